@@ -1,0 +1,45 @@
+"""What every part of a study file has in common."""
+
+from typing import Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict
+
+from engine.study.values import Id, Text
+
+
+class Part(BaseModel):
+    """A mapping in the file.
+
+    Every field has a default and REQUIRED says which must be given. That way a part with one bad key can still be
+    built from its other keys, and all of a study's problems are found in one pass.
+    """
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    REQUIRED: ClassVar[tuple[str, ...]] = ()
+    # Keys of format 1 that this version cannot analyse. They are refused by name rather than as misspellings.
+    LATER: ClassVar[tuple[str, ...]] = ()
+
+
+class Element(Part):
+    REQUIRED: ClassVar[tuple[str, ...]] = ("id",)
+
+    id: Id = ""
+    label: Text | None = None
+    description: Text | None = None
+    source: Text | None = None
+
+    @property
+    def name(self) -> str:
+        return self.label or self.id
+
+
+def as_document(value: Any) -> Any:
+    """A part as plain JSON data, with its defaults spelt out."""
+    if isinstance(value, Part):
+        return {key: as_document(inner) for key, inner in value if inner is not None}
+    if isinstance(value, dict):
+        return {key: as_document(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_document(inner) for inner in value]
+    return value

@@ -1,0 +1,166 @@
+"""The study file, format 1, key by key. Rules between keys and between elements are in `checks`."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Annotated, Any
+
+from pydantic import PlainValidator
+
+from engine.study import limits, values
+from engine.study.parts import Element, Part
+from engine.study.profiles import ProfileScores, read_profile_scores, score_table
+from engine.study.ratings import Rating, read_rating
+from engine.study.scales import SCALES, Term
+from engine.study.values import Id, NonNegative, Positive, Step, Text, one_of, read_by, split_literal
+from engine.version import FORMAT
+
+WEIGHTINGS = ("equal", "profile", "pairwise", "given")
+AGGREGATIONS = ("linear", "similarity")
+CONVERSIONS = ("onisawa", "none")
+SCORES = ("centroid", "total-integral", "left-right", "peak")
+GATE_TYPES = ("and", "or", "atleast", "not", "xor")
+
+
+class Method(Part):
+    LATER = ("calibration",)
+
+    weighting: Annotated[str, read_by(one_of(*WEIGHTINGS, later=("calibration",)))] = "equal"
+    profile_scores: Annotated[str | dict[str, Any], read_by(read_profile_scores)] = "five-level"
+    pairwise: dict[Id, dict[Id, Annotated[float, read_by(values.comparison)]]] | None = None
+    aggregation: Annotated[str, read_by(one_of(*AGGREGATIONS))] = "linear"
+    beta: Annotated[float, read_by(values.number_within(0, 1))] = 0.5
+    conversion: Annotated[str, read_by(one_of(*CONVERSIONS))] = "onisawa"
+    convert: Annotated[str, read_by(one_of("cuts", "corners"))] = "cuts"
+    score: Annotated[str, read_by(one_of(*SCORES))] = "centroid"
+    score_on: Annotated[str, read_by(one_of("possibility", "probability"))] = "possibility"
+    alpha_levels: Annotated[int, read_by(values.whole_within(3, limits.ALPHA_LEVELS))] = 21
+    integration: Annotated[str, read_by(one_of("simpson", "trapezoid"))] = "simpson"
+    group_bounds: Annotated[str, read_by(one_of("exact", "sum"))] = "exact"
+    combination: Annotated[str, read_by(one_of("yager", "dempster"))] = "yager"
+    headline: Annotated[str, read_by(one_of("point", "fuzzy"))] = "point"
+    cut_sets_listed: Annotated[int, read_by(values.whole_within(0, limits.CUT_SETS_LISTED))] = 100
+
+    @property
+    def score_table(self) -> ProfileScores:
+        return score_table(self.profile_scores)
+
+
+class Expert(Element):
+    LATER = ("reliability",)
+
+    title: Text | None = None
+    years: Annotated[float, read_by(values.number_within(0, 100))] | None = None
+    education: Text | None = None
+    weight: NonNegative | None = None
+
+
+class Event(Element):
+    LATER = ("range", "masses", "prior_weight", "records", "over")
+
+    ratings: dict[Id, Annotated[Rating, PlainValidator(lambda value, info: read_rating(value, info.context))]] | None = (
+        None
+    )
+    rationales: dict[Id, Text] | None = None
+    probability: Annotated[float | tuple[float, ...], read_by(values.number_or_shape(1))] | None = None
+    frequency: Annotated[float | tuple[float, ...], read_by(values.number_or_shape(math.inf))] | None = None
+    unit: Text | None = None
+    rate: NonNegative | None = None
+    test_interval: Positive | None = None
+    mission_time: NonNegative | None = None
+    repair_rate: NonNegative | None = None
+    error_factors: Annotated[tuple[float, ...], read_by(values.error_factors)] | None = None
+
+    @property
+    def is_frequency(self) -> bool:
+        return self.frequency is not None
+
+
+class Gate(Element):
+    REQUIRED = ("id", "type", "inputs")
+    LATER = ("strengths", "leak", "rows", "otherwise", "limits")
+
+    type: Annotated[str, read_by(one_of(*GATE_TYPES, later=("noisy-or", "table")))] = ""
+    k: Annotated[int, read_by(values.whole_within(1, limits.EVENTS_AND_GATES))] | None = None
+    inputs: tuple[Step, ...] = ()
+
+
+class Outcome(Element):
+    REQUIRED = ("id", "path")
+    LATER = ("limits",)
+
+    path: tuple[Step, ...] = ()
+
+
+class EventTree(Element):
+    REQUIRED = ("id", "initiator", "outcomes")
+    LATER = ("threats", "limits")
+
+    initiator: Id = ""
+    outcomes: tuple[Outcome, ...] = ()
+
+
+class Group(Element):
+    REQUIRED = ("id", "outcomes")
+    LATER = ("limits",)
+
+    outcomes: tuple[Id, ...] = ()
+
+
+class Study(Part):
+    REQUIRED = ("format", "events")
+    LATER = ("common_causes", "scenarios", "timeline")
+
+    format: Annotated[int, read_by(values.whole_within(FORMAT, FORMAT))] = FORMAT
+    title: Text | None = None
+    description: Text | None = None
+    source: Text | None = None
+    time_unit: Text = "hour"
+    focus: tuple[Id, ...] | None = None
+    scale: str | tuple[Term, ...] = "seven-term"
+    method: Method = Method()
+    experts: tuple[Expert, ...] = ()
+    events: tuple[Event, ...] = ()
+    gates: tuple[Gate, ...] = ()
+    event_trees: tuple[EventTree, ...] = ()
+    groups: tuple[Group, ...] = ()
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return SCALES[self.scale] if isinstance(self.scale, str) else self.scale
+
+    @property
+    def outcomes(self) -> Iterator[Outcome]:
+        return (outcome for tree in self.event_trees for outcome in tree.outcomes)
+
+    @cached_property
+    def elements(self) -> dict[str, Element]:
+        """Everything in the one shared set of ids."""
+        return {
+            element.id: element
+            for element in (*self.events, *self.gates, *self.event_trees, *self.outcomes, *self.groups)
+        }
+
+    @cached_property
+    def tree_of(self) -> dict[str, EventTree]:
+        """The tree that each outcome belongs to."""
+        return {outcome.id: tree for tree in self.event_trees for outcome in tree.outcomes}
+
+    @cached_property
+    def top_gates(self) -> tuple[Gate, ...]:
+        used = {split_literal(step)[0] for gate in self.gates for step in gate.inputs}
+        return tuple(gate for gate in self.gates if gate.id not in used)
+
+    @property
+    def focus_ids(self) -> tuple[str, ...]:
+        """The results to lead with."""
+        return self.focus or tuple(element.id for element in self.groups or self.top_gates or self.outcomes)
+
+    def unit_of(self, tree: EventTree) -> str | None:
+        """The unit of a tree's outcomes, or None where they are probabilities."""
+        initiator = self.elements.get(tree.initiator)
+        return initiator.unit if isinstance(initiator, Event) and initiator.is_frequency else None
+
+    def __iter__(self) -> Any:
+        # Pydantic would also yield the cached properties.
+        return ((key, getattr(self, key)) for key in type(self).model_fields)

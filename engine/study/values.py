@@ -1,0 +1,185 @@
+"""The kinds of value in a study file.
+
+The readers hand over every scalar as the text that was typed, so that the key decides what it is: `1.10` is a number
+under `probability` and stays `1.10` under `id`. Each function raises ValueError with the end of a sentence that starts
+with the key and the value.
+"""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from pydantic import PlainValidator
+
+from engine.study import limits
+from engine.study.problems import listed, suggestion
+
+Trapezoid = tuple[float, float, float, float]
+
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+
+
+def text(value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise ValueError("is not text. If it is meant as text, put it in quotes.")
+    if _UNSTORABLE.search(str(value)):
+        raise ValueError("holds a character that is not text. Type it again.")
+    return str(value).strip()
+
+
+def identifier(value: object) -> str:
+    typed = text(value)
+    if not typed:
+        raise ValueError("names nothing. Give a short id such as PUMP1.")
+    if any(character.isspace() or not character.isprintable() for character in typed.replace("\u200c", "")):
+        raise ValueError("holds a space or an invisible character. Use - or _ in an id, and put the words in a label.")
+    if len(typed) > limits.ID_LENGTH:
+        raise ValueError(f"is over the limit of {limits.ID_LENGTH} characters. Put the words in a label.")
+    return typed
+
+
+def literal(value: object) -> str:
+    """`ID` or `not ID`."""
+    words = text(value).split()
+    if len(words) == 2 and words[0].lower() == "not":
+        return f"not {identifier(words[1])}"
+    if "previous" in words[:-1]:
+        raise ValueError("needs a timeline, which this version of Elicitree does not analyse.")
+    if len(words) != 1:
+        raise ValueError("is neither an id nor `not ID`. Put commas between ids.")
+    return identifier(words[0])
+
+
+def split_literal(step: str) -> tuple[str, bool]:
+    """The id in a gate's input or a path's step, and whether it is negated.
+
+    >>> split_literal("not A"), split_literal("A")
+    (('A', True), ('A', False))
+    """
+    return step.removeprefix("not "), step.startswith("not ")
+
+
+def is_number(value: object) -> bool:
+    return not isinstance(value, bool) and isinstance(value, str | int | float) and bool(_NUMBER.fullmatch(text(value)))
+
+
+def number(value: object) -> float:
+    if not is_number(value):
+        typed = value if isinstance(value, str) else ""
+        if "%" in typed:
+            raise ValueError("is a percentage. Write it as a fraction of 1, such as 0.05 for 5%.")
+        if re.fullmatch(r"[-+\d.,eE ]*,[-+\d.,eE ]*", typed):
+            raise ValueError("holds a comma. Write numbers with a decimal point and no separators, such as 1500.25.")
+        raise ValueError("is not a number. Write one such as 0.002 or 2e-3.")
+    result = float(text(value))
+    if not math.isfinite(result) or abs(result) > 1e100:
+        raise ValueError("is too large to compute with. Check its exponent.")
+    return result + 0.0  # turns -0.0 into 0.0
+
+
+def number_within(low: float, high: float = math.inf) -> Callable[[object], float]:
+    hint = f"Give a number from {low:g} to {high:g}." if high < math.inf else f"Give a number of {low:g} or more."
+
+    def read(value: object) -> float:
+        result = number(value)
+        if not low <= result <= high:
+            raise ValueError(f"is {f'below {low:g}' if result < low else f'above {high:g}'}. {hint}")
+        return result
+
+    return read
+
+
+def positive(value: object) -> float:
+    result = number(value)
+    if result <= 0:
+        raise ValueError("is not above 0. Give a number greater than 0.")
+    return result
+
+
+def whole_within(low: int, high: int) -> Callable[[object], int]:
+    def read(value: object) -> int:
+        result = number(value)
+        if result > high:
+            raise ValueError(f"is over the limit of {high:,}. Give a whole number from {low} to {high:,}.")
+        if result < low or not result.is_integer():
+            raise ValueError(f"is out of range. Give a whole number from {low} to {high:,}.")
+        return int(result)
+
+    return read
+
+
+def one_of(*choices: str, later: tuple[str, ...] = ()) -> Callable[[object], str]:
+    """A reader of one of these words. Those in `later` belong to the format, but this version cannot analyse them."""
+
+    def read(value: object) -> str:
+        typed = text(value)
+        if typed.lower() in choices:
+            return typed.lower()
+        known = f"Use {listed(choices, 'or')}."
+        if typed.lower() in later:
+            raise ValueError(f"is not supported by this version of Elicitree. {known}")
+        raise ValueError(f"is not known. {suggestion(typed, choices)} {known}".replace("  ", " "))
+
+    return read
+
+
+def numbers(value: object, read: Callable[[object], float], sizes: tuple[int, ...], form: str) -> tuple[float, ...]:
+    if not isinstance(value, list | tuple) or len(value) not in sizes:
+        raise ValueError(f"is not a list of {listed(map(str, sizes), 'or')} numbers. Write {form}.")
+    try:
+        return tuple(read(item) for item in value)
+    except ValueError as error:
+        raise ValueError(f"has an entry that {error}") from None
+
+
+def shape(value: object, high: float = 1.0) -> tuple[float, ...]:
+    corners = numbers(value, number_within(0, high), (3, 4), "[low, likely, high] or a trapezoid [a, b, c, d]")
+    if list(corners) != sorted(corners):
+        raise ValueError("is out of order. List the corners from the least to the greatest.")
+    return corners
+
+
+def trapezoid(value: float | tuple[float, ...] | list[float]) -> Trapezoid:
+    """The four corners of a number, a triangle or a trapezoid.
+
+    >>> trapezoid((0.1, 0.2, 0.4))
+    (0.1, 0.2, 0.2, 0.4)
+    """
+    if isinstance(value, float | int):
+        return (value, value, value, value)
+    return (value[0], value[1], value[-2], value[-1])
+
+
+def number_or_shape(high: float) -> Callable[[object], float | tuple[float, ...]]:
+    def read(value: object) -> float | tuple[float, ...]:
+        return shape(value, high) if isinstance(value, list | tuple) else number_within(0, high)(value)
+
+    return read
+
+
+def error_factors(value: object) -> tuple[float, ...]:
+    return numbers(value, number_within(1), (2,), "[lower, upper], such as [3, 3]")
+
+
+def comparison(value: object) -> float:
+    """How many times one expert outweighs another: a number or a fraction from 1/9 to 9."""
+    top, slash, bottom = text(value).partition("/")
+    ratio = number(top) / positive(bottom) if slash else number(top)
+    # 0.111 is how people write 1/9.
+    if not 0.111 <= ratio <= 9:
+        raise ValueError("is out of range. Give a number or a fraction from 1/9 to 9.")
+    return ratio
+
+
+def read_by(function: Callable[..., Any]) -> PlainValidator:
+    return PlainValidator(lambda value: function(value))
+
+
+Text = Annotated[str, read_by(text)]
+Id = Annotated[str, read_by(identifier)]
+Step = Annotated[str, read_by(literal)]
+NonNegative = Annotated[float, read_by(number_within(0))]
+Positive = Annotated[float, read_by(positive)]
+Shape = Annotated[tuple[float, ...], read_by(shape)]
