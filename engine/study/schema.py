@@ -58,9 +58,9 @@ class Expert(Element):
 class Event(Element):
     LATER = ("range", "masses", "prior_weight", "records", "over")
 
-    ratings: dict[Id, Annotated[Rating, PlainValidator(lambda value, info: read_rating(value, info.context))]] | None = (
-        None
-    )
+    ratings: (
+        dict[Id, Annotated[Rating, PlainValidator(lambda value, info: read_rating(value, info.context))]] | None
+    ) = None
     rationales: dict[Id, Text] | None = None
     probability: Annotated[float | tuple[float, ...], read_by(values.number_or_shape(1))] | None = None
     frequency: Annotated[float | tuple[float, ...], read_by(values.number_or_shape(math.inf))] | None = None

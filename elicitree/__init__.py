@@ -1,0 +1,26 @@
+"""Elicitree's Python interface: `analyse(load(path))`. It needs no database and does not import Django."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from engine.study.problems import StudyError
+from engine.study.reading import load
+from engine.study.schema import Study
+from engine.study.validation import validate
+from engine.version import VERSION
+
+__all__ = ["StudyError", "analyse", "load"]
+__version__ = VERSION
+
+
+def analyse(study: Study | Mapping[str, Any], skip: Collection[str] = ()) -> dict[str, Any]:
+    """The results of a study from `load`, or of a study file's content as plain data. Raises StudyError.
+
+    `skip` may name `inner-gates`, `cut-sets` and `importance`.
+    """
+    # Imported here because Numba is slow to load, and the web process never needs it.
+    from engine import analysis
+
+    if unknown := set(skip) - set(analysis.SKIPPABLE):
+        raise ValueError(f"cannot skip {', '.join(sorted(unknown))}: choose from {', '.join(analysis.SKIPPABLE)}")
+    return analysis.analyse(study if isinstance(study, Study) else validate(dict(study)), skip)

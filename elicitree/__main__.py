@@ -1,0 +1,5 @@
+import sys
+
+from elicitree.cli import main
+
+sys.exit(main())

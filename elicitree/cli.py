@@ -1,0 +1,68 @@
+"""The command line."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from engine.version import VERSION
+
+_PARTS = ("inner-gates", "cut-sets", "importance")
+
+
+def _parts(typed: str) -> list[str]:
+    parts = [part.strip() for part in typed.split(",") if part.strip()]
+    if unknown := [part for part in parts if part not in _PARTS]:
+        raise argparse.ArgumentTypeError(f"{unknown[0]} is not one of {', '.join(_PARTS)}")
+    return parts
+
+
+def _port(typed: str) -> int:
+    if not typed.isdecimal() or int(typed) > 65535:
+        raise argparse.ArgumentTypeError(f"{typed} is not a port from 0 to 65535")
+    return int(typed)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="elicitree", description="Risk studies from expert judgement.")
+    parser.add_argument("--version", action="version", version=f"elicitree {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary)
+
+    demo = command("demo", "serve the example studies, with a link for the lead and one for an expert")
+    demo.add_argument("--port", type=_port, help="default: 8000, or any free port if that is taken")
+
+    serve = command("serve", "migrate the database and serve; without REDIS_URL, also run the worker")
+    serve.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
+    serve.add_argument("--port", type=_port, default=8000, help="default: %(default)s")
+
+    command("worker", "run analyses and send mail from the Redis queue")
+
+    adduser = command("adduser", "add a user who may create studies, and print a link to set a password")
+    adduser.add_argument("email")
+    adduser.add_argument("--token", action="store_true", help="print only a new API token")
+
+    analyse = command("analyse", "analyse study files, without a database")
+    analyse.add_argument("files", nargs="+", metavar="FILE")
+    analyse.add_argument("--json", action="store_true", help="print one line of JSON a file")
+    analyse.add_argument("--skip", type=_parts, default=[], action="extend", help=f"any of {','.join(_PARTS)}")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
+    try:
+        status: int = importlib.import_module(f"elicitree.commands.{options.command}").run(options)
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has left. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return status

@@ -1,0 +1,103 @@
+"""Numbers as people read and type them."""
+
+import math
+import re
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LARGE = (("trillion", 10**12), ("billion", 10**9), ("million", 10**6), ("thousand", 10**3))
+
+
+def figure(value: float | None, *, plain: bool = False) -> str:
+    """Three significant figures. `plain` keeps to ASCII, for terminals.
+
+    >>> [figure(x) for x in (1.111e-8, 0.05671, 12, 0, -0.002, 1234.5, None)]
+    ['1.11 × 10⁻⁸', '0.0567', '12.0', '0', '−2.00 × 10⁻³', '1,230', '–']
+    """
+    if value is None:
+        return "-" if plain else "–"
+    if value == 0:
+        return "0"
+    digits, exponent = f"{abs(value):.2e}".split("e")
+    power = int(exponent)
+    if -2 <= power <= 4:
+        text = f"{float(f'{digits}e{power}'):,.{max(2 - power, 0)}f}"
+    else:
+        text = f"{digits}e{power}" if plain else f"{digits} × 10{str(power).translate(_RAISED)}"
+    return text if value > 0 else ("-" if plain else "−") + text
+
+
+def power_of_ten(exponent: int) -> str:
+    """
+    >>> power_of_ten(-8), power_of_ten(0), power_of_ten(1)
+    ('10⁻⁸', '1', '10')
+    """
+    return {0: "1", 1: "10"}.get(exponent) or f"10{str(exponent).translate(_RAISED)}"
+
+
+def rounded_count(count: float) -> str:
+    """Two significant figures, in words from a million up.
+
+    >>> rounded_count(183_000), rounded_count(9.01e7), rounded_count(2.54)
+    ('180,000', '90 million', '2.5')
+    """
+    count = float(f"{count:.2g}")
+    if count >= 1e15:
+        return figure(count)
+    for word, size in _LARGE[:3]:
+        if count >= size:
+            return f"{count / size:g} {word}"
+    return f"{count:,.0f}" if count >= 10 else f"{count:g}"
+
+
+def odds(probability: float) -> str:
+    """A probability in everyday words.
+
+    >>> [odds(p) for p in (0.005, 0.26, 0.9, 0.9996, 0, 1)]
+    ['1 in 200', '26 in 100', '90 in 100', 'nearly certain', 'never', 'certain']
+    """
+    if probability <= 0 or probability >= 1:
+        return "never" if probability <= 0 else "certain"
+    if probability >= 0.995:
+        return "nearly certain"
+    if probability > 0.105:
+        return f"{round(probability * 100)} in 100"
+    return f"1 in {rounded_count(1 / probability)}" if probability > 1e-300 else "next to never"
+
+
+def read_quantity(typed: str) -> float:
+    """A number as an expert may type it. Raises ValueError with a sentence to show them.
+
+    >>> [read_quantity(text) for text in ("0.01", "1 %", "1 in 100", "1/1,000", "0,02", "2e-3", "1 in 2 million")]
+    [0.01, 0.01, 0.01, 0.001, 0.02, 0.002, 5e-07]
+    """
+    text = " ".join(typed.lower().split())
+    if ratio := re.fullmatch(r"(.+?) ?(?:in|out of|/) ?(.+)", text):
+        whole = _read_number(ratio[2], typed, is_count=True)
+        if whole == 0:
+            raise ValueError(f"“{typed}” divides by 0.")
+        value = _read_number(ratio[1], typed) / whole
+    else:
+        value = _read_number(text.removesuffix("%").strip(), typed) / (100 if text.endswith("%") else 1)
+    if not math.isfinite(value):
+        raise ValueError(f"“{typed}” is too large.")
+    return value
+
+
+def _read_number(text: str, typed: str, *, is_count: bool = False) -> float:
+    size = 1
+    for word, factor in _LARGE:
+        if text.endswith(word):
+            text, size = text.removesuffix(word).strip(), factor
+    text = {"a": "1", "one": "1"}.get(text, text)
+    text = re.sub(r" ?[x×*] ?10\^?", "e", text.translate(str.maketrans("⁻−⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")), count=1)
+    if re.search("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]", typed) and "e" not in text:
+        text = re.sub(r"^10(?=-?\d)", "1e", text)
+    text = re.sub(r"^10\^", "1e", text)
+    # In "1 in 1,000" the comma can only part thousands. Elsewhere, and with a point, it could be a decimal mark.
+    if re.fullmatch(r"[1-9]\d{0,2}([ ']\d{3})+" + (r"|[1-9]\d{0,2}(,\d{3})+" if is_count else ""), text):
+        text = re.sub("[ ',]", "", text)
+    elif re.fullmatch(r"[1-9]\d{0,2}" + (r"\.\d{3}" if is_count else r",\d{3}"), text):
+        raise ValueError(f"“{typed}” can be read in two ways. Write thousands without a separator.")
+    if not re.fullmatch(r"([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[-+]?[0-9]+)?", text):
+        raise ValueError(f"“{typed}” is not a number that we can read. Write it like 0.01, 1% or 1 in 100.")
+    return float(text.replace(",", ".")) * size

@@ -1,0 +1,166 @@
+"""From plain data to a Study, keeping whatever can be read so that the checks can go on."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from engine.study import values
+from engine.study.findings import KINDS, Findings
+from engine.study.parts import Element, Part
+from engine.study.problems import Path, listed, shown, suggestion
+from engine.study.scales import SCALES, Term
+from engine.study.schema import Event, EventTree, Expert, Gate, Group, Method, Outcome, Study
+from engine.study.syntax import Repeats
+
+P = TypeVar("P", bound=Part)
+
+_LISTS: dict[type[Part], dict[str, type[Element]]] = {
+    Study: {"experts": Expert, "events": Event, "gates": Gate, "event_trees": EventTree, "groups": Group},
+    EventTree: {"outcomes": Outcome},
+}
+_MAPPING_FORMS = {"ratings": "{E1: L, E2: M}", "rationales": "{E1: text}", "pairwise": "{E1: {E2: 3}}"}
+
+
+def build_study(document: dict[str, Any], findings: Findings) -> Study:
+    _report_repeats(document, (), findings)
+    scale = _build_scale(document.get("scale"), findings)
+    terms = SCALES[scale] if isinstance(scale, str) else scale
+    ready = {"method": _build_method(document.get("method"), scale, findings), "scale": scale or ()}
+    return _build(Study, document, (), findings, terms, ready)
+
+
+def _report_repeats(value: Any, path: Path, findings: Findings) -> None:
+    if isinstance(value, Repeats):
+        for key in value.keys_given_twice:
+            findings.add_at("key-twice", (*path, key), f"gives {shown(key)} twice. Keep one of the two.")
+    for step, inner in value.items() if isinstance(value, dict) else enumerate(value):
+        if isinstance(inner, dict | list):
+            _report_repeats(inner, (*path, step), findings)
+
+
+def _build_scale(raw: Any, findings: Findings) -> str | tuple[Term, ...] | None:
+    """The scale's name or its terms, or None where it is too faulty to read ratings by."""
+    if raw is None:
+        return "seven-term"
+    if isinstance(raw, list | tuple) and raw:
+        terms = _build_list(Term, raw, ("scale",), findings, None)
+        return terms if len(terms) == len(raw) and all(term.id for term in terms) else None
+    if isinstance(raw, str) and raw.strip().lower() in SCALES:
+        return raw.strip().lower()
+    hint = f"Use {listed(SCALES, 'or')}, or a list of {{id, label, shape}}."
+    findings.add_at("invalid-value", ("scale",), f": scale {shown(raw)} is not known. {hint}")
+    return None
+
+
+def _build_method(raw: Any, scale: object, findings: Findings) -> Method:
+    if not isinstance(raw, dict):
+        if raw is not None:
+            findings.add_at("invalid-value", ("method",), f"is {shown(raw)}. Write keys such as {{weighting: equal}}.")
+        raw = {}
+    return _build(Method, {"conversion": "none", **raw} if scale == "subsea" else raw, ("method",), findings, None, {})
+
+
+def _build_list(kind: type[P], raw: Any, path: Path, findings: Findings, terms: Sequence[Term] | None) -> tuple[P, ...]:
+    if not isinstance(raw, list | tuple):
+        hint = f"Start each {KINDS[str(path[-1])]} with a dash, as in - {{id: A, ...}}."
+        findings.add_at("invalid-value", path, f": {path[-1]} {shown(raw)} is not a list. {hint}")
+        findings.mark_unread(path[:-1], str(path[-1]))
+        return ()
+    built = []
+    for index, item in enumerate(raw):
+        if isinstance(item, dict):
+            built.append(_build(kind, item, (*path, index), findings, terms, {}))
+        else:
+            findings.add_at("invalid-value", (*path, index), f"is {shown(item)}. Write it as {{id: A, ...}}.")
+            findings.mark_unread(path[:-1], str(path[-1]))
+    return tuple(built)
+
+
+def _build(
+    kind: type[P], raw: dict[str, Any], path: Path, findings: Findings, terms: Sequence[Term] | None, ready: dict
+) -> P:
+    fields, lists = kind.model_fields, _LISTS.get(kind, {})
+    given = {}
+    for key, value in raw.items():
+        if key not in fields:
+            _report_unknown_key(kind, key, value, path, findings)
+        elif key in lists and value is not None:
+            ready[key] = _build_list(lists[key], value, (*path, key), findings, terms)
+        elif key not in ready and not (value is None and (key in kind.REQUIRED or fields[key].default in (None, ()))):
+            given[key] = value
+    for key in kind.REQUIRED:
+        if raw.get(key) is None and key not in findings.unread_at(path):
+            example = "format: 1" if key == "format" else key
+            findings.add_at("missing-key", (*path, key), f"has no {key}. Add {example}.")
+            findings.mark_unread(path, key)
+    try:
+        part = kind.model_validate(given, context=terms)
+    except ValidationError as error:
+        for detail in error.errors(include_url=False):
+            _report_value(detail, path, findings)
+        part = kind.model_validate(_without(given, error.errors()), context=terms)
+    part = part.model_copy(update=ready) if ready else part
+    findings.remember(part, path)
+    return part
+
+
+def _report_unknown_key(kind: type[Part], key: object, value: object, path: Path, findings: Findings) -> None:
+    typed = str(key)
+    if typed in kind.LATER:
+        predicate = f"uses {typed}, which this version of Elicitree does not analyse. Remove it."
+        findings.add_at("not-supported", (*path, typed), predicate)
+        findings.mark_unread(path, typed)
+        return
+    if value is None and values.is_number(typed):
+        hint = "If it is the rest of a number, write that with a decimal point, not a comma."
+    elif value is None and " " in typed:
+        hint = "If it is the rest of a text, put that text in quotes, since it holds a comma."
+    elif ":" in typed:
+        hint = "Put a space after the colon."
+    else:
+        hint = suggestion(typed, kind.model_fields, f"Its keys are {listed(kind.model_fields)}.")
+    findings.add_at("unknown-key", (*path, typed), f"has the unknown key {shown(key)}. {hint}")
+    if hint.startswith("Did you mean "):
+        findings.mark_unread(path, hint.removeprefix("Did you mean ").removesuffix("?"))
+
+
+def _report_value(detail: ErrorDetails, path: Path, findings: Findings) -> None:
+    steps = tuple(step for step in detail["loc"] if step != "[key]")
+    key = str(steps[0])
+    if detail["type"] == "value_error":
+        fault = str(detail["ctx"]["error"])
+    elif detail["type"] == "dict_type":
+        fault = f"is not a mapping. Write {key}: {_MAPPING_FORMS[key]}."
+    else:
+        fault = f"is not a list. Write {key}: [A, B]."
+    names = [shown(step) for step in steps if isinstance(step, str)]
+    if "[key]" in detail["loc"]:
+        names.pop()
+    place = names[0] + (f" of {' over '.join(names[1:])}:" if names[1:] else "")
+    findings.add_at("invalid-value", (*path, *steps), f": {place} {shown(detail['input'])} {fault}")
+    findings.mark_unread(path, key)
+
+
+def _without(given: dict[str, Any], details: list[ErrorDetails]) -> dict[str, Any]:
+    """The keys that were read, and of a list or a mapping the entries that were."""
+    faulty: dict[str | int, set[str]] = {}
+    for detail in details:
+        faulty.setdefault(detail["loc"][0], set()).update(str(step) for step in detail["loc"][1:2])
+    kept = {key: value for key, value in given.items() if key not in faulty}
+    for key, entries in faulty.items():
+        value = given[str(key)]
+        if entries and isinstance(value, dict):
+            kept[str(key)] = {n: v for n, v in value.items() if str(n) not in entries and _is_id(n)}
+        elif entries and isinstance(value, list | tuple):
+            kept[str(key)] = [item for index, item in enumerate(value) if str(index) not in entries]
+    return kept
+
+
+def _is_id(value: object) -> bool:
+    try:
+        values.identifier(value)
+    except ValueError:
+        return False
+    return True

@@ -1,0 +1,1 @@
+"""Rules between keys and between elements. Each check adds to the findings and none stops the others."""

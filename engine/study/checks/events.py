@@ -1,0 +1,68 @@
+"""Each event has one source of its value, with the keys that go with that source."""
+
+from engine.study.findings import Findings
+from engine.study.problems import listed, shown
+from engine.study.schema import Event, Study
+
+_SOURCES = ("ratings", "probability", "frequency", "rate")
+_BELONGS_TO = {
+    "rationales": ("ratings",),
+    "unit": ("frequency",),
+    "test_interval": ("rate",),
+    "mission_time": ("rate",),
+    "repair_rate": ("rate",),
+    "error_factors": ("probability", "frequency", "rate"),
+}
+
+
+def check_events(study: Study, findings: Findings) -> None:
+    for event in study.events:
+        unread = findings.unread(event)
+        given = {key for key, value in event if value is not None} | unread
+        sources = [key for key in _SOURCES if key in given]
+        if len(sources) > 1:
+            values = listed(f"{key} {findings.typed(event, key)}" for key in sources)
+            findings.add("two-values", event, (sources[1],), f"has {values}. Keep one source of its value.")
+        elif sources:
+            _check_companions(event, sources[0], given, findings)
+        elif not unread & set(Event.LATER):
+            hint = "Give a probability, a frequency or a rate, or ratings: {} to have experts rate it."
+            findings.add("no-value", event, (), f"has no value. {hint}")
+
+
+def _check_companions(event: Event, source: str, given: set[str], findings: Findings) -> None:
+    for key, owners in _BELONGS_TO.items():
+        if getattr(event, key) is not None and source not in owners and not findings.unread(event) & set(Event.LATER):
+            predicate = f": {key} {findings.typed(event, key)} goes with {listed(owners, 'or')}, not with {source}."
+            findings.add("conflict", event, (key,), f"{predicate} Remove it.")
+    if event.error_factors and isinstance(getattr(event, source), tuple):
+        predicate = f": error_factors {findings.typed(event, 'error_factors')} widen a single number, but its {source}"
+        findings.add("conflict", event, ("error_factors",), f"{predicate} is a shape already. Keep one of the two.")
+    if source == "frequency" and not event.unit and "unit" not in findings.unread(event):
+        predicate = f": frequency {findings.typed(event, source)} has no unit. Add one, such as unit: per year."
+        findings.add("missing-key", event, ("unit",), predicate)
+    if source == "rate":
+        _check_rate(event, given, findings)
+
+
+def _check_rate(event: Event, given: set[str], findings: Findings) -> None:
+    rate = findings.typed(event, "rate")
+    others = [key for key in ("mission_time", "repair_rate") if key in given]
+    if "test_interval" not in given and not others:
+        hint = "Add test_interval, mission_time or repair_rate."
+        findings.add("missing-key", event, ("rate",), f": rate {rate} alone gives no probability. {hint}")
+    elif "test_interval" in given and others:
+        predicate = f": test_interval {findings.typed(event, 'test_interval')} does not go with {listed(others)}."
+        findings.add("conflict", event, ("test_interval",), f"{predicate} Keep one way to get the probability.")
+    elif event.rate == 0 and event.repair_rate == 0 and "mission_time" not in given:
+        hint = "Give a rate above 0, or probability: 0."
+        findings.add("conflict", event, ("repair_rate",), f": rate {rate} and repair_rate 0 give 0/0. {hint}")
+    elif event.rate is not None and event.test_interval is not None:
+        highest = event.rate * (event.error_factors[1] if event.error_factors else 1) * event.test_interval / 2
+        if highest > 1 + 1e-12:
+            factor = ", with its upper error factor," if event.error_factors else ""
+            predicate = (
+                f": rate {rate}{factor} times half the test_interval {findings.typed(event, 'test_interval')} is "
+                f"{shown(highest)}, which is no probability. Check that both are in the study's time_unit."
+            )
+            findings.add("invalid-value", event, ("test_interval",), predicate)

@@ -1,0 +1,89 @@
+"""The problems found in one document, each with its element and its place."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from engine.study.problems import Path, Problem, shown, suggestion
+from engine.study.syntax import Source
+
+KINDS = {
+    "scale": "term",
+    "experts": "expert",
+    "events": "event",
+    "gates": "gate",
+    "event_trees": "event tree",
+    "outcomes": "outcome",
+    "groups": "group",
+}
+# Each guess compares a name with all others, so a large file full of faults gets only the first few.
+_MOST_GUESSES = 25
+
+
+@dataclass
+class Findings:
+    source: Source
+    problems: list[Problem] = field(default_factory=list)
+    _places: dict[int, tuple[object, Path]] = field(default_factory=dict)
+    _unread: dict[Path, set[str]] = field(default_factory=dict)
+    _guesses: int = 0
+
+    def remember(self, part: object, path: Path) -> None:
+        # Equal parts can stand in two places, so they go by identity. Holding the part keeps its identity unique.
+        self._places[id(part)] = (part, path)
+
+    def path_of(self, part: object) -> Path:
+        return self._places[id(part)][1]
+
+    def mark_unread(self, path: Path, key: str) -> None:
+        self._unread.setdefault(path, set()).add(key)
+
+    def unread(self, part: object) -> set[str]:
+        """A part's keys that were reported already, so that no second problem is made of their absence."""
+        return self.unread_at(self.path_of(part))
+
+    def unread_at(self, path: Path) -> set[str]:
+        return self._unread.get(path, set())
+
+    def guess(self, typed: str, known: Iterable[str], otherwise: str) -> str:
+        self._guesses += 1
+        return suggestion(typed, known, otherwise) if self._guesses <= _MOST_GUESSES else otherwise
+
+    def typed(self, part: object, *keys: str | int) -> str:
+        """The value under these keys of a part, as it was typed."""
+        *_, (_, value) = self._walk((*self.path_of(part), *keys))
+        return shown(value)
+
+    def add(self, code: str, part: object, keys: Path, predicate: str) -> None:
+        self.add_at(code, (*self.path_of(part), *keys), predicate)
+
+    def add_at(self, code: str, path: Path, predicate: str) -> None:
+        """Report a problem. The message is the element's name followed by the predicate."""
+        subject = "the method" if path[:1] == ("method",) else "the study"
+        where: list[str] = []
+        in_elements = True
+        for depth, (step, value) in enumerate(self._walk(path)):
+            is_element = isinstance(step, int) and (depth == 1 or (depth == 3 and path[0] == "event_trees"))
+            if is_element and in_elements and path[depth - 1] in KINDS:
+                given = value.get("id") if isinstance(value, dict) else None
+                name = shown(given) if isinstance(given, str | int | float) and given != "" else None
+                subject = f"{KINDS[str(path[depth - 1])]} {name or f'number {int(step) + 1}'}"
+                where = [str(path[depth - 1]), name or f"#{int(step) + 1}"]
+            elif isinstance(step, int):
+                in_elements = False
+            else:
+                where.append(shown(step))
+        joint = "" if predicate.startswith(":") else " "
+        message = f"{subject}{joint}{predicate}"
+        self.problems.append(Problem(code, ".".join(where) or "study", message, self.source.line_of(path)))
+
+    def _walk(self, path: Path) -> Iterator[tuple[str | int, Any]]:
+        value = self.source.document
+        for step in path:
+            if isinstance(value, dict):
+                value = value.get(step)
+            elif isinstance(value, list | tuple) and isinstance(step, int) and step < len(value):
+                value = value[step]
+            else:
+                value = None
+            yield step, value

@@ -1,0 +1,55 @@
+"""What the study's weighting makes of each expert, before the weights are normalised."""
+
+import math
+from itertools import combinations
+
+from engine.study.ratings import ABSTAIN
+from engine.study.schema import Study
+
+
+def experts_who_rated(study: Study) -> set[str]:
+    return {expert for event in study.events for expert, rating in (event.ratings or {}).items() if rating != ABSTAIN}
+
+
+def comparisons(study: Study) -> dict[tuple[str, str], float]:
+    """Each given comparison in both directions."""
+    pairs = {}
+    for first, row in (study.method.pairwise or {}).items():
+        for second, ratio in row.items():
+            pairs[first, second], pairs[second, first] = ratio, 1 / ratio
+    return pairs
+
+
+def compared_experts(study: Study) -> list[str]:
+    """The experts in the comparison matrix: all who rated, and any other whose comparisons are complete."""
+    pairs, rated = comparisons(study), experts_who_rated(study)
+    kept = set(rated)
+    for one in (expert.id for expert in study.experts):
+        if all((one, other) in pairs for other in kept if other != one):
+            kept.add(one)
+    return [expert.id for expert in study.experts if expert.id in kept]
+
+
+def missing_comparisons(study: Study) -> list[tuple[str, str]]:
+    pairs = comparisons(study)
+    return [pair for pair in combinations(compared_experts(study), 2) if pair not in pairs]
+
+
+def comparison_matrix(study: Study) -> tuple[list[str], list[list[float]]]:
+    experts, pairs = compared_experts(study), comparisons(study)
+    return experts, [[1.0 if row == column else pairs[row, column] for column in experts] for row in experts]
+
+
+def raw_weights(study: Study) -> dict[str, float]:
+    """Each expert's weight before normalising, and 0 for one who lacks what the weighting needs."""
+    match study.method.weighting:
+        case "profile":
+            table = study.method.score_table
+            return {one.id: table.total(one.title, one.years, one.education) or 0.0 for one in study.experts}
+        case "given":
+            return {one.id: one.weight or 0.0 for one in study.experts}
+        case "pairwise":
+            experts, matrix = comparison_matrix(study)
+            means = [math.exp(math.fsum(map(math.log, row)) / len(row)) for row in matrix]
+            return {one.id: 0.0 for one in study.experts} | dict(zip(experts, means, strict=True))
+    return {one.id: 1.0 for one in study.experts}

@@ -1,0 +1,26 @@
+"""From a file to a valid study."""
+
+from os import PathLike
+from pathlib import Path
+
+from engine.study import limits
+from engine.study.encoding import decode
+from engine.study.problems import refusal
+from engine.study.schema import Study
+from engine.study.syntax import parse
+from engine.study.validation import validate
+
+
+def read(content: bytes, *, open_panel: bool = False) -> Study:
+    """The study in a YAML or JSON file's bytes. Raises StudyError with all of its problems."""
+    return validate(parse(decode(content)), open_panel=open_panel)
+
+
+def load(path: str | PathLike[str]) -> Study:
+    """The study in a YAML or JSON file. Raises StudyError with all of its problems."""
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise refusal("unreadable", f"the file cannot be read: {error.strerror}. Check its name.") from None
+    return read(content)
