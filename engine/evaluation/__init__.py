@@ -1,0 +1,1 @@
+"""Points, fuzzy bounds, importance and ranks, computed on the compiled logic."""

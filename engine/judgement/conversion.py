@@ -1,0 +1,38 @@
+"""Between failure possibilities and probabilities."""
+
+import math
+
+import numpy as np
+
+from engine.judgement.fuzzy import FloatArray
+from engine.study.schema import Method
+
+_ONISAWA = 2.301
+# The cube root would turn a rounding error of 1e-16 below 1 into one of 1e-5.
+_COUNTS_AS_ONE = 1e-12
+
+
+def onisawa(possibility: FloatArray) -> FloatArray:
+    """Convert failure possibilities to probabilities (Onisawa 1988).
+
+    >>> onisawa(np.array([0.0, 0.5, 1.0])).round(3).tolist()
+    [0.0, 0.005, 1.0]
+    """
+    rest = np.where(1 - possibility <= _COUNTS_AS_ONE, 0.0, 1 - possibility)
+    with np.errstate(divide="ignore", over="ignore", under="ignore"):
+        return np.power(10.0, -_ONISAWA * np.cbrt(rest / possibility))
+
+
+def to_probability(possibility: FloatArray, method: Method) -> FloatArray:
+    return onisawa(possibility) if method.conversion == "onisawa" else possibility
+
+
+def to_possibility(probability: float, method: Method) -> float:
+    """The inverse of the method's conversion.
+
+    >>> round(to_possibility(0.005, Method()), 4)
+    0.5
+    """
+    if method.conversion == "none" or probability == 0:
+        return probability
+    return 1 / (1 + (-math.log10(probability) / _ONISAWA) ** 3)

@@ -1,0 +1,112 @@
+"""Each event's point and α-cuts, whatever their source."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.judgement.conversion import to_probability
+from engine.judgement.fuzzy import FloatArray, cuts, outline, peak, score
+from engine.judgement.pooling import Pooled, pool
+from engine.judgement.rates import failed_and_working
+from engine.study.problems import Problem
+from engine.study.schema import Event, Method, Study
+from engine.study.values import Trapezoid, trapezoid
+
+_APPROXIMATE_ABOVE = 0.1
+# A product that is at a threshold as typed may be just over it as computed.
+_ROUNDING = 1 + 1e-12
+
+
+@dataclass(frozen=True)
+class Estimate:
+    point: float
+    cuts: FloatArray  # [lower or upper end, α level]
+
+
+@dataclass(frozen=True)
+class EventValue:
+    value: Estimate
+    complement: Estimate  # 1 − value, entry by entry; 0 for a frequency
+    pooled: Pooled | None = None
+    warnings: tuple[Problem, ...] = ()
+
+
+def rated_point(shape: Trapezoid, method: Method) -> float:
+    """The point that the method makes of an aggregate.
+
+    >>> round(rated_point((0.4, 0.5, 0.5, 0.6), Method()), 5)
+    0.005
+    """
+    if method.score_on == "probability":
+        return score(_converted_corners(shape, method), method.score)
+    return float(to_probability(np.array([score(shape, method.score)]), method)[0])
+
+
+def event_value(event: Event, study: Study, weights: Mapping[str, float]) -> EventValue:
+    if event.ratings is not None:
+        return _from_ratings(pool(event.ratings, weights, study.terms, study.method), study.method)
+    if event.rate is not None:
+        return _from_rate(event, event.rate, study.method)
+    if event.frequency is not None:
+        frequency = _from_shape(_spread(event.frequency, event), study.method)
+        return EventValue(frequency, Estimate(0.0, np.zeros_like(frequency.cuts)))
+    assert event.probability is not None
+    return _from_probability(event, event.probability, study.method)
+
+
+def _converted_corners(shape: Trapezoid, method: Method) -> Trapezoid:
+    return trapezoid(to_probability(np.array(shape, dtype=float), method).tolist())
+
+
+def _spread(given: float | tuple[float, ...], event: Event) -> Trapezoid:
+    a, b, c, d = trapezoid(given)
+    lower, upper = event.error_factors or (1.0, 1.0)
+    return a / lower, b, c, d * upper
+
+
+def _from_shape(shape: Trapezoid, method: Method) -> Estimate:
+    point = score(shape, method.score) if method.score_on == "probability" else peak(shape)
+    return Estimate(point, cuts(shape, method.alpha_levels))
+
+
+def _with_complement(value: Estimate) -> EventValue:
+    return EventValue(value, Estimate(1 - value.point, 1 - value.cuts))
+
+
+def _from_ratings(pooled: Pooled, method: Method) -> EventValue:
+    if method.convert == "corners":
+        ends = cuts(_converted_corners(pooled.aggregate, method), method.alpha_levels)
+    else:
+        ends = to_probability(cuts(pooled.aggregate, method.alpha_levels), method)
+    return replace(_with_complement(Estimate(rated_point(pooled.aggregate, method), ends)), pooled=pooled)
+
+
+def _from_probability(event: Event, given: float | tuple[float, ...], method: Method) -> EventValue:
+    a, b, c, d = _spread(given, event)
+    value = _with_complement(_from_shape((a, b, c, min(d, 1.0)), method))
+    if d <= _ROUNDING:
+        return value
+    message = (
+        f"The upper error factor of event {event.id} takes its probability to {d:.4g}, so it is capped at 1. "
+        "Check the factor, or give the probability as [low, likely, high]."
+    )
+    return replace(value, warnings=(Problem("capped", f"events.{event.id}", message),))
+
+
+def _from_rate(event: Event, rate: float, method: Method) -> EventValue:
+    failed, working = failed_and_working(cuts(_spread(rate, event), method.alpha_levels), event)
+
+    def estimate(ends: FloatArray) -> Estimate:
+        point = score(outline(ends), method.score) if method.score_on == "probability" else float(ends[0, -1])
+        return Estimate(point, ends)
+
+    value = EventValue(estimate(failed), estimate(working))
+    highest = failed[1, 0]
+    if event.test_interval is None or highest <= _APPROXIMATE_ABOVE * _ROUNDING:
+        return value
+    message = (
+        f"For event {event.id}, rate × test interval / 2 reaches {highest:.4g}. Above {_APPROXIMATE_ABOVE} this "
+        "formula noticeably overstates the mean probability of failure. Check the rate and the interval."
+    )
+    return replace(value, warnings=(Problem("approximation", f"events.{event.id}", message),))

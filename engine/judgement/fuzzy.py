@@ -1,0 +1,80 @@
+"""Trapezoids: their α-cuts and their scores."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.study.values import Trapezoid
+
+FloatArray = NDArray[np.float64]
+
+
+@cache
+def alpha_levels(count: int) -> FloatArray:
+    """Equally spaced levels from 0 to 1.
+
+    >>> alpha_levels(5).tolist()
+    [0.0, 0.25, 0.5, 0.75, 1.0]
+    """
+    levels = np.arange(count) / (count - 1)
+    levels.flags.writeable = False
+    return levels
+
+
+def cuts(shape: Trapezoid, count: int) -> FloatArray:
+    """The lower ends (row 0) and the upper ends (row 1) of the α-cuts.
+
+    >>> cuts((0.0, 0.5, 0.5, 1.0), 3).tolist()
+    [[0.0, 0.25, 0.5], [1.0, 0.75, 0.5]]
+    """
+    a, b, c, d = shape
+    if a == d:
+        return np.full((2, count), float(a))
+    alpha = alpha_levels(count)
+    # Measured from the smaller corner, since d − α(d − c) would lose a tiny c.
+    ends = np.array([np.minimum(a + alpha * (b - a), b), np.minimum(c + alpha[::-1] * (d - c), d)])
+    ends[0, -1], ends[1, 0] = b, d
+    return ends
+
+
+def outline(ends: FloatArray) -> Trapezoid:
+    """The trapezoid through the support and the core of these cuts."""
+    a, b, c, d = sorted(ends[:, [0, -1]].ravel().tolist())
+    return a, b, c, d
+
+
+def centroid(shape: Trapezoid) -> float:
+    """The centre of area.
+
+    >>> centroid((0.0, 0.0, 0.0, 0.75))
+    0.25
+    """
+    a, b, c, d = shape
+    if a == d:
+        return a
+    # On the unit interval, where neither a narrow nor a tiny shape loses digits.
+    left, right, core = (b - a) / (d - a), (c - a) / (d - a), (c - b) / (d - a)
+    return a + (d - a) * (1 + right + core * (left + right)) / (3 * (1 + core))
+
+
+def total_integral(shape: Trapezoid) -> float:
+    a, b, c, d = shape
+    return ((a + d) + (b + c)) / 4
+
+
+def peak(shape: Trapezoid) -> float:
+    return (shape[1] + shape[2]) / 2
+
+
+def left_right(shape: Trapezoid) -> float:
+    """The mean of the right score and one minus the left score, against the maximising and minimising sets."""
+    a, b, c, d = shape
+    return (d / (1 + (d - c)) + b / (1 + (b - a))) / 2
+
+
+_SCORES = {"centroid": centroid, "total-integral": total_integral, "peak": peak, "left-right": left_right}
+
+
+def score(shape: Trapezoid, name: str) -> float:
+    return float(_SCORES[name](shape))

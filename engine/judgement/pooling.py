@@ -1,0 +1,74 @@
+"""From several experts' ratings of one event to one trapezoid."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.judgement.conversion import to_possibility
+from engine.judgement.fuzzy import FloatArray, peak
+from engine.study.ratings import ABSTAIN, Rating
+from engine.study.scales import Term
+from engine.study.schema import Method
+from engine.study.values import Trapezoid, trapezoid
+
+
+@dataclass(frozen=True)
+class Pooled:
+    aggregate: Trapezoid
+    shares: dict[str, float]
+    agreement: float | None
+
+
+def rating_shape(rating: Rating, terms: Sequence[Term], method: Method) -> Trapezoid | None:
+    """A rating as a trapezoid on the scale's axis, or None for an abstention.
+
+    >>> from engine.study.scales import SCALES
+    >>> rating_shape({"between": ["M", "L"]}, SCALES["seven-term"], Method())
+    (0.1, 0.2, 0.5, 0.6)
+    """
+    if isinstance(rating, str):
+        return None if rating == ABSTAIN else _term_shape(rating, terms)
+    if isinstance(rating, float | int):
+        low, high = (rating / 2, 3 * rating / 2) if rating < 0.5 else ((3 * rating - 1) / 2, (rating + 1) / 2)
+        return low, rating, rating, high
+    if not isinstance(rating, dict):
+        return trapezoid(rating)
+    if "between" in rating:
+        ends = (_term_shape(end, terms) for end in rating["between"])
+        lower, higher = sorted(ends, key=lambda shape: (peak(shape), shape))
+        return lower[0], lower[1], higher[2], higher[3]
+    return trapezoid([to_possibility(corner, method) for corner in rating["probability"]])
+
+
+def _term_shape(id: str, terms: Sequence[Term]) -> Trapezoid:
+    return next(trapezoid(term.shape) for term in terms if term.id == id)
+
+
+def pool(ratings: Mapping[str, Rating], weights: Mapping[str, float], terms: Sequence[Term], method: Method) -> Pooled:
+    """Pool the ratings of those who gave one and have a weight. There must be at least one."""
+    shapes = {
+        expert: shape
+        for expert, weight in weights.items()
+        if weight > 0 and expert in ratings and (shape := rating_shape(ratings[expert], terms, method))
+    }
+    corners = np.array(list(shapes.values()), dtype=float)
+    shares = np.array([weights[expert] for expert in shapes])
+    shares /= shares.sum()
+    agreement = None
+    if len(shapes) > 1:
+        agreements = _average_agreements(corners)
+        agreement = float(agreements.mean())
+        if method.aggregation == "similarity":
+            relative = agreements / agreements.sum() if agreement else 1 / len(shapes)
+            shares = method.beta * shares + (1 - method.beta) * relative
+    # Rounded shares need not sum to 1, but a unanimous panel must get its own term back.
+    mean = (shares[:, None] * corners).sum(axis=0).clip(corners.min(axis=0), corners.max(axis=0))
+    return Pooled(trapezoid(mean.tolist()), dict(zip(shapes, shares.tolist(), strict=True)), agreement)
+
+
+def _average_agreements(corners: FloatArray) -> FloatArray:
+    """Each expert's mean similarity with the others."""
+    similarity = 1 - np.abs(corners[:, None] - corners[None]).sum(axis=2) / 4
+    np.fill_diagonal(similarity, 0)
+    return np.asarray(similarity.sum(axis=1) / (len(corners) - 1))
