@@ -1,0 +1,47 @@
+"""What an analysis has to tell its reader beside the figures."""
+
+from engine.evaluation.bounds import ALWAYS_SEARCHED
+from engine.judgement.weights import CONSISTENT_UP_TO
+from engine.logic import store
+from engine.study.problems import Problem, StudyError, listed
+
+
+def inconsistent_comparisons(ratio: float) -> Problem:
+    message = (
+        f"The comparisons of the experts contradict each other: their consistency ratio is {ratio:.3g}, "
+        f"above {CONSISTENT_UP_TO}. Review them before you rely on the weights."
+    )
+    return Problem("inconsistent-comparisons", "method.pairwise", message)
+
+
+def incomplete_tree(tree: str, branch: list[str]) -> Problem:
+    message = (
+        f"No outcome of event tree {tree} covers the branch with {listed(branch, most=20)}, so its outcomes may add up "
+        "to less than its initiator. Add an outcome for that branch if it can happen."
+    )
+    return Problem("incomplete-tree", f"event_trees.{tree}", message)
+
+
+def fwi_skipped(section: str, id: str) -> Problem:
+    message = (
+        f"More than {ALWAYS_SEARCHED} events with fuzzy values both raise and lower {id}, which is too many to search. "
+        "Its fuzzy bounds enclose the true ones but may be wider, and its fuzzy weighted index (fwi) is left out."
+    )
+    return Problem("fwi-skipped", f"{section}.{id}", message)
+
+
+def cut_sets_skipped(gate: str) -> Problem:
+    message = (
+        f"The minimal cut sets of gate {gate} pass the size limit, so they are left out, with the Fussell-Vesely and "
+        "structural measures. The gate's other figures do not depend on them."
+    )
+    return Problem("cut-sets-skipped", f"gates.{gate}", message)
+
+
+def too_large() -> StudyError:
+    message = (
+        f"The study's logic is too large to solve exactly: it passes the memory limit of about 1.5 GB "
+        f"({store.NODE_LIMIT:,} decision diagram nodes). Analyse independent subtrees as studies of their own, "
+        "and enter their results as events."
+    )
+    return StudyError([Problem("too-large", "gates", message)])

@@ -1,0 +1,64 @@
+"""The steps of an analysis, from the panel's weights to the groups."""
+
+from collections.abc import Collection, Mapping
+
+from engine.analysis import notices
+from engine.analysis.figures import Figures, event_figures
+from engine.analysis.trees import TreeAnalysis
+from engine.judgement.events import event_value
+from engine.judgement.weights import CONSISTENT_UP_TO, consistency_ratio, expert_weights
+from engine.logic.store import TooLargeError
+from engine.study.panel import raw_weights
+from engine.study.paths import missing_branch
+from engine.study.problems import listed
+from engine.study.schema import Study
+from engine.version import FORMAT, VERSION
+
+SKIPPABLE = ("inner-gates", "cut-sets", "importance")
+
+
+def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
+    """The results of a valid study as plain JSON data, less the parts named in `skip`.
+
+    Raises StudyError if the study's logic is too large for memory.
+    """
+    if unknown := sorted(set(skip) - set(SKIPPABLE)):
+        raise ValueError(f"Cannot skip {listed(unknown)}. Choose from {listed(SKIPPABLE)}.")
+    weights = expert_weights(study)
+    weighting: Figures = {"method": study.method.weighting}
+    warnings = []
+    if study.method.weighting == "pairwise":
+        weighting["consistency_ratio"] = ratio = consistency_ratio(study)
+        if ratio > CONSISTENT_UP_TO:
+            warnings.append(notices.inconsistent_comparisons(ratio))
+
+    values = {event.id: event_value(event, study, weights) for event in study.events}
+    warnings += [warning for value in values.values() for warning in value.warnings]
+    for tree in study.event_trees:
+        if branch := missing_branch([outcome.path for outcome in tree.outcomes]):
+            warnings.append(notices.incomplete_tree(tree.id, branch))
+
+    try:
+        trees = TreeAnalysis(study, values, skip)
+        gates, outcomes, groups = trees.gates(), trees.outcomes(), trees.groups()
+    except TooLargeError:
+        raise notices.too_large() from None
+    return {
+        "format": FORMAT,
+        "engine": VERSION,
+        "experts": _expert_figures(study, weights),
+        "weighting": weighting,
+        "events": {event.id: event_figures(event, values[event.id], study.method) for event in study.events},
+        "gates": gates,
+        "outcomes": outcomes,
+        "groups": groups,
+        "warnings": [warning.as_json() for warning in warnings + trees.warnings],
+    }
+
+
+def _expert_figures(study: Study, weights: Mapping[str, float]) -> Figures:
+    figures = {expert: {"weight": weight} for expert, weight in weights.items()}
+    if study.method.weighting == "profile":
+        for expert, score in raw_weights(study).items():
+            figures[expert]["score"] = float(score)
+    return figures

@@ -1,0 +1,16 @@
+"""Getting the compiled loops ready before the first real study."""
+
+from engine.analysis.results import analyse
+from engine.study.validation import validate
+
+# The smallest study that needs every kernel: an inner gate, cut sets, and events that act both ways.
+_STUDY = {
+    "format": 1,
+    "events": [{"id": id, "probability": [0.1, 0.2, 0.3]} for id in "ABC"],
+    "gates": [{"id": "G", "type": "or", "inputs": ["A", "B"]}, {"id": "TOP", "type": "xor", "inputs": ["G", "C"]}],
+}
+
+
+def warm_up() -> None:
+    """Load every kernel from the cache, or compile it."""
+    analyse(validate(_STUDY))

@@ -1,0 +1,64 @@
+"""The values of all inner gates at once, so that a node that they share is evaluated once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.evaluation import bounds
+from engine.evaluation.corners import corners_of, opposite
+from engine.evaluation.directions import true_directions
+from engine.evaluation.results import Cuts
+from engine.evaluation.vectors import Inputs, node_values
+from engine.logic.formulas import BOTH_WAYS, with_two_way_events, written_directions
+from engine.logic.model import Logic
+
+# Work is counted in nodes × vectors, not in seconds, so that a study always gives the same results.
+_WORK_FOR_ALL_SEARCHES = 2**30
+_WORK_FOR_ONE_SEARCH = 2**27
+_WORK_TO_PREPARE_A_GATE = 2**17
+_WORK_TO_PREPARE_A_NODE = 2**8
+
+
+def inner_gate_values(logic: Logic, inputs: Inputs, ids: Sequence[str]) -> dict[str, tuple[float, Cuts]]:
+    if not ids:
+        return {}
+    diagram = logic.diagram(*ids)
+    own = inputs.rows(diagram.variables)
+    points = np.minimum(node_values(diagram, own.points)[diagram.roots], 1.0)
+    if own.has_width.any():
+        ends = np.minimum(bounds.relaxed_bounds(diagram, own.ends, opposite(own.ends)), 1.0)
+    else:
+        ends = points.repeat(own.ends.width, axis=1)
+    cuts = {id: Cuts(row, exact=True) for id, row in zip(ids, ends, strict=True)}
+
+    work_left = _WORK_FOR_ALL_SEARCHES
+    for id in _with_two_way_widths(logic, inputs, ids):
+        if id in cuts:
+            searched, work = _search(logic, inputs, id) if work_left > 0 else (None, 0)
+            cuts[id] = searched or Cuts(cuts[id].ends, exact=False)
+            work_left -= work
+    return {id: (point, cuts[id]) for id, point in zip(ids, points[:, 0].tolist(), strict=True)}
+
+
+def _with_two_way_widths(logic: Logic, inputs: Inputs, ids: Sequence[str]) -> list[str]:
+    """The formulas whose relaxed bounds may be too wide, each after its inputs."""
+    used = {input for id in ids for input, _ in logic.formulas[id].inputs}
+    ways = written_directions(logic.formulas, [id for id in ids if id not in used])
+    wide = (event for event, has_width in zip(logic.events, inputs.has_width, strict=True) if has_width)
+    return with_two_way_events(logic.formulas, (event for event in wide if ways.get(event) == BOTH_WAYS))
+
+
+def _search(logic: Logic, inputs: Inputs, id: str) -> tuple[Cuts | None, int]:
+    """A gate's exact cuts if they are cheap, and the work that was spent."""
+    diagram = logic.diagram(id)
+    work = _WORK_TO_PREPARE_A_GATE + _WORK_TO_PREPARE_A_NODE * len(diagram)
+    if work > _WORK_FOR_ONE_SEARCH:
+        return None, work
+    own = inputs.rows(diagram.variables)
+    unknown = np.full(len(diagram.variables), BOTH_WAYS, np.int32)
+    corners = corners_of(own, true_directions(diagram, unknown, own.has_width))
+    search = corners.count * len(diagram)
+    if search > _WORK_FOR_ONE_SEARCH:
+        return None, work
+    ends = np.minimum(bounds.extremes(bounds.corner_values(diagram, corners)), 1.0)
+    return Cuts(ends.repeat(own.ends.width // corners.bounds), exact=True), work + search

@@ -1,0 +1,93 @@
+"""Events' values as vectors, and a diagram's value for them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.evaluation import kernels
+from engine.judgement.events import Estimate, EventValue
+from engine.judgement.fuzzy import FloatArray
+from engine.logic.compiled import BoolArray, IntArray
+from engine.logic.diagram import FALSE, TRUE, Diagram
+
+CELL_LIMIT = 2**23
+_CELLS_IN_CPU_CACHE = 2**16
+
+
+@dataclass(frozen=True)
+class Vectors:
+    """One row a variable and one column a vector. `q` is carried beside `p`, since 1 − p can lose every digit."""
+
+    p: FloatArray
+    q: FloatArray
+
+    @property
+    def width(self) -> int:
+        return int(self.p.shape[1])
+
+    def rows(self, rows: Any) -> "Vectors":
+        return Vectors(self.p[rows], self.q[rows])
+
+    def columns(self, columns: Any) -> "Vectors":
+        return Vectors(np.ascontiguousarray(self.p[:, columns]), np.ascontiguousarray(self.q[:, columns]))
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The events' values, by level."""
+
+    points: Vectors
+    ends: Vectors  # the cuts' lower ends from α = 0 up, then their upper ends
+    has_width: BoolArray
+
+    def rows(self, variables: IntArray) -> "Inputs":
+        return Inputs(self.points.rows(variables), self.ends.rows(variables), self.has_width[variables])
+
+
+def inputs_of(events: Sequence[EventValue], levels: int) -> Inputs:
+    def table(estimates: list[Estimate]) -> tuple[FloatArray, FloatArray]:
+        points = np.array([estimate.point for estimate in estimates], dtype=float).reshape(-1, 1)
+        return points, np.array([estimate.cuts for estimate in estimates], dtype=float).reshape(-1, 2 * levels)
+
+    point_p, ends_p = table([event.value for event in events])
+    point_q, ends_q = table([event.complement for event in events])
+    has_width = (ends_p[:, 0] != ends_p[:, levels]) | (ends_q[:, 0] != ends_q[:, levels])
+    return Inputs(Vectors(point_p, point_q), Vectors(ends_p, ends_q), has_width)
+
+
+def chunks(diagram: Diagram, width: int) -> Iterator[slice]:
+    """Runs of columns that are small enough to evaluate together. All but the last are the same power of 2 long."""
+    fitting = max(1, min(CELL_LIMIT // len(diagram), max(32, _CELLS_IN_CPU_CACHE // len(diagram))))
+    step = 1 << (fitting.bit_length() - 1)
+    return (slice(start, min(start + step, width)) for start in range(0, width, step))
+
+
+def node_values(diagram: Diagram, vectors: Vectors, terminal: int = TRUE) -> FloatArray:
+    """Each node's probability of leading to this terminal."""
+    value = np.empty((len(diagram), vectors.width))
+    value[FALSE], value[TRUE] = terminal == FALSE, terminal == TRUE
+    kernels.upwards(diagram.nodes, 2, vectors.p, vectors.q, value)
+    return value
+
+
+def node_reach(diagram: Diagram, vectors: Vectors) -> FloatArray:
+    """Each node's probability of being reached, summed over the roots."""
+    reach = np.zeros((len(diagram), vectors.width))
+    for root in diagram.roots.tolist():
+        reach[root] += 1
+    kernels.downwards(diagram.nodes, vectors.p, vectors.q, reach)
+    return reach
+
+
+def total(diagram: Diagram, vectors: Vectors) -> FloatArray:
+    """The sum of the roots' values, for one chunk of vectors."""
+    return np.asarray(node_values(diagram, vectors)[diagram.roots].sum(axis=0))
+
+
+def sum_by_level(diagram: Diagram, reach: FloatArray, value: FloatArray, rows: IntArray) -> FloatArray:
+    """For each level, Σ reach × value[rows[node]] over its nodes."""
+    sums = np.zeros((len(diagram.variables), reach.shape[1]))
+    kernels.add_by_level(diagram.nodes, reach, value, np.ascontiguousarray(rows), sums)
+    return sums

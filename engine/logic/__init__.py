@@ -1,0 +1,1 @@
+"""Gates, paths and groups as one binary decision diagram (BDD), and minimal cut sets as a zero-suppressed one."""

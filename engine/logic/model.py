@@ -1,0 +1,70 @@
+"""A whole study compiled to one store, in which an event is the same variable wherever it is used."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from engine.logic import connectives
+from engine.logic.diagram import FALSE, Diagram
+from engine.logic.formulas import Formula, Formulas, formulas_of, inputs_first
+from engine.logic.ordering import variable_order
+from engine.logic.store import Store
+from engine.study.schema import Study
+
+_MOST_TREES_LAYERED = 8
+
+
+@dataclass(frozen=True)
+class Logic:
+    """Each result is the sum of its terms. A term is a BDD, with at most one frequency as its top variable."""
+
+    store: Store
+    formulas: Formulas  # each after its inputs
+    events: list[str]  # by level
+    terms: Mapping[str, Sequence[int]]
+
+    def diagram(self, *ids: str) -> Diagram:
+        return self.store.diagram([term for id in ids for term in self.terms[id]])
+
+
+def compile_logic(study: Study) -> Logic:
+    """Raises TooLargeError where the study does not fit in a store."""
+    written = formulas_of(study)
+    inputs = {id: [input for input, _ in formula.inputs] for id, formula in written.items()}
+    formulas = {id: written[id] for id in inputs_first(written, inputs) if id in written}
+    events = variable_order(formulas, [event.id for event in study.events if event.is_frequency])
+    store = Store(len(events))
+    terms = {id: [store.variable(level)] for level, id in enumerate(events)}
+    for id, formula in formulas.items():
+        operands = [
+            connectives.negation(store, terms[input][0]) if negated else terms[input][0]
+            for input, negated in formula.inputs
+        ]
+        if formula.kind == "sum":
+            terms[id] = _sum_of_outcomes(store, study, dict(zip(inputs[id], operands, strict=True)))
+        else:
+            terms[id] = [_connect(store, formula, operands)]
+    return Logic(store, formulas, events, terms)
+
+
+def _connect(store: Store, formula: Formula, operands: Sequence[int]) -> int:
+    if formula.kind == "atleast":
+        return connectives.at_least(store, formula.k, operands)
+    connective = {"and": connectives.all_of, "or": connectives.any_of, "xor": connectives.one_of_two}[formula.kind]
+    return connective(store, operands)
+
+
+def _sum_of_outcomes(store: Store, study: Study, outcomes: Mapping[str, int]) -> list[int]:
+    """Terms in which an event that only moves frequency from one outcome to another no longer appears."""
+    by_initiator: dict[str, dict[str, list[int]]] = {}
+    for id, node in outcomes.items():
+        tree = study.tree_of[id]
+        by_initiator.setdefault(tree.initiator, {}).setdefault(tree.id, []).append(node)
+    terms = []
+    for trees in by_initiator.values():
+        # One tree's paths exclude each other, so their sum is their OR. Those of several trees may hold together:
+        # the number that hold is the sum of "at least 1", "at least 2" and so on.
+        parts = [connectives.any_of(store, nodes) for nodes in trees.values()]
+        if 1 < len(parts) <= _MOST_TREES_LAYERED:
+            parts = [connectives.at_least(store, k + 1, parts) for k in range(len(parts))]
+        terms += parts
+    return [term for term in terms if term != FALSE] or [FALSE]

@@ -1,0 +1,121 @@
+"""A growing set of decision diagram nodes in which equal functions are the same node."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from engine.logic import store_kernels
+from engine.logic.compiled import IntArray
+from engine.logic.diagram import FALSE, LEVEL, TRUE, Diagram
+
+# With their table, the cache and one evaluation, this many nodes take about 1.5 GB.
+NODE_LIMIT = 2**25
+_CACHE_LIMIT = 2**23
+_STEPS_PER_CACHE_ROW = 2
+# Once the cache is at its limit, an operation could forget and redo its work without end.
+_STEP_LIMIT = 2**30
+_BELOW_ALL = np.iinfo(np.int32).max
+
+
+class TooLargeError(Exception):
+    """A diagram would pass its size limit."""
+
+
+class Store:
+    """Holds either BDD nodes or zero-suppressed ones, never both, since the two would share a cache."""
+
+    def __init__(self, levels: int, limit: int | None = None) -> None:
+        self._limit = limit or NODE_LIMIT
+        self._nodes = np.zeros((levels + 2, 3), np.int32)
+        self._nodes[:2] = (_BELOW_ALL, FALSE, FALSE), (_BELOW_ALL, TRUE, TRUE)
+        self._nodes[2:, 0], self._nodes[2:, 2] = np.arange(levels), TRUE
+        self._state = np.array([levels + 2, 0], np.int32)
+        self._stack = np.empty((2 * levels + 2, 5), np.int32)
+        self._resize(1 << (2 * levels + 256).bit_length())
+        self._cache = np.zeros((len(self._nodes), 4), np.int32)
+        self._state[1] = _STEPS_PER_CACHE_ROW * len(self._cache)
+        self._one_row = np.array([[0, 1, 2]], np.int32)
+
+    def __len__(self) -> int:
+        return int(self._state[0])
+
+    @staticmethod
+    def variable(level: int) -> int:
+        return level + 2
+
+    def level(self, node: int) -> int:
+        return int(self._nodes[node, LEVEL])
+
+    def ite(self, condition: int, then: int, otherwise: int) -> int:
+        """If-then-else, from which every other connective follows.
+
+        >>> store = Store(2)
+        >>> a, b = store.variable(0), store.variable(1)
+        >>> store.ite(a, TRUE, store.ite(a, b, FALSE)) == a
+        True
+        """
+        registers = np.array((condition, then, otherwise, 0), np.int32)
+        self._complete(store_kernels.if_then_else, self._one_row, registers)
+        return int(registers[3])
+
+    def run(self, inputs: IntArray, program: IntArray) -> IntArray:
+        """The results of many if-then-else rows. A row's operands index the inputs, followed by earlier results."""
+        registers = np.concatenate((inputs, np.zeros(len(program), np.int32)), dtype=np.int32)
+        self._complete(store_kernels.if_then_else, np.ascontiguousarray(program, np.int32), registers)
+        return registers[len(inputs) :]
+
+    def minimal_sets(self, source: Diagram) -> int:
+        """The minimal sets of variables that make the source's one root true, as a zero-suppressed node."""
+        families = np.zeros(len(source), np.int32)
+        families[TRUE] = TRUE
+        self._complete(store_kernels.minimal_sets, source.nodes, families)
+        return int(families[source.roots[0]])
+
+    def diagram(self, roots: Sequence[int]) -> Diagram:
+        """Copy out what the roots need, in time that depends on its size and not on the store's."""
+        tops = np.array(roots, np.int32)
+        found = np.empty(len(self), np.int32)
+        found = found[: store_kernels.reachable(self._nodes, tops, self._scratch, found)]
+        found = found[np.argsort(-self._nodes[found, LEVEL], kind="stable")]
+        number = self._scratch
+        number[TRUE], number[found] = TRUE, np.arange(2, len(found) + 2, dtype=np.int32)
+        nodes = np.empty((len(found) + 2, 3), np.int32)
+        nodes[2:] = self._nodes[found]
+        nodes[2:, 1:] = number[nodes[2:, 1:]]
+        tops = number[tops]
+        number[found] = 0
+
+        starts_level = np.ones(len(found), np.bool_)
+        starts_level[1:] = nodes[3:, LEVEL] != nodes[2:-1, LEVEL]
+        variables = nodes[2:, LEVEL][starts_level][::-1]
+        nodes[2:, LEVEL] = len(variables) - np.cumsum(starts_level, dtype=np.int32)
+        nodes[:2] = (len(variables), FALSE, FALSE), (len(variables), TRUE, TRUE)
+        return Diagram(nodes, tops, variables)
+
+    def _complete(self, loop: Callable[..., int], rows: IntArray, results: IntArray) -> None:
+        done = 0
+        while True:
+            done = loop(self._nodes, self._table, self._cache, self._state, self._stack, rows, results, done)
+            if done == len(rows):
+                return
+            if len(self) == len(self._nodes):
+                if len(self) >= self._limit:
+                    raise TooLargeError
+                self._resize(2 * len(self))
+            if self._state[1] < 0:
+                self._grow_cache()
+
+    def _resize(self, capacity: int) -> None:
+        nodes = np.empty((capacity, 3), np.int32)
+        nodes[: len(self)] = self._nodes[: len(self)]
+        self._nodes = nodes
+        self._scratch = np.zeros(capacity, np.int32)
+        self._table = np.zeros(2 * capacity, np.int32)
+        store_kernels.fill_table(self._nodes, self._table, len(self))
+
+    def _grow_cache(self) -> None:
+        if len(self._cache) >= _CACHE_LIMIT:
+            raise TooLargeError
+        # A result's new slot is its old one in either half, so two copies forget nothing.
+        self._cache = np.concatenate((self._cache, self._cache))
+        self._state[1] = _STEPS_PER_CACHE_ROW * len(self._cache) if len(self._cache) < _CACHE_LIMIT else _STEP_LIMIT
