@@ -15,7 +15,7 @@ from engine.evaluation.vectors import Vectors, chunks, node_reach, node_values, 
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.cut_sets import count_by_order, minimal_cut_sets, rivals
 from engine.logic.diagram import FALSE, HIGH, Diagram
-from engine.logic.formulas import BOTH_WAYS, LOWERS
+from engine.logic.formulas import BOTH_WAYS, LOWERS, RAISES
 
 MOST_WITH_REDUCTION = 1000
 _HIGHEST_GAUSS_ORDER = 128
@@ -51,7 +51,7 @@ class CutSets:
 
 def cut_sets_of(gate: Subject, listed: int) -> CutSets:
     """Raises TooLargeError past the size limits."""
-    family = minimal_cut_sets(gate.diagram)
+    family = minimal_cut_sets(gate.diagram, coherent=bool((gate.written == RAISES).all()))
     by_order = count_by_order(family)
     levels = np.searchsorted(gate.diagram.variables, family.variables)
     events = [gate.events[level] for level in levels.tolist()]

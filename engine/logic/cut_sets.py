@@ -15,10 +15,13 @@ _TALLY_BITS_LIMIT = 2**35
 _SCRATCH_NODES = 2**18
 
 
-def minimal_cut_sets(gate: Diagram) -> Diagram:
-    """The minimal sets of events that make the gate true when no other event occurs (Rauzy's recursion)."""
+def minimal_cut_sets(gate: Diagram, coherent: bool) -> Diagram:
+    """The minimal sets of events that make the gate true when no other event occurs.
+
+    `coherent` promises that no event can make the gate false, and only saves time.
+    """
     store = Store(len(gate.variables), NODE_LIMIT)
-    family = store.diagram([store.minimal_sets(gate)])
+    family = store.diagram([store.minimal_sets(gate, coherent)])
     return replace(family, variables=gate.variables[family.variables])
 
 

@@ -1,15 +1,18 @@
 """A whole study compiled to one store, in which an event is the same variable wherever it is used."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from engine.logic import connectives
 from engine.logic.diagram import FALSE, Diagram
 from engine.logic.formulas import Formula, Formulas, formulas_of, inputs_first
-from engine.logic.ordering import variable_order
-from engine.logic.store import Store
+from engine.logic.ordering import variable_orders
+from engine.logic.store import NODE_LIMIT, Store, TooLargeError
 from engine.study.schema import Study
 
+# No one order of the variables suits every tree, so each is tried on a small budget first.
+_TRIAL_LIMITS = (2**20, 2**22)
 _MOST_TREES_LAYERED = 8
 
 
@@ -31,8 +34,16 @@ def compile_logic(study: Study) -> Logic:
     written = formulas_of(study)
     inputs = {id: [input for input, _ in formula.inputs] for id, formula in written.items()}
     formulas = {id: written[id] for id in inputs_first(written, inputs) if id in written}
-    events = variable_order(formulas, [event.id for event in study.events if event.is_frequency])
-    store = Store(len(events))
+    frequencies = [event.id for event in study.events if event.is_frequency]
+    for limit in _TRIAL_LIMITS:
+        for events in variable_orders(formulas, frequencies):
+            with suppress(TooLargeError):
+                return _build(study, formulas, events, limit)
+    return _build(study, formulas, next(variable_orders(formulas, frequencies)), NODE_LIMIT)
+
+
+def _build(study: Study, formulas: Formulas, events: list[str], limit: int) -> Logic:
+    store = Store(len(events), limit)
     terms = {id: [store.variable(level)] for level, id in enumerate(events)}
     for id, formula in formulas.items():
         operands = [
@@ -40,7 +51,7 @@ def compile_logic(study: Study) -> Logic:
             for input, negated in formula.inputs
         ]
         if formula.kind == "sum":
-            terms[id] = _sum_of_outcomes(store, study, dict(zip(inputs[id], operands, strict=True)))
+            terms[id] = _sum_of_outcomes(store, study, {outcome: terms[outcome][0] for outcome, _ in formula.inputs})
         else:
             terms[id] = [_connect(store, formula, operands)]
     return Logic(store, formulas, events, terms)

@@ -1,30 +1,33 @@
 """The order of the variables, which decides the size of the diagram."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from engine.logic.formulas import Formulas, inputs_first
 
 
-def variable_order(formulas: Formulas, frequencies: Sequence[str]) -> list[str]:
-    """The events in use, from the top of the diagram down. Formulas must follow their inputs.
+def variable_orders(formulas: Formulas, frequencies: Sequence[str]) -> Iterator[list[str]]:
+    """Orders of the events in use, from the top of the diagram down, the most promising first.
 
-    Joining two diagrams copies the upper one and shares the lower one. So the walk takes the largest input first and
-    fills the order from the bottom: a long chain or a much-used subtree is then never copied. Frequencies go on top,
-    where they are plain factors.
+    Each is a depth-first walk, which keeps a subtree's events together. Joining two diagrams copies the upper one and
+    shares the lower one. So taking small inputs first keeps a chain linear, and filling the order from the bottom,
+    large inputs first, does that for a much-used subtree. Frequencies go on top, where they are plain factors.
+    Formulas must follow their inputs.
 
     >>> from engine.logic.formulas import Formula
     >>> inner, top = Formula("or", (("A", False), ("B", False))), Formula("and", (("G", False), ("C", False)))
-    >>> variable_order({"G": inner, "TOP": top}, [])
-    ['C', 'A', 'B']
+    >>> list(variable_orders({"G": inner, "TOP": top}, []))
+    [['C', 'A', 'B'], ['A', 'B', 'C'], ['C', 'B', 'A']]
     """
     size: dict[str, int] = {}
     for id, formula in formulas.items():
         size[id] = 1 + sum(size.get(input, 1) for input, _ in formula.inputs)
-
-    def largest_first(ids: Sequence[str]) -> list[str]:
-        return sorted(ids, key=lambda id: size.get(id, 1))[::-1]
-
-    inputs = {id: largest_first([input for input, _ in formula.inputs]) for id, formula in formulas.items()}
+    starts = sorted(formulas, key=size.__getitem__, reverse=True)
     placed = {*formulas, *frequencies}
-    walk = inputs_first(largest_first(list(formulas)), inputs)
-    return [*frequencies, *(id for id in reversed(walk) if id not in placed)]
+
+    def walk(priority: Callable[[str], int]) -> list[str]:
+        inputs = {id: sorted((input for input, _ in each.inputs), key=priority) for id, each in formulas.items()}
+        return [id for id in inputs_first(starts, inputs) if id not in placed]
+
+    yield [*frequencies, *walk(lambda id: size.get(id, 1))]
+    yield [*frequencies, *walk(lambda _: 0)]
+    yield [*frequencies, *reversed(walk(lambda id: -size.get(id, 1)))]

@@ -24,8 +24,8 @@ class TooLargeError(Exception):
 class Store:
     """Holds either BDD nodes or zero-suppressed ones, never both, since the two would share a cache."""
 
-    def __init__(self, levels: int, limit: int | None = None) -> None:
-        self._limit = limit or NODE_LIMIT
+    def __init__(self, levels: int, limit: int = NODE_LIMIT) -> None:
+        self._limit = limit
         self._nodes = np.zeros((levels + 2, 3), np.int32)
         self._nodes[:2] = (_BELOW_ALL, FALSE, FALSE), (_BELOW_ALL, TRUE, TRUE)
         self._nodes[2:, 0], self._nodes[2:, 2] = np.arange(levels), TRUE
@@ -64,11 +64,11 @@ class Store:
         self._complete(store_kernels.if_then_else, np.ascontiguousarray(program, np.int32), registers)
         return registers[len(inputs) :]
 
-    def minimal_sets(self, source: Diagram) -> int:
+    def minimal_sets(self, source: Diagram, coherent: bool) -> int:
         """The minimal sets of variables that make the source's one root true, as a zero-suppressed node."""
         families = np.zeros(len(source), np.int32)
         families[TRUE] = TRUE
-        self._complete(store_kernels.minimal_sets, source.nodes, families)
+        self._complete(store_kernels.minimal_sets, source.nodes, families, coherent)
         return int(families[source.roots[0]])
 
     def diagram(self, roots: Sequence[int]) -> Diagram:
@@ -92,10 +92,10 @@ class Store:
         nodes[:2] = (len(variables), FALSE, FALSE), (len(variables), TRUE, TRUE)
         return Diagram(nodes, tops, variables)
 
-    def _complete(self, loop: Callable[..., int], rows: IntArray, results: IntArray) -> None:
+    def _complete(self, loop: Callable[..., int], rows: IntArray, results: IntArray, *options: bool) -> None:
         done = 0
         while True:
-            done = loop(self._nodes, self._table, self._cache, self._state, self._stack, rows, results, done)
+            done = loop(self._nodes, self._table, self._cache, self._state, self._stack, rows, results, done, *options)
             if done == len(rows):
                 return
             if len(self) == len(self._nodes):

@@ -125,20 +125,22 @@ def minimal_sets(
     source: IntArray,
     families: IntArray,
     start: int,
+    coherent: bool,
 ) -> int:
     """For each node of the BDD `source`, the zero-suppressed diagram of the minimal sets that make it true.
 
     They are the low branch's sets and, with the node's event added, the high branch's sets `f` less those that hold
-    one of the low branch's sets `g`. A frame of the stack is (f, g, what it awaits, its low result).
+    one of the low branch's sets `g`. In a coherent function such a set can only be that set itself, so the much
+    cheaper set difference does. A frame of the stack is (f, g, what it awaits, its low result).
     """
     mask = len(cache) - 1
     for row in range(max(start, 2), len(source)):
         f, g = families[source[row, 2]], families[source[row, 1]]
         depth = 0
         while True:
-            if f == 0 or g == 1 or f == g:
+            if f == 0 or f == g or (g == 1 and not coherent):
                 result = 0
-            elif f == 1 or g == 0:
+            elif f == 1 or g <= 1:
                 result = f
             else:
                 slot = _mix(f, g, 0) & mask
@@ -171,8 +173,12 @@ def minimal_sets(
                 f, g = result, nodes[g, 1]
             else:
                 same_level = nodes[f, 0] == nodes[g, 0]
-                stack[depth - 1, 2], stack[depth - 1, 3] = _HIGH_FIRST if same_level else _HIGH, result
-                f, g = nodes[f, 2], nodes[g, 2] if same_level else g
+                stack[depth - 1, 2], stack[depth - 1, 3] = _HIGH_FIRST if same_level and not coherent else _HIGH, result
+                f = nodes[f, 2]
+                if same_level:
+                    g = nodes[g, 2]
+                elif coherent:
+                    g = 0
         low = families[source[row, 1]]
         result = _node(nodes, table, state, source[row, 0], low, result) if result else low
         if result < 0:
