@@ -13,7 +13,7 @@ _COUNTS_AS_ONE = 1e-12
 
 
 def onisawa(possibility: FloatArray) -> FloatArray:
-    """Convert failure possibilities to probabilities (Onisawa 1988).
+    """Convert failure possibilities to probabilities (Onisawa 1988, as given by Miri Lavasani and others 2011).
 
     >>> onisawa(np.array([0.0, 0.5, 1.0])).round(3).tolist()
     [0.0, 0.005, 1.0]
