@@ -1,0 +1,25 @@
+"""Addresses that are printed or mailed, and so must be whole."""
+
+from django.conf import settings
+from django.contrib.auth.tokens import default_token_generator
+from django.core.signing import Signer
+from django.urls import reverse
+from django.utils.http import urlsafe_base64_encode
+
+from accounts.models import User
+
+DEMO_SALT = "accounts.demo"
+
+
+def absolute_url(path: str) -> str:
+    return f"{settings.PUBLIC_URL}{path}"
+
+
+def password_link(user: User) -> str:
+    """Works once, for three days."""
+    arguments = [urlsafe_base64_encode(str(user.pk).encode()), default_token_generator.make_token(user)]
+    return absolute_url(reverse("accounts:set-password", args=arguments))
+
+
+def demo_link(user: User) -> str:
+    return absolute_url(reverse("accounts:demo", args=[Signer(salt=DEMO_SALT, sep=".").sign(str(user.pk))]))

@@ -1,0 +1,1 @@
+"""The REST routes. They call the same services as the pages."""

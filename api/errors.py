@@ -1,0 +1,42 @@
+"""Every error is {"errors": [{code, where, message}]}."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpResponse, JsonResponse
+from rest_framework import exceptions
+from rest_framework.response import Response
+from rest_framework.views import exception_handler
+
+from engine.study.problems import Problem, StudyError
+
+
+class Refusal(Exception):
+    def __init__(self, status: int, problems: Sequence[Problem]) -> None:
+        super().__init__(problems)
+        self.status, self.problems = status, problems
+
+
+def error_response(status: int, code: str, message: str) -> HttpResponse:
+    return JsonResponse({"errors": [Problem(code, "request", message).as_json()]}, status=status)
+
+
+def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, Refusal | StudyError):
+        status = error.status if isinstance(error, Refusal) else 400
+        return Response({"errors": [problem.as_json() for problem in error.problems]}, status=status)
+    if isinstance(error, Http404):
+        error = exceptions.NotFound("There is nothing at this address that you may see.")
+    elif isinstance(error, PermissionDenied):
+        error = exceptions.PermissionDenied(str(error))
+    response = exception_handler(error, context)
+    if response is not None and isinstance(error, exceptions.APIException):
+        by_field = error.detail if isinstance(error.detail, dict) else {"request": [error.detail]}
+        problems = [
+            Problem(str(getattr(detail, "code", "invalid")).replace("_", "-"), where, str(detail))
+            for where, details in by_field.items()
+            for detail in details
+        ]
+        response.data = {"errors": [problem.as_json() for problem in problems]}
+    return response

@@ -1,0 +1,88 @@
+"""The shapes of requests and replies. No rule lives here."""
+
+from typing import Any
+
+from drf_spectacular.utils import OpenApiResponse
+from rest_framework import serializers
+
+from accounts.links import absolute_url
+from studies.models import Run, Study
+
+
+class ProblemSerializer(serializers.Serializer):
+    code = serializers.CharField()
+    where = serializers.CharField()
+    message = serializers.CharField()
+
+
+class ErrorsSerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, Any]:
+        # Not declared on the class, where it would hide Serializer.errors.
+        return {"errors": ProblemSerializer(many=True)}
+
+
+class StudySerializer(serializers.Serializer):
+    id = serializers.UUIDField(source="pk")
+    url = serializers.SerializerMethodField(help_text="The study's dashboard.")
+    title = serializers.CharField()
+    revision = serializers.IntegerField(source="revision_number")
+    created_at = serializers.DateTimeField()
+
+    def get_url(self, study: Study) -> str:
+        return absolute_url(study.get_absolute_url())
+
+
+class InvitationRequestSerializer(serializers.Serializer):
+    expert = serializers.CharField(help_text="The expert's id in the study file.")
+    email = serializers.EmailField(required=False, allow_blank=True, max_length=254)
+
+
+class InvitationSerializer(serializers.Serializer):
+    url = serializers.URLField(help_text="A link to the seat.")
+    mailed = serializers.BooleanField(help_text="Whether another link is being sent to the address.")
+
+
+class AwaitedSerializer(serializers.Serializer):
+    expert = serializers.CharField()
+    reason = serializers.CharField()
+    left_out = serializers.BooleanField(help_text="False where the ratings that the seat does have count.")
+
+
+class RunSerializer(ErrorsSerializer):
+    def get_fields(self) -> dict[str, Any]:
+        return {
+            "id": serializers.UUIDField(),
+            "status": serializers.ChoiceField(Run.Status.choices),
+            "study": serializers.UUIDField(source="study_id"),
+            "number": serializers.IntegerField(),
+            "url": serializers.SerializerMethodField(help_text="The run's page."),
+            "revision": serializers.IntegerField(source="revision_number", help_text="0 until the run is frozen."),
+            "sha256": serializers.CharField(allow_blank=True, help_text="Of the frozen study file."),
+            "engine": serializers.CharField(source="engine_version", allow_blank=True),
+            "provisional": serializers.SerializerMethodField(),
+            "awaited": AwaitedSerializer(many=True),
+            "created_at": serializers.DateTimeField(),
+            "finished_at": serializers.DateTimeField(allow_null=True),
+            **super().get_fields(),
+        }
+
+    def get_url(self, run: Run) -> str:
+        return absolute_url(run.get_absolute_url())
+
+    def get_provisional(self, run: Run) -> bool:
+        return bool(run.awaited)
+
+
+_MEANINGS = {
+    400: "The request or the study file is faulty.",
+    401: "The token is missing or not known.",
+    403: "Your role does not allow this.",
+    404: "There is no such thing, or you have no role in its study.",
+    409: "The study or the run is not ready for this.",
+    412: "The study has changed since the ETag in If-Match.",
+    413: "The study file is over the size limit.",
+}
+
+
+def refusals(*statuses: int) -> dict[int, OpenApiResponse]:
+    return {status: OpenApiResponse(ErrorsSerializer, _MEANINGS[status]) for status in sorted({401, 404, *statuses})}

@@ -1,0 +1,16 @@
+from django.urls import path
+from drf_spectacular.views import SpectacularJSONAPIView
+
+from api import runs, studies
+
+app_name = "api"
+urlpatterns = [
+    path("studies/", studies.Studies.as_view(), name="studies"),
+    path("studies/<uuid:study_id>/file/", studies.File.as_view(), name="file"),
+    path("studies/<uuid:study_id>/invitations/", studies.Invitations.as_view(), name="invitations"),
+    path("studies/<uuid:study_id>/runs/", runs.Runs.as_view(), name="runs"),
+    path("runs/<uuid:run_id>/", runs.OneRun.as_view(), name="run"),
+    path("runs/<uuid:run_id>/results/", runs.Results.as_view(), name="results"),
+    path("runs/<uuid:run_id>/tables/<str:name>.csv", runs.Table.as_view(), name="table"),
+    path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+]

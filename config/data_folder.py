@@ -1,0 +1,41 @@
+"""The folder that holds SQLite's files and what an installation generates for itself."""
+
+import os
+import secrets
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import platformdirs
+
+
+def data_folder() -> Path:
+    folder = Path(os.environ.get("ELICITREE_DATA") or platformdirs.user_data_dir("elicitree", appauthor=False))
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return folder.resolve()
+
+
+def generated_secret_key(folder: Path) -> str:
+    path = folder / "secret-key"
+    if not path.exists():
+        # Written aside and linked into place, so that processes which start together agree on one whole key.
+        handle, draft = tempfile.mkstemp(dir=folder)
+        with os.fdopen(handle, "w") as file:
+            file.write(secrets.token_urlsafe(50))
+        try:
+            with suppress(FileExistsError):
+                os.link(draft, path)
+        except OSError:  # a file system without hard links
+            Path(draft).replace(path)
+        Path(draft).unlink(missing_ok=True)
+    return path.read_text().strip()
+
+
+def remember_address(folder: Path, address: str) -> None:
+    """Keep where the server listens, so that `adduser` and the worker can make links without ELICITREE_URL."""
+    (folder / "address").write_text(address)
+
+
+def last_address(folder: Path) -> str:
+    path = folder / "address"
+    return path.read_text().strip() if path.exists() else "http://127.0.0.1:8000"

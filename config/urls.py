@@ -1,0 +1,16 @@
+from django.urls import include, path
+
+from config import views
+
+urlpatterns = [
+    path("healthz", views.health, name="health"),
+    path("accounts/", include("accounts.urls")),
+    path("api/v1/", include("api.urls")),
+    path("", include("elicitation.urls")),
+    path("", include("studies.urls")),
+]
+
+handler400 = views.bad_request
+handler403 = views.forbidden
+handler404 = views.not_found
+handler500 = views.server_error

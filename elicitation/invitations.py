@@ -1,0 +1,48 @@
+"""Links to seats: making, finding and revoking them."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils import timezone
+
+from accounts import audit
+from accounts.links import absolute_url
+from accounts.models import User
+from accounts.tokens import hashed, new_secret
+from elicitation.models import Invitation, Seat
+
+LIFETIME = timedelta(days=30)
+
+
+def link_to(token: str) -> str:
+    return absolute_url(reverse("elicitation:join", args=[token]))
+
+
+def create(seat: Seat, by: User | None, **fields: Any) -> Invitation:
+    expires_at = timezone.now() + LIFETIME
+    invitation = Invitation.objects.create(seat=seat, email=seat.email, invited_by=by, expires_at=expires_at, **fields)
+    audit.record(seat.panel_id, by or seat.code, f"link-{invitation.channel}", seat=seat.code)
+    return invitation
+
+
+def copy_link(seat: Seat, by: User) -> str:
+    token = new_secret()
+    create(seat, by, delivery=Invitation.Delivery.COPIED, token_hash=hashed(token))
+    return link_to(token)
+
+
+def unrevoked() -> QuerySet[Invitation]:
+    return Invitation.objects.filter(revoked_at=None, seat__removed_at=None).select_related("seat__panel")
+
+
+def find(token: str) -> Invitation | None:
+    return unrevoked().filter(token_hash=hashed(token), expires_at__gt=timezone.now()).first()
+
+
+def revoke(seat: Seat, by: User | str, *, only_to: str | None = None) -> None:
+    """End a seat's links, and the access of every browser that came in by them."""
+    links = seat.invitations.filter(revoked_at=None)
+    if (links if only_to is None else links.filter(email=only_to)).update(revoked_at=timezone.now()):
+        audit.record(seat.panel_id, by, "links-revoked", seat=seat.code)

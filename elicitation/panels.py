@@ -1,0 +1,74 @@
+"""A panel as a whole: making one, and changing it under its lock."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from uuid import UUID
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import F
+from django.utils.module_loading import import_string
+
+from accounts import audit
+from accounts.models import User
+from elicitation.models import Panel, Round
+from engine.study.parts import as_document
+from engine.study.schema import Method
+
+
+def create_panel() -> Panel:
+    panel = Panel.objects.create()
+    Round.objects.create(panel=panel, number=1)
+    return panel
+
+
+def current_round(panel: Panel) -> Round:
+    return panel.rounds.latest("number")
+
+
+def method_of(panel: Panel) -> Method:
+    return Method.model_validate(json.loads(panel.method))
+
+
+@contextmanager
+def locked(panel_id: UUID) -> Iterator[Panel]:
+    """The panel as it stands, in a transaction during which nobody else changes it or its study."""
+    with transaction.atomic():
+        yield Panel.objects.select_for_update(no_key=True).get(pk=panel_id)
+
+
+def mark_changed(panel_id: UUID, *, announce: bool = True) -> None:
+    """Note, under the lock, a change that results depend on. With `announce`, PANEL_CHANGED hears of it on commit."""
+    Panel.objects.filter(pk=panel_id).update(version=F("version") + 1)
+    if announce:
+        # The change is stored by then, so a fault in what follows must not look like a failed save.
+        transaction.on_commit(lambda: import_string(settings.PANEL_CHANGED)(panel_id), robust=True)
+
+
+def describe(panel: Panel, title: str, briefing: str, method: Method) -> None:
+    panel.title, panel.briefing, panel.method = title, briefing, json.dumps(as_document(method))
+    panel.save(update_fields=["title", "briefing", "method"])
+
+
+def show_numbers(panel: Panel, shown: bool, by: User) -> None:
+    if Panel.objects.filter(pk=panel.pk).exclude(shows_numbers=shown).update(shows_numbers=shown):
+        audit.record(panel.pk, by, "numbers-shown" if shown else "numbers-hidden")
+
+
+def set_comparisons(panel_id: UUID, comparisons: dict[str, dict[str, float]], by: User) -> None:
+    with locked(panel_id) as panel:
+        mark_changed(panel_id)
+        panel.comparisons = comparisons
+        panel.save(update_fields=["comparisons"])
+        audit.record(panel_id, by, "comparisons-changed", comparisons=comparisons)
+
+
+def comparisons_among(panel: Panel, ids: dict[str, str]) -> dict[str, dict[str, float]]:
+    """The comparisons between the seats whose codes are given, in their order and under the ids that they map to."""
+    rows = {
+        first: {ids[second]: row[second] for second in ids if second in row}
+        for code, first in ids.items()
+        if (row := panel.comparisons.get(code))
+    }
+    return {first: row for first, row in rows.items() if row}

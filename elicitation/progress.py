@@ -1,0 +1,60 @@
+"""What a lead sees of each seat: how far it has come, and what became of its links. Never a draft's content."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.utils import timezone
+
+from elicitation.models import Draft, Invitation, Panel
+from elicitation.questions import current_questions
+from elicitation.standing import Standing, standings
+
+
+@dataclass(frozen=True)
+class Progress:
+    standing: Standing
+    drafted: int
+    links: list[Invitation]  # those that still work, oldest first
+
+    @property
+    def stage(self) -> str:
+        if not self.standing.asked:
+            return "nothing-to-rate"
+        if self.standing.has_answered:
+            return "answered"
+        if self.standing.ratings or self.drafted:
+            return "in-progress"
+        if any(link.used_at for link in self.links):
+            return "opened"
+        return "invited" if any(link.delivery != link.Delivery.FAILED for link in self.links) else "not-invited"
+
+    @property
+    def answered_at(self) -> datetime | None:
+        return max((rating.created_at for rating in self.standing.ratings.values()), default=None)
+
+    @property
+    def is_from_file(self) -> bool:
+        return all(rating.channel == "imported" for rating in self.standing.ratings.values())
+
+    @property
+    def last_mail(self) -> Invitation | None:
+        return next((link for link in reversed(self.links) if link.delivery != link.Delivery.COPIED), None)
+
+    @property
+    def awaits_mail(self) -> bool:
+        """Whether "invite all" should write to this seat."""
+        unsent = self.last_mail is None or self.last_mail.delivery == Invitation.Delivery.FAILED
+        return bool(self.standing.seat.email) and unsent and not self.standing.has_answered
+
+
+def progress_of(panel: Panel) -> list[Progress]:
+    questions = current_questions(panel)
+    meanings = {question.meaning for question in questions}
+    drafts = Draft.objects.filter(seat__panel=panel).exclude(fields={}).values_list("seat_id", "meaning")
+    drafted = Counter(seat for seat, meaning in drafts if meaning in meanings)
+    links: dict[object, list[Invitation]] = {}
+    for link in Invitation.objects.filter(seat__panel=panel, revoked_at=None).order_by("pk"):
+        if link.used_at or link.expires_at > timezone.now():
+            links.setdefault(link.seat_id, []).append(link)
+    return [Progress(own, drafted[own.seat.pk], links.get(own.seat.pk, [])) for own in standings(panel, questions)]

@@ -1,0 +1,63 @@
+"""The questions on a panel's form."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from elicitation.models import Listing, Panel, Question
+from elicitation.panels import current_round
+from engine.study.parts import as_document
+from engine.study.scales import Term
+from engine.study.schema import Event
+
+
+def digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def question_for(event_key: str, event: Event, terms: Sequence[Term]) -> Question:
+    """The unsaved question about an event. A new label keeps its meaning; another scale does not."""
+    wording = {"label": event.name, "description": event.description or ""}
+    meaning = digest([event_key, Question.Kind.TERM, [(term.id, term.label, term.shape) for term in terms]])
+    scale = as_document(terms)
+    return Question(
+        event_key=event_key,
+        kind=Question.Kind.TERM,
+        wording=wording,
+        scale=scale,
+        meaning=meaning,
+        fingerprint=digest([meaning, wording, scale]),
+    )
+
+
+def terms_of(question: Question) -> list[Term]:
+    return [Term.model_construct(**{**term, "shape": tuple(term["shape"])}) for term in question.scale]
+
+
+def current_questions(panel: Panel) -> list[Question]:
+    return list(Question.objects.filter(listings__round=current_round(panel)).order_by("listings__position"))
+
+
+def current_question(panel: Panel, meaning: str) -> Question | None:
+    if not meaning.isalnum():
+        return None
+    return Question.objects.filter(listings__round=current_round(panel), meaning=meaning).first()
+
+
+def ask(panel: Panel, questions: Sequence[Question]) -> None:
+    """Make these the form's questions. One that was asked before comes back with its answers."""
+    round = current_round(panel)
+    wanted = [question.fingerprint for question in questions]
+    if wanted == list(round.listings.order_by("position").values_list("question__fingerprint", flat=True)):
+        return
+    stored = dict(panel.questions.values_list("fingerprint", "pk"))
+    new = [question for question in questions if question.fingerprint not in stored]
+    for question in new:
+        question.panel = panel
+    stored |= {question.fingerprint: question.pk for question in Question.objects.bulk_create(new)}
+    round.listings.all().delete()
+    Listing.objects.bulk_create(
+        Listing(round=round, question_id=stored[fingerprint], position=position)
+        for position, fingerprint in enumerate(wanted, 1)
+    )

@@ -1,0 +1,37 @@
+"""Which submitted answers count."""
+
+from collections import defaultdict
+from uuid import UUID
+
+from django.db.models import F, QuerySet
+
+from elicitation.models import Panel, Rating, Seat
+
+
+def _latest(rows: QuerySet[Rating]) -> dict[UUID, dict[str, Rating]]:
+    by_seat: dict[UUID, dict[str, Rating]] = defaultdict(dict)
+    for rating in rows.annotate(meaning=F("question__meaning")).order_by("pk"):
+        if rating.answer is None:
+            by_seat[rating.seat_id].pop(rating.meaning, None)
+        else:
+            by_seat[rating.seat_id][rating.meaning] = rating
+    return by_seat
+
+
+def latest_ratings(panel: Panel) -> dict[UUID, dict[str, Rating]]:
+    """Each seat's latest ratings, by the meaning of their questions. A seat without any gives an empty mapping."""
+    return _latest(Rating.objects.filter(seat__panel=panel))
+
+
+def latest_ratings_of(seat: Seat, only: str | None = None) -> dict[str, Rating]:
+    return _latest(seat.ratings.filter(question__meaning=only) if only else seat.ratings.all())[seat.pk]
+
+
+def ratings_as_of(panel: Panel, meaning: str, last_id: int) -> dict[str, Rating]:
+    """The ratings of one question that counted when `last_id` was the newest, by seat's code."""
+    rows = Rating.objects.filter(seat__panel=panel, question__meaning=meaning, pk__lte=last_id).select_related("seat")
+    return {rating.seat.code: rating for ratings in _latest(rows).values() for rating in ratings.values()}
+
+
+def last_rating_id(panel: Panel) -> int:
+    return Rating.objects.filter(seat__panel=panel).order_by("-pk").values_list("pk", flat=True).first() or 0

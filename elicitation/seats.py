@@ -1,0 +1,87 @@
+"""Adding, correcting and removing seats."""
+
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Max, QuerySet
+from django.utils import timezone
+
+from accounts import audit
+from accounts.models import User
+from elicitation import invitations
+from elicitation.models import Panel, Seat
+from elicitation.panels import locked, mark_changed
+from engine.study import limits
+from engine.study.problems import Problem, StudyError
+
+_WEIGHED = {"title", "years", "education", "title_counts_as", "education_counts_as", "weight"}
+
+
+def active_seats(panel: Panel) -> QuerySet[Seat]:
+    return panel.seats.filter(removed_at=None)
+
+
+def find_seat(panel: Panel, expert_id: str) -> Seat | None:
+    """The seat with this id in the study file, or with this code."""
+    seats = list(active_seats(panel))
+    return next((s for s in seats if s.alias == expert_id), None) or next(
+        (s for s in seats if s.code == expert_id), None
+    )
+
+
+def next_number(panel: Panel) -> int:
+    """Numbers are never used again, so that a code in an old run means the same person."""
+    return (panel.seats.aggregate(last=Max("number"))["last"] or 0) + 1
+
+
+def refuse_if_over(count: int) -> None:
+    if count > limits.EXPERTS:
+        message = f"A panel has at most {limits.EXPERTS} experts. Remove a seat first."
+        raise StudyError([Problem("too-large", "experts", message)])
+
+
+def add_seat(panel_id: UUID, by: User, *, name: str = "", email: str = "") -> Seat:
+    with locked(panel_id) as panel:
+        mark_changed(panel_id)
+        refuse_if_over(active_seats(panel).count() + 1)
+        seat = Seat.objects.create(panel=panel, number=next_number(panel), name=name, email=email.lower())
+        audit.record(panel_id, by, "seat-added", seat=seat.code)
+    return seat
+
+
+def update_seat(seat: Seat, by: User | str, **values: Any) -> None:
+    """Correct a seat's profile, weight, name or address. Links that went to a former address stop working."""
+    with locked(seat.panel_id):
+        seat.refresh_from_db()
+        for key in ("title", "education"):
+            if values.get(key, getattr(seat, key)) != getattr(seat, key):
+                values.setdefault(f"{key}_counts_as", "")
+        changed = {key: value for key, value in values.items() if getattr(seat, key) != value}
+        if not changed:
+            return
+        if "email" in changed and seat.email:
+            invitations.revoke(seat, by, only_to=seat.email)
+        for key, value in changed.items():
+            setattr(seat, key, value)
+        seat.save(update_fields=changed)
+        audit.record(seat.panel_id, by, "seat-changed", seat=seat.code, fields=sorted(changed))
+        # Until a seat has rated, its profile moves no result.
+        if _WEIGHED & set(changed) and (seat.ratings.exists() or not seat.panel.questions.exists()):
+            mark_changed(seat.panel_id)
+
+
+def remove_seat(seat: Seat, by: User) -> None:
+    """Take a seat off the panel. Its ratings are kept, and count again if it is restored."""
+    with locked(seat.panel_id):
+        mark_changed(seat.panel_id)
+        Seat.objects.filter(pk=seat.pk).update(removed_at=timezone.now())
+        invitations.revoke(seat, by)
+        audit.record(seat.panel_id, by, "seat-removed", seat=seat.code)
+
+
+def restore_seat(seat: Seat, by: User) -> None:
+    with locked(seat.panel_id) as panel:
+        mark_changed(seat.panel_id)
+        refuse_if_over(active_seats(panel).exclude(pk=seat.pk).count() + 1)
+        Seat.objects.filter(pk=seat.pk).update(removed_at=None)
+        audit.record(seat.panel_id, by, "seat-restored", seat=seat.code)

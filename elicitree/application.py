@@ -1,0 +1,118 @@
+"""Bringing up Django and the server for the commands that need them."""
+
+import os
+import re
+import signal
+import socket
+import sqlite3
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+import django
+import waitress
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import call_command
+from django.db import DatabaseError, connection
+
+from config.data_folder import data_folder, remember_address
+from engine.study.limits import FILE_BYTES
+
+_EVERY_ADDRESS = ("0.0.0.0", "::")
+_BEGINNINGS = {
+    "DATABASE_URL": ("postgres://", "postgresql://", "sqlite://"),
+    "REDIS_URL": ("redis://", "rediss://", "redis+socket://"),
+}
+_LIMITS = {"ELICITREE_RUN_SECONDS": r"\d+(\.\d+)?", "ELICITREE_RUN_MEGABYTES": r"\d+"}
+_MIGRATION_LOCK = 0xE11C17
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except (DatabaseError, sqlite3.Error) as error:
+        sys.exit(f"elicitree: the database cannot be used. Check DATABASE_URL, and that it is running.\n{error}")
+    except OSError as error:
+        sys.exit(f"elicitree: the data folder cannot be used. Check ELICITREE_DATA.\n{error}")
+    except (ImproperlyConfigured, ValueError) as error:
+        sys.exit(f"elicitree: a setting cannot be used: {error}")
+
+
+def _check_environment() -> None:
+    """Refuse what the libraries would misread: `10m` as 10 seconds, or a bare host as another kind of broker."""
+    for name, beginnings in _BEGINNINGS.items():
+        # The value is not shown, since it may hold a password.
+        if (url := os.environ.get(name)) and not url.startswith(beginnings):
+            raise ImproperlyConfigured(f"{name} must begin with {beginnings[0]}.")
+    for name, pattern in _LIMITS.items():
+        if (limit := os.environ.get(name)) is not None and not (re.fullmatch(pattern, limit) and float(limit)):
+            raise ImproperlyConfigured(f"{name} is {limit!r}. Give a whole number above 0, without a unit.")
+
+
+@contextmanager
+def _migration_lock() -> Iterator[None]:
+    """Commands that start together migrate in turn. Both kinds of lock end with their connection."""
+    if connection.vendor == "postgresql":
+        with closing(connection), connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+            yield
+    else:
+        with closing(sqlite3.connect(data_folder() / "migration.lock", timeout=3600)) as lock:
+            lock.execute("BEGIN EXCLUSIVE")
+            yield
+
+
+def set_up(*, migrate: bool) -> None:
+    os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
+    with plain_errors():
+        _check_environment()
+        django.setup()
+        if migrate:
+            with _migration_lock():
+                call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+        else:
+            with closing(connection):
+                connection.ensure_connection()
+
+
+def listen(host: str, *ports: int) -> socket.socket:
+    """Take the first of these ports that is free. This comes before `set_up`, whose links need the address."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for port in ports:
+        try:
+            listener = socket.create_server((host, port), family=family, backlog=1024)
+            break
+        except OSError as error:
+            reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error
+    else:
+        sys.exit(f"elicitree: cannot listen on {host}, port {ports[-1]}: {reason}. Choose another with --port.")
+    if host in _EVERY_ADDRESS and not os.environ.get("ELICITREE_URL"):
+        print("elicitree: other machines are refused until ELICITREE_URL gives the address they use.", file=sys.stderr)
+    name = "127.0.0.1" if host in _EVERY_ADDRESS else f"[{host}]" if ":" in host else host
+    with plain_errors():
+        remember_address(data_folder(), f"http://{name}:{listener.getsockname()[1]}")
+    return listener
+
+
+def exit_on_terminate() -> None:
+    """A plain exit runs the worker's farewell, which hands back the run in progress."""
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+
+
+def serve(listener: socket.socket, greeting: str) -> None:
+    exit_on_terminate()
+    from config.wsgi import application
+
+    print(greeting)
+    waitress.serve(
+        application,
+        sockets=[listener],
+        threads=8,
+        ident="Elicitree",
+        # Above the study file's limit, so that most oversized files get the message that names it.
+        max_request_body_size=3 * FILE_BYTES,
+        # Django reads X-Forwarded-Proto only when ELICITREE_URL says that a TLS proxy is in front.
+        clear_untrusted_proxy_headers=not settings.PUBLIC_URL.startswith("https:"),
+    )

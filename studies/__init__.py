@@ -1,0 +1,1 @@
+"""Studies, members, revisions and runs, and the lead's pages."""

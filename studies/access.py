@@ -1,0 +1,48 @@
+"""Who may use a study. Pages and the API fetch and authorise here, and nowhere else."""
+
+from uuid import UUID
+
+from django.contrib.auth.base_user import AbstractBaseUser
+from django.contrib.auth.models import AnonymousUser
+from django.core.exceptions import PermissionDenied
+from django.db.models import F, QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from accounts.models import User
+from studies.models import Role, Run, Study
+
+Visitor = AbstractBaseUser | AnonymousUser
+
+
+def studies_of(user: Visitor) -> QuerySet[Study]:
+    """The user's studies, newest first, each with their `role` in it."""
+    mine = Study.objects.filter(memberships__user=user.pk) if user.is_authenticated else Study.objects.none()
+    return mine.annotate(role=F("memberships__role")).select_related("panel").order_by("-created_at", "pk")
+
+
+def get_study(user: Visitor, study_id: UUID, *, role: Role = Role.REVIEWER) -> Study:
+    """The study, if the user has at least this role in it. To anyone without a role it does not exist."""
+    study = get_object_or_404(studies_of(user), pk=study_id)
+    if role == Role.LEAD and not leads(study):
+        raise PermissionDenied("Only a lead of this study can change it.")
+    return study
+
+
+def leads(study: Study) -> bool:
+    """Whether the user for whom the study was fetched is one of its leads."""
+    return getattr(study, "role", None) == Role.LEAD
+
+
+def get_run(user: Visitor, run_id: UUID) -> Run:
+    run = Run.objects.filter(pk=run_id).first()
+    if run is None:
+        raise Http404
+    run.study = get_study(user, run.study_id)
+    return run
+
+
+def get_creator(user: Visitor) -> User:
+    if not isinstance(user, User) or not user.may_create_studies:
+        raise PermissionDenied("Your account may not create studies. Ask whoever runs this server.")
+    return user

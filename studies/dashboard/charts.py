@@ -1,0 +1,85 @@
+"""Geometry for the charts. Positions are percentages of the width, so text keeps its size on any screen."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from engine.notation import figure, power_of_ten
+from studies.runs.reading import Result
+
+_MOST_TICKS = 5
+_MOST_DECADES = 24
+
+
+@dataclass(frozen=True)
+class Axis:
+    low: float
+    high: float
+    is_log: bool
+    ticks: tuple[tuple[float, str], ...]
+
+    def at(self, value: float) -> float:
+        value = min(max(value, self.low), self.high)
+        scaled = math.log10 if self.is_log else float
+        return round(100 * (scaled(value) - scaled(self.low)) / (scaled(self.high) - scaled(self.low)), 2)
+
+    @property
+    def marks(self) -> list[dict[str, float | str]]:
+        anchors = {0: "start", 100: "end"}
+        return [
+            {"x": self.at(value), "label": label, "anchor": anchors.get(round(self.at(value)), "middle")}
+            for value, label in self.ticks
+        ]
+
+
+def axis_for(results: Iterable[Result]) -> Axis:
+    """Logarithmic for rare events and for values far apart, else linear from 0."""
+    values = [x for r in results for x in (r["point"], *r["fuzzy"]["support"], *r["fuzzy"]["core"]) if x > 1e-280]
+    least, greatest = min(values, default=1), max(values, default=1)
+    if greatest >= 0.01 and greatest / least <= 20:
+        return linear_axis(greatest)
+    top = math.ceil(math.log10(greatest) - 1e-9)
+    decades = min(max(top - math.floor(math.log10(least)), 1), _MOST_DECADES)
+    step = math.ceil(decades / (_MOST_TICKS - 1))
+    powers = range(top - step * math.ceil(decades / step), top + 1, step)
+    return Axis(10.0 ** powers[0], 10.0**top, True, tuple((10.0**power, power_of_ten(power)) for power in powers))
+
+
+def linear_axis(greatest: float) -> Axis:
+    size = 10.0 ** math.floor(math.log10(greatest / (_MOST_TICKS - 1)))
+    step = next(size * factor for factor in (1, 2, 2.5, 5, 10) if size * factor * (_MOST_TICKS - 1) >= greatest)
+    ticks = [step * index for index in range(math.ceil(greatest / step - 1e-9) + 1)]
+    return Axis(0, ticks[-1], False, tuple((tick, f"{tick:g}" if tick < 1e5 else figure(tick)) for tick in ticks))
+
+
+def range_mark(result: Result, axis: Axis) -> dict[str, object]:
+    fuzzy = result["fuzzy"]
+    return {
+        "support": [axis.at(end) for end in fuzzy["support"]],
+        "core": [axis.at(end) for end in fuzzy["core"]],
+        "point": axis.at(result["point"]),
+        "value": axis.at(fuzzy["value"]),
+        "is_fuzzy": is_fuzzy(result),
+    }
+
+
+def is_fuzzy(result: Result) -> bool:
+    low, high = result["fuzzy"]["support"]
+    return bool(low != high)
+
+
+def membership_curve(result: Result) -> dict[str, object]:
+    axis, cuts = axis_for([result]), result["fuzzy"]["cuts"]
+    outline = [(low, alpha) for alpha, low, _ in cuts] + [(high, alpha) for alpha, _, high in reversed(cuts)]
+    points = " ".join(f"{axis.at(value)},{100 - 100 * alpha:.1f}" for value, alpha in outline)
+    return {"axis": axis, "points": points, **range_mark(result, axis)}
+
+
+def trapezoid_points(corners: Iterable[float], axis: Axis) -> str:
+    return " ".join(f"{axis.at(x)},{y}" for x, y in zip(corners, (100, 0, 0, 100), strict=True))
+
+
+def bar_lengths(values: list[float | None]) -> list[float]:
+    """Each value's size against the greatest. None has no bar."""
+    greatest = max((abs(value) for value in values if value), default=1)
+    return [round(100 * abs(value or 0) / greatest, 2) for value in values]

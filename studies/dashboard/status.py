@@ -1,0 +1,53 @@
+"""Where a study stands: its latest results, whether they still hold, and what is under way."""
+
+from dataclasses import dataclass, field
+
+from engine.study.problems import Problem
+from studies.files import version_tag
+from studies.freezing import AWAITING, freeze
+from studies.models import Run, Study
+
+
+@dataclass
+class Status:
+    done: Run | None  # the latest run with results
+    latest: Run | None
+    token: str  # changes whenever the dashboard would
+    outdated_by: str = ""
+    problems: list[Problem] = field(default_factory=list)
+    unrated_count: int = 0
+    awaited: list[dict[str, str]] = field(default_factory=list)
+
+    @property
+    def active(self) -> Run | None:
+        return self.latest if self.latest and self.latest.is_active else None
+
+    @property
+    def failed(self) -> Run | None:
+        return self.latest if self.latest and self.latest.status == Run.Status.FAILED else None
+
+    @property
+    def is_blocked(self) -> bool:
+        return bool(self.problems or self.unrated_count)
+
+
+def brief_status(study: Study) -> Status:
+    """Cheap enough to ask for several times a second."""
+    latest = study.runs.first()
+    done = latest if latest and latest.status == Run.Status.DONE else study.runs.filter(status=Run.Status.DONE).first()
+    runs = [f"{run.number}{run.status}" for run in (latest, done) if run]
+    return Status(done, latest, "-".join([version_tag(study), *runs]))
+
+
+def full_status(study: Study) -> Status:
+    status = brief_status(study)
+    done = status.done
+    if done and (done.revision_number, done.panel_version) == (study.revision_number, study.panel.version):
+        return status
+    now = freeze(study)
+    status.problems = [problem for problem in now.problems if problem.code != AWAITING]
+    status.unrated_count = len(now.problems) - len(status.problems)
+    status.awaited = now.fields["awaited"]
+    if done and (done.sha256, done.awaited) != (now.fields["sha256"], status.awaited):
+        status.outdated_by = "model or its method" if done.revision_number != study.revision_number else "panel"
+    return status

@@ -1,0 +1,63 @@
+"""A revision's document: a study file without its panel, in which each element has a `key`.
+
+A key is never edited or used again. Questions point to keys, so an event keeps its ratings whatever its id becomes.
+"""
+
+import json
+import uuid
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+from engine.study.parts import as_document
+from engine.study.problems import Problem
+from engine.study.schema import Event
+from engine.study.schema import Study as StudyFile
+from engine.study.validation import examine
+
+Document = dict[str, Any]
+SECTIONS = ("events", "gates", "event_trees", "groups")
+
+
+def elements(document: Document) -> Iterator[tuple[str, Document]]:
+    """Each element with the name of the list that it is in."""
+    for section in SECTIONS:
+        for element in document.get(section, ()):
+            yield section, element
+            if section == "event_trees":
+                yield from (("outcomes", outcome) for outcome in element.get("outcomes", ()))
+
+
+def new_key() -> str:
+    return uuid.uuid4().hex
+
+
+def from_file(file: StudyFile, previous: Document) -> Document:
+    """The document of a study file. An element takes the key of the one with its id in the previous document."""
+    document: Document = as_document(file)
+    del document["experts"]
+    document["method"].pop("pairwise", None)
+    keys = {(section, element["id"]): element["key"] for section, element in elements(previous)}
+    for section, element in elements(document):
+        element["key"] = keys.get((section, element["id"])) or new_key()
+        if "ratings" in element:
+            element["ratings"] = {}
+            element.pop("rationales", None)
+    return document
+
+
+def drop_keys(document: Document) -> Document:
+    for _, element in elements(document):
+        del element["key"]
+    return document
+
+
+def events_by_key(document: Document, file: StudyFile) -> dict[str, Event]:
+    """The events of the file that a document was made from, or was read into."""
+    return {stored["key"]: event for stored, event in zip(document["events"], file.events, strict=True)}
+
+
+@lru_cache(maxsize=8)
+def read_model(text: str) -> tuple[StudyFile, list[Problem]]:
+    """A stored document as the engine reads it, and what it lacks apart from ratings."""
+    return examine(drop_keys(json.loads(text)), open_panel=True)

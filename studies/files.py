@@ -1,0 +1,81 @@
+"""Study files into the application and out of it."""
+
+from django.db import transaction
+
+from accounts import audit
+from accounts.models import User
+from elicitation import panels
+from elicitation.importing import import_panel
+from elicitation.questions import current_questions
+from elicitation.standing import Standing, standings
+from engine.study.parts import as_document
+from engine.study.schema import Study as StudyFile
+from studies import documents, revisions
+from studies.documents import Document
+from studies.models import Role, Study
+
+
+class ChangedSince(Exception):
+    """The study is no longer as it was when the caller fetched its file."""
+
+
+def version_tag(study: Study) -> str:
+    return f"{study.revision_number}.{study.panel.version}"
+
+
+@transaction.atomic
+def create_study(file: StudyFile, by: User, summary: str) -> Study:
+    study = Study.objects.create(panel=panels.create_panel())
+    study.memberships.create(user=by, role=Role.LEAD)
+    audit.record(study.pk, by, "study-created")
+    replace_file(study, file, by, summary)
+    return study
+
+
+def replace_file(study: Study, file: StudyFile, by: User, summary: str, *, if_tag: str | None = None) -> None:
+    with panels.locked(study.pk):
+        study.refresh_from_db()
+        if if_tag not in (None, version_tag(study)):
+            raise ChangedSince
+        revisions.edit(study, lambda previous: documents.from_file(file, previous), by, summary, based_on=None)
+        import_panel(study.panel, file, documents.events_by_key(revisions.current_document(study), file), by)
+        panels.mark_changed(study.pk, announce=False)
+    study.refresh_from_db()
+
+
+def current_file(study: Study) -> Document:
+    """The study as it stands, with every seat under the id that it was imported with, and with its rationales."""
+    with panels.locked(study.pk):
+        study.refresh_from_db()
+        seats = standings(study.panel, current_questions(study.panel))
+        return join(study, [(standing, _in_full(standing)) for standing in seats], with_rationales=True)
+
+
+def _in_full(standing: Standing) -> Document:
+    seat, expert = standing.seat, standing.expert
+    keys = {
+        "id": seat.alias or seat.code,
+        "label": seat.name,
+        "description": seat.description,
+        "source": seat.source,
+        "title": seat.title_counts_as or seat.title,
+        "education": seat.education_counts_as or seat.education,
+    }
+    return {**as_document(expert), **{key: value for key, value in keys.items() if value}}
+
+
+def join(study: Study, experts: list[tuple[Standing, Document]], *, with_rationales: bool) -> Document:
+    """The current revision with these experts and their ratings put back in."""
+    document = revisions.current_document(study)
+    for event in document["events"]:
+        if "ratings" in event:
+            given = {one["id"]: own.ratings[event["key"]] for own, one in experts if event["key"] in own.ratings}
+            event["ratings"] = {expert: rating.answer for expert, rating in given.items()}
+            rationales = {expert: rating.rationale for expert, rating in given.items() if rating.rationale}
+            if with_rationales and rationales:
+                event["rationales"] = rationales
+    if pairwise := panels.comparisons_among(study.panel, {own.seat.code: one["id"] for own, one in experts}):
+        document["method"]["pairwise"] = pairwise
+    document["experts"] = [expert for _, expert in experts]
+    documents.drop_keys(document)
+    return {key: document[key] for key in StudyFile.model_fields if key in document}

@@ -1,0 +1,39 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+
+from studies import revisions
+from studies.documents import Document
+from studies.forms.editing import EditForm
+from studies.models import Study
+
+
+class AboutForm(EditForm):
+    summary = "Changed the title or the description"
+
+    title = forms.CharField()
+    description = forms.CharField(
+        required=False,
+        help_text="Experts read this before they rate, so leave out results that could sway them.",
+        widget=forms.Textarea(attrs={"rows": 5}),
+    )
+    source = forms.CharField(required=False, help_text="The paper, report or project that the study comes from.")
+    shows_numbers = forms.BooleanField(
+        required=False,
+        label="Show experts the number under each term",
+        help_text="Few would guess that “Medium” can mean 1 in 200. Hide the numbers if they would anchor your panel.",
+    )
+
+    def __init__(self, data: Mapping[str, Any] | None, study: Study) -> None:
+        model = revisions.current_model(study)
+        initial = {"title": study.title, "description": model.description, "source": model.source}
+        super().__init__(data, study, initial | {"shows_numbers": study.panel.shows_numbers})
+
+    def apply(self, document: Document) -> Document:
+        for key in ("title", "description", "source"):
+            if text := self.cleaned_data[key].replace("\r\n", "\n"):
+                document[key] = text
+            else:
+                document.pop(key, None)
+        return document

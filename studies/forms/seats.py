@@ -1,0 +1,85 @@
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from typing import Any
+
+from django import forms
+
+from elicitation.forms import years_field
+from elicitation.models import Panel, Seat
+from engine.study.profiles import find_name
+from engine.study.schema import Method
+
+
+class NewSeatForm(forms.Form):
+    name = forms.CharField(max_length=200, required=False)
+    email = forms.EmailField(required=False, max_length=254)
+
+    def clean_email(self) -> str:
+        return str(self.cleaned_data["email"]).lower()
+
+
+class SeatForm(NewSeatForm):
+    years = years_field(required=False)
+    weight = forms.FloatField(
+        required=False,
+        min_value=0,
+        max_value=1e9,
+        help_text="In any unit: weights are scaled to sum to 1.",
+        widget=forms.NumberInput(attrs={"class": "short", "step": "any"}),
+    )
+    field_order = ["name", "email", "title", "years", "education", "weight"]
+
+    def __init__(self, data: Mapping[str, Any] | None, seat: Seat, method: Method) -> None:
+        super().__init__(data, initial={key: getattr(seat, key) for key in ("name", "email", "years", "weight")})
+        self.unlisted: set[str] = set()
+        table = method.score_table
+        for key, scores in (("title", table.title), ("education", table.education)):
+            given = getattr(seat, key)
+            if given and not find_name(scores, given):
+                self.unlisted.add(key)
+            self.fields[key] = forms.ChoiceField(
+                label=f"The {key} “{given}” counts as" if key in self.unlisted else key.capitalize(),
+                required=False,
+                choices=[("", "Not set"), *((name, f"{name} (score {score:g})") for name, score in scores.items())],
+            )
+            self.initial[key] = find_name(scores, getattr(seat, f"{key}_counts_as") if key in self.unlisted else given)
+        if method.weighting != "given":
+            del self.fields["weight"]
+        self.order_fields(self.field_order)
+
+    def changes(self) -> dict[str, Any]:
+        """For a title that the table does not list, the expert's own words stay beside what they count as."""
+        return {f"{key}_counts_as" if key in self.unlisted else key: value for key, value in self.cleaned_data.items()}
+
+
+class ComparisonsForm(forms.Form):
+    """One choice for each pair of seats."""
+
+    def __init__(self, data: Mapping[str, Any] | None, panel: Panel, seats: Sequence[Seat]) -> None:
+        super().__init__(data)
+        for first, second in combinations(seats, 2):
+            stored = panel.comparisons.get(first.code, {}).get(second.code)
+            if reverse := panel.comparisons.get(second.code, {}).get(first.code):
+                stored = 1 / reverse
+            ratios = {*map(float, range(1, 10)), *(1 / n for n in range(2, 10)), *([stored] if stored else [])}
+            choices = [(repr(ratio), _comparison(first, second, ratio)) for ratio in sorted(ratios, reverse=True)]
+            self.fields[f"{first.code}-{second.code}"] = forms.ChoiceField(
+                label=f"{first} against {second}",
+                choices=[("", "Not compared"), *choices],
+                required=False,
+                initial=repr(float(stored)) if stored else "",
+            )
+
+    def comparisons(self) -> dict[str, dict[str, float]]:
+        rows: dict[str, dict[str, float]] = {}
+        for pair, ratio in self.cleaned_data.items():
+            first, second = pair.split("-")
+            if ratio:
+                rows.setdefault(first, {})[second] = float(ratio)
+        return rows
+
+
+def _comparison(first: Seat, second: Seat, ratio: float) -> str:
+    if ratio == 1:
+        return "They count the same"
+    return f"{(first if ratio > 1 else second).code} counts {max(ratio, 1 / ratio):.3g} times as much"

@@ -1,0 +1,67 @@
+"""Joining the current revision and the ratings into the one file that a run analyses."""
+
+import hashlib
+import json
+from dataclasses import dataclass, replace
+from typing import Any
+
+from elicitation.panels import method_of
+from elicitation.questions import current_questions
+from elicitation.ratings import last_rating_id
+from elicitation.standing import Standing, standings
+from engine.study.parts import as_document
+from engine.study.problems import Problem, listed
+from engine.study.validation import examine
+from studies import files
+from studies.models import Study
+
+AWAITING = "awaiting-ratings"
+_WITHOUT_RATINGS = ("to-be-rated", "nobody-left")
+
+
+@dataclass(frozen=True)
+class Frozen:
+    """A run's own fields, and what keeps the study from being analysed."""
+
+    fields: dict[str, Any]
+    problems: list[Problem]
+
+
+def freeze(study: Study) -> Frozen:
+    """For a run, call this with the panel locked and the study fresh."""
+    seats = standings(study.panel, current_questions(study.panel))
+    # Pairwise weights come from the whole matrix, so an expert who is still awaited stays in it, with no ratings.
+    keeps_all = method_of(study.panel).weighting == "pairwise"
+    experts = [(own, as_document(own.expert)) for own in seats if own.counts or keeps_all]
+    file, problems = examine(files.join(study, experts, with_rationales=False))
+    text = json.dumps(as_document(file), ensure_ascii=False)
+    awaited = [own for own in seats if own.awaited_because]
+    fields = {
+        "study_file": text,
+        "sha256": hashlib.sha256(text.encode()).hexdigest(),
+        "revision_number": study.revision_number,
+        "panel_version": study.panel.version,
+        "last_rating_id": last_rating_id(study.panel),
+        "seat_count": len(seats),
+        "awaited": [
+            {"expert": own.seat.code, "reason": own.awaited_because, "left_out": not own.counts} for own in awaited
+        ],
+    }
+    return Frozen(fields, _saying_who_is_awaited(problems, awaited, bool(seats)))
+
+
+def _saying_who_is_awaited(problems: list[Problem], awaited: list[Standing], has_seats: bool) -> list[Problem]:
+    if has_seats and not awaited:
+        return problems
+    codes = listed((own.seat.code for own in awaited), most=12)
+    ending = f"It awaits {codes}." if awaited else "The panel has no seats yet: add one, and invite an expert."
+    return [
+        replace(problem, code=AWAITING, message=f"event {_event_of(problem)} has no rating yet. {ending}")
+        if problem.code in _WITHOUT_RATINGS
+        else problem
+        for problem in problems
+    ]
+
+
+def _event_of(problem: Problem) -> str:
+    return problem.where.removeprefix("events.").removesuffix(".ratings")

@@ -1,0 +1,138 @@
+import uuid
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from accounts.models import AppendOnly, User
+from elicitation.models import Panel
+
+
+class Role(models.TextChoices):
+    LEAD = "lead"
+    REVIEWER = "reviewer"
+
+
+class Study(models.Model):
+    panel = models.OneToOneField(Panel, models.CASCADE, primary_key=True, related_name="+")
+    # Revisions are numbered from 1, and the greatest is the current one.
+    revision_number = models.PositiveIntegerField(default=0)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("studies:dashboard", args=[self.pk])
+
+    @property
+    def title(self) -> str:
+        return self.panel.title
+
+    @property
+    def revision(self) -> "Revision":
+        return self.revisions.get(number=self.revision_number)
+
+
+class Membership(models.Model):
+    study = models.ForeignKey(Study, models.CASCADE, related_name="memberships")
+    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=20, choices=Role)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["study", "user"], name="one_role_a_study")]
+
+    def __str__(self) -> str:
+        return f"{self.user}: {self.role}"
+
+
+class Revision(models.Model):
+    """The study without its panel, as one edit left it."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="revisions")
+    number = models.PositiveIntegerField()
+    # JSON as text, since jsonb would reorder keys.
+    document = models.TextField()
+    summary = models.TextField()
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    objects = AppendOnly.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["study", "number"], name="one_revision_a_number")]
+
+    def __str__(self) -> str:
+        return f"Revision {self.number}"
+
+
+class RunManager(models.Manager["Run"]):
+    def get_queryset(self) -> models.QuerySet["Run"]:
+        # These can be megabytes each, and most readers want neither.
+        return super().get_queryset().defer("study_file", "results")
+
+
+class Run(models.Model):
+    class Status(models.TextChoices):
+        QUEUED = "queued"
+        RUNNING = "running"
+        DONE = "done"
+        FAILED = "failed"
+        CANCELLED = "cancelled"
+
+    ACTIVE = (Status.QUEUED, Status.RUNNING)
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    study = models.ForeignKey(Study, models.CASCADE, related_name="runs")
+    number = models.PositiveIntegerField()
+    status = models.CharField(max_length=20, choices=Status, default=Status.QUEUED, db_index=True)
+    # Null for a run that a change of the panel started.
+    started_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+
+    # What was analysed. An automatic run is frozen only when a worker claims it, and has none of these until then.
+    study_file = models.TextField(blank=True)
+    sha256 = models.CharField(max_length=64, blank=True)
+    revision_number = models.PositiveIntegerField(default=0)
+    panel_version = models.PositiveIntegerField(default=0)
+    last_rating_id = models.BigIntegerField(default=0)
+    seat_count = models.PositiveIntegerField(default=0)
+    # [{expert, reason, left_out}]: the seats on whose account the results are provisional.
+    awaited = models.JSONField(default=list)
+
+    engine_version = models.CharField(max_length=50, blank=True)
+    results = models.TextField(blank=True)
+    # [{code, where, message}]
+    errors = models.JSONField(default=list)
+
+    attempt = models.PositiveIntegerField(default=0)
+    losses = models.PositiveIntegerField(default=0)
+    lease_until = models.DateTimeField(null=True, blank=True)
+    sent_at = models.DateTimeField(default=timezone.now)
+    created_at = models.DateTimeField(default=timezone.now)
+    started_at = models.DateTimeField(null=True, blank=True)
+    finished_at = models.DateTimeField(null=True, blank=True)
+
+    objects = RunManager()
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [
+            models.UniqueConstraint(fields=["study", "number"], name="one_run_a_number"),
+            models.UniqueConstraint(
+                fields=["study"], condition=models.Q(status="queued", sha256=""), name="one_unfrozen_run_a_study"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Run {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("studies:run", args=[self.study_id, self.number])
+
+    @property
+    def is_active(self) -> bool:
+        return self.status in self.ACTIVE
+
+    @property
+    def counted_seats(self) -> int:
+        return self.seat_count - sum(seat["left_out"] for seat in self.awaited)

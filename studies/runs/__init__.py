@@ -1,0 +1,1 @@
+"""A run from its queueing to its results. The row is the truth, not the broker."""

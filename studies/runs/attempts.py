@@ -1,0 +1,103 @@
+"""One worker's attempt at a run. Only the attempt that holds the lease may finish it."""
+
+import logging
+import secrets
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+from uuid import UUID
+
+from django.conf import settings
+from django.db import DatabaseError, close_old_connections
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from elicitation.panels import locked
+from engine.study.problems import Problem, StudyError
+from engine.version import VERSION
+from studies.freezing import freeze
+from studies.models import Run, Study
+from studies.runs import computing
+
+logger = logging.getLogger(__name__)
+
+LEASE = timedelta(seconds=15)
+
+
+def execute(run_id: UUID | str) -> None:
+    """Claim a run, compute it and store how it ended. A run that is not queued is left alone."""
+    with computing.COMPUTER.reserved() as available:
+        try:
+            run = claim(run_id) if available else None
+        except DatabaseError:
+            raise  # The run is still queued, and a sweep sends it again.
+        except Exception:
+            _end(Run.objects.filter(pk=run_id, status=Run.Status.QUEUED), Run.Status.FAILED, [_crash(run_id)])
+            return
+        if run is not None:
+            _compute(run)
+
+
+def claim(run_id: UUID | str) -> Run | None:
+    queued = Run.objects.filter(pk=run_id, status=Run.Status.QUEUED)
+    study_id = queued.values_list("study_id", flat=True).first()
+    if study_id is None:
+        return None
+    with locked(study_id):
+        fields: dict[str, Any] = {}
+        if queued.filter(sha256="").exists():
+            frozen = freeze(Study.objects.select_related("panel").get(pk=study_id))
+            if frozen.problems:
+                _end(queued, Run.Status.CANCELLED, frozen.problems)
+            fields = frozen.fields
+        now = timezone.now()
+        claimed = queued.update(
+            status=Run.Status.RUNNING, attempt=F("attempt") + 1, started_at=now, lease_until=now + LEASE, **fields
+        )
+        return Run.objects.get(pk=run_id) if claimed else None
+
+
+def held(run: Run) -> QuerySet[Run]:
+    """The run's row, as long as this attempt holds it."""
+    return Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING, attempt=run.attempt)
+
+
+def finish(run: Run, results: str) -> None:
+    held(run).update(status=Run.Status.DONE, results=results, engine_version=VERSION, finished_at=timezone.now())
+
+
+def _compute(run: Run) -> None:
+    limits = computing.Limits(settings.RUN_SECONDS, settings.RUN_MEGABYTES)
+    try:
+        results = computing.COMPUTER.analyse(run.study_file, limits, still_wanted=lambda: _renew(run))
+    except computing.Abandoned:
+        # Cancelled or taken over, so that the row is no longer held; or this worker is stopping, and hands it back.
+        held(run).update(status=Run.Status.QUEUED, lease_until=None)
+    except StudyError as error:
+        _end(held(run), Run.Status.FAILED, error.problems)
+    except DatabaseError:
+        raise  # The lease runs out, and a sweep queues the run again.
+    except Exception:
+        _end(held(run), Run.Status.FAILED, [_crash(run.pk)])
+    else:
+        finish(run, results)
+
+
+def _renew(run: Run) -> bool:
+    try:
+        return bool(held(run).update(lease_until=timezone.now() + LEASE))
+    except DatabaseError:
+        # The database may be back before the results are.
+        close_old_connections()
+        return True
+
+
+def _crash(run_id: UUID | str) -> Problem:
+    reference = secrets.token_hex(4)
+    logger.exception("Run %s crashed. Reference: %s", run_id, reference)
+    message = f"The analysis crashed, through no fault of the study. The server's log has it under {reference}."
+    return Problem("crash", "run", message)
+
+
+def _end(runs: QuerySet[Run], status: Run.Status, problems: Sequence[Problem]) -> None:
+    runs.update(status=status, errors=[problem.as_json() for problem in problems], finished_at=timezone.now())

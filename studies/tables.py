@@ -1,0 +1,94 @@
+"""A run's results as flat tables, with numbers at full precision."""
+
+import csv
+import io
+from collections.abc import Callable, Iterator
+
+from studies.runs.reading import Analysis, Result
+
+Cell = str | float | int | bool | None
+Rows = Iterator[list[Cell]]
+
+MEASURES = ("birnbaum", "reduction", "criticality", "raw", "rrw", "fwi", "fussell_vesely", "structural")
+_VALUES: list[Cell] = ["point", "fuzzy", "support_low", "core_low", "core_high", "support_high", "exact", "unit"]
+
+
+def _values(result: Result) -> list[Cell]:
+    fuzzy = result["fuzzy"]
+    low, high = fuzzy["support"]
+    return [result["point"], fuzzy["value"], low, *fuzzy["core"], high, fuzzy["exact"], result.get("unit")]
+
+
+def _named(analysis: Analysis, element_id: str) -> list[Cell]:
+    return [element_id, analysis.file.elements[element_id].label]
+
+
+def _outcomes(analysis: Analysis) -> Rows:
+    yield ["id", "label", "kind", "tree", "rank", *_VALUES]
+    for name, kind in analysis.headline_kinds.items():
+        result, tree = analysis.by_id[name], analysis.file.tree_of.get(name)
+        yield [*_named(analysis, name), kind, tree.id if tree else None, result.get("rank"), *_values(result)]
+
+
+def _events(analysis: Analysis) -> Rows:
+    yield ["id", "label", *_VALUES, "score", "aggregate_a", "aggregate_b", "aggregate_c", "aggregate_d", "agreement"]
+    for name, result in analysis.results["events"].items():
+        pooled = [result.get("score"), *result.get("aggregate", [None] * 4), result.get("agreement")]
+        yield [*_named(analysis, name), *_values(result), *pooled]
+
+
+def _gates(analysis: Analysis) -> Rows:
+    yield ["id", "label", "type", *_VALUES]
+    for gate in analysis.file.gates:
+        yield [gate.id, gate.label, gate.type, *_values(analysis.by_id[gate.id])]
+
+
+def _importance(analysis: Analysis) -> Rows:
+    yield ["result", "event", "label", *MEASURES]
+    for name in analysis.headline_kinds:
+        for event, measures in (analysis.by_id[name].get("importance") or {}).items():
+            yield [name, *_named(analysis, event), *(measures.get(measure) for measure in MEASURES)]
+
+
+def _cut_sets(analysis: Analysis) -> Rows:
+    yield ["gate", "rank", "events", "order", "probability", "fussell_vesely", "reduction"]
+    for gate in analysis.file.top_gates:
+        for one in (analysis.by_id[gate.id].get("cut_sets") or {}).get("listed", ()):
+            figures = [one["probability"], one["fussell_vesely"], one["reduction"]]
+            yield [gate.id, one["rank"], " ".join(one["events"]), len(one["events"]), *figures]
+
+
+def _experts(analysis: Analysis) -> Rows:
+    yield ["id", "weight", "score"]
+    for name, expert in analysis.results["experts"].items():
+        yield [name, expert["weight"], expert.get("score")]
+
+
+def _warnings(analysis: Analysis) -> Rows:
+    yield ["code", "where", "message"]
+    for warning in analysis.results["warnings"]:
+        yield [warning["code"], warning["where"], warning["message"]]
+
+
+TABLES: dict[str, Callable[[Analysis], Rows]] = {
+    "outcomes": _outcomes,
+    "events": _events,
+    "gates": _gates,
+    "importance": _importance,
+    "cut-sets": _cut_sets,
+    "experts": _experts,
+    "warnings": _warnings,
+}
+
+
+def as_csv(rows: Rows) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows([_csv_cell(cell) for cell in row] for row in rows)
+    return text.getvalue()
+
+
+def _csv_cell(cell: Cell) -> Cell:
+    if isinstance(cell, bool):
+        return "true" if cell else "false"
+    # A spreadsheet would run these as formulas.
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell

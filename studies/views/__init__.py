@@ -1,0 +1,1 @@
+"""The lead's pages. Each view fetches and authorises, calls a service, and responds."""

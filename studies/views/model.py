@@ -1,0 +1,53 @@
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_safe
+
+from accounts.users import signed_in
+from elicitation.views import page_with_form
+from engine.study.problems import StudyError
+from engine.study.writing import as_yaml
+from studies import files, revisions
+from studies.access import get_study
+from studies.dashboard.outline import outline
+from studies.dashboard.wording import value_source
+from studies.forms.uploading import StudyFileForm
+from studies.models import Role
+from studies.views.pages import download, study_page
+
+
+@login_required
+@require_safe
+def model(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id)
+    file = revisions.current_model(study)
+    page = Paginator(file.events, 200).get_page(request.GET.get("page"))
+    events = [(event, value_source(event, file.time_unit)) for event in page]
+    return study_page(request, study, "model", file=file, page=page, events=events, outline=outline(file, {}))
+
+
+@login_required
+@require_safe
+def download_file(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id)
+    return download(as_yaml(files.current_file(study)), "application/yaml; charset=utf-8", study, ".yaml")
+
+
+@login_required
+@page_with_form
+def replace_file(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id, role=Role.LEAD)
+    form = StudyFileForm(request.POST, request.FILES) if request.method == "POST" else StudyFileForm()
+    if file := form.study_file():
+        try:
+            files.replace_file(study, file, signed_in(request), f"Uploaded {form.file_name}")
+        except StudyError as error:
+            form.problems = error.problems
+        else:
+            messages.success(request, f"{form.file_name} is saved as revision {study.revision_number}.")
+            return redirect("studies:model", study.pk)
+    return study_page(request, study, "replace", form=form)

@@ -1,0 +1,38 @@
+"""What every page of a study shares."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import render
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+
+from studies.access import leads
+from studies.models import Role, Study
+
+
+def study_page(
+    request: HttpRequest, study: Study, template: str, /, *, status: int = 200, **context: Any
+) -> HttpResponse:
+    return render(
+        request, f"studies/{template}.html", {"study": study, "leads": leads(study), **context}, status=status
+    )
+
+
+def role_for(request: HttpRequest) -> Role:
+    """On a page with a form, reviewers read and leads post."""
+    return Role.LEAD if request.method == "POST" else Role.REVIEWER
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    return request.POST if request.method == "POST" else None
+
+
+def seat_names(study: Study) -> dict[str, str]:
+    return {seat.code: str(seat) for seat in study.panel.seats.all()}
+
+
+def download(content: str | bytes, content_type: str, study: Study, ending: str) -> HttpResponse:
+    name = slugify(study.title, allow_unicode=True)[:80] or "study"
+    disposition = content_disposition_header(as_attachment=True, filename=f"{name}{ending}") or ""
+    return HttpResponse(content, content_type=content_type, headers={"Content-Disposition": disposition})

@@ -1,0 +1,81 @@
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST, require_safe
+
+from accounts.users import signed_in
+from engine.study.problems import StudyError
+from engine.study.schema import Event
+from studies.access import get_study
+from studies.dashboard.derivation import derivation
+from studies.models import Role, Run, Study
+from studies.runs import queueing
+from studies.runs.reading import analysis_of
+from studies.views.dashboard import results_context
+from studies.views.pages import download, seat_names, study_page
+
+
+def start_and_watch(request: HttpRequest, study: Study) -> HttpResponse:
+    try:
+        queueing.start(study, signed_in(request))
+    except StudyError:
+        messages.warning(request, "The study cannot be analysed yet.")
+    return redirect(study)
+
+
+@login_required
+@require_POST
+def analyse(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    return start_and_watch(request, get_study(request.user, study_id, role=Role.LEAD))
+
+
+@login_required
+@require_POST
+def cancel(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    study = get_study(request.user, study_id, role=Role.LEAD)
+    queueing.cancel(get_object_or_404(study.runs, number=number), signed_in(request))
+    return redirect(study)
+
+
+@login_required
+@require_safe
+def run_list(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id)
+    page = Paginator(study.runs.select_related("started_by"), 50).get_page(request.GET.get("page"))
+    return study_page(request, study, "runs", page=page, any_active=any(run.is_active for run in page))
+
+
+@login_required
+@require_safe
+def run_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    study = get_study(request.user, study_id)
+    run = get_object_or_404(study.runs, number=number)
+    superseded = study.runs.filter(number__gt=number, status=Run.Status.DONE).exists()
+    return study_page(request, study, "run", superseded=superseded, **results_context(request, run, seat_names(study)))
+
+
+@login_required
+@require_safe
+def frozen_file(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    study = get_study(request.user, study_id)
+    run = get_object_or_404(study.runs.exclude(sha256=""), number=number)
+    return download(run.study_file, "application/json", study, f"-run-{number}.json")
+
+
+@login_required
+@require_safe
+def event_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    study = get_study(request.user, study_id)
+    run = get_object_or_404(study.runs, number=number, status=Run.Status.DONE)
+    analysis = analysis_of(run)
+    # In the query, since an id may hold a slash.
+    event = analysis.file.elements.get(request.GET.get("id", ""))
+    if not isinstance(event, Event):
+        raise Http404
+    return study_page(
+        request, study, "event", run=run, event=event, **derivation(run, analysis, event, seat_names(study))
+    )
