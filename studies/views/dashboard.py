@@ -17,7 +17,7 @@ from studies.views.pages import seat_names, study_page
 @login_required
 @require_safe
 def dashboard(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    """An open dashboard keeps asking for itself with the state that it has `seen`, and gets nothing until that changes."""
+    """An open dashboard keeps asking with the state that it has `seen`, and gets nothing until that changes."""
     study = get_study(request.user, study_id)
     if "seen" in request.GET and request.GET["seen"] == brief_status(study).token:
         return HttpResponse(status=204)
