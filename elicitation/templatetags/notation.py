@@ -1,6 +1,13 @@
+"""How pages write numbers. These filters are built in: no template needs to load them."""
+
+import math
+from collections.abc import Sequence
+
 from django import template
 
+from elicitation.models import Seat
 from engine import notation
+from engine.study.schema import Event, Expert
 
 register = template.Library()
 register.filter("odds", notation.odds)
@@ -8,6 +15,8 @@ register.filter("odds", notation.odds)
 
 @register.filter
 def figure(value: float | str | None) -> str:
+    if value == math.inf:
+        return "∞"
     # A template gives "" for a key that is missing.
     return notation.figure(None if isinstance(value, str) else value).replace(" ", "\u00a0")
 
@@ -23,3 +32,36 @@ def percent(share: float | None) -> str:
 def plain(value: float | None) -> str:
     """A number that somebody typed, without rounding or a trailing .0."""
     return "" if value is None else f"{value:.12g}"
+
+
+@register.filter
+def corners(shape: Sequence[float] | None) -> str:
+    return f"({', '.join(f'{corner:.3g}' for corner in shape)})" if shape else "–"
+
+
+@register.filter
+def in_everyday_words(value: float, unit: str | None) -> str:
+    """A rare value as odds, or as the time between events. Nothing where that would not help."""
+    if not 1e-15 < value <= 0.1:
+        return ""
+    if not unit:
+        return f"about {notation.odds(value)}"
+    period = unit.removeprefix("per ")
+    is_time = period in ("hour", "day", "week", "month", "year")
+    return f"about once in {notation.rounded_count(1 / value)} {period}s" if is_time else ""
+
+
+@register.filter
+def background(expert: Seat | Expert) -> str:
+    years = "" if expert.years is None else f"{expert.years:g}\u00a0year{'' if expert.years == 1 else 's'}"
+    return ", ".join(filter(None, [expert.title, years, expert.education]))
+
+
+@register.filter
+def spaced(key: str) -> str:
+    return key.replace("-", " ").replace("_", " ")
+
+
+@register.filter
+def is_event(element: object) -> bool:
+    return isinstance(element, Event)

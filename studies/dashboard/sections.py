@@ -14,6 +14,7 @@ from studies.runs.reading import Analysis
 Section = dict[str, Any]
 
 _MOST_CARDS = 4
+_MOST_CUTS = 21
 _MOST_DRIVERS = 15
 _MOST_CUT_SETS = 20
 _MOST_ROWS = 100
@@ -42,8 +43,13 @@ def card(analysis: Analysis, name: str) -> Section:
     result = analysis.by_id[name]
     point, value = result["point"], result["fuzzy"]["value"]
     ratio = max(point, value) / min(point, value) if min(point, value) > 0 else 1
+    # An event goes into the trees with its point, whichever figure leads for their results.
+    fuzzy_first = analysis.file.method.headline == "fuzzy" and name not in analysis.results["events"]
+    cuts = result["fuzzy"]["cuts"]
     return row(analysis, name) | {
-        "headline": analysis.headline(name),
+        "fuzzy_first": fuzzy_first,
+        "headline": value if fuzzy_first else point,
+        "cuts": [*cuts[: -1 : math.ceil(len(cuts) / _MOST_CUTS)], cuts[-1]],
         "curve": charts.membership_curve(result),
         "gap": f"{float(f'{ratio:.2g}'):,g}" if ratio >= 1.5 else "",
         "fuzzy_is_higher": value > point,

@@ -1,0 +1,123 @@
+// Saves each answer as it changes. Until the server has it, a copy stays in this browser and is sent again.
+"use strict";
+
+const form = document.querySelector("form[data-autosave]");
+const saveState = form.querySelector(".save-state");
+const TYPING_PAUSE_MS = 400;
+const RETRY_MS = 3000;
+const PATIENCE_MS = 15000;
+
+const unsaved = new Set();
+let sending = false;
+let refusal = "";
+let timer;
+
+const controlsOf = (question) => [...question.querySelectorAll("[name]")];
+const shortName = (control) => control.name.slice(control.name.indexOf("-") + 1);
+const sequenceOf = (question) => question.querySelector("[name$='-sequence']");
+
+function valuesOf(question) {
+  const set = controlsOf(question).filter((control) => control.type !== "radio" || control.checked);
+  return Object.fromEntries(set.map((control) => [shortName(control), control.value]));
+}
+
+function fill(question, values) {
+  for (const control of controlsOf(question)) {
+    const value = values[shortName(control)] ?? "";
+    if (control.type === "radio") control.checked = control.value === value;
+    else control.value = value;
+  }
+}
+
+// The preview has no backup, and a browser may refuse storage.
+function withBackup(question, use) {
+  try {
+    return form.dataset.backup && use(`elicitree:${form.dataset.backup}:${question.dataset.question}`);
+  } catch {
+    return null;
+  }
+}
+
+function say(text, failed = false) {
+  if (!saveState) return;
+  saveState.textContent = refusal || text;
+  saveState.classList.toggle("failed", failed || Boolean(refusal));
+}
+
+function showFeedback(question, { answered, fault, said_back: saidBack }) {
+  question.toggleAttribute("data-answered", answered);
+  question.querySelector(".fault").textContent = fault;
+  question.querySelector(".said-back").textContent = saidBack;
+  if (!saveState) return;
+  const count = form.querySelectorAll(".question[data-answered]").length;
+  form.querySelector("progress").value = count;
+  form.querySelector("[data-answered-count]").textContent = count;
+}
+
+function changed(question, delay) {
+  // One step for each save rather than each key, so that a stale window cannot count its way past a newer one.
+  if (!unsaved.has(question) || question.wasSent) sequenceOf(question).value = Number(sequenceOf(question).value) + 1;
+  question.wasSent = false;
+  withBackup(question, (key) => localStorage.setItem(key, JSON.stringify(valuesOf(question))));
+  unsaved.add(question);
+  if (!saveState?.classList.contains("failed")) say("Saving…");
+  saveAfter(delay);
+}
+
+function saveAfter(delay) {
+  clearTimeout(timer);
+  timer = setTimeout(saveAll, delay);
+}
+
+async function save(question) {
+  const values = valuesOf(question);
+  const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? form.elements.csrfmiddlewaretoken.value;
+  const body = new URLSearchParams({ ...values, question: question.dataset.question, csrfmiddlewaretoken: token });
+  question.wasSent = true;
+  const reply = await fetch(form.dataset.autosave, { method: "POST", body, signal: AbortSignal.timeout(PATIENCE_MS) });
+  if (reply.status === 403 || reply.status === 404) {
+    refusal = "Not saved: this browser no longer has the form. Open your link again, and your answers will be sent.";
+    unsaved.delete(question);
+    return;
+  }
+  if (reply.status === 409) refusal = `Not saved. ${(await reply.json()).message}`;
+  else if (reply.ok) showFeedback(question, await reply.json());
+  else throw new Error(`The server answered ${reply.status}`);
+  if (reply.status === 409 || sequenceOf(question).value === values.sequence) {
+    unsaved.delete(question);
+    withBackup(question, (key) => localStorage.removeItem(key));
+  }
+}
+
+async function saveAll() {
+  if (sending) return;
+  sending = true;
+  try {
+    while (unsaved.size) await save(unsaved.values().next().value);
+    say("Saved");
+  } catch {
+    say("Not saved yet: the server cannot be reached. Your answers are kept here, and will be sent again.", true);
+    saveAfter(RETRY_MS);
+  } finally {
+    sending = false;
+  }
+}
+
+for (const question of form.querySelectorAll(".question")) {
+  const backup = withBackup(question, (key) => JSON.parse(localStorage.getItem(key)));
+  if (backup && Number(backup.sequence) > Number(sequenceOf(question).value)) {
+    fill(question, backup);
+    unsaved.add(question);
+    saveAfter(0);
+  } else {
+    withBackup(question, (key) => localStorage.removeItem(key));
+  }
+}
+
+form.addEventListener("input", ({ target }) => {
+  changed(target.closest(".question"), target.matches("[type=radio], select") ? 0 : TYPING_PAUSE_MS);
+});
+// Enter in a number field would leave the page with the answer half given.
+form.addEventListener("keydown", (event) => event.key === "Enter" && event.target.matches("input") && event.preventDefault());
+window.addEventListener("online", () => unsaved.size && saveAfter(0));
+document.addEventListener("visibilitychange", () => unsaved.size && saveAll());

@@ -1,0 +1,22 @@
+from typing import Any
+
+from django import template
+from django.urls import reverse
+
+register = template.Library()
+
+_TABS = {
+    "dashboard": "Dashboard",
+    "model": "Model",
+    "method": "Method",
+    "panel": "Panel",
+    "runs": "Runs",
+    "settings": "Settings",
+}
+
+
+@register.simple_tag(takes_context=True)
+def study_tabs(context: template.Context) -> list[dict[str, Any]]:
+    urls = {name: reverse(f"studies:{route}", args=[context["study"].pk]) for route, name in _TABS.items()}
+    current = max((url for url in urls.values() if context["request"].path.startswith(url)), key=len)
+    return [{"name": name, "url": url, "is_current": url == current} for name, url in urls.items()]
