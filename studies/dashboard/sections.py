@@ -36,7 +36,8 @@ def sections(analysis: Analysis, seat_names: Mapping[str, str], chosen: str, mea
 
 def row(analysis: Analysis, name: str) -> Section:
     result = analysis.by_id[name]
-    return {"id": name, "element": analysis.file.elements[name], "is_fuzzy": charts.is_fuzzy(result), **result}
+    element = analysis.file.elements[name]
+    return {"id": name, "element": element, "is_fuzzy": charts.is_fuzzy(result), "unit": None, **result}
 
 
 def card(analysis: Analysis, name: str) -> Section:
@@ -64,7 +65,7 @@ def range_table(analysis: Analysis, title: str, names: list[str]) -> Section:
     shown = names[:_MOST_ROWS]
     axis = charts.axis_for(analysis.by_id[name] for name in shown)
     rows = [row(analysis, name) | {"mark": charts.range_mark(analysis.by_id[name], axis)} for name in shown]
-    units = {one.get("unit") for one in rows}
+    units = {one["unit"] for one in rows}
     return {
         "title": title,
         "axis": axis,
