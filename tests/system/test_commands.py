@@ -1,0 +1,131 @@
+import socket
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from tests.processes import ROOT, Api, command, demo, free_port, serve, started, wait_until
+from tests.system.scenes import PUBLISHED_FILE, SMALL, Visitor, create, lead_api, results_of, signed_in_lead, start_run
+
+
+def assert_plain_refusal(finished, *words):
+    assert finished.returncode != 0
+    assert finished.stdout == ""
+    assert finished.stderr.startswith("elicitree: ") and "Traceback" not in finished.stderr
+    assert all(word in finished.stderr for word in words), finished.stderr
+
+
+def test_adduser_gives_a_token_or_a_link_to_the_same_account(data):
+    with serve(data) as server:
+        added = command(data, "adduser", "Lead@Example.org", "--token")
+        (token,) = added.stdout.splitlines()
+        create(Api(server.url, token), SMALL)
+
+        assert "Two pumps" in signed_in_lead(data).text
+
+
+def test_adduser_refuses_what_is_no_address(data):
+    assert_plain_refusal(command(data, "adduser", "nobody"), "nobody is not an email address")
+
+
+@pytest.mark.parametrize("database", ["sqlite", "postgresql"])
+def test_commands_that_start_together_migrate_in_turn(data, database, request):
+    env = {"DATABASE_URL": request.getfixturevalue("database_url")} if database == "postgresql" else {}
+    with ThreadPoolExecutor() as pool:
+        finished = list(pool.map(lambda name: command(data, "adduser", f"{name}@example.org", "--token", **env), "abc"))
+
+    assert [(one.returncode, one.stderr) for one in finished] == [(0, "")] * 3
+
+
+@pytest.mark.parametrize("name", ["serve", "demo"])
+def test_a_port_in_use_is_named(data, name):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+
+        assert_plain_refusal(command(data, name, "--port", port), f"port {port}", "--port")
+
+
+@pytest.mark.parametrize(
+    ("setting", "value", "named"),
+    [
+        ("DATABASE_URL", "elicitree", "DATABASE_URL"),
+        ("REDIS_URL", "127.0.0.1", "REDIS_URL"),
+        ("EMAIL_URL", "post://127.0.0.1", "email"),
+        ("ELICITREE_URL", "risk.example.org", "ELICITREE_URL"),
+        ("ELICITREE_RUN_SECONDS", "10m", "ELICITREE_RUN_SECONDS"),
+        ("ELICITREE_RUN_MEGABYTES", "0", "ELICITREE_RUN_MEGABYTES"),
+    ],
+)
+def test_a_bad_setting_is_named(data, setting, value, named):
+    assert_plain_refusal(command(data, "serve", "--port", 0, **{setting: value}), named)
+
+
+@pytest.mark.parametrize("name", ["serve", "demo"])
+def test_a_data_folder_that_cannot_be_made_is_named(data, name):
+    data.write_text("a file in the way")
+
+    assert_plain_refusal(command(data, name, "--port", 0), "ELICITREE_DATA")
+
+
+@pytest.mark.parametrize("arguments", [["serve", "--port", 0], ["worker"]], ids=["serve", "worker"])
+def test_a_database_that_is_down_is_named_without_its_password(data, arguments):
+    closed = f"127.0.0.1:{free_port()}"
+
+    finished = command(data, *arguments, DATABASE_URL=f"postgres://me:hush@{closed}/x", REDIS_URL=f"redis://{closed}")
+
+    assert_plain_refusal(finished, "DATABASE_URL")
+    assert "hush" not in finished.stderr
+
+
+def test_a_worker_without_redis_says_what_to_run(data):
+    assert_plain_refusal(command(data, "worker"), "REDIS_URL", "elicitree serve")
+
+
+def test_analyse_needs_neither_django_nor_a_data_folder(data):
+    finished = command(data, "analyse", PUBLISHED_FILE, PYTHONPROFILEIMPORTTIME=1)
+
+    imported = {line.rpartition("|")[2].strip() for line in finished.stderr.splitlines()}
+    assert finished.returncode == 0
+    assert "numpy" in imported and not imported & {"django", "celery"}
+    assert not data.exists()
+
+
+def test_files_in_the_working_folder_are_not_imported(data, tmp_path):
+    for name in ("psutil", "numpy", "rest_framework", "yaml"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('imported from the working folder')")
+
+    with serve(data, cwd=tmp_path) as server:
+        api = lead_api(server, data)
+
+        assert "TOP" in results_of(api, start_run(api, create(api, SMALL)))["gates"]
+
+
+def test_the_demo_keeps_to_its_own_folder_and_keeps_its_studies(data):
+    closed = f"127.0.0.1:{free_port()}"
+    with demo(data, DATABASE_URL=f"postgres://me@{closed}/x", REDIS_URL=f"redis://{closed}") as server:
+        api = lead_api(server, data / "demo")
+        create(api, SMALL)
+        studies = {study["id"] for study in api.get("studies/")["results"]}
+
+    with demo(data) as server:
+        assert {study["id"] for study in Api(server.url, api.token).get("studies/")["results"]} == studies
+    assert len(studies) == 6
+    assert [path.name for path in data.iterdir()] == ["demo"]
+
+
+def test_runserver_also_runs_the_worker(data):
+    address = f"127.0.0.1:{free_port()}"
+    token = command(data, "adduser", "lead@example.org", "--token").stdout.strip()
+
+    def answers():
+        try:
+            return Visitor().open(f"http://{address}/healthz")
+        except OSError:
+            return False
+
+    with started(data, "runserver", address, program=[sys.executable, ROOT / "manage.py"]) as server:
+        server.wait_for_output("Starting development server")
+        wait_until(answers, "the development server")
+        api = Api(f"http://{address}", token)
+
+        assert "TOP" in results_of(api, start_run(api, create(api, SMALL)))["gates"]

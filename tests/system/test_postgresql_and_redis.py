@@ -1,0 +1,108 @@
+import psycopg
+import redis
+
+from tests import servers
+from tests.processes import free_port, serve, smtp_server, wait_until, worker
+from tests.system.scenes import (
+    PUBLISHED_FILE,
+    SMALL,
+    computing_child,
+    create,
+    lead_api,
+    results_by_command,
+    results_of,
+    start_run,
+    suspended,
+)
+
+
+def test_a_worker_process_analyses_and_mails(data, services):
+    with smtp_server() as mail:
+        env = {**services, "EMAIL_URL": mail.url}
+        with serve(data, **env) as server, worker(data, **env):
+            api = lead_api(server, data, **env)
+            study = create(api, PUBLISHED_FILE.read_bytes())
+            results = results_of(api, start_run(api, study))
+            api.post(f"studies/{create(api, SMALL)}/invitations/", {"expert": "E1", "email": "expert@example.org"})
+
+            assert f"{server.url}/join/" in mail.wait_for_message().get_content()
+    assert results == results_by_command(data, PUBLISHED_FILE)
+    assert not (data / "elicitree.sqlite3").exists()
+
+
+def test_a_queued_run_survives_redis_being_emptied(data, services):
+    with serve(data, **services) as server, redis.Redis.from_url(services["REDIS_URL"]) as broker:
+        api = lead_api(server, data, **services)
+        run = start_run(api, create(api, SMALL))
+        assert broker.llen("elicitree.analysis") == 1
+        broker.flushall()
+        assert api.get(f"runs/{run}/")["status"] == "queued"
+
+        with worker(data, **services):
+            assert "TOP" in results_of(api, run)["gates"]
+
+
+def test_a_run_is_accepted_without_redis_and_the_worker_outlives_its_restart(data, database_url):
+    port = free_port()
+    env = {"DATABASE_URL": database_url, "REDIS_URL": f"redis://127.0.0.1:{port}/0"}
+    with serve(data, **env) as server:
+        api = lead_api(server, data, **env)
+        study = create(api, SMALL)
+        without_redis = start_run(api, study)
+
+        with servers.redis_server(port) as url, worker(data, **env) as running, redis.Redis.from_url(url) as broker:
+            first = results_of(api, without_redis)
+            child = computing_child(running)
+            broker.shutdown(nosave=True)
+            with servers.redis_server(port):
+                assert results_of(api, start_run(api, study)) == first
+                assert computing_child(running) == child
+
+
+def test_a_worker_goes_on_after_redis_answers_with_an_error(data, services):
+    with (
+        serve(data, **services) as server,
+        worker(data, **services) as running,
+        redis.Redis.from_url(services["REDIS_URL"]) as broker,
+    ):
+        api = lead_api(server, data, **services)
+
+        def interrupted():
+            for client in broker.client_list():
+                broker.client_unblock(client["id"], error=True)
+            return "elicitree.analysis stopped" in running.output
+
+        wait_until(interrupted, "the consumer to stop")
+
+        assert "TOP" in results_of(api, start_run(api, create(api, SMALL)))["gates"]
+
+
+def test_the_server_and_the_worker_go_on_after_postgresql_drops_them(data, services):
+    with serve(data, **services) as server, worker(data, **services):
+        api = lead_api(server, data, **services)
+        study = create(api, SMALL)
+        before = results_of(api, start_run(api, study))
+
+        with psycopg.connect(services["DATABASE_URL"]) as database:
+            dropped = database.execute(
+                "SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity"
+                " WHERE backend_type = 'client backend' AND pid <> pg_backend_pid()"
+            ).fetchall()
+
+        assert (True,) in dropped
+        assert results_of(api, start_run(api, study)) == before
+
+
+def test_another_worker_takes_over_the_run_of_one_that_is_killed(data, services):
+    with serve(data, **services) as server, worker(data, **services) as first:
+        api = lead_api(server, data, **services)
+        study = create(api, SMALL)
+        before = results_of(api, start_run(api, study))
+        with suspended(computing_child(first)):
+            run = start_run(api, study)
+            api.wait_for_run(run, ["running"])
+
+            with worker(data, **services):
+                first.process.kill()
+
+                assert results_of(api, run) == before

@@ -1,0 +1,75 @@
+import re
+import sqlite3
+from contextlib import closing
+from uuid import UUID
+
+import pytest
+
+from tests.processes import free_port, serve, wait_until
+from tests.system.scenes import (
+    SMALL,
+    Visitor,
+    computing_child,
+    create,
+    endless_study,
+    has_ended,
+    lead_api,
+    results_of,
+    start_run,
+    suspended,
+    wait_until_computing,
+)
+
+
+def submit_rating(link, term):
+    expert = Visitor()
+    expert.open(link)
+    expert.post(link)
+    form = re.sub(r"(profile|questions)/$", "", expert.url)
+    question = re.search(r'name="([^"]+)-sequence"', expert.open(f"{form}questions/"))[1]
+    review = expert.post(expert.url, {f"{question}-sequence": 0, f"{question}-choice": f"term:{term}"})
+    expert.post(expert.url, {"reviewed": re.search(r'name="reviewed" value="([^"]+)"', review)[1]})
+
+
+def stored_status(data, run_id):
+    with closing(sqlite3.connect(data / "elicitree.sqlite3")) as database:
+        return database.execute("SELECT status FROM studies_run WHERE id = ?", [UUID(run_id).hex]).fetchone()[0]
+
+
+@pytest.mark.parametrize(("stop", "left_as"), [("terminate", "queued"), ("kill", "running")])
+def test_a_restart_loses_no_rating_and_no_run(data, stop, left_as):
+    port = free_port()
+    with serve(data, port) as server:
+        api = lead_api(server, data)
+        study = create(api, SMALL)
+        before = results_of(api, start_run(api, study))
+        with suspended(computing_child(server)):
+            running = start_run(api, study)
+            api.wait_for_run(running, ["running"])
+            submit_rating(api.post(f"studies/{study}/invitations/", {"expert": "E1"})["url"], "VH")
+            queued = api.get(f"studies/{study}/runs/")["results"][0]
+            assert queued["status"] == "queued"
+
+            getattr(server.process, stop)()
+            server.process.wait()
+    assert stored_status(data, running) == left_as
+
+    with serve(data, port):
+        assert api.get(f"studies/{study}/file/")["events"][1]["ratings"] == {"E1": "VH"}
+        assert results_of(api, queued["id"])["gates"]["TOP"]["point"] > before["gates"]["TOP"]["point"]
+        assert results_of(api, running) == before
+
+
+@pytest.mark.parametrize("stop", ["terminate", "kill"])
+def test_no_computation_outlives_its_server(data, stop):
+    with serve(data) as server:
+        api = lead_api(server, data)
+        results_of(api, start_run(api, create(api, SMALL)))
+        child = computing_child(server)
+        start_run(api, create(api, endless_study()))
+        wait_until_computing(child)
+
+        getattr(server.process, stop)()
+
+        assert wait_until(lambda: has_ended(child), "the computing process to end")
+        assert "Traceback" not in server.output
