@@ -79,3 +79,4 @@ def test_the_installed_demo_serves_styled_pages_and_finishes_a_run(repository, s
             served.add(lead.content_type)
         assert {"text/css", "text/javascript"} <= served
         assert "TOP" in results_of(api, start_run(api, create(api, SMALL)))["gates"]
+        assert not re.search("warning|error", server.output, re.IGNORECASE)
