@@ -1,0 +1,58 @@
+"""Every kind of page, at the width of a phone and of a laptop: no serious fault by axe, and no sideways scrolling."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from tests.browser import steps
+from tests.browser.steps import follow, press
+
+STUDY_PAGES = ["", "model/", "method/", "panel/", "panel/preview/", "panel/E1/", "runs/", "runs/1/", "settings/"]
+
+
+def faults_of(page):
+    found = []
+    for width in (375, 1280):
+        page.set_viewport_size({"width": width, "height": 800})
+        if page.evaluate("document.documentElement.scrollWidth") > width:
+            found.append(f"{page.url} scrolls sideways at {width} px")
+    for fault in Axe().run(page).response["violations"]:
+        if fault["impact"] in ("serious", "critical"):
+            found.append(f"{page.url}: {fault['id']} at {fault['nodes'][0]['html']}")
+    return found
+
+
+def faults_at(page, base, paths):
+    found = []
+    for path in paths:
+        assert page.goto(base + path).ok, path
+        found += faults_of(page)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("title", "paths"),
+    [
+        ("Gas leak from an offshore pipeline", [*STUDY_PAGES, "runs/1/event/?id=H111", "model/replace/"]),
+        ("Xinda crude oil pipeline leak", ["", "model/", "panel/comparisons/"]),
+    ],
+)
+def test_a_studys_pages(lead, title, paths):
+    follow(lead, title)
+    assert faults_at(lead, lead.url, paths) == []
+
+
+def test_the_pages_around_the_studies(demo, lead):
+    paths = ["/", "/studies/new/", "/accounts/", "/accounts/login/", "/forms/", "/forms/links/"]
+    assert faults_at(lead, demo.url, paths) == []
+
+
+def test_the_experts_pages(demo, new_page):
+    expert = new_page(demo.expert_link)
+    found = faults_of(expert)
+    steps.give_profile(expert, "Engineer", 10, "Master")
+    found += faults_at(expert, expert.url.removesuffix("questions/"), ["profile/", "review/", "questions/"])
+    for choice in expert.get_by_label("I can't judge this").all():
+        choice.check()
+    press(expert, "Review my answers")
+    press(expert, "Submit")
+    assert found + faults_of(expert) == []
