@@ -1,0 +1,1 @@
+"""Speed and memory, each beside a baseline. docs/performance.md has the figures."""
