@@ -10,7 +10,7 @@ from engine.judgement.fuzzy import FloatArray, peak
 from engine.study.ratings import ABSTAIN, Rating
 from engine.study.scales import Term
 from engine.study.schema import Method
-from engine.study.values import Trapezoid, trapezoid
+from engine.study.values import Trapezoid, trapezoid, triangle_around
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,7 @@ def rating_shape(rating: Rating, terms: Sequence[Term], method: Method) -> Trape
     if isinstance(rating, str):
         return None if rating == ABSTAIN else _term_shape(rating, terms)
     if isinstance(rating, float | int):
-        low, high = (rating / 2, 3 * rating / 2) if rating < 0.5 else ((3 * rating - 1) / 2, (rating + 1) / 2)
-        return low, rating, rating, high
+        return trapezoid(triangle_around(rating))
     if not isinstance(rating, dict):
         return trapezoid(rating)
     if "between" in rating:
@@ -53,7 +52,7 @@ def pool(ratings: Mapping[str, Rating], weights: Mapping[str, float], terms: Seq
         if weight > 0 and expert in ratings and (shape := rating_shape(ratings[expert], terms, method))
     }
     corners = np.array(list(shapes.values()), dtype=float)
-    shares = np.array([weights[expert] for expert in shapes])
+    shares = np.array([weights[expert] for expert in shapes], dtype=float)
     shares /= shares.sum()
     agreement = None
     if len(shapes) > 1:

@@ -127,7 +127,9 @@ def _report_unknown_key(kind: type[Part], key: object, value: object, path: Path
 
 
 def _report_value(detail: ErrorDetails, path: Path, findings: Findings) -> None:
-    steps = tuple(step for step in detail["loc"] if step != "[key]")
+    # Pydantic marks a faulty key by a last step of [key], which is also a valid id.
+    is_key = len(detail["loc"]) > 2 and detail["loc"][-1] == "[key]"
+    steps = detail["loc"][:-1] if is_key else detail["loc"]
     key = str(steps[0])
     if detail["type"] == "value_error":
         fault = str(detail["ctx"]["error"])
@@ -136,7 +138,7 @@ def _report_value(detail: ErrorDetails, path: Path, findings: Findings) -> None:
     else:
         fault = f"is not a list. Write {key}: [A, B]."
     names = [shown(step) for step in steps if isinstance(step, str)]
-    if "[key]" in detail["loc"]:
+    if is_key and isinstance(steps[-1], str):
         names.pop()
     place = names[0] + (f" of {' over '.join(names[1:])}:" if names[1:] else "")
     findings.add_at("invalid-value", (*path, *steps), f": {place} {shown(detail['input'])} {fault}")

@@ -13,6 +13,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_TEXT = {b"PK\x03\x04": "a workbook or a zip archive", b"%PDF": "a PDF", b"\xd0\xcf\x11\xe0": "an Office file"}
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\xff]{4}"
+    rb"|[\xc2-\xdf][\x80-\xbf]"  # UTF-8 in part of the file
+    rb"|(?<![A-Za-z\x80-\xff])[\xc0-\xff]{2,}(?![A-Za-z])"  # a word without a Latin letter
+    rb"|([\x82\x83][\x40-\xff]){2}"  # kana in Shift JIS
+)
 
 
 def refuse_oversized(size: int) -> None:
@@ -51,7 +57,7 @@ def _marked_encoding(content: bytes) -> str:
 
 def _western(content: bytes) -> str | None:
     """Western text has an accented letter here and there. Runs of them mean another script's code page."""
-    if re.search(rb"[\x80-\xff]{4}|[\xc2-\xdf][\x80-\xbf]|(?<![A-Za-z\x80-\xff])[\xc0-\xff]{2,}(?![A-Za-z])", content):
+    if _NOT_WESTERN.search(content):
         return None
     try:
         return content.decode("cp1252")

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from engine.study import limits
 from engine.study.problems import Path, Problem, shown, suggestion
 from engine.study.syntax import Source
 
@@ -66,7 +67,8 @@ class Findings:
             is_element = isinstance(step, int) and (depth == 1 or (depth == 3 and path[0] == "event_trees"))
             if is_element and in_elements and path[depth - 1] in KINDS:
                 given = value.get("id") if isinstance(value, dict) else None
-                name = shown(given) if isinstance(given, str | int | float) and given != "" else None
+                is_named = isinstance(given, str | int | float) and given != ""
+                name = shown(given, limits.ID_LENGTH) if is_named else None
                 subject = f"{KINDS[str(path[depth - 1])]} {name or f'number {int(step) + 1}'}"
                 where = [str(path[depth - 1]), name or f"#{int(step) + 1}"]
             elif isinstance(step, int):

@@ -1,6 +1,7 @@
 """What the study's weighting makes of each expert, before the weights are normalised."""
 
 import math
+from collections import Counter
 from itertools import combinations
 
 from engine.study.ratings import ABSTAIN
@@ -24,7 +25,9 @@ def compared_experts(study: Study) -> list[str]:
     """The experts in the comparison matrix: all who rated, and any other whose comparisons are complete."""
     pairs, rated = comparisons(study), experts_who_rated(study)
     kept = set(rated)
-    for one in (expert.id for expert in study.experts):
+    # The most compared come first, or on a panel that has not rated yet an uncompared expert could shut out the rest.
+    counts = Counter(first for first, _ in pairs)
+    for one in sorted((expert.id for expert in study.experts), key=lambda id: -counts[id]):
         if all((one, other) in pairs for other in kept if other != one):
             kept.add(one)
     return [expert.id for expert in study.experts if expert.id in kept]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.study.problems import listed, shown
-from engine.study.values import number_within, one_of, text
+from engine.study.values import folded, number_within, one_of, text
 
 
 @dataclass(frozen=True)
@@ -49,13 +49,9 @@ PROFILE_SCORES = {
 }
 
 
-def _folded(name: str) -> str:
-    return " ".join(name.casefold().split())
-
-
 def find_name(scores: Mapping[str, float], typed: str | None) -> str | None:
     """The table's own spelling of a title or an education."""
-    return next((name for name in scores if _folded(name) == _folded(typed or "")), None)
+    return next((name for name in scores if folded(name) == folded(typed or "")), None)
 
 
 def score_table(setting: str | dict[str, Any]) -> ProfileScores:

@@ -23,11 +23,20 @@ def read_rating(value: object, terms: Sequence[Term] | None) -> Rating:
     if value is None:
         raise ValueError("is no rating. Give a term, or abstain.")
     typed = values.text(value)
-    if typed.lower() == ABSTAIN:
+    if values.folded(typed) == ABSTAIN:
         return ABSTAIN
     if terms is not None and values.is_number(typed) and find_term(terms, typed) is None:
-        return values.number_within(0, 1)(typed)
+        return _read_likeliest(typed, terms)
     return _read_term(typed, terms)
+
+
+def _read_likeliest(typed: str, terms: Sequence[Term]) -> Rating:
+    likeliest = values.number_within(0, 1)(typed)
+    names = (values.folded(name) for term in terms for name in (term.id, term.name))
+    # Written out again, 0.50 would become 0.5, and be read as the term of that name.
+    if any(values.is_number(name) and float(name) == likeliest for name in names):
+        return values.triangle_around(likeliest)
+    return likeliest
 
 
 def _read_term(typed: str, terms: Sequence[Term] | None) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from engine.study.parts import Element
-from engine.study.values import Shape
+from engine.study.values import Shape, folded
 
 
 class Term(Element):
@@ -61,9 +61,9 @@ SCALES = {
 
 def find_term(terms: Sequence[Term], typed: str) -> Term | None:
     """The term with this id as typed or, failing that, with this id or label in any letter case."""
-    folded = " ".join(typed.casefold().split())
+    wanted = folded(typed)
     return (
         next((term for term in terms if term.id == typed), None)
-        or next((term for term in terms if term.id.casefold() == folded), None)
-        or next((term for term in terms if " ".join(term.name.casefold().split()) == folded), None)
+        or next((term for term in terms if folded(term.id) == wanted), None)
+        or next((term for term in terms if folded(term.name) == wanted), None)
     )

@@ -14,6 +14,7 @@ from engine.study.problems import Path, StudyError, refusal
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null")
+_MERGE = object()  # the key <<, unless it is in quotes
 
 
 class Repeats(dict[str, Any]):
@@ -55,7 +56,10 @@ class Source:
 
 
 def parse(text: str) -> Source:
-    if not text.lstrip().startswith(("{", "[")):
+    if text.lstrip().startswith("```"):
+        line = text.count("\n", 0, text.index("```")) + 1
+        raise refusal("syntax", "the file is wrapped in a Markdown code block. Remove the lines with ```.", line)
+    if not re.match(r"\s*([{\[]|//|/\*)", text):
         return Source(_parse_yaml(text), text)
     try:
         return Source(_parse_json(text), text)
@@ -63,17 +67,20 @@ def parse(text: str) -> Source:
         try:
             return Source(_parse_yaml(text), text)
         except StudyError:
-            hint = "Look there for a missing comma, quote or bracket."
+            is_comment = text.startswith(("//", "/*"), error.pos)
+            hint = "JSON has no comments: remove it." if is_comment else "Look for a missing comma, quote or bracket."
             message = f"the file is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. {hint}"
             raise refusal("syntax", message, error.lineno) from None
 
 
 def _mapping(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     mapping: dict[str, Any] = {}
-    twice = {}
+    seen, twice = set(), {}
     for key, value in pairs:
-        if key in mapping:
+        # Ids are read without the spaces around them.
+        if key.strip() in seen:
             twice[key] = True
+        seen.add(key.strip())
         mapping[key] = value
     if not twice:
         return mapping
@@ -86,18 +93,22 @@ def _too_deep(line: int | None = None) -> StudyError:
     return refusal("too-deep", f"the file nests deeper than the limit of {limits.NESTING}. Check its brackets.", line)
 
 
-def _parse_json(text: str) -> Any:
-    try:
-        document = json.loads(text, object_pairs_hook=_mapping, parse_float=str, parse_int=str, parse_constant=str)
-    except RecursionError:
-        raise _too_deep() from None
-    level = [document]
+def refuse_deep_nesting(document: Any) -> None:
+    """Aliases and plain data can nest without brackets, and the checks that follow recurse."""
+    nesting = (dict, list, tuple)
+    level = [document] if isinstance(document, nesting) else []
     for _ in range(limits.NESTING):
         inner = (item.values() if isinstance(item, dict) else item for item in level)
-        level = [value for values in inner for value in values if isinstance(value, dict | list)]
+        level = list({id(value): value for values in inner for value in values if isinstance(value, nesting)}.values())
     if level:
         raise _too_deep()
-    return document
+
+
+def _parse_json(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_mapping, parse_float=str, parse_int=str, parse_constant=str)
+    except RecursionError:
+        raise _too_deep() from None
 
 
 @dataclass
@@ -117,8 +128,8 @@ class _Open:
         if not self.is_mapping:
             return self.items
         pairs = list(zip(self.items[::2], self.items[1::2], strict=True))
-        own = _mapping((key, value) for key, value in pairs if key != "<<")
-        for merged in (value for key, value in pairs if key == "<<"):
+        own = _mapping((key, value) for key, value in pairs if key is not _MERGE)
+        for merged in (value for key, value in pairs if key is _MERGE):
             for other in merged if isinstance(merged, list) else [merged]:
                 if not isinstance(other, dict):
                     raise refusal("syntax", "<< must merge a mapping. Write <<: *NAME.", line)
@@ -170,7 +181,8 @@ def _documents(events: Iterable[Any]) -> list[Any]:
             raise refusal("syntax", "a key must be plain text. Check the brackets and colons on this line.", line)
         if anchor:
             anchors[anchor] = (value, size)
-        stack[-1].items.append(value)
+        is_merge = stack[-1].awaits_key and value == "<<" and not getattr(event, "style", None)
+        stack[-1].items.append(_MERGE if is_merge else value)
         stack[-1].size += size
     return stack[0].items
 
@@ -182,6 +194,8 @@ def _syntax_error(error: yaml.YAMLError, text: str) -> StudyError:
         return refusal("not-text", "the file holds a control character. Save it as plain text in UTF-8.", line)
     lines = text.split("\n")
     line = min(error.problem_mark.line + 1, len(lines))
+    if "nesting depth" in (error.problem or ""):
+        return _too_deep(line)
     if re.match(r" *\t", lines[line - 1]):
         hint = "This line is indented with a tab: use spaces."
     elif any("\u00a0" in near for near in lines[max(line - 2, 0) : line]):

@@ -11,7 +11,7 @@ from engine.study.checks.panel import check_panel
 from engine.study.findings import Findings
 from engine.study.problems import Problem, StudyError, refusal, shown
 from engine.study.schema import Study
-from engine.study.syntax import Source
+from engine.study.syntax import Source, refuse_deep_nesting
 from engine.version import FORMAT
 
 
@@ -41,6 +41,7 @@ def examine(document: Any, *, open_panel: bool = False) -> tuple[Study, list[Pro
 
 def _refuse_at_once(source: Source) -> None:
     document = source.document
+    refuse_deep_nesting(document)
     if not isinstance(document, dict):
         found = "is empty" if document is None else f"holds {shown(document, 40)} and no study"
         raise refusal("not-a-study", f"the file {found}. A study file starts with format: 1 and lists events.")

@@ -7,6 +7,7 @@ with the key and the value.
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -19,6 +20,8 @@ Trapezoid = tuple[float, float, float, float]
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+# Persian, Sinhala and other scripts spell ordinary words with these invisible characters.
+_JOINERS = re.compile("[\u200c\u200d]")
 
 
 def text(value: object) -> str:
@@ -29,11 +32,21 @@ def text(value: object) -> str:
     return str(value).strip()
 
 
+def folded(name: str) -> str:
+    """A name without what differs between keyboards: letter case, spacing, and how an accent or a wide letter is coded.
+
+    >>> folded("Very  LOW"), folded("ＶＬ")
+    ('very low', 'vl')
+    """
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
 def identifier(value: object) -> str:
     typed = text(value)
-    if not typed:
+    visible = _JOINERS.sub("", typed)
+    if not visible:
         raise ValueError("names nothing. Give a short id such as PUMP1.")
-    if any(character.isspace() or not character.isprintable() for character in typed.replace("\u200c", "")):
+    if any(character.isspace() or not character.isprintable() for character in visible):
         raise ValueError("holds a space or an invisible character. Use - or _ in an id, and put the words in a label.")
     if len(typed) > limits.ID_LENGTH:
         raise ValueError(f"is over the limit of {limits.ID_LENGTH} characters. Put the words in a label.")
@@ -62,7 +75,7 @@ def split_literal(step: str) -> tuple[str, bool]:
 
 
 def is_number(value: object) -> bool:
-    return not isinstance(value, bool) and isinstance(value, str | int | float) and bool(_NUMBER.fullmatch(text(value)))
+    return isinstance(value, str | int | float) and bool(_NUMBER.fullmatch(str(value).strip()))
 
 
 def number(value: object) -> float:
@@ -76,6 +89,8 @@ def number(value: object) -> float:
     result = float(text(value))
     if not math.isfinite(result) or abs(result) > 1e100:
         raise ValueError("is too large to compute with. Check its exponent.")
+    if result == 0 and re.match(r"[-+0.]*[1-9]", text(value)):
+        raise ValueError("is too small to compute with. Check its exponent, or write 0.")
     return result + 0.0  # turns -0.0 into 0.0
 
 
@@ -150,6 +165,17 @@ def trapezoid(value: float | tuple[float, ...] | list[float]) -> Trapezoid:
     if isinstance(value, float | int):
         return (value, value, value, value)
     return (value[0], value[1], value[-2], value[-1])
+
+
+def triangle_around(likeliest: float) -> list[float]:
+    """The shape of a most likely value on the scale's axis.
+
+    >>> triangle_around(0.75)
+    [0.625, 0.75, 0.875]
+    """
+    if likeliest < 0.5:
+        return [likeliest / 2, likeliest, 3 * likeliest / 2]
+    return [(3 * likeliest - 1) / 2, likeliest, (likeliest + 1) / 2]
 
 
 def number_or_shape(high: float) -> Callable[[object], float | tuple[float, ...]]:

@@ -3,6 +3,7 @@
 from engine.study.findings import Findings
 from engine.study.ratings import ABSTAIN
 from engine.study.schema import Study
+from engine.study.values import folded
 
 
 def check_scale(study: Study, findings: Findings) -> None:
@@ -11,10 +12,10 @@ def check_scale(study: Study, findings: Findings) -> None:
     owners: dict[str, int] = {}
     for index, term in enumerate(study.scale):
         for key, name in (("id", term.id), ("label", term.label)):
-            if name and name.casefold() == ABSTAIN:
+            if name and folded(name) == ABSTAIN:
                 findings.add("invalid-value", term, (key,), f": {key} {name} means no rating. Choose another word.")
-            elif name and owners.setdefault(name.casefold(), index) != index:
-                other = study.scale[owners[name.casefold()]].id
+            elif name and owners.setdefault(folded(name), index) != index:
+                other = study.scale[owners[folded(name)]].id
                 hint = "Ratings match in any letter case, so give each term its own id and label."
                 findings.add("id-twice", term, (key,), f": {key} {name} also names the term {other}. {hint}")
 
