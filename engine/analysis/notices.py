@@ -15,9 +15,10 @@ def inconsistent_comparisons(ratio: float) -> Problem:
 
 
 def incomplete_tree(tree: str, branch: list[str]) -> Problem:
+    missing = f"the branch with {listed(branch, most=20)}" if branch else "any branch"
     message = (
-        f"No outcome of event tree {tree} covers the branch with {listed(branch, most=20)}, so its outcomes may add up "
-        "to less than its initiator. Add an outcome for that branch if it can happen."
+        f"No outcome of event tree {tree} covers {missing}, so its outcomes may add up "
+        "to less than its initiator. Add an outcome for each branch that can happen."
     )
     return Problem("incomplete-tree", f"event_trees.{tree}", message)
 

@@ -1,6 +1,6 @@
 """The steps of an analysis, from the panel's weights to the groups."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 
 from engine.analysis import notices
 from engine.analysis.figures import Figures, event_figures
@@ -24,7 +24,6 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
     """
     if unknown := sorted(set(skip) - set(SKIPPABLE)):
         raise ValueError(f"Cannot skip {listed(unknown)}. Choose from {listed(SKIPPABLE)}.")
-    weights = expert_weights(study)
     weighting: Figures = {"method": study.method.weighting}
     warnings = []
     if study.method.weighting == "pairwise":
@@ -32,10 +31,12 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
         if ratio > CONSISTENT_UP_TO:
             warnings.append(notices.inconsistent_comparisons(ratio))
 
+    # Pooling normalises among those who rated. Doing so beforehand too could round a tiny weight to 0.
+    weights = raw_weights(study)
     values = {event.id: event_value(event, study, weights) for event in study.events}
     warnings += [warning for value in values.values() for warning in value.warnings]
     for tree in study.event_trees:
-        if branch := missing_branch([outcome.path for outcome in tree.outcomes]):
+        if (branch := missing_branch([outcome.path for outcome in tree.outcomes])) is not None:
             warnings.append(notices.incomplete_tree(tree.id, branch))
 
     try:
@@ -46,7 +47,7 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
     return {
         "format": FORMAT,
         "engine": VERSION,
-        "experts": _expert_figures(study, weights),
+        "experts": _expert_figures(study),
         "weighting": weighting,
         "events": {event.id: event_figures(event, values[event.id], study.method) for event in study.events},
         "gates": gates,
@@ -56,8 +57,8 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
     }
 
 
-def _expert_figures(study: Study, weights: Mapping[str, float]) -> Figures:
-    figures = {expert: {"weight": weight} for expert, weight in weights.items()}
+def _expert_figures(study: Study) -> Figures:
+    figures = {expert: {"weight": weight} for expert, weight in expert_weights(study).items()}
     if study.method.weighting == "profile":
         for expert, score in raw_weights(study).items():
             figures[expert]["score"] = float(score)

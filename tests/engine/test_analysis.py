@@ -7,7 +7,7 @@ import pytest
 
 from engine.analysis import SKIPPABLE, analyse
 from engine.study.reading import load
-from tests.engine.small_studies import gate, per_year, results_of, tree, warned
+from tests.engine.small_studies import close, gate, per_year, results_of, tree, warned
 from tests.engine.worked_cases import ROOT, flattened, study_file
 
 EVENTS = {"A": [0.1, 0.2, 0.3], "B": 0.5, "C": 0.25}
@@ -98,3 +98,27 @@ def test_a_gate_that_is_always_true_has_the_empty_cut_set():
 def test_no_cut_sets_need_be_listed():
     cut_sets = results_of(EVENTS, GATES, method={"cut_sets_listed": 0})["gates"]["TOP"]["cut_sets"]
     assert (cut_sets["count"], cut_sets["listed"]) == (2, [])
+
+
+def test_1001_levels():
+    events = {"A": [0, 0.5, 1], "B": [0, 0.5, 1]}
+    fuzzy = results_of(events, [gate("TOP", "and", "A", "B")], method={"alpha_levels": 1001})["gates"]["TOP"]["fuzzy"]
+    assert (len(fuzzy["cuts"]), fuzzy["cuts"][1]) == (1001, close([0.001, 0.0005**2, 0.9995**2]))
+    assert [fuzzy["lower_integral"], fuzzy["upper_integral"]] == close([1 / 12, 7 / 12])
+
+
+def test_a_tree_whose_only_path_cannot_hold_is_incomplete():
+    results = results_of(EVENTS, event_trees=[tree("t", "A", S1=["B", "not B"])])
+    assert (results["outcomes"]["S1"]["point"], warned(results)) == (0, [("incomplete-tree", "event_trees.t")])
+
+
+def test_an_expert_with_a_tiny_weight_counts_when_alone():
+    experts = [{"id": "E1", "weight": 1e100}, {"id": "E2", "weight": 1e-300}]
+    results = results_of({"A": {"ratings": {"E2": "M"}}}, experts=experts, method={"weighting": "given"})
+    assert results["events"]["A"]["shares"] == {"E2": 1}
+
+
+def test_an_uncompared_expert_weighs_0_wherever_they_are_listed():
+    method = {"weighting": "pairwise", "pairwise": {"E2": {"E3": 3}}}
+    results = results_of(EVENTS, experts=[{"id": "E1"}, {"id": "E2"}, {"id": "E3"}], method=method)
+    assert [expert["weight"] for expert in results["experts"].values()] == close([0, 0.75, 0.25])
