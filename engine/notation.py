@@ -4,6 +4,7 @@ import math
 import re
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LOWERED = str.maketrans("⁻−⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
 _LARGE = (("trillion", 10**12), ("billion", 10**9), ("million", 10**6), ("thousand", 10**3))
 
 
@@ -89,9 +90,9 @@ def _read_number(text: str, typed: str, *, is_count: bool = False) -> float:
         if text.endswith(word):
             text, size = text.removesuffix(word).strip(), factor
     text = {"a": "1", "one": "1"}.get(text, text)
-    text = re.sub(r" ?[x×*] ?10\^?", "e", text.translate(str.maketrans("⁻−⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")), count=1)
-    if re.search("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]", typed) and "e" not in text:
-        text = re.sub(r"^10(?=-?\d)", "1e", text)
+    text = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", text).translate(_LOWERED)
+    # Without its ^ or a sign, 2 x 100 would pass for 2 × 10⁰.
+    text = re.sub(r" ?[x×*] ?10(\^|(?=-))", "e", text, count=1)
     text = re.sub(r"^10\^", "1e", text)
     # In "1 in 1,000" the comma can only part thousands. Elsewhere, and with a point, it could be a decimal mark.
     if re.fullmatch(r"[1-9]\d{0,2}([ ']\d{3})+" + (r"|[1-9]\d{0,2}(,\d{3})+" if is_count else ""), text):
@@ -100,4 +101,9 @@ def _read_number(text: str, typed: str, *, is_count: bool = False) -> float:
         raise ValueError(f"“{typed}” can be read in two ways. Write thousands without a separator.")
     if not re.fullmatch(r"([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[-+]?[0-9]+)?", text):
         raise ValueError(f"“{typed}” is not a number that we can read. Write it like 0.01, 1% or 1 in 100.")
-    return float(text.replace(",", ".")) * size
+    number = float(text.replace(",", ".")) * size
+    if not math.isfinite(number):
+        raise ValueError(f"“{typed}” holds a number that is too large.")
+    if number == 0 and re.match("[0.,]*[1-9]", text):
+        raise ValueError(f"“{typed}” holds a number that is too small.")
+    return number
