@@ -18,9 +18,9 @@ def analyse(study: Study | Mapping[str, Any], skip: Collection[str] = ()) -> dic
 
     `skip` may name `inner-gates`, `cut-sets` and `importance`.
     """
+    if not isinstance(study, Study | Mapping):
+        raise TypeError(f"expected a study, not {type(study).__name__}. For a file, call analyse(load(path))")
     # Imported here because Numba is slow to load, and the web process never needs it.
     from engine import analysis
 
-    if unknown := set(skip) - set(analysis.SKIPPABLE):
-        raise ValueError(f"cannot skip {', '.join(sorted(unknown))}: choose from {', '.join(analysis.SKIPPABLE)}")
     return analysis.analyse(study if isinstance(study, Study) else validate(dict(study)), skip)

@@ -19,6 +19,8 @@ def results_as_text(study: Study, results: dict[str, Any], path: str) -> str:
 def _sections(study: Study, results: dict[str, Any]) -> Iterator[str]:
     top_gates = {gate.id: results["gates"][gate.id] for gate in study.top_gates}
     yield _values("Top events", study, top_gates)
+    inner = [name for name in study.focus_ids if name in results["gates"] and name not in top_gates]
+    yield _values("Other gates in focus", study, {name: results["gates"][name] for name in inner})
     yield _values("Groups", study, results["groups"])
     for tree in study.event_trees:
         outcomes = sorted(tree.outcomes, key=lambda outcome: results["outcomes"][outcome.id]["rank"])
@@ -71,6 +73,6 @@ def _table(title: str, header: Sequence[str], rows: Sequence[Sequence[Cell]]) ->
         return ""
     lines = [header, *([cell if isinstance(cell, str) else figure(cell, plain=True) for cell in row] for row in rows)]
     widths = [max(len(line[column]) for line in lines) for column in range(len(header))]
-    aligned = [str.ljust if isinstance(cell, str) else str.rjust for cell in rows[0]]
-    body = ("  ".join(align(*pair) for align, *pair in zip(aligned, line, widths, strict=True)) for line in lines)
+    layouts = [f"{'<' if isinstance(cell, str) else '>'}{width}" for cell, width in zip(rows[0], widths, strict=True)]
+    body = ("  ".join(map(format, line, layouts)) for line in lines)
     return "\n".join([title, *(f"  {line}".rstrip() for line in body)])

@@ -1,0 +1,114 @@
+"""`elicitree analyse`: what it prints, and how it exits."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+import elicitree
+from elicitree.cli import main
+from tests.engine.small_studies import document, gate
+from tests.engine.worked_cases import CASES, ROOT, study_file
+
+TANK = str(study_file("tank-overfill"))
+BAD = str(CASES / "bad" / "two-problems.yaml")
+NESTED = document({"A": 0.1, "B": 0.2, "C": 0.5}, [gate("INNER", "or", "A", "B"), gate("TOP", "and", "INNER", "C")])
+
+
+@pytest.fixture
+def printed(tmp_path, capsys):
+    def run(study, *options):
+        file = tmp_path / "study.json"
+        file.write_text(json.dumps(study))
+        assert main(["analyse", str(file), *options]) == 0
+        return capsys.readouterr().out
+
+    return run
+
+
+def rows(text):
+    return [line.split() for line in text.splitlines()]
+
+
+def test_json_is_one_line_a_file(capsys):
+    files = [TANK, str(study_file("bow-tie"))]
+    assert main(["analyse", "--json", *files]) == 0
+    out, err = capsys.readouterr()
+    assert list(map(json.loads, out.splitlines())) == [elicitree.analyse(elicitree.load(file)) for file in files]
+    assert err == ""
+
+
+def test_tables(printed):
+    table = rows(printed(NESTED))
+    assert ["TOP", "0.140", "0.140", "0.140", "0.140"] in table
+    assert ["C", "1.00", "0.280", "2.00", "-", "5.88"] in table
+    assert ["B", "+", "C", "0.100", "0.667"] in table
+
+
+def test_tables_show_units_weights_and_warnings(capsys):
+    assert main(["analyse", TANK, str(study_file("xinda-pipeline"))]) == 0
+    out = capsys.readouterr().out
+    assert "per year" in out
+    assert ["E1", "0.310"] in rows(out)
+    assert "Warning: The comparisons of the experts contradict each other" in out
+
+
+def test_an_inner_gate_in_focus_is_shown(printed):
+    assert ["INNER", "0.280", "0.280", "0.280", "0.280"] in rows(printed(NESTED | {"focus": ["INNER"]}))
+
+
+def test_a_label_cannot_steer_the_terminal(printed):
+    assert "\\x1b[2J" in printed(document({"A": {"probability": 0.1, "label": "\x1b[2J"}}))
+
+
+def test_a_bad_file_exits_with_2_and_the_others_are_still_analysed(capsys):
+    assert main(["analyse", "--json", BAD, TANK]) == 2
+    out, err = capsys.readouterr()
+    assert json.loads(out)["format"] == 1
+    assert err.splitlines() == [
+        f"{BAD}:3: event PUMP: probability -0.1 is below 0. Give a number from 0 to 1.",
+        f"{BAD}:3: event VALVE: probability 2 is above 1. Give a number from 0 to 1.",
+    ]
+
+
+@pytest.mark.parametrize("name", ["missing.yaml", "."])
+def test_a_file_that_cannot_be_read(tmp_path, capsys, name):
+    assert main(["analyse", str(tmp_path / name)]) == 2
+    assert capsys.readouterr().err.startswith(f"{tmp_path / name}: the file cannot be read")
+
+
+@pytest.mark.parametrize(
+    "options", [["--skip", "inner-gates,cut-sets,importance"], ["--skip=inner-gates", "--skip=cut-sets, importance"]]
+)
+def test_skip(printed, options):
+    gates = json.loads(printed(NESTED, "--json", *options))["gates"]
+    assert {id: list(figures) for id, figures in gates.items()} == {"TOP": ["point", "fuzzy"]}
+    text = printed(NESTED | {"focus": ["INNER", "TOP"]}, *options)
+    assert [title in text for title in ("Top events", "What drives", "Cut sets")] == [True, False, False]
+
+
+@pytest.mark.parametrize(("arguments", "words"), [([], "FILE"), ([TANK, "--skip", "gates"], "gates is not one of")])
+def test_wrong_usage_exits_with_2(capsys, arguments, words):
+    with pytest.raises(SystemExit) as raised:
+        main(["analyse", *arguments])
+    assert raised.value.code == 2
+    assert words in capsys.readouterr().err
+
+
+def test_it_needs_no_django_no_data_folder_and_no_unicode_terminal(tmp_path):
+    file = tmp_path / "study.json"
+    file.write_text(json.dumps(NESTED | {"title": "泵"}))
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "elicitree", "analyse", file],
+        cwd=ROOT,
+        env=os.environ | {"PYTHONIOENCODING": "ascii", "ELICITREE_DATA": str(tmp_path / "data")},
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
+    assert imported & {"engine", "django", "celery", "config"} == {"engine"}
+    assert done.stdout.startswith("\\u6cf5\n")
+    assert list(tmp_path.iterdir()) == [file]
