@@ -1,0 +1,73 @@
+"""docs/study-file.md shows what the product does, and leaves no key out."""
+
+import re
+
+import pytest
+
+from elicitree.cli import main
+from engine.analysis import analyse
+from engine.study import schema
+from engine.study.profiles import PROFILE_SCORES
+from engine.study.reading import read
+from engine.study.scales import SCALES, Term
+from engine.study.syntax import parse
+from engine.study.validation import validate
+from tests.engine.worked_cases import ROOT, flattened
+
+PAGE = (ROOT / "docs" / "study-file.md").read_text(encoding="utf-8")
+EXAMPLE, *FRAGMENTS = re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)
+TABLES, PROBLEM = re.findall(r"```text\n(.*?)```", PAGE, re.DOTALL)
+NAMED = set(re.findall(r"`([\w-]+)[`:]", PAGE))
+PARTS = [schema.Study, schema.Method, schema.Expert, schema.Event, schema.Gate, schema.EventTree, schema.Outcome, Term]
+
+
+@pytest.fixture
+def file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path / "seal.yaml"
+
+
+def test_the_example_prints_the_tables_shown(file, capsys):
+    file.write_text(EXAMPLE)
+    assert main(["analyse", file.name]) == 0
+    assert capsys.readouterr().out.startswith(TABLES)
+
+
+def test_the_misspelt_example_prints_the_problem_shown(file, capsys):
+    file.write_text(EXAMPLE.replace("VALVE]", "VALVES]"))
+    assert main(["analyse", file.name]) == 2
+    assert capsys.readouterr().err == PROBLEM
+
+
+def test_the_fragments_are_valid():
+    scale, method = (parse(fragment).document for fragment in FRAGMENTS)
+    study = validate({"format": 1, "events": [{"id": "A", "ratings": {}}]} | scale | method, open_panel=True)
+    assert (study.terms[0].label, study.method.score_table.total("Engineer", 15, "HND")) == ("Rare", 6)
+
+
+def test_every_key_of_the_file_is_named():
+    assert {key for part in PARTS for key in (*part.model_fields, *part.LATER)} - NAMED == set()
+
+
+def test_every_key_of_the_results_is_named():
+    study = read(EXAMPLE.encode())
+    keys = {key for path in flattened(analyse(study)) for key in path.split(".") if re.fullmatch("[a-z_]+", key)}
+    assert keys - NAMED - set(study.elements) == set()
+
+
+def test_the_defaults_are_true():
+    assert [key for key, default in schema.Method() if default and f"| `{key}` | `{default}` |" not in PAGE] == []
+
+
+def test_the_scales_are_true():
+    for term in SCALES["seven-term"]:
+        shapes = [next((each.shape for each in terms if each.id == term.id), ()) for terms in SCALES.values()]
+        cells = [", ".join(f"{corner:g}" for corner in shape) or "–" for shape in shapes]
+        assert f"| `{term.id}` | {term.label} | {' | '.join(cells)} |" in PAGE
+
+
+def test_the_profile_scores_are_true():
+    for name, table in PROFILE_SCORES.items():
+        columns = (table.title.items(), table.years, table.education.items())
+        cells = [", ".join(f"{key} → {score}" for key, score in column) for column in columns]
+        assert f"| `{name}` | {' | '.join(cells)} |" in PAGE
