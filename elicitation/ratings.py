@@ -6,6 +6,7 @@ from uuid import UUID
 from django.db.models import F, QuerySet
 
 from elicitation.models import Panel, Rating, Seat
+from engine.study.ratings import Rating as Answer
 
 
 def _latest(rows: QuerySet[Rating]) -> dict[UUID, dict[str, Rating]]:
@@ -25,6 +26,15 @@ def latest_ratings(panel: Panel) -> dict[UUID, dict[str, Rating]]:
 
 def latest_ratings_of(seat: Seat, only: str | None = None) -> dict[str, Rating]:
     return _latest(seat.ratings.filter(question__meaning=only) if only else seat.ratings.all())[seat.pk]
+
+
+def earlier_answers(panel: Panel) -> dict[tuple[UUID, str], list[tuple[Answer | None, str]]]:
+    """Every answer and rationale that was ever stored, by seat and meaning."""
+    history = defaultdict(list)
+    rows = Rating.objects.filter(seat__panel=panel).values_list("seat", "question__meaning", "answer", "rationale")
+    for seat_id, meaning, answer, rationale in rows:
+        history[seat_id, meaning].append((answer, rationale))
+    return history
 
 
 def ratings_as_of(panel: Panel, meaning: str, last_id: int) -> dict[str, Rating]:

@@ -1,11 +1,12 @@
 """A revision's document: a study file without its panel, in which each element has a `key`.
 
-A key is never edited or used again. Questions point to keys, so an event keeps its ratings whatever its id becomes.
+A key is never edited or given to another element. Questions point to keys, so an event keeps its ratings whatever its
+id becomes.
 """
 
 import json
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -32,12 +33,17 @@ def new_key() -> str:
     return uuid.uuid4().hex
 
 
-def from_file(file: StudyFile, previous: Document) -> Document:
-    """The document of a study file. An element takes the key of the one with its id in the previous document."""
+def from_file(file: StudyFile, previous: Document, former_keys: Mapping[str, str]) -> Document:
+    """The document of a study file.
+
+    An element takes the key of the one with its id in the previous document. An event that had been removed comes back
+    with the key that `former_keys` has for its id.
+    """
     document: Document = as_document(file)
     del document["experts"]
     document["method"].pop("pairwise", None)
-    keys = {(section, element["id"]): element["key"] for section, element in elements(previous)}
+    keys = {("events", event_id): key for event_id, key in former_keys.items()}
+    keys |= {(section, element["id"]): element["key"] for section, element in elements(previous)}
     for section, element in elements(document):
         element["key"] = keys.get((section, element["id"])) or new_key()
         if "ratings" in element:

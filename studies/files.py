@@ -1,5 +1,7 @@
 """Study files into the application and out of it."""
 
+import json
+
 from django.db import transaction
 
 from accounts import audit
@@ -37,10 +39,26 @@ def replace_file(study: Study, file: StudyFile, by: User, summary: str, *, if_ta
         study.refresh_from_db()
         if if_tag not in (None, version_tag(study)):
             raise ChangedSince
-        revisions.edit(study, lambda previous: documents.from_file(file, previous), by, summary, based_on=None)
+        former_keys = _keys_of_removed_events(study)
+        revisions.edit(study, lambda now: documents.from_file(file, now, former_keys), by, summary, based_on=None)
         import_panel(study.panel, file, documents.events_by_key(revisions.current_document(study), file), by)
         panels.mark_changed(study.pk, announce=False)
     study.refresh_from_db()
+
+
+def _keys_of_removed_events(study: Study) -> dict[str, str]:
+    """By the last id of each, so that the right file after a wrong one brings the experts' ratings back."""
+    removed = set(study.panel.questions.values_list("event_key", flat=True))
+    removed -= {event["key"] for event in revisions.current_document(study).get("events", ())}
+    keys: dict[str, str] = {}
+    for number in range(study.revision_number - 1, 0, -1):
+        if not removed:
+            break
+        for event in json.loads(study.revisions.get(number=number).document)["events"]:
+            if event["key"] in removed:
+                removed.remove(event["key"])
+                keys.setdefault(event["id"], event["key"])
+    return keys
 
 
 def current_file(study: Study) -> Document:
@@ -58,8 +76,9 @@ def _in_full(standing: Standing) -> Document:
         "label": seat.name,
         "description": seat.description,
         "source": seat.source,
-        "title": seat.title_counts_as or seat.title,
-        "education": seat.education_counts_as or seat.education,
+        # The words as they were given, unless the lead had to choose what they count as.
+        "title": (seat.title_counts_as and expert.title) or seat.title,
+        "education": (seat.education_counts_as and expert.education) or seat.education,
     }
     return {**as_document(expert), **{key: value for key, value in keys.items() if value}}
 
