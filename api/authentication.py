@@ -15,5 +15,5 @@ class TokenAuthentication(authentication.TokenAuthentication):
 
 
 class _TokenInSchema(TokenScheme):  # type: ignore[no-untyped-call]
-    target_class = TokenAuthentication
+    target_class = "api.authentication.TokenAuthentication"
     priority = 0

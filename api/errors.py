@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.http import Http404, HttpResponse, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions
 from rest_framework.response import Response
+from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
 from engine.study.problems import Problem, StudyError
@@ -22,6 +24,17 @@ def error_response(status: int, code: str, message: str) -> HttpResponse:
     return JsonResponse({"errors": [Problem(code, "request", message).as_json()]}, status=status)
 
 
+@csrf_exempt
+def no_such_route(request: HttpRequest, rest: str) -> HttpResponse:
+    """Django would redirect to the address with a final slash, and most clients would turn a POST into a GET."""
+    message = "There is no such route. All but those of files end with a slash, and /api/v1/schema/ lists them."
+    return error_response(404, "not-found", message)
+
+
+def _place(field: str | int) -> str:
+    return "request" if field == api_settings.NON_FIELD_ERRORS_KEY else str(field)
+
+
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Refusal | StudyError):
         status = error.status if isinstance(error, Refusal) else 400
@@ -34,8 +47,8 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if response is not None and isinstance(error, exceptions.APIException):
         by_field = error.detail if isinstance(error.detail, dict) else {"request": [error.detail]}
         problems = [
-            Problem(str(getattr(detail, "code", "invalid")).replace("_", "-"), where, str(detail))
-            for where, details in by_field.items()
+            Problem(str(getattr(detail, "code", "invalid")).replace("_", "-"), _place(field), str(detail))
+            for field, details in by_field.items()
             for detail in details
         ]
         response.data = {"errors": [problem.as_json() for problem in problems]}

@@ -11,6 +11,7 @@ from rest_framework.views import APIView
 
 from accounts.users import signed_in
 from api.errors import Refusal
+from api.parsers import JSONParser, LeftUnread
 from api.serializers import InvitationRequestSerializer, InvitationSerializer, StudySerializer, refusals
 from elicitation import invitations, mail, seats
 from engine.study.encoding import refuse_oversized
@@ -36,6 +37,8 @@ def _study_file(request: Request) -> StudyFile:
 
 
 class Studies(GenericAPIView):
+    parser_classes = [LeftUnread]
+
     @extend_schema(operation_id="list_studies", responses={200: StudySerializer(many=True), **refusals()})
     def get(self, request: Request) -> Response:
         """The studies in which you have a role, newest first."""
@@ -82,6 +85,8 @@ class File(APIView):
 
 
 class Invitations(APIView):
+    parser_classes = [JSONParser]
+
     @extend_schema(
         operation_id="invite",
         request=InvitationRequestSerializer,

@@ -1,7 +1,7 @@
 from django.urls import path
 from drf_spectacular.views import SpectacularJSONAPIView
 
-from api import runs, studies
+from api import errors, runs, studies
 
 app_name = "api"
 urlpatterns = [
@@ -13,4 +13,5 @@ urlpatterns = [
     path("runs/<uuid:run_id>/results/", runs.Results.as_view(), name="results"),
     path("runs/<uuid:run_id>/tables/<str:name>.csv", runs.Table.as_view(), name="table"),
     path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+    path("<path:rest>", errors.no_such_route, name="no-such-route"),
 ]
