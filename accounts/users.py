@@ -1,15 +1,18 @@
 from django.contrib.auth.hashers import make_password
-from django.core.validators import validate_email
+from django.core.validators import MaxLengthValidator, validate_email
 from django.http import HttpRequest
 
 from accounts import audit
 from accounts.models import User
+
+_LONGEST_ADDRESS = 254
 
 
 def add_user(email: str, by: User | str) -> User:
     """The user with this address, made if need be, who may create studies. Raises ValidationError."""
     email = email.strip().lower()
     validate_email(email)
+    MaxLengthValidator(_LONGEST_ADDRESS)(email)
     user, created = User.objects.update_or_create(
         email=email,
         defaults={"may_create_studies": True},

@@ -1,5 +1,6 @@
 """Between the fields of one question on the form and a rating as a study file has it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ NUMBERS = ("low", "likely", "high")
 FIELDS = ("choice", "from", "to", *NUMBERS, "rationale")
 LONGEST_RATIONALE = 5000
 Fields = dict[str, str]
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 # A choice is one of these words, or TERM followed by a term's id.
 TERM, BETWEEN, NUMBER, KEEP = "term:", "between", "number", "keep"
@@ -21,7 +23,7 @@ class Unreadable(Exception):
 
 
 def posted_fields(posted: Mapping[str, Any], prefix: str = "") -> Fields:
-    typed = {name: str(posted.get(prefix + name, "")).replace("\0", "").replace("\r\n", "\n") for name in FIELDS}
+    typed = {name: _UNSTORABLE.sub("", posted.get(prefix + name, "")).replace("\r\n", "\n") for name in FIELDS}
     return {name: text[: LONGEST_RATIONALE if name == "rationale" else 250].strip() for name, text in typed.items()}
 
 

@@ -35,7 +35,7 @@ class ProfileForm(forms.Form):
             field.choices = [("", "Choose…"), *((name, name) for name in scores), (OTHER, "Other")]
             given = getattr(seat, key)
             known = find_name(scores, given)
-            self.initial |= {key: known} if known or not given else {key: OTHER, f"other_{key}": given}
+            self.initial.update({key: known} if known or not given else {key: OTHER, f"other_{key}": given})
 
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data

@@ -55,6 +55,7 @@ def _saying_who_is_awaited(problems: list[Problem], awaited: list[Standing], has
         return problems
     codes = listed((own.seat.code for own in awaited), most=12)
     ending = f"It awaits {codes}." if awaited else "The panel has no seats yet: add one, and invite an expert."
+    ending += "".join([f" {own.seat.code} {own.lack}." for own in awaited if own.ratings and own.lack][:12])
     return [
         replace(problem, code=AWAITING, message=f"event {_event_of(problem)} has no rating yet. {ending}")
         if problem.code in _WITHOUT_RATINGS

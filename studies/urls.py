@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from studies.views import dashboard, library, model, panel, runs, seats, settings
 
@@ -12,7 +12,7 @@ _seat = [
     path("remove/", seats.remove, name="remove-seat"),
     path("restore/", seats.restore, name="restore-seat"),
 ]
-_study = [
+_study: list[URLPattern | URLResolver] = [
     path("", dashboard.dashboard, name="dashboard"),
     path("analyse/", runs.analyse, name="analyse"),
     path("model/", model.model, name="model"),

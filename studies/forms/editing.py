@@ -36,6 +36,6 @@ class EditForm(forms.Form):
             self.add_error(None, str(conflict))
             # Now that they have been told, the same form may be saved on top of the other's work.
             self.data = self.data.copy()  # type: ignore[attr-defined]
-            self.data["based_on"] = self.study.revision_number  # type: ignore[index]
+            self.data["based_on"] = self.study.revision_number
             return False
         return True

@@ -2,6 +2,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django import forms
+from django.utils.text import capfirst
 
 from elicitation.models import Rating
 from engine.study import limits
@@ -128,7 +129,7 @@ class MethodForm(EditForm):
             for problem in examine(documents.drop_keys(self.apply(revisions.current_document(self.study))))[1]:
                 section, _, key = problem.where.partition(".")
                 if section == "method" and key in self.fields:
-                    self.add_error(key, problem.message.removeprefix("the method: ").capitalize())
+                    self.add_error(key, capfirst(problem.message.removeprefix("the method: ")))
         changes_scale = self.cleaned_data.get("scale", self.initial["scale"]) != self.initial["scale"]
         has_ratings = Rating.objects.filter(seat__panel=self.study.panel).exists()
         if changes_scale and has_ratings and not self.cleaned_data["ask_again"]:

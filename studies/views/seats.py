@@ -43,8 +43,9 @@ def seat_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRespon
         for question in current_questions(study.panel)
         if (rating := progress.standing.ratings.get(question.event_key))
     ]
-    context = {"seat": seat, "form": form, "one": progress, "ratings": ratings, "can_mail": settings.MAIL_CONFIGURED}
-    return study_page(request, study, "seat", **context)
+    return study_page(
+        request, study, "seat", seat=seat, form=form, one=progress, ratings=ratings, can_mail=settings.MAIL_CONFIGURED
+    )
 
 
 @login_required
