@@ -16,6 +16,9 @@ const controlsOf = (question) => [...question.querySelectorAll("[name]")];
 const shortName = (control) => control.name.slice(control.name.indexOf("-") + 1);
 const sequenceOf = (question) => question.querySelector("[name$='-sequence']");
 
+// On a slow line, an expert may answer before this script has arrived.
+const wasTouched = (control) => (control.type === "radio" ? control.checked !== control.defaultChecked : control.value !== (control.defaultValue ?? control.value));
+
 function valuesOf(question) {
   const set = controlsOf(question).filter((control) => control.type !== "radio" || control.checked);
   return Object.fromEntries(set.map((control) => [shortName(control), control.value]));
@@ -80,9 +83,17 @@ async function save(question) {
     unsaved.delete(question);
     return;
   }
-  if (reply.status === 409) refusal = `Not saved. ${(await reply.json()).message}`;
-  else if (reply.ok) showFeedback(question, await reply.json());
-  else throw new Error(`The server answered ${reply.status}`);
+  if (reply.status === 409) {
+    const { message } = await reply.json();
+    refusal = `Not saved. ${message}`;
+    question.querySelector(".fault").textContent = message;
+    // Further clicks here would count past the newer answer, and overwrite it unseen.
+    question.disabled = true;
+  } else if (reply.ok) {
+    showFeedback(question, await reply.json());
+  } else {
+    throw new Error(`The server answered ${reply.status}`);
+  }
   if (reply.status === 409 || sequenceOf(question).value === values.sequence) {
     unsaved.delete(question);
     withBackup(question, (key) => localStorage.removeItem(key));
@@ -109,6 +120,8 @@ for (const question of form.querySelectorAll(".question")) {
     fill(question, backup);
     unsaved.add(question);
     saveAfter(0);
+  } else if (controlsOf(question).some(wasTouched)) {
+    changed(question, 0);
   } else {
     withBackup(question, (key) => localStorage.removeItem(key));
   }

@@ -5,7 +5,7 @@ from tests import processes
 from tests.chromium import chromium_path
 
 # Only a hang takes this long.
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")

@@ -42,6 +42,7 @@ def give_profile(expert, title, years, education):
     expert.get_by_label("Years of experience").fill(str(years))
     expert.get_by_label("Highest education").select_option(education)
     press(expert, "Continue")
+    expert.wait_for_url("**/questions/")
 
 
 def question(expert, label):

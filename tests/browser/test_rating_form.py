@@ -68,9 +68,9 @@ def test_a_stale_window_overwrites_no_newer_answer(expert):
     stale.goto(expert.url)
     rate(expert, "Seal leaks", "High")
     expect_saved(expert)
-    for term in ("Low", "Medium", "Very low"):
-        rate(stale, "Seal leaks", term)
-        expect(stale.get_by_text("changed in another window")).to_be_visible()
+    rate(stale, "Seal leaks", "Low")
+    expect(stale.locator(".save-state")).to_contain_text("changed in another window")
+    expect(stale.get_by_role("radio", name="Medium")).to_be_disabled()
     press(stale, "Review my answers")
     expect(stale.get_by_text("High", exact=True)).to_be_visible()
 
