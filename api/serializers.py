@@ -32,6 +32,20 @@ class StudySerializer(serializers.Serializer):
         return absolute_url(study.get_absolute_url())
 
 
+class ReplacedSerializer(StudySerializer):
+    notes = serializers.SerializerMethodField(help_text="What was not taken over, and what became of answers.")
+
+    def get_notes(self, study: Study) -> list[str]:
+        return list(self.context["notes"])
+
+
+class ExpertSerializer(serializers.Serializer):
+    id = serializers.CharField(source="standing.seat.file_id", help_text="In the study file.")
+    code = serializers.CharField(source="standing.seat.code", help_text="In runs and their results.")
+    name = serializers.CharField(source="standing.seat.name", allow_blank=True)
+    answered = serializers.BooleanField(source="standing.has_answered")
+
+
 class InvitationRequestSerializer(serializers.Serializer):
     expert = serializers.CharField(help_text="The expert's id in the study file.")
     email = serializers.EmailField(required=False, allow_blank=True, max_length=254)

@@ -12,8 +12,16 @@ from rest_framework.views import APIView
 from accounts.users import signed_in
 from api.errors import Refusal
 from api.parsers import JSONParser, LeftUnread
-from api.serializers import InvitationRequestSerializer, InvitationSerializer, StudySerializer, refusals
+from api.serializers import (
+    ExpertSerializer,
+    InvitationRequestSerializer,
+    InvitationSerializer,
+    ReplacedSerializer,
+    StudySerializer,
+    refusals,
+)
 from elicitation import invitations, mail, seats
+from elicitation.progress import progress_of
 from engine.study.encoding import refuse_oversized
 from engine.study.problems import Problem, StudyError, listed, shown
 from engine.study.reading import read
@@ -67,7 +75,7 @@ class File(APIView):
         operation_id="replace_study_file",
         request=_STUDY_FILE,
         parameters=[_IF_MATCH],
-        responses={200: StudySerializer, **refusals(400, 403, 412, 413)},
+        responses={200: ReplacedSerializer, **refusals(400, 403, 412, 413)},
     )
     def put(self, request: Request, study_id: UUID) -> Response:
         """Replace the study file, as a new revision. Invited experts and their answers stay if it leaves them out."""
@@ -75,13 +83,22 @@ class File(APIView):
         tag = request.headers.get("If-Match", "*").removeprefix("W/").strip('"')
         try:
             file = _study_file(request)
-            files.replace_file(
+            notes = files.replace_file(
                 study, file, signed_in(request), "Replaced through the API", if_tag=None if tag == "*" else tag
             )
         except files.ChangedSince:
             message = "The study has changed since you fetched its file. Fetch it again and repeat your change."
             raise Refusal(412, [Problem("changed-since", "If-Match", message)]) from None
-        return Response(StudySerializer(study).data, headers={"ETag": f'"{files.version_tag(study)}"'})
+        reply = ReplacedSerializer(study, context={"notes": notes}).data
+        return Response(reply, headers={"ETag": f'"{files.version_tag(study)}"'})
+
+
+class Experts(GenericAPIView):
+    @extend_schema(operation_id="list_experts", responses={200: ExpertSerializer(many=True), **refusals()})
+    def get(self, request: Request, study_id: UUID) -> Response:
+        """The seats of the panel, with the code that runs know each by."""
+        page = self.paginate_queryset(progress_of(get_study(request.user, study_id).panel))
+        return self.get_paginated_response(ExpertSerializer(page, many=True).data)
 
 
 class Invitations(APIView):
@@ -100,7 +117,7 @@ class Invitations(APIView):
         expert, email = asked.validated_data["expert"], asked.validated_data.get("email", "").lower()
         seat = seats.find_seat(study.panel, expert)
         if seat is None:
-            known = listed((one.alias or one.code for one in seats.active_seats(study.panel)), "or", most=12)
+            known = listed((one.file_id for one in seats.active_seats(study.panel)), "or", most=12)
             hint = f"Use {known}." if known else "Add experts to the study file first."
             raise StudyError([Problem("unknown-expert", "expert", f"{shown(expert)} has no seat on the panel. {hint}")])
         mailed = bool(email) and settings.MAIL_CONFIGURED

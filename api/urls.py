@@ -7,6 +7,7 @@ app_name = "api"
 urlpatterns = [
     path("studies/", studies.Studies.as_view(), name="studies"),
     path("studies/<uuid:study_id>/file/", studies.File.as_view(), name="file"),
+    path("studies/<uuid:study_id>/experts/", studies.Experts.as_view(), name="experts"),
     path("studies/<uuid:study_id>/invitations/", studies.Invitations.as_view(), name="invitations"),
     path("studies/<uuid:study_id>/runs/", runs.Runs.as_view(), name="runs"),
     path("runs/<uuid:run_id>/", runs.OneRun.as_view(), name="run"),

@@ -19,6 +19,16 @@ def never_stored(respond: View) -> View:
     return middleware
 
 
+def utf8_only(respond: View) -> View:
+    """Our pages post UTF-8. Under another declared charset, a form could hold text that no database stores."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        request.encoding = "utf-8"
+        return respond(request)
+
+    return middleware
+
+
 def whole_page_sign_in(respond: View) -> View:
     """When a session ends under an open page, reload that page rather than put the sign-in form inside it."""
 

@@ -1,8 +1,7 @@
 """Bring a panel in line with the experts and ratings of a study file.
 
-A file adds and corrects. An old copy of it never drops an invited expert or what they submitted: a seat that it leaves
-out stays if it has an address or a link, a rating that it leaves out goes only if a file brought it, and an answer that
-the expert has since changed is not brought back.
+A file may be an old copy, so it changes only what files brought. What an expert gave stays as they gave it, a seat with
+an address or a link stays on the panel, and one that a lead removed stays off it.
 """
 
 import re
@@ -15,19 +14,25 @@ from accounts.models import User
 from elicitation.models import Channel, Panel, Rating, Seat
 from elicitation.panels import current_round
 from elicitation.questions import current_questions
-from elicitation.ratings import earlier_answers, latest_ratings
+from elicitation.ratings import latest_ratings, submitted_answers
 from elicitation.seats import active_seats, next_number, refuse_if_over
+from engine.study.problems import Problem, StudyError, listed
 from engine.study.schema import Event, Expert, Study
 
+_PROFILE = {"title", "years", "education", "title_counts_as", "education_counts_as"}
 
-def import_panel(panel: Panel, study: Study, events_by_key: Mapping[str, Event], by: User) -> None:
-    """Call with the panel locked and its questions asked."""
+
+def import_panel(panel: Panel, study: Study, events_by_key: Mapping[str, Event], by: User) -> list[str]:
+    """Call with the panel locked and its questions asked. Returns a note on each part that was not taken over."""
+    before = {seat.pk for seat in panel.seats.all()}
     seats = _seat_experts(panel, study)
+    _refuse_renamed(panel, seats, [name for name, seat in seats.items() if seat.pk not in before], events_by_key)
+    notes = [note for expert in study.experts for note in _describe(seats[expert.id], expert)]
     _only_in_files(panel).exclude(pk__in=[seat.pk for seat in seats.values()]).update(removed_at=timezone.now())
     refuse_if_over(active_seats(panel).count())
     if study.method.pairwise is not None:
         _import_comparisons(panel, seats, study.method.pairwise)
-    _import_ratings(panel, seats, events_by_key, by)
+    return notes + _import_ratings(panel, seats, events_by_key, by)
 
 
 def _only_in_files(panel: Panel) -> QuerySet[Seat]:
@@ -35,7 +40,7 @@ def _only_in_files(panel: Panel) -> QuerySet[Seat]:
 
 
 def _seat_experts(panel: Panel, study: Study) -> dict[str, Seat]:
-    known = {seat.alias or seat.code: seat for seat in panel.seats.all()}
+    known = {seat.file_id: seat for seat in panel.seats.all()}
     # A run's own file names everyone by code. An invited expert would otherwise get a second seat, and count twice.
     named = {expert.id for expert in study.experts}
     invited = active_seats(panel).exclude(pk__in=_only_in_files(panel))
@@ -55,12 +60,27 @@ def _seat_experts(panel: Panel, study: Study) -> dict[str, Seat]:
             seat = Seat(panel=panel, number=own_numbers[expert.id])
         else:
             seat = Seat(panel=panel, number=(spare := spare + 1), alias=expert.id)
-        _describe(seat, expert)
         seats[expert.id] = seat
     return seats
 
 
-def _describe(seat: Seat, expert: Expert) -> None:
+def _refuse_renamed(panel: Panel, seats: Mapping[str, Seat], new: list[str], events: Mapping[str, Event]) -> None:
+    """An invited expert under a new id would keep their seat and get another, and so count twice."""
+    submitted = submitted_answers(panel)
+    for seat in active_seats(panel).exclude(pk__in=[seat.pk for seat in seats.values()]):
+        own = {key: submitted[seat.pk, key] for key in events if (seat.pk, key) in submitted}
+        for name in new:
+            if own and all((events[key].ratings or {}).get(name) == answer for key, answer in own.items()):
+                former = seat.file_id
+                message = (
+                    f"expert {name} is new and has the very answers of {former}, who is missing. "
+                    f"If they are one person, keep the id {former} and put the name in label. If not, list both."
+                )
+                raise StudyError([Problem("renamed-expert", f"experts.{name}", message)])
+
+
+def _describe(seat: Seat, expert: Expert) -> list[str]:
+    notes = []
     given = {
         "name": expert.label,
         "description": expert.description,
@@ -72,11 +92,18 @@ def _describe(seat: Seat, expert: Expert) -> None:
         # An exported file holds the entry that the lead chose, which must not replace the expert's own words.
         if getattr(expert, key) not in (None, getattr(seat, key), getattr(seat, f"{key}_counts_as")):
             given |= {key: getattr(expert, key), f"{key}_counts_as": ""}
-    for key, value in given.items():
-        if value is not None:
-            setattr(seat, key, value)
-    seat.removed_at = None
+    changed = {key: value for key, value in given.items() if value not in (None, getattr(seat, key))}
+    if seat.gave_own_profile and not _PROFILE.isdisjoint(changed):
+        changed = {key: value for key, value in changed.items() if key not in _PROFILE}
+        notes.append(f"{seat} keeps the profile that they gave, not the file's. Correct it on their seat.")
+    for key, value in changed.items():
+        setattr(seat, key, value)
+    if seat.removed_by_hand:
+        notes.append(f"{seat} was removed from the panel, and stays off it. Restore the seat on the Panel page.")
+    else:
+        seat.removed_at = None
     seat.save()
+    return notes
 
 
 def _import_comparisons(panel: Panel, seats: Mapping[str, Seat], pairwise: Mapping[str, Mapping[str, float]]) -> None:
@@ -91,23 +118,31 @@ def _import_comparisons(panel: Panel, seats: Mapping[str, Seat], pairwise: Mappi
     panel.save(update_fields=["comparisons"])
 
 
-def _import_ratings(panel: Panel, seats: Mapping[str, Seat], events_by_key: Mapping[str, Event], by: User) -> None:
-    latest, round = latest_ratings(panel), current_round(panel)
-    earlier, rows = earlier_answers(panel), []
+def _import_ratings(panel: Panel, seats: Mapping[str, Seat], events: Mapping[str, Event], by: User) -> list[str]:
+    latest, submitted = latest_ratings(panel), submitted_answers(panel)
+    origin = {"round": current_round(panel), "channel": Channel.IMPORTED, "entered_by": by}
+    rows = []
+    passed_over: dict[Seat, list[str]] = {}
     for question in current_questions(panel):
-        event = events_by_key[question.event_key]
+        event = events[question.event_key]
         for expert, seat in seats.items():
             answer, rationale = (event.ratings or {}).get(expert), (event.rationales or {}).get(expert)
             stored = latest[seat.pk].get(question.meaning)
-            if stored is None:
-                differs = answer is not None
-            elif answer is None:
-                differs = stored.channel == Channel.IMPORTED
-            elif stored.entered_by_id is None and (answer, rationale or "") in earlier[seat.pk, question.meaning]:
-                differs = False
-            else:
-                differs = answer != stored.answer or rationale not in (None, stored.rationale)
-            if differs:
-                origin = {"round": round, "channel": Channel.IMPORTED, "entered_by": by}
+            if (seat.pk, question.event_key) in submitted:
+                if answer not in (None, submitted[seat.pk, question.event_key]):
+                    passed_over.setdefault(seat, []).append(event.id)
+            elif _differs(stored, answer, rationale):
                 rows.append(Rating(seat=seat, question=question, answer=answer, rationale=rationale or "", **origin))
     Rating.objects.bulk_create(rows)
+    return [
+        f"The file's answer for {seat} on {listed(ids, most=5)} is not the one that they submitted, which stays."
+        for seat, ids in passed_over.items()
+    ]
+
+
+def _differs(stored: Rating | None, answer: object, rationale: str | None) -> bool:
+    if stored is None:
+        return answer is not None
+    if answer is None:
+        return stored.channel == Channel.IMPORTED
+    return answer != stored.answer or rationale not in (None, stored.rationale)

@@ -64,6 +64,9 @@ class Seat(models.Model):
     title_counts_as = models.TextField(blank=True)
     education_counts_as = models.TextField(blank=True)
     weight = models.FloatField(null=True, blank=True)
+    # No file overwrites a profile that the expert gave, or brings back a seat that a lead removed.
+    gave_own_profile = models.BooleanField(default=False)
+    removed_by_hand = models.BooleanField(default=False)
     removed_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
@@ -77,6 +80,10 @@ class Seat(models.Model):
     @property
     def code(self) -> str:
         return f"E{self.number}"
+
+    @property
+    def file_id(self) -> str:
+        return self.alias or self.code
 
     @property
     def has_profile(self) -> bool:

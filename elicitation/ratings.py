@@ -28,18 +28,16 @@ def latest_ratings_of(seat: Seat, only: str | None = None) -> dict[str, Rating]:
     return _latest(seat.ratings.filter(question__meaning=only) if only else seat.ratings.all())[seat.pk]
 
 
-def earlier_answers(panel: Panel) -> dict[tuple[UUID, str], list[tuple[Answer | None, str]]]:
-    """Every answer and rationale that was ever stored, by seat and meaning."""
-    history = defaultdict(list)
-    rows = Rating.objects.filter(seat__panel=panel).values_list("seat", "question__meaning", "answer", "rationale")
-    for seat_id, meaning, answer, rationale in rows:
-        history[seat_id, meaning].append((answer, rationale))
-    return history
+def submitted_answers(panel: Panel) -> dict[tuple[UUID, str], Answer]:
+    """The latest answer that each expert submitted themselves, on whatever scale, by seat and event's key."""
+    rows = Rating.objects.filter(seat__panel=panel, entered_by=None).order_by("pk")
+    return {(seat, key): answer for seat, key, answer in rows.values_list("seat", "question__event_key", "answer")}
 
 
 def ratings_as_of(panel: Panel, meaning: str, last_id: int) -> dict[str, Rating]:
     """The ratings of one question that counted when `last_id` was the newest, by seat's code."""
-    rows = Rating.objects.filter(seat__panel=panel, question__meaning=meaning, pk__lte=last_id).select_related("seat")
+    rows = Rating.objects.filter(seat__panel=panel, question__meaning=meaning, pk__lte=last_id)
+    rows = rows.select_related("seat", "question")
     return {rating.seat.code: rating for ratings in _latest(rows).values() for rating in ratings.values()}
 
 

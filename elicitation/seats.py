@@ -66,15 +66,15 @@ def update_seat(seat: Seat, by: User | str, **values: Any) -> None:
         seat.save(update_fields=changed)
         audit.record(seat.panel_id, by, "seat-changed", seat=seat.code, fields=sorted(changed))
         # Until a seat has rated, its profile moves no result.
-        if _WEIGHED & set(changed) and (seat.ratings.exists() or not seat.panel.questions.exists()):
-            mark_changed(seat.panel_id)
+        counts = seat.ratings.exists() or not seat.panel.questions.exists()
+        mark_changed(seat.panel_id, announce=counts and bool(_WEIGHED & set(changed)))
 
 
 def remove_seat(seat: Seat, by: User) -> None:
     """Take a seat off the panel. Its ratings are kept, and count again if it is restored."""
     with locked(seat.panel_id):
         mark_changed(seat.panel_id)
-        Seat.objects.filter(pk=seat.pk).update(removed_at=timezone.now())
+        Seat.objects.filter(pk=seat.pk).update(removed_at=timezone.now(), removed_by_hand=True)
         invitations.revoke(seat, by)
         audit.record(seat.panel_id, by, "seat-removed", seat=seat.code)
 
@@ -83,5 +83,5 @@ def restore_seat(seat: Seat, by: User) -> None:
     with locked(seat.panel_id) as panel:
         mark_changed(seat.panel_id)
         refuse_if_over(active_seats(panel).exclude(pk=seat.pk).count() + 1)
-        Seat.objects.filter(pk=seat.pk).update(removed_at=None)
+        Seat.objects.filter(pk=seat.pk).update(removed_at=None, removed_by_hand=False)
         audit.record(seat.panel_id, by, "seat-restored", seat=seat.code)

@@ -67,7 +67,7 @@ def profile(request: HttpRequest, seat_id: UUID) -> HttpResponse:
     seat = access.get_invitation(request, seat_id).seat
     form = ProfileForm(request.POST if request.method == "POST" else None, seat, method_of(seat.panel).score_table)
     if form.is_valid():
-        seats.update_seat(seat, seat.code, **form.cleaned_data)
+        seats.update_seat(seat, seat.code, gave_own_profile=True, **form.cleaned_data)
         return redirect("elicitation:questions", seat.pk)
     return render(request, "elicitation/profile.html", {"seat": seat, "panel": seat.panel, "form": form})
 

@@ -9,6 +9,7 @@ from accounts.models import User
 from elicitation import panels
 from elicitation.importing import import_panel
 from elicitation.questions import current_questions
+from elicitation.rewording import notes_on_changed_questions
 from elicitation.standing import Standing, standings
 from engine.study.parts import as_document
 from engine.study.schema import Study as StudyFile
@@ -34,16 +35,20 @@ def create_study(file: StudyFile, by: User, summary: str) -> Study:
     return study
 
 
-def replace_file(study: Study, file: StudyFile, by: User, summary: str, *, if_tag: str | None = None) -> None:
+def replace_file(study: Study, file: StudyFile, by: User, summary: str, *, if_tag: str | None = None) -> list[str]:
+    """Returns notes on what the user may not expect."""
     with panels.locked(study.pk):
         study.refresh_from_db()
         if if_tag not in (None, version_tag(study)):
             raise ChangedSince
+        asked = current_questions(study.panel)
         former_keys = _keys_of_removed_events(study)
         revisions.edit(study, lambda now: documents.from_file(file, now, former_keys), by, summary, based_on=None)
-        import_panel(study.panel, file, documents.events_by_key(revisions.current_document(study), file), by)
+        notes = import_panel(study.panel, file, documents.events_by_key(revisions.current_document(study), file), by)
+        notes += notes_on_changed_questions(study.panel, asked)
         panels.mark_changed(study.pk, announce=False)
     study.refresh_from_db()
+    return notes
 
 
 def _keys_of_removed_events(study: Study) -> dict[str, str]:
@@ -72,7 +77,7 @@ def current_file(study: Study) -> Document:
 def _in_full(standing: Standing) -> Document:
     seat, expert = standing.seat, standing.expert
     keys = {
-        "id": seat.alias or seat.code,
+        "id": seat.file_id,
         "label": seat.name,
         "description": seat.description,
         "source": seat.source,

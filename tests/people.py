@@ -55,7 +55,7 @@ def create(file, by):
 
 
 def replace(study, file, by):
-    files.replace_file(study, validate(file, open_panel=True), by, "Replaced")
+    return files.replace_file(study, validate(file, open_panel=True), by, "Replaced")
 
 
 def ratings_in(study):

@@ -22,7 +22,8 @@ def derivation(run: Run, analysis: Analysis, event: Event, seat_names: Mapping[s
         return shown
     document = json.loads(run.study.revisions.get(number=run.revision_number).document)
     key = next(stored["key"] for stored in document["events"] if stored["id"] == event.id)
-    stored = ratings_as_of(run.study.panel, question_for(key, event, file.terms).meaning, run.last_rating_id)
+    question = question_for(key, event, file.terms)
+    stored = ratings_as_of(run.study.panel, question.meaning, run.last_rating_id)
     result = analysis.by_id[event.id]
     shapes = {expert: rating_shape(rating, file.terms, file.method) for expert, rating in event.ratings.items()}
     axis = charts.linear_axis(max([0.01, *(shape[3] for shape in shapes.values() if shape)]))
@@ -39,4 +40,10 @@ def derivation(run: Run, analysis: Analysis, event: Event, seat_names: Mapping[s
         for expert, rating in event.ratings.items()
     ]
     pooled = charts.trapezoid_points(result["aggregate"], axis)
-    return shown | {"ratings": ratings, "axis": axis, "pooled_points": pooled, "method": file.method}
+    return shown | {
+        "question": question,
+        "ratings": ratings,
+        "axis": axis,
+        "pooled_points": pooled,
+        "method": file.method,
+    }

@@ -167,10 +167,12 @@ def _panel(analysis: Analysis, seat_names: Mapping[str, str]) -> Section:
     experts = analysis.file.experts
     lengths = charts.bar_lengths([weights[expert.id]["weight"] for expert in experts])
     rated = [row(analysis, event.id) for event in analysis.file.events if event.ratings is not None]
+    sharing = {expert for one in rated for expert in one["shares"]}
     compared = sorted((one for one in rated if one["agreement"] is not None), key=lambda one: one["agreement"])
     return {
         "experts": [
             {"name": seat_names.get(expert.id, expert.id), "expert": expert, "length": length, **weights[expert.id]}
+            | {"has_share": expert.id in sharing}
             for expert, length in zip(experts, lengths, strict=True)
         ],
         "weighting": analysis.results["weighting"],

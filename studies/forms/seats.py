@@ -3,9 +3,11 @@ from itertools import combinations
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 
 from elicitation.forms import years_field
 from elicitation.models import Panel, Seat
+from elicitation.seats import active_seats
 from engine.study.profiles import find_name
 from engine.study.schema import Method
 
@@ -14,8 +16,15 @@ class NewSeatForm(forms.Form):
     name = forms.CharField(max_length=200, required=False)
     email = forms.EmailField(required=False, max_length=254)
 
+    def __init__(self, data: Mapping[str, Any] | None, others: QuerySet[Seat], **options: Any) -> None:
+        super().__init__(data, **options)
+        self.others = others
+
     def clean_email(self) -> str:
-        return str(self.cleaned_data["email"]).lower()
+        email = str(self.cleaned_data["email"]).lower()
+        if email and (holder := self.others.filter(email=email).first()):
+            raise forms.ValidationError(f"{holder} has this address already. One person would count twice.")
+        return email
 
 
 class SeatForm(NewSeatForm):
@@ -30,7 +39,9 @@ class SeatForm(NewSeatForm):
     field_order = ["name", "email", "title", "years", "education", "weight"]
 
     def __init__(self, data: Mapping[str, Any] | None, seat: Seat, method: Method) -> None:
-        super().__init__(data, initial={key: getattr(seat, key) for key in ("name", "email", "years", "weight")})
+        numbers = {key: f"{value:.15g}" for key in ("years", "weight") if (value := getattr(seat, key)) is not None}
+        others = active_seats(seat.panel).exclude(pk=seat.pk)
+        super().__init__(data, others, initial={"name": seat.name, "email": seat.email, **numbers})
         self.unlisted: set[str] = set()
         table = method.score_table
         for key, scores in (("title", table.title), ("education", table.education)):
@@ -46,10 +57,15 @@ class SeatForm(NewSeatForm):
         if method.weighting != "given":
             del self.fields["weight"]
         self.order_fields(self.field_order)
+        # The page sends back what it showed, so that saving a name does not wipe a profile given in the meantime.
+        for field in self.fields.values():
+            field.show_hidden_initial = True
 
     def changes(self) -> dict[str, Any]:
         """For a title that the table does not list, the expert's own words stay beside what they count as."""
-        return {f"{key}_counts_as" if key in self.unlisted else key: value for key, value in self.cleaned_data.items()}
+        return {
+            f"{key}_counts_as" if key in self.unlisted else key: self.cleaned_data[key] for key in self.changed_data
+        }
 
 
 class ComparisonsForm(forms.Form):

@@ -44,10 +44,12 @@ def replace_file(request: HttpRequest, study_id: UUID) -> HttpResponse:
     form = StudyFileForm(request.POST, request.FILES) if request.method == "POST" else StudyFileForm()
     if file := form.study_file():
         try:
-            files.replace_file(study, file, signed_in(request), f"Uploaded {form.file_name}")
+            notes = files.replace_file(study, file, signed_in(request), f"Uploaded {form.file_name}")
         except StudyError as error:
             form.problems = error.problems
         else:
             messages.success(request, f"{form.file_name} is saved as revision {study.revision_number}.")
+            for note in notes:
+                messages.warning(request, note)
             return redirect("studies:model", study.pk)
     return study_page(request, study, "replace", form=form)

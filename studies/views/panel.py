@@ -29,7 +29,7 @@ from studies.views.pages import posted, role_for, study_page
 @page_with_form
 def panel(request: HttpRequest, study_id: UUID) -> HttpResponse:
     study = get_study(request.user, study_id, role=role_for(request))
-    form = NewSeatForm(posted(request))
+    form = NewSeatForm(posted(request), seats.active_seats(study.panel))
     if form.is_valid():
         try:
             seat = seats.add_seat(study.pk, signed_in(request), **form.cleaned_data)

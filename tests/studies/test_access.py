@@ -34,6 +34,7 @@ ROUTES = {
     "accounts:demo": {"GET": NOBODY},
     "api:studies": {"GET": USERS, "POST": USERS},
     "api:file": {"GET": MEMBERS, "PUT": LEADS},
+    "api:experts": {"GET": MEMBERS},
     "api:invitations": {"POST": LEADS},
     "api:runs": {"GET": MEMBERS, "POST": LEADS},
     "api:run": {"GET": MEMBERS},

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from elicitation import panels, seats
-from elicitation.models import Channel, Rating
+from elicitation.models import Rating
 from engine.study.problems import StudyError
 from engine.study.reading import load, read
 from engine.study.writing import as_yaml
@@ -13,7 +13,7 @@ from studies import files, revisions
 from studies.models import Study
 from studies.runs import queueing
 from tests.engine.worked_cases import FOLDERS, figures_of, flattened
-from tests.people import PROFILE, Expert, create, ratings_in, replace, tank, tank_rated, work
+from tests.people import PROFILE, Expert, create, ratings_in, replace, tank, tank_rated, url, work
 
 CASES = sorted(file for folder in FOLDERS for file in folder.glob("*.yaml"))
 BOTH_RATED = {"GAUGE": {"E1": "M", "E2": "H"}, "ALARM": {"E1": "L", "E2": "VH"}}
@@ -84,14 +84,47 @@ def test_an_old_file_does_not_undo_an_experts_change_of_mind(study, lead, expert
     assert ratings_in(study) == BOTH_RATED
 
 
-def test_a_file_with_a_new_answer_corrects_an_expert_and_says_who_did(study, lead, expert):
-    expert.rate("L", "VH")
+def test_a_file_does_not_speak_for_an_expert_who_has_spoken(study, lead, expert):
+    expert.rate("H", "L")
     file = files.current_file(study)
-    file["events"][0]["ratings"]["E2"] = "H"
-    replace(study, file, lead)
-    assert ratings_in(study) == BOTH_RATED
-    history = expert.seat.ratings.order_by("pk").values_list("answer", "channel", "entered_by")
-    assert list(history) == [("L", "copied", None), ("VH", "copied", None), ("H", Channel.IMPORTED, lead.pk)]
+    file["events"][0]["ratings"]["E2"] = "VL"
+    file["experts"][1]["years"] = 1
+    profile_note, answer_note = replace(study, file, lead)
+    assert "E2 keeps the profile" in profile_note
+    assert "E2 on GAUGE is not the one that they submitted" in answer_note
+    assert ratings_in(study)["GAUGE"]["E2"] == "H"
+    assert files.current_file(study)["experts"][1]["years"] == 12
+
+
+def test_a_new_scale_in_a_file_does_not_reinterpret_submitted_answers(study, lead, expert):
+    expert.rate("H", "L")
+    (note,) = replace(study, files.current_file(study) | {"scale": "seven-term"}, lead)
+    assert "no longer count" in note
+    assert ratings_in(study) == {"GAUGE": {"E1": "M"}, "ALARM": {"E1": "L"}}
+
+
+def test_an_invited_expert_under_a_new_id_is_refused(study, lead, expert):
+    expert.rate("H", "L")
+    renamed = json.loads(json.dumps(files.current_file(study)).replace('"E2"', '"operations"'))
+    with pytest.raises(StudyError, match="keep the id E2"):
+        replace(study, renamed, lead)
+    assert study.panel.seats.count() == 2
+
+
+def test_a_file_does_not_bring_back_a_seat_that_a_lead_removed(study, lead):
+    seats.remove_seat(study.panel.seats.get(number=1), lead)
+    (note,) = replace(study, tank(), lead)
+    assert "E1 was removed" in note
+    assert ratings_in(study) == {"GAUGE": {}, "ALARM": {}}
+
+
+def test_an_answer_under_new_wording_shows_what_was_asked(study, lead, lead_browser, expert):
+    expert.rate("H", "L")
+    file = tank()
+    file["events"][0]["label"] = "Gauge reads low"
+    (note,) = replace(study, file, lead)
+    assert "still count under the new wording" in note
+    assert "Asked as “Gauge sticks”" in lead_browser.get(url("studies:seat", study, 2)).text
 
 
 def test_ratings_return_when_the_wrong_file_is_followed_by_the_right_one(study, lead, expert):
