@@ -63,6 +63,13 @@ class Studies(GenericAPIView):
         return Response(StudySerializer(study).data, status=201)
 
 
+class OneStudy(APIView):
+    @extend_schema(operation_id="get_study", responses={200: StudySerializer, **refusals()})
+    def get(self, request: Request, study_id: UUID) -> Response:
+        """One study, as in the list."""
+        return Response(StudySerializer(get_study(request.user, study_id)).data)
+
+
 class File(APIView):
     @extend_schema(operation_id="get_study_file", responses={200: OpenApiTypes.OBJECT, **refusals()})
     def get(self, request: Request, study_id: UUID) -> Response:

@@ -6,6 +6,7 @@ from api import errors, runs, studies
 app_name = "api"
 urlpatterns = [
     path("studies/", studies.Studies.as_view(), name="studies"),
+    path("studies/<uuid:study_id>/", studies.OneStudy.as_view(), name="study"),
     path("studies/<uuid:study_id>/file/", studies.File.as_view(), name="file"),
     path("studies/<uuid:study_id>/experts/", studies.Experts.as_view(), name="experts"),
     path("studies/<uuid:study_id>/invitations/", studies.Invitations.as_view(), name="invitations"),

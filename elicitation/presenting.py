@@ -54,6 +54,7 @@ def rating_form(panel: Panel, entries: list[Entry]) -> dict[str, Any]:
         "round": current_round(panel),
         "items": items,
         "answered": sum(entry.answer is not None for entry in entries),
+        "has_submitted": any(entry.submitted for entry in entries),
         "longest_rationale": answers.LONGEST_RATIONALE,
     }
 

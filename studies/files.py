@@ -12,6 +12,7 @@ from elicitation.questions import current_questions
 from elicitation.rewording import notes_on_changed_questions
 from elicitation.standing import Standing, standings
 from engine.study.parts import as_document
+from engine.study.problems import listed, shown
 from engine.study.schema import Study as StudyFile
 from studies import documents, revisions
 from studies.documents import Document
@@ -42,13 +43,25 @@ def replace_file(study: Study, file: StudyFile, by: User, summary: str, *, if_ta
         if if_tag not in (None, version_tag(study)):
             raise ChangedSince
         asked = current_questions(study.panel)
+        method = revisions.current_document(study).get("method")
         former_keys = _keys_of_removed_events(study)
         revisions.edit(study, lambda now: documents.from_file(file, now, former_keys), by, summary, based_on=None)
         notes = import_panel(study.panel, file, documents.events_by_key(revisions.current_document(study), file), by)
-        notes += notes_on_changed_questions(study.panel, asked)
+        notes += notes_on_changed_questions(study.panel, asked) + _notes_on_method(method, file)
         panels.mark_changed(study.pk, announce=False)
     study.refresh_from_db()
     return notes
+
+
+def _notes_on_method(before: Document | None, file: StudyFile) -> list[str]:
+    """A file that is silent on a choice resets it to the default, which is easy to miss."""
+    now = as_document(file.method)
+    changes = [
+        f"{key} from {shown(was)} to {shown(now[key])}"
+        for key, was in (before or {}).items()
+        if now.get(key, was) != was
+    ]
+    return [f"The file changes the method's {listed(changes)}."] if changes else []
 
 
 def _keys_of_removed_events(study: Study) -> dict[str, str]:

@@ -88,6 +88,7 @@ class Run(models.Model):
     status = models.CharField(max_length=20, choices=Status, default=Status.QUEUED, db_index=True)
     # Null for a run that a change of the panel started.
     started_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    cause = models.TextField(blank=True)
 
     # What was analysed. An automatic run is frozen only when a worker claims it, and has none of these until then.
     study_file = models.TextField(blank=True)

@@ -149,7 +149,7 @@ def _cut_sets(analysis: Analysis, cut_sets: Mapping[str, Any] | None) -> Section
     listed = cut_sets["listed"][:_MOST_CUT_SETS]
     lengths = charts.bar_lengths([one["probability"] for one in listed])
     rows = [
-        one | {"names": [analysis.name_of(event) for event in one["events"]], "length": length}
+        one | {"elements": [analysis.file.elements[event] for event in one["events"]], "length": length}
         for one, length in zip(listed, lengths, strict=True)
     ]
     orders = [(int(order), f"{count:,}") for order, count in cut_sets["by_order"].items()]
@@ -177,6 +177,9 @@ def _panel(analysis: Analysis, seat_names: Mapping[str, str]) -> Section:
         ],
         "weighting": analysis.results["weighting"],
         "has_ratings": bool(rated),
-        "agreement": [one | {"length": round(100 * one["agreement"], 1)} for one in compared[:_MOST_DRIVERS]],
+        "agreement": [
+            one | {"distance": 1 - one["agreement"], "length": round(100 * (1 - one["agreement"]), 1)}
+            for one in compared[:_MOST_DRIVERS]
+        ],
         "agreement_hidden": max(len(compared) - _MOST_DRIVERS, 0),
     }

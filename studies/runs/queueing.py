@@ -7,7 +7,7 @@ from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from accounts import audit
-from accounts.models import User
+from accounts.models import AuditEntry, User
 from elicitation.dispatch import send_on_commit
 from elicitation.panels import locked
 from engine.study.problems import StudyError
@@ -15,6 +15,14 @@ from studies.freezing import freeze
 from studies.models import Run, Study
 
 TASK = "elicitree.analyse"
+_CAUSES = {
+    "ratings-submitted": "{seat} submitted",
+    "seat-added": "{seat} was added",
+    "seat-changed": "{seat}'s profile changed",
+    "seat-removed": "{seat} was removed",
+    "seat-restored": "{seat} was restored",
+    "comparisons-changed": "the comparisons changed",
+}
 
 
 def start(study: Study, by: User) -> Run:
@@ -40,7 +48,12 @@ def panel_changed(study_id: UUID) -> None:
     with locked(study_id):
         study = Study.objects.select_related("panel").get(pk=study_id)
         if not _unfrozen(study).exists() and not freeze(study).problems:
-            send_on_commit(TASK, str(_create(study).pk))
+            send_on_commit(TASK, str(_create(study, cause=_latest_change(study)).pk))
+
+
+def _latest_change(study: Study) -> str:
+    entry = AuditEntry.objects.filter(study_id=study.pk, action__in=_CAUSES).last()
+    return _CAUSES[entry.action].format(seat=entry.detail.get("seat", entry.actor)) if entry else ""
 
 
 def cancel(run: Run, by: User) -> None:

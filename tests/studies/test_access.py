@@ -33,6 +33,7 @@ ROUTES = {
     "accounts:revoke-token": {"POST": ITS_OWNER},
     "accounts:demo": {"GET": NOBODY},
     "api:studies": {"GET": USERS, "POST": USERS},
+    "api:study": {"GET": MEMBERS},
     "api:file": {"GET": MEMBERS, "PUT": LEADS},
     "api:experts": {"GET": MEMBERS},
     "api:invitations": {"POST": LEADS},

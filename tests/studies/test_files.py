@@ -186,3 +186,7 @@ def test_a_file_that_would_overfill_the_panel_changes_nothing(study, lead, exper
     with pytest.raises(StudyError, match="at most 500 experts"):
         replace(study, tank_rated({}, {}, experts=crowd, title="Crowded"), lead)
     assert files.current_file(Study.objects.get()) == before
+
+
+def test_a_file_that_resets_the_method_says_so(study, lead):
+    assert replace(study, tank(method={}), lead) == ["The file changes the method's weighting from profile to equal."]

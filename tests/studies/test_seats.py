@@ -42,3 +42,15 @@ def test_a_form_is_read_as_utf8_whatever_it_declares(study, lead_browser):
     kind = f"multipart/form-data; boundary={BOUNDARY}; charset=utf-7"
     lead_browser.generic("POST", url("studies:panel", study), body, kind)
     assert study.panel.seats.last().name == "+2AA-"
+
+
+def test_an_automatic_run_says_what_started_it(study, lead_browser, expert):
+    expert.rate("H", "L")
+    assert "When E2 submitted" in lead_browser.get(url("studies:runs", study)).text
+
+
+def test_both_sides_are_told_of_a_change_that_is_not_submitted(study, lead_browser, expert):
+    expert.rate("H", "L")
+    expert.save(0, choice="term:VL")
+    assert "Your submitted answers count until" in expert.get(expert.at("questions")).text
+    assert "Has reopened 1 answer" in lead_browser.get(url("studies:panel", study)).text
