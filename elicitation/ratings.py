@@ -28,7 +28,7 @@ def latest_ratings_of(seat: Seat, only: str | None = None) -> dict[str, Rating]:
     return _latest(seat.ratings.filter(question__meaning=only) if only else seat.ratings.all())[seat.pk]
 
 
-def submitted_answers(panel: Panel) -> dict[tuple[UUID, str], Answer]:
+def submitted_answers(panel: Panel) -> dict[tuple[UUID, str], Answer | None]:
     """The latest answer that each expert submitted themselves, on whatever scale, by seat and event's key."""
     rows = Rating.objects.filter(seat__panel=panel, entered_by=None).order_by("pk")
     return {(seat, key): answer for seat, key, answer in rows.values_list("seat", "question__event_key", "answer")}
