@@ -26,7 +26,7 @@ def elements(document: Document) -> Iterator[tuple[str, Document]]:
         for element in document.get(section, ()):
             yield section, element
             if section == "event_trees":
-                yield from (("outcomes", outcome) for outcome in element.get("outcomes", ()))
+                yield from ((part, inner) for part in ("threats", "outcomes") for inner in element.get(part, ()))
 
 
 def new_key() -> str:

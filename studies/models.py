@@ -18,6 +18,7 @@ class Study(models.Model):
     # Revisions are numbered from 1, and the greatest is the current one.
     revision_number = models.PositiveIntegerField(default=0)
     created_at = models.DateTimeField(default=timezone.now)
+    archived_at = models.DateTimeField(null=True, blank=True)
 
     def __str__(self) -> str:
         return self.title
@@ -54,6 +55,8 @@ class Revision(models.Model):
     # JSON as text, since jsonb would reorder keys.
     document = models.TextField()
     summary = models.TextField()
+    # The number of the revision that this one takes back.
+    undoes = models.PositiveIntegerField(null=True, blank=True)
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
 

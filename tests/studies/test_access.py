@@ -1,4 +1,6 @@
-"""Who may use each route of the project. A new route fails here until it has a line in ROUTES."""
+"""Who may use each route of the project. A new route fails here until it has a line in tests/routes."""
+
+import importlib
 
 import pytest
 from django.db import transaction
@@ -10,74 +12,13 @@ from accounts.tokens import create_api_token
 from elicitation.questions import current_questions
 from studies.runs import queueing
 from tests.people import browser_of, script_of, work
+from tests.processes import ROOT
+from tests.routes.who import IN, PEOPLE, SIGN_IN
 
-PEOPLE = ("anonymous", "expert", "outsider", "reviewer", "lead")
-IN, SIGN_IN = "let in", "asked to sign in"
-
-# What each of PEOPLE gets, in that order. An expert has a seat, and no account.
-EVERYONE = (IN, IN, IN, IN, IN)
-USERS = (SIGN_IN, SIGN_IN, IN, IN, IN)
-MEMBERS = (SIGN_IN, SIGN_IN, 404, IN, IN)
-LEADS = (SIGN_IN, SIGN_IN, 404, 403, IN)
-ITS_OWNER = (SIGN_IN, SIGN_IN, 404, 404, IN)
-ITS_EXPERT = (404, IN, 404, 404, 404)
-NOBODY = (404, 404, 404, 404, 404)
-
+AREAS = [importlib.import_module(f"tests.routes.{path.stem}") for path in (ROOT / "tests" / "routes").glob("*.py")]
 # A method that is not listed must be refused to all.
-ROUTES = {
-    "health": {"GET": EVERYONE},
-    "accounts:account": {"GET": USERS, "POST": USERS},
-    "accounts:sign-in": {"GET": EVERYONE, "POST": EVERYONE, "PUT": EVERYONE},
-    "accounts:sign-out": {"POST": (SIGN_IN,) * len(PEOPLE)},
-    "accounts:set-password": dict.fromkeys(("GET", "POST", "PUT", "DELETE"), EVERYONE),
-    "accounts:revoke-token": {"POST": ITS_OWNER},
-    "accounts:demo": {"GET": NOBODY},
-    "api:studies": {"GET": USERS, "POST": USERS},
-    "api:study": {"GET": MEMBERS},
-    "api:file": {"GET": MEMBERS, "PUT": LEADS},
-    "api:experts": {"GET": MEMBERS},
-    "api:invitations": {"POST": LEADS},
-    "api:runs": {"GET": MEMBERS, "POST": LEADS},
-    "api:run": {"GET": MEMBERS},
-    "api:results": {"GET": MEMBERS},
-    "api:table": {"GET": MEMBERS},
-    "api:schema": {"GET": EVERYONE},
-    "api:no-such-route": dict.fromkeys(("GET", "POST", "PUT", "DELETE"), NOBODY),
-    "elicitation:join": {"GET": EVERYONE, "POST": EVERYONE},
-    "elicitation:my-forms": {"GET": EVERYONE},
-    "elicitation:fresh-links": {"GET": EVERYONE, "POST": EVERYONE},
-    "elicitation:seat": {"GET": ITS_EXPERT},
-    "elicitation:profile": {"GET": ITS_EXPERT, "POST": ITS_EXPERT},
-    "elicitation:questions": {"GET": ITS_EXPERT, "POST": ITS_EXPERT},
-    "elicitation:autosave": {"POST": ITS_EXPERT},
-    "elicitation:review": {"GET": ITS_EXPERT, "POST": ITS_EXPERT},
-    "elicitation:leave": {"POST": ITS_EXPERT},
-    "studies:list": {"GET": USERS},
-    "studies:new": {"GET": USERS, "POST": USERS},
-    "studies:copy-example": {"POST": USERS},
-    "studies:dashboard": {"GET": MEMBERS},
-    "studies:analyse": {"POST": LEADS},
-    "studies:model": {"GET": MEMBERS},
-    "studies:download": {"GET": MEMBERS},
-    "studies:replace": {"GET": LEADS, "POST": LEADS},
-    "studies:method": {"GET": MEMBERS, "POST": LEADS},
-    "studies:settings": {"GET": MEMBERS, "POST": LEADS},
-    "studies:panel": {"GET": MEMBERS, "POST": LEADS},
-    "studies:mail-all": {"POST": LEADS},
-    "studies:preview": {"GET": MEMBERS, "POST": MEMBERS},
-    "studies:comparisons": {"GET": MEMBERS, "POST": LEADS},
-    "studies:seat": {"GET": MEMBERS, "POST": LEADS},
-    "studies:copy-link": {"POST": LEADS},
-    "studies:mail-link": {"POST": LEADS},
-    "studies:revoke-links": {"POST": LEADS},
-    "studies:remove-seat": {"POST": LEADS},
-    "studies:restore-seat": {"POST": LEADS},
-    "studies:runs": {"GET": MEMBERS},
-    "studies:run": {"GET": MEMBERS},
-    "studies:cancel": {"POST": LEADS},
-    "studies:frozen-file": {"GET": MEMBERS},
-    "studies:event": {"GET": MEMBERS},
-}
+ROUTES = {name: methods for area in AREAS for name, methods in getattr(area, "ROUTES", {}).items()}
+VALUES = {name: values for area in AREAS for name, values in getattr(area, "VALUES", {}).items()}
 
 
 def routes_of(resolver, prefix="", outer=()):
@@ -106,9 +47,8 @@ def addresses(study, lead, expert):
         "uidb64": "MQ",
         "rest": "nothing/",
     }
-    own_values = {"api:table": {"name": "events"}, "studies:copy-example": {"name": "xinda-pipeline"}}
     return {
-        name: reverse(name, kwargs={key: (values | own_values.get(name, {}))[key] for key in parameters})
+        name: reverse(name, kwargs={key: (values | VALUES.get(name, {}))[key] for key in parameters})
         for name, parameters in routes_of(get_resolver())
     }
 

@@ -1,0 +1,5 @@
+from tests.routes.who import LEADS, MEMBERS
+
+ROUTES = {
+    "studies:method": {"GET": MEMBERS, "POST": LEADS},
+}

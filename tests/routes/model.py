@@ -1,0 +1,10 @@
+from tests.routes.who import LEADS, MEMBERS, USERS
+
+ROUTES = {
+    "studies:new": {"GET": USERS, "POST": USERS},
+    "studies:copy-example": {"POST": USERS},
+    "studies:model": {"GET": MEMBERS},
+    "studies:download": {"GET": MEMBERS},
+    "studies:replace": {"GET": LEADS, "POST": LEADS},
+}
+VALUES = {"studies:copy-example": {"name": "xinda-pipeline"}}

@@ -1,0 +1,11 @@
+from tests.routes.who import LEADS, MEMBERS
+
+ROUTES = {
+    "studies:dashboard": {"GET": MEMBERS},
+    "studies:analyse": {"POST": LEADS},
+    "studies:runs": {"GET": MEMBERS},
+    "studies:run": {"GET": MEMBERS},
+    "studies:cancel": {"POST": LEADS},
+    "studies:frozen-file": {"GET": MEMBERS},
+    "studies:event": {"GET": MEMBERS},
+}
