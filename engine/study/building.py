@@ -7,20 +7,30 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from engine.study import values
+from engine.study.criteria import Likelihood, Limits, RiskMatrix, Severity
 from engine.study.findings import KINDS, Findings
-from engine.study.parts import Element, Part
+from engine.study.parts import Element, Part, keys_of
 from engine.study.problems import Path, listed, shown, suggestion
 from engine.study.scales import SCALES, Term
-from engine.study.schema import Event, EventTree, Expert, Gate, Group, Method, Outcome, Study
+from engine.study.schema import Event, EventTree, Expert, Gate, Group, Method, Outcome, Study, Threat
 from engine.study.syntax import Repeats
 
 P = TypeVar("P", bound=Part)
 
 _LISTS: dict[type[Part], dict[str, type[Element]]] = {
     Study: {"experts": Expert, "events": Event, "gates": Gate, "event_trees": EventTree, "groups": Group},
-    EventTree: {"outcomes": Outcome},
+    EventTree: {"threats": Threat, "outcomes": Outcome},
+    RiskMatrix: {"severities": Severity, "likelihoods": Likelihood},
 }
-_MAPPING_FORMS = {"ratings": "{E1: L, E2: M}", "rationales": "{E1: text}", "pairwise": "{E1: {E2: 3}}"}
+_INNER_PARTS: dict[str, type[Part]] = {"limits": Limits, "risk_matrix": RiskMatrix}
+_MAPPING_FORMS = {
+    "ratings": "{E1: L, E2: M}",
+    "rationales": "{E1: text}",
+    "pairwise": "{E1: {E2: 3}}",
+    "limits": "{acceptable: 1e-6, tolerable: 1e-4}",
+    "risk_matrix": "{severities: [...], likelihoods: [...], verdicts: {...}}",
+    "verdicts": "{rare: [acceptable, tolerable]}",
+}
 
 
 def build_study(document: dict[str, Any], findings: Findings) -> Study:
@@ -81,14 +91,16 @@ def _build_list(kind: type[P], raw: Any, path: Path, findings: Findings, terms: 
 def _build(
     kind: type[P], raw: dict[str, Any], path: Path, findings: Findings, terms: Sequence[Term] | None, ready: dict
 ) -> P:
-    fields, lists = kind.model_fields, _LISTS.get(kind, {})
+    keys, lists = keys_of(kind), _LISTS.get(kind, {})
     given = {}
     for key, value in raw.items():
-        if key not in fields:
+        if key not in keys:
             _report_unknown_key(kind, key, value, path, findings)
         elif key in lists and value is not None:
             ready[key] = _build_list(lists[key], value, (*path, key), findings, terms)
-        elif key not in ready and not (value is None and (key in kind.REQUIRED or fields[key].default in (None, ()))):
+        elif key in _INNER_PARTS and value is not None:
+            ready[key] = _build_inner(key, value, path, findings)
+        elif key not in ready and not (value is None and _may_be_empty(kind, key)):
             given[key] = value
     for key in kind.REQUIRED:
         if raw.get(key) is None and key not in findings.unread_at(path):
@@ -106,6 +118,20 @@ def _build(
     return part
 
 
+def _build_inner(key: str, raw: Any, path: Path, findings: Findings) -> Part | None:
+    if isinstance(raw, dict):
+        return _build(_INNER_PARTS[key], raw, (*path, key), findings, None, {})
+    predicate = f": {key} {shown(raw)} is not a mapping. Write {key}: {_MAPPING_FORMS[key]}."
+    findings.add_at("invalid-value", (*path, key), predicate)
+    findings.mark_unread(path, key)
+    return None
+
+
+def _may_be_empty(kind: type[Part], key: str) -> bool:
+    """Whether a key without a value counts as left out. One with a default of substance does not."""
+    return key in kind.REQUIRED or kind.model_fields[key].default in (None, (), "")
+
+
 def _report_unknown_key(kind: type[Part], key: object, value: object, path: Path, findings: Findings) -> None:
     typed = str(key)
     if typed in kind.LATER:
@@ -120,7 +146,7 @@ def _report_unknown_key(kind: type[Part], key: object, value: object, path: Path
     elif ":" in typed:
         hint = "Put a space after the colon."
     else:
-        hint = suggestion(typed, kind.model_fields, f"Its keys are {listed(kind.model_fields)}.")
+        hint = suggestion(typed, keys_of(kind), f"Its keys are {listed(keys_of(kind))}.")
     findings.add_at("unknown-key", (*path, typed), f"has the unknown key {shown(key)}. {hint}")
     if hint.startswith("Did you mean "):
         findings.mark_unread(path, hint.removeprefix("Did you mean ").removesuffix("?"))

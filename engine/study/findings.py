@@ -14,9 +14,15 @@ KINDS = {
     "events": "event",
     "gates": "gate",
     "event_trees": "event tree",
+    "threats": "threat",
     "outcomes": "outcome",
     "groups": "group",
+    "severities": "severity",
+    "likelihoods": "likelihood",
 }
+_SUBJECTS: dict[Path, str] = {("method",): "the method", ("risk_matrix",): "the risk matrix"}
+# How deep in the document the elements of a section lie, where that is not just 1.
+_DEPTHS: dict[str | int, tuple[int, ...]] = {"event_trees": (1, 3), "risk_matrix": (2,)}
 # Each guess compares a name with all others, so a large file full of faults gets only the first few.
 _MOST_GUESSES = 25
 
@@ -60,17 +66,18 @@ class Findings:
 
     def add_at(self, code: str, path: Path, predicate: str) -> None:
         """Report a problem. The message is the element's name followed by the predicate."""
-        subject = "the method" if path[:1] == ("method",) else "the study"
+        subject = _SUBJECTS.get(path[:1], "the study")
         where: list[str] = []
         in_elements = True
         for depth, (step, value) in enumerate(self._walk(path)):
-            is_element = isinstance(step, int) and (depth == 1 or (depth == 3 and path[0] == "event_trees"))
+            is_element = isinstance(step, int) and depth in _DEPTHS.get(path[0], (1,))
             if is_element and in_elements and path[depth - 1] in KINDS:
                 given = value.get("id") if isinstance(value, dict) else None
                 is_named = isinstance(given, str | int | float) and given != ""
                 name = shown(given, limits.ID_LENGTH) if is_named else None
                 subject = f"{KINDS[str(path[depth - 1])]} {name or f'number {int(step) + 1}'}"
-                where = [str(path[depth - 1]), name or f"#{int(step) + 1}"]
+                section = where if path[0] == "risk_matrix" else [str(path[depth - 1])]
+                where = [*section, name or f"#{int(step) + 1}"]
             elif isinstance(step, int):
                 in_elements = False
             else:

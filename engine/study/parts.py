@@ -1,5 +1,6 @@
 """What every part of a study file has in common."""
 
+from functools import cache
 from typing import Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict
@@ -19,6 +20,8 @@ class Part(BaseModel):
     REQUIRED: ClassVar[tuple[str, ...]] = ()
     # Keys of format 1 that this version cannot analyse. They are refused by name rather than as misspellings.
     LATER: ClassVar[tuple[str, ...]] = ()
+    # Keys that a document leaves out where they are empty.
+    UNSAID_IF_EMPTY: ClassVar[tuple[str, ...]] = ()
 
 
 class Element(Part):
@@ -34,10 +37,20 @@ class Element(Part):
         return self.label or self.id
 
 
+@cache
+def keys_of(kind: type[Part]) -> dict[str, str]:
+    """A part's keys in the file, each with the name of its field. They differ where Python reserves the word."""
+    return {field.alias or name: name for name, field in kind.model_fields.items()}
+
+
 def as_document(value: Any) -> Any:
     """A part as plain JSON data, with its defaults spelt out."""
     if isinstance(value, Part):
-        return {key: as_document(inner) for key, inner in value if inner is not None}
+        return {
+            key: as_document(inner)
+            for key, name in keys_of(type(value)).items()
+            if (inner := getattr(value, name)) is not None and (inner or key not in value.UNSAID_IF_EMPTY)
+        }
     if isinstance(value, dict):
         return {key: as_document(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple):

@@ -1,5 +1,6 @@
 """The forms that one expert's rating of one event can take."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,7 +11,7 @@ from engine.study.scales import Term, find_term
 ABSTAIN = "abstain"
 
 # As plain JSON data: a term's id or ABSTAIN, a most likely value, a shape,
-# {"between": [id, id]} or {"probability": [low, likely, high]}.
+# {"between": [id, id]}, {"probability": [low, likely, high]} or {"frequency": [low, likely, high]}.
 Rating = str | float | list[float] | dict[str, Any]
 
 
@@ -61,5 +62,5 @@ def _read_mapping(value: dict[Any, Any], terms: Sequence[Term] | None) -> Rating
     if list(value) == ["probability"]:
         return {"probability": list(values.shape(value["probability"]))}
     if list(value) == ["frequency"]:
-        raise ValueError("is a frequency, but the event is a probability. Write {probability: [low, likely, high]}.")
+        return {"frequency": list(values.shape(value["frequency"], math.inf))}
     raise ValueError("is no form of rating. Write a term, {between: [L, M]} or {probability: [low, likely, high]}.")

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from pydantic import PlainValidator
 
 from engine.study import limits, values
+from engine.study.criteria import Limits, RiskMatrix, default_matrix
 from engine.study.parts import Element, Part
 from engine.study.profiles import ProfileScores, read_profile_scores, score_table
 from engine.study.ratings import Rating, read_rating
@@ -56,8 +57,11 @@ class Expert(Element):
 
 
 class Event(Element):
-    LATER = ("range", "masses", "prior_weight", "records", "over")
+    LATER = ("masses", "prior_weight", "records", "over")
 
+    question: Text | None = None
+    conditions: Text | None = None
+    range: Annotated[tuple[float, ...], read_by(values.value_range)] | None = None
     ratings: (
         dict[Id, Annotated[Rating, PlainValidator(lambda value, info: read_rating(value, info.context))]] | None
     ) = None
@@ -73,38 +77,52 @@ class Event(Element):
 
     @property
     def is_frequency(self) -> bool:
-        return self.frequency is not None
+        return self.frequency is not None or (self.range is not None and bool(self.unit))
 
 
 class Gate(Element):
     REQUIRED = ("id", "type", "inputs")
-    LATER = ("strengths", "leak", "rows", "otherwise", "limits")
+    LATER = ("strengths", "leak", "rows", "otherwise")
 
     type: Annotated[str, read_by(one_of(*GATE_TYPES, later=("noisy-or", "table")))] = ""
     k: Annotated[int, read_by(values.whole_within(1, limits.EVENTS_AND_GATES))] | None = None
     inputs: tuple[Step, ...] = ()
+    limits: Limits | None = None
+
+
+class Threat(Element):
+    REQUIRED = ("id", "initiator")
+    UNSAID_IF_EMPTY = ("initiator",)
+
+    initiator: Id = ""
+    path: tuple[Step, ...] = ()
 
 
 class Outcome(Element):
     REQUIRED = ("id", "path")
-    LATER = ("limits",)
 
     path: tuple[Step, ...] = ()
+    limits: Limits | None = None
+    severity: Id | None = None
+    loss: Annotated[float | tuple[float, ...], read_by(values.number_or_shape(math.inf))] | None = None
+    loss_unit: Text | None = None
 
 
 class EventTree(Element):
-    REQUIRED = ("id", "initiator", "outcomes")
-    LATER = ("threats", "limits")
+    REQUIRED = ("id", "outcomes")
+    UNSAID_IF_EMPTY = ("initiator", "threats")
 
     initiator: Id = ""
+    threats: tuple[Threat, ...] = ()
     outcomes: tuple[Outcome, ...] = ()
+    limits: Limits | None = None
 
 
 class Group(Element):
     REQUIRED = ("id", "outcomes")
-    LATER = ("limits",)
 
     outcomes: tuple[Id, ...] = ()
+    limits: Limits | None = None
 
 
 class Study(Part):
@@ -124,6 +142,7 @@ class Study(Part):
     gates: tuple[Gate, ...] = ()
     event_trees: tuple[EventTree, ...] = ()
     groups: tuple[Group, ...] = ()
+    risk_matrix: RiskMatrix | None = None
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -133,18 +152,29 @@ class Study(Part):
     def outcomes(self) -> Iterator[Outcome]:
         return (outcome for tree in self.event_trees for outcome in tree.outcomes)
 
+    @property
+    def threats(self) -> Iterator[Threat]:
+        return (threat for tree in self.event_trees for threat in tree.threats)
+
+    @cached_property
+    def matrix(self) -> RiskMatrix:
+        """The study's risk matrix, or else the default, whose bands are per year unless it has only probabilities."""
+        if self.risk_matrix:
+            return self.risk_matrix
+        return default_matrix("per year" if any(map(self.unit_of, self.event_trees)) else None)
+
     @cached_property
     def elements(self) -> dict[str, Element]:
         """Everything in the one shared set of ids."""
         return {
             element.id: element
-            for element in (*self.events, *self.gates, *self.event_trees, *self.outcomes, *self.groups)
+            for element in (*self.events, *self.gates, *self.event_trees, *self.threats, *self.outcomes, *self.groups)
         }
 
     @cached_property
     def tree_of(self) -> dict[str, EventTree]:
-        """The tree that each outcome belongs to."""
-        return {outcome.id: tree for tree in self.event_trees for outcome in tree.outcomes}
+        """The tree that each outcome and each threat belongs to."""
+        return {part.id: tree for tree in self.event_trees for part in (*tree.threats, *tree.outcomes)}
 
     @cached_property
     def top_gates(self) -> tuple[Gate, ...]:
@@ -157,9 +187,12 @@ class Study(Part):
         return self.focus or tuple(element.id for element in self.groups or self.top_gates or self.outcomes)
 
     def unit_of(self, tree: EventTree) -> str | None:
-        """The unit of a tree's outcomes, or None where they are probabilities."""
-        initiator = self.elements.get(tree.initiator)
-        return initiator.unit if isinstance(initiator, Event) and initiator.is_frequency else None
+        """The unit of a tree's outcomes and threats, or None where they are probabilities."""
+        for start in tree.threats or (tree,):
+            initiator = self.elements.get(start.initiator)
+            if isinstance(initiator, Event) and initiator.is_frequency:
+                return initiator.unit
+        return None
 
     def __iter__(self) -> Any:
         # Pydantic would also yield the cached properties.

@@ -4,6 +4,7 @@ from typing import Any
 
 from engine.study import limits, values
 from engine.study.building import build_study
+from engine.study.checks.criteria import check_criteria
 from engine.study.checks.events import check_events
 from engine.study.checks.logic import check_logic
 from engine.study.checks.method import check_method, check_scale
@@ -36,6 +37,7 @@ def examine(document: Any, *, open_panel: bool = False) -> tuple[Study, list[Pro
     check_events(study, findings)
     check_panel(study, findings, open_panel=open_panel)
     check_logic(study, findings)
+    check_criteria(study, findings)
     return study, sorted(findings.problems, key=lambda problem: problem.line or 0)
 
 

@@ -8,7 +8,7 @@ with the key and the value.
 import math
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 from pydantic import PlainValidator
@@ -187,6 +187,22 @@ def number_or_shape(high: float) -> Callable[[object], float | tuple[float, ...]
 
 def error_factors(value: object) -> tuple[float, ...]:
     return numbers(value, number_within(1), (2,), "[lower, upper], such as [3, 3]")
+
+
+def value_range(value: object) -> tuple[float, ...]:
+    low, high = numbers(value, positive, (2,), "[low, high], such as [1e-4, 1]")
+    if low >= high:
+        raise ValueError("does not rise. Give a low end that is below the high end.")
+    return low, high
+
+
+def is_within(number: float, ends: Sequence[float]) -> bool:
+    """Whether a number is in a range, but for the rounding of a typed percentage or ratio.
+
+    >>> is_within(0.7 / 100, (0.007, 1)), is_within(0.006, (0.007, 1))
+    (True, False)
+    """
+    return ends[0] * (1 - 1e-12) <= number <= ends[1] * (1 + 1e-12)
 
 
 def comparison(value: object) -> float:

@@ -3,11 +3,13 @@
 from engine.study.findings import Findings
 from engine.study.problems import listed, shown
 from engine.study.schema import Event, Study
+from engine.study.values import is_within
 
 _SOURCES = ("ratings", "probability", "frequency", "rate")
 _BELONGS_TO = {
     "rationales": ("ratings",),
-    "unit": ("frequency",),
+    "range": ("ratings",),
+    "unit": ("frequency", "ratings"),
     "test_interval": ("rate",),
     "mission_time": ("rate",),
     "repair_rate": ("rate",),
@@ -18,13 +20,15 @@ _BELONGS_TO = {
 def check_events(study: Study, findings: Findings) -> None:
     for event in study.events:
         unread = findings.unread(event)
-        given = {key for key, value in event if value is not None} | unread
+        given = {key for key, value in vars(event).items() if value is not None} | unread
         sources = [key for key in _SOURCES if key in given]
         if len(sources) > 1:
             values = listed(f"{key} {findings.typed(event, key)}" for key in sources)
             findings.add("two-values", event, (sources[1],), f"has {values}. Keep one source of its value.")
         elif sources:
             _check_companions(event, sources[0], given, findings)
+            if event.ratings is not None and not unread & {"range", "unit"}:
+                _check_range(event, study, findings)
         elif not unread & set(Event.LATER):
             hint = "Give a probability, a frequency or a rate, or ratings: {} to have experts rate it."
             findings.add("no-value", event, (), f"has no value. {hint}")
@@ -43,6 +47,36 @@ def _check_companions(event: Event, source: str, given: set[str], findings: Find
         findings.add("missing-key", event, ("unit",), predicate)
     if source == "rate":
         _check_rate(event, given, findings)
+
+
+def _check_range(event: Event, study: Study, findings: Findings) -> None:
+    if event.unit and not event.range:
+        predicate = f": unit {findings.typed(event, 'unit')} makes it a frequency, which experts rate within a range."
+        findings.add("missing-key", event, ("range",), f"{predicate} Add one, such as range: [1e-4, 1].")
+        return
+    if event.range and study.scale == "subsea":
+        predicate = f": range {findings.typed(event, 'range')} does not suit the subsea scale, whose terms are"
+        findings.add("conflict", event, ("range",), f"{predicate} probabilities. Remove it, or use another scale.")
+    if event.range and not event.unit and event.range[1] > 1:
+        hint = "End it at 1 or below, or add a unit to make the event a frequency."
+        predicate = f": range {findings.typed(event, 'range')} goes above 1, which no probability does. {hint}"
+        findings.add("invalid-value", event, ("range",), predicate)
+    for expert, rating in (event.ratings or {}).items():
+        if isinstance(rating, dict) and "between" not in rating:
+            _check_numbers(event, expert, rating, findings)
+
+
+def _check_numbers(event: Event, expert: str, rating: dict[str, list[float]], findings: Findings) -> None:
+    [(given, corners)] = rating.items()
+    wanted = "frequency" if event.is_frequency else "probability"
+    if given != wanted:
+        fault = f"is a {given}, but the event is a {wanted}. Write {{{wanted}: [low, likely, high]}}."
+    elif event.range and not all(is_within(corner, event.range) for corner in corners):
+        fault = f"is outside its range {findings.typed(event, 'range')}. Keep within the range, or widen it."
+    else:
+        return
+    predicate = f": ratings of {expert}: {findings.typed(event, 'ratings', expert)} {fault}"
+    findings.add("invalid-value", event, ("ratings", expert), predicate)
 
 
 def _check_rate(event: Event, given: set[str], findings: Findings) -> None:

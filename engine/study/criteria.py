@@ -1,0 +1,78 @@
+"""What a result is judged against: limits, and the risk matrix."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from engine.study import values
+from engine.study.parts import Element, Part
+from engine.study.values import Id, NonNegative, Text, one_of, read_by
+
+VERDICTS = ("acceptable", "tolerable", "intolerable")  # from the best to the worst
+
+
+class Limits(Part):
+    acceptable: NonNegative | None = None
+    tolerable: NonNegative | None = None
+
+
+class Severity(Element):
+    pass
+
+
+class Likelihood(Element):
+    """A band of values, from its own `from` up to that of the next band."""
+
+    REQUIRED = ("id", "from")
+
+    from_: NonNegative = Field(0.0, alias="from")
+
+
+def _row_of_verdicts(value: object) -> tuple[str, ...]:
+    if not isinstance(value, list | tuple):
+        raise ValueError("is not a list. Give one verdict for each severity, such as [acceptable, tolerable].")
+    try:
+        return tuple(map(one_of(*VERDICTS), value))
+    except ValueError as error:
+        raise ValueError(f"has an entry that {error}") from None
+
+
+class RiskMatrix(Part):
+    REQUIRED = ("severities", "likelihoods", "verdicts")
+
+    severities: tuple[Severity, ...] = ()
+    likelihoods: tuple[Likelihood, ...] = ()
+    unit: Text | None = None
+    verdicts: dict[Id, Annotated[tuple[str, ...], read_by(_row_of_verdicts)]] = Field(default_factory=dict)
+
+    def suits(self, unit: str | None) -> bool:
+        """Whether the bands apply to a frequency of this unit or, for None, to a probability."""
+        return not self.unit or values.folded(self.unit) == values.folded(unit or "")
+
+
+_SEVERITIES = {
+    "slight": "First aid at most. Damage that is mended in normal work",
+    "minor": "An injury that heals. A short stoppage, or a spill that stays on the site",
+    "serious": "A lasting injury. A stoppage of weeks, or harm nearby that passes",
+    "major": "One death. The loss of a unit, or harm nearby that lasts for years",
+    "catastrophic": "Several deaths. The loss of the site, or wide and lasting harm",
+}
+_LIKELIHOODS = {"remote": 0.0, "rare": 1e-5, "unlikely": 1e-4, "occasional": 1e-3, "frequent": 1e-2}
+
+
+def default_matrix(unit: str | None) -> RiskMatrix:
+    """Elicitree's own invention, from no standard: one step up in severity counts as one step up in likelihood.
+
+    >>> default_matrix(None).verdicts["unlikely"]
+    ('acceptable', 'acceptable', 'tolerable', 'tolerable', 'intolerable')
+    """
+    by_steps = ("acceptable",) * 4 + ("tolerable",) * 2 + ("intolerable",) * 3
+    return RiskMatrix(
+        severities=tuple(Severity(id=id, label=id.capitalize(), description=text) for id, text in _SEVERITIES.items()),
+        likelihoods=tuple(
+            Likelihood.model_validate({"id": id, "label": id.capitalize(), "from": start})
+            for id, start in _LIKELIHOODS.items()
+        ),
+        unit=unit,
+        verdicts={id: by_steps[row : row + len(_SEVERITIES)] for row, id in enumerate(_LIKELIHOODS)},
+    )
