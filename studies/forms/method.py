@@ -4,16 +4,20 @@ from typing import Any
 from django import forms
 from django.utils.text import capfirst
 
-from elicitation.models import Rating
 from engine.study import limits
-from engine.study.parts import as_document
 from engine.study.validation import examine
 from studies import documents, revisions
 from studies.documents import Document
 from studies.forms.editing import EditForm
+from studies.forms.profile_scores import newly_unscored
+from studies.forms.scale import ask_again_field, confirm_new_scale
 from studies.models import Study
+from studies.presets import choices_of, presets
 
 OWN = "own"
+PRESETS_OWN = "preset"
+# These are a name, or a whole list or table.
+_NAMED = ("scale", "profile_scores")
 
 
 def _choice(label: str, help_text: str, **choices: str) -> forms.ChoiceField:
@@ -24,6 +28,7 @@ def _choice(label: str, help_text: str, **choices: str) -> forms.ChoiceField:
 class MethodForm(EditForm):
     summary = "Changed the method"
 
+    preset = forms.CharField(required=False, widget=forms.HiddenInput)
     scale = _choice(
         "Scale",
         "The words that experts choose from.",
@@ -31,7 +36,7 @@ class MethodForm(EditForm):
         five_term="Five terms",
         subsea="Seven terms that are probabilities (subsea)",
     )
-    ask_again = forms.BooleanField(required=False, label="Change the scale, and ask the panel again")
+    ask_again = ask_again_field()
     weighting = _choice(
         "Weighting",
         "How much each expert counts. Comparisons and given weights are entered on the Panel page.",
@@ -115,14 +120,43 @@ class MethodForm(EditForm):
         widget=forms.NumberInput(attrs={"class": "short"}),
     )
 
-    def __init__(self, data: Mapping[str, Any] | None, study: Study) -> None:
+    def __init__(self, data: Mapping[str, Any] | None, study: Study, preset: str = "") -> None:
+        """A preset only fills the form in, so that it is checked and confirmed like any other change."""
         self.model = revisions.current_model(study)
-        super().__init__(data, study, as_document(self.model.method) | {"scale": self.model.scale})
-        for key in ("scale", "profile_scores"):
-            field = self.fields[key]
-            if isinstance(field, forms.ChoiceField) and not isinstance(self.initial[key], str):
-                field.choices = [(OWN, "This study's own"), *field.choices]  # type: ignore[misc]
-                self.initial[key] = OWN
+        self.saved = choices_of(self.model)
+        self.chosen_preset = presets().get(data.get("preset", "") if data else preset)
+        self.offered = self.chosen_preset.choices if self.chosen_preset else self.saved
+        super().__init__(data, study, self.offered | {"preset": preset if self.chosen_preset else ""})
+        for key in _NAMED:
+            self._offer_unnamed(key, self.offered, PRESETS_OWN, "The preset's own")
+            self._offer_unnamed(key, self.saved, OWN, "This study's own")
+
+    def _offer_unnamed(self, key: str, choices: Mapping[str, Any], value: str, words: str) -> None:
+        field = self.fields[key]
+        if isinstance(choices[key], str) or (value == PRESETS_OWN and choices[key] == self.saved[key]):
+            return
+        assert isinstance(field, forms.ChoiceField)
+        field.choices = [(value, words), *field.choices]  # type: ignore[misc]
+        if choices[key] == self.offered[key]:
+            self.initial[key] = value
+
+    @property
+    def changed_by_preset(self) -> list[str]:
+        return [str(field.label) for key, field in self.fields.items() if self.offered.get(key) != self.saved.get(key)]
+
+    @property
+    def unscored_by_preset(self) -> list[str]:
+        return self.unscored_by(self.offered)
+
+    def unscored_by(self, choices: Mapping[str, Any]) -> list[str]:
+        is_used = choices["weighting"] == "profile"
+        return newly_unscored(self.study, self.model.method, choices["profile_scores"]) if is_used else []
+
+    @property
+    def chosen(self) -> dict[str, Any]:
+        unnamed = {OWN: self.saved, PRESETS_OWN: self.offered}
+        typed = {key: value for key, value in self.cleaned_data.items() if key in self.saved}
+        return self.saved | typed | {key: unnamed[typed[key]][key] for key in _NAMED if typed.get(key) in unnamed}
 
     def clean(self) -> dict[str, Any]:
         if not self.errors:
@@ -130,15 +164,12 @@ class MethodForm(EditForm):
                 section, _, key = problem.where.partition(".")
                 if section == "method" and key in self.fields:
                     self.add_error(key, capfirst(problem.message.removeprefix("the method: ")))
-        changes_scale = self.cleaned_data.get("scale", self.initial["scale"]) != self.initial["scale"]
-        has_ratings = Rating.objects.filter(seat__panel=self.study.panel).exists()
-        if changes_scale and has_ratings and not self.cleaned_data["ask_again"]:
-            reason = "Ratings count only on the scale that they were given on. They are kept, and return with it."
-            self.add_error("ask_again", reason)
+        if self.chosen["scale"] != self.saved["scale"]:
+            confirm_new_scale(self, self.study)
         return self.cleaned_data
 
     def apply(self, document: Document) -> Document:
-        chosen = {key: value for key, value in self.cleaned_data.items() if value != OWN}
-        document["scale"] = chosen.get("scale", document["scale"])
-        document["method"] |= {key: value for key, value in chosen.items() if key in document["method"]}
+        method = self.chosen
+        document["scale"] = method.pop("scale")
+        document["method"] |= method
         return document

@@ -4,4 +4,7 @@ from studies.views import method
 
 urlpatterns = [
     path("method/", method.method, name="method"),
+    path("method/scale/", method.scale, name="scale"),
+    path("method/profile-scores/", method.profile_scores, name="profile-scores"),
+    path("method/risk-matrix/", method.risk_matrix, name="risk-matrix"),
 ]

@@ -11,17 +11,72 @@ from engine.judgement.events import rated_point
 from engine.study.values import trapezoid
 from studies.access import get_study
 from studies.forms.method import MethodForm
+from studies.forms.profile_scores import ProfileScoresForm
+from studies.forms.risk_matrix import RiskMatrixForm
+from studies.forms.scale import ScaleForm
+from studies.models import Study
+from studies.presets import choices_of, presets
 from studies.views.pages import posted, role_for, study_page
 from studies.views.runs import start_and_watch
+
+_MOST_SEATS_NAMED = 8
 
 
 @login_required
 @page_with_form
 def method(request: HttpRequest, study_id: UUID) -> HttpResponse:
     study = get_study(request.user, study_id, role=role_for(request))
-    form = MethodForm(posted(request), study)
+    form = MethodForm(posted(request), study, request.GET.get("preset", ""))
     if form.save(signed_in(request)):
-        messages.success(request, "The method is saved.")
-        return start_and_watch(request, study) if "analyse" in request.POST else redirect("studies:method", study.pk)
-    terms = [(term, rated_point(trapezoid(term.shape), form.model.method)) for term in form.model.terms]
-    return study_page(request, study, "method", form=form, terms=terms, table=form.model.method.score_table)
+        if unscored := form.unscored_by(form.chosen):
+            more = len(unscored) - _MOST_SEATS_NAMED
+            seats = "; ".join(unscored[:_MOST_SEATS_NAMED]) + (f"; and {more} more" if more > 0 else "")
+            messages.warning(request, f"These seats are left out until you score them on the Panel page. {seats}.")
+        return _saved(request, study, "The method is saved.")
+    model = form.model
+    return study_page(
+        request,
+        study,
+        "method",
+        form=form,
+        presets=[(preset, preset.choices == choices_of(model)) for preset in presets().values()],
+        terms=[(term, rated_point(trapezoid(term.shape), model.method)) for term in model.terms],
+        table=model.method.score_table,
+    )
+
+
+@login_required
+@page_with_form
+def scale(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    return _edit(request, study_id, ScaleForm, "scale", "The scale is saved.")
+
+
+@login_required
+@page_with_form
+def profile_scores(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    return _edit(request, study_id, ProfileScoresForm, "profile_scores", "The profile scores are saved.")
+
+
+@login_required
+@page_with_form
+def risk_matrix(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    return _edit(request, study_id, RiskMatrixForm, "risk_matrix", "The risk matrix is saved.")
+
+
+def _edit(
+    request: HttpRequest,
+    study_id: UUID,
+    kind: type[ScaleForm | ProfileScoresForm | RiskMatrixForm],
+    template: str,
+    news: str,
+) -> HttpResponse:
+    study = get_study(request.user, study_id, role=role_for(request))
+    form = kind(posted(request), study)
+    if form.save(signed_in(request)):
+        return _saved(request, study, news)
+    return study_page(request, study, f"method/{template}", form=form)
+
+
+def _saved(request: HttpRequest, study: Study, news: str) -> HttpResponse:
+    messages.success(request, news)
+    return start_and_watch(request, study) if "analyse" in request.POST else redirect("studies:method", study.pk)
