@@ -29,7 +29,11 @@ def leave(request: HttpRequest, seat_id: UUID) -> None:
 
 
 def held(request: HttpRequest) -> QuerySet[Invitation]:
-    """The invitations by which this browser has a seat."""
+    """The invitations by which this browser has a seat on an open panel."""
+    return _held_open_or_closed(request).filter(seat__panel__is_closed=False)
+
+
+def _held_open_or_closed(request: HttpRequest) -> QuerySet[Invitation]:
     mine = Q(pk__in=list(request.session.get(_SESSION_KEY, {}).values()))
     if isinstance(request.user, User) and request.user.email_verified_at:
         mine |= Q(email=request.user.email)
@@ -37,10 +41,12 @@ def held(request: HttpRequest) -> QuerySet[Invitation]:
 
 
 def get_invitation(request: HttpRequest, seat_id: UUID) -> Invitation:
-    """Fetch and authorise: the invitation that gives this browser the seat, or 404."""
-    for_seat = held(request).filter(seat=seat_id)
+    """Fetch and authorise: the invitation that gives this browser the seat, or 404. Raises PanelClosed."""
+    for_seat = _held_open_or_closed(request).filter(seat=seat_id)
     entered_by = request.session.get(_SESSION_KEY, {}).get(str(seat_id))
     invitation = for_seat.filter(pk=entered_by).first() or for_seat.last()
     if invitation is None:
         raise Http404
+    if invitation.seat.panel.is_closed:
+        raise invitations.PanelClosed
     return invitation

@@ -8,7 +8,8 @@ from elicitation import answers
 from elicitation.answers import Fields
 from elicitation.models import Channel, Draft, Question, Rating, Seat
 from elicitation.panels import current_round, locked, mark_changed
-from elicitation.questions import current_question, current_questions, digest, terms_of
+from elicitation.quantities import Quantity
+from elicitation.questions import current_question, current_questions, digest, quantity_of, terms_of
 from elicitation.ratings import latest_ratings_of
 from engine.study.ratings import Rating as Answer
 from engine.study.scales import Term
@@ -32,9 +33,14 @@ class Entry:
         return terms_of(self.question)
 
     @cached_property
+    def quantity(self) -> Quantity:
+        return quantity_of(self.question)
+
+    @cached_property
     def _reading(self) -> tuple[Answer | None, str]:
+        earlier = self.submitted.answer if self.submitted else None
         try:
-            return answers.read_answer(self.fields, self.terms, self.submitted.answer if self.submitted else None), ""
+            return answers.read_answer(self.fields, self.terms, earlier, self.quantity), ""
         except answers.Unreadable as error:
             return None, str(error)
 
@@ -48,7 +54,7 @@ class Entry:
 
     @property
     def words(self) -> str:
-        return "" if self.answer is None else answers.in_words(self.answer, self.terms)
+        return "" if self.answer is None else answers.in_words(self.answer, self.terms, self.quantity.unit)
 
     @property
     def is_submitted(self) -> bool:

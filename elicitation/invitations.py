@@ -3,6 +3,7 @@
 from datetime import timedelta
 from typing import Any
 
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
@@ -14,6 +15,13 @@ from accounts.tokens import hashed, new_secret
 from elicitation.models import Invitation, Seat
 
 LIFETIME = timedelta(days=30)
+
+
+class PanelClosed(PermissionDenied):
+    title = "This study is closed"
+
+    def __init__(self) -> None:
+        super().__init__("The study's lead has closed it, so it takes no more answers. Those that you gave are kept.")
 
 
 def link_to(token: str) -> str:
@@ -38,7 +46,11 @@ def unrevoked() -> QuerySet[Invitation]:
 
 
 def find(token: str) -> Invitation | None:
-    return unrevoked().filter(token_hash=hashed(token), expires_at__gt=timezone.now()).first()
+    """Raises PanelClosed, even for a link that has expired, since no new one would help."""
+    invitation = unrevoked().filter(token_hash=hashed(token)).first()
+    if invitation and invitation.seat.panel.is_closed:
+        raise PanelClosed
+    return invitation if invitation and invitation.expires_at > timezone.now() else None
 
 
 def revoke(seat: Seat, by: User | str, *, only_to: str | None = None) -> None:

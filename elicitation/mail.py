@@ -8,10 +8,10 @@ from django.db.models import Q
 from django.template.loader import render_to_string
 from django.utils import timezone
 
+from accounts.dispatch import send_on_commit
 from accounts.models import User
 from accounts.tokens import hashed, new_secret
 from elicitation import invitations
-from elicitation.dispatch import send_on_commit
 from elicitation.models import Invitation, Seat
 
 logger = logging.getLogger(__name__)
@@ -29,7 +29,7 @@ def mail_link(seat: Seat, by: User | None) -> None:
 
 def mail_fresh_links(email: str) -> None:
     """Send new links for the seats that this address was invited to, at most once in a while."""
-    invited = invitations.unrevoked().filter(email=email, seat__email=email)
+    invited = invitations.unrevoked().filter(email=email, seat__email=email, seat__panel__is_closed=False)
     just_asked = invited.filter(invited_by=None, created_at__gt=timezone.now() - _BETWEEN_FRESH_LINKS)
     for seat in Seat.objects.filter(pk__in=invited.values("seat")).exclude(pk__in=just_asked.values("seat")):
         mail_link(seat, None)
@@ -38,6 +38,9 @@ def mail_fresh_links(email: str) -> None:
 def send(invitation_id: int) -> None:
     token = new_secret()
     row = Invitation.objects.filter(pk=invitation_id)
+    row.filter(delivery=Delivery.QUEUED, seat__panel__is_closed=True).update(
+        delivery=Delivery.FAILED, delivery_changed_at=timezone.now(), failure="the study was archived first."
+    )
     claimed = row.filter(delivery=Delivery.QUEUED, revoked_at=None).update(
         delivery=Delivery.SENDING, delivery_changed_at=timezone.now(), token_hash=hashed(token)
     )

@@ -26,6 +26,8 @@ class Panel(models.Model):
     # The study's method as JSON text, for the number under each term and the profile's pick lists.
     method = models.TextField(default="{}")
     shows_numbers = models.BooleanField(default=True)
+    # While its study is archived, no link opens a seat.
+    is_closed = models.BooleanField(default=False)
     # {seat's code: {seat's code: how many times the first outweighs the second}}
     comparisons = models.JSONField(default=dict)
 

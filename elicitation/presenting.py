@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from elicitation import answers
 from elicitation.drafts import Entry
 from elicitation.models import Panel
 from elicitation.panels import current_round, method_of
+from elicitation.quantities import Quantity
 from engine.judgement.events import rated_point
 from engine.study.values import trapezoid
 
@@ -20,7 +22,7 @@ class Option:
     label: str
     description: str
     choice: str
-    value: float | None
+    value: str  # in everyday words; empty where the lead hides the numbers
 
 
 def welcome(panel: Panel, question_count: int) -> dict[str, Any]:
@@ -30,18 +32,22 @@ def welcome(panel: Panel, question_count: int) -> dict[str, Any]:
 
 def rating_form(panel: Panel, entries: list[Entry]) -> dict[str, Any]:
     method = method_of(panel)
-    values: dict[tuple[float, ...], float] = {}
 
-    def value_of(shape: tuple[float, ...]) -> float | None:
-        if panel.shows_numbers and shape not in values:
-            values[shape] = rated_point(trapezoid(shape), method)
-        return values.get(shape)
+    @cache
+    def value_of(shape: tuple[float, ...], quantity: Quantity) -> str:
+        return quantity.in_words(rated_point(trapezoid(shape), method, quantity.range)) if panel.shows_numbers else ""
 
     items = [
         {
             "entry": entry,
             "options": [
-                Option(term.id, term.name, term.description or "", answers.TERM + term.id, value_of(term.shape))
+                Option(
+                    term.id,
+                    term.name,
+                    term.description or "",
+                    answers.TERM + term.id,
+                    value_of(term.shape, entry.quantity),
+                )
                 for term in entry.terms
             ],
             "keepable": _keepable(entry),
@@ -53,6 +59,7 @@ def rating_form(panel: Panel, entries: list[Entry]) -> dict[str, Any]:
         "panel": panel,
         "round": current_round(panel),
         "items": items,
+        "has_ranges": any(entry.quantity.range for entry in entries),
         "answered": sum(entry.answer is not None for entry in entries),
         "has_submitted": any(entry.submitted for entry in entries),
         "longest_rationale": answers.LONGEST_RATIONALE,
@@ -69,4 +76,4 @@ def _keepable(entry: Entry) -> str:
     stored = entry.submitted
     if stored is None or answers.fields_of(stored.answer)["choice"] != answers.KEEP:
         return ""
-    return answers.in_words(stored.answer, entry.terms)
+    return answers.in_words(stored.answer, entry.terms, entry.quantity.unit)

@@ -7,6 +7,7 @@ from typing import Any
 
 from elicitation.models import Listing, Panel, Question
 from elicitation.panels import current_round
+from elicitation.quantities import Quantity
 from engine.study.parts import as_document
 from engine.study.scales import Term
 from engine.study.schema import Event
@@ -17,9 +18,13 @@ def digest(content: Any) -> str:
 
 
 def question_for(event_key: str, event: Event, terms: Sequence[Term]) -> Question:
-    """The unsaved question about an event. A new label keeps its meaning; another scale does not."""
-    wording = {"label": event.name, "description": event.description or ""}
-    meaning = digest([event_key, Question.Kind.TERM, [(term.id, term.label, term.shape) for term in terms]])
+    """The unsaved question about an event. New wording keeps its meaning; another scale, range or unit does not."""
+    # Keys that an event does not use stay out of both hashes, which stored questions are known by.
+    extent = {"range": list(event.range), "unit": event.unit or None} if event.range else {}
+    said = {key: text for key, text in (("question", event.question), ("conditions", event.conditions)) if text}
+    wording = {"label": event.name, "description": event.description or "", **said, **extent}
+    depends_on = [event_key, Question.Kind.TERM, [(term.id, term.label, term.shape) for term in terms]]
+    meaning = digest([*depends_on, extent] if extent else depends_on)
     scale = as_document(terms)
     return Question(
         event_key=event_key,
@@ -33,6 +38,11 @@ def question_for(event_key: str, event: Event, terms: Sequence[Term]) -> Questio
 
 def terms_of(question: Question) -> list[Term]:
     return [Term.model_construct(**{**term, "shape": tuple(term["shape"])}) for term in question.scale]
+
+
+def quantity_of(question: Question) -> Quantity:
+    ends = question.wording.get("range")
+    return Quantity(tuple(ends) if ends else None, question.wording.get("unit"))
 
 
 def current_questions(panel: Panel) -> list[Question]:

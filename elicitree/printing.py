@@ -9,6 +9,8 @@ from engine.study.schema import Study
 
 _MOST_RANKED = 10
 _MEASURES = {"criticality": "Criticality", "birnbaum": "Birnbaum", "raw": "RAW", "rrw": "RRW", "fwi": "FWI"}
+_VALUES = ("Id", "Label", "Point", "Fuzzy", "Least", "Greatest", "")
+_JUDGED = {"point": "Point", "fuzzy": "Fuzzy", "worst": "Greatest"}
 Cell = str | float | None
 
 
@@ -18,15 +20,21 @@ def results_as_text(study: Study, results: dict[str, Any], path: str) -> str:
 
 def _sections(study: Study, results: dict[str, Any]) -> Iterator[str]:
     top_gates = {gate.id: results["gates"][gate.id] for gate in study.top_gates}
-    yield _values("Top events", study, top_gates)
+    yield _values("Top events", study, top_gates | results["event_trees"])
     inner = [name for name in study.focus_ids if name in results["gates"] and name not in top_gates]
     yield _values("Other gates in focus", study, {name: results["gates"][name] for name in inner})
     yield _values("Groups", study, results["groups"])
     for tree in study.event_trees:
+        threats = {threat.id: results["threats"][threat.id] for threat in tree.threats}
+        yield _values(f"Threats of {shown(tree.name)}", study, threats)
         outcomes = sorted(tree.outcomes, key=lambda outcome: results["outcomes"][outcome.id]["rank"])
         ranked = {outcome.id: results["outcomes"][outcome.id] for outcome in outcomes}
         yield _values(f"Outcomes of {shown(tree.name)}, by rank", study, ranked)
-    measured = results["gates"] | results["outcomes"] | results["groups"]
+    measured = results["gates"] | results["event_trees"] | results["outcomes"] | results["groups"]
+    yield _verdicts(study, measured)
+    yield _risks(study, results["outcomes"])
+    for total in results["expected_loss"]:
+        yield _expected_loss(study, total, results["outcomes"])
     for name in study.focus_ids:
         yield _importance(study, name, measured.get(name, {}).get("importance") or {})
     for name, gate in top_gates.items():
@@ -41,15 +49,45 @@ def _label(study: Study, name: str) -> str:
 
 
 def _values(title: str, study: Study, values: dict[str, Any]) -> str:
-    rows = [
-        [name, _label(study, name), one["point"], one["fuzzy"]["value"], *one["fuzzy"]["support"], _remark(one)]
-        for name, one in values.items()
-    ]
-    return _table(title, ["Id", "Label", "Point", "Fuzzy", "Least", "Greatest", ""], rows)
+    return _table(title, _VALUES, [[name, _label(study, name), *_figures(one)] for name, one in values.items()])
+
+
+def _figures(value: dict[str, Any]) -> list[Cell]:
+    return [value["point"], value["fuzzy"]["value"], *value["fuzzy"]["support"], _remark(value)]
 
 
 def _remark(value: dict[str, Any]) -> str:
     return " ".join(filter(None, [value.get("unit"), "" if value["fuzzy"]["exact"] else "(bounds not exact)"]))
+
+
+def _verdicts(study: Study, measured: dict[str, Any]) -> str:
+    rows = [
+        [one.id, _label(study, one.id), one.limits.acceptable, one.limits.tolerable, *map(verdict.get, _JUDGED)]
+        for one in (*study.gates, *study.event_trees, *study.outcomes, *study.groups)
+        if one.limits and (verdict := measured.get(one.id, {}).get("verdict"))
+    ]
+    return _table("Against the limits", ["Id", "Label", "Acceptable", "Tolerable", *_JUDGED.values()], rows)
+
+
+def _risks(study: Study, outcomes: dict[str, Any]) -> str:
+    rows = [
+        [
+            name,
+            _label(study, name),
+            risk["severity"],
+            *("{likelihood}: {verdict}".format(**risk[key]) for key in _JUDGED),
+        ]
+        for name, outcome in outcomes.items()
+        if (risk := outcome.get("risk"))
+    ]
+    title = "On the risk matrix" if study.risk_matrix else "On the default risk matrix"
+    return _table(title, ["Id", "Label", "Severity", *_JUDGED.values()], rows)
+
+
+def _expected_loss(study: Study, total: dict[str, Any], outcomes: dict[str, Any]) -> str:
+    losses = sorted(((name, outcomes[name]["expected_loss"]) for name in total["outcomes"]), key=lambda x: x[1]["rank"])
+    rows = [[name, _label(study, name), *_figures(loss)] for name, loss in losses]
+    return _table("Expected loss, by rank", _VALUES, [*rows, ["", "Total", *_figures(total)]])
 
 
 def _importance(study: Study, name: str, importance: dict[str, Any]) -> str:

@@ -5,6 +5,8 @@ import re
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LOWERED = str.maketrans("⁻−⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
+_HOURS_IN = {"hour": 1, "day": 24, "week": 168, "month": 730, "year": 8760}
+_PROBABILITIES = "0.01, 1% or 1 in 100"
 _LARGE = (("trillion", 10**12), ("billion", 10**9), ("million", 10**6), ("thousand", 10**3))
 
 
@@ -65,26 +67,82 @@ def odds(probability: float) -> str:
     return f"1 in {rounded_count(1 / probability)}" if probability > 1e-300 else "next to never"
 
 
+def period_of(unit: str) -> str | None:
+    """The period of a unit such as "per year", or None for any other unit."""
+    period = " ".join(unit.lower().split()).removeprefix("per ")
+    return period if period in _HOURS_IN else None
+
+
+def how_often(frequency: float, unit: str) -> str:
+    """A frequency in everyday words.
+
+    >>> [how_often(f, "per year") for f in (0.01, 0.98, 2, 12)], how_often(0.02, "per lift")
+    (['once in 100 years', 'once a year', 'twice a year', '12 times a year'], '0.0200 per lift')
+    """
+    period = period_of(unit)
+    if period is None or frequency < 1e-300:
+        return f"{figure(frequency)} {unit}".strip()
+    if frequency < 1 and (count := rounded_count(1 / frequency)) != "1":
+        return f"once in {count} {period}s"
+    count = rounded_count(max(frequency, 1))
+    times = {"1": "once", "2": "twice"}.get(count, f"{count} times")
+    return f"{times} {'an' if period == 'hour' else 'a'} {period}"
+
+
+def in_everyday_terms(value: float, unit: str | None) -> str:
+    """A frequency of this unit or, without one, a probability."""
+    return odds(value) if unit is None else how_often(value, unit)
+
+
+def ways_to_write(unit: str | None) -> str:
+    """Examples of what may be typed for a frequency of this unit or, without one, for a probability."""
+    if unit is None:
+        return _PROBABILITIES
+    period = period_of(unit)
+    return f"0.01, once in 100 {period}s or {how_often(2, unit)}" if period else "0.01 or 1 in 100"
+
+
+def read_frequency(typed: str, unit: str) -> float:
+    """A frequency as an expert may type it, in this unit. Raises ValueError with a sentence to show them.
+
+    >>> [read_frequency(text, "per year") for text in ("0.5", "1 in 100", "once in 20 years", "twice a month")]
+    [0.5, 0.01, 0.05, 24.0]
+    """
+    text, examples = " ".join(typed.lower().split()), ways_to_write(unit)
+    if "%" in text:
+        raise ValueError(f"“{typed}” is a percentage, but this asks how often. Write it like {examples}.")
+    text = re.sub(r"^once\b", "1", re.sub(r"^twice\b", "2", re.sub(r" times?\b", "", text, count=1)))
+    period = period_of(unit)
+    timed = re.fullmatch(rf"(.+?)(?: (?:in every|in|every|per|each|an?) | ?/ ?)(.*?) ?({'|'.join(_HOURS_IN)})s?", text)
+    if period and timed:
+        scale = _HOURS_IN[period] / _HOURS_IN[timed[3]]
+        return _read_quantity(f"{timed[1]} in {timed[2] or 1}", typed, examples) * scale
+    return _read_quantity(text.removesuffix(" ".join(unit.lower().split())).strip() or text, typed, examples)
+
+
 def read_quantity(typed: str) -> float:
     """A number as an expert may type it. Raises ValueError with a sentence to show them.
 
     >>> [read_quantity(text) for text in ("0.01", "1 %", "1 in 100", "1/1,000", "0,02", "2e-3", "1 in 2 million")]
     [0.01, 0.01, 0.01, 0.001, 0.02, 0.002, 5e-07]
     """
-    text = " ".join(typed.lower().split())
+    return _read_quantity(" ".join(typed.lower().split()), typed, _PROBABILITIES)
+
+
+def _read_quantity(text: str, typed: str, examples: str) -> float:
     if ratio := re.fullmatch(r"(.+?) ?(?:in|out of|/) ?(.+)", text):
-        whole = _read_number(ratio[2], typed, is_count=True)
+        whole = _read_number(ratio[2], typed, examples, is_count=True)
         if whole == 0:
             raise ValueError(f"“{typed}” divides by 0.")
-        value = _read_number(ratio[1], typed) / whole
+        value = _read_number(ratio[1], typed, examples) / whole
     else:
-        value = _read_number(text.removesuffix("%").strip(), typed) / (100 if text.endswith("%") else 1)
+        value = _read_number(text.removesuffix("%").strip(), typed, examples) / (100 if text.endswith("%") else 1)
     if not math.isfinite(value):
         raise ValueError(f"“{typed}” is too large.")
     return value
 
 
-def _read_number(text: str, typed: str, *, is_count: bool = False) -> float:
+def _read_number(text: str, typed: str, examples: str, *, is_count: bool = False) -> float:
     size = 1
     for word, factor in _LARGE:
         if text.endswith(word):
@@ -100,7 +158,7 @@ def _read_number(text: str, typed: str, *, is_count: bool = False) -> float:
     elif re.fullmatch(r"[1-9]\d{0,2}" + (r"\.\d{3}" if is_count else r",\d{3}"), text):
         raise ValueError(f"“{typed}” can be read in two ways. Write thousands without a separator.")
     if not re.fullmatch(r"([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[-+]?[0-9]+)?", text):
-        raise ValueError(f"“{typed}” is not a number that we can read. Write it like 0.01, 1% or 1 in 100.")
+        raise ValueError(f"“{typed}” is not a number that we can read. Write it like {examples}.")
     number = float(text.replace(",", ".")) * size
     if not math.isfinite(number):
         raise ValueError(f"“{typed}” holds a number that is too large.")

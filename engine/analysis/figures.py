@@ -1,6 +1,6 @@
 """The parts of the results, as plain JSON data."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -44,6 +44,13 @@ def value_figures(point: float, cuts: Cuts, method: Method, unit: str | None = N
         "exact": cuts.exact,
     }
     return {"point": float(point), "fuzzy": fuzzy} | ({} if unit is None else {"unit": unit})
+
+
+def add_ranks(results: Sequence[Figures], method: Method) -> None:
+    """Rank these results among themselves, by the figure that the method puts first."""
+    headlines = (one["point"] if method.headline == "point" else one["fuzzy"]["value"] for one in results)
+    for figures, rank in zip(results, ranks(headlines), strict=True):
+        figures["rank"] = rank
 
 
 def event_figures(event: Event, judged: EventValue, method: Method) -> Figures:

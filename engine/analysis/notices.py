@@ -1,5 +1,7 @@
 """What an analysis has to tell its reader beside the figures."""
 
+from collections.abc import Iterable
+
 from engine.evaluation.bounds import ALWAYS_SEARCHED
 from engine.judgement.weights import CONSISTENT_UP_TO
 from engine.logic import store
@@ -37,6 +39,22 @@ def cut_sets_skipped(gate: str) -> Problem:
         "structural measures. The gate's other figures do not depend on them."
     )
     return Problem("cut-sets-skipped", f"gates.{gate}", message)
+
+
+def not_on_matrix(outcome: str, unit: str | None, matrix_unit: str | None) -> Problem:
+    message = (
+        f"Outcome {outcome} is {f'a frequency {unit}' if unit else 'a probability'}, but the bands of the risk matrix "
+        f"are {matrix_unit}, so it is not placed on the matrix. Give the matrix and the outcome the same unit."
+    )
+    return Problem("not-on-matrix", f"outcomes.{outcome}", message)
+
+
+def mixed_matrix(units: Iterable[str | None]) -> Problem:
+    message = (
+        f"The risk matrix has no unit, and places outcomes of different units in the same bands: "
+        f"{listed(unit or 'probability' for unit in units)}. Give the matrix a unit, or the outcomes the same one."
+    )
+    return Problem("mixed-matrix", "risk_matrix", message)
 
 
 def too_large() -> StudyError:

@@ -1,10 +1,12 @@
-"""The steps of an analysis, from the panel's weights to the groups."""
+"""The steps of an analysis, from the panel's weights to the verdicts."""
 
 from collections.abc import Collection
 
 from engine.analysis import notices
 from engine.analysis.figures import Figures, event_figures
+from engine.analysis.losses import add_expected_losses
 from engine.analysis.trees import TreeAnalysis
+from engine.analysis.verdicts import add_risks, add_verdicts
 from engine.judgement.events import event_value
 from engine.judgement.weights import CONSISTENT_UP_TO, consistency_ratio, expert_weights
 from engine.logic.store import TooLargeError
@@ -41,19 +43,27 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
 
     try:
         trees = TreeAnalysis(study, values, skip)
-        gates, outcomes, groups = trees.gates(), trees.outcomes(), trees.groups()
+        sections = {
+            "gates": trees.gates(),
+            "threats": trees.threats(),
+            "event_trees": trees.event_trees(),
+            "outcomes": trees.outcomes(),
+            "groups": trees.groups(),
+        }
     except TooLargeError:
         raise notices.too_large() from None
+    add_verdicts(study, sections)
+    warnings += trees.warnings + add_risks(study, sections["outcomes"])
+    expected_loss = add_expected_losses(study, sections["outcomes"], trees.weighted_cuts)
     return {
         "format": FORMAT,
         "engine": VERSION,
         "experts": _expert_figures(study),
         "weighting": weighting,
         "events": {event.id: event_figures(event, values[event.id], study.method) for event in study.events},
-        "gates": gates,
-        "outcomes": outcomes,
-        "groups": groups,
-        "warnings": [warning.as_json() for warning in warnings + trees.warnings],
+        **sections,
+        "expected_loss": expected_loss,
+        "warnings": [warning.as_json() for warning in warnings],
     }
 
 

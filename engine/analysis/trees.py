@@ -1,16 +1,17 @@
-"""The results of a study's gates, outcomes and groups."""
+"""The results of a study's gates, threats, outcomes and groups."""
 
 from collections.abc import Collection, Mapping
 
 from engine.analysis import notices
-from engine.analysis.figures import Figures, cut_set_figures, value_figures
+from engine.analysis.figures import Figures, add_ranks, cut_set_figures, value_figures
 from engine.evaluation.cut_sets import cut_sets_of
 from engine.evaluation.importance import importance
 from engine.evaluation.inner_gates import inner_gate_values
-from engine.evaluation.ranking import ranks
 from engine.evaluation.results import Cuts, Subject, cuts_of, point_of, subject_of, summed_cuts
 from engine.evaluation.vectors import inputs_of
+from engine.evaluation.weighted_sums import weighted_cuts
 from engine.judgement.events import EventValue
+from engine.judgement.fuzzy import FloatArray
 from engine.logic.model import compile_logic
 from engine.logic.store import TooLargeError
 from engine.study.problems import Problem
@@ -38,6 +39,22 @@ class TreeAnalysis:
                 gates[id] = value_figures(point, cuts, self._method)
         return {gate.id: gates[gate.id] for gate in self._study.gates if gate.id in gates}
 
+    def threats(self) -> Figures:
+        threats = {}
+        for threat in self._study.threats:
+            subject = subject_of(self._logic, self._inputs, threat.id, is_frequency=True)
+            cuts, unit = cuts_of(subject, with_changes=False), self._study.unit_of(self._study.tree_of[threat.id])
+            threats[threat.id] = value_figures(point_of(subject), cuts, self._method, unit)
+        return threats
+
+    def event_trees(self) -> Figures:
+        trees = {}
+        for tree in self._study.event_trees:
+            if tree.threats:
+                subject, unit = subject_of(self._logic, self._inputs, tree.id, True), self._study.unit_of(tree)
+                trees[tree.id] = self._figures("event_trees", tree.id, subject, self._cuts(subject), unit)
+        return trees
+
     def outcomes(self) -> Figures:
         outcomes = {}
         for tree in self._study.event_trees:
@@ -48,9 +65,7 @@ class TreeAnalysis:
                 outcomes[outcome.id] = self._figures("outcomes", outcome.id, subject, cuts, unit)
                 if outcome.id in self._summed:
                     self._outcome_cuts[outcome.id] = cuts
-            own = [outcomes[outcome.id] for outcome in tree.outcomes]
-            for figures, rank in zip(own, ranks(map(self._headline, own)), strict=True):
-                figures["rank"] = rank
+            add_ranks([outcomes[outcome.id] for outcome in tree.outcomes], self._method)
         return outcomes
 
     def groups(self) -> Figures:
@@ -64,6 +79,9 @@ class TreeAnalysis:
                 cuts = self._cuts(subject)
             groups[group.id] = self._figures("groups", group.id, subject, cuts, unit)
         return groups
+
+    def weighted_cuts(self, weights: Mapping[str, FloatArray]) -> Cuts:
+        return weighted_cuts(self._logic, self._inputs, weights)
 
     def _top_gate(self, id: str) -> Figures:
         subject = subject_of(self._logic, self._inputs, id, is_frequency=False)
@@ -93,9 +111,6 @@ class TreeAnalysis:
             if cuts.changes is None:
                 self.warnings.append(notices.fwi_skipped(section, id))
         return figures
-
-    def _headline(self, figures: Figures) -> float:
-        return float(figures["point"] if self._method.headline == "point" else figures["fuzzy"]["value"])
 
     def _unit(self, group: Group) -> str | None:
         return self._study.unit_of(self._study.tree_of[group.outcomes[0]])

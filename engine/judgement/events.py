@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.judgement.conversion import to_probability
+from engine.judgement.conversion import Range, to_probability
 from engine.judgement.fuzzy import FloatArray, cuts, outline, peak, score
 from engine.judgement.pooling import Pooled, pool
 from engine.judgement.rates import failed_and_working
@@ -32,31 +32,30 @@ class EventValue:
     warnings: tuple[Problem, ...] = ()
 
 
-def rated_point(shape: Trapezoid, method: Method) -> float:
-    """The point that the method makes of an aggregate.
+def rated_point(shape: Trapezoid, method: Method, within: Range = None) -> float:
+    """The point that the method makes of an aggregate, within the event's range if it has one.
 
     >>> round(rated_point((0.4, 0.5, 0.5, 0.6), Method()), 5)
     0.005
     """
     if method.score_on == "probability":
-        return score(_converted_corners(shape, method), method.score)
-    return float(to_probability(np.array([score(shape, method.score)]), method)[0])
+        return score(_converted_corners(shape, method, within), method.score)
+    return float(to_probability(np.array([score(shape, method.score)]), method, within)[0])
 
 
 def event_value(event: Event, study: Study, weights: Mapping[str, float]) -> EventValue:
     if event.ratings is not None:
-        return _from_ratings(pool(event.ratings, weights, study.terms, study.method), study.method)
+        return _from_ratings(event, pool(event.ratings, weights, study.terms, study.method, event.range), study.method)
     if event.rate is not None:
         return _from_rate(event, event.rate, study.method)
     if event.frequency is not None:
-        frequency = _from_shape(_spread(event.frequency, event), study.method)
-        return EventValue(frequency, Estimate(0.0, np.zeros_like(frequency.cuts)))
+        return _as_frequency(estimate_of(_spread(event.frequency, event), study.method))
     assert event.probability is not None
     return _from_probability(event, event.probability, study.method)
 
 
-def _converted_corners(shape: Trapezoid, method: Method) -> Trapezoid:
-    return trapezoid(to_probability(np.array(shape, dtype=float), method).tolist())
+def _converted_corners(shape: Trapezoid, method: Method, within: Range) -> Trapezoid:
+    return trapezoid(to_probability(np.array(shape, dtype=float), method, within).tolist())
 
 
 def _spread(given: float | tuple[float, ...], event: Event) -> Trapezoid:
@@ -65,7 +64,7 @@ def _spread(given: float | tuple[float, ...], event: Event) -> Trapezoid:
     return a / lower, b, c, d * upper
 
 
-def _from_shape(shape: Trapezoid, method: Method) -> Estimate:
+def estimate_of(shape: Trapezoid, method: Method) -> Estimate:
     point = score(shape, method.score) if method.score_on == "probability" else peak(shape)
     return Estimate(point, cuts(shape, method.alpha_levels))
 
@@ -74,17 +73,22 @@ def _with_complement(value: Estimate) -> EventValue:
     return EventValue(value, Estimate(1 - value.point, 1 - value.cuts))
 
 
-def _from_ratings(pooled: Pooled, method: Method) -> EventValue:
+def _as_frequency(value: Estimate) -> EventValue:
+    return EventValue(value, Estimate(0.0, np.zeros_like(value.cuts)))
+
+
+def _from_ratings(event: Event, pooled: Pooled, method: Method) -> EventValue:
     if method.convert == "corners":
-        ends = cuts(_converted_corners(pooled.aggregate, method), method.alpha_levels)
+        ends = cuts(_converted_corners(pooled.aggregate, method, event.range), method.alpha_levels)
     else:
-        ends = to_probability(cuts(pooled.aggregate, method.alpha_levels), method)
-    return replace(_with_complement(Estimate(rated_point(pooled.aggregate, method), ends)), pooled=pooled)
+        ends = to_probability(cuts(pooled.aggregate, method.alpha_levels), method, event.range)
+    value = Estimate(rated_point(pooled.aggregate, method, event.range), ends)
+    return replace(_as_frequency(value) if event.is_frequency else _with_complement(value), pooled=pooled)
 
 
 def _from_probability(event: Event, given: float | tuple[float, ...], method: Method) -> EventValue:
     a, b, c, d = _spread(given, event)
-    value = _with_complement(_from_shape((a, b, c, min(d, 1.0)), method))
+    value = _with_complement(estimate_of((a, b, c, min(d, 1.0)), method))
     if d <= _ROUNDING:
         return value
     message = (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.judgement.conversion import to_possibility
+from engine.judgement.conversion import Range, to_possibility
 from engine.judgement.fuzzy import FloatArray, peak
 from engine.study.ratings import ABSTAIN, Rating
 from engine.study.scales import Term
@@ -20,7 +20,7 @@ class Pooled:
     agreement: float | None
 
 
-def rating_shape(rating: Rating, terms: Sequence[Term], method: Method) -> Trapezoid | None:
+def rating_shape(rating: Rating, terms: Sequence[Term], method: Method, within: Range = None) -> Trapezoid | None:
     """A rating as a trapezoid on the scale's axis, or None for an abstention.
 
     >>> from engine.study.scales import SCALES
@@ -37,19 +37,26 @@ def rating_shape(rating: Rating, terms: Sequence[Term], method: Method) -> Trape
         ends = (_term_shape(end, terms) for end in rating["between"])
         lower, higher = sorted(ends, key=lambda shape: (peak(shape), shape))
         return lower[0], lower[1], higher[2], higher[3]
-    return trapezoid([to_possibility(corner, method) for corner in rating["probability"]])
+    [corners] = rating.values()  # probabilities or frequencies
+    return trapezoid([to_possibility(corner, method, within) for corner in corners])
 
 
 def _term_shape(id: str, terms: Sequence[Term]) -> Trapezoid:
     return next(trapezoid(term.shape) for term in terms if term.id == id)
 
 
-def pool(ratings: Mapping[str, Rating], weights: Mapping[str, float], terms: Sequence[Term], method: Method) -> Pooled:
+def pool(
+    ratings: Mapping[str, Rating],
+    weights: Mapping[str, float],
+    terms: Sequence[Term],
+    method: Method,
+    within: Range = None,
+) -> Pooled:
     """Pool the ratings of those who gave one and have a weight. There must be at least one."""
     shapes = {
         expert: shape
         for expert, weight in weights.items()
-        if weight > 0 and expert in ratings and (shape := rating_shape(ratings[expert], terms, method))
+        if weight > 0 and expert in ratings and (shape := rating_shape(ratings[expert], terms, method, within))
     }
     corners = np.array(list(shapes.values()), dtype=float)
     shares = np.array([weights[expert] for expert in shapes], dtype=float)

@@ -1,9 +1,9 @@
-"""A study's gates, outcomes and groups as one graph of formulas over its events."""
+"""A study's gates, threats, outcomes and groups as one graph of formulas over its events."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from engine.study.schema import Study
+from engine.study.schema import EventTree, Outcome, Study
 from engine.study.values import split_literal
 
 # The ways in which an event can move a result, as bits.
@@ -13,7 +13,7 @@ BOTH_WAYS = RAISES | LOWERS
 
 @dataclass(frozen=True)
 class Formula:
-    kind: str  # and, or, atleast, xor, or sum for a group of frequencies
+    kind: str  # and, or, atleast, xor, or sum for frequencies, whose inputs are branches
     inputs: tuple[tuple[str, bool], ...]  # (id, negated)
     k: int = 0
 
@@ -21,8 +21,19 @@ class Formula:
 Formulas = Mapping[str, Formula]
 
 
+@dataclass(frozen=True)
+class Origin:
+    """Where a branch starts. The branches of one origin exclude each other."""
+
+    initiator: str
+    id: str  # of a tree or a threat
+
+
 def formulas_of(study: Study) -> dict[str, Formula]:
-    """Every id that is not an event. An outcome is the AND of its initiator and its path."""
+    """Every id that is not an event, and every branch.
+
+    A branch is the AND of a start and a path. An outcome of a tree with threats is the sum of one branch a threat.
+    """
     formulas = {}
     for gate in study.gates:
         inputs = tuple(map(split_literal, gate.inputs))
@@ -31,12 +42,52 @@ def formulas_of(study: Study) -> dict[str, Formula]:
         else:
             formulas[gate.id] = Formula(gate.type, inputs, gate.k or 0)
     for tree in study.event_trees:
-        for outcome in tree.outcomes:
-            formulas[outcome.id] = Formula("and", ((tree.initiator, False), *map(split_literal, outcome.path)))
+        formulas |= _formulas_of_tree(tree)
     for group in study.groups:
         kind = "or" if study.unit_of(study.tree_of[group.outcomes[0]]) is None else "sum"
-        formulas[group.id] = Formula(kind, tuple((id, False) for id in group.outcomes))
+        formulas[group.id] = _joined(kind, (branch for id in group.outcomes for branch in branches_of(formulas, id)))
     return formulas
+
+
+def _formulas_of_tree(tree: EventTree) -> dict[str, Formula]:
+    formulas = {threat.id: _branch(threat.initiator, threat.path) for threat in tree.threats}
+    for outcome in tree.outcomes:
+        origins = dict(_branches(tree, outcome))
+        formulas |= {id: _branch(tree.initiator or origin.id, outcome.path) for id, origin in origins.items()}
+        if tree.threats:
+            formulas[outcome.id] = _joined("sum", origins)
+    if tree.threats:
+        formulas[tree.id] = _joined("sum", (threat.id for threat in tree.threats))
+    return formulas
+
+
+def _branch(start: str, path: Iterable[str]) -> Formula:
+    return Formula("and", ((start, False), *map(split_literal, path)))
+
+
+def _joined(kind: str, ids: Iterable[str]) -> Formula:
+    return Formula(kind, tuple((id, False) for id in ids))
+
+
+def _branches(tree: EventTree, outcome: Outcome) -> Iterator[tuple[str, Origin]]:
+    if not tree.threats:
+        yield outcome.id, Origin(tree.initiator, tree.id)
+    for threat in tree.threats:
+        # No id holds a space, so this name is free.
+        yield f"{threat.id} {outcome.id}", Origin(threat.initiator, threat.id)
+
+
+def origins_of(study: Study) -> dict[str, Origin]:
+    """Each branch's origin. A threat is a branch too, of its tree's own value."""
+    origins = {threat.id: Origin(threat.initiator, threat.id) for threat in study.threats}
+    for outcome in study.outcomes:
+        origins.update(_branches(study.tree_of[outcome.id], outcome))
+    return origins
+
+
+def branches_of(formulas: Formulas, outcome: str) -> list[str]:
+    formula = formulas[outcome]
+    return [id for id, _ in formula.inputs] if formula.kind == "sum" else [outcome]
 
 
 def inputs_first(starts: Iterable[str], inputs: Mapping[str, Iterable[str]]) -> list[str]:

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 from engine.logic import connectives
 from engine.logic.diagram import FALSE, Diagram
-from engine.logic.formulas import Formula, Formulas, formulas_of, inputs_first
+from engine.logic.formulas import Formula, Formulas, Origin, formulas_of, inputs_first, origins_of
 from engine.logic.ordering import variable_orders
 from engine.logic.store import NODE_LIMIT, Store, TooLargeError
 from engine.study.schema import Study
 
 # No one order of the variables suits every tree, so each is tried on a small budget first.
 _TRIAL_LIMITS = (2**20, 2**22)
-_MOST_TREES_LAYERED = 8
+_MOST_ORIGINS_LAYERED = 8
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Logic:
     formulas: Formulas  # each after its inputs
     events: list[str]  # by level
     terms: Mapping[str, Sequence[int]]
+    origins: Mapping[str, Origin]  # of the branches
 
     def diagram(self, *ids: str) -> Diagram:
         return self.store.diagram([term for id in ids for term in self.terms[id]])
@@ -43,7 +44,7 @@ def compile_logic(study: Study) -> Logic:
 
 
 def _build(study: Study, formulas: Formulas, events: list[str], limit: int) -> Logic:
-    store = Store(len(events), limit)
+    store, origins = Store(len(events), limit), origins_of(study)
     terms = {id: [store.variable(level)] for level, id in enumerate(events)}
     for id, formula in formulas.items():
         operands = [
@@ -51,10 +52,10 @@ def _build(study: Study, formulas: Formulas, events: list[str], limit: int) -> L
             for input, negated in formula.inputs
         ]
         if formula.kind == "sum":
-            terms[id] = _sum_of_outcomes(store, study, {outcome: terms[outcome][0] for outcome, _ in formula.inputs})
+            terms[id] = _sum_of_branches(store, [(origins[branch], terms[branch][0]) for branch, _ in formula.inputs])
         else:
             terms[id] = [_connect(store, formula, operands)]
-    return Logic(store, formulas, events, terms)
+    return Logic(store, formulas, events, terms, origins)
 
 
 def _connect(store: Store, formula: Formula, operands: Sequence[int]) -> int:
@@ -64,18 +65,17 @@ def _connect(store: Store, formula: Formula, operands: Sequence[int]) -> int:
     return connective(store, operands)
 
 
-def _sum_of_outcomes(store: Store, study: Study, outcomes: Mapping[str, int]) -> list[int]:
-    """Terms in which an event that only moves frequency from one outcome to another no longer appears."""
+def _sum_of_branches(store: Store, branches: Sequence[tuple[Origin, int]]) -> list[int]:
+    """Terms in which an event that only moves frequency from one branch to another no longer appears."""
     by_initiator: dict[str, dict[str, list[int]]] = {}
-    for id, node in outcomes.items():
-        tree = study.tree_of[id]
-        by_initiator.setdefault(tree.initiator, {}).setdefault(tree.id, []).append(node)
+    for origin, node in branches:
+        by_initiator.setdefault(origin.initiator, {}).setdefault(origin.id, []).append(node)
     terms = []
-    for trees in by_initiator.values():
-        # One tree's paths exclude each other, so their sum is their OR. Those of several trees may hold together:
+    for origins in by_initiator.values():
+        # One origin's branches exclude each other, so their sum is their OR. Those of several may hold together:
         # the number that hold is the sum of "at least 1", "at least 2" and so on.
-        parts = [connectives.any_of(store, nodes) for nodes in trees.values()]
-        if 1 < len(parts) <= _MOST_TREES_LAYERED:
+        parts = [connectives.any_of(store, nodes) for nodes in origins.values()]
+        if 1 < len(parts) <= _MOST_ORIGINS_LAYERED:
             parts = [connectives.at_least(store, k + 1, parts) for k in range(len(parts))]
         terms += parts
     return [term for term in terms if term != FALSE] or [FALSE]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from elicitation.answers import in_words
-from elicitation.questions import question_for
+from elicitation.questions import quantity_of, question_for
 from elicitation.ratings import ratings_as_of
 from engine.judgement.pooling import rating_shape
 from engine.study.schema import Event
@@ -25,12 +25,14 @@ def derivation(run: Run, analysis: Analysis, event: Event, seat_names: Mapping[s
     question = question_for(key, event, file.terms)
     stored = ratings_as_of(run.study.panel, question.meaning, run.last_rating_id)
     result = analysis.by_id[event.id]
-    shapes = {expert: rating_shape(rating, file.terms, file.method) for expert, rating in event.ratings.items()}
+    shapes = {
+        expert: rating_shape(rating, file.terms, file.method, event.range) for expert, rating in event.ratings.items()
+    }
     axis = charts.linear_axis(max([0.01, *(shape[3] for shape in shapes.values() if shape)]))
     ratings = [
         {
             "name": seat_names.get(expert, expert),
-            "words": in_words(rating, file.terms),
+            "words": in_words(rating, file.terms, event.unit),
             "shape": shapes[expert],
             "points": charts.trapezoid_points(shape, axis) if (shape := shapes[expert]) else "",
             "weight": analysis.results["experts"][expert]["weight"],
@@ -42,6 +44,7 @@ def derivation(run: Run, analysis: Analysis, event: Event, seat_names: Mapping[s
     pooled = charts.trapezoid_points(result["aggregate"], axis)
     return shown | {
         "question": question,
+        "quantity": quantity_of(question),
         "ratings": ratings,
         "axis": axis,
         "pooled_points": pooled,

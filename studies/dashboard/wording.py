@@ -15,7 +15,8 @@ def _number(value: float) -> str:
 
 def value_source(event: Event, time_unit: str) -> str:
     if event.ratings is not None:
-        return "Rated by the panel"
+        within = ", from {} to {} {}".format(*map(_number, event.range), event.unit or "") if event.range else ""
+        return f"Rated by the panel{within}".strip()
     parts = []
     if event.probability is not None:
         parts.append(f"Probability {_numbers(event.probability)}")

@@ -11,6 +11,7 @@ SUMMARIES = {
     "platform-gas-leak": "An event tree of 25 outcomes. Four equal experts, with fuzzy values carried through.",
     "subsea-leak": "A fault tree with a panel of twenty, whose ratings are already pooled.",
     "xinda-pipeline": "An event tree. Five experts, weighted by comparing them in pairs.",
+    "gas-release": "A bow-tie of four threats, with rated frequencies, limits and losses. Its numbers are invented.",
 }
 
 

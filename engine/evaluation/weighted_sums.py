@@ -1,0 +1,82 @@
+"""The α-cuts of a sum of outcomes, each times a fuzzy weight of its own, by the extension principle.
+
+No weight is negative, so each stands at its own lower end for a lower bound. What is left is a search over the events.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from engine.evaluation.results import Cuts, Subject, cuts_of
+from engine.evaluation.vectors import Inputs, Vectors
+from engine.judgement.fuzzy import FloatArray
+from engine.logic import connectives
+from engine.logic.diagram import FALSE, LEVEL, Diagram
+from engine.logic.formulas import RAISES, Origin, branches_of, written_directions
+from engine.logic.model import Logic
+
+
+def weighted_cuts(logic: Logic, inputs: Inputs, weights: Mapping[str, FloatArray]) -> Cuts:
+    """Each outcome's weights are laid out as the ends of a result's cuts. Raises TooLargeError."""
+    ids, table = list(weights), np.array(list(weights.values()))
+    levels = table.shape[1] // 2
+    columns_by_order: dict[tuple[int, ...], list[int]] = {}
+    for column, order in enumerate(np.argsort(-table, axis=0, kind="stable").T.tolist()):
+        columns_by_order.setdefault(tuple(order), []).append(column)
+
+    ways = written_directions(logic.formulas, ids)
+    ends, exact = np.zeros(2 * levels), True
+    for order, columns in columns_by_order.items():
+        alphas = np.unique(np.array(columns) % levels)
+        both_ends, own = np.concatenate((alphas, alphas + levels)), np.zeros(2 * levels, np.bool_)
+        own[columns] = True
+        heaviest_first = {ids[row]: np.where(own, table[row], 0.0)[both_ends] for row in order}
+        if layers := list(_layers(logic, heaviest_first)):
+            at_alphas = Inputs(inputs.points, inputs.ends.columns(both_ends), inputs.has_width)
+            cuts = cuts_of(_subject(logic, at_alphas, layers, ways), with_changes=False)
+            ends[own], exact = cuts.ends[own[both_ends]], exact and cuts.exact
+    return Cuts(ends, exact)
+
+
+def _layers(logic: Logic, heaviest_first: Mapping[str, FloatArray]) -> Iterator[tuple[int, FloatArray]]:
+    """The same sum as terms "this outcome or a heavier one", each weighing the step down to the next outcome.
+
+    A barrier whose failure only ever leads to a heavier outcome then acts one way, and needs no search.
+    """
+    by_origin: dict[Origin, list[tuple[int, FloatArray]]] = {}
+    for id, weight in heaviest_first.items():
+        for branch in branches_of(logic.formulas, id):
+            by_origin.setdefault(logic.origins[branch], []).append((logic.terms[branch][0], weight))
+    for branches in by_origin.values():
+        so_far = FALSE
+        for (node, weight), lighter in zip(branches, [*(weight for _, weight in branches[1:]), 0.0], strict=True):
+            so_far = connectives.any_of(logic.store, [so_far, node])
+            if so_far != FALSE and (step := weight - lighter).any():
+                yield so_far, step
+
+
+def _subject(
+    logic: Logic, inputs: Inputs, layers: Sequence[tuple[int, FloatArray]], ways: Mapping[str, int]
+) -> Subject:
+    """The layers' diagram with each one's weight as a variable above it, where it is a factor as a frequency is."""
+    below, count = logic.store.diagram([node for node, _ in layers]), len(layers)
+    nodes = below.nodes.copy()
+    nodes[:, LEVEL] += count
+    factors = np.column_stack((np.arange(count), np.full(count, FALSE), below.roots))[::-1]
+    diagram = Diagram(
+        np.concatenate((nodes, factors), dtype=np.int32),
+        np.arange(len(nodes), len(nodes) + count, dtype=np.int32),
+        np.arange(count + len(below.variables), dtype=np.int32),
+    )
+    own, steps = inputs.rows(below.variables), np.array([step for _, step in layers])
+    values = Inputs(
+        _below_factors(steps[:, :1], own.points),
+        _below_factors(steps, own.ends),
+        np.concatenate((np.ones(count, np.bool_), own.has_width)),
+    )
+    written = [RAISES] * count + [ways[logic.events[variable]] for variable in below.variables.tolist()]
+    return Subject(diagram, values, [], np.array(written, np.int32), [], np.inf)
+
+
+def _below_factors(factors: FloatArray, vectors: Vectors) -> Vectors:
+    return Vectors(np.vstack((factors, vectors.p)), np.vstack((np.zeros_like(factors), vectors.q)))
