@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from studies.views import diagrams
+
+urlpatterns = [
+    path("diagram/", diagrams.diagram, name="diagram"),
+    path("diagram/search/", diagrams.search, name="diagram-search"),
+    path("diagram.svg", diagrams.diagram_file, name="diagram-file"),
+]

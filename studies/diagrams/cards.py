@@ -1,0 +1,185 @@
+"""The box of an element: its label, its id, its result and what else there is to say of it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from engine.notation import figure
+from engine.study.schema import Event
+from studies.diagrams import svg
+from studies.diagrams.lettering import runs_leftwards, width_of, wrap
+from studies.diagrams.scene import Scene
+from studies.diagrams.svg import Block, tag
+
+_PADDING = 6
+_LEADING = 1.3
+_BETWEEN = 7
+
+
+@dataclass(frozen=True)
+class Words:
+    text: str
+    size: float = 10
+    colour: str = svg.QUIET
+    bold: bool = False
+    # The colour of a badge behind them.
+    ground: str | None = None
+
+    @property
+    def width(self) -> float:
+        return width_of(self.text, self.size, self.bold)
+
+
+# An id and a figure share a line if they fit.
+Row = Words | tuple[Words, Words]
+
+_VERDICTS = {
+    "acceptable": Words("Acceptable", 10, svg.ACCENT, True, svg.ACCENT_PALE),
+    "tolerable": Words("Tolerable", 10, svg.AMBER, True, svg.AMBER_PALE),
+    "intolerable": Words("Intolerable", 10, svg.RED, True, svg.RED_PALE),
+}
+
+
+def lack(words: str) -> Words:
+    """What a draft still needs."""
+    return Words(words, 10, svg.AMBER, False, svg.AMBER_PALE)
+
+
+def card(
+    scene: Scene,
+    name: str,
+    width: float,
+    *,
+    notes: Sequence[Words] = (),
+    height: float = 0,
+    leading: bool = False,
+    lit: bool = False,
+) -> Block:
+    """A `leading` element is what its sheet is about."""
+    element = scene.file.elements.get(name)
+    if element is None:
+        return placeholder([Words(name, 12, svg.INK), lack("Not defined"), *notes], width, height)
+    is_selected, lit = name == scene.view.selected, lit or name in scene.lit
+    is_gate = name in scene.inputs
+    rows = [Words(element.name, 12, svg.INK, leading), *_details(scene, name, width - 2 * _PADDING), *notes]
+    lettering, height = _lettered(rows, width, height)
+    fill = svg.ACCENT_PALE if lit else svg.GROUND if is_gate and not leading else svg.PAPER
+    stroke = svg.ACCENT if lit or leading or is_selected else svg.WIRE
+    markup = _box(width, height, fill=fill, stroke=stroke, stroke_width=2 if lit or is_selected else 1) + lettering
+    return _node(scene, name, Block(markup, width, height, height / 2), "node" + " lit" * lit + " leading" * leading)
+
+
+def heading(scene: Scene, name: str, width: float) -> Block:
+    """An element as a title: its label on the left, and its id and result on the right."""
+    title = Words(scene.file.elements[name].name, 12, svg.INK, bold=True)
+    rows = list(_details(scene, name, width / 2 + 20))
+    needed = [sum(part.width for part in row) + _BETWEEN if isinstance(row, tuple) else row.width for row in rows]
+    side = min(max(needed, default=0), width / 2 + 20) + 2 * _PADDING + 1
+    label = caption(title, width - side - 4)
+    details, height = _lettered(rows, side, label.height + 8, padding=4)
+    markup = label.at(4, (height - label.height) / 2) + svg.moved(details, width - side, 0)
+    return _node(
+        scene, name, Block(_box(width, height, fill="none", pointer_events="all") + markup, width, height), "node"
+    )
+
+
+def _node(scene: Scene, name: str, block: Block, classes: str) -> Block:
+    markup = block.markup
+    if name == scene.view.focus:
+        size = {"width": block.width + 6, "height": block.height + 6, "stroke_width": 3}
+        markup += tag("rect", class_="ring", x=-3, y=-3, rx=8, fill="none", stroke=svg.ACCENT_MID, **size)
+    href = scene.link(scene.file.elements[name]) if scene.link else None
+    current = "true" if name == scene.view.selected else None
+    marks = {"class_": classes, "data_id": name, "aria_current": current}
+    return replace(block, markup=tag("a" if href else "g", markup, href=href, **marks))
+
+
+def placeholder(rows: Sequence[Words], width: float, height: float = 0) -> Block:
+    """A dashed box for what is not there, or not shown."""
+    lettering, height = _lettered(rows, width, height)
+    box = _box(width, height, fill=svg.PAPER, stroke=svg.WIRE, stroke_dasharray="4 3")
+    return Block(tag("g", box + lettering, class_="node"), width, height, height / 2)
+
+
+def caption(words: Words, width: float) -> Block:
+    """Text with no box, from the left."""
+    lines, step = _lines(words, width), words.size * _LEADING
+    markup = "".join(
+        svg.text(line, 0, (row + 0.5) * step, words.size, words.colour, bold=words.bold, anchor="start")
+        for row, line in enumerate(lines)
+    )
+    return Block(markup, width, len(lines) * step)
+
+
+def button(scene: Scene, markup: str, label: str, **action: str | float) -> str:
+    """Something to press, whose `action` is in the data attributes that diagram.js reads."""
+    if scene.link is None:
+        return markup
+    data = {f"data_{key}": value for key, value in action.items()}
+    return tag("g", tag("title", svg.escaped(label)) + markup, role="button", tabindex="0", aria_label=label, **data)
+
+
+def more(scene: Scene, key: str, shown: int, hidden: int, what: str, width: float) -> Block:
+    """The box that stands for the rest of a long list."""
+    words = f"{hidden:,} more {what}{'s' if hidden > 1 else ''}"
+    box = placeholder([Words(words, 12, svg.ACCENT)], width)
+    return replace(
+        box, markup=button(scene, box.markup, f"Show some of {words}", fold=key, show=shown + 48, more=hidden)
+    )
+
+
+def _details(scene: Scene, name: str, room: float) -> Iterator[Row]:
+    element, result = scene.file.elements[name], scene.result_of(name)
+    rows = [Words(name)] if element.name != name else []
+    if result:
+        # An event goes into the trees with its point, whichever figure leads for their results.
+        is_fuzzy = scene.file.method.headline == "fuzzy" and not isinstance(element, Event)
+        value = figure(result["fuzzy"]["value"] if is_fuzzy else result["point"]).replace(" ", "\u00a0")
+        unit = result.get("unit") or ""
+        if width_of(unit, 11, bold=True) <= room:
+            unit = unit.replace(" ", "\u00a0")
+        rows.append(Words(f"{value} {unit}".strip(), 11, svg.ACCENT, bold=True))
+    if len(rows) == 2 and rows[0].width + _BETWEEN + rows[1].width <= room and not runs_leftwards(name):
+        yield rows[0], rows[1]
+    else:
+        yield from rows
+    if result and (verdict := result.get("verdict")):
+        yield _VERDICTS[max(verdict["point"], verdict["fuzzy"], key=list(_VERDICTS).index)]
+    if scene.uses[name] > 1:
+        yield Words(f"Repeated ×{scene.uses[name]:,}", 10, "#3d4c53", False, "#e9eef0")
+
+
+def _box(width: float, height: float, **look: str | float) -> str:
+    return tag("rect", class_="box", width=width, height=height, rx=5, **look)
+
+
+def _lines(words: Words, room: float) -> list[str]:
+    lines = wrap(words.text, room, words.size, words.bold)
+    # An isolate gives each line of Arabic or Hebrew its direction, and leaves its anchor alone.
+    return [f"\u2067{line}\u2069" for line in lines] if runs_leftwards(words.text) else lines
+
+
+def _lettered(rows: Sequence[Row], width: float, least: float, padding: float = _PADDING) -> tuple[str, float]:
+    """Centred lines, and the height of a box around them."""
+    parts, y, middle = [], 0.0, width / 2
+    for row in rows:
+        if isinstance(row, tuple):
+            name, value = row
+            step = value.size * _LEADING + 1
+            look = {"font_size": value.size, "fill": value.colour, "font_weight": "600"}
+            both = f"{svg.escaped(name.text)} " + tag("tspan", svg.escaped(value.text), dx=_BETWEEN - 4, **look)
+            place = {"x": middle, "y": y + step / 2 + 0.35 * value.size, "text_anchor": "middle"}
+            parts.append(tag("text", both, font_size=name.size, fill=name.colour, **place))
+            y += step
+            continue
+        lines, step = _lines(row, width - 2 * _PADDING), row.size * _LEADING
+        if row.ground:
+            wide = min(row.width + 8, width - 6)
+            shape = {"width": wide, "height": len(lines) * step + 2, "rx": 7}
+            parts.append(tag("rect", x=middle - wide / 2, y=y + 2, fill=row.ground, **shape))
+            y += 3
+        for line in lines:
+            parts.append(svg.text(line, middle, y + step / 2, row.size, row.colour, bold=row.bold))
+            y += step
+        y += 1 if row.ground else 0
+    height = max(round(y + 2 * padding), least)
+    return svg.moved(" ".join(parts), 0, (height - y) / 2), height

@@ -1,0 +1,60 @@
+"""One node of a fault tree: its box, and the symbols and buttons that follow it."""
+
+from engine.study.schema import Event, Gate
+from studies.diagrams import symbols
+from studies.diagrams.cards import Words, button, card, lack, more
+from studies.diagrams.folding import Node, first_shown
+from studies.diagrams.scene import Scene
+from studies.diagrams.svg import Block, moved, route, wires
+from studies.diagrams.symbols import along
+
+STEM = 7
+
+
+def box_of(scene: Scene, node: Node, width: float, height: float = 0) -> Block:
+    if node.kind == "more":
+        return more(scene, node.name, node.shown, node.hidden, "input", width)
+    notes = [Words("Negated")] if node.negated else []
+    if node.kind == "folded":
+        notes.append(Words(f"{node.hidden:,} input{'s' if node.hidden > 1 else ''} folded"))
+    elif node.kind == "continued":
+        notes.append(Words("Continued"))
+    elif scene.inputs.get(node.name) == []:
+        notes.append(lack("No inputs yet"))
+    return card(scene, node.name, width, notes=notes, height=height, leading=node.depth == 0)
+
+
+def tail_of(scene: Scene, node: Node, sideways: bool) -> tuple[str, float]:
+    """What hangs from the box, drawn from the middle of its edge, and how long that is."""
+    element = scene.file.elements.get(node.name)
+    if node.kind == "more":
+        return "", 0
+    if isinstance(element, Event):
+        return symbols.basic_event(sideways, node.name in scene.lit), symbols.EVENT_LENGTH
+    if not isinstance(element, Gate):
+        return symbols.undeveloped(sideways), symbols.EVENT_LENGTH
+    if node.kind == "again":
+        label = f"Go to the inputs of {element.name}"
+        return button(scene, symbols.transfer(sideways), label, find=node.name), symbols.TRANSFER_LENGTH
+
+    gate, length = symbols.gate_symbol(element, sideways, node.name in scene.lit)
+    markup, length = moved(gate, *along(STEM, sideways)), length + STEM
+    if node.kind == "open":
+        if scene.link:
+            sign = symbols.fold_sign(*along(length + 9, sideways))
+            markup += button(scene, sign, f"Fold {element.name}", fold=node.name, show=0)
+        reach = length = length + 16
+    else:
+        reach = length + 3
+        markup += moved(_ending(scene, node, element, sideways), *along(reach, sideways))
+        length = reach + symbols.TRANSFER_LENGTH
+    return wires([(route((0, 0), along(reach, sideways)), node.lit)]) + markup, length
+
+
+def _ending(scene: Scene, node: Node, gate: Gate, sideways: bool) -> str:
+    if node.kind == "folded":
+        triangle = symbols.transfer(sideways, unfolds=True)
+        return button(scene, triangle, f"Unfold {gate.name}", fold=gate.id, show=first_shown(scene, node.hidden))
+    if node.kind == "continued":
+        return button(scene, symbols.transfer(sideways), f"Continue from {gate.name}", sheet=gate.id)
+    return symbols.undeveloped(sideways)

@@ -1,0 +1,90 @@
+"""The part of a fault tree that is drawn. A gate that is used again is unfolded only where it is first met."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from engine.study.schema import Gate
+from engine.study.values import split_literal
+from studies.diagrams.scene import MOST_NODES, Scene
+from studies.diagrams.sheets import DEEPEST, lineage, parents_under
+
+_FIRST_INPUTS = 24
+
+
+@dataclass(eq=False)
+class Node:
+    name: str
+    # "more" stands for the inputs of the gate `name` that are not shown.
+    kind: Literal["end", "open", "folded", "again", "continued", "more"] = "end"
+    negated: bool = False
+    depth: int = 0
+    lit: bool = False
+    children: list["Node"] = field(default_factory=list)
+    shown: int = 0
+    hidden: int = 0
+
+
+def first_shown(scene: Scene, count: int) -> int:
+    """How many of a long list are shown at first."""
+    return min(count, max(_FIRST_INPUTS, scene.view.nodes // 3))
+
+
+def visible_nodes(scene: Scene, root: str, folds: dict[str, int]) -> list[Node]:
+    """The nodes from the root down, level by level. What had to be unfolded is added to `folds`."""
+    parents = parents_under(root, scene.inputs)
+    usual = _usually_shown(scene, parents)
+    kept = _leading_to_the_chosen(scene, parents)
+    if scene.view.reveal:
+        for gate in {parents[name] for name in kept} - {""}:
+            if not folds.get(gate, usual.get(gate, 0)):
+                folds[gate] = first_shown(scene, len(scene.inputs[gate]))
+
+    nodes, met = [Node(root, lit=root in scene.lit)], set()
+    users = {nodes[0]: ""}
+    for node in nodes:
+        gate = scene.file.elements.get(node.name)
+        if node.kind == "more" or not isinstance(gate, Gate) or not gate.inputs:
+            continue
+        shown = folds.get(gate.id, usual.get(gate.id, 0))
+        if gate.id in met or parents[gate.id] != users[node]:
+            node.kind = "again"
+            continue
+        met.add(gate.id)
+        if node.depth >= DEEPEST or (len(nodes) > 2 * MOST_NODES and gate.id not in kept):
+            node.kind = "continued"
+        elif not shown:
+            node.kind, node.hidden = "folded", len(gate.inputs)
+        else:
+            node.kind, node.children = "open", _children(scene, node, gate, shown, kept)
+            nodes += node.children
+            users |= dict.fromkeys(node.children, gate.id)
+    return nodes
+
+
+def _children(scene: Scene, node: Node, gate: Gate, shown: int, kept: set[str]) -> list[Node]:
+    children = [
+        Node(name, negated=negated, depth=node.depth + 1, lit=node.lit and name in scene.lit and not negated)
+        for position, (name, negated) in enumerate(map(split_literal, gate.inputs))
+        if position < shown or name in kept
+    ]
+    if hidden := len(gate.inputs) - len(children):
+        children.append(Node(gate.id, "more", depth=node.depth + 1, shown=shown, hidden=hidden))
+    return children
+
+
+def _usually_shown(scene: Scene, parents: dict[str, str]) -> dict[str, int]:
+    """The gates nearest the top that fit in the view. The reader's folds play no part, so one never moves another."""
+    shown: dict[str, int] = {}
+    room = scene.view.nodes
+    for name in parents:
+        count = first_shown(scene, len(scene.inputs.get(name, ())))
+        if shown and count > room:
+            break
+        if count:
+            shown[name], room = count, room - count
+    return shown
+
+
+def _leading_to_the_chosen(scene: Scene, parents: dict[str, str]) -> set[str]:
+    chosen = (scene.view.found, scene.view.selected, *scene.view.cut_set[:_FIRST_INPUTS])
+    return {name for one in chosen for name in lineage(one, parents)[-DEEPEST - 1 :]}

@@ -1,0 +1,46 @@
+"""Where a tree's nodes go across its levels: neighbours as close as their outlines allow, parents in the middle."""
+
+from dataclasses import dataclass, field
+
+Outline = list[tuple[float, float]]
+
+
+@dataclass(eq=False)
+class Spot:
+    breadth: float
+    # How many levels it reaches down. Only one without children may take several.
+    levels: int = 1
+    children: list["Spot"] = field(default_factory=list)
+    middle: float = 0
+
+
+def place(spots: list[Spot], gap: float) -> float:
+    """Set the `middle` of each spot, given with parents before children, and return the breadth of the whole.
+
+    >>> left, right = Spot(10), Spot(10)
+    >>> top = Spot(10, children=[left, right])
+    >>> place([top, left, right], gap=4), [spot.middle for spot in (top, left, right)]
+    (24.0, [12.0, 5.0, 19.0])
+    """
+    outlines: dict[Spot, Outline] = {}
+    for spot in reversed(spots):
+        below: Outline = []
+        for child in spot.children:
+            outline = outlines.pop(child)
+            child.middle = max(
+                (end + gap - start for (_, end), (start, _) in zip(below, outline, strict=False)), default=0
+            )
+            for level, (start, end) in enumerate(outline):
+                earlier = below[level][0] if level < len(below) else start + child.middle
+                below[level : level + 1] = [(earlier, end + child.middle)]
+        middle = spot.children[-1].middle / 2 if spot.children else 0
+        for child in spot.children:
+            child.middle -= middle
+        own = [(-spot.breadth / 2, spot.breadth / 2)] * spot.levels
+        outlines[spot] = own + [(start - middle, end - middle) for start, end in below]
+    whole = outlines[spots[0]]
+    spots[0].middle = -min(start for start, _ in whole)
+    for spot in spots:
+        for child in spot.children:
+            child.middle += spot.middle
+    return spots[0].middle + max(end for _, end in whole)

@@ -1,0 +1,69 @@
+"""The symbols of a fault tree. Each starts at the origin and runs down from it or, `sideways`, to the left."""
+
+from engine.study.schema import Gate
+from studies.diagrams import svg
+from studies.diagrams.lettering import width_of
+from studies.diagrams.svg import tag
+
+_OR = "M-18 34Q0 24 18 34Q19 11 0 0Q-19 11-18 34Z"
+_GATES = {
+    "and": "M-17 32V17a17 17 0 0 1 34 0V32Z",
+    "or": _OR,
+    "atleast": _OR,
+    "xor": f"{_OR}M-18 38Q0 28 18 38Q0 28-18 38",
+    "not": "M0 7L21 36H-21ZM0 0a3.5 3.5 0 0 0 0 7a3.5 3.5 0 0 0 0-7",
+}
+EVENT_LENGTH = 18
+TRANSFER_LENGTH = 24
+
+
+def _shape(outline: str, sideways: bool, fill: str = svg.PAPER) -> str:
+    turn = "rotate(90)" if sideways else None
+    return tag(
+        "path", d=outline, transform=turn, fill=fill, stroke=svg.ACCENT, stroke_width=1.4, stroke_linejoin="round"
+    )
+
+
+def along(distance: float, sideways: bool) -> tuple[float, float]:
+    return (-distance, 0) if sideways else (0, distance)
+
+
+def gate_symbol(gate: Gate, sideways: bool, lit: bool) -> tuple[str, float]:
+    """The symbol and its length. A type that has none, or a vote too long for it, gets a labelled box."""
+    words = f"{gate.k or '?'}/{len(gate.inputs)}" if gate.type == "atleast" else gate.type.upper() or "?"
+    fill, ink = (svg.ACCENT, svg.PAPER) if lit else (svg.ACCENT_PALE, svg.ACCENT)
+    size = 8 if gate.type == "not" else 9
+    width = width_of(words, size, bold=True)
+    if gate.type in _GATES and width <= 28:
+        middle = {"not": 28, "and": 18}.get(gate.type, 19)
+        length, shape = 38.0, _shape(_GATES[gate.type], sideways, fill)
+    else:
+        length = width + 10 if sideways else 24
+        middle, half = round(length / 2), 12 if sideways else width / 2 + 5
+        shape = _shape(f"M{-half:.0f} 0H{half:.0f}V{length:.0f}H{-half:.0f}Z", sideways, fill)
+    label = svg.text(words, *along(middle, sideways), size, ink, bold=True)
+    return tag("g", shape + label, class_="gate", data_type=gate.type), length
+
+
+def basic_event(sideways: bool, lit: bool) -> str:
+    return _shape("M0 0a9 9 0 0 0 0 18a9 9 0 0 0 0-18Z", sideways, svg.ACCENT if lit else svg.PAPER)
+
+
+def undeveloped(sideways: bool) -> str:
+    return _shape("M0 0L13 9L0 18L-13 9Z", sideways)
+
+
+def transfer(sideways: bool, *, unfolds: bool = False) -> str:
+    """The tree goes on, but not here."""
+    plus = _shape("M-4 16H4M0 12V20", sideways) if unfolds else ""
+    return tag("g", _shape("M0 0L15 24H-15Z", sideways) + plus, class_="transfer")
+
+
+def negation(x: float, y: float) -> str:
+    return tag("circle", class_="negation", cx=x, cy=y, r=4, fill=svg.PAPER, stroke=svg.INK, stroke_width=1.4)
+
+
+def fold_sign(x: float, y: float) -> str:
+    reach = tag("rect", x=-12, y=-12, width=24, height=24, fill="none", pointer_events="all")
+    square = tag("rect", x=-6, y=-6, width=12, height=12, rx=3, fill=svg.PAPER, stroke=svg.WIRE)
+    return svg.moved(reach + square + tag("path", d="M-3 0H3", stroke=svg.QUIET, stroke_width=1.4), x, y)
