@@ -71,9 +71,9 @@ def card(
 def heading(scene: Scene, name: str, width: float) -> Block:
     """An element as a title: its label on the left, and its id and result on the right."""
     title = Words(scene.file.elements[name].name, 12, svg.INK, bold=True)
-    rows = list(_details(scene, name, width / 2 + 20))
+    rows = list(_details(scene, name, 0.6 * width))
     needed = [sum(part.width for part in row) + _BETWEEN if isinstance(row, tuple) else row.width for row in rows]
-    side = min(max(needed, default=0), width / 2 + 20) + 2 * _PADDING + 1
+    side = min(max(needed, default=0), 0.6 * width) + 2 * _PADDING + 1
     label = caption(title, width - side - 4)
     details, height = _lettered(rows, side, label.height + 8, padding=4)
     markup = label.at(4, (height - label.height) / 2) + svg.moved(details, width - side, 0)

@@ -10,7 +10,7 @@ from studies.diagrams.folding import visible_nodes
 from studies.diagrams.scene import Scene
 from studies.diagrams.svg import Block, number, route, tag, wires
 
-_BOX = 132
+_BOX = 146
 _BARRIER = 126
 _PITCH = _BARRIER + 16
 _INSET = 8
@@ -30,10 +30,9 @@ def _initiator(scene: Scene, name: str, *, leading: bool = False) -> Block:
 
 
 def _threats(scene: Scene, tree: EventTree) -> Block:
-    threats = tree.threats
-    width = max(_BOX + _PITCH * max(len(threat.path) for threat in threats), 250) + 2 * _INSET
+    width = max(_BOX + _PITCH * max(len(threat.path) for threat in tree.threats), 290) + 2 * _INSET
     parts, ports, y = [], [], 0.0
-    for threat in threats:
+    for threat in tree.threats:
         lane = _lane(scene, threat, width)
         parts.append(lane.at(0, y))
         ports.append((y + lane.port, _is_lit(scene, threat)))
@@ -58,7 +57,7 @@ def _lane(scene: Scene, threat: Threat, width: float) -> Block:
     title = heading(scene, threat.id, width - 2 * _INSET)
     boxes = [_initiator(scene, threat.initiator)]
     for name, negated in map(split_literal, threat.path):
-        boxes.append(barrier(scene, name, _BARRIER, [Words(occurrence(negated))]))
+        boxes.append(barrier(scene, name, _BARRIER, [Words(occurrence(negated))] if negated else []))
     port = title.height + 8 + max(box.port for box in boxes)
     height = port + max(box.height - box.port for box in boxes) + _INSET
     parts = [

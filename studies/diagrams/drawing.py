@@ -85,20 +85,25 @@ def _fault_tree(scene: Scene, root: str, above: str, folds: dict[str, int]) -> B
 
 
 def _event_tree(scene: Scene, tree: EventTree, folds: dict[str, int]) -> list[Block]:
-    left, right = causes(scene, tree, folds), consequences(scene, tree, folds)
+    left, right = causes(scene, tree, folds), _with_groups(scene, tree, consequences(scene, tree, folds), folds)
     port, width = max(left.port, right.port), left.width + right.width
     height = port + max(left.height - left.port, right.height - right.port)
-    blocks = [Block(left.at(0, port - left.port) + right.at(left.width, port - right.port), width, height)]
+    both = Block(left.at(0, port - left.port) + right.at(left.width, port - right.port), width, height)
     # With threats, the tree is itself the top event in the middle.
-    if not tree.threats:
-        wanted = Words(tree.name, 12, bold=True).width + Words(tree.id).width + 32
-        blocks.insert(0, heading(scene, tree.id, min(max(wanted, 120), width)))
-    if groups := [group.id for group in scene.groups_of(tree)]:
-        title = caption(Words("Groups of outcomes", 11), 130)
-        grid = _grid(scene, f"{tree.id} groups", groups, width, folds)
-        x = width - grid.width
-        blocks.append(Block(title.at(x, 4) + grid.at(x, 24), width, grid.height + 24))
-    return blocks
+    if tree.threats:
+        return [both]
+    wanted = Words(tree.name, 12, bold=True).width + Words(tree.id).width + 20
+    return [heading(scene, tree.id, min(max(wanted, 2 * Words(tree.id).width, 60), width)), both]
+
+
+def _with_groups(scene: Scene, tree: EventTree, branches: Block, folds: dict[str, int]) -> Block:
+    if not (groups := [group.id for group in scene.groups_of(tree)]):
+        return branches
+    title = caption(Words("Groups of outcomes", 11), OUTCOME_BOX)
+    grid = _grid(scene, f"{tree.id} groups", groups, branches.width - 2 * _GAP, folds)
+    x, y = branches.width - grid.width, branches.height + _GAP
+    markup = branches.markup + title.at(x, y) + grid.at(x, y + 20)
+    return Block(markup, branches.width, y + 20 + grid.height, branches.port)
 
 
 def _grid(scene: Scene, key: str, names: list[str], room: float, folds: dict[str, int]) -> Block:

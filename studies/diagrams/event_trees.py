@@ -81,9 +81,7 @@ def consequences(scene: Scene, tree: EventTree, folds: dict[str, int]) -> Block:
         starts |= {child: [(x, branch.y), (x, child.y)] for child in branch.shown}
         if branch.step:
             colour, left = svg.ACCENT if lit else svg.QUIET, edges[branch.step[0]] + 7
-            parts.append(
-                svg.text(occurrence(branch.step[1]), left, branch.y - 10, 10, colour, bold=lit, anchor="start")
-            )
+            parts.append(svg.text(occurrence(branch.step[1]), left, branch.y - 10, 10, colour, anchor="start"))
         if branch.box:
             parts.append(branch.box.at(end, branch.y - branch.box.port))
         elif scene.link and len(branch.shown) > 1:
@@ -98,7 +96,8 @@ def _root(tree: EventTree, order: list[str]) -> _Branch:
     root = _Branch(key=f"{tree.id} root")
     for outcome in tree.outcomes:
         branch = root
-        for depth, step in enumerate(sorted((column[name], no) for name, no in map(split_literal, outcome.path))):
+        answers = {column[name]: negated for name, negated in map(split_literal, outcome.path)}
+        for depth, step in enumerate(sorted(answers.items())):
             branch.outcomes.append(outcome.id)
             if step not in branch.children:
                 branch.children[step] = _Branch(step, key=f"{outcome.id} {depth}")

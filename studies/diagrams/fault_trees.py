@@ -68,7 +68,7 @@ def downwards(scene: Scene, nodes: list[Node]) -> Block:
         height = max(height, end)
         for child in column.children:
             top = tops[child.depth]
-            to = child.spot.middle - (_STACK / 2 if child.is_stack else 0)
+            to = child.spot.middle + child.spot.port
             path = route((x, end), (x, top - _DROP), (to, top - _DROP), (to, top))
             lines.append((path, any(one.lit for one in child.nodes)))
     return Block(wires(lines) + "".join(parts), width, height, columns[0].spot.middle)
@@ -77,7 +77,7 @@ def downwards(scene: Scene, nodes: list[Node]) -> Block:
 def _columns(scene: Scene, nodes: list[Node], boxes: dict[Node, Block], stacking: bool) -> list[_Column]:
     def column_of(members: list[Node]) -> _Column:
         own = [boxes[node] for node in members]
-        return _Column(members, own, Spot(_STACK if len(members) > 1 else own[0].width))
+        return _Column(members, own, Spot(_STACK, port=-_STACK / 2) if len(members) > 1 else Spot(own[0].width))
 
     columns = [column_of(nodes[:1])]
     for column in columns:

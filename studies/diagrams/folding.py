@@ -5,7 +5,7 @@ from typing import Literal
 
 from engine.study.schema import Gate
 from engine.study.values import split_literal
-from studies.diagrams.scene import MOST_NODES, Scene
+from studies.diagrams.scene import MOST_NODES, OPENING_NODES, Scene
 from studies.diagrams.sheets import DEEPEST, lineage, parents_under
 
 _FIRST_INPUTS = 24
@@ -76,6 +76,9 @@ def _usually_shown(scene: Scene, parents: dict[str, str]) -> dict[str, int]:
     """The gates nearest the top that fit in the view. The reader's folds play no part, so one never moves another."""
     shown: dict[str, int] = {}
     room = scene.view.nodes
+    # What cannot be seen whole anyway opens as an overview, which is narrow enough to find one's way in.
+    if room == OPENING_NODES and len(parents) > room:
+        room //= 4
     for name in parents:
         count = first_shown(scene, len(scene.inputs.get(name, ())))
         if shown and count > room:

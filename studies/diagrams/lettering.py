@@ -42,6 +42,7 @@ _SCRIPTS = (
 )
 _NOT_IN_XML = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _NEVER_FIRST = "、。，．：；！？）」』】ー"
+_NEVER_LAST = "（「『【"
 
 
 @lru_cache(maxsize=8192)
@@ -105,7 +106,7 @@ def _cut(word: str, *, only_wide: bool) -> list[str]:
     for letter in word:
         clings = unicodedata.category(letter) in ("Mn", "Mc", "Me", "Cf")
         clings |= only_wide and (letter in _NEVER_FIRST or not _is_wide(letter))
-        if parts and (clings or parts[-1] == " "):
+        if parts and (clings or parts[-1] in (" ", *_NEVER_LAST)):
             parts[-1] += letter
         else:
             parts.append(letter)

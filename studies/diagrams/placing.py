@@ -11,6 +11,8 @@ class Spot:
     # How many levels it reaches down. Only one without children may take several.
     levels: int = 1
     children: list["Spot"] = field(default_factory=list)
+    # How far from its middle the line from its parent arrives.
+    port: float = 0
     middle: float = 0
 
 
@@ -33,7 +35,8 @@ def place(spots: list[Spot], gap: float) -> float:
             for level, (start, end) in enumerate(outline):
                 earlier = below[level][0] if level < len(below) else start + child.middle
                 below[level : level + 1] = [(earlier, end + child.middle)]
-        middle = spot.children[-1].middle / 2 if spot.children else 0
+        ports = [child.middle + child.port for child in spot.children]
+        middle = (ports[0] + ports[-1]) / 2 if len(ports) > 1 else 0
         for child in spot.children:
             child.middle -= middle
         own = [(-spot.breadth / 2, spot.breadth / 2)] * spot.levels

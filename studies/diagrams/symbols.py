@@ -32,10 +32,10 @@ def gate_symbol(gate: Gate, sideways: bool, lit: bool) -> tuple[str, float]:
     """The symbol and its length. A type that has none, or a vote too long for it, gets a labelled box."""
     words = f"{gate.k or '?'}/{len(gate.inputs)}" if gate.type == "atleast" else gate.type.upper() or "?"
     fill, ink = (svg.ACCENT, svg.PAPER) if lit else (svg.ACCENT_PALE, svg.ACCENT)
-    size = 8 if gate.type == "not" else 9
+    size = 7.5 if gate.type == "not" or (sideways and gate.type == "xor") else 9
     width = width_of(words, size, bold=True)
     if gate.type in _GATES and width <= 28:
-        middle = {"not": 28, "and": 18}.get(gate.type, 19)
+        middle = {"not": 25 if sideways else 29, "and": 18}.get(gate.type, 17 if sideways else 19)
         length, shape = 38.0, _shape(_GATES[gate.type], sideways, fill)
     else:
         length = width + 10 if sideways else 24
