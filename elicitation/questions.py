@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from elicitation.models import Listing, Panel, Question
@@ -17,6 +18,12 @@ def digest(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
 
 
+# Every edit of a study makes all of its questions anew.
+@lru_cache(maxsize=8)
+def _scale_of(terms: tuple[Term, ...]) -> Any:
+    return as_document(terms)
+
+
 def question_for(event_key: str, event: Event, terms: Sequence[Term]) -> Question:
     """The unsaved question about an event. New wording keeps its meaning; another scale, range or unit does not."""
     # Keys that an event does not use stay out of both hashes, which stored questions are known by.
@@ -25,7 +32,7 @@ def question_for(event_key: str, event: Event, terms: Sequence[Term]) -> Questio
     wording = {"label": event.name, "description": event.description or "", **said, **extent}
     depends_on = [event_key, Question.Kind.TERM, [(term.id, term.label, term.shape) for term in terms]]
     meaning = digest([*depends_on, extent] if extent else depends_on)
-    scale = as_document(terms)
+    scale = _scale_of(tuple(terms))
     return Question(
         event_key=event_key,
         kind=Question.Kind.TERM,

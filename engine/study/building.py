@@ -22,6 +22,7 @@ _LISTS: dict[type[Part], dict[str, type[Element]]] = {
     EventTree: {"threats": Threat, "outcomes": Outcome},
     RiskMatrix: {"severities": Severity, "likelihoods": Likelihood},
 }
+_NESTING = (dict, list)
 _INNER_PARTS: dict[str, type[Part]] = {"limits": Limits, "risk_matrix": RiskMatrix}
 _MAPPING_FORMS = {
     "ratings": "{E1: L, E2: M}",
@@ -46,7 +47,7 @@ def _report_repeats(value: Any, path: Path, findings: Findings) -> None:
         for key in value.keys_given_twice:
             findings.add_at("key-twice", (*path, key), f"gives {shown(key)} twice. Keep one of the two.")
     for step, inner in value.items() if isinstance(value, dict) else enumerate(value):
-        if isinstance(inner, dict | list):
+        if isinstance(inner, _NESTING):
             _report_repeats(inner, (*path, step), findings)
 
 

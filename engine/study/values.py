@@ -9,6 +9,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Annotated, Any
 
 from pydantic import PlainValidator
@@ -18,13 +19,18 @@ from engine.study.problems import listed, suggestion
 
 Trapezoid = tuple[float, float, float, float]
 
+_LARGEST = 1e100
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+# Every edit reads a whole study again, so the readers take a short way for the commonest values, such as these ids.
+_PLAIN_ID = re.compile(f"[!-~]{{1,{limits.ID_LENGTH}}}")
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 # Persian, Sinhala and other scripts spell ordinary words with these invisible characters.
 _JOINERS = re.compile("[\u200c\u200d]")
 
 
 def text(value: object) -> str:
+    if type(value) is str and value.isprintable():
+        return value.strip()
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError("is not text. If it is meant as text, put it in quotes.")
     if _UNSTORABLE.search(str(value)):
@@ -42,6 +48,8 @@ def folded(name: str) -> str:
 
 
 def identifier(value: object) -> str:
+    if type(value) is str and _PLAIN_ID.fullmatch(value):
+        return value
     typed = text(value)
     visible = _JOINERS.sub("", typed)
     if not visible:
@@ -55,6 +63,8 @@ def identifier(value: object) -> str:
 
 def literal(value: object) -> str:
     """`ID` or `not ID`."""
+    if type(value) is str and _PLAIN_ID.fullmatch(value):
+        return value
     words = text(value).split()
     if len(words) == 2 and words[0].lower() == "not":
         return f"not {identifier(words[1])}"
@@ -79,6 +89,8 @@ def is_number(value: object) -> bool:
 
 
 def number(value: object) -> float:
+    if type(value) is float and 0 < value <= _LARGEST:
+        return value
     if not is_number(value):
         typed = value if isinstance(value, str) else ""
         if "%" in typed:
@@ -87,13 +99,14 @@ def number(value: object) -> float:
             raise ValueError("holds a comma. Write numbers with a decimal point and no separators, such as 1500.25.")
         raise ValueError("is not a number. Write one such as 0.002 or 2e-3.")
     result = float(text(value))
-    if not math.isfinite(result) or abs(result) > 1e100:
+    if not math.isfinite(result) or abs(result) > _LARGEST:
         raise ValueError("is too large to compute with. Check its exponent.")
     if result == 0 and re.match(r"[-+0.]*[1-9]", text(value)):
         raise ValueError("is too small to compute with. Check its exponent, or write 0.")
     return result + 0.0  # turns -0.0 into 0.0
 
 
+@cache
 def number_within(low: float, high: float = math.inf) -> Callable[[object], float]:
     hint = f"Give a number from {low:g} to {high:g}." if high < math.inf else f"Give a number of {low:g} or more."
 
@@ -144,7 +157,7 @@ def numbers(value: object, read: Callable[[object], float], sizes: tuple[int, ..
     if not isinstance(value, list | tuple) or len(value) not in sizes:
         raise ValueError(f"is not a list of {listed(map(str, sizes), 'or')} numbers. Write {form}.")
     try:
-        return tuple(read(item) for item in value)
+        return tuple(map(read, value))
     except ValueError as error:
         raise ValueError(f"has an entry that {error}") from None
 

@@ -112,3 +112,18 @@ def test_it_needs_no_django_no_data_folder_and_no_unicode_terminal(tmp_path):
     assert imported & {"engine", "django", "celery", "config"} == {"engine"}
     assert done.stdout.startswith("\\u6cf5\n")
     assert list(tmp_path.iterdir()) == [file]
+
+
+def test_a_bow_tie_prints_its_threats_verdicts_and_losses(capsys):
+    assert main(["analyse", str(study_file("gas-release"))]) == 0
+    lines = [" ".join(row) for row in rows(capsys.readouterr().out)]
+    for line in (
+        "RELEASE Gas is released 3.28e-3 5.85e-3 5.46e-4 0.0206 per year",
+        "IMPACT Impact 1.38e-4 2.32e-4 2.44e-5 7.77e-4 per year",
+        "ignited Any fire 2.50e-4 5.00e-3 acceptable tolerable tolerable",
+        "JET Lasting jet fire catastrophic rare: tolerable rare: tolerable unlikely: intolerable",
+        "What drives RELEASE: the first 10 of 11",
+    ):
+        assert line in lines
+    first = lines.index("Expected loss, by rank") + 2
+    assert [line.split()[0] for line in lines[first : first + 5]] == ["JET", "FLASH", "SMALL", "CLOUD", "Total"]

@@ -5,16 +5,27 @@ from itertools import product
 from math import prod
 
 
+def ends_at(shape, alpha):
+    a, b, c, d = map(Fraction, shape)
+    return {a + alpha * (b - a), d - alpha * (d - c)}
+
+
 class Enumeration:
     def __init__(self, document):
         self.gates = {gate["id"]: gate for gate in document["gates"]}
         self.groups = {group["id"]: group["outcomes"] for group in document["groups"]}
         self.tree_of = {outcome["id"]: tree for tree in document["event_trees"] for outcome in tree["outcomes"]}
         self.paths = {
-            outcome["id"]: [tree["initiator"], *outcome["path"]]
+            outcome["id"]: [tree.get("initiator", tree["id"]), *outcome["path"]]
             for tree in document["event_trees"]
             for outcome in tree["outcomes"]
         }
+        self.threats = {
+            tree["id"]: {threat["id"]: [threat["initiator"], *threat["path"]] for threat in tree["threats"]}
+            for tree in document["event_trees"]
+            if "threats" in tree
+        }
+        self.paths |= {id: path for threats in self.threats.values() for id, path in threats.items()}
         self.frequencies = {event["id"] for event in document["events"] if "frequency" in event}
         self.shapes = {
             event["id"]: [Fraction(corner) for corner in event.get("frequency") or event["probability"]]
@@ -25,6 +36,8 @@ class Enumeration:
         self._tables = {}
 
     def inputs(self, id):
+        if id in self.threats:
+            return list(self.threats[id])
         return self.gates[id]["inputs"] if id in self.gates else self.paths.get(id) or self.groups.get(id, [])
 
     def referred(self, id):
@@ -36,16 +49,20 @@ class Enumeration:
         return bool(self.referred(id) & self.frequencies)
 
     def holds(self, step, occurring):
-        """0 or 1, or for a group of frequencies the number of its outcomes that hold."""
+        """0 or 1, or for a sum of frequencies the number of times that it counts."""
         if step.startswith("not "):
             return 1 - self.holds(step.removeprefix("not "), occurring)
         if step in self.shapes:
             return int(step in occurring)
         inputs = self.inputs(step)
         true = sum(self.holds(input, occurring) for input in inputs)
+        if step in self.threats:
+            return true
+        if step in self.paths:
+            return prod(self.holds(input, occurring) for input in inputs)
         if step in self.groups:
             return true if self.is_frequency(step) else int(true > 0)
-        gate = self.gates.get(step, {"type": "and"})
+        gate = self.gates[step]
         rules = {"and": true == len(inputs), "or": true > 0, "not": true == 0, "xor": true == 1}
         return int(true >= gate["k"] if gate["type"] == "atleast" else rules[gate["type"]])
 
@@ -78,9 +95,19 @@ class Enumeration:
             if is_frequency or len({self.tree_of[outcome]["id"] for outcome in outcomes}) == 1:
                 sums = map(sum, zip(*(self.cut(outcome, alpha, zeroed) for outcome in outcomes), strict=True))
                 return [total if is_frequency else min(total, 1) for total in sums]
-        ends = {event: {a + alpha * (b - a), d - alpha * (d - c)} for event, (a, b, c, d) in self.shapes.items()}
+        ends = {event: ends_at(shape, alpha) for event, shape in self.shapes.items()}
         values = self.values(id, ends | {zeroed: [0]})
         return [min(values), max(values)]
+
+    def loss_cut(self, losses, alpha):
+        """The least and the greatest Σ loss × outcome, over every corner of the events' and the losses' cuts."""
+        events = sorted({event for id in losses for event in self.referred(id)})
+        totals = []
+        for corner in product(*(ends_at(self.shapes[event], alpha) for event in events)):
+            values = [self.point(id, **dict(zip(events, corner, strict=True))) for id in losses]
+            for amounts in product(*(ends_at(shape, alpha) for shape in losses.values())):
+                totals.append(sum(value * amount for value, amount in zip(values, amounts, strict=True)))
+        return [min(totals), max(totals)]
 
     def cut_sets(self, id):
         true = [state for state in self.states(id) if self.holds(id, state)]

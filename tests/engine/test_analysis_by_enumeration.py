@@ -69,6 +69,32 @@ def random_study(random, coherent=False, with_trees=False):
     return document(events, gates, event_trees=trees, groups=groups, method=method)
 
 
+def random_bow_ties(random):
+    """Threats may share their initiators and barriers, with each other and with the outcomes."""
+    events = {id: random_shape(random, VALUES) for id in "ABC"}
+    gates = random_gates(random, events, coherent=random.random() < 0.5)[:3]
+    ids = [*events, *(each["id"] for each in gates)]
+    events |= {id: per_year(random_shape(random, [0.0, 1e-9, 0.4, 1.0, 12.0])) for id in ("F1", "F2")}
+    trees = []
+    for number in range(random.randint(1, 2)):
+        each = tree(f"T{number}", "F1", **{f"S{number}{n}": path for n, path in enumerate(random_paths(random, ids))})
+        if number == 0 or random.random() < 0.5:
+            del each["initiator"]
+            each["threats"] = [
+                {
+                    "id": f"H{number}{n}",
+                    "initiator": random.choice(["F1", "F2"]),
+                    "path": [random.choice([id, id, f"not {id}"]) for id in random.sample(ids, random.randint(0, 2))],
+                }
+                for n in range(random.randint(1, 3))
+            ]
+        trees.append(each)
+    outcomes = [outcome["id"] for each in trees for outcome in each["outcomes"]]
+    groups = [{"id": "R", "outcomes": random.sample(outcomes, random.randint(1, len(outcomes)))}]
+    method = {"alpha_levels": len(ALPHAS), "group_bounds": random.choice(["exact", "sum"]), "cut_sets_listed": 100}
+    return document(events, gates, event_trees=trees, groups=groups, method=method)
+
+
 def assert_close(got, exact, where, noise=0):
     if exact is None or got is None:
         assert got is exact, where
@@ -125,8 +151,10 @@ def assert_matches_enumeration(study):
     results, truth = analyse(validate(study)), Enumeration(study)
     json.dumps(results, allow_nan=False)
     used = {input.removeprefix("not ") for each in study["gates"] for input in each["inputs"]}
-    everything = results["gates"] | results["outcomes"] | results["groups"]
-    assert set(everything) == {*truth.gates, *truth.paths, *truth.groups}
+    everything = (
+        results["gates"] | results["threats"] | results["event_trees"] | results["outcomes"] | results["groups"]
+    )
+    assert set(everything) == {*truth.gates, *truth.paths, *truth.threats, *truth.groups}
     for id, figures in everything.items():
         assert_close(figures["point"], truth.point(id), id)
         assert figures["fuzzy"]["exact"]
@@ -134,7 +162,7 @@ def assert_matches_enumeration(study):
         for (_, lower, upper), cut in zip(figures["fuzzy"]["cuts"], cuts, strict=True):
             assert_close(lower, cut[0], (id, "lower"))
             assert_close(upper, cut[1], (id, "upper"))
-        if id not in used:
+        if id not in used and id not in results["threats"]:
             assert_importance(truth, id, figures["importance"], cuts)
         if id in truth.gates and id not in used:
             assert_cut_sets(truth, id, figures, study["method"]["cut_sets_listed"])
@@ -156,3 +184,27 @@ def test_fault_trees_with_negation(random):
 @given(st.randoms(use_true_random=True))
 def test_event_trees_and_groups(random):
     assert_matches_enumeration(random_study(random, with_trees=True))
+
+
+@settings(SETTINGS, max_examples=60)
+@given(st.randoms(use_true_random=True))
+def test_bow_ties_with_threats(random):
+    assert_matches_enumeration(random_bow_ties(random))
+
+
+@settings(SETTINGS, max_examples=60)
+@given(st.randoms(use_true_random=True))
+def test_total_expected_loss(random):
+    study = random_bow_ties(random) if random.random() < 0.5 else random_study(random, with_trees=True)
+    outcomes = [outcome for each in study["event_trees"] for outcome in each["outcomes"]]
+    losses = {}
+    for outcome in random.sample(outcomes, min(len(outcomes), 4)):
+        losses[outcome["id"]] = random_shape(random, [0.0, 1.0, 3.0, 40.0, 500.0, 1e9])
+        outcome |= {"loss": losses[outcome["id"]], "loss_unit": "EUR"}
+    [total], truth = analyse(validate(study))["expected_loss"], Enumeration(study)
+    points = (truth.point(id) * Fraction(b + c) / 2 for id, (_, b, c, _) in losses.items())
+    assert_close(total["point"], sum(points), "point")
+    assert total["fuzzy"]["exact"]
+    for alpha, (_, *ends) in zip(ALPHAS, total["fuzzy"]["cuts"], strict=True):
+        for end, exact in zip(ends, truth.loss_cut(losses, alpha), strict=True):
+            assert_close(end, exact, alpha)

@@ -6,19 +6,21 @@ import pytest
 
 from elicitree.cli import main
 from engine.analysis import analyse
-from engine.study import schema
+from engine.study import criteria, schema
+from engine.study.parts import keys_of
 from engine.study.profiles import PROFILE_SCORES
 from engine.study.reading import read
 from engine.study.scales import SCALES, Term
 from engine.study.syntax import parse
 from engine.study.validation import validate
-from tests.engine.worked_cases import ROOT, flattened
+from tests.engine.worked_cases import ROOT, flattened, study_file
 
 PAGE = (ROOT / "docs" / "study-file.md").read_text(encoding="utf-8")
 EXAMPLE, *FRAGMENTS = re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)
 TABLES, PROBLEM = re.findall(r"```text\n(.*?)```", PAGE, re.DOTALL)
 NAMED = set(re.findall(r"`([\w-]+)[`:]", PAGE))
 PARTS = [schema.Study, schema.Method, schema.Expert, schema.Event, schema.Gate, schema.EventTree, schema.Outcome, Term]
+PARTS += [schema.Threat, schema.Group, criteria.Limits, criteria.RiskMatrix, criteria.Likelihood]
 
 
 @pytest.fixture
@@ -40,17 +42,36 @@ def test_the_misspelt_example_prints_the_problem_shown(file, capsys):
 
 
 def test_the_fragments_are_valid():
-    scale, method = (parse(fragment).document for fragment in FRAGMENTS)
+    scale, method, *_ = (parse(fragment).document for fragment in FRAGMENTS)
     study = validate({"format": 1, "events": [{"id": "A", "ratings": {}}]} | scale | method, open_panel=True)
     assert (study.terms[0].label, study.method.score_table.total("Engineer", 15, "HND")) == ("Rare", 6)
 
 
+def test_the_bow_tie_and_its_matrix_give_what_is_said():
+    _, _, bow_tie, matrix = (parse(fragment).document for fragment in FRAGMENTS)
+    results = analyse(validate({"format": 1} | bow_tie | matrix))
+    fire = results["outcomes"]["FIRE"]
+    assert (results["event_trees"]["LEAK"]["point"], fire["point"]) == pytest.approx((0.012, 0.0006))
+    assert results["event_trees"]["LEAK"]["verdict"]["point"] == "tolerable"
+    assert fire["risk"]["point"] == {"likelihood": "seldom", "verdict": "tolerable"}
+    assert (fire["expected_loss"]["point"], fire["expected_loss"]["unit"]) == (pytest.approx(1200), "EUR per year")
+
+
+def test_the_default_matrix_is_true():
+    matrix = criteria.default_matrix(None)
+    assert " | ".join(f"`{severity.id}`" for severity in matrix.severities) in PAGE
+    for band in matrix.likelihoods:
+        start = f"{band.from_:f}".rstrip("0").rstrip(".")
+        assert f"| `{band.id}` | {start} | {' | '.join(matrix.verdicts[band.id])} |" in PAGE
+
+
 def test_every_key_of_the_file_is_named():
-    assert {key for part in PARTS for key in (*part.model_fields, *part.LATER)} - NAMED == set()
+    assert {key for part in PARTS for key in (*keys_of(part), *part.LATER)} - NAMED == set()
 
 
-def test_every_key_of_the_results_is_named():
-    study = read(EXAMPLE.encode())
+@pytest.mark.parametrize("text", [EXAMPLE.encode(), study_file("gas-release").read_bytes()], ids=["seal", "gas"])
+def test_every_key_of_the_results_is_named(text):
+    study = read(text)
     keys = {key for path in flattened(analyse(study)) for key in path.split(".") if re.fullmatch("[a-z_]+", key)}
     assert keys - NAMED - set(study.elements) == set()
 

@@ -20,7 +20,7 @@ _BELONGS_TO = {
 def check_events(study: Study, findings: Findings) -> None:
     for event in study.events:
         unread = findings.unread(event)
-        given = {key for key, value in vars(event).items() if value is not None} | unread
+        given = {key for key in event.model_fields_set if getattr(event, key) is not None} | unread
         sources = [key for key in _SOURCES if key in given]
         if len(sources) > 1:
             values = listed(f"{key} {findings.typed(event, key)}" for key in sources)
@@ -36,7 +36,7 @@ def check_events(study: Study, findings: Findings) -> None:
 
 def _check_companions(event: Event, source: str, given: set[str], findings: Findings) -> None:
     for key, owners in _BELONGS_TO.items():
-        if getattr(event, key) is not None and source not in owners and not findings.unread(event) & set(Event.LATER):
+        if key in given and source not in owners and _is_stray(event, key, findings):
             predicate = f": {key} {findings.typed(event, key)} goes with {listed(owners, 'or')}, not with {source}."
             findings.add("conflict", event, (key,), f"{predicate} Remove it.")
     if event.error_factors and isinstance(getattr(event, source), tuple):
@@ -47,6 +47,10 @@ def _check_companions(event: Event, source: str, given: set[str], findings: Find
         findings.add("missing-key", event, ("unit",), predicate)
     if source == "rate":
         _check_rate(event, given, findings)
+
+
+def _is_stray(event: Event, key: str, findings: Findings) -> bool:
+    return getattr(event, key) is not None and not findings.unread(event) & set(Event.LATER)
 
 
 def _check_range(event: Event, study: Study, findings: Findings) -> None:
@@ -79,24 +83,30 @@ def _check_numbers(event: Event, expert: str, rating: dict[str, list[float]], fi
     findings.add("invalid-value", event, ("ratings", expert), predicate)
 
 
+def _rate(event: Event, findings: Findings) -> str:
+    return f"rate {findings.typed(event, 'rate')}"
+
+
 def _check_rate(event: Event, given: set[str], findings: Findings) -> None:
-    rate = findings.typed(event, "rate")
     others = [key for key in ("mission_time", "repair_rate") if key in given]
     if "test_interval" not in given and not others:
         hint = "Add test_interval, mission_time or repair_rate."
-        findings.add("missing-key", event, ("rate",), f": rate {rate} alone gives no probability. {hint}")
+        findings.add("missing-key", event, ("rate",), f": {_rate(event, findings)} alone gives no probability. {hint}")
     elif "test_interval" in given and others:
         predicate = f": test_interval {findings.typed(event, 'test_interval')} does not go with {listed(others)}."
         findings.add("conflict", event, ("test_interval",), f"{predicate} Keep one way to get the probability.")
     elif event.rate == 0 and event.repair_rate == 0 and "mission_time" not in given:
         hint = "Give a rate above 0, or probability: 0."
-        findings.add("conflict", event, ("repair_rate",), f": rate {rate} and repair_rate 0 give 0/0. {hint}")
+        findings.add(
+            "conflict", event, ("repair_rate",), f": {_rate(event, findings)} and repair_rate 0 give 0/0. {hint}"
+        )
     elif event.rate is not None and event.test_interval is not None:
         highest = event.rate * (event.error_factors[1] if event.error_factors else 1) * event.test_interval / 2
         if highest > 1 + 1e-12:
             factor = ", with its upper error factor," if event.error_factors else ""
+            interval = findings.typed(event, "test_interval")
             predicate = (
-                f": rate {rate}{factor} times half the test_interval {findings.typed(event, 'test_interval')} is "
+                f": {_rate(event, findings)}{factor} times half the test_interval {interval} is "
                 f"{shown(highest)}, which is no probability. Check that both are in the study's time_unit."
             )
             findings.add("invalid-value", event, ("test_interval",), predicate)

@@ -20,7 +20,7 @@ def referent(
 ) -> Element | None:
     """The element with this id, if there is one and it is of a kind that may stand here."""
     element = study.elements.get(name)
-    if isinstance(element, kinds):
+    if type(element) in kinds:  # isinstance is slow to say no to a Pydantic model
         return element
     wanted = listed(("event tree" if kind is EventTree else kind.__name__.lower() for kind in kinds), "or")
     if element is not None:
@@ -45,6 +45,6 @@ def check_steps(study: Study, user: Element, key: str, steps: Sequence[str], fin
     check_repeats(user, key, steps, findings)
     for name in dict.fromkeys(split_literal(step)[0] for step in steps):
         element = referent(study, user, (key,), name, (Event, Gate), findings)
-        if isinstance(element, Event) and element.is_frequency:
+        if type(element) is Event and element.is_frequency:
             hint = "A frequency can only start an event tree: make it the initiator, or give it a probability."
             findings.add("frequency-as-input", user, (key,), f"uses {name} in {key}, which is a frequency. {hint}")

@@ -12,7 +12,15 @@ from engine.study.syntax import parse
 from engine.study.validation import validate
 from tests.engine.worked_cases import study_file
 
-NAMES = ("tank-overfill", "rating-forms", "failure-rates", "voting-and-negation", "bow-tie", "xinda-pipeline")
+NAMES = (
+    "tank-overfill",
+    "rating-forms",
+    "failure-rates",
+    "voting-and-negation",
+    "bow-tie",
+    "xinda-pipeline",
+    "gas-release",
+)
 TEXTS = [study_file(name).read_bytes() for name in NAMES]
 CUSTOM = {
     "format": 1,
@@ -26,7 +34,28 @@ CUSTOM = {
     "events": [{"id": "A", "ratings": {"E1": "Rare"}, "rationales": {"E1": "Seen once"}}],
     "focus": ["A"],
 }
-DOCUMENTS = [CUSTOM, *(parse(text.decode()).document for text in TEXTS)]
+JUDGED = {
+    "format": 1,
+    "events": [{"id": "F", "frequency": 2, "unit": "per year"}, {"id": "A", "probability": [0.1, 0.2, 0.3]}],
+    "event_trees": [
+        {
+            "id": "T",
+            "threats": [{"id": "H", "initiator": "F"}],
+            "limits": {"tolerable": 1},
+            "outcomes": [
+                {"id": "S", "path": ["A"], "severity": "big", "loss": [1, 2, 3], "loss_unit": "EUR"},
+                {"id": "U", "path": ["not A"], "loss": 2, "loss_unit": "EUR"},
+            ],
+        }
+    ],
+    "risk_matrix": {
+        "unit": "per year",
+        "severities": [{"id": "small"}, {"id": "big"}],
+        "likelihoods": [{"id": "rare", "from": 0}, {"id": "often", "from": 0.1}],
+        "verdicts": {"rare": ["acceptable", "tolerable"], "often": ["tolerable", "intolerable"]},
+    },
+}
+DOCUMENTS = [CUSTOM, JUDGED, *(parse(text.decode()).document for text in TEXTS)]
 ODD_WORDS = ["", " ", "\x00", "\ud800", "not ", "1/0", "abstain", "E1", "pairwise", "given", "subsea", "[key]"]
 ODD_NUMBERS = [0, 1, -1, 1e100, 5e-324, 10**400, float("nan"), float("inf"), True, None]
 ODD_VALUES = [*ODD_WORDS, *ODD_NUMBERS, [], {}, [[]], [None], {"id": None}, {"between": [1, {}]}, {1: {None: 2}}]
