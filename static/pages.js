@@ -1,12 +1,14 @@
 // Small conveniences for all pages. Every page works without them.
 "use strict";
 
-// data-shown-when="name=a|b" shows an element while its form's field has one of those values.
+// data-shown-when="name=a|b" shows an element while its form's field has one of those values. & joins two.
 function showChosenParts() {
   for (const part of document.querySelectorAll("[data-shown-when]")) {
-    const [name, values] = part.dataset.shownWhen.split("=");
-    const chosen = part.closest("form").elements[name].value;
-    part.hidden = !values.split("|").includes(chosen) && !part.querySelector(".faulty");
+    const holds = (condition) => {
+      const [name, values] = condition.split("=");
+      return values.split("|").includes(part.closest("form").elements[name].value);
+    };
+    part.hidden = !part.dataset.shownWhen.split("&").every(holds) && !part.querySelector(".faulty");
   }
 }
 

@@ -29,6 +29,11 @@ def elements(document: Document) -> Iterator[tuple[str, Document]]:
                 yield from ((part, inner) for part in ("threats", "outcomes") for inner in element.get(part, ()))
 
 
+def copy_of(document: Document) -> Document:
+    copy: Document = json.loads(json.dumps(document))
+    return copy
+
+
 def new_key() -> str:
     return uuid.uuid4().hex
 

@@ -9,7 +9,7 @@ from elicitation import panels, questions
 from engine.study.schema import Study as StudyFile
 from studies import documents
 from studies.documents import Document
-from studies.models import Revision, Study
+from studies.models import Revision, Role, Study
 
 UNTITLED = "Untitled study"
 
@@ -22,6 +22,14 @@ class EditConflict(Exception):
         )
 
 
+def empty_study(by: User) -> Study:
+    """A study with its lead and no revision yet. Call this in the transaction that gives it one."""
+    study = Study.objects.create(panel=panels.create_panel())
+    study.memberships.create(user=by, role=Role.LEAD)
+    audit.record(study.pk, by, "study-created")
+    return study
+
+
 def current_document(study: Study) -> Document:
     document: Document = json.loads(study.revision.document) if study.revision_number else {}
     return document
@@ -31,7 +39,15 @@ def current_model(study: Study) -> StudyFile:
     return documents.read_model(study.revision.document)[0]
 
 
-def edit(study: Study, change: Callable[[Document], Document], by: User, summary: str, *, based_on: int | None) -> None:
+def edit(
+    study: Study,
+    change: Callable[[Document], Document],
+    by: User,
+    summary: str,
+    *,
+    based_on: int | None,
+    undoes: int | None = None,
+) -> None:
     """Save what `change` makes of the current document. Raises EditConflict if that is not the one it is based on."""
     with panels.locked(study.pk) as panel:
         study.refresh_from_db(fields=["revision_number"])
@@ -41,7 +57,7 @@ def edit(study: Study, change: Callable[[Document], Document], by: User, summary
         document = change(current_document(study))
         text = json.dumps(document, ensure_ascii=False)
         study.revision_number += 1
-        study.revisions.create(number=study.revision_number, document=text, summary=summary, author=by)
+        study.revisions.create(number=study.revision_number, document=text, summary=summary, author=by, undoes=undoes)
         study.save(update_fields=["revision_number"])
         audit.record(study.pk, by, "revision-saved", revision=study.revision_number)
         _update_panel(study, document, documents.read_model(text)[0])

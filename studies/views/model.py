@@ -1,55 +1,69 @@
+"""The editor: the diagram, the table, and the side panel with one form."""
+
 from uuid import UUID
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.views.decorators.http import require_safe
+from django.urls import reverse
 
 from accounts.users import signed_in
+from elicitation.questions import current_questions
+from elicitation.rewording import notes_on_changed_questions
+from elicitation.standing import standings
 from elicitation.views import page_with_form
-from engine.study.problems import StudyError
-from engine.study.writing import as_yaml
-from studies import files, revisions
+from engine.study.ratings import ABSTAIN
+from studies import documents
 from studies.access import get_study
-from studies.dashboard.outline import outline
-from studies.dashboard.wording import value_source
-from studies.forms.uploading import StudyFileForm
-from studies.models import Role
-from studies.views.pages import download, study_page
+from studies.editing import history
+from studies.editing.listing import element_table
+from studies.editing.needs import needs_of
+from studies.forms.elements.choosing import form_for
+from studies.models import Revision, Study
+from studies.views.pages import posted, role_for, study_page
 
-
-@login_required
-@require_safe
-def model(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id)
-    file = revisions.current_model(study)
-    page = Paginator(file.events, 200).get_page(request.GET.get("page"))
-    events = [(event, value_source(event, file.time_unit)) for event in page]
-    return study_page(request, study, "model", file=file, page=page, events=events, outline=outline(file, {}))
-
-
-@login_required
-@require_safe
-def download_file(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id)
-    return download(as_yaml(files.current_file(study)), "application/yaml; charset=utf-8", study, ".yaml")
+_MOST_NEEDS = 8
 
 
 @login_required
 @page_with_form
-def replace_file(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD)
-    form = StudyFileForm(request.POST, request.FILES) if request.method == "POST" else StudyFileForm()
-    if file := form.study_file():
-        try:
-            notes = files.replace_file(study, file, signed_in(request), f"Uploaded {form.file_name}")
-        except StudyError as error:
-            form.problems = error.problems
-        else:
-            messages.success(request, f"{form.file_name} is saved as revision {study.revision_number}.")
-            for note in notes:
+def model(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id, role=role_for(request))
+    user, selected = signed_in(request), request.GET.get("id", "")
+    form = form_for(request.GET, posted(request), _revision_seen(request, study))
+    if form and form.is_bound:
+        asked = current_questions(study.panel)
+        if form.save(user):
+            messages.success(request, f"Saved as revision {study.revision_number}.")
+            for note in notes_on_changed_questions(study.panel, asked):
                 messages.warning(request, note)
-            return redirect("studies:model", study.pk)
-    return study_page(request, study, "replace", form=form)
+            return redirect(reverse("studies:model", args=[study.pk], query=form.afterwards, fragment="editor"))
+    elif selected and not form:
+        messages.warning(request, f"The model has no “{selected}” to edit. It may have been renamed or deleted.")
+    file, problems = documents.read_model(study.revision.document)
+    return study_page(
+        request,
+        study,
+        "model",
+        file=file,
+        selected=selected,
+        form=form,
+        needs=needs_of(file, problems[:_MOST_NEEDS]),
+        need_count=len(problems),
+        unrated_count=_unrated_count(study),
+        to_undo=history.next_to_undo(study, user),
+        **element_table(file, request.GET.get("q", ""), request.GET.get("page"), selected),
+    )
+
+
+def _revision_seen(request: HttpRequest, study: Study) -> Revision:
+    number = request.POST.get("based_on", "")
+    is_number = number.isascii() and number.isdecimal() and len(number) < 9
+    return (study.revisions.filter(number=number).first() if is_number else None) or study.revision
+
+
+def _unrated_count(study: Study) -> int:
+    questions = current_questions(study.panel)
+    counted = (own.ratings for own in standings(study.panel, questions) if own.counts)
+    return len(questions) - len({key for ratings in counted for key, one in ratings.items() if one.answer != ABSTAIN})

@@ -1,17 +1,21 @@
 """Starting a study."""
 
 from django.contrib.auth.decorators import login_required
+from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from accounts.models import User
 from elicitation.views import page_with_form
 from engine.study.problems import StudyError
 from engine.study.schema import Study as StudyFile
-from studies import files
+from studies import files, revisions
 from studies.access import get_creator
+from studies.editing.blanks import BLANKS, blank_document
 from studies.examples import SUMMARIES, example
+from studies.forms.starting import BlankStudyForm
 from studies.forms.uploading import StudyFileForm
 from studies.runs import queueing
 
@@ -20,11 +24,23 @@ from studies.runs import queueing
 @page_with_form
 def new_study(request: HttpRequest) -> HttpResponse:
     user = get_creator(request.user)
-    form = StudyFileForm(request.POST, request.FILES) if request.method == "POST" else StudyFileForm()
+    blank = BlankStudyForm(request.POST if "kind" in request.POST else None)
+    if blank.is_valid():
+        return _start_blank(blank.cleaned_data["kind"], blank.cleaned_data["title"], user)
+    is_upload = request.method == "POST" and not blank.is_bound
+    form = StudyFileForm(request.POST, request.FILES) if is_upload else StudyFileForm()
     if file := form.study_file():
         return _create(file, user, f"Uploaded {form.file_name}")
     examples = [{"name": name, "file": example(name), "summary": summary} for name, summary in SUMMARIES.items()]
-    return render(request, "studies/new.html", {"form": form, "examples": examples})
+    return render(request, "studies/new.html", {"form": form, "examples": examples, "blank": blank, "blanks": BLANKS})
+
+
+def _start_blank(kind: str, title: str, user: User) -> HttpResponse:
+    with transaction.atomic():
+        study = revisions.empty_study(user)
+        summary = f"Started a blank {BLANKS[kind].name.lower()}"
+        revisions.edit(study, lambda _: blank_document(kind, title), user, summary, based_on=None)
+    return redirect(reverse("studies:model", args=[study.pk], query={"id": BLANKS[kind].first}))
 
 
 @login_required

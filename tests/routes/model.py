@@ -3,7 +3,11 @@ from tests.routes.who import LEADS, MEMBERS, USERS
 ROUTES = {
     "studies:new": {"GET": USERS, "POST": USERS},
     "studies:copy-example": {"POST": USERS},
-    "studies:model": {"GET": MEMBERS},
+    "studies:model": {"GET": MEMBERS, "POST": LEADS},
+    "studies:history": {"GET": MEMBERS},
+    "studies:revision": {"GET": MEMBERS},
+    "studies:undo": {"POST": LEADS},
+    "studies:restore": {"POST": LEADS},
     "studies:download": {"GET": MEMBERS},
     "studies:replace": {"GET": LEADS, "POST": LEADS},
 }

@@ -1,0 +1,10 @@
+// Selecting another element loads another page, so ask before that drops what was typed.
+"use strict";
+
+const editedForm = document.querySelector("[data-guard-changes]");
+if (editedForm) {
+  editedForm.addEventListener("input", () => editedForm.toggleAttribute("data-changed", true));
+  editedForm.addEventListener("submit", () => editedForm.removeAttribute("data-changed"));
+  window.addEventListener("beforeunload", (event) => editedForm.hasAttribute("data-changed") && event.preventDefault());
+  editedForm.querySelector(".faulty :is(input, select, textarea), [autofocus]")?.focus();
+}

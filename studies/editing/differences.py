@@ -1,0 +1,68 @@
+"""What changed from one document to another, for people to read."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from engine.study.problems import shown
+from studies.documents import SECTIONS, Document, elements
+from studies.editing.elements import KINDS, name_of
+from studies.editing.merging import by_keys
+
+_LONGEST_VALUE = 600
+
+
+@dataclass(frozen=True)
+class Difference:
+    subject: str
+    verb: str
+    fields: list[tuple[str, str, str]]  # the field, before and after
+
+
+def differences(before: Document, after: Document) -> list[Difference]:
+    found = [
+        Difference(subject, "Changed", fields)
+        for subject, old, new in (
+            ("the study", _particulars(before), _particulars(after)),
+            ("the method", before.get("method", {}), after.get("method", {})),
+        )
+        if (fields := _fields(old, new, old, new))
+    ]
+    old_ones, new_ones = _own_fields(before), _own_fields(after)
+    # Compared by key, so that a new id shows once and not in everything that refers to it.
+    old_keyed, new_keyed = _own_fields(by_keys(before)), _own_fields(by_keys(after))
+    for place in new_ones | old_ones:
+        old, new = old_ones.get(place, {}), new_ones.get(place, {})
+        if fields := _fields(old_keyed.get(place, {}), new_keyed.get(place, {}), old, new):
+            verb = "Changed" if old and new else "Added" if new else "Deleted"
+            found.append(Difference(f"the {KINDS[place[0]]} “{name_of(new or old)}”", verb, fields))
+    return found
+
+
+def _particulars(document: Document) -> Document:
+    return {key: value for key, value in document.items() if key not in (*SECTIONS, "method")}
+
+
+def _own_fields(document: Document) -> dict[tuple[str, str], Document]:
+    apart = {"event_trees": ("key", "threats", "outcomes")}
+    return {
+        (section, element["key"]): {k: v for k, v in element.items() if k not in apart.get(section, ("key",))}
+        for section, element in elements(document)
+    }
+
+
+def _fields(old: Document, new: Document, old_shown: Document, new_shown: Document) -> list[tuple[str, str, str]]:
+    return [
+        (key.replace("_", " "), _text(key, old_shown.get(key)), _text(key, new_shown.get(key)))
+        for key in new | old
+        if old.get(key) != new.get(key)
+    ]
+
+
+def _text(key: str, value: Any) -> str:
+    if value is None:
+        return ""
+    if key == "ratings":
+        return "by the panel"
+    if isinstance(value, list):
+        return ", ".join(shown(item, _LONGEST_VALUE) for item in value) or "none"
+    return value if isinstance(value, str) else shown(value, _LONGEST_VALUE)

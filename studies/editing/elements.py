@@ -1,0 +1,73 @@
+"""Finding, naming and placing a document's elements."""
+
+from collections.abc import Container
+from dataclasses import dataclass
+from itertools import count
+
+from django.utils.text import slugify
+
+from studies.documents import Document, elements
+
+KINDS = {
+    "events": "event",
+    "gates": "gate",
+    "event_trees": "event tree",
+    "threats": "threat",
+    "outcomes": "outcome",
+    "groups": "group",
+}
+_LONGEST_MADE_ID = 24
+
+
+@dataclass(frozen=True)
+class Found:
+    section: str
+    element: Document
+
+    @property
+    def kind(self) -> str:
+        return KINDS[self.section]
+
+    @property
+    def id(self) -> str:
+        return str(self.element["id"])
+
+    @property
+    def name(self) -> str:
+        return name_of(self.element)
+
+
+def name_of(element: Document) -> str:
+    return str(element.get("label") or element["id"])
+
+
+def by_id(document: Document) -> dict[str, Found]:
+    return {element["id"]: Found(section, element) for section, element in elements(document)}
+
+
+def holder_of(document: Document, found: Found) -> Document:
+    """The event tree of a threat or an outcome, and the document of any other element."""
+    trees = document.get("event_trees", ()) if found.section in ("threats", "outcomes") else ()
+    return next((tree for tree in trees if found.element in tree.get(found.section, ())), document)
+
+
+def free_id(taken: Container[str], label: str, stem: str) -> str:
+    """An id made from a label or, without one, from a stem and a number.
+
+    >>> free_id({"PUMP-FAILS"}, "Pump fails!", "G"), free_id({"G1"}, "", "G")
+    ('PUMP-FAILS-2', 'G2')
+    """
+    words = slugify(label, allow_unicode=True).upper()
+    if len(words) > _LONGEST_MADE_ID:
+        words = words[: _LONGEST_MADE_ID + 1].rsplit("-", 1)[0][:_LONGEST_MADE_ID]
+    candidates = (f"{words}-{n}" if words and n > 1 else words or f"{stem}{n}" for n in count(1))
+    return next(name for name in candidates if name not in taken)
+
+
+def put(element: Document, **values: object) -> None:
+    """Set keys, and take out those whose value is nothing."""
+    for key, value in values.items():
+        if value is None or value == "" or value == {}:
+            element.pop(key, None)
+        else:
+            element[key] = value

@@ -1,0 +1,56 @@
+"""The model as a table."""
+
+from typing import Any
+
+from django.core.paginator import Paginator
+
+from engine.study.parts import Element
+from engine.study.problems import listed
+from engine.study.schema import Event, EventTree, Gate, Group, Outcome
+from engine.study.schema import Study as StudyFile
+from engine.study.values import folded, split_literal
+from studies.dashboard.wording import value_source
+
+_ROWS_A_PAGE = 50
+
+
+def element_table(file: StudyFile, search: str, page_number: str | None, selected: str) -> dict[str, Any]:
+    """One page of the elements that match, by default the page with the selected one."""
+    everything = [*file.event_trees, *file.threats, *file.outcomes, *file.groups, *file.gates, *file.events]
+    words = folded(search)
+    matches = [one for one in everything if words in folded(f"{one.name} {one.id}")] if words else everything
+    position = next((index for index, one in enumerate(matches) if one.id == selected), 0)
+    page = Paginator(matches, _ROWS_A_PAGE).get_page(page_number or 1 + position // _ROWS_A_PAGE)
+    steps = [step for one in everything for step in (*getattr(one, "inputs", ()), *getattr(one, "path", ()))]
+    used = {split_literal(step)[0] for step in steps} | {getattr(one, "initiator", None) for one in everything}
+    rows = [
+        {"element": one, "is_unused": isinstance(one, Event) and one.id not in used, **_described(one, file)}
+        for one in page
+    ]
+    return {"page": page, "rows": rows, "search": search}
+
+
+def _described(element: Element, file: StudyFile) -> dict[str, str]:
+    def names(steps: tuple[str, ...], joiner: str = "and") -> str:
+        known = ((file.elements.get(name), name, negated) for name, negated in map(split_literal, steps))
+        return listed(
+            (f"{'not ' if no else ''}“{one.name if one else name}”" for one, name, no in known), joiner, most=4
+        )
+
+    match element:
+        case Event():
+            return {"kind": "Event", "detail": value_source(element, file.time_unit)}
+        case Gate():
+            kind = f"{element.k} of {len(element.inputs)}" if element.k else element.type.upper()
+            return {"kind": f"{kind} gate", "detail": names(element.inputs, "or" if element.type == "or" else "and")}
+        case EventTree():
+            start = (element.initiator,) if element.initiator else tuple(one.id for one in element.threats or ())
+            return {"kind": "Event tree", "detail": (start and f"From {names(start, 'or')}") or ""}
+        case Group():
+            return {"kind": "Group", "detail": names(element.outcomes, "or")}
+        case Outcome():
+            return {"kind": "Outcome", "detail": names(element.path)}
+    return {
+        "kind": "Threat",
+        "detail": names(tuple(filter(None, (getattr(element, "initiator", ""), *getattr(element, "path", ()))))),
+    }

@@ -1,0 +1,110 @@
+"""Carrying a change over to a document that others have changed since. Two leads' edits and undo both rest on this."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from studies.documents import Document, copy_of, elements
+from studies.editing import references
+from studies.editing.elements import free_id, name_of
+
+_ABSENT: Any = object()
+# Lists in which one lead's addition does not touch another's.
+_SETS = ("inputs", "outcomes", "focus")
+
+
+@dataclass
+class Merge:
+    document: Document = field(default_factory=dict)
+    # What both sides changed, in words. The document has `mine` there.
+    clashes: list[str] = field(default_factory=list)
+
+
+def by_keys(document: Document) -> Document:
+    """A copy that refers to elements by key, so that a new id is one change and not many."""
+    copy = copy_of(document)
+    references.rename(copy, {element["id"]: element["key"] for _, element in elements(copy)})
+    return copy
+
+
+def merge(base: Document, mine: Document, theirs: Document) -> Merge:
+    """`theirs`, with the changes that lead from `base` to `mine`."""
+    result = Merge()
+    result.document = _merge(by_keys(base), by_keys(mine), by_keys(theirs), "the study", "", result.clashes)
+    kept = [element for _, element in elements(result.document)]
+    _make_ids_unique(kept, {element["id"]: element["key"] for _, element in elements(theirs)})
+    ids = {element["key"]: element["id"] for element in kept}
+    former = {element["key"]: element for side in (base, mine, theirs) for _, element in elements(side)}
+
+    def id_of(owner: Document, key: str) -> str | None:
+        if key in former and key not in ids:
+            result.clashes.append(f"“{name_of(former[key])}”, which one deletes and the other uses")
+            return None
+        return str(ids.get(key, key))
+
+    references.rewrite(result.document, id_of)
+    return result
+
+
+def _make_ids_unique(kept: list[Document], holders: dict[str, str]) -> None:
+    """Where both gave out the same id, the element that was saved first keeps it."""
+    taken = {element["id"] for element in kept}
+    rightful = {element["id"] for element in kept if holders.get(element["id"]) == element["key"]}
+    for element in kept:
+        if element["id"] in rightful and holders[element["id"]] != element["key"]:
+            element["id"] = free_id(taken, "", f"{element['id']}-")
+            taken.add(element["id"])
+
+
+def _merge(base: Any, mine: Any, theirs: Any, owner: str, key: str, clashes: list[str]) -> Any:
+    if mine in (base, theirs):
+        return theirs
+    if theirs == base:
+        return mine
+    sides = (base, mine, theirs)
+    if all(isinstance(side, dict) for side in sides):
+        owner = f"“{name_of(theirs)}”" if "key" in theirs else owner
+        merged = {
+            inner: _merge(*(side.get(inner, _ABSENT) for side in sides), owner, inner, clashes)
+            for inner in theirs | mine
+        }
+        return {inner: value for inner, value in merged.items() if value is not _ABSENT}
+    lists = [[] if side is _ABSENT else side for side in sides]
+    if all(isinstance(side, list) and all(_is_element(item) for item in side) for side in lists):
+        return _merge_elements(*lists, clashes=clashes)
+    if key in _SETS:
+        before, my_own = set(lists[0]), set(lists[1])
+        return _in_order([step for step in lists[2] if step in my_own or step not in before], lists[1], before)
+    element = next((side for side in sides if _is_element(side)), None)
+    clashes.append(f"“{name_of(element)}”" if element else _clash(owner, key, theirs))
+    return mine
+
+
+def _clash(owner: str, key: str, theirs: Any) -> str:
+    now = f" (now {theirs})" if isinstance(theirs, str | int | float) and key != "initiator" else ""
+    return f"the {key.replace('_', ' ')} of {owner}{now}"
+
+
+def _is_element(value: Any) -> bool:
+    return isinstance(value, dict) and "key" in value
+
+
+def _merge_elements(*lists: list[Document], clashes: list[str]) -> list[Document]:
+    base, mine, theirs = ({element["key"]: element for element in side} for side in lists)
+    merged = (
+        _merge(*(side.get(key, _ABSENT) for side in (base, mine, theirs)), "", "", clashes)
+        for key in _in_order(list(theirs), list(mine), set())
+    )
+    return [element for element in merged if element is not _ABSENT]
+
+
+def _in_order(theirs: list[str], mine: list[str], not_new: set[str]) -> list[str]:
+    """Their items, with each new one of mine after the item that it follows in my list."""
+    known = set(theirs)
+    followers: dict[str | None, list[str]] = {}
+    last = None
+    for item in mine:
+        if item in known:
+            last = item
+        elif item not in not_new:
+            followers.setdefault(last, []).append(item)
+    return followers.get(None, []) + [one for item in theirs for one in (item, *followers.get(item, ()))]

@@ -1,0 +1,55 @@
+"""What a draft still lacks, and which of the engine's problems are no mere gaps."""
+
+from collections import Counter
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+
+from engine.study.problems import Problem
+from engine.study.schema import Study as StudyFile
+
+_FAULTS = {"cycle", "id-twice", "input-twice", "wrong-kind", "frequency-as-input", "overlapping-paths", "too-large"}
+# The engine's hints are for the author of a file.
+_IN_THE_EDITOR = {
+    ("no-value", ""): "has no value yet.",
+    ("no-inputs", "inputs"): "has no inputs yet.",
+    ("missing-key", "initiator"): "has nothing to start it yet.",
+}
+
+
+@dataclass(frozen=True)
+class Need:
+    text: str
+    element_id: str
+    is_about_method: bool
+
+
+def place_of(problem: Problem, ids: Container[str]) -> tuple[str, str]:
+    """The id of a problem's element, if it has one, and the key. An id may itself hold full stops."""
+    steps = problem.where.split(".")[1:]
+    for length in range(len(steps), 0, -1):
+        if (name := ".".join(steps[:length])) in ids:
+            return name, "".join(steps[length : length + 1])
+    return "", ""
+
+
+def is_fault(problem: Problem) -> bool:
+    """Whether no further step of building could mend this. A voting gate may lack inputs for a while."""
+    if problem.code == "conflict":
+        return problem.where.startswith("events.") or ".limits" in problem.where
+    return problem.code in _FAULTS or (problem.code == "invalid-value" and not problem.where.endswith(".k"))
+
+
+def new_faults(before: Sequence[Problem], after: Sequence[Problem]) -> list[Problem]:
+    # By their number, since a new id changes the place of an old one.
+    more = Counter(p.code for p in after if is_fault(p)) - Counter(p.code for p in before if is_fault(p))
+    return [problem for problem in after if is_fault(problem) and problem.code in more and problem not in before]
+
+
+def needs_of(file: StudyFile, problems: Sequence[Problem]) -> list[Need]:
+    needs = []
+    for problem in problems:
+        name, key = place_of(problem, file.elements)
+        ending = name and _IN_THE_EDITOR.get((problem.code, key))
+        text = f"“{file.elements[name].name}” {ending}" if ending else problem.message
+        needs.append(Need(text, name, problem.where.startswith(("method", "scale", "risk_matrix"))))
+    return needs

@@ -1,0 +1,51 @@
+"""Deleting an element, and saying beforehand what goes with it."""
+
+from engine.study.problems import listed
+from studies.documents import Document
+from studies.editing import barriers, references
+from studies.editing.elements import Found, by_id, holder_of, name_of
+
+
+def _with_parts(found: Found) -> list[Document]:
+    tree = found.element if found.section == "event_trees" else {}
+    return [found.element, *tree.get("threats", ()), *tree.get("outcomes", ())]
+
+
+def _trees_that_ask(document: Document, name: str) -> list[tuple[Document, list[str]]]:
+    orders = ((tree, barriers.barriers_of(tree)) for tree in document.get("event_trees", ()))
+    return [(tree, order) for tree, order in orders if name in order]
+
+
+def remove(document: Document, found: Found) -> None:
+    for tree, order in _trees_that_ask(document, found.id):
+        barriers.ask_on(document, tree, found.id, order, chosen=(), seed=tree["key"])
+    gone = {element["id"] for element in _with_parts(found)}
+    holder_of(document, found)[found.section].remove(found.element)
+    references.rewrite(document, lambda _, name: None if name in gone else name)
+
+
+def consequences(document: Document, found: Found) -> list[str]:
+    users, known, parts = references.users(document), by_id(document), _with_parts(found)
+    own_ids = {part["id"] for part in parts}
+    said = [f"Its threats and outcomes go too: {_names(parts[1:])}."] if parts[1:] else []
+    for part in parts:
+        for user in (known[user["id"]] for user in users[part["id"]] if user["id"] not in own_ids):
+            if user.element.get("initiator") == part["id"]:
+                said.append(f"The {user.kind} “{user.name}” is left with nothing to start it.")
+            elif user.section != "outcomes":
+                said.append(f"The {user.kind} “{user.name}” loses “{name_of(part)}”.")
+    for tree, order in _trees_that_ask(document, found.id):
+        lost = [outcome for branch in barriers.branches_at(tree, found.id, order) for outcome in branch.lost_without]
+        ending = f", and with it the outcomes {_names(lost)}" if lost else ""
+        said.append(f"The event tree “{name_of(tree)}” loses this barrier{ending}.")
+    if found.section == "outcomes":
+        said.append("Its branch is left out, so the tree's outcomes no longer add up to the whole.")
+    if found.element.get("inputs"):
+        said.append("Its inputs stay in the study.")
+    if "ratings" in found.element:
+        said.append("Its ratings stop counting. They are kept, and return if you undo this.")
+    return said
+
+
+def _names(elements: list[Document]) -> str:
+    return listed((f"“{name_of(element)}”" for element in elements), most=10)

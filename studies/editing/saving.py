@@ -1,0 +1,62 @@
+"""Saving an edit on top of whatever others have saved since the lead's page was drawn."""
+
+import json
+
+from accounts.models import User
+from elicitation import panels
+from engine.study.problems import Problem, listed
+from engine.study.schema import Study as StudyFile
+from studies import documents, revisions
+from studies.documents import Document
+from studies.editing.merging import merge
+from studies.editing.needs import new_faults
+from studies.models import Study
+
+
+class Clash(Exception):
+    """Both this edit and one saved in the meantime change the same thing."""
+
+    def __init__(self, latest: int, authors: list[str], places: list[str]) -> None:
+        super().__init__(f"{listed(authors)} also changed {listed(dict.fromkeys(places), most=5)}.")
+        self.latest = latest
+
+
+def examined(document: Document) -> tuple[StudyFile, list[Problem]]:
+    # The same text as a revision's, so that saving and drawing the page find the reading in the cache.
+    return documents.read_model(json.dumps(document, ensure_ascii=False))
+
+
+def save(
+    study: Study,
+    based_on: int,
+    mine: Document,
+    by: User,
+    summary: str,
+    *,
+    overruling: int | None = None,
+    undoes: int | None = None,
+) -> bool:
+    """Save the changes that lead from a revision to `mine`, and say whether there were any.
+
+    Raises Clash unless the lead has been told of the revision that is now the latest, and is `overruling` it.
+    """
+    with panels.locked(study.pk):
+        study.refresh_from_db(fields=["revision_number"])
+        current = revisions.current_document(study)
+        if based_on != study.revision_number:
+            merged = merge(json.loads(study.revisions.get(number=based_on).document), mine, current)
+            clashes = merged.clashes or _faults_of_both(mine, current, merged.document)
+            if clashes and overruling != study.revision_number:
+                authors = study.revisions.filter(number__gt=based_on).values_list("author__email", flat=True)
+                raise Clash(study.revision_number, sorted(set(authors)), clashes)
+            mine = merged.document
+        if mine == current:
+            return False
+        revisions.edit(study, lambda _: mine, by, summary, based_on=None, undoes=undoes)
+    return True
+
+
+def _faults_of_both(mine: Document, theirs: Document, merged: Document) -> list[str]:
+    """Two edits may each be sound and still make a cycle, say."""
+    faults = new_faults([*examined(mine)[1], *examined(theirs)[1]], examined(merged)[1])
+    return [f"the model, and together the changes make a fault: {fault.message.rstrip('.')}" for fault in faults[:1]]

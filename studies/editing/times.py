@@ -1,0 +1,36 @@
+"""Rates and times in the unit that a lead types, and in the one unit that the study keeps."""
+
+# A year is 365 days, as in reliability data, and a month is a twelfth of it.
+HOURS = {"hour": 1, "day": 24, "month": 730, "year": 8760}
+_OTHER_NAMES = {"h": "hour", "hr": "hour", "d": "day", "y": "year", "yr": "year", "a": "year"}
+
+
+def sizes(time_unit: str) -> dict[str, float]:
+    """Each unit on offer, in the study's own. A unit that we do not know cannot be converted to.
+
+    >>> sizes("Days")["year"], sizes("cycle")
+    (365.0, {'cycle': 1.0})
+    """
+    name = time_unit.lower().removesuffix("s")
+    own = HOURS.get(_OTHER_NAMES.get(name, name))
+    return {unit: hours / own for unit, hours in HOURS.items()} if own else {time_unit: 1.0}
+
+
+def to_study(amount: float, size: float, *, is_rate: bool) -> float:
+    return amount / size if is_rate else amount * size
+
+
+def as_typed(value: float, time_unit: str, *, is_rate: bool) -> tuple[str, str]:
+    """The amount and the unit that need the fewest digits, which are most likely those that were typed.
+
+    >>> as_typed(8760, "hour", is_rate=False), as_typed(0.02 / 8760, "hour", is_rate=True)
+    (('1', 'year'), ('0.02', 'year'))
+    """
+    units = sizes(time_unit)
+    amounts = {unit: to_study(value, size, is_rate=not is_rate) for unit, size in units.items()}
+
+    def digits(unit: str) -> tuple[int, bool]:
+        return len(f"{amounts[unit]:.11e}".split("e")[0].rstrip("0")), units[unit] != 1
+
+    unit = min(amounts, key=digits)
+    return f"{amounts[unit]:.12g}", unit

@@ -1,0 +1,10 @@
+"""The editor's side panel: one form for each kind of element."""
+
+from studies.forms.elements.base import ElementForm
+from studies.forms.elements.event import EventForm
+from studies.forms.elements.logic import GateForm, ThreatForm, TreeForm
+from studies.forms.elements.results import GroupForm, OutcomeForm
+
+FORMS: dict[str, type[ElementForm]] = {
+    form.section: form for form in (EventForm, GateForm, TreeForm, ThreatForm, OutcomeForm, GroupForm)
+}

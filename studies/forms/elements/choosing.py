@@ -1,0 +1,48 @@
+"""Which form the Model page's query asks for."""
+
+import json
+from collections.abc import Mapping
+
+from django.http import QueryDict
+
+from studies.editing import barriers
+from studies.editing.elements import by_id
+from studies.forms.elements import FORMS
+from studies.forms.elements.barrier import BarrierForm
+from studies.forms.elements.deletion import DeletionForm
+from studies.forms.elements.drafting import DraftForm
+from studies.models import Revision
+
+# The section of the element that will use a new one, and in which of its keys, with what may be made for it.
+_MAY_ADD = {
+    ("", ""): ("events", "gates", "event_trees", "groups"),
+    ("gates", "inputs"): ("events", "gates"),
+    ("threats", "path"): ("events", "gates"),
+    ("threats", "initiator"): ("events",),
+    ("event_trees", "initiator"): ("events", "gates"),
+    ("event_trees", ""): ("threats",),
+}
+
+
+def form_for(query: Mapping[str, str], data: QueryDict | None, revision: Revision) -> DraftForm | None:
+    name, new, role = query.get("id", ""), query.get("new", ""), query.get("as", "")
+    if not name and not new:
+        return None
+    document = json.loads(revision.document)
+    found = by_id(document).get(name)
+    if name and not found:
+        return None
+    section = found.section if found else ""
+    if found and section == "event_trees":
+        if new == "barrier" or query.get("barrier") in barriers.barriers_of(found.element):
+            return BarrierForm(data, revision, document, name, "" if new else query["barrier"])
+        if new and ("threats" in found.element) != (new == "threats"):
+            return None
+    if new:
+        may_add = new in _MAY_ADD.get((section, role), ())
+        return FORMS[new](data, revision, document, "", under=name, role=role) if may_add else None
+    return (
+        DeletionForm(data, revision, document, name)
+        if "delete" in query
+        else FORMS[section](data, revision, document, name)
+    )

@@ -1,0 +1,92 @@
+"""What every form of the editor does: change the revision that the lead saw, check it, and save it among others'."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+
+from accounts.models import User
+from engine.notation import read_quantity
+from engine.study.problems import Problem
+from engine.study.schema import Study as StudyFile
+from studies import documents
+from studies.documents import Document
+from studies.editing import saving
+from studies.editing.elements import by_id
+from studies.editing.needs import new_faults
+from studies.models import Revision
+
+
+class DraftForm(forms.Form):
+    template = "form"
+    # Rows of fields, each with when it is shown: "", or "field=value|value". A name that is no field is a template.
+    layout: tuple[tuple[str, str], ...] = ()
+
+    based_on = forms.IntegerField(widget=forms.HiddenInput)
+    overruling = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    # Drawn with the form, so that sending it twice adds one element and not two.
+    new_key = forms.RegexField(r"\A[0-9a-f]{32}\Z", widget=forms.HiddenInput)
+
+    def __init__(self, data: QueryDict | None, revision: Revision, document: Document) -> None:
+        """`document` is the revision's own, for this form to change."""
+        super().__init__(data, initial={"based_on": revision.number, "new_key": documents.new_key()})
+        self.revision, self.document, self.known = revision, document, by_id(document)
+        self.model, self.problems = documents.read_model(revision.document)
+        # The query that the Model page opens with after saving.
+        self.afterwards: dict[str, str] = {}
+
+    @property
+    def title(self) -> str:
+        raise NotImplementedError
+
+    def apply(self) -> str:
+        """Change `self.document` and say how, or add errors."""
+        raise NotImplementedError
+
+    def field_for(self, problem: Problem) -> str | None:
+        return None
+
+    def check(self, changed: StudyFile) -> None:
+        """Add errors that only the changed model can show."""
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        for when, names in self.layout:
+            fields = [self[name] for name in names.split() if name in self.fields]
+            yield {"when": when, "fields": fields, "part": f"studies/editor/{names}" if names.endswith(".html") else ""}
+
+    def read(self, name: str, *, required: bool = True) -> float | None:
+        text = self.cleaned_data.get(name, "")
+        try:
+            if text or required:
+                return read_quantity(text)
+        except ValueError as error:
+            self.add_error(name, str(error) if text else "Give a number.")
+        return None
+
+    def save(self, by: User) -> bool:
+        if not self.is_valid():
+            return False
+        # On a copy, so that a refused form is drawn again from the model as it is.
+        shown, self.document = self.document, documents.copy_of(self.document)
+        self.known = by_id(self.document)
+        summary = self.apply()
+        changed, self.document, self.known = self.document, shown, by_id(shown)
+        if not self.errors:
+            model, problems = saving.examined(changed)
+            for fault in new_faults(self.problems, problems):
+                self.add_error(self.field_for(fault), fault.message[0].upper() + fault.message[1:])
+            self.check(model)
+        return not self.errors and self._store(changed, by, summary)
+
+    def _store(self, changed: Document, by: User, summary: str) -> bool:
+        overruling = self.cleaned_data["overruling"]
+        try:
+            saving.save(self.revision.study, self.revision.number, changed, by, summary, overruling=overruling)
+        except saving.Clash as clash:
+            advice = "Nothing of yours is saved yet. Save again to put yours in its place; theirs stays in the history."
+            self.add_error(None, f"While you were working, {clash} {advice}")
+            self.data = self.data.copy()  # type: ignore[attr-defined]
+            self.data["overruling"] = clash.latest
+            return False
+        return True

@@ -1,0 +1,169 @@
+from django import forms
+
+from elicitation.models import Rating
+from elicitation.questions import question_for
+from engine.study.problems import Problem
+from engine.study.schema import Event
+from engine.study.schema import Study as StudyFile
+from studies.documents import Document
+from studies.editing import times
+from studies.editing.elements import put
+from studies.forms.elements.base import NAMING, NOTES, ElementForm
+from studies.forms.elements.fields import choice, number_text, prose, typed
+
+_SOURCES = {
+    "": "Not decided yet",
+    "rated": "Experts rate it",
+    "rated-range": "Experts rate it, in a range",
+    "rated-frequency": "Experts rate its frequency",
+    "probability": "A probability",
+    "frequency": "A frequency",
+    "tested": "A failure rate, with proof tests",
+    "mission": "A failure rate, over a mission",
+    "repaired": "A failure rate, with repair",
+}
+_RATED, _RANGED = "value=rated|rated-range|rated-frequency", "value=rated-range|rated-frequency"
+_GIVEN, _RATE = "value=probability|frequency", "value=tested|mission|repaired"
+_TIMED = ("rate", "test_interval", "repair_rate", "mission_time")
+_VALUE_KEYS = ("ratings", "range", "probability", "frequency", "unit", "error_factors", *_TIMED)
+
+
+def _source_of(event: Document) -> str:
+    if "ratings" in event:
+        return "rated-frequency" if "unit" in event else "rated-range" if "range" in event else "rated"
+    if "rate" in event:
+        return "tested" if "test_interval" in event else "repaired" if "repair_rate" in event else "mission"
+    return next((key for key in ("probability", "frequency") if key in event), "")
+
+
+class EventForm(ElementForm):
+    section, stem = "events", "X"
+    fields_of_keys = {
+        "probability": "number",
+        "frequency": "number",
+        "range": "range_high",
+        "error_factors": "upper_factor",
+    }
+    layout = (
+        *NAMING,
+        ("", "value"),
+        (_RATED, "question"),
+        (_RATED, "conditions"),
+        (_RANGED, "range_low range_high"),
+        (_RANGED, "range_hint.html"),
+        (_GIVEN, "number"),
+        ("value=frequency|rated-frequency", "unit"),
+        (_RATE, "rate rate_unit"),
+        ("value=tested", "test_interval test_interval_unit"),
+        ("value=repaired", "repair_rate repair_rate_unit"),
+        ("value=mission|repaired", "mission_time mission_time_unit"),
+        (f"{_GIVEN}|tested|mission|repaired", "spread"),
+        (f"{_GIVEN}|tested|mission|repaired&spread=factors", "lower_factor upper_factor"),
+        (f"{_GIVEN}&spread=shape", "low high"),
+        (f"{_GIVEN}&spread=shape", "likely_to"),
+        ("", "ask_again.html"),
+        *NOTES,
+    )
+
+    value = choice("Its value", _SOURCES)
+    question = prose("Question", "Say over what time and for what equipment.")
+    conditions = prose("Conditions", "What experts should assume.")
+    range_low, range_high = typed("Range from"), typed("Range to")
+    number = typed("Most likely value", "Such as 0.01, 1e-4, 1% or 1 in 100.")
+    unit = typed("Unit", "Frequencies are added up only where their units are the same.", list="frequency-units")
+    rate, repair_rate = typed("Failure rate"), typed("Repair rate")
+    test_interval, mission_time = typed("Test interval"), typed("Mission time")
+    spread = choice("Uncertainty", {"": "None", "factors": "Error factors", "shape": "A lowest and a highest value"})
+    lower_factor, upper_factor = typed("Lower factor (÷)"), typed("Upper factor (×)")
+    low, high = typed("Lowest"), typed("Highest")
+    likely_to = typed("Most likely up to", "Only where a whole stretch is most likely.")
+    ask_again = forms.BooleanField(required=False, label="Set its ratings aside")
+
+    def fill(self, element: Document) -> None:
+        self.initial |= {key: element.get(key) for key in ("question", "conditions")}
+        self.initial |= {"value": _source_of(element), "unit": element.get("unit", "per year")}
+        given = element.get("probability", element.get("frequency"))
+        numbers = {"number": given}
+        if isinstance(given, list):
+            self.initial["spread"] = "shape"
+            numbers = {"low": given[0], "number": given[1], "high": given[-1]}
+            numbers["likely_to"] = given[2] if len(given) == 4 else None
+        elif "error_factors" in element:
+            self.initial["spread"] = "factors"
+            numbers["lower_factor"], numbers["upper_factor"] = element["error_factors"]
+        numbers["range_low"], numbers["range_high"] = element.get("range", (None, None))
+        self.initial |= {key: number_text(value) for key, value in numbers.items()}
+        for key in _TIMED:
+            self._fill_timed(key, element.get(key))
+
+    def _fill_timed(self, key: str, value: float | None) -> None:
+        is_rate, units = key.endswith("rate"), times.sizes(self.model.time_unit)
+        field = choice("Unit", {unit: f"per {unit}" if is_rate else f"{unit.removesuffix('s')}s" for unit in units})
+        field.widget.attrs["aria-label"] = f"Unit of the {key.replace('_', ' ')}"
+        self.fields[f"{key}_unit"] = field
+        amount, unit = times.as_typed(value or 0, self.model.time_unit, is_rate=is_rate)
+        self.initial |= {key: "" if value is None else amount, f"{key}_unit": unit}
+
+    def write(self, element: Document) -> None:
+        source = self.cleaned_data["value"]
+        if source.startswith("rated"):
+            new = self._rated(source)
+        elif source in ("probability", "frequency"):
+            new = {source: self._given(), "error_factors": self._factors()}
+        else:
+            new = self._from_rate(source, element) if source else {}
+        if source.endswith("frequency"):
+            new["unit"] = " ".join(self.cleaned_data["unit"].split())
+            if not new["unit"]:
+                self.add_error("unit", "Give a unit, such as per year.")
+        put(element, **{key: new.get(key) for key in (*_VALUE_KEYS, "question", "conditions") if key != "ratings"})
+        if source.startswith("rated"):
+            element["ratings"] = {}
+        else:
+            element.pop("ratings", None)
+
+    def _rated(self, source: str) -> Document:
+        new: Document = {key: self.cleaned_data[key].replace("\r\n", "\n") for key in ("question", "conditions")}
+        return new | ({} if source == "rated" else {"range": [self.read("range_low"), self.read("range_high")]})
+
+    def _given(self) -> float | list[float | None] | None:
+        if self.cleaned_data["spread"] != "shape":
+            return self.read("number")
+        likely_to = [self.read("likely_to")] if self.cleaned_data["likely_to"] else []
+        return [self.read("low"), self.read("number"), *likely_to, self.read("high")]
+
+    def _factors(self) -> list[float | None] | None:
+        return (
+            [self.read("lower_factor"), self.read("upper_factor")] if self.cleaned_data["spread"] == "factors" else None
+        )
+
+    def _from_rate(self, source: str, element: Document) -> Document:
+        if self.cleaned_data["spread"] == "shape":
+            self.add_error("spread", "A rate takes error factors, or none.")
+        keys = ["rate", {"tested": "test_interval", "mission": "mission_time", "repaired": "repair_rate"}[source]]
+        if source == "repaired" and self.cleaned_data["mission_time"]:
+            keys.append("mission_time")
+        return {key: self._timed(key, element) for key in keys} | {"error_factors": self._factors()}
+
+    def _timed(self, key: str, element: Document) -> float | None:
+        # Converting there and back could move the last digit.
+        if key in element and not {key, f"{key}_unit"} & set(self.changed_data):
+            return float(element[key])
+        amount, size = self.read(key), times.sizes(self.model.time_unit).get(self.cleaned_data[f"{key}_unit"], 1)
+        return None if amount is None else times.to_study(amount, size, is_rate=key.endswith("rate"))
+
+    def field_for(self, problem: Problem) -> str | None:
+        return "value" if problem.code == "frequency-as-input" else super().field_for(problem)
+
+    def check(self, changed: StudyFile) -> None:
+        before, after = self.model.elements.get(self.name), changed.elements.get(self.saved_id)
+        if self.errors or self.cleaned_data["ask_again"] or not isinstance(before, Event) or before.ratings is None:
+            return
+        key = self.known[self.name].element["key"]
+        meaning = question_for(key, before, self.model.terms).meaning
+        is_rated = isinstance(after, Event) and after.ratings is not None
+        if isinstance(after, Event) and is_rated and question_for(key, after, changed.terms).meaning == meaning:
+            return
+        if Rating.objects.filter(seat__panel=self.revision.study_id, question__meaning=meaning).exists():
+            reason = "Its ratings answer the question as it was, so they would stop counting. They are kept"
+            self.add_error("ask_again", f"{reason}, and return if you change it back. Tick this to go on.")
