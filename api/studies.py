@@ -22,15 +22,19 @@ from api.serializers import (
 )
 from elicitation import invitations, mail, seats
 from elicitation.progress import progress_of
+from engine.formats import XLSX_TYPE, read_any
 from engine.study.encoding import refuse_oversized
 from engine.study.problems import Problem, StudyError, listed, shown
-from engine.study.reading import read
 from engine.study.schema import Study as StudyFile
 from studies import files
 from studies.access import get_creator, get_study, studies_of
 from studies.models import Role
 
-_STUDY_FILE = {"application/json": OpenApiTypes.OBJECT, "application/yaml": OpenApiTypes.OBJECT}
+_STUDY_FILE = {
+    "application/json": OpenApiTypes.OBJECT,
+    "application/yaml": OpenApiTypes.OBJECT,
+    XLSX_TYPE: OpenApiTypes.BINARY,
+}
 _IF_MATCH = OpenApiParameter("If-Match", str, OpenApiParameter.HEADER, description="The ETag of the file you fetched.")
 
 
@@ -41,7 +45,7 @@ def _study_file(request: Request) -> StudyFile:
         refuse_oversized(int(length) if length.isdecimal() else 0)
     except StudyError as error:
         raise Refusal(413, error.problems) from None
-    return read(request.body, open_panel=True)
+    return read_any(request.body, open_panel=True)
 
 
 class Studies(GenericAPIView):

@@ -1,16 +1,22 @@
 """Elicitree's Python interface: `analyse(load(path))`. It needs no database and does not import Django."""
 
 from collections.abc import Collection, Mapping
+from os import PathLike
 from typing import Any
 
+from engine.formats import load_any
 from engine.study.problems import StudyError
-from engine.study.reading import load
 from engine.study.schema import Study
 from engine.study.validation import validate
 from engine.version import VERSION
 
 __all__ = ["StudyError", "analyse", "load"]
 __version__ = VERSION
+
+
+def load(path: str | PathLike[str]) -> Study:
+    """The study in a YAML or JSON file, or in an .xlsx workbook. Raises StudyError with all of its problems."""
+    return load_any(path)
 
 
 def analyse(study: Study | Mapping[str, Any], skip: Collection[str] = ()) -> dict[str, Any]:

@@ -50,6 +50,10 @@ def _parser() -> argparse.ArgumentParser:
     analyse.add_argument("files", nargs="+", metavar="FILE")
     analyse.add_argument("--json", action="store_true", help="print one line of JSON a file")
     analyse.add_argument("--skip", type=_parts, default=[], action="extend", help=f"any of {','.join(_PARTS)}")
+
+    convert = command("convert", "write a study file in another format, without a database")
+    convert.add_argument("source", metavar="IN", help="a study in YAML, JSON or a workbook")
+    convert.add_argument("target", metavar="OUT", help="its extension chooses the format, such as .yaml or .xlsx")
     return parser
 
 

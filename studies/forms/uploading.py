@@ -1,17 +1,17 @@
 from django import forms
 
+from engine.formats import read_any
 from engine.study import limits
 from engine.study.problems import Problem, StudyError
-from engine.study.reading import read
 from engine.study.schema import Study as StudyFile
 
 
 class StudyFileForm(forms.Form):
     file = forms.FileField(
         label="Study file",
-        help_text="YAML or JSON, up to 20 MB. Events with ratings: {} are put to the panel.",
+        help_text="A workbook (.xlsx), YAML or JSON, up to 20 MB. Events that are still to be rated are put to the panel.",
         allow_empty_file=True,
-        widget=forms.FileInput(attrs={"accept": ".yaml,.yml,.json,.txt"}),
+        widget=forms.FileInput(attrs={"accept": ".xlsx,.yaml,.yml,.json,.txt"}),
     )
     problems: tuple[Problem, ...] = ()
 
@@ -24,7 +24,7 @@ class StudyFileForm(forms.Form):
         if not self.is_valid():
             return None
         try:
-            return read(self.cleaned_data["file"].read(limits.FILE_BYTES + 1), open_panel=True)
+            return read_any(self.cleaned_data["file"].read(limits.FILE_BYTES + 1), open_panel=True)
         except StudyError as error:
             self.problems = error.problems
             return None

@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from studies.views import spreadsheets
+
+urlpatterns = [
+    path("model/study.xlsx", spreadsheets.workbook, name="workbook"),
+    path("model/import/", spreadsheets.import_table, name="import"),
+    path("model/import/<slug:table>.xlsx", spreadsheets.table_template, name="table-template"),
+]

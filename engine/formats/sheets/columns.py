@@ -1,0 +1,115 @@
+"""A column for each key of the schema, and how its values are written in cells and read from them."""
+
+import re
+import types
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from engine.formats.sheets.cells import BadCell, Cell, Place
+from engine.formats.sheets.escaping import as_json, escaped, is_escaped, kept, text_of, unescaped
+from engine.formats.sheets.numbers import Numbers, as_entry, as_list
+from engine.study.parts import Part, keys_of
+from engine.study.problems import StudyError
+from engine.study.syntax import parse
+
+# `free` is for every key that is none of the others. Its lists and mappings are written as JSON.
+Form = Literal["text", "numbers", "ids", "free"]
+NO_IDS = "(none)"
+
+
+@dataclass(frozen=True)
+class Column:
+    keys: tuple[str, ...]
+    form: Form
+    # The key has columns or a sheet of its own, and this column only takes what they cannot hold.
+    is_spare: bool = False
+
+    @property
+    def header(self) -> str:
+        return ": ".join(self.keys).replace("_", " ").capitalize()
+
+    def read(self, cell: Cell, numbers: Numbers) -> Any:
+        text = text_of(cell)
+        if is_escaped(cell):
+            return unescaped(cell)
+        if self.form == "numbers":
+            return numbers.read(cell)
+        if self.form == "ids":
+            return [] if text == NO_IDS else [part.strip() for part in re.split("[,;\n]", text) if part.strip()]
+        if self.form == "free" and text.startswith(("[", "{")):
+            try:
+                return parse(text).document
+            except StudyError:
+                raise BadCell(cell, "is no list or mapping. Look for a missing comma, quote or bracket.") from None
+        return text
+
+    def write(self, value: Any) -> str | float:
+        if self.form == "free" and isinstance(value, dict | list):
+            return as_json(value)
+        if isinstance(value, int | float) and not isinstance(value, bool):
+            entry = as_entry(value)
+            return repr(value) if isinstance(entry, str) and self.form != "numbers" else entry
+        if isinstance(value, list):
+            text = as_list(value) if self.form == "numbers" else ", ".join(map(str, value)) or NO_IDS
+        else:
+            text = str(value)
+        try:
+            is_exact = kept(text) == text and self.read(Cell(Place("", 1, 1), text), Numbers()) == value
+        except BadCell:
+            is_exact = False
+        return text if is_exact else escaped(value)
+
+    def get(self, part: dict[str, Any]) -> Any:
+        value: Any = part
+        for key in self.keys:
+            value = value.get(key) if isinstance(value, dict) else None
+        return value
+
+    def put(self, part: dict[str, Any], value: Any) -> None:
+        for key in self.keys[:-1]:
+            if not isinstance(part.get(key), dict):
+                part[key] = {}
+            part = part[key]
+        part[self.keys[-1]] = value
+
+
+def choices(annotation: Any) -> list[Any]:
+    """The types that a field may have, apart from None."""
+    if get_origin(annotation) is Annotated:
+        return choices(get_args(annotation)[0])
+    if get_origin(annotation) in (Union, types.UnionType):
+        return [inner for choice in get_args(annotation) for inner in choices(choice)]
+    return [] if annotation is types.NoneType else [annotation]
+
+
+def items_of(choice: Any) -> list[Any]:
+    return choices(get_args(choice)[0]) if get_origin(choice) in (tuple, list) else []
+
+
+def part_among(kinds: list[Any]) -> type[Part] | None:
+    classes = (kind for kind in kinds if isinstance(kind, type) and not get_origin(kind))
+    return next((kind for kind in classes if issubclass(kind, Part)), None)
+
+
+def fields_of(kind: type[Part]) -> Iterator[tuple[str, list[Any]]]:
+    return ((key, choices(kind.model_fields[name].annotation)) for key, name in keys_of(kind).items())
+
+
+def columns_of(kind: type[Part], above: tuple[str, ...] = ()) -> list[Column]:
+    """A part within a part, such as `limits`, has a column for each of its own keys."""
+    columns = []
+    for key, kinds in fields_of(kind):
+        inner = part_among(kinds)
+        columns.append(Column((*above, key), _form(kinds), is_spare=inner is not None))
+        if inner:
+            columns += columns_of(inner, (*above, key))
+    return columns
+
+
+def _form(kinds: list[Any]) -> Form:
+    if kinds == [str]:
+        return "text"
+    if all(kind in (int, float) or items_of(kind) == [float] for kind in kinds):
+        return "numbers"
+    return "ids" if [items_of(kind) for kind in kinds] == [[str]] else "free"

@@ -1,0 +1,101 @@
+"""Numbers in cells that hold text, with a decimal point or a decimal comma."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from decimal import Decimal
+
+from engine.formats.sheets.cells import BadCell, Cell, Sheet
+from engine.notation import read_quantity
+
+_TWO_WAYS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_DECIMAL = re.compile(r"\d*([.,])\d+([eE][-+]?\d+)? ?%?")
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """How one sheet writes them."""
+
+    points_are_decimal: bool = True
+    in_percent: bool = False  # as a header can say of its column
+
+    def read(self, cell: Cell) -> float | list[float]:
+        """A number, or several parted by semicolons, or by commas where those are no decimal marks."""
+        if cell.number is not None:
+            return _hundredth(cell.number) if self.in_percent and not cell.is_percent else cell.number
+        return self.read_text(cell.text, cell)
+
+    def read_text(self, text: str, cell: Cell) -> float | list[float]:
+        if re.fullmatch(r"\(.*[,;].*\)|\[.*\]", text):
+            text = text[1:-1]
+        parts = re.split(";" if ";" in text else "," if text.count(".") > 1 and not _grouped(text) else r",\s", text)
+        numbers = [self._one(part.strip(), cell) for part in parts]
+        return numbers if len(numbers) > 1 else numbers[0]
+
+    def _one(self, typed: str, cell: Cell) -> float:
+        # Superscripts stay, for 10⁻³.
+        text = "".join(c if c in "⁻⁰¹²³⁴⁵⁶⁷⁸⁹" else unicodedata.normalize("NFKC", c) for c in typed)
+        text = text.replace("−", "-").replace("’", "'").lstrip("'+")
+        is_percent = self.in_percent or text.endswith("%")
+        sign, text = -1 if text.startswith("-") else 1, text.removeprefix("-").removesuffix("%").strip()
+        if (found := _TWO_WAYS.fullmatch(text)) and (found[1] == "," or not self.points_are_decimal):
+            whole, fraction = text.replace(found[1], ""), f"{text}0"
+            message = f"can be read in two ways. Write {whole} if {found[1]!r} parts thousands, or {fraction} if not."
+            raise BadCell(cell, message)
+        try:
+            number = sign * read_quantity(_grouped(text) or text) if re.search(r"\d", text) else None
+        except ValueError:
+            number = None
+        if number is None:
+            raise BadCell(cell, "is not a number. Write one such as 0.002, 2e-3 or 0.2%, with no unit.")
+        return _hundredth(number) if is_percent else number
+
+
+def _hundredth(number: float) -> float:
+    # 1.1 / 100 is not the float nearest to 0.011.
+    return float(Decimal(repr(number)) / 100)
+
+
+def _grouped(text: str) -> str | None:
+    """The plain form of a number with thousands that are parted, where it can be read in only one way.
+
+    >>> [_grouped(text) for text in ("1,234.5", "1.234,5", "1,000,000", "8 760,5", "1,000")]
+    ['1234.5', '1234.5', '1000000', '8760.5', None]
+    """
+    found = re.fullmatch(r"([1-9]\d{0,2}([ ',.])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", text)
+    if not found or _TWO_WAYS.fullmatch(text):
+        return None
+    return found[1].replace(found[2], "") + (f".{found[3]}" if found[3] else "")
+
+
+def numbers_of(sheet: Sheet) -> Numbers:
+    """8.760 has a decimal point only if the sheet has no decimal commas, and some sign that it uses points."""
+    marks = {
+        found[1]
+        for row in sheet.rows
+        for cell in row.values()
+        if cell.number is None
+        for part in re.split("; ?", cell.text)
+        if (found := _DECIMAL.fullmatch(part)) and not _TWO_WAYS.fullmatch(part.rstrip(" %"))
+    }
+    return Numbers("," not in marks and ("." in marks or sheet.separator == ","))
+
+
+def as_entry(number: float) -> str | float:
+    """Spreadsheet programs keep 15 digits, so a number that needs more is written as text.
+
+    >>> as_entry(0.25), as_entry(0.1 + 0.2), as_entry(1 / 3)
+    (0.25, '0.30000000000000004', '1/3')
+    """
+    if float(f"{number:.15g}") == number and not 0 < abs(number) < 1e-300:
+        return number
+    return next((f"1/{whole}" for whole in (3, 6, 7, 9) if number == 1 / whole), repr(number))
+
+
+def as_list(numbers: list[float]) -> str:
+    """
+    >>> as_list([0.0, 1e-05, 1.125])
+    '0; 1e-05; 1.1250'
+    """
+    texts = (repr(number).removesuffix(".0") for number in numbers)
+    return "; ".join(f"{text}0" if _TWO_WAYS.fullmatch(text) else text for text in texts)

@@ -1,0 +1,75 @@
+"""Finding an element by what a table calls it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from engine.formats.sheets.cells import BadCell, Cell
+from engine.study.problems import listed
+from engine.study.values import folded, identifier
+
+
+def is_id(text: str) -> bool:
+    try:
+        identifier(text)
+    except ValueError:
+        return False
+    return True
+
+
+def id_for(label: str) -> str:
+    """
+    >>> id_for("Gauge sticks (high)"), id_for("Pump-1")
+    ('GAUGE-STICKS-HIGH', 'Pump-1')
+    """
+    if is_id(label):
+        return label
+    return (
+        "-".join("".join(c if c.isprintable() and c not in "()[]{},;:./'\"" else " " for c in label).split()).upper()[
+            :60
+        ]
+        or "NEW"
+    )
+
+
+class Names:
+    """By the id as typed; else by an id, a label, another name or the id that a label would get, in any letter case."""
+
+    def __init__(self, elements: Iterable[dict[str, Any]], others: Mapping[str, str] | None = None) -> None:
+        self.elements: dict[str, dict[str, Any]] = {}
+        self._tiers: list[dict[str, list[str]]] = [defaultdict(list) for _ in range(4)]
+        for element in elements:
+            self.add(element)
+        for name, id in (others or {}).items():
+            self.also_call(id, name)
+
+    def also_call(self, id: str, name: str) -> None:
+        if id not in self._tiers[2][folded(name)]:
+            self._tiers[2][folded(name)].append(id)
+
+    def add(self, element: dict[str, Any]) -> None:
+        id, label = element["id"], element.get("label")
+        self.elements[id] = element
+        self._tiers[0][folded(id)].append(id)
+        if isinstance(label, str) and label:
+            self._tiers[1][folded(label)].append(id)
+            self._tiers[3][folded(id_for(label))].append(id)
+
+    def matches(self, typed: str) -> list[str]:
+        if typed in self.elements:
+            return [typed]
+        wanted = folded(typed)
+        if found := next((tier[wanted] for tier in self._tiers if wanted in tier), None):
+            return found
+        both = re.fullmatch(r".+ \((\S+)\)", typed, re.DOTALL)
+        return self.with_id(both[1]) if both else []
+
+    def with_id(self, typed: str) -> list[str]:
+        return [typed] if typed in self.elements else self._tiers[0].get(folded(typed), [])
+
+    def find(self, typed: str, cell: Cell) -> str | None:
+        found = self.matches(typed)
+        if len(found) > 1:
+            raise BadCell(cell, f"could mean {listed(found, 'or', most=5)}. Write the id.")
+        return found[0] if found else None

@@ -1,0 +1,174 @@
+"""The four ways to lay out ratings, each read as a list of entries."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from engine.formats.sheets.cells import BadCell, Cell, Row, Sheet
+from engine.formats.sheets.headers import plain
+from engine.formats.sheets.numbers import Numbers
+from engine.formats.tables.merge import Merge
+from engine.formats.tables.outline import SUMS, Outline, choose, is_blank, note_unread, outlines, spellings, split_unit
+from engine.formats.workbook.layout import LABELS
+from engine.study.problems import refusal
+
+CORNERS = ("low", "likely", "high")
+_WORDS = spellings(
+    {
+        "event": "events, event id, event code, basic event, basic events",
+        "expert": "experts, expert id, expert name, assessor, rater",
+        "id": "code, tag, ref",
+        "label": f"name, event name, event label, {LABELS}",
+        "rating": "ratings, answer, term, judgement, judgment, estimate, value, probability, frequency, possibility",
+        "rationale": "rationales, reason, why, justification",
+        "low": "lowest, min, minimum",
+        "likely": "most likely, best estimate",
+        "high": "highest, max, maximum",
+        "aside": "description, question, conditions, unit, source, note, notes, comment, comments, remark, remarks, "
+        f"no, number, date, title, years, education, weight, email, {', '.join(SUMS)}",
+    }
+)
+_EXPECTED = (
+    "A table of ratings starts with a row such as Event, E1, E2; or Expert, PUMP, VALVE; or Event, Expert, Rating."
+)
+
+
+@dataclass(frozen=True)
+class Entry:
+    event: Cell
+    expert: Cell
+    values: list[Cell]  # one, or low, likely and high
+    numbers: Numbers
+    rationale: Cell | None = None
+    event_label: Cell | None = None
+
+
+def is_header(text: str, merge: Merge) -> bool:
+    return _word(text) not in (None, "aside") or any(merge.names[one].matches(text) for one in ("events", "experts"))
+
+
+def _word(text: str) -> str | None:
+    return _WORDS.get(split_unit(text)[0])
+
+
+def _columns(outline: Outline) -> dict[str, int]:
+    return {word: index for index, cell in reversed(outline.header.items()) if (word := _word(cell.text))}
+
+
+def _is_listed(outline: Outline) -> bool:
+    """A row for each rating, as opposed to a grid of them."""
+    return "rating" in (columns := _columns(outline)) or all(corner in columns for corner in CORNERS)
+
+
+def entries_of(sheets: list[Sheet], merge: Merge, chosen_sheet: str) -> list[Entry]:
+    found = outlines(sheets, lambda text: is_header(text, merge), _EXPECTED)
+    personal = [one for one in found if _is_listed(one) and "expert" not in _columns(one)]
+    if not personal or any(plain(one.sheet.name) == "ratings" and one not in personal for one in found):
+        personal = [choose(found, "ratings", chosen_sheet)]
+    note_unread(sheets, personal, merge)
+    entries: list[Entry] = []
+    for outline in personal:
+        entries += _listed(outline, merge) if _is_listed(outline) else _grid(outline, merge)
+    return entries
+
+
+def _numbers(outline: Outline, column: int) -> Numbers:
+    return replace(outline.numbers, in_percent=split_unit(outline.header[column].text)[1] == "%")
+
+
+def _listed(outline: Outline, merge: Merge) -> Iterator[Entry]:
+    columns = _columns(outline)
+    naming = [columns[word] for word in ("id", "event", "label") if word in columns][:2]
+    if not naming:
+        raise refusal("no-header", f"No column says which event a rating is about. {_EXPECTED}")
+    corners = [columns[corner] for corner in CORNERS] if all(corner in columns for corner in CORNERS) else []
+    used = {*naming, *corners, *(columns[word] for word in ("expert", "rating", "rationale") if word in columns)}
+    for column in sorted(outline.header.keys() - used):
+        if _word(outline.header[column].text) == "rating":
+            merge.faults.add(outline.header[column].place, "this is a second column of ratings. Keep one of the two.")
+        outline.pass_over(column, merge, ("Event", "Expert", "Rating", "Rationale"))
+    outline.account_for_strays(merge)
+    owner = None if "expert" in columns else _sheets_expert(outline, merge)
+    for row in outline.rows:
+        rationale, names = row.get(columns.get("rationale", 0)), [row[index] for index in naming if index in row]
+        with merge.faults.noting():
+            if not (values := _values(row, columns.get("rating", 0), corners)):
+                if rationale:
+                    merge.passed_over.append(f"{rationale.place}: a rationale with no rating is not read.")
+                continue
+            if not names or not (expert := owner or row.get(columns["expert"])):
+                raise BadCell(values[0], f"is in a row that names no {'expert' if names else 'event'}. Fill it in.")
+            numbers = _numbers(outline, values[0].place.column)
+            yield Entry(names[0], expert, values, numbers, rationale, names[1] if names[1:] else None)
+
+
+def _values(row: Row, rating: int, corners: list[int]) -> list[Cell]:
+    single, three = (
+        [row[one] for one in wanted if one in row and not is_blank(row[one])] for wanted in ([rating], corners)
+    )
+    if single and three:
+        raise BadCell(single[0], "stands beside a low, likely or high number. Keep one of the two.")
+    if three and len(three) < len(CORNERS):
+        raise BadCell(three[0], "needs the other two of low, likely and high. They may be equal.")
+    return single or three
+
+
+def _sheets_expert(outline: Outline, merge: Merge) -> Cell:
+    name = outline.sheet.name.strip()
+    says_nobody = not name or re.fullmatch(r"(sheet|tabelle|feuil|hoja|blad|foglio|ark|ratings?) ?\d*", name.lower())
+    if says_nobody and not merge.names["experts"].matches(name):
+        hint = "Add a column Expert or, in a workbook, name each sheet after its expert."
+        raise refusal(
+            "no-header", f"Nothing says whose ratings these are{f' on the sheet {name}' * bool(name)}. {hint}"
+        )
+    return Cell(next(iter(outline.header.values())).place, name)
+
+
+def _grid(outline: Outline, merge: Merge) -> Iterator[Entry]:
+    known = {
+        index
+        for index, cell in outline.header.items()
+        if any(merge.names[one].matches(cell.text) for one in ("events", "experts"))
+    }
+    words = {index: None if index in known else _word(cell.text) for index, cell in outline.header.items()}
+    naming = [index for word in ("id", "event", "expert", "label") for index in words if words[index] == word][:2]
+    if not naming:
+        # The corner is empty, or has words of its own such as Event \ Expert.
+        naming = [min(column for row in (outline.header, *outline.rows) for column in row)]
+        outline.header.setdefault(
+            naming[0], Cell(next(iter(outline.header.values())).place._replace(column=naming[0]), "")
+        )
+    across = {index: cell for index, cell in outline.header.items() if index not in naming and not words[index]}
+    for column in sorted(outline.header.keys() - across.keys() - set(naming)):
+        outline.pass_over(column, merge)
+    outline.account_for_strays(merge)
+    has_events_down = _has_events_down(outline, naming, list(across.values()), merge)
+    for row in outline.rows:
+        names = [row[index] for index in naming if index in row]
+        cells = [cell for index, cell in row.items() if index in across and not is_blank(cell)]
+        if cells and not names:
+            kind = "event" if has_events_down else "expert"
+            merge.faults.add(cells[0].place, f"its row names no {kind}. Fill that in.")
+        for cell in cells if names else ():
+            above, numbers = across[cell.place.column], _numbers(outline, cell.place.column)
+            if numbers.in_percent:
+                above = above._replace(text=re.sub(r"\s*[(\[]?%[)\]]?$", "", above.text))
+            if has_events_down:
+                yield Entry(names[0], above, [cell], numbers, event_label=names[1] if names[1:] else None)
+            else:
+                yield Entry(above, names[0], [cell], numbers)
+
+
+def _has_events_down(outline: Outline, naming: list[int], across: list[Cell], merge: Merge) -> bool:
+    """By the names that the study knows or else, as in a blank study, by the word in the corner."""
+    down = [row[naming[0]] for row in outline.rows if naming[0] in row]
+
+    def count(cells: list[Cell], section: str) -> int:
+        return sum(bool(merge.names[section].matches(cell.text)) for cell in cells)
+
+    lean = count(down, "events") + count(across, "experts") - count(down, "experts") - count(across, "events")
+    said = {_word(outline.header[index].text) for index in naming} & {"event", "expert"}
+    if not lean and len(said) != 1:
+        merge.faults.add(outline.header[naming[0]].place, "write Event or Expert here, to say what the rows are.")
+        merge.faults.refuse_if_any()
+    return lean > 0 if lean else said == {"event"}

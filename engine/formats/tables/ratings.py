@@ -1,0 +1,133 @@
+"""A table of ratings. Events and experts that the study lacks are added."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from engine.formats.sheets.cells import BadCell, Cell, Sheet
+from engine.formats.sheets.escaping import text_of
+from engine.formats.sheets.headers import plain
+from engine.formats.sheets.ratings import BareNumber, of_kind, read_rating
+from engine.formats.tables.merge import Document, Merge, Named, Undecided
+from engine.formats.tables.names import is_id
+from engine.formats.tables.outline import SUMS
+from engine.formats.tables.rating_layouts import Entry, entries_of
+from engine.formats.workbook.layout import terms_of
+from engine.study import limits
+from engine.study.problems import Path, shown
+from engine.study.scales import Term
+from engine.study.values import folded
+
+_OWN_VALUES = ("probability", "frequency", "rate", "masses")
+
+
+def merge_ratings(sheets: list[Sheet], merge: Merge, chosen_sheet: str, numbers_are: str) -> None:
+    entries, terms = entries_of(sheets, merge, chosen_sheet), terms_of(merge.document)
+    entries = _without_remarks(entries, terms, merge)
+    reserved = {folded(cell.text) for entry in entries for cell in (entry.event, entry.expert)}
+    notes: dict[str, None] = {}
+    bare: list[Cell] = []
+    for entry in entries:
+        with merge.faults.noting():
+            if note := _why_not(entry, merge):
+                notes[note] = None
+                continue
+            event, path = _element("events", entry.event, entry.event_label, merge, reserved)
+            expert = _element("experts", entry.expert, None, merge, reserved)[0]["id"]
+            try:
+                _put(entry, _rating(entry, event, terms, numbers_are), event, path, expert, merge)
+            except BareNumber:
+                bare.append(entry.values[0])
+        if len(merge.document.get("experts", ())) > limits.EXPERTS:
+            merge.faults.add(entry.expert.place, f"this expert is over the limit of {limits.EXPERTS}.")
+            break
+    merge.passed_over += notes
+    merge.faults.refuse_if_any()
+    if bare:
+        place = str(bare[0].place)
+        raise Undecided(
+            "numbers", f"Some ratings are numbers, such as {shown(bare[0].text)} in {place[0].lower()}{place[1:]}."
+        )
+
+
+def _without_remarks(entries: list[Entry], terms: Sequence[Term], merge: Merge) -> list[Entry]:
+    """In a grid, a column with a header that the study does not know and with not one rating holds something else."""
+    columns: dict[Cell, list[Entry]] = {}
+    for entry in entries:
+        for section, cell in (("events", entry.event), ("experts", entry.expert)):
+            is_above = cell.place.row < entry.values[0].place.row and cell.place.column == entry.values[0].place.column
+            if is_above and (cell in columns or not merge.names[section].matches(cell.text)):
+                columns.setdefault(cell, []).append(entry)
+    remarks = {cell: None for cell, below in columns.items() if not any(_is_rating(one, terms) for one in below)}
+    kept = [entry for entry in entries if entry.event not in remarks and entry.expert not in remarks]
+    if not kept:
+        # More likely, the table is on another scale, and its cells had better be named.
+        return entries
+    merge.passed_over += [
+        f"{cell.place}: the column “{shown(cell.text)}” holds no rating, and is not read." for cell in remarks
+    ]
+    return kept
+
+
+def _is_rating(entry: Entry, terms: Sequence[Term]) -> bool:
+    cell = entry.values[0]
+    try:
+        read_rating(cell, terms, entry.numbers, "possibility")
+    except BadCell:
+        # A faulty number is to be named, not passed over.
+        return bool(cell.fault) or not any(map(str.isalpha, cell.text))
+    return True
+
+
+def _why_not(entry: Entry, merge: Merge) -> str:
+    for section, cell in (("events", entry.event), ("experts", entry.expert)):
+        if plain(cell.text) in SUMS and not merge.names[section].matches(cell.text):
+            return f"{cell.place}: “{cell.text}” sums up the others, and is not read."
+    id = merge.names["events"].find(text_of(entry.event), entry.event)
+    if id is None and merge.names["gates"].matches(entry.event.text):
+        return f"{entry.event.place}: “{shown(entry.event.text)}” is a gate, so its ratings are not read."
+    if id and (own := next((key for key in _OWN_VALUES if key in merge.names["events"].elements[id]), None)):
+        return (
+            f"The ratings of {id} are not read, since it has a {own} of its own. Have it rated on the Model page first."
+        )
+    return ""
+
+
+def _element(section: str, cell: Cell, label: Cell | None, merge: Merge, reserved: set[str]) -> tuple[Document, Path]:
+    typed = text_of(cell)
+    if id := merge.names[section].find(typed, cell):
+        return merge.element(section, id, cell.place)
+    name = text_of(label) if label else None if is_id(typed) else typed
+    element, path = merge.element(
+        section, merge.new_id(section, typed, reserved), cell.place, **({"label": name} if name else {})
+    )
+    merge.names[section].also_call(element["id"], typed)
+    return element, path
+
+
+def _rating(entry: Entry, event: Document, terms: Sequence[Term], numbers_are: str) -> Any:
+    is_frequency = numbers_are == "probability" and event.get("range") and event.get("unit")
+    kind = "frequency" if is_frequency else numbers_are or None
+    if len(entry.values) == 1:
+        return read_rating(entry.values[0], terms, entry.numbers, kind)
+    corners = []
+    for cell in entry.values:
+        if isinstance(corner := entry.numbers.read(cell._replace(text=text_of(cell))), list):
+            raise BadCell(cell, "holds several numbers. Give one.")
+        corners.append(corner)
+    if kind is None:
+        raise BareNumber(entry.values[0])
+    return of_kind(kind, corners)
+
+
+def _put(entry: Entry, rating: Any, event: Document, path: Path, expert: str, merge: Merge) -> None:
+    cell, named = entry.values[0], Named("events", event["id"], expert)
+    if earlier := merge.named.get(named):
+        where = f"row {earlier.row}" + f" of the sheet {earlier.sheet}" * (earlier.sheet != cell.place.sheet)
+        raise BadCell(cell, f"is a second rating of {event['id']} by {expert}, after that in {where}. Keep one.")
+    if "ratings" not in event:
+        merge.named.setdefault(Named("events", event["id"]), entry.event.place)
+    merge.named[named] = merge.source.places[*path, "ratings", expert] = cell.place
+    event.setdefault("ratings", {})[expert] = rating
+    if entry.rationale:
+        merge.source.places[*path, "rationales", expert] = entry.rationale.place
+        event.setdefault("rationales", {})[expert] = text_of(entry.rationale)

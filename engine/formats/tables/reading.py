@@ -1,0 +1,118 @@
+"""From a file, or pasted cells, to the document with that table in it."""
+
+import codecs
+from dataclasses import dataclass
+
+from engine.formats import is_workbook
+from engine.formats.sheets.cells import Sheet
+from engine.formats.sheets.delimited import read_delimited
+from engine.formats.sheets.xlsx_reading import read_xlsx
+from engine.formats.tables import rating_layouts
+from engine.formats.tables.element_columns import column_for
+from engine.formats.tables.elements import merge_elements
+from engine.formats.tables.merge import Merge, Undecided
+from engine.formats.tables.ratings import merge_ratings
+from engine.study.encoding import decode
+from engine.study.parts import as_document
+from engine.study.problems import Problem, StudyError, refusal
+from engine.study.schema import Study
+from engine.study.validation import examine
+
+TABLES = ("events", "gates", "experts", "ratings")
+# What a later edit, another table or the panel can still supply.
+_GAPS = {
+    "missing-key",
+    "no-events",
+    "no-inputs",
+    "no-value",
+    "no-weight",
+    "nobody-left",
+    "to-be-rated",
+    "unknown-id",
+    "unknown-name",
+}
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A table, with its owner's answers to whatever was Undecided."""
+
+    table: str
+    content: bytes
+    encoding: str = ""
+    sheet: str = ""
+    numbers: str = ""  # what ratings that are numbers are: probability or possibility
+
+
+def merge_table(upload: Upload, merge: Merge) -> Study:
+    """Change the merge's document, and return it as the engine reads it.
+
+    Raises Undecided, or StudyError with the problems that the table itself brings.
+    """
+    known = {_identity(problem) for problem in examine(merge.document, open_panel=True)[1]}
+    sheets = _sheets(upload, merge)
+    if upload.table == "ratings":
+        merge_ratings(sheets, merge, upload.sheet, upload.numbers)
+    else:
+        merge_elements(upload.table, sheets, merge, upload.sheet)
+    _check_types(merge)
+    merge.faults.refuse_if_any()
+    if not merge.named and not merge.passed_over:
+        raise refusal("no-rows", f"There are no {upload.table} below the header.")
+    study, problems = examine(merge.source, open_panel=True)
+    brought = [problem for problem in problems if _identity(problem) not in known]
+    if faults := [problem for problem in brought if problem.code not in _GAPS]:
+        raise StudyError(merge.source.in_cells(faults))
+    merge.gaps = merge.source.in_cells(brought)
+    _take_normal_forms(merge, study)
+    return study
+
+
+def _identity(problem: Problem) -> tuple[str, ...]:
+    # The hint that follows the first sentence can change with the study's other ids.
+    return problem.code, problem.where, problem.message.partition(". ")[0]
+
+
+def _sheets(upload: Upload, merge: Merge) -> list[Sheet]:
+    if is_workbook(upload.content):
+        return read_xlsx(upload.content)
+    text = _text(upload)
+    if upload.table == "ratings":
+        return [read_delimited(text, lambda header: rating_layouts.is_header(header, merge))]
+    return [read_delimited(text, lambda header: bool(column_for(upload.table, header)))]
+
+
+def _text(upload: Upload) -> str:
+    content = upload.content
+    try:
+        if upload.encoding and not content.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            content = content.decode(upload.encoding).encode()
+        text = decode(content)
+    except UnicodeDecodeError:
+        raise Undecided("encoding", "The file is not in the encoding that was chosen. Choose another.") from None
+    except StudyError as error:
+        if error.problems[0].code == "encoding":
+            raise Undecided(
+                "encoding", "The file is not in UTF-8. Choose the language of the Windows that saved it."
+            ) from None
+        text = "\0"
+    if "\0" in text:
+        raise refusal("not-text", "The file is neither a workbook nor text. Save the table as .xlsx or .csv.")
+    return text
+
+
+def _check_types(merge: Merge) -> None:
+    """A gate can wait for its inputs, but it cannot be drawn or edited without a type."""
+    for named, place in merge.named.items():
+        is_untyped = named.section == "gates" and not merge.names["gates"].elements[named.id].get("type")
+        if place and is_untyped and not merge.faults.problems:
+            merge.faults.add(place, f"the gate {named.id} has no type. Give and, or, atleast, not or xor under Type.")
+
+
+def _take_normal_forms(merge: Merge, study: Study) -> None:
+    """Such as 2 for a k of 2.0, and a term's id for its label."""
+    touched = {(named.section, named.id) for named in merge.named}
+    for section in merge.names:
+        for element, read in zip(merge.document.get(section, ()), getattr(study, section), strict=True):
+            if (section, element["id"]) in touched:
+                element |= {key: value for key, value in as_document(read).items() if key in element}

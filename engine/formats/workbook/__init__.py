@@ -1,0 +1,1 @@
+"""A whole study as a workbook, laid out from the schema."""

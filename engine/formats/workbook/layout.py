@@ -1,0 +1,89 @@
+"""Which sheet holds which keys. It follows the schema, so a new key has its column, or a new list its sheet."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+from engine.formats.sheets.columns import Column, columns_of, fields_of, items_of, part_among
+from engine.study.parts import Element, Part
+from engine.study.scales import SCALES, Term
+from engine.study.schema import Study
+from engine.study.validation import examine
+
+Route = tuple[str, ...]
+GUIDE, RATINGS, RATIONALES, COMPARISONS, VERDICTS = "Read me", "Ratings", "Rationales", "Comparisons", "Verdicts"
+# These have one thing down, another across, and a key's entries between.
+GRIDS: dict[str, Route] = {
+    COMPARISONS: ("method", "pairwise"),
+    RATINGS: ("events", "ratings"),
+    RATIONALES: ("events", "rationales"),
+    VERDICTS: ("risk_matrix", "verdicts"),
+}
+# Sheets and columns whose names start like this are the user's own, and are not read.
+NOTES = "Notes"
+LABELS = f"{NOTES}: label"
+SETTING, VALUE = "Setting", "Value"
+_LAST = ("question", "conditions", "description", "source")
+
+
+@dataclass(frozen=True)
+class Layout:
+    title: str
+    route: Route  # the keys that lead here from the top of the study
+    kind: type[Part]
+    is_list: bool  # a row for each element, or else a row for each key
+    columns: tuple[Column, ...] = ()
+    owner: "Layout | None" = None  # for a list in each element of another list
+
+    @property
+    def owner_header(self) -> str:
+        return self.owner.title.removesuffix("s") if self.owner else ""
+
+
+@cache
+def layouts(study: type[Part] = Study) -> tuple[Layout, ...]:
+    """Each before those that lie within it."""
+    top = Layout("Study", (), study, is_list=False)
+    found = [top]
+    for inner in _within(study, (), None):
+        is_taken = inner.title in {*GRIDS, *(other.title for other in found)}
+        found.append(replace(inner, title=_title(inner.route)) if is_taken else inner)
+    elsewhere = {*GRIDS.values(), *(layout.route for layout in found)}
+    own_settings = {layout.route for layout in found if not layout.is_list}
+    return tuple(replace(layout, columns=_columns(layout, elsewhere, own_settings)) for layout in found)
+
+
+def _title(keys: Route) -> str:
+    return " ".join(keys).replace("_", " ").capitalize()[:31]
+
+
+def _within(kind: type[Part], route: Route, owner: Layout | None) -> Iterator[Layout]:
+    for key, kinds in fields_of(kind):
+        item = part_among([item for choice in kinds for item in items_of(choice)])
+        if item and issubclass(item, Element):
+            yield (layout := Layout(_title((key,)), (*route, key), item, is_list=True, owner=owner))
+            if not route:
+                yield from _within(item, layout.route, layout)
+        elif (part := part_among(kinds)) and not owner:
+            if not route:
+                yield Layout(_title((key,)), (key,), part, is_list=False)
+            yield from _within(part, (*route, key), None)
+
+
+def _columns(layout: Layout, elsewhere: set[Route], own_settings: set[Route]) -> tuple[Column, ...]:
+    columns = [
+        replace(column, is_spare=True) if (*layout.route, *column.keys) in elsewhere else column
+        for column in columns_of(layout.kind)
+        if len(column.keys) == 1 or (*layout.route, column.keys[0]) not in own_settings
+    ]
+    return tuple(sorted(columns, key=lambda column: layout.is_list and column.keys[0] in _LAST))
+
+
+def layout_of(*route: str) -> Layout:
+    return next(layout for layout in layouts() if layout.route == route)
+
+
+def terms_of(document: dict[str, Any]) -> tuple[Term, ...]:
+    """The scale's terms, as far as they can be read."""
+    return examine({"scale": document.get("scale")})[0].terms or SCALES["seven-term"]

@@ -1,0 +1,169 @@
+"""From a workbook to a valid study."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from engine.formats.sheets.cells import BadCell, Cell, CellSource, Faults, Row, Sheet
+from engine.formats.sheets.columns import Column
+from engine.formats.sheets.escaping import text_of
+from engine.formats.sheets.headers import find_header, plain, rows_below
+from engine.formats.sheets.numbers import Numbers
+from engine.formats.sheets.xlsx_reading import read_xlsx
+from engine.formats.workbook import layout as names
+from engine.formats.workbook.grids import positions, read_grids
+from engine.formats.workbook.layout import GRIDS, Layout, layouts
+from engine.study.problems import Path, Problem, StudyError, listed, refusal, shown, suggestion
+from engine.study.schema import Study
+from engine.study.validation import examine
+from engine.version import FORMAT
+
+_OWN_NOTES = f"To keep notes of your own, start the name with {names.NOTES}."
+_NO_VALUE = f"Give a probability, a frequency or a rate, or add a row on the sheet {names.RATINGS} to have it rated."
+
+
+def read_workbook(content: bytes, *, open_panel: bool = False) -> Study:
+    source = read_source(content, layouts())
+    try:
+        study, problems = examine(source, open_panel=open_panel)
+    except StudyError as error:
+        raise StudyError(source.in_cells(list(error.problems))) from None
+    if problems:
+        raise StudyError(source.in_cells([_for_a_workbook(problem) for problem in problems]))
+    return study
+
+
+def _for_a_workbook(problem: Problem) -> Problem:
+    if problem.code != "no-value":
+        return problem
+    return replace(problem, message=f"{problem.message.partition('. Give ')[0]}. {_NO_VALUE}")
+
+
+def read_source(content: bytes, known: Sequence[Layout]) -> CellSource:
+    source, faults = CellSource({"format": FORMAT}), Faults()
+    sheets = _by_title(read_xlsx(content), [*(layout.title for layout in known), *GRIDS], faults)
+    for layout in known:
+        if sheet := sheets.get(layout.title):
+            (_read_list if layout.is_list else _read_settings)(sheet, layout, source, faults)
+    read_grids(sheets, source, faults)
+    faults.refuse_if_any()
+    return source
+
+
+def _by_title(sheets: list[Sheet], titles: list[str], faults: Faults) -> dict[str, Sheet]:
+    wanted = {plain(title): title for title in titles}
+    if not any(plain(sheet.name) == "events" for sheet in sheets):
+        hint = "To bring in a single table, open a study and import it there."
+        raise refusal("not-a-study", f"the workbook has no sheet named Events, so it is not a whole study. {hint}")
+    found: dict[str, Sheet] = {}
+    for sheet in sheets:
+        title = wanted.get(plain(sheet.name))
+        if not sheet.rows or _is_note(sheet.name) or plain(sheet.name) == plain(names.GUIDE):
+            continue
+        if title is None or found.setdefault(title, sheet) is not sheet:
+            guess = suggestion(sheet.name, set(titles) - {title}, f"A study's sheets are {listed(titles)}.")
+            message = f"the sheet {shown(sheet.name)} is no part of a study. {guess} {_OWN_NOTES}"
+            faults.problems.append(Problem("unknown-sheet", sheet.name, message))
+    return found
+
+
+def _is_note(name: str) -> bool:
+    return plain(name).startswith(plain(names.NOTES))
+
+
+def _rows(sheet: Sheet, headers: Sequence[str], faults: Faults) -> Iterator[dict[str, Cell]]:
+    """Each row's cells by their header."""
+    wanted = {plain(header): header for header in headers}
+    index = find_header(sheet, lambda text: plain(text) in wanted)
+    if index is None:
+        first = next(iter(sheet.rows[0].values()))
+        faults.add(first.place, f"the sheet has no header. Its columns are {listed(headers)}.")
+        return
+    columns = _columns(sheet.rows[index], wanted, faults)
+    for row in rows_below(sheet, index):
+        for column in row.keys() - sheet.rows[index].keys():
+            faults.add(row[column].place, f"“{shown(row[column].text)}” has no header above it. {_OWN_NOTES}")
+        if cells := {columns[column]: cell for column, cell in row.items() if column in columns}:
+            yield cells
+
+
+def _columns(header: Row, wanted: dict[str, str], faults: Faults) -> dict[int, str]:
+    columns: dict[int, str] = {}
+    for column, cell in header.items():
+        if (name := wanted.get(plain(cell.text))) in columns.values():
+            faults.add(cell.place, f"the column {name} is there twice. Keep one of the two.")
+        elif name:
+            columns[column] = name
+        elif not _is_note(cell.text):
+            faults.add(cell.place, _unknown("column", cell, wanted.values()))
+    return columns
+
+
+def _unknown(kind: str, cell: Cell, known: Iterable[str]) -> str:
+    known = list(known)
+    guess = suggestion(cell.text, known, f"Use {listed(known, 'or')}.")
+    return f"the {kind} “{shown(cell.text)}” is not known. {guess} {_OWN_NOTES}"
+
+
+def _put(column: Column, cell: Cell, part: dict[str, Any], path: Path, source: CellSource) -> None:
+    column.put(part, column.read(cell, Numbers()))
+    source.places[*path, *column.keys] = cell.place
+    source.places.setdefault((*path, column.keys[0]), cell.place)
+
+
+def _part_at(route: Sequence[str], document: dict[str, Any]) -> dict[str, Any]:
+    for key in route:
+        if not isinstance(document.get(key), dict):
+            document[key] = {}
+        document = document[key]
+    return document
+
+
+def _read_settings(sheet: Sheet, layout: Layout, source: CellSource, faults: Faults) -> None:
+    columns = {plain(column.header): column for column in layout.columns}
+    seen = set()
+    for row in _rows(sheet, (names.SETTING, names.VALUE), faults):
+        if names.VALUE not in row:
+            continue
+        with faults.noting():
+            if names.SETTING not in row:
+                raise BadCell(row[names.VALUE], "has no setting beside it. Name the setting, or clear the cell.")
+            name = row[names.SETTING]
+            if (column := columns.get(plain(name.text))) in seen:
+                raise BadCell(name, "is set twice. Keep one of the two.")
+            if column:
+                seen.add(column)
+                _put(column, row[names.VALUE], _part_at(layout.route, source.document), layout.route, source)
+            elif not _is_note(name.text):
+                faults.add(name.place, _unknown("setting", name, (one.header for one in layout.columns)))
+
+
+def _read_list(sheet: Sheet, layout: Layout, source: CellSource, faults: Faults) -> None:
+    columns, key = {column.header: column for column in layout.columns}, layout.route[-1]
+    owners = positions(source.document.get(layout.route[0])) if layout.owner else {}
+    for row in _rows(sheet, [*filter(None, [layout.owner_header]), *columns], faults):
+        first = row.get("Id") or next(iter(row.values()))
+        with faults.noting():
+            if layout.owner:
+                index = _owner(row.pop(layout.owner_header, None), first, owners, layout)
+                holder, above = source.document[layout.route[0]][index], (layout.route[0], index)
+            else:
+                holder, above = _part_at(layout.route[:-1], source.document), layout.route[:-1]
+            if not isinstance(holder.setdefault(key, []), list):
+                raise BadCell(first, f"adds to {key}, which is also set to {shown(holder[key])}. Keep one of the two.")
+            path = (*above, key, len(holder[key]))
+            holder[key].append(part := {})
+            source.places[path] = first.place
+            source.places.setdefault(path[:-1], first.place)
+            for header, cell in row.items():
+                with faults.noting():
+                    _put(columns[header], cell, part, path, source)
+
+
+def _owner(cell: Cell | None, first: Cell, owners: dict[str, int], layout: Layout) -> int:
+    kind = layout.owner_header.lower()
+    if cell is None:
+        raise BadCell(first, f"belongs to no {kind}. Name one in the column {layout.owner_header}.")
+    if (name := text_of(cell)) not in owners:
+        raise BadCell(cell, f"is the id of no {kind}. {suggestion(name, owners, 'Add it on its own sheet.')}")
+    return owners[name]

@@ -1,0 +1,135 @@
+"""From a study's document, which may be a draft, to a workbook.
+
+Each sheet takes what it holds out of the document, the innermost first. Whatever is left has a cell on the sheet above.
+"""
+
+import copy
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from engine.formats.sheets.columns import NO_IDS, Column
+from engine.formats.sheets.escaping import kept
+from engine.formats.sheets.numbers import as_entry
+from engine.formats.sheets.ratings import write_rating
+from engine.formats.sheets.xlsx_writing import Entry, Table, write_xlsx
+from engine.formats.workbook import layout as names
+from engine.formats.workbook.layout import GRIDS, Layout, layouts, terms_of
+
+Document = dict[str, Any]
+# Written even when empty, as a place to add the first one.
+_ALWAYS = ("experts", "events", "gates", "event_trees", "outcomes", "groups")
+HOW_TO_WRITE = {
+    "Numbers": "A number, or a percentage. Several, such as low, likely and high, are parted by semicolons: "
+    "0.01; 0.02; 0.05. Rates and times are in the study's time unit.",
+    "Lists of ids": f"Inputs, paths and outcomes are parted by commas: PUMP, not VALVE. An empty list is {NO_IDS}.",
+    "Ratings": "A term (L, or Low), two terms (L to M), abstain, or numbers after their kind: "
+    "probability 0.01; 0.02; 0.05, or frequency 0.1; 0.2; 1, or possibility 0.6.",
+}
+_GUIDE = {
+    "This workbook": "A whole Elicitree study. Edit it and upload it, or give it to elicitree analyse.",
+    "Rows and columns": "Add and delete rows freely. Columns may be moved, and unused ones deleted.",
+    **HOW_TO_WRITE,
+    "Rated events": f"An event is rated by experts if it has a row on the sheet {names.RATINGS}, even an empty row.",
+    "Comparisons": "How many times the expert of the row outweighs the expert of the column. Give each pair once.",
+    "Your own notes": f"Sheets and columns whose names start with {names.NOTES} are not read.",
+    "json: and long:": "These keep a text that a cell cannot hold as it is. You can type over them.",
+}
+
+
+def write_workbook(document: Document, sheets: Sequence[Layout] | None = None) -> bytes:
+    left, sheets = copy.deepcopy(document), sheets or layouts()
+    grids = _grids(left)
+    tables: list[Table] = []
+    for layout in reversed(sheets):
+        own = _list(layout, left) if layout.is_list else _settings(layout, left)
+        beside = [grids[title] for title, route in GRIDS.items() if title in grids and route[:-1] == layout.route]
+        tables[:0] = [own, *beside] if own else beside
+    return write_xlsx([*tables, guide(_GUIDE)])
+
+
+def guide(topics: dict[str, str]) -> Table:
+    return Table(names.GUIDE, ("Topic", "How it works"), list(topics.items()), widest=100)
+
+
+def _holder(layout: Layout, document: Document) -> Document:
+    for key in layout.route[:-1]:
+        document = document.get(key) or {}
+    return document
+
+
+def _entries(part: Document, columns: Sequence[Column]) -> dict[Column, Entry]:
+    inner = {column.keys[:-1] for column in columns}
+    values = {column: value for column in columns if (value := column.get(part)) is not None}
+    return {
+        column: column.write(value)
+        for column, value in values.items()
+        if not (column.keys in inner and isinstance(value, dict) and value)
+    }
+
+
+def _settings(layout: Layout, document: Document) -> Table | None:
+    if layout.route and not document.get(layout.route[0]):
+        return None
+    entries = _entries(document.pop(layout.route[0]) if layout.route else document, layout.columns)
+    rows = [(one.header, entries.get(one)) for one in layout.columns if one in entries or not one.is_spare]
+    return Table(layout.title, (names.SETTING, names.VALUE), rows, text_columns=(0, 1), widest=90)
+
+
+def _list(layout: Layout, document: Document) -> Table | None:
+    key = layout.route[-1]
+    holders = document.get(layout.route[0], []) if layout.owner else [_holder(layout, document)]
+    parts, owners = [], []
+    for holder in holders:
+        if isinstance(holder.get(key), list) and (holder[key] or key in _ALWAYS):
+            owners += [holder.get("id", "")] * len(holder[key])
+            parts += holder.pop(key)
+    if not parts and key not in _ALWAYS:
+        return None
+    return list_table(layout, parts, owners)
+
+
+def list_table(layout: Layout, parts: Sequence[Document], owners: Sequence[str] = ()) -> Table:
+    entries = [_entries(part, layout.columns) for part in parts]
+    columns = [one for one in layout.columns if not one.is_spare or any(one in row for row in entries)]
+    headers, is_text = [one.header for one in columns], [one.form != "numbers" for one in columns]
+    rows = [[row.get(one) for one in columns] for row in entries]
+    if layout.owner:
+        headers, is_text = [layout.owner_header, *headers], [True, *is_text]
+        rows = [[kept(owner), *row] for owner, row in zip(owners, rows, strict=True)]
+    return Table(layout.title, headers, rows, [index for index, text in enumerate(is_text) if text])
+
+
+def _grids(document: Document) -> dict[str, Table]:
+    terms, events = terms_of(document), document.get("events", [])
+    experts = [expert["id"] for expert in document.get("experts", ())]
+    labels = {event["id"]: event.get("label") for event in events}
+    ratings = {event["id"]: event.pop("ratings") for event in events if "ratings" in event}
+    rationales = {event["id"]: event.pop("rationales") for event in events if event.get("rationales")}
+    tables = [grid(names.RATINGS, "Event", experts, ratings, lambda rating: write_rating(rating, terms), labels)]
+    if rationales:
+        tables.append(grid(names.RATIONALES, "Event", experts, rationales, kept, labels))
+    if document.get("method", {}).get("pairwise"):
+        tables.append(grid(names.COMPARISONS, "Expert", experts, document["method"].pop("pairwise"), as_entry))
+    matrix = document.get("risk_matrix", {})
+    severities = [severity["id"] for severity in matrix.get("severities", ())]
+    if {len(row) for row in matrix.get("verdicts", {}).values()} == {len(set(severities))} == {len(severities)}:
+        verdicts = {id: dict(zip(severities, row, strict=True)) for id, row in matrix.pop("verdicts").items()}
+        tables.append(grid(names.VERDICTS, "Likelihood", severities, verdicts, kept))
+    return {table.title: table for table in tables}
+
+
+def grid(
+    title: str,
+    corner: str,
+    across: Sequence[str],
+    entries: dict[str, Document],
+    write: Callable[[Any], Entry],
+    labels: dict[str, str | None] | None = None,
+) -> Table:
+    across = list(dict.fromkeys([*across, *(name for row in entries.values() for name in row)]))
+    rows: list[list[Entry]] = []
+    for name, row in entries.items():
+        label = [] if labels is None else [kept(text) if (text := labels[name]) else None]
+        rows.append([kept(name), *label, *(write(row[other]) if other in row else None for other in across)])
+    headers = [corner, *([] if labels is None else [names.LABELS]), *map(kept, across)]
+    return Table(title, headers, rows, text_columns=range(len(headers)))

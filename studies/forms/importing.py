@@ -1,0 +1,110 @@
+"""The form that brings one table. It carries the file from step to step, so nothing is stored before the import."""
+
+import base64
+from typing import Any
+
+from django import forms
+
+from engine.formats.tables.merge import Undecided
+from engine.formats.tables.reading import TABLES, Upload
+
+# In base64, a file must still fit in a request.
+TABLE_MEGABYTES = 10
+PASTED = "pasted cells"
+_ENCODINGS = {
+    "": "UTF-8, UTF-16 or Western European",
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1257": "Baltic",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp874": "Thai",
+    "cp1258": "Vietnamese",
+    "cp932": "Japanese",
+    "gb18030": "Chinese, simplified",
+    "cp950": "Chinese, traditional",
+    "cp949": "Korean",
+}
+_NUMBERS = {
+    "probability": "Probabilities: 0.01 means 1 in 100. For an event with a unit, frequencies",
+    "possibility": "Possibilities: places from 0 to 1 on the scale of terms, where 0.5 is the middle",
+}
+
+
+class TableForm(forms.Form):
+    table = forms.ChoiceField(label="The table holds", choices=[(table, table.capitalize()) for table in TABLES])
+    file = forms.FileField(
+        label="File",
+        help_text=f"A workbook (.xlsx) or CSV, up to {TABLE_MEGABYTES} MB.",
+        required=False,
+        widget=forms.FileInput(attrs={"accept": ".xlsx,.csv,.tsv,.txt"}),
+    )
+    pasted = forms.CharField(
+        label="Or paste cells",
+        help_text="Copy them from your spreadsheet, with their header.",
+        required=False,
+        strip=False,
+        widget=forms.Textarea(attrs={"rows": 6, "wrap": "off", "spellcheck": "false"}),
+    )
+    encoding = forms.ChoiceField(label="Encoding of a CSV file", choices=list(_ENCODINGS.items()), required=False)
+    sheet = forms.CharField(label="Which sheet?", required=False, strip=False, widget=forms.HiddenInput)
+    numbers = forms.ChoiceField(
+        label="What are the numbers?",
+        help_text="It matters: with Onisawa's conversion, a possibility of 0.01 is a probability of 2 × 10⁻¹¹.",
+        choices=list(_NUMBERS.items()),
+        required=False,
+        widget=forms.HiddenInput,
+    )
+    kept_file = forms.CharField(required=False, widget=forms.HiddenInput)
+    kept_name = forms.CharField(required=False, max_length=255, widget=forms.HiddenInput)
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        file, pasted = data.get("file"), data.get("pasted", "")
+        try:
+            kept = base64.b64decode(data.get("kept_file", ""), validate=True)
+        except ValueError:
+            raise forms.ValidationError("The form is incomplete. Choose the file again.") from None
+        if file and pasted.strip():
+            raise forms.ValidationError({"pasted": "Choose a file or paste cells, not both."})
+        if file:
+            name, content = file.name, file.read(TABLE_MEGABYTES * 2**20 + 1)
+        elif pasted.strip():
+            name, content = PASTED, pasted.replace("\r\n", "\n").lstrip("\n").encode()
+        else:
+            name, content = data.get("kept_name", ""), kept
+        if len(content) > TABLE_MEGABYTES * 2**20:
+            raise forms.ValidationError({"file": f"The table is over the limit of {TABLE_MEGABYTES} MB. Split it."})
+        if not content and not self.errors:
+            raise forms.ValidationError({"file": "Choose a file, or paste cells."})
+        # Answers about one table say nothing of the next.
+        answers = {} if content == kept else {"sheet": "", "numbers": ""}
+        carried = answers | {"kept_name": name, "kept_file": base64.b64encode(content).decode()}
+        self.data = {key: self.data.get(key, "") for key in self.fields if key != "file"} | carried
+        return data | carried | {"content": content}
+
+    def upload(self) -> Upload | None:
+        if not self.is_valid():
+            return None
+        data = self.cleaned_data
+        encoding = "" if self.source_name == PASTED else data["encoding"]
+        return Upload(data["table"], data["content"], encoding, data["sheet"], data["numbers"])
+
+    @property
+    def source_name(self) -> str:
+        return str(self.data.get("kept_name", ""))
+
+    @property
+    def has_kept_file(self) -> bool:
+        return self.source_name not in ("", PASTED)
+
+    def ask(self, undecided: Undecided) -> forms.BoundField:
+        """Show the field that settles it, with nothing chosen."""
+        field = self.fields[undecided.key]
+        if undecided.key != "encoding":
+            options = [(name, name) for name in undecided.options] or list(_NUMBERS.items())
+            field.widget = forms.RadioSelect(choices=options)
+        return self[undecided.key]

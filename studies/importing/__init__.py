@@ -1,0 +1,1 @@
+"""Importing one table into a study."""
