@@ -1,5 +1,6 @@
 """What the numbers of a question are: probabilities or frequencies, and within what range."""
 
+import math
 from dataclasses import dataclass
 
 from engine.notation import in_everyday_terms, read_frequency, read_quantity, ways_to_write
@@ -18,7 +19,11 @@ class Quantity:
 
     @property
     def examples(self) -> str:
-        return ways_to_write(self.unit)
+        """Ways to write a number, which the range would take."""
+        if not self.range:
+            return ways_to_write(self.unit)
+        middle = float(f"{math.prod(map(math.sqrt, self.range)):.2g}")
+        return f"{middle:g} or {self.in_words(middle)}"
 
     @property
     def range_in_words(self) -> str:

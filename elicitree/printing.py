@@ -62,9 +62,9 @@ def _remark(value: dict[str, Any]) -> str:
 
 def _verdicts(study: Study, measured: dict[str, Any]) -> str:
     rows = [
-        [one.id, _label(study, one.id), one.limits.acceptable, one.limits.tolerable, *map(verdict.get, _JUDGED)]
-        for one in (*study.gates, *study.event_trees, *study.outcomes, *study.groups)
-        if one.limits and (verdict := measured.get(one.id, {}).get("verdict"))
+        [name, _label(study, name), limits.acceptable, limits.tolerable, *map(verdict.get, _JUDGED)]
+        for name, limits in study.all_limits
+        if (verdict := measured.get(name, {}).get("verdict"))
     ]
     return _table("Against the limits", ["Id", "Label", "Acceptable", "Tolerable", *_JUDGED.values()], rows)
 

@@ -99,7 +99,7 @@ def ways_to_write(unit: str | None) -> str:
     if unit is None:
         return _PROBABILITIES
     period = period_of(unit)
-    return f"0.01, once in 100 {period}s or {how_often(2, unit)}" if period else "0.01 or 1 in 100"
+    return f"0.01 or once in 100 {period}s" if period else "0.01 or 1 in 100"
 
 
 def read_frequency(typed: str, unit: str) -> float:

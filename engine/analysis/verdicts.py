@@ -29,11 +29,10 @@ def cell_of(value: float, severity: str, matrix: RiskMatrix) -> Figures:
 
 
 def add_verdicts(study: Study, results: Figures) -> None:
-    sections = {"gates": study.gates, "event_trees": study.event_trees, "outcomes": study.outcomes}
-    for section, elements in (*sections.items(), ("groups", study.groups)):
-        for element in elements:
-            if element.limits and (figures := results[section].get(element.id)):
-                figures["verdict"] = {key: verdict_of(value, element.limits) for key, value in _judged(figures).items()}
+    by_id = {id: figures for section in results.values() for id, figures in section.items()}
+    for id, limits in study.all_limits:
+        if figures := by_id.get(id):
+            figures["verdict"] = {key: verdict_of(value, limits) for key, value in _judged(figures).items()}
 
 
 def add_risks(study: Study, outcomes: Figures) -> list[Problem]:

@@ -48,11 +48,11 @@ def _layers(logic: Logic, heaviest_first: Mapping[str, FloatArray]) -> Iterator[
         for branch in branches_of(logic.formulas, id):
             by_origin.setdefault(logic.origins[branch], []).append((logic.terms[branch][0], weight))
     for branches in by_origin.values():
-        so_far = FALSE
-        for (node, weight), lighter in zip(branches, [*(weight for _, weight in branches[1:]), 0.0], strict=True):
+        so_far, weights = FALSE, np.array([weight for _, weight in branches])
+        for (node, _), step in zip(branches, -np.diff(weights, axis=0, append=0.0), strict=True):
             so_far = connectives.any_of(logic.store, [so_far, node])
-            if so_far != FALSE and (step := weight - lighter).any():
-                yield so_far, step
+            if so_far != FALSE and step.any():
+                yield so_far, step + 0.0  # no −0.0
 
 
 def _subject(

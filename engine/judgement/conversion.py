@@ -34,7 +34,7 @@ def geometric(possibility: FloatArray, low: float, high: float) -> FloatArray:
     [0.0001, 0.01, 1.0]
     """
     # The quotient of the two ends could overflow.
-    return np.clip(np.power(low, 1 - possibility) * np.power(high, possibility), low, high)
+    return np.asarray(np.clip(np.power(low, 1 - possibility) * np.power(high, possibility), low, high))
 
 
 def to_probability(possibility: FloatArray, method: Method, within: Range = None) -> FloatArray:

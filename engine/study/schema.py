@@ -171,6 +171,13 @@ class Study(Part):
             for element in (*self.events, *self.gates, *self.event_trees, *self.threats, *self.outcomes, *self.groups)
         }
 
+    @property
+    def all_limits(self) -> list[tuple[str, Limits]]:
+        """Each with the id of the result that it is for."""
+        results: tuple[Gate | EventTree | Outcome | Group, ...]
+        results = (*self.gates, *self.event_trees, *self.outcomes, *self.groups)
+        return [(result.id, result.limits) for result in results if result.limits]
+
     @cached_property
     def tree_of(self) -> dict[str, EventTree]:
         """The tree that each outcome and each threat belongs to."""

@@ -93,6 +93,14 @@ def test_what_is_no_frequency(typed, words):
         YEARLY.read(typed)
 
 
+@pytest.mark.parametrize(
+    "quantity", [YEARLY, Quantity((2, 50), "per day"), Quantity((0.2, 0.9)), Quantity((1e-9, 1e-5), "per lift")]
+)
+def test_the_examples_on_the_form_can_be_typed(quantity):
+    figures, words = map(quantity.read, quantity.examples.split(" or "))
+    assert words == pytest.approx(figures, rel=0.05)
+
+
 def test_a_unit_that_is_no_time_takes_no_period():
     per_lift = Quantity((1e-6, 1), "per lift")
     assert per_lift.read("0.001 per lift") == 0.001

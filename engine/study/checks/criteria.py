@@ -9,9 +9,8 @@ from engine.study.schema import Outcome, Study
 
 
 def check_criteria(study: Study, findings: Findings) -> None:
-    for element in (*study.gates, *study.event_trees, *study.outcomes, *study.groups):
-        if element.limits:
-            _check_limits(element.limits, findings)
+    for _, limits in study.all_limits:
+        _check_limits(limits, findings)
     if study.risk_matrix:
         _check_classes(study.risk_matrix, findings)
         _check_bands(study.risk_matrix, findings)
