@@ -33,4 +33,4 @@ def as_typed(value: float, time_unit: str, *, is_rate: bool) -> tuple[str, str]:
         return len(f"{amounts[unit]:.11e}".split("e")[0].rstrip("0")), units[unit] != 1
 
     unit = min(amounts, key=digits)
-    return f"{amounts[unit]:.12g}", unit
+    return f"{amounts[unit]:.12g}".replace("e-0", "e-"), unit

@@ -14,7 +14,7 @@ from elicitation import invitations, mail, panels, seats
 from elicitation.answers import in_words
 from elicitation.models import Seat
 from elicitation.progress import progress_of
-from elicitation.questions import current_questions, terms_of
+from elicitation.questions import current_questions, quantity_of, terms_of
 from elicitation.views import page_with_form
 from engine.study.problems import StudyError
 from studies.access import get_study
@@ -39,7 +39,7 @@ def seat_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRespon
         return redirect("studies:panel", study.pk)
     progress = next(one for one in progress_of(study.panel) if one.standing.seat == seat)
     ratings = [
-        (question, rating, in_words(rating.answer, terms_of(question)))
+        (question, rating, in_words(rating.answer, terms_of(question), quantity_of(question).unit))
         for question in current_questions(study.panel)
         if (rating := progress.standing.ratings.get(question.event_key))
     ]

@@ -27,6 +27,8 @@ def choice(label: str, choices: Mapping[str, str], help_text: str = "") -> forms
 
 def number_text(value: float | None) -> str:
     """Exact, so that saving a form changes no number that was left alone."""
+    if value and 1e4 <= value < 1e15 and value == int(value):
+        return f"{value:,.0f}".replace(",", " ")
     return "" if value is None else repr(float(value)).removesuffix(".0").replace("e-0", "e-")
 
 
