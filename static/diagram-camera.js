@@ -1,7 +1,9 @@
 // Pans and zooms the SVG in a window, by mouse, touch and keyboard. The plain wheel is left to the page.
 
 const GREATEST_SCALE = 3;
-const LEGIBLE_SCALE = 0.72;
+export const LEGIBLE_SCALE = 0.72;
+// To be seen whole, a drawing may open a little smaller.
+export const LEAST_FITTED = 0.62;
 const KEY_STEP = 60;
 const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
@@ -83,10 +85,9 @@ export class Camera {
 
   // All of the drawing if it can then be read, or else the part around `start`.
   open(start) {
-    const fitting = this.fittingScale;
-    if (fitting >= 0.62) return this.fit();
+    if (this.fittingScale >= LEAST_FITTED) return this.fit();
     const acrossOnly = this.frame.clientWidth / this.size.width;
-    this.fit(acrossOnly >= 0.6 ? Math.min(acrossOnly, 1) : LEGIBLE_SCALE);
+    this.fit(acrossOnly >= LEAST_FITTED ? Math.min(acrossOnly, 1) : LEGIBLE_SCALE);
     if (start) this.centreOn(start);
   }
 
@@ -113,7 +114,7 @@ export class Camera {
   }
 
   makeLegible() {
-    if (this.scale < 0.6) this.zoom(LEGIBLE_SCALE / this.scale);
+    if (this.scale < LEGIBLE_SCALE) this.zoom(LEGIBLE_SCALE / this.scale);
   }
 
   wheel(event) {

@@ -1,5 +1,5 @@
 // Brings a diagram to life. The server lays it out, so folding or changing the sheet asks for a new drawing.
-import { Camera } from "./diagram-camera.js";
+import { Camera, LEAST_FITTED, LEGIBLE_SCALE } from "./diagram-camera.js";
 import { offerSearch } from "./diagram-search.js";
 
 // The folds travel in the address, which proxies limit.
@@ -7,6 +7,12 @@ const LONGEST_FOLDS = 5000;
 // What every browser's canvas can hold.
 const MOST_PIXELS = 16e6;
 const LONGEST_SIDE = 16000;
+
+// The stylesheet comes with the diagram. A copy in the head outlasts a swap, and nothing is measured before it applies.
+const styled = new Promise((done) => {
+  const link = { rel: "stylesheet", href: new URL("diagram.css", import.meta.url), onload: done, onerror: done };
+  document.head.append(Object.assign(document.createElement("link"), link));
+});
 
 class Viewer {
   requests = 0;
@@ -33,6 +39,7 @@ class Viewer {
   }
 
   async start() {
+    await styled;
     const before = this.recall();
     const reveal = this.inEditor || before?.subject !== this.subject;
     const { sheet, folds, detail } = before?.state ?? this.state;
@@ -48,19 +55,23 @@ class Viewer {
     } else this.open();
     this.root.dataset.ready = "";
     this.remember();
-    new ResizeObserver(() => this.resized()).observe(this.frame);
+    new ResizeObserver(() => requestAnimationFrame(() => this.resized())).observe(this.frame);
   }
 
   open() {
     const { width, height } = this.camera.size;
-    const wanted = height * Math.min(Math.max(this.frame.clientWidth / width, 0.72), 1) + 2;
-    this.setHeight(Math.min(Math.max(wanted, 240), Math.max(innerHeight * 0.85, 320)));
+    // What can be read at the window's width is shown whole, and the page does the scrolling.
+    const across = Math.min(this.frame.clientWidth / width, 1);
+    const [scale, tallest] = across >= LEAST_FITTED ? [across, 1400] : [LEGIBLE_SCALE, 480];
+    this.setHeight(Math.min(Math.max(height * scale + 4, 240), tallest));
     this.width = this.frame.clientWidth;
     this.camera.open(this.frame.querySelector(".leading") ?? this.frame.querySelector(".node"));
     this.showChosen();
   }
 
   resized() {
+    // A window that is hidden, swapped out or squeezed for a moment keeps its view.
+    if (this.frame.clientWidth < 100) return;
     if (this.width && this.width !== this.frame.clientWidth) this.open();
     else this.camera.moveTo();
     this.width = this.frame.clientWidth;
@@ -74,8 +85,8 @@ class Viewer {
     const all = (selector) => [...this.frame.querySelectorAll(selector)];
     const marked = all(".node:has(> .ring)");
     // The last of a cut set's nodes is an event, and its gate is close by.
-    const lit = this.state.found || this.inEditor ? [] : all(".node.lit:not(:has(> .ring))").slice(-1);
-    const chosen = lit.length && all("[aria-current].lit, [aria-current].leading").length ? lit : marked;
+    const showsCutSet = !this.state.found && all(".lit.leading").length;
+    const chosen = showsCutSet ? all(".node.lit").slice(-1) : marked;
     if (chosen.length && !chosen.some((node) => this.camera.sees(node))) this.camera.centreOn(chosen[0]);
   }
 

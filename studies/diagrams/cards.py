@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from engine.notation import figure
+from engine.study.criteria import VERDICTS
 from engine.study.schema import Event
 from studies.diagrams import svg
 from studies.diagrams.lettering import runs_leftwards, width_of, wrap
@@ -143,7 +144,7 @@ def _details(scene: Scene, name: str, room: float) -> Iterator[Row]:
     else:
         yield from rows
     if result and (verdict := result.get("verdict")):
-        yield _VERDICTS[max(verdict["point"], verdict["fuzzy"], key=list(_VERDICTS).index)]
+        yield _VERDICTS[max(verdict["point"], verdict["fuzzy"], key=VERDICTS.index)]
     if scene.uses[name] > 1:
         yield Words(f"Repeated ×{scene.uses[name]:,}", 10, "#3d4c53", False, "#e9eef0")
 
@@ -165,10 +166,10 @@ def _lettered(rows: Sequence[Row], width: float, least: float, padding: float = 
         if isinstance(row, tuple):
             name, value = row
             step = value.size * _LEADING + 1
-            look = {"font_size": value.size, "fill": value.colour, "font_weight": "600"}
+            look: dict[str, str | float] = {"font_size": value.size, "fill": value.colour, "font_weight": "600"}
             both = f"{svg.escaped(name.text)} " + tag("tspan", svg.escaped(value.text), dx=_BETWEEN - 4, **look)
-            place = {"x": middle, "y": y + step / 2 + 0.35 * value.size, "text_anchor": "middle"}
-            parts.append(tag("text", both, font_size=name.size, fill=name.colour, **place))
+            place = {"x": middle, "y": y + step / 2 + 0.35 * value.size}
+            parts.append(tag("text", both, font_size=name.size, fill=name.colour, text_anchor="middle", **place))
             y += step
             continue
         lines, step = _lines(row, width - 2 * _PADDING), row.size * _LEADING

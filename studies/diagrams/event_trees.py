@@ -109,7 +109,8 @@ def _root(tree: EventTree, order: list[str]) -> _Branch:
 
 def _visible(scene: Scene, root: _Branch, folds: dict[str, int]) -> list[_Branch]:
     """The branches that are drawn, parents first. What had to be unfolded is added to `folds`."""
-    usual, room, waiting = set(), scene.view.nodes, [root]
+    usual: set[_Branch] = set()
+    room, waiting = scene.view.nodes, [root]
     for branch in waiting:
         room -= first_shown(scene, len(branch.children)) - 1
         if room < 0 and usual:

@@ -35,11 +35,12 @@ def visible_nodes(scene: Scene, root: str, folds: dict[str, int]) -> list[Node]:
     usual = _usually_shown(scene, parents)
     kept = _leading_to_the_chosen(scene, parents)
     if scene.view.reveal:
-        for gate in {parents[name] for name in kept} - {""}:
-            if not folds.get(gate, usual.get(gate, 0)):
-                folds[gate] = first_shown(scene, len(scene.inputs[gate]))
+        for above in sorted({parents[name] for name in kept} - {""}):
+            if not folds.get(above, usual.get(above, 0)):
+                folds[above] = first_shown(scene, len(scene.inputs[above]))
 
-    nodes, met = [Node(root, lit=root in scene.lit)], set()
+    nodes = [Node(root, lit=root in scene.lit)]
+    met: set[str] = set()
     users = {nodes[0]: ""}
     for node in nodes:
         gate = scene.file.elements.get(node.name)
