@@ -1,7 +1,7 @@
 """Addresses that are printed or mailed, and so must be whole."""
 
 from django.conf import settings
-from django.contrib.auth.tokens import default_token_generator
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.core.signing import Signer
 from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
@@ -11,13 +11,24 @@ from accounts.models import User
 DEMO_SALT = "accounts.demo"
 
 
+class _PasswordTokens(PasswordResetTokenGenerator):
+    def _make_hash_value(self, user: User, timestamp: int) -> str:
+        return f"{super()._make_hash_value(user, timestamp)}{user.deactivations or ''}"
+
+    def check_token(self, user: User | None, token: str | None) -> bool:
+        return user is not None and user.is_active and super().check_token(user, token)
+
+
+PASSWORD_TOKENS = _PasswordTokens()
+
+
 def absolute_url(path: str) -> str:
     return f"{settings.PUBLIC_URL}{path}"
 
 
 def password_link(user: User) -> str:
     """Works once, for three days."""
-    arguments = [urlsafe_base64_encode(str(user.pk).encode()), default_token_generator.make_token(user)]
+    arguments = [urlsafe_base64_encode(str(user.pk).encode()), PASSWORD_TOKENS.make_token(user)]
     return absolute_url(reverse("accounts:set-password", args=arguments))
 
 

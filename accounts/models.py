@@ -15,10 +15,58 @@ class User(AbstractBaseUser):
     email_verified_at = models.DateTimeField(null=True, blank=True)
     is_active = models.BooleanField(default=True)
     may_create_studies = models.BooleanField(default=False)
+    is_administrator = models.BooleanField(default=False)
+    # Sessions and password links are signed with this, so that reactivating brings none of them back.
+    deactivations = models.PositiveIntegerField(default=0)
     created_at = models.DateTimeField(default=timezone.now)
 
     USERNAME_FIELD = EMAIL_FIELD = "email"
     objects: ClassVar[UserManager] = UserManager()
+
+    @property
+    def can_sign_in(self) -> bool:
+        """The demo's lead has no password, and signs in by a link."""
+        return self.is_active and (self.has_usable_password() or self.last_login is not None)
+
+    def get_session_auth_hash(self) -> str:
+        return f"{super().get_session_auth_hash()}{self.deactivations or ''}"
+
+
+class PasswordMail(models.Model):
+    """One mail with a link to set a password. The link is made as the mail is sent, so it is never stored."""
+
+    class Reason(models.TextChoices):
+        ADMINISTRATOR = "administrator"
+        MEMBER = "member"
+        FORGOTTEN = "forgotten"
+
+    class Delivery(models.TextChoices):
+        QUEUED = "queued"
+        SENDING = "sending"
+        SENT = "sent"
+        FAILED = "failed"
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="password_mails")
+    reason = models.CharField(max_length=20, choices=Reason)
+    asked_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    delivery = models.CharField(max_length=20, choices=Delivery, default=Delivery.QUEUED, db_index=True)
+    delivery_changed_at = models.DateTimeField(default=timezone.now)
+    failure = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"Password link for {self.user}"
+
+
+class GuessCount(models.Model):
+    """How many passwords were tried for one address, from one kind of browser, since a moment ago."""
+
+    key = models.CharField(max_length=64, unique=True)
+    guesses = models.PositiveIntegerField(default=0)
+    since = models.DateTimeField(default=timezone.now, db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.guesses} guesses"
 
 
 class ApiToken(models.Model):

@@ -26,9 +26,9 @@ def create_api_token(user: User, name: str) -> str:
     return key
 
 
-def revoke_api_token(token: ApiToken) -> None:
+def revoke_api_token(token: ApiToken, by: User) -> None:
     ApiToken.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now())
-    audit.record(None, token.user, "token-revoked", token=token.pk)
+    audit.record(None, by, "token-revoked", token=token.pk)
 
 
 def find_api_token(key: str) -> ApiToken | None:

@@ -1,13 +1,20 @@
 from django.urls import path
 
-from accounts import views
+from accounts.views import own, signing_in, users
 
 app_name = "accounts"
 urlpatterns = [
-    path("", views.account, name="account"),
-    path("login/", views.sign_in, name="sign-in"),
-    path("logout/", views.sign_out, name="sign-out"),
-    path("password/<uidb64>/<token>/", views.set_password, name="set-password"),
-    path("tokens/<int:token_id>/revoke/", views.revoke_token, name="revoke-token"),
-    path("demo/<token>/", views.enter_demo, name="demo"),
+    path("", own.account, name="account"),
+    path("password/", own.change_password, name="change-password"),
+    path("tokens/<int:token_id>/revoke/", own.revoke_token, name="revoke-token"),
+    path("login/", signing_in.SignIn.as_view(), name="sign-in"),
+    path("logout/", signing_in.sign_out, name="sign-out"),
+    path("password/forgotten/", signing_in.forgotten, name="forgotten"),
+    path("password/<uidb64>/<token>/", signing_in.SetPassword.as_view(), name="set-password"),
+    path("demo/<token>/", signing_in.enter_demo, name="demo"),
+    path("users/", users.user_list, name="users"),
+    path("users/<int:user_id>/", users.user_detail, name="user"),
+    path("users/<int:user_id>/link/", users.new_link, name="new-link"),
+    path("users/<int:user_id>/deactivate/", users.deactivate, name="deactivate"),
+    path("users/<int:user_id>/reactivate/", users.reactivate, name="reactivate"),
 ]

@@ -1,26 +1,38 @@
 from django.contrib.auth.hashers import make_password
 from django.core.validators import MaxLengthValidator, validate_email
+from django.db import transaction
 from django.http import HttpRequest
 
 from accounts import audit
 from accounts.models import User
 
-_LONGEST_ADDRESS = 254
+LONGEST_ADDRESS = 254
 
 
-def add_user(email: str, by: User | str) -> User:
-    """The user with this address, made if need be, who may create studies. Raises ValidationError."""
+def user_for(email: str, by: User | str, *, may_create_studies: bool = False) -> User:
+    """The user with this address. One who has to be made has no password. Raises ValidationError."""
     email = email.strip().lower()
     validate_email(email)
-    MaxLengthValidator(_LONGEST_ADDRESS)(email)
-    user, created = User.objects.update_or_create(
-        email=email,
-        defaults={"may_create_studies": True},
-        create_defaults={"may_create_studies": True, "password": make_password(None)},
-    )
+    MaxLengthValidator(LONGEST_ADDRESS)(email)
+    new = {"may_create_studies": may_create_studies, "password": make_password(None)}
+    user, created = User.objects.get_or_create(email=email, defaults=new)
     if created:
         audit.record(None, by, "user-added", user=email)
     return user
+
+
+@transaction.atomic
+def add_user(email: str, by: User | str) -> User:
+    """The user with this address, made if need be, who may create studies. Raises ValidationError."""
+    user = user_for(email, by, may_create_studies=True)
+    allow_creating(user, True, by)
+    return user
+
+
+def allow_creating(user: User, allowed: bool, by: User | str) -> None:
+    if User.objects.filter(pk=user.pk).exclude(may_create_studies=allowed).update(may_create_studies=allowed):
+        audit.record(None, by, "creating-allowed" if allowed else "creating-forbidden", user=user.email)
+    user.may_create_studies = allowed
 
 
 def signed_in(request: HttpRequest) -> User:

@@ -146,6 +146,7 @@ CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_TASK_ROUTES = {
     "elicitree.analyse": {"queue": "elicitree.analysis"},
     "elicitree.mail_invitation": {"queue": "elicitree.mail"},
+    "elicitree.mail_password_link": {"queue": "elicitree.mail"},
 }
 
 PANEL_CHANGED = "studies.runs.queueing.panel_changed"

@@ -21,15 +21,25 @@ def studies_of(user: Visitor) -> QuerySet[Study]:
     return mine.annotate(role=F("memberships__role")).select_related("panel").order_by("-created_at", "pk")
 
 
-def get_study(user: Visitor, study_id: UUID, *, role: Role = Role.REVIEWER) -> Study:
-    """The study, if the user has at least this role in it. To anyone without a role it does not exist."""
+def get_study(user: Visitor, study_id: UUID, *, role: Role = Role.REVIEWER, even_if_archived: bool = False) -> Study:
+    """The study, if the user has at least this role in it. To anyone without a role it does not exist.
+
+    Asking for it as a lead means asking to change it, which an archived study refuses.
+    """
     study = get_object_or_404(studies_of(user), pk=study_id)
-    if role == Role.LEAD and not leads(study):
+    if role == Role.LEAD and not is_lead(study):
         raise PermissionDenied("Only a lead of this study can change it.")
+    if role == Role.LEAD and study.archived_at and not even_if_archived:
+        raise PermissionDenied("This study is archived, so it is read only. A lead can unarchive it under Settings.")
     return study
 
 
 def leads(study: Study) -> bool:
+    """Whether the user for whom the study was fetched may change it. Pages offer their controls by this."""
+    return is_lead(study) and not study.archived_at
+
+
+def is_lead(study: Study) -> bool:
     """Whether the user for whom the study was fetched is one of its leads."""
     return getattr(study, "role", None) == Role.LEAD
 
@@ -44,5 +54,5 @@ def get_run(user: Visitor, run_id: UUID) -> Run:
 
 def get_creator(user: Visitor) -> User:
     if not isinstance(user, User) or not user.may_create_studies:
-        raise PermissionDenied("Your account may not create studies. Ask whoever runs this server.")
+        raise PermissionDenied("Your account may not create studies. Ask an administrator.")
     return user

@@ -2,6 +2,7 @@
 
 from django.db import transaction
 
+from accounts import administration
 from accounts.models import User
 from accounts.users import add_user
 from elicitation import seats
@@ -22,6 +23,7 @@ _OPEN_DESCRIPTION = (
 def prepare() -> tuple[User, Seat]:
     """The lead and a seat that is still open. What was done in an earlier demo stays."""
     lead = add_user(LEAD, by="demo")
+    administration.appoint(lead, by="demo")
     with transaction.atomic():
         if not lead.memberships.exists():
             for name in reversed(SUMMARIES):
@@ -33,7 +35,7 @@ def prepare() -> tuple[User, Seat]:
 
 
 def _open_seat(lead: User) -> Seat:
-    study = Study.objects.filter(memberships__user=lead, panel__title=_OPEN_TITLE).first()
+    study = Study.objects.filter(memberships__user=lead, panel__title=_OPEN_TITLE, archived_at=None).first()
     if study is None:
         copy = example("offshore-pipeline").model_copy(update={"title": _OPEN_TITLE, "description": _OPEN_DESCRIPTION})
         study = files.create_study(copy, lead, "Copied an example")

@@ -46,6 +46,10 @@ class Membership(models.Model):
     def __str__(self) -> str:
         return f"{self.user}: {self.role}"
 
+    @property
+    def other_role(self) -> Role:
+        return Role.REVIEWER if self.role == Role.LEAD else Role.LEAD
+
 
 class Revision(models.Model):
     """The study without its panel, as one edit left it."""

@@ -4,15 +4,14 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('elicitation', '0001_initial'),
+        ("elicitation", "0001_initial"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='panel',
-            name='is_closed',
+            model_name="panel",
+            name="is_closed",
             field=models.BooleanField(default=False),
         ),
     ]

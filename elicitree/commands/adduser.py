@@ -9,7 +9,7 @@ from engine.study.problems import shown
 
 def run(options: Namespace) -> int:
     application.set_up(migrate=True)
-    from accounts.links import password_link
+    from accounts.administration import appoint, copy_password_link
     from accounts.tokens import create_api_token
     from accounts.users import add_user
 
@@ -18,9 +18,13 @@ def run(options: Namespace) -> int:
     except ValidationError:
         print(f"elicitree: {shown(options.email)} is not an email address.", file=sys.stderr)
         return 2
+    if getattr(options, "admin", False):
+        appoint(user, by="adduser")
+    if not user.is_active:
+        print(f"elicitree: {user.email} is deactivated, and shut out until that is undone.", file=sys.stderr)
     if options.token:
         print(create_api_token(user, "Made by adduser"))
     else:
         print(f"{user.email} can set a password with this link, once, within three days:", file=sys.stderr)
-        print(password_link(user))
+        print(copy_password_link(user, by="adduser"))
     return 0

@@ -12,6 +12,7 @@ from django.db import DatabaseError, close_old_connections
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
+from elicitation.models import Panel
 from elicitation.panels import locked
 from engine.study.problems import Problem, StudyError
 from engine.version import VERSION
@@ -29,6 +30,8 @@ def execute(run_id: UUID | str) -> None:
     with computing.COMPUTER.reserved() as available:
         try:
             run = claim(run_id) if available else None
+        except Panel.DoesNotExist:
+            return  # The study was deleted, and the run with it.
         except DatabaseError:
             raise  # The run is still queued, and a sweep sends it again.
         except Exception:
@@ -54,7 +57,8 @@ def claim(run_id: UUID | str) -> Run | None:
         claimed = queued.update(
             status=Run.Status.RUNNING, attempt=F("attempt") + 1, started_at=now, lease_until=now + LEASE, **fields
         )
-        return Run.objects.get(pk=run_id) if claimed else None
+        # With its study file, since the row may be deleted once the lock is released.
+        return Run.objects.defer(None).get(pk=run_id) if claimed else None
 
 
 def held(run: Run) -> QuerySet[Run]:

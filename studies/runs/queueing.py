@@ -1,5 +1,6 @@
 """Starting and cancelling runs."""
 
+from contextlib import suppress
 from typing import Any
 from uuid import UUID
 
@@ -7,10 +8,11 @@ from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from accounts import audit
+from accounts.dispatch import send_on_commit
 from accounts.models import AuditEntry, User
-from elicitation.dispatch import send_on_commit
+from elicitation.models import Panel
 from elicitation.panels import locked
-from engine.study.problems import StudyError
+from engine.study.problems import Problem, StudyError
 from studies.freezing import freeze
 from studies.models import Run, Study
 
@@ -29,6 +31,8 @@ def start(study: Study, by: User) -> Run:
     """Queue a run of the study as it is now. Raises StudyError with what the study still lacks."""
     with locked(study.pk):
         study.refresh_from_db()
+        if study.archived_at:
+            raise StudyError([Problem("archived", "study", "The study is archived, and starts no runs.")])
         frozen = freeze(study)
         if frozen.problems:
             raise StudyError(frozen.problems)
@@ -44,10 +48,11 @@ def start(study: Study, by: User) -> Run:
 
 
 def panel_changed(study_id: UUID) -> None:
-    """Queue an automatic run, unless one is waiting already or the study cannot be analysed yet."""
-    with locked(study_id):
+    """Queue an automatic run, unless one is waiting already or the study cannot be analysed."""
+    # The study may have been deleted since the change.
+    with suppress(Panel.DoesNotExist), locked(study_id):
         study = Study.objects.select_related("panel").get(pk=study_id)
-        if not _unfrozen(study).exists() and not freeze(study).problems:
+        if not study.archived_at and not _unfrozen(study).exists() and not freeze(study).problems:
             send_on_commit(TASK, str(_create(study, cause=_latest_change(study)).pk))
 
 

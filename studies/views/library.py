@@ -17,4 +17,8 @@ def study_list(request: HttpRequest) -> HttpResponse:
         seat_count=Count("panel__seats", filter=Q(panel__seats__removed_at=None), distinct=True),
         analysed_at=Max("runs__finished_at", filter=Q(runs__status=Run.Status.DONE)),
     )
-    return render(request, "studies/list.html", {"studies": studies})
+    context = {
+        "studies": [study for study in studies if not study.archived_at],
+        "archived": [study for study in studies if study.archived_at],
+    }
+    return render(request, "studies/list.html", context)

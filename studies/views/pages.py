@@ -7,16 +7,15 @@ from django.shortcuts import render
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
-from studies.access import leads
+from studies.access import is_lead, leads
 from studies.models import Role, Study
 
 
 def study_page(
     request: HttpRequest, study: Study, template: str, /, *, status: int = 200, **context: Any
 ) -> HttpResponse:
-    return render(
-        request, f"studies/{template}.html", {"study": study, "leads": leads(study), **context}, status=status
-    )
+    shared = {"study": study, "leads": leads(study), "is_lead": is_lead(study)}
+    return render(request, f"studies/{template}.html", shared | context, status=status)
 
 
 def role_for(request: HttpRequest) -> Role:

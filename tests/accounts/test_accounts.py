@@ -5,13 +5,8 @@ from django.test import Client
 from accounts.links import demo_link, password_link
 from accounts.models import ApiToken, AuditEntry, User
 from accounts.users import add_user
+from tests.accounts.steps import PASSWORD, is_let_in
 from tests.people import browser_of, url
-
-PASSWORD = "a long enough phrase"
-
-
-def is_let_in(client):
-    return client.get(url("api:studies")).status_code == 200
 
 
 def test_an_address_makes_one_user_whatever_its_case(lead):

@@ -1,10 +1,11 @@
+import re
 import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.processes import ROOT, Api, command, demo, free_port, serve, started, wait_until
+from tests.processes import ROOT, Api, command, demo, free_port, serve, smtp_server, started, wait_until
 from tests.system.scenes import PUBLISHED_FILE, SMALL, Visitor, create, lead_api, results_of, signed_in_lead, start_run
 
 
@@ -22,6 +23,16 @@ def test_adduser_gives_a_token_or_a_link_to_the_same_account(data):
         create(Api(server.url, token), SMALL)
 
         assert "Two pumps" in signed_in_lead(data).text
+
+
+def test_adduser_makes_an_administrator_who_adds_a_user_by_mail(data):
+    with smtp_server() as mail, serve(data, EMAIL_URL=mail.url) as server:
+        assert command(data, "adduser", "lead@example.org", "--admin").returncode == 0
+
+        signed_in_lead(data).post("/accounts/users/", {"email": "new@example.org", "mail": ""})
+
+        link = re.search(rf"{re.escape(server.url)}/\S+", mail.wait_for_message().get_content())[0]
+        assert "new@example.org" in Visitor().open(link)
 
 
 def test_adduser_refuses_what_is_no_address(data):
@@ -109,7 +120,7 @@ def test_the_demo_keeps_to_its_own_folder_and_keeps_its_studies(data):
 
     with demo(data) as server:
         assert {study["id"] for study in Api(server.url, api.token).get("studies/")["results"]} == studies
-    assert len(studies) == 6
+    assert len(studies) == 7
     assert [path.name for path in data.iterdir()] == ["demo"]
 
 

@@ -1,0 +1,51 @@
+"""A user's own account."""
+
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods, require_POST
+
+from accounts import guessing, tokens
+from accounts.forms import ChangePasswordForm, TokenForm
+from accounts.links import absolute_url
+from accounts.users import signed_in
+
+
+@login_required
+@require_http_methods(["GET", "POST"])
+def account(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request)
+    form = TokenForm(request.POST if request.method == "POST" else None)
+    new_key = None
+    if form.is_valid():
+        new_key, form = tokens.create_api_token(user, form.cleaned_data["name"]), TokenForm()
+    context = {
+        "form": form,
+        "new_key": new_key,
+        "tokens": user.api_tokens.filter(revoked_at=None).order_by("-pk"),
+        "api_url": absolute_url("/api/v1/"),
+    }
+    return render(request, "accounts/account.html", context)
+
+
+@login_required
+@require_http_methods(["GET", "HEAD", "POST"])
+def change_password(request: HttpRequest) -> HttpResponse:
+    form = ChangePasswordForm(request, request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        user = form.save()
+        update_session_auth_hash(request, user)
+        messages.success(request, "Your password is changed, and your other browsers are signed out.")
+        return guessing.remember_browser(redirect("accounts:account"), user)
+    return render(request, "accounts/change_password.html", {"form": form})
+
+
+@login_required
+@require_POST
+def revoke_token(request: HttpRequest, token_id: int) -> HttpResponse:
+    token = get_object_or_404(signed_in(request).api_tokens, pk=token_id)
+    tokens.revoke_api_token(token, signed_in(request))
+    messages.success(request, f"The token “{token.name}” no longer works.")
+    return redirect("accounts:account")

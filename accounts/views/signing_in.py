@@ -1,0 +1,61 @@
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import login
+from django.contrib.auth import views as auth_views
+from django.contrib.auth.forms import AuthenticationForm
+from django.core.signing import BadSignature, Signer
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse_lazy
+from django.views.decorators.http import require_http_methods, require_safe
+
+from accounts import guessing, mail
+from accounts.forms import ForgottenForm, NewPasswordForm, SignInForm
+from accounts.links import DEMO_SALT, PASSWORD_TOKENS
+from accounts.models import User
+from accounts.users import signed_in
+
+
+class SignIn(auth_views.LoginView):
+    template_name = "accounts/sign_in.html"
+    authentication_form = SignInForm
+
+    def form_valid(self, form: AuthenticationForm) -> HttpResponse:
+        return guessing.remember_browser(super().form_valid(form), signed_in(self.request))
+
+
+class SetPassword(auth_views.PasswordResetConfirmView):
+    template_name = "accounts/set_password.html"
+    form_class = NewPasswordForm
+    token_generator = PASSWORD_TOKENS
+    post_reset_login = True
+    success_url = reverse_lazy("studies:list")
+
+    def form_valid(self, form: NewPasswordForm) -> HttpResponse:
+        return guessing.remember_browser(super().form_valid(form), signed_in(self.request))
+
+
+sign_out = auth_views.LogoutView.as_view()
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def forgotten(request: HttpRequest) -> HttpResponse:
+    form = ForgottenForm(request.POST if request.method == "POST" else None)
+    if settings.MAIL_CONFIGURED and form.is_valid():
+        if user := User.objects.filter(email=form.cleaned_data["email"], is_active=True).first():
+            mail.mail_password_link(user, mail.Reason.FORGOTTEN, None)
+        messages.success(request, "If that address has an account, a link is on its way.")
+        return redirect("accounts:forgotten")
+    return render(request, "accounts/forgotten.html", {"form": form, "can_mail": settings.MAIL_CONFIGURED})
+
+
+@require_safe
+def enter_demo(request: HttpRequest, token: str) -> HttpResponse:
+    if not settings.DEMO:
+        raise Http404
+    try:
+        user = get_object_or_404(User, pk=Signer(salt=DEMO_SALT, sep=".").unsign(token))
+    except BadSignature:
+        raise Http404 from None
+    login(request, user)
+    return redirect(settings.LOGIN_REDIRECT_URL)

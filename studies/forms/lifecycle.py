@@ -1,0 +1,28 @@
+from django import forms
+from django.http import QueryDict
+
+from studies.models import Study
+
+
+class CopyForm(forms.Form):
+    title = forms.CharField(label="Title of the copy")
+    with_panel = forms.BooleanField(
+        required=False,
+        label="Also copy the panel and its submitted ratings",
+        help_text="The ratings are recorded as imported. Leave this off to have a new panel rate the same model.",
+    )
+
+
+class DeleteForm(forms.Form):
+    title = forms.CharField(
+        label="To confirm, type the study's title", widget=forms.TextInput(attrs={"autocomplete": "off"})
+    )
+
+    def __init__(self, data: QueryDict | None, study: Study) -> None:
+        super().__init__(data)
+        self.study = study
+
+    def clean_title(self) -> None:
+        # A title from a file may hold line breaks, which cannot be typed here.
+        if self.cleaned_data["title"].split() != self.study.title.split():
+            raise forms.ValidationError("That is not this study's title, so nothing was deleted.")

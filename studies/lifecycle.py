@@ -1,0 +1,82 @@
+"""Copying, archiving and deleting a whole study."""
+
+from datetime import datetime
+
+from django.db import transaction
+from django.utils import timezone
+
+from accounts import audit
+from accounts.models import User
+from elicitation import panels
+from elicitation.models import Channel, Panel, Rating, Seat
+from elicitation.questions import current_questions
+from elicitation.standing import standings
+from studies import revisions
+from studies.models import Role, Run, Study
+from studies.runs import queueing
+
+_SEAT_FIELDS = (
+    *("number", "alias", "name", "description", "source", "email"),
+    *("title", "years", "education", "title_counts_as", "education_counts_as", "weight"),
+)
+
+
+@transaction.atomic
+def copy(study: Study, title: str, by: User, *, with_panel: bool) -> Study:
+    """A new study that `by` alone leads. It is made from the stored document, so an unfinished model copies too."""
+    with panels.locked(study.pk) as original:
+        study.refresh_from_db()
+        document = revisions.current_document(study) | {"title": title}
+        new = Study.objects.create(panel=panels.create_panel())
+        new.memberships.create(user=by, role=Role.LEAD)
+        audit.record(new.pk, by, "study-created", copy_of=str(study.pk))
+        audit.record(study.pk, by, "study-copied", copy=str(new.pk), with_panel=with_panel)
+        revisions.edit(new, lambda _: document, by, f"Copied from “{original.title}”", based_on=None)
+        panels.show_numbers(new.panel, original.shows_numbers, by)
+        if with_panel:
+            _copy_panel(original, new.panel, by)
+    new.refresh_from_db()
+    return new
+
+
+def _copy_panel(original: Panel, panel: Panel, by: User) -> None:
+    questions = {question.event_key: question for question in current_questions(panel)}
+    origin = {"round": panels.current_round(panel), "channel": Channel.IMPORTED, "entered_by": by}
+    seats = standings(original, current_questions(original))
+    for own in seats:
+        seat = Seat.objects.create(panel=panel, **{name: getattr(own.seat, name) for name in _SEAT_FIELDS})
+        Rating.objects.bulk_create(
+            Rating(seat=seat, question=questions[key], answer=rating.answer, rationale=rating.rationale, **origin)
+            for key, rating in own.ratings.items()
+        )
+    panel.comparisons = panels.comparisons_among(original, {own.seat.code: own.seat.code for own in seats})
+    panel.save(update_fields=["comparisons"])
+
+
+def archive(study: Study, by: User) -> None:
+    with panels.locked(study.pk):
+        if _set_archived(study, timezone.now()):
+            for run in study.runs.filter(status__in=Run.ACTIVE):
+                queueing.cancel(run, by)
+            audit.record(study.pk, by, "study-archived")
+
+
+def unarchive(study: Study, by: User) -> None:
+    with panels.locked(study.pk):
+        if _set_archived(study, None):
+            audit.record(study.pk, by, "study-unarchived")
+
+
+def _set_archived(study: Study, at: datetime | None) -> bool:
+    """Whether that changed anything. The experts' pages know only the panel, so it is closed with the study."""
+    changed = Study.objects.filter(pk=study.pk, archived_at__isnull=at is not None).update(archived_at=at)
+    Panel.objects.filter(pk=study.pk).update(is_closed=at is not None)
+    study.refresh_from_db()
+    return bool(changed)
+
+
+def delete(study: Study, by: User) -> None:
+    """Everything goes with the panel, except the audit log. A worker finds its run gone, as it would if cancelled."""
+    with panels.locked(study.pk) as panel:
+        audit.record(study.pk, by, "study-deleted", title=panel.title)
+        panel.delete()

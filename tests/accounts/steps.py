@@ -1,0 +1,68 @@
+"""What the tests of accounts and members do."""
+
+import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+from django.db import connections
+from django.test import Client
+
+from accounts import mail
+from accounts.models import AuditEntry, PasswordMail
+from tests.people import url
+
+PASSWORD = "a long enough phrase"
+
+
+def with_password(user):
+    user.set_password(PASSWORD)
+    user.save(update_fields=["password"])
+    return user
+
+
+def is_let_in(client):
+    return client.get(url("api:studies")).status_code == 200
+
+
+def signs_in(email, password=PASSWORD, browser=None):
+    typed = {"username": email, "password": password}
+    return (browser or Client()).post(url("accounts:sign-in"), typed).status_code == 302
+
+
+def set_password(link, password=PASSWORD):
+    """The browser of someone who has followed a password link."""
+    browser = Client()
+    browser.post(browser.get(link).url, {"new_password1": password, "new_password2": password})
+    return browser
+
+
+def works(link):
+    return Client().get(link, follow=True).context["validlink"]
+
+
+def send_mail():
+    for waiting in PasswordMail.objects.order_by("pk"):
+        mail.send(waiting.pk)
+
+
+def link_in(message):
+    return re.search(r"http\S+", message.body)[0]
+
+
+def logged(**conditions):
+    return list(AuditEntry.objects.filter(**conditions).order_by("pk").values_list("action", flat=True))
+
+
+def at_once(*actions):
+    """What each action returns, when each has its own thread and connection and all start together."""
+    start = threading.Barrier(len(actions))
+
+    def act(action):
+        with closing(connections["default"]) as connection:
+            connection.ensure_connection()
+            start.wait()
+            return action()
+
+    with ThreadPoolExecutor(len(actions)) as pool:
+        return list(pool.map(act, actions))
