@@ -35,7 +35,8 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return _refusal(request, 403, "forbidden", "You may not do this", str(exception) or "Ask the study's lead.")
+    title = getattr(exception, "title", "You may not do this")
+    return _refusal(request, 403, "forbidden", title, str(exception) or "Ask the study's lead.")
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:

@@ -15,6 +15,7 @@ from celery.worker import WorkController
 from django.conf import settings
 from django.db import close_old_connections
 
+from accounts import mail as password_mail
 from config.celery import app, new_app
 from elicitation import mail
 from studies.runs import computing, recovery
@@ -67,6 +68,7 @@ def _sweep_forever() -> None:
         try:
             recovery.sweep(at_start=at_start)
             mail.sweep(at_start=at_start)
+            password_mail.sweep(at_start=at_start)
             at_start = False
         except Exception:
             logger.exception("The sweep for lost runs and mail failed, and will be tried again.")

@@ -21,7 +21,7 @@ class PanelClosed(PermissionDenied):
     title = "This study is closed"
 
     def __init__(self) -> None:
-        super().__init__("The study is closed, and takes no more answers. Those that you gave are kept.")
+        super().__init__("It takes no more answers. Those that you gave are kept.")
 
 
 def link_to(token: str) -> str:

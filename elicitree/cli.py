@@ -45,6 +45,7 @@ def _parser() -> argparse.ArgumentParser:
     adduser = command("adduser", "add a user who may create studies, and print a link to set a password")
     adduser.add_argument("email")
     adduser.add_argument("--token", action="store_true", help="print only a new API token")
+    adduser.add_argument("--admin", action="store_true", help="also make the user an administrator")
 
     analyse = command("analyse", "analyse study files, without a database")
     analyse.add_argument("files", nargs="+", metavar="FILE")

@@ -18,7 +18,7 @@ def run(options: Namespace) -> int:
     except ValidationError:
         print(f"elicitree: {shown(options.email)} is not an email address.", file=sys.stderr)
         return 2
-    if getattr(options, "admin", False):
+    if options.admin:
         appoint(user, by="adduser")
     if not user.is_active:
         print(f"elicitree: {user.email} is deactivated, and shut out until that is undone.", file=sys.stderr)

@@ -5,7 +5,7 @@ from datetime import timedelta
 from django.db.models import F
 from django.utils import timezone
 
-from elicitation.dispatch import send_on_commit
+from accounts.dispatch import send_on_commit
 from engine.study.problems import Problem
 from studies.models import Run
 from studies.runs.queueing import TASK

@@ -7,6 +7,11 @@ from tests.browser import steps
 from tests.browser.steps import follow, press
 
 STUDY_PAGES = ["", "model/", "method/", "panel/", "panel/preview/", "panel/E1/", "runs/", "runs/1/", "settings/"]
+EDITOR_PAGES = [
+    f"model/?id={query}"
+    for query in ("LOGIC", "NO-TRIP", "RELEASE", "JET", "ignited", "RELEASE&new=barrier", "DECK&delete")
+]
+OTHER_WORKBENCH_PAGES = ["model/history/", "model/import/", "settings/copy/", "settings/delete/"]
 
 
 def faults_of(page):
@@ -33,6 +38,7 @@ def faults_at(page, base, paths):
     ("title", "paths"),
     [
         ("Gas leak from an offshore pipeline", [*STUDY_PAGES, "runs/1/event/?id=H111", "model/replace/"]),
+        ("Gas release from a separator", ["", *EDITOR_PAGES, *OTHER_WORKBENCH_PAGES]),
         ("Xinda crude oil pipeline leak", ["", "model/", "panel/comparisons/"]),
     ],
 )
@@ -43,6 +49,7 @@ def test_a_studys_pages(lead, title, paths):
 
 def test_the_pages_around_the_studies(demo, lead):
     paths = ["/", "/studies/new/", "/accounts/", "/accounts/login/", "/forms/", "/forms/links/"]
+    paths += ["/accounts/users/", "/accounts/password/"]
     assert faults_at(lead, demo.url, paths) == []
 
 
