@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Callable, Iterator
 
+from studies.dashboard.verdicts import limits_of
 from studies.runs.reading import Analysis, Result
 
 Cell = str | float | int | bool | None
@@ -11,6 +12,8 @@ Rows = Iterator[list[Cell]]
 
 MEASURES = ("birnbaum", "reduction", "criticality", "raw", "rrw", "fwi", "fussell_vesely", "structural")
 _VALUES: list[Cell] = ["point", "fuzzy", "support_low", "core_low", "core_high", "support_high", "exact", "unit"]
+_JUDGED = ("point", "fuzzy", "worst")
+_VERDICTS: list[Cell] = ["limit_acceptable", "limit_tolerable", *(f"verdict_{figure}" for figure in _JUDGED)]
 
 
 def _values(result: Result) -> list[Cell]:
@@ -23,11 +26,43 @@ def _named(analysis: Analysis, element_id: str) -> list[Cell]:
     return [element_id, analysis.file.elements[element_id].label]
 
 
+def _verdicts(analysis: Analysis, element_id: str) -> list[Cell]:
+    limits, verdict = limits_of(analysis.file.elements[element_id]), analysis.by_id[element_id].get("verdict", {})
+    return [limits.get("acceptable"), limits.get("tolerable"), *(verdict.get(figure) for figure in _JUDGED)]
+
+
 def _outcomes(analysis: Analysis) -> Rows:
-    yield ["id", "label", "kind", "tree", "rank", *_VALUES]
+    yield ["id", "label", "kind", "tree", "rank", *_VALUES, *_VERDICTS]
     for name, kind in analysis.headline_kinds.items():
         result, tree = analysis.by_id[name], analysis.file.tree_of.get(name)
-        yield [*_named(analysis, name), kind, tree.id if tree else None, result.get("rank"), *_values(result)]
+        place: list[Cell] = [kind, tree.id if tree else None, result.get("rank")]
+        yield [*_named(analysis, name), *place, *_values(result), *_verdicts(analysis, name)]
+
+
+def _threats(analysis: Analysis) -> Rows:
+    yield ["id", "label", "tree", "initiator", *_VALUES]
+    for threat in analysis.file.threats:
+        tree = analysis.file.tree_of[threat.id]
+        yield [threat.id, threat.label, tree.id, threat.initiator, *_values(analysis.by_id[threat.id])]
+
+
+def _risk(analysis: Analysis) -> Rows:
+    columns = [(key, figure) for figure in _JUDGED for key in ("likelihood", "verdict")]
+    yield ["id", "label", "severity", *(f"{key}_{figure}" for key, figure in columns)]
+    for outcome in analysis.file.outcomes:
+        if outcome.severity:
+            risk = analysis.by_id[outcome.id].get("risk")
+            cells = (risk[figure][key] if risk else None for key, figure in columns)
+            yield [outcome.id, outcome.label, outcome.severity, *cells]
+
+
+def _expected_loss(analysis: Analysis) -> Rows:
+    yield ["id", "label", "kind", "rank", *_VALUES]
+    for total in analysis.results.get("expected_loss", ()):
+        yield [None, None, "total", None, *_values(total)]
+        losses = {name: analysis.by_id[name]["expected_loss"] for name in total["outcomes"]}
+        for name, loss in sorted(losses.items(), key=lambda item: item[1]["rank"]):
+            yield [*_named(analysis, name), "outcome", loss["rank"], *_values(loss)]
 
 
 def _events(analysis: Analysis) -> Rows:
@@ -38,9 +73,9 @@ def _events(analysis: Analysis) -> Rows:
 
 
 def _gates(analysis: Analysis) -> Rows:
-    yield ["id", "label", "type", *_VALUES]
+    yield ["id", "label", "type", *_VALUES, *_VERDICTS]
     for gate in analysis.file.gates:
-        yield [gate.id, gate.label, gate.type, *_values(analysis.by_id[gate.id])]
+        yield [gate.id, gate.label, gate.type, *_values(analysis.by_id[gate.id]), *_verdicts(analysis, gate.id)]
 
 
 def _importance(analysis: Analysis) -> Rows:
@@ -74,6 +109,9 @@ TABLES: dict[str, Callable[[Analysis], Rows]] = {
     "outcomes": _outcomes,
     "events": _events,
     "gates": _gates,
+    "threats": _threats,
+    "risk": _risk,
+    "expected-loss": _expected_loss,
     "importance": _importance,
     "cut-sets": _cut_sets,
     "experts": _experts,

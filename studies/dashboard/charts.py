@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from engine.notation import figure, power_of_ten
 from studies.runs.reading import Result
@@ -23,7 +25,7 @@ class Axis:
         scaled = math.log10 if self.is_log else float
         return round(100 * (scaled(value) - scaled(self.low)) / (scaled(self.high) - scaled(self.low)), 2)
 
-    @property
+    @cached_property
     def marks(self) -> list[dict[str, float | str]]:
         anchors = {0: "start", 100: "end"}
         return [
@@ -33,8 +35,13 @@ class Axis:
 
 
 def axis_for(results: Iterable[Result]) -> Axis:
-    """Logarithmic for rare events and for values far apart, else linear from 0."""
-    values = [x for r in results for x in (r["point"], *r["fuzzy"]["support"], *r["fuzzy"]["core"]) if x > 1e-280]
+    """Logarithmic for rare events and for values far apart, else linear from 0. It takes in the results' `limits`."""
+    values = [
+        value
+        for one in results
+        for value in (one["point"], *one["fuzzy"]["support"], *one["fuzzy"]["core"], *one.get("limits", {}).values())
+        if value > 1e-280
+    ]
     least, greatest = min(values, default=1), max(values, default=1)
     if greatest >= 0.01 and greatest / least <= 20:
         return linear_axis(greatest)
@@ -52,14 +59,16 @@ def linear_axis(greatest: float) -> Axis:
     return Axis(0, ticks[-1], False, tuple((tick, f"{tick:g}" if tick < 1e5 else figure(tick)) for tick in ticks))
 
 
-def range_mark(result: Result, axis: Axis) -> dict[str, object]:
-    fuzzy = result["fuzzy"]
+def range_mark(result: Result, axis: Axis) -> dict[str, Any]:
+    fuzzy, limits = result["fuzzy"], result.get("limits", {})
     return {
         "support": [axis.at(end) for end in fuzzy["support"]],
         "core": [axis.at(end) for end in fuzzy["core"]],
         "point": axis.at(result["point"]),
         "value": axis.at(fuzzy["value"]),
         "is_fuzzy": is_fuzzy(result),
+        # A limit of 0 has no place on a logarithmic axis.
+        "limits": {name: axis.at(limit) for name, limit in limits.items() if limit >= axis.low * (1 - 1e-9)},
     }
 
 

@@ -1,11 +1,13 @@
 """Where a study stands: its latest results, whether they still hold, and what is under way."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from engine.study.problems import Problem
 from studies.files import version_tag
 from studies.freezing import AWAITING, freeze
 from studies.models import Run, Study
+from studies.runs.reading import collector_paused
 
 
 @dataclass
@@ -44,10 +46,17 @@ def full_status(study: Study) -> Status:
     done = status.done
     if done and (done.revision_number, done.panel_version) == (study.revision_number, study.panel.version):
         return status
-    now = freeze(study)
-    status.problems = [problem for problem in now.problems if problem.code != AWAITING]
-    status.unrated_count = len(now.problems) - len(status.problems)
-    status.awaited = now.fields["awaited"]
-    if done and (done.sha256, done.awaited) != (now.fields["sha256"], status.awaited):
+    sha256, status.awaited, problems = _as_it_stands(study, version_tag(study))
+    status.problems = [problem for problem in problems if problem.code != AWAITING]
+    status.unrated_count = len(problems) - len(status.problems)
+    if done and (done.sha256, done.awaited) != (sha256, status.awaited):
         status.outdated_by = "model or its method" if done.revision_number != study.revision_number else "panel"
     return status
+
+
+@lru_cache(maxsize=32)
+def _as_it_stands(study: Study, version: str) -> tuple[str, list[dict[str, str]], list[Problem]]:
+    """Freezing checks the whole study, so it is done once for each `version` of it."""
+    with collector_paused():
+        now = freeze(study)
+    return now.fields["sha256"], now.fields["awaited"], now.problems

@@ -5,6 +5,7 @@ from django import forms
 from django.utils.text import capfirst
 
 from engine.study import limits
+from engine.study.problems import listed
 from engine.study.validation import examine
 from studies import documents, revisions
 from studies.documents import Document
@@ -34,7 +35,7 @@ class MethodForm(EditForm):
         "The words that experts choose from.",
         seven_term="Seven terms",
         five_term="Five terms",
-        subsea="Seven terms that are probabilities (subsea)",
+        subsea="Seven probabilities (subsea)",
     )
     ask_again = ask_again_field()
     weighting = _choice(
@@ -164,7 +165,11 @@ class MethodForm(EditForm):
                 section, _, key = problem.where.partition(".")
                 if section == "method" and key in self.fields:
                     self.add_error(key, capfirst(problem.message.removeprefix("the method: ")))
-        if self.chosen["scale"] != self.saved["scale"]:
+        ranged = [event.name for event in self.model.events if event.range]
+        if self.chosen["scale"] == "subsea" and ranged:
+            reason = "The subsea terms are probabilities already, so they cannot be spread over an event's own range"
+            self.add_error("scale", f"{reason}. Choose another scale, or take the range off {listed(ranged, most=5)}.")
+        elif self.chosen["scale"] != self.saved["scale"]:
             confirm_new_scale(self, self.study)
         return self.cleaned_data
 

@@ -1,13 +1,12 @@
 """The editor of a study's risk matrix."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
 from django import forms
 from django.utils.text import slugify
 
-from engine.study.criteria import VERDICTS
+from engine.study.criteria import VERDICTS, Severity
 from engine.study.parts import as_document
 from engine.study.problems import listed
 from engine.study.values import identifier
@@ -135,18 +134,21 @@ class RiskMatrixForm(RowsForm):
         typed_again = {own["id"]: own["id"] for own in entries if not own["was"]}
         return typed_again | {own["was"]: own["id"] for own in entries if own["was"]}
 
+    def reason_to_keep(self, name: str, token: str) -> str:
+        was = self.initial.get(f"{name}-{token}-was")
+        return next((self._why_needed(one) for one in self.model.matrix.severities if one.id == was), "")
+
+    def _why_needed(self, severity: Severity) -> str:
+        users = [outcome.name for outcome in self.model.outcomes if outcome.severity == severity.id]
+        reason = f"{severity.name} cannot be removed: it is the severity of {listed(users, most=8)}."
+        return f"{reason} Choose another class there first, on the Model page." if users else ""
+
     def _check_removed_classes(self) -> None:
-        users: dict[str | None, list[str]] = defaultdict(list)
-        for outcome in self.model.outcomes:
-            users[outcome.severity].append(outcome.name)
+        """A class may have come into use since its row was removed."""
         kept = self._new_ids()
         for severity in self.model.matrix.severities:
-            if severity.id in users and severity.id not in kept:
-                self.add_error(
-                    "severities",
-                    f"{severity.name} cannot be removed: it is the severity of {listed(users[severity.id], most=8)}. "
-                    f"Give those outcomes another class first, or add a class with the id {severity.id} again.",
-                )
+            if severity.id not in kept and (reason := self._why_needed(severity)):
+                self.add_error("severities", f"{reason} Or add a class with the id {severity.id} again.")
 
     def apply(self, document: Document) -> Document:
         severities, bands = self._entries("severities"), self._entries("likelihoods")

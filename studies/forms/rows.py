@@ -59,7 +59,6 @@ class RowList:
     columns: Callable[[], dict[str, forms.Field]]
     required: tuple[str, ...]
     unique: tuple[str, ...]
-    fewest: int = 1
     most: int = MOST_ROWS
     is_ordered: bool = False  # by the user, and not by its numbers
 
@@ -100,12 +99,14 @@ class RowsForm(EditForm):
         super().__init__(None if is_draft else data, study, initial or {})
         self.tokens = {name: [str(index) for index in range(len(rows))] for name, rows in stored.items()}
         self.focus = ""
+        self.refusals: dict[str, str] = {}
         if data is None:
             for name, rows in stored.items():
                 for index, row in enumerate(rows):
-                    self.initial |= {f"{name}-{index}-{column}": value for column, value in row.items()}
+                    self.initial.update({f"{name}-{index}-{column}": value for column, value in row.items()})
         else:
-            self.tokens = {name: _read_tokens(data.get(name, ""), self.lists[name].most) for name in stored}
+            for name, rows in stored.items():
+                self.tokens[name] = _read_tokens(data.get(name, ""))[: max(self.lists[name].most, len(rows))]
             # Shown again as typed, without the faults of rows that are still being filled in.
             self.initial = {key: data[key] for key in data}
             self._rearrange(*data.get(ACTION, "").split()[:3])
@@ -123,12 +124,19 @@ class RowsForm(EditForm):
             tokens.append(str(max(map(int, tokens), default=-1) + 1))
             self.focus = f"{name}-{tokens[-1]}"
         elif verb == "remove" and token in tokens:
-            tokens.remove(token)
+            if reason := self.reason_to_keep(name, token):
+                self.refusals[name] = reason
+            else:
+                tokens.remove(token)
             self.focus = name
         elif verb == "up" and token in tokens[1:]:
             index = tokens.index(token)
             tokens[index - 1 : index + 1] = token, tokens[index - 1]
             self.focus = f"{name}-{token}"
+
+    def reason_to_keep(self, name: str, token: str) -> str:
+        """Why this row may not be removed, or nothing."""
+        return ""
 
     def _add_row(self, name: str, token: str, position: int) -> None:
         for index, (column, field) in enumerate(self.lists[name].columns().items()):
@@ -152,15 +160,28 @@ class RowsForm(EditForm):
     @property
     def shown(self) -> dict[str, dict[str, Any]]:
         return {
-            name: {"name": name, "kind": kind, "rows": self.rows(name), "order": self[name]}
+            name: {
+                "name": name,
+                "kind": kind,
+                "rows": self.rows(name),
+                "order": self[name],
+                "refusal": self.refusals.get(name),
+            }
             for name, kind in self.lists.items()
         }
+
+    def full_clean(self) -> None:
+        super().full_clean()
+        # These pages are long, and a fault may be far below the notice.
+        faulty = (self[name] for name in self.errors if name in self.fields)
+        if first := next((field for field in faulty if not field.is_hidden), None):
+            first.field.widget.attrs["autofocus"] = True
 
     def clean(self) -> dict[str, Any]:
         for name, kind in self.lists.items():
             rows = [row for row in self.rows(name) if not row.is_blank]
-            if len(rows) < kind.fewest:
-                self.add_error(name, f"Keep at least {kind.fewest} of these.")
+            if not rows:
+                self.add_error(name, f"Add at least 1 {kind.noun}.")
             seen: dict[tuple[str, object], int] = {}
             for row in rows:
                 for column, field in row.fields.items():
@@ -175,6 +196,6 @@ class RowsForm(EditForm):
         return self.cleaned_data
 
 
-def _read_tokens(typed: str, most: int) -> list[str]:
+def _read_tokens(typed: str) -> list[str]:
     tokens = (token for token in typed.split() if token.isascii() and token.isdigit() and len(token) < 9)
-    return list(dict.fromkeys(tokens))[:most]
+    return list(dict.fromkeys(tokens))

@@ -42,7 +42,8 @@ def _columns() -> dict[str, forms.Field]:
 
 
 def _as_row(term: Term) -> dict[str, Any]:
-    return as_document(term) | dict(zip("abd" if len(term.shape) == 3 else "abcd", term.shape, strict=True))
+    corners = zip("abd" if len(term.shape) == 3 else "abcd", term.shape, strict=True)
+    return {**as_document(term), **dict(corners)}
 
 
 def _shape(row: Mapping[str, Any]) -> tuple[float, ...]:

@@ -1,10 +1,15 @@
 """A finished run's study file and results, side by side."""
 
-import json
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 from uuid import UUID
+
+from pydantic import ValidationError
+from pydantic_core import from_json
 
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
@@ -21,7 +26,7 @@ class Analysis:
     @cached_property
     def by_id(self) -> dict[str, Result]:
         """The result of everything that has a value."""
-        sections = ("events", "gates", "outcomes", "groups")
+        sections = ("events", "gates", "threats", "event_trees", "outcomes", "groups")
         return {name: result for section in sections for name, result in self.results.get(section, {}).items()}
 
     @cached_property
@@ -29,6 +34,7 @@ class Analysis:
         """The results that a study is done for, each with what it is."""
         return (
             {group.id: "group" for group in self.file.groups}
+            | {tree.id: "bow-tie top event" for tree in self.file.event_trees if tree.threats}
             | {gate.id: "top event" for gate in self.file.top_gates}
             | {outcome.id: "outcome" for outcome in self.file.outcomes}
         )
@@ -51,4 +57,26 @@ def analysis_of(run: Run) -> Analysis:
 @lru_cache(maxsize=8)
 def _load(run_id: UUID) -> Analysis:
     study_file, results = Run.objects.values_list("study_file", "results").get(pk=run_id)
-    return Analysis(examine(json.loads(study_file))[0], json.loads(results))
+    with collector_paused():
+        return Analysis(_read_checked(from_json(study_file)), from_json(results))
+
+
+def _read_checked(document: dict[str, Any]) -> StudyFile:
+    """A run's file passed every check when it was frozen. Only one that this version would refuse needs them again."""
+    try:
+        terms = StudyFile.model_validate({"scale": document["scale"]}).terms
+        return StudyFile.model_validate(document, context=terms)
+    except ValidationError:
+        return examine(document)[0]
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Reading a large study makes a few hundred thousand objects, and the collector would walk them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
 from studies.access import get_study
-from studies.dashboard.sections import sections
+from studies.dashboard.page import results_page
 from studies.dashboard.status import brief_status, full_status
 from studies.models import Run
 from studies.runs.reading import analysis_of
@@ -39,5 +39,5 @@ def named(awaited: list[dict[str, Any]], names: dict[str, str]) -> list[dict[str
 def results_context(request: HttpRequest, run: Run | None, names: dict[str, str]) -> dict[str, Any]:
     if run is None or run.status != Run.Status.DONE:
         return {"run": run}
-    shown = sections(analysis_of(run), names, request.GET.get("result", ""), request.GET.get("measure", ""))
+    shown = results_page(analysis_of(run), names, request.GET.get("result", ""), request.GET.get("measure", ""))
     return {"run": run, "results": shown, "provisional": named(run.awaited, names), "tables": list(TABLES)}

@@ -66,12 +66,13 @@ def test_the_tables_hold_the_results_at_full_precision(lead, lead_script, name):
     run = finished(files.create_study(example(name), lead, "Copied"), lead)
     results = json.loads(run.results)
     tables = {table: rows_of(lead_script, run, table) for table in TABLES}
-    by_id = results["events"] | results["gates"] | results["outcomes"] | results["groups"]
+    sections = ("events", "gates", "threats", "event_trees", "outcomes", "groups")
+    by_id = {key: result for section in sections for key, result in results[section].items()}
 
-    for table in ("events", "gates", "experts"):
+    for table in ("events", "gates", "threats", "experts"):
         assert [row["id"] for row in tables[table]] == list(results[table])
     assert {row["id"] for row in tables["outcomes"]} >= {*example(name).focus_ids, *results["outcomes"]}
-    for row in tables["outcomes"] + tables["events"] + tables["gates"]:
+    for row in tables["outcomes"] + tables["events"] + tables["gates"] + tables["threats"]:
         result = by_id[row["id"]]
         assert (float(row["point"]), float(row["fuzzy"])) == (result["point"], result["fuzzy"]["value"])
         assert [float(row["support_low"]), float(row["support_high"])] == result["fuzzy"]["support"]
@@ -83,6 +84,28 @@ def test_the_tables_hold_the_results_at_full_precision(lead, lead_script, name):
         (one["events"], one["probability"]) for one in listed
     ]
     assert tables["warnings"] == results["warnings"]
+
+
+def test_the_tables_hold_verdicts_risks_and_losses(lead, lead_script):
+    run = finished(files.create_study(example("gas-release"), lead, "Copied"), lead)
+    results = json.loads(run.results)
+    outcomes, gates, risks = (
+        {row["id"]: row for row in rows_of(lead_script, run, table)} for table in ("outcomes", "gates", "risk")
+    )
+    jet, figures = results["outcomes"]["JET"], ("point", "fuzzy", "worst")
+    assert list(outcomes["JET"])[12:15] == ["unit", "limit_acceptable", "limit_tolerable"]
+    assert {key: outcomes["JET"][f"verdict_{key}"] for key in figures} == jet["verdict"]
+    assert (gates["NO-SHUTDOWN"]["limit_acceptable"], gates["NO-SHUTDOWN"]["limit_tolerable"]) == ("", "0.1")
+    assert (outcomes["RELEASE"]["kind"], outcomes["SMALL"]["verdict_point"]) == ("bow-tie top event", "")
+    cells = {key: {part: risks["JET"][f"{part}_{key}"] for part in ("likelihood", "verdict")} for key in figures}
+    assert {"severity": risks["JET"]["severity"], **cells} == jet["risk"]
+
+    total, *parts = rows_of(lead_script, run, "expected-loss")
+    assert (total["kind"], total["unit"]) == ("total", "EUR per year")
+    assert float(total["fuzzy"]) == results["expected_loss"][0]["fuzzy"]["value"]
+    assert [row["rank"] for row in parts] == ["1", "2", "3", "4"]
+    for row in parts:
+        assert float(row["point"]) == results["outcomes"][row["id"]]["expected_loss"]["point"]
 
 
 def test_no_text_in_a_table_is_a_formula(lead, lead_script):

@@ -71,6 +71,13 @@ def test_a_preset_says_whom_it_unscores_and_its_scale_must_be_confirmed(study, l
     assert ratings_in(study)["GAUGE"] == {"E1": "M"}
 
 
+def test_the_subsea_scale_is_refused_where_an_event_has_a_range(lead, lead_browser):
+    file = tank()
+    file["events"][0]["range"] = [0.01, 1]
+    editor = Editor(lead_browser, "method", create(file, lead), preset="subsea-leak")
+    assert "take the range off Gauge sticks" in editor.faults({"ask_again": "on"})["scale"]
+
+
 @pytest.mark.parametrize("route", ["scale", "profile-scores", "risk-matrix"])
 def test_an_editor_sent_back_untouched_changes_nothing(lead, lead_browser, route):
     scale = [{"id": "M", "shape": [1 / 3, 0.5, 0.5, 0.7], "source": "Ours"}, {"id": "L", "shape": [0, 1e-7, 0.4]}]
@@ -134,6 +141,16 @@ def test_faults_stand_beside_their_fields(fire, lead_browser):
     assert fire.revisions.count() == 1
 
 
+@pytest.mark.parametrize("odd", ["\x00", "9" * 400, "up terms 0", "add x y z w"], ids=lambda odd: ascii(odd[:5]))
+def test_an_odd_value_is_stored_or_refused(fire, lead_browser, odd):
+    for route, name in (("scale", "terms"), ("profile-scores", "years"), ("risk-matrix", "severities")):
+        editor = Editor(lead_browser, route, fire)
+        typed = typed_on(editor.page)
+        every_cell = {key: odd for key in typed if key.startswith(f"{name}-1-")}
+        for changes in ({"rows": odd}, {name: odd}, every_cell, every_cell | {"rows": "preview"}):
+            assert lead_browser.post(editor.address, typed | changes).status_code in (200, 302)
+
+
 def test_a_stale_edit_is_refused_with_its_rows_kept(study, lead, lead_browser):
     editor = Editor(lead_browser, "profile-scores", study)
     replace(study, tank(time_unit="year"), lead)
@@ -170,7 +187,10 @@ def test_outcomes_keep_their_class_when_it_is_renamed_or_moved(fire, lead_browse
 def test_only_a_class_that_is_not_in_use_can_be_removed(fire, lead_browser):
     editor = Editor(lead_browser, "risk-matrix", fire)
     editor.press("remove severities 3")
-    assert "Major cannot be removed: it is the severity of Pool fire" in editor.faults()["severities"]
+    reason = "Major cannot be removed: it is the severity of Pool fire"
+    assert reason in editor.page.text
+    assert typed_on(editor.page)["severities"] == "0 1 2 3 4"
+    assert reason in editor.faults({"severities": "0 1 2 4"})["severities"]
     editor = Editor(lead_browser, "risk-matrix", fire)
     editor.press("remove severities 0")
     editor.press("add likelihoods")

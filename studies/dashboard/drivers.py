@@ -1,0 +1,93 @@
+"""What drives a result: its events by importance, and its cut sets."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from engine.evaluation.ranking import ranks
+from engine.study.values import split_literal
+from studies.dashboard import charts
+from studies.dashboard.measures import MEASURES
+from studies.dashboard.sections import Section, row
+from studies.runs.reading import Analysis
+
+_MOST_DRIVERS = 15
+_MOST_CUT_SETS = 20
+
+
+def drivers(analysis: Analysis, chosen: str, measure_key: str) -> Section | None:
+    """The events that matter most to one result, by one measure, and that result's cut sets."""
+    kinds = analysis.headline_kinds
+    if not kinds:
+        return None
+    chosen = next(name for name in (chosen, *analysis.file.focus_ids, *kinds) if name in kinds)
+    result = analysis.by_id[chosen]
+    importance = result.get("importance") or {}
+    values = {measure.key: _measured(importance, measure.key) for measure in MEASURES}
+    offered = [m for m in MEASURES if any(value is not None for value in values[m.key].values())] or [MEASURES[0]]
+    preferred = (measure_key, "fwi" if analysis.file.method.headline == "fuzzy" else "criticality", offered[0].key)
+    measure = next(one for key in preferred for one in offered if one.key == key)
+    return {
+        "chosen": row(analysis, chosen),
+        "choices": [analysis.file.elements[name] for name in kinds],
+        "path": path_in_words(analysis, getattr(analysis.file.elements[chosen], "path", ())),
+        "measure": measure,
+        "measures": offered,
+        "rows": _ranked(analysis, values[measure.key], [values[one.key] for one in offered]),
+        "hidden": max(len(importance) - _MOST_DRIVERS, 0),
+        "any_negative": any((value or 0) < 0 for value in values[measure.key].values()),
+        "cut_sets": _cut_sets(analysis, result.get("cut_sets")),
+    }
+
+
+def _measured(importance: Mapping[str, Any], key: str) -> dict[str, float | None]:
+    # The results say null for P / 0. To a reader it is the greatest worth there is, not a missing one.
+    return {
+        event: math.inf if key == "rrw" and one[key] is None and one["criticality"] is not None else one.get(key)
+        for event, one in importance.items()
+    }
+
+
+def _ranked(
+    analysis: Analysis, values: dict[str, float | None], columns: list[dict[str, float | None]]
+) -> list[Section]:
+    known = {event: value for event, value in values.items() if value is not None}
+    finite = [abs(value) for value in known.values() if value != math.inf]
+    stands_for_infinity = 2 * max([*finite, 1])
+    sizes = {event: min(value, stands_for_infinity) for event, value in known.items()}
+    rank_of = dict(zip(sizes, ranks(list(sizes.values())), strict=True))
+    events = sorted(values, key=lambda event: rank_of.get(event, math.inf))[:_MOST_DRIVERS]
+    return [
+        {
+            "element": analysis.file.elements[event],
+            "rank": rank_of.get(event),
+            "value": values[event],
+            "length": length,
+            "is_negative": (values[event] or 0) < 0,
+            "all": [column[event] for column in columns],
+        }
+        for event, length in zip(events, charts.bar_lengths([sizes.get(event) for event in events]), strict=True)
+    ]
+
+
+def _cut_sets(analysis: Analysis, cut_sets: Mapping[str, Any] | None) -> Section | None:
+    if not cut_sets:
+        return None
+    listed = cut_sets["listed"][:_MOST_CUT_SETS]
+    lengths = charts.bar_lengths([one["probability"] for one in listed])
+    rows = [
+        one | {"elements": [analysis.file.elements[event] for event in one["events"]], "length": length}
+        for one, length in zip(listed, lengths, strict=True)
+    ]
+    orders = [(int(order), f"{count:,}") for order, count in cut_sets["by_order"].items()]
+    return {
+        "rows": rows,
+        "count": f"{cut_sets['count']:,}",
+        "sum": cut_sets["sum"],
+        "orders": orders,
+        "is_cut_short": cut_sets["count"] > len(rows),
+    }
+
+
+def path_in_words(analysis: Analysis, path: Iterable[str]) -> list[tuple[str, bool]]:
+    return [(analysis.name_of(name), negated) for name, negated in map(split_literal, path)]

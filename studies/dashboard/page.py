@@ -1,0 +1,104 @@
+"""The dashboard's sections, in the order of a reader's questions.
+
+Is the risk tolerable? How likely? How bad? What drives it? Can I trust it?
+"""
+
+from collections.abc import Iterable, Mapping
+
+from engine.study.parts import Element
+from engine.study.schema import Outcome
+from engine.study.values import trapezoid
+from studies.dashboard import charts, verdicts
+from studies.dashboard.drivers import drivers
+from studies.dashboard.matrix import matrix
+from studies.dashboard.sections import Section, card, card_of, range_table, row, table_of
+from studies.runs.reading import Analysis, Result
+
+_MOST_CARDS = 4
+_MOST_DISPUTED = 15
+
+
+def results_page(analysis: Analysis, seat_names: Mapping[str, str], chosen: str, measure: str) -> Section:
+    file = analysis.file
+    return {
+        "verdicts": verdicts.summary(analysis),
+        "cards": [card(analysis, name) for name in file.focus_ids[:_MOST_CARDS]],
+        "fuzzy_first": file.method.headline == "fuzzy",
+        "ranges": list(_ranges(analysis)),
+        "matrix": matrix(analysis),
+        "losses": [_loss(analysis, total) for total in analysis.results.get("expected_loss", ())],
+        "drivers": drivers(analysis, chosen, measure),
+        "panel": _panel(analysis, seat_names),
+        "events": range_table(analysis, "Events", [event.id for event in file.events]),
+        "warnings": analysis.results["warnings"],
+    }
+
+
+def _ranges(analysis: Analysis) -> Iterable[Section]:
+    file = analysis.file
+    on_cards = set(file.focus_ids[:_MOST_CARDS])
+    inner_gates = [gate for gate in file.gates if gate.limits and gate.id not in analysis.headline_kinds]
+
+    def greatest_first(members: Iterable[Element]) -> list[str]:
+        return sorted((member.id for member in members), key=analysis.headline, reverse=True)
+
+    for tree in file.event_trees:
+        if tree.threats:
+            yield range_table(analysis, f"Threats: {tree.name}", [tree.id, *greatest_first(tree.threats)], has_sum=True)
+    lists = (
+        ("Top events", file.top_gates),
+        ("Other gates with limits", inner_gates),
+        ("Groups of outcomes", file.groups),
+    )
+    for title, members in lists:
+        names = greatest_first(members)
+        if set(names) - on_cards:
+            yield range_table(analysis, title, names)
+    for tree in file.event_trees:
+        names = sorted((outcome.id for outcome in tree.outcomes), key=lambda name: analysis.by_id[name]["rank"])
+        yield range_table(analysis, f"Outcomes: {tree.name}", names)
+
+
+def _loss(analysis: Analysis, total: Result) -> Section:
+    file = analysis.file
+    counted = set(total["outcomes"])
+    rows = [
+        {"element": outcome, "is_drivable": True, "loss": _loss_in_words(outcome)}
+        | analysis.by_id[outcome.id]["expected_loss"]
+        for outcome in file.outcomes
+        if outcome.id in counted
+    ]
+    whole = {"id": f"expected loss in {total['unit']}", "element": Element(id="loss"), "is_loss": True, **total}
+    return {
+        "card": card_of(whole, fuzzy_first=file.method.headline == "fuzzy"),
+        "table": table_of("Outcomes by expected loss", sorted(rows, key=lambda one: one["rank"])),
+        "left_out": len(analysis.results["outcomes"]) - len(rows),
+    }
+
+
+def _loss_in_words(outcome: Outcome) -> str:
+    low, *_, high = trapezoid(outcome.loss or 0.0)
+    return " to ".join(dict.fromkeys(f"{end:,.12g}" for end in (low, high))) + f" {outcome.loss_unit}"
+
+
+def _panel(analysis: Analysis, seat_names: Mapping[str, str]) -> Section:
+    weights = analysis.results["experts"]
+    experts = analysis.file.experts
+    lengths = charts.bar_lengths([weights[expert.id]["weight"] for expert in experts])
+    rated = [row(analysis, event.id) for event in analysis.file.events if event.ratings is not None]
+    sharing = {expert for one in rated for expert in one["shares"]}
+    compared = sorted((one for one in rated if one["agreement"] is not None), key=lambda one: one["agreement"])
+    return {
+        "experts": [
+            {"name": seat_names.get(expert.id, expert.id), "expert": expert, "length": length, **weights[expert.id]}
+            | {"has_share": expert.id in sharing}
+            for expert, length in zip(experts, lengths, strict=True)
+        ],
+        "weighting": analysis.results["weighting"],
+        "has_ratings": bool(rated),
+        "agreement": [
+            one | {"distance": 1 - one["agreement"], "length": round(100 * (1 - one["agreement"]), 1)}
+            for one in compared[:_MOST_DISPUTED]
+        ],
+        "agreement_hidden": max(len(compared) - _MOST_DISPUTED, 0),
+    }

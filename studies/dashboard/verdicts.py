@@ -1,0 +1,141 @@
+"""The verdicts of a run, in words."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from engine.analysis.verdicts import verdict_of
+from engine.notation import figure
+from engine.study.criteria import VERDICTS, Limits
+from engine.study.parts import Element
+from studies.runs.reading import Analysis, Result
+
+_MOST_EXPLAINED = 12
+_FIGURES = {"point": "point", "fuzzy": "fuzzy value"}
+
+
+@dataclass(frozen=True)
+class Judgement:
+    element: Element
+    verdict: str
+    reason: str
+    crossing: str  # what the fuzzy range reaches across, if anything
+
+
+def worse(verdicts: Iterable[str]) -> str:
+    return max(verdicts, key=VERDICTS.index)
+
+
+def limit_verdict(result: Result) -> str | None:
+    """The worse of the point's verdict and the fuzzy value's."""
+    return worse(result["verdict"][key] for key in _FIGURES) if "verdict" in result else None
+
+
+def limits_of(element: Element) -> dict[str, float]:
+    limits = getattr(element, "limits", None) or Limits()
+    return {name: limit for name, limit in limits if limit is not None}
+
+
+def leading_cell(result: Result) -> str:
+    """Which figure places an outcome on the matrix: that with the worse verdict, or else the greater."""
+    values = _values(result)
+    return max(values, key=lambda key: (VERDICTS.index(result["risk"][key]["verdict"]), values[key]))
+
+
+def _values(result: Result) -> dict[str, float]:
+    return {"point": result["point"], "fuzzy": result["fuzzy"]["value"]}
+
+
+def _unit(result: Result) -> str:
+    return f" {result['unit']}" if result.get("unit") else ""
+
+
+def _number(value: float) -> str:
+    return figure(value).replace(" ", "\u00a0")
+
+
+def _limit(name: str, limit: float) -> str:
+    """With every digit that was typed."""
+    return f"the {name} limit of {_number(limit) if float(f'{limit:.3g}') == limit else f'{limit:.12g}'}"
+
+
+def _standing(value: float, verdict: str, limits: dict[str, float]) -> str:
+    passed = [name for name in limits if VERDICTS.index(name) < VERDICTS.index(verdict)]
+    places = [f"within {_limit(verdict, limits[verdict])}"] if verdict in limits else []
+    if passed:
+        limit = limits[passed[-1]]
+        places.insert(0, f"{'just ' if figure(value) == figure(limit) else ''}above {_limit(passed[-1], limit)}")
+    return " but ".join(places)
+
+
+def against_limits(element: Element, result: Result) -> Judgement | None:
+    verdict = limit_verdict(result)
+    if verdict is None:
+        return None
+    limits, values, (low, high) = limits_of(element), _values(result), result["fuzzy"]["support"]
+    other, leading = sorted(values, key=values.__getitem__)
+    subject = _FIGURES[leading] if low != high else "value"
+    standing = _standing(values[leading], verdict, limits)
+    reason = f"Its {subject}, {_number(values[leading])}{_unit(result)}, is {standing}."
+    if result["verdict"][other] != verdict:
+        reason += f" Its {_FIGURES[other]}, {_number(values[other])}, would be {result['verdict'][other]}."
+    crossed = [_limit(name, limit) for name, limit in limits.items() if _lies_across(low, high, limit)]
+    bounds = "fuzzy range" if result["fuzzy"]["exact"] else "fuzzy range, given by outer bounds,"
+    crossing = (
+        f"Its {bounds} reaches across {' and '.join(crossed)}: "
+        f"at worst it is {_number(high)}, which is {result['verdict']['worst']}."
+    )
+    return Judgement(element, verdict, reason, crossing if crossed else "")
+
+
+def _lies_across(low: float, high: float, limit: float) -> bool:
+    alone = Limits(acceptable=limit)
+    return verdict_of(low, alone) != verdict_of(high, alone)
+
+
+def on_matrix(analysis: Analysis, name: str) -> Judgement:
+    result, matrix = analysis.by_id[name], analysis.file.matrix
+    risk, leading = result["risk"], leading_cell(result)
+    bands = {band.id: band.name for band in matrix.likelihoods}
+    severity = next(one.name for one in matrix.severities if one.id == risk["severity"])
+    value = f"{_number(_values(result)[leading])}{_unit(result)}"
+    reason = (
+        f"On the risk matrix, its severity is “{severity}”, and its {_FIGURES[leading]}, {value}, "
+        f"is “{bands[risk[leading]['likelihood']]}”."
+    )
+    verdict, worst = risk[leading]["verdict"], risk["worst"]
+    crossing = f"Its fuzzy range reaches up to “{bands[worst['likelihood']]}”, which is {worst['verdict']}."
+    return Judgement(analysis.file.elements[name], verdict, reason, crossing if worst["verdict"] != verdict else "")
+
+
+def summary(analysis: Analysis) -> dict[str, Any] | None:
+    """Every result that is judged, the worst first, whether or not it is in the study's focus."""
+    by_id, elements, focus = analysis.by_id, analysis.file.elements, set(analysis.file.focus_ids)
+    limited = {name: verdict for name, result in by_id.items() if (verdict := limit_verdict(result))}
+    placed = {name: one["risk"][leading_cell(one)]["verdict"] for name, one in by_id.items() if "risk" in one}
+    if not limited and not placed:
+        return None
+    overall = worse([*limited.values(), *placed.values()])
+    # The matrix has its own section. Its outcomes are told here if they are intolerable, or alone set the verdict.
+    told = overall if overall == "intolerable" or overall not in ("acceptable", *limited.values()) else None
+    entries = [(name, verdict, False) for name, verdict in limited.items()]
+    entries += [(name, verdict, True) for name, verdict in placed.items() if verdict == told]
+    entries.sort(key=lambda entry: (-VERDICTS.index(entry[1]), entry[2], entry[0] not in focus))
+    rest = entries[_MOST_EXPLAINED:]
+    return {
+        "verdict": overall,
+        "by_limits": _tally(limited.values()),
+        "by_matrix": _tally(placed.values()),
+        "judgements": [
+            on_matrix(analysis, name) if is_placed else against_limits(elements[name], by_id[name])
+            for name, _, is_placed in entries[:_MOST_EXPLAINED]
+        ],
+        "also_intolerable": list(dict.fromkeys(elements[name].name for name, one, _ in rest if one == "intolerable")),
+        "hidden": sum(verdict != "intolerable" for _, verdict, _ in rest),
+    }
+
+
+def _tally(verdicts: Iterable[str]) -> str:
+    counts = Counter(verdicts)
+    return ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in reversed(VERDICTS) if counts[verdict])
