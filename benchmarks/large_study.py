@@ -47,7 +47,7 @@ def upload(page: Page, server_url: str, file: dict[str, Any]) -> str:
     content = json.dumps(file).encode()
     page.get_by_label("Study file").set_input_files({"name": "a.json", "mimeType": "text/plain", "buffer": content})
     page.get_by_role("button", name="Upload").click()
-    page.get_by_text("Up to date").wait_for(timeout=600_000)
+    page.get_by_text("Up to date", exact=True).wait_for(timeout=600_000)
     return page.url
 
 

@@ -12,6 +12,7 @@ EDITOR_PAGES = [
     for query in ("LOGIC", "NO-TRIP", "RELEASE", "JET", "ignited", "RELEASE&new=barrier", "DECK&delete")
 ]
 OTHER_WORKBENCH_PAGES = ["model/history/", "model/import/", "settings/copy/", "settings/delete/"]
+OTHER_WORKBENCH_PAGES += ["method/scale/", "method/profile-scores/", "method/risk-matrix/"]
 
 
 def faults_of(page):
