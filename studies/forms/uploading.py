@@ -9,7 +9,7 @@ from engine.study.schema import Study as StudyFile
 class StudyFileForm(forms.Form):
     file = forms.FileField(
         label="Study file",
-        help_text="A workbook (.xlsx), YAML or JSON, up to 20 MB. Events that are still to be rated are put to the panel.",
+        help_text="A workbook (.xlsx), YAML or JSON, up to 20 MB. Events still to be rated are put to the panel.",
         allow_empty_file=True,
         widget=forms.FileInput(attrs={"accept": ".xlsx,.yaml,.yml,.json,.txt"}),
     )

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
 from engine.formats.sheets.cells import Cell, Faults, Place, Sheet
 from engine.formats.sheets.headers import HEADER_WITHIN
@@ -16,6 +16,8 @@ _SEPARATORS = "\t;,|"
 def read_delimited(text: str, is_header: Callable[[str], bool]) -> Sheet:
     """The separator is the one under which a row near the top has the most headers that are known."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
+    # What comes along when a table is copied from Markdown: the fence around it and the rule under its header.
+    text = re.sub(r"(?m)^(```\w*|\|[-:| ]+)$", "", text)
     if declared := re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
@@ -27,6 +29,8 @@ def read_delimited(text: str, is_header: Callable[[str], bool]) -> Sheet:
         message = f"row {len(records) + 1} has a cell that is too long. Look for a quotation mark that is not closed."
         raise refusal("syntax", message) from None
     _refuse_open_quote(text, separator, records)
+    if separator == ",":
+        _refuse_slipped_rows(records, is_header)
     rows = [
         {
             column: Cell(Place("", number, column), entry.strip())
@@ -60,3 +64,17 @@ def _refuse_open_quote(text: str, separator: str, records: list[list[str]]) -> N
         faults = Faults()
         faults.add(Place("", len(records), len(records[-1])), "a quotation mark opens here, and is never closed.")
         faults.refuse_if_any()
+
+
+def _refuse_slipped_rows(records: list[list[str]], is_header: Callable[[str], bool]) -> None:
+    """An unquoted 0,01 is two cells. If the row's last cell is empty, only its length gives that away."""
+    start = next((index for index, record in enumerate(records) if sum(map(is_header, record)) > 1), None)
+    if start is None:
+        return
+    width, faults = len(records[start]), Faults()
+    for number, record in enumerate(records[start + 1 :], start + 2):
+        is_split = any(re.fullmatch(r"\d+,\d+([eE][-+]?\d+)? ?%?", ",".join(pair)) for pair in pairwise(record))
+        if len(record) > width and is_split and not "".join(record[width:]).strip():
+            hint = "If a number in it has a decimal comma, put that number in quotes."
+            faults.add(Place("", number, width + 1), f"the row has more cells than the header. {hint}")
+    faults.refuse_if_any()

@@ -1,6 +1,7 @@
 """Finding an element by what a table calls it."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -23,14 +24,11 @@ def id_for(label: str) -> str:
     >>> id_for("Gauge sticks (high)"), id_for("Pump-1")
     ('GAUGE-STICKS-HIGH', 'Pump-1')
     """
-    if is_id(label):
-        return label
-    return (
-        "-".join("".join(c if c.isprintable() and c not in "()[]{},;:./'\"" else " " for c in label).split()).upper()[
-            :60
-        ]
-        or "NEW"
-    )
+    composed = unicodedata.normalize("NFC", label)
+    if is_id(composed):
+        return composed
+    words = "".join(c if c.isprintable() and c not in "()[]{},;:./'\"" else " " for c in composed).split()
+    return "-".join(words).upper()[:60] or "NEW"
 
 
 class Names:
@@ -62,6 +60,8 @@ class Names:
         wanted = folded(typed)
         if found := next((tier[wanted] for tier in self._tiers if wanted in tier), None):
             return found
+        if (bare := typed.rstrip(".,;: ")) != typed:
+            return self.matches(bare)
         both = re.fullmatch(r".+ \((\S+)\)", typed, re.DOTALL)
         return self.with_id(both[1]) if both else []
 

@@ -135,6 +135,8 @@ def _grid(outline: Outline, merge: Merge) -> Iterator[Entry]:
     if not naming:
         # The corner is empty, or has words of its own such as Event \ Expert.
         naming = [min(column for row in (outline.header, *outline.rows) for column in row)]
+        if naming[0] in known:
+            raise refusal("no-header", f"No column says what each row is about. {_EXPECTED}")
         outline.header.setdefault(
             naming[0], Cell(next(iter(outline.header.values())).place._replace(column=naming[0]), "")
         )

@@ -1,6 +1,6 @@
 """Reading the sheets that have one thing down and another across."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any
 
 from engine.formats.sheets.cells import BadCell, Cell, CellSource, Faults, Sheet
@@ -28,8 +28,10 @@ def read_grids(sheets: dict[str, Sheet], source: CellSource, faults: Faults) -> 
         _read_verdicts(sheets[names.VERDICTS], source, faults)
 
 
-def _rows(sheet: Sheet, corner: str, faults: Faults) -> Iterator[tuple[str, Cell, dict[str, Cell]]]:
-    """Each row's name, the cell that has it, and the other cells by the names above them."""
+def _rows(
+    sheet: Sheet, corner: str, ids: Container[str], faults: Faults
+) -> Iterator[tuple[str, Cell, dict[str, Cell]]]:
+    """Each row's name, the cell that has it, and the other cells by the names above them. `ids` are those expected there."""
     index = find_header(sheet, lambda text: plain(text) == plain(corner))
     if index is None:
         faults.add(next(iter(sheet.rows[0].values())).place, f"the sheet has no header. It starts with {corner}.")
@@ -38,8 +40,7 @@ def _rows(sheet: Sheet, corner: str, faults: Faults) -> Iterator[tuple[str, Cell
     down = next(column for column, cell in header.items() if plain(cell.text) == plain(corner))
     across: dict[int, str] = {}
     for column, cell in header.items():
-        # An id has no spaces, but may well start with the word that marks notes.
-        if column != down and plain(cell.text.split()[0]) != plain(names.NOTES):
+        if column != down and (cell.text in ids or not names.is_note(cell.text)):
             with faults.noting():
                 if text_of(cell) in across.values():
                     raise BadCell(cell, "has two columns. Keep one of the two.")
@@ -65,7 +66,7 @@ def _rows(sheet: Sheet, corner: str, faults: Faults) -> Iterator[tuple[str, Cell
 
 def _read_judgements(sheet: Sheet, key: str, source: CellSource, faults: Faults) -> None:
     events, terms = positions(source.document.get("events")), names.terms_of(source.document)
-    for name, first, cells in _rows(sheet, "Event", faults):
+    for name, first, cells in _rows(sheet, "Event", positions(source.document.get("experts")), faults):
         if name not in events:
             hint = suggestion(name, events, "Add it on the sheet Events.")
             faults.add(first.place, f"“{shown(name)}” is the id of no event. {hint}")
@@ -91,7 +92,7 @@ def _entries(source: CellSource, title: str) -> dict[str, Any]:
 
 def _read_comparisons(sheet: Sheet, source: CellSource, faults: Faults) -> None:
     path = names.GRIDS[names.COMPARISONS]
-    for name, first, cells in _rows(sheet, "Expert", faults):
+    for name, first, cells in _rows(sheet, "Expert", positions(source.document.get("experts")), faults):
         row = _entries(source, names.COMPARISONS)[name] = {}
         source.places[*path, name] = first.place
         source.places.setdefault(path, first.place)
@@ -103,9 +104,10 @@ def _read_comparisons(sheet: Sheet, source: CellSource, faults: Faults) -> None:
 
 def _read_verdicts(sheet: Sheet, source: CellSource, faults: Faults) -> None:
     path = names.GRIDS[names.VERDICTS]
-    for name, first, cells in _rows(sheet, "Likelihood", faults):
+    matrix = source.document.get(path[0])
+    severities = list(positions(matrix.get("severities") if isinstance(matrix, dict) else None))
+    for name, first, cells in _rows(sheet, "Likelihood", severities, faults):
         verdicts = _entries(source, names.VERDICTS)
-        severities = list(positions(source.document[path[0]].get("severities")))
         source.places[*path, name] = first.place
         source.places.setdefault(path, first.place)
         with faults.noting():

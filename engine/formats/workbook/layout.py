@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from engine.formats.sheets.columns import Column, columns_of, fields_of, items_of, part_among
+from engine.formats.sheets.headers import plain
 from engine.study.parts import Element, Part
 from engine.study.scales import SCALES, Term
 from engine.study.schema import Study
@@ -78,6 +79,10 @@ def _columns(layout: Layout, elsewhere: set[Route], own_settings: set[Route]) ->
         if len(column.keys) == 1 or (*layout.route, column.keys[0]) not in own_settings
     ]
     return tuple(sorted(columns, key=lambda column: layout.is_list and column.keys[0] in _LAST))
+
+
+def is_note(name: str) -> bool:
+    return plain(name).startswith(plain(NOTES))
 
 
 def layout_of(*route: str) -> Layout:

@@ -58,17 +58,13 @@ def _by_title(sheets: list[Sheet], titles: list[str], faults: Faults) -> dict[st
     found: dict[str, Sheet] = {}
     for sheet in sheets:
         title = wanted.get(plain(sheet.name))
-        if not sheet.rows or _is_note(sheet.name) or plain(sheet.name) == plain(names.GUIDE):
+        if not sheet.rows or names.is_note(sheet.name) or plain(sheet.name) == plain(names.GUIDE):
             continue
         if title is None or found.setdefault(title, sheet) is not sheet:
             guess = suggestion(sheet.name, set(titles) - {title}, f"A study's sheets are {listed(titles)}.")
             message = f"the sheet {shown(sheet.name)} is no part of a study. {guess} {_OWN_NOTES}"
             faults.problems.append(Problem("unknown-sheet", sheet.name, message))
     return found
-
-
-def _is_note(name: str) -> bool:
-    return plain(name).startswith(plain(names.NOTES))
 
 
 def _rows(sheet: Sheet, headers: Sequence[str], faults: Faults) -> Iterator[dict[str, Cell]]:
@@ -94,7 +90,7 @@ def _columns(header: Row, wanted: dict[str, str], faults: Faults) -> dict[int, s
             faults.add(cell.place, f"the column {name} is there twice. Keep one of the two.")
         elif name:
             columns[column] = name
-        elif not _is_note(cell.text):
+        elif not names.is_note(cell.text):
             faults.add(cell.place, _unknown("column", cell, wanted.values()))
     return columns
 
@@ -134,7 +130,7 @@ def _read_settings(sheet: Sheet, layout: Layout, source: CellSource, faults: Fau
             if column:
                 seen.add(column)
                 _put(column, row[names.VALUE], _part_at(layout.route, source.document), layout.route, source)
-            elif not _is_note(name.text):
+            elif not names.is_note(name.text):
                 faults.add(name.place, _unknown("setting", name, (one.header for one in layout.columns)))
 
 

@@ -1,0 +1,159 @@
+"""Importing a table into a study, through the page."""
+
+import re
+from html import unescape
+from html.parser import HTMLParser
+
+import pytest
+
+from accounts.models import AuditEntry
+from elicitation import seats
+from engine.formats import XLSX_TYPE
+from engine.formats.tables.reading import TABLES
+from studies import files, revisions
+from studies.editing.blanks import BLANKS
+from studies.models import Study
+from tests.people import ratings_in, upload, url, work
+
+
+class Carried(HTMLParser):
+    """What a browser would post from a page: its hidden fields, and the button that imports."""
+
+    def __init__(self, page):
+        super().__init__()
+        self.fields = {}
+        self.feed(page.text)
+
+    def handle_starttag(self, tag, attributes):
+        given = dict(attributes)
+        if given.get("type") == "hidden" or given.get("name") == "apply":
+            self.fields[given["name"]] = given.get("value", "")
+
+
+def words(page):
+    return " ".join(unescape(re.sub("<[^>]+>", "", page.text)).split())
+
+
+@pytest.fixture
+def preview(lead_browser, study):
+    def post(table, cells, into=study):
+        given = upload(cells, "table.xlsx") if isinstance(cells, bytes) else {"pasted": cells}
+        return lead_browser.post(url("studies:import", into), {"table": table} | given)
+
+    return post
+
+
+@pytest.fixture
+def confirm(lead_browser):
+    return lambda page, **answers: lead_browser.post(page.request["PATH_INFO"], Carried(page).fields | answers)
+
+
+def keys_of(study):
+    study.refresh_from_db()
+    return {event["id"]: event["key"] for event in revisions.current_document(study)["events"]}
+
+
+def test_a_preview_saves_nothing_and_the_import_does_what_it_said(study, preview, confirm):
+    before, keys, entries = files.current_file(study), keys_of(study), AuditEntry.objects.count()
+    page = preview("events", "Id\tLabel\tProbability\tOwner\ngauge\t<b>Jams\nVALVE\t\t2%\nALARM\nSEAL\t\t0,5")
+    for said in ("1 added, 2 changed, 1 unchanged", "Probability 0.01 → 0.02", "Gauge sticks → <b>Jams", "“Owner”"):
+        assert said in words(page)
+    assert (files.current_file(study), AuditEntry.objects.count()) == (before, entries)
+
+    assert confirm(page).url == url("studies:model", study)
+    events = files.current_file(study)["events"]
+    assert (events[0]["label"], events[2]["probability"], events[3]["probability"]) == ("<b>Jams", 0.02, 0.5)
+    assert keys.items() < keys_of(study).items()
+    assert ratings_in(study) == {"GAUGE": {"E1": "M"}, "ALARM": {"E1": "L"}}
+    assert study.revision.summary == "Imported events from pasted cells"
+
+
+def test_one_bad_cell_refuses_all_and_keeps_what_was_pasted(study, preview):
+    page = preview("events", "Id;Probability\nSEAL;0,5\nVALVE;1,000")
+    assert "Cell B3" in page.text and "SEAL;0,5" in page.text and "apply" not in Carried(page).fields
+    assert list(keys_of(study)) == ["GAUGE", "ALARM", "VALVE"]
+
+
+def test_a_study_that_changed_since_the_preview_refuses_the_import(study, preview, confirm, expert):
+    page = preview("ratings", "Event,E2\nGAUGE,H")
+    expert.rate("VL", "VL")
+    again = confirm(page)
+    assert (again.status_code, ratings_in(study)["GAUGE"]["E2"]) == (409, "VL")
+    assert "Nothing was imported" in again.text and "Very low, not the table's High" in words(again)
+
+
+def test_what_an_expert_gave_stays(study, preview, confirm, expert):
+    expert.rate("VL", "VL")
+    confirm(preview("ratings", "Event,E1,E2\nGAUGE,VH,VH"))
+    assert ratings_in(study) == {"GAUGE": {"E1": "VH", "E2": "VL"}, "ALARM": {"E1": "L", "E2": "VL"}}
+    page = preview("experts", "Id,Name,Years\nE2,Shift lead,40")
+    assert "Years 12, not the table's 40" in words(page)
+    confirm(page)
+    expert.seat.refresh_from_db()
+    assert (expert.seat.name, expert.seat.years, expert.seat.removed_at) == ("Shift lead", 12, None)
+
+
+def test_a_removed_expert_stays_off_the_panel_and_keeps_their_code(study, lead, seat, preview, confirm):
+    seats.update_seat(seat, lead, name="Shift lead")
+    seats.remove_seat(seat, lead)
+    page = preview("experts", "Name,Years\nshift lead,3\nDiving supervisor,9")
+    assert "1 added, 0 changed" in words(page) and "stays off it" in page.text
+    confirm(page)
+    assert [str(one) for one in seats.active_seats(study.panel)] == ["E1", "Diving supervisor (E3)"]
+
+
+def test_giving_a_rated_event_a_value_warns_of_the_answers(preview, expert):
+    expert.rate("VL", "VL")
+    said = words(preview("events", "Id,Probability\nGAUGE,0.1"))
+    assert "no longer count" in said and "2 ratings by the panel → none" in said
+
+
+def test_numbers_are_asked_about_for_each_table_anew(study, preview, confirm):
+    asking = preview("ratings", b"Event;E2\nGAUGE;0,01")
+    assert asking.text.count('type="radio"') == 2 and "checked" not in asking.text
+    assert "One question first" in confirm(asking, table="ratings").text
+    page = confirm(asking, table="ratings", numbers="probability")
+    assert "One question first" in confirm(page, apply="", pasted="Event;E2\nALARM;0,5").text
+    confirm(page)
+    assert ratings_in(study)["GAUGE"]["E2"] == {"probability": [0.01, 0.01, 0.01]}
+
+
+@pytest.mark.parametrize("kind", BLANKS)
+def test_a_blank_study_takes_tables_in_any_order(lead_browser, preview, confirm, kind):
+    lead_browser.post(url("studies:new"), {"kind": kind, "title": "Blank"})
+    blank = Study.objects.get(panel__title="Blank")
+    assert lead_browser.get(url("studies:workbook", blank)).status_code == 200
+    gates = preview("gates", "Id;Type;Inputs\nSPILL;AND;Gauge sticks, valve", blank)
+    assert "Still needed afterwards" in gates.text
+    for table, cells in (
+        (None, None),
+        ("events", "Id,Label,Probability\nG1,Gauge sticks,\nVALVE,,0.5"),
+        ("ratings", "Event,Shift lead\nGauge sticks,Medium\nAlarm is missed,Low"),
+        ("experts", "Name,Title,Years,Education\nSHIFT LEAD,engineer,12,master"),
+    ):
+        assert confirm(preview(table, cells, blank) if table else gates).status_code == 302
+    file = files.current_file(blank)
+    assert file["gates"][-1] == {"id": "SPILL", "type": "and", "inputs": ["G1", "VALVE"]}
+    assert ratings_in(blank) == {"G1": {"E1": "M"}, "ALARM-IS-MISSED": {"E1": "L"}}
+    assert file["experts"] == [
+        {"id": "E1", "label": "Shift lead", "title": "Engineer", "years": 12, "education": "Master"}
+    ]
+    assert lead_browser.get(url("studies:model", blank)).status_code == 200
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_the_studys_own_workbook_and_templates_change_nothing(study, lead_browser, preview, table):
+    assert f'value="{table}" selected' in lead_browser.get(url("studies:import", study), {"table": table}).text
+    workbook = lead_browser.get(url("studies:workbook", study)).content
+    assert "0 added, 0 changed" in words(preview(table, workbook))
+    template = lead_browser.get(url("studies:table-template", study, table)).content
+    assert ("no ratings below" if table == "ratings" else "0 added, 0 changed") in words(preview(table, template))
+
+
+def test_a_workbook_makes_the_same_study_by_form_and_by_api(study, lead_browser, lead_script):
+    workbook = lead_browser.get(url("studies:workbook", study))
+    assert (workbook["Content-Type"], "tank-overflow.xlsx" in workbook["Content-Disposition"]) == (XLSX_TYPE, True)
+    assert lead_browser.post(url("studies:new"), upload(workbook.content, "tank.xlsx")).status_code == 302
+    assert lead_script.post("/api/v1/studies/", workbook.content, content_type=XLSX_TYPE).status_code == 201
+    assert [files.current_file(one) for one in Study.objects.all()] == [files.current_file(study)] * 3
+    assert [run.status for run in work()] == ["done"]
