@@ -68,7 +68,7 @@ def events_by_key(document: Document, file: StudyFile) -> dict[str, Event]:
     return {stored["key"]: event for stored, event in zip(document["events"], file.events, strict=True)}
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=4)
 def read_model(text: str) -> tuple[StudyFile, list[Problem]]:
     """A stored document as the engine reads it, and what it lacks apart from ratings."""
     return examine(drop_keys(json.loads(text)), open_panel=True)

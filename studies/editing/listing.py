@@ -14,15 +14,27 @@ from studies.dashboard.wording import value_source
 _ROWS_A_PAGE = 50
 
 
+def matching(elements: list[Element], search: str) -> list[Element]:
+    words = folded(search)
+    return [one for one in elements if words in folded(f"{one.name} {one.id}")] if words else elements
+
+
 def element_table(file: StudyFile, search: str, page_number: str | None, selected: str) -> dict[str, Any]:
     """One page of the elements that match, by default the page with the selected one."""
-    everything = [*file.event_trees, *file.threats, *file.outcomes, *file.groups, *file.gates, *file.events]
-    words = folded(search)
-    matches = [one for one in everything if words in folded(f"{one.name} {one.id}")] if words else everything
+    everything: list[Element] = [
+        *file.event_trees,
+        *file.threats,
+        *file.outcomes,
+        *file.groups,
+        *file.gates,
+        *file.events,
+    ]
+    matches = matching(everything, search)
     position = next((index for index, one in enumerate(matches) if one.id == selected), 0)
     page = Paginator(matches, _ROWS_A_PAGE).get_page(page_number or 1 + position // _ROWS_A_PAGE)
-    steps = [step for one in everything for step in (*getattr(one, "inputs", ()), *getattr(one, "path", ()))]
-    used = {split_literal(step)[0] for step in steps} | {getattr(one, "initiator", None) for one in everything}
+    steps = [step for gate in file.gates for step in gate.inputs]
+    steps += [step for one in (*file.threats, *file.outcomes) for step in one.path]
+    used = {step.removeprefix("not ") for step in steps} | {one.initiator for one in (*file.event_trees, *file.threats)}
     rows = [
         {"element": one, "is_unused": isinstance(one, Event) and one.id not in used, **_described(one, file)}
         for one in page

@@ -21,6 +21,10 @@ class Clash(Exception):
         self.latest = latest
 
 
+class _Unchanged(Exception):
+    pass
+
+
 def examined(document: Document) -> tuple[StudyFile, list[Problem]]:
     # The same text as a revision's, so that saving and drawing the page find the reading in the cache.
     return documents.read_model(json.dumps(document, ensure_ascii=False))
@@ -42,17 +46,24 @@ def save(
     """
     with panels.locked(study.pk):
         study.refresh_from_db(fields=["revision_number"])
-        current = revisions.current_document(study)
         if based_on != study.revision_number:
+            current = revisions.current_document(study)
             merged = merge(json.loads(study.revisions.get(number=based_on).document), mine, current)
             clashes = merged.clashes or _faults_of_both(mine, current, merged.document)
             if clashes and overruling != study.revision_number:
                 authors = study.revisions.filter(number__gt=based_on).values_list("author__email", flat=True)
                 raise Clash(study.revision_number, sorted(set(authors)), clashes)
             mine = merged.document
-        if mine == current:
+
+        def change(current: Document) -> Document:
+            if mine == current:
+                raise _Unchanged
+            return mine
+
+        try:
+            revisions.edit(study, change, by, summary, based_on=None, undoes=undoes)
+        except _Unchanged:
             return False
-        revisions.edit(study, lambda _: mine, by, summary, based_on=None, undoes=undoes)
     return True
 
 

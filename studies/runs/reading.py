@@ -54,7 +54,7 @@ def analysis_of(run: Run) -> Analysis:
 
 
 # A finished run never changes, and reading a large one costs more than drawing its page.
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=6)
 def _load(run_id: UUID) -> Analysis:
     study_file, results = Run.objects.values_list("study_file", "results").get(pk=run_id)
     with collector_paused():

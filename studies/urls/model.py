@@ -4,6 +4,7 @@ from studies.views import history, model, model_file
 
 urlpatterns = [
     path("model/", model.model, name="model"),
+    path("model/suggestions/", model.suggestions, name="suggestions"),
     path("model/study.yaml", model_file.download_file, name="download"),
     path("model/replace/", model_file.replace_file, name="replace"),
     path("model/history/", history.revision_list, name="history"),

@@ -7,6 +7,8 @@ from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils.html import format_html_join
+from django.views.decorators.http import require_safe
 
 from accounts.users import signed_in
 from elicitation.questions import current_questions
@@ -14,16 +16,17 @@ from elicitation.rewording import notes_on_changed_questions
 from elicitation.standing import standings
 from elicitation.views import page_with_form
 from engine.study.ratings import ABSTAIN
-from studies import documents
+from studies import documents, revisions
 from studies.access import get_study
 from studies.editing import history
-from studies.editing.listing import element_table
+from studies.editing.listing import element_table, matching
 from studies.editing.needs import needs_of
 from studies.forms.elements.choosing import form_for
 from studies.models import Revision, Study
 from studies.views.pages import posted, role_for, study_page
 
 _MOST_NEEDS = 8
+_MOST_SUGGESTIONS = 30
 
 
 @login_required
@@ -55,6 +58,15 @@ def model(request: HttpRequest, study_id: UUID) -> HttpResponse:
         to_undo=history.next_to_undo(study, user),
         **element_table(file, request.GET.get("q", ""), request.GET.get("page"), selected),
     )
+
+
+@login_required
+@require_safe
+def suggestions(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    """The events and gates that match what was typed, whichever field it was typed in."""
+    file = revisions.current_model(get_study(request.user, study_id))
+    found = matching([*file.events, *file.gates], " ".join(request.GET.dict().values()))[:_MOST_SUGGESTIONS]
+    return HttpResponse(format_html_join("", '<option value="{}">{}</option>', ((one.id, one.name) for one in found)))
 
 
 def _revision_seen(request: HttpRequest, study: Study) -> Revision:

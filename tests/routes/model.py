@@ -4,6 +4,7 @@ ROUTES = {
     "studies:new": {"GET": USERS, "POST": USERS},
     "studies:copy-example": {"POST": USERS},
     "studies:model": {"GET": MEMBERS, "POST": LEADS},
+    "studies:suggestions": {"GET": MEMBERS},
     "studies:history": {"GET": MEMBERS},
     "studies:revision": {"GET": MEMBERS},
     "studies:undo": {"POST": LEADS},

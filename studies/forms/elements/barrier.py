@@ -10,7 +10,6 @@ from studies.forms.elements.drafting import DraftForm
 from studies.forms.elements.fields import can_be_a_step, choice, element_choice
 from studies.models import Revision
 
-# With a space, which no id has.
 _NEW = {"new event": "A new event", "new gate": "A new gate, with its own fault tree"}
 
 
@@ -20,6 +19,7 @@ class BarrierForm(DraftForm):
     layout = (
         ("", "barrier"),
         ("barrier=new event|new gate", "label"),
+        ("barrier=existing", "existing"),
         ("", "before"),
         ("before=", "branches"),
     )
@@ -60,7 +60,8 @@ class BarrierForm(DraftForm):
     def _offer_barriers(self) -> None:
         used = {*self.order, self.known[self.under].element.get("initiator")}
         offered = (one for one in self.known.values() if can_be_a_step(one) and one.id not in used)
-        self.fields["barrier"] = element_choice("Barrier", _NEW, offered)
+        self.fields["barrier"] = choice("Barrier", _NEW | {"existing": "One that exists"})
+        self.fields["existing"] = element_choice("Event or gate", offered)
         self.initial["barrier"] = "new event"
         self.fields["label"] = forms.CharField(required=False, help_text="Word it as what goes wrong: “Alarm fails”.")
         places = {"": "Last"} | {name: f"Before “{self._name(name)}”, on every branch" for name in self.order}
@@ -71,11 +72,11 @@ class BarrierForm(DraftForm):
         barrier, order, chosen = self.barrier, list(self.order), given["branches"]
         self.afterwards = {"id": self.under}
         if not barrier:
-            barrier = self._make(given["barrier"]) if given["barrier"] in _NEW else given["barrier"]
+            barrier = self._make(given["barrier"]) if given["barrier"] in _NEW else given["existing"]
             order.insert(order.index(given["before"]) if given["before"] else len(order), barrier)
             chosen = range(len(tree["outcomes"])) if given["before"] else chosen
             if not chosen or not barrier:
-                self.add_error("branches" if barrier else "barrier", "Choose at least one.")
+                self.add_error("branches" if barrier else "existing", "Choose at least one.")
                 return ""
         barriers.ask_on(self.document, tree, barrier, order, chosen, given["new_key"])
         if len(tree["outcomes"]) > max(barriers.MOST_OUTCOMES, len(list(self.model.outcomes))):

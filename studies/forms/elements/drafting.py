@@ -1,5 +1,6 @@
 """What every form of the editor does: change the revision that the lead saw, check it, and save it among others'."""
 
+import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -67,17 +68,18 @@ class DraftForm(forms.Form):
     def save(self, by: User) -> bool:
         if not self.is_valid():
             return False
-        # On a copy, so that a refused form is drawn again from the model as it is.
-        shown, self.document = self.document, documents.copy_of(self.document)
-        self.known = by_id(self.document)
         summary = self.apply()
-        changed, self.document, self.known = self.document, shown, by_id(shown)
         if not self.errors:
-            model, problems = saving.examined(changed)
+            model, problems = saving.examined(self.document)
             for fault in new_faults(self.problems, problems):
                 self.add_error(self.field_for(fault), fault.message[0].upper() + fault.message[1:])
             self.check(model)
-        return not self.errors and self._store(changed, by, summary)
+        if not self.errors and self._store(self.document, by, summary):
+            return True
+        # A refused form is drawn again from the model as it was.
+        self.document = json.loads(self.revision.document)
+        self.known = by_id(self.document)
+        return False
 
     def _store(self, changed: Document, by: User, summary: str) -> bool:
         overruling = self.cleaned_data["overruling"]

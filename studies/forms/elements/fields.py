@@ -4,11 +4,14 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django import forms
-from django.forms.utils import flatatt
-from django.utils.html import escape, format_html
-from django.utils.safestring import SafeString, mark_safe
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 
+from engine.study.problems import listed
+from engine.study.values import folded
 from studies.editing.elements import Found
+
+_MOST_IN_A_LIST = 200
 
 
 def typed(label: str, help_text: str = "", **attrs: str) -> forms.CharField:
@@ -32,21 +35,39 @@ def number_text(value: float | None) -> str:
     return "" if value is None else repr(float(value)).removesuffix(".0").replace("e-0", "e-")
 
 
-class _LongSelect(forms.Select):
-    """Django draws each option by a template, which takes seconds for a large study."""
+def element_choice(label: str, offered: Iterable[Found], help_text: str = "") -> forms.Field:
+    """Gives an id, or "". A list of thousands is no use to a lead and takes a browser a second, so that is searched."""
+    elements = list(offered)
+    if len(elements) > _MOST_IN_A_LIST:
+        return _ElementSearch(elements, label=label, help_text=f"{help_text} Type part of its label or id.".strip())
+    names = {one.id: f"{one.name} ({one.id})" if one.name != one.id else one.id for one in elements}
+    return choice(label, {"": "Choose…"} | dict(sorted(names.items(), key=lambda pair: pair[1].casefold())), help_text)
 
+
+class _SuggestingInput(forms.TextInput):
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        options = "".join(
-            f'<option value="{escape(key)}"{" selected" if key == value else ""}>{escape(text)}</option>'
-            for key, text in self.choices
-        )
-        return format_html('<select name="{}"{}>{}</select>', name, flatatt(attrs or {}), mark_safe(options))
+        suggestions = f"{name}-suggestions"
+        fetching = {"hx-get": "suggestions/", "hx-trigger": "input delay:200ms", "hx-target": f"#{suggestions}"}
+        box = super().render(name, value, {**attrs, **fetching, "list": suggestions, "autocomplete": "off"}, renderer)
+        return format_html('{}<datalist id="{}"></datalist>', box, suggestions)
 
 
-def element_choice(label: str, first: Mapping[str, str], offered: Iterable[Found], help_text: str = "") -> forms.Field:
-    names = {one.id: f"{one.name} ({one.id})" if one.name != one.id else one.id for one in offered}
-    choices = [*first.items(), *sorted(names.items(), key=lambda pair: pair[1].casefold())]
-    return forms.ChoiceField(label=label, help_text=help_text, required=False, choices=choices, widget=_LongSelect)
+class _ElementSearch(forms.CharField):
+    widget = _SuggestingInput
+
+    def __init__(self, offered: list[Found], **options: Any) -> None:
+        super().__init__(required=False, **options)
+        self.offered = offered
+
+    def clean(self, value: Any) -> str:
+        text = super().clean(value)
+        if not text or any(one.id == text for one in self.offered):
+            return str(text)
+        matches = [one.id for one in self.offered if folded(text) in (folded(one.id), folded(one.name))]
+        if len(matches) != 1:
+            reason = f"is the name of {listed(matches, most=5)}" if matches else "is nothing that can be added here"
+            raise forms.ValidationError(f"“{text}” {reason}. Choose one of the suggestions.")
+        return matches[0]
 
 
 def is_frequency(found: Found) -> bool:

@@ -33,7 +33,7 @@ class StepsForm(ElementForm):
         self.steps = list(element[self.steps_key])
         used = {self.name, *(split_literal(step)[0] for step in self.steps)}
         offered = (one for one in self.known.values() if can_be_a_step(one) and one.id not in used)
-        self.fields["reuse"] = element_choice("Add one that exists", {"": "Choose…"}, offered)
+        self.fields["reuse"] = element_choice("Add one that exists", offered)
 
     def _ticked(self, name: str) -> set[str]:
         return set(self.data.getlist(name))  # type: ignore[attr-defined]
@@ -99,9 +99,7 @@ class ThreatForm(StepsForm):
     def fill(self, element: Document) -> None:
         own = element.get("initiator")
         offered = (one for one in self.known.values() if is_frequency(one) or one.id == own)
-        self.fields["initiator"] = element_choice(
-            "It starts with", {"": "Choose…"}, offered, "An event with a frequency."
-        )
+        self.fields["initiator"] = element_choice("It starts with", offered, "An event with a frequency.")
         self.initial["initiator"] = own
         self.fill_steps({"path": []} | element)
 
@@ -127,7 +125,7 @@ class TreeForm(JudgedForm):
     def fill(self, element: Document) -> None:
         super().fill(element)
         offered = (one for one in self.known.values() if one.section in ("events", "gates"))
-        self.fields["initiator"] = element_choice("It starts with", {"": "Choose…"}, offered, "A gate makes a bow-tie.")
+        self.fields["initiator"] = element_choice("It starts with", offered, "A gate makes a bow-tie.")
         self.initial |= {"initiator": element.get("initiator"), "start": "threats" if "threats" in element else "one"}
         self.threats = [self.known[threat["id"]] for threat in element.get("threats", ())]
         self.outcomes = [self.known[outcome["id"]] for outcome in element.get("outcomes", ())]

@@ -155,7 +155,9 @@ def test_any_element_can_be_deleted_until_nothing_is_left(bow_tie, lead_browser)
 
 
 def test_a_barrier_in_the_middle_forks_all_that_follows(bow_tie, lead_browser):
-    Panel(lead_browser, bow_tie, id="RELEASE", new="barrier").save(barrier="DECK", before="IGNITION")
+    Panel(lead_browser, bow_tie, id="RELEASE", new="barrier").save(
+        barrier="existing", existing="DECK", before="IGNITION"
+    )
     outcomes = stored(bow_tie, "RELEASE")["outcomes"]
     assert len(outcomes) == 8
     assert outcomes[3]["path"] == ["not NO-SHUTDOWN", "DECK", "IGNITION"]
@@ -189,3 +191,15 @@ def test_users_text_stays_text(lead, lead_browser):
     for name in ("TOP", hostile):
         assert "<script>alert" not in Panel(lead_browser, study, id=name).text
     assert "<script>alert" not in lead_browser.get(url("studies:revision", study, 1)).text
+
+
+def test_in_a_large_study_an_input_is_searched_for(lead, lead_browser):
+    file = tank()
+    file["events"] += [{"id": f"X{n}", "label": f"Part {n // 2} fails", "probability": 0.1} for n in range(1, 300)]
+    study = create(file, lead)
+    suggested = lead_browser.get(url("studies:suggestions", study), {"reuse": "part 149"}).text
+    assert suggested == '<option value="X298">Part 149 fails</option><option value="X299">Part 149 fails</option>'
+    panel = Panel(lead_browser, study, id="LATE")
+    assert "X298 and X299" in panel.send(reuse="part 149 fails")["reuse"]
+    panel.save(reuse="part 0 fails")
+    assert stored(study, "LATE")["inputs"][-1] == "X1"
