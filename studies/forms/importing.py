@@ -11,6 +11,7 @@ from engine.formats.tables.reading import TABLES, Upload
 # In base64, a file must still fit in a request.
 TABLE_MEGABYTES = 10
 PASTED = "pasted cells"
+_UNANSWERED = {"sheet": "", "numbers": ""}
 _ENCODINGS = {
     "": "UTF-8, UTF-16 or Western European",
     "cp1252": "Western European",
@@ -53,7 +54,7 @@ class TableForm(forms.Form):
     sheet = forms.CharField(label="Which sheet?", required=False, strip=False, widget=forms.HiddenInput)
     numbers = forms.ChoiceField(
         label="What are the numbers?",
-        help_text="It matters: with Onisawa's conversion, a possibility of 0.01 is a probability of 2 × 10⁻¹¹.",
+        help_text="With Onisawa's conversion, a possibility of 0.01 is a probability of 2\u00a0×\u00a010⁻¹¹.",
         choices=list(_NUMBERS.items()),
         required=False,
         widget=forms.HiddenInput,
@@ -81,7 +82,7 @@ class TableForm(forms.Form):
         if not content and not self.errors:
             raise forms.ValidationError({"file": "Choose a file, or paste cells."})
         # Answers about one table say nothing of the next.
-        answers = {} if content == kept else {"sheet": "", "numbers": ""}
+        answers = {} if content == kept else _UNANSWERED
         carried = answers | {"kept_name": name, "kept_file": base64.b64encode(content).decode()}
         self.data = {key: self.data.get(key, "") for key in self.fields if key != "file"} | carried
         return data | carried | {"content": content}
@@ -100,6 +101,10 @@ class TableForm(forms.Form):
     @property
     def has_kept_file(self) -> bool:
         return self.source_name not in ("", PASTED)
+
+    def forget_answers(self) -> None:
+        """They may be what was wrong, and the page has no other way to change them."""
+        self.data = {**self.data, **_UNANSWERED}
 
     def ask(self, undecided: Undecided) -> forms.BoundField:
         """Show the field that settles it, with nothing chosen."""

@@ -82,5 +82,7 @@ def _save_model(study: Study, merged: Document, by: User, summary: str) -> None:
 
 
 def _as_stored(element: Document, key: str | None) -> Document:
-    kept = {name: {} if name == "ratings" else value for name, value in element.items() if name != "rationales"}
+    kept = {name: value for name, value in element.items() if name != "rationales"}
+    if "ratings" in kept:
+        kept["ratings"] = {}
     return kept | {"key": key or documents.new_key()}

@@ -56,6 +56,8 @@ def import_table(request: HttpRequest, study_id: UUID) -> HttpResponse:
             context = {"reason": str(undecided), "question": form.ask(undecided)}
         except StudyError as error:
             context = {"problems": error.problems}
+    if upload and "question" not in context:
+        form.forget_answers()
     return study_page(request, study, "importing/choose", form=form, **context)
 
 

@@ -186,6 +186,11 @@ def test_numbers_have_no_default_meaning(content, kind, rating):
     assert ratings_of(merged("ratings", content, numbers=kind))["GAUGE"] == {"E1": "M", "E2": rating}
 
 
+def test_a_row_of_ratings_is_not_taken_for_the_header():
+    merge = merged("ratings", "Event,Description,Diver,Driller\nGAUGE,Gauge sticks,Low,High")
+    assert ratings_of(merge)["GAUGE"] == {"E1": "M", "Diver": "L", "Driller": "H"}
+
+
 def test_numbers_for_an_event_with_a_unit_are_frequencies():
     document = normal({"format": 1, "events": [{"id": "LEAK", "range": [0.01, 10], "unit": "per year", "ratings": {}}]})
     merge = merged("ratings", "Event,E1\nLEAK,2", document, numbers="probability")

@@ -3,17 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice, pairwise
 
 from engine.formats.sheets.cells import Cell, Faults, Place, Sheet
-from engine.formats.sheets.headers import HEADER_WITHIN
+from engine.formats.sheets.headers import HEADER_WITHIN, Meaning, known_in
 from engine.study.problems import refusal
 
 _SEPARATORS = "\t;,|"
 
 
-def read_delimited(text: str, is_header: Callable[[str], bool]) -> Sheet:
+def read_delimited(text: str, meaning: Meaning) -> Sheet:
     """The separator is the one under which a row near the top has the most headers that are known."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     # What comes along when a table is copied from Markdown: the fence around it and the rule under its header.
@@ -21,7 +21,7 @@ def read_delimited(text: str, is_header: Callable[[str], bool]) -> Sheet:
     if declared := re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda one: _fit(text, one, is_header))
+        separator = max(_SEPARATORS, key=lambda one: _fit(text, one, meaning))
     records: list[list[str]] = []
     try:
         records.extend(_records(text, separator))
@@ -30,7 +30,7 @@ def read_delimited(text: str, is_header: Callable[[str], bool]) -> Sheet:
         raise refusal("syntax", message) from None
     _refuse_open_quote(text, separator, records)
     if separator == ",":
-        _refuse_slipped_rows(records, is_header)
+        _refuse_slipped_rows(records, meaning)
     rows = [
         {
             column: Cell(Place("", number, column), entry.strip())
@@ -46,10 +46,10 @@ def _records(text: str, separator: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
 
 
-def _fit(text: str, separator: str, is_header: Callable[[str], bool]) -> tuple[int, int]:
+def _fit(text: str, separator: str, meaning: Meaning) -> tuple[int, int]:
     filled = (record for record in _records(text, separator) if "".join(record).strip())
     try:
-        return max(((sum(map(is_header, row)), len(row)) for row in islice(filled, HEADER_WITHIN)), default=(0, 0))
+        return max(((known_in(row, meaning), len(row)) for row in islice(filled, HEADER_WITHIN)), default=(0, 0))
     except csv.Error:
         return 0, 0
 
@@ -66,9 +66,9 @@ def _refuse_open_quote(text: str, separator: str, records: list[list[str]]) -> N
         faults.refuse_if_any()
 
 
-def _refuse_slipped_rows(records: list[list[str]], is_header: Callable[[str], bool]) -> None:
+def _refuse_slipped_rows(records: list[list[str]], meaning: Meaning) -> None:
     """An unquoted 0,01 is two cells. If the row's last cell is empty, only its length gives that away."""
-    start = next((index for index, record in enumerate(records) if sum(map(is_header, record)) > 1), None)
+    start = next((index for index, record in enumerate(records) if known_in(record, meaning) > 1), None)
     if start is None:
         return
     width, faults = len(records[start]), Faults()

@@ -39,9 +39,11 @@ def is_escaped(cell: Cell) -> bool:
 
 def unescaped(cell: Cell) -> Any:
     try:
-        return json.loads(cell.text.removeprefix(_MARK))
+        value = json.loads(cell.text.removeprefix(_MARK))
+        json.dumps(value, ensure_ascii=False).encode()  # fails on half a surrogate pair, which no page could show
     except (ValueError, RecursionError):
         raise BadCell(cell, f"starts with {_MARK} but is not JSON. Type the plain text in its place.") from None
+    return value
 
 
 def text_of(cell: Cell) -> str:

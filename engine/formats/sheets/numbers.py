@@ -40,7 +40,7 @@ class Numbers:
         sign, text = -1 if text.startswith("-") else 1, text.removeprefix("-").removesuffix("%").strip()
         if (found := _TWO_WAYS.fullmatch(text)) and (found[1] == "," or not self.points_are_decimal):
             whole, fraction = text.replace(found[1], ""), f"{text}0"
-            message = f"can be read in two ways. Write {whole} if {found[1]!r} parts thousands, or {fraction} if not."
+            message = f"can be read in two ways. Write {whole} for the whole number, or {fraction} for the decimal."
             raise BadCell(cell, message)
         try:
             number = sign * read_quantity(_grouped(text) or text) if re.search(r"\d", text) else None

@@ -55,10 +55,12 @@ def write_xlsx(tables: Sequence[Table]) -> bytes:
 def _add_sheet(book: Workbook, table: Table, long_texts: list[str] | None) -> None:
     sheet: Any = book.create_sheet(table.title)
     sheet.freeze_panes = "B2" if len(table.headers) > 2 else "A2"
+    widths = []
     for index, header in enumerate(table.headers):
         longest = max((len(str(row[index] or "")) for row in table.rows[:500]), default=14)
         column = sheet.column_dimensions[get_column_letter(index + 1)]
-        column.width = min(max(longest, len(header), 8) + 3, table.widest)
+        widths.append(min(max(longest, len(header), 8) + 3, table.widest))
+        column.width = widths[-1]
         if index in table.text_columns:
             column.number_format = "@"
 
@@ -79,5 +81,12 @@ def _add_sheet(book: Workbook, table: Table, long_texts: list[str] | None) -> No
 
     sheet.append([cell(header, "Header") for header in table.headers])
     styles = ["Words" if index in table.text_columns else "Value" for index in range(len(table.headers))]
-    for row in table.rows:
+    for number, row in enumerate(table.rows, 2):
+        # Not every program fits a row to its wrapped text when it opens a file.
+        if (lines := max(map(_lines, row, widths))) > 1:
+            sheet.row_dimensions[number].height = 15 * min(lines, 12)
         sheet.append([cell(entry, style) for entry, style in zip(row, styles, strict=True)])
+
+
+def _lines(entry: Entry, width: int) -> int:
+    return sum(len(line) // (width - 2) + 1 for line in str(entry or "").split("\n"))

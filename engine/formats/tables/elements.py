@@ -32,7 +32,7 @@ _EXPECTED = {
 
 def merge_elements(table: str, sheets: list[Sheet], merge: Merge, chosen_sheet: str) -> None:
     expected = f"A table of {table} starts with a row such as {_EXPECTED[table]}."
-    outline = choose(outlines(sheets, lambda text: bool(column_for(table, text)), expected), table, chosen_sheet)
+    outline = choose(outlines(sheets, lambda text: column_for(table, text), expected), table, chosen_sheet)
     note_unread(sheets, [outline], merge)
     given = given_by(outline, table, merge)
     naming = {key: index for key in _NAMING for index, one in given.items() if one.column.keys == (key,)}
@@ -105,7 +105,7 @@ def _fill(
                 values.setdefault("unit", given.unit)
     {"events": _update_event, "gates": gates.update_gate, "experts": _update_expert}[table](element, values, merge)
     for key, value in values.items():
-        element[key] = element[key] | value if isinstance(value, dict) and key in element else value
+        element[key] = element[key] | value if isinstance(value, dict) and isinstance(element.get(key), dict) else value
 
 
 def _update_event(event: Document, values: Document, merge: Merge) -> None:

@@ -21,7 +21,7 @@ def update_gate(gate: Document, values: Document, merge: Merge) -> None:
     if isinstance(typed := values.get("type"), str):
         values["type"] = _TYPES.get(plain(typed).removesuffix("gate"), typed)
         vote = re.fullmatch(r"(\d{1,5}) ?(?:oo|of|out of|/) ?(\d{1,5})", typed.lower())
-        count = len(values.get("inputs", gate.get("inputs", ())))
+        count = len((gate | values).get("inputs", ()))
         if vote and int(vote[2]) == count and values.get("k", int(vote[1])) == int(vote[1]):
             values |= {"type": "atleast", "k": int(vote[1])}
         if values["type"] != "atleast":

@@ -1,11 +1,11 @@
 """A sheet's header and rows, and the words that tables use for their columns."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from engine.formats.sheets.cells import Cell, Row, Sheet
-from engine.formats.sheets.headers import find_header, plain, rows_below
+from engine.formats.sheets.headers import Meaning, find_header, plain, rows_below
 from engine.formats.sheets.numbers import Numbers, numbers_of
 from engine.formats.tables.merge import Merge, Undecided
 from engine.formats.workbook.layout import GUIDE
@@ -60,12 +60,12 @@ class Outline:
         merge.passed_over += [f"{cell.place}: its column has no header, and is not read." for cell in strays.values()]
 
 
-def outlines(sheets: list[Sheet], is_header: Callable[[str], bool], expected: str) -> list[Outline]:
+def outlines(sheets: list[Sheet], meaning: Meaning, expected: str) -> list[Outline]:
     """Those of the sheets that have a header."""
     found = [
         Outline(sheet, sheet.rows[index], rows_below(sheet, index), numbers_of(sheet))
         for sheet in sheets
-        if not sheet.is_hidden and sheet.name != GUIDE and (index := find_header(sheet, is_header)) is not None
+        if not sheet.is_hidden and sheet.name != GUIDE and (index := find_header(sheet, meaning)) is not None
     ]
     if not found:
         raise refusal("no-header", f"No header was found. {expected}")

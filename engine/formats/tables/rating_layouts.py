@@ -1,7 +1,7 @@
 """The four ways to lay out ratings, each read as a list of entries."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 
 from engine.formats.sheets.cells import BadCell, Cell, Row, Sheet
@@ -43,8 +43,12 @@ class Entry:
     event_label: Cell | None = None
 
 
-def is_header(text: str, merge: Merge) -> bool:
-    return _word(text) not in (None, "aside") or any(merge.names[one].matches(text) for one in ("events", "experts"))
+def meaning_of(header: str, merge: Merge) -> Hashable:
+    for section in ("events", "experts"):
+        if found := merge.names[section].matches(header):
+            return section, found[0]
+    # Low and High are also terms, and would make a row of ratings pass for the header.
+    return None if (word := _word(header)) in ("aside", *CORNERS) else word
 
 
 def _word(text: str) -> str | None:
@@ -61,7 +65,7 @@ def _is_listed(outline: Outline) -> bool:
 
 
 def entries_of(sheets: list[Sheet], merge: Merge, chosen_sheet: str) -> list[Entry]:
-    found = outlines(sheets, lambda text: is_header(text, merge), _EXPECTED)
+    found = outlines(sheets, lambda text: meaning_of(text, merge), _EXPECTED)
     personal = [one for one in found if _is_listed(one) and "expert" not in _columns(one)]
     if not personal or any(plain(one.sheet.name) == "ratings" and one not in personal for one in found):
         personal = [choose(found, "ratings", chosen_sheet)]

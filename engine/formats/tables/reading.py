@@ -78,8 +78,8 @@ def _sheets(upload: Upload, merge: Merge) -> list[Sheet]:
         return read_xlsx(upload.content)
     text = _text(upload)
     if upload.table == "ratings":
-        return [read_delimited(text, lambda header: rating_layouts.is_header(header, merge))]
-    return [read_delimited(text, lambda header: bool(column_for(upload.table, header)))]
+        return [read_delimited(text, lambda header: rating_layouts.meaning_of(header, merge))]
+    return [read_delimited(text, lambda header: column_for(upload.table, header))]
 
 
 def _text(upload: Upload) -> str:

@@ -31,7 +31,7 @@ def read_grids(sheets: dict[str, Sheet], source: CellSource, faults: Faults) -> 
 def _rows(
     sheet: Sheet, corner: str, ids: Container[str], faults: Faults
 ) -> Iterator[tuple[str, Cell, dict[str, Cell]]]:
-    """Each row's name, the cell that has it, and the other cells by the names above them. `ids` are those expected there."""
+    """Each row's name, its cell, and the other cells by the names above them, which should be among `ids`."""
     index = find_header(sheet, lambda text: plain(text) == plain(corner))
     if index is None:
         faults.add(next(iter(sheet.rows[0].values())).place, f"the sheet has no header. It starts with {corner}.")

@@ -21,7 +21,7 @@ GRIDS: dict[str, Route] = {
     RATIONALES: ("events", "rationales"),
     VERDICTS: ("risk_matrix", "verdicts"),
 }
-# Sheets and columns whose names start like this are the user's own, and are not read.
+# Sheets and columns whose names start with this, or with Remarks or Comments, are the user's own, and are not read.
 NOTES = "Notes"
 LABELS = f"{NOTES}: label"
 SETTING, VALUE = "Setting", "Value"
@@ -82,7 +82,7 @@ def _columns(layout: Layout, elsewhere: set[Route], own_settings: set[Route]) ->
 
 
 def is_note(name: str) -> bool:
-    return plain(name).startswith(plain(NOTES))
+    return plain(name).startswith(("note", "remark", "comment"))
 
 
 def layout_of(*route: str) -> Layout:

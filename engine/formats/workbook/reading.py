@@ -70,7 +70,7 @@ def _by_title(sheets: list[Sheet], titles: list[str], faults: Faults) -> dict[st
 def _rows(sheet: Sheet, headers: Sequence[str], faults: Faults) -> Iterator[dict[str, Cell]]:
     """Each row's cells by their header."""
     wanted = {plain(header): header for header in headers}
-    index = find_header(sheet, lambda text: plain(text) in wanted)
+    index = find_header(sheet, lambda text: wanted.get(plain(text)))
     if index is None:
         first = next(iter(sheet.rows[0].values()))
         faults.add(first.place, f"the sheet has no header. Its columns are {listed(headers)}.")
@@ -140,6 +140,7 @@ def _read_list(sheet: Sheet, layout: Layout, source: CellSource, faults: Faults)
     for row in _rows(sheet, [*filter(None, [layout.owner_header]), *columns], faults):
         first = row.get("Id") or next(iter(row.values()))
         with faults.noting():
+            above: Path
             if layout.owner:
                 index = _owner(row.pop(layout.owner_header, None), first, owners, layout)
                 holder, above = source.document[layout.route[0]][index], (layout.route[0], index)
@@ -148,7 +149,8 @@ def _read_list(sheet: Sheet, layout: Layout, source: CellSource, faults: Faults)
             if not isinstance(holder.setdefault(key, []), list):
                 raise BadCell(first, f"adds to {key}, which is also set to {shown(holder[key])}. Keep one of the two.")
             path = (*above, key, len(holder[key]))
-            holder[key].append(part := {})
+            part: dict[str, Any] = {}
+            holder[key].append(part)
             source.places[path] = first.place
             source.places.setdefault(path[:-1], first.place)
             for header, cell in row.items():

@@ -114,6 +114,7 @@ def test_numbers_are_asked_about_for_each_table_anew(study, preview, confirm):
     assert "One question first" in confirm(asking, table="ratings").text
     page = confirm(asking, table="ratings", numbers="probability")
     assert "One question first" in confirm(page, apply="", pasted="Event;E2\nALARM;0,5").text
+    assert "One question first" in confirm(confirm(page, back=""), table="ratings").text
     confirm(page)
     assert ratings_in(study)["GAUGE"]["E2"] == {"probability": [0.01, 0.01, 0.01]}
 
