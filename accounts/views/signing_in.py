@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import login
@@ -31,7 +33,7 @@ class SetPassword(auth_views.PasswordResetConfirmView):
     post_reset_login = True
     success_url = reverse_lazy("studies:list")
 
-    def form_valid(self, form: NewPasswordForm) -> HttpResponse:
+    def form_valid(self, form: Any) -> HttpResponse:
         return guessing.remember_browser(super().form_valid(form), signed_in(self.request))
 
 

@@ -72,7 +72,7 @@ def _split(
     """Each new half joins its outcome's groups and takes its severity and loss, so that no total drops unseen."""
     halves = []
     for outcome in branch.outcomes:
-        half = {key: outcome[key] for key in ("label", "severity", "loss", "loss_unit") if key in outcome}
+        half: Document = {key: outcome[key] for key in ("label", "severity", "loss", "loss_unit") if key in outcome}
         half |= {"id": free_id(taken, "", "O"), "key": key_from(seed, outcome["key"])}
         half["path"] = in_order([*outcome["path"], branch.barrier], order)
         outcome["path"] = in_order([*outcome["path"], f"not {branch.barrier}"], order)

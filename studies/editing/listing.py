@@ -33,8 +33,9 @@ def element_table(file: StudyFile, search: str, page_number: str | None, selecte
     position = next((index for index, one in enumerate(matches) if one.id == selected), 0)
     page = Paginator(matches, _ROWS_A_PAGE).get_page(page_number or 1 + position // _ROWS_A_PAGE)
     steps = [step for gate in file.gates for step in gate.inputs]
-    steps += [step for one in (*file.threats, *file.outcomes) for step in one.path]
-    used = {step.removeprefix("not ") for step in steps} | {one.initiator for one in (*file.event_trees, *file.threats)}
+    steps += [step for outcome in file.outcomes for step in outcome.path]
+    steps += [step for threat in file.threats for step in (threat.initiator, *threat.path)]
+    used = {step.removeprefix("not ") for step in steps} | {tree.initiator for tree in file.event_trees}
     rows = [
         {"element": one, "is_unused": isinstance(one, Event) and one.id not in used, **_described(one, file)}
         for one in page

@@ -29,7 +29,7 @@ def by_keys(document: Document) -> Document:
 def merge(base: Document, mine: Document, theirs: Document) -> Merge:
     """`theirs`, with the changes that lead from `base` to `mine`."""
     result = Merge()
-    result.document = _merge(by_keys(base), by_keys(mine), by_keys(theirs), "the study", "", result.clashes)
+    result.document = _merge([by_keys(base), by_keys(mine), by_keys(theirs)], "the study", "", result.clashes)
     kept = [element for _, element in elements(result.document)]
     _make_ids_unique(kept, {element["id"]: element["key"] for _, element in elements(theirs)})
     ids = {element["key"]: element["id"] for element in kept}
@@ -55,20 +55,20 @@ def _make_ids_unique(kept: list[Document], holders: dict[str, str]) -> None:
             taken.add(element["id"])
 
 
-def _merge(base: Any, mine: Any, theirs: Any, owner: str, key: str, clashes: list[str]) -> Any:
+def _merge(sides: list[Any], owner: str, key: str, clashes: list[str]) -> Any:
+    base, mine, theirs = sides
     if mine in (base, theirs):
         return theirs
     if theirs == base:
         return mine
-    sides = (base, mine, theirs)
     if all(isinstance(side, dict) for side in sides):
         owner = f"“{name_of(theirs)}”" if "key" in theirs else owner
         merged = {
-            inner: _merge(*(side.get(inner, _ABSENT) for side in sides), owner, inner, clashes)
+            inner: _merge([side.get(inner, _ABSENT) for side in sides], owner, inner, clashes)
             for inner in theirs | mine
         }
         return {inner: value for inner, value in merged.items() if value is not _ABSENT}
-    lists = [[] if side is _ABSENT else side for side in sides]
+    lists: list[Any] = [[] if side is _ABSENT else side for side in sides]
     if all(isinstance(side, list) and all(_is_element(item) for item in side) for side in lists):
         return _merge_elements(*lists, clashes=clashes)
     if key in _SETS:
@@ -91,7 +91,7 @@ def _is_element(value: Any) -> bool:
 def _merge_elements(*lists: list[Document], clashes: list[str]) -> list[Document]:
     base, mine, theirs = ({element["key"]: element for element in side} for side in lists)
     merged = (
-        _merge(*(side.get(key, _ABSENT) for side in (base, mine, theirs)), "", "", clashes)
+        _merge([side.get(key, _ABSENT) for side in (base, mine, theirs)], "", "", clashes)
         for key in _in_order(list(theirs), list(mine), set())
     )
     return [element for element in merged if element is not _ABSENT]

@@ -20,6 +20,7 @@ from studies.models import Revision
 
 
 class DraftForm(forms.Form):
+    initial: dict[str, Any]
     template = "form"
     # Rows of fields, each with when it is shown: "", or "field=value|value". A name that is no field is a template.
     layout: tuple[tuple[str, str], ...] = ()
