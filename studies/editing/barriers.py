@@ -11,6 +11,7 @@ from studies.editing import references
 from studies.editing.elements import by_id, free_id
 
 MOST_OUTCOMES = 1024
+SHARED_BY_HALVES = ("severity", "loss", "loss_unit", "limits")
 
 
 @dataclass(frozen=True)
@@ -69,17 +70,17 @@ def ask_on(
 def _split(
     document: Document, tree: Document, branch: Branch, order: Sequence[str], taken: set[str], seed: str
 ) -> None:
-    """Each new half joins its outcome's groups and takes its severity and loss, so that no total drops unseen."""
+    """Each new half is judged as its outcome was, and joins its groups, so that no total drops unseen."""
     halves = []
     for outcome in branch.outcomes:
-        half: Document = {key: outcome[key] for key in ("label", "severity", "loss", "loss_unit") if key in outcome}
+        half: Document = {key: outcome[key] for key in ("label", *SHARED_BY_HALVES) if key in outcome}
         half |= {"id": free_id(taken, "", "O"), "key": key_from(seed, outcome["key"])}
         half["path"] = in_order([*outcome["path"], branch.barrier], order)
         outcome["path"] = in_order([*outcome["path"], f"not {branch.barrier}"], order)
         taken.add(half["id"])
         halves.append(half)
-        for group in document.get("groups", ()):
-            if outcome["id"] in group["outcomes"]:
-                group["outcomes"].append(half["id"])
+        for members in (document.get("focus", []), *(group["outcomes"] for group in document.get("groups", ()))):
+            if outcome["id"] in members:
+                members.append(half["id"])
     after = tree["outcomes"].index(branch.outcomes[-1]) + 1
     tree["outcomes"][after:after] = halves

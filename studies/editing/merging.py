@@ -5,6 +5,7 @@ from typing import Any
 
 from studies.documents import Document, copy_of, elements
 from studies.editing import references
+from studies.editing.barriers import SHARED_BY_HALVES
 from studies.editing.elements import free_id, name_of
 
 _ABSENT: Any = object()
@@ -28,8 +29,9 @@ def by_keys(document: Document) -> Document:
 
 def merge(base: Document, mine: Document, theirs: Document) -> Merge:
     """`theirs`, with the changes that lead from `base` to `mine`."""
-    result = Merge()
-    result.document = _merge([by_keys(base), by_keys(mine), by_keys(theirs)], "the study", "", result.clashes)
+    sides = [by_keys(base), by_keys(mine), by_keys(theirs)]
+    result = Merge(clashes=_judged_while_forked(*sides))
+    result.document = _merge(sides, "the study", "", result.clashes)
     kept = [element for _, element in elements(result.document)]
     _make_ids_unique(kept, {element["id"]: element["key"] for _, element in elements(theirs)})
     ids = {element["key"]: element["id"] for element in kept}
@@ -43,6 +45,30 @@ def merge(base: Document, mine: Document, theirs: Document) -> Merge:
 
     references.rewrite(result.document, id_of)
     return result
+
+
+def _judged_while_forked(base: Document, mine: Document, theirs: Document) -> list[str]:
+    """The new half of a forked outcome would miss a loss or a group that the other side gave the whole."""
+    before, *after = (_outcomes(side) for side in (base, mine, theirs))
+    return [
+        f"“{name}”, whose branch one forks while the other judges it. Check the new outcomes afterwards"
+        for key, (name, path, judgement) in before.items()
+        if all(key in side for side in after)
+        if any(one[key][1] != path and other[key][2] != judgement for one, other in (after, after[::-1]))
+    ]
+
+
+def _outcomes(document: Document) -> dict[str, tuple[str, list[str], list[Any]]]:
+    groups = [(group["key"], set(group["outcomes"])) for group in document.get("groups", ())]
+    return {
+        one["key"]: (
+            name_of(one),
+            one["path"],
+            [*map(one.get, SHARED_BY_HALVES), *(group for group, members in groups if one["key"] in members)],
+        )
+        for section, one in elements(document)
+        if section == "outcomes"
+    }
 
 
 def _make_ids_unique(kept: list[Document], holders: dict[str, str]) -> None:

@@ -38,6 +38,8 @@ def consequences(document: Document, found: Found) -> list[str]:
         lost = [outcome for branch in barriers.branches_at(tree, found.id, order) for outcome in branch.lost_without]
         ending = f", and with it the outcomes {_names(lost)}" if lost else ""
         said.append(f"The event tree “{name_of(tree)}” loses this barrier{ending}.")
+        groups = {group["id"]: group for outcome in lost for group in users[outcome["id"]]}
+        said += [f"The group “{name_of(group)}” loses some of those outcomes." for group in groups.values()]
     if found.section == "outcomes":
         said.append("Its branch is left out, so the tree's outcomes no longer add up to the whole.")
     if found.element.get("inputs"):

@@ -16,9 +16,9 @@ from studies.models import Study
 class Clash(Exception):
     """Both this edit and one saved in the meantime change the same thing."""
 
-    def __init__(self, latest: int, authors: list[str], places: list[str]) -> None:
+    def __init__(self, latest: int, authors: list[str], places: list[str], *, may_overrule: bool) -> None:
         super().__init__(f"{listed(authors)} also changed {listed(dict.fromkeys(places), most=5)}.")
-        self.latest = latest
+        self.latest, self.may_overrule = latest, may_overrule
 
 
 class _Unchanged(Exception):
@@ -43,16 +43,19 @@ def save(
     """Save the changes that lead from a revision to `mine`, and say whether there were any.
 
     Raises Clash unless the lead has been told of the revision that is now the latest, and is `overruling` it.
+    Changes that together make a faulty model cannot be overruled.
     """
     with panels.locked(study.pk):
         study.refresh_from_db(fields=["revision_number"])
         if based_on != study.revision_number:
             current = revisions.current_document(study)
             merged = merge(json.loads(study.revisions.get(number=based_on).document), mine, current)
-            clashes = merged.clashes or _faults_of_both(mine, current, merged.document)
-            if clashes and overruling != study.revision_number:
+            faults = _faults_of_both(mine, current, merged.document)
+            if faults or (merged.clashes and overruling != study.revision_number):
                 authors = study.revisions.filter(number__gt=based_on).values_list("author__email", flat=True)
-                raise Clash(study.revision_number, sorted(set(authors)), clashes)
+                raise Clash(
+                    study.revision_number, sorted(set(authors)), faults or merged.clashes, may_overrule=not faults
+                )
             mine = merged.document
 
         def change(current: Document) -> Document:
@@ -70,4 +73,5 @@ def save(
 def _faults_of_both(mine: Document, theirs: Document, merged: Document) -> list[str]:
     """Two edits may each be sound and still make a cycle, say."""
     faults = new_faults([*examined(mine)[1], *examined(theirs)[1]], examined(merged)[1])
-    return [f"the model, and together the changes make a fault: {fault.message.rstrip('.')}" for fault in faults[:1]]
+    reasons = [fault.message.split(". ")[0] for fault in faults[:1]]
+    return [f"the model, and the two changes do not fit together ({reason})" for reason in reasons]

@@ -18,6 +18,9 @@ from studies.editing.elements import by_id
 from studies.editing.needs import new_faults
 from studies.models import Revision
 
+_OVERRULE = "Save again to put yours in its place; theirs stays in the history."
+_START_AGAIN = "Select the element again to see how it now stands. What you typed stays here until you do."
+
 
 class DraftForm(forms.Form):
     initial: dict[str, Any]
@@ -87,8 +90,8 @@ class DraftForm(forms.Form):
         try:
             saving.save(self.revision.study, self.revision.number, changed, by, summary, overruling=overruling)
         except saving.Clash as clash:
-            advice = "Nothing of yours is saved yet. Save again to put yours in its place; theirs stays in the history."
-            self.add_error(None, f"While you were working, {clash} {advice}")
+            advice = _OVERRULE if clash.may_overrule else _START_AGAIN
+            self.add_error(None, f"While you were working, {clash} Nothing of yours is saved yet. {advice}")
             self.data = self.data.copy()  # type: ignore[attr-defined]
             self.data["overruling"] = clash.latest
             return False

@@ -142,6 +142,7 @@ def test_deleting_says_what_depends_on_it(bow_tie, lead_browser):
 def test_deleting_a_barrier_joins_its_branches(bow_tie, lead_browser):
     panel = Panel(lead_browser, bow_tie, id="IGNITION", delete="")
     assert "the outcomes “Flash fire” and “Lasting jet fire”" in panel.form.consequences[0]
+    assert "The group “Any fire” loses" in panel.form.consequences[1]
     panel.save()
     assert [one["path"] for one in stored(bow_tie, "RELEASE")["outcomes"]] == [["not NO-SHUTDOWN"], ["NO-SHUTDOWN"]]
     assert stored(bow_tie, "ignited")["outcomes"] == []
@@ -160,6 +161,7 @@ def test_a_barrier_in_the_middle_forks_all_that_follows(bow_tie, lead_browser):
     )
     outcomes = stored(bow_tie, "RELEASE")["outcomes"]
     assert len(outcomes) == 8
+    assert outcomes[7]["limits"] == stored(bow_tie, "JET")["limits"]
     assert outcomes[3]["path"] == ["not NO-SHUTDOWN", "DECK", "IGNITION"]
     assert set(stored(bow_tie, "ignited")["outcomes"]) == {one["id"] for one in outcomes if "IGNITION" in one["path"]}
     Panel(lead_browser, bow_tie, id="RELEASE", barrier="DECK").save(branches=[1])

@@ -110,3 +110,18 @@ def test_history_shows_who_changed_what(study, lead_browser, colleague):
     (change,) = page.context["page"]
     assert change.fields == [("id", "VALVE", "V1"), ("probability", "0.01", "0.5")]
     assert "colleague@example.org" in page.text
+
+
+def test_changes_that_do_not_fit_together_cannot_be_overruled(study, both):
+    first, second = both({"id": "VALVE"}, {"id": "VALVE"})
+    first.save(value="rated")
+    for _ in range(2):
+        assert "do not fit together" in second.send(number="0.2")["__all__"]
+    assert "probability" not in stored(study, "VALVE")
+
+
+def test_a_loss_given_to_an_outcome_that_was_just_forked_clashes(study, both, lead_browser):
+    Panel(lead_browser, study, new="event_trees").save(id="TREE", initiator="TOP")
+    first, second = both({"id": "TREE", "new": "barrier"}, {"id": "O1"})
+    first.save(label="Bund fails")
+    assert "Check the new outcomes" in second.send(loss="1000", loss_unit="EUR")["__all__"]
