@@ -1,19 +1,8 @@
 """Rates and times in the unit that a lead types, and in the one unit that the study keeps."""
 
-# A year is 365 days, as in reliability data, and a month is a twelfth of it.
-HOURS = {"hour": 1, "day": 24, "month": 730, "year": 8760}
-_OTHER_NAMES = {"h": "hour", "hr": "hour", "d": "day", "y": "year", "yr": "year", "a": "year"}
+from engine.times import sizes
 
-
-def sizes(time_unit: str) -> dict[str, float]:
-    """Each unit on offer, in the study's own. A unit that we do not know cannot be converted to.
-
-    >>> sizes("Days")["year"], sizes("cycle")
-    (365.0, {'cycle': 1.0})
-    """
-    name = time_unit.lower().removesuffix("s")
-    own = HOURS.get(_OTHER_NAMES.get(name, name))
-    return {unit: hours / own for unit, hours in HOURS.items()} if own else {time_unit: 1.0}
+__all__ = ["as_typed", "sizes", "to_study"]
 
 
 def to_study(amount: float, size: float, *, is_rate: bool) -> float:

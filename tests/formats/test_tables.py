@@ -84,7 +84,7 @@ def test_a_cells_format_is_heeded():
         ("Id,Probability\nA,0.1\na,0.2", "Cell A3", "again, after row 2"),
         ("Id,Probability\nTOP,0.1", "Cell A2", "no event"),
         ("Id,Probability\n,0.1", "Cell B2", "names no event"),
-        ("Id,Rate (per year),Mission time\nA,0.1,5", "Cell B1", "time unit, which is hour"),
+        ("Id,Rate (per cycle),Mission time\nA,0.1,5", "Cell B1", "time unit is hour"),
         (book_of(Data=[["Id", "Probability"], ["A", datetime.date(2024, 3, 1)]]), "Sheet Data, cell B2", "date"),
         (book_of(Data=[["Id", "Probability"], ["A", "=1/8"]]), "Sheet Data, cell B2", "no stored value"),
         ("A,0.1\nB,0.2", "No header", "such as Id"),

@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
-from engine.formats.sheets.cells import BadCell, Cell, Sheet
+from engine.formats.sheets.cells import BadCell, Cell
 from engine.notation import read_quantity
 
 _TWO_WAYS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
@@ -37,6 +38,11 @@ class Numbers:
         text = "".join(c if c in "⁻⁰¹²³⁴⁵⁶⁷⁸⁹" else unicodedata.normalize("NFKC", c) for c in typed)
         text = text.replace("−", "-").replace("’", "'").lstrip("'+")
         is_percent = self.in_percent or text.endswith("%")
+        # Odds are a share already. But 1/2 among percentages could be half of one.
+        if is_percent and re.search(r"(?i)in|out of", text) and not text.endswith("%"):
+            is_percent = False
+        elif is_percent and re.search(r"(?i)in|out of" if text.endswith("%") else "/", text):
+            raise BadCell(cell, "can be read in two ways, as odds or as a percentage. Write it like 1 in 500 or 0.2%.")
         sign, text = -1 if text.startswith("-") else 1, text.removeprefix("-").removesuffix("%").strip()
         if (found := _TWO_WAYS.fullmatch(text)) and (found[1] == "," or not self.points_are_decimal):
             whole, fraction = text.replace(found[1], ""), f"{text}0"
@@ -68,17 +74,19 @@ def _grouped(text: str) -> str | None:
     return found[1].replace(found[2], "") + (f".{found[3]}" if found[3] else "")
 
 
-def numbers_of(sheet: Sheet) -> Numbers:
-    """8.760 has a decimal point only if the sheet has no decimal commas, and some sign that it uses points."""
+def numbers_of(cells: Iterable[Cell], separator: str) -> Numbers:
+    """8.760 has a decimal point only if there are no decimal commas, and some sign that points are used.
+
+    The cells are those that are read as numbers, since an id such as 1.1 is no such sign.
+    """
     marks = {
         found[1]
-        for row in sheet.rows
-        for cell in row.values()
+        for cell in cells
         if cell.number is None
-        for part in re.split("; ?", cell.text)
+        for part in re.split(r"[;\s()\[\]]+", cell.text)
         if (found := _DECIMAL.fullmatch(part)) and not _TWO_WAYS.fullmatch(part.rstrip(" %"))
     }
-    return Numbers("," not in marks and ("." in marks or sheet.separator == ","))
+    return Numbers("," not in marks and ("." in marks or separator == ","))
 
 
 def as_entry(number: float) -> str | float:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cache
 
 from engine.formats.sheets.columns import Column
@@ -9,7 +10,9 @@ from engine.formats.sheets.headers import plain
 from engine.formats.sheets.numbers import Numbers
 from engine.formats.tables.merge import Merge
 from engine.formats.tables.outline import Outline, spellings, split_unit
+from engine.formats.tables.units import is_multiplier, rate_factor, time_factor
 from engine.formats.workbook.layout import layout_of
+from engine.times import usual_name
 
 # A column that names the element, by its id or by its label.
 NAME = "name"
@@ -41,14 +44,14 @@ _SYNONYMS = {
     },
 }
 _TIMES, _RATES = ("test_interval", "mission_time", "over"), ("rate", "repair_rate")
-_SHORT_TIMES = {"h": "hour", "hr": "hour", "d": "day", "y": "year", "yr": "year", "a": "year"}
 
 
 @dataclass(frozen=True)
 class Given:
     column: Column
     numbers: Numbers
-    unit: str = ""  # of a frequency, from the header
+    unit: str = ""  # from the header
+    factor: Decimal = Decimal(1)  # from that unit to the study's
 
 
 @cache
@@ -67,29 +70,38 @@ def column_for(table: str, header: str) -> Column | None:
 def given_by(outline: Outline, table: str, merge: Merge) -> dict[int, Given]:
     given: dict[int, Given] = {}
     time_unit = merge.document.get("time_unit", "hour")
+    columns = {index: column_for(table, cell.text) for index, cell in outline.header.items()}
+    numbers = outline.numbers_in({index for index, column in columns.items() if column and column.form == "numbers"})
     for index, cell in outline.header.items():
-        column, unit = column_for(table, cell.text), split_unit(cell.text)[1]
+        column, unit = columns[index], split_unit(cell.text)[1]
         if column is None:
             outline.pass_over(index, merge, (one.header for one in columns_by_name(table).values()))
         elif column.keys != ("inputs",) and any(other.column == column for other in given.values()):
             merge.faults.add(cell.place, f"“{cell.text}” is a second column for {column.header}. Keep one of the two.")
-        elif unit and column.form == "numbers" and not _suits(column.keys[0], unit, time_unit):
-            hint = f"Rates and times are in the study's time unit, which is {time_unit}: convert the numbers. "
-            hint = hint if column.keys[0] in (*_TIMES, *_RATES) else ""
-            merge.faults.add(
-                cell.place, f"“{cell.text}” has a unit that cannot be used. {hint}Take it out of the header."
-            )
+        elif not unit or column.form != "numbers":
+            given[index] = Given(column, numbers)
+        elif factor := _factor(column.keys[0], unit, time_unit):
+            given[index] = Given(column, replace(numbers, in_percent=unit == "%"), unit, factor)
         else:
-            numbers = replace(outline.numbers, in_percent=unit == "%")
-            given[index] = Given(column, numbers, unit if column.keys == ("frequency",) else "")
+            hint = _instead(column.keys[0], time_unit)
+            merge.faults.add(cell.place, f"“{cell.text}” has a unit that cannot be used. {hint}")
     return given
 
 
-def _suits(key: str, unit: str, time_unit: str) -> bool:
-    time = re.sub(r"^(per |1? ?/ ?)", "", unit.lower()).removesuffix("s")
-    time = _SHORT_TIMES.get(time, time)
+def _factor(key: str, unit: str, time_unit: str) -> Decimal | None:
+    if key in _TIMES:
+        return time_factor(unit, time_unit)
+    if key in _RATES:
+        return rate_factor(unit, f"per {time_unit}")
+    if key == "frequency":
+        suits = "%" not in unit and not is_multiplier(unit)
+    else:
+        suits = usual_name(unit) == "year" if key == "years" else unit in ("%", "-")
+    return Decimal(1) if suits else None
+
+
+def _instead(key: str, time_unit: str) -> str:
     if key in (*_TIMES, *_RATES):
-        return time == time_unit.lower().removesuffix("s")
-    if key == "years":
-        return time == "year"
-    return unit != "%" if key == "frequency" else unit in ("%", "-")
+        own = f"per {time_unit}" if key in _RATES else time_unit
+        return f"The study's time unit is {time_unit}: convert the numbers, and write ({own})."
+    return "Convert the numbers, and take it out of the header."

@@ -8,8 +8,9 @@ from engine.formats.sheets.headers import plain
 from engine.formats.tables import gates
 from engine.formats.tables.element_columns import NAME, Given, column_for, given_by
 from engine.formats.tables.merge import Document, Merge, Named
-from engine.formats.tables.names import is_id
+from engine.formats.tables.names import By, is_id
 from engine.formats.tables.outline import SUMS, choose, is_blank, note_unread, outlines
+from engine.formats.tables.units import converted, is_same_unit
 from engine.study.problems import Path, refusal
 from engine.study.profiles import find_name, score_table
 from engine.study.values import folded
@@ -65,7 +66,8 @@ def _element(
     key, cell = next(iter(cells.items()))
     typed = text_of(cell)
     label = text_of([*cells.values()][-1]) if len(cells) > 1 else None
-    id = merge.names[table].find(typed, cell)
+    by: By = "id" if key == "id" or label else "label" if key == "label" else "either"
+    id = merge.names[table].find(typed, cell, by)
     if id is None and plain(typed) in SUMS and label is None:
         merge.passed_over.append(f"{cell.place}: the row “{typed}” sums up the others, and is not read.")
         return None
@@ -100,12 +102,24 @@ def _fill(
             if keys == ("inputs",):
                 values["inputs"] = [*values.get("inputs", ()), *inputs.read(cell)]
             else:
-                given.column.put(values, given.column.read(cell, given.numbers))
-            if given.unit:
-                values.setdefault("unit", given.unit)
+                given.column.put(values, converted(given.column.read(cell, given.numbers), given.factor))
+    if table == "events":
+        with merge.faults.noting():
+            _settle_unit(cells, values, merge)
     {"events": _update_event, "gates": gates.update_gate, "experts": _update_expert}[table](element, values, merge)
     for key, value in values.items():
         element[key] = element[key] | value if isinstance(value, dict) and isinstance(element.get(key), dict) else value
+
+
+def _settle_unit(cells: list[tuple[Cell, Given]], values: Document, merge: Merge) -> None:
+    """A frequency's unit may be in its header, in the row or in both."""
+    filled = {given.column.keys[0]: (cell, given) for cell, given in cells if given.column.keys[0] in values}
+    if "frequency" in filled and (above := filled["frequency"][1].unit):
+        if not is_same_unit(str(values.setdefault("unit", above)), above):
+            raise BadCell(filled["unit"][0], f"is not the unit in the header, which is {above}. Keep one of the two.")
+    elif "rate" in filled and "unit" in filled:
+        hint = f"A rate's unit goes in its header, as in Rate (per {merge.document.get('time_unit', 'hour')})."
+        raise BadCell(filled["unit"][0], f"stands beside a rate, but only a frequency takes a Unit. {hint}")
 
 
 def _update_event(event: Document, values: Document, merge: Merge) -> None:

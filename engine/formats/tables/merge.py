@@ -76,7 +76,7 @@ class Merge:
     def new_id(self, section: str, name: str, reserved: set[str]) -> str:
         """For what a table only calls by this name. `reserved` holds the table's other names, folded."""
         if section == "experts":
-            if is_id(name):
+            if is_id(name) and not self.names[section].with_id(name):
                 return name
             known = (*self.names[section].elements, *self.expert_aliases)
             last = max((int(id[1:]) for id in known if re.fullmatch(r"E[0-9]{1,6}", id)), default=0)

@@ -4,11 +4,14 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Literal
 
 from engine.formats.sheets.cells import BadCell, Cell
 from engine.study.problems import listed
 from engine.study.values import folded, identifier
+
+# What a column says that its cells are.
+By = Literal["id", "label", "either"]
 
 
 def is_id(text: str) -> bool:
@@ -54,22 +57,30 @@ class Names:
             self._tiers[1][folded(label)].append(id)
             self._tiers[3][folded(id_for(label))].append(id)
 
-    def matches(self, typed: str) -> list[str]:
-        if typed in self.elements:
-            return [typed]
-        wanted = folded(typed)
-        if found := next((tier[wanted] for tier in self._tiers if wanted in tier), None):
+    def matches(self, typed: str, by: By = "either") -> list[str]:
+        if found := self._called(typed, by):
             return found
         if (bare := typed.rstrip(".,;: ")) != typed:
-            return self.matches(bare)
-        both = re.fullmatch(r".+ \((\S+)\)", typed, re.DOTALL)
-        return self.with_id(both[1]) if both else []
+            return self.matches(bare, by)
+        if not (both := re.fullmatch(r"(.+) \((\S+)\)", typed, re.DOTALL)):
+            return []
+        before = folded(both[1])
+        return [id for id in self.with_id(both[2]) if before == folded(id) or id in self._tiers[1].get(before, ())]
+
+    def _called(self, typed: str, by: By) -> list[str]:
+        ids, labels, others, made = self.with_id(typed), *(tier.get(folded(typed), []) for tier in self._tiers[1:])
+        # What cannot be an id can only be meant as a label.
+        if by == "id" and is_id(typed):
+            return ids or others
+        if by == "label":
+            return labels or [id for id in ids if not self.elements[id].get("label")] or others or made
+        return ids or labels or others or made
 
     def with_id(self, typed: str) -> list[str]:
         return [typed] if typed in self.elements else self._tiers[0].get(folded(typed), [])
 
-    def find(self, typed: str, cell: Cell) -> str | None:
-        found = self.matches(typed)
+    def find(self, typed: str, cell: Cell, by: By = "either") -> str | None:
+        found = self.matches(typed, by)
         if len(found) > 1:
             raise BadCell(cell, f"could mean {listed(found, 'or', most=5)}. Write the id.")
         return found[0] if found else None

@@ -1,7 +1,7 @@
 """A sheet's header and rows, and the words that tables use for their columns."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from engine.formats.sheets.cells import Cell, Row, Sheet
@@ -40,7 +40,10 @@ class Outline:
     sheet: Sheet
     header: Row
     rows: list[Row]
-    numbers: Numbers
+
+    def numbers_in(self, columns: Collection[int]) -> Numbers:
+        cells = (cell for row in self.rows for column, cell in row.items() if column in columns)
+        return numbers_of(cells, self.sheet.separator)
 
     def pass_over(self, column: int, merge: Merge, known: Iterable[str] = ()) -> None:
         cell = self.header[column]
@@ -63,7 +66,7 @@ class Outline:
 def outlines(sheets: list[Sheet], meaning: Meaning, expected: str) -> list[Outline]:
     """Those of the sheets that have a header."""
     found = [
-        Outline(sheet, sheet.rows[index], rows_below(sheet, index), numbers_of(sheet))
+        Outline(sheet, sheet.rows[index], rows_below(sheet, index))
         for sheet in sheets
         if not sheet.is_hidden and sheet.name != GUIDE and (index := find_header(sheet, meaning)) is not None
     ]

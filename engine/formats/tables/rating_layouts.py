@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from engine.formats.sheets.cells import BadCell, Cell, Row, Sheet
 from engine.formats.sheets.headers import plain
-from engine.formats.sheets.numbers import Numbers
 from engine.formats.tables.merge import Merge
+from engine.formats.tables.names import By
 from engine.formats.tables.outline import SUMS, Outline, choose, is_blank, note_unread, outlines, spellings, split_unit
+from engine.formats.tables.rating_units import Heading, heading_of, name_and_heading
 from engine.formats.workbook.layout import LABELS
 from engine.study.problems import refusal
 
@@ -38,9 +39,11 @@ class Entry:
     event: Cell
     expert: Cell
     values: list[Cell]  # one, or low, likely and high
-    numbers: Numbers
+    headings: list[Heading]  # of each value
     rationale: Cell | None = None
     event_label: Cell | None = None
+    event_by: By = "either"
+    expert_by: By = "either"
 
 
 def meaning_of(header: str, merge: Merge) -> Hashable:
@@ -76,8 +79,10 @@ def entries_of(sheets: list[Sheet], merge: Merge, chosen_sheet: str) -> list[Ent
     return entries
 
 
-def _numbers(outline: Outline, column: int) -> Numbers:
-    return replace(outline.numbers, in_percent=split_unit(outline.header[column].text)[1] == "%")
+def _by(outline: Outline, names: list[Cell]) -> By:
+    """The first of a row's names is an id if its header says so, or if a label follows."""
+    header = outline.header[names[0].place.column].text
+    return "id" if names[1:] or _word(header) == "id" or plain(header).endswith(("id", "code")) else "either"
 
 
 def _listed(outline: Outline, merge: Merge) -> Iterator[Entry]:
@@ -92,6 +97,7 @@ def _listed(outline: Outline, merge: Merge) -> Iterator[Entry]:
             merge.faults.add(outline.header[column].place, "this is a second column of ratings. Keep one of the two.")
         outline.pass_over(column, merge, ("Event", "Expert", "Rating", "Rationale"))
     outline.account_for_strays(merge)
+    numbers = outline.numbers_in({*corners, columns.get("rating", 0)})
     owner = None if "expert" in columns else _sheets_expert(outline, merge)
     for row in outline.rows:
         rationale, names = row.get(columns.get("rationale", 0)), [row[index] for index in naming if index in row]
@@ -102,8 +108,9 @@ def _listed(outline: Outline, merge: Merge) -> Iterator[Entry]:
                 continue
             if not names or not (expert := owner or row.get(columns["expert"])):
                 raise BadCell(values[0], f"is in a row that names no {'expert' if names else 'event'}. Fill it in.")
-            numbers = _numbers(outline, values[0].place.column)
-            yield Entry(names[0], expert, values, numbers, rationale, names[1] if names[1:] else None)
+            headings = [heading_of(outline.header[value.place.column], numbers) for value in values]
+            label, expert_by = names[1] if names[1:] else None, "either" if owner else _by(outline, [expert])
+            yield Entry(names[0], expert, values, headings, rationale, label, _by(outline, names), expert_by)
 
 
 def _values(row: Row, rating: int, corners: list[int]) -> list[Cell]:
@@ -148,7 +155,12 @@ def _grid(outline: Outline, merge: Merge) -> Iterator[Entry]:
     for column in sorted(outline.header.keys() - across.keys() - set(naming)):
         outline.pass_over(column, merge)
     outline.account_for_strays(merge)
-    has_events_down = _has_events_down(outline, naming, list(across.values()), merge)
+    numbers = outline.numbers_in(across)
+    tops = {
+        index: (cell, Heading(cell, numbers)) if index in known else name_and_heading(cell, numbers)
+        for index, cell in across.items()
+    }
+    has_events_down = _has_events_down(outline, naming, [name for name, _ in tops.values()], merge)
     for row in outline.rows:
         names = [row[index] for index in naming if index in row]
         cells = [cell for index, cell in row.items() if index in across and not is_blank(cell)]
@@ -156,13 +168,11 @@ def _grid(outline: Outline, merge: Merge) -> Iterator[Entry]:
             kind = "event" if has_events_down else "expert"
             merge.faults.add(cells[0].place, f"its row names no {kind}. Fill that in.")
         for cell in cells if names else ():
-            above, numbers = across[cell.place.column], _numbers(outline, cell.place.column)
-            if numbers.in_percent:
-                above = above._replace(text=re.sub(r"\s*[(\[]?%[)\]]?$", "", above.text))
+            (above, heading), by = tops[cell.place.column], _by(outline, names)
             if has_events_down:
-                yield Entry(names[0], above, [cell], numbers, event_label=names[1] if names[1:] else None)
+                yield Entry(names[0], above, [cell], [heading], None, names[1] if names[1:] else None, by)
             else:
-                yield Entry(above, names[0], [cell], numbers)
+                yield Entry(above, names[0], [cell], [heading], expert_by=by)
 
 
 def _has_events_down(outline: Outline, naming: list[int], across: list[Cell], merge: Merge) -> bool:

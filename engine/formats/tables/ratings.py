@@ -8,9 +8,10 @@ from engine.formats.sheets.escaping import text_of
 from engine.formats.sheets.headers import plain
 from engine.formats.sheets.ratings import BareNumber, of_kind, read_rating
 from engine.formats.tables.merge import Document, Merge, Named, Undecided
-from engine.formats.tables.names import is_id
+from engine.formats.tables.names import By, is_id
 from engine.formats.tables.outline import SUMS
 from engine.formats.tables.rating_layouts import Entry, entries_of
+from engine.formats.tables.rating_units import in_events_unit
 from engine.formats.workbook.layout import terms_of
 from engine.study import limits
 from engine.study.problems import Path, shown
@@ -31,10 +32,13 @@ def merge_ratings(sheets: list[Sheet], merge: Merge, chosen_sheet: str, numbers_
             if note := _why_not(entry, merge):
                 notes[note] = None
                 continue
-            event, path = _element("events", entry.event, entry.event_label, merge, reserved)
-            expert = _element("experts", entry.expert, None, merge, reserved)[0]["id"]
+            event, path = _element("events", entry.event, entry.event_by, entry.event_label, merge, reserved)
+            expert = _element("experts", entry.expert, entry.expert_by, None, merge, reserved)[0]["id"]
             try:
-                _put(entry, _rating(entry, event, terms, numbers_are), event, path, expert, merge)
+                rating = in_events_unit(
+                    _rating(entry, event, terms, numbers_are), entry.headings, entry.values[0], event
+                )
+                _put(entry, rating, event, path, expert, merge)
             except BareNumber:
                 bare.append(entry.values[0])
         if len(merge.document.get("experts", ())) > limits.EXPERTS:
@@ -71,7 +75,7 @@ def _without_remarks(entries: list[Entry], terms: Sequence[Term], merge: Merge) 
 def _is_rating(entry: Entry, terms: Sequence[Term]) -> bool:
     cell = entry.values[0]
     try:
-        read_rating(cell, terms, entry.numbers, "possibility")
+        read_rating(cell, terms, entry.headings[0].numbers, "possibility")
     except BadCell:
         # A faulty number is to be named, not passed over.
         return bool(cell.fault) or not any(map(str.isalpha, cell.text))
@@ -82,8 +86,8 @@ def _why_not(entry: Entry, merge: Merge) -> str:
     for section, cell in (("events", entry.event), ("experts", entry.expert)):
         if plain(cell.text) in SUMS and not merge.names[section].matches(cell.text):
             return f"{cell.place}: “{cell.text}” sums up the others, and is not read."
-    id = merge.names["events"].find(text_of(entry.event), entry.event)
-    if id is None and merge.names["gates"].matches(entry.event.text):
+    id = merge.names["events"].find(text_of(entry.event), entry.event, entry.event_by)
+    if id is None and merge.names["gates"].matches(entry.event.text, entry.event_by):
         return f"{entry.event.place}: “{shown(entry.event.text)}” is a gate, so its ratings are not read."
     if id and (own := next((key for key in _OWN_VALUES if key in merge.names["events"].elements[id]), None)):
         return (
@@ -92,9 +96,11 @@ def _why_not(entry: Entry, merge: Merge) -> str:
     return ""
 
 
-def _element(section: str, cell: Cell, label: Cell | None, merge: Merge, reserved: set[str]) -> tuple[Document, Path]:
+def _element(
+    section: str, cell: Cell, by: By, label: Cell | None, merge: Merge, reserved: set[str]
+) -> tuple[Document, Path]:
     typed = text_of(cell)
-    if id := merge.names[section].find(typed, cell):
+    if id := merge.names[section].find(typed, cell, by):
         return merge.element(section, id, cell.place)
     name = text_of(label) if label else None if is_id(typed) else typed
     element, path = merge.element(
@@ -108,10 +114,10 @@ def _rating(entry: Entry, event: Document, terms: Sequence[Term], numbers_are: s
     is_frequency = numbers_are == "probability" and event.get("range") and event.get("unit")
     kind = "frequency" if is_frequency else numbers_are or None
     if len(entry.values) == 1:
-        return read_rating(entry.values[0], terms, entry.numbers, kind)
+        return read_rating(entry.values[0], terms, entry.headings[0].numbers, kind)
     corners = []
-    for cell in entry.values:
-        if isinstance(corner := entry.numbers.read(cell._replace(text=text_of(cell))), list):
+    for cell, heading in zip(entry.values, entry.headings, strict=True):
+        if isinstance(corner := heading.numbers.read(cell._replace(text=text_of(cell))), list):
             raise BadCell(cell, "holds several numbers. Give one.")
         corners.append(corner)
     if kind is None:

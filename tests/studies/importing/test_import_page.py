@@ -158,3 +158,10 @@ def test_a_workbook_makes_the_same_study_by_form_and_by_api(study, lead_browser,
     assert lead_script.post("/api/v1/studies/", workbook.content, content_type=XLSX_TYPE).status_code == 201
     assert [files.current_file(one) for one in Study.objects.all()] == [files.current_file(study)] * 3
     assert [run.status for run in work()] == ["done"]
+
+
+def test_the_preview_shows_rates_and_times_as_converted(study, preview, confirm):
+    page = preview("events", "Id;Rate (per year);Test interval (months)\nSEAL;0,876;6")
+    assert "Rate 0.0001" in words(page) and "Test interval 4380" in words(page)
+    confirm(page)
+    assert files.current_file(study)["events"][3] == {"id": "SEAL", "rate": 1e-4, "test_interval": 4380}
