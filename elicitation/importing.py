@@ -16,7 +16,7 @@ from elicitation.panels import current_round
 from elicitation.questions import current_questions
 from elicitation.ratings import latest_ratings, submitted_answers
 from elicitation.seats import active_seats, next_number, refuse_if_over
-from engine.study.problems import Problem, StudyError, listed
+from engine.study.problems import Problem, StudyError, listed, shown
 from engine.study.schema import Event, Expert, Study
 
 _PROFILE = {"title", "years", "education", "title_counts_as", "education_counts_as"}
@@ -122,6 +122,7 @@ def _import_ratings(panel: Panel, seats: Mapping[str, Seat], events: Mapping[str
     latest, submitted = latest_ratings(panel), submitted_answers(panel)
     origin = {"round": current_round(panel), "channel": Channel.IMPORTED, "entered_by": by}
     rows = []
+    replaced: list[str] = []
     passed_over: dict[Seat, list[str]] = {}
     for question in current_questions(panel):
         event = events[question.event_key]
@@ -133,8 +134,11 @@ def _import_ratings(panel: Panel, seats: Mapping[str, Seat], events: Mapping[str
                     passed_over.setdefault(seat, []).append(event.id)
             elif _differs(stored, answer, rationale):
                 rows.append(Rating(seat=seat, question=question, answer=answer, rationale=rationale or "", **origin))
+                if stored and answer != stored.answer:
+                    replaced.append(f"{expert} on {event.id} ({shown(stored.answer)} to {shown(answer or 'none')})")
     Rating.objects.bulk_create(rows)
-    return [
+    notes = [f"The file changes earlier ratings: {listed(replaced, most=10)}."] if replaced else []
+    return notes + [
         f"The file's answer for {seat} on {listed(ids, most=5)} is not the one that they submitted, which stays."
         for seat, ids in passed_over.items()
     ]

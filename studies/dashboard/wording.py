@@ -2,6 +2,7 @@
 
 from engine.notation import figure
 from engine.study.schema import Event
+from studies.editing.times import as_typed
 
 
 def _numbers(value: float | tuple[float, ...]) -> str:
@@ -22,14 +23,16 @@ def value_source(event: Event, time_unit: str) -> str:
         parts.append(f"Probability {_numbers(event.probability)}")
     if event.frequency is not None:
         parts.append(f"Frequency {_numbers(event.frequency)} {event.unit or ''}")
-    for words, value, unit in (
-        ("Failure rate", event.rate, f"per {time_unit}"),
-        ("test interval", event.test_interval, f"({time_unit})"),
-        ("repair rate", event.repair_rate, f"per {time_unit}"),
-        ("mission time", event.mission_time, f"({time_unit})"),
+    for words, value in (
+        ("Failure rate", event.rate),
+        ("test interval", event.test_interval),
+        ("repair rate", event.repair_rate),
+        ("mission time", event.mission_time),
     ):
         if value is not None:
-            parts.append(f"{words} {_number(value)} {unit}")
+            amount, unit = as_typed(value, time_unit, is_rate=words.endswith("rate"))
+            unit = f"per {unit}" if words.endswith("rate") else unit.removesuffix("s") + ("" if amount == "1" else "s")
+            parts.append(f"{words} {_number(float(amount))} {unit}")
     if event.error_factors:
         parts.append("error factors ÷{:g} and ×{:g}".format(*event.error_factors))
     return ", ".join(parts)

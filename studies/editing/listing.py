@@ -47,7 +47,9 @@ def _described(element: Element, file: StudyFile) -> dict[str, str]:
     def names(steps: tuple[str, ...], joiner: str = "and") -> str:
         known = ((file.elements.get(name), name, negated) for name, negated in map(split_literal, steps))
         return listed(
-            (f"{'not ' if no else ''}“{one.name if one else name}”" for one, name, no in known), joiner, most=4
+            (f"“{one.name if one else name}”{' does not occur' if no else ''}" for one, name, no in known),
+            joiner,
+            most=4,
         )
 
     match element:

@@ -101,7 +101,8 @@ def _merge(sides: list[Any], owner: str, key: str, clashes: list[str]) -> Any:
         before, my_own = set(lists[0]), set(lists[1])
         return _in_order([step for step in lists[2] if step in my_own or step not in before], lists[1], before)
     element = next((side for side in sides if _is_element(side)), None)
-    clashes.append(f"“{name_of(element)}”" if element else _clash(owner, key, theirs))
+    deleted = " by deleting it" if theirs is _ABSENT else ""
+    clashes.append(f"“{name_of(element)}”{deleted}" if element else _clash(owner, key, theirs))
     return mine
 
 

@@ -7,7 +7,16 @@ from dataclasses import dataclass
 from engine.study.problems import Problem
 from engine.study.schema import Study as StudyFile
 
-_FAULTS = {"cycle", "id-twice", "input-twice", "wrong-kind", "frequency-as-input", "overlapping-paths", "too-large"}
+_FAULTS = {
+    "two-values",
+    "cycle",
+    "id-twice",
+    "input-twice",
+    "wrong-kind",
+    "frequency-as-input",
+    "overlapping-paths",
+    "too-large",
+}
 # The engine's hints are for the author of a file.
 _IN_THE_EDITOR = {
     ("no-value", ""): "has no value yet.",

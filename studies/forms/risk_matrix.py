@@ -12,6 +12,7 @@ from engine.study.problems import listed
 from engine.study.values import identifier
 from studies import documents, revisions
 from studies.documents import Document
+from studies.editing.units import usual_spelling
 from studies.forms.rows import QuantityField, Row, RowList, RowsForm, hidden_field, text_field
 from studies.models import Study
 
@@ -152,10 +153,11 @@ class RiskMatrixForm(RowsForm):
 
     def apply(self, document: Document) -> Document:
         severities, bands = self._entries("severities"), self._entries("likelihoods")
+        units_in_use = [event.unit for event in self.model.events if event.unit]
         matrix = {
             "severities": [_as_class(own) for _, own in severities],
             "likelihoods": [_as_class(own) | {"from": own["from"]} for _, own in bands],
-            **({"unit": self.cleaned_data["unit"]} if self.cleaned_data["unit"] else {}),
+            **({"unit": usual_spelling(self.cleaned_data["unit"], units_in_use)} if self.cleaned_data["unit"] else {}),
             "verdicts": {
                 own["id"]: [self.cleaned_data[_cell(band.token, severity.token)] for severity, _ in severities]
                 for band, own in bands

@@ -2,12 +2,12 @@
 
 from django.urls import include, path
 
-from studies.urls import diagrams, method, model, panel, runs, settings, spreadsheets
+from studies.urls import diagrams, method, model, panel, records, runs, scenarios, settings, spreadsheets
 from studies.views import library, starting
 
 app_name = "studies"
 
-_AREAS = (diagrams, method, model, panel, runs, settings, spreadsheets)
+_AREAS = (diagrams, method, model, panel, records, runs, scenarios, settings, spreadsheets)
 urlpatterns = [
     path("", library.study_list, name="list"),
     path("studies/new/", starting.new_study, name="new"),

@@ -44,7 +44,9 @@ def test_a_downloaded_file_can_be_uploaded_again(study, lead_browser, expert):
     copy = lead_browser.post(url("studies:new"), upload(content), follow=True).context["study"]
     assert "rationales" in files.current_file(copy)["events"][0]
     assert files.current_file(copy) == files.current_file(study)
-    assert lead_browser.post(url("studies:replace", study), upload(content)).status_code == 302
+    preview = lead_browser.post(url("studies:replace", study), upload(content)).context
+    confirmed = {key: preview[key] for key in ("previewed", "tag", "file_name")}
+    assert lead_browser.post(url("studies:replace", study), confirmed).status_code == 302
     assert expert.seat.ratings.count() == 2
 
 

@@ -73,7 +73,8 @@ class ElementForm(DraftForm):
             given = given and values.identifier(given)
         except ValueError as error:
             raise forms.ValidationError(f"“{shown(given)}” {error}") from None
-        if given != self.name and (other := self.known.get(given)):
+        alike = (one for one in self.known.values() if one.id.casefold() == given.casefold() and one.id != self.name)
+        if given != self.name and (other := next(alike, None)):
             raise forms.ValidationError(f"The {other.kind} “{other.name}” has this id. Give each its own.")
         return str(given)
 
@@ -84,6 +85,8 @@ class ElementForm(DraftForm):
 
     def apply(self) -> str:
         given = self.cleaned_data
+        if not (given["id"] or given["label"]):
+            self.add_error("label", "Give it a label or an id.")
         self.saved_id = given["id"] or free_id(self.known.keys() - {self.name}, given["label"], self.stem)
         element = self.known[self.name].element if self.name else self._add()
         put(element, **{key: given[key].replace("\r\n", "\n") for key in ("label", "description", "source")})

@@ -11,7 +11,7 @@ from accounts.models import User
 from engine.notation import read_quantity
 from engine.study.problems import Problem
 from engine.study.schema import Study as StudyFile
-from studies import documents
+from studies import documents, revisions
 from studies.documents import Document
 from studies.editing import saving
 from studies.editing.elements import by_id
@@ -52,6 +52,9 @@ class DraftForm(forms.Form):
     def field_for(self, problem: Problem) -> str | None:
         return None
 
+    def in_words(self, problem: Problem) -> str:
+        return problem.message[0].upper() + problem.message[1:]
+
     def check(self, changed: StudyFile) -> None:
         """Add errors that only the changed model can show."""
 
@@ -76,7 +79,7 @@ class DraftForm(forms.Form):
         if not self.errors:
             model, problems = saving.examined(self.document)
             for fault in new_faults(self.problems, problems):
-                self.add_error(self.field_for(fault), fault.message[0].upper() + fault.message[1:])
+                self.add_error(self.field_for(fault), self.in_words(fault))
             self.check(model)
         if not self.errors and self._store(self.document, by, summary):
             return True
@@ -95,4 +98,12 @@ class DraftForm(forms.Form):
             self.data = self.data.copy()  # type: ignore[attr-defined]
             self.data["overruling"] = clash.latest
             return False
+        self._follow_new_id()
         return True
+
+    def _follow_new_id(self) -> None:
+        """Another lead may have given the next element to show a new id."""
+        study, name = self.revision.study, self.afterwards.get("id", "")
+        if study.revision_number > self.revision.number + 1 and (found := by_id(self.document).get(name)):
+            ids = {one["key"]: one["id"] for _, one in documents.elements(revisions.current_document(study))}
+            self.afterwards["id"] = ids.get(found.element["key"], "")

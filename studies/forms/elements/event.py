@@ -8,6 +8,7 @@ from engine.study.schema import Study as StudyFile
 from studies.documents import Document
 from studies.editing import times
 from studies.editing.elements import put
+from studies.editing.units import usual_spelling
 from studies.forms.elements.base import NAMING, NOTES, ElementForm
 from studies.forms.elements.fields import choice, number_text, prose, typed
 
@@ -113,7 +114,9 @@ class EventForm(ElementForm):
         else:
             new = self._from_rate(source, element) if source else {}
         if source.endswith("frequency"):
-            new["unit"] = " ".join(self.cleaned_data["unit"].split())
+            others = [event.unit for event in self.model.events if event.unit and event.id != self.name]
+            unit = self.cleaned_data["unit"]
+            new["unit"] = unit if unit == element.get("unit") else usual_spelling(unit, others)
             if not new["unit"]:
                 self.add_error("unit", "Give a unit, such as per year.")
         put(element, **{key: new.get(key) for key in (*_VALUE_KEYS, "question", "conditions") if key != "ratings"})
@@ -154,6 +157,16 @@ class EventForm(ElementForm):
 
     def field_for(self, problem: Problem) -> str | None:
         return "value" if problem.code == "frequency-as-input" else super().field_for(problem)
+
+    def in_words(self, problem: Problem) -> str:
+        if problem.code == "frequency-as-input":
+            return (
+                "A gate's inputs and a tree's barriers are probabilities. A frequency can only start an event tree or "
+                "a threat: for causes with frequencies, open the tree and choose “Several threats”."
+            )
+        if "is no probability" in problem.message and self.cleaned_data["value"] == "tested":
+            return "The rate times half of this interval is over 1, which is no probability. Check both units."
+        return super().in_words(problem)
 
     def check(self, changed: StudyFile) -> None:
         before, after = self.model.elements.get(self.name), changed.elements.get(self.saved_id)

@@ -1,10 +1,14 @@
 """The forms of outcomes and of their groups."""
 
+import re
+
 from django import forms
 
+from engine.study.problems import listed
 from engine.study.values import split_literal
 from studies.documents import Document
 from studies.editing.elements import holder_of, name_of, put
+from studies.editing.units import usual_spelling
 from studies.forms.elements.base import NAMING, NOTES, JudgedForm
 from studies.forms.elements.fields import choice, number_text, typed
 
@@ -31,7 +35,11 @@ class OutcomeForm(JudgedForm):
         loss = element.get("loss")
         low, likely, high = (loss[0], loss[1], loss[-1]) if isinstance(loss, list) else (None, loss, None)
         self.initial |= {"loss": number_text(likely), "loss_low": number_text(low), "loss_high": number_text(high)}
-        units = (one.element["loss_unit"] for one in self.known.values() if "loss_unit" in one.element)
+        self.loss_units = [one.loss_unit for one in self.model.outcomes if one.loss_unit and one.id != self.name]
+        if self.loss_units:
+            others = listed(dict.fromkeys(self.loss_units), most=3)
+            self.fields["loss_unit"].help_text = f"Others are in {others}. Each unit has its own total."
+        units = iter(self.loss_units)
         self.initial |= {"severity": element.get("severity"), "loss_unit": element.get("loss_unit") or next(units, "")}
         self.tree = self.known[holder_of(self.document, self.known[self.name])["id"]]
         self.path = [(self.linked(name), negated) for name, negated in map(split_literal, element["path"])]
@@ -42,11 +50,26 @@ class OutcomeForm(JudgedForm):
         if {"loss", "loss_low", "loss_high"} & set(self.changed_data):
             is_shape = self.cleaned_data["loss_low"] or self.cleaned_data["loss_high"]
             names = ("loss_low", "loss", "loss_high")
-            put(element, loss=[self.read(name) for name in names] if is_shape else self.read("loss", required=False))
-        put(element, loss_unit=self.cleaned_data["loss_unit"] if "loss" in element else None)
+            put(
+                element,
+                loss=[self._amount(name) for name in names] if is_shape else self._amount("loss", required=False),
+            )
+        unit = self.cleaned_data["loss_unit"]
+        unit = unit if unit == element.get("loss_unit") else usual_spelling(unit, self.loss_units)
+        put(element, loss_unit=unit if "loss" in element else None)
         if "loss" in element and "loss_unit" not in element:
             self.add_error("loss_unit", "Give the unit of the loss.")
         self.write_judgement(element)
+
+    def _amount(self, name: str, *, required: bool = True) -> float | None:
+        """In a sum of money, 1.500 is as likely to mean thousands as 1,500 is."""
+        text = self.cleaned_data[name]
+        if re.fullmatch(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(\1[0-9]{3})+", text):
+            return float(re.sub("[.,]", "", text))
+        if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}|.*[0-9] ?[kKmM]", text):
+            self.add_error(name, f"“{text}” can be read in two ways. Write it like 1500, 1 500 or 1.5 million.")
+            return None
+        return self.read(name, required=required)
 
 
 class GroupForm(JudgedForm):

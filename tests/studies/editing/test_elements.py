@@ -6,7 +6,7 @@ from studies.editing.elements import by_id
 from studies.examples import example
 from studies.models import Study
 from tests.editor import Panel, stored
-from tests.people import create, ratings_in, tank, url
+from tests.people import create, ratings_in, tank, tank_rated, upload, url
 
 
 @pytest.fixture
@@ -205,3 +205,28 @@ def test_in_a_large_study_an_input_is_searched_for(lead, lead_browser):
     assert "X298 and X299" in panel.send(reuse="part 149 fails")["reuse"]
     panel.save(reuse="part 0 fails")
     assert stored(study, "LATE")["inputs"][-1] == "X1"
+
+
+@pytest.mark.parametrize(
+    ("typed", "expected"), [("2.000.000", 2e6), ("1.5 million", 1.5e6), ("1.500", None), ("250k", None)]
+)
+def test_a_loss_is_read_as_money_is_typed(bow_tie, lead_browser, typed, expected):
+    errors = Panel(lead_browser, bow_tie, id="JET").send(loss=typed, loss_low="", loss_high="", loss_unit="eur")
+    if expected:
+        assert (stored(bow_tie, "JET")["loss"], stored(bow_tie, "JET")["loss_unit"]) == (expected, "EUR")
+    else:
+        assert "two ways" in errors["loss"]
+
+
+def test_an_old_file_shows_what_it_would_take_back(study, lead_browser):
+    old = tank_rated({"E1": "H"}, {"E1": "L"})
+    Panel(lead_browser, study, new="events").save(label="Pump trips")
+    preview = lead_browser.post(url("studies:replace", study), upload(old))
+    assert "Deleted the event “Pump trips”" in preview.text
+    assert "E1 on GAUGE (M to H)" in preview.text
+    Panel(lead_browser, study, id="VALVE").save(number="0.5")
+    again = lead_browser.post(
+        url("studies:replace", study), {key: preview.context[key] for key in ("previewed", "tag")}
+    )
+    assert "changed while you were looking" in again.text
+    assert (stored(study, "VALVE")["probability"], ratings_in(study)["GAUGE"]) == (0.5, {"E1": "M"})
