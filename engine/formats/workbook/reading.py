@@ -8,7 +8,7 @@ from engine.formats.sheets.cells import BadCell, Cell, CellSource, Faults, Row, 
 from engine.formats.sheets.columns import Column
 from engine.formats.sheets.escaping import text_of
 from engine.formats.sheets.headers import find_header, plain, rows_below
-from engine.formats.sheets.numbers import Numbers
+from engine.formats.sheets.numbers import Numbers, numbers_of
 from engine.formats.sheets.xlsx_reading import read_xlsx
 from engine.formats.workbook import layout as names
 from engine.formats.workbook.grids import positions, read_grids
@@ -101,8 +101,12 @@ def _unknown(kind: str, cell: Cell, known: Iterable[str]) -> str:
     return f"the {kind} “{shown(cell.text)}” is not known. {guess} {_OWN_NOTES}"
 
 
-def _put(column: Column, cell: Cell, part: dict[str, Any], path: Path, source: CellSource) -> None:
-    column.put(part, column.read(cell, Numbers()))
+def _numbers(sheet: Sheet, cells: Iterable[tuple[Column | None, Cell]]) -> Numbers:
+    return numbers_of((cell for column, cell in cells if column and column.form == "numbers"), sheet.separator)
+
+
+def _put(column: Column, cell: Cell, numbers: Numbers, part: dict[str, Any], path: Path, source: CellSource) -> None:
+    column.put(part, column.read(cell, numbers))
     source.places[*path, *column.keys] = cell.place
     source.places.setdefault((*path, column.keys[0]), cell.place)
 
@@ -118,9 +122,10 @@ def _part_at(route: Sequence[str], document: dict[str, Any]) -> dict[str, Any]:
 def _read_settings(sheet: Sheet, layout: Layout, source: CellSource, faults: Faults) -> None:
     columns = {plain(column.header): column for column in layout.columns}
     seen = set()
-    for row in _rows(sheet, (names.SETTING, names.VALUE), faults):
-        if names.VALUE not in row:
-            continue
+    rows = [row for row in _rows(sheet, (names.SETTING, names.VALUE), faults) if names.VALUE in row]
+    settings = (row for row in rows if names.SETTING in row)
+    numbers = _numbers(sheet, ((columns.get(plain(row[names.SETTING].text)), row[names.VALUE]) for row in settings))
+    for row in rows:
         with faults.noting():
             if names.SETTING not in row:
                 raise BadCell(row[names.VALUE], "has no setting beside it. Name the setting, or clear the cell.")
@@ -129,7 +134,7 @@ def _read_settings(sheet: Sheet, layout: Layout, source: CellSource, faults: Fau
                 raise BadCell(name, "is set twice. Keep one of the two.")
             if column:
                 seen.add(column)
-                _put(column, row[names.VALUE], _part_at(layout.route, source.document), layout.route, source)
+                _put(column, row[names.VALUE], numbers, _part_at(layout.route, source.document), layout.route, source)
             elif not names.is_note(name.text):
                 faults.add(name.place, _unknown("setting", name, (one.header for one in layout.columns)))
 
@@ -137,7 +142,9 @@ def _read_settings(sheet: Sheet, layout: Layout, source: CellSource, faults: Fau
 def _read_list(sheet: Sheet, layout: Layout, source: CellSource, faults: Faults) -> None:
     columns, key = {column.header: column for column in layout.columns}, layout.route[-1]
     owners = positions(source.document.get(layout.route[0])) if layout.owner else {}
-    for row in _rows(sheet, [*filter(None, [layout.owner_header]), *columns], faults):
+    rows = list(_rows(sheet, [*filter(None, [layout.owner_header]), *columns], faults))
+    numbers = _numbers(sheet, ((columns.get(header), cell) for row in rows for header, cell in row.items()))
+    for row in rows:
         first = row.get("Id") or next(iter(row.values()))
         with faults.noting():
             above: Path
@@ -155,7 +162,7 @@ def _read_list(sheet: Sheet, layout: Layout, source: CellSource, faults: Faults)
             source.places.setdefault(path[:-1], first.place)
             for header, cell in row.items():
                 with faults.noting():
-                    _put(columns[header], cell, part, path, source)
+                    _put(columns[header], cell, numbers, part, path, source)
 
 
 def _owner(cell: Cell | None, first: Cell, owners: dict[str, int], layout: Layout) -> int:
