@@ -1,15 +1,17 @@
 """From plain data to a Study, keeping whatever can be read so that the checks can go on."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from engine.study import values
+from engine.study.chances import Names
 from engine.study.criteria import Likelihood, Limits, RiskMatrix, Severity
-from engine.study.findings import KINDS, Findings
-from engine.study.parts import Element, Part, keys_of
+from engine.study.findings import ENTRIES, KINDS, Findings
+from engine.study.network import Mass, Observation, Record, Row, Scenario, Timeline
+from engine.study.parts import Part, keys_of
 from engine.study.problems import Path, listed, shown, suggestion
 from engine.study.scales import SCALES, Term
 from engine.study.schema import Event, EventTree, Expert, Gate, Group, Method, Outcome, Study, Threat
@@ -17,16 +19,36 @@ from engine.study.syntax import Repeats
 
 P = TypeVar("P", bound=Part)
 
-_LISTS: dict[type[Part], dict[str, type[Element]]] = {
-    Study: {"experts": Expert, "events": Event, "gates": Gate, "event_trees": EventTree, "groups": Group},
+_LISTS: dict[type[Part], dict[str, type[Part]]] = {
+    Study: {
+        "experts": Expert,
+        "events": Event,
+        "gates": Gate,
+        "event_trees": EventTree,
+        "groups": Group,
+        "scenarios": Scenario,
+    },
+    Event: {"records": Record},
+    Gate: {"rows": Row},
+    Scenario: {"observed_at": Observation},
     EventTree: {"threats": Threat, "outcomes": Outcome},
     RiskMatrix: {"severities": Severity, "likelihoods": Likelihood},
 }
 _NESTING = (dict, list)
-_INNER_PARTS: dict[str, type[Part]] = {"limits": Limits, "risk_matrix": RiskMatrix}
+_INNER_PARTS: dict[str, type[Part]] = {"limits": Limits, "risk_matrix": RiskMatrix, "timeline": Timeline}
+_ENTRY_FORMS: dict[type[Part], str] = {
+    Mass: "{occurs: 0.3, does_not: 0.6}",
+    Record: "{count: 1, out_of: 60}",
+    Row: "{when: [A, not B], then: 0.5}",
+    Observation: "{at: 24, observed: [A]}",
+}
 _MAPPING_FORMS = {
     "ratings": "{E1: L, E2: M}",
     "rationales": "{E1: text}",
+    "masses": "{E1: {occurs: 0.3, does_not: 0.6}}",
+    "strengths": "{A: 0.5, B: 0.2}",
+    "set": "{PUMP: 0.01}",
+    "timeline": "{step: 24, steps: 30}",
     "pairwise": "{E1: {E2: 3}}",
     "limits": "{acceptable: 1e-6, tolerable: 1e-4}",
     "risk_matrix": "{severities: [...], likelihoods: [...], verdicts: {...}}",
@@ -39,7 +61,7 @@ def build_study(document: dict[str, Any], findings: Findings) -> Study:
     scale = _build_scale(document.get("scale"), findings)
     terms = SCALES[scale] if isinstance(scale, str) else scale
     ready = {"method": _build_method(document.get("method"), scale, findings), "scale": scale or ()}
-    return _build(Study, document, (), findings, terms, ready)
+    return _build(Study, document, (), findings, Names(terms, document), ready)
 
 
 def _report_repeats(value: Any, path: Path, findings: Findings) -> None:
@@ -73,32 +95,33 @@ def _build_method(raw: Any, scale: object, findings: Findings) -> Method:
     return _build(Method, {"conversion": "none", **raw} if scale == "subsea" else raw, ("method",), findings, None, {})
 
 
-def _build_list(kind: type[P], raw: Any, path: Path, findings: Findings, terms: Sequence[Term] | None) -> tuple[P, ...]:
+def _build_list(kind: type[P], raw: Any, path: Path, findings: Findings, names: Names | None) -> tuple[P, ...]:
+    form = _ENTRY_FORMS.get(kind, "{id: A, ...}")
     if not isinstance(raw, list | tuple):
-        hint = f"Start each {KINDS[str(path[-1])]} with a dash, as in - {{id: A, ...}}."
+        hint = f"Start each {(KINDS | ENTRIES)[str(path[-1])]} with a dash, as in - {form}."
         findings.add_at("invalid-value", path, f": {path[-1]} {shown(raw)} is not a list. {hint}")
         findings.mark_unread(path[:-1], str(path[-1]))
         return ()
     built = []
     for index, item in enumerate(raw):
         if isinstance(item, dict):
-            built.append(_build(kind, item, (*path, index), findings, terms, {}))
+            built.append(_build(kind, item, (*path, index), findings, names, {}))
         else:
-            findings.add_at("invalid-value", (*path, index), f"is {shown(item)}. Write it as {{id: A, ...}}.")
+            findings.add_at("invalid-value", (*path, index), f"is {shown(item)}. Write it as {form}.")
             findings.mark_unread(path[:-1], str(path[-1]))
     return tuple(built)
 
 
-def _build(
-    kind: type[P], raw: dict[str, Any], path: Path, findings: Findings, terms: Sequence[Term] | None, ready: dict
-) -> P:
+def _build(kind: type[P], raw: dict[str, Any], path: Path, findings: Findings, names: Names | None, ready: dict) -> P:
     keys, lists = keys_of(kind), _LISTS.get(kind, {})
     given = {}
     for key, value in raw.items():
         if key not in keys:
             _report_unknown_key(kind, key, value, path, findings)
         elif key in lists and value is not None:
-            ready[key] = _build_list(lists[key], value, (*path, key), findings, terms)
+            ready[key] = _build_list(lists[key], value, (*path, key), findings, names)
+        elif key == "masses" and isinstance(value, dict):
+            ready[key] = _build_masses(value, path, findings)
         elif key in _INNER_PARTS and value is not None:
             ready[key] = _build_inner(key, value, path, findings)
         elif key not in ready and not (value is None and _may_be_empty(kind, key)):
@@ -109,14 +132,29 @@ def _build(
             findings.add_at("missing-key", (*path, key), f"has no {key}. Add {example}.")
             findings.mark_unread(path, key)
     try:
-        part = kind.model_validate(given, context=terms)
+        part = kind.model_validate(given, context=names)
     except ValidationError as error:
         for detail in error.errors(include_url=False):
             _report_value(detail, path, findings)
-        part = kind.model_validate(_without(given, error.errors()), context=terms)
+        part = kind.model_validate(_without(given, error.errors()), context=names)
     part = part.model_copy(update=ready) if ready else part
     findings.remember(part, path)
     return part
+
+
+def _build_masses(raw: dict[Any, Any], path: Path, findings: Findings) -> dict[str, Mass]:
+    masses = {}
+    for expert, answer in raw.items():
+        place = (*path, "masses", expert)
+        if not _is_read_by(values.identifier, expert):
+            findings.add_at("invalid-value", place, "is under a name that is no id. Use the id of an expert.")
+        elif not isinstance(answer, dict):
+            findings.add_at("invalid-value", place, f"is {shown(answer)}. Write it as {_ENTRY_FORMS[Mass]}.")
+        else:
+            masses[values.identifier(expert)] = _build(Mass, answer, place, findings, None, {})
+            continue
+        findings.mark_unread(path, "masses")
+    return masses
 
 
 def _build_inner(key: str, raw: Any, path: Path, findings: Findings) -> Part | None:
@@ -130,7 +168,7 @@ def _build_inner(key: str, raw: Any, path: Path, findings: Findings) -> Part | N
 
 def _may_be_empty(kind: type[Part], key: str) -> bool:
     """Whether a key without a value counts as left out. One with a default of substance does not."""
-    return key in kind.REQUIRED or kind.model_fields[key].default in (None, (), "")
+    return key in (*kind.REQUIRED, *kind.UNSAID_IF_EMPTY) or kind.model_fields[key].default in (None, (), "")
 
 
 def _report_unknown_key(kind: type[Part], key: object, value: object, path: Path, findings: Findings) -> None:
@@ -181,15 +219,16 @@ def _without(given: dict[str, Any], details: list[ErrorDetails]) -> dict[str, An
     for key, entries in faulty.items():
         value = given[str(key)]
         if entries and isinstance(value, dict):
-            kept[str(key)] = {n: v for n, v in value.items() if str(n) not in entries and _is_id(n)}
+            read = values.condition if key == "strengths" else values.identifier
+            kept[str(key)] = {n: v for n, v in value.items() if str(n) not in entries and _is_read_by(read, n)}
         elif entries and isinstance(value, list | tuple):
             kept[str(key)] = [item for index, item in enumerate(value) if str(index) not in entries]
     return kept
 
 
-def _is_id(value: object) -> bool:
+def _is_read_by(read: Callable[[object], str], value: object) -> bool:
     try:
-        values.identifier(value)
+        read(value)
     except ValueError:
         return False
     return True

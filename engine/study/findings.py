@@ -17,10 +17,17 @@ KINDS = {
     "threats": "threat",
     "outcomes": "outcome",
     "groups": "group",
+    "scenarios": "scenario",
     "severities": "severity",
     "likelihoods": "likelihood",
 }
-_SUBJECTS: dict[Path, str] = {("method",): "the method", ("risk_matrix",): "the risk matrix"}
+# The lists within an element whose entries go by their number.
+ENTRIES = {"records": "record", "rows": "row", "observed_at": "observation"}
+_SUBJECTS: dict[Path, str] = {
+    ("method",): "the method",
+    ("risk_matrix",): "the risk matrix",
+    ("timeline",): "the timeline",
+}
 # How deep in the document the elements of a section lie, where that is not just 1.
 _DEPTHS: dict[str | int, tuple[int, ...]] = {"event_trees": (1, 3), "risk_matrix": (2,)}
 # Each guess compares a name with all others, so a large file full of faults gets only the first few.
@@ -80,7 +87,11 @@ class Findings:
                 where = [*section, name or f"#{int(step) + 1}"]
             elif isinstance(step, int):
                 in_elements = False
+                if path[depth - 1] in ENTRIES:
+                    subject = f"{ENTRIES[str(path[depth - 1])]} {step + 1} of {subject}"
             else:
+                if depth == 3 and path[2] == "masses":
+                    subject = f"the answer of {shown(step)} in the masses of {subject}"
                 where.append(shown(step))
         joint = "" if predicate.startswith(":") else " "
         message = f"{subject}{joint}{predicate}"

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict
 
-from engine.study.values import Id, Text
+from engine.study.values import AsTyped, Id, Text
 
 
 class Part(BaseModel):
@@ -22,6 +22,9 @@ class Part(BaseModel):
     LATER: ClassVar[tuple[str, ...]] = ()
     # Keys that a document leaves out where they are empty.
     UNSAID_IF_EMPTY: ClassVar[tuple[str, ...]] = ()
+
+    def says_empty(self, key: str) -> bool:
+        return key not in self.UNSAID_IF_EMPTY
 
 
 class Element(Part):
@@ -49,10 +52,10 @@ def as_document(value: Any) -> Any:
         return {
             key: as_document(inner)
             for key, name in keys_of(type(value)).items()
-            if (inner := getattr(value, name)) is not None and (inner or key not in value.UNSAID_IF_EMPTY)
+            if (inner := getattr(value, name)) is not None and (inner or value.says_empty(key))
         }
     if isinstance(value, dict):
         return {key: as_document(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple):
         return [as_document(inner) for inner in value]
-    return value
+    return value.spelling if type(value) is AsTyped else value

@@ -8,8 +8,7 @@ from engine.study.values import split_literal
 
 
 def opposite(step: str) -> str:
-    name, negated = split_literal(step)
-    return name if negated else f"not {name}"
+    return step.removeprefix("not ") if step.startswith("not ") else f"not {step}"
 
 
 def overlaps(paths: Sequence[Sequence[str]]) -> Iterator[tuple[int, list[int]]]:

@@ -5,22 +5,40 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Annotated, Any
 
-from pydantic import PlainValidator
+from pydantic import PlainValidator, ValidationInfo
 
 from engine.study import limits, values
+from engine.study.chances import Chance
 from engine.study.criteria import Limits, RiskMatrix, default_matrix
+from engine.study.network import Mass as Mass
+from engine.study.network import Observation as Observation
+from engine.study.network import Record as Record
+from engine.study.network import Row as Row
+from engine.study.network import Scenario as Scenario
+from engine.study.network import Timeline as Timeline
 from engine.study.parts import Element, Part
 from engine.study.profiles import ProfileScores, read_profile_scores, score_table
 from engine.study.ratings import Rating, read_rating
 from engine.study.scales import SCALES, Term
-from engine.study.values import Id, NonNegative, Positive, Step, Text, one_of, read_by, split_literal
+from engine.study.values import (
+    Condition,
+    Id,
+    NonNegative,
+    Positive,
+    Probability,
+    Step,
+    Text,
+    one_of,
+    parse_step,
+    read_by,
+)
 from engine.version import FORMAT
 
 WEIGHTINGS = ("equal", "profile", "pairwise", "given")
 AGGREGATIONS = ("linear", "similarity")
 CONVERSIONS = ("onisawa", "none")
 SCORES = ("centroid", "total-integral", "left-right", "peak")
-GATE_TYPES = ("and", "or", "atleast", "not", "xor")
+GATE_TYPES = ("and", "or", "atleast", "not", "xor", "noisy-or", "table")
 
 
 class Method(Part):
@@ -48,23 +66,25 @@ class Method(Part):
 
 
 class Expert(Element):
-    LATER = ("reliability",)
-
     title: Text | None = None
     years: Annotated[float, read_by(values.number_within(0, 100))] | None = None
     education: Text | None = None
     weight: NonNegative | None = None
+    reliability: Probability | None = None
+
+
+def _rating(value: object, info: ValidationInfo) -> Rating:
+    return read_rating(value, info.context and info.context.terms)
 
 
 class Event(Element):
-    LATER = ("masses", "prior_weight", "records", "over")
+    UNSAID_IF_EMPTY = ("records",)
 
     question: Text | None = None
     conditions: Text | None = None
     range: Annotated[tuple[float, ...], read_by(values.value_range)] | None = None
-    ratings: (
-        dict[Id, Annotated[Rating, PlainValidator(lambda value, info: read_rating(value, info.context))]] | None
-    ) = None
+    ratings: dict[Id, Annotated[Rating, PlainValidator(_rating)]] | None = None
+    masses: dict[Id, Mass] | None = None
     rationales: dict[Id, Text] | None = None
     probability: Annotated[float | tuple[float, ...], read_by(values.number_or_shape(1))] | None = None
     frequency: Annotated[float | tuple[float, ...], read_by(values.number_or_shape(math.inf))] | None = None
@@ -74,6 +94,14 @@ class Event(Element):
     mission_time: NonNegative | None = None
     repair_rate: NonNegative | None = None
     error_factors: Annotated[tuple[float, ...], read_by(values.error_factors)] | None = None
+    over: Positive | None = None
+    prior_weight: NonNegative | None = None
+    records: tuple[Record, ...] = ()
+
+    @property
+    def is_changing(self) -> bool:
+        """Whether it fails, and is perhaps repaired, in the course of a timeline."""
+        return self.over is not None or (self.rate is not None and self.test_interval is None)
 
     @property
     def is_frequency(self) -> bool:
@@ -81,13 +109,35 @@ class Event(Element):
 
 
 class Gate(Element):
-    REQUIRED = ("id", "type", "inputs")
-    LATER = ("strengths", "leak", "rows", "otherwise")
+    REQUIRED = ("id", "type")
 
-    type: Annotated[str, read_by(one_of(*GATE_TYPES, later=("noisy-or", "table")))] = ""
+    type: Annotated[str, read_by(one_of(*GATE_TYPES))] = ""
     k: Annotated[int, read_by(values.whole_within(1, limits.EVENTS_AND_GATES))] | None = None
-    inputs: tuple[Step, ...] = ()
+    inputs: tuple[Condition, ...] = ()
+    strengths: dict[Condition, Chance] | None = None
+    leak: Chance | None = None
+    rows: tuple[Row, ...] = ()
+    otherwise: Chance | None = None
     limits: Limits | None = None
+
+    def says_empty(self, key: str) -> bool:
+        return key != ("inputs" if self.type == "table" else "rows")
+
+    @property
+    def steps(self) -> tuple[str, ...]:
+        """Every condition as written, each once."""
+        return tuple(dict.fromkeys((*self.inputs, *(step for row in self.rows for step in row.when))))
+
+    @property
+    def chance_events(self) -> tuple[str, ...]:
+        chances = (*(self.strengths or {}).values(), self.leak, *(row.then for row in self.rows), self.otherwise)
+        return tuple(dict.fromkeys(chance for chance in chances if isinstance(chance, str)))
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        """The ids that its state depends on within one slice."""
+        present = (id for id, _, previous in map(parse_step, self.steps) if not previous)
+        return tuple(dict.fromkeys((*present, *self.chance_events)))
 
 
 class Threat(Element):
@@ -127,7 +177,8 @@ class Group(Element):
 
 class Study(Part):
     REQUIRED = ("format", "events")
-    LATER = ("common_causes", "scenarios", "timeline")
+    LATER = ("common_causes",)
+    UNSAID_IF_EMPTY = ("scenarios",)
 
     format: Annotated[int, read_by(values.whole_within(FORMAT, FORMAT))] = FORMAT
     title: Text | None = None
@@ -143,6 +194,8 @@ class Study(Part):
     event_trees: tuple[EventTree, ...] = ()
     groups: tuple[Group, ...] = ()
     risk_matrix: RiskMatrix | None = None
+    timeline: Timeline | None = None
+    scenarios: tuple[Scenario, ...] = ()
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -185,7 +238,7 @@ class Study(Part):
 
     @cached_property
     def top_gates(self) -> tuple[Gate, ...]:
-        used = {split_literal(step)[0] for gate in self.gates for step in gate.inputs}
+        used = {id for gate in self.gates for id in gate.uses}
         return tuple(gate for gate in self.gates if gate.id not in used)
 
     @property

@@ -6,9 +6,11 @@ from engine.study import limits, values
 from engine.study.building import build_study
 from engine.study.checks.criteria import check_criteria
 from engine.study.checks.events import check_events
+from engine.study.checks.evidence import check_masses, check_records
 from engine.study.checks.logic import check_logic
 from engine.study.checks.method import check_method, check_scale
 from engine.study.checks.panel import check_panel
+from engine.study.checks.scenarios import check_scenarios
 from engine.study.findings import Findings
 from engine.study.problems import Problem, StudyError, refusal, shown
 from engine.study.schema import Study
@@ -36,7 +38,10 @@ def examine(document: Any, *, open_panel: bool = False) -> tuple[Study, list[Pro
     check_method(study, findings)
     check_events(study, findings)
     check_panel(study, findings, open_panel=open_panel)
+    check_masses(study, findings, open_panel=open_panel)
+    check_records(study, findings)
     check_logic(study, findings)
+    check_scenarios(study, findings)
     check_criteria(study, findings)
     return study, sorted(findings.problems, key=lambda problem: problem.line or 0)
 

@@ -10,7 +10,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator
 
@@ -26,6 +26,17 @@ _PLAIN_ID = re.compile(f"[!-~]{{1,{limits.ID_LENGTH}}}")
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 # Persian, Sinhala and other scripts spell ordinary words with these invisible characters.
 _JOINERS = re.compile("[\u200c\u200d]")
+
+
+class AsTyped(float):
+    """A number that keeps its spelling. Written out as usual, 1.0 would become 1, and be read as the id 1."""
+
+    spelling: str
+
+    def __new__(cls, spelling: str) -> Self:
+        number = super().__new__(cls, spelling)
+        number.spelling = spelling
+        return number
 
 
 def text(value: object) -> str:
@@ -68,20 +79,43 @@ def literal(value: object) -> str:
     words = text(value).split()
     if len(words) == 2 and words[0].lower() == "not":
         return f"not {identifier(words[1])}"
-    if "previous" in words[:-1]:
-        raise ValueError("needs a timeline, which this version of Elicitree does not analyse.")
+    if "previous" in map(str.lower, words[:-1]):
+        raise ValueError("looks one step back, which only a gate can. Make a gate with that input, and name the gate.")
     if len(words) != 1:
         raise ValueError("is neither an id nor `not ID`. Put commas between ids.")
     return identifier(words[0])
 
 
-def split_literal(step: str) -> tuple[str, bool]:
-    """The id in a gate's input or a path's step, and whether it is negated.
+def condition(value: object) -> str:
+    """A gate's input or a row's condition: a literal, `previous ID` or `not previous ID`."""
+    if type(value) is str and _PLAIN_ID.fullmatch(value):
+        return value
+    words = text(value).split()
+    prefix = " ".join(words[:-1]).lower()
+    if prefix in ("previous", "not previous"):
+        return f"{prefix} {identifier(words[-1])}"
+    if "previous" in prefix.split():
+        raise ValueError("is neither `previous ID` nor `not previous ID`. To look further back, chain such gates.")
+    return literal(value)
 
-    >>> split_literal("not A"), split_literal("A")
+
+def parse_step(step: str) -> tuple[str, bool, bool]:
+    """The id in a gate's input or a path's step, whether it is negated, and whether it is of the slice before.
+
+    >>> parse_step("not previous A"), parse_step("not previous")
+    (('A', True, True), ('previous', True, False))
+    """
+    plain = step.removeprefix("not ")
+    return plain.removeprefix("previous "), step.startswith("not "), plain.startswith("previous ")
+
+
+def split_literal(step: str) -> tuple[str, bool]:
+    """The bare id in a gate's input or a path's step, and whether it is negated.
+
+    >>> split_literal("not A"), split_literal("previous A")
     (('A', True), ('A', False))
     """
-    return step.removeprefix("not "), step.startswith("not ")
+    return step.removeprefix("not ").removeprefix("previous "), step.startswith("not ")
 
 
 def is_number(value: object) -> bool:
@@ -235,6 +269,8 @@ def read_by(function: Callable[..., Any]) -> PlainValidator:
 Text = Annotated[str, read_by(text)]
 Id = Annotated[str, read_by(identifier)]
 Step = Annotated[str, read_by(literal)]
+Condition = Annotated[str, read_by(condition)]
+Probability = Annotated[float, read_by(number_within(0, 1))]
 NonNegative = Annotated[float, read_by(number_within(0))]
 Positive = Annotated[float, read_by(positive)]
 Shape = Annotated[tuple[float, ...], read_by(shape)]

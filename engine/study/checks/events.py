@@ -5,14 +5,13 @@ from engine.study.problems import listed, shown
 from engine.study.schema import Event, Study
 from engine.study.values import is_within
 
-_SOURCES = ("ratings", "probability", "frequency", "rate")
+_SOURCES = ("ratings", "probability", "frequency", "rate", "masses")
 _BELONGS_TO = {
-    "rationales": ("ratings",),
+    "rationales": ("ratings", "masses"),
     "range": ("ratings",),
     "unit": ("frequency", "ratings"),
     "test_interval": ("rate",),
     "mission_time": ("rate",),
-    "repair_rate": ("rate",),
     "error_factors": ("probability", "frequency", "rate"),
 }
 
@@ -29,14 +28,15 @@ def check_events(study: Study, findings: Findings) -> None:
             _check_companions(event, sources[0], given, findings)
             if event.ratings is not None and not unread & {"range", "unit"}:
                 _check_range(event, study, findings)
-        elif not unread & set(Event.LATER):
+            _check_over(event, sources[0], given, findings)
+        else:
             hint = "Give a probability, a frequency or a rate, or ratings: {} to have experts rate it."
             findings.add("no-value", event, (), f"has no value. {hint}")
 
 
 def _check_companions(event: Event, source: str, given: set[str], findings: Findings) -> None:
     for key, owners in _BELONGS_TO.items():
-        if key in given and source not in owners and _is_stray(event, key, findings):
+        if key in given and source not in owners and getattr(event, key) is not None:
             predicate = f": {key} {findings.typed(event, key)} goes with {listed(owners, 'or')}, not with {source}."
             findings.add("conflict", event, (key,), f"{predicate} Remove it.")
     if event.error_factors and isinstance(getattr(event, source), tuple):
@@ -49,8 +49,22 @@ def _check_companions(event: Event, source: str, given: set[str], findings: Find
         _check_rate(event, given, findings)
 
 
-def _is_stray(event: Event, key: str, findings: Findings) -> bool:
-    return getattr(event, key) is not None and not findings.unread(event) & set(Event.LATER)
+def _check_over(event: Event, source: str, given: set[str], findings: Findings) -> None:
+    if event.repair_rate is not None and source != "rate" and "over" not in given:
+        predicate = f": repair_rate {findings.typed(event, 'repair_rate')} goes with rate or over, not with {source}"
+        hint = "Remove it, or add over: the period that the probability refers to."
+        findings.add("conflict", event, ("repair_rate",), f"{predicate} alone. {hint}")
+    if event.over is None:
+        return
+    if event.is_frequency:
+        fault = "goes with a probability, and a frequency is a constant factor in a timeline. Remove it."
+    elif source == "rate" and "test_interval" not in given:
+        fault = f"would give it a second failure rate, beside {_rate(event, findings)}. Remove it."
+    elif event.probability == 1 and not event.error_factors:
+        fault = f"needs a probability below 1, not {findings.typed(event, 'probability')}. Lower that, or remove over."
+    else:
+        return
+    findings.add("conflict", event, ("over",), f": over {findings.typed(event, 'over')} {fault}")
 
 
 def _check_range(event: Event, study: Study, findings: Findings) -> None:
@@ -89,6 +103,8 @@ def _rate(event: Event, findings: Findings) -> str:
 
 def _check_rate(event: Event, given: set[str], findings: Findings) -> None:
     others = [key for key in ("mission_time", "repair_rate") if key in given]
+    if {"test_interval", "over", "repair_rate"} <= given:
+        others.remove("repair_rate")
     if "test_interval" not in given and not others:
         hint = "Add test_interval, mission_time or repair_rate."
         findings.add("missing-key", event, ("rate",), f": {_rate(event, findings)} alone gives no probability. {hint}")

@@ -2,20 +2,19 @@
 
 from collections.abc import Iterator
 
-from engine.study.checks.references import check_steps, kind_of, referent
+from engine.study.checks.gates import check_gate
+from engine.study.checks.references import kind_of, referent
 from engine.study.checks.trees import check_group, check_tree
 from engine.study.findings import Findings
 from engine.study.parts import Element
 from engine.study.problems import listed
 from engine.study.schema import Event, EventTree, Gate, Group, Outcome, Study, Threat
-from engine.study.values import split_literal
 
 
 def check_logic(study: Study, findings: Findings) -> None:
     _check_ids(study, findings)
     for gate in study.gates:
-        _check_gate(gate, findings)
-        check_steps(study, gate, "inputs", gate.inputs, findings)
+        check_gate(study, gate, findings)
     _check_cycles(study, findings)
     for tree in study.event_trees:
         check_tree(study, tree, findings)
@@ -40,41 +39,15 @@ def _check_ids(study: Study, findings: Findings) -> None:
             findings.add("id-twice", element, ("id",), predicate)
 
 
-def _check_gate(gate: Gate, findings: Findings) -> None:
-    unread, count = findings.unread(gate), len(gate.inputs)
-    if gate.type == "atleast" and gate.k is None and "k" not in unread:
-        findings.add("missing-key", gate, ("k",), "is of type atleast, but has no k. Say how many inputs must be true.")
-    if gate.type not in ("atleast", "") and gate.k is not None:
-        predicate = (
-            f": k {findings.typed(gate, 'k')} goes with type atleast, not {gate.type}. Remove k, or change the type."
-        )
-        findings.add("conflict", gate, ("k",), predicate)
-    if "inputs" in unread:
-        return
-    needed = {"not": 1, "xor": 2}.get(gate.type)
-    if not count:
-        findings.add("no-inputs", gate, ("inputs",), "has no inputs. Give it an event or a gate.")
-    elif needed and count != needed:
-        predicate = (
-            f": inputs {findings.typed(gate, 'inputs')} are {count}, but type {gate.type} takes exactly {needed}."
-        )
-        findings.add("conflict", gate, ("inputs",), f"{predicate} Change the inputs or the type.")
-    elif gate.type == "atleast" and gate.k is not None and gate.k > count:
-        predicate = f": k {findings.typed(gate, 'k')} is more than its {count} inputs. Give a k from 1 to {count}."
-        findings.add("invalid-value", gate, ("k",), predicate)
-
-
 def _check_cycles(study: Study, findings: Findings) -> None:
     gates = {gate.id: gate for gate in study.gates if gate.id}
-    uses = {
-        name: [used for step in gate.inputs if (used := split_literal(step)[0]) in gates]
-        for name, gate in gates.items()
-    }
+    uses = {name: [used for used in gate.uses if used in gates] for name, gate in gates.items()}
     for members in _knots(uses):
         if len(members) > 1 or members[0] in uses[members[0]]:
             through = f" through {listed(members[1:])}" if members[1:] else ""
             predicate = f"is its own input{through}, which makes a cycle. Remove one of those inputs."
-            findings.add("cycle", gates[members[0]], ("inputs",), predicate)
+            first = gates[members[0]]
+            findings.add("cycle", first, ("rows" if first.type == "table" else "inputs",), predicate)
 
 
 def _knots(uses: dict[str, list[str]]) -> Iterator[list[str]]:

@@ -12,7 +12,7 @@ def check_panel(study: Study, findings: Findings, *, open_panel: bool) -> None:
     """With `open_panel`, what experts can still supply is not missed."""
     known = _check_expert_ids(study, findings)
     for event in study.events:
-        for key in ("ratings", "rationales"):
+        for key in ("ratings", "masses", "rationales"):
             for expert in getattr(event, key) or {}:
                 if expert not in known and "experts" not in findings.unread(study):
                     hint = findings.guess(expert, known, "Add it under experts.")
@@ -20,7 +20,9 @@ def check_panel(study: Study, findings: Findings, *, open_panel: bool) -> None:
                     findings.add("unknown-expert", event, (key, expert), predicate)
     weights = _checked_weights(study, known, findings)
     if weights and not any(weights.values()) and (not open_panel or panel.experts_who_rated(study)):
-        if any(event.ratings for event in study.events) or not any(event.ratings == {} for event in study.events):
+        if any(event.ratings for event in study.events) or not any(
+            {} in (one.ratings, one.masses) for one in study.events
+        ):
             predicate = f": with weighting {study.method.weighting}, every expert weighs 0 ({listed(weights, most=8)})."
             findings.add("no-weight", study.method, ("weighting",), f"{predicate} Give one a weight above 0.")
         weights = None

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from engine.study.findings import KINDS, Findings
-from engine.study.parts import Element
+from engine.study.parts import Element, Part
 from engine.study.problems import listed
 from engine.study.schema import Event, EventTree, Gate, Study
 from engine.study.values import split_literal
@@ -33,7 +33,7 @@ def referent(
     return None
 
 
-def check_repeats(user: Element, key: str, steps: Sequence[str], findings: Findings) -> None:
+def check_repeats(user: Part, key: str, steps: Sequence[str], findings: Findings) -> None:
     if len(set(steps)) == len(steps):
         return
     for step, count in Counter(steps).items():
@@ -41,7 +41,7 @@ def check_repeats(user: Element, key: str, steps: Sequence[str], findings: Findi
             findings.add("input-twice", user, (key,), f"lists {step} twice in {key}. List it once.")
 
 
-def check_steps(study: Study, user: Element, key: str, steps: Sequence[str], findings: Findings) -> None:
+def check_steps(study: Study, user: Part, key: str, steps: Sequence[str], findings: Findings) -> None:
     check_repeats(user, key, steps, findings)
     for name in dict.fromkeys(split_literal(step)[0] for step in steps):
         element = referent(study, user, (key,), name, (Event, Gate), findings)

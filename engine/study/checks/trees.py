@@ -59,7 +59,8 @@ def _checked_unit(study: Study, threat: Threat, findings: Findings) -> str | Non
     event = referent(study, threat, ("initiator",), threat.initiator, (Event,), findings)
     if not isinstance(event, Event) or findings.unread(event):
         return None
-    if not event.is_frequency and any(value is not None for value in (event.ratings, event.probability, event.rate)):
+    sources = (event.ratings, event.masses, event.probability, event.rate)
+    if not event.is_frequency and any(value is not None for value in sources):
         hint = "A threat starts from a frequency: give the event one or, if it is rated, a range and a unit."
         findings.add("wrong-kind", threat, ("initiator",), f": initiator {event.id} is a probability. {hint}")
     return event.unit if event.is_frequency else None

@@ -1,0 +1,56 @@
+"""A chance in a noisy-or or a table gate: a number, or the id of an event."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any
+
+from pydantic import PlainValidator
+
+from engine.study import values
+from engine.study.scales import Term
+
+
+@dataclass
+class Names:
+    """The names in a document that decide whether a value is a number."""
+
+    terms: Sequence[Term] | None
+    document: dict[str, Any]
+
+    @cached_property
+    def numeric_ids(self) -> dict[str, float]:
+        ids = (element.get("id") for element in _elements(self.document))
+        return {str(id).strip(): float(str(id)) for id in ids if values.is_number(id)}
+
+
+def _elements(holder: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    for section in ("events", "gates", "event_trees", "threats", "outcomes", "groups"):
+        if isinstance(items := holder.get(section), list | tuple):
+            for element in (item for item in items if isinstance(item, dict)):
+                yield element
+                if section == "event_trees":
+                    yield from _elements(element)
+
+
+def read_chance(value: object, names: Names | None) -> float | str:
+    """
+    >>> names = Names(None, {"events": [{"id": "1"}]})
+    >>> [read_chance(typed, names) for typed in ("1", "1.0", "0.5", "SLIP")]
+    ['1', 1.0, 0.5, 'SLIP']
+    """
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise ValueError("is not a chance. Give a number from 0 to 1, or the id of an event.")
+    typed = values.text(value)
+    if not values.is_number(typed):
+        if not typed or len(typed.split()) > 1:
+            raise ValueError("is not a chance. Give a number from 0 to 1, or the id of an event.")
+        return values.identifier(typed)
+    ids = names.numeric_ids if names else {}
+    if typed in ids:
+        return typed
+    number = values.number_within(0, 1)(typed)
+    return values.AsTyped(typed) if number in ids.values() else number
+
+
+Chance = Annotated[float | str, PlainValidator(lambda value, info: read_chance(value, info.context))]
