@@ -33,8 +33,9 @@ def _elements(holder: dict[str, Any]) -> Iterator[dict[str, Any]]:
                     yield from _elements(element)
 
 
-def read_chance(value: object, names: Names | None) -> float | str:
-    """
+def read_chance(value: object, names: object) -> float | str:
+    """Without a document's Names, the value counts as read before: text is an id.
+
     >>> names = Names(None, {"events": [{"id": "1"}]})
     >>> [read_chance(typed, names) for typed in ("1", "1.0", "0.5", "SLIP")]
     ['1', 1.0, 0.5, 'SLIP']
@@ -46,7 +47,9 @@ def read_chance(value: object, names: Names | None) -> float | str:
         if not typed or len(typed.split()) > 1:
             raise ValueError("is not a chance. Give a number from 0 to 1, or the id of an event.")
         return values.identifier(typed)
-    ids = names.numeric_ids if names else {}
+    if not isinstance(names, Names):
+        return typed if isinstance(value, str) else values.number_within(0, 1)(value)
+    ids = names.numeric_ids
     if typed in ids:
         return typed
     number = values.number_within(0, 1)(typed)

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import PlainValidator, ValidationInfo
 
 from engine.study import limits, values
-from engine.study.chances import Chance
+from engine.study.chances import Chance, Names
 from engine.study.criteria import Limits, RiskMatrix, default_matrix
 from engine.study.network import Mass as Mass
 from engine.study.network import Observation as Observation
@@ -74,7 +74,7 @@ class Expert(Element):
 
 
 def _rating(value: object, info: ValidationInfo) -> Rating:
-    return read_rating(value, info.context and info.context.terms)
+    return read_rating(value, info.context.terms if isinstance(info.context, Names) else info.context)
 
 
 class Event(Element):

@@ -77,7 +77,7 @@ def test_all_problems_come_at_once_in_the_order_of_the_file():
         ("ratings: {E1: {frequency: [1, 2, 3]}}", "invalid-value", "is a frequency"),
         ("ratings: [L, M]", "invalid-value", "not a mapping"),
         ("ratings: {E1: L, 'E1 ': H}", "key-twice", "E1"),
-        ("masses: {E1: {occurs: 0.3}}", "not-supported", "masses"),
+        ("masses: {E1: {occurs: 0.3}}", "missing-key", "no does_not"),
     ],
 )
 def test_faulty_events(keys, code, words):
