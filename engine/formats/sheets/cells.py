@@ -66,7 +66,9 @@ class Faults:
 
     def add(self, place: Place, message: str) -> None:
         where = f"{place.sheet}!" * bool(place.sheet) + f"{place.letters}{place.row}"
-        self.problems.append(Problem("bad-cell", where, f"{place}: {message}"))
+        # A cell that holds for a whole row is read once for each of the others.
+        if (problem := Problem("bad-cell", where, f"{place}: {message}")) not in self.problems[-1:]:
+            self.problems.append(problem)
         if len(self.problems) >= _MOST_PROBLEMS:
             self.problems.append(Problem("bad-cell", "file", "Reading stopped here. There may be more problems."))
             self.refuse_if_any()

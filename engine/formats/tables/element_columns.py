@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache
 
+from engine.formats.sheets.cells import Row
 from engine.formats.sheets.columns import Column
 from engine.formats.sheets.headers import plain
 from engine.formats.sheets.numbers import Numbers
@@ -16,6 +17,7 @@ from engine.times import usual_name
 
 # A column that names the element, by its id or by its label.
 NAME = "name"
+NAMING = ("id", NAME, "label")
 _ID = "code, tag, ref, identifier, symbol"
 _SYNONYMS = {
     "events": {
@@ -32,7 +34,7 @@ _SYNONYMS = {
     "gates": {
         "id": f"{_ID}, gate id",
         NAME: "gate, gates, gate name",
-        "type": "gate type, logic, operator",
+        "type": "gate type, node type, logic, operator",
         "inputs": "input, children",
     },
     "experts": {
@@ -67,13 +69,21 @@ def column_for(table: str, header: str) -> Column | None:
     return columns.get(re.sub(r"^input\d+$", "input", name))
 
 
-def given_by(outline: Outline, table: str, merge: Merge) -> dict[int, Given]:
+def columns_of(header: Row, table: str) -> dict[int, Column | None]:
+    """Ref is the id only where no other column is."""
+    columns = {index: column_for(table, cell.text) for index, cell in header.items()}
+    ids = [index for index, column in columns.items() if column and column.keys == ("id",)]
+    refs = [index for index in ids if split_unit(header[index].text)[0] == "ref"]
+    return columns | dict.fromkeys(refs if refs != ids else (), columns_by_name(table)["source"])
+
+
+def given_by(outline: Outline, columns: dict[int, Column | None], table: str, merge: Merge) -> dict[int, Given]:
     given: dict[int, Given] = {}
     time_unit = merge.document.get("time_unit", "hour")
-    columns = {index: column_for(table, cell.text) for index, cell in outline.header.items()}
     numbers = outline.numbers_in({index for index, column in columns.items() if column and column.form == "numbers"})
-    for index, cell in outline.header.items():
-        column, unit = columns[index], split_unit(cell.text)[1]
+    for index, column in columns.items():
+        cell = outline.header[index]
+        unit = split_unit(cell.text)[1]
         if column is None:
             outline.pass_over(index, merge, (one.header for one in columns_by_name(table).values()))
         elif column.keys != ("inputs",) and any(other.column == column for other in given.values()):

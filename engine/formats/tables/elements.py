@@ -3,19 +3,18 @@
 from typing import Any
 
 from engine.formats.sheets.cells import BadCell, Cell, Row, Sheet
-from engine.formats.sheets.escaping import text_of
-from engine.formats.sheets.headers import plain
+from engine.formats.sheets.headers import HEADER_WITHIN
 from engine.formats.tables import gates
-from engine.formats.tables.element_columns import NAME, Given, column_for, given_by
-from engine.formats.tables.merge import Document, Merge, Named
-from engine.formats.tables.names import By, is_id
-from engine.formats.tables.outline import SUMS, choose, is_blank, note_unread, outlines
+from engine.formats.tables.element_columns import NAME, NAMING, Given, column_for, columns_of, given_by
+from engine.formats.tables.element_rows import Item, Rows, items_of
+from engine.formats.tables.merge import Document, Merge
+from engine.formats.tables.outline import choose, is_blank, note_unread, outlines
+from engine.formats.tables.parent_lists import listed_items, parent_columns
 from engine.formats.tables.units import converted, is_same_unit
-from engine.study.problems import Path, refusal
+from engine.study.problems import listed, refusal, shown
 from engine.study.profiles import find_name, score_table
 from engine.study.values import folded
 
-_NAMING = ("id", NAME, "label")
 _TIMES = ("test_interval", "mission_time", "repair_rate")
 # Each source of an event's value, with the keys that go with it.
 _SOURCES = {
@@ -23,84 +22,67 @@ _SOURCES = {
     "frequency": ("unit", "error_factors"),
     "rate": (*_TIMES, "error_factors"),
     "ratings": ("range", "unit"),
+    "masses": (),
 }
 _EXPECTED = {
     "events": "Id, Label and Probability",
     "gates": "Id, Type and Inputs",
     "experts": "Id, Name, Title, Years and Education",
 }
+_FOR_GATES = "This looks like a table of gates. Choose Gates as what the table holds."
 
 
 def merge_elements(table: str, sheets: list[Sheet], merge: Merge, chosen_sheet: str) -> None:
     expected = f"A table of {table} starts with a row such as {_EXPECTED[table]}."
-    outline = choose(outlines(sheets, lambda text: column_for(table, text), expected), table, chosen_sheet)
+    tops = (row for sheet in sheets if not sheet.is_hidden for row in sheet.rows[:HEADER_WITHIN])
+    hint = _FOR_GATES if table != "gates" and any(map(_heads_gates, tops)) else expected
+    outline = choose(outlines(sheets, lambda text: column_for(table, text), hint), table, chosen_sheet)
     note_unread(sheets, [outline], merge)
-    given = given_by(outline, table, merge)
-    naming = {key: index for key in _NAMING for index, one in given.items() if one.column.keys == (key,)}
-    if not naming:
-        raise refusal("no-header", f"No column says which {table[:-1]} a row is about. {expected}")
-    outline.account_for_strays(merge)
-    reserved = {folded(row[naming["id"]].text) for row in outline.rows if naming.get("id") in row}
-    rows = []
-    for row in outline.rows:
-        if not row.keys() & given.keys():
-            continue
-        with merge.faults.noting():
-            cells = {key: row[index] for key, index in naming.items() if index in row}
-            if found := _element(table, cells, row, merge, reserved, has_labels=len(naming) > 1):
-                rows.append((row, *found))
+    if table != "experts" and (found := parent_columns(outline)):
+        outline.account_for_strays(merge)
+        items = listed_items(outline, *found, merge)
+    else:
+        if table != "gates" and _heads_gates(outline.header):
+            raise refusal("no-header", _FOR_GATES)
+        given = given_by(outline, columns_of(outline.header, table), table, merge)
+        reader = Rows(table, given, outline.rows, merge)
+        if not reader.naming:
+            raise refusal("no-header", f"No column says which {table[:-1]} a row is about. {expected}")
+        outline.account_for_strays(merge)
+        items = items_of(outline.rows, reader)
     # Gates may use those of later rows, so every row is named before any is filled.
     inputs = gates.Inputs(merge)
-    for row, element, path in rows:
-        cells_given = [(cell, given[index]) for index, cell in row.items() if index in given]
-        _fill(table, cells_given, element, path, merge, inputs)
+    for item in items:
+        _fill(item, merge, inputs)
     if table != "experts":
         inputs.connect_loose_ends()
 
 
-def _element(
-    table: str, cells: dict[str, Cell], row: Row, merge: Merge, reserved: set[str], *, has_labels: bool
-) -> tuple[Document, Path] | None:
-    if not cells:
-        raise BadCell(next(iter(row.values())), f"is in a row that names no {table[:-1]}. Give it an id or a label.")
-    key, cell = next(iter(cells.items()))
-    typed = text_of(cell)
-    label = text_of([*cells.values()][-1]) if len(cells) > 1 else None
-    by: By = "id" if key == "id" or label else "label" if key == "label" else "either"
-    id = merge.names[table].find(typed, cell, by)
-    if id is None and plain(typed) in SUMS and label is None:
-        merge.passed_over.append(f"{cell.place}: the row “{typed}” sums up the others, and is not read.")
-        return None
-    if id is None and is_id(typed) and (key == "id" or label or key == NAME):
-        if table != "experts" and merge.is_taken(typed):
-            raise BadCell(cell, f"is the id of something that is no {table[:-1]}. Give each its own id.")
-        id = typed
-    elif id is None:
-        if label or (key == "id" and has_labels):
-            raise BadCell(cell, "is no id, since it holds a space or is too long. Use - or _ in an id.")
-        id, label = merge.new_id(table, typed, reserved), typed
-    if earlier := merge.named.get(Named(table, id)):
-        raise BadCell(cell, f"names {id} again, after row {earlier.row}. Give each {table[:-1]} one row.")
-    labelled = {"label": label} if label else {}
-    element, path = merge.element(table, id, cell.place, **labelled)
-    element |= labelled
-    merge.named[Named(table, id)] = cell.place
-    return element, path
+def _heads_gates(row: Row) -> bool:
+    """An event may have a Gate or a Type, so those count only where no column is an event's."""
+    keys, own = ({one.keys[0] for one in columns_of(row, table).values() if one} for table in ("gates", "events"))
+    if own & _SOURCES.keys():
+        return False
+    return {"type", "inputs"} <= keys or (not own and bool(keys & {"id", NAME}) and bool(keys & {"type", "inputs"}))
 
 
-def _fill(
-    table: str, cells: list[tuple[Cell, Given]], element: Document, path: Path, merge: Merge, inputs: gates.Inputs
-) -> None:
+def _fill(item: Item, merge: Merge, inputs: gates.Inputs) -> None:
+    table, element, path, cells = item.table, item.element, item.path, item.cells
+    steps: list[gates.Steps] = []
     values: Document = {}
     for cell, given in cells:
         keys = given.column.keys
-        if keys[0] in _NAMING or (is_blank(cell) and keys[0] not in ("description", "source")):
+        if keys[0] in NAMING or (is_blank(cell) and keys[0] not in ("description", "source")):
             continue
         merge.source.places[*path, *keys] = cell.place
         merge.source.places.setdefault((*path, keys[0]), cell.place)
         with merge.faults.noting():
             if keys == ("inputs",):
-                values["inputs"] = [*values.get("inputs", ()), *inputs.read(cell)]
+                steps.append(inputs.read(cell))
+                for step in steps[-1].steps:
+                    merge.source.places[*path, "inputs", len(values.get("inputs", ()))] = cell.place
+                    values.setdefault("inputs", []).append(step)
+                values.setdefault("inputs", [])
             else:
                 given.column.put(values, converted(given.column.read(cell, given.numbers), given.factor))
     if table == "events":
@@ -109,6 +91,9 @@ def _fill(
     {"events": _update_event, "gates": gates.update_gate, "experts": _update_expert}[table](element, values, merge)
     for key, value in values.items():
         element[key] = element[key] | value if isinstance(value, dict) and isinstance(element.get(key), dict) else value
+    for one in steps:
+        with merge.faults.noting():
+            gates.check_joint(one, element, merge)
 
 
 def _settle_unit(cells: list[tuple[Cell, Given]], values: Document, merge: Merge) -> None:
@@ -140,7 +125,7 @@ def _update_event(event: Document, values: Document, merge: Merge) -> None:
         outdated.add("error_factors")
     for key in outdated - values.keys():
         event.pop(key, None)
-    if not (event.keys() | values.keys()) & {*_SOURCES, *_TIMES, "error_factors", "masses"}:
+    if not (event.keys() | values.keys()) & {*_SOURCES, *_TIMES, "error_factors"}:
         values["ratings"] = {}
 
 
@@ -153,4 +138,11 @@ def _update_expert(expert: Document, values: Document, merge: Merge) -> None:
     table = score_table(merge.document.get("method", {}).get("profile_scores", "five-level"))
     for key, scores in (("title", table.title), ("education", table.education)):
         if key in values:
-            values[key] = find_name(scores, str(values[key])) or values[key]
+            known = find_name(scores, str(values[key]))
+            values[key] = known or values[key]
+            if not known:
+                merge.warnings.append(
+                    f"The {key} “{shown(values[key])}” of {expert.get('label') or expert['id']} is not in the score "
+                    f"table, so weighting by profile leaves this expert out. Write {listed(scores, 'or', most=12)}, "
+                    "or choose on their seat what it counts as."
+                )

@@ -40,6 +40,7 @@ class Merge:
 
     named: dict[Named, Place | None] = field(default_factory=dict)
     passed_over: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # on what is read, but may not be meant that way
     gaps: list[Problem] = field(default_factory=list)
     faults: Faults = field(default_factory=Faults)
 

@@ -5,13 +5,13 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 
 from engine.formats.sheets.cells import BadCell, Cell, Row, Sheet
-from engine.formats.sheets.headers import plain
+from engine.formats.sheets.headers import plain, rows_below
 from engine.formats.tables.merge import Merge
 from engine.formats.tables.names import By
 from engine.formats.tables.outline import SUMS, Outline, choose, is_blank, note_unread, outlines, spellings, split_unit
 from engine.formats.tables.rating_units import Heading, heading_of, name_and_heading
 from engine.formats.workbook.layout import LABELS
-from engine.study.problems import refusal
+from engine.study.problems import listed, refusal, shown
 
 CORNERS = ("low", "likely", "high")
 _WORDS = spellings(
@@ -19,13 +19,14 @@ _WORDS = spellings(
         "event": "events, event id, event code, basic event, basic events",
         "expert": "experts, expert id, expert name, assessor, rater",
         "id": "code, tag, ref",
+        "unit": "units",
         "label": f"name, event name, event label, {LABELS}",
         "rating": "ratings, answer, term, judgement, judgment, estimate, value, probability, frequency, possibility",
         "rationale": "rationales, reason, why, justification",
         "low": "lowest, min, minimum",
         "likely": "most likely, best estimate",
         "high": "highest, max, maximum",
-        "aside": "description, question, conditions, unit, source, note, notes, comment, comments, remark, remarks, "
+        "aside": "description, question, conditions, source, note, notes, comment, comments, remark, remarks, "
         f"no, number, date, title, years, education, weight, email, {', '.join(SUMS)}",
     }
 )
@@ -44,6 +45,7 @@ class Entry:
     event_label: Cell | None = None
     event_by: By = "either"
     expert_by: By = "either"
+    unit: Cell | None = None
 
 
 def meaning_of(header: str, merge: Merge) -> Hashable:
@@ -51,7 +53,7 @@ def meaning_of(header: str, merge: Merge) -> Hashable:
         if found := merge.names[section].matches(header):
             return section, found[0]
     # Low and High are also terms, and would make a row of ratings pass for the header.
-    return None if (word := _word(header)) in ("aside", *CORNERS) else word
+    return None if (word := _word(header)) in ("aside", "unit", *CORNERS) else word
 
 
 def _word(text: str) -> str | None:
@@ -59,7 +61,17 @@ def _word(text: str) -> str | None:
 
 
 def _columns(outline: Outline) -> dict[str, int]:
-    return {word: index for index, cell in reversed(outline.header.items()) if (word := _word(cell.text))}
+    return {word: index for index, word in reversed(_words(outline).items()) if word}
+
+
+def _words(outline: Outline) -> dict[int, str | None]:
+    """Ref is the id only where no other column is."""
+    texts = {index: plain(cell.text) for index, cell in outline.header.items()}
+    has_id = any(text in ("id", "code", "tag", "eventid", "eventcode") for text in texts.values())
+    return {
+        index: "aside" if has_id and texts[index] == "ref" else _word(cell.text)
+        for index, cell in outline.header.items()
+    }
 
 
 def _is_listed(outline: Outline) -> bool:
@@ -91,7 +103,11 @@ def _listed(outline: Outline, merge: Merge) -> Iterator[Entry]:
     if not naming:
         raise refusal("no-header", f"No column says which event a rating is about. {_EXPECTED}")
     corners = [columns[corner] for corner in CORNERS] if all(corner in columns for corner in CORNERS) else []
-    used = {*naming, *corners, *(columns[word] for word in ("expert", "rating", "rationale") if word in columns)}
+    used = {
+        *naming,
+        *corners,
+        *(columns[word] for word in ("expert", "rating", "rationale", "unit") if word in columns),
+    }
     for column in sorted(outline.header.keys() - used):
         if _word(outline.header[column].text) == "rating":
             merge.faults.add(outline.header[column].place, "this is a second column of ratings. Keep one of the two.")
@@ -110,7 +126,8 @@ def _listed(outline: Outline, merge: Merge) -> Iterator[Entry]:
                 raise BadCell(values[0], f"is in a row that names no {'expert' if names else 'event'}. Fill it in.")
             headings = [heading_of(outline.header[value.place.column], numbers) for value in values]
             label, expert_by = names[1] if names[1:] else None, "either" if owner else _by(outline, [expert])
-            yield Entry(names[0], expert, values, headings, rationale, label, _by(outline, names), expert_by)
+            unit = row.get(columns.get("unit", 0))
+            yield Entry(names[0], expert, values, headings, rationale, label, _by(outline, names), expert_by, unit)
 
 
 def _values(row: Row, rating: int, corners: list[int]) -> list[Cell]:
@@ -141,18 +158,20 @@ def _grid(outline: Outline, merge: Merge) -> Iterator[Entry]:
         for index, cell in outline.header.items()
         if any(merge.names[one].matches(cell.text) for one in ("events", "experts"))
     }
-    words = {index: None if index in known else _word(cell.text) for index, cell in outline.header.items()}
+    words = {index: None if index in known else word for index, word in _words(outline).items()}
     naming = [index for word in ("id", "event", "expert", "label") for index in words if words[index] == word][:2]
     if not naming:
         # The corner is empty, or has words of its own such as Event \ Expert.
         naming = [min(column for row in (outline.header, *outline.rows) for column in row)]
-        if naming[0] in known:
-            raise refusal("no-header", f"No column says what each row is about. {_EXPECTED}")
+        if naming[0] in known and _word(outline.header[naming[0]].text) not in ("event", "expert"):
+            yield from _grid(_under_real_header(outline, naming[0]), merge)
+            return
         outline.header.setdefault(
             naming[0], Cell(next(iter(outline.header.values())).place._replace(column=naming[0]), "")
         )
     across = {index: cell for index, cell in outline.header.items() if index not in naming and not words[index]}
-    for column in sorted(outline.header.keys() - across.keys() - set(naming)):
+    units = next((index for index, word in words.items() if word == "unit"), 0)
+    for column in sorted(outline.header.keys() - across.keys() - {*naming, units}):
         outline.pass_over(column, merge)
     outline.account_for_strays(merge)
     numbers = outline.numbers_in(across)
@@ -170,9 +189,27 @@ def _grid(outline: Outline, merge: Merge) -> Iterator[Entry]:
         for cell in cells if names else ():
             (above, heading), by = tops[cell.place.column], _by(outline, names)
             if has_events_down:
-                yield Entry(names[0], above, [cell], [heading], None, names[1] if names[1:] else None, by)
+                yield Entry(
+                    names[0], above, [cell], [heading], None, names[1] if names[1:] else None, by, unit=row.get(units)
+                )
             else:
-                yield Entry(above, names[0], [cell], [heading], expert_by=by)
+                yield Entry(above, names[0], [cell], [heading], expert_by=by, unit=row.get(units))
+
+
+def _under_real_header(outline: Outline, first: int) -> Outline:
+    """Where the header's names are all new, a row of ratings can hold more that the study knows."""
+    sheet = outline.sheet
+    above = [(index, row) for index, row in enumerate(sheet.rows[: sheet.rows.index(outline.header)]) if len(row) > 1]
+    for index, row in reversed(above):
+        if first in row and _word(row[first].text) in ("id", "event", "expert", "label"):
+            return Outline(sheet, row, rows_below(sheet, index))
+    if not above:
+        raise refusal("no-header", f"No column says what each row is about. {_EXPECTED}")
+    cells = [cell for column, cell in above[-1][1].items() if column != first]
+    names = listed((f"“{shown(cell.text)}”" for cell in cells), "or", most=5)
+    corner = cells[0].place._replace(column=first)
+    hint = f"To add them, write Event or Expert in cell {corner.letters}{corner.row}."
+    raise refusal("no-header", f"No seat on the panel and no event is called {names}. {hint}")
 
 
 def _has_events_down(outline: Outline, naming: list[int], across: list[Cell], merge: Merge) -> bool:

@@ -8,8 +8,8 @@ from typing import Any
 from engine.formats.sheets.cells import BadCell, Cell
 from engine.formats.sheets.numbers import Numbers
 from engine.formats.tables.merge import Document
-from engine.formats.tables.outline import split_unit
-from engine.formats.tables.units import converted, is_multiplier, per_what, rate_factor
+from engine.formats.tables.outline import is_blank, split_unit
+from engine.formats.tables.units import converted, is_multiplier, is_same_unit, per_what, rate_factor
 
 _KINDS = ("probability", "frequency", "possibility")
 
@@ -35,6 +35,20 @@ def name_and_heading(cell: Cell, numbers: Numbers) -> tuple[Cell, Heading]:
         name = re.sub(r"\s*([(\[][^(\[]*[)\]]|( in )?%)\W*$", "", cell.text)
         return cell._replace(text=name or cell.text), replace(heading, kind="")
     return cell, Heading(cell, numbers)
+
+
+def check_unit(cell: Cell | None, headings: list[Heading], event: Document) -> None:
+    """A Unit cell converts nothing, so it must say what the headers say or, where they are silent, the event."""
+    if cell is None or is_blank(cell):
+        return
+    if above := [heading.unit for heading in headings if heading.unit]:
+        if other := next((unit for unit in above if not is_same_unit(cell.text, unit)), None):
+            raise BadCell(cell, f"is not the unit in the header, which is {other}. Keep one of the two.")
+        return
+    own = event.get("unit")
+    if not any(is_same_unit(cell.text, unit) for unit in ([own] if own else ["per demand", "probability"])):
+        has = f"which is rated {own}" if own else "which has none and is rated as a probability"
+        raise BadCell(cell, f"is not the unit of {event['id']}, {has}. Convert the rating, or change the event's unit.")
 
 
 def in_events_unit(rating: Any, headings: list[Heading], cell: Cell, event: Document) -> Any:

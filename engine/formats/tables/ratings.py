@@ -11,7 +11,7 @@ from engine.formats.tables.merge import Document, Merge, Named, Undecided
 from engine.formats.tables.names import By, is_id
 from engine.formats.tables.outline import SUMS
 from engine.formats.tables.rating_layouts import Entry, entries_of
-from engine.formats.tables.rating_units import in_events_unit
+from engine.formats.tables.rating_units import check_unit, in_events_unit
 from engine.formats.workbook.layout import terms_of
 from engine.study import limits
 from engine.study.problems import Path, shown
@@ -34,6 +34,7 @@ def merge_ratings(sheets: list[Sheet], merge: Merge, chosen_sheet: str, numbers_
                 continue
             event, path = _element("events", entry.event, entry.event_by, entry.event_label, merge, reserved)
             expert = _element("experts", entry.expert, entry.expert_by, None, merge, reserved)[0]["id"]
+            check_unit(entry.unit, entry.headings, event)
             try:
                 rating = in_events_unit(
                     _rating(entry, event, terms, numbers_are), entry.headings, entry.values[0], event

@@ -165,3 +165,16 @@ def test_the_preview_shows_rates_and_times_as_converted(study, preview, confirm)
     assert "Rate 0.0001" in words(page) and "Test interval 4380" in words(page)
     confirm(page)
     assert files.current_file(study)["events"][3] == {"id": "SEAL", "rate": 1e-4, "test_interval": 4380}
+
+
+def test_the_preview_says_what_may_not_be_meant(preview):
+    assert "“MSc” of Diver is not in the score table" in words(preview("experts", "Id,Name,Education\nE9,Diver,MSc"))
+    said = words(preview("events", "ID,Description,Probability\nInstruments\nLT-101,Level reads low,0.1"))
+    assert "1 added" in said and "Description as the label" in said and "“Instruments” looks like the heading" in said
+
+
+def test_a_list_with_parents_is_saved_as_gates_and_events(study, preview, confirm):
+    confirm(preview("gates", "ID,Type,Parent\nTRIP,OR,TOP\nLT-101,Basic,TRIP\nXV-102,Basic,TRIP"))
+    gates = {gate["id"]: gate["inputs"] for gate in files.current_file(study)["gates"]}
+    assert (gates["TOP"][-1], gates["TRIP"]) == ("TRIP", ["LT-101", "XV-102"])
+    assert list(keys_of(study))[3:] == ["LT-101", "XV-102"]
