@@ -58,7 +58,7 @@ def apply(study: Study, upload: Upload, by: User, summary: str, *, if_tag: str |
         if changes.added or changes.changed:
             audit.record(study.pk, by, "table-imported", table=upload.table)
             panels.mark_changed(study.pk, announce=False)
-        warnings = notes_on_changed_questions(study.panel, asked)
+        warnings = merge.warnings + notes_on_changed_questions(study.panel, asked)
     return Report(tag, changes, merge.passed_over + notes, warnings, merge.gaps)
 
 
