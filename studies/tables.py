@@ -12,6 +12,7 @@ Rows = Iterator[list[Cell]]
 
 MEASURES = ("birnbaum", "reduction", "criticality", "raw", "rrw", "fwi", "fussell_vesely", "structural")
 _VALUES: list[Cell] = ["point", "fuzzy", "support_low", "core_low", "core_high", "support_high", "exact", "unit"]
+_BELIEFS = ("belief", "plausibility", "conflict")
 _JUDGED = ("point", "fuzzy", "worst")
 _VERDICTS: list[Cell] = ["limit_acceptable", "limit_tolerable", *(f"verdict_{figure}" for figure in _JUDGED)]
 
@@ -66,10 +67,10 @@ def _expected_loss(analysis: Analysis) -> Rows:
 
 
 def _events(analysis: Analysis) -> Rows:
-    yield ["id", "label", *_VALUES, "score", "aggregate_a", "aggregate_b", "aggregate_c", "aggregate_d", "agreement"]
+    yield ["id", "label", *_VALUES, "score", *(f"aggregate_{corner}" for corner in "abcd"), "agreement", *_BELIEFS]
     for name, result in analysis.results["events"].items():
         pooled = [result.get("score"), *result.get("aggregate", [None] * 4), result.get("agreement")]
-        yield [*_named(analysis, name), *_values(result), *pooled]
+        yield [*_named(analysis, name), *_values(result), *pooled, *map(result.get, _BELIEFS)]
 
 
 def _gates(analysis: Analysis) -> Rows:
@@ -93,6 +94,42 @@ def _cut_sets(analysis: Analysis) -> Rows:
             yield [gate.id, one["rank"], " ".join(one["events"]), len(one["events"]), *figures]
 
 
+def _scenarios(analysis: Analysis) -> Rows:
+    figures = ["before", "after", "variation", "unit", "verdict_before", "verdict_after"]
+    yield ["scenario", "scenario_label", "evidence_probability", "id", "label", *figures]
+    labels = {scenario.id: scenario.label for scenario in analysis.file.scenarios}
+    for scenario, result in analysis.results.get("scenarios", {}).items():
+        about: list[Cell] = [scenario, labels[scenario], result["evidence_probability"]]
+        if "timeline" in result:
+            yield [*about, None, None, *(None for _ in figures)]
+        for name, after in result.get("values", {}).items():
+            own = analysis.by_id[name]
+            values = [own["point"], after, result["variation"].get(name), own.get("unit")]
+            verdicts = [own.get("verdict", {}).get("point"), result.get("verdicts", {}).get(name)]
+            yield [*about, *_named(analysis, name), *values, *verdicts]
+
+
+def _timeline(analysis: Analysis) -> Rows:
+    """A column for each id, since a row for each value would soon be more than a spreadsheet holds."""
+    own = analysis.results.get("timeline")
+    names = list(own["values"]) if own else []
+    yield ["scenario", "time", *names]
+    timed = ((scenario, result.get("timeline")) for scenario, result in analysis.results.get("scenarios", {}).items())
+    for scenario, timeline in [(None, own), *timed]:
+        if timeline:
+            slices = zip(timeline["times"], *(timeline["values"][name] for name in names), strict=True)
+            yield from ([scenario, *one] for one in slices)
+
+
+def _record_history(analysis: Analysis) -> Rows:
+    yield ["date", "id", "label", "point", "unit", "verdict"]
+    history = analysis.results.get("record_history", {})
+    for index, date in enumerate(history.get("dates", ())):
+        for name, points in history["values"].items():
+            verdicts, unit = history["verdicts"].get(name), analysis.by_id[name].get("unit")
+            yield [date, *_named(analysis, name), points[index], unit, verdicts[index] if verdicts else None]
+
+
 def _experts(analysis: Analysis) -> Rows:
     yield ["id", "weight", "score"]
     for name, expert in analysis.results["experts"].items():
@@ -114,9 +151,18 @@ TABLES: dict[str, Callable[[Analysis], Rows]] = {
     "expected-loss": _expected_loss,
     "importance": _importance,
     "cut-sets": _cut_sets,
+    "scenarios": _scenarios,
+    "timeline": _timeline,
+    "record-history": _record_history,
     "experts": _experts,
     "warnings": _warnings,
 }
+_ONLY_WITH = {"scenarios": "scenarios", "timeline": "timeline", "record-history": "record_history"}
+
+
+def offered_tables(analysis: Analysis) -> list[str]:
+    """The Export menu leaves out the tables of methods that the study does not use."""
+    return [name for name in TABLES if name not in _ONLY_WITH or analysis.results.get(_ONLY_WITH[name])]
 
 
 def as_csv(rows: Rows) -> str:

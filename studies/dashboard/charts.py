@@ -11,6 +11,7 @@ from studies.runs.reading import Result
 
 _MOST_TICKS = 5
 _MOST_DECADES = 24
+LEAST_DRAWN = 1e-280
 
 
 @dataclass(frozen=True)
@@ -35,13 +36,17 @@ class Axis:
 
 
 def axis_for(results: Iterable[Result]) -> Axis:
-    """Logarithmic for rare events and for values far apart, else linear from 0. It takes in the results' `limits`."""
-    values = [
+    """It takes in the results' ranges and `limits`."""
+    return axis_over(
         value
         for one in results
         for value in (one["point"], *one["fuzzy"]["support"], *one["fuzzy"]["core"], *one.get("limits", {}).values())
-        if value > 1e-280
-    ]
+    )
+
+
+def axis_over(drawn: Iterable[float]) -> Axis:
+    """Logarithmic for rare events and for values far apart, else linear from 0."""
+    values = [value for value in drawn if value > LEAST_DRAWN]
     least, greatest = min(values, default=1), max(values, default=1)
     if greatest >= 0.01 and greatest / least <= 20:
         return linear_axis(greatest)
@@ -75,6 +80,11 @@ def range_mark(result: Result, axis: Axis) -> dict[str, Any]:
 def is_fuzzy(result: Result) -> bool:
     low, high = result["fuzzy"]["support"]
     return bool(low != high)
+
+
+def is_interval(result: Result) -> bool:
+    """Whether it has a range in which no value is more possible than another, as belief masses give."""
+    return is_fuzzy(result) and result["fuzzy"]["core"] == result["fuzzy"]["support"]
 
 
 def membership_curve(result: Result) -> dict[str, object]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from engine.evaluation.ranking import ranks
+from engine.study.parts import Element
 from engine.study.values import split_literal
 from studies.dashboard import charts
 from studies.dashboard.measures import MEASURES
@@ -76,7 +77,7 @@ def _cut_sets(analysis: Analysis, cut_sets: Mapping[str, Any] | None) -> Section
     listed = cut_sets["listed"][:_MOST_CUT_SETS]
     lengths = charts.bar_lengths([one["probability"] for one in listed])
     rows = [
-        one | {"elements": [analysis.file.elements[event] for event in one["events"]], "length": length}
+        one | {"elements": [_member(analysis, name) for name in one["events"]], "length": length}
         for one, length in zip(listed, lengths, strict=True)
     ]
     orders = [(int(order), f"{count:,}") for order, count in cut_sets["by_order"].items()]
@@ -85,8 +86,14 @@ def _cut_sets(analysis: Analysis, cut_sets: Mapping[str, Any] | None) -> Section
         "count": f"{cut_sets['count']:,}",
         "sum": cut_sets["sum"],
         "orders": orders,
+        "has_chances": any(name not in analysis.file.elements for one in listed for name in one["events"]),
         "is_cut_short": cut_sets["count"] > len(rows),
     }
+
+
+def _member(analysis: Analysis, name: str) -> Element:
+    """A cut set may hold a gate's numeric chance, which is no element of the study."""
+    return analysis.file.elements.get(name) or Element.model_construct(id=name)
 
 
 def path_in_words(analysis: Analysis, path: Iterable[str]) -> list[tuple[str, bool]]:

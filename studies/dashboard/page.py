@@ -1,6 +1,6 @@
 """The dashboard's sections, in the order of a reader's questions.
 
-Is the risk tolerable? How likely? How bad? What drives it? Can I trust it?
+Is the risk tolerable? How likely? How bad? How does it change over time? What drives it? What if? Can I trust it?
 """
 
 from collections.abc import Iterable, Mapping
@@ -9,8 +9,11 @@ from engine.study.parts import Element
 from engine.study.schema import Outcome
 from engine.study.values import trapezoid
 from studies.dashboard import charts, verdicts
+from studies.dashboard.beliefs import beliefs
 from studies.dashboard.drivers import drivers
 from studies.dashboard.matrix import matrix
+from studies.dashboard.profiles import first_crossings, risk_profile
+from studies.dashboard.scenarios import summaries
 from studies.dashboard.sections import Section, card, card_of, range_table, row, table_of
 from studies.runs.reading import Analysis, Result
 
@@ -18,7 +21,9 @@ _MOST_CARDS = 4
 _MOST_DISPUTED = 15
 
 
-def results_page(analysis: Analysis, seat_names: Mapping[str, str], chosen: str, measure: str) -> Section:
+def results_page(
+    analysis: Analysis, seat_names: Mapping[str, str], chosen: str, measure: str, profile: str = ""
+) -> Section:
     file = analysis.file
     return {
         "verdicts": verdicts.summary(analysis),
@@ -27,7 +32,11 @@ def results_page(analysis: Analysis, seat_names: Mapping[str, str], chosen: str,
         "ranges": list(_ranges(analysis)),
         "matrix": matrix(analysis),
         "losses": [_loss(analysis, total) for total in analysis.results.get("expected_loss", ())],
+        "profile": risk_profile(analysis, profile),
+        "crossings": first_crossings(analysis),
         "drivers": drivers(analysis, chosen, measure),
+        "scenarios": summaries(analysis),
+        "beliefs": beliefs(analysis),
         "panel": _panel(analysis, seat_names),
         "events": range_table(analysis, "Events", [event.id for event in file.events]),
         "warnings": analysis.results["warnings"],
@@ -87,6 +96,7 @@ def _panel(analysis: Analysis, seat_names: Mapping[str, str]) -> Section:
     lengths = charts.bar_lengths([weights[expert.id]["weight"] for expert in experts])
     rated = [row(analysis, event.id) for event in analysis.file.events if event.ratings is not None]
     sharing = {expert for one in rated for expert in one["shares"]}
+    sharing |= {expert for event in analysis.file.events for expert in event.masses or ()}
     compared = sorted((one for one in rated if one["agreement"] is not None), key=lambda one: one["agreement"])
     return {
         "experts": [

@@ -12,6 +12,13 @@ _MOST_CUTS = 21
 _MOST_ROWS = 100
 
 
+def leading_ids(analysis: Analysis) -> list[str]:
+    """The results that a reader looks for: the focus, whatever has limits, and the other top events and outcomes."""
+    limited = (name for name, _ in analysis.file.all_limits)
+    names = dict.fromkeys([*analysis.file.focus_ids, *analysis.headline_kinds, *limited])
+    return [name for name in names if name in analysis.by_id]
+
+
 def row(analysis: Analysis, name: str) -> Section:
     element = analysis.file.elements[name]
     return {
@@ -35,6 +42,7 @@ def card_of(shown: Section, *, fuzzy_first: bool) -> Section:
     ratio = max(point, value) / min(point, value) if min(point, value) > 0 else 1
     return shown | {
         "is_fuzzy": charts.is_fuzzy(shown),
+        "is_interval": charts.is_interval(shown),
         "fuzzy_first": fuzzy_first,
         "headline": value if fuzzy_first else point,
         "judgement": verdicts.against_limits(shown["element"], shown),

@@ -55,17 +55,19 @@ def _number(value: float) -> str:
     return figure(value).replace(" ", "\u00a0")
 
 
-def _limit(name: str, limit: float) -> str:
+def limit_in_words(name: str, limit: float) -> str:
     """With every digit that was typed."""
     return f"the {name} limit of {_number(limit) if float(f'{limit:.3g}') == limit else f'{limit:.12g}'}"
 
 
 def _standing(value: float, verdict: str, limits: dict[str, float]) -> str:
     passed = [name for name in limits if VERDICTS.index(name) < VERDICTS.index(verdict)]
-    places = [f"within {_limit(verdict, limits[verdict])}"] if verdict in limits else []
+    places = [f"within {limit_in_words(verdict, limits[verdict])}"] if verdict in limits else []
     if passed:
         limit = limits[passed[-1]]
-        places.insert(0, f"{'just ' if figure(value) == figure(limit) else ''}above {_limit(passed[-1], limit)}")
+        places.insert(
+            0, f"{'just ' if figure(value) == figure(limit) else ''}above {limit_in_words(passed[-1], limit)}"
+        )
     return " but ".join(places)
 
 
@@ -80,7 +82,7 @@ def against_limits(element: Element, result: Result) -> Judgement | None:
     reason = f"Its {subject}, {_number(values[leading])}{_unit(result)}, is {standing}."
     if result["verdict"][other] != verdict:
         reason += f" Its {_FIGURES[other]}, {_number(values[other])}, would be {result['verdict'][other]}."
-    crossed = [_limit(name, limit) for name, limit in limits.items() if _lies_across(low, high, limit)]
+    crossed = [limit_in_words(name, limit) for name, limit in limits.items() if _lies_across(low, high, limit)]
     bounds = "fuzzy range" if result["fuzzy"]["exact"] else "fuzzy range, given by outer bounds,"
     crossing = (
         f"Its {bounds} reaches across {' and '.join(crossed)}: "

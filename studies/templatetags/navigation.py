@@ -10,6 +10,7 @@ _TABS = {
     "model": "Model",
     "method": "Method",
     "panel": "Panel",
+    "scenarios": "Scenarios",
     "runs": "Runs",
     "settings": "Settings",
 }

@@ -1,3 +1,10 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from studies.views import scenarios
+
+urlpatterns = [
+    path("scenarios/", scenarios.scenarios, name="scenarios"),
+    path("scenarios/edit/", scenarios.edit, name="edit-scenario"),
+    path("scenarios/edit/suggestions/", scenarios.suggestions, name="scenario-suggestions"),
+    path("scenarios/delete/", scenarios.delete, name="delete-scenario"),
+]

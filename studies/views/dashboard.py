@@ -10,7 +10,7 @@ from studies.dashboard.page import results_page
 from studies.dashboard.status import brief_status, full_status
 from studies.models import Run
 from studies.runs.reading import analysis_of
-from studies.tables import TABLES
+from studies.tables import offered_tables
 from studies.views.pages import seat_names, study_page
 
 
@@ -39,5 +39,6 @@ def named(awaited: list[dict[str, Any]], names: dict[str, str]) -> list[dict[str
 def results_context(request: HttpRequest, run: Run | None, names: dict[str, str]) -> dict[str, Any]:
     if run is None or run.status != Run.Status.DONE:
         return {"run": run}
-    shown = results_page(analysis_of(run), names, request.GET.get("result", ""), request.GET.get("measure", ""))
-    return {"run": run, "results": shown, "provisional": named(run.awaited, names), "tables": list(TABLES)}
+    analysis = analysis_of(run)
+    shown = results_page(analysis, names, *(request.GET.get(key, "") for key in ("result", "measure", "profile")))
+    return {"run": run, "results": shown, "provisional": named(run.awaited, names), "tables": offered_tables(analysis)}
