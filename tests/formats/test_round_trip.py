@@ -1,5 +1,7 @@
 """Study → workbook → study loses nothing."""
 
+import io
+import re
 import shutil
 import subprocess
 
@@ -15,6 +17,7 @@ from engine.formats.workbook.reading import read_source
 from engine.formats.workbook.writing import write_workbook
 from engine.study.criteria import default_matrix
 from engine.study.parts import Element, Part, as_document
+from engine.study.problems import StudyError
 from engine.study.reading import load
 from engine.study.schema import Study
 from studies.examples import SUMMARIES, example
@@ -44,8 +47,22 @@ AWKWARD = {
         {"id": "MIXED", "ratings": {"007": {"between": ["1", "2"]}, "1.10": 0.5, "1e5": "2"}, "rationales": {}},
         {"id": "WIDE", "frequency": [1.125, 1000, 8760.5], "unit": "per year"},
         {"id": "OPEN", "ratings": {}},
+        {"id": "UNSURE", "masses": {}},
+        {"id": "1", "masses": {id: {"occurs": 1 / 3, "does_not": 0.125} for id in IDS}, "rationales": {"007": "=1"}},
+        {
+            "id": "COUNTED",
+            "probability": 0.1,
+            "prior_weight": 1.125,
+            "records": [{"count": 0, "out_of": 8.125, "id": id, "date": "2024-01-02"} for id in IDS],
+        },
     ],
-    "gates": [{"id": f"G{id}", "type": "or", "inputs": [id]} for id in IDS],
+    "gates": [
+        *({"id": f"G{id}", "type": "or", "inputs": [id]} for id in IDS),
+        {"id": "NOISY", "type": "noisy-or", "inputs": IDS, "strengths": {id: id for id in IDS}, "leak": 1.0},
+        {"id": "SURE", "type": "noisy-or", "inputs": ["not a,b"], "strengths": {"not a,b": 1.0}, "leak": "1"},
+        {"id": "TABLE", "type": "table", "rows": [{"when": IDS, "then": 1 / 3}, {"when": ["not 007"], "then": "1"}]},
+    ],
+    "scenarios": [{"id": id, "set": {id: 0.125}, "observed": [id]} for id in IDS] + [{"id": "NOTHING"}],
     "event_trees": [{"id": "1.20", "initiator": "WIDE", "outcomes": [{"id": "ALL", "path": []}]}],
 }
 
@@ -63,18 +80,32 @@ def complete():
             "education": {"Master": 4, "HND": 2, "PhD": 5, "School": 1},
         },
     }
-    study["experts"][0]["weight"] = 2
+    study["experts"][0] |= {"weight": 2, "reliability": 0.8}
     study["events"] += [
         {"id": "WORN", "rate": 1e-5, "mission_time": 24, "repair_rate": 0.1},
         {"id": "ASKED", "question": "How likely?", "conditions": "At night", "rationales": {"E1": "Seen it"}}
         | {"ratings": {"E1": [0.1, 0.2, 0.3, 0.4], "E2": 0.6}},
+        {"id": "DOUBTED", "masses": {"E1": {"occurs": 0.1, "does_not": 0.7}}, "over": 336},
+        {"id": "SEEN", "probability": 0.1, "prior_weight": 20}
+        | {"records": [{"count": 1, "out_of": 50, "date": "2024-03-01T14:30Z", "source": "Log", "id": "007"}]},
+    ]
+    study["gates"] += [
+        {"id": "ANY", "type": "noisy-or", "inputs": ["SEEN", "not WORN"], "leak": 0.01}
+        | {"strengths": {"SEEN": 0.5, "not WORN": "ASKED"}},
+        {"id": "HELD", "type": "table", "otherwise": "SEEN"}
+        | {"rows": [{"when": ["DOUBTED", "not previous HELD"], "then": 0.9}, {"when": ["previous HELD"], "then": 1}]},
+    ]
+    study["timeline"] = {"step": 24, "steps": 10}
+    study["scenarios"] = [
+        {"id": "NOW", "set": {"SEEN": 0.2, "WORN": 0}, "observed": ["ANY", "not HELD"]},
+        {"id": "LATER", "observed_at": [{"at": 24, "observed": ["not HELD"]}, {"at": 48, "observed": ["HELD"]}]},
     ]
     limits = {"acceptable": 1e-3, "tolerable": 1e-2}
     study["gates"].append({"id": "VOTE", "type": "atleast", "k": 1, "inputs": ["WORN", "not ASKED"], "limits": limits})
     outcome = {"id": "ONLY", "path": [], "severity": "major", "loss": [1, 2, 5], "loss_unit": "days"}
     study["event_trees"].append({"id": "SECOND", "initiator": "OPENING", "outcomes": [outcome]})
-    for _, part in parts_of(study, Study):
-        if "id" in part:
+    for route, part in parts_of(study, Study):
+        if "id" in part and route[-1] != "records":
             part |= {key: part.get(key) or f"{key} of {part['id']}" for key in ("label", "description", "source")}
     return normal(study)
 
@@ -126,6 +157,40 @@ def test_every_key_of_the_schema_is_tried():
 def test_nothing_is_lost(documents):
     for name, document in documents.items():
         assert_same(as_workbook(document), name, document)
+
+
+def test_evidence_and_dependence_have_rows_of_their_own(documents):
+    book = opened(as_workbook(documents["complete"]))
+    assert list(book["Masses"].values) == [("Event", "Expert", "Occurs", "Does not"), ("DOUBTED", "E1", 0.1, 0.7)]
+    assert list(book["Records"].values)[1:] == [("SEEN", 1, 50, "2024-03-01T14:30Z", "007", "Log")]
+    assert list(book["Strengths"].values)[1:] == [("ANY", "SEEN", 0.5), ("ANY", "not WORN", "ASKED")]
+    assert list(book["Table rows"].values)[:2] == [
+        ("Gate", "When", "Then"),
+        ("HELD", "DOUBTED, not previous HELD", 0.9),
+    ]
+    assert list(book["Scenario values"].values)[1:] == [("NOW", "SEEN", 0.2), ("NOW", "WORN", 0)]
+    assert list(book["Observed at"].values)[1:] == [("LATER", 24, "not HELD"), ("LATER", 48, "HELD")]
+    texts = [str(cell.value) for title in ("Events", "Gates", "Scenarios") for row in book[title] for cell in row]
+    assert not [text for text in texts if text.startswith(("[", "{", "json:"))]
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        (("DOUBTED", "E1", 0.2, 0.2), "cell B3: “E1” has two rows for this event"),
+        (("DOUBTED", None, 0.2, 0.2), "cell C3: “0.2” is for no expert"),
+        (("DOUBTED", "E2", 0.2, None), "cell B3: “E2” has nothing under Does not"),
+        (("DOUBTE", "E2", 0.2, 0.2), "cell A3: “DOUBTE” is the id of no event. Did you mean DOUBTED?"),
+        (("DOUBTED", "E2", 0.7, 0.7), "cell B3: the answer of E2 in the masses of event DOUBTED: occurs 0.7 and"),
+        (("DOUBTED", "E2", 30, 0), "cell C3: the answer of E2 in the masses of event DOUBTED: occurs 30 is"),
+    ],
+)
+def test_a_faulty_row_of_masses_is_named(documents, row, words):
+    book, file = opened(as_workbook(documents["complete"])), io.BytesIO()
+    book["Masses"].append(row)
+    book.save(file)
+    with pytest.raises(StudyError, match=re.escape(f"Sheet Masses, {words}")):
+        read_any(file.getvalue())
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed (Debian: libreoffice-calc).")

@@ -49,7 +49,9 @@ class Column:
             return as_json(value)
         if isinstance(value, int | float) and not isinstance(value, bool):
             entry = as_entry(value)
-            return repr(value) if isinstance(entry, str) and self.form != "numbers" else entry
+            # A cell's 1 would be read as an id where a chance may be either, and an event has that id.
+            is_text = isinstance(entry, str) or (self.form == "free" and value in (0, 1))
+            return repr(value) if is_text and self.form != "numbers" else entry
         if isinstance(value, list):
             text = as_list(value) if self.form == "numbers" else ", ".join(map(str, value)) or NO_IDS
         else:

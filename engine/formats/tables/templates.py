@@ -20,8 +20,8 @@ def template(table: str, document: dict[str, Any]) -> bytes:
         sheet = grid(RATINGS, "Event", experts, {id: {} for id in labels}, kept, labels)
         topics["Columns"] = "One for each expert, under their id or name."
     else:
-        judged = ("ratings", "rationales")
-        parts = [{key: value for key, value in one.items() if key not in judged} for one in document.get(table, ())]
+        apart = ("ratings", "rationales", "masses", "records", "strengths", "rows")
+        parts = [{key: value for key, value in one.items() if key not in apart} for one in document.get(table, ())]
         sheet = list_table(layout_of(table), parts)
     return write_xlsx(
         [sheet, guide({topic: kept(text) for topic, text in (topics | _advice(table, document)).items()})]

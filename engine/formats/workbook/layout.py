@@ -26,6 +26,31 @@ NOTES = "Notes"
 LABELS = f"{NOTES}: label"
 SETTING, VALUE = "Setting", "Value"
 _LAST = ("question", "conditions", "description", "source")
+_TITLES = {"rows": "Table rows"}
+
+
+@dataclass(frozen=True)
+class Mapping:
+    """A mapping in each element of a list. Its sheet has a row for each entry, or a bare one where there is none."""
+
+    route: Route
+    owner_header: str
+    name_header: str
+    # By header. An entry that is a single value has one column, with no keys.
+    columns: dict[str, Column]
+
+    @property
+    def headers(self) -> list[str]:
+        return [self.owner_header, self.name_header, *self.columns]
+
+
+MASSES = "Masses"
+_SIDES = {"Occurs": Column(("occurs",), "numbers"), "Does not": Column(("does_not",), "numbers")}
+MAPPINGS = {
+    MASSES: Mapping(("events", "masses"), "Event", "Expert", _SIDES),
+    "Strengths": Mapping(("gates", "strengths"), "Gate", "Input", {"Strength": Column((), "free")}),
+    "Scenario values": Mapping(("scenarios", "set"), "Scenario", "Event", {VALUE: Column((), "numbers")}),
+}
 
 
 @dataclass(frozen=True)
@@ -48,9 +73,9 @@ def layouts(study: type[Part] = Study) -> tuple[Layout, ...]:
     top = Layout("Study", (), study, is_list=False)
     found = [top]
     for inner in _within(study, (), None):
-        is_taken = inner.title in {*GRIDS, *(other.title for other in found)}
+        is_taken = inner.title in {*GRIDS, *MAPPINGS, *(other.title for other in found)}
         found.append(replace(inner, title=_title(inner.route)) if is_taken else inner)
-    elsewhere = {*GRIDS.values(), *(layout.route for layout in found)}
+    elsewhere = {*GRIDS.values(), *(one.route for one in MAPPINGS.values()), *(layout.route for layout in found)}
     own_settings = {layout.route for layout in found if not layout.is_list}
     return tuple(replace(layout, columns=_columns(layout, elsewhere, own_settings)) for layout in found)
 
@@ -62,8 +87,8 @@ def _title(keys: Route) -> str:
 def _within(kind: type[Part], route: Route, owner: Layout | None) -> Iterator[Layout]:
     for key, kinds in fields_of(kind):
         item = part_among([item for choice in kinds for item in items_of(choice)])
-        if item and issubclass(item, Element):
-            yield (layout := Layout(_title((key,)), (*route, key), item, is_list=True, owner=owner))
+        if item and (owner or issubclass(item, Element)):
+            yield (layout := Layout(_TITLES.get(key, _title((key,))), (*route, key), item, is_list=True, owner=owner))
             if not route:
                 yield from _within(item, layout.route, layout)
         elif (part := part_among(kinds)) and not owner:

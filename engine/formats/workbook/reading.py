@@ -1,25 +1,28 @@
 """From a workbook to a valid study."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from engine.formats.sheets.cells import BadCell, Cell, CellSource, Faults, Row, Sheet
+from engine.formats.sheets.cells import BadCell, Cell, CellSource, Faults, Sheet
 from engine.formats.sheets.columns import Column
-from engine.formats.sheets.escaping import text_of
-from engine.formats.sheets.headers import find_header, plain, rows_below
-from engine.formats.sheets.numbers import Numbers, numbers_of
+from engine.formats.sheets.headers import plain
+from engine.formats.sheets.numbers import Numbers
 from engine.formats.sheets.xlsx_reading import read_xlsx
 from engine.formats.workbook import layout as names
 from engine.formats.workbook.grids import positions, read_grids
-from engine.formats.workbook.layout import GRIDS, Layout, layouts
+from engine.formats.workbook.layout import GRIDS, MAPPINGS, Layout, layouts
+from engine.formats.workbook.mappings import read_mapping
+from engine.formats.workbook.rows import OWN_NOTES, find_owner, named_rows, numbers_in, unknown_name
 from engine.study.problems import Path, Problem, StudyError, listed, refusal, shown, suggestion
 from engine.study.schema import Study
 from engine.study.validation import examine
 from engine.version import FORMAT
 
-_OWN_NOTES = f"To keep notes of your own, start the name with {names.NOTES}."
-_NO_VALUE = f"Give a probability, a frequency or a rate, or add a row on the sheet {names.RATINGS} to have it rated."
+_NO_VALUE = (
+    f"Give a probability, a frequency or a rate, or add a row on the sheet {names.RATINGS} to have it rated, "
+    f"or on the sheet {names.MASSES} to ask for belief masses."
+)
 
 
 def read_workbook(content: bytes, *, open_panel: bool = False) -> Study:
@@ -41,10 +44,12 @@ def _for_a_workbook(problem: Problem) -> Problem:
 
 def read_source(content: bytes, known: Sequence[Layout]) -> CellSource:
     source, faults = CellSource({"format": FORMAT}), Faults()
-    sheets = _by_title(read_xlsx(content), [*(layout.title for layout in known), *GRIDS], faults)
+    sheets = _by_title(read_xlsx(content), [*(layout.title for layout in known), *GRIDS, *MAPPINGS], faults)
     for layout in known:
         if sheet := sheets.get(layout.title):
             (_read_list if layout.is_list else _read_settings)(sheet, layout, source, faults)
+    for title in sorted(MAPPINGS.keys() & sheets.keys()):
+        read_mapping(sheets[title], MAPPINGS[title], source, faults)
     read_grids(sheets, source, faults)
     faults.refuse_if_any()
     return source
@@ -62,47 +67,9 @@ def _by_title(sheets: list[Sheet], titles: list[str], faults: Faults) -> dict[st
             continue
         if title is None or found.setdefault(title, sheet) is not sheet:
             guess = suggestion(sheet.name, set(titles) - {title}, f"A study's sheets are {listed(titles)}.")
-            message = f"the sheet {shown(sheet.name)} is no part of a study. {guess} {_OWN_NOTES}"
+            message = f"the sheet {shown(sheet.name)} is no part of a study. {guess} {OWN_NOTES}"
             faults.problems.append(Problem("unknown-sheet", sheet.name, message))
     return found
-
-
-def _rows(sheet: Sheet, headers: Sequence[str], faults: Faults) -> Iterator[dict[str, Cell]]:
-    """Each row's cells by their header."""
-    wanted = {plain(header): header for header in headers}
-    index = find_header(sheet, lambda text: wanted.get(plain(text)))
-    if index is None:
-        first = next(iter(sheet.rows[0].values()))
-        faults.add(first.place, f"the sheet has no header. Its columns are {listed(headers)}.")
-        return
-    columns = _columns(sheet.rows[index], wanted, faults)
-    for row in rows_below(sheet, index):
-        for column in row.keys() - sheet.rows[index].keys():
-            faults.add(row[column].place, f"“{shown(row[column].text)}” has no header above it. {_OWN_NOTES}")
-        if cells := {columns[column]: cell for column, cell in row.items() if column in columns}:
-            yield cells
-
-
-def _columns(header: Row, wanted: dict[str, str], faults: Faults) -> dict[int, str]:
-    columns: dict[int, str] = {}
-    for column, cell in header.items():
-        if (name := wanted.get(plain(cell.text))) in columns.values():
-            faults.add(cell.place, f"the column {name} is there twice. Keep one of the two.")
-        elif name:
-            columns[column] = name
-        elif not names.is_note(cell.text):
-            faults.add(cell.place, _unknown("column", cell, wanted.values()))
-    return columns
-
-
-def _unknown(kind: str, cell: Cell, known: Iterable[str]) -> str:
-    known = list(known)
-    guess = suggestion(cell.text, known, f"Use {listed(known, 'or')}.")
-    return f"the {kind} “{shown(cell.text)}” is not known. {guess} {_OWN_NOTES}"
-
-
-def _numbers(sheet: Sheet, cells: Iterable[tuple[Column | None, Cell]]) -> Numbers:
-    return numbers_of((cell for column, cell in cells if column and column.form == "numbers"), sheet.separator)
 
 
 def _put(column: Column, cell: Cell, numbers: Numbers, part: dict[str, Any], path: Path, source: CellSource) -> None:
@@ -122,9 +89,9 @@ def _part_at(route: Sequence[str], document: dict[str, Any]) -> dict[str, Any]:
 def _read_settings(sheet: Sheet, layout: Layout, source: CellSource, faults: Faults) -> None:
     columns = {plain(column.header): column for column in layout.columns}
     seen = set()
-    rows = [row for row in _rows(sheet, (names.SETTING, names.VALUE), faults) if names.VALUE in row]
+    rows = [row for row in named_rows(sheet, (names.SETTING, names.VALUE), faults) if names.VALUE in row]
     settings = (row for row in rows if names.SETTING in row)
-    numbers = _numbers(sheet, ((columns.get(plain(row[names.SETTING].text)), row[names.VALUE]) for row in settings))
+    numbers = numbers_in(sheet, ((columns.get(plain(row[names.SETTING].text)), row[names.VALUE]) for row in settings))
     for row in rows:
         with faults.noting():
             if names.SETTING not in row:
@@ -136,20 +103,20 @@ def _read_settings(sheet: Sheet, layout: Layout, source: CellSource, faults: Fau
                 seen.add(column)
                 _put(column, row[names.VALUE], numbers, _part_at(layout.route, source.document), layout.route, source)
             elif not names.is_note(name.text):
-                faults.add(name.place, _unknown("setting", name, (one.header for one in layout.columns)))
+                faults.add(name.place, unknown_name("setting", name, (one.header for one in layout.columns)))
 
 
 def _read_list(sheet: Sheet, layout: Layout, source: CellSource, faults: Faults) -> None:
     columns, key = {column.header: column for column in layout.columns}, layout.route[-1]
     owners = positions(source.document.get(layout.route[0])) if layout.owner else {}
-    rows = list(_rows(sheet, [*filter(None, [layout.owner_header]), *columns], faults))
-    numbers = _numbers(sheet, ((columns.get(header), cell) for row in rows for header, cell in row.items()))
+    rows = list(named_rows(sheet, [*filter(None, [layout.owner_header]), *columns], faults))
+    numbers = numbers_in(sheet, ((columns.get(header), cell) for row in rows for header, cell in row.items()))
     for row in rows:
         first = row.get("Id") or next(iter(row.values()))
         with faults.noting():
             above: Path
             if layout.owner:
-                index = _owner(row.pop(layout.owner_header, None), first, owners, layout)
+                index = find_owner(row.pop(layout.owner_header, None), first, owners, layout.owner_header)
                 holder, above = source.document[layout.route[0]][index], (layout.route[0], index)
             else:
                 holder, above = _part_at(layout.route[:-1], source.document), layout.route[:-1]
@@ -163,12 +130,3 @@ def _read_list(sheet: Sheet, layout: Layout, source: CellSource, faults: Faults)
             for header, cell in row.items():
                 with faults.noting():
                     _put(columns[header], cell, numbers, part, path, source)
-
-
-def _owner(cell: Cell | None, first: Cell, owners: dict[str, int], layout: Layout) -> int:
-    kind = layout.owner_header.lower()
-    if cell is None:
-        raise BadCell(first, f"belongs to no {kind}. Name one in the column {layout.owner_header}.")
-    if (name := text_of(cell)) not in owners:
-        raise BadCell(cell, f"is the id of no {kind}. {suggestion(name, owners, 'Add it on its own sheet.')}")
-    return owners[name]

@@ -13,7 +13,8 @@ from engine.formats.sheets.numbers import as_entry
 from engine.formats.sheets.ratings import write_rating
 from engine.formats.sheets.xlsx_writing import Entry, Table, write_xlsx
 from engine.formats.workbook import layout as names
-from engine.formats.workbook.layout import GRIDS, Layout, layouts, terms_of
+from engine.formats.workbook.layout import GRIDS, MAPPINGS, Layout, layouts, terms_of
+from engine.formats.workbook.mappings import mapping_table
 
 Document = dict[str, Any]
 # Written even when empty, as a place to add the first one.
@@ -30,6 +31,9 @@ _GUIDE = {
     "Rows and columns": "Add and delete rows freely. Columns may be moved, and unused ones deleted.",
     **HOW_TO_WRITE,
     "Rated events": f"An event is rated by experts if it has a row on the sheet {names.RATINGS}, even an empty row.",
+    "Belief masses": f"The sheet {names.MASSES} has Event, Expert, Occurs and Does not, which add up to at most 1. "
+    "A row with only the event has the panel asked.",
+    "Chances": "A strength, a leak and the chances of a table are each a number or the id of an event.",
     "Comparisons": "How many times the expert of the row outweighs the expert of the column. Give each pair once.",
     "Your own notes": f"Sheets and columns whose names start with {names.NOTES} are not read.",
     "json: and long:": "These keep a text that a cell cannot hold as it is. You can type over them.",
@@ -39,10 +43,12 @@ _GUIDE = {
 def write_workbook(document: Document, sheets: Sequence[Layout] | None = None) -> bytes:
     left, sheets = copy.deepcopy(document), sheets or layouts()
     grids = _grids(left)
+    grids |= {title: table for title in MAPPINGS if (table := mapping_table(title, left))}
+    routes = GRIDS | {title: mapping.route for title, mapping in MAPPINGS.items()}
     tables: list[Table] = []
     for layout in reversed(sheets):
         own = _list(layout, left) if layout.is_list else _settings(layout, left)
-        beside = [grids[title] for title, route in GRIDS.items() if title in grids and route[:-1] == layout.route]
+        beside = [grids[title] for title, route in routes.items() if title in grids and route[:-1] == layout.route]
         tables[:0] = [own, *beside] if own else beside
     return write_xlsx([*tables, guide(_GUIDE)])
 
