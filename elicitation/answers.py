@@ -23,8 +23,8 @@ class Unreadable(Exception):
     """An answer that is begun but cannot count yet. The message is for the expert."""
 
 
-def posted_fields(posted: Mapping[str, Any], prefix: str = "") -> Fields:
-    typed = {name: _UNSTORABLE.sub("", posted.get(prefix + name, "")).replace("\r\n", "\n") for name in FIELDS}
+def posted_fields(posted: Mapping[str, Any], prefix: str = "", names: Iterable[str] = FIELDS) -> Fields:
+    typed = {name: _UNSTORABLE.sub("", posted.get(prefix + name, "")).replace("\r\n", "\n") for name in names}
     return {name: text[: LONGEST_RATIONALE if name == "rationale" else 250].strip() for name, text in typed.items()}
 
 

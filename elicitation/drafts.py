@@ -1,17 +1,18 @@
 """An expert's form between the first click and Submit."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from accounts import audit
-from elicitation import answers
+from elicitation import answers, masses
 from elicitation.answers import Fields
 from elicitation.models import Channel, Draft, Question, Rating, Seat
 from elicitation.panels import current_round, locked, mark_changed
 from elicitation.quantities import Quantity
-from elicitation.questions import current_question, current_questions, digest, quantity_of, terms_of
-from elicitation.ratings import latest_ratings_of
-from engine.study.ratings import Rating as Answer
+from elicitation.questions import answer_in_words, current_question, current_questions, digest, quantity_of, terms_of
+from elicitation.ratings import Answer, latest_ratings_of
 from engine.study.scales import Term
 
 
@@ -40,6 +41,8 @@ class Entry:
     def _reading(self) -> tuple[Answer | None, str]:
         earlier = self.submitted.answer if self.submitted else None
         try:
+            if self.question.asks_masses:
+                return masses.read_answer(self.fields), ""
             return answers.read_answer(self.fields, self.terms, earlier, self.quantity), ""
         except answers.Unreadable as error:
             return None, str(error)
@@ -54,12 +57,19 @@ class Entry:
 
     @property
     def words(self) -> str:
-        return "" if self.answer is None else answers.in_words(self.answer, self.terms, self.quantity.unit)
+        return "" if self.answer is None else answer_in_words(self.question, self.answer)
 
     @property
     def is_submitted(self) -> bool:
         stored = self.submitted
         return stored is not None and (stored.answer, stored.rationale) == (self.answer, self.fields["rationale"])
+
+    def posted_fields(self, posted: Mapping[str, Any], prefix: str = "") -> Fields:
+        return answers.posted_fields(posted, prefix, masses.FIELDS if self.question.asks_masses else answers.FIELDS)
+
+
+def blank_entry(question: Question) -> Entry:
+    return _entry(question, None, None)
 
 
 def entries_of(seat: Seat) -> list[Entry]:
@@ -77,7 +87,8 @@ def entry_of(seat: Seat, meaning: str) -> Entry | None:
 
 
 def _entry(question: Question, draft: Draft | None, rating: Rating | None) -> Entry:
-    stored = answers.fields_of(rating.answer, rating.rationale) if rating else answers.fields_of(None)
+    fields_of = masses.fields_of if question.asks_masses else answers.fields_of
+    stored = fields_of(rating.answer, rating.rationale) if rating else fields_of(None)
     return (
         Entry(question, draft.fields or stored, draft.sequence, rating) if draft else Entry(question, stored, 0, rating)
     )

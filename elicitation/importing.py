@@ -6,16 +6,19 @@ an address or a link stays on the panel, and one that a lead removed stays off i
 
 import re
 from collections.abc import Mapping
+from typing import Any
 
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from accounts.models import User
-from elicitation.models import Channel, Panel, Rating, Seat
+from elicitation import masses
+from elicitation.models import Channel, Panel, Question, Rating, Seat
 from elicitation.panels import current_round
 from elicitation.questions import current_questions
 from elicitation.ratings import latest_ratings, submitted_answers
 from elicitation.seats import active_seats, next_number, refuse_if_over
+from engine.study.parts import as_document
 from engine.study.problems import Problem, StudyError, listed, shown
 from engine.study.schema import Event, Expert, Study
 
@@ -33,6 +36,10 @@ def import_panel(panel: Panel, study: Study, events_by_key: Mapping[str, Event],
     if study.method.pairwise is not None:
         _import_comparisons(panel, seats, study.method.pairwise)
     return notes + _import_ratings(panel, seats, events_by_key, by)
+
+
+def _answer(event: Event, expert: str) -> Any:
+    return as_document(event.masses.get(expert)) if event.masses else (event.ratings or {}).get(expert)
 
 
 def _only_in_files(panel: Panel) -> QuerySet[Seat]:
@@ -70,7 +77,7 @@ def _refuse_renamed(panel: Panel, seats: Mapping[str, Seat], new: list[str], eve
     for seat in active_seats(panel).exclude(pk__in=[seat.pk for seat in seats.values()]):
         own = {key: submitted[seat.pk, key] for key in events if (seat.pk, key) in submitted}
         for name in new:
-            if own and all((events[key].ratings or {}).get(name) == answer for key, answer in own.items()):
+            if own and all(_answer(events[key], name) == answer for key, answer in own.items()):
                 former = seat.file_id
                 message = (
                     f"expert {name} is new and has the very answers of {former}, who is missing. "
@@ -87,6 +94,7 @@ def _describe(seat: Seat, expert: Expert) -> list[str]:
         "source": expert.source,
         "years": expert.years,
         "weight": expert.weight,
+        "reliability": expert.reliability,
     }
     for key in ("title", "education"):
         # An exported file holds the entry that the lead chose, which must not replace the expert's own words.
@@ -127,7 +135,7 @@ def _import_ratings(panel: Panel, seats: Mapping[str, Seat], events: Mapping[str
     for question in current_questions(panel):
         event = events[question.event_key]
         for expert, seat in seats.items():
-            answer, rationale = (event.ratings or {}).get(expert), (event.rationales or {}).get(expert)
+            answer, rationale = _answer(event, expert), (event.rationales or {}).get(expert)
             stored = latest[seat.pk].get(question.meaning)
             if (seat.pk, question.event_key) in submitted:
                 if answer not in (None, submitted[seat.pk, question.event_key]):
@@ -135,13 +143,19 @@ def _import_ratings(panel: Panel, seats: Mapping[str, Seat], events: Mapping[str
             elif _differs(stored, answer, rationale):
                 rows.append(Rating(seat=seat, question=question, answer=answer, rationale=rationale or "", **origin))
                 if stored and answer != stored.answer:
-                    replaced.append(f"{expert} on {event.id} ({shown(stored.answer)} to {shown(answer or 'none')})")
+                    replaced.append(
+                        f"{expert} on {event.id} ({_shown(question, stored.answer)} to {_shown(question, answer)})"
+                    )
     Rating.objects.bulk_create(rows)
     notes = [f"The file changes earlier ratings: {listed(replaced, most=10)}."] if replaced else []
     return notes + [
         f"The file's answer for {seat} on {listed(ids, most=5)} is not the one that they submitted, which stays."
         for seat, ids in passed_over.items()
     ]
+
+
+def _shown(question: Question, answer: Any) -> str:
+    return f"“{masses.in_words(answer)}”" if question.asks_masses and answer else shown(answer or "none")
 
 
 def _differs(stored: Rating | None, answer: object, rationale: str | None) -> bool:

@@ -66,6 +66,8 @@ class Seat(models.Model):
     title_counts_as = models.TextField(blank=True)
     education_counts_as = models.TextField(blank=True)
     weight = models.FloatField(null=True, blank=True)
+    # The factor on the expert's belief masses. Null counts as 1.
+    reliability = models.FloatField(null=True, blank=True)
     # No file overwrites a profile that the expert gave, or brings back a seat that a lead removed.
     gave_own_profile = models.BooleanField(default=False)
     removed_by_hand = models.BooleanField(default=False)
@@ -97,6 +99,7 @@ class Question(models.Model):
 
     class Kind(models.TextChoices):
         TERM = "term"
+        MASSES = "masses"
 
     panel = models.ForeignKey(Panel, models.CASCADE, related_name="questions")
     event_key = models.CharField(max_length=32)
@@ -116,6 +119,10 @@ class Question(models.Model):
     def __str__(self) -> str:
         return str(self.wording["label"])
 
+    @property
+    def asks_masses(self) -> bool:
+        return self.kind == self.Kind.MASSES
+
 
 class Listing(models.Model):
     """A question's place on a round's form."""
@@ -134,7 +141,7 @@ class Rating(models.Model):
     seat = models.ForeignKey(Seat, models.CASCADE, related_name="ratings")
     question = models.ForeignKey(Question, models.CASCADE, related_name="ratings")
     round = models.ForeignKey(Round, models.CASCADE, related_name="ratings")
-    # As in a study file. Null takes back an imported rating.
+    # As in a study file, except that masses too can be `abstain`. Null takes back an imported rating.
     answer = models.JSONField(null=True)
     rationale = models.TextField(blank=True)
     channel = models.CharField(max_length=20, choices=Channel)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from elicitation import answers
+from elicitation import answers, masses
 from elicitation.drafts import Entry
-from elicitation.models import Panel
+from elicitation.models import Panel, Question
 from elicitation.panels import current_round, method_of
 from elicitation.quantities import Quantity
 from engine.judgement.events import rated_point
@@ -25,9 +25,14 @@ class Option:
     value: str  # in everyday words; empty where the lead hides the numbers
 
 
-def welcome(panel: Panel, question_count: int) -> dict[str, Any]:
-    minutes = 1 + math.ceil(question_count * _SECONDS_A_QUESTION / 60)
-    return {"panel": panel, "question_count": question_count, "minutes": minutes}
+def welcome(panel: Panel, questions: list[Question]) -> dict[str, Any]:
+    minutes = 1 + math.ceil(len(questions) * _SECONDS_A_QUESTION / 60)
+    return {"panel": panel, "question_count": len(questions), "minutes": minutes, **_kinds(questions)}
+
+
+def _kinds(questions: list[Question]) -> dict[str, bool]:
+    kinds = {question.kind for question in questions}
+    return {"asks_terms": Question.Kind.TERM in kinds, "asks_masses": Question.Kind.MASSES in kinds}
 
 
 def rating_form(panel: Panel, entries: list[Entry]) -> dict[str, Any]:
@@ -51,6 +56,7 @@ def rating_form(panel: Panel, entries: list[Entry]) -> dict[str, Any]:
                 for term in entry.terms
             ],
             "keepable": _keepable(entry),
+            "bar": masses.bar_of(**given) if (given := _masses(entry)) else None,
             **feedback(entry),
         }
         for entry in entries
@@ -63,17 +69,24 @@ def rating_form(panel: Panel, entries: list[Entry]) -> dict[str, Any]:
         "answered": sum(entry.answer is not None for entry in entries),
         "has_submitted": any(entry.submitted for entry in entries),
         "longest_rationale": answers.LONGEST_RATIONALE,
+        **_kinds([entry.question for entry in entries]),
     }
 
 
 def feedback(entry: Entry) -> dict[str, Any]:
     """What the form says under a question after each change."""
     said_back = entry.words if entry.fields["choice"] == answers.NUMBER else ""
+    if given := _masses(entry):
+        said_back = masses.meaning_in_words(given)
     return {"answered": entry.answer is not None, "fault": entry.fault, "said_back": said_back}
+
+
+def _masses(entry: Entry) -> dict[str, Any] | None:
+    return entry.answer if entry.question.asks_masses and isinstance(entry.answer, dict) else None
 
 
 def _keepable(entry: Entry) -> str:
     stored = entry.submitted
-    if stored is None or answers.fields_of(stored.answer)["choice"] != answers.KEEP:
+    if stored is None or entry.question.asks_masses or answers.fields_of(stored.answer)["choice"] != answers.KEEP:
         return ""
     return answers.in_words(stored.answer, entry.terms, entry.quantity.unit)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
+from elicitation import answers, masses
 from elicitation.models import Listing, Panel, Question
 from elicitation.panels import current_round
 from elicitation.quantities import Quantity
@@ -25,17 +26,21 @@ def _scale_of(terms: tuple[Term, ...]) -> Any:
 
 
 def question_for(event_key: str, event: Event, terms: Sequence[Term]) -> Question:
-    """The unsaved question about an event. New wording keeps its meaning; another scale, range or unit does not."""
+    """The unsaved question about an event. New wording keeps its meaning; another scale, range or unit does not.
+
+    A question for masses has no scale.
+    """
+    kind, terms = (Question.Kind.TERM, terms) if event.masses is None else (Question.Kind.MASSES, ())
     # Keys that an event does not use stay out of both hashes, which stored questions are known by.
     extent = {"range": list(event.range), "unit": event.unit or None} if event.range else {}
     said = {key: text for key, text in (("question", event.question), ("conditions", event.conditions)) if text}
     wording = {"label": event.name, "description": event.description or "", **said, **extent}
-    depends_on = [event_key, Question.Kind.TERM, [(term.id, term.label, term.shape) for term in terms]]
+    depends_on = [event_key, kind, [(term.id, term.label, term.shape) for term in terms]]
     meaning = digest([*depends_on, extent] if extent else depends_on)
     scale = _scale_of(tuple(terms))
     return Question(
         event_key=event_key,
-        kind=Question.Kind.TERM,
+        kind=kind,
         wording=wording,
         scale=scale,
         meaning=meaning,
@@ -50,6 +55,12 @@ def terms_of(question: Question) -> list[Term]:
 def quantity_of(question: Question) -> Quantity:
     ends = question.wording.get("range")
     return Quantity(tuple(ends) if ends else None, question.wording.get("unit"))
+
+
+def answer_in_words(question: Question, answer: Any) -> str:
+    if question.asks_masses:
+        return masses.in_words(answer)
+    return answers.in_words(answer, terms_of(question), quantity_of(question).unit)
 
 
 def current_questions(panel: Panel) -> list[Question]:

@@ -5,8 +5,12 @@ from uuid import UUID
 
 from django.db.models import F, QuerySet
 
-from elicitation.models import Panel, Rating, Seat
-from engine.study.ratings import Rating as Answer
+from elicitation import masses
+from elicitation.models import Panel, Question, Rating, Seat
+from elicitation.questions import current_questions
+from engine.study.ratings import Rating as TermAnswer
+
+Answer = TermAnswer | dict[str, float]
 
 
 def _latest(rows: QuerySet[Rating]) -> dict[UUID, dict[str, Rating]]:
@@ -29,9 +33,17 @@ def latest_ratings_of(seat: Seat, only: str | None = None) -> dict[str, Rating]:
 
 
 def submitted_answers(panel: Panel) -> dict[tuple[UUID, str], Answer | None]:
-    """The latest answer that each expert submitted themselves, on whatever scale, by seat and event's key."""
+    """The latest answer that each expert submitted themselves, on whatever scale, by seat and event's key.
+
+    Only those of the kind that is asked now, and as a file would have them.
+    """
+    kinds = {question.event_key: question.kind for question in current_questions(panel)}
     rows = Rating.objects.filter(seat__panel=panel, entered_by=None).order_by("pk")
-    return {(seat, key): answer for seat, key, answer in rows.values_list("seat", "question__event_key", "answer")}
+    return {
+        (seat, key): masses.as_in_a_file(answer) if kind == Question.Kind.MASSES else answer
+        for seat, key, kind, answer in rows.values_list("seat", "question__event_key", "question__kind", "answer")
+        if kinds.get(key) == kind
+    }
 
 
 def ratings_as_of(panel: Panel, meaning: str, last_id: int) -> dict[str, Rating]:

@@ -17,8 +17,9 @@ def notes_on_changed_questions(panel: Panel, before: Sequence[Question]) -> list
     notes = []
     if set_aside:
         notes.append(
-            f"The submitted answers on {listed(set_aside, most=5)} no longer count, since the event has gone, or its "
-            "scale, range or unit has changed. They are kept, and return if that is undone."
+            f"The submitted answers on {listed(set_aside, most=5)} no longer count, since the event has gone or is "
+            "asked in another way, or its scale, range or unit has changed. They are kept, "
+            "and return if that is undone."
         )
     if reworded:
         notes.append(

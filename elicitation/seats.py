@@ -14,7 +14,7 @@ from elicitation.panels import locked, mark_changed
 from engine.study import limits
 from engine.study.problems import Problem, StudyError
 
-_WEIGHED = {"title", "years", "education", "title_counts_as", "education_counts_as", "weight"}
+_WEIGHED = {"title", "years", "education", "title_counts_as", "education_counts_as", "weight", "reliability"}
 
 
 def active_seats(panel: Panel) -> QuerySet[Seat]:

@@ -18,6 +18,7 @@ class Standing:
     ratings: dict[str, Rating]  # by event key
     asked: int
     lack: str  # what keeps the seat from being weighed, if anything
+    counted: dict[str, Rating]  # those of its ratings that a run takes: masses need no weight
 
     @property
     def has_answered(self) -> bool:
@@ -25,7 +26,7 @@ class Standing:
 
     @property
     def counts(self) -> bool:
-        return not self.lack and (bool(self.ratings) or not self.asked)
+        return bool(self.counted) if self.asked else not self.lack
 
     @property
     def awaited_because(self) -> str:
@@ -34,17 +35,23 @@ class Standing:
             return ""
         if not self.ratings:
             return "has not submitted"
+        if self.lack and self.counted:
+            return f"{self.lack}, so that only their belief masses count"
         return self.lack or ("" if self.has_answered else f"has answered {len(self.ratings)} of {self.asked}")
 
 
 def standings(panel: Panel, questions: Sequence[Question]) -> list[Standing]:
     method, latest = method_of(panel), latest_ratings(panel)
+    unweighed = {question.event_key for question in questions if question.asks_masses}
+    needs_weights = not questions or len(unweighed) < len(questions)
     result = []
     for seat in active_seats(panel):
         own = latest[seat.pk]
         ratings = {question.event_key: own[question.meaning] for question in questions if question.meaning in own}
         expert = as_expert(seat, method)
-        result.append(Standing(seat, expert, ratings, len(questions), _lack(seat, expert, method)))
+        lack = _lack(seat, expert, method) if needs_weights else ""
+        counted = {key: rating for key, rating in ratings.items() if not lack or key in unweighed}
+        result.append(Standing(seat, expert, ratings, len(questions), lack, counted))
     return result
 
 
@@ -56,6 +63,7 @@ def as_expert(seat: Seat, method: Method) -> Expert:
         years=seat.years,
         education=find_name(table.education, seat.education) or find_name(table.education, seat.education_counts_as),
         weight=seat.weight,
+        reliability=seat.reliability,
     )
 
 

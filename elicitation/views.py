@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from elicitation import access, answers, drafts, invitations, mail, presenting, seats
+from elicitation import access, drafts, invitations, mail, presenting, seats
 from elicitation.forms import FreshLinksForm, ProfileForm
 from elicitation.models import Seat
 from elicitation.panels import method_of
@@ -28,7 +28,7 @@ def join(request: HttpRequest, token: str) -> HttpResponse:
     if request.method == "POST":
         access.enter(request, invitation)
         return redirect("elicitation:seat", seat.pk)
-    context = presenting.welcome(seat.panel, len(current_questions(seat.panel)))
+    context = presenting.welcome(seat.panel, current_questions(seat.panel))
     return render(request, "elicitation/welcome.html", context | {"seat": seat, "invitation": invitation})
 
 
@@ -93,7 +93,7 @@ def _sequence(typed: str) -> int:
 def _save_whole_form(request: HttpRequest, seat: Seat, entries: list[drafts.Entry]) -> None:
     for entry in entries:
         prefix = f"{entry.question.meaning}-"
-        fields = answers.posted_fields(request.POST, prefix)
+        fields = entry.posted_fields(request.POST, prefix)
         if f"{prefix}sequence" in request.POST and fields != entry.fields:
             try:
                 drafts.save_draft(
@@ -109,7 +109,7 @@ def autosave(request: HttpRequest, seat_id: UUID) -> HttpResponse:
     entry = drafts.entry_of(seat, request.POST.get("question", ""))
     if entry is None:
         return JsonResponse({"message": "The lead has changed this question. Reload the page."}, status=409)
-    fields = answers.posted_fields(request.POST)
+    fields = entry.posted_fields(request.POST)
     try:
         drafts.save_draft(seat, entry.question.meaning, fields, _sequence(request.POST.get("sequence", "")))
     except drafts.Outdated:

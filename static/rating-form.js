@@ -14,22 +14,46 @@ let timer;
 
 const controlsOf = (question) => [...question.querySelectorAll("[name]")];
 const shortName = (control) => control.name.slice(control.name.indexOf("-") + 1);
+const isTicked = (control) => control.type === "radio" || control.type === "checkbox";
 const sequenceOf = (question) => question.querySelector("[name$='-sequence']");
 
 // On a slow line, an expert may answer before this script has arrived.
-const wasTouched = (control) => (control.type === "radio" ? control.checked !== control.defaultChecked : control.value !== (control.defaultValue ?? control.value));
+const wasTouched = (control) => (isTicked(control) ? control.checked !== control.defaultChecked : control.value !== (control.defaultValue ?? control.value));
 
 function valuesOf(question) {
-  const set = controlsOf(question).filter((control) => control.type !== "radio" || control.checked);
+  const set = controlsOf(question).filter((control) => !isTicked(control) || control.checked);
   return Object.fromEntries(set.map((control) => [shortName(control), control.value]));
 }
 
 function fill(question, values) {
   for (const control of controlsOf(question)) {
     const value = values[shortName(control)] ?? "";
-    if (control.type === "radio") control.checked = control.value === value;
+    if (isTicked(control)) control.checked = control.value === value;
     else control.value = value;
   }
+}
+
+// Only the picture is made here. The server says whether the points count.
+function drawPoints(question) {
+  const boxes = [...question.querySelectorAll(".points input")];
+  if (!boxes.length) return;
+  const [occurs, doesNot] = boxes.map((box) => Number(box.value.replace(",", ".").replace("%", "")));
+  const left = Number((100 - occurs - doesNot).toFixed(6));
+  const isBegun = boxes.some((box) => box.value.trim()) && occurs >= 0 && doesNot >= 0;
+  const widths = isBegun && left >= 0 ? [occurs, left, doesNot] : [0, 0, 0];
+  let x = 0;
+  question.querySelectorAll(".mass-bar rect").forEach((part, index) => {
+    part.setAttribute("x", `${x}%`);
+    part.setAttribute("width", `${widths[index]}%`);
+    x += widths[index];
+  });
+  question.querySelector("[data-left]").textContent = !isBegun ? "–" : left < 0 ? `${-left} too many` : left;
+}
+
+// Points and "I can't judge this" are two answers, and the later one stands.
+function keepOneAnswer(question, control) {
+  if (control.matches(".points input")) question.querySelector("[type=checkbox]").checked = false;
+  else if (control.matches("[type=checkbox]:checked")) for (const box of question.querySelectorAll(".points input")) box.value = "";
 }
 
 // The preview has no backup, and a browser may refuse storage.
@@ -125,10 +149,14 @@ for (const question of form.querySelectorAll(".question")) {
   } else {
     withBackup(question, (key) => localStorage.removeItem(key));
   }
+  drawPoints(question);
 }
 
 form.addEventListener("input", ({ target }) => {
-  changed(target.closest(".question"), target.matches("[type=radio], select") ? 0 : TYPING_PAUSE_MS);
+  const question = target.closest(".question");
+  keepOneAnswer(question, target);
+  drawPoints(question);
+  changed(question, target.matches("[type=radio], [type=checkbox], select") ? 0 : TYPING_PAUSE_MS);
 });
 // Enter in a number field would leave the page with the answer half given.
 form.addEventListener("keydown", (event) => event.key === "Enter" && event.target.matches("input") && event.preventDefault());

@@ -18,6 +18,7 @@ from engine.study.validation import examine
 
 Document = dict[str, Any]
 SECTIONS = ("events", "gates", "event_trees", "groups")
+ANSWER_KEYS = {"ratings", "masses"}
 
 
 def elements(document: Document) -> Iterator[tuple[str, Document]]:
@@ -51,10 +52,16 @@ def from_file(file: StudyFile, previous: Document, former_keys: Mapping[str, str
     keys |= {(section, element["id"]): element["key"] for section, element in elements(previous)}
     for section, element in elements(document):
         element["key"] = keys.get((section, element["id"])) or new_key()
-        if "ratings" in element:
-            element["ratings"] = {}
-            element.pop("rationales", None)
+        drop_answers(element)
     return document
+
+
+def drop_answers(element: Document) -> Document:
+    """Leave an event that experts judge as one to be asked."""
+    for key in element.keys() & ANSWER_KEYS:
+        element[key] = {}
+        element.pop("rationales", None)
+    return element
 
 
 def drop_keys(document: Document) -> Document:

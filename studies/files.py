@@ -6,13 +6,14 @@ from django.db import transaction
 
 from accounts import audit
 from accounts.models import User
-from elicitation import panels
+from elicitation import masses, panels
 from elicitation.importing import import_panel
 from elicitation.questions import current_questions
 from elicitation.rewording import notes_on_changed_questions
 from elicitation.standing import Standing, standings
 from engine.study.parts import as_document
 from engine.study.problems import listed, shown
+from engine.study.ratings import ABSTAIN
 from engine.study.schema import Study as StudyFile
 from studies import documents, revisions
 from studies.documents import Document
@@ -105,9 +106,10 @@ def join(study: Study, experts: list[tuple[Standing, Document]], *, with_rationa
     """The current revision with these experts and their ratings put back in."""
     document = revisions.current_document(study)
     for event in document["events"]:
-        if "ratings" in event:
+        if event.keys() & documents.ANSWER_KEYS:
             given = {one["id"]: own.ratings[event["key"]] for own, one in experts if event["key"] in own.ratings}
-            event["ratings"] = {expert: rating.answer for expert, rating in given.items()}
+            answers = {expert: rating.answer for expert, rating in given.items()}
+            event.update({"masses": _as_masses(answers)} if "masses" in event else {"ratings": answers})
             rationales = {expert: rating.rationale for expert, rating in given.items() if rating.rationale}
             if with_rationales and rationales:
                 event["rationales"] = rationales
@@ -116,3 +118,10 @@ def join(study: Study, experts: list[tuple[Standing, Document]], *, with_rationa
     document["experts"] = [expert for _, expert in experts]
     documents.drop_keys(document)
     return {key: document[key] for key in StudyFile.model_fields if key in document}
+
+
+def _as_masses(answers: Document) -> Document:
+    """Where nobody can judge, the event is still to be asked: ignorance alone would pass for a probability of 0.5."""
+    if all(answer == ABSTAIN for answer in answers.values()):
+        return {}
+    return {expert: masses.as_in_a_file(answer) for expert, answer in answers.items()}

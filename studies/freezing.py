@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -32,7 +33,7 @@ def freeze(study: Study) -> Frozen:
     seats = standings(study.panel, current_questions(study.panel))
     # Pairwise weights come from the whole matrix, so an expert who is still awaited stays in it, with no ratings.
     keeps_all = method_of(study.panel).weighting == "pairwise"
-    experts = [(own, as_document(own.expert)) for own in seats if own.counts or keeps_all]
+    experts = [(replace(own, ratings=own.counted), as_document(own.expert)) for own in seats if own.counts or keeps_all]
     file, problems = examine(files.join(study, experts, with_rationales=False))
     text = json.dumps(as_document(file), ensure_ascii=False)
     awaited = [own for own in seats if own.awaited_because]
@@ -52,7 +53,7 @@ def freeze(study: Study) -> Frozen:
 
 def _saying_who_is_awaited(problems: list[Problem], awaited: list[Standing], has_seats: bool) -> list[Problem]:
     if has_seats and not awaited:
-        return problems
+        return [_nobody_can_judge(problem) if problem.code == "to-be-rated" else problem for problem in problems]
     codes = listed((own.seat.code for own in awaited), most=12)
     ending = f"It awaits {codes}." if awaited else "The panel has no seats yet: add one, and invite an expert."
     ending += "".join([f" {own.seat.code} {own.lack}." for own in awaited if own.ratings and own.lack][:12])
@@ -64,5 +65,11 @@ def _saying_who_is_awaited(problems: list[Problem], awaited: list[Standing], has
     ]
 
 
+def _nobody_can_judge(problem: Problem) -> Problem:
+    hint = "Ask another expert, or give the event a probability."
+    message = f"event {_event_of(problem)} has no masses that count: every expert abstained. {hint}"
+    return replace(problem, code="nobody-left", message=message)
+
+
 def _event_of(problem: Problem) -> str:
-    return problem.where.removeprefix("events.").removesuffix(".ratings")
+    return re.sub(r"\.(ratings|masses)$", "", problem.where.removeprefix("events."))

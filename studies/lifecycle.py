@@ -17,7 +17,7 @@ from studies.runs import queueing
 
 _SEAT_FIELDS = (
     *("number", "alias", "name", "description", "source", "email"),
-    *("title", "years", "education", "title_counts_as", "education_counts_as", "weight"),
+    *("title", "years", "education", "title_counts_as", "education_counts_as", "weight", "reliability"),
 )
 
 

@@ -66,5 +66,5 @@ def edit(
 def _update_panel(study: Study, document: Document, model: StudyFile) -> None:
     panels.describe(study.panel, model.title or UNTITLED, model.description or "", model.method)
     events = documents.events_by_key(document, model)
-    rated = [questions.question_for(key, event, model.terms) for key, event in events.items() if event.ratings == {}]
-    questions.ask(study.panel, rated)
+    asked = {key: event for key, event in events.items() if {} in (event.ratings, event.masses)}
+    questions.ask(study.panel, [questions.question_for(key, event, model.terms) for key, event in asked.items()])

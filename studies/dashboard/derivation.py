@@ -1,10 +1,13 @@
 """Where one event's value came from in a run."""
 
 import json
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from elicitation.answers import in_words
+from elicitation.masses import bar_of
+from elicitation.models import Rating
 from elicitation.questions import quantity_of, question_for
 from elicitation.ratings import ratings_as_of
 from engine.judgement.pooling import rating_shape
@@ -17,17 +20,53 @@ from studies.runs.reading import Analysis
 
 def derivation(run: Run, analysis: Analysis, event: Event, seat_names: Mapping[str, str]) -> dict[str, Any]:
     file = analysis.file
-    shown = {"card": sections.card(analysis, event.id), "source": value_source(event, file.time_unit)}
-    if event.ratings is None:
+    shown: dict[str, Any] = {"card": sections.card(analysis, event.id), "source": value_source(event, file.time_unit)}
+    if event.records:
+        totals = {key: math.fsum(getattr(record, key) for record in event.records) for key in ("count", "out_of")}
+        shown["record_totals"] = totals
+    if event.ratings is None and event.masses is None:
         return shown
     document = json.loads(run.study.revisions.get(number=run.revision_number).document)
     key = next(stored["key"] for stored in document["events"] if stored["id"] == event.id)
     question = question_for(key, event, file.terms)
     stored = ratings_as_of(run.study.panel, question.meaning, run.last_rating_id)
+    steps = _rating_steps if event.masses is None else _mass_steps
+    shown |= {"question": question, "quantity": quantity_of(question), "method": file.method}
+    return shown | steps(analysis, event, stored, seat_names)
+
+
+def _mass_steps(
+    analysis: Analysis, event: Event, stored: Mapping[str, Rating], seat_names: Mapping[str, str]
+) -> dict[str, Any]:
     result = analysis.by_id[event.id]
-    shapes = {
-        expert: rating_shape(rating, file.terms, file.method, event.range) for expert, rating in event.ratings.items()
+    reliabilities = {one.id: 1.0 if one.reliability is None else one.reliability for one in analysis.file.experts}
+    rows = [
+        {
+            "name": seat_names.get(expert, expert),
+            "given": bar_of(mass.occurs, mass.does_not),
+            "reliability": reliabilities[expert],
+            "discounted": bar_of(reliabilities[expert] * mass.occurs, reliabilities[expert] * mass.does_not),
+            "stored": stored.get(expert),
+        }
+        for expert, mass in (event.masses or {}).items()
+    ]
+    return {
+        "masses": rows,
+        "is_discounted": any(row["reliability"] != 1 for row in rows),
+        "combined": bar_of(result["belief"], 1 - result["plausibility"]),
+        "conflict_warnings": [
+            one
+            for one in analysis.results["warnings"]
+            if (one["code"], one["where"]) == ("conflict", f"events.{event.id}")
+        ],
     }
+
+
+def _rating_steps(
+    analysis: Analysis, event: Event, stored: Mapping[str, Rating], seat_names: Mapping[str, str]
+) -> dict[str, Any]:
+    file, result, given = analysis.file, analysis.by_id[event.id], event.ratings or {}
+    shapes = {expert: rating_shape(rating, file.terms, file.method, event.range) for expert, rating in given.items()}
     axis = charts.linear_axis(max([0.01, *(shape[3] for shape in shapes.values() if shape)]))
     ratings = [
         {
@@ -39,14 +78,7 @@ def derivation(run: Run, analysis: Analysis, event: Event, seat_names: Mapping[s
             "share": result["shares"].get(expert),
             "stored": stored.get(expert),
         }
-        for expert, rating in event.ratings.items()
+        for expert, rating in given.items()
     ]
     pooled = charts.trapezoid_points(result["aggregate"], axis)
-    return shown | {
-        "question": question,
-        "quantity": quantity_of(question),
-        "ratings": ratings,
-        "axis": axis,
-        "pooled_points": pooled,
-        "method": file.method,
-    }
+    return {"ratings": ratings, "axis": axis, "pooled_points": pooled}

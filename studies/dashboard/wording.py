@@ -1,5 +1,7 @@
 """The model's elements in plain words."""
 
+from django.utils.text import capfirst
+
 from engine.notation import figure
 from engine.study.schema import Event
 from studies.editing.times import as_typed
@@ -15,17 +17,11 @@ def _number(value: float) -> str:
 
 
 def value_source(event: Event, time_unit: str) -> str:
-    if event.ratings is not None:
-        within = ", from {} to {} {}".format(*map(_number, event.range), event.unit or "") if event.range else ""
-        return f"Rated by the panel{within}".strip()
-    parts = []
-    if event.probability is not None:
-        parts.append(f"Probability {_numbers(event.probability)}")
-    if event.frequency is not None:
-        parts.append(f"Frequency {_numbers(event.frequency)} {event.unit or ''}")
+    parts = [_first_source(event)]
     for words, value in (
-        ("Failure rate", event.rate),
+        ("failure rate", event.rate),
         ("test interval", event.test_interval),
+        ("over", event.over),
         ("repair rate", event.repair_rate),
         ("mission time", event.mission_time),
     ):
@@ -35,4 +31,17 @@ def value_source(event: Event, time_unit: str) -> str:
             parts.append(f"{words} {_number(float(amount))} {unit}")
     if event.error_factors:
         parts.append("error factors ÷{:g} and ×{:g}".format(*event.error_factors))
-    return ", ".join(parts)
+    if event.records:
+        parts.append(f"updated by {len(event.records):,} record{'s' * (len(event.records) > 1)}")
+    return capfirst(", ".join(filter(None, parts)))
+
+
+def _first_source(event: Event) -> str:
+    if event.ratings is not None:
+        within = ", from {} to {} {}".format(*map(_number, event.range), event.unit or "") if event.range else ""
+        return f"Rated by the panel{within}".strip()
+    if event.masses is not None:
+        return "Belief masses from the panel"
+    if event.probability is not None:
+        return f"Probability {_numbers(event.probability)}"
+    return "" if event.frequency is None else f"Frequency {_numbers(event.frequency)} {event.unit or ''}"

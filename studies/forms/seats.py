@@ -6,7 +6,7 @@ from django import forms
 from django.db.models import QuerySet
 
 from elicitation.forms import years_field
-from elicitation.models import Panel, Seat
+from elicitation.models import Panel, Question, Seat
 from elicitation.seats import active_seats
 from engine.study.profiles import find_name
 from engine.study.schema import Method
@@ -36,10 +36,18 @@ class SeatForm(NewSeatForm):
         help_text="In any unit: weights are scaled to sum to 1.",
         widget=forms.NumberInput(attrs={"class": "short", "step": "any"}),
     )
-    field_order = ["name", "email", "title", "years", "education", "weight"]
+    reliability = forms.FloatField(
+        required=False,
+        min_value=0,
+        max_value=1,
+        help_text="For belief masses only. At 0.8, a fifth of what they say becomes “don't know”. Empty means 1.",
+        widget=forms.NumberInput(attrs={"class": "short", "step": "any"}),
+    )
+    field_order = ["name", "email", "title", "years", "education", "weight", "reliability"]
 
     def __init__(self, data: Mapping[str, Any] | None, seat: Seat, method: Method) -> None:
-        numbers = {key: f"{value:.15g}" for key in ("years", "weight") if (value := getattr(seat, key)) is not None}
+        given_numbers = {key: getattr(seat, key) for key in ("years", "weight", "reliability")}
+        numbers = {key: f"{value:.15g}" for key, value in given_numbers.items() if value is not None}
         others = active_seats(seat.panel).exclude(pk=seat.pk)
         super().__init__(data, others, initial={"name": seat.name, "email": seat.email, **numbers})
         self.unlisted: set[str] = set()
@@ -56,6 +64,8 @@ class SeatForm(NewSeatForm):
             self.initial[key] = find_name(scores, getattr(seat, f"{key}_counts_as") if key in self.unlisted else given)
         if method.weighting != "given":
             del self.fields["weight"]
+        if seat.reliability is None and not seat.panel.questions.filter(kind=Question.Kind.MASSES).exists():
+            del self.fields["reliability"]
         self.order_fields(self.field_order)
         # The page sends back what it showed, so that saving a name does not wipe a profile given in the meantime.
         for field in self.fields.values():

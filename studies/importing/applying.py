@@ -82,7 +82,5 @@ def _save_model(study: Study, merged: Document, by: User, summary: str) -> None:
 
 
 def _as_stored(element: Document, key: str | None) -> Document:
-    kept = {name: value for name, value in element.items() if name != "rationales"}
-    if "ratings" in kept:
-        kept["ratings"] = {}
+    kept = documents.drop_answers({name: value for name, value in element.items() if name != "rationales"})
     return kept | {"key": key or documents.new_key()}

@@ -1,5 +1,6 @@
 """The panel as a whole."""
 
+from dataclasses import replace
 from uuid import UUID
 
 from django.conf import settings
@@ -11,8 +12,8 @@ from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_POST
 
 from accounts.users import signed_in
-from elicitation import answers, mail, panels, presenting, seats
-from elicitation.drafts import Entry
+from elicitation import mail, panels, presenting, seats
+from elicitation.drafts import blank_entry
 from elicitation.forms import ProfileForm
 from elicitation.models import Seat
 from elicitation.progress import progress_of
@@ -74,9 +75,11 @@ def preview(request: HttpRequest, study_id: UUID) -> HttpResponse:
         question = current_question(study.panel, request.POST.get("question", ""))
         if question is None:
             raise Http404
-        return JsonResponse(presenting.feedback(Entry(question, answers.posted_fields(request.POST))))
-    entries = [Entry(question, answers.fields_of(None)) for question in current_questions(study.panel)]
-    context = presenting.welcome(study.panel, len(entries)) | presenting.rating_form(study.panel, entries)
+        entry = blank_entry(question)
+        return JsonResponse(presenting.feedback(replace(entry, fields=entry.posted_fields(request.POST))))
+    questions = current_questions(study.panel)
+    entries = [blank_entry(question) for question in questions]
+    context = presenting.welcome(study.panel, questions) | presenting.rating_form(study.panel, entries)
     form = ProfileForm(None, Seat(), panels.method_of(study.panel).score_table)
     return study_page(request, study, "preview", form=form, **context)
 

@@ -11,10 +11,9 @@ from django.views.decorators.http import require_POST
 
 from accounts.users import signed_in
 from elicitation import invitations, mail, panels, seats
-from elicitation.answers import in_words
 from elicitation.models import Seat
 from elicitation.progress import progress_of
-from elicitation.questions import current_questions, quantity_of, terms_of
+from elicitation.questions import answer_in_words, current_questions
 from elicitation.views import page_with_form
 from engine.study.problems import StudyError
 from studies.access import get_study
@@ -39,7 +38,7 @@ def seat_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRespon
         return redirect("studies:panel", study.pk)
     progress = next(one for one in progress_of(study.panel) if one.standing.seat == seat)
     ratings = [
-        (question, rating, in_words(rating.answer, terms_of(question), quantity_of(question).unit))
+        (question, rating, answer_in_words(question, rating.answer))
         for question in current_questions(study.panel)
         if (rating := progress.standing.ratings.get(question.event_key))
     ]

@@ -10,9 +10,11 @@ from django.views.decorators.http import require_POST
 from accounts.models import User
 from elicitation.views import page_with_form
 from engine.study.problems import StudyError
+from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from studies import files, revisions
 from studies.access import get_creator
+from studies.documents import ANSWER_KEYS
 from studies.editing.blanks import BLANKS, blank_document
 from studies.examples import SUMMARIES, example
 from studies.forms.starting import BlankStudyForm
@@ -51,11 +53,16 @@ def copy_example(request: HttpRequest, name: str) -> HttpResponse:
         raise Http404
     file = example(name)
     if "unrated" in request.POST:
-        events = [e if e.ratings is None else e.model_copy(update={"ratings": {}}) for e in file.events]
+        events = [_unanswered(event) for event in file.events]
         # The description tells the paper's results, which would sway a new panel.
         method = file.method.model_copy(update={"pairwise": None})
         file = file.model_copy(update={"events": tuple(events), "experts": (), "description": None, "method": method})
     return _create(file.model_copy(update={"title": f"{file.title} (copy)"}), user, f"Copied the example {name}")
+
+
+def _unanswered(event: Event) -> Event:
+    emptied: dict[str, object] = {key: {} for key in ANSWER_KEYS if getattr(event, key) is not None}
+    return event.model_copy(update=emptied | {"rationales": None})
 
 
 def _create(file: StudyFile, user: User, summary: str) -> HttpResponse:
