@@ -61,6 +61,10 @@ def event_figures(event: Event, judged: EventValue, method: Method) -> Figures:
         figures["score"] = score(pooled.aggregate, method.score)
         figures["shares"] = pooled.shares
         figures["agreement"] = pooled.agreement
+    if combined := judged.combined:
+        figures |= {"belief": combined.belief, "plausibility": combined.plausibility, "conflict": combined.conflict}
+    if judged.prior:
+        figures["prior"] = float(judged.prior.value.point)
     return figures
 
 

@@ -6,6 +6,7 @@ from engine.evaluation.bounds import ALWAYS_SEARCHED
 from engine.judgement.weights import CONSISTENT_UP_TO
 from engine.logic import store
 from engine.study.problems import Problem, StudyError, listed
+from engine.study.schema import Event, Gate, Scenario
 
 
 def inconsistent_comparisons(ratio: float) -> Problem:
@@ -55,6 +56,40 @@ def mixed_matrix(units: Iterable[str | None]) -> Problem:
         f"{listed(unit or 'probability' for unit in units)}. Give the matrix a unit, or the outcomes the same one."
     )
     return Problem("mixed-matrix", "risk_matrix", message)
+
+
+def fixed_chance(gate: Gate) -> Problem:
+    message = (
+        f"Gate {gate.id} reads the previous step, and takes a chance from {listed(gate.chance_events, most=8)}. "
+        "An event used as a chance is not drawn afresh at each step, so the chance does not build up over time as a "
+        "number would. If it is meant as a chance per step, write it as a number."
+    )
+    return Problem("fixed-chance", f"gates.{gate.id}", message)
+
+
+def certain_over(event: Event) -> Problem:
+    message = (
+        f"event {event.id}: over {event.over:g} needs a probability below 1, and its point is 1. "
+        "Lower its value, or remove over."
+    )
+    return Problem("conflict", f"events.{event.id}.over", message)
+
+
+def impossible_evidence(scenario: Scenario) -> StudyError:
+    setting = " with the values that it sets" if scenario.set else ""
+    message = (
+        f"scenario {scenario.id}: its evidence, {listed(scenario.observed, most=12)}, has probability 0{setting}. "
+        "Take out an observation that contradicts the others or the model."
+    )
+    return StudyError([Problem("impossible-evidence", f"scenarios.{scenario.id}.observed", message)])
+
+
+def scenario_too_large(scenario: Scenario) -> StudyError:
+    message = (
+        f"scenario {scenario.id}: its evidence ties too much of the study together to solve exactly. "
+        "Observe fewer gates and outcomes at once, or observe the events below them."
+    )
+    return StudyError([Problem("too-large", f"scenarios.{scenario.id}.observed", message)])
 
 
 def too_large() -> StudyError:

@@ -6,9 +6,11 @@ from engine.analysis import notices
 from engine.analysis.figures import Figures, event_figures
 from engine.analysis.losses import add_expected_losses
 from engine.analysis.trees import TreeAnalysis
+from engine.analysis.updating import fixed_chances, network_results
 from engine.analysis.verdicts import add_risks, add_verdicts
 from engine.judgement.events import event_value
 from engine.judgement.weights import CONSISTENT_UP_TO, consistency_ratio, expert_weights
+from engine.logic.model import compile_logic
 from engine.logic.store import TooLargeError
 from engine.study.panel import raw_weights
 from engine.study.paths import missing_branch
@@ -22,7 +24,7 @@ SKIPPABLE = ("inner-gates", "cut-sets", "importance")
 def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
     """The results of a valid study as plain JSON data, less the parts named in `skip`.
 
-    Raises StudyError if the study's logic is too large for memory.
+    Raises StudyError if the study's logic is too large for memory, or a scenario's evidence is impossible.
     """
     if unknown := sorted(set(skip) - set(SKIPPABLE)):
         raise ValueError(f"Cannot skip {listed(unknown)}. Choose from {listed(SKIPPABLE)}.")
@@ -42,7 +44,9 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
             warnings.append(notices.incomplete_tree(tree.id, branch))
 
     try:
-        trees = TreeAnalysis(study, values, skip)
+        logic = compile_logic(study)
+        network = network_results(study, values, logic, skip)
+        trees = TreeAnalysis(study, logic, values, skip)
         sections = {
             "gates": trees.gates(),
             "threats": trees.threats(),
@@ -53,7 +57,7 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
     except TooLargeError:
         raise notices.too_large() from None
     add_verdicts(study, sections)
-    warnings += trees.warnings + add_risks(study, sections["outcomes"])
+    warnings += trees.warnings + add_risks(study, sections["outcomes"]) + fixed_chances(study)
     expected_loss = add_expected_losses(study, sections["outcomes"], trees.weighted_cuts)
     return {
         "format": FORMAT,
@@ -63,6 +67,7 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
         "events": {event.id: event_figures(event, values[event.id], study.method) for event in study.events},
         **sections,
         "expected_loss": expected_loss,
+        **network,
         "warnings": [warning.as_json() for warning in warnings],
     }
 

@@ -10,9 +10,9 @@ from engine.evaluation.inner_gates import inner_gate_values
 from engine.evaluation.results import Cuts, Subject, cuts_of, point_of, subject_of, summed_cuts
 from engine.evaluation.vectors import inputs_of
 from engine.evaluation.weighted_sums import weighted_cuts
-from engine.judgement.events import EventValue
+from engine.judgement.events import EventValue, constant_value
 from engine.judgement.fuzzy import FloatArray
-from engine.logic.model import compile_logic
+from engine.logic.model import Logic
 from engine.logic.store import TooLargeError
 from engine.study.problems import Problem
 from engine.study.schema import Group, Study
@@ -21,12 +21,13 @@ from engine.study.schema import Group, Study
 class TreeAnalysis:
     """One study's compiled logic and event values. `outcomes` must come before `groups`, which may sum their cuts."""
 
-    def __init__(self, study: Study, values: Mapping[str, EventValue], skip: Collection[str]) -> None:
+    def __init__(self, study: Study, logic: Logic, values: Mapping[str, EventValue], skip: Collection[str]) -> None:
         self.warnings: list[Problem] = []
         self._study, self._method, self._skip = study, study.method, skip
-        self._logic = compile_logic(study)
+        self._logic = logic
+        values = {**values, **{name: constant_value(chance, study.method) for name, chance in logic.draws.items()}}
         self._inputs = inputs_of([values[id] for id in self._logic.events], study.method.alpha_levels)
-        self._position = {event.id: position for position, event in enumerate(study.events)}
+        self._position = {id: position for position, id in enumerate(values)}
         self._frequencies = {event.id for event in study.events if event.is_frequency}
         self._summed = {id for group in study.groups if self._sums_bounds(group) for id in group.outcomes}
         self._outcome_cuts: dict[str, Cuts] = {}
@@ -106,7 +107,9 @@ class TreeAnalysis:
         point = point_of(subject)
         figures = value_figures(point, cuts, self._method, unit)
         if "importance" not in self._skip:
-            events = sorted(subject.referred, key=self._position.__getitem__)
+            events = sorted(
+                (id for id in subject.referred if id not in self._logic.draws), key=self._position.__getitem__
+            )
             figures["importance"] = importance(subject, events, point, cuts, self._frequencies)
             if cuts.changes is None:
                 self.warnings.append(notices.fwi_skipped(section, id))

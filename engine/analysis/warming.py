@@ -3,11 +3,12 @@
 from engine.analysis.results import analyse
 from engine.study.validation import validate
 
-# The smallest study that needs every kernel: an inner gate, cut sets, and events that act both ways.
+# The smallest study that needs every kernel: an inner gate, cut sets, events that act both ways, and evidence.
 _STUDY = {
     "format": 1,
     "events": [{"id": id, "probability": [0.1, 0.2, 0.3]} for id in "ABC"],
     "gates": [{"id": "G", "type": "or", "inputs": ["A", "B"]}, {"id": "TOP", "type": "xor", "inputs": ["G", "C"]}],
+    "scenarios": [{"id": "seen", "observed": ["TOP"]}],
 }
 
 

@@ -7,8 +7,10 @@ import numpy as np
 
 from engine.judgement.conversion import Range, to_probability
 from engine.judgement.fuzzy import FloatArray, cuts, outline, peak, score
+from engine.judgement.masses import CONFLICT_WARNS_ABOVE, Combined, combine
 from engine.judgement.pooling import Pooled, pool
 from engine.judgement.rates import failed_and_working
+from engine.judgement.records import Tally, updated
 from engine.study.problems import Problem
 from engine.study.schema import Event, Method, Study
 from engine.study.values import Trapezoid, trapezoid
@@ -30,6 +32,13 @@ class EventValue:
     complement: Estimate  # 1 − value, entry by entry; 0 for a frequency
     pooled: Pooled | None = None
     warnings: tuple[Problem, ...] = ()
+    combined: Combined | None = None
+    prior: "EventValue | None" = None  # before its records
+
+    @property
+    def point(self) -> tuple[float, float]:
+        """The point and its complement."""
+        return float(self.value.point), float(self.complement.point)
 
 
 def rated_point(shape: Trapezoid, method: Method, within: Range = None) -> float:
@@ -44,6 +53,29 @@ def rated_point(shape: Trapezoid, method: Method, within: Range = None) -> float
 
 
 def event_value(event: Event, study: Study, weights: Mapping[str, float]) -> EventValue:
+    prior = _from_source(event, study, weights)
+    return _with_records(event, prior) if event.records else prior
+
+
+def constant_value(chance: float, method: Method) -> EventValue:
+    return _with_complement(estimate_of(trapezoid(chance), method))
+
+
+def _with_records(event: Event, prior: EventValue) -> EventValue:
+    tally, weight = Tally().plus(event.records), event.prior_weight or 0.0
+
+    def estimate(before: Estimate, count: float) -> Estimate:
+        return Estimate(
+            updated(before.point, weight, count, tally.out_of), updated(before.cuts, weight, count, tally.out_of)
+        )
+
+    complement = prior.complement if event.is_frequency else estimate(prior.complement, tally.spared)
+    return replace(prior, value=estimate(prior.value, tally.count), complement=complement, prior=prior)
+
+
+def _from_source(event: Event, study: Study, weights: Mapping[str, float]) -> EventValue:
+    if event.masses is not None:
+        return _from_masses(event, combine(event, study.experts, study.method.combination), study.method)
     if event.ratings is not None:
         return _from_ratings(event, pool(event.ratings, weights, study.terms, study.method, event.range), study.method)
     if event.rate is not None:
@@ -84,6 +116,28 @@ def _from_ratings(event: Event, pooled: Pooled, method: Method) -> EventValue:
         ends = to_probability(cuts(pooled.aggregate, method.alpha_levels), method, event.range)
     value = Estimate(rated_point(pooled.aggregate, method, event.range), ends)
     return replace(_as_frequency(value) if event.is_frequency else _with_complement(value), pooled=pooled)
+
+
+def _from_masses(event: Event, combined: Combined, method: Method) -> EventValue:
+    def interval(at_belief: float, at_plausibility: float) -> Estimate:
+        ends = np.minimum([[at_belief], [at_plausibility]], 1.0)
+        return Estimate(float(ends.mean()), ends.repeat(method.alpha_levels, axis=1))
+
+    value = EventValue(
+        interval(combined.belief, combined.plausibility),
+        interval(combined.does_not + combined.unknown, combined.does_not),
+        combined=combined,
+    )
+    if combined.conflict <= CONFLICT_WARNS_ABOVE:
+        return value
+    treatment = "Yager's rule counts that as not knowing"
+    if method.combination == "dempster":
+        treatment = "Dempster's rule leaves that out, so the result looks surer than the panel is"
+    message = (
+        f"The experts contradict each other on event {event.id}: their conflict is {combined.conflict:.3g}, above "
+        f"{CONFLICT_WARNS_ABOVE}. {treatment}. Check that they understood the question alike."
+    )
+    return replace(value, warnings=(Problem("conflict", f"events.{event.id}", message),))
 
 
 def _from_probability(event: Event, given: float | tuple[float, ...], method: Method) -> EventValue:

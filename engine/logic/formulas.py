@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from engine.study.schema import EventTree, Outcome, Study
-from engine.study.values import split_literal
+from engine.study.schema import EventTree, Gate, Outcome, Study
+from engine.study.values import parse_step, split_literal
 
 # The ways in which an event can move a result, as bits.
 RAISES, LOWERS = 1, 2
 BOTH_WAYS = RAISES | LOWERS
+# No id holds a space, so names with one are free for what has no id.
+_NEVER = "never true"
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,7 @@ class Formula:
     kind: str  # and, or, atleast, xor, or sum for frequencies, whose inputs are branches
     inputs: tuple[tuple[str, bool], ...]  # (id, negated)
     k: int = 0
+    keeps_order: bool = False  # whether its inputs' variables should stand in the order given
 
 
 Formulas = Mapping[str, Formula]
@@ -30,14 +33,16 @@ class Origin:
 
 
 def formulas_of(study: Study) -> dict[str, Formula]:
-    """Every id that is not an event, and every branch.
+    """Every id that is not an event, every branch, and the parts of noisy-or and table gates.
 
     A branch is the AND of a start and a path. An outcome of a tree with threats is the sum of one branch a threat.
     """
-    formulas = {}
+    formulas = {_NEVER: _joined("or", ())}
     for gate in study.gates:
-        inputs = tuple(map(split_literal, gate.inputs))
-        if gate.type == "not":
+        inputs = tuple(map(_outside_timeline, gate.inputs))
+        if gate.type in ("noisy-or", "table"):
+            formulas |= _formulas_of_chances(gate)
+        elif gate.type == "not":
             formulas[gate.id] = Formula("and", tuple((id, not negated) for id, negated in inputs))
         else:
             formulas[gate.id] = Formula(gate.type, inputs, gate.k or 0)
@@ -47,6 +52,53 @@ def formulas_of(study: Study) -> dict[str, Formula]:
         kind = "or" if study.unit_of(study.tree_of[group.outcomes[0]]) is None else "sum"
         formulas[group.id] = _joined(kind, (branch for id in group.outcomes for branch in branches_of(formulas, id)))
     return formulas
+
+
+def draws_of(study: Study) -> dict[str, float]:
+    """The numeric chances that are variables, by their names."""
+    chances = (chance for gate in study.gates for chance in _chances(gate).items())
+    return {name: float(chance) for name, chance in chances if not isinstance(chance, str) and 0 < chance < 1}
+
+
+def _chances(gate: Gate) -> dict[str, float | str]:
+    """One for each input or row, and last the leak or `otherwise`. Each has the name that it would have in cut sets."""
+    if gate.type == "noisy-or":
+        strengths = {f"{gate.id} (from {step})": (gate.strengths or {})[step] for step in gate.inputs}
+        return strengths | {f"{gate.id} (leak)": gate.leak or 0.0}
+    if gate.type == "table":
+        rows = {f"{gate.id} (row {number})": row.then for number, row in enumerate(gate.rows, start=1)}
+        return rows | {f"{gate.id} (otherwise)": gate.otherwise or 0.0}
+    return {}
+
+
+def _outside_timeline(step: str) -> tuple[str, bool]:
+    id, negated, previous = parse_step(step)
+    return _NEVER if previous else id, negated
+
+
+def _formulas_of_chances(gate: Gate) -> dict[str, Formula]:
+    """The gate as the OR of its cases, each the AND of a condition and a chance."""
+    formulas = {
+        f"{gate.id} when {index}": Formula("and", tuple(map(_outside_timeline, row.when)))
+        for index, row in enumerate(gate.rows)
+    }
+    if gate.type == "table":
+        conditions = [*((id, False) for id in formulas), (f"{gate.id} any row", True)]
+        if gate.otherwise:
+            formulas[f"{gate.id} any row"] = _joined("or", formulas)
+    else:
+        conditions = [*map(_outside_timeline, gate.inputs), (_NEVER, True)]
+    chances = list(_chances(gate).items())
+    if not chances[-1][1]:
+        del chances[-1], conditions[-1]
+    cases = {}
+    for condition, (name, chance) in zip(conditions, chances, strict=True):
+        comes_up = (
+            (chance, False) if isinstance(chance, str) else (name, False) if 0 < chance < 1 else (_NEVER, chance == 1)
+        )
+        # Chances above their conditions would all have to be remembered until those are known.
+        cases[f"{name} case"] = Formula("and", (condition, comes_up), keeps_order=True)
+    return formulas | cases | {gate.id: _joined("or", cases)}
 
 
 def _formulas_of_tree(tree: EventTree) -> dict[str, Formula]:
@@ -73,7 +125,6 @@ def _branches(tree: EventTree, outcome: Outcome) -> Iterator[tuple[str, Origin]]
     if not tree.threats:
         yield outcome.id, Origin(tree.initiator, tree.id)
     for threat in tree.threats:
-        # No id holds a space, so this name is free.
         yield f"{threat.id} {outcome.id}", Origin(threat.initiator, threat.id)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from engine.logic import connectives
 from engine.logic.diagram import FALSE, Diagram
-from engine.logic.formulas import Formula, Formulas, Origin, formulas_of, inputs_first, origins_of
+from engine.logic.formulas import Formula, Formulas, Origin, draws_of, formulas_of, inputs_first, origins_of
 from engine.logic.ordering import variable_orders
 from engine.logic.store import NODE_LIMIT, Store, TooLargeError
 from engine.study.schema import Study
@@ -22,9 +22,10 @@ class Logic:
 
     store: Store
     formulas: Formulas  # each after its inputs
-    events: list[str]  # by level
+    events: list[str]  # by level, with the draws
     terms: Mapping[str, Sequence[int]]
     origins: Mapping[str, Origin]  # of the branches
+    draws: Mapping[str, float]  # the numeric chances that are variables
 
     def diagram(self, *ids: str) -> Diagram:
         return self.store.diagram([term for id in ids for term in self.terms[id]])
@@ -44,6 +45,8 @@ def compile_logic(study: Study) -> Logic:
 
 
 def _build(study: Study, formulas: Formulas, events: list[str], limit: int) -> Logic:
+    # An event that nothing uses can still be observed.
+    events = list(dict.fromkeys([*events, *(event.id for event in study.events)]))
     store, origins = Store(len(events), limit), origins_of(study)
     terms = {id: [store.variable(level)] for level, id in enumerate(events)}
     for id, formula in formulas.items():
@@ -55,7 +58,7 @@ def _build(study: Study, formulas: Formulas, events: list[str], limit: int) -> L
             terms[id] = _sum_of_branches(store, [(origins[branch], terms[branch][0]) for branch, _ in formula.inputs])
         else:
             terms[id] = [_connect(store, formula, operands)]
-    return Logic(store, formulas, events, terms, origins)
+    return Logic(store, formulas, events, terms, origins, draws_of(study))
 
 
 def _connect(store: Store, formula: Formula, operands: Sequence[int]) -> int:

@@ -25,7 +25,10 @@ def variable_orders(formulas: Formulas, frequencies: Sequence[str]) -> Iterator[
     placed = {*formulas, *frequencies}
 
     def walk(priority: Callable[[str], int]) -> list[str]:
-        inputs = {id: sorted((input for input, _ in each.inputs), key=priority) for id, each in formulas.items()}
+        inputs = {id: [input for input, _ in each.inputs] for id, each in formulas.items()}
+        for id, each in formulas.items():
+            if not each.keeps_order:
+                inputs[id].sort(key=priority)
         return [id for id in inputs_first(starts, inputs) if id not in placed]
 
     yield [*frequencies, *walk(lambda id: size.get(id, 1))]

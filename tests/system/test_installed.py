@@ -69,7 +69,7 @@ def test_the_installed_demo_serves_styled_pages_and_finishes_a_run(repository, s
         api = Api(server.url, token)
         examples = api.get("studies/")["results"]
         runs = [run for study in examples for run in api.get(f"studies/{study['id']}/runs/")["results"]]
-        assert len(examples) == 5
+        assert len(examples) == 6
         assert len(runs) >= 4 and {run["status"] for run in runs} == {"done"}
         pages += lead.open(examples[-1]["url"])
 

@@ -1,0 +1,24 @@
+"""A table as aligned text."""
+
+from collections.abc import Sequence
+
+from engine.notation import figure
+from engine.study.problems import shown
+from engine.study.schema import Study
+
+MOST_RANKED = 10
+Cell = str | float | None
+
+
+def label_of(study: Study, name: str) -> str:
+    return shown(study.elements[name].label or " ", 50)
+
+
+def table(title: str, header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> str:
+    if not rows:
+        return ""
+    lines = [header, *([cell if isinstance(cell, str) else figure(cell, plain=True) for cell in row] for row in rows)]
+    widths = [max(len(line[column]) for line in lines) for column in range(len(header))]
+    layouts = [f"{'<' if isinstance(cell, str) else '>'}{width}" for cell, width in zip(rows[0], widths, strict=True)]
+    body = ("  ".join(map(format, line, layouts)) for line in lines)
+    return "\n".join([title, *(f"  {line}".rstrip() for line in body)])
