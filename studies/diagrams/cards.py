@@ -54,6 +54,7 @@ def card(
     height: float = 0,
     leading: bool = False,
     lit: bool = False,
+    counts_uses: bool = True,
 ) -> Block:
     """A `leading` element is what its sheet is about."""
     element = scene.file.elements.get(name)
@@ -61,12 +62,23 @@ def card(
         return placeholder([Words(name, 12, svg.INK), lack("Not defined"), *notes], width, height)
     is_selected, lit = name == scene.view.selected, lit or name in scene.lit
     is_gate = name in scene.inputs
-    rows = [Words(element.name, 12, svg.INK, leading), *_details(scene, name, width - 2 * _PADDING), *notes]
-    lettering, height = _lettered(rows, width, height)
+    rows = [Words(element.name, 12, svg.INK, leading), *_details(scene, name, width - 2 * _PADDING)]
+    if counts_uses and scene.uses[name] > 1:
+        rows.append(Words(f"Repeated ×{scene.uses[name]:,}", 10, "#3d4c53", False, "#e9eef0"))
+    lettering, height = _lettered([*rows, *notes], width, height)
     fill = svg.ACCENT_PALE if lit else svg.GROUND if is_gate and not leading else svg.PAPER
     stroke = svg.ACCENT if lit or leading or is_selected else svg.WIRE
     markup = _box(width, height, fill=fill, stroke=stroke, stroke_width=2 if lit or is_selected else 1) + lettering
     return _node(scene, name, Block(markup, width, height, height / 2), "node" + " lit" * lit + " leading" * leading)
+
+
+def earlier(scene: Scene, name: str, width: float, notes: Sequence[Words], height: float) -> Block:
+    """An element's state one step earlier. Its figure would be that of the present, so it has none."""
+    element = scene.file.elements.get(name)
+    rows = [Words(element.name if element else name, 12, svg.INK), *([] if element else [lack("Not defined")])]
+    box = placeholder([*rows, Words("One step earlier", 10, svg.ACCENT, True, svg.ACCENT_PALE), *notes], width, height)
+    href = scene.link(element) if scene.link and element else None
+    return replace(box, markup=tag("a" if href else "g", box.markup, href=href, data_previous=name))
 
 
 def heading(scene: Scene, name: str, width: float) -> Block:
@@ -145,8 +157,6 @@ def _details(scene: Scene, name: str, room: float) -> Iterator[Row]:
         yield from rows
     if result and (verdict := result.get("verdict")):
         yield _VERDICTS[max(verdict["point"], verdict["fuzzy"], key=VERDICTS.index)]
-    if scene.uses[name] > 1:
-        yield Words(f"Repeated ×{scene.uses[name]:,}", 10, "#3d4c53", False, "#e9eef0")
 
 
 def _box(width: float, height: float, **look: str | float) -> str:

@@ -10,8 +10,9 @@ from studies.diagrams.causes import causes
 from studies.diagrams.event_trees import OUTCOME_BOX, consequences
 from studies.diagrams.fault_trees import downwards
 from studies.diagrams.folding import first_shown, visible_nodes
+from studies.diagrams.network import network
 from studies.diagrams.scene import Scene
-from studies.diagrams.sheets import UNUSED, Atlas, Sheet
+from studies.diagrams.sheets import NETWORK, UNUSED, Atlas, Sheet
 from studies.diagrams.svg import Block, moved, route, tag, wires
 
 _MARGIN = 16
@@ -40,6 +41,8 @@ def draw(scene: Scene) -> Drawing | None:
         blocks = _event_tree(scene, element, folds)
     elif element:
         blocks = [_fault_tree(scene, element.id, atlas.above(element.id), folds)]
+    elif sheet.id == NETWORK:
+        blocks = network(scene, folds)
     else:
         blocks = [_grid(scene, UNUSED, atlas.unused, 780, folds)]
     if scene.link is None and scene.results:

@@ -2,7 +2,7 @@
 
 from engine.study.schema import Event, Gate
 from studies.diagrams import symbols
-from studies.diagrams.cards import Words, button, card, lack, more
+from studies.diagrams.cards import Words, button, card, earlier, lack, more
 from studies.diagrams.folding import Node, first_shown
 from studies.diagrams.scene import Scene
 from studies.diagrams.svg import Block, moved, route, wires
@@ -15,11 +15,18 @@ def box_of(scene: Scene, node: Node, width: float, height: float = 0) -> Block:
     if node.kind == "more":
         return more(scene, node.name, node.shown, node.hidden, "input", width)
     notes = [Words("Negated")] if node.negated else []
+    if node.note:
+        notes.append(Words(node.note))
+    if node.kind == "previous":
+        return earlier(scene, node.name, width, notes, height)
+    gate = scene.file.elements.get(node.name)
+    if isinstance(gate, Gate) and gate.type in ("noisy-or", "table"):
+        notes.append(Words(symbols.gate_name(gate)))
     if node.kind == "folded":
         notes.append(Words(f"{node.hidden:,} input{'s' if node.hidden > 1 else ''} folded"))
     elif node.kind == "continued":
         notes.append(Words("Continued"))
-    elif scene.inputs.get(node.name) == []:
+    elif scene.drawn_inputs.get(node.name) == []:
         notes.append(lack("No inputs yet"))
     return card(scene, node.name, width, notes=notes, height=height, leading=node.depth == 0)
 
@@ -29,6 +36,8 @@ def tail_of(scene: Scene, node: Node, sideways: bool) -> tuple[str, float]:
     element = scene.file.elements.get(node.name)
     if node.kind == "more":
         return "", 0
+    if node.kind == "previous":
+        return symbols.earlier_state(sideways), symbols.EVENT_LENGTH
     if isinstance(element, Event):
         return symbols.basic_event(sideways, node.name in scene.lit), symbols.EVENT_LENGTH
     if not isinstance(element, Gate):

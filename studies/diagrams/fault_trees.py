@@ -82,7 +82,7 @@ def _columns(scene: Scene, nodes: list[Node], boxes: dict[Node, Block], stacking
     columns = [column_of(nodes[:1])]
     for column in columns:
         children = column.nodes[0].children
-        stackable = {node for node in children if node.name not in scene.inputs and node.name in scene.file.elements}
+        stackable = {node for node in children if _is_leaf(scene, node)}
         for is_stack, run in groupby(children, key=stackable.__contains__ if stacking else lambda _: False):
             members = list(run)
             stacks = -(-len(members) // _MOST_STACKED)
@@ -91,6 +91,10 @@ def _columns(scene: Scene, nodes: list[Node], boxes: dict[Node, Block], stacking
         column.spot.children = [child.spot for child in column.children]
         columns += column.children
     return columns
+
+
+def _is_leaf(scene: Scene, node: Node) -> bool:
+    return node.kind == "previous" or (node.name not in scene.inputs and node.name in scene.file.elements)
 
 
 def _rows(columns: list[_Column], tails: dict[Node, tuple[str, float]]) -> tuple[dict[int, float], list[float]]:

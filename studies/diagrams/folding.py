@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from engine.study.schema import Gate
-from engine.study.values import split_literal
 from studies.diagrams.scene import MOST_NODES, OPENING_NODES, Scene
 from studies.diagrams.sheets import DEEPEST, lineage, parents_under
 
@@ -15,8 +14,9 @@ _FIRST_INPUTS = 24
 class Node:
     name: str
     # "more" stands for the inputs of the gate `name` that are not shown.
-    kind: Literal["end", "open", "folded", "again", "continued", "more"] = "end"
+    kind: Literal["end", "open", "folded", "again", "continued", "more", "previous"] = "end"
     negated: bool = False
+    note: str = ""
     depth: int = 0
     lit: bool = False
     children: list["Node"] = field(default_factory=list)
@@ -37,14 +37,14 @@ def visible_nodes(scene: Scene, root: str, folds: dict[str, int]) -> list[Node]:
     if scene.view.reveal:
         for above in sorted({parents[name] for name in kept} - {""}):
             if not folds.get(above, usual.get(above, 0)):
-                folds[above] = first_shown(scene, len(scene.inputs[above]))
+                folds[above] = first_shown(scene, len(scene.drawn_inputs[above]))
 
     nodes = [Node(root, lit=root in scene.lit)]
     met: set[str] = set()
     users = {nodes[0]: ""}
     for node in nodes:
         gate = scene.file.elements.get(node.name)
-        if node.kind == "more" or not isinstance(gate, Gate) or not gate.inputs:
+        if node.kind in ("more", "previous") or not isinstance(gate, Gate) or not scene.drawn_inputs[gate.id]:
             continue
         shown = folds.get(gate.id, usual.get(gate.id, 0))
         if gate.id in met or parents[gate.id] != users[node]:
@@ -54,7 +54,7 @@ def visible_nodes(scene: Scene, root: str, folds: dict[str, int]) -> list[Node]:
         if node.depth >= DEEPEST or (len(nodes) > 2 * MOST_NODES and gate.id not in kept):
             node.kind = "continued"
         elif not shown:
-            node.kind, node.hidden = "folded", len(gate.inputs)
+            node.kind, node.hidden = "folded", len(scene.drawn_inputs[gate.id])
         else:
             node.kind, node.children = "open", _children(scene, node, gate, shown, kept)
             nodes += node.children
@@ -63,12 +63,20 @@ def visible_nodes(scene: Scene, root: str, folds: dict[str, int]) -> list[Node]:
 
 
 def _children(scene: Scene, node: Node, gate: Gate, shown: int, kept: set[str]) -> list[Node]:
+    inputs = scene.drawn_inputs[gate.id]
     children = [
-        Node(name, negated=negated, depth=node.depth + 1, lit=node.lit and name in scene.lit and not negated)
-        for position, (name, negated) in enumerate(map(split_literal, gate.inputs))
-        if position < shown or name in kept
+        Node(
+            one.name,
+            "previous" if one.previous else "end",
+            one.negated,
+            one.note,
+            depth=node.depth + 1,
+            lit=node.lit and one.name in scene.lit and not one.negated and not one.previous,
+        )
+        for position, one in enumerate(inputs)
+        if position < shown or one.name in kept
     ]
-    if hidden := len(gate.inputs) - len(children):
+    if hidden := len(inputs) - len(children):
         children.append(Node(gate.id, "more", depth=node.depth + 1, shown=shown, hidden=hidden))
     return children
 
@@ -81,7 +89,7 @@ def _usually_shown(scene: Scene, parents: dict[str, str]) -> dict[str, int]:
     if room == OPENING_NODES and len(parents) > room:
         room //= 4
     for name in parents:
-        count = first_shown(scene, len(scene.inputs.get(name, ())))
+        count = first_shown(scene, len(scene.drawn_inputs.get(name, ())))
         if shown and count > room:
             break
         if count:

@@ -42,9 +42,8 @@ def run_scene(run: Run, view: View, cut_set: str) -> Scene:
 
 
 def choices(drawing: Drawing) -> list[Sheet]:
-    """The sheets to choose from. A search reaches the rest of a very long list."""
-    listed = drawing.sheets[:_MOST_SHEETS]
-    return listed if drawing.sheet in listed else [*listed, drawing.sheet]
+    """The sheets to choose from, with the network, which is the last. A search reaches the rest of a long list."""
+    return list(dict.fromkeys([*drawing.sheets[:_MOST_SHEETS], drawing.sheet, drawing.sheets[-1]]))
 
 
 def hits(file: StudyFile, words: str) -> Mapping[str, Any]:

@@ -10,6 +10,7 @@ from engine.study.parts import Element
 from engine.study.schema import EventTree, Gate, Group, Outcome
 from engine.study.schema import Study as StudyFile
 from engine.study.values import split_literal
+from studies.diagrams.inputs import Input, inputs_of, ways_to_occur
 
 OPENING_NODES = 60
 MOST_NODES = 600
@@ -18,7 +19,7 @@ _SECTIONS = ("events", "gates", "threats", "event_trees", "outcomes", "groups")
 
 @dataclass(frozen=True)
 class View:
-    # The id of an event tree or a gate, or `sheets.UNUSED`. Without one, the sheet follows what is chosen.
+    # The id of an event tree or a gate, `sheets.NETWORK` or `sheets.UNUSED`. If empty, that of what is chosen.
     sheet: str = ""
     selected: str = ""
     # A hit of a search, which comes before the selection.
@@ -53,9 +54,13 @@ class Scene:
         return [group for group in self.file.groups if outcomes.intersection(group.outcomes)]
 
     @cached_property
+    def drawn_inputs(self) -> dict[str, list[Input]]:
+        return {gate.id: inputs_of(gate) for gate in self.file.gates}
+
+    @cached_property
     def inputs(self) -> dict[str, list[str]]:
-        """The ids that each gate uses."""
-        return {gate.id: names_in(gate.inputs) for gate in self.file.gates}
+        """The ids that each gate uses. An earlier state is no use: it makes no cycle, and is never unfolded."""
+        return {gate: [one.name for one in own if not one.previous] for gate, own in self.drawn_inputs.items()}
 
     @cached_property
     def uses(self) -> Counter[str]:
@@ -88,17 +93,17 @@ def used_by(tree: EventTree) -> list[str]:
 
 
 def _caused_by(events: Iterable[str], gates: Iterable[Gate]) -> frozenset[str]:
-    users: dict[str, list[str]] = defaultdict(list)
+    users: dict[str, list[tuple[str, int]]] = defaultdict(list)
     lacking = {}
     for gate in gates:
-        plain = [name for name, negated in map(split_literal, gate.inputs) if not negated]
-        lacking[gate.id] = {"and": len(plain), "atleast": gate.k or 1, "not": 0}.get(gate.type, 1)
-        for name in plain:
-            users[name].append(gate.id)
+        for way, (names, needed) in enumerate(ways_to_occur(gate)):
+            lacking[gate.id, way] = needed
+            for name in names:
+                users[name].append((gate.id, way))
     true = list(events)
     for name in true:
         for user in users.pop(name, ()):
             lacking[user] -= 1
             if lacking[user] == 0:
-                true.append(user)
+                true.append(user[0])
     return frozenset(true)

@@ -1,4 +1,4 @@
-"""A study is drawn on sheets: one for each event tree and top gate, and one for what no tree uses."""
+"""A study is drawn on sheets: one for each event tree and top gate, one for what no tree uses, and the network."""
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from engine.study.schema import EventTree, Gate
 from studies.diagrams.scene import Scene, used_by
 
 # With a space, which no id has.
-UNUSED = "not used"
+UNUSED, NETWORK = "not used", "as a network"
 # A fault tree that goes deeper continues on a sheet of its own.
 DEEPEST = 12
 _LEVELS_ABOVE = 4
@@ -62,7 +62,7 @@ class Atlas:
             for name in self._shown_on(tree):
                 self._homes.setdefault(name, tree.id)
         self.unused = [name for name in file.elements if name not in self._homes]
-        self.sheets = [sheet for name in (*roots, UNUSED) if (sheet := self.sheet(name))]
+        self.sheets = [sheet for name in (*roots, UNUSED, NETWORK) if (sheet := self.sheet(name))]
 
     def sheet(self, name: str) -> Sheet | None:
         element = self._scene.file.elements.get(name)
@@ -71,6 +71,8 @@ class Atlas:
             return Sheet(name, "Bow-tie" if is_bow_tie else "Event tree", element.name)
         if isinstance(element, Gate):
             return Sheet(name, "Fault tree", element.name)
+        if name == NETWORK and (self._scene.file.gates or self._scene.file.event_trees):
+            return Sheet(NETWORK, "The study as a network", "")
         return Sheet(UNUSED, "Not in any tree", "") if name == UNUSED and self.unused else None
 
     def chosen(self) -> Sheet | None:
@@ -91,6 +93,8 @@ class Atlas:
         return self._homes.get(name, UNUSED if name in self._scene.file.elements else "")
 
     def _holds(self, sheet: Sheet, name: str) -> bool:
+        if sheet.id == NETWORK:
+            return True
         element = self._scene.file.elements.get(sheet.id)
         if isinstance(element, EventTree) and name in self._shown_on(element):
             return True

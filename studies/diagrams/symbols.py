@@ -11,6 +11,7 @@ _GATES = {
     "or": _OR,
     "atleast": _OR,
     "xor": f"{_OR}M-18 38Q0 28 18 38Q0 28-18 38",
+    "noisy-or": _OR,
     "not": "M0 7L21 36H-21ZM0 0a3.5 3.5 0 0 0 0 7a3.5 3.5 0 0 0 0-7",
 }
 EVENT_LENGTH = 18
@@ -32,7 +33,11 @@ def gate_symbol(gate: Gate, sideways: bool, lit: bool) -> tuple[str, float]:
     """The symbol and its length. A type that has none, or a vote too long for it, gets a labelled box."""
     words = f"{gate.k or '?'}/{len(gate.inputs)}" if gate.type == "atleast" else gate.type.upper() or "?"
     fill, ink = (svg.ACCENT, svg.PAPER) if lit else (svg.ACCENT_PALE, svg.ACCENT)
-    size = 7.5 if gate.type == "not" or (sideways and gate.type == "xor") else 9
+    if gate.type == "table":
+        return tag("g", _table(sideways, fill, ink), class_="gate", data_type=gate.type), 30
+    if gate.type == "noisy-or":
+        words = "~OR"
+    size = 7.5 if gate.type in ("not", "noisy-or") or (sideways and gate.type == "xor") else 9
     width = width_of(words, size, bold=True)
     if gate.type in _GATES and width <= 28:
         middle = {"not": 25 if sideways else 29, "and": 18}.get(gate.type, 17 if sideways else 19)
@@ -42,11 +47,34 @@ def gate_symbol(gate: Gate, sideways: bool, lit: bool) -> tuple[str, float]:
         middle, half = round(length / 2), 12 if sideways else width / 2 + 5
         shape = _shape(f"M{-half:.0f} 0H{half:.0f}V{length:.0f}H{-half:.0f}Z", sideways, fill)
     label = svg.text(words, *along(middle, sideways), size, ink, bold=True)
-    return tag("g", shape + label, class_="gate", data_type=gate.type), length
+    dashes = "3 2" if gate.type == "noisy-or" else None
+    return tag("g", shape + label, class_="gate", data_type=gate.type, stroke_dasharray=dashes), length
+
+
+def _table(sideways: bool, fill: str, ink: str) -> str:
+    """A small grid, which is upright either way."""
+    frame = tag("rect", x=-15, y=-15, width=30, height=30, rx=2, fill=fill, stroke=svg.ACCENT, stroke_width=1.4)
+    rules = tag("path", d="M-15-7.5H15M-15 0H15M-15 7.5H15M5-15V15", stroke=ink, stroke_width=1)
+    return svg.moved(frame + rules, *along(15, sideways))
+
+
+def gate_name(gate: Gate) -> str:
+    if gate.type == "noisy-or":
+        return f"Noisy OR, leak {gate.leak:g}" if isinstance(gate.leak, float) and gate.leak else "Noisy OR"
+    if gate.type == "table":
+        count = len(gate.rows)
+        return f"Table of {count:,} row{'' if count == 1 else 's'}"
+    return f"At least {gate.k or '?'} of {len(gate.inputs)}" if gate.type == "atleast" else gate.type.upper() or "?"
 
 
 def basic_event(sideways: bool, lit: bool) -> str:
     return _shape("M0 0a9 9 0 0 0 0 18a9 9 0 0 0 0-18Z", sideways, svg.ACCENT if lit else svg.PAPER)
+
+
+def earlier_state(sideways: bool) -> str:
+    """A clock."""
+    hands = tag("path", d="M0-5V0H-4", fill="none", stroke=svg.ACCENT, stroke_width=1.4)
+    return basic_event(sideways, lit=False) + svg.moved(hands, *along(EVENT_LENGTH / 2, sideways))
 
 
 def undeveloped(sideways: bool) -> str:

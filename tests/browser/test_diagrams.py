@@ -49,7 +49,7 @@ def all_sheets(file, results):
 
 
 def test_no_label_overlaps_another_or_leaves_its_box(new_page):
-    valid = [*map(example, SUMMARIES), models.awkward()]
+    valid = [*map(example, SUMMARIES), models.awkward(), models.dependent()]
     drafts = [*valid, models.unfinished(), models.bushy(60), models.chain(30), *map(models.tangled, range(4))]
     cases = [*((file, analyse(file, skip=["importance"])) for file in valid), *((file, None) for file in drafts)]
     markup = "".join(sheet for file, results in cases for sheet in all_sheets(file, results))

@@ -64,6 +64,27 @@ def awkward():
     )
 
 
+def dependent():
+    """Chances of every kind, and earlier states that look forwards, backwards and at themselves. It is valid."""
+    rows = [
+        {"when": ["previous WORN"], "then": 0.9},
+        {"when": ["not previous WORN", "A", "not B"], "then": "SLIP"},
+        {"when": ["not previous WORN", "not A"], "then": 0.1},
+    ]
+    strengths = {"WORN": 0.8, "not B": "CARRIES", "previous PUMP": 0.2}
+    return draft(
+        timeline={"step": 1, "steps": 3},
+        events=[*events("A", "B", "SLIP", "CARRIES", "ANYWAY"), {"id": "PUMP", "probability": 0.1, "over": 10}],
+        gates=[
+            gate("TOP", *strengths, type="noisy-or", strengths=strengths, leak=0.001, label=LABELS[10]),
+            {"id": "WORN", "label": LABELS[0], "type": "table", "rows": rows, "otherwise": "ANYWAY"},
+            gate("FEED", "PUMP", "not previous LAST", type="and"),
+            gate("LAST", "FEED", "TOP"),
+        ],
+        event_trees=[tree("T", ["A"], ["not A"], initiator="LAST")],
+    )
+
+
 def unfinished():
     return draft(
         events=events("A", "B", "SPARE"),

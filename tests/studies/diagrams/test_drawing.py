@@ -42,7 +42,8 @@ def test_a_study_with_no_elements_has_no_drawing():
 
 
 @pytest.mark.parametrize(
-    "file", [models.awkward(), models.unfinished(), example("gas-release"), *map(models.tangled, range(3))]
+    "file",
+    [models.awkward(), models.dependent(), models.unfinished(), example("gas-release"), *map(models.tangled, range(3))],
 )
 def test_every_element_can_be_shown_even_with_all_folded(file):
     for name in file.elements:
@@ -52,7 +53,7 @@ def test_every_element_can_be_shown_even_with_all_folded(file):
 def test_a_draft_says_what_it_lacks():
     file = models.unfinished()
     said = {sheet.id: " ".join(drawn(file, sheet=sheet.id).itertext()) for sheet in draw(Scene(file)).sheets}
-    assert list(said) == ["BARE", "NONE", "ODD", "NEW", "TOP", "HEN", "not used"]
+    assert list(said) == ["BARE", "NONE", "ODD", "NEW", "TOP", "HEN", "not used", "as a network"]
     assert "No inputs yet" in said["TOP"] and "Not defined" in said["TOP"]
     assert "No initiator yet" in said["BARE"] and "No outcomes yet" in said["NONE"]
     assert ids(drawn(file, sheet="not used")) == ["SPARE", "NOBODY"]
@@ -60,10 +61,10 @@ def test_a_draft_says_what_it_lacks():
 
 def test_each_gate_has_its_symbol_and_an_unknown_type_its_name():
     file = models.awkward()
-    later = file.gates[0].model_copy(update={"type": "noisy-or"})
+    later = file.gates[0].model_copy(update={"type": "priority"})
     drawing = drawn(draft().model_copy(update=dict(file) | {"gates": (later, *file.gates[1:])}))
     symbols = {one.get("data-type"): "".join(one.itertext()) for one in drawing.iterfind(".//*[@class='gate']")}
-    assert symbols == {"noisy-or": "NOISY-OR", "atleast": "2/4", "xor": "XOR", "and": "AND", "not": "NOT"}
+    assert symbols == {"priority": "PRIORITY", "atleast": "2/4", "xor": "XOR", "and": "AND", "not": "NOT"}
     assert len(drawing.findall(".//*[@class='negation']")) == 2
 
 
