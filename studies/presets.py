@@ -8,7 +8,8 @@ from engine.study.schema import Study as StudyFile
 from studies.examples import example
 
 # Any example's name will do: the choices and the line about them are read from its file.
-PRESET_EXAMPLES = ("offshore-pipeline", "platform-gas-leak", "subsea-leak", "xinda-pipeline")
+PRESET_EXAMPLES = ("offshore-pipeline", "platform-gas-leak", "subsea-leak", "xinda-pipeline", "drilling-kick")
+_RECONSTRUCTED = {"drilling-kick": "He and others (2018), as we reconstruct it"}
 
 _WEIGHTS = {
     "equal": "equal experts",
@@ -27,6 +28,8 @@ class Preset:
     @property
     def name(self) -> str:
         """The authors and the year."""
+        if self.key in _RECONSTRUCTED:
+            return _RECONSTRUCTED[self.key]
         authors, bracket, _ = (self.file.source or "").partition(")")
         return authors + bracket if bracket else self.file.title or self.key
 
@@ -43,6 +46,7 @@ class Preset:
             f"{method.aggregation} pooling",
             _CONVERSIONS[method.conversion],
             f"{method.score.replace('-', ' ')} score",
+            *([f"belief masses by {method.combination.title()}'s rule"] if self.key in _RECONSTRUCTED else []),
             *(["the fuzzy value first"] if method.headline == "fuzzy" else []),
         ]
         return ", ".join(parts) + "."

@@ -61,7 +61,7 @@ def _fields(old: Document, new: Document, old_shown: Document, new_shown: Docume
 def _text(key: str, value: Any) -> str:
     if value is None:
         return ""
-    if key == "ratings":
+    if key in ("ratings", "masses"):
         return "by the panel"
     if isinstance(value, list):
         return ", ".join(shown(item, _LONGEST_VALUE) for item in value) or "none"

@@ -8,7 +8,7 @@ from engine.study.parts import Element
 from engine.study.problems import listed
 from engine.study.schema import Event, EventTree, Gate, Group, Outcome
 from engine.study.schema import Study as StudyFile
-from engine.study.values import folded, split_literal
+from engine.study.values import folded, parse_step
 from studies.dashboard.wording import value_source
 
 _ROWS_A_PAGE = 50
@@ -32,10 +32,10 @@ def element_table(file: StudyFile, search: str, page_number: str | None, selecte
     matches = matching(everything, search)
     position = next((index for index, one in enumerate(matches) if one.id == selected), 0)
     page = Paginator(matches, _ROWS_A_PAGE).get_page(page_number or 1 + position // _ROWS_A_PAGE)
-    steps = [step for gate in file.gates for step in gate.inputs]
+    steps = [step for gate in file.gates for step in (*gate.steps, *gate.chance_events)]
     steps += [step for outcome in file.outcomes for step in outcome.path]
     steps += [step for threat in file.threats for step in (threat.initiator, *threat.path)]
-    used = {step.removeprefix("not ") for step in steps} | {tree.initiator for tree in file.event_trees}
+    used = {step.rpartition(" ")[2] for step in steps} | {tree.initiator for tree in file.event_trees}
     rows = [
         {"element": one, "is_unused": isinstance(one, Event) and one.id not in used, **_described(one, file)}
         for one in page
@@ -45,19 +45,20 @@ def element_table(file: StudyFile, search: str, page_number: str | None, selecte
 
 def _described(element: Element, file: StudyFile) -> dict[str, str]:
     def names(steps: tuple[str, ...], joiner: str = "and") -> str:
-        known = ((file.elements.get(name), name, negated) for name, negated in map(split_literal, steps))
-        return listed(
-            (f"“{one.name if one else name}”{' does not occur' if no else ''}" for one, name, no in known),
-            joiner,
-            most=4,
-        )
+        return listed((_step_in_words(step, file) for step in steps), joiner, most=4)
 
     match element:
         case Event():
             return {"kind": "Event", "detail": value_source(element, file.time_unit)}
+        case Gate() if element.type == "table":
+            conditions = tuple(dict.fromkeys(step.removeprefix("not ") for step in element.steps))
+            return {"kind": "Table", "detail": f"Depends on {names(conditions)}" if conditions else ""}
         case Gate():
             kind = f"{element.k} of {len(element.inputs)}" if element.k else element.type.upper()
-            return {"kind": f"{kind} gate", "detail": names(element.inputs, "or" if element.type == "or" else "and")}
+            return {
+                "kind": f"{kind} gate",
+                "detail": names(element.inputs, "or" if element.type.endswith("or") else "and"),
+            }
         case EventTree():
             start = (element.initiator,) if element.initiator else tuple(one.id for one in element.threats or ())
             return {"kind": "Event tree", "detail": (start and f"From {names(start, 'or')}") or ""}
@@ -69,3 +70,9 @@ def _described(element: Element, file: StudyFile) -> dict[str, str]:
         "kind": "Threat",
         "detail": names(tuple(filter(None, (getattr(element, "initiator", ""), *getattr(element, "path", ()))))),
     }
+
+
+def _step_in_words(step: str, file: StudyFile) -> str:
+    name, negated, earlier = parse_step(step)
+    label = file.elements[name].name if name in file.elements else name
+    return f"“{label}”{' does not occur' if negated else ''}{' a step earlier' if earlier else ''}"

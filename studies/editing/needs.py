@@ -8,6 +8,7 @@ from engine.study.problems import Problem
 from engine.study.schema import Study as StudyFile
 
 _FAULTS = {
+    "overlapping-rows",
     "two-values",
     "cycle",
     "id-twice",
@@ -23,13 +24,21 @@ _IN_THE_EDITOR = {
     ("no-inputs", "inputs"): "has no inputs yet.",
     ("missing-key", "initiator"): "has nothing to start it yet.",
 }
+_ROUTES = {
+    "method": "studies:method",
+    "scale": "studies:scale",
+    "risk_matrix": "studies:risk-matrix",
+    "timeline": "studies:timeline",
+    "scenarios": "studies:scenarios",
+}
 
 
 @dataclass(frozen=True)
 class Need:
     text: str
     element_id: str
-    is_about_method: bool
+    # The route of the page to mend it on, where that is not the editor.
+    route: str
 
 
 def place_of(problem: Problem, ids: Container[str]) -> tuple[str, str]:
@@ -60,5 +69,6 @@ def needs_of(file: StudyFile, problems: Sequence[Problem]) -> list[Need]:
         name, key = place_of(problem, file.elements)
         ending = name and _IN_THE_EDITOR.get((problem.code, key))
         text = f"“{file.elements[name].name}” {ending}" if ending else problem.message
-        needs.append(Need(text, name, problem.where.startswith(("method", "scale", "risk_matrix"))))
+        route = _ROUTES.get(problem.where.split(".")[0], "")
+        needs.append(Need(text, "" if route else name, route))
     return needs

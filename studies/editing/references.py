@@ -3,33 +3,75 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 
-from engine.study.values import split_literal
+from engine.study.values import parse_step
 from studies.documents import Document, elements
 
-# Given the element that refers, or the document itself, and the id: the id to put there, or None to take it out.
+# Given the element or scenario that refers, or the document itself, and the id: the id to put there, or None for none.
 Rewrite = Callable[[Document, str], str | None]
+_Bound = Callable[[str], str | None]
 
 _LISTS = {"gates": "inputs", "threats": "path", "outcomes": "path", "groups": "outcomes"}
 
 
 def rewrite(document: Document, new_name: Rewrite) -> None:
     for section, element in elements(document):
-        if section in _LISTS:
-            _rewrite_list(element, _LISTS[section], new_name)
-        if element.get("initiator"):
-            if name := new_name(element, element["initiator"]):
-                element["initiator"] = name
-            else:
-                del element["initiator"]
-    _rewrite_list(document, "focus", new_name)
+        if section != "events":
+            _rewrite_element(section, element, lambda name, owner=element: new_name(owner, name))  # type: ignore[misc]
+    for scenario in document.get("scenarios", ()):
+        _rewrite_scenario(scenario, lambda name, owner=scenario: new_name(owner, name))  # type: ignore[misc]
+    _rewrite_list(document, "focus", lambda name: new_name(document, name))
     if document.get("focus") == []:
         del document["focus"]
 
 
-def _rewrite_list(owner: Document, field: str, new_name: Rewrite) -> None:
+def _rewrite_element(section: str, element: Document, new_name: _Bound) -> None:
+    if section in _LISTS:
+        _rewrite_list(element, _LISTS[section], new_name)
+    for field in ("initiator", "leak", "otherwise"):
+        _rewrite_one(element, field, new_name)
+    if "strengths" in element:
+        for step in list(element["strengths"]):
+            _rewrite_one(element["strengths"], step, new_name)
+        _rewrite_keys(element, "strengths", new_name)
+    if "rows" in element:
+        # What is gone never occurs, so the rows that need it go too. The others still exclude each other.
+        element["rows"] = [
+            row for row in element["rows"] if all(parse_step(step)[1] or _step(step, new_name) for step in row["when"])
+        ]
+        for row in element["rows"]:
+            _rewrite_list(row, "when", new_name)
+            _rewrite_one(row, "then", new_name)
+
+
+def _rewrite_scenario(scenario: Document, new_name: _Bound) -> None:
+    _rewrite_keys(scenario, "set", new_name)
+    for evidence in (scenario, *scenario.get("observed_at", ())):
+        _rewrite_list(evidence, "observed", new_name)
+    if scenario.get("observed_at"):
+        scenario["observed_at"] = [evidence for evidence in scenario["observed_at"] if evidence["observed"]]
+
+
+def _step(step: str, new_name: _Bound) -> str | None:
+    old = parse_step(step)[0]
+    return step.removesuffix(old) + new if (new := new_name(old)) else None
+
+
+def _rewrite_one(owner: Document, field: str, new_name: _Bound) -> None:
+    """A chance that is a number names nothing."""
+    if isinstance(owner.get(field), str):
+        owner[field] = new_name(owner[field])
+        if not owner[field]:
+            del owner[field]
+
+
+def _rewrite_list(owner: Document, field: str, new_name: _Bound) -> None:
     if field in owner:
-        steps = [(step, split_literal(step)[0]) for step in owner[field]]
-        owner[field] = [step.removesuffix(old) + new for step, old in steps if (new := new_name(owner, old))]
+        owner[field] = [new for step in owner[field] if (new := _step(step, new_name))]
+
+
+def _rewrite_keys(owner: Document, field: str, new_name: _Bound) -> None:
+    if field in owner:
+        owner[field] = {new: value for step, value in owner[field].items() if (new := _step(step, new_name))}
 
 
 def rename(document: Document, names: Mapping[str, str]) -> None:
@@ -37,11 +79,11 @@ def rename(document: Document, names: Mapping[str, str]) -> None:
 
 
 def users(document: Document) -> dict[str, list[Document]]:
-    """The elements that refer to each id."""
+    """The elements and scenarios that refer to each id. A scenario has no key."""
     found: dict[str, list[Document]] = defaultdict(list)
 
     def note(owner: Document, name: str) -> str:
-        if owner is not document:
+        if owner is not document and not (found[name] and found[name][-1] is owner):
             found[name].append(owner)
         return name
 

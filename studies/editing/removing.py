@@ -29,9 +29,13 @@ def consequences(document: Document, found: Found) -> list[str]:
     own_ids = {part["id"] for part in parts}
     said = [f"Its threats and outcomes go too: {_names(parts[1:])}."] if parts[1:] else []
     for part in parts:
-        for user in (known[user["id"]] for user in users[part["id"]] if user["id"] not in own_ids):
+        scenarios = [user for user in users[part["id"]] if "key" not in user]
+        said += [f"The scenario “{name_of(one)}” no longer says anything of “{name_of(part)}”." for one in scenarios]
+        for user in (known[user["id"]] for user in users[part["id"]] if "key" in user and user["id"] not in own_ids):
             if user.element.get("initiator") == part["id"]:
                 said.append(f"The {user.kind} “{user.name}” is left with nothing to start it.")
+            elif "rows" in user.element:
+                said.append(f"The table “{user.name}” loses “{name_of(part)}”, and the rows in which it occurs.")
             elif user.section != "outcomes":
                 said.append(f"The {user.kind} “{user.name}” loses “{name_of(part)}”.")
     for tree, order in _trees_that_ask(document, found.id):
@@ -39,12 +43,15 @@ def consequences(document: Document, found: Found) -> list[str]:
         ending = f", and with it the outcomes {_names(lost)}" if lost else ""
         said.append(f"The event tree “{name_of(tree)}” loses this barrier{ending}.")
         groups = {group["id"]: group for outcome in lost for group in users[outcome["id"]]}
-        said += [f"The group “{name_of(group)}” loses some of those outcomes." for group in groups.values()]
+        said += [
+            f"The {'group' if 'key' in one else 'scenario'} “{name_of(one)}” loses some of those outcomes."
+            for one in groups.values()
+        ]
     if found.section == "outcomes":
         said.append("Its branch is left out, so the tree's outcomes no longer add up to the whole.")
     if found.element.get("inputs"):
         said.append("Its inputs stay in the study.")
-    if "ratings" in found.element:
+    if "ratings" in found.element or "masses" in found.element:
         said.append("Its ratings stop counting. They are kept, and return if you undo this.")
     return said
 

@@ -65,6 +65,12 @@ class MethodForm(EditForm):
         max_value=1,
         widget=forms.NumberInput(attrs={"class": "short", "step": "any"}),
     )
+    combination = _choice(
+        "Combining belief masses",
+        "Where experts contradict each other, Yager's rule counts that as not knowing, and Dempster's sets it aside.",
+        yager="Yager's rule",
+        dempster="Dempster's rule",
+    )
     conversion = _choice(
         "Conversion",
         "Onisawa's curve turns a possibility of 0.5 into a probability of 0.005.",

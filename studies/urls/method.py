@@ -6,5 +6,6 @@ urlpatterns = [
     path("method/", method.method, name="method"),
     path("method/scale/", method.scale, name="scale"),
     path("method/profile-scores/", method.profile_scores, name="profile-scores"),
+    path("method/timeline/", method.timeline, name="timeline"),
     path("method/risk-matrix/", method.risk_matrix, name="risk-matrix"),
 ]

@@ -14,6 +14,7 @@ from studies.forms.method import MethodForm
 from studies.forms.profile_scores import ProfileScoresForm
 from studies.forms.risk_matrix import RiskMatrixForm
 from studies.forms.scale import ScaleForm
+from studies.forms.timeline import TimelineForm
 from studies.models import Study
 from studies.presets import choices_of, presets
 from studies.views.pages import posted, role_for, study_page
@@ -63,10 +64,16 @@ def risk_matrix(request: HttpRequest, study_id: UUID) -> HttpResponse:
     return _edit(request, study_id, RiskMatrixForm, "risk_matrix", "The risk matrix is saved.")
 
 
+@login_required
+@page_with_form
+def timeline(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    return _edit(request, study_id, TimelineForm, "timeline", "The timeline is saved.")
+
+
 def _edit(
     request: HttpRequest,
     study_id: UUID,
-    kind: type[ScaleForm | ProfileScoresForm | RiskMatrixForm],
+    kind: type[ScaleForm | ProfileScoresForm | RiskMatrixForm | TimelineForm],
     template: str,
     news: str,
 ) -> HttpResponse:

@@ -9,7 +9,7 @@ from django.http import QueryDict
 from engine.study import values
 from engine.study.problems import Problem, shown
 from studies.documents import Document
-from studies.editing import references
+from studies.editing import references, tables
 from studies.editing.elements import KINDS, Found, free_id, holder_of, name_of, put
 from studies.editing.needs import place_of
 from studies.forms.elements.drafting import DraftForm
@@ -54,7 +54,7 @@ class ElementForm(DraftForm):
     @cached_property
     def used_by(self) -> list[Found]:
         """For a barrier, its tree stands for the outcomes."""
-        users = (self.known[user["id"]] for user in references.users(self.document)[self.name])
+        users = (self.known[user["id"]] for user in references.users(self.document)[self.name] if "key" in user)
         ids = (holder_of(self.document, one)["id"] if one.section == "outcomes" else one.id for one in users)
         return [self.known[name] for name in dict.fromkeys(ids)]
 
@@ -103,8 +103,10 @@ class ElementForm(DraftForm):
         (user if self.section == "threats" else self.document).setdefault(self.section, []).append(element)
         if self.role == "initiator":
             user["initiator"] = self.saved_id
+        elif self.role == "rows":
+            tables.add_condition(user, self.saved_id)
         elif self.role:
-            user[self.role].append(self.saved_id)
+            user.setdefault(self.role, []).append(self.saved_id)
         return element
 
     def _next_page(self) -> dict[str, str]:

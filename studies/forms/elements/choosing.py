@@ -17,6 +17,7 @@ from studies.models import Revision
 _MAY_ADD = {
     ("", ""): ("events", "gates", "event_trees", "groups"),
     ("gates", "inputs"): ("events", "gates"),
+    ("gates", "rows"): ("events", "gates"),
     ("threats", "path"): ("events", "gates"),
     ("threats", "initiator"): ("events",),
     ("event_trees", "initiator"): ("events", "gates"),
@@ -38,6 +39,9 @@ def form_for(query: Mapping[str, str], data: QueryDict | None, revision: Revisio
             return BarrierForm(data, revision, document, name, "" if new else query["barrier"])
         if new and ("threats" in found.element) != (new == "threats"):
             return None
+    if found and new and section == "gates":
+        # The gate's type may have changed in the very save that led here.
+        role = "rows" if found.element["type"] == "table" else "inputs"
     if new:
         may_add = new in _MAY_ADD.get((section, role), ())
         return FORMS[new](data, revision, document, "", under=name, role=role) if may_add else None

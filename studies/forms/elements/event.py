@@ -17,16 +17,21 @@ _SOURCES = {
     "rated": "Experts rate it",
     "rated-range": "Experts rate it, in a range",
     "rated-frequency": "Experts rate its frequency",
+    "masses": "Experts give belief masses",
     "probability": "A probability",
     "frequency": "A frequency",
     "tested": "A failure rate, with proof tests",
     "mission": "A failure rate, over a mission",
     "repaired": "A failure rate, with repair",
 }
-_RATED, _RANGED = "value=rated|rated-range|rated-frequency", "value=rated-range|rated-frequency"
+_RATED, _RANGED = "value=rated|rated-range|rated-frequency|masses", "value=rated-range|rated-frequency"
 _GIVEN, _RATE = "value=probability|frequency", "value=tested|mission|repaired"
 _TIMED = ("rate", "test_interval", "repair_rate", "mission_time")
-_VALUE_KEYS = ("ratings", "range", "probability", "frequency", "unit", "error_factors", *_TIMED)
+_VALUE_KEYS = ("range", "probability", "frequency", "unit", "error_factors", "question", "conditions", "over", *_TIMED)
+_MAY_CHANGE = ("rated", "rated-range", "masses", "probability")
+_CHANGING = f"value={'|'.join(_MAY_CHANGE)}"
+# A probability's repair rate has a field of its own, since it stands elsewhere on the form.
+_KEY_OF = {"recovery_rate": "repair_rate"}
 
 
 def _source_of(event: Document) -> str:
@@ -34,7 +39,7 @@ def _source_of(event: Document) -> str:
         return "rated-frequency" if "unit" in event else "rated-range" if "range" in event else "rated"
     if "rate" in event:
         return "tested" if "test_interval" in event else "repaired" if "repair_rate" in event else "mission"
-    return next((key for key in ("probability", "frequency") if key in event), "")
+    return next((key for key in ("masses", "probability", "frequency") if key in event), "")
 
 
 class EventForm(ElementForm):
@@ -62,7 +67,10 @@ class EventForm(ElementForm):
         (f"{_GIVEN}|tested|mission|repaired&spread=factors", "lower_factor upper_factor"),
         (f"{_GIVEN}&spread=shape", "low high"),
         (f"{_GIVEN}&spread=shape", "likely_to"),
+        (_CHANGING, "over over_unit"),
+        (_CHANGING, "recovery_rate recovery_rate_unit"),
         ("", "ask_again.html"),
+        ("", "records.html"),
         *NOTES,
     )
 
@@ -96,6 +104,12 @@ class EventForm(ElementForm):
         self.initial |= {key: number_text(value) for key, value in numbers.items()}
         for key in _TIMED:
             self._fill_timed(key, element.get(key))
+        self.record_count = len(element.get("records", ()))
+        if self.model.timeline or "over" in element:
+            self.fields["over"] = typed("Arises over", "With a period, it changes in the timeline.")
+            self.fields["recovery_rate"] = typed("Is mended at a rate of")
+            self._fill_timed("over", element.get("over"))
+            self._fill_timed("recovery_rate", None if "rate" in element else element.get("repair_rate"))
 
     def _fill_timed(self, key: str, value: float | None) -> None:
         is_rate, units = key.endswith("rate"), times.sizes(self.model.time_unit)
@@ -107,7 +121,7 @@ class EventForm(ElementForm):
 
     def write(self, element: Document) -> None:
         source = self.cleaned_data["value"]
-        if source.startswith("rated"):
+        if source.startswith("rated") or source == "masses":
             new = self._rated(source)
         elif source in ("probability", "frequency"):
             new = {source: self._given(), "error_factors": self._factors()}
@@ -119,15 +133,21 @@ class EventForm(ElementForm):
             new["unit"] = unit if unit == element.get("unit") else usual_spelling(unit, others)
             if not new["unit"]:
                 self.add_error("unit", "Give a unit, such as per year.")
-        put(element, **{key: new.get(key) for key in (*_VALUE_KEYS, "question", "conditions") if key != "ratings"})
-        if source.startswith("rated"):
-            element["ratings"] = {}
-        else:
-            element.pop("ratings", None)
+        if source in _MAY_CHANGE:
+            typed_in = (name for name in ("over", "recovery_rate") if self.cleaned_data.get(name))
+            new |= {_KEY_OF.get(name, name): self._timed(name, element) for name in typed_in}
+        put(element, **{key: new.get(key) for key in _VALUE_KEYS})
+        for key, is_asked in (("ratings", source.startswith("rated")), ("masses", source == "masses")):
+            if is_asked:
+                element[key] = {}
+            else:
+                element.pop(key, None)
 
     def _rated(self, source: str) -> Document:
         new: Document = {key: self.cleaned_data[key].replace("\r\n", "\n") for key in ("question", "conditions")}
-        return new | ({} if source == "rated" else {"range": [self.read("range_low"), self.read("range_high")]})
+        return new | (
+            {} if source in ("rated", "masses") else {"range": [self.read("range_low"), self.read("range_high")]}
+        )
 
     def _given(self) -> float | list[float | None] | None:
         if self.cleaned_data["spread"] != "shape":
@@ -150,8 +170,8 @@ class EventForm(ElementForm):
 
     def _timed(self, key: str, element: Document) -> float | None:
         # Converting there and back could move the last digit.
-        if key in element and not {key, f"{key}_unit"} & set(self.changed_data):
-            return float(element[key])
+        if self.initial[key] and not {key, f"{key}_unit"} & set(self.changed_data):
+            return float(element[_KEY_OF.get(key, key)])
         amount, size = self.read(key), times.sizes(self.model.time_unit).get(self.cleaned_data[f"{key}_unit"], 1)
         return None if amount is None else times.to_study(amount, size, is_rate=key.endswith("rate"))
 
@@ -169,14 +189,17 @@ class EventForm(ElementForm):
         return super().in_words(problem)
 
     def check(self, changed: StudyFile) -> None:
-        before, after = self.model.elements.get(self.name), changed.elements.get(self.saved_id)
-        if self.errors or self.cleaned_data["ask_again"] or not isinstance(before, Event) or before.ratings is None:
+        if self.errors or self.cleaned_data["ask_again"] or not self.name:
             return
-        key = self.known[self.name].element["key"]
-        meaning = question_for(key, before, self.model.terms).meaning
-        is_rated = isinstance(after, Event) and after.ratings is not None
-        if isinstance(after, Event) and is_rated and question_for(key, after, changed.terms).meaning == meaning:
+        meaning = self._meaning_in(self.model, self.name)
+        if not meaning or meaning == self._meaning_in(changed, self.saved_id):
             return
         if Rating.objects.filter(seat__panel=self.revision.study_id, question__meaning=meaning).exists():
             reason = "Its ratings answer the question as it was, so they would stop counting. They are kept"
             self.add_error("ask_again", f"{reason}, and return if you change it back. Tick this to go on.")
+
+    def _meaning_in(self, model: StudyFile, name: str) -> str:
+        event = model.elements.get(name)
+        if not isinstance(event, Event) or (event.ratings is None and event.masses is None):
+            return ""
+        return question_for(self.known[self.name].element["key"], event, model.terms).meaning

@@ -1,0 +1,38 @@
+"""A table gate by its conditions, so that adding one leaves the rows exclusive and the table's meaning as it was."""
+
+from engine.study.paths import missing_branch
+from studies.documents import Document
+
+MOST_ROWS = 256
+
+
+def conditions_of(gate: Document) -> list[str]:
+    """The columns, each an id or `previous ID`."""
+    return list(dict.fromkeys(step.removeprefix("not ") for row in gate.get("rows", ()) for step in row["when"]))
+
+
+def add_condition(gate: Document, condition: str) -> None:
+    rows = gate.get("rows") or [{"when": [], "then": gate.get("otherwise", 0.0)}]
+    gate["rows"] = [row | {"when": [*row["when"], step]} for row in rows for step in (condition, f"not {condition}")]
+
+
+def drop_condition(gate: Document, condition: str) -> None:
+    """As if it never occurred."""
+    kept = (row for row in gate["rows"] if condition not in row["when"])
+    gate["rows"] = [row | {"when": [step for step in row["when"] if step != f"not {condition}"]} for row in kept]
+
+
+def uncovered_case(gate: Document) -> list[str] | None:
+    """Conditions under which no row holds, so that `otherwise` does."""
+    # `missing_branch` knows only plain ids, so each column stands under its position.
+    conditions = conditions_of(gate)
+    numbered = [
+        [
+            step.removesuffix(own) + str(conditions.index(own))
+            for step in row["when"]
+            for own in [step.removeprefix("not ")]
+        ]
+        for row in gate.get("rows", ())
+    ]
+    branch = missing_branch(numbered) or []
+    return [step.rstrip("0123456789") + conditions[int(step.removeprefix("not "))] for step in branch] or None
