@@ -56,6 +56,29 @@ class InvitationSerializer(serializers.Serializer):
     mailed = serializers.BooleanField(help_text="Whether another link is being sent to the address.")
 
 
+class RecordSerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, Any]:
+        # Not declared on the class, where `source` would hide that of a Field.
+        optional: dict[str, Any] = {"required": False, "allow_null": True}
+        return {
+            "event": serializers.CharField(help_text="The id of a basic event."),
+            "count": serializers.FloatField(min_value=0, help_text="Failures or occurrences."),
+            "out_of": serializers.FloatField(help_text="Demands or, for a frequency, exposure. Above 0."),
+            "date": serializers.CharField(help_text="Such as 2024-03-01 or 2024-03-01T14:30Z.", **optional),
+            "source": serializers.CharField(**optional),
+            "id": serializers.CharField(help_text="Unique in the event. Sent again, a record counts once.", **optional),
+            "prior_weight": serializers.FloatField(
+                min_value=0, help_text="The event's. A POST sets it, and needs it if the event has none.", **optional
+            ),
+        }
+
+
+class RecordsAddedSerializer(serializers.Serializer):
+    added = serializers.IntegerField()
+    known = serializers.IntegerField(help_text="Those that the study already had, by their ids.")
+    revision = serializers.IntegerField()
+
+
 class AwaitedSerializer(serializers.Serializer):
     expert = serializers.CharField()
     reason = serializers.CharField()
@@ -92,7 +115,7 @@ _MEANINGS = {
     401: "The token is missing or not known.",
     403: "Your role does not allow this.",
     404: "There is no such thing, or you have no role in its study.",
-    409: "The study or the run is not ready for this.",
+    409: "The study or the run is not ready for this, or a record's id is taken.",
     412: "The study has changed since the ETag in If-Match.",
     413: "The study file is over the size limit.",
 }

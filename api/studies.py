@@ -2,6 +2,7 @@ from uuid import UUID
 
 from django.conf import settings
 from django.db import transaction
+from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.generics import GenericAPIView
@@ -29,6 +30,7 @@ from engine.study.schema import Study as StudyFile
 from studies import files
 from studies.access import get_creator, get_study, studies_of
 from studies.models import Role
+from studies.records.network_file import bif_download
 
 _STUDY_FILE = {
     "application/json": OpenApiTypes.OBJECT,
@@ -102,6 +104,17 @@ class File(APIView):
             raise Refusal(412, [Problem("changed-since", "If-Match", message)]) from None
         reply = ReplacedSerializer(study, context={"notes": notes}).data
         return Response(reply, headers={"ETag": f'"{files.version_tag(study)}"'})
+
+
+class Network(APIView):
+    @extend_schema(operation_id="get_network", responses={(200, "text/plain"): OpenApiTypes.STR, **refusals(409)})
+    def get(self, request: Request, study_id: UUID) -> HttpResponse:
+        """The study as it stands, as a Bayesian network in BIF."""
+        study = get_study(request.user, study_id)
+        try:
+            return bif_download(study)
+        except StudyError as error:
+            raise Refusal(409, error.problems) from None
 
 
 class Experts(GenericAPIView):

@@ -46,6 +46,7 @@ def _chances(gate: Gate) -> Iterator[tuple[float | str | None, str]]:
 
 def ways_to_occur(gate: Gate) -> list[tuple[list[str], int]]:
     """Each way as the ids that lead to it by occurring, and how many of them it takes."""
+    ways: list[tuple[tuple[str, ...], float | str | None]]
     if gate.type == "table":
         ways = [(row.when, row.then) for row in gate.rows] + [((), gate.otherwise)]
     elif gate.type == "noisy-or":

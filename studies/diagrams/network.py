@@ -93,7 +93,8 @@ def _with_rest(scene: Scene, graph: Graph, node: str, shown: set[str], block: Bl
 
 def _spans(layout: Layout, widths: dict[Slot, float]) -> dict[Slot, tuple[float, float]]:
     """The left and the right of each slot's layer. Steep arcs get a wider gap."""
-    spans, left = {}, 0.0
+    spans: dict[Slot, tuple[float, float]] = {}
+    left = 0.0
     for layer in layout.layers:
         right = left + max(widths.get(slot, 0) for slot in layer)
         spans |= dict.fromkeys(layer, (left, right))

@@ -36,8 +36,8 @@ def gate_symbol(gate: Gate, sideways: bool, lit: bool) -> tuple[str, float]:
     if gate.type == "table":
         return tag("g", _table(sideways, fill, ink), class_="gate", data_type=gate.type), 30
     if gate.type == "noisy-or":
-        words = "~OR"
-    size = 7.5 if gate.type in ("not", "noisy-or") or (sideways and gate.type == "xor") else 9
+        words = "OR"
+    size = 7.5 if gate.type == "not" or (sideways and gate.type == "xor") else 9
     width = width_of(words, size, bold=True)
     if gate.type in _GATES and width <= 28:
         middle = {"not": 25 if sideways else 29, "and": 18}.get(gate.type, 17 if sideways else 19)

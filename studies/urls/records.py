@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from studies.records import network_file, views
+
+urlpatterns = [
+    path("model/records/", views.records, name="records"),
+    path("model/records/import/", views.import_records, name="import-records"),
+    path("model/network.bif", network_file.bif, name="bif"),
+]

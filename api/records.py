@@ -1,0 +1,66 @@
+from uuid import UUID
+
+from drf_spectacular.utils import OpenApiParameter, PolymorphicProxySerializer, extend_schema
+from rest_framework.generics import GenericAPIView
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.users import signed_in
+from api.errors import Refusal
+from api.parsers import JSONParser
+from api.serializers import RecordsAddedSerializer, RecordSerializer, refusals
+from engine.study.problems import Problem
+from studies import revisions
+from studies.access import get_study
+from studies.models import Role
+from studies.records import listing, saving
+from studies.records.entries import MOST_AT_ONCE, Entry, Fault, Refused, read_entry
+
+_ONE_OR_MANY = PolymorphicProxySerializer(
+    "NewRecords", [RecordSerializer, RecordSerializer(many=True)], resource_type_field_name=None, many=False
+)
+_MOST_FAULTS = 200
+
+
+def _entries(given: list[object]) -> list[Entry]:
+    if len(given) > MOST_AT_ONCE:
+        message = f"The list has {len(given):,} records, over the limit of {MOST_AT_ONCE:,}. Send it in parts."
+        raise Refusal(400, [Problem("too-large", "request", message)])
+    faults: list[Fault] = []
+    read = [read_entry(one, position, faults) for position, one in enumerate(given) if len(faults) < _MOST_FAULTS]
+    if faults:
+        raise Refused(faults[:_MOST_FAULTS])
+    return [entry for entry in read if entry]
+
+
+class Records(GenericAPIView):
+    parser_classes = [JSONParser]
+
+    @extend_schema(
+        operation_id="list_records",
+        parameters=[OpenApiParameter("event", str, description="Only the records of the event with this id.")],
+        responses={200: RecordSerializer(many=True), **refusals()},
+    )
+    def get(self, request: Request, study_id: UUID) -> Response:
+        """The study's precursor records, by event and in the order of their entry."""
+        records = listing.all_records(revisions.current_document(get_study(request.user, study_id)))
+        if name := request.query_params.get("event"):
+            records = [record for record in records if record["event"] == name]
+        return self.get_paginated_response(RecordSerializer(self.paginate_queryset(records), many=True).data)
+
+    @extend_schema(
+        operation_id="add_records",
+        request=_ONE_OR_MANY,
+        responses={200: RecordsAddedSerializer, 201: RecordsAddedSerializer, **refusals(400, 403, 409)},
+    )
+    def post(self, request: Request, study_id: UUID) -> Response:
+        """Add one record or a list, all or none, and queue a run. The status is 200 if none of them was new."""
+        study, body = get_study(request.user, study_id, role=Role.LEAD), request.data
+        try:
+            entries = _entries(body if isinstance(body, list) else [body])
+            addition = saving.add(study, entries, signed_in(request), origin="through the API")
+        except Refused as refused:
+            status = 409 if all(fault.code == "id-taken" for fault in refused.faults) else 400
+            raise Refusal(status, refused.problems(numbered=isinstance(body, list))) from None
+        reply = {"added": len(addition.added), "known": len(addition.known), "revision": study.revision_number}
+        return Response(RecordsAddedSerializer(reply).data, status=201 if addition.added else 200)

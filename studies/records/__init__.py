@@ -1,0 +1,1 @@
+"""Precursor records: counts of failures that update an event's value."""

@@ -1,0 +1,88 @@
+from typing import Any
+
+from django import forms
+
+from engine.notation import period_of
+from engine.study import values
+from engine.study.problems import shown
+from engine.study.schema import Event
+from studies.documents import Document
+from studies.forms.importing import TableForm
+from studies.records.dates import as_iso
+from studies.records.entries import Entry, Fault, read_entry
+
+
+def measure_of(event: Event) -> str:
+    """What the event's records are counted in."""
+    if not event.is_frequency:
+        return "demands"
+    period = period_of(event.unit or "")
+    return f"{period}s" if period else "units of exposure"
+
+
+def _number(label: str = "") -> forms.CharField:
+    return forms.CharField(label=label, widget=forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"}))
+
+
+def _typed(value: Any) -> Any:
+    return repr(value).removesuffix(".0") if isinstance(value, float) else value
+
+
+class WeightForm(forms.Form):
+    prior_weight = _number()
+
+    def __init__(self, event: Event, data: Any = None) -> None:
+        super().__init__(data, initial={"prior_weight": _typed(event.prior_weight)})
+        field, measure = self.fields["prior_weight"], measure_of(event)
+        field.label = f"Prior weight, in {measure}"
+        field.help_text = (
+            f"How many {measure} the event's own value is worth. With 10, records of 10 {measure} move it half way "
+            "to what they show. With 0, only the records count."
+        )
+
+    def clean_prior_weight(self) -> float:
+        typed = self.cleaned_data["prior_weight"]
+        try:
+            return values.number_within(0)(typed)
+        except ValueError as error:
+            raise forms.ValidationError(f"“{shown(typed)}” {error}") from None
+
+
+class RecordForm(forms.Form):
+    count = _number("Failures")
+    out_of = _number("Demands")
+    date = forms.CharField(label="Date (optional)", help_text="Such as 2024-03-01.", required=False)
+    source = forms.CharField(label="Source (optional)", required=False)
+
+    def __init__(self, event: Event, data: Any = None, record: Document | None = None) -> None:
+        super().__init__(data, initial={key: _typed(value) for key, value in (record or {}).items()})
+        self._fixed = {"event": event.id, "id": (record or {}).get("id")}
+        self.entry: Entry | None = None
+        self.fields["count"].help_text = "0 is evidence too."
+        if event.is_frequency:
+            self.fields["count"].label, self.fields["out_of"].label = "Occurrences", f"Exposure, in {measure_of(event)}"
+            self.fields["out_of"].help_text = f"The frequency is {event.unit}."
+
+    def clean_date(self) -> str:
+        typed: str = self.cleaned_data["date"]
+        try:
+            return typed and as_iso(typed)
+        except ValueError as error:
+            raise forms.ValidationError(f"“{shown(typed)}” {error}") from None
+
+    def clean(self) -> None:
+        faults: list[Fault] = []
+        self.entry = read_entry(self.cleaned_data | self._fixed, 0, faults)
+        self.show([fault for fault in faults if fault.key not in self.errors])
+
+    def show(self, faults: list[Fault]) -> None:
+        for fault in faults:
+            self.add_error(fault.key if fault.key in self.fields else None, fault.message)
+
+
+class ImportForm(TableForm):
+    """It carries the file from the choice to the preview and on, as for the model's tables."""
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        del self.fields["table"], self.fields["numbers"]

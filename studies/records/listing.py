@@ -1,0 +1,46 @@
+"""The records as their page and the API list them."""
+
+from typing import Any
+
+from engine.study.network import moment_of
+from engine.study.schema import Event
+from studies.documents import Document
+from studies.models import Run
+from studies.records.entries import handles
+from studies.records.forms import measure_of
+from studies.runs.reading import analysis_of
+
+
+def all_records(document: Document) -> list[Document]:
+    return [
+        {"event": event["id"], "prior_weight": event.get("prior_weight"), "date": None, "source": None, "id": None}
+        | one
+        for event in document["events"]
+        for one in event.get("records", ())
+    ]
+
+
+def by_handle(document: Document, name: str) -> list[tuple[str, Document]]:
+    """An event's records: the latest date first, and then those with none, the last one entered first."""
+    records: list[Document] = next(
+        (event.get("records", []) for event in document["events"] if event["id"] == name), []
+    )
+    pairs = list(zip(handles(records), records, strict=True))[::-1]
+    dated = sorted(
+        (pair for pair in pairs if "date" in pair[1]), key=lambda pair: moment_of(pair[1]["date"]), reverse=True
+    )
+    return dated + [pair for pair in pairs if "date" not in pair[1]]
+
+
+def summary(event: Event, run: Run | None) -> dict[str, Any]:
+    """The sums of its records, and its value in the run if that had the same records."""
+    analysed = analysis_of(run).file.elements.get(event.id) if run else None
+    had = (analysed.prior_weight, analysed.records) if isinstance(analysed, Event) else None
+    result = analysis_of(run).by_id[event.id] if run and had == (event.prior_weight, event.records) else None
+    return {
+        "event": event,
+        "measure": measure_of(event),
+        "count": sum(record.count for record in event.records),
+        "out_of": sum(record.out_of for record in event.records),
+        "result": result,
+    }

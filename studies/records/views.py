@@ -1,0 +1,158 @@
+"""The page of the precursor records, and their import."""
+
+from typing import Any
+from urllib.parse import urlencode
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+
+from accounts.users import signed_in
+from elicitation.views import page_with_form
+from engine.formats.tables.merge import Undecided
+from engine.study.problems import StudyError
+from engine.study.schema import Event
+from studies import revisions
+from studies.access import get_study
+from studies.dashboard.status import brief_status, full_status
+from studies.forms.importing import PASTED
+from studies.models import Role, Study
+from studies.records import listing, saving
+from studies.records.entries import Refused, takes_records
+from studies.records.forms import ImportForm, RecordForm, WeightForm
+from studies.records.tables import Table, read_table
+from studies.views.pages import role_for, study_page
+
+_PAGE = 50
+_PREVIEWED = 200
+_STALE = "That record has been changed or removed in the meantime. Nothing was saved."
+
+
+@login_required
+@page_with_form
+def records(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    """Like the dashboard, an open page keeps asking with the state that it has `seen`."""
+    study = get_study(request.user, study_id, role=role_for(request))
+    if "seen" in request.GET and request.GET["seen"] == brief_status(study).token:
+        return HttpResponse(status=204)
+    file = revisions.current_model(study)
+    event = _event(request, study)
+    context: dict[str, Any] = {}
+    if event:
+        rows = listing.by_handle(revisions.current_document(study), event.id)
+        handle = request.GET.get("record", "")
+        record = dict(rows).get(handle)
+        action = request.POST.get("do", "save") if request.method == "POST" else ""
+        weight = WeightForm(event, request.POST if action == "weigh" else None)
+        form = RecordForm(event, request.POST if action == "save" else None, record)
+        if action and _saved(request, study, event, weight, form, handle):
+            return redirect(_address(study, event))
+        if handle and not record:
+            messages.error(request, _STALE)
+            return redirect(_address(study, event))
+        page = Paginator(rows, _PAGE).get_page(request.GET.get("page"))
+        context = {"weight": weight, "form": form, "record": record, "page": page}
+        context["takes_records"] = takes_records(file, event)
+    state = full_status(study)
+    shown = [event] if event else [one for one in file.events if one.records or one.prior_weight is not None]
+    context |= {"event": event, "state": state, "run": state.done}
+    context["summaries"] = [listing.summary(one, state.done) for one in shown]
+    context["choices"] = [] if event else [one for one in file.events if takes_records(file, one)]
+    return study_page(request, study, f"records/{'event' if event else 'overview'}", **context)
+
+
+def _event(request: HttpRequest, study: Study) -> Event | None:
+    if not (name := request.GET.get("id")):
+        return None
+    if not isinstance(event := revisions.current_model(study).elements.get(name), Event):
+        raise Http404
+    return event
+
+
+def _address(study: Study, event: Event | None) -> str:
+    return reverse("studies:records", args=[study.pk]) + (f"?{urlencode({'id': event.id})}" if event else "")
+
+
+def _saved(request: HttpRequest, study: Study, event: Event, weight: WeightForm, form: RecordForm, handle: str) -> bool:
+    """Whether the request is dealt with. If not, a form says why."""
+    user = signed_in(request)
+    try:
+        if request.POST.get("do") == "remove":
+            saving.remove(study, event.id, handle, user)
+            messages.success(request, "The record is removed. The model's history can undo that.")
+        elif weight.is_valid():
+            saving.set_weight(study, event.id, weight.cleaned_data["prior_weight"], user)
+            messages.success(request, "The prior weight is saved.")
+        elif not form.is_valid() or form.entry is None:
+            return False
+        elif handle:
+            saving.correct(study, handle, form.entry, user)
+            messages.success(request, "The record is corrected.")
+        else:
+            saving.add(study, [form.entry], user)
+            messages.success(request, "The record is added.")
+    except saving.Stale:
+        messages.error(request, _STALE)
+    except Refused as refused:
+        form.show(refused.faults)
+        return False
+    except StudyError as error:
+        (weight if weight.is_bound else form).add_error(None, str(error))
+        return False
+    return True
+
+
+@login_required
+@page_with_form
+def import_records(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id, role=Role.LEAD)
+    event = _event(request, study)
+    form = ImportForm(request.POST, request.FILES) if request.method == "POST" else ImportForm()
+    context: dict[str, Any] = {"form": form, "event": event, "back": _address(study, event)}
+    if form.is_valid() and "back" not in request.POST:
+        data = form.cleaned_data
+        answers = {"sheet": data["sheet"], "encoding": "" if form.source_name == PASTED else data["encoding"]}
+        try:
+            file = revisions.current_model(study)
+            table = read_table(data["content"], file, event=event.id if event else "", **answers)
+            try:
+                return _preview_or_import(request, study, table, form, context)
+            except Refused as refused:
+                raise table.refusal(refused.faults) from None
+        except Undecided as undecided:
+            context |= {"reason": str(undecided), "question": form.ask(undecided)}
+        except StudyError as error:
+            context["problems"] = error.problems
+    if form.is_valid() and "question" not in context:
+        form.forget_answers()
+    return study_page(request, study, "records/import", **context)
+
+
+def _preview_or_import(
+    request: HttpRequest, study: Study, table: Table, form: ImportForm, context: dict[str, Any]
+) -> HttpResponse:
+    if tag := request.POST.get("apply"):
+        try:
+            added = saving.add(study, table.entries, signed_in(request), origin=f"from {form.source_name}", if_tag=tag)
+        except saving.Stale:
+            context["is_stale"] = True
+        else:
+            count = len(added.added)
+            messages.success(request, f"Imported {count:,} record{'' if count == 1 else 's'} from {form.source_name}.")
+            return redirect(context["back"])
+    addition, elements = saving.preview(study, table.entries), revisions.current_model(study).elements
+    return study_page(
+        request,
+        study,
+        "records/preview",
+        status=409 if context.get("is_stale") else 200,
+        addition=addition,
+        rows=[(elements[entry.event], entry.record) for entry in addition.added[:_PREVIEWED]],
+        weights=[(elements[name], *change) for name, change in addition.weights.items()],
+        unread_columns=table.unread_columns,
+        **context,
+    )

@@ -1,0 +1,9 @@
+from tests.routes.who import LEADS, MEMBERS
+
+ROUTES = {
+    "studies:records": {"GET": MEMBERS, "POST": LEADS},
+    "studies:import-records": {"GET": LEADS, "POST": LEADS},
+    "studies:bif": {"GET": MEMBERS},
+    "api:records": {"GET": MEMBERS, "POST": LEADS},
+    "api:bif": {"GET": MEMBERS},
+}
