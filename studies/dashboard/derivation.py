@@ -21,6 +21,7 @@ from studies.runs.reading import Analysis
 def derivation(run: Run, analysis: Analysis, event: Event, seat_names: Mapping[str, str]) -> dict[str, Any]:
     file = analysis.file
     shown: dict[str, Any] = {"card": sections.card(analysis, event.id), "source": value_source(event, file.time_unit)}
+    shown["own_point"] = shown["card"].get("prior", shown["card"]["point"])
     if event.records:
         totals = {key: math.fsum(getattr(record, key) for record in event.records) for key in ("count", "out_of")}
         shown["record_totals"] = totals

@@ -164,6 +164,18 @@ def test_total_conflict_names_the_event(lead, lead_browser):
     assert "total conflict" in page
 
 
+def test_the_trace_warns_of_conflict_and_sets_the_records_apart(lead, lead_browser):
+    file = well({"E1": mass(0.9, 0.1), "E2": mass(0.1, 0.9)})
+    file["events"][0] |= {"prior_weight": 10, "records": [{"count": 1, "out_of": 4}, {"count": 0, "out_of": 6}]}
+    study = create(file, lead)
+    lead_browser.post(url("studies:analyse", study))
+    [run] = work()
+    page = lead_browser.get(url("studies:event", study, run.number), {"id": "KICK"})
+    assert len(page.context["conflict_warnings"]) == 1
+    for text in ("0.500</strong>, before the records", "(10 × x + 1)", "(10 + 10)", "0.300"):
+        assert text in page.text
+
+
 def test_copies(lead, lead_browser):
     study = create(well(experts=[{"id": "E1", "reliability": 0.6}]), lead)
     copy = lifecycle.copy(study, "Copy", lead, with_panel=True)
