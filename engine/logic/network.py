@@ -138,10 +138,6 @@ def with_draws(name: str, node: Node) -> Network:
     return nodes | {name: Node("or", tuple(inputs))}
 
 
-def is_draw(node: Node) -> bool:
-    return node.kind == "noisy" and node.inputs == ((ALWAYS, False),)
-
-
 def cone(network: Network, starts: Iterable[str]) -> Iterator[str]:
     """The starts and all that they depend on, in this slice or an earlier one."""
     stack = list(dict.fromkeys(starts))

@@ -1,0 +1,141 @@
+"""From a study to the results of its timeline."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from engine.judgement.fuzzy import FloatArray
+from engine.logic.network import Literal, network_of, owner_of, terms_of
+from engine.logic.store import TooLargeError
+from engine.study.criteria import Limits
+from engine.study.problems import Problem, StudyError, listed
+from engine.study.schema import Event, Scenario, Study, Timeline
+from engine.study.values import split_literal
+from engine.timeline.model import IMPOSSIBLE, EntangledError, Model, Process
+from engine.timeline.solving import solve
+
+VALUE_LIMIT = 20_000_000
+# As for verdicts: a value that is at its limit as typed may be just above it as computed.
+_ROUNDING = 1 + 1e-12
+_FASTEST = 1e300
+
+
+def timeline_results(study: Study, points: Mapping[str, float]) -> dict[str, Any]:
+    """`times`, `values` and `crossings`. Raises StudyError if the model is too entangled."""
+    return _results(study, None, points)[1]
+
+
+def timed_scenario(study: Study, scenario: Scenario, points: Mapping[str, float]) -> dict[str, Any]:
+    """Each slice given all of `observed_at`. `points` are those after the scenario's `set`.
+
+    Raises StudyError if the evidence is impossible or the model too entangled.
+    """
+    probability, timeline = _results(study, scenario, points)
+    return {"evidence_probability": probability, "timeline": timeline}
+
+
+def _results(study: Study, scenario: Scenario | None, points: Mapping[str, float]) -> tuple[float, dict[str, Any]]:
+    timeline, terms = study.timeline, terms_of(study)
+    assert timeline is not None
+    slices = timeline.steps + 1
+    if len(terms) * slices > VALUE_LIMIT:
+        message = (
+            f"The timeline would hold {len(terms):,} results in each of {slices:,} slices, over the limit of "
+            f"{VALUE_LIMIT:,} values. Use fewer, longer steps."
+        )
+        raise StudyError([Problem("too-large", "timeline", message)])
+    if not math.isfinite(timeline.step * timeline.steps):
+        raise StudyError([Problem("invalid-value", "timeline", "The timeline is too long. Use a shorter step.")])
+
+    evidence = _evidence(timeline, scenario)
+    processes = {one.id: _process(one, points[one.id], timeline.step) for one in study.events if not one.is_frequency}
+    wanted = list(dict.fromkeys(node for parts in terms.values() for _, node in parts))
+    try:
+        solution = solve(Model(network_of(study), processes, slices, wanted, evidence))
+    except EntangledError as error:
+        raise _too_entangled(study, scenario, error) from None
+    except TooLargeError:
+        raise _too_entangled(study, scenario, EntangledError()) from None
+    if solution is IMPOSSIBLE:
+        assert scenario is not None
+        message = (
+            f"The evidence of scenario {scenario.id} is impossible: its probability is 0. Check that the observations "
+            "agree with each other and with the gates. A changing event is false at time 0, and without a repair "
+            "rate it stays true once it has occurred."
+        )
+        raise StudyError([Problem("impossible-evidence", f"scenarios.{scenario.id}", message)])
+
+    nodes = {name: np.minimum(values, 1.0) for name, values in solution.values.items()}
+    for (name, negated), at in evidence.items():
+        if name in nodes:
+            nodes[name][list(at)] = not negated
+    values = {
+        id: np.sum([(points[frequency] if frequency else 1.0) * nodes[node] for frequency, node in parts], axis=0)
+        for id, parts in terms.items()
+    }
+    times = [float(f"{slice * timeline.step:.15g}") for slice in range(slices)]
+    return min(math.exp(solution.log_evidence), 1.0), {
+        "times": times,
+        "values": {id: own.tolist() for id, own in values.items()},
+        "crossings": {id: _crossings(times, values[id], limits) for id, limits in study.all_limits if id in values},
+    }
+
+
+def _evidence(timeline: Timeline, scenario: Scenario | None) -> dict[Literal, frozenset[int]]:
+    seen: dict[Literal, set[int]] = {}
+    for observation in scenario.observed_at if scenario else ():
+        slice = timeline.slice_at(observation.at)
+        assert slice is not None
+        for step in observation.observed:
+            seen.setdefault(split_literal(step), set()).add(slice)
+    return {literal: frozenset(slices) for literal, slices in seen.items()}
+
+
+def _process(event: Event, point: float, step: float) -> Process:
+    if not event.is_changing:
+        return Process(at_start=point)
+    if event.over is None:
+        rate = event.rate or 0.0
+    elif point < 1:
+        rate = -math.log1p(-point) / event.over
+    else:
+        message = f"Event {event.id} has over, which needs a probability below 1, but its value comes to 1."
+        raise StudyError([Problem("conflict", f"events.{event.id}", f"{message} Lower that, or remove over.")])
+    return Process(failure=min(rate * step, _FASTEST), repair=min((event.repair_rate or 0.0) * step, _FASTEST))
+
+
+def _crossings(times: list[float], values: FloatArray, limits: Limits) -> dict[str, float | None]:
+    crossings = {}
+    for name, limit in (("acceptable", limits.acceptable), ("tolerable", limits.tolerable)):
+        if limit is not None:
+            above = np.flatnonzero(values > limit * _ROUNDING)
+            crossings[name] = times[above[0]] if len(above) else None
+    return crossings
+
+
+def _too_entangled(study: Study, scenario: Scenario | None, error: EntangledError) -> StudyError:
+    def named(nodes: list[str]) -> str:
+        owners = set(map(owner_of, nodes))
+        return listed((id for id in study.elements if id in owners), most=5)
+
+    events = f"{len(error.events):,} event{'s' * (len(error.events) != 1)}"
+    events += f" ({named(error.events)})" if error.events else ""
+    if named(error.remembered):
+        reason = (
+            f"the previous state of {named(error.remembered)} ties {events} into one joint state. Simplify what those "
+            "gates read: replace a subtree by one event, give independent parts a latch each, or use fewer steps."
+        )
+    elif error.observed and scenario:
+        times = len({observation.at for observation in scenario.observed_at})
+        reason = (
+            f"its evidence at {times:,} time{'s' * (times != 1)} ties {events} together through "
+            f"{named(error.observed)}. Simplify it: observe at fewer times, or observe smaller gates or single events."
+        )
+    else:
+        reason = "its logic is too large. Simplify it: replace a subtree by one event, or use fewer steps."
+    subject, where = (
+        (f"Scenario {scenario.id}", f"scenarios.{scenario.id}") if scenario else ("The timeline", "timeline")
+    )
+    return StudyError([Problem("too-entangled", where, f"{subject} is too entangled for exact inference: {reason}")])

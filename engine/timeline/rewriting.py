@@ -1,0 +1,144 @@
+"""Equivalent networks in which `previous` ties fewer events together."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from engine.logic.formulas import inputs_first
+from engine.logic.network import ALWAYS, Literal, Network, Node, previous_of, with_draws
+from engine.timeline.model import Model
+from engine.timeline.trends import NEVER_FALLS, STEADY, Trends, conjuncts, holds_itself, trend_of, trends_of
+
+# A gate over this many events is small enough to be remembered whole.
+_NARROW = 8
+_MOST_ADDED_NODES = 20_000
+
+
+def with_small_latches(model: Model) -> Model:
+    """Split each `or [previous SELF, …]`, which says that one of its inputs has ever been true.
+
+    "A or B ever" is "A ever, or B ever". "A ever" is A itself if A never falls back, and "S and A ever" is
+    "S, and A ever" if S is steady.
+    """
+    network = dict(model.network)
+    latches = [name for name, node in network.items() if node.kind == "or" and holds_itself(name, node)]
+    trends = trends_of(network, model.processes)
+    for latch in latches:
+        own = (f"{latch} before", False)
+        causes = _disjuncts(network, trends, [input for input in network[latch].inputs if input != own])
+        inputs = [cause for cause in causes if trend_of(trends, cause) & NEVER_FALLS]
+        passing = [cause for cause in causes if not trend_of(trends, cause) & NEVER_FALLS]
+        groups = _overlapping(network, trends, passing)
+        if len(groups) == 1 and not inputs and not _factors(network, trends, groups[0])[0]:
+            continue
+        for number, group in enumerate(groups, start=1):
+            part = f"{latch} latch {number}"
+            steady, rest = _factors(network, trends, group)
+            if steady:
+                network[f"{part} cause"] = Node("and", tuple(rest))
+                network[f"{part} held"] = Node("and", (*steady, (part, False)))
+                group = [(f"{part} cause", False)]
+                latches.append(part)
+            network[part] = Node("or", ((previous_of(network, part), False), *group))
+            inputs.append((f"{part} held" if steady else part, False))
+        network[latch] = Node("or", tuple(inputs))
+    return replace(model, network=network)
+
+
+def _disjuncts(network: Network, trends: Trends, literals: Sequence[Literal]) -> list[Literal]:
+    queue = list(dict.fromkeys(literals))
+    seen, found = set(queue), []
+    for name, negated in queue:
+        parts = None if trend_of(trends, (name, negated)) & NEVER_FALLS else conjuncts(network, (name, not negated))
+        if parts is None:
+            found.append((name, negated))
+        for part, inverted in parts or ():
+            if (part, not inverted) not in seen:
+                seen.add((part, not inverted))
+                queue.append((part, not inverted))
+    return found
+
+
+def _factors(network: Network, trends: Trends, group: Sequence[Literal]) -> tuple[list[Literal], list[Literal]]:
+    """The steady and the other parts of a lone AND."""
+    parts = (conjuncts(network, group[0]) or []) if len(group) == 1 else []
+    steady = [part for part in parts if trend_of(trends, part) == STEADY]
+    return steady, [part for part in parts if trend_of(trends, part) != STEADY]
+
+
+def _overlapping(network: Network, trends: Trends, literals: Sequence[Literal]) -> list[list[Literal]]:
+    """In groups that share nothing that changes."""
+    reached_by: dict[str, int] = {}
+    joined_to = list(range(len(literals)))
+
+    def group_of(index: int) -> int:
+        while joined_to[index] != index:
+            joined_to[index] = joined_to[joined_to[index]]
+            index = joined_to[index]
+        return index
+
+    for index, (start, _) in enumerate(literals):
+        stack = [start]
+        while stack:
+            if (name := stack.pop()) in reached_by:
+                joined_to[group_of(reached_by[name])] = group_of(index)
+            elif trends.get(name) != STEADY:
+                reached_by[name] = index
+                stack += network[name].reads
+    groups: dict[int, list[Literal]] = {}
+    for index, literal in enumerate(literals):
+        groups.setdefault(group_of(index), []).append(literal)
+    return list(groups.values())
+
+
+def with_wide_gates_opened(model: Model) -> Model:
+    """Outside feedback loops, a wide gate's previous state is the same gate over its inputs' previous states.
+
+    A wide gate's chances become nodes too, so that both `previous` and evidence can reach past it.
+    """
+    network = dict(model.network)
+    order = inputs_first(network, {name: node.reads for name, node in network.items()})
+    looped = _under_loops(network)
+    events: dict[str, set[str]] = {}
+    wide = set()
+
+    def measure(name: str) -> None:
+        node = network[name]
+        below = {name} if node.kind == "event" else {one for input in node.reads for one in events.get(input, ())}
+        events[name] = below if len(below) <= _NARROW else set()
+        if name not in looped and (len(below) > _NARROW or wide.intersection(node.reads)):
+            wide.add(name)
+
+    for name in order:
+        measure(name)
+        if name in wide and network[name].kind == "noisy":
+            network |= (opened := with_draws(name, network[name]))
+            for helper in opened:
+                measure(helper)
+        pending = [name] if network[name].kind == "previous" else []
+        while pending:
+            memory = pending.pop()
+            source = network[memory].reads[0]
+            gate = network[source]
+            if network[memory].kind != "previous" or source not in wide or gate.kind in ("event", "previous"):
+                continue
+            earlier = [(previous_of(network, input), negated) for input, negated in gate.inputs]
+            network[f"{memory} gate"] = replace(gate, inputs=tuple(earlier))
+            network[memory] = Node("and", ((previous_of(network, ALWAYS), False), (f"{memory} gate", False)))
+            wide.update((memory, f"{memory} gate"))
+            pending += [input for input, _ in earlier]
+            if len(network) > 4 * len(model.network) + _MOST_ADDED_NODES:
+                return model
+    return replace(model, network=network)
+
+
+def _under_loops(network: Network) -> set[str]:
+    """The nodes on a feedback loop, and all that they depend on."""
+    users = Counter(input for node in network.values() for input in node.reads)
+    free = [name for name in network if not users[name]]
+    for name in free:
+        for input in network[name].reads:
+            users[input] -= 1
+            if not users[input]:
+                free.append(input)
+    return set(network) - set(free)
