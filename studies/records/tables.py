@@ -63,7 +63,8 @@ def read_table(content: bytes, file: StudyFile, *, event: str = "", encoding: st
     for row in rows:
         first = next(iter(row.values())).place
         places = {key: first._replace(column=column) for key, column in columns.items()}
-        before, given = len(faults.problems), dict[str, Any]() if "event" in columns else {"event": event}
+        before = len(faults.problems)
+        given: dict[str, Any] = {} if "event" in columns else {"event": event}
         for key, column in columns.items():
             with faults.noting():
                 given[key] = _value(key, row[column], numbers, names) if column in row else None

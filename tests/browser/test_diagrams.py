@@ -155,6 +155,8 @@ def test_downloads(lead):
 def test_search_reaches_into_a_folded_tree_and_the_editor_keeps_it_in_view(lead):
     upload(lead, json.dumps(as_document(models.bushy(300)) | {"title": "A large tree"}), "large.json")
     lead.get_by_role("button", name="Analyse").click()
+    # The dashboard replaces its diagram for as long as a run is under way.
+    expect(lead.locator("#live:has(.diagram):not(:has(.working))")).to_be_visible()
     assert is_in_view(lead, "G0")
     open_tab(lead, "Model")
     window(lead)
