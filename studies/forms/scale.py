@@ -23,7 +23,10 @@ def ask_again_field() -> forms.BooleanField:
 
 
 def confirm_new_scale(form: forms.Form, study: Study) -> None:
-    if Rating.objects.filter(seat__panel=study.panel).exists() and not form.cleaned_data["ask_again"]:
+    if (
+        Rating.objects.filter(seat__panel=study.panel, question__kind="term").exists()
+        and not form.cleaned_data["ask_again"]
+    ):
         reason = "Ratings count only on the scale that they were given on. They are kept, and return with it."
         form.add_error("ask_again", reason)
 

@@ -77,5 +77,5 @@ def _revision_seen(request: HttpRequest, study: Study) -> Revision:
 
 def _unrated_count(study: Study) -> int:
     questions = current_questions(study.panel)
-    counted = (own.ratings for own in standings(study.panel, questions) if own.counts)
+    counted = (own.counted for own in standings(study.panel, questions))
     return len(questions) - len({key for ratings in counted for key, one in ratings.items() if one.answer != ABSTAIN})

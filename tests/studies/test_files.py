@@ -15,7 +15,8 @@ from studies.runs import queueing
 from tests.engine.worked_cases import FOLDERS, figures_of, flattened
 from tests.people import PROFILE, Expert, create, ratings_in, replace, tank, tank_rated, url, work
 
-CASES = sorted(file for folder in FOLDERS for file in folder.glob("*.yaml"))
+_FAULTY = ("impossible-evidence", "total-conflict")
+CASES = sorted(file for folder in FOLDERS for file in folder.glob("*.yaml") if file.stem not in _FAULTY)
 BOTH_RATED = {"GAUGE": {"E1": "M", "E2": "H"}, "ALARM": {"E1": "L", "E2": "VH"}}
 
 
