@@ -92,8 +92,14 @@ def _cut_sets(analysis: Analysis, cut_sets: Mapping[str, Any] | None) -> Section
 
 
 def _member(analysis: Analysis, name: str) -> Element:
-    """A cut set may hold a gate's numeric chance, which is no element of the study."""
-    return analysis.file.elements.get(name) or Element.model_construct(id=name)
+    """A cut set may hold a gate's numeric chance, such as `KICK (row 2)`, which is no element of the study."""
+    if name in analysis.file.elements:
+        return analysis.file.elements[name]
+    gate, _, which = name.removesuffix(")").partition(" (")
+    if which.startswith("from "):
+        cause, negated = split_literal(which.removeprefix("from "))
+        which = f"from {'not ' if negated else ''}{analysis.name_of(cause)}"
+    return Element.model_construct(id=gate, label=f"Chance of {analysis.name_of(gate)} ({which})")
 
 
 def path_in_words(analysis: Analysis, path: Iterable[str]) -> list[tuple[str, bool]]:

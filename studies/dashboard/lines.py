@@ -27,6 +27,11 @@ class Height:
     @property
     def marks(self) -> list[dict[str, Any]]:
         ticks = [*self.axis.ticks, *([(0, "0")] if self.has_zero else [])]
+        if self.axis.is_log and self.axis.high < 1000 * self.axis.low * (1 - 1e-9):
+            # One or two decades alone would leave nothing to read a value against.
+            factors = (2, 5) if len(self.axis.ticks) == 2 else (3,)
+            between = ((factor, *tick) for tick in self.axis.ticks[:-1] for factor in factors)
+            ticks += [(factor * power, f"{factor}×{label}".removesuffix("×1")) for factor, power, label in between]
         return [{"y": self.at(value), "label": label} for value, label in ticks]
 
     def points(self, places: Iterable[tuple[float, float]]) -> str:

@@ -125,7 +125,8 @@ def test_a_cut_set_may_hold_a_gates_own_chance(opened):
     file = pumps()
     file["gates"][0] |= {"type": "noisy-or", "strengths": {"PUMP": 0.5, "SEAL": 1}, "leak": 0.01}
     page, table = opened(file)
-    assert "counting a gate's own chance" in words_on(page)
+    assert "Chance of Flow is lost (from Pump fails)" in words_on(page)
+    assert "Chance of Flow is lost (leak)" in words_on(page)
     assert sorted(float(row["probability"]) for row in table("cut-sets")) == pytest.approx([0.01, 0.05, 0.2])
 
 
