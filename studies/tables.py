@@ -91,7 +91,9 @@ def _cut_sets(analysis: Analysis) -> Rows:
     for gate in analysis.file.top_gates:
         for one in (analysis.by_id[gate.id].get("cut_sets") or {}).get("listed", ()):
             figures = [one["probability"], one["fussell_vesely"], one["reduction"]]
-            yield [gate.id, one["rank"], " ".join(one["events"]), len(one["events"]), *figures]
+            # Spaces part the members, and the name of a gate's chance has some of its own.
+            members = [name.replace(" ", "_") for name in one["events"]]
+            yield [gate.id, one["rank"], " ".join(members), len(members), *figures]
 
 
 def _scenarios(analysis: Analysis) -> Rows:

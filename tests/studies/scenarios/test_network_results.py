@@ -127,7 +127,9 @@ def test_a_cut_set_may_hold_a_gates_own_chance(opened):
     page, table = opened(file)
     assert "Chance of Flow is lost (from Pump fails)" in words_on(page)
     assert "Chance of Flow is lost (leak)" in words_on(page)
-    assert sorted(float(row["probability"]) for row in table("cut-sets")) == pytest.approx([0.01, 0.05, 0.2])
+    assert {row["events"]: float(row["probability"]) for row in table("cut-sets")} == pytest.approx(
+        {"SEAL": 0.2, "PUMP LOSS_(from_PUMP)": 0.05, "LOSS_(leak)": 0.01}
+    )
 
 
 def test_a_study_without_any_of_this_shows_and_offers_none(opened):
