@@ -65,7 +65,7 @@ def _described(element: Element, file: StudyFile) -> dict[str, str]:
         case Group():
             return {"kind": "Group", "detail": names(element.outcomes, "or")}
         case Outcome():
-            return {"kind": "Outcome", "detail": names(element.path)}
+            return {"kind": "Outcome", "detail": " → ".join(_step_in_words(step, file) for step in element.path)}
     return {
         "kind": "Threat",
         "detail": names(tuple(filter(None, (getattr(element, "initiator", ""), *getattr(element, "path", ()))))),

@@ -23,6 +23,7 @@ _CAUSES = {
     "seat-changed": "{seat}'s profile changed",
     "seat-removed": "{seat} was removed",
     "seat-restored": "{seat} was restored",
+    "records-changed": "the precursor records changed",
     "comparisons-changed": "the comparisons changed",
 }
 

@@ -13,6 +13,8 @@ EDITOR_PAGES = [
 ]
 OTHER_WORKBENCH_PAGES = ["model/history/", "model/import/", "settings/copy/", "settings/delete/"]
 OTHER_WORKBENCH_PAGES += ["method/scale/", "method/profile-scores/", "method/risk-matrix/"]
+NETWORK_PAGES = ["scenarios/", "scenarios/edit/", "model/?id=UNSEEN", "model/?id=KICK", "method/timeline/"]
+NETWORK_PAGES += ["model/records/?id=RAMS", "model/records/import/"]
 
 
 def faults_of(page):
@@ -40,6 +42,7 @@ def faults_at(page, base, paths):
     [
         ("Gas leak from an offshore pipeline", [*STUDY_PAGES, "runs/1/event/?id=H111", "model/replace/"]),
         ("Gas release from a separator", ["", *EDITOR_PAGES, *OTHER_WORKBENCH_PAGES]),
+        ("Kick while drilling an offshore section", ["", *NETWORK_PAGES]),
         ("Xinda crude oil pipeline leak", ["", "model/", "panel/comparisons/"]),
     ],
 )

@@ -107,7 +107,7 @@ class EventForm(ElementForm):
         self.record_count = len(element.get("records", ()))
         if self.model.timeline or "over" in element:
             self.fields["over"] = typed("Arises over", "With a period, it changes in the timeline.")
-            self.fields["recovery_rate"] = typed("Is mended at a rate of")
+            self.fields["recovery_rate"] = typed("Mending rate")
             self._fill_timed("over", element.get("over"))
             self._fill_timed("recovery_rate", None if "rate" in element else element.get("repair_rate"))
 
