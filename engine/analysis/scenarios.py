@@ -16,6 +16,7 @@ from engine.logic.model import Logic, compile_logic
 from engine.logic.store import TooLargeError
 from engine.study.schema import Group, Outcome, Scenario, Study
 from engine.study.values import split_literal
+from engine.timeline import timed_scenario
 
 
 def posteriors(study: Study, scenario: Scenario) -> Figures:
@@ -29,8 +30,6 @@ def posteriors(study: Study, scenario: Scenario) -> Figures:
 
 
 def scenario_in_time(study: Study, scenario: Scenario, points: Mapping[str, Point]) -> Figures:
-    from engine.timeline import timed_scenario
-
     return timed_scenario(study, scenario, {id: value for id, (value, _) in points.items()} | scenario.set)
 
 

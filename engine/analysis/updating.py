@@ -11,6 +11,7 @@ from engine.logic.model import Logic
 from engine.study.problems import Problem, StudyError
 from engine.study.schema import Study
 from engine.study.values import parse_step
+from engine.timeline import timeline_results
 
 
 def network_results(study: Study, values: Mapping[str, EventValue], logic: Logic, skip: Collection[str]) -> Figures:
@@ -20,8 +21,6 @@ def network_results(study: Study, values: Mapping[str, EventValue], logic: Logic
         raise StudyError([notices.certain_over(event) for event in certain])
     results: Figures = {}
     if study.timeline:
-        from engine.timeline import timeline_results
-
         results["timeline"] = timeline_results(study, {id: value for id, (value, _) in points.items()})
     inner = {gate.id for gate in study.gates} - {gate.id for gate in study.top_gates} if "inner-gates" in skip else ()
     problems: list[Problem] = []

@@ -9,6 +9,7 @@ own probability, however small that is.
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.evaluation.vectors import Vectors
 from engine.judgement.fuzzy import FloatArray
@@ -121,9 +122,9 @@ def _given(
     value: FloatArray,
     branches: FloatArray,
     deepest: IntArray,
-    pairs: IntArray,
+    pairs: NDArray[np.int64],
     known: FloatArray,
-    stack: IntArray,
+    stack: NDArray[np.int64],
     halves: FloatArray,
     steps: int,
 ) -> tuple[float, int]:

@@ -88,10 +88,10 @@ class Findings:
             elif isinstance(step, int):
                 in_elements = False
                 if path[depth - 1] in ENTRIES:
-                    subject = f"{ENTRIES[str(path[depth - 1])]} {step + 1} of {subject}"
+                    subject = f"{subject} ({ENTRIES[str(path[depth - 1])]} {step + 1})"
             else:
                 if depth == 3 and path[2] == "masses":
-                    subject = f"the answer of {shown(step)} in the masses of {subject}"
+                    subject = f"{subject} (masses of {shown(step)})"
                 where.append(shown(step))
         joint = "" if predicate.startswith(":") else " "
         message = f"{subject}{joint}{predicate}"

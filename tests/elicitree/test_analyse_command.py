@@ -114,6 +114,23 @@ def test_it_needs_no_django_no_data_folder_and_no_unicode_terminal(tmp_path):
     assert list(tmp_path.iterdir()) == [file]
 
 
+def test_a_network_prints_its_beliefs_records_scenarios_and_timeline(capsys):
+    assert main(["analyse", str(study_file("drilling-kick"))]) == 0
+    lines = [" ".join(row) for row in rows(capsys.readouterr().out)]
+    for line in (
+        "PRESSURE Pore pressure is above the forecast 0.0325 0.271 0.220",
+        "RAMS Preventer fails to close 1 in 60 5.00e-3 7.69e-3",
+        "Id Label Before 2024-03-31 2024-06-30 2024-09-30",
+        "KICK Kick 0.0308 0.0341 0.0369 0.0389 0.0406 0.0422",
+        "uncontrolled Any blowout 216 -",
+        "uncontrolled Any blowout 6.90e-4 1.00 intolerable",
+        "POWER Rig power fails 9.99e-4 0.106 105",
+        "Scenario A kick on day 5: KICK at 120 and not CIRCULATION at 120; probability of the evidence 0.0357"
+        " (time unit: hour)",
+    ):
+        assert line in lines
+
+
 def test_a_bow_tie_prints_its_threats_verdicts_and_losses(capsys):
     assert main(["analyse", str(study_file("gas-release"))]) == 0
     lines = [" ".join(row) for row in rows(capsys.readouterr().out)]

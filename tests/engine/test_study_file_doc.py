@@ -21,6 +21,7 @@ TABLES, PROBLEM = re.findall(r"```text\n(.*?)```", PAGE, re.DOTALL)
 NAMED = set(re.findall(r"`([\w-]+)[`:]", PAGE))
 PARTS = [schema.Study, schema.Method, schema.Expert, schema.Event, schema.Gate, schema.EventTree, schema.Outcome, Term]
 PARTS += [schema.Threat, schema.Group, criteria.Limits, criteria.RiskMatrix, criteria.Likelihood]
+PARTS += [schema.Mass, schema.Record, schema.Row, schema.Timeline, schema.Scenario, schema.Observation]
 
 
 @pytest.fixture
@@ -48,13 +49,18 @@ def test_the_fragments_are_valid():
 
 
 def test_the_bow_tie_and_its_matrix_give_what_is_said():
-    _, _, bow_tie, matrix = (parse(fragment).document for fragment in FRAGMENTS)
+    _, _, bow_tie, _, matrix = (parse(fragment).document for fragment in FRAGMENTS)
     results = analyse(validate({"format": 1} | bow_tie | matrix))
     fire = results["outcomes"]["FIRE"]
     assert (results["event_trees"]["LEAK"]["point"], fire["point"]) == pytest.approx((0.012, 0.0006))
     assert results["event_trees"]["LEAK"]["verdict"]["point"] == "tolerable"
     assert fire["risk"]["point"] == {"likelihood": "seldom", "verdict": "tolerable"}
     assert (fire["expected_loss"]["point"], fire["expected_loss"]["unit"]) == (pytest.approx(1200), "EUR per year")
+
+
+def test_the_damage_stays():
+    results = analyse(validate({"format": 1} | parse(FRAGMENTS[3]).document))
+    assert results["scenarios"]["found"]["timeline"]["values"]["DAMAGE"][7:] == pytest.approx([1, 1, 1, 1])
 
 
 def test_the_default_matrix_is_true():
@@ -69,9 +75,9 @@ def test_every_key_of_the_file_is_named():
     assert {key for part in PARTS for key in (*keys_of(part), *part.LATER)} - NAMED == set()
 
 
-@pytest.mark.parametrize("text", [EXAMPLE.encode(), study_file("gas-release").read_bytes()], ids=["seal", "gas"])
-def test_every_key_of_the_results_is_named(text):
-    study = read(text)
+@pytest.mark.parametrize("name", [None, "gas-release", "drilling-kick"])
+def test_every_key_of_the_results_is_named(name):
+    study = read(study_file(name).read_bytes() if name else EXAMPLE.encode())
     keys = {key for path in flattened(analyse(study)) for key in path.split(".") if re.fullmatch("[a-z_]+", key)}
     assert keys - NAMED - set(study.elements) == set()
 

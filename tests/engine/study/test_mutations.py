@@ -20,6 +20,9 @@ NAMES = (
     "bow-tie",
     "xinda-pipeline",
     "gas-release",
+    "updating",
+    "timeline",
+    "drilling-kick",
 )
 TEXTS = [study_file(name).read_bytes() for name in NAMES]
 CUSTOM = {
