@@ -81,7 +81,7 @@ def test_the_tables_hold_the_results_at_full_precision(lead, lead_script, name):
         assert float(row["birnbaum"]) == by_id[row["result"]]["importance"][row["event"]]["birnbaum"]
     listed = [one for gate in example(name).top_gates for one in by_id[gate.id]["cut_sets"]["listed"]]
     assert [(row["events"].split(), float(row["probability"])) for row in tables["cut-sets"]] == [
-        (one["events"], one["probability"]) for one in listed
+        ([name.replace(" ", "_") for name in one["events"]], one["probability"]) for one in listed
     ]
     assert tables["warnings"] == results["warnings"]
 
