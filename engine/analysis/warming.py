@@ -10,8 +10,19 @@ _STUDY = {
     "gates": [{"id": "G", "type": "or", "inputs": ["A", "B"]}, {"id": "TOP", "type": "xor", "inputs": ["G", "C"]}],
     "scenarios": [{"id": "seen", "observed": ["TOP"]}],
 }
+_TIMELINE = {
+    "format": 1,
+    "timeline": {"step": 1, "steps": 3},
+    "events": [{"id": id, "rate": 0.1, "repair_rate": 0.2} for id in "AB"],
+    "gates": [
+        {"id": "G", "type": "or", "inputs": ["A", "B"]},
+        {"id": "TOP", "type": "xor", "inputs": ["G", "previous TOP"]},
+    ],
+    "scenarios": [{"id": "seen", "observed_at": [{"at": 2, "observed": ["TOP"]}]}],
+}
 
 
 def warm_up() -> None:
     """Load every kernel from the cache, or compile it."""
     analyse(validate(_STUDY))
+    analyse(validate(_TIMELINE))
