@@ -1,7 +1,7 @@
 from django.urls import path
 from drf_spectacular.views import SpectacularJSONAPIView
 
-from api import errors, records, runs, studies
+from api import audit, errors, records, rounds, runs, studies
 
 app_name = "api"
 urlpatterns = [
@@ -16,6 +16,8 @@ urlpatterns = [
     path("runs/<uuid:run_id>/", runs.OneRun.as_view(), name="run"),
     path("runs/<uuid:run_id>/results/", runs.Results.as_view(), name="results"),
     path("runs/<uuid:run_id>/tables/<str:name>.csv", runs.Table.as_view(), name="table"),
+    *rounds.urlpatterns,
+    *audit.urlpatterns,
     path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
     path("<path:rest>", errors.no_such_route, name="no-such-route"),
 ]

@@ -28,6 +28,10 @@ class Panel(models.Model):
     shows_numbers = models.BooleanField(default=True)
     # While its study is archived, no link opens a seat.
     is_closed = models.BooleanField(default=False)
+    # Then only leads see names, profiles, single ratings and weights.
+    is_confidential = models.BooleanField(default=False)
+    # The fewest experts who should have judged each event. 0 is no quorum.
+    quorum = models.PositiveIntegerField(default=0)
     # {seat's code: {seat's code: how many times the first outweighs the second}}
     comparisons = models.JSONField(default=dict)
 
@@ -39,6 +43,13 @@ class Round(models.Model):
     panel = models.ForeignKey(Panel, models.CASCADE, related_name="rounds")
     number = models.PositiveIntegerField()
     opened_at = models.DateTimeField(default=timezone.now)
+    # Null for a first round that nobody has formally opened, whose questions follow the model.
+    opened_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    briefing = models.TextField(blank=True)
+    deadline = models.DateField(null=True, blank=True)
+    closed_at = models.DateTimeField(null=True, blank=True)
+    # {seat's code, or "" for any other seat: the keys of the events put to it}. With neither, a seat is asked all.
+    assignments = models.JSONField(default=dict)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["panel", "number"], name="one_round_a_number")]
@@ -72,6 +83,12 @@ class Seat(models.Model):
     gave_own_profile = models.BooleanField(default=False)
     removed_by_hand = models.BooleanField(default=False)
     removed_at = models.DateTimeField(null=True, blank=True)
+    exclusion_reason = models.TextField(blank=True)
+    consented_at = models.DateTimeField(null=True, blank=True)
+    # What the expert was told when they agreed.
+    consented_to = models.TextField(blank=True)
+    conflict_of_interest = models.TextField(blank=True)
+    erased_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
         ordering = ["number"]
@@ -184,6 +201,7 @@ class Invitation(models.Model):
     delivery = models.CharField(max_length=20, choices=Delivery, db_index=True)
     delivery_changed_at = models.DateTimeField(default=timezone.now)
     failure = models.TextField(blank=True)
+    is_reminder = models.BooleanField(default=False)
     invited_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
     expires_at = models.DateTimeField()
@@ -196,3 +214,38 @@ class Invitation(models.Model):
     @property
     def channel(self) -> Channel:
         return Channel.COPIED if self.delivery == self.Delivery.COPIED else Channel.MAILED
+
+
+class CalibrationQuestion(models.Model):
+    """A question whose answer the lead knows. The answer never goes to an expert."""
+
+    panel = models.ForeignKey(Panel, models.CASCADE, related_name="calibration_questions")
+    # Its id in a study file.
+    name = models.TextField()
+    label = models.TextField(blank=True)
+    description = models.TextField(blank=True)
+    source = models.TextField(blank=True)
+    answer = models.FloatField()
+    axis = models.CharField(max_length=10, default="linear")
+    removed_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.label or self.name
+
+
+class Quantiles(models.Model):
+    """An expert's 5%, 50% and 95% values. Rows are only added, and a seat's latest for a question counts."""
+
+    seat = models.ForeignKey(Seat, models.CASCADE, related_name="quantiles")
+    question = models.ForeignKey(CalibrationQuestion, models.CASCADE, related_name="quantiles")
+    # Null where the expert passed, or a file took its values back.
+    values = models.JSONField(null=True)
+    channel = models.CharField(max_length=20, choices=Channel)
+    entered_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"{self.seat.code}: {self.question}"

@@ -76,7 +76,7 @@ class Revision(models.Model):
 class RunManager(models.Manager["Run"]):
     def get_queryset(self) -> models.QuerySet["Run"]:
         # These can be megabytes each, and most readers want neither.
-        return super().get_queryset().defer("study_file", "results")
+        return super().get_queryset().defer("study_file", "results", "pooled_file", "pooled_results")
 
 
 class Run(models.Model):
@@ -109,6 +109,9 @@ class Run(models.Model):
 
     engine_version = models.CharField(max_length=50, blank=True)
     results = models.TextField(blank=True)
+    # The same study and results with each rated event reduced to its aggregate, so that they tell of no one expert.
+    pooled_file = models.TextField(blank=True)
+    pooled_results = models.TextField(blank=True)
     # [{code, where, message}]
     errors = models.JSONField(default=list)
 

@@ -1,12 +1,11 @@
-from collections.abc import Mapping, Sequence
-from itertools import combinations
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
 
 from elicitation.forms import years_field
-from elicitation.models import Panel, Question, Seat
+from elicitation.models import Question, Seat
 from elicitation.seats import active_seats
 from engine.study.profiles import find_name
 from engine.study.schema import Method
@@ -76,36 +75,3 @@ class SeatForm(NewSeatForm):
         return {
             f"{key}_counts_as" if key in self.unlisted else key: self.cleaned_data[key] for key in self.changed_data
         }
-
-
-class ComparisonsForm(forms.Form):
-    """One choice for each pair of seats."""
-
-    def __init__(self, data: Mapping[str, Any] | None, panel: Panel, seats: Sequence[Seat]) -> None:
-        super().__init__(data)
-        for first, second in combinations(seats, 2):
-            stored = panel.comparisons.get(first.code, {}).get(second.code)
-            if reverse := panel.comparisons.get(second.code, {}).get(first.code):
-                stored = 1 / reverse
-            ratios = {*map(float, range(1, 10)), *(1 / n for n in range(2, 10)), *([stored] if stored else [])}
-            choices = [(repr(ratio), _comparison(first, second, ratio)) for ratio in sorted(ratios, reverse=True)]
-            self.fields[f"{first.code}-{second.code}"] = forms.ChoiceField(
-                label=f"{first} against {second}",
-                choices=[("", "Not compared"), *choices],
-                required=False,
-                initial=repr(float(stored)) if stored else "",
-            )
-
-    def comparisons(self) -> dict[str, dict[str, float]]:
-        rows: dict[str, dict[str, float]] = {}
-        for pair, ratio in self.cleaned_data.items():
-            first, second = pair.split("-")
-            if ratio:
-                rows.setdefault(first, {})[second] = float(ratio)
-        return rows
-
-
-def _comparison(first: Seat, second: Seat, ratio: float) -> str:
-    if ratio == 1:
-        return "They count the same"
-    return f"{(first if ratio > 1 else second).code} counts {max(ratio, 1 / ratio):.3g} times as much"

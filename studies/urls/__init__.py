@@ -2,12 +2,25 @@
 
 from django.urls import include, path
 
-from studies.urls import diagrams, method, model, panel, records, runs, scenarios, settings, spreadsheets
+from studies.urls import (
+    audit,
+    diagrams,
+    method,
+    model,
+    panel,
+    records,
+    rounds,
+    runs,
+    scenarios,
+    settings,
+    spreadsheets,
+    weights,
+)
 from studies.views import library, starting
 
 app_name = "studies"
 
-_AREAS = (diagrams, method, model, panel, records, runs, scenarios, settings, spreadsheets)
+_AREAS = (audit, diagrams, method, model, panel, records, rounds, runs, scenarios, settings, spreadsheets, weights)
 urlpatterns = [
     path("", library.study_list, name="list"),
     path("studies/new/", starting.new_study, name="new"),

@@ -14,6 +14,5 @@ urlpatterns = [
     path("panel/", panel.panel, name="panel"),
     path("panel/mail/", panel.mail_all, name="mail-all"),
     path("panel/preview/", panel.preview, name="preview"),
-    path("panel/comparisons/", panel.comparisons, name="comparisons"),
     path("panel/E<int:number>/", include(_seat)),
 ]

@@ -21,7 +21,7 @@ from elicitation.questions import current_question, current_questions
 from elicitation.views import page_with_form
 from engine.study.problems import StudyError
 from studies.access import get_study
-from studies.forms.seats import ComparisonsForm, NewSeatForm
+from studies.forms.seats import NewSeatForm
 from studies.models import Role
 from studies.views.pages import posted, role_for, study_page
 
@@ -82,15 +82,3 @@ def preview(request: HttpRequest, study_id: UUID) -> HttpResponse:
     context = presenting.welcome(study.panel, questions) | presenting.rating_form(study.panel, entries)
     form = ProfileForm(None, Seat(), panels.method_of(study.panel).score_table)
     return study_page(request, study, "preview", form=form, **context)
-
-
-@login_required
-@page_with_form
-def comparisons(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=role_for(request))
-    form = ComparisonsForm(posted(request), study.panel, list(seats.active_seats(study.panel)))
-    if form.is_valid():
-        panels.set_comparisons(study.pk, form.comparisons(), signed_in(request))
-        messages.success(request, "The comparisons are saved.")
-        return redirect("studies:panel", study.pk)
-    return study_page(request, study, "comparisons", form=form)
