@@ -181,8 +181,8 @@ def test_evidence_and_dependence_have_rows_of_their_own(documents):
         (("DOUBTED", None, 0.2, 0.2), "cell C3: “0.2” is for no expert"),
         (("DOUBTED", "E2", 0.2, None), "cell B3: “E2” has nothing under Does not"),
         (("DOUBTE", "E2", 0.2, 0.2), "cell A3: “DOUBTE” is the id of no event. Did you mean DOUBTED?"),
-        (("DOUBTED", "E2", 0.7, 0.7), "cell B3: the answer of E2 in the masses of event DOUBTED: occurs 0.7 and"),
-        (("DOUBTED", "E2", 30, 0), "cell C3: the answer of E2 in the masses of event DOUBTED: occurs 30 is"),
+        (("DOUBTED", "E2", 0.7, 0.7), "cell B3: event DOUBTED (masses of E2): occurs 0.7 and"),
+        (("DOUBTED", "E2", 30, 0), "cell C3: event DOUBTED (masses of E2): occurs 30 is"),
     ],
 )
 def test_a_faulty_row_of_masses_is_named(documents, row, words):
