@@ -1,6 +1,7 @@
 """Deleting an element, and saying beforehand what goes with it."""
 
 from engine.study.problems import listed
+from engine.study.values import parse_step
 from studies.documents import Document
 from studies.editing import barriers, references
 from studies.editing.elements import Found, by_id, holder_of, name_of
@@ -34,8 +35,8 @@ def consequences(document: Document, found: Found) -> list[str]:
         for user in (known[user["id"]] for user in users[part["id"]] if "key" in user and user["id"] not in own_ids):
             if user.element.get("initiator") == part["id"]:
                 said.append(f"The {user.kind} “{user.name}” is left with nothing to start it.")
-            elif "rows" in user.element:
-                said.append(f"The table “{user.name}” loses “{name_of(part)}”, and the rows in which it occurs.")
+            elif user.element.get("type") in ("table", "noisy-or"):
+                said += [f"The gate “{user.name}” {effect}." for effect in _effects_on_chances(user.element, part)]
             elif user.section != "outcomes":
                 said.append(f"The {user.kind} “{user.name}” loses “{name_of(part)}”.")
     for tree, order in _trees_that_ask(document, found.id):
@@ -54,6 +55,21 @@ def consequences(document: Document, found: Found) -> list[str]:
     if "ratings" in found.element or "masses" in found.element:
         said.append("Its ratings stop counting. They are kept, and return if you undo this.")
     return said
+
+
+def _effects_on_chances(gate: Document, gone: Document) -> list[str]:
+    name, rows = gone["id"], gate.get("rows", ())
+    steps = [*gate.get("inputs", ()), *(step for row in rows for step in row["when"])]
+    effects = {
+        f"loses “{name_of(gone)}”{', and the rows in which it occurs' if rows else ''}": any(
+            parse_step(step)[0] == name for step in steps
+        ),
+        "then has a chance of 0 in any other case": gate.get("otherwise") == name,
+        "then has no leak": gate.get("leak") == name,
+        "is left with a chance to fill in": name
+        in (*(row.get("then") for row in rows), *gate.get("strengths", {}).values()),
+    }
+    return [effect for effect, holds in effects.items() if holds]
 
 
 def _names(elements: list[Document]) -> str:

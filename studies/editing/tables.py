@@ -11,6 +11,12 @@ def conditions_of(gate: Document) -> list[str]:
     return list(dict.fromkeys(step.removeprefix("not ") for row in gate.get("rows", ()) for step in row["when"]))
 
 
+def as_inputs(gate: Document) -> list[str]:
+    """Each condition as it first stands in a row that can make the gate occur, so that a negated input stays so."""
+    steps = [step for row in gate["rows"] if row.get("then") != 0 for step in row["when"]]
+    return [next((step for step in steps if step.removeprefix("not ") == own), own) for own in conditions_of(gate)]
+
+
 def add_condition(gate: Document, condition: str) -> None:
     rows = gate.get("rows") or [{"when": [], "then": gate.get("otherwise", 0.0)}]
     gate["rows"] = [row | {"when": [*row["when"], step]} for row in rows for step in (condition, f"not {condition}")]

@@ -136,6 +136,10 @@ class EventForm(ElementForm):
         if source in _MAY_CHANGE:
             typed_in = (name for name in ("over", "recovery_rate") if self.cleaned_data.get(name))
             new |= {_KEY_OF.get(name, name): self._timed(name, element) for name in typed_in}
+        if (element.get("records") or "prior_weight" in element) and new.get("unit") != element.get("unit"):
+            counted_in = f"exposure for a frequency {element['unit']}" if "unit" in element else "demands"
+            reason = f"Its prior weight and its records count {counted_in}, and would come to mean something else."
+            self.add_error("value", f"{reason} Remove them under Precursor records first.")
         put(element, **{key: new.get(key) for key in _VALUE_KEYS})
         for key, is_asked in (("ratings", source.startswith("rated")), ("masses", source == "masses")):
             if is_asked:

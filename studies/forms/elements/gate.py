@@ -40,6 +40,7 @@ class GateForm(StepsForm, JudgedForm):
         super().fill(element)
         self.saved_type, self.saved_rows = element["type"], element.get("rows", [])
         self.initial |= {"type": element["type"], "k": element.get("k")}
+        self.saved_chances: dict[str, float | str | None] = {}
         is_table = self.saved_type == "table"
         steps = tables.conditions_of(element) if is_table else element.get("inputs", [])
         self.fill_steps(steps, may_look_back=self.model.timeline is not None)
@@ -55,7 +56,10 @@ class GateForm(StepsForm, JudgedForm):
 
     def _add_chance(self, name: str, label: str, chance: float | str | None) -> None:
         self.fields[name] = typed(label, **{"aria-label": label})
-        self.initial[name] = chance if isinstance(chance, str) else number_text(chance)
+        self.saved_chances[name] = chance
+        text = chance if isinstance(chance, str) else number_text(chance)
+        # An event may have the id 1, and then the number must not be written like it.
+        self.initial[name] = f"{text}.0" if text in self.known and text.isdecimal() and text != chance else text
 
     def _fill_rows(self, gate: Document) -> None:
         for number, row in enumerate(self.saved_rows, 1):
@@ -98,7 +102,9 @@ class GateForm(StepsForm, JudgedForm):
             strengths = {step: self._chance(element, f"strength-{position}", [step]) for position, step in kept}
             element["strengths"] = {step: chance for step, chance in strengths.items() if chance is not None}
             put(element, leak=self._chance(element, "leak", []))
-        self._become(element, "table" if "to_table" in self.data else self.cleaned_data["type"])
+        self._become(element, self.cleaned_data["type"])
+        if "to_table" in self.data:
+            self._become(element, "table")
         self.write_judgement(element)
 
     def _write_rows(self, gate: Document) -> None:
@@ -126,13 +132,15 @@ class GateForm(StepsForm, JudgedForm):
 
     def _chance(self, gate: Document, field: str, case: list[str]) -> float | str | None:
         text = self.cleaned_data[field]
+        if text == self.initial[field]:
+            return self.saved_chances[field]
         if text == _ASK:
             return self._new_rated_event(gate, field, case)
         events = [one for one in self.known.values() if one.section == "events" and not is_frequency(one)]
         named = [one.id for one in events if one.id == text] or [
             one.id for one in events if folded(one.name) == folded(text)
         ]
-        if len(named) == 1 and (text == self.initial[field] or not text[0].isdigit() or text in self.known):
+        if len(named) == 1 and (not text[0].isdigit() or text in self.known):
             return named[0]
         chance = self.read(field, required=False)
         if self.has_error(field):
@@ -153,16 +161,16 @@ class GateForm(StepsForm, JudgedForm):
         k = self.cleaned_data["k"] if kind == "atleast" else None
         if kind == "atleast" and not 1 <= (k or 0) <= limits.EVENTS_AND_GATES:
             self.add_error("k", "Say how many of the inputs must occur, from 1 up.")
-        if kind != self.saved_type:
-            inputs = tables.conditions_of(gate) if self.saved_type == "table" else gate["inputs"]
+        if kind != (former := gate["type"]):
+            inputs = tables.as_inputs(gate) if former == "table" else gate["inputs"]
             put(gate, inputs=inputs, rows=None, otherwise=None, strengths=None, leak=None)
             if kind == "noisy-or":
                 gate["strengths"] = dict.fromkeys(inputs, 1.0)
-            elif kind == "table" and inputs and self.saved_type not in ("and", "or"):
+            elif kind == "table" and inputs and former not in ("and", "or"):
                 self.add_error(
                     "type", "Only an AND or an OR gate can be turned into a table. Make it one of those first."
                 )
             elif kind == "table":
                 del gate["inputs"]
-                gate |= as_table(Gate(type=self.saved_type, inputs=tuple(inputs))) if inputs else {"rows": []}
+                gate |= as_table(Gate(type=former, inputs=tuple(inputs))) if inputs else {"rows": []}
         put(gate, type=kind, k=k)

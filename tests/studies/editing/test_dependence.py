@@ -5,7 +5,7 @@ from studies import files
 from studies.editing.elements import by_id
 from studies.examples import example
 from tests.editor import Panel, stored
-from tests.people import url
+from tests.people import create, url
 
 
 @pytest.fixture
@@ -94,3 +94,34 @@ def test_a_timeline_with_a_changing_event_and_damage_that_stays(study, lead_brow
     assert stored(study, "LATE")["inputs"] == ["ALARM", "VALVE", "previous LATE"]
     refused = lead_browser.post(address, {"based_on": study.revision_number, "steps": "", "unit": "day"})
     assert "previous LATE" in refused.text
+
+
+def numbered(lead, **gate):
+    events = [{"id": str(n), "probability": n / 10} for n in (1, 2, 3)]
+    return create({"format": 1, "events": events, "gates": [{"id": "TOP", **gate}]}, lead)
+
+
+def test_a_chance_of_1_does_not_become_the_event_with_that_id(lead, lead_browser):
+    study = numbered(lead, type="or", inputs=["2", "3"])
+    Panel(lead_browser, study, id="TOP").save(to_table="")
+    Panel(lead_browser, study, id="TOP").save(label="Top")
+    assert results_of(study)["gates"]["TOP"]["point"] == pytest.approx(0.44)
+
+
+@pytest.mark.parametrize("kind", ["and", "or"])
+def test_a_table_turned_back_keeps_its_negations(lead, lead_browser, kind):
+    study = numbered(lead, type="xor", inputs=["1", "not 2"])
+    Panel(lead_browser, study, id="TOP").save(type=kind, to_table="")
+    assert results_of(study)["gates"]["TOP"]["point"] == pytest.approx({"and": 0.08, "or": 0.82}[kind])
+    Panel(lead_browser, study, id="TOP").save(type=kind)
+    assert stored(study, "TOP")["inputs"] == ["1", "not 2"]
+
+
+def test_deleting_an_event_that_is_a_chance_says_what_becomes_of_it(lead, lead_browser):
+    study = numbered(lead, type="table", rows=[{"when": ["1"], "then": 0.5}], otherwise="3")
+    (consequence,) = Panel(lead_browser, study, id="3", delete="").form.consequences
+    assert consequence == "The gate “TOP” then has a chance of 0 in any other case."
+
+
+def test_records_of_demands_are_not_turned_into_records_of_time(kick, lead_browser):
+    assert "count demands" in Panel(lead_browser, kick, id="RAMS").send(value="frequency")["value"]
