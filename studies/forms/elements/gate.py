@@ -1,10 +1,10 @@
 from typing import Any
 
 from django import forms
-from engine.study.tables import as_table
 
 from engine.study import limits
 from engine.study.schema import Gate
+from engine.study.tables import as_table
 from engine.study.values import folded, parse_step
 from studies.documents import Document
 from studies.editing import barriers, tables
