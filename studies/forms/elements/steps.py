@@ -42,7 +42,7 @@ class StepsForm(ElementForm):
         ]
 
     def added_step(self) -> str:
-        name = self.cleaned_data["reuse"]
+        name: str = self.cleaned_data["reuse"]
         return name and ("previous " if self.cleaned_data.get("earlier") else "") + name
 
     def kept_steps(self) -> dict[int, str]:
