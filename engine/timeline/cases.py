@@ -12,7 +12,8 @@ from engine.logic.compiled import BoolArray, IntArray
 from engine.logic.network import Network, in_slice_order, odds_of, truth_of
 from engine.timeline.model import EntangledError, Process
 
-CASE_LIMIT = 2**21
+_CASE_LIMIT = 2**21
+_MEMORY_LIMIT = 2**16
 _CELL_LIMIT = 2**28
 
 
@@ -60,7 +61,7 @@ def cases_of(network: Network, processes: Mapping[str, Process], members: Sequen
     memories = [name for name in order if network[name].kind == "previous"]
     remembered = [network[memory].reads[0] for memory in memories]
     too_many = EntangledError(remembered=remembered, events=events)
-    room = min(CASE_LIMIT, _CELL_LIMIT // len(order))
+    room = min(_CASE_LIMIT, _CELL_LIMIT // len(order))
 
     numbers = {bytes(len(memories)): 0}
     frontier = np.zeros((1, len(memories)), np.bool_)
@@ -86,6 +87,8 @@ def cases_of(network: Network, processes: Mapping[str, Process], members: Sequen
         room -= len(source)
 
         left, which = distinct_rows(Cases(events, 0, source, source, weight, truth).columns(remembered))
+        if len(left) > _MEMORY_LIMIT:
+            raise too_many
         # What the last slice leaves behind is never read.
         frontier = left[[len(parts) + 1 < slices and row.tobytes() not in numbers for row in left]]
         for row in frontier:

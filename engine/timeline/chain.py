@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import reduce
 
 import numpy as np
 
@@ -52,7 +51,7 @@ class Chain:
     def work(self, observed: bool) -> float:
         """Of one pass."""
         changing = sum(not process.is_fixed for process in self._processes)
-        moving, reading = self._cases.states * changing * 0.6, len(self._bins) * (self._bins.shape[1] + 6)
+        moving, reading = self._cases.states * changing * 0.6, len(self._bins) * (len(self._states_by_bin) + 6)
         return self._slices * (3 * moving + 2 * reading + 200 if observed else moving + reading + 20)
 
     def cells(self) -> int:
@@ -131,9 +130,11 @@ class Chain:
         return log_evidence, readings
 
     def _start(self, logs: bool) -> FloatArray:
-        odds = [np.array([1 - process.at_start, process.at_start]) for process in reversed(self._processes)]
-        with np.errstate(divide="ignore"):
-            joint = reduce(np.add.outer, map(np.log, odds), np.zeros(1)) if logs else reduce(np.kron, odds, np.ones(1))
+        joint: FloatArray = np.zeros(1) if logs else np.ones(1)
+        for process in self._processes:
+            odds = np.array([[1 - process.at_start], [process.at_start]])
+            with np.errstate(divide="ignore"):
+                joint = (np.log(odds) + joint if logs else odds * joint).ravel()
         belief = np.full(self._cases.states, -math.inf if logs else 0.0)
-        belief[: joint.size] = joint.ravel()
+        belief[: len(joint)] = joint
         return belief

@@ -170,14 +170,22 @@ def backwards(
 
 @kernel
 def ascend(
-    cells: FloatArray, first: int, sources: IntArray, child: IntArray, share: FloatArray, readings: FloatArray, at: int
+    lower: FloatArray,
+    upper: FloatArray,
+    first: int,
+    sources: IntArray,
+    child: IntArray,
+    share: FloatArray,
+    readings: FloatArray,
+    at: int,
 ) -> None:
-    """One layer of the diagram, for a run of slices from `at`, which are the columns of `cells`.
+    """One layer of the diagram, for a run of slices from `at`, which are the columns of `lower` and `upper`.
 
-    A node has one row for each state of the evidence, from `first` on. With the chain's history h and its pattern p,
-    the state goes on to `child[state, h]` and the node to the rows from `sources[node, p]`, or to FALSE if that is -1.
+    Each node gets a row of `upper` for each state of the evidence, from `first` on. With the chain's history h and
+    pattern p, the state goes on to `child[state, h]`, and the node to the rows of `lower` from `sources[node, p]`,
+    or to FALSE if that is -1.
     """
-    width = min(cells.shape[1], readings.shape[2] - at)
+    width = min(upper.shape[1], readings.shape[2] - at)
     total = np.empty(width)
     for node in range(len(sources)):
         for state in range(len(child)):
@@ -186,9 +194,9 @@ def ascend(
                 weight = share[state, history]
                 for pattern in range(sources.shape[1] if weight > 0 else 0):
                     if sources[node, pattern] >= 0:
-                        below = cells[sources[node, pattern] + child[state, history]]
-                        reading = readings[history, pattern, at:]
+                        row = np.uint64(sources[node, pattern] + child[state, history])
                         for column in range(width):
-                            total[column] += weight * reading[column] * below[column]
+                            reading = readings[history, pattern, max(at, 0) + column]
+                            total[column] += weight * reading * lower[row, column]
             for column in range(width):
-                cells[first + node * len(child) + state, column] = total[column]
+                upper[first + node * len(child) + state, column] = total[column]

@@ -125,7 +125,8 @@ def _too_entangled(study: Study, scenario: Scenario | None, error: EntangledErro
     if named(error.remembered):
         reason = (
             f"the previous state of {named(error.remembered)} ties {events} into one joint state. Simplify what those "
-            "gates read: replace a subtree by one event, give independent parts a latch each, or use fewer steps."
+            "gates read: replace a subtree by one event, give independent parts a latch each, or look back through "
+            "fewer gates. Near the limit, fewer steps help too."
         )
     elif error.observed and scenario:
         times = len({observation.at for observation in scenario.observed_at})

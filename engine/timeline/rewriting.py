@@ -21,8 +21,13 @@ def with_small_latches(model: Model) -> Model:
     "S, and A ever" if S is steady.
     """
     network = dict(model.network)
-    latches = [name for name, node in network.items() if node.kind == "or" and holds_itself(name, node)]
     trends = trends_of(network, model.processes)
+    for name, node in model.network.items():
+        wide = node.kind == "noisy" and len(node.inputs) > _NARROW
+        if wide and len(_overlapping(network, trends, node.inputs)) > _NARROW:
+            # As an OR of independent parts, a noisy gate can be split like any other.
+            network |= with_draws(name, node)
+    latches = [name for name, node in network.items() if node.kind == "or" and holds_itself(name, node)]
     for latch in latches:
         own = (f"{latch} before", False)
         causes = _disjuncts(network, trends, [input for input in network[latch].inputs if input != own])
@@ -100,7 +105,7 @@ def with_wide_gates_opened(model: Model) -> Model:
     order = inputs_first(network, {name: node.reads for name, node in network.items()})
     looped = _under_loops(network)
     events: dict[str, set[str]] = {}
-    wide = set()
+    wide: set[str] = set()
 
     def measure(name: str) -> None:
         node = network[name]

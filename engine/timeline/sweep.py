@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from engine.timeline.layers import Layers
 from engine.timeline.model import IMPOSSIBLE, EntangledError, Solution
 
 _ROW_LIMIT = 2**23
-_CELLS, _WIDEST_RUN = 2**23, 64
+_CELLS, _WIDEST_RUN = 2**23, 128
 _READINGS_LIMIT = 2**26
 
 
@@ -28,49 +28,60 @@ class _Step:
     skipping: bool  # for nodes of lower layers, which only see the state of the evidence move on
 
 
+@dataclass
+class _Stage:
+    """A layer that the evidence reads, and those above it that it does not. All have the same states."""
+
+    layer: int
+    steps: list[_Step] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)  # of the results that are complete here
+    offsets: list[int] = field(default_factory=list)  # of their rows
+
+
 class Sweep:
-    """A row holds P(a node of the results' diagram | a state of the evidence, and that the evidence holds)."""
+    """A row holds P(a node of the results' diagram | a state of the evidence, and that the evidence holds).
+
+    A stage reads only the stage below, so two tables take turns. Each starts with the rows of TRUE.
+    """
 
     def __init__(self, layers: Layers, passages: Sequence[Passage], wanted: Sequence[str], slices: int) -> None:
         self._chains, self._passages, self._wanted, self._slices = layers.chains, passages, wanted, slices
         results = layers.results
         self._roots = results.roots
         leads, topmost_user = self._leads(layers)
-
-        # The first rows are those of TRUE.
-        self._rows = self._certain = max((len(passage.child) for passage in passages), default=1)
-        offsets = np.zeros(len(results.layers), np.int32)
-        offsets[FALSE] = -1
-        self._steps: list[_Step] = []
-        self._outputs: dict[int, list[tuple[int, int]]] = defaultdict(list)
         roots_in = defaultdict(list)
         for number, layer in enumerate(results.layers[results.roots].tolist()):
             roots_in[layer].append(number)
-        stage = len(passages)
+
+        self._rows = used = certain = max((len(passage.child) for passage in passages), default=1)
+        offsets = np.zeros(len(results.layers), np.int32)
+        offsets[FALSE] = -1
+        self._stages = [_Stage(len(passages))]
+        terms = 0
         for layer in reversed(range(len(passages))):
-            own, children = leads[layer]
+            (own, children), child = leads[layer], passages[layer].child
             moves = [(own, offsets[children], False)]
             if layers.read_by[layer]:
-                lower = np.flatnonzero((results.layers > layer) & (topmost_user < layer))
+                lower = np.flatnonzero((results.layers > layer) & (topmost_user < layer)).astype(np.int32)
                 moves.append((lower, offsets[lower, None], True))
-            if layers.read_by[layer] or stage == len(passages):
-                stage = layer
+                self._stages.append(_Stage(layer))
+                used = certain
             for nodes, sources, skipping in moves:
-                if len(nodes):
-                    states = len(passages[layer].child)
-                    if self._rows + len(nodes) * states > _ROW_LIMIT:
-                        raise EntangledError
-                    self._steps.append(_Step(layer, self._rows, sources, skipping))
-                    offsets[nodes] = self._rows + states * np.arange(len(nodes))
-                    self._rows += len(nodes) * states
-            self._outputs[stage] += [(number, offsets[results.roots[number]]) for number in roots_in[layer]]
+                if used + len(nodes) * len(child) > _ROW_LIMIT:
+                    raise EntangledError
+                self._stages[-1].steps += [_Step(layer, used, sources, skipping)] if len(nodes) else []
+                offsets[nodes] = used + len(child) * np.arange(len(nodes))
+                used += len(nodes) * len(child)
+                terms += int(np.count_nonzero(child >= 0)) * int(np.count_nonzero(sources >= 0))
+            self._rows = max(self._rows, used)
+            self._stages[-1].numbers += roots_in[layer]
+            self._stages[-1].offsets += offsets[results.roots[roots_in[layer]]].tolist()
+        self._width = min(slices, _WIDEST_RUN, max(2, _CELLS // self._rows))
 
         passes = [len(passage.histories) for passage in passages]
         if sum(chain.cells() * count for chain, count in zip(self._chains, passes, strict=True)) > _READINGS_LIMIT:
             raise EntangledError
-        holding = [np.count_nonzero(passage.child >= 0) for passage in passages]
-        terms = sum(holding[step.layer] * np.count_nonzero(step.sources >= 0) for step in self._steps)
-        self.work = float(slices * (0.5 * terms + self._rows))
+        self.work = terms * slices * (0.5 + 10 / self._width)
         for chain, passage in zip(self._chains, passages, strict=True):
             observed = bool(chain.sightings or passage.histories[0])
             self.work += len(passage.histories) * (chain.work(observed) + 200_000 * observed)
@@ -107,10 +118,10 @@ class Sweep:
             return IMPOSSIBLE
 
         values: dict[str, FloatArray] = {}
-        reach = [np.ones(1)]
+        reach: list[FloatArray] = [np.ones(1)]
         for layer, (chain, passage) in enumerate(zip(self._chains, self._passages, strict=True)):
             flow = reach[-1][:, None] * shares[layer]
-            reach.append(np.bincount(np.maximum(passage.child, 0).ravel(), flow.ravel()))
+            reach.append(np.bincount(np.maximum(passage.child, 0).ravel(), flow.ravel()).astype(float))
             values |= zip(chain.wanted, np.einsum("h,hnt->nt", flow.sum(axis=0), inner[layer]), strict=True)
         return Solution(
             log_evidence, values | dict(zip(self._wanted, self._sweep(shares, patterns, reach), strict=True))
@@ -119,21 +130,22 @@ class Sweep:
     def _sweep(self, shares: list[FloatArray], patterns: list[FloatArray], reach: list[FloatArray]) -> FloatArray:
         results = np.zeros((len(self._wanted), self._slices))
         results[self._roots == TRUE] = 1
-        width = min(self._slices, _WIDEST_RUN, max(4, _CELLS // self._rows))
-        cells = np.ones((self._rows, width))
-        ones = [np.ones((len(passage.histories), 1, width)) for passage in self._passages]
-        outputs = [
-            (reach[stage], np.array(found)[:, 0], np.array(found)[:, 1:] + np.arange(len(reach[stage])))
-            for stage, found in self._outputs.items()
-            if found
-        ]
+        width = self._width
+        upper, lower = np.ones((self._rows, width)), np.ones((self._rows * (len(self._stages) > 1), width))
+        ones = np.ones((max((len(passage.histories) for passage in self._passages), default=0), 1, width))
         for at in range(0, self._slices, width):
-            for step in self._steps:
-                readings, start = (ones[step.layer], 0) if step.skipping else (patterns[step.layer], at)
-                child = self._passages[step.layer].child
-                kernels.ascend(cells, step.first, step.sources, child, shares[step.layer], readings, start)
-            for weights, numbers, rows in outputs:
-                results[numbers, at : at + width] = np.einsum("s,nst->nt", weights, cells[rows, : self._slices - at])
+            for stage in self._stages:
+                if stage is not self._stages[0]:
+                    upper, lower = lower, upper
+                for step in stage.steps:
+                    readings = (ones, 0) if step.skipping else (patterns[step.layer], at)
+                    evidence = (self._passages[step.layer].child, shares[step.layer])
+                    below = lower if step.layer == stage.layer else upper
+                    kernels.ascend(below, upper, step.first, step.sources, *evidence, *readings)
+                weights = reach[stage.layer]
+                rows = np.array(stage.offsets, np.int64)[:, None] + np.arange(len(weights))
+                found = np.einsum("s,nst->nt", weights, upper[rows, : self._slices - at])
+                results[stage.numbers, at : at + width] = found
         return results
 
 

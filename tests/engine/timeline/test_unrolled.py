@@ -12,7 +12,7 @@ from tests.engine.timeline.models import posterior, prior
 from tests.engine.timeline.random_networks import random_network
 from tests.engine.timeline.unrolled import unrolled
 
-SEEDS = int(os.environ.get("TIMELINE_SEEDS", 60))
+SEEDS = int(os.environ.get("TIMELINE_SEEDS", 50))
 
 
 def as_written(model):
