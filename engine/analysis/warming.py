@@ -13,10 +13,11 @@ _STUDY = {
 _TIMELINE = {
     "format": 1,
     "timeline": {"step": 1, "steps": 3},
-    "events": [{"id": id, "rate": 0.1, "repair_rate": 0.2} for id in "AB"],
+    "events": [{"id": id, "rate": 0.1, "repair_rate": 0.2} for id in "ABC"],
     "gates": [
         {"id": "G", "type": "or", "inputs": ["A", "B"]},
         {"id": "TOP", "type": "xor", "inputs": ["G", "previous TOP"]},
+        {"id": "ANY", "type": "or", "inputs": ["TOP", "C"]},
     ],
     "scenarios": [{"id": "seen", "observed_at": [{"at": 2, "observed": ["TOP"]}]}],
 }
