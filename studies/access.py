@@ -21,17 +21,32 @@ def studies_of(user: Visitor) -> QuerySet[Study]:
     return mine.annotate(role=F("memberships__role")).select_related("panel").order_by("-created_at", "pk")
 
 
-def get_study(user: Visitor, study_id: UUID, *, role: Role = Role.REVIEWER, even_if_archived: bool = False) -> Study:
+def get_study(
+    user: Visitor,
+    study_id: UUID,
+    *,
+    role: Role = Role.REVIEWER,
+    even_if_archived: bool = False,
+    about_experts: bool = False,
+) -> Study:
     """The study, if the user has at least this role in it. To anyone without a role it does not exist.
 
     Asking for it as a lead means asking to change it, which an archived study refuses.
+    Whatever shows a name, a profile, a single rating or a weight asks for it `about_experts`.
     """
     study = get_object_or_404(studies_of(user), pk=study_id)
     if role == Role.LEAD and not is_lead(study):
         raise PermissionDenied("Only a lead of this study can change it.")
     if role == Role.LEAD and study.archived_at and not even_if_archived:
         raise PermissionDenied("This study is archived, so it is read only. A lead can unarchive it under Settings.")
+    if about_experts and not sees_experts(study):
+        raise PermissionDenied("This study's panel is confidential: only leads see the experts and what each said.")
     return study
+
+
+def sees_experts(study: Study) -> bool:
+    """Whether the user for whom the study was fetched may see names, profiles, single ratings and weights."""
+    return is_lead(study) or not study.panel.is_confidential
 
 
 def leads(study: Study) -> bool:
