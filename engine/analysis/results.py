@@ -9,10 +9,10 @@ from engine.analysis.trees import TreeAnalysis
 from engine.analysis.updating import fixed_chances, network_results
 from engine.analysis.verdicts import add_risks, add_verdicts
 from engine.judgement.events import event_value
-from engine.judgement.weights import CONSISTENT_UP_TO, consistency_ratio, expert_weights
+from engine.judgement.weights import CONSISTENT_UP_TO, consistency, expert_weights
 from engine.logic.model import compile_logic
 from engine.logic.store import TooLargeError
-from engine.study.panel import raw_weights
+from engine.study.panel import comparison_matrix, expert_performances, raw_weights
 from engine.study.paths import missing_branch
 from engine.study.problems import listed
 from engine.study.schema import Study
@@ -31,7 +31,8 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
     weighting: Figures = {"method": study.method.weighting}
     warnings = []
     if study.method.weighting == "pairwise":
-        weighting["consistency_ratio"] = ratio = consistency_ratio(study)
+        ratio, worst_pair = consistency(*comparison_matrix(study))
+        weighting |= {"consistency_ratio": ratio, "worst_pair": worst_pair}
         if ratio > CONSISTENT_UP_TO:
             warnings.append(notices.inconsistent_comparisons(ratio))
 
@@ -77,4 +78,7 @@ def _expert_figures(study: Study) -> Figures:
     if study.method.weighting == "profile":
         for expert, score in raw_weights(study).items():
             figures[expert]["score"] = float(score)
+    if study.method.weighting == "calibration":
+        for expert, performance in expert_performances(study).items():
+            figures[expert] |= {"calibration": performance.calibration, "information": performance.information}
     return figures

@@ -7,6 +7,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from engine.study import values
+from engine.study.calibration import Calibration, Question
 from engine.study.chances import Names
 from engine.study.criteria import Likelihood, Limits, RiskMatrix, Severity
 from engine.study.findings import ENTRIES, KINDS, Findings
@@ -28,6 +29,7 @@ _LISTS: dict[type[Part], dict[str, type[Part]]] = {
         "groups": Group,
         "scenarios": Scenario,
     },
+    Calibration: {"questions": Question},
     Event: {"records": Record},
     Gate: {"rows": Row},
     Scenario: {"observed_at": Observation},
@@ -35,7 +37,12 @@ _LISTS: dict[type[Part], dict[str, type[Part]]] = {
     RiskMatrix: {"severities": Severity, "likelihoods": Likelihood},
 }
 _NESTING = (dict, list)
-_INNER_PARTS: dict[str, type[Part]] = {"limits": Limits, "risk_matrix": RiskMatrix, "timeline": Timeline}
+_INNER_PARTS: dict[str, type[Part]] = {
+    "limits": Limits,
+    "risk_matrix": RiskMatrix,
+    "timeline": Timeline,
+    "calibration": Calibration,
+}
 _ENTRY_FORMS: dict[type[Part], str] = {
     Mass: "{occurs: 0.3, does_not: 0.6}",
     Record: "{count: 1, out_of: 60}",
@@ -50,6 +57,8 @@ _MAPPING_FORMS = {
     "set": "{PUMP: 0.01}",
     "timeline": "{step: 24, steps: 30}",
     "pairwise": "{E1: {E2: 3}}",
+    "calibration": "{questions: [{id: Q1, answer: 12, quantiles: {E1: [2, 10, 40]}}]}",
+    "quantiles": "{E1: [2, 10, 40]}",
     "limits": "{acceptable: 1e-6, tolerable: 1e-4}",
     "risk_matrix": "{severities: [...], likelihoods: [...], verdicts: {...}}",
     "verdicts": "{rare: [acceptable, tolerable]}",

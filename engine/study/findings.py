@@ -20,6 +20,7 @@ KINDS = {
     "scenarios": "scenario",
     "severities": "severity",
     "likelihoods": "likelihood",
+    "questions": "calibration question",
 }
 # The lists within an element whose entries go by their number.
 ENTRIES = {"records": "record", "rows": "row", "observed_at": "observation"}
@@ -29,7 +30,7 @@ _SUBJECTS: dict[Path, str] = {
     ("timeline",): "the timeline",
 }
 # How deep in the document the elements of a section lie, where that is not just 1.
-_DEPTHS: dict[str | int, tuple[int, ...]] = {"event_trees": (1, 3), "risk_matrix": (2,)}
+_DEPTHS: dict[str | int, tuple[int, ...]] = {"event_trees": (1, 3), "risk_matrix": (2,), "method": (3,)}
 # Each guess compares a name with all others, so a large file full of faults gets only the first few.
 _MOST_GUESSES = 25
 
@@ -83,7 +84,7 @@ class Findings:
                 is_named = isinstance(given, str | int | float) and given != ""
                 name = shown(given, limits.ID_LENGTH) if is_named else None
                 subject = f"{KINDS[str(path[depth - 1])]} {name or f'number {int(step) + 1}'}"
-                section = where if path[0] == "risk_matrix" else [str(path[depth - 1])]
+                section = where if path[0] in ("risk_matrix", "method") else [str(path[depth - 1])]
                 where = [*section, name or f"#{int(step) + 1}"]
             elif isinstance(step, int):
                 in_elements = False

@@ -4,8 +4,9 @@ import math
 from collections import Counter
 from itertools import combinations
 
+from engine.study.classical import Performance, performances
 from engine.study.ratings import ABSTAIN
-from engine.study.schema import Study
+from engine.study.schema import Calibration, Study
 
 
 def experts_who_rated(study: Study) -> set[str]:
@@ -43,6 +44,12 @@ def comparison_matrix(study: Study) -> tuple[list[str], list[list[float]]]:
     return experts, [[1.0 if row == column else pairs[row, column] for column in experts] for row in experts]
 
 
+def expert_performances(study: Study) -> dict[str, Performance]:
+    """By the calibration questions. All is 0 for an expert who answered none."""
+    found = performances(study.method.calibration or Calibration())
+    return {one.id: found.get(one.id, Performance()) for one in study.experts}
+
+
 def raw_weights(study: Study) -> dict[str, float]:
     """Each expert's weight before normalising, and 0 for one who lacks what the weighting needs."""
     match study.method.weighting:
@@ -51,6 +58,8 @@ def raw_weights(study: Study) -> dict[str, float]:
             return {one.id: table.total(one.title, one.years, one.education) or 0.0 for one in study.experts}
         case "given":
             return {one.id: one.weight or 0.0 for one in study.experts}
+        case "calibration":
+            return {id: one.weight for id, one in expert_performances(study).items()}
         case "pairwise":
             experts, matrix = comparison_matrix(study)
             means = [math.exp(math.fsum(map(math.log, row)) / len(row)) for row in matrix]

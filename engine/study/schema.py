@@ -8,6 +8,8 @@ from typing import Annotated, Any
 from pydantic import PlainValidator, ValidationInfo
 
 from engine.study import limits, values
+from engine.study.calibration import Calibration as Calibration
+from engine.study.calibration import Question as Question
 from engine.study.chances import Chance, Names
 from engine.study.criteria import Limits, RiskMatrix, default_matrix
 from engine.study.network import Mass as Mass
@@ -34,7 +36,7 @@ from engine.study.values import (
 )
 from engine.version import FORMAT
 
-WEIGHTINGS = ("equal", "profile", "pairwise", "given")
+WEIGHTINGS = ("equal", "profile", "pairwise", "given", "calibration")
 AGGREGATIONS = ("linear", "similarity")
 CONVERSIONS = ("onisawa", "none")
 SCORES = ("centroid", "total-integral", "left-right", "peak")
@@ -42,11 +44,10 @@ GATE_TYPES = ("and", "or", "atleast", "not", "xor", "noisy-or", "table")
 
 
 class Method(Part):
-    LATER = ("calibration",)
-
-    weighting: Annotated[str, read_by(one_of(*WEIGHTINGS, later=("calibration",)))] = "equal"
+    weighting: Annotated[str, read_by(one_of(*WEIGHTINGS))] = "equal"
     profile_scores: Annotated[str | dict[str, Any], read_by(read_profile_scores)] = "five-level"
     pairwise: dict[Id, dict[Id, Annotated[float, read_by(values.comparison)]]] | None = None
+    calibration: Calibration | None = None
     aggregation: Annotated[str, read_by(one_of(*AGGREGATIONS))] = "linear"
     beta: Annotated[float, read_by(values.number_within(0, 1))] = 0.5
     conversion: Annotated[str, read_by(one_of(*CONVERSIONS))] = "onisawa"

@@ -172,16 +172,14 @@ def whole_within(low: int, high: int) -> Callable[[object], int]:
     return read
 
 
-def one_of(*choices: str, later: tuple[str, ...] = ()) -> Callable[[object], str]:
-    """A reader of one of these words. Those in `later` belong to the format, but this version cannot analyse them."""
+def one_of(*choices: str) -> Callable[[object], str]:
+    """A reader of one of these words."""
 
     def read(value: object) -> str:
         typed = text(value)
         if typed.lower() in choices:
             return typed.lower()
         known = f"Use {listed(choices, 'or')}."
-        if typed.lower() in later:
-            raise ValueError(f"is not supported by this version of Elicitree. {known}")
         raise ValueError(f"is not known. {suggestion(typed, choices)} {known}".replace("  ", " "))
 
     return read

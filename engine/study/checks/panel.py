@@ -1,6 +1,7 @@
 """Every rating comes from an expert who can be weighed, and every rated event has somebody left."""
 
 from engine.study import panel
+from engine.study.checks.calibration import check_calibration, is_calibration_read
 from engine.study.findings import Findings
 from engine.study.problems import listed
 from engine.study.profiles import find_name
@@ -19,16 +20,34 @@ def check_panel(study: Study, findings: Findings, *, open_panel: bool) -> None:
                     predicate = f": {key} names {expert}, who is not among the experts. {hint}"
                     findings.add("unknown-expert", event, (key, expert), predicate)
     weights = _checked_weights(study, known, findings)
+    if study.method.weighting == "calibration" and (open_panel or not _has_questions(study, findings)):
+        weights = None
     if weights and not any(weights.values()) and (not open_panel or panel.experts_who_rated(study)):
         if any(event.ratings for event in study.events) or not any(
             {} in (one.ratings, one.masses) for one in study.events
         ):
             predicate = f": with weighting {study.method.weighting}, every expert weighs 0 ({listed(weights, most=8)})."
-            findings.add("no-weight", study.method, ("weighting",), f"{predicate} Give one a weight above 0.")
+            findings.add("no-weight", study.method, ("weighting",), f"{predicate} {_how_to_weigh(study)}")
         weights = None
     for event in study.events:
         if event.ratings is not None and "ratings" not in findings.unread(event):
             _check_somebody_is_left(event, known, weights, findings, open_panel)
+
+
+def _has_questions(study: Study, findings: Findings) -> bool:
+    if study.method.calibration and study.method.calibration.questions:
+        return True
+    if is_calibration_read(study, findings):
+        hint = "Write them on the Panel page or, in a file, as in {questions: [{id: Q1, answer: 12, quantiles: ...}]}."
+        predicate = f": weighting calibration needs questions with known answers under calibration. {hint}"
+        findings.add("missing-key", study.method, ("calibration",), predicate)
+    return False
+
+
+def _how_to_weigh(study: Study) -> str:
+    if study.method.weighting == "calibration":
+        return "Have them answer the calibration questions, or lower the cutoff."
+    return "Give one a weight above 0."
 
 
 def _check_expert_ids(study: Study, findings: Findings) -> set[str]:
@@ -45,6 +64,9 @@ def _checked_weights(study: Study, known: set[str], findings: Findings) -> dict[
     """The raw weights, or None where a problem keeps them from being known."""
     before = len(findings.problems)
     _check_comparisons(study, known, findings)
+    check_calibration(study, known, findings)
+    if study.method.weighting == "calibration" and not is_calibration_read(study, findings):
+        return None
     if findings.unread(study.method) & {"weighting", "profile_scores", "pairwise"}:
         return None
     rated = panel.experts_who_rated(study)
