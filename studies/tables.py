@@ -4,7 +4,8 @@ import csv
 import io
 from collections.abc import Callable, Iterator
 
-from studies.dashboard.verdicts import limits_of
+from engine.study.criteria import VERDICTS
+from studies.dashboard.verdicts import limit_verdict, limits_of
 from studies.runs.reading import Analysis, Result
 
 Cell = str | float | int | bool | None
@@ -67,10 +68,14 @@ def _expected_loss(analysis: Analysis) -> Rows:
 
 
 def _events(analysis: Analysis) -> Rows:
-    yield ["id", "label", *_VALUES, "score", *(f"aggregate_{corner}" for corner in "abcd"), "agreement", *_BELIEFS]
+    aggregate = (f"aggregate_{corner}" for corner in "abcd")
+    yield ["id", "label", *_VALUES, "score", *aggregate, "agreement", *_BELIEFS, "split"]
+    # A run from before splits were looked for cannot say that there is none.
+    otherwise = False if "robustness" in analysis.results else None
     for name, result in analysis.results["events"].items():
         pooled = [result.get("score"), *result.get("aggregate", [None] * 4), result.get("agreement")]
-        yield [*_named(analysis, name), *_values(result), *pooled, *map(result.get, _BELIEFS)]
+        split = result.get("split", otherwise if "aggregate" in result else None)
+        yield [*_named(analysis, name), *_values(result), *pooled, *map(result.get, _BELIEFS), split]
 
 
 def _gates(analysis: Analysis) -> Rows:
@@ -133,9 +138,38 @@ def _record_history(analysis: Analysis) -> Rows:
 
 
 def _experts(analysis: Analysis) -> Rows:
-    yield ["id", "weight", "score"]
-    for name, expert in analysis.results["experts"].items():
-        yield [name, expert["weight"], expert.get("score")]
+    figures = ("weight", "score", "calibration", "information")
+    yield ["id", *figures]
+    if not analysis.results.get("pooled"):
+        for name, expert in analysis.results["experts"].items():
+            yield [name, *map(expert.get, figures)]
+
+
+def _variations(analysis: Analysis) -> Rows:
+    yield ["id", "label", "kind", "value", "point", "fuzzy", "unit", "verdict", "leaders", "reason"]
+    robustness = analysis.results.get("robustness", {})
+    for name in robustness.get("results", ()):
+        named, unit = _named(analysis, name), analysis.by_id[name].get("unit")
+        for one in [{"kind": "base", "value": None, "figures": robustness["base"]}, *robustness["variations"]]:
+            cells: list[Cell] = [None, None, unit, None, None]
+            if figures := (one["figures"] or {}).get(name):
+                cells = [figures["point"], figures["fuzzy"], unit, limit_verdict(figures), " ".join(figures["leaders"])]
+            yield [*named, one["kind"], one["value"], *cells, one.get("reason")]
+        left_out = robustness.get("without_one", {}).get(name)
+        if left_out and left_out["count"]:
+            verdicts = sorted(left_out["verdicts"], key=VERDICTS.index) or [None]
+            for end, value in ((0, "least"), (-1, "greatest")):
+                cells = [left_out["point"][end], left_out["fuzzy"][end], unit, verdicts[end], None, None]
+                yield [*named, "without-one", value, *cells]
+
+
+def _leverage(analysis: Analysis) -> Rows:
+    figures = ("low", "high", "swing")
+    yield ["result", "rank", "event", "label", *figures, "unit"]
+    for name, events in analysis.results.get("leverage", {}).items():
+        unit = analysis.by_id[name].get("unit")
+        for rank, one in enumerate(events, 1):
+            yield [name, one.get("rank", rank), *_named(analysis, one["event"]), *map(one.get, figures), unit]
 
 
 def _warnings(analysis: Analysis) -> Rows:
@@ -157,14 +191,23 @@ TABLES: dict[str, Callable[[Analysis], Rows]] = {
     "timeline": _timeline,
     "record-history": _record_history,
     "experts": _experts,
+    "variations": _variations,
+    "leverage": _leverage,
     "warnings": _warnings,
 }
-_ONLY_WITH = {"scenarios": "scenarios", "timeline": "timeline", "record-history": "record_history"}
+_ONLY_WITH = {
+    "scenarios": "scenarios",
+    "timeline": "timeline",
+    "record-history": "record_history",
+    "variations": "robustness",
+    "leverage": "leverage",
+}
 
 
 def offered_tables(analysis: Analysis) -> list[str]:
-    """The Export menu leaves out the tables of methods that the study does not use."""
-    return [name for name in TABLES if name not in _ONLY_WITH or analysis.results.get(_ONLY_WITH[name])]
+    """The Export menu leaves out the tables of methods that the study does not use, and a pooled run's experts."""
+    used = [name for name in TABLES if name not in _ONLY_WITH or analysis.results.get(_ONLY_WITH[name])]
+    return [name for name in used if name != "experts" or not analysis.results.get("pooled")]
 
 
 def as_csv(rows: Rows) -> str:

@@ -8,22 +8,23 @@ from collections.abc import Iterable, Mapping
 from engine.study.parts import Element
 from engine.study.schema import Outcome
 from engine.study.values import trapezoid
-from studies.dashboard import charts, verdicts
+from studies.dashboard import verdicts
 from studies.dashboard.beliefs import beliefs
 from studies.dashboard.drivers import drivers
+from studies.dashboard.leverage import leverage
 from studies.dashboard.matrix import matrix
+from studies.dashboard.panel import panel
 from studies.dashboard.profiles import first_crossings, risk_profile
 from studies.dashboard.scenarios import summaries
-from studies.dashboard.sections import Section, card, card_of, range_table, row, table_of
+from studies.dashboard.sections import Section, card, card_of, range_table, table_of
+from studies.dashboard.survival import survival
 from studies.runs.reading import Analysis, Result
 
 _MOST_CARDS = 4
-_MOST_DISPUTED = 15
 
 
-def results_page(
-    analysis: Analysis, seat_names: Mapping[str, str], chosen: str, measure: str, profile: str = ""
-) -> Section:
+def results_page(analysis: Analysis, seat_names: Mapping[str, str], picked: Mapping[str, str]) -> Section:
+    """`picked` holds the choices in the page's pickers."""
     file = analysis.file
     return {
         "verdicts": verdicts.summary(analysis),
@@ -32,12 +33,15 @@ def results_page(
         "ranges": list(_ranges(analysis)),
         "matrix": matrix(analysis),
         "losses": [_loss(analysis, total) for total in analysis.results.get("expected_loss", ())],
-        "profile": risk_profile(analysis, profile),
+        "profile": risk_profile(analysis, picked.get("profile", "")),
         "crossings": first_crossings(analysis),
-        "drivers": drivers(analysis, chosen, measure),
+        "drivers": drivers(analysis, picked.get("result", ""), picked.get("measure", "")),
         "scenarios": summaries(analysis),
         "beliefs": beliefs(analysis),
-        "panel": _panel(analysis, seat_names),
+        "is_pooled": bool(analysis.results.get("pooled")),
+        "survival": survival(analysis, seat_names, picked.get("varied", "")),
+        "leverage": leverage(analysis, picked.get("moved", "")),
+        "panel": panel(analysis, seat_names),
         "events": range_table(analysis, "Events", [event.id for event in file.events]),
         "warnings": analysis.results["warnings"],
     }
@@ -88,27 +92,3 @@ def _loss(analysis: Analysis, total: Result) -> Section:
 def _loss_in_words(outcome: Outcome) -> str:
     low, *_, high = trapezoid(outcome.loss or 0.0)
     return " to ".join(dict.fromkeys(f"{end:,.12g}" for end in (low, high))) + f" {outcome.loss_unit}"
-
-
-def _panel(analysis: Analysis, seat_names: Mapping[str, str]) -> Section:
-    weights = analysis.results["experts"]
-    experts = analysis.file.experts
-    lengths = charts.bar_lengths([weights[expert.id]["weight"] for expert in experts])
-    rated = [row(analysis, event.id) for event in analysis.file.events if event.ratings is not None]
-    sharing = {expert for one in rated for expert in one["shares"]}
-    sharing |= {expert for event in analysis.file.events for expert in event.masses or ()}
-    compared = sorted((one for one in rated if one["agreement"] is not None), key=lambda one: one["agreement"])
-    return {
-        "experts": [
-            {"name": seat_names.get(expert.id, expert.id), "expert": expert, "length": length, **weights[expert.id]}
-            | {"has_share": expert.id in sharing}
-            for expert, length in zip(experts, lengths, strict=True)
-        ],
-        "weighting": analysis.results["weighting"],
-        "has_ratings": bool(rated),
-        "agreement": [
-            one | {"distance": 1 - one["agreement"], "length": round(100 * (1 - one["agreement"]), 1)}
-            for one in compared[:_MOST_DISPUTED]
-        ],
-        "agreement_hidden": max(len(compared) - _MOST_DISPUTED, 0),
-    }

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from studies.dashboard import charts, verdicts
+from studies.dashboard.variations import with_equal_weights
 from studies.runs.reading import Analysis
 
 Section = dict[str, Any]
@@ -31,10 +32,14 @@ def row(analysis: Analysis, name: str) -> Section:
     }
 
 
-def card(analysis: Analysis, name: str) -> Section:
+def leads_with_fuzzy(analysis: Analysis, name: str) -> bool:
     # An event goes into the trees with its point, whichever figure leads for their results.
-    fuzzy_first = analysis.file.method.headline == "fuzzy" and name not in analysis.results["events"]
-    return card_of(row(analysis, name), fuzzy_first=fuzzy_first)
+    return analysis.file.method.headline == "fuzzy" and name not in analysis.results["events"]
+
+
+def card(analysis: Analysis, name: str) -> Section:
+    shown = card_of(row(analysis, name), fuzzy_first=leads_with_fuzzy(analysis, name))
+    return shown | {"equal": with_equal_weights(analysis, name)}
 
 
 def card_of(shown: Section, *, fuzzy_first: bool) -> Section:

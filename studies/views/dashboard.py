@@ -5,10 +5,10 @@ from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
-from studies.access import get_study
+from studies.access import get_study, sees_experts
 from studies.dashboard.page import results_page
 from studies.dashboard.status import brief_status, full_status
-from studies.models import Run
+from studies.models import Run, Study
 from studies.runs.reading import analysis_of
 from studies.tables import offered_tables
 from studies.views.pages import seat_names, study_page
@@ -27,18 +27,24 @@ def dashboard(request: HttpRequest, study_id: UUID) -> HttpResponse:
         study,
         "dashboard",
         state=state,
-        awaited=named(state.awaited, names),
+        awaited=awaited_seats(study, state.awaited, names),
         **results_context(request, state.done, names),
     )
 
 
-def named(awaited: list[dict[str, Any]], names: dict[str, str]) -> list[dict[str, Any]]:
-    return [seat | {"name": names.get(seat["expert"], seat["expert"])} for seat in awaited]
+def awaited_seats(study: Study, awaited: list[dict[str, Any]], names: dict[str, str]) -> dict[str, Any] | None:
+    """Only their number, for someone who may not see the experts."""
+    seats = [seat | {"name": names.get(seat["expert"], seat["expert"])} for seat in awaited if sees_experts(study)]
+    return {"count": len(awaited), "seats": seats} if awaited else None
 
 
 def results_context(request: HttpRequest, run: Run | None, names: dict[str, str]) -> dict[str, Any]:
     if run is None or run.status != Run.Status.DONE:
         return {"run": run}
     analysis = analysis_of(run)
-    shown = results_page(analysis, names, *(request.GET.get(key, "") for key in ("result", "measure", "profile")))
-    return {"run": run, "results": shown, "provisional": named(run.awaited, names), "tables": offered_tables(analysis)}
+    return {
+        "run": run,
+        "results": results_page(analysis, names, {key: request.GET.get(key, "") for key in request.GET}),
+        "provisional": awaited_seats(run.study, run.awaited, names),
+        "tables": offered_tables(analysis),
+    }
