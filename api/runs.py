@@ -15,13 +15,13 @@ from engine.study.problems import Problem, StudyError, listed, shown
 from studies import tables
 from studies.access import get_run, get_study
 from studies.models import Role, Run
-from studies.runs import queueing
+from studies.runs import pooled, queueing
 from studies.runs.reading import analysis_of
 from studies.views.pages import download
 
 
 def _finished_run(request: Request, run_id: UUID) -> Run:
-    run = get_run(request.user, run_id)
+    run = pooled.for_reader(get_run(request.user, run_id))
     if run.status != Run.Status.DONE:
         advice = "Ask again when it is done." if run.is_active else "Start another."
         state = Problem(f"run-{run.status}", "run", f"The run has no results: its status is {run.status}. {advice}")
@@ -33,8 +33,8 @@ class Runs(GenericAPIView):
     @extend_schema(operation_id="list_runs", responses={200: RunSerializer(many=True), **refusals()})
     def get(self, request: Request, study_id: UUID) -> Response:
         """A study's runs, newest first."""
-        page = self.paginate_queryset(get_study(request.user, study_id).runs.all())
-        return self.get_paginated_response(RunSerializer(page, many=True).data)
+        page = self.paginate_queryset(get_study(request.user, study_id).runs.all()) or []
+        return self.get_paginated_response(RunSerializer([pooled.for_reader(run) for run in page], many=True).data)
 
     @extend_schema(operation_id="start_run", request=None, responses={202: RunSerializer, **refusals(403, 409)})
     def post(self, request: Request, study_id: UUID) -> Response:
@@ -51,14 +51,14 @@ class OneRun(APIView):
     @extend_schema(operation_id="get_run", responses={200: RunSerializer, **refusals()})
     def get(self, request: Request, run_id: UUID) -> Response:
         """A run's status, what it analysed, and why it failed if it did."""
-        return Response(RunSerializer(get_run(request.user, run_id)).data)
+        return Response(RunSerializer(pooled.for_reader(get_run(request.user, run_id))).data)
 
 
 class Results(APIView):
     @extend_schema(operation_id="get_results", responses={200: OpenApiTypes.OBJECT, **refusals(409)})
     def get(self, request: Request, run_id: UUID) -> HttpResponse:
         """The results, as `elicitree analyse --json` prints them for the run's frozen study file."""
-        return HttpResponse(_finished_run(request, run_id).results, content_type="application/json")
+        return HttpResponse(pooled.results_of(_finished_run(request, run_id)), content_type="application/json")
 
 
 class Table(APIView):

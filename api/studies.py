@@ -28,9 +28,10 @@ from engine.study.encoding import refuse_oversized
 from engine.study.problems import Problem, StudyError, listed, shown
 from engine.study.schema import Study as StudyFile
 from studies import files
-from studies.access import get_creator, get_study, studies_of
+from studies.access import get_creator, get_study, sees_experts, studies_of
 from studies.models import Role
 from studies.records.network_file import bif_download
+from studies.runs.pooled import file_for_reader, problems_for
 
 _STUDY_FILE = {
     "application/json": OpenApiTypes.OBJECT,
@@ -77,12 +78,12 @@ class OneStudy(APIView):
 
 
 class File(APIView):
-    @extend_schema(operation_id="get_study_file", responses={200: OpenApiTypes.OBJECT, **refusals()})
+    @extend_schema(operation_id="get_study_file", responses={200: OpenApiTypes.OBJECT, **refusals(403)})
     def get(self, request: Request, study_id: UUID) -> Response:
-        """The study file as it stands, ratings included."""
+        """The study file as it stands, ratings included. A confidential study's reviewers get the latest pooled file."""
         study = get_study(request.user, study_id)
-        document = files.current_file(study)
-        return Response(document, headers={"ETag": f'"{files.version_tag(study)}"'})
+        document = file_for_reader(study)
+        return Response(document, headers={"ETag": f'"{files.version_tag(study)}"'} if sees_experts(study) else None)
 
     @extend_schema(
         operation_id="replace_study_file",
@@ -114,14 +115,14 @@ class Network(APIView):
         try:
             return bif_download(study)
         except StudyError as error:
-            raise Refusal(409, error.problems) from None
+            raise Refusal(409, problems_for(study, error.problems)) from None
 
 
 class Experts(GenericAPIView):
-    @extend_schema(operation_id="list_experts", responses={200: ExpertSerializer(many=True), **refusals()})
+    @extend_schema(operation_id="list_experts", responses={200: ExpertSerializer(many=True), **refusals(403)})
     def get(self, request: Request, study_id: UUID) -> Response:
         """The seats of the panel, with the code that runs know each by."""
-        page = self.paginate_queryset(progress_of(get_study(request.user, study_id).panel))
+        page = self.paginate_queryset(progress_of(get_study(request.user, study_id, about_experts=True).panel))
         return self.get_paginated_response(ExpertSerializer(page, many=True).data)
 
 

@@ -1,14 +1,16 @@
 """Copying, archiving and deleting a whole study."""
 
 from datetime import datetime
+from typing import Any
 
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils import timezone
 
 from accounts import audit
 from accounts.models import User
-from elicitation import panels
-from elicitation.models import Channel, Panel, Rating, Seat
+from elicitation import consent, panels
+from elicitation.models import CalibrationQuestion, Channel, Panel, Quantiles, Rating, Seat
 from elicitation.questions import current_questions
 from elicitation.standing import standings
 from studies import revisions
@@ -17,7 +19,7 @@ from studies.runs import queueing
 
 _SEAT_FIELDS = (
     *("number", "alias", "name", "description", "source", "email"),
-    *("title", "years", "education", "title_counts_as", "education_counts_as", "weight", "reliability"),
+    *("title", "years", "education", "title_counts_as", "education_counts_as", "weight", "reliability", "erased_at"),
 )
 
 
@@ -26,6 +28,9 @@ def copy(study: Study, title: str, by: User, *, with_panel: bool) -> Study:
     """A new study that `by` alone leads. It is made from the stored document, so an unfinished model copies too."""
     with panels.locked(study.pk) as original:
         study.refresh_from_db()
+        sees_experts = not original.is_confidential or study.memberships.filter(user=by, role=Role.LEAD).exists()
+        if with_panel and not sees_experts:
+            raise PermissionDenied("Only a lead can copy a confidential panel.")
         document = revisions.current_document(study) | {"title": title}
         new = Study.objects.create(panel=panels.create_panel())
         new.memberships.create(user=by, role=Role.LEAD)
@@ -33,13 +38,27 @@ def copy(study: Study, title: str, by: User, *, with_panel: bool) -> Study:
         audit.record(study.pk, by, "study-copied", copy=str(new.pk), with_panel=with_panel)
         revisions.edit(new, lambda _: document, by, f"Copied from “{original.title}”", based_on=None)
         panels.show_numbers(new.panel, original.shows_numbers, by)
+        consent.set_confidential(new.pk, original.is_confidential, by)
+        seeds = _copy_calibration_questions(original, new.panel) if sees_experts else {}
         if with_panel:
-            _copy_panel(original, new.panel, by)
+            _copy_panel(original, new.panel, seeds, by)
+            if original.is_confidential and consent.is_binding(original):
+                audit.record(new.pk, by, "confidentiality-inherited")
     new.refresh_from_db()
     return new
 
 
-def _copy_panel(original: Panel, panel: Panel, by: User) -> None:
+def _copy_calibration_questions(original: Panel, panel: Panel) -> dict[int, CalibrationQuestion]:
+    """The copies, by the keys of their originals."""
+    fields = ("pk", "name", "label", "description", "source", "answer", "axis")
+    rows: list[dict[str, Any]] = [
+        dict(row) for row in original.calibration_questions.filter(removed_at=None).values(*fields)
+    ]
+    keys = [row.pop("pk") for row in rows]
+    return {key: panel.calibration_questions.create(**row) for key, row in zip(keys, rows, strict=True)}
+
+
+def _copy_panel(original: Panel, panel: Panel, seeds: dict[int, CalibrationQuestion], by: User) -> None:
     questions = {question.event_key: question for question in current_questions(panel)}
     origin = {"round": panels.current_round(panel), "channel": Channel.IMPORTED, "entered_by": by}
     seats = standings(original, current_questions(original))
@@ -48,6 +67,16 @@ def _copy_panel(original: Panel, panel: Panel, by: User) -> None:
         Rating.objects.bulk_create(
             Rating(seat=seat, question=questions[key], answer=rating.answer, rationale=rating.rationale, **origin)
             for key, rating in own.ratings.items()
+        )
+        Quantiles.objects.bulk_create(
+            Quantiles(
+                seat=seat,
+                question=seeds[given.question_id],
+                values=given.values,
+                channel=Channel.IMPORTED,
+                entered_by=by,
+            )
+            for given in own.seat.quantiles.filter(question__in=list(seeds)).order_by("pk")
         )
     panel.comparisons = panels.comparisons_among(original, {own.seat.code: own.seat.code for own in seats})
     panel.save(update_fields=["comparisons"])

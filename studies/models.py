@@ -112,6 +112,7 @@ class Run(models.Model):
     # The same study and results with each rated event reduced to its aggregate, so that they tell of no one expert.
     pooled_file = models.TextField(blank=True)
     pooled_results = models.TextField(blank=True)
+    pooled_sha256 = models.CharField(max_length=64, blank=True)
     # [{code, where, message}]
     errors = models.JSONField(default=list)
 

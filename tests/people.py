@@ -8,6 +8,7 @@ import json
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
 from django.test import Client
 from django.urls import reverse
 
@@ -119,6 +120,20 @@ class Expert(Client):
         for position, term in enumerate(terms):
             assert self.save(position, choice=term if term == "abstain" else f"term:{term}").json()["answered"]
         assert self.submit().url == self.at("seat")
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    """On SQLite, tables are emptied between tests by DELETE, which the audit log refuses.
+
+    So that trigger is dropped. Gives the statements that make it again.
+    """
+    if connection.vendor != "sqlite":
+        return []
+    with django_db_blocker.unblock(), connection.cursor() as cursor:
+        triggers = cursor.execute("SELECT sql FROM sqlite_master WHERE name = 'audit_refuses_delete'").fetchall()
+        cursor.execute("DROP TRIGGER IF EXISTS audit_refuses_delete")
+    return [sql for (sql,) in triggers]
 
 
 @pytest.fixture

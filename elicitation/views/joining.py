@@ -1,15 +1,17 @@
-"""Coming to a seat, and leaving it."""
+"""Coming to a seat, agreeing to its terms, taking one's answers away, and leaving."""
 
 from uuid import UUID
 
 from django.conf import settings
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from elicitation import access, drafts, invitations, mail, presenting
+from elicitation import access, consent, drafts, invitations, mail, own_data, presenting
+from elicitation.consent_forms import ConsentForm, ErasureForm
 from elicitation.forms import FreshLinksForm
+from elicitation.models import Seat
 from elicitation.questions import current_questions
 from elicitation.views import page_with_form
 
@@ -20,12 +22,62 @@ def join(request: HttpRequest, token: str) -> HttpResponse:
     if invitation is None:
         return render(request, "elicitation/dead_link.html", {"can_mail": settings.MAIL_CONFIGURED}, status=404)
     seat = invitation.seat
+    form = _consent_form(request, seat)
     # Mail scanners follow links, so nothing changes until the button is pressed.
-    if request.method == "POST":
+    if _agrees(request, seat, form):
         access.enter(request, invitation)
         return redirect("elicitation:seat", seat.pk)
     context = presenting.welcome(seat.panel, current_questions(seat.panel))
-    return render(request, "elicitation/welcome.html", context | {"seat": seat, "invitation": invitation})
+    return render(request, "elicitation/welcome.html", context | {"seat": seat, "invitation": invitation, "form": form})
+
+
+@page_with_form
+def terms(request: HttpRequest, seat_id: UUID) -> HttpResponse:
+    seat = access.get_invitation(request, seat_id).seat
+    form = _consent_form(request, seat)
+    if _agrees(request, seat, form):
+        return redirect("elicitation:seat", seat.pk)
+    return render(request, "elicitation/consent.html", {"seat": seat, "panel": seat.panel, "form": form})
+
+
+def _consent_form(request: HttpRequest, seat: Seat) -> ConsentForm:
+    posted = request.POST if request.method == "POST" else None
+    return ConsentForm(posted, initial={"conflict": seat.conflict_of_interest})
+
+
+def _agrees(request: HttpRequest, seat: Seat, form: ConsentForm) -> bool:
+    if not form.is_valid():
+        return False
+    conflict = form.cleaned_data["conflict"] if "conflict" in request.POST else None
+    try:
+        consent.agree(seat, told=request.POST.get("told", ""), conflict=conflict)
+    except consent.TermsChanged:
+        seat.panel.refresh_from_db()
+        messages.warning(request, "Who sees your answers changed while this page was open. Please read it again.")
+        return False
+    return True
+
+
+@require_safe
+def own_answers(request: HttpRequest, seat_id: UUID) -> HttpResponse:
+    seat = access.get_invitation(request, seat_id, even_if_closed=True).seat
+    return JsonResponse(
+        own_data.everything_of(seat),
+        json_dumps_params={"indent": 2, "ensure_ascii": False},
+        headers={"Content-Disposition": 'attachment; filename="my-answers.json"'},
+    )
+
+
+@page_with_form
+def erase(request: HttpRequest, seat_id: UUID) -> HttpResponse:
+    seat = access.get_invitation(request, seat_id, even_if_closed=True).seat
+    form = ErasureForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        own_data.erase(seat, seat.code)
+        access.leave(request, seat.pk)
+        messages.success(request, f"Your identity is erased. Your answers stay, under the code {seat.code}.")
+        return redirect("elicitation:my-forms")
+    return render(request, "elicitation/erase.html", {"seat": seat, "form": form})
 
 
 @require_safe

@@ -12,6 +12,7 @@ from elicitation.questions import quantity_of, question_for
 from elicitation.ratings import ratings_as_of
 from engine.judgement.pooling import rating_shape
 from engine.study.schema import Event
+from studies.access import sees_experts
 from studies.dashboard import charts, sections
 from studies.dashboard.wording import value_source
 from studies.models import Run
@@ -30,10 +31,20 @@ def derivation(run: Run, analysis: Analysis, event: Event, seat_names: Mapping[s
     document = json.loads(run.study.revisions.get(number=run.revision_number).document)
     key = next(stored["key"] for stored in document["events"] if stored["id"] == event.id)
     question = question_for(key, event, file.terms)
+    shown |= {"question": question, "quantity": quantity_of(question), "method": file.method}
+    if not sees_experts(run.study):
+        return shown | _pooled_steps(analysis, event)
     stored = ratings_as_of(run.study.panel, question.meaning, run.last_rating_id)
     steps = _rating_steps if event.masses is None else _mass_steps
-    shown |= {"question": question, "quantity": quantity_of(question), "method": file.method}
     return shown | steps(analysis, event, stored, seat_names)
+
+
+def _pooled_steps(analysis: Analysis, event: Event) -> dict[str, Any]:
+    result = analysis.by_id[event.id]
+    if event.masses is not None:
+        return {"is_pooled": True, "combined": bar_of(result["belief"], 1 - result["plausibility"])}
+    axis = charts.linear_axis(max(0.01, result["aggregate"][3]))
+    return {"is_pooled": True, "axis": axis, "pooled_points": charts.trapezoid_points(result["aggregate"], axis)}
 
 
 def _mass_steps(

@@ -7,6 +7,7 @@ from engine.study.problems import Problem
 from studies.files import version_tag
 from studies.freezing import AWAITING, freeze
 from studies.models import Run, Study
+from studies.runs import pooled
 from studies.runs.reading import collector_paused
 
 
@@ -42,6 +43,16 @@ def brief_status(study: Study) -> Status:
 
 
 def full_status(study: Study) -> Status:
+    """As the user for whom the study was fetched may see it."""
+    status = _uncensored_status(study)
+    for run in filter(None, (status.done, status.latest)):
+        pooled.for_reader(run)
+    status.awaited = pooled.awaited_for(study, status.awaited)
+    status.problems = pooled.problems_for(study, status.problems)
+    return status
+
+
+def _uncensored_status(study: Study) -> Status:
     status = brief_status(study)
     done = status.done
     if done and (done.revision_number, done.panel_version) == (study.revision_number, study.panel.version):

@@ -1,6 +1,7 @@
 from django import forms
 from django.http import QueryDict
 
+from studies.access import sees_experts
 from studies.models import Study
 
 
@@ -11,6 +12,11 @@ class CopyForm(forms.Form):
         label="Also copy the panel and its submitted ratings",
         help_text="The ratings are recorded as imported. Leave this off to have a new panel rate the same model.",
     )
+
+    def __init__(self, data: QueryDict | None, study: Study) -> None:
+        super().__init__(data, initial={"title": f"{' '.join(study.title.split())} (copy)"})
+        if not sees_experts(study):
+            del self.fields["with_panel"]
 
 
 class DeleteForm(forms.Form):

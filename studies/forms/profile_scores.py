@@ -10,6 +10,7 @@ from elicitation.standing import as_expert
 from engine.study.profiles import PROFILE_SCORES, score_table
 from engine.study.schema import Method
 from studies import revisions
+from studies.access import sees_experts
 from studies.documents import Document
 from studies.forms.rows import QuantityField, RowList, RowsForm, text_field
 from studies.models import Study
@@ -17,6 +18,8 @@ from studies.models import Study
 
 def newly_unscored(study: Study, before: Method, scores: str | dict[str, Any]) -> list[str]:
     """The seats whose title or education has a score now and would have none, each with the words in question."""
+    if not sees_experts(study):
+        return []
     after = before.model_copy(update={"profile_scores": scores})
     found = []
     for seat in active_seats(study.panel):

@@ -13,6 +13,7 @@ from engine.study.validation import validate
 from studies.access import get_study
 from studies.freezing import freeze
 from studies.models import Study
+from studies.runs.pooled import problems_for
 from studies.views.pages import download, study_page
 
 
@@ -32,4 +33,6 @@ def bif(request: HttpRequest, study_id: UUID) -> HttpResponse:
     try:
         return bif_download(study)
     except StudyError as error:
-        return study_page(request, study, "records/no_network", status=409, problems=error.problems)
+        return study_page(
+            request, study, "records/no_network", status=409, problems=problems_for(study, error.problems)
+        )

@@ -13,7 +13,9 @@ from pydantic_core import from_json
 
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
+from studies.access import sees_experts
 from studies.models import Run
+from studies.runs.pooled import ensure_pooled
 
 Result = dict[str, Any]
 
@@ -49,14 +51,18 @@ class Analysis:
 
 
 def analysis_of(run: Run) -> Analysis:
+    """The pooled analysis, unless `run.study` was fetched for someone who sees its experts."""
     assert run.status == Run.Status.DONE
-    return _load(run.pk)
+    if sees_experts(run.study):
+        return _load(run.pk, "study_file", "results")
+    ensure_pooled(run)
+    return _load(run.pk, "pooled_file", "pooled_results")
 
 
 # A finished run never changes, and reading a large one costs more than drawing its page.
 @lru_cache(maxsize=6)
-def _load(run_id: UUID) -> Analysis:
-    study_file, results = Run.objects.values_list("study_file", "results").get(pk=run_id)
+def _load(run_id: UUID, file_column: str, results_column: str) -> Analysis:
+    study_file, results = Run.objects.values_list(file_column, results_column).get(pk=run_id)
     with collector_paused():
         return Analysis(_read_checked(from_json(study_file)), from_json(results))
 

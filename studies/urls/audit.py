@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from studies.views import privacy
+
+urlpatterns = [
+    path("settings/audit/", privacy.audit, name="audit"),
+    path("panel/confidentiality/", privacy.confidentiality, name="confidentiality"),
+    path("panel/E<int:number>/erase/", privacy.erase, name="erase-seat"),
+]

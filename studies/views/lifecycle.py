@@ -21,9 +21,10 @@ from studies.views.pages import posted, study_page
 @page_with_form
 def copy(request: HttpRequest, study_id: UUID) -> HttpResponse:
     study, user = get_study(request.user, study_id), get_creator(request.user)
-    form = CopyForm(posted(request), initial={"title": f"{' '.join(study.title.split())} (copy)"})
+    form = CopyForm(posted(request), study)
     if form.is_valid():
-        new = lifecycle.copy(study, form.cleaned_data["title"], user, with_panel=form.cleaned_data["with_panel"])
+        with_panel = form.cleaned_data.get("with_panel", False)
+        new = lifecycle.copy(study, form.cleaned_data["title"], user, with_panel=with_panel)
         messages.success(request, "This is the copy, and you are its lead.")
         return redirect(new)
     return study_page(request, study, "copy", form=form)

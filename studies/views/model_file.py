@@ -25,6 +25,7 @@ from studies.documents import Document
 from studies.editing.differences import differences
 from studies.forms.uploading import StudyFileForm
 from studies.models import Role, Study
+from studies.runs.pooled import file_for_reader
 from studies.views.pages import download, study_page
 
 
@@ -32,7 +33,7 @@ from studies.views.pages import download, study_page
 @require_safe
 def download_file(request: HttpRequest, study_id: UUID) -> HttpResponse:
     study = get_study(request.user, study_id)
-    return download(as_yaml(files.current_file(study)), "application/yaml; charset=utf-8", study, ".yaml")
+    return download(as_yaml(file_for_reader(study)), "application/yaml; charset=utf-8", study, ".yaml")
 
 
 @login_required

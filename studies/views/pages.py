@@ -7,14 +7,14 @@ from django.shortcuts import render
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
-from studies.access import is_lead, leads
+from studies.access import is_lead, leads, sees_experts
 from studies.models import Role, Study
 
 
 def study_page(
     request: HttpRequest, study: Study, template: str, /, *, status: int = 200, **context: Any
 ) -> HttpResponse:
-    shared = {"study": study, "leads": leads(study), "is_lead": is_lead(study)}
+    shared = {"study": study, "leads": leads(study), "is_lead": is_lead(study), "sees_experts": sees_experts(study)}
     return render(request, f"studies/{template}.html", shared | context, status=status)
 
 
@@ -28,7 +28,7 @@ def posted(request: HttpRequest) -> QueryDict | None:
 
 
 def seat_names(study: Study) -> dict[str, str]:
-    return {seat.code: str(seat) for seat in study.panel.seats.all()}
+    return {seat.code: str(seat) for seat in study.panel.seats.all()} if sees_experts(study) else {}
 
 
 def download(content: str | bytes, content_type: str, study: Study, ending: str) -> HttpResponse:

@@ -13,7 +13,7 @@ from engine.study.schema import Event
 from studies.access import get_study
 from studies.dashboard.derivation import derivation
 from studies.models import Role, Run, Study
-from studies.runs import queueing
+from studies.runs import pooled, queueing
 from studies.runs.reading import analysis_of
 from studies.views.dashboard import results_context
 from studies.views.pages import download, seat_names, study_page
@@ -46,6 +46,8 @@ def cancel(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
 def run_list(request: HttpRequest, study_id: UUID) -> HttpResponse:
     study = get_study(request.user, study_id)
     page = Paginator(study.runs.select_related("started_by"), 50).get_page(request.GET.get("page"))
+    for run in page:
+        pooled.for_reader(run)
     return study_page(request, study, "runs", page=page, any_active=any(run.is_active for run in page))
 
 
@@ -53,7 +55,7 @@ def run_list(request: HttpRequest, study_id: UUID) -> HttpResponse:
 @require_safe
 def run_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     study = get_study(request.user, study_id)
-    run = get_object_or_404(study.runs, number=number)
+    run = pooled.for_reader(get_object_or_404(study.runs, number=number))
     superseded = study.runs.filter(number__gt=number, status=Run.Status.DONE).exists()
     return study_page(request, study, "run", superseded=superseded, **results_context(request, run, seat_names(study)))
 
@@ -63,7 +65,7 @@ def run_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRespons
 def frozen_file(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     study = get_study(request.user, study_id)
     run = get_object_or_404(study.runs.exclude(sha256=""), number=number)
-    return download(run.study_file, "application/json", study, f"-run-{number}.json")
+    return download(pooled.file_of(run), "application/json", study, f"-run-{number}.json")
 
 
 @login_required

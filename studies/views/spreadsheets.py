@@ -21,6 +21,7 @@ from studies.access import get_study
 from studies.forms.importing import TableForm
 from studies.importing import applying
 from studies.models import Role, Study
+from studies.runs.pooled import file_for_reader
 from studies.views.pages import download, study_page
 
 
@@ -28,7 +29,7 @@ from studies.views.pages import download, study_page
 @require_safe
 def workbook(request: HttpRequest, study_id: UUID) -> HttpResponse:
     study = get_study(request.user, study_id)
-    return download(as_workbook(files.current_file(study)), XLSX_TYPE, study, ".xlsx")
+    return download(as_workbook(file_for_reader(study)), XLSX_TYPE, study, ".xlsx")
 
 
 @login_required
@@ -37,7 +38,7 @@ def table_template(request: HttpRequest, study_id: UUID, table: str) -> HttpResp
     study = get_study(request.user, study_id)
     if table not in TABLES:
         raise Http404
-    return download(template(table, files.current_file(study)), XLSX_TYPE, study, f"-{table}.xlsx")
+    return download(template(table, file_for_reader(study)), XLSX_TYPE, study, f"-{table}.xlsx")
 
 
 @login_required

@@ -1,0 +1,107 @@
+"""A study's audit log in plain sentences, without what its reader may not see."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from django.db.models import QuerySet
+
+from accounts.models import AuditEntry
+from studies.access import is_lead, sees_experts
+from studies.models import Study
+
+_SEAT_CODE = re.compile(r"E\d+")
+# A new detail is withheld from a confidential study's reviewers until it is listed here.
+_ABOUT_NO_EXPERT = {"run", "revision", "round", "deadline", "quorum", "user", "role", "table", "panel", "with_panel"}
+_FOR_LEADS = ("conflict-declared", "conflict-withdrawn")
+_PHRASES = {
+    "study-created": "created the study",
+    "study-copied": "copied the study",
+    "study-archived": "archived the study",
+    "study-unarchived": "unarchived the study",
+    "revision-saved": "saved revision {revision}",
+    "records-changed": "changed the precursor records, in revision {revision}",
+    "table-imported": "imported a table of {table}",
+    "member-added": "added {user} as a {role}",
+    "role-changed": "made {user} a {role}",
+    "member-left": "left the study",
+    "member-removed": "removed {user} from the study",
+    "run-started": "started run {run}",
+    "run-cancelled": "cancelled run {run}",
+    "numbers-shown": "chose to show experts the number behind each term",
+    "numbers-hidden": "chose to hide from experts the number behind each term",
+    "comparisons-changed": "changed the pairwise comparisons",
+    "seat-added": "added a seat for {seat}",
+    "seat-changed": "changed the details of {seat}",
+    "seat-removed": "took {seat} off the panel",
+    "seat-restored": "put {seat} back on the panel",
+    "link-copied": "made a link for {seat}",
+    "link-mailed": "had a link mailed to {seat}",
+    "links-revoked": "ended the links of {seat}",
+    "ratings-submitted": "submitted answers",
+    "round-opened": "opened round {round}",
+    "round-closed": "closed round {round}",
+    "consent-given": "agreed to take part in a {panel} panel",
+    "conflict-declared": "declared a conflict of interest",
+    "conflict-withdrawn": "withdrew their declared conflict of interest",
+    "identity-erased": "erased the identity of {seat}",
+    "panel-made-confidential": "made the panel confidential",
+    "panel-made-named": "made the panel named",
+    "confidentiality-inherited": "copied a confidential panel, which stays confidential",
+}
+
+
+@dataclass(frozen=True)
+class Line:
+    id: int
+    at: datetime
+    actor: str
+    action: str
+    detail: dict[str, Any]
+
+    @property
+    def sentence(self) -> str:
+        phrase = _PHRASES.get(self.action, "")
+        used = re.findall(r"{(\w+)}", phrase)
+        if not phrase or not self.detail.keys() >= set(used):
+            phrase, used = _phrase_from(self.action), []
+        else:
+            phrase = phrase.format_map(self.detail)
+        rest = [
+            f"{key.replace('_', ' ')}: {words}"
+            for key, value in self.detail.items()
+            if key not in used and value != self.actor and (words := _in_words(value))
+        ]
+        return f"{self.actor} {phrase}{' (' + '; '.join(rest) + ')' if rest else ''}."
+
+
+def _phrase_from(action: str) -> str:
+    """Actions are named thing-done, as in quorum-changed."""
+    *thing, done = action.split("-")
+    if thing and (done.endswith("ed") or done in ("set", "sent", "given", "made")):
+        return f"{done} the {' '.join(thing)}"
+    return f"did this: {action.replace('-', ' ')}"
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return ", ".join(map(_in_words, value[:12])) + (f" and {len(value) - 12} more" if len(value) > 12 else "")
+    return "" if value is None or isinstance(value, dict) else str(value)
+
+
+def entries_of(study: Study) -> QuerySet[AuditEntry]:
+    entries = AuditEntry.objects.filter(study_id=study.pk).order_by("-pk")
+    return entries if is_lead(study) else entries.exclude(action__in=_FOR_LEADS)
+
+
+def line_of(study: Study, entry: AuditEntry) -> Line:
+    actor, detail = entry.actor, entry.detail
+    if not sees_experts(study):
+        actor = "An expert" if _SEAT_CODE.fullmatch(actor) else actor
+        detail = {key: value for key, value in detail.items() if key in _ABOUT_NO_EXPERT}
+        if "seat" in entry.detail:
+            detail["seat"] = "an expert"
+    return Line(entry.pk, entry.at, actor, entry.action, detail)
