@@ -22,7 +22,7 @@ def load(path: str | PathLike[str]) -> Study:
 def analyse(study: Study | Mapping[str, Any], skip: Collection[str] = ()) -> dict[str, Any]:
     """The results of a study from `load`, or of a study file's content as plain data. Raises StudyError.
 
-    `skip` may name `inner-gates`, `cut-sets` and `importance`.
+    `skip` may name `inner-gates`, `cut-sets`, `importance` and `variations`.
     """
     if not isinstance(study, Study | Mapping):
         raise TypeError(f"expected a study, not {type(study).__name__}. For a file, call analyse(load(path))")

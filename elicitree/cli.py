@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from engine.version import VERSION
 
-_PARTS = ("inner-gates", "cut-sets", "importance")
+_PARTS = ("inner-gates", "cut-sets", "importance", "variations")
 
 
 def _parts(typed: str) -> list[str]:

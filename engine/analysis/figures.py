@@ -18,7 +18,7 @@ Figures = dict[str, Any]
 
 
 @cache
-def _integration_weights(rule: str, count: int) -> FloatArray:
+def integration_weights(rule: str, count: int) -> FloatArray:
     weights = np.full(count, 2.0)
     if rule == "simpson":
         weights[1::2] = 4.0
@@ -30,7 +30,7 @@ def value_figures(point: float, cuts: Cuts, method: Method, unit: str | None = N
     ends = cuts.ends.reshape(2, -1)
     # Rounding can cross the two ends of a cut that has no width.
     lower, upper = np.minimum(*ends).tolist(), np.maximum(*ends).tolist()
-    integrals = (ends * _integration_weights(method.integration, method.alpha_levels)).sum(axis=1).tolist()
+    integrals = (ends * integration_weights(method.integration, method.alpha_levels)).sum(axis=1).tolist()
     # The weights' rounding must not move the integral of a constant.
     lower_integral = min(max(integrals[0], lower[0]), lower[-1])
     upper_integral = min(max(integrals[1], upper[-1]), upper[0])
@@ -61,6 +61,8 @@ def event_figures(event: Event, judged: EventValue, method: Method) -> Figures:
         figures["score"] = score(pooled.aggregate, method.score)
         figures["shares"] = pooled.shares
         figures["agreement"] = pooled.agreement
+        if pooled.split:
+            figures["split"] = True
     if combined := judged.combined:
         figures |= {"belief": combined.belief, "plausibility": combined.plausibility, "conflict": combined.conflict}
     if judged.prior:

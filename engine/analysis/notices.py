@@ -99,3 +99,19 @@ def too_large() -> StudyError:
         "and enter their results as events."
     )
     return StudyError([Problem("too-large", "gates", message)])
+
+
+def variations_skipped(count: int) -> Problem:
+    message = (
+        f"The study is too large to analyse again in every way, so {count:,} of its variations are left out. "
+        "Name fewer results under focus, or use fewer α levels."
+    )
+    return Problem("variations-skipped", "focus", message)
+
+
+def leverage_skipped(id: str) -> Problem:
+    message = (
+        f"The fuzzy bounds of {id} are not exact, so the rated events are not ranked by how far they move it. "
+        "With headline: point they would be."
+    )
+    return Problem("leverage-skipped", "focus", message)

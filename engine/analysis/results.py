@@ -5,6 +5,7 @@ from collections.abc import Collection
 from engine.analysis import notices
 from engine.analysis.figures import Figures, event_figures
 from engine.analysis.losses import add_expected_losses
+from engine.analysis.robustness import panel_results
 from engine.analysis.trees import TreeAnalysis
 from engine.analysis.updating import fixed_chances, network_results
 from engine.analysis.verdicts import add_risks, add_verdicts
@@ -18,7 +19,7 @@ from engine.study.problems import listed
 from engine.study.schema import Study
 from engine.version import FORMAT, VERSION
 
-SKIPPABLE = ("inner-gates", "cut-sets", "importance")
+SKIPPABLE = ("inner-gates", "cut-sets", "importance", "variations")
 
 
 def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
@@ -55,10 +56,11 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
             "outcomes": trees.outcomes(),
             "groups": trees.groups(),
         }
+        panel, panel_warnings = ({}, []) if "variations" in skip else panel_results(study, logic, trees.inputs)
     except TooLargeError:
         raise notices.too_large() from None
     add_verdicts(study, sections)
-    warnings += trees.warnings + add_risks(study, sections["outcomes"]) + fixed_chances(study)
+    warnings += trees.warnings + add_risks(study, sections["outcomes"]) + fixed_chances(study) + panel_warnings
     expected_loss = add_expected_losses(study, sections["outcomes"], trees.weighted_cuts)
     return {
         "format": FORMAT,
@@ -69,6 +71,7 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
         **sections,
         "expected_loss": expected_loss,
         **network,
+        **panel,
         "warnings": [warning.as_json() for warning in warnings],
     }
 

@@ -26,24 +26,24 @@ class TreeAnalysis:
         self._study, self._method, self._skip = study, study.method, skip
         self._logic = logic
         values = {**values, **{name: constant_value(chance, study.method) for name, chance in logic.draws.items()}}
-        self._inputs = inputs_of([values[id] for id in self._logic.events], study.method.alpha_levels)
+        self.inputs = inputs_of([values[id] for id in self._logic.events], study.method.alpha_levels)
         self._position = {id: position for position, id in enumerate(values)}
         self._frequencies = {event.id for event in study.events if event.is_frequency}
-        self._summed = {id for group in study.groups if self._sums_bounds(group) for id in group.outcomes}
+        self._summed = {id for group in study.groups if sums_bounds(self._study, group) for id in group.outcomes}
         self._outcome_cuts: dict[str, Cuts] = {}
 
     def gates(self) -> Figures:
         gates = {gate.id: self._top_gate(gate.id) for gate in self._study.top_gates}
         if "inner-gates" not in self._skip:
             inner = [gate.id for gate in self._study.gates if gate.id not in gates]
-            for id, (point, cuts) in inner_gate_values(self._logic, self._inputs, inner).items():
+            for id, (point, cuts) in inner_gate_values(self._logic, self.inputs, inner).items():
                 gates[id] = value_figures(point, cuts, self._method)
         return {gate.id: gates[gate.id] for gate in self._study.gates if gate.id in gates}
 
     def threats(self) -> Figures:
         threats = {}
         for threat in self._study.threats:
-            subject = subject_of(self._logic, self._inputs, threat.id, is_frequency=True)
+            subject = subject_of(self._logic, self.inputs, threat.id, is_frequency=True)
             cuts, unit = cuts_of(subject, with_changes=False), self._study.unit_of(self._study.tree_of[threat.id])
             threats[threat.id] = value_figures(point_of(subject), cuts, self._method, unit)
         return threats
@@ -52,7 +52,7 @@ class TreeAnalysis:
         trees = {}
         for tree in self._study.event_trees:
             if tree.threats:
-                subject, unit = subject_of(self._logic, self._inputs, tree.id, True), self._study.unit_of(tree)
+                subject, unit = subject_of(self._logic, self.inputs, tree.id, True), self._study.unit_of(tree)
                 trees[tree.id] = self._figures("event_trees", tree.id, subject, self._cuts(subject), unit)
         return trees
 
@@ -61,7 +61,7 @@ class TreeAnalysis:
         for tree in self._study.event_trees:
             unit = self._study.unit_of(tree)
             for outcome in tree.outcomes:
-                subject = subject_of(self._logic, self._inputs, outcome.id, is_frequency=unit is not None)
+                subject = subject_of(self._logic, self.inputs, outcome.id, is_frequency=unit is not None)
                 cuts = self._cuts(subject)
                 outcomes[outcome.id] = self._figures("outcomes", outcome.id, subject, cuts, unit)
                 if outcome.id in self._summed:
@@ -73,8 +73,8 @@ class TreeAnalysis:
         groups = {}
         for group in self._study.groups:
             unit = self._unit(group)
-            subject = subject_of(self._logic, self._inputs, group.id, is_frequency=unit is not None)
-            if self._sums_bounds(group):
+            subject = subject_of(self._logic, self.inputs, group.id, is_frequency=unit is not None)
+            if sums_bounds(self._study, group):
                 cuts = summed_cuts([self._outcome_cuts[id] for id in group.outcomes], subject.ceiling)
             else:
                 cuts = self._cuts(subject)
@@ -82,10 +82,10 @@ class TreeAnalysis:
         return groups
 
     def weighted_cuts(self, weights: Mapping[str, FloatArray]) -> Cuts:
-        return weighted_cuts(self._logic, self._inputs, weights)
+        return weighted_cuts(self._logic, self.inputs, weights)
 
     def _top_gate(self, id: str) -> Figures:
-        subject = subject_of(self._logic, self._inputs, id, is_frequency=False)
+        subject = subject_of(self._logic, self.inputs, id, is_frequency=False)
         figures = self._figures("gates", id, subject, self._cuts(subject))
         if "cut-sets" in self._skip:
             return figures
@@ -118,6 +118,8 @@ class TreeAnalysis:
     def _unit(self, group: Group) -> str | None:
         return self._study.unit_of(self._study.tree_of[group.outcomes[0]])
 
-    def _sums_bounds(self, group: Group) -> bool:
-        trees = {self._study.tree_of[id].id for id in group.outcomes}
-        return self._method.group_bounds == "sum" and (self._unit(group) is not None or len(trees) == 1)
+
+def sums_bounds(study: Study, group: Group) -> bool:
+    trees = {study.tree_of[id].id for id in group.outcomes}
+    is_frequency = study.unit_of(study.tree_of[group.outcomes[0]]) is not None
+    return study.method.group_bounds == "sum" and (is_frequency or len(trees) == 1)

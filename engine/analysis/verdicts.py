@@ -32,7 +32,11 @@ def add_verdicts(study: Study, results: Figures) -> None:
     by_id = {id: figures for section in results.values() for id, figures in section.items()}
     for id, limits in study.all_limits:
         if figures := by_id.get(id):
-            figures["verdict"] = {key: verdict_of(value, limits) for key, value in _judged(figures).items()}
+            figures["verdict"] = verdicts_of(figures, limits)
+
+
+def verdicts_of(figures: Figures, limits: Limits) -> dict[str, str]:
+    return {key: verdict_of(value, limits) for key, value in _judged(figures).items()}
 
 
 def add_risks(study: Study, outcomes: Figures) -> list[Problem]:

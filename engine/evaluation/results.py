@@ -51,8 +51,13 @@ def point_of(subject: Subject) -> float:
 
 
 def cuts_of(subject: Subject, with_changes: bool) -> Cuts:
+    directions = true_directions(subject.diagram, subject.written, subject.inputs.has_width)
+    return cuts_given(subject, directions, with_changes)
+
+
+def cuts_given(subject: Subject, directions: IntArray, with_changes: bool) -> Cuts:
     diagram, inputs = subject.diagram, subject.inputs
-    corners = corners_of(inputs, true_directions(diagram, subject.written, inputs.has_width))
+    corners = corners_of(inputs, directions)
     copies = inputs.ends.width // corners.bounds
     if not bounds.can_search(diagram, corners):
         return Cuts(np.minimum(bounds.enclosure(diagram, corners), subject.ceiling), exact=False)

@@ -53,8 +53,13 @@ def inputs_of(events: Sequence[EventValue], levels: int) -> Inputs:
 
     point_p, ends_p = table([event.value for event in events])
     point_q, ends_q = table([event.complement for event in events])
-    has_width = (ends_p[:, 0] != ends_p[:, levels]) | (ends_q[:, 0] != ends_q[:, levels])
-    return Inputs(Vectors(point_p, point_q), Vectors(ends_p, ends_q), has_width)
+    ends = Vectors(ends_p, ends_q)
+    return Inputs(Vectors(point_p, point_q), ends, has_width(ends))
+
+
+def has_width(ends: Vectors) -> BoolArray:
+    upper = ends.width // 2
+    return np.asarray((ends.p[:, 0] != ends.p[:, upper]) | (ends.q[:, 0] != ends.q[:, upper]))
 
 
 def chunks(diagram: Diagram, width: int) -> Iterator[slice]:

@@ -27,7 +27,7 @@ def onisawa(possibility: FloatArray) -> FloatArray:
         return np.power(10.0, -_ONISAWA * np.cbrt(rest / possibility))
 
 
-def geometric(possibility: FloatArray, low: float, high: float) -> FloatArray:
+def geometric(possibility: FloatArray, low: float | FloatArray, high: float | FloatArray) -> FloatArray:
     """low × (high/low)^M, so that equal steps on the scale are equal factors.
 
     >>> geometric(np.array([0.0, 0.5, 1.0]), 1e-4, 1).tolist()

@@ -11,6 +11,7 @@ from engine.judgement.masses import CONFLICT_WARNS_ABOVE, Combined, combine
 from engine.judgement.pooling import Pooled, pool
 from engine.judgement.rates import failed_and_working
 from engine.judgement.records import Tally, updated
+from engine.judgement.splits import split_panel
 from engine.study.problems import Problem
 from engine.study.schema import Event, Method, Study
 from engine.study.values import Trapezoid, trapezoid
@@ -115,7 +116,8 @@ def _from_ratings(event: Event, pooled: Pooled, method: Method) -> EventValue:
     else:
         ends = to_probability(cuts(pooled.aggregate, method.alpha_levels), method, event.range)
     value = Estimate(rated_point(pooled.aggregate, method, event.range), ends)
-    return replace(_as_frequency(value) if event.is_frequency else _with_complement(value), pooled=pooled)
+    judged = _as_frequency(value) if event.is_frequency else _with_complement(value)
+    return replace(judged, pooled=pooled, warnings=(split_panel(event.id),) if pooled.split else ())
 
 
 def _from_masses(event: Event, combined: Combined, method: Method) -> EventValue:

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.judgement.conversion import Range, to_possibility
 from engine.judgement.fuzzy import FloatArray, peak
+from engine.judgement.splits import is_split
 from engine.study.ratings import ABSTAIN, Rating
 from engine.study.scales import Term
 from engine.study.schema import Method
@@ -18,6 +19,7 @@ class Pooled:
     aggregate: Trapezoid
     shares: dict[str, float]
     agreement: float | None
+    split: bool = False
 
 
 def rating_shape(rating: Rating, terms: Sequence[Term], method: Method, within: Range = None) -> Trapezoid | None:
@@ -70,7 +72,8 @@ def pool(
             shares = method.beta * shares + (1 - method.beta) * relative
     # Rounded shares need not sum to 1, but a unanimous panel must get its own term back.
     mean = (shares[:, None] * corners).sum(axis=0).clip(corners.min(axis=0), corners.max(axis=0))
-    return Pooled(trapezoid(mean.tolist()), dict(zip(shapes, shares.tolist(), strict=True)), agreement)
+    split = len(shapes) > 1 and is_split(corners, shares, terms)
+    return Pooled(trapezoid(mean.tolist()), dict(zip(shapes, shares.tolist(), strict=True)), agreement, split)
 
 
 def _average_agreements(corners: FloatArray) -> FloatArray:

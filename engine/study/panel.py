@@ -3,10 +3,11 @@
 import math
 from collections import Counter
 from itertools import combinations
+from typing import Any
 
 from engine.study.classical import Performance, performances
 from engine.study.ratings import ABSTAIN
-from engine.study.schema import Calibration, Study
+from engine.study.schema import Calibration, Method, Study
 
 
 def experts_who_rated(study: Study) -> set[str]:
@@ -22,10 +23,10 @@ def comparisons(study: Study) -> dict[tuple[str, str], float]:
     return pairs
 
 
-def compared_experts(study: Study) -> list[str]:
+def compared_experts(study: Study, rated: set[str] | None = None) -> list[str]:
     """The experts in the comparison matrix: all who rated, and any other whose comparisons are complete."""
-    pairs, rated = comparisons(study), experts_who_rated(study)
-    kept = set(rated)
+    pairs = comparisons(study)
+    kept = experts_who_rated(study) if rated is None else set(rated)
     # The most compared come first, or on a panel that has not rated yet an uncompared expert could shut out the rest.
     counts = Counter(first for first, _ in pairs)
     for one in sorted((expert.id for expert in study.experts), key=lambda id: -counts[id]):
@@ -39,8 +40,8 @@ def missing_comparisons(study: Study) -> list[tuple[str, str]]:
     return [pair for pair in combinations(compared_experts(study), 2) if pair not in pairs]
 
 
-def comparison_matrix(study: Study) -> tuple[list[str], list[list[float]]]:
-    experts, pairs = compared_experts(study), comparisons(study)
+def comparison_matrix(study: Study, rated: set[str] | None = None) -> tuple[list[str], list[list[float]]]:
+    experts, pairs = compared_experts(study, rated), comparisons(study)
     return experts, [[1.0 if row == column else pairs[row, column] for column in experts] for row in experts]
 
 
@@ -50,8 +51,24 @@ def expert_performances(study: Study) -> dict[str, Performance]:
     return {one.id: found.get(one.id, Performance()) for one in study.experts}
 
 
-def raw_weights(study: Study) -> dict[str, float]:
-    """Each expert's weight before normalising, and 0 for one who lacks what the weighting needs."""
+def method_without(method: Method, expert: str) -> Method:
+    """The method less this expert's comparisons and quantiles."""
+
+    def others(entries: dict[str, Any]) -> dict[str, Any]:
+        return {id: entry for id, entry in entries.items() if id != expert}
+
+    pairwise = {id: others(row) for id, row in others(method.pairwise or {}).items()}
+    model = method.calibration or Calibration()
+    questions = tuple(one.model_copy(update={"quantiles": others(one.quantiles)}) for one in model.questions)
+    calibration = model.model_copy(update={"questions": questions})
+    return method.model_copy(update={"pairwise": pairwise, "calibration": calibration})
+
+
+def raw_weights(study: Study, rated: set[str] | None = None) -> dict[str, float]:
+    """Each expert's weight before normalising, and 0 for one who lacks what the weighting needs.
+
+    `rated` may stand in for the experts who rated some event.
+    """
     match study.method.weighting:
         case "profile":
             table = study.method.score_table
@@ -61,7 +78,7 @@ def raw_weights(study: Study) -> dict[str, float]:
         case "calibration":
             return {id: one.weight for id, one in expert_performances(study).items()}
         case "pairwise":
-            experts, matrix = comparison_matrix(study)
+            experts, matrix = comparison_matrix(study, rated)
             means = [math.exp(math.fsum(map(math.log, row)) / len(row)) for row in matrix]
             return {one.id: 0.0 for one in study.experts} | dict(zip(experts, means, strict=True))
     return {one.id: 1.0 for one in study.experts}

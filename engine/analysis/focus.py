@@ -1,0 +1,115 @@
+"""A result in focus, prepared once and then evaluated for other values of the events."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.analysis.figures import Figures, value_figures
+from engine.analysis.trees import sums_bounds
+from engine.analysis.verdicts import verdicts_of
+from engine.evaluation.bounds import can_search
+from engine.evaluation.corners import corners_of
+from engine.evaluation.directions import true_directions
+from engine.evaluation.results import Cuts, Subject, cuts_given, point_of, subject_of, summed_cuts
+from engine.evaluation.sensitivity import slopes
+from engine.evaluation.vectors import Inputs
+from engine.judgement.fuzzy import FloatArray
+from engine.logic.compiled import BoolArray, IntArray
+from engine.logic.model import Logic
+from engine.study.criteria import Limits
+from engine.study.schema import Event, EventTree, Group, Method, Study
+
+LEADERS = 3
+_EQUAL_WITHIN = 1e-9
+# Work is counted in nodes × vectors, not in seconds, so that a study always gives the same results.
+_WORK_TO_START = 2**17
+_PASSES_FOR_CHANGES = 6
+
+
+@dataclass(frozen=True)
+class Prepared:
+    subject: Subject
+    directions: IntArray
+
+    def at(self, inputs: Inputs) -> Subject:
+        return replace(self.subject, inputs=inputs.rows(self.subject.diagram.variables))
+
+    @property
+    def is_searchable(self) -> bool:
+        return can_search(self.subject.diagram, corners_of(self.subject.inputs, self.directions))
+
+    @property
+    def vectors(self) -> int:
+        """How many the diagram is evaluated for, to find its bounds."""
+        inputs = self.subject.inputs
+        searched = len(corners_of(inputs, self.directions).searched) if self.is_searchable else 1
+        return inputs.ends.width << searched
+
+
+@dataclass(frozen=True)
+class Focus:
+    id: str
+    whole: Prepared
+    parts: list[Prepared]  # whose bounds add up to its own
+    causes: list[str]  # its events, in the order of the file
+    levels: list[int]  # of those in its own diagram
+    limits: Limits | None
+
+    def work(self, method: Method) -> int:
+        passes = _PASSES_FOR_CHANGES if method.headline == "fuzzy" else 1
+        return sum(_WORK_TO_START + passes * part.vectors * len(part.subject.diagram) for part in self.parts)
+
+    def figure(self, inputs: Inputs, method: Method) -> Figures:
+        subject = self.whole.at(inputs)
+        parts = [cuts_given(part.at(inputs), part.directions, method.headline == "fuzzy") for part in self.parts]
+        cuts = summed_cuts(parts, subject.ceiling) if len(parts) > 1 else parts[0]
+        figures = value_figures(point_of(subject), cuts, method)
+        verdict = {"verdict": verdicts_of(figures, self.limits)} if self.limits else {}
+        leaders = _greatest(self.causes, self._contributions(subject, cuts))
+        return {"point": figures["point"], "fuzzy": figures["fuzzy"]["value"], **verdict, "leaders": leaders}
+
+    def _contributions(self, subject: Subject, cuts: Cuts) -> FloatArray:
+        """Each cause's fwi where the cuts carry it, and otherwise its reduction, which ranks as criticality does."""
+        if cuts.changes is None or not self.causes:
+            at = subject.inputs.points
+            return np.asarray((at.p * slopes(subject.diagram, at))[self.levels, 0])
+        return np.asarray(np.abs([cuts.changes[event] for event in self.causes]).sum(axis=1))
+
+
+def focus_of(study: Study, logic: Logic, inputs: Inputs, may_have_width: BoolArray) -> list[Focus]:
+    position, limits = {event.id: index for index, event in enumerate(study.events)}, dict(study.all_limits)
+
+    def prepared(id: str) -> Prepared:
+        subject = subject_of(logic, inputs, id, _is_frequency(study, id))
+        wanted = may_have_width[subject.diagram.variables]
+        return Prepared(subject, true_directions(subject.diagram, subject.written, wanted))
+
+    found = []
+    for id in dict.fromkeys(study.focus_ids):
+        whole, element = prepared(id), study.elements[id]
+        is_sum = isinstance(element, Group) and sums_bounds(study, element)
+        parts = list(map(prepared, element.outcomes)) if is_sum and isinstance(element, Group) else [whole]
+        level = {event: level for level, event in enumerate(whole.subject.events) if event in position and event != id}
+        causes = sorted(level, key=position.__getitem__)
+        found.append(Focus(id, whole, parts, causes, [level[event] for event in causes], limits.get(id)))
+    return found
+
+
+def _is_frequency(study: Study, id: str) -> bool:
+    element = study.elements[id]
+    if isinstance(element, Event):
+        return element.is_frequency
+    trees: Mapping[str, EventTree] = {id: element} if isinstance(element, EventTree) else study.tree_of
+    tree = trees.get(element.outcomes[0] if isinstance(element, Group) else id)
+    return tree is not None and study.unit_of(tree) is not None
+
+
+def _greatest(events: list[str], contributions: FloatArray) -> list[str]:
+    """Of those above 0. Ties go by the order of the file, so that rounding never changes the leader."""
+    left, leaders = contributions.copy(), list[str]()
+    while len(leaders) < LEADERS and (greatest := left.max(initial=0.0)) > 0:
+        first = int((left >= greatest * (1 - _EQUAL_WITHIN)).argmax())
+        leaders.append(events[first])
+        left[first] = 0.0
+    return leaders

@@ -1,0 +1,120 @@
+"""The events' values under other weights, another pooling rule or score, and with each expert left out."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.evaluation.vectors import Inputs, Vectors, has_width, inputs_of
+from engine.judgement.answers import Answers
+from engine.judgement.events import event_value
+from engine.judgement.fuzzy import FloatArray
+from engine.judgement.rated import RatedEvents
+from engine.logic.model import Logic
+from engine.study.panel import experts_who_rated, method_without, raw_weights
+from engine.study.problems import listed
+from engine.study.schema import AGGREGATIONS, SCORES, Event, Study
+
+# In the units of a diagram's work, nodes × vectors.
+_WORK_FOR_AN_END = 2**5
+_WORK_FOR_A_RATING = 2**8
+_WORK_IN_PYTHON = 2**12
+
+
+@dataclass(frozen=True)
+class Variation:
+    kind: str
+    value: str
+
+
+class NobodyLeftError(Exception):
+    """The study would be invalid without this expert. The message says why."""
+
+
+def variations_of(study: Study) -> Iterator[Variation]:
+    method = study.method
+    if method.weighting != "equal":
+        yield Variation("weights", "equal")
+    yield from (Variation("pooling", rule) for rule in AGGREGATIONS if rule != method.aggregation)
+    for score in SCORES:
+        if score != method.score and (score, method.score_on) != ("left-right", "probability"):
+            yield Variation("score", score)
+    yield from (Variation("without", expert.id) for expert in study.experts)
+
+
+class VariedInputs:
+    def __init__(self, study: Study, logic: Logic, inputs: Inputs) -> None:
+        self.answers = Answers(study)
+        self._study, self._base = study, inputs
+        self._level = {id: level for level, id in enumerate(logic.events)}
+        self._rated = RatedEvents(self.answers.events)
+        self._with_masses = [event for event in study.events if event.masses]
+        self._weights, self._raters = raw_weights(study), experts_who_rated(study)
+        self.rated_levels = [self._level[event.id] for event in self.answers.events]
+        self.may_have_width = inputs.has_width.copy()
+        self.may_have_width[[*self.rated_levels, *(self._level[event.id] for event in self._with_masses)]] = True
+
+    @property
+    def work(self) -> int:
+        """For one variation."""
+        study, method = self._study, self._study.method
+        steps = sum(len(event.masses or ()) for event in self._with_masses)
+        if method.weighting == "pairwise":
+            steps += len(study.experts) ** 2
+        if method.weighting == "calibration" and method.calibration:
+            steps += sum(len(question.quantiles) for question in method.calibration.questions)
+        ends = self._base.ends.p.size
+        return _WORK_FOR_AN_END * ends + _WORK_FOR_A_RATING * self.answers.count + _WORK_IN_PYTHON * steps
+
+    def under(self, variation: Variation) -> Inputs:
+        """Raises NobodyLeftError."""
+        study, weights, others = self._study, self._weights, list[Event]()
+        if variation.kind == "without":
+            weights, others = self._without(variation.value)
+        else:
+            key = {"weights": "weighting", "pooling": "aggregation", "score": "score"}[variation.kind]
+            study = study.model_copy(update={"method": study.method.model_copy(update={key: variation.value})})
+            if variation.kind == "weights":
+                weights = raw_weights(study)
+            if variation.kind == "score" and study.method.score_on == "probability":
+                unrated = (event for event in study.events if event.ratings is None and event.masses is None)
+                others = [event for event in unrated if self._base.has_width[self._level[event.id]]]
+        inputs = self.with_aggregates(self.answers.aggregates(weights, study.method), study)
+        if others:
+            levels = [self._level[event.id] for event in others]
+            values = [event_value(event, study, weights) for event in others]
+            _put(inputs, levels, inputs_of(values, study.method.alpha_levels))
+        return inputs
+
+    def with_aggregates(self, aggregates: FloatArray, study: Study) -> Inputs:
+        p, q = self._rated.values(aggregates, study.method)
+        ends = Vectors(p[:, 1:], q[:, 1:])
+        inputs = self._base.rows(np.arange(len(self._level), dtype=np.int32))
+        _put(inputs, self.rated_levels, Inputs(Vectors(p[:, :1], q[:, :1]), ends, has_width(ends)))
+        return inputs
+
+    def _without(self, expert: str) -> tuple[dict[str, float], list[Event]]:
+        """The others' weights, and the events whose masses change."""
+        study = self._study
+        experts = tuple(one for one in study.experts if one.id != expert)
+        if study.method.weighting in ("pairwise", "calibration"):
+            smaller = study.model_copy(update={"experts": experts, "method": method_without(study.method, expert)})
+            weights = raw_weights(smaller, self._raters - {expert})
+        else:
+            weights = {one.id: self._weights[one.id] for one in experts}
+        events = [
+            event.model_copy(update={"masses": {id: mass for id, mass in masses.items() if id != expert}})
+            for event in self._with_masses
+            if expert in (masses := event.masses or {})
+        ]
+        if empty := [*self.answers.unanswered(weights), *(event for event in events if not event.masses)]:
+            raise NobodyLeftError(f"No answer that counts is left on {listed((one.id for one in empty), most=5)}.")
+        if not any(weights.values()):
+            raise NobodyLeftError("Every other expert weighs 0.")
+        return weights, events
+
+
+def _put(inputs: Inputs, levels: list[int], rows: Inputs) -> None:
+    for whole, part in ((inputs.points, rows.points), (inputs.ends, rows.ends)):
+        whole.p[levels], whole.q[levels] = part.p, part.q
+    inputs.has_width[levels] = rows.has_width

@@ -1,0 +1,37 @@
+"""A result with one event at a time given another value. The result is linear in each, so one pass serves them all."""
+
+import numpy as np
+
+from engine.evaluation.corners import Corners, corners_of, opposite
+from engine.evaluation.results import Subject
+from engine.evaluation.sensitivity import slopes, without_and_with
+from engine.evaluation.vectors import Vectors, chunks, total
+from engine.judgement.fuzzy import FloatArray
+from engine.logic.compiled import BoolArray, IntArray
+
+
+def points_with(subject: Subject, substitutes: Vectors, is_frequency: BoolArray) -> FloatArray:
+    """For each level, the point with that level's event at its substitute."""
+    at, p, q = subject.inputs.points, substitutes.p[:, 0], substitutes.q[:, 0]
+    without, within = without_and_with(subject.diagram, at)
+    return np.where(is_frequency, without + p * slopes(subject.diagram, at)[:, 0], q * without + p * within)
+
+
+def bounds_with(subject: Subject, directions: IntArray, substitutes: Vectors) -> FloatArray:
+    """For each level, the result's bounds with that level's event within the cuts of its substitute."""
+    diagram, inputs = subject.diagram, subject.inputs
+    corners = corners_of(inputs, directions)
+    if corners.bounds < inputs.ends.width:
+        corners = Corners(inputs.ends, corners.searched, inputs.ends.rows(corners.searched))
+    signs, ends = corners.signs, (substitutes.p, opposite(substitutes).p)
+    least = np.full(substitutes.p.shape, np.inf)
+    for run in chunks(diagram, corners.count):
+        vectors = corners.vectors(run)
+        bound = np.arange(run.start, run.stop) // corners.per_bound
+        slope = slopes(diagram, vectors)
+        without = np.maximum(total(diagram, vectors) - vectors.p * slope, 0.0)
+        moved = np.minimum(*(signs[bound] * (without + end[:, bound] * slope) for end in ends))
+        covered = least[:, bound[0] : bound[-1] + 1]
+        by_bound = moved.reshape(*covered.shape, min(corners.per_bound, vectors.width))
+        np.minimum(covered, by_bound.min(axis=2), out=covered)
+    return np.asarray(np.maximum(signs * least, 0.0))
