@@ -80,7 +80,7 @@ class OneStudy(APIView):
 class File(APIView):
     @extend_schema(operation_id="get_study_file", responses={200: OpenApiTypes.OBJECT, **refusals(403)})
     def get(self, request: Request, study_id: UUID) -> Response:
-        """The study file as it stands, ratings included. A confidential study's reviewers get the latest pooled file."""
+        """The study file as it stands, ratings included. Reviewers of a confidential one get its pooled file."""
         study = get_study(request.user, study_id)
         document = file_for_reader(study)
         return Response(document, headers={"ETag": f'"{files.version_tag(study)}"'} if sees_experts(study) else None)

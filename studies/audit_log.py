@@ -14,6 +14,7 @@ from studies.models import Study
 _SEAT_CODE = re.compile(r"E\d+")
 # A new detail is withheld from a confidential study's reviewers until it is listed here.
 _ABOUT_NO_EXPERT = {"run", "revision", "round", "deadline", "quorum", "user", "role", "table", "panel", "with_panel"}
+_SOMEONE = "an expert"
 _FOR_LEADS = ("conflict-declared", "conflict-withdrawn")
 _PHRASES = {
     "study-created": "created the study",
@@ -71,7 +72,7 @@ class Line:
         rest = [
             f"{key.replace('_', ' ')}: {words}"
             for key, value in self.detail.items()
-            if key not in used and value != self.actor and (words := _in_words(value))
+            if key not in used and value not in (self.actor, _SOMEONE) and (words := _in_words(value))
         ]
         return f"{self.actor} {phrase}{' (' + '; '.join(rest) + ')' if rest else ''}."
 
@@ -103,5 +104,5 @@ def line_of(study: Study, entry: AuditEntry) -> Line:
         actor = "An expert" if _SEAT_CODE.fullmatch(actor) else actor
         detail = {key: value for key, value in detail.items() if key in _ABOUT_NO_EXPERT}
         if "seat" in entry.detail:
-            detail["seat"] = "an expert"
+            detail["seat"] = _SOMEONE
     return Line(entry.pk, entry.at, actor, entry.action, detail)

@@ -18,7 +18,7 @@ from engine.study.problems import Problem, StudyError
 from engine.version import VERSION
 from studies.freezing import freeze
 from studies.models import Run, Study
-from studies.runs import computing
+from studies.runs import computing, pooled
 
 logger = logging.getLogger(__name__)
 
@@ -66,14 +66,15 @@ def held(run: Run) -> QuerySet[Run]:
     return Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING, attempt=run.attempt)
 
 
-def finish(run: Run, results: str) -> None:
-    held(run).update(status=Run.Status.DONE, results=results, engine_version=VERSION, finished_at=timezone.now())
+def finish(run: Run, results: str, pooled_file: str = "", pooled_results: str = "") -> None:
+    fields = {"results": results} | (pooled.as_fields(pooled_file, pooled_results) if pooled_file else {})
+    held(run).update(status=Run.Status.DONE, engine_version=VERSION, finished_at=timezone.now(), **fields)
 
 
 def _compute(run: Run) -> None:
     limits = computing.Limits(settings.RUN_SECONDS, settings.RUN_MEGABYTES)
     try:
-        results = computing.COMPUTER.analyse(run.study_file, limits, still_wanted=lambda: _renew(run))
+        parts = computing.COMPUTER.analyse(run.study_file, limits, still_wanted=lambda: _renew(run))
     except computing.Abandoned:
         # Cancelled or taken over, so that the row is no longer held; or this worker is stopping, and hands it back.
         held(run).update(status=Run.Status.QUEUED, lease_until=None)
@@ -84,7 +85,7 @@ def _compute(run: Run) -> None:
     except Exception:
         _end(held(run), Run.Status.FAILED, [_crash(run.pk)])
     else:
-        finish(run, results)
+        finish(run, *parts)
 
 
 def _renew(run: Run) -> bool:

@@ -9,6 +9,7 @@ import threading
 import traceback
 
 from engine import analysis
+from engine.analysis.pooling import pooled
 from engine.study.problems import StudyError
 from engine.study.syntax import parse
 from engine.study.validation import validate
@@ -16,7 +17,10 @@ from engine.study.validation import validate
 
 def _reply_to(study_file: bytes) -> str:
     try:
-        return "done " + json.dumps(analysis.analyse(validate(parse(study_file.decode()))), allow_nan=False)
+        study = validate(parse(study_file.decode()))
+        results = analysis.analyse(study)
+        # JSON holds no raw tab, so the worker can part the three without parsing them.
+        return "done " + "\t".join(json.dumps(part, allow_nan=False) for part in (results, *pooled(study, results)))
     except StudyError as error:
         return "refused " + json.dumps([problem.as_json() for problem in error.problems])
     except MemoryError:

@@ -111,8 +111,11 @@ class Computer:
         with self._in_use:
             yield not self._stopping.is_set()
 
-    def analyse(self, study_file: str, limits: Limits, still_wanted: Callable[[], bool]) -> str:
-        """The results as JSON. Raises StudyError for what the lead can mend, Abandoned, or RuntimeError."""
+    def analyse(self, study_file: str, limits: Limits, still_wanted: Callable[[], bool]) -> list[str]:
+        """The results, the pooled file and its results, each as JSON.
+
+        Raises StudyError for what the lead can mend, Abandoned, or RuntimeError.
+        """
         child = self.start()
         child.send(study_file)
         kind = ""
@@ -129,7 +132,7 @@ class Computer:
             raise _over_limit("memory-limit", f"{limits.megabytes:,} MB of memory", "ELICITREE_RUN_MEGABYTES")
         if kind == "crashed":
             raise RuntimeError(json.loads(payload))
-        return payload
+        return payload.split("\t")
 
     def _await_reply(self, child: _Child, limits: Limits, still_wanted: Callable[[], bool]) -> tuple[str, str]:
         began = renewed = time.monotonic()
