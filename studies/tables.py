@@ -4,7 +4,8 @@ import csv
 import io
 from collections.abc import Callable, Iterator
 
-from engine.study.criteria import VERDICTS
+from studies.dashboard.leverage import with_ranks
+from studies.dashboard.variations import verdicts_in_range
 from studies.dashboard.verdicts import limit_verdict, limits_of
 from studies.runs.reading import Analysis, Result
 
@@ -155,9 +156,8 @@ def _variations(analysis: Analysis) -> Rows:
             if figures := (one["figures"] or {}).get(name):
                 cells = [figures["point"], figures["fuzzy"], unit, limit_verdict(figures), " ".join(figures["leaders"])]
             yield [*named, one["kind"], one["value"], *cells, one.get("reason")]
-        left_out = robustness.get("without_one", {}).get(name)
-        if left_out and left_out["count"]:
-            verdicts = sorted(left_out["verdicts"], key=VERDICTS.index) or [None]
+        if left_out := robustness.get("without_one", {}).get(name):
+            verdicts: list[Cell] = [*verdicts_in_range(left_out)] or [None]
             for end, value in ((0, "least"), (-1, "greatest")):
                 cells = [left_out["point"][end], left_out["fuzzy"][end], unit, verdicts[end], None, None]
                 yield [*named, "without-one", value, *cells]
@@ -168,8 +168,8 @@ def _leverage(analysis: Analysis) -> Rows:
     yield ["result", "rank", "event", "label", *figures, "unit"]
     for name, events in analysis.results.get("leverage", {}).items():
         unit = analysis.by_id[name].get("unit")
-        for rank, one in enumerate(events, 1):
-            yield [name, one.get("rank", rank), *_named(analysis, one["event"]), *map(one.get, figures), unit]
+        for one in with_ranks(events):
+            yield [name, one["rank"], *_named(analysis, one["event"]), *map(one.get, figures), unit]
 
 
 def _warnings(analysis: Analysis) -> Rows:

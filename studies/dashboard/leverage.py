@@ -1,11 +1,19 @@
 """Ask where it matters: the rated events by how far their answers move a result."""
 
+from engine.evaluation.ranking import ranks
 from studies.dashboard import charts
 from studies.dashboard.sections import Section, leads_with_fuzzy
-from studies.runs.reading import Analysis
+from studies.runs.reading import Analysis, Result
 
 _MOST_ROWS = 15
 _TICKED = 5
+
+
+def with_ranks(events: list[Result]) -> list[Result]:
+    """Pooled results have their ranks already, in place of the swings."""
+    if all("rank" in one for one in events):
+        return events
+    return [one | {"rank": rank} for one, rank in zip(events, ranks(one["swing"] for one in events), strict=True)]
 
 
 def leverage(analysis: Analysis, chosen: str) -> Section | None:
@@ -14,11 +22,11 @@ def leverage(analysis: Analysis, chosen: str) -> Section | None:
         return None
     name, elements = chosen if chosen in ranked else next(iter(ranked)), analysis.file.elements
     is_pooled = bool(analysis.results.get("pooled"))
-    moving = [one for one in ranked[name] if is_pooled or one["swing"] > 0]
+    moving = [one for one in with_ranks(ranked[name]) if is_pooled or one["swing"] > 0]
     rows = [
-        {"rank": rank, "element": elements[one["event"]], "is_ticked": rank <= _TICKED}
+        {"element": elements[one["event"]], "is_ticked": place < _TICKED}
         | {"split": analysis.by_id[one["event"]].get("split"), **one}
-        for rank, one in enumerate(moving[:_MOST_ROWS], 1)
+        for place, one in enumerate(moving[:_MOST_ROWS])
     ]
     fuzzy_first, result = leads_with_fuzzy(analysis, name), analysis.by_id[name]
     own = result["fuzzy"]["value"] if fuzzy_first else result["point"]

@@ -101,6 +101,8 @@ def sentence(own: Variation, variations: list[Variation], limits: dict[str, floa
         said = _movement(own, computed, among, fuzzy_first=fuzzy_first)
     if changed := [one for one in computed if one.leader_changes]:
         said += f"; the leading cause changes {_when(changed)}"
+    elif unsure := [one for one in computed if one.leader_may_change]:
+        said += f"; the leading cause may change {_when(unsure)}"
     elif own.leader:
         said += "; the leading cause stays the same"
     return f"{said}. It cannot be computed {_when(failed)}." if failed else f"{said}."

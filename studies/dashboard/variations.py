@@ -1,8 +1,10 @@
 """A run's variations of one result, in one form whether its experts are named or pooled."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from engine.study.criteria import VERDICTS
 from studies.dashboard.verdicts import limit_verdict
 from studies.runs.reading import Analysis, Result
 
@@ -23,6 +25,7 @@ class Variation:
     verdicts: tuple[str, ...] = ()
     leader: str | None = None
     leader_changes: bool = False
+    leader_may_change: bool = False  # pooled results cannot tell a broken tie from a new leader
     reason: str = ""
 
     @property
@@ -45,9 +48,7 @@ def variations_of(analysis: Analysis, name: str, seat_names: Mapping[str, str]) 
             found.append(_computed(words, expert, one["figures"][name], leaders))
         else:
             found.append(Variation(words, expert, reason=one.get("reason", "")))
-    if left_out := (robustness.get("without_one") or {}).get(name):
-        found += _pooled(left_out)
-    return found
+    return [*found, *_pooled(robustness, name, is_tied=len(leaders) > 1)]
 
 
 def with_equal_weights(analysis: Analysis, name: str) -> Result | None:
@@ -56,11 +57,11 @@ def with_equal_weights(analysis: Analysis, name: str) -> Result | None:
     if not robustness or name not in robustness["base"]:
         return None
     equal = next((one for one in robustness["variations"] if one["kind"] == "weights"), None)
-    if equal is None and analysis.file.method.weighting == "equal":
+    if equal is None:
         return None
-    if equal and not equal["figures"]:
+    if not equal["figures"]:
         return {"point": None, "fuzzy": None, "verdict": None}
-    figures = (equal["figures"] if equal else robustness["base"])[name]
+    figures = equal["figures"][name]
     return {"point": figures["point"], "fuzzy": figures["fuzzy"], "verdict": limit_verdict(figures)}
 
 
@@ -77,20 +78,37 @@ def _computed(words: str, expert: str, figures: Result, own_leaders: set[str]) -
     )
 
 
-def _pooled(left_out: Result) -> list[Variation]:
-    if not left_out["count"]:
-        return []
-    return [
-        Variation(
+def _pooled(robustness: Result, name: str, *, is_tied: bool) -> Iterator[Variation]:
+    if left_out := robustness.get("without_one", {}).get(name):
+        yield Variation(
             "with one expert left out",
             count=left_out["count"],
             point=tuple(left_out["point"]),
             fuzzy=tuple(left_out["fuzzy"]),
-            verdicts=tuple(left_out["verdicts"]),
-            leader_changes=left_out["leader_changes"],
+            verdicts=tuple(verdicts_in_range(left_out)),
+            leader_changes=left_out["leader_changes"] and not is_tied,
+            leader_may_change=left_out["leader_changes"] and is_tied,
         )
-    ]
+    if skipped := robustness.get("without_one_skipped"):
+        yield Variation(f"without {'one of the' if skipped == 1 else f'any one of {skipped}'} experts", count=skipped)
+
+
+def verdicts_in_range(left_out: Result) -> list[str]:
+    """Those that occur with an expert left out, the best first."""
+    found = {limit_verdict({"verdict": verdict}) for verdict in left_out["verdicts"]}
+    return [verdict for verdict in VERDICTS if verdict in found]
 
 
 def _joint_leaders(analysis: Analysis, name: str) -> set[str]:
-    return set(analysis.results["robustness"]["base"][name]["leaders"][:1])
+    """The leading cause as analysed, and every event that ties with it."""
+    first = analysis.results["robustness"]["base"][name]["leaders"][:1]
+    importance = analysis.by_id[name].get("importance") or {}
+    if not first or first[0] not in importance:
+        return set(first)
+    own = importance[first[0]]
+    measure = "fwi" if analysis.file.method.headline == "fuzzy" and own.get("fwi") else "reduction"
+    return {*first, *(event for event, one in importance.items() if _ties(one.get(measure), own.get(measure)))}
+
+
+def _ties(one: float | None, other: float | None) -> bool:
+    return one is not None and other is not None and math.isclose(one, other, rel_tol=1e-9)
