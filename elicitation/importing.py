@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from accounts.models import User
 from elicitation import masses
+from elicitation.calibration_files import import_calibration
 from elicitation.models import Channel, Panel, Question, Rating, Seat
 from elicitation.panels import current_round
 from elicitation.questions import current_questions
@@ -35,6 +36,8 @@ def import_panel(panel: Panel, study: Study, events_by_key: Mapping[str, Event],
     refuse_if_over(active_seats(panel).count())
     if study.method.pairwise is not None:
         _import_comparisons(panel, seats, study.method.pairwise)
+    if study.method.calibration and study.method.calibration.questions:
+        notes += import_calibration(panel, as_document(study.method.calibration.questions), seats, by)
     return notes + _import_ratings(panel, seats, events_by_key, by)
 
 

@@ -47,7 +47,9 @@ def mark_changed(panel_id: UUID, *, announce: bool = True) -> None:
 
 
 def describe(panel: Panel, title: str, briefing: str, method: Method) -> None:
-    panel.title, panel.briefing, panel.method = title, briefing, json.dumps(as_document(method))
+    # The experts' pages read this, so it must never hold a known answer.
+    choices = as_document(method.model_copy(update={"calibration": None}))
+    panel.title, panel.briefing, panel.method = title, briefing, json.dumps(choices)
     panel.save(update_fields=["title", "briefing", "method"])
 
 

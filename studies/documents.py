@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
+from engine.study.calibration import Calibration
 from engine.study.parts import as_document
 from engine.study.problems import Problem
 from engine.study.schema import Event
@@ -48,12 +49,25 @@ def from_file(file: StudyFile, previous: Document, former_keys: Mapping[str, str
     document: Document = as_document(file)
     del document["experts"]
     document["method"].pop("pairwise", None)
+    set_calibration(document, file.method.calibration or Calibration())
     keys = {("events", event_id): key for event_id, key in former_keys.items()}
     keys |= {(section, element["id"]): element["key"] for section, element in elements(previous)}
     for section, element in elements(document):
         element["key"] = keys.get((section, element["id"])) or new_key()
         drop_answers(element)
     return document
+
+
+def set_calibration(document: Document, calibration: Calibration) -> None:
+    """Only the settings, and only where they are not the defaults. The questions belong to the panel."""
+    document["method"].pop("calibration", None)
+    if calibration_settings(calibration) != calibration_settings(None):
+        document["method"]["calibration"] = calibration_settings(calibration)
+
+
+def calibration_settings(calibration: Calibration | None) -> dict[str, float]:
+    calibration = calibration or Calibration()
+    return {"overshoot": calibration.overshoot, "cutoff": calibration.cutoff}
 
 
 def drop_answers(element: Document) -> Document:

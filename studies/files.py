@@ -6,7 +6,7 @@ from django.db import transaction
 
 from accounts import audit
 from accounts.models import User
-from elicitation import masses, panels
+from elicitation import calibration_files, masses, panels
 from elicitation.importing import import_panel
 from elicitation.questions import current_questions
 from elicitation.rewording import notes_on_changed_questions
@@ -56,7 +56,10 @@ def replace_file(study: Study, file: StudyFile, by: User, summary: str, *, if_ta
 
 def _notes_on_method(before: Document | None, file: StudyFile) -> list[str]:
     """A file that is silent on a choice resets it to the default, which is easy to miss."""
-    now = as_document(file.method)
+    now = as_document(file.method) | documents.calibration_settings(file.method.calibration)
+    if before:
+        before = before | documents.calibration_settings(None) | before.get("calibration", {})
+        before.pop("calibration", None)
     changes = [
         f"{key} from {shown(was)} to {shown(now[key])}"
         for key, was in (before or {}).items()
@@ -103,7 +106,7 @@ def _in_full(standing: Standing) -> Document:
 
 
 def join(study: Study, experts: list[tuple[Standing, Document]], *, with_rationales: bool) -> Document:
-    """The current revision with these experts and their ratings put back in."""
+    """The current revision with these experts, their ratings and what weighs them put back in."""
     document = revisions.current_document(study)
     for event in document["events"]:
         if event.keys() & documents.ANSWER_KEYS:
@@ -115,6 +118,11 @@ def join(study: Study, experts: list[tuple[Standing, Document]], *, with_rationa
                 event["rationales"] = rationales
     if pairwise := panels.comparisons_among(study.panel, {own.seat.code: one["id"] for own, one in experts}):
         document["method"]["pairwise"] = pairwise
+    seeds = calibration_files.as_in_a_file(study.panel, {own.seat: one["id"] for own, one in experts})
+    # A run takes only what it can score.
+    if seeds := [question for question in seeds if with_rationales or question["quantiles"]]:
+        settings = documents.calibration_settings(None) | document["method"].get("calibration", {})
+        document["method"]["calibration"] = settings | {"questions": seeds}
     document["experts"] = [expert for _, expert in experts]
     documents.drop_keys(document)
     return {key: document[key] for key in StudyFile.model_fields if key in document}

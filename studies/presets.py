@@ -16,6 +16,7 @@ _WEIGHTS = {
     "profile": "experts weighted by profile",
     "pairwise": "experts compared in pairs",
     "given": "weights given by the lead",
+    "calibration": "experts weighted by questions with known answers",
 }
 _CONVERSIONS = {"onisawa": "Onisawa's conversion", "none": "no conversion"}
 
@@ -53,8 +54,8 @@ class Preset:
 
 
 def choices_of(file: StudyFile) -> dict[str, Any]:
-    """The scale and the method, without the comparisons, which belong to a panel."""
-    method = {key: value for key, value in as_document(file.method).items() if key != "pairwise"}
+    """The scale and the method, without the comparisons and the calibration, which suit only one panel."""
+    method = as_document(file.method.model_copy(update={"pairwise": None, "calibration": None}))
     return {"scale": as_document(file.scale), **method}
 
 

@@ -1,3 +1,7 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from elicitation.views import calibration
+
+urlpatterns = [
+    path("forms/<uuid:seat_id>/calibration/", calibration.questions, name="calibration"),
+]

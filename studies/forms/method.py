@@ -5,6 +5,7 @@ from django import forms
 from django.utils.text import capfirst
 
 from engine.study import limits
+from engine.study.calibration import Calibration
 from engine.study.problems import listed
 from engine.study.validation import examine
 from studies import documents, revisions
@@ -40,11 +41,27 @@ class MethodForm(EditForm):
     ask_again = ask_again_field()
     weighting = _choice(
         "Weighting",
-        "How much each expert counts. Comparisons and given weights are entered on the Panel page.",
+        "How much each expert counts. What a weighting needs is entered on the Panel page.",
         equal="Equal",
         profile="By title, years and education",
         pairwise="By comparing experts in pairs",
         given="Given by the lead",
+        calibration="By questions with known answers (Cooke)",
+    )
+    overshoot = forms.FloatField(
+        label="Overshoot",
+        help_text="How far a calibration question's range reaches past all values given, as a part of its length.",
+        required=False,
+        max_value=100,
+        widget=forms.NumberInput(attrs={"class": "short", "step": "any"}),
+    )
+    cutoff = forms.FloatField(
+        label="Cutoff",
+        help_text="An expert whose calibration is below this weighs nothing. At 0, nobody is cut off.",
+        required=False,
+        min_value=0,
+        max_value=1,
+        widget=forms.NumberInput(attrs={"class": "short", "step": "any"}),
     )
     profile_scores = _choice(
         "Profile scores",
@@ -133,7 +150,10 @@ class MethodForm(EditForm):
         self.saved = choices_of(self.model)
         self.chosen_preset = presets().get(data.get("preset", "") if data else preset)
         self.offered = self.chosen_preset.choices if self.chosen_preset else self.saved
-        super().__init__(data, study, self.offered | {"preset": preset if self.chosen_preset else ""})
+        self.calibration = documents.calibration_settings(self.model.method.calibration)
+        super().__init__(
+            data, study, self.offered | self.calibration | {"preset": preset if self.chosen_preset else ""}
+        )
         for key in _NAMED:
             self._offer_unnamed(key, self.offered, PRESETS_OWN, "The preset's own")
             self._offer_unnamed(key, self.saved, OWN, "This study's own")
@@ -165,6 +185,12 @@ class MethodForm(EditForm):
         typed = {key: value for key, value in self.cleaned_data.items() if key in self.saved}
         return self.saved | typed | {key: unnamed[typed[key]][key] for key in _NAMED if typed.get(key) in unnamed}
 
+    def clean_overshoot(self) -> float | None:
+        overshoot: float | None = self.cleaned_data["overshoot"]
+        if overshoot is not None and overshoot <= 0:
+            raise forms.ValidationError("Give a number above 0. The usual one is 0.1.")
+        return overshoot
+
     def clean(self) -> dict[str, Any]:
         if not self.errors:
             for problem in examine(documents.drop_keys(self.apply(revisions.current_document(self.study))))[1]:
@@ -183,4 +209,6 @@ class MethodForm(EditForm):
         method = self.chosen
         document["scale"] = method.pop("scale")
         document["method"] |= method
+        typed = {key: value for key in self.calibration if (value := self.cleaned_data.get(key)) is not None}
+        documents.set_calibration(document, Calibration.model_validate(self.calibration | typed))
         return document

@@ -5,23 +5,116 @@ from uuid import UUID
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
 
 from accounts.users import signed_in
-from elicitation import panels, seats
+from elicitation import calibration, panels, seats
+from elicitation.models import CalibrationQuestion
 from elicitation.views import page_with_form
 from studies.access import get_study
+from studies.forms.calibration import CalibrationQuestionForm
 from studies.forms.comparisons import ComparisonsForm
+from studies.models import Role, Study
 from studies.views.pages import posted, role_for, study_page
+from studies.weights.comparing import outcome_of
 
 
 @login_required
 @page_with_form
 def comparisons(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=role_for(request))
+    study = get_study(request.user, study_id, role=role_for(request), about_experts=True)
     form = ComparisonsForm(posted(request), study.panel, list(seats.active_seats(study.panel)))
-    if form.is_valid():
+    if form.is_valid() and "preview" not in request.POST:
         panels.set_comparisons(study.pk, form.comparisons(), signed_in(request))
         messages.success(request, "The comparisons are saved.")
         return redirect("studies:panel", study.pk)
-    return study_page(request, study, "comparisons", form=form)
+    return study_page(
+        request,
+        study,
+        "weights/compared" if request.POST.get("preview") == "part" else "comparisons",
+        form=form,
+        outcome=outcome_of(form.seats, form.comparisons()),
+        is_in_use=panels.method_of(study.panel).weighting == "pairwise",
+    )
+
+
+@login_required
+@page_with_form
+def calibration_questions(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id, role=role_for(request), about_experts=True)
+    form = CalibrationQuestionForm(posted(request))
+    if form.is_valid():
+        question = calibration.add_question(study.pk, form.values, signed_in(request))
+        messages.success(request, f"Question {question.name} is added.")
+        return redirect("studies:calibration", study.pk)
+    panel = study.panel
+    active, latest, due = (
+        list(seats.active_seats(panel)),
+        calibration.latest_quantiles(panel),
+        calibration.seats_due(panel),
+    )
+    return study_page(
+        request,
+        study,
+        "weights/calibration",
+        form=form,
+        questions=[
+            (question, sum(bool(row.values) for seat in active if (row := latest[seat.pk].get(question.pk))))
+            for question in calibration.questions_of(panel)
+        ],
+        seat_count=len(active),
+        due=[seat for seat in active if seat.pk in due],
+        is_in_use=panels.method_of(panel).weighting == "calibration",
+    )
+
+
+def _question(study: Study, question_id: int) -> CalibrationQuestion | None:
+    return study.panel.calibration_questions.filter(pk=question_id, removed_at=None).first()
+
+
+def _gone(request: HttpRequest, study: Study) -> HttpResponse:
+    messages.warning(request, "That question has been reworded or removed, so nothing was done. Choose it here again.")
+    return redirect("studies:calibration", study.pk)
+
+
+@login_required
+@page_with_form
+def calibration_question(request: HttpRequest, study_id: UUID, question_id: int) -> HttpResponse:
+    study = get_study(request.user, study_id, role=role_for(request), about_experts=True)
+    if (question := _question(study, question_id)) is None:
+        return _gone(request, study)
+    form = CalibrationQuestionForm(posted(request), question)
+    if form.is_valid():
+        try:
+            calibration.change_question(question, form.values, signed_in(request))
+        except calibration.Outdated:
+            return _gone(request, study)
+        messages.success(request, f"Question {question.name} is saved.")
+        return redirect("studies:calibration", study.pk)
+    latest = calibration.latest_quantiles(study.panel)
+    given = [(seat, latest[seat.pk].get(question.pk)) for seat in seats.active_seats(study.panel)]
+    return study_page(request, study, "weights/question", form=form, question=question, given=given)
+
+
+@login_required
+@require_POST
+def remove_calibration_question(request: HttpRequest, study_id: UUID, question_id: int) -> HttpResponse:
+    study = get_study(request.user, study_id, role=Role.LEAD, about_experts=True)
+    if (question := _question(study, question_id)) is None:
+        return _gone(request, study)
+    calibration.remove_question(question, signed_in(request))
+    messages.success(request, f"Question {question.name} is removed.")
+    return redirect("studies:calibration", study.pk)
+
+
+@login_required
+@require_POST
+def ask_calibration_again(request: HttpRequest, study_id: UUID, question_id: int, number: int) -> HttpResponse:
+    study = get_study(request.user, study_id, role=Role.LEAD, about_experts=True)
+    if (question := _question(study, question_id)) is None:
+        return _gone(request, study)
+    seat = get_object_or_404(study.panel.seats, number=number)
+    calibration.ask_again(seat, question, signed_in(request))
+    messages.success(request, f"{seat} will be asked this again when they next open their link.")
+    return redirect("studies:calibration-question", study.pk, question.pk)

@@ -1,0 +1,88 @@
+"""The Weights card of the Panel page: only what the latest run stored."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from studies.access import sees_experts
+from studies.models import Run, Study
+from studies.runs.reading import Analysis, analysis_of
+
+# The usual level for a test of significance. It only chooses the words.
+_POORLY_CALIBRATED_BELOW = 0.05
+
+
+@dataclass(frozen=True)
+class Weighed:
+    name: str
+    result: dict[str, Any]
+    remark: str
+
+
+@dataclass(frozen=True)
+class Beside:
+    name: str
+    unit: str
+    weighted: float
+    equal: float
+    verdict: str
+    equal_verdict: str
+
+
+@dataclass(frozen=True)
+class Card:
+    run: Run
+    is_outdated: bool
+    weighting: dict[str, Any]
+    experts: list[Weighed]
+    beside: list[Beside]
+    why_not_beside: str
+
+
+def card_of(study: Study) -> Card | None:
+    if (run := study.runs.filter(status=Run.Status.DONE).first()) is None:
+        return None
+    run.study = study
+    analysis = analysis_of(run)
+    names = {seat.code: str(seat) for seat in study.panel.seats.all()}
+    results = analysis.results.get("experts", {}) if sees_experts(study) else {}
+    cutoff = analysis.file.method.calibration.cutoff if analysis.file.method.calibration else 0
+    return Card(
+        run,
+        (run.revision_number, run.panel_version) != (study.revision_number, study.panel.version),
+        analysis.results.get("weighting", {}) if sees_experts(study) else {},
+        [Weighed(names.get(code, code), result, _remark(result, cutoff)) for code, result in results.items()],
+        *_beside_equal_weights(analysis),
+    )
+
+
+def _remark(result: dict[str, Any], cutoff: float) -> str:
+    if "calibration" not in result:
+        return ""
+    if not result["calibration"] and not result["information"]:
+        return "Answered no calibration question"
+    if result["calibration"] < cutoff:
+        return f"Calibration is below the cutoff of {cutoff:g}"
+    if result["calibration"] < _POORLY_CALIBRATED_BELOW:
+        return "The true answers did not fall where this expert expected"
+    return "The true answers are in keeping with this expert's ranges"
+
+
+def _beside_equal_weights(analysis: Analysis) -> tuple[list[Beside], str]:
+    """Each leading figure both ways, or why there is none."""
+    if (robustness := analysis.results.get("robustness")) is None:
+        is_rated = any(event.ratings for event in analysis.file.events)
+        return [], "Analyse again to see the result with equal weights." if is_rated else ""
+    equal = next((one for one in robustness["variations"] if one["kind"] == "weights"), None)
+    if equal is None:
+        return [], "The weights are equal already, so the result with equal weights is the same."
+    if equal["figures"] is None:
+        return [], f"There is no result with equal weights: {equal.get('reason', '')}"
+    key = analysis.file.method.headline
+    rows = []
+    for name in robustness["results"]:
+        both = robustness["base"][name], equal["figures"][name]
+        weighted, unweighted = (figure[key] for figure in both)
+        verdict, other = (figure["verdict"][key] if figure.get("verdict") else "" for figure in both)
+        unit = analysis.by_id[name].get("unit") or ""
+        rows.append(Beside(analysis.name_of(name), unit, weighted, unweighted, verdict, other))
+    return rows, ""
