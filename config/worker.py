@@ -17,7 +17,7 @@ from django.db import close_old_connections
 
 from accounts import mail as password_mail
 from config.celery import app, new_app
-from elicitation import mail
+from elicitation import mail, reminders
 from studies.runs import computing, recovery
 
 logger = logging.getLogger(__name__)
@@ -69,6 +69,7 @@ def _sweep_forever() -> None:
             recovery.sweep(at_start=at_start)
             mail.sweep(at_start=at_start)
             password_mail.sweep(at_start=at_start)
+            reminders.sweep()
             at_start = False
         except Exception:
             logger.exception("The sweep for lost runs and mail failed, and will be tried again.")

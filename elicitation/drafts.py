@@ -8,10 +8,11 @@ from typing import Any
 from accounts import audit
 from elicitation import answers, masses
 from elicitation.answers import Fields
-from elicitation.models import Channel, Draft, Question, Rating, Seat
+from elicitation.hashing import digest
+from elicitation.models import Channel, Draft, Question, Rating, Round, Seat
 from elicitation.panels import current_round, locked, mark_changed
 from elicitation.quantities import Quantity
-from elicitation.questions import answer_in_words, current_question, current_questions, digest, quantity_of, terms_of
+from elicitation.questions import answer_in_words, current_question, current_questions, quantity_of, terms_of
 from elicitation.ratings import Answer, latest_ratings_of
 from engine.study.scales import Term
 
@@ -28,6 +29,7 @@ class Entry:
     fields: Fields
     sequence: int = 0
     submitted: Rating | None = None
+    round_id: int | None = None
 
     @cached_property
     def terms(self) -> list[Term]:
@@ -61,6 +63,11 @@ class Entry:
 
     @property
     def is_submitted(self) -> bool:
+        """In this round: an answer from an earlier one has yet to be kept or revised."""
+        return self.is_unchanged and self.submitted is not None and self.submitted.round_id == self.round_id
+
+    @property
+    def is_unchanged(self) -> bool:
         stored = self.submitted
         return stored is not None and (stored.answer, stored.rationale) == (self.answer, self.fields["rationale"])
 
@@ -69,29 +76,35 @@ class Entry:
 
 
 def blank_entry(question: Question) -> Entry:
-    return _entry(question, None, None)
+    return _entry(question, None, None, None)
 
 
 def entries_of(seat: Seat) -> list[Entry]:
     submitted, drafts = latest_ratings_of(seat), {draft.meaning: draft for draft in seat.drafts.all()}
-    questions = current_questions(seat.panel)
-    return [_entry(question, drafts.get(question.meaning), submitted.get(question.meaning)) for question in questions]
+    round = current_round(seat.panel)
+    questions = round.put_to(seat, current_questions(seat.panel))
+    return [_entry(one, drafts.get(one.meaning), submitted.get(one.meaning), round) for one in questions]
+
+
+def counting_entries(seat: Seat) -> list[Entry]:
+    """The seat's answers that count, from whichever round, without its drafts."""
+    submitted, questions = latest_ratings_of(seat), current_questions(seat.panel)
+    return [_entry(one, None, submitted[one.meaning], None) for one in questions if one.meaning in submitted]
 
 
 def entry_of(seat: Seat, meaning: str) -> Entry | None:
-    question = current_question(seat.panel, meaning)
-    if question is None:
+    round, question = current_round(seat.panel), current_question(seat.panel, meaning)
+    if question is None or not round.put_to(seat, [question]):
         return None
     draft = seat.drafts.filter(meaning=meaning).first()
-    return _entry(question, draft, latest_ratings_of(seat, only=meaning).get(meaning))
+    return _entry(question, draft, latest_ratings_of(seat, only=meaning).get(meaning), round)
 
 
-def _entry(question: Question, draft: Draft | None, rating: Rating | None) -> Entry:
+def _entry(question: Question, draft: Draft | None, rating: Rating | None, round: Round | None) -> Entry:
     fields_of = masses.fields_of if question.asks_masses else answers.fields_of
     stored = fields_of(rating.answer, rating.rationale) if rating else fields_of(None)
-    return (
-        Entry(question, draft.fields or stored, draft.sequence, rating) if draft else Entry(question, stored, 0, rating)
-    )
+    fields, sequence = (draft.fields or stored, draft.sequence) if draft else (stored, 0)
+    return Entry(question, fields, sequence, rating, round.pk if round else None)
 
 
 def save_draft(seat: Seat, meaning: str, fields: Fields, sequence: int) -> None:
@@ -104,16 +117,15 @@ def save_draft(seat: Seat, meaning: str, fields: Fields, sequence: int) -> None:
 
 def fingerprint(entries: list[Entry]) -> str:
     """Stands for the questions and answers on the review page, so that Submit sends exactly what was seen."""
-    return digest([(entry.question.fingerprint, entry.answer, entry.fields["rationale"]) for entry in entries])
+    return digest([(one.round_id, one.question.fingerprint, one.answer, one.fields["rationale"]) for one in entries])
 
 
 def submit(seat: Seat, reviewed: str, channel: Channel) -> None:
-    """Turn the drafts into ratings. Raises Outdated unless all are answered and are as they were reviewed."""
+    """Turn the drafts into ratings. Raises Outdated unless the round is open and all are answered as reviewed."""
     with locked(seat.panel_id) as panel:
-        entries = entries_of(seat)
-        if reviewed != fingerprint(entries) or any(entry.answer is None for entry in entries):
+        round, entries = current_round(panel), entries_of(seat)
+        if round.closed_at or reviewed != fingerprint(entries) or any(entry.answer is None for entry in entries):
             raise Outdated
-        round = current_round(panel)
         # An expert who stands by an imported rating makes it their own.
         new = [e for e in entries if not (e.is_submitted and e.submitted and e.submitted.entered_by_id is None)]
         Rating.objects.bulk_create(
@@ -130,5 +142,5 @@ def submit(seat: Seat, reviewed: str, channel: Channel) -> None:
         for entry in entries:
             seat.drafts.filter(meaning=entry.question.meaning, sequence=entry.sequence).update(fields={})
         if new:
-            audit.record(panel.pk, seat.code, "ratings-submitted", count=len(new), channel=channel)
+            audit.record(panel.pk, seat.code, "ratings-submitted", count=len(new), channel=channel, round=round.number)
             mark_changed(panel.pk)

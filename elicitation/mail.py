@@ -13,6 +13,7 @@ from accounts.models import User
 from accounts.tokens import hashed, new_secret
 from elicitation import invitations
 from elicitation.models import Invitation, Seat
+from elicitation.panels import current_round
 
 logger = logging.getLogger(__name__)
 
@@ -23,8 +24,8 @@ _RESEND_AFTER = timedelta(seconds=30)
 _SENDING_TAKES_AT_MOST = timedelta(minutes=3)
 
 
-def mail_link(seat: Seat, by: User | None) -> None:
-    send_on_commit(TASK, invitations.create(seat, by, delivery=Delivery.QUEUED).pk)
+def mail_link(seat: Seat, by: User | None, *, is_reminder: bool = False) -> None:
+    send_on_commit(TASK, invitations.create(seat, by, delivery=Delivery.QUEUED, is_reminder=is_reminder).pk)
 
 
 def mail_fresh_links(email: str) -> None:
@@ -58,9 +59,12 @@ def send(invitation_id: int) -> None:
 def _message(invitation: Invitation, token: str) -> EmailMessage:
     # A title may hold line breaks, which would start new headers.
     title = " ".join(invitation.seat.panel.title.split())[:150]
-    context = {"invitation": invitation, "title": title, "link": invitations.link_to(token)}
+    round = current_round(invitation.seat.panel)
+    asking = "Reminder, your judgement is asked" if invitation.is_reminder else "Your judgement is asked"
+    again = f" (round {round.number})" if round.number > 1 else ""
+    context = {"invitation": invitation, "title": title, "round": round, "link": invitations.link_to(token)}
     return EmailMessage(
-        subject=f"Your judgement is asked: {title}",
+        subject=f"{asking}: {title}{again}",
         body=render_to_string("elicitation/invitation.txt", context),
         to=[invitation.email],
         reply_to=[invitation.invited_by.email] if invitation.invited_by else None,

@@ -1,4 +1,5 @@
 import uuid
+from collections.abc import Sequence
 
 from django.db import models
 from django.utils import timezone
@@ -34,6 +35,8 @@ class Panel(models.Model):
     quorum = models.PositiveIntegerField(default=0)
     # {seat's code: {seat's code: how many times the first outweighs the second}}
     comparisons = models.JSONField(default=dict)
+    # {a question's meaning: a hash of the words that it stands for}. Null until a round is first opened or closed.
+    fixed_wording = models.JSONField(null=True, blank=True)
 
     def __str__(self) -> str:
         return self.title
@@ -50,12 +53,26 @@ class Round(models.Model):
     closed_at = models.DateTimeField(null=True, blank=True)
     # {seat's code, or "" for any other seat: the keys of the events put to it}. With neither, a seat is asked all.
     assignments = models.JSONField(default=dict)
+    # {seat's code: the ids of the questions put to it}, since the model and the panel go on changing.
+    asked_at_close = models.JSONField(default=dict)
+    # When the worker sent its one reminder.
+    reminded_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["panel", "number"], name="one_round_a_number")]
 
     def __str__(self) -> str:
         return f"Round {self.number}"
+
+    @property
+    def is_overdue(self) -> bool:
+        return self.deadline is not None and self.deadline < timezone.localdate()
+
+    def put_to(self, seat: "Seat", questions: Sequence["Question"]) -> list["Question"]:
+        """Those of these questions that the round asks the seat."""
+        chosen = self.assignments.get(seat.code, self.assignments.get(""))
+        keys = set(chosen or ())
+        return [question for question in questions if chosen is None or question.event_key in keys]
 
 
 class Seat(models.Model):

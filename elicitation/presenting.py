@@ -7,9 +7,10 @@ from typing import Any
 
 from elicitation import answers, masses
 from elicitation.drafts import Entry
-from elicitation.models import Panel, Question
+from elicitation.models import Panel, Question, Seat
 from elicitation.panels import current_round, method_of
 from elicitation.quantities import Quantity
+from elicitation.spread import spreads_for
 from engine.judgement.events import rated_point
 from engine.study.values import trapezoid
 
@@ -35,8 +36,10 @@ def _kinds(questions: list[Question]) -> dict[str, bool]:
     return {"asks_terms": Question.Kind.TERM in kinds, "asks_masses": Question.Kind.MASSES in kinds}
 
 
-def rating_form(panel: Panel, entries: list[Entry]) -> dict[str, Any]:
-    method = method_of(panel)
+def rating_form(panel: Panel, entries: list[Entry], seat: Seat | None = None) -> dict[str, Any]:
+    """With a seat, each question comes with what that expert may see of the closed rounds."""
+    method, round = method_of(panel), current_round(panel)
+    spreads = spreads_for(seat, round, [entry.question for entry in entries]) if seat else {}
 
     @cache
     def value_of(shape: tuple[float, ...], quantity: Quantity) -> str:
@@ -55,6 +58,7 @@ def rating_form(panel: Panel, entries: list[Entry]) -> dict[str, Any]:
                 )
                 for term in entry.terms
             ],
+            "spread": spreads.get(entry.question.meaning),
             "keepable": _keepable(entry),
             "bar": masses.bar_of(**given) if (given := _masses(entry)) else None,
             **feedback(entry),
@@ -63,7 +67,7 @@ def rating_form(panel: Panel, entries: list[Entry]) -> dict[str, Any]:
     ]
     return {
         "panel": panel,
-        "round": current_round(panel),
+        "round": round,
         "items": items,
         "has_ranges": any(entry.quantity.range for entry in entries),
         "answered": sum(entry.answer is not None for entry in entries),

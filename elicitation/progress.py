@@ -19,11 +19,13 @@ class Progress:
 
     @property
     def stage(self) -> str:
-        if not self.standing.asked:
+        if not self.standing.put:
             return "nothing-to-rate"
         if self.standing.has_answered:
             return "answered"
-        if self.standing.ratings or self.drafted:
+        if self.standing.round.closed_at:
+            return "missed"
+        if self.standing.answered or self.drafted:
             return "in-progress"
         if any(link.used_at for link in self.links):
             return "opened"
@@ -38,6 +40,10 @@ class Progress:
         return all(rating.channel == "imported" for rating in self.standing.ratings.values())
 
     @property
+    def entered_by_lead(self) -> int:
+        return sum(rating.channel == "lead" for rating in self.standing.ratings.values())
+
+    @property
     def last_mail(self) -> Invitation | None:
         return next((link for link in reversed(self.links) if link.delivery != link.Delivery.COPIED), None)
 
@@ -45,7 +51,8 @@ class Progress:
     def awaits_mail(self) -> bool:
         """Whether "invite all" should write to this seat."""
         unsent = self.last_mail is None or self.last_mail.delivery == Invitation.Delivery.FAILED
-        return bool(self.standing.seat.email) and unsent and not self.standing.has_answered
+        is_awaited = not self.standing.has_answered and not self.standing.round.closed_at
+        return bool(self.standing.seat.email) and unsent and is_awaited
 
 
 def progress_of(panel: Panel) -> list[Progress]:

@@ -1,22 +1,18 @@
 """The questions on a panel's form."""
 
-import hashlib
-import json
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
 from elicitation import answers, masses
-from elicitation.models import Listing, Panel, Question
+from elicitation.hashing import digest
+from elicitation.models import Listing, Panel, Question, Rating, Round, Seat
 from elicitation.panels import current_round
 from elicitation.quantities import Quantity
+from elicitation.wording import as_fixed, substance
 from engine.study.parts import as_document
 from engine.study.scales import Term
 from engine.study.schema import Event
-
-
-def digest(content: Any) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
 
 
 # Every edit of a study makes all of its questions anew.
@@ -28,7 +24,7 @@ def _scale_of(terms: tuple[Term, ...]) -> Any:
 def question_for(event_key: str, event: Event, terms: Sequence[Term]) -> Question:
     """The unsaved question about an event. New wording keeps its meaning; another scale, range or unit does not.
 
-    A question for masses has no scale.
+    Once a round has been opened, `as_fixed` holds it to its wording too. A question for masses has no scale.
     """
     kind, terms = (Question.Kind.TERM, terms) if event.masses is None else (Question.Kind.MASSES, ())
     # Keys that an event does not use stay out of both hashes, which stored questions are known by.
@@ -73,19 +69,47 @@ def current_question(panel: Panel, meaning: str) -> Question | None:
     return Question.objects.filter(listings__round=current_round(panel), meaning=meaning).first()
 
 
+def questions_for(seat: Seat) -> list[Question]:
+    """What the latest round asks this seat."""
+    return current_round(seat.panel).put_to(seat, current_questions(seat.panel))
+
+
 def ask(panel: Panel, questions: Sequence[Question]) -> None:
     """Make these the form's questions. One that was asked before comes back with its answers."""
     round = current_round(panel)
+    if (fixed := panel.fixed_wording) is not None:
+        if unfixed := {one.meaning: substance(one) for one in questions if one.meaning not in fixed}:
+            fixed.update(unfixed)
+            panel.save(update_fields=["fixed_wording"])
+        questions = [as_fixed(question, fixed) for question in questions]
     wanted = [question.fingerprint for question in questions]
     if wanted == list(round.listings.order_by("position").values_list("question__fingerprint", flat=True)):
         return
+    if round.assignments and not round.closed_at:
+        _assign_changed(round, questions)
     stored = dict(panel.questions.values_list("fingerprint", "pk"))
     new = [question for question in questions if question.fingerprint not in stored]
     for question in new:
         question.panel = panel
     stored |= {question.fingerprint: question.pk for question in Question.objects.bulk_create(new)}
+    list_questions(round, [stored[fingerprint] for fingerprint in wanted])
+
+
+def list_questions(round: Round, question_ids: Sequence[int]) -> None:
     round.listings.all().delete()
     Listing.objects.bulk_create(
-        Listing(round=round, question_id=stored[fingerprint], position=position)
-        for position, fingerprint in enumerate(wanted, 1)
+        Listing(round=round, question_id=pk, position=position) for position, pk in enumerate(question_ids, 1)
     )
+
+
+def _assign_changed(round: Round, questions: Sequence[Question]) -> None:
+    """In a round of chosen questions, a new one goes to everyone, and a changed one to all who had answered it."""
+    before = dict(round.listings.values_list("question__event_key", "question__meaning"))
+    changed = [question.event_key for question in questions if before.get(question.event_key) != question.meaning]
+    ratings = Rating.objects.filter(seat__panel=round.panel_id, question__event_key__in=changed)
+    answered = {(rating.seat.code, rating.question.event_key) for rating in ratings.select_related("seat", "question")}
+    for code, keys in round.assignments.items():
+        keys += [
+            key for key in changed if key not in keys and (not code or key not in before or (code, key) in answered)
+        ]
+    round.save(update_fields=["assignments"])

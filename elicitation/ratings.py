@@ -6,8 +6,9 @@ from uuid import UUID
 from django.db.models import F, QuerySet
 
 from elicitation import masses
-from elicitation.models import Panel, Question, Rating, Seat
+from elicitation.models import Channel, Panel, Question, Rating, Seat
 from elicitation.questions import current_questions
+from elicitation.wording import as_fixed
 from engine.study.ratings import Rating as TermAnswer
 
 Answer = TermAnswer | dict[str, float]
@@ -28,17 +29,22 @@ def latest_ratings(panel: Panel) -> dict[UUID, dict[str, Rating]]:
     return _latest(Rating.objects.filter(seat__panel=panel))
 
 
+def ratings_by_round(panel: Panel, number: int) -> dict[UUID, dict[str, Rating]]:
+    """The same as at the end of that round, for the seats that are still on the panel."""
+    return _latest(Rating.objects.filter(seat__panel=panel, seat__removed_at=None, round__number__lte=number))
+
+
 def latest_ratings_of(seat: Seat, only: str | None = None) -> dict[str, Rating]:
     return _latest(seat.ratings.filter(question__meaning=only) if only else seat.ratings.all())[seat.pk]
 
 
 def submitted_answers(panel: Panel) -> dict[tuple[UUID, str], Answer | None]:
-    """The latest answer that each expert submitted themselves, on whatever scale, by seat and event's key.
+    """The latest answer that each expert gave, or a lead entered for them, on whatever scale, by seat and event's key.
 
     Only those of the kind that is asked now, and as a file would have them.
     """
     kinds = {question.event_key: question.kind for question in current_questions(panel)}
-    rows = Rating.objects.filter(seat__panel=panel, entered_by=None).order_by("pk")
+    rows = Rating.objects.filter(seat__panel=panel).exclude(channel=Channel.IMPORTED).order_by("pk")
     return {
         (seat, key): masses.as_in_a_file(answer) if kind == Question.Kind.MASSES else answer
         for seat, key, kind, answer in rows.values_list("seat", "question__event_key", "question__kind", "answer")
@@ -51,6 +57,12 @@ def ratings_as_of(panel: Panel, meaning: str, last_id: int) -> dict[str, Rating]
     rows = Rating.objects.filter(seat__panel=panel, question__meaning=meaning, pk__lte=last_id)
     rows = rows.select_related("seat", "question")
     return {rating.seat.code: rating for ratings in _latest(rows).values() for rating in ratings.values()}
+
+
+def ratings_behind(panel: Panel, question: Question, last_id: int) -> dict[str, Rating]:
+    """The same for an event as a run had it. That run may be from before the wording was fixed."""
+    reworded = as_fixed(question, panel.fixed_wording or {})
+    return ratings_as_of(panel, reworded.meaning, last_id) or ratings_as_of(panel, question.meaning, last_id)
 
 
 def last_rating_id(panel: Panel) -> int:

@@ -70,13 +70,16 @@ def update_seat(seat: Seat, by: User | str, **values: Any) -> None:
         mark_changed(seat.panel_id, announce=counts and bool(_WEIGHED & set(changed)))
 
 
-def remove_seat(seat: Seat, by: User) -> None:
-    """Take a seat off the panel. Its ratings are kept, and count again if it is restored."""
+def remove_seat(seat: Seat, by: User, reason: str = "") -> None:
+    """Take a seat off the panel. Its ratings are kept, and count again if it is restored.
+
+    The reason stays on the seat and out of the audit log, which could never forget a name in it.
+    """
     with locked(seat.panel_id):
         mark_changed(seat.panel_id)
-        Seat.objects.filter(pk=seat.pk).update(removed_at=timezone.now(), removed_by_hand=True)
+        Seat.objects.filter(pk=seat.pk).update(removed_at=timezone.now(), removed_by_hand=True, exclusion_reason=reason)
         invitations.revoke(seat, by)
-        audit.record(seat.panel_id, by, "seat-removed", seat=seat.code)
+        audit.record(seat.panel_id, by, "seat-excluded" if reason else "seat-removed", seat=seat.code)
 
 
 def restore_seat(seat: Seat, by: User) -> None:

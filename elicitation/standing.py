@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from elicitation.models import Panel, Question, Rating, Seat
-from elicitation.panels import method_of
+from elicitation import calibration
+from elicitation.models import Panel, Question, Rating, Round, Seat
+from elicitation.panels import current_round, method_of
 from elicitation.ratings import latest_ratings
 from elicitation.seats import active_seats
 from engine.study.profiles import find_name
@@ -19,10 +20,17 @@ class Standing:
     asked: int
     lack: str  # what keeps the seat from being weighed, if anything
     counted: dict[str, Rating]  # those of its ratings that a run takes: masses need no weight
+    round: Round  # the latest
+    put: frozenset[str]  # the keys of the events that it asks this seat
+
+    @property
+    def answered(self) -> int:
+        """How many of this round's questions the seat has answered in this round."""
+        return sum(key in self.put and rating.round_id == self.round.pk for key, rating in self.ratings.items())
 
     @property
     def has_answered(self) -> bool:
-        return len(self.ratings) == self.asked
+        return self.answered == len(self.put)
 
     @property
     def counts(self) -> bool:
@@ -34,24 +42,30 @@ class Standing:
         if not self.asked:
             return ""
         if not self.ratings:
-            return "has not submitted"
+            return "has not submitted" if self.put else "has not been asked"
         if self.lack and self.counted:
             return f"{self.lack}, so that only their belief masses count"
-        return self.lack or ("" if self.has_answered else f"has answered {len(self.ratings)} of {self.asked}")
+        if self.lack or self.has_answered or self.round.closed_at:
+            return self.lack
+        in_round = f" in round {self.round.number}" if self.round.number > 1 else ""
+        return f"has answered {self.answered} of {len(self.put)}{in_round}"
 
 
 def standings(panel: Panel, questions: Sequence[Question]) -> list[Standing]:
     method, latest = method_of(panel), latest_ratings(panel)
     unweighed = {question.event_key for question in questions if question.asks_masses}
     needs_weights = not questions or len(unweighed) < len(questions)
+    round = current_round(panel)
+    uncalibrated = calibration.seats_due(panel) if method.weighting == "calibration" else set()
     result = []
     for seat in active_seats(panel):
         own = latest[seat.pk]
         ratings = {question.event_key: own[question.meaning] for question in questions if question.meaning in own}
         expert = as_expert(seat, method)
-        lack = _lack(seat, expert, method) if needs_weights else ""
+        lack = _lack(seat, expert, method, seat.pk in uncalibrated) if needs_weights else ""
+        put = frozenset(question.event_key for question in round.put_to(seat, questions))
         counted = {key: rating for key, rating in ratings.items() if not lack or key in unweighed}
-        result.append(Standing(seat, expert, ratings, len(questions), lack, counted))
+        result.append(Standing(seat, expert, ratings, len(questions), lack, counted, round, put))
     return result
 
 
@@ -67,7 +81,9 @@ def as_expert(seat: Seat, method: Method) -> Expert:
     )
 
 
-def _lack(seat: Seat, expert: Expert, method: Method) -> str:
+def _lack(seat: Seat, expert: Expert, method: Method, is_uncalibrated: bool) -> str:
+    if is_uncalibrated:
+        return "has not answered the calibration questions"
     if method.weighting == "given" and seat.weight is None:
         return "needs a weight from the lead"
     if method.weighting != "profile":

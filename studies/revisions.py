@@ -39,6 +39,12 @@ def current_model(study: Study) -> StudyFile:
     return documents.read_model(study.revision.document)[0]
 
 
+def keys_of_asked_events(study: Study) -> dict[str, str]:
+    """By id, for the events that experts are asked about."""
+    events = current_document(study).get("events", ())
+    return {event["id"]: event["key"] for event in events if event.keys() & documents.ANSWER_KEYS}
+
+
 def edit(
     study: Study,
     change: Callable[[Document], Document],

@@ -8,29 +8,54 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from elicitation import access, drafts, presenting, seats
+from elicitation import access, calibration, consent, drafts, presenting, seats
 from elicitation.forms import ProfileForm
 from elicitation.models import Seat
-from elicitation.panels import method_of
+from elicitation.panels import current_round, method_of
 from elicitation.views import page_with_form
+
+
+def _turn_away(seat: Seat) -> HttpResponse | None:
+    """Nothing is taken in a closed round, or before the expert has agreed."""
+    if current_round(seat.panel).closed_at:
+        return redirect("elicitation:seat", seat.pk)
+    return redirect("elicitation:consent", seat.pk) if consent.is_due(seat) else None
+
+
+def _earlier_step(seat: Seat) -> HttpResponse | None:
+    """The way to whatever must come before the questions."""
+    if away := _turn_away(seat):
+        return away
+    if not seat.has_profile:
+        return redirect("elicitation:profile", seat.pk)
+    return redirect("elicitation:calibration", seat.pk) if seat.pk in calibration.seats_due(seat.panel) else None
 
 
 @require_safe
 def seat_home(request: HttpRequest, seat_id: UUID) -> HttpResponse:
     """Where the expert left off, or what they submitted."""
     seat = access.get_invitation(request, seat_id).seat
+    round = current_round(seat.panel)
+    context = {"seat": seat, "panel": seat.panel, "round": round}
+    if round.closed_at:
+        kept = {"entries": drafts.counting_entries(seat), "has_drafts": seat.drafts.exclude(fields={}).exists()}
+        return render(request, "elicitation/closed.html", context | kept)
     entries = drafts.entries_of(seat)
-    has_begun = seat.drafts.exists() or seat.ratings.filter(entered_by=None).exists()
-    if not seat.has_profile or (entries and not has_begun):
-        return redirect("elicitation:profile", seat.pk)
+    has_begun = seat.gave_own_profile or seat.drafts.exists() or seat.ratings.filter(entered_by=None).exists()
+    if entries and not has_begun:
+        return _turn_away(seat) or redirect("elicitation:profile", seat.pk)
+    if step := _earlier_step(seat):
+        return step
     if not all(entry.is_submitted for entry in entries):
         return redirect("elicitation:questions", seat.pk)
-    return render(request, "elicitation/done.html", {"seat": seat, "panel": seat.panel, "entries": entries})
+    return render(request, "elicitation/done.html", context | {"entries": entries})
 
 
 @page_with_form
 def profile(request: HttpRequest, seat_id: UUID) -> HttpResponse:
     seat = access.get_invitation(request, seat_id).seat
+    if away := _turn_away(seat):
+        return away
     form = ProfileForm(request.POST if request.method == "POST" else None, seat, method_of(seat.panel).score_table)
     if form.is_valid():
         seats.update_seat(seat, seat.code, gave_own_profile=True, **form.cleaned_data)
@@ -42,14 +67,16 @@ def profile(request: HttpRequest, seat_id: UUID) -> HttpResponse:
 def questions(request: HttpRequest, seat_id: UUID) -> HttpResponse:
     seat = access.get_invitation(request, seat_id).seat
     entries = drafts.entries_of(seat)
-    if request.method == "POST":
+    if request.method == "POST" and not consent.is_due(seat):
+        # Even if the round has just closed: drafts count for nothing, and are there for the next.
         _save_whole_form(request, seat, entries)
         return redirect("elicitation:review", seat.pk)
-    if not seat.has_profile:
-        return redirect("elicitation:profile", seat.pk)
+    if step := _earlier_step(seat):
+        return step
     if not entries:
         return redirect("elicitation:seat", seat.pk)
-    return render(request, "elicitation/questions.html", presenting.rating_form(seat.panel, entries) | {"seat": seat})
+    context = presenting.rating_form(seat.panel, entries, seat)
+    return render(request, "elicitation/questions.html", context | {"seat": seat})
 
 
 def _sequence(typed: str) -> int:
@@ -72,6 +99,10 @@ def _save_whole_form(request: HttpRequest, seat: Seat, entries: list[drafts.Entr
 @require_POST
 def autosave(request: HttpRequest, seat_id: UUID) -> HttpResponse:
     seat = access.get_invitation(request, seat_id).seat
+    if (round := current_round(seat.panel)).closed_at:
+        return JsonResponse({"message": f"Sorry, the lead has just closed round {round.number}."}, status=409)
+    if consent.is_due(seat):
+        return JsonResponse({"message": "Your agreement is needed first. Reload the page."}, status=409)
     entry = drafts.entry_of(seat, request.POST.get("question", ""))
     if entry is None:
         return JsonResponse({"message": "The lead has changed this question. Reload the page."}, status=409)
@@ -87,8 +118,8 @@ def autosave(request: HttpRequest, seat_id: UUID) -> HttpResponse:
 def review(request: HttpRequest, seat_id: UUID) -> HttpResponse:
     invitation = access.get_invitation(request, seat_id)
     seat = invitation.seat
-    if not seat.has_profile:
-        return redirect("elicitation:profile", seat.pk)
+    if step := _earlier_step(seat):
+        return step
     if request.method == "POST":
         try:
             drafts.submit(seat, request.POST.get("reviewed", ""), invitation.channel)

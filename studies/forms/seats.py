@@ -75,3 +75,12 @@ class SeatForm(NewSeatForm):
         return {
             f"{key}_counts_as" if key in self.unlisted else key: self.cleaned_data[key] for key in self.changed_data
         }
+
+
+class ExclusionForm(forms.Form):
+    reason = forms.CharField(
+        label="Reason for excluding",
+        max_length=1000,
+        widget=forms.Textarea(attrs={"rows": 2}),
+        error_messages={"required": "Say why. A reviewer will ask."},
+    )

@@ -8,6 +8,8 @@ _seat = [
     path("mail/", seats.mail_link, name="mail-link"),
     path("revoke/", seats.revoke_links, name="revoke-links"),
     path("remove/", seats.remove, name="remove-seat"),
+    path("exclude/", seats.exclude, name="exclude-seat"),
+    path("answers/", seats.enter_answers, name="enter-answers"),
     path("restore/", seats.restore, name="restore-seat"),
 ]
 urlpatterns = [

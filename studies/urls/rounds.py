@@ -1,3 +1,10 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from studies.views import rounds
+
+urlpatterns = [
+    path("panel/rounds/", rounds.overview, name="rounds"),
+    path("panel/rounds/open/", rounds.open_round, name="open-round"),
+    path("panel/rounds/close/", rounds.close_round, name="close-round"),
+    path("panel/rounds/remind/", rounds.remind, name="remind"),
+]

@@ -12,7 +12,7 @@ from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_POST
 
 from accounts.users import signed_in
-from elicitation import mail, panels, presenting, seats
+from elicitation import mail, panels, presenting, seats, tallies
 from elicitation.drafts import blank_entry
 from elicitation.forms import ProfileForm
 from elicitation.models import Seat
@@ -29,7 +29,7 @@ from studies.views.pages import posted, role_for, study_page
 @login_required
 @page_with_form
 def panel(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=role_for(request))
+    study = get_study(request.user, study_id, role=role_for(request), about_experts=True)
     form = NewSeatForm(posted(request), seats.active_seats(study.panel))
     if form.is_valid():
         try:
@@ -39,15 +39,19 @@ def panel(request: HttpRequest, study_id: UUID) -> HttpResponse:
         else:
             messages.success(request, f"{seat} has a seat. Invite them when the form is ready.")
             return redirect("studies:panel", study.pk)
-    progress = progress_of(study.panel)
+    progress, questions = progress_of(study.panel), current_questions(study.panel)
+    asked = [one.standing for one in progress if one.standing.put]
     return study_page(
         request,
         study,
         "panel",
         form=form,
         progress=progress,
-        answered=sum(one.standing.has_answered for one in progress),
-        question_count=len(current_questions(study.panel)),
+        round=panels.current_round(study.panel),
+        asked=len(asked),
+        answered=sum(own.has_answered for own in asked),
+        below_quorum=tallies.below_quorum(study.panel, questions, [one.standing for one in progress]),
+        question_count=len(questions),
         unmailed=sum(one.awaits_mail for one in progress),
         removed=study.panel.seats.exclude(removed_at=None),
         weighting=panels.method_of(study.panel).weighting,

@@ -1,5 +1,6 @@
 """One seat of the panel."""
 
+from dataclasses import replace
 from uuid import UUID
 
 from django.conf import settings
@@ -10,20 +11,21 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from accounts.users import signed_in
-from elicitation import invitations, mail, panels, seats
+from elicitation import invitations, mail, panels, presenting, seats, workshop
+from elicitation.drafts import blank_entry
 from elicitation.models import Seat
 from elicitation.progress import progress_of
 from elicitation.questions import answer_in_words, current_questions
 from elicitation.views import page_with_form
-from engine.study.problems import StudyError
+from engine.study.problems import StudyError, listed
 from studies.access import get_study
-from studies.forms.seats import SeatForm
+from studies.forms.seats import ExclusionForm, SeatForm
 from studies.models import Role, Study
 from studies.views.pages import posted, role_for, study_page
 
 
 def _get_seat(request: HttpRequest, study_id: UUID, number: int) -> tuple[Study, Seat]:
-    study = get_study(request.user, study_id, role=role_for(request))
+    study = get_study(request.user, study_id, role=role_for(request), about_experts=True)
     return study, get_object_or_404(seats.active_seats(study.panel), number=number)
 
 
@@ -36,15 +38,80 @@ def seat_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRespon
         seats.update_seat(seat, signed_in(request), **form.changes())
         messages.success(request, f"{seat} is saved.")
         return redirect("studies:panel", study.pk)
+    return _seat_page(request, study, seat, form, ExclusionForm())
+
+
+def _seat_page(
+    request: HttpRequest, study: Study, seat: Seat, form: SeatForm, exclusion: ExclusionForm
+) -> HttpResponse:
     progress = next(one for one in progress_of(study.panel) if one.standing.seat == seat)
+    counting = progress.standing.ratings
     ratings = [
         (question, rating, answer_in_words(question, rating.answer))
         for question in current_questions(study.panel)
-        if (rating := progress.standing.ratings.get(question.event_key))
+        if (rating := counting.get(question.event_key))
+    ]
+    counted = {rating.pk for rating in counting.values()}
+    earlier = [
+        (rating, "Taken back" if rating.answer is None else answer_in_words(rating.question, rating.answer))
+        for rating in seat.ratings.select_related("question", "round").order_by("-pk")
+        if rating.pk not in counted
     ]
     return study_page(
-        request, study, "seat", seat=seat, form=form, one=progress, ratings=ratings, can_mail=settings.MAIL_CONFIGURED
+        request,
+        study,
+        "seat",
+        seat=seat,
+        form=form,
+        exclusion=exclusion,
+        one=progress,
+        ratings=ratings,
+        earlier=earlier,
+        can_mail=settings.MAIL_CONFIGURED,
     )
+
+
+@login_required
+@page_with_form
+def enter_answers(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    study = get_study(request.user, study_id, role=Role.LEAD)
+    seat = get_object_or_404(seats.active_seats(study.panel), number=number)
+    if (round := panels.current_round(study.panel)).closed_at and request.method != "POST":
+        messages.warning(request, f"{round} is closed. Open the next one to enter answers.")
+        return redirect("studies:rounds", study.pk)
+    entries, fault = [blank_entry(question) for question in current_questions(study.panel)], ""
+    if request.method == "POST":
+        entries = [replace(one, fields=one.posted_fields(request.POST, f"{one.question.meaning}-")) for one in entries]
+        begun = [entry for entry in entries if any(entry.fields.values())]
+        shown = {name.removesuffix("-sequence") for name in request.POST if name.endswith("-sequence")}
+        if shown - {entry.question.meaning for entry in entries}:
+            fault = "Nothing was saved, since a question has changed in the meantime. Check them, and save again."
+        elif unfinished := [f"“{entry.question}”" for entry in begun if entry.answer is None]:
+            fault = f"Nothing was saved. Finish the answer on {listed(unfinished, most=5)}."
+        elif not begun:
+            fault = "Give at least one answer."
+        else:
+            try:
+                workshop.enter_answers(seat, begun, signed_in(request))
+            except StudyError as error:
+                fault = error.problems[0].message
+            else:
+                messages.success(request, f"The answers for {seat} are saved, and marked as entered by the lead.")
+                return redirect("studies:seat", study.pk, number)
+    context = presenting.rating_form(study.panel, entries)
+    return study_page(request, study, "rounds/enter", seat=seat, fault=fault, **context)
+
+
+@login_required
+@require_POST
+def exclude(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    study, seat = _get_seat(request, study_id, number)
+    exclusion = ExclusionForm(request.POST)
+    if not exclusion.is_valid():
+        return _seat_page(request, study, seat, SeatForm(None, seat, panels.method_of(study.panel)), exclusion)
+    seats.remove_seat(seat, signed_in(request), exclusion.cleaned_data["reason"])
+    messages.success(request, f"{seat} is excluded, and the reason is recorded. You can restore the seat below.")
+    return redirect("studies:panel", study.pk)
 
 
 @login_required

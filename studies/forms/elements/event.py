@@ -1,7 +1,8 @@
 from django import forms
 
-from elicitation.models import Rating
+from elicitation.models import Panel, Question, Rating
 from elicitation.questions import question_for
+from elicitation.wording import as_fixed
 from engine.study.problems import Problem
 from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
@@ -195,15 +196,19 @@ class EventForm(ElementForm):
     def check(self, changed: StudyFile) -> None:
         if self.errors or self.cleaned_data["ask_again"] or not self.name:
             return
-        meaning = self._meaning_in(self.model, self.name)
-        if not meaning or meaning == self._meaning_in(changed, self.saved_id):
+        before, after = self._question_in(self.model, self.name), self._question_in(changed, self.saved_id)
+        if before is None:
+            return
+        fixed = Panel.objects.get(pk=self.revision.study_id).fixed_wording or {}
+        meaning = as_fixed(before, fixed).meaning
+        if after and meaning == as_fixed(after, fixed).meaning:
             return
         if Rating.objects.filter(seat__panel=self.revision.study_id, question__meaning=meaning).exists():
             reason = "Its ratings answer the question as it was, so they would stop counting. They are kept"
             self.add_error("ask_again", f"{reason}, and return if you change it back. Tick this to go on.")
 
-    def _meaning_in(self, model: StudyFile, name: str) -> str:
+    def _question_in(self, model: StudyFile, name: str) -> Question | None:
         event = model.elements.get(name)
         if not isinstance(event, Event) or (event.ratings is None and event.masses is None):
-            return ""
-        return question_for(self.known[self.name].element["key"], event, model.terms).meaning
+            return None
+        return question_for(self.known[self.name].element["key"], event, model.terms)

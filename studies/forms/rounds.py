@@ -1,0 +1,103 @@
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.utils import timezone
+
+from elicitation.models import Question, Round, Seat
+from engine.study import limits
+
+LONGEST_BRIEFING = 10_000
+
+
+def refuse_past(deadline: date) -> None:
+    if deadline < timezone.localdate():
+        raise forms.ValidationError("That day has passed. Choose today or a later one.", code="past")
+
+
+class QuorumForm(forms.Form):
+    quorum = forms.IntegerField(
+        min_value=0, max_value=limits.EXPERTS, widget=forms.NumberInput(attrs={"class": "short"})
+    )
+
+
+class OpenRoundForm(forms.Form):
+    follows = forms.IntegerField(required=False, widget=forms.HiddenInput)
+    close_first = forms.BooleanField(required=False)
+    deadline = forms.DateField(
+        required=False,
+        validators=[refuse_past],
+        widget=forms.DateInput(attrs={"type": "date"}),
+        help_text="Optional. Experts are told this day. Late answers are taken until you close the round.",
+    )
+    briefing = forms.CharField(
+        required=False,
+        max_length=LONGEST_BRIEFING,
+        widget=forms.Textarea(attrs={"rows": 4}),
+        help_text="Optional. It stands above the questions, and in the mail.",
+    )
+    scope = forms.ChoiceField(
+        label="What to ask",
+        required=False,
+        widget=forms.RadioSelect,
+        choices={
+            "all": "All questions",
+            "chosen": "The same chosen questions for all",
+            "each": "A set for each expert",
+        },
+    )
+    send_mail = forms.BooleanField(label="Email everyone who is asked", required=False, initial=True)
+
+    def __init__(
+        self,
+        data: Mapping[str, Any] | None,
+        round: Round,
+        questions: Sequence[Question],
+        seats: Sequence[Seat],
+        chosen: Sequence[str],
+        has_answers: bool,
+    ) -> None:
+        initial = {"scope": "chosen" if chosen else "all", "events": chosen, "follows": round.number}
+        super().__init__(data, initial=initial | {"close_first": bool(chosen)})
+        self.round, self.seats = round, seats
+        choices = [(question.event_key, str(question)) for question in questions]
+        self.fields["events"] = _choice_of_questions("Questions", choices)
+        for seat in seats:
+            self.fields[seat.code] = _choice_of_questions(f"Questions for {seat}", choices)
+            self.initial[seat.code] = chosen
+        closing = self.fields["close_first"]
+        closing.label = f"Close round {round.number} first"
+        closing.help_text = f"Round {round.number + 1} then shows each expert what the others answered."
+        if not round.opened_by_id:
+            closing.help_text += " Otherwise round 1 goes on, with the answers that it has."
+        if round.closed_at or not (round.opened_by_id or has_answers):
+            del self.fields["close_first"]
+        if not settings.MAIL_CONFIGURED:
+            del self.fields["send_mail"]
+
+    def seat_fields(self) -> list[forms.BoundField]:
+        return [self[seat.code] for seat in self.seats]
+
+    def clean(self) -> dict[str, Any]:
+        values, round = self.cleaned_data, self.round
+        if values.get("follows") not in (None, round.number):
+            self.add_error(None, f"{round} was opened in the meantime. Look at the Rounds page first.")
+        elif round.opened_by_id and not round.closed_at and not values.get("close_first"):
+            self.add_error("close_first", f"{round} is still open, and only one round can be. Tick this to go on.")
+        if values.get("scope") == "chosen" and values.get("events") == []:
+            self.add_error("events", "Choose at least one question.")
+        if values.get("scope") == "each" and not any(values.get(seat.code) for seat in self.seats):
+            self.add_error("scope", "Choose at least one question for one expert.")
+        return values
+
+    def assignments(self) -> dict[str, list[str]]:
+        values = self.cleaned_data
+        if values["scope"] == "each":
+            return {seat.code: values[seat.code] for seat in self.seats}
+        return {"": values["events"]} if values["scope"] == "chosen" else {}
+
+
+def _choice_of_questions(label: str, choices: list[tuple[str, str]]) -> forms.MultipleChoiceField:
+    return forms.MultipleChoiceField(label=label, choices=choices, required=False, widget=forms.CheckboxSelectMultiple)

@@ -1,0 +1,227 @@
+"""Opening, answering and closing rounds."""
+
+import copy
+import json
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from accounts.models import AuditEntry
+from elicitation import drafts, reminders, rounds, seats
+from elicitation.models import Panel, Round
+from elicitation.questions import current_questions, question_for
+from elicitation.ratings import last_rating_id, ratings_behind
+from studies import revisions
+from studies.freezing import freeze
+from tests.people import Expert, create, ratings_in, tank_rated, url, work
+
+
+@pytest.fixture
+def study(lead):
+    return create(tank_rated({}, {}, experts=[{"id": f"E{n}", "label": f"Name {n}"} for n in (1, 2, 3)]), lead)
+
+
+@pytest.fixture
+def experts(study, lead):
+    return [Expert(seat, lead) for seat in study.panel.seats.all()]
+
+
+def key_of(study, name):
+    return revisions.keys_of_asked_events(study)[name]
+
+
+def edit_gauge(study, lead, **changes):
+    def change(document):
+        document = copy.deepcopy(document)
+        document["events"][0] |= changes
+        return document
+
+    revisions.edit(study, change, lead, "Edited", based_on=None)
+
+
+def answer(expert, term, why, alarm="abstain"):
+    expert.give_profile()
+    expert.save(0, choice=f"term:{term}", rationale=why)
+    expert.save(1, choice=alarm)
+    assert expert.submit().url == expert.at("seat")
+
+
+def spread_for(expert):
+    return expert.get(expert.at("questions")).context["items"][0]["spread"]
+
+
+def awaited(study):
+    study.refresh_from_db()
+    return {one["expert"]: one["reason"] for one in freeze(study).fields["awaited"]}
+
+
+def test_two_rounds(study, lead, lead_browser, lead_script, experts):
+    first, second, third = experts
+    lead_browser.post(url("studies:open-round", study), {"briefing": "Think of winter."})
+    answer(first, "VL", "Never seen it")
+    answer(second, "VH", "Saw it twice", alarm="term:L")
+    third.give_profile()
+    page = third.get(third.at("questions")).text
+    assert "Think of winter." in page
+    assert "Never seen it" not in page
+    answer(third, "M", "")
+    lead_browser.post(url("studies:close-round", study))
+    lead_browser.post(url("studies:open-round", study))
+    assert awaited(study)["E1"] == "has answered 0 of 2 in round 2"
+
+    answer(first, "M", "Persuaded")
+    spread = spread_for(third)
+    assert [(bar.words, bar.count, bar.is_own) for bar in spread.bars] == [
+        ("Very low", 1, False),
+        ("Medium", 0, True),
+        ("Very high", 1, False),
+    ]
+    page = third.get(third.at("questions")).text
+    assert "Saw it twice" in page
+    assert not any(secret in page for secret in ("Persuaded", "Name 1", "Name 2"))
+    third.submit()
+    assert list(awaited(study)) == ["E2"]
+    assert ratings_in(study)["GAUGE"] == {"E1": "M", "E2": "VH", "E3": "M"}
+    seat_page = lead_browser.get(url("studies:seat", study, 1))
+    assert [words for _, words in seat_page.context["earlier"]] == ["Cannot judge", "Very low"]
+
+    one, two = lead_script.get(url("api:rounds", study)).json()["rounds"]
+    counts = [(event["judged"], event["cannot_judge"], event["not_answered"]) for event in two["events"]]
+    assert counts == [(2, 0, 1), (0, 2, 1)]
+    assert one["agreement"] < two["agreement"]
+    assert two["agreement"] == pytest.approx(agreement_in(work()[-1]))
+    assert "How agreement moved" in lead_browser.get(url("studies:rounds", study)).text
+
+
+def agreement_in(run):
+    return json.loads(run.results)["events"]["GAUGE"]["agreement"]
+
+
+def test_a_closed_round_takes_no_answers(study, lead, lead_browser, experts):
+    expert = experts[0]
+    answer(expert, "L", "")
+    expert.save(0, choice="term:H")
+    rounds.close_round(study.pk, lead)
+    assert expert.save(0, choice="term:VH").status_code == 409
+    expert.submit()
+    meaning = current_questions(study.panel)[0].meaning
+    refused = lead_browser.post(url("studies:enter-answers", study, 1), {f"{meaning}-choice": "term:H"})
+    assert "Round 1 is closed" in refused.text
+    assert ratings_in(study)["GAUGE"] == {"E1": "L"}
+    page = expert.get(expert.at("questions"), follow=True)
+    assert "Round 1 is closed" in page.text
+    assert page.context["entries"][0].words == "Low"
+
+
+def test_a_confidential_panel_hides_a_lone_answer_and_unties_reasons(study, lead, experts):
+    Panel.objects.update(is_confidential=True)
+    answer(experts[0], "VL", "Zinc coating")
+    answer(experts[1], "VH", "Age")
+    rounds.close_round(study.pk, lead)
+    rounds.open_round(study.pk, lead)
+    assert spread_for(experts[0]).is_withheld
+    assert "Age" not in experts[0].get(experts[0].at("questions")).text
+    experts[2].give_profile()
+    assert spread_for(experts[2]).reasons == [("", "Age"), ("", "Zinc coating")]
+
+
+@pytest.mark.parametrize("key", ["question", "conditions", "description"])
+def test_new_wording_asks_again_once_a_round_is_opened(study, lead, experts, key):
+    answer(experts[0], "L", "First")
+    edit_gauge(study, lead, **{key: "In summer"})
+    rounds.open_round(study.pk, lead)
+    edit_gauge(study, lead, label="Gauge jams")
+    assert ratings_in(study)["GAUGE"] == {"E1": "L"}
+    edit_gauge(study, lead, **{key: "In winter"})
+    assert ratings_in(study) == {"GAUGE": {}, "ALARM": {"E1": "abstain"}}
+    answer(experts[0], "H", "Second")
+    model = revisions.current_model(study)
+    question = question_for(key_of(study, "GAUGE"), model.elements["GAUGE"], model.terms)
+    assert ratings_behind(study.panel, question, last_rating_id(study.panel))["E1"].rationale == "Second"
+    edit_gauge(study, lead, **{key: "In summer"})
+    assert ratings_in(study)["GAUGE"] == {"E1": "L"}
+
+
+def test_the_editor_asks_before_new_wording_sets_answers_aside(study, lead, lead_browser, experts):
+    answer(experts[0], "L", "")
+    rounds.open_round(study.pk, lead)
+    address = url("studies:model", study) + "?id=GAUGE"
+    form = lead_browser.get(address).context["form"]
+    typed = {field.html_name: "" if field.value() is None else field.value() for field in form}
+    typed |= {"conditions": "In winter"}
+    assert list(lead_browser.post(address, typed).context["form"].errors) == ["ask_again"]
+    lead_browser.post(address, typed | {"ask_again": "on"})
+    assert ratings_in(study)["GAUGE"] == {}
+
+
+def test_each_expert_gets_their_own_set_and_a_changed_question(study, lead, lead_browser, experts):
+    answer(experts[0], "L", "")
+    address = url("studies:open-round", study)
+    assert lead_browser.get(address + "?event=ALARM&event=NONE").context["form"]["events"].value() == [
+        key_of(study, "ALARM")
+    ]
+    sets = {"E1": key_of(study, "ALARM"), "E2": key_of(study, "GAUGE")}
+    lead_browser.post(address, {"scope": "each", "close_first": "on", **sets})
+
+    def asked():
+        return [[str(entry.question) for entry in drafts.entries_of(expert.seat)] for expert in experts]
+
+    assert asked() == [["Alarm is missed"], ["Gauge sticks"], []]
+    assert experts[0].save(0, choice="term:H").status_code == 409
+    assert ratings_in(study)["GAUGE"] == {"E1": "L"}
+    edit_gauge(study, lead, question="In winter?")
+    assert asked() == [["Gauge sticks", "Alarm is missed"], ["Gauge sticks"], []]
+
+
+def test_reminders_go_to_those_who_have_not_submitted(study, lead, lead_browser, experts, mail_server):
+    for expert in experts:
+        seats.update_seat(expert.seat, lead, email=f"{expert.seat.code.lower()}@example.org")
+    today = timezone.localdate()
+    lead_browser.post(url("studies:open-round", study), {"deadline": today + timedelta(days=5), "send_mail": "on"})
+    answer(experts[0], "L", "")
+    lead_browser.post(url("studies:remind", study))
+    Round.objects.update(opened_at=timezone.now() - timedelta(days=4))
+    reminders.sweep()
+    work()
+    assert sorted(message.to[0][:2] for message in mail_server) == ["e1", "e2", "e2", "e3", "e3"]
+    mail_server.clear()
+    Round.objects.update(deadline=today + timedelta(days=1))
+    lead_browser.post(url("studies:revoke-links", study, 3))
+    reminders.sweep()
+    reminders.sweep()
+    work()
+    assert [(message.to, message.subject[:8]) for message in mail_server] == [(["e2@example.org"], "Reminder")]
+
+
+def test_a_workshop_an_exclusion_and_the_quorum(study, lead_browser):
+    gauge, alarm = (question.meaning for question in current_questions(study.panel))
+    address = url("studies:enter-answers", study, 1)
+    assert "Nothing was saved" in lead_browser.post(address, {f"{gauge}-choice": "number"}).text
+    page = lead_browser.post(address, {f"{gauge}-choice": "term:H", f"{alarm}-choice": "abstain"}, follow=True)
+    assert "Entered by the lead" in page.text
+    lead_browser.post(url("studies:rounds", study), {"quorum": 1})
+    for name in ("studies:panel", "studies:rounds"):
+        page = lead_browser.get(url(name, study)).text
+        assert "Alarm is missed: 0 of 1" in page
+        assert "Gauge sticks: " not in page
+    assert "Say why" in lead_browser.post(url("studies:exclude-seat", study, 1)).text
+    page = lead_browser.post(url("studies:exclude-seat", study, 1), {"reason": "Sells the gauge"}, follow=True)
+    assert "Sells the gauge" in page.text
+    assert ratings_in(study)["GAUGE"] == {}
+    assert AuditEntry.objects.get(action="seat-excluded").detail == {"seat": "E1"}
+
+
+def test_the_api_opens_and_closes(study, lead_script):
+    def post(name, **body):
+        return lead_script.post(url(name, study), body, content_type="application/json")
+
+    for body in ({"deadline": "2001-01-01"}, {"events": ["VALVE"]}, {"events": []}, {"experts": {"E9": []}}):
+        assert post("api:rounds", **body).status_code == 400
+    opened = post("api:rounds", events=["GAUGE"], experts={"E3": ["GAUGE", "ALARM"]}, quorum=2).json()
+    assert [expert["not_answered"] for expert in opened["experts"]] == [1, 1, 2]
+    assert opened["events"][0]["below_quorum"]
+    assert post("api:rounds").status_code == 409
+    assert post("api:close-round").json()["state"] == "closed"
+    assert post("api:close-round").status_code == 409
+    assert post("api:rounds").json()["number"] == 2
