@@ -9,11 +9,11 @@ from typing import Any
 
 from engine.evaluation.ranking import ranks
 from engine.judgement.masses import combine
+from engine.study.criteria import VERDICTS
 from engine.study.parts import as_document
 from engine.study.schema import Event, Mass, Method, Study
 
 PANEL = "PANEL"
-_VERDICTS = ("acceptable", "tolerable", "intolerable")
 Document = dict[str, Any]
 
 
@@ -75,12 +75,12 @@ def _pooled_robustness(robustness: Document) -> Document:
 
 
 def _range(base: Document, figures: list[Document]) -> Document:
-    # Sorted, since their order would be that of the experts.
-    verdicts = {tuple(one["verdict"].items()): one["verdict"] for one in figures if "verdict" in one}
+    judged = (one["verdict"] for one in figures if "verdict" in one)
+    verdicts = {max(verdict["point"], verdict["fuzzy"], key=VERDICTS.index) for verdict in judged}
     return {
         "count": len(figures),
         **{key: [min(one[key] for one in figures), max(one[key] for one in figures)] for key in ("point", "fuzzy")},
-        "verdicts": sorted(verdicts.values(), key=lambda verdict: list(map(_VERDICTS.index, verdict.values()))),
+        "verdicts": sorted(verdicts, key=VERDICTS.index),
         "leader_changes": any(one["leaders"][:1] != base["leaders"][:1] for one in figures),
     }
 
