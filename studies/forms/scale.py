@@ -102,9 +102,13 @@ class ScaleForm(RowsForm):
             self._check_names(row, own, owners)
             if not _is_rising(list(_shape(own))):
                 self.add_error(row.fields["b"].name, "The corners are out of order. None may be below the one before.")
-        if not self.errors and _meanings(self.terms) != _meanings(self.model.terms):
+        if not self.errors and (_meanings(self.terms) != _meanings(self.model.terms) or self._changes_fixed_notes()):
             confirm_new_scale(self, self.study)
         return self.cleaned_data
+
+    def _changes_fixed_notes(self) -> bool:
+        now, before = ([term.description or "" for term in terms] for terms in (self.terms, self.model.terms))
+        return self.study.panel.fixed_wording is not None and now != before
 
     def _check_names(self, row: Row, own: Mapping[str, Any], owners: dict[str, int]) -> None:
         try:
