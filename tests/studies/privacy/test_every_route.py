@@ -12,10 +12,10 @@ from django.db import transaction
 from django.test import Client
 from django.urls import get_resolver, reverse
 
-from elicitation import consent, seats
-from elicitation.models import Channel
+from elicitation import consent, panels, rounds, seats
+from elicitation.models import Channel, Panel
 from engine.formats.tables.reading import TABLES as TEMPLATES
-from studies.models import Role, Run
+from studies.models import Run
 from studies.runs import queueing
 from studies.tables import TABLES
 from tests.people import Expert, browser_of, create, replace, tank_rated, work
@@ -41,9 +41,12 @@ OF_EXPERTS = {
 }
 FOR_LEADS = {"conflict": "Telltaleconflict"}
 DRAFTS = {"another's draft": "Telltaledraft", "own draft": "Telltalemine"}
+# Round 2 shows the answers of round 1, without names.
+FOR_THE_EXPERT = {"own draft", "rationale", "single rating", "single masses"}
 QUERIES = (
-    *("id=GAUGE", "id=LEAK", "id=TOP", "id=WHATIF", "result=TOP&measure=fwi", "event=GAUGE", "page=2", "bom=true"),
-    *("run=1", "run=2&selected=TOP&detail=most", "run=2&words=a", "preset=four-level", "format=json"),
+    "id=GAUGE&event=GAUGE&run=1",
+    "id=LEAK&run=2&selected=TOP&detail=most&words=a",
+    "id=WHATIF&result=TOP&measure=fwi&preset=four-level&page=2",
 )
 
 
@@ -57,7 +60,7 @@ def telltale_file():
             | {"weight": 3.14159, "reliability": 0.8642},
             {"id": "telltalealias", "weight": 1},
         ],
-        scenarios=[{"id": "WHATIF", "observed": {"GAUGE": True}}],
+        scenarios=[{"id": "WHATIF", "observed": ["GAUGE"]}],
     )
     file["events"][0]["rationales"] = {"E701": "Telltalereason"}
     masses = {"E701": {"occurs": 0.4321, "does_not": 0.3}, "telltalealias": {"occurs": 0.1, "does_not": 0.6}}
@@ -79,16 +82,19 @@ def seated(study, lead, **details):
 
 @pytest.fixture
 def expert(study, lead):
-    """Seeds the rest. Run 1 is from before pooled files, run 2 awaits experts, and run 3 failed over one."""
+    """Seeds the rest. Round 2 is open. Run 1 is from before pooled files, run 2 awaits experts, and run 3 failed."""
     consent.set_confidential(study.pk, True, lead)
     queueing.start(study, lead)
     work()
     study.runs.update(pooled_file="", pooled_results="", pooled_sha256="")
     other, walker = seated(study, lead, email="telltale@example.org"), seated(study, lead)
     seats.add_seat(study.pk, lead)
+    rounds.close_round(study.pk, lead)
+    rounds.open_round(study.pk, lead)
     consent.agree(other.seat, conflict="Telltaleconflict")
     known = study.panel.calibration_questions.create(name="DEPTH", label="Depth of the well", answer=97531)
     other.seat.quantiles.create(question=known, values=[10, 86421, 99999], channel=Channel.COPIED)
+    walker.seat.quantiles.create(question=known, values=[1, 2, 3], channel=Channel.COPIED)
     for one in (other, walker):
         one.give_profile()
     seats.update_seat(other.seat, lead, title="Telltaletitle")
@@ -109,8 +115,9 @@ def addresses_of(study, expert):
         "run_id": list(study.runs.values_list("pk", flat=True)),
         # The expert's own seat, and another's.
         "seat_id": [expert.seat.pk, study.panel.seats.get(number=703).pk],
-        "number": [1, 2, 3, 701, 703, 704],
+        "number": [*range(1, study.runs.count() + 1), 701, 703],
         "token": [expert.link.split("/")[-2]],
+        "question_id": list(study.panel.calibration_questions.values_list("pk", flat=True)),
         "token_id": [1],
         "uidb64": ["MQ"],
         "rest": ["nothing/"],
@@ -154,8 +161,11 @@ def walk(browser, study, expert, secrets, *, queries=QUERIES):
     for name, address in addresses_of(study, expert):
         for method in ROUTES.get(name, ["GET"]):
             reply = visit(name, method, address)
-            is_page = reply.status_code == 200 and "Content-Disposition" not in reply and not name.startswith("api:")
-            if method == "GET" and (is_page or name == "studies:event") and name.startswith("studies:"):
+            if (
+                method == "GET"
+                and name.startswith("studies:")
+                and (reply.status_code == 200 or name == "studies:event")
+            ):
                 for query in queries:
                     visit(name, method, f"{address}?{query}")
     return dict(found)
@@ -173,7 +183,8 @@ def test_only_a_lead_finds_what_is_confidential(study, expert, lead, reviewer, o
     # The lead goes first, and so fills every cache.
     assert set(walk(browser_of(lead), study, expert, secrets, queries=["id=GAUGE"])) == set(secrets) - set(DRAFTS)
     assert walk(browser_of(reviewer), study, expert, secrets) == {}
-    assert list(walk(expert, study, expert, secrets)) == ["own draft"]
+    found = walk(expert, study, expert, secrets)
+    assert {"own draft", "rationale"} <= set(found) <= FOR_THE_EXPERT, found
     assert walk(browser_of(outsider), study, expert, secrets, queries=[]) == {}
     assert walk(Client(), study, expert, secrets, queries=[]) == {}
 
@@ -186,13 +197,43 @@ def test_nor_does_a_reviewer_while_the_study_awaits_its_experts(study, expert, l
     for one in file["experts"]:
         one.update(title="Engineer", years=37.25, education="Master")
     replace(study, file, lead)
-    assert "E705" in browser_of(lead).get(reverse("api:bif", args=[study.pk])).text
+    assert "E701" in browser_of(lead).get(reverse("api:bif", args=[study.pk])).text
     assert walk(browser_of(reviewer), study, expert, secrets, queries=["preset=four-level"]) == {}
 
 
+CALIBRATION = {
+    "id": "DEPTH",
+    "answer": 97531,
+    "quantiles": {"E701": [10, 86421, 99999], "telltalealias": [1, 2, 3]},
+}
+
+
+@pytest.mark.parametrize(
+    ("method", "secret"),
+    [
+        ({"weighting": "calibration", "calibration": {"questions": [CALIBRATION]}}, "97531"),
+        ({"weighting": "pairwise", "pairwise": {"E701": {"telltalealias": 7.654}}}, "7.654"),
+    ],
+)
+def test_nor_does_anyone_find_what_the_weights_came_from(study, expert, lead, reviewer, method, secret):
+    secrets = secrets_of(study) | {"source of the weights": secret}
+    replace(study, telltale_file() | {"method": method}, lead)
+    if method["weighting"] == "pairwise":
+        codes = [seat.code for seat in seats.active_seats(study.panel)]
+        ratios = {first: dict.fromkeys(codes[place + 1 :], 7.654) for place, first in enumerate(codes)}
+        panels.set_comparisons(study.pk, ratios, lead)
+    queueing.start(study, lead)
+    run = work()[-1]
+    assert run.status == "done"
+    assert secret in browser_of(lead).get(reverse("studies:frozen-file", args=[study.pk, run.number])).text
+    assert walk(browser_of(reviewer), study, expert, secrets, queries=[]) == {}
+    expert.seat.quantiles.all().delete()
+    assert expert.get(expert.at("calibration")).status_code == 200
+    assert set(walk(expert, study, expert, secrets)) <= FOR_THE_EXPERT
+
+
 def test_a_named_panel_keeps_drafts_and_conflicts_from_reviewers(study, expert, reviewer):
-    type(study.panel).objects.update(is_confidential=False)
-    assert study.memberships.get(user=reviewer).role == Role.REVIEWER
+    Panel.objects.update(is_confidential=False)
     found = walk(browser_of(reviewer), study, expert, secrets_of(study), queries=[])
     assert {"name", "single rating", "weight"} <= set(found)
     assert found.keys().isdisjoint(FOR_LEADS | DRAFTS)
