@@ -5,7 +5,6 @@ import io
 from collections.abc import Callable, Iterator
 
 from studies.dashboard.leverage import with_ranks
-from studies.dashboard.variations import verdicts_in_range
 from studies.dashboard.verdicts import limit_verdict, limits_of
 from studies.runs.reading import Analysis, Result
 
@@ -157,7 +156,7 @@ def _variations(analysis: Analysis) -> Rows:
                 cells = [figures["point"], figures["fuzzy"], unit, limit_verdict(figures), " ".join(figures["leaders"])]
             yield [*named, one["kind"], one["value"], *cells, one.get("reason")]
         if left_out := robustness.get("without_one", {}).get(name):
-            verdicts: list[Cell] = [*verdicts_in_range(left_out)] or [None]
+            verdicts = left_out["verdicts"] or [None]
             for end, value in ((0, "least"), (-1, "greatest")):
                 cells = [left_out["point"][end], left_out["fuzzy"][end], unit, verdicts[end], None, None]
                 yield [*named, "without-one", value, *cells]

@@ -23,7 +23,7 @@ def leverage(analysis: Analysis, chosen: str) -> Section | None:
     name, elements = chosen if chosen in ranked else next(iter(ranked)), analysis.file.elements
     is_pooled = bool(analysis.results.get("pooled"))
     moving = [one for one in with_ranks(ranked[name]) if is_pooled or one["swing"] > 0]
-    rows = [
+    rows: list[Section] = [
         {"element": elements[one["event"]], "is_ticked": place < _TICKED}
         | {"split": analysis.by_id[one["event"]].get("split"), **one}
         for place, one in enumerate(moving[:_MOST_ROWS])

@@ -19,7 +19,7 @@ def panel(analysis: Analysis, seat_names: Mapping[str, str]) -> Section:
     compared.sort(key=lambda one: (not one.get("split"), one["agreement"]))
     split = [one["element"] for one in rated if one.get("split")]
     shown = {
-        "has_experts": bool(rated) or any(event.masses for event in analysis.file.events),
+        "has_ratings": bool(rated),
         "equal": [one for name in analysis.file.focus_ids[:_MOST_COMPARED] if (one := _beside_equal(analysis, name))],
         "agreement": [
             one | {"distance": 1 - one["agreement"], "length": round(100 * (1 - one["agreement"]), 1)}

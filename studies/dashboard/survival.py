@@ -14,6 +14,7 @@ from studies.runs.reading import Analysis
 _MOST_SHOWN = 4
 _MOST_NAMED = 4
 _MOST_CHOICES = 300
+_SOME_EXPERT = "for at least one of the experts left out"
 
 
 def survival(analysis: Analysis, seat_names: Mapping[str, str], chosen: str) -> Section | None:
@@ -110,10 +111,10 @@ def sentence(own: Variation, variations: list[Variation], limits: dict[str, floa
 
 def _standing(verdict: str, values: list[float], limits: dict[str, float], among: str) -> str:
     passed = [name for name in limits if VERDICTS.index(name) < VERDICTS.index(verdict)]
-    which = (lambda name: f"the {name} limit") if len(limits) > 1 else (lambda name: "the limit")
+    which = {name: f"the {name} limit" if len(limits) > 1 else "the limit" for name in limits}
     if not passed:
-        return f"{'Below' if max(values) < limits[verdict] else 'At or below'} {which(verdict)} in {among}"
-    place = f"Above {which(passed[-1])}" + (f" but within {which(verdict)}" if verdict in limits else "")
+        return f"{'Below' if max(values) < limits[verdict] else 'At or below'} {which[verdict]} in {among}"
+    place = f"Above {which[passed[-1]]}" + (f" but within {which[verdict]}" if verdict in limits else "")
     is_by_both = verdict_of(min(values), Limits(**limits)) == verdict
     return f"{place} in {among}" + ("" if is_by_both else ", by the worse of its two figures")
 
@@ -133,7 +134,9 @@ def _movement(own: Variation, computed: list[Variation], among: str, *, fuzzy_fi
 def _when(variations: Iterable[Variation]) -> str:
     """Each is a variation of its own, so they are joined by "or"."""
     listed = list(variations)
-    parts, experts = [one.words for one in listed if not one.expert], [one.expert for one in listed if one.expert]
+    # What is said of a pooled range need not hold for every expert in it.
+    parts = [_SOME_EXPERT if one.count > 1 and one.values else one.words for one in listed if not one.expert]
+    experts = [one.expert for one in listed if one.expert]
     if len(experts) > _MOST_NAMED:
         parts.append(f"without any one of {len(experts)} experts")
     elif experts:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from engine.study.criteria import VERDICTS
 from studies.dashboard.verdicts import limit_verdict
 from studies.runs.reading import Analysis, Result
 
@@ -85,18 +84,12 @@ def _pooled(robustness: Result, name: str, *, is_tied: bool) -> Iterator[Variati
             count=left_out["count"],
             point=tuple(left_out["point"]),
             fuzzy=tuple(left_out["fuzzy"]),
-            verdicts=tuple(verdicts_in_range(left_out)),
+            verdicts=tuple(left_out["verdicts"]),
             leader_changes=left_out["leader_changes"] and not is_tied,
             leader_may_change=left_out["leader_changes"] and is_tied,
         )
     if skipped := robustness.get("without_one_skipped"):
         yield Variation(f"without {'one of the' if skipped == 1 else f'any one of {skipped}'} experts", count=skipped)
-
-
-def verdicts_in_range(left_out: Result) -> list[str]:
-    """Those that occur with an expert left out, the best first."""
-    found = {limit_verdict({"verdict": verdict}) for verdict in left_out["verdicts"]}
-    return [verdict for verdict in VERDICTS if verdict in found]
 
 
 def _joint_leaders(analysis: Analysis, name: str) -> set[str]:
