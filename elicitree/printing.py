@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from elicitree.printing_panel import expert_sections, survival_sections
 from elicitree.printing_updates import update_sections
 from elicitree.text_tables import MOST_RANKED, Cell, label_of, table
 from engine.study.problems import shown
@@ -38,9 +39,10 @@ def _sections(study: Study, results: dict[str, Any]) -> Iterator[str]:
         yield _importance(study, name, measured.get(name, {}).get("importance") or {})
     for name, gate in top_gates.items():
         yield _cut_sets(name, gate.get("cut_sets"))
+    yield from survival_sections(study, results)
     yield from update_sections(study, results)
     yield _values("Events", study, results["events"])
-    yield table("Experts", ["Id", "Weight"], [[name, one["weight"]] for name, one in results["experts"].items()])
+    yield from expert_sections(results)
     yield "\n".join(f"Warning: {warning['message']}" for warning in results["warnings"])
 
 
@@ -53,7 +55,8 @@ def _figures(value: dict[str, Any]) -> list[Cell]:
 
 
 def _remark(value: dict[str, Any]) -> str:
-    return " ".join(filter(None, [value.get("unit"), "" if value["fuzzy"]["exact"] else "(bounds not exact)"]))
+    notes = ["" if value["fuzzy"]["exact"] else "(bounds not exact)", "(split panel)" if value.get("split") else ""]
+    return " ".join(filter(None, [value.get("unit"), *notes]))
 
 
 def _verdicts(study: Study, measured: dict[str, Any]) -> str:

@@ -88,8 +88,9 @@ def focus_of(study: Study, logic: Logic, inputs: Inputs, may_have_width: BoolArr
     found = []
     for id in dict.fromkeys(study.focus_ids):
         whole, element = prepared(id), study.elements[id]
-        is_sum = isinstance(element, Group) and sums_bounds(study, element)
-        parts = list(map(prepared, element.outcomes)) if is_sum and isinstance(element, Group) else [whole]
+        parts = [whole]
+        if isinstance(element, Group) and sums_bounds(study, element):
+            parts = list(map(prepared, element.outcomes))
         level = {event: level for level, event in enumerate(whole.subject.events) if event in position and event != id}
         causes = sorted(level, key=position.__getitem__)
         found.append(Focus(id, whole, parts, causes, [level[event] for event in causes], limits.get(id)))

@@ -9,6 +9,7 @@ from engine.analysis.leverage import leverage_of
 from engine.analysis.variations import NobodyLeftError, Variation, VariedInputs, variations_of
 from engine.evaluation.vectors import Inputs
 from engine.logic.model import Logic
+from engine.logic.store import TooLargeError
 from engine.study.problems import Problem
 from engine.study.schema import Study
 
@@ -22,6 +23,13 @@ def panel_results(study: Study, logic: Logic, inputs: Inputs) -> tuple[Figures, 
     """`robustness` and `leverage`, if anything rests on the panel, and their warnings."""
     if not any(event.ratings or event.masses for event in study.events):
         return {}, []
+    try:
+        return _results(study, logic, inputs)
+    except TooLargeError:
+        return {}, [notices.variations_skipped(len(list(variations_of(study))))]
+
+
+def _results(study: Study, logic: Logic, inputs: Inputs) -> tuple[Figures, list[Problem]]:
     varied = VariedInputs(study, logic, inputs)
     focus = focus_of(study, logic, inputs, varied.may_have_width)
     variations = list(variations_of(study))

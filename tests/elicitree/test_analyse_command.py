@@ -144,3 +144,24 @@ def test_a_bow_tie_prints_its_threats_verdicts_and_losses(capsys):
         assert line in lines
     first = lines.index("Expected loss, by rank") + 2
     assert [line.split()[0] for line in lines[first : first + 5]] == ["JET", "FLASH", "SMALL", "CLOUD", "Total"]
+
+
+def test_the_panel_and_its_variations_are_printed(printed):
+    events = {"A": {"ratings": {"E1": "VL", "E2": "VH"}}, "B": {"ratings": {"E3": "L"}}}
+    gates = [gate("TOP", "or", "A", "B", limits={"acceptable": 0.1})]
+    method = {"weighting": "pairwise", "pairwise": {"E1": {"E2": 2, "E3": 1}, "E2": {"E3": 2}}}
+    study = document(events, gates, experts=[{"id": f"E{n}"} for n in (1, 2, 3)], method=method)
+    text = printed(study)
+    rows = {line.split("  ")[1]: line for line in text.splitlines() if line.startswith("  ")}
+    assert "intolerable" in rows["without E1"]
+    assert "acceptable" in rows["equal weights"]
+    assert "No answer that counts is left on B." in rows["without E3"]
+    assert "(split panel)" in rows["A"]
+    assert "How far the answers given move TOP" in text
+    assert "With E1 over E2 at" in text
+    assert "Variations of" not in printed(study, "--skip", "variations")
+
+
+def test_calibration_is_printed(capsys):
+    assert main(["analyse", str(study_file("seed-questions"))]) == 0
+    assert ["Id", "Weight", "Calibration", "Information"] in map(str.split, capsys.readouterr().out.splitlines())

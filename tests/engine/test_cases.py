@@ -28,7 +28,7 @@ def rounding_of_the_reference(path, expected):
 
 
 def test_the_cases_are_found():
-    assert (len(EXPECTED), len(PRINTED)) == (20, 6)
+    assert (len(EXPECTED), len(PRINTED)) == (21, 6)
 
 
 @pytest.mark.parametrize("file", EXPECTED, ids=name_of)

@@ -22,6 +22,7 @@ NAMED = set(re.findall(r"`([\w-]+)[`:]", PAGE))
 PARTS = [schema.Study, schema.Method, schema.Expert, schema.Event, schema.Gate, schema.EventTree, schema.Outcome, Term]
 PARTS += [schema.Threat, schema.Group, criteria.Limits, criteria.RiskMatrix, criteria.Likelihood]
 PARTS += [schema.Mass, schema.Record, schema.Row, schema.Timeline, schema.Scenario, schema.Observation]
+PARTS += [schema.Calibration, schema.Question]
 
 
 @pytest.fixture

@@ -40,6 +40,9 @@ AWKWARD = {
         {"id": "1-2", "shape": [0.7, 0.9, 1]},
     ],
     "experts": [{"id": id} for id in IDS],
+    "method": {
+        "calibration": {"questions": [{"id": id, "answer": 1.125, "quantiles": {id: [-1.125, 1, 1000]}} for id in IDS]}
+    },
     "events": [
         *({"id": f"T{index}", "label": text, "probability": 0.1} for index, text in enumerate(TEXTS)),
         *({"id": f"N{index}", "probability": number} for index, number in enumerate(NUMBERS)),
@@ -74,6 +77,15 @@ def complete():
     study["risk_matrix"] = as_document(default_matrix("per year"))
     study["method"] |= {
         "pairwise": {"E1": {"E2": 1 / 3, "E3": 2.5}, "E4": {"E1": 9}},
+        "calibration": {
+            "overshoot": 0.2,
+            "cutoff": 0.01,
+            "questions": [
+                {"id": "Q1", "answer": 0, "quantiles": {"E1": [-2.5, 0, 40], "E2": [-1, 1 / 3, 2]}},
+                {"id": "007", "answer": 0.004, "axis": "log", "quantiles": {"E3": [1e-4, 0.01, 0.125]}},
+                {"id": "UNASKED", "answer": -1.125},
+            ],
+        },
         "profile_scores": {
             "title": {"Engineer": 3, "Technician": 2, "Senior academic": 5, "Worker": 1},
             "years": [{"from": 0, "score": 1}],
@@ -157,6 +169,12 @@ def test_every_key_of_the_schema_is_tried():
 def test_nothing_is_lost(documents):
     for name, document in documents.items():
         assert_same(as_workbook(document), name, document)
+
+
+def test_calibration_has_rows_of_its_own(documents):
+    book = opened(as_workbook(documents["complete"]))
+    assert [row[0] for row in book["Calibration questions"].values] == ["Id", "Q1", "007", "UNASKED"]
+    assert list(book["Quantiles"].values)[:2] == [("Question", "Expert", "Quantiles"), ("Q1", "E1", "-2.5; 0; 40")]
 
 
 def test_evidence_and_dependence_have_rows_of_their_own(documents):

@@ -106,4 +106,4 @@ def as_list(numbers: list[float]) -> str:
     '0; 1e-05; 1.1250'
     """
     texts = (repr(number).removesuffix(".0") for number in numbers)
-    return "; ".join(f"{text}0" if _TWO_WAYS.fullmatch(text) else text for text in texts)
+    return "; ".join(f"{text}0" if _TWO_WAYS.fullmatch(text.removeprefix("-")) else text for text in texts)

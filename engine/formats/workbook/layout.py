@@ -26,7 +26,10 @@ NOTES = "Notes"
 LABELS = f"{NOTES}: label"
 SETTING, VALUE = "Setting", "Value"
 _LAST = ("question", "conditions", "description", "source")
-_TITLES = {"rows": "Table rows"}
+_TITLES: dict[Route, str] = {
+    ("gates", "rows"): "Table rows",
+    ("method", "calibration", "questions"): "Calibration questions",
+}
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,10 @@ class Mapping:
     def headers(self) -> list[str]:
         return [self.owner_header, self.name_header, *self.columns]
 
+    def elements(self, document: dict[str, Any]) -> Any:
+        """The list whose elements hold the mapping, as far as the document has one."""
+        return Column(self.route[:-1], "free").get(document)
+
 
 MASSES = "Masses"
 _SIDES = {"Occurs": Column(("occurs",), "numbers"), "Does not": Column(("does_not",), "numbers")}
@@ -50,6 +57,9 @@ MAPPINGS = {
     MASSES: Mapping(("events", "masses"), "Event", "Expert", _SIDES),
     "Strengths": Mapping(("gates", "strengths"), "Gate", "Input", {"Strength": Column((), "free")}),
     "Scenario values": Mapping(("scenarios", "set"), "Scenario", "Event", {VALUE: Column((), "numbers")}),
+    "Quantiles": Mapping(
+        ("method", "calibration", "questions", "quantiles"), "Question", "Expert", {"Quantiles": Column((), "numbers")}
+    ),
 }
 
 
@@ -88,7 +98,8 @@ def _within(kind: type[Part], route: Route, owner: Layout | None) -> Iterator[La
     for key, kinds in fields_of(kind):
         item = part_among([item for choice in kinds for item in items_of(choice)])
         if item and (owner or issubclass(item, Element)):
-            yield (layout := Layout(_TITLES.get(key, _title((key,))), (*route, key), item, is_list=True, owner=owner))
+            title = _TITLES.get((*route, key), _title((key,)))
+            yield (layout := Layout(title, (*route, key), item, is_list=True, owner=owner))
             if not route:
                 yield from _within(item, layout.route, layout)
         elif (part := part_among(kinds)) and not owner:

@@ -15,9 +15,9 @@ from engine.study.problems import Path
 def mapping_table(title: str, document: dict[str, Any]) -> Table | None:
     """Takes the entries out of the document."""
     mapping = MAPPINGS[title]
-    section, key = mapping.route
+    key = mapping.route[-1]
     rows: list[list[Entry]] = []
-    for element in document.get(section, ()):
+    for element in mapping.elements(document) or ():
         if isinstance(element.get(key), dict):
             entries = [[kept(name), *_written(entry, mapping)] for name, entry in element.pop(key).items()]
             rows += [[kept(element["id"]), *row] for row in entries or [[None] * (len(mapping.headers) - 1)]]
@@ -30,20 +30,21 @@ def _written(entry: Any, mapping: Mapping) -> list[Entry]:
 
 
 def read_mapping(sheet: Sheet, mapping: Mapping, source: CellSource, faults: Faults) -> None:
-    section, key = mapping.route
-    owners = positions(source.document.get(section))
+    *section, key = mapping.route
+    elements = mapping.elements(source.document)
+    owners = positions(elements)
     rows = list(named_rows(sheet, mapping.headers, faults))
     numbers = numbers_in(sheet, ((mapping.columns.get(header), cell) for row in rows for header, cell in row.items()))
     for row in rows:
         first = next(iter(row.values()))
         with faults.noting():
             index = find_owner(row.pop(mapping.owner_header, None), first, owners, mapping.owner_header)
-            entries = source.document[section][index].setdefault(key, {})
+            entries = elements[index].setdefault(key, {})
             if not isinstance(entries, dict):
                 raise BadCell(first, f"adds to {key}, which also has a cell of its own. Keep one of the two.")
-            source.places.setdefault((section, index, key), first.place)
+            source.places.setdefault((*section, index, key), first.place)
             if row:
-                _read_entry(row, mapping, numbers, entries, (section, index, key), source)
+                _read_entry(row, mapping, numbers, entries, (*section, index, key), source)
 
 
 def _read_entry(

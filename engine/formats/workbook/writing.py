@@ -35,6 +35,7 @@ _GUIDE = {
     "A row with only the event has the panel asked.",
     "Chances": "A strength, a leak and the chances of a table are each a number or the id of an event.",
     "Comparisons": "How many times the expert of the row outweighs the expert of the column. Give each pair once.",
+    "Quantiles": "An expert's 5%, 50% and 95% quantiles for a calibration question, such as 2; 10; 40.",
     "Your own notes": f"Sheets and columns whose names start with {names.NOTES} are not read.",
     "json: and long:": "These keep a text that a cell cannot hold as it is. You can type over them.",
 }

@@ -1,0 +1,86 @@
+"""The pooled study gives the same figures, and tells of no single expert."""
+
+import copy
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+
+from engine.analysis import analyse
+from engine.analysis.pooling import pooled
+from engine.study.reading import load
+from engine.study.validation import validate
+from tests.engine.panels import random_study
+from tests.engine.small_studies import close, document, gate
+from tests.engine.worked_cases import FOLDERS, ROOT, flattened
+
+FILES = [file for folder in FOLDERS for file in sorted(folder.glob("*.yaml"))]
+OF_THE_WHOLE_PANEL = re.compile(
+    r"robustness|leverage|pooled|events\..*\.(split|conflict)|warnings\.(split-panel|conflict)"
+)
+OF_THE_EXPERTS = re.compile(r"experts|weighting|events\..*\.(shares|agreement)|warnings\.inconsistent-comparisons")
+
+
+def apart_from(results, *patterns):
+    leaves = flattened(results)
+    return {path: leaves[path] for path in leaves if not any(pattern.match(path) for pattern in patterns)}
+
+
+def assert_pooled(study):
+    results = analyse(study)
+    before = copy.deepcopy(results)
+    file, shown = json.loads(json.dumps(pooled(study, results)))
+    assert results == before
+    again = analyse(validate(file), ["variations"])
+    expected = apart_from(again, OF_THE_WHOLE_PANEL)
+    if any(event.masses for event in study.events):
+        expected = {path: close(leaf, 1e-9) if type(leaf) is float else leaf for path, leaf in expected.items()}
+    assert apart_from(shown, OF_THE_WHOLE_PANEL) == expected
+    patterns = OF_THE_WHOLE_PANEL, OF_THE_EXPERTS
+    assert apart_from(shown, *patterns) == apart_from(results, *patterns)
+    text = json.dumps([file, shown])
+    assert [expert.id for expert in study.experts if f'"{expert.id}"' in text] == []
+    assert not re.search(r'"(rationales|pairwise|calibration|worst_pair|years|reliability|swing|without)"', text)
+    return file, shown
+
+
+@pytest.mark.parametrize("file", FILES, ids=lambda file: file.stem)
+def test_cases_and_examples(file):
+    assert_pooled(load(file))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_random_studies(seed):
+    assert not re.search("Ann|Seen it|Engineer", json.dumps(assert_pooled(validate(random_study(seed)))))
+
+
+def test_experts_left_out_are_only_a_range():
+    events = {"A": {"ratings": {"E1": "VL", "E2": "VH"}}, "B": 0.01, "C": {"ratings": {"E3": "L"}}}
+    gates = [gate("TOP", "or", "A", "B", limits={"acceptable": 0.1})]
+    study = validate(document(events, gates, experts=[{"id": id} for id in ("E1", "E2", "E3")]))
+    high, low = (one["figures"]["TOP"] for one in analyse(study)["robustness"]["variations"][-3:-1])
+    _, shown = assert_pooled(study)
+    assert shown["robustness"]["without_one"]["TOP"] == {
+        "count": 2,
+        "point": [low["point"], high["point"]],
+        "fuzzy": [low["fuzzy"], high["fuzzy"]],
+        "verdicts": ["acceptable", "intolerable"],
+        "leader_changes": True,
+    }
+    assert shown["robustness"]["without_one_skipped"] == 1
+    assert (shown["leverage"], shown["events"]["A"]["split"]) == ({"TOP": [{"event": "A", "rank": 1}]}, True)
+
+
+def test_a_tiny_doubt_is_kept():
+    experts = [{"id": f"E{number}"} for number in range(20)]
+    masses = {expert["id"]: {"occurs": 0, "does_not": 0.9} for expert in experts}
+    study = validate(document({"A": {"masses": masses}}, experts=experts))
+    file, _ = pooled(study, analyse(study))
+    assert analyse(validate(file))["events"]["A"]["fuzzy"]["support"] == close([0, 1e-20])
+
+
+def test_pooling_and_consistency_do_not_load_numba():
+    code = "import sys, engine.analysis.pooling, engine.judgement.weights; assert 'numba' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
