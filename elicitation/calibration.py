@@ -86,8 +86,7 @@ def add_question(panel_id: UUID, fields: Mapping[str, Any], by: User) -> Calibra
         taken = set(panel.calibration_questions.values_list("name", flat=True))
         question = put_question(panel, next(f"Q{n}" for n in count(1) if f"Q{n}" not in taken), fields)
         audit.record(panel_id, by, "calibration-question-added", question=question.name)
-        # Until somebody answers it, it moves no figure.
-        mark_changed(panel_id, announce=False)
+        mark_changed(panel_id)
     return question
 
 

@@ -46,7 +46,7 @@ class MethodForm(EditForm):
         profile="By title, years and education",
         pairwise="By comparing experts in pairs",
         given="Given by the lead",
-        calibration="By questions with known answers (Cooke)",
+        calibration="By questions with known answers",
     )
     overshoot = forms.FloatField(
         label="Overshoot",

@@ -5,12 +5,12 @@ import json
 import pytest
 
 from accounts.models import AuditEntry
-from elicitation import calibration
+from elicitation import calibration, consent
 from engine.analysis import analyse
 from engine.study.validation import validate
 from studies import files, lifecycle
 from studies.runs import queueing
-from tests.people import Expert, create, replace, url, work
+from tests.people import Expert, browser_of, create, replace, upload, url, work
 
 HOURS = {"label": "Hours of the last shutdown", "answer": "73914.25", "axis": "linear", "source": "Logbook Z9"}
 LEAKS = {"label": "Leaks a year", "answer": "0.0862517", "axis": "log"}
@@ -172,3 +172,19 @@ def test_the_method_page_sets_the_weighting_the_overshoot_and_the_cutoff(study, 
     saved = method["calibration"]
     assert (method["weighting"], saved["overshoot"], saved["cutoff"]) == ("calibration", 0.3, 0.02)
     assert len(saved["questions"]) == 2
+
+
+def test_a_reviewer_of_a_confidential_panel_gets_no_page_about_weights(study, asked, lead, reviewer):
+    browser = browser_of(reviewer)
+    pages = [url(f"studies:{name}", study) for name in ("comparisons", "calibration")]
+    pages.append(url("studies:calibration-question", study, asked[0]))
+    assert [browser.get(page).status_code for page in pages] == [200] * 3
+    consent.set_confidential(study.pk, True, lead)
+    assert [browser.get(page).status_code for page in pages] == [403] * 3
+
+
+def test_a_downloaded_workbook_holds_the_calibration(lead, lead_browser):
+    study = create(seeded(), lead)
+    workbook = lead_browser.get(url("studies:workbook", study)).content
+    again = lead_browser.post(url("studies:new"), upload(workbook, "study.xlsx"), follow=True).context["study"]
+    assert files.current_file(again)["method"] == files.current_file(study)["method"]
