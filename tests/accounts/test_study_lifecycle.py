@@ -19,7 +19,9 @@ from tests.routes.who import LEADS, MEMBERS
 from tests.studies.test_access import ROUTES, addresses  # noqa: F401
 
 # What a lead can still do to an archived study.
-OF_THE_WHOLE = {f"studies:{name}" for name in ("add-member", "change-member", "archive", "unarchive", "delete-study")}
+OF_THE_WHOLE = {
+    f"studies:{name}" for name in ("add-member", "change-member", "archive", "unarchive", "delete-study", "erase-seat")
+}
 
 
 def copy(browser, study, **typed):
@@ -52,6 +54,14 @@ def test_a_copy_with_the_panel_gives_the_same_results(study, lead, lead_browser,
     assert set(Rating.objects.filter(seat__panel=new.panel).values_list("channel", flat=True)) == {"imported"}
     assert not any(model.objects.filter(seat__panel=new.panel).exists() for model in (Invitation, Draft))
     assert queueing.start(new, lead).sha256 == queueing.start(study, lead).sha256
+
+
+def test_a_copy_with_the_panel_keeps_its_calibration(study, lead, lead_browser, seat):
+    known = study.panel.calibration_questions.create(name="DEPTH", answer=2)
+    seat.quantiles.create(question=known, values=[1, 2, 3], channel="copied")
+    given = copy(lead_browser, study, with_panel="on").panel.calibration_questions.get(answer=2).quantiles.get()
+    assert (given.seat.code, given.values) == ("E2", [1, 2, 3])
+    assert given.seat != seat
 
 
 def test_an_unfinished_model_is_copied_as_it_is(study, lead, lead_browser):
@@ -124,6 +134,8 @@ def test_deleting_takes_everything_of_the_study_but_the_audit_log(lead, lead_bro
     before = row_counts()
     study, expert, _ = map(request.getfixturevalue, ("study", "expert", "reviewer"))
     expert.rate("H", "M")
+    known = study.panel.calibration_questions.create(name="DEPTH", answer=2)
+    expert.seat.quantiles.create(question=known, values=[1, 2, 3], channel="copied")
     work()
     log = logged(study_id=study.pk)
     assert "nothing was deleted" in lead_browser.post(url("studies:delete-study", study), {"title": "Tank"}).text
