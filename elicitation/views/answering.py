@@ -102,7 +102,8 @@ def autosave(request: HttpRequest, seat_id: UUID) -> HttpResponse:
     if (round := current_round(seat.panel)).closed_at:
         return JsonResponse({"message": f"Sorry, the lead has just closed round {round.number}."}, status=409)
     if consent.is_due(seat):
-        return JsonResponse({"message": "Your agreement is needed first. Reload the page."}, status=409)
+        # At this status the browser keeps the answer, and sends it once the link has been opened again.
+        return JsonResponse({"message": "Your agreement is needed first. Open your link again."}, status=403)
     entry = drafts.entry_of(seat, request.POST.get("question", ""))
     if entry is None:
         return JsonResponse({"message": "The lead has changed this question. Reload the page."}, status=409)

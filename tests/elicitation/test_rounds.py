@@ -12,6 +12,7 @@ from elicitation import drafts, reminders, rounds, seats
 from elicitation.models import Panel, Round
 from elicitation.questions import current_questions, question_for
 from elicitation.ratings import last_rating_id, ratings_behind
+from elicitation.standing import standings
 from studies import revisions
 from studies.freezing import freeze
 from tests.people import Expert, create, ratings_in, tank_rated, url, work
@@ -225,3 +226,28 @@ def test_the_api_opens_and_closes(study, lead_script):
     assert post("api:close-round").json()["state"] == "closed"
     assert post("api:close-round").status_code == 409
     assert post("api:rounds").json()["number"] == 2
+
+
+def test_belief_masses_have_a_spread_and_no_agreement(lead, lead_browser):
+    file = tank_rated({}, {})
+    file["events"][0] = {"id": "GAUGE", "masses": {"E1": {"occurs": 0.2, "does_not": 0.7}}}
+    study = create(file, lead)
+    rounds.close_round(study.pk, lead)
+    rounds.open_round(study.pk, lead)
+    expert = Expert(study.panel.seats.get(number=2), lead)
+    expert.give_profile()
+    assert [bar.words for bar in spread_for(expert).bars] == ["It occurs 20, it does not 70, I don't know 10"]
+    shown = lead_browser.get(url("studies:rounds", study)).context["movements"]
+    assert [str(movement.question) for movement in shown] == ["Alarm is missed"]
+
+
+def test_calibration_comes_between_the_profile_and_the_questions(lead):
+    method = {"weighting": "calibration", "calibration": {"questions": [{"id": "Q1", "answer": 3}]}}
+    study = create(tank_rated({}, {}, method=method), lead)
+    expert = Expert(study.panel.seats.get(number=2), lead)
+    assert expert.get(expert.at("questions")).url == expert.at("profile")
+    expert.give_profile()
+    assert expert.get(expert.at("questions")).url == expert.at("calibration")
+    assert (
+        standings(study.panel, current_questions(study.panel))[1].lack == "has not answered the calibration questions"
+    )
