@@ -24,7 +24,9 @@ LEADERS = 3
 _EQUAL_WITHIN = 1e-9
 # Work is counted in nodes × vectors, not in seconds, so that a study always gives the same results.
 _WORK_TO_START = 2**17
-_PASSES_FOR_CHANGES = 6
+_PASSES_FOR_FWI = 6
+# Where finding the bounds costs more than this, fwi in every variation would cost many analyses.
+_MOST_WORK_FOR_FWI = 2**20
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,11 @@ class Prepared:
         return can_search(self.subject.diagram, corners_of(self.subject.inputs, self.directions))
 
     @property
-    def vectors(self) -> int:
-        """How many the diagram is evaluated for, to find its bounds."""
+    def work(self) -> int:
+        """To find its bounds once."""
         inputs = self.subject.inputs
         searched = len(corners_of(inputs, self.directions).searched) if self.is_searchable else 1
-        return inputs.ends.width << searched
+        return len(self.subject.diagram) * inputs.ends.width << searched
 
 
 @dataclass(frozen=True)
@@ -55,15 +57,18 @@ class Focus:
     causes: list[str]  # its events, in the order of the file
     levels: list[int]  # of those in its own diagram
     limits: Limits | None
+    by_fwi: bool
 
-    def work(self, method: Method) -> int:
-        passes = _PASSES_FOR_CHANGES if method.headline == "fuzzy" else 1
-        return sum(_WORK_TO_START + passes * part.vectors * len(part.subject.diagram) for part in self.parts)
+    @property
+    def work(self) -> int:
+        return sum(_WORK_TO_START + (_PASSES_FOR_FWI if self.by_fwi else 1) * part.work for part in self.parts)
 
-    def figure(self, inputs: Inputs, method: Method) -> Figures:
+    def cuts(self, inputs: Inputs) -> Cuts:
+        parts = [cuts_given(part.at(inputs), part.directions, with_changes=self.by_fwi) for part in self.parts]
+        return summed_cuts(parts, self.whole.subject.ceiling) if len(parts) > 1 else parts[0]
+
+    def figure(self, inputs: Inputs, cuts: Cuts, method: Method) -> Figures:
         subject = self.whole.at(inputs)
-        parts = [cuts_given(part.at(inputs), part.directions, method.headline == "fuzzy") for part in self.parts]
-        cuts = summed_cuts(parts, subject.ceiling) if len(parts) > 1 else parts[0]
         figures = value_figures(point_of(subject), cuts, method)
         verdict = {"verdict": verdicts_of(figures, self.limits)} if self.limits else {}
         leaders = _greatest(self.causes, self._contributions(subject, cuts))
@@ -93,7 +98,8 @@ def focus_of(study: Study, logic: Logic, inputs: Inputs, may_have_width: BoolArr
             parts = list(map(prepared, element.outcomes))
         level = {event: level for level, event in enumerate(whole.subject.events) if event in position and event != id}
         causes = sorted(level, key=position.__getitem__)
-        found.append(Focus(id, whole, parts, causes, [level[event] for event in causes], limits.get(id)))
+        by_fwi = study.method.headline == "fuzzy" and all(part.work <= _MOST_WORK_FOR_FWI for part in parts)
+        found.append(Focus(id, whole, parts, causes, [level[event] for event in causes], limits.get(id), by_fwi))
     return found
 
 

@@ -1,10 +1,8 @@
 """Whether the results in focus survive another method or another panel, and where asking again would matter."""
 
-from collections.abc import Sequence
-
 from engine.analysis import notices
 from engine.analysis.figures import Figures
-from engine.analysis.focus import Focus, focus_of
+from engine.analysis.focus import focus_of
 from engine.analysis.leverage import leverage_of
 from engine.analysis.variations import NobodyLeftError, Variation, VariedInputs, variations_of
 from engine.evaluation.vectors import Inputs
@@ -33,20 +31,26 @@ def _results(study: Study, logic: Logic, inputs: Inputs) -> tuple[Figures, list[
     varied = VariedInputs(study, logic, inputs)
     focus = focus_of(study, logic, inputs, varied.may_have_width)
     variations = list(variations_of(study))
-    affordable = _affordable(variations, varied.work + sum(one.work(study.method) for one in focus))
+    affordable = _affordable(variations, varied.work + sum(one.work for one in focus))
     warnings = [notices.variations_skipped(len(variations) - len(affordable))] if affordable != variations else []
+
+    base_cuts = [one.cuts(inputs) for one in focus]
+
+    def figures(inputs: Inputs, has_base_cuts: bool) -> Figures:
+        cuts = base_cuts if has_base_cuts else [one.cuts(inputs) for one in focus]
+        return {one.id: one.figure(inputs, own, study.method) for one, own in zip(focus, cuts, strict=True)}
 
     def entry(variation: Variation) -> Figures:
         if variation not in affordable:
             return {"figures": None, "reason": _TOO_LARGE}
         try:
-            return {"figures": _figures(study, focus, varied.under(variation))}
+            return {"figures": figures(varied.under(variation), has_base_cuts=variation.kind == "score")}
         except NobodyLeftError as error:
             return {"figures": None, "reason": str(error)}
 
     robustness = {
         "results": [one.id for one in focus],
-        "base": _figures(study, focus, inputs),
+        "base": figures(inputs, has_base_cuts=True),
         "variations": [{"kind": one.kind, "value": one.value, **entry(one)} for one in variations],
     }
     leverage = {}
@@ -58,10 +62,6 @@ def _results(study: Study, logic: Logic, inputs: Inputs) -> tuple[Figures, list[
             else:
                 warnings.append(notices.leverage_skipped(one.id))
     return {"robustness": robustness, "leverage": leverage}, warnings
-
-
-def _figures(study: Study, focus: Sequence[Focus], inputs: Inputs) -> Figures:
-    return {one.id: one.figure(inputs, study.method) for one in focus}
 
 
 def _affordable(variations: list[Variation], work_for_one: int) -> list[Variation]:
