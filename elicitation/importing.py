@@ -104,6 +104,8 @@ def _describe(seat: Seat, expert: Expert) -> list[str]:
         if getattr(expert, key) not in (None, getattr(seat, key), getattr(seat, f"{key}_counts_as")):
             given |= {key: getattr(expert, key), f"{key}_counts_as": ""}
     changed = {key: value for key, value in given.items() if value not in (None, getattr(seat, key))}
+    if seat.erased_at:
+        changed = {key: value for key, value in changed.items() if key in ("weight", "reliability")}
     if seat.gave_own_profile and not _PROFILE.isdisjoint(changed):
         changed = {key: value for key, value in changed.items() if key not in _PROFILE}
         notes.append(f"{seat} keeps the profile that they gave, not the file's. Correct it on their seat.")
@@ -138,7 +140,8 @@ def _import_ratings(panel: Panel, seats: Mapping[str, Seat], events: Mapping[str
     for question in current_questions(panel):
         event = events[question.event_key]
         for expert, seat in seats.items():
-            answer, rationale = _answer(event, expert), (event.rationales or {}).get(expert)
+            answer = _answer(event, expert)
+            rationale = None if seat.erased_at else (event.rationales or {}).get(expert)
             stored = latest[seat.pk].get(question.meaning)
             if (seat.pk, question.event_key) in submitted:
                 if answer not in (None, submitted[seat.pk, question.event_key]):

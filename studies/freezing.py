@@ -32,8 +32,12 @@ def freeze(study: Study) -> Frozen:
     """For a run, call this with the panel locked and the study fresh."""
     seats = standings(study.panel, current_questions(study.panel))
     # Pairwise weights come from the whole matrix, so an expert who is still awaited stays in it, with no ratings.
-    keeps_all = method_of(study.panel).weighting == "pairwise"
-    experts = [(replace(own, ratings=own.counted), as_document(own.expert)) for own in seats if own.counts or keeps_all]
+    # Likewise, everyone's quantiles set the ranges that the others' information is measured in.
+    weighting = method_of(study.panel).weighting
+    kept = [
+        own for own in seats if own.counts or weighting == "pairwise" or (weighting == "calibration" and not own.lack)
+    ]
+    experts = [(replace(own, ratings=own.counted), as_document(own.expert)) for own in kept]
     file, problems = examine(files.join(study, experts, with_rationales=False))
     text = json.dumps(as_document(file), ensure_ascii=False)
     awaited = [own for own in seats if own.awaited_because]

@@ -12,7 +12,7 @@ from elicitation import access, consent, drafts, invitations, mail, own_data, pr
 from elicitation.consent_forms import ConsentForm, ErasureForm
 from elicitation.forms import FreshLinksForm
 from elicitation.models import Seat
-from elicitation.questions import current_questions
+from elicitation.questions import questions_for
 from elicitation.views import page_with_form
 
 
@@ -27,7 +27,7 @@ def join(request: HttpRequest, token: str) -> HttpResponse:
     if _agrees(request, seat, form):
         access.enter(request, invitation)
         return redirect("elicitation:seat", seat.pk)
-    context = presenting.welcome(seat.panel, current_questions(seat.panel))
+    context = presenting.welcome(seat.panel, questions_for(seat))
     return render(request, "elicitation/welcome.html", context | {"seat": seat, "invitation": invitation, "form": form})
 
 

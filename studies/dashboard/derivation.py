@@ -9,7 +9,7 @@ from elicitation.answers import in_words
 from elicitation.masses import bar_of
 from elicitation.models import Rating
 from elicitation.questions import quantity_of, question_for
-from elicitation.ratings import ratings_as_of
+from elicitation.ratings import ratings_behind
 from engine.judgement.pooling import rating_shape
 from engine.study.schema import Event
 from studies.access import sees_experts
@@ -34,7 +34,7 @@ def derivation(run: Run, analysis: Analysis, event: Event, seat_names: Mapping[s
     shown |= {"question": question, "quantity": quantity_of(question), "method": file.method}
     if not sees_experts(run.study):
         return shown | _pooled_steps(analysis, event)
-    stored = ratings_as_of(run.study.panel, question.meaning, run.last_rating_id)
+    stored = ratings_behind(run.study.panel, question, run.last_rating_id)
     steps = _rating_steps if event.masses is None else _mass_steps
     return shown | steps(analysis, event, stored, seat_names)
 

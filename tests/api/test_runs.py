@@ -122,7 +122,7 @@ def test_a_table_is_named_after_its_study_and_can_be_marked_for_excel(lead, lead
     run = finished(create(tank(title='Tank "7"\r\nSet-Cookie: a/b'), lead), lead)
     reply = lead_script.get(url("api:table", run, "experts"), {"bom": "true"})
     assert reply["Content-Disposition"] == 'attachment; filename="tank-7-set-cookie-ab-run-1-experts.csv"'
-    assert reply.content.startswith(b"\xef\xbb\xbfid,weight,score\r\n")
+    assert reply.content.startswith(b"\xef\xbb\xbfid,weight,score,calibration,information\r\n")
 
 
 def test_an_unknown_table_lists_the_known_ones(study, lead, lead_script):

@@ -43,7 +43,10 @@ def faults_at(page, base, paths):
         ("Gas leak from an offshore pipeline", [*STUDY_PAGES, "runs/1/event/?id=H111", "model/replace/"]),
         ("Gas release from a separator", ["", *EDITOR_PAGES, *OTHER_WORKBENCH_PAGES]),
         ("Kick while drilling an offshore section", ["", *NETWORK_PAGES]),
-        ("Xinda crude oil pipeline leak", ["", "model/", "panel/comparisons/"]),
+        (
+            "Xinda crude oil pipeline leak",
+            ["", "panel/", "panel/comparisons/", "panel/rounds/open/", "settings/audit/"],
+        ),
     ],
 )
 def test_a_studys_pages(lead, title, paths):

@@ -36,7 +36,10 @@ def test_a_file_comes_back_as_it_went_in_and_gives_the_engines_results(lead, pat
 
     queueing.start(study, lead)
     [run] = work()
-    assert flattened(json.loads(run.results)) == figures_of(path.stem)
+    results = run.results
+    for seat in study.panel.seats.exclude(alias=""):
+        results = results.replace(f'"{seat.code}"', f'"{seat.alias}"')
+    assert flattened(json.loads(results)) == figures_of(path.stem)
 
 
 def test_experts_keep_their_own_ids_in_the_file_and_go_by_codes_in_a_run(lead):

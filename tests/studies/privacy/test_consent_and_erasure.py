@@ -9,11 +9,12 @@ from django.test import Client
 
 import elicitree
 from accounts import audit
-from elicitation import consent, invitations, seats
+from elicitation import consent, invitations, own_data, seats
+from studies import files
 from studies.freezing import freeze
 from studies.models import Study
 from studies.runs import queueing
-from tests.people import Expert, browser_of, create, script_of, tank_rated, url, work
+from tests.people import Expert, browser_of, create, replace, script_of, tank, tank_rated, url, work
 
 
 def make(browser, study, kind):
@@ -152,3 +153,13 @@ def test_the_database_refuses_to_rewrite_the_audit_log(study, django_db_setup, s
 
     with pytest.raises(DatabaseError, match="never changed or deleted"):
         rewrite()
+
+
+def test_an_old_file_does_not_undo_an_erasure(lead):
+    file = tank()
+    file["experts"][0]["label"], file["events"][0]["rationales"] = "Telltale", {"E1": "Telltale"}
+    study = create(file, lead)
+    assert "Telltale" in str(files.current_file(study))
+    own_data.erase(study.panel.seats.get(number=1), lead)
+    replace(study, file, lead)
+    assert "Telltale" not in str(files.current_file(study))
