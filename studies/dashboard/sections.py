@@ -34,7 +34,8 @@ def row(analysis: Analysis, name: str) -> Section:
 def card(analysis: Analysis, name: str) -> Section:
     # An event goes into the trees with its point, whichever figure leads for their results.
     fuzzy_first = analysis.file.method.headline == "fuzzy" and name not in analysis.results["events"]
-    return card_of(row(analysis, name), fuzzy_first=fuzzy_first)
+    over_time = verdicts.worse_over_time(analysis, name)
+    return card_of(row(analysis, name), fuzzy_first=fuzzy_first) | {"over_time": over_time}
 
 
 def card_of(shown: Section, *, fuzzy_first: bool) -> Section:

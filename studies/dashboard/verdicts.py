@@ -32,6 +32,18 @@ def limit_verdict(result: Result) -> str | None:
     return worse(result["verdict"][key] for key in _FIGURES) if "verdict" in result else None
 
 
+def worse_over_time(analysis: Analysis, name: str) -> str | None:
+    """The verdict that a result comes to in the timeline, where that is worse than its own."""
+    own = limit_verdict(analysis.by_id[name])
+    crossings = analysis.results.get("timeline", {}).get("crossings", {}).get(name, {})
+    crossed = [limit for limit, time in crossings.items() if time is not None]
+    if not own or not crossed:
+        return None
+    # Above the acceptable limit, a result is tolerable only if there is a tolerable limit that it stays within.
+    reached = "tolerable" if crossed == ["acceptable"] and "tolerable" in crossings else "intolerable"
+    return reached if worse([own, reached]) != own else None
+
+
 def limits_of(element: Element) -> dict[str, float]:
     limits = getattr(element, "limits", None) or Limits()
     return {name: limit for name, limit in limits if limit is not None}
@@ -125,8 +137,10 @@ def summary(analysis: Analysis) -> dict[str, Any] | None:
     entries += [(name, verdict, True) for name, verdict in placed.items() if verdict == told]
     entries.sort(key=lambda entry: (-VERDICTS.index(entry[1]), entry[2], entry[0] not in focus))
     rest = entries[_MOST_EXPLAINED:]
+    in_time = worse([overall, *filter(None, (worse_over_time(analysis, name) for name in limited))])
     return {
-        "verdict": overall,
+        "verdict": in_time,
+        "without_time": overall if overall != in_time else "",
         "by_limits": _tally(limited.values()),
         "by_matrix": _tally(placed.values()),
         "judgements": [

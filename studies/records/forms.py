@@ -1,9 +1,12 @@
+from datetime import timedelta
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 
 from engine.notation import period_of
 from engine.study import values
+from engine.study.network import moment_of, read_date
 from engine.study.problems import shown
 from engine.study.schema import Event
 from studies.documents import Document
@@ -66,9 +69,13 @@ class RecordForm(forms.Form):
     def clean_date(self) -> str:
         typed: str = self.cleaned_data["date"]
         try:
-            return typed and as_iso(typed)
+            date = typed and read_date(as_iso(typed))
         except ValueError as error:
             raise forms.ValidationError(f"“{shown(typed)}” {error}") from None
+        # A day's grace, for leads east of UTC.
+        if date and moment_of(date) > timezone.now() + timedelta(days=1):
+            raise forms.ValidationError(f"“{shown(typed)}” is in the future. A record tells of what has happened.")
+        return date
 
     def clean(self) -> None:
         faults: list[Fault] = []

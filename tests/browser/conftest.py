@@ -38,13 +38,13 @@ def new_page(chromium):
     assert faults == []
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def mailbox():
     with processes.smtp_server() as mailbox:
         yield mailbox
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def demo(tmp_path_factory, mailbox):
     with processes.demo(tmp_path_factory.mktemp("demo"), EMAIL_URL=mailbox.url) as server:
         yield server

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from studies.examples import SUMMARIES
 from tests.processes import ROOT, Api, command, demo, free_port, serve, smtp_server, started, wait_until
 from tests.system.scenes import PUBLISHED_FILE, SMALL, Visitor, create, lead_api, results_of, signed_in_lead, start_run
 
@@ -120,7 +121,7 @@ def test_the_demo_keeps_to_its_own_folder_and_keeps_its_studies(data):
 
     with demo(data) as server:
         assert {study["id"] for study in Api(server.url, api.token).get("studies/")["results"]} == studies
-    assert len(studies) == 7
+    assert len(studies) == len(SUMMARIES) + 2
     assert [path.name for path in data.iterdir()] == ["demo"]
 
 

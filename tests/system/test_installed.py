@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from studies.examples import SUMMARIES
 from tests.processes import ROOT, Api, command, demo
 from tests.system.scenes import SMALL, Visitor, create, results_of, start_run
 
@@ -69,7 +70,7 @@ def test_the_installed_demo_serves_styled_pages_and_finishes_a_run(repository, s
         api = Api(server.url, token)
         examples = api.get("studies/")["results"]
         runs = [run for study in examples for run in api.get(f"studies/{study['id']}/runs/")["results"]]
-        assert len(examples) == 6
+        assert len(examples) == len(SUMMARIES) + 1
         assert len(runs) >= 4 and {run["status"] for run in runs} == {"done"}
         pages += lead.open(examples[-1]["url"])
 

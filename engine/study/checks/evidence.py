@@ -36,7 +36,7 @@ def _check_conflict(study: Study, event: Event, findings: Findings) -> None:
         predicate = (
             f": its masses are in total conflict, with occurs 1 from {listed(sure, most=8)} and does_not 1 from "
             f"{listed(sure_not, most=8)}, so Dempster's rule gives no result. Ask them again, give one a reliability "
-            "below 1, or use combination: yager."
+            "below 1, or choose Yager's rule in the method (combination: yager)."
         )
         findings.add("total-conflict", event, ("masses",), predicate)
 

@@ -1,8 +1,10 @@
+import re
 from typing import Any
 
 from django import forms
 
 from engine.study import limits
+from engine.study.problems import Problem, listed
 from engine.study.schema import Gate
 from engine.study.tables import as_table
 from engine.study.values import folded, parse_step
@@ -91,6 +93,12 @@ class GateForm(StepsForm, JudgedForm):
             label = self.known[name].name if name in self.known else name
             parts.append(f"{'not ' if negated else ''}{label}{' earlier' if earlier else ''}")
         return " and ".join(parts)
+
+    def in_words(self, problem: Problem) -> str:
+        if problem.code != "overlapping-rows":
+            return super().in_words(problem)
+        rows = listed(sorted(set(re.findall(r"\brow (\d+)", problem.message)), key=int))
+        return f"Rows {rows} can hold at once. Rows must exclude each other: one needs a yes where the other has a no."
 
     def write(self, element: Document) -> None:
         if self.saved_type == "table":

@@ -48,7 +48,7 @@ def test_a_new_condition_changes_no_result_until_a_chance_is_refined(kick, lead_
     [
         ({"then-1": "1.5"}, "then-1", "more than certain"),
         ({"then-1": "CRW"}, "then-1", "neither a number nor"),
-        ({"when-2-0": ""}, "__all__", "exclude each other"),
+        ({"when-2-0": ""}, "__all__", "Rows 1 and 2 can hold at once"),
         ({"reuse": "UNSEEN"}, "reuse", "cycle"),
     ],
 )

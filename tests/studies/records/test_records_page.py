@@ -63,6 +63,7 @@ def test_a_record_moves_the_value_and_a_reviewer_reads_it(study, page, add, revi
         ("count", "41", "more than the 40 demands"),
         ("out_of", "1,000", "holds a comma"),
         ("date", "01/02/2024", "could be 2 January or 1 February"),
+        ("date", "2252-03-01", "is in the future"),
     ],
 )
 def test_an_error_stands_beside_its_field_with_what_was_typed(study, add, field, typed, said):
