@@ -39,7 +39,7 @@ def leads_with_fuzzy(analysis: Analysis, name: str) -> bool:
 
 def card(analysis: Analysis, name: str) -> Section:
     shown = card_of(row(analysis, name), fuzzy_first=leads_with_fuzzy(analysis, name))
-    return shown | {"equal": with_equal_weights(analysis, name)}
+    return shown | {"equal": with_equal_weights(analysis, name), "over_time": verdicts.worse_over_time(analysis, name)}
 
 
 def card_of(shown: Section, *, fuzzy_first: bool) -> Section:
