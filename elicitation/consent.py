@@ -21,8 +21,8 @@ _CONFIDENTIAL = (
     "of them said, though not who it was.",
 )
 _ALWAYS = (
-    "Other experts do not see your answers to a round while it is open. A later round shows them your answers and "
-    "reasons without your name, so write nothing that would identify you.",
+    "Other experts do not see your answers to a round while it is open, unless they also lead or review the study. "
+    "A later round shows them your answers and reasons without your name, so write nothing that would identify you.",
     "Only leads see a conflict of interest. Nobody is shown an answer that you have not submitted.",
     "You can download your answers, and have your identity erased. Your answers then stay, under a code.",
 )

@@ -17,8 +17,8 @@ from elicitation.calibration_files import import_calibration
 from elicitation.models import Channel, Panel, Question, Rating, Seat
 from elicitation.panels import current_round
 from elicitation.questions import current_questions
-from elicitation.ratings import latest_ratings, submitted_answers
-from elicitation.seats import active_seats, next_number, refuse_if_over
+from elicitation.ratings import latest_answers, latest_ratings, submitted_answers
+from elicitation.seats import active_seats, hashed_alias, next_number, refuse_if_over
 from engine.study.parts import as_document
 from engine.study.problems import Problem, StudyError, listed, shown
 from engine.study.schema import Event, Expert, Study
@@ -55,6 +55,8 @@ def _seat_experts(panel: Panel, study: Study) -> dict[str, Seat]:
     named = {expert.id for expert in study.experts}
     invited = active_seats(panel).exclude(pk__in=_only_in_files(panel))
     known = {seat.code: seat for seat in invited if seat.alias not in named} | known
+    erased = {seat.erased_alias: seat for seat in known.values() if seat.erased_alias and seat.code not in named}
+    known |= {name: erased[mark] for name in named - set(known) if (mark := hashed_alias(panel, name)) in erased}
     taken = {seat.number for seat in known.values()}
     own_numbers = {
         expert.id: int(expert.id[1:])
@@ -137,6 +139,8 @@ def _import_ratings(panel: Panel, seats: Mapping[str, Seat], events: Mapping[str
     rows = []
     replaced: list[str] = []
     passed_over: dict[Seat, list[str]] = {}
+    outdated: list[str] = []
+    former = latest_answers(panel) if panel.fixed_wording else {}
     for question in current_questions(panel):
         event = events[question.event_key]
         for expert, seat in seats.items():
@@ -146,6 +150,8 @@ def _import_ratings(panel: Panel, seats: Mapping[str, Seat], events: Mapping[str
             if (seat.pk, question.event_key) in submitted:
                 if answer not in (None, submitted[seat.pk, question.event_key]):
                     passed_over.setdefault(seat, []).append(event.id)
+            elif not stored and answer is not None and answer == former.get((seat.pk, question.event_key)):
+                outdated.append(event.id)
             elif _differs(stored, answer, rationale):
                 rows.append(Rating(seat=seat, question=question, answer=answer, rationale=rationale or "", **origin))
                 if stored and answer != stored.answer:
@@ -154,6 +160,11 @@ def _import_ratings(panel: Panel, seats: Mapping[str, Seat], events: Mapping[str
                     )
     Rating.objects.bulk_create(rows)
     notes = [f"The file changes earlier ratings: {listed(replaced, most=10)}."] if replaced else []
+    if outdated:
+        notes.append(
+            f"The file's ratings of {listed(dict.fromkeys(outdated), most=5)} answered the question as it was, and do "
+            "not count for the new one. If the experts stand by them, enter them on their seats."
+        )
     return notes + [
         f"The file's answer for {seat} on {listed(ids, most=5)} is not the one that they submitted, which stays."
         for seat, ids in passed_over.items()

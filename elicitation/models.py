@@ -106,6 +106,8 @@ class Seat(models.Model):
     consented_to = models.TextField(blank=True)
     conflict_of_interest = models.TextField(blank=True)
     erased_at = models.DateTimeField(null=True, blank=True)
+    # A keyed hash of the alias that was erased, so that an old file finds this seat and makes no second one.
+    erased_alias = models.CharField(max_length=64, blank=True)
 
     class Meta:
         ordering = ["number"]

@@ -9,6 +9,7 @@ from accounts.models import User
 from elicitation import invitations
 from elicitation.models import Seat
 from elicitation.panels import locked, mark_changed, method_of
+from elicitation.seats import hashed_alias
 from elicitation.standing import as_expert
 
 _ERASED = (
@@ -56,6 +57,8 @@ def erase(seat: Seat, by: User | str) -> None:
         seat.invitations.update(email="", token_hash="", failure="")
         seat.ratings.update(rationale="")
         seat.drafts.all().delete()
+        if seat.alias:
+            seat.erased_alias = hashed_alias(panel, seat.alias)
         for field in _ERASED:
             setattr(seat, field, "")
         seat.title, seat.education = scored.title or "", scored.education or ""

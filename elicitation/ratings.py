@@ -38,6 +38,12 @@ def latest_ratings_of(seat: Seat, only: str | None = None) -> dict[str, Rating]:
     return _latest(seat.ratings.filter(question__meaning=only) if only else seat.ratings.all())[seat.pk]
 
 
+def latest_answers(panel: Panel) -> dict[tuple[UUID, str], Answer | None]:
+    """Each seat's latest answer on each event, however it came and whatever the question then was."""
+    rows = Rating.objects.filter(seat__panel=panel).order_by("pk")
+    return {(seat, key): answer for seat, key, answer in rows.values_list("seat", "question__event_key", "answer")}
+
+
 def submitted_answers(panel: Panel) -> dict[tuple[UUID, str], Answer | None]:
     """The latest answer that each expert gave, or a lead entered for them, on whatever scale, by seat and event's key.
 

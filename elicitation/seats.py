@@ -5,6 +5,7 @@ from uuid import UUID
 
 from django.db.models import Max, QuerySet
 from django.utils import timezone
+from django.utils.crypto import salted_hmac
 
 from accounts import audit
 from accounts.models import User
@@ -27,6 +28,10 @@ def find_seat(panel: Panel, expert_id: str) -> Seat | None:
     return next((s for s in seats if s.alias == expert_id), None) or next(
         (s for s in seats if s.code == expert_id), None
     )
+
+
+def hashed_alias(panel: Panel, alias: str) -> str:
+    return salted_hmac(f"alias {panel.pk}", alias, algorithm="sha256").hexdigest()
 
 
 def next_number(panel: Panel) -> int:

@@ -40,9 +40,12 @@ def spreads_for(seat: Seat, round: Round, questions: Sequence[Question]) -> dict
         return {}
     earlier, method = ratings_by_round(seat.panel, round.number - 1), method_of(seat.panel)
     own = earlier.pop(seat.pk, {})
+    # An expert who answered and has not agreed to this was told that other experts would see nothing.
+    unasked = set(seat.panel.seats.filter(consented_at=None).values_list("pk", flat=True))
     spreads = {}
     for question in questions:
-        others = [ratings[question.meaning] for ratings in earlier.values() if question.meaning in ratings]
+        given = (ratings[question.meaning] for ratings in earlier.values() if question.meaning in ratings)
+        others = [rating for rating in given if rating.entered_by_id or rating.seat_id not in unasked]
         if others or question.meaning in own:
             mine = own.get(question.meaning)
             spreads[question.meaning] = _spread(question, mine, others, method, seat.panel.is_confidential)

@@ -74,7 +74,8 @@ def _copy_panel(original: Panel, panel: Panel, seeds: dict[int, CalibrationQuest
                 question=seeds[given.question_id],
                 values=given.values,
                 channel=Channel.IMPORTED,
-                entered_by=by,
+                # No values from a user mean that they were taken back, and from the expert that they passed.
+                entered_by=by if given.values is not None or given.entered_by_id else None,
             )
             for given in own.seat.quantiles.filter(question__in=list(seeds)).order_by("pk")
         )

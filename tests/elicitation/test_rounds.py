@@ -15,7 +15,7 @@ from elicitation.ratings import last_rating_id, ratings_behind
 from elicitation.standing import standings
 from studies import revisions
 from studies.freezing import freeze
-from tests.people import Expert, create, ratings_in, tank_rated, url, work
+from tests.people import Expert, create, ratings_in, replace, tank, tank_rated, url, work
 
 
 @pytest.fixture
@@ -251,3 +251,23 @@ def test_calibration_comes_between_the_profile_and_the_questions(lead):
     assert (
         standings(study.panel, current_questions(study.panel))[1].lack == "has not answered the calibration questions"
     )
+
+
+def test_an_answer_given_without_consent_to_sharing_is_shown_to_no_other_expert(study, lead, lead_browser, experts):
+    first, second, third = experts
+    answer(first, "VL", "Meant for the lead alone")
+    answer(second, "VH", "Saw it twice")
+    study.panel.seats.filter(pk=first.seat.pk).update(consented_at=None)
+    lead_browser.post(url("studies:close-round", study))
+    lead_browser.post(url("studies:open-round", study))
+    third.give_profile()
+    assert spread_for(third).reasons == [("Very high", "Saw it twice")]
+
+
+def test_a_file_does_not_carry_imported_ratings_over_to_new_wording(lead, lead_browser):
+    study = create(tank(), lead)
+    lead_browser.post(url("studies:open-round", study))
+    reworded = tank()
+    reworded["events"][0]["question"] = "Does the gauge work?"
+    assert "GAUGE answered the question as it was" in " ".join(replace(study, reworded, lead))
+    assert ratings_in(study) == {"GAUGE": {}, "ALARM": {"E1": "L"}}

@@ -188,3 +188,10 @@ def test_a_downloaded_workbook_holds_the_calibration(lead, lead_browser):
     workbook = lead_browser.get(url("studies:workbook", study)).content
     again = lead_browser.post(url("studies:new"), upload(workbook, "study.xlsx"), follow=True).context["study"]
     assert files.current_file(again)["method"] == files.current_file(study)["method"]
+
+
+def test_a_copy_does_not_await_an_expert_who_passed_every_question(study, asked, lead, expert):
+    expert.give_profile()
+    expert.post(expert.at("calibration"), typed(asked, "pass", "pass"))
+    copy = lifecycle.copy(study, "Copy", lead, with_panel=True)
+    assert copy.panel.seats.get(number=2).pk not in calibration.seats_due(copy.panel)

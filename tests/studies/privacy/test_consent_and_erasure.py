@@ -163,3 +163,12 @@ def test_an_old_file_does_not_undo_an_erasure(lead):
     own_data.erase(study.panel.seats.get(number=1), lead)
     replace(study, file, lead)
     assert "Telltale" not in str(files.current_file(study))
+
+
+def test_an_old_file_finds_an_erased_seat_by_its_former_id(lead):
+    file = json.loads(json.dumps(tank()).replace('"E1"', '"telltale"'))
+    study = create(file, lead)
+    own_data.erase(study.panel.seats.get(alias="telltale"), lead)
+    replace(study, file, lead)
+    assert study.panel.seats.count() == 2
+    assert "telltale" not in str(files.current_file(study))
