@@ -17,8 +17,8 @@ _NAMED = (
 _CONFIDENTIAL = (
     "This panel is confidential. Only the study's leads, present and future, see your name, background, weight, and "
     "the answers and reasons that you submit. They can download them.",
-    "Reviewers get only the panel's pooled figures. Where few experts have answered, those may still show what one "
-    "of them said, though not who it was.",
+    "Reviewers get only the panel's pooled figures. Where few experts have answered, a reviewer could still work "
+    "out single answers and weights from those figures, though they come with no name.",
 )
 _ALWAYS = (
     "Other experts do not see your answers to a round while it is open, unless they also lead or review the study. "

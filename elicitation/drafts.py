@@ -30,6 +30,7 @@ class Entry:
     sequence: int = 0
     submitted: Rating | None = None
     round_id: int | None = None
+    is_asked_anew: bool = False
 
     @cached_property
     def terms(self) -> list[Term]:
@@ -83,7 +84,11 @@ def entries_of(seat: Seat) -> list[Entry]:
     submitted, drafts = latest_ratings_of(seat), {draft.meaning: draft for draft in seat.drafts.all()}
     round = current_round(seat.panel)
     questions = round.put_to(seat, current_questions(seat.panel))
-    return [_entry(one, drafts.get(one.meaning), submitted.get(one.meaning), round) for one in questions]
+    entries = [_entry(one, drafts.get(one.meaning), submitted.get(one.meaning), round) for one in questions]
+    once_answered = set(seat.ratings.exclude(channel=Channel.IMPORTED).values_list("question__event_key", flat=True))
+    for entry in entries:
+        entry.is_asked_anew = entry.submitted is None and entry.question.event_key in once_answered
+    return entries
 
 
 def counting_entries(seat: Seat) -> list[Entry]:

@@ -29,6 +29,8 @@ def link_to(token: str) -> str:
 
 
 def create(seat: Seat, by: User | None, **fields: Any) -> Invitation:
+    if seat.erased_at:
+        raise PermissionDenied("This expert's identity was erased, so no link opens their answers. Add a new seat.")
     expires_at = timezone.now() + LIFETIME
     invitation = Invitation.objects.create(seat=seat, email=seat.email, invited_by=by, expires_at=expires_at, **fields)
     audit.record(seat.panel_id, by or seat.code, f"link-{invitation.channel}", seat=seat.code)

@@ -14,7 +14,7 @@ from studies.runs.reading import Analysis
 _MOST_SHOWN = 4
 _MOST_NAMED = 4
 _MOST_CHOICES = 300
-_SOME_EXPERT = "for at least one of the experts left out"
+_SOME_EXPERT = "if a certain expert is left out"
 
 
 def survival(analysis: Analysis, seat_names: Mapping[str, str], chosen: str) -> Section | None:

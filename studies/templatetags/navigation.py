@@ -3,6 +3,8 @@ from typing import Any
 from django import template
 from django.urls import reverse
 
+from studies.access import sees_experts
+
 register = template.Library()
 
 _TABS = {
@@ -20,4 +22,6 @@ _TABS = {
 def study_tabs(context: template.Context) -> list[dict[str, Any]]:
     urls = {name: reverse(f"studies:{route}", args=[context["study"].pk]) for route, name in _TABS.items()}
     current = max((url for url in urls.values() if context["request"].path.startswith(url)), key=len)
+    if not sees_experts(context["study"]):
+        del urls["Panel"]
     return [{"name": name, "url": url, "is_current": url == current} for name, url in urls.items()]

@@ -7,6 +7,7 @@ from django.views.decorators.http import require_safe
 
 from studies.access import get_study, sees_experts
 from studies.dashboard.page import results_page
+from studies.dashboard.standing import panel_facts
 from studies.dashboard.status import brief_status, full_status
 from studies.models import Run, Study
 from studies.runs.reading import analysis_of
@@ -27,6 +28,7 @@ def dashboard(request: HttpRequest, study_id: UUID) -> HttpResponse:
         study,
         "dashboard",
         state=state,
+        panel_facts=panel_facts(study.panel),
         awaited=awaited_seats(study, state.awaited, names),
         **results_context(request, state.done, names),
     )

@@ -271,3 +271,21 @@ def test_a_file_does_not_carry_imported_ratings_over_to_new_wording(lead, lead_b
     reworded["events"][0]["question"] = "Does the gauge work?"
     assert "GAUGE answered the question as it was" in " ".join(replace(study, reworded, lead))
     assert ratings_in(study) == {"GAUGE": {}, "ALARM": {"E1": "L"}}
+
+
+def test_the_dashboard_tells_of_an_exclusion_and_of_the_quorum(study, lead, lead_browser, experts):
+    for expert in experts[:2]:
+        answer(expert, "L", "", alarm="term:L")
+    lead_browser.post(url("studies:remove-seat", study, 2))
+    lead_browser.post(url("studies:rounds", study), {"quorum": 2})
+    work()
+    page = lead_browser.get(url("studies:dashboard", study)).text
+    assert "1 expert who had answered is excluded" in page
+    assert "2 events are below the quorum of 2" in page
+
+
+def test_an_expert_is_told_that_a_question_has_changed(study, lead, lead_browser, experts):
+    lead_browser.post(url("studies:open-round", study))
+    answer(experts[0], "L", "")
+    edit_gauge(study, lead, question="Over ten years?")
+    assert experts[0].get(experts[0].at("questions")).text.count("has changed since you answered") == 1

@@ -238,7 +238,7 @@ def test_a_reviewer_of_a_confidential_panel_sees_the_pooled_results(lead, lead_b
     assert "These results await 1 expert." in words
     assert "Split panel" in words
     assert "With equal weights:" in words
-    assert "the leading cause changes for at least one of the experts left out." in said(page)[0]
+    assert "the leading cause changes if a certain expert is left out." in said(page)[0]
     assert said(page)[0].endswith("It cannot be computed without one of the experts.")
     assert "ask-again" not in page.text
     tables = {table: rows_of(browser, run, table) for table in TABLES}

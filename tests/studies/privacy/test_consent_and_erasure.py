@@ -117,6 +117,7 @@ def test_erasure_leaves_no_identity_and_changes_no_run(by, study, seat, lead, le
     browser.post(address, {"confirmed": "on"})
     assert "telltale" not in whole_database()
     assert [expert.get(page).status_code for page in (expert.link, expert.at("own-answers"))] == [404, 404]
+    assert lead_browser.post(url("studies:copy-link", study, 2)).status_code == 403
     run = study.runs.get(pk=run.pk)
     assert (run.study_file, run.results, run.pooled_file, run.pooled_results) == before
     assert hashlib.sha256(run.study_file.encode()).hexdigest() == run.sha256
