@@ -121,6 +121,8 @@ async function save(question) {
   if (reply.status === 409 || sequenceOf(question).value === values.sequence) {
     unsaved.delete(question);
     withBackup(question, (key) => localStorage.removeItem(key));
+    // A reload that began before this save arrived shows the answer before it. This copy goes when the tab closes.
+    if (reply.ok) withBackup(question, (key) => sessionStorage.setItem(key, JSON.stringify(values)));
   }
 }
 
@@ -139,7 +141,7 @@ async function saveAll() {
 }
 
 for (const question of form.querySelectorAll(".question")) {
-  const backup = withBackup(question, (key) => JSON.parse(localStorage.getItem(key)));
+  const backup = withBackup(question, (key) => JSON.parse(localStorage.getItem(key) ?? sessionStorage.getItem(key)));
   if (backup && Number(backup.sequence) > Number(sequenceOf(question).value)) {
     fill(question, backup);
     unsaved.add(question);
@@ -147,7 +149,7 @@ for (const question of form.querySelectorAll(".question")) {
   } else if (controlsOf(question).some(wasTouched)) {
     changed(question, 0);
   } else {
-    withBackup(question, (key) => localStorage.removeItem(key));
+    withBackup(question, (key) => [localStorage, sessionStorage].forEach((storage) => storage.removeItem(key)));
   }
   drawPoints(question);
 }

@@ -72,6 +72,8 @@ class Line:
 
     @property
     def sentence(self) -> str:
+        if self.action == "seat-changed" and "@" not in self.actor:
+            return f"{self.actor} gave their profile."
         phrase = _PHRASES.get(self.action, "")
         used = re.findall(r"{(\w+)}", phrase)
         if not phrase or not self.detail.keys() >= set(used):

@@ -91,3 +91,13 @@ def test_another_title_is_asked_for_only_when_chosen(link, new_page):
     expect(page.get_by_label("Your title")).to_be_hidden()
     page.get_by_label("Title", exact=True).select_option("Other")
     expect(page.get_by_label("Your title")).to_be_visible()
+
+
+def test_a_reload_that_overtakes_a_save_still_shows_the_answer(expert):
+    before_the_save = expert.request.get(expert.url)
+    expert.get_by_label("Why?").fill("Saved in the meantime")
+    expect_saved(expert)
+    expert.route("**/questions/", lambda route: route.fulfill(response=before_the_save))
+    expert.reload()
+    expect(expert.get_by_label("Why?")).to_have_value("Saved in the meantime")
+    expect_saved(expert)

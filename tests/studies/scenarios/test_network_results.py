@@ -91,7 +91,7 @@ def test_masses_are_shown_as_an_interval(opened):
     assert page.text.count("An interval: no value in it is favoured") == 2
     assert "Height: how possible" not in page.text
     pump, seal = table("events")
-    assert {name: float(pump[name]) for name in list(pump)[-3:]} == pytest.approx(expected)
+    assert {name: float(pump[name]) for name in expected} == pytest.approx(expected)
     assert seal["belief"] == ""
 
 
