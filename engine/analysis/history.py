@@ -8,12 +8,12 @@ import numpy as np
 
 from engine.analysis.figures import Figures
 from engine.analysis.scenarios import ceilings_of, vectors_of
-from engine.analysis.verdicts import verdict_of
 from engine.evaluation.vectors import Vectors, chunks, node_values
 from engine.judgement.events import EventValue
 from engine.judgement.points import Point
 from engine.judgement.records import Tally, updated
 from engine.logic.model import Logic
+from engine.study.criteria import verdict_of
 from engine.study.network import moment_of
 from engine.study.schema import Event, Record, Study
 

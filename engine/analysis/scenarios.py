@@ -6,7 +6,6 @@ import numpy as np
 
 from engine.analysis import notices
 from engine.analysis.figures import Figures
-from engine.analysis.verdicts import verdict_of
 from engine.evaluation.conditioning import given_last_root
 from engine.evaluation.importance import ratio
 from engine.evaluation.vectors import Vectors
@@ -14,6 +13,7 @@ from engine.judgement.points import Point, event_points, point_at
 from engine.logic import connectives
 from engine.logic.model import Logic, compile_logic
 from engine.logic.store import TooLargeError
+from engine.study.criteria import verdict_of
 from engine.study.schema import Group, Outcome, Scenario, Study
 from engine.study.values import split_literal
 from engine.timeline import timed_scenario

@@ -2,28 +2,14 @@
 
 from engine.analysis import notices
 from engine.analysis.figures import Figures
-from engine.study.criteria import Limits, RiskMatrix
+from engine.study.criteria import ROUNDING, Limits, RiskMatrix, verdict_of
 from engine.study.problems import Problem
 from engine.study.schema import Study
-
-# 0.1 × 0.1 is at a limit of 0.01, although it is just above it as computed.
-_ROUNDING = 1 + 1e-12
-
-
-def verdict_of(value: float, limits: Limits) -> str:
-    """
-    >>> [verdict_of(value, Limits(acceptable=0.01, tolerable=0.1)) for value in (0.1 * 0.1, 0.1, 0.2)]
-    ['acceptable', 'tolerable', 'intolerable']
-    """
-    for verdict, limit in (("acceptable", limits.acceptable), ("tolerable", limits.tolerable)):
-        if limit is not None and value <= limit * _ROUNDING:
-            return verdict
-    return "intolerable"
 
 
 def cell_of(value: float, severity: str, matrix: RiskMatrix) -> Figures:
     """The band that a value falls in, and the matrix's verdict there. A band includes its own start."""
-    band = next(band for band in reversed(matrix.likelihoods) if value * _ROUNDING >= band.from_)
+    band = next(band for band in reversed(matrix.likelihoods) if value * ROUNDING >= band.from_)
     column = [one.id for one in matrix.severities].index(severity)
     return {"likelihood": band.id, "verdict": matrix.verdicts[band.id][column]}
 

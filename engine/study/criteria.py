@@ -9,6 +9,8 @@ from engine.study.parts import Element, Part
 from engine.study.values import Id, NonNegative, Text, one_of, read_by
 
 VERDICTS = ("acceptable", "tolerable", "intolerable")  # from the best to the worst
+# 0.1 × 0.1 is at a limit of 0.01, although it is just above it as computed.
+ROUNDING = 1 + 1e-12
 
 
 class Limits(Part):
@@ -76,3 +78,14 @@ def default_matrix(unit: str | None) -> RiskMatrix:
         unit=unit,
         verdicts={id: by_steps[row : row + len(_SEVERITIES)] for row, id in enumerate(_LIKELIHOODS)},
     )
+
+
+def verdict_of(value: float, limits: Limits) -> str:
+    """
+    >>> [verdict_of(value, Limits(acceptable=0.01, tolerable=0.1)) for value in (0.1 * 0.1, 0.1, 0.2)]
+    ['acceptable', 'tolerable', 'intolerable']
+    """
+    for verdict, limit in (("acceptable", limits.acceptable), ("tolerable", limits.tolerable)):
+        if limit is not None and value <= limit * ROUNDING:
+            return verdict
+    return "intolerable"

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from engine.analysis.verdicts import verdict_of
 from engine.notation import figure
-from engine.study.criteria import VERDICTS, Limits
+from engine.study.criteria import VERDICTS, Limits, verdict_of
 from studies.dashboard import charts
 from studies.dashboard.sections import Section, leads_with_fuzzy
 from studies.dashboard.variations import Span, Variation, own_figures, variations_of

@@ -5,9 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from engine.analysis.verdicts import verdict_of
 from engine.notation import figure
-from engine.study.criteria import VERDICTS, Limits
+from engine.study.criteria import VERDICTS, Limits, verdict_of
 from engine.study.parts import Element
 from studies.runs.reading import Analysis, Result
 
