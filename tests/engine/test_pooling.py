@@ -53,7 +53,7 @@ def test_cases_and_examples(file):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_random_studies(seed):
-    assert not re.search("Ann|Seen it|Engineer", json.dumps(assert_pooled(validate(random_study(seed)))))
+    assert not re.search("Telltale|Seen it|Engineer", json.dumps(assert_pooled(validate(random_study(seed)))))
 
 
 def test_experts_left_out_are_only_a_range():
