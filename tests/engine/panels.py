@@ -5,7 +5,7 @@ import random
 
 from tests.engine.small_studies import document, gate, tree
 
-EXPERTS = ["Ann1", "Ann2", "Ann3", "Ann4", "Ann5"]
+EXPERTS = ["Telltale1", "Telltale2", "Telltale3", "Telltale4", "Telltale5"]
 WEIGHTINGS = ["equal", "profile", "pairwise", "given", "calibration"]
 
 
@@ -16,7 +16,7 @@ def _rating(draw, numbers):
 
 def _rated(draw, numbers="probability", **more):
     ratings = {expert: _rating(draw, numbers) for expert in draw.sample(EXPERTS, draw.choice([3, 4, 5, 5]))}
-    return {"ratings": ratings | {draw.choice(EXPERTS[:2]): "FL"}, "rationales": {"Ann1": "Seen it"}, **more}
+    return {"ratings": ratings | {draw.choice(EXPERTS[:2]): "FL"}, "rationales": {"Telltale1": "Seen it"}, **more}
 
 
 def _method(draw, weighting):
@@ -74,7 +74,7 @@ def random_study(seed):
     groups = [{"id": "OFTEN", "outcomes": ["S1", "S2"], "limits": limits}, {"id": "ANY", "outcomes": ["U1", "U2"]}]
     experts = [
         {"id": id, "title": "Engineer", "years": draw.randrange(40), "education": "PhD", "reliability": 0.9}
-        | {"weight": 0 if id == "Ann5" else draw.uniform(1, 5)}
+        | {"weight": 0 if id == "Telltale5" else draw.uniform(1, 5)}
         for id in EXPERTS
     ]
     focus = draw.sample(["TOP", "OFTEN", "ANY", "BOW", "S3", "INNER", "T1", "F"], 8)
