@@ -4,7 +4,6 @@ import json
 
 from django.db import transaction
 
-from accounts import audit
 from accounts.models import User
 from elicitation import calibration_files, masses, panels
 from elicitation.importing import import_panel
@@ -17,7 +16,7 @@ from engine.study.ratings import ABSTAIN
 from engine.study.schema import Study as StudyFile
 from studies import documents, revisions
 from studies.documents import Document
-from studies.models import Role, Study
+from studies.models import Study
 
 
 class ChangedSince(Exception):
@@ -30,9 +29,7 @@ def version_tag(study: Study) -> str:
 
 @transaction.atomic
 def create_study(file: StudyFile, by: User, summary: str) -> Study:
-    study = Study.objects.create(panel=panels.create_panel())
-    study.memberships.create(user=by, role=Role.LEAD)
-    audit.record(study.pk, by, "study-created")
+    study = revisions.empty_study(by)
     replace_file(study, file, by, summary)
     return study
 

@@ -32,9 +32,7 @@ def copy(study: Study, title: str, by: User, *, with_panel: bool) -> Study:
         if with_panel and not sees_experts:
             raise PermissionDenied("Only a lead can copy a confidential panel.")
         document = revisions.current_document(study) | {"title": title}
-        new = Study.objects.create(panel=panels.create_panel())
-        new.memberships.create(user=by, role=Role.LEAD)
-        audit.record(new.pk, by, "study-created", copy_of=str(study.pk))
+        new = revisions.empty_study(by, copy_of=str(study.pk))
         audit.record(study.pk, by, "study-copied", copy=str(new.pk), with_panel=with_panel)
         revisions.edit(new, lambda _: document, by, f"Copied from “{original.title}”", based_on=None)
         panels.show_numbers(new.panel, original.shows_numbers, by)

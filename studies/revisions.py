@@ -22,11 +22,11 @@ class EditConflict(Exception):
         )
 
 
-def empty_study(by: User) -> Study:
+def empty_study(by: User, **audited: str) -> Study:
     """A study with its lead and no revision yet. Call this in the transaction that gives it one."""
     study = Study.objects.create(panel=panels.create_panel())
     study.memberships.create(user=by, role=Role.LEAD)
-    audit.record(study.pk, by, "study-created")
+    audit.record(study.pk, by, "study-created", **audited)
     return study
 
 

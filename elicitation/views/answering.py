@@ -12,7 +12,7 @@ from elicitation import access, calibration, consent, drafts, presenting, seats
 from elicitation.forms import ProfileForm
 from elicitation.models import Seat
 from elicitation.panels import current_round, method_of
-from elicitation.views import page_with_form
+from elicitation.views import page_with_form, posted_number
 
 
 def _turn_away(seat: Seat) -> HttpResponse | None:
@@ -79,10 +79,6 @@ def questions(request: HttpRequest, seat_id: UUID) -> HttpResponse:
     return render(request, "elicitation/questions.html", context | {"seat": seat})
 
 
-def _sequence(typed: str) -> int:
-    return int(typed) if typed.isascii() and typed.isdecimal() and len(typed) < 9 else 0
-
-
 def _save_whole_form(request: HttpRequest, seat: Seat, entries: list[drafts.Entry]) -> None:
     for entry in entries:
         prefix = f"{entry.question.meaning}-"
@@ -90,7 +86,7 @@ def _save_whole_form(request: HttpRequest, seat: Seat, entries: list[drafts.Entr
         if f"{prefix}sequence" in request.POST and fields != entry.fields:
             try:
                 drafts.save_draft(
-                    seat, entry.question.meaning, fields, _sequence(request.POST[f"{prefix}sequence"]) + 1
+                    seat, entry.question.meaning, fields, (posted_number(request, f"{prefix}sequence") or 0) + 1
                 )
             except drafts.Outdated:
                 messages.warning(request, f"“{entry.question}” was changed in another window. That answer is kept.")
@@ -109,7 +105,7 @@ def autosave(request: HttpRequest, seat_id: UUID) -> HttpResponse:
         return JsonResponse({"message": "The lead has changed this question. Reload the page."}, status=409)
     fields = entry.posted_fields(request.POST)
     try:
-        drafts.save_draft(seat, entry.question.meaning, fields, _sequence(request.POST.get("sequence", "")))
+        drafts.save_draft(seat, entry.question.meaning, fields, posted_number(request, "sequence") or 0)
     except drafts.Outdated:
         return JsonResponse({"message": "This answer was changed in another window. Reload the page."}, status=409)
     return JsonResponse(presenting.feedback(replace(entry, fields=fields)))

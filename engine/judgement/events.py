@@ -12,13 +12,12 @@ from engine.judgement.pooling import Pooled, pool
 from engine.judgement.rates import failed_and_working
 from engine.judgement.records import Tally, updated
 from engine.judgement.splits import split_panel
+from engine.study.criteria import ROUNDING
 from engine.study.problems import Problem
 from engine.study.schema import Event, Method, Study
 from engine.study.values import Trapezoid, trapezoid
 
 _APPROXIMATE_ABOVE = 0.1
-# A product that is at a threshold as typed may be just over it as computed.
-_ROUNDING = 1 + 1e-12
 
 
 @dataclass(frozen=True)
@@ -145,7 +144,7 @@ def _from_masses(event: Event, combined: Combined, method: Method) -> EventValue
 def _from_probability(event: Event, given: float | tuple[float, ...], method: Method) -> EventValue:
     a, b, c, d = _spread(given, event)
     value = _with_complement(estimate_of((a, b, c, min(d, 1.0)), method))
-    if d <= _ROUNDING:
+    if d <= ROUNDING:
         return value
     message = (
         f"The upper error factor of event {event.id} takes its probability to {d:.4g}, so it is capped at 1. "
@@ -163,7 +162,7 @@ def _from_rate(event: Event, rate: float, method: Method) -> EventValue:
 
     value = EventValue(estimate(failed), estimate(working))
     highest = failed[1, 0]
-    if event.test_interval is None or highest <= _APPROXIMATE_ABOVE * _ROUNDING:
+    if event.test_interval is None or highest <= _APPROXIMATE_ABOVE * ROUNDING:
         return value
     message = (
         f"For event {event.id}, rate × test interval / 2 reaches {highest:.4g}. Above {_APPROXIMATE_ABOVE} this "

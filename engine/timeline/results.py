@@ -9,7 +9,7 @@ import numpy as np
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.network import Literal, network_of, owner_of, terms_of
 from engine.logic.store import TooLargeError
-from engine.study.criteria import Limits
+from engine.study.criteria import ROUNDING, Limits
 from engine.study.problems import Problem, StudyError, listed
 from engine.study.schema import Event, Scenario, Study, Timeline
 from engine.study.values import split_literal
@@ -17,8 +17,6 @@ from engine.timeline.model import IMPOSSIBLE, EntangledError, Model, Process
 from engine.timeline.solving import solve
 
 VALUE_LIMIT = 20_000_000
-# As for verdicts: a value that is at its limit as typed may be just above it as computed.
-_ROUNDING = 1 + 1e-12
 _FASTEST = 1e300
 
 
@@ -110,7 +108,7 @@ def _crossings(times: list[float], values: FloatArray, limits: Limits) -> dict[s
     crossings = {}
     for name, limit in (("acceptable", limits.acceptable), ("tolerable", limits.tolerable)):
         if limit is not None:
-            above = np.flatnonzero(values > limit * _ROUNDING)
+            above = np.flatnonzero(values > limit * ROUNDING)
             crossings[name] = times[above[0]] if len(above) else None
     return crossings
 

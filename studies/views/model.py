@@ -14,7 +14,7 @@ from accounts.users import signed_in
 from elicitation.questions import current_questions
 from elicitation.rewording import notes_on_changed_questions
 from elicitation.standing import standings
-from elicitation.views import page_with_form
+from elicitation.views import page_with_form, posted_number
 from engine.study.ratings import ABSTAIN
 from studies import documents, revisions
 from studies.access import get_study
@@ -70,9 +70,8 @@ def suggestions(request: HttpRequest, study_id: UUID) -> HttpResponse:
 
 
 def _revision_seen(request: HttpRequest, study: Study) -> Revision:
-    number = request.POST.get("based_on", "")
-    is_number = number.isascii() and number.isdecimal() and len(number) < 9
-    return (study.revisions.filter(number=number).first() if is_number else None) or study.revision
+    number = posted_number(request, "based_on")
+    return (study.revisions.filter(number=number).first() if number else None) or study.revision
 
 
 def _unrated_count(study: Study) -> int:

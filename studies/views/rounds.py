@@ -15,7 +15,7 @@ from elicitation import reminders, rounds, seats, tallies
 from elicitation.panels import current_round, locked
 from elicitation.questions import current_questions
 from elicitation.standing import standings
-from elicitation.views import page_with_form
+from elicitation.views import page_with_form, posted_number
 from engine.study.problems import StudyError
 from studies import revisions
 from studies.access import get_study
@@ -82,8 +82,7 @@ def open_round(request: HttpRequest, study_id: UUID) -> HttpResponse:
 @require_POST
 def close_round(request: HttpRequest, study_id: UUID) -> HttpResponse:
     study = get_study(request.user, study_id, role=Role.LEAD)
-    typed = request.POST.get("round", "")
-    number = int(typed) if typed.isascii() and typed.isdecimal() and len(typed) < 9 else None
+    number = posted_number(request, "round")
     try:
         closed = rounds.close_round(study.pk, signed_in(request), number)
     except StudyError as error:

@@ -1,5 +1,6 @@
 """Each event has one source of its value, with the keys that go with that source."""
 
+from engine.study.criteria import ROUNDING
 from engine.study.findings import Findings
 from engine.study.problems import listed, shown
 from engine.study.schema import Event, Study
@@ -118,7 +119,7 @@ def _check_rate(event: Event, given: set[str], findings: Findings) -> None:
         )
     elif event.rate is not None and event.test_interval is not None:
         highest = event.rate * (event.error_factors[1] if event.error_factors else 1) * event.test_interval / 2
-        if highest > 1 + 1e-12:
+        if highest > ROUNDING:
             factor = ", with its upper error factor," if event.error_factors else ""
             interval = findings.typed(event, "test_interval")
             predicate = (
