@@ -15,8 +15,9 @@ from engine.study.network import Mass, Observation, Record, Row, Scenario, Timel
 from engine.study.parts import Part, keys_of
 from engine.study.problems import Path, listed, shown, suggestion
 from engine.study.scales import SCALES, Term
-from engine.study.schema import Event, EventTree, Expert, Gate, Group, Method, Outcome, Study, Threat
+from engine.study.schema import CommonCause, Event, EventTree, Expert, Gate, Group, Method, Outcome, Study, Threat
 from engine.study.syntax import Repeats
+from engine.study.uncertainty import Distribution, MonteCarlo
 
 P = TypeVar("P", bound=Part)
 
@@ -25,6 +26,7 @@ _LISTS: dict[type[Part], dict[str, type[Part]]] = {
         "experts": Expert,
         "events": Event,
         "gates": Gate,
+        "common_causes": CommonCause,
         "event_trees": EventTree,
         "groups": Group,
         "scenarios": Scenario,
@@ -42,6 +44,8 @@ _INNER_PARTS: dict[str, type[Part]] = {
     "risk_matrix": RiskMatrix,
     "timeline": Timeline,
     "calibration": Calibration,
+    "distribution": Distribution,
+    "monte_carlo": MonteCarlo,
 }
 _ENTRY_FORMS: dict[type[Part], str] = {
     Mass: "{occurs: 0.3, does_not: 0.6}",
@@ -56,6 +60,8 @@ _MAPPING_FORMS = {
     "strengths": "{A: 0.5, B: 0.2}",
     "set": "{PUMP: 0.01}",
     "timeline": "{step: 24, steps: 30}",
+    "distribution": "{type: lognormal, error_factor: 3}",
+    "monte_carlo": "{samples: 10000, seed: 1}",
     "pairwise": "{E1: {E2: 3}}",
     "calibration": "{questions: [{id: Q1, answer: 12, quantiles: {E1: [2, 10, 40]}}]}",
     "quantiles": "{E1: [2, 10, 40]}",
@@ -182,11 +188,6 @@ def _may_be_empty(kind: type[Part], key: str) -> bool:
 
 def _report_unknown_key(kind: type[Part], key: object, value: object, path: Path, findings: Findings) -> None:
     typed = str(key)
-    if typed in kind.LATER:
-        predicate = f"uses {typed}, which this version of Elicitree does not analyse. Remove it."
-        findings.add_at("not-supported", (*path, typed), predicate)
-        findings.mark_unread(path, typed)
-        return
     if value is None and values.is_number(typed):
         hint = "If it is the rest of a number, write that with a decimal point, not a comma."
     elif value is None and " " in typed:
@@ -210,7 +211,7 @@ def _report_value(detail: ErrorDetails, path: Path, findings: Findings) -> None:
     elif detail["type"] == "dict_type":
         fault = f"is not a mapping. Write {key}: {_MAPPING_FORMS[key]}."
     else:
-        fault = f"is not a list. Write {key}: [A, B]."
+        fault = f"is not a list. Write {key}: {'[0.1, 0.3]' if key == 'factors' else '[A, B]'}."
     names = [shown(step) for step in steps if isinstance(step, str)]
     if is_key and isinstance(steps[-1], str):
         names.pop()

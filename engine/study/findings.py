@@ -13,6 +13,7 @@ KINDS = {
     "experts": "expert",
     "events": "event",
     "gates": "gate",
+    "common_causes": "common-cause group",
     "event_trees": "event tree",
     "threats": "threat",
     "outcomes": "outcome",
@@ -28,6 +29,7 @@ _SUBJECTS: dict[Path, str] = {
     ("method",): "the method",
     ("risk_matrix",): "the risk matrix",
     ("timeline",): "the timeline",
+    ("monte_carlo",): "the Monte Carlo run",
 }
 # How deep in the document the elements of a section lie, where that is not just 1.
 _DEPTHS: dict[str | int, tuple[int, ...]] = {"event_trees": (1, 3), "risk_matrix": (2,), "method": (3,)}

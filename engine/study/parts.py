@@ -18,8 +18,6 @@ class Part(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     REQUIRED: ClassVar[tuple[str, ...]] = ()
-    # Keys of format 1 that this version cannot analyse. They are refused by name rather than as misspellings.
-    LATER: ClassVar[tuple[str, ...]] = ()
     # Keys that a document leaves out where they are empty.
     UNSAID_IF_EMPTY: ClassVar[tuple[str, ...]] = ()
 

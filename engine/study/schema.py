@@ -22,6 +22,7 @@ from engine.study.parts import Element, Part
 from engine.study.profiles import ProfileScores, read_profile_scores, score_table
 from engine.study.ratings import Rating, read_rating
 from engine.study.scales import SCALES, Term
+from engine.study.uncertainty import Distribution, MonteCarlo
 from engine.study.values import (
     Condition,
     Id,
@@ -41,6 +42,7 @@ AGGREGATIONS = ("linear", "similarity")
 CONVERSIONS = ("onisawa", "none")
 SCORES = ("centroid", "total-integral", "left-right", "peak")
 GATE_TYPES = ("and", "or", "atleast", "not", "xor", "noisy-or", "table")
+CAUSE_MODELS = ("beta", "mgl", "alpha")
 
 
 class Method(Part):
@@ -95,6 +97,8 @@ class Event(Element):
     mission_time: NonNegative | None = None
     repair_rate: NonNegative | None = None
     error_factors: Annotated[tuple[float, ...], read_by(values.error_factors)] | None = None
+    distribution: Distribution | None = None
+    same_as: Id | None = None
     over: Positive | None = None
     prior_weight: NonNegative | None = None
     records: tuple[Record, ...] = ()
@@ -176,10 +180,19 @@ class Group(Element):
     limits: Limits | None = None
 
 
+class CommonCause(Element):
+    """Events of equal value that can fail together."""
+
+    REQUIRED = ("id", "model", "members", "factors")
+
+    model: Annotated[str, read_by(one_of(*CAUSE_MODELS))] = ""
+    members: tuple[Id, ...] = ()
+    factors: tuple[Probability, ...] = ()
+
+
 class Study(Part):
     REQUIRED = ("format", "events")
-    LATER = ("common_causes",)
-    UNSAID_IF_EMPTY = ("scenarios",)
+    UNSAID_IF_EMPTY = ("common_causes", "scenarios")
 
     format: Annotated[int, read_by(values.whole_within(FORMAT, FORMAT))] = FORMAT
     title: Text | None = None
@@ -192,11 +205,13 @@ class Study(Part):
     experts: tuple[Expert, ...] = ()
     events: tuple[Event, ...] = ()
     gates: tuple[Gate, ...] = ()
+    common_causes: tuple[CommonCause, ...] = ()
     event_trees: tuple[EventTree, ...] = ()
     groups: tuple[Group, ...] = ()
     risk_matrix: RiskMatrix | None = None
     timeline: Timeline | None = None
     scenarios: tuple[Scenario, ...] = ()
+    monte_carlo: MonteCarlo | None = None
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -236,6 +251,11 @@ class Study(Part):
     def tree_of(self) -> dict[str, EventTree]:
         """The tree that each outcome and each threat belongs to."""
         return {part.id: tree for tree in self.event_trees for part in (*tree.threats, *tree.outcomes)}
+
+    @cached_property
+    def cause_of(self) -> dict[str, CommonCause]:
+        """The common-cause group of each event that is in one."""
+        return {member: cause for cause in self.common_causes for member in cause.members}
 
     @cached_property
     def top_gates(self) -> tuple[Gate, ...]:

@@ -11,6 +11,7 @@ from engine.study.checks.logic import check_logic
 from engine.study.checks.method import check_method, check_scale
 from engine.study.checks.panel import check_panel
 from engine.study.checks.scenarios import check_scenarios
+from engine.study.checks.uncertainty import check_uncertainty
 from engine.study.findings import Findings
 from engine.study.problems import Problem, StudyError, refusal, shown
 from engine.study.schema import Study
@@ -43,6 +44,7 @@ def examine(document: Any, *, open_panel: bool = False) -> tuple[Study, list[Pro
     check_logic(study, findings)
     check_scenarios(study, findings)
     check_criteria(study, findings)
+    check_uncertainty(study, findings)
     return study, sorted(findings.problems, key=lambda problem: problem.line or 0)
 
 

@@ -73,7 +73,7 @@ def test_the_default_matrix_is_true():
 
 
 def test_every_key_of_the_file_is_named():
-    assert {key for part in PARTS for key in (*keys_of(part), *part.LATER)} - NAMED == set()
+    assert {key for part in PARTS for key in keys_of(part)} - NAMED == set()
 
 
 @pytest.mark.parametrize("name", [None, "gas-release", "drilling-kick"])

@@ -6,7 +6,7 @@ from engine.study.problems import listed, shown
 from engine.study.schema import Event, Study
 from engine.study.values import is_within
 
-_SOURCES = ("ratings", "probability", "frequency", "rate", "masses")
+_SOURCES = ("ratings", "probability", "frequency", "rate", "masses", "same_as")
 _BELONGS_TO = {
     "rationales": ("ratings", "masses"),
     "range": ("ratings",),

@@ -1,0 +1,60 @@
+"""The parts of common-cause groups: independent events, each of which fails one set of a group's members."""
+
+import math
+from dataclasses import dataclass
+from itertools import combinations
+
+from engine.study.schema import CommonCause, Study
+
+
+@dataclass(frozen=True)
+class CausePart:
+    """Its value is `share` times the value that all members of its group have."""
+
+    group: str
+    members: tuple[str, ...]
+    share: float
+
+    @property
+    def name(self) -> str:
+        return f"{self.group}[{'+'.join(self.members)}]"
+
+
+def parts_of(study: Study) -> dict[str, CausePart]:
+    """By name, group after group. The study must be valid."""
+    return {part.name: part for cause in study.common_causes for part in parts_in(cause)}
+
+
+def parts_in(cause: CommonCause) -> list[CausePart]:
+    """From single members to all of them."""
+    return [
+        CausePart(cause.id, members, share)
+        for size, share in shares_of(cause).items()
+        for members in combinations(cause.members, size)
+    ]
+
+
+def parts_by_member(study: Study) -> dict[str, list[str]]:
+    """The names of the parts that hold each member."""
+    holders: dict[str, list[str]] = {}
+    for name, part in parts_of(study).items():
+        for member in part.members:
+            holders.setdefault(member, []).append(name)
+    return holders
+
+
+def shares_of(cause: CommonCause) -> dict[int, float]:
+    """The share of one part, by the number of members that it fails.
+
+    >>> shares_of(CommonCause(model="mgl", members=("A", "B", "C"), factors=(0.5, 0.25)))
+    {1: 0.5, 2: 0.1875, 3: 0.125}
+    """
+    count, factors = len(cause.members), cause.factors
+    if cause.model == "beta":
+        return {1: 1 - factors[0], count: factors[0]}
+    if cause.model == "mgl":
+        of_size = [math.prod(factors[:index]) * (1 - beyond) for index, beyond in enumerate((*factors, 0.0))]
+    else:
+        weighted = [size * factor for size, factor in enumerate(factors, 1)]
+        of_size = [weight / math.fsum(weighted) for weight in weighted]
+    return {size: share / math.comb(count - 1, size - 1) for size, share in enumerate(of_size, 1)}
