@@ -19,6 +19,7 @@ from engine.study.validation import examine
 
 Document = dict[str, Any]
 SECTIONS = ("events", "gates", "event_trees", "groups")
+CAUSES = "common_causes"
 ANSWER_KEYS = {"ratings", "masses"}
 
 
@@ -29,6 +30,12 @@ def elements(document: Document) -> Iterator[tuple[str, Document]]:
             yield section, element
             if section == "event_trees":
                 yield from ((part, inner) for part in ("threats", "outcomes") for inner in element.get(part, ()))
+
+
+def keyed(document: Document) -> Iterator[tuple[str, Document]]:
+    """The elements, and then the common-cause groups, whose ids are a set of their own."""
+    yield from elements(document)
+    yield from ((CAUSES, cause) for cause in document.get(CAUSES, ()))
 
 
 def copy_of(document: Document) -> Document:
@@ -51,8 +58,8 @@ def from_file(file: StudyFile, previous: Document, former_keys: Mapping[str, str
     document["method"].pop("pairwise", None)
     set_calibration(document, file.method.calibration or Calibration())
     keys = {("events", event_id): key for event_id, key in former_keys.items()}
-    keys |= {(section, element["id"]): element["key"] for section, element in elements(previous)}
-    for section, element in elements(document):
+    keys |= {(section, element["id"]): element["key"] for section, element in keyed(previous)}
+    for section, element in keyed(document):
         element["key"] = keys.get((section, element["id"])) or new_key()
         drop_answers(element)
     return document
@@ -79,7 +86,7 @@ def drop_answers(element: Document) -> Document:
 
 
 def drop_keys(document: Document) -> Document:
-    for _, element in elements(document):
+    for _, element in keyed(document):
         del element["key"]
     return document
 

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.study.problems import shown
-from studies.documents import SECTIONS, Document, elements
+from studies.documents import CAUSES, SECTIONS, Document, keyed
 from studies.editing.elements import KINDS, name_of
 from studies.editing.merging import by_keys
 
 _LONGEST_VALUE = 600
+_FIELD_NAMES = {"monte_carlo": "Monte Carlo", "same_as": "value taken from"}
 
 
 @dataclass(frozen=True)
@@ -39,20 +40,20 @@ def differences(before: Document, after: Document) -> list[Difference]:
 
 
 def _particulars(document: Document) -> Document:
-    return {key: value for key, value in document.items() if key not in (*SECTIONS, "method")}
+    return {key: value for key, value in document.items() if key not in (*SECTIONS, CAUSES, "method")}
 
 
 def _own_fields(document: Document) -> dict[tuple[str, str], Document]:
     apart = {"event_trees": ("key", "threats", "outcomes")}
     return {
         (section, element["key"]): {k: v for k, v in element.items() if k not in apart.get(section, ("key",))}
-        for section, element in elements(document)
+        for section, element in keyed(document)
     }
 
 
 def _fields(old: Document, new: Document, old_shown: Document, new_shown: Document) -> list[tuple[str, str, str]]:
     return [
-        (key.replace("_", " "), _text(key, old_shown.get(key)), _text(key, new_shown.get(key)))
+        (_FIELD_NAMES.get(key, key.replace("_", " ")), _text(key, old_shown.get(key)), _text(key, new_shown.get(key)))
         for key in new | old
         if old.get(key) != new.get(key)
     ]
@@ -63,6 +64,8 @@ def _text(key: str, value: Any) -> str:
         return ""
     if key in ("ratings", "masses"):
         return "by the panel"
+    if key in ("distribution", "monte_carlo"):
+        return ", ".join(f"{inner.replace('_', ' ')} {shown(part)}" for inner, part in value.items())
     if isinstance(value, list):
         return ", ".join(shown(item, _LONGEST_VALUE) for item in value) or "none"
     return value if isinstance(value, str) else shown(value, _LONGEST_VALUE)

@@ -6,7 +6,7 @@ from itertools import count
 
 from django.utils.text import slugify
 
-from studies.documents import Document, elements
+from studies.documents import CAUSES, Document, elements
 
 KINDS = {
     "events": "event",
@@ -15,6 +15,7 @@ KINDS = {
     "threats": "threat",
     "outcomes": "outcome",
     "groups": "group",
+    CAUSES: "common-cause group",
 }
 _LONGEST_MADE_ID = 24
 
@@ -43,6 +44,10 @@ def name_of(element: Document) -> str:
 
 def by_id(document: Document) -> dict[str, Found]:
     return {element["id"]: Found(section, element) for section, element in elements(document)}
+
+
+def causes_by_id(document: Document) -> dict[str, Found]:
+    return {cause["id"]: Found(CAUSES, cause) for cause in document.get(CAUSES, ())}
 
 
 def holder_of(document: Document, found: Found) -> Document:

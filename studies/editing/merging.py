@@ -3,14 +3,16 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from studies.documents import Document, copy_of, elements
+from studies.documents import CAUSES, Document, copy_of, elements
 from studies.editing import references
 from studies.editing.barriers import SHARED_BY_HALVES
-from studies.editing.elements import free_id, name_of
+from studies.editing.elements import free_id, name_of, put
 
 _ABSENT: Any = object()
 # Lists in which one lead's addition does not touch another's.
-_SETS = ("inputs", "outcomes", "focus")
+_SETS = ("inputs", "outcomes", "focus", "members")
+# Mappings whose keys mean something only together.
+_WHOLES = ("distribution",)
 
 
 @dataclass
@@ -34,6 +36,9 @@ def merge(base: Document, mine: Document, theirs: Document) -> Merge:
     result.document = _merge(sides, "the study", "", result.clashes)
     kept = [element for _, element in elements(result.document)]
     _make_ids_unique(kept, {element["id"]: element["key"] for _, element in elements(theirs)})
+    causes = result.document.get(CAUSES, [])
+    _make_ids_unique(causes, {cause["id"]: cause["key"] for cause in theirs.get(CAUSES, ())})
+    put(result.document, common_causes=causes or None)
     ids = {element["key"]: element["id"] for element in kept}
     former = {element["key"]: element for side in (base, mine, theirs) for _, element in elements(side)}
 
@@ -87,7 +92,7 @@ def _merge(sides: list[Any], owner: str, key: str, clashes: list[str]) -> Any:
         return theirs
     if theirs == base:
         return mine
-    if all(isinstance(side, dict) for side in sides):
+    if key not in _WHOLES and all(isinstance(side, dict) for side in sides):
         owner = f"“{name_of(theirs)}”" if "key" in theirs else owner
         merged = {
             inner: _merge([side.get(inner, _ABSENT) for side in sides], owner, inner, clashes)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 
 from engine.study.values import parse_step
-from studies.documents import Document, elements
+from studies.documents import CAUSES, Document, elements
 
 # Given the element or scenario that refers, or the document itself, and the id: the id to put there, or None for none.
 Rewrite = Callable[[Document, str], str | None]
@@ -14,6 +14,14 @@ _LISTS = {"gates": "inputs", "threats": "path", "outcomes": "path", "groups": "o
 
 
 def rewrite(document: Document, new_name: Rewrite) -> None:
+    _rewrite_uses(document, new_name)
+    for cause in document.get(CAUSES, ()):
+        _rewrite_list(cause, "members", lambda name, owner=cause: new_name(owner, name))  # type: ignore[misc]
+    for event in document.get("events", ()):
+        _rewrite_one(event, "same_as", lambda name, owner=event: new_name(owner, name))  # type: ignore[misc]
+
+
+def _rewrite_uses(document: Document, new_name: Rewrite) -> None:
     for section, element in elements(document):
         if section != "events":
             _rewrite_element(section, element, lambda name, owner=element: new_name(owner, name))  # type: ignore[misc]
@@ -79,7 +87,7 @@ def rename(document: Document, names: Mapping[str, str]) -> None:
 
 
 def users(document: Document) -> dict[str, list[Document]]:
-    """The elements and scenarios that refer to each id. A scenario has no key."""
+    """The elements and scenarios that use each id. A scenario has no key. To be in a common-cause group is no use."""
     found: dict[str, list[Document]] = defaultdict(list)
 
     def note(owner: Document, name: str) -> str:
@@ -87,5 +95,5 @@ def users(document: Document) -> dict[str, list[Document]]:
             found[name].append(owner)
         return name
 
-    rewrite(document, note)
+    _rewrite_uses(document, note)
     return found
