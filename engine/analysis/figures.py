@@ -12,7 +12,8 @@ from engine.evaluation.ranking import ranks
 from engine.evaluation.results import Cuts
 from engine.judgement.events import EventValue
 from engine.judgement.fuzzy import FloatArray, alpha_levels, score
-from engine.study.schema import Event, Method
+from engine.study.common_causes import parts_of
+from engine.study.schema import Event, Method, Study
 
 Figures = dict[str, Any]
 
@@ -68,6 +69,16 @@ def event_figures(event: Event, judged: EventValue, method: Method) -> Figures:
     if judged.prior:
         figures["prior"] = float(judged.prior.value.point)
     return figures
+
+
+def cause_figures(study: Study, values: Mapping[str, EventValue]) -> Figures:
+    """Each common-cause group's parts, from the values of those."""
+    groups: Figures = {cause.id: {"parts": {}} for cause in study.common_causes}
+    for name, part in parts_of(study).items():
+        value = values[name].value
+        figures = value_figures(value.point, Cuts(value.cuts.ravel(), exact=True), study.method)
+        groups[part.group]["parts"][name] = {"members": list(part.members), "share": part.share, **figures}
+    return groups
 
 
 def cut_set_figures(cut_sets: CutSets, position: Mapping[str, int]) -> Figures:

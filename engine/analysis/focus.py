@@ -17,6 +17,7 @@ from engine.evaluation.vectors import Inputs
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.compiled import BoolArray, IntArray
 from engine.logic.model import Logic
+from engine.study.common_causes import parts_of
 from engine.study.criteria import Limits
 from engine.study.schema import Event, EventTree, Group, Method, Study
 
@@ -83,7 +84,8 @@ class Focus:
 
 
 def focus_of(study: Study, logic: Logic, inputs: Inputs, may_have_width: BoolArray) -> list[Focus]:
-    position, limits = {event.id: index for index, event in enumerate(study.events)}, dict(study.all_limits)
+    names = (*(event.id for event in study.events), *parts_of(study))
+    position, limits = {name: index for index, name in enumerate(names)}, dict(study.all_limits)
 
     def prepared(id: str) -> Prepared:
         subject = subject_of(logic, inputs, id, _is_frequency(study, id))

@@ -9,6 +9,7 @@ import numpy as np
 from engine.analysis.figures import Figures
 from engine.analysis.scenarios import ceilings_of, vectors_of
 from engine.evaluation.vectors import Vectors, chunks, node_values
+from engine.judgement.common_causes import shared_out
 from engine.judgement.events import EventValue
 from engine.judgement.points import Point
 from engine.judgement.records import Tally, updated
@@ -27,14 +28,23 @@ def record_history(study: Study, values: Mapping[str, EventValue], logic: Logic)
     if not typed:
         return None
     moments = _thinned(sorted(typed))
-    vectors = vectors_of(logic, {id: value.point for id, value in values.items()}).columns([0] * (len(moments) + 1))
-    level = {id: level for level, id in enumerate(logic.events)}
-    for event in recorded:
-        prior = values[event.id].prior or values[event.id]
-        vectors.p[level[event.id]], vectors.q[level[event.id]] = np.transpose(_course(event, prior.point, moments))
+    points = {id: value.point for id, value in values.items()}
+    vectors = vectors_of(logic, points | shared_out(study, points)).columns([0] * (len(moments) + 1))
+    courses = {}
+    for event in study.events:
+        if event.records or event.id in study.cause_of:
+            valued = study.valued(event)
+            p, q = np.transpose(_course(valued, (values[valued.id].prior or values[valued.id]).point, moments))
+            courses[event.id] = p, q
+    courses |= shared_out(study, courses)
+    for level, id in enumerate(logic.events):
+        if id in courses:
+            vectors.p[level], vectors.q[level] = courses[id]
     tops = (*study.top_gates, *(tree for tree in study.event_trees if tree.threats))
     ids = [*study.focus_ids, *(element.id for element in (*tops, *study.outcomes, *study.groups, *recorded))]
     series = _series(study, logic, list(dict.fromkeys(ids)), vectors)
+    # A member's point is its group's value, which is a little more than the chance of any of its parts.
+    series |= {id: courses[id][0].tolist() for id in series if id in study.cause_of}
     return {
         "dates": [None, *(typed[moment] for moment in moments)],
         "values": series,

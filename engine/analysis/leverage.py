@@ -1,16 +1,18 @@
 """How far a result moves between the lowest and the highest answer given on each rated event."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
+from dataclasses import replace
 
 import numpy as np
 
 from engine.analysis.figures import Figures, integration_weights
 from engine.analysis.focus import Focus, Prepared
 from engine.evaluation.ranking import ranks
-from engine.evaluation.results import cuts_given, point_of
+from engine.evaluation.results import Subject, cuts_given, point_of
 from engine.evaluation.substitutes import bounds_with, points_with
-from engine.evaluation.vectors import Inputs
+from engine.evaluation.vectors import Inputs, Vectors, has_width
 from engine.judgement.fuzzy import FloatArray
+from engine.study.common_causes import parts_in, valued_members
 from engine.study.schema import Event, Method, Study
 
 
@@ -18,18 +20,50 @@ def leverage_of(study: Study, focus: Focus, lowest: Inputs, highest: Inputs) -> 
     """For the rated events that the result depends on, the greatest swing first."""
     own = {event for part in (focus.whole, *focus.parts) for event in part.subject.events}
     events = [event.id for event in study.events if event.ratings and event.id in own]
-    if not events:
-        return []
-    if study.method.headline == "point":
-        lows, highs = (_points(study, focus.whole, events, answers) for answers in (lowest, highest))
-    else:
-        lows, highs = (_fuzzy_values(study.method, focus, events, answers) for answers in (lowest, highest))
+    lows, highs = (
+        _of_events(study, focus, events, answers) | _of_members(study, focus, own, answers)
+        for answers in (lowest, highest)
+    )
     rows: list[Figures] = [
-        {"event": event, "low": low, "high": high, "swing": abs(high - low)}
-        for event, low, high in zip(events, lows.tolist(), highs.tolist(), strict=True)
+        {"event": id, "low": lows[id], "high": highs[id], "swing": abs(highs[id] - lows[id])}
+        for id in (event.id for event in study.events if event.id in lows)
     ]
     places = ranks(row["swing"] for row in rows)
     return [rows[index] for index in sorted(range(len(rows)), key=places.__getitem__)]
+
+
+def _of_events(study: Study, focus: Focus, events: Sequence[str], answers: Inputs) -> dict[str, float]:
+    if not events:
+        return {}
+    if study.method.headline == "point":
+        return dict(zip(events, _points(study, focus.whole, events, answers).tolist(), strict=True))
+    return dict(zip(events, _fuzzy_values(study.method, focus, events, answers).tolist(), strict=True))
+
+
+def _of_members(study: Study, focus: Focus, own: Set[str], answers: Inputs) -> dict[str, float]:
+    """An answer on a member moves all parts of its group at once, so each group takes an evaluation of its own."""
+    figures: dict[str, float] = {}
+    for cause in study.common_causes:
+        rated = [event.id for event in valued_members(study, cause) if event.ratings]
+        if not rated or not (moved := own & {part.name for part in parts_in(cause)}):
+            continue
+        if study.method.headline == "point":
+            figure = point_of(_with_answers(focus.whole, moved, answers))
+        else:
+            cuts = (cuts_given(_with_answers(one, moved, answers), one.directions, False) for one in focus.parts)
+            figure = float(_integrated(study.method, focus, np.sum([one.ends for one in cuts], axis=0)))
+        figures |= dict.fromkeys(rated, figure)
+    return figures
+
+
+def _with_answers(prepared: Prepared, moved: Set[str], answers: Inputs) -> Subject:
+    base, other = prepared.subject.inputs, prepared.at(answers).inputs
+    chosen = np.array([name in moved for name in prepared.subject.events], np.bool_).reshape(-1, 1)
+    points, ends = (
+        Vectors(np.where(chosen, new.p, old.p), np.where(chosen, new.q, old.q))
+        for new, old in ((other.points, base.points), (other.ends, base.ends))
+    )
+    return replace(prepared.subject, inputs=Inputs(points, ends, has_width(ends)))
 
 
 def _points(study: Study, whole: Prepared, events: Sequence[str], answers: Inputs) -> FloatArray:
@@ -46,8 +80,12 @@ def _fuzzy_values(method: Method, focus: Focus, events: Sequence[str], answers: 
     for part in focus.parts:
         moved = bounds_with(part.subject, part.directions, part.at(answers).inputs.ends)
         ends += _by_event(part, events, moved, cuts_given(part.subject, part.directions, with_changes=False).ends)
+    return _integrated(method, focus, ends)
+
+
+def _integrated(method: Method, focus: Focus, ends: FloatArray) -> FloatArray:
     weights = np.tile(integration_weights(method.integration, method.alpha_levels), 2) / 2
-    return np.asarray((np.minimum(ends, focus.whole.subject.ceiling) * weights).sum(axis=1))
+    return np.asarray((np.minimum(ends, focus.whole.subject.ceiling) * weights).sum(axis=-1))
 
 
 def _by_event(part: Prepared, events: Sequence[str], by_level: FloatArray, unmoved: FloatArray) -> FloatArray:

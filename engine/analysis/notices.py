@@ -1,12 +1,13 @@
 """What an analysis has to tell its reader beside the figures."""
 
+import math
 from collections.abc import Iterable
 
 from engine.evaluation.bounds import ALWAYS_SEARCHED
 from engine.judgement.weights import CONSISTENT_UP_TO
 from engine.logic import store
 from engine.study.problems import Problem, StudyError, listed
-from engine.study.schema import Event, Gate, Scenario
+from engine.study.schema import CommonCause, Event, Gate, Scenario
 
 
 def inconsistent_comparisons(ratio: float) -> Problem:
@@ -15,6 +16,20 @@ def inconsistent_comparisons(ratio: float) -> Problem:
         f"above {CONSISTENT_UP_TO}. Review them before you rely on the weights."
     )
     return Problem("inconsistent-comparisons", "method.pairwise", message)
+
+
+def unnormalised_factors(causes: Iterable[CommonCause]) -> list[Problem]:
+    """Published alpha factors are rounded, so a sum near 1 passes."""
+    return [
+        Problem(
+            "factors-scaled",
+            f"common_causes.{cause.id}",
+            f"The alpha factors of common-cause group {cause.id} add up to {total:.4g}, not 1. Only their ratios "
+            "count, so they act as if scaled to 1. Check them for a slip.",
+        )
+        for cause in causes
+        if cause.model == "alpha" and abs((total := math.fsum(cause.factors)) - 1) > 0.005
+    ]
 
 
 def incomplete_tree(tree: str, branch: list[str]) -> Problem:

@@ -3,13 +3,13 @@
 from collections.abc import Collection
 
 from engine.analysis import notices
-from engine.analysis.figures import Figures, event_figures
+from engine.analysis.figures import Figures, cause_figures, event_figures
 from engine.analysis.losses import add_expected_losses
 from engine.analysis.robustness import panel_results
 from engine.analysis.trees import TreeAnalysis
 from engine.analysis.updating import fixed_chances, network_results
 from engine.analysis.verdicts import add_risks, add_verdicts
-from engine.judgement.events import event_value
+from engine.judgement.common_causes import event_values, part_values
 from engine.judgement.weights import CONSISTENT_UP_TO, consistency, expert_weights
 from engine.logic.model import compile_logic
 from engine.logic.store import TooLargeError
@@ -37,9 +37,9 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
         if ratio > CONSISTENT_UP_TO:
             warnings.append(notices.inconsistent_comparisons(ratio))
 
-    # Pooling normalises among those who rated. Doing so beforehand too could round a tiny weight to 0.
-    weights = raw_weights(study)
-    values = {event.id: event_value(event, study, weights) for event in study.events}
+    values = event_values(study)
+    parts = part_values(study, values)
+    warnings += notices.unnormalised_factors(study.common_causes)
     warnings += [warning for value in values.values() for warning in value.warnings]
     for tree in study.event_trees:
         if (branch := missing_branch([outcome.path for outcome in tree.outcomes])) is not None:
@@ -48,7 +48,7 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
     try:
         logic = compile_logic(study)
         network = network_results(study, values, logic, skip)
-        trees = TreeAnalysis(study, logic, values, skip)
+        trees = TreeAnalysis(study, logic, values | parts, skip)
         sections = {
             "gates": trees.gates(),
             "threats": trees.threats(),
@@ -68,6 +68,7 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
         "experts": _expert_figures(study),
         "weighting": weighting,
         "events": {event.id: event_figures(event, values[event.id], study.method) for event in study.events},
+        **({"common_causes": cause_figures(study, parts)} if parts else {}),
         **sections,
         "expected_loss": expected_loss,
         **network,

@@ -9,6 +9,7 @@ from engine.analysis.figures import Figures
 from engine.evaluation.conditioning import given_last_root
 from engine.evaluation.importance import ratio
 from engine.evaluation.vectors import Vectors
+from engine.judgement.common_causes import shared_out
 from engine.judgement.points import Point, event_points, point_at
 from engine.logic import connectives
 from engine.logic.model import Logic, compile_logic
@@ -37,11 +38,13 @@ def static_scenario(
     study: Study, scenario: Scenario, points: Mapping[str, Point], logic: Logic, left_out: Collection[str] = ()
 ) -> Figures:
     changed = {event.id: point_at(event, scenario.set[event.id]) for event in study.events if event.id in scenario.set}
+    chances = {**points, **changed}
+    chances |= shared_out(study, chances)
     ceilings = {id: ceiling for id, ceiling in ceilings_of(study).items() if id not in left_out}
     try:
         evidence = connectives.all_of(logic.store, [_holds(study, logic, step) for step in scenario.observed])
         diagram = logic.store.diagram([*(term for id in ceilings for term in logic.terms[id]), evidence])
-        found = given_last_root(diagram, vectors_of(logic, {**points, **changed}).rows(diagram.variables))
+        found = given_last_root(diagram, vectors_of(logic, chances).rows(diagram.variables))
     except TooLargeError:
         raise notices.scenario_too_large(scenario) from None
     if found is None:

@@ -7,10 +7,12 @@ import numpy as np
 
 from engine.evaluation.vectors import Inputs, Vectors, has_width, inputs_of
 from engine.judgement.answers import Answers
+from engine.judgement.common_causes import event_values, shared_out
 from engine.judgement.events import event_value
 from engine.judgement.fuzzy import FloatArray
 from engine.judgement.rated import RatedEvents
 from engine.logic.model import Logic
+from engine.study.common_causes import parts_in
 from engine.study.panel import experts_who_rated, method_without, raw_weights
 from engine.study.problems import listed
 from engine.study.schema import AGGREGATIONS, SCORES, Event, Study
@@ -45,14 +47,23 @@ def variations_of(study: Study) -> Iterator[Variation]:
 class VariedInputs:
     def __init__(self, study: Study, logic: Logic, inputs: Inputs) -> None:
         self.answers = Answers(study)
+        # The members of common-cause groups are no variables. They get rows below those, from which their parts follow.
+        self._members = event_values(study, (event for event in study.events if event.id in study.cause_of))
+        inputs = _stacked(inputs, inputs_of(list(self._members.values()), study.method.alpha_levels))
         self._study, self._base = study, inputs
-        self._level = {id: level for level, id in enumerate(logic.events)}
+        self._level = {id: level for level, id in enumerate((*logic.events, *self._members))}
         self._rated = RatedEvents(self.answers.events)
         self._with_masses = [event for event in study.events if event.masses]
         self._weights, self._raters = raw_weights(study), experts_who_rated(study)
         self.rated_levels = [self._level[event.id] for event in self.answers.events]
         self.may_have_width = inputs.has_width.copy()
         self.may_have_width[[*self.rated_levels, *(self._level[event.id] for event in self._with_masses)]] = True
+        for cause in study.common_causes:
+            members, parts = (
+                [self._level[id] for id in cause.members],
+                [self._level[one.name] for one in parts_in(cause)],
+            )
+            self.may_have_width[parts] = self.may_have_width[members].any()
 
     @property
     def work(self) -> int:
@@ -77,13 +88,16 @@ class VariedInputs:
             if variation.kind == "weights":
                 weights = raw_weights(study)
             if variation.kind == "score" and study.method.score_on == "probability":
-                unrated = (event for event in study.events if event.ratings is None and event.masses is None)
+                unrated = (
+                    event for event in study.events if (event.ratings, event.masses, event.same_as) == (None,) * 3
+                )
                 others = [event for event in unrated if self._base.has_width[self._level[event.id]]]
         inputs = self.with_aggregates(self.answers.aggregates(weights, study.method), study)
         if others:
             levels = [self._level[event.id] for event in others]
             values = [event_value(event, study, weights) for event in others]
             _put(inputs, levels, inputs_of(values, study.method.alpha_levels))
+            self._share_out(inputs)
         return inputs
 
     def with_aggregates(self, aggregates: FloatArray, study: Study) -> Inputs:
@@ -91,7 +105,17 @@ class VariedInputs:
         ends = Vectors(p[:, 1:], q[:, 1:])
         inputs = self._base.rows(np.arange(len(self._level), dtype=np.int32))
         _put(inputs, self.rated_levels, Inputs(Vectors(p[:, :1], q[:, :1]), ends, has_width(ends)))
+        self._share_out(inputs)
         return inputs
+
+    def _share_out(self, inputs: Inputs) -> None:
+        if not self._members:
+            return
+        for vectors in (inputs.points, inputs.ends):
+            members = {id: (vectors.p[self._level[id]], vectors.q[self._level[id]]) for id in self._members}
+            for name, (p, q) in shared_out(self._study, members).items():
+                vectors.p[self._level[name]], vectors.q[self._level[name]] = p, q
+        inputs.has_width[:] = has_width(inputs.ends)
 
     def _without(self, expert: str) -> tuple[dict[str, float], list[Event]]:
         """The others' weights, and the events whose masses change."""
@@ -112,6 +136,14 @@ class VariedInputs:
         if not any(weights.values()):
             raise NobodyLeftError("Every other expert weighs 0.")
         return weights, events
+
+
+def _stacked(upper: Inputs, lower: Inputs) -> Inputs:
+    points, ends = (
+        Vectors(np.vstack((above.p, below.p)), np.vstack((above.q, below.q)))
+        for above, below in ((upper.points, lower.points), (upper.ends, lower.ends))
+    )
+    return Inputs(points, ends, np.concatenate((upper.has_width, lower.has_width)))
 
 
 def _put(inputs: Inputs, levels: list[int], rows: Inputs) -> None:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.judgement.events import event_value
+from engine.judgement.common_causes import event_values, part_values
 from engine.logic.formulas import inputs_first
 from engine.logic.network import (
     FALSE_NODE,
@@ -21,7 +21,7 @@ from engine.logic.network import (
     owner_of,
     truth_of,
 )
-from engine.study.panel import raw_weights
+from engine.study.common_causes import parts_of
 from engine.study.problems import Problem, StudyError
 from engine.study.schema import Study
 
@@ -36,16 +36,16 @@ def as_bif(study: Study) -> str:
     network = {name: FALSE_NODE if node.kind == "previous" else node for name, node in network_of(study).items()}
     parents = _parents_by_node(network, list(_exported(study)))
     names = _names(list(parents))
-    weights = raw_weights(study)
-    values = {event.id: event_value(event, study, weights) for event in study.events}
+    values = event_values(study)
+    values |= (parts := part_values(study, values))
 
     lines = [f"// {_quoted(study.title)}"] if study.title else []
     lines += ["network study {", "}"]
     for id in parents:
-        lines += [f"// {_description(study, id)}", f"variable {names[id]} {{"]
+        lines += [f"// {_description(study, id, is_part=id in parts)}", f"variable {names[id]} {{"]
         lines += ["  type discrete [ 2 ] { false, true };", "}"]
     for id, given in parents.items():
-        if id in values:
+        if network[id].kind == "event":
             rows = [("", float(values[id].complement.point), float(values[id].value.point))]
         else:
             rows = _table(network, id, given)
@@ -56,13 +56,14 @@ def as_bif(study: Study) -> str:
 
 
 def variable_names(study: Study) -> dict[str, str]:
-    """The variable of each event, gate, outcome and group that has one."""
+    """The variable of each event, gate, outcome, group and part of a common cause that has one."""
     return _names(list(_exported(study)))
 
 
 def _exported(study: Study) -> Iterator[str]:
     yield from (event.id for event in study.events if not event.is_frequency)
     yield from (element.id for element in (*study.gates, *study.outcomes, *study.groups))
+    yield from parts_of(study)
 
 
 def _parents_by_node(network: Network, ids: list[str]) -> dict[str, list[str]]:
@@ -161,7 +162,9 @@ def _names(nodes: list[str]) -> dict[str, str]:
     return names
 
 
-def _description(study: Study, node: str) -> str:
+def _description(study: Study, node: str, is_part: bool) -> str:
+    if is_part:
+        return f"common-cause part {_quoted(node)}"
     if node not in study.elements:
         return f"helper of {_quoted(owner_of(node))}"
     label = study.elements[node].label

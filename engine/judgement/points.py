@@ -1,8 +1,7 @@
 """Events' points alone, for the calculations that need no cuts."""
 
-from engine.judgement.events import event_value
+from engine.judgement.common_causes import event_values
 from engine.judgement.rates import failed_and_working_at
-from engine.study.panel import raw_weights
 from engine.study.schema import Event, Study
 
 Point = tuple[float, float]  # the value and its complement, which is 0 for a frequency
@@ -13,8 +12,10 @@ def point_at(event: Event, value: float) -> Point:
 
 
 def event_points(study: Study) -> dict[str, Point]:
-    weights = raw_weights(study)
-    return {event.id: _plain_point(event, study) or event_value(event, study, weights).point for event in study.events}
+    """Raises StudyError where the members of a common-cause group differ."""
+    plain = {event.id: _plain_point(event, study) for event in study.events if event.id not in study.cause_of}
+    values = event_values(study, (event for event in study.events if not plain.get(event.id)))
+    return {event.id: plain.get(event.id) or values[event.id].point for event in study.events}
 
 
 def _plain_point(event: Event, study: Study) -> Point | None:

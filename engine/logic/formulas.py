@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
+from engine.study.common_causes import parts_by_member
 from engine.study.schema import EventTree, Gate, Outcome, Study
 from engine.study.values import parse_step, split_literal
 
@@ -35,9 +36,11 @@ class Origin:
 def formulas_of(study: Study) -> dict[str, Formula]:
     """Every id that is not an event, every branch, and the parts of noisy-or and table gates.
 
+    A member of a common-cause group is a formula too: the OR of the parts that hold it, which are the variables.
     A branch is the AND of a start and a path. An outcome of a tree with threats is the sum of one branch a threat.
     """
     formulas = {_NEVER: _joined("or", ())}
+    formulas |= {member: _joined("or", parts) for member, parts in parts_by_member(study).items()}
     for gate in study.gates:
         inputs = tuple(map(_outside_timeline, gate.inputs))
         if gate.type in ("noisy-or", "table"):

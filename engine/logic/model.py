@@ -46,7 +46,7 @@ def compile_logic(study: Study) -> Logic:
 
 def _build(study: Study, formulas: Formulas, events: list[str], limit: int) -> Logic:
     # An event that nothing uses can still be observed.
-    events = list(dict.fromkeys([*events, *(event.id for event in study.events)]))
+    events = list(dict.fromkeys([*events, *(event.id for event in study.events if event.id not in formulas)]))
     store, origins = Store(len(events), limit), origins_of(study)
     terms = {id: [store.variable(level)] for level, id in enumerate(events)}
     for id, formula in formulas.items():

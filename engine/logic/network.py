@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.logic.formulas import inputs_first
+from engine.study.common_causes import parts_by_member
 from engine.study.schema import Gate, Study
 from engine.study.values import parse_step, split_literal
 
@@ -43,6 +44,9 @@ def owner_of(name: str) -> str:
 def network_of(study: Study) -> Network:
     """Frequencies are no nodes. An outcome that is a frequency stands for its own path, and a threat for its path."""
     network = {ALWAYS: TRUE_NODE} | {event.id: Node("event") for event in study.events if not event.is_frequency}
+    for member, parts in parts_by_member(study).items():
+        network |= dict.fromkeys(parts, Node("event"))
+        network[member] = Node("or", tuple((part, False) for part in parts))
     for gate in study.gates:
         network[gate.id] = _gate_node(network, gate)
     for tree in study.event_trees:

@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass
 from itertools import combinations
 
-from engine.study.schema import CommonCause, Study
+from engine.study.schema import CommonCause, Event, Study
+
+EQUAL_WITHIN = 1e-9
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,16 @@ def parts_by_member(study: Study) -> dict[str, list[str]]:
         for member in part.members:
             holders.setdefault(member, []).append(name)
     return holders
+
+
+def valued_members(study: Study, cause: CommonCause) -> list[Event]:
+    """Those with a value of their own."""
+    members = map(study.elements.get, dict.fromkeys(cause.members))
+    return [event for event in members if isinstance(event, Event) and not event.same_as]
+
+
+def how_to_equalise(first: str, other: str) -> str:
+    return f"Give them one value, as with same_as: {first} in {other}, or take one out of the group."
 
 
 def shares_of(cause: CommonCause) -> dict[int, float]:

@@ -267,6 +267,11 @@ class Study(Part):
         """The results to lead with."""
         return self.focus or tuple(element.id for element in self.groups or self.top_gates or self.outcomes)
 
+    def valued(self, event: Event) -> Event:
+        """The event that holds this one's value: itself, or the one that it is the same as."""
+        other = self.elements.get(event.same_as) if event.same_as else None
+        return other if isinstance(other, Event) else event
+
     def unit_of(self, tree: EventTree) -> str | None:
         """The unit of a tree's outcomes and threats, or None where they are probabilities."""
         for start in tree.threats or (tree,):

@@ -4,6 +4,7 @@ from typing import Any
 
 from engine.study import limits, values
 from engine.study.building import build_study
+from engine.study.checks.common_causes import check_common_causes
 from engine.study.checks.criteria import check_criteria
 from engine.study.checks.events import check_events
 from engine.study.checks.evidence import check_masses, check_records
@@ -42,6 +43,7 @@ def examine(document: Any, *, open_panel: bool = False) -> tuple[Study, list[Pro
     check_masses(study, findings, open_panel=open_panel)
     check_records(study, findings)
     check_logic(study, findings)
+    check_common_causes(study, findings)
     check_scenarios(study, findings)
     check_criteria(study, findings)
     check_uncertainty(study, findings)

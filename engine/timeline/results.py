@@ -9,6 +9,7 @@ import numpy as np
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.network import Literal, network_of, owner_of, terms_of
 from engine.logic.store import TooLargeError
+from engine.study.common_causes import parts_in, parts_of, valued_members
 from engine.study.criteria import ROUNDING, Limits
 from engine.study.problems import Problem, StudyError, listed
 from engine.study.schema import Event, Scenario, Study, Timeline
@@ -48,7 +49,7 @@ def _results(study: Study, scenario: Scenario | None, points: Mapping[str, float
         raise StudyError([Problem("invalid-value", "timeline", "The timeline is too long. Use a shorter step.")])
 
     evidence = _evidence(timeline, scenario)
-    processes = {one.id: _process(one, points[one.id], timeline.step) for one in study.events if not one.is_frequency}
+    processes = _processes(study, points, timeline.step)
     wanted = list(dict.fromkeys(node for parts in terms.values() for _, node in parts))
     try:
         solution = solve(Model(network_of(study), processes, slices, wanted, evidence))
@@ -91,6 +92,18 @@ def _evidence(timeline: Timeline, scenario: Scenario | None) -> dict[Literal, fr
     return {literal: frozenset(slices) for literal, slices in seen.items()}
 
 
+def _processes(study: Study, points: Mapping[str, float], step: float) -> dict[str, Process]:
+    """A part of a common-cause group has its share of the members' probability, or of their failure rate."""
+    valued = (event for event in study.events if not event.is_frequency and not event.same_as)
+    own = {event.id: _process(event, points[event.id], step) for event in valued}
+    processes = {id: process for id, process in own.items() if id not in study.cause_of}
+    for cause in study.common_causes:
+        whole = own[valued_members(study, cause)[0].id]
+        for part in parts_in(cause):
+            processes[part.name] = Process(part.share * whole.at_start, part.share * whole.failure, whole.repair)
+    return processes
+
+
 def _process(event: Event, point: float, step: float) -> Process:
     if not event.is_changing:
         return Process(at_start=point)
@@ -116,7 +129,7 @@ def _crossings(times: list[float], values: FloatArray, limits: Limits) -> dict[s
 def _too_entangled(study: Study, scenario: Scenario | None, error: EntangledError) -> StudyError:
     def named(nodes: list[str]) -> str:
         owners = set(map(owner_of, nodes))
-        return listed((id for id in study.elements if id in owners), most=5)
+        return listed((id for id in (*study.elements, *parts_of(study)) if id in owners), most=5)
 
     events = f"{len(error.events):,} event{'s' * (len(error.events) != 1)}"
     events += f" ({named(error.events)})" if error.events else ""

@@ -25,6 +25,8 @@ def check_events(study: Study, findings: Findings) -> None:
         if len(sources) > 1:
             values = listed(f"{key} {findings.typed(event, key)}" for key in sources)
             findings.add("two-values", event, (sources[1],), f"has {values}. Keep one source of its value.")
+        elif sources == ["same_as"]:
+            _check_nothing_beside(event, findings)
         elif sources:
             _check_companions(event, sources[0], given, findings)
             if event.ratings is not None and not unread & {"range", "unit"}:
@@ -33,6 +35,14 @@ def check_events(study: Study, findings: Findings) -> None:
         else:
             hint = "Give a probability, a frequency or a rate, or ratings: {} to have experts rate it."
             findings.add("no-value", event, (), f"has no value. {hint}")
+
+
+def _check_nothing_beside(event: Event, findings: Findings) -> None:
+    for key in (*_BELONGS_TO, "repair_rate", "over", "prior_weight", "records"):
+        if getattr(event, key) not in (None, ()):
+            other = findings.typed(event, "same_as")
+            predicate = f": {key} {findings.typed(event, key)} does not go with same_as, which takes the whole value"
+            findings.add("conflict", event, (key,), f"{predicate} of {other}. Move it there, or remove it.")
 
 
 def _check_companions(event: Event, source: str, given: set[str], findings: Findings) -> None:

@@ -43,7 +43,7 @@ def _check_conflict(study: Study, event: Event, findings: Findings) -> None:
 
 def check_records(study: Study, findings: Findings) -> None:
     for event in study.events:
-        if not event.records:
+        if not event.records or event.same_as:
             continue
         if event.prior_weight is None and "prior_weight" not in findings.unread(event):
             worth = "how much exposure" if event.is_frequency else "how many demands"

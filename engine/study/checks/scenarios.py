@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from engine.study.checks.references import referent
+from engine.study.common_causes import valued_members
 from engine.study.findings import Findings
 from engine.study.parts import Part
-from engine.study.problems import shown
+from engine.study.problems import listed, shown
 from engine.study.schema import Event, Gate, Group, Observation, Outcome, Scenario, Study
 from engine.study.values import split_literal
 
@@ -18,6 +19,7 @@ def check_scenarios(study: Study, findings: Findings) -> None:
         seen.add(scenario.id)
         for name in scenario.set:
             _check_setting(study, scenario, name, findings)
+        _check_set_members(study, scenario, findings)
         _check_observed(study, scenario, scenario.observed, findings)
         if scenario.observed_at:
             _check_timed(study, scenario, findings)
@@ -31,9 +33,26 @@ def _check_setting(study: Study, scenario: Scenario, name: str, findings: Findin
     if scenario.set[name] > 1 and not event.is_frequency and not findings.unread(event):
         predicate = f"{subject} is above 1, and {name} is a probability. Give a number from 0 to 1."
         findings.add("invalid-value", scenario, ("set", name), predicate)
-    if scenario.observed_at and study.timeline and event.is_changing:
+    if scenario.observed_at and study.timeline and study.valued(event).is_changing:
         predicate = f"{subject} does not go with observed_at, since {name} changes along the timeline."
         findings.add("conflict", scenario, ("set", name), f"{predicate} Observe it at a time, or take it out.")
+
+
+def _check_set_members(study: Study, scenario: Scenario, findings: Findings) -> None:
+    """To move a whole group when one member is named would pass off the loss of all as the loss of one."""
+    firsts = {study.cause_of[name].id: name for name in reversed(scenario.set) if name in study.cause_of}
+    for name in reversed(firsts.values()) if "set" not in findings.unread(scenario) else ():
+        cause = study.cause_of[name]
+        named = [
+            *(event.id for event in valued_members(study, cause)),
+            *(id for id in cause.members if id in scenario.set),
+        ]
+        if others := [id for id in dict.fromkeys(named) if scenario.set.get(id) != scenario.set[name]]:
+            predicate = (
+                f": set of {name}: {findings.typed(scenario, 'set', name)} leaves the members of common-cause group "
+                f"{cause.id} unequal. Set {listed(others, most=8)} to that too or, for {name} alone, observe it."
+            )
+            findings.add("unequal-members", scenario, ("set", name), predicate)
 
 
 def _check_observed(study: Study, user: Part, steps: Sequence[str], findings: Findings) -> None:
