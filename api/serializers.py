@@ -100,6 +100,10 @@ class RunSerializer(ErrorsSerializer):
             "awaited": AwaitedSerializer(many=True),
             "created_at": serializers.DateTimeField(),
             "finished_at": serializers.DateTimeField(allow_null=True),
+            "stage": serializers.CharField(
+                allow_blank=True, help_text="In words for people: what it is doing, or was doing when it was stopped."
+            ),
+            "elapsed_seconds": serializers.FloatField(allow_null=True, help_text="Not counting its wait in the queue."),
             **super().get_fields(),
         }
 

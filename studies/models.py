@@ -115,6 +115,8 @@ class Run(models.Model):
     pooled_sha256 = models.CharField(max_length=64, blank=True)
     # [{code, where, message}]
     errors = models.JSONField(default=list)
+    # What the analysis is doing, in words, or was doing when it was stopped. Up to a second behind.
+    stage = models.TextField(blank=True)
 
     attempt = models.PositiveIntegerField(default=0)
     losses = models.PositiveIntegerField(default=0)
@@ -144,6 +146,14 @@ class Run(models.Model):
     @property
     def is_active(self) -> bool:
         return self.status in self.ACTIVE
+
+    @property
+    def elapsed_seconds(self) -> float | None:
+        """Since a worker took it up, and until it ended."""
+        if self.started_at is None or self.status == self.Status.QUEUED:
+            return None
+        # The worker's clock may be ahead of this machine's.
+        return max(((self.finished_at or timezone.now()) - self.started_at).total_seconds(), 0)
 
     @property
     def counted_seats(self) -> int:

@@ -19,6 +19,7 @@ from engine.version import VERSION
 from studies.freezing import freeze
 from studies.models import Run, Study
 from studies.runs import computing, pooled
+from studies.runs.limits import Limits, OverLimit
 
 logger = logging.getLogger(__name__)
 
@@ -68,16 +69,18 @@ def held(run: Run) -> QuerySet[Run]:
 
 def finish(run: Run, results: str, pooled_file: str = "", pooled_results: str = "") -> None:
     fields = {"results": results} | (pooled.as_fields(pooled_file, pooled_results) if pooled_file else {})
-    held(run).update(status=Run.Status.DONE, engine_version=VERSION, finished_at=timezone.now(), **fields)
+    held(run).update(status=Run.Status.DONE, stage="", engine_version=VERSION, finished_at=timezone.now(), **fields)
 
 
 def _compute(run: Run) -> None:
-    limits = computing.Limits(settings.RUN_SECONDS, settings.RUN_MEGABYTES)
+    limits = Limits(settings.RUN_SECONDS, settings.RUN_MEGABYTES)
     try:
-        parts = computing.COMPUTER.analyse(run.study_file, limits, still_wanted=lambda: _renew(run))
+        parts = computing.COMPUTER.analyse(run.study_file, limits, still_wanted=lambda stage: _renew(run, stage))
     except computing.Abandoned:
         # Cancelled or taken over, so that the row is no longer held; or this worker is stopping, and hands it back.
-        held(run).update(status=Run.Status.QUEUED, lease_until=None)
+        held(run).update(status=Run.Status.QUEUED, lease_until=None, stage="")
+    except OverLimit as error:
+        _end(held(run), Run.Status.FAILED, error.problems, error.stage)
     except StudyError as error:
         _end(held(run), Run.Status.FAILED, error.problems)
     except DatabaseError:
@@ -88,9 +91,10 @@ def _compute(run: Run) -> None:
         finish(run, *parts)
 
 
-def _renew(run: Run) -> bool:
+def _renew(run: Run, stage: str) -> bool:
+    """The stage goes with the lease, so that it costs no write of its own."""
     try:
-        return bool(held(run).update(lease_until=timezone.now() + LEASE))
+        return bool(held(run).update(lease_until=timezone.now() + LEASE, stage=stage))
     except DatabaseError:
         # The database may be back before the results are.
         close_old_connections()
@@ -104,5 +108,6 @@ def _crash(run_id: UUID | str) -> Problem:
     return Problem("crash", "run", message)
 
 
-def _end(runs: QuerySet[Run], status: Run.Status, problems: Sequence[Problem]) -> None:
-    runs.update(status=status, errors=[problem.as_json() for problem in problems], finished_at=timezone.now())
+def _end(runs: QuerySet[Run], status: Run.Status, problems: Sequence[Problem], stage: str = "") -> None:
+    errors = [problem.as_json() for problem in problems]
+    runs.update(status=status, errors=errors, stage=stage, finished_at=timezone.now())

@@ -1,4 +1,7 @@
-"""The process that computes. It reads one study file a line and writes one reply a line, and never loads Django."""
+"""The process that computes. It never loads Django.
+
+It reads one study file a line. For each it writes a line whenever a stage begins, and then one line of reply.
+"""
 
 import json
 import os
@@ -7,6 +10,7 @@ import signal
 import sys
 import threading
 import traceback
+from collections.abc import Callable
 
 from engine import analysis
 from engine.analysis.pooling import pooled
@@ -15,10 +19,12 @@ from engine.study.syntax import parse
 from engine.study.validation import validate
 
 
-def _reply_to(study_file: bytes) -> str:
+def _reply_to(study_file: bytes, on_stage: Callable[[str], None]) -> str:
     try:
+        on_stage("Reading the study")
         study = validate(parse(study_file.decode()))
         results = analysis.analyse(study)
+        on_stage("Writing the results")
         # JSON holds no raw tab, so the worker can part the three without parsing them.
         return "done " + "\t".join(json.dumps(part, allow_nan=False) for part in (results, *pooled(study, results)))
     except StudyError as error:
@@ -43,10 +49,17 @@ def main() -> None:
     replies, sys.stdout = sys.stdout, sys.stderr
     requests: queue.Queue[bytes] = queue.Queue()
     threading.Thread(target=_read, args=[requests], daemon=True).start()
+
+    def say(line: str) -> None:
+        # The engine's threads may each report a stage.
+        with saying:
+            print(line, file=replies, flush=True)
+
+    saying = threading.Lock()
     analysis.warm_up()
-    print(f"ready {os.getpid()}", file=replies, flush=True)
+    say(f"ready {os.getpid()}")
     while True:
-        print(_reply_to(requests.get()), file=replies, flush=True)
+        say(_reply_to(requests.get(), lambda stage: say(f"stage {json.dumps(stage)}")))
 
 
 if __name__ == "__main__":

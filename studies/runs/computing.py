@@ -12,32 +12,37 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
 
 from engine.study.problems import Problem, StudyError
+from studies.runs.limits import Limits, out_of_memory, out_of_time
 
 _WATCH_SECONDS = 0.05
 _RENEW_SECONDS = 1
 # Python rarely gives memory back, so a child that a large study has swollen is replaced.
 _KEPT_UP_TO_MEGABYTES = 600
+# A request that shares a core with the child gets three quarters of it, and a busy server still finishes its runs.
+_NICENESS = 5
+_STARTING = "Starting the engine"
 
 
 class Abandoned(Exception):
     """The results are no longer wanted from this worker."""
 
 
-@dataclass(frozen=True)
-class Limits:
-    seconds: float
-    megabytes: int
-
-
-def _over_limit(code: str, limit: str, setting: str) -> StudyError:
-    advice = f"Split the study or lower its alpha_levels, or have {setting} raised on the server."
-    return StudyError([Problem(code, "run", f"The analysis was stopped at its limit of {limit}. {advice}")])
+def _give_way(pid: int) -> None:
+    """The child uses every core, and must not keep pages waiting. Its threads inherit this, so it is done at once."""
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        if sys.platform == "win32":
+            process.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+        else:
+            process.nice(process.nice() + _NICENESS)
+    # Where Linux shares time between sessions first, the child's own session needs lowering too.
+    with suppress(OSError):
+        Path(f"/proc/{pid}/autogroup").write_text(str(_NICENESS))
 
 
 class _Child:
@@ -51,7 +56,9 @@ class _Child:
             # Ctrl-C is for the worker, which then hands the run back instead of seeing a crash.
             start_new_session=True,
         )
+        _give_way(self.process.pid)
         self.is_ready = False
+        self.stage = _STARTING
         self.pid = self.process.pid
         self.replies: queue.Queue[str] = queue.Queue()
         threading.Thread(target=self._read, daemon=True).start()
@@ -60,12 +67,18 @@ class _Child:
         assert self.process.stdout
         with self.process.stdout as lines:
             for line in lines:
-                if line.endswith(b"\n"):
+                if not line.endswith(b"\n"):
+                    continue
+                # Only the latest stage matters, however many pass between two looks.
+                if line.startswith(b"stage "):
+                    self.stage = json.loads(line.removeprefix(b"stage "))
+                else:
                     self.replies.put(line.decode().rstrip())
         self.replies.put(f"crashed {json.dumps(f'The computing process ended with status {self.process.wait()}.')}")
 
     def send(self, study_file: str) -> None:
         assert self.process.stdin
+        self.stage = _STARTING
         # If the child is dead, its last reply says so.
         with suppress(OSError):
             self.process.stdin.write(study_file.encode() + b"\n")
@@ -111,10 +124,11 @@ class Computer:
         with self._in_use:
             yield not self._stopping.is_set()
 
-    def analyse(self, study_file: str, limits: Limits, still_wanted: Callable[[], bool]) -> list[str]:
+    def analyse(self, study_file: str, limits: Limits, still_wanted: Callable[[str], bool]) -> list[str]:
         """The results, the pooled file and its results, each as JSON.
 
-        Raises StudyError for what the lead can mend, Abandoned, or RuntimeError.
+        `still_wanted` is asked once a second, and told the stage. Raises StudyError for what the lead can mend (such as
+        OverLimit), Abandoned, or RuntimeError.
         """
         child = self.start()
         child.send(study_file)
@@ -129,12 +143,12 @@ class Computer:
         if kind == "refused":
             raise StudyError([Problem(**problem) for problem in json.loads(payload)])
         if kind == "out-of-memory":
-            raise _over_limit("memory-limit", f"{limits.megabytes:,} MB of memory", "ELICITREE_RUN_MEGABYTES")
+            raise out_of_memory(limits, child.stage)
         if kind == "crashed":
             raise RuntimeError(json.loads(payload))
         return payload.split("\t")
 
-    def _await_reply(self, child: _Child, limits: Limits, still_wanted: Callable[[], bool]) -> tuple[str, str]:
+    def _await_reply(self, child: _Child, limits: Limits, still_wanted: Callable[[str], bool]) -> tuple[str, str]:
         began = renewed = time.monotonic()
         while True:
             with suppress(queue.Empty):
@@ -150,10 +164,10 @@ class Computer:
                 raise Abandoned
             if now - renewed > _RENEW_SECONDS:
                 renewed = now
-                if not still_wanted():
+                if not still_wanted(child.stage):
                     raise Abandoned
             if child.is_ready and now - began > limits.seconds:
-                raise _over_limit("time-limit", f"{limits.seconds:g} seconds", "ELICITREE_RUN_SECONDS")
+                raise out_of_time(limits, child.stage)
             if child.is_ready and child.megabytes > limits.megabytes:
                 return "out-of-memory", ""
 

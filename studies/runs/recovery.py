@@ -24,7 +24,9 @@ def sweep(*, at_start: bool = False) -> None:
         lost.filter(losses__gte=_MOST_LOSSES - 1).update(
             status=Run.Status.FAILED, losses=F("losses") + 1, errors=[_LOST.as_json()], finished_at=now
         )
-        lost.update(status=Run.Status.QUEUED, losses=F("losses") + 1, lease_until=None, sent_at=now - _RESEND_AFTER)
+        lost.update(
+            status=Run.Status.QUEUED, losses=F("losses") + 1, lease_until=None, stage="", sent_at=now - _RESEND_AFTER
+        )
     # A message sent twice does no harm, since only one claim succeeds.
     waiting = Run.objects.filter(status=Run.Status.QUEUED, sent_at__lte=now if at_start else now - _RESEND_AFTER)
     for run_id in list(waiting.order_by("created_at").values_list("pk", flat=True)):

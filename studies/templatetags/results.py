@@ -11,3 +11,13 @@ register = template.Library()
 @register.simple_tag
 def record_history_of(run: Run | None) -> Section | None:
     return record_history(analysis_of(run)) if run and run.status == Run.Status.DONE else None
+
+
+@register.filter
+def duration(seconds: float) -> str:
+    """
+    >>> [duration(seconds) for seconds in (0.2, 59.9, 60, 754)]
+    ['under 1 s', '59 s', '1 min 0 s', '12 min 34 s']
+    """
+    minutes, rest = divmod(int(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes else f"{rest} s" if rest else "under 1 s"
