@@ -4,7 +4,9 @@ import csv
 import io
 from collections.abc import Callable, Iterator
 
+from studies.dashboard.bounds import is_bounded
 from studies.dashboard.leverage import with_ranks
+from studies.dashboard.monte_carlo import PERCENTILES
 from studies.dashboard.verdicts import limit_verdict, limits_of
 from studies.runs.reading import Analysis, Result
 
@@ -16,6 +18,11 @@ _VALUES: list[Cell] = ["point", "fuzzy", "support_low", "core_low", "core_high",
 _BELIEFS = ("belief", "plausibility", "conflict")
 _JUDGED = ("point", "fuzzy", "worst")
 _VERDICTS: list[Cell] = ["limit_acceptable", "limit_tolerable", *(f"verdict_{figure}" for figure in _JUDGED)]
+_BOUNDS: list[Cell] = ["point_exact", "point_low", "point_high"]
+
+
+def _bounds(result: Result, *, is_exact: bool = True) -> list[Cell]:
+    return [is_exact and not is_bounded(result), *result.get("point_bounds", (None, None))]
 
 
 def _values(result: Result) -> list[Cell]:
@@ -25,7 +32,7 @@ def _values(result: Result) -> list[Cell]:
 
 
 def _named(analysis: Analysis, element_id: str) -> list[Cell]:
-    return [element_id, analysis.file.elements[element_id].label]
+    return [element_id, analysis.element(element_id).label]
 
 
 def _verdicts(analysis: Analysis, element_id: str) -> list[Cell]:
@@ -34,37 +41,39 @@ def _verdicts(analysis: Analysis, element_id: str) -> list[Cell]:
 
 
 def _outcomes(analysis: Analysis) -> Rows:
-    yield ["id", "label", "kind", "tree", "rank", *_VALUES, *_VERDICTS]
+    yield ["id", "label", "kind", "tree", "rank", *_VALUES, *_VERDICTS, *_BOUNDS]
     for name, kind in analysis.headline_kinds.items():
         result, tree = analysis.by_id[name], analysis.file.tree_of.get(name)
         place: list[Cell] = [kind, tree.id if tree else None, result.get("rank")]
-        yield [*_named(analysis, name), *place, *_values(result), *_verdicts(analysis, name)]
+        yield [*_named(analysis, name), *place, *_values(result), *_verdicts(analysis, name), *_bounds(result)]
 
 
 def _threats(analysis: Analysis) -> Rows:
-    yield ["id", "label", "tree", "initiator", *_VALUES]
+    yield ["id", "label", "tree", "initiator", *_VALUES, *_BOUNDS]
     for threat in analysis.file.threats:
-        tree = analysis.file.tree_of[threat.id]
-        yield [threat.id, threat.label, tree.id, threat.initiator, *_values(analysis.by_id[threat.id])]
+        tree, result = analysis.file.tree_of[threat.id], analysis.by_id[threat.id]
+        yield [threat.id, threat.label, tree.id, threat.initiator, *_values(result), *_bounds(result)]
 
 
 def _risk(analysis: Analysis) -> Rows:
     columns = [(key, figure) for figure in _JUDGED for key in ("likelihood", "verdict")]
-    yield ["id", "label", "severity", *(f"{key}_{figure}" for key, figure in columns)]
+    yield ["id", "label", "severity", *(f"{key}_{figure}" for key, figure in columns), *_BOUNDS]
     for outcome in analysis.file.outcomes:
         if outcome.severity:
             risk = analysis.by_id[outcome.id].get("risk")
             cells = (risk[figure][key] if risk else None for key, figure in columns)
-            yield [outcome.id, outcome.label, outcome.severity, *cells]
+            yield [outcome.id, outcome.label, outcome.severity, *cells, *_bounds(analysis.by_id[outcome.id])]
 
 
 def _expected_loss(analysis: Analysis) -> Rows:
-    yield ["id", "label", "kind", "rank", *_VALUES]
+    yield ["id", "label", "kind", "rank", *_VALUES, *_BOUNDS]
     for total in analysis.results.get("expected_loss", ()):
-        yield [None, None, "total", None, *_values(total)]
+        exact = {name: not is_bounded(analysis.by_id[name]) for name in total["outcomes"]}
+        yield [None, None, "total", None, *_values(total), *_bounds(total, is_exact=all(exact.values()))]
         losses = {name: analysis.by_id[name]["expected_loss"] for name in total["outcomes"]}
         for name, loss in sorted(losses.items(), key=lambda item: item[1]["rank"]):
-            yield [*_named(analysis, name), "outcome", loss["rank"], *_values(loss)]
+            figures = [*_values(loss), *_bounds(loss, is_exact=exact[name])]
+            yield [*_named(analysis, name), "outcome", loss["rank"], *figures]
 
 
 def _events(analysis: Analysis) -> Rows:
@@ -79,9 +88,29 @@ def _events(analysis: Analysis) -> Rows:
 
 
 def _gates(analysis: Analysis) -> Rows:
-    yield ["id", "label", "type", *_VALUES, *_VERDICTS]
+    yield ["id", "label", "type", *_VALUES, *_VERDICTS, *_BOUNDS]
     for gate in analysis.file.gates:
-        yield [gate.id, gate.label, gate.type, *_values(analysis.by_id[gate.id]), *_verdicts(analysis, gate.id)]
+        result = analysis.by_id[gate.id]
+        yield [gate.id, gate.label, gate.type, *_values(result), *_verdicts(analysis, gate.id), *_bounds(result)]
+
+
+def _common_causes(analysis: Analysis) -> Rows:
+    yield ["id", "label", "group", "model", "members", "order", "q", "share", *_VALUES]
+    for cause in analysis.file.common_causes:
+        q = analysis.by_id[cause.members[0]]["point"]
+        for name, part in analysis.results["common_causes"][cause.id]["parts"].items():
+            about: list[Cell] = [cause.id, cause.model, " ".join(part["members"]), len(part["members"])]
+            yield [*_named(analysis, name), *about, q, part["share"], *_values(part)]
+
+
+def _monte_carlo(analysis: Analysis) -> Rows:
+    percentiles = (f"percentile_{rank}" for rank in PERCENTILES)
+    yield ["id", "label", "mean", "standard_error", *percentiles, "unit", "samples", "seed"]
+    sampling = analysis.results.get("monte_carlo", {})
+    for name, one in sampling.get("results", {}).items():
+        figures = [one["mean"], one["standard_error"], *(one["percentiles"][rank] for rank in PERCENTILES)]
+        unit = analysis.by_id[name].get("unit")
+        yield [*_named(analysis, name), *figures, unit, sampling["samples"], sampling["seed"]]
 
 
 def _importance(analysis: Analysis) -> Rows:
@@ -186,6 +215,8 @@ TABLES: dict[str, Callable[[Analysis], Rows]] = {
     "expected-loss": _expected_loss,
     "importance": _importance,
     "cut-sets": _cut_sets,
+    "common-causes": _common_causes,
+    "monte-carlo": _monte_carlo,
     "scenarios": _scenarios,
     "timeline": _timeline,
     "record-history": _record_history,
@@ -195,6 +226,8 @@ TABLES: dict[str, Callable[[Analysis], Rows]] = {
     "warnings": _warnings,
 }
 _ONLY_WITH = {
+    "common-causes": "common_causes",
+    "monte-carlo": "monte_carlo",
     "scenarios": "scenarios",
     "timeline": "timeline",
     "record-history": "record_history",
@@ -204,9 +237,13 @@ _ONLY_WITH = {
 
 
 def offered_tables(analysis: Analysis) -> list[str]:
-    """The Export menu leaves out the tables of methods that the study does not use, and a pooled run's experts."""
+    """The Export menu leaves out the tables of methods that the study does not use, and what a pooled run withholds."""
     used = [name for name in TABLES if name not in _ONLY_WITH or analysis.results.get(_ONLY_WITH[name])]
-    return [name for name in used if name != "experts" or not analysis.results.get("pooled")]
+    withheld = {
+        "experts": analysis.results.get("pooled"),
+        "monte-carlo": analysis.results.get("monte_carlo", {}).get("withheld"),
+    }
+    return [name for name in used if not withheld.get(name)]
 
 
 def as_csv(rows: Rows) -> str:

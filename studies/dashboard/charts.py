@@ -1,12 +1,13 @@
 """Geometry for the charts. Positions are percentages of the width, so text keeps its size on any screen."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from engine.notation import figure, power_of_ten
+from studies.dashboard import bounds
 from studies.runs.reading import Result
 
 _MOST_TICKS = 5
@@ -70,6 +71,7 @@ def range_mark(result: Result, axis: Axis) -> dict[str, Any]:
         "support": [axis.at(end) for end in fuzzy["support"]],
         "core": [axis.at(end) for end in fuzzy["core"]],
         "point": axis.at(result["point"]),
+        "bounds": [axis.at(end) for end in result.get("point_bounds", ())],
         "value": axis.at(fuzzy["value"]),
         "is_fuzzy": is_fuzzy(result),
         # A limit of 0 has no place on a logarithmic axis.
@@ -78,6 +80,8 @@ def range_mark(result: Result, axis: Axis) -> dict[str, Any]:
 
 
 def is_fuzzy(result: Result) -> bool:
+    if bounds.is_bounded(result):
+        return bounds.is_wider_than_its_bounds(result)
     low, high = result["fuzzy"]["support"]
     return bool(low != high)
 
@@ -98,7 +102,7 @@ def trapezoid_points(corners: Iterable[float], axis: Axis) -> str:
     return " ".join(f"{axis.at(x)},{y}" for x, y in zip(corners, (100, 0, 0, 100), strict=True))
 
 
-def bar_lengths(values: list[float | None]) -> list[float]:
+def bar_lengths(values: Sequence[float | None]) -> list[float]:
     """Each value's size against the greatest. None has no bar."""
     greatest = max((abs(value) for value in values if value), default=1)
     return [round(100 * abs(value or 0) / greatest, 2) for value in values]

@@ -13,7 +13,7 @@ from elicitation.ratings import ratings_behind
 from engine.judgement.pooling import rating_shape
 from engine.study.schema import Event
 from studies.access import sees_experts
-from studies.dashboard import charts, sections
+from studies.dashboard import charts, common_causes, sections
 from studies.dashboard.wording import value_source
 from studies.models import Run
 from studies.runs.reading import Analysis
@@ -23,6 +23,8 @@ def derivation(run: Run, analysis: Analysis, event: Event, seat_names: Mapping[s
     file = analysis.file
     shown: dict[str, Any] = {"card": sections.card(analysis, event.id), "source": value_source(event, file.time_unit)}
     shown["own_point"] = shown["card"].get("prior", shown["card"]["point"])
+    shown["membership"] = common_causes.membership(analysis, event.id)
+    shown["same_as"] = file.elements.get(event.same_as or "")
     if event.records:
         totals = {key: math.fsum(getattr(record, key) for record in event.records) for key in ("count", "out_of")}
         shown["record_totals"] = totals

@@ -37,6 +37,7 @@ def drivers(analysis: Analysis, chosen: str, measure_key: str) -> Section | None
         "rows": _ranked(analysis, values[measure.key], [values[one.key] for one in offered]),
         "hidden": max(len(importance) - _MOST_DRIVERS, 0),
         "any_negative": any((value or 0) < 0 for value in values[measure.key].values()),
+        "has_parts": any(name in analysis.parts for name in importance),
         "cut_sets": _cut_sets(analysis, result.get("cut_sets")),
     }
 
@@ -60,7 +61,7 @@ def _ranked(
     events = sorted(values, key=lambda event: rank_of.get(event, math.inf))[:_MOST_DRIVERS]
     return [
         {
-            "element": analysis.file.elements[event],
+            "element": analysis.element(event),
             "rank": rank_of.get(event),
             "value": values[event],
             "length": length,
@@ -86,15 +87,19 @@ def _cut_sets(analysis: Analysis, cut_sets: Mapping[str, Any] | None) -> Section
         "count": f"{cut_sets['count']:,}",
         "sum": cut_sets["sum"],
         "orders": orders,
-        "has_chances": any(name not in analysis.file.elements for one in listed for name in one["events"]),
+        "has_chances": any(_is_chance(analysis, name) for one in listed for name in one["events"]),
         "is_cut_short": cut_sets["count"] > len(rows),
     }
 
 
-def _member(analysis: Analysis, name: str) -> Element:
+def _is_chance(analysis: Analysis, name: str) -> bool:
     """A cut set may hold a gate's numeric chance, such as `KICK (row 2)`, which is no element of the study."""
-    if name in analysis.file.elements:
-        return analysis.file.elements[name]
+    return name not in analysis.file.elements and name not in analysis.parts
+
+
+def _member(analysis: Analysis, name: str) -> Element:
+    if not _is_chance(analysis, name):
+        return analysis.element(name)
     gate, _, which = name.removesuffix(")").partition(" (")
     if which.startswith("from "):
         cause, negated = split_literal(which.removeprefix("from "))

@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from engine.study.criteria import VERDICTS
+from studies.dashboard.bounds import is_bounded
 from studies.dashboard.verdicts import leading_cell
 from studies.runs.reading import Analysis
 
@@ -23,7 +24,8 @@ def matrix(analysis: Analysis) -> dict[str, Any] | None:
         if risk := results[outcome.id].get("risk"):
             cells = {key: risk[key] | {"band": bands[risk[key]["likelihood"]]} for key in ("point", "fuzzy", "worst")}
             leading = cells[leading_cell(results[outcome.id])]
-            placed.append({"element": outcome, "severity": severities[risk["severity"]], **cells, **leading})
+            about = {"element": outcome, "is_bounded": is_bounded(results[outcome.id])}
+            placed.append({**about, "severity": severities[risk["severity"]], **cells, **leading})
     order = list(severities)
     placed.sort(key=lambda one: (-VERDICTS.index(one["verdict"]), -order.index(one["severity"].id), -one["band"].from_))
     in_cell = defaultdict(list)

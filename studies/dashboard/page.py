@@ -8,11 +8,12 @@ from collections.abc import Iterable, Mapping
 from engine.study.parts import Element
 from engine.study.schema import Outcome
 from engine.study.values import trapezoid
-from studies.dashboard import verdicts
+from studies.dashboard import bounds, common_causes, verdicts
 from studies.dashboard.beliefs import beliefs
 from studies.dashboard.drivers import drivers
 from studies.dashboard.leverage import leverage
 from studies.dashboard.matrix import matrix
+from studies.dashboard.monte_carlo import monte_carlo
 from studies.dashboard.panel import panel
 from studies.dashboard.profiles import first_crossings, risk_profile
 from studies.dashboard.scenarios import summaries
@@ -30,12 +31,15 @@ def results_page(analysis: Analysis, seat_names: Mapping[str, str], picked: Mapp
         "verdicts": verdicts.summary(analysis),
         "cards": [card(analysis, name) for name in file.focus_ids[:_MOST_CARDS]],
         "fuzzy_first": file.method.headline == "fuzzy",
+        "bounded": sum(map(bounds.is_bounded, analysis.by_id.values())),
+        "monte_carlo": monte_carlo(analysis, picked.get("sampled", "")),
         "ranges": list(_ranges(analysis)),
         "matrix": matrix(analysis),
         "losses": [_loss(analysis, total) for total in analysis.results.get("expected_loss", ())],
         "profile": risk_profile(analysis, picked.get("profile", "")),
         "crossings": first_crossings(analysis),
         "drivers": drivers(analysis, picked.get("result", ""), picked.get("measure", "")),
+        "common_causes": common_causes.groups(analysis),
         "scenarios": summaries(analysis),
         "beliefs": beliefs(analysis),
         "is_pooled": bool(analysis.results.get("pooled")),
@@ -77,11 +81,13 @@ def _loss(analysis: Analysis, total: Result) -> Section:
     counted = set(total["outcomes"])
     rows = [
         {"element": outcome, "is_drivable": True, "loss": _loss_in_words(outcome)}
+        | {"is_inexact": bounds.is_bounded(analysis.by_id[outcome.id])}
         | analysis.by_id[outcome.id]["expected_loss"]
         for outcome in file.outcomes
         if outcome.id in counted
     ]
     whole = {"id": f"expected loss in {total['unit']}", "element": Element(id="loss"), "is_loss": True, **total}
+    whole["is_inexact"] = any(one["is_inexact"] for one in rows)
     return {
         "card": card_of(whole, fuzzy_first=file.method.headline == "fuzzy"),
         "table": table_of("Outcomes by expected loss", sorted(rows, key=lambda one: one["rank"])),

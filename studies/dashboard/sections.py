@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from studies.dashboard import charts, verdicts
+from studies.dashboard import bounds, charts, verdicts
 from studies.dashboard.variations import with_equal_weights
 from studies.runs.reading import Analysis
 
@@ -47,6 +47,7 @@ def card_of(shown: Section, *, fuzzy_first: bool) -> Section:
     ratio = max(point, value) / min(point, value) if min(point, value) > 0 else 1
     return shown | {
         "is_fuzzy": charts.is_fuzzy(shown),
+        "bounds": bounds.in_words(shown),
         "is_interval": charts.is_interval(shown),
         "fuzzy_first": fuzzy_first,
         "headline": value if fuzzy_first else point,
@@ -72,6 +73,7 @@ def table_of(title: str, results: list[Section]) -> Section:
         | {
             "mark": charts.range_mark(one, axis),
             "is_fuzzy": charts.is_fuzzy(one),
+            "bounds": bounds.in_words(one),
             "judged": verdicts.limit_verdict(one),
         }
         for one in shown
@@ -84,6 +86,7 @@ def table_of(title: str, results: list[Section]) -> Section:
         "hidden": len(results) - len(shown),
         "unit": (next(iter(units)) or "probability") if len(units) == 1 else "",
         "any_fuzzy": any(one["is_fuzzy"] for one in rows),
+        "any_bounded": any(one["bounds"] for one in rows),
         "is_ranked": any("rank" in one for one in rows),
         "limits": sorted({name for one in rows for name in one["mark"]["limits"]}),
     }

@@ -77,7 +77,7 @@ def _result(analysis: Analysis, name: str, seat_names: Mapping[str, str]) -> Sec
                 "fuzzy": _range(one.fuzzy),
                 "point_at": placed(one.point),
                 "fuzzy_at": placed(one.fuzzy),
-                "leader": elements.get(one.leader or ""),
+                "leader": analysis.element(one.leader) if one.leader else None,
             }
             for one in (own, *variations)
         ],

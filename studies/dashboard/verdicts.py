@@ -8,6 +8,7 @@ from typing import Any
 from engine.notation import figure
 from engine.study.criteria import VERDICTS, Limits, verdict_of
 from engine.study.parts import Element
+from studies.dashboard import bounds, charts
 from studies.runs.reading import Analysis, Result
 
 _MOST_EXPLAINED = 12
@@ -20,6 +21,7 @@ class Judgement:
     verdict: str
     reason: str
     crossing: str  # what the fuzzy range reaches across, if anything
+    is_exact: bool = True
 
 
 def worse(verdicts: Iterable[str]) -> str:
@@ -86,20 +88,42 @@ def against_limits(element: Element, result: Result) -> Judgement | None:
     verdict = limit_verdict(result)
     if verdict is None:
         return None
-    limits, values, (low, high) = limits_of(element), _values(result), result["fuzzy"]["support"]
+    limits, (low, high), is_exact = limits_of(element), result["fuzzy"]["support"], not bounds.is_bounded(result)
+    reason = (_by_figures if is_exact else _by_bounds)(result, verdict, limits)
+    crossed = [limit_in_words(name, limit) for name, limit in limits.items() if _lies_across(low, high, limit)]
+    subject = "fuzzy range" if result["fuzzy"]["exact"] else "fuzzy range, given by outer bounds,"
+    crossing = (
+        f"Its {subject} reaches across {' and '.join(crossed)}: "
+        f"at worst it is {_number(high)}, which is {result['verdict']['worst']}."
+    )
+    return Judgement(element, verdict, reason, crossing if crossed and charts.is_fuzzy(result) else "", is_exact)
+
+
+def _by_figures(result: Result, verdict: str, limits: dict[str, float]) -> str:
+    values = _values(result)
     other, leading = sorted(values, key=values.__getitem__)
-    subject = _FIGURES[leading] if low != high else "value"
+    subject = _FIGURES[leading] if charts.is_fuzzy(result) else "value"
     standing = _standing(values[leading], verdict, limits)
     reason = f"Its {subject}, {_number(values[leading])}{_unit(result)}, is {standing}."
     if result["verdict"][other] != verdict:
         reason += f" Its {_FIGURES[other]}, {_number(values[other])}, would be {result['verdict'][other]}."
-    crossed = [limit_in_words(name, limit) for name, limit in limits.items() if _lies_across(low, high, limit)]
-    bounds = "fuzzy range" if result["fuzzy"]["exact"] else "fuzzy range, given by outer bounds,"
-    crossing = (
-        f"Its {bounds} reaches across {' and '.join(crossed)}: "
-        f"at worst it is {_number(high)}, which is {result['verdict']['worst']}."
-    )
-    return Judgement(element, verdict, reason, crossing if crossed else "")
+    return reason
+
+
+def _by_bounds(result: Result, verdict: str, limits: dict[str, float]) -> str:
+    leading = "point" if result["verdict"]["point"] == verdict else "fuzzy"
+    reason = f"{_goes_by_bound(result, leading)}, which is {_standing(_values(result)[leading], verdict, limits)}."
+    at_best = verdict_of(result["point_bounds"][0], Limits(**limits))
+    return reason + (f" The lower bound would be {at_best}." if at_best != verdict else "")
+
+
+def _goes_by_bound(result: Result, leading: str) -> str:
+    low, high = bounds.outwards(result["point_bounds"])
+    subject = "point" if charts.is_fuzzy(result) else "value"
+    bound = "the upper bound"
+    if leading == "fuzzy":
+        bound += f" of its fuzzy value, {_number(result['fuzzy']['value'])}"
+    return f"Its {subject} lies between {low} and {high}{_unit(result)}. The verdict goes by {bound}"
 
 
 def _lies_across(low: float, high: float, limit: float) -> bool:
@@ -113,13 +137,16 @@ def on_matrix(analysis: Analysis, name: str) -> Judgement:
     bands = {band.id: band.name for band in matrix.likelihoods}
     severity = next(one.name for one in matrix.severities if one.id == risk["severity"])
     value = f"{_number(_values(result)[leading])}{_unit(result)}"
-    reason = (
-        f"On the risk matrix, its severity is “{severity}”, and its {_FIGURES[leading]}, {value}, "
-        f"is “{bands[risk[leading]['likelihood']]}”."
-    )
+    band, is_exact = bands[risk[leading]["likelihood"]], not bounds.is_bounded(result)
+    reason = f"On the risk matrix, its severity is “{severity}”"
+    if is_exact:
+        reason += f", and its {_FIGURES[leading]}, {value}, is “{band}”."
+    else:
+        reason += f". {_goes_by_bound(result, leading)}, which is “{band}”."
     verdict, worst = risk[leading]["verdict"], risk["worst"]
     crossing = f"Its fuzzy range reaches up to “{bands[worst['likelihood']]}”, which is {worst['verdict']}."
-    return Judgement(analysis.file.elements[name], verdict, reason, crossing if worst["verdict"] != verdict else "")
+    element = analysis.file.elements[name]
+    return Judgement(element, verdict, reason, crossing if worst["verdict"] != verdict else "", is_exact)
 
 
 def summary(analysis: Analysis) -> dict[str, Any] | None:
@@ -140,6 +167,7 @@ def summary(analysis: Analysis) -> dict[str, Any] | None:
     return {
         "verdict": in_time,
         "without_time": overall if overall != in_time else "",
+        "bounded": sum(bounds.is_bounded(by_id[name]) for name in {*limited, *placed}),
         "by_limits": _tally(limited.values()),
         "by_matrix": _tally(placed.values()),
         "judgements": [

@@ -4,6 +4,7 @@ from django.utils.text import capfirst
 
 from engine.notation import figure
 from engine.study.schema import Event
+from engine.study.uncertainty import SPREAD_KEYS, Distribution
 from studies.editing.times import as_typed
 
 
@@ -31,12 +32,23 @@ def value_source(event: Event, time_unit: str) -> str:
             parts.append(f"{words} {_number(float(amount))} {unit}")
     if event.error_factors:
         parts.append("error factors ÷{:g} and ×{:g}".format(*event.error_factors))
+    if event.distribution:
+        parts.append(_spread(event.distribution))
     if event.records:
         parts.append(f"updated by {len(event.records):,} record{'s' * (len(event.records) > 1)}")
     return capfirst(", ".join(filter(None, parts)))
 
 
+def _spread(distribution: Distribution) -> str:
+    key = SPREAD_KEYS[distribution.type]
+    spread = {"sd": "standard deviation", "alpha": "α"}.get(key, key.replace("_", " "))
+    shared = f", shared as “{distribution.shared}”" if distribution.shared else ""
+    return f"sampled as {distribution.type} with {spread} {_number(getattr(distribution, key))}{shared}"
+
+
 def _first_source(event: Event) -> str:
+    if event.same_as:
+        return f"The same as {event.same_as}"
     if event.ratings is not None:
         within = ", from {} to {} {}".format(*map(_number, event.range), event.unit or "") if event.range else ""
         return f"Rated by the panel{within}".strip()

@@ -11,10 +11,13 @@ from uuid import UUID
 from pydantic import ValidationError
 from pydantic_core import from_json
 
+from engine.study.common_causes import CausePart, parts_of
+from engine.study.parts import Element
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
 from studies.access import sees_experts
 from studies.models import Run
+from studies.runs.parts import named_part
 from studies.runs.pooled import ensure_pooled
 
 Result = dict[str, Any]
@@ -41,8 +44,16 @@ class Analysis:
             | {outcome.id: "outcome" for outcome in self.file.outcomes}
         )
 
+    @cached_property
+    def parts(self) -> dict[str, CausePart]:
+        return parts_of(self.file)
+
+    def element(self, name: str) -> Element:
+        """An element of the study, or a part of one of its common-cause groups."""
+        return self.file.elements.get(name) or named_part(self.file, self.parts[name])
+
     def name_of(self, element_id: str) -> str:
-        return self.file.elements[element_id].name
+        return self.element(element_id).name
 
     def headline(self, element_id: str) -> float:
         """The figure that the study's method puts first."""

@@ -4,13 +4,14 @@ from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from accounts.users import signed_in
 from engine.study.problems import StudyError
 from engine.study.schema import Event
 from studies.access import get_study
+from studies.dashboard.common_causes import explanation
 from studies.dashboard.derivation import derivation
 from studies.models import Role, Run, Study
 from studies.runs import pooled, queueing
@@ -62,6 +63,14 @@ def run_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRespons
 
 @login_required
 @require_safe
+def progress(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    """One line, so that a page can follow a long run without drawing its last results again each second."""
+    run = get_object_or_404(get_study(request.user, study_id).runs, number=number)
+    return render(request, "studies/parts/progress.html", {"active": run})
+
+
+@login_required
+@require_safe
 def frozen_file(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     study = get_study(request.user, study_id)
     run = get_object_or_404(study.runs.exclude(sha256=""), number=number)
@@ -71,11 +80,17 @@ def frozen_file(request: HttpRequest, study_id: UUID, number: int) -> HttpRespon
 @login_required
 @require_safe
 def event_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    """Where the value of an event came from, or that of a common-cause group or one of its parts."""
     study = get_study(request.user, study_id)
     run = get_object_or_404(study.runs, number=number, status=Run.Status.DONE)
     analysis = analysis_of(run)
     # In the query, since an id may hold a slash.
-    event = analysis.file.elements.get(request.GET.get("id", ""))
+    name = request.GET.get("id", "")
+    part = analysis.parts.get(name)
+    group = part.group if part else request.GET.get("group")
+    if cause := next((cause for cause in analysis.file.common_causes if cause.id == group), None):
+        return study_page(request, study, "common_cause", run=run, **explanation(analysis, cause, name if part else ""))
+    event = analysis.file.elements.get(name)
     if not isinstance(event, Event):
         raise Http404
     return study_page(

@@ -5,6 +5,7 @@ ROUTES = {
     "studies:analyse": {"POST": LEADS},
     "studies:runs": {"GET": MEMBERS},
     "studies:run": {"GET": MEMBERS},
+    "studies:run-progress": {"GET": MEMBERS},
     "studies:cancel": {"POST": LEADS},
     "studies:frozen-file": {"GET": MEMBERS},
     "studies:event": {"GET": MEMBERS},

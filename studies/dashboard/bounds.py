@@ -1,0 +1,35 @@
+"""Results too large to solve exactly, of which only bounds are known."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+from engine.notation import figure
+from studies.runs.reading import Result
+
+
+def is_bounded(result: Result) -> bool:
+    return "point_bounds" in result
+
+
+def is_wider_than_its_bounds(result: Result) -> bool:
+    """Whether fuzzy events widen it. Its range has a width even without them."""
+    ends = zip(result["fuzzy"]["support"], result["point_bounds"], strict=True)
+    return not all(math.isclose(end, bound, rel_tol=1e-9) for end, bound in ends)
+
+
+def outwards(ends: list[float]) -> list[str]:
+    """Three figures each, rounded so that they still enclose what they did.
+
+    >>> [end.replace("\\xa0", " ") for end in outwards([1.2399e-5, 0.04001]) + outwards([0.1, 0.3])]
+    ['1.23 × 10⁻⁵', '0.0401', '0.100', '0.300']
+    """
+    return [
+        figure(float(Context(prec=3, rounding=way).create_decimal(repr(end)))).replace(" ", "\u00a0")
+        for end, way in zip(ends, (ROUND_FLOOR, ROUND_CEILING), strict=True)
+    ]
+
+
+def in_words(result: Result) -> dict[str, list[str]] | None:
+    if not is_bounded(result):
+        return None
+    return {"point": outwards(result["point_bounds"]), "support": outwards(result["fuzzy"]["support"])}
