@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from elicitree.printing_panel import expert_sections, survival_sections
+from elicitree.printing_sampling import monte_carlo_sections
 from elicitree.printing_updates import update_sections
 from elicitree.text_tables import MOST_RANKED, Cell, label_of, table
 from engine.study.problems import shown
-from engine.study.schema import Study
+from engine.study.schema import CommonCause, Study
 
 _MEASURES = {"criticality": "Criticality", "birnbaum": "Birnbaum", "raw": "RAW", "rrw": "RRW", "fwi": "FWI"}
 _VALUES = ("Id", "Label", "Point", "Fuzzy", "Least", "Greatest", "")
@@ -31,6 +32,8 @@ def _sections(study: Study, results: dict[str, Any]) -> Iterator[str]:
         ranked = {outcome.id: results["outcomes"][outcome.id] for outcome in outcomes}
         yield _values(f"Outcomes of {shown(tree.name)}, by rank", study, ranked)
     measured = results["gates"] | results["event_trees"] | results["outcomes"] | results["groups"]
+    yield _bounds(study, measured | results["threats"])
+    yield from monte_carlo_sections(study, results)
     yield _verdicts(study, measured)
     yield _risks(study, results["outcomes"])
     for total in results["expected_loss"]:
@@ -42,6 +45,8 @@ def _sections(study: Study, results: dict[str, Any]) -> Iterator[str]:
     yield from survival_sections(study, results)
     yield from update_sections(study, results)
     yield _values("Events", study, results["events"])
+    for cause in study.common_causes:
+        yield _parts(cause, results["common_causes"][cause.id]["parts"])
     yield from expert_sections(results)
     yield "\n".join(f"Warning: {warning['message']}" for warning in results["warnings"])
 
@@ -55,8 +60,33 @@ def _figures(value: dict[str, Any]) -> list[Cell]:
 
 
 def _remark(value: dict[str, Any]) -> str:
-    notes = ["" if value["fuzzy"]["exact"] else "(bounds not exact)", "(split panel)" if value.get("split") else ""]
+    inexact = "(upper bounds, not exact)" if "point_bounds" in value else "(bounds not exact)"
+    notes = ["" if value["fuzzy"]["exact"] else inexact, "(split panel)" if value.get("split") else ""]
     return " ".join(filter(None, [value.get("unit"), *notes]))
+
+
+def _bounds(study: Study, measured: dict[str, Any]) -> str:
+    inner = {gate.id for gate in study.gates} - {gate.id for gate in study.top_gates} - set(study.focus_ids)
+    rows = [
+        [name, label_of(study, name), *one["point_bounds"], one.get("unit") or ""]
+        for name, one in measured.items()
+        if "point_bounds" in one and name not in inner
+    ]
+    title = "Too large to solve exactly: the point lies between these bounds"
+    return table(title, ["Id", "Label", "At least", "At most", ""], rows)
+
+
+def _parts(cause: CommonCause, parts: dict[str, Any]) -> str:
+    """A row for each number of members, since parts of one size are of one value."""
+    by_size: dict[int, list[str]] = {}
+    for name, part in parts.items():
+        by_size.setdefault(len(part["members"]), []).append(name)
+    rows = [
+        [str(size), str(len(names)), shown(names[0]), parts[names[0]]["share"], *_figures(parts[names[0]])]
+        for size, names in by_size.items()
+    ]
+    title = f"Common-cause group {shown(cause.name)}, by the {cause.model} model"
+    return table(title, ["Members that fail", "Parts", "Such as", "Share", *_VALUES[2:]], rows)
 
 
 def _verdicts(study: Study, measured: dict[str, Any]) -> str:

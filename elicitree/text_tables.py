@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from engine.notation import figure
-from engine.study.problems import shown
+from engine.study.common_causes import parts_of
+from engine.study.problems import listed, shown
 from engine.study.schema import Study
 
 MOST_RANKED = 10
@@ -11,7 +12,11 @@ Cell = str | float | None
 
 
 def label_of(study: Study, name: str) -> str:
-    return shown(study.elements[name].label or " ", 50)
+    if element := study.elements.get(name):
+        return shown(element.label or " ", 50)
+    # Any other name is that of a part of a common-cause group.
+    members = parts_of(study)[name].members
+    return shown(f"{members[0]} alone" if len(members) == 1 else f"Common cause of {listed(members, most=3)}", 50)
 
 
 def table(title: str, header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> str:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from engine.study import limits, values
 from engine.study.parts import Part
-from engine.study.values import NonNegative, Positive, Text, one_of, read_by
+from engine.study.values import NonNegative, Text, one_of, read_by
 
 # Each type with the key that sets its spread.
 SPREAD_KEYS = {
@@ -15,6 +15,9 @@ SPREAD_KEYS = {
     "uniform": "half_width",
 }
 
+# Beyond these, a distribution is all but two points, or one.
+_Shape = Annotated[float, read_by(values.number_within(1e-6, 1e12))]
+
 
 class Distribution(Part):
     """The spread of an event's probability, frequency or rate, which is the distribution's mean."""
@@ -24,8 +27,8 @@ class Distribution(Part):
     type: Annotated[str, read_by(one_of(*SPREAD_KEYS))] = ""
     error_factor: Annotated[float, read_by(values.number_within(1))] | None = None
     sd: NonNegative | None = None
-    shape: Positive | None = None
-    alpha: Positive | None = None
+    shape: _Shape | None = None
+    alpha: _Shape | None = None
     half_width: NonNegative | None = None
     shared: Text | None = None
 
