@@ -1,14 +1,15 @@
 """The kinds of file that hold a whole study. `sheets` reads cells, `workbook` whole studies and `tables` parts."""
 
 import json
+import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from engine.study import limits, reading
-from engine.study.problems import refusal
+from engine.study.problems import refusal, shown
 from engine.study.schema import Study
 from engine.study.validation import validate
 from engine.study.writing import as_yaml
@@ -16,33 +17,102 @@ from engine.study.writing import as_yaml
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _BIF = re.compile(rb"^variable\s+[\w.\"-]+\s*\{[^{}]{0,2000}?\btype\s+discrete\b", re.MULTILINE)
+_XML = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*<[?!A-Za-z]")
+
+Tell = Callable[[str], object]
 
 
 def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLD_OFFICE))
 
 
-def read_any(content: bytes, *, open_panel: bool = False) -> Study:
-    """The study in the bytes of a workbook, or of a YAML or JSON file. Raises StudyError with all of its problems."""
+def _is_xml(content: bytes) -> bool:
+    # Without its zeros, the start of UTF-16 reads like that of UTF-8. YAML can start with <<, and XML cannot.
+    return bool(_XML.match(content[:4096].replace(b"\0", b"")))
+
+
+def _unheard(_note: str) -> None:
+    """A model's notes are in the study's description as well."""
+
+
+def read_any(content: bytes, *, open_panel: bool = False, tell: Tell = _unheard) -> Study:
+    """The study in the bytes of a file of any format. Raises StudyError with all of its problems.
+
+    `tell` hears each thing that had to be assumed or changed.
+    """
+    if _is_xml(content):
+        return _read_model({"": content}.get, [""], True, open_panel, tell)
     if not is_workbook(content):
         if _BIF.search(content):
             hint = "BIF is for export only. Give a study in YAML or JSON, or a workbook."
             raise refusal("not-a-study", f"the file holds a Bayesian network in BIF, which cannot be read. {hint}")
         return reading.read(content, open_panel=open_panel)
-    # Imported here because openpyxl is slow to load, and text never needs it.
+    # Imported here, like each reader below, because they are slow to load and most files need only one.
+    from engine.formats.open_psa.sources import unzipped
+
+    if files := unzipped(content):
+        return _read_model(files.get, list(files), False, open_panel, tell)
     from engine.formats.workbook.reading import read_workbook
 
     return read_workbook(content, open_panel=open_panel)
 
 
-def load_any(path: str | PathLike[str], *, open_panel: bool = False) -> Study:
-    """The study in a workbook, or in a YAML or JSON file. Raises StudyError with all of its problems."""
+def read_together(files: Mapping[str, bytes], *, open_panel: bool = False, tell: Tell = _unheard) -> Study:
+    """The one study in several Open-PSA files, by name."""
+    for name, content in files.items():
+        _require_xml(name, content)
+    return _read_model(files.get, list(files), False, open_panel, tell)
+
+
+def load_any(
+    path: str | PathLike[str], *others: str | PathLike[str], open_panel: bool = False, tell: Tell = _unheard
+) -> Study:
+    """The study in a file of any format, or in the Open-PSA files of a folder or of several paths."""
+    first = Path(path)
+    is_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir raises where the name is too long)
+    if not is_folder and not others and not _is_xml(content := _content(first)):
+        return read_any(content, open_panel=open_panel, tell=tell)
+    from engine.formats.open_psa.sources import from_folder, model_names
+
+    if others:
+        paths = [Path(os.path.abspath(one)) for one in (path, *others)]  # noqa: PTH100 (links keep their names)
+        folder = Path(os.path.commonpath([one.parent for one in paths]))
+        given = {one.relative_to(folder).as_posix(): _content(one, one.name) for one in paths}
+        for name, content in given.items():
+            _require_xml(name, content)
+    elif is_folder:
+        folder = first
+        given = {name: _content(first / name, name) for name in model_names(one.name for one in first.glob("*"))}
+        if not given:
+            raise refusal("unreadable", "the file cannot be read: it is a directory without Open-PSA files (.xml).")
+    else:
+        folder, given = first.parent, {first.name: content}
+    beside = from_folder(folder)
+    alone = not (others or is_folder)
+    return _read_model(lambda name: given.get(name) or beside(name), list(given), alone, open_panel, tell)
+
+
+def _content(path: Path, name: str = "") -> bytes:
     try:
-        with Path(path).open("rb") as file:
-            content = file.read(limits.FILE_BYTES + 1)
+        with path.open("rb") as file:
+            return file.read(limits.FILE_BYTES + 1)
     except OSError as error:
-        raise refusal("unreadable", f"the file cannot be read: {error.strerror}. Check its name.") from None
-    return read_any(content, open_panel=open_panel)
+        message = f"{shown(name) if name else 'the file'} cannot be read: {error.strerror}. Check its name."
+        raise refusal("unreadable", message) from None
+
+
+def _require_xml(name: str, content: bytes) -> None:
+    if not _is_xml(content):
+        hint = "Only the files of an Open-PSA model are read together. Give any other file alone."
+        raise refusal("not-a-study", f"{shown(name)} is not XML. {hint}")
+
+
+def _read_model(
+    fetch: Callable[[str], bytes | None], names: list[str], alone: bool, open_panel: bool, tell: Tell
+) -> Study:
+    from engine.formats.open_psa.reading import read_model
+
+    return read_model(fetch, names, alone=alone, open_panel=open_panel, tell=tell)
 
 
 def as_workbook(document: dict[str, Any]) -> bytes:

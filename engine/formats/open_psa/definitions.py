@@ -1,0 +1,171 @@
+"""Everything that a model defines, and which definition a name means where it stands."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from xml.etree.ElementTree import Element
+
+from engine.formats.open_psa.files import INCLUDES, ROOTS, ModelFiles
+from engine.formats.open_psa.markup import UnreadError, content_of, misplaced, named, required, unsupported
+from engine.formats.open_psa.nesting import Nested, unwound
+from engine.study import limits
+from engine.study.problems import refusal, shown, suggestion
+
+EVENTS = ("gate", "basic-event", "house-event")
+# Each kind with the set of names that it is in.
+_SETS = {
+    **dict.fromkeys(EVENTS, "event"),
+    **{kind: kind for kind in ("parameter", "CCF-group", "initiating-event", "event-tree", "sequence", "rule")},
+}
+_KINDS = {f"define-{kind}": kind for kind in _SETS}
+_CONTAINERS = ("define-fault-tree", "define-component")
+_NO_COUNTERPART = {
+    "define-substitution": "It edits cut sets, and a study has exact logic only. Put the rule into the gates.",
+    "define-alignment": "Make one study for each phase, with its house events set.",
+    "define-extern-library": "No outside code is run. Give its values as numbers.",
+    "define-extern-function": "No outside code is run. Give its values as numbers.",
+    "define-initiating-event-group": "Give each initiating event its event tree.",
+    "define-consequence": "Remove it, and group the outcomes in the study.",
+    "define-consequence-group": "Remove it, and group the outcomes in the study.",
+}
+_MOST_GUESSES = 10
+
+
+@dataclass(slots=True, eq=False)
+class Definition:
+    kind: str
+    name: str  # with the containers before it, if it is private
+    element: Element
+    scope: str
+    id: str = ""  # in the study, once it has one
+
+
+class Definitions:
+    def __init__(self, files: ModelFiles, paths: list[str]) -> None:
+        self.files = files
+        self.of_kind: dict[str, list[Definition]] = {kind: [] for kind in _SETS}
+        self.members: dict[Definition, list[Definition]] = {}
+        self.roots: list[Element] = []
+        self.containers: list[Element] = []
+        self.faults: list[UnreadError] = []
+        self._public: dict[str, dict[str, Definition]] = defaultdict(dict)
+        # By set of names, then by scope, then by the name within that scope.
+        self._scoped: dict[str, dict[str, dict[str, Definition]]] = defaultdict(lambda: defaultdict(dict))
+        self._guesses = 0
+        for path in paths:
+            self._add_file(path)
+        if not self.faults:
+            for path in files.untaken():
+                self._add_file(path)
+        count = sum(len(self.of_kind[kind]) for kind in EVENTS)
+        if count > limits.EVENTS_AND_GATES:
+            limit = f"{limits.EVENTS_AND_GATES:,}"
+            raise refusal(
+                "too-large", f"the model has {count:,} events and gates, over the limit of {limit}. Split it."
+            )
+
+    def _add_file(self, path: str) -> None:
+        root = self.files.take(path)
+        if root is None:
+            return
+        if root.tag not in ROOTS:
+            message = f"the file holds {named(root)} and no Open-PSA model, which starts with <opsa-mef>."
+            self.faults.append(UnreadError(root, message, "not-a-study"))
+            return
+        self.roots.append(root)
+        unwound(self._add_all(content_of(root), "", "public"))
+
+    def _add_all(self, elements: list[Element], scope: str, role: str) -> Nested[None]:
+        for element in elements:
+            tag = element.tag
+            inner = None
+            try:
+                if tag in _KINDS and tag != "define-sequence":
+                    self._add_with_parts(element, scope, role)
+                elif tag in _CONTAINERS:
+                    self.containers.append(element)
+                    inner = self._add_all(content_of(element), _within(scope, element), _role(element, role))
+                elif tag == "model-data":
+                    inner = self._add_all(content_of(element), scope, role)
+                elif tag in INCLUDES:
+                    if (root := self.files.take_included(element)) is not None:
+                        inner = self._add_all(content_of(root) if root.tag in ROOTS else [root], scope, role)
+                elif tag in _NO_COUNTERPART:
+                    raise unsupported(element, _NO_COUNTERPART[tag])
+                else:
+                    raise misplaced(element, "a definition, such as <define-gate>,")
+            except UnreadError as fault:
+                self.faults.append(fault)
+            if inner:
+                yield inner
+
+    def _add_with_parts(self, element: Element, scope: str, role: str) -> None:
+        kind = _KINDS[element.tag]
+        definition = self._add(kind, element, scope, role)
+        if kind == "CCF-group":
+            members = element.findall("members/*")
+            if other := [member for member in members if member.tag != "basic-event"]:
+                raise misplaced(other[0], "<basic-event>")
+            role = _role(element, role)
+            self.members[definition] = [self._add("basic-event", member, scope, role) for member in members]
+        elif kind == "event-tree":
+            for sequence in element.iterfind("define-sequence"):
+                self._add("sequence", sequence, definition.name, "public")
+
+    def _add(self, kind: str, element: Element, scope: str, role: str) -> Definition:
+        name, names = required(element, "name"), _SETS[kind]
+        is_public = (_role(element, role) if "role" in element.attrib else role) == "public" or not scope
+        definition = Definition(kind, name if is_public else f"{scope}.{name}", element, scope)
+        first = self._scoped[names][scope].setdefault(name, definition)
+        if first is definition and is_public:
+            first = self._public[names].setdefault(name, definition)
+        # Tools differ on whether two event trees may each have a sequence of one name.
+        if first is not definition and (kind != "sequence" or first.scope == scope):
+            file, line = self.files.place_of(first.element)
+            place = f"line {line} of {shown(file)}" if file else f"line {line}"
+            raise UnreadError(element, f"{named(element)} is defined on {place} too. Keep one of the two.", "id-twice")
+        self.of_kind[kind].append(definition)
+        return definition
+
+    def events_seen_from(self, scope: str) -> tuple[dict[str, Definition], dict[str, Definition]]:
+        """The scope's own events and the public ones, which is where nearly every name is found."""
+        return self._scoped["event"][scope], self._public["event"]
+
+    def find(self, reference: Element, scope: str, kind: str = "", attribute: str = "name") -> Definition:
+        """What a reference means: the container's own, else the public one, else one by its path from further out."""
+        name = required(reference, attribute)
+        kind = kind or (reference.get("type", "event") if reference.tag == "event" else reference.tag)
+        names = _SETS.get(kind, "event")
+        path, _, last = name.rpartition(".")
+        scopes = [scope]
+        while scopes[-1]:
+            scopes.append(scopes[-1].rpartition(".")[0])
+        found = [self._scoped[names].get(".".join(filter(None, (one, path))), {}).get(last) for one in scopes]
+        found[1:1] = [self._scoped[names].get(scope, {}).get(name), self._public[names].get(name)]
+        candidates = [one for one in found if one]
+        for candidate in candidates:
+            if kind in (candidate.kind, "event"):
+                return candidate
+        if candidates:
+            message = f"{named(reference)} names a {candidates[0].kind}. Write <{candidates[0].kind}> or <event>."
+            raise UnreadError(reference, message, "wrong-kind")
+        self._guesses += 1
+        kinds = [other for other in _SETS if _SETS[other] == names and self._guesses <= _MOST_GUESSES]
+        known = [one.name for other in kinds for one in self.of_kind[other]]
+        hint = f"{suggestion(name, known)} If another file defines it, give the model's files together.".strip()
+        subject = named(reference) if attribute == "name" else f"the {kind} {shown(name)} of {named(reference)}"
+        raise UnreadError(reference, f"{subject} is not defined. {hint}", "unknown-id")
+
+
+def _within(scope: str, container: Element) -> str:
+    path = ".".join(filter(None, (scope, required(container, "name"))))
+    if len(path) > limits.ID_LENGTH:
+        message = f"the path of {named(container)} is over the limit of {limits.ID_LENGTH} characters. Nest it less."
+        raise UnreadError(container, message, "too-large")
+    return path
+
+
+def _role(element: Element, inherited: str) -> str:
+    role = element.get("role", inherited)
+    if role not in ("public", "private"):
+        raise UnreadError(element, f"{named(element)} has the role {shown(role)}. Write public or private.")
+    return role

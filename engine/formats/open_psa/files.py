@@ -1,0 +1,98 @@
+"""The files of one model, with those that they include."""
+
+import posixpath
+import re
+from collections.abc import Callable, Iterator
+from urllib.parse import unquote
+from xml.etree.ElementTree import Element
+
+from engine.formats.open_psa.markup import UnreadError, XmlFile, named, parse, problem_in, required, unsupported
+from engine.study import limits
+from engine.study.problems import Problem, refusal, shown
+
+MOST_FILES = 200
+MOST_TAGS = 1_000_000
+ROOTS = ("opsa-mef", "open-psa")
+_XINCLUDE = "{http://www.w3.org/2001/XInclude}include"
+INCLUDES = ("include", _XINCLUDE)
+# The pointers that take everything inside the root, which is what an included model gives anyway.
+_WHOLE = re.compile(r"xpointer\(/(opsa-mef|\*)/\*\)")
+
+# The content of a file by its path from the model's folder, or None if the model has no such file.
+Fetch = Callable[[str], bytes | None]
+
+
+class ModelFiles:
+    def __init__(self, fetch: Fetch, alone: str | None = None) -> None:
+        """`alone` is the path of the one file that was asked for, if the model was given that way."""
+        self._fetch, self._alone = fetch, alone
+        self._files: dict[str, XmlFile] = {}
+        self._included: dict[Element, str] = {}
+        self._taken: set[str] = set()
+        self._bytes = self._tags = 0
+
+    def open(self, paths: list[str]) -> list[str]:
+        """Parse these files and all that they include. Returns those of them that no other includes."""
+        queue = [path for path in paths if self._parse(path)]
+        for path in queue:
+            root = self._files[path].root
+            for element in (one for tag in INCLUDES for one in root.iter(tag)):
+                target = self._included[element] = _target(element, path)
+                if target not in self._files:
+                    if not self._parse(target):
+                        hint = "Give all files of the model together, or as a zip archive."
+                        message = f"the included file {shown(target)} is not among the model's files. {hint}"
+                        raise UnreadError(element, message, "unreadable")
+                    queue.append(target)
+        included = set(self._included.values())
+        return [path for path in paths if path not in included] or paths[:1]
+
+    def _parse(self, path: str) -> bool:
+        content = self._fetch(path)
+        if content is None:
+            return False
+        self._bytes += len(content)
+        self._tags += content.count(b"<")
+        for size, limit, what in (
+            (self._bytes, limits.FILE_BYTES, f"{limits.FILE_BYTES // 2**20} MB"),
+            (self._tags, MOST_TAGS, f"{MOST_TAGS:,} XML tags"),
+            (len(self._files) + 1, MOST_FILES, f"{MOST_FILES} files"),
+        ):
+            if size > limit:
+                raise refusal("too-large", f"the model is over the limit of {what}. Split it into smaller ones.")
+        self._files[path] = parse("" if path == self._alone else path, content)
+        return True
+
+    def take(self, path: str) -> Element | None:
+        """A file's root, but only once: a file that is included twice, or by itself, defines nothing twice."""
+        if path in self._taken:
+            return None
+        self._taken.add(path)
+        return self._files[path].root
+
+    def take_included(self, include: Element) -> Element | None:
+        return self.take(self._included[include])
+
+    def untaken(self) -> Iterator[str]:
+        return (path for path in self._files if path not in self._taken)
+
+    def place_of(self, element: Element) -> tuple[str, int | None]:
+        return next(
+            ((one.name, one.lines[element]) for one in self._files.values() if element in one.lines), ("", None)
+        )
+
+    def problem_at(self, element: Element, code: str, message: str, where: str = "") -> Problem:
+        return problem_in(*self.place_of(element), code, message, where)
+
+
+def _target(include: Element, path: str) -> str:
+    typed = unquote(required(include, "href")) if include.tag == _XINCLUDE else required(include, "file")
+    pointer = include.get("xpointer")
+    if include.get("parse", "xml") != "xml" or (pointer and not _WHOLE.fullmatch(pointer)):
+        raise unsupported(include, "Include the whole file as XML.", "an <include> of text or of part of a file")
+    target = posixpath.normpath(posixpath.join(posixpath.dirname(path), typed.replace("\\", "/")))
+    if ":" in typed or target.startswith(("/", "../")) or target == "..":
+        what = "<include>" if include.tag == _XINCLUDE else named(include)
+        message = f"{what} names {shown(typed)}, which is outside the model's folder. Put that file beside the model."
+        raise UnreadError(include, message, "unreadable")
+    return target

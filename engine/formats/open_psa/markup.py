@@ -1,0 +1,138 @@
+"""XML as a tree of elements, each of which can be traced to its line."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from xml.etree.ElementTree import Element, ParseError, XMLParser
+from xml.parsers import expat
+
+from engine.study.problems import Problem, StudyError, shown
+
+_DECLARED = re.compile(rb"<\?xml[^>]{0,200}?encoding\s*=\s*[\"']([\w.-]{1,40})")
+_OWN_ENCODINGS = (b"utf-8", b"utf-16", b"iso-8859-1", b"us-ascii")
+
+
+class UnreadError(Exception):
+    """An element that cannot become part of a study."""
+
+    def __init__(self, element: Element, message: str, code: str = "invalid-value") -> None:
+        super().__init__(message)
+        self.element, self.message, self.code = element, message, code
+
+
+def unsupported(element: Element, hint: str, what: str = "") -> UnreadError:
+    return UnreadError(element, f"{what or named(element)} has no counterpart in a study. {hint}", "no-counterpart")
+
+
+def misplaced(element: Element, wanted: str) -> UnreadError:
+    return UnreadError(element, f"{named(element)} is not known in this place. Write {wanted} here.", "unknown-key")
+
+
+def named(element: Element) -> str:
+    """An element as its author would search for it."""
+    name = element.get("name")
+    return f"<{shown(element.tag)}>" if name is None else f'<{shown(element.tag)} name="{shown(name)}">'
+
+
+def required(element: Element, attribute: str) -> str:
+    if value := element.get(attribute, "").strip():
+        return value
+    raise UnreadError(element, f'{named(element)} has no {attribute}. Add {attribute}="…".', "missing-key")
+
+
+def content_of(element: Element) -> list[Element]:
+    """The children that do more than describe it."""
+    return [child for child in element if child.tag != "label" and child.tag != "attributes"]
+
+
+def counted(element: Element, *sizes: int) -> list[Element]:
+    """Its content, which must be of one of these sizes or, without any, not empty."""
+    content = content_of(element)
+    if len(content) in sizes if sizes else content:
+        return content
+    wanted = " or ".join(map(str, sizes)) or "at least 1"
+    raise UnreadError(element, f"{named(element)} takes {wanted} and holds {len(content)} elements. Mend its content.")
+
+
+def truth_of(element: Element) -> bool:
+    typed = required(element, "value")
+    if typed not in ("true", "false", "1", "0"):
+        raise UnreadError(element, f"{named(element)} has the value {shown(typed)}. Write true or false.")
+    return typed in ("true", "1")
+
+
+def whole_of(element: Element, attribute: str) -> int:
+    typed = required(element, attribute)
+    if not re.fullmatch(r"\+?[0-9]{1,9}", typed):
+        raise UnreadError(element, f"{named(element)} has the {attribute} {shown(typed)}. Write a whole number.")
+    return int(typed)
+
+
+def problem_in(file: str, line: int | None, code: str, message: str, where: str = "") -> Problem:
+    """The line of a problem is one of the file that was asked for, so that of any other goes into the message."""
+    if file:
+        place = f"{shown(file)}, line {line}" if line else shown(file)
+        return Problem(code, where or place, f"{place}: {message}")
+    return Problem(code, where or (f"line {line}" if line else "file"), message, line)
+
+
+@dataclass
+class XmlFile:
+    name: str  # empty for the one file that was asked for
+    content: bytes | str
+    root: Element
+
+    @cached_property
+    def lines(self) -> dict[Element, int]:
+        # Only a faulty file needs its lines, and the parser is three times as fast without them.
+        parser, lines = expat.ParserCreate(), []
+        parser.StartElementHandler = lambda *_: lines.append(parser.CurrentLineNumber)
+        parser.Parse(self.content, True)
+        return dict(zip(self.root.iter(), lines, strict=True))
+
+
+def parse(name: str, content: bytes) -> XmlFile:
+    try:
+        text = _decoded(content)
+        _refuse_declarations(name, text)
+        parser = XMLParser()
+        parser.feed(text)
+        return XmlFile(name, text, parser.close())
+    except (ParseError, expat.ExpatError) as error:
+        line = error.position[0] if isinstance(error, ParseError) else error.lineno
+        fault = str(error).partition(": line")[0]
+        message = f"the file is not well-formed XML: {fault}. Mend it there, or export it again in UTF-8."
+        raise StudyError([problem_in(name, line, "syntax", message)]) from None
+    except (LookupError, ValueError):
+        message = "the file is not in the encoding that it declares, or that one is not known. Save it as UTF-8."
+        raise StudyError([problem_in(name, 1, "encoding", message)]) from None
+
+
+def _decoded(content: bytes) -> bytes | str:
+    """Expat itself knows few encodings."""
+    declared = _DECLARED.match(content)
+    if declared and declared[1].lower() not in _OWN_ENCODINGS:
+        return content.decode(declared[1].decode())
+    return content
+
+
+class _PastPrologError(Exception):
+    pass
+
+
+def _refuse_declarations(name: str, content: bytes | str) -> None:
+    """Entities can expand without bound or read other files, and only a document type can declare them."""
+
+    def at_document_type(_name: str, system: str | None, public: str | None, has_declarations: bool) -> None:
+        if system or public or has_declarations:
+            message = "<!DOCTYPE> declares entities or names another file, and neither is read. Remove it."
+            raise StudyError([problem_in(name, parser.CurrentLineNumber, "no-counterpart", message)])
+
+    def at_root(*_: object) -> None:
+        raise _PastPrologError
+
+    parser = expat.ParserCreate()
+    parser.StartDoctypeDeclHandler, parser.StartElementHandler = at_document_type, at_root
+    with suppress(_PastPrologError):
+        parser.Parse(content, True)

@@ -1,0 +1,128 @@
+"""From a model's files to a valid study."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from engine.formats.open_psa.definitions import Definitions
+from engine.formats.open_psa.describing import own_attributes, texts_of
+from engine.formats.open_psa.draft import Draft
+from engine.formats.open_psa.event_trees import add_event_trees
+from engine.formats.open_psa.events import Events
+from engine.formats.open_psa.expressions import Expressions
+from engine.formats.open_psa.files import Fetch, ModelFiles
+from engine.formats.open_psa.formulas import Formulas
+from engine.formats.open_psa.markup import UnreadError
+from engine.study.problems import Path, Problem, StudyError
+from engine.study.schema import Study
+from engine.study.syntax import Source
+from engine.study.validation import examine
+from engine.version import FORMAT
+
+_MOST_PROBLEMS = 100
+_SECTIONS = ("events", "gates", "common_causes", "event_trees", "groups")
+
+
+@dataclass
+class _ModelSource(Source):
+    """A model has several files, so what stands for a line here is the number of an element in `blamed`."""
+
+    origins: dict[str, list[Element]] = field(default_factory=dict)
+    blamed: list[Element] = field(default_factory=list)
+
+    def line_of(self, path: Path) -> int | None:
+        if len(path) < 2 or path[0] not in _SECTIONS:
+            return None
+        self.blamed.append(self.origins[str(path[0])][int(path[1])])
+        return len(self.blamed)
+
+
+def read_model(
+    fetch: Fetch, paths: list[str], *, alone: bool, open_panel: bool, tell: Callable[[str], object]
+) -> Study:
+    """The study in these files and those that they include. Raises StudyError with all of its problems.
+
+    `alone` says that the user knows the first file by name. `tell` hears what had to be assumed or changed.
+    """
+    files = ModelFiles(fetch, paths[0] if alone else None)
+    try:
+        draft = Draft(Definitions(files, files.open(paths)))
+    except UnreadError as fault:
+        raise _refusal(files, [fault]) from None
+    document = _document(draft, PurePosixPath(paths[0]).stem)
+    if draft.faults:
+        raise _refusal(files, draft.faults)
+    source = _ModelSource(document, origins=draft.origins)
+    study, problems = examine(source, open_panel=open_panel)
+    if problems:
+        raise _in_order(
+            [
+                files.problem_at(source.blamed[one.line - 1], one.code, one.message, one.where) if one.line else one
+                for one in problems
+            ]
+        )
+    for sentence in draft.notes.sentences():
+        tell(sentence)
+    return study
+
+
+def _document(draft: Draft, file_name: str) -> dict[str, Any]:
+    expressions = Expressions(draft)
+    events, formulas = Events(draft, expressions), Formulas(draft)
+    events.add_basic_events()
+    events.add_common_causes()
+    formulas.add_gates()
+    add_event_trees(draft, formulas, events)
+    formulas.note_unused_houses()
+    expressions.note_unused_parameters()
+    own = {key: value for root in reversed(draft.model.roots) for key, value in own_attributes(root).items()}
+    document: dict[str, Any] = {"format": FORMAT, **_heading(draft, file_name), "events": []}
+    document |= {section: draft.sections[section] for section in _SECTIONS if draft.sections[section]}
+    if "time-unit" in own:
+        document["time_unit"] = own["time-unit"]
+    has_deviates = events.share_draws()
+    if "samples" in own:
+        document["monte_carlo"] = {key: own[key] for key in ("samples", "seed") if key in own}
+    elif has_deviates and not own:
+        document["monte_carlo"] = {}
+        draft.notes.add("The model has random deviates, so Monte Carlo is on. Point values use their means.")
+    if sentences := draft.notes.sentences():
+        # Whoever reviews the study later sees them there too.
+        told = "\n".join(("Read from an Open-PSA model.", *sentences))
+        document["description"] = "\n\n".join(filter(None, (document.get("description"), told)))
+    return document
+
+
+def _heading(draft: Draft, file_name: str) -> dict[str, str]:
+    model = draft.model
+    trees = [one for one in model.containers if one.tag == "define-fault-tree"]
+    holders = [*model.roots, *(trees if len(trees) == 1 else ())]
+    texts = {key: value for holder in reversed(holders) for key, value in texts_of(holder).items()}
+    names = [*(holder.get("name") for holder in holders), *(one.name for one in model.of_kind["event-tree"]), file_name]
+    title = texts.pop("label", None) or next(filter(None, names), None)
+    for container in model.containers:
+        if texts_of(container).get("label", title) != title or (
+            container not in holders and container.findall("attributes")
+        ):
+            sentence = (
+                "A study has no fault trees or components as such, so the labels and attributes of {} are left out."
+            )
+            draft.notes.add(sentence, container.get("name", ""))
+    return ({"title": title} if title else {}) | {key: texts[key] for key in ("description", "source") if key in texts}
+
+
+def _refusal(files: ModelFiles, faults: list[UnreadError]) -> StudyError:
+    distinct = list({fault.message: fault for fault in reversed(faults)}.values())[::-1]
+    # What is refused by name comes first, since undefined names may only follow from it.
+    distinct.sort(key=lambda fault: fault.code == "unknown-id")
+    problems = [files.problem_at(one.element, one.code, one.message) for one in distinct[:_MOST_PROBLEMS]]
+    error = _in_order(problems)
+    if more := len(distinct) - len(problems):
+        return StudyError([*error.problems, Problem("too-many", "file", f"the model has {more:,} more problems.")])
+    return error
+
+
+def _in_order(problems: list[Problem]) -> StudyError:
+    return StudyError(sorted(problems, key=lambda problem: problem.line or 0))
