@@ -4,6 +4,9 @@
 const editedForm = document.querySelector("[data-guard-changes]");
 if (editedForm) {
   editedForm.addEventListener("input", () => editedForm.toggleAttribute("data-changed", true));
+  editedForm.addEventListener("input", () => {
+    if (editedForm.elements.distribution?.value) htmx.trigger("#percentiles", "value-typed");
+  });
   editedForm.addEventListener("submit", () => editedForm.removeAttribute("data-changed"));
   window.addEventListener("beforeunload", (event) => editedForm.hasAttribute("data-changed") && event.preventDefault());
   editedForm.querySelector(".faulty :is(input, select, textarea), [autofocus]")?.focus();

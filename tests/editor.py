@@ -17,7 +17,7 @@ class _Fields(HTMLParser):
 
     def handle_starttag(self, tag, pairs):
         attrs = dict(pairs)
-        if tag == "input" and (attrs.get("type") != "checkbox" or "checked" in attrs):
+        if tag == "input" and (attrs.get("type") not in ("checkbox", "radio") or "checked" in attrs):
             self.values.setdefault(attrs["name"], []).append(attrs.get("value", "on" if "checked" in attrs else ""))
         elif tag in ("select", "textarea"):
             self.open = (tag, attrs["name"])

@@ -65,6 +65,8 @@ def card(
     rows = [Words(element.name, 12, svg.INK, leading), *_details(scene, name, width - 2 * _PADDING)]
     if counts_uses and scene.uses[name] > 1:
         rows.append(Words(f"Repeated ×{scene.uses[name]:,}", 10, "#3d4c53", False, "#e9eef0"))
+    if cause := scene.file.cause_of.get(name):
+        rows.append(Words(f"Common cause {cause.id}", 10, svg.INK, True, "#e9eef0"))
     lettering, height = _lettered([*rows, *notes], width, height)
     fill = svg.ACCENT_PALE if lit else svg.GROUND if is_gate and not leading else svg.PAPER
     stroke = svg.ACCENT if lit or leading or is_selected else svg.WIRE
@@ -146,7 +148,8 @@ def _details(scene: Scene, name: str, room: float) -> Iterator[Row]:
     if result:
         # An event goes into the trees with its point, whichever figure leads for their results.
         is_fuzzy = scene.file.method.headline == "fuzzy" and not isinstance(element, Event)
-        value = figure(result["fuzzy"]["value"] if is_fuzzy else result["point"]).replace(" ", "\u00a0")
+        value = figure(result["fuzzy"]["value"] if is_fuzzy else result["point"])
+        value = (f"≤ {value}" if "point_bounds" in result else value).replace(" ", "\u00a0")
         unit = result.get("unit") or ""
         if width_of(unit, 11, bold=True) <= room:
             unit = unit.replace(" ", "\u00a0")

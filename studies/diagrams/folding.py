@@ -98,5 +98,5 @@ def _usually_shown(scene: Scene, parents: dict[str, str]) -> dict[str, int]:
 
 
 def _leading_to_the_chosen(scene: Scene, parents: dict[str, str]) -> set[str]:
-    chosen = (scene.view.found, scene.view.selected, *scene.view.cut_set[:_FIRST_INPUTS])
+    chosen = (scene.view.found, scene.view.selected, *scene.failed[:_FIRST_INPUTS])
     return {name for one in chosen for name in lineage(one, parents)[-DEEPEST - 1 :]}

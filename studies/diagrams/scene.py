@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from engine.study.common_causes import parts_of
 from engine.study.parts import Element
 from engine.study.schema import EventTree, Gate, Group, Outcome
 from engine.study.schema import Study as StudyFile
@@ -78,7 +79,14 @@ class Scene:
             return frozenset([chosen.id])
         if isinstance(chosen, Group):
             return frozenset(chosen.outcomes)
-        return _caused_by(self.view.cut_set, self.file.gates) if self.view.cut_set else frozenset()
+        return _caused_by(self.failed, self.file.gates) if self.view.cut_set else frozenset()
+
+    @cached_property
+    def failed(self) -> tuple[str, ...]:
+        """The events of the cut set, where a part of a common-cause group stands for its members."""
+        parts = parts_of(self.file) if self.view.cut_set else {}
+        names = (one for name in self.view.cut_set for one in (parts[name].members if name in parts else [name]))
+        return tuple(dict.fromkeys(names))
 
 
 def names_in(steps: Iterable[str]) -> list[str]:

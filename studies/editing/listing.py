@@ -6,10 +6,11 @@ from django.core.paginator import Paginator
 
 from engine.study.parts import Element
 from engine.study.problems import listed
-from engine.study.schema import Event, EventTree, Gate, Group, Outcome
+from engine.study.schema import CommonCause, Event, EventTree, Gate, Group, Outcome
 from engine.study.schema import Study as StudyFile
 from engine.study.values import folded, parse_step
 from studies.dashboard.wording import value_source
+from studies.editing.causes import MODELS
 
 _ROWS_A_PAGE = 50
 
@@ -19,25 +20,33 @@ def matching(elements: list[Element], search: str) -> list[Element]:
     return [one for one in elements if words in folded(f"{one.name} {one.id}")] if words else elements
 
 
-def element_table(file: StudyFile, search: str, page_number: str | None, selected: str) -> dict[str, Any]:
+def element_table(file: StudyFile, search: str, page_number: str | None, selected: Element | None) -> dict[str, Any]:
     """One page of the elements that match, by default the page with the selected one."""
     everything: list[Element] = [
         *file.event_trees,
         *file.threats,
         *file.outcomes,
         *file.groups,
+        *file.common_causes,
         *file.gates,
         *file.events,
     ]
     matches = matching(everything, search)
-    position = next((index for index, one in enumerate(matches) if one.id == selected), 0)
+    position = next((index for index, one in enumerate(matches) if one is selected), 0)
     page = Paginator(matches, _ROWS_A_PAGE).get_page(page_number or 1 + position // _ROWS_A_PAGE)
     steps = [step for gate in file.gates for step in (*gate.steps, *gate.chance_events)]
     steps += [step for outcome in file.outcomes for step in outcome.path]
     steps += [step for threat in file.threats for step in (threat.initiator, *threat.path)]
     used = {step.rpartition(" ")[2] for step in steps} | {tree.initiator for tree in file.event_trees}
     rows = [
-        {"element": one, "is_unused": isinstance(one, Event) and one.id not in used, **_described(one, file)}
+        {
+            "element": one,
+            "parameter": "cause" if isinstance(one, CommonCause) else "id",
+            "is_selected": one is selected,
+            "is_unused": isinstance(one, Event) and one.id not in used,
+            "cause": file.cause_of.get(one.id) if isinstance(one, Event) else None,
+            **_described(one, file),
+        }
         for one in page
     ]
     return {"page": page, "rows": rows, "search": search}
@@ -62,6 +71,12 @@ def _described(element: Element, file: StudyFile) -> dict[str, str]:
         case EventTree():
             start = (element.initiator,) if element.initiator else tuple(one.id for one in element.threats or ())
             return {"kind": "Event tree", "detail": (start and f"From {names(start, 'or')}") or ""}
+        case CommonCause():
+            factors = ", ".join(f"{factor:g}" for factor in element.factors)
+            return {
+                "kind": "Common cause",
+                "detail": f"{MODELS[element.model]} {factors}, for {names(element.members)}",
+            }
         case Group():
             return {"kind": "Group", "detail": names(element.outcomes, "or")}
         case Outcome():

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from engine.study.problems import Problem
 from engine.study.schema import Study as StudyFile
+from studies.documents import CAUSES
 
 _FAULTS = {
     "overlapping-rows",
@@ -24,7 +25,13 @@ _IN_THE_EDITOR = {
     ("no-inputs", "inputs"): "has no inputs yet.",
     ("missing-key", "initiator"): "has nothing to start it yet.",
 }
+_OF_A_CAUSE = {
+    ("invalid-value", "members"): "needs two members or more.",
+    ("invalid-value", "factors"): "needs the factors that suit its members.",
+    ("unequal-members", "members"): "needs one value for all of its members.",
+}
 _ROUTES = {
+    "monte_carlo": "studies:monte-carlo",
     "method": "studies:method",
     "scale": "studies:scale",
     "risk_matrix": "studies:risk-matrix",
@@ -39,6 +46,7 @@ class Need:
     element_id: str
     # The route of the page to mend it on, where that is not the editor.
     route: str
+    cause_id: str = ""
 
 
 def place_of(problem: Problem, ids: Container[str]) -> tuple[str, str]:
@@ -52,8 +60,11 @@ def place_of(problem: Problem, ids: Container[str]) -> tuple[str, str]:
 
 def is_fault(problem: Problem) -> bool:
     """Whether no further step of building could mend this. A voting gate may lack inputs for a while."""
+    if problem.code == "invalid-value" and problem.where.startswith(f"{CAUSES}."):
+        # Deleting a member leaves its group short, until the lead gives it another or new factors.
+        return False
     if problem.code == "conflict":
-        return problem.where.startswith("events.") or ".limits" in problem.where
+        return problem.where.startswith(("events.", f"{CAUSES}.")) or ".limits" in problem.where
     return problem.code in _FAULTS or (problem.code == "invalid-value" and not problem.where.endswith(".k"))
 
 
@@ -66,9 +77,19 @@ def new_faults(before: Sequence[Problem], after: Sequence[Problem]) -> list[Prob
 def needs_of(file: StudyFile, problems: Sequence[Problem]) -> list[Need]:
     needs = []
     for problem in problems:
+        if problem.where.startswith(f"{CAUSES}."):
+            needs.append(_need_of_cause(file, problem))
+            continue
         name, key = place_of(problem, file.elements)
         ending = name and _IN_THE_EDITOR.get((problem.code, key))
         text = f"“{file.elements[name].name}” {ending}" if ending else problem.message
         route = _ROUTES.get(problem.where.split(".")[0], "")
         needs.append(Need(text, "" if route else name, route))
     return needs
+
+
+def _need_of_cause(file: StudyFile, problem: Problem) -> Need:
+    names = {cause.id: cause.name for cause in file.common_causes}
+    name, key = place_of(problem, names)
+    ending = name and _OF_A_CAUSE.get((problem.code, key))
+    return Need(f"The common-cause group “{names[name]}” {ending}" if ending else problem.message, "", "", name)

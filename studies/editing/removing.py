@@ -2,9 +2,9 @@
 
 from engine.study.problems import listed
 from engine.study.values import parse_step
-from studies.documents import Document
-from studies.editing import barriers, references
-from studies.editing.elements import Found, by_id, holder_of, name_of
+from studies.documents import ANSWER_KEYS, CAUSES, Document
+from studies.editing import barriers, causes, references
+from studies.editing.elements import Found, by_id, holder_of, name_of, put
 
 
 def _with_parts(found: Found) -> list[Document]:
@@ -18,6 +18,12 @@ def _trees_that_ask(document: Document, name: str) -> list[tuple[Document, list[
 
 
 def remove(document: Document, found: Found) -> None:
+    if found.section == CAUSES:
+        causes.separate(causes.events_named(document, found.element["members"]))
+        put(document, common_causes=[cause for cause in document[CAUSES] if cause is not found.element] or None)
+        return
+    if cause := causes.cause_of(document, found.id):
+        causes.release(causes.events_named(document, cause["members"]), found.element)
     for tree, order in _trees_that_ask(document, found.id):
         barriers.ask_on(document, tree, found.id, order, chosen=(), seed=tree["key"])
     gone = {element["id"] for element in _with_parts(found)}
@@ -26,6 +32,8 @@ def remove(document: Document, found: Found) -> None:
 
 
 def consequences(document: Document, found: Found) -> list[str]:
+    if found.section == CAUSES:
+        return _without_cause(causes.events_named(document, found.element["members"]))
     users, known, parts = references.users(document), by_id(document), _with_parts(found)
     own_ids = {part["id"] for part in parts}
     said = [f"Its threats and outcomes go too: {_names(parts[1:])}."] if parts[1:] else []
@@ -48,12 +56,33 @@ def consequences(document: Document, found: Found) -> list[str]:
             f"The {'group' if 'key' in one else 'scenario'} “{name_of(one)}” loses some of those outcomes."
             for one in groups.values()
         ]
+    if cause := causes.cause_of(document, found.id):
+        said += _without_member(cause, causes.events_named(document, cause["members"]), found.element)
     if found.section == "outcomes":
         said.append("Its branch is left out, so the tree's outcomes no longer add up to the whole.")
     if found.element.get("inputs"):
         said.append("Its inputs stay in the study.")
     if "ratings" in found.element or "masses" in found.element:
         said.append("Its ratings stop counting. They are kept, and return if you undo this.")
+    return said
+
+
+def _without_cause(members: list[Document]) -> list[str]:
+    said = ["Its members stay, and fail independently. That can make the results far lower."] if members else []
+    if takers := [member for member in members if "same_as" in member]:
+        said.append(f"The value that {_names(takers)} took from another member is copied.")
+        if any(member.keys() & ANSWER_KEYS for member in members):
+            said.append("The panel is then asked about each.")
+    return said
+
+
+def _without_member(cause: Document, members: list[Document], gone: Document) -> list[str]:
+    ending = ", and then needs other factors" if cause["model"] != "beta" else ""
+    ending = ", and is left with too few" if len(members) <= 2 else ending
+    said = [f"The common-cause group “{name_of(cause)}” loses this member{ending}."]
+    if heir := next((member for member in members if member.get("same_as") == gone["id"]), None):
+        asked = ", and the panel is asked about that" if gone.keys() & ANSWER_KEYS else ""
+        said.append(f"“{name_of(heir)}” gives the group's value in its place{asked}.")
     return said
 
 

@@ -11,6 +11,7 @@ from studies.diagrams import pages
 from studies.diagrams.drawing import draw, figures_note
 from studies.diagrams.scene import Scene, View
 from studies.models import Run, Study
+from studies.runs.reading import analysis_of
 
 register = template.Library()
 
@@ -25,13 +26,13 @@ def editor_diagram(study: Study, file: StudyFile, selected: str | None) -> dict[
 def run_diagram(context: template.RequestContext, run: Run, chosen: str | None) -> dict[str, Any] | None:
     cut_set = context["request"].GET.get("cut_set", "")
     scene = pages.run_scene(run, View(selected=chosen or ""), cut_set)
-    return _shown(scene, "results", run=run.number, selected=scene.view.selected, cut_set=cut_set)
+    shown = _shown(scene, "results", run=run.number, selected=scene.view.selected, cut_set=cut_set)
+    return shown and shown | {"cut_set": list(map(analysis_of(run).name_of, scene.view.cut_set))}
 
 
 def _shown(scene: Scene, place: str, **query: str | int) -> dict[str, Any] | None:
     if (drawing := draw(scene)) is None:
         return None
-    elements = scene.file.elements
     return {
         "drawing": drawing,
         "sheets": pages.choices(drawing),
@@ -39,5 +40,4 @@ def _shown(scene: Scene, place: str, **query: str | int) -> dict[str, Any] | Non
         "query": urlencode(query),
         "state": json.dumps({"sheet": drawing.sheet.id, "folds": drawing.folds}),
         "note": figures_note(scene) if scene.results else "",
-        "cut_set": [elements[name].name if name in elements else name for name in scene.view.cut_set],
     }

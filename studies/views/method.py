@@ -11,6 +11,7 @@ from engine.judgement.events import rated_point
 from engine.study.values import trapezoid
 from studies.access import get_study
 from studies.forms.method import MethodForm
+from studies.forms.monte_carlo import MonteCarloForm
 from studies.forms.profile_scores import ProfileScoresForm
 from studies.forms.risk_matrix import RiskMatrixForm
 from studies.forms.scale import ScaleForm
@@ -70,10 +71,16 @@ def timeline(request: HttpRequest, study_id: UUID) -> HttpResponse:
     return _edit(request, study_id, TimelineForm, "timeline", "The timeline is saved.")
 
 
+@login_required
+@page_with_form
+def monte_carlo(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    return _edit(request, study_id, MonteCarloForm, "monte_carlo", "The Monte Carlo settings are saved.")
+
+
 def _edit(
     request: HttpRequest,
     study_id: UUID,
-    kind: type[ScaleForm | ProfileScoresForm | RiskMatrixForm | TimelineForm],
+    kind: type[ScaleForm | ProfileScoresForm | RiskMatrixForm | TimelineForm | MonteCarloForm],
     template: str,
     news: str,
 ) -> HttpResponse:

@@ -35,28 +35,33 @@ def model(request: HttpRequest, study_id: UUID) -> HttpResponse:
     study = get_study(request.user, study_id, role=role_for(request))
     user, selected = signed_in(request), request.GET.get("id", "")
     form = form_for(request.GET, posted(request), _revision_seen(request, study))
-    if form and form.is_bound:
+    cause_id = request.GET.get("cause", "")
+    if form and form.is_preview:
+        if request.headers.get("HX-Request"):
+            return study_page(request, study, f"editor/{form.preview_template}", form=form)
+    elif form and form.is_bound:
         asked = current_questions(study.panel)
         if form.save(user):
             messages.success(request, f"Saved as revision {study.revision_number}.")
-            for note in notes_on_changed_questions(study.panel, asked):
+            for note in (*form.notes, *notes_on_changed_questions(study.panel, asked)):
                 messages.warning(request, note)
             return redirect(reverse("studies:model", args=[study.pk], query=form.afterwards, fragment="editor"))
-    elif selected and not form:
-        messages.warning(request, f"The model has no “{selected}” to edit. It may have been renamed or deleted.")
+    elif not form and (name := cause_id or selected):
+        messages.warning(request, f"The model has no “{name}” to edit. It may have been renamed or deleted.")
     file, problems = documents.read_model(study.revision.document)
+    cause = next((one for one in file.common_causes if one.id == cause_id), None)
     return study_page(
         request,
         study,
         "model",
         file=file,
-        selected=selected,
+        selected=cause.members[0] if cause and cause.members else selected,
         form=form,
         needs=needs_of(file, problems[:_MOST_NEEDS]),
         need_count=len(problems),
         unrated_count=_unrated_count(study),
         to_undo=history.next_to_undo(study, user),
-        **element_table(file, request.GET.get("q", ""), request.GET.get("page"), selected),
+        **element_table(file, request.GET.get("q", ""), request.GET.get("page"), cause or file.elements.get(selected)),
     )
 
 

@@ -36,7 +36,7 @@ class ElementForm(DraftForm):
         """Edits the element with this id or, without one, adds an element that the one it is `under` will use."""
         super().__init__(data, revision, document)
         self.name, self.under, self.role = name, under, role
-        element = self.known[name].element if name else self.blank()
+        element = self.peers[name].element if name else self.blank()
         self.initial |= {key: element.get(key) for key in ("label", "id", "description", "source")}
         self.saved_id = name
         if name:
@@ -73,7 +73,7 @@ class ElementForm(DraftForm):
             given = given and values.identifier(given)
         except ValueError as error:
             raise forms.ValidationError(f"“{shown(given)}” {error}") from None
-        alike = (one for one in self.known.values() if one.id.casefold() == given.casefold() and one.id != self.name)
+        alike = (one for one in self.peers.values() if one.id.casefold() == given.casefold() and one.id != self.name)
         if given != self.name and (other := next(alike, None)):
             raise forms.ValidationError(f"The {other.kind} “{other.name}” has this id. Give each its own.")
         return str(given)
@@ -87,15 +87,18 @@ class ElementForm(DraftForm):
         given = self.cleaned_data
         if not (given["id"] or given["label"]):
             self.add_error("label", "Give it a label or an id.")
-        self.saved_id = given["id"] or free_id(self.known.keys() - {self.name}, given["label"], self.stem)
-        element = self.known[self.name].element if self.name else self._add()
+        self.saved_id = given["id"] or free_id(self.peers.keys() - {self.name}, given["label"], self.stem)
+        element = self.peers[self.name].element if self.name else self._add()
         put(element, **{key: given[key].replace("\r\n", "\n") for key in ("label", "description", "source")})
         self.write(element)
         if self.name and self.saved_id != self.name:
             element["id"] = self.saved_id
-            references.rename(self.document, {self.name: self.saved_id})
+            self.rename()
         self.afterwards = self._next_page()
         return f"{'Changed' if self.name else 'Added'} the {KINDS[self.section]} “{name_of(element)}”"
+
+    def rename(self) -> None:
+        references.rename(self.document, {self.name: self.saved_id})
 
     def _add(self) -> Document:
         element = {"id": self.saved_id, **self.blank(), "key": self.cleaned_data["new_key"]}
@@ -114,7 +117,7 @@ class ElementForm(DraftForm):
             section, _, role = then.partition(" ")
             return {"new": section, "id": self.saved_id} | ({"as": role} if role else {})
         # A new event is complete, so the lead goes on with what it was made for.
-        return {"id": self.under if self.under and self.section == "events" else self.saved_id}
+        return {self.parameter: self.under if self.under and self.section == "events" else self.saved_id}
 
     def linked(self, name: str) -> Found | dict[str, Any]:
         return self.known.get(name) or {"id": name, "name": f"{name} (not defined)"}

@@ -5,17 +5,18 @@ from collections.abc import Mapping
 
 from django.http import QueryDict
 
+from studies.documents import CAUSES
 from studies.editing import barriers
-from studies.editing.elements import by_id
+from studies.editing.elements import by_id, causes_by_id
 from studies.forms.elements import FORMS
 from studies.forms.elements.barrier import BarrierForm
-from studies.forms.elements.deletion import DeletionForm
+from studies.forms.elements.deletion import CauseDeletionForm, DeletionForm
 from studies.forms.elements.drafting import DraftForm
 from studies.models import Revision
 
 # The section of the element that will use a new one, and in which of its keys, with what may be made for it.
 _MAY_ADD = {
-    ("", ""): ("events", "gates", "event_trees", "groups"),
+    ("", ""): ("events", "gates", "event_trees", "groups", CAUSES),
     ("gates", "inputs"): ("events", "gates"),
     ("gates", "rows"): ("events", "gates"),
     ("threats", "path"): ("events", "gates"),
@@ -27,6 +28,10 @@ _MAY_ADD = {
 
 def form_for(query: Mapping[str, str], data: QueryDict | None, revision: Revision) -> DraftForm | None:
     name, new, role = query.get("id", ""), query.get("new", ""), query.get("as", "")
+    if cause := query.get("cause"):
+        document = json.loads(revision.document)
+        kind = CauseDeletionForm if "delete" in query else FORMS[CAUSES]
+        return kind(data, revision, document, cause) if cause in causes_by_id(document) else None
     if not name and not new:
         return None
     document = json.loads(revision.document)

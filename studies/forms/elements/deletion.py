@@ -2,6 +2,7 @@ from django.http import QueryDict
 
 from studies.documents import Document
 from studies.editing import removing
+from studies.editing.elements import Found, causes_by_id
 from studies.forms.elements.drafting import DraftForm
 from studies.models import Revision
 
@@ -12,13 +13,21 @@ class DeletionForm(DraftForm):
     def __init__(self, data: QueryDict | None, revision: Revision, document: Document, name: str) -> None:
         super().__init__(data, revision, document)
         self.name = name
-        self.consequences = removing.consequences(document, self.known[name])
+        self.consequences = removing.consequences(document, self.peers[name])
 
     @property
     def title(self) -> str:
-        return f"Delete the {self.known[self.name].kind} “{self.known[self.name].name}”?"
+        return f"Delete the {self.peers[self.name].kind} “{self.peers[self.name].name}”?"
 
     def apply(self) -> str:
-        found = self.known[self.name]
+        found = self.peers[self.name]
         removing.remove(self.document, found)
         return f"Deleted the {found.kind} “{found.name}”"
+
+
+class CauseDeletionForm(DeletionForm):
+    parameter = "cause"
+
+    @property
+    def peers(self) -> dict[str, Found]:
+        return causes_by_id(self.document)

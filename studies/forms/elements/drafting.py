@@ -14,7 +14,7 @@ from engine.study.schema import Study as StudyFile
 from studies import documents, revisions
 from studies.documents import Document
 from studies.editing import saving
-from studies.editing.elements import by_id
+from studies.editing.elements import Found, by_id, causes_by_id
 from studies.editing.needs import new_faults
 from studies.models import Revision
 
@@ -25,6 +25,10 @@ _START_AGAIN = "Select the element again to see how it now stands. What you type
 class DraftForm(forms.Form):
     initial: dict[str, Any]
     template = "form"
+    # The part of the form that follows what is typed, before anything is saved.
+    preview_template = ""
+    # The key in the Model page's query that names what this form edits.
+    parameter = "id"
     # Rows of fields, each with when it is shown: "", or "field=value|value". A name that is no field is a template.
     layout: tuple[tuple[str, str], ...] = ()
 
@@ -40,6 +44,17 @@ class DraftForm(forms.Form):
         self.model, self.problems = documents.read_model(revision.document)
         # The query that the Model page opens with after saving.
         self.afterwards: dict[str, str] = {}
+        # What else a save did, which the lead may not expect.
+        self.notes: list[str] = []
+
+    @property
+    def peers(self) -> dict[str, Found]:
+        """Everything in the set of ids that this form's element is in."""
+        return self.known
+
+    @property
+    def is_preview(self) -> bool:
+        return bool(self.preview_template) and "preview" in self.data
 
     @property
     def title(self) -> str:
@@ -55,7 +70,7 @@ class DraftForm(forms.Form):
     def in_words(self, problem: Problem) -> str:
         return problem.message[0].upper() + problem.message[1:]
 
-    def check(self, changed: StudyFile) -> None:
+    def check(self, changed: StudyFile, problems: list[Problem]) -> None:
         """Add errors that only the changed model can show."""
 
     def rows(self) -> Iterator[dict[str, Any]]:
@@ -80,7 +95,7 @@ class DraftForm(forms.Form):
             model, problems = saving.examined(self.document)
             for fault in new_faults(self.problems, problems):
                 self.add_error(self.field_for(fault), self.in_words(fault))
-            self.check(model)
+            self.check(model, problems)
         if not self.errors and self._store(self.document, by, summary):
             return True
         # A refused form is drawn again from the model as it was.
@@ -103,7 +118,8 @@ class DraftForm(forms.Form):
 
     def _follow_new_id(self) -> None:
         """Another lead may have given the next element to show a new id."""
-        study, name = self.revision.study, self.afterwards.get("id", "")
-        if study.revision_number > self.revision.number + 1 and (found := by_id(self.document).get(name)):
-            ids = {one["key"]: one["id"] for _, one in documents.elements(revisions.current_document(study))}
-            self.afterwards["id"] = ids.get(found.element["key"], "")
+        study, name = self.revision.study, self.afterwards.get(self.parameter, "")
+        index = causes_by_id if self.parameter == "cause" else by_id
+        if study.revision_number > self.revision.number + 1 and (found := index(self.document).get(name)):
+            ids = {one["key"]: one["id"] for _, one in documents.keyed(revisions.current_document(study))}
+            self.afterwards[self.parameter] = ids.get(found.element["key"], "")

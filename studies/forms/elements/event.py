@@ -1,16 +1,14 @@
-from django import forms
+from typing import Any
 
-from elicitation.models import Panel, Question, Rating
-from elicitation.questions import question_for
-from elicitation.wording import as_fixed
 from engine.study.problems import Problem
-from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from studies.documents import Document
-from studies.editing import times
-from studies.editing.elements import put
+from studies.editing import causes, times
+from studies.editing.elements import name_of, put
 from studies.editing.units import usual_spelling
-from studies.forms.elements.base import NAMING, NOTES, ElementForm
+from studies.forms.elements.asking import AskingForm
+from studies.forms.elements.base import NAMING, NOTES
+from studies.forms.elements.distribution import DistributionForm, distribution_layout, span_of
 from studies.forms.elements.fields import choice, number_text, prose, typed
 
 _SOURCES = {
@@ -29,6 +27,7 @@ _RATED, _RANGED = "value=rated|rated-range|rated-frequency|masses", "value=rated
 _GIVEN, _RATE = "value=probability|frequency", "value=tested|mission|repaired"
 _TIMED = ("rate", "test_interval", "repair_rate", "mission_time")
 _VALUE_KEYS = ("range", "probability", "frequency", "unit", "error_factors", "question", "conditions", "over", *_TIMED)
+_NUMBERS = ("probability", "frequency", "tested", "mission", "repaired")
 _MAY_CHANGE = ("rated", "rated-range", "masses", "probability")
 _CHANGING = f"value={'|'.join(_MAY_CHANGE)}"
 # A probability's repair rate has a field of its own, since it stands elsewhere on the form.
@@ -40,11 +39,12 @@ def _source_of(event: Document) -> str:
         return "rated-frequency" if "unit" in event else "rated-range" if "range" in event else "rated"
     if "rate" in event:
         return "tested" if "test_interval" in event else "repaired" if "repair_rate" in event else "mission"
-    return next((key for key in ("masses", "probability", "frequency") if key in event), "")
+    return next((key for key in ("masses", "probability", "frequency", "same_as") if key in event), "")
 
 
-class EventForm(ElementForm):
+class EventForm(AskingForm, DistributionForm):
     section, stem = "events", "X"
+    preview_template = "percentiles"
     fields_of_keys = {
         "probability": "number",
         "frequency": "number",
@@ -53,7 +53,10 @@ class EventForm(ElementForm):
     }
     layout = (
         *NAMING,
+        ("", "in_cause.html"),
         ("", "value"),
+        (f"{_RATED}|same_as|", "distribution_goes.html"),
+        ("value=same_as", "same_as"),
         (_RATED, "question"),
         (_RATED, "conditions"),
         (_RANGED, "range_low range_high"),
@@ -68,6 +71,7 @@ class EventForm(ElementForm):
         (f"{_GIVEN}|tested|mission|repaired&spread=factors", "lower_factor upper_factor"),
         (f"{_GIVEN}&spread=shape", "low high"),
         (f"{_GIVEN}&spread=shape", "likely_to"),
+        *distribution_layout(f"value={'|'.join(_NUMBERS)}"),
         (_CHANGING, "over over_unit"),
         (_CHANGING, "recovery_rate recovery_rate_unit"),
         ("", "ask_again.html"),
@@ -87,7 +91,6 @@ class EventForm(ElementForm):
     lower_factor, upper_factor = typed("Lower factor (÷)"), typed("Upper factor (×)")
     low, high = typed("Lowest"), typed("Highest")
     likely_to = typed("Most likely up to", "Only where a whole stretch is most likely.")
-    ask_again = forms.BooleanField(required=False, label="Set its ratings aside")
 
     def fill(self, element: Document) -> None:
         self.initial |= {key: element.get(key) for key in ("question", "conditions")}
@@ -105,12 +108,26 @@ class EventForm(ElementForm):
         self.initial |= {key: number_text(value) for key, value in numbers.items()}
         for key in _TIMED:
             self._fill_timed(key, element.get(key))
+        self.fill_distribution(element, self._unit_size(self.initial["rate_unit"]) if "rate" in element else 1)
+        self._fill_cause(element)
         self.record_count = len(element.get("records", ()))
         if self.model.timeline or "over" in element:
             self.fields["over"] = typed("Arises over", "With a period, it changes in the timeline.")
             self.fields["recovery_rate"] = typed("Mending rate")
             self._fill_timed("over", element.get("over"))
             self._fill_timed("recovery_rate", None if "rate" in element else element.get("repair_rate"))
+
+    def _fill_cause(self, element: Document) -> None:
+        self.cause = self.model.cause_of.get(self.name)
+        if self.cause:
+            others = (name for name in self.cause.members if name != self.name and name in self.known)
+            self.fields["same_as"] = choice("Member", {name: self.known[name].name for name in others})
+            sources = {key: words for key, words in _SOURCES.items() if not key.endswith("frequency")}
+            self.fields["value"] = choice("Its value", sources | {"same_as": "That of another member"})
+            self.initial["same_as"] = element.get("same_as")
+
+    def _unit_size(self, unit: str) -> float:
+        return times.sizes(self.model.time_unit).get(unit, 1)
 
     def _fill_timed(self, key: str, value: float | None) -> None:
         is_rate, units = key.endswith("rate"), times.sizes(self.model.time_unit)
@@ -121,6 +138,25 @@ class EventForm(ElementForm):
         self.initial |= {key: "" if value is None else amount, f"{key}_unit": unit}
 
     def write(self, element: Document) -> None:
+        members = causes.events_named(self.document, self.cause.members) if self.cause else []
+        before = causes.value_of(element)
+        if self.cleaned_data["value"] != "same_as":
+            self._write_value(element)
+            if len(members) > 1 and causes.value_of(element) != before:
+                self._share(members, element)
+        elif not (giver := self.cleaned_data["same_as"]):
+            self.add_error("same_as", "Choose the member whose value it takes.")
+        elif giver != element.get("same_as"):
+            self._share(members, self.known[giver].element)
+        if "distribution" in before and "distribution" not in element and self.cleaned_data.get("distribution"):
+            self.notes.append(f"“{name_of(element)}” no longer has its {before['distribution']['type']} distribution.")
+
+    def _share(self, members: list[Document], giver: Document) -> None:
+        if giver["id"] != causes.giver_among(members):
+            self.notes.append(f"The other members of its common-cause group take the value of “{name_of(giver)}”.")
+        causes.share_value(members, giver)
+
+    def _write_value(self, element: Document) -> None:
         source = self.cleaned_data["value"]
         if source.startswith("rated") or source == "masses":
             new = self._rated(source)
@@ -128,6 +164,8 @@ class EventForm(ElementForm):
             new = {source: self._given(), "error_factors": self._factors()}
         else:
             new = self._from_rate(source, element) if source else {}
+        if source in _NUMBERS:
+            new["distribution"] = self._distribution(is_rate="rate" in new)
         if source.endswith("frequency"):
             others = [event.unit for event in self.model.events if event.unit and event.id != self.name]
             unit = self.cleaned_data["unit"]
@@ -141,12 +179,31 @@ class EventForm(ElementForm):
             counted_in = f"exposure for a frequency {element['unit']}" if "unit" in element else "demands"
             reason = f"Its prior weight and its records count {counted_in}, and would come to mean something else."
             self.add_error("value", f"{reason} Remove them under Precursor records first.")
-        put(element, **{key: new.get(key) for key in _VALUE_KEYS})
+        put(element, **{key: new.get(key) for key in (*_VALUE_KEYS, "distribution", "same_as")})
         for key, is_asked in (("ratings", source.startswith("rated")), ("masses", source == "masses")):
             if is_asked:
                 element[key] = {}
             else:
                 element.pop(key, None)
+
+    def _distribution(self, *, is_rate: bool) -> Document | None:
+        if self.cleaned_data["distribution"] and self.cleaned_data["spread"] == "shape" and not is_rate:
+            reason = "A distribution needs a single value as its mean"
+            self.add_error("distribution", f"{reason}. Choose None here, or error factors as the uncertainty.")
+            return None
+        return self.read_distribution(self._unit_size(self.cleaned_data["rate_unit"]) if is_rate else 1)
+
+    def percentiles(self) -> dict[str, Any] | None:
+        """Of the distribution as it is typed or, in a form that was not sent, as it is saved."""
+        event = dict(self.known[self.name].element) if self.name else {}
+        if self.is_preview and self.is_valid():
+            self._write_value(event)
+        if self.errors or "distribution" not in event:
+            return None
+        unit = self["rate_unit"].value()
+        size, words = (self._unit_size(unit), f"per {unit}") if "rate" in event else (1, event.get("unit", ""))
+        span = span_of(event)
+        return {"low": span[0] * size, "high": span[1] * size, "unit": words} if span else None
 
     def _rated(self, source: str) -> Document:
         new: Document = {key: self.cleaned_data[key].replace("\r\n", "\n") for key in ("question", "conditions")}
@@ -177,7 +234,7 @@ class EventForm(ElementForm):
         # Converting there and back could move the last digit.
         if self.initial[key] and not {key, f"{key}_unit"} & set(self.changed_data):
             return float(element[_KEY_OF.get(key, key)])
-        amount, size = self.read(key), times.sizes(self.model.time_unit).get(self.cleaned_data[f"{key}_unit"], 1)
+        amount, size = self.read(key), self._unit_size(self.cleaned_data[f"{key}_unit"])
         return None if amount is None else times.to_study(amount, size, is_rate=key.endswith("rate"))
 
     def field_for(self, problem: Problem) -> str | None:
@@ -193,22 +250,6 @@ class EventForm(ElementForm):
             return "The rate times half of this interval is over 1, which is no probability. Check both units."
         return super().in_words(problem)
 
-    def check(self, changed: StudyFile) -> None:
-        if self.errors or self.cleaned_data["ask_again"] or not self.name:
-            return
-        before, after = self._question_in(self.model, self.name), self._question_in(changed, self.saved_id)
-        if before is None:
-            return
-        fixed = Panel.objects.get(pk=self.revision.study_id).fixed_wording or {}
-        meaning = as_fixed(before, fixed).meaning
-        if after and meaning == as_fixed(after, fixed).meaning:
-            return
-        if Rating.objects.filter(seat__panel=self.revision.study_id, question__meaning=meaning).exists():
-            reason = "Its ratings answer the question as it was, so they would stop counting. They are kept"
-            self.add_error("ask_again", f"{reason}, and return if you change it back. Tick this to go on.")
-
-    def _question_in(self, model: StudyFile, name: str) -> Question | None:
-        event = model.elements.get(name)
-        if not isinstance(event, Event) or (event.ratings is None and event.masses is None):
-            return None
-        return question_for(self.known[self.name].element["key"], event, model.terms)
+    def check(self, changed: StudyFile, problems: list[Problem]) -> None:
+        if self.name:
+            self.confirm_set_aside(changed, self.cause.members if self.cause else [self.name])

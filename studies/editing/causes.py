@@ -1,0 +1,67 @@
+"""Common-cause groups, whose members all have one value: one member may give it, and the others take it."""
+
+from collections.abc import Iterable
+
+from studies.documents import CAUSES, Document, copy_of
+from studies.editing.elements import put
+
+MODELS = {"beta": "Beta factor", "mgl": "Multiple Greek letters", "alpha": "Alpha factors"}
+# What makes up an event's value, as against its name and its wording.
+_VALUE_KEYS = (
+    *("ratings", "masses", "range", "probability", "frequency", "unit", "rate", "test_interval", "mission_time"),
+    *("repair_rate", "error_factors", "distribution", "over", "same_as"),
+)
+_WORDING_KEYS = ("question", "conditions")
+_EVIDENCE_KEYS = ("prior_weight", "records")
+
+
+def cause_of(document: Document, name: str) -> Document | None:
+    return next((cause for cause in document.get(CAUSES, ()) if name in cause["members"]), None)
+
+
+def events_named(document: Document, names: Iterable[str]) -> list[Document]:
+    events = {event["id"]: event for event in document["events"]}
+    return [events[name] for name in names if name in events]
+
+
+def value_of(event: Document) -> Document:
+    return {key: event[key] for key in _VALUE_KEYS if key in event}
+
+
+def giver_among(members: list[Document]) -> str:
+    """The member whose value all the others take, or "" if there is none."""
+    givers = {member.get("same_as", member["id"]) for member in members}
+    return str(givers.pop()) if len(members) > 1 and len(givers) == 1 else ""
+
+
+def share_value(members: list[Document], giver: Document) -> None:
+    """Make all the other members take this one's value."""
+    _take_own_copy(giver, members)
+    for member in members:
+        if member is not giver:
+            put(member, **dict.fromkeys((*_VALUE_KEYS, *_WORDING_KEYS)) | {"same_as": giver["id"]})
+            # Records that only this member has stay, so that the edit is refused and they are not lost.
+            put(member, **{key: None for key in _EVIDENCE_KEYS if member.get(key) == giver.get(key)})
+
+
+def separate(members: list[Document]) -> None:
+    """Give each member a copy of the value that it took from another."""
+    for member in members:
+        _take_own_copy(member, members)
+
+
+def release(members: list[Document], leaving: Document) -> None:
+    """Let a member leave with its value, and leave the others theirs. The first that took it from this one gives it."""
+    _take_own_copy(leaving, members)
+    if takers := [member for member in members if member.get("same_as") == leaving["id"]]:
+        _take_own_copy(takers[0], members)
+        for taker in takers[1:]:
+            taker["same_as"] = takers[0]["id"]
+
+
+def _take_own_copy(event: Document, members: list[Document]) -> None:
+    waiting = {member["id"]: member for member in members if member is not event}
+    while giver := waiting.pop(event.get("same_as"), None):
+        del event["same_as"]
+        beside = {key: giver[key] for key in (*_WORDING_KEYS, *_EVIDENCE_KEYS) if key in giver and key not in event}
+        event |= copy_of(value_of(giver) | beside)

@@ -1,0 +1,57 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+
+from engine.study import limits
+from engine.study.parts import as_document
+from engine.study.uncertainty import MonteCarlo
+from studies import revisions
+from studies.documents import Document
+from studies.editing.elements import put
+from studies.forms.editing import EditForm
+from studies.models import Study
+
+
+class MonteCarloForm(EditForm):
+    summary = "Changed the Monte Carlo settings"
+
+    is_on = forms.BooleanField(label="Sample in every analysis", required=False)
+    samples = forms.IntegerField(
+        label="Samples",
+        help_text="Four times as many halve the standard error.",
+        required=False,
+        min_value=2,
+        max_value=limits.SAMPLES,
+    )
+    seed = forms.IntegerField(
+        label="Seed",
+        help_text="The same seed gives the same figures.",
+        required=False,
+        min_value=0,
+        max_value=limits.SEED,
+    )
+
+    def __init__(self, data: Mapping[str, Any] | None, study: Study) -> None:
+        self.model = revisions.current_model(study)
+        saved = self.model.monte_carlo
+        super().__init__(data, study, {"is_on": saved is not None, **as_document(saved or MonteCarlo())})
+
+    def clean(self) -> dict[str, Any]:
+        for key in ("samples", "seed"):
+            if self.cleaned_data["is_on"] and self.cleaned_data.get(key) is None and not self.has_error(key):
+                self.add_error(key, f"Give a whole number, such as {getattr(MonteCarlo(), key)}.")
+        return self.cleaned_data
+
+    def counts(self) -> dict[str, int]:
+        """How many events have a distribution and how many are rated, each counting those that take their value."""
+        events = {event.id: event for event in self.model.events}
+        givers = [events.get(event.same_as or "", event) for event in self.model.events]
+        distributed = sum(event.distribution is not None for event in givers)
+        rated = sum(event.ratings is not None for event in givers)
+        return {"distributed": distributed, "rated": rated, "others": len(givers) - distributed - rated}
+
+    def apply(self, document: Document) -> Document:
+        given = self.cleaned_data
+        put(document, monte_carlo={key: given[key] for key in ("samples", "seed")} if given["is_on"] else None)
+        return document
