@@ -47,7 +47,15 @@ def pooled(study: Study, results: Document) -> tuple[Document, Document]:
         results["robustness"] = _pooled_robustness(results["robustness"])
     if "leverage" in results:
         results["leverage"] = {id: _ranked(rows) for id, rows in results["leverage"].items()}
+    if "monte_carlo" in results and _samples_experts(study, results["monte_carlo"]["sampled"]):
+        results["monte_carlo"] |= {"results": {}, "withheld": True}
     return document, results
+
+
+def _samples_experts(study: Study, sampled: list[str]) -> bool:
+    """Samples are drawn expert by expert, so a histogram has a hump for each answer, as large as its share."""
+    ids = set(sampled)
+    return any(one.ratings or one.masses for one in (study.valued(event) for event in study.events if event.id in ids))
 
 
 def _pooled_masses(event: Event, study: Study) -> Document:

@@ -29,7 +29,7 @@ def event_values(study: Study, events: Iterable[Event] | None = None) -> dict[st
 def part_values(study: Study, values: Mapping[str, EventValue]) -> dict[str, EventValue]:
     points = shared_out(study, {id: values[id].point for id in study.cause_of})
     cuts = shared_out(study, {id: (values[id].value.cuts, values[id].complement.cuts) for id in study.cause_of})
-    return {name: EventValue(*map(Estimate, points[name], cuts[name])) for name in points}
+    return {name: EventValue(Estimate(p, cuts[name][0]), Estimate(q, cuts[name][1])) for name, (p, q) in points.items()}
 
 
 def shared_out(study: Study, members: Mapping[str, tuple[_Values, _Values]]) -> dict[str, tuple[_Values, _Values]]:

@@ -90,6 +90,9 @@ def _no_such_event(file: StudyFile, entry: Entry, position: int, *, guess: bool)
 
 def _misfit(file: StudyFile, event: Event, entry: Entry, position: int) -> Fault | None:
     count, out_of = entry.record["count"], entry.record["out_of"]
+    if event.same_as:
+        message = f"{event.name} takes the value of {event.same_as}. Give that event the records of both."
+        return Fault(position, "event", "conflict", message)
     if not takes_records(file, event):
         return Fault(
             position, "event", "conflict", f"{event.name} changes along the timeline, and so takes no records."

@@ -92,7 +92,7 @@ def read_entry(given: object, position: int, faults: list[Fault]) -> Entry | Non
 
 
 def takes_records(file: StudyFile, event: Event) -> bool:
-    return not (file.timeline and event.is_changing)
+    return not (event.same_as or (file.timeline and event.is_changing))
 
 
 def fingerprint(content: object) -> str:

@@ -79,6 +79,15 @@ def test_a_frequency_may_exceed_its_exposure_and_a_changing_event_takes_no_recor
     assert "changes along the timeline" in replies[1].json()["errors"][0]["message"]
 
 
+def test_a_member_that_takes_anothers_value_takes_no_records(lead, lead_script):
+    events = [{"id": "A", "probability": 0.1}, {"id": "B", "same_as": "A"}]
+    cause = {"id": "g", "model": "beta", "members": ["A", "B"], "factors": [0.1]}
+    study = create({"format": 1, "events": events, "common_causes": [cause]}, lead)
+    reply = lead_script.post(url("api:records", study), RECORD | {"event": "B"}, "application/json")
+    assert reply.status_code == 400
+    assert reply.json()["errors"][0]["message"].endswith("B takes the value of A. Give that event the records of both.")
+
+
 def test_posts_at_the_same_time_lose_nothing_and_count_nothing_twice(study, lead):
     def send(script):
         try:

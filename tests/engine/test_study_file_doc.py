@@ -6,7 +6,7 @@ import pytest
 
 from elicitree.cli import main
 from engine.analysis import analyse
-from engine.study import criteria, schema
+from engine.study import criteria, schema, uncertainty
 from engine.study.parts import keys_of
 from engine.study.profiles import PROFILE_SCORES
 from engine.study.reading import read
@@ -22,7 +22,7 @@ NAMED = set(re.findall(r"`([\w-]+)[`:]", PAGE))
 PARTS = [schema.Study, schema.Method, schema.Expert, schema.Event, schema.Gate, schema.EventTree, schema.Outcome, Term]
 PARTS += [schema.Threat, schema.Group, criteria.Limits, criteria.RiskMatrix, criteria.Likelihood]
 PARTS += [schema.Mass, schema.Record, schema.Row, schema.Timeline, schema.Scenario, schema.Observation]
-PARTS += [schema.Calibration, schema.Question]
+PARTS += [schema.Calibration, schema.Question, schema.CommonCause, uncertainty.Distribution, uncertainty.MonteCarlo]
 
 
 @pytest.fixture

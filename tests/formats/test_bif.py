@@ -123,3 +123,16 @@ def test_a_study_still_to_be_rated_has_no_bif(tmp_path, capsys):
     assert main(["convert", str(tmp_path / "open.json"), str(tmp_path / "open.bif")]) == 2
     assert tank_rated({}, {})["events"][0]["id"] in capsys.readouterr().err
     assert not (tmp_path / "open.bif").exists()
+
+
+def test_members_of_a_common_cause_group_fail_together(read_back):
+    ids = list("ABCD")
+    cause = {"id": "g", "model": "mgl", "members": ids, "factors": [0.3, 0.4, 0.25]}
+    members = [*events("ABC"), {"id": "D", "same_as": "A"}]
+    more = {"common_causes": [cause], "scenarios": [{"id": "S", "observed": ["A"]}]}
+    study = validate({"format": 1, "events": members, "gates": [gate("TOP", "and", *ids)], **more})
+    expected = posteriors(study, study.scenarios[0])
+    probability, values = solved(read_back(study), {"A": "true"})
+    assert probability == pytest.approx(expected["evidence_probability"], rel=1e-5)
+    assert {id: values[id] for id in expected["values"]} == pytest.approx(expected["values"], rel=1e-5)
+    assert values[variable_names(study)["g[A+B+C+D]"]] == pytest.approx(0.25 * 0.03 / probability, rel=1e-5)

@@ -107,6 +107,20 @@ def complete():
         {"id": "HELD", "type": "table", "otherwise": "SEEN"}
         | {"rows": [{"when": ["DOUBTED", "not previous HELD"], "then": 0.9}, {"when": ["previous HELD"], "then": 1}]},
     ]
+    spreads = [
+        {"type": "lognormal", "error_factor": 3, "shared": "Data book"},
+        {"type": "normal", "sd": 0.001},
+        {"type": "gamma", "shape": 2},
+        {"type": "beta", "alpha": 0.5},
+        {"type": "uniform", "half_width": 0.001},
+    ]
+    study["events"] += [{"id": one["type"], "probability": 0.01, "distribution": one} for one in spreads]
+    study["events"] += [{"id": id, "same_as": other} for id, other in (("B", "beta"), ("G2", "gamma"), ("G3", "gamma"))]
+    study["common_causes"] = [
+        {"id": "PAIR", "model": "beta", "members": ["beta", "B"], "factors": [0.08]},
+        {"id": "TRIO", "model": "mgl", "members": ["gamma", "G2", "G3"], "factors": [0.1, 0.3]},
+    ]
+    study["monte_carlo"] = {"samples": 500, "seed": 7}
     study["timeline"] = {"step": 24, "steps": 10}
     study["scenarios"] = [
         {"id": "NOW", "set": {"SEEN": 0.2, "WORN": 0}, "observed": ["ANY", "not HELD"]},
@@ -175,6 +189,16 @@ def test_calibration_has_rows_of_its_own(documents):
     book = opened(as_workbook(documents["complete"]))
     assert [row[0] for row in book["Calibration questions"].values] == ["Id", "Q1", "007", "UNASKED"]
     assert list(book["Quantiles"].values)[:2] == [("Question", "Expert", "Quantiles"), ("Q1", "E1", "-2.5; 0; 40")]
+
+
+def test_common_causes_and_sampling_have_rows_of_their_own(documents):
+    book = opened(as_workbook(documents["complete"]))
+    assert [(row[0], *row[2:5]) for row in book["Common causes"].values] == [
+        ("Id", "Model", "Members", "Factors"),
+        ("PAIR", "beta", "beta, B", 0.08),
+        ("TRIO", "mgl", "gamma, G2, G3", "0.1; 0.3"),
+    ]
+    assert list(book["Monte Carlo"].values)[1:] == [("Samples", 500), ("Seed", 7)]
 
 
 def test_evidence_and_dependence_have_rows_of_their_own(documents):

@@ -128,3 +128,39 @@ def test_a_ratings_unit_is_honoured(content, id, rating):
 def test_a_rating_that_does_not_suit_its_header_is_refused(content, said):
     [message] = messages(merged, "ratings", content, plant(), numbers="probability")
     assert message.startswith("Cell C2") and said in message
+
+
+def pumps():
+    events = [
+        {"id": "A", "probability": 0.1, "distribution": {"type": "gamma", "shape": 2, "shared": "Make"}},
+        {"id": "B", "same_as": "A"},
+    ]
+    cause = {"id": "g", "model": "beta", "members": ["A", "B"], "factors": [0.1]}
+    return normal({"format": 1, "events": events, "common_causes": [cause], "experts": [{"id": "E1"}]})
+
+
+@pytest.mark.parametrize(
+    ("content", "changed"),
+    [
+        ("Id,Label\nB,Spare", {"B": {"id": "B", "label": "Spare", "same_as": "A"}}),
+        ("Id,Probability\nA,0.2", {"A": pumps()["events"][0] | {"probability": 0.2}}),
+        ("Id,Probability\nA,0.1; 0.2; 0.3", {"A": {"id": "A", "probability": [0.1, 0.2, 0.3]}}),
+        (
+            "Id,Distribution: type,Distribution: sd\nA,normal,0.01",
+            {"A": {"id": "A", "probability": 0.1, "distribution": {"type": "normal", "sd": 0.01, "shared": "Make"}}},
+        ),
+        (
+            "Id,Probability,Same as\nA,,B\nB,0.3,",
+            {"A": {"id": "A", "same_as": "B"}, "B": {"id": "B", "probability": 0.3}},
+        ),
+    ],
+)
+def test_a_row_replaces_only_what_cannot_stand_beside_it(content, changed):
+    events = merged("events", content, pumps()).document["events"]
+    assert events == [changed.get(event["id"], event) for event in pumps()["events"]]
+
+
+def test_a_member_that_takes_anothers_value_takes_no_ratings():
+    merge = merged("ratings", "Event,E1\nB,H\nC,L", pumps())
+    assert ratings_of(merge) == {"C": {"E1": "L"}}
+    assert "The ratings of B are not read, since it takes the value of A. Rate that event instead." in merge.passed_over

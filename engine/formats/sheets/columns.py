@@ -16,6 +16,8 @@ from engine.study.syntax import parse
 # `free` is for every key that is none of the others. Its lists and mappings are written as JSON.
 Form = Literal["text", "numbers", "ids", "free"]
 NO_IDS = "(none)"
+# Lists of numbers that may have a single entry, which a cell cannot tell from a number.
+_ONE_OR_MORE = (("factors",),)
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,8 @@ class Column:
         if is_escaped(cell):
             return unescaped(cell)
         if self.form == "numbers":
-            return numbers.read(cell)
+            read = numbers.read(cell)
+            return [read] if self.keys in _ONE_OR_MORE and not isinstance(read, list) else read
         if self.form == "ids":
             return [] if text == NO_IDS else [part.strip() for part in re.split("[,;\n]", text) if part.strip()]
         if self.form == "free" and text.startswith(("[", "{")):
@@ -45,6 +48,8 @@ class Column:
         return text
 
     def write(self, value: Any) -> str | float:
+        if self.keys in _ONE_OR_MORE and isinstance(value, list) and len(value) == 1 and isinstance(value[0], float):
+            return as_entry(value[0])
         if self.form == "free" and isinstance(value, dict | list):
             return as_json(value)
         if isinstance(value, int | float) and not isinstance(value, bool):

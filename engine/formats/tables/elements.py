@@ -13,16 +13,18 @@ from engine.formats.tables.parent_lists import listed_items, parent_columns
 from engine.formats.tables.units import converted, is_same_unit
 from engine.study.problems import listed, refusal, shown
 from engine.study.profiles import find_name, score_table
+from engine.study.uncertainty import SPREAD_KEYS
 from engine.study.values import folded
 
 _TIMES = ("test_interval", "mission_time", "repair_rate")
 # Each source of an event's value, with the keys that go with it.
 _SOURCES = {
-    "probability": ("error_factors",),
-    "frequency": ("unit", "error_factors"),
-    "rate": (*_TIMES, "error_factors"),
+    "probability": ("error_factors", "distribution"),
+    "frequency": ("unit", "error_factors", "distribution"),
+    "rate": (*_TIMES, "error_factors", "distribution"),
     "ratings": ("range", "unit"),
     "masses": (),
+    "same_as": (),
 }
 _EXPECTED = {
     "events": "Id, Label and Probability",
@@ -122,11 +124,20 @@ def _update_event(event: Document, values: Document, merge: Merge) -> None:
     elif values.keys() & _TIMES:
         outdated.add("test_interval")
     if any(isinstance(values.get(source), list) for source in given):
-        outdated.add("error_factors")
+        outdated |= {"error_factors", "distribution"}
+    if "distribution" in values and "distribution" in event:
+        _make_way_for_type(event["distribution"], values["distribution"])
     for key in outdated - values.keys():
         event.pop(key, None)
     if not (event.keys() | values.keys()) & {*_SOURCES, *_TIMES, "error_factors"}:
         values["ratings"] = {}
+
+
+def _make_way_for_type(distribution: Document, values: Document) -> None:
+    """Each type of distribution has a key of its own for the spread."""
+    if own := SPREAD_KEYS.get(str(values.get("type")).lower()):
+        for key in set(SPREAD_KEYS.values()) - {own}:
+            distribution.pop(key, None)
 
 
 def _usual_spelling(unit: Any, present: str | None) -> Any:

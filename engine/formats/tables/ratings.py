@@ -90,6 +90,8 @@ def _why_not(entry: Entry, merge: Merge) -> str:
     id = merge.names["events"].find(text_of(entry.event), entry.event, entry.event_by)
     if id is None and merge.names["gates"].matches(entry.event.text, entry.event_by):
         return f"{entry.event.place}: “{shown(entry.event.text)}” is a gate, so its ratings are not read."
+    if id and (other := merge.names["events"].elements[id].get("same_as")):
+        return f"The ratings of {id} are not read, since it takes the value of {other}. Rate that event instead."
     if id and (own := next((key for key in _OWN_VALUES if key in merge.names["events"].elements[id]), None)):
         return (
             f"The ratings of {id} are not read, since it has a {own} of its own. Have it rated on the Model page first."

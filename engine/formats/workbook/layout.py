@@ -28,6 +28,7 @@ SETTING, VALUE = "Setting", "Value"
 _LAST = ("question", "conditions", "description", "source")
 _TITLES: dict[Route, str] = {
     ("gates", "rows"): "Table rows",
+    ("monte_carlo",): "Monte Carlo",
     ("method", "calibration", "questions"): "Calibration questions",
 }
 
@@ -104,7 +105,7 @@ def _within(kind: type[Part], route: Route, owner: Layout | None) -> Iterator[La
                 yield from _within(item, layout.route, layout)
         elif (part := part_among(kinds)) and not owner:
             if not route:
-                yield Layout(_title((key,)), (key,), part, is_list=False)
+                yield Layout(_TITLES.get((key,), _title((key,))), (key,), part, is_list=False)
             yield from _within(part, (*route, key), None)
 
 

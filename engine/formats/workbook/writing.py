@@ -34,6 +34,8 @@ _GUIDE = {
     "Belief masses": f"The sheet {names.MASSES} has Event, Expert, Occurs and Does not, which add up to at most 1. "
     "A row with only the event has the panel asked.",
     "Chances": "A strength, a leak and the chances of a table are each a number or the id of an event.",
+    "Common causes": "The sheet Common causes has Id, Model (beta, mgl or alpha), Members and Factors, such as "
+    "0.1; 0.3. Under Same as, a member names the other member whose value it takes.",
     "Comparisons": "How many times the expert of the row outweighs the expert of the column. Give each pair once.",
     "Quantiles": "An expert's 5%, 50% and 95% quantiles for a calibration question, such as 2; 10; 40.",
     "Your own notes": f"Sheets and columns whose names start with {names.NOTES} are not read.",
