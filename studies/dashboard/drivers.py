@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from typing import Any
 
 from engine.evaluation.ranking import ranks
+from engine.notation import power_of_ten
 from engine.study.parts import Element
 from engine.study.values import split_literal
 from studies.dashboard import charts
@@ -14,6 +16,8 @@ from studies.runs.reading import Analysis
 
 _MOST_DRIVERS = 15
 _MOST_CUT_SETS = 20
+_MOST_ORDERS_IN_WORDS = 4
+_MOST_DIGITS = 15
 
 
 def drivers(analysis: Analysis, chosen: str, measure_key: str) -> Section | None:
@@ -25,16 +29,20 @@ def drivers(analysis: Analysis, chosen: str, measure_key: str) -> Section | None
     result = analysis.by_id[chosen]
     importance = result.get("importance") or {}
     values = {measure.key: _measured(importance, measure.key) for measure in MEASURES}
+    if not charts.is_fuzzy(result):
+        values["fwi"] = {}  # It would only repeat the risk reduction, times the number of cuts.
     offered = [m for m in MEASURES if any(value is not None for value in values[m.key].values())] or [MEASURES[0]]
     preferred = (measure_key, "fwi" if analysis.file.method.headline == "fuzzy" else "criticality", offered[0].key)
     measure = next(one for key in preferred for one in offered if one.key == key)
+    rows, tied = _ranked(analysis, values[measure.key], [values[one.key] for one in offered])
     return {
         "chosen": row(analysis, chosen),
         "choices": [analysis.file.elements[name] for name in kinds],
         "path": path_in_words(analysis, getattr(analysis.file.elements[chosen], "path", ())),
         "measure": measure,
         "measures": offered,
-        "rows": _ranked(analysis, values[measure.key], [values[one.key] for one in offered]),
+        "rows": rows,
+        "tied": tied,
         "hidden": max(len(importance) - _MOST_DRIVERS, 0),
         "any_negative": any((value or 0) < 0 for value in values[measure.key].values()),
         "has_parts": any(name in analysis.parts for name in importance),
@@ -52,14 +60,15 @@ def _measured(importance: Mapping[str, Any], key: str) -> dict[str, float | None
 
 def _ranked(
     analysis: Analysis, values: dict[str, float | None], columns: list[dict[str, float | None]]
-) -> list[Section]:
+) -> tuple[list[Section], int]:
+    """The first rows, and how many further events share the rank of the last."""
     known = {event: value for event, value in values.items() if value is not None}
     finite = [abs(value) for value in known.values() if value != math.inf]
     stands_for_infinity = 2 * max([*finite, 1])
     sizes = {event: min(value, stands_for_infinity) for event, value in known.items()}
     rank_of = dict(zip(sizes, ranks(list(sizes.values())), strict=True))
     events = sorted(values, key=lambda event: rank_of.get(event, math.inf))[:_MOST_DRIVERS]
-    return [
+    rows = [
         {
             "element": analysis.element(event),
             "rank": rank_of.get(event),
@@ -70,6 +79,8 @@ def _ranked(
         }
         for event, length in zip(events, charts.bar_lengths([sizes.get(event) for event in events]), strict=True)
     ]
+    last = rank_of.get(events[-1]) if events else None
+    return rows, sum(rank == last and event not in events for event, rank in rank_of.items())
 
 
 def _cut_sets(analysis: Analysis, cut_sets: Mapping[str, Any] | None) -> Section | None:
@@ -81,15 +92,29 @@ def _cut_sets(analysis: Analysis, cut_sets: Mapping[str, Any] | None) -> Section
         one | {"elements": [_member(analysis, name) for name in one["events"]], "length": length}
         for one, length in zip(listed, lengths, strict=True)
     ]
-    orders = [(int(order), f"{count:,}") for order, count in cut_sets["by_order"].items()]
+    orders = [(int(order), count_in_words(count)) for order, count in cut_sets["by_order"].items()]
     return {
         "rows": rows,
-        "count": f"{cut_sets['count']:,}",
+        "count": count_in_words(cut_sets["count"]),
         "sum": cut_sets["sum"],
         "orders": orders,
+        "has_many_orders": len(orders) > _MOST_ORDERS_IN_WORDS,
+        "ends_in_a_tie": any(one["rank"] == rows[-1]["rank"] for one in cut_sets["listed"][_MOST_CUT_SETS:][:1]),
         "has_chances": any(_is_chance(analysis, name) for one in listed for name in one["events"]),
         "is_cut_short": cut_sets["count"] > len(rows),
     }
+
+
+def count_in_words(count: int) -> str:
+    """
+    >>> count_in_words(82 * 10**9), count_in_words(12_345 * 10**400)
+    ('82,000,000,000', 'about 1.23 × 10⁴⁰⁴')
+    """
+    if count < 10**_MOST_DIGITS:
+        return f"{count:,}"
+    # A count can pass the greatest float.
+    digits, exponent = f"{Decimal(count):.2e}".split("e")
+    return f"about {digits} × {power_of_ten(int(exponent))}"
 
 
 def _is_chance(analysis: Analysis, name: str) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from engine.study.parts import Element
 from engine.study.schema import Outcome
 from engine.study.values import trapezoid
-from studies.dashboard import bounds, common_causes, verdicts
+from studies.dashboard import bounds, charts, common_causes, verdicts
 from studies.dashboard.beliefs import beliefs
 from studies.dashboard.drivers import drivers
 from studies.dashboard.leverage import leverage
@@ -22,6 +22,7 @@ from studies.dashboard.survival import survival
 from studies.runs.reading import Analysis, Result
 
 _MOST_CARDS = 4
+_MOST_PLAIN_EVENTS = 30
 
 
 def results_page(analysis: Analysis, seat_names: Mapping[str, str], picked: Mapping[str, str]) -> Section:
@@ -46,9 +47,21 @@ def results_page(analysis: Analysis, seat_names: Mapping[str, str], picked: Mapp
         "survival": survival(analysis, seat_names, picked.get("varied", "")),
         "leverage": leverage(analysis, picked.get("moved", "")),
         "panel": panel(analysis, seat_names),
-        "events": range_table(analysis, "Events", [event.id for event in file.events]),
+        "events": _events(analysis),
         "warnings": analysis.results["warnings"],
     }
+
+
+def _events(analysis: Analysis) -> Section:
+    """An imported tree has hundreds of single values, often all alike. They are summed up, and their list is folded."""
+    events = analysis.results["events"]
+    table = range_table(analysis, "Events", [event.id for event in analysis.file.events])
+    if len(events) <= _MOST_PLAIN_EVENTS or any(map(charts.is_fuzzy, events.values())):
+        return table
+    points = [event["point"] for event in events.values()]
+    has_one_unit = len({event.get("unit") for event in events.values()}) == 1
+    span = sorted({min(points), max(points)}) if has_one_unit else []
+    return table | {"folded": {"count": f"{len(events):,}", "span": span}}
 
 
 def _ranges(analysis: Analysis) -> Iterable[Section]:
