@@ -6,6 +6,7 @@ from itertools import pairwise
 from engine.notation import figure, power_of_ten
 from studies.dashboard import bounds, charts
 from studies.dashboard.sections import Section, leading_ids
+from studies.dashboard.verdicts import limit_in_words, limits_of
 from studies.runs.reading import Analysis, Result
 
 _MOST_CARDS = 4
@@ -44,7 +45,10 @@ def monte_carlo(analysis: Analysis, chosen: str) -> Section | None:
 
 def _row(analysis: Analysis, name: str) -> Section:
     sampled, own = analysis.results["monte_carlo"]["results"][name], analysis.by_id[name]
+    limits = limits_of(analysis.element(name))
+    passed = [limit_in_words(kind, limit) for kind, limit in limits.items() if sampled["percentiles"]["95"] > limit]
     return {
+        "passed": passed[-1] if passed else "",
         "element": analysis.element(name),
         "mean": sampled["mean"],
         "standard_error": sampled["standard_error"],
