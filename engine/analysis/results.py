@@ -1,10 +1,11 @@
 """The steps of an analysis, from the panel's weights to the verdicts."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from engine.analysis import notices
 from engine.analysis.figures import Figures, cause_figures, event_figures
 from engine.analysis.losses import add_expected_losses
+from engine.analysis.monte_carlo import monte_carlo_results
 from engine.analysis.robustness import panel_results
 from engine.analysis.trees import TreeAnalysis
 from engine.analysis.updating import fixed_chances, network_results
@@ -19,10 +20,10 @@ from engine.study.problems import listed
 from engine.study.schema import Study
 from engine.version import FORMAT, VERSION
 
-SKIPPABLE = ("inner-gates", "cut-sets", "importance", "variations")
+SKIPPABLE = ("inner-gates", "cut-sets", "importance", "variations", "monte-carlo")
 
 
-def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
+def analyse(study: Study, skip: Collection[str] = (), on_stage: Callable[[str], None] = lambda _: None) -> Figures:
     """The results of a valid study as plain JSON data, less the parts named in `skip`.
 
     Raises StudyError if the study's logic is too large for memory, or a scenario's evidence is impossible.
@@ -46,6 +47,7 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
             warnings.append(notices.incomplete_tree(tree.id, branch))
 
     try:
+        on_stage("Solving the logic")
         logic = compile_logic(study)
         network = network_results(study, values, logic, skip)
         trees = TreeAnalysis(study, logic, values | parts, skip)
@@ -57,10 +59,13 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
             "groups": trees.groups(),
         }
         panel, panel_warnings = ({}, []) if "variations" in skip else panel_results(study, logic, trees.inputs)
+        on_stage("Drawing Monte Carlo samples")
+        sampled, sampling_warnings = ({}, []) if "monte-carlo" in skip else monte_carlo_results(study, logic, values)
     except TooLargeError:
         raise notices.too_large() from None
     add_verdicts(study, sections)
     warnings += trees.warnings + add_risks(study, sections["outcomes"]) + fixed_chances(study) + panel_warnings
+    warnings += sampling_warnings
     expected_loss = add_expected_losses(study, sections["outcomes"], trees.weighted_cuts)
     return {
         "format": FORMAT,
@@ -73,6 +78,7 @@ def analyse(study: Study, skip: Collection[str] = ()) -> Figures:
         "expected_loss": expected_loss,
         **network,
         **panel,
+        **sampled,
         "warnings": [warning.as_json() for warning in warnings],
     }
 
