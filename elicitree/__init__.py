@@ -14,15 +14,19 @@ __all__ = ["StudyError", "analyse", "load"]
 __version__ = VERSION
 
 
-def load(path: str | PathLike[str]) -> Study:
-    """The study in a YAML or JSON file, or in an .xlsx workbook. Raises StudyError with all of its problems."""
-    return load_any(path)
+def load(path: str | PathLike[str], *others: str | PathLike[str]) -> Study:
+    """The study in a YAML, JSON, .xlsx or Open-PSA file. Raises StudyError with all of its problems.
+
+    An Open-PSA model may also be a folder, a zip archive or several paths. The study's description says what had to be
+    assumed in reading it.
+    """
+    return load_any(path, *others)
 
 
 def analyse(study: Study | Mapping[str, Any], skip: Collection[str] = ()) -> dict[str, Any]:
     """The results of a study from `load`, or of a study file's content as plain data. Raises StudyError.
 
-    `skip` may name `inner-gates`, `cut-sets`, `importance` and `variations`.
+    `skip` may name `inner-gates`, `cut-sets`, `importance`, `variations` and `monte-carlo`.
     """
     if not isinstance(study, Study | Mapping):
         raise TypeError(f"expected a study, not {type(study).__name__}. For a file, call analyse(load(path))")

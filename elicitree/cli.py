@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from engine.version import VERSION
 
-_PARTS = ("inner-gates", "cut-sets", "importance", "variations")
+_PARTS = ("inner-gates", "cut-sets", "importance", "variations", "monte-carlo")
 
 
 def _parts(typed: str) -> list[str]:
@@ -48,13 +48,14 @@ def _parser() -> argparse.ArgumentParser:
     adduser.add_argument("--admin", action="store_true", help="also make the user an administrator")
 
     analyse = command("analyse", "analyse study files, without a database")
-    analyse.add_argument("files", nargs="+", metavar="FILE")
+    analyse.add_argument("files", nargs="+", metavar="FILE", help="a study file, or a folder of Open-PSA files")
+    analyse.add_argument("--together", action="store_true", help="read all files as one Open-PSA model")
     analyse.add_argument("--json", action="store_true", help="print one line of JSON a file")
     analyse.add_argument("--skip", type=_parts, default=[], action="extend", help=f"any of {','.join(_PARTS)}")
 
     convert = command("convert", "write a study file in another format, without a database")
-    convert.add_argument("source", metavar="IN", help="a study in YAML, JSON or a workbook")
-    convert.add_argument("target", metavar="OUT", help="its extension chooses the format, such as .yaml or .xlsx")
+    convert.add_argument("sources", nargs="+", metavar="IN", help="a study file, or the files of one Open-PSA model")
+    convert.add_argument("target", metavar="OUT", help="its extension chooses the format, such as .xlsx or .xml")
     return parser
 
 

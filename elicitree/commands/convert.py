@@ -3,25 +3,26 @@ import uuid
 from argparse import Namespace
 from pathlib import Path
 
-from elicitree.commands.analyse import print_problems
-from engine.formats import WRITERS, load_any
+from elicitree.commands.analyse import note_printer, print_problems
+from engine.formats import WRITERS, load_any, write_as
 from engine.study.parts import as_document
 from engine.study.problems import StudyError, listed
 
 
 def run(options: Namespace) -> int:
     target = Path(options.target)
-    write = WRITERS.get(target.suffix.lower())
-    if write is None:
+    extension, source = target.suffix.lower(), " + ".join(options.sources)
+    if extension not in WRITERS:
         print(
             f"{target}: the name does not say which format to write. End it in {listed(WRITERS, 'or')}.",
             file=sys.stderr,
         )
         return 2
     try:
-        _replace(target, write(as_document(load_any(options.source, open_panel=True))))
+        study = load_any(*options.sources, open_panel=True, tell=note_printer(source))
+        _replace(target, write_as(extension, as_document(study), note_printer(options.target)))
     except StudyError as error:
-        print_problems(options.source, error)
+        print_problems(source, error)
         return 2
     except OSError as error:
         print(f"{target}: the file cannot be written: {error.strerror}.", file=sys.stderr)

@@ -32,7 +32,7 @@ def _is_xml(content: bytes) -> bool:
 
 
 def _unheard(_note: str) -> None:
-    """A model's notes are in the study's description as well."""
+    """The notes are also in the study's description, or in the written file."""
 
 
 def read_any(content: bytes, *, open_panel: bool = False, tell: Tell = _unheard) -> Study:
@@ -128,6 +128,20 @@ def _as_bif(document: dict[str, Any]) -> bytes:
     return as_bif(validate(document)).encode()
 
 
+def _as_open_psa(document: dict[str, Any], tell: Tell = _unheard) -> bytes:
+    from engine.formats.open_psa.writing import as_open_psa
+
+    export = as_open_psa(document)
+    for note in export.notes:
+        tell(note)
+    return export.content
+
+
+def write_as(extension: str, document: dict[str, Any], tell: Tell) -> bytes:
+    """`tell` hears what the format had to reduce or leave out."""
+    return _as_open_psa(document, tell) if extension == ".xml" else WRITERS[extension](document)
+
+
 # By extension, each from a study's document to a file's bytes.
 WRITERS: dict[str, Callable[[dict[str, Any]], bytes]] = {
     ".yaml": lambda document: as_yaml(document).encode(),
@@ -135,4 +149,5 @@ WRITERS: dict[str, Callable[[dict[str, Any]], bytes]] = {
     ".json": lambda document: f"{json.dumps(document, ensure_ascii=False, indent=2)}\n".encode(),
     ".xlsx": as_workbook,
     ".bif": _as_bif,
+    ".xml": _as_open_psa,
 }

@@ -83,7 +83,7 @@ def spread_after(operation: Element, numbers: list[float], spreads: list[Spread 
     return replace(spread, unfit=operation)
 
 
-def unfit(spread: Spread, operation: Element) -> UnreadError:
+def unfit(spread: Spread, operation: Element, hint: str = "") -> UnreadError:
     what = f"{named(operation)} of a {named(spread.deviate)}"
-    hint = "A deviate can be a probability, a frequency or a failure rate, times a number. Give its mean instead."
-    return unsupported(operation, hint, what)
+    usual = "A deviate can be a probability, a frequency or a failure rate, times a number. Give its mean instead."
+    return unsupported(operation, hint or usual, what)

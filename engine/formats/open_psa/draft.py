@@ -13,6 +13,7 @@ from engine.study import limits
 from engine.study.problems import listed, refusal, shown
 
 Entry = dict[str, Any]
+LABELS_LEFT_OUT = "The labels and attributes of {} are left out, since a study has no element for them."
 _MOST_STEPS = 500_000
 
 
@@ -37,6 +38,8 @@ class Draft:
         self.faults = model.faults
         self.sections: dict[str, list[Entry]] = defaultdict(list)
         self.origins: dict[str, list[Element]] = defaultdict(list)
+        self.own = {key: value for root in reversed(model.roots) for key, value in own_attributes(root).items()}
+        self.is_exported = bool(self.own)
         self._steps = 0
         self._taken: set[str] = set()
         self._numbers: dict[str, int] = defaultdict(int)
@@ -47,8 +50,10 @@ class Draft:
         for kind in EVENTS:
             for one in model.of_kind[kind]:
                 if not one.id:
-                    is_plain = one.element.find("attributes") is None
-                    one.id = one.name if is_plain else own_attributes(one.element).get("id", one.name)
+                    own = {} if one.element.find("attributes") is None else own_attributes(one.element)
+                    one.id = own.get("id", one.name)
+                    if "group" in own:
+                        continue  # the gate stands for a group of an exported study, and that gets the id back
                 self._taken.add(one.id)
 
     def add(self, section: str, entry: Entry, origin: Element) -> str:
@@ -73,6 +78,12 @@ class Draft:
             return self.numbered_id(wanted)
         self._taken.add(wanted)
         return wanted
+
+    def id_for(self, name: str) -> str:
+        """For something that the model names, so that a change is told."""
+        if (id := self.free_id(name)) != name:
+            self.notes.add("A study has one set of ids, so names that were taken got a number: {}.", id)
+        return id
 
     def numbered_id(self, stem: str) -> str:
         stem = stem[: limits.ID_LENGTH - 8]

@@ -87,7 +87,7 @@ class Events:
             )
         own = own_attributes(element)
         first = members[0]
-        source = self._source([] if "unrated" in own else counted(parts[1], 1), first)
+        source = self._source(counted(parts[1], 1), first)
         for member in members:
             keys = {key: f"{key}-of-{member.element.get('name')}" for key in TEXTS}
             texts = {key: own[attribute] for key, attribute in keys.items() if attribute in own}

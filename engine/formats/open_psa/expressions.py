@@ -30,6 +30,7 @@ class Value:
     # Where a study has the formula: an event's keys for it, and the spread of its rate.
     rated: tuple[dict[str, float], Spread | None] | None = None
     is_at_one_time: bool = False
+    complement_of: "Value | None" = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -177,4 +178,6 @@ def _applied(element: Element, arguments: list[Value], place: Place) -> Value:
         until = {"mission_time": numbers[3]} if numbers[3] < FOREVER or not any(numbers[1:3]) else {}
         rated = {"rate": numbers[1], "repair_rate": numbers[2], **until}, spreads[1]
     is_at_one_time = tag in _OVER_TIME or any(one.is_at_one_time for one in arguments)
-    return Value(number, spread_after(element, numbers, spreads), rated, is_at_one_time)
+    is_complement = tag == "sub" and len(arguments) == 2 and arguments[0] == Value(1.0)
+    spread = spread_after(element, numbers, spreads)
+    return Value(number, spread, rated, is_at_one_time, arguments[1] if is_complement else None)

@@ -10,7 +10,7 @@ from engine.formats.open_psa.markup import UnreadError, XmlFile, named, parse, p
 from engine.study import limits
 from engine.study.problems import Problem, refusal, shown
 
-MOST_FILES = 200
+MOST_FILES = 100
 MOST_TAGS = 1_000_000
 ROOTS = ("opsa-mef", "open-psa")
 _XINCLUDE = "{http://www.w3.org/2001/XInclude}include"
@@ -28,6 +28,7 @@ class ModelFiles:
         self._fetch, self._alone = fetch, alone
         self._files: dict[str, XmlFile] = {}
         self._included: dict[Element, str] = {}
+        self._made: dict[Element, Element] = {}
         self._taken: set[str] = set()
         self._bytes = self._tags = 0
 
@@ -76,7 +77,12 @@ class ModelFiles:
     def untaken(self) -> Iterator[str]:
         return (path for path in self._files if path not in self._taken)
 
+    def place_with(self, made: Element, element: Element) -> None:
+        """Blame an element of a file for one that the reader made."""
+        self._made[made] = element
+
     def place_of(self, element: Element) -> tuple[str, int | None]:
+        element = self._made.get(element, element)
         return next(
             ((one.name, one.lines[element]) for one in self._files.values() if element in one.lines), ("", None)
         )

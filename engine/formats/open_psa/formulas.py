@@ -60,8 +60,11 @@ class Formulas:
     def step_of(self, formula: Element, scope: str, owner: str) -> Nested[str]:
         """`ID` or `not ID`, for a formula within the gate or the event tree `owner`."""
         if formula.tag in _REFERENCES:
-            counted(formula, 0)
-            found = self.draft.model.find(formula, scope)
+            own, public = self.draft.model.events_seen_from(scope)
+            found = own.get(name := formula.get("name", "")) or public.get(name)
+            if not found or found.kind != formula.tag or len(formula):
+                counted(formula, 0)
+                found = self.draft.model.find(formula, scope)
             if found.kind == "house-event" and found not in self._used:
                 self._add_house(found)
             return found.id

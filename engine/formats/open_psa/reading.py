@@ -7,9 +7,9 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from engine.formats.open_psa.definitions import Definitions
-from engine.formats.open_psa.describing import own_attributes, texts_of
-from engine.formats.open_psa.draft import Draft
-from engine.formats.open_psa.event_trees import add_event_trees
+from engine.formats.open_psa.describing import texts_of
+from engine.formats.open_psa.draft import LABELS_LEFT_OUT, Draft
+from engine.formats.open_psa.event_trees import EventTrees
 from engine.formats.open_psa.events import Events
 from engine.formats.open_psa.expressions import Expressions
 from engine.formats.open_psa.files import Fetch, ModelFiles
@@ -22,6 +22,7 @@ from engine.study.validation import examine
 from engine.version import FORMAT
 
 _MOST_PROBLEMS = 100
+_MOST_IN_FOCUS = 12
 _SECTIONS = ("events", "gates", "common_causes", "event_trees", "groups")
 
 
@@ -74,18 +75,21 @@ def _document(draft: Draft, file_name: str) -> dict[str, Any]:
     events.add_basic_events()
     events.add_common_causes()
     formulas.add_gates()
-    add_event_trees(draft, formulas, events)
+    trees = EventTrees(draft, formulas, events)
+    trees.add_all()
     formulas.note_unused_houses()
     expressions.note_unused_parameters()
-    own = {key: value for root in reversed(draft.model.roots) for key, value in own_attributes(root).items()}
+    own = draft.own
     document: dict[str, Any] = {"format": FORMAT, **_heading(draft, file_name), "events": []}
     document |= {section: draft.sections[section] for section in _SECTIONS if draft.sections[section]}
+    if 0 < len(trees.sequences) <= _MOST_IN_FOCUS and not draft.is_exported:
+        document["focus"] = trees.sequences
     if "time-unit" in own:
         document["time_unit"] = own["time-unit"]
     has_deviates = events.share_draws()
     if "samples" in own:
         document["monte_carlo"] = {key: own[key] for key in ("samples", "seed") if key in own}
-    elif has_deviates and not own:
+    elif has_deviates and not draft.is_exported:
         document["monte_carlo"] = {}
         draft.notes.add("The model has random deviates, so Monte Carlo is on. Point values use their means.")
     if sentences := draft.notes.sentences():
@@ -106,10 +110,7 @@ def _heading(draft: Draft, file_name: str) -> dict[str, str]:
         if texts_of(container).get("label", title) != title or (
             container not in holders and container.findall("attributes")
         ):
-            sentence = (
-                "A study has no fault trees or components as such, so the labels and attributes of {} are left out."
-            )
-            draft.notes.add(sentence, container.get("name", ""))
+            draft.notes.add(LABELS_LEFT_OUT, container.get("name", ""))
     return ({"title": title} if title else {}) | {key: texts[key] for key in ("description", "source") if key in texts}
 
 
