@@ -23,7 +23,7 @@ def _reply_to(study_file: bytes, on_stage: Callable[[str], None]) -> str:
     try:
         on_stage("Reading the study")
         study = validate(parse(study_file.decode()))
-        results = analysis.analyse(study)
+        results = analysis.analyse(study, on_stage=on_stage)
         on_stage("Writing the results")
         # JSON holds no raw tab, so the worker can part the three without parsing them.
         return "done " + "\t".join(json.dumps(part, allow_nan=False) for part in (results, *pooled(study, results)))

@@ -4,15 +4,14 @@ from dataclasses import dataclass
 
 from engine.study.problems import Problem, StudyError
 
-_SPLIT = "Analyse independent subtrees as studies of their own, and enter their results as events"
 # By a phrase in the stage's name: what makes that stage smaller.
 _REMEDIES = {
     "monte carlo": "Ask for fewer Monte Carlo samples",
-    "cut set": "List fewer cut sets, or split the tree into studies of its subtrees",
+    "cut set": "List fewer cut sets, or analyse the tree's subtrees as studies of their own",
     "variation": "Name fewer results under focus, or use fewer α levels",
     "scenario": "Keep fewer scenarios, or observe fewer gates in each",
     "timeline": "Give the timeline fewer steps",
-    "diagram": _SPLIT,
+    "logic": "Analyse independent subtrees as studies of their own, and enter their results as events",
 }
 _OTHERWISE = "Split the study, or use fewer α levels"
 

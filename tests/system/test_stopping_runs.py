@@ -1,3 +1,4 @@
+import psutil
 import pytest
 
 from tests.processes import free_port, serve, wait_until
@@ -25,6 +26,8 @@ def test_cancel_stops_the_computation_and_the_next_run_works(data):
         api.put(f"studies/{study}/file/", endless_study())
         run = api.wait_for_run(start_run(api, study), ["running"])
         wait_until_computing(child)
+        assert child.nice() > psutil.Process(server.process.pid).nice()
+        wait_until(lambda: api.get(f"runs/{run['id']}/")["stage"], "the run to tell its stage")
 
         lead.post(f"{run['url']}cancel/")
 
@@ -53,8 +56,10 @@ def test_a_limit_stops_the_computation_and_the_last_results_stay(data, setting, 
     with serve(data, port, **{setting: value}) as server:
         child = computing_child(server)
 
-        (error,) = api.wait_for_run(start_run(api, study), ["failed"])["errors"]
+        run = api.wait_for_run(start_run(api, study), ["failed"])
 
+        (error,) = run["errors"]
+        assert run["stage"] and f"at the stage “{run['stage']}”" in error["message"]
         assert has_ended(child)
         assert error["code"] == code
         assert limit in error["message"] and setting in error["message"]
