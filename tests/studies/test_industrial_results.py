@@ -188,6 +188,15 @@ def test_a_long_run_shows_its_stage_and_keeps_it_when_cancelled(study, lead, lea
     assert words_on(lead_browser.get(url("studies:run-progress", study, 1))) == ""
 
 
+def test_a_study_whose_only_run_met_a_limit_is_not_called_ready(study, lead, lead_browser):
+    queueing.start(study, lead)
+    errors = [problem.as_json() for problem in out_of_time(Limits(600, 4096), "Solving the logic").problems]
+    Run.objects.update(status=Run.Status.FAILED, errors=errors)
+    words = words_on(lead_browser.get(url("studies:dashboard", study)))
+    assert "at the stage “Solving the logic”. Analyse independent subtrees" in words
+    assert "The study is ready" not in words
+
+
 def test_the_advice_at_a_limit_suits_the_stage():
     limits = Limits(600, 4096)
     assert [problem.message for problem in out_of_time(limits, "Drawing Monte Carlo samples").problems] == [
