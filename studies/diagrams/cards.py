@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from engine.notation import figure
 from engine.study.criteria import VERDICTS
 from engine.study.schema import Event
+from studies.dashboard.bounds import outwards
 from studies.diagrams import svg
 from studies.diagrams.lettering import runs_leftwards, width_of, wrap
 from studies.diagrams.scene import Scene
@@ -148,8 +149,10 @@ def _details(scene: Scene, name: str, room: float) -> Iterator[Row]:
     if result:
         # An event goes into the trees with its point, whichever figure leads for their results.
         is_fuzzy = scene.file.method.headline == "fuzzy" and not isinstance(element, Event)
-        value = figure(result["fuzzy"]["value"] if is_fuzzy else result["point"])
-        value = (f"≤ {value}" if "point_bounds" in result else value).replace(" ", "\u00a0")
+        number = result["fuzzy"]["value"] if is_fuzzy else result["point"]
+        value = (f"≤ {outwards([number, number])[1]}" if "point_bounds" in result else figure(number)).replace(
+            " ", "\u00a0"
+        )
         unit = result.get("unit") or ""
         if width_of(unit, 11, bold=True) <= room:
             unit = unit.replace(" ", "\u00a0")

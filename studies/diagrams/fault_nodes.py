@@ -4,6 +4,7 @@ from engine.study.schema import Event, Gate
 from studies.diagrams import symbols
 from studies.diagrams.cards import Words, button, card, earlier, lack, more
 from studies.diagrams.folding import Node, first_shown
+from studies.diagrams.inputs import fixed_chance
 from studies.diagrams.scene import Scene
 from studies.diagrams.svg import Block, moved, route, wires
 from studies.diagrams.symbols import along
@@ -26,7 +27,7 @@ def box_of(scene: Scene, node: Node, width: float, height: float = 0) -> Block:
         notes.append(Words(f"{node.hidden:,} input{'s' if node.hidden > 1 else ''} folded"))
     elif node.kind == "continued":
         notes.append(Words("Continued"))
-    elif scene.drawn_inputs.get(node.name) == []:
+    elif isinstance(gate, Gate) and not scene.drawn_inputs[gate.id] and fixed_chance(gate) is None:
         notes.append(lack("No inputs yet"))
     return card(scene, node.name, width, notes=notes, height=height, leading=node.depth == 0)
 
@@ -42,6 +43,8 @@ def tail_of(scene: Scene, node: Node, sideways: bool) -> tuple[str, float]:
         return symbols.basic_event(sideways, node.name in scene.lit), symbols.EVENT_LENGTH
     if not isinstance(element, Gate):
         return symbols.undeveloped(sideways), symbols.EVENT_LENGTH
+    if fixed_chance(element) is not None:
+        return symbols.house(sideways), symbols.EVENT_LENGTH
     if node.kind == "again":
         label = f"Go to the inputs of {element.name}"
         return button(scene, symbols.transfer(sideways), label, find=node.name), symbols.TRANSFER_LENGTH

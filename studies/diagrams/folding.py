@@ -38,6 +38,8 @@ def visible_nodes(scene: Scene, root: str, folds: dict[str, int]) -> list[Node]:
         for above in sorted({parents[name] for name in kept} - {""}):
             if not folds.get(above, usual.get(above, 0)):
                 folds[above] = first_shown(scene, len(scene.drawn_inputs[above]))
+        if (gate_id := scene.view.focus) in kept and gate_id in scene.inputs and gate_id not in usual:
+            folds.setdefault(gate_id, first_shown(scene, len(scene.drawn_inputs[gate_id])))
 
     nodes = [Node(root, lit=root in scene.lit)]
     met: set[str] = set()

@@ -32,6 +32,12 @@ def inputs_of(gate: Gate) -> list[Input]:
     return steps + [Input(name, is_chance=True, note=f"Chance {listed(one, most=2)}") for name, one in parts.items()]
 
 
+def fixed_chance(gate: Gate) -> float | None:
+    """That of a table whose one row always holds, which is how an imported house event is kept."""
+    chance = gate.rows[0].then if len(gate.rows) == 1 and not gate.steps and not gate.chance_events else None
+    return None if isinstance(chance, str) else chance
+
+
 def _strength(gate: Gate, step: str) -> str:
     chance = (gate.strengths or {}).get(step)
     return f"Strength {chance:g}" if isinstance(chance, int | float) else ""

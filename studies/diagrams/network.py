@@ -10,6 +10,7 @@ from studies.diagrams.cards import Words, button, caption, card, heading, lack, 
 from studies.diagrams.event_trees import OUTCOME_BOX
 from studies.diagrams.folding import first_shown
 from studies.diagrams.graph import Arc, Graph, fold_key, outcomes_key
+from studies.diagrams.inputs import fixed_chance
 from studies.diagrams.layering import Layout, Slot, lay_out
 from studies.diagrams.scene import Scene
 from studies.diagrams.svg import Block, tag
@@ -52,7 +53,7 @@ def _box(scene: Scene, graph: Graph, node: str, folds: dict[str, int]) -> Block:
         return _outcomes(scene, tree, folds)
     element = scene.file.elements.get(node)
     notes = [Words(symbols.gate_name(element))] if isinstance(element, Gate) else []
-    if isinstance(element, Gate) and not scene.drawn_inputs[node]:
+    if isinstance(element, Gate) and not scene.drawn_inputs[node] and fixed_chance(element) is None:
         notes.append(lack("No inputs yet"))
     return card(scene, node, _BOX, notes=notes, leading=node == graph.centre, counts_uses=False)
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 
 Outline = list[tuple[float, float]]
+# About half of what a window shows at a legible size.
+_IN_SIGHT = 450
 
 
 @dataclass(eq=False)
@@ -36,7 +38,7 @@ def place(spots: list[Spot], gap: float) -> float:
                 earlier = below[level][0] if level < len(below) else start + child.middle
                 below[level : level + 1] = [(earlier, end + child.middle)]
         ports = [child.middle + child.port for child in spot.children]
-        middle = (ports[0] + ports[-1]) / 2 if len(ports) > 1 else 0
+        middle = _above(ports) if len(ports) > 1 else 0
         for child in spot.children:
             child.middle -= middle
         own = [(-spot.breadth / 2, spot.breadth / 2)] * spot.levels
@@ -47,3 +49,14 @@ def place(spots: list[Spot], gap: float) -> float:
         for child in spot.children:
             child.middle += spot.middle
     return spots[0].middle + max(end for _, end in whole)
+
+
+def _above(ports: list[float]) -> float:
+    """The middle of a node's children or, where none of them could be seen from there, the nearest one.
+
+    >>> _above([0, 100, 300]), _above([0, 1000, 5000])
+    (150.0, 1000)
+    """
+    middle = (ports[0] + ports[-1]) / 2
+    nearest = min(ports, key=lambda port: abs(port - middle))
+    return middle if abs(nearest - middle) <= _IN_SIGHT else nearest

@@ -2,6 +2,7 @@
 
 from engine.study.schema import Gate
 from studies.diagrams import svg
+from studies.diagrams.inputs import fixed_chance
 from studies.diagrams.lettering import width_of
 from studies.diagrams.svg import tag
 
@@ -61,6 +62,8 @@ def _table(sideways: bool, fill: str, ink: str) -> str:
 def gate_name(gate: Gate) -> str:
     if gate.type == "noisy-or":
         return f"Noisy OR, leak {gate.leak:g}" if isinstance(gate.leak, float) and gate.leak else "Noisy OR"
+    if (chance := fixed_chance(gate)) is not None:
+        return {0.0: "Never occurs", 1.0: "Always occurs"}.get(chance, f"Chance {chance:g}")
     if gate.type == "table":
         count = len(gate.rows)
         return f"Table of {count:,} row{'' if count == 1 else 's'}"
@@ -79,6 +82,10 @@ def earlier_state(sideways: bool) -> str:
 
 def undeveloped(sideways: bool) -> str:
     return _shape("M0 0L13 9L0 18L-13 9Z", sideways)
+
+
+def house(sideways: bool) -> str:
+    return _shape("M0 0L10 7V18H-10V7Z", sideways)
 
 
 def transfer(sideways: bool, *, unfolds: bool = False) -> str:

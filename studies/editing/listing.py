@@ -10,14 +10,19 @@ from engine.study.schema import CommonCause, Event, EventTree, Gate, Group, Outc
 from engine.study.schema import Study as StudyFile
 from engine.study.values import folded, parse_step
 from studies.dashboard.wording import value_source
+from studies.diagrams.inputs import fixed_chance
+from studies.diagrams.symbols import gate_name
 from studies.editing.causes import MODELS
 
 _ROWS_A_PAGE = 50
 
 
 def matching(elements: list[Element], search: str) -> list[Element]:
-    words = folded(search)
-    return [one for one in elements if words in folded(f"{one.name} {one.id}")] if words else elements
+    """Exact matches first: in a large tree, G1 is part of a thousand other ids."""
+    if not (words := folded(search)):
+        return elements
+    matches = [one for one in elements if words in folded(f"{one.name} {one.id}")]
+    return sorted(matches, key=lambda one: words not in (folded(one.id), folded(one.name)))
 
 
 def element_table(file: StudyFile, search: str, page_number: str | None, selected: Element | None) -> dict[str, Any]:
@@ -59,6 +64,8 @@ def _described(element: Element, file: StudyFile) -> dict[str, str]:
     match element:
         case Event():
             return {"kind": "Event", "detail": value_source(element, file.time_unit)}
+        case Gate() if fixed_chance(element) is not None:
+            return {"kind": "Table", "detail": gate_name(element)}
         case Gate() if element.type == "table":
             conditions = tuple(dict.fromkeys(step.removeprefix("not ") for step in element.steps))
             return {"kind": "Table", "detail": f"Depends on {names(conditions)}" if conditions else ""}

@@ -70,7 +70,9 @@ def model(request: HttpRequest, study_id: UUID) -> HttpResponse:
 def suggestions(request: HttpRequest, study_id: UUID) -> HttpResponse:
     """The events and gates that match what was typed, whichever field it was typed in."""
     file = revisions.current_model(get_study(request.user, study_id))
-    found = matching([*file.events, *file.gates], " ".join(request.GET.dict().values()))[:_MOST_SUGGESTIONS]
+    # Only events can join a common-cause group.
+    gates = () if "joining" in request.GET else file.gates
+    found = matching([*file.events, *gates], " ".join(request.GET.dict().values()))[:_MOST_SUGGESTIONS]
     return HttpResponse(format_html_join("", '<option value="{}">{}</option>', ((one.id, one.name) for one in found)))
 
 

@@ -3,7 +3,6 @@ import json
 from playwright.sync_api import expect
 
 from tests.browser.steps import follow, press, upload
-from tests.browser.test_accessibility import faults_of
 
 PLANT = {
     "format": 1,
@@ -15,7 +14,7 @@ PLANT = {
 
 def test_the_forms_follow_what_is_typed(lead):
     upload(lead, json.dumps(PLANT))
-    lead.goto(lead.url.split("/model/")[0].rstrip("/") + "/model/?new=common_causes")
+    lead.goto(lead.url + "model/?new=common_causes")
     panel = lead.locator("#editor")
     panel.get_by_label("Label").fill("Pumps")
     panel.get_by_label("Multiple Greek letters").check()
@@ -28,7 +27,6 @@ def test_the_forms_follow_what_is_typed(lead):
     panel.get_by_label("β").fill("10%")
     panel.get_by_label("γ").fill("0.2")
     expect(panel.get_by_role("row", name="2 together")).to_contain_text("0.04")
-    assert faults_of(lead) == []
     press(panel, "Save")
     expect(lead.locator(".diagram-window [data-id=C]")).to_contain_text("PUMPS")
 

@@ -102,7 +102,7 @@ class CauseForm(AskingForm):
             self.members.append(joining)
             self.fields["joining"] = element_choice("Add a member", (one for one in offered if one.id != joining))
             self._data_set({"joining": ""})
-        givers = {name: f"All take the value of “{self.known[name].name}”" for name in self.members}
+        givers = {name: f"That of “{self.known[name].name}”" for name in self.members}
         hint = "With one value for all, the panel rates the group once."
         self.fields["giver"] = choice("Their value", {"": "Each has its own, all equal", **givers}, hint)
         self.initial["giver"] = causes.giver_among(causes.events_named(self.document, self.saved_members))
@@ -135,14 +135,27 @@ class CauseForm(AskingForm):
     def factor_fields(self) -> list[forms.BoundField]:
         return [self[key] for key in self.factor_keys]
 
+    def _typed_factors(self) -> tuple[float, ...]:
+        try:
+            return tuple(read_quantity(self[key].value() or "") for key in self.factor_keys)
+        except ValueError:
+            return ()
+
+    def uneven_sum(self) -> str:
+        """That of alpha factors which do not add up to 1."""
+        total = f"{math.fsum(self._typed_factors()):.4g}"
+        return total if self.chosen_kind == "alpha" and total != "1" else ""
+
     def shares(self) -> list[dict[str, Any]]:
         """For each number of members that can fail together. Nothing until the factors can be read."""
-        try:
-            factors = tuple(read_quantity(self[key].value() or "") for key in self.factor_keys)
-        except ValueError:
-            return []
-        count = len(self.members)
-        if count < 2 or self.is_too_large or max(factors) > 1 or (self.chosen_kind == "alpha" and not any(factors)):
+        count, factors = len(self.members), self._typed_factors()
+        if (
+            count < 2
+            or not factors
+            or self.is_too_large
+            or max(factors) > 1
+            or (self.chosen_kind == "alpha" and not any(factors))
+        ):
             return []
         cause = CommonCause.model_construct(model=self.chosen_kind, members=tuple(self.members), factors=factors)
         return [

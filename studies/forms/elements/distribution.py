@@ -41,7 +41,7 @@ def span_of(element: Document) -> tuple[float, float] | None:
 
 
 class DistributionForm(ElementForm):
-    distribution = choice("Distribution for Monte Carlo", _TYPES, "The value above is its mean.")
+    distribution = choice("Distribution for Monte Carlo", _TYPES, "It takes the value above as its mean.")
     error_factor = typed("Error factor", "The 95th percentile over the median, such as 3 or 10.")
     sd = typed("Standard deviation", "In the unit of the value.")
     shape = typed("Shape", "The greater, the narrower. 0.5 is wide.")

@@ -72,6 +72,8 @@ def test_a_preview_has_the_factors_and_shares_of_its_members_and_saves_nothing(p
         form = lead_browser.post(panel.address, typed, headers=headers).context["form"]
         assert [field.label for field in form.factor_fields()] == ["β", "γ", "δ"]
         assert [row["share"] for row in form.shares()] == pytest.approx([0.9, 0.08 / 3, 0.01 / 3, 0.01])
+    typed = panel.values | {"preview": "", "kind": "alpha", "alpha-0": "0.9", "alpha-1": "0.3", "alpha-2": "5%"}
+    assert "These add up to 1.25" in lead_browser.post(panel.address, typed).text
     assert cause(pumps) == PUMPS
 
 
