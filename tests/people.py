@@ -7,8 +7,10 @@ what one would.
 import json
 
 import pytest
+from django.contrib.contenttypes.management import create_contenttypes
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
+from django.db.models.signals import post_migrate
 from django.test import Client
 from django.urls import reverse
 
@@ -128,6 +130,9 @@ def django_db_setup(django_db_setup, django_db_blocker):
 
     So that trigger is dropped. Gives the statements that make it again.
     """
+    # Django would refill these two tables after each test, and nothing reads them.
+    post_migrate.disconnect(dispatch_uid="django.contrib.auth.management.create_permissions")
+    post_migrate.disconnect(create_contenttypes)
     if connection.vendor != "sqlite":
         return []
     with django_db_blocker.unblock(), connection.cursor() as cursor:

@@ -16,4 +16,8 @@ from config.settings import DATA_FOLDER, DATABASES  # noqa: E402
 if "sqlite" in DATABASES["default"]["ENGINE"]:
     # In a file, as in use: threads lock a database in memory in another way.
     DATABASES["default"]["TEST"] = {"NAME": DATA_FOLDER / "test.sqlite3"}
+    # It need not outlast a power cut.
+    DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# Or each test client would begin by listing all static files. The system tests serve them as in use.
+WHITENOISE_AUTOREFRESH = True

@@ -59,9 +59,24 @@ def install(requirement, folder):
     return shutil.which("elicitree", path=paths["scripts"])
 
 
+def lend_compiled_kernels(folder):
+    """Numba takes them for a file of the same size and age, and otherwise compiles it afresh."""
+    engine = next(folder.glob("**/site-packages/engine"))
+    for compiled in (ROOT / "engine").rglob("*.nb[ic]"):
+        place = compiled.relative_to(ROOT / "engine")
+        module = place.parent.with_name(f"{place.name.partition('.')[0]}.py")
+        if (engine / module).exists():
+            (engine / place.parent).mkdir(exist_ok=True)
+            shutil.copy(compiled, engine / place)
+            shutil.copystat(ROOT / "engine" / module, engine / module)
+
+
 @pytest.mark.parametrize("source", [built_wheel, git_url])
 def test_the_installed_demo_serves_styled_pages_and_finishes_a_run(repository, source, data, tmp_path):
     installed = {"program": [install(source(repository, tmp_path), tmp_path / "venv")], "PYTHONPATH": ""}
+    # The wheel shows that an installed engine compiles.
+    if source is git_url:
+        lend_compiled_kernels(tmp_path / "venv")
 
     with demo(data, **installed) as server:
         lead = Visitor()
