@@ -27,7 +27,8 @@ def trapezoid_quantiles(corners: FloatArray, uniforms: FloatArray) -> FloatArray
     area = ((d - a) + (c - b)) / 2
     below, above = uniforms * area, (1 - uniforms) * area
     rising, falling = a + np.sqrt(2 * below * (b - a)), d - np.sqrt(2 * above * (d - c))
-    return np.where(below < (b - a) / 2, rising, np.where(above < (d - c) / 2, falling, (a + b) / 2 + below)).clip(a, d)
+    beyond_rise = np.where(above < (d - c) / 2, falling, (a + b) / 2 + below)
+    return np.asarray(np.where(below < (b - a) / 2, rising, beyond_rise).clip(a, d))
 
 
 def gamma_quantiles(shape: float, uniforms: FloatArray) -> FloatArray:

@@ -28,7 +28,8 @@ class Stream:
 
     def normals(self, samples: range) -> FloatArray:
         """By the Box-Muller transform."""
-        return np.sqrt(-2 * np.log(self.uniforms(samples))) * np.cos(2 * np.pi * self.uniforms(samples, 1))
+        radii: FloatArray = np.sqrt(-2 * np.log(self.uniforms(samples)))
+        return radii * np.cos(2 * np.pi * self.uniforms(samples, 1))
 
 
 def stream_of(seed: int, name: str) -> Stream:
