@@ -7,6 +7,7 @@ from elicitree.printing_panel import expert_sections, survival_sections
 from elicitree.printing_sampling import monte_carlo_sections
 from elicitree.printing_updates import update_sections
 from elicitree.text_tables import MOST_RANKED, Cell, label_of, table
+from engine.notation import rounded_outwards
 from engine.study.problems import shown
 from engine.study.schema import CommonCause, Study
 
@@ -56,7 +57,10 @@ def _values(title: str, study: Study, values: dict[str, Any]) -> str:
 
 
 def _figures(value: dict[str, Any]) -> list[Cell]:
-    return [value["point"], value["fuzzy"]["value"], *value["fuzzy"]["support"], _remark(value)]
+    headlines, support = [value["point"], value["fuzzy"]["value"]], value["fuzzy"]["support"]
+    if "point_bounds" in value:
+        headlines, support = [rounded_outwards([0.0, upper])[1] for upper in headlines], rounded_outwards(support)
+    return [*headlines, *support, _remark(value)]
 
 
 def _remark(value: dict[str, Any]) -> str:
@@ -68,7 +72,7 @@ def _remark(value: dict[str, Any]) -> str:
 def _bounds(study: Study, measured: dict[str, Any]) -> str:
     inner = {gate.id for gate in study.gates} - {gate.id for gate in study.top_gates} - set(study.focus_ids)
     rows = [
-        [name, label_of(study, name), *one["point_bounds"], one.get("unit") or ""]
+        [name, label_of(study, name), *rounded_outwards(one["point_bounds"]), one.get("unit") or ""]
         for name, one in measured.items()
         if "point_bounds" in one and name not in inner
     ]

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LOWERED = str.maketrans("⁻−⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
@@ -27,6 +29,16 @@ def figure(value: float | None, *, plain: bool = False) -> str:
     else:
         text = f"{digits}e{power}" if plain else f"{digits} × 10{str(power).translate(_RAISED)}"
     return text if value > 0 else ("-" if plain else "−") + text
+
+
+def rounded_outwards(ends: Sequence[float]) -> list[float]:
+    """A low and a high bound in three figures, which still enclose what they did.
+
+    >>> rounded_outwards([1.2399e-5, 0.04001])
+    [1.23e-05, 0.0401]
+    """
+    ways = (ROUND_FLOOR, ROUND_CEILING)
+    return [float(Context(prec=3, rounding=way).create_decimal(repr(end))) for end, way in zip(ends, ways, strict=True)]
 
 
 def power_of_ten(exponent: int) -> str:
