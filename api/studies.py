@@ -37,6 +37,8 @@ _STUDY_FILE = {
     "application/json": OpenApiTypes.OBJECT,
     "application/yaml": OpenApiTypes.OBJECT,
     XLSX_TYPE: OpenApiTypes.BINARY,
+    "application/xml": OpenApiTypes.BINARY,
+    "application/zip": OpenApiTypes.BINARY,
 }
 _IF_MATCH = OpenApiParameter("If-Match", str, OpenApiParameter.HEADER, description="The ETag of the file you fetched.")
 

@@ -1,6 +1,7 @@
 """The model as a file."""
 
 import json
+from collections.abc import Sequence
 from uuid import UUID
 
 from django.contrib import messages
@@ -46,7 +47,7 @@ def replace_file(request: HttpRequest, study_id: UUID) -> HttpResponse:
         if "previewed" in request.POST:
             return _replace(request, study)
         if file := form.study_file():
-            return _preview(request, study, file, form.file_name)
+            return _preview(request, study, file, form.file_name, form.notes)
     except StudyError as error:
         if not is_upload:
             raise BadRequest from None
@@ -54,12 +55,12 @@ def replace_file(request: HttpRequest, study_id: UUID) -> HttpResponse:
     return study_page(request, study, "replace", form=form)
 
 
-def _preview(request: HttpRequest, study: Study, file: StudyFile, name: str) -> HttpResponse:
+def _preview(request: HttpRequest, study: Study, file: StudyFile, name: str, told: Sequence[str] = ()) -> HttpResponse:
     """The replacement itself, taken back, so that the preview cannot differ from it."""
     with panels.locked(study.pk):
         study.refresh_from_db()
         tag, before = files.version_tag(study), revisions.current_document(study)
-        notes = files.replace_file(study, file, signed_in(request), name)
+        notes = [*told, *files.replace_file(study, file, signed_in(request), name)]
         changes = differences(before, revisions.current_document(study))
         transaction.set_rollback(True)
     study.refresh_from_db()

@@ -1,5 +1,6 @@
 """Starting a study."""
 
+from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
@@ -32,6 +33,8 @@ def new_study(request: HttpRequest) -> HttpResponse:
     is_upload = request.method == "POST" and not blank.is_bound
     form = StudyFileForm(request.POST, request.FILES) if is_upload else StudyFileForm()
     if file := form.study_file():
+        if form.notes:
+            messages.warning(request, f"Check what was assumed in reading {form.file_name}. {' '.join(form.notes)}")
         return _create(file, user, f"Uploaded {form.file_name}")
     examples = [{"name": name, "file": example(name), "summary": summary} for name, summary in SUMMARIES.items()]
     return render(request, "studies/new.html", {"form": form, "examples": examples, "blank": blank, "blanks": BLANKS})

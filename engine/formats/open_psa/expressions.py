@@ -94,8 +94,8 @@ class Expressions:
         if tag in ("test-initiating-event", "test-functional-event"):
             return Value(float(_test(element, place)))
         if tag in ("ite", "switch"):
-            value = yield self._chosen(element, place)
-            return value
+            chosen: Value = yield self._chosen(element, place)
+            return chosen
         if tag in _NO_COUNTERPART:
             raise unsupported(element, _NO_COUNTERPART[tag])
         if tag == "periodic-test" and len(element) in (5, 11):

@@ -31,7 +31,7 @@ class EventWriter:
         return element
 
     def common_cause(self, cause: CommonCause) -> Element:
-        own = {}
+        own: dict[str, str | None] = {}
         for id in cause.members:
             member, name = self.study.elements[id], self.names[id]
             texts = own_texts(member, name) | {"label": member.label}

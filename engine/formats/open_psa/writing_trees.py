@@ -12,7 +12,7 @@ from engine.study.values import split_literal
 
 # Common parsers refuse XML that is nested more than 256 deep.
 _DEEPEST_FORK = 60
-_Left = list[tuple[str, Sequence[str]]]  # each sequence with the steps that no fork has taken yet
+_Left = Sequence[tuple[str, Sequence[str]]]  # each sequence with the steps that no fork has taken yet
 
 
 def tree_definitions(tree: EventTree, gates: GateWriter) -> Iterator[Element]:

@@ -1,0 +1,42 @@
+"""The study as an Open-PSA model."""
+
+import json
+from uuid import UUID
+
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.views.decorators.http import require_safe
+
+from engine.formats.open_psa.writing import as_open_psa
+from engine.study.problems import StudyError
+from studies.access import get_study, sees_experts
+from studies.documents import Document
+from studies.freezing import AWAITING, freeze
+from studies.models import Study
+from studies.runs.pooled import file_for_reader, problems_for
+from studies.views.pages import download, study_page
+
+
+@login_required
+@require_safe
+def export(request: HttpRequest, study_id: UUID, *, as_file: bool = False) -> HttpResponse:
+    """A page comes before the file, because a download cannot say what it leaves out."""
+    study = get_study(request.user, study_id)
+    try:
+        exported = as_open_psa(_document(study))
+    except StudyError as error:
+        return study_page(request, study, "open_psa", status=409, problems=problems_for(study, error.problems))
+    if as_file:
+        return download(exported.content, "application/xml", study, ".xml")
+    return study_page(request, study, "open_psa", notes=exported.notes)
+
+
+def _document(study: Study) -> Document:
+    """With the ratings that a run would count."""
+    if not sees_experts(study):
+        return file_for_reader(study)
+    frozen = freeze(study)
+    if faults := [one for one in frozen.problems if one.code not in (AWAITING, "to-be-rated")]:
+        raise StudyError(faults)
+    document: Document = json.loads(frozen.fields["study_file"])
+    return document

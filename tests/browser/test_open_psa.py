@@ -1,0 +1,50 @@
+"""From a model in two files to a rated event and back to XML."""
+
+from playwright.sync_api import expect
+
+import elicitree
+from tests.browser import steps
+from tests.browser.steps import follow, headline, open_tab, press
+from tests.browser.test_accessibility import faults_of
+from tests.formats.open_psa.models import event, gate, house, model, of, points, tag
+
+FILES = {
+    "tree.xml": model(gate("TOP", of("and", "PUMP", "VALVE", "RUNNING")), house("RUNNING", True)),
+    "data.xml": model(
+        event("PUMP", tag("label", "Pump fails"), tag("lognormal-deviate", 0.02, 3.0, 0.95)), event("VALVE", 0.1)
+    ),
+}
+
+
+def test_an_imported_event_is_handed_to_the_panel(lead, new_page):
+    follow(lead, "Studies")
+    follow(lead, "New study")
+    chosen = [{"name": name, "mimeType": "text/xml", "buffer": content} for name, content in FILES.items()]
+    lead.get_by_label("Study file").set_input_files(chosen)
+    press(lead, "Upload")
+    expect(lead.get_by_role("status").filter(has_text="House events became table gates")).to_be_visible()
+    expect(headline(lead, "TOP")).to_have_text("2.00 × 10⁻³")
+
+    open_tab(lead, "Model")
+    lead.locator(".diagram-window [data-id=PUMP]").click()
+    panel = lead.locator("#editor")
+    panel.get_by_label("Its value").select_option(label="Experts rate it")
+    press(panel, "Save")
+    expect(lead.get_by_text("1 event awaits ratings from the panel.")).to_be_visible()
+    open_tab(lead, "Panel")
+    steps.add_seat(lead, "Operations")
+    expert = new_page(steps.link_for(lead, "Operations"))
+    steps.give_profile(expert, "Engineer", 22, "Master")
+    steps.rate(expert, "Pump fails", "Medium")
+    steps.submit(expert)
+    open_tab(lead, "Dashboard")
+    expect(headline(lead, "TOP")).to_have_text("5.00 × 10⁻⁴")
+
+    open_tab(lead, "Model")
+    lead.locator("summary", has_text="File").click()
+    follow(lead, "Export Open-PSA")
+    expect(lead.get_by_text("Fuzzy values are reduced to their points: PUMP.")).to_be_visible()
+    assert faults_of(lead) == []
+    with lead.expect_download() as download:
+        follow(lead, "Download the XML")
+    assert round(points(elicitree.load(download.value.path()))["TOP"], 6) == 5e-4
