@@ -15,7 +15,7 @@ from engine.sampling.variables import Variables
 CELLS = 2**23
 # Work is counted in nodes × samples, not in seconds, so that a study always gives the same results.
 MOST_WORK = 2**38
-_WORK_TO_DRAW = 128
+_WORK_TO_DRAW = 256
 _WORK_TO_SUM_UP = 128
 
 
