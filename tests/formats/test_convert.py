@@ -37,7 +37,7 @@ def test_events_still_to_be_rated_convert_without_django(tmp_path):
     [
         (CASES / "bad" / "unknown-input.yaml", "old.xlsx", "unknown-input.yaml:4: gate TOP uses PUMP2"),
         ("nowhere.yaml", "old.xlsx", "cannot be read"),
-        (TANK, "new.pdf", "End it in .yaml, .yml, .json, .xlsx or .bif"),
+        (TANK, "new.pdf", "End it in .yaml, .yml, .json, .xlsx, .bif or .xml"),
         (TANK, "nowhere/new.xlsx", "cannot be written"),
     ],
 )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 from engine.formats.open_psa.files import INCLUDES, ROOTS, ModelFiles
-from engine.formats.open_psa.markup import UnreadError, content_of, misplaced, named, required, unsupported
+from engine.formats.open_psa.markup import Faults, UnreadError, content_of, misplaced, named, required, unsupported
 from engine.formats.open_psa.nesting import Nested, unwound
 from engine.study import limits
 from engine.study.problems import refusal, shown, suggestion
@@ -27,7 +27,8 @@ _NO_COUNTERPART = {
     "define-consequence": "Remove it, and group the outcomes in the study.",
     "define-consequence-group": "Remove it, and group the outcomes in the study.",
 }
-_MOST_GUESSES = 10
+# Each guess at a misspelt name compares it with all others.
+_MOST_COMPARED = 10_000
 
 
 @dataclass(slots=True, eq=False)
@@ -40,20 +41,19 @@ class Definition:
 
 
 class Definitions:
-    def __init__(self, files: ModelFiles, paths: list[str]) -> None:
-        self.files = files
+    def __init__(self, files: ModelFiles, paths: list[str], faults: Faults) -> None:
+        self.files, self.faults = files, faults
         self.of_kind: dict[str, list[Definition]] = {kind: [] for kind in _SETS}
         self.members: dict[Definition, list[Definition]] = {}
         self.roots: list[Element] = []
         self.containers: list[Element] = []
-        self.faults: list[UnreadError] = []
         self._public: dict[str, dict[str, Definition]] = defaultdict(dict)
         # By set of names, then by scope, then by the name within that scope.
         self._scoped: dict[str, dict[str, dict[str, Definition]]] = defaultdict(lambda: defaultdict(dict))
-        self._guesses = 0
+        self._compared = 0
         for path in paths:
             self._add_file(path)
-        if not self.faults:
+        if not faults.found:
             for path in files.untaken():
                 self._add_file(path)
         count = sum(len(self.of_kind[kind]) for kind in EVENTS)
@@ -69,7 +69,7 @@ class Definitions:
             return
         if root.tag not in ROOTS:
             message = f"the file holds {named(root)} and no Open-PSA model, which starts with <opsa-mef>."
-            self.faults.append(UnreadError(root, message, "not-a-study"))
+            self.faults.add(UnreadError(root, message, "not-a-study"))
             return
         self.roots.append(root)
         unwound(self._add_all(content_of(root), "", "public"))
@@ -94,7 +94,7 @@ class Definitions:
                 else:
                     raise misplaced(element, "a definition, such as <define-gate>,")
             except UnreadError as fault:
-                self.faults.append(fault)
+                self.faults.add(fault)
             if inner:
                 yield inner
 
@@ -148,9 +148,9 @@ class Definitions:
         if candidates:
             message = f"{named(reference)} names a {candidates[0].kind}. Write <{candidates[0].kind}> or <event>."
             raise UnreadError(reference, message, "wrong-kind")
-        self._guesses += 1
-        kinds = [other for other in _SETS if _SETS[other] == names and self._guesses <= _MOST_GUESSES]
-        known = [one.name for other in kinds for one in self.of_kind[other]]
+        alike = [self.of_kind[other] for other in _SETS if _SETS[other] == names]
+        self._compared += sum(map(len, alike))
+        known = [one.name for some in alike for one in some] if self._compared <= _MOST_COMPARED else []
         hint = f"{suggestion(name, known)} If another file defines it, give the model's files together.".strip()
         subject = named(reference) if attribute == "name" else f"the {kind} {shown(name)} of {named(reference)}"
         raise UnreadError(reference, f"{subject} is not defined. {hint}", "unknown-id")

@@ -99,4 +99,4 @@ class Draft:
         try:
             yield
         except UnreadError as fault:
-            self.faults.append(fault)
+            self.faults.add(fault)

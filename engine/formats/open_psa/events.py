@@ -61,7 +61,7 @@ class Events:
         for deviate, users in self._draws.items():
             if len({spread.is_mirrored for spread, _ in users}) > 1:
                 what = f"a {named(deviate)} that raises one event and lowers another"
-                self.draft.faults.append(unsupported(deviate, "Give its mean instead.", what))
+                self.draft.faults.add(unsupported(deviate, "Give its mean instead.", what))
             elif len(users) > 1:
                 name = users[0][0].parameter or "deviate"
                 name = f"{name} {len(names) + 1}" if name in names else name

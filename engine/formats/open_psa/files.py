@@ -53,10 +53,10 @@ class ModelFiles:
         if content is None:
             return False
         self._bytes += len(content)
-        self._tags += content.count(b"<")
+        self._tags += content.count(b"<") + content.count(b"=")
         for size, limit, what in (
             (self._bytes, limits.FILE_BYTES, f"{limits.FILE_BYTES // 2**20} MB"),
-            (self._tags, MOST_TAGS, f"{MOST_TAGS:,} XML tags"),
+            (self._tags, MOST_TAGS, f"{MOST_TAGS:,} XML tags and attributes"),
             (len(self._files) + 1, MOST_FILES, f"{MOST_FILES} files"),
         ):
             if size > limit:

@@ -9,6 +9,7 @@ from xml.parsers import expat
 
 from engine.study.problems import Problem, StudyError, shown
 
+_MOST_FAULTS = 100
 _DECLARED = re.compile(rb"<\?xml[^>]{0,200}?encoding\s*=\s*[\"']([\w.-]{1,40})")
 _OWN_ENCODINGS = (b"utf-8", b"utf-16", b"iso-8859-1", b"us-ascii")
 
@@ -19,6 +20,24 @@ class UnreadError(Exception):
     def __init__(self, element: Element, message: str, code: str = "invalid-value") -> None:
         super().__init__(message)
         self.element, self.message, self.code = element, message, code
+
+
+class TooManyFaultsError(Exception):
+    pass
+
+
+class Faults:
+    """Those found so far, each message once. Past a limit the reading ends, since nobody reads that many."""
+
+    def __init__(self) -> None:
+        self.found: dict[str, UnreadError] = {}
+        self._count = 0
+
+    def add(self, fault: UnreadError) -> None:
+        self._count += 1
+        if len(self.found) == _MOST_FAULTS or self._count > 100 * _MOST_FAULTS:
+            raise TooManyFaultsError
+        self.found.setdefault(fault.message, fault.with_traceback(None))
 
 
 def unsupported(element: Element, hint: str, what: str = "") -> UnreadError:

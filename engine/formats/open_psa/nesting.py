@@ -3,6 +3,9 @@
 from collections.abc import Generator
 from typing import Any, TypeVar
 
+from engine.study.problems import refusal
+
+_DEEPEST = 25_000
 T = TypeVar("T")
 # A function of this kind calls another one by `result = yield other(...)`.
 Nested = Generator[Any, Any, T]
@@ -20,6 +23,8 @@ def unwound(call: Nested[T]) -> T:
     result: Any = None
     try:
         while stack:
+            if len(stack) > _DEEPEST:
+                raise refusal("too-large", f"the model is nested over the limit of {_DEEPEST:,} levels. Flatten it.")
             try:
                 stack.append(stack[-1].send(result))
                 result = None

@@ -1,6 +1,6 @@
 """From a model's files to a valid study."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from typing import Any
@@ -14,14 +14,13 @@ from engine.formats.open_psa.events import Events
 from engine.formats.open_psa.expressions import Expressions
 from engine.formats.open_psa.files import Fetch, ModelFiles
 from engine.formats.open_psa.formulas import Formulas
-from engine.formats.open_psa.markup import UnreadError
+from engine.formats.open_psa.markup import Faults, TooManyFaultsError, UnreadError
 from engine.study.problems import Path, Problem, StudyError
 from engine.study.schema import Study
 from engine.study.syntax import Source
 from engine.study.validation import examine
 from engine.version import FORMAT
 
-_MOST_PROBLEMS = 100
 _MOST_IN_FOCUS = 12
 _SECTIONS = ("events", "gates", "common_causes", "event_trees", "groups")
 
@@ -48,22 +47,25 @@ def read_model(
     `alone` says that the user knows the first file by name. `tell` hears what had to be assumed or changed.
     """
     files = ModelFiles(fetch, paths[0] if alone else None)
+    faults = Faults()
     try:
-        draft = Draft(Definitions(files, files.open(paths)))
+        draft = Draft(Definitions(files, files.open(paths), faults))
+        document = _document(draft, PurePosixPath(paths[0]).stem)
     except UnreadError as fault:
-        raise _refusal(files, [fault]) from None
-    document = _document(draft, PurePosixPath(paths[0]).stem)
-    if draft.faults:
-        raise _refusal(files, draft.faults)
+        raise StudyError(_problems(files, [fault])) from None
+    except TooManyFaultsError:
+        more = Problem("too-many", "file", "the rest of the model was not read. Mend these problems first.")
+        raise StudyError([*_problems(files, faults.found.values()), more]) from None
+    if faults.found:
+        raise StudyError(_problems(files, faults.found.values()))
     source = _ModelSource(document, origins=draft.origins)
     study, problems = examine(source, open_panel=open_panel)
     if problems:
-        raise _in_order(
-            [
-                files.problem_at(source.blamed[one.line - 1], one.code, one.message, one.where) if one.line else one
-                for one in problems
-            ]
+        placed = (
+            files.problem_at(source.blamed[one.line - 1], one.code, one.message, one.where) if one.line else one
+            for one in problems
         )
+        raise StudyError(_in_order(placed))
     for sentence in draft.notes.sentences():
         tell(sentence)
     return study
@@ -114,16 +116,9 @@ def _heading(draft: Draft, file_name: str) -> dict[str, str]:
     return ({"title": title} if title else {}) | {key: texts[key] for key in ("description", "source") if key in texts}
 
 
-def _refusal(files: ModelFiles, faults: list[UnreadError]) -> StudyError:
-    distinct = list({fault.message: fault for fault in reversed(faults)}.values())[::-1]
-    # What is refused by name comes first, since undefined names may only follow from it.
-    distinct.sort(key=lambda fault: fault.code == "unknown-id")
-    problems = [files.problem_at(one.element, one.code, one.message) for one in distinct[:_MOST_PROBLEMS]]
-    error = _in_order(problems)
-    if more := len(distinct) - len(problems):
-        return StudyError([*error.problems, Problem("too-many", "file", f"the model has {more:,} more problems.")])
-    return error
+def _problems(files: ModelFiles, faults: Iterable[UnreadError]) -> list[Problem]:
+    return _in_order(files.problem_at(one.element, one.code, one.message) for one in faults)
 
 
-def _in_order(problems: list[Problem]) -> StudyError:
-    return StudyError(sorted(problems, key=lambda problem: problem.line or 0))
+def _in_order(problems: Iterable[Problem]) -> list[Problem]:
+    return sorted(problems, key=lambda problem: problem.line or 0)

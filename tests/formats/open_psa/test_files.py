@@ -73,6 +73,7 @@ def test_a_problem_in_one_of_several_files_names_that_file():
         lambda: zipped({"a.xml": b" " * (limits.FILE_BYTES + 1)}),
         lambda: zipped({f"{index}.xml": DATA for index in range(101)}),
         lambda: model("<a/>" * 1_000_000),
+        lambda: model(gate("G", "<not>" * 30_000 + "<event/>" + "</not>" * 30_000)),
     ],
 )
 def test_a_model_that_expands_past_a_limit_is_refused(content):

@@ -171,6 +171,11 @@ def test_all_problems_are_reported_at_once():
     assert [one.line for one in refused(model(*faulty))] == [2, 3, 4]
 
 
+def test_reading_stops_after_a_hundred_problems():
+    problems = refused(model(*(f"<unknown{index}/>" for index in range(500))))
+    assert [one.code for one in problems] == ["unknown-key"] * 100 + ["too-many"]
+
+
 def test_no_depth_exhausts_the_stack():
     depth = 3000
     nested = "<and><event name='A'/>" * depth + ref("B") + "</and>" * depth
