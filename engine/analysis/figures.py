@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.evaluation.apart import Enclosed
 from engine.evaluation.cut_sets import CutSets
 from engine.evaluation.importance import ratio
 from engine.evaluation.ranking import ranks
@@ -45,6 +46,21 @@ def value_figures(point: float, cuts: Cuts, method: Method, unit: str | None = N
         "exact": cuts.exact,
     }
     return {"point": float(point), "fuzzy": fuzzy} | ({} if unit is None else {"unit": unit})
+
+
+def enclosed_figures(found: Enclosed, method: Method, unit: str | None = None) -> Figures:
+    figures = value_figures(found.point[1], found.cuts, method, unit)
+    return figures if found.has_exact_point else with_point_bounds(figures, found.point[0])
+
+
+def with_point_bounds(figures: Figures, low: float) -> Figures:
+    """The point is an upper bound. The fuzzy value becomes one too, so that no verdict is too kind."""
+    fuzzy = figures["fuzzy"] | {"value": figures["fuzzy"]["upper_integral"], "exact": False}
+    return figures | {"point_bounds": [low, figures["point"]], "fuzzy": fuzzy}
+
+
+def lowest_point(figures: Figures) -> float:
+    return float(figures.get("point_bounds", [figures["point"]])[0])
 
 
 def add_ranks(results: Sequence[Figures], method: Method) -> None:

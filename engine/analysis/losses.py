@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from engine.analysis.figures import Figures, add_ranks, value_figures
+from engine.analysis.figures import Figures, add_ranks, lowest_point, value_figures, with_point_bounds
 from engine.evaluation.results import Cuts
 from engine.judgement.events import estimate_of
 from engine.judgement.fuzzy import FloatArray
@@ -35,14 +35,20 @@ def add_expected_losses(study: Study, outcomes: Figures, weighted_cuts: Weighted
             figures, loss = outcomes[outcome.id], estimate_of(trapezoid(outcome.loss), study.method)
             unit = unit_of_expected_loss(outcome.loss_unit, figures.get("unit"))
             cuts = Cuts(_ends_of(figures) * loss.cuts.ravel(), figures["fuzzy"]["exact"])
-            figures["expected_loss"] = value_figures(figures["point"] * loss.point, cuts, study.method, unit)
+            expected = value_figures(figures["point"] * loss.point, cuts, study.method, unit)
+            if "point_bounds" in figures:
+                expected = with_point_bounds(expected, lowest_point(figures) * loss.point)
+            figures["expected_loss"] = expected
             losses_by_unit.setdefault(unit, {})[outcome.id] = loss.cuts.ravel()
     totals = []
     for unit, losses in losses_by_unit.items():
         parts = [outcomes[id]["expected_loss"] for id in losses]
         add_ranks(parts, study.method)
         point, cuts = math.fsum(part["point"] for part in parts), _total_cuts(parts, losses, weighted_cuts)
-        totals.append({"unit": unit} | value_figures(point, cuts, study.method) | {"outcomes": list(losses)})
+        total = value_figures(point, cuts, study.method)
+        if any("point_bounds" in part for part in parts):
+            total = with_point_bounds(total, math.fsum(map(lowest_point, parts)))
+        totals.append({"unit": unit} | total | {"outcomes": list(losses)})
     return totals
 
 

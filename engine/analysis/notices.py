@@ -1,11 +1,10 @@
 """What an analysis has to tell its reader beside the figures."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from engine.evaluation.bounds import ALWAYS_SEARCHED
 from engine.judgement.weights import CONSISTENT_UP_TO
-from engine.logic import store
 from engine.study.problems import Problem, StudyError, listed
 from engine.study.schema import CommonCause, Event, Gate, Scenario
 
@@ -57,6 +56,33 @@ def cut_sets_skipped(gate: str) -> Problem:
     return Problem("cut-sets-skipped", f"gates.{gate}", message)
 
 
+def bounds_only(section: str, id: str) -> Problem:
+    message = (
+        f"The logic of {id} is too large to solve exactly. Its true value surely lies between the bounds given, and "
+        "verdicts go by the upper one. Importance, cut sets and Monte Carlo are left out for it. To have those, "
+        "analyse its main branches as studies of their own."
+    )
+    return Problem("bounds-only", f"{section}.{id}", message)
+
+
+def inner_bounds_only(gates: Sequence[str]) -> Problem:
+    message = (
+        f"The inner gates are too large to solve exactly all at once, so {listed(gates, most=5)} "
+        f"{'has' if len(gates) == 1 else 'have'} bounds that surely enclose the true value. "
+        "No other result rests on them."
+    )
+    return Problem("bounds-only", "gates", message)
+
+
+def importance_skipped(section: str, id: str) -> Problem:
+    message = (
+        f"The value of {id} is exact, but its independent parts are too large to put together. Importance, cut sets "
+        "and Monte Carlo need that, so they are left out for it. To have those, analyse its main branches as studies "
+        "of their own."
+    )
+    return Problem("importance-skipped", f"{section}.{id}", message)
+
+
 def not_on_matrix(outcome: str, unit: str | None, matrix_unit: str | None) -> Problem:
     message = (
         f"Outcome {outcome} is {f'a frequency {unit}' if unit else 'a probability'}, but the bands of the risk matrix "
@@ -101,19 +127,17 @@ def impossible_evidence(scenario: Scenario) -> StudyError:
 
 def scenario_too_large(scenario: Scenario) -> StudyError:
     message = (
-        f"scenario {scenario.id}: its evidence ties too much of the study together to solve exactly. "
-        "Observe fewer gates and outcomes at once, or observe the events below them."
+        f"scenario {scenario.id}: the study's logic, with this evidence, is too large to solve exactly. "
+        "Observe fewer gates and outcomes at once, observe the events below them, or take the scenario out."
     )
     return StudyError([Problem("too-large", f"scenarios.{scenario.id}.observed", message)])
 
 
-def too_large() -> StudyError:
+def history_skipped() -> Problem:
     message = (
-        f"The study's logic is too large to solve exactly: it passes the memory limit of about 1.5 GB "
-        f"({store.NODE_LIMIT:,} decision diagram nodes). Analyse independent subtrees as studies of their own, "
-        "and enter their results as events."
+        "The logic is too large to solve exactly, so the history of the results over the records' dates is left out."
     )
-    return StudyError([Problem("too-large", "gates", message)])
+    return Problem("history-skipped", "events", message)
 
 
 def variations_skipped(count: int) -> Problem:

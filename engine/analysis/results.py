@@ -13,10 +13,9 @@ from engine.analysis.verdicts import add_risks, add_verdicts
 from engine.judgement.common_causes import event_values, part_values
 from engine.judgement.weights import CONSISTENT_UP_TO, consistency, expert_weights
 from engine.logic.model import compile_logic
-from engine.logic.store import TooLargeError
 from engine.study.panel import comparison_matrix, expert_performances, raw_weights
 from engine.study.paths import missing_branch
-from engine.study.problems import listed
+from engine.study.problems import Problem, listed
 from engine.study.schema import Study
 from engine.version import FORMAT, VERSION
 
@@ -26,7 +25,7 @@ SKIPPABLE = ("inner-gates", "cut-sets", "importance", "variations", "monte-carlo
 def analyse(study: Study, skip: Collection[str] = (), on_stage: Callable[[str], None] = lambda _: None) -> Figures:
     """The results of a valid study as plain JSON data, less the parts named in `skip`.
 
-    Raises StudyError if the study's logic is too large for memory, or a scenario's evidence is impossible.
+    Raises StudyError if a scenario's evidence is impossible, or a scenario or the timeline is too large.
     """
     if unknown := sorted(set(skip) - set(SKIPPABLE)):
         raise ValueError(f"Cannot skip {listed(unknown)}. Choose from {listed(SKIPPABLE)}.")
@@ -46,26 +45,18 @@ def analyse(study: Study, skip: Collection[str] = (), on_stage: Callable[[str], 
         if (branch := missing_branch([outcome.path for outcome in tree.outcomes])) is not None:
             warnings.append(notices.incomplete_tree(tree.id, branch))
 
-    try:
-        on_stage("Solving the logic")
-        logic = compile_logic(study)
-        network = network_results(study, values, logic, skip)
-        trees = TreeAnalysis(study, logic, values | parts, skip)
-        sections = {
-            "gates": trees.gates(),
-            "threats": trees.threats(),
-            "event_trees": trees.event_trees(),
-            "outcomes": trees.outcomes(),
-            "groups": trees.groups(),
-        }
-        panel, panel_warnings = ({}, []) if "variations" in skip else panel_results(study, logic, trees.inputs)
+    logic = compile_logic(study)
+    trees = TreeAnalysis(study, logic, values | parts, skip, on_stage)
+    sections = trees.sections()
+    network, network_warnings = network_results(study, values, logic, skip, on_stage)
+    panel, panel_warnings = ({}, []) if "variations" in skip else panel_results(study, logic, trees.inputs, on_stage)
+    sampled, sampling_warnings = Figures(), list[Problem]()
+    if study.monte_carlo and "monte-carlo" not in skip:
         on_stage("Drawing Monte Carlo samples")
-        sampled, sampling_warnings = ({}, []) if "monte-carlo" in skip else monte_carlo_results(study, logic, values)
-    except TooLargeError:
-        raise notices.too_large() from None
+        sampled, sampling_warnings = monte_carlo_results(study, logic, values, without=trees.without_diagram)
     add_verdicts(study, sections)
     warnings += trees.warnings + add_risks(study, sections["outcomes"]) + fixed_chances(study) + panel_warnings
-    warnings += sampling_warnings
+    warnings += network_warnings + sampling_warnings
     expected_loss = add_expected_losses(study, sections["outcomes"], trees.weighted_cuts)
     return {
         "format": FORMAT,

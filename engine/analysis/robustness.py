@@ -1,5 +1,7 @@
 """Whether the results in focus survive another method or another panel, and where asking again would matter."""
 
+from collections.abc import Callable
+
 from engine.analysis import notices
 from engine.analysis.figures import Figures
 from engine.analysis.focus import focus_of
@@ -17,10 +19,13 @@ LEVERAGE_RESULTS = 4
 _TOO_LARGE = "The study is too large to analyse this many times."
 
 
-def panel_results(study: Study, logic: Logic, inputs: Inputs) -> tuple[Figures, list[Problem]]:
+def panel_results(
+    study: Study, logic: Logic, inputs: Inputs, on_stage: Callable[[str], None]
+) -> tuple[Figures, list[Problem]]:
     """`robustness` and `leverage`, if anything rests on the panel, and their warnings."""
     if not any(event.ratings or event.masses for event in study.events):
         return {}, []
+    on_stage("Trying variations of the method and the panel")
     try:
         return _results(study, logic, inputs)
     except TooLargeError:

@@ -11,8 +11,7 @@ from engine.evaluation.importance import ratio
 from engine.evaluation.vectors import Vectors
 from engine.judgement.common_causes import shared_out
 from engine.judgement.points import Point, event_points, point_at
-from engine.logic import connectives
-from engine.logic.model import Logic, compile_logic
+from engine.logic.model import Logic, Term, compile_logic
 from engine.logic.store import TooLargeError
 from engine.study.criteria import verdict_of
 from engine.study.schema import Group, Outcome, Scenario, Study
@@ -22,12 +21,10 @@ from engine.timeline import timed_scenario
 
 def posteriors(study: Study, scenario: Scenario) -> Figures:
     """One scenario's result, without the rest of an analysis. Raises StudyError, as for impossible evidence."""
-    try:
-        logic = None if scenario.observed_at else compile_logic(study)
-    except TooLargeError:
-        raise notices.too_large() from None
     points = event_points(study)
-    return static_scenario(study, scenario, points, logic) if logic else scenario_in_time(study, scenario, points)
+    if scenario.observed_at:
+        return scenario_in_time(study, scenario, points)
+    return static_scenario(study, scenario, points, compile_logic(study))
 
 
 def scenario_in_time(study: Study, scenario: Scenario, points: Mapping[str, Point]) -> Figures:
@@ -41,9 +38,9 @@ def static_scenario(
     chances = {**points, **changed}
     chances |= shared_out(study, chances)
     ceilings = {id: ceiling for id, ceiling in ceilings_of(study).items() if id not in left_out}
+    evidence = logic.circuit.all_of([_holds(study, logic, step) for step in scenario.observed])
     try:
-        evidence = connectives.all_of(logic.store, [_holds(study, logic, step) for step in scenario.observed])
-        diagram = logic.store.diagram([*(term for id in ceilings for term in logic.terms[id]), evidence])
+        diagram = logic.diagram_of([*logic.terms_of(*ceilings), Term(evidence)])
         found = given_last_root(diagram, vectors_of(logic, chances).rows(diagram.variables))
     except TooLargeError:
         raise notices.scenario_too_large(scenario) from None
@@ -70,20 +67,20 @@ def ceilings_of(study: Study) -> dict[str, float]:
 
 
 def vectors_of(logic: Logic, points: Mapping[str, Point]) -> Vectors:
-    """The points by level, as one vector."""
+    """The points by variable, as one vector."""
     drawn = {name: (chance, 1 - chance) for name, chance in logic.draws.items()}
     table = np.array([points.get(id) or drawn[id] for id in logic.events], dtype=float)
     return Vectors(table[:, :1], table[:, 1:])
 
 
 def _holds(study: Study, logic: Logic, step: str) -> int:
-    """The node of an observation. A frequency outcome stands for its own path."""
+    """The literal of an observation. A frequency outcome stands for its own path."""
     id, negated = split_literal(step)
     element = study.elements[id]
     if isinstance(element, Group):
-        node = connectives.any_of(logic.store, [_holds(study, logic, outcome) for outcome in element.outcomes])
+        literal = logic.circuit.any_of([_holds(study, logic, outcome) for outcome in element.outcomes])
     elif isinstance(element, Outcome) and study.unit_of(study.tree_of[id]) is not None:
-        node = connectives.all_of(logic.store, [_holds(study, logic, inner) for inner in element.path])
+        literal = logic.circuit.all_of([_holds(study, logic, inner) for inner in element.path])
     else:
-        [node] = logic.terms[id]
-    return connectives.negation(logic.store, node) if negated else node
+        [(literal, _)] = logic.terms[id]
+    return literal ^ negated

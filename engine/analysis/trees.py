@@ -1,9 +1,12 @@
 """The results of a study's gates, threats, outcomes and groups."""
 
-from collections.abc import Collection, Mapping
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 
 from engine.analysis import notices
-from engine.analysis.figures import Figures, add_ranks, cut_set_figures, value_figures
+from engine.analysis.figures import Figures, add_ranks, cut_set_figures, enclosed_figures, value_figures
+from engine.evaluation.apart import Enclosed, enclosed
 from engine.evaluation.cut_sets import cut_sets_of
 from engine.evaluation.importance import importance
 from engine.evaluation.inner_gates import inner_gate_values
@@ -19,11 +22,19 @@ from engine.study.schema import Group, Study
 
 
 class TreeAnalysis:
-    """One study's compiled logic and event values. `outcomes` must come before `groups`, which may sum their cuts."""
+    """One study's compiled logic and event values."""
 
-    def __init__(self, study: Study, logic: Logic, values: Mapping[str, EventValue], skip: Collection[str]) -> None:
+    def __init__(
+        self,
+        study: Study,
+        logic: Logic,
+        values: Mapping[str, EventValue],
+        skip: Collection[str],
+        on_stage: Callable[[str], None],
+    ) -> None:
         self.warnings: list[Problem] = []
-        self._study, self._method, self._skip = study, study.method, skip
+        self.without_diagram: list[str] = []
+        self._study, self._method, self._skip, self._on_stage = study, study.method, skip, on_stage
         self._logic = logic
         values = {**values, **{name: constant_value(chance, study.method) for name, chance in logic.draws.items()}}
         self.inputs = inputs_of([values[id] for id in self._logic.events], study.method.alpha_levels)
@@ -31,64 +42,34 @@ class TreeAnalysis:
         self._frequencies = {event.id for event in study.events if event.is_frequency}
         self._summed = {id for group in study.groups if sums_bounds(self._study, group) for id in group.outcomes}
         self._outcome_cuts: dict[str, Cuts] = {}
+        self._times_enclosed = 0
 
-    def gates(self) -> Figures:
-        gates = {gate.id: self._top_gate(gate.id) for gate in self._study.top_gates}
-        if "inner-gates" not in self._skip:
-            inner = [gate.id for gate in self._study.gates if gate.id not in gates]
-            for id, (point, cuts) in inner_gate_values(self._logic, self.inputs, inner).items():
-                gates[id] = value_figures(point, cuts, self._method)
-        return {gate.id: gates[gate.id] for gate in self._study.gates if gate.id in gates}
-
-    def threats(self) -> Figures:
-        threats = {}
-        for threat in self._study.threats:
-            subject = subject_of(self._logic, self.inputs, threat.id, is_frequency=True)
-            cuts, unit = cuts_of(subject, with_changes=False), self._study.unit_of(self._study.tree_of[threat.id])
-            threats[threat.id] = value_figures(point_of(subject), cuts, self._method, unit)
-        return threats
-
-    def event_trees(self) -> Figures:
-        trees = {}
-        for tree in self._study.event_trees:
-            if tree.threats:
-                subject, unit = subject_of(self._logic, self.inputs, tree.id, True), self._study.unit_of(tree)
-                trees[tree.id] = self._figures("event_trees", tree.id, subject, self._cuts(subject), unit)
-        return trees
-
-    def outcomes(self) -> Figures:
-        outcomes = {}
-        for tree in self._study.event_trees:
-            unit = self._study.unit_of(tree)
-            for outcome in tree.outcomes:
-                subject = subject_of(self._logic, self.inputs, outcome.id, is_frequency=unit is not None)
-                cuts = self._cuts(subject)
-                outcomes[outcome.id] = self._figures("outcomes", outcome.id, subject, cuts, unit)
-                if outcome.id in self._summed:
-                    self._outcome_cuts[outcome.id] = cuts
-            add_ranks([outcomes[outcome.id] for outcome in tree.outcomes], self._method)
-        return outcomes
-
-    def groups(self) -> Figures:
-        groups = {}
-        for group in self._study.groups:
-            unit = self._unit(group)
-            subject = subject_of(self._logic, self.inputs, group.id, is_frequency=unit is not None)
-            if sums_bounds(self._study, group):
-                cuts = summed_cuts([self._outcome_cuts[id] for id in group.outcomes], subject.ceiling)
-            else:
-                cuts = self._cuts(subject)
-            groups[group.id] = self._figures("groups", group.id, subject, cuts, unit)
-        return groups
+    def sections(self) -> Figures:
+        # The inner gates come last, since they matter least and a result that is too large leaves less for the rest.
+        tops = {gate.id: self._top_gate(gate.id) for gate in self._study.top_gates}
+        others = {
+            "threats": self._threats(),
+            "event_trees": self._event_trees(),
+            "outcomes": self._outcomes(),
+            "groups": self._groups(),
+        }
+        inner = [gate.id for gate in self._study.gates if gate.id not in tops]
+        gates = tops if "inner-gates" in self._skip or not inner else tops | self._inner_gates(inner)
+        return {"gates": {gate.id: gates[gate.id] for gate in self._study.gates if gate.id in gates}, **others}
 
     def weighted_cuts(self, weights: Mapping[str, FloatArray]) -> Cuts:
+        if not set(weights).isdisjoint(self.without_diagram):
+            raise TooLargeError
         return weighted_cuts(self._logic, self.inputs, weights)
 
     def _top_gate(self, id: str) -> Figures:
-        subject = subject_of(self._logic, self.inputs, id, is_frequency=False)
-        figures = self._figures("gates", id, subject, self._cuts(subject))
+        subject = self._subject(id, None)
+        figures = self._figures("gates", id, subject, None)
         if "cut-sets" in self._skip:
             return figures
+        if subject is None:
+            return figures | {"cut_sets": None}
+        self._on_stage(f"Counting the cut sets of {id}")
         try:
             cut_sets = cut_sets_of(subject, self._method.cut_sets_listed)
         except TooLargeError:
@@ -100,13 +81,72 @@ class TreeAnalysis:
             measures["structural"] = cut_sets.structural(event) if cut_sets else None
         return figures
 
-    def _cuts(self, subject: Subject) -> Cuts:
-        return cuts_of(subject, with_changes="importance" not in self._skip)
+    def _inner_gates(self, ids: Sequence[str]) -> Figures:
+        self._on_stage("Solving the logic of the inner gates")
+        with suppress(TooLargeError):
+            values = inner_gate_values(self._logic, self.inputs, ids)
+            return {id: value_figures(point, cuts, self._method) for id, (point, cuts) in values.items()}
+        gates = {id: enclosed_figures(found, self._method) for id, found in self._enclosed(ids, None).items()}
+        if bounded := [id for id, figures in gates.items() if "point_bounds" in figures]:
+            self.warnings.append(notices.inner_bounds_only(bounded))
+        self.without_diagram += bounded
+        return gates
 
-    def _figures(self, section: str, id: str, subject: Subject, cuts: Cuts, unit: str | None = None) -> Figures:
-        point = point_of(subject)
+    def _threats(self) -> Figures:
+        threats = {}
+        for threat in self._study.threats:
+            unit = self._study.unit_of(self._study.tree_of[threat.id])
+            threats[threat.id] = self._figures("threats", threat.id, self._subject(threat.id, unit), unit)
+        return threats
+
+    def _event_trees(self) -> Figures:
+        units = {tree.id: self._study.unit_of(tree) for tree in self._study.event_trees if tree.threats}
+        return {id: self._figures("event_trees", id, self._subject(id, unit), unit) for id, unit in units.items()}
+
+    def _outcomes(self) -> Figures:
+        outcomes = {}
+        for tree in self._study.event_trees:
+            unit = self._study.unit_of(tree)
+            for outcome in tree.outcomes:
+                outcomes[outcome.id] = self._figures("outcomes", outcome.id, self._subject(outcome.id, unit), unit)
+            add_ranks([outcomes[outcome.id] for outcome in tree.outcomes], self._method)
+        return outcomes
+
+    def _groups(self) -> Figures:
+        groups = {}
+        for group in self._study.groups:
+            unit = self._unit(group)
+            subject, cuts = self._subject(group.id, unit), None
+            if subject and sums_bounds(self._study, group):
+                cuts = summed_cuts([self._outcome_cuts[id] for id in group.outcomes], subject.ceiling)
+            groups[group.id] = self._figures("groups", group.id, subject, unit, cuts)
+        return groups
+
+    def _subject(self, id: str, unit: str | None) -> Subject | None:
+        """None if its diagram is too large."""
+        self._on_stage(f"Solving the logic of {id}")
+        try:
+            return subject_of(self._logic, self.inputs, id, is_frequency=unit is not None)
+        except TooLargeError:
+            self.without_diagram.append(id)
+            return None
+
+    def _figures(
+        self, section: str, id: str, subject: Subject | None, unit: str | None, cuts: Cuts | None = None
+    ) -> Figures:
+        is_ranked = "importance" not in self._skip and section != "threats"
+        if subject is None:
+            found = self._enclosed([id], unit)[id]
+            self._outcome_cuts[id] = found.cuts
+            warning = notices.importance_skipped if found.has_exact_point else notices.bounds_only
+            self.warnings.append(warning(section, id))
+            return enclosed_figures(found, self._method, unit) | ({"importance": {}} if is_ranked else {})
+        self._on_stage(f"Ranking the causes of {id}" if is_ranked else f"Evaluating {id}")
+        point, cuts = point_of(subject), cuts or cuts_of(subject, with_changes=is_ranked)
+        if id in self._summed:
+            self._outcome_cuts[id] = cuts
         figures = value_figures(point, cuts, self._method, unit)
-        if "importance" not in self._skip:
+        if is_ranked:
             events = sorted(
                 (id for id in subject.referred if id not in self._logic.draws), key=self._position.__getitem__
             )
@@ -114,6 +154,11 @@ class TreeAnalysis:
             if cuts.changes is None:
                 self.warnings.append(notices.fwi_skipped(section, id))
         return figures
+
+    def _enclosed(self, ids: Sequence[str], unit: str | None) -> dict[str, Enclosed]:
+        self._on_stage(f"Bounding the logic of {ids[0] if len(ids) == 1 else 'the inner gates'}")
+        self._times_enclosed += 1
+        return enclosed(self._logic, self.inputs, ids, self._times_enclosed - 1, 1.0 if unit is None else math.inf)
 
     def _unit(self, group: Group) -> str | None:
         return self._study.unit_of(self._study.tree_of[group.outcomes[0]])

@@ -5,7 +5,7 @@ import numpy as np
 from engine.evaluation import kernels
 from engine.evaluation.corners import Corners
 from engine.evaluation.sensitivity import slopes
-from engine.evaluation.vectors import Vectors, chunks, total
+from engine.evaluation.vectors import Vectors, chunks, over_chunks, total
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.diagram import FALSE, TRUE, Diagram
 
@@ -23,7 +23,7 @@ def can_search(diagram: Diagram, corners: Corners) -> bool:
 
 def corner_values(diagram: Diagram, corners: Corners) -> FloatArray:
     """The result at every corner, one row a bound."""
-    values = [total(diagram, corners.vectors(run)) for run in chunks(diagram, corners.count)]
+    values = over_chunks(lambda run: total(diagram, corners.vectors(run)), diagram, corners.count)
     return np.concatenate(values).reshape(corners.bounds, -1)
 
 
@@ -33,20 +33,21 @@ def extremes(values: FloatArray) -> FloatArray:
     return np.concatenate((lower.min(axis=1), upper.max(axis=1)))
 
 
-def relaxed_bounds(diagram: Diagram, ends: Vectors, other_ends: Vectors) -> FloatArray:
+def relaxed_bounds(diagram: Diagram, ends: Vectors, other_ends: Vectors, terminal: int = TRUE) -> FloatArray:
     """Each root's bounds if every node, rather than every event, could choose its end of the cut.
 
     They enclose the true bounds. Where no event acts both ways all nodes of a level choose alike, so they are exact.
     """
     signs = np.repeat([1.0, -1.0], ends.width // 2)
-    bounds = np.empty((len(diagram.roots), ends.width))
-    for run in chunks(diagram, ends.width):
+
+    def bounds(run: slice) -> FloatArray:
         one, other = ends.columns(run), other_ends.columns(run)
         value = np.empty((len(diagram), one.width))
-        value[FALSE], value[TRUE] = 0.0, signs[run]
+        value[FALSE + TRUE - terminal], value[terminal] = 0.0, signs[run]
         kernels.upwards_least(diagram.nodes, one.p, one.q, other.p, other.q, value)
-        bounds[:, run] = np.abs(value[diagram.roots])
-    return bounds
+        return np.abs(value[diagram.roots])
+
+    return np.hstack(over_chunks(bounds, diagram, ends.width))
 
 
 def enclosure(diagram: Diagram, corners: Corners) -> FloatArray:

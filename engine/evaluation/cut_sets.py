@@ -53,9 +53,8 @@ def cut_sets_of(gate: Subject, listed: int) -> CutSets:
     """Raises TooLargeError past the size limits."""
     family = minimal_cut_sets(gate.diagram, coherent=bool((gate.written == RAISES).all()))
     by_order = count_by_order(family)
-    levels = np.searchsorted(gate.diagram.variables, family.variables)
-    events = [gate.events[level] for level in levels.tolist()]
-    p = gate.inputs.points.p[levels]
+    events = [gate.events[level] for level in family.variables.tolist()]
+    p = gate.inputs.points.p[family.variables]
 
     probabilities = p[:, 0].tolist()
     sets = likeliest_sets(family, probabilities, listed)
@@ -85,7 +84,7 @@ def _is_coherent(gate: Subject) -> bool:
 
 
 def _chance_of_none(gate: Subject, others: Diagram) -> float:
-    point = gate.inputs.points.rows(np.searchsorted(gate.diagram.variables, others.variables))
+    point = gate.inputs.points.rows(others.variables)
     return min(float(node_values(others, point, FALSE)[others.roots[0], 0]), 1.0)
 
 

@@ -9,6 +9,7 @@ from engine.evaluation.corners import corners_of, opposite
 from engine.evaluation.directions import true_directions
 from engine.evaluation.results import Cuts
 from engine.evaluation.vectors import Inputs, node_values
+from engine.logic.diagram import Diagram, extracted
 from engine.logic.formulas import BOTH_WAYS, with_two_way_events, written_directions
 from engine.logic.model import Logic
 
@@ -31,10 +32,13 @@ def inner_gate_values(logic: Logic, inputs: Inputs, ids: Sequence[str]) -> dict[
         ends = points.repeat(own.ends.width, axis=1)
     cuts = {id: Cuts(row, exact=True) for id, row in zip(ids, ends, strict=True)}
 
+    roots, scratch = dict(zip(ids, diagram.roots.tolist(), strict=True)), np.zeros(len(diagram), np.int32)
     work_left = _WORK_FOR_ALL_SEARCHES
     for id in _with_two_way_widths(logic, inputs, ids):
         if id in cuts:
-            searched, work = _search(logic, inputs, id) if work_left > 0 else (None, 0)
+            searched, work = None, 0
+            if work_left > 0:
+                searched, work = _search(extracted(diagram.nodes, np.array([roots[id]], np.int32), scratch), own)
             cuts[id] = searched or Cuts(cuts[id].ends, exact=False)
             work_left -= work
     return {id: (point, cuts[id]) for id, point in zip(ids, points[:, 0].tolist(), strict=True)}
@@ -48,9 +52,8 @@ def _with_two_way_widths(logic: Logic, inputs: Inputs, ids: Sequence[str]) -> li
     return with_two_way_events(logic.formulas, (event for event in wide if ways.get(event) == BOTH_WAYS))
 
 
-def _search(logic: Logic, inputs: Inputs, id: str) -> tuple[Cuts | None, int]:
+def _search(diagram: Diagram, inputs: Inputs) -> tuple[Cuts | None, int]:
     """A gate's exact cuts if they are cheap, and the work that was spent."""
-    diagram = logic.diagram(id)
     work = _WORK_TO_PREPARE_A_GATE + _WORK_TO_PREPARE_A_NODE * len(diagram)
     if work > _WORK_FOR_ONE_SEARCH:
         return None, work

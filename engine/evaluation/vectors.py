@@ -1,11 +1,12 @@
 """Events' values as vectors, and a diagram's value for them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from engine.cores import in_parallel
 from engine.evaluation import kernels
 from engine.judgement.events import Estimate, EventValue
 from engine.judgement.fuzzy import FloatArray
@@ -14,6 +15,7 @@ from engine.logic.diagram import FALSE, TRUE, Diagram
 
 CELL_LIMIT = 2**23
 _CELLS_IN_CPU_CACHE = 2**16
+_CELLS_FOR_THREADS = 2**22
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,12 @@ def chunks(diagram: Diagram, width: int) -> Iterator[slice]:
     fitting = max(1, min(CELL_LIMIT // len(diagram), max(32, _CELLS_IN_CPU_CACHE // len(diagram))))
     step = 1 << (fitting.bit_length() - 1)
     return (slice(start, min(start + step, width)) for start in range(0, width, step))
+
+
+def over_chunks(work: Callable[[slice], FloatArray], diagram: Diagram, width: int) -> list[FloatArray]:
+    """On every core, if there is enough to do."""
+    runs = list(chunks(diagram, width))
+    return in_parallel(work, runs) if len(diagram) * width >= _CELLS_FOR_THREADS else list(map(work, runs))
 
 
 def node_values(diagram: Diagram, vectors: Vectors, terminal: int = TRUE) -> FloatArray:

@@ -4,16 +4,16 @@ No weight is negative, so each stands at its own lower end for a lower bound. Wh
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from engine.evaluation.results import Cuts, Subject, cuts_of
 from engine.evaluation.vectors import Inputs, Vectors
 from engine.judgement.fuzzy import FloatArray
-from engine.logic import connectives
-from engine.logic.diagram import FALSE, LEVEL, Diagram
+from engine.logic.diagram import FALSE, below_factors
 from engine.logic.formulas import RAISES, Origin, branches_of, written_directions
-from engine.logic.model import Logic
+from engine.logic.model import Logic, Term
 
 
 def weighted_cuts(logic: Logic, inputs: Inputs, weights: Mapping[str, FloatArray]) -> Cuts:
@@ -38,37 +38,33 @@ def weighted_cuts(logic: Logic, inputs: Inputs, weights: Mapping[str, FloatArray
     return Cuts(ends, exact)
 
 
-def _layers(logic: Logic, heaviest_first: Mapping[str, FloatArray]) -> Iterator[tuple[int, FloatArray]]:
+def _layers(logic: Logic, heaviest_first: Mapping[str, FloatArray]) -> Iterator[tuple[Term, FloatArray]]:
     """The same sum as terms "this outcome or a heavier one", each weighing the step down to the next outcome.
 
     A barrier whose failure only ever leads to a heavier outcome then acts one way, and needs no search.
     """
-    by_origin: dict[Origin, list[tuple[int, FloatArray]]] = {}
+    by_origin: dict[Origin, list[tuple[Term, FloatArray]]] = {}
     for id, weight in heaviest_first.items():
         for branch in branches_of(logic.formulas, id):
             by_origin.setdefault(logic.origins[branch], []).append((logic.terms[branch][0], weight))
     for branches in by_origin.values():
         so_far, weights = FALSE, np.array([weight for _, weight in branches])
-        for (node, _), step in zip(branches, -np.diff(weights, axis=0, append=0.0), strict=True):
-            so_far = connectives.any_of(logic.store, [so_far, node])
+        for (term, _), step in zip(branches, -np.diff(weights, axis=0, append=0.0), strict=True):
+            so_far = logic.circuit.any_of([so_far, term.literal])
             if so_far != FALSE and step.any():
-                yield so_far, step + 0.0  # no −0.0
+                yield Term(so_far, term.frequency), step + 0.0  # no −0.0
 
 
 def _subject(
-    logic: Logic, inputs: Inputs, layers: Sequence[tuple[int, FloatArray]], ways: Mapping[str, int]
+    logic: Logic, inputs: Inputs, layers: Sequence[tuple[Term, FloatArray]], ways: Mapping[str, int]
 ) -> Subject:
     """The layers' diagram with each one's weight as a variable above it, where it is a factor as a frequency is."""
-    below, count = logic.store.diagram([node for node, _ in layers]), len(layers)
-    nodes = below.nodes.copy()
-    nodes[:, LEVEL] += count
-    factors = np.column_stack((np.arange(count), np.full(count, FALSE), below.roots))[::-1]
-    diagram = Diagram(
-        np.concatenate((nodes, factors), dtype=np.int32),
-        np.arange(len(nodes), len(nodes) + count, dtype=np.int32),
-        np.arange(count + len(below.variables), dtype=np.int32),
-    )
-    own, steps = inputs.rows(below.variables), np.array([step for _, step in layers])
+    below = logic.diagram_of([term for term, _ in layers])
+    # A layer that can never hold would get no level.
+    layers = [layer for layer, root in zip(layers, below.roots.tolist(), strict=True) if root != FALSE]
+    count = len(layers)
+    diagram = below_factors(replace(below, roots=below.roots[below.roots != FALSE]), np.arange(count, dtype=np.int32))
+    own, steps = inputs.rows(below.variables), np.array([step for _, step in layers]).reshape(count, inputs.ends.width)
     values = Inputs(
         _below_factors(steps[:, :1], own.points),
         _below_factors(steps, own.ends),

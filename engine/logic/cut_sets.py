@@ -16,13 +16,12 @@ _SCRATCH_NODES = 2**18
 
 
 def minimal_cut_sets(gate: Diagram, coherent: bool) -> Diagram:
-    """The minimal sets of events that make the gate true when no other event occurs.
+    """The minimal sets of events that make the gate true when no other event occurs. Variables are its levels.
 
     `coherent` promises that no event can make the gate false, and only saves time.
     """
     store = Store(len(gate.variables), NODE_LIMIT)
-    family = store.diagram([store.minimal_sets(gate, coherent)])
-    return replace(family, variables=gate.variables[family.variables])
+    return store.diagram([store.minimal_sets(gate, coherent)])
 
 
 def count_by_order(family: Diagram) -> dict[int, int]:

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from engine.logic import store_kernels
 from engine.logic.compiled import IntArray
 
 FALSE, TRUE = 0, 1
@@ -17,7 +20,33 @@ class Diagram:
 
     nodes: IntArray
     roots: IntArray
-    variables: IntArray  # for each level, the level that it has in the store
+    variables: IntArray  # for each level, the number of its variable
 
     def __len__(self) -> int:
         return len(self.nodes)
+
+
+def extracted(nodes: IntArray, roots: IntArray, scratch: IntArray) -> Diagram:
+    """What the roots need of these nodes, in time that depends on its size and not on theirs.
+
+    Its variables are levels of the nodes. `scratch` holds a 0 for each node, before and after.
+    """
+    return Diagram(*store_kernels.extract(nodes, roots, scratch))
+
+
+def below_factors(diagram: Diagram, factors: IntArray) -> Diagram:
+    """Each root times the variable given for it, or as it is for -1.
+
+    A factor stands on top, with FALSE as its low branch, so its value may pass 1 and its complement plays no part.
+    """
+    scaled = np.flatnonzero((factors >= 0) & (diagram.roots != FALSE))
+    if not len(scaled):
+        return diagram
+    variables, levels = np.unique(factors[scaled], return_inverse=True)
+    deepest_first = np.argsort(-levels, kind="stable")
+    scaled, levels = scaled[deepest_first], levels[deepest_first]
+    above = np.column_stack((levels, np.full_like(levels, FALSE), diagram.roots[scaled]))
+    nodes, roots = np.concatenate((diagram.nodes, above), dtype=np.int32), diagram.roots.copy()
+    nodes[: len(diagram), LEVEL] += len(variables)
+    roots[scaled] = np.arange(len(diagram), len(nodes))
+    return Diagram(nodes, roots, np.concatenate((variables, diagram.variables), dtype=np.int32))

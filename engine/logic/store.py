@@ -6,12 +6,15 @@ import numpy as np
 
 from engine.logic import store_kernels
 from engine.logic.compiled import IntArray
-from engine.logic.diagram import FALSE, LEVEL, TRUE, Diagram
+from engine.logic.diagram import FALSE, LEVEL, TRUE, Diagram, extracted
 
 # With their table, the cache and one evaluation, this many nodes take about 1.5 GB.
 NODE_LIMIT = 2**25
 _CACHE_LIMIT = 2**23
 _STEPS_PER_CACHE_ROW = 2
+# Ties the steps that a store may take to its limit of nodes.
+_CACHE_ROWS_PER_NODE = 2
+_GROWTH = 4
 # Once the cache is at its limit, an operation could forget and redo its work without end.
 _STEP_LIMIT = 2**30
 _BELOW_ALL = np.iinfo(np.int32).max
@@ -25,7 +28,7 @@ class Store:
     """Holds either BDD nodes or zero-suppressed ones, never both, since the two would share a cache."""
 
     def __init__(self, levels: int, limit: int = NODE_LIMIT) -> None:
-        self._limit = limit
+        self.limit = limit
         self._nodes = np.zeros((levels + 2, 3), np.int32)
         self._nodes[:2] = (_BELOW_ALL, FALSE, FALSE), (_BELOW_ALL, TRUE, TRUE)
         self._nodes[2:, 0], self._nodes[2:, 2] = np.arange(levels), TRUE
@@ -64,6 +67,10 @@ class Store:
         self._complete(store_kernels.if_then_else, np.ascontiguousarray(program, np.int32), registers)
         return registers[len(inputs) :]
 
+    def advance(self, program: IntArray, registers: IntArray, done: int) -> int:
+        """As `run`, from row `done` until the limit is reached. Returns the row to go on from under a higher one."""
+        return self._advance(store_kernels.if_then_else, program, registers, done)
+
     def minimal_sets(self, source: Diagram, coherent: bool) -> int:
         """The minimal sets of variables that make the source's one root true, as a zero-suppressed node."""
         families = np.zeros(len(source), np.int32)
@@ -72,38 +79,24 @@ class Store:
         return int(families[source.roots[0]])
 
     def diagram(self, roots: Sequence[int]) -> Diagram:
-        """Copy out what the roots need, in time that depends on its size and not on the store's."""
-        tops = np.array(roots, np.int32)
-        found = np.empty(len(self), np.int32)
-        found = found[: store_kernels.reachable(self._nodes, tops, self._scratch, found)]
-        found = found[np.argsort(-self._nodes[found, LEVEL], kind="stable")]
-        number = self._scratch
-        number[TRUE], number[found] = TRUE, np.arange(2, len(found) + 2, dtype=np.int32)
-        nodes = np.empty((len(found) + 2, 3), np.int32)
-        nodes[2:] = self._nodes[found]
-        nodes[2:, 1:] = number[nodes[2:, 1:]]
-        tops = number[tops]
-        number[found] = 0
-
-        starts_level = np.ones(len(found), np.bool_)
-        starts_level[1:] = nodes[3:, LEVEL] != nodes[2:-1, LEVEL]
-        variables = nodes[2:, LEVEL][starts_level][::-1]
-        nodes[2:, LEVEL] = len(variables) - np.cumsum(starts_level, dtype=np.int32)
-        nodes[:2] = (len(variables), FALSE, FALSE), (len(variables), TRUE, TRUE)
-        return Diagram(nodes, tops, variables)
+        return extracted(self._nodes[: len(self)], np.array(roots, np.int32), self._scratch)
 
     def _complete(self, loop: Callable[..., int], rows: IntArray, results: IntArray, *options: bool) -> None:
-        done = 0
-        while True:
-            done = loop(self._nodes, self._table, self._cache, self._state, self._stack, rows, results, done, *options)
-            if done == len(rows):
-                return
+        if self._advance(loop, rows, results, 0, *options) < len(rows):
+            raise TooLargeError
+
+    def _advance(self, loop: Callable[..., int], rows: IntArray, results: IntArray, done: int, *options: bool) -> int:
+        while done < len(rows):
             if len(self) == len(self._nodes):
-                if len(self) >= self._limit:
-                    raise TooLargeError
-                self._resize(2 * len(self))
+                if len(self) >= self.limit:
+                    return done
+                self._resize(min(_GROWTH * len(self), max(2 * len(self), 1 << (self.limit - 1).bit_length())))
             if self._state[1] < 0:
+                if len(self._cache) >= min(_CACHE_LIMIT, _CACHE_ROWS_PER_NODE * self.limit):
+                    return done
                 self._grow_cache()
+            done = loop(self._nodes, self._table, self._cache, self._state, self._stack, rows, results, done, *options)
+        return done
 
     def _resize(self, capacity: int) -> None:
         nodes = np.empty((capacity, 3), np.int32)
@@ -114,8 +107,6 @@ class Store:
         store_kernels.fill_table(self._nodes, self._table, len(self))
 
     def _grow_cache(self) -> None:
-        if len(self._cache) >= _CACHE_LIMIT:
-            raise TooLargeError
         # A result's new slot is its old one in either half, so two copies forget nothing.
         self._cache = np.concatenate((self._cache, self._cache))
         self._state[1] = _STEPS_PER_CACHE_ROW * len(self._cache) if len(self._cache) < _CACHE_LIMIT else _STEP_LIMIT

@@ -5,6 +5,8 @@
 A loop that runs out of either returns the index that it stopped at, and can go on from there.
 """
 
+import numpy as np
+
 from engine.logic.compiled import IntArray, kernel
 
 _PENDING = -1
@@ -188,19 +190,48 @@ def minimal_sets(
 
 
 @kernel
-def reachable(nodes: IntArray, roots: IntArray, seen: IntArray, found: IntArray) -> int:
-    """Write the inner nodes under the roots to `found`, mark them in `seen`, and return their number."""
-    count = 0
+def extract(nodes: IntArray, roots: IntArray, number: IntArray) -> tuple[IntArray, IntArray, IntArray]:
+    """The rows, roots and levels of the diagram under the roots. `number` is all 0, before and after."""
+    found, count = np.empty(len(nodes), np.int32), 0
     for root in roots:
-        if root > 1 and not seen[root]:
-            seen[root], found[count] = 1, root
+        if root > 1 and not number[root]:
+            number[root], found[count] = 1, root
             count += 1
-    visited = 0
+    visited, top, bottom = 0, nodes[0, 0], 0
     while visited < count:
+        top, bottom = min(top, nodes[found[visited], 0]), max(bottom, nodes[found[visited], 0])
         for branch in range(1, 3):
             child = nodes[found[visited], branch]
-            if child > 1 and not seen[child]:
-                seen[child], found[count] = 1, child
+            if child > 1 and not number[child]:
+                number[child], found[count] = 1, child
                 count += 1
         visited += 1
-    return count
+
+    span = max(0, bottom - top + 1)
+    next_row, new_level, levels = np.zeros(span, np.int32), np.empty(span, np.int32), np.empty(span, np.int32)
+    for index in range(count):
+        next_row[nodes[found[index], 0] - top] += 1
+    used, row = 0, count + 2
+    for level in range(span):
+        if next_row[level]:
+            row -= next_row[level]
+            next_row[level], new_level[level], levels[used] = row, used, level + top
+            used += 1
+    for index in range(count):
+        level = nodes[found[index], 0] - top
+        number[found[index]] = next_row[level]
+        next_row[level] += 1
+    rows, tops = np.empty((count + 2, 3), np.int32), np.empty(len(roots), np.int32)
+    for terminal in range(2):
+        rows[terminal, 0], rows[terminal, 1], rows[terminal, 2], number[terminal] = used, terminal, terminal, terminal
+    for index in range(count):
+        node = found[index]
+        row = number[node]
+        rows[row, 0] = new_level[nodes[node, 0] - top]
+        rows[row, 1], rows[row, 2] = number[nodes[node, 1]], number[nodes[node, 2]]
+    for index in range(len(roots)):
+        tops[index] = number[roots[index]]
+    for index in range(count):
+        number[found[index]] = 0
+    number[1] = 0
+    return rows, tops, levels[:used]

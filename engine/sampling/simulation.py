@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from engine.evaluation.vectors import Vectors, chunks, total
+from engine.evaluation.vectors import Vectors, over_chunks, total
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.diagram import Diagram
 from engine.logic.model import Logic
+from engine.logic.store import TooLargeError
 from engine.sampling.variables import Variables
 
 # The most variables × samples that are drawn at once, and results × samples or diagram nodes that are held at once.
@@ -21,7 +22,7 @@ _WORK_TO_SUM_UP = 128
 
 def values_of(diagram: Diagram, vectors: Vectors) -> FloatArray:
     """The sum of the diagram's roots in each column. `vectors` has a row for each of its levels."""
-    return np.concatenate([total(diagram, vectors.columns(chunk)) for chunk in chunks(diagram, vectors.width)])
+    return np.concatenate(over_chunks(lambda run: total(diagram, vectors.columns(run)), diagram, vectors.width))
 
 
 class Simulation:
@@ -43,7 +44,11 @@ class Simulation:
         drawn: set[int] = set()
         held, work_left = 0, MOST_WORK
         for id in ids:
-            diagram = self._logic.diagram(id)
+            try:
+                diagram = self._logic.diagram(id)
+            except TooLargeError:
+                self.skipped.append(id)
+                continue
             if batch and held + self._samples + len(diagram) > self._cells:
                 yield batch
                 batch, drawn, held = {}, set(), 0

@@ -7,7 +7,6 @@ import numba
 import pytest
 
 from engine.logic import compiled, cut_sets, model
-from engine.study.problems import StudyError
 from engine.study.validation import validate
 from tests.engine.small_studies import close, document, gate, results_of, warned
 
@@ -24,7 +23,7 @@ def any_of(count, p):
 
 
 def nodes_used(events, gates):
-    return len(model.compile_logic(validate(document(events, gates))).store)
+    return len(model.compile_logic(validate(document(events, gates))).diagram(*(each["id"] for each in gates)))
 
 
 def chain(count, types, gate_first):
@@ -116,14 +115,6 @@ def test_more_cut_sets_than_a_float_can_count_are_skipped():
     pairs = [gate(f"G{n}", "or", f"E{2 * n}", f"E{2 * n + 1}") for n in range(1100)]
     gates = [*pairs, gate("TOP", "and", *(pair["id"] for pair in pairs))]
     assert_cut_sets_skipped(results_of(events_of(2200, 0.99), gates, method=FEW_LEVELS))
-
-
-def test_logic_past_the_node_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(model, "_TRIAL_LIMITS", (512,))
-    monkeypatch.setattr(model, "NODE_LIMIT", 1024)
-    events = events_of(100, 0.5)
-    with pytest.raises(StudyError, match="too large to solve exactly"):
-        results_of(events, [gate("TOP", "atleast", *events, k=50)])
 
 
 def test_kernels_compile_where_no_cache_folder_can_be_written(monkeypatch):
