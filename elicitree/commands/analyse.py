@@ -1,31 +1,82 @@
+import gc
 import json
+import os
 import sys
 from argparse import Namespace
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
 
 from elicitree import StudyError, analyse
-from elicitree.printing import results_as_text
+from engine.cores import core_count
 from engine.formats import Tell, load_any
+
+# Further processes take a moment to start, which only this much input repays.
+_BYTES_FOR_PROCESSES = 100_000
+# A large tree can take 2 GB.
+_MOST_PROCESSES = 4
+# The analysis makes very many objects and hardly any cycles, so looking for those often is wasted.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
+_Reply = tuple[list[str], str | None]  # the lines for standard error, and the results unless the study was refused
+
+
+def _problem_lines(path: str, error: StudyError) -> list[str]:
+    return [f"{path}{f':{problem.line}' if problem.line else ''}: {problem.message}" for problem in error.problems]
 
 
 def print_problems(path: str, error: StudyError) -> None:
-    for problem in error.problems:
-        print(f"{path}{f':{problem.line}' if problem.line else ''}: {problem.message}", file=sys.stderr)
+    print(*_problem_lines(path, error), sep="\n", file=sys.stderr)
 
 
-def note_printer(path: str) -> Tell:
-    return lambda note: print(f"{path}: note: {note}", file=sys.stderr)
+def note_printer(path: str, say: Callable[[str], None] = lambda line: print(line, file=sys.stderr)) -> Tell:
+    return lambda note: say(f"{path}: note: {note}")
+
+
+def _reply(paths: Sequence[str], skip: Sequence[str], as_json: bool) -> _Reply:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    path, lines = " + ".join(paths), list[str]()
+    try:
+        study = load_any(*paths, tell=note_printer(path, lines.append))
+        results = analyse(study, skip)
+    except StudyError as error:
+        return lines + _problem_lines(path, error), None
+    if as_json:
+        return lines, json.dumps(results, allow_nan=False)
+    from elicitree.printing import results_as_text
+
+    return lines, results_as_text(study, results, path)
+
+
+def _replies(reply: Callable[[list[str]], _Reply], studies: list[list[str]]) -> Iterator[_Reply]:
+    """In the order given."""
+    sizes = [sum(path.stat().st_size for path in map(Path, paths) if os.access(path, os.R_OK)) for paths in studies]
+    processes = min(len(studies), core_count(), _MOST_PROCESSES)
+    # Only this process is sure to have a pipe open.
+    has_pipe = any(path.startswith("/dev/") for paths in studies for path in paths)
+    if processes < 2 or sum(sizes) < _BYTES_FOR_PROCESSES or has_pipe:
+        yield from map(reply, studies)
+        return
+    from concurrent.futures import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(processes)
+    try:
+        # The largest first, so that no core is left alone with it at the end.
+        largest_first = sorted(range(len(studies)), key=sizes.__getitem__, reverse=True)
+        pending = {index: pool.submit(reply, studies[index]) for index in largest_first}
+        yield from (pending.pop(index).result() for index in range(len(studies)))
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def run(options: Namespace) -> int:
     status = 0
-    for paths in [options.files] if options.together else [[path] for path in options.files]:
-        path = " + ".join(paths)
-        try:
-            study = load_any(*paths, tell=note_printer(path))
-            results = analyse(study, options.skip)
-        except StudyError as error:
-            print_problems(path, error)
+    studies = [options.files] if options.together else [[path] for path in options.files]
+    for lines, results in _replies(partial(_reply, skip=options.skip, as_json=options.json), studies):
+        for line in lines:
+            print(line, file=sys.stderr)
+        if results is None:
             status = 2
         else:
-            print(json.dumps(results, allow_nan=False) if options.json else results_as_text(study, results, path))
+            print(results)
     return status
