@@ -76,9 +76,8 @@ def inner_bounds_only(gates: Sequence[str]) -> Problem:
 
 def importance_skipped(section: str, id: str) -> Problem:
     message = (
-        f"The value of {id} is exact, but its independent parts are too large to put together. Importance, cut sets "
-        "and Monte Carlo need that, so they are left out for it. To have those, analyse its main branches as studies "
-        "of their own."
+        f"The value of {id} is exact, but its logic is too large to rank its causes. Where its cut sets or Monte Carlo "
+        "figures are missing, that is why. To have those, analyse its main branches as studies of their own."
     )
     return Problem("importance-skipped", f"{section}.{id}", message)
 

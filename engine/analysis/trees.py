@@ -142,18 +142,18 @@ class TreeAnalysis:
             self.warnings.append(warning(section, id))
             return enclosed_figures(found, self._method, unit) | ({"importance": {}} if is_ranked else {})
         self._on_stage(f"Ranking the causes of {id}" if is_ranked else f"Evaluating {id}")
-        point, cuts = point_of(subject), cuts or cuts_of(subject, with_changes=is_ranked)
+        point, measures = point_of(subject), None
+        if is_ranked:
+            with suppress(TooLargeError):
+                cuts = cuts or cuts_of(subject, with_changes=True)
+                events = sorted(subject.referred - self._logic.draws.keys(), key=self._position.__getitem__)
+                measures = importance(subject, events, point, cuts, self._frequencies)
+        cuts = cuts or cuts_of(subject, with_changes=False)
         if id in self._summed:
             self._outcome_cuts[id] = cuts
-        figures = value_figures(point, cuts, self._method, unit)
-        if is_ranked:
-            events = sorted(
-                (id for id in subject.referred if id not in self._logic.draws), key=self._position.__getitem__
-            )
-            figures["importance"] = importance(subject, events, point, cuts, self._frequencies)
-            if cuts.changes is None:
-                self.warnings.append(notices.fwi_skipped(section, id))
-        return figures
+        if is_ranked and (measures is None or cuts.changes is None):
+            self.warnings.append((notices.importance_skipped if measures is None else notices.fwi_skipped)(section, id))
+        return value_figures(point, cuts, self._method, unit) | ({"importance": measures or {}} if is_ranked else {})
 
     def _enclosed(self, ids: Sequence[str], unit: str | None) -> dict[str, Enclosed]:
         self._on_stage(f"Bounding the logic of {ids[0] if len(ids) == 1 else 'the inner gates'}")

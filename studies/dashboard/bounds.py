@@ -1,9 +1,8 @@
 """Results too large to solve exactly, of which only bounds are known."""
 
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
-from engine.notation import figure
+from engine.notation import figure, rounded_outwards
 from studies.runs.reading import Result
 
 
@@ -23,10 +22,7 @@ def outwards(ends: list[float]) -> list[str]:
     >>> [end.replace("\\xa0", " ") for end in outwards([1.2399e-5, 0.04001]) + outwards([0.1, 0.3])]
     ['1.23 × 10⁻⁵', '0.0401', '0.100', '0.300']
     """
-    return [
-        figure(float(Context(prec=3, rounding=way).create_decimal(repr(end)))).replace(" ", "\u00a0")
-        for end, way in zip(ends, (ROUND_FLOOR, ROUND_CEILING), strict=True)
-    ]
+    return [figure(end).replace(" ", "\u00a0") for end in rounded_outwards(ends)]
 
 
 def in_words(result: Result) -> dict[str, list[str]] | None:

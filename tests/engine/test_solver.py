@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from engine import cores
 from engine.analysis import analyse
-from engine.evaluation import apart
+from engine.evaluation import apart, pairs
 from engine.evaluation.vectors import Vectors, node_values
 from engine.logic import pruning, race, solver
 from engine.logic.circuit import Circuit
@@ -212,3 +212,11 @@ def test_an_analysis_reports_its_stages():
     stages = []
     analyse(validate(document({"A": 0.1, "B": 0.2}, [gate("TOP", "or", "A", "B")])), on_stage=stages.append)
     assert stages == ["Solving the logic of TOP", "Ranking the causes of TOP", "Counting the cut sets of TOP"]
+
+
+def test_differences_that_are_too_costly_leave_out_importance_and_nothing_else(monkeypatch):
+    monkeypatch.setattr(pairs, "PAIR_LIMIT", 0)
+    events, gates = {"A": 0.5, "B": 1e-9, "C": 1e-9}, [gate("G", "and", "B", "C"), gate("TOP", "xor", "A", "G")]
+    results = results_of(events, gates)
+    assert (results["gates"]["TOP"]["point"], results["gates"]["TOP"]["importance"]) == (close(0.5), {})
+    assert warned(results) == [("importance-skipped", "gates.TOP")]
