@@ -1,9 +1,9 @@
 import gc
 import json
-import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
@@ -48,35 +48,36 @@ def _reply(paths: Sequence[str], skip: Sequence[str], as_json: bool) -> _Reply:
     return lines, results_as_text(study, results, path)
 
 
-def _replies(reply: Callable[[list[str]], _Reply], studies: list[list[str]]) -> Iterator[_Reply]:
+def _replies(reply: Callable[[list[str]], _Reply], studies: list[list[str]]) -> Generator[_Reply, None, None]:
     """In the order given."""
-    sizes = [sum(path.stat().st_size for path in map(Path, paths) if os.access(path, os.R_OK)) for paths in studies]
+    sizes = [sum(_size_of(Path(path)) for path in paths) for paths in studies]
     processes = min(len(studies), core_count(), _MOST_PROCESSES)
     # Only this process is sure to have a pipe open.
     has_pipe = any(path.startswith("/dev/") for paths in studies for path in paths)
     if processes < 2 or sum(sizes) < _BYTES_FOR_PROCESSES or has_pipe:
         yield from map(reply, studies)
         return
-    from concurrent.futures import ProcessPoolExecutor
+    from elicitree.spreading import spread
 
-    pool = ProcessPoolExecutor(processes)
+    yield from spread(reply, studies, sizes, processes)
+
+
+def _size_of(path: Path) -> int:
     try:
-        # The largest first, so that no core is left alone with it at the end.
-        largest_first = sorted(range(len(studies)), key=sizes.__getitem__, reverse=True)
-        pending = {index: pool.submit(reply, studies[index]) for index in largest_first}
-        yield from (pending.pop(index).result() for index in range(len(studies)))
-    finally:
-        pool.shutdown(cancel_futures=True)
+        return sum(file.stat().st_size for file in (path.glob("*.xml") if path.is_dir() else [path]))
+    except OSError:
+        return 0
 
 
 def run(options: Namespace) -> int:
     status = 0
     studies = [options.files] if options.together else [[path] for path in options.files]
-    for lines, results in _replies(partial(_reply, skip=options.skip, as_json=options.json), studies):
-        for line in lines:
-            print(line, file=sys.stderr)
-        if results is None:
-            status = 2
-        else:
-            print(results)
+    with closing(_replies(partial(_reply, skip=options.skip, as_json=options.json), studies)) as replies:
+        for lines, results in replies:
+            for line in lines:
+                print(line, file=sys.stderr)
+            if results is None:
+                status = 2
+            else:
+                print(results)
     return status

@@ -79,6 +79,6 @@ def _cut_off(counts: Mapping[str, int], samples: int) -> Problem:
 def _skipped(ids: Sequence[str], samples: int) -> Problem:
     message = (
         f"{samples:,} Monte Carlo samples of {listed(ids, most=_MOST_NAMED)} would pass the limit of work, so they "
-        "are left out. Use fewer samples, or name the results that matter most under focus."
+        "are left out. Use fewer samples or a smaller tree, or name the results that matter most under focus."
     )
     return Problem("monte-carlo-skipped", "monte_carlo.samples", message)

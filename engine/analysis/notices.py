@@ -69,7 +69,7 @@ def inner_bounds_only(gates: Sequence[str]) -> Problem:
     message = (
         f"The inner gates are too large to solve exactly all at once, so {listed(gates, most=5)} "
         f"{'has' if len(gates) == 1 else 'have'} bounds that surely enclose the true value. "
-        "No other result rests on them."
+        "The results above them are worked out from the events, not from these bounds."
     )
     return Problem("bounds-only", "gates", message)
 

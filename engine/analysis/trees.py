@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from engine.analysis import notices
 from engine.analysis.figures import Figures, add_ranks, cut_set_figures, enclosed_figures, value_figures
@@ -117,8 +118,8 @@ class TreeAnalysis:
         for group in self._study.groups:
             unit = self._unit(group)
             subject, cuts = self._subject(group.id, unit), None
-            if subject and sums_bounds(self._study, group):
-                cuts = summed_cuts([self._outcome_cuts[id] for id in group.outcomes], subject.ceiling)
+            if sums_bounds(self._study, group):
+                cuts = summed_cuts([self._outcome_cuts[id] for id in group.outcomes], _ceiling(unit))
             groups[group.id] = self._figures("groups", group.id, subject, unit, cuts)
         return groups
 
@@ -137,6 +138,7 @@ class TreeAnalysis:
         is_ranked = "importance" not in self._skip and section != "threats"
         if subject is None:
             found = self._enclosed([id], unit)[id]
+            found = replace(found, cuts=cuts or found.cuts)
             self._outcome_cuts[id] = found.cuts
             warning = notices.importance_skipped if found.has_exact_point else notices.bounds_only
             self.warnings.append(warning(section, id))
@@ -158,10 +160,14 @@ class TreeAnalysis:
     def _enclosed(self, ids: Sequence[str], unit: str | None) -> dict[str, Enclosed]:
         self._on_stage(f"Bounding the logic of {ids[0] if len(ids) == 1 else 'the inner gates'}")
         self._times_enclosed += 1
-        return enclosed(self._logic, self.inputs, ids, self._times_enclosed - 1, 1.0 if unit is None else math.inf)
+        return enclosed(self._logic, self.inputs, ids, self._times_enclosed - 1, _ceiling(unit))
 
     def _unit(self, group: Group) -> str | None:
         return self._study.unit_of(self._study.tree_of[group.outcomes[0]])
+
+
+def _ceiling(unit: str | None) -> float:
+    return 1.0 if unit is None else math.inf
 
 
 def sums_bounds(study: Study, group: Group) -> bool:

@@ -1,7 +1,7 @@
 """Results whose diagram is too large, from their modules one by one: each module's bounds are an event of the next."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from engine.judgement.fuzzy import FloatArray
 from engine.logic.diagram import FALSE, TRUE, Diagram
 from engine.logic.formulas import BOTH_WAYS, written_directions
 from engine.logic.model import Logic
+from engine.logic.modules import Module
 from engine.logic.pruning import pruned
 from engine.logic.solved import Solved
 
@@ -20,6 +21,9 @@ from engine.logic.solved import Solved
 WORK = 2**29
 _LEAST_WORK = 2**24
 _ROUNDING = 1 + 1e-12
+_NEAR_GATES = 48
+# Keeps a bound that is found by subtraction on the safe side of rounding.
+_MARGIN = 1e-15
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,51 @@ def _bounds(solved: Solved, leaves: Vectors, work: int) -> Vectors:
     if solved.diagram is not None:
         return _between(solved.diagram, solved.diagram, leaves)
     points = (leaves.p[:, leaves.width // 2 - 1] + leaves.p[:, -1]) / 2
-    return _stacked([_between(lower, upper, leaves) for lower, upper in pruned(solved, points, work)], leaves.width)
+    circuit, literals = solved.module.circuit, _roots_and_near(solved.module)
+    diagrams = pruned(replace(solved, module=replace(solved.module, roots=literals)), points, work)
+    known = {2 * leaf: leaves.rows([row]) for row, leaf in enumerate(solved.order)}
+    for literal, (lower, upper) in sorted(zip(literals, diagrams, strict=True), key=lambda pair: pair[0]):
+        found = _between(lower, upper, leaves)
+        found = _negated(found) if literal & 1 else found
+        inputs = circuit.conjuncts(literal & ~1) if literal & ~1 not in known else ()
+        if inputs and all(each & ~1 in known for each in inputs):
+            found = _within_its_inputs(found, [_value_of(each, known) for each in inputs])
+        known.setdefault(literal & ~1, found)
+    return _stacked([_value_of(root, known) for root in solved.module.roots], leaves.width)
+
+
+def _roots_and_near(module: Module) -> list[int]:
+    """The roots and the gates just below them, each the way round that the roots need it."""
+    literals, gates = list(dict.fromkeys(module.roots)), set(module.gates)
+    most = len(literals) + _NEAR_GATES
+    for literal in literals:
+        if literal >> 1 in gates:
+            inputs = (each ^ (literal & 1) for each in module.circuit.gates[literal >> 1][1] if each >> 1 in gates)
+            literals += [each for each in inputs if each not in literals][: most - len(literals)]
+    return literals
+
+
+def _value_of(literal: int, known: Mapping[int, Vectors]) -> Vectors:
+    return _negated(known[literal ^ 1]) if literal & 1 else known[literal]
+
+
+def _negated(bounds: Vectors) -> Vectors:
+    return opposite(Vectors(bounds.q, bounds.p))
+
+
+def _within_its_inputs(own: Vectors, inputs: list[Vectors]) -> Vectors:
+    """An AND is no likelier than any input, and fails no more often than all of them together.
+
+    Pruning an OR of rare inputs costs far more than that sum overstates it.
+    """
+    each, half = _stacked(inputs, own.width), own.width // 2
+    failing = np.minimum(own.q[:, :half], each.q[:, :half].sum(axis=0))
+    lower = Vectors(np.maximum(own.p[:, :half], 1 - failing - _MARGIN), failing)
+    upper = Vectors(
+        np.minimum(own.p[:, half:], each.p[:, half:].min(axis=0)),
+        np.maximum(own.q[:, half:], each.q[:, half:].max(axis=0)),
+    )
+    return Vectors(np.hstack((lower.p, upper.p)), np.hstack((lower.q, upper.q)))
 
 
 def _between(lower: Diagram, upper: Diagram, leaves: Vectors) -> Vectors:

@@ -25,12 +25,8 @@ class Formula:
 Formulas = Mapping[str, Formula]
 
 
-@dataclass(frozen=True)
-class Origin:
-    """Where a branch starts. The branches of one origin exclude each other."""
-
-    initiator: str
-    id: str  # of a tree or a threat
+# The tree or the threat at which a branch starts. The branches of one origin exclude each other.
+Origin = str
 
 
 def formulas_of(study: Study) -> dict[str, Formula]:
@@ -108,7 +104,7 @@ def _formulas_of_tree(tree: EventTree) -> dict[str, Formula]:
     formulas = {threat.id: _branch(threat.initiator, threat.path) for threat in tree.threats}
     for outcome in tree.outcomes:
         origins = dict(_branches(tree, outcome))
-        formulas |= {id: _branch(tree.initiator or origin.id, outcome.path) for id, origin in origins.items()}
+        formulas |= {id: _branch(tree.initiator or origin, outcome.path) for id, origin in origins.items()}
         if tree.threats:
             formulas[outcome.id] = _joined("sum", origins)
     if tree.threats:
@@ -126,14 +122,14 @@ def _joined(kind: str, ids: Iterable[str]) -> Formula:
 
 def _branches(tree: EventTree, outcome: Outcome) -> Iterator[tuple[str, Origin]]:
     if not tree.threats:
-        yield outcome.id, Origin(tree.initiator, tree.id)
+        yield outcome.id, tree.id
     for threat in tree.threats:
-        yield f"{threat.id} {outcome.id}", Origin(threat.initiator, threat.id)
+        yield f"{threat.id} {outcome.id}", threat.id
 
 
 def origins_of(study: Study) -> dict[str, Origin]:
     """Each branch's origin. A threat is a branch too, of its tree's own value."""
-    origins = {threat.id: Origin(threat.initiator, threat.id) for threat in study.threats}
+    origins = {threat.id: threat.id for threat in study.threats}
     for outcome in study.outcomes:
         origins.update(_branches(study.tree_of[outcome.id], outcome))
     return origins

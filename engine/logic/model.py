@@ -84,7 +84,7 @@ def _sum_of(circuit: Circuit, branches: Sequence[tuple[Origin, Term]]) -> list[T
     """Terms in which an event that only moves frequency from one branch to another no longer appears."""
     by_frequency: dict[int | None, dict[str, list[int]]] = {}
     for origin, term in branches:
-        by_frequency.setdefault(term.frequency, {}).setdefault(origin.id, []).append(term.literal)
+        by_frequency.setdefault(term.frequency, {}).setdefault(origin, []).append(term.literal)
     terms = []
     for frequency, origins in by_frequency.items():
         # One origin's branches exclude each other, so their sum is their OR. Those of several may hold together:

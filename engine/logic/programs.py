@@ -10,9 +10,8 @@ import numpy as np
 from engine.logic.circuit import ALL, Circuit
 from engine.logic.compiled import IntArray
 from engine.logic.diagram import FALSE, TRUE
-from engine.logic.store import TooLargeError
+from engine.logic.store import NODE_LIMIT, TooLargeError
 
-ROW_LIMIT = 2**24
 # Taken one by one, each operand of a wider gate could cost a copy of all those before it.
 _MOST_IN_TURN = 48
 _FALSE, _TRUE = -1, -2
@@ -96,7 +95,7 @@ class _Writer:
         return so_far
 
     def at_least(self, k: int, operands: list[int]) -> int:
-        if len(self.rows) // 3 + k * (len(operands) - k + 1) > ROW_LIMIT:
+        if len(self.rows) // 3 + k * (len(operands) - k + 1) > NODE_LIMIT:
             raise TooLargeError
         # reached[j]: at least j of the operands so far. Only counts that can still lead to k are kept up to date.
         reached = [_TRUE] + [_FALSE] * k

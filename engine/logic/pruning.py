@@ -6,6 +6,7 @@ two enclose the module's probability whatever the events' values, however the st
 """
 
 from collections import Counter
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -18,35 +19,51 @@ from engine.logic.diagram import FALSE, TRUE, Diagram, extracted
 from engine.logic.programs import Program
 from engine.logic.race import module_program
 from engine.logic.solved import Solved
-from engine.logic.store import Store
+from engine.logic.store import Store, TooLargeError
 
 _TRIAL_WIDTH = 64
 _MOST_STATES = 2**24
+# A row costs as much as this many states, however few it has.
+_ROW_WORK = 2**9
+# The work is only estimated beforehand. Past this many times it, the bounds are 0 and 1.
+_OVERRUN = 2
 
 _Table = tuple[IntArray, FloatArray]  # rows of which the last is the root, and their probabilities
 
 
 def pruned(solved: Solved, points: FloatArray, work: int) -> list[tuple[Diagram, Diagram]]:
     """For each root, the lower and the upper diagram. `points` go by the order, and `work` counts states visited."""
-    program, roots = module_program(solved.module, solved.order, {}, negates_gates=False)
+    try:
+        program, roots = module_program(solved.module, solved.order, {}, negates_gates=False)
+    except TooLargeError:
+        return [(_constant(FALSE), _constant(TRUE))] * len(solved.module.roots)
 
     def side(dropped_as: int) -> list[Diagram]:
-        run = partial(_run, program, roots, points, dropped_as)
-        tables, spent = run(_TRIAL_WIDTH)
-        width = min(_TRIAL_WIDTH * work // max(spent, 1), _MOST_STATES // len(points))
-        if width >= 2 * _TRIAL_WIDTH:
-            tables, _ = run(width)
-        return [
-            extracted(rows, np.array([len(rows) - 1], np.int32), np.zeros(len(rows), np.int32)) for rows, _ in tables
-        ]
+        run, found = partial(_run, program, roots, points, dropped_as, _OVERRUN * max(work, _ROW_WORK**2)), None
+        with suppress(TooLargeError):
+            found, spent = run(_TRIAL_WIDTH)
+            if (width := _TRIAL_WIDTH * work // max(spent, 1)) >= 2 * _TRIAL_WIDTH:
+                found, _ = run(width)
+        return [_constant(dropped_as)] * len(roots) if found is None else [_diagram_of(rows) for rows, _ in found]
 
     lower, upper = in_parallel(side, [FALSE, TRUE])
     return list(zip(lower, upper, strict=True))
 
 
+def _constant(value: int) -> Diagram:
+    return _diagram_of(np.zeros((value + 1, 3), np.int32))
+
+
+def _diagram_of(rows: IntArray) -> Diagram:
+    return extracted(rows, np.array([len(rows) - 1], np.int32), np.zeros(len(rows) + 1, np.int32))
+
+
 def _run(
-    program: Program, roots: list[int], points: FloatArray, dropped_as: int, width: int
+    program: Program, roots: list[int], points: FloatArray, dropped_as: int, most_work: int, width: int
 ) -> tuple[list[_Table], int]:
+    """The roots' tables and the states visited. Raises TooLargeError."""
+    if _ROW_WORK * len(program.rows) > most_work:
+        raise TooLargeError
     terminals = [(len(points), FALSE, FALSE), (len(points), TRUE, TRUE)]
 
     def input_table(node: int, negated: bool) -> _Table:
@@ -75,6 +92,8 @@ def _run(
                 *tables[condition], *tables[then], *tables[otherwise], points, most, dropped_as, branches
             )
             tables[register], spent = (nodes, values), spent + states
+            if spent > most_work:
+                raise TooLargeError
         for operand in operands:
             uses[operand] -= 1
             if not uses[operand]:

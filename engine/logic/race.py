@@ -92,7 +92,7 @@ def solved_by_race(module: Module, within: Within, limit: int) -> Solved:
 
     walks = Walks(module)
     field = [improved(walks.most_complete_first(), 2 * _OPENING_BUDGET)]
-    for walk in (walks.fewest_new_first, walks.deepest_first, walks.most_complete_first, None):
+    for walk in (walks.fewest_new_first, walks.deepest_first, walks.most_complete_first, walks.as_written, None):
         if field[-1].finishes(_OPENING_BUDGET, limit):
             return field[-1].solved()
         field += [_Entrant(module, walk(), within)] if walk else []

@@ -15,6 +15,7 @@ _WIDEST_RECONSIDERED = 24
 
 class Walks:
     def __init__(self, module: Module) -> None:
+        self._module = module
         self._inputs = {gate: [each >> 1 for each in module.circuit.gates[gate][1]] for gate in module.gates}
         self._readers = Counter(node for inputs in self._inputs.values() for node in inputs)
         self._below = {leaf: 1 << bit for bit, leaf in enumerate(module.leaves)}
@@ -28,6 +29,16 @@ class Walks:
         self._unplaced = (1 << len(module.leaves)) - 1
         # Node 0 stands above the roots.
         self._inputs[0] = [root >> 1 for root in module.roots if root >> 1 and root >> 1 not in self._readers]
+
+    def as_written(self) -> list[int]:
+        """By the variables' own numbers, which keep each chance of a network beside its condition."""
+
+        def first_variable(node: int) -> int:
+            while node in self._module.circuit.gates:
+                node = self._module.circuit.gates[node][1][0] >> 1
+            return node
+
+        return sorted(self._module.leaves, key=first_variable)
 
     def fewest_new_first(self) -> list[int]:
         return self._walk(lambda node, new: (new, -self._readers[node]))

@@ -13,7 +13,7 @@ from engine import cores
 from engine.analysis import analyse
 from engine.evaluation import apart, pairs
 from engine.evaluation.vectors import Vectors, node_values
-from engine.logic import pruning, race, solver
+from engine.logic import programs, pruning, race, solver
 from engine.logic.circuit import Circuit
 from engine.logic.joining import joined
 from engine.logic.model import compile_logic
@@ -149,10 +149,9 @@ def test_bounds_enclose_every_true_figure(random):
             low, high = got.get("point_bounds", [got["point"]] * 2)
             assert low / slack <= exact["point"] <= high * slack
             assert got["point"] == high
-            if section != "groups" or study["method"]["group_bounds"] == "exact":
-                for (_, lower, upper), cut in zip(got["fuzzy"]["cuts"], exact["fuzzy"]["cuts"], strict=True):
-                    assert lower / slack <= cut[1] <= cut[2] <= upper * slack
-                    assert not got["fuzzy"]["exact"] or [lower, upper] == close(cut[1:], 1e-9)
+            for (_, lower, upper), cut in zip(got["fuzzy"]["cuts"], exact["fuzzy"]["cuts"], strict=True):
+                assert lower / slack <= cut[1] <= cut[2] <= upper * slack
+                assert not got["fuzzy"]["exact"] or [lower, upper] == close(cut[1:], 1e-9)
 
 
 @pytest.fixture
@@ -220,3 +219,10 @@ def test_differences_that_are_too_costly_leave_out_importance_and_nothing_else(m
     results = results_of(events, gates)
     assert (results["gates"]["TOP"]["point"], results["gates"]["TOP"]["importance"]) == (close(0.5), {})
     assert warned(results) == [("importance-skipped", "gates.TOP")]
+
+
+def test_a_vote_that_is_too_wide_to_begin_is_anything_from_0_to_1(monkeypatch):
+    monkeypatch.setattr(programs, "NODE_LIMIT", 100)
+    events = {f"E{n}": 0.5 for n in range(40)}
+    gates = [gate("VOTE", "atleast", *events, k=20), gate("TOP", "and", "VOTE", "A")]
+    assert results_of(events | {"A": 0.25}, gates)["gates"]["TOP"]["point_bounds"] == [0, 0.25]
