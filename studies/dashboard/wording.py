@@ -2,7 +2,7 @@
 
 from django.utils.text import capfirst
 
-from engine.notation import figure
+from engine.notation import figure, power_of_ten
 from engine.study.schema import Event
 from engine.study.uncertainty import SPREAD_KEYS, Distribution
 from studies.editing.times import as_typed
@@ -14,7 +14,10 @@ def _numbers(value: float | tuple[float, ...]) -> str:
 
 def _number(value: float) -> str:
     """In the dashboard's notation where that loses no digit that was typed."""
-    return figure(value) if value < 0.001 and float(f"{value:.3g}") == value else f"{value:,.12g}"
+    if value < 0.001 and float(f"{value:.3g}") == value:
+        return figure(value)
+    digits, _, power = f"{value:,.12g}".partition("e")
+    return f"{digits} × {power_of_ten(int(power))}" if power else digits
 
 
 def value_source(event: Event, time_unit: str) -> str:

@@ -72,9 +72,11 @@ def draw(scene: Scene) -> Drawing | None:
 
 
 def figures_note(scene: Scene) -> str:
+    warnings = scene.results.get("warnings", ()) if scene.results else ()
+    bounds = " One with ≤ is an upper bound." if any(one["code"] == "bounds-only" for one in warnings) else ""
     if scene.file.method.headline == "fuzzy":
-        return "Events show their point values, and all else its fuzzy value."
-    return "The figures are point values."
+        return f"Events show their point values, and all else its fuzzy value.{bounds}"
+    return f"The figures are point values.{bounds}"
 
 
 def _fault_tree(scene: Scene, root: str, above: str, folds: dict[str, int]) -> Block:

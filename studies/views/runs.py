@@ -39,6 +39,8 @@ def analyse(request: HttpRequest, study_id: UUID) -> HttpResponse:
 def cancel(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     study = get_study(request.user, study_id, role=Role.LEAD)
     queueing.cancel(get_object_or_404(study.runs, number=number), signed_in(request))
+    if study.runs.filter(number=number, status=Run.Status.CANCELLED).exists():
+        messages.success(request, f"Run {number} was cancelled.")
     return redirect(study)
 
 

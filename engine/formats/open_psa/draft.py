@@ -13,7 +13,7 @@ from engine.study import limits
 from engine.study.problems import listed, refusal, shown
 
 Entry = dict[str, Any]
-LABELS_LEFT_OUT = "The labels and attributes of {} are left out, since a study has no element for them."
+LABELS_LEFT_OUT = "The labels and attributes of {} are left out, since they are not events, gates or sequences."
 _MOST_STEPS = 500_000
 
 

@@ -31,6 +31,7 @@ class EventTrees:
     def __init__(self, draft: Draft, formulas: Formulas, events: Events) -> None:
         self.draft, self.formulas, self.events = draft, formulas, events
         self.sequences: list[str] = []
+        self.successes: set[str] = set()  # the sequences that are reached although nothing fails
         self._walker = Walker(draft, formulas, events)
         self._frequencies: dict[Definition, tuple[str, str]] = {}
         self._outcomes: dict[Definition, list[tuple[str, str]]] = defaultdict(list)  # each with its unit
@@ -90,7 +91,7 @@ class EventTrees:
         else:
             id = self.draft.id_for(f"{event.name}.start" if event is tree else event.name)
             start.initiator = self.draft.add("events", {**texts, "id": id, "probability": 1.0}, event.element)
-            sentence = "The model gives no frequency for {}, so each has probability 1, and its outcomes are given it."
+            sentence = "The model gives no frequency for {}, so the sequences are conditional on each occurring."
             self.draft.notes.add(sentence, id)
             return start
         if texts and not self.draft.is_exported:
@@ -128,6 +129,8 @@ class EventTrees:
         for sequence, some in paths.items():
             whole = described(sequence)
             self.sequences.append(whole["id"])
+            if any(all(step.startswith("not ") for step in path) for path in some):
+                self.successes.add(whole["id"])
             if not are_exclusive:
                 outcomes = [{**whole, "path": self._any_of(some, whole["id"], sequence, start)}]
                 entry = {**tree, "id": draft.numbered_id(tree["id"]), "initiator": start.initiator}

@@ -21,6 +21,7 @@ from engine.study.syntax import Source
 from engine.study.validation import examine
 from engine.version import FORMAT
 
+_MOST_UNDEFINED = 10
 _MOST_IN_FOCUS = 12
 _SECTIONS = ("events", "gates", "common_causes", "event_trees", "groups")
 
@@ -85,7 +86,8 @@ def _document(draft: Draft, file_name: str) -> dict[str, Any]:
     document: dict[str, Any] = {"format": FORMAT, **_heading(draft, file_name), "events": []}
     document |= {section: draft.sections[section] for section in _SECTIONS if draft.sections[section]}
     if 0 < len(trees.sequences) <= _MOST_IN_FOCUS and not draft.is_exported:
-        document["focus"] = trees.sequences
+        # A sequence in which every system works is the likeliest, and the least of interest.
+        document["focus"] = sorted(trees.sequences, key=trees.successes.__contains__)
     if "time-unit" in own:
         document["time_unit"] = own["time-unit"]
     has_deviates = events.share_draws()
@@ -95,9 +97,9 @@ def _document(draft: Draft, file_name: str) -> dict[str, Any]:
         document["monte_carlo"] = {}
         draft.notes.add("The model has random deviates, so Monte Carlo is on. Point values use their means.")
     if sentences := draft.notes.sentences():
-        # Whoever reviews the study later sees them there too.
+        # Whoever reviews the study later sees them there too. The description is what experts are shown.
         told = "\n".join(("Read from an Open-PSA model.", *sentences))
-        document["description"] = "\n\n".join(filter(None, (document.get("description"), told)))
+        document["source"] = "\n\n".join(filter(None, (document.get("source"), told)))
     return document
 
 
@@ -117,7 +119,12 @@ def _heading(draft: Draft, file_name: str) -> dict[str, str]:
 
 
 def _problems(files: ModelFiles, faults: Iterable[UnreadError]) -> list[Problem]:
-    return _in_order(files.problem_at(one.element, one.code, one.message) for one in faults)
+    problems = _in_order(files.problem_at(one.element, one.code, one.message) for one in faults)
+    undefined = [problem for problem in problems if problem.code == "unknown-id"]
+    if len(undefined) <= _MOST_UNDEFINED:
+        return problems
+    message = f"{len(undefined) - 1} more names are not defined. Most likely, one of the model's files is missing."
+    return [*(one for one in problems if one not in undefined[1:]), Problem("unknown-id", "file", message)]
 
 
 def _in_order(problems: Iterable[Problem]) -> list[Problem]:

@@ -33,6 +33,7 @@ def tree_definitions(tree: EventTree, gates: GateWriter) -> Iterator[Element]:
             id=names.new(f"{name}-start"), label=study.elements[tree.initiator].label
         )
         yield _initiating_event(starter.id, starter, name, names[tree.initiator] if is_frequency else None)
+    gates.notes.add("The initiating and functional events of {} are named after the tree and its barriers.", tree.id)
     if is_frequency:
         sentence = (
             "Frequencies are parameters that other tools do not multiply in. "
