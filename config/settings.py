@@ -52,6 +52,7 @@ INSTALLED_APPS = [
     "accounts",
     "elicitation",
     "studies",
+    "reports",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
