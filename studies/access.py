@@ -13,6 +13,7 @@ from accounts.models import User
 from studies.models import Role, Run, Study
 
 Visitor = AbstractBaseUser | AnonymousUser
+_ARCHIVED = "This study is archived, so it is read only. A lead can unarchive it under Settings."
 
 
 def studies_of(user: Visitor) -> QuerySet[Study]:
@@ -38,9 +39,19 @@ def get_study(
     if role == Role.LEAD and not is_lead(study):
         raise PermissionDenied("Only a lead of this study can change it.")
     if role == Role.LEAD and study.archived_at and not even_if_archived:
-        raise PermissionDenied("This study is archived, so it is read only. A lead can unarchive it under Settings.")
+        raise PermissionDenied(_ARCHIVED)
     if about_experts and not sees_experts(study):
         raise PermissionDenied("This study's panel is confidential: only leads see the experts and what each said.")
+    return study
+
+
+def get_study_to_review(user: Visitor, study_id: UUID, *, to_sign: bool = False) -> Study:
+    """The study, if the user may comment on it or, `to_sign`, sign off its runs."""
+    study = get_study(user, study_id)
+    if study.archived_at:
+        raise PermissionDenied(_ARCHIVED)
+    if to_sign and is_lead(study):
+        raise PermissionDenied("A lead cannot sign off their own study. Add a reviewer under Settings.")
     return study
 
 

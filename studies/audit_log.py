@@ -13,7 +13,10 @@ from studies.models import Study
 
 _SEAT_CODE = re.compile(r"E\d+")
 # A new detail is withheld from a confidential study's reviewers until it is listed here.
-_ABOUT_NO_EXPERT = {"run", "revision", "round", "deadline", "quorum", "user", "role", "table", "panel", "with_panel"}
+_ABOUT_NO_EXPERT = {
+    *("run", "revision", "round", "deadline", "quorum", "user", "role", "table", "panel", "with_panel"),
+    *("comment", "version", "sign_off"),
+}
 _SOMEONE = "an expert"
 _FOR_LEADS = ("conflict-declared", "conflict-withdrawn")
 _PHRASES = {
@@ -30,6 +33,12 @@ _PHRASES = {
     "member-removed": "removed {user} from the study",
     "run-started": "started run {run}",
     "run-cancelled": "cancelled run {run}",
+    "run-signed": "signed off run {run}, with the SHA-256 {sign_off}",
+    "statements-saved": "saved version {version} of the scope, assumptions and recommendations",
+    "comment-added": "made comment {comment}",
+    "comment-answered": "replied to comment {comment}",
+    "comment-resolved": "resolved comment {comment}",
+    "comment-reopened": "reopened comment {comment}",
     "numbers-shown": "chose to show experts the number behind each term",
     "numbers-hidden": "chose to hide from experts the number behind each term",
     "comparisons-changed": "changed the pairwise comparisons",

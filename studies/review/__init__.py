@@ -1,0 +1,1 @@
+"""Comments, a study's scope, assumptions and recommendations, and sign-off."""

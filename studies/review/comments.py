@@ -1,0 +1,97 @@
+"""Threads of comments, on an element or on the whole study. Nothing in one is ever changed."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from django.core.exceptions import ValidationError
+from django.db.models import Max
+
+from accounts import audit
+from accounts.models import User
+from elicitation import panels
+from studies.access import get_study_to_review, is_lead
+from studies.models import Comment, Role, Study
+
+Act = Comment.Act
+
+
+@dataclass(frozen=True)
+class Thread:
+    entries: list[Comment]
+
+    @property
+    def opening(self) -> Comment:
+        return self.entries[0]
+
+    @property
+    def number(self) -> int:
+        return self.opening.thread
+
+    @property
+    def is_open(self) -> bool:
+        acts = [entry.act for entry in self.entries if entry.act != Act.REPLIED]
+        return acts[-1] != Act.RESOLVED
+
+
+def threads_of(study: Study, *, element_key: str | None = None, until: int | None = None) -> list[Thread]:
+    """Open ones first, then by age. `until` gives them as they were when that entry was the last."""
+    entries = study.comments.select_related("author")
+    if element_key is not None:
+        entries = entries.filter(element_key=element_key)
+    if until is not None:
+        entries = entries.filter(pk__lte=until)
+    return sorted(_threaded(entries), key=lambda thread: (not thread.is_open, thread.number))
+
+
+def _threaded(entries: Iterable[Comment]) -> list[Thread]:
+    threads: dict[int, Thread] = {}
+    for entry in entries:
+        threads.setdefault(entry.thread, Thread([])).entries.append(entry)
+    return list(threads.values())
+
+
+def last_entry(study: Study) -> int:
+    return study.comments.aggregate(last=Max("pk"))["last"] or 0
+
+
+def start(study: Study, text: str, by: User, *, element_key: str = "", element_name: str = "") -> Comment:
+    with panels.locked(study.pk):
+        study = get_study_to_review(by, study.pk)
+        # The same words sent twice, by a double click or a reload, are one comment.
+        for thread in threads_of(study, element_key=element_key):
+            if len(thread.entries) == 1 and (thread.opening.author, thread.opening.text) == (by, text):
+                return thread.opening
+        number = (study.comments.aggregate(last=Max("thread"))["last"] or 0) + 1
+        opening = Comment(thread=number, element_key=element_key, element_name=element_name)
+        return _append(study, opening, Act.COMMENTED, text, by)
+
+
+def answer(study: Study, number: int, act: Act, text: str, by: User, *, seen: int | None = None) -> None:
+    """Reply, resolve or reopen. `seen` is the thread's last entry as the user saw it. Raises ValidationError."""
+    with panels.locked(study.pk):
+        study = get_study_to_review(by, study.pk)
+        thread = Thread(list(study.comments.filter(thread=number)))
+        last = thread.entries[-1]
+        if (last.author, last.act, last.text) == (by, act, text):
+            return
+        if act == (Act.REOPENED if thread.is_open else Act.RESOLVED):
+            act = Act.REPLIED  # Somebody else was first, and only the words are left to keep.
+        elif act == Act.RESOLVED and seen is not None and last.pk > seen and last.author != by:
+            raise ValidationError(f"{last.author} has written here meanwhile. Read that, then resolve it again.")
+        if text or act != Act.REPLIED:
+            _append(study, thread.opening, act, text, by)
+
+
+def _append(study: Study, opening: Comment, act: Act, text: str, by: User) -> Comment:
+    actions = {Act.COMMENTED: "added", Act.REPLIED: "answered", Act.RESOLVED: "resolved", Act.REOPENED: "reopened"}
+    audit.record(study.pk, by, f"comment-{actions[act]}", comment=opening.thread)
+    return study.comments.create(
+        thread=opening.thread,
+        element_key=opening.element_key,
+        element_name=opening.element_name,
+        revision_number=study.revision_number,
+        act=act,
+        text=text,
+        author=by,
+        role=Role.LEAD if is_lead(study) else Role.REVIEWER,
+    )

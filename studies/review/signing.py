@@ -1,0 +1,74 @@
+"""A reviewer's sign-off of one finished run, with the statements that they read."""
+
+import secrets
+from dataclasses import asdict
+
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+
+from accounts import audit
+from accounts.models import User
+from elicitation import panels
+from engine.signatures import sha256_of, signed_content
+from studies.access import get_study_to_review
+from studies.models import Run, SignOff, Study
+from studies.review import comments, statements
+from studies.review.changes import changes_since
+from studies.runs.pooled import ensure_pooled
+
+__all__ = ["SignOff", "changes_since", "latest_signed_run", "sign", "sign_offs_of"]
+
+
+def sign_offs_of(run: Run) -> list[SignOff]:
+    """Oldest first, and all of the same statements: the latest that anyone signed with this run.
+
+    One made with earlier statements is left out, since a report must not put a name under words that it did not sign.
+    """
+    every = list(run.sign_offs.all())
+    latest = max(every, key=lambda one: one.statements_number, default=None)
+    return [one for one in every if latest and one.statements == latest.statements]
+
+
+def latest_signed_run(study: Study) -> Run | None:
+    """The signed run with the greatest number. Its `study` is the one given, so it is read by the same user."""
+    return study.runs.filter(sign_offs__isnull=False).first()
+
+
+def sign(
+    run: Run, by: User, remark: str = "", *, statements_number: int | None = None, last_comment: int | None = None
+) -> SignOff:
+    """Sign the run with the statements and comments that the reviewer saw, by default the present ones.
+
+    Signing the same again gives the first sign-off. Raises PermissionDenied and ValidationError.
+    """
+    ensure_pooled(run)
+    with panels.locked(run.study_id):
+        study = get_study_to_review(by, run.study_id, to_sign=True)
+        run = study.runs.defer(None).get(pk=run.pk)
+        if run.status != Run.Status.DONE:
+            raise ValidationError("Only a run with results can be signed.")
+        number = statements.current_number(study) if statements_number is None else statements_number
+        words = statements.statements_at(study, number)
+        if earlier := run.sign_offs.filter(user=by, statements_number=number).first():
+            if earlier.remark != remark:
+                raise ValidationError("You have signed this already, and a sign-off cannot be changed.")
+            return earlier
+        now, salt = timezone.now().replace(microsecond=0), secrets.token_hex(32)
+        particulars = asdict(words) | {
+            "study": str(study.pk),
+            "run": run.number,
+            "run_id": str(run.pk),
+            "provisional": bool(run.awaited),
+            "open_comments": sum(thread.is_open for thread in comments.threads_of(study, until=last_comment)),
+            "signer": by.email,
+            "signed_at": now.isoformat(),
+            "remark": remark,
+        }
+        content = signed_content(
+            particulars, full=(run.study_file, run.results), pooled=(run.pooled_file, run.pooled_results), salt=salt
+        )
+        sign_off = run.sign_offs.create(
+            user=by, statements_number=number, signed_at=now, content=content, sha256=sha256_of(content), salt=salt
+        )
+        audit.record(study.pk, by, "run-signed", run=run.number, sign_off=sign_off.sha256)
+    return sign_off
