@@ -13,5 +13,5 @@ def new_app() -> Celery:
 
 
 app = new_app()
-app.autodiscover_tasks(["accounts", "elicitation", "studies"])
+app.autodiscover_tasks(["accounts", "elicitation", "reports", "studies"])
 app.set_default()

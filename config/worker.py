@@ -1,7 +1,7 @@
 """The Celery worker, the same inside a server and as a process of its own.
 
-Each queue has its own consumer in a thread, so mail never waits behind an analysis. The analysis itself is computed
-in a child process, and its thread only watches that.
+Each queue has its own consumer in a thread, so mail and reports never wait behind an analysis. The analysis itself is
+computed in a child process, and its thread only watches that.
 """
 
 import atexit
@@ -18,6 +18,7 @@ from django.db import close_old_connections
 from accounts import mail as password_mail
 from config.celery import app, new_app
 from elicitation import mail, reminders
+from reports import making
 from studies.runs import computing, recovery
 
 logger = logging.getLogger(__name__)
@@ -67,11 +68,12 @@ def _sweep_forever() -> None:
     while True:
         try:
             recovery.sweep(at_start=at_start)
+            making.sweep(at_start=at_start)
             mail.sweep(at_start=at_start)
             password_mail.sweep(at_start=at_start)
             reminders.sweep()
             at_start = False
         except Exception:
-            logger.exception("The sweep for lost runs and mail failed, and will be tried again.")
+            logger.exception("The sweep for lost runs, exports and mail failed, and will be tried again.")
         close_old_connections()
         time.sleep(SWEEP_SECONDS)

@@ -9,6 +9,7 @@ from accounts import audit
 from accounts.models import AuditEntry, User
 from elicitation.models import Draft, Panel, Quantiles, Rating, Seat
 from elicitation.panels import locked, mark_changed
+from elicitation.signals import experts_hidden
 
 _NAMED = (
     "This panel is named. The study's leads and reviewers see your name, background, weight, and the answers and "
@@ -79,6 +80,8 @@ def set_confidential(panel_id: UUID, confidential: bool, by: User) -> None:
             raise ValidationError("The panel stays confidential: an expert has already answered or agreed to that.")
         panel.is_confidential = confidential
         panel.save(update_fields=["is_confidential"])
+        if confidential:
+            experts_hidden.send(Panel, panel_id=panel_id)
         # So that a reviewer's open dashboard is drawn again.
         mark_changed(panel_id, announce=False)
         audit.record(panel_id, by, f"panel-made-{kind_of(panel)}")

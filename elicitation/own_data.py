@@ -10,6 +10,7 @@ from elicitation import invitations
 from elicitation.models import Seat
 from elicitation.panels import locked, mark_changed, method_of
 from elicitation.seats import hashed_alias
+from elicitation.signals import experts_hidden
 from elicitation.standing import as_expert
 
 _ERASED = (
@@ -66,4 +67,5 @@ def erase(seat: Seat, by: User | str) -> None:
         seat.erased_at = timezone.now()
         seat.save()
         mark_changed(panel.pk, announce=False)
+        experts_hidden.send(Seat, panel_id=panel.pk)
         audit.record(panel.pk, by, "identity-erased", seat=seat.code)

@@ -1,0 +1,4 @@
+from django.dispatch import Signal
+
+# Sent with `panel_id`, under the panel's lock: whatever was kept elsewhere that names its experts must go.
+experts_hidden = Signal()

@@ -1,0 +1,106 @@
+"""Finding, queueing and discarding the files that are kept for a run."""
+
+from datetime import timedelta
+from typing import Any
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse
+from django.utils import timezone
+from django.utils.http import content_disposition_header
+
+from accounts.dispatch import send_on_commit
+from elicitation.hashing import digest
+from elicitation.models import Panel
+from elicitation.panels import locked
+from reports.kinds import KINDS
+from reports.models import Export
+from studies.access import sees_experts
+from studies.models import Run
+from studies.review.signing import sign_offs_of
+from studies.review.statements import statements_of
+
+TASK = "elicitree.export"
+MOST_DRAFTS = 25
+_DRAFTS_KEPT_FOR = timedelta(days=30)
+_FAILURE_STANDS_FOR = timedelta(minutes=1)
+
+
+def export_of(run: Run, kind: str) -> Export:
+    """The file of a finished run for whoever `run.study` was fetched for. It is queued unless it is kept already.
+
+    A failure is the answer for a minute after it was first given. Asking later tries again.
+    """
+    assert run.status == Run.Status.DONE
+    identity = identity_of(run, kind, is_pooled=not sees_experts(run.study))
+    # With its content, since the row may be discarded before that is read.
+    export = Export.objects.defer(None).filter(**identity).first() or _queue(run, identity)
+    export.run = run
+    if export.status == Export.Status.FAILED:
+        if export.told_at is None:
+            Export.objects.filter(pk=export.pk, status=export.status).update(told_at=timezone.now())
+        elif timezone.now() - export.told_at > _FAILURE_STANDS_FOR:
+            try_again(export)
+    return export
+
+
+def kept_export(run: Run, kind: str) -> Export | None:
+    """Like `export_of`, but it queues nothing."""
+    return Export.objects.filter(**identity_of(run, kind, is_pooled=not sees_experts(run.study))).first()
+
+
+def try_again(export: Export) -> None:
+    failed = Export.objects.filter(pk=export.pk, status=Export.Status.FAILED)
+    if failed.update(status=Export.Status.QUEUED, errors=[], told_at=None, losses=0, sent_at=timezone.now()):
+        send_on_commit(TASK, str(export.pk))
+        export.status, export.errors = Export.Status.QUEUED, []
+
+
+def as_download(export: Export) -> HttpResponse:
+    disposition = content_disposition_header(as_attachment=True, filename=export.filename)
+    return HttpResponse(export.content, content_type=export.content_type, headers={"Content-Disposition": disposition})
+
+
+def identity_of(run: Run, kind: str, *, is_pooled: bool) -> dict[str, Any]:
+    """What tells one kept file from another. Only a draft's depends on the study as it stands."""
+    shown: list[Any] = [one.sha256 for one in sign_offs_of(run)] if KINDS[kind].shows_sign_offs else []
+    is_signed = bool(shown)
+    if KINDS[kind].shows_the_study and not is_signed:
+        shown = [repr(statements_of(run.study)), Panel.objects.values_list("version").filter(pk=run.study_id).first()]
+    return {"run_id": run.pk, "kind": kind, "is_pooled": is_pooled, "state": digest(shown), "is_signed": is_signed}
+
+
+def _queue(run: Run, identity: dict[str, Any]) -> Export:
+    try:
+        # An erasure holds this lock too. It either finds the row and discards it, or ends before the file is begun.
+        with locked(run.study_id):
+            export, is_new = Export.objects.defer(None).get_or_create(**identity)
+            if is_new:
+                _discard_older(export, run.study_id)
+                send_on_commit(TASK, str(export.pk))
+            return export
+    except Panel.DoesNotExist:
+        raise Http404 from None
+
+
+def _discard_older(export: Export, study_id: UUID) -> None:
+    same = Export.objects.filter(run=export.run_id, kind=export.kind, is_pooled=export.is_pooled)
+    same.exclude(pk=export.pk).delete()
+    newest_first = _finished_drafts().filter(run__study=study_id).order_by("-created_at")
+    Export.objects.filter(pk__in=list(newest_first.values_list("pk", flat=True)[MOST_DRAFTS:])).delete()
+
+
+def discard_old_drafts() -> None:
+    old = _finished_drafts().filter(created_at__lt=timezone.now() - _DRAFTS_KEPT_FOR)
+    if old.exists():
+        old.delete()
+
+
+def _finished_drafts() -> QuerySet[Export]:
+    return Export.objects.filter(is_signed=False, status__in=(Export.Status.DONE, Export.Status.FAILED))
+
+
+def discard_those_with_experts(panel_id: UUID, **_: Any) -> None:
+    """Signed ones too. Each is made again when it is next asked for, and one that is being made is never stored."""
+    kinds = [name for name, kind in KINDS.items() if kind.shows_the_study]
+    Export.objects.filter(run__study=panel_id, is_pooled=False, kind__in=kinds).delete()

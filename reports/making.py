@@ -1,0 +1,160 @@
+"""One worker's attempt at a file, and picking up what a dead worker left. Only the lease's holder may finish it."""
+
+import logging
+import secrets
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import timedelta
+from typing import Any
+from uuid import UUID
+
+from django.conf import settings
+from django.core.exceptions import ObjectDoesNotExist
+from django.db import DatabaseError, connection
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from accounts.dispatch import send_on_commit
+from engine.study.problems import Problem, StudyError
+from reports.keeping import TASK, discard_old_drafts, identity_of
+from reports.models import Export
+from reports.subject import Subject, subject_of
+
+logger = logging.getLogger(__name__)
+
+# Longer than a run's, since the thread that renews it shares the interpreter with the libraries that make the file.
+LEASE = timedelta(seconds=60)
+_RENEW_SECONDS = 5
+_MOST_LOSSES = 3
+_RESEND_AFTER = timedelta(seconds=30)
+_LOST = Problem(
+    "worker-lost",
+    "export",
+    "The worker stopped three times while making this file. It may lack memory: see the server's log.",
+)
+
+
+def execute(export_id: UUID | str) -> None:
+    """Claim an export, make its file and store how that ended. One that is not queued is left alone."""
+    export = claim(export_id)
+    if export is None:
+        return
+    try:
+        with _lease_renewed(export):
+            subject = subject_of(export.run, is_pooled=export.is_pooled)
+            # After the subject is read, so that no file is kept under a state that it does not show.
+            if identity_of(subject.run, export.kind, is_pooled=export.is_pooled)["state"] != export.state:
+                held(export).delete()
+                return
+            content = file_of(subject, export.kind)
+    except StudyError as error:
+        _fail(held(export), error.problems)
+    except DatabaseError:
+        raise  # The lease runs out, and a sweep queues it again.
+    except Exception as error:
+        if not isinstance(error, ObjectDoesNotExist) or held(export).exists():
+            _fail(held(export), [_crash(export)])
+    else:
+        finish(export, content)
+
+
+def file_of(subject: Subject, kind: str) -> bytes:
+    # Imported here, so that a process that makes no file never loads a typesetter.
+    if kind == "bundle":
+        from reports.bundle import as_bundle
+
+        return as_bundle(subject)
+    if kind == "xlsx":
+        from reports.workbook import as_workbook
+
+        return as_workbook(subject)
+    if kind == "charts":
+        from reports.chart_files import as_chart_files
+
+        return as_chart_files(subject)
+    from reports.content import document_of
+
+    if kind == "docx":
+        from reports.word import as_docx
+
+        return as_docx(document_of(subject))
+    from reports.pdf import as_pdf
+
+    return as_pdf(document_of(subject))
+
+
+def claim(export_id: UUID | str) -> Export | None:
+    queued = Export.objects.filter(pk=export_id, status=Export.Status.QUEUED)
+    export = queued.first()
+    if export is None:
+        return None
+    this = queued.filter(attempt=export.attempt)
+    export.attempt += 1
+    claimed = this.update(status=Export.Status.RUNNING, attempt=export.attempt, lease_until=timezone.now() + LEASE)
+    return export if claimed else None
+
+
+def held(export: Export) -> QuerySet[Export]:
+    """The export's row, as long as this attempt holds it."""
+    return Export.objects.filter(pk=export.pk, status=Export.Status.RUNNING, attempt=export.attempt)
+
+
+def finish(export: Export, content: bytes) -> None:
+    held(export).update(status=Export.Status.DONE, file=content, size=len(content), finished_at=timezone.now())
+
+
+@contextmanager
+def _lease_renewed(export: Export) -> Iterator[None]:
+    ended, began = threading.Event(), time.monotonic()
+
+    def renew() -> None:
+        while not ended.wait(_RENEW_SECONDS):
+            # The database may be back before the file is made.
+            with suppress(DatabaseError):
+                keep_or_give_up(export, time.monotonic() - began)
+            connection.close()
+
+    threading.Thread(target=renew, name="export-lease", daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
+
+
+def keep_or_give_up(export: Export, seconds: float) -> None:
+    if seconds <= settings.RUN_SECONDS:
+        held(export).update(lease_until=timezone.now() + LEASE)
+        return
+    message = (
+        f"The file was not ready after {settings.RUN_SECONDS:g} seconds. "
+        "Have ELICITREE_RUN_SECONDS raised on the server, or split the study."
+    )
+    _fail(held(export), [Problem("time-limit", "export", message)])
+
+
+def _crash(export: Export) -> Problem:
+    reference = secrets.token_hex(4)
+    logger.exception("The %s export of run %s crashed. Reference: %s", export.kind, export.run_id, reference)
+    message = f"Making the file crashed, through no fault of the study. The server's log has it under {reference}."
+    return Problem("crash", "export", message)
+
+
+def _fail(exports: QuerySet[Export], problems: Sequence[Problem], **fields: Any) -> None:
+    errors = [problem.as_json() for problem in problems]
+    exports.update(status=Export.Status.FAILED, errors=errors, finished_at=timezone.now(), **fields)
+
+
+def sweep(*, at_start: bool = False) -> None:
+    now = timezone.now()
+    lost = Export.objects.filter(status=Export.Status.RUNNING, lease_until__lt=now)
+    if lost.exists():
+        _fail(lost.filter(losses__gte=_MOST_LOSSES - 1), [_LOST], losses=F("losses") + 1)
+        lost.update(status=Export.Status.QUEUED, losses=F("losses") + 1, sent_at=now - _RESEND_AFTER)
+    # A message sent twice does no harm, since only one claim succeeds.
+    waiting = Export.objects.filter(status=Export.Status.QUEUED, sent_at__lte=now if at_start else now - _RESEND_AFTER)
+    for export_id in list(waiting.order_by("created_at").values_list("pk", flat=True)):
+        if waiting.filter(pk=export_id).update(sent_at=timezone.now()):
+            send_on_commit(TASK, str(export_id))
+    discard_old_drafts()

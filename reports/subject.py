@@ -1,0 +1,35 @@
+"""What a file is made from: one run, as one audience may see it."""
+
+from dataclasses import dataclass
+
+from studies.models import Role, Run, SignOff, Study
+from studies.review.signing import sign_offs_of
+from studies.review.statements import Statements, statements_of
+from studies.runs.pooled import for_reader
+from studies.runs.reading import Analysis, analysis_of
+
+
+@dataclass(frozen=True)
+class Subject:
+    run: Run
+    analysis: Analysis
+    is_pooled: bool
+    statements: Statements
+    sign_offs: list[SignOff]
+
+
+def subject_of(run: Run, *, is_pooled: bool) -> Subject:
+    run = _as_read_by_audience(run, is_pooled)
+    sign_offs = sign_offs_of(run)
+    statements = sign_offs[0].statements if sign_offs else statements_of(run.study)
+    return Subject(run, analysis_of(run), is_pooled, statements, sign_offs)
+
+
+def _as_read_by_audience(run: Run, is_pooled: bool) -> Run:
+    """A copy, as the least entitled reader of the file would have fetched it: every rule of access then holds."""
+    study = Study.objects.select_related("panel").get(pk=run.study_id)
+    study.panel.is_confidential |= is_pooled
+    vars(study)["role"] = Role.LEAD if study.panel.is_confidential and not is_pooled else Role.REVIEWER
+    copy = Run.objects.get(pk=run.pk)
+    copy.study = study
+    return for_reader(copy)
