@@ -80,6 +80,12 @@ class ForgottenForm(forms.Form):
 
 class TokenForm(forms.Form):
     name = forms.CharField(label="What is the token for?", max_length=100, help_text="For example: monthly report.")
+    is_read_only = forms.BooleanField(
+        required=False,
+        initial=True,
+        label="Read only",
+        help_text="It can fetch studies, results, reports and comparisons, and change nothing.",
+    )
 
 
 class RightsForm(forms.Form):

@@ -2,11 +2,14 @@
 
 import hashlib
 import secrets
+from datetime import timedelta
 
 from django.utils import timezone
 
 from accounts import audit
 from accounts.models import ApiToken, User
+
+USE_NOTED_EVERY = timedelta(minutes=5)
 
 
 def new_secret() -> str:
@@ -19,10 +22,10 @@ def hashed(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def create_api_token(user: User, name: str) -> str:
+def create_api_token(user: User, name: str, *, is_read_only: bool = False) -> str:
     key = new_secret()
-    token = ApiToken.objects.create(user=user, name=name, key_hash=hashed(key))
-    audit.record(None, user, "token-created", token=token.pk)
+    token = ApiToken.objects.create(user=user, name=name, key_hash=hashed(key), is_read_only=is_read_only)
+    audit.record(None, user, "token-created", token=token.pk, read_only=is_read_only)
     return key
 
 
@@ -34,3 +37,10 @@ def revoke_api_token(token: ApiToken, by: User) -> None:
 def find_api_token(key: str) -> ApiToken | None:
     valid = ApiToken.objects.filter(revoked_at=None, user__is_active=True)
     return valid.select_related("user").filter(key_hash=hashed(key)).first()
+
+
+def note_use(token: ApiToken) -> None:
+    """Only now and then, or every request that reads would wait for its turn to write."""
+    now = timezone.now()
+    if token.last_used_at is None or token.last_used_at <= now - USE_NOTED_EVERY:
+        ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)

@@ -21,6 +21,7 @@ class AuditEntrySerializer(serializers.Serializer):
     sentence = serializers.CharField()
 
 
+@extend_schema(tags=["Studies"])
 class Audit(GenericAPIView):
     @extend_schema(operation_id="list_audit_entries", responses={200: AuditEntrySerializer(many=True), **refusals()})
     def get(self, request: Request, study_id: UUID) -> Response:

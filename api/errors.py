@@ -27,7 +27,7 @@ def error_response(status: int, code: str, message: str) -> HttpResponse:
 @csrf_exempt
 def no_such_route(request: HttpRequest, rest: str) -> HttpResponse:
     """Django would redirect to the address with a final slash, and most clients would turn a POST into a GET."""
-    message = "There is no such route. All but those of files end with a slash, and /api/v1/schema/ lists them."
+    message = "There is no such route. All but those of files end with a slash, and /api/v1/docs/ lists them."
     return error_response(404, "not-found", message)
 
 

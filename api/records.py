@@ -33,6 +33,7 @@ def _entries(given: list[object]) -> list[Entry]:
     return [entry for entry in read if entry]
 
 
+@extend_schema(tags=["Studies"])
 class Records(GenericAPIView):
     parser_classes = [JSONParser]
 
@@ -51,7 +52,7 @@ class Records(GenericAPIView):
     @extend_schema(
         operation_id="add_records",
         request=_ONE_OR_MANY,
-        responses={200: RecordsAddedSerializer, 201: RecordsAddedSerializer, **refusals(400, 403, 409)},
+        responses={200: RecordsAddedSerializer, 201: RecordsAddedSerializer, **refusals(400, 403, 409, 415)},
     )
     def post(self, request: Request, study_id: UUID) -> Response:
         """Add one record or a list, all or none, and queue a run. The status is 200 if none of them was new."""

@@ -4,13 +4,13 @@ from uuid import UUID
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.parsers import JSONParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.users import signed_in
 from api.errors import Refusal
+from api.parsers import JSONParser
 from api.serializers import refusals
 from elicitation import reminders, rounds, seats, tallies
 from elicitation.panels import locked
@@ -117,6 +117,7 @@ def _assignments(study: Study, asked: dict[str, Any]) -> dict[str, list[str]]:
     return assignments
 
 
+@extend_schema(tags=["Panel"])
 class Rounds(APIView):
     parser_classes = [JSONParser]
 
@@ -129,7 +130,7 @@ class Rounds(APIView):
     @extend_schema(
         operation_id="open_round",
         request=OpeningSerializer,
-        responses={201: RoundSerializer, **refusals(400, 403, 409)},
+        responses={201: RoundSerializer, **refusals(400, 403, 409, 415)},
     )
     def post(self, request: Request, study_id: UUID) -> Response:
         """Open the next round. One that was opened before must be closed first."""
@@ -151,6 +152,7 @@ class Rounds(APIView):
         return Response(RoundSerializer(_rounds_of(study)[-1]).data, status=201)
 
 
+@extend_schema(tags=["Panel"])
 class Closing(APIView):
     @extend_schema(operation_id="close_round", request=None, responses={200: RoundSerializer, **refusals(403, 409)})
     def post(self, request: Request, study_id: UUID) -> Response:

@@ -97,6 +97,7 @@ class RunSerializer(ErrorsSerializer):
             "sha256": serializers.CharField(allow_blank=True, help_text="Of the frozen study file."),
             "engine": serializers.CharField(source="engine_version", allow_blank=True),
             "provisional": serializers.SerializerMethodField(),
+            "signed": serializers.SerializerMethodField(help_text="Whether a reviewer has signed it off."),
             "awaited": AwaitedSerializer(many=True),
             "created_at": serializers.DateTimeField(),
             "finished_at": serializers.DateTimeField(allow_null=True),
@@ -113,15 +114,19 @@ class RunSerializer(ErrorsSerializer):
     def get_provisional(self, run: Run) -> bool:
         return bool(run.awaited)
 
+    def get_signed(self, run: Run) -> bool:
+        return run.sign_offs.exists()
+
 
 _MEANINGS = {
     400: "The request or the study file is faulty.",
     401: "The token is missing or not known.",
-    403: "Your role does not allow this.",
+    403: "Your role does not allow this, the study is archived, or the token is read only.",
     404: "There is no such thing, or you have no role in its study.",
-    409: "The study or the run is not ready for this, or a record's id is taken.",
+    409: "The study or the run is not ready for this, what was asked for could not be made, or a record's id is taken.",
     412: "The study has changed since the ETag in If-Match.",
     413: "The study file is over the size limit.",
+    415: "The body was not sent as application/json.",
 }
 
 

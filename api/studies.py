@@ -13,6 +13,7 @@ from rest_framework.views import APIView
 from accounts.users import signed_in
 from api.errors import Refusal
 from api.parsers import JSONParser, LeftUnread
+from api.schema import STUDY_FILE, reply_header
 from api.serializers import (
     ExpertSerializer,
     InvitationRequestSerializer,
@@ -34,13 +35,14 @@ from studies.records.network_file import bif_download
 from studies.runs.pooled import file_for_reader, problems_for
 
 _STUDY_FILE = {
-    "application/json": OpenApiTypes.OBJECT,
-    "application/yaml": OpenApiTypes.OBJECT,
+    "application/json": STUDY_FILE,
+    "application/yaml": STUDY_FILE,
     XLSX_TYPE: OpenApiTypes.BINARY,
     "application/xml": OpenApiTypes.BINARY,
     "application/zip": OpenApiTypes.BINARY,
 }
 _IF_MATCH = OpenApiParameter("If-Match", str, OpenApiParameter.HEADER, description="The ETag of the file you fetched.")
+_ETAG = reply_header("ETag", str, "For If-Match. A pooled file has none.", required=False)
 
 
 def _study_file(request: Request) -> StudyFile:
@@ -53,6 +55,7 @@ def _study_file(request: Request) -> StudyFile:
     return read_any(request.body, open_panel=True)
 
 
+@extend_schema(tags=["Studies"])
 class Studies(GenericAPIView):
     parser_classes = [LeftUnread]
 
@@ -72,6 +75,7 @@ class Studies(GenericAPIView):
         return Response(StudySerializer(study).data, status=201)
 
 
+@extend_schema(tags=["Studies"])
 class OneStudy(APIView):
     @extend_schema(operation_id="get_study", responses={200: StudySerializer, **refusals()})
     def get(self, request: Request, study_id: UUID) -> Response:
@@ -79,8 +83,9 @@ class OneStudy(APIView):
         return Response(StudySerializer(get_study(request.user, study_id)).data)
 
 
+@extend_schema(tags=["Studies"])
 class File(APIView):
-    @extend_schema(operation_id="get_study_file", responses={200: OpenApiTypes.OBJECT, **refusals(403)})
+    @extend_schema(operation_id="get_study_file", parameters=[_ETAG], responses={200: STUDY_FILE, **refusals(403)})
     def get(self, request: Request, study_id: UUID) -> Response:
         """The study file as it stands, ratings included. Reviewers of a confidential one get its pooled file."""
         study = get_study(request.user, study_id)
@@ -90,7 +95,7 @@ class File(APIView):
     @extend_schema(
         operation_id="replace_study_file",
         request=_STUDY_FILE,
-        parameters=[_IF_MATCH],
+        parameters=[_IF_MATCH, _ETAG],
         responses={200: ReplacedSerializer, **refusals(400, 403, 412, 413)},
     )
     def put(self, request: Request, study_id: UUID) -> Response:
@@ -109,6 +114,7 @@ class File(APIView):
         return Response(reply, headers={"ETag": f'"{files.version_tag(study)}"'})
 
 
+@extend_schema(tags=["Studies"])
 class Network(APIView):
     @extend_schema(operation_id="get_network", responses={(200, "text/plain"): OpenApiTypes.STR, **refusals(409)})
     def get(self, request: Request, study_id: UUID) -> HttpResponse:
@@ -120,6 +126,7 @@ class Network(APIView):
             raise Refusal(409, problems_for(study, error.problems)) from None
 
 
+@extend_schema(tags=["Panel"])
 class Experts(GenericAPIView):
     @extend_schema(operation_id="list_experts", responses={200: ExpertSerializer(many=True), **refusals(403)})
     def get(self, request: Request, study_id: UUID) -> Response:
@@ -128,13 +135,14 @@ class Experts(GenericAPIView):
         return self.get_paginated_response(ExpertSerializer(page, many=True).data)
 
 
+@extend_schema(tags=["Panel"])
 class Invitations(APIView):
     parser_classes = [JSONParser]
 
     @extend_schema(
         operation_id="invite",
         request=InvitationRequestSerializer,
-        responses={201: InvitationSerializer, **refusals(400, 403)},
+        responses={201: InvitationSerializer, **refusals(400, 403, 415)},
     )
     def post(self, request: Request, study_id: UUID) -> Response:
         """Make a link to an expert's seat. Given an address and a mail server, also mail one."""

@@ -1,7 +1,6 @@
 from django.urls import path
-from drf_spectacular.views import SpectacularJSONAPIView
 
-from api import audit, errors, records, rounds, runs, studies
+from api import audit, docs, errors, records, reports, results, rounds, runs, studies
 
 app_name = "api"
 urlpatterns = [
@@ -14,10 +13,11 @@ urlpatterns = [
     path("studies/<uuid:study_id>/invitations/", studies.Invitations.as_view(), name="invitations"),
     path("studies/<uuid:study_id>/runs/", runs.Runs.as_view(), name="runs"),
     path("runs/<uuid:run_id>/", runs.OneRun.as_view(), name="run"),
-    path("runs/<uuid:run_id>/results/", runs.Results.as_view(), name="results"),
-    path("runs/<uuid:run_id>/tables/<str:name>.csv", runs.Table.as_view(), name="table"),
+    *results.urlpatterns,
+    *reports.urlpatterns,
     *rounds.urlpatterns,
     *audit.urlpatterns,
-    path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+    path("schema/", docs.Schema.as_view(), name="schema"),
+    path("docs/", docs.browse, name="docs"),
     path("<path:rest>", errors.no_such_route, name="no-such-route"),
 ]

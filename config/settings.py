@@ -174,7 +174,9 @@ SPECTACULAR_SETTINGS = {
     "TITLE": "Elicitree",
     "DESCRIPTION": "Studies, invitations, runs, results and reports.",
     "VERSION": VERSION,
-    "SERVE_INCLUDE_SCHEMA": True,
+    "TAGS": [{"name": name} for name in ("Studies", "Panel", "Runs", "Results", "Reports", "Schema")],
+    "POSTPROCESSING_HOOKS": ["drf_spectacular.hooks.postprocess_schema_enums", "api.schema.completed"],
+    "ENUM_NAME_OVERRIDES": {"StatusEnum": "studies.models.Run.Status", "WaitingStatusEnum": ["queued", "running"]},
     "SCHEMA_PATH_PREFIX": "/api/v1",
 }
 

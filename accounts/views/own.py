@@ -20,7 +20,7 @@ def account(request: HttpRequest) -> HttpResponse:
     form = TokenForm(request.POST if request.method == "POST" else None)
     new_key = None
     if form.is_valid():
-        new_key, form = tokens.create_api_token(user, form.cleaned_data["name"]), TokenForm()
+        new_key, form = tokens.create_api_token(user, **form.cleaned_data), TokenForm()
     context = {
         "form": form,
         "new_key": new_key,

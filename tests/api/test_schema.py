@@ -16,7 +16,7 @@ def test_the_schema_is_valid_and_has_every_route(client, db):
     schema = client.get(url("api:schema")).json()
     validate_schema(schema)
     assert not GENERATOR_STATS, "drf-spectacular had to guess"
-    assert len(schema["paths"]) == len([route for route in urlpatterns if route.name != "no-such-route"])
+    assert len(schema["paths"]) == len([route for route in urlpatterns if route.name not in ("docs", "no-such-route")])
     assert "tokenAuth" in schema["components"]["securitySchemes"]
 
 

@@ -11,7 +11,18 @@ ROUTES = {
     "api:run": {"GET": MEMBERS},
     "api:results": {"GET": MEMBERS},
     "api:table": {"GET": MEMBERS},
+    "api:latest-results": {"GET": MEMBERS},
+    "api:latest-table": {"GET": MEMBERS},
+    "api:pdf": {"GET": MEMBERS},
+    "api:docx": {"GET": MEMBERS},
+    "api:xlsx": {"GET": MEMBERS},
+    "api:bundle": {"GET": MEMBERS},
+    "api:docs": {"GET": EVERYONE},
     "api:schema": {"GET": EVERYONE},
     "api:no-such-route": dict.fromkeys(("GET", "POST", "PUT", "DELETE"), NOBODY),
 }
-VALUES = {"api:table": {"name": "events"}}
+VALUES = {
+    "api:table": {"name": "events"},
+    "api:latest-results": {"which": "latest"},
+    "api:latest-table": {"which": "latest", "name": "events"},
+}

@@ -1,0 +1,134 @@
+"""Results and tables, of one run or from an address that follows a study."""
+
+from uuid import UUID
+
+from django.http import HttpResponse
+from django.urls import path, reverse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.request import Request
+from rest_framework.views import APIView
+
+from accounts.links import absolute_url
+from api.errors import Refusal
+from api.runs import finished_run
+from api.schema import RESULTS, reply_header
+from api.serializers import refusals
+from engine.study.problems import Problem, listed, shown
+from studies import tables
+from studies.access import get_study
+from studies.models import Run
+from studies.review.signing import latest_signed_run
+from studies.runs import pooled
+from studies.runs.reading import analysis_of
+from studies.views.pages import download
+
+_WHICH = OpenApiParameter(
+    "which",
+    str,
+    OpenApiParameter.PATH,
+    enum=["latest", "latest-signed"],
+    description="The last run that has results, or the last that a reviewer has signed off.",
+)
+_OF_A_TABLE = [
+    OpenApiParameter("name", str, OpenApiParameter.PATH, enum=list(tables.TABLES)),
+    OpenApiParameter("bom", bool, description="Start with a byte order mark, by which Excel knows UTF-8."),
+    OpenApiParameter("run_number", bool, description="End each row with the run's number, in a column of this name."),
+]
+_OF_THE_RUN = [
+    reply_header("Elicitree-Run", OpenApiTypes.UUID, "The id of the run that this comes from."),
+    reply_header("Elicitree-Run-Number", int, "That run's number in its study."),
+    reply_header("Content-Location", OpenApiTypes.URI, "The address that will always give the same."),
+]
+_RESULTS = {200: RESULTS, **refusals(409)}
+_TABLE = {(200, "text/csv"): OpenApiTypes.STR, **refusals(409)}
+
+
+def _latest_run(request: Request, study_id: UUID, which: str) -> Run:
+    study = get_study(request.user, study_id)
+    if which == "latest":
+        run = study.runs.filter(status=Run.Status.DONE).first()
+        lack = Problem("no-results", "study", "No run of this study has results yet. Start one, or wait for it.")
+    elif which == "latest-signed":
+        run = latest_signed_run(study)
+        lack = Problem("not-signed", "study", "No run of this study is signed off yet. Ask its reviewer.")
+    else:
+        raise Refusal(404, [Problem("not-found", "which", f"Use latest or latest-signed, not {shown(which)}.")])
+    if run is None:
+        raise Refusal(409, [lack])
+    return run
+
+
+def _results(run: Run) -> HttpResponse:
+    return HttpResponse(pooled.results_of(run), content_type="application/json")
+
+
+def _asks_for(request: Request, option: str) -> bool:
+    return request.query_params.get(option) in ("true", "1")
+
+
+def _numbered(rows: tables.Rows, run: Run) -> tables.Rows:
+    yield [*next(rows), "run_number"]
+    yield from ([*row, run.number] for row in rows)
+
+
+def _table(request: Request, run: Run, name: str) -> HttpResponse:
+    if name not in tables.TABLES:
+        message = f"There is no table {shown(name)}. Use {listed(tables.TABLES, 'or')}."
+        raise Refusal(404, [Problem("not-found", "name", message)])
+    rows = tables.TABLES[name](analysis_of(run))
+    text = tables.as_csv(_numbered(rows, run) if _asks_for(request, "run_number") else rows)
+    mark = "\ufeff" if _asks_for(request, "bom") else ""
+    return download(mark + text, "text/csv; charset=utf-8", run.study, f"-run-{run.number}-{name}.csv")
+
+
+def _naming_its_run(reply: HttpResponse, run: Run, lasting_path: str) -> HttpResponse:
+    """In place of a redirect, on which a spreadsheet would drop the token."""
+    reply["Elicitree-Run"] = str(run.pk)
+    reply["Elicitree-Run-Number"] = str(run.number)
+    reply["Content-Location"] = absolute_url(lasting_path)
+    return reply
+
+
+@extend_schema(tags=["Results"])
+class Results(APIView):
+    @extend_schema(operation_id="get_results", responses=_RESULTS)
+    def get(self, request: Request, run_id: UUID) -> HttpResponse:
+        """A run's results. They are what `elicitree analyse --json` prints for its frozen study file."""
+        return _results(finished_run(request, run_id))
+
+
+@extend_schema(tags=["Results"])
+class Table(APIView):
+    @extend_schema(operation_id="get_table", parameters=_OF_A_TABLE, responses=_TABLE)
+    def get(self, request: Request, run_id: UUID, name: str) -> HttpResponse:
+        """One table of a run's results."""
+        return _table(request, finished_run(request, run_id), name)
+
+
+@extend_schema(tags=["Results"])
+class LatestResults(APIView):
+    @extend_schema(operation_id="get_latest_results", parameters=[_WHICH, *_OF_THE_RUN], responses=_RESULTS)
+    def get(self, request: Request, study_id: UUID, which: str) -> HttpResponse:
+        """A study's latest, or latest signed, results. The reply is no redirect, and its headers name the run."""
+        run = _latest_run(request, study_id, which)
+        return _naming_its_run(_results(run), run, reverse("api:results", args=[run.pk]))
+
+
+@extend_schema(tags=["Results"])
+class LatestTable(APIView):
+    @extend_schema(operation_id="get_latest_table", parameters=[_WHICH, *_OF_A_TABLE, *_OF_THE_RUN], responses=_TABLE)
+    def get(self, request: Request, study_id: UUID, which: str, name: str) -> HttpResponse:
+        """One table of a study's latest, or latest signed, results. The reply's headers name the run."""
+        run = _latest_run(request, study_id, which)
+        reply = _table(request, run, name)
+        options = "&".join(f"{option}=true" for option in ("bom", "run_number") if _asks_for(request, option))
+        return _naming_its_run(reply, run, f"{reverse('api:table', args=[run.pk, name])}?{options}".rstrip("?"))
+
+
+urlpatterns = [
+    path("runs/<uuid:run_id>/results/", Results.as_view(), name="results"),
+    path("runs/<uuid:run_id>/tables/<str:name>.csv", Table.as_view(), name="table"),
+    path("studies/<uuid:study_id>/runs/<str:which>/results/", LatestResults.as_view(), name="latest-results"),
+    path("studies/<uuid:study_id>/runs/<str:which>/tables/<str:name>.csv", LatestTable.as_view(), name="latest-table"),
+]
