@@ -1,8 +1,8 @@
-"""One worker's attempt at a run. Only the attempt that holds the lease may finish it."""
+"""One worker's attempt at a run. Only the attempt that holds the lease may finish it, or a comparison."""
 
 import logging
 import secrets
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import timedelta
 from typing import Any
 from uuid import UUID
@@ -16,6 +16,7 @@ from elicitation.models import Panel
 from elicitation.panels import locked
 from engine.study.problems import Problem, StudyError
 from engine.version import VERSION
+from studies.comparing.models import Comparison
 from studies.freezing import freeze
 from studies.models import Run, Study
 from studies.runs import computing, pooled
@@ -39,7 +40,7 @@ def execute(run_id: UUID | str) -> None:
             _end(Run.objects.filter(pk=run_id, status=Run.Status.QUEUED), Run.Status.FAILED, [_crash(run_id)])
             return
         if run is not None:
-            _compute(run)
+            compute(run, lambda: run.study_file, lambda parts: finish(run, *parts))
 
 
 def claim(run_id: UUID | str) -> Run | None:
@@ -62,9 +63,9 @@ def claim(run_id: UUID | str) -> Run | None:
         return Run.objects.defer(None).get(pk=run_id) if claimed else None
 
 
-def held(run: Run) -> QuerySet[Run]:
-    """The run's row, as long as this attempt holds it."""
-    return Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING, attempt=run.attempt)
+def held(run: Run | Comparison) -> QuerySet[Any]:
+    """The row, as long as this attempt holds it."""
+    return type(run).objects.filter(pk=run.pk, status=Run.Status.RUNNING, attempt=run.attempt)
 
 
 def finish(run: Run, results: str, pooled_file: str = "", pooled_results: str = "") -> None:
@@ -72,10 +73,11 @@ def finish(run: Run, results: str, pooled_file: str = "", pooled_results: str = 
     held(run).update(status=Run.Status.DONE, stage="", engine_version=VERSION, finished_at=timezone.now(), **fields)
 
 
-def _compute(run: Run) -> None:
+def compute(run: Run | Comparison, request: Callable[[], str], keep: Callable[[list[str]], None]) -> None:
+    """Have the child answer the request while the lease is renewed, and keep its reply or say why there is none."""
     limits = Limits(settings.RUN_SECONDS, settings.RUN_MEGABYTES)
     try:
-        parts = computing.COMPUTER.analyse(run.study_file, limits, still_wanted=lambda stage: _renew(run, stage))
+        parts = computing.COMPUTER.analyse(request(), limits, still_wanted=lambda stage: _renew(run, stage))
     except computing.Abandoned:
         # Cancelled or taken over, so that the row is no longer held; or this worker is stopping, and hands it back.
         held(run).update(status=Run.Status.QUEUED, lease_until=None, stage="")
@@ -88,10 +90,10 @@ def _compute(run: Run) -> None:
     except Exception:
         _end(held(run), Run.Status.FAILED, [_crash(run.pk)])
     else:
-        finish(run, *parts)
+        keep(parts)
 
 
-def _renew(run: Run, stage: str) -> bool:
+def _renew(run: Run | Comparison, stage: str) -> bool:
     """The stage goes with the lease, so that it costs no write of its own."""
     try:
         return bool(held(run).update(lease_until=timezone.now() + LEASE, stage=stage))
@@ -108,6 +110,6 @@ def _crash(run_id: UUID | str) -> Problem:
     return Problem("crash", "run", message)
 
 
-def _end(runs: QuerySet[Run], status: Run.Status, problems: Sequence[Problem], stage: str = "") -> None:
+def _end(runs: QuerySet[Any], status: Run.Status, problems: Sequence[Problem], stage: str = "") -> None:
     errors = [problem.as_json() for problem in problems]
     runs.update(status=status, errors=errors, stage=stage, finished_at=timezone.now())

@@ -1,6 +1,7 @@
 """The process that computes. It never loads Django.
 
-It reads one study file a line. For each it writes a line whenever a stage begins, and then one line of reply.
+It reads one request a line: a study file, or two runs to compare. For each it writes a line whenever a stage begins,
+and then one line of reply.
 """
 
 import json
@@ -13,16 +14,21 @@ import traceback
 from collections.abc import Callable
 
 from engine import analysis
+from engine.analysis.comparing.comparison import compare
 from engine.analysis.pooling import pooled
 from engine.study.problems import StudyError
 from engine.study.syntax import parse
 from engine.study.validation import validate
+from studies.comparing.aligning import REQUEST, read_request
 
 
-def _reply_to(study_file: bytes, on_stage: Callable[[str], None]) -> str:
+def _reply_to(request: bytes, on_stage: Callable[[str], None]) -> str:
     try:
+        if request.startswith(REQUEST.encode()):
+            on_stage("Reading the two runs")
+            return "done " + json.dumps(compare(*read_request(request.decode()), on_stage), allow_nan=False)
         on_stage("Reading the study")
-        study = validate(parse(study_file.decode()))
+        study = validate(parse(request.decode()))
         results = analysis.analyse(study, on_stage=on_stage)
         on_stage("Writing the results")
         # JSON holds no raw tab, so the worker can part the three without parsing them.

@@ -125,7 +125,7 @@ class Computer:
             yield not self._stopping.is_set()
 
     def analyse(self, study_file: str, limits: Limits, still_wanted: Callable[[str], bool]) -> list[str]:
-        """The results, the pooled file and its results, each as JSON.
+        """The results, the pooled file and its results, each as JSON. For a request to compare, the comparison.
 
         `still_wanted` is asked once a second, and told the stage. Raises StudyError for what the lead can mend (such as
         OverLimit), Abandoned, or RuntimeError.

@@ -1,0 +1,1 @@
+"""Comparing two runs: the kept row, the work of the computing child, and the page."""

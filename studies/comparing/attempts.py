@@ -1,0 +1,55 @@
+"""One worker's attempt at a comparison."""
+
+import json
+from uuid import UUID
+
+from django.db.models import F
+from django.utils import timezone
+
+from studies.comparing.aligning import REQUEST
+from studies.comparing.models import Comparison
+from studies.documents import keyed
+from studies.models import Revision, Run
+from studies.runs import attempts, computing
+from studies.runs.pooled import ensure_pooled
+
+
+def execute(comparison_id: UUID | str) -> None:
+    """Claim a comparison, compute it and store how it ended. One that is not queued is left alone."""
+    with computing.COMPUTER.reserved() as available:
+        if available and (comparison := claim(comparison_id)):
+            attempts.compute(comparison, lambda: request_for(comparison), lambda parts: finish(comparison, *parts))
+
+
+def claim(comparison_id: UUID | str) -> Comparison | None:
+    queued = Comparison.objects.filter(pk=comparison_id, status=Run.Status.QUEUED)
+    comparison = queued.first()
+    if comparison is None:
+        return None
+    fields = {"status": Run.Status.RUNNING, "attempt": F("attempt") + 1, "lease_until": timezone.now() + attempts.LEASE}
+    if not queued.filter(attempt=comparison.attempt).update(**fields):
+        return None
+    comparison.attempt += 1
+    return comparison
+
+
+def finish(comparison: Comparison, content: str) -> None:
+    attempts.held(comparison).update(status=Run.Status.DONE, content=content, stage="", finished_at=timezone.now())
+
+
+def request_for(comparison: Comparison) -> str:
+    """One line for the computing child. JSON holds no raw tab, so the stored texts go in unparsed."""
+    runs = [Run.objects.get(pk=run_id) for run_id in (comparison.before_id, comparison.after_id)]
+    texts: list[str] = []
+    for run in runs:
+        if comparison.is_pooled:
+            ensure_pooled(run)
+        texts += (run.pooled_file, run.pooled_results) if comparison.is_pooled else (run.study_file, run.results)
+    old, new = map(_ids_by_key, runs)
+    renamed = [(place[0], id, new[place]) for place, id in old.items() if new.get(place, id) != id]
+    return "\t".join((REQUEST, *texts, json.dumps(renamed)))
+
+
+def _ids_by_key(run: Run) -> dict[tuple[str, str], str]:
+    revision = Revision.objects.get(study_id=run.study_id, number=run.revision_number)
+    return {(section, element["key"]): element["id"] for section, element in keyed(json.loads(revision.document))}

@@ -1,0 +1,34 @@
+"""Finding, queueing and discarding comparisons."""
+
+from django.db.models import QuerySet
+
+from accounts.dispatch import send_on_commit
+from engine.study.problems import Problem, StudyError
+from studies.access import sees_experts
+from studies.comparing.models import Comparison
+from studies.models import Run
+
+TASK = "elicitree.compare"
+
+
+def comparison_of(before: Run, after: Run) -> Comparison:
+    """The kept comparison for whoever `after.study` was fetched for, queued if there is none. Raises StudyError."""
+    if before.study_id != after.study_id:
+        raise StudyError(
+            [Problem("other-study", "runs", "The two runs belong to different studies. Choose two of one.")]
+        )
+    for run in (before, after):
+        if run.status != Run.Status.DONE:
+            raise StudyError([Problem("not-done", "runs", f"{run} has no results. Choose two finished runs.")])
+    is_pooled = not sees_experts(after.study)
+    comparison, is_new = Comparison.objects.get_or_create(before=before, after=after, is_pooled=is_pooled)
+    if is_new:
+        send_on_commit(TASK, str(comparison.pk))
+    comparison.before, comparison.after = before, after
+    return comparison
+
+
+def unfinished(before: Run, after: Run) -> QuerySet[Comparison]:
+    """Deleting it cancels it, since the worker finds its lease gone, and lets one that failed be tried again."""
+    own = Comparison.objects.filter(before=before, after=after, is_pooled=not sees_experts(after.study))
+    return own.exclude(status=Run.Status.DONE)
