@@ -1,0 +1,125 @@
+"""Which font sets which character. The machine's fonts are opened only for what the package's own lack."""
+
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import typst
+from fontTools.ttLib import TTFont, TTLibError
+
+from engine.study.problems import Problem, StudyError
+
+FOLDER = Path(__file__).with_name("typefaces")
+SCRIPTS_OF_EAST_ASIA = ("CJK", "HIRAGANA", "KATAKANA", "HANGUL", "BOPOMOFO", "IDEOGRAPHIC", "FULLWIDTH", "HALFWIDTH")
+MOST_NAMED = 12
+
+
+@dataclass(frozen=True)
+class Face:
+    family: str
+    path: Path
+    index: int = 0
+
+
+TEXT = Face("Inter", FOLDER / "Inter-Regular.otf")
+STRONG = Face("Inter", FOLDER / "Inter-SemiBold.otf")
+SYMBOLS = Face("DejaVu Sans", FOLDER / "DejaVuSans.ttf")
+
+
+@cache
+def characters_of(face: Face) -> frozenset[str]:
+    try:
+        with TTFont(face.path, fontNumber=face.index, lazy=True) as font:
+            return frozenset(map(chr, font.getBestCmap() or ()))
+    except (OSError, TTLibError, KeyError):  # somebody else's broken font is no reason to fail
+        return frozenset()
+
+
+@cache
+def widths_of(face: Face) -> dict[str, float]:
+    """In ems."""
+    with TTFont(face.path, lazy=True) as font:
+        metrics, em = font["hmtx"], font["head"].unitsPerEm
+        return {chr(code): metrics[glyph][0] / em for code, glyph in font.getBestCmap().items()}
+
+
+def needs_glyph(character: str) -> bool:
+    """Spaces, joiners, marks of direction and variation selectors are set without one."""
+    is_selector = "VARIATION SELECTOR" in unicodedata.name(character, "")
+    return not (character.isspace() or is_selector or unicodedata.category(character) == "Cf")
+
+
+def suggestion(character: str) -> tuple[str, str]:
+    """A family that is likely to have it, and the Debian package of that.
+
+    >>> suggestion("क")
+    ('Noto Sans Devanagari', 'fonts-noto-core')
+    """
+    name, category = unicodedata.name(character, ""), unicodedata.category(character)
+    if name.startswith(SCRIPTS_OF_EAST_ASIA) or "\u3000" <= character <= "\u33ff":
+        return "Noto Sans CJK", "fonts-noto-cjk"
+    if "\U0001f000" <= character <= "\U0001faff" or "\u2600" <= character <= "\u27bf":
+        return "Noto Color Emoji", "fonts-noto-color-emoji"
+    if name and category[0] in "LM":
+        return f"Noto Sans {name.split()[0].title()}", "fonts-noto-core"
+    return "Noto Sans Symbols", "fonts-noto-core"
+
+
+def installed_faces() -> list[Face]:
+    """The plainest of each family. Not kept, so that a font which has just been installed is found."""
+    found = typst.Fonts(include_embedded_fonts=False).fonts()
+    found.sort(key=lambda font: (font.style != "normal", abs(font.weight - 400), abs(font.stretch - 1), font.path))
+    faces: dict[str, Face] = {}
+    for font in found:
+        # A last-resort font claims every character, and draws a box for it.
+        if font.path and "lastresort" not in font.family.lower().replace(" ", ""):
+            faces.setdefault(font.family, Face(font.family, Path(font.path), font.index))
+    return list(faces.values())
+
+
+def faces_for(texts: Iterable[str]) -> list[Face]:
+    """Enough to set these, in the order in which to try them."""
+    faces = [TEXT, SYMBOLS]
+    lacking = set(filter(needs_glyph, set("".join(texts)))) - characters_of(TEXT) - characters_of(SYMBOLS)
+    if not lacking:
+        return faces
+    likely = tuple({suggestion(character)[0] for character in lacking})
+    # The same ideograph is drawn differently in Japan, Korea and China.
+    scripts = {unicodedata.name(character, "").split(" ")[0] for character in lacking}
+    region = " JP" if scripts & {"HIRAGANA", "KATAKANA"} else " KR" if "HANGUL" in scripts else " SC"
+
+    def rank(face: Face) -> tuple[bool, bool, bool, str]:
+        name = face.family
+        return not name.startswith(likely), not name.endswith(region), "Sans" not in name, name
+
+    for face in sorted(installed_faces(), key=rank):
+        if found := lacking & characters_of(face):
+            faces.append(face)
+            lacking -= found
+        if not lacking:
+            return faces
+    raise no_font_for(sorted(lacking))
+
+
+def no_font_for(characters: list[str]) -> StudyError:
+    by_font: dict[tuple[str, str], list[str]] = {}
+    for character in characters:
+        by_font.setdefault(suggestion(character), []).append(character)
+    problems = []
+    for (family, package), group in by_font.items():
+        named = ", ".join(f"{one} (U+{ord(one):04X})" for one in group[:MOST_NAMED])
+        more = f" and {len(group) - MOST_NAMED:,} more" if len(group) > MOST_NAMED else ""
+        message = (
+            f"No font on the server has {named}{more}. Install one that does, such as {family} "
+            f"(on Debian, the package {package}), or reword the text and analyse the study again."
+        )
+        problems.append(Problem("missing-font", "report", message))
+    return StudyError(problems)
+
+
+def font_book(faces: Iterable[Face]) -> typst.Fonts:
+    """Without the machine's other fonts, a report in the package's own is the same on every machine."""
+    folders = dict.fromkeys(str(face.path.parent) for face in faces)
+    return typst.Fonts(include_system_fonts=False, font_paths=list(folders))

@@ -1,0 +1,146 @@
+"""What the PDF and the DOCX have in common: colours, measures, numbers, turned pages and the widths of columns."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from reports.document import LANDSCAPE, PORTRAIT, Block, Document, Figure, Span, Subheading, Table, Text
+from reports.fonts import STRONG, widths_of
+
+# Those of static/elicitree.css. The application has no green: what is good has the accent's colour.
+COLOURS = {
+    "ink": "17242A",
+    "quiet": "53636B",
+    "line": "DCE3E6",
+    "ground": "F5F7F8",
+    "accent": "0B5D6B",
+    "pale": "E3F0F2",
+    "good": "0B5D6B",
+    "warn": "775000",
+    "bad": "A4231B",
+}
+
+# Measures are in points.
+UNIT = 0.6
+TEXT_WIDTH = PORTRAIT[0] * UNIT
+BODY_SIZE, CELL_SIZE, CELL_PADDING, NAME_WIDTH = 9.5, 8, 4, 120
+LONGEST_KEPT_WORD = 110  # a column is not widened beyond this to keep a word whole
+MONOSPACE_EMS = 0.61
+MOST_LINES_KEPT_TOGETHER = 20
+
+UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufdd0-\ufdef\ufffe\uffff]")
+LINE_END = re.compile("\r\n|[\r\x0b\x0c\x85\u2028\u2029]")
+WORD = re.compile("[^ \n]+")  # a no-break space is part of a word
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Placed:
+    block: Block | Heading
+    number: int = 0  # of a section, a table or a figure
+    is_turned: bool = False
+    starts_page: bool = False
+
+
+def printable(text: str) -> str:
+    r"""XML cannot hold control characters and no font has them, so a mark shows where one was.
+
+    >>> printable("a\tb\r\nc\x00")
+    'a b\nc�'
+    """
+    return UNPRINTABLE.sub("\ufffd", LINE_END.sub("\n", text.replace("\t", " ")))
+
+
+def one_line(text: str, longest: int = 1000) -> str:
+    line = printable(text).replace("\n", " ")
+    return line if len(line) <= longest else line[: longest - 1].rstrip() + "…"
+
+
+def spans_of(text: Text) -> list[Span]:
+    if isinstance(text, str):
+        return [Span(printable(text))]
+    return [Span(printable(span.text), span.style, span.tone) for span in ([text] if isinstance(text, Span) else text)]
+
+
+def placed_blocks(document: Document) -> list[Placed]:
+    """Everything after the cover, in order."""
+    placed = []
+    counts: Counter[type] = Counter()
+    for number, section in enumerate([document.summary, *document.sections]):
+        placed.append(Placed(Heading(section.title), number, starts_page=number <= 1))
+        for block in section.blocks:
+            counts[type(block)] += 1
+            placed.append(Placed(block, counts[type(block)], isinstance(block, Figure) and block.is_landscape))
+    # A heading goes with its figure on to a turned page.
+    for index in reversed(range(len(placed) - 1)):
+        if isinstance(placed[index].block, Heading | Subheading) and placed[index + 1].is_turned:
+            placed[index] = replace(placed[index], is_turned=True)
+    return placed
+
+
+def title_size(title: str) -> int:
+    return 28 if len(title) <= 50 else 22 if len(title) <= 110 else 16
+
+
+def figure_size(figure: Figure) -> tuple[float, float]:
+    most_width, most_height = LANDSCAPE if figure.is_landscape else PORTRAIT
+    scale = UNIT * min(1, most_width / figure.width, most_height / figure.height)
+    return figure.width * scale, figure.height * scale
+
+
+@lru_cache(maxsize=20_000)
+def ems(word: str, is_code: bool = False) -> float:
+    """No less than it takes, in either weight and with digits of equal width."""
+    widths = widths_of(STRONG)
+    least = MONOSPACE_EMS if is_code else 0
+    return sum(max(least, widths["0"] if one.isdecimal() and one.isascii() else widths.get(one, 1.1)) for one in word)
+
+
+def running_title(document: Document) -> str:
+    """As much of the title as fits beside a section's at the head of a page."""
+    titles = (one_line(document.title, longest) for longest in range(90, 0, -1))
+    return next(title for title in titles if ems(title) <= 42)
+
+
+def widest_word(text: Text) -> float:
+    return max(
+        (ems(word, span.style == "code") for span in spans_of(text) for word in WORD.findall(span.text)), default=0
+    )
+
+
+def column_widths(table: Table) -> list[float]:
+    """By their shares, but a column whose words or numbers would be cut takes room from those that have some."""
+    needs = []
+    for index, column in enumerate(table.columns):
+        widest = max(map(widest_word, [column.title, *(row[index] for row in table.rows)]))
+        needs.append(min(widest * CELL_SIZE, LONGEST_KEPT_WORD) + 2 * CELL_PADDING + 0.5)
+    # Where even that is too much, the longest words are cut first, which spares the numbers.
+    while sum(needs) > TEXT_WIDTH:
+        limit = max(needs) - 1
+        needs = [min(need, limit) for need in needs]
+    total = sum(column.share for column in table.columns)
+    wishes = [TEXT_WIDTH * column.share / total for column in table.columns]
+    spare = [max(wish - need, 0) for wish, need in zip(wishes, needs, strict=True)]
+    kept = (TEXT_WIDTH - sum(needs)) / (sum(spare) or 1)
+    return [need + kept * extra for need, extra in zip(needs, spare, strict=True)]
+
+
+def lines_in(text: Text, width: float) -> float:
+    whole = "".join(span.text for span in spans_of(text))
+    return whole.count("\n") + len(whole) * CELL_SIZE * (0.6 if whole.isascii() else 1) / (width - 2 * CELL_PADDING)
+
+
+def row_heights(table: Table, widths: Sequence[float]) -> list[float]:
+    """In lines, roughly."""
+    return [max(map(lines_in, row, widths)) for row in table.rows]
+
+
+def is_short(heights: Sequence[float]) -> bool:
+    """Whether a table goes to the next page rather than being split."""
+    return sum(height + 1.5 for height in heights) < MOST_LINES_KEPT_TOGETHER

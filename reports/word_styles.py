@@ -1,0 +1,168 @@
+"""The styles of a report's DOCX. All its looks are here, so that an editor changes each in one place."""
+
+from typing import Any
+
+from docx.document import Document as File
+from docx.enum.style import WD_STYLE_TYPE
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls, qn
+
+from reports.layout import BODY_SIZE, CELL_PADDING, CELL_SIZE, COLOURS, TEXT_WIDTH
+
+# Every word processor has these, or twins of the same widths.
+FONT, CODE_FONT = "Arial", "Courier New"
+SECTION_NUMBERS, BULLETS, ITEM_NUMBERS = 1, 2, 3
+KEEP = "<w:keepNext/><w:keepLines/>"
+RIGHT = '<w:jc w:val="right"/>'
+
+
+def element(xml: str) -> Any:
+    """From markup whose first tag lacks the namespace."""
+    end = min(place for place in (xml.find(" "), xml.find("/"), xml.find(">")) if place > 0)
+    return parse_xml(f"{xml[:end]} {nsdecls('w')}{xml[end:]}")
+
+
+def twips(points: float) -> int:
+    return round(20 * points)
+
+
+def spacing(before: float, after: float, lines: float = 1) -> str:
+    line = round(240 * lines)
+    return f'<w:spacing w:before="{twips(before)}" w:after="{twips(after)}" w:line="{line}" w:lineRule="auto"/>'
+
+
+def shading(colour: str) -> str:
+    return f'<w:shd w:val="clear" w:color="auto" w:fill="{COLOURS[colour]}"/>'
+
+
+def border(side: str, colour: str = "line", points: float = 0.5, gap: int = 0) -> str:
+    return f'<w:{side} w:val="single" w:sz="{round(8 * points)}" w:space="{gap}" w:color="{COLOURS[colour]}"/>'
+
+
+def letters(size: float = 0, colour: str = "", *, is_bold: bool = False, font: str = "") -> str:
+    return "".join(
+        [
+            f'<w:rFonts w:ascii="{font}" w:hAnsi="{font}" w:cs="{font}"/>' if font else "",
+            "<w:b/><w:bCs/>" if is_bold else "",
+            f'<w:color w:val="{COLOURS[colour]}"/>' if colour else "",
+            f'<w:sz w:val="{round(2 * size)}"/><w:szCs w:val="{round(2 * size)}"/>' if size else "",
+        ]
+    )
+
+
+def numbered(number: int) -> str:
+    return f'<w:numPr><w:ilvl w:val="0"/><w:numId w:val="{number}"/></w:numPr>'
+
+
+def outline(level: int) -> str:
+    return f'<w:outlineLvl w:val="{level - 1}"/>'
+
+
+def box(colour: str, gap: int) -> str:
+    sides = "".join(border(side, colour, gap=gap) for side in ("top", "left", "bottom", "right"))
+    return f"<w:pBdr>{sides}</w:pBdr>{shading(colour)}"
+
+
+CONTENTS_TABS = f'<w:tabs><w:tab w:val="left" w:pos="440"/><w:tab w:val="right" w:pos="{twips(TEXT_WIDTH)}"/></w:tabs>'
+# Word knows its own styles by these names, small letters included.
+OWN_PARAGRAPH_STYLES = {
+    "Normal": ("<w:widowControl/>" + spacing(0, 6, 1.15), ""),
+    "Title": (spacing(0, 14), letters(28, is_bold=True)),
+    "Subtitle": (spacing(30, 10), letters(13, "accent")),
+    "heading 1": (KEEP + numbered(SECTION_NUMBERS) + spacing(22, 8) + outline(1), letters(16, "accent", is_bold=True)),
+    "heading 2": (KEEP + spacing(13, 5) + outline(2), letters(11, is_bold=True)),
+    "caption": ("<w:keepLines/>" + spacing(4, 12), letters(8.5)),
+    "List Bullet": (numbered(BULLETS) + spacing(0, 4, 1.15), ""),
+    "List Number": (numbered(ITEM_NUMBERS) + spacing(0, 4, 1.15), ""),
+    "TOC Heading": (KEEP + spacing(22, 6), letters(11, "accent", is_bold=True)),
+    "toc 1": (CONTENTS_TABS + spacing(0, 4), ""),
+    "header": (spacing(0, 0), letters(7.5, "quiet")),
+    "footer": (f"<w:pBdr>{border('top', gap=5)}</w:pBdr>" + spacing(0, 0), letters(7.5, "quiet")),
+}
+ADDED_PARAGRAPH_STYLES = {
+    "Status": (spacing(0, 16), letters(is_bold=True)),
+    "Note": (spacing(4, 10, 1.1), letters(8, "quiet")),
+    "Formula": (box("ground", 5) + spacing(6, 10, 1.15) + '<w:ind w:left="120" w:right="120"/>', ""),
+    "Picture": (KEEP + spacing(8, 0) + '<w:jc w:val="center"/>', ""),
+    "Table Text": (spacing(0, 0), letters(CELL_SIZE)),
+    "Table Number": (spacing(0, 0) + RIGHT, letters(CELL_SIZE)),
+    "Table Heading": (KEEP + spacing(0, 0), letters(CELL_SIZE, "accent", is_bold=True)),
+    "Fact": (spacing(1, 1), letters(9)),
+    "Finding": (spacing(2, 2), letters(8.5, "quiet")),
+    "Finding Title": (spacing(2, 0), letters(is_bold=True)),
+    "Finding Figure": (spacing(1, 0) + RIGHT, letters(13, is_bold=True)),
+    "Finding Verdict": (spacing(1, 2) + RIGHT, letters(8.5, is_bold=True)),
+    # Two tables with no paragraph between them would be joined into one.
+    "After Table": ('<w:spacing w:before="0" w:after="0" w:line="140" w:lineRule="exact"/>', letters(2)),
+}
+CHARACTER_STYLES = {
+    "Strong": letters(is_bold=True),
+    "Muted": letters(colour="quiet"),
+    "Code": letters(font=CODE_FONT),
+    "Label": letters(colour="accent", is_bold=True),
+}
+
+
+def style_id(name: str) -> str:
+    return name.title().replace(" ", "").replace("Toc", "TOC")
+
+
+def style(kind: str, name: str, body: str, *, is_added: bool) -> Any:
+    flag = ' w:default="1"' if name == "Normal" else ' w:customStyle="1"' if is_added else ""
+    return element(
+        f'<w:style w:type="{kind}"{flag} w:styleId="{style_id(name)}"><w:name w:val="{name}"/>{body}</w:style>'
+    )
+
+
+def set_styles(file: File) -> None:
+    """In place of those of python-docx's template, which are bound to a theme's fonts and colours."""
+    styles = file.styles.element
+    for old in list(file.styles):
+        if old.type == WD_STYLE_TYPE.PARAGRAPH or not old.element.default:
+            old.delete()
+    default = letters(BODY_SIZE, "ink", font=FONT) + '<w:lang w:val="en-GB"/>'
+    defaults = element(f"<w:docDefaults><w:rPrDefault><w:rPr>{default}</w:rPr></w:rPrDefault></w:docDefaults>")
+    styles.replace(styles.find(qn("w:docDefaults")), defaults)
+    for name, (paragraph, run) in (OWN_PARAGRAPH_STYLES | ADDED_PARAGRAPH_STYLES).items():
+        base = "" if name == "Normal" else '<w:basedOn w:val="Normal"/>'
+        following = '<w:next w:val="Normal"/>' if name.startswith("heading") else ""
+        body = f"{base}{following}<w:qFormat/><w:pPr>{paragraph}</w:pPr><w:rPr>{run}</w:rPr>"
+        styles.append(style("paragraph", name, body, is_added=name in ADDED_PARAGRAPH_STYLES))
+    for name, run in CHARACTER_STYLES.items():
+        styles.append(style("character", name, f"<w:qFormat/><w:rPr>{run}</w:rPr>", is_added=name != "Strong"))
+    for name, borders, padding in (
+        ("Report Table", border("bottom") + border("insideH"), (3, CELL_PADDING)),
+        ("Report Facts", border("insideH"), (2.5, CELL_PADDING)),
+        ("Report Finding", "", (4, 10)),
+    ):
+        sides = zip(("top", "left", "bottom", "right"), padding * 2, strict=True)
+        margins = "".join(f'<w:{side} w:w="{twips(points)}" w:type="dxa"/>' for side, points in sides)
+        body = f"<w:tblPr><w:tblBorders>{borders}</w:tblBorders><w:tblCellMar>{margins}</w:tblCellMar></w:tblPr>"
+        styles.append(style("table", name, body, is_added=True))
+    set_numbering(file)
+
+
+def set_numbering(file: File) -> None:
+    numbering = file.part.numbering_part.element
+    numbering[:] = []
+    kinds = {
+        SECTION_NUMBERS: ("decimal", "Heading1", "%1", 28),
+        BULLETS: ("bullet", "ListBullet", "•", 14),
+        ITEM_NUMBERS: ("decimal", "ListNumber", "%1.", 20),
+    }
+    for number, (form, used_by, text, indent) in kinds.items():
+        level = (
+            f'<w:lvl w:ilvl="0"><w:start w:val="1"/><w:numFmt w:val="{form}"/><w:pStyle w:val="{used_by}"/>'
+            f'<w:lvlText w:val="{text}"/><w:lvlJc w:val="left"/>'
+            f'<w:pPr><w:ind w:left="{twips(indent)}" w:hanging="{twips(indent)}"/></w:pPr></w:lvl>'
+        )
+        numbering.append(element(f'<w:abstractNum w:abstractNumId="{number}">{level}</w:abstractNum>'))
+    for number in kinds:
+        numbering.add_num(number)
+
+
+def numbers_from_one(file: File) -> str:
+    """For the items of one list, which would otherwise count on from the list before."""
+    numbers = file.part.numbering_part.element.add_num(ITEM_NUMBERS)
+    numbers.add_lvlOverride(ilvl=0).add_startOverride(1)
+    return numbered(numbers.numId)
