@@ -1,0 +1,5 @@
+from django.urls import path
+
+from studies.views import tracing
+
+urlpatterns = [path("runs/<int:number>/trace/", tracing.trace, name="trace")]

@@ -1,0 +1,3 @@
+from tests.routes.who import MEMBERS
+
+ROUTES = {"studies:trace": {"GET": MEMBERS}}
