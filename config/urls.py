@@ -8,6 +8,7 @@ urlpatterns = [
     path("api/v1/", include("api.urls")),
     path("", include("elicitation.urls")),
     path("", include("studies.urls")),
+    path("studies/<uuid:study_id>/report/", include("reports.urls")),
 ]
 
 handler400 = views.bad_request

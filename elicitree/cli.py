@@ -40,7 +40,7 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
     serve.add_argument("--port", type=_port, default=8000, help="default: %(default)s")
 
-    command("worker", "run analyses and send mail from the Redis queue")
+    command("worker", "run analyses, make reports and send mail from the Redis queue")
 
     adduser = command("adduser", "add a user who may create studies, and print a link to set a password")
     adduser.add_argument("email")
@@ -56,6 +56,11 @@ def _parser() -> argparse.ArgumentParser:
     convert = command("convert", "write a study file in another format, without a database")
     convert.add_argument("sources", nargs="+", metavar="IN", help="a study file, or the files of one Open-PSA model")
     convert.add_argument("target", metavar="OUT", help="its extension chooses the format, such as .xlsx or .xml")
+
+    verify = command("verify", "check a run's bundle and recompute its results, without a database")
+    verify.add_argument("bundle", metavar="BUNDLE", help="the zip archive, or the folder that it was unpacked to")
+    verify.epilog = "Exits with 0 if the figures hold, 1 if the bundle was altered, 2 if it is no bundle, "
+    verify.epilog += "and 3 if it is intact but this version computes otherwise."
     return parser
 
 

@@ -1,0 +1,66 @@
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from elicitree.commands.analyse import print_problems
+from engine.signatures import sha256_of
+from engine.study.problems import StudyError, shown
+from engine.verifying.bundles import RESULTS, STUDY
+from engine.verifying.checking import Verification, verify
+from engine.version import VERSION
+
+_HOLDS, _ALTERED, _NO_BUNDLE, _COMPUTES_OTHERWISE = 0, 1, 2, 3
+
+
+def run(options: Namespace) -> int:
+    try:
+        found = verify(Path(options.bundle))
+    except StudyError as error:
+        print_problems(options.bundle, error)
+        return _NO_BUNDLE
+    status = _ALTERED if found.alterations else _COMPUTES_OTHERWISE if found.findings.differences else _HOLDS
+    parts = (
+        _identity(found),
+        _titled("Alterations", found.alterations),
+        _titled("Differences from the recomputed results", found.findings.differences),
+        _titled("Notes", found.findings.notes),
+        _conclusion(found, status),
+    )
+    print("\n\n".join(filter(None, ("\n".join(lines) for lines in parts))))
+    return status
+
+
+def _identity(found: Verification) -> Iterator[str]:
+    bundle = found.bundle
+    if not bundle.manifest:
+        return
+    title = shown(found.documents.get(STUDY, {}).get("title", "A study"), 200)
+    yield f"{title}, run {bundle.manifest['run']}{', pooled' if bundle.manifest['pooled'] else ''}"
+    for name, words in ((STUDY, "Study file"), (RESULTS, "Results")):
+        if name in bundle.files:
+            yield f"  {words:<10}  SHA-256 {sha256_of(bundle.files[name])}"
+    for name, signed in bundle.sign_offs.items():
+        signer, time = (shown(found.documents.get(name, {}).get(key)) for key in ("signer", "signed_at"))
+        yield f"  Sign-off    SHA-256 {sha256_of(signed.content)}"
+        yield f"              by {signer} at {time}"
+    if not bundle.sign_offs:
+        yield "  Sign-off    none"
+
+
+def _titled(title: str, lines: list[str]) -> Iterator[str]:
+    if lines:
+        yield f"{title} ({len(lines):,}):"
+        yield from (f"  {line}" for line in lines)
+
+
+def _conclusion(found: Verification, status: int) -> Iterator[str]:
+    if status == _ALTERED:
+        yield "FAILED: the bundle was altered or damaged. Get it again from its source."
+    elif status == _COMPUTES_OTHERWISE:
+        yield f"NOT CONFIRMED: the bundle matches its hashes, but this version, {VERSION}, computes otherwise."
+        yield "Hashes can be redone after an edit, so compare those above with the report's."
+        if found.made_by != VERSION:
+            yield f"If they are the same, verify it with the version that made it: {found.made_by}."
+    else:
+        yield "OK: the bundle matches its hashes, and the recomputed figures agree to 1e-9."
+        yield "It is the bundle of a report if that report gives the hashes above."

@@ -1,0 +1,65 @@
+"""All checks of a bundle: its hashes, its sign-offs and its figures."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from engine import signatures
+from engine.study.problems import StudyError, listed, shown
+from engine.study.validation import validate
+from engine.verifying.archives import DamagedError
+from engine.verifying.bundles import RESULTS, STUDY, Bundle, Signed, strict_json, unpacked
+from engine.verifying.comparing import Findings
+
+
+@dataclass
+class Verification:
+    bundle: Bundle
+    alterations: list[str]
+    findings: Findings = field(default_factory=Findings)
+    # The JSON files that could be read, by name.
+    documents: dict[str, dict[str, Any]] = field(default_factory=dict)
+    made_by: str = ""
+
+
+def verify(path: Path) -> Verification:
+    """An altered bundle is recomputed too, to show where. Raises StudyError for what is no bundle."""
+    bundle = unpacked(path)
+    found = Verification(bundle, list(bundle.alterations))
+    for name in (STUDY, RESULTS, *bundle.sign_offs):
+        try:
+            if name in bundle.files:
+                found.documents[name] = strict_json(bundle.files[name])
+        except DamagedError as error:
+            found.alterations.append(f"{shown(name)} {error}.")
+    if {STUDY, RESULTS} <= found.documents.keys():
+        for name, signed in bundle.sign_offs.items():
+            if name in found.documents:
+                found.alterations += [
+                    f"{shown(name)}: {one}" for one in _against(signed, found.documents[name], bundle)
+                ]
+        found.made_by = shown(found.documents[RESULTS].get("engine", "unknown"))
+        found.findings = _recomputed(found.documents[STUDY], found.documents.pop(RESULTS), bundle.manifest["pooled"])
+    if bundle.strays:
+        found.findings.notes.append(
+            f"No part of the bundle, and not checked: {listed(map(shown, bundle.strays), most=8)}."
+        )
+    return found
+
+
+def _against(signed: Signed, particulars: dict[str, Any], bundle: Bundle) -> list[str]:
+    manifest, files, text = bundle.manifest, bundle.files, signed.content.decode(errors="replace")
+    found = signatures.differences(text, files[STUDY], files[RESULTS], is_pooled=manifest["pooled"], salt=signed.salt)
+    if any(particulars.get(key) != manifest.get(key) for key in ("study", "run", "run_id")):
+        found.append("It signs another run than the manifest names.")
+    return found
+
+
+def _recomputed(document: dict[str, Any], results: dict[str, Any], is_pooled: bool) -> Findings:
+    # Here, so that what is no bundle is refused before Numba loads.
+    from engine.verifying.recomputing import recompute
+
+    try:
+        return recompute(validate(document), results, is_pooled=is_pooled)
+    except StudyError as error:
+        return Findings([f"{STUDY} cannot be analysed: {shown(one.message, 600)}" for one in error.problems])
