@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from studies.dashboard.bounds import is_bounded
 from studies.dashboard.leverage import with_ranks
@@ -246,7 +246,7 @@ def offered_tables(analysis: Analysis) -> list[str]:
     return [name for name in used if not withheld.get(name)]
 
 
-def as_csv(rows: Rows) -> str:
+def as_csv(rows: Iterable[Sequence[Cell]]) -> str:
     text = io.StringIO()
     csv.writer(text).writerows([_csv_cell(cell) for cell in row] for row in rows)
     return text.getvalue()

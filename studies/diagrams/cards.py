@@ -46,6 +46,11 @@ def lack(words: str) -> Words:
     return Words(words, 10, svg.AMBER, False, svg.AMBER_PALE)
 
 
+def reference(words: str) -> Words:
+    """Where a drawing on paper goes on."""
+    return Words(words, 10, svg.INK, True)
+
+
 def card(
     scene: Scene,
     name: str,
@@ -63,7 +68,7 @@ def card(
         return placeholder([Words(name, 12, svg.INK), lack("Not defined"), *notes], width, height)
     is_selected, lit = name == scene.view.selected, lit or name in scene.lit
     is_gate = name in scene.inputs
-    rows = [Words(element.name, 12, svg.INK, leading), *_details(scene, name, width - 2 * _PADDING)]
+    rows = [Words(scene.label_of(element), 12, svg.INK, leading), *_details(scene, name, width - 2 * _PADDING)]
     if counts_uses and scene.uses[name] > 1:
         rows.append(Words(f"Repeated ×{scene.uses[name]:,}", 10, "#3d4c53", False, "#e9eef0"))
     if cause := scene.file.cause_of.get(name):
@@ -78,7 +83,10 @@ def card(
 def earlier(scene: Scene, name: str, width: float, notes: Sequence[Words], height: float) -> Block:
     """An element's state one step earlier. Its figure would be that of the present, so it has none."""
     element = scene.file.elements.get(name)
-    rows = [Words(element.name if element else name, 12, svg.INK), *([] if element else [lack("Not defined")])]
+    rows = [
+        Words(scene.label_of(element) if element else name, 12, svg.INK),
+        *([] if element else [lack("Not defined")]),
+    ]
     box = placeholder([*rows, Words("One step earlier", 10, svg.ACCENT, True, svg.ACCENT_PALE), *notes], width, height)
     href = scene.link(element) if scene.link and element else None
     return replace(box, markup=tag("a" if href else "g", box.markup, href=href, data_previous=name))
@@ -86,7 +94,7 @@ def earlier(scene: Scene, name: str, width: float, notes: Sequence[Words], heigh
 
 def heading(scene: Scene, name: str, width: float) -> Block:
     """An element as a title: its label on the left, and its id and result on the right."""
-    title = Words(scene.file.elements[name].name, 12, svg.INK, bold=True)
+    title = Words(scene.label_of(scene.file.elements[name]), 12, svg.INK, bold=True)
     rows = list(_details(scene, name, 0.6 * width))
     needed = [sum(part.width for part in row) + _BETWEEN if isinstance(row, tuple) else row.width for row in rows]
     side = min(max(needed, default=0), 0.6 * width) + 2 * _PADDING + 1

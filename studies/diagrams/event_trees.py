@@ -1,6 +1,6 @@
 """The right of an event tree or a bow-tie: a column for each barrier, and the branches that lead to the outcomes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from engine.study.schema import EventTree
@@ -19,6 +19,8 @@ _ROW_GAP = 7
 _NARROWEST, _WIDEST = 98, 150
 
 Step = tuple[int, bool]
+# What else to say in the box of the barrier with this id.
+Notes = Callable[[str], Sequence[Words]]
 
 
 @dataclass(eq=False)
@@ -57,11 +59,25 @@ def barrier(scene: Scene, name: str, width: float, notes: Sequence[Words] = (), 
 
 def consequences(scene: Scene, tree: EventTree, folds: dict[str, int]) -> Block:
     order = barrier_order([outcome.path for outcome in tree.outcomes])
-    branches = _visible(scene, _root(tree, order), folds)
+    root = _root(tree.id, [(outcome.id, outcome.path) for outcome in tree.outcomes], order)
+    return _drawn(scene, order, _visible(scene, root, folds), lambda _: ())
+
+
+def branching(scene: Scene, order: list[str], ends: Sequence[tuple[Sequence[str], Block]], notes: Notes) -> Block:
+    """Paths that each end in a given box, with nothing folded."""
+    branches = [_root("", [(str(index), path) for index, (path, _) in enumerate(ends)], order)]
+    for branch in branches:
+        branch.shown = list(branch.children.values())
+        branch.box = None if branch.shown else ends[int(branch.outcomes[0])][1]
+        branches += branch.shown
+    return _drawn(scene, order, branches, notes)
+
+
+def _drawn(scene: Scene, order: list[str], branches: list[_Branch], notes: Notes) -> Block:
     edges: list[float] = [_LEAD_IN]
     for name in order:
         edges.append(edges[-1] + _column_width(scene, name, roomy=len(order) <= 4))
-    heads = _heads(scene, order, edges)
+    heads = _heads(scene, order, edges, notes)
     height = _place(branches[0], top=heads.height)
     for branch in reversed(branches):
         if branch.shown:
@@ -91,19 +107,19 @@ def consequences(scene: Scene, tree: EventTree, folds: dict[str, int]) -> Block:
     return Block(markup, end + OUTCOME_BOX, height + 4, branches[0].y)
 
 
-def _root(tree: EventTree, order: list[str]) -> _Branch:
+def _root(key: str, paths: Iterable[tuple[str, Sequence[str]]], order: list[str]) -> _Branch:
     column = {name: index for index, name in enumerate(order)}
-    root = _Branch(key=f"{tree.id} root")
-    for outcome in tree.outcomes:
+    root = _Branch(key=f"{key} root")
+    for outcome, path in paths:
         branch = root
-        answers = {column[name]: negated for name, negated in map(split_literal, outcome.path)}
+        answers = {column[name]: negated for name, negated in map(split_literal, path)}
         for depth, step in enumerate(sorted(answers.items())):
-            branch.outcomes.append(outcome.id)
+            branch.outcomes.append(outcome)
             if step not in branch.children:
-                branch.children[step] = _Branch(step, key=f"{outcome.id} {depth}")
+                branch.children[step] = _Branch(step, key=f"{outcome} {depth}")
             branch = branch.children[step]
-        branch.outcomes.append(outcome.id)
-        branch.children[outcome.id] = _Branch(outcomes=[outcome.id])
+        branch.outcomes.append(outcome)
+        branch.children[outcome] = _Branch(outcomes=[outcome])
     return root
 
 
@@ -164,12 +180,12 @@ def _column_width(scene: Scene, name: str, *, roomy: bool) -> float:
     return round(min(max(wanted, 116 if roomy else _NARROWEST), _WIDEST))
 
 
-def _heads(scene: Scene, order: list[str], edges: list[float]) -> Block:
+def _heads(scene: Scene, order: list[str], edges: list[float], notes: Notes) -> Block:
     if not order:
         return Block("", 0, 0)
     widths = [edges[column + 1] - edges[column] - 6 for column in range(len(order))]
-    tallest = max(card(scene, name, width).height for name, width in zip(order, widths, strict=True))
-    boxes = [barrier(scene, name, width, height=tallest) for name, width in zip(order, widths, strict=True)]
+    tallest = max(card(scene, name, width, notes=notes(name)).height for name, width in zip(order, widths, strict=True))
+    boxes = [barrier(scene, name, width, notes(name), tallest) for name, width in zip(order, widths, strict=True)]
     height = max(box.height for box in boxes) + 10
     # diagram.js keeps the heads in sight, so they need something behind them.
     grounds = [

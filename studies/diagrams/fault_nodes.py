@@ -2,7 +2,7 @@
 
 from engine.study.schema import Event, Gate
 from studies.diagrams import symbols
-from studies.diagrams.cards import Words, button, card, earlier, lack, more
+from studies.diagrams.cards import Words, button, card, earlier, lack, more, placeholder, reference
 from studies.diagrams.folding import Node, first_shown
 from studies.diagrams.inputs import fixed_chance
 from studies.diagrams.scene import Scene
@@ -15,6 +15,8 @@ STEM = 7
 def box_of(scene: Scene, node: Node, width: float, height: float = 0) -> Block:
     if node.kind == "more":
         return more(scene, node.name, node.shown, node.hidden, "input", width)
+    if node.kind == "rest":
+        return placeholder([Words(node.note, 12, svg.INK), reference(node.reference)], width)
     notes = [Words("Negated")] if node.negated else []
     if node.note:
         notes.append(Words(node.note))
@@ -29,6 +31,8 @@ def box_of(scene: Scene, node: Node, width: float, height: float = 0) -> Block:
         notes.append(Words("Continued"))
     elif isinstance(gate, Gate) and not scene.drawn_inputs[gate.id] and fixed_chance(gate) is None:
         notes.append(lack("No inputs yet"))
+    if node.reference:
+        notes.append(reference(node.reference))
     return card(scene, node.name, width, notes=notes, height=height, leading=node.depth == 0)
 
 
@@ -37,6 +41,8 @@ def tail_of(scene: Scene, node: Node, sideways: bool) -> tuple[str, float]:
     element = scene.file.elements.get(node.name)
     if node.kind == "more":
         return "", 0
+    if node.kind in ("rest", "transfer"):
+        return symbols.small_transfer(sideways), symbols.EVENT_LENGTH
     if node.kind == "previous":
         return symbols.earlier_state(sideways), symbols.EVENT_LENGTH
     if isinstance(element, Event):

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, groupby
 
@@ -41,14 +42,17 @@ class _Column:
         return self.nodes[0].depth
 
 
-def downwards(scene: Scene, nodes: list[Node]) -> Block:
+def downwards(
+    scene: Scene, nodes: list[Node], room: float = _WIDEST_IN_ROWS, stacks: Sequence[int] = (_MOST_STACKED,)
+) -> Block:
+    """Where rows are wider than `room`, it tries stacks of these many events."""
     boxes = {node: box_of(scene, node, _BOX if node.depth else _TOP_BOX) for node in nodes}
     tails = {node: tail_of(scene, node, sideways=False) for node in nodes}
-    for stacking in (False, True):
-        columns = _columns(scene, nodes, boxes, stacking)
+    for most_stacked in (1, *stacks):
+        columns = _columns(scene, nodes, boxes, most_stacked)
         box_heights, tops = _rows(columns, tails)
         width = place([column.spot for column in columns], gap=12)
-        if width <= _WIDEST_IN_ROWS:
+        if width <= room:
             break
 
     lines, parts, height = [], [], 0.0
@@ -74,7 +78,7 @@ def downwards(scene: Scene, nodes: list[Node]) -> Block:
     return Block(wires(lines) + "".join(parts), width, height, columns[0].spot.middle)
 
 
-def _columns(scene: Scene, nodes: list[Node], boxes: dict[Node, Block], stacking: bool) -> list[_Column]:
+def _columns(scene: Scene, nodes: list[Node], boxes: dict[Node, Block], most_stacked: int) -> list[_Column]:
     def column_of(members: list[Node]) -> _Column:
         own = [boxes[node] for node in members]
         return _Column(members, own, Spot(_STACK, port=-_STACK / 2) if len(members) > 1 else Spot(own[0].width))
@@ -83,9 +87,9 @@ def _columns(scene: Scene, nodes: list[Node], boxes: dict[Node, Block], stacking
     for column in columns:
         children = column.nodes[0].children
         stackable = {node for node in children if _is_leaf(scene, node)}
-        for is_stack, run in groupby(children, key=stackable.__contains__ if stacking else lambda _: False):
+        for is_stack, run in groupby(children, key=stackable.__contains__):
             members = list(run)
-            stacks = -(-len(members) // _MOST_STACKED)
+            stacks = -(-len(members) // most_stacked)
             size = -(-len(members) // stacks) if is_stack else 1
             column.children += [column_of(members[start : start + size]) for start in range(0, len(members), size)]
         column.spot.children = [child.spot for child in column.children]
@@ -94,7 +98,8 @@ def _columns(scene: Scene, nodes: list[Node], boxes: dict[Node, Block], stacking
 
 
 def _is_leaf(scene: Scene, node: Node) -> bool:
-    return node.kind == "previous" or (node.name not in scene.inputs and node.name in scene.file.elements)
+    is_event = node.name not in scene.inputs and node.name in scene.file.elements
+    return is_event or node.kind in ("previous", "rest", "transfer")
 
 
 def _rows(columns: list[_Column], tails: dict[Node, tuple[str, float]]) -> tuple[dict[int, float], list[float]]:

@@ -14,9 +14,11 @@ _FIRST_INPUTS = 24
 class Node:
     name: str
     # "more" stands for the inputs of the gate `name` that are not shown.
-    kind: Literal["end", "open", "folded", "again", "continued", "more", "previous"] = "end"
+    # On paper they are the "rest", and a gate whose inputs are drawn elsewhere is a "transfer".
+    kind: Literal["end", "open", "folded", "again", "continued", "more", "previous", "rest", "transfer"] = "end"
     negated: bool = False
     note: str = ""
+    reference: str = ""
     depth: int = 0
     lit: bool = False
     children: list["Node"] = field(default_factory=list)

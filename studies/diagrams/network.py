@@ -1,6 +1,7 @@
 """The study as a network, from causes on the left to effects on the right."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
@@ -26,13 +27,28 @@ def network(scene: Scene, folds: dict[str, int]) -> list[Block]:
     shown = graph.shown(folds)
     among = set(shown)
     drawn = [arc for arc in graph.arcs if arc.source in among and arc.target in among]
+    boxes = {node: _box(scene, graph, node, folds) for node in shown}
+    whole = [joined(scene, boxes, drawn, lambda node, block: _with_rest(scene, graph, node, among, block))]
+    width = max(whole[0].width, 300)
+    if len(shown) < len(graph.nodes):
+        centre = graph.trees.get(graph.centre) or scene.file.elements[graph.centre]
+        words = f"The {len(shown):,} of {len(graph.nodes):,} nodes nearest to “{centre.name}”."
+        whole.insert(0, caption(Words(words, 11), width))
+    return [*whole, arcs.legend(drawn, width)]
+
+
+def joined(
+    scene: Scene,
+    boxes: dict[str, Block],
+    drawn: list[Arc],
+    finish: Callable[[str, Block], Block] = lambda _, block: block,
+) -> Block:
+    """The boxes in layers, with their arcs. `finish` may add something under a node's box."""
     looped = {arc.source: arc for arc in drawn if arc.source == arc.target}
     # Those within one step come first, so that it is a `previous` arc that closes a loop and runs backwards.
     between = sorted((arc for arc in drawn if arc.source != arc.target), key=lambda arc: arc.previous)
-    boxes = {node: _box(scene, graph, node, folds) for node in shown}
     blocks = {
-        node: _with_rest(scene, graph, node, among, arcs.with_loop(box, looped[node]) if node in looped else box)
-        for node, box in boxes.items()
+        node: finish(node, arcs.with_loop(box, looped[node]) if node in looped else box) for node, box in boxes.items()
     }
     heights = {node: 2 * max(block.port, block.height - block.port) for node, block in blocks.items()}
     layout = lay_out(heights, [(arc.source, arc.target, arc.previous) for arc in between])
@@ -40,12 +56,7 @@ def network(scene: Scene, folds: dict[str, int]) -> list[Block]:
     lines = _lines(scene, between, layout, spans, {layout.slots[node]: box for node, box in boxes.items()})
     parts = [blocks[node].at(spans[slot][0], slot.middle - blocks[node].port) for node, slot in layout.slots.items()]
     width = max(right for _, right in spans.values())
-    whole = [Block(tag("g", lines + "".join(parts), class_="network"), width, layout.height)]
-    if len(shown) < len(graph.nodes):
-        centre = graph.trees.get(graph.centre) or scene.file.elements[graph.centre]
-        words = f"The {len(shown):,} of {len(graph.nodes):,} nodes nearest to “{centre.name}”."
-        whole.insert(0, caption(Words(words, 11), max(width, 300)))
-    return [*whole, arcs.legend(drawn, max(width, 300))]
+    return Block(tag("g", lines + "".join(parts), class_="network"), width, layout.height)
 
 
 def _box(scene: Scene, graph: Graph, node: str, folds: dict[str, int]) -> Block:

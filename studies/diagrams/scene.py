@@ -45,6 +45,12 @@ class Scene:
     view: View = field(default_factory=View)
     # Where an element leads, if anywhere. Without this the drawing is a still one, with no links or buttons.
     link: Callable[[Element], str | None] | None = None
+    # On paper, how much of a label a box may hold.
+    most_letters: int | None = None
+
+    def label_of(self, element: Element) -> str:
+        name, most = element.name, self.most_letters
+        return f"{name[: most - 1].rstrip()}…" if most and len(name) > most else name
 
     def result_of(self, name: str) -> Mapping[str, Any] | None:
         sections = (self.results.get(section, {}) for section in _SECTIONS) if self.results else ()

@@ -94,6 +94,11 @@ def transfer(sideways: bool, *, unfolds: bool = False) -> str:
     return tag("g", _shape("M0 0L15 24H-15Z", sideways) + plus, class_="transfer")
 
 
+def small_transfer(sideways: bool) -> str:
+    """As long as an event's circle, so that the two can stand in one stack."""
+    return tag("g", _shape(f"M0 0L11 {EVENT_LENGTH}H-11Z", sideways), class_="transfer")
+
+
 def negation(x: float, y: float) -> str:
     return tag("circle", class_="negation", cx=x, cy=y, r=4, fill=svg.PAPER, stroke=svg.INK, stroke_width=1.4)
 
