@@ -147,6 +147,7 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_TASK_ROUTES = {
     "elicitree.analyse": {"queue": "elicitree.analysis"},
+    "elicitree.compare": {"queue": "elicitree.analysis"},
     "elicitree.export": {"queue": "elicitree.exports"},
     "elicitree.mail_invitation": {"queue": "elicitree.mail"},
     "elicitree.mail_password_link": {"queue": "elicitree.mail"},
