@@ -57,9 +57,9 @@ def printable(text: str) -> str:
     return UNPRINTABLE.sub("\ufffd", LINE_END.sub("\n", text.replace("\t", " ")))
 
 
-def one_line(text: str, longest: int = 1000) -> str:
+def one_line(text: str, longest: int | None = None) -> str:
     line = printable(text).replace("\n", " ")
-    return line if len(line) <= longest else line[: longest - 1].rstrip() + "…"
+    return line if longest is None or len(line) <= longest else line[: longest - 1].rstrip() + "…"
 
 
 def spans_of(text: Text) -> list[Span]:

@@ -14,7 +14,7 @@ from reports import layout
 from reports.document import Document, Facts, Figure, Finding, Items, Paragraph, Subheading, Table, Text
 from reports.fonts import faces_for, font_book
 from reports.layout import BODY_SIZE, CELL_PADDING, CELL_SIZE, NAME_WIDTH, TEXT_WIDTH, Heading, Placed, ems
-from reports.pictures import in_fonts, parsed, words_in
+from reports.pictures import DRAWING, drawing_of
 
 TEMPLATE = Path(__file__).with_name("report.typ")
 SYLLABLE = re.compile(r"[^_./:-]*[_./:-]+|[^_./:-]+")
@@ -97,6 +97,7 @@ def block_data(placed: Placed) -> dict[str, Any]:
                 "caption": rich(block.caption),
                 "alt": layout.one_line(block.caption),
                 "size": layout.figure_size(block),
+                "drawing": drawing_of(block),
             }
     assert_never(block)
 
@@ -107,7 +108,6 @@ def pairs_data(facts: Facts) -> list[Any]:
 
 def as_pdf(document: Document) -> bytes:
     blocks = layout.placed_blocks(document)
-    drawings = {one.number: parsed(one.block) for one in blocks if isinstance(one.block, Figure)}
     title_size = layout.title_size(document.title)
     report = {
         "colours": layout.COLOURS,
@@ -128,10 +128,7 @@ def as_pdf(document: Document) -> bytes:
         ],
     }
     data = json.dumps(report, ensure_ascii=False)
-    faces = faces_for([data, *(words for drawing in drawings.values() for words in words_in(drawing))])
-    inputs = {
-        "report": data,
-        "fonts": json.dumps([face.family for face in faces]),
-        **{f"figure-{number}": in_fonts(drawing, faces) for number, drawing in drawings.items()},
-    }
-    return typst.compile(TEMPLATE.read_bytes(), font_paths=font_book(faces), format="pdf", sys_inputs=inputs)
+    faces = faces_for([data])
+    inputs = {"report": data, "fonts": json.dumps([face.family for face in faces])}
+    source = DRAWING.read_bytes() + TEMPLATE.read_bytes()
+    return typst.compile(source, font_paths=font_book(faces), format="pdf", sys_inputs=inputs)

@@ -1,79 +1,117 @@
-"""Figures as Typst draws them: in a PDF, or as PNG."""
+"""Figures as Typst draws them: in a PDF, or as PNG.
 
+Its SVG renderer draws boxes, or panics, where one line needs several fonts. Such lines are lifted out of the SVG, and
+Typst sets them over it as it sets any text.
+"""
+
+import cmath
 import json
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import Element, register_namespace, tostring
 
 import typst
 from defusedxml.ElementTree import fromstring
 
 from reports.document import Figure
-from reports.fonts import TEXT, Face, characters_of, faces_for, font_book, needs_glyph
-from reports.layout import UNPRINTABLE, printable
+from reports.fonts import TEXT, characters_of, faces_for, font_book
+from reports.layout import one_line
 
 SVG = "http://www.w3.org/2000/svg"
 register_namespace("", SVG)
 
 PIXELS_A_UNIT = 2  # 240 to the inch on the page
 AT_ONCE = 16  # all the pictures of one go are in memory together
+DRAWING = Path(__file__).with_name("drawing.typ")
 ONE_A_PAGE = b"""
-#for (svg, width, height) in json(bytes(sys.inputs.figures)) {
-  page(width: width * 1pt, height: height * 1pt, margin: 0pt, image(bytes(svg), format: "svg", width: 100%))
-}
+#set text(font: json(bytes(sys.inputs.fonts)))
+#set page(width: auto, height: auto, margin: 0pt)
+#for (it, width, height) in json(bytes(sys.inputs.figures)) { page(drawing(it, width * 1pt, height * 1pt)) }
 """
+DEFAULT_LOOKS = {"font-size": "16", "font-weight": "400", "fill": "#000", "text-anchor": "start"}
+ANCHORS = {"start": 0, "middle": 0.5, "end": 1}
 
 
-def parsed(figure: Figure) -> Element:
-    root: Element = fromstring(UNPRINTABLE.sub("\ufffd", figure.svg).replace("\x0b", " ").replace("\x0c", " "))
-    return root
+def numbers_in(text: str) -> list[float]:
+    return [float(number) for number in text.replace(",", " ").split()]
 
 
-def words_in(drawing: Element) -> Iterator[str]:
-    return (printable("".join(text.itertext())) for text in drawing.iter(f"{{{SVG}}}text"))
+def transformed(origin: complex, axis: complex, transform: str) -> tuple[complex, complex]:
+    """A frame is where its origin lies, and where a step of one along its x axis leads.
+
+    >>> transformed(0, 1, "translate(3 4) scale(2)")
+    ((3+4j), 2.0)
+    """
+    for name, arguments in re.findall(r"(\w+)\(([^)]*)\)", transform):
+        match name, numbers_in(arguments):
+            case "translate", [x, y]:
+                origin += axis * complex(x, y)
+            case "scale", [factor]:
+                axis *= factor
+            case "rotate", [degrees]:
+                axis *= cmath.rect(1, math.radians(degrees))
+            case _:
+                raise ValueError(f"A figure's text cannot be placed under the transform {name}({arguments}).")
+    return origin, axis
 
 
-def runs_by_font(text: str, faces: Sequence[Face]) -> Iterator[Element]:
-    families = []
-    face = TEXT
-    for character in text:
-        if needs_glyph(character):
-            face = next(one for one in faces if character in characters_of(one))
-        elif character == " " and character not in characters_of(face):
-            face = TEXT
-        families.append(face.family)
-    for family, run in groupby(zip(families, text, strict=True), key=lambda pair: pair[0]):
-        span = Element(f"{{{SVG}}}tspan", {"font-family": f"'{family}'"})
-        span.text = "".join(character for _, character in run)
-        yield span
+def spans_in(text: Element, inherited: Mapping[str, str], scale: float) -> Iterator[tuple[Any, ...]]:
+    """Each as the gap before it, its words, its size, its colour and whether it is bold."""
+    looks = {**inherited, **text.attrib}
+    style = float(looks["font-size"]) * scale, looks["fill"], looks["font-weight"] not in ("400", "normal")
+    yield float(text.get("dx", 0)) * scale, one_line(text.text or ""), *style
+    for child in text:
+        yield from spans_in(child, looks, scale)
+        yield 0, one_line(child.tail or ""), *style
 
 
-def in_fonts(drawing: Element, faces: Sequence[Face]) -> str:
-    """With a font named for each character: the SVG renderer's own search draws boxes where a line mixes scripts."""
-    for element in drawing.iter():
+def lift_lines(parent: Element, inherited: Mapping[str, str], frames: str, lines: list[dict[str, Any]]) -> None:
+    inherited = {**inherited, **parent.attrib}
+    for element in list(parent):
         element.attrib.pop("font-family", None)
-    drawing.set("font-family", TEXT.family)
-    for text in list(drawing.iter(f"{{{SVG}}}text")):
-        if characters_of(TEXT).issuperset("".join(text.itertext())):
-            continue
-        for element in [text, *text.iter(f"{{{SVG}}}tspan")]:
-            children = list(runs_by_font(printable(element.text or ""), faces))
-            for child in element:
-                children += [child, *runs_by_font(printable(child.tail or ""), faces)]
-                child.tail = None
-            element.text, element[:] = None, children
-    return tostring(drawing, encoding="unicode")
+        transform = frames + element.get("transform", "")
+        if element.tag != f"{{{SVG}}}text":
+            if len(element):
+                lift_lines(element, inherited, transform, lines)
+        elif characters_of(TEXT).issuperset("".join(element.itertext())):
+            # The renderer would drop a space at the edge of a tspan.
+            element.set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
+        else:
+            parent.remove(element)
+            place, axis = transformed(0, 1, f"{transform}translate({element.get('x', 0)} {element.get('y', 0)})")
+            lines.append(
+                {
+                    "place": (place.real, place.imag, math.degrees(cmath.phase(axis))),
+                    "anchor": ANCHORS[element.get("text-anchor", inherited["text-anchor"])],
+                    "spans": list(spans_in(element, inherited, abs(axis))),
+                }
+            )
+
+
+def drawing_of(figure: Figure) -> dict[str, Any]:
+    """What `drawing` in drawing.typ takes."""
+    root = fromstring(one_line(figure.svg))
+    left, top, width, _ = numbers_in(root.get("viewBox", f"0 0 {figure.width} {figure.height}"))
+    root.set("font-family", TEXT.family)
+    lines: list[dict[str, Any]] = []
+    lift_lines(root, DEFAULT_LOOKS, f"translate({-left} {-top})", lines)
+    # These are never drawn, so they need no font.
+    for parent in list(root.iter()):
+        parent[:] = [child for child in parent if child.tag not in (f"{{{SVG}}}title", f"{{{SVG}}}desc")]
+    return {"svg": tostring(root, encoding="unicode"), "width": width, "lines": lines}
 
 
 def as_pngs(figures: Sequence[Figure]) -> list[bytes]:
-    drawings = [parsed(figure) for figure in figures]
-    faces = faces_for(words for drawing in drawings for words in words_in(drawing))
-    pages = [(in_fonts(one, faces), figure.width, figure.height) for one, figure in zip(drawings, figures, strict=True)]
-    fonts = font_book(faces)
+    pages = [(drawing_of(figure), figure.width, figure.height) for figure in figures]
+    faces = faces_for(span[1] for drawing, _, _ in pages for line in drawing["lines"] for span in line["spans"])
+    source, fonts, families = DRAWING.read_bytes() + ONE_A_PAGE, font_book(faces), [face.family for face in faces]
     pictures: list[bytes] = []
     for start in range(0, len(pages), AT_ONCE):
-        inputs = {"figures": json.dumps(pages[start : start + AT_ONCE])}
-        made = typst.compile(ONE_A_PAGE, font_paths=fonts, format="png", ppi=72 * PIXELS_A_UNIT, sys_inputs=inputs)
+        inputs = {"figures": json.dumps(pages[start : start + AT_ONCE]), "fonts": json.dumps(families)}
+        made = typst.compile(source, font_paths=fonts, format="png", ppi=72 * PIXELS_A_UNIT, sys_inputs=inputs)
         pictures += made if isinstance(made, list) else [made]
     return pictures
 

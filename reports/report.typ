@@ -50,7 +50,7 @@
   Items: (_, it) => (if it.numbered { enum } else { list })(..it.items.map(rich)),
   Facts: (_, it) => facts(it.pairs),
   Finding: (_, it) => block(
-    width: 100%, fill: colour.ground, inset: (x: 12pt, y: 9pt), spacing: 7pt, breakable: false,
+    width: 100%, fill: colour.ground, inset: (x: 12pt, y: 9pt), above: 11pt, below: 11pt, breakable: false,
     stroke: (left: 2.5pt + colour.at(it.tone, default: colour.accent)),
     grid(
       columns: (1fr, 160pt), column-gutter: 12pt, align: (left, right),
@@ -84,16 +84,14 @@
   }),
   Figure: (number, it) => block(width: 100%, above: 14pt, below: 16pt, breakable: false, {
     let (width, height) = it.size
-    let svg = bytes(sys.inputs.at("figure-" + str(number)))
-    align(center, image(svg, format: "svg", width: width * 1pt, height: height * 1pt, alt: it.alt))
+    align(center, drawing(it.drawing, width * 1pt, height * 1pt, alt: it.alt))
     block(above: 8pt, caption("Figure", number, it.caption))
   }),
 )
 
 #let (year, month, day) = report.date
 #set document(title: report.name, date: datetime(year: year, month: month, day: day))
-// Inter's contextual forms would turn a label's "->" into an arrow, and its "2x3" into a product.
-#set text(font: fonts, size: size.body, fill: colour.ink, lang: "en", hyphenate: false, features: (calt: 0))
+#set text(font: fonts, size: size.body, fill: colour.ink, lang: "en", hyphenate: false)
 #set par(leading: 0.68em, spacing: 1.15em)
 #set list(marker: text(fill: colour.accent)[•], indent: 2pt, body-indent: 8pt, spacing: 0.95em)
 #set enum(indent: 2pt, body-indent: 6pt, spacing: 0.95em)
@@ -145,7 +143,7 @@
   footer: {
     set text(size: 7.5pt, fill: colour.quiet)
     grid(
-      columns: (1fr, auto), column-gutter: 12pt, inset: (top: 6pt), stroke: (top: hairline),
+      columns: (1fr, 80pt), align: (left, right), inset: (top: 6pt), stroke: (top: hairline),
       [#rich(report.status) · #rich(report.reference)],
       context [Page #here().page() of #counter(page).final().first()],
     )

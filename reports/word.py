@@ -105,6 +105,7 @@ def numbered_figure(file: File, block: Figure, number: int, png: bytes) -> str:
     width, height = layout.figure_size(block)
     inline = CT_Inline.new_pic_inline(number, relation, f"figure-{number}.png", Pt(width), Pt(height))
     inline.docPr.set("descr", layout.one_line(block.caption))
+    inline.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))
     drawing = f"<w:r><w:drawing>{tostring(inline, encoding='unicode')}</w:drawing></w:r>"
     return paragraph("Picture", drawing) + caption("Figure", number, block.caption)
 
@@ -168,6 +169,9 @@ def set_pages(pages: Pages, document: Document, *, is_turned: bool, has_cover: b
     ):
         part.is_linked_to_previous = False
         part.part.element[:] = parsed(markup)
+    if has_cover:
+        pages.first_page_header.is_linked_to_previous = False
+        pages.first_page_header.part.element[:] = parsed(paragraph("header", looks=shading("accent")))
 
 
 def new_file(document: Document) -> File:
