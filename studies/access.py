@@ -65,6 +65,11 @@ def leads(study: Study) -> bool:
     return is_lead(study) and not study.archived_at
 
 
+def may_sign(study: Study) -> bool:
+    """Whether the user for whom the study was fetched may sign off its runs."""
+    return not is_lead(study) and not study.archived_at
+
+
 def is_lead(study: Study) -> bool:
     """Whether the user for whom the study was fetched is one of its leads."""
     return getattr(study, "role", None) == Role.LEAD

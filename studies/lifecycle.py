@@ -15,6 +15,7 @@ from elicitation.questions import current_questions
 from elicitation.standing import standings
 from studies import revisions
 from studies.models import Role, Run, Study
+from studies.review import statements
 from studies.runs import queueing
 
 _SEAT_FIELDS = (
@@ -35,6 +36,7 @@ def copy(study: Study, title: str, by: User, *, with_panel: bool) -> Study:
         new = revisions.empty_study(by, copy_of=str(study.pk))
         audit.record(study.pk, by, "study-copied", copy=str(new.pk), with_panel=with_panel)
         revisions.edit(new, lambda _: document, by, f"Copied from “{original.title}”", based_on=None)
+        statements.save(new, statements.statements_of(study), by)
         panels.show_numbers(new.panel, original.shows_numbers, by)
         consent.set_confidential(new.pk, original.is_confidential, by)
         seeds = _copy_calibration_questions(original, new.panel) if sees_experts else {}

@@ -1,11 +1,15 @@
 """How a study differs from what a run analysed and a reviewer signed. The words tell of no one expert."""
 
 import json
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
+from engine.study.problems import listed
+from studies.documents import ANSWER_KEYS, Document
 from studies.editing.differences import differences
+from studies.editing.elements import name_of
 from studies.editing.history import document_at
 from studies.files import version_tag
 from studies.freezing import freeze
@@ -14,10 +18,11 @@ from studies.review.statements import parts_changed, statements_of
 from studies.runs.reading import collector_paused
 
 _MOST_NAMED = 6
+_SETTINGS = {"Monte Carlo": "Monte Carlo settings"}
 
 
 def changes_since(sign_off: SignOff) -> list[str]:
-    """A sentence for each change. None if the study is as it was signed, even by way of an undo."""
+    """A sentence for each change. Empty if the study is as it was signed, even by way of an undo."""
     run = sign_off.run
     parts = parts_changed(sign_off.statements, statements_of(run.study))
     return [*changes_since_run(run), *(f"The {part} changed." for part in parts)]
@@ -38,15 +43,60 @@ def _changes(run_id: UUID, study: Study, version: str) -> tuple[str, ...]:
         now = freeze(study).fields
     if now["sha256"] == run.sha256:
         return ()
-    found = _in_the_document(study, run.revision_number)
-    found += _in_the_panel(json.loads(run.study_file), json.loads(now["study_file"]))
-    return tuple(found or ["The study file changed."])
+    before, after = document_at(study, run.revision_number), document_at(study, study.revision_number)
+    old_file, new_file = json.loads(run.study_file), json.loads(now["study_file"])
+    found = [
+        *_in_the_document(before, after),
+        *_in_the_ratings(_answers(before, old_file), _answers(after, new_file), after),
+        *_in_the_panel(old_file, new_file),
+    ]
+    return tuple(found or ["The order of the study's elements or experts changed."])
 
 
-def _in_the_document(study: Study, revision_number: int) -> list[str]:
-    found = differences(document_at(study, revision_number), document_at(study, study.revision_number))
-    return [f"{one.verb} {one.subject}." for one in found[:_MOST_NAMED]]
+def _in_the_document(before: Document, after: Document) -> Iterator[str]:
+    elements, recorded = [], []
+    for one in differences(before, after):
+        fields = [name for name, _, _ in one.fields]
+        if one.subject == "the study":
+            yield from (f"The study's {_SETTINGS.get(name, name)} changed." for name in fields)
+        elif one.subject == "the method":
+            yield f"The method changed: {listed(fields)}."
+        elif one.verb != "Changed":
+            elements.append(f"{one.subject} was {one.verb.lower()}")
+        else:
+            if "records" in fields:
+                fields.remove("records")
+                recorded.append(one.subject)
+            if fields:
+                elements.append(f"{one.subject} ({', '.join(fields)})")
+    if elements:
+        more = f"; and {len(elements) - _MOST_NAMED:,} more" if len(elements) > _MOST_NAMED else ""
+        yield f"The model changed: {'; '.join(elements[:_MOST_NAMED])}{more}."
+    if recorded:
+        yield f"The precursor records of {listed(recorded, most=_MOST_NAMED)} changed."
 
 
-def _in_the_panel(before: dict[str, Any], after: dict[str, Any]) -> list[str]:
-    return ["The panel changed."] if before.get("experts") != after.get("experts") else []
+def _answers(document: Document, file: Document) -> dict[str, Any]:
+    """By key, so that a new id is no change of ratings."""
+    by_id = {event["id"]: event.get("ratings", event.get("masses")) for event in file["events"]}
+    return {event["key"]: by_id.get(event["id"]) for event in document["events"] if event.keys() & ANSWER_KEYS}
+
+
+def _in_the_ratings(before: dict[str, Any], after: dict[str, Any], document: Document) -> Iterator[str]:
+    changed = {key for key in before.keys() & after.keys() if before[key] != after[key]}
+    if names := [f"“{name_of(event)}”" for event in document["events"] if event["key"] in changed]:
+        yield f"The ratings of {listed(names, most=_MOST_NAMED)} changed."
+
+
+def _in_the_panel(before: Document, after: Document) -> Iterator[str]:
+    old, new = ({expert["id"]: expert for expert in file.get("experts", ())} for file in (before, after))
+    if old.keys() != new.keys():
+        yield "The panel changed: other experts count."
+    if any(old[code] != new[code] for code in old.keys() & new.keys()):
+        yield "An expert's profile, weight or reliability changed."
+    methods = before["method"], after["method"]
+    if methods[0].get("pairwise") != methods[1].get("pairwise"):
+        yield "The pairwise comparisons of the experts changed."
+    old_seeds, new_seeds = (method.get("calibration", {}).get("questions") for method in methods)
+    if old_seeds != new_seeds:
+        yield "The calibration questions or their answers changed."

@@ -28,6 +28,10 @@ class Thread:
         return self.opening.thread
 
     @property
+    def last(self) -> Comment:
+        return self.entries[-1]
+
+    @property
     def is_open(self) -> bool:
         acts = [entry.act for entry in self.entries if entry.act != Act.REPLIED]
         return acts[-1] != Act.RESOLVED
@@ -71,7 +75,7 @@ def answer(study: Study, number: int, act: Act, text: str, by: User, *, seen: in
     with panels.locked(study.pk):
         study = get_study_to_review(by, study.pk)
         thread = Thread(list(study.comments.filter(thread=number)))
-        last = thread.entries[-1]
+        last = thread.last
         if (last.author, last.act, last.text) == (by, act, text):
             return
         if act == (Act.REOPENED if thread.is_open else Act.RESOLVED):

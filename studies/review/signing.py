@@ -20,13 +20,16 @@ __all__ = ["SignOff", "changes_since", "latest_signed_run", "sign", "sign_offs_o
 
 
 def sign_offs_of(run: Run) -> list[SignOff]:
-    """Oldest first, and all of the same statements: the latest that anyone signed with this run.
+    """Oldest first, and all of the same statements: today's if anyone signed those, or else the latest signed.
 
-    One made with earlier statements is left out, since a report must not put a name under words that it did not sign.
+    One made with other statements is left out, since a report must not put a name under words that it did not sign.
     """
     every = list(run.sign_offs.all())
-    latest = max(every, key=lambda one: one.statements_number, default=None)
-    return [one for one in every if latest and one.statements == latest.statements]
+    if not every:
+        return []
+    today = statements.statements_of(run.study)
+    leading = max(every, key=lambda one: (one.statements == today, one.statements_number))
+    return [one for one in every if one.statements == leading.statements]
 
 
 def latest_signed_run(study: Study) -> Run | None:
@@ -49,7 +52,7 @@ def sign(
             raise ValidationError("Only a run with results can be signed.")
         number = statements.current_number(study) if statements_number is None else statements_number
         words = statements.statements_at(study, number)
-        if earlier := run.sign_offs.filter(user=by, statements_number=number).first():
+        if earlier := next((one for one in run.sign_offs.filter(user=by) if one.statements == words), None):
             if earlier.remark != remark:
                 raise ValidationError("You have signed this already, and a sign-off cannot be changed.")
             return earlier

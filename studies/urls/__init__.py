@@ -9,6 +9,7 @@ from studies.urls import (
     model,
     panel,
     records,
+    review,
     rounds,
     runs,
     scenarios,
@@ -20,7 +21,10 @@ from studies.views import library, starting
 
 app_name = "studies"
 
-_AREAS = (audit, diagrams, method, model, panel, records, rounds, runs, scenarios, settings, spreadsheets, weights)
+_AREAS = (
+    *(audit, diagrams, method, model, panel, records, review),
+    *(rounds, runs, scenarios, settings, spreadsheets, weights),
+)
 urlpatterns = [
     path("", library.study_list, name="list"),
     path("studies/new/", starting.new_study, name="new"),

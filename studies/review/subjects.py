@@ -1,0 +1,45 @@
+"""What comments are about. They point to an element's key, which outlives its id and the element itself."""
+
+import json
+from dataclasses import dataclass
+from functools import lru_cache
+from urllib.parse import urlencode
+from uuid import UUID
+
+from studies.documents import CAUSES, keyed
+from studies.editing.elements import KINDS, name_of
+from studies.models import Revision, Study
+
+
+@dataclass(frozen=True)
+class About:
+    key: str = ""
+    name: str = "The whole study"
+    kind: str = ""
+    # What selects it on the Model page: ("id" or "cause", its id). None once it is deleted.
+    place: tuple[str, str] | None = None
+
+    @property
+    def query(self) -> str:
+        return urlencode([self.place]) if self.place else ""
+
+
+@lru_cache(maxsize=8)
+def elements_at(study_id: UUID, revision_number: int) -> dict[str, About]:
+    """By key."""
+    document = json.loads(Revision.objects.get(study_id=study_id, number=revision_number).document)
+    return {
+        one["key"]: About(one["key"], name_of(one), KINDS[section], ("cause" if section == CAUSES else "id", one["id"]))
+        for section, one in keyed(document)
+    }
+
+
+def placed(study: Study, revision_number: int, place: tuple[str, str]) -> About | None:
+    return next((one for one in elements_at(study.pk, revision_number).values() if one.place == place), None)
+
+
+def about(study: Study, key: str, former_name: str) -> About:
+    """As it is today or, if it is gone, under the name that it had."""
+    if not key:
+        return About()
+    return elements_at(study.pk, study.revision_number).get(key) or About(key, former_name)

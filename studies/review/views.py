@@ -1,0 +1,123 @@
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+
+from accounts.users import signed_in
+from elicitation.views import page_with_form
+from studies.access import get_study, get_study_to_review, may_sign
+from studies.models import Run, Study
+from studies.review import comments, signing, statements
+from studies.review.changes import changes_since, changes_since_run
+from studies.review.forms import CommentForm, SignOffForm, StatementsForm
+from studies.review.subjects import About, elements_at
+from studies.runs import pooled
+from studies.views.dashboard import results_context
+from studies.views.pages import posted, role_for, seat_names, study_page
+
+_THREADS_A_PAGE = 50
+_VERSIONS_A_PAGE = 10
+
+
+@login_required
+@page_with_form
+def comment_list(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    """Every comment form posts here, and goes `back` to its page unless it is faulty."""
+    if request.method == "POST":
+        study, form = get_study_to_review(request.user, study_id), CommentForm(request.POST)
+        if form.save(study, signed_in(request)):
+            return redirect(_way_back(request, study))
+        return _comment_again(request, study, form)
+    study = get_study(request.user, study_id)
+    threads = comments.threads_of(study)
+    page = Paginator(threads, _THREADS_A_PAGE).get_page(request.GET.get("page"))
+    open_count = sum(thread.is_open for thread in threads)
+    counts = {"open_count": open_count, "resolved_count": len(threads) - open_count}
+    return study_page(request, study, "review/comments", page=page, back=request.get_full_path(), **counts)
+
+
+def _way_back(request: HttpRequest, study: Study) -> str:
+    back = request.POST.get("back", "")
+    is_of_the_study = back.startswith(study.get_absolute_url()) and url_has_allowed_host_and_scheme(back, None)
+    return back if is_of_the_study and back.isprintable() else reverse("studies:comments", args=[study.pk])
+
+
+def _comment_again(request: HttpRequest, study: Study, form: CommentForm) -> HttpResponse:
+    given = form.cleaned_data
+    thread = next((one for one in comments.threads_of(study) if one.number == given.get("thread")), None)
+    revision = min(given.get("revision") or study.revision_number, study.revision_number)
+    return study_page(
+        request,
+        study,
+        "review/comment_again",
+        thread=thread,
+        about=elements_at(study.pk, revision).get(given.get("on", ""), About()),
+        revision=revision,
+        typed=request.POST.get("text", ""),
+        fault=" ".join(map(str, form.errors.get("text", ["The form was incomplete. Send it again."]))),
+        back=_way_back(request, study),
+    )
+
+
+@login_required
+@page_with_form
+def edit_statements(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id, role=role_for(request))
+    form = StatementsForm(posted(request), study)
+    if form.is_bound and form.save(signed_in(request)):
+        messages.success(request, "Saved.")
+        return redirect("studies:statements", study.pk)
+    versions = study.statement_versions.select_related("author")
+    page = Paginator(versions, _VERSIONS_A_PAGE).get_page(request.GET.get("page"))
+    history = [
+        (one, statements.parts_changed(statements.statements_at(study, one.number - 1), one.statements)) for one in page
+    ]
+    return study_page(
+        request,
+        study,
+        "review/edit_statements",
+        form=form,
+        fields=[(field, form.theirs.get(field.name)) for field in form.visible_fields()],
+        words=statements.statements_of(study),
+        is_signed=bool(signing.latest_signed_run(study)),
+        page=page,
+        history=history,
+    )
+
+
+@login_required
+@page_with_form
+def sign_off(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    is_signing, user = request.method == "POST", signed_in(request)
+    study = get_study_to_review(user, study_id, to_sign=True) if is_signing else get_study(user, study_id)
+    run = get_object_or_404(study.runs, number=number, status=Run.Status.DONE)
+    form = SignOffForm(posted(request), run)
+    if form.is_bound and (made := form.save(user)):
+        messages.success(request, f"You have signed off run {run.number}.")
+        if made.statements_number != statements.current_number(study):
+            note = "A lead changed the scope, assumptions or recommendations meanwhile. You signed what you saw."
+            messages.warning(request, note)
+        if comments.last_entry(study) > form.shown("last_comment"):
+            messages.warning(request, "The comments have changed since you opened the page.")
+        return redirect("studies:sign-off", study.pk, run.number)
+    words = statements.statements_at(study, form.shown("statements_number"))
+    sign_offs = list(run.sign_offs.all())
+    has_signed = any(one.user_id == user.pk and one.statements == words for one in sign_offs)
+    threads = comments.threads_of(study, until=form.shown("last_comment"))
+    return study_page(
+        request,
+        study,
+        "review/sign",
+        form=form if form.is_bound or (may_sign(study) and not has_signed) else None,
+        words=words,
+        sign_offs=[(one, changes_since(one)) for one in reversed(sign_offs)],
+        open_threads=[thread for thread in threads if thread.is_open],
+        changes=changes_since_run(run),
+        newer=study.runs.filter(status=Run.Status.DONE, number__gt=run.number).first(),
+        **results_context(request, pooled.for_reader(run), seat_names(study)),
+    )

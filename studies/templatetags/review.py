@@ -1,0 +1,83 @@
+"""Comments and the state of sign-off, for any page of a study."""
+
+from collections import Counter
+from typing import Any
+
+from django import template
+
+from studies.access import may_sign
+from studies.models import Run, SignOff, Statements, Study
+from studies.review import comments, signing, statements, subjects
+from studies.review.comments import Thread
+
+register = template.Library()
+
+
+@register.inclusion_tag("studies/review/comments_on.html", takes_context=True)
+def comments_on(
+    context: template.Context, element_id: str = "", run: Run | None = None, is_cause: bool = False
+) -> dict[str, Any]:
+    """The comments on the element that has this id, or had it in the run. Without an id, those on the whole study."""
+    study = context["study"]
+    revision = run.revision_number if run else study.revision_number
+    place = ("cause" if is_cause else "id", str(element_id))
+    about = subjects.placed(study, revision, place) if element_id else subjects.About()
+    threads = comments.threads_of(study, element_key=about.key) if about else []
+    back = f"{context['request'].get_full_path()}#comments"
+    return {"study": study, "about": about, "revision": revision, "threads": threads, "back": back}
+
+
+@register.simple_tag
+def subject_of(study: Study, thread: Thread) -> subjects.About:
+    return subjects.about(study, thread.opening.element_key, thread.opening.element_name)
+
+
+@register.simple_tag
+def comment_counts(study: Study) -> dict[str, int]:
+    return dict(Counter("open" if thread.is_open else "resolved" for thread in comments.threads_of(study)))
+
+
+@register.simple_tag
+def open_comments_by_place(study: Study) -> dict[tuple[str, str] | None, int]:
+    return Counter(subject_of(study, thread).place for thread in comments.threads_of(study) if thread.is_open)
+
+
+@register.filter
+def count_for(counts: dict[tuple[str, str], int], row: dict[str, Any]) -> int:
+    """For a row of the Model page's table."""
+    return counts.get((row["parameter"], row["element"].id), 0)
+
+
+@register.simple_tag
+def statements_of(study: Study) -> Statements:
+    return statements.statements_of(study)
+
+
+@register.inclusion_tag("studies/review/signed_state.html")
+def signed_state(study: Study, run: Run | None = None) -> dict[str, Any]:
+    """Who signed this run, or by default the latest signed one, and what has changed since."""
+    is_signable = bool(run and run.status == Run.Status.DONE and may_sign(study))
+    return _state(run or signing.latest_signed_run(study)) | {"study": study, "is_signable": is_signable}
+
+
+@register.simple_tag
+def signing_of(study: Study, run: Run | None) -> dict[str, Any]:
+    """For the Report page: the state of this run or, if it is unsigned, of the latest that is signed."""
+    run = run if run and run.status == Run.Status.DONE else None
+    is_signed = bool(run and run.sign_offs.exists())
+    state = _state(run if is_signed else signing.latest_signed_run(study))
+    return state | {"offered": run, "is_signed": is_signed, "may_sign": may_sign(study)}
+
+
+@register.inclusion_tag("studies/review/signed_badge.html", takes_context=True)
+def signed_badge(context: template.Context, run: Run) -> dict[str, Any]:
+    # Kept on the request, so that a list of runs asks once.
+    known = vars(context["request"]).setdefault("signed_runs", {})
+    if run.study_id not in known:
+        known[run.study_id] = set(SignOff.objects.filter(run__study=run.study_id).values_list("run_id", flat=True))
+    return _state(run) if run.pk in known[run.study_id] else {}
+
+
+def _state(run: Run | None) -> dict[str, Any]:
+    sign_offs = signing.sign_offs_of(run) if run else []
+    return {"run": run, "sign_offs": sign_offs, "changes": signing.changes_since(sign_offs[-1]) if sign_offs else []}

@@ -1,0 +1,43 @@
+from studies import lifecycle
+from studies.review import comments, statements
+from studies.review.statements import Statements, statements_of
+from tests.people import browser_of, url
+
+
+def send(browser, study, **fields):
+    return browser.post(url("studies:statements", study), {"based_on": 0} | fields)
+
+
+def test_edits_of_different_parts_are_merged_and_every_version_is_kept(study, lead_browser, reviewer):
+    send(lead_browser, study, scope="The tank.\r\nNot the bund.")
+    for _ in range(2):
+        assert send(lead_browser, study, assumptions=" Manned \r\n\r\n<b>Dry</b>").status_code == 302
+    assert statements_of(study) == Statements("The tank.\nNot the bund.", ("Manned", "<b>Dry</b>"))
+    send(lead_browser, study, based_on=2, scope="All of it")
+    assert study.statement_versions.count() == 3
+    page = browser_of(reviewer).get(url("studies:statements", study)).text
+    assert all(words in page for words in ("All of it", "Not the bund.", "&lt;b&gt;Dry"))
+    assert study.revisions.count() == 1
+
+
+def test_edits_of_one_part_show_both_and_saving_again_keeps_the_other_parts(study, lead, lead_browser):
+    statements.save(study, Statements("Their scope", ("Theirs",)), lead)
+    reply = send(lead_browser, study, assumptions="Mine", recommendations="Fit a trip")
+    assert statements_of(study) == Statements("Their scope", ("Theirs",))
+    assert reply.context["form"].theirs == {"assumptions": "Theirs"}
+    send(lead_browser, study, **{field.name: field.value() for field in reply.context["form"]})
+    assert statements_of(study) == Statements("Their scope", ("Mine",), ("Fit a trip",))
+
+
+def test_faulty_statements_are_not_saved(study, lead_browser):
+    assert "too long" in send(lead_browser, study, scope="x" * 50_001).text
+    assert "Kept</textarea>" in send(lead_browser, study, based_on=5, scope="Kept").text
+    assert not statements_of(study)
+
+
+def test_a_copy_has_the_statements_and_no_comments(study, lead):
+    words = Statements("The tank", ("Manned",), ("Fit a trip",))
+    statements.save(study, words, lead)
+    comments.start(study, "Hm", lead)
+    copy = lifecycle.copy(study, "Copy", lead, with_panel=True)
+    assert (statements_of(copy), comments.threads_of(copy)) == (words, [])
