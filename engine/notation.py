@@ -15,8 +15,8 @@ _LARGE = (("trillion", 10**12), ("billion", 10**9), ("million", 10**6), ("thousa
 def figure(value: float | None, *, plain: bool = False) -> str:
     """Three significant figures. `plain` keeps to ASCII, for terminals.
 
-    >>> [figure(x) for x in (1.111e-8, 0.05671, 12, 0, -0.002, 1234.5, 0.999736, None)]
-    ['1.11 × 10⁻⁸', '0.0567', '12.0', '0', '−2.00 × 10⁻³', '1,230', '0.99974', '–']
+    >>> [figure(x) for x in (1.111e-8, 0.05671, 12, 0, -0.002, 1234.5, None)]
+    ['1.11 × 10⁻⁸', '0.0567', '12.0', '0', '−2.00 × 10⁻³', '1,230', '–']
     """
     if value is None:
         return "-" if plain else "–"
@@ -24,10 +24,7 @@ def figure(value: float | None, *, plain: bool = False) -> str:
         return "0"
     digits, exponent = f"{abs(value):.2e}".split("e")
     power = int(exponent)
-    if 0.9995 <= abs(value) < 0.9999995:
-        # "1.00" would say that it is certain.
-        text = f"{abs(value):.{1 - math.floor(math.log10(1 - abs(value)))}f}"
-    elif -2 <= power <= 4:
+    if -2 <= power <= 4:
         text = f"{float(f'{digits}e{power}'):,.{max(2 - power, 0)}f}"
     else:
         text = f"{digits}e{power}" if plain else f"{digits} × 10{str(power).translate(_RAISED)}"

@@ -40,7 +40,7 @@ def test_the_api_takes_a_model(lead_script):
     reply = lead_script.post(url("api:studies"), DATA, content_type="application/xml")
 
     assert reply.status_code == 201
-    assert "taken as 8760 hours" in files.current_file(Study.objects.get())["description"]
+    assert "taken as 8760 hours" in files.current_file(Study.objects.get())["source"]
 
 
 def test_the_export_says_what_it_reduces(lead_browser, study):

@@ -98,8 +98,8 @@ def _document(draft: Draft, file_name: str) -> dict[str, Any]:
         draft.notes.add("The model has random deviates, so Monte Carlo is on. Point values use their means.")
     if sentences := draft.notes.sentences():
         # Whoever reviews the study later sees them there too. The description is what experts are shown.
-        told = "\n".join(("Read from an Open-PSA model.", *sentences))
-        document["source"] = "\n\n".join(filter(None, (document.get("source"), told)))
+        told = " ".join(("Read from an Open-PSA model.", *sentences))
+        document["source"] = " ".join(filter(None, (document.get("source"), told)))
     return document
 
 

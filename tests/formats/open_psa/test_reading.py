@@ -69,7 +69,7 @@ def test_house_events_stay_out_of_cut_sets():
 
     assert [one["events"] for one in elicitree.analyse(study)["gates"]["TOP"]["cut_sets"]["listed"]] == [["A"]]
     assert "left out: IDLE" in notes
-    assert "left out: IDLE" in study.description
+    assert "left out: IDLE" in study.source
 
 
 def test_a_private_name_hides_a_public_one_only_in_its_component():
