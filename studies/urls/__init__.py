@@ -15,6 +15,7 @@ from studies.urls import (
     scenarios,
     settings,
     spreadsheets,
+    tracing,
     weights,
 )
 from studies.views import library, starting
@@ -23,7 +24,7 @@ app_name = "studies"
 
 _AREAS = (
     *(audit, diagrams, method, model, panel, records, review),
-    *(rounds, runs, scenarios, settings, spreadsheets, weights),
+    *(rounds, runs, scenarios, settings, spreadsheets, tracing, weights),
 )
 urlpatterns = [
     path("", library.study_list, name="list"),
