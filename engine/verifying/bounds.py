@@ -10,7 +10,7 @@ from engine.verifying.comparing import TOLERANCE, Findings, Place, Results, agre
 from engine.verifying.looking import at, rows_at, table_at
 
 # The diagram of fewer events is small in any order, so no version has given bounds for such a study.
-FEWEST_EVENTS = 20
+FEWEST_EVENTS = 25
 LIMIT_WARNINGS = {
     *("bounds-only", "importance-skipped", "cut-sets-skipped", "fwi-skipped"),
     *("variations-skipped", "leverage-skipped", "history-skipped"),

@@ -57,9 +57,11 @@ def _against(signed: Signed, particulars: dict[str, Any], bundle: Bundle) -> lis
 
 def _recomputed(document: dict[str, Any], results: dict[str, Any], is_pooled: bool) -> Findings:
     # Here, so that what is no bundle is refused before Numba loads.
-    from engine.verifying.recomputing import recompute
+    from engine.analysis import analyse
+    from engine.verifying.recomputing import findings_of
 
     try:
-        return recompute(validate(document), results, is_pooled=is_pooled)
+        study = validate(document)
+        return findings_of(study, results, analyse(study), is_pooled=is_pooled)
     except StudyError as error:
         return Findings([f"{STUDY} cannot be analysed: {shown(one.message, 600)}" for one in error.problems])

@@ -28,6 +28,8 @@ _NEVER_NEW = {
     *("unit", "aggregate", "score", "shares", "belief", "plausibility", "conflict", "verdict", "risk", "rank"),
     *("importance", "birnbaum", "criticality", "raw", "rrw", "fwi", "fussell_vesely", "cut_sets", "count", "listed"),
     *("probability", "scenarios", "timeline", "values", "common_causes", "monte_carlo", "results", "point_bounds"),
+    *("worst", "expected_loss", "severity", "likelihood", "sum", "by_order", "evidence_probability", "times"),
+    *("mean", "standard_error", "percentiles", "histogram", "low", "high", "swing"),
 }
 _RELATIVE_TO_ONE = {"criticality", "variation", "consistency_ratio", "conflict", "information"}
 
@@ -111,7 +113,7 @@ class _Walk:
             if key in stored:
                 self.present.add(inner)
                 yield key, inner
-            else:
+            elif is_table or computed[key] not in ({}, []):
                 self.missing[inner].append((*place, key))
         for key in stored:
             if key not in computed:

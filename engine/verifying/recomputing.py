@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-from engine.analysis import analyse
 from engine.analysis.pooling import PANEL, pooled
 from engine.study.problems import listed, shown
 from engine.study.schema import Study
@@ -11,6 +10,7 @@ from engine.verifying.comparing import Findings, Results, compare
 from engine.verifying.looking import at, rows_at, table_at
 from engine.verifying.ties import follow_ties
 
+_OF_VARIATIONS = ("variations", "without_one", "without_one_skipped")
 _OF_THE_WHOLE_PANEL = {"split-panel", "conflict", "variations-skipped", "leverage-skipped"}
 # The warnings that the first release with bundles gave. Never add to these: no older bundle could hold a later one.
 _FIRST_WARNINGS = {
@@ -21,17 +21,17 @@ _FIRST_WARNINGS = {
 }
 
 
-def recompute(study: Study, stored: Results, *, is_pooled: bool) -> Findings:
-    """`stored` is used up. Raises StudyError if this version cannot analyse the study."""
-    findings, computed = Findings(), analyse(study)
-    for results in (stored, computed):
-        results.pop("engine", None)
+def findings_of(study: Study, stored: Results, computed: Results, *, is_pooled: bool) -> Findings:
+    """`computed` is this version's analysis of the study. Both results are used up."""
+    findings = Findings()
+    is_other_version = stored.pop("engine", None) != computed.pop("engine")
     # Calling a bundle pooled must not excuse any figure of a file that has its experts.
     if is_pooled and all(expert.id == PANEL for expert in study.experts):
         computed = pooled(study, computed)[1]
         if study.experts:
             _set_aside_the_whole_panel(study, stored, computed, findings)
-    has_other_limits = follow_bounds(study, stored, computed, findings)
+    # One version always gives the same bounds, so wider ones from it were put there by hand.
+    has_other_limits = is_other_version and follow_bounds(study, stored, computed, findings)
     follow_ties(study, stored, computed, findings)
     _compare_warnings(stored, computed, findings, LIMIT_WARNINGS if has_other_limits else set())
     compare(stored, computed, findings)
@@ -46,12 +46,7 @@ def _set_aside_the_whole_panel(study: Study, stored: Results, computed: Results,
         computed["monte_carlo"] |= {"results": {}, "withheld": True}
     for results in (stored, computed):
         robustness = table_at(results, "robustness")
-        taken = [f"robustness.{key}" for key in list(robustness) if key not in ("results", "base")]
-        results |= (
-            {"robustness": {key: robustness[key] for key in ("results", "base") if key in robustness}}
-            if robustness
-            else {}
-        )
+        taken = [f"robustness.{key}" for key in _OF_VARIATIONS if robustness.pop(key, None)]
         taken += ["leverage"] * (results.pop("leverage", None) is not None)
         for event in study.events:
             figures = table_at(results, "events", event.id)
@@ -64,7 +59,7 @@ def _set_aside_the_whole_panel(study: Study, stored: Results, computed: Results,
             results["warnings"] = [one for one in warnings if not _needs_the_panel(one, is_withheld)]
             taken += ["the warnings about those"] * (len(results["warnings"]) < len(warnings))
         if results is stored:
-            aside = [shown(name) for name in dict.fromkeys(taken)]
+            aside = list(dict.fromkeys(taken))
     if aside:
         findings.notes.append(f"Not recomputed, since a pooled bundle lacks the single answers: {listed(aside)}.")
     if is_withheld:

@@ -79,9 +79,9 @@ def _follow_cut_sets(
     for index, row in enumerate(rows):
         events = frozenset(row["events"])
         match = unmet.pop(events, None)
-        if match is None and events not in met and (other := family.find(events, figures["count"])):
-            if agree(other.probability, least["probability"]):
-                match = least | {"reduction": other.reduction}
+        other = None if match or events in met else family.find(events, figures["count"])
+        if other and agree(other.probability, least["probability"]):
+            match = least | {"reduction": other.reduction}
         if match is None or len(events) < len(row["events"]):
             findings.differ((*place, index), f"{_named(row)} is not one of the likeliest cut sets, or is there twice")
         met.add(events)

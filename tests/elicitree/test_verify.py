@@ -1,0 +1,198 @@
+"""Never make the files in bundles/ again: they stand for old bundles, which must go on verifying."""
+
+import json
+import subprocess
+import sys
+import zipfile
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from elicitree.cli import main
+from engine.analysis import analyse
+from engine.analysis.pooling import pooled
+from engine.signatures import sha256_of
+from engine.study.parts import as_document
+from engine.verifying.bundles import packed
+from studies.examples import SUMMARIES, example
+from tests.processes import ROOT
+
+BUNDLES = Path(__file__).with_name("bundles")
+SIGN_OFF = "sign-offs/1.json"
+
+
+@cache
+def _files(name):
+    with zipfile.ZipFile(BUNDLES / f"{name}.zip") as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+@pytest.fixture
+def files():
+    return dict(_files("bow-tie"))
+
+
+@pytest.fixture
+def verify(tmp_path, capsys):
+    """The exit code and all that is printed, for a path, an archive's bytes, or its files."""
+
+    def run(bundle, method=zipfile.ZIP_DEFLATED):
+        path = bundle if isinstance(bundle, Path) else tmp_path / "bundle.zip"
+        if isinstance(bundle, bytes):
+            path.write_bytes(bundle)
+        elif isinstance(bundle, dict):
+            with zipfile.ZipFile(path, "w", method) as archive:
+                for name, content in bundle.items():
+                    archive.writestr(name, content)
+        return main(["verify", str(path)]), "".join(capsys.readouterr())
+
+    return run
+
+
+def edit(files, name, change):
+    data = json.loads(files[name])
+    change(data)
+    files[name] = json.dumps(data).encode()
+
+
+def rehash(files):
+    hashes = {name: sha256_of(content) for name, content in files.items() if name != "manifest.json"}
+    edit(files, "manifest.json", lambda manifest: manifest.update(files=hashes))
+
+
+def change_a_rating(files):
+    edit(files, "study.json", lambda study: study["events"][1]["ratings"].update(E1="VH"))
+
+
+def change_a_result(files):
+    edit(files, "results.json", lambda results: results["outcomes"]["JET"].update(point=1e-9))
+
+
+@pytest.mark.parametrize("name", ["bow-tie", "bow-tie-pooled", "network"])
+def test_a_kept_bundle_still_verifies_and_prints_its_hashes(verify, name):
+    status, said = verify(BUNDLES / f"{name}.zip")
+    assert status == 0, said
+    assert all(sha256_of(_files(name)[file]) in said for file in ("study.json", "results.json", SIGN_OFF))
+    assert ("Not recomputed" in said) == name.endswith("pooled")
+
+
+@pytest.mark.parametrize("name", SUMMARIES)
+def test_each_example_verifies_full_and_pooled(verify, name):
+    study = example(name)
+    results = analyse(study)
+    for is_pooled, parts in ((False, (as_document(study), results)), (True, pooled(study, results))):
+        status, said = verify(packed(*map(json.dumps, parts), [], {"run": 1, "pooled": is_pooled}))
+        assert status == 0, said
+
+
+@pytest.mark.parametrize("change", [change_a_rating, change_a_result])
+def test_a_change_is_found_however_well_it_is_covered(verify, files, change):
+    change(files)
+    status, said = verify(files)
+    assert status == 1
+    assert "does not have the hash that the manifest gives" in said
+    assert "outcomes.JET.point: stored " in said
+    rehash(files)
+    status, said = verify(files)
+    assert status == 1
+    assert "is not the one that was signed" in said
+    del files[SIGN_OFF]
+    rehash(files)
+    status, said = verify(files)
+    assert status == 3
+    assert "outcomes.JET.point: stored " in said
+    assert "Sign-off    none" in said
+
+
+def test_calling_a_full_bundle_pooled_excuses_nothing(verify, files):
+    del files[SIGN_OFF]
+    edit(files, "manifest.json", lambda manifest: manifest.update(pooled=True))
+    edit(files, "results.json", lambda results: results["leverage"]["RELEASE"][0].update(low=0.5))
+    rehash(files)
+    status, said = verify(files)
+    assert (status, "leverage.RELEASE[0].low" in said) == (3, True)
+
+
+@pytest.mark.parametrize(
+    ("alter", "words"),
+    [
+        (lambda files: files.pop("results.json"), "results.json is missing"),
+        (lambda files: files.pop(SIGN_OFF), f"{SIGN_OFF} is missing"),
+        (lambda files: files.update({"sign-offs/2.json": files[SIGN_OFF]}), "2.json is not in the manifest"),
+        (lambda files: edit(files, SIGN_OFF, lambda signed: signed.update(scope="All")), "does not have the hash"),
+        (lambda files: edit(files, "manifest.json", lambda it: it.update(run=2)), "signs another run"),
+        (lambda files: edit(files, "manifest.json", lambda it: it.update(salts={})), "salt is missing"),
+        (lambda files: edit(files, "manifest.json", lambda it: it.pop("files")), "has lost its files"),
+        (lambda files: files.update({"manifest.json": b"{"}), "manifest.json is not JSON"),
+        (lambda files: files.update({"study.json": files["study.json"] + b"\r\n"}), "gained a line end"),
+        (lambda files: files.update({"results.json": b'{"a": 1, "a": 2}'}), "gives a key twice"),
+        (lambda files: files.update({"results.json": b'{"a": NaN}'}), "holds NaN"),
+        (lambda files: files.update({"results.json": b"[" * 100_000}), "results.json is not JSON"),
+        (lambda files: files.update({"./study.json": b"{}"}), "more than once"),
+    ],
+)
+def test_an_alteration_is_named(verify, files, alter, words):
+    alter(files)
+    status, said = verify(files)
+    assert status == 1
+    assert words in said
+
+
+def test_a_flipped_byte_is_damage(verify):
+    content = bytearray((BUNDLES / "bow-tie.zip").read_bytes())
+    content[len(content) // 2] ^= 0xFF
+    status, said = verify(bytes(content))
+    assert (status, "results.json is damaged" in said) == (1, True)
+
+
+def test_a_bundle_may_be_unpacked_or_packed_again(verify, files, tmp_path):
+    finder = {f"run 1/{name}": content for name, content in files.items()}
+    finder |= {"run 1/": b"", "run 1/.DS_Store": b"\0", "__MACOSX/run 1/._manifest.json": b"\0"}
+    status, said = verify(finder)
+    assert (status, "Notes" in said) == (0, False)
+    windows = {f"run\\{name}".replace("/", "\\"): content for name, content in files.items()}
+    status, said = verify(windows | {"run\\report.pdf": b"%PDF"}, zipfile.ZIP_STORED)
+    assert (status, "not checked: report.pdf" in said) == (0, True)
+    with zipfile.ZipFile(BUNDLES / "bow-tie.zip") as archive:
+        archive.extractall(tmp_path / "outer" / "inner")
+    assert [verify(tmp_path / path)[0] for path in ("outer", "outer/inner", "outer/inner/manifest.json")] == [0, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        (Path("nowhere.zip"), "cannot be read"),
+        (b"", "not a zip archive"),
+        (b"%PDF-1.7", "not a zip archive"),
+        ({"word/document.xml": b""}, "holds no manifest.json"),
+        ({"manifest.json": b'{"name": "an extension"}'}, "not Elicitree's"),
+        ({"manifest.json": b'{"format": "elicitree-bundle/2"}'}, "Upgrade"),
+        ({"a/manifest.json": b"", "b/manifest.json": b""}, "several bundles"),
+    ],
+)
+def test_what_is_no_bundle_is_refused(verify, given, words):
+    status, said = verify(given)
+    assert status == 2
+    assert words in said
+
+
+def test_what_could_swell_without_bound_is_not_unpacked(verify, files):
+    status, said = verify(files, zipfile.ZIP_BZIP2)
+    assert (status, "give the folder" in said) == (2, True)
+    status, said = verify(files | {"results.json": b" " * 2**22})
+    assert (status, "would grow over 500 times" in said) == (2, True)
+
+
+def test_a_bundle_cannot_write_to_the_terminal(verify, files):
+    edit(files, "study.json", lambda study: study.update(title="\x1b[2J\nOK"))
+    edit(files, "results.json", lambda results: results["events"].update({"\x1b[2J": 1}))
+    status, said = verify(files)
+    assert (status, "\x1b" in said, "\nOK" in said) == (1, False, False)
+
+
+def test_it_needs_no_django():
+    script = "import sys; sys.modules['django'] = None; from elicitree.cli import main; sys.exit(main(sys.argv[1:]))"
+    command = [sys.executable, "-c", script, "verify", str(BUNDLES / "network.zip")]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stderr

@@ -1,0 +1,180 @@
+"""What another version may do differently, and what it may not."""
+
+import json
+import zipfile
+
+import pytest
+
+from engine.analysis import analyse
+from engine.study.validation import validate
+from engine.verifying.comparing import written
+from engine.verifying.looking import at
+from engine.verifying.recomputing import findings_of
+from tests.engine.small_studies import document, gate, per_year, tree
+from tests.engine.test_solver import small_limit, tangle  # noqa: F401
+from tests.processes import ROOT
+
+
+class Case:
+    """A study, with stored results to change."""
+
+    def __init__(self, file):
+        self.study = validate(file)
+        self.text = json.dumps(analyse(self.study))
+        self.stored = json.loads(self.text)
+
+    def findings(self):
+        """Also makes the stored results fresh."""
+        stored, self.stored = self.stored, json.loads(self.text)
+        return findings_of(self.study, stored, json.loads(self.text), is_pooled=False)
+
+    def differences(self):
+        return "\n".join(self.findings().differences)
+
+
+def kept(name):
+    with zipfile.ZipFile(ROOT / "tests" / "elicitree" / "bundles" / f"{name}.zip") as archive:
+        return Case(json.loads(archive.read("study.json")))
+
+
+@pytest.fixture(scope="module")
+def case():
+    return kept("bow-tie")
+
+
+def one_place_of_each_kind(data, place=(), seen=None):
+    seen = set() if seen is None else seen
+    for key, value in data.items() if isinstance(data, dict) else enumerate(data[:1]):
+        here = (*place, key)
+        # Ids are in capitals, or have brackets.
+        kind = tuple(part for part in here if str(part).islower() and "[" not in part)[-2:], type(value)
+        if kind not in seen:
+            seen.add(kind)
+            yield here
+        if isinstance(value, dict | list):
+            yield from one_place_of_each_kind(value, here, seen)
+
+
+def test_every_kind_of_stored_value_is_checked(case):
+    places = [one for one in one_place_of_each_kind(case.stored) if one[-1] not in ("engine", "message")]
+    assert len(places) > 150
+    for place in places:
+        value = at(case.stored, *place)
+        changed = value * (1 + 1e-6) + 1e-8 if isinstance(value, float) else [] if value == {} else {}
+        at(case.stored, *place[:-1])[place[-1]] = changed
+        found = case.findings()
+        assert found.differences or (isinstance(value, dict) and found.notes), written(place)
+
+
+def test_the_version_rounding_and_fields_added_since_are_ignored(case):
+    case.stored["engine"] = "0.0.1"
+    case.stored["outcomes"]["JET"]["point"] *= 1 + 5e-10
+    del case.stored["leverage"]
+    for event in case.stored["events"].values():
+        event.pop("agreement", None)
+    found = case.findings()
+    assert found.differences == []
+    assert found.notes == [
+        "This version also computes events.*.agreement and leverage, which the bundle does not hold."
+    ]
+    case.stored["outcomes"]["JET"]["point"] *= 1 + 2e-9
+    assert case.differences().startswith("outcomes.JET.point: stored ")
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        ("outcomes", "JET"),
+        ("groups", "ignited", "verdict"),
+        ("events", "DROP", "agreement"),
+        ("monte_carlo",),
+        ("gates", "STAGNANT", "importance", "D0"),
+        ("warnings", 0),
+    ],
+)
+def test_what_was_taken_out_is_no_field_added_since(case, place):
+    del at(case.stored, *place[:-1])[place[-1]]
+    assert "missing from the stored results" in case.differences()
+
+
+def test_warnings_may_be_worded_and_ordered_otherwise(case):
+    case.stored["warnings"].reverse()
+    case.stored["warnings"][0]["message"] = "All is well."
+    found = case.findings()
+    assert found.differences == []
+    assert "Monte Carlo keeps" in found.notes[0]
+
+
+def test_a_difference_of_large_numbers_may_be_noise_about_zero():
+    case = Case(document({"A": 0.5, "B": 0.3}, [gate("TOP", "xor", "A", "B")]))
+    measures = case.stored["gates"]["TOP"]["importance"]["B"]
+    assert measures["birnbaum"] == 0
+    measures |= {"birnbaum": 1e-16, "reduction": -3e-17, "criticality": 6e-17}
+    assert case.differences() == ""
+    case.stored["gates"]["TOP"]["importance"]["B"]["birnbaum"] = 1e-8
+    assert "birnbaum" in case.differences()
+
+
+@pytest.mark.parametrize("size", [5, 50])
+def test_tied_cut_sets_may_be_others_but_only_true_ones(size):
+    names = [f"D{number}" for number in range(size)]
+    gates = [gate("VOTE", "atleast", *names) | {"k": 2}, gate("RARE", "and", "X", "Y")]
+    gates.append(gate("TOP", "or", "VOTE", "RARE", "FIRST"))
+    events = dict.fromkeys(names, 0.1) | {"FIRST": 0.2, "X": 0.1, "Y": 0.01, "SURE": 1.0}
+    gates.append(gate("OTHER", "or", "SURE", "X"))
+    case = Case(document(events, gates, method={"cut_sets_listed": 4}))
+
+    def rows():
+        return case.stored["gates"]["TOP"]["cut_sets"]["listed"]
+
+    taken = [row["events"] for row in rows()]
+    free = next([one, other] for one in names for other in names[names.index(one) + 1 :] if [one, other] not in taken)
+    rows()[1:] = [rows()[3], rows()[2] | {"events": free[::-1]}, rows()[1] | {"rank": 4}]
+    assert case.differences() == ""
+    for untrue in (["D0", "X"], ["X", "Y"], [*free, "SURE"], ["D0"], taken[1], ["NOBODY"]):
+        rows()[3]["events"] = untrue
+        assert "listed[3]: " in case.differences(), untrue
+    rows()[0] = rows()[1] | {"events": free}
+    assert "FIRST is missing" in case.differences()
+    rows().reverse()
+    assert "listed after a less likely" in case.differences()
+    rows()[1]["rank"] = 1
+    assert "listed[1].rank" in case.differences()
+
+
+def test_ranks_may_differ_only_within_ties():
+    trees = [tree("T", "F", ONE=["A", "B"], TWO=["A", "not B"], REST=["not A"])]
+    case = Case(document({"F": per_year(1), "A": 0.1, "B": 0.5}, [], event_trees=trees))
+    case.stored["outcomes"]["TWO"]["rank"] = 3
+    assert case.differences() == ""
+    case.stored["outcomes"]["TWO"]["rank"] = 1
+    assert case.differences() == "outcomes.TWO.rank: stored 1, recomputed 2"
+
+
+def test_leverage_must_stay_in_order(case):
+    case.stored["leverage"]["RELEASE"].reverse()
+    assert "smaller swing" in case.differences()
+
+
+def test_an_earlier_version_s_bounds_hold_if_they_enclose_the_exact_result(request):
+    events, gates = tangle(1, events=40, gates=60)
+    gates[-1]["limits"] = {"acceptable": 1e-3}
+    trees = [tree("T", "F", BAD=["TOP"], GOOD=["not TOP"])]
+    trees[0]["outcomes"][0] |= {"loss": 10, "loss_unit": "EUR"}
+    case = Case(document(events | {"F": per_year(2)}, gates, event_trees=trees, monte_carlo={"samples": 20}))
+    request.getfixturevalue("small_limit")
+    bounded = json.dumps(analyse(case.study) | {"engine": "0.0.1"})
+
+    case.stored = json.loads(bounded)
+    found = case.findings()
+    assert found.differences == []
+    assert "gates.TOP" in found.notes[0]
+    case.stored = json.loads(bounded)
+    top = case.stored["gates"]["TOP"]
+    top["point"] = top["point_bounds"][1] = top["point_bounds"][0]
+    assert "gates.TOP.point" in case.differences()
+    case.stored = json.loads(bounded)
+    case.stored["gates"]["TOP"]["verdict"]["point"] = "acceptable"
+    assert "gates.TOP.verdict.point" in case.differences()
+    case.stored = json.loads(bounded) | {"engine": case.stored["engine"]}
+    assert "gates.TOP.point" in case.differences()

@@ -1,0 +1,210 @@
+"""Kept files, and the Report tab that offers them."""
+
+import io
+import json
+import subprocess
+import sys
+import zipfile
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from elicitation import consent, own_data, seats
+from elicitation.models import Panel
+from elicitree.cli import main
+from reports import keeping, making
+from reports.models import Export
+from reports.subject import subject_of
+from studies import lifecycle
+from studies.access import get_run
+from studies.models import Run
+from studies.review import signing, statements
+from studies.runs import queueing
+from tests.people import browser_of, replace, tank, url, work
+from tests.processes import ROOT
+
+HTMX = {"HX-Request": "true"}
+
+
+@pytest.fixture
+def run(study, lead):
+    seats.update_seat(study.panel.seats.get(number=1), lead, name="Telltalename")
+    queueing.start(study, lead)
+    return get_run(lead, work()[-1].pk)
+
+
+def made(run, kind):
+    making.execute(keeping.export_of(run, kind).pk)
+    export = keeping.export_of(run, kind)
+    assert export.status == "done", export.errors
+    return export
+
+
+def text_of(export):
+    with zipfile.ZipFile(io.BytesIO(export.content)) as archive:
+        return b"\n".join(map(archive.read, archive.namelist())).decode(errors="replace")
+
+
+def state_scope(run, lead, scope):
+    statements.save(run.study, statements.Statements(scope), lead)
+
+
+def test_a_file_is_made_once_however_often_it_is_asked_for_or_delivered(run):
+    first = keeping.export_of(run, "bundle")
+    assert (first.status, keeping.export_of(run, "bundle").pk) == ("queued", first.pk)
+    making.execute(first.pk)
+    making.execute(first.pk)
+    assert list(Export.objects.values_list("status", "attempt")) == [("done", 1)]
+
+
+def test_a_draft_follows_edits_and_a_signed_file_stays(run, lead, reviewer):
+    state_scope(run, lead, "First scope")
+    assert "First scope" in text_of(made(run, "xlsx"))
+    state_scope(run, lead, "Second scope")
+    assert "Second scope" in text_of(made(run, "xlsx"))
+    sign_off = signing.sign(run, reviewer)
+    signed = made(run, "xlsx")
+    assert sign_off.sha256 in text_of(signed)
+    state_scope(run, lead, "Third scope")
+    seats.update_seat(run.study.panel.seats.get(number=1), lead, name="Another name")
+    replace(run.study, tank(title="Another title"), lead)
+    assert keeping.export_of(run, "xlsx").content == signed.content
+    assert Export.objects.get().pk == signed.pk
+    assert subject_of(run, is_pooled=False).statements.scope == "Second scope"
+
+
+def test_an_edit_before_the_file_is_begun_is_not_kept_under_the_earlier_state(run, lead):
+    export = keeping.export_of(run, "xlsx")
+    state_scope(run, lead, "Later")
+    making.execute(export.pk)
+    assert not Export.objects.exists()
+
+
+def test_bundles_are_repeatable_verify_and_keep_confidence(run, lead, reviewer, tmp_path):
+    consent.set_confidential(run.study_id, True, lead)
+    sign_off = signing.sign(run, reviewer)
+    for user, is_told in ((lead, True), (reviewer, False)):
+        export = made(get_run(user, run.pk), "bundle")
+        assert [secret in text_of(export) for secret in (run.sha256, sign_off.salt, '"E1"')] == [is_told] * 3
+        assert "Telltalename" not in text_of(export)
+        assert making.file_of(subject_of(run, is_pooled=not is_told), "bundle") == export.content
+        (tmp_path / "bundle.zip").write_bytes(export.content)
+        assert main(["verify", str(tmp_path / "bundle.zip")]) == 0
+
+
+def test_erasure_reaches_signed_files_and_those_being_made(run, lead, reviewer):
+    signing.sign(run, reviewer)
+    assert "Telltalename" in text_of(made(run, "docx"))
+    bundle, begun = made(run, "bundle"), making.claim(keeping.export_of(run, "pdf").pk)
+    own_data.erase(run.study.panel.seats.get(number=1), lead)
+    making.finish(begun, b"Telltalename")
+    assert Export.objects.get().pk == bundle.pk
+    assert "Telltalename" not in text_of(made(run, "docx"))
+
+
+def test_a_panel_made_confidential_gives_a_reviewer_no_earlier_file(run, lead, reviewer):
+    signing.sign(run, reviewer)
+    made(get_run(reviewer, run.pk), "xlsx")
+    consent.set_confidential(run.study_id, True, lead)
+    assert not Export.objects.exists()
+    made(get_run(lead, run.pk), "xlsx")
+    for kind in ("docx", "xlsx", "charts"):
+        text = text_of(made(get_run(reviewer, run.pk), kind))
+        assert [secret for secret in ("Telltalename", "Technician", run.sha256[:12]) if secret in text] == []
+
+
+def test_a_lost_worker_is_replaced_and_cannot_finish(run):
+    export = keeping.export_of(run, "bundle")
+    for status in ("queued", "queued", "failed"):
+        lost = making.claim(export.pk)
+        making.sweep()
+        assert (Export.objects.get().status, making.claim(export.pk)) == ("running", None)
+        Export.objects.update(lease_until=timezone.now())
+        making.sweep()
+        making.finish(lost, b"late")
+        assert Export.objects.get().status == status
+    assert keeping.export_of(run, "bundle").errors[0]["code"] == "worker-lost"
+
+
+def test_the_lease_is_renewed_until_the_time_limit(run, settings):
+    export = making.claim(keeping.export_of(run, "bundle").pk)
+    Export.objects.update(lease_until=timezone.now())
+    making.keep_or_give_up(export, settings.RUN_SECONDS)
+    making.sweep()
+    assert Export.objects.get().status == "running"
+    making.keep_or_give_up(export, settings.RUN_SECONDS + 1)
+    assert Export.objects.get().errors[0]["code"] == "time-limit"
+
+
+def test_a_crash_is_logged_with_a_reference_and_tried_again_later(run, caplog):
+    results = Run.objects.values_list("results", flat=True).get()
+    Run.objects.update(results="{")
+    making.execute(keeping.export_of(run, "bundle").pk)
+    [error] = keeping.export_of(run, "bundle").errors
+    assert (error["code"], error["message"][-9:-1] in caplog.text) == ("crash", True)
+    assert keeping.export_of(run, "bundle").status == "failed"
+    Run.objects.update(results=results)
+    Export.objects.update(told_at=timezone.now() - timedelta(minutes=2))
+    assert made(run, "bundle").errors == []
+
+
+def test_drafts_do_not_pile_up(run, lead, reviewer):
+    Export.objects.bulk_create(
+        Export(run=run, kind="pdf", is_pooled=False, state=str(number), is_signed=False, status="done")
+        for number in range(keeping.MOST_DRAFTS + 5)
+    )
+    signing.sign(run, reviewer)
+    signed = made(run, "bundle")
+    assert Export.objects.count() == keeping.MOST_DRAFTS + 1
+    Export.objects.update(created_at=timezone.now() - timedelta(days=31))
+    making.sweep()
+    assert Export.objects.get().pk == signed.pk
+    lifecycle.delete(run.study, lead)
+    assert not Export.objects.exists()
+
+
+def test_the_tab_offers_the_latest_run_and_marks_the_signed_one(study, lead, reviewer):
+    browser, page = browser_of(reviewer), url("reports:report", study)
+    assert "Nothing to report yet" in browser.get(page).text
+    for _ in range(2):
+        queueing.start(study, lead)
+    first, second = work()
+    signing.sign(first, reviewer)
+    reply = browser.get(page)
+    assert reply.context["run"] == second
+    assert [(one.number, one.is_signed) for one in reply.context["runs"]] == [(2, False), (1, True)]
+    assert browser.get(page, {"run": 1}).context["is_signed"]
+    assert {browser.get(page, {"run": typed}).status_code for typed in ("3", "x", "²", "9" * 5000)} == {404}
+    assert f"{page}?run=2" in browser.get(url("studies:dashboard", study)).text
+
+
+def test_a_file_is_asked_for_awaited_and_downloaded(run, lead_browser):
+    address = url("reports:file", run.study, 1, "bundle")
+    assert "Check again" in lead_browser.post(address, follow=True).text
+    assert "every 1s" in lead_browser.post(address, headers=HTMX).text
+    assert "being made" in lead_browser.get(address, follow=True).text
+    Export.objects.update(status="failed", errors=[{"code": "missing-font", "where": "", "message": "No <font>"}])
+    assert "No &lt;font&gt;" in lead_browser.get(address, follow=True).text
+    lead_browser.post(address)
+    making.execute(Export.objects.get().pk)
+    progress = lead_browser.get(url("reports:files", run.study, 1), headers=HTMX).text
+    assert ("every 1s" in progress, f'href="{address}"' in progress) == (False, True)
+    assert lead_browser.get(url("reports:file", run.study, 1, "exe")).status_code == 404
+    for title, name in (
+        ('../a"\r\nSet-Cookie: b', 'filename="a-set-cookie-b-run-1-bundle.zip"'),
+        ("泄\u202e", "filename*=utf-8''%E6%B3%84-run-1-bundle.zip"),
+    ):
+        Panel.objects.update(title=title)
+        reply = lead_browser.get(address)
+        assert (reply["Content-Disposition"], reply.content[:2]) == (f"attachment; {name}", b"PK")
+
+
+def test_serving_loads_no_typesetter(tmp_path):
+    script = (
+        "import django, json, sys; django.setup(); import config.urls, config.worker, reports.tasks;"
+        "print(json.dumps(sorted({'typst', 'docx', 'fontTools', 'numba'} & set(sys.modules))))"
+    )
+    environment = {"DJANGO_SETTINGS_MODULE": "config.settings", "ELICITREE_DATA": str(tmp_path)}
+    said = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=environment, timeout=120)
+    assert json.loads(said) == []
