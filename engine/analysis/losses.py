@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from engine.analysis.figures import Figures, add_ranks, lowest_point, value_figures, with_point_bounds
-from engine.evaluation.results import Cuts
+from engine.evaluation.results import Cuts, narrower
 from engine.judgement.events import estimate_of
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.store import TooLargeError
@@ -64,7 +64,5 @@ def _total_cuts(parts: list[Figures], losses: Mapping[str, FloatArray], weighted
         cuts = weighted_cuts(losses)
         if cuts.exact:
             return cuts
-        # Both enclose the true bounds, so the narrower of the two ends does.
-        (lower, upper), (other_lower, other_upper) = np.split(summed, 2), np.split(cuts.ends, 2)
-        summed = np.concatenate((np.maximum(lower, other_lower), np.minimum(upper, other_upper)))
+        summed = narrower(summed, cuts.ends)
     return Cuts(summed, exact=False)

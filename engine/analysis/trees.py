@@ -6,8 +6,15 @@ from contextlib import suppress
 from dataclasses import replace
 
 from engine.analysis import notices
-from engine.analysis.figures import Figures, add_ranks, cut_set_figures, enclosed_figures, value_figures
-from engine.evaluation.apart import Enclosed, enclosed
+from engine.analysis.figures import (
+    Figures,
+    add_ranks,
+    cut_set_figures,
+    enclosed_figures,
+    value_figures,
+    with_point_bounds,
+)
+from engine.evaluation.apart import Enclosed, enclosed, overlap
 from engine.evaluation.cut_sets import cut_sets_of
 from engine.evaluation.importance import importance
 from engine.evaluation.inner_gates import inner_gate_values
@@ -43,6 +50,7 @@ class TreeAnalysis:
         self._frequencies = {event.id for event in study.events if event.is_frequency}
         self._summed = {id for group in study.groups if sums_bounds(self._study, group) for id in group.outcomes}
         self._outcome_cuts: dict[str, Cuts] = {}
+        self._bounds: dict[str, Enclosed] = {}
         self._times_enclosed = 0
 
     def sections(self) -> Figures:
@@ -55,7 +63,7 @@ class TreeAnalysis:
             "groups": self._groups(),
         }
         inner = [gate.id for gate in self._study.gates if gate.id not in tops]
-        gates = tops if "inner-gates" in self._skip or not inner else tops | self._inner_gates(inner)
+        gates = tops if "inner-gates" in self._skip or not inner else self._inner_gates(inner, tops) | tops
         return {"gates": {gate.id: gates[gate.id] for gate in self._study.gates if gate.id in gates}, **others}
 
     def weighted_cuts(self, weights: Mapping[str, FloatArray]) -> Cuts:
@@ -82,12 +90,18 @@ class TreeAnalysis:
             measures["structural"] = cut_sets.structural(event) if cut_sets else None
         return figures
 
-    def _inner_gates(self, ids: Sequence[str]) -> Figures:
+    def _inner_gates(self, ids: Sequence[str], tops: Figures) -> Figures:
         self._on_stage("Solving the logic of the inner gates")
         with suppress(TooLargeError):
             values = inner_gate_values(self._logic, self.inputs, ids)
             return {id: value_figures(point, cuts, self._method) for id, (point, cuts) in values.items()}
-        gates = {id: enclosed_figures(found, self._method) for id, found in self._enclosed(ids, None).items()}
+        # This pass takes the gates as they are written, which can bound a top gate better than its own pass did.
+        again = [id for id, figures in tops.items() if "point_bounds" in figures]
+        found = self._enclosed([*ids, *again], None)
+        for id in again:
+            both = overlap(self._bounds[id], found[id])
+            tops[id] |= with_point_bounds(value_figures(both.point[1], both.cuts, self._method), both.point[0])
+        gates = {id: enclosed_figures(found[id], self._method) for id in ids}
         if bounded := [id for id, figures in gates.items() if "point_bounds" in figures]:
             self.warnings.append(notices.inner_bounds_only(bounded))
         self.without_diagram += bounded
@@ -139,7 +153,7 @@ class TreeAnalysis:
         if subject is None:
             found = self._enclosed([id], unit)[id]
             found = replace(found, cuts=cuts or found.cuts)
-            self._outcome_cuts[id] = found.cuts
+            self._bounds[id], self._outcome_cuts[id] = found, found.cuts
             warning = notices.importance_skipped if found.has_exact_point else notices.bounds_only
             self.warnings.append(warning(section, id))
             return enclosed_figures(found, self._method, unit) | ({"importance": {}} if is_ranked else {})

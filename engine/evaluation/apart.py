@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.evaluation.bounds import relaxed_bounds
 from engine.evaluation.corners import opposite
-from engine.evaluation.results import Cuts
+from engine.evaluation.results import Cuts, narrower
 from engine.evaluation.vectors import Inputs, Vectors
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.diagram import FALSE, TRUE, Diagram
@@ -58,6 +58,12 @@ def enclosed(
         cuts = Cuts(np.concatenate((lower[:-1], upper[:-1])), has_exact_cuts)
         found[id] = Enclosed((float(lower[-1]), float(upper[-1])), cuts, is_exact)
     return found
+
+
+def overlap(one: Enclosed, other: Enclosed) -> Enclosed:
+    """Both enclose the true figures, so what they have in common does."""
+    point = max(one.point[0], other.point[0]), min(one.point[1], other.point[1])
+    return Enclosed((min(point), max(point)), Cuts(narrower(one.cuts.ends, other.cuts.ends), exact=False), False)
 
 
 def _with_point(ends: FloatArray, point: FloatArray) -> FloatArray:

@@ -69,6 +69,12 @@ def cuts_given(subject: Subject, directions: IntArray, with_changes: bool) -> Cu
     return replace(cuts, changes=dict(zip(subject.events, changes, strict=True)))
 
 
+def narrower(ends: FloatArray, other_ends: FloatArray) -> FloatArray:
+    """Of two enclosures of the same cuts, the inner end on each side."""
+    (lower, upper), (other_lower, other_upper) = np.split(ends, 2), np.split(other_ends, 2)
+    return np.concatenate((np.maximum(lower, other_lower), np.minimum(upper, other_upper)))
+
+
 def summed_cuts(parts: Sequence[Cuts], ceiling: float) -> Cuts:
     """The sums of the parts' bounds, up to the ceiling."""
     ends = np.sum([part.ends for part in parts], axis=0)
