@@ -44,7 +44,7 @@ def importance_chart(drivers: Section) -> list[Figure]:
         for row in drivers["rows"]
     ]
     title = f"{measure.name}, {unit}" if unit and measure.key in ("fwi", "reduction") else measure.name
-    caption = f"{element.name}: the events that matter most. {measure.name}: {measure.meaning[0].lower()}{measure.meaning[1:]}"
+    caption = f"{element.name}: the events that matter most, by {measure.name.lower()}. {measure.meaning}"
     return _bar_chart(f"importance-{element.id}", caption, title, "Value", bars, drivers["hidden"])
 
 

@@ -1,4 +1,4 @@
-"""A fault tree in pieces. Each gate's inputs are drawn once, and a transfer triangle stands wherever else it is used."""
+"""A fault tree in pieces. A gate's inputs are drawn once, and a transfer triangle stands for them elsewhere."""
 
 from collections.abc import Container, Hashable, Iterator, Mapping
 from functools import partial
