@@ -18,11 +18,12 @@ _RESEND_AFTER = timedelta(seconds=30)
 
 
 def sweep(*, at_start: bool = False) -> None:
-    _sweep(Run.objects.all(), queueing.TASK, "run", at_start)
-    _sweep(Comparison.objects.all(), keeping.TASK, "comparison", at_start)
+    sweep_rows(Run.objects.all(), queueing.TASK, "run", at_start, stage="")
+    sweep_rows(Comparison.objects.all(), keeping.TASK, "comparison", at_start, stage="")
 
 
-def _sweep(rows: QuerySet[Any], task: str, what: str, at_start: bool) -> None:
+def sweep_rows(rows: QuerySet[Any], task: str, what: str, at_start: bool, **cleared: str) -> None:
+    """For any rows with a run's status and lease. One that is queued again gets the values in `cleared`."""
     now = timezone.now()
     lost = rows.filter(status=Run.Status.RUNNING, lease_until__lt=now)
     if lost.exists():
@@ -32,7 +33,7 @@ def _sweep(rows: QuerySet[Any], task: str, what: str, at_start: bool) -> None:
             status=Run.Status.FAILED, losses=F("losses") + 1, errors=[problem.as_json()], finished_at=now
         )
         lost.update(
-            status=Run.Status.QUEUED, losses=F("losses") + 1, lease_until=None, stage="", sent_at=now - _RESEND_AFTER
+            status=Run.Status.QUEUED, losses=F("losses") + 1, lease_until=None, sent_at=now - _RESEND_AFTER, **cleared
         )
     # A message sent twice does no harm, since only one claim succeeds.
     waiting = rows.filter(status=Run.Status.QUEUED, sent_at__lte=now if at_start else now - _RESEND_AFTER)

@@ -11,6 +11,7 @@ from accounts.users import signed_in
 from engine.study.problems import StudyError
 from engine.study.schema import Event
 from studies.access import get_study
+from studies.comparing.forms import PairForm, partners_of
 from studies.dashboard.common_causes import explanation
 from studies.dashboard.derivation import derivation
 from studies.models import Role, Run, Study
@@ -51,7 +52,8 @@ def run_list(request: HttpRequest, study_id: UUID) -> HttpResponse:
     page = Paginator(study.runs.select_related("started_by"), 50).get_page(request.GET.get("page"))
     for run in page:
         pooled.for_reader(run)
-    return study_page(request, study, "runs", page=page, any_active=any(run.is_active for run in page))
+    any_active = any(run.is_active for run in page)
+    return study_page(request, study, "runs", page=page, any_active=any_active, pair=PairForm(study))
 
 
 @login_required
@@ -60,7 +62,8 @@ def run_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRespons
     study = get_study(request.user, study_id)
     run = pooled.for_reader(get_object_or_404(study.runs, number=number))
     superseded = study.runs.filter(number__gt=number, status=Run.Status.DONE).exists()
-    return study_page(request, study, "run", superseded=superseded, **results_context(request, run, seat_names(study)))
+    results = results_context(request, run, seat_names(study))
+    return study_page(request, study, "run", superseded=superseded, partners=partners_of(run), **results)
 
 
 @login_required

@@ -4,6 +4,8 @@ ROUTES = {
     "studies:dashboard": {"GET": MEMBERS},
     "studies:analyse": {"POST": LEADS},
     "studies:runs": {"GET": MEMBERS},
+    "studies:compare": {"GET": MEMBERS},
+    "studies:discard-comparison": {"POST": MEMBERS},
     "studies:run": {"GET": MEMBERS},
     "studies:run-progress": {"GET": MEMBERS},
     "studies:cancel": {"POST": LEADS},

@@ -19,7 +19,7 @@ from engine.study.validation import examine, validate
 _WORK_FOR_A_PLACE = 2**15
 _WORK_FOR_AN_ANSWER = 2**12
 _WORK_TO_BUILD_A_NODE = 2**9
-_CHECKS_A_BUNDLE = 6
+_CHECKS_A_BUNDLE = 12
 
 
 @dataclass(frozen=True)

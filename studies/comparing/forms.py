@@ -1,0 +1,41 @@
+from typing import Any
+
+from django import forms
+
+from studies.models import Run, Study
+from studies.review.signing import latest_signed_run
+
+_NOT_FINISHED = "That run has no results. Choose one of the finished runs."
+
+
+class PairForm(forms.Form):
+    before = forms.TypedChoiceField(label="Earlier run", coerce=int, error_messages={"invalid_choice": _NOT_FINISHED})
+    after = forms.TypedChoiceField(label="Later run", coerce=int, error_messages={"invalid_choice": _NOT_FINISHED})
+
+    def __init__(self, study: Study, data: Any = None) -> None:
+        self.study = study
+        runs = list(study.runs.filter(status=Run.Status.DONE).values_list("number", "revision_number"))
+        self.has_a_pair = len(runs) > 1
+        super().__init__(data, initial={"before": runs[1][0], "after": runs[0][0]} if self.has_a_pair else None)
+        for field in self.fields.values():
+            assert isinstance(field, forms.ChoiceField)
+            field.choices = [(number, f"Run {number}, of revision {revision}") for number, revision in runs]
+
+    def clean(self) -> None:
+        if not self.errors and self.cleaned_data["before"] == self.cleaned_data["after"]:
+            self.add_error("after", "Choose two different runs.")
+
+    def runs(self) -> tuple[Run, Run]:
+        """The earlier first, whichever way round they were chosen."""
+        before, after = self.study.runs.filter(number__in=self.cleaned_data.values()).order_by("number")
+        return before, after
+
+
+def partners_of(run: Run) -> list[tuple[str, Run]]:
+    """The runs that a run's page offers to compare it with, each with what it is."""
+    if run.status != Run.Status.DONE:
+        return []
+    previous = run.study.runs.filter(status=Run.Status.DONE, number__lt=run.number).first()
+    signed = latest_signed_run(run.study)
+    partners = (("previous", None if previous == signed else previous), ("signed", signed))
+    return [(what, other) for what, other in partners if other and other != run]

@@ -1,0 +1,50 @@
+import json
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.views.decorators.http import require_POST, require_safe
+
+from studies.access import get_study
+from studies.comparing import keeping
+from studies.comparing.forms import PairForm
+from studies.comparing.page import comparison_page
+from studies.models import Run
+from studies.views.pages import download, study_page
+
+
+@login_required
+@require_safe
+def compare(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id)
+    form = PairForm(study, request.GET if request.GET.keys() & PairForm.base_fields else None)
+    if not form.is_valid():
+        return study_page(request, study, "comparing/choose", status=400 if form.is_bound else 200, pair=form)
+    comparison = keeping.comparison_of(*form.runs())
+    document = comparison.document
+    if document and "download" in request.GET:
+        ending = f"-runs-{comparison.before.number}-and-{comparison.after.number}.json"
+        return download(json.dumps(document), "application/json", study, ending)
+    page = comparison_page(document, request.GET) if document else {}
+    return study_page(request, study, "comparing/comparison", comparison=comparison, **page)
+
+
+@login_required
+@require_POST
+def discard(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    """Cancel a comparison, or try a failed one again. Whoever may ask for it may do this."""
+    study = get_study(request.user, study_id)
+    form = PairForm(study, request.POST)
+    if not form.is_valid():
+        return study_page(request, study, "comparing/choose", status=400, pair=form)
+    before, after = form.runs()
+    unfinished = keeping.unfinished(before, after)
+    if "again" in request.POST:
+        unfinished.filter(status=Run.Status.FAILED).delete()
+    elif unfinished.delete()[0]:
+        messages.success(request, "The comparison was cancelled.")
+        return redirect("studies:runs", study.pk)
+    return redirect(reverse("studies:compare", args=[study.pk], query={"before": before.number, "after": after.number}))
