@@ -11,3 +11,12 @@ if (editedForm) {
   window.addEventListener("beforeunload", (event) => editedForm.hasAttribute("data-changed") && event.preventDefault());
   editedForm.querySelector(".faulty :is(input, select, textarea), [autofocus]")?.focus();
 }
+
+// Saving an element, or posting one comment, leaves the page, and would take another comment's draft with it.
+let sentForm = null;
+document.addEventListener("submit", (event) => (sentForm = event.target));
+window.addEventListener("beforeunload", (event) => {
+  const drafts = [...document.querySelectorAll(".comments textarea")];
+  if (drafts.some((draft) => draft.value.trim() && draft.form !== sentForm)) event.preventDefault();
+  sentForm = null;
+});

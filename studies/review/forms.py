@@ -76,7 +76,7 @@ class StatementsForm(forms.Form):
         "Assumptions",
         _LONGEST_STATEMENT,
         8,
-        help_text="What the results take for granted. One a line, with no numbers.",
+        help_text="What the results take for granted. One a line: they are numbered for you.",
     )
     recommendations = Prose(
         "Recommendations", _LONGEST_STATEMENT, 8, help_text="What should be done. One a line, the most important first."

@@ -66,7 +66,8 @@ def signing_of(study: Study, run: Run | None) -> dict[str, Any]:
     run = run if run and run.status == Run.Status.DONE else None
     is_signed = bool(run and run.sign_offs.exists())
     state = _state(run if is_signed else signing.latest_signed_run(study))
-    return state | {"offered": run, "is_signed": is_signed, "may_sign": may_sign(study)}
+    is_reworded = is_signed and state["sign_offs"][-1].statements != statements.statements_of(study)
+    return state | {"offered": run, "is_signed": is_signed, "is_reworded": is_reworded, "may_sign": may_sign(study)}
 
 
 @register.inclusion_tag("studies/review/signed_badge.html", takes_context=True)

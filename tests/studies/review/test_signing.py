@@ -2,18 +2,21 @@ import hashlib
 
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.template import Context, Template
 
 from accounts.models import AuditEntry
 from accounts.users import add_user
 from elicitation import consent, own_data, seats
 from engine.signatures import differences
 from studies import lifecycle, members, revisions
+from studies.access import get_study
 from studies.editing import history
 from studies.models import Role, SignOff
 from studies.review import comments, statements
 from studies.review.signing import changes_since, latest_signed_run, sign, sign_offs_of
 from studies.review.statements import Statements
 from studies.runs import queueing
+from tests.editor import Panel, stored
 from tests.people import browser_of, replace, tank, tank_rated, url, work
 
 WORDS = Statements("The tank", ("It is manned",), ("Fit a trip",))
@@ -135,3 +138,22 @@ def test_a_sign_off_goes_only_with_its_study(study, run, lead, reviewer):
     lifecycle.delete(study, lead)
     assert not SignOff.objects.exists()
     assert AuditEntry.objects.get(study_id=study_id, action="run-signed").detail["sign_off"] == signed.sha256
+
+
+def test_other_pages_show_the_state_and_a_run_finds_comments_by_its_own_ids(study, run, lead, reviewer, rf):
+    def drawn(tag):
+        context = {"study": get_study(reviewer, study.pk), "run": run, "request": rf.get("/"), "csrf_token": "x"}
+        return Template("{% load review %}" + tag).render(Context(context)).strip()
+
+    assert drawn("{% signed_state study %}{% signed_badge run %}") == ""
+    assert "Review and sign off" in drawn("{% signed_state study run %}")
+    sign(run, reviewer)
+    assert "The study is as it was signed" in drawn("{% signed_state study %}")
+    assert ">Signed<" in drawn("{% signed_badge run %}")
+    Panel(browser_of(lead), study, id="GAUGE").save(id="LT1")
+    assert "the event “Gauge sticks” (id)" in drawn("{% signed_state study %}")
+    assert "The ratings" not in drawn("{% signed_state study %}")
+    assert "Signed, changed since" in drawn("{% signed_badge run %}")
+    comments.start(study, "Which type?", reviewer, element_key=stored(study, "LT1")["key"])
+    assert "Which type?" in drawn("{% comments_on 'GAUGE' run=run %}")
+    assert drawn("{% comments_on 'GAUGE' %}") == ""

@@ -1,0 +1,51 @@
+import json
+
+from playwright.sync_api import expect
+
+from tests.browser.steps import follow, open_tab, press, upload
+from tests.browser.test_accessibility import faults_of
+from tests.people import tank
+
+REVIEWER = "signer@example.org"
+
+
+def new_reviewer(lead, new_page):
+    follow(lead, "Users")
+    lead.get_by_label("Email").fill(REVIEWER)
+    press(lead, "Add and show the link")
+    reviewer = new_page(lead.get_by_label("The link").input_value())
+    for field in reviewer.locator("[type=password]").all():
+        field.fill("a long enough password")
+    press(reviewer, "Save and sign in")
+    return reviewer
+
+
+def test_a_reviewer_comments_and_signs_and_a_later_edit_is_marked(lead, new_page):
+    reviewer = new_reviewer(lead, new_page)
+    upload(lead, json.dumps(tank(title="Tank under review")))
+    expect(lead.locator("[data-result='TOP']").first).to_be_visible()
+    study = lead.url
+    open_tab(lead, "Settings")
+    lead.get_by_label("Email").fill(REVIEWER)
+    press(lead, "Add")
+    open_tab(lead, "Report")
+    follow(lead, "Write them")
+    lead.get_by_label("Scope").fill("The tank and its inlet.")
+    press(lead, "Save")
+
+    reviewer.goto(f"{study}model/?id=VALVE")
+    reviewer.get_by_label("Your comment").fill("Where is 0.01 from?")
+    press(reviewer, "Post comment")
+    expect(reviewer.locator("#comments")).to_contain_text("Comment 1")
+    open_tab(reviewer, "Report")
+    follow(reviewer, "Review and sign off")
+    expect(reviewer.locator("#open-comments")).to_contain_text("Where is 0.01 from?")
+    assert faults_of(reviewer) == []
+    reviewer.get_by_label("I have reviewed").check()
+    press(reviewer, "Sign off run 1")
+    expect(reviewer.get_by_role("heading", name=f"Signed by {REVIEWER}")).to_contain_text("Unchanged since")
+
+    lead.get_by_label("Scope").fill("The whole site.")
+    press(lead, "Save")
+    open_tab(lead, "Report")
+    expect(lead.locator("#signed-state")).to_contain_text("The scope changed.")
