@@ -9,7 +9,9 @@ from elicitation import seats
 from elicitation.models import Seat
 from studies import files
 from studies.examples import SUMMARIES, example
+from studies.examples.statements import STATEMENTS
 from studies.models import Run, Study
+from studies.review import statements
 from studies.runs import attempts, queueing
 
 LEAD = "lead@example.org"
@@ -27,7 +29,9 @@ def prepare() -> tuple[User, Seat]:
     with transaction.atomic():
         if not lead.memberships.exists():
             for name in reversed(SUMMARIES):
-                queueing.start(files.create_study(example(name), lead, "Copied an example"), lead)
+                study = files.create_study(example(name), lead, "Copied an example")
+                statements.save(study, STATEMENTS[name], lead)
+                queueing.start(study, lead)
         seat = _open_seat(lead)
     for run in Run.objects.filter(status=Run.Status.QUEUED):
         attempts.execute(run.pk)

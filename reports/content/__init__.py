@@ -1,0 +1,64 @@
+"""What a report says, a file a section. Figures and wording come from the dashboard's helpers."""
+
+from collections.abc import Callable, Iterable
+
+from reports.content import (
+    common_causes,
+    cover,
+    drivers,
+    inputs,
+    losses,
+    matrix,
+    method,
+    model,
+    monte_carlo,
+    outcomes,
+    panel,
+    profile,
+    ratings,
+    scenarios,
+    sign_off,
+    statements,
+    summary,
+    survival,
+    warnings,
+)
+from reports.content.material import Material
+from reports.document import Block, Document, Section
+from reports.subject import Subject
+
+_SECTIONS: dict[str, Callable[[Material], Iterable[Block]]] = {
+    "Scope and assumptions": statements.scope,
+    "Method": method.blocks,
+    "The panel": panel.blocks,
+    "Inputs": inputs.blocks,
+    "The experts' answers": ratings.blocks,
+    "The model": model.blocks,
+    "Results": outcomes.blocks,
+    "Risk matrix": matrix.blocks,
+    "Expected loss": losses.blocks,
+    "What drives the risk": drivers.blocks,
+    "Common causes": common_causes.blocks,
+    "Monte Carlo": monte_carlo.blocks,
+    "Scenarios": scenarios.blocks,
+    "Risk over time": profile.blocks,
+    "Does the answer survive?": survival.blocks,
+    "Warnings": warnings.blocks,
+    "Recommendations": statements.recommendations,
+    "Sign-off and verification": sign_off.blocks,
+}
+
+
+def document_of(subject: Subject) -> Document:
+    material = Material(subject)
+    sections = [Section(title, list(blocks(material))) for title, blocks in _SECTIONS.items()]
+    return Document(
+        title=cover.title(material),
+        subtitle="Risk assessment report",
+        status=cover.status(material),
+        cover=cover.facts(material),
+        reference=f"Run {subject.run.number} · {material.file_sha256[:12]}",
+        date=material.analysed_at.date().isoformat(),
+        summary=Section("Summary", list(summary.blocks(material))),
+        sections=[section for section in sections if section.blocks],
+    )

@@ -1,0 +1,34 @@
+"""The cover: what this is a report of, and how far it can be relied on."""
+
+from reports.content.material import Material
+from reports.content.words import clipped, joined, moment
+from reports.document import Facts, Span, Text
+
+
+def title(material: Material) -> str:
+    return clipped(material.file.title or "Untitled study", 160)
+
+
+def status(material: Material) -> Span:
+    subject = material.subject
+    parts = ["Signed off" if subject.sign_offs else "Draft: not signed off"]
+    if subject.run.awaited:
+        parts.append("Provisional")
+    if material.is_for_leads_only:
+        parts.append("Confidential")
+    return Span(" · ".join(parts), "strong", "good" if subject.sign_offs and not subject.run.awaited else "warn")
+
+
+def facts(material: Material) -> Facts:
+    run = material.subject.run
+    pairs: list[tuple[str, Text]] = [
+        ("Run", f"{run.number}, of revision {run.revision_number} of the model"),
+        ("Analysed", f"{moment(material.analysed_at)}, with Elicitree {material.analysis.results['engine']}"),
+    ]
+    if signers := dict.fromkeys(clipped(one.signer, 60) for one in material.subject.sign_offs):
+        pairs.append(("Signed off by", joined(signers, most=3)))
+    if material.is_for_leads_only:
+        pairs.append(("Circulation", "The study's leads only. It shows single experts of a confidential panel."))
+    elif material.is_pooled:
+        pairs.append(("Edition", "Pooled. The panel is confidential, so no single expert is shown."))
+    return Facts(pairs)

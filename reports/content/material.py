@@ -1,0 +1,103 @@
+"""What the sections are written from. Whatever depends on who may see the experts is decided here."""
+
+import json
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from elicitation.models import Rating
+from elicitation.questions import question_for
+from elicitation.ratings import ratings_behind
+from engine.signatures import sha256_of
+from engine.study.schema import Event
+from engine.study.schema import Study as StudyFile
+from reports.document import Figure
+from reports.figures.charts import charts_of
+from reports.subject import Subject
+from studies.dashboard.bounds import is_bounded
+from studies.runs.reading import Analysis
+
+
+@dataclass(frozen=True)
+class Material:
+    subject: Subject
+
+    @property
+    def analysis(self) -> Analysis:
+        return self.subject.analysis
+
+    @property
+    def file(self) -> StudyFile:
+        return self.analysis.file
+
+    @property
+    def is_pooled(self) -> bool:
+        return self.subject.is_pooled
+
+    @property
+    def is_for_leads_only(self) -> bool:
+        return not self.is_pooled and self.subject.run.study.panel.is_confidential and bool(self.file.experts)
+
+    @property
+    def analysed_at(self) -> datetime:
+        return self.subject.run.finished_at or self.subject.run.created_at
+
+    @property
+    def file_sha256(self) -> str:
+        """The full file's hash would let the reader of a pooled report test guesses at the ratings."""
+        return self.subject.run.pooled_sha256 if self.is_pooled else self.subject.run.sha256
+
+    @property
+    def results_sha256(self) -> str:
+        run = self.subject.run
+        return sha256_of(run.pooled_results if self.is_pooled else run.results)
+
+    @cached_property
+    def seat_names(self) -> dict[str, str]:
+        """Never an address, since a report is passed around."""
+        if self.is_pooled:
+            return {}
+        seats = self.subject.run.study.panel.seats.all()
+        return {seat.code: f"{name} ({seat.code})" for seat in seats if (name := seat.name or seat.alias)}
+
+    @cached_property
+    def judged_events(self) -> list[Event]:
+        """Those whose value comes from the panel."""
+        return [one for one in self.file.events if {"aggregate", "belief"} & self.analysis.by_id[one.id].keys()]
+
+    @cached_property
+    def bounded_ids(self) -> list[str]:
+        return [name for name, result in self.analysis.by_id.items() if is_bounded(result)]
+
+    @property
+    def weighting(self) -> str:
+        """A pooled file says `equal` of its one voice. The study's own rule is on its Method page for all to see."""
+        if self.is_pooled:
+            return str(self._revision.get("method", {}).get("weighting", "equal"))
+        return self.file.method.weighting
+
+    def charts(self, section: str, *, only: str = "", but: str | None = None) -> list[Figure]:
+        """`only` and `but` are how the names of figures begin, for those that two sections share out."""
+        figures = [one for one in self._charts.get(section, []) if one.name.startswith(only)]
+        return [one for one in figures if but is None or not one.name.startswith(but)]
+
+    def answers_to(self, event: Event) -> dict[str, Rating]:
+        """By seat's code. Rationales are in these rows and in no run, so that they can be erased."""
+        assert not self.is_pooled
+        run, question = self.subject.run, question_for(self._event_keys[event.id], event, self.file.terms)
+        return ratings_behind(run.study.panel, question, run.last_rating_id)
+
+    @cached_property
+    def _charts(self) -> dict[str, list[Figure]]:
+        return charts_of(self.analysis, self.seat_names)
+
+    @cached_property
+    def _revision(self) -> dict[str, Any]:
+        run = self.subject.run
+        document: dict[str, Any] = json.loads(run.study.revisions.get(number=run.revision_number).document)
+        return document
+
+    @cached_property
+    def _event_keys(self) -> dict[str, str]:
+        return {event["id"]: event["key"] for event in self._revision["events"]}

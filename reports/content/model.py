@@ -1,0 +1,78 @@
+"""The logic of the study, as diagrams."""
+
+from collections.abc import Iterator
+
+from reports.content.material import Material
+from reports.content.words import LONGEST_CELL, clipped, counted, joined, left_out, named, sentences
+from reports.document import Block, Column, Paragraph, Table
+from reports.figures.diagrams import diagrams_of
+
+_MOST_ROWS = 60
+
+
+def blocks(material: Material) -> Iterator[Block]:
+    file = material.file
+    if not file.gates and not file.event_trees:
+        return
+    counts = {
+        "event": len(file.events),
+        "gate": len(file.gates),
+        "event tree": len(file.event_trees),
+        "threat": len(list(file.threats)),
+        "outcome": len(list(file.outcomes)),
+    }
+    yield Paragraph(
+        sentences(
+            f"The model has {joined(counted(count, noun) for noun, count in counts.items() if count)}.",
+            "The diagrams show it with this run's values.",
+        )
+    )
+    yield from _groups(material)
+    yield from _chances(material)
+    yield from _notes(material)
+    yield from diagrams_of(material.analysis)
+
+
+def _groups(material: Material) -> Iterator[Block]:
+    if groups := material.file.groups:
+        yield Table(
+            "The groups of outcomes",
+            [Column("Group", 2), Column("Its outcomes", 3)],
+            [[named(one), clipped(joined(one.outcomes, most=30), LONGEST_CELL)] for one in groups[:_MOST_ROWS]],
+            left_out(len(groups) - _MOST_ROWS, "group", "the study file"),
+        )
+
+
+def _chances(material: Material) -> Iterator[Block]:
+    """They are inputs as much as an event's value is."""
+    chances = []
+    for gate in material.file.gates:
+        given = [(f"From {step}", chance) for step, chance in (gate.strengths or {}).items()]
+        given += [(f"If {' and '.join(row.when)}", row.then) for row in gate.rows]
+        given += [(when, one) for when, one in (("Leak", gate.leak), ("Otherwise", gate.otherwise)) if one is not None]
+        chances += [(gate, when, chance) for when, chance in given]
+    if chances:
+        yield Table(
+            "The chances of the gates",
+            [Column("Gate", 3), Column("Case", 3), Column("Chance", 1.5, is_number=True)],
+            [
+                [named(gate), clipped(when, LONGEST_CELL), f"That of {one}" if isinstance(one, str) else f"{one:.12g}"]
+                for gate, when, one in chances[:_MOST_ROWS]
+            ],
+            left_out(len(chances) - _MOST_ROWS, "chance", "the study file"),
+        )
+
+
+def _notes(material: Material) -> Iterator[Block]:
+    events = material.analysis.results["events"]
+    noted = [one for one in material.file.elements.values() if one.id not in events and (one.description or one.source)]
+    if noted:
+        yield Table(
+            "Notes on the model",
+            [Column("Element", 2), Column("Description and source", 4)],
+            [
+                [named(one), clipped(sentences(one.description, one.source and f"Source: {one.source}"), LONGEST_CELL)]
+                for one in noted[:_MOST_ROWS]
+            ],
+            left_out(len(noted) - _MOST_ROWS, "note", "the study file"),
+        )

@@ -1,0 +1,111 @@
+"""Who judged, and how much each counted. A conflict of interest is for leads alone, so no report has it."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from reports.content.material import Material
+from reports.content.words import LONGEST_CELL, NOTHING, clipped, counted, left_out, named, number, numbers, sentences
+from reports.document import Block, Column, Paragraph, Span, Table, Text
+from studies.dashboard.panel import panel
+from studies.dashboard.standing import panel_facts
+
+_MOST_EXPERTS = 60
+_FIGURES = {"score": "Score", "calibration": "Calibration", "information": "Information", "weight": "Weight"}
+
+
+def blocks(material: Material) -> Iterator[Block]:
+    if not material.file.experts:
+        return
+    shown, run = panel(material.analysis, material.seat_names), material.subject.run
+    judged, seats = len(material.judged_events), run.counted_seats
+    yield Paragraph(
+        sentences(
+            f"The results rest on the answers of {counted(seats, 'expert')} about {counted(judged, 'event')}."
+            if judged
+            else "No event of this run is judged by the panel, so its weights move no result.",
+            material.is_pooled
+            and "The panel is confidential. This edition has its pooled answers, which give the same risk figures, "
+            "and no expert's name, background, weight, answer or reason.",
+            material.is_for_leads_only
+            and "The panel is confidential: its experts were promised that only the study's leads see what follows. "
+            "Give anyone else the pooled edition, which a reviewer of the study gets.",
+            *_standing(material),
+        )
+    )
+    if not material.is_pooled:
+        yield _experts(shown["experts"])
+        yield from _consistency(shown)
+    yield from material.charts("panel", but="events")
+    if shown["agreement"]:
+        yield Table(
+            "Where the experts differ most",
+            [Column("Event", 6), numbers("Agreement"), Column("Panel", 1.2)],
+            [
+                [
+                    named(one["element"]),
+                    number(one["agreement"]),
+                    Span("Split", "strong", "warn") if one.get("split") else "Not split",
+                ]
+                for one in shown["agreement"]
+            ],
+            sentences(
+                "Agreement is the mean similarity of all pairs of ratings, and 1 where all are the same.",
+                left_out(shown["agreement_hidden"], "event"),
+            ),
+        )
+
+
+def _standing(material: Material) -> Iterator[str]:
+    """These are not kept with a run, so they are told as they are when the report is made."""
+    of_study = material.subject.run.study.panel
+    facts = panel_facts(of_study)
+    if facts["excluded"]:
+        yield f"When this report was made, a lead had excluded {counted(facts['excluded'], 'expert')} who had answered."
+    if facts["spoken_for"]:
+        yield f"A lead has entered answers for {counted(facts['spoken_for'], 'expert')}."
+    if facts["below_quorum"]:
+        yield f"The quorum of {of_study.quorum} was not met for {counted(facts['below_quorum'], 'event')}."
+
+
+def _experts(experts: list[dict[str, Any]]) -> Table:
+    shown = experts[:_MOST_EXPERTS]
+    figures = [key for key in _FIGURES if any(key in one for one in shown)]
+    has_profiles = any(_background(one) for one in shown)
+    has_reliability = any(one["expert"].reliability is not None for one in shown)
+    rows: list[list[Text]] = [
+        [
+            clipped(one["name"], LONGEST_CELL),
+            *([_background(one) or NOTHING] if has_profiles else []),
+            *(number(one.get(key)) if key != "score" else f"{one.get(key) or 0:g}" for key in figures),
+            *([f"{1 if one['expert'].reliability is None else one['expert'].reliability:g}"] * has_reliability),
+        ]
+        for one in shown
+    ]
+    columns = [
+        Column("Expert", 2.5),
+        *([Column("Background", 4)] if has_profiles else []),
+        *(numbers(_FIGURES[key]) for key in figures),
+        *([numbers("Reliability")] * has_reliability),
+    ]
+    return Table("The experts and their weights", columns, rows, left_out(len(experts) - len(shown), "expert"))
+
+
+def _background(row: Mapping[str, Any]) -> str:
+    expert = row["expert"]
+    years = None if expert.years is None else f"{expert.years:g} year{'s' * (expert.years != 1)}"
+    return clipped(", ".join(filter(None, [expert.title, years, expert.education])), LONGEST_CELL)
+
+
+def _consistency(shown: Mapping[str, Any]) -> Iterator[Block]:
+    ratio, pair = shown["weighting"].get("consistency_ratio"), shown["worst_pair"]
+    if ratio is not None:
+        yield Paragraph(
+            sentences(
+                f"The comparisons have a consistency ratio of {ratio:.2f}"
+                + (", so they contradict each other." if ratio > 0.1 else ", which is within 0.1."),
+                ratio > 0.1
+                and pair
+                and f"The one that fits least is {' over '.join(pair['names'])}: it is given as {pair['given']}, "
+                f"where the others imply {pair['suggested']}.",
+            )
+        )

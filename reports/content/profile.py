@@ -1,0 +1,64 @@
+"""The risk over time: ahead along the timeline, and back over the dated records."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from reports.content.material import Material
+from reports.content.words import NOTHING, left_out, named, number, numbers, sentences
+from reports.document import Block, Column, Paragraph, Table
+from studies.dashboard.profiles import risk_profile
+from studies.dashboard.record_history import record_history
+
+
+def blocks(material: Material) -> Iterator[Block]:
+    if shown := risk_profile(material.analysis, ""):
+        yield Paragraph(
+            f"The study is followed for {shown['clock'].span}. Each figure is the result's point at that time, which "
+            "can differ from its value elsewhere in this report, since changing events start from a sound state."
+        )
+        yield profile_table("The risk profile", shown)
+    yield from material.charts("profile")
+    history = record_history(material.analysis)
+    if history and history["charts"]:
+        yield Table(
+            "How the dated records moved the points",
+            [Column("Result or event", 3.5), numbers("Before"), numbers("After"), Column("Verdict", 3)],
+            [
+                [named(one["element"], one["unit"]), number(one["first"]), number(one["last"]), _verdict(one)]
+                for one in history["charts"]
+            ],
+            sentences(
+                f"The last record is of {history['charts'][0]['last_date']}.", left_out(history["hidden"], "row")
+            ),
+        )
+
+
+def _verdict(chart: Mapping[str, Any]) -> str:
+    if not chart["verdict"]:
+        return NOTHING
+    since = f"since {chart['changed_on']}" if chart["changed_on"] else "throughout"
+    return f"{chart['verdict'].capitalize()} {since}"
+
+
+def profile_table(caption: str, shown: Mapping[str, Any]) -> Table:
+    return Table(
+        caption,
+        [
+            Column("Result", 2.6),
+            numbers(f"After {shown['clock'].said(shown['clock'].end)}", 1.5),
+            Column("On the way", 5),
+        ],
+        [
+            [
+                named(one["element"], one["unit"]),
+                number(one["last"]),
+                sentences(
+                    one["peak"] and f"Peaks at {number(one['peak'])} after {one['peak_time']}.",
+                    *(news["sentence"] for news in one["limit_news"]),
+                )
+                or NOTHING,
+            ]
+            for one in shown["charts"]
+        ],
+        left_out(shown["hidden"], "result"),
+    )

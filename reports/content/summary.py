@@ -1,0 +1,160 @@
+"""The summary. It has one page, so every list here is short and every name is clipped."""
+
+from collections.abc import Iterator
+
+from engine.notation import in_everyday_terms, period_of
+from engine.study.criteria import VERDICTS
+from reports.content import words
+from reports.content.drivers import explained_ids
+from reports.content.material import Material
+from reports.content.words import clipped, counted, joined, lead_in, number, sentences
+from reports.document import Block, Finding, Items, Paragraph, Span, Subheading, Text
+from studies.dashboard import bounds, charts, verdicts
+from studies.dashboard.profiles import first_crossings
+from studies.dashboard.sections import leads_with_fuzzy
+from studies.dashboard.survival import survival
+from studies.runs.reading import Analysis
+
+_MOST_FINDINGS = 3
+_MOST_CONTRIBUTORS = 4
+_MOST_CAUTIONS = 4
+_NAME, _UNIT, _SENTENCE = 56, 24, 190
+
+
+def blocks(material: Material) -> Iterator[Block]:
+    analysis = material.analysis
+    names = _leading(analysis)
+    yield Paragraph(_conclusion(material, len(names[_MOST_FINDINGS:])))
+    yield from (_finding(analysis, name) for name in names[:_MOST_FINDINGS])
+    yield from _contributors(analysis)
+    if cautions := list(_cautions(material))[:_MOST_CAUTIONS]:
+        yield Subheading("Before relying on this")
+        yield Items(cautions)
+    if recommended := material.subject.statements.recommendations:
+        first = f"The first of {len(recommended):,}: " if len(recommended) > 1 else ""
+        opening = "Recommendations." if first else "Recommendation."
+        yield Paragraph(lead_in(opening, first + clipped(recommended[0], _SENTENCE - 40)))
+
+
+def _verdict(analysis: Analysis, name: str) -> str | None:
+    """The worse of those by its limits and by the risk matrix."""
+    result = analysis.by_id[name]
+    placed = result["risk"][verdicts.leading_cell(result)]["verdict"] if "risk" in result else None
+    given = list(filter(None, [verdicts.limit_verdict(result), placed]))
+    return verdicts.worse(given) if given else None
+
+
+def _leading(analysis: Analysis) -> list[str]:
+    """The study's focus. No worse verdict is left out for it."""
+    names = list(analysis.file.focus_ids) or sorted(analysis.by_id, key=analysis.headline, reverse=True)
+    grades = {name: VERDICTS.index(word) for name in analysis.by_id if (word := _verdict(analysis, name))}
+    worst = max(grades, key=grades.__getitem__, default=None)
+    if worst and grades[worst] > max(grades.get(name, 0) for name in names[:_MOST_FINDINGS]):
+        return list(dict.fromkeys([worst, *names]))
+    return names
+
+
+def _conclusion(material: Material, further: int) -> list[Span]:
+    judged, file = verdicts.summary(material.analysis), material.file
+    rated = len(material.judged_events)
+    basis = sentences(
+        f"The model has {counted(len(file.events), 'event')}"
+        + (f", of which experts judged {rated:,}." if rated else ", whose values are given in the study."),
+        further
+        and f"{counted(further, 'further result')} {'is' if further == 1 else 'are'} in the body of the report.",
+    )
+    if judged is None:
+        return [
+            Span(
+                f"The study sets no limits, so this report says how likely each result is and gives no verdict. {basis}"
+            )
+        ]
+    rest = sentences(
+        judged["without_time"] and f"Apart from its course over time, it is {judged['without_time']}.",
+        judged["by_limits"] and f"Results against the study's limits: {judged['by_limits']}.",
+        judged["by_matrix"] and f"Outcomes on the risk matrix: {judged['by_matrix']}.",
+        basis,
+    )
+    overall = judged["verdict"]
+    opening = f"The risk {'becomes' if judged['without_time'] else 'is'} {overall} by this study's criteria."
+    return lead_in(opening, rest, words.verdict(overall).tone)
+
+
+def _finding(analysis: Analysis, name: str) -> Finding:
+    result, element = analysis.by_id[name], analysis.element(name)
+    unit, is_fuzzy = clipped(result.get("unit") or "", _UNIT) or None, charts.is_fuzzy(result)
+    fuzzy_first = is_fuzzy and leads_with_fuzzy(analysis, name) and not bounds.is_bounded(result)
+    value = result["fuzzy"]["value"] if fuzzy_first else result["point"]
+    other = (
+        f"its point is {number(result['point'])}"
+        if fuzzy_first
+        else f"its fuzzy value is {words.fuzzy_value_of(result)}"
+    )
+    limits = [f"{kind} up to {number(limit)}" for kind, limit in verdicts.limits_of(element).items()]
+    verdict = _verdict(analysis, name)
+    detail = sentences(
+        "Only these bounds are known." if bounds.is_bounded(result) else _everyday(value, unit),
+        is_fuzzy and f"It could lie anywhere from {words.range_of(result)}, and {other}.",
+        limits and f"It is {' and '.join(limits)}.",
+        verdict != verdicts.limit_verdict(result) and "The verdict is that of the risk matrix.",
+        (later := verdicts.worse_over_time(analysis, name)) and f"It becomes {later} over time.",
+    )
+    shown = words.with_unit(number(value) if fuzzy_first else words.point_of(result), unit)
+    return Finding(clipped(element.name, _NAME), shown, detail, words.verdict(verdict) if verdict else None)
+
+
+def _everyday(value: float, unit: str | None) -> str:
+    if unit and not period_of(unit):
+        return ""
+    said = in_everyday_terms(value, unit)
+    if unit:
+        return f"About {said}."
+    return f"A chance of about {said}." if said[0].isdigit() else f"{said.capitalize()}."
+
+
+def _contributors(analysis: Analysis) -> Iterator[Block]:
+    explained = explained_ids(analysis)
+    name = next((name for name in (*_leading(analysis), *explained) if name in explained), None)
+    if name is None:
+        return
+    shares = {event: one["criticality"] or 0 for event, one in analysis.by_id[name]["importance"].items()}
+    # Rounded, so that events which tie stay in the order of the file.
+    events = sorted((event for event in shares if shares[event] > 0), key=lambda event: -round(shares[event], 12))
+    if not events:
+        return
+    shown = events[:_MOST_CONTRIBUTORS]
+    tied = sum(round(shares[event], 12) == round(shares[shown[-1]], 12) for event in events[_MOST_CONTRIBUTORS:])
+    yield Subheading("Main contributors")
+    yield Paragraph(
+        sentences(
+            f"The part of “{clipped(analysis.name_of(name), _NAME)}” that would go if one event could never occur.",
+            len(shown) > 1 and "The parts can overlap.",
+            tied and f"{counted(tied, 'more event')} {'ties' if tied == 1 else 'tie'} with the last.",
+        )
+    )
+    yield Items([lead_in(f"{words.percent(shares[one])}:", clipped(analysis.name_of(one), _NAME)) for one in shown])
+
+
+def _cautions(material: Material) -> Iterator[Text]:
+    """The gravest first. All that the Warnings section holds is told in one item, so that none of it is cut."""
+    analysis, awaited = material.analysis, material.subject.run.awaited
+    split = sum(bool(result.get("split")) for result in analysis.results["events"].values())
+    notes = [
+        f"is provisional, since it awaits {counted(len(awaited), 'expert')}" if awaited else "",
+        f"has only bounds for {counted(len(material.bounded_ids), 'result')}" if material.bounded_ids else "",
+        f"rests on a panel that is split on {counted(split, 'event')}" if split else "",
+        f"has {counted(len(analysis.results['warnings']), 'warning')}" if analysis.results["warnings"] else "",
+    ]
+    if any(notes):
+        yield f"This run {joined(filter(None, notes))}. See “Warnings”."
+    if crossings := first_crossings(analysis):
+        yield f"{clipped(crossings[0], _SENTENCE - 30)}. See “Risk over time”."
+    if varied := survival(analysis, {}, ""):
+        one = varied["results"][0]
+        said = f"{clipped(one['element'].name, _NAME)}, with the panel's weights, pooling or members varied:"
+        yield clipped(f"{said} {one['sentence'][0].lower()}{one['sentence'][1:]}", _SENTENCE + 80)
+    judged = verdicts.summary(analysis)
+    reaching = [one for one in (judged["judgements"] if judged else ()) if one.crossing]
+    if reaching:
+        names = joined(dict.fromkeys(f"“{clipped(one.element.name, 40)}”" for one in reaching), most=2)
+        yield f"The range of possible values reaches across a limit for {names}. See “Results”."

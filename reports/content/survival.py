@@ -1,0 +1,87 @@
+"""Whether the answer survives other choices about the panel, and which answers it turns on."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from django.utils.text import capfirst
+
+from reports.content import words
+from reports.content.material import Material
+from reports.content.words import NOTHING, clipped, counted, left_out, named, number, numbers, sentences, titled
+from reports.document import Block, Column, Paragraph, Subheading, Table, Text
+from studies.dashboard.leverage import leverage
+from studies.dashboard.survival import survival
+
+_MOST_VARIATIONS = 30
+
+
+def blocks(material: Material) -> Iterator[Block]:
+    if shown := survival(material.analysis, material.seat_names, ""):
+        yield Paragraph(
+            sentences(
+                "The study was computed again with one choice changed at a time: how the experts are weighed, how "
+                "their answers are pooled and scored, and who is on the panel.",
+                left_out(shown["hidden"], "result"),
+                shown["more_fragile"] and f"The verdict changes for {shown['more_fragile']:,} of those.",
+            )
+        )
+        for one in shown["results"]:
+            yield Subheading(titled(one["element"]))
+            yield Paragraph(one["sentence"])
+            yield _variations(one)
+    yield from material.charts("survival")
+    moving = leverage(material.analysis, "")
+    if moving and moving["rows"]:
+        yield Subheading("Where another answer would matter most")
+        yield _leverage(moving, is_pooled=material.is_pooled)
+
+
+def _variations(shown: Mapping[str, Any]) -> Table:
+    rows = shown["rows"][:_MOST_VARIATIONS]
+    is_judged, has_leaders = any(one["variation"].verdicts for one in rows), shown["has_leaders"]
+    cells: list[list[Text]] = [
+        [
+            clipped(capfirst(one["variation"].words), 120),
+            one["point"] or "Not computable",
+            one["fuzzy"] or NOTHING,
+            *[_verdicts(one["variation"].verdicts)] * is_judged,
+            *[clipped(one["leader"].name, 100) if one["leader"] else NOTHING] * has_leaders,
+        ]
+        for one in rows
+    ]
+    return Table(
+        f"Variations of {clipped(shown['element'].name, 100)} ({clipped(shown['unit'], 40)})",
+        [
+            Column("Variation", 3),
+            numbers("Point", 1.5),
+            numbers("Fuzzy value", 1.5),
+            *[Column("Verdict", 1.5)] * is_judged,
+            *[Column("Leading cause", 3)] * has_leaders,
+        ],
+        cells,
+        left_out(len(shown["rows"]) - len(rows), "variation"),
+    )
+
+
+def _verdicts(verdicts: tuple[str, ...]) -> Text:
+    return (
+        " to ".join((verdicts[0], verdicts[-1])).capitalize()
+        if verdicts[1:]
+        else words.verdict(next(iter(verdicts), None))
+    )
+
+
+def _leverage(shown: Mapping[str, Any], *, is_pooled: bool) -> Table:
+    """A pooled run has only the ranks, since the ends are single experts' answers."""
+    ends = {} if is_pooled else {"low": "With the lowest answer", "high": "With the highest answer"}
+    return Table(
+        f"The rated events by how far their answers move {clipped(shown['element'].name, 100)}",
+        [numbers("Rank", 0.7), Column("Event", 5), *(numbers(title, 1.8) for title in ends.values())],
+        [[str(one["rank"]), named(one["element"]), *(number(one[end]) for end in ends)] for one in shown["rows"]],
+        sentences(
+            "Each event in turn takes the lowest and the highest answer given, as if the whole panel had given it.",
+            f"As analysed, the {shown['figure']} is {words.with_unit(number(shown['own']), shown['unit'])}.",
+            shown["unmoving"] and f"No answer moves it for {counted(shown['unmoving'], 'other event')}.",
+            left_out(shown["hidden"], "event"),
+        ),
+    )
