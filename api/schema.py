@@ -33,8 +33,21 @@ def _numbers(count: int, description: str) -> Schema:
     return _list(_NUMBER, minItems=count, maxItems=count, description=description)
 
 
-STUDY_FILE, RESULTS = _named("StudyFile"), _named("Results")
-_TEXT, _NUMBER, _WHOLE, _OPEN = ({"type": name} for name in ("string", "number", "integer", "object"))
+def _or_null(value: Schema) -> Schema:
+    return value | {"nullable": True}
+
+
+def _sides(value: Schema) -> Schema:
+    return {"before": value, "after": value}
+
+
+def _figures(value: Schema) -> Schema:
+    return {"point": value, "fuzzy": value}
+
+
+STUDY_FILE, RESULTS, COMPARISON = _named("StudyFile"), _named("Results"), _named("Comparison")
+_TEXT, _NUMBER, _WHOLE, _FLAG, _OPEN = ({"type": name} for name in ("string", "number", "integer", "boolean", "object"))
+_NAMED = {"id": _TEXT, "name": _TEXT}
 _ELEMENTS = _list(_object({"id": _TEXT}, {"label": _TEXT, "description": _TEXT, "source": _TEXT}))
 _EXAMPLE = {
     "format": 1,
@@ -49,6 +62,67 @@ _EXAMPLE = {
 }
 
 _COMPONENTS = {
+    "Change": _object(
+        {
+            "kind": _TEXT | {"description": "`model`, `ratings`, `weights` or `method`."},
+            "verb": _TEXT | {"description": "`added`, `deleted` or `changed`."},
+            "what": _TEXT,
+            **_NAMED,
+            "fields": _list(_object({"field": _TEXT, **_sides({"nullable": True})})),
+            "part": _or_null(_WHOLE) | {"description": "Its place in `parts`, from 0."},
+        }
+    ),
+    "Split": _object(
+        {
+            **_sides(_NUMBER),
+            "move": _NUMBER,
+            "effects": _list(_NUMBER, description="One for each of `parts`."),
+            "engine": _NUMBER | {"description": "What is due to another version of the engine."},
+            "interaction": _NUMBER | {"description": "The rest of the move."},
+        }
+    ),
+    "ResultMove": _object(
+        {
+            **_NAMED,
+            "section": _TEXT,
+            **_sides(
+                _or_null(
+                    _object(
+                        {
+                            **_figures(_NUMBER),
+                            "unit": _or_null(_TEXT),
+                            "rank": _or_null(_WHOLE),
+                            "verdict": _or_null(_OPEN),
+                            "bound_only": _FLAG,
+                        }
+                    )
+                )
+            ),
+            "factor": _object(_figures(_or_null(_NUMBER))),
+        }
+    ),
+    "ImportanceMoves": _object(
+        {
+            "result": _TEXT,
+            "measure": _TEXT,
+            "left_out": _WHOLE,
+            "events": _list(_object(_NAMED | _sides(_or_null(_object({"value": _NUMBER, "rank": _WHOLE}))))),
+        }
+    ),
+    "Comparison": _object(
+        {
+            **_sides(_object({"id": _TEXT | {"format": "uuid"}, "number": _WHOLE})),
+            "pooled": _FLAG,
+            "headline": _TEXT | {"description": "`point` or `fuzzy`."},
+            "changes": _list(_named("Change")),
+            "parts": _list(_object({"name": _TEXT, "kinds": _list(_TEXT), "count": _WHOLE, "grouped": _FLAG})),
+            "attributions": _list(_object({**_NAMED, "unit": _or_null(_TEXT), **_figures(_named("Split"))})),
+            "weights": _list(_object({"expert": _TEXT, **_sides(_or_null(_NUMBER))})),
+            "results": _list(_named("ResultMove")),
+            "importance": _list(_named("ImportanceMoves")),
+            "notes": _list(_TEXT),
+        }
+    ),
     "StudyFile": _object(
         {"format": _WHOLE | {"enum": [1]}},
         {
@@ -70,7 +144,7 @@ _COMPONENTS = {
             "cuts": _list(_numbers(3, "α, low and high.")),
             "lower_integral": _NUMBER,
             "upper_integral": _NUMBER,
-            "exact": {"type": "boolean", "description": "False if the search for the bounds was cut short."},
+            "exact": _FLAG | {"description": "False if the search for the bounds was cut short."},
         }
     ),
     "Result": _object(

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from api import audit, docs, errors, records, reports, results, rounds, runs, studies
+from api import audit, comparisons, docs, errors, records, reports, results, rounds, runs, studies
 
 app_name = "api"
 urlpatterns = [
@@ -14,6 +14,7 @@ urlpatterns = [
     path("studies/<uuid:study_id>/runs/", runs.Runs.as_view(), name="runs"),
     path("runs/<uuid:run_id>/", runs.OneRun.as_view(), name="run"),
     *results.urlpatterns,
+    *comparisons.urlpatterns,
     *reports.urlpatterns,
     *rounds.urlpatterns,
     *audit.urlpatterns,

@@ -1,14 +1,21 @@
+import json
+
 import jsonschema
+import pytest
 from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.validation import validate_schema
 
+import elicitree
+from api.schema import completed
 from api.urls import urlpatterns
+from engine.study.parts import as_document
+from studies.examples import SUMMARIES, example
 from tests.people import url, work
 
 
 def with_null_as_a_type(part):
     """OpenAPI 3.0 says `nullable` where JSON Schema lists the type."""
-    return part | {"type": [part["type"], "null"]} if part.get("nullable") else part
+    return part | {"type": [part["type"], "null"]} if part.get("nullable") and "type" in part else part
 
 
 def test_the_schema_is_valid_and_has_every_route(client, db):
@@ -18,6 +25,17 @@ def test_the_schema_is_valid_and_has_every_route(client, db):
     assert not GENERATOR_STATS, "drf-spectacular had to guess"
     assert len(schema["paths"]) == len([route for route in urlpatterns if route.name not in ("docs", "no-such-route")])
     assert "tokenAuth" in schema["components"]["securitySchemes"]
+
+
+@pytest.mark.parametrize("name", SUMMARIES)
+def test_each_example_and_its_results_are_as_the_schema_says(name):
+    schema = json.loads(
+        json.dumps(completed({"paths": {}, "components": {"schemas": {"Problem": {}}}})),
+        object_hook=with_null_as_a_type,
+    )
+    file = example(name)
+    for component, value in (("StudyFile", as_document(file)), ("Results", elicitree.analyse(file))):
+        jsonschema.Draft7Validator({"$ref": f"#/components/schemas/{component}"} | schema).validate(value)
 
 
 def test_replies_are_as_the_schema_says(study, lead_script):

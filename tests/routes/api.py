@@ -13,6 +13,7 @@ ROUTES = {
     "api:table": {"GET": MEMBERS},
     "api:latest-results": {"GET": MEMBERS},
     "api:latest-table": {"GET": MEMBERS},
+    "api:comparison": {"GET": MEMBERS},
     "api:pdf": {"GET": MEMBERS},
     "api:docx": {"GET": MEMBERS},
     "api:xlsx": {"GET": MEMBERS},
