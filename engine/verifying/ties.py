@@ -42,8 +42,9 @@ def follow_ties(study: Study, stored: Results, computed: Results, findings: Find
 
 def _ranked_together(study: Study, computed: Results) -> list[list[Place]]:
     trees: list[list[Place]] = [[("outcomes", one.id) for one in tree.outcomes] for tree in study.event_trees]
-    totals = computed["expected_loss"]
-    return [*trees, *([("outcomes", id, "expected_loss") for id in total["outcomes"]] for total in totals)]
+    totals = [total["outcomes"] for total in computed["expected_loss"]]
+    losses: list[list[Place]] = [[("outcomes", id, "expected_loss") for id in ids] for ids in totals]
+    return trees + losses
 
 
 def _follow_ranks(pairs: Sequence[tuple[Any, Results]], values: Sequence[Any]) -> None:
