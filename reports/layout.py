@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import pairwise
 
-from reports.document import LANDSCAPE, PORTRAIT, Block, Document, Figure, Span, Subheading, Table, Text
+from reports.document import LANDSCAPE, PORTRAIT, Block, Document, Figure, Paragraph, Span, Subheading, Table, Text
 from reports.fonts import STRONG, widths_of
 
 # Those of static/elicitree.css. The application has no green: what is good has the accent's colour.
@@ -46,6 +47,7 @@ class Placed:
     number: int = 0  # of a section, a table or a figure
     is_turned: bool = False
     starts_page: bool = False
+    stays_with_next: bool = False
 
 
 def printable(text: str) -> str:
@@ -68,6 +70,23 @@ def spans_of(text: Text) -> list[Span]:
     return [Span(printable(span.text), span.style, span.tone) for span in ([text] if isinstance(text, Span) else text)]
 
 
+def plain(text: Text) -> str:
+    return "".join(span.text for span in spans_of(text))
+
+
+def leads_in(before: Placed, one: Placed, after: Placed) -> bool:
+    """Whether this is a short paragraph that would hang at the foot of a page without what it introduces."""
+    if not isinstance(one.block, Paragraph) or one.block.style != "body" or after.is_turned:
+        return False
+    if isinstance(after.block, Paragraph):
+        return after.block.style == "formula" and len(plain(one.block.text)) < 400
+    # A figure of the full height leaves no room for it.
+    if isinstance(after.block, Figure) and figure_size(after.block)[1] > 520:
+        return False
+    is_first = isinstance(before.block, Heading | Subheading)
+    return is_first and not isinstance(after.block, Heading | Subheading) and len(plain(one.block.text)) < 400
+
+
 def placed_blocks(document: Document) -> list[Placed]:
     """Everything after the cover, in order."""
     placed = []
@@ -81,6 +100,8 @@ def placed_blocks(document: Document) -> list[Placed]:
     for index in reversed(range(len(placed) - 1)):
         if isinstance(placed[index].block, Heading | Subheading) and placed[index + 1].is_turned:
             placed[index] = replace(placed[index], is_turned=True)
+    for index in range(1, len(placed) - 1):
+        placed[index] = replace(placed[index], stays_with_next=leads_in(*placed[index - 1 : index + 2]))
     return placed
 
 
@@ -114,12 +135,28 @@ def widest_word(text: Text) -> float:
     )
 
 
+def widest_line(text: Text) -> float:
+    return max(map(ems, plain(text).split("\n")))
+
+
+def indents(table: Table) -> list[float]:
+    """Words that start at the left would otherwise crowd the numbers that end just before them."""
+    return [0, *(8 if before.is_number and not one.is_number else 0 for before, one in pairwise(table.columns))]
+
+
 def column_widths(table: Table) -> list[float]:
     """By their shares, but a column whose words or numbers would be cut takes room from those that have some."""
-    needs = []
-    for index, column in enumerate(table.columns):
-        widest = max(map(widest_word, [column.title, *(row[index] for row in table.rows)]))
-        needs.append(min(widest * CELL_SIZE, LONGEST_KEPT_WORD) + 2 * CELL_PADDING + 0.5)
+    needs, unwrapped = [], []
+    for index, (column, indent) in enumerate(zip(table.columns, indents(table), strict=True)):
+        cells = [row[index] for row in table.rows]
+        word = max(map(widest_word, [column.title, *cells]))
+        line = max([word, *map(widest_line, cells)]) if column.is_number else word
+        margins = 2 * CELL_PADDING + indent + 0.5
+        needs.append(min(word * CELL_SIZE, LONGEST_KEPT_WORD) + margins)
+        unwrapped.append(min(line * CELL_SIZE, LONGEST_KEPT_WORD) + margins)
+    # A range of numbers reads best on one line, as long as that leaves the words their room.
+    if sum(unwrapped) < 0.85 * TEXT_WIDTH:
+        needs = unwrapped
     # Where even that is too much, the longest words are cut first, which spares the numbers.
     while sum(needs) > TEXT_WIDTH:
         limit = max(needs) - 1
@@ -132,7 +169,7 @@ def column_widths(table: Table) -> list[float]:
 
 
 def lines_in(text: Text, width: float) -> float:
-    whole = "".join(span.text for span in spans_of(text))
+    whole = plain(text)
     return whole.count("\n") + len(whole) * CELL_SIZE * (0.6 if whole.isascii() else 1) / (width - 2 * CELL_PADDING)
 
 

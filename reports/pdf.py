@@ -55,11 +55,13 @@ def rich(text: Text, width: float = TEXT_WIDTH - 30, size: float = BODY_SIZE) ->
 
 def table_data(table: Table) -> dict[str, Any]:
     widths = layout.column_widths(table)
-    rooms = [width - 2 * CELL_PADDING for width in widths]
+    indents = layout.indents(table)
+    rooms = [width - 2 * CELL_PADDING - indent for width, indent in zip(widths, indents, strict=True)]
     heights = layout.row_heights(table, widths)
     return {
         "caption": rich(table.caption),
         "widths": widths,
+        "indents": indents,
         "numbers": [column.is_number for column in table.columns],
         "titles": [rich(column.title, room, CELL_SIZE) for column, room in zip(table.columns, rooms, strict=True)],
         "rows": [[rich(cell, room, CELL_SIZE) for cell, room in zip(row, rooms, strict=True)] for row in table.rows],
@@ -77,7 +79,7 @@ def block_data(placed: Placed) -> dict[str, Any]:
         case Subheading():
             return {"text": rich(block.text, size=11)}
         case Paragraph():
-            return {"text": rich(block.text), "style": block.style}
+            return {"text": rich(block.text), "style": block.style, "sticky": placed.stays_with_next}
         case Items():
             return {"items": [rich(item) for item in block.items], "numbered": block.is_numbered}
         case Facts():

@@ -45,7 +45,7 @@
   Paragraph: (_, it) => {
     if it.style == "note" { par(note(rich(it.text))) }
     else if it.style == "formula" { block(width: 100%, fill: colour.ground, inset: (x: 12pt, y: 8pt), rich(it.text)) }
-    else { par(rich(it.text)) }
+    else { block(sticky: it.sticky, par(rich(it.text))) }
   },
   Items: (_, it) => (if it.numbered { enum } else { list })(..it.items.map(rich)),
   Facts: (_, it) => facts(it.pairs),
@@ -73,7 +73,7 @@
     table(
       columns: it.widths.map(width => width * 1pt),
       align: it.numbers.map(is-number => if is-number { right } else { left }),
-      inset: (x: size.padding, y: 4.5pt),
+      inset: it.indents.map(indent => (left: size.padding + indent * 1pt, right: size.padding, y: 4.5pt)),
       stroke: (bottom: hairline, rest: none),
       table.header(..it.titles.map(title => table.cell(
         fill: colour.pale, text(weight: 600, fill: colour.accent, rich(title)),

@@ -82,7 +82,11 @@ def finding(block: Finding) -> str:
 
 def numbered_table(block: Table, number: int) -> str:
     widths = layout.column_widths(block)
-    titles = [paragraph("Table Heading", runs(one.title), RIGHT if one.is_number else "") for one in block.columns]
+    indents = [f'<w:ind w:left="{twips(indent)}"/>' if indent else "" for indent in layout.indents(block)]
+    titles = [
+        paragraph("Table Heading", runs(column.title), RIGHT if column.is_number else indent)
+        for column, indent in zip(block.columns, indents, strict=True)
+    ]
     header = (cell(width, title, shading("pale")) for width, title in zip(widths, titles, strict=True))
     rows = [row(header, "<w:cantSplit/><w:tblHeader/>")]
     styles = ["Table Number" if column.is_number else "Table Text" for column in block.columns]
@@ -91,7 +95,7 @@ def numbered_table(block: Table, number: int) -> str:
     for index, (texts, height) in enumerate(zip(block.rows, heights, strict=True)):
         is_last, is_tall = index == len(heights) - 1, height > layout.MOST_LINES_KEPT_TOGETHER
         looks = KEEP_WITH_NEXT if (block.note if is_last else is_short) and not is_tall else ""
-        contents = (paragraph(style, runs(text), looks) for style, text in zip(styles, texts, strict=True))
+        contents = map(paragraph, styles, map(runs, texts), (looks + indent for indent in indents))
         rows.append(row(map(cell, widths, contents), "" if is_tall else "<w:cantSplit/>"))
     return (
         caption("Table", number, block.caption, KEEP_WITH_NEXT + spacing(10, 5))
@@ -117,7 +121,7 @@ def markup_of(file: File, placed: Placed, pictures: Sequence[bytes]) -> str:
         case Subheading():
             return paragraph("heading 2", runs(block.text))
         case Paragraph():
-            return paragraph(PARAGRAPH_STYLES[block.style], runs(block.text))
+            return paragraph(PARAGRAPH_STYLES[block.style], runs(block.text), KEEP_WITH_NEXT * placed.stays_with_next)
         case Items():
             style, looks = ("List Number", numbers_from_one(file)) if block.is_numbered else ("List Bullet", "")
             return "".join(paragraph(style, runs(item), looks) for item in block.items)
@@ -206,7 +210,7 @@ def as_docx(document: Document) -> bytes:
     pictures = as_pngs([one.block for one in blocks if isinstance(one.block, Figure)])
     body = file.element.body
     markup = list(cover(document))
-    turns = []
+    turns: list[bool] = []
     for is_turned, stretch in groupby(blocks, key=lambda one: one.is_turned):
         if turns:
             markup.append(paragraph("After Table", looks="<w:sectPr/>"))
