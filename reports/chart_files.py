@@ -5,7 +5,7 @@ import zipfile
 
 from reports.figures.charts import charts_of
 from reports.figures.diagrams import diagrams_of
-from reports.pictures import as_png
+from reports.pictures import as_pngs
 from reports.subject import Subject
 from studies.tables import as_csv
 
@@ -17,11 +17,12 @@ def as_chart_files(subject: Subject) -> bytes:
     # The numbers keep the files in order, and apart where two ids differ only in case.
     names = [f"{number:03}-{figure.name}" for number, (_, figure) in enumerate(figures, 1)]
     captions = [[name, section, figure.caption] for name, (section, figure) in zip(names, figures, strict=True)]
+    pictures = as_pngs([figure for _, figure in figures])
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         # Without the mark, Excel reads a CSV file in the machine's own encoding.
         archive.writestr("captions.csv", "\ufeff" + as_csv([["file", "section", "caption"], *captions]))
-        for name, (_, figure) in zip(names, figures, strict=True):
+        for name, (_, figure), picture in zip(names, figures, pictures, strict=True):
             archive.writestr(f"svg/{name}.svg", figure.svg)
-            archive.writestr(f"png/{name}.png", as_png(figure), zipfile.ZIP_STORED)
+            archive.writestr(f"png/{name}.png", picture, zipfile.ZIP_STORED)
     return file.getvalue()

@@ -13,8 +13,10 @@ from openpyxl.styles import Alignment, Font, NamedStyle, PatternFill
 from openpyxl.utils import get_column_letter
 
 from engine.formats.sheets.escaping import kept
+from engine.signatures import sha256_of
 from reports.subject import Subject
 from studies.diagrams.lettering import printable, width_of
+from studies.runs.pooled import results_of
 from studies.tables import TABLES, Cell, Rows, offered_tables
 
 # What a sheet of Excel holds.
@@ -32,7 +34,7 @@ _REPEATED_COLUMNS = 2
 
 def as_workbook(subject: Subject) -> bytes:
     book = _styled_book()
-    book.properties.creator, book.properties.title = "Elicitree", printable(subject.analysis.file.title)[:255]
+    book.properties.creator, book.properties.title = "Elicitree", printable(_title(subject))[:255]
     cover = book.create_sheet("Cover")
     titles = []
     for name in offered_tables(subject.analysis):
@@ -62,6 +64,11 @@ def _styled_book() -> Workbook:
         book.add_named_style(NamedStyle(name, Font("Calibri", 11), alignment=alignment, number_format=number_format))
     white, ground = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", "0B5D6B")
     book.add_named_style(NamedStyle("Header", white, ground, alignment=top, number_format="@"))
+    # The indent leaves room for the filter's button.
+    right, middle = Alignment("right", "top", indent=2), Alignment("center", "top")
+    book.add_named_style(NamedStyle("Number header", white, ground, alignment=right, number_format="@"))
+    # With no format of its own, LibreOffice shows some truth values as 1 and 0.
+    book.add_named_style(NamedStyle("Flag", Font("Calibri", 11), alignment=middle, number_format='"TRUE";;"FALSE"'))
     book.add_named_style(NamedStyle("Name", Font("Calibri", 11, bold=True), alignment=top))
     book.add_named_style(NamedStyle("Study", Font("Calibri", 16, bold=True, color="0B5D6B"), alignment=wrapped))
     return book
@@ -85,7 +92,9 @@ def _cell(sheet: Any, entry: Cell, style: str) -> Any:
 def _number_style(header: Cell, column: Sequence[Cell]) -> str:
     """One for the whole column, so that its numbers can be compared at a glance."""
     sizes = [abs(one) for one in column if isinstance(one, int | float) and not isinstance(one, bool)]
-    if not sizes or header in _TYPED_COLUMNS:
+    if not sizes:
+        return "Flag" if any(isinstance(one, bool) for one in column) else "Words"
+    if header in _TYPED_COLUMNS:
         return "Plain"
     if all(isinstance(size, int) for size in sizes):
         return "Whole"
@@ -104,13 +113,14 @@ def _fill(sheet: Any, rows: list[list[Cell]]) -> None:
         styles.append(_number_style(title, column))
         texts = {one[:_WIDEST] for one in column if isinstance(one, str)}
         # The header shares its cell with the filter's button.
-        widths.append(min(max(_letters(str(title)) + 4, 11, *(_letters(one) + 2 for one in texts)), _WIDEST))
+        widths.append(min(max(_letters(str(title)) + 5, 11, *(_letters(one) + 2 for one in texts)), _WIDEST))
         sheet.column_dimensions[get_column_letter(index)].width = widths[-1]
     sheet.freeze_panes = "B2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(rows)}"
     sheet.print_title_rows = "1:1"
     sheet.page_setup.orientation = "landscape"
-    sheet.append([_cell(sheet, title, "Header") for title in header])
+    heads = ("Header" if style == "Words" else "Number header" for style in styles)
+    sheet.append([_cell(sheet, title, head) for title, head in zip(header, heads, strict=True)])
     wide = [index for index, width in enumerate(widths) if width == _WIDEST]
     for number, row in enumerate(body, 2):
         if (lines := max((_lines(str(row[index] or ""), _WIDEST) for index in wide), default=1)) > 1:
@@ -149,7 +159,7 @@ def _parts(text: str) -> list[str]:
 
 def _cover(subject: Subject, titles: Sequence[str]) -> Iterator[tuple[str, str]]:
     run, statements, gap = subject.run, subject.statements, ("", "")
-    yield "Study", subject.analysis.file.title
+    yield "Study", _title(subject)
     yield "Status", "Signed off" if subject.sign_offs else "Draft: not signed off"
     yield "Run", f"Run {run.number}, finished {_moment(run.finished_at or run.created_at)}"
     yield "Computed by", f"Elicitree {run.engine_version}"
@@ -158,6 +168,7 @@ def _cover(subject: Subject, titles: Sequence[str]) -> Iterator[tuple[str, str]]
     if subject.is_pooled:
         yield "Confidentiality", "These are the pooled results, which tell of no one expert."
     yield "Pooled file's SHA-256" if subject.is_pooled else "Study file's SHA-256", run.sha256
+    yield "Results' SHA-256", sha256_of(results_of(run))
     for sign_off in subject.sign_offs:
         yield from (gap, ("Signed by", f"{sign_off.signer}, {_moment(sign_off.signed_at)}"))
         if sign_off.remark:
@@ -171,6 +182,10 @@ def _cover(subject: Subject, titles: Sequence[str]) -> Iterator[tuple[str, str]]
             yield from ((f"{name} {number}", item) for number, item in enumerate(items, 1))
     yield from (gap, ("Sheets", ", ".join(titles)))
     yield "Numbers", "The cells hold full precision, and show it rounded. A value with no unit is a probability."
+
+
+def _title(subject: Subject) -> str:
+    return subject.analysis.file.title or subject.run.study.title
 
 
 def _moment(moment: datetime) -> str:

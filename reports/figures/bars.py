@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from engine.notation import figure
+from engine.study.parts import Element
 from reports.document import Figure
 from reports.figures.axes import quantity
 from reports.figures.marks import Mark
@@ -11,7 +12,7 @@ from reports.figures.rows import Row, row_chart
 from studies.dashboard.charts import LEAST_DRAWN, Axis, linear_axis
 from studies.dashboard.sections import Section
 
-Bar = tuple[str, float | None, str]  # its label, its value, and that in words
+Bar = tuple[Element | str, float | None, str]  # its label, its value, and that in words
 _MOST_CUT_SETS = 10
 
 
@@ -40,7 +41,7 @@ def _axis_up_to(greatest: float) -> Axis:
 def importance_chart(drivers: Section) -> list[Figure]:
     element, measure, unit = drivers["chosen"]["element"], drivers["measure"], drivers["chosen"]["unit"]
     bars = [
-        (row["element"].name, row["value"], "∞" if row["value"] == math.inf else figure(row["value"]))
+        (row["element"], row["value"], "∞" if row["value"] == math.inf else figure(row["value"]))
         for row in drivers["rows"]
     ]
     title = f"{measure.name}, {unit}" if unit and measure.key in ("fwi", "reduction") else measure.name
@@ -57,12 +58,12 @@ def cut_set_chart(drivers: Section) -> list[Figure]:
         (row["elements"][0].name if len(row["events"]) == 1 else " · ".join(row["events"]), value, figure(value))
         for row, value in ((row, row["probability"]) for row in rows)
     ]
-    caption = f"{element.name}: the {len(rows)} likeliest of its {drivers['cut_sets']['count']} minimal cut sets."
+    caption = f"{element.name}: the likeliest minimal cut sets, of {drivers['cut_sets']['count']} in all."
     return _bar_chart(f"cut-sets-{element.id}", caption, quantity(drivers["chosen"]["unit"]), "Value", bars)
 
 
 def cause_chart(name: str, scenario: str, causes: Section) -> list[Figure]:
-    bars = [(row["element"].name, row["variation"], row["change"]) for row in causes["rows"]]
+    bars = [(row["element"], row["variation"], row["change"]) for row in causes["rows"]]
     caption, title = f"Scenario “{scenario}”: the events that it moves most.", "Variation: (with − without) / without"
     return _bar_chart(name, caption, title, "Change", bars, causes["hidden"]) if len(bars) > 1 else []
 
@@ -73,6 +74,6 @@ def weight_chart(panel: Section) -> list[Figure]:
 
 
 def disagreement_chart(panel: Section) -> list[Figure]:
-    bars = [(row["element"].name, 100 * row["distance"], f"{row['distance']:.1%}") for row in panel["agreement"]]
+    bars = [(row["element"], 100 * row["distance"], f"{row['distance']:.1%}") for row in panel["agreement"]]
     caption, title = "Where the experts differ most.", "Mean distance between two experts' ratings, % of the scale"
     return _bar_chart("disagreement", caption, title, "Distance", bars, panel["agreement_hidden"])

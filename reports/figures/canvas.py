@@ -11,8 +11,7 @@ from studies.diagrams.svg import Block, tag
 
 WIDTH = 780
 TEXT, SMALL, LEADING = 13, 12, 16
-# The font whose widths `lettering` knows comes last but one, so that no label outgrows its room.
-_FONTS = "'Noto Sans', 'Liberation Sans', Arial, 'DejaVu Sans', sans-serif"
+_FONTS = "Inter, 'Liberation Sans', Arial, 'DejaVu Sans', sans-serif"
 MARGIN = 4
 _LONGEST_NAME = 80
 

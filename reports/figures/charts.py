@@ -74,7 +74,9 @@ def _profile(analysis: Analysis, page: Section) -> Iterator[Figure]:
     kinds = (("profile", "over time", page["profile"]), ("records", "as records came in", record_history(analysis)))
     for name, words, section in kinds:
         for chart in section["charts"] if section else ():
-            yield plots.line_chart(f"{name}-{chart['element'].id}", f"{chart['element'].name}, {words}.", chart)
+            yield plots.line_chart(
+                f"{name}-{chart['element'].id}", f"{chart['element'].name}: its point {words}.", chart
+            )
 
 
 def _survival(page: Section) -> Iterator[Figure]:

@@ -11,7 +11,7 @@ from studies.diagrams.svg import Block, tag
 # Colour, width and dashes.
 STROKES = {
     "acceptable": ("#a8730a", 1.8, "5 3"),
-    "tolerable": (svg.RED, 2.4, None),
+    "tolerable": (svg.RED, 2.4, "15 3"),
     "own": (svg.INK, 1.2, None),
     "dotted": (svg.INK, 1.4, "1.5 3"),
     "line": (svg.ACCENT, 2.4, None),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from engine.notation import figure
 from reports.document import Figure
-from reports.figures.axes import Ticks, level_axis, quantity, titled
+from reports.figures.axes import Ticks, level_axis, quantity, ticks_of, titled
 from reports.figures.canvas import SMALL, WIDTH, figure_of, rule, stacked, upright
 from reports.figures.marks import STROKES, Mark, drawn, legend
 from reports.figures.ranges import point_marks
@@ -66,7 +66,7 @@ def curve_chart(name: str, subject: str, card: Section, title: str = "") -> list
     shape = tag("path", d=plot.path(curve["points"]), fill=svg.ACCENT_PALE, stroke=svg.ACCENT, stroke_width=2)
     levels = [{"y": 100 - 100 * alpha, "label": f"{alpha:g}"} for alpha in (0, 0.5, 1)]
     across = titled(title or quantity(card["unit"]), curve["axis"])
-    chart = plot.framed(shape + plot.standing(marks), curve["axis"].marks, across, levels, "Possibility, α")
+    chart = plot.framed(shape + plot.standing(marks), ticks_of(curve["axis"]), across, levels, "Possibility, α")
     what = "an interval, in which no value is favoured" if card["is_interval"] else "how possible each value is"
     outer = "" if card["fuzzy"]["exact"] and not card["bounds"] else " The curve is an outer bound."
     return [figure_of(name, f"{subject}: {what}.{outer}", stacked([chart, legend(marks)]))]
@@ -92,7 +92,7 @@ def histogram_chart(card: Section, samples: str) -> list[Figure]:
     levels = [{"y": 100 - shares.at(value), "label": label} for value, label in shares.ticks]
     across = titled(quantity(card["own"].get("unit")), chart["axis"])
     framed = plot.framed(
-        "".join(bars) + plot.standing(marks), chart["axis"].marks, across, levels, "Share of samples, %"
+        "".join(bars) + plot.standing(marks), ticks_of(chart["axis"]), across, levels, "Share of samples, %"
     )
     return [figure_of(f"monte-carlo-{card['element'].id}", caption, stacked([framed, legend(marks)]))]
 
@@ -104,7 +104,7 @@ def line_chart(name: str, caption: str, chart: Section) -> Figure:
     for limit in chart["limits"]:
         parts.append(rule(plot.x(0), plot.y(limit["y"]), plot.x(100), plot.y(limit["y"]), *STROKES[limit["name"]]))
         marks.append(Mark(limit["name"], [], f"{limit['name'].capitalize()} up to {figure(limit['value'])}"))
-    for kind, meaning in (("before", "Without the scenario"), ("line", "With it" if chart.get("before") else "Point")):
+    for kind, meaning in (("before", "Without the scenario"), ("line", "With it" if chart.get("before") else "")):
         if points := chart.get(kind):
             colour, width, dashes = STROKES[kind]
             look = {"stroke": colour, "stroke_dasharray": dashes, "stroke_linejoin": "round"}

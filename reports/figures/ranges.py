@@ -40,7 +40,7 @@ def _range_row(table: Section, row: Section, columns: int) -> Row:
     ]
     note = ", ".join(filter(None, notes)).capitalize()
     unit = "" if table["unit"] else row["unit"]
-    return Row(row["element"].name, marks, cells[:columns], " · ".join(filter(None, [note, unit])))
+    return Row(row["element"], marks, cells[:columns], " · ".join(filter(None, [note, unit])))
 
 
 def scenario_chart(name: str, scenario: str, comparison: Section) -> list[Figure]:
@@ -62,8 +62,8 @@ def _scenario_row(row: Section, *, says_unit: bool) -> Row:
         Mark("point", [after], "With it"),
     ]
     verdicts = ", then ".join(dict.fromkeys(filter(None, [row["verdict_before"], row["verdict_after"]])))
-    note = " · ".join(filter(None, [verdicts.capitalize(), says_unit and row["unit"]]))
-    return Row(row["element"].name, marks, [figure(row["before"]), figure(row["after"]), row["change"]], note)
+    note = " · ".join(filter(None, [verdicts.capitalize(), row["unit"] if says_unit else ""]))
+    return Row(row["element"], marks, [figure(row["before"]), figure(row["after"]), row["change"]], note)
 
 
 def survival_chart(result: Section) -> list[Figure]:
@@ -91,7 +91,7 @@ def leverage_chart(leverage: Section) -> list[Figure]:
     own = Mark("own", [leverage["own_at"]], "As analysed")
     rows = [
         Row(
-            row["element"].name,
+            row["element"],
             [Mark("core", row["ends"], "From the lowest answer to the highest"), own],
             [figure(row["low"]), figure(row["high"])],
         )
@@ -107,7 +107,7 @@ def belief_chart(beliefs: Section) -> list[Figure]:
     keys = ("belief", "plausibility", "conflict")
     rows = [
         Row(
-            row["element"].name,
+            row["element"],
             [Mark("core", row["ends"], "From belief to plausibility")],
             [figure(row[key]) for key in keys],
         )

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from engine.study.parts import Element
 from reports.document import Figure
-from reports.figures.axes import grid, level_axis, titled
+from reports.figures.axes import grid, level_axis, ticks_of, titled
 from reports.figures.canvas import LEADING, SMALL, TEXT, WIDTH, figure_of, lettered, lines_of, rule, stacked
 from reports.figures.marks import Mark, drawn, legend
 from studies.dashboard.charts import Axis
@@ -15,11 +16,12 @@ from studies.diagrams.svg import Block
 _WIDEST_LABEL, _NARROWEST_PLOT = 290, 270
 _TALLEST = 860
 _GAP = 18
+_SURELY_SHOWN = 30
 
 
 @dataclass(frozen=True)
 class Row:
-    label: str
+    subject: Element | str
     marks: Sequence[Mark]
     cells: Sequence[str]
     note: str = ""
@@ -34,27 +36,42 @@ def row_chart(
     columns = zip(heads, *(row.cells for row in rows), strict=True)
     widths = [max(width_of(cell, SMALL) for cell in column) + 10 for column in columns]
     rights = [WIDTH - sum(widths[index + 1 :]) for index in range(len(widths))]
-    wanted = max(max(width_of(row.label[:80], TEXT), width_of(row.note[:80], SMALL)) for row in rows) + 1
+    labelled = list(zip(_labels(rows), rows, strict=True))
+    wanted = max(max(width_of(label[:80], TEXT), width_of(row.note[:80], SMALL)) for label, row in labelled) + 1
     room = min(wanted, _WIDEST_LABEL, max(WIDTH - sum(widths) - _NARROWEST_PLOT - 2 * _GAP, 150))
     room = max(room, 30)
     left, width = room + _GAP, WIDTH - room - sum(widths) - 2 * _GAP
     head = "".join(svg.text(one, x, 8, SMALL, svg.QUIET, anchor="end") for one, x in zip(heads, rights, strict=True))
 
-    pages = _paged([_row(row, room, left, width, rights) for row in rows])
+    pages = _paged([_row(label, row, room, left, width, rights) for label, row in labelled])
     key = legend([mark for row in rows for mark in row.marks])
     caption += f" {hidden:,} more {'is' if hidden == 1 else 'are'} not drawn." if hidden else ""
     figures = []
     for number, page in enumerate(pages, 1):
         body = stacked(page, gap=0)
         body = Block(grid(axis.marks, left, width, 0, body.height) + body.markup, WIDTH, body.height)
-        chart = stacked([Block(head, WIDTH, 20), body, level_axis(axis.marks, titled(title, axis), left, width)], gap=0)
+        chart = stacked(
+            [Block(head, WIDTH, 20), body, level_axis(ticks_of(axis), titled(title, axis), left, width)], gap=0
+        )
         part = f" Part {number} of {len(pages)}." if len(pages) > 1 else ""
         figures.append(figure_of(f"{name}-{number}" if part else name, caption + part, stacked([chart, key])))
     return figures
 
 
-def _row(row: Row, room: float, left: float, width: float, rights: Sequence[float]) -> Block:
-    label, note = lines_of(row.label, room, 3), lines_of(row.note, room, 2, SMALL)
+def _labels(rows: Sequence[Row]) -> list[str]:
+    """With their ids, if the start of two labels would not tell them apart."""
+    subjects = [row.subject for row in rows]
+    names = [one if isinstance(one, str) else one.name for one in subjects]
+    if len({name[:_SURELY_SHOWN] for name in names}) == len(names):
+        return names
+    return [
+        name if isinstance(one, str) or one.id == name else f"{one.id}: {name}"
+        for one, name in zip(subjects, names, strict=True)
+    ]
+
+
+def _row(words: str, row: Row, room: float, left: float, width: float, rights: Sequence[float]) -> Block:
+    label, note = lines_of(words, room, 3), lines_of(row.note, room, 2, SMALL)
     height = LEADING * (len(label) + len(note) or 1) + 10
     middle = height / 2
     parts = [
