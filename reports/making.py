@@ -7,33 +7,25 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import timedelta
-from typing import Any
 from uuid import UUID
 
 from django.conf import settings
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import DatabaseError, connection
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
-from accounts.dispatch import send_on_commit
 from engine.study.problems import Problem, StudyError
 from reports.keeping import TASK, discard_old_drafts, identity_of
 from reports.models import Export
 from reports.subject import Subject, subject_of
+from studies.runs.recovery import sweep_rows
 
 logger = logging.getLogger(__name__)
 
 # Longer than a run's, since the thread that renews it shares the interpreter with the libraries that make the file.
 LEASE = timedelta(seconds=60)
 _RENEW_SECONDS = 5
-_MOST_LOSSES = 3
-_RESEND_AFTER = timedelta(seconds=30)
-_LOST = Problem(
-    "worker-lost",
-    "export",
-    "The worker stopped three times while making this file. It may lack memory: see the server's log.",
-)
 
 
 def execute(export_id: UUID | str) -> None:
@@ -141,20 +133,11 @@ def _crash(export: Export) -> Problem:
     return Problem("crash", "export", message)
 
 
-def _fail(exports: QuerySet[Export], problems: Sequence[Problem], **fields: Any) -> None:
+def _fail(exports: QuerySet[Export], problems: Sequence[Problem]) -> None:
     errors = [problem.as_json() for problem in problems]
-    exports.update(status=Export.Status.FAILED, errors=errors, finished_at=timezone.now(), **fields)
+    exports.update(status=Export.Status.FAILED, errors=errors, finished_at=timezone.now())
 
 
 def sweep(*, at_start: bool = False) -> None:
-    now = timezone.now()
-    lost = Export.objects.filter(status=Export.Status.RUNNING, lease_until__lt=now)
-    if lost.exists():
-        _fail(lost.filter(losses__gte=_MOST_LOSSES - 1), [_LOST], losses=F("losses") + 1)
-        lost.update(status=Export.Status.QUEUED, losses=F("losses") + 1, sent_at=now - _RESEND_AFTER)
-    # A message sent twice does no harm, since only one claim succeeds.
-    waiting = Export.objects.filter(status=Export.Status.QUEUED, sent_at__lte=now if at_start else now - _RESEND_AFTER)
-    for export_id in list(waiting.order_by("created_at").values_list("pk", flat=True)):
-        if waiting.filter(pk=export_id).update(sent_at=timezone.now()):
-            send_on_commit(TASK, str(export_id))
+    sweep_rows(Export.objects.all(), TASK, "export", at_start)
     discard_old_drafts()
