@@ -36,10 +36,10 @@ def aligned(before: Analysed, renamed: Sequence[Sequence[str]]) -> tuple[Analyse
     study = examine(document)[0]
     names |= dict(zip(parts_of(before.study), parts_of(study), strict=True))
     results = {section: _renamed(before.results.get(section, {}), names) for section in SECTIONS}
-    for section in results.values():
-        for id, result in section.items():
+    for by_id in results.values():
+        for id, result in by_id.items():
             if "importance" in result:
-                section[id] = result | {"importance": _renamed(result["importance"], names)}
+                by_id[id] = result | {"importance": _renamed(result["importance"], names)}
     return Analysed(study, before.results | results), former_ids
 
 

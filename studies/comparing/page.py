@@ -43,7 +43,7 @@ def comparison_page(document: Document, query: Mapping[str, Any]) -> Document:
         "importance": chosen and _importance(document, chosen["id"], query.get("measure")),
         "changes": [section for kind in _KINDS if (section := _changes(document, kind))["rows"]],
         "weights": [] if document["pooled"] else _weights(document["weights"]),
-        "results": [section for name in _SECTIONS if (section := _results(document, name, which))],
+        "results": [moves for name in _SECTIONS if (moves := _results(document, name, which))],
     }
 
 
