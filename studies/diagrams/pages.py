@@ -29,12 +29,15 @@ def editor_scene(study: Study, file: StudyFile, view: View) -> Scene:
 def run_scene(run: Run, view: View, cut_set: str) -> Scene:
     """`cut_set` counts from 1 among those listed for the selected gate: its rank, unless it ties with one before it."""
     analysis = analysis_of(run)
-    trace = reverse("studies:event", args=[run.study_id, run.number])
+    event_page, trace_page = (
+        reverse(f"studies:{name}", args=[run.study_id, run.number]) for name in ("event", "trace")
+    )
 
     def link(element: Element) -> str | None:
-        if isinstance(element, Event):
-            return f"{trace}?{urlencode({'id': element.id})}"
-        return f"?{urlencode({'result': element.id})}#drivers" if element.id in analysis.headline_kinds else None
+        if element.id in analysis.headline_kinds:
+            return f"?{urlencode({'result': element.id})}#drivers"
+        page = event_page if isinstance(element, Event) else trace_page
+        return f"{page}?{urlencode({'id': element.id})}" if element.id in analysis.by_id else None
 
     listed = (analysis.results["gates"].get(view.selected, {}).get("cut_sets") or {}).get("listed", [])
     events = next((one["events"] for position, one in enumerate(listed, 1) if str(position) == cut_set), ())

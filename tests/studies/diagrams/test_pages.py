@@ -39,7 +39,7 @@ def test_on_the_dashboard_nodes_lead_to_their_results_and_a_cut_set_is_highlight
 
     assert {name: node.get("href") for name, node in nodes(card("")).items()} == {
         "TOP": "?result=TOP#drivers",
-        "LATE": None,
+        "LATE": url("studies:trace", run.study, 1) + "?id=LATE",
         **{name: url("studies:event", run.study, 1) + f"?id={name}" for name in ("GAUGE", "ALARM", "VALVE")},
     }
     assert lit(card("1")) == {"TOP", "LATE", "GAUGE", "VALVE"}
