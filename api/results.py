@@ -1,5 +1,6 @@
 """Results and tables, of one run or from an address that follows a study."""
 
+from typing import Any
 from uuid import UUID
 
 from django.http import HttpResponse
@@ -41,7 +42,7 @@ _OF_THE_RUN = [
     reply_header("Content-Location", OpenApiTypes.URI, "The address that will always give the same."),
 ]
 _RESULTS = {200: RESULTS, **refusals(409)}
-_TABLE = {(200, "text/csv"): OpenApiTypes.STR, **refusals(409)}
+_TABLE: dict[Any, Any] = {(200, "text/csv"): OpenApiTypes.STR, **refusals(409)}
 
 
 def _latest_run(request: Request, study_id: UUID, which: str) -> Run:

@@ -5,7 +5,6 @@
   SwaggerUIBundle({
     domNode: routes,
     url: routes.dataset.schema,
-    deepLinking: true,
     // Or it would send the schema's address to a validator on the internet.
     validatorUrl: null,
     // Colouring the results of a large study would stall the browser.
@@ -18,4 +17,8 @@
       return request;
     },
   });
+  // Swagger UI gives this field no label.
+  new MutationObserver(() => {
+    for (const field of routes.querySelectorAll("textarea:not([aria-label])")) field.ariaLabel = "Request body";
+  }).observe(routes, { childList: true, subtree: true });
 })();

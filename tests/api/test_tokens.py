@@ -38,14 +38,14 @@ def test_a_session_beside_a_read_only_token_lends_it_nothing(study, lead_browser
 def test_a_tokens_use_is_noted_now_and_then(lead_browser):
     script = script_made_on_the_page(lead_browser, is_read_only="on")
     page = lead_browser.get(url("accounts:account")).text
-    assert "No use recorded" in page and ">Read only</span>" in page and "<b>Sheet" not in page
+    assert "None recorded" in page and ">Read only</span>" in page and "<b>Sheet" not in page
 
     script.get(url("api:studies"))
     first = ApiToken.objects.get().last_used_at
     with CaptureQueriesContext(connection) as queries:
         script.get(url("api:studies"))
     assert {query["sql"].split()[0] for query in queries} == {"SELECT"}
-    assert "No use recorded" not in lead_browser.get(url("accounts:account")).text
+    assert "None recorded" not in lead_browser.get(url("accounts:account")).text
 
     ApiToken.objects.update(last_used_at=first - USE_NOTED_EVERY)
     script.get(url("api:studies"))
