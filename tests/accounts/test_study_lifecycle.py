@@ -11,7 +11,10 @@ from elicitation import mail, panels, seats
 from elicitation.models import Draft, Invitation, Panel, Rating
 from engine.study.problems import StudyError
 from studies import files, lifecycle, revisions
+from studies.access import get_run
+from studies.comparing.keeping import comparison_of
 from studies.models import Run, Study
+from studies.review import comments, signing, statements
 from studies.runs import attempts, queueing
 from tests.accounts.steps import at_once, logged
 from tests.people import browser_of, create, ratings_in, tank, url, work
@@ -132,11 +135,16 @@ def row_counts():
 def test_deleting_takes_everything_of_the_study_but_the_audit_log(lead, lead_browser, request):
     create(tank(), lead)
     before = row_counts()
-    study, expert, _ = map(request.getfixturevalue, ("study", "expert", "reviewer"))
+    study, expert, reviewer = map(request.getfixturevalue, ("study", "expert", "reviewer"))
     expert.rate("H", "M")
     known = study.panel.calibration_questions.create(name="DEPTH", answer=2)
     expert.seat.quantiles.create(question=known, values=[1, 2, 3], channel="copied")
-    work()
+    first = work()[-1]
+    queueing.start(study, lead)
+    comparison_of(get_run(lead, first.pk), get_run(lead, work()[-1].pk))
+    statements.save(study, statements.Statements("The tank"), lead)
+    comments.start(study, "Why?", reviewer)
+    signing.sign(first, reviewer)
     log = logged(study_id=study.pk)
     assert "nothing was deleted" in lead_browser.post(url("studies:delete-study", study), {"title": "Tank"}).text
     assert all(count > before[name] for name, count in row_counts().items())
