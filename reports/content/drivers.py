@@ -58,12 +58,16 @@ def blocks(material: Material) -> Iterator[Block]:
         "P is the result's point, and P₀ and P₁ are that with the event at 0 and at 1. "
         "The workbook has further measures, for every result.",
     )
-    yield from material.charts("importance")
+    # The cut sets' chart would only repeat their table.
+    charts = {figure.name: [figure] for figure in material.charts("importance", only="importance")}
     for shown in parts:
         yield Subheading(titled(shown["chosen"]["element"]))
         yield _importance(shown)
+        yield from charts.pop(f"importance-{shown['chosen']['id']}", ())
         if shown["cut_sets"]:
             yield from _cut_sets(shown["chosen"]["element"].name, shown["cut_sets"])
+    for others in charts.values():
+        yield from others
     if hidden := left_out(len(names) - len(parts), "result"):
         yield Paragraph(hidden, "note")
 
@@ -96,7 +100,7 @@ def _importance(shown: Mapping[str, Any]) -> Table:
 
 
 def _cut_sets(name: str, shown: Mapping[str, Any]) -> Iterator[Block]:
-    orders = joined((f"{count} of {counted(order, 'event')}" for order, count in shown["orders"]), most=12)
+    orders = joined((f"{count} with {counted(order, 'event')}" for order, count in shown["orders"]), most=12)
     yield Paragraph(
         sentences(
             f"It has {shown['count']} minimal cut set{'s' * (shown['count'] != '1')}"
@@ -118,8 +122,7 @@ def _cut_sets(name: str, shown: Mapping[str, Any]) -> Iterator[Block]:
             [
                 [
                     str(one["rank"]),
-                    clipped(" + ".join(map(titled, one["elements"])), LONGEST_CELL)
-                    or "None: it is true from the start",
+                    clipped(_members(one), LONGEST_CELL) or "None: it is true from the start",
                     number(one["probability"]),
                     number(one["fussell_vesely"]),
                 ]
@@ -131,3 +134,9 @@ def _cut_sets(name: str, shown: Mapping[str, Any]) -> Iterator[Block]:
                 shown["ends_in_a_tie"] and "Others are as probable as the last.",
             ),
         )
+
+
+def _members(cut_set: Mapping[str, Any]) -> str:
+    """A gate's chance has no id of its own."""
+    members = zip(cut_set["events"], cut_set["elements"], strict=True)
+    return " + ".join(titled(element) if element.id == name else element.name for name, element in members)

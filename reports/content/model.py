@@ -3,44 +3,18 @@
 from collections.abc import Iterator
 
 from reports.content.material import Material
-from reports.content.words import LONGEST_CELL, clipped, counted, joined, left_out, named, sentences
-from reports.document import Block, Column, Paragraph, Table
+from reports.content.words import LONGEST_CELL, clipped, left_out, named, sentences
+from reports.document import Block, Column, Table
 from reports.figures.diagrams import diagrams_of
 
 _MOST_ROWS = 60
 
 
 def blocks(material: Material) -> Iterator[Block]:
-    file = material.file
-    if not file.gates and not file.event_trees:
-        return
-    counts = {
-        "event": len(file.events),
-        "gate": len(file.gates),
-        "event tree": len(file.event_trees),
-        "threat": len(list(file.threats)),
-        "outcome": len(list(file.outcomes)),
-    }
-    yield Paragraph(
-        sentences(
-            f"The model has {joined(counted(count, noun) for noun, count in counts.items() if count)}.",
-            "The diagrams show it with this run's values.",
-        )
-    )
-    yield from _groups(material)
+    # The diagrams come first, so that the heading goes with them on to a page of their own.
+    yield from diagrams_of(material.analysis)
     yield from _chances(material)
     yield from _notes(material)
-    yield from diagrams_of(material.analysis)
-
-
-def _groups(material: Material) -> Iterator[Block]:
-    if groups := material.file.groups:
-        yield Table(
-            "The groups of outcomes",
-            [Column("Group", 2), Column("Its outcomes", 3)],
-            [[named(one), clipped(joined(one.outcomes, most=30), LONGEST_CELL)] for one in groups[:_MOST_ROWS]],
-            left_out(len(groups) - _MOST_ROWS, "group", "the study file"),
-        )
 
 
 def _chances(material: Material) -> Iterator[Block]:

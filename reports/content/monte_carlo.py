@@ -21,7 +21,7 @@ def blocks(material: Material) -> Iterator[Block]:
     rows = shown["rows"] or shown["cards"]
     yield Paragraph(
         sentences(
-            f"{shown['samples']} samples of {counted(shown['sampled'], 'event')} were drawn, from seed {shown['seed']}.",
+            f"{shown['samples']} samples of {counted(shown['sampled'], 'event')} were drawn from seed {shown['seed']}.",
             shown["fixed_count"]
             and f"Fuzzy, but held at the point for lack of a distribution: {counted(shown['fixed_count'], 'event')}.",
             "A fuzzy range says what is possible, and a percentile how probable it is, so the two need not agree.",

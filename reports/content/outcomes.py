@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from engine.study.parts import Element
+from engine.study.schema import Group
 from reports.content import words
 from reports.content.material import Material
 from reports.content.words import clipped, counted, joined, left_out, named, numbers, sentences
@@ -76,7 +77,7 @@ def _table(analysis: Analysis, title: str, names: list[str], note: str = "") -> 
     rows: list[list[Text]] = [
         [
             *([str(result["rank"])] if is_ranked else []),
-            named(analysis.element(name), result.get("unit") or "probability" if len(units) > 1 else None),
+            _named(analysis.element(name), result.get("unit") or "probability" if len(units) > 1 else None),
             *words.value_cells(result, values),
             *([words.verdict(verdicts.limit_verdict(result))] if is_judged else []),
         ]
@@ -90,3 +91,8 @@ def _table(analysis: Analysis, title: str, names: list[str], note: str = "") -> 
     ]
     caption = f"{title}, {'as probabilities' if units == {'probability'} else min(units)}" if len(units) == 1 else title
     return Table(caption, columns, rows, sentences(note, left_out(len(names) - len(shown), "result")))
+
+
+def _named(element: Element, unit: str | None) -> list[Span]:
+    members = f"Any of {joined(element.outcomes, most=20)}" if isinstance(element, Group) else None
+    return named(element, members, unit)

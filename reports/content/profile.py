@@ -9,6 +9,9 @@ from reports.document import Block, Column, Paragraph, Table
 from studies.dashboard.profiles import risk_profile
 from studies.dashboard.record_history import record_history
 
+# Those that cross a limit come first. The others are in the table, and in the charts' own download.
+_MOST_CHARTS = 3
+
 
 def blocks(material: Material) -> Iterator[Block]:
     if shown := risk_profile(material.analysis, ""):
@@ -17,7 +20,7 @@ def blocks(material: Material) -> Iterator[Block]:
             "can differ from its value elsewhere in this report, since changing events start from a sound state."
         )
         yield profile_table("The risk profile", shown)
-    yield from material.charts("profile")
+        yield from material.charts("profile", only="profile")[:_MOST_CHARTS]
     history = record_history(material.analysis)
     if history and history["charts"]:
         yield Table(
@@ -31,6 +34,7 @@ def blocks(material: Material) -> Iterator[Block]:
                 f"The last record is of {history['charts'][0]['last_date']}.", left_out(history["hidden"], "row")
             ),
         )
+        yield from material.charts("profile", only="records")[:1]
 
 
 def _verdict(chart: Mapping[str, Any]) -> str:

@@ -36,7 +36,7 @@ def blocks(material: Material) -> Iterator[Block]:
                 Span("elicitree verify BUNDLE.zip", "code"),
                 Span(". It needs no server. It computes the study again, and names any figure that differs."),
             ],
-            "Check that the hashes in the bundle's manifest are those above.",
+            "Check that the hashes which it prints are those above, and that it says that the figures hold.",
         ],
         is_numbered=True,
     )

@@ -13,17 +13,19 @@ from studies.dashboard import bounds, charts, verdicts
 from studies.dashboard.profiles import first_crossings
 from studies.dashboard.sections import leads_with_fuzzy
 from studies.dashboard.survival import survival
-from studies.runs.reading import Analysis
+from studies.runs.reading import Analysis, Result
 
 _MOST_FINDINGS = 3
-_MOST_CONTRIBUTORS = 4
+_MOST_CONTRIBUTORS = 5
 _MOST_CAUTIONS = 4
-_NAME, _UNIT, _SENTENCE = 56, 24, 190
+_NAME, _UNIT, _SENTENCE, _SCOPE = 56, 24, 190, 300
 
 
 def blocks(material: Material) -> Iterator[Block]:
     analysis = material.analysis
     names = _leading(analysis)
+    if scope := material.subject.statements.scope:
+        yield Paragraph(lead_in("Scope.", clipped(scope, _SCOPE)))
     yield Paragraph(_conclusion(material, len(names[_MOST_FINDINGS:])))
     yield from (_finding(analysis, name) for name in names[:_MOST_FINDINGS])
     yield from _contributors(analysis)
@@ -96,11 +98,20 @@ def _finding(analysis: Analysis, name: str) -> Finding:
         "Only these bounds are known." if bounds.is_bounded(result) else _everyday(value, unit),
         is_fuzzy and f"It could lie anywhere from {words.range_of(result)}, and {other}.",
         limits and f"It is {' and '.join(limits)}.",
-        verdict != verdicts.limit_verdict(result) and "The verdict is that of the risk matrix.",
+        _goes_by(result, verdict),
         (later := verdicts.worse_over_time(analysis, name)) and f"It becomes {later} over time.",
     )
     shown = words.with_unit(number(value) if fuzzy_first else words.point_of(result), unit)
     return Finding(clipped(element.name, _NAME), shown, detail, words.verdict(verdict) if verdict else None)
+
+
+def _goes_by(result: Result, verdict: str | None) -> str:
+    """Without this, a figure within its limit could stand beside a verdict that says otherwise."""
+    if verdict != verdicts.limit_verdict(result):
+        return "The verdict is that of the risk matrix."
+    if not verdict or result["verdict"]["point"] == result["verdict"]["fuzzy"]:
+        return ""
+    return f"The verdict goes by the {'point' if result['verdict']['point'] == verdict else 'fuzzy value'}."
 
 
 def _everyday(value: float, unit: str | None) -> str:
@@ -129,6 +140,7 @@ def _contributors(analysis: Analysis) -> Iterator[Block]:
         sentences(
             f"The part of “{clipped(analysis.name_of(name), _NAME)}” that would go if one event could never occur.",
             len(shown) > 1 and "The parts can overlap.",
+            shares[shown[0]] == 1 and "At 100%, it cannot happen without that event.",
             tied and f"{counted(tied, 'more event')} {'ties' if tied == 1 else 'tie'} with the last.",
         )
     )

@@ -8,7 +8,7 @@ from django.utils.text import capfirst
 from reports.content import words
 from reports.content.material import Material
 from reports.content.words import NOTHING, clipped, counted, left_out, named, number, numbers, sentences, titled
-from reports.document import Block, Column, Paragraph, Subheading, Table, Text
+from reports.document import Block, Column, Paragraph, Span, Subheading, Table, Text
 from studies.dashboard.leverage import leverage
 from studies.dashboard.survival import survival
 
@@ -29,11 +29,12 @@ def blocks(material: Material) -> Iterator[Block]:
             yield Subheading(titled(one["element"]))
             yield Paragraph(one["sentence"])
             yield _variations(one)
-    yield from material.charts("survival")
+    yield from material.charts("survival", but="leverage")
     moving = leverage(material.analysis, "")
     if moving and moving["rows"]:
         yield Subheading("Where another answer would matter most")
         yield _leverage(moving, is_pooled=material.is_pooled)
+        yield from material.charts("survival", only="leverage")
 
 
 def _variations(shown: Mapping[str, Any]) -> Table:
@@ -45,7 +46,7 @@ def _variations(shown: Mapping[str, Any]) -> Table:
             one["point"] or "Not computable",
             one["fuzzy"] or NOTHING,
             *[_verdicts(one["variation"].verdicts)] * is_judged,
-            *[clipped(one["leader"].name, 100) if one["leader"] else NOTHING] * has_leaders,
+            *[_leader(one, rows[0])] * has_leaders,
         ]
         for one in rows
     ]
@@ -61,6 +62,13 @@ def _variations(shown: Mapping[str, Any]) -> Table:
         cells,
         left_out(len(shown["rows"]) - len(rows), "variation"),
     )
+
+
+def _leader(row: Mapping[str, Any], as_analysed: Mapping[str, Any]) -> Text:
+    if not row["leader"]:
+        return NOTHING
+    is_repeated = row is not as_analysed and row["leader"] == as_analysed["leader"]
+    return Span("The same", "muted") if is_repeated else clipped(row["leader"].name, 100)
 
 
 def _verdicts(verdicts: tuple[str, ...]) -> Text:

@@ -1,6 +1,7 @@
 """The phrases and cells that the sections share."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
@@ -60,7 +61,7 @@ def clipped(text: str, room: int) -> str:
     >>> clipped("Pump\\nfails", 10), clipped("Pump A fails", 10), clipped("泄漏泄漏泄漏", 10)
     ('Pump fails', 'Pump A fa…', '泄漏泄漏…')
     """
-    text, width, fitting = " ".join(text.split()), 0, 0
+    text, width, fitting = re.sub(r"[^\S\u00a0]+", " ", text).strip(), 0, 0
     for letter in text:
         width += 2 if unicodedata.east_asian_width(letter) in "WF" else 1
         fitting += width < room
