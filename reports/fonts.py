@@ -117,9 +117,3 @@ def no_font_for(characters: list[str]) -> StudyError:
         )
         problems.append(Problem("missing-font", "report", message))
     return StudyError(problems)
-
-
-def font_book(faces: Iterable[Face]) -> typst.Fonts:
-    """Without the machine's other fonts, a report in the package's own is the same on every machine."""
-    folders = dict.fromkeys(str(face.path.parent) for face in faces)
-    return typst.Fonts(include_system_fonts=False, font_paths=list(folders))

@@ -80,11 +80,9 @@ def leads_in(before: Placed, one: Placed, after: Placed) -> bool:
         return False
     if isinstance(after.block, Paragraph):
         return after.block.style == "formula" and len(plain(one.block.text)) < 400
-    # A figure of the full height leaves no room for it.
-    if isinstance(after.block, Figure) and figure_size(after.block)[1] > 520:
-        return False
+    is_tall = isinstance(after.block, Figure) and figure_size(after.block)[1] > 520
     is_first = isinstance(before.block, Heading | Subheading)
-    return is_first and not isinstance(after.block, Heading | Subheading) and len(plain(one.block.text)) < 400
+    return is_first and not isinstance(after.block, Heading) and len(plain(one.block.text)) < (100 if is_tall else 400)
 
 
 def placed_blocks(document: Document) -> list[Placed]:
@@ -96,6 +94,11 @@ def placed_blocks(document: Document) -> list[Placed]:
         for block in section.blocks:
             counts[type(block)] += 1
             placed.append(Placed(block, counts[type(block)], isinstance(block, Figure) and block.is_landscape))
+    # A low figure among turned ones is turned too, or it would have a page to itself.
+    for index in range(1, len(placed) - 1):
+        before, one, after = placed[index - 1 : index + 2]
+        if before.is_turned and after.is_turned and isinstance(one.block, Figure) and one.block.height <= LANDSCAPE[1]:
+            placed[index] = replace(one, is_turned=True)
     # A heading goes with its figure on to a turned page.
     for index in reversed(range(len(placed) - 1)):
         if isinstance(placed[index].block, Heading | Subheading) and placed[index + 1].is_turned:
@@ -144,28 +147,38 @@ def indents(table: Table) -> list[float]:
     return [0, *(8 if before.is_number and not one.is_number else 0 for before, one in pairwise(table.columns))]
 
 
+def grown(widths: Sequence[float], goals: Sequence[float]) -> list[float]:
+    """Each column the same part of the way to its goal, as far as the page has room."""
+    lacks = [max(goal - width, 0) for width, goal in zip(widths, goals, strict=True)]
+    part = min(1, (TEXT_WIDTH - sum(widths)) / (sum(lacks) or 1))
+    return [width + part * lack for width, lack in zip(widths, lacks, strict=True)]
+
+
 def column_widths(table: Table) -> list[float]:
-    """By their shares, but a column whose words or numbers would be cut takes room from those that have some."""
-    needs, unwrapped = [], []
+    """Room goes first to keeping words whole, then to keeping lines whole, and what is left goes by the shares."""
+    for_words, for_lines = [], []
     for index, (column, indent) in enumerate(zip(table.columns, indents(table), strict=True)):
         cells = [row[index] for row in table.rows]
         word = max(map(widest_word, [column.title, *cells]))
-        line = max([word, *map(widest_line, cells)]) if column.is_number else word
+        line = max([word, *map(widest_line, cells)])
         margins = 2 * CELL_PADDING + indent + 0.5
-        needs.append(min(word * CELL_SIZE, LONGEST_KEPT_WORD) + margins)
-        unwrapped.append(min(line * CELL_SIZE, LONGEST_KEPT_WORD) + margins)
-    # A range of numbers reads best on one line, as long as that leaves the words their room.
-    if sum(unwrapped) < 0.85 * TEXT_WIDTH:
-        needs = unwrapped
+        for_words.append(min(word * CELL_SIZE, LONGEST_KEPT_WORD) + margins)
+        for_lines.append(min(line * CELL_SIZE + margins, TEXT_WIDTH))
     # Where even that is too much, the longest words are cut first, which spares the numbers.
-    while sum(needs) > TEXT_WIDTH:
-        limit = max(needs) - 1
-        needs = [min(need, limit) for need in needs]
+    while sum(for_words) > TEXT_WIDTH:
+        limit = max(for_words) - 1
+        for_words = [min(width, limit) for width in for_words]
+    # A range of numbers reads best on one line, as long as that leaves the words their room.
+    for_ranges = [
+        max(word, min(line, LONGEST_KEPT_WORD + 2 * CELL_PADDING)) if column.is_number else word
+        for column, word, line in zip(table.columns, for_words, for_lines, strict=True)
+    ]
+    widths = for_ranges if sum(for_ranges) < 0.85 * TEXT_WIDTH else for_words
     total = sum(column.share for column in table.columns)
-    wishes = [TEXT_WIDTH * column.share / total for column in table.columns]
-    spare = [max(wish - need, 0) for wish, need in zip(wishes, needs, strict=True)]
-    kept = (TEXT_WIDTH - sum(needs)) / (sum(spare) or 1)
-    return [need + kept * extra for need, extra in zip(needs, spare, strict=True)]
+    shares = [TEXT_WIDTH * column.share / total for column in table.columns]
+    for goals in (list(map(min, shares, for_lines)), for_lines, shares):
+        widths = grown(widths, goals)
+    return widths
 
 
 def lines_in(text: Text, width: float) -> float:

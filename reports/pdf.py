@@ -8,13 +8,12 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, assert_never
 
-import typst
-
 from reports import layout
 from reports.document import Document, Facts, Figure, Finding, Items, Paragraph, Subheading, Table, Text
-from reports.fonts import faces_for, font_book
+from reports.fonts import faces_for
 from reports.layout import BODY_SIZE, CELL_PADDING, CELL_SIZE, NAME_WIDTH, TEXT_WIDTH, Heading, Placed, ems
-from reports.pictures import DRAWING, drawing_of
+from reports.pictures import drawing_of
+from reports.typesetter import typeset
 
 TEMPLATE = Path(__file__).with_name("report.typ")
 SYLLABLE = re.compile(r"[^_./:-]*[_./:-]+|[^_./:-]+")
@@ -130,7 +129,4 @@ def as_pdf(document: Document) -> bytes:
         ],
     }
     data = json.dumps(report, ensure_ascii=False)
-    faces = faces_for([data])
-    inputs = {"report": data, "fonts": json.dumps([face.family for face in faces])}
-    source = DRAWING.read_bytes() + TEMPLATE.read_bytes()
-    return typst.compile(source, font_paths=font_book(faces), format="pdf", sys_inputs=inputs)
+    return typeset(TEMPLATE.read_bytes(), data, faces_for([data]), format="pdf")[0]

@@ -9,27 +9,25 @@ import json
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, register_namespace, tostring
 
-import typst
 from defusedxml.ElementTree import fromstring
 
 from reports.document import Figure
-from reports.fonts import TEXT, characters_of, faces_for, font_book
+from reports.fonts import TEXT, characters_of, faces_for
 from reports.layout import one_line
+from reports.typesetter import typeset
 
 SVG = "http://www.w3.org/2000/svg"
 register_namespace("", SVG)
 
 PIXELS_A_UNIT = 2  # 240 to the inch on the page
-AT_ONCE = 16  # all the pictures of one go are in memory together
-DRAWING = Path(__file__).with_name("drawing.typ")
+AT_ONCE = 8  # all the pictures of one go are in memory together
 ONE_A_PAGE = b"""
-#set text(font: json(bytes(sys.inputs.fonts)))
+#set text(font: fonts)
 #set page(width: auto, height: auto, margin: 0pt)
-#for (it, width, height) in json(bytes(sys.inputs.figures)) { page(drawing(it, width * 1pt, height * 1pt)) }
+#for (it, width, height) in data { page(drawing(it, width * 1pt, height * 1pt)) }
 """
 DEFAULT_LOOKS = {"font-size": "16", "font-weight": "400", "fill": "#000", "text-anchor": "start"}
 ANCHORS = {"start": 0, "middle": 0.5, "end": 1}
@@ -107,13 +105,8 @@ def drawing_of(figure: Figure) -> dict[str, Any]:
 def as_pngs(figures: Sequence[Figure]) -> list[bytes]:
     pages = [(drawing_of(figure), figure.width, figure.height) for figure in figures]
     faces = faces_for(span[1] for drawing, _, _ in pages for line in drawing["lines"] for span in line["spans"])
-    source, fonts, families = DRAWING.read_bytes() + ONE_A_PAGE, font_book(faces), [face.family for face in faces]
-    pictures: list[bytes] = []
-    for start in range(0, len(pages), AT_ONCE):
-        inputs = {"figures": json.dumps(pages[start : start + AT_ONCE]), "fonts": json.dumps(families)}
-        made = typst.compile(source, font_paths=fonts, format="png", ppi=72 * PIXELS_A_UNIT, sys_inputs=inputs)
-        pictures += made if isinstance(made, list) else [made]
-    return pictures
+    batches = (json.dumps(pages[start : start + AT_ONCE]) for start in range(0, len(pages), AT_ONCE))
+    return [png for batch in batches for png in typeset(ONE_A_PAGE, batch, faces, format="png", ppi=72 * PIXELS_A_UNIT)]
 
 
 def as_png(figure: Figure) -> bytes:

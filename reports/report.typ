@@ -1,6 +1,5 @@
 // Sets what reports/pdf.py hands over. The report's text is only ever shown as strings, and never evaluated.
-#let report = json(bytes(sys.inputs.report))
-#let fonts = json(bytes(sys.inputs.fonts))
+#let report = data
 #let colour = report.colours.pairs().map(((name, hex)) => (name, rgb(hex))).to-dict()
 #let size = report.measures.pairs().map(((name, points)) => (name, points * 1pt)).to-dict()
 #let hairline = 0.5pt + colour.line

@@ -26,6 +26,7 @@ from reports.document import (
     Subheading,
     Table,
 )
+from reports.fonts import TEXT, widths_of
 from reports.pdf import as_pdf
 from reports.pictures import AT_ONCE, as_png, as_pngs
 from reports.word import as_docx
@@ -125,9 +126,12 @@ def test_european_and_semitic_scripts_need_only_the_fonts_of_the_package():
 
 def test_a_word_wider_than_its_cell_is_cut_over_lines_and_keeps_its_letters():
     word = "0123456789abcdef" * 12
-    lines = pages_of(report(Table("Hashes", COLUMNS, [["X1", word, "0.5"]])))[2].extract_text().splitlines()
+    table = Table("Hashes", COLUMNS, [["X1", word, "0.5"]])
+    lines = pages_of(report(table))[2].extract_text().splitlines()
     assert word in "".join(lines)
-    assert max(len(part) for line in lines for part in line.split()) < 64
+    widths = widths_of(TEXT)
+    widest = max(sum(map(widths.get, part)) for line in lines for part in line.split())
+    assert widest * layout.CELL_SIZE < layout.column_widths(table)[1]
 
 
 def test_a_column_widens_to_keep_its_numbers_whole():
@@ -138,9 +142,9 @@ def test_a_column_widens_to_keep_its_numbers_whole():
 
 
 def test_a_row_taller_than_a_page_runs_on_under_the_repeated_header():
-    pages = pages_of(report(Table("Long", COLUMNS, [["X1", "word " * 1000, "0.5"]])))[2:]
+    pages = pages_of(report(Table("Long", COLUMNS, [["X1", "word " * 1500, "0.5"]])))[2:]
     assert len(pages) == 2
-    assert sum(page.extract_text().count("word") for page in pages) == 1000
+    assert sum(page.extract_text().count("word") for page in pages) == 1500
     assert all("Probability" in page.extract_text() for page in pages)
 
 
