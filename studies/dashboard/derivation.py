@@ -12,16 +12,22 @@ from elicitation.questions import quantity_of, question_for
 from elicitation.ratings import ratings_behind
 from engine.judgement.pooling import rating_shape
 from engine.study.schema import Event
+from engine.tracing.events import event_steps
 from studies.access import sees_experts
 from studies.dashboard import charts, common_causes, sections
 from studies.dashboard.wording import value_source
 from studies.models import Run
 from studies.runs.reading import Analysis
+from studies.tracing.pages import level_choice, model_of, users_of
 
 
-def derivation(run: Run, analysis: Analysis, event: Event, seat_names: Mapping[str, str]) -> dict[str, Any]:
+def derivation(
+    run: Run, analysis: Analysis, event: Event, seat_names: Mapping[str, str], level: str = ""
+) -> dict[str, Any]:
     file = analysis.file
     shown: dict[str, Any] = {"card": sections.card(analysis, event.id), "source": value_source(event, file.time_unit)}
+    shown |= level_choice(analysis, level) | {"users": users_of(analysis, event.id)}
+    shown["steps"] = event_steps(model_of(analysis), event, seat_names, shown["level"])
     shown["own_point"] = shown["card"].get("prior", shown["card"]["point"])
     shown["membership"] = common_causes.membership(analysis, event.id)
     shown["same_as"] = file.elements.get(event.same_as or "")

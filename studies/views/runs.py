@@ -98,6 +98,5 @@ def event_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRespo
     event = analysis.file.elements.get(name)
     if not isinstance(event, Event):
         raise Http404
-    return study_page(
-        request, study, "event", run=run, event=event, **derivation(run, analysis, event, seat_names(study))
-    )
+    shown = derivation(run, analysis, event, seat_names(study), request.GET.get("level", ""))
+    return study_page(request, study, "event", run=run, event=event, **shown)

@@ -1,0 +1,86 @@
+"""How a result's figures in a scenario, over time and by Monte Carlo arise."""
+
+from collections.abc import Container
+from dataclasses import replace
+
+from engine.logic.formulas import Formula
+from engine.study.schema import Scenario
+from engine.study.values import split_literal
+from engine.tracing.arithmetic import Line, Source, Step, number, worked
+from engine.tracing.model import Model
+from engine.tracing.results import point_steps
+from engine.tracing.solving import Logic
+
+# No id holds a space.
+_BOTH = "with the evidence"
+_OVER_TIME = (
+    "The trees are solved at each time step. An event that changes has not occurred at the start, and then fails and "
+    "is repaired at its rates, step by step. The states of all steps are carried exactly, which is too much to repeat "
+    "by hand."
+)
+
+
+def scenario_steps(model: Model, id: str, scenario: Scenario) -> list[Step]:
+    found, changed = model.results["scenarios"][scenario.id], dict(scenario.set or {})
+    premises = [
+        Line(model.name_of(one), x, remark="Set by the scenario.", source=Source(one)) for one, x in changed.items()
+    ]
+    evidence = tuple(map(split_literal, scenario.observed or ()))
+    premises += [
+        Line(model.name_of(one), remark=f"Observed {'not ' * negated}to occur.", source=Source(one))
+        for one, negated in evidence
+    ]
+    before = Line("Its point without the scenario", model.point(id), source=Source(id))
+    steps = [Step("premises", "The scenario", "It works on points only.", [*premises, before])]
+    if "values" not in found:
+        note = f"{_OVER_TIME} Each step's value is P(it and all the evidence) / P(the evidence), by Bayes' rule."
+        return [*steps, Step("point", "Over time", note, [Line("P(the evidence)", found["evidence_probability"])])]
+    figure, chance = found["values"][id], found["evidence_probability"]
+    if not evidence:
+        if id not in model.formulas:
+            return [*steps, Step("point", "The point", "", [Line(model.name_of(id), figure)])]
+        return steps + _in_scenario(point_steps(Logic(model, id), changed, figure), scenario, found["values"])
+    lines = [Line("P(the evidence)", chance), Line("It and the evidence", figure * chance)]
+    note = "The run solved both on the trees' decision diagram, with a frequency kept as a factor."
+    is_sum = id in model.formulas and model.formulas[id].kind == "sum" and "unit" in model.figures[id]
+    if not is_sum and not any("unit" in model.figures.get(one, {}) for one, _ in evidence):
+        for name, inputs, value in (
+            ("P(the evidence)", evidence, chance),
+            ("It and the evidence", ((id, False), *evidence), figure * chance),
+        ):
+            logic = Logic(model, _BOTH, added={_BOTH: Formula("and", tuple(dict.fromkeys(inputs)))})
+            steps.append(replace(point_steps(logic, changed, value, name)[-1], key=f"part-{len(steps)}", title=name))
+        lines, note = [], ""
+    rule = "it and the evidence / P(the evidence)"
+    lines.append(worked(model.name_of(id), rule, number(figure * chance) / chance, figure))
+    return [*steps, Step("point", "By Bayes' rule", note, lines)]
+
+
+def _in_scenario(steps: list[Step], scenario: Scenario, ids: Container[str]) -> list[Step]:
+    """The inputs that have a value in the scenario lead to that."""
+    inputs = [
+        replace(line, source=line.source and Source(line.source.id, scenario=scenario.id * (line.source.id in ids)))
+        for line in steps[0].lines
+    ]
+    return [replace(steps[0], lines=inputs), *steps[1:]]
+
+
+def other_steps(model: Model, id: str) -> list[Step]:
+    """The figures that the dashboard shows for this result beside its point and its fuzzy value."""
+    steps, sampling = [], model.results.get("monte_carlo", {})
+    if sampled := sampling.get("results", {}).get(id):
+        note = (
+            f"A separate calculation, of {sampling['samples']:,} samples from seed {sampling['seed']}. Each draws a "
+            "value for every event that has a distribution or ratings, and goes through the same steps as the point. "
+            "A percentile is the value below which that share of the samples lies. The samples are not kept, but the "
+            "same seed gives them again."
+        )
+        lines = [
+            Line("Mean", sampled["mean"], "Σ samples / their number"),
+            Line("Standard error", sampled["standard_error"], "the samples' standard deviation / √(their number)"),
+        ]
+        steps.append(Step("monte-carlo", "By Monte Carlo", note, lines))
+    if values := model.results.get("timeline", {}).get("values", {}).get(id):
+        lines = [Line("At the start", values[0]), Line("At its peak", max(values)), Line("At the end", values[-1])]
+        steps.append(Step("over-time", "Over time", f"The steps above leave time out. {_OVER_TIME}", lines))
+    return steps

@@ -1,0 +1,152 @@
+"""A gate, a path or a sum, worked out from the values of its inputs."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from engine.logic.formulas import Formula
+from engine.study.problems import listed
+from engine.tracing.arithmetic import Line, Source, Term, number, product, total, worked
+from engine.tracing.diagram import TooLargeToTraceError
+from engine.tracing.solving import Logic
+
+MOST_INPUTS = 200
+_MOST_SHARED = 4
+_MOST_COMBINATIONS = 26
+_MOST_LINES = 400
+# Below this, 1 − Π(1 − p) leaves a ten-digit calculator too few digits.
+_SMALL = 1e-4
+
+Values = Mapping[str, float]
+
+
+def pieces(logic: Logic, id: str) -> tuple[list[str], list[str]]:
+    return logic.model.pieces(id, logic.formulas)
+
+
+def input_lines(logic: Logic, id: str, values: Values, changed: Values) -> list[Line]:
+    """Each leads to its own working, under the same constants."""
+    fixed = tuple((one, value) for one, value in changed.items() if one in logic.fixed)
+    lines = []
+    for one in pieces(logic, id)[1][:MOST_INPUTS]:
+        source = Source(one, fixed if one in logic.formulas else ()) if one not in logic.model.draws else None
+        remark = "Fixed here." if one in logic.fixed else ""
+        if one in logic.model.study.cause_of and not remark:
+            remark, source = "Any of its common-cause parts.", Source(one, fixed, of="parts")
+        lines.append(Line(logic.model.name_of(one), values.get(one), remark=remark, source=source))
+    return lines
+
+
+def lines_of(logic: Logic, id: str, name: str, values: Values, changed: Values, figure: float | None) -> list[Line]:
+    """The last line is `id` itself. `values` are those of its named inputs, when the events are as `changed` says."""
+    formula = logic.formulas[id]
+    formulas, inputs = pieces(logic, id)
+    if len(inputs) > MOST_INPUTS:
+        raise TooLargeToTraceError
+    if formula.kind == "sum":
+        lines, terms = [], []
+        for one, _ in formula.inputs:
+            if one not in inputs:
+                lines += lines_of(logic, one, logic.model.name_of(one), values, changed, None)
+                if len(lines) > _MOST_LINES:
+                    raise TooLargeToTraceError
+            terms.append(values[one] if one in inputs else lines[-1].value or 0.0)
+        return [*lines, worked(name, "their sum", total(terms), figure)]
+    if shared := logic.shared_by(formulas):
+        return _by_cases(logic, id, name, logic.as_modules(id, shared), changed, figure)
+    return _independent(logic, id, name, values, figure)
+
+
+def _by_cases(logic: Logic, id: str, name: str, shared: list[str], changed: Values, figure: float | None) -> list[Line]:
+    if len(shared) > _MOST_SHARED:
+        raise TooLargeToTraceError
+    model, chances = logic.model, logic.values(shared, changed)
+    inner = Logic(model, id, logic.fixed | set(shared), logic.added)
+    names = listed([model.name_of(one) for one in shared])
+    lines = [
+        Line(f"{name}: its inputs share {names}", remark="So they are not independent, and each case is taken apart."),
+        *(
+            Line(model.name_of(one), float(chances[one]), source=None if one in model.draws else Source(one))
+            for one in shared
+        ),
+    ]
+    terms = []
+    for states in itertools.product((1.0, 0.0), repeat=len(shared)):
+        case = dict(zip(shared, states, strict=True))
+        values = inner.values(pieces(inner, id)[1], {**changed, **case})
+        words = " and ".join(f"{'' if state else 'not '}{model.name_of(one)}" for one, state in case.items())
+        *before, last = _independent(inner, id, f"If {words}", values, None)
+        # Only a case of the points has a page of its own.
+        if id in model.study.elements and logic.fixed >= changed.keys() and set(changed.values()) <= {0.0, 1.0}:
+            last = replace(last, source=Source(id, tuple({**changed, **case}.items())))
+        lines += [*before, last]
+        weights = (_literal(chances[one], not state) for one, state in case.items())
+        terms.append(product(weights) * (last.value or 0.0))
+    return [*lines, worked(name, "Σ P(case) × its value in that case", total(terms), figure)]
+
+
+def _literal(value: Term | float, negated: bool) -> Term:
+    return 1 - number(value) if negated else number(value)
+
+
+def _independent(logic: Logic, id: str, name: str, values: Values, figure: float | None) -> list[Line]:
+    formula = logic.formulas[id]
+    count = len(formula.inputs)
+    if formula.kind == "atleast" and sum(math.comb(count, j) for j in range(formula.k, count + 1)) > _MOST_COMBINATIONS:
+        return _counted(formula.k, _terms(logic, formula, values), name, figure)
+    words, term = _term(logic, formula, values)
+    return [worked(name, words, term, figure)]
+
+
+def _terms(logic: Logic, formula: Formula, values: Values) -> list[Term]:
+    return [
+        _literal(
+            float(values[id]) if logic.model.is_named(id) else _term(logic, logic.formulas[id], values)[1], negated
+        )
+        for id, negated in formula.inputs
+    ]
+
+
+def _term(logic: Logic, formula: Formula, values: Values) -> tuple[str, Term]:
+    terms = _terms(logic, formula, values)
+    match formula.kind:
+        case "sum":
+            return "their sum", total(terms)
+        case "and":
+            negates = any(negated for _, negated in formula.inputs)
+            return "Π p" + ", with 1 − p for what must not occur" * negates, product(terms)
+        case "xor":
+            return "p₁ × (1 − p₂) + (1 − p₁) × p₂", terms[0] * (1 - terms[1]) + (1 - terms[0]) * terms[1]
+        case "or":
+            return _any_of(terms)
+    absent = (
+        set(way) for n in range(len(terms) - formula.k + 1) for way in itertools.combinations(range(len(terms)), n)
+    )
+    combinations = (product(_literal(term, i in way) for i, term in enumerate(terms)) for way in absent)
+    return f"Σ over the ways in which {formula.k} or more occur", total(combinations)
+
+
+def _any_of(terms: list[Term]) -> tuple[str, Term]:
+    if len(terms) < 2:
+        return "p", total(terms)
+    if (usual := 1 - product(1 - term for term in terms)).value >= _SMALL:
+        return "1 − Π(1 − p)", usual
+    nested = terms[-1]
+    for term in reversed(terms[:-1]):
+        nested = term + (1 - term) * nested
+    return "p₁ + (1 − p₁) × (p₂ + …), which is 1 − Π(1 − p) in a form that keeps small numbers' digits", nested
+
+
+def _counted(k: int, terms: list[Term], name: str, figure: float | None) -> list[Line]:
+    """At least k, input by input."""
+    if k * (len(terms) - k + 1) > _MOST_LINES:
+        raise TooLargeToTraceError
+    rule = "p × N(j − 1, i − 1) + (1 − p) × N(j, i − 1)"
+    at_least, lines = [1.0] + [0.0] * k, []
+    for i, p in enumerate(terms, start=1):
+        for j in range(min(i, k), max(k - (len(terms) - i), 1) - 1, -1):
+            term = p * at_least[j - 1] + (1 - p) * at_least[j]
+            at_least[j] = term.value
+            lines.append(worked(f"N({j}, {i}): at least {j} of the first {i}", rule, term))
+    return [*lines[:-1], worked(name, rule, term, figure)]

@@ -1,0 +1,137 @@
+"""The steps to an event's importance for a result, and to a top gate's cut sets."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from engine.study.schema import Group
+from engine.tracing.arithmetic import Line, Source, Step, applied, number, product, total, worked, written
+from engine.tracing.diagram import TooLargeToTraceError
+from engine.tracing.model import Figures, Model, is_fuzzy
+from engine.tracing.solving import Logic
+
+MOST_CUT_SETS = 100
+_MOST_LEVELS = 101
+
+
+def importance_steps(model: Model, id: str, event: str) -> list[Step]:
+    figures = model.figures[id]
+    stored, point = figures["importance"][event], figures["point"]
+    # The run keeps the measures, from which P₀ and P₁ follow. Their own pages work them out from the tree.
+    without = point / stored["rrw"] if stored["rrw"] else max(point - stored["reduction"], 0.0)
+    within = without + stored["birnbaum"] if stored["raw"] is None or not point else stored["raw"] * point
+    p, p0, p1 = map(number, (point, without, within))
+    values = [
+        Line("The event's own point", model.point(event), source=Source(event)),
+        Line("P, the result's point", point, source=Source(id)),
+        Line("P₀, with the event at 0", without, source=Source(id, ((event, 0.0),))),
+        Line("P₁, with the event at 1", within, source=Source(id, ((event, 1.0),))),
+    ]
+    formulas = {
+        "birnbaum": ("Birnbaum", "P₁ − P₀", p1 - p0),
+        "reduction": ("Risk reduction", "P − P₀", p - p0),
+        "criticality": ("Criticality", "(P − P₀) / P", (p - p0) / p),
+        "raw": ("Risk achievement worth", "P₁ / P", p1 / p),
+        "rrw": ("Risk reduction worth", "P / P₀", p / p0),
+    }
+    measures = [
+        Line(
+            name, None, formula, remark="Has no finite value." if key == "rrw" or not point else "None for a frequency."
+        )
+        if stored[key] is None
+        else worked(name, formula, term, stored[key])
+        for key, (name, formula, term) in formulas.items()
+    ]
+    steps = [
+        Step("inputs", "The result with and without the event", "Follow a name for its working.", values),
+        Step("measures", "The measures", "", measures),
+    ]
+    if stored.get("fussell_vesely") is not None:
+        steps.append(_from_cut_sets(figures["cut_sets"], event, stored))
+    if stored["fwi"] is not None and is_fuzzy(figures):
+        steps.append(_fuzzy_index(model, id, event, stored["fwi"]))
+    return steps
+
+
+def _from_cut_sets(cut_sets: Figures, event: str, stored: Figures) -> Step:
+    share, count = "Σ P(cut sets with it) / Σ P(all cut sets)", "Σ 1/order of cut sets with it / number of cut sets"
+    if cut_sets["count"] > min(len(cut_sets["listed"]), MOST_CUT_SETS):
+        note = "These sums cover every cut set, which is more than are listed, so they cannot be repeated here."
+        lines = [
+            Line("Fussell–Vesely", stored["fussell_vesely"], share),
+            Line("Structural", stored["structural"], count),
+        ]
+        return Step("cut-sets", "From the cut sets", note, lines)
+    held = [one for one in cut_sets["listed"] if event in one["events"]]
+    summed, orders = total(one["probability"] for one in held), total(number(1) / len(one["events"]) for one in held)
+    lines = [
+        worked("Fussell–Vesely", share, summed / cut_sets["sum"], stored["fussell_vesely"]),
+        worked("Structural", count, orders / cut_sets["count"], stored["structural"]),
+    ]
+    return Step("cut-sets", "From the cut sets", f"It is in {len(held)} of the {cut_sets['count']}.", lines)
+
+
+def _fuzzy_index(model: Model, id: str, event: str, figure: float) -> Step:
+    title = "Fuzzy weighted index"
+    note = "At each level, how far the lower and the upper end move when the event is set to 0."
+    if model.study.method.alpha_levels <= _MOST_LEVELS:
+        with suppress(TooLargeToTraceError):
+            lines = list(_moves(model, id, event))
+            last = worked(title, "their sum", total(line.value or 0.0 for line in lines), figure)
+            if not last.is_unchecked:
+                return Step("fwi", title, note, [*lines, last], is_folded=True)
+    return Step("fwi", title, f"{note} It is too long or too fine to repeat here.", [Line(title, figure, "their sum")])
+
+
+def _moves(model: Model, id: str, event: str) -> Iterator[Line]:
+    element, levels = model.study.elements[id], list(range(model.study.method.alpha_levels))
+    tops: tuple[str, ...] = (id,)
+    if isinstance(element, Group) and model.study.method.group_bounds == "sum" and model.formulas[id].kind == "sum":
+        tops = element.outcomes
+    ends = np.zeros((2, len(levels)))
+    for top in tops:
+        logic = Logic(model, top, [event])
+        for side, corner in enumerate(logic.corners(levels, {event: 0.0})):
+            ends[side] += logic.values([top], {**corner, event: 0.0})[top]
+    for (alpha, *stored), without in zip(model.figures[id]["fuzzy"]["cuts"], ends.T.tolist(), strict=True):
+        term = total(applied("abs", number(x) - y) for x, y in zip(stored, without, strict=True))
+        yield worked(f"α = {written(alpha)}", "|Δ lower| + |Δ upper|", term)
+
+
+def cut_set_steps(model: Model, id: str) -> list[Step]:
+    cut_sets = model.figures[id]["cut_sets"]
+    listed, whole = cut_sets["listed"][:MOST_CUT_SETS], cut_sets["sum"]
+    events = dict.fromkeys(event for one in listed for event in one["events"])
+    inputs = [
+        Line(model.name_of(one), model.point(one), source=None if one in model.draws else Source(one)) for one in events
+    ]
+    products = [
+        worked(
+            f"Cut set {place}",
+            " × ".join(map(model.name_of, one["events"])) or "no event is needed",
+            product(map(model.point, one["events"])),
+            one["probability"],
+        )
+        for place, one in enumerate(listed, start=1)
+    ]
+    summed = total(one["probability"] for one in listed)
+    if cut_sets["count"] == len(listed):
+        sums = [worked("Sum of all", "", summed, whole)]
+    else:
+        remark = "The run added up the others without listing them."
+        sums = [worked(f"Sum of these {len(listed)}", "", summed), Line("Sum of all", whole, remark=remark)]
+    shares = [
+        worked(
+            f"Cut set {place}", "its probability / the sum", number(one["probability"]) / whole, one["fussell_vesely"]
+        )
+        for place, one in enumerate(listed, start=1)
+        if one["fussell_vesely"] is not None
+    ]
+    overlap = "Cut sets can occur together, so their sum is not the result's point."
+    return [
+        Step("inputs", "Their events", "Follow a name to see where its value came from.", inputs, is_folded=True),
+        Step("products", "Each cut set's probability", "Events are independent, so their points multiply.", products),
+        Step("sum", "Their sum", overlap, [*sums, Line("The result's point", model.point(id), source=Source(id))]),
+        Step("shares", "Each one's share", "", shares, is_folded=True),
+    ]

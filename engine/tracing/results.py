@@ -1,0 +1,174 @@
+"""The steps to the point and the fuzzy value of a gate, a threat, an outcome or a group."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+from engine.logic.formulas import LOWERS, written_directions
+from engine.study.problems import listed
+from engine.study.schema import Group
+from engine.tracing.arithmetic import Line, Source, Step, total, worked, written
+from engine.tracing.diagram import TooLargeToTraceError
+from engine.tracing.gates import MOST_INPUTS, Values, input_lines, lines_of, pieces
+from engine.tracing.integration import integration_step, levels_shown
+from engine.tracing.model import Model, is_fuzzy
+from engine.tracing.solving import Logic
+
+_ENDS = ("Lower end", "Upper end")
+_MOST_NAMED = 8
+_ELSEWHERE = "With the run’s bundle, “elicitree verify” repeats the whole calculation."
+
+
+def point_steps(logic: Logic, changed: Values, figure: float | None, name: str = "") -> list[Step]:
+    """The inputs and the working of the logic's top. `figure` is what the run stored for it, if anything."""
+    id, model = logic.top, logic.model
+    name, inputs = name or model.name_of(id), pieces(logic, id)[1]
+    values: Values = {} if changed else {one: model.point(one) for one in inputs if model.stored(one)}
+    lines = []
+    with suppress(TooLargeToTraceError):
+        values = logic.values(inputs, changed)
+        lines = lines_of(logic, id, name, values, changed, figure)
+    more = f"The first {MOST_INPUTS} of {len(inputs):,}. " if len(inputs) > MOST_INPUTS else ""
+    steps = [
+        Step(
+            "inputs",
+            "What goes in",
+            f"{more}Follow a name to see where its value came from.",
+            input_lines(logic, id, values, changed),
+        )
+    ]
+    if lines and not lines[-1].is_unchecked:
+        return [*steps, Step("point", "The point", _why_it_holds(logic), lines)]
+    if figure is None:
+        with suppress(TooLargeToTraceError):
+            figure = float(logic.values([id], changed)[id])
+    return [*steps, _unworked(logic, name, values, figure)]
+
+
+def _why_it_holds(logic: Logic) -> str:
+    formulas = pieces(logic, logic.top)[0]
+    if logic.formulas[logic.top].kind == "sum":
+        return "These are frequencies, or cases that exclude each other, so they add up."
+    if logic.shared_by(formulas):
+        return "Once the state of what they share is fixed, the inputs are independent. The cases add up exactly."
+    return "No event lies under two of the inputs, so they are independent."
+
+
+def _unworked(logic: Logic, name: str, values: Values, figure: float | None) -> Step:
+    model, formula = logic.model, logic.formulas[logic.top]
+    lines = [Line(name, figure, remark="" if figure is not None else "Too large to solve again for this page.")]
+    if shared := logic.shared_by(pieces(logic, logic.top)[0]):
+        names = [model.name_of(one) for one in shared[:_MOST_NAMED]]
+        names += [f"{len(shared) - _MOST_NAMED:,} more"] * (len(shared) > _MOST_NAMED)
+        note = (
+            f"Its inputs share {listed(names)}, so no product of their values gives this figure, and the cases are too "
+            "much to write out. The run added them all up on a decision diagram."
+        )
+    else:
+        note = "This is too long, or needs too many digits, to write out."
+    if formula.kind in ("and", "or") and all(one in values for one, _ in formula.inputs):
+        inputs = [1 - values[one] if negated else values[one] for one, negated in formula.inputs]
+        note += " What can be checked by hand holds however the inputs depend on each other."
+        if formula.kind == "or":
+            lines.append(Line("It is at least", max(inputs), "the greatest input"))
+            if len(inputs) <= MOST_INPUTS:
+                lines.append(worked("It is at most", "the sum of the inputs", total(inputs)))
+        elif "unit" not in model.figures.get(logic.top, {}):
+            lines.append(Line("It is at most", min(inputs), "the least input"))
+    return Step("point", "The point", f"{note} {_ELSEWHERE}", lines)
+
+
+def result_steps(model: Model, id: str, level: int) -> list[Step]:
+    logic, figures = Logic(model, id), model.figures[id]
+    if id in model.study.cause_of:
+        return point_steps(logic, {}, None)
+    if "point_bounds" in figures:
+        return _bounded(logic)
+    steps = point_steps(logic, {}, figures["point"])
+    if is_fuzzy(figures):
+        steps += [_cut_step(logic, one, title) for one, title in levels_shown(model.study.method, level).items()]
+        steps.append(integration_step(figures, model.study.method))
+    return steps
+
+
+def fixed_steps(model: Model, id: str, fixed: Mapping[str, float]) -> list[Step]:
+    return point_steps(Logic(model, id, fixed), fixed, None)
+
+
+def _bounded(logic: Logic) -> list[Step]:
+    model, id = logic.model, logic.top
+    values = {one: model.point(one) for one in pieces(logic, id)[1] if model.stored(one)}
+    low, high = model.figures[id]["point_bounds"]
+    note = f"Its logic was too large to solve, so the run has only bounds, and no formula gives them. {_ELSEWHERE}"
+    return [
+        Step("inputs", "What goes in", "One without a value is not exact either.", input_lines(logic, id, values, {})),
+        Step("point", "The point", note, [Line("It is at least", low), Line("It is at most", high)]),
+    ]
+
+
+def _cut_step(logic: Logic, level: int, title: str) -> Step:
+    model, id = logic.model, logic.top
+    stored = model.cut(id, level)
+    note = "The least and the greatest value that it takes while each event stays within its own range at this level."
+    if model.figures[id]["fuzzy"]["exact"]:
+        for attempt in (_from_ends_of_inputs, _from_corners):
+            with suppress(TooLargeToTraceError):
+                how, lines = attempt(logic, level)
+                if lines and not any(line.is_unchecked for line in lines):
+                    return Step(f"cut-{level}", title, f"{note} {how}", lines, is_folded=True)
+        note += f" Finding them is too long to write out. {_ELSEWHERE}"
+    else:
+        note = "Outer bounds: the search for the least and the greatest value was too large, and these enclose them."
+    return Step(f"cut-{level}", title, note, list(map(Line, _ENDS, stored)), is_folded=True)
+
+
+def _from_ends_of_inputs(logic: Logic, level: int) -> tuple[str, list[Line]]:
+    """Holds where the inputs can all be at their own ends at once, which the stored figure confirms or not."""
+    model, id = logic.model, logic.top
+    formulas, inputs = pieces(logic, id)
+    ways = written_directions({one: logic.formulas[one] for one in formulas}, [id])
+    if logic.shared_by(formulas) or not all(one in model.draws or model.stored(one) for one in inputs):
+        return "", []
+    cuts = {one: model.cut(one, level) for one in inputs}
+    lines = [
+        Line(model.name_of(one), remark=f"{written(low)} to {written(high)}", source=Source(one))
+        for one, (low, high) in cuts.items()
+        if low < high
+    ]
+    for side, name in enumerate(_ENDS):
+        values = {one: ends[side ^ (ways[one] == LOWERS)] for one, ends in cuts.items()}
+        lines += lines_of(logic, id, name, values, {}, model.cut(id, level)[side])
+    is_summed_group = isinstance(model.study.elements[id], Group) and logic.formulas[id].kind == "sum"
+    if is_summed_group and model.study.method.group_bounds == "sum":
+        return "This study adds up the outcomes' own ends instead, which can be wider.", lines
+    return "Each input is at the same end of its range, or at the opposite end if it must not occur.", lines
+
+
+def _from_corners(logic: Logic, level: int) -> tuple[str, list[Line]]:
+    model, id = logic.model, logic.top
+    varying = [one for one in logic.events if len(set(model.cut(one, level))) > 1]
+    corners = [{one: float(values[0]) for one, values in corner.items()} for corner in logic.corners([level], {})]
+    lines = [
+        Line(
+            model.name_of(one),
+            remark=f"{written(corners[0][one])} for the lower end, {written(corners[1][one])} for the upper",
+            source=Source(one),
+        )
+        for one in varying[:MOST_INPUTS]
+    ]
+    for name, corner, figure in zip(_ENDS, corners, model.cut(id, level), strict=True):
+        values = logic.values(pieces(logic, id)[1], corner)
+        for one in pieces(logic, id)[1][:MOST_INPUTS]:
+            if one in logic.formulas:
+                label = f"{model.name_of(one)}, for the {name.lower()}"
+                try:
+                    below = logic.values(pieces(logic, one)[1], corner)
+                    *_, last = found = lines_of(logic, one, label, below, corner, values[one])
+                    lines.append(last if len(found) == 1 and not last.is_unchecked else Line(label, values[one]))
+                except TooLargeToTraceError:
+                    lines.append(Line(label, values[one]))
+        lines += lines_of(logic, id, name, values, corner, figure)
+    how = (
+        "An event has one value in all the places where it acts, so the inputs' own ends need not apply. "
+        "Both ends were tried of each event that can raise and lower the result, and these are the extremes."
+    )
+    return how, lines

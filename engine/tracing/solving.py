@@ -1,0 +1,151 @@
+"""The values under one result when some events are not at their points."""
+
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from engine.judgement.fuzzy import FloatArray
+from engine.logic.formulas import BOTH_WAYS, LOWERS, Formula, inputs_first, written_directions
+from engine.tracing.diagram import SmallDiagram, TooLargeToTraceError
+from engine.tracing.model import Model
+
+_MOST_SEARCHED = 12
+_MOST_VISITS = 150_000
+_MOST_CELLS = 20_000_000
+
+
+class Logic:
+    """The logic under `top`. Those in `fixed` are constants, so that they tie no inputs together."""
+
+    def __init__(
+        self, model: Model, top: str, fixed: Iterable[str] = (), added: Mapping[str, Formula] | None = None
+    ) -> None:
+        self.model, self.top, self.fixed, self.added = model, top, frozenset(fixed), added or {}
+        formulas = {id: one for id, one in (model.formulas | dict(self.added)).items() if id not in self.fixed}
+        self._inputs = _Inputs(formulas)
+        self.order = inputs_first([top], self._inputs)
+        self.formulas = {id: formulas[id] for id in self.order if id in formulas}
+        self.events = [id for id in self.order if id not in formulas and id not in self.fixed]
+        # A bit for each event or constant under a node, and for each event that two of its inputs have.
+        leaves = [id for id in self.order if id not in formulas]
+        self._under = {id: 1 << bit for bit, id in enumerate(leaves)}
+        self._free = sum(self._under[id] for id in self.events)
+        self._twice: dict[str, int] = {}
+        for id, formula in self.formulas.items():
+            seen = twice = 0
+            for one, _ in formula.inputs:
+                twice |= seen & self._under[one]
+                seen |= self._under[one]
+            self._under[id], self._twice[id] = seen, 0 if formula.kind == "sum" else twice & self._free
+        self._diagram, self._nodes = SmallDiagram(), dict[str, list[int]]()
+        self._visits = 0
+
+    def shared_by(self, ids: Iterable[str]) -> list[str]:
+        """The events that several inputs of any of these formulas have."""
+        mask = reduce(int.__or__, (self._twice[id] for id in ids), 0)
+        return [id for id in self.events if self._under[id] & mask] if mask else []
+
+    def as_modules(self, id: str, shared: list[str]) -> list[str]:
+        """The shared events, with a gate in place of several of them where they act on `id` through it alone."""
+        left, gates = sum(self._under[one] for one in shared), []
+        for gate in reversed(self.order):
+            mask = self._under[gate] & self._free
+            if gate != id and mask.bit_count() > 1 and mask & left == mask and self.model.is_named(gate):
+                around = inputs_first([id], _Inputs(self.formulas, without=gate))
+                self._spend(len(around))
+                if gate in around and not any(self._under[one] & mask for one in around if one not in self.formulas):
+                    gates.append(gate)
+                    left &= ~mask
+        return gates + [one for one in shared if self._under[one] & left]
+
+    def values(self, ids: Iterable[str], changed: Mapping[str, Any]) -> dict[str, Any]:
+        """With those in `changed` at its values, which may be arrays, and all other events at their points."""
+        moved = sum(self._under[id] for id in changed if id in self._under and id not in self.formulas)
+        found: dict[str, Any] = {}
+        stack = list(ids)
+        while stack:
+            self._spend(1)
+            id = stack.pop()
+            if id in found:
+                continue
+            if id not in self.formulas:
+                found[id] = changed[id] if id in changed else self.model.point(id)
+            elif not self._under[id] & moved and self.model.stored(id):
+                found[id] = self.model.point(id)
+            elif self._twice[id]:
+                found[id] = self._on_diagram(id, changed)
+            elif missing := [one for one in self._inputs[id] if one not in found]:
+                stack += [id, *missing]
+            else:
+                formula = self.formulas[id]
+                self._spend(len(formula.inputs) * formula.k)
+                found[id] = _combined(formula, [1 - found[one] if no else found[one] for one, no in formula.inputs])
+        return found
+
+    def corners(self, levels: list[int], changed: Mapping[str, float]) -> list[dict[str, FloatArray]]:
+        """Each event's value, by level, where the top is least and where it is greatest."""
+        cuts = {id: np.array([self.model.cut(id, level) for level in levels]).T for id in self.events}
+        ways = written_directions(self.formulas, [self.top])
+        searched = [id for id, ends in cuts.items() if ways[id] == BOTH_WAYS and (ends[0] < ends[1]).any()]
+        if len(searched) > _MOST_SEARCHED or len(self.order) * len(levels) << len(searched) > _MOST_CELLS:
+            raise TooLargeToTraceError
+        choices = np.arange(1 << len(searched))
+        tried = {id: cuts[id][choices >> bit & 1] for bit, id in enumerate(searched)}
+        found = []
+        for side, best in enumerate((np.argmin, np.argmax)):
+            corner = {id: ends[side ^ (ways[id] == LOWERS)] for id, ends in cuts.items()}
+            if searched:
+                values = self.values([self.top], {**changed, **corner, **tried})[self.top]
+                chosen = best(np.broadcast_to(values, (len(choices), len(levels))), axis=0)
+                corner |= {id: ends[chosen, np.arange(len(levels))] for id, ends in tried.items()}
+            found.append(corner)
+        return found
+
+    def _on_diagram(self, id: str, changed: Mapping[str, Any]) -> Any:
+        if id not in self._nodes:
+            for one in inputs_first([id], self._inputs):
+                if one not in self._diagram.roots:
+                    self._diagram.add(one, self.formulas.get(one))
+            self._nodes[id] = self._diagram.nodes_under(id)
+        leaves = [one for one in self._diagram.roots if one not in self.formulas]
+        values = {one: changed[one] if one in changed else self.model.point(one) for one in leaves}
+        self._spend(len(self._nodes[id]) * (1 + max(map(np.size, values.values())) // 500) + len(leaves))
+        return self._diagram.probability(id, self._nodes[id], values)
+
+    def _spend(self, visits: int) -> None:
+        self._visits += visits
+        if self._visits > _MOST_VISITS:
+            raise TooLargeToTraceError
+
+
+class _Inputs(dict[str, list[str]]):
+    """Each formula's inputs, looked up only where a walk goes."""
+
+    def __init__(self, formulas: Mapping[str, Formula], without: str = "") -> None:
+        self._formulas, self._without = formulas, without
+
+    def __missing__(self, id: str) -> list[str]:
+        formula = None if id == self._without else self._formulas.get(id)
+        return [one for one, _ in formula.inputs] if formula else []
+
+    def get(self, id: str, _: object = None, /) -> list[str]:
+        return self[id]
+
+
+def _combined(formula: Formula, inputs: list[Any]) -> Any:
+    """Of independent inputs, or of any that add up."""
+    match formula.kind:
+        case "sum":
+            return sum(inputs)
+        case "and":
+            return reduce(lambda a, b: a * b, inputs, 1.0)
+        case "or":
+            return reduce(lambda a, b: a + (1 - a) * b, inputs, 0.0)
+        case "xor":
+            return inputs[0] * (1 - inputs[1]) + (1 - inputs[0]) * inputs[1]
+    at_least: list[Any] = [1.0] + [0.0] * formula.k
+    for p in inputs:
+        at_least[1:] = [p * at_least[j] + (1 - p) * at_least[j + 1] for j in range(formula.k)]
+    return at_least[-1]

@@ -1,0 +1,15 @@
+from django import template
+
+from engine.study.schema import EventTree, Gate, Group, Outcome, Threat
+from studies.tracing import links
+
+register = template.Library()
+register.simple_tag(links.trace_url)
+register.filter(links.query_of)
+
+
+@register.filter
+def is_result(element: object) -> bool:
+    return isinstance(element, Gate | Threat | Outcome | Group) or (
+        isinstance(element, EventTree) and bool(element.threats)
+    )

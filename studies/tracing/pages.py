@@ -1,0 +1,151 @@
+"""Which derivation an address asks for, and the words around its steps."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.http import Http404, QueryDict
+
+from engine.study.parts import Element
+from engine.study.schema import EventTree, Gate, Group, Outcome, Threat
+from engine.tracing import beyond, importance, judging, panel, results
+from engine.tracing.model import Figures, Model, is_fuzzy
+from studies.dashboard import sections
+from studies.dashboard.drivers import path_in_words
+from studies.runs.reading import Analysis
+
+Page = dict[str, Any]
+
+_MOST_FIXED = 24
+_MOST_USERS = 20
+_GATES = {
+    "and": "An AND gate: it occurs when all of its inputs do.",
+    "or": "An OR gate: it occurs when any of its inputs does.",
+    "atleast": "A voting gate: it occurs when at least {k} of its inputs do.",
+    "not": "A NOT gate: it occurs when its input does not.",
+    "xor": "An exclusive OR gate: it occurs when exactly one of its two inputs does.",
+    "noisy-or": "A noisy OR gate: each input that occurs causes it with a chance of its own, and so may a leak.",
+    "table": "A table gate: it occurs with the chance of the row that holds.",
+}
+
+
+def model_of(analysis: Analysis) -> Model:
+    """Made once, and kept for as long as the analysis is."""
+    kept = vars(analysis)
+    if "traced" not in kept:
+        kept["traced"] = Model(analysis.file, analysis.results)
+    model: Model = kept["traced"]
+    return model
+
+
+def level_choice(analysis: Analysis, typed: str) -> Page:
+    """The level whose cut is worked out beside the support and the core: by default the middle one."""
+    count = analysis.file.method.alpha_levels
+    levels = {str(level): level / (count - 1) for level in range(count)}
+    level = int(typed) if typed in levels else count // 2
+    return {"level": level, "levels": list(enumerate(levels.values())), "opened": f"cut-{typed}"}
+
+
+def trace_page(analysis: Analysis, query: QueryDict, seat_names: Mapping[str, str]) -> Page:
+    """Raises Http404 if the run has no such figure."""
+    model, id, choice = model_of(analysis), query.get("id", ""), level_choice(analysis, query.get("level", ""))
+    subject = query.get("of", "")
+    if subject == "weights":
+        return _weights(model, seat_names)
+    if subject == "total-loss":
+        return _total_loss(model, query.get("unit", ""), choice)
+    if id not in analysis.by_id:
+        raise Http404
+    element, figures = analysis.file.elements[id], analysis.by_id[id]
+    page = {"element": element, "unit": figures.get("unit"), "is_aspect": True}
+    if "scenario" in query:
+        return page | _in_scenario(model, id, query.get("scenario", ""))
+    if subject == "importance" and (event := query.get("event", "")) in (figures.get("importance") or {}):
+        steps = importance.importance_steps(model, id, event)
+        return page | {"title": f"Importance of {analysis.name_of(event)}", "steps": steps}
+    if subject == "cut-sets" and figures.get("cut_sets"):
+        return page | {"title": "Cut sets", "steps": importance.cut_set_steps(model, id)}
+    if subject == "loss" and isinstance(element, Outcome) and "expected_loss" in figures:
+        loss, steps = figures["expected_loss"], judging.loss_steps(model, element, choice["level"])
+        return page | {"title": "Expected loss", "unit": loss["unit"], "steps": steps} | _if_fuzzy(loss, choice)
+    if subject not in ("", "parts") or id not in model.formulas:
+        raise Http404
+    fixed = dict.fromkeys(query.getlist("with"), 1.0) | dict.fromkeys(query.getlist("without"), 0.0)
+    if fixed:
+        return page | _with_fixed(model, id, fixed)
+    if id in analysis.file.cause_of:
+        return page | {"title": "From its common-cause parts", "steps": results.result_steps(model, id, 0)}
+    return page | _result(analysis, model, element, choice["level"]) | _if_fuzzy(figures, choice)
+
+
+def _if_fuzzy(figures: Figures, choice: Page) -> Page:
+    return choice if is_fuzzy(figures) and "point_bounds" not in figures else {}
+
+
+def _result(analysis: Analysis, model: Model, element: Element, level: int) -> Page:
+    id = element.id
+    return {
+        "title": element.name,
+        "is_aspect": False,
+        "lede": _what_it_is(model, element),
+        "path": path_in_words(analysis, getattr(element, "path", ())),
+        "card": sections.card(analysis, id),
+        "steps": results.result_steps(model, id, level)
+        + judging.verdict_steps(model, id)
+        + beyond.other_steps(model, id),
+        "users": users_of(analysis, id),
+    }
+
+
+def users_of(analysis: Analysis, id: str) -> list[Element]:
+    """The first few results that take this one as an input."""
+    return [analysis.file.elements[one] for one in model_of(analysis).users.get(id, ())[:_MOST_USERS]]
+
+
+def _what_it_is(model: Model, element: Element) -> str:
+    if isinstance(element, Gate):
+        looks_back = " An input from the time step before counts as not occurring here."
+        return _GATES[element.type].format(k=element.k) + looks_back * any("previous " in one for one in element.steps)
+    if isinstance(element, Threat):
+        return "A threat: its initiator, and the failure of each barrier on its path."
+    if isinstance(element, EventTree):
+        return "The top event of a bow-tie: all of its threats together."
+    if isinstance(element, Group):
+        return "A group: all of its outcomes together."
+    tree = model.study.tree_of[element.id]
+    return f"An outcome of “{tree.name}”: {'any threat' if tree.threats else 'its initiator'}, and then its path."
+
+
+def _with_fixed(model: Model, id: str, fixed: Mapping[str, float]) -> Page:
+    known = (one in model.formulas or one in model.figures or one in model.draws for one in fixed)
+    if len(fixed) > _MOST_FIXED or not all(known) or id in fixed:
+        raise Http404
+    words = "; ".join(f"{model.name_of(one)} at {value:g}" for one, value in fixed.items())
+    return {
+        "title": f"With {words}",
+        "lede": "A side calculation on the points. It is not the study's result.",
+        "steps": results.fixed_steps(model, id, fixed),
+    }
+
+
+def _in_scenario(model: Model, id: str, name: str) -> Page:
+    scenario = next((one for one in model.study.scenarios if one.id == name), None)
+    if scenario is None:
+        raise Http404
+    return {"title": f"In the scenario “{scenario.name}”", "steps": beyond.scenario_steps(model, id, scenario)}
+
+
+def _weights(model: Model, seat_names: Mapping[str, str]) -> Page:
+    page = {"title": "The panel's weights"}
+    if model.results.get("pooled"):
+        return page | {"lede": "The panel is confidential, so only the study's leads see its weights."}
+    if not model.study.experts:
+        return page | {"lede": "This run has no experts."}
+    return page | {"steps": panel.weight_steps(model, seat_names)}
+
+
+def _total_loss(model: Model, unit: str, choice: Page) -> Page:
+    whole = next((one for one in model.results.get("expected_loss", ()) if one["unit"] == unit), None)
+    if whole is None:
+        raise Http404
+    steps = judging.total_loss_steps(model, whole, choice["level"])
+    return {"title": "Expected loss", "unit": unit, "steps": steps} | _if_fuzzy(whole, choice)
