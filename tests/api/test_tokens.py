@@ -50,3 +50,8 @@ def test_a_tokens_use_is_noted_now_and_then(lead_browser):
     ApiToken.objects.update(last_used_at=first - USE_NOTED_EVERY)
     script.get(url("api:studies"))
     assert ApiToken.objects.get().last_used_at > first
+
+
+def test_every_route_answers_options(addresses, lead_script):  # noqa: F811
+    routes = {name for name in ROUTES if name.startswith("api:")} - {"api:no-such-route", "api:docs"}
+    assert {lead_script.options(addresses[name]).status_code for name in routes} == {200}
