@@ -27,13 +27,14 @@ from reports.content.material import Material
 from reports.document import Block, Document, Section
 from reports.subject import Subject
 
+_MODEL, _MOST_SHEETS_IN_PLACE = "The model", 8
 _SECTIONS: dict[str, Callable[[Material], Iterable[Block]]] = {
     "Scope and assumptions": statements.scope,
     "Method": method.blocks,
     "The panel": panel.blocks,
     "Inputs": inputs.blocks,
     "The experts' answers": ratings.blocks,
-    "The model": model.blocks,
+    _MODEL: model.blocks,
     "Results": outcomes.blocks,
     "Risk matrix": matrix.blocks,
     "Expected loss": losses.blocks,
@@ -52,6 +53,7 @@ _SECTIONS: dict[str, Callable[[Material], Iterable[Block]]] = {
 def document_of(subject: Subject) -> Document:
     material = Material(subject)
     sections = [Section(title, list(blocks(material))) for title, blocks in _SECTIONS.items()]
+    sections.sort(key=_is_an_appendix)
     return Document(
         title=cover.title(material),
         subtitle="Risk assessment report",
@@ -62,3 +64,8 @@ def document_of(subject: Subject) -> Document:
         summary=Section("Summary", list(summary.blocks(material))),
         sections=[section for section in sections if section.blocks],
     )
+
+
+def _is_an_appendix(section: Section) -> bool:
+    """Dozens of diagrams go last, so that they do not stand between the inputs and the results."""
+    return section.title == _MODEL and len(section.blocks) > _MOST_SHEETS_IN_PLACE

@@ -6,6 +6,7 @@ from engine.notation import in_everyday_terms, period_of
 from engine.study.criteria import VERDICTS
 from reports.content import words
 from reports.content.drivers import explained_ids
+from reports.content.fitting import fits_a_page
 from reports.content.material import Material
 from reports.content.words import clipped, counted, joined, lead_in, number, sentences
 from reports.document import Block, Finding, Items, Paragraph, Span, Subheading, Text
@@ -15,21 +16,32 @@ from studies.dashboard.sections import leads_with_fuzzy
 from studies.dashboard.survival import survival
 from studies.runs.reading import Analysis, Result
 
-_MOST_FINDINGS = 3
-_MOST_CONTRIBUTORS = 5
-_MOST_CAUTIONS = 4
+# How many results and contributors.
+_SIZES = ((3, 5), (3, 3), (2, 5), (2, 3), (1, 3), (1, 1))
 _NAME, _UNIT, _SENTENCE, _SCOPE = 56, 24, 190, 300
 
 
-def blocks(material: Material) -> Iterator[Block]:
+def blocks(material: Material) -> list[Block]:
+    """The fullest that fits. Results and contributors give way, since the body has them; cautions never do."""
+    cautions = list(_cautions(material))
+    for findings, contributors in _SIZES:
+        shown = list(_blocks(material, findings, contributors, cautions))
+        if fits_a_page(shown):
+            break
+    return shown
+
+
+def _blocks(material: Material, findings: int, contributors: int, cautions: list[Text]) -> Iterator[Block]:
     analysis = material.analysis
-    names = _leading(analysis)
+    names = _leading(analysis, findings)
     if scope := material.subject.statements.scope:
         yield Paragraph(lead_in("Scope.", clipped(scope, _SCOPE)))
-    yield Paragraph(_conclusion(material, len(names[_MOST_FINDINGS:])))
-    yield from (_finding(analysis, name) for name in names[:_MOST_FINDINGS])
-    yield from _contributors(analysis)
-    if cautions := list(_cautions(material))[:_MOST_CAUTIONS]:
+    yield Paragraph(_conclusion(material, len(names[findings:])))
+    yield from (_finding(analysis, name) for name in names[:findings])
+    if any(charts.is_fuzzy(analysis.by_id[name]) for name in names[:findings]):
+        yield Paragraph("A point takes one number for each event. A fuzzy value allows for each event's range.", "note")
+    yield from _contributors(analysis, names, contributors)
+    if cautions:
         yield Subheading("Before relying on this")
         yield Items(cautions)
     if recommended := material.subject.statements.recommendations:
@@ -46,12 +58,12 @@ def _verdict(analysis: Analysis, name: str) -> str | None:
     return verdicts.worse(given) if given else None
 
 
-def _leading(analysis: Analysis) -> list[str]:
+def _leading(analysis: Analysis, most: int) -> list[str]:
     """The study's focus. No worse verdict is left out for it."""
     names = list(analysis.file.focus_ids) or sorted(analysis.by_id, key=analysis.headline, reverse=True)
     grades = {name: VERDICTS.index(word) for name in analysis.by_id if (word := _verdict(analysis, name))}
     worst = max(grades, key=grades.__getitem__, default=None)
-    if worst and grades[worst] > max(grades.get(name, 0) for name in names[:_MOST_FINDINGS]):
+    if worst and grades[worst] > max(grades.get(name, 0) for name in names[:most]):
         return list(dict.fromkeys([worst, *names]))
     return names
 
@@ -123,9 +135,9 @@ def _everyday(value: float, unit: str | None) -> str:
     return f"A chance of about {said}." if said[0].isdigit() else f"{said.capitalize()}."
 
 
-def _contributors(analysis: Analysis) -> Iterator[Block]:
+def _contributors(analysis: Analysis, leading: list[str], most: int) -> Iterator[Block]:
     explained = explained_ids(analysis)
-    name = next((name for name in (*_leading(analysis), *explained) if name in explained), None)
+    name = next((name for name in (*leading, *explained) if name in explained), None)
     if name is None:
         return
     shares = {event: one["criticality"] or 0 for event, one in analysis.by_id[name]["importance"].items()}
@@ -133,8 +145,8 @@ def _contributors(analysis: Analysis) -> Iterator[Block]:
     events = sorted((event for event in shares if shares[event] > 0), key=lambda event: -round(shares[event], 12))
     if not events:
         return
-    shown = events[:_MOST_CONTRIBUTORS]
-    tied = sum(round(shares[event], 12) == round(shares[shown[-1]], 12) for event in events[_MOST_CONTRIBUTORS:])
+    shown = events[:most]
+    tied = sum(round(shares[event], 12) == round(shares[shown[-1]], 12) for event in events[most:])
     yield Subheading("Main contributors")
     yield Paragraph(
         sentences(
@@ -148,7 +160,7 @@ def _contributors(analysis: Analysis) -> Iterator[Block]:
 
 
 def _cautions(material: Material) -> Iterator[Text]:
-    """The gravest first. All that the Warnings section holds is told in one item, so that none of it is cut."""
+    """Four at most, the gravest first. All that the Warnings section holds is told in one."""
     analysis, awaited = material.analysis, material.subject.run.awaited
     split = sum(bool(result.get("split")) for result in analysis.results["events"].values())
     notes = [

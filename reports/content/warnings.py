@@ -32,7 +32,7 @@ def blocks(material: Material) -> Iterator[Block]:
             )
         )
     if split := [analysis.element(name) for name, result in analysis.results["events"].items() if result.get("split")]:
-        said = f"The experts are far apart on {joined(map(titled, split))}. None may have given the pooled value."
+        said = f"The experts are far apart on {joined(map(titled, split))}. Few of them may hold the pooled value."
         yield Paragraph(lead_in("Split panel.", said, "warn"))
     # Cut kind by kind, so that many of one kind hide none of another.
     warnings, seen, shown = analysis.results["warnings"], Counter[str](), []

@@ -82,7 +82,8 @@ def test_every_output_has_the_figures_of_the_results(lead, lead_browser):
         exact = [result["point"], result["fuzzy"]["value"], *result["fuzzy"]["support"]]
         columns = ("point", "fuzzy", "support_low", "support_high")
         point, value, low, high = map(figure, exact)
-        row = [f"{name.capitalize()} ({name})", point, value, f"{low} to {high}"]
+        members = " Any of POOL and FIRE" if name == "ANY" else ""
+        row = [f"{name.capitalize()} ({name}){members}", point, value, f"{low} to {high}"]
         assert [float(in_csv[name][column]) for column in columns] == exact
         assert [in_workbook[name][column] for column in columns] == pytest.approx(exact, rel=1e-15, abs=0)
         assert [one for one in (point, value, low, high) if one not in dashboard] == []
@@ -175,7 +176,7 @@ def test_a_signed_report_has_the_words_that_were_signed(study, lead, reviewer):
     assert document.status.text == "Signed off · Provisional"
     assert "Tank 4" in said(document) and "Tank 5" not in said(document)
     assert "Test the gauge" in said(section(document, "Recommendations"))
-    assert sign_off.sha256 in said(document.sections[-1])
+    assert sign_off.sha256 in said(section(document, "Sign-off and verification"))
 
 
 def test_a_bound_never_passes_for_a_value(lead):
