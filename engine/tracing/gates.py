@@ -77,13 +77,28 @@ def _by_cases(logic: Logic, id: str, name: str, shared: list[str], changed: Valu
         values = inner.values(pieces(inner, id)[1], {**changed, **case})
         words = " and ".join(f"{'' if state else 'not '}{model.name_of(one)}" for one, state in case.items())
         *before, last = _independent(inner, id, f"If {words}", values, None)
-        # Only a case of the points has a page of its own.
-        if id in model.study.elements and logic.fixed >= changed.keys() and set(changed.values()) <= {0.0, 1.0}:
-            last = replace(last, source=Source(id, tuple({**changed, **case}.items())))
+        # Only a case of the points has pages of its own.
+        has_pages = logic.fixed >= changed.keys() and set(changed.values()) <= {0.0, 1.0}
+        fixed = tuple({**changed, **case}.items())
+        lines += [
+            Line(
+                f"{model.name_of(one)}, if {words}",
+                values[one],
+                source=_source(logic, one, fixed) if has_pages else None,
+            )
+            for one in pieces(inner, id)[1]
+            if inner.is_above(one, shared)
+        ]
+        if has_pages and id in model.study.elements:
+            last = replace(last, source=_source(logic, id, fixed))
         lines += [*before, last]
         weights = (_literal(chances[one], not state) for one, state in case.items())
         terms.append(product(weights) * (last.value or 0.0))
     return [*lines, worked(name, "Σ P(case) × its value in that case", total(terms), figure)]
+
+
+def _source(logic: Logic, id: str, fixed: tuple[tuple[str, float], ...]) -> Source:
+    return Source(id, fixed, of="parts" if id in logic.model.study.cause_of else "")
 
 
 def _literal(value: Term | float, negated: bool) -> Term:
@@ -115,7 +130,7 @@ def _term(logic: Logic, formula: Formula, values: Values) -> tuple[str, Term]:
             return "their sum", total(terms)
         case "and":
             negates = any(negated for _, negated in formula.inputs)
-            return "Π p" + ", with 1 − p for what must not occur" * negates, product(terms)
+            return "their product" + ", with 1 − p for what must not occur" * negates, product(terms)
         case "xor":
             return "p₁ × (1 − p₂) + (1 − p₁) × p₂", terms[0] * (1 - terms[1]) + (1 - terms[0]) * terms[1]
         case "or":

@@ -47,6 +47,9 @@ class Logic:
         mask = reduce(int.__or__, (self._twice[id] for id in ids), 0)
         return [id for id in self.events if self._under[id] & mask] if mask else []
 
+    def is_above(self, id: str, others: Iterable[str]) -> bool:
+        return id in self.formulas and any(self._under[id] & self._under[one] for one in others)
+
     def as_modules(self, id: str, shared: list[str]) -> list[str]:
         """The shared events, with a gate in place of several of them where they act on `id` through it alone."""
         left, gates = sum(self._under[one] for one in shared), []

@@ -117,6 +117,7 @@ def test_shared_events_are_taken_case_by_case(traced):
     assert "its inputs share A" in page.text
     assert "0.1 × 1 + (1 − 0.1) × 0.0132 = 0.11188" in words_on(page).replace("=", " =").replace("  ", " ")
     assert "?id=TOP&amp;without=A" in page.text
+    assert '?id=L&amp;without=A">L, if not A' in page.text
     assert checked(trace(id="TOP", without="A"))["TOP"] == near(0.11 * 0.12)
     measures = checked(trace(id="TOP", of="importance", event="A"))
     assert measures["Birnbaum"] == near(1 - 0.0132)
