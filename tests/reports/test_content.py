@@ -217,7 +217,7 @@ def test_the_fullest_summary_fits_its_page(lead):
     study = create(file, lead)
     statements.save(study, Statements(long, (long,), (long, long)), lead)
     document = document_of(subject_of(finished(study, lead), is_pooled=False))
-    _, summary, after = pdf_pages(as_pdf(replace(document, sections=document.sections[-1:])))
+    _, summary, after = pdf_pages(as_pdf(replace(document, sections=[section(document, "Sign-off and verification")])))
 
     assert all(words in summary for words in ("Scope.", "Maincontributors", "Beforerelying", "Thefirstof2"))
     assert "Howtoverify" in after
