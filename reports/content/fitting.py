@@ -7,7 +7,7 @@ from reports.document import Block, Finding, Items, Paragraph, Span, Text
 from reports.layout import ems
 
 # Less than a page holds, since a word processor sets the same text a little differently.
-_PAGE_HEIGHT = 640
+_PAGE_HEIGHT = 700
 _LINE, _SMALL_LINE = 14.5, 12.5
 # In ems, less what is lost where lines break.
 _TEXT_WIDTH, _ITEM_WIDTH, _FINDING_WIDTH = 45, 43, 28

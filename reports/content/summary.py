@@ -164,7 +164,7 @@ def _cautions(material: Material) -> Iterator[Text]:
     analysis, awaited = material.analysis, material.subject.run.awaited
     split = sum(bool(result.get("split")) for result in analysis.results["events"].values())
     notes = [
-        f"is provisional, since it awaits {counted(len(awaited), 'expert')}" if awaited else "",
+        f"is provisional (it awaits {counted(len(awaited), 'expert')})" if awaited else "",
         f"has only bounds for {counted(len(material.bounded_ids), 'result')}" if material.bounded_ids else "",
         f"rests on a panel that is split on {counted(split, 'event')}" if split else "",
         f"has {counted(len(analysis.results['warnings']), 'warning')}" if analysis.results["warnings"] else "",
