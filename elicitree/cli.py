@@ -47,6 +47,13 @@ def _parser() -> argparse.ArgumentParser:
     adduser.add_argument("--token", action="store_true", help="print only a new API token")
     adduser.add_argument("--admin", action="store_true", help="also make the user an administrator")
 
+    backup = command("backup", "write the whole installation to one file, also while it serves")
+    backup.add_argument("file", metavar="FILE")
+
+    restore = command("restore", "load a backup into this installation, on SQLite or PostgreSQL")
+    restore.add_argument("file", metavar="FILE")
+    restore.add_argument("--replace", action="store_true", help="delete all that the installation holds first")
+
     analyse = command("analyse", "analyse study files, without a database")
     analyse.add_argument("files", nargs="+", metavar="FILE", help="a study file, or a folder of Open-PSA files")
     analyse.add_argument("--together", action="store_true", help="read all files as one Open-PSA model")
