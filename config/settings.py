@@ -123,6 +123,20 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "accounts:sign-in"
 LOGIN_REDIRECT_URL = "studies:list"
+OIDC_ISSUER = os.environ.get("OIDC_ISSUER", "")
+OIDC_CLIENT_ID = os.environ.get("OIDC_CLIENT_ID", "")
+OIDC_CLIENT_SECRET = os.environ.get("OIDC_CLIENT_SECRET", "")
+OIDC_NAME = os.environ.get("OIDC_NAME") or "your organisation"
+OIDC_SIGN_UP_DOMAINS = os.environ.get("OIDC_SIGN_UP_DOMAINS", "").lower().replace(",", " ").split()
+OIDC_VERIFIED_CLAIM = os.environ.get("OIDC_VERIFIED_CLAIM") or "email_verified"
+PASSWORD_SIGN_IN = not (os.environ.get("OIDC_ONLY") and env.bool("OIDC_ONLY"))
+if (OIDC_ISSUER or not PASSWORD_SIGN_IN) and not (OIDC_ISSUER and OIDC_CLIENT_ID and OIDC_CLIENT_SECRET):
+    raise ImproperlyConfigured("Single sign-on needs all of OIDC_ISSUER, OIDC_CLIENT_ID and OIDC_CLIENT_SECRET.")
+# accounts/limits.py has the period of each. 0 is no limit.
+LIMITS = {
+    name: env.int(variable) if os.environ.get(variable := f"ELICITREE_LIMIT_{name.upper()}") else default
+    for name, default in {"sign_ins": 100, "link_requests": 100, "invitations": 10_000, "api_calls": 3000}.items()
+}
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "UTC"
 
@@ -163,6 +177,7 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_THROTTLE_CLASSES": ["api.throttling.CallsOfUser"],
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "api.negotiation.OneFormat",

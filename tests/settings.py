@@ -7,7 +7,7 @@ import tempfile
 
 os.environ["ELICITREE_DATA"] = _folder = tempfile.mkdtemp(prefix="elicitree-tests-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
-for _name in ("ELICITREE_URL", "ELICITREE_DEMO", "EMAIL_URL", "EMAIL_FROM"):
+for _name in ("ELICITREE_URL", "ELICITREE_DEMO", "EMAIL_URL", "EMAIL_FROM", "OIDC_ISSUER", "OIDC_ONLY"):
     os.environ.pop(_name, None)
 
 from config.settings import *  # noqa: E402, F403
