@@ -1,0 +1,107 @@
+"""Restoring a backup. All checking and migrating is done aside, and then one transaction exchanges the rows."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from zipfile import ZipFile
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import DataError, IntegrityError, connection
+from django.db.models import F
+from django.utils import timezone
+
+from accounts import audit
+from accounts.models import User
+from config.backups import archive, databases, rows, saving, schema
+from config.backups.archive import BackupError, Manifest
+
+# More than any row has had. A worker that was busy with a row before the restore then no longer holds it.
+_ATTEMPTS_SKIPPED = 1000
+_OTHER_KEY = (
+    "the secret key is not the one that the backup was made with. Unused password links have stopped working, and an "
+    "expert who was erased is not recognised in an uploaded file. Set SECRET_KEY to the former key to keep both."
+)
+
+
+def restore(path: Path, *, replace: bool, migrate: Callable[[], object], tell: Callable[[str], object]) -> Manifest:
+    """`migrate` brings the installation's own tables up to date, and `tell` hears what did not stay as it was."""
+    with archive.opened(path) as (file, manifest):
+        if set(manifest.migrations) - schema.known_migrations():
+            raise archive.newer_release(manifest.version)
+        if schema.applied_migrations() - schema.known_migrations():
+            raise BackupError("the database belongs to a newer release. Restore into an empty database or data folder.")
+        _refuse_to_lose_data(replace)
+        with _up_to_date(file, manifest) as (current_file, current):
+            models = _models_for(current)
+            migrate()
+            with databases.rewriting(models):
+                # Again, now that nobody else can write.
+                _refuse_to_lose_data(replace)
+                notes = _exchange_rows(current_file, current, models)
+                _release_work(models)
+                made_at = manifest.made_at.isoformat()
+                audit.record(None, "restore", "backup-restored", made_at=made_at, version=manifest.version)
+    if manifest.key_fingerprint != saving.key_fingerprint():
+        notes.append(_OTHER_KEY)
+    for note in notes:
+        tell(note)
+    return manifest
+
+
+def _refuse_to_lose_data(replace: bool) -> None:
+    # Every study has an author, so without users there is nothing to lose.
+    if not replace and User._meta.db_table in connection.introspection.table_names() and User.objects.exists():
+        raise BackupError("this installation has data. Back it up, then add --replace to delete it for the backup's.")
+
+
+def _models_for(manifest: Manifest) -> schema.Models:
+    models = schema.models_at(manifest.migrations) if manifest.migrations else {}
+    stated = {name: sorted(table.columns) for name, table in manifest.tables.items()}
+    if not models or stated != {name: rows.columns_of(model) for name, model in models.items()}:
+        raise BackupError("it is damaged: its tables are not those of its migrations. Use another copy.")
+    return models
+
+
+@contextmanager
+def _up_to_date(file: ZipFile, manifest: Manifest) -> Iterator[tuple[ZipFile, Manifest]]:
+    """A backup of an older release is loaded as it was, migrated and saved again."""
+    if set(manifest.migrations) == schema.known_migrations():
+        yield file, manifest
+        return
+    models = _models_for(manifest)
+    with tempfile.TemporaryDirectory(dir=settings.DATA_FOLDER, prefix="restoring-") as folder:
+        with databases.scratch_database(Path(folder, "older.sqlite3")):
+            schema.migrate_to(manifest.migrations)
+            with databases.rewriting(models):
+                _exchange_rows(file, manifest, models)
+            schema.migrate_to(schema.known_migrations())
+            saving.save(Path(folder, "migrated"))
+        with archive.opened(Path(folder, "migrated")) as migrated:
+            yield migrated
+
+
+def _exchange_rows(file: ZipFile, manifest: Manifest, models: schema.Models) -> list[str]:
+    notes = []
+    for name in models:
+        databases.empty(name)
+    for name, table in manifest.tables.items():
+        try:
+            replaced = rows.insert(models[name], table.columns, archive.read_table(file, name))
+        except (DataError, IntegrityError, ValidationError, ValueError, TypeError, OverflowError) as error:
+            raise BackupError(f"a row of the table {name} does not fit this database: {error}") from None
+        databases.skip_ids(models[name], table.last_id)
+        if replaced:
+            notes.append(f"{name} had characters that PostgreSQL cannot store, replaced by U+FFFD. Rows: {replaced:,}.")
+    return notes
+
+
+def _release_work(models: schema.Models) -> None:
+    """End the leases, so that the next sweep hands out again whatever was queued or running."""
+    for model in models.values():
+        if {"status", "attempt", "lease_until"} <= set(rows.columns_of(model)):
+            model._base_manager.filter(status__in=("queued", "running")).update(
+                attempt=F("attempt") + _ATTEMPTS_SKIPPED
+            )
+            model._base_manager.filter(status="running").update(lease_until=timezone.now())
