@@ -50,6 +50,13 @@ def reactivate(user: User, by: User | str) -> None:
     user.is_active = True
 
 
+@transaction.atomic
+def unlink(user: User, by: User) -> None:
+    """Let the account be linked to another identity at the sign-on provider."""
+    if user.identities.all().delete()[0]:
+        audit.record(None, by, "sign-on-unlinked", user=user.email)
+
+
 def appoint(user: User, by: str) -> None:
     """A command's way to an administrator who can get in, whatever became of the account before."""
     reactivate(user, by)

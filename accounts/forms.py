@@ -31,10 +31,8 @@ class SignInForm(auth_forms.AuthenticationForm):
         if self.errors:
             return self.cleaned_data
         assert self.request
-        guessing.count_guess(self.request, self.cleaned_data["username"])
-        cleaned = super().clean()
-        guessing.forget_guesses(self.request, self.cleaned_data["username"])
-        return cleaned
+        with guessing.counted(self.request, self.cleaned_data["username"]):
+            return super().clean()
 
 
 class NewPasswordForm(auth_forms.SetPasswordForm):
@@ -68,10 +66,9 @@ class ChangePasswordForm(NewPasswordForm):
         self.request = request
 
     def clean_old_password(self) -> None:
-        guessing.count_guess(self.request, self.user.email)
-        if not self.user.check_password(self.cleaned_data["old_password"]):
-            raise forms.ValidationError("That is not your current password.")
-        guessing.forget_guesses(self.request, self.user.email)
+        with guessing.counted(self.request, self.user.email):
+            if not self.user.check_password(self.cleaned_data["old_password"]):
+                raise forms.ValidationError("That is not your current password.")
 
 
 class ForgottenForm(forms.Form):

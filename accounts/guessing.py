@@ -1,43 +1,48 @@
-"""A limit on password guesses, counted in the database so that all processes share it.
+"""The limits on password guesses: for each email address, and for each client.
 
-Guesses count against the email address, since behind a proxy everyone has one network address. Browsers that have
-signed in with the current password have a count of their own, which a stranger cannot use up.
+Browsers that have signed in with the current password have a count of their own, which a stranger cannot use up.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.crypto import constant_time_compare, salted_hmac
 
 from accounts import audit
-from accounts.models import GuessCount, User
+from accounts.limits import GUESSES, GUESSES_OF_CLIENT, LimitReached, client_of
+from accounts.models import User
 
-MOST_GUESSES = 5
-MINUTES = 5
 _KNOWN_FOR = timedelta(days=365)
 
 
-def count_guess(request: HttpRequest, email: str) -> None:
-    """Call before checking the password, so that guesses sent at once all count. Raises ValidationError."""
-    now = timezone.now()
-    GuessCount.objects.filter(since__lte=now - timedelta(minutes=MINUTES)).delete()
-    with transaction.atomic():
-        row, _ = GuessCount.objects.select_for_update().get_or_create(key=_key(request, email))
-        row.guesses += 1
-        row.save(update_fields=["guesses"])
-        if row.guesses == MOST_GUESSES + 1 and User.objects.filter(email=email).exists():
-            audit.record(None, "anonymous", "sign-in-limited", user=email)
-    if row.guesses > MOST_GUESSES:
-        raise ValidationError(f"There were too many wrong passwords for this address. Try again in {MINUTES} minutes.")
+@contextmanager
+def counted(request: HttpRequest, email: str) -> Iterator[None]:
+    """Around a check that raises if the password is wrong. Raises ValidationError.
 
-
-def forget_guesses(request: HttpRequest, email: str) -> None:
-    GuessCount.objects.filter(key=_key(request, email)).delete()
+    The guess is counted first and taken back if it was right, so that guesses sent at once all count.
+    """
+    user = User.objects.filter(email=email).first()
+    is_known = user is not None and constant_time_compare(request.COOKIES.get(_cookie_name(), ""), _mark(user))
+    guesser = f"{is_known} {email}"
+    try:
+        if not is_known:
+            GUESSES_OF_CLIENT.take(client_of(request))
+    except LimitReached as refusal:
+        raise ValidationError(str(refusal)) from None
+    counter = GUESSES.add(guesser)
+    if user and counter.uses == GUESSES.most + 1:
+        audit.record(None, "anonymous", "sign-in-limited", user=email)
+    if counter.uses > GUESSES.most:
+        raise ValidationError(str(GUESSES.reached(counter)))
+    yield
+    GUESSES.forget(guesser)
+    if not is_known:
+        GUESSES_OF_CLIENT.give_back(client_of(request))
 
 
 def remember_browser(response: HttpResponse, user: User) -> HttpResponse:
@@ -59,10 +64,3 @@ def _cookie_name() -> str:
 
 def _mark(user: User) -> str:
     return salted_hmac("accounts.known-browser", f"{user.pk} {user.password}", algorithm="sha256").hexdigest()
-
-
-def _key(request: HttpRequest, email: str) -> str:
-    """Hashed, since most addresses that strangers try are no user's."""
-    user = User.objects.filter(email=email).first()
-    is_known = user is not None and constant_time_compare(request.COOKIES.get(_cookie_name(), ""), _mark(user))
-    return salted_hmac("accounts.guesses", f"{is_known} {email}", algorithm="sha256").hexdigest()

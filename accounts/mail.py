@@ -3,6 +3,7 @@
 import logging
 from datetime import timedelta
 
+from django.conf import settings
 from django.core.mail import EmailMessage
 from django.db import transaction
 from django.db.models import Q
@@ -49,8 +50,11 @@ def send(mail_id: int) -> None:
 
 def _message(mail: PasswordMail) -> EmailMessage:
     # No Reply-To: a reply that quotes the link would hand the account to the lead who added the address.
-    body = render_to_string("accounts/password_link.txt", {"mail": mail, "link": password_link(mail.user)})
-    return EmailMessage(subject="Set your password for Elicitree", body=body, to=[mail.user.email])
+    subject, template = "Set your password for Elicitree", "accounts/password_link.txt"
+    if not settings.PASSWORD_SIGN_IN:
+        subject, template = "Your account in Elicitree", "accounts/sign_on_link.txt"
+    body = render_to_string(template, {"mail": mail, "link": password_link(mail.user)})
+    return EmailMessage(subject=subject, body=body, to=[mail.user.email])
 
 
 def sweep(*, at_start: bool = False) -> None:

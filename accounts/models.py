@@ -58,15 +58,33 @@ class PasswordMail(models.Model):
         return f"Password link for {self.user}"
 
 
-class GuessCount(models.Model):
-    """How many passwords were tried for one address, from one kind of browser, since a moment ago."""
+class Identity(models.Model):
+    """Who a user is at a sign-on provider."""
 
-    key = models.CharField(max_length=64, unique=True)
-    guesses = models.PositiveIntegerField(default=0)
-    since = models.DateTimeField(default=timezone.now, db_index=True)
+    user = models.ForeignKey(User, models.CASCADE, related_name="identities")
+    issuer = models.CharField(max_length=500)
+    subject = models.CharField(max_length=255)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["issuer", "subject"], name="one_account_for_an_identity"),
+            models.UniqueConstraint(fields=["issuer", "user"], name="one_identity_for_an_account"),
+        ]
 
     def __str__(self) -> str:
-        return f"{self.guesses} guesses"
+        return f"{self.subject} at {self.issuer}"
+
+
+class Counter(models.Model):
+    """How much of one limit somebody has used in the present period."""
+
+    key = models.CharField(max_length=64, primary_key=True)
+    uses = models.PositiveIntegerField()
+    ends_at = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.uses} uses"
 
 
 class ApiToken(models.Model):

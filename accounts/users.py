@@ -1,4 +1,6 @@
+from django.conf import settings
 from django.contrib.auth.hashers import make_password
+from django.core.exceptions import PermissionDenied
 from django.core.validators import MaxLengthValidator, validate_email
 from django.db import transaction
 from django.http import HttpRequest
@@ -33,6 +35,11 @@ def allow_creating(user: User, allowed: bool, by: User | str) -> None:
     if User.objects.filter(pk=user.pk).exclude(may_create_studies=allowed).update(may_create_studies=allowed):
         audit.record(None, by, "creating-allowed" if allowed else "creating-forbidden", user=user.email)
     user.may_create_studies = allowed
+
+
+def require_passwords() -> None:
+    if not settings.PASSWORD_SIGN_IN:
+        raise PermissionDenied(f"This server uses no passwords. Sign in with {settings.OIDC_NAME}.")
 
 
 def signed_in(request: HttpRequest) -> User:

@@ -11,6 +11,7 @@ from rest_framework.response import Response
 from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
+from accounts.limits import LimitReached
 from engine.study.problems import Problem, StudyError
 
 
@@ -39,6 +40,9 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Refusal | StudyError):
         status = error.status if isinstance(error, Refusal) else 400
         return Response({"errors": [problem.as_json() for problem in error.problems]}, status=status)
+    if isinstance(error, LimitReached):
+        refusal = {"errors": [Problem("too-many-requests", "request", str(error)).as_json()]}
+        return Response(refusal, status=429, headers={"Retry-After": str(error.seconds)})
     if isinstance(error, Http404):
         error = exceptions.NotFound("There is nothing at this address that you may see.")
     elif isinstance(error, PermissionDenied):

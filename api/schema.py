@@ -181,10 +181,12 @@ _COMPONENTS = {
 
 
 def completed(result: Schema, **_: Any) -> Schema:
-    """Add the components, and make the first sentence of each operation its summary."""
+    """Add the components and the header of a 429, and make the first sentence of each operation its summary."""
     result["components"]["schemas"] |= _COMPONENTS
     for operations in result["paths"].values():
         for operation in operations.values():
             summary, _stop, rest = operation["description"].partition(". ")
             operation["summary"], operation["description"] = summary.rstrip(".").replace("`", ""), rest
+            if limited := operation["responses"].get("429"):
+                limited["headers"] = {"Retry-After": {"schema": _WHOLE, "required": True, "description": "In seconds."}}
     return result

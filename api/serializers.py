@@ -127,8 +127,11 @@ _MEANINGS = {
     412: "The study has changed since the ETag in If-Match.",
     413: "The study file is over the size limit.",
     415: "The body was not sent as application/json.",
+    429: "You are over the limit on calls or on invitations. Nothing was done.",
 }
 
 
 def refusals(*statuses: int) -> dict[int, OpenApiResponse]:
-    return {status: OpenApiResponse(ErrorsSerializer, _MEANINGS[status]) for status in sorted({401, 404, *statuses})}
+    return {
+        status: OpenApiResponse(ErrorsSerializer, _MEANINGS[status]) for status in sorted({401, 404, 429, *statuses})
+    }

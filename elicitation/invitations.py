@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
-from accounts import audit
+from accounts import audit, limits
 from accounts.links import absolute_url
 from accounts.models import User
 from accounts.tokens import hashed, new_secret
@@ -31,6 +31,9 @@ def link_to(token: str) -> str:
 def create(seat: Seat, by: User | None, **fields: Any) -> Invitation:
     if seat.erased_at:
         raise PermissionDenied("This expert's identity was erased, so no link opens their answers. Add a new seat.")
+    # Reminders are counted where a lead sends them, since the worker's own must never be refused.
+    if by and not fields.get("is_reminder"):
+        limits.INVITATIONS.take(by.pk)
     expires_at = timezone.now() + LIFETIME
     invitation = Invitation.objects.create(seat=seat, email=seat.email, invited_by=by, expires_at=expires_at, **fields)
     audit.record(seat.panel_id, by or seat.code, f"link-{invitation.channel}", seat=seat.code)

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-from accounts import audit
+from accounts import audit, limits
 from accounts.models import User
 from elicitation import mail
 from elicitation.models import Panel, Round, Seat
@@ -34,7 +34,9 @@ def invite(panel: Panel, by: User) -> int:
 
 
 def remind(panel: Panel, by: User) -> int:
-    return _remind(current_round(panel), reachable(panel), by, by)
+    seats = reachable(panel)
+    limits.INVITATIONS.take(by.pk, len(seats))
+    return _remind(current_round(panel), seats, by, by)
 
 
 def _remind(round: Round, seats: list[Seat], sender: User | None, actor: User | str) -> int:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from django.conf import settings
 from django.core.exceptions import ValidationError
 
-from accounts import audit, mail
+from accounts import audit, limits, mail
 from accounts.models import User
 from accounts.users import user_for
 from elicitation import panels
@@ -16,7 +16,7 @@ from studies.models import Membership, Role, Study
 
 @contextmanager
 def _changing(study: Study, by: User, role: Role = Role.LEAD) -> Iterator[None]:
-    with panels.locked(study.pk):
+    with panels.locked(study.pk, even_if_closed=True):
         # They may have lost their role while they waited for the lock.
         get_study(by, study.pk, role=role, even_if_archived=True)
         yield
@@ -36,6 +36,7 @@ def add(study: Study, email: str, role: Role, by: User) -> User:
         study.memberships.create(user=user, role=role)
         audit.record(study.pk, by, "member-added", user=user.email, role=role)
         if settings.MAIL_CONFIGURED and not user.can_sign_in:
+            limits.INVITATIONS.take(by.pk)
             mail.mail_password_link(user, mail.Reason.MEMBER, by)
     return user
 

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 from accounts import guessing, tokens
 from accounts.forms import ChangePasswordForm, TokenForm
 from accounts.links import absolute_url
-from accounts.users import signed_in
+from accounts.users import require_passwords, signed_in
 
 
 @login_required
@@ -33,6 +33,7 @@ def account(request: HttpRequest) -> HttpResponse:
 @login_required
 @require_http_methods(["GET", "HEAD", "POST"])
 def change_password(request: HttpRequest) -> HttpResponse:
+    require_passwords()
     form = ChangePasswordForm(request, request.POST if request.method == "POST" else None)
     if form.is_valid():
         user = form.save()

@@ -1,26 +1,30 @@
 from typing import Any
 
 from django.conf import settings
-from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.forms import AuthenticationForm
 from django.core.signing import BadSignature, Signer
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse_lazy
 from django.views.decorators.http import require_http_methods, require_safe
 
-from accounts import guessing, mail
+from accounts import guessing, link_requests, mail
 from accounts.forms import ForgottenForm, NewPasswordForm, SignInForm
 from accounts.links import DEMO_SALT, PASSWORD_TOKENS
 from accounts.models import User
-from accounts.users import signed_in
+from accounts.users import require_passwords, signed_in
 
 
 class SignIn(auth_views.LoginView):
     template_name = "accounts/sign_in.html"
     authentication_form = SignInForm
+
+    def post(self, request: HttpRequest, *arguments: Any, **options: Any) -> HttpResponse:
+        require_passwords()
+        return super().post(request, *arguments, **options)
 
     def form_valid(self, form: AuthenticationForm) -> HttpResponse:
         return guessing.remember_browser(super().form_valid(form), signed_in(self.request))
@@ -33,6 +37,10 @@ class SetPassword(auth_views.PasswordResetConfirmView):
     post_reset_login = True
     success_url = reverse_lazy("studies:list")
 
+    def dispatch(self, *arguments: Any, **options: Any) -> HttpResponseBase:
+        require_passwords()
+        return super().dispatch(*arguments, **options)
+
     def form_valid(self, form: Any) -> HttpResponse:
         return guessing.remember_browser(super().form_valid(form), signed_in(self.request))
 
@@ -42,13 +50,14 @@ sign_out = auth_views.LogoutView.as_view()
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def forgotten(request: HttpRequest) -> HttpResponse:
-    form = ForgottenForm(request.POST if request.method == "POST" else None)
-    if settings.MAIL_CONFIGURED and form.is_valid():
-        if user := User.objects.filter(email=form.cleaned_data["email"], is_active=True).first():
-            mail.mail_password_link(user, mail.Reason.FORGOTTEN, None)
-        messages.success(request, "If that address has an account, a link is on its way.")
-        return redirect("accounts:forgotten")
-    return render(request, "accounts/forgotten.html", {"form": form, "can_mail": settings.MAIL_CONFIGURED})
+    require_passwords()
+    promise = "If that address has an account, a link is on its way."
+    return link_requests.page(request, ForgottenForm, "accounts/forgotten.html", _mail_link, promise)
+
+
+def _mail_link(email: str) -> None:
+    if user := User.objects.filter(email=email, is_active=True).first():
+        mail.mail_password_link(user, mail.Reason.FORGOTTEN, None)
 
 
 @require_safe

@@ -50,6 +50,7 @@ def user_detail(request: HttpRequest, user_id: int) -> HttpResponse:
         "person": person,
         "form": form,
         "can_mail": settings.MAIL_CONFIGURED,
+        "identity": person.identities.filter(issuer=settings.OIDC_ISSUER).first(),
         "last_mail": person.password_mails.last(),
     }
     return render(request, "accounts/user.html", context)
@@ -73,8 +74,9 @@ def _give_link(request: HttpRequest, person: User, by: User) -> HttpResponse:
         messages.warning(request, "A deactivated account gets no link. Reactivate it first.")
     elif "mail" in request.POST and settings.MAIL_CONFIGURED:
         mail.mail_password_link(person, mail.Reason.ADMINISTRATOR, by)
-        messages.success(request, "A link to set a password is on its way.")
-    else:
+        purpose = "set a password" if settings.PASSWORD_SIGN_IN else "sign in"
+        messages.success(request, f"A link to {purpose} is on its way.")
+    elif settings.PASSWORD_SIGN_IN:
         link = administration.copy_password_link(person, by)
         return render(request, "accounts/link.html", {"person": person, "link": link})
     return redirect("accounts:user", person.pk)
@@ -99,4 +101,13 @@ def reactivate(request: HttpRequest, user_id: int) -> HttpResponse:
     by, person = get_administrator(request), get_object_or_404(User, pk=user_id)
     administration.reactivate(person, by)
     messages.success(request, f"{person.email} is active again.")
+    return redirect("accounts:user", person.pk)
+
+
+@login_required
+@require_POST
+def unlink(request: HttpRequest, user_id: int) -> HttpResponse:
+    by, person = get_administrator(request), get_object_or_404(User, pk=user_id)
+    administration.unlink(person, by)
+    messages.success(request, f"The next sign-on as {person.email} will be linked to this account.")
     return redirect("accounts:user", person.pk)

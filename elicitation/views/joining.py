@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
+from accounts import link_requests
 from elicitation import access, consent, drafts, invitations, mail, own_data, presenting
 from elicitation.consent_forms import ConsentForm, ErasureForm
 from elicitation.forms import FreshLinksForm
@@ -89,12 +90,8 @@ def my_forms(request: HttpRequest) -> HttpResponse:
 
 @page_with_form
 def fresh_links(request: HttpRequest) -> HttpResponse:
-    form = FreshLinksForm(request.POST if request.method == "POST" else None)
-    if settings.MAIL_CONFIGURED and form.is_valid():
-        mail.mail_fresh_links(form.cleaned_data["email"].lower())
-        messages.success(request, "If that address has a seat on a panel, a new link is on its way.")
-        return redirect("elicitation:fresh-links")
-    return render(request, "elicitation/fresh_links.html", {"form": form, "can_mail": settings.MAIL_CONFIGURED})
+    promise = "If that address has a seat on a panel, a new link is on its way."
+    return link_requests.page(request, FreshLinksForm, "elicitation/fresh_links.html", mail.mail_fresh_links, promise)
 
 
 @require_POST

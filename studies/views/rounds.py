@@ -10,6 +10,7 @@ from django.shortcuts import redirect
 from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_POST
 
+from accounts.limits import LimitReached
 from accounts.users import signed_in
 from elicitation import reminders, rounds, seats, tallies
 from elicitation.panels import current_round, locked
@@ -71,6 +72,8 @@ def open_round(request: HttpRequest, study_id: UUID) -> HttpResponse:
                 mailed = reminders.invite(panel, user) if values.get("send_mail") else 0
         except StudyError as error:
             form.add_error(None, error.problems[0].message)
+        except LimitReached as refusal:
+            form.add_error(None, str(refusal))
         else:
             sent = f"{mailed} invitation{pluralize(mailed, ' is,s are')} being sent."
             messages.success(request, f"{opened} is open. {sent if mailed else 'No mail was sent.'}")

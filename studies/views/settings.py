@@ -67,6 +67,8 @@ def add_member(request: HttpRequest, study_id: UUID) -> HttpResponse:
 def _way_in(user: User) -> str:
     if user.can_sign_in:
         return "The study is in their list."
+    if settings.OIDC_ISSUER:
+        return f"They can sign in with {settings.OIDC_NAME}."
     if settings.MAIL_CONFIGURED:
         return "They get a link by mail to set a password."
     return "They have no password yet, and must ask an administrator for a link to set one."

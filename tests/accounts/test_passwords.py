@@ -6,7 +6,7 @@ from django.test import Client
 
 from accounts import mail
 from accounts.links import password_link
-from accounts.models import GuessCount, PasswordMail, User
+from accounts.models import Counter, PasswordMail, User
 from tests.accounts.steps import (
     PASSWORD,
     at_once,
@@ -107,7 +107,7 @@ def test_the_limit_holds_for_the_right_password_and_ends_after_five_minutes(user
         guess(user.email)
     assert (signs_in(user.email), signs_in(with_password(outsider).email)) == (False, True)
     assert logged(actor="anonymous") == ["sign-in-limited"]
-    GuessCount.objects.update(since=F("since") - timedelta(minutes=5))
+    Counter.objects.update(ends_at=F("ends_at") - timedelta(minutes=5))
     assert signs_in(user.email)
 
 

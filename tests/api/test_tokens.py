@@ -6,6 +6,7 @@ from django.test.utils import CaptureQueriesContext
 
 from accounts.models import ApiToken
 from accounts.tokens import USE_NOTED_EVERY
+from api import throttling
 from tests.people import url
 from tests.studies.test_access import ROUTES, addresses  # noqa: F401
 
@@ -40,6 +41,7 @@ def test_a_tokens_use_is_noted_now_and_then(lead_browser):
     page = lead_browser.get(url("accounts:account")).text
     assert "None recorded" in page and ">Read only</span>" in page and "<b>Sheet" not in page
 
+    throttling.unwritten.clear()
     script.get(url("api:studies"))
     first = ApiToken.objects.get().last_used_at
     with CaptureQueriesContext(connection) as queries:

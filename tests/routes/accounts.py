@@ -1,4 +1,4 @@
-from tests.routes.who import EVERYONE, ITS_OWNER, LEADS, MEMBERS, NOBODY, PEOPLE, SIGN_IN, USERS
+from tests.routes.who import EVERYONE, ITS_OWNER, LEADS, MEMBERS, METHODS, NOBODY, PEOPLE, SIGN_IN, USERS
 
 # None of PEOPLE is an administrator. tests/accounts/test_administration.py has one.
 ADMINISTRATORS = (SIGN_IN, SIGN_IN, 403, 403, 403)
@@ -7,7 +7,7 @@ ROUTES = {
     "accounts:account": {"GET": USERS, "POST": USERS},
     "accounts:sign-in": {"GET": EVERYONE, "POST": EVERYONE, "PUT": EVERYONE},
     "accounts:sign-out": {"POST": (SIGN_IN,) * len(PEOPLE)},
-    "accounts:set-password": dict.fromkeys(("GET", "POST", "PUT", "DELETE"), EVERYONE),
+    "accounts:set-password": dict.fromkeys(METHODS, EVERYONE),
     "accounts:revoke-token": {"POST": ITS_OWNER},
     "accounts:demo": {"GET": NOBODY},
     "accounts:change-password": {"GET": USERS, "POST": USERS},
@@ -17,6 +17,10 @@ ROUTES = {
     "accounts:new-link": {"POST": ADMINISTRATORS},
     "accounts:deactivate": {"POST": ADMINISTRATORS},
     "accounts:reactivate": {"POST": ADMINISTRATORS},
+    "accounts:unlink": {"POST": ADMINISTRATORS},
+    # No provider is set here. tests/accounts/test_sign_on.py has one.
+    "accounts:sso": {"GET": NOBODY},
+    "accounts:sso-callback": {"GET": NOBODY},
     "studies:list": {"GET": USERS},
     "studies:settings": {"GET": MEMBERS, "POST": LEADS},
     "studies:add-member": {"POST": LEADS},
@@ -27,4 +31,4 @@ ROUTES = {
     "studies:unarchive": {"POST": LEADS},
     "studies:delete-study": {"GET": LEADS, "POST": LEADS},
 }
-VALUES = {f"accounts:{name}": {"user_id": 1} for name in ("user", "new-link", "deactivate", "reactivate")}
+VALUES = {f"accounts:{name}": {"user_id": 1} for name in ("user", "new-link", "deactivate", "reactivate", "unlink")}

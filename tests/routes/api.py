@@ -1,4 +1,4 @@
-from tests.routes.who import EVERYONE, LEADS, MEMBERS, NOBODY, USERS
+from tests.routes.who import EVERYONE, LEADS, MEMBERS, METHODS, NOBODY, USERS
 
 ROUTES = {
     "health": {"GET": EVERYONE},
@@ -20,7 +20,7 @@ ROUTES = {
     "api:bundle": {"GET": MEMBERS},
     "api:docs": {"GET": EVERYONE},
     "api:schema": {"GET": EVERYONE},
-    "api:no-such-route": dict.fromkeys(("GET", "POST", "PUT", "DELETE"), NOBODY),
+    "api:no-such-route": dict.fromkeys(METHODS, NOBODY),
 }
 VALUES = {
     "api:table": {"name": "events"},

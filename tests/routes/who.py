@@ -1,6 +1,7 @@
 """Who gets what. Each other module here has ROUTES, and may have VALUES for the parameters of its routes."""
 
 PEOPLE = ("anonymous", "expert", "outsider", "reviewer", "lead")
+METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 IN, SIGN_IN = "let in", "asked to sign in"
 
 # What each of PEOPLE gets, in that order. An expert has a seat, and no account.

@@ -5,7 +5,7 @@ import importlib
 import pytest
 from django.db import transaction
 from django.test import Client
-from django.urls import URLResolver, get_resolver, reverse
+from django.urls import URLResolver, get_resolver, resolve, reverse
 
 from accounts.models import ApiToken
 from accounts.tokens import create_api_token
@@ -13,7 +13,7 @@ from elicitation.questions import current_questions
 from studies.runs import queueing
 from tests.people import browser_of, script_of, work
 from tests.processes import ROOT
-from tests.routes.who import IN, PEOPLE, SIGN_IN
+from tests.routes.who import IN, METHODS, PEOPLE, SIGN_IN
 
 AREAS = [importlib.import_module(f"tests.routes.{path.stem}") for path in (ROOT / "tests" / "routes").glob("*.py")]
 # A method that is not listed must be refused to all.
@@ -60,8 +60,11 @@ def outcome(reply):
     return IN if reply.status_code < 400 or reply.status_code in (400, 409) else reply.status_code
 
 
-def test_every_route_is_listed():
-    assert sorted(name for name, _ in routes_of(get_resolver())) == sorted(ROUTES)
+def test_every_route_is_listed_once_and_is_reached_by_its_address(addresses):
+    listed = [name for area in AREAS for name in getattr(area, "ROUTES", {})]
+    assert sorted(name for name, _ in routes_of(get_resolver())) == sorted(listed)
+    assert [name for name, address in addresses.items() if resolve(address).view_name != name] == []
+    assert [name for name, methods in ROUTES.items() if not methods or not set(methods) <= set(METHODS)] == []
 
 
 @pytest.mark.parametrize("person", PEOPLE)
@@ -83,7 +86,7 @@ def test_who_may_use_each_route(person, addresses, study, lead, reviewer, outsid
     wrong = []
     for name, methods in ROUTES.items():
         for client in {browser, script} if name.startswith("api:") else [browser]:
-            for method in ("GET", "POST", "PUT", "DELETE"):
+            for method in METHODS:
                 expected = [methods[method][PEOPLE.index(person)]] if method in methods else [405, SIGN_IN]
                 if (got := send(client, method, name)) not in expected:
                     wrong.append(f"{method} {name}: {got}, not {expected[0]}")

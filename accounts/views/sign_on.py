@@ -1,0 +1,95 @@
+"""Single sign-on.
+
+It starts from a link, since the content security policy lets no form lead to another host. An attempt is kept in a
+signed cookie, so that one that is never finished leaves no session behind.
+"""
+
+import json
+import logging
+from datetime import timedelta
+
+from django.conf import settings
+from django.contrib.auth import login
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render, resolve_url
+from django.urls import reverse
+from django.utils.crypto import constant_time_compare
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.views.decorators.http import require_GET
+
+from accounts import identities, limits, provider
+from accounts.provider import SignOnFailed
+
+logger = logging.getLogger(__name__)
+
+_ATTEMPT_LASTS = timedelta(minutes=15)
+# Short, because the provider does not say when it shuts somebody out.
+_SESSION_LASTS = timedelta(hours=12)
+# A browser drops a cookie of over 4 kB.
+_LONGEST_NEXT = 500
+
+
+@require_GET
+def start(request: HttpRequest) -> HttpResponse:
+    _count_step(request)
+    wanted = request.GET.get("next", "")
+    is_here = wanted.startswith("/") and len(wanted) <= _LONGEST_NEXT and url_has_allowed_host_and_scheme(wanted, None)
+    next_page = wanted if is_here else resolve_url(settings.LOGIN_REDIRECT_URL)
+    try:
+        address, attempt = provider.begin()
+    except SignOnFailed as failure:
+        return _failed(request, failure, next_page)
+    response = redirect(address)
+    response.set_signed_cookie(
+        _cookie_name(),
+        json.dumps(attempt | {"next": next_page}),
+        max_age=_ATTEMPT_LASTS,
+        path=reverse("accounts:sso"),
+        secure=settings.SESSION_COOKIE_SECURE,
+        httponly=True,
+        samesite="Lax",
+    )
+    return response
+
+
+@require_GET
+def callback(request: HttpRequest) -> HttpResponse:
+    _count_step(request)
+    attempt = json.loads(request.get_signed_cookie(_cookie_name(), None, max_age=_ATTEMPT_LASTS) or "{}")
+    if not attempt or not constant_time_compare(attempt["state"], request.GET.get("state", "")):
+        stale = "This sign-in took too long, or was begun in another tab or browser. It needs cookies to be allowed."
+        return _failed(request, SignOnFailed(stale, 400), "")
+    try:
+        user = identities.account_of(provider.finish(_code(request), attempt))
+    except SignOnFailed as failure:
+        response = _failed(request, failure, attempt["next"])
+    else:
+        login(request, user)
+        request.session.set_expiry(_SESSION_LASTS)
+        limits.SIGN_ON_STEPS.give_back(limits.client_of(request), 2)
+        response = redirect(attempt["next"])
+    response.delete_cookie(_cookie_name(), path=reverse("accounts:sso"))
+    return response
+
+
+def _count_step(request: HttpRequest) -> None:
+    """Each step makes this server call the provider."""
+    if not settings.OIDC_ISSUER:
+        raise Http404
+    limits.SIGN_ON_STEPS.take(limits.client_of(request))
+
+
+def _code(request: HttpRequest) -> str:
+    if "error" in request.GET or not request.GET.get("code"):
+        logger.warning("The sign-on provider refused: %r", request.GET.get("error", "")[:100])
+        raise SignOnFailed("The sign-on service refused, or you cancelled. If you should have access, ask who runs it.")
+    return request.GET["code"]
+
+
+def _cookie_name() -> str:
+    return f"{settings.SESSION_COOKIE_NAME}_sign_on"
+
+
+def _failed(request: HttpRequest, failure: SignOnFailed, next_page: str) -> HttpResponse:
+    context = {"reason": str(failure), "next": next_page}
+    return render(request, "accounts/sign_on_failed.html", context, status=failure.status)
