@@ -39,10 +39,12 @@ def _reply(paths: Sequence[str], skip: Sequence[str], as_json: bool) -> _Reply:
     try:
         study = load_any(*paths, tell=note_printer(path, lines.append))
         results = analyse(study, skip)
+        if as_json:
+            return lines, json.dumps(results, allow_nan=False)
     except StudyError as error:
         return lines + _problem_lines(path, error), None
-    if as_json:
-        return lines, json.dumps(results, allow_nan=False)
+    except MemoryError:
+        return [*lines, f"{path}: the memory ran out. Split the study, or use fewer α levels."], None
     from elicitree.printing import results_as_text
 
     return lines, results_as_text(study, results, path)

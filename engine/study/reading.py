@@ -13,7 +13,11 @@ from engine.study.validation import validate
 
 def read(content: bytes, *, open_panel: bool = False) -> Study:
     """The study in a YAML or JSON file's bytes. Raises StudyError with all of its problems."""
-    return validate(parse(decode(content)), open_panel=open_panel)
+    text = decode(content)
+    # More than a valid file has room for. Empty ones take thirty times their size once they are parsed.
+    if text.count("{") + text.count("[") > limits.BRACKETS:
+        raise refusal("too-large", f"the file is over the limit of {limits.BRACKETS:,} lists and mappings. Split it.")
+    return validate(parse(text), open_panel=open_panel)
 
 
 def load(path: str | PathLike[str]) -> Study:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from engine.formats.zips import refuse_many_entries
 from engine.study.problems import StudyError, listed, refusal, shown
 
 MANIFEST = "manifest.json"
@@ -84,6 +85,11 @@ def opened(path: Path) -> Iterator[Files]:
 
 
 def _as_archive(path: Path) -> zipfile.ZipFile:
+    if path.stat().st_size > MOST_BYTES:
+        raise refusal("too-large", f"it is over the limit of {MOST_BYTES // 2**20} MB.")
+    if path.is_file():
+        with path.open("rb") as file:
+            refuse_many_entries(file)
     try:
         return zipfile.ZipFile(path)
     except (zipfile.BadZipFile, NotImplementedError, ValueError):

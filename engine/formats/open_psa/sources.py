@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from engine.formats.open_psa.files import MOST_FILES, Fetch
+from engine.formats.zips import refuse_many_entries
 from engine.study import limits
 from engine.study.encoding import refuse_oversized
 from engine.study.problems import refusal
@@ -42,6 +43,7 @@ def unzipped(content: bytes) -> dict[str, bytes] | None:
     import zlib
 
     refuse_oversized(len(content))
+    refuse_many_entries(io.BytesIO(content))
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
     except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):

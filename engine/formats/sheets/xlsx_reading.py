@@ -12,12 +12,18 @@ import openpyxl
 
 from engine.formats.sheets.cells import Cell, Faults, Place, Row, Sheet
 from engine.formats.sheets.escaping import LONG_NAME, LONG_TEXTS, text_of
+from engine.formats.zips import refuse_many_entries
 from engine.study import limits
 from engine.study.encoding import refuse_oversized
 from engine.study.problems import StudyError, refusal
 
 UNPACKED_BYTES = 100 * 2**20
 CELLS = 5_000_000  # with the empty ones before and between those that are filled
+TAGS_AT_ONCE = 500_000
+_CELL_TAGS = (b"<c ", b"<c/", b"<c>", b"<row")
+_STREAMED = re.compile(rb"<(\w{1,20}:)?(row|si)[ />]")
+_FAR_ROW = re.compile(rb'<row r="(\d{7,20})"')
+_NEVER_READ = ("xl/calcChain", "xl/pivotCache/", "xl/externalLinks/", "xl/drawings/", "xl/charts/", "xl/media/")
 _SAVE_AGAIN = "Open it in a spreadsheet program and save it as .xlsx."
 _DATE = (
     "is a date or a time. Spreadsheets make one of entries such as 1/3 or 1.5: "
@@ -49,11 +55,29 @@ def _too_large(limit: str) -> StudyError:
 
 def _refuse_swelling(content: bytes) -> None:
     # zipfile reads no more of a member than the size that it declares. It bounds each step of that only for deflate.
-    members = zipfile.ZipFile(io.BytesIO(content)).infolist()
+    refuse_many_entries(io.BytesIO(content))
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    members = archive.infolist()
     if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
         raise zipfile.BadZipFile
     if sum(member.file_size for member in members) > UNPACKED_BYTES:
         raise _too_large(f"{UNPACKED_BYTES // 2**20} MB when unpacked")
+    _refuse_many_tags(archive)
+
+
+def _refuse_many_tags(archive: zipfile.ZipFile) -> None:
+    """Counting takes a hundredth of the time of parsing. openpyxl holds all XML but the rows and shared strings."""
+    cells = 0
+    for member in (one for one in archive.infolist() if not one.filename.startswith(_NEVER_READ)):
+        held = 0
+        with archive.open(member) as file:
+            while piece := file.read(2**18):
+                held = 0 if _STREAMED.search(piece) else held + piece.count(b"<")
+                if held > TAGS_AT_ONCE:
+                    raise _too_large(f"{TAGS_AT_ONCE:,} XML tags in one row, or in its styles and settings")
+                cells += sum(map(piece.count, _CELL_TAGS))
+                if max([cells, *map(int, _FAR_ROW.findall(piece))]) > CELLS:
+                    raise _too_large(f"{CELLS:,} cells")
 
 
 def _sheets(content: bytes) -> list[Sheet]:
