@@ -1,5 +1,6 @@
 """An expert's form between the first click and Submit."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,8 +13,8 @@ from elicitation.hashing import digest
 from elicitation.models import Channel, Draft, Question, Rating, Round, Seat
 from elicitation.panels import current_round, locked, mark_changed
 from elicitation.quantities import Quantity
-from elicitation.questions import answer_in_words, current_question, current_questions, quantity_of, terms_of
-from elicitation.ratings import Answer, latest_ratings_of
+from elicitation.questions import answer_in_words, current_questions, quantity_of, question_of, questions_of, terms_of
+from elicitation.ratings import Answer, latest_rating, latest_ratings_of
 from engine.study.scales import Term
 
 
@@ -83,9 +84,10 @@ def blank_entry(question: Question) -> Entry:
 def entries_of(seat: Seat) -> list[Entry]:
     submitted, drafts = latest_ratings_of(seat), {draft.meaning: draft for draft in seat.drafts.all()}
     round = current_round(seat.panel)
-    questions = round.put_to(seat, current_questions(seat.panel))
+    questions = round.put_to(seat, questions_of(round))
     entries = [_entry(one, drafts.get(one.meaning), submitted.get(one.meaning), round) for one in questions]
-    once_answered = set(seat.ratings.exclude(channel=Channel.IMPORTED).values_list("question__event_key", flat=True))
+    own = seat.ratings.exclude(channel=Channel.IMPORTED)
+    once_answered = set(own.values_list("question__event_key", flat=True).distinct())
     for entry in entries:
         entry.is_asked_anew = entry.submitted is None and entry.question.event_key in once_answered
     return entries
@@ -97,12 +99,15 @@ def counting_entries(seat: Seat) -> list[Entry]:
     return [_entry(one, None, submitted[one.meaning], None) for one in questions if one.meaning in submitted]
 
 
-def entry_of(seat: Seat, meaning: str) -> Entry | None:
-    round, question = current_round(seat.panel), current_question(seat.panel, meaning)
+def posted_entry(seat: Seat, round: Round, posted: Mapping[str, Any]) -> Entry | None:
+    """What one autosave holds, or None if the round does not put that question to the seat."""
+    question = question_of(round, posted.get("question", ""))
     if question is None or not round.put_to(seat, [question]):
         return None
-    draft = seat.drafts.filter(meaning=meaning).first()
-    return _entry(question, draft, latest_ratings_of(seat, only=meaning).get(meaning), round)
+    fields = blank_entry(question).posted_fields(posted)
+    # This is the server's most frequent request, and only this choice is read from what was submitted.
+    kept = latest_rating(seat, question.meaning) if fields["choice"] == answers.KEEP else None
+    return Entry(question, fields, submitted=kept)
 
 
 def _entry(question: Question, draft: Draft | None, rating: Rating | None, round: Round | None) -> Entry:
@@ -114,7 +119,10 @@ def _entry(question: Question, draft: Draft | None, rating: Rating | None, round
 
 def save_draft(seat: Seat, meaning: str, fields: Fields, sequence: int) -> None:
     """Overwrite a draft, unless a later save came first. Sending the same save twice does no harm."""
-    draft, _ = Draft.objects.get_or_create(seat=seat, meaning=meaning)
+    first = {"fields": fields, "sequence": sequence} if sequence else {}
+    draft, is_new = Draft.objects.get_or_create(seat=seat, meaning=meaning, defaults=first)
+    if is_new and first:
+        return
     row = Draft.objects.filter(pk=draft.pk)
     if not row.filter(sequence__lt=sequence).update(fields=fields, sequence=sequence) and row.get().fields != fields:
         raise Outdated
@@ -144,8 +152,16 @@ def submit(seat: Seat, reviewed: str, channel: Channel) -> None:
             )
             for entry in new
         )
-        for entry in entries:
-            seat.drafts.filter(meaning=entry.question.meaning, sequence=entry.sequence).update(fields={})
+        _empty_drafts(seat, entries)
         if new:
             audit.record(panel.pk, seat.code, "ratings-submitted", count=len(new), channel=channel, round=round.number)
             mark_changed(panel.pk)
+
+
+def _empty_drafts(seat: Seat, entries: list[Entry]) -> None:
+    """Not one that was saved again meanwhile. Few statements, since on SQLite every other save waits for these."""
+    by_sequence = defaultdict(list)
+    for entry in entries:
+        by_sequence[entry.sequence].append(entry.question.meaning)
+    for sequence, meanings in by_sequence.items():
+        seat.drafts.filter(meaning__in=meanings, sequence=sequence).update(fields={})

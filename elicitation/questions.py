@@ -60,13 +60,21 @@ def answer_in_words(question: Question, answer: Any) -> str:
 
 
 def current_questions(panel: Panel) -> list[Question]:
-    return list(Question.objects.filter(listings__round=current_round(panel)).order_by("listings__position"))
+    return questions_of(current_round(panel))
+
+
+def questions_of(round: Round) -> list[Question]:
+    return list(Question.objects.filter(listings__round=round).order_by("listings__position"))
 
 
 def current_question(panel: Panel, meaning: str) -> Question | None:
+    return question_of(current_round(panel), meaning)
+
+
+def question_of(round: Round, meaning: str) -> Question | None:
     if not meaning.isalnum():
         return None
-    return Question.objects.filter(listings__round=current_round(panel), meaning=meaning).first()
+    return Question.objects.filter(listings__round=round, meaning=meaning).first()
 
 
 def questions_for(seat: Seat) -> list[Question]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from uuid import UUID
 
-from django.db.models import F, QuerySet
+from django.db.models import F, Max, QuerySet
 
 from elicitation import masses
 from elicitation.models import Channel, Panel, Question, Rating, Seat
@@ -14,12 +14,13 @@ from engine.study.ratings import Rating as TermAnswer
 Answer = TermAnswer | dict[str, float]
 
 
-def _latest(rows: QuerySet[Rating]) -> dict[UUID, dict[str, Rating]]:
+def _latest(rows: QuerySet[Rating], *related: str) -> dict[UUID, dict[str, Rating]]:
+    """The database picks them, since every round and every revised answer leaves rows that no longer count."""
+    newest = rows.values("seat", "question__meaning").annotate(newest=Max("pk")).values("newest")
+    latest = Rating.objects.filter(pk__in=newest).annotate(meaning=F("question__meaning")).order_by("pk")
     by_seat: dict[UUID, dict[str, Rating]] = defaultdict(dict)
-    for rating in rows.annotate(meaning=F("question__meaning")).order_by("pk"):
-        if rating.answer is None:
-            by_seat[rating.seat_id].pop(rating.meaning, None)
-        else:
+    for rating in latest.select_related(*related) if related else latest:
+        if rating.answer is not None:
             by_seat[rating.seat_id][rating.meaning] = rating
     return by_seat
 
@@ -34,8 +35,13 @@ def ratings_by_round(panel: Panel, number: int) -> dict[UUID, dict[str, Rating]]
     return _latest(Rating.objects.filter(seat__panel=panel, seat__removed_at=None, round__number__lte=number))
 
 
-def latest_ratings_of(seat: Seat, only: str | None = None) -> dict[str, Rating]:
-    return _latest(seat.ratings.filter(question__meaning=only) if only else seat.ratings.all())[seat.pk]
+def latest_ratings_of(seat: Seat) -> dict[str, Rating]:
+    return _latest(seat.ratings.all())[seat.pk]
+
+
+def latest_rating(seat: Seat, meaning: str) -> Rating | None:
+    rating = seat.ratings.filter(question__meaning=meaning).last()
+    return rating if rating and rating.answer is not None else None
 
 
 def latest_answers(panel: Panel) -> dict[tuple[UUID, str], Answer | None]:
@@ -61,8 +67,8 @@ def submitted_answers(panel: Panel) -> dict[tuple[UUID, str], Answer | None]:
 def ratings_as_of(panel: Panel, meaning: str, last_id: int) -> dict[str, Rating]:
     """The ratings of one question that counted when `last_id` was the newest, by seat's code."""
     rows = Rating.objects.filter(seat__panel=panel, question__meaning=meaning, pk__lte=last_id)
-    rows = rows.select_related("seat", "question")
-    return {rating.seat.code: rating for ratings in _latest(rows).values() for rating in ratings.values()}
+    latest = _latest(rows, "seat", "question")
+    return {rating.seat.code: rating for ratings in latest.values() for rating in ratings.values()}
 
 
 def ratings_behind(panel: Panel, question: Question, last_id: int) -> dict[str, Rating]:

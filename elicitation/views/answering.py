@@ -1,6 +1,5 @@
 """The profile, the questions and the review."""
 
-from dataclasses import replace
 from uuid import UUID
 
 from django.contrib import messages
@@ -100,15 +99,14 @@ def autosave(request: HttpRequest, seat_id: UUID) -> HttpResponse:
     if consent.is_due(seat):
         # At this status the browser keeps the answer, and sends it once the link has been opened again.
         return JsonResponse({"message": "Your agreement is needed first. Open your link again."}, status=403)
-    entry = drafts.entry_of(seat, request.POST.get("question", ""))
+    entry = drafts.posted_entry(seat, round, request.POST)
     if entry is None:
         return JsonResponse({"message": "The lead has changed this question. Reload the page."}, status=409)
-    fields = entry.posted_fields(request.POST)
     try:
-        drafts.save_draft(seat, entry.question.meaning, fields, posted_number(request, "sequence") or 0)
+        drafts.save_draft(seat, entry.question.meaning, entry.fields, posted_number(request, "sequence") or 0)
     except drafts.Outdated:
         return JsonResponse({"message": "This answer was changed in another window. Reload the page."}, status=409)
-    return JsonResponse(presenting.feedback(replace(entry, fields=fields)))
+    return JsonResponse(presenting.feedback(entry))
 
 
 @page_with_form

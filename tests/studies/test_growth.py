@@ -1,0 +1,93 @@
+"""What a request costs must not grow with what is stored. benchmarks/ has the times."""
+
+import re
+
+from django.db import connection
+from django.db.models.signals import post_init
+from django.test.utils import CaptureQueriesContext
+
+from elicitation.models import Rating
+from elicitation.questions import current_questions
+from elicitation.ratings import latest_rating, latest_ratings
+from studies import lifecycle
+from studies.models import Run
+from studies.views import library
+from tests.people import create, tank, url
+
+
+def cost(request):
+    """How many queries it makes, and how many rows become objects."""
+    loaded = []
+
+    def note(instance, **_):
+        loaded.append(instance)
+
+    post_init.connect(note)
+    try:
+        with CaptureQueriesContext(connection) as queries:
+            assert request().status_code == 200
+    finally:
+        post_init.disconnect(note)
+    return len(queries), len(loaded)
+
+
+def titles(page):
+    return re.findall(r'class="row-title"[^>]*>([^<]*)', page.text)
+
+
+def test_the_list_has_pages_whose_cost_does_not_grow(lead, lead_browser, monkeypatch):
+    monkeypatch.setattr(library, "STUDIES_A_PAGE", 2)
+
+    def listed(**query):
+        return lead_browser.get(url("studies:list"), query)
+
+    for title in ("Pump A", "Pump B"):
+        create(tank(title=title), lead)
+    before = cost(listed)
+    _, _, newest = (create(tank(title=title), lead) for title in ("Pump C", "Tank D", "Tank E"))
+    lifecycle.archive(newest, lead)
+    assert cost(listed) == before
+    assert [titles(listed(page=n)) for n in (1, 2, 3)] == [["Tank D", "Pump C"], ["Pump B", "Pump A"], ["Tank E"]]
+    assert ">Archived<" in listed(page=3).text
+    assert "No open studies" not in listed(page=3).text
+    assert titles(listed(q=" tank\0", page="x")) == ["Tank D", "Tank E"]
+    assert "q=pump&amp;page=2" in listed(q="pump").text
+    assert "No studies found." in listed(q="%").text
+
+
+def test_the_list_counts_each_seat_once_and_finds_only_ones_own(study, lead_browser, outsider):
+    create(tank(title="Tank of another"), outsider)
+    for number, status in enumerate((Run.Status.DONE, Run.Status.DONE, Run.Status.FAILED), 1):
+        study.runs.create(number=number, status=status, finished_at=f"2020-01-0{number}T12:00Z")
+    page = lead_browser.get(url("studies:list"), {"q": "Tank"})
+    assert titles(page) == ["Tank overflow"]
+    assert re.search(r"2 experts · analysed .*2020-01-02", page.text)
+
+
+def test_ratings_that_no_longer_count_are_not_loaded(study, expert, lead_browser):
+    expert.rate("L", "M")
+    pages = [lambda: lead_browser.get(url("studies:panel", study)), lambda: expert.get(expert.at("questions"))]
+    for page in pages:
+        page()
+    before = list(map(cost, pages))
+    rows = list(Rating.objects.values("seat_id", "question_id", "round_id", "answer", "channel"))
+    Rating.objects.bulk_create(Rating(**row) for row in rows * 9)
+    assert list(map(cost, pages)) == before
+    counted = {rating.pk for own in latest_ratings(study.panel).values() for rating in own.values()}
+    assert counted == set(Rating.objects.order_by("-pk").values_list("pk", flat=True)[:4])
+
+
+def test_a_rating_that_was_taken_back_does_not_uncover_an_older_one(study):
+    seat = study.panel.seats.get(number=1)
+    first, second = current_questions(study.panel)
+    seat.ratings.create(question=first, round=study.panel.rounds.get(), answer=None, channel="imported")
+    assert list(latest_ratings(study.panel)[seat.pk]) == [second.meaning]
+    assert latest_rating(seat, first.meaning) is None
+    assert latest_rating(seat, second.meaning).answer == "L"
+
+
+def test_an_autosave_makes_six_queries(study, expert):
+    assert expert.save(0, choice="term:L").json()["answered"]
+    fields = {"question": current_questions(study.panel)[0].meaning, "sequence": 2, "choice": "term:M"}
+    query_count, _ = cost(lambda: expert.post(expert.at("autosave"), fields))
+    assert query_count == 6
