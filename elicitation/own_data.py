@@ -51,7 +51,7 @@ def everything_of(seat: Seat) -> dict[str, Any]:
 
 def erase(seat: Seat, by: User | str) -> None:
     """Leave of a seat only what runs hold: its code, its answers and its profile in the score table's words."""
-    with locked(seat.panel_id) as panel:
+    with locked(seat.panel_id, even_if_closed=True) as panel:
         seat.refresh_from_db()
         scored = as_expert(seat, method_of(panel))
         invitations.revoke(seat, by)

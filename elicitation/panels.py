@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from uuid import UUID
 
 from django.conf import settings
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import F
 from django.utils.module_loading import import_string
@@ -32,10 +33,16 @@ def method_of(panel: Panel) -> Method:
 
 
 @contextmanager
-def locked(panel_id: UUID) -> Iterator[Panel]:
-    """The panel as it stands, in a transaction during which nobody else changes it or its study."""
+def locked(panel_id: UUID, *, even_if_closed: bool = False) -> Iterator[Panel]:
+    """The panel as it stands, in a transaction during which nobody else changes it or its study.
+
+    A change that was authorised before the study was archived, and gets the lock after, is refused here.
+    """
     with transaction.atomic():
-        yield Panel.objects.select_for_update(no_key=True).get(pk=panel_id)
+        panel = Panel.objects.select_for_update(no_key=True).get(pk=panel_id)
+        if panel.is_closed and not even_if_closed:
+            raise PermissionDenied("This study has just been archived, so your change was not saved.")
+        yield panel
 
 
 def mark_changed(panel_id: UUID, *, announce: bool = True) -> None:
@@ -54,8 +61,9 @@ def describe(panel: Panel, title: str, briefing: str, method: Method) -> None:
 
 
 def show_numbers(panel: Panel, shown: bool, by: User) -> None:
-    if Panel.objects.filter(pk=panel.pk).exclude(shows_numbers=shown).update(shows_numbers=shown):
-        audit.record(panel.pk, by, "numbers-shown" if shown else "numbers-hidden")
+    with locked(panel.pk):
+        if Panel.objects.filter(pk=panel.pk).exclude(shows_numbers=shown).update(shows_numbers=shown):
+            audit.record(panel.pk, by, "numbers-shown" if shown else "numbers-hidden")
 
 
 def set_comparisons(panel_id: UUID, comparisons: dict[str, dict[str, float]], by: User) -> None:

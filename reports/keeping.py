@@ -73,7 +73,7 @@ def identity_of(run: Run, kind: str, *, is_pooled: bool) -> dict[str, Any]:
 def _queue(run: Run, identity: dict[str, Any]) -> Export:
     try:
         # An erasure holds this lock too. It either finds the row and discards it, or ends before the file is begun.
-        with locked(run.study_id):
+        with locked(run.study_id, even_if_closed=True):
             export, is_new = Export.objects.defer(None).get_or_create(**identity)
             if is_new:
                 _discard_older(export, run.study_id)

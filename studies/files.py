@@ -82,7 +82,7 @@ def _keys_of_removed_events(study: Study) -> dict[str, str]:
 
 def current_file(study: Study) -> Document:
     """The study as it stands, with every seat under the id that it was imported with, and with its rationales."""
-    with panels.locked(study.pk):
+    with panels.locked(study.pk, even_if_closed=True):
         study.refresh_from_db()
         seats = standings(study.panel, current_questions(study.panel))
         return join(study, [(standing, _in_full(standing)) for standing in seats], with_rationales=True)

@@ -1,10 +1,11 @@
 """Copying, archiving and deleting a whole study."""
 
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
+from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from accounts import audit
@@ -18,6 +19,7 @@ from studies.models import Role, Run, Study
 from studies.review import statements
 from studies.runs import queueing
 
+_DELETION_RETRIES = 4
 _SEAT_FIELDS = (
     *("number", "alias", "name", "description", "source", "email"),
     *("title", "years", "education", "title_counts_as", "education_counts_as", "weight", "reliability", "erased_at"),
@@ -27,7 +29,7 @@ _SEAT_FIELDS = (
 @transaction.atomic
 def copy(study: Study, title: str, by: User, *, with_panel: bool) -> Study:
     """A new study that `by` alone leads. It is made from the stored document, so an unfinished model copies too."""
-    with panels.locked(study.pk) as original:
+    with panels.locked(study.pk, even_if_closed=True) as original:
         study.refresh_from_db()
         sees_experts = not original.is_confidential or study.memberships.filter(user=by, role=Role.LEAD).exists()
         if with_panel and not sees_experts:
@@ -84,7 +86,7 @@ def _copy_panel(original: Panel, panel: Panel, seeds: dict[int, CalibrationQuest
 
 
 def archive(study: Study, by: User) -> None:
-    with panels.locked(study.pk):
+    with panels.locked(study.pk, even_if_closed=True):
         if _set_archived(study, timezone.now()):
             for run in study.runs.filter(status__in=Run.ACTIVE):
                 queueing.cancel(run, by)
@@ -92,7 +94,7 @@ def archive(study: Study, by: User) -> None:
 
 
 def unarchive(study: Study, by: User) -> None:
-    with panels.locked(study.pk):
+    with panels.locked(study.pk, even_if_closed=True):
         if _set_archived(study, None):
             audit.record(study.pk, by, "study-unarchived")
 
@@ -107,6 +109,14 @@ def _set_archived(study: Study, at: datetime | None) -> bool:
 
 def delete(study: Study, by: User) -> None:
     """Everything goes with the panel, except the audit log. A worker finds its run gone, as it would if cancelled."""
-    with panels.locked(study.pk) as panel:
+    # Drafts and links are added without the lock. One that comes in mid-deletion undoes it, and goes with the next try.
+    for _ in range(_DELETION_RETRIES):
+        with suppress(IntegrityError):
+            return _delete(study, by)
+    return _delete(study, by)
+
+
+def _delete(study: Study, by: User) -> None:
+    with panels.locked(study.pk, even_if_closed=True) as panel:
         audit.record(study.pk, by, "study-deleted", title=panel.title)
         panel.delete()

@@ -34,7 +34,7 @@ _CAUSES = {
 
 def start(study: Study, by: User) -> Run:
     """Queue a run of the study as it is now. Raises StudyError with what the study still lacks."""
-    with locked(study.pk):
+    with locked(study.pk, even_if_closed=True):
         study.refresh_from_db()
         if study.archived_at:
             raise StudyError([Problem("archived", "study", "The study is archived, and starts no runs.")])
@@ -55,7 +55,7 @@ def start(study: Study, by: User) -> Run:
 def panel_changed(study_id: UUID) -> None:
     """Queue an automatic run, unless one is waiting already or the study cannot be analysed."""
     # The study may have been deleted since the change.
-    with suppress(Panel.DoesNotExist), locked(study_id):
+    with suppress(Panel.DoesNotExist), locked(study_id, even_if_closed=True):
         study = Study.objects.select_related("panel").get(pk=study_id)
         if not study.archived_at and not _unfrozen(study).exists() and not freeze(study).problems:
             send_on_commit(TASK, str(_create(study, cause=_latest_change(study)).pk))
