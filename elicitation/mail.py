@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from accounts.dispatch import send_on_commit
 from accounts.models import User
+from accounts.outages import store_patiently
 from accounts.tokens import hashed, new_secret
 from elicitation import invitations
 from elicitation.models import Invitation, Seat
@@ -51,9 +52,11 @@ def send(invitation_id: int) -> None:
         _message(row.select_related("seat__panel", "invited_by").get(), token).send()
     except Exception as error:
         logger.warning("Invitation %s was not mailed: %s", invitation_id, error)
-        row.update(delivery=Delivery.FAILED, delivery_changed_at=timezone.now(), failure=str(error)[:300])
+        outcome = {"delivery": Delivery.FAILED, "failure": str(error)[:300]}
     else:
-        row.update(delivery=Delivery.SENT, delivery_changed_at=timezone.now())
+        outcome = {"delivery": Delivery.SENT}
+    # Or a sweep would send it again, and the link in the first mail would stop working.
+    store_patiently(lambda: row.update(delivery_changed_at=timezone.now(), **outcome))
 
 
 def _message(invitation: Invitation, token: str) -> EmailMessage:

@@ -11,10 +11,11 @@ from uuid import UUID
 
 from django.conf import settings
 from django.core.exceptions import ObjectDoesNotExist
-from django.db import DatabaseError, connection
+from django.db import Error, connection
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from accounts.outages import DATABASE_AWAY, store_patiently
 from engine.study.problems import Problem, StudyError
 from reports.keeping import TASK, discard_old_drafts, identity_of
 from reports.models import Export
@@ -43,13 +44,13 @@ def execute(export_id: UUID | str) -> None:
             content = file_of(subject, export.kind)
     except StudyError as error:
         _fail(held(export), error.problems)
-    except DatabaseError:
+    except DATABASE_AWAY:
         raise  # The lease runs out, and a sweep queues it again.
     except Exception as error:
         if not isinstance(error, ObjectDoesNotExist) or held(export).exists():
             _fail(held(export), [_crash(export)])
     else:
-        finish(export, content)
+        store_patiently(lambda: finish(export, content))
 
 
 def file_of(subject: Subject, kind: str) -> bytes:
@@ -104,7 +105,7 @@ def _lease_renewed(export: Export) -> Iterator[None]:
     def renew() -> None:
         while not ended.wait(_RENEW_SECONDS):
             # The database may be back before the file is made.
-            with suppress(DatabaseError):
+            with suppress(Error):
                 keep_or_give_up(export, time.monotonic() - began)
             connection.close()
 
@@ -135,7 +136,7 @@ def _crash(export: Export) -> Problem:
 
 def _fail(exports: QuerySet[Export], problems: Sequence[Problem]) -> None:
     errors = [problem.as_json() for problem in problems]
-    exports.update(status=Export.Status.FAILED, errors=errors, finished_at=timezone.now())
+    store_patiently(lambda: exports.update(status=Export.Status.FAILED, errors=errors, finished_at=timezone.now()))
 
 
 def sweep(*, at_start: bool = False) -> None:

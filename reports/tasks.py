@@ -1,8 +1,12 @@
 from celery import shared_task
 
 from reports import keeping, making
+from reports.models import Export
+from studies.runs import turns
 
 
 @shared_task(name=keeping.TASK)
 def export(export_id: str) -> None:
-    making.execute(export_id)
+    """Make the waiting files in the studies' turns, whichever the message named."""
+    for job in turns.in_turn({Export: "run__study"}):
+        making.execute(job.pk)

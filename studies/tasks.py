@@ -2,14 +2,23 @@ from celery import shared_task
 
 from studies.comparing import attempts as comparing
 from studies.comparing import keeping
-from studies.runs import attempts, queueing
+from studies.models import Run
+from studies.runs import attempts, computing, queueing, turns
 
 
 @shared_task(name=queueing.TASK)
 def analyse(run_id: str) -> None:
-    attempts.execute(run_id)
+    _work_off_the_queue()
 
 
 @shared_task(name=keeping.TASK)
 def compare(comparison_id: str) -> None:
-    comparing.execute(comparison_id)
+    _work_off_the_queue()
+
+
+def _work_off_the_queue() -> None:
+    """In the studies' turns, whichever row the message named."""
+    for job in turns.in_turn(turns.ANALYSES):
+        if computing.COMPUTER.is_stopping:
+            return
+        (attempts if job.model is Run else comparing).execute(job.pk)

@@ -2,16 +2,18 @@
 
 import logging
 import secrets
+import time
 from collections.abc import Callable, Sequence
 from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
 from django.conf import settings
-from django.db import DatabaseError, close_old_connections
+from django.db import Error, close_old_connections
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
+from accounts.outages import DATABASE_AWAY, store_patiently
 from elicitation.models import Panel
 from elicitation.panels import locked
 from engine.study.problems import Problem, StudyError
@@ -19,7 +21,7 @@ from engine.version import VERSION
 from studies.comparing.models import Comparison
 from studies.freezing import freeze
 from studies.models import Run, Study
-from studies.runs import computing, pooled
+from studies.runs import computing, pooled, turns
 from studies.runs.limits import Limits, OverLimit
 
 logger = logging.getLogger(__name__)
@@ -34,13 +36,17 @@ def execute(run_id: UUID | str) -> None:
             run = claim(run_id) if available else None
         except Panel.DoesNotExist:
             return  # The study was deleted, and the run with it.
-        except DatabaseError:
+        except DATABASE_AWAY:
             raise  # The run is still queued, and a sweep sends it again.
         except Exception:
             _end(Run.objects.filter(pk=run_id, status=Run.Status.QUEUED), Run.Status.FAILED, [_crash(run_id)])
             return
         if run is not None:
+            began = time.monotonic()
+            logger.info("Run %s started, attempt %d", run.pk, run.attempt)
             compute(run, lambda: run.study_file, lambda parts: finish(run, *parts))
+            status = Run.objects.filter(pk=run.pk).values_list("status", flat=True).first() or "deleted"
+            logger.info("Run %s ended as %s after %.1f s", run.pk, status, time.monotonic() - began)
 
 
 def claim(run_id: UUID | str) -> Run | None:
@@ -48,7 +54,7 @@ def claim(run_id: UUID | str) -> Run | None:
     study_id = queued.values_list("study_id", flat=True).first()
     if study_id is None:
         return None
-    with locked(study_id):
+    with locked(study_id, even_if_closed=True):
         fields: dict[str, Any] = {}
         if queued.filter(sha256="").exists():
             frozen = freeze(Study.objects.select_related("panel").get(pk=study_id))
@@ -79,25 +85,26 @@ def compute(run: Run | Comparison, request: Callable[[], str], keep: Callable[[l
     try:
         parts = computing.COMPUTER.analyse(request(), limits, still_wanted=lambda stage: _renew(run, stage))
     except computing.Abandoned:
-        # Cancelled or taken over, so that the row is no longer held; or this worker is stopping, and hands it back.
-        held(run).update(status=Run.Status.QUEUED, lease_until=None, stage="")
+        # Cancelled or taken over, so that the row is no longer held. Or this worker hands it back, to stop or give way.
+        store_patiently(lambda: held(run).update(status=Run.Status.QUEUED, lease_until=None, stage=""))
     except OverLimit as error:
         _end(held(run), Run.Status.FAILED, error.problems, error.stage)
     except StudyError as error:
         _end(held(run), Run.Status.FAILED, error.problems)
-    except DatabaseError:
+    except DATABASE_AWAY:
         raise  # The lease runs out, and a sweep queues the run again.
     except Exception:
         _end(held(run), Run.Status.FAILED, [_crash(run.pk)])
     else:
-        keep(parts)
+        store_patiently(lambda: keep(parts))
 
 
 def _renew(run: Run | Comparison, stage: str) -> bool:
     """The stage goes with the lease, so that it costs no write of its own."""
     try:
-        return bool(held(run).update(lease_until=timezone.now() + LEASE, stage=stage))
-    except DatabaseError:
+        is_held = held(run).update(lease_until=timezone.now() + LEASE, stage=stage)
+        return bool(is_held) and not turns.must_give_way(run.pk)
+    except Error:
         # The database may be back before the results are.
         close_old_connections()
         return True
@@ -112,4 +119,4 @@ def _crash(run_id: UUID | str) -> Problem:
 
 def _end(runs: QuerySet[Any], status: Run.Status, problems: Sequence[Problem], stage: str = "") -> None:
     errors = [problem.as_json() for problem in problems]
-    runs.update(status=status, errors=errors, stage=stage, finished_at=timezone.now())
+    store_patiently(lambda: runs.update(status=status, errors=errors, stage=stage, finished_at=timezone.now()))

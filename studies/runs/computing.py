@@ -118,6 +118,10 @@ class Computer:
         if self._child:
             self._child.kill()
 
+    @property
+    def is_stopping(self) -> bool:
+        return self._stopping.is_set()
+
     @contextmanager
     def reserved(self) -> Iterator[bool]:
         """Held for a whole attempt. False once the worker is stopping."""

@@ -181,4 +181,4 @@ def test_a_worker_whose_study_is_deleted_goes_on_to_the_next(study, lead, caplog
     assert not (Panel.objects.filter(pk=study.pk).exists() or Run.objects.exists())
     queueing.start(other, lead)
     assert "TOP" in json.loads(work()[0].results)["gates"]
-    assert caplog.text == ""
+    assert {record.levelname for record in caplog.records} <= {"INFO"}
