@@ -39,7 +39,7 @@ def snapshot() -> Iterator[None]:
 
 @contextmanager
 def rewriting(tables: Collection[str]) -> Iterator[None]:
-    """One transaction without the triggers that guard rows. Writers wait, and readers see the old rows until it ends."""
+    """One transaction without the triggers that guard rows. Writers wait, and readers see the old rows."""
     quoted = connection.ops.quote_name
     with transaction.atomic():
         if connection.vendor == "postgresql":

@@ -77,6 +77,10 @@ def _up_to_date(file: ZipFile, manifest: Manifest) -> Iterator[tuple[ZipFile, Ma
             with databases.rewriting(models):
                 _exchange_rows(file, manifest, models)
             schema.migrate_to(schema.known_migrations())
+            # SQLite forgets a table's last id when a migration rebuilds it.
+            for name, model in schema.models_at(schema.known_migrations()).items():
+                if name in manifest.tables:
+                    databases.skip_ids(model, manifest.tables[name].last_id)
             saving.save(Path(folder, "migrated"))
         with archive.opened(Path(folder, "migrated")) as migrated:
             yield migrated
