@@ -55,7 +55,7 @@ def start(request: HttpRequest) -> HttpResponse:
 @require_GET
 def callback(request: HttpRequest) -> HttpResponse:
     _count_step(request)
-    attempt = json.loads(request.get_signed_cookie(_cookie_name(), None, max_age=_ATTEMPT_LASTS) or "{}")
+    attempt = json.loads(request.get_signed_cookie(_cookie_name(), "", max_age=_ATTEMPT_LASTS) or "{}")
     if not attempt or not constant_time_compare(attempt["state"], request.GET.get("state", "")):
         stale = "This sign-in took too long, or was begun in another tab or browser. It needs cookies to be allowed."
         return _failed(request, SignOnFailed(stale, 400), "")
