@@ -1,25 +1,48 @@
-# Put SECRET_KEY and POSTGRES_PASSWORD in a file named .env first: see docs/running.md.
+# Put SECRET_KEY and POSTGRES_PASSWORD in a file named .env first: see docs/operations.md.
 name: elicitree
+
+# Each request is a line, and Docker would keep them all.
+x-logging: &logging
+  driver: local
 
 x-elicitree: &elicitree
   build: .
   init: true
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  logging: *logging
   restart: unless-stopped
   # Long enough for a worker to hand back its run.
   stop_grace_period: 20s
   volumes:
     - data:/data
   environment:
-    SECRET_KEY: ${SECRET_KEY:?set it in .env, as docs/running.md shows}
+    SECRET_KEY: ${SECRET_KEY:?set it in .env, as docs/operations.md shows}
     # Outside the URL, where some characters would have to be escaped.
-    PGPASSWORD: ${POSTGRES_PASSWORD:?set it in .env, as docs/running.md shows}
+    PGPASSWORD: ${POSTGRES_PASSWORD:?set it in .env, as docs/operations.md shows}
     DATABASE_URL: postgres://elicitree@postgres:5432/elicitree
     REDIS_URL: redis://redis:6379/0
     ELICITREE_URL: ${ELICITREE_URL:-http://127.0.0.1:8000}
-    EMAIL_URL: ${EMAIL_URL:-}
-    EMAIL_FROM: ${EMAIL_FROM:-}
     ELICITREE_RUN_SECONDS: ${ELICITREE_RUN_SECONDS:-600}
     ELICITREE_RUN_MEGABYTES: ${ELICITREE_RUN_MEGABYTES:-4096}
+    # Passed on if .env sets them.
+    EMAIL_URL:
+    EMAIL_FROM:
+    ELICITREE_SWEEP_SECONDS:
+    ELICITREE_PROXIES:
+    ELICITREE_HSTS_SECONDS:
+    ELICITREE_LOG_LEVEL:
+    ELICITREE_LIMIT_SIGN_INS:
+    ELICITREE_LIMIT_LINK_REQUESTS:
+    ELICITREE_LIMIT_INVITATIONS:
+    ELICITREE_LIMIT_API_CALLS:
+    OIDC_ISSUER:
+    OIDC_CLIENT_ID:
+    OIDC_CLIENT_SECRET:
+    OIDC_NAME:
+    OIDC_SIGN_UP_DOMAINS:
+    OIDC_VERIFIED_CLAIM:
+    OIDC_ONLY:
 
 x-often: &often
   interval: 10s
@@ -42,18 +65,27 @@ services:
 
   worker:
     <<: *elicitree
-    command: [elicitree, worker]
+    # Outside the shared volume, so that each worker has its own.
+    command: [elicitree, worker, --alive-file, /tmp/worker-alive]
+    deploy:
+      replicas: ${ELICITREE_WORKERS:-1}
     depends_on:
       # The web service migrates the database.
       web: {condition: service_healthy}
+    healthcheck:
+      <<: *often
+      test: [CMD, python, -c, "import os, time; assert time.time() - os.path.getmtime('/tmp/worker-alive') < 45"]
 
   postgres:
     image: postgres:17
+    logging: *logging
     restart: unless-stopped
+    # With its errors, PostgreSQL would log the statement and the row, which may hold a rating.
+    command: [postgres, -c, log_min_error_statement=panic, -c, log_error_verbosity=terse]
     environment:
       POSTGRES_USER: elicitree
       POSTGRES_DB: elicitree
-      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set it in .env, as docs/running.md shows}
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set it in .env, as docs/operations.md shows}
     volumes:
       - postgres:/var/lib/postgresql/data
     healthcheck:
@@ -63,6 +95,7 @@ services:
 
   redis:
     image: redis:7
+    logging: *logging
     restart: unless-stopped
     # It only wakes the workers. What is queued is kept in PostgreSQL.
     command: [redis-server, --save, ""]

@@ -1,6 +1,11 @@
+import logging
 import sys
+from typing import Any
 
 from celery import Celery
+from celery.signals import after_task_publish
+
+logger = logging.getLogger(__name__)
 
 
 def new_app() -> Celery:
@@ -10,6 +15,12 @@ def new_app() -> Celery:
     sys.path[:] = path
     celery.config_from_object("django.conf:settings", namespace="CELERY")
     return celery
+
+
+@after_task_publish.connect
+def _log_queued(sender: str, body: Any, **_: Any) -> None:
+    """This line leads from a request's id to its run's. A task's only argument is the id of a row."""
+    logger.info("Queued %s %s", sender, " ".join(map(str, body[0])))
 
 
 app = new_app()

@@ -14,6 +14,14 @@ from engine.version import VERSION
 
 env = environ.Env()
 
+
+def _whole_number(name: str, default: int) -> int:
+    typed = os.environ.get(name) or str(default)
+    if not typed.isdecimal():
+        raise ImproperlyConfigured(f"{name} is {typed!r}. Give a whole number, without a unit.")
+    return int(typed)
+
+
 _ROOT = Path(__file__).resolve().parent.parent
 # The wheel holds the templates and static files inside the elicitree package.
 _ASSETS = _ROOT / "elicitree" if (_ROOT / "elicitree" / "templates").is_dir() else _ROOT
@@ -32,6 +40,13 @@ CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
 if _public.scheme == "https":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = True
+    SECURE_SSL_HOST = _public.netloc
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    # An hour, so that a mistake is soon undone. Browsers' preload lists take no site that promises less than a year.
+    SECURE_HSTS_SECONDS = _whole_number("ELICITREE_HSTS_SECONDS", 3600)
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+PROXIES = _whole_number("ELICITREE_PROXIES", 1 if _public.scheme == "https" else 0)
 # Browsers share cookies between ports, and the demo may run beside a real installation.
 SESSION_COOKIE_NAME = "elicitree_demo" if DEMO else "elicitree"
 SESSION_COOKIE_AGE = 30 * 24 * 3600
@@ -56,7 +71,11 @@ INSTALLED_APPS = [
     "reports",
 ]
 MIDDLEWARE = [
+    "config.logs.logged",
+    "config.proxy.client_address",
+    "config.proxy.assume_tls",
     "django.middleware.security.SecurityMiddleware",
+    "config.proxy.drop_assumed_tls",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "config.middleware.never_stored",
@@ -69,6 +88,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "config.middleware.whole_page_sign_in",
+    "studies.middleware.DeletedMeanwhile",
 ]
 ROOT_URLCONF = "config.urls"
 WSGI_APPLICATION = "config.wsgi.application"
@@ -113,6 +133,10 @@ else:
 if "sqlite" in _database["ENGINE"]:
     # Readers must not wait for writers, and a writer must wait for its turn when it begins, not fail midway.
     _database["OPTIONS"] = {"init_command": "PRAGMA journal_mode=WAL", "transaction_mode": "IMMEDIATE", "timeout": 30}
+else:
+    # By default, a host that has vanished would keep a request waiting for many minutes. DATABASE_URL may overrule.
+    _patience = {"connect_timeout": 5, "keepalives_idle": 10, "keepalives_interval": 5, "tcp_user_timeout": 30_000}
+    _database["OPTIONS"] = _patience | _database.get("OPTIONS", {})
 DATABASES = {"default": {**_database, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -134,7 +158,7 @@ if (OIDC_ISSUER or not PASSWORD_SIGN_IN) and not (OIDC_ISSUER and OIDC_CLIENT_ID
     raise ImproperlyConfigured("Single sign-on needs all of OIDC_ISSUER, OIDC_CLIENT_ID and OIDC_CLIENT_SECRET.")
 # accounts/limits.py has the period of each. 0 is no limit.
 LIMITS = {
-    name: env.int(variable) if os.environ.get(variable := f"ELICITREE_LIMIT_{name.upper()}") else default
+    name: _whole_number(f"ELICITREE_LIMIT_{name.upper()}", default)
     for name, default in {"sign_ins": 100, "link_requests": 100, "invitations": 10_000, "api_calls": 3000}.items()
 }
 LANGUAGE_CODE = "en-gb"
@@ -151,7 +175,9 @@ DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM") or (
 REDIS_URL = os.environ.get("REDIS_URL", "")
 # The host is never contacted, but Kombu warns at each connection if there is none.
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
-CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2} if REDIS_URL else {"polling_interval": 0.05}
+CELERY_BROKER_TRANSPORT_OPTIONS = (
+    {"socket_connect_timeout": 2, "socket_timeout": 5} if REDIS_URL else {"polling_interval": 0.05}
+)
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 # Rows are the truth: a message that cannot be sent now is sent by the next sweep, and no result goes to the broker.
@@ -170,6 +196,9 @@ CELERY_TASK_ROUTES = {
 PANEL_CHANGED = "studies.runs.queueing.panel_changed"
 RUN_SECONDS = env.float("ELICITREE_RUN_SECONDS", default=600)
 RUN_MEGABYTES = env.int("ELICITREE_RUN_MEGABYTES", default=4096)
+SWEEP_SECONDS = env.float("ELICITREE_SWEEP_SECONDS", default=10)
+if SWEEP_SECONDS > 30:
+    raise ImproperlyConfigured("ELICITREE_SWEEP_SECONDS may be 30 at most, or workers would be taken for dead.")
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
@@ -186,6 +215,8 @@ REST_FRAMEWORK = {
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "api.errors.handle",
     "PAGE_SIZE": 50,
+    # config.proxy has already put the client's address in REMOTE_ADDR.
+    "NUM_PROXIES": 0,
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Elicitree",
@@ -197,12 +228,25 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
 }
 
+# The demo's links would scroll away.
+_level = (os.environ.get("ELICITREE_LOG_LEVEL") or ("warning" if DEMO else "info")).upper()
+if _level not in ("INFO", "WARNING", "ERROR"):
+    raise ImproperlyConfigured(f"ELICITREE_LOG_LEVEL is {_level.lower()!r}. Give info, warning or error.")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"line": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
+    "formatters": {"line": {"()": "config.logs.Formatter"}},
+    "filters": {"once": {"()": "config.logs.OncePerRequest"}},
+    "handlers": {
+        "stderr": {"class": "logging.StreamHandler", "formatter": "line", "filters": ["once"], "level": _level}
+    },
+    # Below this level, libraries quote what they send and receive.
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    # Django would log each refused address, and those of invitations hold their tokens.
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {
+        **{name: {"level": _level} for name in ("accounts", "api", "config", "elicitation", "reports", "studies")},
+        # Django would log each address, and those of links hold their tokens.
+        "django": {"handlers": [], "level": "ERROR"},
+        "django.server": {"handlers": [], "level": "CRITICAL"},
+        "waitress.queue": {"level": "ERROR"},
+    },
 }

@@ -1,29 +1,32 @@
 """The health check, and what is shown when no page can be."""
 
-from django.db import DatabaseError, connection
+import sys
+
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.views.decorators.http import require_safe
 
+from accounts.limits import LimitReached
 from api.errors import error_response
+from config.health import state
+from config.logs import request_id
+from config.outages import database_is_away
 
 
 @require_safe
 def health(request: HttpRequest) -> HttpResponse:
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1")
-    except DatabaseError:
-        return JsonResponse({"status": "down", "database": "down"}, status=503)
-    return JsonResponse({"status": "ok", "database": "ok"})
+    found = state()
+    return JsonResponse(found, status=200 if found["status"] == "ok" else 503)
 
 
 def _refusal(request: HttpRequest, status: int, code: str, title: str, advice: str) -> HttpResponse:
+    if status >= 500:
+        advice += f" Reference: {request_id.get()}."
     if request.path.startswith("/api/"):
         return error_response(status, code, f"{title}. {advice}")
     context = {"title": title, "advice": advice}
-    if status in (400, 500):
+    if status in (400, 500, 503):
         # The session and the database may be what failed.
         return HttpResponse(render_to_string("refusal.html", context), status=status)
     return render(request, "refusal.html", context, status=status)
@@ -36,6 +39,10 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
     title = getattr(exception, "title", "You may not do this")
+    if isinstance(exception, LimitReached):
+        response = _refusal(request, 429, "too-many-requests", title, str(exception))
+        response["Retry-After"] = exception.seconds
+        return response
     return _refusal(request, 403, "forbidden", title, str(exception) or "Ask the study's lead.")
 
 
@@ -45,6 +52,11 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    if database_is_away(sys.exception()):
+        advice = "What you saved before is kept. Wait a moment, then reload this page to try again."
+        response = _refusal(request, 503, "unavailable", "The database is not answering", advice)
+        response["Retry-After"] = "5"
+        return response
     advice = "The fault is logged, and what you saved before is kept. Try again in a moment."
     return _refusal(request, 500, "server-error", "Something went wrong on the server", advice)
 

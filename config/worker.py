@@ -10,12 +10,16 @@ import os
 import socket
 import threading
 import time
+from pathlib import Path
 
 from celery.worker import WorkController
 from django.conf import settings
-from django.db import close_old_connections
+from django.db import Error, close_old_connections, connection
+from redis import RedisError
 
+from accounts import limits
 from accounts import mail as password_mail
+from config import health
 from config.celery import app, new_app
 from elicitation import mail, reminders
 from reports import making
@@ -23,18 +27,22 @@ from studies.runs import computing, recovery
 
 logger = logging.getLogger(__name__)
 
-SWEEP_SECONDS = 10
 _RESTART_SECONDS = 5
 
 
-def start() -> None:
+def start(alive_file: Path | None = None) -> None:
     # Celery would run Django's system checks for each consumer.
     os.environ["CELERY_SKIP_CHECKS"] = "1"
     app.loader.import_default_modules()
     computing.COMPUTER.start()
-    for queue in sorted({route["queue"] for route in settings.CELERY_TASK_ROUTES.values()}):
-        threading.Thread(target=_consume_forever, args=[queue, _consumer(queue)], name=queue, daemon=True).start()
-    threading.Thread(target=_sweep_forever, name="sweeper", daemon=True).start()
+    consumers = [
+        threading.Thread(target=_consume_forever, args=[queue, _consumer(queue)], name=queue, daemon=True)
+        for queue in sorted({route["queue"] for route in settings.CELERY_TASK_ROUTES.values()})
+    ]
+    for consumer in consumers:
+        consumer.start()
+    threading.Thread(target=_sweep_forever, args=[consumers, alive_file], name="sweeper", daemon=True).start()
+    atexit.register(health.report_gone)
     # This hands back the run in progress, so that the next worker need not wait for its lease to end.
     atexit.register(computing.COMPUTER.stop)
 
@@ -63,17 +71,42 @@ def _consumer(queue: str) -> WorkController:
     )
 
 
-def _sweep_forever() -> None:
-    at_start = True
+def _report_alive(consumers: list[threading.Thread], alive_file: Path | None) -> None:
+    """After a sweep, so that a worker counts only while it reaches both the database and the broker."""
+    if not all(consumer.is_alive() for consumer in consumers):
+        logger.error("A queue has lost its consumer. Restart this worker.")
+        return
+    try:
+        health.report_alive()
+        if alive_file:
+            alive_file.touch()
+    except (RedisError, OSError) as error:
+        logger.warning("This worker could not report that it is alive: %s", error)
+
+
+def _sweep(at_start: bool) -> None:
+    recovery.sweep(at_start=at_start)
+    making.sweep(at_start=at_start)
+    mail.sweep(at_start=at_start)
+    password_mail.sweep(at_start=at_start)
+    reminders.sweep()
+    limits.sweep()
+
+
+def _sweep_forever(consumers: list[threading.Thread], alive_file: Path | None) -> None:
+    at_start, database_was_away = True, False
     while True:
         try:
-            recovery.sweep(at_start=at_start)
-            making.sweep(at_start=at_start)
-            mail.sweep(at_start=at_start)
-            password_mail.sweep(at_start=at_start)
-            reminders.sweep()
-            at_start = False
-        except Exception:
+            if database_was_away:
+                # Leases ran out meanwhile. Live workers get one round to renew theirs before any counts as lost.
+                connection.ensure_connection()
+            else:
+                _sweep(at_start)
+                at_start = False
+            database_was_away = False
+            _report_alive(consumers, alive_file)
+        except Exception as error:
+            database_was_away = isinstance(error, Error)
             logger.exception("The sweep for lost runs, exports and mail failed, and will be tried again.")
         close_old_connections()
-        time.sleep(SWEEP_SECONDS)
+        time.sleep(settings.SWEEP_SECONDS)

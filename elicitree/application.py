@@ -17,6 +17,7 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection
 
 from config.data_folder import data_folder, remember_address
+from elicitree.dispatching import Dispatcher
 from engine.study.limits import FILE_BYTES
 
 _EVERY_ADDRESS = ("0.0.0.0", "::")
@@ -24,7 +25,11 @@ _BEGINNINGS = {
     "DATABASE_URL": ("postgres://", "postgresql://", "sqlite://"),
     "REDIS_URL": ("redis://", "rediss://", "redis+socket://"),
 }
-_LIMITS = {"ELICITREE_RUN_SECONDS": r"\d+(\.\d+)?", "ELICITREE_RUN_MEGABYTES": r"\d+"}
+_LIMITS = {
+    "ELICITREE_RUN_SECONDS": r"\d+(\.\d+)?",
+    "ELICITREE_RUN_MEGABYTES": r"\d+",
+    "ELICITREE_SWEEP_SECONDS": r"\d+(\.\d+)?",
+}
 _MIGRATION_LOCK = 0xE11C17
 
 
@@ -109,10 +114,13 @@ def serve(listener: socket.socket, greeting: str) -> None:
     waitress.serve(
         application,
         sockets=[listener],
-        threads=8,
+        _dispatcher=Dispatcher(threads=8),
+        # Browsers keep their connections open, and the default of 100 would shut out the rest of a large panel.
+        connection_limit=900,
+        asyncore_use_poll=True,
         ident="Elicitree",
         # Above the study file's limit, so that most oversized files get the message that names it.
         max_request_body_size=3 * FILE_BYTES,
-        # Django reads X-Forwarded-Proto only when ELICITREE_URL says that a TLS proxy is in front.
-        clear_untrusted_proxy_headers=not settings.PUBLIC_URL.startswith("https:"),
+        # A proxy's headers are read only when the settings say that one is in front.
+        clear_untrusted_proxy_headers=not (settings.PROXIES or settings.PUBLIC_URL.startswith("https:")),
     )

@@ -6,6 +6,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from engine.version import VERSION
 
@@ -40,7 +41,8 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
     serve.add_argument("--port", type=_port, default=8000, help="default: %(default)s")
 
-    command("worker", "run analyses, make reports and send mail from the Redis queue")
+    worker = command("worker", "run analyses, make reports and send mail from the Redis queue")
+    worker.add_argument("--alive-file", type=Path, metavar="FILE", help="touch it after each sweep while all is well")
 
     adduser = command("adduser", "add a user who may create studies, and print a link to set a password")
     adduser.add_argument("email")

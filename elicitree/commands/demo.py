@@ -8,7 +8,7 @@ from elicitree import application
 
 def run(options: Namespace) -> int:
     # The demo must never reach the data of a real installation that this shell is set up for.
-    for name in ("DATABASE_URL", "REDIS_URL", "ELICITREE_URL", "SECRET_KEY"):
+    for name in ("DATABASE_URL", "REDIS_URL", "ELICITREE_URL", "SECRET_KEY", "OIDC_ISSUER", "OIDC_ONLY"):
         os.environ.pop(name, None)
     with application.plain_errors():
         folder = data_folder() / "demo"

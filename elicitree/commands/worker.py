@@ -16,7 +16,7 @@ def run(options: Namespace) -> int:
     from config import worker
 
     application.exit_on_terminate()
-    worker.start()
+    worker.start(options.alive_file)
     print("The worker is ready. Press Ctrl-C to stop it.")
     while True:
         time.sleep(3600)

@@ -1,0 +1,100 @@
+"""The state of the database, the broker and the workers, found out within a deadline."""
+
+import secrets
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from contextlib import closing, suppress
+from typing import Any, cast
+
+import redis
+from django.conf import settings
+from django.db import connection
+
+_DEADLINE_SECONDS = 2
+# Several sweeps long. Redis holds each worker with the time of its last report, by Redis's own clock.
+_SILENT_SECONDS = 45
+_WORKERS = "elicitree.workers"
+_THIS_WORKER = secrets.token_hex(8)
+_reported_here = float("-inf")
+_reporting = threading.Lock()
+
+
+def _redis() -> redis.Redis:
+    # Kombu's name for a Unix socket, and for the database there.
+    url = settings.REDIS_URL.replace("redis+socket://", "unix://").replace("virtual_host=", "db=")
+    return redis.Redis.from_url(url, socket_connect_timeout=_DEADLINE_SECONDS, socket_timeout=_DEADLINE_SECONDS)
+
+
+def _silent_since(broker: redis.Redis) -> int:
+    return broker.time()[0] - _SILENT_SECONDS
+
+
+def report_alive() -> None:
+    global _reported_here
+    _reported_here = time.monotonic()
+    if settings.REDIS_URL:
+        with _reporting, _redis() as broker:
+            oldest = _silent_since(broker)
+            broker.zadd(_WORKERS, {_THIS_WORKER: oldest + _SILENT_SECONDS})
+            broker.zremrangebyscore(_WORKERS, "-inf", oldest)
+
+
+def report_gone() -> None:
+    """At exit. The lock is kept, so that no report follows this one."""
+    if settings.REDIS_URL and _reporting.acquire(timeout=_DEADLINE_SECONDS):
+        with suppress(redis.RedisError), _redis() as broker:
+            broker.zrem(_WORKERS, _THIS_WORKER)
+
+
+def _count_workers() -> int:
+    if not settings.REDIS_URL:
+        return int(time.monotonic() - _reported_here < _SILENT_SECONDS)
+    with _redis() as broker:
+        return cast(int, broker.zcount(_WORKERS, _silent_since(broker), "+inf"))
+
+
+def _query() -> int:
+    with closing(connection), connection.cursor() as cursor:
+        cursor.execute("SELECT 1")
+    return 1
+
+
+class _Probe:
+    """Asks in a thread, and only once at a time, so that a server that hangs holds one thread and no more."""
+
+    def __init__(self, ask: Callable[[], int]) -> None:
+        self._ask = ask
+        self._lock = threading.Lock()
+        self._answer: Future[int | None] | None = None
+
+    def begin(self) -> Future[int | None]:
+        with self._lock:
+            if self._answer is None or self._answer.done():
+                self._answer = Future()
+                threading.Thread(target=self._settle, args=[self._answer], daemon=True).start()
+            return self._answer
+
+    def _settle(self, answer: Future[int | None]) -> None:
+        try:
+            answer.set_result(self._ask())
+        except Exception:
+            answer.set_result(None)
+
+
+_PROBES = _Probe(_query), _Probe(_count_workers)
+
+
+def state() -> dict[str, Any]:
+    """`status` says only whether pages can be served: without a broker or workers, work waits in the database."""
+    answers = [probe.begin() for probe in _PROBES]
+    wait(answers, _DEADLINE_SECONDS)
+    database, workers = (answer.result() if answer.done() else None for answer in answers)
+    return {
+        "status": "ok" if database else "down",
+        "database": "ok" if database else "down",
+        "broker": "down" if workers is None else "ok",
+        "workers": "unknown" if workers is None else "ok" if workers else "none",
+        "workers_alive": workers,
+    }
