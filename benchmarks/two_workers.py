@@ -1,0 +1,73 @@
+"""Two workers on a queue of runs, beside one worker on the same queue.
+
+.venv/bin/python -m benchmarks.two_workers [--runs 64]
+"""
+
+import argparse
+import time
+from datetime import UTC, datetime
+
+import psutil
+
+from benchmarks.installation import installation, processor_seconds
+from benchmarks.large_study import fault_tree
+from benchmarks.measuring import print_table
+from tests.processes import ROOT, Api, Running
+
+STUDIES = 4
+QUEUES = {
+    "gas-release": (ROOT / "studies" / "examples" / "gas-release.yaml").read_bytes(),
+    "500 gates": fault_tree(500),
+}
+RUNS = {"gas-release": 48, "500 gates": 16}
+
+
+def drain(api: Api, workers: list[Running], studies: list[str], run_count: int) -> tuple[float, float]:
+    """The seconds from the workers' release to the last run's end, and how many cores the workers kept busy."""
+    held = [psutil.Process(worker.process.pid) for worker in workers]
+    # The workers are held until the queue is full, so that filling it neither limits them nor takes their cores.
+    for process in held:
+        process.suspend()
+    try:
+        waiting = [api.post(f"studies/{studies[n % len(studies)]}/runs/")["id"] for n in range(run_count)]
+        used = -sum(processor_seconds(worker, with_children=True) for worker in workers)
+    finally:
+        began = datetime.now(UTC)
+        for process in held:
+            process.resume()
+    runs = []
+    # The last first, so that few questions are asked while the workers are busy.
+    for run_id in reversed(waiting):
+        while (run := api.get(f"runs/{run_id}/"))["status"] in ("queued", "running"):
+            time.sleep(0.5)
+        assert run["status"] == "done", run
+        runs.append(run)
+    used += sum(processor_seconds(worker, with_children=True) for worker in workers)
+    seconds = (max(datetime.fromisoformat(run["finished_at"]) for run in runs) - began).total_seconds()
+    return seconds, used / seconds
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, help="in each queue")
+    options = parser.parse_args()
+    runs = {name: options.runs or count for name, count in RUNS.items()}
+    measured: dict[str, list[tuple[float, float]]] = {name: [] for name in QUEUES}
+    with installation("postgresql") as installed:
+        api, workers = Api(installed.server.url, installed.call("token")), []
+        studies = {name: [api.post("studies/", file)["id"] for _ in range(STUDIES)] for name, file in QUEUES.items()}
+        for _ in range(2):
+            workers.append(installed.add_worker())
+            for name in QUEUES:
+                # Not timed: a worker's first run waits for the engine to load.
+                drain(api, workers, studies[name], 2 * len(workers))
+                measured[name].append(drain(api, workers, studies[name], runs[name]))
+    rows = [
+        [name, runs[name], f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}", f"{cores_of_one:.2f}", f"{cores_of_two:.2f}"]
+        for name, ((one, cores_of_one), (two, cores_of_two)) in measured.items()
+    ]
+    print_table(["Study", "Runs", "One worker, s", "Two, s", "Times as fast", "Cores used by one", "By two"], rows)
+
+
+if __name__ == "__main__":
+    main()
