@@ -134,7 +134,7 @@ def command(data, *arguments, program=ELICITREE, cwd=None, **env):
 
 
 class Api:
-    """Paths are relative to /api/v1/. A reply is its JSON or else its text, and a refusal fails the test."""
+    """Paths are relative to /api/v1/. A reply is its JSON, a PDF's bytes or text, and a refusal fails the test."""
 
     def __init__(self, url, token):
         self.url, self.token = url, token
@@ -167,8 +167,10 @@ class Api:
         )
         try:
             with self._opener.open(request, timeout=PATIENCE_SECONDS) as reply:
-                text = reply.read().decode()
-                return json.loads(text) if "json" in reply.headers.get_content_type() else text
+                content, kind = reply.read(), reply.headers.get_content_type()
+                if kind == "application/pdf":
+                    return content
+                return json.loads(content) if "json" in kind else content.decode()
         except urllib.error.HTTPError as refusal:
             raise AssertionError(f"{method} {path} gave {refusal.code}: {refusal.read().decode()}") from None
 
@@ -177,8 +179,14 @@ class Api:
 class Mailbox:
     url: str
     messages: list = field(default_factory=list)
+    # "refuses" or "hangs up"
+    fault: str = ""
 
     async def handle_DATA(self, server, session, envelope):
+        if self.fault == "hangs up":
+            server.transport.abort()
+        if self.fault:
+            return "451 The disk is full"
         self.messages.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
         return "250 OK"
 

@@ -35,32 +35,51 @@ def what_is_missing():
     return f"needs {' and '.join(missing)}" if missing else ""
 
 
-@contextmanager
-def _server(arguments, folder, connect, *, user=None):
-    log = Path(folder, "server.log")
-    with log.open("wb") as output:
-        process = subprocess.Popen(arguments, cwd=folder, user=user, stdout=output, stderr=subprocess.STDOUT)
+class Server:
+    def __init__(self, url, arguments, folder, connect, *, crash_signal, user=None):
+        self.url, self._arguments, self._folder, self._connect = url, arguments, folder, connect
+        self._crash_signal, self._user = crash_signal, user
 
-    def answers():
-        assert process.poll() is None, f"{arguments[0]} ended:\n{log.read_text()}"
+    def __enter__(self):
+        log = Path(self._folder, "server.log")
+        with log.open("wb") as output:
+            self._process = subprocess.Popen(
+                self._arguments, cwd=self._folder, user=self._user, stdout=output, stderr=subprocess.STDOUT
+            )
+
+        def answers():
+            assert self._process.poll() is None, f"{self._arguments[0]} ended:\n{log.read_text()}"
+            try:
+                self._connect()
+            except (psycopg.OperationalError, redis.ConnectionError):
+                return False
+            return True
+
         try:
-            connect()
-        except (psycopg.OperationalError, redis.ConnectionError):
-            return False
-        return True
+            wait_until(answers, self._arguments[0])
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
 
-    try:
-        wait_until(answers, arguments[0])
-        yield
-    finally:
+    def __exit__(self, *_):
         # After SIGTERM, PostgreSQL would wait for its clients to leave.
-        process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
-        process.wait()
+        self._process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
+        self._process.wait()
+
+    @contextmanager
+    def crashed(self):
+        """Ends the server without a word to its clients or its disk, and starts it again on leaving."""
+        self._process.send_signal(getattr(signal, self._crash_signal))
+        self._process.wait()
+        try:
+            yield
+        finally:
+            self.__enter__()
 
 
 @contextmanager
-def postgresql():
-    """Yields a DATABASE_URL."""
+def running_postgresql():
     programs, port = _postgresql_folder(), free_port()
     url = f"postgres://elicitree@127.0.0.1:{port}/postgres"
     with tempfile.TemporaryDirectory(prefix="elicitree-postgresql-") as folder:
@@ -70,22 +89,38 @@ def postgresql():
         initdb = [programs / "initdb", "data", *options]
         subprocess.run(initdb, cwd=folder, user=_DATABASE_USER, stdout=subprocess.DEVNULL, check=True)
         arguments = [programs / "postgres", "-D", "data", "-F", "-h", "127.0.0.1", "-p", str(port), "-k", ""]
-        with _server(arguments, folder, lambda: psycopg.connect(url).close(), user=_DATABASE_USER):
-            yield url
+        # SIGKILL would leave its other processes behind.
+        with Server(
+            url, arguments, folder, lambda: psycopg.connect(url).close(), crash_signal="SIGQUIT", user=_DATABASE_USER
+        ) as server:
+            yield server
 
 
 @contextmanager
-def redis_server(port=None):
-    """Yields a REDIS_URL."""
+def running_redis(port=None):
     port = port or free_port()
     url = f"redis://127.0.0.1:{port}/0"
     arguments = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
     with (
         tempfile.TemporaryDirectory(prefix="elicitree-redis-") as folder,
         redis.Redis.from_url(url) as client,
-        _server(arguments, folder, client.ping),
+        Server(url, arguments, folder, client.ping, crash_signal="SIGKILL") as server,
     ):
-        yield url
+        yield server
+
+
+@contextmanager
+def postgresql():
+    """Yields a DATABASE_URL."""
+    with running_postgresql() as server:
+        yield server.url
+
+
+@contextmanager
+def redis_server(port=None):
+    """Yields a REDIS_URL."""
+    with running_redis(port) as server:
+        yield server.url
 
 
 def main(arguments):

@@ -2,6 +2,7 @@
 
 import http.cookiejar
 import json
+import re
 import urllib.parse
 import urllib.request
 from contextlib import contextmanager, suppress
@@ -107,6 +108,33 @@ class Visitor:
     def post(self, url, fields=()):
         (token,) = (cookie.value for cookie in self._cookies if "csrf" in cookie.name)
         return self.open(url, urllib.parse.urlencode({"csrfmiddlewaretoken": token, **dict(fields)}).encode())
+
+
+class Expert(Visitor):
+    """In seat E1 of a study like SMALL, which asks one question."""
+
+    def __init__(self, api, study_id):
+        super().__init__()
+        link = api.post(f"studies/{study_id}/invitations/", {"expert": "E1"})["url"]
+        self.open(link)
+        self.post(link)
+        self._form = re.sub(r"(profile|questions)/$", "", self.url)
+        self._question = re.search(r'name="([^"]+)-sequence"', self.questions())[1]
+        self.sequence = 0
+
+    def questions(self):
+        return self.open(f"{self._form}questions/")
+
+    def save(self, term, rationale=""):
+        self.sequence += 1
+        answer = {"question": self._question, "sequence": self.sequence, "choice": f"term:{term}"}
+        assert json.loads(self.post(f"{self._form}autosave/", answer | {"rationale": rationale}))["answered"]
+
+    def submit(self, term):
+        self.save(term)
+        review = self.open(f"{self._form}review/")
+        self.post(self.url, {"reviewed": re.search(r'name="reviewed" value="([^"]+)"', review)[1]})
+        assert self.url == self._form
 
 
 def signed_in_lead(data, **env):

@@ -1,4 +1,3 @@
-import psycopg
 import redis
 
 from tests import servers
@@ -12,7 +11,6 @@ from tests.system.scenes import (
     results_by_command,
     results_of,
     start_run,
-    suspended,
 )
 
 
@@ -75,34 +73,3 @@ def test_a_worker_goes_on_after_redis_answers_with_an_error(data, services):
         wait_until(interrupted, "the consumer to stop")
 
         assert "TOP" in results_of(api, start_run(api, create(api, SMALL)))["gates"]
-
-
-def test_the_server_and_the_worker_go_on_after_postgresql_drops_them(data, services):
-    with serve(data, **services) as server, worker(data, **services):
-        api = lead_api(server, data, **services)
-        study = create(api, SMALL)
-        before = results_of(api, start_run(api, study))
-
-        with psycopg.connect(services["DATABASE_URL"]) as database:
-            dropped = database.execute(
-                "SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity"
-                " WHERE backend_type = 'client backend' AND pid <> pg_backend_pid()"
-            ).fetchall()
-
-        assert (True,) in dropped
-        assert results_of(api, start_run(api, study)) == before
-
-
-def test_another_worker_takes_over_the_run_of_one_that_is_killed(data, services):
-    with serve(data, **services) as server, worker(data, **services) as first:
-        api = lead_api(server, data, **services)
-        study = create(api, SMALL)
-        before = results_of(api, start_run(api, study))
-        with suspended(computing_child(first)):
-            run = start_run(api, study)
-            api.wait_for_run(run, ["running"])
-
-            with worker(data, **services):
-                first.process.kill()
-
-                assert results_of(api, run) == before

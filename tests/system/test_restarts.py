@@ -1,4 +1,3 @@
-import re
 import sqlite3
 from contextlib import closing
 from uuid import UUID
@@ -8,7 +7,7 @@ import pytest
 from tests.processes import free_port, serve, wait_until
 from tests.system.scenes import (
     SMALL,
-    Visitor,
+    Expert,
     computing_child,
     create,
     endless_study,
@@ -19,16 +18,6 @@ from tests.system.scenes import (
     suspended,
     wait_until_computing,
 )
-
-
-def submit_rating(link, term):
-    expert = Visitor()
-    expert.open(link)
-    expert.post(link)
-    form = re.sub(r"(profile|questions)/$", "", expert.url)
-    question = re.search(r'name="([^"]+)-sequence"', expert.open(f"{form}questions/"))[1]
-    review = expert.post(expert.url, {f"{question}-sequence": 0, f"{question}-choice": f"term:{term}"})
-    expert.post(expert.url, {"reviewed": re.search(r'name="reviewed" value="([^"]+)"', review)[1]})
 
 
 def stored_status(data, run_id):
@@ -46,13 +35,15 @@ def test_a_restart_loses_no_rating_and_no_run(data, stop, left_as):
         with suspended(computing_child(server)):
             running = start_run(api, study)
             api.wait_for_run(running, ["running"])
-            submit_rating(api.post(f"studies/{study}/invitations/", {"expert": "E1"})["url"], "VH")
+            Expert(api, study).submit("VH")
             queued = api.get(f"studies/{study}/runs/")["results"][0]
             assert queued["status"] == "queued"
 
             getattr(server.process, stop)()
             server.process.wait()
     assert stored_status(data, running) == left_as
+    with closing(sqlite3.connect(data / "elicitree.sqlite3")) as database, database:
+        database.execute("UPDATE studies_run SET lease_until = created_at WHERE status = 'running'")
 
     with serve(data, port):
         assert api.get(f"studies/{study}/file/")["events"][1]["ratings"] == {"E1": "VH"}
