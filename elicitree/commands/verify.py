@@ -5,7 +5,7 @@ from pathlib import Path
 from elicitree.commands.analyse import print_problems
 from engine.signatures import sha256_of
 from engine.study.problems import StudyError, shown
-from engine.verifying.bundles import RESULTS, STUDY
+from engine.verifying.bundles import RESULTS, STUDY, VERIFIED
 from engine.verifying.checking import Verification, verify
 from engine.version import VERSION
 
@@ -42,7 +42,8 @@ def _identity(found: Verification) -> Iterator[str]:
     for name, signed in bundle.sign_offs.items():
         signer, time = (shown(found.documents.get(name, {}).get(key)) for key in ("signer", "signed_at"))
         yield f"  Sign-off    SHA-256 {sha256_of(signed.content)}"
-        yield f"              by {signer} at {time}"
+        remark = found.documents.get(name, {}).get("remark")
+        yield f"              by {signer} at {time}" + (f", with the remark: {shown(remark, 600)}" if remark else "")
     if not bundle.sign_offs:
         yield "  Sign-off    none"
 
@@ -62,5 +63,5 @@ def _conclusion(found: Verification, status: int) -> Iterator[str]:
         if found.made_by != VERSION:
             yield f"If they are the same, verify it with the version that made it: {found.made_by}."
     else:
-        yield "OK: the bundle matches its hashes, and the recomputed figures agree to 1e-9."
+        yield VERIFIED
         yield "It is the bundle of a report if that report gives the hashes above."

@@ -1,34 +1,29 @@
-"""A result that was too large to solve has stored bounds. They hold if they enclose what this version finds."""
+"""A result that was too large to solve has stored bounds. Any wide ones enclose the truth, so that confirms none."""
 
 from collections.abc import Iterator
 from typing import Any
 
 from engine.study.criteria import VERDICTS
-from engine.study.problems import listed
-from engine.study.schema import Study
-from engine.verifying.comparing import TOLERANCE, Findings, Place, Results, agree, is_number, written
+from engine.verifying.comparing import TOLERANCE, Findings, Place, Results, agree, compare, is_number
 from engine.verifying.looking import at, rows_at, table_at
 
-# The diagram of fewer events is small in any order, so no version has given bounds for such a study.
-FEWEST_EVENTS = 25
 LIMIT_WARNINGS = {
     *("bounds-only", "importance-skipped", "cut-sets-skipped", "fwi-skipped"),
     *("variations-skipped", "leverage-skipped", "history-skipped"),
 }
 
 
-def follow_bounds(study: Study, stored: Results, computed: Results, findings: Findings) -> bool:
-    """Put the stored bounds that hold in place of the recomputed figures. Whether there were any that differed."""
-    is_warned = any(one.get("code") == "bounds-only" for one in rows_at(stored, "warnings"))
-    if not is_warned or len(study.events) + len(study.gates) < FEWEST_EVENTS:
+def follow_bounds(stored: Results, computed: Results, findings: Findings) -> bool:
+    """Name other bounds that enclose a result as one difference, in place of one for each figure. Whether any did."""
+    if not any(one.get("code") == "bounds-only" for one in rows_at(stored, "warnings")):
         return False
-    followed = []
+    has_others = False
     for place in _places(computed):
         old, new = table_at(stored, *place), at(computed, *place)
-        is_same = all(old.get(key) == new.get(key) for key in ("point_bounds", "fuzzy"))
-        if "point_bounds" not in old or is_same or not _encloses(old, new):
+        if "point_bounds" not in old or _are_the_same(old, new) or not _encloses(old, new):
             continue
-        followed.append(written(place))
+        has_others = True
+        findings.differ(place, "the stored bounds enclose what this version finds, but it does not give them")
         new |= {key: old[key] for key in ("point", "point_bounds", "fuzzy")}
         for key in ("verdict", "risk"):
             if key in new and _is_no_kinder(old.get(key), new[key]):
@@ -38,9 +33,14 @@ def follow_bounds(study: Study, stored: Results, computed: Results, findings: Fi
         }
         if len(place) == 2 and place[1] not in table_at(stored, "monte_carlo", "results"):
             table_at(computed, "monte_carlo", "results").pop(str(place[1]), None)
-    if followed:
-        findings.notes.append(f"The stored bounds of {listed(followed, most=12)} enclose what this version finds.")
-    return bool(followed)
+    return has_others
+
+
+def _are_the_same(old: Results, new: Results) -> bool:
+    found = Findings()
+    was, now = ({key: one.get(key) for key in ("point_bounds", "fuzzy")} for one in (old, new))
+    compare(was, now, found)
+    return not found.differences
 
 
 def _places(computed: Results) -> Iterator[Place]:

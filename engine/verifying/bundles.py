@@ -15,6 +15,8 @@ from engine.verifying.archives import MANIFEST, DamagedError, Files, no_bundle, 
 
 FORMAT = "elicitree-bundle/1"
 STUDY, RESULTS = "study.json", "results.json"
+# What `elicitree verify` prints of a bundle that holds. Issued reports quote it, so it must stay as it is.
+VERIFIED = "OK: the bundle matches its hashes, and the recomputed figures agree to 1e-9."
 _SIGN_OFFS = "sign-offs/"
 _UNIX = 3
 

@@ -21,16 +21,8 @@ _TABLES = {
     *("parts", "importance", "shares", "values", "variation", "verdicts", "crossings", "base", "figures"),
     *("leverage", "results", "by_order", "percentiles"),
 }
-# The fields that are as old as the parts of a study that call for them. Never add to these.
-_NEVER_NEW = {
-    *("format", "experts", "weighting", "events", "gates", "threats", "event_trees", "outcomes", "groups", "warnings"),
-    *("weight", "point", "fuzzy", "support", "core", "cuts", "lower_integral", "upper_integral", "value", "exact"),
-    *("unit", "aggregate", "score", "shares", "belief", "plausibility", "conflict", "verdict", "risk", "rank"),
-    *("importance", "birnbaum", "criticality", "raw", "rrw", "fwi", "fussell_vesely", "cut_sets", "count", "listed"),
-    *("probability", "scenarios", "timeline", "values", "common_causes", "monte_carlo", "results", "point_bounds"),
-    *("worst", "expected_loss", "severity", "likelihood", "sum", "by_order", "evidence_probability", "times"),
-    *("mean", "standard_error", "percentiles", "histogram", "low", "high", "swing"),
-}
+# The shapes of the fields that older bundles lack, such as ("gates", "*", "name"). Any other must be there.
+ADDED_SINCE_THE_FIRST_BUNDLES: frozenset[Place] = frozenset()
 _RELATIVE_TO_ONE = {"criticality", "variation", "consistency_ratio", "conflict", "information"}
 
 
@@ -69,13 +61,15 @@ def agree(stored: Any, computed: Any, scale: float = 0.0) -> bool:
     return isinstance(stored, bool) == isinstance(computed, bool) and bool(stored == computed)
 
 
-def compare(stored: Results, computed: Results, findings: Findings) -> None:
+def compare(
+    stored: Results, computed: Results, findings: Findings, later: frozenset[Place] = ADDED_SINCE_THE_FIRST_BUNDLES
+) -> None:
     walk = _Walk(findings)
     walk.visit(stored, computed, (), (), [])
     added = []
     for shape, places in walk.missing.items():
         # A field that was added since is missing wherever it could be.
-        if shape in walk.present or shape[-1] in _NEVER_NEW or shape[-1] == "*":
+        if shape in walk.present or shape not in later:
             for place in places:
                 findings.differ(place, "missing from the stored results")
         else:

@@ -6,7 +6,7 @@ from engine.analysis.pooling import PANEL, pooled
 from engine.study.problems import listed, shown
 from engine.study.schema import Study
 from engine.verifying.bounds import LIMIT_WARNINGS, follow_bounds
-from engine.verifying.comparing import Findings, Results, compare
+from engine.verifying.comparing import Findings, Place, Results, compare
 from engine.verifying.looking import at, rows_at, table_at
 from engine.verifying.ties import follow_ties
 
@@ -24,14 +24,14 @@ _FIRST_WARNINGS = {
 def findings_of(study: Study, stored: Results, computed: Results, *, is_pooled: bool) -> Findings:
     """`computed` is this version's analysis of the study. Both results are used up."""
     findings = Findings()
-    is_other_version = stored.pop("engine", None) != computed.pop("engine")
+    for results in (stored, computed):
+        results.pop("engine", None)
     # Calling a bundle pooled must not excuse any figure of a file that has its experts.
     if is_pooled and all(expert.id == PANEL for expert in study.experts):
         computed = pooled(study, computed)[1]
         if study.experts:
             _set_aside_the_whole_panel(study, stored, computed, findings)
-    # One version always gives the same bounds, so wider ones from it were put there by hand.
-    has_other_limits = is_other_version and follow_bounds(study, stored, computed, findings)
+    has_other_limits = follow_bounds(stored, computed, findings)
     follow_ties(study, stored, computed, findings)
     _compare_warnings(stored, computed, findings, LIMIT_WARNINGS if has_other_limits else set())
     compare(stored, computed, findings)
@@ -41,6 +41,7 @@ def findings_of(study: Study, stored: Results, computed: Results, *, is_pooled: 
 def _set_aside_the_whole_panel(study: Study, stored: Results, computed: Results, findings: Findings) -> None:
     """Take out of both what only the single experts' answers would give back."""
     aside = []
+    _require_the_panel_s_fields(stored, computed, findings)
     is_withheld = at(stored, "monte_carlo", "withheld") is True and "monte_carlo" in computed
     if is_withheld:
         computed["monte_carlo"] |= {"results": {}, "withheld": True}
@@ -64,6 +65,16 @@ def _set_aside_the_whole_panel(study: Study, stored: Results, computed: Results,
         findings.notes.append(f"Not recomputed, since a pooled bundle lacks the single answers: {listed(aside)}.")
     if is_withheld:
         findings.notes.append("The Monte Carlo figures are withheld from this bundle, since they show single answers.")
+
+
+def _require_the_panel_s_fields(stored: Results, computed: Results, findings: Findings) -> None:
+    """Their values cannot be recomputed, but a whole panel has each that its one pooled voice has."""
+    if any(one.get("code") in ("variations-skipped", "leverage-skipped") for one in rows_at(stored, "warnings")):
+        return
+    places: list[Place] = [("leverage",), *(("robustness", key) for key in _OF_VARIATIONS)]
+    for place in places:
+        if at(computed, *place) is not None and at(stored, *place) is None:
+            findings.differ(place, "missing from the stored results")
 
 
 def _needs_the_panel(warning: Results, is_sampling_withheld: bool) -> bool:

@@ -105,6 +105,22 @@ def test_a_change_is_found_however_well_it_is_covered(verify, files, change):
     assert "Sign-off    none" in said
 
 
+@pytest.mark.parametrize(
+    ("name", "field"),
+    [
+        *(("bow-tie", field) for field in ("robustness", "leverage", "split", "agreement")),
+        *(("bow-tie-pooled", field) for field in ("robustness", "leverage", "agreement")),
+    ],
+)
+def test_a_field_cannot_be_taken_out(verify, name, field):
+    files = dict(_files(name))
+    del files[SIGN_OFF]
+    edit(files, "results.json", lambda results: [one.pop(field, 0) for one in (results, *results["events"].values())])
+    rehash(files)
+    status, said = verify(files)
+    assert (status, f"{field}: missing from the stored results" in said) == (3, True)
+
+
 def test_calling_a_full_bundle_pooled_excuses_nothing(verify, files):
     del files[SIGN_OFF]
     edit(files, "manifest.json", lambda manifest: manifest.update(pooled=True))

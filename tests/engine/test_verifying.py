@@ -7,7 +7,7 @@ import pytest
 
 from engine.analysis import analyse
 from engine.study.validation import validate
-from engine.verifying.comparing import written
+from engine.verifying.comparing import Findings, compare, written
 from engine.verifying.looking import at
 from engine.verifying.recomputing import findings_of
 from tests.engine.small_studies import document, gate, per_year, tree
@@ -66,17 +66,19 @@ def test_every_kind_of_stored_value_is_checked(case):
         assert found.differences or (isinstance(value, dict) and found.notes), written(place)
 
 
-def test_the_version_rounding_and_fields_added_since_are_ignored(case):
+def test_only_a_field_that_was_added_since_may_be_missing_and_then_everywhere():
+    computed, later = {"gates": {"A": {"new": 1}, "B": {"new": 2}}}, frozenset({("gates", "*", "new")})
+    nowhere, somewhere = Findings(), Findings()
+    compare({"gates": {"A": {}, "B": {}}}, computed, nowhere, later)
+    compare({"gates": {"A": {"new": 1}, "B": {}}}, computed, somewhere, later)
+    assert nowhere == Findings([], ["This version also computes gates.*.new, which the bundle does not hold."])
+    assert somewhere.differences == ["gates.B.new: missing from the stored results"]
+
+
+def test_the_version_and_rounding_are_ignored(case):
     case.stored["engine"] = "0.0.1"
     case.stored["outcomes"]["JET"]["point"] *= 1 + 5e-10
-    del case.stored["leverage"]
-    for event in case.stored["events"].values():
-        event.pop("agreement", None)
-    found = case.findings()
-    assert found.differences == []
-    assert found.notes == [
-        "This version also computes events.*.agreement and leverage, which the bundle does not hold."
-    ]
+    assert case.findings() == Findings()
     case.stored["outcomes"]["JET"]["point"] *= 1 + 2e-9
     assert case.differences().startswith("outcomes.JET.point: stored ")
 
@@ -156,7 +158,7 @@ def test_leverage_must_stay_in_order(case):
     assert "smaller swing" in case.differences()
 
 
-def test_an_earlier_version_s_bounds_hold_if_they_enclose_the_exact_result(request):
+def test_bounds_that_merely_enclose_the_result_are_not_confirmed(request):
     events, gates = tangle(1, events=40, gates=60)
     gates[-1]["limits"] = {"acceptable": 1e-3}
     trees = [tree("T", "F", BAD=["TOP"], GOOD=["not TOP"])]
@@ -166,9 +168,7 @@ def test_an_earlier_version_s_bounds_hold_if_they_enclose_the_exact_result(reque
     bounded = json.dumps(analyse(case.study) | {"engine": "0.0.1"})
 
     case.stored = json.loads(bounded)
-    found = case.findings()
-    assert found.differences == []
-    assert "gates.TOP" in found.notes[0]
+    assert "gates.TOP: the stored bounds enclose what this version finds" in case.differences()
     case.stored = json.loads(bounded)
     top = case.stored["gates"]["TOP"]
     top["point"] = top["point_bounds"][1] = top["point_bounds"][0]
@@ -176,5 +176,6 @@ def test_an_earlier_version_s_bounds_hold_if_they_enclose_the_exact_result(reque
     case.stored = json.loads(bounded)
     case.stored["gates"]["TOP"]["verdict"]["point"] = "acceptable"
     assert "gates.TOP.verdict.point" in case.differences()
-    case.stored = json.loads(bounded) | {"engine": case.stored["engine"]}
-    assert "gates.TOP.point" in case.differences()
+    case.text, case.stored = bounded, json.loads(bounded)
+    case.stored["gates"]["TOP"]["point_bounds"][0] *= 1 - 1e-12
+    assert case.differences() == ""
