@@ -9,6 +9,6 @@ def as_bundle(subject: Subject) -> bytes:
     return packed(
         file_of(run),
         results_of(run),
-        [Signed(one.content.encode(), "" if subject.is_pooled else one.salt) for one in subject.sign_offs],
+        [Signed(one.content.encode(), "" if subject.is_pooled else one.salt) for one in subject.every_sign_off],
         {"study": str(run.study_id), "run": run.number, "run_id": str(run.pk), "pooled": subject.is_pooled},
     )

@@ -17,7 +17,6 @@ from reports.kinds import KINDS
 from reports.models import Export
 from studies.access import sees_experts
 from studies.models import Run
-from studies.review.signing import sign_offs_of
 from studies.review.statements import statements_of
 
 TASK = "elicitree.export"
@@ -26,15 +25,16 @@ _DRAFTS_KEPT_FOR = timedelta(days=30)
 _FAILURE_STANDS_FOR = timedelta(minutes=1)
 
 
-def export_of(run: Run, kind: str) -> Export:
+def export_of(run: Run, kind: str, *, wants_pooled: bool = False) -> Export:
     """The file of a finished run for whoever `run.study` was fetched for. It is queued unless it is kept already.
 
     A failure is the answer for a minute after it was first given. Asking later tries again.
     """
     assert run.status == Run.Status.DONE
-    identity = identity_of(run, kind, is_pooled=not sees_experts(run.study))
+    is_pooled = wants_pooled or not sees_experts(run.study)
+    identity = identity_of(run, kind, is_pooled=is_pooled)
     # With its content, since the row may be discarded before that is read.
-    export = Export.objects.defer(None).filter(**identity).first() or _queue(run, identity)
+    export = Export.objects.defer(None).filter(**identity).first() or _queue(run, kind, is_pooled)
     export.run = run
     if export.status == Export.Status.FAILED:
         if export.told_at is None:
@@ -44,9 +44,17 @@ def export_of(run: Run, kind: str) -> Export:
     return export
 
 
-def kept_export(run: Run, kind: str) -> Export | None:
+def kept_export(run: Run, kind: str, *, wants_pooled: bool = False) -> Export | None:
     """Like `export_of`, but it queues nothing."""
-    return Export.objects.filter(**identity_of(run, kind, is_pooled=not sees_experts(run.study))).first()
+    is_pooled = wants_pooled or not sees_experts(run.study)
+    return Export.objects.filter(**identity_of(run, kind, is_pooled=is_pooled)).first()
+
+
+def queue_signed_reports(run: Run, **_: Any) -> None:
+    """At once, since a report reads the experts' names and the panel's standing when it is made."""
+    for is_pooled in (False, True) if run.study.panel.is_confidential else (False,):
+        for kind in ("pdf", "docx"):
+            _queue(run, kind, is_pooled)
 
 
 def try_again(export: Export) -> None:
@@ -63,17 +71,19 @@ def as_download(export: Export) -> HttpResponse:
 
 def identity_of(run: Run, kind: str, *, is_pooled: bool) -> dict[str, Any]:
     """What tells one kept file from another. Only a draft's depends on the study as it stands."""
-    shown: list[Any] = [one.sha256 for one in sign_offs_of(run)] if KINDS[kind].shows_sign_offs else []
+    shown: list[Any] = [one.sha256 for one in run.sign_offs.all()] if KINDS[kind].shows_sign_offs else []
     is_signed = bool(shown)
     if KINDS[kind].shows_the_study and not is_signed:
         shown = [repr(statements_of(run.study)), Panel.objects.values_list("version").filter(pk=run.study_id).first()]
     return {"run_id": run.pk, "kind": kind, "is_pooled": is_pooled, "state": digest(shown), "is_signed": is_signed}
 
 
-def _queue(run: Run, identity: dict[str, Any]) -> Export:
+def _queue(run: Run, kind: str, is_pooled: bool) -> Export:
     try:
         # An erasure holds this lock too. It either finds the row and discards it, or ends before the file is begun.
         with locked(run.study_id):
+            # So does signing, so this identity cannot be stale and push out a later file.
+            identity = identity_of(run, kind, is_pooled=is_pooled)
             export, is_new = Export.objects.defer(None).get_or_create(**identity)
             if is_new:
                 _discard_older(export, run.study_id)
@@ -85,7 +95,7 @@ def _queue(run: Run, identity: dict[str, Any]) -> Export:
 
 def _discard_older(export: Export, study_id: UUID) -> None:
     same = Export.objects.filter(run=export.run_id, kind=export.kind, is_pooled=export.is_pooled)
-    same.exclude(pk=export.pk).delete()
+    (same if export.is_signed else same.filter(is_signed=False)).exclude(pk=export.pk).delete()
     newest_first = _finished_drafts().filter(run__study=study_id).order_by("-created_at")
     Export.objects.filter(pk__in=list(newest_first.values_list("pk", flat=True)[MOST_DRAFTS:])).delete()
 

@@ -48,7 +48,7 @@ KINDS = {
 }
 
 
-def filename_of(title: str, run_number: int, kind: str, *, is_signed: bool) -> str:
+def filename_of(title: str, run_number: int, kind: str, *, is_signed: bool, is_pooled: bool = False) -> str:
     """Only the title's letters and digits are kept, in any script.
 
     >>> filename_of('../Kick: "well" 7\\r\\n', 3, "pdf", is_signed=False)
@@ -60,4 +60,4 @@ def filename_of(title: str, run_number: int, kind: str, *, is_signed: bool) -> s
     kept = "".join(one if unicodedata.category(one)[0] in "LMN" else "-" for one in plain)
     stem = re.sub("-+", "-", kept).strip("-")[:_MOST_LETTERS].rstrip("-") or "study"
     standing = "signed-" if is_signed else "draft-" if KINDS[kind].shows_the_study else ""
-    return f"{stem}-run-{run_number}-{standing}{KINDS[kind].ending}"
+    return f"{stem}-run-{run_number}-{standing}{'pooled-' * is_pooled}{KINDS[kind].ending}"

@@ -68,4 +68,5 @@ class Export(models.Model):
 
     @property
     def filename(self) -> str:
-        return filename_of(self.run.study.title, self.run.number, self.kind, is_signed=self.is_signed)
+        title, number = self.run.study.title, self.run.number
+        return filename_of(title, number, self.kind, is_signed=self.is_signed, is_pooled=self.is_pooled)

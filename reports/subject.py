@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from studies.models import Role, Run, SignOff, Study
-from studies.review.signing import sign_offs_of
+from studies.review.signing import of_latest_wording
 from studies.review.statements import Statements, statements_of
 from studies.runs.pooled import for_reader
 from studies.runs.reading import Analysis, analysis_of
@@ -15,14 +15,26 @@ class Subject:
     analysis: Analysis
     is_pooled: bool
     statements: Statements
+    # Those of these statements.
     sign_offs: list[SignOff]
+    # Of any wording, oldest first.
+    every_sign_off: list[SignOff]
+
+    @property
+    def other_sign_offs(self) -> list[SignOff]:
+        return [one for one in self.every_sign_off if one not in self.sign_offs]
+
+    @property
+    def has_remarks(self) -> bool:
+        return any(one.remark for one in self.every_sign_off)
 
 
 def subject_of(run: Run, *, is_pooled: bool) -> Subject:
     run = _as_read_by_audience(run, is_pooled)
-    sign_offs = sign_offs_of(run)
+    every = list(run.sign_offs.all())
+    sign_offs = of_latest_wording(every)
     statements = sign_offs[0].statements if sign_offs else statements_of(run.study)
-    return Subject(run, analysis_of(run), is_pooled, statements, sign_offs)
+    return Subject(run, analysis_of(run), is_pooled, statements, sign_offs, every)
 
 
 def _as_read_by_audience(run: Run, is_pooled: bool) -> Run:

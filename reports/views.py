@@ -48,9 +48,10 @@ def files(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
 def file(request: HttpRequest, study_id: UUID, number: int, kind: str) -> HttpResponse:
     """Posting has the file made, also after a failure."""
     run = _finished_run(get_study(request.user, study_id), number)
-    if kind not in KINDS:
+    edition = request.GET.get("edition", "")
+    if kind not in KINDS or (edition and not (edition == "pooled" and run.study.panel.is_confidential)):
         raise Http404
-    export = export_of(run, kind)
+    export = export_of(run, kind, wants_pooled=bool(edition))
     if request.method == "POST":
         try_again(export)
         if "HX-Request" in request.headers:
@@ -86,9 +87,14 @@ def _offered(study: Study, chosen: Run) -> list[Run]:
 
 
 def _files_of(run: Run) -> dict[str, Any]:
-    exports = {name: kept_export(run, name) for name in KINDS}
-    return {
-        "run": run,
-        "files": [{"name": name, "kind": KINDS[name], "export": export} for name, export in exports.items()],
-        "any_active": any(export and export.is_active for export in exports.values()),
+    """A lead of a confidential study gets both editions, the one to issue first."""
+    has_both = run.study.panel.is_confidential and sees_experts(run.study)
+    editions = {
+        edition: [
+            {"name": name, "kind": kind, "export": kept_export(run, name, wants_pooled=edition == "pooled")}
+            for name, kind in KINDS.items()
+        ]
+        for edition in (("pooled", "full") if has_both else ("",))
     }
+    exports: list[Any] = [file["export"] for files in editions.values() for file in files]
+    return {"run": run, "editions": editions, "any_active": any(one and one.is_active for one in exports)}

@@ -160,7 +160,8 @@ def _parts(text: str) -> list[str]:
 def _cover(subject: Subject, titles: Sequence[str]) -> Iterator[tuple[str, str]]:
     run, statements, gap = subject.run, subject.statements, ("", "")
     yield "Study", _title(subject)
-    yield "Status", "Signed off" if subject.sign_offs else "Draft: not signed off"
+    signed = "Signed off with remarks, given below" if subject.has_remarks else "Signed off"
+    yield "Status", signed if subject.sign_offs else "Draft: not signed off"
     yield "Run", f"Run {run.number}, finished {_moment(run.finished_at or run.created_at)}"
     yield "Computed by", f"Elicitree {run.engine_version}"
     if run.awaited:
@@ -169,8 +170,9 @@ def _cover(subject: Subject, titles: Sequence[str]) -> Iterator[tuple[str, str]]
         yield "Confidentiality", "These are the pooled results, which tell of no one expert."
     yield "Pooled file's SHA-256" if subject.is_pooled else "Study file's SHA-256", run.sha256
     yield "Results' SHA-256", sha256_of(results_of(run))
-    for sign_off in subject.sign_offs:
-        yield from (gap, ("Signed by", f"{sign_off.signer}, {_moment(sign_off.signed_at)}"))
+    for sign_off in subject.every_sign_off:
+        label = "Signed by" if sign_off in subject.sign_offs else "Another wording signed by"
+        yield from (gap, (label, f"{sign_off.signer}, {_moment(sign_off.signed_at)}"))
         if sign_off.remark:
             yield "Remark", sign_off.remark
         yield "Sign-off's SHA-256", sign_off.sha256

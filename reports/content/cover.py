@@ -11,12 +11,14 @@ def title(material: Material) -> str:
 
 def status(material: Material) -> Span:
     subject = material.subject
-    parts = ["Signed off" if subject.sign_offs else "Draft: not signed off"]
+    signed = "Signed off with remarks (see “Sign-off”)" if subject.has_remarks else "Signed off"
+    parts = [signed if subject.sign_offs else "Draft: not signed off"]
     if subject.run.awaited:
         parts.append("Provisional")
     if material.is_for_leads_only:
         parts.append("Confidential")
-    return Span(" · ".join(parts), "strong", "good" if subject.sign_offs and not subject.run.awaited else "warn")
+    is_unqualified = subject.sign_offs and not subject.has_remarks and not subject.run.awaited
+    return Span(" · ".join(parts), "strong", "good" if is_unqualified else "warn")
 
 
 def facts(material: Material) -> Facts:
@@ -27,6 +29,8 @@ def facts(material: Material) -> Facts:
     ]
     if signers := dict.fromkeys(clipped(one.signer, 60) for one in material.subject.sign_offs):
         pairs.append(("Signed off by", joined(signers, most=3)))
+    if material.subject.has_remarks:
+        pairs.append(("Remarks", "Read them under “Sign-off and verification” before relying on this report."))
     if material.is_for_leads_only:
         pairs.append(("Circulation", "The study's leads only. It shows single experts of a confidential panel."))
     elif material.is_pooled:

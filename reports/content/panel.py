@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from django.utils import timezone
+
 from reports.content.material import Material
 from reports.content.words import LONGEST_CELL, NOTHING, clipped, counted, left_out, named, number, numbers, sentences
 from reports.document import Block, Column, Paragraph, Span, Table, Text
@@ -28,10 +30,10 @@ def blocks(material: Material) -> Iterator[Block]:
             "and no expert's name, background, weight, answer or reason.",
             material.is_for_leads_only
             and "The panel is confidential: its experts were promised that only the study's leads see what follows. "
-            "Give anyone else the pooled edition, which a reviewer of the study gets.",
-            *_standing(material),
+            "Give anyone else the pooled edition, which is on the study's Report page.",
         )
     )
+    yield Paragraph(sentences(*_standing(material)))
     if not material.is_pooled:
         yield _experts(shown["experts"])
         yield from _consistency(shown)
@@ -59,12 +61,21 @@ def _standing(material: Material) -> Iterator[str]:
     """These are not kept with a run, so they are told as they are when the report is made."""
     of_study = material.subject.run.study.panel
     facts = panel_facts(of_study)
-    if facts["excluded"]:
-        yield f"When this report was made, a lead had excluded {counted(facts['excluded'], 'expert')} who had answered."
-    if facts["spoken_for"]:
-        yield f"A lead has entered answers for {counted(facts['spoken_for'], 'expert')}."
-    if facts["below_quorum"]:
-        yield f"The quorum of {of_study.quorum} was not met for {counted(facts['below_quorum'], 'event')}."
+    today = timezone.now()
+    found = sentences(
+        facts["excluded"] and f"A lead had excluded {counted(facts['excluded'], 'expert')} who had answered.",
+        facts["spoken_for"] and f"A lead had entered answers for {counted(facts['spoken_for'], 'expert')}.",
+        facts["below_quorum"]
+        and f"The quorum of {of_study.quorum} was not met for {counted(facts['below_quorum'], 'event')}.",
+    )
+    names = "" if material.is_pooled else "the experts' names, "
+    yield (
+        f"A run does not keep {names}exclusions, who entered the answers, or the quorum, and no sign-off covers them. "
+        f"They are as of {today.day} {today:%B %Y}, when this report was made."
+    )
+    yield (
+        found or "No expert who had answered was excluded then, no lead had entered answers, and no quorum was missed."
+    )
 
 
 def _experts(experts: list[dict[str, Any]]) -> Table:

@@ -2,9 +2,13 @@
 
 from collections.abc import Iterator
 
+from engine.signatures import sha256_of
+from engine.verifying.bundles import VERIFIED
 from reports.content.material import Material
 from reports.content.words import moment
 from reports.document import Block, Facts, Items, Paragraph, Span, Subheading, Text
+from studies.models import SignOff
+from studies.runs.pooled import ensure_pooled
 
 
 def blocks(material: Material) -> Iterator[Block]:
@@ -17,17 +21,16 @@ def blocks(material: Material) -> Iterator[Block]:
         )
     else:
         yield Paragraph("No reviewer has signed off this run, so this report is a draft.")
-    for one in sign_offs:
-        pairs: list[tuple[str, Text]] = [("Signed off by", Span(one.signer, "strong")), ("On", moment(one.signed_at))]
-        if one.remark:
-            pairs.append(("Remark", one.remark))
-        if one.open_comments:
-            pairs.append(("Comments still open", f"{one.open_comments:,}"))
-        yield Facts([*pairs, ("SHA-256", Span(one.sha256, "code"))])
+    yield from (_facts(one, "Signed off by") for one in sign_offs)
+    if others := material.subject.other_sign_offs:
+        yield Subheading("Sign-offs of another wording")
+        yield Paragraph(
+            "These are of the same study file and results, with another scope, assumptions or recommendations. "
+            "They do not cover the wording of this report. The bundle has the words that each one signed."
+        )
+        yield from (_facts(one, "Signed by") for one in others)
     yield Subheading("How to verify this report")
-    edition = "Pooled study file" if material.is_pooled else "Study file"
-    yield Paragraph("These SHA-256 hashes identify what was analysed and what came out.")
-    yield Facts([(edition, Span(material.file_sha256, "code")), ("Results", Span(material.results_sha256, "code"))])
+    yield from _hashes(material)
     yield Items(
         [
             f"Download the bundle of run {run.number} from the study's Report page, and keep it with this report.",
@@ -36,7 +39,36 @@ def blocks(material: Material) -> Iterator[Block]:
                 Span("elicitree verify BUNDLE.zip", "code"),
                 Span(". It needs no server. It computes the study again, and names any figure that differs."),
             ],
-            "Check that the hashes which it prints are those above, and that it says that the figures hold.",
+            [Span("Check that it prints "), Span(VERIFIED, "code")],
+            "Check that it prints the hashes above: those of the study file, the results and each sign-off. "
+            "A bundle that was downloaded later may hold further sign-offs.",
         ],
         is_numbered=True,
     )
+
+
+def _facts(sign_off: SignOff, label: str) -> Facts:
+    pairs: list[tuple[str, Text]] = [(label, Span(sign_off.signer, "strong")), ("On", moment(sign_off.signed_at))]
+    if sign_off.remark:
+        pairs.append(("Remark", sign_off.remark))
+    if sign_off.open_comments:
+        pairs.append(("Comments still open", f"{sign_off.open_comments:,}"))
+    return Facts([*pairs, ("SHA-256", Span(sign_off.sha256, "code"))])
+
+
+def _hashes(material: Material) -> Iterator[Block]:
+    run, opening = material.subject.run, "These SHA-256 hashes identify what was analysed and what came out."
+    own = _pair(material.file_sha256, material.results_sha256)
+    if material.is_pooled:
+        yield from (Paragraph(f"{opening} The pooled bundle gives them; the leads' full bundle gives others."), own)
+    elif material.file.experts or run.study.panel.is_confidential:
+        ensure_pooled(run)
+        yield from (Paragraph(f"{opening} The full bundle, which has each expert's answers, gives these:"), own)
+        yield Paragraph("The pooled bundle, which is the one to pass on where a panel is confidential, gives these:")
+        yield _pair(run.pooled_sha256, sha256_of(run.pooled_results))
+    else:
+        yield from (Paragraph(opening), own)
+
+
+def _pair(study_file: str, results: str) -> Facts:
+    return Facts([("Study file", Span(study_file, "code")), ("Results", Span(results, "code"))])

@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 from django import forms
@@ -11,6 +12,8 @@ from studies.review.subjects import elements_at
 
 _LONGEST_COMMENT = 10_000
 _LONGEST_STATEMENT = 50_000
+# Of a pasted list: "1. ", "(2) ", "- ". The space tells them from "1.5 bar" and "-40 °C".
+_LIST_MARKERS = re.compile(r"^(?:(?:\(?[0-9]{1,3}[.)]|[-*•])(?:\s+|$))+")
 
 
 class Prose(forms.CharField):
@@ -113,7 +116,7 @@ class StatementsForm(forms.Form):
 
 
 def _lines(text: str) -> tuple[str, ...]:
-    return tuple(line.strip() for line in text.splitlines() if line.strip())
+    return tuple(filter(None, (_LIST_MARKERS.sub("", line.strip()) for line in text.splitlines())))
 
 
 def _as_typed(words: Statements) -> dict[str, Any]:

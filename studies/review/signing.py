@@ -4,6 +4,7 @@ import secrets
 from dataclasses import asdict
 
 from django.core.exceptions import ValidationError
+from django.dispatch import Signal
 from django.utils import timezone
 
 from accounts import audit
@@ -11,25 +12,29 @@ from accounts.models import User
 from elicitation import panels
 from engine.signatures import sha256_of, signed_content
 from studies.access import get_study_to_review
-from studies.models import Run, SignOff, Study
+from studies.models import Run, SignOff, Statements, Study
 from studies.review import comments, statements
 from studies.review.changes import changes_since
 from studies.runs.pooled import ensure_pooled
 
 __all__ = ["SignOff", "changes_since", "latest_signed_run", "sign", "sign_offs_of"]
 
+# Sent with `run`, under the panel's lock.
+run_signed = Signal()
+
 
 def sign_offs_of(run: Run) -> list[SignOff]:
-    """Oldest first, and all of the same statements: today's if anyone signed those, or else the latest signed.
+    """Those of the statements that were signed last, oldest first. No edit by a lead changes which they are."""
+    return of_latest_wording(list(run.sign_offs.all()))
 
-    One made with other statements is left out, since a report must not put a name under words that it did not sign.
-    """
-    every = list(run.sign_offs.all())
-    if not every:
-        return []
-    today = statements.statements_of(run.study)
-    leading = max(every, key=lambda one: (one.statements == today, one.statements_number))
-    return [one for one in every if one.statements == leading.statements]
+
+def of_latest_wording(every: list[SignOff]) -> list[SignOff]:
+    return [one for one in every if one.statements == every[-1].statements]
+
+
+def standing_sign_off(run: Run, by: User, words: Statements) -> SignOff | None:
+    """None once other words were signed after these, so that signing again can bring these back into the report."""
+    return next((one for one in reversed(sign_offs_of(run)) if one.user_id == by.pk and one.statements == words), None)
 
 
 def latest_signed_run(study: Study) -> Run | None:
@@ -52,7 +57,7 @@ def sign(
             raise ValidationError("Only a run with results can be signed.")
         number = statements.current_number(study) if statements_number is None else statements_number
         words = statements.statements_at(study, number)
-        if earlier := next((one for one in run.sign_offs.filter(user=by) if one.statements == words), None):
+        if earlier := standing_sign_off(run, by, words):
             if earlier.remark != remark:
                 raise ValidationError("You have signed this already, and a sign-off cannot be changed.")
             return earlier
@@ -74,4 +79,5 @@ def sign(
             user=by, statements_number=number, signed_at=now, content=content, sha256=sha256_of(content), salt=salt
         )
         audit.record(study.pk, by, "run-signed", run=run.number, sign_off=sign_off.sha256)
+        run_signed.send(SignOff, run=run)
     return sign_off

@@ -107,7 +107,7 @@ def sign_off(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
         return redirect("studies:sign-off", study.pk, run.number)
     words = statements.statements_at(study, form.shown("statements_number"))
     sign_offs = list(run.sign_offs.all())
-    has_signed = any(one.user_id == user.pk and one.statements == words for one in sign_offs)
+    has_signed = signing.standing_sign_off(run, user, words) is not None
     threads = comments.threads_of(study, until=form.shown("last_comment"))
     return study_page(
         request,

@@ -80,5 +80,11 @@ def signed_badge(context: template.Context, run: Run) -> dict[str, Any]:
 
 
 def _state(run: Run | None) -> dict[str, Any]:
-    sign_offs = signing.sign_offs_of(run) if run else []
-    return {"run": run, "sign_offs": sign_offs, "changes": signing.changes_since(sign_offs[-1]) if sign_offs else []}
+    every = list(run.sign_offs.all()) if run else []
+    sign_offs = signing.of_latest_wording(every)
+    return {
+        "run": run,
+        "sign_offs": sign_offs,
+        "others": [one for one in every if one not in sign_offs],
+        "changes": signing.changes_since(sign_offs[-1]) if sign_offs else [],
+    }

@@ -173,7 +173,8 @@ def test_a_signed_report_has_the_words_that_were_signed(study, lead, reviewer):
     statements.save(study, Statements("Tank 5"), lead)
     document = document_of(subject_of(run, is_pooled=False))
 
-    assert document.status.text == "Signed off · Provisional"
+    assert document.status.text == "Signed off with remarks (see “Sign-off”) · Provisional"
+    assert "Sign-off and verification" in dict(document.cover.pairs)["Remarks"]
     assert "Tank 4" in said(document) and "Tank 5" not in said(document)
     assert "Test the gauge" in said(section(document, "Recommendations"))
     assert sign_off.sha256 in said(section(document, "Sign-off and verification"))

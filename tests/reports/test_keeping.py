@@ -70,7 +70,7 @@ def test_a_draft_follows_edits_and_a_signed_file_stays(run, lead, reviewer):
     seats.update_seat(run.study.panel.seats.get(number=1), lead, name="Another name")
     replace(run.study, tank(title="Another title"), lead)
     assert keeping.export_of(run, "xlsx").content == signed.content
-    assert Export.objects.get().pk == signed.pk
+    assert Export.objects.get(kind="xlsx").pk == signed.pk
     assert subject_of(run, is_pooled=False).statements.scope == "Second scope"
 
 
@@ -151,15 +151,15 @@ def test_a_crash_is_logged_with_a_reference_and_tried_again_later(run, caplog):
 
 def test_drafts_do_not_pile_up(run, lead, reviewer):
     Export.objects.bulk_create(
-        Export(run=run, kind="pdf", is_pooled=False, state=str(number), is_signed=False, status="done")
+        Export(run=run, kind="xlsx", is_pooled=False, state=str(number), is_signed=False, status="done")
         for number in range(keeping.MOST_DRAFTS + 5)
     )
     signing.sign(run, reviewer)
     signed = made(run, "bundle")
-    assert Export.objects.count() == keeping.MOST_DRAFTS + 1
+    assert Export.objects.filter(is_signed=False).count() == keeping.MOST_DRAFTS
     Export.objects.update(created_at=timezone.now() - timedelta(days=31))
     making.sweep()
-    assert Export.objects.get().pk == signed.pk
+    assert Export.objects.exclude(kind__in=("pdf", "docx")).get().pk == signed.pk
     lifecycle.delete(run.study, lead)
     assert not Export.objects.exists()
 

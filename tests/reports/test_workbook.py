@@ -35,7 +35,13 @@ def test_the_workbook_has_a_cover_and_the_tables_numbers(run, lead, reviewer):
     book = load_workbook(io.BytesIO(as_workbook(subject)))
 
     cover = {cell.value: cell.data_type for cell in book["Cover"]["B"] if cell.value}
-    assert {*TEXTS, "Second paragraph.", "Signed off", run.sha256, subject.sign_offs[0].sha256} <= cover.keys()
+    assert {
+        *TEXTS,
+        "Second paragraph.",
+        "Signed off with remarks, given below",
+        run.sha256,
+        subject.sign_offs[0].sha256,
+    } <= cover.keys()
     assert set(cover.values()) == {"s"}
     for name in ("outcomes", "events", "importance", "experts"):
         sheet = book[name.capitalize()]

@@ -7,7 +7,9 @@ from django.template import Context, Template
 from accounts.models import AuditEntry
 from accounts.users import add_user
 from elicitation import consent, own_data, seats
+from engine.analysis import analyse
 from engine.signatures import differences
+from engine.study.validation import validate
 from studies import lifecycle, members, revisions
 from studies.access import get_study
 from studies.editing import history
@@ -17,7 +19,10 @@ from studies.review.signing import changes_since, latest_signed_run, sign, sign_
 from studies.review.statements import Statements
 from studies.runs import queueing
 from tests.editor import Panel, stored
-from tests.people import browser_of, replace, tank, tank_rated, url, work
+from tests.people import browser_of, create, replace, tank, tank_rated, url, work
+from tests.studies.industrial import bounded
+from tests.studies.test_dashboard import finished
+from tests.studies.test_robustness_page import panel_of_three
 
 WORDS = Statements("The tank", ("It is manned",), ("Fit a trip",))
 
@@ -103,7 +108,7 @@ def test_each_kind_of_later_edit_is_named_and_an_undo_clears_it(study, run, lead
     assert SignOff.objects.get().content == content
 
 
-def test_a_report_gets_only_the_sign_offs_of_one_wording(study, run, lead, reviewer):
+def test_only_a_reviewer_changes_which_wording_is_reported(study, run, lead, reviewer):
     other = add_user("second@example.org", by="tests")
     members.add(study, other.email, Role.REVIEWER, lead)
     first = sign(run, reviewer)
@@ -111,7 +116,31 @@ def test_a_report_gets_only_the_sign_offs_of_one_wording(study, run, lead, revie
     second = sign(run, other)
     assert sign_offs_of(run) == [second]
     statements.save(study, WORDS, lead)
-    assert sign_offs_of(run) == [first]
+    assert sign_offs_of(run) == [second]
+    browser = browser_of(reviewer)
+    assert f"recommendations was signed by {reviewer.email}" in browser.get(url("reports:report", study)).text
+    assert browser.get(url("studies:sign-off", study, 1)).context["form"] is not None
+    again = sign(run, reviewer)
+    assert (sign_offs_of(run), sign(run, reviewer)) == ([first, again], again)
+
+
+def cautions_on(file, lead, *change):
+    run = finished(create(file, lead), lead, *change)
+    page = browser_of(lead).get(url("studies:sign-off", run.study, 1)).text
+    return page.partition("Before signing")[2].partition("</ul>")[0]
+
+
+def test_before_signing_tells_of_verdicts_that_are_intolerable_or_change_and_of_bounds(lead):
+    calm = cautions_on(panel_of_three({"acceptable": 0.9}), lead)
+    assert "No scope" in calm
+    assert not any(words in calm for words in ("intolerable", "variation", "bounds"))
+    file = panel_of_three({"acceptable": 1e-12})
+    assert "The risk is intolerable" in cautions_on(file, lead)
+    results = analyse(validate(file))
+    name, base = next(iter(results["robustness"]["base"].items()))
+    fragile = cautions_on(panel_of_three({"acceptable": max(base["point"], base["fuzzy"]) * 1.001}), lead)
+    assert "changes in a variation.</a> Acceptable as analysed, but intolerable" in fragile
+    assert "Only bounds are known for 1 result." in cautions_on(file, lead, bounded(file, "gates", name, 0.01, 0.5))
 
 
 def test_a_confidential_reviewer_gets_no_hash_to_test_guesses_with(study, run, lead, reviewer, expert):

@@ -41,3 +41,9 @@ def test_a_copy_has_the_statements_and_no_comments(study, lead):
     comments.start(study, "Hm", lead)
     copy = lifecycle.copy(study, "Copy", lead, with_panel=True)
     assert (statements_of(copy), comments.threads_of(copy)) == (words, [])
+
+
+def test_the_markers_of_a_pasted_list_are_removed_and_numbers_are_not(study, lead_browser):
+    kept = ("1.5 bar at most", "-40 °C at least", "2 pumps - one spare", "2019. A dry year")
+    send(lead_browser, study, assumptions="1. One\n (2) Two\n•\tThree\n- 4) Four\n-", recommendations="\n".join(kept))
+    assert statements_of(study) == Statements("", ("One", "Two", "Three", "Four"), kept)
