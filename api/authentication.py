@@ -13,7 +13,7 @@ class TokenAuthentication(authentication.TokenAuthentication):
         """A read-only token is stopped here, so that no view can forget to ask."""
         found = super().authenticate(request)
         if found and found[1].is_read_only and request.method not in SAFE_METHODS:
-            message = "This token is read only. To change something, make one that is not on your account page."
+            message = "This token is read only. To change something, make a token that can write, on your account page."
             raise PermissionDenied(message, code="read-only-token")
         return found
 

@@ -13,7 +13,7 @@ from api.schema import COMPARISON
 from api.serializers import refusals
 from api.waiting import RETRY_AFTER, WAITING, not_made
 from engine.study.problems import Problem
-from studies.comparing.keeping import comparison_of
+from studies.comparing.keeping import comparison_of, tried_again_in_time
 from studies.models import Run
 
 
@@ -44,7 +44,7 @@ class Comparison(APIView):
     def get(self, request: Request, run_id: UUID) -> Response:
         """What changed from another run to this one, and what that moved. Ask again while the status is 202."""
         after = finished_run(request, run_id)
-        comparison = comparison_of(_run_before(request, after), after)
+        comparison = tried_again_in_time(comparison_of(_run_before(request, after), after))
         if comparison.status != Run.Status.DONE:
             return not_made("comparison", comparison.status, comparison.errors)
         return Response(comparison.document)

@@ -1,6 +1,9 @@
 """Finding, queueing and discarding comparisons."""
 
+from datetime import timedelta
+
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from accounts.dispatch import send_on_commit
 from engine.study.problems import Problem, StudyError
@@ -9,6 +12,7 @@ from studies.comparing.models import Comparison
 from studies.models import Run
 
 TASK = "elicitree.compare"
+_FAILURE_STANDS_FOR = timedelta(minutes=1)
 
 
 def comparison_of(before: Run, after: Run) -> Comparison:
@@ -25,6 +29,20 @@ def comparison_of(before: Run, after: Run) -> Comparison:
     if is_new:
         send_on_commit(TASK, str(comparison.pk))
     comparison.before, comparison.after = before, after
+    return comparison
+
+
+def tried_again_in_time(comparison: Comparison) -> Comparison:
+    """For a script, which has no button to press. A failure is the answer for a minute after it was first given."""
+    if comparison.status != Run.Status.FAILED:
+        return comparison
+    failed, now = Comparison.objects.filter(pk=comparison.pk, status=Run.Status.FAILED), timezone.now()
+    # A failed row is sent to no worker, so a `sent_at` after its end is when the failure was first sent to a script.
+    if comparison.finished_at and comparison.sent_at <= comparison.finished_at:
+        failed.update(sent_at=now)
+    elif now - comparison.sent_at > _FAILURE_STANDS_FOR:
+        failed.delete()
+        return comparison_of(comparison.before, comparison.after)
     return comparison
 
 

@@ -3,8 +3,11 @@
 import io
 import uuid
 import zipfile
+from datetime import timedelta
 
 import pytest
+from django.db.models import F
+from django.utils import timezone
 
 from elicitation.models import Panel
 from reports import making
@@ -92,3 +95,23 @@ def test_runs_that_cannot_be_compared(runs, study, lead, outsider, lead_script):
         assert codes_of(lead_script.get(url("api:comparison", runs[1]), {"before": before})) == expected
     assert codes_of(lead_script.get(url("api:comparison", runs[0]))) == (409, ["no-earlier-run"])
     assert not Comparison.objects.exists()
+
+
+def test_a_failed_comparison_is_told_and_tried_again_a_minute_later(runs, lead_script):
+    address, long_ago = url("api:comparison", runs[1]), timezone.now() - timedelta(hours=1)
+    lead_script.get(address)
+    errors = [{"code": "worker-lost", "where": "comparison", "message": "It stopped."}]
+    Comparison.objects.update(status="failed", errors=errors, sent_at=long_ago, finished_at=long_ago)
+    for _ in range(2):
+        assert codes_of(lead_script.get(address)) == (409, ["comparison-failed", "worker-lost"])
+    Comparison.objects.update(sent_at=F("sent_at") - timedelta(seconds=61))
+    assert compared(lead_script, runs[1]).status_code == 200
+
+
+def test_a_lead_asks_for_the_pooled_edition(runs, lead_script):
+    address = url("api:bundle", runs[0])
+    assert codes_of(lead_script.get(address, {"edition": "pooled"})) == (409, ["not-confidential"])
+    Panel.objects.update(is_confidential=True)
+    assert [lead_script.get(address, {"edition": typed}).status_code for typed in ("", "poled")] == [400, 400]
+    assert_waiting(lead_script.get(address, {"edition": "pooled"}))
+    assert Export.objects.get().is_pooled

@@ -26,6 +26,7 @@ def test_a_read_only_token_gets_every_route_and_changes_none(addresses, lead_bro
                 assert reply.status_code == lead_script.get(addresses[name]).status_code in (200, 202, 409), name
             else:
                 assert (reply.status_code, reply.json()["errors"][0]["code"]) == (403, "read-only-token"), name
+                assert "make a token that can write" in reply.text
 
 
 def test_a_session_beside_a_read_only_token_lends_it_nothing(study, lead_browser):
