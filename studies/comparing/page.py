@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
+from elicitation.answers import in_words
 from engine.analysis.comparing.changes import Document
 from engine.notation import figure
 from engine.study.problems import shown
+from engine.study.schema import Study as StudyFile
 from studies.comparing.waterfall import waterfall
 from studies.dashboard.measures import MEASURES
+from studies.dashboard.verdicts import limit_verdict
 
 _KINDS = {"model": "The model", "ratings": "The ratings", "weights": "The weights", "method": "The method"}
 _SECTIONS = {
@@ -24,9 +28,19 @@ _MOST_ROWS = 100
 _MOST_FIELDS = 20
 _LONGEST_VALUE = 300
 _ROUNDING = 1e-11
+_ANSWER_ON = "answer on "
 
 
-def comparison_page(document: Document, query: Mapping[str, Any]) -> Document:
+@dataclass(frozen=True)
+class Names:
+    """What the document's codes stand for. Each run has its own scale, and only some readers get the experts."""
+
+    before: StudyFile
+    after: StudyFile
+    experts: Mapping[str, str]
+
+
+def comparison_page(document: Document, query: Mapping[str, Any], names: Names) -> Document:
     which = query["figure"] if query.get("figure") in _FIGURES else document["headline"]
     results = {result["id"]: result for result in document["results"]}
     ids = [*(one["id"] for one in document["attributions"]), *(one["result"] for one in document["importance"])]
@@ -41,8 +55,8 @@ def comparison_page(document: Document, query: Mapping[str, Any]) -> Document:
         "chosen": chosen and _result(chosen, which),
         "waterfall": split and waterfall(document, split),
         "importance": chosen and _importance(document, chosen["id"], query.get("measure")),
-        "changes": [section for kind in _KINDS if (section := _changes(document, kind))["rows"]],
-        "weights": [] if document["pooled"] else _weights(document["weights"]),
+        "changes": [section for kind in _KINDS if (section := _changes(document, kind, names))["rows"]],
+        "weights": [] if document["pooled"] else _weights(document["weights"], names),
         "results": [moves for name in _SECTIONS if (moves := _results(document, name, which))],
     }
 
@@ -51,16 +65,19 @@ def _differ(old: float | None, new: float | None) -> bool:
     return old != new if old is None or new is None else not math.isclose(old, new, rel_tol=_ROUNDING)
 
 
-def _weights(weights: list[Document]) -> list[Document]:
-    return weights if any(_differ(one["before"], one["after"]) for one in weights) else []
+def _weights(weights: list[Document], names: Names) -> list[Document]:
+    if not any(_differ(one["before"], one["after"]) for one in weights):
+        return []
+    return [one | {"expert": names.experts.get(one["expert"], one["expert"])} for one in weights]
 
 
-def _changes(document: Document, kind: str) -> Document:
+def _changes(document: Document, kind: str, names: Names) -> Document:
     own = [change for change in document["changes"] if change["kind"] == kind]
     rows = [
         change
         | {
-            "fields": [_field(change, field) for field in change["fields"][:_MOST_FIELDS]],
+            "name": names.experts.get(change["id"], change["name"]) if change["what"] == "expert" else change["name"],
+            "fields": [_field(change, field, names) for field in change["fields"][:_MOST_FIELDS]],
             "more_fields": len(change["fields"][_MOST_FIELDS:]),
             "part": None if change["part"] is None else change["part"] + 1,
         }
@@ -69,10 +86,28 @@ def _changes(document: Document, kind: str) -> Document:
     return {"title": _KINDS[kind], "rows": rows, "more": len(own) - len(rows)}
 
 
-def _field(change: Document, field: Document) -> tuple[str, str, str]:
-    is_a_key = change["what"] != "answers" and field["field"].islower()
-    name = field["field"].replace("_", " ") if is_a_key else field["field"]
-    return name, _text(field["before"]), _text(field["after"])
+def _field(change: Document, field: Document, names: Names) -> tuple[str, str, str]:
+    key, old, new = field["field"], field["before"], field["after"]
+    if change["what"] == "answers":
+        event, name = change["id"], names.experts.get(key, key)
+    elif change["what"] == "expert" and key.startswith(_ANSWER_ON):
+        event = key.removeprefix(_ANSWER_ON)
+        element = names.after.elements.get(event) or names.before.elements.get(event)
+        name = f"answer on “{element.name if element else event}”"
+    else:
+        return key.replace("_", " ") if key.islower() else key, _text(old), _text(new)
+    unit = getattr(names.after.elements.get(event) or names.before.elements.get(event), "unit", None)
+    before, after = _answer(old, names.before, unit), _answer(new, names.after, unit)
+    # Rounding must not make a change look like none.
+    return (name, before, after) if before != after else (name, _text(old), _text(new))
+
+
+def _answer(answer: Any, file: StudyFile, unit: str | None) -> str:
+    if answer is None:
+        return "none"
+    if isinstance(answer, dict) and answer.keys() & {"occurs", "does_not"}:
+        return f"Occurs {figure(answer.get('occurs', 0))}, does not {figure(answer.get('does_not', 0))}"
+    return in_words(answer, file.terms, unit)
 
 
 def _text(value: Any) -> str:
@@ -110,7 +145,13 @@ def _result(result: Document, which: str) -> Document:
 
 
 def _side(figures: Document | None, which: str) -> Document:
-    return figures | {"value": figures[which], "verdict": (figures["verdict"] or {}).get(which)} if figures else {}
+    """The verdict is the dashboard's, whichever figure is shown, so it says where it goes by the other one."""
+    if not figures:
+        return {}
+    verdict = limit_verdict(figures) if figures["verdict"] else None
+    other = next(name for key, name in _FIGURES.items() if key != which).lower()
+    goes_by = other if verdict and verdict != figures["verdict"][which] else ""
+    return figures | {"value": figures[which], "verdict": verdict, "goes_by": goes_by}
 
 
 def _move(factor: float | None) -> str:

@@ -11,9 +11,10 @@ from django.views.decorators.http import require_POST, require_safe
 from studies.access import get_study
 from studies.comparing import keeping
 from studies.comparing.forms import PairForm
-from studies.comparing.page import comparison_page
+from studies.comparing.page import Names, comparison_page
 from studies.models import Run
-from studies.views.pages import download, study_page
+from studies.runs.reading import analysis_of
+from studies.views.pages import download, seat_names, study_page
 
 
 @login_required
@@ -28,7 +29,10 @@ def compare(request: HttpRequest, study_id: UUID) -> HttpResponse:
     if document and "download" in request.GET:
         ending = f"-runs-{comparison.before.number}-and-{comparison.after.number}.json"
         return download(json.dumps(document), "application/json", study, ending)
-    page = comparison_page(document, request.GET) if document else {}
+    page = {}
+    if document:
+        before, after = (analysis_of(run).file for run in form.runs())
+        page = comparison_page(document, request.GET, Names(before, after, seat_names(study)))
     return study_page(request, study, "comparing/comparison", comparison=comparison, **page)
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from studies.access import sees_experts
+from studies.dashboard.verdicts import limit_verdict
 from studies.models import Run, Study
 from studies.runs.reading import Analysis, analysis_of
 
@@ -82,7 +83,7 @@ def _beside_equal_weights(analysis: Analysis) -> tuple[list[Beside], str]:
     for name in robustness["results"]:
         both = robustness["base"][name], equal["figures"][name]
         weighted, unweighted = (figure[key] for figure in both)
-        verdict, other = (figure["verdict"][key] if figure.get("verdict") else "" for figure in both)
+        verdict, other = (limit_verdict(figure) or "" for figure in both)
         unit = analysis.by_id[name].get("unit") or ""
         rows.append(Beside(analysis.name_of(name), unit, weighted, unweighted, verdict, other))
     return rows, ""
