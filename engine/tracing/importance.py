@@ -128,7 +128,9 @@ def cut_set_steps(model: Model, id: str) -> list[Step]:
         for place, one in enumerate(listed, start=1)
         if one["fussell_vesely"] is not None
     ]
-    overlap = "Cut sets can occur together, so their sum is not the result's point."
+    overlap = "Where cut sets can occur together, their sum is more than the result's point."
+    if cut_sets["count"] == 1:
+        overlap = "There is only one cut set, so the sum is its probability."
     return [
         Step("inputs", "Their events", "Follow a name to see where its value came from.", inputs, is_folded=True),
         Step("products", "Each cut set's probability", "Events are independent, so their points multiply.", products),

@@ -12,6 +12,7 @@ from engine.tracing.model import Figures, Model, is_fuzzy
 from studies.dashboard import sections
 from studies.dashboard.drivers import path_in_words
 from studies.runs.reading import Analysis
+from studies.tracing.changed import leverage_page, variation_page
 
 Page = dict[str, Any]
 
@@ -62,6 +63,10 @@ def trace_page(analysis: Analysis, query: QueryDict, seat_names: Mapping[str, st
     if subject == "importance" and (event := query.get("event", "")) in (figures.get("importance") or {}):
         steps = importance.importance_steps(model, id, event)
         return page | {"title": f"Importance of {analysis.name_of(event)}", "steps": steps}
+    if subject == "variation":
+        return page | variation_page(analysis, id, query.get("variation", ""), seat_names)
+    if subject == "leverage":
+        return page | leverage_page(analysis, id, query.get("event", ""), seat_names)
     if subject == "cut-sets" and figures.get("cut_sets"):
         return page | {"title": "Cut sets", "steps": importance.cut_set_steps(model, id)}
     if subject == "loss" and isinstance(element, Outcome) and "expected_loss" in figures:
