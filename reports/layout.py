@@ -194,3 +194,18 @@ def row_heights(table: Table, widths: Sequence[float]) -> list[float]:
 def is_short(heights: Sequence[float]) -> bool:
     """Whether a table goes to the next page rather than being split."""
     return sum(height + 1.5 for height in heights) < MOST_LINES_KEPT_TOGETHER
+
+
+def row_groups(heights: Sequence[float]) -> list[int]:
+    """How many rows stay on one page, group by group, so that neither the first nor the last stands alone.
+
+    >>> row_groups([1] * 3), row_groups([1] * 6), row_groups([1, 30, 1, 1])
+    ([3], [2, 1, 1, 2], [1, 1, 2])
+    """
+
+    def grouped(rows: Sequence[float]) -> list[int]:
+        return [len(rows)] if rows and sum(rows) <= MOST_LINES_KEPT_TOGETHER else [1] * len(rows)
+
+    if len(heights) < 4:
+        return grouped(heights)
+    return [*grouped(heights[:2]), *[1] * (len(heights) - 4), *grouped(heights[-2:])]

@@ -66,6 +66,7 @@ def table_data(table: Table) -> dict[str, Any]:
         "rows": [[rich(cell, room, CELL_SIZE) for cell, room in zip(row, rooms, strict=True)] for row in table.rows],
         # A row that must stay whole would run off the page if it were taller than one.
         "tall": [height > layout.MOST_LINES_KEPT_TOGETHER for height in heights],
+        "spans": [0 if place else size for size in layout.row_groups(heights) for place in range(size)],
         "whole": layout.is_short(heights),
         "note": rich(table.note),
     }

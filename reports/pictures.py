@@ -107,7 +107,3 @@ def as_pngs(figures: Sequence[Figure]) -> list[bytes]:
     faces = faces_for(span[1] for drawing, _, _ in pages for line in drawing["lines"] for span in line["spans"])
     batches = (json.dumps(pages[start : start + AT_ONCE]) for start in range(0, len(pages), AT_ONCE))
     return [png for batch in batches for png in typeset(ONE_A_PAGE, batch, faces, format="png", ppi=72 * PIXELS_A_UNIT)]
-
-
-def as_png(figure: Figure) -> bytes:
-    return as_pngs([figure])[0]

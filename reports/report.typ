@@ -70,14 +70,18 @@
       if is-tall { table.cell(breakable: true, body) } else { body }
     }
     table(
-      columns: it.widths.map(width => width * 1pt),
-      align: it.numbers.map(is-number => if is-number { right } else { left }),
-      inset: it.indents.map(indent => (left: size.padding + indent * 1pt, right: size.padding, y: 4.5pt)),
+      // A last column of no width holds rows together: a cell that spans them is not broken over pages.
+      columns: (..it.widths.map(width => width * 1pt), 0pt),
+      align: (..it.numbers.map(is-number => if is-number { right } else { left }), left),
+      inset: (..it.indents.map(indent => (left: size.padding + indent * 1pt, right: size.padding, y: 4.5pt)), 0pt),
       stroke: (bottom: hairline, rest: none),
       table.header(..it.titles.map(title => table.cell(
         fill: colour.pale, text(weight: 600, fill: colour.accent, rich(title)),
-      ))),
-      ..it.rows.zip(it.tall).map(((row, is-tall)) => row.zip(it.numbers).map(pair => cell(..pair, is-tall))).flatten(),
+      )), []),
+      ..it.rows.zip(it.tall, it.spans).map(((row, is-tall, span)) => (
+        ..row.zip(it.numbers).map(pair => cell(..pair, is-tall)),
+        ..if span > 0 { (table.cell(rowspan: span, breakable: is-tall, []),) },
+      )).flatten(),
     )
     if it.note != "" { block(above: 7pt, note(rich(it.note))) }
   }),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from io import BytesIO
-from itertools import groupby
+from itertools import accumulate, groupby
 from typing import Any, assert_never
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
 
@@ -92,9 +92,10 @@ def numbered_table(block: Table, number: int) -> str:
     styles = ["Table Number" if column.is_number else "Table Text" for column in block.columns]
     heights = layout.row_heights(block, widths)
     is_short = layout.is_short(heights)
+    ends = set(accumulate(layout.row_groups(heights)))
     for index, (texts, height) in enumerate(zip(block.rows, heights, strict=True)):
         is_last, is_tall = index == len(heights) - 1, height > layout.MOST_LINES_KEPT_TOGETHER
-        looks = KEEP_WITH_NEXT if (block.note if is_last else is_short) and not is_tall else ""
+        looks = KEEP_WITH_NEXT if (block.note if is_last else is_short or index + 1 not in ends) and not is_tall else ""
         contents = map(paragraph, styles, map(runs, texts), (looks + indent for indent in indents))
         rows.append(row(map(cell, widths, contents), "" if is_tall else "<w:cantSplit/>"))
     return (

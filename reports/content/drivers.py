@@ -18,6 +18,7 @@ from reports.content.words import (
     titled,
 )
 from reports.document import Block, Column, Paragraph, Subheading, Table
+from reports.figures.bars import importance_chart
 from studies.dashboard.drivers import drivers
 from studies.dashboard.measures import MEASURES
 from studies.runs.reading import Analysis
@@ -56,18 +57,15 @@ def blocks(material: Material) -> Iterator[Block]:
             if one.key in used and one.key in _TABLED
         ],
         "P is the result's point, and P₀ and P₁ are that with the event at 0 and at 1. "
-        "The workbook has further measures, for every result.",
+        "An event with a frequency has no RAW. The workbook has further measures, for every result.",
     )
-    # The cut sets' chart would only repeat their table.
-    charts = {figure.name: [figure] for figure in material.charts("importance", only="importance")}
     for shown in parts:
         yield Subheading(titled(shown["chosen"]["element"]))
         yield _importance(shown)
-        yield from charts.pop(f"importance-{shown['chosen']['id']}", ())
+        # The cut sets' chart would only repeat their table.
+        yield from importance_chart(shown)
         if shown["cut_sets"]:
             yield from _cut_sets(shown["chosen"]["element"].name, shown["cut_sets"])
-    for others in charts.values():
-        yield from others
     if hidden := left_out(len(names) - len(parts), "result"):
         yield Paragraph(hidden, "note")
 
@@ -105,9 +103,11 @@ def _cut_sets(name: str, shown: Mapping[str, Any]) -> Iterator[Block]:
         sentences(
             f"It has {shown['count']} minimal cut set{'s' * (shown['count'] != '1')}"
             + (f": {orders}." if orders else "."),
+            orders and shown["count"] == "1" and f"Its probability is {number(shown['sum'])}.",
             orders
-            and f"Their probabilities add up to {number(shown['sum'])}. That sum is not the top event's own "
-            "probability, since cut sets can overlap.",
+            and shown["count"] != "1"
+            and f"Their probabilities add up to {number(shown['sum'])}. Where cut sets can occur together, such a "
+            "sum is more than the top event's own probability.",
         )
     )
     if shown["rows"]:
@@ -139,4 +139,4 @@ def _cut_sets(name: str, shown: Mapping[str, Any]) -> Iterator[Block]:
 def _members(cut_set: Mapping[str, Any]) -> str:
     """A gate's chance has no id of its own."""
     members = zip(cut_set["events"], cut_set["elements"], strict=True)
-    return " + ".join(titled(element) if element.id == name else element.name for name, element in members)
+    return " AND ".join(titled(element) if element.id == name else element.name for name, element in members)

@@ -1,12 +1,14 @@
 """The part of the method that turns the experts' answers into values."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
 
+from engine.study.profiles import ProfileScores
 from engine.study.schema import Calibration
 from engine.study.values import trapezoid
 from reports.content.material import Material
 from reports.content.references import References
-from reports.content.words import named, numbers, sentences
+from reports.content.words import clipped, named, numbers, sentences
 from reports.document import Block, Column, Paragraph, Table
 
 _MOST_TERMS = 30
@@ -60,6 +62,9 @@ def _weights(material: Material, cite: References) -> Iterator[Block]:
                 "An expert's weight is the sum of three scores, for title, years of experience and education "
                 f"{cite('lavasani', 'hu')}. {scaled}"
             )
+            # A study's own table may be made from its experts' titles.
+            if not material.is_pooled:
+                yield _profile_scores(material.file.method.score_table)
         case "pairwise":
             yield Paragraph(
                 "The experts were compared in pairs, and an expert's weight is the geometric mean of their row in "
@@ -83,6 +88,21 @@ def _weights(material: Material, cite: References) -> Iterator[Block]:
                 "weight = calibration × information",
                 "formula",
             )
+
+
+def _profile_scores(table: ProfileScores) -> Table:
+    years = [(f"From {start:g}", score) for start, score in reversed(table.years)]
+    if table.years and table.years[0][0] > 0:
+        years.append((f"Under {table.years[0][0]:g}", 0))
+    lists = {"Title": list(table.title.items()), "Years of experience": years, "Education": [*table.education.items()]}
+    return Table(
+        "The scores of a profile",
+        [column for title in lists for column in (Column(title, 3), numbers("Score", 0.8))],
+        [
+            [cell for one in row for cell in ((clipped(one[0], 100), f"{one[1]:g}") if one else ("", ""))]
+            for row in zip_longest(*lists.values())
+        ],
+    )
 
 
 def _pooling(material: Material, cite: References) -> Iterator[Block]:

@@ -19,10 +19,17 @@ def blocks(material: Material) -> Iterator[Block]:
 
 def _chances(material: Material) -> Iterator[Block]:
     """They are inputs as much as an event's value is."""
+
+    def name(step: str) -> str:
+        """A step is an id, after words such as "not" and "previous"."""
+        *before, id = step.split(" ")
+        element = material.file.elements.get(id)
+        return " ".join([*before, f"“{clipped(element.name, 100)}”"]) if element else step
+
     chances = []
     for gate in material.file.gates:
-        given = [(f"From {step}", chance) for step, chance in (gate.strengths or {}).items()]
-        given += [(f"If {' and '.join(row.when)}", row.then) for row in gate.rows]
+        given = [(f"From {name(step)}", chance) for step, chance in (gate.strengths or {}).items()]
+        given += [(f"If {' and '.join(map(name, row.when))}", row.then) for row in gate.rows]
         given += [(when, one) for when, one in (("Leak", gate.leak), ("Otherwise", gate.otherwise)) if one is not None]
         chances += [(gate, when, chance) for when, chance in given]
     if chances:
@@ -30,7 +37,11 @@ def _chances(material: Material) -> Iterator[Block]:
             "The chances of the gates",
             [Column("Gate", 3), Column("Case", 3), Column("Chance", 1.5, is_number=True)],
             [
-                [named(gate), clipped(when, LONGEST_CELL), f"That of {one}" if isinstance(one, str) else f"{one:.12g}"]
+                [
+                    named(gate),
+                    clipped(when, LONGEST_CELL),
+                    f"That of {name(one)}" if isinstance(one, str) else f"{one:.12g}",
+                ]
                 for gate, when, one in chances[:_MOST_ROWS]
             ],
             left_out(len(chances) - _MOST_ROWS, "chance", "the study file"),

@@ -25,7 +25,7 @@ def blocks(material: Material) -> Iterator[Block]:
     if history and history["charts"]:
         yield Table(
             "How the dated records moved the points",
-            [Column("Result or event", 3.5), numbers("Before"), numbers("After"), Column("Verdict", 3)],
+            [Column("Result or event", 3.5), numbers("Before"), numbers("After"), Column("Verdict by the point", 3)],
             [
                 [named(one["element"], one["unit"]), number(one["first"]), number(one["last"]), _verdict(one)]
                 for one in history["charts"]

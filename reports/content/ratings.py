@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from elicitation.answers import in_words
+from elicitation.models import Channel, Rating
 from engine.study.schema import Event
 from reports.content.inputs import weightiest
 from reports.content.material import Material
@@ -68,25 +69,39 @@ def _single_answers(material: Material) -> Iterator[Block]:
     judged = material.judged_events
     most = max(_MOST_ANSWERS // max(len(event.ratings or event.masses or "?") for event in judged), 1)
     events = weightiest(material.analysis, judged, most)
-    rows = [row for event in events for row in _answers(material, event)]
-    has_reasons = any(row[-1] for row in rows)
-    columns = [Column("Event", 2.8), Column("Expert", 1.6), Column("Answer", 2.6), numbers("Share", 0.9)]
+    stored = {event.id: material.answers_to(event) for event in events}
+    rows = [row for event in events for row in _answers(material, event, stored[event.id])]
+    reasons = [
+        clipped(one.rationale, LONGEST_CELL)
+        for event in events
+        for expert, one in stored[event.id].items()
+        if one.rationale and expert in (event.ratings or event.masses or ())
+    ]
+    has_reasons = bool(reasons)
     yield Table(
         "Each expert's answers" + (" and reasons" if has_reasons else ""),
-        [*columns, Column("Reason", 3.6)] if has_reasons else columns,
-        rows if has_reasons else [row[:-1] for row in rows],
+        [Column("Event", 3.4), Column("Expert", 2.4), Column("Answer", 4), numbers("Share", 0.9)],
+        rows,
         sentences(
             "The share is the expert's part in the pooled rating.",
             not has_reasons and "No reason is on record for these answers.",
             left_out(len(judged) - len(events), "judged event", "the study file"),
         ),
     )
-    if any(isinstance(row[-1], str) and row[-1].endswith("…") for row in rows):
+    if any(reason.endswith("…") for reason in reasons):
         yield Paragraph("A reason that ends in … is cut short. The event's page in the study has all of it.", "note")
 
 
-def _answers(material: Material, event: Event) -> Iterator[list[Text]]:
-    shares, stored = material.analysis.by_id[event.id].get("shares", {}), material.answers_to(event)
+def _below_answer(rating: Rating | None) -> Iterator[Span]:
+    """Few answers have a reason, so a column for them would stand almost empty."""
+    if rating and rating.channel == Channel.LEAD:
+        yield Span("\nEntered by a lead", "strong", "warn")
+    if rating and rating.rationale:
+        yield Span(f"\nReason: {clipped(rating.rationale, LONGEST_CELL)}", "muted")
+
+
+def _answers(material: Material, event: Event, stored: dict[str, Rating]) -> Iterator[list[Text]]:
+    shares = material.analysis.by_id[event.id].get("shares", {})
     said = {
         expert: in_words(rating, material.file.terms, event.unit) for expert, rating in (event.ratings or {}).items()
     }
@@ -95,9 +110,8 @@ def _answers(material: Material, event: Event) -> Iterator[list[Text]]:
     for place, (expert, answer) in enumerate(said.items()):
         yield [
             # Every row names its event, since a page may begin with any of them.
-            Span(clipped(event.id, 40), "muted") if place else named(event),
+            Span(clipped(event.name, 60), "muted") if place else named(event),
             clipped(material.seat_names.get(expert, expert), 100),
-            clipped(answer, LONGEST_CELL),
+            [Span(clipped(answer, LONGEST_CELL)), *_below_answer(stored.get(expert))],
             percent(shares[expert]) if expert in shares else "–",
-            clipped(stored[expert].rationale, LONGEST_CELL) if expert in stored else "",
         ]

@@ -8,6 +8,7 @@ from reports.content.material import Material
 from reports.content.profile import profile_table
 from reports.content.words import clipped, joined, left_out, named, number, numbers, sentences, titled
 from reports.document import Block, Column, Paragraph, Subheading, Table
+from reports.figures.charts import scenario_charts
 from studies.dashboard.scenarios import scenario_results
 
 _MOST_SCENARIOS = 8
@@ -37,9 +38,9 @@ def blocks(material: Material) -> Iterator[Block]:
             yield _changes(f"The results: {name}", "Result", shown["comparison"])
         if shown.get("causes", {}).get("rows"):
             yield _changes(f"The events that rise most, or fall least: {name}", "Event", shown["causes"])
+        yield from scenario_charts(scenario, shown)
     if hidden := left_out(len(scenarios) - _MOST_SCENARIOS, "scenario"):
         yield Paragraph(hidden, "note")
-    yield from material.charts("scenarios")
 
 
 def _changes(caption: str, kind: str, shown: Mapping[str, Any]) -> Table:
@@ -52,7 +53,7 @@ def _changes(caption: str, kind: str, shown: Mapping[str, Any]) -> Table:
             numbers("Without it", 1.4),
             numbers("With it", 1.4),
             numbers("Change", 1.4),
-            *[Column("Verdict with it", 1.6)] * is_judged,
+            *[Column("Verdict with it, by the point", 1.6)] * is_judged,
         ],
         [
             [

@@ -14,6 +14,7 @@ from studies.dashboard import bounds, charts, verdicts
 from studies.dashboard.profiles import first_crossings
 from studies.dashboard.sections import leads_with_fuzzy
 from studies.dashboard.survival import survival
+from studies.dashboard.warnings import apart_from_splits
 from studies.runs.reading import Analysis, Result
 
 # How many results and contributors.
@@ -83,14 +84,19 @@ def _conclusion(material: Material, further: int) -> list[Span]:
                 f"The study sets no limits, so this report says how likely each result is and gives no verdict. {basis}"
             )
         ]
+    is_default = bool(judged["by_matrix"]) and file.risk_matrix is None
+    criteria = "this study's criteria"
+    if is_default:
+        criteria = "this study's limits and " * bool(judged["by_limits"]) + "Elicitree's default risk matrix"
     rest = sentences(
         judged["without_time"] and f"Apart from its course over time, it is {judged['without_time']}.",
         judged["by_limits"] and f"Results against the study's limits: {judged['by_limits']}.",
         judged["by_matrix"] and f"Outcomes on the risk matrix: {judged['by_matrix']}.",
+        is_default and "The study sets no matrix of its own, and the default's bands and verdicts are invented.",
         basis,
     )
     overall = judged["verdict"]
-    opening = f"The risk {'becomes' if judged['without_time'] else 'is'} {overall} by this study's criteria."
+    opening = f"The risk {'becomes' if judged['without_time'] else 'is'} {overall} by {criteria}."
     return lead_in(opening, rest, words.verdict(overall).tone)
 
 
@@ -160,25 +166,46 @@ def _contributors(analysis: Analysis, leading: list[str], most: int) -> Iterator
 
 
 def _cautions(material: Material) -> Iterator[Text]:
-    """Four at most, the gravest first. All that the Warnings section holds is told in one."""
+    """Five at most, the gravest first. All that the Warnings section holds is told in one."""
     analysis, awaited = material.analysis, material.subject.run.awaited
     split = sum(bool(result.get("split")) for result in analysis.results["events"].values())
+    warnings = apart_from_splits(analysis)
     notes = [
         f"is provisional (it awaits {counted(len(awaited), 'expert')})" if awaited else "",
         f"has only bounds for {counted(len(material.bounded_ids), 'result')}" if material.bounded_ids else "",
         f"rests on a panel that is split on {counted(split, 'event')}" if split else "",
-        f"has {counted(len(analysis.results['warnings']), 'warning')}" if analysis.results["warnings"] else "",
+        f"has {counted(len(warnings), 'other warning' if split else 'warning')}" if warnings else "",
     ]
     if any(notes):
         yield f"This run {joined(filter(None, notes))}. See “Warnings”."
+    if remarks := [one.remark for one in material.subject.every_sign_off if one.remark]:
+        opening = (
+            f"{len(remarks):,} sign-offs have a remark. The first is" if remarks[1:] else "A sign-off has a remark"
+        )
+        yield f"{opening}: “{clipped(remarks[0], _SENTENCE - 80)}” See “Sign-off and verification”."
     if crossings := first_crossings(analysis):
         yield f"{clipped(crossings[0], _SENTENCE - 30)}. See “Risk over time”."
     if varied := survival(analysis, {}, ""):
         one = varied["results"][0]
         said = f"{clipped(one['element'].name, _NAME)}, with the panel's weights, pooling or members varied:"
         yield clipped(f"{said} {one['sentence'][0].lower()}{one['sentence'][1:]}", _SENTENCE + 80)
-    judged = verdicts.summary(analysis)
-    reaching = [one for one in (judged["judgements"] if judged else ()) if one.crossing]
-    if reaching:
-        names = joined(dict.fromkeys(f"“{clipped(one.element.name, 40)}”" for one in reaching), most=2)
-        yield f"The range of possible values reaches across a limit for {names}. See “Results”."
+    if reaching := _worse_at_worst(analysis):
+        worst = verdicts.worse(reaching.values())
+        names = [f"“{clipped(analysis.name_of(name), 40)}”" for name, one in reaching.items() if one == worst]
+        yield (
+            f"At worst, at the top of the range of possible values, {joined(names, most=2)} would be {worst}. "
+            "The verdicts above do not go by that end."
+        )
+
+
+def _worse_at_worst(analysis: Analysis) -> dict[str, str]:
+    """The results whose verdict, by their limits or the matrix, is worse at the top of their range. Focus first."""
+    found = {}
+    for name in dict.fromkeys([*analysis.file.focus_ids, *analysis.by_id]):
+        result = analysis.by_id[name]
+        if (own := _verdict(analysis, name)) is None:
+            continue
+        at_worst = [result.get("verdict", {}).get("worst"), result.get("risk", {}).get("worst", {}).get("verdict")]
+        if (worst := verdicts.worse([own, *filter(None, at_worst)])) != own:
+            found[name] = worst
+    return found

@@ -9,6 +9,7 @@ from reports.content import words
 from reports.content.material import Material
 from reports.content.words import NOTHING, clipped, counted, left_out, named, number, numbers, sentences, titled
 from reports.document import Block, Column, Paragraph, Span, Subheading, Table, Text
+from reports.figures.ranges import survival_chart
 from studies.dashboard.leverage import leverage
 from studies.dashboard.survival import survival
 
@@ -29,7 +30,7 @@ def blocks(material: Material) -> Iterator[Block]:
             yield Subheading(titled(one["element"]))
             yield Paragraph(one["sentence"])
             yield _variations(one)
-    yield from material.charts("survival", but="leverage")
+            yield from survival_chart(one)
     moving = leverage(material.analysis, "")
     if moving and moving["rows"]:
         yield Subheading("Where another answer would matter most")
@@ -66,7 +67,10 @@ def _variations(shown: Mapping[str, Any]) -> Table:
 
 def _leader(row: Mapping[str, Any], as_analysed: Mapping[str, Any]) -> Text:
     if not row["leader"]:
-        return NOTHING
+        one = row["variation"]
+        if one.leader_changes or one.leader_may_change:
+            return "Changes" if one.leader_changes else "May change"
+        return Span("The same", "muted") if one.values else NOTHING
     is_repeated = row is not as_analysed and row["leader"] == as_analysed["leader"]
     return Span("The same", "muted") if is_repeated else clipped(row["leader"].name, 100)
 

@@ -8,6 +8,7 @@ from django.utils.text import capfirst
 from reports.content.material import Material
 from reports.content.words import LONGEST_CELL, clipped, counted, joined, lead_in, left_out, titled
 from reports.document import Block, Column, Paragraph, Table
+from studies.dashboard.warnings import apart_from_splits, place_of
 
 _MOST_OF_A_KIND = 10
 
@@ -32,10 +33,13 @@ def blocks(material: Material) -> Iterator[Block]:
             )
         )
     if split := [analysis.element(name) for name, result in analysis.results["events"].items() if result.get("split")]:
-        said = f"The experts are far apart on {joined(map(titled, split))}. Few of them may hold the pooled value."
+        said = (
+            f"The experts are far apart on {joined(map(titled, split))}. Few of them may hold the pooled value. "
+            "Check that they understood the question alike, and ask it again."
+        )
         yield Paragraph(lead_in("Split panel.", said, "warn"))
     # Cut kind by kind, so that many of one kind hide none of another.
-    warnings, seen, shown = analysis.results["warnings"], Counter[str](), []
+    warnings, seen, shown = apart_from_splits(analysis), Counter[str](), []
     for one in warnings:
         seen[one["code"]] += 1
         if seen[one["code"]] <= _MOST_OF_A_KIND:
@@ -47,7 +51,7 @@ def blocks(material: Material) -> Iterator[Block]:
             [
                 [
                     capfirst(one["code"].replace("-", " ")),
-                    clipped(one["where"], 100),
+                    clipped(place_of(analysis, one), 100),
                     clipped(one["message"], LONGEST_CELL),
                 ]
                 for one in shown

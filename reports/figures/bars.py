@@ -55,7 +55,7 @@ def cut_set_chart(drivers: Section) -> list[Figure]:
         return []
     bars = [
         # Several labels would be cut short, and then two sets could not be told apart.
-        (row["elements"][0].name if len(row["events"]) == 1 else " · ".join(row["events"]), value, figure(value))
+        (row["elements"][0].name if len(row["events"]) == 1 else " AND ".join(row["events"]), value, figure(value))
         for row, value in ((row, row["probability"]) for row in rows)
     ]
     caption = f"{element.name}: the likeliest minimal cut sets, of {drivers['cut_sets']['count']} in all."

@@ -1,7 +1,9 @@
 """The dashboard's charts, by the section of the report that they belong to."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
+from engine.study.parts import Element
 from reports.document import Figure
 from reports.figures import bars, plots, ranges
 from reports.figures.matrix import matrix_chart
@@ -41,33 +43,59 @@ def _curves(page: Section) -> Iterator[Figure]:
 
 
 def _outcomes(page: Section) -> Iterator[Figure]:
-    for number, table in enumerate(page["ranges"][:_MOST_RANGE_CHARTS], 1):
-        yield from ranges.range_chart(f"ranges-{number}-{table['title']}", table)
+    figures = [
+        figure
+        for number, table in enumerate(page["ranges"][:_MOST_RANGE_CHARTS], 1)
+        for figure in ranges.range_chart(f"ranges-{number}-{table['title']}", table)
+    ]
+    yield from _cut_short(figures, len(page["ranges"]), _MOST_RANGE_CHARTS, "lists of results")
     for number, loss in enumerate(page["losses"], 1):
         title = f"Expected loss, {loss['card']['unit']}"
         yield from plots.curve_chart(f"expected-loss-{number}", "The expected loss", loss["card"], title)
         yield from ranges.range_chart(f"expected-loss-{number}-by-outcome", loss["table"], title)
 
 
-def _importance(analysis: Analysis) -> Iterator[Figure]:
-    kinds = analysis.headline_kinds
-    for name in [name for name in analysis.file.focus_ids if name in kinds][:_MOST_DRIVEN] or list(kinds)[:1]:
+def _importance(analysis: Analysis) -> list[Figure]:
+    kinds, figures = analysis.headline_kinds, []
+    names = [name for name in analysis.file.focus_ids if name in kinds] or list(kinds)[:1]
+    for name in names[:_MOST_DRIVEN]:
         if driven := drivers(analysis, name, ""):
-            yield from bars.importance_chart(driven)
-            yield from bars.cut_set_chart(driven)
+            figures += [*bars.importance_chart(driven), *bars.cut_set_chart(driven)]
+    return _cut_short(figures, len(names), _MOST_DRIVEN, "results in focus")
 
 
-def _scenarios(analysis: Analysis) -> Iterator[Figure]:
+def _scenarios(analysis: Analysis) -> list[Figure]:
     analysed = [one for one in analysis.file.scenarios if one.id in analysis.results.get("scenarios", ())]
-    for scenario in analysed[:_MOST_SCENARIOS]:
-        shown, name = scenario_results(analysis, scenario, ""), f"scenario-{scenario.id}"
-        if shown.get("comparison"):
-            yield from ranges.scenario_chart(name, scenario.name, shown["comparison"])
-        if shown.get("causes"):
-            yield from bars.cause_chart(f"{name}-causes", scenario.name, shown["causes"])
-        for chart in (shown.get("profile") or {}).get("charts", [])[:_MOST_LINES_OF_A_SCENARIO]:
-            caption = f"Scenario “{scenario.name}”: {chart['element'].name} over time."
-            yield plots.line_chart(f"{name}-{chart['element'].id}", caption, chart)
+    figures = [
+        figure
+        for scenario in analysed[:_MOST_SCENARIOS]
+        for figure in scenario_charts(scenario, scenario_results(analysis, scenario, ""))
+    ]
+    return _cut_short(figures, len(analysed), _MOST_SCENARIOS, "scenarios")
+
+
+def scenario_charts(scenario: Element, shown: Section) -> Iterator[Figure]:
+    name = f"scenario-{scenario.id}"
+    if shown.get("comparison"):
+        yield from ranges.scenario_chart(name, scenario.name, shown["comparison"])
+    if shown.get("causes"):
+        yield from bars.cause_chart(f"{name}-causes", scenario.name, shown["causes"])
+    charts = (shown.get("profile") or {}).get("charts", [])
+    lines = [
+        plots.line_chart(
+            f"{name}-{chart['element'].id}", f"Scenario “{scenario.name}”: {chart['element'].name} over time.", chart
+        )
+        for chart in charts[:_MOST_LINES_OF_A_SCENARIO]
+    ]
+    yield from _cut_short(lines, len(charts), _MOST_LINES_OF_A_SCENARIO, "results over time")
+
+
+def _cut_short(figures: list[Figure], count: int, most: int, what: str) -> list[Figure]:
+    """The last caption says that the charts stop, since a caption goes wherever its chart does."""
+    if count <= most or not figures:
+        return figures
+    note = f"Only the first {most} of {count:,} {what} are drawn; the workbook has all."
+    return [*figures[:-1], replace(figures[-1], caption=f"{figures[-1].caption} {note}")]
 
 
 def _profile(analysis: Analysis, page: Section) -> Iterator[Figure]:

@@ -48,6 +48,7 @@ def scenario_chart(name: str, scenario: str, comparison: Section) -> list[Figure
     rows = [_scenario_row(row, says_unit=len(units) > 1) for row in comparison["rows"]]
     title = quantity(next(iter(units))) if len(units) == 1 else "Probability, or frequency in the row's unit"
     caption = f"Scenario “{scenario}”: the point of each result, without it and with it."
+    caption += " Verdicts go by the point alone." if any(row["verdict_after"] for row in comparison["rows"]) else ""
     caption += " A value of 0 stands at the left end." if comparison["has_zero"] else ""
     heads = ["Without", "With", "Change"]
     return row_chart(name, caption, comparison["axis"], title, heads, rows, hidden=comparison["hidden"])

@@ -19,6 +19,7 @@ from studies.dashboard.profiles import first_crossings, risk_profile
 from studies.dashboard.scenarios import summaries
 from studies.dashboard.sections import Section, card, card_of, range_table, table_of
 from studies.dashboard.survival import survival
+from studies.dashboard.warnings import apart_from_splits
 from studies.runs.reading import Analysis, Result
 
 _MOST_CARDS = 4
@@ -49,6 +50,7 @@ def results_page(analysis: Analysis, seat_names: Mapping[str, str], picked: Mapp
         "panel": panel(analysis, seat_names),
         "events": _events(analysis),
         "warnings": analysis.results["warnings"],
+        "other_warnings": apart_from_splits(analysis),
     }
 
 

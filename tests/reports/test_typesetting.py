@@ -28,7 +28,7 @@ from reports.document import (
 )
 from reports.fonts import TEXT, widths_of
 from reports.pdf import as_pdf
-from reports.pictures import AT_ONCE, as_png, as_pngs
+from reports.pictures import AT_ONCE, as_pngs
 from reports.word import as_docx
 from studies.diagrams.svg import escaped
 
@@ -105,7 +105,7 @@ def test_the_same_report_gives_the_same_bytes_and_no_time_but_its_own():
         (as_pdf, report(Paragraph(UNASSIGNED))),
         (as_pdf, report(lettered(UNASSIGNED))),
         (as_docx, report(lettered(UNASSIGNED))),
-        (as_png, lettered(UNASSIGNED)),
+        (as_pngs, [lettered(UNASSIGNED)]),
     ],
 )
 def test_a_character_that_no_font_has_is_named(make, subject):

@@ -1,0 +1,19 @@
+"""A run's warnings, for a reader who knows its elements by their labels."""
+
+from studies.runs.reading import Analysis, Result
+
+
+def apart_from_splits(analysis: Analysis) -> list[Result]:
+    """A split panel is told on its own, and would otherwise be counted twice."""
+    return [one for one in analysis.results["warnings"] if one["code"] != "split-panel"]
+
+
+def place_of(analysis: Analysis, warning: Result) -> str:
+    """What a path such as `events.PUMP` stands for."""
+    section, _, rest = str(warning["where"]).partition(".")
+    if (
+        section in ("events", "gates", "threats", "event_trees", "outcomes", "groups")
+        and rest in analysis.file.elements
+    ):
+        return analysis.name_of(rest)
+    return ": ".join(filter(None, [section.replace("_", " ").capitalize(), rest]))
