@@ -1,7 +1,7 @@
 """The one place where Typst is called."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,9 @@ def typeset(template: bytes, data: str, faces: Sequence[Face], **options: Any) -
     inputs = {"data": data, "fonts": json.dumps([face.family for face in faces])}
     source = DRAWING.read_bytes() + template
     try:
-        made = typst.compile(source, root=str(FOLDER), font_paths=fonts, sys_inputs=inputs, **options)
+        # Typst's stubs want the root to be of the source's type, and know of no list of pages.
+        compiled: Callable[..., bytes | list[bytes]] = typst.compile
+        made = compiled(source, root=str(FOLDER), font_paths=fonts, sys_inputs=inputs, **options)
     except BaseException as error:
         # A panic in Rust is no Exception, so it would end the worker's thread and leave the export running.
         if type(error).__name__ == "PanicException":
