@@ -175,8 +175,9 @@ DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM") or (
 REDIS_URL = os.environ.get("REDIS_URL", "")
 # The host is never contacted, but Kombu warns at each connection if there is none.
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
+# Kombu's own retries would hold a request for seconds while Redis is down.
 CELERY_BROKER_TRANSPORT_OPTIONS = (
-    {"socket_connect_timeout": 2, "socket_timeout": 5} if REDIS_URL else {"polling_interval": 0.05}
+    {"socket_connect_timeout": 2, "socket_timeout": 5, "max_retries": 0} if REDIS_URL else {"polling_interval": 0.05}
 )
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
