@@ -36,7 +36,7 @@ def figure_of(name: str, caption: str, block: Block, *, zoom: float = 1, is_land
 
 def lines_of(words: str, room: float, most: int, size: float = TEXT, *, bold: bool = False) -> list[str]:
     """
-    >>> lines_of("Relief valve sticks shut", 90, 1)
+    >>> lines_of("Relief valve sticks shut", 100, 1)
     ['Relief valve…']
     """
     # No line holds more letters than it has units, so the rest of a long text need not be measured.
