@@ -49,6 +49,7 @@ class NewPasswordForm(auth_forms.SetPasswordForm):
         user: User = super().save(commit=False)
         # Saving the whole row would undo what an administrator has changed meanwhile.
         user.save(update_fields=["password"])
+        guessing.forget(user.email)
         audit.record(None, user, self.action)
         return user
 

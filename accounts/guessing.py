@@ -3,12 +3,14 @@
 Browsers that have signed in with the current password have a count of their own, which a stranger cannot use up.
 """
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
@@ -17,7 +19,16 @@ from accounts import audit
 from accounts.limits import GUESSES, GUESSES_OF_CLIENT, LimitReached, client_of
 from accounts.models import User
 
+logger = logging.getLogger(__name__)
+
 _KNOWN_FOR = timedelta(days=365)
+
+
+class _LockedOut(ValidationError):
+    def __init__(self, refusal: LimitReached) -> None:
+        way_in = "A password link gets you in at once: the sign-in page says how to ask for one."
+        super().__init__(f"{refusal} {way_in}")
+        self.seconds = refusal.seconds
 
 
 @contextmanager
@@ -28,21 +39,37 @@ def counted(request: HttpRequest, email: str) -> Iterator[None]:
     """
     user = User.objects.filter(email=email).first()
     is_known = user is not None and constant_time_compare(request.COOKIES.get(_cookie_name(), ""), _mark(user))
-    guesser = f"{is_known} {email}"
+    guesser = _guesser(email, is_known)
     try:
         if not is_known:
             GUESSES_OF_CLIENT.take(client_of(request))
     except LimitReached as refusal:
-        raise ValidationError(str(refusal)) from None
+        logger.warning("A password was not checked, after too many wrong ones from one client.")
+        raise _LockedOut(refusal) from None
     counter = GUESSES.add(guesser)
     if user and counter.uses == GUESSES.most + 1:
         audit.record(None, "anonymous", "sign-in-limited", user=email)
     if counter.uses > GUESSES.most:
-        raise ValidationError(str(GUESSES.reached(counter)))
+        logger.warning("A password was not checked, after too many wrong ones for one email address.")
+        raise _LockedOut(GUESSES.reached(counter))
     yield
     GUESSES.forget(guesser)
     if not is_known:
         GUESSES_OF_CLIENT.give_back(client_of(request))
+
+
+def mark_if_locked_out(page: HttpResponse, form: BaseForm) -> HttpResponse:
+    """Give the form's page the status 429 if a limit is among its errors."""
+    for errors in form.errors.as_data().values():
+        for error in errors:
+            if isinstance(error, _LockedOut):
+                page.status_code, page["Retry-After"] = 429, error.seconds
+    return page
+
+
+def forget(email: str) -> None:
+    for is_known in (True, False):
+        GUESSES.forget(_guesser(email, is_known))
 
 
 def remember_browser(response: HttpResponse, user: User) -> HttpResponse:
@@ -56,6 +83,10 @@ def remember_browser(response: HttpResponse, user: User) -> HttpResponse:
         samesite="Lax",
     )
     return response
+
+
+def _guesser(email: str, is_known: bool) -> str:
+    return f"{is_known} {email}"
 
 
 def _cookie_name() -> str:

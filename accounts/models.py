@@ -1,5 +1,6 @@
 from typing import Any, ClassVar, NoReturn
 
+from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.utils import timezone
@@ -25,7 +26,9 @@ class User(AbstractBaseUser):
 
     @property
     def can_sign_in(self) -> bool:
-        """The demo's lead has no password, and signs in by a link."""
+        if not settings.PASSWORD_SIGN_IN:
+            return self.is_active and self.identities.filter(issuer=settings.OIDC_ISSUER).exists()
+        # The demo's lead has no password, and signs in by a link.
         return self.is_active and (self.has_usable_password() or self.last_login is not None)
 
     def get_session_auth_hash(self) -> str:

@@ -1,6 +1,7 @@
 """Asking the OpenID Connect provider who somebody is, by the code flow with PKCE. Authlib checks its answers."""
 
 import logging
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,6 +20,10 @@ from accounts.links import absolute_url
 logger = logging.getLogger(__name__)
 
 _TIMEOUT_SECONDS = 5
+# Anyone can cause a call, and a provider that hangs would otherwise hold all of the server's threads.
+_CALLS = threading.BoundedSemaphore(2)
+# So that people who sign in at the same moment get their turn at a provider that is well.
+_TURN_SECONDS = 0.25
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
@@ -71,6 +76,9 @@ def _callback() -> str:
 @contextmanager
 def _provider() -> Iterator[Any]:
     """Raises SignOnFailed for whatever goes wrong with it."""
+    if not _CALLS.acquire(timeout=_TURN_SECONDS):
+        logger.warning("A sign-on was turned away, since the provider has yet to answer two others.")
+        raise SignOnFailed("The sign-on service is busy. Try again in a moment.", 503)
     try:
         yield _discover()
     except requests.RequestException as error:
@@ -81,6 +89,8 @@ def _provider() -> Iterator[Any]:
         logger.warning("The sign-on provider's answer was not accepted: %s", _reason(error))
         advice = "If that happens again, tell whoever runs this server: its log has the reason."
         raise SignOnFailed(f"The answer of the sign-on service could not be accepted. {advice}", 502) from None
+    finally:
+        _CALLS.release()
 
 
 def _reason(error: Exception) -> object:

@@ -40,7 +40,7 @@ def change_password(request: HttpRequest) -> HttpResponse:
         update_session_auth_hash(request, user)
         messages.success(request, "Your password is changed, and your other browsers are signed out.")
         return guessing.remember_browser(redirect("accounts:account"), user)
-    return render(request, "accounts/change_password.html", {"form": form})
+    return guessing.mark_if_locked_out(render(request, "accounts/change_password.html", {"form": form}), form)
 
 
 @login_required

@@ -29,6 +29,9 @@ class SignIn(auth_views.LoginView):
     def form_valid(self, form: AuthenticationForm) -> HttpResponse:
         return guessing.remember_browser(super().form_valid(form), signed_in(self.request))
 
+    def form_invalid(self, form: AuthenticationForm) -> HttpResponse:
+        return guessing.mark_if_locked_out(super().form_invalid(form), form)
+
 
 class SetPassword(auth_views.PasswordResetConfirmView):
     template_name = "accounts/set_password.html"

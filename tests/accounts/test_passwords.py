@@ -125,4 +125,15 @@ def test_a_stranger_cannot_lock_out_a_browser_that_has_signed_in_before(user, ou
     assert (signs_in(user.email), signs_in(user.email, browser=own)) == (False, True)
     user.refresh_from_db()
     assert is_let_in(set_password(password_link(user), NEW))
+    for _ in range(5):
+        guess(user.email, strangers)
     assert not signs_in(user.email, NEW, browser=own)
+
+
+def test_a_lock_out_is_a_logged_429_that_a_new_password_ends(user, client, caplog):
+    replies = [client.post(url("accounts:sign-in"), {"username": user.email, "password": "wrong"}) for _ in range(6)]
+    assert [reply.status_code for reply in replies] == [200] * 5 + [429]
+    assert 0 < int(replies[-1]["Retry-After"]) <= 300 and "A password link gets you in" in replies[-1].text
+    assert "too many wrong ones" in caplog.text and user.email not in caplog.text
+    set_password(password_link(user), NEW)
+    assert signs_in(user.email, NEW)

@@ -1,15 +1,19 @@
 import base64
 import json
+import socket
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import requests
 from django.contrib.sessions.models import Session
+from django.core.exceptions import ValidationError
 from django.test import Client
 from joserfc import jwt
 
 from accounts import administration
 from accounts.links import password_link
 from accounts.models import Identity, User
+from accounts.provider import begin
 from tests.accounts.openid_provider import new_key, openid_provider
 from tests.accounts.steps import PASSWORD, is_let_in, link_in, logged, send_mail, signs_in, with_password
 from tests.people import browser_of, url
@@ -205,3 +209,28 @@ def test_with_passwords_off_no_password_or_link_lets_anyone_in(provider, setting
     browser.post(url("studies:add-member", study), {"email": "new@example.org", "role": "reviewer"})
     send_mail()
     assert link_in(mail_server[0]).endswith(url("accounts:sign-in")) and "password" not in mail_server[0].body
+
+
+def test_without_passwords_only_an_administrator_who_has_signed_on_counts(provider, lead, outsider, settings):
+    settings.PASSWORD_SIGN_IN = False
+    administration.appoint(signed_on(), "tests")
+    administration.appoint(with_password(outsider), "tests")
+    outsider.identities.create(issuer="https://former.example.org", subject="1002")
+    with pytest.raises(ValidationError, match="last administrator"):
+        administration.set_administrator(lead, False, lead)
+    outsider.identities.create(issuer=provider.issuer, subject="1002")
+    administration.set_administrator(lead, False, lead)
+    assert User.objects.get(is_administrator=True) == outsider
+
+
+def test_a_provider_that_hangs_holds_two_threads_only(provider, settings, client):
+    with ThreadPoolExecutor(2) as pool, socket.create_server(("127.0.0.1", 0)) as silent:
+        silent.settimeout(30)
+        settings.OIDC_ISSUER = f"http://127.0.0.1:{silent.getsockname()[1]}"
+        for _ in range(2):
+            pool.submit(begin)
+        with silent.accept()[0], silent.accept()[0]:
+            reply = client.get(url("accounts:sso"))
+    assert reply.status_code == 503 and "is busy" in reply.text
+    settings.OIDC_ISSUER = provider.issuer
+    assert client.get(url("accounts:sso")).status_code == 302
