@@ -30,6 +30,7 @@ x-elicitree: &elicitree
     EMAIL_FROM:
     ELICITREE_SWEEP_SECONDS:
     ELICITREE_PROXIES:
+    ELICITREE_HTTPS_REDIRECT:
     ELICITREE_HSTS_SECONDS:
     ELICITREE_LOG_LEVEL:
     ELICITREE_LIMIT_SIGN_INS:
@@ -43,6 +44,8 @@ x-elicitree: &elicitree
     OIDC_SIGN_UP_DOMAINS:
     OIDC_VERIFIED_CLAIM:
     OIDC_ONLY:
+    # A path inside the container.
+    REQUESTS_CA_BUNDLE:
 
 x-often: &often
   interval: 10s

@@ -17,6 +17,7 @@ from typing import Any
 from uuid import UUID
 
 from django.conf import settings
+from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponse
 
 from config.outages import database_is_away
@@ -66,6 +67,8 @@ def _summary(error: BaseException) -> str:
     detail = ""
     if database_is_away(error) or isinstance(error, ImportError):
         detail = str(error).partition("\n")[0]
+    elif isinstance(error, DisallowedHost):
+        detail = f"check ELICITREE_URL, which is {settings.PUBLIC_URL}, and that the proxy passes on Host."
     elif isinstance(error, smtplib.SMTPResponseException):
         # A mail server's reply may quote the link that it disliked.
         detail = str(error.smtp_code)

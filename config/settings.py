@@ -22,6 +22,16 @@ def _whole_number(name: str, default: int) -> int:
     return int(typed)
 
 
+def _switch(name: str, default: bool) -> bool:
+    """django-environ would take any word that it does not know for false."""
+    typed = os.environ.get(name) or str(default)
+    if typed.lower() in ("true", "yes", "on", "1"):
+        return True
+    if typed.lower() in ("false", "no", "off", "0"):
+        return False
+    raise ImproperlyConfigured(f"{name} is {typed!r}. Give true, yes, on or 1, or else false, no, off or 0.")
+
+
 _ROOT = Path(__file__).resolve().parent.parent
 # The wheel holds the templates and static files inside the elicitree package.
 _ASSETS = _ROOT / "elicitree" if (_ROOT / "elicitree" / "templates").is_dir() else _ROOT
@@ -40,7 +50,7 @@ CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
 if _public.scheme == "https":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    SECURE_SSL_REDIRECT = True
+    SECURE_SSL_REDIRECT = _switch("ELICITREE_HTTPS_REDIRECT", True)
     SECURE_SSL_HOST = _public.netloc
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
     # An hour, so that a mistake is soon undone. Browsers' preload lists take no site that promises less than a year.
@@ -153,7 +163,7 @@ OIDC_CLIENT_SECRET = os.environ.get("OIDC_CLIENT_SECRET", "")
 OIDC_NAME = os.environ.get("OIDC_NAME") or "your organisation"
 OIDC_SIGN_UP_DOMAINS = os.environ.get("OIDC_SIGN_UP_DOMAINS", "").lower().replace(",", " ").split()
 OIDC_VERIFIED_CLAIM = os.environ.get("OIDC_VERIFIED_CLAIM") or "email_verified"
-PASSWORD_SIGN_IN = not (os.environ.get("OIDC_ONLY") and env.bool("OIDC_ONLY"))
+PASSWORD_SIGN_IN = not _switch("OIDC_ONLY", False)
 if (OIDC_ISSUER or not PASSWORD_SIGN_IN) and not (OIDC_ISSUER and OIDC_CLIENT_ID and OIDC_CLIENT_SECRET):
     raise ImproperlyConfigured("Single sign-on needs all of OIDC_ISSUER, OIDC_CLIENT_ID and OIDC_CLIENT_SECRET.")
 # accounts/limits.py has the period of each. 0 is no limit.

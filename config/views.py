@@ -20,12 +20,16 @@ def health(request: HttpRequest) -> HttpResponse:
     return JsonResponse(found, status=200 if found["status"] == "ok" else 503)
 
 
+def _is_for_api(request: HttpRequest) -> bool:
+    return request.path.startswith("/api/")
+
+
 def _refusal(request: HttpRequest, status: int, code: str, title: str, advice: str) -> HttpResponse:
     if status >= 500:
         advice += f" Reference: {request_id.get()}."
-    if request.path.startswith("/api/"):
+    if _is_for_api(request):
         return error_response(status, code, f"{title}. {advice}")
-    context = {"title": title, "advice": advice}
+    context = {"title": title, "advice": advice, "is_outage": status == 503, "was_get": request.method == "GET"}
     if status in (400, 500, 503):
         # The session and the database may be what failed.
         return HttpResponse(render_to_string("refusal.html", context), status=status)
@@ -53,7 +57,9 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     if database_is_away(sys.exception()):
-        advice = "What you saved before is kept. Wait a moment, then reload this page to try again."
+        # A link could not repeat a form's post, and would lose what was typed.
+        retry = "try again" if _is_for_api(request) or request.method == "GET" else "reload this page to send it again"
+        advice = f"What you saved before is kept. Wait a moment, then {retry}."
         response = _refusal(request, 503, "unavailable", "The database is not answering", advice)
         response["Retry-After"] = "5"
         return response

@@ -6,6 +6,7 @@ import signal
 import socket
 import sqlite3
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
@@ -15,6 +16,7 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import DatabaseError, connection
+from django.db.migrations.executor import MigrationExecutor
 
 from config.data_folder import data_folder, remember_address
 from elicitree.dispatching import Dispatcher
@@ -80,6 +82,20 @@ def set_up(*, migrate: bool) -> None:
         else:
             with closing(connection):
                 connection.ensure_connection()
+
+
+def wait_for_migrations() -> None:
+    if _is_migrated():
+        return
+    print("elicitree: the database is not migrated. `elicitree serve` does that. Waiting for it.", file=sys.stderr)
+    while not _is_migrated():
+        time.sleep(1)
+
+
+def _is_migrated() -> bool:
+    with plain_errors(), closing(connection):
+        executor = MigrationExecutor(connection)
+        return not executor.migration_plan(executor.loader.graph.leaf_nodes())
 
 
 def listen(host: str, *ports: int) -> socket.socket:

@@ -16,6 +16,7 @@ def run(options: Namespace) -> int:
     from config import worker
 
     application.exit_on_terminate()
+    application.wait_for_migrations()
     worker.start(options.alive_file)
     print("The worker is ready. Press Ctrl-C to stop it.")
     while True:

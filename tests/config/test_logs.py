@@ -6,7 +6,7 @@ from uuid import uuid4
 
 import pytest
 from celery import shared_task
-from django.db import connection
+from django.db import OperationalError, connection
 from django.test import Client
 from django.urls import path
 
@@ -27,6 +27,10 @@ def query_wrongly(request, **_):
     connection.cursor().execute("SELECT * FROM nowhere")
 
 
+def lose_the_database(request):
+    raise OperationalError("connection refused")
+
+
 @shared_task(name="tests.crash")
 def crashing_task():
     raise KeyError(SECRET)
@@ -36,6 +40,8 @@ urlpatterns = [
     path("crash/<uuid:row_id>/<token>/", crash),
     path("api/crash/", crash),
     path("query/", query_wrongly),
+    path("away/", lose_the_database),
+    path("api/away/", lose_the_database),
     *urls.urlpatterns,
 ]
 handler404, handler500 = urls.handler404, urls.handler500
@@ -103,6 +109,7 @@ def test_a_request_for_another_host_is_logged_without_its_path(browser, log):
     browser.get(f"/join/{SECRET}/", headers={"Host": "other.example.org"})
 
     assert "DisallowedHost" in log() and SECRET not in log()
+    assert "ELICITREE_URL" in log() and "the proxy passes on Host" in log()
 
 
 def test_a_failed_task_is_logged_without_the_text_of_its_exception(log):
@@ -129,3 +136,12 @@ def test_a_crash_of_the_computing_process_keeps_its_frames_only(log):
 
     assert "in parse\n" in log() and "StudyError" in log()
     assert SECRET not in log()
+
+
+def test_an_outage_offers_only_to_try_again(browser):
+    page, posted, called = browser.get("/away/"), browser.post("/away/"), browser.post("/api/away/")
+
+    assert {reply.status_code for reply in (page, posted, called)} == {503}
+    assert "Try again</a>" in page.text and "Sign in" not in page.text and "My studies" not in page.text
+    assert "reload this page" in posted.text and "Try again</a>" not in posted.text
+    assert "then try again" in called.text and "reload" not in called.text
