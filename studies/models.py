@@ -1,6 +1,7 @@
 import json
 import uuid
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from typing import Any, NoReturn
 
@@ -8,7 +9,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from accounts.models import AppendOnly, User
+from accounts.models import AppendOnly, AuditEntry, User
 from elicitation.models import Panel
 
 
@@ -37,6 +38,16 @@ class Study(models.Model):
     @property
     def revision(self) -> "Revision":
         return self.revisions.get(number=self.revision_number)
+
+    @cached_property
+    def restored_at(self) -> datetime | None:
+        """A restore rewinds revision numbers and panel versions, so what is cached by them is cached by this too."""
+        return last_restore().first()
+
+
+def last_restore() -> "models.QuerySet[AuditEntry, datetime]":
+    restores = AuditEntry.objects.filter(study_id=None, action="backup-restored")
+    return restores.order_by("-pk").values_list("at", flat=True)[:1]
 
 
 class Membership(models.Model):

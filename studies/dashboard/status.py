@@ -1,6 +1,7 @@
 """Where a study stands: its latest results, whether they still hold, and what is under way."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import lru_cache
 
 from engine.study.problems import Problem
@@ -57,7 +58,7 @@ def _uncensored_status(study: Study) -> Status:
     done = status.done
     if done and (done.revision_number, done.panel_version) == (study.revision_number, study.panel.version):
         return status
-    sha256, status.awaited, problems = _as_it_stands(study, version_tag(study))
+    sha256, status.awaited, problems = _as_it_stands(study, version_tag(study), study.restored_at)
     status.problems = [problem for problem in problems if problem.code != AWAITING]
     status.unrated_count = len(problems) - len(status.problems)
     if done and (done.sha256, done.awaited) != (sha256, status.awaited):
@@ -66,7 +67,9 @@ def _uncensored_status(study: Study) -> Status:
 
 
 @lru_cache(maxsize=32)
-def _as_it_stands(study: Study, version: str) -> tuple[str, list[dict[str, str]], list[Problem]]:
+def _as_it_stands(
+    study: Study, version: str, restored_at: datetime | None
+) -> tuple[str, list[dict[str, str]], list[Problem]]:
     """Freezing checks the whole study, so it is done once for each `version` of it."""
     with collector_paused():
         now = freeze(study)

@@ -61,7 +61,7 @@ class CommentForm(forms.Form):
                 raise forms.ValidationError(f"The study has no comment {thread}.")
             comments.answer(study, thread, Comment.Act(act or Comment.Act.REPLIED), text, by, seen=seen)
             return
-        element = elements_at(study.pk, min(revision or study.revision_number, study.revision_number)).get(on)
+        element = elements_at(study, min(revision or study.revision_number, study.revision_number)).get(on)
         if on and not element:
             raise forms.ValidationError("The model has no such element. Send this again to put it on the whole study.")
         comments.start(study, text, by, element_key=on, element_name=element.name if element else "")

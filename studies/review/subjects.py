@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from datetime import datetime
 from functools import lru_cache
 from urllib.parse import urlencode
 from uuid import UUID
@@ -24,9 +25,13 @@ class About:
         return urlencode([self.place]) if self.place else ""
 
 
-@lru_cache(maxsize=8)
-def elements_at(study_id: UUID, revision_number: int) -> dict[str, About]:
+def elements_at(study: Study, revision_number: int) -> dict[str, About]:
     """By key."""
+    return _elements(study.pk, revision_number, study.restored_at)
+
+
+@lru_cache(maxsize=8)
+def _elements(study_id: UUID, revision_number: int, restored_at: datetime | None) -> dict[str, About]:
     document = json.loads(Revision.objects.get(study_id=study_id, number=revision_number).document)
     return {
         one["key"]: About(one["key"], name_of(one), KINDS[section], ("cause" if section == CAUSES else "id", one["id"]))
@@ -35,11 +40,11 @@ def elements_at(study_id: UUID, revision_number: int) -> dict[str, About]:
 
 
 def placed(study: Study, revision_number: int, place: tuple[str, str]) -> About | None:
-    return next((one for one in elements_at(study.pk, revision_number).values() if one.place == place), None)
+    return next((one for one in elements_at(study, revision_number).values() if one.place == place), None)
 
 
 def about(study: Study, key: str, former_name: str) -> About:
     """As it is today or, if it is gone, under the name that it had."""
     if not key:
         return About()
-    return elements_at(study.pk, study.revision_number).get(key) or About(key, former_name)
+    return elements_at(study, study.revision_number).get(key) or About(key, former_name)

@@ -56,7 +56,7 @@ def _comment_again(request: HttpRequest, study: Study, form: CommentForm) -> Htt
         study,
         "review/comment_again",
         thread=thread,
-        about=elements_at(study.pk, revision).get(given.get("on", ""), About()),
+        about=elements_at(study, revision).get(given.get("on", ""), About()),
         revision=revision,
         typed=request.POST.get("text", ""),
         fault=" ".join(map(str, form.errors.get("text", ["The form was incomplete. Send it again."]))),

@@ -4,6 +4,7 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property, lru_cache
 from typing import Any
 from uuid import UUID
@@ -65,14 +66,15 @@ def analysis_of(run: Run) -> Analysis:
     """The pooled analysis, unless `run.study` was fetched for someone who sees its experts."""
     assert run.status == Run.Status.DONE
     if sees_experts(run.study):
-        return _load(run.pk, "study_file", "results")
+        return _load(run.pk, run.finished_at, "study_file", "results")
     ensure_pooled(run)
-    return _load(run.pk, "pooled_file", "pooled_results")
+    return _load(run.pk, run.finished_at, "pooled_file", "pooled_results")
 
 
 # A finished run never changes, and reading a large one costs more than drawing its page.
+# A run that a restore has put back in the queue finishes again, and may then hold another study.
 @lru_cache(maxsize=6)
-def _load(run_id: UUID, file_column: str, results_column: str) -> Analysis:
+def _load(run_id: UUID, finished_at: datetime | None, file_column: str, results_column: str) -> Analysis:
     study_file, results = Run.objects.values_list(file_column, results_column).get(pk=run_id)
     with collector_paused():
         return Analysis(_read_checked(from_json(study_file)), from_json(results))
