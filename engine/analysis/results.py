@@ -13,10 +13,9 @@ from engine.analysis.verdicts import add_risks, add_verdicts
 from engine.judgement.common_causes import event_values, part_values
 from engine.judgement.weights import CONSISTENT_UP_TO, consistency, expert_weights
 from engine.logic.model import compile_logic
-from engine.study import limits
 from engine.study.panel import comparison_matrix, expert_performances, raw_weights
 from engine.study.paths import missing_branch
-from engine.study.problems import Problem, StudyError, listed
+from engine.study.problems import Problem, listed
 from engine.study.schema import Study
 from engine.version import FORMAT, VERSION
 
@@ -26,11 +25,10 @@ SKIPPABLE = ("inner-gates", "cut-sets", "importance", "variations", "monte-carlo
 def analyse(study: Study, skip: Collection[str] = (), on_stage: Callable[[str], None] = lambda _: None) -> Figures:
     """The results of a valid study as plain JSON data, less the parts named in `skip`.
 
-    Raises StudyError if a scenario's evidence is impossible, or a scenario, the timeline or the results are too large.
+    Raises StudyError if a scenario's evidence is impossible, or a scenario or the timeline is too large.
     """
     if unknown := sorted(set(skip) - set(SKIPPABLE)):
         raise ValueError(f"Cannot skip {listed(unknown)}. Choose from {listed(SKIPPABLE)}.")
-    _refuse_too_many_cuts(study, skip)
     weighting: Figures = {"method": study.method.weighting}
     warnings = []
     if study.method.weighting == "pairwise":
@@ -74,17 +72,6 @@ def analyse(study: Study, skip: Collection[str] = (), on_stage: Callable[[str], 
         **sampled,
         "warnings": [warning.as_json() for warning in warnings],
     }
-
-
-def _refuse_too_many_cuts(study: Study, skip: Collection[str]) -> None:
-    """The results list each α-cut of each event and gate, at some 200 bytes of memory apiece."""
-    count, levels = len(study.events) + (0 if "inner-gates" in skip else len(study.gates)), study.method.alpha_levels
-    if count * levels > limits.ALPHA_CUTS:
-        message = (
-            f"{count:,} events and gates at {levels:,} α levels give {count * levels:,} α-cuts, over the limit of "
-            f"{limits.ALPHA_CUTS:,}, and would need gigabytes of memory. Use fewer α levels, such as the default of 21."
-        )
-        raise StudyError([Problem("too-large", "method.alpha_levels", message)])
 
 
 def _expert_figures(study: Study) -> Figures:

@@ -13,5 +13,4 @@ SEED = 2**32 - 1
 NESTING = 20
 VALUES_FROM_ALIASES = 1_000_000
 BRACKETS = 2_500_000
-ALPHA_CUTS = 20_000_000  # in the results: α levels times events and gates
 ID_LENGTH = 200

@@ -1,11 +1,15 @@
 """Each place that takes a file refuses those that are too large or would swell. benchmarks/refusals.py times that."""
 
+import io
+import zipfile
+
 import pytest
 
 import elicitree
 from elicitree.cli import main
+from engine.formats.sheets.xlsx_reading import read_xlsx
 from studies.models import Revision
-from tests.formats.swelling import BUNDLES, FILES, STUDY
+from tests.formats.swelling import BUNDLES, FILES
 from tests.people import upload, url
 
 # The workbook's size and entities have their tests beside its reader.
@@ -21,7 +25,7 @@ SAID = {
     "Zip of 440,000 entries": "10,000 files",
     "Workbook of 6 million cells in a row": "500,000 XML tags",
     "Workbook of 6 million rows": "5,000,000 cells",
-    "Workbook of 2 million styles": "500,000 XML tags",
+    "Workbook of 2 million styles": "131,072 cell formats",
 }
 
 
@@ -47,7 +51,7 @@ def test_a_study_file_is_refused_by_pages_routes_and_commands(study, lead_browse
 
 
 @pytest.mark.parametrize("page", ["studies:import", "studies:import-records"])
-@pytest.mark.parametrize(("what", "said"), [("YAML of 21 MB", "10 MB"), ("Workbook of 2 million styles", "XML tags")])
+@pytest.mark.parametrize(("what", "said"), [("YAML of 21 MB", "10 MB"), ("Workbook of 2 million styles", "formats")])
 def test_a_table_is_refused(study, lead_browser, page, what, said):
     name, make = FILES[what]
     reply = lead_browser.post(url(page, study), upload(make(), name) | {"table": "events"})
@@ -61,7 +65,14 @@ def test_a_bundle_is_refused(make, said, tmp_path, capsys):
     assert said in capsys.readouterr().err
 
 
-def test_results_that_would_need_gigabytes_are_refused_before_any_work():
-    events = [*STUDY["events"], *({"id": f"E{number}", "probability": 0.1} for number in range(20_000))]
-    with pytest.raises(elicitree.StudyError, match=r"20,003 events and gates at 1,001 α levels .* Use fewer"):
-        elicitree.analyse(STUDY | {"events": events, "method": {"alpha_levels": 1001}})
+@pytest.mark.parametrize(
+    ("tags", "said"),
+    [((b"<!--<si>-->" + b"<font/>" * 1000) * 201, "200,000 XML tags"), (b"<xf/>" * 150_000, "131,072 cell formats")],
+    ids=["strings feigned in comments", "more formats than Excel has"],
+)
+def test_swollen_styles_are_refused(tags, said):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as file:
+        file.writestr("xl/styles.xml", tags)
+    with pytest.raises(elicitree.StudyError, match=said):
+        read_xlsx(content.getvalue())

@@ -20,10 +20,24 @@ from engine.study.problems import StudyError, refusal
 UNPACKED_BYTES = 100 * 2**20
 CELLS = 5_000_000  # with the empty ones before and between those that are filled
 TAGS_AT_ONCE = 500_000
+# Excel stops at about 65,000 cell formats, of up to three elements each. Named styles can have as many formats again.
+ELEMENTS_IN_A_PART = 200_000
+FORMATS = 2 * 2**16
+_STREAMED_PART = re.compile(r"(?i)(worksheets/[^/]+|sheet\d*\.xml|sharedStrings\d*\.xml)$")
+_FORMAT = re.compile(rb"[<:]xf[\s/>]")
 _CELL_TAGS = (b"<c ", b"<c/", b"<c>", b"<row")
 _STREAMED = re.compile(rb"<(\w{1,20}:)?(row|si)[ />]")
 _FAR_ROW = re.compile(rb'<row r="(\d{7,20})"')
-_NEVER_READ = ("xl/calcChain", "xl/pivotCache/", "xl/externalLinks/", "xl/drawings/", "xl/charts/", "xl/media/")
+_NEVER_READ = (
+    "xl/calcChain",
+    "xl/pivotCache/",
+    "xl/externalLinks/",
+    "xl/drawings/",
+    "xl/charts/",
+    "xl/media/",
+    "xl/comments",
+    "xl/threadedComments/",
+)
 _SAVE_AGAIN = "Open it in a spreadsheet program and save it as .xlsx."
 _DATE = (
     "is a date or a time. Spreadsheets make one of entries such as 1/3 or 1.5: "
@@ -69,12 +83,18 @@ def _refuse_many_tags(archive: zipfile.ZipFile) -> None:
     """Counting takes a hundredth of the time of parsing. openpyxl holds all XML but the rows and shared strings."""
     cells = 0
     for member in (one for one in archive.infolist() if not one.filename.startswith(_NEVER_READ)):
-        held = 0
+        held = formats = 0
+        is_streamed = _STREAMED_PART.search(member.filename)
         with archive.open(member) as file:
             while piece := file.read(2**18):
-                held = 0 if _STREAMED.search(piece) else held + piece.count(b"<")
-                if held > TAGS_AT_ONCE:
-                    raise _too_large(f"{TAGS_AT_ONCE:,} XML tags in one row, or in its styles and settings")
+                if is_streamed:
+                    held = 0 if _STREAMED.search(piece) else held + piece.count(b"<")
+                    if held > TAGS_AT_ONCE:
+                        raise _too_large(f"{TAGS_AT_ONCE:,} XML tags in one row")
+                elif (held := held + piece.count(b"<") - piece.count(b"</")) > ELEMENTS_IN_A_PART:
+                    raise _too_large(f"{ELEMENTS_IN_A_PART:,} XML tags in its styles or settings")
+                elif (formats := formats + len(_FORMAT.findall(piece))) > FORMATS:
+                    raise _too_large(f"{FORMATS:,} cell formats")
                 cells += sum(map(piece.count, _CELL_TAGS))
                 if max([cells, *map(int, _FAR_ROW.findall(piece))]) > CELLS:
                     raise _too_large(f"{CELLS:,} cells")
