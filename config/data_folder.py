@@ -9,8 +9,13 @@ from pathlib import Path
 import platformdirs
 
 
+def named_folder() -> Path:
+    """Where the data folder is, or would be made."""
+    return Path(os.environ.get("ELICITREE_DATA") or platformdirs.user_data_dir("elicitree", appauthor=False))
+
+
 def data_folder() -> Path:
-    folder = Path(os.environ.get("ELICITREE_DATA") or platformdirs.user_data_dir("elicitree", appauthor=False))
+    folder = named_folder()
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     return folder.resolve()
 

@@ -122,3 +122,12 @@ def scratch_database(path: Path) -> Iterator[None]:
             yield
         finally:
             connections[DEFAULT_DB_ALIAS] = real
+
+
+def described() -> str:
+    """Which database is in use, without its password."""
+    given = connection.settings_dict
+    if connection.vendor == "sqlite":
+        return f"the SQLite database {given['NAME']}"
+    address = ":".join(str(part) for part in (given["HOST"], given["PORT"]) if part)
+    return f"the PostgreSQL database {given['NAME']} at {address or 'the default address'}"

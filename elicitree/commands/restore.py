@@ -14,6 +14,7 @@ def run(options: Namespace) -> int:
     # As for Ctrl-C, so that no partial file stays behind.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     from config.backups.archive import BackupError
+    from config.backups.databases import described
     from config.backups.restoring import restore
 
     try:
@@ -28,7 +29,7 @@ def run(options: Namespace) -> int:
     except OSError as error:
         reason = f"it cannot be read or unpacked: {error.strerror}."
     else:
-        print(f"Restored {manifest.summary}. Everybody signs in again.")
+        print(f"Restored {manifest.summary} into {described()}. Everybody signs in again.")
         return 0
-    print(f"{options.file}: {reason}\nNothing was restored.", file=sys.stderr)
+    print(f"{options.file}: {reason}\nNothing was restored into {described()}.", file=sys.stderr)
     return 2
