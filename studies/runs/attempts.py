@@ -46,7 +46,9 @@ def execute(run_id: UUID | str) -> None:
             logger.info("Run %s started, attempt %d", run.pk, run.attempt)
             compute(run, lambda: run.study_file, lambda parts: finish(run, *parts))
             status = Run.objects.filter(pk=run.pk).values_list("status", flat=True).first() or "deleted"
-            logger.info("Run %s ended as %s after %.1f s", run.pk, status, time.monotonic() - began)
+            # Another worker may have claimed it already.
+            ending = "was handed back" if status in Run.ACTIVE else f"ended as {status}"
+            logger.info("Run %s %s after %.1f s", run.pk, ending, time.monotonic() - began)
 
 
 def claim(run_id: UUID | str) -> Run | None:

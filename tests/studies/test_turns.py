@@ -102,3 +102,19 @@ def test_reports_take_turns_too(study, other):
         making.finish(making.claim(job.pk), b"")
         served.append(job.study_id)
     assert served == [study.pk, other.pk, study.pk, study.pk]
+
+
+def test_the_log_says_that_a_run_was_handed_back(study, lead, caplog):
+    def hand_back(record):
+        Run.objects.update(status="queued")
+        return True
+
+    run = queueing.start(study, lead)
+    caplog.set_level("INFO", attempts.logger.name)
+    # The first line is logged just after the claim.
+    attempts.logger.addFilter(hand_back)
+    try:
+        attempts.execute(run.pk)
+    finally:
+        attempts.logger.removeFilter(hand_back)
+    assert f"Run {run.pk} was handed back after" in caplog.text
