@@ -1,6 +1,7 @@
-"""Storing what a worker has finished while the database is away."""
+"""Telling a database that is away from a fault in the code, and storing finished work once it is back."""
 
 import logging
+import sqlite3
 import time
 from collections.abc import Callable
 
@@ -12,6 +13,17 @@ logger = logging.getLogger(__name__)
 DATABASE_AWAY = (OperationalError, InterfaceError)
 _WAITS_SECONDS = 300
 _RETRY_SECONDS = 0.5
+_SQLITE_AWAY = ("SQLITE_BUSY", "SQLITE_LOCKED", "SQLITE_CANTOPEN", "SQLITE_FULL", "SQLITE_IOERR")
+
+
+def database_is_away(error: BaseException | None) -> bool:
+    """Whether the same request may well succeed in a moment."""
+    if not isinstance(error, DATABASE_AWAY):
+        return False
+    # SQLite raises the same type for a faulty query.
+    if isinstance(error.__cause__, sqlite3.Error):
+        return getattr(error.__cause__, "sqlite_errorname", "").startswith(_SQLITE_AWAY)
+    return True
 
 
 def store_patiently(write: Callable[[], object]) -> None:
@@ -21,8 +33,8 @@ def store_patiently(write: Callable[[], object]) -> None:
         try:
             write()
             return
-        except DATABASE_AWAY:
-            if connection.in_atomic_block or time.monotonic() > deadline:
+        except DATABASE_AWAY as error:
+            if not database_is_away(error) or connection.in_atomic_block or time.monotonic() > deadline:
                 raise
             if not has_warned:
                 logger.warning("The database is away. Finished work is held until it is back.")

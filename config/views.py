@@ -8,10 +8,10 @@ from django.template.loader import render_to_string
 from django.views.decorators.http import require_safe
 
 from accounts.limits import LimitReached
+from accounts.outages import database_is_away
 from api.errors import error_response
 from config.health import state
 from config.logs import request_id
-from config.outages import database_is_away
 
 
 @require_safe

@@ -20,6 +20,7 @@ from engine.study.problems import Problem, StudyError
 from reports.keeping import TASK, discard_old_drafts, identity_of
 from reports.models import Export
 from reports.subject import Subject, subject_of
+from studies.runs.leases import claimed, held
 from studies.runs.recovery import sweep_rows
 
 logger = logging.getLogger(__name__)
@@ -79,19 +80,7 @@ def file_of(subject: Subject, kind: str) -> bytes:
 
 
 def claim(export_id: UUID | str) -> Export | None:
-    queued = Export.objects.filter(pk=export_id, status=Export.Status.QUEUED)
-    export = queued.first()
-    if export is None:
-        return None
-    this = queued.filter(attempt=export.attempt)
-    export.attempt += 1
-    claimed = this.update(status=Export.Status.RUNNING, attempt=export.attempt, lease_until=timezone.now() + LEASE)
-    return export if claimed else None
-
-
-def held(export: Export) -> QuerySet[Export]:
-    """The export's row, as long as this attempt holds it."""
-    return Export.objects.filter(pk=export.pk, status=Export.Status.RUNNING, attempt=export.attempt)
+    return claimed(Export, export_id, LEASE)
 
 
 def finish(export: Export, content: bytes) -> None:

@@ -3,7 +3,6 @@
 import json
 from uuid import UUID
 
-from django.db.models import F
 from django.utils import timezone
 
 from studies.comparing.aligning import REQUEST
@@ -11,6 +10,7 @@ from studies.comparing.models import Comparison
 from studies.documents import keyed
 from studies.models import Revision, Run
 from studies.runs import attempts, computing
+from studies.runs.leases import claimed, held
 from studies.runs.pooled import ensure_pooled
 
 
@@ -22,19 +22,11 @@ def execute(comparison_id: UUID | str) -> None:
 
 
 def claim(comparison_id: UUID | str) -> Comparison | None:
-    queued = Comparison.objects.filter(pk=comparison_id, status=Run.Status.QUEUED)
-    comparison = queued.first()
-    if comparison is None:
-        return None
-    fields = {"status": Run.Status.RUNNING, "attempt": F("attempt") + 1, "lease_until": timezone.now() + attempts.LEASE}
-    if not queued.filter(attempt=comparison.attempt).update(**fields):
-        return None
-    comparison.attempt += 1
-    return comparison
+    return claimed(Comparison, comparison_id, attempts.LEASE)
 
 
 def finish(comparison: Comparison, content: str) -> None:
-    attempts.held(comparison).update(status=Run.Status.DONE, content=content, stage="", finished_at=timezone.now())
+    held(comparison).update(status=Run.Status.DONE, content=content, stage="", finished_at=timezone.now())
 
 
 def request_for(comparison: Comparison) -> str:

@@ -1,6 +1,5 @@
 """The entries in a table with a row for each record."""
 
-import codecs
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +13,7 @@ from engine.formats.sheets.numbers import Numbers, numbers_of
 from engine.formats.sheets.xlsx_reading import read_xlsx
 from engine.formats.tables.merge import Undecided
 from engine.formats.tables.names import Names
-from engine.study.encoding import decode
+from engine.formats.tables.reading import table_text
 from engine.study.problems import StudyError, listed, refusal, shown
 from engine.study.schema import Study as StudyFile
 from studies.records.dates import as_iso
@@ -50,7 +49,7 @@ class Table:
 
 def read_table(content: bytes, file: StudyFile, *, event: str = "", encoding: str = "", sheet: str = "") -> Table:
     """`event` is that of a table with no such column. Raises Undecided, or StudyError with each cell's problem."""
-    sheets = read_xlsx(content) if is_workbook(content) else [read_delimited(_text(content, encoding), _key_of)]
+    sheets = read_xlsx(content) if is_workbook(content) else [read_delimited(table_text(content, encoding), _key_of)]
     found, index = _chosen(sheets, sheet)
     header, rows = found.rows[index], rows_below(found, index)
     columns = _columns(header, needs_event=not event)
@@ -84,22 +83,6 @@ def read_table(content: bytes, file: StudyFile, *, event: str = "", encoding: st
 
 def _key_of(header: str) -> str | None:
     return _KEYS.get(plain(header))
-
-
-def _text(content: bytes, encoding: str) -> str:
-    try:
-        if encoding and not content.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            content = content.decode(encoding).encode()
-        text = decode(content)
-    except UnicodeDecodeError:
-        raise Undecided("encoding", "The file is not in the encoding that was chosen. Choose another.") from None
-    except StudyError as error:
-        if error.problems[0].code != "encoding":
-            raise
-        raise Undecided("encoding", "The file is not in UTF-8. Choose the language that it was saved in.") from None
-    if "\0" in text:
-        raise refusal("not-text", "The file is neither a workbook nor text. Save the table as .xlsx or .csv.")
-    return text
 
 
 def _chosen(sheets: list[Sheet], name: str) -> tuple[Sheet, int]:

@@ -22,6 +22,7 @@ from studies.comparing.models import Comparison
 from studies.freezing import freeze
 from studies.models import Run, Study
 from studies.runs import computing, pooled, turns
+from studies.runs.leases import held
 from studies.runs.limits import Limits, OverLimit
 
 logger = logging.getLogger(__name__)
@@ -69,11 +70,6 @@ def claim(run_id: UUID | str) -> Run | None:
         )
         # With its study file, since the row may be deleted once the lock is released.
         return Run.objects.defer(None).get(pk=run_id) if claimed else None
-
-
-def held(run: Run | Comparison) -> QuerySet[Any]:
-    """The row, as long as this attempt holds it."""
-    return type(run).objects.filter(pk=run.pk, status=Run.Status.RUNNING, attempt=run.attempt)
 
 
 def finish(run: Run, results: str, pooled_file: str = "", pooled_results: str = "") -> None:

@@ -21,6 +21,7 @@ from config.backups.saving import save
 from studies.models import Run
 from studies.review.signing import changes_since, sign_offs_of
 from studies.runs import attempts, queueing, recovery
+from studies.runs.leases import held
 from tests.accounts.steps import at_once
 from tests.people import browser_of, url
 
@@ -126,8 +127,8 @@ def test_a_worker_from_before_the_restore_no_longer_holds_its_run(study, lead, t
     save(tmp_path / "backup.zip")
     former = attempts.claim(run.pk)
     restored(tmp_path / "backup.zip")
-    assert attempts.held(attempts.claim(run.pk)).exists()
-    assert not attempts.held(former).exists()
+    assert held(attempts.claim(run.pk)).exists()
+    assert not held(former).exists()
 
 
 def test_a_restore_that_is_refused_or_fails_midway_changes_nothing(backup):

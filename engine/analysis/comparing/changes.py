@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from engine.study.findings import KINDS
 from engine.study.parts import as_document
 from engine.study.schema import Study
 
@@ -12,15 +13,8 @@ Document = dict[str, Any]
 # The section of a file and an id in it. For "method" and "study", the id is a key.
 Place = tuple[str, str]
 
-ELEMENTS = {
-    "events": "event",
-    "gates": "gate",
-    "common_causes": "common-cause group",
-    "event_trees": "event tree",
-    "threats": "threat",
-    "outcomes": "outcome",
-    "groups": "group",
-}
+_SECTIONS = ("events", "gates", "common_causes", "event_trees", "threats", "outcomes", "groups")
+ELEMENTS = {section: KINDS[section] for section in _SECTIONS}
 IN_A_TREE = ("threats", "outcomes")
 ANSWERS = ("ratings", "masses")
 # Keys that no point or fuzzy value depends on.

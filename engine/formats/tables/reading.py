@@ -76,25 +76,24 @@ def _identity(problem: Problem) -> tuple[str, ...]:
 def _sheets(upload: Upload, merge: Merge) -> list[Sheet]:
     if is_workbook(upload.content):
         return read_xlsx(upload.content)
-    text = _text(upload)
+    text = table_text(upload.content, upload.encoding)
     if upload.table == "ratings":
         return [read_delimited(text, lambda header: rating_layouts.meaning_of(header, merge))]
     return [read_delimited(text, lambda header: column_for(upload.table, header))]
 
 
-def _text(upload: Upload) -> str:
-    content = upload.content
+def table_text(content: bytes, encoding: str) -> str:
     try:
-        if upload.encoding and not content.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            content = content.decode(upload.encoding).encode()
+        if encoding and not content.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            content = content.decode(encoding).encode()
         text = decode(content)
     except UnicodeDecodeError:
         raise Undecided("encoding", "The file is not in the encoding that was chosen. Choose another.") from None
     except StudyError as error:
         if error.problems[0].code == "encoding":
-            raise Undecided(
-                "encoding", "The file is not in UTF-8. Choose the language of the Windows that saved it."
-            ) from None
+            raise Undecided("encoding", "The file is not in UTF-8. Choose the language that it was saved in.") from None
+        if error.problems[0].code == "too-large":
+            raise
         text = "\0"
     if "\0" in text:
         raise refusal("not-text", "The file is neither a workbook nor text. Save the table as .xlsx or .csv.")
