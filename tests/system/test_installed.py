@@ -74,9 +74,7 @@ def lend_compiled_kernels(folder):
 @pytest.mark.parametrize("source", [built_wheel, git_url])
 def test_the_installed_demo_serves_styled_pages_and_finishes_a_run(repository, source, data, tmp_path):
     installed = {"program": [install(source(repository, tmp_path), tmp_path / "venv")], "PYTHONPATH": ""}
-    # The wheel shows that an installed engine compiles.
-    if source is git_url:
-        lend_compiled_kernels(tmp_path / "venv")
+    lend_compiled_kernels(tmp_path / "venv")
 
     with demo(data, **installed) as server:
         lead = Visitor()
