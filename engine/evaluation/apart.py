@@ -13,7 +13,6 @@ from engine.judgement.fuzzy import FloatArray
 from engine.logic.diagram import FALSE, TRUE, Diagram
 from engine.logic.formulas import BOTH_WAYS, written_directions
 from engine.logic.model import Logic
-from engine.logic.modules import Module
 from engine.logic.pruning import pruned
 from engine.logic.solved import Solved
 
@@ -21,7 +20,6 @@ from engine.logic.solved import Solved
 WORK = 2**29
 _LEAST_WORK = 2**24
 _ROUNDING = 1 + 1e-12
-_NEAR_GATES = 48
 # Keeps a bound that is found by subtraction on the safe side of rounding.
 _MARGIN = 1e-15
 
@@ -80,7 +78,7 @@ def _bounds(solved: Solved, leaves: Vectors, work: int) -> Vectors:
     if solved.diagram is not None:
         return _between(solved.diagram, solved.diagram, leaves)
     points = (leaves.p[:, leaves.width // 2 - 1] + leaves.p[:, -1]) / 2
-    circuit, literals = solved.module.circuit, _roots_and_near(solved.module)
+    circuit, literals = solved.module.circuit, list(dict.fromkeys(solved.module.roots))
     diagrams = pruned(replace(solved, module=replace(solved.module, roots=literals)), points, work)
     known = {2 * leaf: leaves.rows([row]) for row, leaf in enumerate(solved.order)}
     for literal, (lower, upper) in sorted(zip(literals, diagrams, strict=True), key=lambda pair: pair[0]):
@@ -91,17 +89,6 @@ def _bounds(solved: Solved, leaves: Vectors, work: int) -> Vectors:
             found = _within_its_inputs(found, [_value_of(each, known) for each in inputs])
         known.setdefault(literal & ~1, found)
     return _stacked([_value_of(root, known) for root in solved.module.roots], leaves.width)
-
-
-def _roots_and_near(module: Module) -> list[int]:
-    """The roots and the gates just below them, each the way round that the roots need it."""
-    literals, gates = list(dict.fromkeys(module.roots)), set(module.gates)
-    most = len(literals) + _NEAR_GATES
-    for literal in literals:
-        if literal >> 1 in gates:
-            inputs = (each ^ (literal & 1) for each in module.circuit.gates[literal >> 1][1] if each >> 1 in gates)
-            literals += [each for each in inputs if each not in literals][: most - len(literals)]
-    return literals
 
 
 def _value_of(literal: int, known: Mapping[int, Vectors]) -> Vectors:
