@@ -1,1 +1,1 @@
-"""Comparing two runs: the kept row, the work of the computing child, and the page."""
+"""Comparing two runs: `keeping` queues a comparison, `attempts` has it computed, and `page` words it."""

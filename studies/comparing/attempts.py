@@ -6,9 +6,8 @@ from uuid import UUID
 from django.utils import timezone
 
 from studies.comparing.aligning import REQUEST
-from studies.comparing.models import Comparison
 from studies.documents import keyed
-from studies.models import Revision, Run
+from studies.models import Comparison, Revision, Run
 from studies.runs import attempts, computing
 from studies.runs.leases import claimed, held
 from studies.runs.pooled import ensure_pooled

@@ -8,8 +8,7 @@ from django.utils import timezone
 from accounts.dispatch import send_on_commit
 from engine.study.problems import Problem, StudyError
 from studies.access import sees_experts
-from studies.comparing.models import Comparison
-from studies.models import Run
+from studies.models import Comparison, Run
 
 TASK = "elicitree.compare"
 _FAILURE_STANDS_FOR = timedelta(minutes=1)

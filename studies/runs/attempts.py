@@ -3,14 +3,14 @@
 import logging
 import secrets
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
 from django.conf import settings
 from django.db import Error, close_old_connections
-from django.db.models import F, QuerySet
+from django.db.models import F
 from django.utils import timezone
 
 from accounts.outages import DATABASE_AWAY, store_patiently
@@ -18,11 +18,10 @@ from elicitation.models import Panel
 from elicitation.panels import locked
 from engine.study.problems import Problem, StudyError
 from engine.version import VERSION
-from studies.comparing.models import Comparison
 from studies.freezing import freeze
-from studies.models import Run, Study
+from studies.models import Comparison, Run, Study
 from studies.runs import computing, pooled, turns
-from studies.runs.leases import held
+from studies.runs.leases import end, held
 from studies.runs.limits import Limits, OverLimit
 
 logger = logging.getLogger(__name__)
@@ -40,7 +39,7 @@ def execute(run_id: UUID | str) -> None:
         except DATABASE_AWAY:
             raise  # The run is still queued, and a sweep sends it again.
         except Exception:
-            _end(Run.objects.filter(pk=run_id, status=Run.Status.QUEUED), Run.Status.FAILED, [_crash(run_id)])
+            end(Run.objects.filter(pk=run_id, status=Run.Status.QUEUED), Run.Status.FAILED, [_crash(run_id)])
             return
         if run is not None:
             began = time.monotonic()
@@ -62,7 +61,7 @@ def claim(run_id: UUID | str) -> Run | None:
         if queued.filter(sha256="").exists():
             frozen = freeze(Study.objects.select_related("panel").get(pk=study_id))
             if frozen.problems:
-                _end(queued, Run.Status.CANCELLED, frozen.problems)
+                end(queued, Run.Status.CANCELLED, frozen.problems)
             fields = frozen.fields
         now = timezone.now()
         claimed = queued.update(
@@ -86,13 +85,13 @@ def compute(run: Run | Comparison, request: Callable[[], str], keep: Callable[[l
         # Cancelled or taken over, so that the row is no longer held. Or this worker hands it back, to stop or give way.
         store_patiently(lambda: held(run).update(status=Run.Status.QUEUED, lease_until=None, stage=""))
     except OverLimit as error:
-        _end(held(run), Run.Status.FAILED, error.problems, error.stage)
+        end(held(run), Run.Status.FAILED, error.problems, stage=error.stage)
     except StudyError as error:
-        _end(held(run), Run.Status.FAILED, error.problems)
+        end(held(run), Run.Status.FAILED, error.problems, stage="")
     except DATABASE_AWAY:
         raise  # The lease runs out, and a sweep queues the run again.
     except Exception:
-        _end(held(run), Run.Status.FAILED, [_crash(run.pk)])
+        end(held(run), Run.Status.FAILED, [_crash(run.pk)], stage="")
     else:
         store_patiently(lambda: keep(parts))
 
@@ -113,8 +112,3 @@ def _crash(run_id: UUID | str) -> Problem:
     logger.exception("Run %s crashed. Reference: %s", run_id, reference)
     message = f"The analysis crashed, through no fault of the study. The server's log has it under {reference}."
     return Problem("crash", "run", message)
-
-
-def _end(runs: QuerySet[Any], status: Run.Status, problems: Sequence[Problem], stage: str = "") -> None:
-    errors = [problem.as_json() for problem in problems]
-    store_patiently(lambda: runs.update(status=status, errors=errors, stage=stage, finished_at=timezone.now()))

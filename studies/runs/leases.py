@@ -1,29 +1,37 @@
 """Rows that one worker at a time works on: runs, comparisons and files to be made."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any, TypeVar
 from uuid import UUID
 
-from django.db.models import Model, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
-from studies.models import Run
+from accounts.outages import store_patiently
+from engine.study.problems import Problem
+from studies.models import Leased
 
-_Row = TypeVar("_Row", bound=Model)
+_Row = TypeVar("_Row", bound=Leased)
 
 
 def claimed(kind: type[_Row], row_id: UUID | str, lease: timedelta) -> _Row | None:
     """The row as its next attempt, unless it is not queued or another worker was quicker."""
-    queued: QuerySet[Any] = kind._default_manager.filter(pk=row_id, status=Run.Status.QUEUED)
+    queued = kind._default_manager.filter(pk=row_id, status=Leased.Status.QUEUED)
     if (row := queued.first()) is None:
         return None
     this = queued.filter(attempt=row.attempt)
     row.attempt += 1
-    is_ours = this.update(status=Run.Status.RUNNING, attempt=row.attempt, lease_until=timezone.now() + lease)
+    is_ours = this.update(status=Leased.Status.RUNNING, attempt=row.attempt, lease_until=timezone.now() + lease)
     return row if is_ours else None
 
 
-def held(row: Any) -> QuerySet[Any]:
+def held(row: _Row) -> QuerySet[_Row]:
     """The row, as long as this attempt holds it."""
-    rows: QuerySet[Any] = type(row).objects.filter(pk=row.pk, status=Run.Status.RUNNING, attempt=row.attempt)
-    return rows
+    return type(row)._default_manager.filter(pk=row.pk, status=Leased.Status.RUNNING, attempt=row.attempt)
+
+
+def end(rows: QuerySet[Any], status: Leased.Status, problems: Sequence[Problem], **fields: str) -> None:
+    """Store why these came to nothing."""
+    errors = [problem.as_json() for problem in problems]
+    store_patiently(lambda: rows.update(status=status, errors=errors, finished_at=timezone.now(), **fields))

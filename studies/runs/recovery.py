@@ -9,8 +9,7 @@ from django.utils import timezone
 from accounts.dispatch import send_on_commit
 from engine.study.problems import Problem
 from studies.comparing import keeping
-from studies.comparing.models import Comparison
-from studies.models import Run
+from studies.models import Comparison, Leased, Run
 from studies.runs import queueing
 
 _MOST_LOSSES = 3
@@ -23,20 +22,24 @@ def sweep(*, at_start: bool = False) -> None:
 
 
 def sweep_rows(rows: QuerySet[Any], task: str, what: str, at_start: bool, **cleared: str) -> None:
-    """For any rows with a run's status and lease. One that is queued again gets the values in `cleared`."""
+    """For any leased rows. One that is queued again gets the values in `cleared`."""
     now = timezone.now()
-    lost = rows.filter(status=Run.Status.RUNNING, lease_until__lt=now)
+    lost = rows.filter(status=Leased.Status.RUNNING, lease_until__lt=now)
     if lost.exists():
         message = f"The worker stopped three times during this {what}. It may lack memory: see the server's log."
         problem = Problem("worker-lost", what, message)
         lost.filter(losses__gte=_MOST_LOSSES - 1).update(
-            status=Run.Status.FAILED, losses=F("losses") + 1, errors=[problem.as_json()], finished_at=now
+            status=Leased.Status.FAILED, losses=F("losses") + 1, errors=[problem.as_json()], finished_at=now
         )
         lost.update(
-            status=Run.Status.QUEUED, losses=F("losses") + 1, lease_until=None, sent_at=now - _RESEND_AFTER, **cleared
+            status=Leased.Status.QUEUED,
+            losses=F("losses") + 1,
+            lease_until=None,
+            sent_at=now - _RESEND_AFTER,
+            **cleared,
         )
     # A message sent twice does no harm, since only one claim succeeds.
-    waiting = rows.filter(status=Run.Status.QUEUED, sent_at__lte=now if at_start else now - _RESEND_AFTER)
+    waiting = rows.filter(status=Leased.Status.QUEUED, sent_at__lte=now if at_start else now - _RESEND_AFTER)
     for row_id in list(waiting.order_by("created_at").values_list("pk", flat=True)):
         if waiting.filter(pk=row_id).update(sent_at=timezone.now()):
             send_on_commit(task, str(row_id))

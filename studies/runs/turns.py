@@ -12,8 +12,7 @@ from uuid import UUID
 from django.db.models import Max
 from django.utils import timezone
 
-from studies.comparing.models import Comparison
-from studies.models import Run
+from studies.models import Comparison, Run
 
 # The models whose rows wait for the same workers, each with the path to its study.
 Queue = Mapping[Any, str]

@@ -13,7 +13,7 @@ from elicitation.models import Panel
 from reports import making
 from reports.models import Export
 from studies.comparing import attempts as comparing
-from studies.comparing.models import Comparison
+from studies.models import Comparison
 from studies.runs import queueing
 from tests.people import create, replace, script_of, tank, tank_rated, url, work
 

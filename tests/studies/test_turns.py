@@ -10,8 +10,7 @@ from reports import making
 from reports.models import Export
 from studies import tasks
 from studies.comparing import attempts as comparing
-from studies.comparing.models import Comparison
-from studies.models import Run
+from studies.models import Comparison, Run
 from studies.runs import attempts, queueing, turns
 from tests.people import create, tank
 

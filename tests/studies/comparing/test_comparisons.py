@@ -11,10 +11,9 @@ from engine.study.problems import StudyError
 from studies import lifecycle, revisions
 from studies.comparing import attempts
 from studies.comparing.keeping import comparison_of
-from studies.comparing.models import Comparison
 from studies.documents import elements
 from studies.editing.references import rename
-from studies.models import Run
+from studies.models import Comparison, Run
 from studies.review.signing import sign
 from studies.runs import queueing, recovery
 from tests.people import browser_of, replace, url

@@ -1,0 +1,19 @@
+from studies.models.leased import Leased
+from studies.models.review import Comment, SignOff, Statements, StatementsVersion
+from studies.models.runs import Comparison, Run
+from studies.models.studies import Membership, Revision, Role, Study, last_restore
+
+__all__ = [
+    "Comment",
+    "Comparison",
+    "Leased",
+    "Membership",
+    "Revision",
+    "Role",
+    "Run",
+    "SignOff",
+    "Statements",
+    "StatementsVersion",
+    "Study",
+    "last_restore",
+]

@@ -1,0 +1,105 @@
+"""An analysis of a frozen study, and a comparison of two."""
+
+import json
+from functools import cached_property
+from typing import Any
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from accounts.models import User
+from studies.models.leased import Leased
+from studies.models.studies import Study
+
+
+class RunManager(models.Manager["Run"]):
+    def get_queryset(self) -> models.QuerySet["Run"]:
+        # These can be megabytes each, and most readers want neither.
+        return super().get_queryset().defer("study_file", "results", "pooled_file", "pooled_results")
+
+
+class Run(Leased):
+    study = models.ForeignKey(Study, models.CASCADE, related_name="runs")
+    number = models.PositiveIntegerField()
+    # Null for a run that a change of the panel started.
+    started_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    cause = models.TextField(blank=True)
+
+    # What was analysed. An automatic run is frozen only when a worker claims it, and has none of these until then.
+    study_file = models.TextField(blank=True)
+    sha256 = models.CharField(max_length=64, blank=True)
+    revision_number = models.PositiveIntegerField(default=0)
+    panel_version = models.PositiveIntegerField(default=0)
+    last_rating_id = models.BigIntegerField(default=0)
+    seat_count = models.PositiveIntegerField(default=0)
+    # [{expert, reason, left_out}]: the seats on whose account the results are provisional.
+    awaited = models.JSONField(default=list)
+
+    engine_version = models.CharField(max_length=50, blank=True)
+    results = models.TextField(blank=True)
+    # The same study and results with each rated event reduced to its aggregate, so that they tell of no one expert.
+    pooled_file = models.TextField(blank=True)
+    pooled_results = models.TextField(blank=True)
+    pooled_sha256 = models.CharField(max_length=64, blank=True)
+    # What the analysis is doing, in words, or was doing when it was stopped. Up to a second behind.
+    stage = models.TextField(blank=True)
+
+    started_at = models.DateTimeField(null=True, blank=True)
+
+    objects = RunManager()
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [
+            models.UniqueConstraint(fields=["study", "number"], name="one_run_a_number"),
+            models.UniqueConstraint(
+                fields=["study"], condition=models.Q(status="queued", sha256=""), name="one_unfrozen_run_a_study"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Run {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("studies:run", args=[self.study_id, self.number])
+
+    @property
+    def elapsed_seconds(self) -> float | None:
+        """Since a worker took it up, and until it ended."""
+        if self.started_at is None or self.status == self.Status.QUEUED:
+            return None
+        # The worker's clock may be ahead of this machine's.
+        return max(((self.finished_at or timezone.now()) - self.started_at).total_seconds(), 0)
+
+    @property
+    def counted_seats(self) -> int:
+        return self.seat_count - sum(seat["left_out"] for seat in self.awaited)
+
+
+class Comparison(Leased):
+    """Two finished runs compared."""
+
+    before = models.ForeignKey(Run, models.CASCADE, related_name="+")
+    after = models.ForeignKey(Run, models.CASCADE, related_name="+")
+    # Made from the pooled files alone, for those who may not see the experts.
+    is_pooled = models.BooleanField()
+    # JSON as text, since jsonb would reorder keys.
+    content = models.TextField(blank=True)
+    stage = models.TextField(blank=True)
+
+    objects = models.Manager["Comparison"]()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["before", "after", "is_pooled"], name="one_comparison_a_pair")]
+
+    def __str__(self) -> str:
+        return f"{self.before} and {str(self.after).lower()}"
+
+    @cached_property
+    def document(self) -> dict[str, Any] | None:
+        if self.status != self.Status.DONE:
+            return None
+        runs = {"before": self.before, "after": self.after}
+        named = {side: {"id": str(run.pk), "number": run.number} for side, run in runs.items()}
+        return {**named, "pooled": self.is_pooled, **json.loads(self.content)}

@@ -1,0 +1,86 @@
+"""A study, the people who have a role in it, and its revisions."""
+
+from datetime import datetime
+from functools import cached_property
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from accounts.models import AppendOnly, AuditEntry, User
+from elicitation.models import Panel
+
+
+class Role(models.TextChoices):
+    LEAD = "lead"
+    REVIEWER = "reviewer"
+
+
+class Study(models.Model):
+    panel = models.OneToOneField(Panel, models.CASCADE, primary_key=True, related_name="+")
+    # Revisions are numbered from 1, and the greatest is the current one.
+    revision_number = models.PositiveIntegerField(default=0)
+    created_at = models.DateTimeField(default=timezone.now)
+    archived_at = models.DateTimeField(null=True, blank=True)
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("studies:dashboard", args=[self.pk])
+
+    @property
+    def title(self) -> str:
+        return self.panel.title
+
+    @property
+    def revision(self) -> "Revision":
+        return self.revisions.get(number=self.revision_number)
+
+    @cached_property
+    def restored_at(self) -> datetime | None:
+        """A restore rewinds revision numbers and panel versions, so what is cached by them is cached by this too."""
+        return last_restore().first()
+
+
+def last_restore() -> "models.QuerySet[AuditEntry, datetime]":
+    restores = AuditEntry.objects.filter(study_id=None, action="backup-restored")
+    return restores.order_by("-pk").values_list("at", flat=True)[:1]
+
+
+class Membership(models.Model):
+    study = models.ForeignKey(Study, models.CASCADE, related_name="memberships")
+    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=20, choices=Role)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["study", "user"], name="one_role_a_study")]
+
+    def __str__(self) -> str:
+        return f"{self.user}: {self.role}"
+
+    @property
+    def other_role(self) -> Role:
+        return Role.REVIEWER if self.role == Role.LEAD else Role.LEAD
+
+
+class Revision(models.Model):
+    """The study without its panel, as one edit left it."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="revisions")
+    number = models.PositiveIntegerField()
+    # JSON as text, since jsonb would reorder keys.
+    document = models.TextField()
+    summary = models.TextField()
+    # The number of the revision that this one takes back.
+    undoes = models.PositiveIntegerField(null=True, blank=True)
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    objects = AppendOnly.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["study", "number"], name="one_revision_a_number")]
+
+    def __str__(self) -> str:
+        return f"Revision {self.number}"
