@@ -70,14 +70,7 @@ def _add_sheet(book: Workbook, table: Table, long_texts: list[str] | None) -> No
         if long_texts is not None and isinstance(entry, str) and len(entry) > _LONGEST:
             long_texts.append(entry)
             entry = f"long:{len(long_texts)}"
-        made: Any = WriteOnlyCell(sheet, entry)
-        made.style = style
-        if isinstance(entry, str):
-            # openpyxl would make a formula of =A1 and an error of #N/A, and so would Excel when the cell is edited.
-            made.data_type = "s"
-            if entry.startswith(("=", "+", "-", "@", "'")):
-                made.quotePrefix = True
-        return made
+        return literal_cell(sheet, entry, style)
 
     sheet.append([cell(header, "Header") for header in table.headers])
     styles = ["Words" if index in table.text_columns else "Value" for index in range(len(table.headers))]
@@ -86,6 +79,18 @@ def _add_sheet(book: Workbook, table: Table, long_texts: list[str] | None) -> No
         if (lines := max(map(_lines, row, widths))) > 1:
             sheet.row_dimensions[number].height = 15 * min(lines, 12)
         sheet.append([cell(entry, style) for entry, style in zip(row, styles, strict=True)])
+
+
+def literal_cell(sheet: Any, entry: str | float, style: str) -> Any:
+    """A cell for a write-only sheet, in a named style. Its text is never taken for a formula or an error."""
+    cell: Any = WriteOnlyCell(sheet, entry)
+    cell.style = style
+    if isinstance(entry, str):
+        # openpyxl would make a formula of =A1 and an error of #N/A, and so would Excel when the cell is edited.
+        cell.data_type = "s"
+        if entry.startswith(("=", "+", "-", "@", "'")):
+            cell.quotePrefix = True
+    return cell
 
 
 def _lines(entry: Entry, width: int) -> int:
