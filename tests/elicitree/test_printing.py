@@ -1,14 +1,11 @@
 """The tables for Monte Carlo, common causes and results that have only bounds."""
 
-import re
-
 import elicitree
 from elicitree.printing import results_as_text
 from engine.notation import figure
 from engine.study.syntax import parse
 from engine.study.validation import validate
 from tests.engine.small_studies import document, gate
-from tests.engine.worked_cases import ROOT
 
 BOTH = document({"A": 0.1, "B": 0.1}, [gate("TOP", "and", "A", "B")])
 
@@ -17,9 +14,24 @@ def rows(study, results):
     return [line.split() for line in results_as_text(study, results, "study.yaml").splitlines()]
 
 
-def test_the_manuals_example_prints_its_percentiles_and_every_sample():
-    manual = (ROOT / "docs" / "monte-carlo.md").read_text(encoding="utf-8")
-    study = validate(parse(re.search(r"```yaml\n(.*?)```", manual, re.DOTALL)[1]))
+SAMPLED = """
+format: 1
+title: Loss of cooling
+monte_carlo: {samples: 10000, seed: 1}
+experts: [{id: E1}, {id: E2}]
+events:
+  - {id: PUMP-A, probability: 0.01, distribution: {type: lognormal, error_factor: 3, shared: pumps}}
+  - {id: PUMP-B, probability: 0.02, distribution: {type: lognormal, error_factor: 3, shared: pumps}}
+  - {id: VALVE, rate: 2e-8, test_interval: 8760, distribution: {type: gamma, shape: 2}}
+  - {id: SHUT, label: Valve is left shut, ratings: {E1: VL, E2: L}}
+gates:
+  - {id: PUMPS, type: and, inputs: [PUMP-A, PUMP-B]}
+  - {id: TOP, type: or, inputs: [PUMPS, VALVE, SHUT]}
+"""
+
+
+def test_a_sampled_study_prints_its_percentiles_and_every_sample():
+    study = validate(parse(SAMPLED))
     results = elicitree.analyse(study)
     table, top = rows(study, results), results["monte_carlo"]["results"]["TOP"]
 

@@ -31,7 +31,7 @@ def pair(value, gates=BOTH, beta=0.1, **more):
 
 
 def test_the_example_in_the_docs():
-    page = (ROOT / "docs" / "common-causes.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "methods.md").read_text(encoding="utf-8")
     results = analyse(read(re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)[0].encode()))
     top, parts = results["gates"]["NO-FLOW"], results["common_causes"]["pumps"]["parts"]
     assert top["point"] == close(0.001080919)

@@ -103,7 +103,7 @@ def confirmation(preview):
 
 
 def test_the_table_of_the_docs_is_previewed_imported_and_known_the_next_time(study, bring):
-    table = re.search(r"```csv\n(.*?)```", (ROOT / "docs" / "records.md").read_text(), re.DOTALL)[1]
+    table = re.search(r"```csv\n(.*?)```", (ROOT / "docs" / "formats.md").read_text(), re.DOTALL)[1]
     preview = bring(pasted=table)
     assert "2 new records" in preview.text and counts(study) == []
     assert bring(**confirmation(preview)).status_code == 302
