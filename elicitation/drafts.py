@@ -12,10 +12,8 @@ from elicitation.answers import Fields
 from elicitation.hashing import digest
 from elicitation.models import Channel, Draft, Question, Rating, Round, Seat
 from elicitation.panels import current_round, locked, mark_changed
-from elicitation.quantities import Quantity
-from elicitation.questions import answer_in_words, current_questions, quantity_of, question_of, questions_of, terms_of
+from elicitation.questions import answer_in_words, current_questions, question_of, questions_of
 from elicitation.ratings import Answer, latest_rating, latest_ratings_of
-from engine.study.scales import Term
 
 
 class Outdated(Exception):
@@ -34,20 +32,12 @@ class Entry:
     is_asked_anew: bool = False
 
     @cached_property
-    def terms(self) -> list[Term]:
-        return terms_of(self.question)
-
-    @cached_property
-    def quantity(self) -> Quantity:
-        return quantity_of(self.question)
-
-    @cached_property
     def _reading(self) -> tuple[Answer | None, str]:
         earlier = self.submitted.answer if self.submitted else None
         try:
             if self.question.asks_masses:
                 return masses.read_answer(self.fields), ""
-            return answers.read_answer(self.fields, self.terms, earlier, self.quantity), ""
+            return answers.read_answer(self.fields, self.question.terms, earlier, self.question.quantity), ""
         except answers.Unreadable as error:
             return None, str(error)
 

@@ -1,10 +1,15 @@
+"""Panels and what belongs to them. Questions never change, and answers are only added."""
+
 import uuid
 from collections.abc import Sequence
+from functools import cached_property
 
 from django.db import models
 from django.utils import timezone
 
 from accounts.models import AppendOnly, User
+from elicitation.quantities import Quantity
+from engine.study.scales import Term
 
 
 class Channel(models.TextChoices):
@@ -158,6 +163,15 @@ class Question(models.Model):
     @property
     def asks_masses(self) -> bool:
         return self.kind == self.Kind.MASSES
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        return [Term.model_construct(**{**term, "shape": tuple(term["shape"])}) for term in self.scale]
+
+    @cached_property
+    def quantity(self) -> Quantity:
+        ends = self.wording.get("range")
+        return Quantity(tuple(ends) if ends else None, self.wording.get("unit"))
 
 
 class Listing(models.Model):

@@ -1,27 +1,31 @@
 """What is held about one expert: handing it over, and erasing who they are."""
 
+from functools import cache
 from typing import Any
 
+from django.core.serializers.json import DjangoJSONEncoder
 from django.utils import timezone
 
 from accounts import audit
 from accounts.models import User
 from elicitation import invitations
-from elicitation.models import Seat
+from elicitation.history import PastAnswer, history_of
+from elicitation.models import Question, Seat
 from elicitation.panels import locked, mark_changed, method_of
 from elicitation.seats import hashed_alias
 from elicitation.signals import experts_hidden
 from elicitation.standing import as_expert
 
+_JSON = DjangoJSONEncoder(indent=2, ensure_ascii=False)
 _ERASED = (
     *("name", "alias", "description", "source", "email"),
     *("title_counts_as", "education_counts_as", "conflict_of_interest"),
 )
 
 
-def everything_of(seat: Seat) -> dict[str, Any]:
+def as_json(seat: Seat) -> str:
     """Calibration questions come without their true answers, and so without the scores that would hint at them."""
-    return {
+    held = {
         "study": seat.panel.title,
         "code": seat.code,
         "name": seat.name or seat.alias,
@@ -29,24 +33,37 @@ def everything_of(seat: Seat) -> dict[str, Any]:
         "profile": {"title": seat.title, "years": seat.years, "education": seat.education},
         "consent": {"at": seat.consented_at, "to": seat.consented_to.splitlines()},
         "conflict_of_interest": seat.conflict_of_interest,
-        "answers": [
-            {
-                "round": rating.round.number,
-                "question": rating.question.wording,
-                "scale": rating.question.scale,
-                "answer": rating.answer,
-                "rationale": rating.rationale,
-                "came": rating.get_channel_display(),
-                "at": rating.created_at,
-            }
-            for rating in seat.ratings.select_related("round", "question").order_by("pk")
-        ],
+        "answers": [],
         "calibration": [
             {"question": str(given.question), "quantiles": given.values, "at": given.created_at}
             for given in seat.quantiles.select_related("question").order_by("pk")
         ],
         "drafts": [draft.fields for draft in seat.drafts.order_by("pk") if draft.fields],
     }
+    # A line break within a string is escaped, so nothing that the expert wrote can look like this line.
+    return _JSON.encode(held).replace('\n  "answers": []', f'\n  "answers": {_answers_as_json(history_of(seat))}')
+
+
+def _answers_as_json(history: list[PastAnswer]) -> str:
+    """Python indents JSON slowly, and most of each answer is its question, so that part is written once."""
+    if not history:
+        return "[]"
+
+    @cache
+    def asked(question: Question, round_number: int) -> str:
+        return _members(round=round_number, question=question.wording, scale=question.scale)
+
+    objects = [
+        f"    {{{asked(one.question, one.round_number)},"
+        f"{_members(answer=one.answer, rationale=one.rationale, came=one.came, at=one.at)}\n    }}"
+        for one in history
+    ]
+    return "[\n" + ",\n".join(objects) + "\n  ]"
+
+
+def _members(**members: Any) -> str:
+    """What stands between the braces of an object in the list of answers."""
+    return _JSON.encode(members).removeprefix("{").removesuffix("\n}").replace("\n", "\n    ")
 
 
 def erase(seat: Seat, by: User | str) -> None:

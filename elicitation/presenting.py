@@ -54,9 +54,9 @@ def rating_form(panel: Panel, entries: list[Entry], seat: Seat | None = None) ->
                     term.name,
                     term.description or "",
                     answers.TERM + term.id,
-                    value_of(term.shape, entry.quantity),
+                    value_of(term.shape, entry.question.quantity),
                 )
-                for term in entry.terms
+                for term in entry.question.terms
             ],
             "spread": spreads.get(entry.question.meaning),
             "keepable": _keepable(entry),
@@ -69,7 +69,7 @@ def rating_form(panel: Panel, entries: list[Entry], seat: Seat | None = None) ->
         "panel": panel,
         "round": round,
         "items": items,
-        "has_ranges": any(entry.quantity.range for entry in entries),
+        "has_ranges": any(entry.question.quantity.range for entry in entries),
         "answered": sum(entry.answer is not None for entry in entries),
         "has_submitted": any(entry.submitted for entry in entries),
         "longest_rationale": answers.LONGEST_RATIONALE,
@@ -93,4 +93,4 @@ def _keepable(entry: Entry) -> str:
     stored = entry.submitted
     if stored is None or entry.question.asks_masses or answers.fields_of(stored.answer)["choice"] != answers.KEEP:
         return ""
-    return answers.in_words(stored.answer, entry.terms, entry.quantity.unit)
+    return answers.in_words(stored.answer, entry.question.terms, entry.question.quantity.unit)

@@ -8,7 +8,6 @@ from elicitation import answers, masses
 from elicitation.hashing import digest
 from elicitation.models import Listing, Panel, Question, Rating, Round, Seat
 from elicitation.panels import current_round
-from elicitation.quantities import Quantity
 from elicitation.wording import as_fixed, substance
 from engine.study.parts import as_document
 from engine.study.scales import Term
@@ -44,19 +43,10 @@ def question_for(event_key: str, event: Event, terms: Sequence[Term]) -> Questio
     )
 
 
-def terms_of(question: Question) -> list[Term]:
-    return [Term.model_construct(**{**term, "shape": tuple(term["shape"])}) for term in question.scale]
-
-
-def quantity_of(question: Question) -> Quantity:
-    ends = question.wording.get("range")
-    return Quantity(tuple(ends) if ends else None, question.wording.get("unit"))
-
-
 def answer_in_words(question: Question, answer: Any) -> str:
     if question.asks_masses:
         return masses.in_words(answer)
-    return answers.in_words(answer, terms_of(question), quantity_of(question).unit)
+    return answers.in_words(answer, question.terms, question.quantity.unit)
 
 
 def current_questions(panel: Panel) -> list[Question]:

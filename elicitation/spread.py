@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from elicitation.models import Channel, Question, Rating, Round, Seat
 from elicitation.panels import method_of
-from elicitation.questions import answer_in_words, quantity_of, terms_of
+from elicitation.questions import answer_in_words
 from elicitation.ratings import ratings_by_round
 from engine.judgement.pooling import rating_shape
 from engine.study.ratings import ABSTAIN
@@ -81,4 +81,4 @@ def _place(question: Question, rating: Rating, method: Method) -> float:
         return float("inf")
     if question.asks_masses:
         return float(rating.answer["occurs"] - rating.answer["does_not"])
-    return sum(rating_shape(rating.answer, terms_of(question), method, quantity_of(question).range) or ())
+    return sum(rating_shape(rating.answer, question.terms, method, question.quantity.range) or ())

@@ -6,7 +6,7 @@ from statistics import fmean
 
 from elicitation.models import Channel, Panel, Question, Rating, Round, Seat
 from elicitation.panels import method_of
-from elicitation.questions import current_questions, quantity_of, terms_of
+from elicitation.questions import current_questions
 from elicitation.ratings import ratings_by_round
 from elicitation.seats import active_seats
 from elicitation.standing import Standing
@@ -108,7 +108,7 @@ def _agreement(question: Question, judged: list[Rating], method: Method) -> floa
     if question.asks_masses or len(judged) < 2:
         return None
     answers = {str(rating.seat_id): rating.answer for rating in judged}
-    return pool(answers, dict.fromkeys(answers, 1.0), terms_of(question), method, quantity_of(question).range).agreement
+    return pool(answers, dict.fromkeys(answers, 1.0), question.terms, method, question.quantity.range).agreement
 
 
 def movements(tallies: Sequence[RoundTally]) -> list[Movement]:

@@ -1,9 +1,11 @@
-"""How pages write numbers. These filters are built in: no template needs to load them."""
+"""How pages write numbers, times and names. These filters are built in: no template needs to load them."""
 
 import math
 from collections.abc import Sequence
+from datetime import UTC, datetime
 
 from django import template
+from django.utils.html import format_html
 
 from elicitation.models import Seat
 from engine import notation
@@ -49,6 +51,15 @@ def in_everyday_words(value: float, unit: str | None) -> str:
     period = unit.removeprefix("per ")
     is_time = period in ("hour", "day", "week", "month", "year")
     return f"about once in {notation.rounded_count(1 / value)} {period}s" if is_time else ""
+
+
+@register.filter
+def moment(at: datetime | None) -> str:
+    """A `time` element. Long lists have one in each row, and Django's `date` is many times slower."""
+    if not at:
+        return ""
+    at = at.astimezone(UTC)
+    return format_html('<time datetime="{}">{} UTC</time>', at.isoformat(), f"{at.day} {at:%b %Y, %H:%M}")
 
 
 @register.filter

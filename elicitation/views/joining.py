@@ -4,7 +4,7 @@ from uuid import UUID
 
 from django.conf import settings
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
@@ -62,11 +62,8 @@ def _agrees(request: HttpRequest, seat: Seat, form: ConsentForm) -> bool:
 @require_safe
 def own_answers(request: HttpRequest, seat_id: UUID) -> HttpResponse:
     seat = access.get_invitation(request, seat_id, even_if_closed=True).seat
-    return JsonResponse(
-        own_data.everything_of(seat),
-        json_dumps_params={"indent": 2, "ensure_ascii": False},
-        headers={"Content-Disposition": 'attachment; filename="my-answers.json"'},
-    )
+    saved_as = {"Content-Disposition": 'attachment; filename="my-answers.json"'}
+    return HttpResponse(own_data.as_json(seat), content_type="application/json", headers=saved_as)
 
 
 @page_with_form

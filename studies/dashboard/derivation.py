@@ -8,7 +8,7 @@ from typing import Any
 from elicitation.answers import in_words
 from elicitation.masses import bar_of
 from elicitation.models import Rating
-from elicitation.questions import quantity_of, question_for
+from elicitation.questions import question_for
 from elicitation.ratings import ratings_behind
 from engine.judgement.pooling import rating_shape
 from engine.study.schema import Event
@@ -39,7 +39,7 @@ def derivation(
     document = json.loads(run.study.revisions.get(number=run.revision_number).document)
     key = next(stored["key"] for stored in document["events"] if stored["id"] == event.id)
     question = question_for(key, event, file.terms)
-    shown |= {"question": question, "quantity": quantity_of(question), "method": file.method}
+    shown |= {"question": question, "quantity": question.quantity, "method": file.method}
     if not sees_experts(run.study):
         return shown | _pooled_steps(analysis, event)
     stored = ratings_behind(run.study.panel, question, run.last_rating_id)

@@ -1,9 +1,11 @@
 """What a request costs must not grow with what is stored. benchmarks/ has the times."""
 
+import json
 import re
 
 from django.db import connection
 from django.db.models.signals import post_init
+from django.template.defaultfilters import date
 from django.test.utils import CaptureQueriesContext
 
 from elicitation.models import Rating
@@ -75,6 +77,38 @@ def test_ratings_that_no_longer_count_are_not_loaded(study, expert, lead_browser
     assert list(map(cost, pages)) == before
     counted = {rating.pk for own in latest_ratings(study.panel).values() for rating in own.values()}
     assert counted == set(Rating.objects.order_by("-pk").values_list("pk", flat=True)[:4])
+
+
+def test_a_longer_history_takes_no_more_queries_or_objects(study, expert, lead_browser):
+    expert.rate("L", "M")
+    pages = [lambda: lead_browser.get(url("studies:seat", study, 2)), lambda: expert.get(expert.at("own-answers"))]
+    for page in pages:
+        page()
+    before = list(map(cost, pages))
+    expert.rate("H", "abstain")
+    assert list(map(cost, pages)) == before
+    earlier = pages[0]().text.partition("Earlier answers")[2]
+    assert re.findall(r'"row">([^<]*).*?<td>([^<]*)', earlier) == [
+        ("Alarm is missed", "Medium"),
+        ("Gauge sticks", "Low"),
+    ]
+    at = expert.seat.ratings.earliest("pk").created_at
+    assert f'Round 1, <time datetime="{date(at, "c")}">{date(at, "j M Y, H:i")} UTC</time>' in earlier
+
+
+def test_the_download_that_is_written_in_parts_is_what_json_would_write(expert):
+    def answers():
+        reply = expert.get(expert.at("own-answers"))
+        assert reply.text == json.dumps(reply.json(), indent=2, ensure_ascii=False)
+        return [(one["question"]["label"], one["answer"], one["rationale"]) for one in reply.json()["answers"]]
+
+    assert answers() == []
+    odd = 'é}\n  "answers": []'
+    expert.give_profile()
+    expert.save(0, choice="between", rationale=odd, **{"from": "L", "to": "M"})
+    expert.save(1, choice="abstain")
+    expert.submit()
+    assert answers() == [("Gauge sticks", {"between": ["L", "M"]}, odd), ("Alarm is missed", "abstain", "")]
 
 
 def test_a_rating_that_was_taken_back_does_not_uncover_an_older_one(study):
