@@ -3,6 +3,7 @@
 from collections.abc import Container
 from dataclasses import replace
 
+from engine.judgement.common_causes import shared_out
 from engine.logic.formulas import Formula
 from engine.study.schema import Scenario
 from engine.study.values import split_literal
@@ -21,11 +22,12 @@ _OVER_TIME = (
 
 
 def scenario_steps(model: Model, id: str, scenario: Scenario) -> list[Step]:
-    found, changed = model.results["scenarios"][scenario.id], dict(scenario.set or {})
+    found, changed = model.results["scenarios"][scenario.id], _changed_by(model, scenario)
     premises = [
-        Line(model.name_of(one), x, remark="Set by the scenario.", source=Source(one)) for one, x in changed.items()
+        Line(model.name_of(one), x, remark="Set by the scenario.", source=Source(one))
+        for one, x in scenario.set.items()
     ]
-    evidence = tuple(map(split_literal, scenario.observed or ()))
+    evidence = tuple(map(split_literal, scenario.observed))
     premises += [
         Line(model.name_of(one), remark=f"Observed {'not ' * negated}to occur.", source=Source(one))
         for one, negated in evidence
@@ -54,6 +56,13 @@ def scenario_steps(model: Model, id: str, scenario: Scenario) -> list[Step]:
     rule = "it and the evidence / P(the evidence)"
     lines.append(worked(model.name_of(id), rule, number(figure * chance) / chance, figure))
     return [*steps, Step("point", "By Bayes' rule", note, lines)]
+
+
+def _changed_by(model: Model, scenario: Scenario) -> dict[str, float]:
+    """The events that it sets. To set the members of a common-cause group moves their parts, which the logic reads."""
+    members = {id: scenario.set.get(id, model.point(id)) for id in model.study.cause_of}
+    parts = shared_out(model.study, {id: (value, 1 - value) for id, value in members.items()})
+    return {**scenario.set, **{name: value for name, (value, _) in parts.items() if value != model.point(name)}}
 
 
 def _in_scenario(steps: list[Step], scenario: Scenario, ids: Container[str]) -> list[Step]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from engine.judgement.records import Tally
 from engine.study.schema import Event, Method
 from engine.study.values import trapezoid
+from engine.times import usual_name
 from engine.tracing.arithmetic import Line, Step, Term, applied, number, worked
 from engine.tracing.integration import integration_step, levels_shown
 from engine.tracing.model import Figures, Model, is_fuzzy
@@ -40,7 +41,8 @@ def event_steps(model: Model, event: Event, names: Names, level: int) -> list[St
 
 def _symbols(event: Event, time_unit: str) -> str:
     if event.rate is not None:
-        return f"λ is the failure rate, μ the repair rate, τ the test interval and t the mission time, in {time_unit}s."
+        unit = usual_name(time_unit)
+        return f"λ is the failure rate, μ the repair rate, τ the test interval and t the mission time, in {unit}s."
     return "a, b, c and d are the four corners of its shape."
 
 

@@ -72,7 +72,8 @@ def _unworked(logic: Logic, name: str, values: Values, figure: float | None) -> 
             lines.append(Line("It is at least", max(inputs), "the greatest input"))
             if len(inputs) <= MOST_INPUTS:
                 lines.append(worked("It is at most", "the sum of the inputs", total(inputs)))
-        elif "unit" not in model.figures.get(logic.top, {}):
+        # A frequency is a factor that can pass 1.
+        elif not any("unit" in model.figures.get(one, {}) for one, _ in formula.inputs):
             lines.append(Line("It is at most", min(inputs), "the least input"))
     return Step("point", "The point", f"{note} {_ELSEWHERE}", lines)
 

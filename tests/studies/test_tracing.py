@@ -152,6 +152,38 @@ def test_scenarios_follow_from_the_tree_and_bayes_rule(traced):
     assert checked(trace(id="A", scenario="seen"))["A"] == near(0.1 / (1 - 0.9 * 0.89))
 
 
+def test_a_scenario_that_sets_a_common_cause_group_moves_its_parts(traced):
+    events = [{"id": "A", "probability": 0.01}, {"id": "B", "same_as": "A"}]
+    causes = [{"id": "PAIR", "model": "beta", "members": ["A", "B"], "factors": [0.1]}]
+    scenarios = [{"id": "worn", "set": {"A": 0.5}}, {"id": "seen", "set": {"A": 0.5}, "observed": ["B"]}]
+    trace = traced(tree(gate("TOP", "and", "A,B"), events=events, common_causes=causes, scenarios=scenarios))
+
+    both = 0.05 + 0.95 * 0.45**2
+    assert checked(trace(id="TOP", scenario="worn")).get("TOP") == near(both)
+    assert checked(trace(id="TOP", scenario="seen")).get("It and the evidence") == near(both)
+
+
+def test_a_frequency_with_evidence_is_not_said_to_be_at_most_the_evidence(traced):
+    outcomes = [{"id": "LEAK", "path": ["SOME"]}, {"id": "SAFE", "path": ["not SOME"]}]
+    file = tree(
+        gate("SOME", "atleast", "A,B,C,D,E", k=2),
+        gate("MOST", "atleast", "A,B,C,D,E", k=3),
+        event_trees=[{"id": "T", "initiator": "DEMAND", "outcomes": outcomes}],
+        scenarios=[{"id": "seen", "observed": ["MOST"]}],
+    )
+    file["events"].append({"id": "DEMAND", "frequency": 50, "unit": "per year"})
+
+    page = traced(file)(id="LEAK", scenario="seen")
+    assert checked(page)["LEAK"] == near(50)
+    assert "It is at most" not in page.text
+
+
+def test_a_time_unit_in_the_plural_stays_so(traced):
+    trace = traced(tree(events=[{"id": "A", "rate": 0.01, "mission_time": 2}], time_unit="days"))
+
+    assert "the mission time, in days." in trace(id="A").text
+
+
 def test_a_member_of_a_common_cause_group_is_its_parts(traced):
     trace = traced(three_pumps())
     [(top, result)] = [(id, one) for id, one in trace.results["gates"].items() if "importance" in one]
