@@ -1,27 +1,21 @@
-"""Password links by email. The row is the truth, and the broker only wakes a worker."""
+"""Password links by email."""
 
-import logging
 from datetime import timedelta
 
 from django.conf import settings
 from django.core.mail import EmailMessage
 from django.db import transaction
-from django.db.models import Q
 from django.template.loader import render_to_string
 from django.utils import timezone
 
-from accounts import audit
+from accounts import audit, outbox
 from accounts.dispatch import send_on_commit
 from accounts.links import password_link
 from accounts.models import PasswordMail, User
 
-logger = logging.getLogger(__name__)
-
 TASK = "elicitree.mail_password_link"
-Delivery, Reason = PasswordMail.Delivery, PasswordMail.Reason
+Reason = PasswordMail.Reason
 _BETWEEN_MAILS = timedelta(minutes=5)
-_RESEND_AFTER = timedelta(seconds=30)
-_SENDING_TAKES_AT_MOST = timedelta(minutes=3)
 
 
 @transaction.atomic
@@ -37,15 +31,8 @@ def mail_password_link(user: User, reason: PasswordMail.Reason, by: User | None)
 
 def send(mail_id: int) -> None:
     row = PasswordMail.objects.filter(pk=mail_id)
-    if not row.filter(delivery=Delivery.QUEUED).update(delivery=Delivery.SENDING, delivery_changed_at=timezone.now()):
-        return
-    try:
-        _message(row.select_related("user", "asked_by").get()).send()
-    except Exception as error:
-        logger.warning("Password link %s was not mailed: %s", mail_id, error)
-        row.update(delivery=Delivery.FAILED, delivery_changed_at=timezone.now(), failure=str(error)[:300])
-    else:
-        row.update(delivery=Delivery.SENT, delivery_changed_at=timezone.now())
+    if outbox.claim(row):
+        outbox.deliver(row, lambda: _message(row.select_related("user", "asked_by").get()), f"Password link {mail_id}")
 
 
 def _message(mail: PasswordMail) -> EmailMessage:
@@ -58,11 +45,4 @@ def _message(mail: PasswordMail) -> EmailMessage:
 
 
 def sweep(*, at_start: bool = False) -> None:
-    """Queue again the mail that a dead worker or a lost broker left behind."""
-    now = timezone.now()
-    waiting = Q(delivery=Delivery.QUEUED, delivery_changed_at__lte=now if at_start else now - _RESEND_AFTER)
-    stuck = Q(delivery=Delivery.SENDING, delivery_changed_at__lte=now - _SENDING_TAKES_AT_MOST)
-    lost = PasswordMail.objects.filter(waiting | stuck)
-    for mail_id in list(lost.values_list("pk", flat=True)):
-        if lost.filter(pk=mail_id).update(delivery=Delivery.QUEUED, delivery_changed_at=now):
-            send_on_commit(TASK, mail_id)
+    outbox.sweep(PasswordMail.objects.all(), TASK, at_start=at_start)
