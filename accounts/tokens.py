@@ -30,8 +30,8 @@ def create_api_token(user: User, name: str, *, is_read_only: bool = False) -> st
 
 
 def revoke_api_token(token: ApiToken, by: User) -> None:
-    ApiToken.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now())
-    audit.record(None, by, "token-revoked", token=token.pk)
+    if ApiToken.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
+        audit.record(None, by, "token-revoked", token=token.pk)
 
 
 def find_api_token(key: str) -> ApiToken | None:

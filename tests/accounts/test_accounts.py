@@ -5,7 +5,7 @@ from django.test import Client
 from accounts.links import demo_link, password_link
 from accounts.models import ApiToken, AuditEntry, User
 from accounts.users import add_user
-from tests.accounts.steps import PASSWORD, is_let_in
+from tests.accounts.steps import PASSWORD, is_let_in, logged
 from tests.people import browser_of, url
 
 
@@ -62,6 +62,8 @@ def test_a_token_is_shown_once_and_works_until_its_owner_revokes_it(lead_browser
     assert is_let_in(script)
     lead_browser.post(url("accounts:revoke-token", token))
     assert not is_let_in(script)
+    lead_browser.post(url("accounts:revoke-token", token))
+    assert logged(action__startswith="token") == ["token-created", "token-revoked"]
 
 
 def test_a_deactivated_user_is_shut_out(lead_browser, lead_script):
