@@ -8,6 +8,8 @@ from pathlib import Path
 
 import platformdirs
 
+SQLITE_FILE = "elicitree.sqlite3"
+
 
 def named_folder() -> Path:
     """Where the data folder is, or would be made."""

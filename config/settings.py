@@ -8,29 +8,12 @@ from urllib.parse import urlsplit
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
-from config.data_folder import data_folder, generated_secret_key, last_address
+from config import environment
+from config.data_folder import SQLITE_FILE, data_folder, generated_secret_key, last_address
 from engine.study.limits import FILE_BYTES
 from engine.version import VERSION
 
 env = environ.Env()
-
-
-def _whole_number(name: str, default: int) -> int:
-    typed = os.environ.get(name) or str(default)
-    if not typed.isdecimal():
-        raise ImproperlyConfigured(f"{name} is {typed!r}. Give a whole number, without a unit.")
-    return int(typed)
-
-
-def _switch(name: str, default: bool) -> bool:
-    """django-environ would take any word that it does not know for false."""
-    typed = os.environ.get(name) or str(default)
-    if typed.lower() in ("true", "yes", "on", "1"):
-        return True
-    if typed.lower() in ("false", "no", "off", "0"):
-        return False
-    raise ImproperlyConfigured(f"{name} is {typed!r}. Give true, yes, on or 1, or else false, no, off or 0.")
-
 
 _ROOT = Path(__file__).resolve().parent.parent
 # The wheel holds the templates and static files inside the elicitree package.
@@ -50,13 +33,13 @@ CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
 if _public.scheme == "https":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    SECURE_SSL_REDIRECT = _switch("ELICITREE_HTTPS_REDIRECT", True)
+    SECURE_SSL_REDIRECT = environment.switch("ELICITREE_HTTPS_REDIRECT", True)
     SECURE_SSL_HOST = _public.netloc
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
     # An hour, so that a mistake is soon undone. Browsers' preload lists take no site that promises less than a year.
-    SECURE_HSTS_SECONDS = _whole_number("ELICITREE_HSTS_SECONDS", 3600)
+    SECURE_HSTS_SECONDS = environment.number("ELICITREE_HSTS_SECONDS", 3600)
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
-PROXIES = _whole_number("ELICITREE_PROXIES", 1 if _public.scheme == "https" else 0)
+PROXIES = environment.number("ELICITREE_PROXIES", 1 if _public.scheme == "https" else 0)
 # Browsers share cookies between ports, and the demo may run beside a real installation.
 SESSION_COOKIE_NAME = "elicitree_demo" if DEMO else "elicitree"
 SESSION_COOKIE_AGE = 30 * 24 * 3600
@@ -136,10 +119,10 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = FILE_BYTES + 2**20
 # The rating form posts several fields for each question.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000
 
-if os.environ.get("DATABASE_URL"):
+if environment.url("DATABASE_URL", "postgres://", "postgresql://", "sqlite://"):
     _database: dict[str, Any] = env.db_url("DATABASE_URL")
 else:
-    _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_FOLDER / "elicitree.sqlite3"}
+    _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_FOLDER / SQLITE_FILE}
 if "sqlite" in _database["ENGINE"]:
     # Readers must not wait for writers, and a writer must wait for its turn when it begins, not fail midway.
     _database["OPTIONS"] = {"init_command": "PRAGMA journal_mode=WAL", "transaction_mode": "IMMEDIATE", "timeout": 30}
@@ -163,12 +146,12 @@ OIDC_CLIENT_SECRET = os.environ.get("OIDC_CLIENT_SECRET", "")
 OIDC_NAME = os.environ.get("OIDC_NAME") or "your organisation"
 OIDC_SIGN_UP_DOMAINS = os.environ.get("OIDC_SIGN_UP_DOMAINS", "").lower().replace(",", " ").split()
 OIDC_VERIFIED_CLAIM = os.environ.get("OIDC_VERIFIED_CLAIM") or "email_verified"
-PASSWORD_SIGN_IN = not _switch("OIDC_ONLY", False)
+PASSWORD_SIGN_IN = not environment.switch("OIDC_ONLY", False)
 if (OIDC_ISSUER or not PASSWORD_SIGN_IN) and not (OIDC_ISSUER and OIDC_CLIENT_ID and OIDC_CLIENT_SECRET):
     raise ImproperlyConfigured("Single sign-on needs all of OIDC_ISSUER, OIDC_CLIENT_ID and OIDC_CLIENT_SECRET.")
 # accounts/limits.py has the period of each. 0 is no limit.
 LIMITS = {
-    name: _whole_number(f"ELICITREE_LIMIT_{name.upper()}", default)
+    name: environment.number(f"ELICITREE_LIMIT_{name.upper()}", default)
     for name, default in {"sign_ins": 100, "link_requests": 100, "invitations": 10_000, "api_calls": 3000}.items()
 }
 LANGUAGE_CODE = "en-gb"
@@ -182,7 +165,7 @@ DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM") or (
     f"elicitree@{'localhost' if _public.hostname[-1].isdigit() else _public.hostname}"
 )
 
-REDIS_URL = os.environ.get("REDIS_URL", "")
+REDIS_URL = environment.url("REDIS_URL", "redis://", "rediss://", "redis+socket://")
 # The host is never contacted, but Kombu warns at each connection if there is none.
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 # Kombu's own retries would hold a request for seconds while Redis is down.
@@ -205,11 +188,10 @@ CELERY_TASK_ROUTES = {
 }
 
 PANEL_CHANGED = "studies.runs.queueing.panel_changed"
-RUN_SECONDS = env.float("ELICITREE_RUN_SECONDS", default=600)
-RUN_MEGABYTES = env.int("ELICITREE_RUN_MEGABYTES", default=4096)
-SWEEP_SECONDS = env.float("ELICITREE_SWEEP_SECONDS", default=10)
-if SWEEP_SECONDS > 30:
-    raise ImproperlyConfigured("ELICITREE_SWEEP_SECONDS may be 30 at most, or workers would be taken for dead.")
+RUN_SECONDS = environment.number("ELICITREE_RUN_SECONDS", 600.0, above_zero=True)
+RUN_MEGABYTES = environment.number("ELICITREE_RUN_MEGABYTES", 4096, above_zero=True)
+# A worker reports after each sweep, and with longer pauses config.health would take it for dead.
+SWEEP_SECONDS = environment.number("ELICITREE_SWEEP_SECONDS", 10.0, above_zero=True, most=30)
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

@@ -1,7 +1,6 @@
 """Bringing up Django and the server for the commands that need them."""
 
 import os
-import re
 import signal
 import socket
 import sqlite3
@@ -23,15 +22,6 @@ from elicitree.dispatching import Dispatcher
 from engine.study.limits import FILE_BYTES
 
 _EVERY_ADDRESS = ("0.0.0.0", "::")
-_BEGINNINGS = {
-    "DATABASE_URL": ("postgres://", "postgresql://", "sqlite://"),
-    "REDIS_URL": ("redis://", "rediss://", "redis+socket://"),
-}
-_LIMITS = {
-    "ELICITREE_RUN_SECONDS": r"\d+(\.\d+)?",
-    "ELICITREE_RUN_MEGABYTES": r"\d+",
-    "ELICITREE_SWEEP_SECONDS": r"\d+(\.\d+)?",
-}
 _MIGRATION_LOCK = 0xE11C17
 
 
@@ -45,17 +35,6 @@ def plain_errors() -> Iterator[None]:
         sys.exit(f"elicitree: the data folder cannot be used. Check ELICITREE_DATA.\n{error}")
     except (ImproperlyConfigured, ValueError) as error:
         sys.exit(f"elicitree: a setting cannot be used: {error}")
-
-
-def _check_environment() -> None:
-    """Refuse what the libraries would misread: `10m` as 10 seconds, or a bare host as another kind of broker."""
-    for name, beginnings in _BEGINNINGS.items():
-        # The value is not shown, since it may hold a password.
-        if (url := os.environ.get(name)) and not url.startswith(beginnings):
-            raise ImproperlyConfigured(f"{name} must begin with {beginnings[0]}.")
-    for name, pattern in _LIMITS.items():
-        if (limit := os.environ.get(name)) is not None and not (re.fullmatch(pattern, limit) and float(limit)):
-            raise ImproperlyConfigured(f"{name} is {limit!r}. Give a whole number above 0, without a unit.")
 
 
 @contextmanager
@@ -74,7 +53,6 @@ def _migration_lock() -> Iterator[None]:
 def set_up(*, migrate: bool) -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
     with plain_errors():
-        _check_environment()
         django.setup()
         if migrate:
             with _migration_lock():

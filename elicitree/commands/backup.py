@@ -6,13 +6,13 @@ from pathlib import Path
 
 from django.db import DatabaseError
 
-from config.data_folder import named_folder
+from config.data_folder import SQLITE_FILE, named_folder
 from elicitree import application
 
 
 def run(options: Namespace) -> int:
     # Setting up would make a data folder, a key and an empty database.
-    database = named_folder() / "elicitree.sqlite3"
+    database = named_folder() / SQLITE_FILE
     with application.plain_errors():
         is_missing = not os.environ.get("DATABASE_URL") and not database.exists()
     if is_missing:

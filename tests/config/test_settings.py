@@ -26,3 +26,25 @@ def test_passwords_are_never_left_on_by_a_word_that_is_not_understood(read):
 def test_the_redirect_to_https_can_be_switched_off(read):
     assert read(ELICITREE_URL="https://risk.example.org")["SECURE_SSL_REDIRECT"]
     assert not read(ELICITREE_HTTPS_REDIRECT="false")["SECURE_SSL_REDIRECT"]
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "wanted"),
+    [
+        ("ELICITREE_RUN_SECONDS", "10m", "a number above 0"),
+        ("ELICITREE_RUN_SECONDS", "0.0", "a number above 0"),
+        ("ELICITREE_RUN_MEGABYTES", "1.5", "a whole number above 0"),
+        ("ELICITREE_SWEEP_SECONDS", "31", "a number above 0 and at most 30"),
+        ("ELICITREE_PROXIES", "-1", "a whole number"),
+        ("ELICITREE_LIMIT_API_CALLS", "3,000", "a whole number"),
+    ],
+)
+def test_a_faulty_number_is_refused_by_its_name(read, name, typed, wanted):
+    with pytest.raises(ImproperlyConfigured) as refusal:
+        read(**{name: typed})
+    assert str(refusal.value) == f"{name} is '{typed}'. Give {wanted}, without a unit."
+
+
+def test_seconds_may_have_a_fraction_a_limit_may_be_zero_and_empty_is_the_default(read):
+    found = read(ELICITREE_RUN_SECONDS="0.5", ELICITREE_LIMIT_API_CALLS="0", ELICITREE_RUN_MEGABYTES="")
+    assert (found["RUN_SECONDS"], found["LIMITS"]["api_calls"], found["RUN_MEGABYTES"]) == (0.5, 0, 4096)

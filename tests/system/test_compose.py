@@ -24,7 +24,7 @@ DOT_ENV = {"SECRET_KEY": "a key that only this test uses", "POSTGRES_PASSWORD": 
 
 def test_every_setting_is_passed_on(settings):
     source = (ROOT / "config" / "settings.py").read_text()
-    read = set(re.findall(r'(?:environ\.get|env\.\w+|_whole_number|_switch)\(\s*"([A-Z_]+)"', source))
+    read = set(re.findall(r'(?:environ\.get|env\.\w+|environment\.\w+)\(\s*"([A-Z_]+)"', source))
     read |= {f"ELICITREE_LIMIT_{name.upper()}" for name in settings.LIMITS}
 
     assert read - set(SERVICES["web"]["environment"]) == {"ELICITREE_DEBUG", "ELICITREE_DEMO"}
