@@ -1,5 +1,6 @@
 """Carrying a change over to a document that others have changed since. Two leads' edits and undo both rest on this."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +14,7 @@ _ABSENT: Any = object()
 _SETS = ("inputs", "outcomes", "focus", "members")
 # Mappings whose keys mean something only together.
 _WHOLES = ("distribution",)
+_KEY = re.compile("[0-9a-f]{32}")
 
 
 @dataclass
@@ -49,6 +51,8 @@ def merge(base: Document, mine: Document, theirs: Document) -> Merge:
         return str(ids.get(key, key))
 
     references.rewrite(result.document, id_of)
+    names = {key: f"“{name_of(element)}”" for key, element in former.items()}
+    result.clashes = [_KEY.sub(lambda key: names.get(key[0], key[0]), clash) for clash in result.clashes]
     return result
 
 
@@ -112,8 +116,11 @@ def _merge(sides: list[Any], owner: str, key: str, clashes: list[str]) -> Any:
 
 
 def _clash(owner: str, key: str, theirs: Any) -> str:
-    now = f" (now {theirs})" if isinstance(theirs, str | int | float) and key != "initiator" else ""
-    return f"the {key.replace('_', ' ')} of {owner}{now}"
+    """It may hold elements' keys, which `merge` turns into their names."""
+    now = f" (now {theirs})" if isinstance(theirs, str | int | float) else ""
+    # Only a gate's strengths are kept by element.
+    field = f"strength of {key} in" if _KEY.search(key) else f"{key.replace('_', ' ')} of"
+    return f"the {field} {owner}{now}"
 
 
 def _is_element(value: Any) -> bool:

@@ -125,3 +125,12 @@ def test_a_loss_given_to_an_outcome_that_was_just_forked_clashes(study, both, le
     first, second = both({"id": "TREE", "new": "barrier"}, {"id": "O1"})
     first.save(label="Bund fails")
     assert "Check the new outcomes" in second.send(loss="1000", loss_unit="EUR")["__all__"]
+
+
+def test_a_clash_names_the_events_that_serve_as_chances(study, both, lead_browser):
+    Panel(lead_browser, study, id="LATE").save(type="noisy-or")
+    first, second = both({"id": "LATE"}, {"id": "LATE"})
+    first.save(**{"strength-0": "0.3", "leak": "GAUGE"})
+    refusal = second.send(**{"strength-0": "0.2", "leak": "0.1"})["__all__"]
+    assert "the strength of “Alarm is missed” in “LATE” (now 0.3)" in refusal
+    assert "the leak of “LATE” (now “Gauge sticks”)" in refusal
