@@ -14,6 +14,7 @@ from engine.study.values import folded
 from studies.diagrams.drawing import Drawing
 from studies.diagrams.scene import Scene, View
 from studies.diagrams.sheets import Sheet
+from studies.editing.listing import matching
 from studies.models import Run, Study
 from studies.runs.reading import analysis_of
 
@@ -50,12 +51,5 @@ def choices(drawing: Drawing) -> list[Sheet]:
 
 
 def hits(file: StudyFile, words: str) -> Mapping[str, Any]:
-    """The elements whose label or id holds all of the words, exact matches first."""
-    wanted = folded(words)
-    matches = [
-        element
-        for element in file.elements.values()
-        if wanted and all(map(folded(f"{element.name} {element.id}").__contains__, wanted.split()))
-    ]
-    matches.sort(key=lambda element: wanted not in (folded(element.id), folded(element.name)))
+    matches = matching(list(file.elements.values()), words) if folded(words) else []
     return {"count": len(matches), "hits": [{"id": one.id, "name": one.name} for one in matches[:_MOST_HITS]]}

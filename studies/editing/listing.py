@@ -1,4 +1,4 @@
-"""The model as a table."""
+"""The model as a table, and the search among its elements."""
 
 from typing import Any
 
@@ -18,11 +18,16 @@ _ROWS_A_PAGE = 50
 
 
 def matching(elements: list[Element], search: str) -> list[Element]:
-    """Exact matches first: in a large tree, G1 is part of a thousand other ids."""
-    if not (words := folded(search)):
+    """Those whose label or id holds all of the words.
+
+    Exact matches come first, since in a large tree G1 is part of a thousand other ids, and then the whole phrase.
+    """
+    if not (phrase := folded(search)):
         return elements
-    matches = [one for one in elements if words in folded(f"{one.name} {one.id}")]
-    return sorted(matches, key=lambda one: words not in (folded(one.id), folded(one.name)))
+    words, texts = phrase.split(), ((one, folded(f"{one.name} {one.id}")) for one in elements)
+    matches = [(one, text) for one, text in texts if all(word in text for word in words)]
+    matches.sort(key=lambda match: (phrase not in (folded(match[0].id), folded(match[0].name)), phrase not in match[1]))
+    return [one for one, _ in matches]
 
 
 def element_table(file: StudyFile, search: str, page_number: str | None, selected: Element | None) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 from engine.study.validation import validate
 from studies.diagrams.drawing import draw
+from studies.diagrams.pages import hits
 from studies.diagrams.scene import Scene, View
 from studies.editing.listing import matching
 from tests.editor import Panel, stored
@@ -27,6 +28,14 @@ def test_a_chosen_gate_shows_its_inputs_unless_the_reader_folded_it():
 
 def test_the_table_finds_an_id_before_those_that_contain_it():
     assert [event.id for event in matching(list(WIDE.events), "e19")][:2] == ["E19", "E199"]
+
+
+def test_the_table_and_the_diagram_find_the_same_by_words_in_any_order():
+    labels = {"A": "Open relief valve", "B": "Valve open too long", "C": "Valve open", "D": "Valve shut"}
+    events = [{"id": name, "label": label, "probability": 0.1} for name, label in labels.items()]
+    file = validate({"format": 1, "events": events, "gates": [{"id": "TOP", "type": "or", "inputs": [*labels]}]})
+    assert [one.id for one in matching(list(file.events), "valve OPEN")] == ["C", "B", "A"]
+    assert [one["id"] for one in hits(file, "valve OPEN")["hits"]] == ["C", "B", "A"]
 
 
 def test_a_bound_is_drawn_as_one_and_rounded_up():
