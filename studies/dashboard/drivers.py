@@ -44,7 +44,7 @@ def drivers(analysis: Analysis, chosen: str, measure_key: str) -> Section | None
         "rows": rows,
         "tied": tied,
         "hidden": max(len(importance) - _MOST_DRIVERS, 0),
-        "any_negative": any((value or 0) < 0 for value in values[measure.key].values()),
+        "any_negative": any(one["is_negative"] for one in rows),
         "has_parts": any(name in analysis.parts for name in importance),
         "cut_sets": _cut_sets(analysis, result.get("cut_sets")),
     }
@@ -61,12 +61,15 @@ def _measured(importance: Mapping[str, Any], key: str) -> dict[str, float | None
 def _ranked(
     analysis: Analysis, values: dict[str, float | None], columns: list[dict[str, float | None]]
 ) -> tuple[list[Section], int]:
-    """The first rows, and how many further events share the rank of the last."""
+    """The first rows, and how many further events share the rank of the last.
+
+    Rank 1 is the greatest value, so an event that lowers the result comes last, however strongly it does.
+    """
     known = {event: value for event, value in values.items() if value is not None}
     finite = [abs(value) for value in known.values() if value != math.inf]
     stands_for_infinity = 2 * max([*finite, 1])
-    sizes = {event: min(value, stands_for_infinity) for event, value in known.items()}
-    rank_of = dict(zip(sizes, ranks(list(sizes.values())), strict=True))
+    capped = {event: min(value, stands_for_infinity) for event, value in known.items()}
+    rank_of = dict(zip(capped, ranks(list(capped.values())), strict=True))
     events = sorted(values, key=lambda event: rank_of.get(event, math.inf))[:_MOST_DRIVERS]
     rows = [
         {
@@ -77,7 +80,7 @@ def _ranked(
             "is_negative": (values[event] or 0) < 0,
             "all": [column[event] for column in columns],
         }
-        for event, length in zip(events, charts.bar_lengths([sizes.get(event) for event in events]), strict=True)
+        for event, length in zip(events, charts.bar_lengths([capped.get(event) for event in events]), strict=True)
     ]
     last = rank_of.get(events[-1]) if events else None
     return rows, sum(rank == last and event not in events for event, rank in rank_of.items())

@@ -88,7 +88,8 @@ def _summary(analysis: Analysis, scenario: Scenario) -> Section:
         "evidence_probability": result["evidence_probability"] if scenario.observed or scenario.observed_at else None,
     }
     # That something observed is then certain is no news.
-    given = {split_literal(step)[0] for step in scenario.observed}
+    steps = (*scenario.observed, *(step for one in scenario.observed_at for step in one.observed))
+    given = {split_literal(step)[0] for step in steps}
     names = leading_ids(analysis) or list(analysis.by_id)
     name = next((name for name in names if name not in given), names[0])
     if "timeline" not in result:

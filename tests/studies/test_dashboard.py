@@ -17,6 +17,7 @@ from studies.runs import attempts, queueing
 from studies.runs.reading import analysis_of
 from studies.tables import TABLES
 from tests.people import create, tank, url
+from tests.scenarios import wearing
 
 
 def finished(study, lead, change=lambda results: results):
@@ -132,6 +133,24 @@ def test_a_bow_ties_top_event_has_a_card_threats_and_drivers(lead, lead_browser)
     threats = sorted(results["threats"], key=lambda name: -results["threats"][name]["point"])
     assert [row["id"] for row in shown["ranges"][0]["rows"]] == ["RELEASE", *threats]
     assert {row["element"].id for row in shown["drivers"]["rows"]} == {*results["event_trees"]["RELEASE"]["importance"]}
+
+
+@pytest.mark.parametrize(("count", "is_shown"), [(2, True), (15, False)])
+def test_a_cause_that_lowers_the_result_ranks_last_however_great_its_effect(dashboard_of, count, is_shown):
+    names = [f"X{number}" for number in range(count)]
+    events = [{"id": "GUARD", "probability": 0.9}, *({"id": name, "probability": 0.01} for name in names)]
+    gates = [{"id": "TOP", "type": "and", "inputs": ["not GUARD", "ANY"]}, {"id": "ANY", "type": "or", "inputs": names}]
+    page = dashboard_of({"format": 1, "events": events, "gates": gates})
+    rows = [(row["element"].id, row["rank"]) for row in page.context["results"]["drivers"]["rows"]]
+    assert rows == [*((name, 1) for name in names), *[("GUARD", count + 1)] * is_shown]
+    assert ("A hollow bar is negative" in page.text) == is_shown
+
+
+def test_a_scenario_is_not_summed_up_by_what_it_observes_at_a_time(dashboard_of):
+    file = wearing(scenarios=[{"id": "LOST", "observed_at": [{"at": 48, "observed": ["LOSS"]}]}])
+    file["gates"].append({"id": "BOTH", "type": "and", "inputs": ["PUMP", "SEAL"]})
+    [row] = dashboard_of(file).context["results"]["scenarios"]["rows"]
+    assert row["result"]["element"].id == "BOTH"
 
 
 def test_cut_sets_of_one_rank_each_lead_to_their_own_highlight(dashboard_of):
