@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from elicitation.models import Channel, Question, Seat
-from elicitation.questions import answer_in_words
 from elicitation.ratings import Answer
 
 
@@ -17,10 +16,6 @@ class PastAnswer:
     rationale: str
     came: str
     at: datetime
-
-    @property
-    def words(self) -> str:
-        return "Taken back" if self.answer is None else answer_in_words(self.question, self.answer)
 
 
 def history_of(seat: Seat) -> list[PastAnswer]:

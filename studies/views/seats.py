@@ -1,7 +1,6 @@
 """One seat of the panel."""
 
 from dataclasses import replace
-from functools import cache
 from uuid import UUID
 
 from django.conf import settings
@@ -9,14 +8,13 @@ from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.utils.html import format_html
 from django.views.decorators.http import require_POST
 
 from accounts.users import signed_in
 from elicitation import invitations, mail, panels, presenting, seats, workshop
 from elicitation.drafts import blank_entry
 from elicitation.history import history_of
-from elicitation.models import Question, Seat
+from elicitation.models import Seat
 from elicitation.progress import progress_of
 from elicitation.questions import answer_in_words, current_questions
 from elicitation.views import page_with_form
@@ -44,13 +42,6 @@ def seat_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRespon
     return _seat_page(request, study, seat, form, ExclusionForm())
 
 
-def _as_asked(question: Question) -> str:
-    said = " ".join(question.wording.get(key, "") for key in ("description", "question"))
-    if conditions := question.wording.get("conditions"):
-        said += f" Assume: {conditions}"
-    return format_html('{}<span class="under">{}</span>', question, said)
-
-
 def _seat_page(
     request: HttpRequest, study: Study, seat: Seat, form: SeatForm, exclusion: ExclusionForm
 ) -> HttpResponse:
@@ -62,8 +53,11 @@ def _seat_page(
         if (rating := counting.get(question.event_key))
     ]
     counted = {rating.pk for rating in counting.values()}
-    heading = cache(_as_asked)
-    earlier = [(heading(past.question), past) for past in reversed(history_of(seat)) if past.rating_id not in counted]
+    earlier = [
+        (past, "Taken back" if past.answer is None else answer_in_words(past.question, past.answer))
+        for past in reversed(history_of(seat))
+        if past.rating_id not in counted
+    ]
     return study_page(
         request,
         study,
