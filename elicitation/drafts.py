@@ -12,7 +12,7 @@ from elicitation.answers import Fields
 from elicitation.hashing import digest
 from elicitation.models import Channel, Draft, Question, Rating, Round, Seat
 from elicitation.panels import current_round, locked, mark_changed
-from elicitation.questions import answer_in_words, current_questions, question_of, questions_of
+from elicitation.questions import answer_in_words, current_questions, question_of, questions_by_round
 from elicitation.ratings import Answer, latest_rating, latest_ratings_of
 
 
@@ -72,10 +72,8 @@ def blank_entry(question: Question) -> Entry:
 
 
 def entries_of(seat: Seat) -> list[Entry]:
-    submitted, drafts = latest_ratings_of(seat), {draft.meaning: draft for draft in seat.drafts.all()}
-    round = current_round(seat.panel)
-    questions = round.put_to(seat, questions_of(round))
-    entries = [_entry(one, drafts.get(one.meaning), submitted.get(one.meaning), round) for one in questions]
+    """The seat's form in the latest round."""
+    entries = entries_by_seat({seat: current_round(seat.panel)})[seat]
     own = seat.ratings.exclude(channel=Channel.IMPORTED)
     once_answered = set(own.values_list("question__event_key", flat=True).distinct())
     for entry in entries:
@@ -83,9 +81,23 @@ def entries_of(seat: Seat) -> list[Entry]:
     return entries
 
 
+def entries_by_seat(rounds: Mapping[Seat, Round]) -> dict[Seat, list[Entry]]:
+    """What each seat has put in for its round, by as many queries for many seats as for one."""
+    seats = list(rounds)
+    questions, submitted = questions_by_round(list(rounds.values())), latest_ratings_of(seats)
+    drafts = {(draft.seat_id, draft.meaning): draft for draft in Draft.objects.filter(seat__in=seats)}
+    return {
+        seat: [
+            _entry(one, drafts.get((seat.pk, one.meaning)), submitted[seat.pk].get(one.meaning), round)
+            for one in round.put_to(seat, questions[round.pk])
+        ]
+        for seat, round in rounds.items()
+    }
+
+
 def counting_entries(seat: Seat) -> list[Entry]:
     """The seat's answers that count, from whichever round, without its drafts."""
-    submitted, questions = latest_ratings_of(seat), current_questions(seat.panel)
+    submitted, questions = latest_ratings_of([seat])[seat.pk], current_questions(seat.panel)
     return [_entry(one, None, submitted[one.meaning], None) for one in questions if one.meaning in submitted]
 
 

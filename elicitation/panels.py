@@ -1,14 +1,14 @@
 """A panel as a whole: making one, and changing it under its lock."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from uuid import UUID
 
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, OuterRef, Subquery
 from django.utils.module_loading import import_string
 
 from accounts import audit
@@ -26,6 +26,11 @@ def create_panel() -> Panel:
 
 def current_round(panel: Panel) -> Round:
     return panel.rounds.latest("number")
+
+
+def current_rounds(panel_ids: Iterable[UUID]) -> dict[UUID, Round]:
+    latest = Round.objects.filter(panel=OuterRef("panel")).order_by("-number").values("number")[:1]
+    return {round.panel_id: round for round in Round.objects.filter(panel__in=panel_ids, number=Subquery(latest))}
 
 
 def method_of(panel: Panel) -> Method:

@@ -1,8 +1,11 @@
 """The questions on a panel's form."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
+
+from django.db.models import F
 
 from elicitation import answers, masses
 from elicitation.hashing import digest
@@ -57,6 +60,15 @@ def questions_of(round: Round) -> list[Question]:
     return list(Question.objects.filter(listings__round=round).order_by("listings__position"))
 
 
+def questions_by_round(rounds: Iterable[Round]) -> dict[int, list[Question]]:
+    """By the round's primary key. A round without any gives an empty list."""
+    listed = Question.objects.filter(listings__round__in=rounds).annotate(listed_in=F("listings__round"))
+    by_round = defaultdict(list)
+    for question in listed.order_by("listings__position"):
+        by_round[question.listed_in].append(question)
+    return by_round
+
+
 def current_question(panel: Panel, meaning: str) -> Question | None:
     return question_of(current_round(panel), meaning)
 
@@ -69,7 +81,8 @@ def question_of(round: Round, meaning: str) -> Question | None:
 
 def questions_for(seat: Seat) -> list[Question]:
     """What the latest round asks this seat."""
-    return current_round(seat.panel).put_to(seat, current_questions(seat.panel))
+    round = current_round(seat.panel)
+    return round.put_to(seat, questions_of(round))
 
 
 def ask(panel: Panel, questions: Sequence[Question]) -> None:

@@ -1,6 +1,7 @@
 """Which submitted answers count."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from uuid import UUID
 
 from django.db.models import F, Max, QuerySet
@@ -35,8 +36,8 @@ def ratings_by_round(panel: Panel, number: int) -> dict[UUID, dict[str, Rating]]
     return _latest(Rating.objects.filter(seat__panel=panel, seat__removed_at=None, round__number__lte=number))
 
 
-def latest_ratings_of(seat: Seat) -> dict[str, Rating]:
-    return _latest(seat.ratings.all())[seat.pk]
+def latest_ratings_of(seats: Iterable[Seat]) -> dict[UUID, dict[str, Rating]]:
+    return _latest(Rating.objects.filter(seat__in=seats))
 
 
 def latest_rating(seat: Seat, meaning: str) -> Rating | None:

@@ -6,7 +6,7 @@ from statistics import fmean
 
 from elicitation.models import Channel, Panel, Question, Rating, Round, Seat
 from elicitation.panels import method_of
-from elicitation.questions import current_questions
+from elicitation.questions import questions_of
 from elicitation.ratings import ratings_by_round
 from elicitation.seats import active_seats
 from elicitation.standing import Standing
@@ -75,10 +75,9 @@ def _round_tally(panel: Panel, round: Round, seats: list[Seat], method: Method) 
         put = {seat: set(round.asked_at_close[seat.code]) for seat in seats}
         asked = panel.questions.in_bulk({pk for pks in put.values() for pk in pks})
         # The latest round's list goes on following the model after it has closed.
-        listed = Question.objects.filter(listings__round=round).order_by("listings__position")
-        questions = list(({one.event_key: one for one in [*listed, *asked.values()]}).values())
+        questions = list({one.event_key: one for one in [*questions_of(round), *asked.values()]}.values())
     else:
-        questions = current_questions(panel)
+        questions = questions_of(round)
         put = {seat: {question.pk for question in round.put_to(seat, questions)} for seat in seats}
 
     def given(seat: Seat, question: Question) -> Rating | None:

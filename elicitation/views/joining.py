@@ -13,6 +13,7 @@ from elicitation import access, consent, drafts, invitations, mail, own_data, pr
 from elicitation.consent_forms import ConsentForm, ErasureForm
 from elicitation.forms import FreshLinksForm
 from elicitation.models import Seat
+from elicitation.panels import current_rounds
 from elicitation.questions import questions_for
 from elicitation.views import page_with_form
 
@@ -80,9 +81,15 @@ def erase(request: HttpRequest, seat_id: UUID) -> HttpResponse:
 
 @require_safe
 def my_forms(request: HttpRequest) -> HttpResponse:
-    held = {invitation.seat_id: invitation.seat for invitation in access.held(request).order_by("-pk")}
-    forms = [(seat, all(entry.is_submitted for entry in drafts.entries_of(seat))) for seat in held.values()]
-    return render(request, "elicitation/my_forms.html", {"forms": forms})
+    seats = [invitation.seat for invitation in access.held(request).order_by("-pk")]
+    rounds = current_rounds({seat.panel_id for seat in seats})
+    entries = drafts.entries_by_seat({seat: rounds[seat.panel_id] for seat in seats})
+    context = {
+        "forms": [(seat, all(entry.is_submitted for entry in own)) for seat, own in entries.items()],
+        "unasked": {seat for seat, own in entries.items() if not own},
+        "closed": {seat for seat in seats if rounds[seat.panel_id].closed_at},
+    }
+    return render(request, "elicitation/my_forms.html", context)
 
 
 @page_with_form

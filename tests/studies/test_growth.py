@@ -8,6 +8,7 @@ from django.db.models.signals import post_init
 from django.template.defaultfilters import date
 from django.test.utils import CaptureQueriesContext
 
+from elicitation import invitations, rounds
 from elicitation.models import Rating
 from elicitation.questions import current_questions
 from elicitation.ratings import latest_rating, latest_ratings
@@ -109,6 +110,31 @@ def test_the_download_that_is_written_in_parts_is_what_json_would_write(expert):
     expert.save(1, choice="abstain")
     expert.submit()
     assert answers() == [("Gauge sticks", {"between": ["L", "M"]}, odd), ("Alarm is missed", "abstain", "")]
+
+
+def test_my_forms_takes_as_many_queries_for_many_seats_and_tells_them_apart(study, lead, expert):
+    def my_forms():
+        return expert.get(url("elicitation:my-forms"))
+
+    expert.rate("L", "M")
+    query_count, _ = cost(my_forms)
+    others = {title: create(tank(title=title), lead) for title in ("Awaited", "Missed", "Unasked", "Asked again")}
+    for other in others.values():
+        expert.post(invitations.copy_link(other.panel.seats.get(number=1 if other.title == "Asked again" else 2), lead))
+    rounds.close_round(others["Missed"].pk, lead)
+    rounds.open_round(others["Unasked"].pk, lead, assignments={"E2": []})
+    rounds.close_round(others["Asked again"].pk, lead)
+    rounds.open_round(others["Asked again"].pk, lead)
+    assert dict(zip(titles(my_forms()), re.findall(r'class="badge[^>]*>([^<]*)', my_forms().text), strict=True)) == {
+        "Tank overflow": "Submitted",
+        "Awaited": "To be answered",
+        "Missed": "Round closed",
+        "Unasked": "Nothing to rate",
+        "Asked again": "To be answered",
+    }
+    assert cost(my_forms)[0] == query_count
+    expert.save(0, choice="term:H")
+    assert "Submitted" not in my_forms().text
 
 
 def test_a_rating_that_was_taken_back_does_not_uncover_an_older_one(study):
