@@ -8,8 +8,8 @@ from engine.study.values import trapezoid
 from engine.times import usual_name
 from engine.tracing.arithmetic import Line, Step, Term, applied, number, worked
 from engine.tracing.integration import integration_step, levels_shown
-from engine.tracing.model import Figures, Model, is_fuzzy
-from engine.tracing.panel import Names, mass_step, pooling_steps
+from engine.tracing.model import Figures, Model, Names, is_fuzzy
+from engine.tracing.pooling import mass_step, pooling_steps
 
 # A function of one value: its formula, and that with the value filled in.
 Rule = Callable[[float], tuple[str, Term]]

@@ -21,15 +21,11 @@ _SMALL = 1e-4
 Values = Mapping[str, float]
 
 
-def pieces(logic: Logic, id: str) -> tuple[list[str], list[str]]:
-    return logic.model.pieces(id, logic.formulas)
-
-
 def input_lines(logic: Logic, id: str, values: Values, changed: Values) -> list[Line]:
     """Each leads to its own working, under the same constants."""
     fixed = tuple((one, value) for one, value in changed.items() if one in logic.fixed)
     lines = []
-    for one in pieces(logic, id)[1][:MOST_INPUTS]:
+    for one in logic.inputs_of(id)[:MOST_INPUTS]:
         source = Source(one, fixed if one in logic.formulas else ()) if one not in logic.model.draws else None
         remark = "Fixed here." if one in logic.fixed else ""
         if one in logic.model.study.cause_of and not remark:
@@ -41,7 +37,7 @@ def input_lines(logic: Logic, id: str, values: Values, changed: Values) -> list[
 def lines_of(logic: Logic, id: str, name: str, values: Values, changed: Values, figure: float | None) -> list[Line]:
     """The last line is `id` itself. `values` are those of its named inputs, when the events are as `changed` says."""
     formula = logic.formulas[id]
-    formulas, inputs = pieces(logic, id)
+    formulas, inputs = logic.pieces_of(id), logic.inputs_of(id)
     if len(inputs) > MOST_INPUTS:
         raise TooLargeToTraceError
     if formula.kind == "sum":
@@ -74,7 +70,7 @@ def _by_cases(logic: Logic, id: str, name: str, shared: list[str], changed: Valu
     terms = []
     for states in itertools.product((1.0, 0.0), repeat=len(shared)):
         case = dict(zip(shared, states, strict=True))
-        values = inner.values(pieces(inner, id)[1], {**changed, **case})
+        values = inner.values(inner.inputs_of(id), {**changed, **case})
         words = " and ".join(f"{'' if state else 'not '}{model.name_of(one)}" for one, state in case.items())
         *before, last = _independent(inner, id, f"If {words}", values, None)
         # Only a case of the points has pages of its own.
@@ -86,7 +82,7 @@ def _by_cases(logic: Logic, id: str, name: str, shared: list[str], changed: Valu
                 values[one],
                 source=_source(logic, one, fixed) if has_pages else None,
             )
-            for one in pieces(inner, id)[1]
+            for one in inner.inputs_of(id)
             if inner.is_above(one, shared)
         ]
         if has_pages and id in model.study.elements:

@@ -10,6 +10,7 @@ from engine.study.schema import Study
 from engine.study.values import parse_step
 
 Figures = dict[str, Any]
+Names = Mapping[str, str]  # what to call the experts, by their ids
 _SECTIONS = ("events", "gates", "threats", "event_trees", "outcomes", "groups")
 
 
@@ -24,12 +25,14 @@ class Model:
             id: one for group in results.get("common_causes", {}).values() for id, one in group["parts"].items()
         }
         self.figures |= self.parts
+        # The names of branches and cases are those that `formulas_of` gives them.
         self.labels = {
             f"{threat.id} {outcome.id}": f"Through {threat.name}"
             for tree in study.event_trees
             for threat in tree.threats
             for outcome in tree.outcomes
         }
+        # A reader knows a group by its outcomes, not by their branches. Those of one tree exclude each other.
         for group in study.groups:
             kind = self.formulas[group.id].kind
             if len({study.tree_of[id].id for id in group.outcomes}) == 1:

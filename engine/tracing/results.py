@@ -1,4 +1,4 @@
-"""The steps to the point and the fuzzy value of a gate, a threat, an outcome or a group."""
+"""The steps to the point, the fuzzy value and the other figures of a gate, a threat, an outcome or a group."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -8,7 +8,7 @@ from engine.study.problems import listed
 from engine.study.schema import Group
 from engine.tracing.arithmetic import Line, Source, Step, total, worked, written
 from engine.tracing.diagram import TooLargeToTraceError
-from engine.tracing.gates import MOST_INPUTS, Values, input_lines, lines_of, pieces
+from engine.tracing.gates import MOST_INPUTS, Values, input_lines, lines_of
 from engine.tracing.integration import integration_step, levels_shown
 from engine.tracing.model import Model, is_fuzzy
 from engine.tracing.solving import Logic
@@ -16,12 +16,17 @@ from engine.tracing.solving import Logic
 _ENDS = ("Lower end", "Upper end")
 _MOST_NAMED = 8
 _ELSEWHERE = "With the run’s bundle, “elicitree verify” repeats the whole calculation."
+OVER_TIME = (
+    "The trees are solved at each time step. An event that changes has not occurred at the start, and then fails and "
+    "is repaired at its rates, step by step. The states of all steps are carried exactly, which is too much to repeat "
+    "by hand."
+)
 
 
 def point_steps(logic: Logic, changed: Values, figure: float | None, name: str = "") -> list[Step]:
     """The inputs and the working of the logic's top. `figure` is what the run stored for it, if anything."""
     id, model = logic.top, logic.model
-    name, inputs = name or model.name_of(id), pieces(logic, id)[1]
+    name, inputs = name or model.name_of(id), logic.inputs_of(id)
     values: Values = {} if changed else {one: model.point(one) for one in inputs if model.stored(one)}
     lines = []
     with suppress(TooLargeToTraceError):
@@ -45,10 +50,9 @@ def point_steps(logic: Logic, changed: Values, figure: float | None, name: str =
 
 
 def _why_it_holds(logic: Logic) -> str:
-    formulas = pieces(logic, logic.top)[0]
     if logic.formulas[logic.top].kind == "sum":
         return "These are frequencies, or cases that exclude each other, so they add up."
-    if logic.shared_by(formulas):
+    if logic.shared_by(logic.pieces_of(logic.top)):
         return "Once the state of what they share is fixed, the inputs are independent. The cases add up exactly."
     return "No event lies under two of the inputs, so they are independent."
 
@@ -56,11 +60,10 @@ def _why_it_holds(logic: Logic) -> str:
 def _unworked(logic: Logic, name: str, values: Values, figure: float | None) -> Step:
     model, formula = logic.model, logic.formulas[logic.top]
     lines = [Line(name, figure, remark="" if figure is not None else "Too large to solve again for this page.")]
-    if shared := logic.shared_by(pieces(logic, logic.top)[0]):
-        names = [model.name_of(one) for one in shared[:_MOST_NAMED]]
-        names += [f"{len(shared) - _MOST_NAMED:,} more"] * (len(shared) > _MOST_NAMED)
+    if shared := logic.shared_by(logic.pieces_of(logic.top)):
+        names = listed(map(model.name_of, shared), most=_MOST_NAMED)
         note = (
-            f"Its inputs share {listed(names)}, so no product of their values gives this figure, and the cases are too "
+            f"Its inputs share {names}, so no product of their values gives this figure, and the cases are too "
             "much to write out. The run added them all up on a decision diagram."
         )
     else:
@@ -95,9 +98,30 @@ def fixed_steps(model: Model, id: str, fixed: Mapping[str, float]) -> list[Step]
     return point_steps(Logic(model, id, fixed), fixed, None)
 
 
+def other_steps(model: Model, id: str) -> list[Step]:
+    """The figures that the dashboard shows for this result beside its point and its fuzzy value."""
+    steps, sampling = [], model.results.get("monte_carlo", {})
+    if sampled := sampling.get("results", {}).get(id):
+        note = (
+            f"A separate calculation, of {sampling['samples']:,} samples from seed {sampling['seed']}. Each draws a "
+            "value for every event that has a distribution or ratings, and goes through the same steps as the point. "
+            "A percentile is the value below which that share of the samples lies. The samples are not kept, but the "
+            "same seed gives them again."
+        )
+        lines = [
+            Line("Mean", sampled["mean"], "Σ samples / their number"),
+            Line("Standard error", sampled["standard_error"], "the samples' standard deviation / √(their number)"),
+        ]
+        steps.append(Step("monte-carlo", "By Monte Carlo", note, lines))
+    if values := model.results.get("timeline", {}).get("values", {}).get(id):
+        lines = [Line("At the start", values[0]), Line("At its peak", max(values)), Line("At the end", values[-1])]
+        steps.append(Step("over-time", "Over time", f"The steps above leave time out. {OVER_TIME}", lines))
+    return steps
+
+
 def _bounded(logic: Logic) -> list[Step]:
     model, id = logic.model, logic.top
-    values = {one: model.point(one) for one in pieces(logic, id)[1] if model.stored(one)}
+    values = {one: model.point(one) for one in logic.inputs_of(id) if model.stored(one)}
     low, high = model.figures[id]["point_bounds"]
     note = f"Its logic was too large to solve, so the run has only bounds, and no formula gives them. {_ELSEWHERE}"
     return [
@@ -125,7 +149,7 @@ def _cut_step(logic: Logic, level: int, title: str) -> Step:
 def _from_ends_of_inputs(logic: Logic, level: int) -> tuple[str, list[Line]]:
     """Holds where the inputs can all be at their own ends at once, which the stored figure confirms or not."""
     model, id = logic.model, logic.top
-    formulas, inputs = pieces(logic, id)
+    formulas, inputs = logic.pieces_of(id), logic.inputs_of(id)
     ways = written_directions({one: logic.formulas[one] for one in formulas}, [id])
     if logic.shared_by(formulas) or not all(one in model.draws or model.stored(one) for one in inputs):
         return "", []
@@ -157,12 +181,12 @@ def _from_corners(logic: Logic, level: int) -> tuple[str, list[Line]]:
         for one in varying[:MOST_INPUTS]
     ]
     for name, corner, figure in zip(_ENDS, corners, model.cut(id, level), strict=True):
-        values = logic.values(pieces(logic, id)[1], corner)
-        for one in pieces(logic, id)[1][:MOST_INPUTS]:
+        values = logic.values(logic.inputs_of(id), corner)
+        for one in logic.inputs_of(id)[:MOST_INPUTS]:
             if one in logic.formulas:
                 label = f"{model.name_of(one)}, for the {name.lower()}"
                 try:
-                    below = logic.values(pieces(logic, one)[1], corner)
+                    below = logic.values(logic.inputs_of(one), corner)
                     *_, last = found = lines_of(logic, one, label, below, corner, values[one])
                     lines.append(last if len(found) == 1 and not last.is_unchecked else Line(label, values[one]))
                 except TooLargeToTraceError:

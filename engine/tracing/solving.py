@@ -42,6 +42,14 @@ class Logic:
         self._diagram, self._nodes = SmallDiagram(), dict[str, list[int]]()
         self._visits = 0
 
+    def pieces_of(self, id: str) -> list[str]:
+        """Its own formula, and those without a name that it is made of."""
+        return self.model.pieces(id, self.formulas)[0]
+
+    def inputs_of(self, id: str) -> list[str]:
+        """Those that a reader knows by name."""
+        return self.model.pieces(id, self.formulas)[1]
+
     def shared_by(self, ids: Iterable[str]) -> list[str]:
         """The events that several inputs of any of these formulas have."""
         mask = reduce(int.__or__, (self._twice[id] for id in ids), 0)

@@ -1,4 +1,4 @@
-"""How a result's figures in a scenario, over time and by Monte Carlo arise."""
+"""The steps to a result's value in a scenario."""
 
 from collections.abc import Container
 from dataclasses import replace
@@ -9,16 +9,11 @@ from engine.study.schema import Scenario
 from engine.study.values import split_literal
 from engine.tracing.arithmetic import Line, Source, Step, number, worked
 from engine.tracing.model import Model
-from engine.tracing.results import point_steps
+from engine.tracing.results import OVER_TIME, point_steps
 from engine.tracing.solving import Logic
 
 # No id holds a space.
 _BOTH = "with the evidence"
-_OVER_TIME = (
-    "The trees are solved at each time step. An event that changes has not occurred at the start, and then fails and "
-    "is repaired at its rates, step by step. The states of all steps are carried exactly, which is too much to repeat "
-    "by hand."
-)
 
 
 def scenario_steps(model: Model, id: str, scenario: Scenario) -> list[Step]:
@@ -35,7 +30,7 @@ def scenario_steps(model: Model, id: str, scenario: Scenario) -> list[Step]:
     before = Line("Its point without the scenario", model.point(id), source=Source(id))
     steps = [Step("premises", "The scenario", "It works on points only.", [*premises, before])]
     if "values" not in found:
-        note = f"{_OVER_TIME} Each step's value is P(it and all the evidence) / P(the evidence), by Bayes' rule."
+        note = f"{OVER_TIME} Each step's value is P(it and all the evidence) / P(the evidence), by Bayes' rule."
         return [*steps, Step("point", "Over time", note, [Line("P(the evidence)", found["evidence_probability"])])]
     figure, chance = found["values"][id], found["evidence_probability"]
     if not evidence:
@@ -72,24 +67,3 @@ def _in_scenario(steps: list[Step], scenario: Scenario, ids: Container[str]) -> 
         for line in steps[0].lines
     ]
     return [replace(steps[0], lines=inputs), *steps[1:]]
-
-
-def other_steps(model: Model, id: str) -> list[Step]:
-    """The figures that the dashboard shows for this result beside its point and its fuzzy value."""
-    steps, sampling = [], model.results.get("monte_carlo", {})
-    if sampled := sampling.get("results", {}).get(id):
-        note = (
-            f"A separate calculation, of {sampling['samples']:,} samples from seed {sampling['seed']}. Each draws a "
-            "value for every event that has a distribution or ratings, and goes through the same steps as the point. "
-            "A percentile is the value below which that share of the samples lies. The samples are not kept, but the "
-            "same seed gives them again."
-        )
-        lines = [
-            Line("Mean", sampled["mean"], "Σ samples / their number"),
-            Line("Standard error", sampled["standard_error"], "the samples' standard deviation / √(their number)"),
-        ]
-        steps.append(Step("monte-carlo", "By Monte Carlo", note, lines))
-    if values := model.results.get("timeline", {}).get("values", {}).get(id):
-        lines = [Line("At the start", values[0]), Line("At its peak", max(values)), Line("At the end", values[-1])]
-        steps.append(Step("over-time", "Over time", f"The steps above leave time out. {_OVER_TIME}", lines))
-    return steps
