@@ -1,10 +1,7 @@
-import uuid
-
 from django.db import models
-from django.utils import timezone
 
 from reports.kinds import KINDS, filename_of
-from studies.models import Run
+from studies.models import Leased, Run
 
 
 class ExportManager(models.Manager["Export"]):
@@ -12,16 +9,9 @@ class ExportManager(models.Manager["Export"]):
         return super().get_queryset().defer("file")
 
 
-class Export(models.Model):
+class Export(Leased):
     """A file made from a run, or the promise of one. The row is the truth, not the broker."""
 
-    class Status(models.TextChoices):
-        QUEUED = "queued"
-        RUNNING = "running"
-        DONE = "done"
-        FAILED = "failed"
-
-    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     run = models.ForeignKey(Run, models.CASCADE, related_name="+")
     kind = models.CharField(max_length=20)
     is_pooled = models.BooleanField()
@@ -29,18 +19,15 @@ class Export(models.Model):
     state = models.CharField(max_length=64)
     is_signed = models.BooleanField()
 
-    status = models.CharField(max_length=20, choices=Status, default=Status.QUEUED, db_index=True)
-    # [{code, where, message}]
-    errors = models.JSONField(default=list)
+    # An export is never cancelled.
+    status = models.CharField(
+        max_length=20,
+        choices=[choice for choice in Leased.Status.choices if choice[0] != Leased.Status.CANCELLED],
+        default=Leased.Status.QUEUED,
+        db_index=True,
+    )
     # When somebody was first told of the failure.
     told_at = models.DateTimeField(null=True, blank=True)
-
-    attempt = models.PositiveIntegerField(default=0)
-    losses = models.PositiveIntegerField(default=0)
-    lease_until = models.DateTimeField(null=True, blank=True)
-    sent_at = models.DateTimeField(default=timezone.now)
-    created_at = models.DateTimeField(default=timezone.now)
-    finished_at = models.DateTimeField(null=True, blank=True)
 
     size = models.PositiveIntegerField(default=0)
     # Last, since SQLite reads through it to reach any later column.
@@ -53,10 +40,6 @@ class Export(models.Model):
 
     def __str__(self) -> str:
         return f"{KINDS[self.kind].name} of {self.run}"
-
-    @property
-    def is_active(self) -> bool:
-        return self.status in (self.Status.QUEUED, self.Status.RUNNING)
 
     @property
     def content(self) -> bytes:

@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from reports import keeping, making
+from reports import keeping, making, supervising
 from reports.models import Export
 from studies.runs import turns
 
@@ -9,4 +9,6 @@ from studies.runs import turns
 def export(export_id: str) -> None:
     """Make the waiting files in the studies' turns, whichever the message named."""
     for job in turns.in_turn({Export: "run__study"}):
-        making.execute(job.pk)
+        if supervising.MAKER.is_stopping:
+            return
+        making.execute(job.pk, supervising.make_within_limits)

@@ -25,7 +25,7 @@ def typeset(template: bytes, data: str, faces: Sequence[Face], **options: Any) -
         compiled: Callable[..., bytes | list[bytes]] = typst.compile
         made = compiled(source, root=str(FOLDER), font_paths=fonts, sys_inputs=inputs, **options)
     except BaseException as error:
-        # A panic in Rust is no Exception, so it would end the worker's thread and leave the export running.
+        # A panic in Rust is no Exception, so it would end the process and print its text, which may quote the study.
         if type(error).__name__ == "PanicException":
             raise RuntimeError("Typst panicked.") from error
         raise

@@ -25,6 +25,8 @@ _RENEW_SECONDS = 1
 _KEPT_UP_TO_MEGABYTES = 600
 # A request that shares a core with the child gets three quarters of it, and a busy server still finishes its runs.
 _NICENESS = 5
+# A reply can be megabytes, so each read takes all that a pipe holds.
+_PIPE_BYTES = 2**16
 _STARTING = "Starting the engine"
 
 
@@ -32,7 +34,7 @@ class Abandoned(Exception):
     """The results are no longer wanted from this worker."""
 
 
-def _give_way(pid: int) -> None:
+def _lower_priority(pid: int) -> None:
     """The child uses every core, and must not keep pages waiting. Its threads inherit this, so it is done at once."""
     with suppress(psutil.Error):
         process = psutil.Process(pid)
@@ -46,17 +48,18 @@ def _give_way(pid: int) -> None:
 
 
 class _Child:
-    def __init__(self) -> None:
+    def __init__(self, module: str) -> None:
         paths = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH", "")]
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "studies.runs.child"],
+            [sys.executable, "-P", "-m", module],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            bufsize=_PIPE_BYTES,
             env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, paths))},
             # Ctrl-C is for the worker, which then hands the run back instead of seeing a crash.
             start_new_session=True,
         )
-        _give_way(self.process.pid)
+        _lower_priority(self.process.pid)
         self.is_ready = False
         self.stage = _STARTING
         self.pid = self.process.pid
@@ -76,12 +79,12 @@ class _Child:
                     self.replies.put(line.decode().rstrip())
         self.replies.put(f"crashed {json.dumps(f'The computing process ended with status {self.process.wait()}.')}")
 
-    def send(self, study_file: str) -> None:
+    def send(self, request: str) -> None:
         assert self.process.stdin
         self.stage = _STARTING
         # If the child is dead, its last reply says so.
         with suppress(OSError):
-            self.process.stdin.write(study_file.encode() + b"\n")
+            self.process.stdin.write(request.encode() + b"\n")
             self.process.stdin.flush()
 
     @property
@@ -100,14 +103,16 @@ class _Child:
 
 
 class Computer:
-    def __init__(self) -> None:
+    def __init__(self, module: str) -> None:
+        """`module` is the child's program, which calls `replying.serve`."""
+        self._module = module
         self._child: _Child | None = None
         self._in_use = threading.Lock()
         self._stopping = threading.Event()
 
     def start(self) -> _Child:
         if self._child is None or self._child.process.poll() is not None:
-            self._child = _Child()
+            self._child = _Child(self._module)
         return self._child
 
     def stop(self) -> None:
@@ -128,14 +133,14 @@ class Computer:
         with self._in_use:
             yield not self._stopping.is_set()
 
-    def analyse(self, study_file: str, limits: Limits, still_wanted: Callable[[str], bool]) -> list[str]:
-        """The results, the pooled file and its results, each as JSON. For a request to compare, the comparison.
+    def analyse(self, request: str, limits: Limits, still_wanted: Callable[[str], bool]) -> list[str]:
+        """For a study file: the results, the pooled file and its results. For two runs: their comparison. All JSON.
 
         `still_wanted` is asked once a second, and told the stage. Raises StudyError for what the lead can mend (such as
         OverLimit), Abandoned, or RuntimeError.
         """
         child = self.start()
-        child.send(study_file)
+        child.send(request)
         kind = ""
         try:
             kind, payload = self._await_reply(child, limits, still_wanted)
@@ -176,4 +181,4 @@ class Computer:
                 return "out-of-memory", ""
 
 
-COMPUTER = Computer()
+COMPUTER = Computer("studies.runs.child")

@@ -127,16 +127,6 @@ def test_a_lost_worker_is_replaced_and_cannot_finish(run):
     assert keeping.export_of(run, "bundle").errors[0]["code"] == "worker-lost"
 
 
-def test_the_lease_is_renewed_until_the_time_limit(run, settings):
-    export = making.claim(keeping.export_of(run, "bundle").pk)
-    Export.objects.update(lease_until=timezone.now())
-    making.keep_or_give_up(export, settings.RUN_SECONDS)
-    making.sweep()
-    assert Export.objects.get().status == "running"
-    making.keep_or_give_up(export, settings.RUN_SECONDS + 1)
-    assert Export.objects.get().errors[0]["code"] == "time-limit"
-
-
 def test_a_crash_is_logged_with_a_reference_and_tried_again_later(run, caplog):
     results = Run.objects.values_list("results", flat=True).get()
     Run.objects.update(results="{")

@@ -62,7 +62,11 @@ def results_by_command(data, path):
 
 
 def computing_child(running):
-    (child,) = wait_until(psutil.Process(running.process.pid).children, "the computing process")
+    def analysing():
+        """A worker that has made a report has a second child."""
+        return [one for one in psutil.Process(running.process.pid).children() if "studies.runs.child" in one.cmdline()]
+
+    (child,) = wait_until(analysing, "the computing process")
     return child
 
 

@@ -1,0 +1,33 @@
+"""The process that makes files. A request is an export's id and the attempt that the worker holds."""
+
+import logging
+from collections.abc import Callable
+
+import django
+from django.db import connection
+
+from accounts.outages import DATABASE_AWAY
+from studies.runs.replying import serve
+
+logger = logging.getLogger("reports.child")
+
+
+def _answer(request: bytes, on_stage: Callable[[str], None]) -> str:
+    # Models can be imported only once Django is set up.
+    from reports.making import make
+    from reports.models import Export
+
+    export_id, attempt = request.decode().split()
+    try:
+        if export := Export.objects.filter(pk=export_id, attempt=int(attempt)).first():
+            make(export)
+    except DATABASE_AWAY as error:
+        # The lease runs out, and a sweep queues it again.
+        logger.warning("Export %s is left for a later attempt: %s", export_id, error)
+    finally:
+        connection.close()
+    return ""
+
+
+if __name__ == "__main__":
+    serve(_answer, warm_up=django.setup)

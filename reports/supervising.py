@@ -1,0 +1,46 @@
+"""Having a file made by a child process, under a run's limits, so that no file can take its worker down."""
+
+from django.conf import settings
+from django.db import Error, close_old_connections
+from django.utils import timezone
+
+from accounts.outages import store_patiently
+from engine.study.problems import Problem, StudyError
+from reports.models import Export
+from studies.runs.attempts import LEASE
+from studies.runs.computing import Abandoned, Computer
+from studies.runs.leases import held
+from studies.runs.limits import Limits, OverLimit
+
+# Not the child that analyses, or a report would wait for a long run. It starts when the first file is asked for.
+MAKER = Computer("reports.child")
+
+
+def make_within_limits(export: Export) -> None:
+    """Like `making.make`. The child stores the file, and this thread renews the lease meanwhile."""
+    limits = Limits(settings.RUN_SECONDS, settings.RUN_MEGABYTES)
+    with MAKER.reserved():
+        try:
+            MAKER.analyse(f"{export.pk} {export.attempt}", limits, still_wanted=lambda _: _renew(export))
+        except Abandoned:
+            # Discarded or taken over, so that the row is no longer held. Or this worker is stopping.
+            store_patiently(lambda: held(export).update(status=Export.Status.QUEUED, lease_until=None))
+        except OverLimit as error:
+            raise _over(limits, error.problems[0].code) from None
+
+
+def _renew(export: Export) -> bool:
+    try:
+        return bool(held(export).update(lease_until=timezone.now() + LEASE))
+    except Error:
+        # The database may be back before the file is made.
+        close_old_connections()
+        return True
+
+
+def _over(limits: Limits, code: str) -> StudyError:
+    if code == "time-limit":
+        reason, setting = f"The file was not ready after {limits.seconds:g} seconds", "ELICITREE_RUN_SECONDS"
+    else:
+        reason, setting = f"The file needs more than {limits.megabytes:,} MB of memory", "ELICITREE_RUN_MEGABYTES"
+    return StudyError([Problem(code, "export", f"{reason}. Have {setting} raised on the server, or split the study.")])

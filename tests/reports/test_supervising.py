@@ -1,0 +1,68 @@
+"""Files made as a worker makes them: by a child process that reads the test's database."""
+
+import os
+from datetime import timedelta
+from urllib.parse import urlsplit
+
+import pytest
+from django.db import connection
+from django.utils import timezone
+
+from reports import keeping, making, supervising, tasks
+from reports.models import Export
+from reports.subject import subject_of
+from studies.runs.computing import Computer
+from tests.reports import test_keeping
+
+pytestmark = pytest.mark.django_db(transaction=True)
+run = test_keeping.run
+
+
+@pytest.fixture
+def maker(run, monkeypatch):
+    server = urlsplit(os.environ.get("DATABASE_URL", "sqlite://"))
+    monkeypatch.setenv("DATABASE_URL", f"{server.scheme}://{server.netloc}/{connection.settings_dict['NAME']}")
+    monkeypatch.setenv("DJANGO_SETTINGS_MODULE", "config.settings")
+    monkeypatch.setattr(supervising, "MAKER", Computer("reports.child"))
+    yield supervising.MAKER
+    supervising.MAKER.stop()
+
+
+def attempted(run, kind):
+    tasks.export(str(keeping.export_of(run, kind).pk))
+    return keeping.export_of(run, kind)
+
+
+def assert_stopped(export, code, words):
+    [error] = export.errors
+    assert (export.status, export.attempt, error["code"]) == ("failed", 1, code)
+    assert words in error["message"]
+
+
+def test_a_file_over_a_limit_fails_once_and_the_next_is_made(run, maker, settings):
+    first, settings.RUN_MEGABYTES = maker.start(), 20
+    assert_stopped(attempted(run, "pdf"), "memory-limit", "than 20 MB of memory. Have ELICITREE_RUN_MEGABYTES raised")
+    assert first.process.poll() is not None
+
+    settings.RUN_MEGABYTES = 4096
+    assert attempted(run, "bundle").content == making.file_of(subject_of(run, is_pooled=False), "bundle")
+
+    settings.RUN_SECONDS = 0.001
+    assert_stopped(attempted(run, "docx"), "time-limit", "after 0.001 seconds. Have ELICITREE_RUN_SECONDS raised")
+
+
+def test_a_worker_that_stops_hands_its_file_back(run, maker):
+    export = making.claim(keeping.export_of(run, "pdf").pk)
+    maker.stop()
+    supervising.make_within_limits(export)
+    assert list(Export.objects.values_list("status", "losses")) == [("queued", 0)]
+
+
+def test_the_lease_is_renewed_while_the_file_is_wanted(run):
+    export = making.claim(keeping.export_of(run, "bundle").pk)
+    Export.objects.update(lease_until=timezone.now() - timedelta(seconds=1))
+    assert supervising._renew(export)
+    making.sweep()
+    assert Export.objects.get().status == "running"
+    Export.objects.all().delete()
+    assert not supervising._renew(export)
