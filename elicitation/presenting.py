@@ -45,19 +45,17 @@ def rating_form(panel: Panel, entries: list[Entry], seat: Seat | None = None) ->
     def value_of(shape: tuple[float, ...], quantity: Quantity) -> str:
         return quantity.in_words(rated_point(trapezoid(shape), method, quantity.range)) if panel.shows_numbers else ""
 
+    def options_of(question: Question) -> list[Option]:
+        quantity = question.quantity
+        return [
+            Option(term.id, term.name, term.description or "", answers.TERM + term.id, value_of(term.shape, quantity))
+            for term in question.terms
+        ]
+
     items = [
         {
             "entry": entry,
-            "options": [
-                Option(
-                    term.id,
-                    term.name,
-                    term.description or "",
-                    answers.TERM + term.id,
-                    value_of(term.shape, entry.question.quantity),
-                )
-                for term in entry.question.terms
-            ],
+            "options": options_of(entry.question),
             "spread": spreads.get(entry.question.meaning),
             "keepable": _keepable(entry),
             "bar": masses.bar_of(**given) if (given := _masses(entry)) else None,

@@ -3,10 +3,11 @@
 from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
+from uuid import UUID
 
 from django.utils import timezone
 
-from elicitation.models import Draft, Invitation, Panel
+from elicitation.models import Channel, Draft, Invitation, Panel
 from elicitation.questions import current_questions
 from elicitation.standing import Standing, standings
 
@@ -37,11 +38,11 @@ class Progress:
 
     @property
     def is_from_file(self) -> bool:
-        return all(rating.channel == "imported" for rating in self.standing.ratings.values())
+        return all(rating.channel == Channel.IMPORTED for rating in self.standing.ratings.values())
 
     @property
     def entered_by_lead(self) -> int:
-        return sum(rating.channel == "lead" for rating in self.standing.ratings.values())
+        return sum(rating.channel == Channel.LEAD for rating in self.standing.ratings.values())
 
     @property
     def last_mail(self) -> Invitation | None:
@@ -60,7 +61,7 @@ def progress_of(panel: Panel) -> list[Progress]:
     meanings = {question.meaning for question in questions}
     drafts = Draft.objects.filter(seat__panel=panel).exclude(fields={}).values_list("seat_id", "meaning")
     drafted = Counter(seat for seat, meaning in drafts if meaning in meanings)
-    links: dict[object, list[Invitation]] = {}
+    links: dict[UUID, list[Invitation]] = {}
     for link in Invitation.objects.filter(seat__panel=panel, revoked_at=None).order_by("pk"):
         if link.used_at or link.expires_at > timezone.now():
             links.setdefault(link.seat_id, []).append(link)

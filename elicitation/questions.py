@@ -1,7 +1,7 @@
-"""The questions on a panel's form."""
+"""The questions on a panel's form, and when a changed one is still the same question."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -11,7 +11,6 @@ from elicitation import answers, masses
 from elicitation.hashing import digest
 from elicitation.models import Listing, Panel, Question, Rating, Round, Seat
 from elicitation.panels import current_round
-from elicitation.wording import as_fixed, substance
 from engine.study.parts import as_document
 from engine.study.scales import Term
 from engine.study.schema import Event
@@ -35,15 +34,29 @@ def question_for(event_key: str, event: Event, terms: Sequence[Term]) -> Questio
     wording = {"label": event.name, "description": event.description or "", **said, **extent}
     depends_on = [event_key, kind, [(term.id, term.label, term.shape) for term in terms]]
     meaning = digest([*depends_on, extent] if extent else depends_on)
-    scale = _scale_of(tuple(terms))
+    return _question(event_key, kind, wording, _scale_of(tuple(terms)), meaning)
+
+
+def _question(event_key: str, kind: str, wording: Any, scale: Any, meaning: str) -> Question:
+    fingerprint = digest([meaning, wording, scale])
     return Question(
-        event_key=event_key,
-        kind=kind,
-        wording=wording,
-        scale=scale,
-        meaning=meaning,
-        fingerprint=digest([meaning, wording, scale]),
+        event_key=event_key, kind=kind, wording=wording, scale=scale, meaning=meaning, fingerprint=fingerprint
     )
+
+
+def substance(question: Question) -> str:
+    """A hash of the words that an answer responds to. The label only names the event."""
+    said = [question.wording.get(key, "").split() for key in ("description", "question", "conditions")]
+    return digest([said, [term.get("description") or "" for term in question.scale]])
+
+
+def as_fixed(question: Question, fixed: Mapping[str, str]) -> Question:
+    """An unsaved question, under a meaning of its own if its words are not those that were fixed for its meaning."""
+    words = substance(question)
+    if fixed.get(question.meaning, words) == words:
+        return question
+    meaning = digest([question.meaning, words])
+    return _question(question.event_key, question.kind, question.wording, question.scale, meaning)
 
 
 def answer_in_words(question: Question, answer: Any) -> str:

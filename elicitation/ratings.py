@@ -8,8 +8,7 @@ from django.db.models import F, Max, QuerySet
 
 from elicitation import masses
 from elicitation.models import Channel, Panel, Question, Rating, Seat
-from elicitation.questions import current_questions
-from elicitation.wording import as_fixed
+from elicitation.questions import as_fixed, current_questions
 from engine.study.ratings import Rating as TermAnswer
 
 Answer = TermAnswer | dict[str, float]
@@ -65,17 +64,17 @@ def submitted_answers(panel: Panel) -> dict[tuple[UUID, str], Answer | None]:
     }
 
 
-def ratings_as_of(panel: Panel, meaning: str, last_id: int) -> dict[str, Rating]:
-    """The ratings of one question that counted when `last_id` was the newest, by seat's code."""
+def ratings_behind(panel: Panel, question: Question, last_id: int) -> dict[str, Rating]:
+    """The ratings of a run's question that counted when `last_id` was the newest, by seat's code."""
+    reworded = as_fixed(question, panel.fixed_wording or {})
+    # The run may be from before the wording was fixed.
+    return _ratings_as_of(panel, reworded.meaning, last_id) or _ratings_as_of(panel, question.meaning, last_id)
+
+
+def _ratings_as_of(panel: Panel, meaning: str, last_id: int) -> dict[str, Rating]:
     rows = Rating.objects.filter(seat__panel=panel, question__meaning=meaning, pk__lte=last_id)
     latest = _latest(rows, "seat", "question")
     return {rating.seat.code: rating for ratings in latest.values() for rating in ratings.values()}
-
-
-def ratings_behind(panel: Panel, question: Question, last_id: int) -> dict[str, Rating]:
-    """The same for an event as a run had it. That run may be from before the wording was fixed."""
-    reworded = as_fixed(question, panel.fixed_wording or {})
-    return ratings_as_of(panel, reworded.meaning, last_id) or ratings_as_of(panel, question.meaning, last_id)
 
 
 def last_rating_id(panel: Panel) -> int:

@@ -10,19 +10,18 @@ from accounts import audit
 from accounts.models import User
 from elicitation.models import Panel, Round
 from elicitation.panels import current_round, locked, mark_changed
-from elicitation.questions import current_questions, list_questions
+from elicitation.questions import current_questions, list_questions, substance
 from elicitation.seats import active_seats
-from elicitation.wording import substance
 from engine.study.problems import Problem, StudyError
 
 
-def refusal(code: str, message: str) -> StudyError:
+def _refusal(code: str, message: str) -> StudyError:
     return StudyError([Problem(code, "round", message)])
 
 
 def refuse_if_closed(round: Round) -> None:
     if round.closed_at:
-        raise refusal("round-closed", f"{round} is closed. Open the next one to take more answers.")
+        raise _refusal("round-closed", f"{round} is closed. Open the next one to take more answers.")
 
 
 def open_round(
@@ -37,9 +36,9 @@ def open_round(
     with locked(panel_id) as panel:
         round, questions = current_round(panel), current_questions(panel)
         if round.opened_by_id and not round.closed_at:
-            raise refusal("round-open", f"{round} is still open. Close it first.")
+            raise _refusal("round-open", f"{round} is still open. Close it first.")
         if not questions:
-            raise refusal("nothing-to-ask", "No event of this study is rated by experts, so there is nothing to ask.")
+            raise _refusal("nothing-to-ask", "No event of this study is rated by experts, so there is nothing to ask.")
         _fix_wording(panel)
         if round.closed_at:
             round = Round(panel=panel, number=round.number + 1)
@@ -59,7 +58,7 @@ def close_round(panel_id: UUID, by: User, number: int | None = None) -> Round:
     with locked(panel_id) as panel:
         round, questions = current_round(panel), current_questions(panel)
         if round.closed_at or number not in (None, round.number):
-            raise refusal("round-closed", f"Round {number or round.number} is not open.")
+            raise _refusal("round-closed", f"Round {number or round.number} is not open.")
         _fix_wording(panel)
         round.closed_at = timezone.now()
         round.asked_at_close = {

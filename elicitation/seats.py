@@ -25,9 +25,8 @@ def active_seats(panel: Panel) -> QuerySet[Seat]:
 def find_seat(panel: Panel, expert_id: str) -> Seat | None:
     """The seat with this id in the study file, or with this code."""
     seats = list(active_seats(panel))
-    return next((s for s in seats if s.alias == expert_id), None) or next(
-        (s for s in seats if s.code == expert_id), None
-    )
+    by_id = {seat.code: seat for seat in seats} | {seat.alias: seat for seat in seats if seat.alias}
+    return by_id.get(expert_id)
 
 
 def hashed_alias(panel: Panel, alias: str) -> str:

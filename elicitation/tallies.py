@@ -59,6 +59,7 @@ class Movement:
     @property
     def change(self) -> float | None:
         known = [figure for figure in self.agreements if figure is not None]
+        # Adding 0.0 turns -0.0 into 0.0.
         return round(known[-1] - known[0], 2) + 0.0 if len(known) > 1 else None
 
 

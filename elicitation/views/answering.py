@@ -83,10 +83,9 @@ def _save_whole_form(request: HttpRequest, seat: Seat, entries: list[drafts.Entr
         prefix = f"{entry.question.meaning}-"
         fields = entry.posted_fields(request.POST, prefix)
         if f"{prefix}sequence" in request.POST and fields != entry.fields:
+            sequence = (posted_number(request, f"{prefix}sequence") or 0) + 1
             try:
-                drafts.save_draft(
-                    seat, entry.question.meaning, fields, (posted_number(request, f"{prefix}sequence") or 0) + 1
-                )
+                drafts.save_draft(seat, entry.question.meaning, fields, sequence)
             except drafts.Outdated:
                 messages.warning(request, f"“{entry.question}” was changed in another window. That answer is kept.")
 

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from elicitation import access, calibration, consent
-from elicitation.quantiles import QuantilesForm
+from elicitation.calibration_forms import QuantilesForm
 from elicitation.views import page_with_form
 
 

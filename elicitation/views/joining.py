@@ -10,8 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from accounts import link_requests
 from elicitation import access, consent, drafts, invitations, mail, own_data, presenting
-from elicitation.consent_forms import ConsentForm, ErasureForm
-from elicitation.forms import FreshLinksForm
+from elicitation.forms import ConsentForm, ErasureForm, FreshLinksForm
 from elicitation.models import Seat
 from elicitation.panels import current_rounds
 from elicitation.questions import questions_for

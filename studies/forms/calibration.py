@@ -1,11 +1,13 @@
+"""A question with a known answer, by which experts are weighed."""
+
 from collections.abc import Mapping
 from typing import Any
 
 from django import forms
 
 from elicitation import calibration
+from elicitation.calibration_forms import AmountField
 from elicitation.models import CalibrationQuestion
-from elicitation.quantiles import AmountField
 
 _FIELDS = ("label", "description", "answer", "axis", "source")
 

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from accounts.users import signed_in
 from elicitation import consent, own_data
-from elicitation.consent_forms import ErasureForm
+from elicitation.forms import ErasureForm
 from elicitation.views import page_with_form
 from studies import audit_log
 from studies.access import get_study

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from django import forms
 
 from elicitation.models import Panel, Question, Rating
-from elicitation.questions import question_for
-from elicitation.wording import as_fixed
+from elicitation.questions import as_fixed, question_for
 from engine.study.problems import Problem
 from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
