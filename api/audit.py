@@ -1,13 +1,14 @@
+"""A study's audit log."""
+
 from uuid import UUID
 
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from api.serializers import refusals
+from api.errors import refusals
 from studies import audit_log
 from studies.access import get_study
 
@@ -30,6 +31,3 @@ class Audit(GenericAPIView):
         page = self.paginate_queryset(audit_log.entries_of(study)) or []
         lines = [audit_log.line_of(study, entry) for entry in page]
         return self.get_paginated_response(AuditEntrySerializer(lines, many=True).data)
-
-
-urlpatterns = [path("studies/<uuid:study_id>/audit/", Audit.as_view(), name="audit")]

@@ -1,3 +1,5 @@
+"""API tokens, which may be read only."""
+
 from drf_spectacular.authentication import TokenScheme
 from rest_framework import authentication
 from rest_framework.exceptions import AuthenticationFailed, PermissionDenied

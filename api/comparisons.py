@@ -1,16 +1,16 @@
+"""What changed between two runs."""
+
 from uuid import UUID
 
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.errors import Refusal
+from api.errors import Refusal, refusals
 from api.runs import finished_run
 from api.schema import COMPARISON
-from api.serializers import refusals
 from api.waiting import RETRY_AFTER, WAITING, not_made
 from engine.study.problems import Problem
 from studies.comparing.keeping import comparison_of, tried_again_in_time
@@ -48,6 +48,3 @@ class Comparison(APIView):
         if comparison.status != Run.Status.DONE:
             return not_made("comparison", comparison.status, comparison.errors)
         return Response(comparison.document)
-
-
-urlpatterns = [path("runs/<uuid:run_id>/comparison/", Comparison.as_view(), name="comparison")]

@@ -6,13 +6,45 @@ from typing import Any
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.csrf import csrf_exempt
-from rest_framework import exceptions
+from drf_spectacular.utils import OpenApiResponse
+from rest_framework import exceptions, serializers
 from rest_framework.response import Response
 from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
 from accounts.limits import LimitReached
 from engine.study.problems import Problem, StudyError
+
+_MEANINGS = {
+    400: "The request or the study file is faulty.",
+    401: "The token is missing or not known.",
+    403: "Your role does not allow this, the study is archived, or the token is read only.",
+    404: "There is no such thing, or you have no role in its study.",
+    409: "The study or the run is not ready for this, what was asked for could not be made, or a record's id is taken.",
+    412: "The study has changed since the ETag in If-Match.",
+    413: "The study file is over the size limit.",
+    415: "The body was not sent as application/json.",
+    429: "You are over the limit on calls or on invitations. Nothing was done.",
+}
+
+
+class ProblemSerializer(serializers.Serializer):
+    code = serializers.CharField()
+    where = serializers.CharField()
+    message = serializers.CharField()
+
+
+class ErrorsSerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, Any]:
+        # Not declared on the class, where it would hide Serializer.errors.
+        return {"errors": ProblemSerializer(many=True)}
+
+
+def refusals(*statuses: int) -> dict[int, OpenApiResponse]:
+    """For the schema: these, and those that every route can give."""
+    return {
+        status: OpenApiResponse(ErrorsSerializer, _MEANINGS[status]) for status in sorted({401, 404, 429, *statuses})
+    }
 
 
 class Refusal(Exception):

@@ -1,20 +1,47 @@
+"""A study's precursor records."""
+
+from typing import Any
 from uuid import UUID
 
 from drf_spectacular.utils import OpenApiParameter, PolymorphicProxySerializer, extend_schema
+from rest_framework import serializers
 from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.users import signed_in
-from api.errors import Refusal
-from api.parsers import JSONParser
-from api.serializers import RecordsAddedSerializer, RecordSerializer, refusals
+from api.errors import Refusal, refusals
+from api.formats import JSONParser
 from engine.study.problems import Problem
 from studies import revisions
 from studies.access import get_study
 from studies.models import Role
 from studies.records import listing, saving
 from studies.records.entries import MOST_AT_ONCE, Entry, Fault, Refused, read_entry
+
+
+class RecordSerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, Any]:
+        # Not declared on the class, where `source` would hide that of a Field.
+        optional: dict[str, Any] = {"required": False, "allow_null": True}
+        return {
+            "event": serializers.CharField(help_text="The id of a basic event."),
+            "count": serializers.FloatField(min_value=0, help_text="Failures or occurrences."),
+            "out_of": serializers.FloatField(help_text="Demands or, for a frequency, exposure. Above 0."),
+            "date": serializers.CharField(help_text="Such as 2024-03-01 or 2024-03-01T14:30Z.", **optional),
+            "source": serializers.CharField(**optional),
+            "id": serializers.CharField(help_text="Unique in the event. Sent again, a record counts once.", **optional),
+            "prior_weight": serializers.FloatField(
+                min_value=0, help_text="The event's. A POST sets it, and needs it if the event has none.", **optional
+            ),
+        }
+
+
+class RecordsAddedSerializer(serializers.Serializer):
+    added = serializers.IntegerField()
+    known = serializers.IntegerField(help_text="Those that the study already had, by their ids.")
+    revision = serializers.IntegerField()
+
 
 _ONE_OR_MANY = PolymorphicProxySerializer(
     "NewRecords", [RecordSerializer, RecordSerializer(many=True)], resource_type_field_name=None, many=False

@@ -1,18 +1,17 @@
 """The files that are made from a run."""
 
+from collections.abc import Callable
 from uuid import UUID
 
-from django.http import HttpResponse
-from django.urls import URLPattern, path
+from django.http import HttpResponse, HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
-from api.errors import Refusal
+from api.errors import Refusal, refusals
 from api.runs import finished_run
-from api.serializers import refusals
 from api.waiting import RETRY_AFTER, WAITING, not_made
 from engine.study.problems import Problem
 from reports import keeping
@@ -35,7 +34,7 @@ def _wants_pooled(request: Request, run: Run) -> bool:
     return bool(asked.validated_data)
 
 
-def _route(kind: str, filename: str, summary: str) -> URLPattern:
+def _export_view(kind: str, summary: str) -> Callable[..., HttpResponseBase]:
     class Export(APIView):
         @extend_schema(
             operation_id=f"get_{kind}",
@@ -51,12 +50,10 @@ def _route(kind: str, filename: str, summary: str) -> URLPattern:
                 return not_made("export", export.status, export.errors)
             return keeping.as_download(export)
 
-    return path(f"runs/<uuid:run_id>/{filename}", Export.as_view(), name=kind)
+    return Export.as_view()
 
 
-urlpatterns = [
-    _route("pdf", "report.pdf", "A run's report as PDF."),
-    _route("docx", "report.docx", "A run's report as an editable document."),
-    _route("xlsx", "report.xlsx", "A run's tables as a workbook."),
-    _route("bundle", "bundle.zip", "A run's bundle, for `elicitree verify`."),
-]
+pdf = _export_view("pdf", "A run's report as PDF.")
+docx = _export_view("docx", "A run's report as an editable document.")
+xlsx = _export_view("xlsx", "A run's tables as a workbook.")
+bundle = _export_view("bundle", "A run's bundle, for `elicitree verify`.")

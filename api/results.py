@@ -4,17 +4,16 @@ from typing import Any
 from uuid import UUID
 
 from django.http import HttpResponse
-from django.urls import path, reverse
+from django.urls import reverse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from accounts.links import absolute_url
-from api.errors import Refusal
+from api.errors import Refusal, refusals
 from api.runs import finished_run
 from api.schema import RESULTS, reply_header
-from api.serializers import refusals
 from engine.study.problems import Problem, listed, shown
 from studies import tables
 from studies.access import get_study
@@ -125,11 +124,3 @@ class LatestTable(APIView):
         reply = _table(request, run, name)
         options = "&".join(f"{option}=true" for option in ("bom", "run_number") if _asks_for(request, option))
         return _naming_its_run(reply, run, f"{reverse('api:table', args=[run.pk, name])}?{options}".rstrip("?"))
-
-
-urlpatterns = [
-    path("runs/<uuid:run_id>/results/", Results.as_view(), name="results"),
-    path("runs/<uuid:run_id>/tables/<str:name>.csv", Table.as_view(), name="table"),
-    path("studies/<uuid:study_id>/runs/<str:which>/results/", LatestResults.as_view(), name="latest-results"),
-    path("studies/<uuid:study_id>/runs/<str:which>/tables/<str:name>.csv", LatestTable.as_view(), name="latest-table"),
-]

@@ -1,7 +1,8 @@
+"""Listing, opening and closing rounds."""
+
 from typing import Any
 from uuid import UUID
 
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -9,9 +10,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.users import signed_in
-from api.errors import Refusal
-from api.parsers import JSONParser
-from api.serializers import refusals
+from api.errors import Refusal, refusals
+from api.formats import JSONParser
 from elicitation import reminders, rounds, seats, tallies
 from elicitation.panels import locked
 from engine.study import limits
@@ -108,7 +108,7 @@ def _assignments(study: Study, asked: dict[str, Any]) -> dict[str, list[str]]:
 
     assignments = {"": keys_of(asked["events"], "events")} if "events" in asked else {}
     for expert, names in asked.get("experts", {}).items():
-        seat = seats.find_seat(study.panel, expert) if expert else None
+        seat = seats.find_seat(study.panel, expert)
         if seat is None:
             raise StudyError([Problem("unknown-expert", "experts", f"{shown(expert)} has no seat on the panel.")])
         assignments[seat.code] = keys_of(names, "experts")
@@ -163,9 +163,3 @@ class Closing(APIView):
         except StudyError as error:
             raise Refusal(409, error.problems) from None
         return Response(RoundSerializer(_rounds_of(study)[closed.number - 1]).data)
-
-
-urlpatterns = [
-    path("studies/<uuid:study_id>/rounds/", Rounds.as_view(), name="rounds"),
-    path("studies/<uuid:study_id>/rounds/close/", Closing.as_view(), name="close-round"),
-]

@@ -1,18 +1,61 @@
+"""Starting runs, and asking after them."""
+
+from typing import Any
 from uuid import UUID
 
 from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
 from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from accounts.links import absolute_url
 from accounts.users import signed_in
-from api.errors import Refusal
-from api.serializers import RunSerializer, refusals
+from api.errors import ErrorsSerializer, Refusal, refusals
 from engine.study.problems import Problem, StudyError
 from studies.access import get_run, get_study
 from studies.models import Role, Run
 from studies.runs import pooled, queueing
+
+
+class AwaitedSerializer(serializers.Serializer):
+    expert = serializers.CharField()
+    reason = serializers.CharField()
+    left_out = serializers.BooleanField(help_text="False where the ratings that the seat does have count.")
+
+
+class RunSerializer(ErrorsSerializer):
+    def get_fields(self) -> dict[str, Any]:
+        return {
+            "id": serializers.UUIDField(),
+            "status": serializers.ChoiceField(Run.Status.choices),
+            "study": serializers.UUIDField(source="study_id"),
+            "number": serializers.IntegerField(),
+            "url": serializers.SerializerMethodField(help_text="The run's page."),
+            "revision": serializers.IntegerField(source="revision_number", help_text="0 until the run is frozen."),
+            "sha256": serializers.CharField(allow_blank=True, help_text="Of the frozen study file."),
+            "engine": serializers.CharField(source="engine_version", allow_blank=True),
+            "provisional": serializers.SerializerMethodField(),
+            "signed": serializers.SerializerMethodField(help_text="Whether a reviewer has signed it off."),
+            "awaited": AwaitedSerializer(many=True),
+            "created_at": serializers.DateTimeField(),
+            "finished_at": serializers.DateTimeField(allow_null=True),
+            "stage": serializers.CharField(
+                allow_blank=True, help_text="In words for people: what it is doing, or was doing when it was stopped."
+            ),
+            "elapsed_seconds": serializers.FloatField(allow_null=True, help_text="Not counting its wait in the queue."),
+            **super().get_fields(),
+        }
+
+    def get_url(self, run: Run) -> str:
+        return absolute_url(run.get_absolute_url())
+
+    def get_provisional(self, run: Run) -> bool:
+        return bool(run.awaited)
+
+    def get_signed(self, run: Run) -> bool:
+        return run.sign_offs.exists()
 
 
 def finished_run(request: Request, run_id: UUID, *, where: str = "run") -> Run:

@@ -1,36 +1,28 @@
+"""Studies and their files."""
+
 from uuid import UUID
 
-from django.conf import settings
-from django.db import transaction
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
 from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from accounts.links import absolute_url
 from accounts.users import signed_in
-from api.errors import Refusal
-from api.parsers import JSONParser, LeftUnread
+from api.errors import Refusal, refusals
+from api.formats import LeftUnread
 from api.schema import STUDY_FILE, reply_header
-from api.serializers import (
-    ExpertSerializer,
-    InvitationRequestSerializer,
-    InvitationSerializer,
-    ReplacedSerializer,
-    StudySerializer,
-    refusals,
-)
-from elicitation import invitations, mail, seats
-from elicitation.progress import progress_of
 from engine.formats import XLSX_TYPE, read_any
 from engine.study.encoding import refuse_oversized
-from engine.study.problems import Problem, StudyError, listed, shown
+from engine.study.problems import Problem, StudyError
 from engine.study.schema import Study as StudyFile
 from studies import files
 from studies.access import get_creator, get_study, sees_experts, studies_of
-from studies.models import Role
+from studies.models import Role, Study
 from studies.records.network_file import bif_download
 from studies.runs.pooled import file_for_reader, problems_for
 
@@ -43,6 +35,24 @@ _STUDY_FILE = {
 }
 _IF_MATCH = OpenApiParameter("If-Match", str, OpenApiParameter.HEADER, description="The ETag of the file you fetched.")
 _ETAG = reply_header("ETag", str, "For If-Match. A pooled file has none.", required=False)
+
+
+class StudySerializer(serializers.Serializer):
+    id = serializers.UUIDField(source="pk")
+    url = serializers.SerializerMethodField(help_text="The study's dashboard.")
+    title = serializers.CharField()
+    revision = serializers.IntegerField(source="revision_number")
+    created_at = serializers.DateTimeField()
+
+    def get_url(self, study: Study) -> str:
+        return absolute_url(study.get_absolute_url())
+
+
+class ReplacedSerializer(StudySerializer):
+    notes = serializers.SerializerMethodField(help_text="What was not taken over, and what became of answers.")
+
+    def get_notes(self, study: Study) -> list[str]:
+        return list(self.context["notes"])
 
 
 def _study_file(request: Request) -> StudyFile:
@@ -124,40 +134,3 @@ class Network(APIView):
             return bif_download(study)
         except StudyError as error:
             raise Refusal(409, problems_for(study, error.problems)) from None
-
-
-@extend_schema(tags=["Panel"])
-class Experts(GenericAPIView):
-    @extend_schema(operation_id="list_experts", responses={200: ExpertSerializer(many=True), **refusals(403)})
-    def get(self, request: Request, study_id: UUID) -> Response:
-        """The seats of the panel, with the code that runs know each by."""
-        page = self.paginate_queryset(progress_of(get_study(request.user, study_id, about_experts=True).panel))
-        return self.get_paginated_response(ExpertSerializer(page, many=True).data)
-
-
-@extend_schema(tags=["Panel"])
-class Invitations(APIView):
-    parser_classes = [JSONParser]
-
-    @extend_schema(
-        operation_id="invite",
-        request=InvitationRequestSerializer,
-        responses={201: InvitationSerializer, **refusals(400, 403, 415)},
-    )
-    def post(self, request: Request, study_id: UUID) -> Response:
-        """Make a link to an expert's seat. Given an address and a mail server, also mail one."""
-        study, user = get_study(request.user, study_id, role=Role.LEAD), signed_in(request)
-        asked = InvitationRequestSerializer(data=request.data)
-        asked.is_valid(raise_exception=True)
-        expert, email = asked.validated_data["expert"], asked.validated_data.get("email", "").lower()
-        seat = seats.find_seat(study.panel, expert)
-        if seat is None:
-            known = listed((one.file_id for one in seats.active_seats(study.panel)), "or", most=12)
-            hint = f"Use {known}." if known else "Add experts to the study file first."
-            raise StudyError([Problem("unknown-expert", "expert", f"{shown(expert)} has no seat on the panel. {hint}")])
-        mailed = bool(email) and settings.MAIL_CONFIGURED
-        with transaction.atomic():
-            seats.update_seat(seat, user, email=email or seat.email)
-            if mailed:
-                mail.mail_link(seat, user)
-            return Response({"url": invitations.copy_link(seat, user), "mailed": mailed}, status=201)

@@ -1,23 +1,32 @@
 from django.urls import path
 
-from api import audit, comparisons, docs, errors, records, reports, results, rounds, runs, studies
+from api import audit, comparisons, docs, errors, panel, records, reports, results, rounds, runs, studies
+
+_STUDY, _RUN = "studies/<uuid:study_id>/", "runs/<uuid:run_id>/"
 
 app_name = "api"
 urlpatterns = [
     path("studies/", studies.Studies.as_view(), name="studies"),
-    path("studies/<uuid:study_id>/", studies.OneStudy.as_view(), name="study"),
-    path("studies/<uuid:study_id>/file/", studies.File.as_view(), name="file"),
-    path("studies/<uuid:study_id>/network.bif", studies.Network.as_view(), name="bif"),
-    path("studies/<uuid:study_id>/records/", records.Records.as_view(), name="records"),
-    path("studies/<uuid:study_id>/experts/", studies.Experts.as_view(), name="experts"),
-    path("studies/<uuid:study_id>/invitations/", studies.Invitations.as_view(), name="invitations"),
-    path("studies/<uuid:study_id>/runs/", runs.Runs.as_view(), name="runs"),
-    path("runs/<uuid:run_id>/", runs.OneRun.as_view(), name="run"),
-    *results.urlpatterns,
-    *comparisons.urlpatterns,
-    *reports.urlpatterns,
-    *rounds.urlpatterns,
-    *audit.urlpatterns,
+    path(_STUDY, studies.OneStudy.as_view(), name="study"),
+    path(_STUDY + "file/", studies.File.as_view(), name="file"),
+    path(_STUDY + "network.bif", studies.Network.as_view(), name="bif"),
+    path(_STUDY + "records/", records.Records.as_view(), name="records"),
+    path(_STUDY + "audit/", audit.Audit.as_view(), name="audit"),
+    path(_STUDY + "experts/", panel.Experts.as_view(), name="experts"),
+    path(_STUDY + "invitations/", panel.Invitations.as_view(), name="invitations"),
+    path(_STUDY + "rounds/", rounds.Rounds.as_view(), name="rounds"),
+    path(_STUDY + "rounds/close/", rounds.Closing.as_view(), name="close-round"),
+    path(_STUDY + "runs/", runs.Runs.as_view(), name="runs"),
+    path(_STUDY + "runs/<str:which>/results/", results.LatestResults.as_view(), name="latest-results"),
+    path(_STUDY + "runs/<str:which>/tables/<str:name>.csv", results.LatestTable.as_view(), name="latest-table"),
+    path(_RUN, runs.OneRun.as_view(), name="run"),
+    path(_RUN + "results/", results.Results.as_view(), name="results"),
+    path(_RUN + "tables/<str:name>.csv", results.Table.as_view(), name="table"),
+    path(_RUN + "comparison/", comparisons.Comparison.as_view(), name="comparison"),
+    path(_RUN + "report.pdf", reports.pdf, name="pdf"),
+    path(_RUN + "report.docx", reports.docx, name="docx"),
+    path(_RUN + "report.xlsx", reports.xlsx, name="xlsx"),
+    path(_RUN + "bundle.zip", reports.bundle, name="bundle"),
     path("schema/", docs.Schema.as_view(), name="schema"),
     path("docs/", docs.browse, name="docs"),
     path("<path:rest>", errors.no_such_route, name="no-such-route"),
