@@ -1,11 +1,9 @@
 """Handing work to Celery."""
 
-import logging
-
 from celery import current_app
 from django.db import transaction
 
-logger = logging.getLogger(__name__)
+from accounts.outages import BROKER_OUTAGE
 
 
 def send_on_commit(task: str, row_id: str | int) -> None:
@@ -15,6 +13,8 @@ def send_on_commit(task: str, row_id: str | int) -> None:
         try:
             current_app.send_task(task, args=[row_id], ignore_result=True)
         except Exception as error:
-            logger.warning("The broker did not take %s for %s: %s", task, row_id, error)
+            BROKER_OUTAGE.begin(error)
+        else:
+            BROKER_OUTAGE.end()
 
     transaction.on_commit(send)

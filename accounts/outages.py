@@ -1,7 +1,8 @@
-"""Telling a database that is away from a fault in the code, and storing finished work once it is back."""
+"""When the database or the broker is away: telling that from a fault in the code, logging it, and waiting it out."""
 
 import logging
 import sqlite3
+import threading
 import time
 from collections.abc import Callable
 
@@ -14,6 +15,28 @@ DATABASE_AWAY = (OperationalError, InterfaceError)
 _WAITS_SECONDS = 300
 _RETRY_SECONDS = 0.5
 _SQLITE_AWAY = ("SQLITE_BUSY", "SQLITE_LOCKED", "SQLITE_CANTOPEN", "SQLITE_FULL", "SQLITE_IOERR")
+
+
+class Outage:
+    """One line in this process's log when a server goes away and one when it is back, however many threads notice."""
+
+    def __init__(self, server: str) -> None:
+        self._server, self._is_away, self._lock = server, False, threading.Lock()
+
+    def begin(self, error: BaseException) -> None:
+        with self._lock:
+            if not self._is_away:
+                logger.warning("%s is away, and work waits until it is back: %s", self._server, error)
+            self._is_away = True
+
+    def end(self) -> None:
+        with self._lock:
+            if self._is_away:
+                logger.warning("%s is back.", self._server)
+            self._is_away = False
+
+
+BROKER_OUTAGE, DATABASE_OUTAGE = Outage("The broker"), Outage("The database")
 
 
 def database_is_away(error: BaseException | None) -> bool:

@@ -3,14 +3,16 @@
 import secrets
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 from typing import Any, cast
 
 import redis
 from django.conf import settings
 from django.db import connection
+
+from accounts.outages import BROKER_OUTAGE
 
 _DEADLINE_SECONDS = 2
 # Several sweeps long. Redis holds each worker with the time of its last report, by Redis's own clock.
@@ -21,10 +23,18 @@ _reported_here = float("-inf")
 _reporting = threading.Lock()
 
 
-def _redis() -> redis.Redis:
+@contextmanager
+def _redis() -> Iterator[redis.Redis]:
     # Kombu's name for a Unix socket, and for the database there.
     url = settings.REDIS_URL.replace("redis+socket://", "unix://").replace("virtual_host=", "db=")
-    return redis.Redis.from_url(url, socket_connect_timeout=_DEADLINE_SECONDS, socket_timeout=_DEADLINE_SECONDS)
+    patience = {"socket_connect_timeout": _DEADLINE_SECONDS, "socket_timeout": _DEADLINE_SECONDS}
+    try:
+        with redis.Redis.from_url(url, **patience) as broker:
+            yield broker
+    except redis.RedisError as error:
+        BROKER_OUTAGE.begin(error)
+        raise
+    BROKER_OUTAGE.end()
 
 
 def _silent_since(broker: redis.Redis) -> int:

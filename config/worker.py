@@ -1,7 +1,7 @@
 """The Celery worker, the same inside a server and as a process of its own.
 
-Each queue has its own consumer in a thread, so mail and reports never wait behind an analysis. The analysis itself is
-computed in a child process, and its thread only watches that.
+Each queue has its own consumer in a thread, so mail and reports never wait behind an analysis. Analyses and reports
+are each made in a child process, which their thread only watches.
 """
 
 import atexit
@@ -13,16 +13,18 @@ import time
 from pathlib import Path
 
 from celery.worker import WorkController
+from celery.worker.consumer.consumer import CONNECTION_ERROR, CONNECTION_RETRY
 from django.conf import settings
 from django.db import Error, close_old_connections, connection
 from redis import RedisError
 
 from accounts import limits
 from accounts import mail as password_mail
+from accounts.outages import BROKER_OUTAGE, DATABASE_OUTAGE, database_is_away
 from config import health
 from config.celery import app, new_app
 from elicitation import mail, reminders
-from reports import making
+from reports import making, supervising
 from studies.runs import computing, recovery
 
 logger = logging.getLogger(__name__)
@@ -34,6 +36,7 @@ def start(alive_file: Path | None = None) -> None:
     # Celery would run Django's system checks for each consumer.
     os.environ["CELERY_SKIP_CHECKS"] = "1"
     app.loader.import_default_modules()
+    logging.getLogger("celery.worker.consumer.consumer").addFilter(_leave_out_reconnecting)
     computing.COMPUTER.start()
     consumers = [
         threading.Thread(target=_consume_forever, args=[queue, _consumer(queue)], name=queue, daemon=True)
@@ -43,8 +46,18 @@ def start(alive_file: Path | None = None) -> None:
         consumer.start()
     threading.Thread(target=_sweep_forever, args=[consumers, alive_file], name="sweeper", daemon=True).start()
     atexit.register(health.report_gone)
-    # This hands back the run in progress, so that the next worker need not wait for its lease to end.
+    # These hand back the run and the file in progress, so that the next worker need not wait for a lease to end.
     atexit.register(computing.COMPUTER.stop)
+    atexit.register(supervising.MAKER.stop)
+
+
+def _leave_out_reconnecting(record: logging.LogRecord) -> bool:
+    """A log filter. Each consumer would log each of its tries to reach the broker, and never its success."""
+    if record.msg == CONNECTION_ERROR and isinstance(record.args, tuple):
+        BROKER_OUTAGE.begin(next(part for part in record.args if isinstance(part, BaseException)))
+        return False
+    # A consumer that was busy finds its connection lost only later, when the broker may be back.
+    return not record.getMessage().startswith(CONNECTION_RETRY)
 
 
 def _consume_forever(queue: str, consumer: WorkController) -> None:
@@ -80,7 +93,9 @@ def _report_alive(consumers: list[threading.Thread], alive_file: Path | None) ->
         health.report_alive()
         if alive_file:
             alive_file.touch()
-    except (RedisError, OSError) as error:
+    except RedisError:
+        pass  # It is logged as the broker's outage.
+    except OSError as error:
         logger.warning("This worker could not report that it is alive: %s", error)
 
 
@@ -104,9 +119,13 @@ def _sweep_forever(consumers: list[threading.Thread], alive_file: Path | None) -
                 _sweep(at_start)
                 at_start = False
             database_was_away = False
+            DATABASE_OUTAGE.end()
             _report_alive(consumers, alive_file)
         except Exception as error:
             database_was_away = isinstance(error, Error)
-            logger.exception("The sweep for lost runs, exports and mail failed, and will be tried again.")
+            if database_is_away(error):
+                DATABASE_OUTAGE.begin(error)
+            else:
+                logger.exception("The sweep for lost runs, exports and mail failed, and will be tried again.")
         close_old_connections()
         time.sleep(settings.SWEEP_SECONDS)
