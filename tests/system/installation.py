@@ -46,6 +46,10 @@ class Installation:
     def start_web(self):
         self.web = self._stack.enter_context(serve(self._data, self._port, **self._env))
 
+    def further_web(self, data, **env):
+        """With a data folder of its own, as on another machine."""
+        return serve(data, SECRET_KEY=(self._data / "secret-key").read_text(), **self._env | env)
+
     def workers(self, count):
         """Exactly so many, of which those that are running already are kept."""
         self._workers = [one for one in self._workers if one.process.poll() is None]

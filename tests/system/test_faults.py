@@ -7,6 +7,8 @@ import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from http.client import HTTPException
+from itertools import cycle, islice
+from urllib.error import HTTPError
 
 import psutil
 import pytest
@@ -14,7 +16,7 @@ import redis
 from celery import Celery
 
 from tests import servers
-from tests.processes import wait_until
+from tests.processes import Api, wait_until
 from tests.system.installation import COMPARISONS, EXPORTS, RUNS, installation
 from tests.system.scenes import SMALL, Expert, Visitor, computing_child, create, endless_study, results_of, start_run
 
@@ -83,6 +85,11 @@ def paused(*workers):
                 child.resume()
 
 
+def log_from_now(running):
+    earlier = len(running.output)
+    return lambda: running.output[earlier:]
+
+
 def made(api, path):
     """What the address gives once it no longer answers 202."""
     waiting = ({"status": "queued"}, {"status": "running"})
@@ -108,6 +115,38 @@ def test_a_run_over_its_limit_fails_once_and_names_the_limit(site, study, settin
     assert error["code"] == code and setting in error["message"]
     assert site.history(run) == ["running", "failed"]
     study.assert_nothing_lost()
+
+
+def test_two_web_processes_share_the_limits(site, tmp_path):
+    study = create(site.api, SMALL)
+    site.sql("DELETE FROM accounts_counter")
+    limits = {"ELICITREE_LIMIT_INVITATIONS": 3, "ELICITREE_LIMIT_API_CALLS": 7}
+
+    def refusals(count, request):
+        """Whether each of so many requests, which go to the two in turn, meets a limit."""
+        refused = []
+        for server in islice(cycle([one, other]), count):
+            try:
+                request(server.url)
+                refused.append(False)
+            except (AssertionError, HTTPError) as refusal:
+                assert re.search(r"(gave|Error) 429", str(refusal))
+                refused.append(True)
+        return refused
+
+    def guess(url):
+        stranger = Visitor()
+        stranger.open(f"{url}/accounts/login/")
+        stranger.post(stranger.url, {"username": "lead@example.org", "password": "wrong"})
+
+    def invite(url):
+        Api(url, site.api.token).post(f"studies/{study}/invitations/", {"expert": "E1"})
+
+    with site.further_web(tmp_path, **limits) as one, site.further_web(tmp_path, **limits) as other:
+        assert refusals(7, guess) == [False] * 5 + [True] * 2
+        assert refusals(5, invite) == [False] * 3 + [True] * 2
+        # The invitations were calls too.
+        assert refusals(4, lambda url: Api(url, site.api.token).get("studies/")) == [False] * 2 + [True] * 2
 
 
 def test_the_web_process_is_killed_during_autosave(site):
@@ -160,12 +199,14 @@ def test_the_mail_server_fails(site, study, fault, reason, monkeypatch):
 
 def test_redis_restarts_empty(site, study):
     (worker,) = site.workers(1)
+    logs = [log_from_now(process) for process in (site.web, worker)]
     with paused(worker):
         running = study.rate_until_running("L")
         queued = start_run(site.api, study.id)
         with site.redis.crashed():
             without_redis = study.rate("VH")
             study.invite()
+            wait_until(lambda: all(log() for log in logs), "both processes to miss Redis")
     assert top(site.api, running) == top(site.api, queued) < top(site.api, without_redis)
     site.let_the_queues_wait_a_minute()
 
@@ -173,6 +214,10 @@ def test_redis_restarts_empty(site, study):
     later = study.rate("H")
     study.assert_nothing_lost()
     assert [site.history(run) for run in (running, queued, without_redis, later)] == [ONCE] * 4
+    for log in logs:
+        wait_until(lambda log=log: log().endswith("The broker is back.\n"), "the end of the outage to be logged")
+        # A try that failed just before Redis came back may be logged just after, as another outage.
+        assert re.fullmatch(r"(.*The broker is away.*\n.*The broker is back.\n)+", log())
 
 
 def test_postgresql_restarts_while_idle_and_in_mid_run(site, study):
@@ -196,13 +241,14 @@ def test_postgresql_restarts_while_idle_and_in_mid_run(site, study):
 
 def test_postgresql_restarts_as_a_run_finishes(site, study):
     (worker,) = site.workers(1)
-    warning = "Finished work is held"
-    earlier = worker.output.count(warning)
     with site.results_held_back(RUNS):
         run = study.rate("H")
         site.wait_for_held_results()
+        log = log_from_now(worker)
         with site.postgresql.crashed():
-            wait_until(lambda: worker.output.count(warning) > earlier, "the worker to miss the database")
+            wait_until(lambda: "Finished work is held" in log(), "the worker to miss the database")
+            wait_until(lambda: "The database is away, and" in log(), "the sweep to miss the database")
+    wait_until(lambda: "The database is back." in log(), "the end of the outage to be logged")
 
     assert top(site.api, run) > 0
     assert site.history(run) == ONCE
