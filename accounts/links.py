@@ -26,10 +26,12 @@ def absolute_url(path: str) -> str:
     return f"{settings.PUBLIC_URL}{path}"
 
 
+def sign_in_link() -> str:
+    return absolute_url(reverse("accounts:sign-in"))
+
+
 def password_link(user: User) -> str:
-    """Works once, for three days. Where passwords are switched off, it is the sign-in page."""
-    if not settings.PASSWORD_SIGN_IN:
-        return absolute_url(reverse("accounts:sign-in"))
+    """Works once, for three days."""
     arguments = [urlsafe_base64_encode(str(user.pk).encode()), PASSWORD_TOKENS.make_token(user)]
     return absolute_url(reverse("accounts:set-password", args=arguments))
 

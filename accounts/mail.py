@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from accounts import audit, outbox
 from accounts.dispatch import send_on_commit
-from accounts.links import password_link
+from accounts.links import password_link, sign_in_link
 from accounts.models import PasswordMail, User
 
 TASK = "elicitree.mail_password_link"
@@ -37,10 +37,13 @@ def send(mail_id: int) -> None:
 
 def _message(mail: PasswordMail) -> EmailMessage:
     # No Reply-To: a reply that quotes the link would hand the account to the lead who added the address.
-    subject, template = "Set your password for Elicitree", "accounts/password_link.txt"
-    if not settings.PASSWORD_SIGN_IN:
+    if settings.PASSWORD_SIGN_IN:
+        subject, template = "Set your password for Elicitree", "accounts/password_link.txt"
+        link = password_link(mail.user)
+    else:
         subject, template = "Your account in Elicitree", "accounts/sign_on_link.txt"
-    body = render_to_string(template, {"mail": mail, "link": password_link(mail.user)})
+        link = sign_in_link()
+    body = render_to_string(template, {"mail": mail, "link": link})
     return EmailMessage(subject=subject, body=body, to=[mail.user.email])
 
 

@@ -44,7 +44,7 @@ def _parser() -> argparse.ArgumentParser:
     worker = command("worker", "run analyses, make reports and send mail from the Redis queue")
     worker.add_argument("--alive-file", type=Path, metavar="FILE", help="touch it after each sweep while all is well")
 
-    adduser = command("adduser", "add a user who may create studies, and print a link to set a password")
+    adduser = command("adduser", "add a user who may create studies, and print a link to set a password or sign in")
     adduser.add_argument("email")
     adduser.add_argument("--token", action="store_true", help="print only a new API token")
     adduser.add_argument("--admin", action="store_true", help="also make the user an administrator")

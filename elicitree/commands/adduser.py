@@ -1,6 +1,7 @@
 import sys
 from argparse import Namespace
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 
 from elicitree import application
@@ -10,6 +11,7 @@ from engine.study.problems import shown
 def run(options: Namespace) -> int:
     application.set_up(migrate=True)
     from accounts.administration import appoint, copy_password_link
+    from accounts.links import sign_in_link
     from accounts.tokens import create_api_token
     from accounts.users import add_user
 
@@ -24,6 +26,9 @@ def run(options: Namespace) -> int:
         print(f"elicitree: {user.email} is deactivated, and shut out until that is undone.", file=sys.stderr)
     if options.token:
         print(create_api_token(user, "Made by adduser"))
+    elif not settings.PASSWORD_SIGN_IN:
+        print(f"{user.email} needs no password, and signs in with {settings.OIDC_NAME} here:", file=sys.stderr)
+        print(sign_in_link())
     else:
         print(f"{user.email} can set a password with this link, once, within three days:", file=sys.stderr)
         print(copy_password_link(user, by="adduser"))

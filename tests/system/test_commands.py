@@ -36,6 +36,15 @@ def test_adduser_makes_an_administrator_who_adds_a_user_by_mail(data):
         assert "new@example.org" in Visitor().open(link)
 
 
+def test_adduser_offers_no_password_where_there_is_only_single_sign_on(data):
+    provider = {"OIDC_ISSUER": f"http://127.0.0.1:{free_port()}", "OIDC_CLIENT_ID": "id", "OIDC_CLIENT_SECRET": "hush"}
+
+    added = command(data, "adduser", "lead@example.org", OIDC_ONLY="true", OIDC_NAME="Staff login", **provider)
+
+    assert added.stderr == "lead@example.org needs no password, and signs in with Staff login here:\n"
+    assert added.stdout == "http://127.0.0.1:8000/accounts/login/\n"
+
+
 def test_adduser_refuses_what_is_no_address(data):
     assert_plain_refusal(command(data, "adduser", "nobody"), "nobody is not an email address")
 
