@@ -26,7 +26,7 @@ _MARGIN = 1e-15
 
 @dataclass(frozen=True)
 class Enclosed:
-    point: tuple[float, float]
+    point: tuple[float, float]  # its lower and its upper bound
     cuts: Cuts
     has_exact_point: bool
 
@@ -34,6 +34,7 @@ class Enclosed:
 def enclosed(
     logic: Logic, inputs: Inputs, ids: Sequence[str], results_before: int, ceiling: float
 ) -> dict[str, Enclosed]:
+    """`results_before` counts the study's earlier calls, which have used up part of the work."""
     terms = logic.terms_of(*ids)
     modules = logic.solver.modules([term.literal for term in terms])
     # The point goes along as one more α level, the last, since it too becomes an interval.

@@ -1,9 +1,10 @@
 """A result's α-cuts by the extension principle, and how they move when an event is set to 0."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.evaluation import kernels
-from engine.evaluation.corners import Corners
+from engine.evaluation.corners import Corners, least_by_bound
 from engine.evaluation.sensitivity import slopes
 from engine.evaluation.vectors import Vectors, chunks, over_chunks, total
 from engine.judgement.fuzzy import FloatArray
@@ -65,15 +66,12 @@ def bound_changes(diagram: Diagram, corners: Corners, values: FloatArray) -> Flo
     """
     signs = corners.signs
     shortfalls = _shortfalls(diagram, corners, values).ravel() * _TIE_MARGIN
-    least = np.full((len(diagram.variables), corners.bounds), np.inf)
-    for run in chunks(diagram, corners.count):
+
+    def moved(run: slice, bound: NDArray[np.intp]) -> FloatArray:
         vectors = corners.vectors(run)
-        bound = np.arange(run.start, run.stop) // corners.per_bound
-        moved = shortfalls[run] - signs[bound] * vectors.p * slopes(diagram, vectors)
-        covered = least[:, bound[0] : bound[-1] + 1]
-        by_bound = moved.reshape(*covered.shape, min(corners.per_bound, vectors.width))
-        np.minimum(covered, by_bound.min(axis=2), out=covered)
-    return np.asarray(-signs * least)
+        return np.asarray(shortfalls[run] - signs[bound] * vectors.p * slopes(diagram, vectors))
+
+    return np.asarray(-signs * least_by_bound(diagram, corners, moved))
 
 
 def _shortfalls(diagram: Diagram, corners: Corners, values: FloatArray) -> FloatArray:

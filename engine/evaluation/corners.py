@@ -4,14 +4,16 @@ A result is linear in each event's value, so its least and greatest values lie a
 has a known end. Only those that act both ways are tried at both.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.evaluation.vectors import Inputs, Vectors
+from engine.evaluation.vectors import Inputs, Vectors, chunks
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.compiled import IntArray
+from engine.logic.diagram import Diagram
 from engine.logic.formulas import BOTH_WAYS, LOWERS
 
 
@@ -50,6 +52,23 @@ class Corners:
             for start, other in ((vectors.p, self.other_ends.p), (vectors.q, self.other_ends.q)):
                 start[self.searched] = np.where(flipped, other.take(bound, axis=1), start[self.searched])
         return vectors
+
+
+def least_by_bound(
+    diagram: Diagram, corners: Corners, by_level: Callable[[slice, NDArray[np.intp]], FloatArray]
+) -> FloatArray:
+    """For each level and bound, the least of a figure over that bound's corners.
+
+    `by_level` works the figure out for a run of corners, and is told the bound of each.
+    """
+    least = np.full((len(diagram.variables), corners.bounds), np.inf)
+    # Runs are a power of 2 long, so each lies within one bound or covers whole bounds.
+    for run in chunks(diagram, corners.count):
+        bound = np.arange(run.start, run.stop) // corners.per_bound
+        covered = least[:, bound[0] : bound[-1] + 1]
+        figures = by_level(run, bound).reshape(*covered.shape, min(corners.per_bound, len(bound)))
+        np.minimum(covered, figures.min(axis=2), out=covered)
+    return least
 
 
 def opposite(ends: Vectors) -> Vectors:

@@ -49,9 +49,14 @@ class CutSets:
         return ratio(min(self.inverse_order_with.get(event, 0.0), count), count)
 
 
+def family_of(gate: Subject) -> Diagram:
+    """All its minimal cut sets. Raises TooLargeError."""
+    return minimal_cut_sets(gate.diagram, coherent=bool((gate.written == RAISES).all()))
+
+
 def cut_sets_of(gate: Subject, listed: int) -> CutSets:
     """Raises TooLargeError past the size limits."""
-    family = minimal_cut_sets(gate.diagram, coherent=bool((gate.written == RAISES).all()))
+    family = family_of(gate)
     by_order = count_by_order(family)
     events = [gate.events[level] for level in family.variables.tolist()]
     p = gate.inputs.points.p[family.variables]

@@ -24,9 +24,9 @@ class Subject:
     diagram: Diagram
     inputs: Inputs
     events: list[str]
-    written: IntArray
+    written: IntArray  # the ways in which each event could move it, going by the negations alone
     referred: list[str]  # also those that make no difference, and so are not in the diagram
-    ceiling: float
+    ceiling: float  # 1 for a probability
 
 
 @dataclass(frozen=True)

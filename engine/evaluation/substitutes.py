@@ -1,11 +1,12 @@
 """A result with one event at a time given another value. The result is linear in each, so one pass serves them all."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from engine.evaluation.corners import Corners, corners_of, opposite
+from engine.evaluation.corners import Corners, corners_of, least_by_bound, opposite
 from engine.evaluation.results import Subject
 from engine.evaluation.sensitivity import slopes, without_and_with
-from engine.evaluation.vectors import Vectors, chunks, total
+from engine.evaluation.vectors import Vectors, total
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.compiled import BoolArray, IntArray
 
@@ -21,17 +22,15 @@ def bounds_with(subject: Subject, directions: IntArray, substitutes: Vectors) ->
     """For each level, the result's bounds with that level's event within the cuts of its substitute."""
     diagram, inputs = subject.diagram, subject.inputs
     corners = corners_of(inputs, directions)
+    # Events without width need one column for all α levels, but their substitutes may have width.
     if corners.bounds < inputs.ends.width:
         corners = Corners(inputs.ends, corners.searched, inputs.ends.rows(corners.searched))
     signs, ends = corners.signs, (substitutes.p, opposite(substitutes).p)
-    least = np.full(substitutes.p.shape, np.inf)
-    for run in chunks(diagram, corners.count):
+
+    def moved(run: slice, bound: NDArray[np.intp]) -> FloatArray:
         vectors = corners.vectors(run)
-        bound = np.arange(run.start, run.stop) // corners.per_bound
         slope = slopes(diagram, vectors)
         without = np.maximum(total(diagram, vectors) - vectors.p * slope, 0.0)
-        moved = np.minimum(*(signs[bound] * (without + end[:, bound] * slope) for end in ends))
-        covered = least[:, bound[0] : bound[-1] + 1]
-        by_bound = moved.reshape(*covered.shape, min(corners.per_bound, vectors.width))
-        np.minimum(covered, by_bound.min(axis=2), out=covered)
-    return np.asarray(np.maximum(signs * least, 0.0))
+        return np.asarray(np.minimum(*(signs[bound] * (without + end[:, bound] * slope) for end in ends)))
+
+    return np.asarray(np.maximum(signs * least_by_bound(diagram, corners, moved), 0.0))

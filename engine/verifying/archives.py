@@ -46,9 +46,8 @@ class Files:
         self._entries = defaultdict[str, list[_Entry]](list)
         self._room = MOST_BYTES
         for one in entries:
-            self._entries[one.name.removeprefix(folder) if one.name.startswith(folder) else f"../{one.name}"].append(
-                one
-            )
+            name = one.name.removeprefix(folder) if one.name.startswith(folder) else f"../{one.name}"
+            self._entries[name].append(one)
 
     @property
     def names(self) -> list[str]:

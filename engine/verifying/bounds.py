@@ -1,4 +1,7 @@
-"""A result that was too large to solve has stored bounds. Any wide ones enclose the truth, so that confirms none."""
+"""Stored bounds of a result that was too large to solve, where this version finds others.
+
+Bounds that enclose what this version finds are still a difference, since any that are wide enough would.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -14,7 +17,7 @@ LIMIT_WARNINGS = {
 
 
 def follow_bounds(stored: Results, computed: Results, findings: Findings) -> bool:
-    """Name other bounds that enclose a result as one difference, in place of one for each figure. Whether any did."""
+    """Name such bounds as one difference, in place of one for each figure. Returns whether there were any."""
     if not any(one.get("code") == "bounds-only" for one in rows_at(stored, "warnings")):
         return False
     has_others = False

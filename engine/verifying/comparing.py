@@ -21,7 +21,8 @@ _TABLES = {
     *("parts", "importance", "shares", "values", "variation", "verdicts", "crossings", "base", "figures"),
     *("leverage", "results", "by_order", "percentiles"),
 }
-# The shapes of the fields that older bundles lack, such as ("gates", "*", "name"). Any other must be there.
+# A field that is added to the results goes in here, or no older bundle will verify: any other field must be there.
+# Give its shape, such as ("gates", "*", "name").
 ADDED_SINCE_THE_FIRST_BUNDLES: frozenset[Place] = frozenset()
 _RELATIVE_TO_ONE = {"criticality", "variation", "consistency_ratio", "conflict", "information"}
 

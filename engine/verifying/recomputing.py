@@ -41,7 +41,7 @@ def findings_of(study: Study, stored: Results, computed: Results, *, is_pooled: 
 def _set_aside_the_whole_panel(study: Study, stored: Results, computed: Results, findings: Findings) -> None:
     """Take out of both what only the single experts' answers would give back."""
     aside = []
-    _require_the_panel_s_fields(stored, computed, findings)
+    _require_panel_fields(stored, computed, findings)
     is_withheld = at(stored, "monte_carlo", "withheld") is True and "monte_carlo" in computed
     if is_withheld:
         computed["monte_carlo"] |= {"results": {}, "withheld": True}
@@ -67,7 +67,7 @@ def _set_aside_the_whole_panel(study: Study, stored: Results, computed: Results,
         findings.notes.append("The Monte Carlo figures are withheld from this bundle, since they show single answers.")
 
 
-def _require_the_panel_s_fields(stored: Results, computed: Results, findings: Findings) -> None:
+def _require_panel_fields(stored: Results, computed: Results, findings: Findings) -> None:
     """Their values cannot be recomputed, but a whole panel has each that its one pooled voice has."""
     if any(one.get("code") in ("variations-skipped", "leverage-skipped") for one in rows_at(stored, "warnings")):
         return

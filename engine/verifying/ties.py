@@ -11,12 +11,10 @@ from itertools import pairwise
 from typing import Any
 
 from engine.analysis.trees import TreeAnalysis
-from engine.evaluation.cut_sets import MOST_WITH_REDUCTION, CutSet, cut_sets_of
+from engine.evaluation.cut_sets import MOST_WITH_REDUCTION, CutSet, cut_sets_of, family_of
 from engine.evaluation.results import Subject, subject_of
 from engine.judgement.common_causes import event_values, part_values
-from engine.logic.cut_sets import minimal_cut_sets
 from engine.logic.diagram import FALSE, TRUE, Diagram
-from engine.logic.formulas import RAISES
 from engine.logic.model import compile_logic
 from engine.study.problems import listed, shown
 from engine.study.schema import Study
@@ -139,4 +137,4 @@ class _Family:
 
     @cached_property
     def _sets(self) -> Diagram:
-        return minimal_cut_sets(self._subject.diagram, coherent=bool((self._subject.written == RAISES).all()))
+        return family_of(self._subject)
