@@ -1,4 +1,7 @@
-"""Boolean connectives on a store's nodes, with the operands taken in an order that keeps wide gates cheap."""
+"""Boolean connectives on a store's nodes, with the operands taken in an order that keeps wide gates cheap.
+
+The timeline builds its layers with these, gate by gate. A circuit is built through `programs`, in one call.
+"""
 
 from collections.abc import Callable, Sequence
 

@@ -11,7 +11,7 @@ def variable_orders(formulas: Formulas, frequencies: Sequence[str]) -> Iterator[
     Each is a depth-first walk, which keeps a subtree's events together. Joining two diagrams copies the upper one and
     shares the lower one. So taking small inputs first keeps a chain linear, and filling the order from the bottom,
     large inputs first, does that for a much-used subtree. Frequencies go on top, where they are plain factors.
-    Formulas must follow their inputs.
+    The three orders are: small inputs first, as written, and from the bottom. Formulas must follow their inputs.
 
     >>> from engine.logic.formulas import Formula
     >>> inner, top = Formula("or", (("A", False), ("B", False))), Formula("and", (("G", False), ("C", False)))

@@ -81,11 +81,8 @@ def _run(
     branches = np.empty((most * len(points) + 1, 2), np.int32)
     for register, operands in enumerate(rows, start=len(inputs)):
         condition, then, otherwise = operands
-        if (
-            condition < len(inputs)
-            and max(then, otherwise) < len(inputs)
-            and (inputs[then], inputs[otherwise]) == (0, 1)
-        ):
+        negates_a_leaf = max(operands) < len(inputs) and (inputs[then], inputs[otherwise]) == (FALSE, TRUE)
+        if negates_a_leaf:
             tables[register] = input_table(inputs[condition], negated=True)
         else:
             nodes, values, states = pruning_kernels.both_or_third(

@@ -73,14 +73,16 @@ def solved_at_once(module: Module, within: Within, limit: int) -> Solved | None:
 
 def with_fewer_copies(solved: Solved, within: Within, limit: int) -> Solved:
     """A large module is copied for each node of its level, and the top and the bottom have the fewest."""
-    once = sum(within.sizes.get(leaf, 1) for leaf in solved.order) + solved.nodes_built
-    if solved.diagram is None or within.size_of(solved) <= FIRST_BUDGET + _COPIES_IGNORED * once:
+    each_once = sum(within.sizes.get(leaf, 1) for leaf in solved.order)
+    budget = FIRST_BUDGET + _COPIES_IGNORED * (each_once + solved.nodes_built)
+    if solved.diagram is None or within.size_of(solved) <= budget:
         return solved
-    found, mean = [solved], sum(within.sizes.get(leaf, 1) for leaf in solved.order) / len(solved.order)
+    found, mean = [solved], each_once / len(solved.order)
     for large_first in (False, True):
         order = sorted(solved.order, key=lambda leaf: (within.sizes.get(leaf, 1) > 2 * mean) != large_first)
         entrant = _Entrant(solved.module, order, within)
-        found += [entrant.solved()] if entrant.finishes(FIRST_BUDGET + _COPIES_IGNORED * once, limit) else []
+        if entrant.finishes(budget, limit):
+            found.append(entrant.solved())
     return min(found, key=within.size_of)
 
 
@@ -95,7 +97,8 @@ def solved_by_race(module: Module, within: Within, limit: int) -> Solved:
     for walk in (walks.fewest_new_first, walks.deepest_first, walks.most_complete_first, walks.as_written, None):
         if field[-1].finishes(_OPENING_BUDGET, limit):
             return field[-1].solved()
-        field += [_Entrant(module, walk(), within)] if walk else []
+        if walk:
+            field.append(_Entrant(module, walk(), within))
     leader, second = sorted(field, key=lambda entrant: entrant.lag)[:2]
     for budget in (each for each in _BUDGETS if each <= limit):
         leader.finishes(budget, limit)
@@ -106,6 +109,7 @@ def solved_by_race(module: Module, within: Within, limit: int) -> Solved:
         in_parallel(partial(_Entrant.finishes, budget=budget, limit=limit), field)
         standing = sorted([(lag, leader), *((each.lag, each) for each in field)], key=lambda pair: pair[0])
         (_, leader), (_, second) = standing[:2]
+        # A loser's store is freed only once nothing names it.
         del standing
     del field, second
     # Only the last stretch takes much memory.

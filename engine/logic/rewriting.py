@@ -128,7 +128,9 @@ def _clusters(circuit: Circuit, gates: Sequence[int]) -> Callable[[int], int]:
 
     def cluster(node: int) -> int:
         while (next_node := towards.get(node, node)) != node:
-            towards[node] = node = towards.get(next_node, next_node)
+            # Halving the path keeps later look-ups short.
+            towards[node] = towards.get(next_node, next_node)
+            node = towards[node]
         return node
 
     for gate in gates:

@@ -32,7 +32,11 @@ class Cases:
     truth: Mapping[str, BoolArray]
 
     def columns(self, names: Sequence[str]) -> BoolArray:
-        return np.array([self.truth[name] for name in names], np.bool_).reshape(len(names), len(self.source)).T
+        return _columns(self.truth, names, len(self.source))
+
+
+def _columns(truth: Mapping[str, BoolArray], names: Sequence[str], cases: int) -> BoolArray:
+    return np.array([truth[name] for name in names], np.bool_).reshape(len(names), cases).T
 
 
 def distinct_rows(rows: NDArray[Any]) -> tuple[NDArray[Any], IntArray]:
@@ -86,7 +90,7 @@ def cases_of(network: Network, processes: Mapping[str, Process], members: Sequen
                 truth[name] = truth_of(network[name], truth, len(source))
         room -= len(source)
 
-        left, which = distinct_rows(Cases(events, 0, source, source, weight, truth).columns(remembered))
+        left, which = distinct_rows(_columns(truth, remembered, len(source)))
         if len(left) > _MEMORY_LIMIT:
             raise too_many
         # What the last slice leaves behind is never read.

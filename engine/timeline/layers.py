@@ -9,7 +9,7 @@ import numpy as np
 from engine.logic import connectives
 from engine.logic.compiled import BoolArray, IntArray
 from engine.logic.diagram import LEVEL, LOW, Diagram
-from engine.logic.formulas import Formula, inputs_first
+from engine.logic.formulas import Formula
 from engine.logic.network import Literal, Node
 from engine.logic.ordering import variable_orders
 from engine.logic.store import Store, TooLargeError
@@ -39,7 +39,7 @@ class Layered:
 class Layers:
     chains: list[Chain]  # from the top
     results: Layered
-    evidence: Layered  # one root for each slice in `observed`
+    evidence: Layered  # one root for each observed slice
     # For each chain, the roots of the evidence that read it, each with the columns of the signals that it reads.
     read_by: list[dict[int, list[int]]]
 
@@ -64,11 +64,8 @@ def _orders(partition: Partition, chains: Sequence[Chain], narrow_first: bool) -
     orders = list(variable_orders(formulas, []))
     if narrow_first:
         # Evidence multiplies the diagram's width by itself. It is least where large inputs come first.
-        size: dict[str, int] = {}
-        for name in formulas:
-            size[name] = 1 + sum(size.get(input, 1) for input in partition.network[name].reads)
-        inputs = {name: sorted(partition.network[name].reads, key=lambda one: -size.get(one, 1)) for name in formulas}
-        orders.insert(0, inputs_first(sorted(formulas, key=lambda name: -size[name]), inputs))
+        from_the_bottom = orders[-1]
+        orders.insert(0, from_the_bottom[::-1])
     chain_of = {signal: chain for chain in chains for signal in chain.signals}
     distinct = dict.fromkeys(tuple(dict.fromkeys(chain_of[name] for name in one if name in chain_of)) for one in orders)
     return map(list, distinct)

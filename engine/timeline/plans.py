@@ -61,13 +61,11 @@ def _partitions(model: Model, order: Sequence[str]) -> Iterator[Partition]:
 def _plan(model: Model, partition: Partition, trends: Trends) -> Plan:
     network, outer, wanted = partition.network, set(partition.outer), set(model.wanted)
     read = {input for name in outer for input in network[name].reads}
+    chains = []
     # The largest first, since it is the likeliest to be refused.
-    chains = [
-        Chain(
-            model, network, members, [one for one in members if one in read], [one for one in members if one in wanted]
-        )
-        for members in sorted(partition.chains, key=len, reverse=True)
-    ]
+    for members in sorted(partition.chains, key=len, reverse=True):
+        signals, own = [one for one in members if one in read], [one for one in members if one in wanted]
+        chains.append(Chain(model, network, members, signals, own))
     apart = [chain for chain in chains if not chain.signals]
     work_apart = sum(chain.work(bool(chain.sightings)) for chain in apart)
     if sum(chain.work(bool(chain.sightings)) for chain in chains) > WORK_LIMIT:

@@ -69,7 +69,8 @@ class Sweep:
             for nodes, sources, skipping in moves:
                 if used + len(nodes) * len(child) > _ROW_LIMIT:
                     raise EntangledError
-                self._stages[-1].steps += [_Step(layer, used, sources, skipping)] if len(nodes) else []
+                if len(nodes):
+                    self._stages[-1].steps.append(_Step(layer, used, sources, skipping))
                 offsets[nodes] = used + len(child) * np.arange(len(nodes))
                 used += len(nodes) * len(child)
                 terms += int(np.count_nonzero(child >= 0)) * int(np.count_nonzero(sources >= 0))
@@ -123,9 +124,8 @@ class Sweep:
             flow = reach[-1][:, None] * shares[layer]
             reach.append(np.bincount(np.maximum(passage.child, 0).ravel(), flow.ravel()).astype(float))
             values |= zip(chain.wanted, np.einsum("h,hnt->nt", flow.sum(axis=0), inner[layer]), strict=True)
-        return Solution(
-            log_evidence, values | dict(zip(self._wanted, self._sweep(shares, patterns, reach), strict=True))
-        )
+        values |= zip(self._wanted, self._sweep(shares, patterns, reach), strict=True)
+        return Solution(log_evidence, values)
 
     def _sweep(self, shares: list[FloatArray], patterns: list[FloatArray], reach: list[FloatArray]) -> FloatArray:
         results = np.zeros((len(self._wanted), self._slices))

@@ -1,4 +1,7 @@
-"""Timelines against the unrolled network, by each route that the engine can take."""
+"""Timelines against the unrolled network, by each route that the engine can take.
+
+`TIMELINE_SEEDS=1000` in the environment runs more of the random studies.
+"""
 
 import os
 from dataclasses import replace
