@@ -1,7 +1,5 @@
 """Study files into the application and out of it."""
 
-import json
-
 from django.db import transaction
 
 from accounts.models import User
@@ -73,7 +71,7 @@ def _keys_of_removed_events(study: Study) -> dict[str, str]:
     for number in range(study.revision_number - 1, 0, -1):
         if not removed:
             break
-        for event in json.loads(study.revisions.get(number=number).document)["events"]:
+        for event in revisions.document_at(study, number)["events"]:
             if event["key"] in removed:
                 removed.remove(event["key"])
                 keys.setdefault(event["id"], event["key"])

@@ -30,9 +30,14 @@ def empty_study(by: User, **audited: str) -> Study:
     return study
 
 
-def current_document(study: Study) -> Document:
-    document: Document = json.loads(study.revision.document) if study.revision_number else {}
+def document_at(study: Study, number: int) -> Document:
+    """Empty for 0, which comes before the first revision."""
+    document: Document = json.loads(study.revisions.get(number=number).document) if number else {}
     return document
+
+
+def current_document(study: Study) -> Document:
+    return document_at(study, study.revision_number)
 
 
 def current_model(study: Study) -> StudyFile:

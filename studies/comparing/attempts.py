@@ -7,7 +7,8 @@ from django.utils import timezone
 
 from studies.comparing.aligning import REQUEST
 from studies.documents import keyed
-from studies.models import Comparison, Revision, Run
+from studies.models import Comparison, Run
+from studies.revisions import document_at
 from studies.runs import attempts, computing
 from studies.runs.leases import claimed, held
 from studies.runs.pooled import ensure_pooled
@@ -42,5 +43,5 @@ def request_for(comparison: Comparison) -> str:
 
 
 def _ids_by_key(run: Run) -> dict[tuple[str, str], str]:
-    revision = Revision.objects.get(study_id=run.study_id, number=run.revision_number)
-    return {(section, element["key"]): element["id"] for section, element in keyed(json.loads(revision.document))}
+    document = document_at(run.study, run.revision_number)
+    return {(section, element["key"]): element["id"] for section, element in keyed(document)}

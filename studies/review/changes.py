@@ -11,11 +11,11 @@ from engine.study.problems import listed
 from studies.documents import ANSWER_KEYS, Document
 from studies.editing.differences import differences
 from studies.editing.elements import name_of
-from studies.editing.history import document_at
 from studies.files import version_tag
 from studies.freezing import freeze
 from studies.models import Run, SignOff, Study, last_restore
 from studies.review.statements import parts_changed, statements_of
+from studies.revisions import document_at
 from studies.runs.reading import collector_paused
 
 _MOST_NAMED = 6

@@ -1,15 +1,14 @@
 """What comments are about. They point to an element's key, which outlives its id and the element itself."""
 
-import json
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
 from urllib.parse import urlencode
-from uuid import UUID
 
 from studies.documents import CAUSES, keyed
 from studies.editing.elements import KINDS, name_of
-from studies.models import Revision, Study
+from studies.models import Study
+from studies.revisions import document_at
 
 
 @dataclass(frozen=True)
@@ -27,12 +26,12 @@ class About:
 
 def elements_at(study: Study, revision_number: int) -> dict[str, About]:
     """By key."""
-    return _elements(study.pk, revision_number, study.restored_at)
+    return _elements(study, revision_number, study.restored_at)
 
 
 @lru_cache(maxsize=8)
-def _elements(study_id: UUID, revision_number: int, restored_at: datetime | None) -> dict[str, About]:
-    document = json.loads(Revision.objects.get(study_id=study_id, number=revision_number).document)
+def _elements(study: Study, revision_number: int, restored_at: datetime | None) -> dict[str, About]:
+    document = document_at(study, revision_number)
     return {
         one["key"]: About(one["key"], name_of(one), KINDS[section], ("cause" if section == CAUSES else "id", one["id"]))
         for section, one in keyed(document)

@@ -13,7 +13,7 @@ from studies.editing import history
 from studies.editing.differences import differences
 from studies.editing.saving import Clash
 from studies.models import Role
-from studies.revisions import EditConflict
+from studies.revisions import EditConflict, document_at
 from studies.views.pages import study_page
 
 
@@ -30,7 +30,7 @@ def revision_list(request: HttpRequest, study_id: UUID) -> HttpResponse:
 def revision_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     study = get_study(request.user, study_id)
     revision = get_object_or_404(history.listing(study), number=number)
-    changes = differences(history.document_at(study, number - 1), history.document_at(study, number))
+    changes = differences(document_at(study, number - 1), document_at(study, number))
     page = Paginator(changes, 100).get_page(request.GET.get("page"))
     return study_page(request, study, "revision", revision=revision, page=page, undone=history.undone(study))
 
