@@ -1,3 +1,5 @@
+"""A run as the bundle that `elicitree verify` checks."""
+
 from engine.verifying.bundles import Signed, packed
 from reports.subject import Subject
 from studies.runs.pooled import file_of, results_of

@@ -8,7 +8,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, assert_never
 
-from reports import layout
+from reports import layout, table_layout
 from reports.document import Document, Facts, Figure, Finding, Items, Paragraph, Subheading, Table, Text
 from reports.fonts import faces_for
 from reports.layout import BODY_SIZE, CELL_PADDING, CELL_SIZE, NAME_WIDTH, TEXT_WIDTH, Heading, Placed, ems
@@ -53,10 +53,10 @@ def rich(text: Text, width: float = TEXT_WIDTH - 30, size: float = BODY_SIZE) ->
 
 
 def table_data(table: Table) -> dict[str, Any]:
-    widths = layout.column_widths(table)
-    indents = layout.indents(table)
+    widths = table_layout.column_widths(table)
+    indents = table_layout.indents(table)
     rooms = [width - 2 * CELL_PADDING - indent for width, indent in zip(widths, indents, strict=True)]
-    heights = layout.row_heights(table, widths)
+    heights = table_layout.row_heights(table, widths)
     return {
         "caption": rich(table.caption),
         "widths": widths,
@@ -65,9 +65,9 @@ def table_data(table: Table) -> dict[str, Any]:
         "titles": [rich(column.title, room, CELL_SIZE) for column, room in zip(table.columns, rooms, strict=True)],
         "rows": [[rich(cell, room, CELL_SIZE) for cell, room in zip(row, rooms, strict=True)] for row in table.rows],
         # A row that must stay whole would run off the page if it were taller than one.
-        "tall": [height > layout.MOST_LINES_KEPT_TOGETHER for height in heights],
-        "spans": [0 if place else size for size in layout.row_groups(heights) for place in range(size)],
-        "whole": layout.is_short(heights),
+        "tall": [height > table_layout.MOST_LINES_KEPT_TOGETHER for height in heights],
+        "spans": [0 if place else size for size in table_layout.row_groups(heights) for place in range(size)],
+        "whole": table_layout.is_short(heights),
         "note": rich(table.note),
     }
 

@@ -1,16 +1,19 @@
 """What a file is made from: one run, as one audience may see it."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
+from engine.signatures import sha256_of
 from studies.models import Role, Run, SignOff, Study
 from studies.review.signing import of_latest_wording
 from studies.review.statements import Statements, statements_of
-from studies.runs.pooled import for_reader
+from studies.runs.pooled import for_reader, results_of
 from studies.runs.reading import Analysis, analysis_of
 
 
 @dataclass(frozen=True)
 class Subject:
+    # As the audience may see it. For a pooled edition, its `sha256` is the pooled file's.
     run: Run
     analysis: Analysis
     is_pooled: bool
@@ -19,6 +22,14 @@ class Subject:
     sign_offs: list[SignOff]
     # Of any wording, oldest first.
     every_sign_off: list[SignOff]
+
+    @property
+    def analysed_at(self) -> datetime:
+        return self.run.finished_at or self.run.created_at
+
+    @property
+    def results_sha256(self) -> str:
+        return sha256_of(results_of(self.run))
 
     @property
     def other_sign_offs(self) -> list[SignOff]:

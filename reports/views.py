@@ -90,11 +90,14 @@ def _files_of(run: Run) -> dict[str, Any]:
     """A lead of a confidential study gets both editions, the one to issue first."""
     has_both = run.study.panel.is_confidential and sees_experts(run.study)
     editions = {
-        edition: [
-            {"name": name, "kind": kind, "export": kept_export(run, name, wants_pooled=edition == "pooled")}
-            for name, kind in KINDS.items()
-        ]
+        edition: [_file_of(run, name, wants_pooled=edition == "pooled") for name in KINDS]
         for edition in (("pooled", "full") if has_both else ("",))
     }
-    exports: list[Any] = [file["export"] for files in editions.values() for file in files]
+    exports = [file["export"] for files in editions.values() for file in files]
     return {"run": run, "editions": editions, "any_active": any(one and one.is_active for one in exports)}
+
+
+def _file_of(run: Run, name: str, *, wants_pooled: bool) -> dict[str, Any]:
+    address = reverse("reports:file", args=[run.study_id, run.number, name]) + "?edition=pooled" * wants_pooled
+    export = kept_export(run, name, wants_pooled=wants_pooled)
+    return {"name": name, "kind": KINDS[name], "address": address, "export": export}

@@ -17,7 +17,7 @@ from docx.section import Section as Pages
 from docx.shared import Mm, Pt
 from lxml.etree import tostring
 
-from reports import layout
+from reports import layout, table_layout
 from reports.document import Document, Facts, Figure, Finding, Items, Paragraph, Span, Subheading, Table
 from reports.layout import NAME_WIDTH, TEXT_WIDTH, Heading, Placed
 from reports.pictures import as_pngs
@@ -81,8 +81,8 @@ def finding(block: Finding) -> str:
 
 
 def numbered_table(block: Table, number: int) -> str:
-    widths = layout.column_widths(block)
-    indents = [f'<w:ind w:left="{twips(indent)}"/>' if indent else "" for indent in layout.indents(block)]
+    widths = table_layout.column_widths(block)
+    indents = [f'<w:ind w:left="{twips(indent)}"/>' if indent else "" for indent in table_layout.indents(block)]
     titles = [
         paragraph("Table Heading", runs(column.title), RIGHT if column.is_number else indent)
         for column, indent in zip(block.columns, indents, strict=True)
@@ -90,11 +90,11 @@ def numbered_table(block: Table, number: int) -> str:
     header = (cell(width, title, shading("pale")) for width, title in zip(widths, titles, strict=True))
     rows = [row(header, "<w:cantSplit/><w:tblHeader/>")]
     styles = ["Table Number" if column.is_number else "Table Text" for column in block.columns]
-    heights = layout.row_heights(block, widths)
-    is_short = layout.is_short(heights)
-    ends = set(accumulate(layout.row_groups(heights)))
+    heights = table_layout.row_heights(block, widths)
+    is_short = table_layout.is_short(heights)
+    ends = set(accumulate(table_layout.row_groups(heights)))
     for index, (texts, height) in enumerate(zip(block.rows, heights, strict=True)):
-        is_last, is_tall = index == len(heights) - 1, height > layout.MOST_LINES_KEPT_TOGETHER
+        is_last, is_tall = index == len(heights) - 1, height > table_layout.MOST_LINES_KEPT_TOGETHER
         looks = KEEP_WITH_NEXT if (block.note if is_last else is_short or index + 1 not in ends) and not is_tall else ""
         contents = map(paragraph, styles, map(runs, texts), (looks + indent for indent in indents))
         rows.append(row(map(cell, widths, contents), "" if is_tall else "<w:cantSplit/>"))

@@ -8,15 +8,13 @@ from itertools import count, islice
 from typing import Any
 
 from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, NamedStyle, PatternFill
 from openpyxl.utils import get_column_letter
 
 from engine.formats.sheets.escaping import kept
-from engine.signatures import sha256_of
+from engine.formats.sheets.xlsx_writing import literal_cell
 from reports.subject import Subject
 from studies.diagrams.lettering import printable, width_of
-from studies.runs.pooled import results_of
 from studies.tables import TABLES, Cell, Rows, offered_tables
 
 # What a sheet of Excel holds.
@@ -79,14 +77,7 @@ def _cell(sheet: Any, entry: Cell, style: str) -> Any:
         return None
     if isinstance(entry, str):
         entry = kept(entry if len(entry) <= _LONGEST else entry[:_LONGEST] + _CUT)
-    cell: Any = WriteOnlyCell(sheet, entry)
-    cell.style = style
-    if isinstance(entry, str):
-        # openpyxl would make a formula of =A1 and an error of #N/A, and so would Excel when the cell is edited.
-        cell.data_type = "s"
-        if entry.startswith(("=", "+", "-", "@", "'")):
-            cell.quotePrefix = True
-    return cell
+    return literal_cell(sheet, entry, style)
 
 
 def _number_style(header: Cell, column: Sequence[Cell]) -> str:
@@ -162,14 +153,14 @@ def _cover(subject: Subject, titles: Sequence[str]) -> Iterator[tuple[str, str]]
     yield "Study", _title(subject)
     signed = "Signed off with remarks, given below" if subject.has_remarks else "Signed off"
     yield "Status", signed if subject.sign_offs else "Draft: not signed off"
-    yield "Run", f"Run {run.number}, finished {_moment(run.finished_at or run.created_at)}"
+    yield "Run", f"Run {run.number}, finished {_moment(subject.analysed_at)}"
     yield "Computed by", f"Elicitree {run.engine_version}"
     if run.awaited:
         yield "Provisional", "Some experts had not finished when this run was made."
     if subject.is_pooled:
         yield "Confidentiality", "These are the pooled results, which tell of no one expert."
     yield "Pooled file's SHA-256" if subject.is_pooled else "Study file's SHA-256", run.sha256
-    yield "Results' SHA-256", sha256_of(results_of(run))
+    yield "Results' SHA-256", subject.results_sha256
     for sign_off in subject.every_sign_off:
         label = "Signed by" if sign_off in subject.sign_offs else "Another wording signed by"
         yield from (gap, (label, f"{sign_off.signer}, {_moment(sign_off.signed_at)}"))

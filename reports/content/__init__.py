@@ -1,4 +1,7 @@
-"""What a report says, a file a section. Figures and wording come from the dashboard's helpers."""
+"""What a report says, a file a section. `_SECTIONS` below is its table of contents.
+
+Each section is written from a `Material`, in the phrases of `words`. Its numbers are chosen by `studies.dashboard`.
+"""
 
 from collections.abc import Callable, Iterable
 
@@ -59,8 +62,8 @@ def document_of(subject: Subject) -> Document:
         subtitle="Risk assessment report",
         status=cover.status(material),
         cover=cover.facts(material),
-        reference=f"Run {subject.run.number} · {material.file_sha256[:12]}",
-        date=material.analysed_at.date().isoformat(),
+        reference=f"Run {subject.run.number} · {subject.run.sha256[:12]}",
+        date=subject.analysed_at.date().isoformat(),
         summary=Section("Summary", list(summary.blocks(material))),
         sections=[section for section in sections if section.blocks],
     )

@@ -25,7 +25,7 @@ def facts(material: Material) -> Facts:
     run = material.subject.run
     pairs: list[tuple[str, Text]] = [
         ("Run", f"{run.number}, of revision {run.revision_number} of the model"),
-        ("Analysed", f"{moment(material.analysed_at)}, with Elicitree {material.analysis.results['engine']}"),
+        ("Analysed", f"{moment(material.subject.analysed_at)}, with Elicitree {material.analysis.results['engine']}"),
     ]
     if signers := dict.fromkeys(clipped(one.signer, 60) for one in material.subject.sign_offs):
         pairs.append(("Signed off by", joined(signers, most=3)))

@@ -99,17 +99,15 @@ def _importance(shown: Mapping[str, Any]) -> Table:
 
 def _cut_sets(name: str, shown: Mapping[str, Any]) -> Iterator[Block]:
     orders = joined((f"{count} with {counted(order, 'event')}" for order, count in shown["orders"]), most=12)
-    yield Paragraph(
-        sentences(
-            f"It has {shown['count']} minimal cut set{'s' * (shown['count'] != '1')}"
-            + (f": {orders}." if orders else "."),
-            orders and shown["count"] == "1" and f"Its probability is {number(shown['sum'])}.",
-            orders
-            and shown["count"] != "1"
-            and f"Their probabilities add up to {number(shown['sum'])}. Where cut sets can occur together, such a "
-            "sum is more than the top event's own probability.",
+    if shown["count"] == "1":
+        kind, total = "minimal cut set", f"Its probability is {number(shown['sum'])}."
+    else:
+        kind = "minimal cut sets"
+        total = (
+            f"Their probabilities add up to {number(shown['sum'])}. Where cut sets can occur together, such a sum is "
+            "more than the top event's own probability."
         )
-    )
+    yield Paragraph(f"It has {shown['count']} {kind}" + (f": {orders}. {total}" if orders else "."))
     if shown["rows"]:
         yield Table(
             f"The most probable minimal cut sets of {clipped(name, 100)}",

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from reports.document import Block, Finding, Items, Paragraph, Span, Text
-from reports.layout import ems
+from reports.document import Block, Finding, Items, Paragraph, Text
+from reports.layout import ems, spans_of
 
 # Less than a page holds, since a word processor sets the same text a little differently.
 _PAGE_HEIGHT = 700
@@ -33,5 +33,4 @@ def _height(block: Block) -> float:
 
 
 def _lines(text: Text, width: float) -> int:
-    spans = [Span(text)] if isinstance(text, str) else [text] if isinstance(text, Span) else text
-    return math.ceil(sum(ems(span.text) for span in spans) / width)
+    return math.ceil(sum(ems(span.text) for span in spans_of(text)) / width)

@@ -2,14 +2,12 @@
 
 import json
 from dataclasses import dataclass
-from datetime import datetime
 from functools import cached_property
 from typing import Any
 
 from elicitation.models import Rating
 from elicitation.questions import question_for
 from elicitation.ratings import ratings_behind
-from engine.signatures import sha256_of
 from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from reports.document import Figure
@@ -38,20 +36,6 @@ class Material:
     @property
     def is_for_leads_only(self) -> bool:
         return not self.is_pooled and self.subject.run.study.panel.is_confidential and bool(self.file.experts)
-
-    @property
-    def analysed_at(self) -> datetime:
-        return self.subject.run.finished_at or self.subject.run.created_at
-
-    @property
-    def file_sha256(self) -> str:
-        """The full file's hash would let the reader of a pooled report test guesses at the ratings."""
-        return self.subject.run.pooled_sha256 if self.is_pooled else self.subject.run.sha256
-
-    @property
-    def results_sha256(self) -> str:
-        run = self.subject.run
-        return sha256_of(run.pooled_results if self.is_pooled else run.results)
 
     @cached_property
     def seat_names(self) -> dict[str, str]:

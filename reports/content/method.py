@@ -103,9 +103,13 @@ def _logic(material: Material, cite: References) -> Iterator[Block]:
         )
 
 
+def _is_fuzzy(material: Material) -> bool:
+    return any(map(charts.is_fuzzy, material.analysis.results["events"].values()))
+
+
 def _uncertainty(material: Material, cite: References) -> Iterator[Block]:
     method, results = material.file.method, material.analysis.results
-    if any(map(charts.is_fuzzy, results["events"].values())):
+    if _is_fuzzy(material):
         rule, paper = ("Simpson's", "wang") if method.integration == "simpson" else ("the trapezoid", "cheliyan")
         yield Paragraph(
             "Each result has two figures. The point is the ordinary calculation, with one number for each event. The "
@@ -142,8 +146,8 @@ def _verdicts(material: Material) -> Iterator[Block]:
         and "An outcome with a severity has the verdict of its cell on the risk matrix.",
     )
     if said:
-        is_fuzzy = any(map(charts.is_fuzzy, results["events"].values()))
-        yield Paragraph(sentences(said, is_fuzzy and "Of the point's verdict and the fuzzy value's, the worse counts."))
+        both = _is_fuzzy(material) and "Of the point's verdict and the fuzzy value's, the worse counts."
+        yield Paragraph(sentences(said, both))
 
 
 def _scenarios_and_time(material: Material, cite: References) -> Iterator[Block]:

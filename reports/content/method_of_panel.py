@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import zip_longest
 
+from engine.judgement.weights import CONSISTENT_UP_TO
 from engine.study.profiles import ProfileScores
 from engine.study.schema import Calibration
 from engine.study.values import trapezoid
@@ -68,8 +69,8 @@ def _weights(material: Material, cite: References) -> Iterator[Block]:
         case "pairwise":
             yield Paragraph(
                 "The experts were compared in pairs, and an expert's weight is the geometric mean of their row in "
-                f"the matrix of comparisons {cite('wang')}. A consistency ratio above 0.1 means that the comparisons "
-                f"contradict each other. {scaled}"
+                f"the matrix of comparisons {cite('wang')}. A consistency ratio above {CONSISTENT_UP_TO} means that "
+                f"the comparisons contradict each other. {scaled}"
             )
         case "calibration":
             settings = material.file.method.calibration or Calibration()

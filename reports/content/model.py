@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from reports.content.material import Material
-from reports.content.words import LONGEST_CELL, clipped, left_out, named, sentences
+from reports.content.words import LONGEST_CELL, clipped, left_out, named, numbers, sentences
 from reports.document import Block, Column, Table
 from reports.figures.diagrams import diagrams_of
 
@@ -35,7 +35,7 @@ def _chances(material: Material) -> Iterator[Block]:
     if chances:
         yield Table(
             "The chances of the gates",
-            [Column("Gate", 3), Column("Case", 3), Column("Chance", 1.5, is_number=True)],
+            [Column("Gate", 3), Column("Case", 3), numbers("Chance", 1.5)],
             [
                 [
                     named(gate),

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from engine.judgement.weights import CONSISTENT_UP_TO
 from reports.content.material import Material
 from reports.content.words import LONGEST_CELL, NOTHING, clipped, counted, left_out, named, number, numbers, sentences
 from reports.document import Block, Column, Paragraph, Span, Table, Text
@@ -33,7 +34,7 @@ def blocks(material: Material) -> Iterator[Block]:
             "Give anyone else the pooled edition, which is on the study's Report page.",
         )
     )
-    yield Paragraph(sentences(*_standing(material)))
+    yield Paragraph(_standing(material))
     if not material.is_pooled:
         yield _experts(shown["experts"])
         yield from _consistency(shown)
@@ -57,7 +58,7 @@ def blocks(material: Material) -> Iterator[Block]:
         )
 
 
-def _standing(material: Material) -> Iterator[str]:
+def _standing(material: Material) -> str:
     """These are not kept with a run, so they are told as they are when the report is made."""
     of_study = material.subject.run.study.panel
     facts = panel_facts(of_study)
@@ -69,12 +70,10 @@ def _standing(material: Material) -> Iterator[str]:
         and f"The quorum of {of_study.quorum} was not met for {counted(facts['below_quorum'], 'event')}.",
     )
     names = "" if material.is_pooled else "the experts' names, "
-    yield (
+    return sentences(
         f"A run does not keep {names}exclusions, who entered the answers, or the quorum, and no sign-off covers them. "
-        f"They are as of {today.day} {today:%B %Y}, when this report was made."
-    )
-    yield (
-        found or "No expert who had answered was excluded then, no lead had entered answers, and no quorum was missed."
+        f"They are as of {today.day} {today:%B %Y}, when this report was made.",
+        found or "No expert who had answered was excluded then, no lead had entered answers, and no quorum was missed.",
     )
 
 
@@ -109,14 +108,17 @@ def _background(row: Mapping[str, Any]) -> str:
 
 def _consistency(shown: Mapping[str, Any]) -> Iterator[Block]:
     ratio, pair = shown["weighting"].get("consistency_ratio"), shown["worst_pair"]
-    if ratio is not None:
-        yield Paragraph(
-            sentences(
-                f"The comparisons have a consistency ratio of {ratio:.2f}"
-                + (", so they contradict each other." if ratio > 0.1 else ", which is within 0.1."),
-                ratio > 0.1
-                and pair
-                and f"The one that fits least is {' over '.join(pair['names'])}: it is given as {pair['given']}, "
-                f"where the others imply {pair['suggested']}.",
-            )
+    if ratio is None:
+        return
+    said = f"The comparisons have a consistency ratio of {ratio:.2f}"
+    if ratio <= CONSISTENT_UP_TO:
+        yield Paragraph(f"{said}, which is within {CONSISTENT_UP_TO}.")
+        return
+    yield Paragraph(
+        sentences(
+            f"{said}, so they contradict each other.",
+            pair
+            and f"The one that fits least is {' over '.join(pair['names'])}: it is given as {pair['given']}, "
+            f"where the others imply {pair['suggested']}.",
         )
+    )

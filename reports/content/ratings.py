@@ -7,7 +7,7 @@ from elicitation.models import Channel, Rating
 from engine.study.schema import Event
 from reports.content.inputs import weightiest
 from reports.content.material import Material
-from reports.content.words import LONGEST_CELL, clipped, left_out, named, number, numbers, percent, sentences
+from reports.content.words import LONGEST_CELL, NOTHING, clipped, left_out, named, number, numbers, percent, sentences
 from reports.document import Block, Column, Paragraph, Span, Table, Text
 
 _MOST_EVENTS = 100
@@ -77,14 +77,13 @@ def _single_answers(material: Material) -> Iterator[Block]:
         for expert, one in stored[event.id].items()
         if one.rationale and expert in (event.ratings or event.masses or ())
     ]
-    has_reasons = bool(reasons)
     yield Table(
-        "Each expert's answers" + (" and reasons" if has_reasons else ""),
+        "Each expert's answers" + (" and reasons" if reasons else ""),
         [Column("Event", 3.4), Column("Expert", 2.4), Column("Answer", 4), numbers("Share", 0.9)],
         rows,
         sentences(
             "The share is the expert's part in the pooled rating.",
-            not has_reasons and "No reason is on record for these answers.",
+            not reasons and "No reason is on record for these answers.",
             left_out(len(judged) - len(events), "judged event", "the study file"),
         ),
     )
@@ -113,5 +112,5 @@ def _answers(material: Material, event: Event, stored: dict[str, Rating]) -> Ite
             Span(clipped(event.name, 60), "muted") if place else named(event),
             clipped(material.seat_names.get(expert, expert), 100),
             [Span(clipped(answer, LONGEST_CELL)), *_below_answer(stored.get(expert))],
-            percent(shares[expert]) if expert in shares else "–",
+            percent(shares[expert]) if expert in shares else NOTHING,
         ]

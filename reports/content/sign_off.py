@@ -58,7 +58,7 @@ def _facts(sign_off: SignOff, label: str) -> Facts:
 
 def _hashes(material: Material) -> Iterator[Block]:
     run, opening = material.subject.run, "These SHA-256 hashes identify what was analysed and what came out."
-    own = _pair(material.file_sha256, material.results_sha256)
+    own = _pair(run.sha256, material.subject.results_sha256)
     if material.is_pooled:
         yield from (Paragraph(f"{opening} The pooled bundle gives them; the leads' full bundle gives others."), own)
     elif material.file.experts or run.study.panel.is_confidential:

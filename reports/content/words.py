@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 
 from engine.notation import figure
 from engine.study.parts import Element
+from engine.study.problems import listed
 from reports.document import Column, Span, Tone
 from studies.dashboard import bounds, charts
 from studies.runs.reading import Result
@@ -40,8 +41,8 @@ def percent(share: float) -> str:
     return f"{share:.1%}" if 0 < share < 0.0995 else f"{share:.0%}"
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or f'{noun}s'}"
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def joined(parts: Iterable[str], most: int = 8) -> str:
@@ -49,10 +50,10 @@ def joined(parts: Iterable[str], most: int = 8) -> str:
     >>> joined("A"), joined("ABC"), joined("ABCD", most=2)
     ('A', 'A, B and C', 'A, B and 2 more')
     """
-    listed = list(parts)
-    if len(listed) > most:
-        listed[most:] = [f"{len(listed) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(listed[:-1]), *listed[-1:]]))
+    shown = list(parts)
+    if len(shown) > most:
+        shown[most:] = [f"{len(shown) - most:,} more"]
+    return listed(shown)
 
 
 def clipped(text: str, room: int) -> str:

@@ -1,5 +1,6 @@
 """The risk matrix. Every cell names its verdict, and holds its outcomes by their numbers in a key."""
 
+import math
 from collections.abc import Iterator
 
 from engine.notation import figure
@@ -45,7 +46,7 @@ def _band(row: Section, width: float) -> Block:
     across = max(int((width - 6) // _PITCH), 1)
     cells = [[str(one["number"]) for one in cell["outcomes"]] for cell in row["cells"]]
     counts = [
-        -(-len(numbers) // across) + bool(cell["more"]) for numbers, cell in zip(cells, row["cells"], strict=True)
+        math.ceil(len(numbers) / across) + bool(cell["more"]) for numbers, cell in zip(cells, row["cells"], strict=True)
     ]
     label = lines_of(row["band"].name, _LEFT - 44, 2, SMALL)
     height = max(24 + _PITCH * max(*counts, 1), LEADING * (len(label) + 1) + 8)
@@ -72,7 +73,7 @@ def _marker(number: str, x: float, y: float) -> str:
 
 
 def _key(rows: list[Section]) -> Iterator[Block]:
-    half = -(-len(rows) // 2)
+    half = math.ceil(len(rows) / 2)
     for index in range(half):
         pair = [(one, lines_of(one["element"].name, WIDTH / 2 - 40, 2, SMALL)) for one in rows[index::half]]
         height = max(22, *(LEADING * len(lines) for _, lines in pair))

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from django.utils.text import capfirst
+
 from engine.notation import figure
 from reports.document import Figure
 from reports.figures.axes import quantity
@@ -9,6 +11,8 @@ from reports.figures.marks import Mark, limit_marks
 from reports.figures.rows import Row, row_chart
 from studies.dashboard.charts import linear_axis
 from studies.dashboard.sections import Section
+
+_MIXED_UNITS = "Probability, or frequency in the row's unit"
 
 
 def point_marks(mark: Section) -> list[Mark]:
@@ -19,7 +23,7 @@ def point_marks(mark: Section) -> list[Mark]:
 
 
 def range_chart(name: str, table: Section, title: str = "") -> list[Figure]:
-    title = title or (quantity(table["unit"]) if table["unit"] else "Probability, or frequency in the row's unit")
+    title = title or (quantity(table["unit"]) if table["unit"] else _MIXED_UNITS)
     heads = ["Point", "Fuzzy value"] if table["any_fuzzy"] else ["Point"]
     rows = [_range_row(table, row, len(heads)) for row in table["rows"]]
     return row_chart(name, f"{table['title']}.", table["axis"], title, heads, rows, hidden=table["hidden"])
@@ -46,7 +50,7 @@ def _range_row(table: Section, row: Section, columns: int) -> Row:
 def scenario_chart(name: str, scenario: str, comparison: Section) -> list[Figure]:
     units = {row["unit"] for row in comparison["rows"]}
     rows = [_scenario_row(row, says_unit=len(units) > 1) for row in comparison["rows"]]
-    title = quantity(next(iter(units))) if len(units) == 1 else "Probability, or frequency in the row's unit"
+    title = quantity(next(iter(units))) if len(units) == 1 else _MIXED_UNITS
     caption = f"Scenario “{scenario}”: the point of each result, without it and with it."
     caption += " Verdicts go by the point alone." if any(row["verdict_after"] for row in comparison["rows"]) else ""
     caption += " A value of 0 stands at the left end." if comparison["has_zero"] else ""
@@ -75,7 +79,7 @@ def survival_chart(result: Section) -> list[Figure]:
         variation = row["variation"]
         marks = [*lines, *_ends("value", row["fuzzy_at"], "Fuzzy value"), *_ends("point", row["point_at"], "Point")]
         note = " or ".join(variation.verdicts).capitalize() if variation.values else "Cannot be computed"
-        rows.append(Row(variation.words[:1].upper() + variation.words[1:], marks, [row["point"], row["fuzzy"]], note))
+        rows.append(Row(capfirst(variation.words), marks, [row["point"], row["fuzzy"]], note))
     element = result["element"]
     caption = f"{element.name}: the result under each variation."
     heads = ["Point", "Fuzzy value"]

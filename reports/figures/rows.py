@@ -1,5 +1,6 @@
 """A chart with a row for each name: its label, its marks on a common axis, and its figures."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -87,8 +88,8 @@ def _row(words: str, row: Row, room: float, left: float, width: float, rights: S
 def _paged(rows: list[Block]) -> list[list[Block]]:
     """In parts of about the same height, so that no row is left on its own."""
     total = sum(row.height for row in rows)
-    count = -(-total // _TALLEST)
-    pages: list[list[Block]] = [[] for _ in range(int(count))]
+    count = math.ceil(total / _TALLEST)
+    pages: list[list[Block]] = [[] for _ in range(count)]
     y = 0.0
     for row in rows:
         pages[int((y + row.height / 2) * count / total)].append(row)
