@@ -31,6 +31,15 @@ def figure(value: float | None, *, plain: bool = False) -> str:
     return text if value > 0 else ("-" if plain else "−") + text
 
 
+def unbroken_figure(value: float | None) -> str:
+    """A figure for a page or a report, which no line break parts.
+
+    >>> unbroken_figure(2e-5), unbroken_figure(math.inf)
+    ('2.00\\xa0×\\xa010⁻⁵', '∞')
+    """
+    return "∞" if value == math.inf else figure(value).replace(" ", "\u00a0")
+
+
 def rounded_outwards(ends: Sequence[float]) -> list[float]:
     """A low and a high bound in three figures, which still enclose what they did.
 
