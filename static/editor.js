@@ -1,10 +1,10 @@
-// Selecting another element loads another page, so ask before that drops what was typed.
+// The Model page's side panel. Selecting another element loads another page, so ask before that drops what was typed.
 "use strict";
 
 const editedForm = document.querySelector("[data-guard-changes]");
 if (editedForm) {
-  editedForm.addEventListener("input", () => editedForm.toggleAttribute("data-changed", true));
   editedForm.addEventListener("input", () => {
+    editedForm.toggleAttribute("data-changed", true);
     if (editedForm.elements.distribution?.value) htmx.trigger("#percentiles", "value-typed");
   });
   editedForm.addEventListener("submit", () => editedForm.removeAttribute("data-changed"));

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from studies.documents import CAUSES, Document, copy_of
 from studies.editing.elements import put
 
-MODELS = {"beta": "Beta factor", "mgl": "Multiple Greek letters", "alpha": "Alpha factors"}
+MODEL_NAMES = {"beta": "Beta factor", "mgl": "Multiple Greek letters", "alpha": "Alpha factors"}
 # What makes up an event's value, as against its name and its wording.
-_VALUE_KEYS = (
+VALUE_KEYS = (
     *("ratings", "masses", "range", "probability", "frequency", "unit", "rate", "test_interval", "mission_time"),
     *("repair_rate", "error_factors", "distribution", "over", "same_as"),
 )
-_WORDING_KEYS = ("question", "conditions")
+WORDING_KEYS = ("question", "conditions")
 _EVIDENCE_KEYS = ("prior_weight", "records")
 
 
@@ -25,7 +25,7 @@ def events_named(document: Document, names: Iterable[str]) -> list[Document]:
 
 
 def value_of(event: Document) -> Document:
-    return {key: event[key] for key in _VALUE_KEYS if key in event}
+    return {key: event[key] for key in VALUE_KEYS if key in event}
 
 
 def giver_among(members: list[Document]) -> str:
@@ -39,7 +39,7 @@ def share_value(members: list[Document], giver: Document) -> None:
     _take_own_copy(giver, members)
     for member in members:
         if member is not giver:
-            put(member, **dict.fromkeys((*_VALUE_KEYS, *_WORDING_KEYS)) | {"same_as": giver["id"]})
+            put(member, **dict.fromkeys((*VALUE_KEYS, *WORDING_KEYS)) | {"same_as": giver["id"]})
             # Records that only this member has stay, so that the edit is refused and they are not lost.
             put(member, **{key: None for key in _EVIDENCE_KEYS if member.get(key) == giver.get(key)})
 
@@ -63,5 +63,5 @@ def _take_own_copy(event: Document, members: list[Document]) -> None:
     waiting = {member["id"]: member for member in members if member is not event}
     while giver := waiting.pop(event.get("same_as"), None):
         del event["same_as"]
-        beside = {key: giver[key] for key in (*_WORDING_KEYS, *_EVIDENCE_KEYS) if key in giver and key not in event}
+        beside = {key: giver[key] for key in (*WORDING_KEYS, *_EVIDENCE_KEYS) if key in giver and key not in event}
         event |= copy_of(value_of(giver) | beside)

@@ -6,13 +6,13 @@ from django.core.paginator import Paginator
 
 from engine.study.parts import Element
 from engine.study.problems import listed
-from engine.study.schema import CommonCause, Event, EventTree, Gate, Group, Outcome
+from engine.study.schema import CommonCause, Event, EventTree, Gate, Group, Outcome, Threat
 from engine.study.schema import Study as StudyFile
 from engine.study.values import folded, parse_step
 from studies.dashboard.wording import value_source
 from studies.diagrams.inputs import fixed_chance
 from studies.diagrams.symbols import gate_name
-from studies.editing.causes import MODELS
+from studies.editing.causes import MODEL_NAMES
 
 _ROWS_A_PAGE = 50
 
@@ -47,7 +47,7 @@ def element_table(file: StudyFile, search: str, page_number: str | None, selecte
     steps = [step for gate in file.gates for step in (*gate.steps, *gate.chance_events)]
     steps += [step for outcome in file.outcomes for step in outcome.path]
     steps += [step for threat in file.threats for step in (threat.initiator, *threat.path)]
-    used = {step.rpartition(" ")[2] for step in steps} | {tree.initiator for tree in file.event_trees}
+    used = {parse_step(step)[0] for step in steps} | {tree.initiator for tree in file.event_trees}
     rows = [
         {
             "element": one,
@@ -82,21 +82,19 @@ def _described(element: Element, file: StudyFile) -> dict[str, str]:
             }
         case EventTree():
             start = (element.initiator,) if element.initiator else tuple(one.id for one in element.threats or ())
-            return {"kind": "Event tree", "detail": (start and f"From {names(start, 'or')}") or ""}
+            return {"kind": "Event tree", "detail": f"From {names(start, 'or')}" if start else ""}
         case CommonCause():
             factors = ", ".join(f"{factor:g}" for factor in element.factors)
             return {
                 "kind": "Common cause",
-                "detail": f"{MODELS[element.model]} {factors}, for {names(element.members)}",
+                "detail": f"{MODEL_NAMES[element.model]} {factors}, for {names(element.members)}",
             }
         case Group():
             return {"kind": "Group", "detail": names(element.outcomes, "or")}
         case Outcome():
             return {"kind": "Outcome", "detail": " → ".join(_step_in_words(step, file) for step in element.path)}
-    return {
-        "kind": "Threat",
-        "detail": names(tuple(filter(None, (getattr(element, "initiator", ""), *getattr(element, "path", ()))))),
-    }
+    assert isinstance(element, Threat)
+    return {"kind": "Threat", "detail": names(tuple(filter(None, (element.initiator, *element.path))))}
 
 
 def _step_in_words(step: str, file: StudyFile) -> str:

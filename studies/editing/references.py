@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from engine.study.values import parse_step
 from studies.documents import CAUSES, Document, elements
@@ -16,18 +17,18 @@ _LISTS = {"gates": "inputs", "threats": "path", "outcomes": "path", "groups": "o
 def rewrite(document: Document, new_name: Rewrite) -> None:
     _rewrite_uses(document, new_name)
     for cause in document.get(CAUSES, ()):
-        _rewrite_list(cause, "members", lambda name, owner=cause: new_name(owner, name))  # type: ignore[misc]
+        _rewrite_list(cause, "members", partial(new_name, cause))
     for event in document.get("events", ()):
-        _rewrite_one(event, "same_as", lambda name, owner=event: new_name(owner, name))  # type: ignore[misc]
+        _rewrite_one(event, "same_as", partial(new_name, event))
 
 
 def _rewrite_uses(document: Document, new_name: Rewrite) -> None:
     for section, element in elements(document):
         if section != "events":
-            _rewrite_element(section, element, lambda name, owner=element: new_name(owner, name))  # type: ignore[misc]
+            _rewrite_element(section, element, partial(new_name, element))
     for scenario in document.get("scenarios", ()):
-        _rewrite_scenario(scenario, lambda name, owner=scenario: new_name(owner, name))  # type: ignore[misc]
-    _rewrite_list(document, "focus", lambda name: new_name(document, name))
+        _rewrite_scenario(scenario, partial(new_name, scenario))
+    _rewrite_list(document, "focus", partial(new_name, document))
     if document.get("focus") == []:
         del document["focus"]
 

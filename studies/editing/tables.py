@@ -32,13 +32,7 @@ def uncovered_case(gate: Document) -> list[str] | None:
     """Conditions under which no row holds, so that `otherwise` does."""
     # `missing_branch` knows only plain ids, so each column stands under its position.
     conditions = conditions_of(gate)
-    numbered = [
-        [
-            step.removesuffix(own) + str(conditions.index(own))
-            for step in row["when"]
-            for own in [step.removeprefix("not ")]
-        ]
-        for row in gate.get("rows", ())
-    ]
-    branch = missing_branch(numbered) or []
-    return [step.rstrip("0123456789") + conditions[int(step.removeprefix("not "))] for step in branch] or None
+    numbered = {f"{sign}{own}": f"{sign}{place}" for place, own in enumerate(conditions) for sign in ("", "not ")}
+    steps = {number: step for step, number in numbered.items()}
+    branch = missing_branch([[numbered[step] for step in row["when"]] for row in gate.get("rows", ())])
+    return [steps[number] for number in branch] if branch else None

@@ -2,8 +2,6 @@
 
 from engine.times import sizes
 
-__all__ = ["as_typed", "sizes", "to_study"]
-
 
 def to_study(amount: float, size: float, *, is_rate: bool) -> float:
     return amount / size if is_rate else amount * size

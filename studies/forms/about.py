@@ -1,3 +1,5 @@
+"""A study's title and description."""
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -5,20 +7,22 @@ from django import forms
 
 from studies import revisions
 from studies.documents import Document
+from studies.editing.elements import put
 from studies.forms.editing import EditForm
+from studies.forms.elements.fields import TextField
 from studies.models import Study
 
 
 class AboutForm(EditForm):
     summary = "Changed the title or the description"
 
-    title = forms.CharField()
-    description = forms.CharField(
+    title = TextField()
+    description = TextField(
         required=False,
         help_text="Experts read this before they rate, so leave out results that could sway them.",
         widget=forms.Textarea(attrs={"rows": 5}),
     )
-    source = forms.CharField(required=False, help_text="The paper, report or project that the study comes from.")
+    source = TextField(required=False, help_text="The paper, report or project that the study comes from.")
     shows_numbers = forms.BooleanField(
         required=False,
         label="Show experts the number under each term",
@@ -31,9 +35,5 @@ class AboutForm(EditForm):
         super().__init__(data, study, initial | {"shows_numbers": study.panel.shows_numbers})
 
     def apply(self, document: Document) -> Document:
-        for key in ("title", "description", "source"):
-            if text := self.cleaned_data[key].replace("\r\n", "\n"):
-                document[key] = text
-            else:
-                document.pop(key, None)
+        put(document, **{key: self.cleaned_data[key] for key in ("title", "description", "source")})
         return document

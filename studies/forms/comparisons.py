@@ -1,3 +1,5 @@
+"""Comparing experts in pairs, to weigh them."""
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations

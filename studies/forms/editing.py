@@ -1,4 +1,4 @@
-"""What all forms that edit a study's model share."""
+"""What the forms of a study's settings share. Unlike the editor's, they are not merged with another lead's change."""
 
 from collections.abc import Mapping
 from typing import Any

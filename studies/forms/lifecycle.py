@@ -1,8 +1,16 @@
+"""Starting, copying and deleting a study."""
+
 from django import forms
 from django.http import QueryDict
 
 from studies.access import sees_experts
+from studies.editing.blanks import BLANKS
 from studies.models import Study
+
+
+class BlankStudyForm(forms.Form):
+    title = forms.CharField(max_length=300)
+    kind = forms.ChoiceField(choices=[(kind, blank.name) for kind, blank in BLANKS.items()], initial="fault-tree")
 
 
 class CopyForm(forms.Form):

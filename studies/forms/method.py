@@ -1,3 +1,5 @@
+"""The Method page's choices, and the presets that fill them in."""
+
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The Monte Carlo settings."""
+
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""A study's leads and reviewers."""
+
 from django import forms
 from django.http import QueryDict
 

@@ -13,7 +13,7 @@ from engine.study.values import identifier
 from studies import documents, revisions
 from studies.documents import Document
 from studies.editing.units import usual_spelling
-from studies.forms.rows import QuantityField, Row, RowList, RowsForm, hidden_field, text_field
+from studies.forms.rows import FILL_IN, QuantityField, Row, RowList, RowsForm, hidden_field, text_field
 from studies.models import Study
 
 _MOST_CLASSES = 30
@@ -121,7 +121,7 @@ class RiskMatrixForm(RowsForm):
         owners: dict[str, int] = {}
         for row, own in entries:
             if not own["id"]:
-                self.add_error(row.fields["label"].name, "Fill this in, or remove the row.")
+                self.add_error(row.fields["label"].name, FILL_IN)
                 continue
             try:
                 if owners.setdefault(identifier(own["id"]), row.position) != row.position:

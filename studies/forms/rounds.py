@@ -1,3 +1,5 @@
+"""Opening a round, and the quorum."""
+
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any

@@ -16,6 +16,7 @@ from studies.models import Study
 # "up LIST ROW" and "preview".
 ACTION = "rows"
 MOST_ROWS = 100
+FILL_IN = "Fill this in, or remove the row."
 
 
 class QuantityField(forms.CharField):
@@ -188,7 +189,7 @@ class RowsForm(EditForm):
                     value = self.cleaned_data.get(field.name)
                     if value in ("", None):
                         if column in kind.required and field.name not in self.errors:
-                            self.add_error(field.name, "Fill this in, or remove the row.")
+                            self.add_error(field.name, FILL_IN)
                     elif column in kind.unique:
                         first = seen.setdefault((column, folded(str(value))), row.position)
                         if first != row.position:

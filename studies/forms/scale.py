@@ -83,7 +83,7 @@ class ScaleForm(RowsForm):
     @property
     def drawing(self) -> dict[str, Any]:
         terms = self.terms
-        axis = charts.linear_axis(max([0.01, *(term.shape[-1] for term in terms)]))
+        axis = charts.shape_axis(term.shape for term in terms)
         drawn = [
             {
                 "term": term,

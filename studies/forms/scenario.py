@@ -20,7 +20,7 @@ from studies.documents import Document
 from studies.editing.elements import Found, by_id, free_id, put
 from studies.editing.saving import examined
 from studies.forms.elements.fields import can_be_a_step, choice, element_choice, is_frequency, prose
-from studies.forms.rows import QuantityField, RowList, RowsForm
+from studies.forms.rows import FILL_IN, QuantityField, RowList, RowsForm
 from studies.models import Study
 
 _STATES = {"occurred": "Occurred", "not": "Did not occur"}
@@ -132,7 +132,7 @@ class ScenarioForm(RowsForm):
                 continue
             lacking = [column for column in self.lists[name].required if own[column] in ("", None)]
             for column in lacking:
-                self.add_error(row.fields[column].name, "Fill this in, or remove the row.")
+                self.add_error(row.fields[column].name, FILL_IN)
             if not lacking:
                 complete[f"{name}-{row.token}"] = own
         return complete
@@ -175,7 +175,7 @@ class ScenarioForm(RowsForm):
         put(
             scenario,
             label=self.cleaned_data["label"],
-            description=self.cleaned_data["description"].replace("\r\n", "\n"),
+            description=self.cleaned_data["description"],
             set={one["event"]: one["value"] for one in self.changes.values()},
             observed=steps.pop(None, None),
             observed_at=[{"at": at, "observed": steps[at]} for at in sorted(steps, key=lambda at: at or 0)] or None,

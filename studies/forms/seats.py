@@ -1,3 +1,5 @@
+"""Adding, changing and excluding an expert's seat."""
+
 from collections.abc import Mapping
 from typing import Any
 

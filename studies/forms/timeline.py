@@ -1,3 +1,5 @@
+"""The timeline's steps."""
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -6,6 +8,7 @@ from django.utils.text import capfirst
 
 from engine.notation import read_quantity
 from engine.study import limits
+from engine.times import sizes
 from studies import documents, revisions
 from studies.documents import Document
 from studies.editing import saving, times
@@ -28,7 +31,7 @@ class TimelineForm(EditForm):
 
     def __init__(self, data: Mapping[str, Any] | None, study: Study) -> None:
         self.model, self.problems = documents.read_model(study.revision.document)
-        timeline, self.sizes = self.model.timeline, times.sizes(self.model.time_unit)
+        timeline, self.sizes = self.model.timeline, sizes(self.model.time_unit)
         step, unit = times.as_typed(timeline.step if timeline else 0, self.model.time_unit, is_rate=False)
         super().__init__(data, study, {"steps": timeline.steps, "step": step, "unit": unit} if timeline else {})
         self.fields["unit"] = forms.ChoiceField(choices=[(one, f"{one.removesuffix('s')}s") for one in self.sizes])

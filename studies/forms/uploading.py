@@ -1,3 +1,5 @@
+"""Uploading a whole study, in any format that the engine reads."""
+
 from typing import Any
 
 from django import forms

@@ -18,7 +18,7 @@ from studies.access import get_creator
 from studies.documents import ANSWER_KEYS
 from studies.editing.blanks import BLANKS, blank_document
 from studies.examples import SUMMARIES, example
-from studies.forms.starting import BlankStudyForm
+from studies.forms.lifecycle import BlankStudyForm
 from studies.forms.uploading import StudyFileForm
 from studies.runs import queueing
 

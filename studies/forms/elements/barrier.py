@@ -1,3 +1,5 @@
+"""The form of an event tree's barrier."""
+
 from django import forms
 from django.http import QueryDict
 
@@ -16,7 +18,7 @@ _NEW = {"new event": "A new event", "new gate": "A new gate, with its own fault 
 class BarrierForm(DraftForm):
     """Adds a barrier to an event tree or, given one, chooses the branches that it applies on."""
 
-    layout = (
+    layout: tuple[tuple[str, str], ...] = (
         ("", "barrier"),
         ("barrier=new event|new gate", "label"),
         ("barrier=existing", "existing"),
@@ -31,7 +33,7 @@ class BarrierForm(DraftForm):
         branches = barriers.branches_at(self.known[tree].element, barrier, [*self.order, ""])
         self.fields["branches"] = forms.TypedMultipleChoiceField(
             label="It applies after",
-            choices=[(position, self._in_words(branch)) for position, branch in enumerate(branches)],
+            choices=[(position, self._branch_in_words(branch)) for position, branch in enumerate(branches)],
             coerce=int,
             widget=forms.CheckboxSelectMultiple,
             required=False,
@@ -39,20 +41,17 @@ class BarrierForm(DraftForm):
         )
         self.initial["branches"] = [n for n, branch in enumerate(branches) if branch.is_asked or not barrier]
         if barrier:
-            self.layout = (("", "branches"),)  # type: ignore[assignment]
+            self.layout = (("", "branches"),)
         else:
             self._offer_barriers()
 
     @property
     def title(self) -> str:
-        return f"Where “{self._name(self.barrier)}” applies" if self.barrier else "New barrier"
+        return f"Where “{self.label_of(self.barrier)}” applies" if self.barrier else "New barrier"
 
-    def _name(self, name: str) -> str:
-        return self.known[name].name if name in self.known else name
-
-    def _in_words(self, branch: barriers.Branch) -> str:
+    def _branch_in_words(self, branch: barriers.Branch) -> str:
         steps = [
-            f"{self._name(name)}: {'no' if negated else 'yes'}" for name, negated in map(split_literal, branch.steps)
+            f"{self.label_of(name)}: {'no' if negated else 'yes'}" for name, negated in map(split_literal, branch.steps)
         ]
         lost = listed(map(name_of, branch.lost_without), most=3)
         return (" → ".join(steps) or "The start") + (f" (unticking deletes {lost})" if lost else "")
@@ -64,7 +63,7 @@ class BarrierForm(DraftForm):
         self.fields["existing"] = element_choice("Event or gate", offered)
         self.initial["barrier"] = "new event"
         self.fields["label"] = forms.CharField(required=False, help_text="Word it as what goes wrong: “Alarm fails”.")
-        places = {"": "Last"} | {name: f"Before “{self._name(name)}”, on every branch" for name in self.order}
+        places = {"": "Last"} | {name: f"Before “{self.label_of(name)}”, on every branch" for name in self.order}
         self.fields["before"] = choice("Its column", places)
 
     def apply(self) -> str:
@@ -83,7 +82,7 @@ class BarrierForm(DraftForm):
             self.add_error(
                 None, f"The tree would have over {barriers.MOST_OUTCOMES:,} outcomes. Choose fewer branches."
             )
-        name = given["label"] if given.get("barrier") in _NEW else self._name(barrier)
+        name = given["label"] if given.get("barrier") in _NEW else self.label_of(barrier)
         return f"{'Changed' if self.barrier else 'Added'} the barrier “{name or barrier}” in “{name_of(tree)}”"
 
     def _make(self, kind: str) -> str:

@@ -13,7 +13,7 @@ from studies.editing import references, tables
 from studies.editing.elements import KINDS, Found, free_id, holder_of, name_of, put
 from studies.editing.needs import place_of
 from studies.forms.elements.drafting import DraftForm
-from studies.forms.elements.fields import number_text, prose, typed
+from studies.forms.elements.fields import TextField, number_text, prose, typed
 from studies.models import Revision
 
 NAMING = (("", "label"), ("", "id"))
@@ -25,10 +25,10 @@ class ElementForm(DraftForm):
     # The field that shows the engine's problems with a key, where it has another name.
     fields_of_keys: dict[str, str] = {}
 
-    label = forms.CharField(required=False)
+    label = TextField(required=False)
     id = typed("Id", "Short, with no spaces. Left empty, it is made from the label.")
     description = prose("Description")
-    source = forms.CharField(label="Reference", required=False, help_text="Where this comes from.")
+    source = TextField(label="Reference", required=False, help_text="Where this comes from.")
 
     def __init__(
         self, data: QueryDict | None, revision: Revision, document: Document, name: str, under: str = "", role: str = ""
@@ -89,7 +89,7 @@ class ElementForm(DraftForm):
             self.add_error("label", "Give it a label or an id.")
         self.saved_id = given["id"] or free_id(self.peers.keys() - {self.name}, given["label"], self.stem)
         element = self.peers[self.name].element if self.name else self._add()
-        put(element, **{key: given[key].replace("\r\n", "\n") for key in ("label", "description", "source")})
+        put(element, **{key: given[key] for key in ("label", "description", "source")})
         self.write(element)
         if self.name and self.saved_id != self.name:
             element["id"] = self.saved_id

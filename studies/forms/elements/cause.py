@@ -14,8 +14,8 @@ from engine.study.schema import Study as StudyFile
 from studies.dashboard.wording import value_source
 from studies.documents import ANSWER_KEYS, CAUSES, Document
 from studies.editing import causes
-from studies.editing.causes import MODELS
-from studies.editing.elements import Found, causes_by_id
+from studies.editing.causes import MODEL_NAMES
+from studies.editing.elements import Found
 from studies.editing.needs import place_of
 from studies.forms.elements.asking import AskingForm
 from studies.forms.elements.base import NAMING, NOTES
@@ -33,7 +33,7 @@ _GREEK = "βγδεζηθικ"
 def factor_names(model: str, count: int) -> list[tuple[str, str]]:
     """The symbol and the meaning of each factor, for a group with this many members.
 
-    >>> [[symbol for symbol, _ in factor_names(model, 3)] for model in MODELS]
+    >>> [[symbol for symbol, _ in factor_names(model, 3)] for model in MODEL_NAMES]
     [['β'], ['β', 'γ'], ['α1', 'α2', 'α3']]
     """
     if model == "beta":
@@ -55,11 +55,7 @@ class CauseForm(AskingForm):
     layout = (*NAMING, ("", "cause.html"), ("", "ask_again.html"), *NOTES)
 
     # `model` is the study's.
-    kind = forms.ChoiceField(label="Model", choices=list(MODELS.items()))
-
-    @property
-    def peers(self) -> dict[str, Found]:
-        return causes_by_id(self.document)
+    kind = forms.ChoiceField(label="Model", choices=list(MODEL_NAMES.items()))
 
     @property
     def used_by(self) -> list[Found]:
@@ -73,8 +69,8 @@ class CauseForm(AskingForm):
         self.saved_members: list[str] = list(element["members"])
         self._fill_members()
         self.initial["kind"] = element["model"]
-        self.chosen_kind: str = self["kind"].value() if self["kind"].value() in MODELS else element["model"]
-        self.meanings = [(kind, MODELS[kind], meaning) for kind, meaning in _MEANINGS.items()]
+        self.chosen_kind: str = self["kind"].value() if self["kind"].value() in MODEL_NAMES else element["model"]
+        self.meanings = [(kind, MODEL_NAMES[kind], meaning) for kind, meaning in _MEANINGS.items()]
         # Each model has fields of its own, since a factor of one means something else in another.
         self.factor_keys = []
         self.is_too_large = self.chosen_kind != "beta" and len(self.members) > limits.CAUSE_MEMBERS
@@ -85,7 +81,7 @@ class CauseForm(AskingForm):
         saved = {f"{element['model']}-{n}": number_text(factor) for n, factor in enumerate(element["factors"])}
         self.initial |= saved
         if self.is_bound:
-            self._data_set({key: text for key, text in saved.items() if key not in self.data})
+            self.show_as_sent({key: text for key, text in saved.items() if key not in self.data})
 
     def _fill_members(self) -> None:
         taken = self.model.cause_of.keys() - self.saved_members
@@ -94,23 +90,23 @@ class CauseForm(AskingForm):
             for one in self.known.values()
             if one.section == "events" and not is_frequency(one) and one.id not in taken
         }
-        ticked = self.data.getlist("members") if self.is_bound else self.saved_members  # type: ignore[attr-defined]
+        ticked = self.data.getlist("members") if self.is_bound else self.saved_members
         self.members = [name for name in dict.fromkeys(ticked) if name in free]
         offered = [one for one in free.values() if one.id not in self.members]
         self.fields["joining"] = element_choice("Add a member", offered, "An event that is in no other group.")
         if joining := self._joining():
             self.members.append(joining)
             self.fields["joining"] = element_choice("Add a member", (one for one in offered if one.id != joining))
-            self._data_set({"joining": ""})
+            self.show_as_sent({"joining": ""})
         givers = {name: f"That of “{self.known[name].name}”" for name in self.members}
         hint = "With one value for all, the panel rates the group once."
         self.fields["giver"] = choice("Their value", {"": "Each has its own, all equal", **givers}, hint)
         self.initial["giver"] = causes.giver_among(causes.events_named(self.document, self.saved_members))
         if self.is_bound and self.data.get("giver") == self.initial["giver"] and self.initial["giver"] not in givers:
             # It has left, and hands its value on.
-            self._data_set({"giver": next((name for name in self.members if name in self.saved_members), "")})
+            self.show_as_sent({"giver": next((name for name in self.members if name in self.saved_members), "")})
         elif self.is_bound and self.data.get("giver") not in givers:
-            self._data_set({"giver": ""})
+            self.show_as_sent({"giver": ""})
 
     def _joining(self) -> str:
         try:
@@ -118,11 +114,6 @@ class CauseForm(AskingForm):
         except forms.ValidationError:
             # The field reports this when the form is validated.
             return ""
-
-    def _data_set(self, values: dict[str, str]) -> None:
-        self.data = self.data.copy()  # type: ignore[attr-defined]
-        for key, value in values.items():
-            self.data[key] = value
 
     def member_rows(self) -> list[dict[str, Any]]:
         events = (self.model.elements[name] for name in self.members)

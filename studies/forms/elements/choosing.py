@@ -8,12 +8,20 @@ from django.http import QueryDict
 from studies.documents import CAUSES
 from studies.editing import barriers
 from studies.editing.elements import by_id, causes_by_id
-from studies.forms.elements import FORMS
 from studies.forms.elements.barrier import BarrierForm
+from studies.forms.elements.base import ElementForm
+from studies.forms.elements.cause import CauseForm
 from studies.forms.elements.deletion import CauseDeletionForm, DeletionForm
 from studies.forms.elements.drafting import DraftForm
+from studies.forms.elements.event import EventForm
+from studies.forms.elements.gate import GateForm
+from studies.forms.elements.results import GroupForm, OutcomeForm
+from studies.forms.elements.trees import ThreatForm, TreeForm
 from studies.models import Revision
 
+_FORMS: dict[str, type[ElementForm]] = {
+    form.section: form for form in (EventForm, GateForm, TreeForm, ThreatForm, OutcomeForm, GroupForm, CauseForm)
+}
 # The section of the element that will use a new one, and in which of its keys, with what may be made for it.
 _MAY_ADD = {
     ("", ""): ("events", "gates", "event_trees", "groups", CAUSES),
@@ -30,7 +38,7 @@ def form_for(query: Mapping[str, str], data: QueryDict | None, revision: Revisio
     name, new, role = query.get("id", ""), query.get("new", ""), query.get("as", "")
     if cause := query.get("cause"):
         document = json.loads(revision.document)
-        kind = CauseDeletionForm if "delete" in query else FORMS[CAUSES]
+        kind: type[DeletionForm | ElementForm] = CauseDeletionForm if "delete" in query else CauseForm
         return kind(data, revision, document, cause) if cause in causes_by_id(document) else None
     if not name and not new:
         return None
@@ -49,9 +57,6 @@ def form_for(query: Mapping[str, str], data: QueryDict | None, revision: Revisio
         role = "rows" if found.element["type"] == "table" else "inputs"
     if new:
         may_add = new in _MAY_ADD.get((section, role), ())
-        return FORMS[new](data, revision, document, "", under=name, role=role) if may_add else None
-    return (
-        DeletionForm(data, revision, document, name)
-        if "delete" in query
-        else FORMS[section](data, revision, document, name)
-    )
+        return _FORMS[new](data, revision, document, "", under=name, role=role) if may_add else None
+    kind = DeletionForm if "delete" in query else _FORMS[section]
+    return kind(data, revision, document, name)

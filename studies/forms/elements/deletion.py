@@ -1,8 +1,9 @@
+"""The form that says what goes with an element before deleting it."""
+
 from django.http import QueryDict
 
 from studies.documents import Document
 from studies.editing import removing
-from studies.editing.elements import Found, causes_by_id
 from studies.forms.elements.drafting import DraftForm
 from studies.models import Revision
 
@@ -27,7 +28,3 @@ class DeletionForm(DraftForm):
 
 class CauseDeletionForm(DeletionForm):
     parameter = "cause"
-
-    @property
-    def peers(self) -> dict[str, Found]:
-        return causes_by_id(self.document)

@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.http import QueryDict
+from django.utils.text import capfirst
 
 from accounts.models import User
 from engine.notation import read_quantity
@@ -23,6 +24,7 @@ _START_AGAIN = "Select the element again to see how it now stands. What you type
 
 
 class DraftForm(forms.Form):
+    data: QueryDict
     initial: dict[str, Any]
     template = "form"
     # The part of the form that follows what is typed, before anything is saved.
@@ -50,7 +52,7 @@ class DraftForm(forms.Form):
     @property
     def peers(self) -> dict[str, Found]:
         """Everything in the set of ids that this form's element is in."""
-        return self.known
+        return causes_by_id(self.document) if self.parameter == "cause" else self.known
 
     @property
     def is_preview(self) -> bool:
@@ -68,7 +70,7 @@ class DraftForm(forms.Form):
         return None
 
     def in_words(self, problem: Problem) -> str:
-        return problem.message[0].upper() + problem.message[1:]
+        return capfirst(problem.message)
 
     def check(self, changed: StudyFile, problems: list[Problem]) -> None:
         """Add errors that only the changed model can show."""
@@ -77,6 +79,15 @@ class DraftForm(forms.Form):
         for when, names in self.layout:
             fields = [self[name] for name in names.split() if name in self.fields]
             yield {"when": when, "fields": fields, "part": f"studies/editor/{names}" if names.endswith(".html") else ""}
+
+    def label_of(self, name: str) -> str:
+        """A draft may use an id that it does not define."""
+        return self.known[name].name if name in self.known else name
+
+    def show_as_sent(self, values: dict[str, str]) -> None:
+        self.data = self.data.copy()
+        for key, value in values.items():
+            self.data[key] = value
 
     def read(self, name: str, *, required: bool = True) -> float | None:
         text = self.cleaned_data.get(name, "")
@@ -110,8 +121,7 @@ class DraftForm(forms.Form):
         except saving.Clash as clash:
             advice = _OVERRULE if clash.may_overrule else _START_AGAIN
             self.add_error(None, f"While you were working, {clash} Nothing of yours is saved yet. {advice}")
-            self.data = self.data.copy()  # type: ignore[attr-defined]
-            self.data["overruling"] = clash.latest
+            self.show_as_sent({"overruling": str(clash.latest)})
             return False
         self._follow_new_id()
         return True

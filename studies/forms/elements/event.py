@@ -1,7 +1,10 @@
+"""The form of an event, with every way in which it can get its value."""
+
 from typing import Any
 
 from engine.study.problems import Problem
 from engine.study.schema import Study as StudyFile
+from engine.times import sizes
 from studies.documents import Document
 from studies.editing import causes, times
 from studies.editing.elements import name_of, put
@@ -26,7 +29,6 @@ _SOURCES = {
 _RATED, _RANGED = "value=rated|rated-range|rated-frequency|masses", "value=rated-range|rated-frequency"
 _GIVEN, _RATE = "value=probability|frequency", "value=tested|mission|repaired"
 _TIMED = ("rate", "test_interval", "repair_rate", "mission_time")
-_VALUE_KEYS = ("range", "probability", "frequency", "unit", "error_factors", "question", "conditions", "over", *_TIMED)
 _NUMBERS = ("probability", "frequency", "tested", "mission", "repaired")
 _MAY_CHANGE = ("rated", "rated-range", "masses", "probability")
 _CHANGING = f"value={'|'.join(_MAY_CHANGE)}"
@@ -93,7 +95,7 @@ class EventForm(AskingForm, DistributionForm):
     likely_to = typed("Most likely up to", "Only where a whole stretch is most likely.")
 
     def fill(self, element: Document) -> None:
-        self.initial |= {key: element.get(key) for key in ("question", "conditions")}
+        self.initial |= {key: element.get(key) for key in causes.WORDING_KEYS}
         self.initial |= {"value": _source_of(element), "unit": element.get("unit", "per year")}
         given = element.get("probability", element.get("frequency"))
         numbers = {"number": given}
@@ -127,10 +129,10 @@ class EventForm(AskingForm, DistributionForm):
             self.initial["same_as"] = element.get("same_as")
 
     def _unit_size(self, unit: str) -> float:
-        return times.sizes(self.model.time_unit).get(unit, 1)
+        return sizes(self.model.time_unit).get(unit, 1)
 
     def _fill_timed(self, key: str, value: float | None) -> None:
-        is_rate, units = key.endswith("rate"), times.sizes(self.model.time_unit)
+        is_rate, units = key.endswith("rate"), sizes(self.model.time_unit)
         field = choice("Unit", {unit: f"per {unit}" if is_rate else f"{unit.removesuffix('s')}s" for unit in units})
         field.widget.attrs["aria-label"] = f"Unit of the {key.replace('_', ' ')}"
         self.fields[f"{key}_unit"] = field
@@ -158,7 +160,8 @@ class EventForm(AskingForm, DistributionForm):
 
     def _write_value(self, element: Document) -> None:
         source = self.cleaned_data["value"]
-        if source.startswith("rated") or source == "masses":
+        is_asked = source.startswith("rated") or source == "masses"
+        if is_asked:
             new = self._rated(source)
         elif source in ("probability", "frequency"):
             new = {source: self._given(), "error_factors": self._factors()}
@@ -179,12 +182,9 @@ class EventForm(AskingForm, DistributionForm):
             counted_in = f"exposure for a frequency {element['unit']}" if "unit" in element else "demands"
             reason = f"Its prior weight and its records count {counted_in}, and would come to mean something else."
             self.add_error("value", f"{reason} Remove them under Precursor records first.")
-        put(element, **{key: new.get(key) for key in (*_VALUE_KEYS, "distribution", "same_as")})
-        for key, is_asked in (("ratings", source.startswith("rated")), ("masses", source == "masses")):
-            if is_asked:
-                element[key] = {}
-            else:
-                element.pop(key, None)
+        put(element, **{key: new.get(key) for key in (*causes.VALUE_KEYS, *causes.WORDING_KEYS)})
+        if is_asked:
+            element["masses" if source == "masses" else "ratings"] = {}
 
     def _distribution(self, *, is_rate: bool) -> Document | None:
         if self.cleaned_data["distribution"] and self.cleaned_data["spread"] == "shape" and not is_rate:
@@ -206,10 +206,10 @@ class EventForm(AskingForm, DistributionForm):
         return {"low": span[0] * size, "high": span[1] * size, "unit": words} if span else None
 
     def _rated(self, source: str) -> Document:
-        new: Document = {key: self.cleaned_data[key].replace("\r\n", "\n") for key in ("question", "conditions")}
-        return new | (
-            {} if source in ("rated", "masses") else {"range": [self.read("range_low"), self.read("range_high")]}
-        )
+        new: Document = {key: self.cleaned_data[key] for key in causes.WORDING_KEYS}
+        if source not in ("rated", "masses"):
+            new["range"] = [self.read("range_low"), self.read("range_high")]
+        return new
 
     def _given(self) -> float | list[float | None] | None:
         if self.cleaned_data["spread"] != "shape":
@@ -218,9 +218,9 @@ class EventForm(AskingForm, DistributionForm):
         return [self.read("low"), self.read("number"), *likely_to, self.read("high")]
 
     def _factors(self) -> list[float | None] | None:
-        return (
-            [self.read("lower_factor"), self.read("upper_factor")] if self.cleaned_data["spread"] == "factors" else None
-        )
+        if self.cleaned_data["spread"] != "factors":
+            return None
+        return [self.read("lower_factor"), self.read("upper_factor")]
 
     def _from_rate(self, source: str, element: Document) -> Document:
         if self.cleaned_data["spread"] == "shape":

@@ -1,4 +1,4 @@
-"""Controls that several of the editor's forms share."""
+"""Controls that several of the lead's forms share."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -20,8 +20,15 @@ def typed(label: str, help_text: str = "", **attrs: str) -> forms.CharField:
     return forms.CharField(label=label, help_text=help_text, required=False, max_length=250, widget=widget)
 
 
+class TextField(forms.CharField):
+    """Text with the line breaks of a study file, whichever a browser sends."""
+
+    def to_python(self, value: Any) -> str:
+        return (super().to_python(value) or "").replace("\r\n", "\n")
+
+
 def prose(label: str, help_text: str = "") -> forms.CharField:
-    return forms.CharField(label=label, help_text=help_text, required=False, widget=forms.Textarea(attrs={"rows": 2}))
+    return TextField(label=label, help_text=help_text, required=False, widget=forms.Textarea(attrs={"rows": 2}))
 
 
 def choice(label: str, choices: Mapping[str, str], help_text: str = "") -> forms.ChoiceField:

@@ -1,3 +1,5 @@
+"""The form of a gate, with a noisy OR's strengths and a table's rows."""
+
 import re
 from typing import Any
 
@@ -68,7 +70,7 @@ class GateForm(StepsForm, JudgedForm):
             for column, condition in enumerate(self.steps):
                 name = f"when-{number}-{column}"
                 self.fields[name] = choice("", _CELLS)
-                self.fields[name].widget.attrs["aria-label"] = f"Row {number}: {self._in_words([condition])}"
+                self.fields[name].widget.attrs["aria-label"] = f"Row {number}: {self._case_in_words([condition])}"
                 self.initial[name] = (
                     "yes" if condition in row["when"] else "no" if f"not {condition}" in row["when"] else ""
                 )
@@ -77,7 +79,7 @@ class GateForm(StepsForm, JudgedForm):
         self.lacks_row = tables.uncovered_case(gate) is not None
 
     def table_rows(self) -> list[dict[str, Any]]:
-        removed = self._ticked("removed_rows") if self.is_bound else set()
+        removed = self.ticked("removed_rows")
         return [
             {
                 "cells": [self[f"when-{number}-{column}"] for column in range(len(self.steps))],
@@ -87,12 +89,11 @@ class GateForm(StepsForm, JudgedForm):
             for number in range(1, len(self.saved_rows) + 1)
         ]
 
-    def _in_words(self, steps: list[str]) -> str:
-        parts = []
-        for name, negated, earlier in map(parse_step, steps):
-            label = self.known[name].name if name in self.known else name
-            parts.append(f"{'not ' if negated else ''}{label}{' earlier' if earlier else ''}")
-        return " and ".join(parts)
+    def _case_in_words(self, steps: list[str]) -> str:
+        return " and ".join(
+            f"{'not ' if negated else ''}{self.label_of(name)}{' earlier' if earlier else ''}"
+            for name, negated, earlier in map(parse_step, steps)
+        )
 
     def in_words(self, problem: Problem) -> str:
         if problem.code != "overlapping-rows":
@@ -158,7 +159,7 @@ class GateForm(StepsForm, JudgedForm):
         return chance
 
     def _new_rated_event(self, gate: Document, field: str, case: list[str]) -> str:
-        label = f"{name_of(gate)}, given {self._in_words(case)}" if case else f"{name_of(gate)}, in any other case"
+        label = f"{name_of(gate)}, given {self._case_in_words(case)}" if case else f"{name_of(gate)}, in any other case"
         taken = {*self.known, self.saved_id, *(event["id"] for event in self.document["events"])}
         name = free_id(taken, "", f"{self.saved_id}-C")
         key = barriers.key_from(self.cleaned_data["new_key"], field)

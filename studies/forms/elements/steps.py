@@ -23,18 +23,18 @@ class StepsForm(ElementForm):
         if may_look_back:
             self.fields["earlier"] = forms.BooleanField(required=False, label="As it was one time step earlier")
 
-    def _ticked(self, name: str) -> set[str]:
-        return set(self.data.getlist(name))  # type: ignore[attr-defined]
+    def ticked(self, name: str) -> set[str]:
+        return set(self.data.getlist(name)) if self.is_bound else set()
 
     def step_rows(self) -> list[dict[str, Any]]:
-        negated, removed = (self._ticked(name) if self.is_bound else None for name in ("negated", "removed"))
+        negated, removed = self.ticked("negated"), self.ticked("removed")
         return [
             {
                 "step": step,
                 "element": self.linked(name),
-                "negated": is_negated if negated is None else step in negated,
+                "negated": step in negated if self.is_bound else is_negated,
                 "earlier": is_earlier,
-                "removed": step in (removed or ()),
+                "removed": step in removed,
                 "strength": self[f"strength-{position}"] if f"strength-{position}" in self.fields else None,
             }
             for position, step in enumerate(self.steps)
