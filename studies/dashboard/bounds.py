@@ -2,7 +2,7 @@
 
 import math
 
-from engine.notation import figure, rounded_outwards
+from engine.notation import rounded_outwards, unbroken_figure
 from studies.runs.reading import Result
 
 
@@ -22,7 +22,7 @@ def outwards(ends: list[float]) -> list[str]:
     >>> [end.replace("\\xa0", " ") for end in outwards([1.2399e-5, 0.04001]) + outwards([0.1, 0.3])]
     ['1.23 × 10⁻⁵', '0.0401', '0.100', '0.300']
     """
-    return [figure(end).replace(" ", "\u00a0") for end in rounded_outwards(ends)]
+    return [unbroken_figure(end) for end in rounded_outwards(ends)]
 
 
 def in_words(result: Result) -> dict[str, list[str]] | None:

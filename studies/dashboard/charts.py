@@ -1,7 +1,7 @@
 """Geometry for the charts. Positions are percentages of the width, so text keeps its size on any screen."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -26,6 +26,10 @@ class Axis:
         value = min(max(value, self.low), self.high)
         scaled = math.log10 if self.is_log else float
         return round(100 * (scaled(value) - scaled(self.low)) / (scaled(self.high) - scaled(self.low)), 2)
+
+    def limits_at(self, limits: Mapping[str, float]) -> dict[str, float]:
+        # A limit of 0 has no place on a logarithmic axis.
+        return {name: self.at(limit) for name, limit in limits.items() if limit >= self.low * (1 - 1e-9)}
 
     @cached_property
     def marks(self) -> list[dict[str, float | str]]:
@@ -54,8 +58,21 @@ def axis_over(drawn: Iterable[float]) -> Axis:
     top = math.ceil(math.log10(greatest) - 1e-9)
     decades = min(max(top - math.floor(math.log10(least)), 1), _MOST_DECADES)
     step = math.ceil(decades / (_MOST_TICKS - 1))
-    powers = range(top - step * math.ceil(decades / step), top + 1, step)
-    return Axis(10.0 ** powers[0], 10.0**top, True, tuple((10.0**power, power_of_ten(power)) for power in powers))
+    return _log_axis(range(top - step * math.ceil(decades / step), top + 1, step))
+
+
+def histogram_axis(low: float, high: float, *, is_log: bool) -> Axis:
+    """On the scale of the bins, so that they are equally wide and their areas are their shares."""
+    if not is_log:
+        return Axis(low, high, False, tuple((value, figure(value)) for value in (low, (low + high) / 2, high)))
+    first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
+    step = math.ceil((last - first) / (_MOST_TICKS - 1))
+    return _log_axis(range(first, last + step, step))
+
+
+def _log_axis(powers: range) -> Axis:
+    ticks = tuple((10.0**power, power_of_ten(power)) for power in powers)
+    return Axis(ticks[0][0], ticks[-1][0], True, ticks)
 
 
 def linear_axis(greatest: float) -> Axis:
@@ -65,8 +82,13 @@ def linear_axis(greatest: float) -> Axis:
     return Axis(0, ticks[-1], False, tuple((tick, f"{tick:g}" if tick < 1e5 else figure(tick)) for tick in ticks))
 
 
+def shape_axis(shapes: Iterable[Sequence[float]]) -> Axis:
+    """For terms and ratings, each given by its corners."""
+    return linear_axis(max([0.01, *(shape[-1] for shape in shapes)]))
+
+
 def range_mark(result: Result, axis: Axis) -> dict[str, Any]:
-    fuzzy, limits = result["fuzzy"], result.get("limits", {})
+    fuzzy = result["fuzzy"]
     return {
         "support": [axis.at(end) for end in fuzzy["support"]],
         "core": [axis.at(end) for end in fuzzy["core"]],
@@ -74,8 +96,7 @@ def range_mark(result: Result, axis: Axis) -> dict[str, Any]:
         "bounds": [axis.at(end) for end in result.get("point_bounds", ())],
         "value": axis.at(fuzzy["value"]),
         "is_fuzzy": is_fuzzy(result),
-        # A limit of 0 has no place on a logarithmic axis.
-        "limits": {name: axis.at(limit) for name, limit in limits.items() if limit >= axis.low * (1 - 1e-9)},
+        "limits": axis.limits_at(result.get("limits", {})),
     }
 
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 from engine.study.common_causes import CausePart
 from engine.study.schema import CommonCause
+from studies.dashboard.charts import is_fuzzy
 from studies.dashboard.sections import Section
+from studies.editing.causes import MODEL_NAMES
 from studies.runs.reading import Analysis, Result
 
 _MOST_GROUPS = 30
@@ -21,19 +23,19 @@ class Model:
     formula: str
 
 
-MODELS = {
+_MODELS = {
     "beta": Model(
-        "Beta factor",
+        MODEL_NAMES["beta"],
         "β is the share of a member's failures in which every member fails.",
         "x(1) = 1 − β, and x(m) = β",
     ),
     "mgl": Model(
-        "Multiple Greek letters",
+        MODEL_NAMES["mgl"],
         "f(k) is the chance that a cause which fails k − 1 or more members fails k or more. f(m + 1) is 0.",
         "x(k) = f(2) × … × f(k) × (1 − f(k + 1)) / C(m − 1, k − 1)",
     ),
     "alpha": Model(
-        "Alpha factors",
+        MODEL_NAMES["alpha"],
         "α(k) is the share of the group's failure events in which exactly k members fail.",
         "x(k) = k × α(k) / (C(m − 1, k − 1) × Σ i × α(i))",
     ),
@@ -68,7 +70,7 @@ def explanation(analysis: Analysis, cause: CommonCause, chosen: str = "") -> Sec
         "members": [analysis.element(name) for name in cause.members],
         "factors": _factors(cause),
         "sizes": sizes,
-        "is_fuzzy": any(one["fuzzy"]["support"][0] != one["fuzzy"]["support"][1] for one in sizes),
+        "is_fuzzy": any(map(is_fuzzy, sizes)),
     }
     if not chosen:
         return shown
@@ -94,7 +96,7 @@ def _results(analysis: Analysis, cause: CommonCause) -> dict[str, Result]:
 
 
 def _about(analysis: Analysis, cause: CommonCause) -> Section:
-    return {"cause": cause, "model": MODELS[cause.model], "q": analysis.by_id[cause.members[0]]["point"]}
+    return {"cause": cause, "model": _MODELS[cause.model], "q": analysis.by_id[cause.members[0]]["point"]}
 
 
 def _factors(cause: CommonCause) -> list[str]:

@@ -40,6 +40,9 @@ def derivation(
     key = next(stored["key"] for stored in document["events"] if stored["id"] == event.id)
     question = question_for(key, event, file.terms)
     shown |= {"question": question, "quantity": question.quantity, "method": file.method}
+    if event.masses is not None:
+        result = analysis.by_id[event.id]
+        shown["combined"] = bar_of(result["belief"], 1 - result["plausibility"])
     if not sees_experts(run.study):
         return shown | _pooled_steps(analysis, event)
     stored = ratings_behind(run.study.panel, question, run.last_rating_id)
@@ -48,17 +51,16 @@ def derivation(
 
 
 def _pooled_steps(analysis: Analysis, event: Event) -> dict[str, Any]:
-    result = analysis.by_id[event.id]
     if event.masses is not None:
-        return {"is_pooled": True, "combined": bar_of(result["belief"], 1 - result["plausibility"])}
-    axis = charts.linear_axis(max(0.01, result["aggregate"][3]))
-    return {"is_pooled": True, "axis": axis, "pooled_points": charts.trapezoid_points(result["aggregate"], axis)}
+        return {"is_pooled": True}
+    aggregate = analysis.by_id[event.id]["aggregate"]
+    axis = charts.shape_axis([aggregate])
+    return {"is_pooled": True, "axis": axis, "pooled_points": charts.trapezoid_points(aggregate, axis)}
 
 
 def _mass_steps(
     analysis: Analysis, event: Event, stored: Mapping[str, Rating], seat_names: Mapping[str, str]
 ) -> dict[str, Any]:
-    result = analysis.by_id[event.id]
     reliabilities = {one.id: 1.0 if one.reliability is None else one.reliability for one in analysis.file.experts}
     rows = [
         {
@@ -73,7 +75,6 @@ def _mass_steps(
     return {
         "masses": rows,
         "is_discounted": any(row["reliability"] != 1 for row in rows),
-        "combined": bar_of(result["belief"], 1 - result["plausibility"]),
         "conflict_warnings": [
             one
             for one in analysis.results["warnings"]
@@ -87,7 +88,7 @@ def _rating_steps(
 ) -> dict[str, Any]:
     file, result, given = analysis.file, analysis.by_id[event.id], event.ratings or {}
     shapes = {expert: rating_shape(rating, file.terms, file.method, event.range) for expert, rating in given.items()}
-    axis = charts.linear_axis(max([0.01, *(shape[3] for shape in shapes.values() if shape)]))
+    axis = charts.shape_axis(filter(None, shapes.values()))
     ratings = [
         {
             "name": seat_names.get(expert, expert),

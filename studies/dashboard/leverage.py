@@ -2,7 +2,7 @@
 
 from engine.evaluation.ranking import ranks
 from studies.dashboard import charts
-from studies.dashboard.sections import Section, leads_with_fuzzy
+from studies.dashboard.sections import Section, leading_figure, leads_with_fuzzy
 from studies.runs.reading import Analysis, Result
 
 _MOST_ROWS = 15
@@ -28,13 +28,12 @@ def leverage(analysis: Analysis, chosen: str) -> Section | None:
         | {"split": analysis.by_id[one["event"]].get("split"), **one}
         for place, one in enumerate(moving[:_MOST_ROWS])
     ]
-    fuzzy_first, result = leads_with_fuzzy(analysis, name), analysis.by_id[name]
-    own = result["fuzzy"]["value"] if fuzzy_first else result["point"]
+    own = leading_figure(analysis, name)
     shown = {
         "element": elements[name],
         "choices": [elements[one] for one in ranked],
-        "figure": "fuzzy value" if fuzzy_first else "point",
-        "unit": result.get("unit"),
+        "figure": "fuzzy value" if leads_with_fuzzy(analysis, name) else "point",
+        "unit": analysis.by_id[name].get("unit"),
         "own": own,
         "rows": rows,
         "hidden": len(moving) - len(rows),

@@ -1,9 +1,7 @@
 """What Monte Carlo sampling found: means, percentiles and histograms."""
 
-import math
 from itertools import pairwise
 
-from engine.notation import figure, power_of_ten
 from studies.dashboard import bounds, charts
 from studies.dashboard.sections import Section, leading_ids
 from studies.dashboard.verdicts import limit_in_words, limits_of
@@ -12,7 +10,6 @@ from studies.runs.reading import Analysis, Result
 _MOST_CARDS = 4
 _MOST_ROWS = 100
 _MOST_NAMED = 30
-_MOST_TICKS = 5
 PERCENTILES = ("5", "50", "95")
 
 
@@ -63,7 +60,7 @@ def histogram(sampled: Result, samples: int) -> Section | None:
     edges, counts = sampled["histogram"]["edges"], sampled["histogram"]["counts"]
     if len(counts) < 2:
         return None
-    axis = _axis(edges[0], edges[-1], is_log=sampled["histogram"]["scale"] == "log")
+    axis = charts.histogram_axis(edges[0], edges[-1], is_log=sampled["histogram"]["scale"] == "log")
     return {
         "axis": axis,
         "bins": [
@@ -75,14 +72,3 @@ def histogram(sampled: Result, samples: int) -> Section | None:
         "mean": axis.at(sampled["mean"]) if axis.low <= sampled["mean"] <= axis.high else None,
         "percentiles": [(rank, axis.at(sampled["percentiles"][rank])) for rank in PERCENTILES],
     }
-
-
-def _axis(low: float, high: float, *, is_log: bool) -> charts.Axis:
-    """On the scale of the bins, so that they are equally wide and their areas are their shares."""
-    if is_log:
-        first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
-        step = math.ceil((last - first) / (_MOST_TICKS - 1))
-        powers = range(first, last + step, step)
-        ticks = tuple((10.0**power, power_of_ten(power)) for power in powers)
-        return charts.Axis(ticks[0][0], ticks[-1][0], True, ticks)
-    return charts.Axis(low, high, False, tuple((value, figure(value)) for value in (low, (low + high) / 2, high)))

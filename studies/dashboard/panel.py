@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from studies.dashboard import charts
-from studies.dashboard.sections import Section, leads_with_fuzzy, row
+from studies.dashboard.sections import Section, leading_figure, leads_with_fuzzy, row
 from studies.dashboard.variations import with_equal_weights
 from studies.dashboard.verdicts import limit_verdict
 from studies.runs.reading import Analysis
@@ -39,7 +39,9 @@ def _weights(analysis: Analysis, rated: list[Section], seat_names: Mapping[str, 
     lengths = charts.bar_lengths([weights[expert.id]["weight"] for expert in experts])
     sharing = {expert for one in rated for expert in one["shares"]}
     sharing |= {expert for event in analysis.file.events for expert in event.masses or ()}
-    pair = weighting.get("worst_pair")
+    if pair := weighting.get("worst_pair"):
+        names = [seat_names.get(expert, expert) for expert in pair["experts"]]
+        pair = pair | {"names": names, "given": _ratio(pair["given"]), "suggested": _ratio(pair["suggested"])}
     return {
         "experts": [
             {"name": seat_names.get(expert.id, expert.id), "expert": expert, "length": length, **weights[expert.id]}
@@ -47,10 +49,7 @@ def _weights(analysis: Analysis, rated: list[Section], seat_names: Mapping[str, 
             for expert, length in zip(experts, lengths, strict=True)
         ],
         "weighting": weighting,
-        "worst_pair": pair
-        and pair
-        | {"names": [seat_names.get(expert, expert) for expert in pair["experts"]]}
-        | {key: _ratio(pair[key]) for key in ("given", "suggested")},
+        "worst_pair": pair,
     }
 
 
@@ -65,7 +64,7 @@ def _beside_equal(analysis: Analysis, name: str) -> Section | None:
     return {
         "element": analysis.file.elements[name],
         "unit": result.get("unit"),
-        "weighted": result["fuzzy"]["value"] if fuzzy_first else result["point"],
+        "weighted": leading_figure(analysis, name),
         "weighted_verdict": limit_verdict(result),
         "equal": equal["fuzzy" if fuzzy_first else "point"],
         "equal_verdict": equal["verdict"],

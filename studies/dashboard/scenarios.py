@@ -153,7 +153,7 @@ def _comparison(analysis: Analysis, result: Mapping[str, Any]) -> Section | None
     )
     for one, own in zip(rows, limits, strict=True):
         one["mark"] = {key: axis.at(one[key]) for key in ("before", "after")}
-        one["limits"] = {name: axis.at(limit) for name, limit in own.items() if limit >= axis.low * (1 - 1e-9)}
+        one["limits"] = axis.limits_at(own)
     return {
         "axis": axis,
         "rows": rows,

@@ -1,4 +1,4 @@
-"""The two ways in which a result is shown: on a card with its curve, and as a row of a range chart."""
+"""Which results and figures lead, and how one is shown: on a card with its curve, or as a row of a range chart."""
 
 import math
 from typing import Any
@@ -35,6 +35,11 @@ def row(analysis: Analysis, name: str) -> Section:
 def leads_with_fuzzy(analysis: Analysis, name: str) -> bool:
     # An event goes into the trees with its point, whichever figure leads for their results.
     return analysis.file.method.headline == "fuzzy" and name not in analysis.results["events"]
+
+
+def leading_figure(analysis: Analysis, name: str) -> float:
+    result = analysis.by_id[name]
+    return float(result["fuzzy"]["value"] if leads_with_fuzzy(analysis, name) else result["point"])
 
 
 def card(analysis: Analysis, name: str) -> Section:

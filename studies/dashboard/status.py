@@ -1,7 +1,6 @@
 """Where a study stands: its latest results, whether they still hold, and what is under way."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
 from functools import lru_cache
 
 from engine.study.problems import Problem
@@ -40,7 +39,7 @@ def brief_status(study: Study) -> Status:
     latest = study.runs.first()
     done = latest if latest and latest.status == Run.Status.DONE else study.runs.filter(status=Run.Status.DONE).first()
     runs = [f"{run.number}{run.status}" for run in (latest, done) if run]
-    return Status(done, latest, "-".join([version_tag(study), *runs]))
+    return Status(done, latest, "-".join([f"{study.revision_number}.{study.panel.version}", *runs]))
 
 
 def full_status(study: Study) -> Status:
@@ -58,7 +57,7 @@ def _uncensored_status(study: Study) -> Status:
     done = status.done
     if done and (done.revision_number, done.panel_version) == (study.revision_number, study.panel.version):
         return status
-    sha256, status.awaited, problems = _as_it_stands(study, version_tag(study), study.restored_at)
+    sha256, status.awaited, problems = _as_it_stands(study, version_tag(study))
     status.problems = [problem for problem in problems if problem.code != AWAITING]
     status.unrated_count = len(problems) - len(status.problems)
     if done and (done.sha256, done.awaited) != (sha256, status.awaited):
@@ -67,9 +66,7 @@ def _uncensored_status(study: Study) -> Status:
 
 
 @lru_cache(maxsize=32)
-def _as_it_stands(
-    study: Study, version: str, restored_at: datetime | None
-) -> tuple[str, list[dict[str, str]], list[Problem]]:
+def _as_it_stands(study: Study, version: str) -> tuple[str, list[dict[str, str]], list[Problem]]:
     """Freezing checks the whole study, so it is done once for each `version` of it."""
     with collector_paused():
         now = freeze(study)

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 
-from engine.notation import figure
+from engine.notation import unbroken_figure
 from engine.study.criteria import VERDICTS, Limits, verdict_of
+from engine.study.problems import listed
 from studies.dashboard import charts
 from studies.dashboard.sections import Section, leads_with_fuzzy
 from studies.dashboard.variations import Span, Variation, own_figures, variations_of
-from studies.dashboard.verdicts import limits_of
+from studies.dashboard.verdicts import limits_of, limits_passed
 from studies.runs.reading import Analysis
 
 _MOST_SHOWN = 4
@@ -46,11 +47,8 @@ def _other_verdicts(own: Variation, variations: list[Variation]) -> list[str]:
 
 def _result(analysis: Analysis, name: str, seat_names: Mapping[str, str]) -> Section:
     elements, fuzzy_first = analysis.file.elements, leads_with_fuzzy(analysis, name)
-    own, variations, limits = (
-        own_figures(analysis, name),
-        variations_of(analysis, name, seat_names),
-        limits_of(elements[name]),
-    )
+    own, variations = own_figures(analysis, name), variations_of(analysis, name, seat_names)
+    limits = limits_of(elements[name])
     axis = charts.axis_over([*limits.values(), *(value for one in (own, *variations) for value in one.values)])
 
     def placed(span: Span | None) -> list[float]:
@@ -65,11 +63,7 @@ def _result(analysis: Analysis, name: str, seat_names: Mapping[str, str]) -> Sec
         "has_leaders": own.leader is not None,
         "axis": axis,
         "own": placed(own.fuzzy if fuzzy_first else own.point)[0],
-        "limits": [
-            {"name": key, "value": limit, "x": axis.at(limit)}
-            for key, limit in limits.items()
-            if limit >= axis.low * (1 - 1e-9)
-        ],
+        "limits": [{"name": key, "value": limits[key], "x": x} for key, x in axis.limits_at(limits).items()],
         "rows": [
             {
                 "variation": one,
@@ -109,7 +103,7 @@ def sentence(own: Variation, variations: list[Variation], limits: dict[str, floa
 
 
 def _standing(verdict: str, values: list[float], limits: dict[str, float], among: str) -> str:
-    passed = [name for name in limits if VERDICTS.index(name) < VERDICTS.index(verdict)]
+    passed = limits_passed(verdict, limits)
     which = {name: f"the {name} limit" if len(limits) > 1 else "the limit" for name in limits}
     if not passed:
         return f"{'Below' if max(values) < limits[verdict] else 'At or below'} {which[verdict]} in {among}"
@@ -127,29 +121,21 @@ def _movement(own: Variation, computed: list[Variation], among: str, *, fuzzy_fi
     if span == _range((min(ends(own)),) * 2):
         return f"The {subject} stays at {span} in {among}"
     verb = "runs from" if " to " in span else "is"
-    return f"The {subject}, {_number(ends(own)[0])} as analysed, {verb} {span} in {among}"
+    return f"The {subject}, {unbroken_figure(ends(own)[0])} as analysed, {verb} {span} in {among}"
 
 
 def _when(variations: Iterable[Variation]) -> str:
     """Each is a variation of its own, so they are joined by "or"."""
-    listed = list(variations)
+    given = list(variations)
     # What is said of a pooled range need not hold for every expert in it.
-    parts = [_SOME_EXPERT if one.count > 1 and one.values else one.words for one in listed if not one.expert]
-    experts = [one.expert for one in listed if one.expert]
+    parts = [_SOME_EXPERT if one.count > 1 and one.values else one.words for one in given if not one.expert]
+    experts = [one.expert for one in given if one.expert]
     if len(experts) > _MOST_NAMED:
         parts.append(f"without any one of {len(experts)} experts")
     elif experts:
-        parts.append(f"without {_either(experts)}")
-    return _either(parts)
-
-
-def _either(parts: list[str]) -> str:
-    return " or ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+        parts.append(f"without {listed(experts, 'or')}")
+    return listed(parts, "or")
 
 
 def _range(span: Span | None) -> str:
-    return " to ".join(dict.fromkeys(map(_number, span or ())))
-
-
-def _number(value: float) -> str:
-    return figure(value).replace(" ", "\u00a0")
+    return " to ".join(dict.fromkeys(map(unbroken_figure, span or ())))

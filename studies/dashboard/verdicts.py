@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from engine.notation import figure
+from engine.notation import figure, unbroken_figure
 from engine.study.criteria import VERDICTS, Limits, verdict_of
 from engine.study.parts import Element
 from studies.dashboard import bounds, charts
@@ -50,6 +50,11 @@ def limits_of(element: Element) -> dict[str, float]:
     return {name: limit for name, limit in limits if limit is not None}
 
 
+def limits_passed(verdict: str, limits: dict[str, float]) -> list[str]:
+    """The names of those that a result with this verdict is above."""
+    return [name for name in limits if VERDICTS.index(name) < VERDICTS.index(verdict)]
+
+
 def leading_cell(result: Result) -> str:
     """Which figure places an outcome on the matrix: that with the worse verdict, or else the greater."""
     values = _values(result)
@@ -64,23 +69,18 @@ def _unit(result: Result) -> str:
     return f" {result['unit']}" if result.get("unit") else ""
 
 
-def _number(value: float) -> str:
-    return figure(value).replace(" ", "\u00a0")
-
-
 def limit_in_words(name: str, limit: float) -> str:
     """With every digit that was typed."""
-    return f"the {name} limit of {_number(limit) if float(f'{limit:.3g}') == limit else f'{limit:.12g}'}"
+    return f"the {name} limit of {unbroken_figure(limit) if float(f'{limit:.3g}') == limit else f'{limit:.12g}'}"
 
 
 def _standing(value: float, verdict: str, limits: dict[str, float]) -> str:
-    passed = [name for name in limits if VERDICTS.index(name) < VERDICTS.index(verdict)]
+    passed = limits_passed(verdict, limits)
     places = [f"within {limit_in_words(verdict, limits[verdict])}"] if verdict in limits else []
     if passed:
         limit = limits[passed[-1]]
-        places.insert(
-            0, f"{'just ' if figure(value) == figure(limit) else ''}above {limit_in_words(passed[-1], limit)}"
-        )
+        above = "just above" if figure(value) == figure(limit) else "above"
+        places.insert(0, f"{above} {limit_in_words(passed[-1], limit)}")
     return " but ".join(places)
 
 
@@ -94,7 +94,7 @@ def against_limits(element: Element, result: Result) -> Judgement | None:
     subject = "fuzzy range" if result["fuzzy"]["exact"] else "fuzzy range, given by outer bounds,"
     crossing = (
         f"Its {subject} reaches across {' and '.join(crossed)}: "
-        f"at worst it is {_number(high)}, which is {result['verdict']['worst']}."
+        f"at worst it is {unbroken_figure(high)}, which is {result['verdict']['worst']}."
     )
     return Judgement(element, verdict, reason, crossing if crossed and charts.is_fuzzy(result) else "", is_exact)
 
@@ -104,9 +104,9 @@ def _by_figures(result: Result, verdict: str, limits: dict[str, float]) -> str:
     other, leading = sorted(values, key=values.__getitem__)
     subject = _FIGURES[leading] if charts.is_fuzzy(result) else "value"
     standing = _standing(values[leading], verdict, limits)
-    reason = f"Its {subject}, {_number(values[leading])}{_unit(result)}, is {standing}."
+    reason = f"Its {subject}, {unbroken_figure(values[leading])}{_unit(result)}, is {standing}."
     if result["verdict"][other] != verdict:
-        reason += f" Its {_FIGURES[other]}, {_number(values[other])}, would be {result['verdict'][other]}."
+        reason += f" Its {_FIGURES[other]}, {unbroken_figure(values[other])}, would be {result['verdict'][other]}."
     return reason
 
 
@@ -122,7 +122,7 @@ def _goes_by_bound(result: Result, leading: str) -> str:
     subject = "point" if charts.is_fuzzy(result) else "value"
     bound = "the upper bound"
     if leading == "fuzzy":
-        bound += f" of its fuzzy value, {_number(result['fuzzy']['value'])}"
+        bound += f" of its fuzzy value, {unbroken_figure(result['fuzzy']['value'])}"
     return f"Its {subject} lies between {low} and {high}{_unit(result)}. The verdict goes by {bound}"
 
 
@@ -136,7 +136,7 @@ def on_matrix(analysis: Analysis, name: str) -> Judgement:
     risk, leading = result["risk"], leading_cell(result)
     bands = {band.id: band.name for band in matrix.likelihoods}
     severity = next(one.name for one in matrix.severities if one.id == risk["severity"])
-    value = f"{_number(_values(result)[leading])}{_unit(result)}"
+    value = f"{unbroken_figure(_values(result)[leading])}{_unit(result)}"
     band, is_exact = bands[risk[leading]["likelihood"]], not bounds.is_bounded(result)
     reason = f"On the risk matrix, its severity is “{severity}”"
     if is_exact:

@@ -1,4 +1,4 @@
-"""The model's elements in plain words."""
+"""Where an event's value comes from, in a line of plain words."""
 
 from django.utils.text import capfirst
 
