@@ -16,6 +16,8 @@ const styled = new Promise((done) => {
 
 class Viewer {
   requests = 0;
+  // The window's width when the view was last fitted to it.
+  width = 0;
 
   constructor(root) {
     this.root = root;
@@ -36,6 +38,14 @@ class Viewer {
   get subject() {
     const query = new URLSearchParams(this.root.dataset.query);
     return `${query.get("selected")} ${query.get("cut_set")}`;
+  }
+
+  get marked() {
+    return this.all(".node:has(> .ring)");
+  }
+
+  all(selector) {
+    return [...this.frame.querySelectorAll(selector)];
   }
 
   async start() {
@@ -82,11 +92,9 @@ class Viewer {
   }
 
   showChosen() {
-    const all = (selector) => [...this.frame.querySelectorAll(selector)];
-    const marked = all(".node:has(> .ring)");
     // The last of a cut set's nodes is an event, and its gate is close by.
-    const showsCutSet = !this.state.found && all(".lit.leading").length;
-    const chosen = showsCutSet ? all(".node.lit").slice(-1) : marked;
+    const showsCutSet = !this.state.found && this.all(".lit.leading").length;
+    const chosen = showsCutSet ? this.all(".node.lit").slice(-1) : this.marked;
     if (chosen.length && !chosen.some((node) => this.camera.sees(node))) this.camera.centreOn(chosen[0]);
   }
 
@@ -160,7 +168,7 @@ class Viewer {
     const before = button.getBoundingClientRect();
     const isMore = button.matches("[data-more]");
     if (!(await this.redraw({ folds: { ...this.state.folds, [fold]: Number(show) } }))) return;
-    const same = [...this.frame.querySelectorAll("[data-fold]")].filter((one) => one.dataset.fold === fold);
+    const same = this.all("[data-fold]").filter((one) => one.dataset.fold === fold);
     const next = same.find((one) => one.matches("[data-more]") === isMore) ?? same[0];
     if (next && !isMore && !button.closest(".branches")) {
       const after = next.getBoundingClientRect();
@@ -174,7 +182,7 @@ class Viewer {
     const { sheet } = this.state;
     if (!(await this.redraw({ found: id }, true))) return;
     if (sheet !== this.state.sheet) this.open();
-    const marked = [...this.frame.querySelectorAll(".node:has(> .ring)")];
+    const { marked } = this;
     this.camera.makeLegible();
     if (marked.length) this.camera.centreOn(marked[0]);
     (marked[0]?.matches("a") ? marked[0] : this.frame).focus({ preventScroll: true });

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from engine.notation import figure
-from engine.study.criteria import VERDICTS
+from engine.notation import unbroken_figure
 from engine.study.schema import Event
-from studies.dashboard.bounds import outwards
+from studies.dashboard.bounds import is_bounded, outwards
+from studies.dashboard.verdicts import limit_verdict
 from studies.diagrams import svg
+from studies.diagrams.folding import first_shown
 from studies.diagrams.lettering import runs_leftwards, width_of, wrap
 from studies.diagrams.scene import Scene
 from studies.diagrams.svg import Block, tag
@@ -15,6 +16,7 @@ from studies.diagrams.svg import Block, tag
 _PADDING = 6
 _LEADING = 1.3
 _BETWEEN = 7
+_BADGE_GREY = "#e9eef0"
 
 
 @dataclass(frozen=True)
@@ -70,9 +72,9 @@ def card(
     is_gate = name in scene.inputs
     rows = [Words(scene.label_of(element), 12, svg.INK, leading), *_details(scene, name, width - 2 * _PADDING)]
     if counts_uses and scene.uses[name] > 1:
-        rows.append(Words(f"Repeated ×{scene.uses[name]:,}", 10, "#3d4c53", False, "#e9eef0"))
+        rows.append(Words(f"Repeated ×{scene.uses[name]:,}", 10, "#3d4c53", False, _BADGE_GREY))
     if cause := scene.file.cause_of.get(name):
-        rows.append(Words(f"Common cause {cause.id}", 10, svg.INK, True, "#e9eef0"))
+        rows.append(Words(f"Common cause {cause.id}", 10, svg.INK, True, _BADGE_GREY))
     lettering, height = _lettered([*rows, *notes], width, height)
     fill = svg.ACCENT_PALE if lit else svg.GROUND if is_gate and not leading else svg.PAPER
     stroke = svg.ACCENT if lit or leading or is_selected else svg.WIRE
@@ -151,6 +153,18 @@ def more(scene: Scene, key: str, shown: int, hidden: int, what: str, width: floa
     )
 
 
+def first_cards(
+    scene: Scene, key: str, names: Sequence[str], what: str, width: float, folds: dict[str, int]
+) -> list[Block]:
+    """The cards of the first of a long list and of the chosen element, and then a box for the rest."""
+    count = folds.get(key) or first_shown(scene, len(names))
+    shown = [name for position, name in enumerate(names) if position < count or name == scene.view.focus]
+    boxes = [card(scene, name, width) for name in shown]
+    if hidden := len(names) - len(shown):
+        boxes.append(more(scene, key, count, hidden, what, width))
+    return boxes
+
+
 def _details(scene: Scene, name: str, room: float) -> Iterator[Row]:
     element, result = scene.file.elements[name], scene.result_of(name)
     rows = [Words(name)] if element.name != name else []
@@ -158,9 +172,7 @@ def _details(scene: Scene, name: str, room: float) -> Iterator[Row]:
         # An event goes into the trees with its point, whichever figure leads for their results.
         is_fuzzy = scene.file.method.headline == "fuzzy" and not isinstance(element, Event)
         number = result["fuzzy"]["value"] if is_fuzzy else result["point"]
-        value = (f"≤ {outwards([number, number])[1]}" if "point_bounds" in result else figure(number)).replace(
-            " ", "\u00a0"
-        )
+        value = f"≤\u00a0{outwards([number, number])[1]}" if is_bounded(result) else unbroken_figure(number)
         unit = result.get("unit") or ""
         if width_of(unit, 11, bold=True) <= room:
             unit = unit.replace(" ", "\u00a0")
@@ -169,8 +181,8 @@ def _details(scene: Scene, name: str, room: float) -> Iterator[Row]:
         yield rows[0], rows[1]
     else:
         yield from rows
-    if result and (verdict := result.get("verdict")):
-        yield _VERDICTS[max(verdict["point"], verdict["fuzzy"], key=VERDICTS.index)]
+    if result and (verdict := limit_verdict(result)):
+        yield _VERDICTS[verdict]
 
 
 def _box(width: float, height: float, **look: str | float) -> str:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from engine.study.schema import EventTree
 from studies.diagrams import svg, symbols
-from studies.diagrams.cards import Words, button, caption, card, heading, more
+from studies.diagrams.cards import Words, button, caption, first_cards, heading
 from studies.diagrams.causes import causes
 from studies.diagrams.event_trees import OUTCOME_BOX, consequences
 from studies.diagrams.fault_trees import downwards
-from studies.diagrams.folding import first_shown, visible_nodes
+from studies.diagrams.folding import visible_nodes
 from studies.diagrams.network import network
 from studies.diagrams.scene import Scene
 from studies.diagrams.sheets import NETWORK, UNUSED, Atlas, Sheet
@@ -112,11 +112,7 @@ def _with_groups(scene: Scene, tree: EventTree, branches: Block, folds: dict[str
 
 
 def _grid(scene: Scene, key: str, names: list[str], room: float, folds: dict[str, int]) -> Block:
-    count = folds.get(key) or first_shown(scene, len(names))
-    shown = [name for position, name in enumerate(names) if position < count or name == scene.view.focus]
-    boxes = [card(scene, name, OUTCOME_BOX) for name in shown]
-    if hidden := len(names) - len(shown):
-        boxes.append(more(scene, key, count, hidden, "element", OUTCOME_BOX))
+    boxes = first_cards(scene, key, names, "element", OUTCOME_BOX, folds)
     pitch = OUTCOME_BOX + _GAP
     across = min(max(int((room + _GAP) // pitch), 1), len(boxes))
     parts, y = [], 0.0

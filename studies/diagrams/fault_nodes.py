@@ -29,7 +29,7 @@ def box_of(scene: Scene, node: Node, width: float, height: float = 0) -> Block:
         notes.append(Words(f"{node.hidden:,} input{'s' if node.hidden > 1 else ''} folded"))
     elif node.kind == "continued":
         notes.append(Words("Continued"))
-    elif isinstance(gate, Gate) and not scene.drawn_inputs[gate.id] and fixed_chance(gate) is None:
+    elif isinstance(gate, Gate) and scene.lacks_inputs(gate):
         notes.append(lack("No inputs yet"))
     if node.reference:
         notes.append(reference(node.reference))

@@ -1,5 +1,6 @@
 """A fault tree from the top down or, as the left of a bow-tie, on its side."""
 
+import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
@@ -89,8 +90,8 @@ def _columns(scene: Scene, nodes: list[Node], boxes: dict[Node, Block], most_sta
         stackable = {node for node in children if _is_leaf(scene, node)}
         for is_stack, run in groupby(children, key=stackable.__contains__):
             members = list(run)
-            stacks = -(-len(members) // most_stacked)
-            size = -(-len(members) // stacks) if is_stack else 1
+            stacks = math.ceil(len(members) / most_stacked)
+            size = math.ceil(len(members) / stacks) if is_stack else 1
             column.children += [column_of(members[start : start + size]) for start in range(0, len(members), size)]
         column.spot.children = [child.spot for child in column.children]
         columns += column.children

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Literal
 
 from engine.study.schema import EventTree
+from engine.study.values import split_literal
 from studies.diagrams.scene import OPENING_NODES, Scene, names_in
 
 Kind = Literal["cause", "negated", "chance"]
@@ -53,8 +54,8 @@ class Graph:
         for key, tree in self.trees.items():
             for threat in tree.threats:
                 arcs.append(Arc(threat.initiator, threat.id))
-                for name, step in zip(names_in(threat.path), threat.path, strict=True):
-                    arcs.append(Arc(name, threat.id, "cause" if name == step else "negated"))
+                for name, negated in map(split_literal, threat.path):
+                    arcs.append(Arc(name, threat.id, "negated" if negated else "cause"))
                 arcs.append(Arc(threat.id, tree.id))
             barriers = (name for outcome in tree.outcomes for name in names_in(outcome.path))
             arcs += [Arc(name, key) for name in (tree.id if tree.threats else tree.initiator, *barriers)]

@@ -7,11 +7,9 @@ from itertools import accumulate, pairwise
 
 from engine.study.schema import EventTree, Gate
 from studies.diagrams import arcs, svg, symbols
-from studies.diagrams.cards import Words, button, caption, card, heading, lack, more
+from studies.diagrams.cards import Words, button, caption, card, first_cards, heading, lack
 from studies.diagrams.event_trees import OUTCOME_BOX
-from studies.diagrams.folding import first_shown
 from studies.diagrams.graph import Arc, Graph, fold_key, outcomes_key
-from studies.diagrams.inputs import fixed_chance
 from studies.diagrams.layering import Layout, Slot, lay_out
 from studies.diagrams.scene import Scene
 from studies.diagrams.svg import Block, tag
@@ -64,20 +62,16 @@ def _box(scene: Scene, graph: Graph, node: str, folds: dict[str, int]) -> Block:
         return _outcomes(scene, tree, folds)
     element = scene.file.elements.get(node)
     notes = [Words(symbols.gate_name(element))] if isinstance(element, Gate) else []
-    if isinstance(element, Gate) and not scene.drawn_inputs[node] and fixed_chance(element) is None:
+    if isinstance(element, Gate) and scene.lacks_inputs(element):
         notes.append(lack("No inputs yet"))
     return card(scene, node, _BOX, notes=notes, leading=node == graph.centre, counts_uses=False)
 
 
 def _outcomes(scene: Scene, tree: EventTree, folds: dict[str, int]) -> Block:
-    key, names = outcomes_key(tree), [outcome.id for outcome in tree.outcomes]
-    count = folds.get(key) or first_shown(scene, len(names))
-    shown = [name for position, name in enumerate(names) if position < count or name == scene.view.focus]
+    names = [outcome.id for outcome in tree.outcomes]
     rows = [] if tree.threats else [heading(scene, tree.id, OUTCOME_BOX)]
     rows.append(caption(Words("Outcomes" if names else "No outcomes yet", 11), OUTCOME_BOX))
-    rows += [card(scene, name, OUTCOME_BOX) for name in shown]
-    if hidden := len(names) - len(shown):
-        rows.append(more(scene, key, count, hidden, "outcome", OUTCOME_BOX))
+    rows += first_cards(scene, outcomes_key(tree), names, "outcome", OUTCOME_BOX, folds)
     *tops, bottom = accumulate((row.height + 5 for row in rows), initial=_INSET)
     width, height = OUTCOME_BOX + 2 * _INSET, bottom + 2
     frame = tag("rect", class_="outcomes", width=width, height=height, rx=8, fill=svg.GROUND, stroke=svg.WIRE)

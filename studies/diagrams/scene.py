@@ -11,7 +11,7 @@ from engine.study.parts import Element
 from engine.study.schema import EventTree, Gate, Group, Outcome
 from engine.study.schema import Study as StudyFile
 from engine.study.values import split_literal
-from studies.diagrams.inputs import Input, inputs_of, ways_to_occur
+from studies.diagrams.inputs import Input, fixed_chance, inputs_of, ways_to_occur
 
 OPENING_NODES = 60
 MOST_NODES = 600
@@ -52,9 +52,13 @@ class Scene:
         name, most = element.name, self.most_letters
         return f"{name[: most - 1].rstrip()}…" if most and len(name) > most else name
 
-    def result_of(self, name: str) -> Mapping[str, Any] | None:
+    def result_of(self, name: str) -> dict[str, Any] | None:
         sections = (self.results.get(section, {}) for section in _SECTIONS) if self.results else ()
         return next((section[name] for section in sections if name in section), None)
+
+    def lacks_inputs(self, gate: Gate) -> bool:
+        """A gate with a fixed chance needs none."""
+        return not self.drawn_inputs[gate.id] and fixed_chance(gate) is None
 
     def groups_of(self, tree: EventTree) -> list[Group]:
         outcomes = {outcome.id for outcome in tree.outcomes}

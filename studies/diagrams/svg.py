@@ -8,7 +8,7 @@ from studies.diagrams.lettering import printable
 
 INK, QUIET, RULE, WIRE, GROUND, PAPER = "#17242a", "#53636b", "#dce3e6", "#7d8d94", "#f5f7f8", "#fff"
 ACCENT, ACCENT_MID, ACCENT_PALE = "#0b5d6b", "#6aa9b3", "#e3f0f2"
-RED, RED_PALE, AMBER, AMBER_LINE, AMBER_PALE = "#a4231b", "#fcecea", "#775000", "#d59a1a", "#fdf4dc"
+RED, RED_PALE, AMBER, AMBER_PALE = "#a4231b", "#fcecea", "#775000", "#fdf4dc"
 FONTS = "system-ui, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
 
 
