@@ -1,6 +1,6 @@
 """Every error is {"errors": [{code, where, message}]}."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -13,7 +13,7 @@ from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
 from accounts.limits import LimitReached
-from engine.study.problems import Problem, StudyError
+from engine.study.problems import Problem, StudyError, shown
 
 _MEANINGS = {
     400: "The request or the study file is faulty.",
@@ -53,8 +53,12 @@ class Refusal(Exception):
         self.status, self.problems = status, problems
 
 
+def _body(problems: Iterable[Problem]) -> dict[str, Any]:
+    return {"errors": [problem.as_json() for problem in problems]}
+
+
 def error_response(status: int, code: str, message: str) -> HttpResponse:
-    return JsonResponse({"errors": [Problem(code, "request", message).as_json()]}, status=status)
+    return JsonResponse(_body([Problem(code, "request", message)]), status=status)
 
 
 @csrf_exempt
@@ -64,28 +68,33 @@ def no_such_route(request: HttpRequest, rest: str) -> HttpResponse:
     return error_response(404, "not-found", message)
 
 
-def _place(field: str | int) -> str:
-    return "request" if field == api_settings.NON_FIELD_ERRORS_KEY else str(field)
+def _problems_of(field: str, detail: Any, path: str = "") -> Iterator[Problem]:
+    """Django REST framework nests the faults of a list or a mapping by position or key, which `path` gathers."""
+    where = "request" if field == api_settings.NON_FIELD_ERRORS_KEY else field
+    if isinstance(detail, dict):
+        for key, inner in detail.items():
+            yield from _problems_of(field, inner, f"{path}[{shown(key)}]")
+    elif isinstance(detail, list):
+        for inner in detail:
+            yield from _problems_of(field, inner, path)
+    elif path:
+        yield Problem("invalid", where, f"{field}{path}: {detail}")
+    else:
+        yield Problem(str(getattr(detail, "code", "invalid")).replace("_", "-"), where, str(detail))
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Refusal | StudyError):
-        status = error.status if isinstance(error, Refusal) else 400
-        return Response({"errors": [problem.as_json() for problem in error.problems]}, status=status)
+        return Response(_body(error.problems), status=error.status if isinstance(error, Refusal) else 400)
     if isinstance(error, LimitReached):
-        refusal = {"errors": [Problem("too-many-requests", "request", str(error)).as_json()]}
-        return Response(refusal, status=429, headers={"Retry-After": str(error.seconds)})
+        problem = Problem("too-many-requests", "request", str(error))
+        return Response(_body([problem]), status=429, headers={"Retry-After": str(error.seconds)})
     if isinstance(error, Http404):
         error = exceptions.NotFound("There is nothing at this address that you may see.")
     elif isinstance(error, PermissionDenied):
         error = exceptions.PermissionDenied(str(error))
     response = exception_handler(error, context)
     if response is not None and isinstance(error, exceptions.APIException):
-        by_field = error.detail if isinstance(error.detail, dict) else {"request": [error.detail]}
-        problems = [
-            Problem(str(getattr(detail, "code", "invalid")).replace("_", "-"), _place(field), str(detail))
-            for field, details in by_field.items()
-            for detail in details
-        ]
-        response.data = {"errors": [problem.as_json() for problem in problems]}
+        by_field = error.detail if isinstance(error.detail, dict) else {"request": error.detail}
+        response.data = _body(one for field, detail in by_field.items() for one in _problems_of(field, detail))
     return response

@@ -23,8 +23,8 @@ from engine.study.schema import Study as StudyFile
 from studies import files
 from studies.access import get_creator, get_study, sees_experts, studies_of
 from studies.models import Role, Study
-from studies.records.network_file import bif_download
 from studies.runs.pooled import file_for_reader, problems_for
+from studies.views.exporting import bif_download
 
 _STUDY_FILE = {
     "application/json": STUDY_FILE,

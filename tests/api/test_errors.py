@@ -69,3 +69,13 @@ def test_a_wrong_method_or_media_type_is_refused(study, lead_script):
 
 def test_a_post_without_its_final_slash_is_not_turned_into_a_get(lead_script):
     assert_refused(lead_script.post("/api/v1/studies", tank(), JSON), 404)
+
+
+def test_a_fault_within_a_list_is_put_in_words(study, lead_script):
+    reply = lead_script.post(url("api:rounds", study), {"events": ["GAUGE", None], "experts": {"E1": [""]}}, JSON)
+    assert_refused(reply, 400)
+    assert [tuple(error.values()) for error in reply.json()["errors"]] == [
+        ("invalid", "events", "events[1]: This field may not be null."),
+        ("invalid", "experts", "experts[E1][0]: This field may not be blank."),
+    ]
+    assert_refused(lead_script.post(url("api:rounds", study), {"experts": {"\ud800": 1}}, JSON), 400)
