@@ -1,16 +1,15 @@
-"""One worker's attempt at a run. Only the attempt that holds the lease may finish it, or a comparison."""
+"""One worker's attempt at a run. Only the attempt that holds the lease may finish it. Comparisons share `compute`."""
 
 import logging
 import secrets
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import timedelta
-from typing import Any
 from uuid import UUID
 
 from django.conf import settings
 from django.db import Error, close_old_connections
-from django.db.models import F
 from django.utils import timezone
 
 from accounts.outages import DATABASE_AWAY, store_patiently
@@ -21,7 +20,7 @@ from engine.version import VERSION
 from studies.freezing import freeze
 from studies.models import Comparison, Run, Study
 from studies.runs import computing, pooled, turns
-from studies.runs.leases import end, held
+from studies.runs.leases import claimed, end, held
 from studies.runs.limits import Limits, OverLimit
 
 logger = logging.getLogger(__name__)
@@ -34,8 +33,6 @@ def execute(run_id: UUID | str) -> None:
     with computing.COMPUTER.reserved() as available:
         try:
             run = claim(run_id) if available else None
-        except Panel.DoesNotExist:
-            return  # The study was deleted, and the run with it.
         except DATABASE_AWAY:
             raise  # The run is still queued, and a sweep sends it again.
         except Exception:
@@ -52,23 +49,22 @@ def execute(run_id: UUID | str) -> None:
 
 
 def claim(run_id: UUID | str) -> Run | None:
-    queued = Run.objects.filter(pk=run_id, status=Run.Status.QUEUED)
-    study_id = queued.values_list("study_id", flat=True).first()
-    if study_id is None:
-        return None
-    with locked(study_id, even_if_closed=True):
-        fields: dict[str, Any] = {}
-        if queued.filter(sha256="").exists():
-            frozen = freeze(Study.objects.select_related("panel").get(pk=study_id))
-            if frozen.problems:
-                end(queued, Run.Status.CANCELLED, frozen.problems)
-            fields = frozen.fields
-        now = timezone.now()
-        claimed = queued.update(
-            status=Run.Status.RUNNING, attempt=F("attempt") + 1, started_at=now, lease_until=now + LEASE, **fields
-        )
-        # With its study file, since the row may be deleted once the lock is released.
-        return Run.objects.defer(None).get(pk=run_id) if claimed else None
+    _freeze_if_automatic(run_id)
+    return claimed(Run, run_id, LEASE, started_at=timezone.now())
+
+
+def _freeze_if_automatic(run_id: UUID | str) -> None:
+    """Only this needs the panel's lock, so a frozen run waits for no edit and no other worker."""
+    unfrozen = Run.objects.filter(pk=run_id, status=Run.Status.QUEUED, sha256="")
+    if (study_id := unfrozen.values_list("study_id", flat=True).first()) is None:
+        return
+    # The study may have been deleted, and the run with it.
+    with suppress(Panel.DoesNotExist), locked(study_id, even_if_closed=True):
+        frozen = freeze(Study.objects.select_related("panel").get(pk=study_id))
+        if frozen.problems:
+            end(unfrozen, Run.Status.CANCELLED, frozen.problems)
+        else:
+            unfrozen.update(**frozen.fields)
 
 
 def finish(run: Run, results: str, pooled_file: str = "", pooled_results: str = "") -> None:

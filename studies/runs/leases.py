@@ -15,15 +15,18 @@ from studies.models import Leased
 _Row = TypeVar("_Row", bound=Leased)
 
 
-def claimed(kind: type[_Row], row_id: UUID | str, lease: timedelta) -> _Row | None:
-    """The row as its next attempt, unless it is not queued or another worker was quicker."""
-    queued = kind._default_manager.filter(pk=row_id, status=Leased.Status.QUEUED)
+def claimed(kind: type[_Row], row_id: UUID | str, lease: timedelta, **fields: Any) -> _Row | None:
+    """The row as its next attempt, with `fields` set, unless it is not queued or another worker was quicker."""
+    # With every column, since the row may be deleted at any moment.
+    queued = kind._default_manager.defer(None).filter(pk=row_id, status=Leased.Status.QUEUED)
     if (row := queued.first()) is None:
         return None
-    this = queued.filter(attempt=row.attempt)
-    row.attempt += 1
-    is_ours = this.update(status=Leased.Status.RUNNING, attempt=row.attempt, lease_until=timezone.now() + lease)
-    return row if is_ours else None
+    fields |= {"status": Leased.Status.RUNNING, "attempt": row.attempt + 1, "lease_until": timezone.now() + lease}
+    if not queued.filter(attempt=row.attempt).update(**fields):
+        return None
+    for name, value in fields.items():
+        setattr(row, name, value)
+    return row
 
 
 def held(row: _Row) -> QuerySet[_Row]:

@@ -3,6 +3,7 @@
 It reads one request a line. For each it writes a line whenever a stage begins, and then one line of reply.
 """
 
+import gc
 import json
 import os
 import queue
@@ -26,17 +27,22 @@ def serve(answer: Answer, warm_up: Callable[[], object]) -> None:
     replies, sys.stdout = sys.stdout, sys.stderr
     requests: queue.Queue[bytes] = queue.Queue()
     threading.Thread(target=_read, args=[requests], daemon=True).start()
+    saying = threading.Lock()
 
     def say(line: str) -> None:
         # The engine's threads may each report a stage.
         with saying:
             print(line, file=replies, flush=True)
 
-    saying = threading.Lock()
     warm_up()
+    # What is loaded by now stays for good, so the collector need never walk it again.
+    gc.collect()
+    gc.freeze()
     say(f"ready {os.getpid()}")
     while True:
         say(_reply_to(requests.get(), answer, lambda stage: say(f"stage {json.dumps(stage)}")))
+        # While the worker stores the reply, so that one request's garbage does not count against the next.
+        gc.collect()
 
 
 def _read(requests: queue.Queue[bytes]) -> None:

@@ -4,7 +4,7 @@ import json
 
 import pytest
 from django.apps import apps
-from django.db import connection, transaction
+from django.db import connection
 from django.test import Client
 
 from elicitation import mail, panels, seats
@@ -158,23 +158,20 @@ def test_deleting_takes_everything_of_the_study_but_the_audit_log(lead, lead_bro
 
 @pytest.mark.parametrize("moment", ["claiming", "computing"])
 def test_a_worker_whose_study_is_deleted_goes_on_to_the_next(study, lead, caplog, moment):
-    """Deleted as the worker asks for the panel's lock, or once it has claimed the run."""
+    """Deleted as the worker looks at the run, or once it has claimed it."""
     other, run, pending = create(tank(), lead), queueing.start(study, lead), [True]
 
     def delete():
         if pending and pending.pop():
             lifecycle.delete(study, lead)
 
-    def before_query(execute, sql, *rest):
-        if moment == "computing" and sql.startswith('UPDATE "studies_run"'):
-            transaction.on_commit(delete)
-        elif moment == "claiming" and sql.startswith('SELECT "studies_run"."study_id"'):
-            result = execute(sql, *rest)
+    def after_query(execute, sql, *rest):
+        result = execute(sql, *rest)
+        if sql.startswith({"claiming": 'SELECT "studies_run"."study_id"', "computing": 'UPDATE "studies_run"'}[moment]):
             at_once(delete)
-            return result
-        return execute(sql, *rest)
+        return result
 
-    with connection.execute_wrapper(before_query):
+    with connection.execute_wrapper(after_query):
         attempts.execute(run.pk)
     queueing.panel_changed(study.pk)
 
