@@ -5,8 +5,10 @@ from contextlib import suppress
 
 from django.db import Error
 from django.http import Http404, HttpRequest, HttpResponse
+from django.urls import ResolverMatch
 
-from elicitation.models import Seat
+from accounts.tokens import hashed
+from elicitation.models import Invitation, Seat
 from studies.models import Run, Study
 
 _NAMED_BY = {"study_id": Study, "run_id": Run, "seat_id": Seat}
@@ -22,9 +24,17 @@ class DeletedMeanwhile:
         return self.respond(request)
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> None:
-        named = request.resolver_match.kwargs if request.resolver_match else {}
-        # The outermost thing that the address names. If the database is what failed, the first error stands.
-        if name := next((name for name in _NAMED_BY if name in named), None):
-            with suppress(Error):
-                if not _NAMED_BY[name]._default_manager.filter(pk=named[name]).exists():
-                    raise Http404 from exception
+        # If the database is what failed, the first error stands.
+        with suppress(Error):
+            if request.resolver_match and _is_gone(request.resolver_match):
+                raise Http404 from exception
+
+
+def _is_gone(address: ResolverMatch) -> bool:
+    """Whether the outermost thing that the address names no longer exists."""
+    if address.view_name == "elicitation:join":
+        return not Invitation.objects.filter(token_hash=hashed(address.kwargs["token"])).exists()
+    for name, model in _NAMED_BY.items():
+        if name in address.kwargs:
+            return not model._default_manager.filter(pk=address.kwargs[name]).exists()
+    return False

@@ -82,6 +82,8 @@ def erase(request: HttpRequest, seat_id: UUID) -> HttpResponse:
 def my_forms(request: HttpRequest) -> HttpResponse:
     seats = [invitation.seat for invitation in access.held(request).order_by("-pk")]
     rounds = current_rounds({seat.panel_id for seat in seats})
+    # A study may have been deleted between the two queries.
+    seats = [seat for seat in seats if seat.panel_id in rounds]
     entries = drafts.entries_by_seat({seat: rounds[seat.panel_id] for seat in seats})
     context = {
         "forms": [(seat, all(entry.is_submitted for entry in own)) for seat, own in entries.items()],

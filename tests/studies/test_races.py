@@ -6,13 +6,15 @@ from itertools import count
 
 import pytest
 from django.db import connection
+from django.test import Client
+from django.urls import reverse
 
 from accounts.models import AuditEntry
-from elicitation import drafts
+from elicitation import drafts, invitations
 from elicitation.models import Panel
 from studies import lifecycle
-from studies.models import Study
-from studies.runs import queueing
+from studies.models import Run, Study
+from studies.runs import attempts, queueing
 from tests.accounts.steps import at_once
 from tests.people import Expert, browser_of, create, script_of, tank, url
 from tests.scenarios import finish_runs
@@ -66,6 +68,21 @@ def autosave(study, lead):
     return lambda: expert.post(expert.at("autosave"), {"question": meaning, "sequence": 1, "choice": "term:H"})
 
 
+def open_a_link(study, lead):
+    link = invitations.copy_link(study.panel.seats.last(), lead)
+    return lambda: Client().get(link)
+
+
+def accept_a_link(study, lead):
+    link = invitations.copy_link(study.panel.seats.last(), lead)
+    return lambda: Client().post(link)
+
+
+def list_the_forms(study, lead):
+    expert = Expert(study.panel.seats.last(), lead)
+    return lambda: expert.get(reverse("elicitation:my-forms"))
+
+
 def statuses_at_each_step(prepare, lead, action, check=lambda study: None):
     statuses = set()
     for step in count():
@@ -78,10 +95,29 @@ def statuses_at_each_step(prepare, lead, action, check=lambda study: None):
         check(study)
 
 
-@pytest.mark.parametrize("prepare", [replace_file, analyse, read_results, see_the_panel, autosave])
+@pytest.mark.parametrize(
+    "prepare", [replace_file, analyse, read_results, see_the_panel, autosave, open_a_link, accept_a_link]
+)
 def test_a_request_whose_study_is_deleted_at_any_step_gets_no_server_error(transactional_db, lead, prepare):
     statuses = statuses_at_each_step(prepare, lead, lifecycle.delete)
     assert 404 in statuses and max(statuses) < 500
+
+
+def test_the_list_of_forms_outlives_the_deletion_of_a_study_in_it(transactional_db, lead):
+    assert statuses_at_each_step(list_the_forms, lead, lifecycle.delete) == {200}
+
+
+def test_a_worker_meets_no_fault_when_an_automatic_run_is_deleted_at_any_step(transactional_db, lead, caplog):
+    for step in count():
+        study = create(tank(), lead)
+        queueing.panel_changed(study.pk)
+        run = study.runs.get()
+        with interrupted(step, lambda study=study: lifecycle.delete(study, lead)) as acted:
+            attempts.execute(run.pk)
+        if not acted:
+            break
+    assert [run.status for run in Run.objects.all()] == ["done"]
+    assert {record.levelname for record in caplog.records} <= {"INFO"}
 
 
 @pytest.mark.parametrize("prepare", [replace_file, remove_a_seat])
