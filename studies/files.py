@@ -22,7 +22,9 @@ class ChangedSince(Exception):
 
 
 def version_tag(study: Study) -> str:
-    return f"{study.revision_number}.{study.panel.version}"
+    """Changes whenever the study's file does, and never comes again, even after a restore from backup."""
+    restore = f".{study.restored_at:%Y%m%d%H%M%S%f}" if study.restored_at else ""
+    return f"{study.revision_number}.{study.panel.version}{restore}"
 
 
 @transaction.atomic

@@ -1,7 +1,7 @@
 from studies.models.leased import Leased
 from studies.models.review import Comment, SignOff, Statements, StatementsVersion
 from studies.models.runs import Comparison, Run
-from studies.models.studies import Membership, Revision, Role, Study, last_restore
+from studies.models.studies import Membership, Revision, Role, Study
 
 __all__ = [
     "Comment",
@@ -15,5 +15,4 @@ __all__ = [
     "Statements",
     "StatementsVersion",
     "Study",
-    "last_restore",
 ]

@@ -39,13 +39,9 @@ class Study(models.Model):
 
     @cached_property
     def restored_at(self) -> datetime | None:
-        """A restore rewinds revision numbers and panel versions, so what is cached by them is cached by this too."""
-        return last_restore().first()
-
-
-def last_restore() -> "models.QuerySet[AuditEntry, datetime]":
-    restores = AuditEntry.objects.filter(study_id=None, action="backup-restored")
-    return restores.order_by("-pk").values_list("at", flat=True)[:1]
+        """A restore rewinds revision numbers and panel versions, so they name a state only together with this."""
+        restores = AuditEntry.objects.filter(study_id=None, action="backup-restored")
+        return restores.values_list("at", flat=True).last()
 
 
 class Membership(models.Model):

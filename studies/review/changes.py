@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from datetime import datetime
 from functools import lru_cache
 from typing import Any
 from uuid import UUID
@@ -13,7 +12,7 @@ from studies.editing.differences import differences
 from studies.editing.elements import name_of
 from studies.files import version_tag
 from studies.freezing import freeze
-from studies.models import Run, SignOff, Study, last_restore
+from studies.models import Run, SignOff, Study
 from studies.review.statements import parts_changed, statements_of
 from studies.revisions import document_at
 from studies.runs.reading import collector_paused
@@ -30,14 +29,14 @@ def changes_since(sign_off: SignOff) -> list[str]:
 
 
 def changes_since_run(run: Run) -> list[str]:
-    study = Study.objects.select_related("panel").annotate(restore=last_restore()).get(pk=run.study_id)
+    study = Study.objects.select_related("panel").get(pk=run.study_id)
     if (run.revision_number, run.panel_version) == (study.revision_number, study.panel.version):
         return []
-    return list(_changes(run.pk, study, version_tag(study), study.restore))
+    return list(_changes(run.pk, study, version_tag(study)))
 
 
 @lru_cache(maxsize=64)
-def _changes(run_id: UUID, study: Study, version: str, restored_at: datetime | None) -> tuple[str, ...]:
+def _changes(run_id: UUID, study: Study, version: str) -> tuple[str, ...]:
     """Freezing checks the whole study, so it is done once for each `version` of it."""
     run = Run.objects.get(pk=run_id)
     with collector_paused():

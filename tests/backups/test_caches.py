@@ -8,6 +8,7 @@ from studies.review.changes import changes_since_run
 from studies.review.subjects import elements_at
 from studies.runs import queueing
 from tests.backups.test_restoring import restored
+from tests.people import replace, script_of, tank, url
 
 
 def test_a_revision_made_after_a_restore_is_not_taken_for_the_lost_one(transactional_db, study, lead, tmp_path):
@@ -31,3 +32,17 @@ def test_a_revision_made_after_a_restore_is_not_taken_for_the_lost_one(transacti
     assert seen_after_labelling("Draft", event["label"]) == (event["label"], False, False)
     restored(tmp_path / "backup.zip")
     assert seen_after_labelling("Draft", "Changed") == ("Changed", True, True)
+
+
+def test_a_file_that_a_restore_has_lost_cannot_be_put_back_unseen(transactional_db, study, lead, tmp_path):
+    script, address = script_of(lead), url("api:file", study)
+
+    def put(fetched):
+        return script.put(address, fetched.content, "application/json", headers={"If-Match": fetched["ETag"]})
+
+    save(tmp_path / "backup.zip")
+    replace(study, tank(title="Lost"), lead)
+    lost = script.get(address)
+    restored(tmp_path / "backup.zip")
+    replace(Study.objects.get(), tank(title="Made since"), lead)
+    assert (put(lost).status_code, put(script.get(address)).status_code) == (412, 200)
