@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from engine.signatures import sha256_of
-from studies.models import Role, Run, SignOff, Study
+from studies.models import Role, Run, SignOff, Statements, Study
 from studies.review.signing import of_latest_wording
-from studies.review.statements import Statements, statements_of
+from studies.review.statements import statements_of
 from studies.runs.pooled import for_reader, results_of
 from studies.runs.reading import Analysis, analysis_of
 

@@ -83,6 +83,10 @@ def get_run(user: Visitor, run_id: UUID) -> Run:
     return run
 
 
+def get_finished_run(study: Study, number: int) -> Run:
+    return get_object_or_404(study.runs, number=number, status=Run.Status.DONE)
+
+
 def get_creator(user: Visitor) -> User:
     if not isinstance(user, User) or not user.may_create_studies:
         raise PermissionDenied("Your account may not create studies. Ask an administrator.")

@@ -7,7 +7,7 @@ from engine.study.parts import as_document
 from engine.study.schema import Study as StudyFile
 from studies.examples import example
 
-# Any example's name will do: the choices and the line about them are read from its file.
+# To add a preset, add an example's name here. Its choices, and the line about them, are read from its file.
 PRESET_EXAMPLES = ("offshore-pipeline", "platform-gas-leak", "subsea-leak", "xinda-pipeline", "drilling-kick")
 _RECONSTRUCTED = {"drilling-kick": "He and others (2018), as we reconstruct it"}
 
@@ -40,14 +40,14 @@ class Preset:
 
     @property
     def line(self) -> str:
-        method = self.file.method
+        method, has_masses = self.file.method, any(event.masses for event in self.file.events)
         parts = [
             f"{len(self.file.terms)} terms",
             _WEIGHTS[method.weighting],
             f"{method.aggregation} pooling",
             _CONVERSIONS[method.conversion],
             f"{method.score.replace('-', ' ')} score",
-            *([f"belief masses by {method.combination.title()}'s rule"] if self.key in _RECONSTRUCTED else []),
+            *([f"belief masses by {method.combination.title()}'s rule"] if has_masses else []),
             *(["the fuzzy value first"] if method.headline == "fuzzy" else []),
         ]
         return ", ".join(parts) + "."

@@ -1,3 +1,5 @@
+"""What the broker wakes a worker with."""
+
 from celery import shared_task
 
 from studies.comparing import attempts as comparing
@@ -21,4 +23,5 @@ def _work_off_the_queue() -> None:
     for job in turns.in_turn(turns.ANALYSES):
         if computing.COMPUTER.is_stopping:
             return
-        (attempts if job.model is Run else comparing).execute(job.pk)
+        execute = attempts.execute if job.model is Run else comparing.execute
+        execute(job.pk)

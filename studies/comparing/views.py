@@ -31,7 +31,7 @@ def compare(request: HttpRequest, study_id: UUID) -> HttpResponse:
         return download(json.dumps(document), "application/json", study, ending)
     page = {}
     if document:
-        before, after = (analysis_of(run).file for run in form.runs())
+        before, after = analysis_of(comparison.before).file, analysis_of(comparison.after).file
         page = comparison_page(document, request.GET, Names(before, after, seat_names(study)))
     return study_page(request, study, "comparing/comparison", comparison=comparison, **page)
 

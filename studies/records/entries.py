@@ -58,10 +58,13 @@ class Refused(Exception):
     faults: list[Fault] = field(default_factory=list)
 
     def problems(self, *, numbered: bool) -> list[Problem]:
-        return [
-            Problem(one.code, ".".join(filter(None, [str(one.position) * numbered, one.key])) or "request", one.message)
-            for one in self.faults
-        ]
+        """`numbered` is for a request that gave a list: a place is then such as `3.count`, and else `count`."""
+
+        def place(fault: Fault) -> str:
+            parts = [str(fault.position) if numbered else "", fault.key]
+            return ".".join(filter(None, parts)) or "request"
+
+        return [Problem(fault.code, place(fault), fault.message) for fault in self.faults]
 
 
 def read_entry(given: object, position: int, faults: list[Fault]) -> Entry | None:

@@ -102,10 +102,8 @@ def _columns(header: Row, *, needs_event: bool) -> dict[str, int]:
     for column, cell in header.items():
         if (key := _key_of(cell.text)) and columns.setdefault(key, column) != column:
             faults.add(cell.place, f"“{cell.text}” means the same as “{header[columns[key]].text}”. Keep one of them.")
-    needed = {"event": "Event"} if needs_event else {}
-    if lacking := [
-        name for key, name in (needed | {"count": "Count", "out_of": "Out of"}).items() if key not in columns
-    ]:
+    needed = ({"event": "Event"} if needs_event else {}) | {"count": "Count", "out_of": "Out of"}
+    if lacking := [name for key, name in needed.items() if key not in columns]:
         faults.add(next(iter(header.values())).place, f"the header lacks {listed(lacking)}.")
     faults.refuse_if_any()
     return columns

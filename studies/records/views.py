@@ -18,14 +18,14 @@ from engine.study.problems import StudyError
 from engine.study.schema import Event
 from studies import revisions
 from studies.access import get_study
-from studies.dashboard.status import brief_status, full_status
+from studies.dashboard.status import full_status
 from studies.forms.importing import PASTED
 from studies.models import Role, Study
 from studies.records import listing, saving
 from studies.records.entries import Refused, takes_records
 from studies.records.forms import ImportForm, RecordForm, WeightForm
 from studies.records.tables import Table, read_table
-from studies.views.pages import role_for, study_page
+from studies.views.pages import is_as_seen, role_for, study_page
 
 _PAGE = 50
 _PREVIEWED = 200
@@ -35,9 +35,8 @@ _STALE = "That record has been changed or removed in the meantime. Nothing was s
 @login_required
 @page_with_form
 def records(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    """Like the dashboard, an open page keeps asking with the state that it has `seen`."""
     study = get_study(request.user, study_id, role=role_for(request))
-    if "seen" in request.GET and request.GET["seen"] == brief_status(study).token:
+    if is_as_seen(request, study):
         return HttpResponse(status=204)
     file = revisions.current_model(study)
     event = _event(request, study)

@@ -14,10 +14,7 @@ from engine.signatures import sha256_of, signed_content
 from studies.access import get_study_to_review
 from studies.models import Run, SignOff, Statements, Study
 from studies.review import comments, statements
-from studies.review.changes import changes_since
 from studies.runs.pooled import ensure_pooled
-
-__all__ = ["SignOff", "changes_since", "latest_signed_run", "sign", "sign_offs_of"]
 
 # Sent with `run`, under the panel's lock.
 run_signed = Signal()

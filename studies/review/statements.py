@@ -8,8 +8,6 @@ from elicitation import panels
 from studies.access import get_study
 from studies.models import Role, Statements, Study
 
-__all__ = ["Overlap", "Statements", "current_number", "parts_changed", "save", "statements_at", "statements_of"]
-
 PARTS = ("scope", "assumptions", "recommendations")
 
 

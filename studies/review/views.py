@@ -1,16 +1,18 @@
+"""The pages for comments, statements and sign-off."""
+
 from uuid import UUID
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from accounts.users import signed_in
 from elicitation.views import page_with_form
-from studies.access import get_study, get_study_to_review, may_sign
+from studies.access import get_finished_run, get_study, get_study_to_review, may_sign
 from studies.models import Run, Study
 from studies.review import comments, signing, statements
 from studies.review.changes import changes_since, changes_since_run
@@ -95,7 +97,7 @@ def edit_statements(request: HttpRequest, study_id: UUID) -> HttpResponse:
 def sign_off(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     is_signing, user = request.method == "POST", signed_in(request)
     study = get_study_to_review(user, study_id, to_sign=True) if is_signing else get_study(user, study_id)
-    run = get_object_or_404(study.runs, number=number, status=Run.Status.DONE)
+    run = get_finished_run(study, number)
     form = SignOffForm(posted(request), run)
     if form.is_bound and (made := form.save(user)):
         messages.success(request, f"You have signed off run {run.number}.")

@@ -1,3 +1,5 @@
+"""The tabs of a study's pages."""
+
 from typing import Any
 
 from django import template

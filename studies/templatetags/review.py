@@ -8,6 +8,7 @@ from django import template
 from studies.access import may_sign
 from studies.models import Run, SignOff, Statements, Study
 from studies.review import comments, signing, statements, subjects
+from studies.review.changes import changes_since
 from studies.review.comments import Thread
 
 register = template.Library()
@@ -86,5 +87,5 @@ def _state(run: Run | None) -> dict[str, Any]:
         "run": run,
         "sign_offs": sign_offs,
         "others": [one for one in every if one not in sign_offs],
-        "changes": signing.changes_since(sign_offs[-1]) if sign_offs else [],
+        "changes": changes_since(sign_offs[-1]) if sign_offs else [],
     }

@@ -1,3 +1,5 @@
+"""Links from a figure to its derivation."""
+
 from django import template
 
 from engine.study.schema import EventTree, Gate, Group, Outcome, Threat

@@ -1,3 +1,5 @@
+"""The dashboard, and the results that a run's own pages show in the same way."""
+
 from typing import Any
 from uuid import UUID
 
@@ -8,19 +10,18 @@ from django.views.decorators.http import require_safe
 from studies.access import get_study, sees_experts
 from studies.dashboard.page import results_page
 from studies.dashboard.standing import panel_facts
-from studies.dashboard.status import brief_status, full_status
+from studies.dashboard.status import full_status
 from studies.models import Run, Study
 from studies.runs.reading import analysis_of
 from studies.tables import offered_tables
-from studies.views.pages import seat_names, study_page
+from studies.views.pages import is_as_seen, seat_names, study_page
 
 
 @login_required
 @require_safe
 def dashboard(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    """An open dashboard keeps asking with the state that it has `seen`, and gets nothing until that changes."""
     study = get_study(request.user, study_id)
-    if "seen" in request.GET and request.GET["seen"] == brief_status(study).token:
+    if is_as_seen(request, study):
         return HttpResponse(status=204)
     state, names = full_status(study), seat_names(study)
     return study_page(

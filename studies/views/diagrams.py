@@ -7,15 +7,14 @@ from uuid import UUID
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
 
 from studies import revisions
-from studies.access import get_study
+from studies.access import get_finished_run, get_study
 from studies.diagrams import pages
 from studies.diagrams.drawing import Drawing, draw
 from studies.diagrams.scene import MOST_NODES, OPENING_NODES, Scene, View
-from studies.models import Run, Study
+from studies.models import Study
 from studies.views.pages import download
 
 
@@ -62,7 +61,7 @@ def _scene(request: HttpRequest, study: Study) -> Scene:
         return pages.editor_scene(study, revisions.current_model(study), view)
     if not query["run"].isdecimal() or len(query["run"]) > 9:
         raise Http404
-    run = get_object_or_404(study.runs, number=int(query["run"]), status=Run.Status.DONE)
+    run = get_finished_run(study, int(query["run"]))
     return pages.run_scene(run, view, query.get("cut_set", ""))
 
 

@@ -1,3 +1,5 @@
+"""A study's revisions, with undo and restore."""
+
 from uuid import UUID
 
 from django.contrib import messages
@@ -56,6 +58,7 @@ def undo(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
 def restore(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     study = get_study(request.user, study_id, role=Role.LEAD)
     revision = get_object_or_404(history.listing(study), number=number)
+    # 0 is no revision's number, so any other answer gives the conflict.
     seen = study.revision_number if request.POST.get("based_on") == str(study.revision_number) else 0
     try:
         history.restore(study, revision, signed_in(request), seen=seen)

@@ -1,3 +1,5 @@
+"""The Method page, and the pages under it."""
+
 from uuid import UUID
 
 from django.contrib import messages

@@ -7,7 +7,6 @@ from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils.html import format_html_join
 from django.views.decorators.http import require_safe
 
 from accounts.users import signed_in
@@ -23,7 +22,7 @@ from studies.editing.listing import element_table, matching
 from studies.editing.needs import needs_of
 from studies.forms.elements.choosing import form_for
 from studies.models import Revision, Study
-from studies.views.pages import posted, role_for, study_page
+from studies.views.pages import as_options, posted, role_for, study_page
 
 _MOST_NEEDS = 8
 _MOST_SUGGESTIONS = 30
@@ -73,7 +72,7 @@ def suggestions(request: HttpRequest, study_id: UUID) -> HttpResponse:
     # Only events can join a common-cause group.
     gates = () if "joining" in request.GET else file.gates
     found = matching([*file.events, *gates], " ".join(request.GET.dict().values()))[:_MOST_SUGGESTIONS]
-    return HttpResponse(format_html_join("", '<option value="{}">{}</option>', ((one.id, one.name) for one in found)))
+    return as_options(found)
 
 
 def _revision_seen(request: HttpRequest, study: Study) -> Revision:

@@ -22,7 +22,6 @@ from engine.study.schema import Study as StudyFile
 from engine.study.writing import as_yaml
 from studies import files, revisions
 from studies.access import get_study
-from studies.documents import Document
 from studies.editing.differences import differences
 from studies.forms.uploading import StudyFileForm
 from studies.models import Role, Study
@@ -65,8 +64,9 @@ def _preview(request: HttpRequest, study: Study, file: StudyFile, name: str, tol
         transaction.set_rollback(True)
     study.refresh_from_db()
     previewed = json.dumps(as_document(file), ensure_ascii=False)
-    context: Document = {"file_name": name, "notes": notes, "changes": changes, "tag": tag, "previewed": previewed}
-    return study_page(request, study, "replace_preview", **context)
+    return study_page(
+        request, study, "replace_preview", file_name=name, notes=notes, changes=changes, tag=tag, previewed=previewed
+    )
 
 
 def _replace(request: HttpRequest, study: Study) -> HttpResponse:

@@ -1,13 +1,17 @@
 """What every page of a study shares."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
+from django.utils.html import format_html_join
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
+from engine.study.parts import Element
 from studies.access import is_lead, leads, sees_experts
+from studies.dashboard.status import brief_status
 from studies.models import Role, Study
 
 
@@ -25,6 +29,18 @@ def role_for(request: HttpRequest) -> Role:
 
 def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
+
+
+def is_as_seen(request: HttpRequest, study: Study) -> bool:
+    """An open page of results keeps asking with the state that it has `seen`, and gets nothing until that changes."""
+    return "seen" in request.GET and request.GET["seen"] == brief_status(study).token
+
+
+def as_options(elements: Iterable[Element]) -> HttpResponse:
+    """What a field's list of suggestions holds."""
+    return HttpResponse(
+        format_html_join("", '<option value="{}">{}</option>', ((one.id, one.name) for one in elements))
+    )
 
 
 def seat_names(study: Study) -> dict[str, str]:

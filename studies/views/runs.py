@@ -1,3 +1,5 @@
+"""Starting and cancelling runs, and the pages of one run."""
+
 from uuid import UUID
 
 from django.contrib import messages
@@ -10,7 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 from accounts.users import signed_in
 from engine.study.problems import StudyError
 from engine.study.schema import Event
-from studies.access import get_study
+from studies.access import get_finished_run, get_study
 from studies.comparing.forms import PairForm, partners_of
 from studies.dashboard.common_causes import explanation
 from studies.dashboard.derivation import derivation
@@ -87,7 +89,7 @@ def frozen_file(request: HttpRequest, study_id: UUID, number: int) -> HttpRespon
 def event_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     """Where the value of an event came from, or that of a common-cause group or one of its parts."""
     study = get_study(request.user, study_id)
-    run = get_object_or_404(study.runs, number=number, status=Run.Status.DONE)
+    run = get_finished_run(study, number)
     analysis = analysis_of(run)
     # In the query, since an id may hold a slash.
     name = request.GET.get("id", "")

@@ -1,3 +1,5 @@
+"""A study's scenarios. Each change to one starts a run."""
+
 from contextlib import suppress
 from uuid import UUID
 
@@ -6,7 +8,6 @@ from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils.html import format_html_join
 from django.views.decorators.http import require_POST, require_safe
 
 from accounts.users import signed_in
@@ -15,13 +16,13 @@ from engine.study.problems import StudyError
 from studies import revisions
 from studies.access import get_study
 from studies.dashboard.scenario_page import scenario_page
-from studies.dashboard.status import brief_status, full_status
+from studies.dashboard.status import full_status
 from studies.editing.elements import name_of
 from studies.editing.listing import matching
 from studies.forms.scenario import ScenarioForm, stored_scenario, without_scenario
 from studies.models import Role, Study
 from studies.runs import queueing
-from studies.views.pages import posted, role_for, study_page
+from studies.views.pages import as_options, is_as_seen, posted, role_for, study_page
 
 _MOST_SUGGESTIONS = 20
 _GONE = "That scenario is no longer in the study."
@@ -30,12 +31,11 @@ _GONE = "That scenario is no longer in the study."
 @login_required
 @page_with_form
 def scenarios(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    """Like the dashboard, an open page keeps asking with the state that it has `seen`."""
     study = get_study(request.user, study_id, role=role_for(request))
     chosen = request.GET.get("id", "")
     if request.method == "POST":
         return _analyse_and_show(request, study, chosen)
-    if "seen" in request.GET and request.GET["seen"] == brief_status(study).token:
+    if is_as_seen(request, study):
         return HttpResponse(status=204)
     state = full_status(study)
     shown = scenario_page(revisions.current_model(study), state, chosen, request.GET.get("profile", ""))
@@ -82,7 +82,7 @@ def suggestions(request: HttpRequest, study_id: UUID) -> HttpResponse:
     field, typed = next(iter(request.GET.dict().items()), ("", ""))
     observable = [*(one for one in file.events if not one.is_frequency), *file.gates, *file.outcomes, *file.groups]
     found = matching(list(file.events) if field.startswith("set-") else observable, typed)[:_MOST_SUGGESTIONS]
-    return HttpResponse(format_html_join("", '<option value="{}">{}</option>', ((one.id, one.name) for one in found)))
+    return as_options(found)
 
 
 def _analyse_and_show(request: HttpRequest, study: Study, scenario_id: str) -> HttpResponse:

@@ -49,11 +49,8 @@ def calibration_questions(request: HttpRequest, study_id: UUID) -> HttpResponse:
         messages.success(request, f"Question {question.name} is added.")
         return redirect("studies:calibration", study.pk)
     panel = study.panel
-    active, latest, due = (
-        list(seats.active_seats(panel)),
-        calibration.latest_quantiles(panel),
-        calibration.seats_due(panel),
-    )
+    active = list(seats.active_seats(panel))
+    latest, due = calibration.latest_quantiles(panel), calibration.seats_due(panel)
     return study_page(
         request,
         study,

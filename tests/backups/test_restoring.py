@@ -19,7 +19,8 @@ from config.backups.archive import BackupError
 from config.backups.restoring import restore
 from config.backups.saving import save
 from studies.models import Run
-from studies.review.signing import changes_since, sign_offs_of
+from studies.review.changes import changes_since
+from studies.review.signing import sign_offs_of
 from studies.runs import attempts, queueing, recovery
 from studies.runs.leases import held
 from tests.accounts.steps import at_once

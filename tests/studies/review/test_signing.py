@@ -15,7 +15,8 @@ from studies.access import get_study
 from studies.editing import history
 from studies.models import Role, SignOff
 from studies.review import comments, statements
-from studies.review.signing import changes_since, latest_signed_run, sign, sign_offs_of
+from studies.review.changes import changes_since
+from studies.review.signing import latest_signed_run, sign, sign_offs_of
 from studies.review.statements import Statements
 from studies.runs import queueing
 from tests.editor import Panel, stored

@@ -2,12 +2,11 @@ from uuid import UUID
 
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from studies.access import get_study
-from studies.models import Run
+from studies.access import get_finished_run, get_study
 from studies.runs.reading import Analysis, analysis_of
 from studies.tracing.pages import trace_page
 from studies.views.pages import seat_names, study_page
@@ -18,7 +17,7 @@ from studies.views.pages import seat_names, study_page
 def trace(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     """Where a figure came from. Ids are in the query, since one may hold a slash."""
     study = get_study(request.user, study_id)
-    run = get_object_or_404(study.runs, number=number, status=Run.Status.DONE)
+    run = get_finished_run(study, number)
     analysis = analysis_of(run)
     if _asks_for_an_event(request, analysis):
         return redirect(f"{reverse('studies:event', args=[study.pk, number])}?{request.GET.urlencode()}")

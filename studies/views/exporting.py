@@ -1,4 +1,4 @@
-"""The study as an Open-PSA model."""
+"""The study for other tools: as an Open-PSA model, and as a Bayesian network in BIF."""
 
 import json
 from uuid import UUID
@@ -7,8 +7,10 @@ from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
+from engine.formats.bif import as_bif
 from engine.formats.open_psa.writing import as_open_psa
 from engine.study.problems import StudyError
+from engine.study.validation import validate
 from studies.access import get_study, sees_experts
 from studies.documents import Document
 from studies.freezing import AWAITING, freeze
@@ -19,7 +21,7 @@ from studies.views.pages import download, study_page
 
 @login_required
 @require_safe
-def export(request: HttpRequest, study_id: UUID, *, as_file: bool = False) -> HttpResponse:
+def open_psa(request: HttpRequest, study_id: UUID, *, as_file: bool = False) -> HttpResponse:
     """A page comes before the file, because a download cannot say what it leaves out."""
     study = get_study(request.user, study_id)
     try:
@@ -40,3 +42,24 @@ def _document(study: Study) -> Document:
         raise StudyError(faults)
     document: Document = json.loads(frozen.fields["study_file"])
     return document
+
+
+def bif_download(study: Study) -> HttpResponse:
+    """Of what a run would now analyse. Raises StudyError with what the study still lacks."""
+    frozen = freeze(study)
+    if frozen.problems:
+        raise StudyError(frozen.problems)
+    text = as_bif(validate(json.loads(frozen.fields["study_file"])))
+    return download(text, "text/plain; charset=utf-8", study, ".bif")
+
+
+@login_required
+@require_safe
+def bif(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id)
+    try:
+        return bif_download(study)
+    except StudyError as error:
+        return study_page(
+            request, study, "records/no_network", status=409, problems=problems_for(study, error.problems)
+        )
