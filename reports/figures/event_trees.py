@@ -140,8 +140,7 @@ class EventTreeCutter:
     def _branches(self, part: _Part, source: Hashable) -> Piece:
         plans = [(self._what_fits(part, source, room), room) for room in (UPRIGHT, TURNED)]
         rows, _ = max(plans, key=lambda plan: (all(row.is_outcome for row in plan[0]), len(plan[0])))
-        further = [partial(self._branches, row, part.key) for row in rows if not row.is_outcome]
-        self._folio.waiting.extendleft(reversed(further))
+        self._folio.waiting.extend(partial(self._branches, row, part.key) for row in rows if not row.is_outcome)
         return Piece(self._title, [part.key], partial(self._continuing, part, rows, source))
 
     def _what_fits(self, part: _Part, source: Hashable, room: Room) -> list[_Part]:

@@ -7,6 +7,7 @@ from defusedxml.ElementTree import fromstring
 
 from elicitree import analyse
 from engine.notation import figure
+from engine.study.parts import as_document
 from engine.study.validation import validate
 from reports.document import LANDSCAPE, PORTRAIT
 from reports.figures.charts import charts_of
@@ -86,6 +87,13 @@ def test_large_diagrams_are_split_with_nothing_lost(make):
                 gate = file.elements[node.get("data-id")]
                 assert gate.id in there
                 assert set(gate.inputs) <= there
+
+
+def test_a_limit_on_the_sheets_costs_no_tree_its_top():
+    [tree] = as_document(long_event_tree())["event_trees"]
+    file = study(23, event_trees=[tree], gates=[{"id": "top", "type": "or", "inputs": ["e1", "e22"]}])
+    sheets = diagrams_of(Analysis(file, {}), most_sheets=2)
+    assert any('data-id="top"' in one.svg for one in sheets)
 
 
 def test_the_last_caption_says_that_sheets_are_missing():
