@@ -11,10 +11,9 @@ _MOST_ROWS = 60
 
 
 def blocks(material: Material) -> Iterator[Block]:
-    # The diagrams come first, so that the heading goes with them on to a page of their own.
-    yield from diagrams_of(material.analysis)
-    yield from _chances(material)
-    yield from _notes(material)
+    diagrams, tables = diagrams_of(material.analysis), [*_chances(material), *_notes(material)]
+    # A turned page cuts the page before it short, so the tables fill that first.
+    yield from [*tables, *diagrams] if diagrams and diagrams[0].is_landscape else [*diagrams, *tables]
 
 
 def _chances(material: Material) -> Iterator[Block]:

@@ -136,6 +136,17 @@ def test_the_method_is_the_studys_own(name, used, unused, lead):
     assert all(table.rows and {len(row) for row in table.rows} == {len(table.columns)} for table in tables)
 
 
+def test_the_models_tables_fill_the_page_before_turned_diagrams(lead):
+    file = fire()
+    file["events"] += [{"id": f"A{n}", "probability": 0.1} for n in range(7)]
+    paths = [[*(f"A{n}" for n in range(last)), f"not A{last}"] for last in range(6)] + [[f"A{n}" for n in range(6)]]
+    outcomes = [{"id": f"O{n}", "path": path, "description": "A note"} for n, path in enumerate(paths)]
+    file["event_trees"][0]["outcomes"] = outcomes
+    notes, sheet, *_ = section(report_of(file, lead), "The model").blocks
+
+    assert isinstance(notes, Table) and sheet.is_landscape
+
+
 def test_every_example_has_a_scope():
     assert list(STATEMENTS) == list(SUMMARIES)
 
