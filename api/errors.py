@@ -68,9 +68,9 @@ def no_such_route(request: HttpRequest, rest: str) -> HttpResponse:
     return error_response(404, "not-found", message)
 
 
-def _problems_of(field: str, detail: Any, path: str = "") -> Iterator[Problem]:
+def _problems_of(field: str | int, detail: Any, path: str = "") -> Iterator[Problem]:
     """Django REST framework nests the faults of a list or a mapping by position or key, which `path` gathers."""
-    where = "request" if field == api_settings.NON_FIELD_ERRORS_KEY else field
+    where = "request" if field == api_settings.NON_FIELD_ERRORS_KEY else str(field)
     if isinstance(detail, dict):
         for key, inner in detail.items():
             yield from _problems_of(field, inner, f"{path}[{shown(key)}]")

@@ -76,7 +76,7 @@ def questions_of(round: Round) -> list[Question]:
 def questions_by_round(rounds: Iterable[Round]) -> dict[int, list[Question]]:
     """By the round's primary key. A round without any gives an empty list."""
     listed = Question.objects.filter(listings__round__in=rounds).annotate(listed_in=F("listings__round"))
-    by_round = defaultdict(list)
+    by_round: dict[int, list[Question]] = defaultdict(list)
     for question in listed.order_by("listings__position"):
         by_round[question.listed_in].append(question)
     return by_round

@@ -1,6 +1,5 @@
 """How pages write numbers, times and names. These filters are built in: no template needs to load them."""
 
-import math
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
@@ -17,10 +16,8 @@ register.filter("odds", notation.odds)
 
 @register.filter
 def figure(value: float | str | None) -> str:
-    if value == math.inf:
-        return "∞"
     # A template gives "" for a key that is missing.
-    return notation.figure(None if isinstance(value, str) else value).replace(" ", "\u00a0")
+    return notation.unbroken_figure(None if isinstance(value, str) else value)
 
 
 @register.filter
