@@ -16,6 +16,10 @@ STUDY = {
 SMALL = json.dumps(STUDY).encode()
 MEGABYTE = 2**20
 _SHEET = "xl/worksheets/sheet1.xml"
+_MAIN = b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+_STRINGS_TYPE = b"application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
+# 306 rows that reach the last column have more cells than the limit.
+WIDE_ROWS = b'<row><c r="XFD1"/></row>' * 306
 _ENTITIES = b"<!DOCTYPE x [<!ENTITY e0 'ha'>%s]>" % b"".join(
     b"<!ENTITY e%d '%s'>" % (level + 1, b"&e%d;" % level * 10) for level in range(9)
 )
@@ -29,10 +33,30 @@ def zipped(files, level=1):
     return buffer.getvalue()
 
 
-def workbook_with(part, change):
+def workbook_parts():
     with zipfile.ZipFile(io.BytesIO(as_workbook(STUDY))) as book:
-        parts = {name: book.read(name) for name in book.namelist()}
+        return {name: book.read(name) for name in book.namelist()}
+
+
+def workbook_with(part, change):
+    parts = workbook_parts()
     return zipped(parts | {part: change(parts[part])})
+
+
+def sheet_of(rows):
+    return b'<worksheet xmlns="%s"><sheetData>%s</sheetData></worksheet>' % (_MAIN, rows)
+
+
+def workbook_of(first_sheet, strings=b"", second_sheet=None):
+    parts = workbook_parts()
+    named = b'<Override PartName="/xl/sharedStrings.xml" ContentType="%s"/>' % _STRINGS_TYPE
+    parts["[Content_Types].xml"] = _before(b"</Types>", named)(parts["[Content_Types].xml"])
+    parts |= {_SHEET: first_sheet, "xl/sharedStrings.xml": b'<sst xmlns="%s">%s</sst>' % (_MAIN, strings)}
+    return zipped(parts | ({"xl/worksheets/sheet2.xml": second_sheet} if second_sheet else {}))
+
+
+def _rows(cell, count):
+    return b"<row>%s</row>" % (cell * 100) * (count // 100)
 
 
 def _before(end, filling):
@@ -57,6 +81,24 @@ def entities():
     return _ENTITIES + b"<opsa-mef><label>&e9;</label></opsa-mef>"
 
 
+def _event_tree(start, parts=b"", rules=b""):
+    tree = b'<define-sequence name="s"/>%s<initial-state>%s</initial-state>' % (parts, start)
+    return b'<opsa-mef>%s<define-event-tree name="t">%s</define-event-tree></opsa-mef>' % (rules, tree)
+
+
+def event_tree_of_doubling_branches():
+    paths = b'<path state="a"><branch name="b%d"/></path><path state="b"><branch name="b%d"/></path>'
+    branch = b'<define-branch name="b%d"><fork functional-event="f">' + paths + b"</fork></define-branch>"
+    first = b'<define-functional-event name="f"/><define-branch name="b0"><sequence name="s"/></define-branch>'
+    return _event_tree(b'<branch name="b40"/>', first + b"".join(branch % (n + 1, n, n) for n in range(40)))
+
+
+def _event_tree_of_doubling_rules():
+    rule = b'<define-rule name="r%d"><rule name="r%d"/><rule name="r%d"/></define-rule>'
+    rules = b'<define-rule name="r0"><block/></define-rule>' + b"".join(rule % (n + 1, n, n) for n in range(40))
+    return _event_tree(b'<rule name="r40"/><sequence name="s"/>', rules=rules)
+
+
 def many_members():
     """As many entries as fit, in the archive's directory alone."""
     one = zipped({"a": b""})
@@ -74,6 +116,16 @@ FILES = {
     "XML entities, 10⁹ copies": ("model.xml", entities),
     "XML entities in UTF-16": ("model.xml", lambda: entities().decode().encode("utf-16")),
     "XML of 5 million tags": ("model.xml", lambda: b"<opsa-mef>%s</opsa-mef>" % (b"<a/>" * 5_000_000)),
+    "XML of 499,000 gates": (
+        "model.xml",
+        lambda: b"<opsa-mef>%s</opsa-mef>" % b"".join(b'<define-gate name="g%d"/>' % n for n in range(499_000)),
+    ),
+    "Event tree of 2⁴⁰ paths": ("model.xml", event_tree_of_doubling_branches),
+    "Event tree of 2⁴⁰ instructions": ("model.xml", _event_tree_of_doubling_rules),
+    "Open-PSA zip with entities after 990,000 tags": (
+        "model.zip",
+        lambda: zipped({"a.xml": b"<opsa-mef>%s</opsa-mef>" % (b"<a/>" * 990_000), "b.xml": entities()}),
+    ),
     "Open-PSA zip, 21 MB unpacked": ("model.zip", lambda: zipped({"a.xml": b" " * (FILE_BYTES + MEGABYTE)})),
     "Zip of 440,000 entries": ("model.zip", many_members),
     "Workbook, 101 MB unpacked": ("study.xlsx", lambda: workbook_with(_SHEET, lambda _: b" " * 101 * MEGABYTE)),
@@ -89,6 +141,30 @@ FILES = {
     "Workbook with row 999,999,999": (
         "study.xlsx",
         lambda: workbook_with(_SHEET, _before(b"</sheetData>", b'<row r="999999999"/>')),
+    ),
+    "Workbook with wide rows after 4.9 million cells": (
+        "study.xlsx",
+        lambda: workbook_of(sheet_of(_rows(b"<c><v>1</v></c>", 4_900_000) + WIDE_ROWS)),
+    ),
+    "Workbook with wide rows after 5 million strings": (
+        "study.xlsx",
+        lambda: workbook_of(sheet_of(WIDE_ROWS), b"<si><t>a</t></si>" * 5_000_000),
+    ),
+    "Workbook with entities after 4.9 million cells": (
+        "study.xlsx",
+        lambda: workbook_of(sheet_of(_rows(b"<c><v>1</v></c>", 4_900_000)), second_sheet=entities()),
+    ),
+    "Workbook of one word in 3.6 million cells": (
+        "study.xlsx",
+        lambda: workbook_of(sheet_of(_rows(b'<c r="A1" t="s"><v>0</v></c>', 3_600_000)), b"<si><t>Medium</t></si>"),
+    ),
+    "Workbook of 2 million texts": (
+        "study.xlsx",
+        lambda: workbook_of(sheet_of(_rows(b'<c t="inlineStr"><is><t>Fairly high</t></is></c>', 2_000_000))),
+    ),
+    "Workbook of 24 million tags between comments": (
+        "study.xlsx",
+        lambda: workbook_of(sheet_of((b"<!--<si>-->" + b"<a/>" * 1000) * 24_000)),
     ),
     "Workbook of 2 million styles": (
         "study.xlsx",

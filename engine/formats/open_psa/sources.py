@@ -2,11 +2,13 @@
 
 import io
 import posixpath
+import zipfile
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
 from engine.formats.open_psa.files import MOST_FILES, Fetch
-from engine.formats.zips import refuse_many_entries
+from engine.formats.zips import Archive, is_packed_plainly, refuse_many_entries
 from engine.study import limits
 from engine.study.encoding import refuse_oversized
 from engine.study.problems import refusal
@@ -38,14 +40,10 @@ def model_names(names: Iterable[str]) -> list[str]:
 
 def unzipped(content: bytes) -> dict[str, bytes] | None:
     """The XML files of an archive, or None if it is a workbook, holds none or is no archive."""
-    # Imported here because they are slow to load, and few models come this way.
-    import zipfile
-    import zlib
-
     refuse_oversized(len(content))
     refuse_many_entries(io.BytesIO(content))
     try:
-        archive = zipfile.ZipFile(io.BytesIO(content))
+        archive = Archive(io.BytesIO(content))
     except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
         return None
     entries = {posixpath.normpath(entry.filename.replace("\\", "/")): entry for entry in archive.infolist()}
@@ -58,10 +56,9 @@ def unzipped(content: bytes) -> dict[str, bytes] | None:
     unreadable = refusal(
         "unreadable", "the archive is damaged, encrypted or packed in a rare way. Zip the files again."
     )
-    # Only these two methods are unpacked a piece at a time, whatever size the archive claims.
-    if any(entries[name].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for name in names):
+    if not all(is_packed_plainly(entries[name]) for name in names):
         raise unreadable
     try:
-        return {name: archive.open(entries[name]).read(entries[name].file_size + 1) for name in names}
+        return {name: archive.read(entries[name]) for name in names}
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, OSError):
         raise unreadable from None

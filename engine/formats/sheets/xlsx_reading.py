@@ -1,43 +1,19 @@
 """The cells of an .xlsx file. openpyxl parses its XML through defusedxml."""
 
 import datetime
-import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-import openpyxl
-
+from engine.formats.sheets import xlsx_limits
 from engine.formats.sheets.cells import Cell, Faults, Place, Row, Sheet
 from engine.formats.sheets.escaping import LONG_NAME, LONG_TEXTS, text_of
-from engine.formats.zips import refuse_many_entries
 from engine.study import limits
 from engine.study.encoding import refuse_oversized
 from engine.study.problems import StudyError, refusal
 
-UNPACKED_BYTES = 100 * 2**20
-CELLS = 5_000_000  # with the empty ones before and between those that are filled
-TAGS_AT_ONCE = 500_000
-# Excel stops at about 65,000 cell formats, of up to three elements each. Named styles can have as many formats again.
-ELEMENTS_IN_A_PART = 200_000
-FORMATS = 2 * 2**16
-_STREAMED_PART = re.compile(r"(?i)(worksheets/[^/]+|sheet\d*\.xml|sharedStrings\d*\.xml)$")
-_FORMAT = re.compile(rb"[<:]xf[\s/>]")
-_CELL_TAGS = (b"<c ", b"<c/", b"<c>", b"<row")
-_STREAMED = re.compile(rb"<(\w{1,20}:)?(row|si)[ />]")
-_FAR_ROW = re.compile(rb'<row r="(\d{7,20})"')
-_NEVER_READ = (
-    "xl/calcChain",
-    "xl/pivotCache/",
-    "xl/externalLinks/",
-    "xl/drawings/",
-    "xl/charts/",
-    "xl/media/",
-    "xl/comments",
-    "xl/threadedComments/",
-)
+UNPACKED_BYTES = xlsx_limits.UNPACKED_BYTES  # also importable from here
 _SAVE_AGAIN = "Open it in a spreadsheet program and save it as .xlsx."
 _DATE = (
     "is a date or a time. Spreadsheets make one of entries such as 1/3 or 1.5: "
@@ -51,7 +27,7 @@ def read_xlsx(content: bytes) -> list[Sheet]:
     if not content.startswith(b"PK"):
         raise refusal("not-a-workbook", f"the file is an old .xls workbook, or has a password. {_SAVE_AGAIN}")
     try:
-        _refuse_swelling(content)
+        xlsx_limits.refuse_swelling(content)
         with warnings.catch_warnings():
             # They tell of styles and extensions that openpyxl drops, none of which holds a value.
             warnings.filterwarnings("ignore", module="openpyxl")
@@ -61,43 +37,6 @@ def read_xlsx(content: bytes) -> list[Sheet]:
     except Exception as error:  # openpyxl has no error of its own for a damaged file, and raises a dozen kinds
         raise refusal("not-a-workbook", f"the file is damaged, or is not an .xlsx workbook. {_SAVE_AGAIN}") from error
     return _with_long_texts(sheets)
-
-
-def _too_large(limit: str) -> StudyError:
-    return refusal("too-large", f"the workbook is over the limit of {limit}. Delete unused sheets, rows and columns.")
-
-
-def _refuse_swelling(content: bytes) -> None:
-    # zipfile reads no more of a member than the size that it declares. It bounds each step of that only for deflate.
-    refuse_many_entries(io.BytesIO(content))
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    members = archive.infolist()
-    if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
-        raise zipfile.BadZipFile
-    if sum(member.file_size for member in members) > UNPACKED_BYTES:
-        raise _too_large(f"{UNPACKED_BYTES // 2**20} MB when unpacked")
-    _refuse_many_tags(archive)
-
-
-def _refuse_many_tags(archive: zipfile.ZipFile) -> None:
-    """Counting takes a hundredth of the time of parsing. openpyxl holds all XML but the rows and shared strings."""
-    cells = 0
-    for member in (one for one in archive.infolist() if not one.filename.startswith(_NEVER_READ)):
-        held = formats = 0
-        is_streamed = _STREAMED_PART.search(member.filename)
-        with archive.open(member) as file:
-            while piece := file.read(2**18):
-                if is_streamed:
-                    held = 0 if _STREAMED.search(piece) else held + piece.count(b"<")
-                    if held > TAGS_AT_ONCE:
-                        raise _too_large(f"{TAGS_AT_ONCE:,} XML tags in one row")
-                elif (held := held + piece.count(b"<") - piece.count(b"</")) > ELEMENTS_IN_A_PART:
-                    raise _too_large(f"{ELEMENTS_IN_A_PART:,} XML tags in its styles or settings")
-                elif (formats := formats + len(_FORMAT.findall(piece))) > FORMATS:
-                    raise _too_large(f"{FORMATS:,} cell formats")
-                cells += sum(map(piece.count, _CELL_TAGS))
-                if max([cells, *map(int, _FAR_ROW.findall(piece))]) > CELLS:
-                    raise _too_large(f"{CELLS:,} cells")
 
 
 def _sheets(content: bytes) -> list[Sheet]:
@@ -117,7 +56,7 @@ def _sheets(content: bytes) -> list[Sheet]:
             sheet.rows.append(row)
             # One stored string can stand in any number of cells.
             if characters > limits.FILE_BYTES:
-                raise _too_large(f"{limits.FILE_BYTES // 2**20} MB of text")
+                raise xlsx_limits.too_much_text()
     if formulas:
         _fill_in_results(content, formulas)
     for sheet in sheets:
@@ -140,7 +79,7 @@ def _fill_in_results(content: bytes, formulas: dict[Place, Row]) -> None:
 
 
 def _worksheets(content: bytes, *, stored_values: bool) -> Iterator[tuple[Sheet, Iterator[list[tuple[Place, Any]]]]]:
-    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=stored_values, keep_links=False)
+    book = xlsx_limits.open_counted(content, stored_values=stored_values)
     count = 0
 
     def rows(worksheet: Any) -> Iterator[list[tuple[Place, Any]]]:
@@ -148,8 +87,8 @@ def _worksheets(content: bytes, *, stored_values: bool) -> Iterator[tuple[Sheet,
         # Some programs declare a wrong size, which would cut rows off or pad them.
         worksheet.reset_dimensions()
         for row in worksheet.iter_rows():
-            if (count := count + len(row) + 1) > CELLS:
-                raise _too_large(f"{CELLS:,} cells")
+            if (count := count + len(row) + 1) > xlsx_limits.CELLS:
+                raise xlsx_limits.too_many_cells()
             if found := [(Place(worksheet.title, one.row, one.column), one) for one in row if hasattr(one, "row")]:
                 yield found
 

@@ -1,0 +1,89 @@
+"""The count that comes before parsing: it refuses what is over a limit, and nothing that is within."""
+
+import io
+import tracemalloc
+import zipfile
+import zlib
+
+import pytest
+
+from engine.formats.sheets.xlsx_limits import refuse_swelling
+from engine.formats.sheets.xlsx_reading import read_xlsx
+from engine.formats.sheets.xml_tags import Tags
+from engine.study.limits import FILE_BYTES
+from engine.study.problems import StudyError
+from tests.formats.swelling import WIDE_ROWS, entities, sheet_of, workbook_of, workbook_parts, zipped
+
+LONG = b"<si><t>%s</t></si>" % (b"x" * (FILE_BYTES // 20))
+SHOWS_SECOND = b'<row><c t="s"><v>1</v></c></row>'
+
+
+def prefixed(xml):
+    return xml.replace(b"<", b"<x:").replace(b"<x:/", b"</x:").replace(b"xmlns", b"xmlns:x")
+
+
+@pytest.mark.parametrize(
+    ("make", "said"),
+    [
+        (lambda: workbook_of(sheet_of(WIDE_ROWS)), "5,000,000 cells"),
+        (lambda: workbook_of(prefixed(sheet_of(WIDE_ROWS))), "5,000,000 cells"),
+        (lambda: workbook_of(sheet_of(WIDE_ROWS).decode().encode("utf-16")), "5,000,000 cells"),
+        (lambda: workbook_of(far := sheet_of(b'<row r="2500001"/>'), second_sheet=far), "5,000,000 cells"),
+        (lambda: workbook_of(sheet_of(SHOWS_SECOND * 21), b"<si/>" + LONG), "20 MB of text"),
+        (lambda: workbook_of(sheet_of((b"<!--<si><row></row>-->" + b"<a/>" * 1000) * 501)), "500,000 XML tags"),
+        (lambda: workbook_of(sheet_of((b"<row/>" + b"<a/>" * 1000) * 501)), "500,000 XML tags"),
+    ],
+    ids=["wide rows", "a prefix", "UTF-16", "two far rows", "one string often", "rows in comments", "between rows"],
+)
+def test_a_workbook_over_a_limit_is_refused_unparsed(make, said):
+    with pytest.raises(StudyError, match=said):
+        refuse_swelling(make())
+
+
+def test_entities_are_refused_unparsed():
+    with pytest.raises(zipfile.BadZipFile):
+        refuse_swelling(workbook_of(sheet_of(b""), second_sheet=entities()))
+
+
+def test_a_workbook_within_the_limits_is_read():
+    quoted = b'<row><c t="inlineStr"><is><t><![CDATA[<!ENTITY <row r="9999999">]]></t></is></c></row>'
+    rows = SHOWS_SECOND * 19 + quoted + b"<!--%s-->" % (WIDE_ROWS * 50)
+    sheet = read_xlsx(workbook_of(sheet_of(rows), LONG + LONG + LONG))[0]
+    assert (len(sheet.rows), sheet.rows[-1][1].text) == (20, '<!ENTITY <row r="9999999">')
+
+
+@pytest.mark.parametrize(
+    ("xml", "least"),
+    [
+        ("<t>Fairly low</t>", 10),
+        ('<t xml:space="preserve">  泄漏 🔥\n </t>', 4),
+        ("<t>&#x1F600;_x000A_&quot;</t>", 0),
+        ("<r><t>a</t></r><r><t>b</t></r><rPh sb='0' eb='1'><t>spoken</t></rPh>", 2),
+    ],
+)
+def test_no_text_is_counted_as_longer_than_it_is(xml, least):
+    assert Tags(f"<si>{xml}</si>".encode()).texts()[1].sum() == least
+
+
+@pytest.mark.parametrize("target", ["worksheets/sheet2.xml", "media/sheet.xml"])
+def test_a_sheet_cannot_escape_the_count(target):
+    parts, references = workbook_parts(), "xl/_rels/workbook.xml.rels"
+    parts["xl/media/sheet.xml"] = parts["xl/worksheets/sheet1.xml"]
+    parts[references] = parts[references].replace(b"worksheets/sheet1.xml", target.encode())
+    with pytest.raises(StudyError, match="damaged"):
+        read_xlsx(zipped(parts))
+
+
+def test_no_more_of_a_part_is_unpacked_than_it_declares():
+    parts, file = workbook_parts(), io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content + b" " * FILE_BYTES * (name == "xl/styles.xml"))
+            entry = archive.getinfo(name)
+            entry.file_size, entry.CRC = len(content), zlib.crc32(content)
+    tracemalloc.start()
+    try:
+        read_xlsx(file.getvalue())
+        assert tracemalloc.get_traced_memory()[1] < FILE_BYTES
+    finally:
+        tracemalloc.stop()
