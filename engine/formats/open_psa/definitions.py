@@ -42,6 +42,7 @@ class Definition:
 
 class Definitions:
     def __init__(self, files: ModelFiles, paths: list[str], faults: Faults) -> None:
+        _refuse_many_events(files.roots)
         self.files, self.faults = files, faults
         self.of_kind: dict[str, list[Definition]] = {kind: [] for kind in _SETS}
         self.members: dict[Definition, list[Definition]] = {}
@@ -56,12 +57,6 @@ class Definitions:
         if not faults.found:
             for path in files.untaken():
                 self._add_file(path)
-        count = sum(len(self.of_kind[kind]) for kind in EVENTS)
-        if count > limits.EVENTS_AND_GATES:
-            limit = f"{limits.EVENTS_AND_GATES:,}"
-            raise refusal(
-                "too-large", f"the model has {count:,} events and gates, over the limit of {limit}. Split it."
-            )
 
     def _add_file(self, path: str) -> None:
         root = self.files.take(path)
@@ -154,6 +149,14 @@ class Definitions:
         hint = f"{suggestion(name, known)} If another file defines it, give the model's files together.".strip()
         subject = named(reference) if attribute == "name" else f"the {kind} {shown(name)} of {named(reference)}"
         raise UnreadError(reference, f"{subject} is not defined. {hint}", "unknown-id")
+
+
+def _refuse_many_events(roots: list[Element]) -> None:
+    count = sum(len(members) for root in roots for members in root.iter("members"))
+    count += sum(len(list(root.iter(f"define-{kind}"))) for root in roots for kind in EVENTS)
+    if count > limits.EVENTS_AND_GATES:
+        limit = f"{limits.EVENTS_AND_GATES:,}"
+        raise refusal("too-large", f"the model has {count:,} events and gates, over the limit of {limit}. Split it.")
 
 
 def _within(scope: str, container: Element) -> str:

@@ -9,12 +9,11 @@ from engine.formats.open_psa.describing import own_attributes, texts_of
 from engine.formats.open_psa.draft import LABELS_LEFT_OUT, Draft, Entry
 from engine.formats.open_psa.events import Events
 from engine.formats.open_psa.formulas import Formulas, constant
-from engine.formats.open_psa.markup import UnreadError, counted, misplaced, named, unsupported
+from engine.formats.open_psa.markup import counted, misplaced, named, unsupported
 from engine.formats.open_psa.walking import Walker, Way
 from engine.study.paths import overlaps
 
 _UNITS = {"years-1": "per year", "hours-1": "per hour", "fit": "per 1e9 hours"}
-_MOST_PATHS = 10_000
 
 
 @dataclass
@@ -67,9 +66,6 @@ class EventTrees:
 
     def _start(self, event: Definition, tree: Definition) -> _Start:
         ends = self._walker.ways_through(tree, event.name)
-        if len(ends) > _MOST_PATHS:
-            message = f"{named(tree.element)} has {len(ends):,} paths, over the limit of {_MOST_PATHS:,}. Split it."
-            raise UnreadError(tree.element, message, "too-large")
         start = _Start(event.name, event.element, tree, defaultdict(list))
         for sequence, way in ends:
             start.ways[sequence].append(way)

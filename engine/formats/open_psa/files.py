@@ -64,6 +64,10 @@ class ModelFiles:
         self._files[path] = parse("" if path == self._alone else path, content)
         return True
 
+    @property
+    def roots(self) -> list[Element]:
+        return [file.root for file in self._files.values()]
+
     def take(self, path: str) -> Element | None:
         """A file's root, but only once: a file that is included twice, or by itself, defines nothing twice."""
         if path in self._taken:

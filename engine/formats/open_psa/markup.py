@@ -1,5 +1,6 @@
 """XML as a tree of elements, each of which can be traced to its line."""
 
+import codecs
 import re
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ from engine.study.problems import Problem, StudyError, shown
 _MOST_FAULTS = 100
 _DECLARED = re.compile(rb"<\?xml[^>]{0,200}?encoding\s*=\s*[\"']([\w.-]{1,40})")
 _OWN_ENCODINGS = (b"utf-8", b"utf-16", b"iso-8859-1", b"us-ascii")
+# Python counts these as encodings of text, and takes hours over a long one.
+_FOR_HOST_NAMES = ("punycode", "idna")
 
 
 class UnreadError(Exception):
@@ -132,7 +135,10 @@ def _decoded(content: bytes) -> bytes | str:
     """Expat itself knows few encodings."""
     declared = _DECLARED.match(content)
     if declared and declared[1].lower() not in _OWN_ENCODINGS:
-        return content.decode(declared[1].decode())
+        encoding = codecs.lookup(declared[1].decode()).name
+        if encoding in _FOR_HOST_NAMES:
+            raise LookupError
+        return content.decode(encoding)
     return content
 
 

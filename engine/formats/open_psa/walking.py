@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from engine.formats.open_psa.definitions import Definition
@@ -28,28 +29,35 @@ from engine.study.problems import shown
 
 _TREE_PARTS = ("define-functional-event", "define-sequence", "define-branch", "initial-state")
 _SAME_WITHIN = 1e-9
+_MOST_PATHS = 10_000
 
 
-@dataclass(frozen=True)
-class Way:
+class Way(NamedTuple):
     initiating_event: str
     steps: tuple[str, ...] = ()
-    states: Mapping[str, str] = field(default_factory=dict)
-    houses: Mapping[str, bool] = field(default_factory=dict)
+    states: Mapping[str, str] = {}
+    houses: Mapping[str, bool] = {}
     factors: tuple[tuple[Value, Element], ...] = ()  # collected, and not yet steps
     has_factors: bool = False
     link: Definition | None = None
     start: str = ""  # a step that was collected before all else
 
+    @property
+    def place(self) -> Place:
+        return Place(initiating_event=self.initiating_event, states=self.states)
+
     def past_start(self) -> "Way":
-        return replace(self, steps=self.steps[1:])
+        return self._replace(steps=self.steps[1:])
 
 
 class Walker:
     def __init__(self, draft: Draft, formulas: Formulas, events: Events) -> None:
         self.draft, self.formulas, self.events = draft, formulas, events
+        # A reference is met once for each way that leads to it.
+        self._find = cache(draft.model.find)
         self.walked: set[Definition] = set()
         self._ends: list[tuple[Definition, Way]] = []
+        self._first: Element  # the event tree in which the ways start
         self._open: set[Element] = set()
         self._used_parts: set[Element] = set()
         self._steps: dict[Element, str] = {}
@@ -58,7 +66,7 @@ class Walker:
 
     def ways_through(self, tree: Definition, initiating_event: str) -> list[tuple[Definition, Way]]:
         """Each with the sequence that it ends in."""
-        self._ends, self._open = [], set()
+        self._ends, self._open, self._first = [], set(), tree.element
         unwound(self._tree(tree, Way(initiating_event), tree.element))
         return self._ends
 
@@ -105,7 +113,7 @@ class Walker:
         way = yield self._instructions(instructions, way, tree)
         way = self._with_factors(way, tree.name)
         if is_first and way.steps:
-            way = replace(way, start=way.steps[0])
+            way = way._replace(start=way.steps[0])
         yield self._end(end, way, tree)
         self._open.remove(branch)
 
@@ -119,13 +127,16 @@ class Walker:
         elif end.tag == "branch":
             yield self._branch(self._part(tree, "define-branch", required(end, "name"), end), way, tree, end)
         elif end.tag == "sequence":
-            sequence = self.draft.model.find(end, tree.name)
+            sequence = self._find(end, tree.name)
             self.walked.add(sequence)
             way = self._with_factors((yield self._instructions(content_of(sequence.element), way, tree)), sequence.name)
             if way.link:
-                yield self._tree(way.link, replace(way, link=None), end)
-            else:
+                yield self._tree(way.link, way._replace(link=None), end)
+            elif len(self._ends) < _MOST_PATHS:
                 self._ends.append((sequence, way))
+            else:
+                message = f"{named(self._first)} has more paths than the limit of {_MOST_PATHS:,}. Split it."
+                raise UnreadError(self._first, message, "too-large")
         else:
             raise misplaced(end, "<fork>, <sequence> or <branch>")
 
@@ -137,13 +148,13 @@ class Walker:
             if path.tag != "path":
                 raise misplaced(path, "<path>")
             states = {**way.states, name: required(path, "state")}
-            ways.append((yield self._instructions(counted(path)[:-1], replace(way, states=states), tree)))
+            ways.append((yield self._instructions(counted(path)[:-1], way._replace(states=states), tree)))
         if any(one.factors for one in ways):
             key = fork, repr([one.factors for one in ways])
             if key not in self._choices:
                 self._choices[key] = self._choice(ways, paths, functional_event)
             ways = [
-                replace(one, steps=one.steps + steps, factors=())
+                one._replace(steps=one.steps + steps, factors=())
                 for one, steps in zip(ways, self._choices[key], strict=True)
             ]
         for path, one in zip(paths, ways, strict=True):
@@ -192,41 +203,42 @@ class Walker:
         return self.draft.add("events", entry, origin)
 
     def _with_factors(self, way: Way, owner: str) -> Way:
+        if not way.factors:
+            return way
         steps = tuple(self._event(value, f"{owner}.factor", origin) for value, origin in way.factors)
-        return replace(way, steps=way.steps + steps, factors=())
+        return way._replace(steps=way.steps + steps, factors=())
 
     def _instructions(self, instructions: list[Element], way: Way, tree: Definition) -> Nested[Way]:
-        model, expressions = self.draft.model, self.events.expressions
+        expressions = self.events.expressions
         for one in instructions:
             self.draft.spend(1 + (len(way.steps) + len(way.houses) + len(way.factors)) // 16)
-            place = Place(initiating_event=way.initiating_event, states=way.states)
             if one.tag == "collect-formula":
                 if one not in self._steps:
                     self._steps[one] = yield self.formulas.step_of(counted(one, 1)[0], "", tree.name)
                 step = self.formulas.with_houses(self._steps[one], dict(way.houses), one)
-                way = replace(way, steps=(*way.steps, step))
+                way = way._replace(steps=(*way.steps, step))
             elif one.tag == "collect-expression":
-                value = expressions.value_of(counted(one, 1)[0], place)
-                way = replace(way, factors=(*way.factors, (value, one)), has_factors=True)
+                value = expressions.value_of(counted(one, 1)[0], way.place)
+                way = way._replace(factors=(*way.factors, (value, one)), has_factors=True)
             elif one.tag == "set-house-event":
                 if one.get("direction", "forward") != "forward":
                     raise unsupported(one, "Set it earlier, and forward.", f"the direction of {named(one)}")
-                house = model.find(one, "", "house-event")
-                way = replace(way, houses={**way.houses, house.id: truth_of(counted(one, 1)[0])})
+                house = self._find(one, "", "house-event")
+                way = way._replace(houses={**way.houses, house.id: truth_of(counted(one, 1)[0])})
             elif one.tag == "if":
                 condition, then, *otherwise = counted(one, 2, 3)
-                chosen = [then] if expressions.plain_number(condition, place, one) else otherwise
+                chosen = [then] if expressions.plain_number(condition, way.place, one) else otherwise
                 way = yield self._instructions(chosen, way, tree)
             elif one.tag == "block":
                 way = yield self._instructions(content_of(one), way, tree)
             elif one.tag == "rule":
-                rule = model.find(one, "")
+                rule = self._find(one, "")
                 self.walked.add(rule)
                 self._enter(rule.element, one)
                 way = yield self._instructions(counted(rule.element), way, tree)
                 self._open.remove(rule.element)
             elif one.tag == "event-tree" and not way.link:
-                way = replace(way, link=model.find(one, ""))
+                way = way._replace(link=self._find(one, ""))
             elif one.tag in ("set-gate", "set-basic-event", "set-parameter"):
                 raise unsupported(one, "Switch between the two with a house event.")
             else:

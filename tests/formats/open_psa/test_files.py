@@ -1,8 +1,6 @@
 """A model in several files, and files that ask for too much."""
 
-import io
 import json
-import zipfile
 
 import pytest
 
@@ -11,6 +9,7 @@ from elicitree.cli import main
 from engine.study import limits
 from engine.study.problems import StudyError
 from tests.formats.open_psa.models import event, gate, model, of, points, read, refused, tag
+from tests.formats.swelling import event_tree_of_doubling_branches, zipped
 
 TREE = gate("TOP", of("and", "A", "B"))
 DATA = tag("opsa-mef", tag("model-data", event("A", 0.5), "\n", event("B", 0.2))).encode()
@@ -18,14 +17,6 @@ DATA = tag("opsa-mef", tag("model-data", event("A", 0.5), "\n", event("B", 0.2))
 
 def xinclude(href):
     return f'<xi:include xmlns:xi="http://www.w3.org/2001/XInclude" href="{href}"/>'
-
-
-def zipped(files):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in files.items():
-            archive.writestr(name, text)
-    return content.getvalue()
 
 
 @pytest.fixture
@@ -91,6 +82,22 @@ def test_entities_and_outside_references_are_refused(declaration, encoding):
 def test_a_declared_encoding_is_followed(encoding):
     text = f'<?xml version="1.0" encoding="{encoding}"?><!DOCTYPE opsa-mef>' + model(event("漏", 0.1)).decode()
     assert read(text.encode(encoding))[0].events[0].id == "漏"
+
+
+def test_an_encoding_for_host_names_is_not_followed():
+    text = '<?xml version="1.0" encoding="punycode"?>' + model(event("A", 0.1)).decode()
+    assert refused(text.encode("punycode"))[0].code == "encoding"
+
+
+def test_an_event_tree_is_walked_no_further_than_its_limit_on_paths():
+    [problem] = refused(event_tree_of_doubling_branches())
+    assert '<define-event-tree name="t"> has more paths than the limit of 10,000' in problem.message
+
+
+def test_events_are_counted_before_they_are_read():
+    members = tag("define-CCF-group", tag("members", "<basic-event/>" * 2))
+    [problem] = refused(model("<define-gate/>" * (limits.EVENTS_AND_GATES - 1), members))
+    assert "has 50,001 events and gates" in problem.message
 
 
 def test_files_are_one_study_each_unless_asked_for_together(folder, capsys):
