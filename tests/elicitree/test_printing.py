@@ -62,3 +62,13 @@ def test_bounds_are_rounded_outwards_and_marked():
 
     assert ["TOP", "9.99e-3", "0.0101"] in table
     assert ["(upper", "bounds,", "not", "exact)"] in [row[-4:] for row in table]
+
+
+def test_an_event_that_guards_against_the_top_event_comes_last_as_on_the_pages():
+    study = validate(
+        document({"GUARD": 0.9, "A": 0.1}, [gate("UNGUARDED", "not", "GUARD"), gate("TOP", "and", "UNGUARDED", "A")])
+    )
+    table = rows(study, elicitree.analyse(study))
+
+    first = table.index(["What", "drives", "TOP"]) + 2
+    assert [row[:2] for row in table[first : first + 2]] == [["A", "1.00"], ["GUARD", "-9.00"]]

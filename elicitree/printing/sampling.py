@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from elicitree.text_tables import MOST_RANKED, Cell, label_of, table
+from elicitree.printing.tables import MOST_RANKED, Cell, by_id, label_of, table
 from engine.study.schema import Study
 
-_SECTIONS = ("events", "gates", "threats", "event_trees", "outcomes", "groups")
 _BINS_IN_A_ROW = 4
 _LONGEST_BAR = 40
 
@@ -14,7 +13,7 @@ _LONGEST_BAR = 40
 def monte_carlo_sections(study: Study, results: dict[str, Any]) -> Iterator[str]:
     if not (run := results.get("monte_carlo")):
         return
-    units = {name: one.get("unit") or "" for section in _SECTIONS for name, one in results[section].items()}
+    units = {name: one.get("unit") or "" for name, one in by_id(results).items()}
     rows = [
         [
             name,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from elicitree.text_tables import MOST_RANKED, Cell, label_of, table
+from elicitree.printing.tables import Cell, by_id, label_of, ranking, table
 from engine.notation import figure
 from engine.study.problems import listed, shown
 from engine.study.schema import Scenario, Study
@@ -85,8 +85,7 @@ def _scenario(study: Study, scenario: Scenario, results: dict[str, Any]) -> Iter
     if "timeline" in found:
         yield from _timeline(title, study, found["timeline"])
         return
-    sections = ("events", "gates", "threats", "event_trees", "outcomes", "groups")
-    before = {name: one["point"] for section in sections for name, one in results[section].items()}
+    before = {name: one["point"] for name, one in by_id(results).items()}
     after, variation = found["values"], found["variation"]
     names = [name for name in dict.fromkeys([*_leading(study), *found["verdicts"]]) if name in after] or variation
     rows = [[name, label_of(study, name), before[name], after[name], found["verdicts"].get(name, "")] for name in names]
@@ -94,8 +93,7 @@ def _scenario(study: Study, scenario: Scenario, results: dict[str, Any]) -> Iter
     moved = [name for name in variation if after[name] != before[name]]
     moved.sort(key=lambda name: -float("inf") if variation[name] is None else -variation[name])
     rows = [[name, label_of(study, name), before[name], after[name], variation[name]] for name in moved]
-    title = "Its events, by variation" + (f": the first {MOST_RANKED} of {len(rows)}" if rows[MOST_RANKED:] else "")
-    yield table(title, ["Id", "Label", "Before", "After", "Variation"], rows[:MOST_RANKED])
+    yield ranking("Its events, by variation", ["Id", "Label", "Before", "After", "Variation"], rows)
 
 
 def _assumptions(scenario: Scenario) -> str:

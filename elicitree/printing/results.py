@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from elicitree.printing_panel import expert_sections, survival_sections
-from elicitree.printing_sampling import monte_carlo_sections
-from elicitree.printing_updates import update_sections
-from elicitree.text_tables import MOST_RANKED, Cell, label_of, table
+from elicitree.printing.panel import expert_sections, survival_sections
+from elicitree.printing.sampling import monte_carlo_sections
+from elicitree.printing.tables import MOST_RANKED, Cell, label_of, ranking, table
+from elicitree.printing.updates import update_sections
 from engine.notation import rounded_outwards
 from engine.study.problems import shown
 from engine.study.schema import CommonCause, Study
@@ -124,10 +124,9 @@ def _expected_loss(study: Study, total: dict[str, Any], outcomes: dict[str, Any]
 
 
 def _importance(study: Study, name: str, importance: dict[str, Any]) -> str:
-    ranked = sorted(importance, key=lambda event: -abs(importance[event]["criticality"] or 0))
+    ranked = sorted(importance, key=lambda event: -(importance[event]["criticality"] or 0))
     rows = [[event, label_of(study, event), *(importance[event][key] for key in _MEASURES)] for event in ranked]
-    title = f"What drives {name}" + (f": the first {MOST_RANKED} of {len(rows)}" if len(rows) > MOST_RANKED else "")
-    return table(title, ["Id", "Label", *_MEASURES.values()], rows[:MOST_RANKED])
+    return ranking(f"What drives {name}", ["Id", "Label", *_MEASURES.values()], rows)
 
 
 def _cut_sets(name: str, cut_sets: dict[str, Any] | None) -> str:

@@ -1,6 +1,7 @@
-"""A table as aligned text."""
+"""A table as aligned text, and what its rows say about an element."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from engine.notation import figure
 from engine.study.common_causes import parts_of
@@ -9,6 +10,12 @@ from engine.study.schema import Study
 
 MOST_RANKED = 10
 Cell = str | float | None
+
+
+def by_id(results: dict[str, Any]) -> dict[str, Any]:
+    """The results of all elements that have a value."""
+    sections = ("events", "gates", "threats", "event_trees", "outcomes", "groups")
+    return {name: one for section in sections for name, one in results[section].items()}
 
 
 def label_of(study: Study, name: str) -> str:
@@ -27,3 +34,10 @@ def table(title: str, header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> 
     layouts = [f"{'<' if isinstance(cell, str) else '>'}{width}" for cell, width in zip(rows[0], widths, strict=True)]
     body = ("  ".join(map(format, line, layouts)) for line in lines)
     return "\n".join([title, *(f"  {line}".rstrip() for line in body)])
+
+
+def ranking(title: str, header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> str:
+    """A table of only the first rows."""
+    if len(rows) > MOST_RANKED:
+        title += f": the first {MOST_RANKED} of {len(rows)}"
+    return table(title, header, rows[:MOST_RANKED])

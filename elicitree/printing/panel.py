@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from elicitree.text_tables import MOST_RANKED, Cell, label_of, table
+from elicitree.printing.tables import Cell, label_of, ranking, table
 from engine.notation import figure
 from engine.study.schema import Study
 
@@ -11,14 +11,12 @@ _VARIATIONS = {"weights": "{} weights", "pooling": "{} pooling", "score": "{} sc
 
 
 def survival_sections(study: Study, results: dict[str, Any]) -> Iterator[str]:
-    robustness = results.get("robustness")
-    for name in robustness["results"] if robustness else ():
-        yield _variations(name, results["robustness"])
+    if robustness := results.get("robustness"):
+        yield from (_variations(name, robustness) for name in robustness["results"])
     for name, events in results.get("leverage", {}).items():
         rows = [[one["event"], label_of(study, one["event"]), one["low"], one["high"], one["swing"]] for one in events]
-        first = f": the first {MOST_RANKED} of {len(rows)}" if len(rows) > MOST_RANKED else ""
         header = ["Id", "Label", "At the lowest", "At the highest", "Swing"]
-        yield table(f"How far the answers given move {name}{first}", header, rows[:MOST_RANKED])
+        yield ranking(f"How far the answers given move {name}", header, rows)
 
 
 def expert_sections(results: dict[str, Any]) -> Iterator[str]:
