@@ -1,4 +1,7 @@
-"""Elicitree's Python interface: `analyse(load(path))`. It needs no database and does not import Django."""
+"""Elicitree's Python interface: `analyse(load(path))`. It needs no database and does not import Django.
+
+The rest of this package is the command line, which starts in `cli`.
+"""
 
 from collections.abc import Collection, Mapping
 from os import PathLike

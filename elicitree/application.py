@@ -1,8 +1,7 @@
-"""Bringing up Django and the server for the commands that need them."""
+"""Bringing up Django and the database for the commands that need them."""
 
 import os
 import signal
-import socket
 import sqlite3
 import sys
 import time
@@ -10,18 +9,13 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 import django
-import waitress
-from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 
-from config.data_folder import data_folder, remember_address
-from elicitree.dispatching import Dispatcher
-from engine.study.limits import FILE_BYTES
+from config.data_folder import data_folder
 
-_EVERY_ADDRESS = ("0.0.0.0", "::")
 _MIGRATION_LOCK = 0xE11C17
 
 
@@ -76,45 +70,6 @@ def _is_migrated() -> bool:
         return not executor.migration_plan(executor.loader.graph.leaf_nodes())
 
 
-def listen(host: str, *ports: int) -> socket.socket:
-    """Take the first of these ports that is free. This comes before `set_up`, whose links need the address."""
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    for port in ports:
-        try:
-            listener = socket.create_server((host, port), family=family, backlog=1024)
-            break
-        except OSError as error:
-            reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error
-    else:
-        sys.exit(f"elicitree: cannot listen on {host}, port {ports[-1]}: {reason}. Choose another with --port.")
-    if host in _EVERY_ADDRESS and not os.environ.get("ELICITREE_URL"):
-        print("elicitree: other machines are refused until ELICITREE_URL gives the address they use.", file=sys.stderr)
-    name = "127.0.0.1" if host in _EVERY_ADDRESS else f"[{host}]" if ":" in host else host
-    with plain_errors():
-        remember_address(data_folder(), f"http://{name}:{listener.getsockname()[1]}")
-    return listener
-
-
 def exit_on_terminate() -> None:
     """A plain exit runs the worker's farewell, which hands back the run in progress."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-
-
-def serve(listener: socket.socket, greeting: str) -> None:
-    exit_on_terminate()
-    from config.wsgi import application
-
-    print(greeting)
-    waitress.serve(
-        application,
-        sockets=[listener],
-        _dispatcher=Dispatcher(threads=8),
-        # Browsers keep their connections open, and the default of 100 would shut out the rest of a large panel.
-        connection_limit=900,
-        asyncore_use_poll=True,
-        ident="Elicitree",
-        # Above the study file's limit, so that most oversized files get the message that names it.
-        max_request_body_size=3 * FILE_BYTES,
-        # A proxy's headers are read only when the settings say that one is in front.
-        clear_untrusted_proxy_headers=not (settings.PROXIES or settings.PUBLIC_URL.startswith("https:")),
-    )

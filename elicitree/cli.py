@@ -1,4 +1,4 @@
-"""The command line."""
+"""The command line's options. Each command is the `run` of its module in `commands`."""
 
 import argparse
 import importlib
@@ -10,6 +10,7 @@ from pathlib import Path
 
 from engine.version import VERSION
 
+# The engine's own list, SKIPPABLE, would load Numba for every command.
 _PARTS = ("inner-gates", "cut-sets", "importance", "variations", "monte-carlo")
 
 

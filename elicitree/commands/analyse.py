@@ -8,8 +8,9 @@ from functools import partial
 from pathlib import Path
 
 from elicitree import StudyError, analyse
+from elicitree.problems import note_line, problem_lines
 from engine.cores import core_count
-from engine.formats import Tell, load_any
+from engine.formats import load_any
 
 # Further processes take a moment to start, which only this much input repays.
 _BYTES_FOR_PROCESSES = 100_000
@@ -21,28 +22,16 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _Reply = tuple[list[str], str | None]  # the lines for standard error, and the results unless the study was refused
 
 
-def _problem_lines(path: str, error: StudyError) -> list[str]:
-    return [f"{path}{f':{problem.line}' if problem.line else ''}: {problem.message}" for problem in error.problems]
-
-
-def print_problems(path: str, error: StudyError) -> None:
-    print(*_problem_lines(path, error), sep="\n", file=sys.stderr)
-
-
-def note_printer(path: str, say: Callable[[str], None] = lambda line: print(line, file=sys.stderr)) -> Tell:
-    return lambda note: say(f"{path}: note: {note}")
-
-
 def _reply(paths: Sequence[str], skip: Sequence[str], as_json: bool) -> _Reply:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     path, lines = " + ".join(paths), list[str]()
     try:
-        study = load_any(*paths, tell=note_printer(path, lines.append))
+        study = load_any(*paths, tell=lambda note: lines.append(note_line(path, note)))
         results = analyse(study, skip)
         if as_json:
             return lines, json.dumps(results, allow_nan=False)
     except StudyError as error:
-        return lines + _problem_lines(path, error), None
+        return lines + problem_lines(path, error), None
     except MemoryError:
         return [*lines, f"{path}: the memory ran out. Split the study, or use fewer α levels."], None
     from elicitree.printing import results_as_text

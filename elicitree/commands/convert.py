@@ -3,7 +3,7 @@ import uuid
 from argparse import Namespace
 from pathlib import Path
 
-from elicitree.commands.analyse import note_printer, print_problems
+from elicitree.problems import note_printer, print_problems
 from engine.formats import WRITERS, load_any, write_as
 from engine.study.parts import as_document
 from engine.study.problems import StudyError, listed

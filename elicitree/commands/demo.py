@@ -3,7 +3,7 @@ import sys
 from argparse import Namespace
 
 from config.data_folder import data_folder
-from elicitree import application
+from elicitree import application, serving
 
 
 def run(options: Namespace) -> int:
@@ -13,7 +13,7 @@ def run(options: Namespace) -> int:
     with application.plain_errors():
         folder = data_folder() / "demo"
     os.environ |= {"ELICITREE_DATA": str(folder), "ELICITREE_DEMO": "1"}
-    listener = application.listen("127.0.0.1", *([8000, 0] if options.port is None else [options.port]))
+    listener = serving.listen("127.0.0.1", *([8000, 0] if options.port is None else [options.port]))
     print(f"Preparing the examples in {folder}. The first time, this compiles the engine.", file=sys.stderr)
     application.set_up(migrate=True)
     from accounts.links import demo_link
@@ -26,5 +26,5 @@ def run(options: Namespace) -> int:
         f"  Lead:    {demo_link(lead)}",
         f"  Expert:  {copy_link(seat, lead)}",
     ]
-    application.serve(listener, "\n".join(lines))
+    serving.serve(listener, "\n".join(lines))
     return 0

@@ -6,7 +6,7 @@ from pathlib import Path
 from django.db import DatabaseError
 
 from elicitree import application
-from elicitree.commands.analyse import note_printer
+from elicitree.problems import note_printer
 
 
 def run(options: Namespace) -> int:

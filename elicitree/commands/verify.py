@@ -2,7 +2,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from elicitree.commands.analyse import print_problems
+from elicitree.problems import print_problems
 from engine.signatures import sha256_of
 from engine.study.problems import StudyError, shown
 from engine.verifying.bundles import RESULTS, STUDY, VERIFIED

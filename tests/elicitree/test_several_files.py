@@ -10,6 +10,7 @@ import pytest
 
 from tests.engine.small_studies import close, document, gate
 from tests.processes import wait_until
+from tests.system.scenes import has_ended
 
 # The command itself, on as many processes as two cores would give it.
 COMMAND = "import sys, engine.cores as c; c.core_count = lambda: 2; from elicitree.cli import main; sys.exit(main())"
@@ -52,10 +53,3 @@ def test_no_process_outlives_the_command(tmp_path, stop):
         out, errors = process.communicate(timeout=60)
     assert (out, errors) == ("", "")
     wait_until(lambda: all(map(has_ended, workers)), "the workers to end")
-
-
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True

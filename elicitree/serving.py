@@ -1,0 +1,72 @@
+"""The web server of `serve` and `demo`: its port, its threads and its limits."""
+
+import os
+import socket
+import sys
+from typing import Any
+
+import waitress
+from django.conf import settings
+from waitress.task import ThreadedTaskDispatcher
+
+from config.data_folder import data_folder, remember_address
+from elicitree.application import exit_on_terminate, plain_errors
+from engine.study.limits import FILE_BYTES
+
+_EVERY_ADDRESS = ("0.0.0.0", "::")
+
+
+def listen(host: str, *ports: int) -> socket.socket:
+    """Take the first of these ports that is free. This comes before `set_up`, whose links need the address."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for port in ports:
+        try:
+            listener = socket.create_server((host, port), family=family, backlog=1024)
+            break
+        except OSError as error:
+            reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error
+    else:
+        sys.exit(f"elicitree: cannot listen on {host}, port {ports[-1]}: {reason}. Choose another with --port.")
+    if host in _EVERY_ADDRESS and not os.environ.get("ELICITREE_URL"):
+        print("elicitree: other machines are refused until ELICITREE_URL gives the address they use.", file=sys.stderr)
+    name = "127.0.0.1" if host in _EVERY_ADDRESS else f"[{host}]" if ":" in host else host
+    with plain_errors():
+        remember_address(data_folder(), f"http://{name}:{listener.getsockname()[1]}")
+    return listener
+
+
+def serve(listener: socket.socket, greeting: str) -> None:
+    exit_on_terminate()
+    from config.wsgi import application
+
+    print(greeting)
+    waitress.serve(
+        application,
+        sockets=[listener],
+        _dispatcher=_Dispatcher(threads=8),
+        # Browsers keep their connections open, and the default of 100 would shut out the rest of a large panel.
+        connection_limit=900,
+        asyncore_use_poll=True,
+        ident="Elicitree",
+        # Above the study file's limit, so that most oversized files get the message that names it.
+        max_request_body_size=3 * FILE_BYTES,
+        # A proxy's headers are read only when the settings say that one is in front.
+        clear_untrusted_proxy_headers=not (settings.PROXIES or settings.PUBLIC_URL.startswith("https:")),
+    )
+
+
+class _Dispatcher(ThreadedTaskDispatcher):
+    """Keeps threads for /healthz, which must answer when all the others wait for a database that hangs."""
+
+    def __init__(self, threads: int) -> None:
+        super().__init__()
+        self.set_thread_count(threads)
+        self._for_health = ThreadedTaskDispatcher()
+        self._for_health.set_thread_count(4)
+
+    def add_task(self, task: Any) -> None:
+        # A request that could not be parsed has no path.
+        if any(getattr(request, "path", "") == "/healthz" for request in task.requests[:1]):
+            self._for_health.add_task(task)
+        else:
+            super().add_task(task)
