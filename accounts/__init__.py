@@ -1,1 +1,5 @@
-"""Users, sign-in, API tokens and the audit log."""
+"""Users and their ways in, and the plumbing that every app above needs.
+
+Start at `users`. Passwords are in `guessing`, `links` and `mail`, and single sign-on in `provider` and `identities`.
+Other apps share `audit`, `limits`, `tokens`, `dispatch` (to Celery), `outbox` (mail) and `outages`.
+"""

@@ -1,3 +1,5 @@
+"""The one way to write to the audit log."""
+
 from typing import Any
 from uuid import UUID
 

@@ -1,3 +1,5 @@
+"""Making users, and finding the one behind a request."""
+
 from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.core.exceptions import PermissionDenied

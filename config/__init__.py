@@ -1,1 +1,4 @@
-"""Settings, root URLs, the Celery app and the worker."""
+"""What joins the apps into one installation. Start at `settings`.
+
+A request enters by `wsgi` and passes `logs`, `proxy` and `middleware` to `urls`. A task enters by `worker`.
+"""

@@ -1,3 +1,5 @@
+"""`config` is an app only so that every Django process has the Celery app before it queues a task."""
+
 from django.apps import AppConfig
 
 

@@ -1,3 +1,5 @@
+"""The Celery app that queues tasks. `config.worker` makes another for each queue that it reads."""
+
 import logging
 import sys
 from typing import Any

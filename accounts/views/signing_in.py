@@ -1,3 +1,5 @@
+"""Signing in with a password or a link, and signing out."""
+
 from typing import Any
 
 from django.conf import settings

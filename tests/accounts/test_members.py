@@ -48,9 +48,8 @@ def test_a_new_address_gets_its_link_by_mail_and_the_lead_never_sees_it(study, l
     theirs = set_password(link_in(message))
 
     assert theirs.get(study.get_absolute_url()).status_code == 200
-    assert [theirs.get(page).status_code for page in (url("studies:new"), url("studies:copy-study", study))] == [
-        403
-    ] * 2
+    ways_to_create = url("studies:new"), url("studies:copy-study", study)
+    assert [theirs.get(page).status_code for page in ways_to_create] == [403, 403]
 
 
 def test_without_mail_a_new_address_needs_an_administrator(study, lead_browser):
