@@ -3,7 +3,7 @@
 import json
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -34,8 +34,9 @@ _KEYWORDS = {"network", "variable", "probability", "property", "type", "discrete
 def as_bif(study: Study) -> str:
     """Of a study that awaits no ratings. Raises StudyError where an event has no value or a gate is too wide."""
     network = {name: FALSE_NODE if node.kind == "previous" else node for name, node in network_of(study).items()}
-    parents = _parents_by_node(network, list(_exported(study)))
-    names = _names(list(parents))
+    names = variable_names(study)
+    parents = _parents_by_node(network, list(names))
+    names |= _names([helper for helper in parents if helper not in names], taken=names.values())
     values = event_values(study)
     values |= (parts := part_values(study, values))
 
@@ -57,13 +58,8 @@ def as_bif(study: Study) -> str:
 
 def variable_names(study: Study) -> dict[str, str]:
     """The variable of each event, gate, outcome, group and part of a common cause that has one."""
-    return _names(list(_exported(study)))
-
-
-def _exported(study: Study) -> Iterator[str]:
-    yield from (event.id for event in study.events if not event.is_frequency)
-    yield from (element.id for element in (*study.gates, *study.outcomes, *study.groups))
-    yield from parts_of(study)
+    events = (event for event in study.events if not event.is_frequency)
+    return _names([*(one.id for one in (*events, *study.gates, *study.outcomes, *study.groups)), *parts_of(study)])
 
 
 def _parents_by_node(network: Network, ids: list[str]) -> dict[str, list[str]]:
@@ -144,10 +140,10 @@ def _table(network: Network, name: str, parents: list[str]) -> list[tuple[str, f
     return list(zip(given, false.tolist(), true.tolist(), strict=True))
 
 
-def _names(nodes: list[str]) -> dict[str, str]:
+def _names(nodes: list[str], taken: Iterable[str] = ()) -> dict[str, str]:
     """An id that BIF can hold stays as it is. The others yield to those, and to each other in order."""
     names = {node: node for node in nodes if _WORD.fullmatch(node) and node not in _KEYWORDS}
-    taken, clashes = set(names), dict[str, int]()
+    taken, clashes = {*taken, *names}, dict[str, int]()
     for node in nodes:
         if node in names:
             continue
@@ -159,7 +155,7 @@ def _names(nodes: list[str]) -> dict[str, str]:
             name = f"{stem}_{clashes[stem]}"
         names[node] = name
         taken.add(name)
-    return names
+    return {node: names[node] for node in nodes}
 
 
 def _description(study: Study, node: str, is_part: bool) -> str:
