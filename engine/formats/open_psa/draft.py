@@ -9,26 +9,13 @@ from xml.etree.ElementTree import Element
 from engine.formats.open_psa.definitions import EVENTS, Definitions
 from engine.formats.open_psa.describing import own_attributes
 from engine.formats.open_psa.markup import UnreadError
+from engine.formats.open_psa.notes import Notes
 from engine.study import limits
-from engine.study.problems import listed, refusal, shown
+from engine.study.problems import refusal
 
 Entry = dict[str, Any]
 LABELS_LEFT_OUT = "The labels and attributes of {} are left out, since they are not events, gates or sequences."
 _MOST_STEPS = 500_000
-
-
-class Notes:
-    """Sentences for the user, each said once with all the names that it is about."""
-
-    def __init__(self) -> None:
-        self._names: dict[str, dict[str, None]] = defaultdict(dict)
-
-    def add(self, sentence: str, name: str = "") -> None:
-        """The sentence has {} where the names go."""
-        self._names[sentence][name] = None
-
-    def sentences(self) -> list[str]:
-        return [one.replace("{}", listed(map(shown, names), most=8)) for one, names in self._names.items()]
 
 
 class Draft:

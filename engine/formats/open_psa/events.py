@@ -15,6 +15,11 @@ from engine.study.uncertainty import SPREAD_KEYS
 CAUSE_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha"}
 
 
+def lowest_level(model: str, size: int) -> int:
+    """The level of the first factor of a common-cause group with this many members."""
+    return {"beta": size, "mgl": 2, "alpha": 1}[model]
+
+
 class Events:
     def __init__(self, draft: Draft, expressions: Expressions) -> None:
         self.draft, self.expressions = draft, expressions
@@ -97,7 +102,7 @@ class Events:
             )
         factors = [factor for part in parts[2:] for factor in (counted(part) if part.tag == "factors" else [part])]
         entry = {"id": group.name, **texts_of(element), "model": CAUSE_MODELS[model]}
-        numbers = self._factors(group, factors, {"beta-factor": len(members), "MGL": 2, "alpha-factor": 1}[model])
+        numbers = self._factors(group, factors, lowest_level(CAUSE_MODELS[model], len(members)))
         self.draft.add("common_causes", {**entry, "members": [one.id for one in members], "factors": numbers}, element)
 
     def _factors(self, group: Definition, factors: list[Element], lowest: int) -> list[float]:

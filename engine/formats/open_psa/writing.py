@@ -1,13 +1,15 @@
 """From a study to one Open-PSA file, with what that file cannot hold."""
 
+import re
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 from xml.etree.ElementTree import Element, indent, tostring
 
-from engine.formats.open_psa.draft import Notes
-from engine.formats.open_psa.naming import NOT_XML, Names, describe, nest
+from engine.formats.open_psa.naming import Names
+from engine.formats.open_psa.notes import Notes
+from engine.formats.open_psa.writing_elements import describe, nest
 from engine.formats.open_psa.writing_events import EventWriter
 from engine.formats.open_psa.writing_gates import GateWriter
 from engine.formats.open_psa.writing_trees import group_gate, tree_definitions
@@ -15,6 +17,8 @@ from engine.study.problems import StudyError
 from engine.study.schema import Study
 from engine.study.validation import examine, validate
 from engine.version import FORMAT
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,7 @@ def as_open_psa(document: dict[str, Any]) -> Export:
     if left_out := list(_left_out(study)):
         notes.add(f"Left out, since the format has no place for them: {'; '.join(left_out)}.")
     indent(model)
-    text, replaced = NOT_XML.subn(" ", tostring(model, encoding="unicode"))
+    text, replaced = _NOT_XML.subn(" ", tostring(model, encoding="unicode"))
     if replaced:
         notes.add("Control characters in texts became spaces.")
     sentences = notes.sentences()

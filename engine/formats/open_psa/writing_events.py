@@ -4,9 +4,10 @@ import math
 from xml.etree.ElementTree import Element
 
 from engine.formats.open_psa.describing import FOREVER
-from engine.formats.open_psa.draft import Notes
-from engine.formats.open_psa.events import CAUSE_MODELS
-from engine.formats.open_psa.naming import Names, definition, describe, nest, number, own_texts
+from engine.formats.open_psa.events import CAUSE_MODELS, lowest_level
+from engine.formats.open_psa.naming import Names
+from engine.formats.open_psa.notes import Notes
+from engine.formats.open_psa.writing_elements import definition, describe, nest, number, own_texts
 from engine.judgement.events import event_value
 from engine.study.common_causes import valued_members
 from engine.study.panel import raw_weights
@@ -44,7 +45,7 @@ class EventWriter:
             raise StudyError([Problem("unrated", f"events.{first.id}", f"{message} Have it rated first.")])
         element = definition("CCF-group", self.names.new(cause.id), cause, **own)
         element.set("model", next(theirs for theirs, ours in CAUSE_MODELS.items() if ours == cause.model))
-        lowest = {"beta": len(cause.members), "mgl": 2, "alpha": 1}[cause.model]
+        lowest = lowest_level(cause.model, len(cause.members))
         factors = (nest("factor", number(one), level=str(level)) for level, one in enumerate(cause.factors, lowest))
         element.append(nest("members", *(Element("basic-event", name=self.names[id]) for id in cause.members)))
         element.extend([nest("distribution", value), nest("factors", *factors)])

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element
 
-from engine.formats.open_psa.draft import Notes
-from engine.formats.open_psa.naming import Names, definition, describe, nest, number
+from engine.formats.open_psa.naming import Names
+from engine.formats.open_psa.notes import Notes
+from engine.formats.open_psa.writing_elements import definition, describe, nest, number
 from engine.study.schema import Gate, Study
 from engine.study.values import parse_step
 

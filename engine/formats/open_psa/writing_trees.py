@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element
 
-from engine.formats.open_psa.naming import definition, describe, nest
+from engine.formats.open_psa.writing_elements import definition, describe, nest
 from engine.formats.open_psa.writing_gates import GateWriter, all_of, any_of, written
 from engine.study import parts
 from engine.study.paths import opposite
