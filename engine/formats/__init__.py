@@ -1,4 +1,8 @@
-"""The kinds of file that hold a whole study. `sheets` reads cells, `workbook` whole studies and `tables` parts."""
+"""Reading and writing a study in any format. Start at `read_any`, `load_any` and `write_as`.
+
+`workbook` and `open_psa` read and write whole studies, and `bif` only writes. `tables` merges one table into a study.
+`sheets` has the cells that `workbook` and `tables` are made of.
+"""
 
 import json
 import os

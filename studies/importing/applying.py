@@ -1,4 +1,4 @@
-"""A preview is the import itself, rolled back, so it shows exactly what the import does."""
+"""Saving a table in a study. A preview is the import itself, rolled back, so it shows exactly what that does."""
 
 from dataclasses import dataclass
 

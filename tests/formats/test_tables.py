@@ -214,3 +214,8 @@ def test_ratings_that_cannot_be_placed(content, said):
 def test_an_event_with_a_value_of_its_own_takes_no_ratings():
     merge = merged("ratings", "Event,E2\nVALVE,H\nGAUGE,H")
     assert "VALVE" not in ratings_of(merge) and "ratings of VALVE are not read" in merge.passed_over[0]
+
+
+def test_an_event_with_belief_masses_takes_no_ratings():
+    merge = merged("ratings", "Event,E1\nA,H", normal({"format": 1, "events": [{"id": "A", "masses": {}}]}))
+    assert "since it has belief masses of its own" in merge.passed_over[0]

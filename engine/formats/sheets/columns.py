@@ -2,7 +2,7 @@
 
 import re
 import types
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -74,11 +74,16 @@ class Column:
         return value
 
     def put(self, part: dict[str, Any], value: Any) -> None:
-        for key in self.keys[:-1]:
-            if not isinstance(part.get(key), dict):
-                part[key] = {}
-            part = part[key]
-        part[self.keys[-1]] = value
+        part_at(self.keys[:-1], part)[self.keys[-1]] = value
+
+
+def part_at(keys: Sequence[str], document: dict[str, Any]) -> dict[str, Any]:
+    """The mapping that these keys lead to, made where there is none."""
+    for key in keys:
+        if not isinstance(document.get(key), dict):
+            document[key] = {}
+        document = document[key]
+    return document
 
 
 def choices(annotation: Any) -> list[Any]:

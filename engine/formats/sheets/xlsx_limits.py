@@ -39,8 +39,8 @@ _NEVER_READ = (
     "xl/comments",
     "xl/threadedComments/",
 )
-# Each sheet takes its time, however small. Those past this many are too small to pass a limit on tags.
-_MOST_SHEETS_COUNTED = 1_000
+# Each sheet takes time to count, however small. All but this many of the largest are too small to hold too many tags.
+_MOST_STREAMED = 1_000
 _PIECE = 2**18
 _NOT_XML = re.compile(rb"[\0\s\xbb\xbf\xef\xfe\xff]*+[^<]")
 # Comments, CDATA and instructions, in which anything may look like a tag. The group is one that is still open.
@@ -69,18 +69,18 @@ def refuse_swelling(content: bytes) -> None:
         raise zipfile.BadZipFile
     if sum(member.file_size for member in archive.infolist()) > UNPACKED_BYTES:
         raise _too_large(f"{UNPACKED_BYTES // 2**20} MB when unpacked")
-    count = _Count(archive)
-    read = (member for member in archive.infolist() if not member.filename.startswith(_NEVER_READ))
-    sheets = []
-    for member in sorted(read, key=lambda member: -member.file_size):
-        if _STRINGS.search(member.filename):
-            count.strings(member)
-        elif _SHEET.search(member.filename):
-            sheets.append(member)
-        else:
-            count.whole_part(member)
-    for member in sheets[:_MOST_SHEETS_COUNTED]:
-        count.sheet(member)
+    count, streamed = _Count(archive), []
+    for part in sorted(archive.infolist(), key=lambda part: -part.file_size):
+        if part.filename.startswith(_NEVER_READ):
+            continue
+        if not (_STRINGS.search(part.filename) or _SHEET.search(part.filename)):
+            count.whole_part(part)
+        elif len(streamed) < _MOST_STREAMED:
+            streamed.append(part)
+    for part in (one for one in streamed if _STRINGS.search(one.filename)):
+        count.strings(part)
+    for part in (one for one in streamed if not _STRINGS.search(one.filename)):
+        count.sheet(part)
 
 
 def open_counted(content: bytes, *, stored_values: bool) -> Workbook:
@@ -162,13 +162,13 @@ class _Count:
 
     def _pieces(self, part: zipfile.ZipInfo, unit: bytes = b"") -> Iterator[bytes]:
         """A part's XML without comments and the like, cut before a tag: before one of this name, if it can be."""
-        rest = b""
         with self._archive.open(part) as file:
-            start = file.peek(4)
+            start, rest = file.read(512), b""
             if _NOT_XML.match(start):
                 return
             encoding = "utf-16-be" if start.startswith((b"\0", b"\xfe")) else "utf-16-le"
             decoder = codecs.getincrementaldecoder(encoding)("replace") if b"\0" in start[:4] else None
+            file.seek(0)
             while read := file.read(max(_PIECE, len(rest))):
                 piece, unclosed = self._parsed(rest + (decoder.decode(read).encode() if decoder else read))
                 cut = piece.rfind(b"<" + unit)
@@ -187,10 +187,10 @@ class _Count:
         if b"!" not in piece and b"?" not in piece:
             return piece, b""
         parts = _UNPARSED.split(piece)
-        parsed, unclosed = b"".join(parts[::2]), (parts[-2] or b"") if parts[1:] else b""
+        parsed = b"".join(parts[::2])
         if b"<!ENTITY" in parsed:
             raise zipfile.BadZipFile
         self._unparsed += len(piece) - len(parsed)
         if self._unparsed > _UNPARSED_BYTES:
             raise too_much_text()
-        return parsed, unclosed and b"<" + unclosed
+        return parsed, b"".join(b"<" + unclosed for unclosed in parts[-2:-1] if unclosed)

@@ -69,7 +69,7 @@ def column_for(table: str, header: str) -> Column | None:
     return columns.get(re.sub(r"^input\d+$", "input", name))
 
 
-def columns_of(header: Row, table: str) -> dict[int, Column | None]:
+def columns_under(header: Row, table: str) -> dict[int, Column | None]:
     """Ref is the id only where no other column is."""
     columns = {index: column_for(table, cell.text) for index, cell in header.items()}
     ids = [index for index, column in columns.items() if column and column.keys == ("id",)]

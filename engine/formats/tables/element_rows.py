@@ -103,7 +103,7 @@ class Rows:
         return bool(is_tag or is_known or plain(text) in SUMS)
 
 
-def items_of(rows: list[Row], reader: Rows) -> list[Item]:
+def row_items(rows: list[Row], reader: Rows) -> list[Item]:
     items, headings = [], reader.headings(rows)
     above = None
     for position, row in enumerate(rows):

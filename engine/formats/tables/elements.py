@@ -5,8 +5,8 @@ from typing import Any
 from engine.formats.sheets.cells import BadCell, Cell, Row, Sheet
 from engine.formats.sheets.headers import HEADER_WITHIN
 from engine.formats.tables import gates
-from engine.formats.tables.element_columns import NAME, NAMING, Given, column_for, columns_of, given_by
-from engine.formats.tables.element_rows import Item, Rows, items_of
+from engine.formats.tables.element_columns import NAME, NAMING, Given, column_for, columns_under, given_by
+from engine.formats.tables.element_rows import Item, Rows, row_items
 from engine.formats.tables.merge import Document, Merge
 from engine.formats.tables.outline import choose, is_blank, note_unread, outlines
 from engine.formats.tables.parent_lists import listed_items, parent_columns
@@ -46,12 +46,12 @@ def merge_elements(table: str, sheets: list[Sheet], merge: Merge, chosen_sheet: 
     else:
         if table != "gates" and _heads_gates(outline.header):
             raise refusal("no-header", _FOR_GATES)
-        given = given_by(outline, columns_of(outline.header, table), table, merge)
+        given = given_by(outline, columns_under(outline.header, table), table, merge)
         reader = Rows(table, given, outline.rows, merge)
         if not reader.naming:
             raise refusal("no-header", f"No column says which {table[:-1]} a row is about. {expected}")
         outline.account_for_strays(merge)
-        items = items_of(outline.rows, reader)
+        items = row_items(outline.rows, reader)
     # Gates may use those of later rows, so every row is named before any is filled.
     inputs = gates.Inputs(merge)
     for item in items:
@@ -62,7 +62,7 @@ def merge_elements(table: str, sheets: list[Sheet], merge: Merge, chosen_sheet: 
 
 def _heads_gates(row: Row) -> bool:
     """An event may have a Gate or a Type, so those count only where no column is an event's."""
-    keys, own = ({one.keys[0] for one in columns_of(row, table).values() if one} for table in ("gates", "events"))
+    keys, own = ({one.keys[0] for one in columns_under(row, table).values() if one} for table in ("gates", "events"))
     if own & _SOURCES.keys():
         return False
     return {"type", "inputs"} <= keys or (not own and bool(keys & {"id", NAME}) and bool(keys & {"type", "inputs"}))

@@ -5,7 +5,7 @@ import re
 from engine.formats.sheets.cells import BadCell, Cell, Row
 from engine.formats.sheets.escaping import text_of
 from engine.formats.sheets.headers import plain
-from engine.formats.tables.element_columns import NAMING, Given, column_for, columns_of, given_by
+from engine.formats.tables.element_columns import NAMING, Given, column_for, columns_under, given_by
 from engine.formats.tables.element_rows import Item, Rows
 from engine.formats.tables.gates import is_gate_type
 from engine.formats.tables.merge import Merge, Named
@@ -20,7 +20,7 @@ _EVENT_TYPES = ("basic", "be", "undeveloped", "primary", "")
 
 def parent_columns(outline: Outline) -> tuple[int, int] | None:
     """Those of Type and Parent, if this is such a list. In a list of equipment, no Type is a gate's."""
-    keys = {column.keys[0]: index for index, column in columns_of(outline.header, "gates").items() if column}
+    keys = {column.keys[0]: index for index, column in columns_under(outline.header, "gates").items() if column}
     parent = next((index for index, cell in outline.header.items() if plain(cell.text) in _PARENT), None)
     if parent is None or "type" not in keys or "inputs" in keys:
         return None
@@ -71,7 +71,7 @@ def _repeats(row: Row, first: Row, columns: set[int]) -> bool:
 
 
 def _given(outline: Outline, parent: int, merge: Merge) -> dict[int, Given]:
-    events, gates = (columns_of(outline.header, table) for table in ("events", "gates"))
+    events, gates = (columns_under(outline.header, table) for table in ("events", "gates"))
     columns = {index: events[index] or gates[index] for index in outline.header if index != parent}
     return given_by(outline, columns, "gates", merge)
 

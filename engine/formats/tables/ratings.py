@@ -18,7 +18,7 @@ from engine.study.problems import Path, shown
 from engine.study.scales import Term
 from engine.study.values import folded
 
-_OWN_VALUES = ("probability", "frequency", "rate", "masses")
+_OWN_VALUES = {"probability": "a probability", "frequency": "a frequency", "rate": "a rate", "masses": "belief masses"}
 
 
 def merge_ratings(sheets: list[Sheet], merge: Merge, chosen_sheet: str, numbers_are: str) -> None:
@@ -90,12 +90,12 @@ def _why_not(entry: Entry, merge: Merge) -> str:
     id = merge.names["events"].find(text_of(entry.event), entry.event, entry.event_by)
     if id is None and merge.names["gates"].matches(entry.event.text, entry.event_by):
         return f"{entry.event.place}: “{shown(entry.event.text)}” is a gate, so its ratings are not read."
-    if id and (other := merge.names["events"].elements[id].get("same_as")):
+    event = merge.names["events"].elements[id] if id else {}
+    if other := event.get("same_as"):
         return f"The ratings of {id} are not read, since it takes the value of {other}. Rate that event instead."
-    if id and (own := next((key for key in _OWN_VALUES if key in merge.names["events"].elements[id]), None)):
-        return (
-            f"The ratings of {id} are not read, since it has a {own} of its own. Have it rated on the Model page first."
-        )
+    if own := next((words for key, words in _OWN_VALUES.items() if key in event), None):
+        hint = "Have it rated on the Model page first."
+        return f"The ratings of {id} are not read, since it has {own} of its own. {hint}"
     return ""
 
 

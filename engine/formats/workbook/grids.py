@@ -4,6 +4,7 @@ from collections.abc import Container, Iterator
 from typing import Any
 
 from engine.formats.sheets.cells import BadCell, Cell, CellSource, Faults, Sheet
+from engine.formats.sheets.columns import part_at
 from engine.formats.sheets.escaping import text_of
 from engine.formats.sheets.headers import find_header, plain, rows_below
 from engine.formats.sheets.numbers import Numbers
@@ -80,20 +81,10 @@ def _read_judgements(sheet: Sheet, key: str, source: CellSource, faults: Faults)
                     given[expert] = read_rating(cell, terms, Numbers()) if key == "ratings" else text_of(cell)
 
 
-def _entries(source: CellSource, title: str) -> dict[str, Any]:
-    section, key = names.GRIDS[title]
-    if not isinstance(source.document.get(section), dict):
-        source.document[section] = {}
-    if not isinstance(source.document[section].get(key), dict):
-        source.document[section][key] = {}
-    entries: dict[str, Any] = source.document[section][key]
-    return entries
-
-
 def _read_comparisons(sheet: Sheet, source: CellSource, faults: Faults) -> None:
     path = names.GRIDS[names.COMPARISONS]
     for name, first, cells in _rows(sheet, "Expert", positions(source.document.get("experts")), faults):
-        row = _entries(source, names.COMPARISONS)[name] = {}
+        row = part_at(path, source.document)[name] = {}
         source.places[*path, name] = first.place
         source.places.setdefault(path, first.place)
         for other, cell in cells.items():
@@ -107,7 +98,7 @@ def _read_verdicts(sheet: Sheet, source: CellSource, faults: Faults) -> None:
     matrix = source.document.get(path[0])
     severities = list(positions(matrix.get("severities") if isinstance(matrix, dict) else None))
     for name, first, cells in _rows(sheet, "Likelihood", severities, faults):
-        verdicts = _entries(source, names.VERDICTS)
+        verdicts = part_at(path, source.document)
         source.places[*path, name] = first.place
         source.places.setdefault(path, first.place)
         with faults.noting():

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from engine.formats.sheets.cells import BadCell, Cell, CellSource, Faults, Sheet
-from engine.formats.sheets.columns import Column
+from engine.formats.sheets.columns import Column, part_at
 from engine.formats.sheets.headers import plain
 from engine.formats.sheets.numbers import Numbers
 from engine.formats.sheets.xlsx_reading import read_xlsx
@@ -78,14 +78,6 @@ def _put(column: Column, cell: Cell, numbers: Numbers, part: dict[str, Any], pat
     source.places.setdefault((*path, column.keys[0]), cell.place)
 
 
-def _part_at(route: Sequence[str], document: dict[str, Any]) -> dict[str, Any]:
-    for key in route:
-        if not isinstance(document.get(key), dict):
-            document[key] = {}
-        document = document[key]
-    return document
-
-
 def _read_settings(sheet: Sheet, layout: Layout, source: CellSource, faults: Faults) -> None:
     columns = {plain(column.header): column for column in layout.columns}
     seen = set()
@@ -101,7 +93,7 @@ def _read_settings(sheet: Sheet, layout: Layout, source: CellSource, faults: Fau
                 raise BadCell(name, "is set twice. Keep one of the two.")
             if column:
                 seen.add(column)
-                _put(column, row[names.VALUE], numbers, _part_at(layout.route, source.document), layout.route, source)
+                _put(column, row[names.VALUE], numbers, part_at(layout.route, source.document), layout.route, source)
             elif not names.is_note(name.text):
                 faults.add(name.place, unknown_name("setting", name, (one.header for one in layout.columns)))
 
@@ -119,7 +111,7 @@ def _read_list(sheet: Sheet, layout: Layout, source: CellSource, faults: Faults)
                 index = find_owner(row.pop(layout.owner_header, None), first, owners, layout.owner_header)
                 holder, above = source.document[layout.route[0]][index], (layout.route[0], index)
             else:
-                holder, above = _part_at(layout.route[:-1], source.document), layout.route[:-1]
+                holder, above = part_at(layout.route[:-1], source.document), layout.route[:-1]
             if not isinstance(holder.setdefault(key, []), list):
                 raise BadCell(first, f"adds to {key}, which is also set to {shown(holder[key])}. Keep one of the two.")
             path = (*above, key, len(holder[key]))
