@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import closing, contextmanager, suppress
-from typing import Any, cast
+from typing import Any
 
 import redis
 from django.conf import settings
@@ -62,7 +62,7 @@ def _count_workers() -> int:
     if not settings.REDIS_URL:
         return int(time.monotonic() - _reported_here < _SILENT_SECONDS)
     with _redis() as broker:
-        return cast(int, broker.zcount(_WORKERS, _silent_since(broker), "+inf"))
+        return broker.zcount(_WORKERS, _silent_since(broker), "+inf")
 
 
 def _query() -> int:

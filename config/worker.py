@@ -13,7 +13,7 @@ import time
 from pathlib import Path
 
 from celery.worker import WorkController
-from celery.worker.consumer.consumer import CONNECTION_ERROR, CONNECTION_RETRY
+from celery.worker.consumer.consumer import CONNECTION_ERROR, CONNECTION_RETRY  # type: ignore[attr-defined]
 from django.conf import settings
 from django.db import Error, close_old_connections, connection
 from redis import RedisError
