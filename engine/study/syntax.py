@@ -10,11 +10,13 @@ from typing import Any
 import yaml
 
 from engine.study import limits
+from engine.study.aliases import Loader, refuse_alias_bomb, size_of, too_many_copies
 from engine.study.problems import Path, StudyError, refusal
 
-_Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null")
 _MERGE = object()  # the key <<, unless it is in quotes
+# A shorter text is parsed in about the time that a look for its aliases takes to set up.
+_LONG_TEXT = 100_000
 
 
 class Repeats(dict[str, Any]):
@@ -49,7 +51,7 @@ class Source:
         # Only a faulty file needs its lines, so they are found on demand. JSON is near enough to YAML for this.
         for text in (self.text, re.sub(r"\\u[dD]", r"\\u0", self.text.replace("\t", " "))):
             try:
-                return yaml.compose(text, _Loader)
+                return yaml.compose(text, Loader)
             except yaml.YAMLError:
                 continue
         return None
@@ -138,8 +140,10 @@ class _Open:
 
 
 def _parse_yaml(text: str) -> Any:
+    if len(text) > _LONG_TEXT:
+        refuse_alias_bomb(text)
     try:
-        documents = [document for document in _documents(yaml.parse(text, _Loader)) if document is not None]
+        documents = [document for document in _documents(yaml.parse(text, Loader)) if document is not None]
     except yaml.YAMLError as error:
         raise _syntax_error(error, text) from None
     if len(documents) > 1:
@@ -164,7 +168,7 @@ def _documents(events: Iterable[Any]) -> list[Any]:
             continue
         if isinstance(event, yaml.ScalarEvent):
             is_null = not event.style and event.value in _NULLS and not stack[-1].awaits_key
-            value, size, anchor = None if is_null else event.value, 1 + len(event.value) // 20, event.anchor
+            value, size, anchor = None if is_null else event.value, size_of(event.value), event.anchor
         elif isinstance(event, yaml.CollectionEndEvent):
             done = stack.pop()
             value, size, anchor = done.closed(line), done.size, done.anchor
@@ -173,8 +177,7 @@ def _documents(events: Iterable[Any]) -> list[Any]:
                 raise refusal("syntax", f"*{event.anchor} repeats nothing above it. If it is text, quote it.", line)
             (value, size), anchor = anchors[event.anchor], None
             if (copied := copied + size) > limits.VALUES_FROM_ALIASES:
-                limit = f"the limit of {limits.VALUES_FROM_ALIASES:,} values"
-                raise refusal("too-large", f"the file's aliases expand past {limit}. Use fewer of them.", line)
+                raise too_many_copies(line)
         else:
             continue
         if stack[-1].awaits_key and not isinstance(value, str):

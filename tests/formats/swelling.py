@@ -15,6 +15,9 @@ STUDY = {
 }
 SMALL = json.dumps(STUDY).encode()
 MEGABYTE = 2**20
+_EVENT = (
+    b"- id: PUMP\n  label: 'The pump fails'\n  description: |\n    At the start.\n  ratings: {E1: L, E2: M, E3: H}\n"
+)
 _SHEET = "xl/worksheets/sheet1.xml"
 _MAIN = b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _STRINGS_TYPE = b"application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
@@ -72,6 +75,11 @@ def aliases(padding=b""):
     return b"format: 1\n" + padding + b"a0: &a0 [x]\n" + b"".join(levels)
 
 
+def late_aliases(start, filling, end=b""):
+    """As much plain YAML as fits comes first."""
+    return aliases(start + filling * ((FILE_BYTES - 2000) // len(filling)) + end)
+
+
 def merges():
     levels = (b"a%d: &a%d {<<: [%s]}\n" % (level + 1, level + 1, b"*a%d, " % level * 10) for level in range(9))
     return b"format: 1\na0: &a0 {x: y}\n" + b"".join(levels)
@@ -111,6 +119,11 @@ def many_members():
 FILES = {
     "YAML of 21 MB": ("study.yaml", lambda: b"# " + b"x" * (FILE_BYTES + MEGABYTE)),
     "YAML aliases, 10⁹ values": ("study.yaml", aliases),
+    "YAML aliases after 20 MB of events": ("study.yaml", lambda: late_aliases(b"events:\n", _EVENT)),
+    "YAML aliases after 10 million values": ("study.yaml", lambda: late_aliases(b"x: [", b"a,", b"]\n")),
+    "YAML aliases after 10 million lines": ("study.yaml", lambda: late_aliases(b"x:\n", b"-\n")),
+    "YAML alias of 20 MB of events": ("study.yaml", lambda: late_aliases(b"events: &all\n", _EVENT, b"x: *all\n")),
+    "YAML of 7 million aliases": ("study.yaml", lambda: late_aliases(b"x: [&a a,", b"*a,", b"]\n")),
     "YAML merges, 10⁹ values": ("study.yaml", merges),
     "JSON of 6 million events": ("study.json", lambda: b'{"events": [%s{}]}' % (b"{}," * 6_000_000)),
     "XML entities, 10⁹ copies": ("model.xml", entities),
