@@ -5,9 +5,11 @@ import re
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
+from engine.times import HOURS
+
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LOWERED = str.maketrans("⁻−⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
-_HOURS_IN = {"hour": 1, "day": 24, "week": 168, "month": 730, "year": 8760}
+_HOURS_IN = HOURS | {"week": 7 * HOURS["day"]}
 _PROBABILITIES = "0.01, 1% or 1 in 100"
 _LARGE = (("trillion", 10**12), ("billion", 10**9), ("million", 10**6), ("thousand", 10**3))
 

@@ -2,7 +2,16 @@
 
 # A year is 365 days, as in reliability data, and a month is a twelfth of it.
 HOURS = {"hour": 1, "day": 24, "month": 730, "year": 8760}
-_OTHER_NAMES = {"h": "hour", "hr": "hour", "d": "day", "y": "year", "yr": "year", "a": "year"}
+_OTHER_NAMES = {
+    "h": "hour",
+    "hr": "hour",
+    "d": "day",
+    "mo": "month",
+    "y": "year",
+    "yr": "year",
+    "a": "year",
+    "annum": "year",
+}
 
 
 def usual_name(time_unit: str) -> str:

@@ -4,17 +4,7 @@ import re
 from collections.abc import Iterable
 
 from engine.study.values import folded
-
-_PERIODS = {
-    "y": "year",
-    "yr": "year",
-    "a": "year",
-    "annum": "year",
-    "h": "hour",
-    "hr": "hour",
-    "d": "day",
-    "mo": "month",
-}
+from engine.times import HOURS, usual_name
 
 
 def usual_spelling(typed: str, in_use: Iterable[str] = ()) -> str:
@@ -22,11 +12,13 @@ def usual_spelling(typed: str, in_use: Iterable[str] = ()) -> str:
 
     >>> usual_spelling("1/yr"), usual_spelling("eur", ["EUR"]), usual_spelling("per year", ["/a"])
     ('per year', 'EUR', '/a')
+    >>> [usual_spelling(unit) for unit in ("per annum", "/mo", "1/hrs", "per lift")]
+    ['per year', 'per month', 'per hour', 'per lift']
     """
     return next((unit for unit in in_use if folded(_plain(unit)) == folded(_plain(typed))), _plain(typed))
 
 
 def _plain(unit: str) -> str:
     per = re.fullmatch(r"(?:1? ?/ ?|per )([a-z]+)", folded(unit))
-    period = per and _PERIODS.get(per[1], per[1].removesuffix("s"))
-    return f"per {period}" if period in _PERIODS.values() else " ".join(unit.split())
+    period = per and usual_name(per[1])
+    return f"per {period}" if period in HOURS else " ".join(unit.split())
