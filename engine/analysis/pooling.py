@@ -3,7 +3,6 @@
 This module does not load Numba.
 """
 
-import copy
 import math
 from typing import Any
 
@@ -21,15 +20,16 @@ def pooled(study: Study, results: Document) -> tuple[Document, Document]:
     """The pooled study file, and its results.
 
     They are those of an analysis of that file, and what only the whole panel could show: `robustness`, `leverage`,
-    and where it is split or in conflict.
+    and where it is split or in conflict. The given results are not changed, but share their other parts with these.
     """
-    document, results = as_document(study), copy.deepcopy(results)
+    document = as_document(study)
+    results = results | {"events": dict(results["events"])}
     for event, entry in zip(study.events, document["events"], strict=True):
         entry.pop("rationales", None)
-        figures = results["events"][event.id]
         if event.ratings is not None:
+            figures = results["events"][event.id]
             entry["ratings"] = {PANEL: list(figures["aggregate"])}
-            figures |= {"shares": {PANEL: 1.0}, "agreement": None}
+            results["events"][event.id] = figures | {"shares": {PANEL: 1.0}, "agreement": None}
         elif event.masses is not None:
             del entry["masses"]
             entry |= _pooled_masses(event, study)
@@ -48,7 +48,7 @@ def pooled(study: Study, results: Document) -> tuple[Document, Document]:
     if "leverage" in results:
         results["leverage"] = {id: _ranked(rows) for id, rows in results["leverage"].items()}
     if "monte_carlo" in results and _samples_experts(study, results["monte_carlo"]["sampled"]):
-        results["monte_carlo"] |= {"results": {}, "withheld": True}
+        results["monte_carlo"] = results["monte_carlo"] | {"results": {}, "withheld": True}
     return document, results
 
 
