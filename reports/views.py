@@ -7,14 +7,14 @@ from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.db.models import Exists, OuterRef, Q
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_safe
 
 from reports.keeping import as_download, export_of, kept_export, try_again
 from reports.kinds import KINDS
 from reports.models import Export
-from studies.access import get_study, is_lead, leads, sees_experts
+from studies.access import get_finished_run, get_study, is_lead, leads, sees_experts
 from studies.models import Run, SignOff, Study
 from studies.review.signing import latest_signed_run
 from studies.runs.pooled import for_reader
@@ -39,7 +39,7 @@ def report(request: HttpRequest, study_id: UUID) -> HttpResponse:
 @login_required
 @require_safe
 def files(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    run = _finished_run(get_study(request.user, study_id), number)
+    run = get_finished_run(get_study(request.user, study_id), number)
     return render(request, "reports/files.html", _files_of(run)) if "HX-Request" in request.headers else _to_page(run)
 
 
@@ -47,7 +47,7 @@ def files(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 def file(request: HttpRequest, study_id: UUID, number: int, kind: str) -> HttpResponse:
     """Posting has the file made, also after a failure."""
-    run = _finished_run(get_study(request.user, study_id), number)
+    run = get_finished_run(get_study(request.user, study_id), number)
     edition = request.GET.get("edition", "")
     if kind not in KINDS or (edition and not (edition == "pooled" and run.study.panel.is_confidential)):
         raise Http404
@@ -67,16 +67,12 @@ def _to_page(run: Run) -> HttpResponse:
     return redirect(f"{reverse('reports:report', args=[run.study_id])}?run={run.number}")
 
 
-def _finished_run(study: Study, number: int) -> Run:
-    return get_object_or_404(study.runs, number=number, status=Run.Status.DONE)
-
-
 def _chosen_run(study: Study, typed: str) -> Run | None:
     if not typed:
         return study.runs.filter(status=Run.Status.DONE).first()
     if not typed.isdecimal() or len(typed) > 9:
         raise Http404
-    return _finished_run(study, int(typed))
+    return get_finished_run(study, int(typed))
 
 
 def _offered(study: Study, chosen: Run) -> list[Run]:

@@ -1,9 +1,7 @@
 """What the sections are written from. Whatever depends on who may see the experts is decided here."""
 
-import json
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from elicitation.models import Rating
 from elicitation.questions import question_for
@@ -14,6 +12,8 @@ from reports.document import Figure
 from reports.figures.charts import charts_of
 from reports.subject import Subject
 from studies.dashboard.bounds import is_bounded
+from studies.documents import Document
+from studies.revisions import document_at
 from studies.runs.reading import Analysis
 
 
@@ -77,10 +77,8 @@ class Material:
         return charts_of(self.analysis, self.seat_names)
 
     @cached_property
-    def _revision(self) -> dict[str, Any]:
-        run = self.subject.run
-        document: dict[str, Any] = json.loads(run.study.revisions.get(number=run.revision_number).document)
-        return document
+    def _revision(self) -> Document:
+        return document_at(self.subject.run.study, self.subject.run.revision_number)
 
     @cached_property
     def _event_keys(self) -> dict[str, str]:

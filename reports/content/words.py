@@ -1,12 +1,11 @@
 """The phrases and cells that the sections share."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 
-from engine.notation import figure
+from engine.notation import unbroken_figure
 from engine.study.parts import Element
 from engine.study.problems import listed
 from reports.document import Column, Span, Tone
@@ -18,10 +17,8 @@ NOTHING = "–"
 LONGEST_CELL = 600
 _TONES: dict[str, Tone] = {"acceptable": "good", "tolerable": "warn", "intolerable": "bad"}
 
-
-def number(value: float | None) -> str:
-    """The dashboard's three figures, which no line break parts."""
-    return "∞" if value == math.inf else figure(value).replace(" ", "\u00a0")
+# Here a figure is a picture.
+number = unbroken_figure
 
 
 def numbers(title: str, share: float = 1.3) -> Column:
