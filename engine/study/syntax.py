@@ -29,16 +29,19 @@ class Repeats(dict[str, Any]):
 class Source:
     document: Any
     text: str = ""
+    _entries: dict[yaml.Node, dict[str | int, Any]] = field(default_factory=dict, init=False, repr=False)
 
     def line_of(self, path: Path) -> int | None:
         """The line of a place in the document, or of the nearest place above it."""
         node, line = self._root, None
         for step in path:
             if isinstance(node, yaml.MappingNode):
-                found = [(key, inner) for key, inner in node.value if key.value == step]
-                if not found:
+                if node not in self._entries:
+                    self._entries[node] = {str(key.value): (key, inner) for key, inner in node.value}
+                if step not in self._entries[node]:
                     break
-                line, node = found[-1][0].start_mark.line + 1, found[-1][1]
+                key, node = self._entries[node][step]
+                line = key.start_mark.line + 1
             elif isinstance(node, yaml.SequenceNode) and isinstance(step, int) and step < len(node.value):
                 node = node.value[step]
                 line = node.start_mark.line + 1
