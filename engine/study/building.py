@@ -38,7 +38,7 @@ _LISTS: dict[type[Part], dict[str, type[Part]]] = {
     EventTree: {"threats": Threat, "outcomes": Outcome},
     RiskMatrix: {"severities": Severity, "likelihoods": Likelihood},
 }
-_NESTING = (dict, list)
+_CONTAINERS = (dict, list)
 _INNER_PARTS: dict[str, type[Part]] = {
     "limits": Limits,
     "risk_matrix": RiskMatrix,
@@ -84,7 +84,7 @@ def _report_repeats(value: Any, path: Path, findings: Findings) -> None:
         for key in value.keys_given_twice:
             findings.add_at("key-twice", (*path, key), f"gives {shown(key)} twice. Keep one of the two.")
     for step, inner in value.items() if isinstance(value, dict) else enumerate(value):
-        if isinstance(inner, _NESTING):
+        if isinstance(inner, _CONTAINERS):
             _report_repeats(inner, (*path, step), findings)
 
 

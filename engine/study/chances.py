@@ -8,7 +8,10 @@ from typing import Annotated, Any
 from pydantic import PlainValidator
 
 from engine.study import values
+from engine.study.parts import ELEMENT_SECTIONS
 from engine.study.scales import Term
+
+_NO_CHANCE = "is not a chance. Give a number from 0 to 1, or the id of an event."
 
 
 @dataclass
@@ -25,7 +28,7 @@ class Names:
 
 
 def _elements(holder: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    for section in ("events", "gates", "event_trees", "threats", "outcomes", "groups"):
+    for section in ELEMENT_SECTIONS:
         if isinstance(items := holder.get(section), list | tuple):
             for element in (item for item in items if isinstance(item, dict)):
                 yield element
@@ -41,11 +44,11 @@ def read_chance(value: object, names: object) -> float | str:
     ['1', 1.0, 0.5, 'SLIP']
     """
     if isinstance(value, bool) or not isinstance(value, str | int | float):
-        raise ValueError("is not a chance. Give a number from 0 to 1, or the id of an event.")
+        raise ValueError(_NO_CHANCE)
     typed = values.text(value)
     if not values.is_number(typed):
         if not typed or len(typed.split()) > 1:
-            raise ValueError("is not a chance. Give a number from 0 to 1, or the id of an event.")
+            raise ValueError(_NO_CHANCE)
         return values.identifier(typed)
     if not isinstance(names, Names):
         return typed if isinstance(value, str) else values.number_within(0, 1)(value)

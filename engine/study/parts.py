@@ -7,6 +7,9 @@ from pydantic import BaseModel, ConfigDict
 
 from engine.study.values import AsTyped, Id, Text
 
+# The sections whose elements share one set of ids. The results have a section of the same name for each.
+ELEMENT_SECTIONS = ("events", "gates", "threats", "event_trees", "outcomes", "groups")
+
 
 class Part(BaseModel):
     """A mapping in the file.

@@ -19,7 +19,6 @@ from engine.study.problems import listed, suggestion
 
 Trapezoid = tuple[float, float, float, float]
 
-_LARGEST = 1e100
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 # Every edit reads a whole study again, so the readers take a short way for the commonest values, such as these ids.
 _PLAIN_ID = re.compile(f"[!-~]{{1,{limits.ID_LENGTH}}}")
@@ -123,7 +122,7 @@ def is_number(value: object) -> bool:
 
 
 def number(value: object) -> float:
-    if type(value) is float and 0 < value <= _LARGEST:
+    if type(value) is float and 0 < value <= limits.NUMBER:
         return value
     if not is_number(value):
         typed = value if isinstance(value, str) else ""
@@ -133,7 +132,7 @@ def number(value: object) -> float:
             raise ValueError("holds a comma. Write numbers with a decimal point and no separators, such as 1500.25.")
         raise ValueError("is not a number. Write one such as 0.002 or 2e-3.")
     result = float(text(value))
-    if not math.isfinite(result) or abs(result) > _LARGEST:
+    if not math.isfinite(result) or abs(result) > limits.NUMBER:
         raise ValueError("is too large to compute with. Check its exponent.")
     if result == 0 and re.match(r"[-+0.]*[1-9]", text(value)):
         raise ValueError("is too small to compute with. Check its exponent, or write 0.")

@@ -1,6 +1,7 @@
 """The questions with known answers can be scored."""
 
 from engine.study.calibration import Question
+from engine.study.checks.references import report_unknown_expert
 from engine.study.findings import Findings
 from engine.study.schema import Study
 
@@ -13,9 +14,7 @@ def check_calibration(study: Study, known: set[str], findings: Findings) -> None
         seen.add(question.id)
         for expert in question.quantiles:
             if expert not in known and "experts" not in findings.unread(study):
-                hint = findings.guess(expert, known, "Add it under experts.")
-                predicate = f": quantiles names {expert}, who is not among the experts. {hint}"
-                findings.add("unknown-expert", question, ("quantiles", expert), predicate)
+                report_unknown_expert(question, ("quantiles", expert), expert, known, findings)
         if question.axis == "log":
             _check_above_zero(question, findings)
 

@@ -1,11 +1,11 @@
 """Belief masses can be combined, and precursor records can update their event."""
 
+from engine.study import limits
 from engine.study.findings import Findings
 from engine.study.problems import listed
 from engine.study.schema import Event, Record, Study
 
 _MOST_MASS = 1 + 1e-9
-_HIGHEST_FREQUENCY = 1e100
 
 
 def check_masses(study: Study, findings: Findings, *, open_panel: bool) -> None:
@@ -67,7 +67,7 @@ def _check_count(event: Event, record: Record, findings: Findings) -> None:
         return
     if not event.is_frequency and record.count > record.out_of:
         fault = "is more than", "For a probability, out_of is the number of demands, and each fails at most once."
-    elif record.count > record.out_of * _HIGHEST_FREQUENCY:
+    elif record.count > record.out_of * limits.NUMBER:
         fault = "is too large to compute with for", "Check their exponents."
     else:
         return

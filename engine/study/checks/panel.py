@@ -2,6 +2,7 @@
 
 from engine.study import panel
 from engine.study.checks.calibration import check_calibration, is_calibration_read
+from engine.study.checks.references import report_unknown_expert
 from engine.study.findings import Findings
 from engine.study.problems import listed
 from engine.study.profiles import find_name
@@ -16,16 +17,13 @@ def check_panel(study: Study, findings: Findings, *, open_panel: bool) -> None:
         for key in ("ratings", "masses", "rationales"):
             for expert in getattr(event, key) or {}:
                 if expert not in known and "experts" not in findings.unread(study):
-                    hint = findings.guess(expert, known, "Add it under experts.")
-                    predicate = f": {key} names {expert}, who is not among the experts. {hint}"
-                    findings.add("unknown-expert", event, (key, expert), predicate)
+                    report_unknown_expert(event, (key, expert), expert, known, findings)
     weights = _checked_weights(study, known, findings)
     if study.method.weighting == "calibration" and (open_panel or not _has_questions(study, findings)):
         weights = None
     if weights and not any(weights.values()) and (not open_panel or panel.experts_who_rated(study)):
-        if any(event.ratings for event in study.events) or not any(
-            {} in (one.ratings, one.masses) for one in study.events
-        ):
+        awaits_answers = any({} in (event.ratings, event.masses) for event in study.events)
+        if any(event.ratings for event in study.events) or not awaits_answers:
             predicate = f": with weighting {study.method.weighting}, every expert weighs 0 ({listed(weights, most=8)})."
             findings.add("no-weight", study.method, ("weighting",), f"{predicate} {_how_to_weigh(study)}")
         weights = None
@@ -116,10 +114,7 @@ def _check_comparisons(study: Study, known: set[str], findings: Findings) -> Non
                 findings.add("conflict", study.method, place, predicate)
             seen.add((first, second))
     for name, keys in strangers.items():
-        hint = findings.guess(name, known, "Add it under experts.")
-        findings.add(
-            "unknown-expert", study.method, keys, f": pairwise names {name}, who is not among the experts. {hint}"
-        )
+        report_unknown_expert(study.method, keys, name, known, findings)
 
 
 def _check_somebody_is_left(

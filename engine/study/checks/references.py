@@ -33,6 +33,11 @@ def referent(
     return None
 
 
+def report_unknown_expert(user: Part, keys: tuple[str, ...], name: str, known: set[str], findings: Findings) -> None:
+    hint = findings.guess(name, known, "Add it under experts.")
+    findings.add("unknown-expert", user, keys, f": {keys[0]} names {name}, who is not among the experts. {hint}")
+
+
 def check_repeats(user: Part, key: str, steps: Sequence[str], findings: Findings) -> None:
     if len(set(steps)) == len(steps):
         return
