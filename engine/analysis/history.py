@@ -40,8 +40,8 @@ def record_history(study: Study, values: Mapping[str, EventValue], logic: Logic)
     for level, id in enumerate(logic.events):
         if id in courses:
             vectors.p[level], vectors.q[level] = courses[id]
-    tops = (*study.top_gates, *(tree for tree in study.event_trees if tree.threats))
-    ids = [*study.focus_ids, *(element.id for element in (*tops, *study.outcomes, *study.groups, *recorded))]
+    results = (*study.top_gates, *study.bow_ties, *study.outcomes, *study.groups, *recorded)
+    ids = [*study.focus_ids, *(element.id for element in results)]
     series = _series(study, logic, list(dict.fromkeys(ids)), vectors)
     # A member's point is its group's value, which is a little more than the chance of any of its parts.
     series |= {id: courses[id][0].tolist() for id in series if id in study.cause_of}

@@ -41,7 +41,7 @@ def monte_carlo_results(
 
 def _reported(study: Study) -> list[str]:
     """Those in focus come first, since the limit of work may leave out the last."""
-    others = (*study.top_gates, *(tree for tree in study.event_trees if tree.threats), *study.groups, *study.outcomes)
+    others = (*study.top_gates, *study.bow_ties, *study.groups, *study.outcomes)
     return list(dict.fromkeys([*study.focus_ids, *(result.id for result in others)]))
 
 

@@ -19,14 +19,20 @@ from engine.evaluation.cut_sets import cut_sets_of
 from engine.evaluation.importance import importance
 from engine.evaluation.inner_gates import inner_gate_values
 from engine.evaluation.results import Cuts, Subject, cuts_of, point_of, subject_of, summed_cuts
-from engine.evaluation.vectors import inputs_of
+from engine.evaluation.vectors import Inputs, inputs_of
 from engine.evaluation.weighted_sums import weighted_cuts
 from engine.judgement.events import EventValue, constant_value
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.model import Logic
 from engine.logic.store import TooLargeError
 from engine.study.problems import Problem
-from engine.study.schema import Group, Study
+from engine.study.schema import Group, Method, Study
+
+
+def inputs_for(logic: Logic, values: Mapping[str, EventValue], method: Method) -> Inputs:
+    """By the logic's variables, from the values of the events and of the common causes' parts."""
+    values = {**values, **{name: constant_value(chance, method) for name, chance in logic.draws.items()}}
+    return inputs_of([values[id] for id in logic.events], method.alpha_levels)
 
 
 class TreeAnalysis:
@@ -44,9 +50,8 @@ class TreeAnalysis:
         self.without_diagram: list[str] = []
         self._study, self._method, self._skip, self._on_stage = study, study.method, skip, on_stage
         self._logic = logic
-        values = {**values, **{name: constant_value(chance, study.method) for name, chance in logic.draws.items()}}
-        self.inputs = inputs_of([values[id] for id in self._logic.events], study.method.alpha_levels)
-        self._position = {id: position for position, id in enumerate(values)}
+        self.inputs = inputs_for(logic, values, study.method)
+        self._position = {id: position for position, id in enumerate((*values, *logic.draws))}
         self._frequencies = {event.id for event in study.events if event.is_frequency}
         self._summed = {id for group in study.groups if sums_bounds(self._study, group) for id in group.outcomes}
         self._outcome_cuts: dict[str, Cuts] = {}
@@ -115,7 +120,7 @@ class TreeAnalysis:
         return threats
 
     def _event_trees(self) -> Figures:
-        units = {tree.id: self._study.unit_of(tree) for tree in self._study.event_trees if tree.threats}
+        units = {tree.id: self._study.unit_of(tree) for tree in self._study.bow_ties}
         return {id: self._figures("event_trees", id, self._subject(id, unit), unit) for id, unit in units.items()}
 
     def _outcomes(self) -> Figures:
@@ -130,7 +135,7 @@ class TreeAnalysis:
     def _groups(self) -> Figures:
         groups = {}
         for group in self._study.groups:
-            unit = self._unit(group)
+            unit = _unit_of(self._study, group)
             subject, cuts = self._subject(group.id, unit), None
             if sums_bounds(self._study, group):
                 cuts = summed_cuts([self._outcome_cuts[id] for id in group.outcomes], _ceiling(unit))
@@ -176,8 +181,9 @@ class TreeAnalysis:
         self._times_enclosed += 1
         return enclosed(self._logic, self.inputs, ids, self._times_enclosed - 1, _ceiling(unit))
 
-    def _unit(self, group: Group) -> str | None:
-        return self._study.unit_of(self._study.tree_of[group.outcomes[0]])
+
+def _unit_of(study: Study, group: Group) -> str | None:
+    return study.unit_of(study.tree_of[group.outcomes[0]])
 
 
 def _ceiling(unit: str | None) -> float:
@@ -185,6 +191,6 @@ def _ceiling(unit: str | None) -> float:
 
 
 def sums_bounds(study: Study, group: Group) -> bool:
+    """Whether its bounds are the sums of its outcomes'. Probabilities of different trees do not add up."""
     trees = {study.tree_of[id].id for id in group.outcomes}
-    is_frequency = study.unit_of(study.tree_of[group.outcomes[0]]) is not None
-    return study.method.group_bounds == "sum" and (is_frequency or len(trees) == 1)
+    return study.method.group_bounds == "sum" and (_unit_of(study, group) is not None or len(trees) == 1)

@@ -225,6 +225,11 @@ class Study(Part):
     def threats(self) -> Iterator[Threat]:
         return (threat for tree in self.event_trees for threat in tree.threats)
 
+    @property
+    def bow_ties(self) -> Iterator[EventTree]:
+        """The event trees with threats, which are the ones that have a value of their own."""
+        return (tree for tree in self.event_trees if tree.threats)
+
     @cached_property
     def matrix(self) -> RiskMatrix:
         """The study's risk matrix, or else the default, whose bands are per year unless it has only probabilities."""

@@ -63,8 +63,7 @@ def _headlines(before: Analysed, after: Analysed) -> tuple[list[str], list[str]]
     """The results in both runs that either is done for, those in focus first; and a note if there are too many."""
     ids = [*after.study.focus_ids, *before.study.focus_ids]
     for study in (after.study, before.study):
-        bow_ties = (tree for tree in study.event_trees if tree.threats)
-        ids += [element.id for element in (*study.groups, *bow_ties, *study.top_gates, *study.outcomes)]
+        ids += [element.id for element in (*study.groups, *study.bow_ties, *study.top_gates, *study.outcomes)]
     shared = [id for id in dict.fromkeys(ids) if id in before.by_id and id in after.by_id]
     notes = [] if shared else ["The two runs have no top gate, outcome or group in common."]
     if len(shared) > _MOST_HEADLINES:

@@ -50,6 +50,7 @@ def weight_moves(before: Analysed, after: Analysed) -> list[Document]:
 
 def result_moves(before: Analysed, after: Analysed) -> list[Document]:
     moves = []
+    # In the later run's order and with its sections, followed by what only the earlier run has.
     for id, (section, _) in (after.by_id | before.by_id | after.by_id).items():
         old, new = before.figures(id), after.figures(id)
         factor = {figure: _factor(old, new, figure) for figure in FIGURES}

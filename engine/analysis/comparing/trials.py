@@ -8,7 +8,7 @@ from engine.analysis.comparing.changes import ELEMENTS, Flat
 from engine.analysis.comparing.mixing import mixed
 from engine.analysis.figures import value_figures
 from engine.analysis.focus import focus_of
-from engine.analysis.trees import TreeAnalysis
+from engine.analysis.trees import inputs_for
 from engine.evaluation.results import point_of
 from engine.judgement.common_causes import event_values, part_values
 from engine.logic.model import Logic, compile_logic
@@ -52,7 +52,7 @@ class Trials:
         else:
             logic = self._earlier_logic = self._earlier_logic or compile_logic(study)
         values = event_values(study)
-        inputs = TreeAnalysis(study, logic, values | part_values(study, values), (), lambda _: None).inputs
+        inputs = inputs_for(logic, values | part_values(study, values), study.method)
         answers = sum(len(event.ratings or event.masses or ()) for event in study.events)
         figures, work = {}, _WORK_FOR_A_PLACE * len(study.elements) + _WORK_FOR_AN_ANSWER * answers
         for focus in focus_of(study.model_copy(update={"focus": self._ids}), logic, inputs, inputs.has_width):
