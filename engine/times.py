@@ -1,4 +1,4 @@
-"""The units of time that rates and times can be converted between."""
+"""The units of time that rates and times can be converted between, and the ways to spell them."""
 
 # A year is 365 days, as in reliability data, and a month is a twelfth of it.
 HOURS = {"hour": 1, "day": 24, "month": 730, "year": 8760}

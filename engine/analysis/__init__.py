@@ -1,4 +1,7 @@
-"""A study in, its results out. The entry points load on first use, since they need Numba and `pooling` does not."""
+"""A study in, its results out. Start at `results.analyse`, which calls each step in turn.
+
+The entry points load on first use, since they need Numba and `pooling` does not.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -1,4 +1,4 @@
-"""What an analysis has to tell its reader beside the figures."""
+"""The warnings that an analysis gives beside its figures, and the errors that stop it."""
 
 import math
 from collections.abc import Iterable, Sequence
