@@ -51,5 +51,5 @@ def choices(drawing: Drawing) -> list[Sheet]:
 
 
 def hits(file: StudyFile, words: str) -> Mapping[str, Any]:
-    matches = matching(list(file.elements.values()), words) if folded(words) else []
+    matches = matching(list(file.elements.values()), words, in_any_order=True) if folded(words) else []
     return {"count": len(matches), "hits": [{"id": one.id, "name": one.name} for one in matches[:_MOST_HITS]]}

@@ -17,17 +17,13 @@ from studies.editing.causes import MODEL_NAMES
 _ROWS_A_PAGE = 50
 
 
-def matching(elements: list[Element], search: str) -> list[Element]:
-    """Those whose label or id holds all of the words.
-
-    Exact matches come first, since in a large tree G1 is part of a thousand other ids, and then the whole phrase.
-    """
+def matching(elements: list[Element], search: str, *, in_any_order: bool = False) -> list[Element]:
+    """Exact matches first: in a large tree, G1 is part of a thousand other ids."""
     if not (phrase := folded(search)):
         return elements
-    words, texts = phrase.split(), ((one, folded(f"{one.name} {one.id}")) for one in elements)
-    matches = [(one, text) for one, text in texts if all(word in text for word in words)]
-    matches.sort(key=lambda match: (phrase not in (folded(match[0].id), folded(match[0].name)), phrase not in match[1]))
-    return [one for one, _ in matches]
+    parts = phrase.split() if in_any_order else [phrase]
+    matches = [one for one in elements if all(part in folded(f"{one.name} {one.id}") for part in parts)]
+    return sorted(matches, key=lambda one: phrase not in (folded(one.id), folded(one.name)))
 
 
 def element_table(file: StudyFile, search: str, page_number: str | None, selected: Element | None) -> dict[str, Any]:

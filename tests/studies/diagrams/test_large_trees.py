@@ -30,12 +30,12 @@ def test_the_table_finds_an_id_before_those_that_contain_it():
     assert [event.id for event in matching(list(WIDE.events), "e19")][:2] == ["E19", "E199"]
 
 
-def test_the_table_and_the_diagram_find_the_same_by_words_in_any_order():
+def test_the_table_finds_a_phrase_and_the_diagram_its_words_in_any_order():
     labels = {"A": "Open relief valve", "B": "Valve open too long", "C": "Valve open", "D": "Valve shut"}
     events = [{"id": name, "label": label, "probability": 0.1} for name, label in labels.items()]
     file = validate({"format": 1, "events": events, "gates": [{"id": "TOP", "type": "or", "inputs": [*labels]}]})
-    assert [one.id for one in matching(list(file.events), "valve OPEN")] == ["C", "B", "A"]
-    assert [one["id"] for one in hits(file, "valve OPEN")["hits"]] == ["C", "B", "A"]
+    assert [one.id for one in matching(list(file.events), "valve OPEN")] == ["C", "B"]
+    assert [one["id"] for one in hits(file, "valve OPEN")["hits"]] == ["C", "A", "B"]
 
 
 def test_a_bound_is_drawn_as_one_and_rounded_up():
