@@ -1,6 +1,5 @@
 """Where one event's value came from in a run."""
 
-import json
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -17,6 +16,7 @@ from studies.access import sees_experts
 from studies.dashboard import charts, common_causes, sections
 from studies.dashboard.wording import value_source
 from studies.models import Run
+from studies.revisions import document_at
 from studies.runs.reading import Analysis
 from studies.tracing.pages import level_choice, model_of, users_of
 
@@ -36,7 +36,7 @@ def derivation(
         shown["record_totals"] = totals
     if event.ratings is None and event.masses is None:
         return shown
-    document = json.loads(run.study.revisions.get(number=run.revision_number).document)
+    document = document_at(run.study, run.revision_number)
     key = next(stored["key"] for stored in document["events"] if stored["id"] == event.id)
     question = question_for(key, event, file.terms)
     shown |= {"question": question, "quantity": question.quantity, "method": file.method}

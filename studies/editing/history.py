@@ -1,23 +1,15 @@
 """Undo and restore. Both add a revision, so nothing is ever lost by them."""
 
-import json
-
 from django.db.models import QuerySet
 
 from accounts.models import User
 from studies import revisions
-from studies.documents import Document
 from studies.editing import saving
 from studies.models import Revision, Study
 
 
 def listing(study: Study) -> QuerySet[Revision]:
     return study.revisions.defer("document").select_related("author").order_by("-number")
-
-
-def document_at(study: Study, number: int) -> Document:
-    document: Document = json.loads(study.revisions.get(number=number).document) if number else {}
-    return document
 
 
 def undone(study: Study) -> set[int]:
@@ -36,12 +28,12 @@ def next_to_undo(study: Study, user: User) -> Revision | None:
 
 def undo(study: Study, revision: Revision, by: User) -> bool:
     """Take back one revision and keep the later ones. Raises Clash where those build on it."""
-    before = document_at(study, revision.number - 1)
+    before = revisions.document_at(study, revision.number - 1)
     summary = f"Undid revision {revision.number}: {revision.summary}"
     return saving.save(study, revision.number, before, by, summary, undoes=revision.number)
 
 
 def restore(study: Study, revision: Revision, by: User, *, seen: int) -> None:
     """Raises EditConflict if there is a revision that the user has not seen."""
-    document = document_at(study, revision.number)
+    document = revisions.document_at(study, revision.number)
     revisions.edit(study, lambda _: document, by, f"Restored revision {revision.number}", based_on=seen)

@@ -49,7 +49,7 @@ def save(
         study.refresh_from_db(fields=["revision_number"])
         if based_on != study.revision_number:
             current = revisions.current_document(study)
-            merged = merge(json.loads(study.revisions.get(number=based_on).document), mine, current)
+            merged = merge(revisions.document_at(study, based_on), mine, current)
             faults = _faults_of_both(mine, current, merged.document)
             if faults or (merged.clashes and overruling != study.revision_number):
                 authors = study.revisions.filter(number__gt=based_on).values_list("author__email", flat=True)

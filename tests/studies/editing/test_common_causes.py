@@ -7,9 +7,8 @@ from studies import files, lifecycle
 from studies.diagrams.drawing import draw
 from studies.diagrams.scene import Scene, View
 from studies.editing.differences import differences
-from studies.editing.history import document_at
 from studies.models import Role
-from studies.revisions import current_model
+from studies.revisions import current_model, document_at
 from tests.editor import Panel, stored
 from tests.people import browser_of, create, replace, url
 
