@@ -60,6 +60,4 @@ def bif(request: HttpRequest, study_id: UUID) -> HttpResponse:
     try:
         return bif_download(study)
     except StudyError as error:
-        return study_page(
-            request, study, "records/no_network", status=409, problems=problems_for(study, error.problems)
-        )
+        return study_page(request, study, "bif_refused", status=409, problems=problems_for(study, error.problems))

@@ -32,7 +32,7 @@ def comparisons(request: HttpRequest, study_id: UUID) -> HttpResponse:
     return study_page(
         request,
         study,
-        "weights/compared" if request.POST.get("preview") == "part" else "comparisons",
+        "weights/compared" if request.POST.get("preview") == "part" else "weights/comparisons",
         form=form,
         outcome=outcome_of(form.seats, form.comparisons()),
         is_in_use=panels.method_of(study.panel).weighting == "pairwise",
