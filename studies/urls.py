@@ -1,6 +1,6 @@
 """The lead's routes, by the tab that they are under."""
 
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from studies.comparing import views as comparing
 from studies.records import views as records
@@ -84,7 +84,7 @@ _seat = [
     path("erase/", privacy.erase, name="erase-seat"),
 ]
 _QUESTION = "panel/calibration/<int:question_id>/"
-_panel = [
+_panel: list[URLPattern | URLResolver] = [
     path("panel/", panel.panel, name="panel"),
     path("panel/mail/", panel.mail_all, name="mail-all"),
     path("panel/preview/", panel.preview, name="preview"),
@@ -122,9 +122,10 @@ _settings = [
     path("settings/delete/", lifecycle.delete, name="delete-study"),
     path("settings/audit/", privacy.audit, name="audit"),
 ]
+_study = [*_results, *_model, *_method, *_panel, *_scenarios, *_report, *_settings]
 urlpatterns = [
     path("", library.study_list, name="list"),
     path("studies/new/", starting.new_study, name="new"),
     path("studies/new/<slug:name>/", starting.copy_example, name="copy-example"),
-    path("studies/<uuid:study_id>/", include(_results + _model + _method + _panel + _scenarios + _report + _settings)),
+    path("studies/<uuid:study_id>/", include(_study)),
 ]

@@ -69,7 +69,8 @@ def refuse_swelling(content: bytes) -> None:
         raise zipfile.BadZipFile
     if sum(member.file_size for member in archive.infolist()) > UNPACKED_BYTES:
         raise _too_large(f"{UNPACKED_BYTES // 2**20} MB when unpacked")
-    count, streamed = _Count(archive), []
+    count = _Count(archive)
+    streamed: list[zipfile.ZipInfo] = []
     for part in sorted(archive.infolist(), key=lambda part: -part.file_size):
         if part.filename.startswith(_NEVER_READ):
             continue
