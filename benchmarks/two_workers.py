@@ -1,17 +1,23 @@
 """Two workers on a queue of runs, beside one worker on the same queue.
 
+The baseline is the same analyses in one and in two bare processes, with no database or broker: what the machine allows.
+
 .venv/bin/python -m benchmarks.two_workers [--runs 64]
 """
 
 import argparse
+import json
 import time
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 
 import psutil
 
 from benchmarks.installation import installation, processor_seconds
 from benchmarks.large_study import fault_tree
-from benchmarks.measuring import print_table
+from benchmarks.measuring import print_table, seconds
+from studies.runs.computing import Computer
+from studies.runs.limits import Limits
 from tests.processes import ROOT, Api, Running
 
 STUDIES = 4
@@ -43,8 +49,29 @@ def drain(api: Api, workers: list[Running], studies: list[str], run_count: int) 
         assert run["status"] == "done", run
         runs.append(run)
     used += sum(processor_seconds(worker, with_children=True) for worker in workers)
-    seconds = (max(datetime.fromisoformat(run["finished_at"]) for run in runs) - began).total_seconds()
-    return seconds, used / seconds
+    taken = (max(datetime.fromisoformat(run["finished_at"]) for run in runs) - began).total_seconds()
+    return taken, used / taken
+
+
+def gain_of_bare_processes(study_file: str, run_count: int) -> float:
+    computers = [Computer("studies.runs.child") for _ in range(2)]
+
+    def compute(sharing: list[Computer], count: int) -> None:
+        left = iter(range(count))
+
+        def work(computer: Computer) -> None:
+            for _ in left:
+                computer.analyse(study_file, Limits(seconds=600, megabytes=4096), still_wanted=lambda stage: True)
+
+        with ThreadPoolExecutor() as threads:
+            list(threads.map(work, sharing))
+
+    try:
+        compute(computers, 4)
+        return seconds(lambda: compute(computers[:1], run_count)) / seconds(lambda: compute(computers, run_count))
+    finally:
+        for computer in computers:
+            computer.stop()
 
 
 def main() -> None:
@@ -62,11 +89,13 @@ def main() -> None:
                 # Not timed: a worker's first run waits for the engine to load.
                 drain(api, workers, studies[name], 2 * len(workers))
                 measured[name].append(drain(api, workers, studies[name], runs[name]))
-    rows = [
-        [name, runs[name], f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}", f"{cores_of_one:.2f}", f"{cores_of_two:.2f}"]
-        for name, ((one, cores_of_one), (two, cores_of_two)) in measured.items()
-    ]
-    print_table(["Study", "Runs", "One worker, s", "Two, s", "Times as fast", "Cores used by one", "By two"], rows)
+        files = {name: json.dumps(api.get(f"studies/{studies[name][0]}/file/")) for name in QUEUES}
+    rows = []
+    for name, ((one, cores_of_one), (two, cores_of_two)) in measured.items():
+        figures = (one / two, gain_of_bare_processes(files[name], runs[name]), cores_of_one, cores_of_two)
+        rows.append([name, runs[name], f"{one:.1f}", f"{two:.1f}", *(f"{figure:.2f}" for figure in figures)])
+    times = ["One worker, s", "Two, s", "Times as fast", "Bare processes"]
+    print_table(["Study", "Runs", *times, "Cores used by one", "By two"], rows)
 
 
 if __name__ == "__main__":
