@@ -1,5 +1,6 @@
 """A run's warnings, for a reader who knows its elements by their labels."""
 
+from engine.study.parts import ELEMENT_SECTIONS
 from studies.runs.reading import Analysis, Result
 
 
@@ -11,9 +12,6 @@ def apart_from_splits(analysis: Analysis) -> list[Result]:
 def place_of(analysis: Analysis, warning: Result) -> str:
     """What a path such as `events.PUMP` stands for."""
     section, _, rest = str(warning["where"]).partition(".")
-    if (
-        section in ("events", "gates", "threats", "event_trees", "outcomes", "groups")
-        and rest in analysis.file.elements
-    ):
+    if section in ELEMENT_SECTIONS and rest in analysis.file.elements:
         return analysis.name_of(rest)
     return ": ".join(filter(None, [section.replace("_", " ").capitalize(), rest]))

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from engine.study.common_causes import parts_of
-from engine.study.parts import Element
+from engine.study.parts import ELEMENT_SECTIONS, Element
 from engine.study.schema import EventTree, Gate, Group, Outcome
 from engine.study.schema import Study as StudyFile
 from engine.study.values import split_literal
@@ -15,7 +15,6 @@ from studies.diagrams.inputs import Input, fixed_chance, inputs_of, ways_to_occu
 
 OPENING_NODES = 60
 MOST_NODES = 600
-_SECTIONS = ("events", "gates", "threats", "event_trees", "outcomes", "groups")
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ class Scene:
         return f"{name[: most - 1].rstrip()}…" if most and len(name) > most else name
 
     def result_of(self, name: str) -> dict[str, Any] | None:
-        sections = (self.results.get(section, {}) for section in _SECTIONS) if self.results else ()
+        sections = (self.results.get(section, {}) for section in ELEMENT_SECTIONS) if self.results else ()
         return next((section[name] for section in sections if name in section), None)
 
     def lacks_inputs(self, gate: Gate) -> bool:
