@@ -3,52 +3,14 @@
 .venv/bin/python -m benchmarks.large_study
 """
 
-import json
-import random
 from functools import partial
-from typing import Any
 
 from playwright.sync_api import Page
 
-from benchmarks.measuring import lead_of_a_demo, megabytes, print_table, seconds, seconds_to_serve, spread
+from benchmarks.generated import fault_tree
+from benchmarks.measuring import lead_of_a_demo, megabytes, print_table, seconds, seconds_to_serve, spread, upload
 
 REPEATS = 7
-TERMS = ("VL", "L", "FL", "M")
-
-
-def fault_tree(gate_count: int) -> dict[str, Any]:
-    """Three gates under each gate and two events of its own. Five experts rate every twentieth event."""
-    draw = random.Random(1)
-    experts = [f"E{number}" for number in range(1, 6)]
-    events = [
-        {"id": f"X{n}", "label": f"Component {n} fails on demand"}
-        | (
-            {"probability": round(draw.uniform(1e-5, 1e-3), 6), "error_factors": [3, 3]}
-            if n % 20
-            else {"ratings": {expert: draw.choice(TERMS) for expert in experts}}
-        )
-        for n in range(2 * gate_count)
-    ]
-    gates = [
-        {
-            "id": f"G{n}",
-            "label": f"Subsystem {n} is unavailable",
-            "type": "and" if n % 4 == 3 else "or",
-            "inputs": [f"X{2 * n}", f"X{2 * n + 1}", *(f"G{m}" for m in range(3 * n + 1, 3 * n + 4) if m < gate_count)],
-        }
-        for n in range(gate_count)
-    ]
-    title = f"{gate_count} gates"
-    return {"format": 1, "title": title, "experts": [{"id": one} for one in experts], "events": events, "gates": gates}
-
-
-def upload(page: Page, server_url: str, file: dict[str, Any]) -> str:
-    page.goto(f"{server_url}/studies/new/")
-    content = json.dumps(file).encode()
-    page.get_by_label("Study file").set_input_files({"name": "a.json", "mimeType": "text/plain", "buffer": content})
-    page.get_by_role("button", name="Upload").click()
-    page.get_by_text("Up to date", exact=True).wait_for(timeout=600_000)
-    return page.url
 
 
 def save(page: Page) -> None:

@@ -14,8 +14,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
 
+from benchmarks.generated import TERMS, fault_tree
 from benchmarks.installation import DATABASES, Browser, Installation, Refused, installation, processor_seconds
-from benchmarks.large_study import TERMS, fault_tree
 from benchmarks.measuring import print_table
 from tests.processes import Api
 

@@ -1,5 +1,6 @@
 """What the benchmarks share: a clock, a signed-in browser, and the table that they print."""
 
+import json
 import os
 import platform
 import statistics
@@ -8,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import psutil
 from playwright.sync_api import Page, sync_playwright
@@ -45,6 +47,15 @@ def lead_of_a_demo() -> Iterator[tuple[processes.Running, Page]]:
         page = playwright.chromium.launch(executable_path=chromium_path()).new_page()
         page.goto(server.lead_link)
         yield server, page
+
+
+def upload(page: Page, server_url: str, file: dict[str, Any]) -> str:
+    page.goto(f"{server_url}/studies/new/")
+    content = json.dumps(file).encode()
+    page.get_by_label("Study file").set_input_files({"name": "a.json", "mimeType": "text/plain", "buffer": content})
+    page.get_by_role("button", name="Upload").click()
+    page.get_by_text("Up to date", exact=True).wait_for(timeout=600_000)
+    return page.url
 
 
 def seconds_to_serve(page: Page, url: str) -> float:

@@ -13,8 +13,8 @@ from pathlib import Path
 from playwright.sync_api import Page
 from pypdf import PdfReader
 
-from benchmarks.large_study import fault_tree, upload
-from benchmarks.measuring import lead_of_a_demo, print_table, seconds, spread
+from benchmarks.generated import fault_tree
+from benchmarks.measuring import lead_of_a_demo, print_table, seconds, spread, upload
 
 REPEATS = 3
 POLL_SECONDS = 0.05

@@ -11,6 +11,7 @@ from accounts import administration
 from accounts.models import AuditEntry, User
 from accounts.tokens import create_api_token
 from accounts.users import add_user, user_for
+from benchmarks.generated import TERMS
 from elicitation import drafts, invitations
 from elicitation.models import Listing, Panel, Question, Rating, Round, Seat
 from elicitation.questions import current_questions
@@ -26,7 +27,6 @@ from studies.models import Membership, Revision, Role, Run, Study
 from studies.review import signing, statements
 from studies.runs import attempts, computing, queueing
 
-_TERMS = ("VL", "L", "FL", "M")
 _QUESTIONS = 20
 _PROFILE = {"title": "Engineer", "years": 12, "education": "Master"}
 # With the way from each to its study, and each after those that it points to.
@@ -51,7 +51,7 @@ def _rated_tree(expert_count: int) -> StudyFile:
     experts = [f"E{number + 1}" for number in range(expert_count)]
     events = [
         {"id": f"X{n}", "label": f"Component {n} fails"}
-        | {"ratings": {expert: _TERMS[(n + m) % len(_TERMS)] for m, expert in enumerate(experts)}}
+        | {"ratings": {expert: TERMS[(n + m) % len(TERMS)] for m, expert in enumerate(experts)}}
         for n in range(_QUESTIONS)
     ]
     gates = [{"id": "TOP", "type": "or", "inputs": [event["id"] for event in events]}]

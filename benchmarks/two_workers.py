@@ -13,8 +13,8 @@ from datetime import UTC, datetime
 
 import psutil
 
+from benchmarks.generated import fault_tree
 from benchmarks.installation import installation, processor_seconds
-from benchmarks.large_study import fault_tree
 from benchmarks.measuring import print_table, seconds
 from studies.runs.computing import Computer
 from studies.runs.limits import Limits
