@@ -75,6 +75,12 @@ class DraftForm(forms.Form):
     def check(self, changed: StudyFile, problems: list[Problem]) -> None:
         """Add errors that only the changed model can show."""
 
+    def add_error(self, field: str | None, error: Any) -> None:
+        """Django would forget the field's value, but `apply` reads on, so that all faults are told at once."""
+        given = dict(self.cleaned_data)
+        super().add_error(field, error)
+        self.cleaned_data.update(given)
+
     def rows(self) -> Iterator[dict[str, Any]]:
         for when, names in self.layout:
             fields = [self[name] for name in names.split() if name in self.fields]

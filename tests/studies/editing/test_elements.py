@@ -75,7 +75,9 @@ def test_each_source_of_a_value(study, lead_browser, typed, expected):
         ("VALVE", {"number": "1,000"}, "number", "two ways"),
         ("VALVE", {"id": "GAUGE"}, "id", "“Gauge sticks” has this id"),
         ("VALVE", {"id": "my valve"}, "id", "space"),
+        ("VALVE", {"id": "", "label": ""}, "label", "a label or an id"),
         ("VALVE", {"value": "frequency"}, "value", "frequency"),
+        ("VALVE", {"value": "mission", "rate": 0.1, "mission_time": 1, "spread": "shape"}, "spread", "error factors"),
         (
             "VALVE",
             {"value": "tested", "rate": 1, "test_interval": 1, "test_interval_unit": "year"},
