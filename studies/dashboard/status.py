@@ -39,6 +39,7 @@ def brief_status(study: Study) -> Status:
     latest = study.runs.first()
     done = latest if latest and latest.status == Run.Status.DONE else study.runs.filter(status=Run.Status.DONE).first()
     runs = [f"{run.number}{run.status}" for run in (latest, done) if run]
+    # Not `version_tag`, which costs a query.
     return Status(done, latest, "-".join([f"{study.revision_number}.{study.panel.version}", *runs]))
 
 

@@ -9,7 +9,7 @@ from studies import revisions
 from studies.documents import Document
 from studies.editing.elements import put
 from studies.forms.editing import EditForm
-from studies.forms.elements.fields import TextField
+from studies.forms.fields import TextField
 from studies.models import Study
 
 

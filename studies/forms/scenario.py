@@ -19,7 +19,7 @@ from studies.dashboard.scenario_page import is_about
 from studies.documents import Document
 from studies.editing.elements import Found, by_id, free_id, put
 from studies.editing.saving import examined
-from studies.forms.elements.fields import can_be_a_step, choice, element_choice, is_frequency, prose
+from studies.forms.fields import can_be_a_step, choice, element_choice, is_frequency, prose
 from studies.forms.rows import FILL_IN, QuantityField, RowList, RowsForm
 from studies.models import Study
 

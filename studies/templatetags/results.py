@@ -1,3 +1,5 @@
+"""The history of a run's records, and how long a run took."""
+
 from django import template
 
 from studies.dashboard.record_history import record_history

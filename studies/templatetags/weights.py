@@ -1,3 +1,5 @@
+"""The card of the experts' weights."""
+
 from django import template
 
 from elicitation.panels import method_of

@@ -9,7 +9,7 @@ from studies.documents import Document
 from studies.editing import barriers
 from studies.editing.elements import free_id, name_of
 from studies.forms.elements.drafting import DraftForm
-from studies.forms.elements.fields import can_be_a_step, choice, element_choice
+from studies.forms.fields import can_be_a_step, choice, element_choice
 from studies.models import Revision
 
 _NEW = {"new event": "A new event", "new gate": "A new gate, with its own fault tree"}

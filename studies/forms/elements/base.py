@@ -13,7 +13,7 @@ from studies.editing import references, tables
 from studies.editing.elements import KINDS, Found, free_id, holder_of, name_of, put
 from studies.editing.needs import place_of
 from studies.forms.elements.drafting import DraftForm
-from studies.forms.elements.fields import TextField, number_text, prose, typed
+from studies.forms.fields import TextField, number_text, prose, typed
 from studies.models import Revision
 
 NAMING = (("", "label"), ("", "id"))

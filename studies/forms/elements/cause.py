@@ -19,7 +19,7 @@ from studies.editing.elements import Found
 from studies.editing.needs import place_of
 from studies.forms.elements.asking import AskingForm
 from studies.forms.elements.base import NAMING, NOTES
-from studies.forms.elements.fields import choice, element_choice, is_frequency, number_text, typed
+from studies.forms.fields import choice, element_choice, is_frequency, number_text, typed
 
 _MEANINGS = {
     "beta": "A member fails alone, or all fail together.",

@@ -11,7 +11,7 @@ from studies.documents import Document
 from studies.editing import times
 from studies.editing.elements import put
 from studies.forms.elements.base import ElementForm
-from studies.forms.elements.fields import choice, number_text, typed
+from studies.forms.fields import choice, number_text, typed
 
 _TYPES = {"": "None", **{kind: kind.capitalize() for kind in SPREAD_KEYS}}
 # These are in the unit of the value. The others are pure numbers.

@@ -12,7 +12,7 @@ from studies.editing.units import usual_spelling
 from studies.forms.elements.asking import AskingForm
 from studies.forms.elements.base import NAMING, NOTES
 from studies.forms.elements.distribution import DistributionForm, distribution_layout, span_of
-from studies.forms.elements.fields import choice, number_text, prose, typed
+from studies.forms.fields import choice, number_text, prose, typed
 
 _SOURCES = {
     "": "Not decided yet",

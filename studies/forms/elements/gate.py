@@ -14,8 +14,8 @@ from studies.documents import Document
 from studies.editing import barriers, tables
 from studies.editing.elements import free_id, name_of, put
 from studies.forms.elements.base import NAMING, NOTES, JudgedForm
-from studies.forms.elements.fields import choice, is_frequency, number_text, typed
 from studies.forms.elements.steps import StepsForm
+from studies.forms.fields import choice, is_frequency, number_text, typed
 
 _GATE_TYPES = {
     "or": "OR: any input occurs",

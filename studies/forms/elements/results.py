@@ -10,7 +10,7 @@ from studies.documents import Document
 from studies.editing.elements import holder_of, name_of, put
 from studies.editing.units import usual_spelling
 from studies.forms.elements.base import NAMING, NOTES, JudgedForm
-from studies.forms.elements.fields import choice, number_text, typed
+from studies.forms.fields import choice, number_text, typed
 
 
 class OutcomeForm(JudgedForm):

@@ -8,7 +8,7 @@ from engine.study.problems import Problem
 from engine.study.values import parse_step
 from studies.documents import Document
 from studies.forms.elements.base import ElementForm
-from studies.forms.elements.fields import can_be_a_step, element_choice
+from studies.forms.fields import can_be_a_step, element_choice
 
 
 class StepsForm(ElementForm):

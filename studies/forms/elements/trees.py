@@ -6,8 +6,8 @@ from studies.documents import Document
 from studies.editing import barriers
 from studies.editing.elements import free_id, put
 from studies.forms.elements.base import NAMING, NOTES, JudgedForm
-from studies.forms.elements.fields import choice, element_choice, is_frequency
 from studies.forms.elements.steps import StepsForm
+from studies.forms.fields import choice, element_choice, is_frequency
 
 
 class ThreatForm(StepsForm):
