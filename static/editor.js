@@ -1,4 +1,4 @@
-// The Model page's side panel. Selecting another element loads another page, so ask before that drops what was typed.
+// For the Model page's side panel, the statements and the comments: asks before leaving a page drops what was typed.
 "use strict";
 
 const editedForm = document.querySelector("[data-guard-changes]");
@@ -16,7 +16,7 @@ if (editedForm) {
 let sentForm = null;
 document.addEventListener("submit", (event) => (sentForm = event.target));
 window.addEventListener("beforeunload", (event) => {
-  const drafts = [...document.querySelectorAll(".comments textarea")];
+  const drafts = [...document.querySelectorAll(":is(.thread, .new-comment) textarea")];
   if (drafts.some((draft) => draft.value.trim() && draft.form !== sentForm)) event.preventDefault();
   sentForm = null;
 });

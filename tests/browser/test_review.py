@@ -12,7 +12,7 @@ REVIEWER = "signer@example.org"
 def new_reviewer(lead, new_page):
     follow(lead, "Users")
     lead.get_by_label("Email").fill(REVIEWER)
-    press(lead, "Add and show the link")
+    press(lead, "Add and get a link")
     reviewer = new_page(lead.get_by_label("The link").input_value())
     for field in reviewer.locator("[type=password]").all():
         field.fill("a long enough password")
@@ -49,3 +49,14 @@ def test_a_reviewer_comments_and_signs_and_a_later_edit_is_marked(lead, new_page
     press(lead, "Save")
     open_tab(lead, "Report")
     expect(lead.locator("#signed-state")).to_contain_text("The scope changed.")
+
+
+def test_leaving_a_comment_unposted_asks_first(lead):
+    follow(lead, "Gas release from a separator")
+    lead.goto(f"{lead.url}report/comments/")
+    asked = []
+    lead.on("dialog", lambda dialog: (asked.append(dialog.type), dialog.accept()))
+    lead.get_by_label("Your comment").press_sequentially("Why?")
+    open_tab(lead, "Runs")
+    expect(lead.get_by_role("heading", name="Runs")).to_be_visible()
+    assert asked == ["beforeunload"]
