@@ -24,6 +24,8 @@ def faults_of(page):
         page.set_viewport_size({"width": width, "height": 800})
         if page.evaluate("document.documentElement.scrollWidth") > width:
             found.append(f"{page.url} scrolls sideways at {width} px")
+    if page.locator(":is(p, dd, td):text-is('None')").count():
+        found.append(f"{page.url} prints a missing value as None")
     for fault in Axe().run(page).response["violations"]:
         if fault["impact"] in ("serious", "critical"):
             found.append(f"{page.url}: {fault['id']} at {fault['nodes'][0]['html']}")
