@@ -31,6 +31,9 @@ def refuse_alias_bomb(text: str) -> None:
     if not (_COULD_BE_ALIAS.search(text) and _COULD_BE_ANCHOR.search(text)):
         return
     lines = "\n" + text.replace("\x85", "\n").replace("\u2028", "\n").replace("\u2029", "\n") + "\n"
+    # Joining two files leaves a byte-order mark, which libyaml takes for a space or for text, by what came before.
+    if "\n\ufeff" in lines:
+        return
     anchors: dict[str, tuple[int, str, int]] = {}  # its place, its opening, and the number of aliases before it
     sizes: dict[str, int | None] = {}
     copied = [0]  # in all, after each alias

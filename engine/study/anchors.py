@@ -47,6 +47,7 @@ def _brackets(*also: str, most: int | str = "") -> str:
 # Outside brackets. A dash or a key opens an entry, whose text goes on over all lines that are indented further.
 _COMMENTS = _run_of(r"[ \t\n]*+[#%].*+")
 _GAP = _COMMENTS + r"[ \t\n]*+"
+_NEXT_LINE = r"(?>[ \t\n]*\n)"  # past any blank ones
 _TAG = r"![^ \t\n]*+"
 _PLAIN = r"""(?![\[{'"#&*!|> \t\n]|[-?:][ \t\n])""" + _run_of(r"[^:#\n]++", _WITHIN_TEXT)
 _OPENER = rf"(?:[-?:]|(?<=\n)(?:---|\.\.\.)|{_PLAIN}:|{_QUOTED}[ \t]*+:)(?=[ \t\n])"
@@ -56,10 +57,12 @@ _BARE_ENTRY = _BARE_LINE + _run_of(r"\n(?P=indent) " + _BARE_LINE, most=20) + r"
 _BARE_ENTRIES = f"(?={_OPENER}){_BARE_ENTRY}" + _run_of(r"\n(?P=indent)" + _BARE_ENTRY)
 # In "- key: text", the group `dash` holds a space, which stands for the width of the dash.
 _HEAD = rf"(?>(?:-(?= ))?(?=(?P<dash> ?))(?P<after> *+){_OPENER})[ \t]*+(?:{_TAG} ++)?"
-_TEXT = rf"(?:{_PLAIN}(?!:)|[|>]).*+" + _run_of(r"[ \t\n]*\n(?P=indent)(?P=dash)(?P=after) .*+")
+_TEXT = rf"(?:{_PLAIN}(?!:)|[|>]).*+" + _run_of(f"{_NEXT_LINE}(?P=indent)(?P=dash)(?P=after) .*+")
+_TO_A_VALUE_BELOW = rf"(?:(?=[#\n]){_GAP}(?!{_OPENER}))?"
 # A long list is not tried here, since a mark at its end would have it read once more.
-_ENTRY = rf"{_HEAD}(?:{_TEXT}|{_brackets(most=1000)}|{_QUOTED}(?![ \t]*:)|(?={_GAP}{_OPENER}))"
-_ENTRIES_WITHOUT_MARKS = rf"(?>{_COMMENTS}[ \t\n]*\n(?P<indent> *+)(?:{_BARE_ENTRIES}|{_ENTRY})){{0,1000}}"
+_VALUE = rf"{_TEXT}|{_brackets(most=1000)}|{_QUOTED}(?![ \t]*:)"
+_ENTRY = f"{_HEAD}{_TO_A_VALUE_BELOW}(?:{_VALUE}|(?={_GAP}{_OPENER}))"
+_ENTRIES_WITHOUT_MARKS = rf"(?>{_COMMENTS}{_NEXT_LINE}(?P<indent> *+)(?:{_BARE_ENTRIES}|{_ENTRY})){{0,1000}}"
 _NEXT_IN_BLOCK = (
     f"{_ENTRIES_WITHOUT_MARKS}{_GAP}"
     f"(?:(?P<mark>{_MARK})|(?P<opener>{_OPENER})|(?P<brackets>{_brackets(_MARK)})|{_QUOTED}|{_TAG}|(?P<text>.*+))"
@@ -95,7 +98,7 @@ def marks_in(text: str) -> Iterator[tuple[str, int, str]]:
         elif token["text"]:
             if token["text"][0] in "[{'\"":  # never closed
                 return
-            at = _end_of(_run_of(rf"[ \t\n]*\n {{{column + 1}}}.*+"), text, at)
+            at = _end_of(_run_of(f"{_NEXT_LINE} {{{column + 1}}}.*+"), text, at)
 
 
 def _end_of(run: str, text: str, start: int) -> int:

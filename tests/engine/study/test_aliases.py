@@ -20,6 +20,8 @@ PIECES = [
     "k: 2 *a, 'x [ # *a\n",
     "k: text\n  - *a\n  '\n",
     "k:\n    text\n  *a\n",
+    "k: # *a\n\n  'x\n  *a'\n",
+    "k:\n  [*a]\n",
     "k: |\n  k: *a\n\n  '\n",
     "k:\n    >-\n  *a\n",
     "k: 'it''s\n*a'\n",
@@ -72,6 +74,12 @@ def test_a_long_file_is_refused_before_the_parser_reads_what_comes_first():
 def test_a_bomb_in_a_text_or_a_comment_is_harmless(start, indent, end):
     quoted = "".join(indent + line for line in BOMB.splitlines(keepends=True))
     assert study_of(f"{PUMP}#{' ' * 100_000}\ndescription: {start}{quoted}{end}").events[0].id == "PUMP"
+
+
+def test_a_text_after_a_stray_byte_order_mark_holds_no_alias(monkeypatch):
+    monkeypatch.setattr(limits, "VALUES_FROM_ALIASES", 0)
+    text = f"#{' ' * 100_000}\na: &a x\nk:\n\ufeff'x: *a'\n"
+    assert parse(text).document == {"a": "x", "k": "x: *a"}
 
 
 @pytest.mark.parametrize(
