@@ -20,7 +20,7 @@ __version__ = VERSION
 def load(path: str | PathLike[str], *others: str | PathLike[str]) -> Study:
     """The study in a YAML, JSON, .xlsx or Open-PSA file. Raises StudyError with all of its problems.
 
-    An Open-PSA model may also be a folder, a zip archive or several paths. The study's description says what had to be
+    An Open-PSA model may also be a folder, a zip archive or several paths. The study's `source` says what had to be
     assumed in reading it.
     """
     return load_any(path, *others)

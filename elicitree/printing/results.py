@@ -70,7 +70,7 @@ def _remark(value: dict[str, Any]) -> str:
 
 
 def _bounds(study: Study, measured: dict[str, Any]) -> str:
-    inner = {gate.id for gate in study.gates} - {gate.id for gate in study.top_gates} - set(study.focus_ids)
+    inner = study.inner_gate_ids - set(study.focus_ids)
     rows = [
         [name, label_of(study, name), *rounded_outwards(one["point_bounds"]), one.get("unit") or ""]
         for name, one in measured.items()

@@ -5,6 +5,7 @@ from typing import Any
 
 from engine.notation import figure
 from engine.study.common_causes import parts_of
+from engine.study.parts import ELEMENT_SECTIONS
 from engine.study.problems import listed, shown
 from engine.study.schema import Study
 
@@ -14,8 +15,7 @@ Cell = str | float | None
 
 def by_id(results: dict[str, Any]) -> dict[str, Any]:
     """The results of all elements that have a value."""
-    sections = ("events", "gates", "threats", "event_trees", "outcomes", "groups")
-    return {name: one for section in sections for name, one in results[section].items()}
+    return {name: one for section in ELEMENT_SECTIONS for name, one in results[section].items()}
 
 
 def label_of(study: Study, name: str) -> str:

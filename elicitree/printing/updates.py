@@ -48,11 +48,6 @@ def _records(study: Study, events: dict[str, Any]) -> str:
     return table("Updated by records", ["Id", "Label", "Records", "Before", "After"], rows)
 
 
-def _leading(study: Study) -> list[str]:
-    tops = (*study.top_gates, *(tree for tree in study.event_trees if tree.threats))
-    return list(dict.fromkeys([*study.focus_ids, *(one.id for one in (*tops, *study.groups, *study.outcomes))]))
-
-
 def _series(title: str, study: Study, headings: Sequence[str], values: dict[str, list[float]]) -> str:
     """The first and the last column, and a few evenly between them."""
     columns = sorted({step * (len(headings) - 1) // (_MOST_COLUMNS - 1) for step in range(_MOST_COLUMNS)})
@@ -63,7 +58,7 @@ def _series(title: str, study: Study, headings: Sequence[str], values: dict[str,
 
 
 def _timeline(title: str, study: Study, timeline: dict[str, Any]) -> Iterator[str]:
-    values = {name: timeline["values"][name] for name in _leading(study) or timeline["values"]}
+    values = {name: timeline["values"][name] for name in study.reported_ids or timeline["values"]}
     unit = f"time unit: {shown(study.time_unit)}"
     yield _series(f"{title} ({unit})", study, [shown(time) for time in timeline["times"]], values)
     rows = [
@@ -87,7 +82,7 @@ def _scenario(study: Study, scenario: Scenario, results: dict[str, Any]) -> Iter
         return
     before = {name: one["point"] for name, one in by_id(results).items()}
     after, variation = found["values"], found["variation"]
-    names = [name for name in dict.fromkeys([*_leading(study), *found["verdicts"]]) if name in after] or variation
+    names = [name for name in dict.fromkeys([*study.reported_ids, *found["verdicts"]]) if name in after] or variation
     rows = [[name, label_of(study, name), before[name], after[name], found["verdicts"].get(name, "")] for name in names]
     yield table(title, ["Id", "Label", "Before", "After", ""], rows)
     moved = [name for name in variation if after[name] != before[name]]

@@ -1,6 +1,5 @@
 """A result in focus, prepared once and then evaluated for other values of the events."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,7 +18,7 @@ from engine.logic.compiled import BoolArray, IntArray
 from engine.logic.model import Logic
 from engine.study.common_causes import parts_of
 from engine.study.criteria import Limits
-from engine.study.schema import Event, EventTree, Group, Method, Study
+from engine.study.schema import Event, EventTree, Group, Method, Outcome, Study, Threat
 
 LEADERS = 3
 _EQUAL_WITHIN = 1e-9
@@ -109,9 +108,7 @@ def _is_frequency(study: Study, id: str) -> bool:
     element = study.elements[id]
     if isinstance(element, Event):
         return element.is_frequency
-    trees: Mapping[str, EventTree] = {id: element} if isinstance(element, EventTree) else study.tree_of
-    tree = trees.get(element.outcomes[0] if isinstance(element, Group) else id)
-    return tree is not None and study.unit_of(tree) is not None
+    return isinstance(element, EventTree | Threat | Outcome | Group) and study.unit_of(element) is not None
 
 
 def _greatest(events: list[str], contributions: FloatArray) -> list[str]:

@@ -22,7 +22,8 @@ def monte_carlo_results(
         return {}, []
     variables = Variables(study, values, logic.draws, settings.seed)
     simulation = Simulation(logic, variables, settings.samples)
-    wanted = [id for id in _reported(study) if id not in without]
+    # Their order matters, since the limit of work may leave out the last.
+    wanted = [id for id in study.reported_ids if id not in without]
     results = {id: summary_of(drawn) for id, drawn in simulation.run(wanted)}
     sampled = [event.id for event in study.events if event.id in variables.sources]
     fixed = [event.id for event in study.events if event.id not in variables.sources and _has_width(values[event.id])]
@@ -37,12 +38,6 @@ def monte_carlo_results(
         warnings.append(_skipped(simulation.skipped, settings.samples))
     figures = {"samples": settings.samples, "seed": settings.seed, "sampled": sampled, "fixed": fixed}
     return {"monte_carlo": figures | {"results": results}}, warnings
-
-
-def _reported(study: Study) -> list[str]:
-    """Those in focus come first, since the limit of work may leave out the last."""
-    others = (*study.top_gates, *study.bow_ties, *study.groups, *study.outcomes)
-    return list(dict.fromkeys([*study.focus_ids, *(result.id for result in others)]))
 
 
 def _has_width(value: EventValue) -> bool:

@@ -79,7 +79,7 @@ def _holds(study: Study, logic: Logic, step: str) -> int:
     element = study.elements[id]
     if isinstance(element, Group):
         literal = logic.circuit.any_of([_holds(study, logic, outcome) for outcome in element.outcomes])
-    elif isinstance(element, Outcome) and study.unit_of(study.tree_of[id]) is not None:
+    elif isinstance(element, Outcome) and study.unit_of(element) is not None:
         literal = logic.circuit.all_of([_holds(study, logic, inner) for inner in element.path])
     else:
         [(literal, _)] = logic.terms[id]

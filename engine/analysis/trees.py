@@ -115,7 +115,7 @@ class TreeAnalysis:
     def _threats(self) -> Figures:
         threats = {}
         for threat in self._study.threats:
-            unit = self._study.unit_of(self._study.tree_of[threat.id])
+            unit = self._study.unit_of(threat)
             threats[threat.id] = self._figures("threats", threat.id, self._subject(threat.id, unit), unit)
         return threats
 
@@ -135,7 +135,7 @@ class TreeAnalysis:
     def _groups(self) -> Figures:
         groups = {}
         for group in self._study.groups:
-            unit = _unit_of(self._study, group)
+            unit = self._study.unit_of(group)
             subject, cuts = self._subject(group.id, unit), None
             if sums_bounds(self._study, group):
                 cuts = summed_cuts([self._outcome_cuts[id] for id in group.outcomes], _ceiling(unit))
@@ -182,10 +182,6 @@ class TreeAnalysis:
         return enclosed(self._logic, self.inputs, ids, self._times_enclosed - 1, _ceiling(unit))
 
 
-def _unit_of(study: Study, group: Group) -> str | None:
-    return study.unit_of(study.tree_of[group.outcomes[0]])
-
-
 def _ceiling(unit: str | None) -> float:
     return 1.0 if unit is None else math.inf
 
@@ -193,4 +189,4 @@ def _ceiling(unit: str | None) -> float:
 def sums_bounds(study: Study, group: Group) -> bool:
     """Whether its bounds are the sums of its outcomes'. Probabilities of different trees do not add up."""
     trees = {study.tree_of[id].id for id in group.outcomes}
-    return study.method.group_bounds == "sum" and (_unit_of(study, group) is not None or len(trees) == 1)
+    return study.method.group_bounds == "sum" and (study.unit_of(group) is not None or len(trees) == 1)

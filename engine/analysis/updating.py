@@ -26,7 +26,7 @@ def network_results(
     if study.timeline:
         on_stage("Following the timeline")
         results["timeline"] = timeline_results(study, {id: value for id, (value, _) in points.items()})
-    inner = {gate.id for gate in study.gates} - {gate.id for gate in study.top_gates} if "inner-gates" in skip else ()
+    inner = study.inner_gate_ids if "inner-gates" in skip else ()
     problems: list[Problem] = []
     for scenario in study.scenarios:
         on_stage(f"Working out scenario {scenario.id}")

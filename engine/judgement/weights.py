@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.judgement.fuzzy import FloatArray
-from engine.study.panel import comparison_matrix, raw_weights
+from engine.study.panel import raw_weights
 from engine.study.schema import Study
 
 CONSISTENT_UP_TO = 0.1
@@ -24,15 +24,11 @@ def expert_weights(study: Study) -> dict[str, float]:
     return {expert: weight / total if total else 0.0 for expert, weight in raw.items()}
 
 
-def consistency_ratio(study: Study) -> float:
-    """How far the pairwise comparisons contradict each other: 0 if not at all, about 1 if they were random."""
-    return _ratio(np.array(comparison_matrix(study)[1]))
-
-
 def consistency(ids: Sequence[str], matrix: Sequence[Sequence[float]]) -> tuple[float, dict[str, Any] | None]:
     """The consistency ratio, and the pair that most hurts it, unless nothing does.
 
-    That is the pair whose change to what the other comparisons imply, within 1/9 to 9, leaves the lowest ratio.
+    The ratio is 0 if the comparisons do not contradict each other, and about 1 if they were random.
+    The pair is the one whose change to what the other comparisons imply, within 1/9 to 9, leaves the lowest ratio.
     With three experts any pair would do, and the first is named.
     """
     given, count = np.array(matrix, dtype=float), len(ids)

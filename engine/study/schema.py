@@ -268,17 +268,31 @@ class Study(Part):
         return tuple(gate for gate in self.gates if gate.id not in used)
 
     @property
+    def inner_gate_ids(self) -> set[str]:
+        return {gate.id for gate in self.gates} - {gate.id for gate in self.top_gates}
+
+    @property
     def focus_ids(self) -> tuple[str, ...]:
         """The results to lead with."""
         return self.focus or tuple(element.id for element in self.groups or self.top_gates or self.outcomes)
+
+    @property
+    def reported_ids(self) -> list[str]:
+        """The results in focus, followed by every other one that a reader would look for."""
+        others = (*self.top_gates, *self.bow_ties, *self.groups, *self.outcomes)
+        return list(dict.fromkeys([*self.focus_ids, *(result.id for result in others)]))
 
     def valued(self, event: Event) -> Event:
         """The event that holds this one's value: itself, or the one that it is the same as."""
         other = self.elements.get(event.same_as) if event.same_as else None
         return other if isinstance(other, Event) else event
 
-    def unit_of(self, tree: EventTree) -> str | None:
-        """The unit of a tree's outcomes and threats, or None where they are probabilities."""
+    def unit_of(self, result: EventTree | Threat | Outcome | Group) -> str | None:
+        """The unit of a frequency, or None for a probability. A tree has that of its outcomes."""
+        if isinstance(result, EventTree):
+            tree = result
+        else:
+            tree = self.tree_of[result.outcomes[0] if isinstance(result, Group) else result.id]
         for start in tree.threats or (tree,):
             initiator = self.elements.get(start.initiator)
             if isinstance(initiator, Event) and initiator.is_frequency:

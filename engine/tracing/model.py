@@ -6,12 +6,12 @@ from functools import cached_property
 from typing import Any
 
 from engine.logic.formulas import Formula, draws_of, formulas_of
+from engine.study.parts import ELEMENT_SECTIONS
 from engine.study.schema import Study
 from engine.study.values import parse_step
 
 Figures = dict[str, Any]
 Names = Mapping[str, str]  # what to call the experts, by their ids
-_SECTIONS = ("events", "gates", "threats", "event_trees", "outcomes", "groups")
 
 
 class Model:
@@ -20,7 +20,9 @@ class Model:
     def __init__(self, study: Study, results: Figures) -> None:
         self.study, self.results = study, results
         self.formulas, self.draws = formulas_of(study), draws_of(study)
-        self.figures: dict[str, Figures] = {id: one for key in _SECTIONS for id, one in results.get(key, {}).items()}
+        self.figures: dict[str, Figures] = {
+            id: one for key in ELEMENT_SECTIONS for id, one in results.get(key, {}).items()
+        }
         self.parts = {
             id: one for group in results.get("common_causes", {}).values() for id, one in group["parts"].items()
         }

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from engine.study.parts import ELEMENT_SECTIONS
 from engine.study.problems import listed, shown
 
 TOLERANCE = 1e-9
@@ -17,7 +18,8 @@ NOISE = 1e-10
 _UNDERFLOW = 1e-300
 # The fields whose keys are ids or counts. A key that is missing there was taken out, not added since.
 _TABLES = {
-    *("experts", "events", "gates", "threats", "event_trees", "outcomes", "groups", "scenarios", "common_causes"),
+    *ELEMENT_SECTIONS,
+    *("experts", "scenarios", "common_causes"),
     *("parts", "importance", "shares", "values", "variation", "verdicts", "crossings", "base", "figures"),
     *("leverage", "results", "by_order", "percentiles"),
 }

@@ -9,7 +9,8 @@ from engine.judgement.conversion import onisawa, to_possibility
 from engine.judgement.events import rated_point
 from engine.judgement.fuzzy import centroid, cuts, left_right
 from engine.judgement.pooling import pool, rating_shape
-from engine.judgement.weights import consistency_ratio, expert_weights
+from engine.judgement.weights import consistency, expert_weights
+from engine.study.panel import comparison_matrix
 from engine.study.scales import SCALES
 from engine.study.schema import Method
 from engine.study.validation import validate
@@ -154,4 +155,4 @@ def test_consistent_comparisons(pairwise, weights):
     method = {"weighting": "pairwise", "pairwise": pairwise}
     study = validate(document({"X": 0.1}, experts=[{"id": id} for id in weights], method=method))
     assert expert_weights(study) == close(weights)
-    assert 0 <= consistency_ratio(study) < 1e-12
+    assert 0 <= consistency(*comparison_matrix(study))[0] < 1e-12
