@@ -6,12 +6,14 @@ import zipfile
 import zlib
 
 import pytest
+from openpyxl.chart import BarChart
 
-from engine.formats.sheets.xlsx_limits import refuse_swelling
+from engine.formats.sheets.xlsx_limits import CELLS, refuse_swelling
 from engine.formats.sheets.xlsx_reading import read_xlsx
 from engine.formats.sheets.xml_tags import Tags
 from engine.study.limits import FILE_BYTES
 from engine.study.problems import StudyError
+from tests.formats.books import book_of, saved
 from tests.formats.swelling import WIDE_ROWS, entities, sheet_of, workbook_of, workbook_parts, zipped
 
 LONG = b"<si><t>%s</t></si>" % (b"x" * (FILE_BYTES // 20))
@@ -50,6 +52,27 @@ def test_a_workbook_within_the_limits_is_read():
     rows = SHOWS_SECOND * 19 + quoted + b"<!--%s-->" % (WIDE_ROWS * 50)
     sheet = read_xlsx(workbook_of(sheet_of(rows), LONG + LONG + LONG))[0]
     assert (len(sheet.rows), sheet.rows[-1][1].text) == (20, '<!ENTITY <row r="9999999">')
+
+
+@pytest.mark.parametrize("spelt", [bytes, prefixed])
+def test_a_row_that_is_counted_in_several_pieces_counts_once(spelt):
+    formatted = b"<row>%s</row>" % (b'<c r="XFD1" s="1" t="n"></c>' * 16_384)
+
+    def ending_in_row(number):
+        return workbook_of(spelt(sheet_of(formatted * 2 + b'<row r="%d"/>' % number)))
+
+    refuse_swelling(ending_in_row(CELLS - 2 * 16_384 - 500))  # The other sheets have a few cells.
+    with pytest.raises(StudyError, match="5,000,000 cells"):
+        refuse_swelling(ending_in_row(CELLS - 2 * 16_384 + 1))
+
+
+def test_what_holds_no_cells_is_not_parsed():
+    book = book_of(Events=[["Id"]])
+    book.create_chartsheet().add_chart(BarChart())
+    with zipfile.ZipFile(io.BytesIO(saved(book))) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    unread = dict.fromkeys(["xl/drawings/drawing1.xml", "customXml/item1.xml"], entities())
+    assert [sheet.name for sheet in read_xlsx(zipped(parts | unread))] == ["Events"]
 
 
 @pytest.mark.parametrize(

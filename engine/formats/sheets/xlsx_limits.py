@@ -30,6 +30,7 @@ FORMATS = 2 * 2**16
 _SHEET = re.compile(r"(?i)(worksheets/[^/]+|sheet\d*\.xml)$")
 _STRINGS = re.compile(r"(?i)sharedStrings\d*\.xml$")
 _NEVER_READ = (
+    "customXml/",
     "xl/calcChain",
     "xl/pivotCache/",
     "xl/externalLinks/",
@@ -86,7 +87,7 @@ def refuse_swelling(content: bytes) -> None:
 
 def open_counted(content: bytes, *, stored_values: bool) -> Workbook:
     """Open what `refuse_swelling` has passed. That goes by the parts' names, and openpyxl by the references to them."""
-    reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=stored_values, keep_links=False)
+    reader = _CellReader(io.BytesIO(content), read_only=True, data_only=stored_values, keep_links=False)
     reader.archive = Archive(io.BytesIO(content))
     reader.read_manifest()
     main = (one.PartName for one in reader.package.Override if one.ContentType.endswith(("main+xml", "Strings+xml")))
@@ -98,6 +99,11 @@ def open_counted(content: bytes, *, stored_values: bool) -> Workbook:
         raise zipfile.BadZipFile
     reader.read()
     return reader.wb
+
+
+class _CellReader(ExcelReader):
+    def read_chartsheet(self, *_: object) -> None:
+        """It has no cells, and openpyxl would parse its drawings and charts, which are not counted."""
 
 
 class _Count:
@@ -130,13 +136,17 @@ class _Count:
 
     def sheet(self, part: zipfile.ZipInfo) -> None:
         row_count = last_row = 0
+        begun = 0  # the cells so far of a row that goes on in the next piece
         for tags, rows, ends in self._streamed(part, b"row"):
             row_count += len(rows)
             last_row = max(last_row, row_count, tags.row_numbers(rows).max(initial=0))
             cells = tags.opening(b"c")
             before_ends = np.searchsorted(cells, ends)
             last_cells = cells[before_ends[np.diff(before_ends, prepend=0) > 0] - 1]
-            self._cells += max(len(cells), tags.column_numbers(last_cells).sum())
+            # A row that has ended counts up to its last column, with the gaps.
+            unended = len(cells) - before_ends.max(initial=0)
+            self._cells += max(len(cells), tags.column_numbers(last_cells).sum() - begun + unended)
+            begun = unended if len(ends) else begun + unended
             # One stored string can stand in any number of cells.
             self._characters += self._lengths.take(tags.string_numbers(), mode="clip").sum() + tags.texts()[1].sum()
             if self._cells + last_row > CELLS:
