@@ -197,6 +197,8 @@ class EventForm(AskingForm, DistributionForm):
         """Of the distribution as it is typed or, in a form that was not sent, as it is saved."""
         event = dict(self.known[self.name].element) if self.name else {}
         if self.is_preview and self.is_valid():
+            if self.cleaned_data["value"] not in _NUMBERS:
+                return None
             self._write_value(event)
         if self.errors or "distribution" not in event:
             return None

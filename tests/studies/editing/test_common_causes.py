@@ -76,6 +76,12 @@ def test_a_preview_has_the_factors_and_shares_of_its_members_and_saves_nothing(p
     assert cause(pumps) == PUMPS
 
 
+def test_a_member_that_takes_its_value_has_no_percentiles_to_preview(pumps, lead_browser):
+    panel = Panel(lead_browser, pumps, id="A")
+    typed = panel.values | {"preview": "", "value": "same_as"}
+    assert lead_browser.post(panel.address, typed, headers={"HX-Request": "true"}).context["form"].percentiles() is None
+
+
 def test_a_faulty_group_is_refused_beside_the_field(lead, lead_browser):
     study = create(plant(C={"probability": 0.5}, D={"ratings": {}}), lead)
     for changes, field, words in [
