@@ -15,7 +15,7 @@ from tests.scenarios import words_on
 from tests.studies.industrial import three_pumps
 from tests.studies.test_dashboard import finished
 
-LINE = re.compile(r'<dt>(.*?)</dt>\s*<dd class="how">(.*?)</dd>\s*<dd class="comes-to">.*?<strong>(.*?)</strong>')
+LINE = re.compile(r'<dt>(.*?)</dt>\s*<dd>(.*?)</dd>\s*<dd class="comes-to">.*?<strong>(.*?)</strong>')
 KEYS = {"exp": math.exp, "ln": math.log, "log": math.log10, "abs": abs, "__builtins__": {}}
 
 
