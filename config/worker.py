@@ -118,8 +118,9 @@ def _sweep_forever(consumers: list[threading.Thread], alive_file: Path | None) -
             else:
                 _sweep(at_start)
                 at_start = False
+                # Only now, since SQLite still connects when it is locked or its disk is full.
+                DATABASE_OUTAGE.end()
             database_was_away = False
-            DATABASE_OUTAGE.end()
             _report_alive(consumers, alive_file)
         except Exception as error:
             database_was_away = isinstance(error, Error)

@@ -1,0 +1,29 @@
+"""The worker's sweeps while the database is away."""
+
+from types import SimpleNamespace
+
+import pytest
+from django.db import OperationalError
+
+from accounts.outages import Outage
+from config import worker
+
+
+def test_a_database_that_connects_but_takes_no_sweep_is_not_said_to_be_back(transactional_db, monkeypatch, caplog):
+    faults = [OperationalError("database or disk is full")] * 3 + [None]
+
+    def sweep(at_start):
+        if fault := faults.pop(0):
+            raise fault
+
+    def sleep(seconds):
+        if not faults:
+            raise SystemExit
+
+    monkeypatch.setattr(worker, "_sweep", sweep)
+    monkeypatch.setattr(worker, "_report_alive", lambda *_: None)
+    monkeypatch.setattr(worker, "time", SimpleNamespace(sleep=sleep))
+    monkeypatch.setattr(worker, "DATABASE_OUTAGE", Outage("The database"))
+    with pytest.raises(SystemExit):
+        worker._sweep_forever([], None)
+    assert [line.partition(",")[0] for line in caplog.messages] == ["The database is away", "The database is back."]
