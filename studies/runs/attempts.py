@@ -60,6 +60,8 @@ def _freeze_if_automatic(run_id: UUID | str) -> None:
         return
     # The study may have been deleted, and the run with it.
     with suppress(Panel.DoesNotExist), locked(study_id, even_if_closed=True):
+        if not unfrozen.exists():
+            return  # It was frozen or cancelled while this worker waited for the lock.
         frozen = freeze(Study.objects.select_related("panel").get(pk=study_id))
         if frozen.problems:
             end(unfrozen, Run.Status.CANCELLED, frozen.problems)
