@@ -111,7 +111,24 @@ class AppendOnly(models.QuerySet):
         raise TypeError(f"{self.model.__name__} rows are never deleted")
 
 
-class AuditEntry(models.Model):
+class WrittenOnce(models.Model):
+    """A row that never changes, and is deleted only along with a row that it belongs to."""
+
+    objects = AppendOnly.as_manager()
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **options: Any) -> None:
+        if not self._state.adding:
+            raise TypeError(f"{type(self).__name__} rows are never changed")
+        super().save(*args, **options)
+
+    def delete(self, *args: Any, **options: Any) -> NoReturn:
+        raise TypeError(f"{type(self).__name__} rows are never deleted")
+
+
+class AuditEntry(WrittenOnce):
     """Who did what. Experts appear by seat only, so that erasing a name leaves the log as it is."""
 
     study_id = models.UUIDField(null=True, blank=True, db_index=True)
@@ -120,15 +137,5 @@ class AuditEntry(models.Model):
     action = models.CharField(max_length=50)
     detail = models.JSONField(default=dict)
 
-    objects = AppendOnly.as_manager()
-
     def __str__(self) -> str:
         return f"{self.actor}: {self.action}"
-
-    def save(self, *args: Any, **options: Any) -> None:
-        if not self._state.adding:
-            raise TypeError("AuditEntry rows are never changed")
-        super().save(*args, **options)
-
-    def delete(self, *args: Any, **options: Any) -> NoReturn:
-        raise TypeError("AuditEntry rows are never deleted")

@@ -26,7 +26,7 @@ def claim(comparison_id: UUID | str) -> Comparison | None:
 
 
 def finish(comparison: Comparison, content: str) -> None:
-    held(comparison).update(status=Run.Status.DONE, content=content, stage="", finished_at=timezone.now())
+    held(comparison).update(status=Comparison.Status.DONE, content=content, stage="", finished_at=timezone.now())
 
 
 def request_for(comparison: Comparison) -> str:

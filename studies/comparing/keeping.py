@@ -33,9 +33,9 @@ def comparison_of(before: Run, after: Run) -> Comparison:
 
 def tried_again_in_time(comparison: Comparison) -> Comparison:
     """For a script, which has no button to press. A failure is the answer for a minute after it was first given."""
-    if comparison.status != Run.Status.FAILED:
+    if comparison.status != Comparison.Status.FAILED:
         return comparison
-    failed, now = Comparison.objects.filter(pk=comparison.pk, status=Run.Status.FAILED), timezone.now()
+    failed, now = Comparison.objects.filter(pk=comparison.pk, status=Comparison.Status.FAILED), timezone.now()
     # A failed row is sent to no worker, so a `sent_at` after its end is when the failure was first sent to a script.
     if comparison.finished_at and comparison.sent_at <= comparison.finished_at:
         failed.update(sent_at=now)
@@ -48,4 +48,4 @@ def tried_again_in_time(comparison: Comparison) -> Comparison:
 def unfinished(before: Run, after: Run) -> QuerySet[Comparison]:
     """Deleting it cancels it, since the worker finds its lease gone, and lets one that failed be tried again."""
     own = Comparison.objects.filter(before=before, after=after, is_pooled=not sees_experts(after.study))
-    return own.exclude(status=Run.Status.DONE)
+    return own.exclude(status=Comparison.Status.DONE)

@@ -10,7 +10,7 @@ from engine.analysis.comparing.changes import Document
 from engine.notation import figure
 from engine.study.problems import shown
 from engine.study.schema import Study as StudyFile
-from studies.comparing.waterfall import waterfall
+from studies.comparing.waterfall import ROUNDING, waterfall
 from studies.dashboard.measures import MEASURES
 from studies.dashboard.verdicts import limit_verdict
 
@@ -27,7 +27,6 @@ _FIGURES = {"point": "Point", "fuzzy": "Fuzzy value"}
 _MOST_ROWS = 100
 _MOST_FIELDS = 20
 _LONGEST_VALUE = 300
-_ROUNDING = 1e-11
 _ANSWER_ON = "answer on "
 
 
@@ -62,7 +61,7 @@ def comparison_page(document: Document, query: Mapping[str, Any], names: Names) 
 
 
 def _differ(old: float | None, new: float | None) -> bool:
-    return old != new if old is None or new is None else not math.isclose(old, new, rel_tol=_ROUNDING)
+    return old != new if old is None or new is None else not math.isclose(old, new, rel_tol=ROUNDING)
 
 
 def _weights(weights: list[Document], names: Names) -> list[Document]:

@@ -12,7 +12,7 @@ from studies.access import get_study
 from studies.comparing import keeping
 from studies.comparing.forms import PairForm
 from studies.comparing.page import Names, comparison_page
-from studies.models import Run
+from studies.models import Comparison
 from studies.runs.reading import analysis_of
 from studies.views.pages import download, seat_names, study_page
 
@@ -47,7 +47,7 @@ def discard(request: HttpRequest, study_id: UUID) -> HttpResponse:
     before, after = form.runs()
     unfinished = keeping.unfinished(before, after)
     if "again" in request.POST:
-        unfinished.filter(status=Run.Status.FAILED).delete()
+        unfinished.filter(status=Comparison.Status.FAILED).delete()
     elif unfinished.delete()[0]:
         messages.success(request, "The comparison was cancelled.")
         return redirect("studies:runs", study.pk)

@@ -6,7 +6,8 @@ from typing import Any
 
 from engine.notation import figure
 
-_ROUNDING = 1e-11
+# Figures that differ by a smaller part than this count as equal.
+ROUNDING = 1e-11
 # In percent of the axis, so that the least effect can still be seen.
 _THINNEST = 0.4
 
@@ -48,7 +49,7 @@ def waterfall(document: dict[str, Any], split: dict[str, Any]) -> dict[str, Any]
         moves.append(
             ("Another version of the engine", "rise" if split["engine"] > 0 else "fall", split["engine"], None)
         )
-    noise = _ROUNDING * max(first, last)
+    noise = ROUNDING * max(first, last)
     move, interaction = (0.0 if abs(split[key]) <= noise else split[key] for key in ("move", "interaction"))
     if moves or interaction:
         moves.append(("Interaction", "interaction", interaction, None))

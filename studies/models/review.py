@@ -3,32 +3,15 @@
 import json
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any
 
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from accounts.models import AppendOnly, User
+from accounts.models import User, WrittenOnce
 from studies.models.runs import Run
 from studies.models.studies import Role, Study
-
-
-class WrittenOnce(models.Model):
-    """A row that never changes, and goes only with its study."""
-
-    objects = AppendOnly.as_manager()
-
-    class Meta:
-        abstract = True
-
-    def save(self, *args: Any, **options: Any) -> None:
-        if not self._state.adding:
-            raise TypeError(f"{type(self).__name__} rows are never changed")
-        super().save(*args, **options)
-
-    def delete(self, *args: Any, **options: Any) -> NoReturn:
-        raise TypeError(f"{type(self).__name__} rows are never deleted")
 
 
 @dataclass(frozen=True)

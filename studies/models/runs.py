@@ -64,6 +64,10 @@ class Run(Leased):
     def get_absolute_url(self) -> str:
         return reverse("studies:run", args=[self.study_id, self.number])
 
+    def has_versions_of(self, study: Study) -> bool:
+        """Whether neither the model nor the panel has changed since it was frozen. A change may bear on no result."""
+        return (self.revision_number, self.panel_version) == (study.revision_number, study.panel.version)
+
     @property
     def elapsed_seconds(self) -> float | None:
         """Since a worker took it up, and until it ended."""

@@ -30,7 +30,7 @@ def changes_since(sign_off: SignOff) -> list[str]:
 
 def changes_since_run(run: Run) -> list[str]:
     study = Study.objects.select_related("panel").get(pk=run.study_id)
-    if (run.revision_number, run.panel_version) == (study.revision_number, study.panel.version):
+    if run.has_versions_of(study):
         return []
     return list(_changes(run.pk, study, version_tag(study)))
 

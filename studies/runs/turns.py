@@ -12,7 +12,7 @@ from uuid import UUID
 from django.db.models import Max
 from django.utils import timezone
 
-from studies.models import Comparison, Run
+from studies.models import Comparison, Leased, Run
 
 # The models whose rows wait for the same workers, each with the path to its study.
 Queue = Mapping[Any, str]
@@ -32,7 +32,7 @@ class Job(NamedTuple):
 def in_turn(queue: Queue) -> Iterator[Job]:
     """The waiting jobs, each chosen only when it is asked for. One that the caller could not claim is passed over."""
     offered: set[Job] = set()
-    while waiting := [job for job in _jobs(queue, status=Run.Status.QUEUED) if job not in offered]:
+    while waiting := [job for job in _jobs(queue, status=Leased.Status.QUEUED) if job not in offered]:
         job = _first_of(queue, waiting)
         offered.add(job)
         yield job
@@ -58,7 +58,7 @@ def must_give_way(pk: UUID) -> bool:
     if not further or further[-1].pk != pk:
         return False
     now = timezone.now()
-    overdue = _jobs(ANALYSES, status=Run.Status.QUEUED, created_at__lt=now - _GIVES_WAY_AFTER)
+    overdue = _jobs(ANALYSES, status=Leased.Status.QUEUED, created_at__lt=now - _GIVES_WAY_AFTER)
     studies = {job.study_id for job in overdue} - oldest.keys()
     leases = _last_leases(ANALYSES, studies)
     # A study whose last lease has yet to run out is only between two of its jobs.
@@ -75,7 +75,7 @@ def _jobs(queue: Queue, **conditions: Any) -> list[Job]:
 
 
 def _in_progress(queue: Queue) -> list[Job]:
-    return _jobs(queue, status=Run.Status.RUNNING, lease_until__gte=timezone.now())
+    return _jobs(queue, status=Leased.Status.RUNNING, lease_until__gte=timezone.now())
 
 
 def _last_leases(queue: Queue, studies: Collection[UUID]) -> dict[UUID, datetime]:

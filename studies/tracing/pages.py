@@ -1,7 +1,6 @@
 """Which derivation an address asks for, and the words around its steps."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from django.http import Http404, QueryDict
 
@@ -12,9 +11,7 @@ from engine.tracing.model import Figures, Model, is_fuzzy
 from studies.dashboard import sections
 from studies.dashboard.drivers import path_in_words
 from studies.runs.reading import Analysis
-from studies.tracing.changed import leverage_page, variation_page
-
-Page = dict[str, Any]
+from studies.tracing.changed import Page, leverage_page, variation_page
 
 _MOST_FIXED = 24
 _MOST_USERS = 20

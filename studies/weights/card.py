@@ -7,6 +7,7 @@ from studies.access import sees_experts
 from studies.dashboard.verdicts import limit_verdict
 from studies.models import Run, Study
 from studies.runs.reading import Analysis, analysis_of
+from studies.views.pages import seat_names
 
 # The usual level for a test of significance. It only chooses the words.
 _POORLY_CALIBRATED_BELOW = 0.05
@@ -42,14 +43,13 @@ class Card:
 def card_of(study: Study) -> Card | None:
     if (run := study.runs.filter(status=Run.Status.DONE).first()) is None:
         return None
-    run.study = study
     analysis = analysis_of(run)
-    names = {seat.code: str(seat) for seat in study.panel.seats.all()}
+    names = seat_names(study)
     results = analysis.results.get("experts", {}) if sees_experts(study) else {}
     cutoff = analysis.file.method.calibration.cutoff if analysis.file.method.calibration else 0
     return Card(
         run,
-        (run.revision_number, run.panel_version) != (study.revision_number, study.panel.version),
+        not run.has_versions_of(study),
         analysis.results.get("weighting", {}) if sees_experts(study) else {},
         [Weighed(names.get(code, code), result, _remark(result, cutoff)) for code, result in results.items()],
         *_beside_equal_weights(analysis),
