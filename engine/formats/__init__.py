@@ -36,7 +36,7 @@ def _is_xml(content: bytes) -> bool:
 
 
 def _unheard(_note: str) -> None:
-    """The notes are also in the study's description, or in the written file."""
+    """The notes are also in the study's `source`, or in the written file."""
 
 
 def read_any(content: bytes, *, open_panel: bool = False, tell: Tell = _unheard) -> Study:

@@ -57,7 +57,7 @@ def tree_definitions(tree: EventTree, gates: GateWriter) -> Iterator[Element]:
 def group_gate(group: Group, gates: GateWriter) -> Element | None:
     """A group of probabilities is a formula. One of frequencies is a sum, which the format does not have."""
     study = gates.study
-    if study.unit_of(study.tree_of[group.outcomes[0]]):
+    if study.unit_of(group):
         gates.notes.add(
             "Groups of frequencies are attributes of their sequences, which other tools ignore: {}.", group.id
         )
