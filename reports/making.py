@@ -12,7 +12,6 @@ from engine.study.problems import Problem, StudyError
 from reports.keeping import TASK, discard_old_drafts, identity_of
 from reports.models import Export
 from reports.subject import Subject, subject_of
-from studies.runs.attempts import LEASE
 from studies.runs.leases import claimed, end, held
 from studies.runs.recovery import sweep_rows
 
@@ -73,7 +72,7 @@ def file_of(subject: Subject, kind: str) -> bytes:
 
 
 def claim(export_id: UUID | str) -> Export | None:
-    return claimed(Export, export_id, LEASE)
+    return claimed(Export, export_id)
 
 
 def finish(export: Export, content: bytes) -> None:

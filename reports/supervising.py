@@ -1,15 +1,11 @@
 """Having a file made by a child process, under a run's limits, so that no file can take its worker down."""
 
 from django.conf import settings
-from django.db import Error, close_old_connections
-from django.utils import timezone
 
-from accounts.outages import store_patiently
 from engine.study.problems import Problem, StudyError
 from reports.models import Export
-from studies.runs.attempts import LEASE
 from studies.runs.computing import Abandoned, Computer
-from studies.runs.leases import held
+from studies.runs.leases import hand_back, renew
 from studies.runs.limits import Limits, OverLimit
 
 # Not the child that analyses, or a report would wait for a long run. It starts when the first file is asked for.
@@ -21,21 +17,11 @@ def make_within_limits(export: Export) -> None:
     limits = Limits(settings.RUN_SECONDS, settings.RUN_MEGABYTES)
     with MAKER.reserved():
         try:
-            MAKER.analyse(f"{export.pk} {export.attempt}", limits, still_wanted=lambda _: _renew(export))
+            MAKER.analyse(f"{export.pk} {export.attempt}", limits, still_wanted=lambda _: renew(export))
         except Abandoned:
-            # Discarded or taken over, so that the row is no longer held. Or this worker is stopping.
-            store_patiently(lambda: held(export).update(status=Export.Status.QUEUED, lease_until=None))
+            hand_back(export)
         except OverLimit as error:
             raise _over(limits, error.problems[0].code) from None
-
-
-def _renew(export: Export) -> bool:
-    try:
-        return bool(held(export).update(lease_until=timezone.now() + LEASE))
-    except Error:
-        # The database may be back before the file is made.
-        close_old_connections()
-        return True
 
 
 def _over(limits: Limits, code: str) -> StudyError:

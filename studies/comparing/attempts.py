@@ -22,7 +22,7 @@ def execute(comparison_id: UUID | str) -> None:
 
 
 def claim(comparison_id: UUID | str) -> Comparison | None:
-    return claimed(Comparison, comparison_id, attempts.LEASE)
+    return claimed(Comparison, comparison_id)
 
 
 def finish(comparison: Comparison, content: str) -> None:

@@ -5,11 +5,9 @@ import secrets
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import timedelta
 from uuid import UUID
 
 from django.conf import settings
-from django.db import Error, close_old_connections
 from django.utils import timezone
 
 from accounts.outages import DATABASE_AWAY, store_patiently
@@ -20,12 +18,10 @@ from engine.version import VERSION
 from studies.freezing import freeze
 from studies.models import Comparison, Run, Study
 from studies.runs import computing, pooled, turns
-from studies.runs.leases import claimed, end, held
+from studies.runs.leases import claimed, end, hand_back, held, renew
 from studies.runs.limits import Limits, OverLimit
 
 logger = logging.getLogger(__name__)
-
-LEASE = timedelta(seconds=15)
 
 
 def execute(run_id: UUID | str) -> None:
@@ -50,7 +46,7 @@ def execute(run_id: UUID | str) -> None:
 
 def claim(run_id: UUID | str) -> Run | None:
     _freeze_if_automatic(run_id)
-    return claimed(Run, run_id, LEASE, started_at=timezone.now())
+    return claimed(Run, run_id, started_at=timezone.now())
 
 
 def _freeze_if_automatic(run_id: UUID | str) -> None:
@@ -77,11 +73,14 @@ def finish(run: Run, results: str, pooled_file: str = "", pooled_results: str = 
 def compute(run: Run | Comparison, request: Callable[[], str], keep: Callable[[list[str]], None]) -> None:
     """Have the child answer the request while the lease is renewed, and keep its reply or say why there is none."""
     limits = Limits(settings.RUN_SECONDS, settings.RUN_MEGABYTES)
+
+    def still_wanted(stage: str) -> bool:
+        return renew(run, unless=lambda: turns.must_give_way(run.pk), stage=stage)
+
     try:
-        parts = computing.COMPUTER.analyse(request(), limits, still_wanted=lambda stage: _renew(run, stage))
+        parts = computing.COMPUTER.analyse(request(), limits, still_wanted=still_wanted)
     except computing.Abandoned:
-        # Cancelled or taken over, so that the row is no longer held. Or this worker hands it back, to stop or give way.
-        store_patiently(lambda: held(run).update(status=Run.Status.QUEUED, lease_until=None, stage=""))
+        hand_back(run, stage="")
     except OverLimit as error:
         end(held(run), Run.Status.FAILED, error.problems, stage=error.stage)
     except StudyError as error:
@@ -92,17 +91,6 @@ def compute(run: Run | Comparison, request: Callable[[], str], keep: Callable[[l
         end(held(run), Run.Status.FAILED, [_crash(run.pk)], stage="")
     else:
         store_patiently(lambda: keep(parts))
-
-
-def _renew(run: Run | Comparison, stage: str) -> bool:
-    """The stage goes with the lease, so that it costs no write of its own."""
-    try:
-        is_held = held(run).update(lease_until=timezone.now() + LEASE, stage=stage)
-        return bool(is_held) and not turns.must_give_way(run.pk)
-    except Error:
-        # The database may be back before the results are.
-        close_old_connections()
-        return True
 
 
 def _crash(run_id: UUID | str) -> Problem:

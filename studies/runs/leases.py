@@ -1,10 +1,11 @@
 """Rows that one worker at a time works on: runs, comparisons and files to be made."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import timedelta
 from typing import Any, TypeVar
 from uuid import UUID
 
+from django.db import Error, close_old_connections
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -12,16 +13,17 @@ from accounts.outages import store_patiently
 from engine.study.problems import Problem
 from studies.models import Leased
 
+LEASE = timedelta(seconds=15)
 _Row = TypeVar("_Row", bound=Leased)
 
 
-def claimed(kind: type[_Row], row_id: UUID | str, lease: timedelta, **fields: Any) -> _Row | None:
+def claimed(kind: type[_Row], row_id: UUID | str, **fields: Any) -> _Row | None:
     """The row as its next attempt, with `fields` set, unless it is not queued or another worker was quicker."""
     # With every column, since the row may be deleted at any moment.
     queued = kind._default_manager.defer(None).filter(pk=row_id, status=Leased.Status.QUEUED)
     if (row := queued.first()) is None:
         return None
-    fields |= {"status": Leased.Status.RUNNING, "attempt": row.attempt + 1, "lease_until": timezone.now() + lease}
+    fields |= {"status": Leased.Status.RUNNING, "attempt": row.attempt + 1, "lease_until": timezone.now() + LEASE}
     if not queued.filter(attempt=row.attempt).update(**fields):
         return None
     for name, value in fields.items():
@@ -32,6 +34,21 @@ def claimed(kind: type[_Row], row_id: UUID | str, lease: timedelta, **fields: An
 def held(row: _Row) -> QuerySet[_Row]:
     """The row, as long as this attempt holds it."""
     return type(row)._default_manager.filter(pk=row.pk, status=Leased.Status.RUNNING, attempt=row.attempt)
+
+
+def renew(row: Leased, *, unless: Callable[[], bool] = lambda: False, **fields: str) -> bool:
+    """Whether to go on with it. `fields` go with the lease, so that they cost no write of their own."""
+    try:
+        return bool(held(row).update(lease_until=timezone.now() + LEASE, **fields)) and not unless()
+    except Error:
+        # The database may be back before the work is done.
+        close_old_connections()
+        return True
+
+
+def hand_back(row: Leased, **fields: str) -> None:
+    """For the next worker. Nothing happens to a row that was cancelled or taken over, since it is no longer held."""
+    store_patiently(lambda: held(row).update(status=Leased.Status.QUEUED, lease_until=None, **fields))
 
 
 def end(rows: QuerySet[Any], status: Leased.Status, problems: Sequence[Problem], **fields: str) -> None:

@@ -11,6 +11,7 @@ from django.utils import timezone
 from reports import keeping, making, supervising, tasks
 from reports.models import Export
 from reports.subject import subject_of
+from studies.runs import leases
 from studies.runs.computing import Computer
 from tests.reports import test_keeping
 
@@ -61,8 +62,8 @@ def test_a_worker_that_stops_hands_its_file_back(run, maker):
 def test_the_lease_is_renewed_while_the_file_is_wanted(run):
     export = making.claim(keeping.export_of(run, "bundle").pk)
     Export.objects.update(lease_until=timezone.now() - timedelta(seconds=1))
-    assert supervising._renew(export)
+    assert leases.renew(export)
     making.sweep()
     assert Export.objects.get().status == "running"
     Export.objects.all().delete()
-    assert not supervising._renew(export)
+    assert not leases.renew(export)
