@@ -1,6 +1,6 @@
 """How likely each result is, and how it stands against its limits."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from engine.study.parts import Element
 from engine.study.schema import Group
@@ -9,6 +9,7 @@ from reports.content.material import Material
 from reports.content.words import clipped, counted, joined, left_out, named, numbers, sentences
 from reports.document import Block, Column, Items, Paragraph, Span, Subheading, Table, Text
 from studies.dashboard import verdicts
+from studies.dashboard.sections import greatest_first
 from studies.runs.reading import Analysis
 
 _MOST_ROWS = 60
@@ -30,20 +31,16 @@ def blocks(material: Material) -> Iterator[Block]:
     ]
     for title, members in (("Top events", file.top_gates), ("Groups of outcomes", file.groups), ("Other gates", inner)):
         if members:
-            yield _table(analysis, title, _greatest_first(analysis, members))
+            yield _table(analysis, title, greatest_first(analysis, members))
     for tree in file.event_trees[:_MOST_TREES]:
         if tree.threats:
-            names = [tree.id, *_greatest_first(analysis, tree.threats)]
+            names = [tree.id, *greatest_first(analysis, tree.threats)]
             yield _table(analysis, f"Threats: {words.titled(tree)}", names, "The first row is the sum of the threats.")
-        yield _table(analysis, f"Outcomes: {words.titled(tree)}", _greatest_first(analysis, tree.outcomes))
+        yield _table(analysis, f"Outcomes: {words.titled(tree)}", greatest_first(analysis, tree.outcomes))
     if hidden := left_out(len(file.event_trees) - _MOST_TREES, "event tree"):
         yield Paragraph(hidden, "note")
     yield from material.charts("summary")
     yield from material.charts("outcomes", but="expected-loss")
-
-
-def _greatest_first(analysis: Analysis, members: Sequence[Element]) -> list[str]:
-    return sorted((member.id for member in members), key=analysis.headline, reverse=True)
 
 
 def _judgements(analysis: Analysis) -> Iterator[Block]:

@@ -1,6 +1,7 @@
 """The summary. It has one page, so every list here is short and every name is clipped."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from engine.notation import in_everyday_terms, period_of
 from engine.study.criteria import VERDICTS
@@ -12,7 +13,7 @@ from reports.content.words import clipped, counted, joined, lead_in, number, sen
 from reports.document import Block, Finding, Items, Paragraph, Span, Subheading, Text
 from studies.dashboard import bounds, charts, verdicts
 from studies.dashboard.profiles import first_crossings
-from studies.dashboard.sections import leads_with_fuzzy
+from studies.dashboard.sections import leading_figure, leads_with_fuzzy
 from studies.dashboard.survival import survival
 from studies.dashboard.warnings import apart_from_splits
 from studies.runs.reading import Analysis, Result
@@ -61,7 +62,7 @@ def _verdict(analysis: Analysis, name: str) -> str | None:
 
 def _leading(analysis: Analysis, most: int) -> list[str]:
     """The study's focus. No worse verdict is left out for it."""
-    names = list(analysis.file.focus_ids) or sorted(analysis.by_id, key=analysis.headline, reverse=True)
+    names = list(analysis.file.focus_ids) or sorted(analysis.by_id, key=partial(leading_figure, analysis), reverse=True)
     grades = {name: VERDICTS.index(word) for name in analysis.by_id if (word := _verdict(analysis, name))}
     worst = max(grades, key=grades.__getitem__, default=None)
     if worst and grades[worst] > max(grades.get(name, 0) for name in names[:most]):

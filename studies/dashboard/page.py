@@ -17,7 +17,7 @@ from studies.dashboard.monte_carlo import monte_carlo
 from studies.dashboard.panel import panel
 from studies.dashboard.profiles import first_crossings, risk_profile
 from studies.dashboard.scenarios import summaries
-from studies.dashboard.sections import Section, card, card_of, range_table, table_of
+from studies.dashboard.sections import Section, card, card_of, greatest_first, range_table, table_of
 from studies.dashboard.survival import survival
 from studies.dashboard.warnings import apart_from_splits
 from studies.runs.reading import Analysis, Result
@@ -71,19 +71,17 @@ def _ranges(analysis: Analysis) -> Iterable[Section]:
     on_cards = set(file.focus_ids[:_MOST_CARDS])
     inner_gates = [gate for gate in file.gates if gate.limits and gate.id not in analysis.headline_kinds]
 
-    def greatest_first(members: Iterable[Element]) -> list[str]:
-        return sorted((member.id for member in members), key=analysis.headline, reverse=True)
-
     for tree in file.event_trees:
         if tree.threats:
-            yield range_table(analysis, f"Threats: {tree.name}", [tree.id, *greatest_first(tree.threats)], has_sum=True)
+            names = [tree.id, *greatest_first(analysis, tree.threats)]
+            yield range_table(analysis, f"Threats: {tree.name}", names, has_sum=True)
     lists = (
         ("Top events", file.top_gates),
         ("Other gates with limits", inner_gates),
         ("Groups of outcomes", file.groups),
     )
     for title, members in lists:
-        names = greatest_first(members)
+        names = greatest_first(analysis, members)
         if set(names) - on_cards:
             yield range_table(analysis, title, names)
     for tree in file.event_trees:

@@ -1,8 +1,11 @@
 """Which results and figures lead, and how one is shown: on a card with its curve, or as a row of a range chart."""
 
 import math
+from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
+from engine.study.parts import Element
 from studies.dashboard import bounds, charts, verdicts
 from studies.dashboard.variations import with_equal_weights
 from studies.runs.reading import Analysis
@@ -40,6 +43,10 @@ def leads_with_fuzzy(analysis: Analysis, name: str) -> bool:
 def leading_figure(analysis: Analysis, name: str) -> float:
     result = analysis.by_id[name]
     return float(result["fuzzy"]["value"] if leads_with_fuzzy(analysis, name) else result["point"])
+
+
+def greatest_first(analysis: Analysis, members: Iterable[Element]) -> list[str]:
+    return sorted((member.id for member in members), key=partial(leading_figure, analysis), reverse=True)
 
 
 def card(analysis: Analysis, name: str) -> Section:

@@ -56,7 +56,7 @@ def full_status(study: Study) -> Status:
 def _uncensored_status(study: Study) -> Status:
     status = brief_status(study)
     done = status.done
-    if done and (done.revision_number, done.panel_version) == (study.revision_number, study.panel.version):
+    if done and done.has_versions_of(study):
         return status
     sha256, status.awaited, problems = _as_it_stands(study, version_tag(study))
     status.problems = [problem for problem in problems if problem.code != AWAITING]

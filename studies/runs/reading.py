@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from pydantic_core import from_json
 
 from engine.study.common_causes import CausePart, parts_of
-from engine.study.parts import Element
+from engine.study.parts import ELEMENT_SECTIONS, Element
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
 from studies.access import sees_experts
@@ -32,8 +32,7 @@ class Analysis:
     @cached_property
     def by_id(self) -> dict[str, Result]:
         """The result of everything that has a value."""
-        sections = ("events", "gates", "threats", "event_trees", "outcomes", "groups")
-        return {name: result for section in sections for name, result in self.results.get(section, {}).items()}
+        return {name: result for section in ELEMENT_SECTIONS for name, result in self.results.get(section, {}).items()}
 
     @cached_property
     def headline_kinds(self) -> dict[str, str]:
@@ -55,11 +54,6 @@ class Analysis:
 
     def name_of(self, element_id: str) -> str:
         return self.element(element_id).name
-
-    def headline(self, element_id: str) -> float:
-        """The figure that the study's method puts first."""
-        result = self.by_id[element_id]
-        return float(result["fuzzy"]["value"] if self.file.method.headline == "fuzzy" else result["point"])
 
 
 def analysis_of(run: Run) -> Analysis:
