@@ -119,7 +119,7 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = FILE_BYTES + 2**20
 # The rating form posts several fields for each question.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000
 
-if environment.url("DATABASE_URL", "postgres://", "postgresql://", "sqlite://"):
+if environment.url("DATABASE_URL", "postgres://", "postgresql://", "psql://", "pgsql://", "sqlite://"):
     _database: dict[str, Any] = env.db_url("DATABASE_URL")
 else:
     _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_FOLDER / SQLITE_FILE}
