@@ -59,6 +59,7 @@ class Viewer {
       this.frame.classList.remove("restoring");
     }
     if (before?.state.sheet === this.state.sheet && before.width === this.frame.clientWidth) {
+      this.width = before.width;
       this.setHeight(before.height);
       this.camera.moveTo(before.camera);
       if (reveal) this.showChosen();
