@@ -1,6 +1,8 @@
-"""The process that makes files. A request is an export's id and the attempt that the worker holds."""
+"""The process that makes files. A request lists an export's id, the worker's attempt and a temporary folder."""
 
+import json
 import logging
+import tempfile
 from collections.abc import Callable
 
 import django
@@ -17,9 +19,9 @@ def _answer(request: bytes, on_stage: Callable[[str], None]) -> str:
     from reports.making import make
     from reports.models import Export
 
-    export_id, attempt = request.decode().split()
+    export_id, attempt, tempfile.tempdir = json.loads(request)
     try:
-        if export := Export.objects.filter(pk=export_id, attempt=int(attempt)).first():
+        if export := Export.objects.filter(pk=export_id, attempt=attempt).first():
             make(export)
     except DATABASE_AWAY as error:
         # The lease runs out, and a sweep queues it again.

@@ -1,5 +1,9 @@
 """Having a file made by a child process, under a run's limits, so that no file can take its worker down."""
 
+import json
+import shutil
+import tempfile
+
 from django.conf import settings
 
 from engine.study.problems import Problem, StudyError
@@ -15,13 +19,22 @@ MAKER = Computer("reports.child")
 def make_within_limits(export: Export) -> None:
     """Like `making.make`. The child stores the file, and this thread renews the lease meanwhile."""
     limits = Limits(settings.RUN_SECONDS, settings.RUN_MEGABYTES)
-    with MAKER.reserved():
+    with MAKER.reserved() as available:
+        if not available:
+            hand_back(export)
+            return
+        # A workbook's sheets wait in temporary files, with the experts' answers, and a killed child removes none.
+        folder = tempfile.mkdtemp(prefix="elicitree-export-")
         try:
-            MAKER.analyse(f"{export.pk} {export.attempt}", limits, still_wanted=lambda _: renew(export))
+            MAKER.analyse(
+                json.dumps([str(export.pk), export.attempt, folder]), limits, still_wanted=lambda _: renew(export)
+            )
         except Abandoned:
             hand_back(export)
         except OverLimit as error:
             raise _over(limits, error.problems[0].code) from None
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 def _over(limits: Limits, code: str) -> StudyError:

@@ -1,14 +1,16 @@
 """Files made as a worker makes them: by a child process that reads the test's database."""
 
 import os
+import tempfile
 from datetime import timedelta
 from urllib.parse import urlsplit
 
 import pytest
 from django.db import connection
 from django.utils import timezone
+from openpyxl import Workbook
 
-from reports import keeping, making, supervising, tasks
+from reports import child, keeping, making, supervising, tasks
 from reports.models import Export
 from reports.subject import subject_of
 from studies.runs import leases
@@ -57,6 +59,25 @@ def test_a_worker_that_stops_hands_its_file_back(run, maker):
     maker.stop()
     supervising.make_within_limits(export)
     assert list(Export.objects.values_list("status", "losses")) == [("queued", 0)]
+    assert maker._child is None
+
+
+def test_a_workbook_that_is_cut_short_leaves_no_temporary_file(run, monkeypatch, tmp_path):
+    begun = []
+
+    def begin(*_):
+        sheet = Workbook(write_only=True).create_sheet()
+        sheet.append(["Telltalename"])
+        sheet.close()
+        begun.extend(tmp_path.rglob("openpyxl.*"))
+        raise RuntimeError("Cut short.")
+
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setattr(making, "file_of", begin)
+    monkeypatch.setattr(supervising.MAKER, "analyse", lambda request, *_, **__: child._answer(request.encode(), print))
+    assert attempted(run, "xlsx").status == "failed"
+    assert begun
+    assert not list(tmp_path.iterdir())
 
 
 def test_the_lease_is_renewed_while_the_file_is_wanted(run):
