@@ -1,5 +1,7 @@
 """What people do in the pages, by the words that they see."""
 
+from urllib.parse import urlencode, urljoin
+
 from playwright.sync_api import expect
 
 
@@ -13,6 +15,12 @@ def follow(page, name):
 
 def open_tab(page, name):
     page.get_by_role("navigation", name="Study").get_by_role("link", name=name).click()
+
+
+def open_study(lead, title):
+    """By searching, since the studies that other tests add push the examples off the list's first page."""
+    lead.goto(urljoin(lead.url, "/?" + urlencode({"q": title})))
+    follow(lead, title)
 
 
 def upload(lead, text, name="study.yaml"):

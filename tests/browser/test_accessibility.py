@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from tests.browser import steps
-from tests.browser.steps import follow, press
+from tests.browser.steps import open_study, press
 
 STUDY_PAGES = ["", "model/", "method/", "panel/", "panel/preview/", "panel/E1/", "runs/", "runs/1/", "settings/"]
 EDITOR_PAGES = [
@@ -53,7 +53,7 @@ def faults_at(page, base, paths):
     ],
 )
 def test_a_studys_pages(lead, title, paths):
-    follow(lead, title)
+    open_study(lead, title)
     assert faults_at(lead, lead.url, paths) == []
 
 

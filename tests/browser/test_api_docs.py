@@ -24,7 +24,7 @@ def test_the_docs_work_offline(demo, lead):
     key = lead.get_by_label("The new token").input_value()
     assert faults_of(lead) == []
 
-    follow(lead, "The API’s docs")
+    follow(lead, "The API's docs")
     # Signed in, a POST passes the CSRF check and is then judged as a study file.
     block = lead.locator("[id$='-create_study']")
     block.locator(".opblock-summary-control").click()

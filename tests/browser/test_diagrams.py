@@ -13,7 +13,7 @@ from studies.diagrams.drawing import draw
 from studies.diagrams.scene import Scene, View
 from studies.diagrams.svg import FONTS
 from studies.examples import SUMMARIES, example
-from tests.browser.steps import follow, open_tab, press, upload
+from tests.browser.steps import follow, open_study, open_tab, press, upload
 from tests.studies.diagrams import models
 
 COLLISIONS = """() => [...document.querySelectorAll("body > svg")].flatMap((svg) => {
@@ -86,7 +86,7 @@ def from_menu(page, name):
 
 
 def test_moving_and_folding_outlast_a_reload_and_a_swap(lead):
-    follow(lead, "Gas leak from an offshore pipeline")
+    open_study(lead, "Gas leak from an offshore pipeline")
     opening, address = view(lead), lead.url
     press(lead, "Zoom in")
     assert view(lead)[2] == pytest.approx(opening[2] / 1.25, abs=1)
@@ -139,7 +139,7 @@ def test_two_fingers_zoom_and_one_scrolls_the_page(demo, new_page):
 
 
 def test_downloads(lead):
-    follow(lead, "Xinda crude oil pipeline leak")
+    open_study(lead, "Xinda crude oil pipeline leak")
     window(lead)
     saved = []
     for kind in ("SVG", "PNG"):

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import steps
-from tests.browser.steps import follow, headline, open_tab, press, question, rate
+from tests.browser.steps import follow, headline, open_study, open_tab, press, question, rate
 
 STUDY = """
 format: 1
@@ -98,7 +98,7 @@ def test_a_faulty_file_shows_each_problem_with_its_line(lead):
 
 
 def test_the_chosen_measure_outlives_a_new_run(lead):
-    follow(lead, "Xinda crude oil pipeline leak")
+    open_study(lead, "Xinda crude oil pipeline leak")
     lead.get_by_label("Importance measure").select_option("birnbaum")
     expect(lead.get_by_text("P₁ − P₀")).to_be_visible()
     other_window = lead.context.new_page()

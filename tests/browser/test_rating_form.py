@@ -54,6 +54,8 @@ def test_an_answer_given_offline_outlives_the_closed_tab(expert):
     context.set_offline(True)
     expert.get_by_label("Why?").fill("Typed in a tunnel")
     expect(expert.get_by_text("Not saved yet")).to_be_visible()
+    # A page tries once more to save as it goes, and a closing tab is no longer kept offline.
+    expert.evaluate("() => { window.fetch = () => Promise.reject(new TypeError()); }")
     expert.close()
     context.set_offline(False)
     again = context.new_page()

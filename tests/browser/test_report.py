@@ -1,11 +1,11 @@
 from pathlib import Path
 
 from elicitree.cli import main
-from tests.browser.steps import follow, press
+from tests.browser.steps import follow, open_study, press
 
 
 def test_a_report_and_its_bundle_are_made_and_downloaded(lead):
-    follow(lead, "Xinda crude oil pipeline leak")
+    open_study(lead, "Xinda crude oil pipeline leak")
     lead.get_by_text("Export", exact=True).click()
     lead.get_by_role("link", name="Report and bundle").click()
     # Other tests share the demo, and may have added runs.

@@ -2,7 +2,7 @@ import json
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import follow, open_tab, press, upload
+from tests.browser.steps import follow, open_study, open_tab, press, upload
 from tests.browser.test_accessibility import faults_of
 from tests.people import tank
 
@@ -52,8 +52,10 @@ def test_a_reviewer_comments_and_signs_and_a_later_edit_is_marked(lead, new_page
 
 
 def test_leaving_a_comment_unposted_asks_first(lead):
-    follow(lead, "Gas release from a separator")
-    lead.goto(f"{lead.url}report/comments/")
+    open_study(lead, "Gas release from a separator")
+    open_tab(lead, "Report")
+    follow(lead, "All comments")
+    lead.wait_for_url("**/comments/")
     asked = []
     lead.on("dialog", lambda dialog: (asked.append(dialog.type), dialog.accept()))
     lead.get_by_label("Your comment").press_sequentially("Why?")
