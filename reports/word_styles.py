@@ -66,7 +66,8 @@ def box(colour: str, gap: int) -> str:
 CONTENTS_TABS = f'<w:tabs><w:tab w:val="left" w:pos="440"/><w:tab w:val="right" w:pos="{twips(TEXT_WIDTH)}"/></w:tabs>'
 # Word knows its own styles by these names, small letters included.
 OWN_PARAGRAPH_STYLES = {
-    "Normal": ("<w:widowControl/>" + spacing(0, 6, 1.15), ""),
+    # In a table, LibreOffice lets the document's defaults overrule a character style, so the colour and font are here.
+    "Normal": ("<w:widowControl/>" + spacing(0, 6, 1.15), letters(colour="ink", font=FONT)),
     "Title": (spacing(0, 14), letters(28, is_bold=True)),
     "Subtitle": (spacing(30, 10), letters(13, "accent")),
     "heading 1": (KEEP + numbered(SECTION_NUMBERS) + spacing(22, 8) + outline(1), letters(16, "accent", is_bold=True)),
@@ -120,7 +121,7 @@ def set_styles(file: File) -> None:
     for old in list(file.styles):
         if old.type == WD_STYLE_TYPE.PARAGRAPH or not old.element.default:
             old.delete()
-    default = letters(BODY_SIZE, "ink", font=FONT) + '<w:lang w:val="en-GB"/>'
+    default = letters(BODY_SIZE) + '<w:lang w:val="en-GB"/>'
     defaults = element(f"<w:docDefaults><w:rPrDefault><w:rPr>{default}</w:rPr></w:rPrDefault></w:docDefaults>")
     styles.replace(styles.find(qn("w:docDefaults")), defaults)
     for name, (paragraph, run) in (OWN_PARAGRAPH_STYLES | ADDED_PARAGRAPH_STYLES).items():

@@ -194,3 +194,9 @@ def test_pictures_come_in_order_at_twice_the_size():
     widths = range(10, 11 + AT_ONCE)
     pictures = as_pngs([figure(width=width) for width in widths])
     assert [Image.open(BytesIO(png)).size for png in pictures] == [(2 * width, 200) for width in widths]
+
+
+def test_the_defaults_of_a_docx_cannot_overrule_a_character_style():
+    styles = opened(report()).styles
+    assert not styles.element.xpath("w:docDefaults//w:color | w:docDefaults//w:rFonts")
+    assert styles["Normal"].font.name == "Arial"
