@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from reports.content import method_of_panel
 from reports.content.material import Material
 from reports.content.references import References
-from reports.content.words import counted, sentences
+from reports.content.words import counted, sentences, unbroken
 from reports.document import Block, Items, Paragraph, Subheading
 from studies.dashboard import charts
 from studies.dashboard.clock import clock_of
@@ -161,6 +161,6 @@ def _scenarios_and_time(material: Material, cite: References) -> Iterator[Block]
         yield Paragraph(
             f"Over time the model is a dynamic Bayesian network {cite('he')} of {counted(clock.steps + 1, 'slice')}, "
             "solved exactly on points. A changing event is false at the start, fails at the rate λ and is repaired "
-            "at the rate μ. A probability p over a period T gives λ = −ln(1 − p) / T. In a step Δ,"
+            f"at the rate μ. A probability p over a period T gives {unbroken('λ = −ln(1 − p) / T')}. In a step Δ,"
         )
         yield Paragraph("P(failure) = (1 − exp(−(λ + μ)Δ)) × λ / (λ + μ)", "formula")

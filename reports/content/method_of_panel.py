@@ -9,15 +9,15 @@ from engine.study.schema import Calibration
 from engine.study.values import trapezoid
 from reports.content.material import Material
 from reports.content.references import References
-from reports.content.words import clipped, named, numbers, sentences
+from reports.content.words import clipped, named, numbers, sentences, unbroken
 from reports.document import Block, Column, Paragraph, Table
 
 _MOST_TERMS = 30
 _SCORES = {
     "centroid": "its centre of area",
-    "total-integral": "its total integral, (a + b + c + d) / 4",
-    "peak": "its peak, (b + c) / 2",
-    "left-right": "its left-right score, (d / (1 + d − c) + b / (1 + b − a)) / 2",
+    "total-integral": "its total integral, " + unbroken("(a + b + c + d) / 4"),
+    "peak": "its peak, " + unbroken("(b + c) / 2"),
+    "left-right": "its left-right score, " + unbroken("(d / (1 + d − c) + b / (1 + b − a)) / 2"),
 }
 
 

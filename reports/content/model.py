@@ -1,6 +1,6 @@
 """The logic of the study, as diagrams."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from reports.content.material import Material
 from reports.content.words import LONGEST_CELL, clipped, left_out, named, numbers, sentences
@@ -25,10 +25,14 @@ def _chances(material: Material) -> Iterator[Block]:
         element = material.file.elements.get(id)
         return " ".join([*before, f"“{clipped(element.name, 100)}”"]) if element else step
 
+    def case(steps: Sequence[str]) -> str:
+        """Negations last, since "not A and B" could be read as denying both."""
+        return " and ".join(map(name, sorted(steps, key=lambda step: step.startswith("not "))))
+
     chances = []
     for gate in material.file.gates:
         given = [(f"From {name(step)}", chance) for step, chance in (gate.strengths or {}).items()]
-        given += [(f"If {' and '.join(map(name, row.when))}", row.then) for row in gate.rows]
+        given += [(f"If {case(row.when)}", row.then) for row in gate.rows]
         given += [(when, one) for when, one in (("Leak", gate.leak), ("Otherwise", gate.otherwise)) if one is not None]
         chances += [(gate, when, chance) for when, chance in given]
     if chances:

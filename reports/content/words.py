@@ -25,6 +25,11 @@ def numbers(title: str, share: float = 1.3) -> Column:
     return Column(title, share, is_number=True)
 
 
+def unbroken(formula: str) -> str:
+    """For a formula within a sentence, which no line break should part."""
+    return formula.replace(" ", "\u00a0")
+
+
 def percent(share: float) -> str:
     """Only all is 100%, and only nothing is 0%.
 

@@ -84,3 +84,10 @@ def test_a_variation_and_a_swing_say_what_was_changed(lead, lead_browser):
     assert "The weighting is “equal”, in place of “profile”" in words_on(page(of="variation", variation=1))
     assert "Very high" in words_on(page(of="leverage", event="GAUGE"))
     assert page(of="variation", variation=99).status_code == page(of="leverage", event="VALVE").status_code == 404
+
+
+def test_a_case_of_a_table_names_its_negations_last(lead):
+    gate = {"id": "TOP", "type": "table", "rows": [{"when": ["not A", "B"], "then": 0.5}], "otherwise": 0.1}
+    events = [{"id": name, "probability": 0.1} for name in "AB"]
+    file = one_gate(0.1) | {"events": events, "gates": [gate]}
+    assert "If “B” and not “A”" in said(section(report_of(file, lead), "The model"))
