@@ -1,6 +1,6 @@
 """The panel behind a run: its weights, and where it differs or is split."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from studies.dashboard import charts
 from studies.dashboard.sections import Section, leading_figure, leads_with_fuzzy, row
@@ -20,7 +20,7 @@ def panel(analysis: Analysis, seat_names: Mapping[str, str]) -> Section:
     split = [one["element"] for one in rated if one.get("split")]
     shown = {
         "has_ratings": bool(rated),
-        "equal": [one for name in analysis.file.focus_ids[:_MOST_COMPARED] if (one := _beside_equal(analysis, name))],
+        "equal": beside_equal_weights(analysis, analysis.file.focus_ids[:_MOST_COMPARED]),
         "agreement": [
             one | {"distance": 1 - one["agreement"], "length": round(100 * (1 - one["agreement"]), 1)}
             for one in compared[:_MOST_DISPUTED]
@@ -57,12 +57,16 @@ def _ratio(value: float) -> str:
     return f"{round(value, 1):g} to 1" if value >= 1 else f"1 to {round(1 / value, 1):g}"
 
 
+def beside_equal_weights(analysis: Analysis, names: Iterable[str]) -> list[Section]:
+    return [one for name in names if (one := _beside_equal(analysis, name))]
+
+
 def _beside_equal(analysis: Analysis, name: str) -> Section | None:
     if (equal := with_equal_weights(analysis, name)) is None:
         return None
     result, fuzzy_first = analysis.by_id[name], leads_with_fuzzy(analysis, name)
     return {
-        "element": analysis.file.elements[name],
+        "element": analysis.element(name),
         "unit": result.get("unit"),
         "weighted": leading_figure(analysis, name),
         "weighted_verdict": limit_verdict(result),

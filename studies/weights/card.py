@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from studies.access import sees_experts
-from studies.dashboard.verdicts import limit_verdict
+from studies.dashboard.panel import beside_equal_weights
+from studies.dashboard.sections import Section
 from studies.models import Run, Study
 from studies.runs.reading import Analysis, analysis_of
 from studies.views.pages import seat_names
@@ -21,22 +22,12 @@ class Weighed:
 
 
 @dataclass(frozen=True)
-class Beside:
-    name: str
-    unit: str
-    weighted: float
-    equal: float
-    verdict: str
-    equal_verdict: str
-
-
-@dataclass(frozen=True)
 class Card:
     run: Run
     is_outdated: bool
     weighting: dict[str, Any]
     experts: list[Weighed]
-    beside: list[Beside]
+    beside: list[Section]
     why_not_beside: str
 
 
@@ -68,7 +59,7 @@ def _remark(result: dict[str, Any], cutoff: float) -> str:
     return "The true answers are in keeping with this expert's ranges"
 
 
-def _beside_equal_weights(analysis: Analysis) -> tuple[list[Beside], str]:
+def _beside_equal_weights(analysis: Analysis) -> tuple[list[Section], str]:
     """Each leading figure both ways, or why there is none."""
     if (robustness := analysis.results.get("robustness")) is None:
         is_rated = any(event.ratings for event in analysis.file.events)
@@ -78,12 +69,4 @@ def _beside_equal_weights(analysis: Analysis) -> tuple[list[Beside], str]:
         return [], "The weights are equal already, so the result with equal weights is the same."
     if equal["figures"] is None:
         return [], f"There is no result with equal weights: {equal.get('reason', '')}"
-    key = analysis.file.method.headline
-    rows = []
-    for name in robustness["results"]:
-        both = robustness["base"][name], equal["figures"][name]
-        weighted, unweighted = (figure[key] for figure in both)
-        verdict, other = (limit_verdict(figure) or "" for figure in both)
-        unit = analysis.by_id[name].get("unit") or ""
-        rows.append(Beside(analysis.name_of(name), unit, weighted, unweighted, verdict, other))
-    return rows, ""
+    return beside_equal_weights(analysis, robustness["results"]), ""
