@@ -38,7 +38,8 @@ def dashboard(request: HttpRequest, study_id: UUID) -> HttpResponse:
 def awaited_seats(study: Study, awaited: list[dict[str, Any]], names: dict[str, str]) -> dict[str, Any] | None:
     """Only their number, for someone who may not see the experts."""
     seats = [seat | {"name": names.get(seat["expert"], seat["expert"])} for seat in awaited if sees_experts(study)]
-    return {"count": len(awaited), "seats": seats} if awaited else None
+    counted = sum(not seat["left_out"] for seat in awaited)
+    return {"count": len(awaited), "counted": counted, "seats": seats} if awaited else None
 
 
 def results_context(request: HttpRequest, run: Run | None, names: dict[str, str]) -> dict[str, Any]:
