@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
+from elicitation.calibration import questions_of
 from elicitation.panels import method_of
 from elicitation.questions import current_questions
 from elicitation.ratings import last_rating_id
@@ -52,7 +53,15 @@ def freeze(study: Study) -> Frozen:
             {"expert": own.seat.code, "reason": own.awaited_because, "left_out": not own.counts} for own in awaited
         ],
     }
+    problems = [_unanswered_calibration(problem, study) for problem in problems]
     return Frozen(fields, _saying_who_is_awaited(problems, awaited, bool(seats)))
+
+
+def _unanswered_calibration(problem: Problem, study: Study) -> Problem:
+    """A run's file has only the questions that were answered, so the engine takes the others for unwritten."""
+    if (problem.code, problem.where) == ("missing-key", "method.calibration") and questions_of(study.panel):
+        return replace(problem, message="the experts are weighted by calibration questions, and none is answered yet.")
+    return problem
 
 
 def _saying_who_is_awaited(problems: list[Problem], awaited: list[Standing], has_seats: bool) -> list[Problem]:

@@ -10,7 +10,7 @@ from engine.analysis import analyse
 from engine.study.validation import validate
 from studies import files, lifecycle
 from studies.runs import queueing
-from tests.people import Expert, browser_of, create, replace, upload, url, work
+from tests.people import Expert, browser_of, create, replace, tank_rated, upload, url, work
 
 HOURS = {"label": "Hours of the last shutdown", "answer": "73914.25", "axis": "linear", "source": "Logbook Z9"}
 LEAKS = {"label": "Leaks a year", "answer": "0.0862517", "axis": "log"}
@@ -67,6 +67,17 @@ def test_a_file_its_export_and_its_copy_all_give_the_engines_results(lead):
         assert run.awaited == []
         assert "2200" not in one.revision.document + one.panel.method
     assert replace(study, files.current_file(study), lead) == []
+
+
+def test_questions_that_nobody_has_answered_are_not_called_unwritten(lead, lead_browser):
+    study = create(tank_rated({}, {}), lead)
+    shown = lead_browser.get(url("studies:method", study)).context["form"].initial
+    lead_browser.post(url("studies:method", study), shown | {"weighting": "calibration"})
+    assert "Write them on the Panel page" in lead_browser.get(study.get_absolute_url()).text
+    lead_browser.post(url("studies:calibration", study), HOURS)
+    page = lead_browser.get(study.get_absolute_url()).text
+    assert "none is answered yet" in page
+    assert "Write them" not in page
 
 
 def test_an_expert_is_never_sent_an_answer(study, asked, expert):
