@@ -78,6 +78,13 @@ def _may_be_replaced(path: Path) -> bool:
     return path.stat().st_size == 0
 
 
+def rows_in(path: Path, table: str) -> int:
+    """As a backup's manifest says. 0 where there is none to read."""
+    with suppress(BackupError, *_DAMAGE), zipfile.ZipFile(path) as archive:
+        return _manifest(json.loads(archive.open(_MANIFEST).read(_MANIFEST_BYTES))).tables[table].rows
+    return 0
+
+
 def write_table(archive: zipfile.ZipFile, name: str, columns: list[str], rows: Iterable[Row], last_id: int) -> Table:
     digest, count = hashlib.sha256(), 0
     with archive.open(_member(name), "w", force_zip64=True) as member:

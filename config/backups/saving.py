@@ -11,6 +11,7 @@ from engine.version import VERSION
 
 # A session's key is stored as it is, and would let whoever reads the backup into the live installation.
 LEFT_EMPTY = {"django_session"}
+_USERS = "accounts_user"
 
 
 def key_fingerprint() -> str:
@@ -28,6 +29,10 @@ def save(path: Path) -> Manifest:
         for name, model in sorted(schema.models_at(migrations).items()):
             content = () if name in LEFT_EMPTY else rows.rows_of(model)
             tables[name] = archive.write_table(file, name, rows.columns_of(model), content, databases.last_id(model))
+        # A server that was started once without its settings leaves an empty installation.
+        if not tables[_USERS].rows and archive.rows_in(path, _USERS):
+            hint = "Check ELICITREE_DATA and DATABASE_URL."
+            raise BackupError(f"it is a backup with users, and this installation has none, so it is kept. {hint}")
         manifest = Manifest(
             version=VERSION,
             made_at=made_at,

@@ -171,6 +171,15 @@ def test_another_file_is_not_overwritten(tmp_path):
         save(tmp_path / "study.yaml")
 
 
+def test_an_installation_without_users_replaces_only_a_backup_without_any(transactional_db, tmp_path):
+    for _ in range(2):
+        assert save(tmp_path / "empty.zip").tables["accounts_user"].rows == 0
+    (path := tmp_path / "good.zip").write_bytes(KEPT[-1].read_bytes())
+    with pytest.raises(BackupError, match="this installation has none"):
+        save(path)
+    assert path.read_bytes() == KEPT[-1].read_bytes()
+
+
 def test_a_backup_of_the_first_release_is_migrated_and_no_id_is_given_twice(transactional_db, tmp_path):
     first = [one for one in schema.known_migrations() if one[1] == "0001_initial" and one[0] != "reports"]
     with databases.scratch_database(tmp_path / "first.sqlite3"):
