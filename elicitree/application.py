@@ -48,12 +48,22 @@ def set_up(*, migrate: bool) -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
     with plain_errors():
         django.setup()
+        with closing(connection):
+            connection.ensure_connection()
+            if migrate:
+                _warn_unless_utf_8()
         if migrate:
             with _migration_lock():
                 call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
-        else:
-            with closing(connection):
-                connection.ensure_connection()
+
+
+def _warn_unless_utf_8() -> None:
+    """No refusal, since what such a database holds must still open."""
+    if connection.vendor != "postgresql":
+        return
+    if (encoding := connection.connection.info.parameter_status("server_encoding")) != "UTF8":
+        hint = "Back it up, and restore into a database that was created with ENCODING 'UTF8'."
+        print(f"elicitree: the database is in {encoding}, so some text cannot be saved. {hint}", file=sys.stderr)
 
 
 def wait_for_migrations() -> None:

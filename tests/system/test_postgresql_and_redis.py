@@ -1,7 +1,8 @@
+import psycopg
 import redis
 
 from tests import servers
-from tests.processes import free_port, serve, smtp_server, wait_until, worker
+from tests.processes import command, free_port, serve, smtp_server, wait_until, worker
 from tests.system.scenes import (
     PUBLISHED_FILE,
     SMALL,
@@ -73,3 +74,10 @@ def test_a_worker_goes_on_after_redis_answers_with_an_error(data, services):
         wait_until(interrupted, "the consumer to stop")
 
         assert "TOP" in results_of(api, start_run(api, create(api, SMALL)))["gates"]
+
+
+def test_a_database_that_cannot_hold_every_text_is_warned_of(data, database_url):
+    with psycopg.connect(database_url, autocommit=True) as database:
+        database.execute("CREATE DATABASE western ENCODING 'LATIN1' TEMPLATE template0")
+    done = command(data, "adduser", "lead@example.org", DATABASE_URL=database_url.removesuffix("postgres") + "western")
+    assert (done.returncode, "the database is in LATIN1" in done.stderr) == (0, True)
