@@ -6,6 +6,8 @@ django-environ would guess: it reads `10m` as 10, and any word that it does not 
 import math
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 from django.core.exceptions import ImproperlyConfigured
@@ -39,3 +41,13 @@ def url(name: str, *beginnings: str) -> str:
     if typed and not typed.startswith(beginnings):
         raise ImproperlyConfigured(f"{name} must begin with {beginnings[0]}.")
     return typed
+
+
+@contextmanager
+def parsing_url(name: str, example: str) -> Iterator[None]:
+    """A parser's own message names no variable, and may quote part of a password."""
+    try:
+        yield
+    except (ValueError, ImproperlyConfigured):
+        hint = "In a password, write / as %2F, # as %23 and ? as %3F."
+        raise ImproperlyConfigured(f"{name} cannot be read. Give one like {example}. {hint}") from None

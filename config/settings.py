@@ -120,7 +120,8 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = FILE_BYTES + 2**20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000
 
 if environment.url("DATABASE_URL", "postgres://", "postgresql://", "psql://", "pgsql://", "sqlite://"):
-    _database: dict[str, Any] = env.db_url("DATABASE_URL")
+    with environment.parsing_url("DATABASE_URL", "postgres://USER:PASSWORD@HOST:5432/NAME"):
+        _database: dict[str, Any] = env.db_url("DATABASE_URL")
 else:
     _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_FOLDER / SQLITE_FILE}
 if "sqlite" in _database["ENGINE"]:
@@ -159,13 +160,16 @@ TIME_ZONE = "UTC"
 
 MAIL_CONFIGURED = bool(os.environ.get("EMAIL_URL"))
 if MAIL_CONFIGURED:
-    vars().update(env.email_url("EMAIL_URL"))
+    with environment.parsing_url("EMAIL_URL", "smtp+tls://USER:PASSWORD@HOST:587"):
+        vars().update(env.email_url("EMAIL_URL"))
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM") or (
     f"elicitree@{'localhost' if _public.hostname[-1].isdigit() else _public.hostname}"
 )
 
 REDIS_URL = environment.url("REDIS_URL", "redis://", "rediss://", "redis+socket://")
+with environment.parsing_url("REDIS_URL", "redis://:PASSWORD@HOST:6379/0"):
+    _ = urlsplit(REDIS_URL).port
 # The host is never contacted, but Kombu warns at each connection if there is none.
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 # Kombu's own retries would hold a request for seconds while Redis is down.

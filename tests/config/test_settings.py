@@ -45,6 +45,22 @@ def test_a_faulty_number_is_refused_by_its_name(read, name, typed, wanted):
     assert str(refusal.value) == f"{name} is '{typed}'. Give {wanted}, without a unit."
 
 
+@pytest.mark.parametrize(
+    ("name", "typed"),
+    [
+        ("DATABASE_URL", "postgres://user:SEC#R/ET@127.0.0.1:1/name"),
+        ("REDIS_URL", "redis://:SEC/RET@127.0.0.1:1/0"),
+        ("EMAIL_URL", "smtp://user:SEC/RET@127.0.0.1:1"),
+        ("EMAIL_URL", "127.0.0.1:1"),
+    ],
+)
+def test_a_faulty_url_is_refused_by_its_name_and_never_quoted(read, name, typed):
+    with pytest.raises(ImproperlyConfigured, match=f"^{name} cannot be read") as refusal:
+        read(**{name: typed})
+    assert "SEC" not in str(refusal.value)
+    assert refusal.value.__suppress_context__
+
+
 def test_seconds_may_have_a_fraction_a_limit_may_be_zero_and_empty_is_the_default(read):
     found = read(ELICITREE_RUN_SECONDS="0.5", ELICITREE_LIMIT_API_CALLS="0", ELICITREE_RUN_MEGABYTES="")
     assert (found["RUN_SECONDS"], found["LIMITS"]["api_calls"], found["RUN_MEGABYTES"]) == (0.5, 0, 4096)
