@@ -23,7 +23,7 @@ def mail_password_link(user: User, reason: PasswordMail.Reason, by: User | None)
     """Only an administrator can send one mail right after another, so that nobody else can flood a mailbox."""
     User.objects.select_for_update(no_key=True).get(pk=user.pk)
     recent = user.password_mails.filter(created_at__gt=timezone.now() - _BETWEEN_MAILS)
-    if reason == Reason.ADMINISTRATOR or not recent.exists():
+    if reason == Reason.ADMINISTRATOR or not recent.exclude(delivery=PasswordMail.Delivery.FAILED).exists():
         mail = user.password_mails.create(reason=reason, asked_by=by)
         audit.record(None, by or "anonymous", "password-link-mailed", user=user.email)
         send_on_commit(TASK, mail.pk)

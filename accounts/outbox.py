@@ -8,6 +8,7 @@ from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
+from django.conf import settings
 from django.core.mail import EmailMessage
 from django.db.models import Q, QuerySet
 from django.utils import timezone
@@ -41,8 +42,9 @@ def deliver(row: QuerySet[Any], compose: Callable[[], EmailMessage], name: str) 
         # No fault of the mail's, so a sweep queues it again.
         if database_is_away(error):
             raise
-        logger.warning("%s was not mailed: %s", name, error)
-        outcome = {"delivery": _Delivery.FAILED, "failure": str(error)[:300]}
+        hint = "" if settings.MAIL_CONFIGURED else "the worker has no EMAIL_URL. "
+        logger.warning("%s was not mailed: %s%s", name, hint, error)
+        outcome = {"delivery": _Delivery.FAILED, "failure": f"{hint}{error}"[:300]}
     else:
         outcome = {"delivery": _Delivery.SENT}
     # Or a sweep would send it again, and an invitation's second link ends its first.

@@ -27,6 +27,7 @@ def mail_fresh_links(email: str) -> None:
     """Send new links for the seats that this address was invited to, at most once in a while."""
     invited = invitations.unrevoked().filter(email=email, seat__email=email, seat__panel__is_closed=False)
     just_asked = invited.filter(invited_by=None, created_at__gt=timezone.now() - _BETWEEN_FRESH_LINKS)
+    just_asked = just_asked.exclude(delivery=Delivery.FAILED)
     for seat in Seat.objects.filter(pk__in=invited.values("seat")).exclude(pk__in=just_asked.values("seat")):
         mail_link(seat, None)
 

@@ -1,4 +1,4 @@
-"""Both kinds of mail, when the database goes away while a worker sends one."""
+"""Both kinds of mail, when the database or the mail server is away."""
 
 from datetime import timedelta
 
@@ -9,6 +9,7 @@ from django.db.models import F
 from accounts import mail as password_mail
 from elicitation import mail as invitation_mail
 from elicitation import seats
+from tests.processes import free_port
 
 
 @pytest.fixture(params=["password link", "invitation"])
@@ -52,3 +53,29 @@ def test_mail_that_has_gone_is_marked_once_the_database_is_back(queued, mail_ser
         mail.send(rows.get().pk)
 
     assert (rows.get().delivery, len(mail_server)) == ("sent", 1)
+
+
+def test_a_worker_without_a_mail_server_says_so(queued, settings, caplog):
+    mail, rows = queued
+    settings.MAIL_CONFIGURED, settings.EMAIL_BACKEND = False, "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", free_port()
+    mail.send(rows.get().pk)
+
+    assert "has no EMAIL_URL" in rows.get().failure
+    assert "has no EMAIL_URL" in caplog.text
+
+
+def test_a_link_that_was_not_delivered_can_be_asked_for_again_at_once(queued, lead):
+    mail, rows = queued
+
+    def ask():
+        if mail is password_mail:
+            mail.mail_password_link(lead, mail.Reason.FORGOTTEN, None)
+        else:
+            mail.mail_fresh_links("expert@example.org")
+        return rows.count()
+
+    count = ask()
+    assert ask() == count
+    rows.update(delivery="failed")
+    assert ask() == count + 1
