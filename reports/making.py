@@ -12,7 +12,7 @@ from engine.study.problems import Problem, StudyError
 from reports.keeping import TASK, discard_old_drafts, identity_of
 from reports.models import Export
 from reports.subject import Subject, subject_of
-from studies.runs.leases import claimed, end, held
+from studies.runs.leases import claimed, end, held, logged
 from studies.runs.recovery import sweep_rows
 
 logger = logging.getLogger(__name__)
@@ -34,16 +34,17 @@ def execute(export_id: UUID | str, maker: Callable[[Export], None] = make) -> No
     export = claim(export_id)
     if export is None:
         return
-    try:
-        maker(export)
-    except StudyError as error:
-        end(held(export), Export.Status.FAILED, error.problems)
-    except DATABASE_AWAY:
-        raise  # The lease runs out, and a sweep queues it again.
-    except Exception:
-        # Otherwise its study was deleted meanwhile, or nobody awaits this attempt.
-        if held(export).exists():
-            end(held(export), Export.Status.FAILED, [_crash(export)])
+    with logged(export):
+        try:
+            maker(export)
+        except StudyError as error:
+            end(held(export), Export.Status.FAILED, error.problems)
+        except DATABASE_AWAY:
+            raise  # The lease runs out, and a sweep queues it again.
+        except Exception:
+            # Otherwise its study was deleted meanwhile, or nobody awaits this attempt.
+            if held(export).exists():
+                end(held(export), Export.Status.FAILED, [_crash(export)])
 
 
 def file_of(subject: Subject, kind: str) -> bytes:

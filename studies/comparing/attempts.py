@@ -1,6 +1,7 @@
 """One worker's attempt at a comparison."""
 
 import json
+from functools import partial
 from uuid import UUID
 
 from django.utils import timezone
@@ -10,7 +11,7 @@ from studies.documents import keyed
 from studies.models import Comparison, Run
 from studies.revisions import document_at
 from studies.runs import attempts, computing
-from studies.runs.leases import claimed, held
+from studies.runs.leases import claimed, held, logged
 from studies.runs.pooled import ensure_pooled
 
 
@@ -18,7 +19,8 @@ def execute(comparison_id: UUID | str) -> None:
     """Claim a comparison, compute it and store how it ended. One that is not queued is left alone."""
     with computing.COMPUTER.reserved() as available:
         if available and (comparison := claim(comparison_id)):
-            attempts.compute(comparison, lambda: request_for(comparison), lambda parts: finish(comparison, *parts))
+            with logged(comparison):
+                attempts.compute(comparison, partial(request_for, comparison), lambda parts: finish(comparison, *parts))
 
 
 def claim(comparison_id: UUID | str) -> Comparison | None:

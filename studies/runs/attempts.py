@@ -2,7 +2,6 @@
 
 import logging
 import secrets
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from uuid import UUID
@@ -18,7 +17,7 @@ from engine.version import VERSION
 from studies.freezing import freeze
 from studies.models import Comparison, Run, Study
 from studies.runs import computing, pooled, turns
-from studies.runs.leases import claimed, end, hand_back, held, renew
+from studies.runs.leases import claimed, end, hand_back, held, logged, renew
 from studies.runs.limits import Limits, OverLimit
 
 logger = logging.getLogger(__name__)
@@ -35,13 +34,8 @@ def execute(run_id: UUID | str) -> None:
             end(Run.objects.filter(pk=run_id, status=Run.Status.QUEUED), Run.Status.FAILED, [_crash(run_id)])
             return
         if run is not None:
-            began = time.monotonic()
-            logger.info("Run %s started, attempt %d", run.pk, run.attempt)
-            compute(run, lambda: run.study_file, lambda parts: finish(run, *parts))
-            status = Run.objects.filter(pk=run.pk).values_list("status", flat=True).first() or "deleted"
-            # Another worker may have claimed it already.
-            ending = "was handed back" if status in Run.ACTIVE else f"ended as {status}"
-            logger.info("Run %s %s after %.1f s", run.pk, ending, time.monotonic() - began)
+            with logged(run):
+                compute(run, lambda: run.study_file, lambda parts: finish(run, *parts))
 
 
 def claim(run_id: UUID | str) -> Run | None:

@@ -1,6 +1,9 @@
 """Rows that one worker at a time works on: runs, comparisons and files to be made."""
 
-from collections.abc import Callable, Sequence
+import logging
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any, TypeVar
 from uuid import UUID
@@ -12,6 +15,8 @@ from django.utils import timezone
 from accounts.outages import store_patiently
 from engine.study.problems import Problem
 from studies.models import Leased
+
+logger = logging.getLogger(__name__)
 
 LEASE = timedelta(seconds=15)
 _Row = TypeVar("_Row", bound=Leased)
@@ -29,6 +34,19 @@ def claimed(kind: type[_Row], row_id: UUID | str, **fields: Any) -> _Row | None:
     for name, value in fields.items():
         setattr(row, name, value)
     return row
+
+
+@contextmanager
+def logged(row: Leased) -> Iterator[None]:
+    """A line as an attempt begins and one as it ends. Of a failure it gives the code, which quotes no study."""
+    kind, began = type(row), time.monotonic()
+    logger.info("%s %s started", kind.__name__, row.pk)
+    yield
+    status, errors = kind._default_manager.filter(pk=row.pk).values_list("status", "errors").first() or ("deleted", [])
+    # Another worker may have claimed it already.
+    ending = "was handed back" if status in (Leased.Status.QUEUED, Leased.Status.RUNNING) else f"ended as {status}"
+    code = f" ({errors[0]['code']})" if errors else ""
+    logger.info("%s %s %s%s after %.1f s", kind.__name__, row.pk, ending, code, time.monotonic() - began)
 
 
 def held(row: _Row) -> QuerySet[_Row]:

@@ -1,5 +1,6 @@
 """Picking up what a dead worker or a lost broker left behind."""
 
+import logging
 from datetime import timedelta
 from typing import Any
 
@@ -11,6 +12,8 @@ from engine.study.problems import Problem
 from studies.comparing import keeping
 from studies.models import Comparison, Leased, Run
 from studies.runs import queueing
+
+logger = logging.getLogger(__name__)
 
 _MOST_LOSSES = 3
 _RESEND_AFTER = timedelta(seconds=30)
@@ -25,7 +28,8 @@ def sweep_rows(rows: QuerySet[Any], task: str, what: str, at_start: bool, **clea
     """For any leased rows. One that is queued again gets the values in `cleared`."""
     now = timezone.now()
     lost = rows.filter(status=Leased.Status.RUNNING, lease_until__lt=now)
-    if lost.exists():
+    if lost_ids := ", ".join(map(str, lost.values_list("pk", flat=True))):
+        logger.warning("No word has come from the worker of %s %s, so it is taken for dead.", what, lost_ids)
         message = f"The worker stopped three times during this {what}. It may lack memory: see the server's log."
         problem = Problem("worker-lost", what, message)
         lost.filter(losses__gte=_MOST_LOSSES - 1).update(

@@ -114,7 +114,7 @@ def test_a_panel_made_confidential_gives_a_reviewer_no_earlier_file(run, lead, r
         assert [secret for secret in ("Telltalename", "Technician", run.sha256[:12]) if secret in text] == []
 
 
-def test_a_lost_worker_is_replaced_and_cannot_finish(run):
+def test_a_lost_worker_is_replaced_and_cannot_finish(run, caplog):
     export = keeping.export_of(run, "bundle")
     for status in ("queued", "queued", "failed"):
         lost = making.claim(export.pk)
@@ -125,6 +125,7 @@ def test_a_lost_worker_is_replaced_and_cannot_finish(run):
         making.finish(lost, b"late")
         assert Export.objects.get().status == status
     assert keeping.export_of(run, "bundle").errors[0]["code"] == "worker-lost"
+    assert caplog.text.count(f"the worker of export {export.pk}") == 3
 
 
 def test_a_crash_is_logged_with_a_reference_and_tried_again_later(run, caplog):

@@ -42,10 +42,12 @@ def assert_stopped(export, code, words):
     assert words in error["message"]
 
 
-def test_a_file_over_a_limit_fails_once_and_the_next_is_made(run, maker, settings):
+def test_a_file_over_a_limit_fails_once_and_the_next_is_made(run, maker, settings, caplog):
+    caplog.set_level("INFO", leases.logger.name)
     first, settings.RUN_MEGABYTES = maker.start(), 20
     assert_stopped(attempted(run, "pdf"), "memory-limit", "than 20 MB of memory. Have ELICITREE_RUN_MEGABYTES raised")
     assert first.process.poll() is not None
+    assert f"Export {Export.objects.get().pk} ended as failed (memory-limit) after" in caplog.text
 
     settings.RUN_MEGABYTES = 4096
     assert attempted(run, "bundle").content == making.file_of(subject_of(run, is_pooled=False), "bundle")

@@ -11,7 +11,7 @@ from reports.models import Export
 from studies import tasks
 from studies.comparing import attempts as comparing
 from studies.models import Comparison, Run
-from studies.runs import attempts, queueing, turns
+from studies.runs import attempts, leases, queueing, turns
 from tests.people import create, tank
 
 
@@ -109,11 +109,11 @@ def test_the_log_says_that_a_run_was_handed_back(study, lead, caplog):
         return True
 
     run = queueing.start(study, lead)
-    caplog.set_level("INFO", attempts.logger.name)
+    caplog.set_level("INFO", leases.logger.name)
     # The first line is logged just after the claim.
-    attempts.logger.addFilter(hand_back)
+    leases.logger.addFilter(hand_back)
     try:
         attempts.execute(run.pk)
     finally:
-        attempts.logger.removeFilter(hand_back)
+        leases.logger.removeFilter(hand_back)
     assert f"Run {run.pk} was handed back after" in caplog.text
