@@ -71,7 +71,7 @@ def test_a_port_in_use_is_named(data, name):
     [
         ("DATABASE_URL", "elicitree", "DATABASE_URL"),
         ("REDIS_URL", "127.0.0.1", "REDIS_URL"),
-        ("EMAIL_URL", "post://127.0.0.1", "email"),
+        ("EMAIL_URL", "post://127.0.0.1", "EMAIL_URL"),
         ("ELICITREE_URL", "risk.example.org", "ELICITREE_URL"),
         ("ELICITREE_RUN_SECONDS", "10m", "ELICITREE_RUN_SECONDS"),
         ("ELICITREE_RUN_MEGABYTES", "0", "ELICITREE_RUN_MEGABYTES"),
