@@ -36,10 +36,12 @@ def free_port():
 
 def wait_until(condition, what):
     """The first true value of `condition()`."""
-    deadline = time.monotonic() + PATIENCE_SECONDS
+    began = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"Gave up waiting for {what}."
-        time.sleep(0.05)
+        waited = time.monotonic() - began
+        assert waited < PATIENCE_SECONDS, f"Gave up waiting for {what}."
+        # Ever less often, since asking a server takes the cores from what is awaited.
+        time.sleep(min(0.05 + waited / 4, 0.4))
     return value
 
 
