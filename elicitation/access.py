@@ -42,11 +42,15 @@ def _held_open_or_closed(request: HttpRequest) -> QuerySet[Invitation]:
 
 def get_invitation(request: HttpRequest, seat_id: UUID, *, even_if_closed: bool = False) -> Invitation:
     """Fetch and authorise: the invitation that gives this browser the seat, or 404. Raises PanelClosed."""
-    for_seat = _held_open_or_closed(request).filter(seat=seat_id)
-    entered_by = request.session.get(_SESSION_KEY, {}).get(str(seat_id))
-    invitation = for_seat.filter(pk=entered_by).first() or for_seat.last()
+    invitation = _entered_by(request, seat_id) or _held_open_or_closed(request).filter(seat=seat_id).last()
     if invitation is None:
         raise Http404
     if invitation.seat.panel.is_closed and not even_if_closed:
         raise invitations.PanelClosed
     return invitation
+
+
+def _entered_by(request: HttpRequest, seat_id: UUID) -> Invitation | None:
+    """The link by which this browser came to the seat. Each autosave asks, so the query is the plainest."""
+    link = request.session.get(_SESSION_KEY, {}).get(str(seat_id))
+    return next(iter(invitations.unrevoked().filter(pk=link, seat=seat_id)), None) if link else None
