@@ -1,0 +1,30 @@
+"""When a serving process collects garbage and gives memory back."""
+
+import ctypes
+import gc
+import platform
+from collections.abc import Mapping
+
+from django.core.signals import request_started
+
+LARGE_BYTES = 2**20
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+
+
+def tune() -> None:
+    # Reading a large study makes some 100,000 objects and no cycles. At Python's default threshold, the collector would
+    # spend longer walking them than the request takes.
+    gc.set_threshold(200_000, 10, 10)
+    request_started.connect(collect_before_upload)
+    if platform.libc_ver()[0] == "glibc":
+        # Left to adapt, glibc lets each thread keep as much as its largest upload needed.
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, LARGE_BYTES)
+        mallopt(_M_TRIM_THRESHOLD, 4 * LARGE_BYTES)
+
+
+def collect_before_upload(environ: Mapping[str, str], **_: object) -> None:
+    """An ended request is in a cycle, with its body. The collector counts objects, so large bodies would pile up."""
+    length = environ.get("CONTENT_LENGTH", "")
+    if length.isdecimal() and float(length) > LARGE_BYTES:
+        gc.collect()
