@@ -175,7 +175,6 @@ FILES = {
         "study.xlsx",
         lambda: workbook_of(sheet_of(_rows(b'<c t="inlineStr"><is><t>Fairly high</t></is></c>', 2_000_000))),
     ),
-    # Only parsing tells how many digits a number shows, so this one takes as long as a workbook within the limits.
     "Workbook of 1.3 million long numbers": (
         "study.xlsx",
         lambda: workbook_of(sheet_of(_rows(b"<c><v>0.123456789012345</v></c>", 1_300_000))),

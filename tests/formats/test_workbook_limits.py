@@ -88,6 +88,33 @@ def test_no_text_is_counted_as_longer_than_it_is(xml, least):
     assert Tags(f"<si>{xml}</si>".encode()).texts()[1].sum() == least
 
 
+@pytest.mark.parametrize(
+    ("cell", "least"),
+    [
+        (b'<c r="A1"><v>-0.12345678901234566</v></c>', 20),
+        (b'<c r="A1" s="0" t="n"><v>0.10000000000000001</v></c>', 3),
+        (b"<c><v>12.000</v></c>", 2),
+        (b"<c><v>1.50E-07</v></c>", 7),
+        (b'<c r="A1" s="1"><v>0.333333333333333</v></c>', 0),
+        (b"<c><f>1/8</f><v>0.125</v></c>", 0),
+    ],
+)
+def test_no_number_is_counted_as_longer_than_it_shows(cell, least):
+    sheet = sheet_of(b"<row>%s</row>" % cell)
+    assert Tags(sheet).decimal_characters() == least
+    assert not least or len(read_xlsx(workbook_of(sheet))[0].rows[0][1].text) == least
+
+
+def test_numbers_count_towards_the_text_before_parsing():
+    def with_numbers(count):
+        numbers = b"<row>%s</row>" % (b"<c><v>0.12345678</v></c>" * 1000) * (count // 1000)
+        return workbook_of(sheet_of(SHOWS_SECOND * 19 + numbers), b"<si/>" + LONG)
+
+    refuse_swelling(with_numbers(100_000))
+    with pytest.raises(StudyError, match="20 MB of text"):
+        refuse_swelling(with_numbers(110_000))
+
+
 @pytest.mark.parametrize("target", ["worksheets/sheet2.xml", "media/sheet.xml"])
 def test_a_sheet_cannot_escape_the_count(target):
     parts, references = workbook_parts(), "xl/_rels/workbook.xml.rels"

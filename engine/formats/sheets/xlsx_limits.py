@@ -149,6 +149,7 @@ class _Count:
             begun = unended if len(ends) else begun + unended
             # One stored string can stand in any number of cells.
             self._characters += self._lengths.take(tags.string_numbers(), mode="clip").sum() + tags.texts()[1].sum()
+            self._characters += tags.decimal_characters()
             if self._cells + last_row > CELLS:
                 raise too_many_cells()
             if self._characters > limits.FILE_BYTES:

@@ -1,5 +1,7 @@
 """The tags of a piece of XML as arrays, in which they are counted a hundred times faster than they are parsed."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +10,8 @@ Integers = NDArray[np.intp]
 _ENDS_NAME = np.isin(np.arange(256), list(b" \t\r\n/>"))
 _PRESERVE = b' xml:space="preserve"'
 _MOST_DIGITS = _LONGEST_ESCAPE = 10
+# In a cell without a formula or a format, which could show it as a shorter time of day.
+_DECIMAL = re.compile(rb'<c(?: r="\w++")?(?: s="0")?(?: t="n")?><v>(-?\d++\.\d++(?:[eE][-+]?\d++)?)</v>')
 
 
 class Tags:
@@ -71,6 +75,11 @@ class Tags:
         with_tag = np.add.reduceat(weights, np.column_stack([self._starts[texts], ends]).ravel(), dtype=np.int32)[::2]
         has_attribute = self._at(self._names[texts] + 1) != ord(">")
         return texts, np.maximum(with_tag - len(b"<t>" + self._prefix) - len(_PRESERVE) * has_attribute, 0)
+
+    def decimal_characters(self) -> int:
+        """How many characters the plain decimal numbers show, which only parsing them tells."""
+        stored = _DECIMAL.findall(self._xml) if b"." in self._xml else []
+        return sum(len(repr(float(number)).removesuffix(".0")) for number in stored)
 
     def _at(self, positions: Integers) -> NDArray[np.uint8]:
         return self._bytes.take(positions, mode="clip")
