@@ -7,14 +7,14 @@ from collections.abc import Mapping
 
 from django.core.signals import request_started
 
+from engine.garbage import collect_rarely
+
 LARGE_BYTES = 2**20
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def tune() -> None:
-    # Reading a large study makes some 100,000 objects and no cycles. At Python's default threshold, the collector would
-    # spend longer walking them than the request takes.
-    gc.set_threshold(200_000, 10, 10)
+    collect_rarely()
     request_started.connect(collect_before_upload)
     if platform.libc_ver()[0] == "glibc":
         # Left to adapt, glibc lets each thread keep as much as its largest upload needed.

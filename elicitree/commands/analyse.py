@@ -1,4 +1,3 @@
-import gc
 import json
 import sys
 from argparse import Namespace
@@ -11,19 +10,18 @@ from elicitree import StudyError, analyse
 from elicitree.problems import note_line, problem_lines
 from engine.cores import core_count
 from engine.formats import load_any
+from engine.garbage import collect_rarely
 
 # Further processes take a moment to start, which only this much input repays.
 _BYTES_FOR_PROCESSES = 100_000
 # A large tree can take 2 GB.
 _MOST_PROCESSES = 4
-# The analysis makes very many objects and hardly any cycles, so looking for those often is wasted.
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 _Reply = tuple[list[str], str | None]  # the lines for standard error, and the results unless the study was refused
 
 
 def _reply(paths: Sequence[str], skip: Sequence[str], as_json: bool) -> _Reply:
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    collect_rarely()
     path, lines = " + ".join(paths), list[str]()
     try:
         study = load_any(*paths, tell=lambda note: lines.append(note_line(path, note)))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from elicitree.problems import note_printer, print_problems
 from engine.formats import WRITERS, load_any, write_as
+from engine.garbage import collect_rarely
 from engine.study.parts import as_document
 from engine.study.problems import StudyError, listed
 
@@ -18,6 +19,7 @@ def run(options: Namespace) -> int:
             file=sys.stderr,
         )
         return 2
+    collect_rarely()
     try:
         study = load_any(*options.sources, open_panel=True, tell=note_printer(source))
         _replace(target, write_as(extension, as_document(study), note_printer(options.target)))
