@@ -14,6 +14,8 @@ from tests.system.scenes import has_ended
 
 # The command itself, on as many processes as two cores would give it.
 COMMAND = "import sys, engine.cores as c; c.core_count = lambda: 2; from elicitree.cli import main; sys.exit(main())"
+# A shell's background jobs, which the tests may be, inherit an order to ignore Ctrl-C.
+AS_IN_A_TERMINAL = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
 
 
 def study_file(folder, name, count, k=1):
@@ -24,7 +26,7 @@ def study_file(folder, name, count, k=1):
 
 
 def started(*files):
-    command = [sys.executable, "-c", COMMAND, "analyse", "--json", *files]
+    command = [sys.executable, "-c", AS_IN_A_TERMINAL + COMMAND, "analyse", "--json", *files]
     return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
 
