@@ -38,10 +38,14 @@ def endless_study():
     }
 
 
-def lead_api(server, data, **env):
+def lead_token(data, **env):
     added = command(data, "adduser", "lead@example.org", "--token", **env)
     assert added.returncode == 0, added.stderr
-    return Api(server.url, added.stdout.strip())
+    return added.stdout.strip()
+
+
+def lead_api(server, data, **env):
+    return Api(server.url, lead_token(data, **env))
 
 
 def create(api, study):

@@ -17,13 +17,14 @@ def assert_plain_refusal(finished, *words):
     assert all(word in finished.stderr for word in words), finished.stderr
 
 
-def test_adduser_gives_a_token_or_a_link_to_the_same_account(data):
+def test_adduser_gives_a_token_or_a_link_to_the_same_account(data, token):
     with serve(data) as server:
         added = command(data, "adduser", "Lead@Example.org", "--token")
-        (token,) = added.stdout.splitlines()
-        create(Api(server.url, token), SMALL)
+        (another,) = added.stdout.splitlines()
+        create(Api(server.url, another), SMALL)
 
         assert "Two pumps" in signed_in_lead(data).text
+        assert Api(server.url, token).get("studies/")["count"] == 1
 
 
 def test_adduser_makes_an_administrator_who_adds_a_user_by_mail(data):
@@ -111,12 +112,12 @@ def test_analyse_needs_neither_django_nor_a_data_folder(data):
     assert not data.exists()
 
 
-def test_files_in_the_working_folder_are_not_imported(data, tmp_path):
+def test_files_in_the_working_folder_are_not_imported(data, token, tmp_path):
     for name in ("psutil", "numpy", "rest_framework", "yaml"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('imported from the working folder')")
 
     with serve(data, cwd=tmp_path) as server:
-        api = lead_api(server, data)
+        api = Api(server.url, token)
 
         assert "TOP" in results_of(api, start_run(api, create(api, SMALL)))["gates"]
 
@@ -134,9 +135,8 @@ def test_the_demo_keeps_to_its_own_folder_and_keeps_its_studies(data):
     assert [path.name for path in data.iterdir()] == ["demo"]
 
 
-def test_runserver_also_runs_the_worker(data):
+def test_runserver_also_runs_the_worker(data, token):
     address = f"127.0.0.1:{free_port()}"
-    token = command(data, "adduser", "lead@example.org", "--token").stdout.strip()
 
     def answers():
         try:

@@ -149,6 +149,21 @@ def test_two_web_processes_share_the_limits(site, tmp_path):
         assert refusals(4, lambda url: Api(url, site.api.token).get("studies/")) == [False] * 2 + [True] * 2
 
 
+def test_a_worker_that_starts_finds_the_run_that_redis_lost(site, study):
+    site.workers(0)
+    with redis.Redis.from_url(site.redis.url) as broker:
+        broker.flushall()
+        run = study.rate("H")
+        assert broker.llen("elicitree.analysis") == 1
+        broker.flushall()
+    assert site.api.get(f"runs/{run}/")["status"] == "queued"
+
+    site.workers(1)
+
+    assert top(site.api, run) > 0
+    study.assert_nothing_lost()
+
+
 def test_the_web_process_is_killed_during_autosave(site):
     site.workers(1)
     studies = [Study(site) for _ in range(3)]
@@ -218,6 +233,22 @@ def test_redis_restarts_empty(site, study):
         wait_until(lambda log=log: log().endswith("The broker is back.\n"), "the end of the outage to be logged")
         # A try that failed just before Redis came back may be logged just after, as another outage.
         assert re.fullmatch(r"(.*The broker is away.*\n.*The broker is back.\n)+", log())
+
+
+def test_redis_answers_with_an_error(site, study):
+    (worker,) = site.workers(1)
+    log = log_from_now(worker)
+
+    def interrupted():
+        for client in broker.client_list():
+            broker.client_unblock(client["id"], error=True)
+        return "elicitree.analysis stopped" in log()
+
+    with redis.Redis.from_url(site.redis.url) as broker:
+        wait_until(interrupted, "the consumer to stop")
+
+    assert top(site.api, study.rate("H")) > 0
+    study.assert_nothing_lost()
 
 
 def test_postgresql_restarts_while_idle_and_in_mid_run(site, study):

@@ -44,10 +44,6 @@ def built_wheel(repository, folder):
     return next(folder.glob("*.whl"))
 
 
-def git_url(repository, folder):
-    return f"git+{repository.as_uri()}"
-
-
 def install(requirement, folder):
     venv.create(folder, symlinks=os.name != "nt")
     paths = sysconfig.get_paths("venv", vars={"base": folder, "platbase": folder})
@@ -71,9 +67,15 @@ def lend_compiled_kernels(folder):
             shutil.copystat(ROOT / "engine" / module, engine / module)
 
 
-@pytest.mark.parametrize("source", [built_wheel, git_url])
-def test_the_installed_demo_serves_styled_pages_and_finishes_a_run(repository, source, data, tmp_path):
-    installed = {"program": [install(source(repository, tmp_path), tmp_path / "venv")], "PYTHONPATH": ""}
+def test_the_wheel_holds_what_is_installed_from_git(repository, tmp_path):
+    output_of(sys.executable, "-m", "pip", "wheel", *OFFLINE, f"git+{repository.as_uri()}", cwd=tmp_path)
+    (from_git,) = tmp_path.glob("*.whl")
+
+    assert from_git.read_bytes() == built_wheel(repository, tmp_path / "built").read_bytes()
+
+
+def test_the_installed_demo_serves_styled_pages_and_finishes_a_run(repository, data, tmp_path):
+    installed = {"program": [install(built_wheel(repository, tmp_path), tmp_path / "venv")], "PYTHONPATH": ""}
     lend_compiled_kernels(tmp_path / "venv")
 
     with demo(data, **installed) as server:

@@ -2,7 +2,7 @@ import psycopg
 import redis
 
 from tests import servers
-from tests.processes import command, free_port, serve, smtp_server, wait_until, worker
+from tests.processes import command, free_port, serve, smtp_server, worker
 from tests.system.scenes import (
     PUBLISHED_FILE,
     SMALL,
@@ -29,18 +29,6 @@ def test_a_worker_process_analyses_and_mails(data, services):
     assert not (data / "elicitree.sqlite3").exists()
 
 
-def test_a_queued_run_survives_redis_being_emptied(data, services):
-    with serve(data, **services) as server, redis.Redis.from_url(services["REDIS_URL"]) as broker:
-        api = lead_api(server, data, **services)
-        run = start_run(api, create(api, SMALL))
-        assert broker.llen("elicitree.analysis") == 1
-        broker.flushall()
-        assert api.get(f"runs/{run}/")["status"] == "queued"
-
-        with worker(data, **services):
-            assert "TOP" in results_of(api, run)["gates"]
-
-
 def test_a_run_is_accepted_without_redis_and_the_worker_outlives_its_restart(data, database_url):
     port = free_port()
     env = {"DATABASE_URL": database_url, "REDIS_URL": f"redis://127.0.0.1:{port}/0"}
@@ -56,24 +44,6 @@ def test_a_run_is_accepted_without_redis_and_the_worker_outlives_its_restart(dat
             with servers.redis_server(port):
                 assert results_of(api, start_run(api, study)) == first
                 assert computing_child(running) == child
-
-
-def test_a_worker_goes_on_after_redis_answers_with_an_error(data, services):
-    with (
-        serve(data, **services) as server,
-        worker(data, **services) as running,
-        redis.Redis.from_url(services["REDIS_URL"]) as broker,
-    ):
-        api = lead_api(server, data, **services)
-
-        def interrupted():
-            for client in broker.client_list():
-                broker.client_unblock(client["id"], error=True)
-            return "elicitree.analysis stopped" in running.output
-
-        wait_until(interrupted, "the consumer to stop")
-
-        assert "TOP" in results_of(api, start_run(api, create(api, SMALL)))["gates"]
 
 
 def test_a_database_that_cannot_hold_every_text_is_warned_of(data, database_url):

@@ -4,7 +4,7 @@ from uuid import UUID
 
 import pytest
 
-from tests.processes import free_port, serve, wait_until
+from tests.processes import Api, free_port, serve, wait_until
 from tests.system.scenes import (
     SMALL,
     Expert,
@@ -12,7 +12,6 @@ from tests.system.scenes import (
     create,
     endless_study,
     has_ended,
-    lead_api,
     results_of,
     start_run,
     suspended,
@@ -26,10 +25,10 @@ def stored_status(data, run_id):
 
 
 @pytest.mark.parametrize(("stop", "left_as"), [("terminate", "queued"), ("kill", "running")])
-def test_a_restart_loses_no_rating_and_no_run(data, stop, left_as):
+def test_a_restart_loses_no_rating_and_no_run(data, token, stop, left_as):
     port = free_port()
     with serve(data, port) as server:
-        api = lead_api(server, data)
+        api = Api(server.url, token)
         study = create(api, SMALL)
         before = results_of(api, start_run(api, study))
         with suspended(computing_child(server)):
@@ -52,9 +51,9 @@ def test_a_restart_loses_no_rating_and_no_run(data, stop, left_as):
 
 
 @pytest.mark.parametrize("stop", ["terminate", "kill"])
-def test_no_computation_outlives_its_server(data, stop):
+def test_no_computation_outlives_its_server(data, token, stop):
     with serve(data) as server:
-        api = lead_api(server, data)
+        api = Api(server.url, token)
         results_of(api, start_run(api, create(api, SMALL)))
         child = computing_child(server)
         start_run(api, create(api, endless_study()))
