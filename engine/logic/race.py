@@ -87,7 +87,7 @@ def with_fewer_copies(solved: Solved, within: Within, limit: int) -> Solved:
 
 
 def solved_by_race(module: Module, within: Within, limit: int) -> Solved:
-    """Each round, the two orders that got furthest go on, and an improved copy of the leader's joins them."""
+    """Each round, the orders that got furthest go on, and an improved copy of the leader's joins them."""
 
     def improved(order: list[int], budget: int) -> _Entrant:
         return _Entrant(module, annealed(module, order, within.sizes, _ANNEALING_PER_NODE * budget), within)
@@ -99,19 +99,22 @@ def solved_by_race(module: Module, within: Within, limit: int) -> Solved:
             return field[-1].solved()
         if walk:
             field.append(_Entrant(module, walk(), within))
-    leader, second = sorted(field, key=lambda entrant: entrant.lag)[:2]
+    leader, *chasers = sorted(field, key=lambda entrant: entrant.lag)[:3]
     for budget in (each for each in _BUDGETS if each <= limit):
+        # An early lead says little, so a third order goes on while that is cheap.
+        if budget == _BUDGETS[-1]:
+            del chasers[1:]
         leader.finishes(budget, limit)
         lag = leader.lag
         if leader.finishes(_HEAD_START * budget, limit):
             break
-        field = [improved(leader.order, budget), second]
+        field = [improved(leader.order, budget), *chasers]
         in_parallel(partial(_Entrant.finishes, budget=budget, limit=limit), field)
         standing = sorted([(lag, leader), *((each.lag, each) for each in field)], key=lambda pair: pair[0])
-        (_, leader), (_, second) = standing[:2]
+        leader, *chasers = (entrant for _, entrant in standing[:3])
         # A loser's store is freed only once nothing names it.
         del standing
-    del field, second
+    del field, chasers
     # Only the last stretch takes much memory.
     with _one_at_a_time:
         leader.finishes(limit, limit)
