@@ -92,7 +92,7 @@ def test_two_rounds(study, lead, lead_browser, lead_script, experts):
     assert counts == [(2, 0, 1), (0, 2, 1)]
     assert one["agreement"] < two["agreement"]
     assert two["agreement"] == pytest.approx(agreement_in(work()[-1]))
-    assert "include the earlier answers of 1 awaited expert." in lead_browser.get(study.get_absolute_url()).text
+    assert "the answers already submitted by 1 awaited expert." in lead_browser.get(study.get_absolute_url()).text
     assert "How agreement moved" in lead_browser.get(url("studies:rounds", study)).text
 
 

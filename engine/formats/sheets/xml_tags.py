@@ -10,7 +10,7 @@ Integers = NDArray[np.intp]
 _ENDS_NAME = np.isin(np.arange(256), list(b" \t\r\n/>"))
 _PRESERVE = b' xml:space="preserve"'
 _MOST_DIGITS = _LONGEST_ESCAPE = 10
-# In a cell without a formula or a format, which could show it as a shorter time of day.
+# In a cell without a formula or a style, which could show it as a shorter time of day. Style 0 is taken for General.
 _DECIMAL = re.compile(rb'<c(?: r="\w++")?(?: s="0")?(?: t="n")?><v>(-?\d++\.\d++(?:[eE][-+]?\d++)?)</v>')
 
 
