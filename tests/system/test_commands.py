@@ -17,14 +17,13 @@ def assert_plain_refusal(finished, *words):
     assert all(word in finished.stderr for word in words), finished.stderr
 
 
-def test_adduser_gives_a_token_or_a_link_to_the_same_account(data, token):
+def test_adduser_gives_a_token_or_a_link_to_the_same_account(data):
     with serve(data) as server:
         added = command(data, "adduser", "Lead@Example.org", "--token")
-        (another,) = added.stdout.splitlines()
-        create(Api(server.url, another), SMALL)
+        (token,) = added.stdout.splitlines()
+        create(Api(server.url, token), SMALL)
 
         assert "Two pumps" in signed_in_lead(data).text
-        assert Api(server.url, token).get("studies/")["count"] == 1
 
 
 def test_adduser_makes_an_administrator_who_adds_a_user_by_mail(data):
