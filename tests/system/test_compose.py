@@ -14,8 +14,8 @@ import pytest
 import redis
 import yaml
 
-from tests.processes import ELICITREE, PATIENCE_SECONDS, ROOT, Api, command, free_port, started, wait_until
-from tests.system.scenes import SMALL, Visitor, create, results_of, start_run
+from tests.processes import ELICITREE, PATIENCE_SECONDS, ROOT, Api, free_port, started, wait_until
+from tests.system.scenes import SMALL, Visitor, create, lead_token, results_of, start_run
 
 TEXT = (ROOT / "docker-compose.yml").read_text()
 SERVICES = yaml.safe_load(TEXT)["services"]
@@ -112,7 +112,7 @@ def test_the_services_come_up_work_and_tell_their_state(tmp_path, services, admi
         web.wait_for_output("Elicitree is at")
         wait_until(lambda: stack.is_healthy("web"), "the web service, without a worker")
         assert stack.health() == (200, "ok", "ok", "ok", "none", 0)
-        token = command(stack.data, "adduser", "lead@example.org", "--token", **stack.env).stdout.strip()
+        token = lead_token(stack.data, **stack.env)
         api = Api(stack.env["ELICITREE_URL"], token)
 
         with stack.up("worker") as worker:

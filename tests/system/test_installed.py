@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 from studies.examples import SUMMARIES
-from tests.processes import ROOT, Api, command, demo
-from tests.system.scenes import SMALL, Visitor, create, results_of, start_run
+from tests.processes import ROOT, demo
+from tests.system.scenes import SMALL, Visitor, create, lead_api, results_of, start_run
 
 OFFLINE = ["--quiet", "--no-deps", "--no-build-isolation", "--no-index", "--no-cache-dir"]
 
@@ -81,8 +81,7 @@ def test_the_installed_demo_serves_styled_pages_and_finishes_a_run(repository, d
     with demo(data, **installed) as server:
         lead = Visitor()
         pages = lead.open(server.lead_link) + Visitor().open(server.expert_link)
-        token = command(data / "demo", "adduser", "lead@example.org", "--token", **installed).stdout.strip()
-        api = Api(server.url, token)
+        api = lead_api(server, data / "demo", **installed)
         examples = api.get("studies/")["results"]
         runs = [run for study in examples for run in api.get(f"studies/{study['id']}/runs/")["results"]]
         assert len(examples) == len(SUMMARIES) + 1
