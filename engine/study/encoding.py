@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from functools import reduce
+from typing import Any
 
 from engine.study import limits
 from engine.study.problems import refusal
@@ -13,12 +15,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_TEXT = {b"PK\x03\x04": "a workbook or a zip archive", b"%PDF": "a PDF", b"\xd0\xcf\x11\xe0": "an Office file"}
-_NOT_WESTERN = re.compile(
-    rb"[\x80-\xff]{4}"
-    rb"|[\xc2-\xdf][\x80-\xbf]"  # UTF-8 in part of the file
-    rb"|(?<![A-Za-z\x80-\xff])[\xc0-\xff]{2,}(?![A-Za-z])"  # a word without a Latin letter
-    rb"|([\x82\x83][\x40-\xff]){2}"  # kana in Shift JIS
-)
 
 
 def refuse_oversized(size: int) -> None:
@@ -43,7 +39,11 @@ def decode(content: bytes) -> str:
             message = "the file is not in UTF-8, and its encoding cannot be told for sure. Save it again as UTF-8."
             raise refusal("encoding", message, line) from None
         text = western
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    # In steps, since each copy of the text can take 80 MB.
+    text = text.lstrip("\ufeff")
+    text = text.rstrip("\x1a")
+    text = text.replace("\r\n", "\n")
+    return text.replace("\r", "\n")
 
 
 def _marked_encoding(content: bytes) -> str:
@@ -56,10 +56,32 @@ def _marked_encoding(content: bytes) -> str:
 
 
 def _western(content: bytes) -> str | None:
-    """Western text has an accented letter here and there. Runs of them mean another script's code page."""
-    if _NOT_WESTERN.search(content):
+    if _is_of_another_script(content):
         return None
     try:
         return content.decode("cp1252")
     except UnicodeDecodeError:
         return None
+
+
+def _is_of_another_script(content: bytes) -> bool:
+    """Western text has an accented letter here and there. Runs of them mean another script's code page."""
+    # Slow to load, and few files get here. A regular expression would take seconds over a long one.
+    import numpy as np
+
+    codes = np.frombuffer(b" %s   " % content, np.uint8)
+
+    def between(low: int, high: int) -> Any:
+        return (codes >= low) & (codes <= high)
+
+    def in_a_row(*kinds: Any) -> bool:
+        return bool(reduce(np.logical_and, (kind[at : len(codes) - 4 + at] for at, kind in enumerate(kinds))).any())
+
+    foreign, accented = codes >= 0x80, codes >= 0xC0
+    not_latin = ~(between(ord("A"), ord("Z")) | between(ord("a"), ord("z")))
+    return (
+        in_a_row(foreign, foreign, foreign, foreign)
+        or in_a_row(between(0xC2, 0xDF), between(0x80, 0xBF))  # UTF-8 in part of the file
+        or in_a_row(not_latin & ~foreign, accented, accented, not_latin)  # a word without a Latin letter
+        or in_a_row(*[between(0x82, 0x83), codes >= 0x40] * 2)  # kana in Shift JIS
+    )

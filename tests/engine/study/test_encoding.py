@@ -20,11 +20,17 @@ def test_lines_are_counted_under_any_line_end(line_end):
     assert only_problem(TEXT.replace("0.1", "7").replace("\n", line_end).encode()).line == 4
 
 
-@pytest.mark.parametrize(("title", "encoding"), [("Резервуар", "cp1251"), ("储罐溢流", "gbk"), ("タンク", "shift_jis")])
+@pytest.mark.parametrize(
+    ("title", "encoding"), [("Резервуар", "cp1251"), ("Бак", "cp1251"), ("储罐溢流", "gbk"), ("タンク", "shift_jis")]
+)
 def test_another_script_s_code_page_is_not_guessed(title, encoding):
     problem = only_problem(TEXT.replace("Réservoir à fioul", title).encode(encoding))
     assert (problem.code, problem.line) == ("encoding", 2)
     assert "UTF-8" in problem.message
+
+
+def test_a_file_in_two_encodings_is_not_guessed():
+    assert only_problem(TEXT.encode() + "# Größe".encode("cp1252")).code == "encoding"
 
 
 @pytest.mark.parametrize(
