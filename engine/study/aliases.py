@@ -1,24 +1,29 @@
-"""Refusing aliases that copy too much, without waiting for the parser to reach them."""
+"""Refusing aliases that copy too much, without waiting for the parser to reach them.
 
-import re
-from dataclasses import dataclass
-from typing import Any
+A file has room for ten million values before its first alias, and only a pass over all of them tells an alias from a
+text that looks like one. That takes libyaml seconds, and Python far longer. Numba would need a second to load, and
+more to compile the first time. So the pass is written in Lua, whose compiler starts within milliseconds.
+"""
 
-import yaml
+import random
+import string
+from importlib.resources import files
 
 from engine.study import limits
-from engine.study.anchors import marks_in
 from engine.study.problems import StudyError, refusal
 
-Loader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-# Neither "R&D" nor "2 * 3". The sign comes first in the pattern, which makes the search fast.
-_COULD_BE_ALIAS = re.compile(r"\*(?<!\w.)[\w-]")
-_COULD_BE_ANCHOR = re.compile(r"&(?<!\w.)[\w-]")
+_CHARACTERS_PER_VALUE = 20
+_NAME_LETTERS = f"{string.ascii_letters}{string.digits}_-".encode()
+# What aliases.lua takes for each character beyond ASCII that means something to YAML.
+_STAND_INS = {"\ufeff": "\1", "\x85": "\n", "\u2028": "\r", "\u2029": "\r"}
+_LATER_BYTES_OF_A_CHARACTER = bytes(range(0x80, 0xC0))
+# The count may step over the longest escape, \U0001F525, before it looks for the end.
+_END = b"\0" * 12
 
 
 def size_of(scalar: str) -> int:
     """A long text counts as several values."""
-    return 1 + len(scalar) // 20
+    return 1 + len(scalar) // _CHARACTERS_PER_VALUE
 
 
 def too_many_copies(line: int) -> StudyError:
@@ -27,67 +32,34 @@ def too_many_copies(line: int) -> StudyError:
 
 
 def refuse_alias_bomb(text: str) -> None:
-    """Count as the parser does, but parse only what is copied. Any other fault is left for the parser to report."""
-    if not (_COULD_BE_ALIAS.search(text) and _COULD_BE_ANCHOR.search(text)):
+    """Any other fault is left for the parser to report."""
+    if "*" not in text or "&" not in text:
         return
-    lines = "\n" + text.replace("\x85", "\n").replace("\u2028", "\n").replace("\u2029", "\n") + "\n"
-    # Joining two files leaves a byte-order mark, which libyaml takes for a space or for text, by what came before.
-    if "\n\ufeff" in lines:
-        return
-    anchors: dict[str, tuple[int, str, int]] = {}  # its place, its opening, and the number of aliases before it
-    sizes: dict[str, int | None] = {}
-    copied = [0]  # in all, after each alias
-    for mark, at, opening in marks_in(lines):
-        name = mark[1:]
-        if mark[0] == "&":
-            anchors[name], sizes[name] = (at, opening, len(copied) - 1), None
-            continue
-        if name not in anchors:
-            return
-        if (size := sizes[name] or _expanded_size(lines, *anchors[name], copied)) is None:
-            return
-        sizes[name] = size
-        copied.append(copied[-1] + size)
-        if copied[-1] > limits.VALUES_FROM_ALIASES:
-            raise too_many_copies(lines.count("\n", 0, at))
+    narrow = _one_byte_each(text)
+    copies, stop = _count(narrow)
+    if copies > limits.VALUES_FROM_ALIASES:
+        raise too_many_copies(1 + narrow.count(b"\n", 0, stop) + narrow.count(b"\r", 0, stop))
 
 
-def _expanded_size(text: str, anchor: int, opening: str, aliases_before: int, copied: list[int]) -> int | None:
-    """Of the value at an anchor, counted no further than the limit. None if it is faulty or has not ended yet."""
-    size, depth, aliases = 0, 0, aliases_before
-    next_event = Loader(_Excerpt(text, anchor, opening)).get_event
+def _one_byte_each(text: str) -> bytes:
+    encoded = text.encode(errors="surrogatepass").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not text.isascii():
+        for character, stand_in in _STAND_INS.items():
+            encoded = encoded.replace(character.encode(), stand_in.encode())
+        encoded = encoded.translate(None, _LATER_BYTES_OF_A_CHARACTER)
+    return encoded + _END
+
+
+def _count(narrow: bytes) -> tuple[int, int]:
+    """The values that are copied, and where the count ended."""
     try:
-        while (event := next_event()) and not getattr(event, "anchor", None):
-            pass
-        while event:
-            kind = type(event)
-            if kind is yaml.ScalarEvent:
-                size += size_of(event.value)
-            elif kind is yaml.AliasEvent:
-                aliases += 1
-            elif isinstance(event, yaml.CollectionStartEvent):
-                size, depth = size + 1, depth + 1
-            else:
-                depth -= 1
-            if aliases >= len(copied) or depth > limits.NESTING:
-                return None
-            if not depth or size > limits.VALUES_FROM_ALIASES:
-                return size + copied[aliases] - copied[aliases_before]
-            event = next_event()
-    except yaml.YAMLError:
-        pass
-    return None
+        from lupa.luajit21 import LuaRuntime
+    except ImportError:  # The wheels for macOS have only the interpreter, which is several times slower.
+        from lupa.lua54 import LuaRuntime
 
-
-@dataclass
-class _Excerpt:
-    """The text from some place on, as a file. It gives little at a time, since little is wanted of it."""
-
-    text: str
-    at: int
-    opening: str
-
-    def read(self, _: int) -> str:
-        piece = self.opening + self.text[self.at : self.at + 256]
-        self.at, self.opening = self.at + 256, ""
-        return piece
+    program = files(__package__).joinpath("aliases.lua").read_bytes()
+    # In an order that no file can foresee, or its names could be chosen to collide in a hash table.
+    letters = bytes(random.SystemRandom().sample(_NAME_LETTERS, len(_NAME_LETTERS)))
+    arguments = narrow, letters, limits.VALUES_FROM_ALIASES, limits.NESTING, _CHARACTERS_PER_VALUE
+    copies, stop = LuaRuntime(encoding=None).execute(program, *arguments)
+    return int(copies), int(stop)

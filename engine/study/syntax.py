@@ -10,12 +10,13 @@ from typing import Any
 import yaml
 
 from engine.study import limits
-from engine.study.aliases import Loader, refuse_alias_bomb, size_of, too_many_copies
+from engine.study.aliases import refuse_alias_bomb, size_of, too_many_copies
 from engine.study.problems import Path, StudyError, refusal
 
+Loader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null")
 _MERGE = object()  # the key <<, unless it is in quotes
-# A shorter text is parsed in about the time that a look for its aliases takes to set up.
+# The parser gets through a shorter text in a moment, and tells its faults in their order.
 _LONG_TEXT = 100_000
 
 
@@ -64,6 +65,8 @@ def parse(text: str) -> Source:
     if text.lstrip().startswith("```"):
         line = text.count("\n", 0, text.index("```")) + 1
         raise refusal("syntax", "the file is wrapped in a Markdown code block. Remove the lines with ```.", line)
+    if len(text) > _LONG_TEXT:
+        refuse_alias_bomb(text)
     if not re.match(r"\s*([{\[]|//|/\*)", text):
         return Source(_parse_yaml(text), text)
     try:
@@ -71,7 +74,9 @@ def parse(text: str) -> Source:
     except json.JSONDecodeError as error:
         try:
             return Source(_parse_yaml(text), text)
-        except StudyError:
+        except StudyError as as_yaml:
+            if as_yaml.problems[0].code == "too-large":
+                raise
             is_comment = text.startswith(("//", "/*"), error.pos)
             hint = "JSON has no comments: remove it." if is_comment else "Look for a missing comma, quote or bracket."
             message = f"the file is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. {hint}"
@@ -143,8 +148,6 @@ class _Open:
 
 
 def _parse_yaml(text: str) -> Any:
-    if len(text) > _LONG_TEXT:
-        refuse_alias_bomb(text)
     try:
         documents = [document for document in _documents(yaml.parse(text, Loader)) if document is not None]
     except yaml.YAMLError as error:

@@ -1,13 +1,15 @@
 """The early look for an alias bomb agrees with the parser, whatever stands before the bomb."""
 
+import bisect
 import itertools
+import random
+import sys
 
 import pytest
-import yaml
 
+from engine.study import aliases as counting
 from engine.study import limits
-from engine.study.aliases import Loader, refuse_alias_bomb
-from engine.study.anchors import marks_in
+from engine.study.aliases import refuse_alias_bomb
 from engine.study.problems import StudyError
 from engine.study.syntax import parse
 from tests.engine.study.refusals import PUMP, only_problem, study_of
@@ -36,6 +38,17 @@ PIECES = [
     "? &b x\n: *b\n*b : text\n  *a\n",
     "k: &b |\n  " + "long " * 30 + "\nj: *b\n",
     "k: x\u2028j: *a\n",
+    "k:\n\ufeff'x: *a'\nj: [x,\n\ufeff*a]\n",
+    "k: &b [x: y, ? z, {u, v: }, 'é🔥']\nj: *b\n",
+    "k: &b >+\n  x\n\n  y\n   z\n\nj: *b\n",
+    'k: &b "x\\\n\n  \\u00e9 \n y"\nj: *b\n',
+    "k: &b |\n    \n  # x\nj: *b\n",
+    "k: &a x\nj: &long-name-1 [x]\ni: &long-name-2 x\nh: *long-name-1\n",
+]
+SIGNS = [
+    *("\n", "\n ", "\n  ", "\n   ", " ", "- ", "? ", ": ", "k: ", "x", "é", "&a ", "&b ", "*a") * 2,
+    *("-", "?", ":", "'", '"', "''", "\\", "[", "]", "{", "}", "[x]", ",", "#", " #", "\t", "!!str "),
+    *("|\n", ">\n", "|+\n", ">-\n", "|2\n", "\n\ufeff", "\u2028", "\x85", "\n...\n"),
 ]
 
 
@@ -47,11 +60,39 @@ def refusal_by(read, text):
     return None
 
 
-def test_the_marks_are_those_that_the_scanner_finds():
-    for first, second in itertools.product(PIECES, repeat=2):
-        text = f"\n---\na: &a x\n{first}{second}z: *a\n".replace("\u2028", "\n")
-        tokens = (one for one in yaml.scan(text, Loader) if isinstance(one, yaml.AnchorToken | yaml.AliasToken))
-        assert [at for _, at, _ in marks_in(text)] == [one.start_mark.index for one in tokens], text
+def agrees_on_the_last_copy(text, monkeypatch):
+    """The parser takes the text at the least limit that the early count does, and at no lower one."""
+
+    def at_limit(limit, read):
+        monkeypatch.setattr(limits, "VALUES_FROM_ALIASES", limit)
+        return refusal_by(read, text)
+
+    least = bisect.bisect(range(1024), False, key=lambda limit: not at_limit(limit, refuse_alias_bomb))
+    return not at_limit(least, parse) and at_limit(least - 1, parse) == at_limit(least - 1, refuse_alias_bomb)
+
+
+def test_no_piece_misleads_the_count_of_the_next(monkeypatch):
+    monkeypatch.setattr(counting, "_CHARACTERS_PER_VALUE", 1)
+    for first, second in itertools.pairwise(random.Random(1).sample(PIECES * 5, len(PIECES) * 5)):
+        assert agrees_on_the_last_copy(f"---\na: &a x\n{first}{second}z: *a\n", monkeypatch), (first, second)
+
+
+@pytest.mark.parametrize("frame", ["a: &a [x]\nb: &all {}\nz: *all\n", "- &a [x]\n- &all [{}]\n- *all\n"])
+def test_the_count_is_the_parser_s_on_any_valid_text(frame, monkeypatch):
+    monkeypatch.setattr(counting, "_CHARACTERS_PER_VALUE", 1)
+    chance, signs, tried = random.Random(1), [], 0
+    while tried < 100:
+        at = chance.randint(0, len(signs))
+        longer = [*signs[:at], *chance.choices(SIGNS, k=2), *signs[at:]][-12:]
+        monkeypatch.setattr(limits, "VALUES_FROM_ALIASES", 1_000)
+        if not refusal_by(parse, text := frame.format("".join(longer))):
+            assert agrees_on_the_last_copy(text, monkeypatch), text
+            signs, tried = longer, tried + 1
+
+
+def test_the_count_also_runs_where_lua_has_no_compiler(monkeypatch):
+    monkeypatch.setitem(sys.modules, "lupa.luajit21", None)
+    assert agrees_on_the_last_copy(f"a: &a x\n{''.join(PIECES)}z: *a\n", monkeypatch)
 
 
 @pytest.mark.parametrize("piece", PIECES)
@@ -68,6 +109,17 @@ def test_every_limit_is_passed_where_the_parser_says(piece, monkeypatch):
 def test_a_long_file_is_refused_before_the_parser_reads_what_comes_first():
     problem = only_problem("title: !!binary x\nx:\n" + "- x\n" * 30_000 + BOMB)
     assert (problem.code, problem.line) == ("too-large", 30_010)
+
+
+@pytest.mark.parametrize("padding", ["", " " * 100_000], ids=["short", "long"])
+def test_a_bomb_in_braces_is_not_taken_for_faulty_json(padding):
+    problem = only_problem(("{" + padding + BOMB.replace("\n", ",\n") + "}").encode())
+    assert (problem.code, problem.line) == ("too-large", 7)
+
+
+@pytest.mark.parametrize("end", ["'", '"\\', '"\\U', "|", "|\n x", "!<", "[", "&", "*", "&b " * 99, "[" * 99, "\0"])
+def test_a_text_that_breaks_off_ends_the_count(end):
+    assert refusal_by(refuse_alias_bomb, f"a: &a x\nb: *a\nc: {end}") is None
 
 
 @pytest.mark.parametrize(("start", "indent", "end"), [("|\n", "  ", ""), ("'\n", "", " '\n"), ("x\n", "# ", "")])
