@@ -4,11 +4,12 @@
 -- Each state is a function that looks at one character and gives the next state, or nothing to end the count.
 -- None has a loop of its own: LuaJIT gives up on short loops within loops, and then runs ten times slower.
 
-local text, name_letters, most_copies, deepest, characters_per_value = ...
+local text, name_letters, most_anchors, most_copies, deepest, characters_per_value = ...
 local byte = string.byte
 
 -- Every way through the states becomes a trace of the one loop, and the defaults leave room for a hundred.
 if jit then jit.opt.start("maxside=4000", "maxtrace=8000", "maxmcode=16384") end
+collectgarbage("stop") -- Only long names are allocated, and all is freed when the count ends.
 
 local END, BYTE_ORDER_MARK, NEWLINE, LINE_SEPARATOR, SPACE, ZERO = byte("\0\1\n\r 0", 1, -1)
 local DASH, QUESTION, COLON, COMMA, HASH, PERCENT, PLUS, DOT = byte("-?:,#%+.", 1, -1)
@@ -164,7 +165,8 @@ end
 
 -- Anchors and aliases ------------------------------------------------------------------------------------------------
 
-local sizes = {} -- by anchor. Those of size 1 are left out, since a file has room for millions.
+-- By anchor. A file has room for millions, so those of size 1 are left out, and the table is spared from growing.
+local sizes = jit and require("table.new")(0, most_anchors) or {}
 local anchors, open = {}, 0 -- those whose value has not ended, and how many they are
 for index = 1, 2 * deepest + 2 do anchors[index] = {} end
 

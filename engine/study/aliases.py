@@ -14,8 +14,8 @@ from engine.study.problems import StudyError, refusal
 
 _CHARACTERS_PER_VALUE = 20
 _NAME_LETTERS = f"{string.ascii_letters}{string.digits}_-".encode()
-# What aliases.lua takes for each character beyond ASCII that means something to YAML.
-_STAND_INS = {"\ufeff": "\1", "\x85": "\n", "\u2028": "\r", "\u2029": "\r"}
+# What aliases.lua takes for a byte-order mark and for each kind of line break. YAML does not fold the last two.
+_STAND_INS = {"\ufeff": "\1", "\r\n": "\n", "\r": "\n", "\x85": "\n", "\u2028": "\r", "\u2029": "\r"}
 _LATER_BYTES_OF_A_CHARACTER = bytes(range(0x80, 0xC0))
 # The count may step over the longest escape, \U0001F525, before it looks for the end.
 _END = b"\0" * 12
@@ -42,12 +42,11 @@ def refuse_alias_bomb(text: str) -> None:
 
 
 def _one_byte_each(text: str) -> bytes:
-    encoded = text.encode(errors="surrogatepass").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if not text.isascii():
-        for character, stand_in in _STAND_INS.items():
-            encoded = encoded.replace(character.encode(), stand_in.encode())
-        encoded = encoded.translate(None, _LATER_BYTES_OF_A_CHARACTER)
-    return encoded + _END
+    encoded = text.encode(errors="surrogatepass")
+    for characters, stand_in in _STAND_INS.items():
+        if characters[0] in text:
+            encoded = encoded.replace(characters.encode(), stand_in.encode())
+    return (encoded if text.isascii() else encoded.translate(None, _LATER_BYTES_OF_A_CHARACTER)) + _END
 
 
 def _count(narrow: bytes) -> tuple[int, int]:
@@ -60,6 +59,7 @@ def _count(narrow: bytes) -> tuple[int, int]:
     program = files(__package__).joinpath("aliases.lua").read_bytes()
     # In an order that no file can foresee, or its names could be chosen to collide in a hash table.
     letters = bytes(random.SystemRandom().sample(_NAME_LETTERS, len(_NAME_LETTERS)))
-    arguments = narrow, letters, limits.VALUES_FROM_ALIASES, limits.NESTING, _CHARACTERS_PER_VALUE
+    most_anchors = min(narrow.count(b"&"), len(narrow) // len("&name [x],"))
+    arguments = narrow, letters, most_anchors, limits.VALUES_FROM_ALIASES, limits.NESTING, _CHARACTERS_PER_VALUE
     copies, stop = LuaRuntime(encoding=None).execute(program, *arguments)
     return int(copies), int(stop)
