@@ -1,7 +1,10 @@
 """Files that are too large, or would be once expanded. Each is made when it is asked for."""
 
 import io
+import itertools
 import json
+import random
+import string
 import zipfile
 
 from engine.formats import as_workbook
@@ -18,6 +21,8 @@ MEGABYTE = 2**20
 _EVENT = (
     b"- id: PUMP\n  label: 'The pump fails'\n  description: |\n    At the start.\n  ratings: {E1: L, E2: M, E3: H}\n"
 )
+_LINES = [b"- %s\n" % one for one in b"|a|''|&a|a:|- a|>|?|!|\"\"|[]|a\n b|#".split(b"|")]
+_ITEMS = [b"%s," % one for one in b"a|''|&a|a: |?a|! |\"\"|#\na|[]|{a}|a b|\na".split(b"|")]
 _SHEET = "xl/worksheets/sheet1.xml"
 _MAIN = b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _STRINGS_TYPE = b"application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
@@ -50,8 +55,15 @@ def sheet_of(rows):
     return b'<worksheet xmlns="%s"><sheetData>%s</sheetData></worksheet>' % (_MAIN, rows)
 
 
-def workbook_of(first_sheet, strings=b"", second_sheet=None):
+def workbook_of(first_sheet, strings=b"", second_sheet=None, formats=None):
+    """With `formats`, the codes of the styles 0, 1 and so on."""
     parts = workbook_parts()
+    if formats:
+        formats = [*formats, *[b"General"] * parts["xl/styles.xml"].count(b"<xf ")]  # for the other sheets
+        codes = b"".join(b'<numFmt numFmtId="%d" formatCode="%s"/>' % pair for pair in enumerate(formats, 164))
+        styles = b"".join(b'<xf numFmtId="%d"/>' % number for number, _ in enumerate(formats, 164))
+        inner = b"<numFmts>%s</numFmts><cellXfs>%s</cellXfs>" % (codes, styles)
+        parts["xl/styles.xml"] = b'<styleSheet xmlns="%s">%s</styleSheet>' % (_MAIN, inner)
     named = b'<Override PartName="/xl/sharedStrings.xml" ContentType="%s"/>' % _STRINGS_TYPE
     parts["[Content_Types].xml"] = _before(b"</Types>", named)(parts["[Content_Types].xml"])
     parts |= {_SHEET: first_sheet, "xl/sharedStrings.xml": b'<sst xmlns="%s">%s</sst>' % (_MAIN, strings)}
@@ -78,6 +90,20 @@ def aliases(padding=b""):
 def late_aliases(start, filling, end=b""):
     """As much plain YAML as fits comes first."""
     return aliases(start + filling * ((FILE_BYTES - 2000) // len(filling)) + end)
+
+
+def _aliases_after_a_medley(start, fillings, end=b""):
+    """In no order that a processor could foresee."""
+    return late_aliases(start, b"".join(random.Random(1).choices(fillings, k=20_000)), end)
+
+
+def _aliases_after_anchors(start, letters, end=b""):
+    """Each has a name of its own, and a size to remember."""
+    names = (bytes(name).rjust(letters, b"x") for name in itertools.product(string.ascii_letters.encode(), repeat=4))
+    anchors = bytearray()
+    for name in itertools.islice(names, (FILE_BYTES - 2000) // (letters + 6)):
+        anchors += b"&%s [a]," % name
+    return aliases(start + anchors + end)
 
 
 def merges():
@@ -124,6 +150,19 @@ FILES = {
     "YAML aliases after 10 million lines": ("study.yaml", lambda: late_aliases(b"x:\n", b"-\n")),
     "YAML alias of 20 MB of events": ("study.yaml", lambda: late_aliases(b"events: &all\n", _EVENT, b"x: *all\n")),
     "YAML of 7 million aliases": ("study.yaml", lambda: late_aliases(b"x: [&a a,", b"*a,", b"]\n")),
+    "YAML aliases after a medley of lines": ("study.yaml", lambda: _aliases_after_a_medley(b"x:\n", _LINES)),
+    "YAML aliases after a medley in brackets": ("study.yaml", lambda: _aliases_after_a_medley(b"x: [", _ITEMS, b"]\n")),
+    "YAML aliases after 2 million anchors": ("study.yaml", lambda: _aliases_after_anchors(b"x: [", 4, b"]\n")),
+    "YAML aliases after 1.4 million long anchors": ("study.yaml", lambda: _aliases_after_anchors(b"x: [", 9, b"]\n")),
+    "YAML aliases after a stray byte-order mark": (
+        "study.yaml",
+        lambda: late_aliases("\ufeff# 🔥\r\nevents:\r\n".encode(), _EVENT.replace(b"\n", b"\r\n")),
+    ),
+    "YAML aliases after 20 MB of Windows text": ("study.yaml", lambda: late_aliases(b"x: [", b"a\xe9,", b"]\n")),
+    "YAML aliases after 20 MB of JSON": (
+        "study.json",
+        lambda: b'{"x": [%s%s]}' % (b'{"a": 12},' * 2_090_000, aliases().replace(b"\n", b",")),
+    ),
     "YAML merges, 10⁹ values": ("study.yaml", merges),
     "JSON of 6 million events": ("study.json", lambda: b'{"events": [%s{}]}' % (b"{}," * 6_000_000)),
     "XML entities, 10⁹ copies": ("model.xml", entities),
@@ -178,6 +217,28 @@ FILES = {
     "Workbook of 1.3 million long numbers": (
         "study.xlsx",
         lambda: workbook_of(sheet_of(_rows(b"<c><v>0.123456789012345</v></c>", 1_300_000))),
+    ),
+    "Workbook of 4.3 million whole numbers": (
+        "study.xlsx",
+        lambda: workbook_of(sheet_of(_rows(b"<c><v>12000</v></c>", 4_300_000))),
+    ),
+    "Workbook of 2.4 million styled rates": (
+        "study.xlsx",
+        lambda: workbook_of(
+            sheet_of(_rows(b'<c r="A1" s="1"><v>1.234E-6</v></c>', 2_400_000)), formats=[b"General", b"0.00E+00"]
+        ),
+    ),
+    "Workbook of 3.1 million dates": (
+        "study.xlsx",
+        lambda: workbook_of(sheet_of(_rows(b'<c s="1"><v>46000</v></c>', 3_100_000)), formats=[b"General", b"d/m/y"]),
+    ),
+    "Workbook of 21 million escaped letters": (
+        "study.xlsx",
+        lambda: workbook_of(sheet_of(_rows(b'<c t="str"><v> %s</v></c>' % (b"&lt;" * 100), 220_000))),
+    ),
+    "Workbook of one text from 3 million formulas": (
+        "study.xlsx",
+        lambda: workbook_of(sheet_of(_rows(b"<c t='s'><f/><v>0</v></c>", 3_000_000)), b"<si><t>Very low</t></si>"),
     ),
     "Workbook of 24 million tags between comments": (
         "study.xlsx",

@@ -6,8 +6,11 @@ import zipfile
 import zlib
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from openpyxl.chart import BarChart
 
+from engine.formats.sheets.xlsx_lengths import number_lengths
 from engine.formats.sheets.xlsx_limits import CELLS, refuse_swelling
 from engine.formats.sheets.xlsx_reading import read_xlsx
 from engine.formats.sheets.xml_tags import Tags
@@ -17,7 +20,9 @@ from tests.formats.books import book_of, saved
 from tests.formats.swelling import WIDE_ROWS, entities, sheet_of, workbook_of, workbook_parts, zipped
 
 LONG = b"<si><t>%s</t></si>" % (b"x" * (FILE_BYTES // 20))
+FORMATS = [b"General", b"0.00E+00", b"[h]:mm"]
 SHOWS_SECOND = b'<row><c t="s"><v>1</v></c></row>'
+FROM_FORMULA = b"<row><c t='s' s='0'><f>A1</f><v>1</v></c></row>"
 
 
 def prefixed(xml):
@@ -30,12 +35,22 @@ def prefixed(xml):
         (lambda: workbook_of(sheet_of(WIDE_ROWS)), "5,000,000 cells"),
         (lambda: workbook_of(prefixed(sheet_of(WIDE_ROWS))), "5,000,000 cells"),
         (lambda: workbook_of(sheet_of(WIDE_ROWS).decode().encode("utf-16")), "5,000,000 cells"),
+        (lambda: workbook_of(sheet_of(b"<row><c s='0'\nr='xfd1'/></row>" * 306)), "5,000,000 cells"),
         (lambda: workbook_of(far := sheet_of(b'<row r="2500001"/>'), second_sheet=far), "5,000,000 cells"),
         (lambda: workbook_of(sheet_of(SHOWS_SECOND * 21), b"<si/>" + LONG), "20 MB of text"),
+        (lambda: workbook_of(sheet_of(FROM_FORMULA * 21), b"<si/>" + LONG), "20 MB of text"),
+        (
+            lambda: workbook_of(sheet_of(SHOWS_SECOND * 22), b"<si/>" + LONG.replace(b"xxxx", b"x   ")),
+            "20 MB",
+        ),
+        (lambda: workbook_of(sheet_of(SHOWS_SECOND * 21), b"<si/>" + LONG.replace(b"x", b"&#1046;")), "20 MB of text"),
         (lambda: workbook_of(sheet_of((b"<!--<si><row></row>-->" + b"<a/>" * 1000) * 501)), "500,000 XML tags"),
         (lambda: workbook_of(sheet_of((b"<row/>" + b"<a/>" * 1000) * 501)), "500,000 XML tags"),
     ],
-    ids=["wide rows", "a prefix", "UTF-16", "two far rows", "one string often", "rows in comments", "between rows"],
+    ids=[
+        *("wide rows", "a prefix", "UTF-16", "the place last", "two far rows", "one string often", "from formulas"),
+        *("spaces within", "escaped letters", "rows in comments", "between rows"),
+    ],
 )
 def test_a_workbook_over_a_limit_is_refused_unparsed(make, said):
     with pytest.raises(StudyError, match=said):
@@ -80,39 +95,80 @@ def test_what_holds_no_cells_is_not_parsed():
     [
         ("<t>Fairly low</t>", 10),
         ('<t xml:space="preserve">  泄漏 🔥\n </t>', 4),
-        ("<t>&#x1F600;_x000A_&quot;</t>", 0),
+        ("<t>a  b\r\nc</t><t/><t> </t>", 6),
+        ("<t>&#x1F600;_x000A_&quot;pump_x1&#10;</t>", 9),
         ("<r><t>a</t></r><r><t>b</t></r><rPh sb='0' eb='1'><t>spoken</t></rPh>", 2),
     ],
 )
 def test_no_text_is_counted_as_longer_than_it_is(xml, least):
-    assert Tags(f"<si>{xml}</si>".encode()).texts()[1].sum() == least
+    tags = Tags(f"<si>{xml}</si>".encode())
+    shown = read_xlsx(workbook_of(sheet_of(SHOWS_SECOND), f"<si/><si>{xml.split('<t/>')[0]}</si>".encode()))
+    assert tags.lengths(tags.texts()).sum() == least <= len(shown[0].rows[0][1].text)
+
+
+@given(st.floats(-1e250, 1e250).filter(lambda number: not 0 < abs(number) < 1e-250) | st.integers(0, 10**25))
+def test_no_number_is_counted_as_longer_than_it_shows(number):
+    stored = [form % number for form in ("%r", "%.17g", "%.15G", "%.16E", "%.4f", "%.20f", "%012d")]
+    tags = Tags("".join(f"<v>{one}</v>" for one in stored).encode())
+    for one, length in zip(stored, number_lengths(tags, tags.contents(tags.opening(b"v"))), strict=True):
+        assert 0 <= length <= len(repr(float(one) if set(one) & set(".eE") else int(one)).removesuffix(".0")), one
 
 
 @pytest.mark.parametrize(
-    ("cell", "least"),
+    ("cell", "length"),
     [
-        (b'<c r="A1"><v>-0.12345678901234566</v></c>', 20),
-        (b'<c r="A1" s="0" t="n"><v>0.10000000000000001</v></c>', 3),
+        (b'<c r="A1"><v>-0.12345678</v></c>', 11),
+        (b'<c t="n" s="0" r="A1"><v>0.10000000000000001</v></c>', 3),
+        (b"<c><v>12000</v></c>", 5),
         (b"<c><v>12.000</v></c>", 2),
-        (b"<c><v>1.50E-07</v></c>", 7),
-        (b'<c r="A1" s="1"><v>0.333333333333333</v></c>', 0),
+        (b'<c s="1"><v>1.50E-07</v></c>', 7),
+        (b'<c s="2"><v>0.333333333333333</v></c>', 7),
+        (b'<c t="str"><v>Low</v></c>', 3),
         (b"<c><f>1/8</f><v>0.125</v></c>", 0),
     ],
 )
-def test_no_number_is_counted_as_longer_than_it_shows(cell, least):
-    sheet = sheet_of(b"<row>%s</row>" % cell)
-    assert Tags(sheet).decimal_characters() == least
-    assert not least or len(read_xlsx(workbook_of(sheet))[0].rows[0][1].text) == least
+def test_each_kind_of_cell_counts_towards_the_text_before_parsing(cell, length):
+    def with_room_for(characters):
+        filling = b'<row><c t="s"><v>0</v></c></row>'
+        rows = SHOWS_SECOND * 19 + filling + b"<row>%s</row>" % (cell * 1000)
+        strings = b"<si><t>%s</t></si>" % (b"x" * (FILE_BYTES // 20 - characters)) + LONG
+        with zipfile.ZipFile(io.BytesIO(workbook_of(sheet_of(rows), strings, formats=FORMATS))) as book:
+            parts = ("xl/worksheets/sheet1.xml", "xl/sharedStrings.xml", "xl/styles.xml")
+            return zipped({name: book.read(name) for name in parts})
 
-
-def test_numbers_count_towards_the_text_before_parsing():
-    def with_numbers(count):
-        numbers = b"<row>%s</row>" % (b"<c><v>0.12345678</v></c>" * 1000) * (count // 1000)
-        return workbook_of(sheet_of(SHOWS_SECOND * 19 + numbers), b"<si/>" + LONG)
-
-    refuse_swelling(with_numbers(100_000))
+    refuse_swelling(with_room_for(1000 * length))
     with pytest.raises(StudyError, match="20 MB of text"):
-        refuse_swelling(with_numbers(110_000))
+        refuse_swelling(with_room_for(1000 * length - 1))
+    sheet = read_xlsx(workbook_of(sheet_of(b"<row>%s</row>" % cell), formats=FORMATS))[0]
+    assert len(sheet.rows[0][1].text) >= length
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        (b'<row><c t = "s"><v>1</v></c></row>' * 41, "20 MB of text"),
+        (b'<row><c r="&#88;FD1"/></row>' * 306, "5,000,000 cells"),
+        (b"<row>%s</row>" % (b'<c s="1"><v>1</v></c>' * 15_000) * 3, "20 MB of text"),
+    ],
+    ids=["spaces in an attribute", "an escape in a place", "a format of 1,000 zeros"],
+)
+def test_what_the_count_cannot_see_is_refused_as_it_is_read(rows, said):
+    with pytest.raises(StudyError, match=said):
+        read_xlsx(workbook_of(sheet_of(rows), b"<si/>" + LONG, formats=[b"General", b"0" * 1000]))
+
+
+def test_a_shared_formula_is_not_written_out_for_each_cell():
+    first = b'<row><c r="A1"><f t="shared" si="0">%s1</f><v>7</v></c></row>' % (b"B1+" * 2_000)
+    others = b"".join(b'<row><c r="A%d"><f t="shared" si="0"/></c></row>' % row for row in range(2, 50))
+    cells = [row[1] for row in read_xlsx(workbook_of(sheet_of(first + others)))[0].rows]
+    assert [cell.text for cell in cells] == ["7", *["=…"] * 48]
+    assert "no stored value" in cells[-1].fault
+
+
+def test_no_cell_is_lost_for_being_out_of_order():
+    rows = b'<row r="2"><c r="B2"><v>4</v></c><c r="A2"><v>3</v></c></row><row r="1"><c r="A1"><v>1</v></c></row>'
+    sheet = read_xlsx(workbook_of(sheet_of(rows)))[0]
+    assert [[cell.text for cell in row.values()] for row in sheet.rows] == [["1"], ["3", "4"]]
 
 
 @pytest.mark.parametrize("target", ["worksheets/sheet2.xml", "media/sheet.xml"])

@@ -3,17 +3,21 @@
 import datetime
 import re
 import warnings
-from collections.abc import Iterator
+from operator import itemgetter
 from typing import Any
+
+from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from engine.formats.sheets import xlsx_limits
 from engine.formats.sheets.cells import Cell, Faults, Place, Row, Sheet
 from engine.formats.sheets.escaping import LONG_NAME, LONG_TEXTS, text_of
-from engine.study import limits
+from engine.formats.sheets.xlsx_formats import NumberFormat, number_formats
 from engine.study.encoding import refuse_oversized
 from engine.study.problems import StudyError, refusal
 
 UNPACKED_BYTES = xlsx_limits.UNPACKED_BYTES  # also importable from here
+_ESCAPE = re.compile("_x(00[01][0-9A-Fa-f])_")
+_LONGEST_NUMBER = len("-1.2345678901234567e-100")  # unless its format adds zeros
 _SAVE_AGAIN = "Open it in a spreadsheet program and save it as .xlsx."
 _DATE = (
     "is a date or a time. Spreadsheets make one of entries such as 1/3 or 1.5: "
@@ -39,86 +43,76 @@ def read_xlsx(content: bytes) -> list[Sheet]:
     return _with_long_texts(sheets)
 
 
+class _Parser(WorkSheetParser):
+    """Gives a cell's formula beside its stored value.
+
+    openpyxl gives one or the other, and writes a shared formula out for each of its cells, which nothing would limit.
+    """
+
+    def parse_cell(self, element: Any) -> dict[str, Any]:
+        source, formula = super().parse_cell(element), element.find(FORMULA_TAG)
+        source["formula"] = None if formula is None else f"={formula.text or '…'}"
+        source["is_shared"] = element.get("t") == "s"
+        return source
+
+
 def _sheets(content: bytes) -> list[Sheet]:
-    sheets, formulas = [], {}
-    characters = 0
-    for sheet, rows in _worksheets(content, stored_values=False):
-        sheets.append(sheet)
-        for found in rows:
-            row: Row = {}
-            for place, source in found:
-                if source.data_type == "f":
-                    formulas[place] = row
-                    row[place.column] = Cell(place, source.value if isinstance(source.value, str) else "=…")
-                elif source.value is not None and (cell := _cell(place, source)).text:
-                    row[place.column] = cell
-                    characters += len(cell.text)
-            sheet.rows.append(row)
-            # One stored string can stand in any number of cells.
-            if characters > limits.FILE_BYTES:
-                raise xlsx_limits.too_much_text()
-    if formulas:
-        _fill_in_results(content, formulas)
-    for sheet in sheets:
-        sheet.rows = [row for row in sheet.rows if row]
+    reader = xlsx_limits.open_counted(content)
+    formats = number_formats(reader.archive)
+    dates = {style for style, one in enumerate(formats) if one.is_date}
+    durations = {style for style, one in enumerate(formats) if one.is_duration}
+    sheets, tally = [], xlsx_limits.Tally()
+    for entry, reference in reader.parser.find_sheets():
+        if reference.target in reader.valid_files and "chartsheet" not in reference.Type:
+            with reader.archive.open(reference.target) as file:
+                parser = _Parser(file, reader.shared_strings, True, reader.wb.epoch, dates, durations)
+                sheets.append(Sheet(entry.name, _rows(entry.name, parser, formats, tally), entry.state != "visible"))
     return sheets
 
 
-def _fill_in_results(content: bytes, formulas: dict[Place, Row]) -> None:
-    """openpyxl gives either the formulas or their stored values, so this takes a second reading."""
-    cells = (pair for _, rows in _worksheets(content, stored_values=True) for found in rows for pair in found)
-    for place, source in cells:
-        if (row := formulas.get(place)) is None:
-            continue
-        if source.value is None and source.data_type != "str":
-            row[place.column] = row[place.column]._replace(fault=_NO_VALUE)
-        elif source.value is not None and (cell := _cell(place, source)).text:
-            row[place.column] = cell
-        else:
-            del row[place.column]
+def _rows(sheet: str, parser: _Parser, formats: list[NumberFormat], tally: xlsx_limits.Tally) -> list[Row]:
+    rows, last_row = [], 0
+    for number, sources in parser.parse():
+        sources.sort(key=itemgetter("column"))
+        tally.add_cells(max(number - last_row, 1) + (sources[-1]["column"] if sources else 0))
+        last_row = max(last_row, number)
+        row: Row = {}
+        for source in sources:
+            if cell := _cell(Place(sheet, source["row"], source["column"]), source, formats):
+                row[source["column"]] = cell
+                if source["is_shared"] or (cell.number is not None and len(cell.text) > _LONGEST_NUMBER):
+                    tally.add_copied(len(cell.text))
+        if row:
+            rows.append((number, row))
+    return [row for _, row in sorted(rows, key=itemgetter(0))]
 
 
-def _worksheets(content: bytes, *, stored_values: bool) -> Iterator[tuple[Sheet, Iterator[list[tuple[Place, Any]]]]]:
-    book = xlsx_limits.open_counted(content, stored_values=stored_values)
-    count = 0
-
-    def rows(worksheet: Any) -> Iterator[list[tuple[Place, Any]]]:
-        nonlocal count
-        # Some programs declare a wrong size, which would cut rows off or pad them.
-        worksheet.reset_dimensions()
-        for row in worksheet.iter_rows():
-            if (count := count + len(row) + 1) > xlsx_limits.CELLS:
-                raise xlsx_limits.too_many_cells()
-            if found := [(Place(worksheet.title, one.row, one.column), one) for one in row if hasattr(one, "row")]:
-                yield found
-
-    for worksheet in book.worksheets:
-        yield Sheet(worksheet.title, [], is_hidden=worksheet.sheet_state != "visible"), rows(worksheet)
-
-
-def _cell(place: Place, source: Any) -> Cell:
-    value = source.value
-    if source.data_type == "e":
+def _cell(place: Place, source: dict[str, Any], formats: list[NumberFormat]) -> Cell | None:
+    value = source["value"]
+    if value is None:
+        lacks_result = source["formula"] and source["data_type"] != "str"
+        return Cell(place, source["formula"], fault=_NO_VALUE) if lacks_result else None
+    if source["data_type"] == "e":
         return Cell(place, str(value), fault="is an error in the spreadsheet. Mend its formula, or type the value.")
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         return Cell(place, str(value).removesuffix(" 00:00:00"), fault=_DATE)
     if isinstance(value, bool):
         return Cell(place, str(value).upper())
     if isinstance(value, int | float):
-        form = re.sub(r'"[^"]*"|\\.', "", source.number_format)
-        return Cell(place, _as_displayed(value, form), float(value), is_percent="%" in form)
-    text = re.sub("_x(00[01][0-9A-Fa-f])_", lambda found: chr(int(found[1], 16)), str(value))
-    return Cell(place, text.replace("\r\n", "\n").strip())
+        form = formats[source["style_id"]]
+        return Cell(place, _as_displayed(value, form.zeros), float(value), form.is_percent)
+    text = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), str(value)).replace("\r\n", "\n").strip()
+    return Cell(place, text) if text else None
 
 
-def _as_displayed(number: float, form: str) -> str:
+def _as_displayed(number: float, zeros: str) -> str:
     """A number as text, with the zeros that its format adds, since it may be an id.
 
-    >>> _as_displayed(7, "000"), _as_displayed(1.1, "0.00"), _as_displayed(1.125, "0.00"), _as_displayed(3.0, "General")
+    >>> _as_displayed(7, "000"), _as_displayed(1.1, "0.00"), _as_displayed(1.125, "0.00"), _as_displayed(3.0, "")
     ('007', '1.10', '1.125', '3')
     """
-    if re.fullmatch(r"0+(\.0+)?", form):
-        padded = f"{number:0{len(form)}.{len(form.partition('.')[2])}f}"
+    if zeros:
+        padded = f"{number:0{len(zeros)}.{len(zeros.partition('.')[2])}f}"
         if float(padded) == number:
             return padded
     return repr(number).removesuffix(".0")
