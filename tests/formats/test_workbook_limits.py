@@ -14,6 +14,7 @@ from engine.formats.sheets.xlsx_lengths import number_lengths
 from engine.formats.sheets.xlsx_limits import CELLS, refuse_swelling
 from engine.formats.sheets.xlsx_reading import read_xlsx
 from engine.formats.sheets.xml_tags import Tags
+from engine.formats.workbook.reading import read_workbook
 from engine.study.limits import FILE_BYTES
 from engine.study.problems import StudyError
 from tests.formats.books import book_of, saved
@@ -155,6 +156,16 @@ def test_each_kind_of_cell_counts_towards_the_text_before_parsing(cell, length):
 def test_what_the_count_cannot_see_is_refused_as_it_is_read(rows, said):
     with pytest.raises(StudyError, match=said):
         read_xlsx(workbook_of(sheet_of(rows), b"<si/>" + LONG, formats=[b"General", b"0" * 1000]))
+
+
+def test_a_workbook_that_is_no_study_is_refused_before_its_cells_are_read():
+    parts = workbook_parts()
+    parts["xl/workbook.xml"] = parts["xl/workbook.xml"].replace(b'name="Events"', b'name="Sales"')
+    parts["xl/worksheets/sheet1.xml"] = sheet_of(b"<row><c><v>unreadable</v></c></row>")
+    with pytest.raises(StudyError, match="damaged"):
+        read_xlsx(zipped(parts))
+    with pytest.raises(StudyError, match="no sheet named Events"):
+        read_workbook(zipped(parts))
 
 
 def test_a_shared_formula_is_not_written_out_for_each_cell():

@@ -132,7 +132,6 @@ def open_counted(content: bytes) -> ExcelReader:
     sheets = [reference.target for _, reference in reader.parser.find_sheets()]
     if len(set(sheets)) < len(sheets) or any(name.startswith(_NEVER_READ) for name in sheets):
         raise zipfile.BadZipFile
-    reader.read_strings()
     return reader
 
 

@@ -3,6 +3,7 @@
 import datetime
 import re
 import warnings
+from collections.abc import Callable
 from operator import itemgetter
 from typing import Any
 
@@ -26,7 +27,8 @@ _DATE = (
 _NO_VALUE = "is a formula with no stored value. Open the file in a spreadsheet program and save it, or type the value."
 
 
-def read_xlsx(content: bytes) -> list[Sheet]:
+def read_xlsx(content: bytes, check_names: Callable[[list[str]], None] = lambda _: None) -> list[Sheet]:
+    """`check_names` can refuse the workbook by its sheets' names, before their cells take up to a minute to read."""
     refuse_oversized(len(content))
     if not content.startswith(b"PK"):
         raise refusal("not-a-workbook", f"the file is an old .xls workbook, or has a password. {_SAVE_AGAIN}")
@@ -35,7 +37,7 @@ def read_xlsx(content: bytes) -> list[Sheet]:
         with warnings.catch_warnings():
             # They tell of styles and extensions that openpyxl drops, none of which holds a value.
             warnings.filterwarnings("ignore", module="openpyxl")
-            sheets = _sheets(content)
+            sheets = _sheets(content, check_names)
     except StudyError:
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file, and raises a dozen kinds
@@ -56,17 +58,24 @@ class _Parser(WorkSheetParser):
         return source
 
 
-def _sheets(content: bytes) -> list[Sheet]:
+def _sheets(content: bytes, check_names: Callable[[list[str]], None]) -> list[Sheet]:
     reader = xlsx_limits.open_counted(content)
+    present = set(reader.valid_files)
+    parts = [
+        (entry, reference.target)
+        for entry, reference in reader.parser.find_sheets()
+        if reference.target in present and "chartsheet" not in reference.Type
+    ]
+    check_names([entry.name for entry, _ in parts])
+    reader.read_strings()
     formats = number_formats(reader.archive)
     dates = {style for style, one in enumerate(formats) if one.is_date}
     durations = {style for style, one in enumerate(formats) if one.is_duration}
     sheets, tally = [], xlsx_limits.Tally()
-    for entry, reference in reader.parser.find_sheets():
-        if reference.target in reader.valid_files and "chartsheet" not in reference.Type:
-            with reader.archive.open(reference.target) as file:
-                parser = _Parser(file, reader.shared_strings, True, reader.wb.epoch, dates, durations)
-                sheets.append(Sheet(entry.name, _rows(entry.name, parser, formats, tally), entry.state != "visible"))
+    for entry, part in parts:
+        with reader.archive.open(part) as file:
+            parser = _Parser(file, reader.shared_strings, True, reader.wb.epoch, dates, durations)
+            sheets.append(Sheet(entry.name, _rows(entry.name, parser, formats, tally), entry.state != "visible"))
     return sheets
 
 

@@ -44,7 +44,8 @@ def _for_a_workbook(problem: Problem) -> Problem:
 
 def read_source(content: bytes, known: Sequence[Layout]) -> CellSource:
     source, faults = CellSource({"format": FORMAT}), Faults()
-    sheets = _by_title(read_xlsx(content), [*(layout.title for layout in known), *GRIDS, *MAPPINGS], faults)
+    titles = [*(layout.title for layout in known), *GRIDS, *MAPPINGS]
+    sheets = _by_title(read_xlsx(content, _require_events), titles, faults)
     for layout in known:
         if sheet := sheets.get(layout.title):
             (_read_list if layout.is_list else _read_settings)(sheet, layout, source, faults)
@@ -55,11 +56,14 @@ def read_source(content: bytes, known: Sequence[Layout]) -> CellSource:
     return source
 
 
-def _by_title(sheets: list[Sheet], titles: list[str], faults: Faults) -> dict[str, Sheet]:
-    wanted = {plain(title): title for title in titles}
-    if not any(plain(sheet.name) == "events" for sheet in sheets):
+def _require_events(sheet_names: list[str]) -> None:
+    if "events" not in map(plain, sheet_names):
         hint = "To bring in a single table, open a study and import it there."
         raise refusal("not-a-study", f"the workbook has no sheet named Events, so it is not a whole study. {hint}")
+
+
+def _by_title(sheets: list[Sheet], titles: list[str], faults: Faults) -> dict[str, Sheet]:
+    wanted = {plain(title): title for title in titles}
     found: dict[str, Sheet] = {}
     for sheet in sheets:
         title = wanted.get(plain(sheet.name))
