@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from engine.formats import is_workbook
 from engine.formats.sheets.cells import BadCell, Cell, Faults, Place, Row, Sheet
@@ -10,6 +10,7 @@ from engine.formats.sheets.delimited import read_delimited
 from engine.formats.sheets.escaping import text_of
 from engine.formats.sheets.headers import find_header, plain, rows_below
 from engine.formats.sheets.numbers import Numbers, numbers_of
+from engine.formats.sheets.surveys import Top, too_many_rows, with_headings
 from engine.formats.sheets.xlsx_reading import read_xlsx
 from engine.formats.tables.merge import Undecided
 from engine.formats.tables.names import Names
@@ -29,6 +30,7 @@ _HEADERS = {
     "prior_weight": ("priorweight",),
 }
 _KEYS = {header: key for key, headers in _HEADERS.items() for header in headers}
+_Sheet = TypeVar("_Sheet", bound=Sheet)
 _NUMBERS = ("count", "out_of", "prior_weight")
 
 
@@ -49,8 +51,7 @@ class Table:
 
 def read_table(content: bytes, file: StudyFile, *, event: str = "", encoding: str = "", sheet: str = "") -> Table:
     """`event` is that of a table with no such column. Raises Undecided, or StudyError with each cell's problem."""
-    sheets = read_xlsx(content) if is_workbook(content) else [read_delimited(table_text(content, encoding), _key_of)]
-    found, index = _chosen(sheets, sheet)
+    found, index = _chosen(_sheets(content, encoding, sheet), sheet)
     header, rows = found.rows[index], rows_below(found, index)
     columns = _columns(header, needs_event=not event)
     if len(rows) > MOST_AT_ONCE:
@@ -81,11 +82,21 @@ def read_table(content: bytes, file: StudyFile, *, event: str = "", encoding: st
     return table
 
 
+def _sheets(content: bytes, encoding: str, name: str) -> list[Sheet]:
+    def survey(tops: list[Top]) -> None:
+        if _chosen(tops, name)[0].filled_rows > with_headings(MOST_AT_ONCE):
+            raise too_many_rows(MOST_AT_ONCE, "records at once")
+
+    if is_workbook(content):
+        return read_xlsx(content, survey)
+    return [read_delimited(table_text(content, encoding), _key_of, survey)]
+
+
 def _key_of(header: str) -> str | None:
     return _KEYS.get(plain(header))
 
 
-def _chosen(sheets: list[Sheet], name: str) -> tuple[Sheet, int]:
+def _chosen(sheets: list[_Sheet], name: str) -> tuple[_Sheet, int]:
     headed = [(one, index) for one in sheets if not one.is_hidden and (index := find_header(one, _key_of)) is not None]
     fitting = [(one, index) for one, index in headed if "count" in (_key_of(c.text) for c in one.rows[index].values())]
     fitting = [pair for pair in fitting if pair[0].name == name] or fitting

@@ -1,6 +1,7 @@
 """Workbooks as people make and edit them."""
 
 import io
+import zipfile
 
 import openpyxl
 import pytest
@@ -14,6 +15,14 @@ from engine.study.validation import validate
 def saved(book):
     file = io.BytesIO()
     book.save(file)
+    return file.getvalue()
+
+
+def repacked(content, change, part="sheet1.xml"):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)) if name.endswith(part) else old.read(name))
     return file.getvalue()
 
 

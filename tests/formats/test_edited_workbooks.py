@@ -1,27 +1,17 @@
 """Whole workbooks after a person has edited them, and files that only look like one."""
 
 import datetime
-import io
-import zipfile
 
 import pytest
 
 from engine.formats import as_workbook, read_any
 from engine.formats.sheets import xlsx_reading
-from tests.formats.books import book_of, exported, messages, normal, saved, under
+from tests.formats.books import book_of, exported, messages, normal, repacked, saved, under
 from tests.people import tank
 
 
 def problems_of(book):
     return messages(read_any, saved(book), open_panel=True)
-
-
-def repacked(content, change):
-    file = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new:
-        for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if name.endswith("sheet1.xml") else old.read(name))
-    return file.getvalue()
 
 
 def test_a_workbook_made_from_nothing():

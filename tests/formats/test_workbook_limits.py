@@ -14,7 +14,6 @@ from engine.formats.sheets.xlsx_lengths import number_lengths
 from engine.formats.sheets.xlsx_limits import CELLS, refuse_swelling
 from engine.formats.sheets.xlsx_reading import read_xlsx
 from engine.formats.sheets.xml_tags import Tags
-from engine.formats.workbook.reading import read_workbook
 from engine.study.limits import FILE_BYTES
 from engine.study.problems import StudyError
 from tests.formats.books import book_of, saved
@@ -28,6 +27,12 @@ FROM_FORMULA = b"<row><c t='s' s='0'><f>A1</f><v>1</v></c></row>"
 
 def prefixed(xml):
     return xml.replace(b"<", b"<x:").replace(b"<x:/", b"</x:").replace(b"xmlns", b"xmlns:x")
+
+
+def only_first_sheet(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as book:
+        parts = ("xl/worksheets/sheet1.xml", "xl/sharedStrings.xml", "xl/styles.xml")
+        return zipped({name: book.read(name) for name in parts})
 
 
 @pytest.mark.parametrize(
@@ -58,9 +63,46 @@ def test_a_workbook_over_a_limit_is_refused_unparsed(make, said):
         refuse_swelling(make())
 
 
-def test_entities_are_refused_unparsed():
-    with pytest.raises(zipfile.BadZipFile):
-        refuse_swelling(workbook_of(sheet_of(b""), second_sheet=entities()))
+@pytest.mark.parametrize(
+    "xml",
+    [
+        entities(),
+        b'<!DOCTYPE x [<!ATTLIST c a CDATA "copied">]><x/>',
+        b'<!DOCTYPE x SYSTEM "<!--" [<!ENTITY a "-->">]><x/>',
+    ],
+    ids=["entities", "default attributes", "behind a seeming comment"],
+)
+def test_what_a_doctype_declares_is_refused_unparsed(xml):
+    with pytest.raises(StudyError, match="has a DOCTYPE"):
+        refuse_swelling(workbook_of(sheet_of(b""), second_sheet=xml))
+
+
+@pytest.mark.parametrize(("number", "counted"), [(b"1", 1), (b"0.123456789", len("0:00:00"))])
+def test_with_styles_too_long_to_parse_a_number_counts_as_no_more_than_itself_or_a_time(number, counted):
+    def with_room_for(characters):
+        rows = SHOWS_SECOND * 19 + b'<row><c t="s"><v>0</v></c><c><v>%s</v></c></row>' % number
+        strings = b"<si><t>%s</t></si>" % (b"x" * (FILE_BYTES // 20 - characters)) + LONG
+        return only_first_sheet(workbook_of(sheet_of(rows), strings, formats=[b"General"] * 10_000))
+
+    refuse_swelling(with_room_for(counted))
+    with pytest.raises(StudyError, match="20 MB of text"):
+        refuse_swelling(with_room_for(counted - 1))
+
+
+def test_only_rows_that_show_something_count_as_filled():
+    empty = b'<row/><row><c s="1"/></row><row><c t="s"><v>0</v></c></row><row><c t="str"><f>""</f><v></v></c></row>'
+    filled = SHOWS_SECOND + b'<row><c/><c><v>0</v></c></row><row><c t="inlineStr"><is><t>a</t></is></c></row>'
+    content = workbook_of(sheet_of(empty + filled + empty), b"<si><t> </t></si><si><t>a</t></si>")
+    assert refuse_swelling(content)["xl/worksheets/sheet1.xml"] == len(read_xlsx(content)[0].rows) == 3
+
+
+@pytest.mark.parametrize(
+    ("code", "text", "is_percent"),
+    [(b"0" * 40, "0" * 39 + "7", False), (b"0" * 41, "7", False), (b"#" * 2000 + b"%", "7", True)],
+)
+def test_a_long_format_adds_no_more_than_forty_zeros_and_keeps_its_meaning(code, text, is_percent):
+    cell = read_xlsx(workbook_of(sheet_of(b"<row><c><v>7</v></c></row>"), formats=[code]))[0].rows[0][1]
+    assert (cell.text, cell.is_percent) == (text, is_percent)
 
 
 def test_a_workbook_within_the_limits_is_read():
@@ -133,9 +175,7 @@ def test_each_kind_of_cell_counts_towards_the_text_before_parsing(cell, length):
         filling = b'<row><c t="s"><v>0</v></c></row>'
         rows = SHOWS_SECOND * 19 + filling + b"<row>%s</row>" % (cell * 1000)
         strings = b"<si><t>%s</t></si>" % (b"x" * (FILE_BYTES // 20 - characters)) + LONG
-        with zipfile.ZipFile(io.BytesIO(workbook_of(sheet_of(rows), strings, formats=FORMATS))) as book:
-            parts = ("xl/worksheets/sheet1.xml", "xl/sharedStrings.xml", "xl/styles.xml")
-            return zipped({name: book.read(name) for name in parts})
+        return only_first_sheet(workbook_of(sheet_of(rows), strings, formats=FORMATS))
 
     refuse_swelling(with_room_for(1000 * length))
     with pytest.raises(StudyError, match="20 MB of text"):
@@ -149,23 +189,12 @@ def test_each_kind_of_cell_counts_towards_the_text_before_parsing(cell, length):
     [
         (b'<row><c t = "s"><v>1</v></c></row>' * 41, "20 MB of text"),
         (b'<row><c r="&#88;FD1"/></row>' * 306, "5,000,000 cells"),
-        (b"<row>%s</row>" % (b'<c s="1"><v>1</v></c>' * 15_000) * 3, "20 MB of text"),
     ],
-    ids=["spaces in an attribute", "an escape in a place", "a format of 1,000 zeros"],
+    ids=["spaces in an attribute", "an escape in a place"],
 )
 def test_what_the_count_cannot_see_is_refused_as_it_is_read(rows, said):
     with pytest.raises(StudyError, match=said):
-        read_xlsx(workbook_of(sheet_of(rows), b"<si/>" + LONG, formats=[b"General", b"0" * 1000]))
-
-
-def test_a_workbook_that_is_no_study_is_refused_before_its_cells_are_read():
-    parts = workbook_parts()
-    parts["xl/workbook.xml"] = parts["xl/workbook.xml"].replace(b'name="Events"', b'name="Sales"')
-    parts["xl/worksheets/sheet1.xml"] = sheet_of(b"<row><c><v>unreadable</v></c></row>")
-    with pytest.raises(StudyError, match="damaged"):
-        read_xlsx(zipped(parts))
-    with pytest.raises(StudyError, match="no sheet named Events"):
-        read_workbook(zipped(parts))
+        read_xlsx(workbook_of(sheet_of(rows), b"<si/>" + LONG))
 
 
 def test_a_shared_formula_is_not_written_out_for_each_cell():

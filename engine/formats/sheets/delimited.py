@@ -3,17 +3,22 @@
 import csv
 import io
 import re
+from collections import deque
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from contextlib import suppress
+from itertools import islice, pairwise, starmap
 
-from engine.formats.sheets.cells import Cell, Faults, Place, Sheet
+from engine.formats.sheets.cells import Cell, Faults, Place, Row, Sheet
 from engine.formats.sheets.headers import HEADER_WITHIN, Meaning, known_in
+from engine.formats.sheets.surveys import SHORT_ROWS, Survey, Top
 from engine.study.problems import refusal
 
 _SEPARATORS = "\t;,|"
+_DECIMAL_COMMA = re.compile(r"\d+,\d+([eE][-+]?\d+)? ?%?")
+_MOST_COUNTED = 100_000  # rows, which is past any limit on them
 
 
-def read_delimited(text: str, meaning: Meaning) -> Sheet:
+def read_delimited(text: str, meaning: Meaning, survey: Survey | None = None) -> Sheet:
     """The separator is the one under which a row near the top has the most headers that are known."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     # What comes along when a table is copied from Markdown: the fence around it and the rule under its header.
@@ -22,24 +27,40 @@ def read_delimited(text: str, meaning: Meaning) -> Sheet:
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda one: _fit(text, one, meaning))
-    records: list[list[str]] = []
+    if survey and (top := _top(text, separator)).filled_rows > SHORT_ROWS:
+        survey([top])
+    records: dict[int, list[str]] = {}
+    number = 0
     try:
-        records.extend(_records(text, separator))
+        for number, record in enumerate(_records(text, separator), 1):
+            if record:
+                records[number] = record
     except csv.Error:
-        message = f"row {len(records) + 1} has a cell that is too long. Look for a quotation mark that is not closed."
+        message = f"row {number + 1} has a cell that is too long. Look for a quotation mark that is not closed."
         raise refusal("syntax", message) from None
     _refuse_open_quote(text, separator, records)
     if separator == ",":
         _refuse_slipped_rows(records, meaning)
-    rows = [
-        {
-            column: Cell(Place("", number, column), entry.strip())
-            for column, entry in enumerate(record, 1)
-            if entry.strip()
-        }
-        for number, record in enumerate(records, 1)
-    ]
-    return Sheet("", [row for row in rows if row], separator=separator)
+    return Sheet("", list(filter(None, starmap(_row, records.items()))), separator=separator)
+
+
+def _row(number: int, record: list[str]) -> Row:
+    texts = enumerate(map(str.strip, record), 1)
+    return {column: Cell(Place("", number, column), text) for column, text in texts if text}
+
+
+def _top(text: str, separator: str) -> Top:
+    top = Top("", [], separator=separator)
+    with suppress(csv.Error):
+        for number, record in islice(_filled(text, separator), _MOST_COUNTED):
+            top.filled_rows += 1
+            if top.filled_rows <= HEADER_WITHIN:
+                top.rows.append(_row(number, record))
+    return top
+
+
+def _filled(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    return (pair for pair in enumerate(_records(text, separator), 1) if "".join(pair[1]).strip())
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:
@@ -47,34 +68,32 @@ def _records(text: str, separator: str) -> Iterator[list[str]]:
 
 
 def _fit(text: str, separator: str, meaning: Meaning) -> tuple[int, int]:
-    filled = (record for record in _records(text, separator) if "".join(record).strip())
+    top = islice(_filled(text, separator), HEADER_WITHIN)
     try:
-        return max(((known_in(row, meaning), len(row)) for row in islice(filled, HEADER_WITHIN)), default=(0, 0))
+        return max(((known_in(record, meaning), len(record)) for _, record in top), default=(0, 0))
     except csv.Error:
         return 0, 0
 
 
-def _refuse_open_quote(text: str, separator: str, records: list[list[str]]) -> None:
+def _refuse_open_quote(text: str, separator: str, records: dict[int, list[str]]) -> None:
     """An open quote swallows all that follows, and so would also swallow a further row."""
     try:
-        *_, last = _records(f"{text}\n.", separator)
+        [last] = deque(_records(f"{text}\n.", separator), maxlen=1)
     except csv.Error:
         last = []
     if last != ["."]:
-        faults = Faults()
-        faults.add(Place("", len(records), len(records[-1])), "a quotation mark opens here, and is never closed.")
+        faults, number = Faults(), max(records)
+        faults.add(Place("", number, len(records[number])), "a quotation mark opens here, and is never closed.")
         faults.refuse_if_any()
 
 
-def _refuse_slipped_rows(records: list[list[str]], meaning: Meaning) -> None:
+def _refuse_slipped_rows(records: dict[int, list[str]], meaning: Meaning) -> None:
     """An unquoted 0,01 is two cells. If the row's last cell is empty, only its length gives that away."""
-    start = next((index for index, record in enumerate(records) if known_in(record, meaning) > 1), None)
-    if start is None:
-        return
-    width, faults = len(records[start]), Faults()
-    for number, record in enumerate(records[start + 1 :], start + 2):
-        is_split = any(re.fullmatch(r"\d+,\d+([eE][-+]?\d+)? ?%?", ",".join(pair)) for pair in pairwise(record))
-        if len(record) > width and is_split and not "".join(record[width:]).strip():
+    rows, faults = iter(records.items()), Faults()
+    width = next((len(record) for _, record in rows if known_in(record, meaning) > 1), 0)
+    for number, record in rows:
+        ends_empty = len(record) > width and not "".join(record[width:]).strip()
+        if ends_empty and any(_DECIMAL_COMMA.fullmatch(",".join(pair)) for pair in pairwise(record)):
             hint = "If a number in it has a decimal comma, put that number in quotes."
             faults.add(Place("", number, width + 1), f"the row has more cells than the header. {hint}")
     faults.refuse_if_any()

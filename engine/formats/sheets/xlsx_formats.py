@@ -4,12 +4,14 @@ import re
 import zipfile
 from typing import NamedTuple
 
-from defusedxml.ElementTree import fromstring
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
 from openpyxl.xml.constants import ARC_STYLE
+from openpyxl.xml.functions import fromstring
 
 # Excel allows 255 characters, and openpyxl's patterns take the square of the length.
 _LONGEST_CODE = 1_000
+# Zeros are kept for ids, and each cell would get a copy of them.
+_MOST_ZEROS = 40
 
 
 class NumberFormat(NamedTuple):
@@ -26,13 +28,12 @@ def number_formats(archive: zipfile.ZipFile) -> list[NumberFormat]:
     styles = fromstring(archive.read(ARC_STYLE))
     own = {int(one.attrib["numFmtId"]): one.get("formatCode") for one in styles.iterfind("{*}numFmts/{*}numFmt")}
     used = [int(one.get("numFmtId") or 0) for one in styles.iterfind("{*}cellXfs/{*}xf")]
-    known = {id: _meaning(own.get(id) or BUILTIN_FORMATS.get(id, "")) for id in set(used)}
+    known = {id: _meaning(own.get(id, BUILTIN_FORMATS.get(id)) or "") for id in set(used)}
     return [known[id] for id in used] or [NumberFormat()]
 
 
 def _meaning(code: str) -> NumberFormat:
-    if len(code) > _LONGEST_CODE:
-        return NumberFormat()
     bare = re.sub(r'"[^"]*"|\\.', "", code)
-    zeros = bare if re.fullmatch(r"0+(\.0+)?", bare) else ""
-    return NumberFormat(is_date_format(code), is_timedelta_format(code), "%" in bare, zeros)
+    zeros = bare if len(bare) <= _MOST_ZEROS and re.fullmatch(r"0+(\.0+)?", bare) else ""
+    start = code[:_LONGEST_CODE]
+    return NumberFormat(is_date_format(start), is_timedelta_format(start), "%" in bare, zeros)

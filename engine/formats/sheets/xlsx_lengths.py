@@ -14,23 +14,34 @@ _SURE_DIGITS = 15  # Programs store up to 17, of which the last are noise: 0.3 a
 _SHORTEST_TIME = len("0:00:00")
 
 
-def characters_in(tags: Tags, cells: Integers, shared: NDArray[np.float64], is_date: Booleans) -> int:
-    """`shared` has the length of each stored string, and `is_date` goes by style. Both end in one for any other."""
+def characters_in(
+    tags: Tags, cells: Integers, shared: NDArray[np.int32], is_date: Booleans | None
+) -> NDArray[np.int32]:
+    """By tag.
+
+    `shared` has the length of each stored string, and `is_date` goes by style. Both end in one for any other. Where the
+    styles are not known, any number might be a date.
+    """
     types = tags.attribute(b"t", cells)
     kinds, has_formula = tags.at(types), tags.start_with(b"f", cells + 1)
     values = cells + 1 + has_formula + (has_formula & tags.start_with(b"f", cells + 2))
     has_value = tags.start_with(b"v", values)
     is_string = has_value & (kinds == ord("s"))
     is_shared = is_string & (tags.at(types + 1) != ord("t"))
+    found = np.zeros(len(tags), np.int32)
     # One stored string can stand in any number of cells. Other results of formulas are no longer than their XML.
-    count = shared.take(tags.numbers(tags.contents(values[is_shared])), mode="clip").sum()
-    count += tags.lengths(tags.texts()).sum() + tags.lengths(values[is_string & ~is_shared & ~has_formula]).sum()
+    found[values[is_shared]] = shared.take(tags.numbers(tags.contents(values[is_shared])), mode="clip")
+    for texts in (tags.texts(), values[is_string & ~is_shared & ~has_formula]):
+        found[texts] = tags.lengths(texts)
     is_number = has_value & ~has_formula & ((kinds == ord("n")) | (kinds == ord("<")))
     if is_number.any():
         lengths = number_lengths(tags, tags.contents(values[is_number]))
-        dates = is_date.take(tags.numbers(tags.attribute(b"s", cells[is_number])), mode="clip")
-        count += np.where(dates & (lengths > 0), _SHORTEST_TIME, lengths).sum()
-    return int(count)
+        if is_date is None:
+            dates = lengths > _SHORTEST_TIME
+        else:
+            dates = is_date.take(tags.numbers(tags.attribute(b"s", cells[is_number])), mode="clip") & (lengths > 0)
+        found[values[is_number]] = np.where(dates, _SHORTEST_TIME, lengths)
+    return found
 
 
 def number_lengths(tags: Tags, starts: Integers) -> _Small:
@@ -61,9 +72,10 @@ def number_lengths(tags: Tags, starts: Integers) -> _Small:
     if len(others):
         exponents = starts[others] + end[others] + 1
         is_small = (tags.at(exponents) == ord("-")) & (point == first + 1)[others]
-        zeros = tags.numbers(exponents + 1)
-        with_exponent = mantissa[others] + np.where(is_small, np.minimum(zeros, len("e-05")), -1)
-        lengths[others] = np.maximum(with_exponent, 0) * (zeros < 300) * (end[others] < _WIDTH)
+        power = tags.numbers(exponents + 1)
+        # 1e-2 shows as 0.01, and 1e-9 as 1e-09. Past a power of 300, a number may become 0 or inf.
+        with_exponent = mantissa[others] + np.where(is_small, np.minimum(power, len("e-05")), -1)
+        lengths[others] = np.maximum(with_exponent, 0) * (power < 300) * (end[others] < _WIDTH)
     found: _Small = lengths * (end > 0)
     return found
 

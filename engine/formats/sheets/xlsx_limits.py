@@ -1,12 +1,13 @@
 """Refusing a workbook that is over a limit before openpyxl parses it, which would take up to minutes.
 
-Cells and text are counted from below, so nothing within the limits is refused here. XML can be spelt in ways that this
-count does not see through, so a `Tally` is also kept while the workbook is read.
+Cells and text are counted from below, so nothing within the limits is refused here, and somewhat more text can pass.
+XML can be spelt in ways that this count does not see through, so a `Tally` keeps what is then read from swelling.
 """
 
 import io
 import re
 import zipfile
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -45,7 +46,7 @@ _NEVER_READ = (
 )
 # Each sheet takes time to count, however small. All but this many of the largest are too small to hold too many tags.
 _MOST_STREAMED = 1_000
-_QUICKLY_PARSED = 4 * 2**20
+_QUICKLY_PARSED = 2**19
 _FORMAT = re.compile(rb"xf[\s/>](?<=[<:]...)", re.DOTALL)
 
 
@@ -54,7 +55,7 @@ class Tally:
     """What has been read of all sheets so far."""
 
     cells: int = 0
-    copied: int = 0  # characters that cells have from a stored string or a format
+    copied: int = 0  # characters that cells have from a stored string
 
     def add_cells(self, count: int) -> None:
         self.cells += count
@@ -80,8 +81,11 @@ def _too_large(limit: str) -> StudyError:
     return refusal("too-large", f"the workbook is over the limit of {limit}. Delete unused sheets, rows and columns.")
 
 
-def refuse_swelling(content: bytes) -> None:
-    """Raises StudyError for a workbook that is too large, and errors of other kinds for a damaged one."""
+def refuse_swelling(content: bytes) -> Counter[str]:
+    """Gives how many rows of each part hold a value, at the least.
+
+    Raises StudyError for a workbook that is too large, and errors of other kinds for a damaged one.
+    """
     refuse_many_entries(io.BytesIO(content))
     archive = Archive(io.BytesIO(content))
     if not all(map(is_packed_plainly, archive.infolist())):
@@ -89,12 +93,12 @@ def refuse_swelling(content: bytes) -> None:
     if sum(member.file_size for member in archive.infolist()) > UNPACKED_BYTES:
         raise _too_large(f"{UNPACKED_BYTES // 2**20} MB when unpacked")
     try:
-        _count_parts(archive)
+        return _count_parts(archive)
     except UncutError:
         raise _too_much_text() from None
 
 
-def _count_parts(archive: Archive) -> None:
+def _count_parts(archive: Archive) -> Counter[str]:
     # Once it has freed a block of this size, glibc keeps smaller ones for reuse, which saves a quarter of the time.
     np.empty(2**24, np.uint8)
     count = _Count(archive)
@@ -111,12 +115,13 @@ def _count_parts(archive: Archive) -> None:
     is_date = _date_styles(archive)
     for part in (one for one in streamed if not _STRINGS.search(one.filename)):
         count.sheet(part, is_date)
+    return count.filled_rows
 
 
-def _date_styles(archive: Archive) -> Booleans:
-    """Where the styles would take long to parse, any might be one."""
+def _date_styles(archive: Archive) -> Booleans | None:
+    """None where the styles would take long to parse."""
     if any(part.filename == ARC_STYLE and part.file_size > _QUICKLY_PARSED for part in archive.infolist()):
-        return np.array([True])
+        return None
     return np.array([*(one.is_date for one in number_formats(archive)), False])
 
 
@@ -141,29 +146,30 @@ class _Count:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._pieces = Pieces(archive)
         self._cells = self._characters = 0
-        self._lengths = np.zeros(1)  # of the shared strings
+        self._lengths = np.zeros(1, np.int32)  # of the shared strings
+        self.filled_rows: Counter[str] = Counter()
 
     def whole_part(self, part: zipfile.ZipInfo) -> None:
         elements = formats = 0
         for piece in self._pieces.of(part):
-            if (formats := formats + len(_FORMAT.findall(piece))) > FORMATS:
+            if part.filename == ARC_STYLE and (formats := formats + len(_FORMAT.findall(piece))) > FORMATS:
                 raise _too_large(f"{FORMATS:,} cell formats")
             if (elements := elements + piece.count(b"<") - piece.count(b"</")) > ELEMENTS_IN_A_PART:
                 raise _too_large(f"{ELEMENTS_IN_A_PART:,} XML tags in its styles or settings")
 
     def strings(self, part: zipfile.ZipInfo) -> None:
         # The first entry is for text before any string, and the last stays 0 for a string that is not there.
-        lengths, count = np.zeros(CELLS + 2), 0
+        lengths, count = np.zeros(CELLS + 2, np.int32), 0
         for tags, strings, _ in self._streamed(part, b"si"):
             if count + len(strings) > CELLS:
                 raise _too_many_cells()
             texts = tags.texts()
             found = np.bincount(np.searchsorted(strings, texts), tags.lengths(texts))
-            lengths[count : count + len(found)] += found
+            lengths[count : count + len(found)] += found.astype(np.int32)
             count += len(strings)
         self._lengths = lengths[1:]
 
-    def sheet(self, part: zipfile.ZipInfo, is_date: Booleans) -> None:
+    def sheet(self, part: zipfile.ZipInfo, is_date: Booleans | None) -> None:
         row_count = last_row = 0
         begun = 0  # the cells so far of a row that goes on in the next piece
         for tags, rows, ends in self._streamed(part, b"row"):
@@ -177,7 +183,9 @@ class _Count:
             widths = tags.columns(tags.attribute(b"r", last_cells))
             self._cells += max(len(cells), widths.sum() - begun + unended)
             begun = unended if len(ends) else begun + unended
-            self._characters += characters_in(tags, cells, self._lengths, is_date)
+            characters = characters_in(tags, cells, self._lengths, is_date)
+            self._characters += characters.sum(dtype=np.int64)
+            self.filled_rows[part.filename] += int(np.count_nonzero(np.maximum.reduceat(characters, rows)))
             if self._cells + last_row > CELLS:
                 raise _too_many_cells()
             if self._characters > limits.FILE_BYTES:

@@ -3,7 +3,9 @@
 import datetime
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
 from operator import itemgetter
 from typing import Any
 
@@ -12,13 +14,16 @@ from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 from engine.formats.sheets import xlsx_limits
 from engine.formats.sheets.cells import Cell, Faults, Place, Row, Sheet
 from engine.formats.sheets.escaping import LONG_NAME, LONG_TEXTS, text_of
+from engine.formats.sheets.headers import HEADER_WITHIN
+from engine.formats.sheets.surveys import SHORT_ROWS, Survey, Top
 from engine.formats.sheets.xlsx_formats import NumberFormat, number_formats
+from engine.formats.sheets.xlsx_limits import Tally
+from engine.formats.sheets.xlsx_strings import Strings
 from engine.study.encoding import refuse_oversized
 from engine.study.problems import StudyError, refusal
 
 UNPACKED_BYTES = xlsx_limits.UNPACKED_BYTES  # also importable from here
 _ESCAPE = re.compile("_x(00[01][0-9A-Fa-f])_")
-_LONGEST_NUMBER = len("-1.2345678901234567e-100")  # unless its format adds zeros
 _SAVE_AGAIN = "Open it in a spreadsheet program and save it as .xlsx."
 _DATE = (
     "is a date or a time. Spreadsheets make one of entries such as 1/3 or 1.5: "
@@ -27,22 +32,31 @@ _DATE = (
 _NO_VALUE = "is a formula with no stored value. Open the file in a spreadsheet program and save it, or type the value."
 
 
-def read_xlsx(content: bytes, check_names: Callable[[list[str]], None] = lambda _: None) -> list[Sheet]:
-    """`check_names` can refuse the workbook by its sheets' names, before their cells take up to a minute to read."""
+def read_xlsx(content: bytes, survey: Survey | None = None) -> list[Sheet]:
     refuse_oversized(len(content))
     if not content.startswith(b"PK"):
         raise refusal("not-a-workbook", f"the file is an old .xls workbook, or has a password. {_SAVE_AGAIN}")
+    with _parsing():
+        book = _Book(content)
+        tops = book.tops() if survey and book.filled_rows.total() > SHORT_ROWS else []
+    if survey and tops:
+        survey(tops)
+    with _parsing():
+        sheets = book.sheets()
+    return _with_long_texts(sheets)
+
+
+@contextmanager
+def _parsing() -> Iterator[None]:
     try:
-        xlsx_limits.refuse_swelling(content)
         with warnings.catch_warnings():
             # They tell of styles and extensions that openpyxl drops, none of which holds a value.
             warnings.filterwarnings("ignore", module="openpyxl")
-            sheets = _sheets(content, check_names)
+            yield
     except StudyError:
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file, and raises a dozen kinds
         raise refusal("not-a-workbook", f"the file is damaged, or is not an .xlsx workbook. {_SAVE_AGAIN}") from error
-    return _with_long_texts(sheets)
 
 
 class _Parser(WorkSheetParser):
@@ -58,29 +72,42 @@ class _Parser(WorkSheetParser):
         return source
 
 
-def _sheets(content: bytes, check_names: Callable[[list[str]], None]) -> list[Sheet]:
-    reader = xlsx_limits.open_counted(content)
-    present = set(reader.valid_files)
-    parts = [
-        (entry, reference.target)
-        for entry, reference in reader.parser.find_sheets()
-        if reference.target in present and "chartsheet" not in reference.Type
-    ]
-    check_names([entry.name for entry, _ in parts])
-    reader.read_strings()
-    formats = number_formats(reader.archive)
-    dates = {style for style, one in enumerate(formats) if one.is_date}
-    durations = {style for style, one in enumerate(formats) if one.is_duration}
-    sheets, tally = [], xlsx_limits.Tally()
-    for entry, part in parts:
-        with reader.archive.open(part) as file:
-            parser = _Parser(file, reader.shared_strings, True, reader.wb.epoch, dates, durations)
-            sheets.append(Sheet(entry.name, _rows(entry.name, parser, formats, tally), entry.state != "visible"))
-    return sheets
+class _Book:
+    def __init__(self, content: bytes) -> None:
+        self.filled_rows = xlsx_limits.refuse_swelling(content)
+        self._reader = reader = xlsx_limits.open_counted(content)
+        self._strings, self._formats = Strings(reader), number_formats(reader.archive)
+        self._dates = {style for style, one in enumerate(self._formats) if one.is_date}
+        self._durations = {style for style, one in enumerate(self._formats) if one.is_duration}
+        present = set(reader.valid_files)
+        self._parts = [
+            (entry.name, reference.target, entry.state != "visible")
+            for entry, reference in reader.parser.find_sheets()
+            if reference.target in present and "chartsheet" not in reference.Type
+        ]
+
+    def tops(self) -> list[Top]:
+        tally = Tally()
+        return [
+            Top(name, self._read(name, part, tally, HEADER_WITHIN), is_hidden, filled_rows=self.filled_rows[part])
+            for name, part, is_hidden in self._parts
+            if name != LONG_TEXTS
+        ]
+
+    def sheets(self) -> list[Sheet]:
+        tally = Tally()
+        return [Sheet(name, self._read(name, part, tally), is_hidden) for name, part, is_hidden in self._parts]
+
+    def _read(self, name: str, part: str, tally: Tally, most_rows: int | None = None) -> list[Row]:
+        with self._reader.archive.open(part) as file:
+            parser = _Parser(file, self._strings, True, self._reader.wb.epoch, self._dates, self._durations)
+            rows = islice(_rows(name, parser, self._formats, tally), most_rows)
+            return [row for _, row in sorted(rows, key=itemgetter(0))]
 
 
-def _rows(sheet: str, parser: _Parser, formats: list[NumberFormat], tally: xlsx_limits.Tally) -> list[Row]:
-    rows, last_row = [], 0
+def _rows(sheet: str, parser: _Parser, formats: list[NumberFormat], tally: Tally) -> Iterator[tuple[int, Row]]:
+    """Those that are not empty, with their numbers."""
+    last_row = 0
     for number, sources in parser.parse():
         sources.sort(key=itemgetter("column"))
         tally.add_cells(max(number - last_row, 1) + (sources[-1]["column"] if sources else 0))
@@ -89,11 +116,10 @@ def _rows(sheet: str, parser: _Parser, formats: list[NumberFormat], tally: xlsx_
         for source in sources:
             if cell := _cell(Place(sheet, source["row"], source["column"]), source, formats):
                 row[source["column"]] = cell
-                if source["is_shared"] or (cell.number is not None and len(cell.text) > _LONGEST_NUMBER):
+                if source["is_shared"]:
                     tally.add_copied(len(cell.text))
         if row:
-            rows.append((number, row))
-    return [row for _, row in sorted(rows, key=itemgetter(0))]
+            yield number, row
 
 
 def _cell(place: Place, source: dict[str, Any], formats: list[NumberFormat]) -> Cell | None:

@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Iterator
 
 from engine.study import limits
+from engine.study.problems import refusal
 
 _PIECE = 2**19
 _NOT_XML = re.compile(rb"[\0\s\xbb\xbf\xef\xfe\xff]*+[^<]")
@@ -19,7 +20,7 @@ class UncutError(Exception):
 
 
 class Pieces:
-    """Raises BadZipFile where entities are declared."""
+    """Raises StudyError for a part that has a DOCTYPE, since entities and default attributes can both swell."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
@@ -53,8 +54,9 @@ class Pieces:
             return piece, b""
         parts = _UNPARSED.split(piece)
         parsed = b"".join(parts[::2])
-        if b"<!ENTITY" in parsed:
-            raise zipfile.BadZipFile
+        if b"<!DOCTYPE" in parsed:
+            cause = "the workbook is damaged: it has a DOCTYPE, which can declare XML entities"
+            raise refusal("not-a-workbook", f"{cause}. Open it in a spreadsheet program and save it as .xlsx.")
         self._unparsed += len(piece) - len(parsed)
         if self._unparsed > _UNPARSED_BYTES:
             raise UncutError

@@ -1,16 +1,19 @@
 """A table with a row for each event, gate or expert. An empty cell changes nothing."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from engine.formats.sheets.cells import BadCell, Cell, Row, Sheet
 from engine.formats.sheets.headers import HEADER_WITHIN
+from engine.formats.sheets.surveys import Top, too_many_rows, with_headings
 from engine.formats.tables import gates
 from engine.formats.tables.element_columns import NAME, NAMING, Given, column_for, columns_under, given_by
 from engine.formats.tables.element_rows import Item, Rows, row_items
 from engine.formats.tables.merge import Document, Merge
-from engine.formats.tables.outline import choose, is_blank, note_unread, outlines
-from engine.formats.tables.parent_lists import listed_items, parent_columns
+from engine.formats.tables.outline import Outline, choose, is_blank, note_unread, outlines
+from engine.formats.tables.parent_lists import listed_items, parent_column, parent_columns
 from engine.formats.tables.units import converted, is_same_unit
+from engine.study import limits
 from engine.study.problems import listed, refusal, shown
 from engine.study.profiles import find_name, score_table
 from engine.study.uncertainty import SPREAD_KEYS
@@ -34,11 +37,18 @@ _EXPECTED = {
 _FOR_GATES = "This looks like a table of gates. Choose Gates as what the table holds."
 
 
+def survey_elements(table: str, tops: list[Top], chosen_sheet: str) -> None:
+    outline = _outline(table, tops, chosen_sheet)
+    # With either column, a row may be only one input of a gate.
+    has_inputs = any(one and one.keys == ("inputs",) for one in columns_under(outline.header, "gates").values())
+    rows = next(top.filled_rows for top in tops if top is outline.sheet)
+    if rows > with_headings(limits.EVENTS_AND_GATES) and not (has_inputs or parent_column(outline.header)):
+        is_panel = table == "experts"
+        raise too_many_rows(*((limits.EXPERTS, table) if is_panel else (limits.EVENTS_AND_GATES, "events and gates")))
+
+
 def merge_elements(table: str, sheets: list[Sheet], merge: Merge, chosen_sheet: str) -> None:
-    expected = f"A table of {table} starts with a row such as {_EXPECTED[table]}."
-    tops = (row for sheet in sheets if not sheet.is_hidden for row in sheet.rows[:HEADER_WITHIN])
-    hint = _FOR_GATES if table != "gates" and any(map(_heads_gates, tops)) else expected
-    outline = choose(outlines(sheets, lambda text: column_for(table, text), hint), table, chosen_sheet)
+    outline = _outline(table, sheets, chosen_sheet)
     note_unread(sheets, [outline], merge)
     if table != "experts" and (found := parent_columns(outline)):
         outline.account_for_strays(merge)
@@ -49,7 +59,7 @@ def merge_elements(table: str, sheets: list[Sheet], merge: Merge, chosen_sheet: 
         given = given_by(outline, columns_under(outline.header, table), table, merge)
         reader = Rows(table, given, outline.rows, merge)
         if not reader.naming:
-            raise refusal("no-header", f"No column says which {table[:-1]} a row is about. {expected}")
+            raise refusal("no-header", f"No column says which {table[:-1]} a row is about. {_expected(table)}")
         outline.account_for_strays(merge)
         items = row_items(outline.rows, reader)
     # Gates may use those of later rows, so every row is named before any is filled.
@@ -58,6 +68,16 @@ def merge_elements(table: str, sheets: list[Sheet], merge: Merge, chosen_sheet: 
         _fill(item, merge, inputs)
     if table != "experts":
         inputs.connect_loose_ends()
+
+
+def _outline(table: str, sheets: Sequence[Sheet], chosen_sheet: str) -> Outline:
+    tops = (row for sheet in sheets if not sheet.is_hidden for row in sheet.rows[:HEADER_WITHIN])
+    hint = _FOR_GATES if table != "gates" and any(map(_heads_gates, tops)) else _expected(table)
+    return choose(outlines(sheets, lambda text: column_for(table, text), hint), table, chosen_sheet)
+
+
+def _expected(table: str) -> str:
+    return f"A table of {table} starts with a row such as {_EXPECTED[table]}."
 
 
 def _heads_gates(row: Row) -> bool:

@@ -8,7 +8,8 @@ from typing import Any
 
 from engine.formats.sheets.cells import CellSource, Faults, Place
 from engine.formats.tables.names import Names, id_for, is_id
-from engine.study.problems import Path, Problem
+from engine.study import limits
+from engine.study.problems import Path, Problem, refusal
 from engine.study.values import folded
 
 Document = dict[str, Any]
@@ -67,6 +68,9 @@ class Merge:
             self._paths[section, id] = (section, len(elements))
             elements.append(names.elements[id])
             self.named[Named(section, id)] = place
+            if len(self.names["events"].elements) + len(self.names["gates"].elements) > limits.EVENTS_AND_GATES:
+                limit = f"the limit of {limits.EVENTS_AND_GATES:,} events and gates"
+                raise refusal("too-large", f"{place}: with this row, the study would be over {limit}. Split it.")
         self.source.places.setdefault(self._paths[section, id], place)
         return names.elements[id], self._paths[section, id]
 

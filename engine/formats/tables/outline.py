@@ -1,7 +1,7 @@
 """A sheet's header and rows, and the words that tables use for their columns."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from engine.formats.sheets.cells import Cell, Row, Sheet
@@ -63,7 +63,7 @@ class Outline:
         merge.passed_over += [f"{cell.place}: its column has no header, and is not read." for cell in strays.values()]
 
 
-def outlines(sheets: list[Sheet], meaning: Meaning, expected: str) -> list[Outline]:
+def outlines(sheets: Sequence[Sheet], meaning: Meaning, expected: str) -> list[Outline]:
     """Those of the sheets that have a header."""
     found = [
         Outline(sheet, sheet.rows[index], rows_below(sheet, index))

@@ -1,7 +1,7 @@
 """The four ways to lay out ratings, each read as a list of entries."""
 
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
 from engine.formats.sheets.cells import BadCell, Cell, Row, Sheet
@@ -79,11 +79,17 @@ def _is_listed(outline: Outline) -> bool:
     return "rating" in (columns := _columns(outline)) or all(corner in columns for corner in CORNERS)
 
 
-def entries_of(sheets: list[Sheet], merge: Merge, chosen_sheet: str) -> list[Entry]:
+def rating_outlines(sheets: Sequence[Sheet], merge: Merge, chosen_sheet: str) -> list[Outline]:
+    """One for each expert, or one for all."""
     found = outlines(sheets, lambda text: meaning_of(text, merge), _EXPECTED)
     personal = [one for one in found if _is_listed(one) and "expert" not in _columns(one)]
     if not personal or any(plain(one.sheet.name) == "ratings" and one not in personal for one in found):
-        personal = [choose(found, "ratings", chosen_sheet)]
+        return [choose(found, "ratings", chosen_sheet)]
+    return personal
+
+
+def entries_of(sheets: list[Sheet], merge: Merge, chosen_sheet: str) -> list[Entry]:
+    personal = rating_outlines(sheets, merge, chosen_sheet)
     note_unread(sheets, personal, merge)
     entries: list[Entry] = []
     for outline in personal:

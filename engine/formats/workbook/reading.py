@@ -8,12 +8,14 @@ from engine.formats.sheets.cells import BadCell, Cell, CellSource, Faults, Sheet
 from engine.formats.sheets.columns import Column, part_at
 from engine.formats.sheets.headers import plain
 from engine.formats.sheets.numbers import Numbers
+from engine.formats.sheets.surveys import Top, with_headings
 from engine.formats.sheets.xlsx_reading import read_xlsx
 from engine.formats.workbook import layout as names
 from engine.formats.workbook.grids import positions, read_grids
 from engine.formats.workbook.layout import GRIDS, MAPPINGS, Layout, layouts
 from engine.formats.workbook.mappings import read_mapping
 from engine.formats.workbook.rows import OWN_NOTES, find_owner, named_rows, numbers_in, unknown_name
+from engine.study import limits
 from engine.study.problems import Path, Problem, StudyError, listed, refusal, shown, suggestion
 from engine.study.schema import Study
 from engine.study.validation import examine
@@ -45,7 +47,7 @@ def _for_a_workbook(problem: Problem) -> Problem:
 def read_source(content: bytes, known: Sequence[Layout]) -> CellSource:
     source, faults = CellSource({"format": FORMAT}), Faults()
     titles = [*(layout.title for layout in known), *GRIDS, *MAPPINGS]
-    sheets = _by_title(read_xlsx(content, _require_events), titles, faults)
+    sheets = _by_title(read_xlsx(content, _survey), titles, faults)
     for layout in known:
         if sheet := sheets.get(layout.title):
             (_read_list if layout.is_list else _read_settings)(sheet, layout, source, faults)
@@ -56,13 +58,22 @@ def read_source(content: bytes, known: Sequence[Layout]) -> CellSource:
     return source
 
 
-def _require_events(sheet_names: list[str]) -> None:
-    if "events" not in map(plain, sheet_names):
+def _survey(tops: list[Top]) -> None:
+    _require_events(tops)
+    rows = sum(top.filled_rows for top in tops if plain(top.name) in ("events", "gates"))
+    if rows > with_headings(limits.EVENTS_AND_GATES):
+        limit = f"the limit of {limits.EVENTS_AND_GATES:,} events and gates"
+        raise refusal("too-large", f"the sheets Events and Gates have more rows than {limit} allows. Split the study.")
+
+
+def _require_events(sheets: Sequence[Sheet]) -> None:
+    if not any(plain(sheet.name) == "events" for sheet in sheets):
         hint = "To bring in a single table, open a study and import it there."
         raise refusal("not-a-study", f"the workbook has no sheet named Events, so it is not a whole study. {hint}")
 
 
 def _by_title(sheets: list[Sheet], titles: list[str], faults: Faults) -> dict[str, Sheet]:
+    _require_events(sheets)
     wanted = {plain(title): title for title in titles}
     found: dict[str, Sheet] = {}
     for sheet in sheets:

@@ -102,6 +102,21 @@ def confirmation(preview):
     return preview.context["form"].data | {"apply": preview.context["addition"].tag}
 
 
+@pytest.mark.parametrize(
+    ("header", "rows", "said"),
+    [
+        ("Event,Count,Out of", 10_001, "has 10,001 rows, over the limit of 10,000"),
+        ("Event,Count,Out of", 11_000, "more rows than the limit of 10,000 records"),
+        ("Time,Tag,Reading", 11_000, "The table has no header"),
+    ],
+)
+def test_a_long_table_is_refused(study, bring, header, rows, said):
+    # A far longer one is refused by its length, before the open quote in its last row is read.
+    last = '"VALVE,0,1\n' if rows > 10_001 else "VALVE,0,1\n"
+    assert said in bring(pasted=f"{header}\n" + "VALVE,0,1\n" * (rows - 1) + last).text
+    assert counts(study) == []
+
+
 def test_the_table_of_the_docs_is_previewed_imported_and_known_the_next_time(study, bring):
     table = re.search(r"```csv\n(.*?)```", (ROOT / "docs" / "formats.md").read_text(), re.DOTALL)[1]
     preview = bring(pasted=table)

@@ -1,0 +1,100 @@
+"""A long table is judged by its first rows and its length, before the rest is read."""
+
+import pytest
+
+from engine.formats import read_any
+from engine.formats.sheets.surveys import SHORT_ROWS
+from engine.formats.tables.merge import Merge, Undecided
+from engine.formats.tables.reading import Upload, merge_table
+from engine.study import limits
+from tests.formats.books import book_of, messages, normal, repacked, saved
+from tests.people import tank
+
+EVENTS = [["Id", "Probability"], *([f"P{number}", 0.01] for number in range(SHORT_ROWS + 99))]
+
+
+@pytest.fixture(autouse=True)
+def limit(monkeypatch):
+    monkeypatch.setattr(limits, "EVENTS_AND_GATES", 1_000)
+
+
+def as_csv(rows):
+    return "".join(",".join(map(str, row)) + "\n" for row in rows).encode()
+
+
+def as_xlsx(rows):
+    return saved(book_of(Events=rows))
+
+
+def ending_badly(rows, kind):
+    """Whatever reads the last row reports this fault instead."""
+    if kind is as_csv:
+        return as_csv(rows) + b'"never closed\n'
+    unreadable = b"<row><c><v>x</v></c></row></sheetData>"
+    return repacked(as_xlsx(rows), lambda xml: xml.replace(b"</sheetData>", unreadable))
+
+
+def merged(table, content, **answers):
+    merge = Merge(normal(tank()))
+    merge_table(Upload(table, content, **answers), merge)
+    return merge.document
+
+
+@pytest.mark.parametrize("kind", [as_csv, as_xlsx])
+@pytest.mark.parametrize(
+    ("table", "header", "said"),
+    [
+        ("events", ["Id", "Probability"], "more rows than the limit of 1,000 events and gates"),
+        ("experts", ["Id", "Years"], "more rows than the limit of 500 experts"),
+        ("events", ["Timestamp", "Reading"], "No header was found"),
+        ("ratings", ["Timestamp", "Reading"], "No header was found"),
+    ],
+)
+def test_a_table_that_cannot_go_in_is_refused_by_its_top(kind, table, header, said):
+    rows = [header, *EVENTS[1:], ["LAST", 0.01]]
+    assert said in messages(merged, table, ending_badly(rows, kind))[0]
+
+
+@pytest.mark.parametrize("kind", [as_csv, as_xlsx])
+def test_a_table_with_a_tenth_more_rows_is_read_up_to_the_one_that_passes_the_limit(kind):
+    room = 1_000 - len(tank()["events"]) - len(tank()["gates"])
+    [message] = messages(merged, "events", kind(EVENTS))
+    assert f"A{room + 2}: with this row, the study would be over the limit of 1,000 events and gates" in message
+    with_headers = [*EVENTS[: room + 1], *[EVENTS[0]] * 99]
+    assert merged("events", kind(with_headers))["events"][-1]["id"] == f"P{room - 1}"
+
+
+@pytest.mark.parametrize("layout", ["inputs", "parents"])
+def test_a_row_for_each_input_is_not_too_many(layout):
+    links = [(f"G{gate}", f"P{event}") for gate in range(40) for event in range(40)]
+    if layout == "inputs":
+        rows = [
+            ["Id", "Type", "Inputs"],
+            *([gate, "or", event] if event == "P0" else ["", "", event] for gate, event in links),
+        ]
+    else:
+        gates = ([gate, "or", ""] for gate, event in links if event == "P0")
+        rows = [["Id", "Type", "Parent"], *gates, *([event, "basic", gate] for gate, event in links)]
+    assert [len(gate["inputs"]) for gate in merged("gates", as_csv(rows))["gates"][-40:]] == [40] * 40
+
+
+def test_only_the_sheet_that_is_read_must_be_short():
+    content = saved(book_of(Few=EVENTS[:2], Many=[*EVENTS, ["LAST", 0.01]]))
+    with pytest.raises(Undecided):
+        merged("events", content)
+    assert merged("events", content, sheet="Few")["events"][-1]["id"] == "P0"
+    assert "more rows than" in messages(merged, "events", content, sheet="Many")[0]
+
+
+def test_empty_rows_do_not_count_and_keep_their_numbers():
+    [message] = messages(merged, "events", b"Id,Probability\n" + b"\n,\n" * 1_000 + b"P1,often\n")
+    assert message.startswith("Cell B2002: “often”")
+
+
+@pytest.mark.parametrize(
+    ("name", "said"), [(b"Events", "more rows than the limit of 1,000 events"), (b"Sales", "no sheet named Events")]
+)
+def test_a_whole_workbook_is_refused_by_its_sheets_names_and_lengths(name, said):
+    content = ending_badly([*EVENTS, ["LAST", 0.01]], as_xlsx)
+    renamed = repacked(content, lambda xml: xml.replace(b'name="Events"', b'name="%s"' % name), "workbook.xml")
+    assert said in messages(read_any, renamed)[0]
