@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from engine.study import limits
-from engine.study.aliases import refuse_alias_bomb, size_of, too_many_copies
+from engine.study.counting import refuse_unparsed, size_of, too_many_copies
 from engine.study.problems import Path, StudyError, refusal
 
 Loader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -66,7 +66,7 @@ def parse(text: str) -> Source:
         line = text.count("\n", 0, text.index("```")) + 1
         raise refusal("syntax", "the file is wrapped in a Markdown code block. Remove the lines with ```.", line)
     if len(text) > _LONG_TEXT:
-        refuse_alias_bomb(text)
+        refuse_unparsed(text)
     if not re.match(r"\s*([{\[]|//|/\*)", text):
         return Source(_parse_yaml(text), text)
     try:

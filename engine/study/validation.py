@@ -13,6 +13,7 @@ from engine.study.checks.method import check_method, check_scale
 from engine.study.checks.panel import check_panel
 from engine.study.checks.scenarios import check_scenarios
 from engine.study.checks.uncertainty import check_uncertainty
+from engine.study.counting import too_many
 from engine.study.findings import Findings
 from engine.study.problems import Problem, StudyError, refusal, shown
 from engine.study.schema import Study
@@ -63,5 +64,4 @@ def _refuse_at_once(source: Source) -> None:
     for keys, limit in ((("events", "gates"), limits.EVENTS_AND_GATES), (("experts",), limits.EXPERTS)):
         count = sum(len(document[key]) for key in keys if isinstance(document.get(key), list | tuple))
         if count > limit:
-            message = f"the study has {count:,} {' and '.join(keys)}, over the limit of {limit:,}. Split it."
-            raise StudyError([Problem("too-large", keys[0], message)])
+            raise too_many(keys, count, limit)

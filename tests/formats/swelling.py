@@ -28,6 +28,7 @@ _MAIN = b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _STRINGS_TYPE = b"application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
 # 306 rows that reach the last column have more cells than the limit.
 WIDE_ROWS = b'<row><c r="XFD1"/></row>' * 306
+_ROW_OF_NUMBERS = b"<row><c><v>1001</v></c><c><v>0.01</v></c></row>"
 _ENTITIES = b"<!DOCTYPE x [<!ENTITY e0 'ha'>%s]>" % b"".join(
     b"<!ENTITY e%d '%s'>" % (level + 1, b"&e%d;" % level * 10) for level in range(9)
 )
@@ -165,6 +166,7 @@ FILES = {
     ),
     "YAML merges, 10⁹ values": ("study.yaml", merges),
     "JSON of 6 million events": ("study.json", lambda: b'{"events": [%s{}]}' % (b"{}," * 6_000_000)),
+    "YAML of 190,000 events": ("study.yaml", lambda: b"events:\n" + _EVENT * 190_000),
     "XML entities, 10⁹ copies": ("model.xml", entities),
     "XML entities in UTF-16": ("model.xml", lambda: entities().decode().encode("utf-16")),
     "XML of 5 million tags": ("model.xml", lambda: b"<opsa-mef>%s</opsa-mef>" % (b"<a/>" * 5_000_000)),
@@ -243,6 +245,16 @@ FILES = {
     "Workbook of 24 million tags between comments": (
         "study.xlsx",
         lambda: workbook_of(sheet_of((b"<!--<si>-->" + b"<a/>" * 1000) * 24_000)),
+    ),
+    "Workbook of 1 million events": (
+        "study.xlsx",
+        lambda: workbook_with("xl/worksheets/sheet3.xml", _before(b"</sheetData>", _ROW_OF_NUMBERS * 1_000_000)),
+    ),
+    "Workbook with a default attribute for 10,000 cells": (
+        "study.xlsx",
+        lambda: workbook_of(
+            b'<!DOCTYPE x [<!ATTLIST c a CDATA "%s">]>' % (b"x" * 100_000) + sheet_of(_rows(b"<c/>", 10_000))
+        ),
     ),
     "Workbook of 2 million styles": (
         "study.xlsx",

@@ -18,6 +18,7 @@ SAID = {
     "YAML aliases, 10⁹ values": "aliases expand past",
     "YAML merges, 10⁹ values": "aliases expand past",
     "JSON of 6 million events": "2,500,000 lists and mappings",
+    "YAML of 190,000 events": "190,000 events and gates",
     "XML entities, 10⁹ copies": "declares entities",
     "XML entities in UTF-16": "declares entities",
     "XML of 5 million tags": "1,000,000 XML tags",

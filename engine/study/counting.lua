@@ -1,5 +1,5 @@
--- Counts what the aliases of a YAML text copy, as `syntax._documents` does, but without building anything.
--- It has to be right about valid YAML only, as libyaml reads it. `aliases.py` prepares the text.
+-- Counts what the aliases of a YAML text copy, as `syntax._documents` does, and the entries under each top key.
+-- It builds nothing, and has to be right about valid YAML only, as libyaml reads it. `counting.py` prepares the text.
 --
 -- Each state is a function that looks at one character and gives the next state, or nothing to end the count.
 -- None has a loop of its own: LuaJIT gives up on short loops within loops, and then runs ten times slower.
@@ -209,6 +209,22 @@ local function close(anchor)
   return between_tokens
 end
 
+-- Top keys -----------------------------------------------------------------------------------------------------------
+
+-- A level is the column of a dash or a key or, within brackets, their depth below zero.
+local top_level, entry_level
+local key_starts, entries, keys = {}, {}, 0 -- by key. A study has few, so all from the hundredth on share a place.
+
+local function count_entry(level, key_start)
+  top_level = top_level or level
+  if key_start and level == top_level then
+    keys, entry_level = math.min(keys + 1, 100), nil
+    key_starts[keys], entries[keys] = key_start - 1, 0
+  elseif keys > 0 and level == (entry_level or level) then
+    entry_level, entries[keys] = level, entries[keys] + 1
+  end
+end
+
 -- Tokens -------------------------------------------------------------------------------------------------------------
 
 local token_line, key_column = 0, nil -- outside brackets: the line of the last token, and where a key may have begun
@@ -259,6 +275,7 @@ local function token_in_brackets(code)
   end
   if awaits_item then
     values, is_pair[depth], awaits_item = values + (is_mapping[depth] and 2 or 1), is_mapping[depth], false
+    count_entry(-depth, at)
   end
   if code ~= COLON and code ~= QUESTION then return start_value(code) end
   -- In a list, a key and its value make a mapping of their own.
@@ -268,6 +285,7 @@ local function token_in_brackets(code)
 end
 
 local function open_entry(column, places, code)
+  count_entry(column, code ~= DASH and line + column)
   at, values, indent, is_after_dash, key_column = at + 1, values + places, column, code == DASH, nil
   return between_tokens
 end
@@ -301,4 +319,4 @@ end
 
 local state = between_tokens
 while state do state = state(byte(text, at)) end
-return copies, at - 1
+return copies, at - 1, depth, key_starts, entries

@@ -1,15 +1,15 @@
-"""The early look for an alias bomb agrees with the parser, whatever stands before the bomb."""
+"""The early count of what aliases copy, and of events and gates, agrees with the parser."""
 
 import bisect
 import itertools
 import random
 import sys
+import textwrap
 
 import pytest
 
-from engine.study import aliases as counting
-from engine.study import limits
-from engine.study.aliases import refuse_alias_bomb
+from engine.study import counting, limits
+from engine.study.counting import refuse_unparsed
 from engine.study.problems import StudyError
 from engine.study.syntax import parse
 from tests.engine.study.refusals import PUMP, only_problem, study_of
@@ -67,8 +67,8 @@ def agrees_on_the_last_copy(text, monkeypatch):
         monkeypatch.setattr(limits, "VALUES_FROM_ALIASES", limit)
         return refusal_by(read, text)
 
-    least = bisect.bisect(range(1024), False, key=lambda limit: not at_limit(limit, refuse_alias_bomb))
-    return not at_limit(least, parse) and at_limit(least - 1, parse) == at_limit(least - 1, refuse_alias_bomb)
+    least = bisect.bisect(range(1024), False, key=lambda limit: not at_limit(limit, refuse_unparsed))
+    return not at_limit(least, parse) and at_limit(least - 1, parse) == at_limit(least - 1, refuse_unparsed)
 
 
 def test_no_piece_misleads_the_count_of_the_next(monkeypatch):
@@ -101,7 +101,7 @@ def test_every_limit_is_passed_where_the_parser_says(piece, monkeypatch):
     found = []
     for limit in range(50):
         monkeypatch.setattr(limits, "VALUES_FROM_ALIASES", limit)
-        found.append(refusal_by(refuse_alias_bomb, text))
+        found.append(refusal_by(refuse_unparsed, text))
         assert found[-1] == refusal_by(parse, text), limit
     assert found[0] and not found[-1]
 
@@ -119,7 +119,7 @@ def test_a_bomb_in_braces_is_not_taken_for_faulty_json(padding):
 
 @pytest.mark.parametrize("end", ["'", '"\\', '"\\U', "|", "|\n x", "!<", "[", "&", "*", "&b " * 99, "[" * 99, "\0"])
 def test_a_text_that_breaks_off_ends_the_count(end):
-    assert refusal_by(refuse_alias_bomb, f"a: &a x\nb: *a\nc: {end}") is None
+    assert refusal_by(refuse_unparsed, f"a: &a x\nb: *a\nc: {end}") is None
 
 
 @pytest.mark.parametrize(("start", "indent", "end"), [("|\n", "  ", ""), ("'\n", "", " '\n"), ("x\n", "# ", "")])
@@ -140,3 +140,38 @@ def test_a_text_after_a_stray_byte_order_mark_holds_no_alias(monkeypatch):
 )
 def test_other_faults_of_a_long_file_are_left_to_the_parser(fault, code):
     assert only_problem(f"#{' ' * 100_000}\na: &a x\nk:\n {fault}z: *a\n").code == code
+
+
+def counted(text, monkeypatch):
+    monkeypatch.setattr(limits, "EVENTS_AND_GATES", 0)
+    problems = refusal_by(refuse_unparsed, text)
+    return int(problems[0].message.split()[3]) if problems else 0
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("events:\n- id: A\n  range:\n  - 1\n  - 2\n- {id: B, range: [1, 2]}\nexperts:\n- E1\ngates:\n  -\n  - G\n", 4),
+        ("---\n  'events' : &all # - x\n    - |\n      - x\n    - - y\n      - z\n  title: events\n...\n", 2),
+        ('{"title": "x, y", "events": [{"id": "A", "range": [1, 2]}, "B",], "gates":[[]], "x": {"events": [1, 2]}}', 3),
+        ("gates: [A, B: [C, D],\n  E]\nevents:\nscenarios:\n- events:\n  - A\nmy events: [A]\neventsX: [A]\n", 3),
+        ("description: |\n  events:\n  - A\n# events: [A]\ntitle: 'x\nevents: [A]'\n", 0),
+        ("events: [A, B\ntitle: x, y, z\n", 0),
+        ("events:\n- A\n- 'B\n", 2),
+    ],
+    ids=["dashes", "indented", "JSON", "other keys", "texts", "an open bracket", "an open quote"],
+)
+def test_events_and_gates_are_counted_in_any_layout(text, count, monkeypatch):
+    assert counted(text, monkeypatch) == count
+
+
+def test_no_piece_within_an_event_is_taken_for_another(monkeypatch):
+    pieces = (textwrap.indent(piece, "  ") for piece in PIECES if "\ufeff" not in piece)
+    text = "a: &a x\nevents:\n" + "".join(f"-\n{piece}" for piece in pieces)
+    assert counted(text, monkeypatch) == len(parse(text).document["events"]) == len(PIECES) - 1
+
+
+def test_a_long_file_with_too_many_events_is_refused_before_it_is_parsed():
+    problem = only_problem("title: !!binary x\nevents:\n" + "- x\n" * 50_000 + "gates: [y]\n")
+    assert (problem.code, problem.where) == ("too-large", "events")
+    assert "50,001 events and gates" in problem.message
