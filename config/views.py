@@ -2,6 +2,7 @@
 
 import sys
 
+from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
@@ -12,6 +13,14 @@ from accounts.outages import database_is_away
 from api.errors import error_response
 from config.health import state
 from config.logs import request_id
+from engine.study.limits import FILE_BYTES
+from studies.forms.importing import TABLE_MEGABYTES
+
+_TOO_LARGE = "This is too large to take"
+_SIZE_LIMITS = (
+    f"The limit is {FILE_BYTES // 2**20} MB, and {TABLE_MEGABYTES} MB for a table. "
+    "Nothing was saved. Split it, and send it again."
+)
 
 
 @require_safe
@@ -30,15 +39,24 @@ def _refusal(request: HttpRequest, status: int, code: str, title: str, advice: s
     if _is_for_api(request):
         return error_response(status, code, f"{title}. {advice}")
     context = {"title": title, "advice": advice, "is_outage": status == 503, "was_get": request.method == "GET"}
-    if status in (400, 500, 503):
+    if status in (400, 413, 500, 503):
         # The session and the database may be what failed.
         return HttpResponse(render_to_string("refusal.html", context), status=status)
     return render(request, "refusal.html", context, status=status)
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if isinstance(exception, RequestDataTooBig):
+        return _refusal(request, 400, "bad-request", _TOO_LARGE, _SIZE_LIMITS)
     advice = "It may be too large, or this server's ELICITREE_URL may not be the address that you used."
     return _refusal(request, 400, "bad-request", "The request could not be read", advice)
+
+
+def too_large(path: str) -> HttpResponse:
+    """For the web server, which does not pass such a request on."""
+    request = HttpRequest()
+    request.path = path
+    return _refusal(request, 413, "too-large", _TOO_LARGE, _SIZE_LIMITS)
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:

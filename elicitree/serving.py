@@ -8,6 +8,7 @@ from typing import Any
 import waitress
 from django.conf import settings
 from waitress.task import ThreadedTaskDispatcher
+from waitress.utilities import RequestEntityTooLarge
 
 from config.data_folder import data_folder, remember_address
 from elicitree.application import exit_on_terminate, plain_errors
@@ -48,11 +49,24 @@ def serve(listener: socket.socket, greeting: str) -> None:
         connection_limit=900,
         asyncore_use_poll=True,
         ident="Elicitree",
-        # Above the study file's limit, so that most oversized files get the message that names it.
+        # Above the study file's limit, so that most oversized files are refused on the page with their form.
         max_request_body_size=3 * FILE_BYTES,
         # A proxy's headers are read only when the settings say that one is in front.
         clear_untrusted_proxy_headers=not (settings.PROXIES or settings.PUBLIC_URL.startswith("https:")),
     )
+
+
+class _TooLarge(RequestEntityTooLarge):
+    """Waitress's own is a line of plain text, with a limit that no user knows."""
+
+    def __init__(self, path: str) -> None:
+        self._path = path
+
+    def to_response(self, ident: str | None = None) -> Any:
+        from config.views import too_large
+
+        response = too_large(self._path)
+        return f"{self.code} {self.reason}", list(response.items()), response.content
 
 
 class _Dispatcher(ThreadedTaskDispatcher):
@@ -65,6 +79,9 @@ class _Dispatcher(ThreadedTaskDispatcher):
         self._for_health.set_thread_count(4)
 
     def add_task(self, task: Any) -> None:
+        for request in task.requests[:1]:
+            if isinstance(request.error, RequestEntityTooLarge):
+                request.error = _TooLarge(request.path)
         # A request that could not be parsed has no path.
         if any(getattr(request, "path", "") == "/healthz" for request in task.requests[:1]):
             self._for_health.add_task(task)

@@ -7,6 +7,7 @@ from tests.browser import steps
 from tests.browser.steps import follow, headline, open_tab, press
 from tests.browser.test_accessibility import faults_of
 from tests.formats.open_psa.models import event, gate, house, model, of, points, tag
+from tests.formats.swelling import entities
 
 FILES = {
     "tree.xml": model(gate("TOP", of("and", "PUMP", "VALVE", "RUNNING")), house("RUNNING", True)),
@@ -48,3 +49,14 @@ def test_an_imported_event_is_handed_to_the_panel(lead, new_page):
     with lead.expect_download() as download:
         follow(lead, "Download the XML")
     assert round(points(elicitree.load(download.value.path()))["TOP"], 6) == 5e-4
+
+
+def test_a_refusal_comes_into_view_on_a_phone(lead):
+    lead.set_viewport_size({"width": 375, "height": 600})
+    follow(lead, "Studies")
+    follow(lead, "New study")
+    lead.get_by_label("Study file").set_input_files({"name": "a.xml", "mimeType": "text/xml", "buffer": entities()})
+    press(lead, "Upload")
+    refusal = lead.get_by_role("alert").filter(has_text="declares entities")
+    expect(refusal).to_be_focused()
+    expect(refusal).to_be_in_viewport()

@@ -59,6 +59,11 @@ def test_a_table_is_refused(study, lead_browser, page, what, said):
     assert "over the limit of" in reply.text and said in reply.text
 
 
+def test_records_are_refused(study, lead_script):
+    reply = lead_script.post(url("api:records", study), FILES["YAML of 21 MB"][1](), "application/json")
+    assert reply.status_code == 400 and "The limit is 20 MB" in reply.text
+
+
 @pytest.mark.parametrize(("make", "said"), [*zip(BUNDLES.values(), ["10,000 files", "500 times"], strict=True)])
 def test_a_bundle_is_refused(make, said, tmp_path, capsys):
     (tmp_path / "bundle.zip").write_bytes(make())

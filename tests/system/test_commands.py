@@ -1,7 +1,10 @@
+import http.client
+import json
 import re
 import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
 
@@ -149,3 +152,18 @@ def test_runserver_also_runs_the_worker(data, token):
         api = Api(f"http://{address}", token)
 
         assert "TOP" in results_of(api, start_run(api, create(api, SMALL)))["gates"]
+
+
+def test_a_request_far_over_the_limit_is_refused_unread_in_the_usual_form(data):
+    def announce(path):
+        with closing(http.client.HTTPConnection(server.url.removeprefix("http://"))) as line:
+            line.request("POST", path, headers={"Content-Length": 300 * 2**20})
+            reply = line.getresponse()
+            return reply.status, reply.headers.get_content_type(), reply.read().decode()
+
+    with serve(data) as server:
+        for_script, for_browser = announce("/api/v1/studies/"), announce("/studies/new/")
+
+    assert for_script[:2] == (413, "application/json") and for_browser[:2] == (413, "text/html")
+    assert json.loads(for_script[2])["errors"][0]["code"] == "too-large"
+    assert "The limit is 20 MB" in for_script[2] and "The limit is 20 MB" in for_browser[2]
