@@ -16,7 +16,7 @@ from config.logs import request_id
 from engine.study.limits import FILE_BYTES
 from studies.forms.importing import TABLE_MEGABYTES
 
-_TOO_LARGE = "This is too large to take"
+_TOO_LARGE = "The upload is too large"
 _SIZE_LIMITS = (
     f"The limit is {FILE_BYTES // 2**20} MB, and {TABLE_MEGABYTES} MB for a table. "
     "Nothing was saved. Split it, and send it again."
