@@ -10,7 +10,7 @@ from engine.formats.sheets.delimited import read_delimited
 from engine.formats.sheets.escaping import text_of
 from engine.formats.sheets.headers import find_header, plain, rows_below
 from engine.formats.sheets.numbers import Numbers, numbers_of
-from engine.formats.sheets.surveys import Top, too_many_rows, with_headings
+from engine.formats.sheets.surveys import Top, are_too_many, over_the_limit
 from engine.formats.sheets.xlsx_reading import read_xlsx
 from engine.formats.tables.merge import Undecided
 from engine.formats.tables.names import Names
@@ -84,8 +84,9 @@ def read_table(content: bytes, file: StudyFile, *, event: str = "", encoding: st
 
 def _sheets(content: bytes, encoding: str, name: str) -> list[Sheet]:
     def survey(tops: list[Top]) -> None:
-        if _chosen(tops, name)[0].filled_rows > with_headings(MOST_AT_ONCE):
-            raise too_many_rows(MOST_AT_ONCE, "records at once")
+        top, index = _chosen(tops, name)
+        if are_too_many(top.entries(_columns(top.rows[index], needs_event=False)["count"], 2), MOST_AT_ONCE):
+            raise over_the_limit(MOST_AT_ONCE, "records")
 
     if is_workbook(content):
         return read_xlsx(content, survey)

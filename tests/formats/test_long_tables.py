@@ -3,14 +3,13 @@
 import pytest
 
 from engine.formats import read_any
-from engine.formats.sheets.surveys import SHORT_ROWS
 from engine.formats.tables.merge import Merge, Undecided
 from engine.formats.tables.reading import Upload, merge_table
 from engine.study import limits
-from tests.formats.books import book_of, messages, normal, repacked, saved
+from tests.formats.books import book_of, exported, messages, normal, repacked, saved
 from tests.people import tank
 
-EVENTS = [["Id", "Probability"], *([f"P{number}", 0.01] for number in range(SHORT_ROWS + 99))]
+EVENTS = [["Id", "Probability"], *([f"P{number}", 0.01] for number in range(2_000))]
 
 
 @pytest.fixture(autouse=True)
@@ -44,8 +43,8 @@ def merged(table, content, **answers):
 @pytest.mark.parametrize(
     ("table", "header", "said"),
     [
-        ("events", ["Id", "Probability"], "more rows than the limit of 1,000 events and gates"),
-        ("experts", ["Id", "Years"], "more rows than the limit of 500 experts"),
+        ("events", ["Id", "Probability"], "table is over the limit of 1,000 events and gates"),
+        ("experts", ["Id", "Years"], "table is over the limit of 500 experts"),
         ("events", ["Timestamp", "Reading"], "No header was found"),
         ("ratings", ["Timestamp", "Reading"], "No header was found"),
     ],
@@ -56,17 +55,39 @@ def test_a_table_that_cannot_go_in_is_refused_by_its_top(kind, table, header, sa
 
 
 @pytest.mark.parametrize("kind", [as_csv, as_xlsx])
-def test_a_table_with_a_tenth_more_rows_is_read_up_to_the_one_that_passes_the_limit(kind):
+def test_a_table_with_a_few_too_many_is_read_up_to_the_one_that_passes_the_limit(kind):
     room = 1_000 - len(tank()["events"]) - len(tank()["gates"])
-    [message] = messages(merged, "events", kind(EVENTS))
+    [message] = messages(merged, "events", kind(EVENTS[:1_100]))
     assert f"A{room + 2}: with this row, the study would be over the limit of 1,000 events and gates" in message
-    with_headers = [*EVENTS[: room + 1], *[EVENTS[0]] * 99]
-    assert merged("events", kind(with_headers))["events"][-1]["id"] == f"P{room - 1}"
+
+
+@pytest.mark.parametrize("kind", [as_csv, as_xlsx])
+def test_rows_that_are_passed_over_do_not_count(kind):
+    header, rows = ["Id", "Probability", "Line"], []
+    for event in EVENTS[1:901]:
+        rows += [header, *([f"Part {letter} of {event[0]}"] for letter in "ab"), event, ["Total", 0.01], ["\xa0"]]
+    numbered = (["", "", line] for line in range(4_001))
+    events = merged("events", kind([*rows, *numbered]))["events"]
+    assert [event["id"] for event in events[len(tank()["events"]) :]] == [id for id, _ in EVENTS[1:901]]
+
+
+@pytest.mark.parametrize("kind", [as_csv, as_xlsx])
+@pytest.mark.parametrize(
+    ("table", "rows"),
+    [
+        ("events", [EVENTS[0], *[EVENTS[1]] * 4_000]),
+        ("events", [[id] for id, _ in EVENTS]),
+        ("gates", [["Inputs", "Id"], *(["PUMP", id] for id, _ in EVENTS[1:])]),
+    ],
+    ids=["one row again and again", "ids alone", "gates"],
+)
+def test_other_long_tables_are_refused_unread(kind, table, rows):
+    assert "table is over the limit of 1,000" in messages(merged, table, ending_badly(rows, kind))[0]
 
 
 @pytest.mark.parametrize("layout", ["inputs", "parents"])
 def test_a_row_for_each_input_is_not_too_many(layout):
-    links = [(f"G{gate}", f"P{event}") for gate in range(40) for event in range(40)]
+    links = [(f"G{gate}", f"P{event}") for gate in range(70) for event in range(70)]
     if layout == "inputs":
         rows = [
             ["Id", "Type", "Inputs"],
@@ -75,7 +96,7 @@ def test_a_row_for_each_input_is_not_too_many(layout):
     else:
         gates = ([gate, "or", ""] for gate, event in links if event == "P0")
         rows = [["Id", "Type", "Parent"], *gates, *([event, "basic", gate] for gate, event in links)]
-    assert [len(gate["inputs"]) for gate in merged("gates", as_csv(rows))["gates"][-40:]] == [40] * 40
+    assert [len(gate["inputs"]) for gate in merged("gates", as_csv(rows))["gates"][-70:]] == [70] * 70
 
 
 def test_only_the_sheet_that_is_read_must_be_short():
@@ -83,7 +104,7 @@ def test_only_the_sheet_that_is_read_must_be_short():
     with pytest.raises(Undecided):
         merged("events", content)
     assert merged("events", content, sheet="Few")["events"][-1]["id"] == "P0"
-    assert "more rows than" in messages(merged, "events", content, sheet="Many")[0]
+    assert "table is over" in messages(merged, "events", content, sheet="Many")[0]
 
 
 def test_empty_rows_do_not_count_and_keep_their_numbers():
@@ -92,9 +113,18 @@ def test_empty_rows_do_not_count_and_keep_their_numbers():
 
 
 @pytest.mark.parametrize(
-    ("name", "said"), [(b"Events", "more rows than the limit of 1,000 events"), (b"Sales", "no sheet named Events")]
+    ("name", "said"), [(b"Events", "are over the limit of 1,000 events"), (b"Sales", "no sheet named Events")]
 )
 def test_a_whole_workbook_is_refused_by_its_sheets_names_and_lengths(name, said):
     content = ending_badly([*EVENTS, ["LAST", 0.01]], as_xlsx)
     renamed = repacked(content, lambda xml: xml.replace(b'name="Events"', b'name="%s"' % name), "workbook.xml")
     assert said in messages(read_any, renamed)[0]
+
+
+def test_a_whole_workbook_may_have_any_number_of_notes():
+    book = exported(tank())
+    sheet = book["Events"]
+    column = sheet.max_column + 1
+    for row in range(1, 4_100):
+        sheet.cell(row, column, "Notes" if row == 1 else row)
+    assert read_any(saved(book)) == read_any(saved(exported(tank())))

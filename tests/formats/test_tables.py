@@ -44,6 +44,7 @@ def test_rows_update_and_add():
         CLEAN.replace(",", "\t").encode("utf-16"),
         CLEAN.encode("utf-8-sig"),
         "sep=|\n" + CLEAN.replace(",", "|"),
+        "sep=.\nId.Label.Probability\nVALVE.Vanne bloquée.0,011\nSEAL.Seal leaks.2e-5\n",
         'Events; site 4, rev. B\n\n,,\nID,LABEL,probability\n\nvalve,Vanne bloquée,"1,1 %"\n,,\nSEAL,Seal leaks,0.002%',
         "Probability (%);Event;Code\n1,1;Vanne bloquée;Valve stays open\n0,002;Seal leaks;SEAL",
         "```\n| Id | Label | Probability |\n|--|--|--|\n|VALVE.|Vanne bloquée|0.011|\n|SEAL|Seal leaks|2e-5|\n```",

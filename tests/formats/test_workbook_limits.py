@@ -4,6 +4,7 @@ import io
 import tracemalloc
 import zipfile
 import zlib
+from functools import partial
 
 import pytest
 from hypothesis import given
@@ -89,11 +90,13 @@ def test_with_styles_too_long_to_parse_a_number_counts_as_no_more_than_itself_or
         refuse_swelling(with_room_for(counted - 1))
 
 
-def test_only_rows_that_show_something_count_as_filled():
+def test_only_cells_that_show_something_are_entries():
     empty = b'<row/><row><c s="1"/></row><row><c t="s"><v>0</v></c></row><row><c t="str"><f>""</f><v></v></c></row>'
     filled = SHOWS_SECOND + b'<row><c/><c><v>0</v></c></row><row><c t="inlineStr"><is><t>a</t></is></c></row>'
     content = workbook_of(sheet_of(empty + filled + empty), b"<si><t> </t></si><si><t>a</t></si>")
-    assert refuse_swelling(content)["xl/worksheets/sheet1.xml"] == len(read_xlsx(content)[0].rows) == 3
+    entries = partial(refuse_swelling(content).entries, "xl/worksheets/sheet1.xml")
+    assert len(read_xlsx(content)[0].rows) == 3
+    assert (list(entries(1, 1)), list(entries(2, 1)), list(entries(1, 2))) == ([b"1", b"a"], [b"0"], [])
 
 
 @pytest.mark.parametrize(

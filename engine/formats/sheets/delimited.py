@@ -6,6 +6,7 @@ import re
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import islice, pairwise, starmap
 
 from engine.formats.sheets.cells import Cell, Faults, Place, Row, Sheet
@@ -15,7 +16,6 @@ from engine.study.problems import refusal
 
 _SEPARATORS = "\t;,|"
 _DECIMAL_COMMA = re.compile(r"\d+,\d+([eE][-+]?\d+)? ?%?")
-_MOST_COUNTED = 100_000  # rows, which is past any limit on them
 
 
 def read_delimited(text: str, meaning: Meaning, survey: Survey | None = None) -> Sheet:
@@ -27,8 +27,9 @@ def read_delimited(text: str, meaning: Meaning, survey: Survey | None = None) ->
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda one: _fit(text, one, meaning))
-    if survey and (top := _top(text, separator)).filled_rows > SHORT_ROWS:
-        survey([top])
+    if survey and len(first := list(islice(_filled_until_fault(text, separator), SHORT_ROWS + 1))) > SHORT_ROWS:
+        top = list(starmap(_row, first[:HEADER_WITHIN]))
+        survey([Top("", top, separator=separator, entries=partial(_entries, text, separator))])
     records: dict[int, list[str]] = {}
     number = 0
     try:
@@ -49,14 +50,16 @@ def _row(number: int, record: list[str]) -> Row:
     return {column: Cell(Place("", number, column), text) for column, text in texts if text}
 
 
-def _top(text: str, separator: str) -> Top:
-    top = Top("", [], separator=separator)
+def _entries(text: str, separator: str, column: int, least_cells: int) -> Iterator[str]:
+    for _, record in _filled_until_fault(text, separator):
+        texts = list(map(str.strip, record))
+        if len(texts) >= column and texts[column - 1] and len(texts) - texts.count("") >= least_cells:
+            yield texts[column - 1]
+
+
+def _filled_until_fault(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     with suppress(csv.Error):
-        for number, record in islice(_filled(text, separator), _MOST_COUNTED):
-            top.filled_rows += 1
-            if top.filled_rows <= HEADER_WITHIN:
-                top.rows.append(_row(number, record))
-    return top
+        yield from _filled(text, separator)
 
 
 def _filled(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -78,10 +81,10 @@ def _fit(text: str, separator: str, meaning: Meaning) -> tuple[int, int]:
 def _refuse_open_quote(text: str, separator: str, records: dict[int, list[str]]) -> None:
     """An open quote swallows all that follows, and so would also swallow a further row."""
     try:
-        [last] = deque(_records(f"{text}\n.", separator), maxlen=1)
+        [last] = deque(_records(f"{text}\nend", separator), maxlen=1)
     except csv.Error:
         last = []
-    if last != ["."]:
+    if last != "end".split(separator):
         faults, number = Faults(), max(records)
         faults.add(Place("", number, len(records[number])), "a quotation mark opens here, and is never closed.")
         faults.refuse_if_any()

@@ -1,29 +1,47 @@
-"""A look at the first rows of a long file, which can refuse it before the rest takes up to a minute to read."""
+"""A look at a long file's first rows and at one column, which can refuse it before the rest takes a minute to read."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, field
+from itertools import islice
 
 from engine.formats.sheets.cells import Sheet
 from engine.study.problems import StudyError, refusal
 
 # A file with no more rows is read at once, and its faults are told in their order.
 SHORT_ROWS = 1_000
+# Each row that is read may come with a copy of the header and a sum, which are not.
+_ROWS_FOR_EACH = 3
+# What is above the header, and the ways to spell a sum.
+_OTHER_TEXTS = 1_000
+
+# Given a column and a number: what stands for its text, in the rows that have at least that many cells.
+Entries = Callable[[int, int], Iterator[Hashable]]
 
 
 @dataclass
 class Top(Sheet):
-    """A sheet's rows as far as its header can be."""
+    """A sheet's rows as far as its header can be. The rest is only counted, and from below."""
 
-    filled_rows: int = 0  # of the whole sheet, at the least
+    entries: Entries = field(kw_only=True)
 
 
 Survey = Callable[[list[Top]], None]
 
 
-def with_headings(rows: int) -> int:
-    """With room for titles, sums and the header on each printed page."""
-    return rows + rows // 10
+def are_too_many(entries: Iterator[Hashable], limit: int) -> bool:
+    """Where each row gives one thing."""
+    return next(islice(entries, _ROWS_FOR_EACH * limit + _OTHER_TEXTS, None), None) is not None
 
 
-def too_many_rows(limit: int, what: str) -> StudyError:
-    return refusal("too-large", f"The table has more rows than the limit of {limit:,} {what} allows. Split it.")
+def name_too_many(entries: Iterator[Hashable], limit: int, *, may_repeat: bool = False) -> bool:
+    """Where the entries are names, and so each new one is a new thing."""
+    names = set()
+    for count, entry in enumerate(entries):
+        names.add(entry)
+        if len(names) > limit + _OTHER_TEXTS or (count >= _ROWS_FOR_EACH * limit + _OTHER_TEXTS and not may_repeat):
+            return True
+    return False
+
+
+def over_the_limit(limit: int, what: str) -> StudyError:
+    return refusal("too-large", f"The table is over the limit of {limit:,} {what}. Split it.")

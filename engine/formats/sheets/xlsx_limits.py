@@ -7,7 +7,6 @@ XML can be spelt in ways that this count does not see through, so a `Tally` keep
 import io
 import re
 import zipfile
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -15,6 +14,7 @@ import numpy as np
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.xml.constants import ARC_STYLE
 
+from engine.formats.sheets.xlsx_entries import entries_in
 from engine.formats.sheets.xlsx_formats import number_formats
 from engine.formats.sheets.xlsx_lengths import characters_in
 from engine.formats.sheets.xml_pieces import Pieces, UncutError
@@ -81,11 +81,8 @@ def _too_large(limit: str) -> StudyError:
     return refusal("too-large", f"the workbook is over the limit of {limit}. Delete unused sheets, rows and columns.")
 
 
-def refuse_swelling(content: bytes) -> Counter[str]:
-    """Gives how many rows of each part hold a value, at the least.
-
-    Raises StudyError for a workbook that is too large, and errors of other kinds for a damaged one.
-    """
+def refuse_swelling(content: bytes) -> "Count":
+    """Raises StudyError for a workbook that is too large, and errors of other kinds for a damaged one."""
     refuse_many_entries(io.BytesIO(content))
     archive = Archive(io.BytesIO(content))
     if not all(map(is_packed_plainly, archive.infolist())):
@@ -98,10 +95,10 @@ def refuse_swelling(content: bytes) -> Counter[str]:
         raise _too_much_text() from None
 
 
-def _count_parts(archive: Archive) -> Counter[str]:
+def _count_parts(archive: Archive) -> "Count":
     # Once it has freed a block of this size, glibc keeps smaller ones for reuse, which saves a quarter of the time.
     np.empty(2**24, np.uint8)
-    count = _Count(archive)
+    count = Count(archive)
     streamed: list[zipfile.ZipInfo] = []
     for part in sorted(archive.infolist(), key=lambda part: -part.file_size):
         if part.filename.startswith(_NEVER_READ):
@@ -115,7 +112,7 @@ def _count_parts(archive: Archive) -> Counter[str]:
     is_date = _date_styles(archive)
     for part in (one for one in streamed if not _STRINGS.search(one.filename)):
         count.sheet(part, is_date)
-    return count.filled_rows
+    return count
 
 
 def _date_styles(archive: Archive) -> Booleans | None:
@@ -140,14 +137,13 @@ def open_counted(content: bytes) -> ExcelReader:
     return reader
 
 
-class _Count:
+class Count:
     """Of all parts so far. It refuses the workbook as soon as it passes a limit."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._pieces = Pieces(archive)
-        self._cells = self._characters = 0
+        self._archive, self._pieces = archive, Pieces(archive)
+        self.rows = self._cells = self._characters = 0
         self._lengths = np.zeros(1, np.int32)  # of the shared strings
-        self.filled_rows: Counter[str] = Counter()
 
     def whole_part(self, part: zipfile.ZipInfo) -> None:
         elements = formats = 0
@@ -160,7 +156,7 @@ class _Count:
     def strings(self, part: zipfile.ZipInfo) -> None:
         # The first entry is for text before any string, and the last stays 0 for a string that is not there.
         lengths, count = np.zeros(CELLS + 2, np.int32), 0
-        for tags, strings, _ in self._streamed(part, b"si"):
+        for tags, strings, _ in _streamed(self._pieces, part, b"si"):
             if count + len(strings) > CELLS:
                 raise _too_many_cells()
             texts = tags.texts()
@@ -172,7 +168,7 @@ class _Count:
     def sheet(self, part: zipfile.ZipInfo, is_date: Booleans | None) -> None:
         row_count = last_row = 0
         begun = 0  # the cells so far of a row that goes on in the next piece
-        for tags, rows, ends in self._streamed(part, b"row"):
+        for tags, rows, ends in _streamed(self._pieces, part, b"row"):
             row_count += len(rows)
             last_row = max(last_row, row_count, tags.numbers(tags.attribute(b"r", rows)).max(initial=0))
             cells = tags.opening(b"c")
@@ -183,27 +179,33 @@ class _Count:
             widths = tags.columns(tags.attribute(b"r", last_cells))
             self._cells += max(len(cells), widths.sum() - begun + unended)
             begun = unended if len(ends) else begun + unended
-            characters = characters_in(tags, cells, self._lengths, is_date)
-            self._characters += characters.sum(dtype=np.int64)
-            self.filled_rows[part.filename] += int(np.count_nonzero(np.maximum.reduceat(characters, rows)))
+            self._characters += characters_in(tags, cells, self._lengths, is_date).sum(dtype=np.int64)
             if self._cells + last_row > CELLS:
                 raise _too_many_cells()
             if self._characters > limits.FILE_BYTES:
                 raise _too_much_text()
         self._cells += last_row
+        self.rows += row_count
 
-    def _streamed(self, part: zipfile.ZipInfo, unit: bytes) -> Iterator[tuple[Tags, Integers, Integers]]:
-        """Each piece's tags, with those that open a row or a string and those that close one."""
-        prefix, outside, waiting = None, 0, 0
-        for piece in self._pieces.of(part, unit):
-            if prefix is None and (first := re.search(rb"[<:]%s[\s/>]" % unit, piece)):
-                prefix = piece[piece.rfind(b"<", 0, first.end()) + 1 : first.start() + 1]
-            tags = Tags(piece, prefix or b"")
-            starts, ends = tags.opening(unit), tags.closing(unit)
-            # openpyxl lets go of the tags before the end of a row. Those before the start of one it keeps.
-            marks = np.sort(np.concatenate([[-1 - waiting], starts, ends, [len(tags)]]), kind="stable")
-            before = np.diff(marks) - 1
-            outside, waiting = outside + before[np.searchsorted(marks, starts) - 1].sum(), before[-1]
-            if outside + before.max() > TAGS_AT_ONCE:
-                raise _too_large(f"{TAGS_AT_ONCE:,} XML tags in one row")
-            yield tags, starts, ends
+    def entries(self, name: str, column: int, least_cells: int) -> Iterator[bytes]:
+        """Of a sheet that has been counted, as `surveys.Entries`."""
+        for tags, rows, _ in _streamed(Pieces(self._archive), self._archive.getinfo(name), b"row"):
+            characters = characters_in(tags, tags.opening(b"c"), self._lengths, None)
+            yield from entries_in(tags, rows, characters, column, least_cells)
+
+
+def _streamed(pieces: Pieces, part: zipfile.ZipInfo, unit: bytes) -> Iterator[tuple[Tags, Integers, Integers]]:
+    """Each piece's tags, with those that open a row or a string and those that close one."""
+    prefix, outside, waiting = None, 0, 0
+    for piece in pieces.of(part, unit):
+        if prefix is None and (first := re.search(rb"[<:]%s[\s/>]" % unit, piece)):
+            prefix = piece[piece.rfind(b"<", 0, first.end()) + 1 : first.start() + 1]
+        tags = Tags(piece, prefix or b"")
+        starts, ends = tags.opening(unit), tags.closing(unit)
+        # openpyxl lets go of the tags before the end of a row. Those before the start of one it keeps.
+        marks = np.sort(np.concatenate([[-1 - waiting], starts, ends, [len(tags)]]), kind="stable")
+        before = np.diff(marks) - 1
+        outside, waiting = outside + before[np.searchsorted(marks, starts) - 1].sum(), before[-1]
+        if outside + before.max() > TAGS_AT_ONCE:
+            raise _too_large(f"{TAGS_AT_ONCE:,} XML tags in one row")
+        yield tags, starts, ends

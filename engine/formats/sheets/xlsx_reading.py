@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 from operator import itemgetter
 from typing import Any
@@ -38,7 +39,7 @@ def read_xlsx(content: bytes, survey: Survey | None = None) -> list[Sheet]:
         raise refusal("not-a-workbook", f"the file is an old .xls workbook, or has a password. {_SAVE_AGAIN}")
     with _parsing():
         book = _Book(content)
-        tops = book.tops() if survey and book.filled_rows.total() > SHORT_ROWS else []
+        tops = book.tops() if survey and book.count.rows > SHORT_ROWS else []
     if survey and tops:
         survey(tops)
     with _parsing():
@@ -74,7 +75,7 @@ class _Parser(WorkSheetParser):
 
 class _Book:
     def __init__(self, content: bytes) -> None:
-        self.filled_rows = xlsx_limits.refuse_swelling(content)
+        self.count = xlsx_limits.refuse_swelling(content)
         self._reader = reader = xlsx_limits.open_counted(content)
         self._strings, self._formats = Strings(reader), number_formats(reader.archive)
         self._dates = {style for style, one in enumerate(self._formats) if one.is_date}
@@ -87,9 +88,9 @@ class _Book:
         ]
 
     def tops(self) -> list[Top]:
-        tally = Tally()
+        tally, entries = Tally(), self.count.entries
         return [
-            Top(name, self._read(name, part, tally, HEADER_WITHIN), is_hidden, filled_rows=self.filled_rows[part])
+            Top(name, self._read(name, part, tally, HEADER_WITHIN), is_hidden, entries=partial(entries, part))
             for name, part, is_hidden in self._parts
             if name != LONG_TEXTS
         ]

@@ -71,6 +71,11 @@ class Tags:
         starts: Integers = after + 1 + len(_PRESERVE) * (self.at(after) != ord(">"))
         return np.minimum(starts, self._starts[tags + 1])
 
+    def written(self, tags: Integers) -> list[bytes]:
+        """The text after each tag, with its escapes."""
+        spans = zip(self.contents(tags).tolist(), self._starts[tags + 1].tolist(), strict=True)
+        return [self._xml[start:end] for start, end in spans]
+
     def numbers(self, positions: Integers) -> Integers:
         """The whole number that starts at each position, or 0."""
         return self._read(positions, _DIGITS, 10)

@@ -5,7 +5,7 @@ from typing import Any
 
 from engine.formats.sheets.cells import BadCell, Cell, Row, Sheet
 from engine.formats.sheets.headers import HEADER_WITHIN
-from engine.formats.sheets.surveys import Top, too_many_rows, with_headings
+from engine.formats.sheets.surveys import Top, name_too_many, over_the_limit
 from engine.formats.tables import gates
 from engine.formats.tables.element_columns import NAME, NAMING, Given, column_for, columns_under, given_by
 from engine.formats.tables.element_rows import Item, Rows, row_items
@@ -39,12 +39,16 @@ _FOR_GATES = "This looks like a table of gates. Choose Gates as what the table h
 
 def survey_elements(table: str, tops: list[Top], chosen_sheet: str) -> None:
     outline = _outline(table, tops, chosen_sheet)
+    header, top = outline.header, next(top for top in tops if top is outline.sheet)
+    columns = {one.keys[0]: index for index, one in columns_under(header, table).items() if one}
+    if not (naming := [columns[key] for key in NAMING if key in columns]):
+        return
+    # A name alone in its row may head a section.
+    names = top.entries(naming[0], min(len(header), 2))
     # With either column, a row may be only one input of a gate.
-    has_inputs = any(one and one.keys == ("inputs",) for one in columns_under(outline.header, "gates").values())
-    rows = next(top.filled_rows for top in tops if top is outline.sheet)
-    if rows > with_headings(limits.EVENTS_AND_GATES) and not (has_inputs or parent_column(outline.header)):
+    if name_too_many(names, limits.EVENTS_AND_GATES, may_repeat="inputs" in columns or bool(parent_column(header))):
         is_panel = table == "experts"
-        raise too_many_rows(*((limits.EXPERTS, table) if is_panel else (limits.EVENTS_AND_GATES, "events and gates")))
+        raise over_the_limit(*((limits.EXPERTS, table) if is_panel else (limits.EVENTS_AND_GATES, "events and gates")))
 
 
 def merge_elements(table: str, sheets: list[Sheet], merge: Merge, chosen_sheet: str) -> None:

@@ -1,14 +1,14 @@
 """From a workbook to a valid study."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from engine.formats.sheets.cells import BadCell, Cell, CellSource, Faults, Sheet
 from engine.formats.sheets.columns import Column, part_at
-from engine.formats.sheets.headers import plain
+from engine.formats.sheets.headers import find_header, plain
 from engine.formats.sheets.numbers import Numbers
-from engine.formats.sheets.surveys import Top, with_headings
+from engine.formats.sheets.surveys import Top, name_too_many
 from engine.formats.sheets.xlsx_reading import read_xlsx
 from engine.formats.workbook import layout as names
 from engine.formats.workbook.grids import positions, read_grids
@@ -60,10 +60,19 @@ def read_source(content: bytes, known: Sequence[Layout]) -> CellSource:
 
 def _survey(tops: list[Top]) -> None:
     _require_events(tops)
-    rows = sum(top.filled_rows for top in tops if plain(top.name) in ("events", "gates"))
-    if rows > with_headings(limits.EVENTS_AND_GATES):
+    ids = ((top.name, id) for top in tops if plain(top.name) in ("events", "gates") for id in _ids(top))
+    if name_too_many(ids, limits.EVENTS_AND_GATES):
         limit = f"the limit of {limits.EVENTS_AND_GATES:,} events and gates"
-        raise refusal("too-large", f"the sheets Events and Gates have more rows than {limit} allows. Split the study.")
+        raise refusal("too-large", f"the sheets Events and Gates are over {limit}. Split the study.")
+
+
+def _ids(top: Top) -> Iterator[Hashable]:
+    if (index := find_header(top, _is_id)) is not None:
+        yield from top.entries(next(column for column, cell in top.rows[index].items() if _is_id(cell.text)), 1)
+
+
+def _is_id(header: str) -> bool:
+    return plain(header) == "id"
 
 
 def _require_events(sheets: Sequence[Sheet]) -> None:

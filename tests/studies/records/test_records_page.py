@@ -106,7 +106,7 @@ def confirmation(preview):
     ("header", "rows", "said"),
     [
         ("Event,Count,Out of", 10_001, "has 10,001 rows, over the limit of 10,000"),
-        ("Event,Count,Out of", 11_000, "more rows than the limit of 10,000 records"),
+        ("Event,Count,Out of", 32_000, "over the limit of 10,000 records"),
         ("Time,Tag,Reading", 11_000, "The table has no header"),
     ],
 )
