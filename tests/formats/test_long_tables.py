@@ -65,7 +65,8 @@ def test_a_table_with_a_few_too_many_is_read_up_to_the_one_that_passes_the_limit
 def test_rows_that_are_passed_over_do_not_count(kind):
     header, rows = ["Id", "Probability", "Line"], []
     for event in EVENTS[1:901]:
-        rows += [header, *([f"Part {letter} of {event[0]}"] for letter in "ab"), event, ["Total", 0.01], ["\xa0"]]
+        headings = [[f"Part {letter} of {event[0]}", *beside] for letter in "ab" for beside in ([], ["\xa0"])]
+        rows += [header, *headings, event, *([name, 0.01] for name in ("Total", "Mean", "Median")), ["\xa0"]]
     numbered = (["", "", line] for line in range(4_001))
     events = merged("events", kind([*rows, *numbered]))["events"]
     assert [event["id"] for event in events[len(tank()["events"]) :]] == [id for id, _ in EVENTS[1:901]]
@@ -99,6 +100,14 @@ def test_a_row_for_each_input_is_not_too_many(layout):
     assert [len(gate["inputs"]) for gate in merged("gates", as_csv(rows))["gates"][-70:]] == [70] * 70
 
 
+@pytest.mark.parametrize("kind", [as_csv, as_xlsx])
+def test_a_name_counts_once_however_far_it_is_indented(kind):
+    gates = [[f"G{depth}", "or", ""] for depth in range(3)]
+    links = ([" " * depth + id, "basic", f"G{depth}"] for depth in range(3) for id, _ in EVENTS[1:901])
+    document = merged("gates", kind([["Id", "Type", "Parent"], *gates, *links]))
+    assert [len(gate["inputs"]) for gate in document["gates"][-3:]] == [900] * 3
+
+
 def test_only_the_sheet_that_is_read_must_be_short():
     content = saved(book_of(Few=EVENTS[:2], Many=[*EVENTS, ["LAST", 0.01]]))
     with pytest.raises(Undecided):
@@ -127,4 +136,15 @@ def test_a_whole_workbook_may_have_any_number_of_notes():
     column = sheet.max_column + 1
     for row in range(1, 4_100):
         sheet.cell(row, column, "Notes" if row == 1 else row)
+    assert read_any(saved(book)) == read_any(saved(exported(tank())))
+
+
+def test_a_title_that_says_id_is_not_taken_for_the_header():
+    book = exported(tank())
+    sheet = book["Events"]
+    sheet.insert_cols(1)
+    sheet.insert_rows(1)
+    for row, text in enumerate(["ID", "Notes", *range(2_100)], 1):
+        sheet.cell(row, 1, text)
+    sheet["B1"] = "FTA-001"
     assert read_any(saved(book)) == read_any(saved(exported(tank())))

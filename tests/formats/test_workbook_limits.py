@@ -96,7 +96,25 @@ def test_only_cells_that_show_something_are_entries():
     content = workbook_of(sheet_of(empty + filled + empty), b"<si><t> </t></si><si><t>a</t></si>")
     entries = partial(refuse_swelling(content).entries, "xl/worksheets/sheet1.xml")
     assert len(read_xlsx(content)[0].rows) == 3
-    assert (list(entries(1, 1)), list(entries(2, 1)), list(entries(1, 2))) == ([b"1", b"a"], [b"0"], [])
+    assert (list(entries(1, 1)), list(entries(2, 1)), list(entries(1, 2))) == (["a", "a"], ["0"], [])
+
+
+def test_a_cell_that_points_past_the_stored_strings_is_no_entry():
+    rows = b'<row><c t="s"><v>9</v></c></row><row><c t="s"><is><t>9</t></is></c></row>'
+    content = workbook_of(sheet_of(rows), b"<si><t>a</t></si>")
+    assert list(refuse_swelling(content).entries("xl/worksheets/sheet1.xml", 1, 1)) == []
+
+
+def test_entries_are_the_texts_that_are_read():
+    texts = [b"<t> a </t>", b"<t>&#160;</t>", b"<t>\xe3\x80\x80b_x000A_</t>", b"<t>&lt;c&amp;</t>"]
+    texts += [b"<r><rPr><b/></rPr><t>d</t></r><r><t>e</t></r>", b'<t>f</t><rPh sb="0" eb="1"><t>g</t></rPh>']
+    # Enough to lie in several pieces, and asked for from the end.
+    texts += [b"<t>%030d</t>" % number for number in range(15_000)]
+    rows = b"".join(b'<row><c t="s"><v>%d</v></c></row>' % index for index in reversed(range(len(texts))))
+    content = workbook_of(sheet_of(rows), b"".join(b"<si>%s</si>" % text for text in texts))
+    entries = list(refuse_swelling(content).entries("xl/worksheets/sheet1.xml", 1, 1))
+    assert entries[-5:] == ["f", "de", "<c&", "b", "a"]
+    assert entries == [row[1].text for row in read_xlsx(content)[0].rows]
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ import numpy as np
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.xml.constants import ARC_STYLE
 
-from engine.formats.sheets.xlsx_entries import entries_in
+from engine.formats.sheets.xlsx_entries import StoredTexts, entries_in
 from engine.formats.sheets.xlsx_formats import number_formats
 from engine.formats.sheets.xlsx_lengths import characters_in
 from engine.formats.sheets.xml_pieces import Pieces, UncutError
@@ -144,6 +144,7 @@ class Count:
         self._archive, self._pieces = archive, Pieces(archive)
         self.rows = self._cells = self._characters = 0
         self._lengths = np.zeros(1, np.int32)  # of the shared strings
+        self._stored = StoredTexts(iter(()))
 
     def whole_part(self, part: zipfile.ZipInfo) -> None:
         elements = formats = 0
@@ -164,6 +165,7 @@ class Count:
             lengths[count : count + len(found)] += found.astype(np.int32)
             count += len(strings)
         self._lengths = lengths[1:]
+        self._stored = StoredTexts(piece[:2] for piece in _streamed(Pieces(self._archive), part, b"si"))
 
     def sheet(self, part: zipfile.ZipInfo, is_date: Booleans | None) -> None:
         row_count = last_row = 0
@@ -187,11 +189,11 @@ class Count:
         self._cells += last_row
         self.rows += row_count
 
-    def entries(self, name: str, column: int, least_cells: int) -> Iterator[bytes]:
+    def entries(self, name: str, column: int, least_cells: int) -> Iterator[str]:
         """Of a sheet that has been counted, as `surveys.Entries`."""
         for tags, rows, _ in _streamed(Pieces(self._archive), self._archive.getinfo(name), b"row"):
             characters = characters_in(tags, tags.opening(b"c"), self._lengths, None)
-            yield from entries_in(tags, rows, characters, column, least_cells)
+            yield from entries_in(tags, rows, characters, self._stored, column, least_cells)
 
 
 def _streamed(pieces: Pieces, part: zipfile.ZipInfo, unit: bytes) -> Iterator[tuple[Tags, Integers, Integers]]:

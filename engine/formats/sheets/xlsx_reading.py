@@ -1,7 +1,6 @@
 """The cells of an .xlsx file. openpyxl parses its XML through defusedxml."""
 
 import datetime
-import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,12 +18,11 @@ from engine.formats.sheets.headers import HEADER_WITHIN
 from engine.formats.sheets.surveys import SHORT_ROWS, Survey, Top
 from engine.formats.sheets.xlsx_formats import NumberFormat, number_formats
 from engine.formats.sheets.xlsx_limits import Tally
-from engine.formats.sheets.xlsx_strings import Strings
+from engine.formats.sheets.xlsx_strings import Strings, shown_text
 from engine.study.encoding import refuse_oversized
 from engine.study.problems import StudyError, refusal
 
 UNPACKED_BYTES = xlsx_limits.UNPACKED_BYTES  # also importable from here
-_ESCAPE = re.compile("_x(00[01][0-9A-Fa-f])_")
 _SAVE_AGAIN = "Open it in a spreadsheet program and save it as .xlsx."
 _DATE = (
     "is a date or a time. Spreadsheets make one of entries such as 1/3 or 1.5: "
@@ -137,7 +135,7 @@ def _cell(place: Place, source: dict[str, Any], formats: list[NumberFormat]) -> 
     if isinstance(value, int | float):
         form = formats[source["style_id"]]
         return Cell(place, _as_displayed(value, form.zeros), float(value), form.is_percent)
-    text = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), str(value)).replace("\r\n", "\n").strip()
+    text = shown_text(str(value))
     return Cell(place, text) if text else None
 
 

@@ -1,5 +1,6 @@
 """The strings that a workbook stores once for all its cells."""
 
+import re
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -8,6 +9,7 @@ from defusedxml.ElementTree import iterparse
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 _STRING, _RUN, _TEXT = (f"{{{SHEET_MAIN_NS}}}{name}" for name in ("si", "r", "t"))
+_ESCAPE = re.compile("_x(00[01][0-9A-Fa-f])_")
 
 
 class Strings:
@@ -22,6 +24,12 @@ class Strings:
         if index >= len(self._read):
             self._read.extend(islice(self._unread, index + 1 - len(self._read)))
         return self._read[index]
+
+
+def shown_text(stored: str) -> str:
+    """What a cell holds, without the white space around it."""
+    text = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), stored) if "_x" in stored else stored
+    return text.replace("\r\n", "\n").strip()
 
 
 def _parsed(reader: Any) -> Iterator[str]:

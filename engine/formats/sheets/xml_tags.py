@@ -32,7 +32,7 @@ class Tags:
 
     def __init__(self, xml: bytes, prefix: bytes = b"") -> None:
         """`prefix` stands before each name, with its colon."""
-        self._xml, self._prefix = xml, prefix
+        self.xml, self._prefix = xml, prefix
         # The last "<" is where the text after the last tag ends.
         self.bytes = np.frombuffer(xml + b"<", np.uint8)
         self._starts = np.flatnonzero(self.bytes == ord("<"))
@@ -61,9 +61,9 @@ class Tags:
         """Where the value of each tag's attribute of this name starts. Without one, at a "<"."""
         signs, names = self._equals_signs
         signs = signs[names == ord(letter)]
-        signs = np.append(signs[self.at(signs - 2) <= ord(" ")], len(self._xml))
+        signs = np.append(signs[self.at(signs - 2) <= ord(" ")], len(self.xml))
         following = signs[np.searchsorted(signs, self._starts[tags])]
-        return np.where(following < self._starts[tags + 1], following + 2, len(self._xml))
+        return np.where(following < self._starts[tags + 1], following + 2, len(self.xml))
 
     def contents(self, tags: Integers) -> Integers:
         """Where the text after each tag starts, if its name is one letter."""
@@ -71,10 +71,9 @@ class Tags:
         starts: Integers = after + 1 + len(_PRESERVE) * (self.at(after) != ord(">"))
         return np.minimum(starts, self._starts[tags + 1])
 
-    def written(self, tags: Integers) -> list[bytes]:
-        """The text after each tag, with its escapes."""
-        spans = zip(self.contents(tags).tolist(), self._starts[tags + 1].tolist(), strict=True)
-        return [self._xml[start:end] for start, end in spans]
+    def positions(self, tags: Integers) -> Integers:
+        """Of each tag's "<"."""
+        return self._starts[tags]
 
     def numbers(self, positions: Integers) -> Integers:
         """The whole number that starts at each position, or 0."""
@@ -87,7 +86,7 @@ class Tags:
     def texts(self) -> Integers:
         """The <t> tags that hold what a cell shows."""
         texts = self.opening(b"t")
-        if len(texts) and b"rPh" in self._xml:  # how a Japanese text is spoken
+        if len(texts) and b"rPh" in self.xml:  # how a Japanese text is spoken
             texts = texts[~np.isin(texts - 1, self.opening(b"rPh"))]
         return texts
 
@@ -108,7 +107,7 @@ class Tags:
 
     def _spare_bytes(self) -> NDArray[np.uint8] | None:
         """At each position, how many bytes from there on add no character. None if all bytes are characters."""
-        xml = self._xml
+        xml = self.xml
         if xml.isascii() and not any(sign in xml for sign in (b"&", b"\r", b"_")):
             return None
         spare: NDArray[np.uint8] = ((self.bytes & 0xC0 == 0x80) | (self.bytes == ord("\r"))).view(np.uint8)

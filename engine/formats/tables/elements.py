@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from engine.formats.sheets.cells import BadCell, Cell, Row, Sheet
-from engine.formats.sheets.headers import HEADER_WITHIN
+from engine.formats.sheets.headers import HEADER_WITHIN, plain
 from engine.formats.sheets.surveys import Top, name_too_many, over_the_limit
 from engine.formats.tables import gates
 from engine.formats.tables.element_columns import NAME, NAMING, Given, column_for, columns_under, given_by
 from engine.formats.tables.element_rows import Item, Rows, row_items
 from engine.formats.tables.merge import Document, Merge
-from engine.formats.tables.outline import Outline, choose, is_blank, note_unread, outlines
+from engine.formats.tables.outline import SUMS, Outline, choose, is_blank, note_unread, outlines
 from engine.formats.tables.parent_lists import listed_items, parent_column, parent_columns
 from engine.formats.tables.units import converted, is_same_unit
 from engine.study import limits
@@ -46,7 +46,9 @@ def survey_elements(table: str, tops: list[Top], chosen_sheet: str) -> None:
     # A name alone in its row may head a section.
     names = top.entries(naming[0], min(len(header), 2))
     # With either column, a row may be only one input of a gate.
-    if name_too_many(names, limits.EVENTS_AND_GATES, may_repeat="inputs" in columns or bool(parent_column(header))):
+    has_links = "inputs" in columns or bool(parent_column(header))
+    passed_over = {*SUMS, plain(header[naming[0]].text)}
+    if name_too_many(names, limits.EVENTS_AND_GATES, lambda name: has_links or plain(name) in passed_over):
         is_panel = table == "experts"
         raise over_the_limit(*((limits.EXPERTS, table) if is_panel else (limits.EVENTS_AND_GATES, "events and gates")))
 

@@ -1,12 +1,12 @@
 """From a workbook to a valid study."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from engine.formats.sheets.cells import BadCell, Cell, CellSource, Faults, Sheet
 from engine.formats.sheets.columns import Column, part_at
-from engine.formats.sheets.headers import find_header, plain
+from engine.formats.sheets.headers import plain
 from engine.formats.sheets.numbers import Numbers
 from engine.formats.sheets.surveys import Top, name_too_many
 from engine.formats.sheets.xlsx_reading import read_xlsx
@@ -14,7 +14,7 @@ from engine.formats.workbook import layout as names
 from engine.formats.workbook.grids import positions, read_grids
 from engine.formats.workbook.layout import GRIDS, MAPPINGS, Layout, layouts
 from engine.formats.workbook.mappings import read_mapping
-from engine.formats.workbook.rows import OWN_NOTES, find_owner, named_rows, numbers_in, unknown_name
+from engine.formats.workbook.rows import OWN_NOTES, find_owner, header_among, named_rows, numbers_in, unknown_name
 from engine.study import limits
 from engine.study.problems import Path, Problem, StudyError, listed, refusal, shown, suggestion
 from engine.study.schema import Study
@@ -60,15 +60,18 @@ def read_source(content: bytes, known: Sequence[Layout]) -> CellSource:
 
 def _survey(tops: list[Top]) -> None:
     _require_events(tops)
-    ids = ((top.name, id) for top in tops if plain(top.name) in ("events", "gates") for id in _ids(top))
-    if name_too_many(ids, limits.EVENTS_AND_GATES):
+    wanted = {plain(layout.title): layout for layout in layouts() if layout.route in (("events",), ("gates",))}
+    ids = (id for top in tops if (layout := wanted.get(plain(top.name))) for id in _ids(top, layout))
+    if name_too_many(ids, limits.EVENTS_AND_GATES, _is_id):
         limit = f"the limit of {limits.EVENTS_AND_GATES:,} events and gates"
         raise refusal("too-large", f"the sheets Events and Gates are over {limit}. Split the study.")
 
 
-def _ids(top: Top) -> Iterator[Hashable]:
-    if (index := find_header(top, _is_id)) is not None:
-        yield from top.entries(next(column for column, cell in top.rows[index].items() if _is_id(cell.text)), 1)
+def _ids(top: Top, layout: Layout) -> Iterator[str]:
+    index = header_among(top, (column.header for column in layout.columns))
+    header = {} if index is None else top.rows[index]
+    if column := next((column for column, cell in header.items() if _is_id(cell.text)), None):
+        yield from top.entries(column, 1)
 
 
 def _is_id(header: str) -> bool:

@@ -13,15 +13,19 @@ from engine.study.problems import listed, shown, suggestion
 OWN_NOTES = f"To keep notes of your own, start the name with {names.NOTES}."
 
 
+def header_among(sheet: Sheet, headers: Iterable[str]) -> int | None:
+    wanted = {plain(header): header for header in headers}
+    return find_header(sheet, lambda text: wanted.get(plain(text)))
+
+
 def named_rows(sheet: Sheet, headers: Sequence[str], faults: Faults) -> Iterator[dict[str, Cell]]:
     """Each row's cells by their header."""
-    wanted = {plain(header): header for header in headers}
-    index = find_header(sheet, lambda text: wanted.get(plain(text)))
+    index = header_among(sheet, headers)
     if index is None:
         first = next(iter(sheet.rows[0].values()))
         faults.add(first.place, f"the sheet has no header. Its columns are {listed(headers)}.")
         return
-    columns = _columns(sheet.rows[index], wanted, faults)
+    columns = _columns(sheet.rows[index], {plain(header): header for header in headers}, faults)
     for row in rows_below(sheet, index):
         for column in row.keys() - sheet.rows[index].keys():
             faults.add(row[column].place, f"“{shown(row[column].text)}” has no header above it. {OWN_NOTES}")
