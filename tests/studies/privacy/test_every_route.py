@@ -3,6 +3,7 @@
 import io
 import itertools
 import json
+import re
 import zipfile
 from collections import defaultdict
 from urllib.parse import quote
@@ -43,6 +44,8 @@ FOR_LEADS = {"conflict": "Telltaleconflict"}
 DRAFTS = {"another's draft": "Telltaledraft", "own draft": "Telltalemine"}
 # Round 2 shows the answers of round 1, without names.
 FOR_THE_EXPERT = {"own draft", "rationale", "single rating", "single masses"}
+# Its seconds can spell a secret by chance, as 11:40:37.25 spells the years.
+TIME_OF_DAY = re.compile(r"(?<=\d{4}-\d\d-\d\dT)\d\d:\d\d:\d\d\.\d{1,6}")
 QUERIES = (
     "id=GAUGE&event=GAUGE&run=1",
     "id=LEAK&run=2&selected=TOP&detail=most&words=a",
@@ -153,6 +156,7 @@ def walk(browser, study, expert, secrets, *, queries=QUERIES):
         browser.cookies.load(cookies)
         path = address.partition("?")[0]
         text = text.replace(path, "").replace(quote(path, safe=""), "")
+        text = TIME_OF_DAY.sub("", text)
         for secret, value in secrets.items():
             if value in text:
                 found[secret].add(f"{method} {name}")
