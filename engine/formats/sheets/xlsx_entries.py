@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from engine.formats.sheets.xlsx_strings import shown_text
 from engine.formats.sheets.xml_tags import Integers, Tags
 
+# Nearly every string is in one style, and matching that is quicker than taking its tags out.
 _PLAIN = re.compile(rb"<si><t[^<>]*>([^<]*)</t></si>")
 _TAG = re.compile(rb"<[^<>]*>")
 _REFERENCE = re.compile(r"&#?\w{1,10};")

@@ -14,8 +14,12 @@ OWN_NOTES = f"To keep notes of your own, start the name with {names.NOTES}."
 
 
 def header_among(sheet: Sheet, headers: Iterable[str]) -> int | None:
-    wanted = {plain(header): header for header in headers}
+    wanted = _by_spelling(headers)
     return find_header(sheet, lambda text: wanted.get(plain(text)))
+
+
+def _by_spelling(headers: Iterable[str]) -> dict[str, str]:
+    return {plain(header): header for header in headers}
 
 
 def named_rows(sheet: Sheet, headers: Sequence[str], faults: Faults) -> Iterator[dict[str, Cell]]:
@@ -25,7 +29,7 @@ def named_rows(sheet: Sheet, headers: Sequence[str], faults: Faults) -> Iterator
         first = next(iter(sheet.rows[0].values()))
         faults.add(first.place, f"the sheet has no header. Its columns are {listed(headers)}.")
         return
-    columns = _columns(sheet.rows[index], {plain(header): header for header in headers}, faults)
+    columns = _columns(sheet.rows[index], _by_spelling(headers), faults)
     for row in rows_below(sheet, index):
         for column in row.keys() - sheet.rows[index].keys():
             faults.add(row[column].place, f"“{shown(row[column].text)}” has no header above it. {OWN_NOTES}")
