@@ -4,12 +4,12 @@
 -- Each state is a function that looks at one character and gives the next state, or nothing to end the count.
 -- None has a loop of its own: LuaJIT gives up on short loops within loops, and then runs ten times slower.
 
-local text, name_letters, most_anchors, most_copies, deepest, characters_per_value = ...
+local text, name_letters, name_prime, most_anchors, most_copies, deepest, characters_per_value = ...
 local byte = string.byte
 
 -- Every way through the states becomes a trace of the one loop, and the defaults leave room for a hundred.
 if jit then jit.opt.start("maxside=4000", "maxtrace=8000", "maxmcode=16384") end
-collectgarbage("stop") -- Only long names are allocated, and all is freed when the count ends.
+collectgarbage("stop") -- All is freed when the count ends.
 
 local END, BYTE_ORDER_MARK, NEWLINE, LINE_SEPARATOR, SPACE, ZERO = byte("\0\1\n\r 0", 1, -1)
 local DASH, QUESTION, COLON, COMMA, HASH, PERCENT, PLUS, DOT = byte("-?:,#%+.", 1, -1)
@@ -170,25 +170,25 @@ local sizes = jit and require("table.new")(0, most_anchors) or {}
 local anchors, open = {}, 0 -- those whose value has not ended, and how many they are
 for index = 1, 2 * deepest + 2 do anchors[index] = {} end
 
--- A name is read as a number, which is a quicker key than a string. That is exact for up to eight letters.
+-- A name is read as a number, which is a quicker key than a string. That is exact for up to seven letters.
+-- Two longer names share a number about once in 10^13, which at worst misjudges the size of one anchor.
 local name_start, name_number, digits = 0, 0, {}
 for digit = 1, #name_letters do digits[byte(name_letters, digit)] = digit end
 
 local function in_name(code)
   if digits[code] then
-    at, name_number = at + 1, name_number * (#name_letters + 1) + digits[code]
+    at, name_number = at + 1, (name_number * (#name_letters + 1) + digits[code]) % name_prime
     return in_name
   end
-  local name = at - name_start <= 8 and name_number or string.sub(text, name_start, at - 1)
   if byte(text, name_start - 1) == STAR then
-    local size = sizes[name] or 1
+    local size = sizes[name_number] or 1
     values, copies = values + size - 1, copies + size
     return copies <= most_copies and between_tokens
   end
   if open == #anchors then return end
   open = open + 1
   local anchor = anchors[open]
-  anchor.name, anchor.values_before, anchor.depth, anchor.line = name, values, depth, line
+  anchor.name, anchor.values_before, anchor.depth, anchor.line = name_number, values, depth, line
   -- A list may stand as far left as the key above it.
   anchor.indent, anchor.indent_of_dash = indent, is_after_dash and indent or indent - 1
   return between_tokens

@@ -66,6 +66,14 @@ def _one_byte_each(text: str) -> bytes:
     return (encoded if text.isascii() else encoded.translate(None, _LATER_BYTES_OF_A_CHARACTER)) + _END
 
 
+def _random_prime() -> int:
+    """By Fermat's test. It is small enough for Lua to add a letter to a name's number without rounding."""
+    chance = random.SystemRandom()
+    while pow(2, (number := chance.randrange(2**45 + 1, 2**46, 2)) - 1, number) != 1:
+        pass
+    return number
+
+
 def _count(narrow: bytes) -> _Count:
     try:
         from lupa.luajit21 import LuaRuntime
@@ -76,7 +84,8 @@ def _count(narrow: bytes) -> _Count:
     # In an order that no file can foresee, or its names could be chosen to collide in a hash table.
     letters = bytes(random.SystemRandom().sample(_NAME_LETTERS, len(_NAME_LETTERS)))
     most_anchors = min(narrow.count(b"&"), len(narrow) // len("&name [x],"))
-    arguments = narrow, letters, most_anchors, limits.VALUES_FROM_ALIASES, limits.NESTING, _CHARACTERS_PER_VALUE
+    bounds = most_anchors, limits.VALUES_FROM_ALIASES, limits.NESTING, _CHARACTERS_PER_VALUE
+    arguments = narrow, letters, _random_prime(), *bounds
     copies, stop, depth, key_starts, entries = LuaRuntime(encoding=None).execute(program, *arguments)
     in_model = (int(entries[key]) for key, start in key_starts.items() if _MODEL_KEY.match(narrow, int(start)))
     is_whole = depth == 0 and stop >= len(narrow) - len(_END)

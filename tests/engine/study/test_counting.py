@@ -90,6 +90,13 @@ def test_the_count_is_the_parser_s_on_any_valid_text(frame, monkeypatch):
             signs, tried = longer, tried + 1
 
 
+@pytest.mark.parametrize("pattern", ["{}" + "x" * 40, "x" * 20 + "{}" + "x" * 20, "x" * 40 + "{}"])
+def test_long_names_that_differ_in_one_letter_are_told_apart(pattern, monkeypatch):
+    names = [pattern.format(letter) for letter in "abcdefgh"]
+    anchors = "".join(f"- &{name} [{'x,' * size}]\n" for size, name in enumerate(names, 1))
+    assert agrees_on_the_last_copy(anchors + "".join(f"- *{name}\n" for name in names), monkeypatch)
+
+
 def test_the_count_also_runs_where_lua_has_no_compiler(monkeypatch):
     monkeypatch.setitem(sys.modules, "lupa.luajit21", None)
     assert agrees_on_the_last_copy(f"a: &a x\n{''.join(PIECES)}z: *a\n", monkeypatch)
