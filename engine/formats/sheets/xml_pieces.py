@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from engine.study import limits
 from engine.study.problems import refusal
 
-_PIECE = 2**19
+# A larger piece gives arrays of over 1 MB, which a server takes from the system anew each time.
+_PIECE = 3 * 2**17
 _NOT_XML = re.compile(rb"[\0\s\xbb\xbf\xef\xfe\xff]*+[^<]")
 # Comments, CDATA and instructions, in which anything may look like a tag. The group is one that is still open.
 _UNPARSED = re.compile(rb"<(?:!--.*?-->|!\[CDATA\[.*?]]>|\?.*?\?>|((?:!--|!\[CDATA\[|\?).*))", re.DOTALL)
