@@ -54,7 +54,7 @@ class Walker:
     def __init__(self, draft: Draft, formulas: Formulas, events: Events) -> None:
         self.draft, self.formulas, self.events = draft, formulas, events
         # A reference is met once for each way that leads to it.
-        self._find = cache(draft.model.find)
+        self._find, self._body = cache(draft.model.find), cache(counted)
         self.walked: set[Definition] = set()
         self._ends: list[tuple[Definition, Way]] = []
         self._first: Element  # the event tree in which the ways start
@@ -235,7 +235,7 @@ class Walker:
                 rule = self._find(one, "")
                 self.walked.add(rule)
                 self._enter(rule.element, one)
-                way = yield self._instructions(counted(rule.element), way, tree)
+                way = yield self._instructions(self._body(rule.element), way, tree)
                 self._open.remove(rule.element)
             elif one.tag == "event-tree" and not way.link:
                 way = way._replace(link=self._find(one, ""))
