@@ -14,8 +14,8 @@ _PROBABILITIES = "0.01, 1% or 1 in 100"
 _LARGE = (("trillion", 10**12), ("billion", 10**9), ("million", 10**6), ("thousand", 10**3))
 
 
-def figure(value: float | None, *, plain: bool = False) -> str:
-    """Three significant figures. `plain` keeps to ASCII, for terminals.
+def figure(value: float | None, *, plain: bool = False, digits: int = 3) -> str:
+    """Write a number to three significant `digits`. `plain` keeps to ASCII, for terminals.
 
     >>> [figure(x) for x in (1.111e-8, 0.05671, 12, 0, -0.002, 1234.5, None)]
     ['1.11 × 10⁻⁸', '0.0567', '12.0', '0', '−2.00 × 10⁻³', '1,230', '–']
@@ -24,22 +24,22 @@ def figure(value: float | None, *, plain: bool = False) -> str:
         return "-" if plain else "–"
     if value == 0:
         return "0"
-    digits, exponent = f"{abs(value):.2e}".split("e")
+    mantissa, exponent = f"{abs(value):.{digits - 1}e}".split("e")
     power = int(exponent)
     if -2 <= power <= 4:
-        text = f"{float(f'{digits}e{power}'):,.{max(2 - power, 0)}f}"
+        text = f"{float(f'{mantissa}e{power}'):,.{max(digits - 1 - power, 0)}f}"
     else:
-        text = f"{digits}e{power}" if plain else f"{digits} × 10{str(power).translate(_RAISED)}"
+        text = f"{mantissa}e{power}" if plain else f"{mantissa} × 10{str(power).translate(_RAISED)}"
     return text if value > 0 else ("-" if plain else "−") + text
 
 
-def unbroken_figure(value: float | None) -> str:
+def unbroken_figure(value: float | None, *, digits: int = 3) -> str:
     """A figure for a page or a report, which no line break parts.
 
     >>> unbroken_figure(2e-5), unbroken_figure(math.inf)
     ('2.00\\xa0×\\xa010⁻⁵', '∞')
     """
-    return "∞" if value == math.inf else figure(value).replace(" ", "\u00a0")
+    return "∞" if value == math.inf else figure(value, digits=digits).replace(" ", "\u00a0")
 
 
 def rounded_outwards(ends: Sequence[float]) -> list[float]:

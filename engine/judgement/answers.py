@@ -53,6 +53,13 @@ class _Block:
         return np.asarray(agreements / agreements.sum(axis=0))
 
 
+def aggregates_of(corners: FloatArray, weights: FloatArray, method: Method) -> FloatArray:
+    """Pool many sets of answers from the same experts at once. `corners` is [set, expert, corner]."""
+    sets, experts = corners.shape[:2]
+    block = _Block([], np.arange(experts).repeat(sets).reshape(experts, sets), corners.transpose(1, 0, 2))
+    return block.aggregates(weights, method)
+
+
 class Answers:
     """The answers to the rated events, without the abstentions. Results have a row for each of `events`."""
 
