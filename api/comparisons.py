@@ -13,6 +13,7 @@ from api.runs import finished_run
 from api.schema import COMPARISON
 from api.waiting import RETRY_AFTER, WAITING, not_made
 from engine.study.problems import Problem
+from studies.access import finished_runs_of
 from studies.comparing.keeping import comparison_of, tried_again_in_time
 from studies.models import Run
 
@@ -29,7 +30,7 @@ def _run_before(request: Request, after: Run) -> Run:
     asked.is_valid(raise_exception=True)
     if "before" in asked.validated_data:
         return finished_run(request, asked.validated_data["before"], where="before")
-    if earlier := after.study.runs.filter(status=Run.Status.DONE, number__lt=after.number).first():
+    if earlier := finished_runs_of(after.study).filter(number__lt=after.number).first():
         return earlier
     raise Refusal(409, [Problem("no-earlier-run", "before", "No earlier run has results. Name a run in `before`.")])
 
@@ -39,7 +40,7 @@ class Comparison(APIView):
         operation_id="get_comparison",
         tags=["Results"],
         parameters=[BeforeSerializer, RETRY_AFTER],
-        responses={200: COMPARISON, **WAITING, **refusals(400, 409)},
+        responses={200: COMPARISON, **WAITING, **refusals(400, 403, 409)},
     )
     def get(self, request: Request, run_id: UUID) -> Response:
         """What changed from another run to this one, and what that moved. Ask again while the status is 202."""

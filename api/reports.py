@@ -16,22 +16,33 @@ from api.waiting import RETRY_AFTER, WAITING, not_made
 from engine.study.problems import Problem
 from reports import keeping
 from reports.kinds import KINDS
-from studies.models import Run
+from studies.models import Edition, Run
+from studies.runs.pooled import editions_of
 
 
 class EditionSerializer(serializers.Serializer):
     edition = serializers.ChoiceField(
-        ["pooled"], required=False, help_text="For a lead of a confidential study: the edition that shows no expert."
+        [Edition.POOLED.value, Edition.ROUNDED.value],
+        required=False,
+        help_text="For a lead of a confidential study. `rounded` is what reviewers get where the run's `released` says "
+        "so. `pooled` names no expert, but unless `released` is `pooled` it may be solved for who said what.",
     )
 
 
-def _wants_pooled(request: Request, run: Run) -> bool:
+def _edition_asked(request: Request, run: Run) -> Edition | None:
     # Not the QueryDict, in which an empty value would count as none given.
     asked = EditionSerializer(data=request.query_params.dict())
     asked.is_valid(raise_exception=True)
-    if asked.validated_data and not run.study.panel.is_confidential:
-        raise Refusal(409, [Problem("not-confidential", "edition", "Only a confidential study has a pooled edition.")])
-    return bool(asked.validated_data)
+    if not asked.validated_data:
+        return None
+    edition = Edition(asked.validated_data["edition"])
+    if not run.study.panel.is_confidential:
+        message = f"Only a confidential study has a {edition} edition."
+        raise Refusal(409, [Problem("not-confidential", "edition", message)])
+    if edition == Edition.ROUNDED and edition not in editions_of(run):
+        message = "Only a run that was released to reviewers as rounded has that edition."
+        raise Refusal(409, [Problem("not-rounded", "edition", message)])
+    return edition
 
 
 def _export_view(kind: str, summary: str) -> Callable[..., HttpResponseBase]:
@@ -41,11 +52,11 @@ def _export_view(kind: str, summary: str) -> Callable[..., HttpResponseBase]:
             tags=["Reports"],
             description=f"{summary} The first request queues it. Ask again while the status is 202.",
             parameters=[EditionSerializer, RETRY_AFTER],
-            responses={(200, KINDS[kind].content_type): OpenApiTypes.BINARY, **WAITING, **refusals(400, 409)},
+            responses={(200, KINDS[kind].content_type): OpenApiTypes.BINARY, **WAITING, **refusals(400, 403, 409)},
         )
         def get(self, request: Request, run_id: UUID) -> HttpResponse:
             run = finished_run(request, run_id)
-            export = keeping.export_of(run, kind, wants_pooled=_wants_pooled(request, run))
+            export = keeping.export_of(run, kind, _edition_asked(request, run))
             if export.status != export.Status.DONE:
                 return not_made("export", export.status, export.errors)
             return keeping.as_download(export)

@@ -3,6 +3,7 @@
 from typing import Any
 from uuid import UUID
 
+from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.urls import reverse
 from drf_spectacular.types import OpenApiTypes
@@ -16,8 +17,8 @@ from api.runs import finished_run
 from api.schema import RESULTS, reply_header
 from engine.study.problems import Problem, listed, shown
 from studies import tables
-from studies.access import get_study
-from studies.models import Run
+from studies.access import finished_runs_of, get_study, sees_experts
+from studies.models import Edition, Run
 from studies.review.signing import latest_signed_run
 from studies.runs import pooled
 from studies.runs.reading import analysis_of
@@ -40,15 +41,17 @@ _OF_THE_RUN = [
     reply_header("Elicitree-Run-Number", int, "That run's number in its study."),
     reply_header("Content-Location", OpenApiTypes.URI, "The address that will always give the same."),
 ]
+_NO_RESULTS = "No run of this study has results yet. Start one, or wait for it."
+_NO_RELEASE = "This study's panel is confidential, and no lead has released a run yet."
 _RESULTS = {200: RESULTS, **refusals(409)}
-_TABLE: dict[Any, Any] = {(200, "text/csv"): OpenApiTypes.STR, **refusals(409)}
+_TABLE: dict[Any, Any] = {(200, "text/csv"): OpenApiTypes.STR, **refusals(403, 409)}
 
 
 def _latest_run(request: Request, study_id: UUID, which: str) -> Run:
     study = get_study(request.user, study_id)
     if which == "latest":
-        run = study.runs.filter(status=Run.Status.DONE).first()
-        lack = Problem("no-results", "study", "No run of this study has results yet. Start one, or wait for it.")
+        run = finished_runs_of(study).first()
+        lack = Problem("no-results", "study", _NO_RESULTS if sees_experts(study) else _NO_RELEASE)
     elif which == "latest-signed":
         run = latest_signed_run(study)
         lack = Problem("not-signed", "study", "No run of this study is signed off yet. Ask its reviewer.")
@@ -76,7 +79,10 @@ def _table(request: Request, run: Run, name: str) -> HttpResponse:
     if name not in tables.TABLES:
         message = f"There is no table {shown(name)}. Use {listed(tables.TABLES, 'or')}."
         raise Refusal(404, [Problem("not-found", "name", message)])
-    rows = tables.TABLES[name](analysis_of(run))
+    edition = pooled.edition_of(run)
+    if edition == Edition.ROUNDED and name not in tables.ROUNDED_TABLES:
+        raise PermissionDenied(pooled.ONLY_ROUNDED)
+    rows = tables.TABLES[name](analysis_of(run, edition))
     text = tables.as_csv(_numbered(rows, run) if _asks_for(request, "run_number") else rows)
     mark = "\ufeff" if _asks_for(request, "bom") else ""
     return download(mark + text, "text/csv; charset=utf-8", run.study, f"-run-{run.number}-{name}.csv")

@@ -1,4 +1,4 @@
-"""Starting runs, and asking after them."""
+"""Starting and releasing runs, and asking after them."""
 
 from typing import Any
 from uuid import UUID
@@ -14,9 +14,9 @@ from accounts.links import absolute_url
 from accounts.users import signed_in
 from api.errors import ErrorsSerializer, Refusal, refusals
 from engine.study.problems import Problem, StudyError
-from studies.access import get_run, get_study
+from studies.access import get_run, get_study, runs_of
 from studies.models import Role, Run
-from studies.runs import pooled, queueing
+from studies.runs import pooled, queueing, releasing
 
 
 class AwaitedSerializer(serializers.Serializer):
@@ -34,10 +34,13 @@ class RunSerializer(ErrorsSerializer):
             "number": serializers.IntegerField(),
             "url": serializers.SerializerMethodField(help_text="The run's page."),
             "revision": serializers.IntegerField(source="revision_number", help_text="0 until the run is frozen."),
-            "sha256": serializers.CharField(allow_blank=True, help_text="Of the frozen study file."),
+            "sha256": serializers.CharField(allow_blank=True, help_text="Of the frozen study file that you get."),
             "engine": serializers.CharField(source="engine_version", allow_blank=True),
             "provisional": serializers.SerializerMethodField(),
             "signed": serializers.SerializerMethodField(help_text="Whether a reviewer has signed it off."),
+            "released": serializers.SerializerMethodField(
+                help_text="The edition that a confidential study's reviewers get, `pooled` or `rounded`, or else null."
+            ),
             "awaited": AwaitedSerializer(many=True),
             "created_at": serializers.DateTimeField(),
             "finished_at": serializers.DateTimeField(allow_null=True),
@@ -57,6 +60,10 @@ class RunSerializer(ErrorsSerializer):
     def get_signed(self, run: Run) -> bool:
         return run.sign_offs.exists()
 
+    def get_released(self, run: Run) -> str | None:
+        release = pooled.release_of(run) if run.study.panel.is_confidential else None
+        return release.edition if release else None
+
 
 def finished_run(request: Request, run_id: UUID, *, where: str = "run") -> Run:
     run = pooled.for_reader(get_run(request.user, run_id))
@@ -72,7 +79,7 @@ class Runs(GenericAPIView):
     @extend_schema(operation_id="list_runs", responses={200: RunSerializer(many=True), **refusals()})
     def get(self, request: Request, study_id: UUID) -> Response:
         """A study's runs, newest first."""
-        page = self.paginate_queryset(get_study(request.user, study_id).runs.all()) or []
+        page = self.paginate_queryset(runs_of(get_study(request.user, study_id))) or []
         return self.get_paginated_response(RunSerializer([pooled.for_reader(run) for run in page], many=True).data)
 
     @extend_schema(operation_id="start_run", request=None, responses={202: RunSerializer, **refusals(403, 409)})
@@ -92,3 +99,16 @@ class OneRun(APIView):
     def get(self, request: Request, run_id: UUID) -> Response:
         """A run's status, what it analysed, and why it failed if it did."""
         return Response(RunSerializer(pooled.for_reader(get_run(request.user, run_id))).data)
+
+
+@extend_schema(tags=["Runs"])
+class Releasing(APIView):
+    @extend_schema(operation_id="release_run", request=None, responses={200: RunSerializer, **refusals(403, 409)})
+    def post(self, request: Request, run_id: UUID) -> Response:
+        """Let a confidential study's reviewers see a run. This cannot be undone, and repeating it changes nothing."""
+        run = get_run(request.user, run_id, role=Role.LEAD)
+        try:
+            releasing.release(run, signed_in(request))
+        except StudyError as error:
+            raise Refusal(409, error.problems) from None
+        return Response(RunSerializer(run).data)

@@ -4,6 +4,8 @@ from typing import Any
 
 from drf_spectacular.utils import OpenApiParameter
 
+from engine.study.parts import ELEMENT_SECTIONS
+
 Schema = dict[str, Any]
 
 
@@ -45,7 +47,8 @@ def _figures(value: Schema) -> Schema:
     return {"point": value, "fuzzy": value}
 
 
-STUDY_FILE, RESULTS, COMPARISON = _named("StudyFile"), _named("Results"), _named("Comparison")
+STUDY_FILE, COMPARISON = _named("StudyFile"), _named("Comparison")
+RESULTS = {"anyOf": [_named("Results"), _named("RoundedResults")]}
 _TEXT, _NUMBER, _WHOLE, _FLAG, _OPEN = ({"type": name} for name in ("string", "number", "integer", "boolean", "object"))
 _NAMED = {"id": _TEXT, "name": _TEXT}
 _ELEMENTS = _list(_object({"id": _TEXT}, {"label": _TEXT, "description": _TEXT, "source": _TEXT}))
@@ -176,6 +179,28 @@ _COMPONENTS = {
             "expected_loss": _list(_OPEN),
         },
         description="An outline. A release may add keys.",
+    ),
+    "RoundedResult": _object(
+        {},
+        {
+            "withheld": _FLAG | {"description": "True in place of the figures."},
+            "point": _NUMBER,
+            "point_within": _numbers(2, "Two powers of ten, in place of the point."),
+            "fuzzy": _object({}, {"value": _NUMBER, "within": _numbers(2, "In place of the value.")}),
+            "unit": _TEXT,
+            "verdict": _OPEN,
+            "leaders": _list(_TEXT, description="The three events that contribute most, sorted by id."),
+        },
+    ),
+    "RoundedResults": _object(
+        {
+            "format": _WHOLE,
+            "engine": _TEXT,
+            "rounded": _FLAG | {"enum": [True]},
+            **dict.fromkeys(ELEMENT_SECTIONS, _by_id(_named("RoundedResult"))),
+            "warnings": _list(_named("Problem")),
+        },
+        description="What a confidential study's reviewers get where pooled figures could be tied to a person.",
     ),
 }
 

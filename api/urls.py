@@ -20,6 +20,7 @@ urlpatterns = [
     path(_STUDY + "runs/<str:which>/results/", results.LatestResults.as_view(), name="latest-results"),
     path(_STUDY + "runs/<str:which>/tables/<str:name>.csv", results.LatestTable.as_view(), name="latest-table"),
     path(_RUN, runs.OneRun.as_view(), name="run"),
+    path(_RUN + "release/", runs.Releasing.as_view(), name="release"),
     path(_RUN + "results/", results.Results.as_view(), name="results"),
     path(_RUN + "tables/<str:name>.csv", results.Table.as_view(), name="table"),
     path(_RUN + "comparison/", comparisons.Comparison.as_view(), name="comparison"),

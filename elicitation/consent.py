@@ -18,8 +18,9 @@ _NAMED = (
 _CONFIDENTIAL = (
     "This panel is confidential. Only the study's leads, present and future, see your name, background, weight, and "
     "the answers and reasons that you submit. They can download them.",
-    "Reviewers get only the panel's pooled figures. Where few experts have answered, a reviewer could still work "
-    "out single answers and weights from those figures, though they come with no name.",
+    "Reviewers see only results that a lead releases once everyone has answered. Where pooled figures could be tied "
+    "to a person, they get a few rounded ones. Results always say something of the answers: most where the panel or "
+    "the study is small, or all answer alike.",
 )
 _ALWAYS = (
     "Other experts do not see your answers to a round while it is open, unless they also lead or review the study. "

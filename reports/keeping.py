@@ -4,6 +4,7 @@ from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.utils import timezone
@@ -13,11 +14,12 @@ from accounts.dispatch import send_on_commit
 from elicitation.hashing import digest
 from elicitation.models import Panel
 from elicitation.panels import locked
-from reports.kinds import KINDS
+from reports.kinds import KINDS, kinds_in
 from reports.models import Export
-from studies.access import sees_experts
-from studies.models import Run
+from studies.models import Edition, Run
+from studies.review.changes import changes_since_run
 from studies.review.statements import statements_of
+from studies.runs.pooled import ONLY_ROUNDED, dangers_of, edition_of, editions_of
 
 TASK = "elicitree.export"
 MOST_DRAFTS = 25
@@ -25,16 +27,18 @@ _DRAFTS_KEPT_FOR = timedelta(days=30)
 _FAILURE_STANDS_FOR = timedelta(minutes=1)
 
 
-def export_of(run: Run, kind: str, *, wants_pooled: bool = False) -> Export:
-    """The file of a finished run for whoever `run.study` was fetched for. It is queued unless it is kept already.
+def export_of(run: Run, kind: str, edition: Edition | None = None) -> Export:
+    """The file of a finished run, by default in the reader's own edition. It is queued unless it is kept already.
 
     A failure is the answer for a minute after it was first given. Asking later tries again.
     """
     assert run.status == Run.Status.DONE
-    is_pooled = wants_pooled or not sees_experts(run.study)
-    identity = identity_of(run, kind, is_pooled=is_pooled)
+    edition = edition or edition_of(run)
+    if edition not in editions_of(run) or kind not in kinds_in(edition):
+        raise PermissionDenied(ONLY_ROUNDED)
+    identity = identity_of(run, kind, edition)
     # With its content, since the row may be discarded before that is read.
-    export = Export.objects.defer(None).filter(**identity).first() or _queue(run, kind, is_pooled)
+    export = Export.objects.defer(None).filter(**identity).first() or _queue(run, kind, edition)
     export.run = run
     if export.status == Export.Status.FAILED:
         if export.told_at is None:
@@ -44,17 +48,16 @@ def export_of(run: Run, kind: str, *, wants_pooled: bool = False) -> Export:
     return export
 
 
-def kept_export(run: Run, kind: str, *, wants_pooled: bool = False) -> Export | None:
+def kept_export(run: Run, kind: str, edition: Edition) -> Export | None:
     """Like `export_of`, but it queues nothing."""
-    is_pooled = wants_pooled or not sees_experts(run.study)
-    return Export.objects.filter(**identity_of(run, kind, is_pooled=is_pooled)).first()
+    return Export.objects.filter(**identity_of(run, kind, edition)).first()
 
 
 def queue_signed_reports(run: Run, **_: Any) -> None:
     """At once, since a report reads the experts' names and the panel's standing when it is made."""
-    for is_pooled in (False, True) if run.study.panel.is_confidential else (False,):
+    for edition in dict.fromkeys([Edition.FULL, edition_of(run)]):
         for kind in ("pdf", "docx"):
-            _queue(run, kind, is_pooled)
+            _queue(run, kind, edition)
 
 
 def try_again(export: Export) -> None:
@@ -69,21 +72,22 @@ def as_download(export: Export) -> HttpResponse:
     return HttpResponse(export.content, content_type=export.content_type, headers={"Content-Disposition": disposition})
 
 
-def identity_of(run: Run, kind: str, *, is_pooled: bool) -> dict[str, Any]:
+def identity_of(run: Run, kind: str, edition: Edition) -> dict[str, Any]:
     """What tells one kept file from another. Only a draft's depends on the study as it stands."""
     shown: list[Any] = [one.sha256 for one in run.sign_offs.all()] if KINDS[kind].shows_sign_offs else []
     is_signed = bool(shown)
     if KINDS[kind].shows_the_study and not is_signed:
         shown = [repr(statements_of(run.study)), Panel.objects.values_list("version").filter(pk=run.study_id).first()]
-    return {"run_id": run.pk, "kind": kind, "is_pooled": is_pooled, "state": digest(shown), "is_signed": is_signed}
+        shown += [changes_since_run(run), dangers_of(run) if edition == Edition.POOLED else []]
+    return {"run_id": run.pk, "kind": kind, "edition": edition, "state": digest(shown), "is_signed": is_signed}
 
 
-def _queue(run: Run, kind: str, is_pooled: bool) -> Export:
+def _queue(run: Run, kind: str, edition: Edition) -> Export:
     try:
         # An erasure holds this lock too. It either finds the row and discards it, or ends before the file is begun.
         with locked(run.study_id, even_if_closed=True):
             # So does signing, so this identity cannot be stale and push out a later file.
-            identity = identity_of(run, kind, is_pooled=is_pooled)
+            identity = identity_of(run, kind, edition)
             export, is_new = Export.objects.defer(None).get_or_create(**identity)
             if is_new:
                 _discard_older(export, run.study_id)
@@ -94,7 +98,7 @@ def _queue(run: Run, kind: str, is_pooled: bool) -> Export:
 
 
 def _discard_older(export: Export, study_id: UUID) -> None:
-    same = Export.objects.filter(run=export.run_id, kind=export.kind, is_pooled=export.is_pooled)
+    same = Export.objects.filter(run=export.run_id, kind=export.kind, edition=export.edition)
     (same if export.is_signed else same.filter(is_signed=False)).exclude(pk=export.pk).delete()
     newest_first = _finished_drafts().filter(run__study=study_id).order_by("-created_at")
     Export.objects.filter(pk__in=list(newest_first.values_list("pk", flat=True)[MOST_DRAFTS:])).delete()
@@ -113,4 +117,4 @@ def _finished_drafts() -> QuerySet[Export]:
 def discard_those_with_experts(panel_id: UUID, **_: Any) -> None:
     """Signed ones too. Each is made again when it is next asked for, and one that is being made is never stored."""
     kinds = [name for name, kind in KINDS.items() if kind.shows_the_study]
-    Export.objects.filter(run__study=panel_id, is_pooled=False, kind__in=kinds).delete()
+    Export.objects.filter(run__study=panel_id, edition=Edition.FULL, kind__in=kinds).delete()

@@ -18,6 +18,7 @@ class Kind:
     shows_sign_offs: bool = True
     # The statements, and whatever else can be edited after the run, such as the experts' names.
     shows_the_study: bool = True
+    can_be_rounded: bool = True
 
     @property
     def format(self) -> str:
@@ -37,6 +38,7 @@ KINDS = {
         "application/zip",
         shows_sign_offs=False,
         shows_the_study=False,
+        can_be_rounded=False,
     ),
     "bundle": Kind(
         "Bundle",
@@ -44,11 +46,16 @@ KINDS = {
         "bundle.zip",
         "application/zip",
         shows_the_study=False,
+        can_be_rounded=False,
     ),
 }
 
 
-def filename_of(title: str, run_number: int, kind: str, *, is_signed: bool, is_pooled: bool = False) -> str:
+def kinds_in(edition: str) -> list[str]:
+    return [name for name, kind in KINDS.items() if kind.can_be_rounded or edition != "rounded"]
+
+
+def filename_of(title: str, run_number: int, kind: str, *, is_signed: bool, edition: str = "full") -> str:
     """Only the title's letters and digits are kept, in any script.
 
     >>> filename_of('../Kick: "well" 7\\r\\n', 3, "pdf", is_signed=False)
@@ -60,4 +67,5 @@ def filename_of(title: str, run_number: int, kind: str, *, is_signed: bool, is_p
     kept = "".join(one if unicodedata.category(one)[0] in "LMN" else "-" for one in plain)
     stem = re.sub("-+", "-", kept).strip("-")[:_MOST_LETTERS].rstrip("-") or "study"
     standing = "signed-" if is_signed else "draft-" if KINDS[kind].shows_the_study else ""
-    return f"{stem}-run-{run_number}-{standing}{'pooled-' * is_pooled}{KINDS[kind].ending}"
+    marked = "" if edition == "full" else f"{edition}-"
+    return f"{stem}-run-{run_number}-{standing}{marked}{KINDS[kind].ending}"

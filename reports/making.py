@@ -12,6 +12,7 @@ from engine.study.problems import Problem, StudyError
 from reports.keeping import TASK, discard_old_drafts, identity_of
 from reports.models import Export
 from reports.subject import Subject, subject_of
+from studies.models import Edition
 from studies.runs.leases import claimed, end, held, logged
 from studies.runs.recovery import sweep_rows
 
@@ -20,9 +21,9 @@ logger = logging.getLogger(__name__)
 
 def make(export: Export) -> None:
     """Make a claimed export's file in this process, and store it."""
-    subject = subject_of(export.run, is_pooled=export.is_pooled)
+    subject = subject_of(export.run, Edition(export.edition))
     # After the subject is read, so that no file is kept under a state that it does not show.
-    if identity_of(subject.run, export.kind, is_pooled=export.is_pooled)["state"] != export.state:
+    if identity_of(subject.run, export.kind, subject.edition)["state"] != export.state:
         held(export).delete()
         return
     content = file_of(subject, export.kind)

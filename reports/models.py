@@ -1,7 +1,7 @@
 from django.db import models
 
 from reports.kinds import KINDS, filename_of
-from studies.models import Leased, Run
+from studies.models import Edition, Leased, Run
 
 
 class ExportManager(models.Manager["Export"]):
@@ -14,7 +14,7 @@ class Export(Leased):
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="+")
     kind = models.CharField(max_length=20)
-    is_pooled = models.BooleanField()
+    edition = models.CharField(max_length=20, choices=Edition, default=Edition.FULL)
     # A digest of what the file shows besides the run.
     state = models.CharField(max_length=64)
     is_signed = models.BooleanField()
@@ -30,13 +30,12 @@ class Export(Leased):
     told_at = models.DateTimeField(null=True, blank=True)
 
     size = models.PositiveIntegerField(default=0)
-    # Last, since SQLite reads through it to reach any later column.
     file = models.BinaryField(default=b"")
 
     objects = ExportManager()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["run", "kind", "is_pooled", "state"], name="one_export_a_state")]
+        constraints = [models.UniqueConstraint(fields=["run", "kind", "edition", "state"], name="one_export_a_state")]
 
     def __str__(self) -> str:
         return f"{KINDS[self.kind].name} of {self.run}"
@@ -52,4 +51,4 @@ class Export(Leased):
     @property
     def filename(self) -> str:
         title, number = self.run.study.title, self.run.number
-        return filename_of(title, number, self.kind, is_signed=self.is_signed, is_pooled=self.is_pooled)
+        return filename_of(title, number, self.kind, is_signed=self.is_signed, edition=self.edition)

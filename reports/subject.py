@@ -2,26 +2,43 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 
 from engine.signatures import sha256_of
-from studies.models import Role, Run, SignOff, Statements, Study
+from studies.models import Edition, Role, Run, SignOff, Statements, Study
+from studies.review.changes import changes_since_run
 from studies.review.signing import of_latest_wording
 from studies.review.statements import statements_of
-from studies.runs.pooled import for_reader, results_of
+from studies.runs.pooled import dangers_of, for_reader, results_of
 from studies.runs.reading import Analysis, analysis_of
 
 
 @dataclass(frozen=True)
 class Subject:
-    # As the audience may see it. For a pooled edition, its `sha256` is the pooled file's.
+    # As the audience may see it. Its `sha256` is that of the edition's study file, and the rounded edition has none.
     run: Run
     analysis: Analysis
-    is_pooled: bool
+    edition: Edition
     statements: Statements
     # Those of these statements.
     sign_offs: list[SignOff]
     # Of any wording, oldest first.
     every_sign_off: list[SignOff]
+    # How the study now differs from what the run analysed.
+    changes: list[str]
+
+    @property
+    def shows_experts(self) -> bool:
+        return self.edition == Edition.FULL
+
+    @property
+    def is_rounded(self) -> bool:
+        return self.edition == Edition.ROUNDED
+
+    @cached_property
+    def dangers(self) -> list[str]:
+        """How this edition, if it is the pooled one, could be tied to a person."""
+        return dangers_of(self.run) if self.edition == Edition.POOLED else []
 
     @property
     def analysed_at(self) -> datetime:
@@ -29,7 +46,7 @@ class Subject:
 
     @property
     def results_sha256(self) -> str:
-        return sha256_of(results_of(self.run))
+        return sha256_of(results_of(self.run, self.edition))
 
     @property
     def other_sign_offs(self) -> list[SignOff]:
@@ -40,19 +57,19 @@ class Subject:
         return any(one.remark for one in self.every_sign_off)
 
 
-def subject_of(run: Run, *, is_pooled: bool) -> Subject:
-    run = _as_read_by_audience(run, is_pooled)
+def subject_of(run: Run, edition: Edition = Edition.FULL) -> Subject:
+    run = _as_read_by_audience(run, edition)
     every = list(run.sign_offs.all())
     sign_offs = of_latest_wording(every)
     statements = sign_offs[0].statements if sign_offs else statements_of(run.study)
-    return Subject(run, analysis_of(run), is_pooled, statements, sign_offs, every)
+    return Subject(run, analysis_of(run, edition), edition, statements, sign_offs, every, changes_since_run(run))
 
 
-def _as_read_by_audience(run: Run, is_pooled: bool) -> Run:
+def _as_read_by_audience(run: Run, edition: Edition) -> Run:
     """A copy, as the least entitled reader of the file would have fetched it: every rule of access then holds."""
     study = Study.objects.select_related("panel").get(pk=run.study_id)
-    study.panel.is_confidential |= is_pooled
-    vars(study)["role"] = Role.LEAD if study.panel.is_confidential and not is_pooled else Role.REVIEWER
+    study.panel.is_confidential |= edition != Edition.FULL
+    vars(study)["role"] = Role.LEAD if study.panel.is_confidential and edition == Edition.FULL else Role.REVIEWER
     copy = Run.objects.get(pk=run.pk)
     copy.study = study
-    return for_reader(copy)
+    return for_reader(copy, edition)

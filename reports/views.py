@@ -12,12 +12,12 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_safe
 
 from reports.keeping import as_download, export_of, kept_export, try_again
-from reports.kinds import KINDS
+from reports.kinds import KINDS, kinds_in
 from reports.models import Export
-from studies.access import get_finished_run, get_study, is_lead, leads, sees_experts
-from studies.models import Run, SignOff, Study
+from studies.access import finished_runs_of, get_finished_run, get_study, is_lead, leads, sees_experts
+from studies.models import Edition, Run, SignOff, Study
 from studies.review.signing import latest_signed_run
-from studies.runs.pooled import for_reader
+from studies.runs.pooled import dangers_of, editions_of, for_reader, is_rounded
 
 # An open round makes a run for every answer. Older ones are reached from their own pages.
 _RUNS_OFFERED = 50
@@ -33,6 +33,7 @@ def report(request: HttpRequest, study_id: UUID) -> HttpResponse:
     if run:
         context |= _files_of(for_reader(run)) | {"runs": _offered(study, run)}
         context |= {"is_signed": run.sign_offs.exists(), "signed_run": latest_signed_run(study)}
+        context["is_rounded"] = is_rounded(run)
     return render(request, "reports/report.html", context | {"run": run})
 
 
@@ -48,10 +49,11 @@ def files(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
 def file(request: HttpRequest, study_id: UUID, number: int, kind: str) -> HttpResponse:
     """Posting has the file made, also after a failure."""
     run = get_finished_run(get_study(request.user, study_id), number)
-    edition = request.GET.get("edition", "")
-    if kind not in KINDS or (edition and not (edition == "pooled" and run.study.panel.is_confidential)):
+    asked = request.GET.get("edition", "")
+    is_known = asked in (Edition.POOLED, Edition.ROUNDED) and run.study.panel.is_confidential
+    if kind not in KINDS or (asked and not is_known):
         raise Http404
-    export = export_of(run, kind, wants_pooled=bool(edition))
+    export = export_of(run, kind, Edition(asked) if asked else None)
     if request.method == "POST":
         try_again(export)
         if "HX-Request" in request.headers:
@@ -69,31 +71,33 @@ def _to_page(run: Run) -> HttpResponse:
 
 def _chosen_run(study: Study, typed: str) -> Run | None:
     if not typed:
-        return study.runs.filter(status=Run.Status.DONE).first()
+        return finished_runs_of(study).first()
     if not typed.isdecimal() or len(typed) > 9:
         raise Http404
     return get_finished_run(study, int(typed))
 
 
 def _offered(study: Study, chosen: Run) -> list[Run]:
-    finished = study.runs.filter(status=Run.Status.DONE)
+    finished = finished_runs_of(study)
     latest = list(finished.values_list("pk", flat=True)[:_RUNS_OFFERED])
     marked = finished.annotate(is_signed=Exists(SignOff.objects.filter(run=OuterRef("pk"))))
     return list(marked.filter(Q(pk__in=[*latest, chosen.pk]) | Q(is_signed=True)))
 
 
 def _files_of(run: Run) -> dict[str, Any]:
-    """A lead of a confidential study gets both editions, the one to issue first."""
-    has_both = run.study.panel.is_confidential and sees_experts(run.study)
+    """A lead of a confidential study gets several editions, the one to issue first."""
+    offered = editions_of(run)
+    has_several = len(offered) > 1
     editions = {
-        edition: [_file_of(run, name, wants_pooled=edition == "pooled") for name in KINDS]
-        for edition in (("pooled", "full") if has_both else ("",))
+        edition.value if has_several else "": [_file_of(run, name, edition, has_several) for name in kinds_in(edition)]
+        for edition in offered
     }
     exports = [file["export"] for files in editions.values() for file in files]
-    return {"run": run, "editions": editions, "any_active": any(one and one.is_active for one in exports)}
+    any_active = any(one and one.is_active for one in exports)
+    return {"run": run, "editions": editions, "any_active": any_active, "dangers": has_several and dangers_of(run)}
 
 
-def _file_of(run: Run, name: str, *, wants_pooled: bool) -> dict[str, Any]:
-    address = reverse("reports:file", args=[run.study_id, run.number, name]) + "?edition=pooled" * wants_pooled
-    export = kept_export(run, name, wants_pooled=wants_pooled)
-    return {"name": name, "kind": KINDS[name], "address": address, "export": export}
+def _file_of(run: Run, name: str, edition: Edition, has_several: bool) -> dict[str, Any]:
+    query = f"?edition={edition}" if has_several and edition != Edition.FULL else ""
+    address = reverse("reports:file", args=[run.study_id, run.number, name]) + query
+    return {"name": name, "kind": KINDS[name], "address": address, "export": kept_export(run, name, edition)}

@@ -14,6 +14,7 @@ from openpyxl.utils import get_column_letter
 from engine.formats.sheets.escaping import kept
 from engine.formats.sheets.xlsx_writing import literal_cell
 from reports.subject import Subject
+from studies.dashboard.rounded import WHAT_IT_IS
 from studies.diagrams.lettering import printable, width_of
 from studies.tables import TABLES, Cell, Rows, offered_tables
 
@@ -157,10 +158,17 @@ def _cover(subject: Subject, titles: Sequence[str]) -> Iterator[tuple[str, str]]
     yield "Computed by", f"Elicitree {run.engine_version}"
     if run.awaited:
         yield "Provisional", "Some experts had not finished when this run was made."
-    if subject.is_pooled:
+    if subject.changes:
+        yield "Out of date", " ".join(["The study has changed since this run.", *subject.changes])
+    if subject.is_rounded:
+        yield "Confidentiality", f"These are the rounded results. {WHAT_IT_IS}"
+    elif subject.dangers:
+        yield "Confidentiality", " ".join(["For the study's leads only, although it is pooled.", *subject.dangers])
+    elif not subject.shows_experts:
         yield "Confidentiality", "These are the pooled results, which tell of no one expert."
-    yield "Pooled file's SHA-256" if subject.is_pooled else "Study file's SHA-256", run.sha256
-    yield "Results' SHA-256", subject.results_sha256
+    if not subject.is_rounded:
+        yield "Study file's SHA-256" if subject.shows_experts else "Pooled file's SHA-256", run.sha256
+        yield "Results' SHA-256", subject.results_sha256
     for sign_off in subject.every_sign_off:
         label = "Signed by" if sign_off in subject.sign_offs else "Another wording signed by"
         yield from (gap, (label, f"{sign_off.signer}, {_moment(sign_off.signed_at)}"))
@@ -174,7 +182,8 @@ def _cover(subject: Subject, titles: Sequence[str]) -> Iterator[tuple[str, str]]
             yield gap
             yield from ((f"{name} {number}", item) for number, item in enumerate(items, 1))
     yield from (gap, ("Sheets", ", ".join(titles)))
-    yield "Numbers", "The cells hold full precision, and show it rounded. A value with no unit is a probability."
+    held = "two significant digits" if subject.is_rounded else "full precision, and show it rounded"
+    yield "Numbers", f"The cells hold {held}. A value with no unit is a probability."
 
 
 def _title(subject: Subject) -> str:

@@ -6,7 +6,6 @@ from django.contrib.auth.base_user import AbstractBaseUser
 from django.contrib.auth.models import AnonymousUser
 from django.core.exceptions import PermissionDenied
 from django.db.models import F, QuerySet
-from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from accounts.models import User
@@ -75,16 +74,22 @@ def is_lead(study: Study) -> bool:
     return getattr(study, "role", None) == Role.LEAD
 
 
-def get_run(user: Visitor, run_id: UUID) -> Run:
-    run = Run.objects.filter(pk=run_id).first()
-    if run is None:
-        raise Http404
-    run.study = get_study(user, run.study_id)
-    return run
+def runs_of(study: Study) -> QuerySet[Run]:
+    """The runs that the user for whom the study was fetched may know of, newest first."""
+    return study.runs.all() if sees_experts(study) else study.runs.filter(release__isnull=False)
+
+
+def finished_runs_of(study: Study) -> QuerySet[Run]:
+    return runs_of(study).filter(status=Run.Status.DONE)
+
+
+def get_run(user: Visitor, run_id: UUID, *, role: Role = Role.REVIEWER) -> Run:
+    study_id = get_object_or_404(Run, pk=run_id).study_id
+    return get_object_or_404(runs_of(get_study(user, study_id, role=role)), pk=run_id)
 
 
 def get_finished_run(study: Study, number: int) -> Run:
-    return get_object_or_404(study.runs, number=number, status=Run.Status.DONE)
+    return get_object_or_404(finished_runs_of(study), number=number)
 
 
 def get_creator(user: Visitor) -> User:

@@ -22,13 +22,15 @@ _BOUNDS: list[Cell] = ["point_exact", "point_low", "point_high"]
 
 
 def _bounds(result: Result, *, is_exact: bool = True) -> list[Cell]:
-    return [is_exact and not is_bounded(result), *result.get("point_bounds", (None, None))]
+    ends = result.get("point_bounds") or result.get("point_within")
+    return [is_exact and not ends, *(ends or (None, None))]
 
 
 def _values(result: Result) -> list[Cell]:
-    fuzzy = result["fuzzy"]
-    low, high = fuzzy["support"]
-    return [result["point"], fuzzy["value"], low, *fuzzy["core"], high, fuzzy["exact"], result.get("unit")]
+    """What the rounded edition withholds is left empty."""
+    fuzzy = result.get("fuzzy", {})
+    (low, high), core = (fuzzy.get(ends, (None, None)) for ends in ("support", "core"))
+    return [result.get("point"), fuzzy.get("value"), low, *core, high, fuzzy.get("exact"), result.get("unit")]
 
 
 def _named(analysis: Analysis, element_id: str) -> list[Cell]:
@@ -70,7 +72,7 @@ def _expected_loss(analysis: Analysis) -> Rows:
     for total in analysis.results.get("expected_loss", ()):
         exact = {name: not is_bounded(analysis.by_id[name]) for name in total["outcomes"]}
         yield [None, None, "total", None, *_values(total), *_bounds(total, is_exact=all(exact.values()))]
-        losses = {name: analysis.by_id[name]["expected_loss"] for name in total["outcomes"]}
+        losses = {name: loss for name in total["outcomes"] if (loss := analysis.by_id[name].get("expected_loss"))}
         for name, loss in sorted(losses.items(), key=lambda item: item[1]["rank"]):
             figures = [*_values(loss), *_bounds(loss, is_exact=exact[name])]
             yield [*_named(analysis, name), "outcome", loss["rank"], *figures]
@@ -234,10 +236,13 @@ _ONLY_WITH = {
     "variations": "robustness",
     "leverage": "leverage",
 }
+ROUNDED_TABLES = ("outcomes", "events", "gates", "threats", "risk", "expected-loss", "warnings")
 
 
 def offered_tables(analysis: Analysis) -> list[str]:
-    """The Export menu leaves out the tables of methods that the study does not use, and what a pooled run withholds."""
+    """The Export menu leaves out the tables of methods that the study does not use, and what its edition withholds."""
+    if analysis.results.get("rounded"):
+        return list(ROUNDED_TABLES)
     used = [name for name in TABLES if name not in _ONLY_WITH or analysis.results.get(_ONLY_WITH[name])]
     withheld = {
         "experts": analysis.results.get("pooled"),

@@ -22,7 +22,7 @@ from elicitation.models import Invitation
 from elicitation.questions import current_questions
 from engine.study.validation import validate
 from studies import files
-from studies.models import Role, Run
+from studies.models import Release, Role, Run
 from studies.runs import attempts
 
 PROFILE = {"title": "Engineer", "years": 12, "education": "Master"}
@@ -94,6 +94,12 @@ def work():
     for run_id in queued:
         attempts.execute(run_id)
     return [Run.objects.get(pk=run_id) for run_id in queued]
+
+
+def release_as_pooled(study):
+    """Reviewers get the pooled edition of each finished run, whatever its panel: the most that they could ever see."""
+    for run in study.runs.filter(status=Run.Status.DONE):
+        Release.objects.update_or_create(run=run, defaults={"dangers": []})
 
 
 class Expert(Client):

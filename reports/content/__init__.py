@@ -19,6 +19,7 @@ from reports.content import (
     panel,
     profile,
     ratings,
+    rounded,
     scenarios,
     sign_off,
     statements,
@@ -51,20 +52,34 @@ _SECTIONS: dict[str, Callable[[Material], Iterable[Block]]] = {
     "Recommendations": statements.recommendations,
     "Sign-off and verification": sign_off.blocks,
 }
+_ROUNDED_SECTIONS: dict[str, Callable[[Material], Iterable[Block]]] = {
+    "Scope and assumptions": statements.scope,
+    "Method": method.blocks,
+    "The panel": rounded.panel,
+    "Inputs": rounded.inputs,
+    _MODEL: model.blocks,
+    "Results": rounded.results,
+    "What drives the risk": rounded.drivers,
+    "Scenarios": rounded.scenarios,
+    "Warnings": warnings.blocks,
+    "Recommendations": statements.recommendations,
+    "Sign-off and verification": sign_off.blocks,
+}
 
 
 def document_of(subject: Subject) -> Document:
     material = Material(subject)
-    sections = [Section(title, list(blocks(material))) for title, blocks in _SECTIONS.items()]
+    contents, opening = (_ROUNDED_SECTIONS, rounded.summary) if subject.is_rounded else (_SECTIONS, summary.blocks)
+    sections = [Section(title, list(blocks(material))) for title, blocks in contents.items()]
     sections.sort(key=_is_an_appendix)
     return Document(
         title=cover.title(material),
         subtitle="Risk assessment report",
         status=cover.status(material),
         cover=cover.facts(material),
-        reference=f"Run {subject.run.number} · {subject.run.sha256[:12]}",
+        reference=f"Run {subject.run.number} · {subject.run.sha256[:12] or 'rounded edition'}",
         date=subject.analysed_at.date().isoformat(),
-        summary=Section("Summary", list(summary.blocks(material))),
+        summary=Section("Summary", list(opening(material))),
         sections=[section for section in sections if section.blocks],
     )
 

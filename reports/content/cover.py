@@ -15,9 +15,11 @@ def status(material: Material) -> Span:
     parts = [signed if subject.sign_offs else "Draft: not signed off"]
     if subject.run.awaited:
         parts.append("Provisional")
-    if material.is_for_leads_only:
+    if subject.changes:
+        parts.append("Out of date")
+    if material.is_for_leads_only or subject.dangers:
         parts.append("Confidential")
-    is_unqualified = subject.sign_offs and not subject.has_remarks and not subject.run.awaited
+    is_unqualified = subject.sign_offs and not (subject.has_remarks or subject.run.awaited or subject.changes)
     return Span(" · ".join(parts), "strong", "good" if is_unqualified else "warn")
 
 
@@ -31,8 +33,14 @@ def facts(material: Material) -> Facts:
         pairs.append(("Signed off by", joined(signers, most=3)))
     if material.subject.has_remarks:
         pairs.append(("Remarks", "Read them under “Sign-off and verification” before relying on this report."))
+    if material.subject.changes:
+        pairs.append(("Out of date", "The study had changed since this run when this report was made. See “Warnings”."))
     if material.is_for_leads_only:
         pairs.append(("Circulation", "The study's leads only. It shows single experts of a confidential panel."))
+    elif material.subject.dangers:
+        pairs.append(("Circulation", "The study's leads only. It is pooled, but could be solved for who said what."))
+    elif material.subject.is_rounded:
+        pairs.append(("Edition", "Rounded. The panel is confidential, so figures are few and have two digits."))
     elif material.is_pooled:
         pairs.append(("Edition", "Pooled. The panel is confidential, so no single expert is shown."))
     return Facts(pairs)

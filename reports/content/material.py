@@ -12,6 +12,8 @@ from reports.document import Figure
 from reports.figures.charts import charts_of
 from reports.subject import Subject
 from studies.dashboard.bounds import is_bounded
+from studies.dashboard.rounded import rounded_page
+from studies.dashboard.sections import Section
 from studies.documents import Document
 from studies.revisions import document_at
 from studies.runs.reading import Analysis
@@ -31,7 +33,8 @@ class Material:
 
     @property
     def is_pooled(self) -> bool:
-        return self.subject.is_pooled
+        """True of the rounded edition too, which is cut from the pooled one."""
+        return not self.subject.shows_experts
 
     @property
     def is_for_leads_only(self) -> bool:
@@ -48,7 +51,11 @@ class Material:
     @cached_property
     def judged_events(self) -> list[Event]:
         """Those whose value comes from the panel."""
-        return [one for one in self.file.events if {"aggregate", "belief"} & self.analysis.by_id[one.id].keys()]
+        return [one for one in self.file.events if one.ratings is not None or one.masses is not None]
+
+    @cached_property
+    def rounded_page(self) -> Section:
+        return rounded_page(self.analysis)
 
     @cached_property
     def bounded_ids(self) -> list[str]:
@@ -74,7 +81,7 @@ class Material:
 
     @cached_property
     def _charts(self) -> dict[str, list[Figure]]:
-        return charts_of(self.analysis, self.seat_names)
+        return {} if self.subject.is_rounded else charts_of(self.analysis, self.seat_names)
 
     @cached_property
     def _revision(self) -> Document:

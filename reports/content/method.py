@@ -104,7 +104,8 @@ def _logic(material: Material, cite: References) -> Iterator[Block]:
 
 
 def _is_fuzzy(material: Material) -> bool:
-    return any(map(charts.is_fuzzy, material.analysis.results["events"].values()))
+    # Only a study with a panel has a rounded edition, which holds no ranges to look at.
+    return material.subject.is_rounded or any(map(charts.is_fuzzy, material.analysis.results["events"].values()))
 
 
 def _uncertainty(material: Material, cite: References) -> Iterator[Block]:

@@ -22,13 +22,12 @@ _SCORES = {
 
 
 def blocks(material: Material, cite: References) -> Iterator[Block]:
-    results = material.analysis.results["events"].values()
-    if any("aggregate" in result for result in results):
+    if any(event.ratings is not None for event in material.judged_events):
         yield from _scale(material)
         yield from _weights(material, cite)
         yield from _pooling(material, cite)
         yield from _conversion(material, cite)
-    if any("belief" in result for result in results):
+    if any(event.masses is not None for event in material.judged_events):
         yield from _masses(material, cite)
     if material.file.method.score_on == "probability":
         yield Paragraph(

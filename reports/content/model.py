@@ -11,7 +11,8 @@ _MOST_ROWS = 60
 
 
 def blocks(material: Material) -> Iterator[Block]:
-    diagrams, tables = diagrams_of(material.analysis), [*_chances(material), *_notes(material)]
+    diagrams = diagrams_of(material.analysis, with_figures=not material.subject.is_rounded)
+    tables = [*_chances(material), *_notes(material)]
     # A turned page cuts the page before it short, so the tables fill that first.
     yield from [*tables, *diagrams] if diagrams and diagrams[0].is_landscape else [*diagrams, *tables]
 

@@ -29,12 +29,13 @@ def blocks(material: Material) -> Iterator[Block]:
             material.is_pooled
             and "The panel is confidential. This edition has its pooled answers, which give the same risk figures, "
             "and no expert's name, background, weight, answer or reason.",
+            *material.subject.dangers,
             material.is_for_leads_only
             and "The panel is confidential: its experts were promised that only the study's leads see what follows. "
-            "Give anyone else the pooled edition, which is on the study's Report page.",
+            "Give anyone else the edition that the study's Report page offers to issue.",
         )
     )
-    yield Paragraph(_standing(material))
+    yield Paragraph(standing(material))
     if not material.is_pooled:
         yield _experts(shown["experts"])
         yield from _consistency(shown)
@@ -58,7 +59,7 @@ def blocks(material: Material) -> Iterator[Block]:
         )
 
 
-def _standing(material: Material) -> str:
+def standing(material: Material) -> str:
     """These are not kept with a run, so they are told as they are when the report is made."""
     of_study = material.subject.run.study.panel
     facts = panel_facts(of_study)

@@ -64,7 +64,7 @@ def _hashes(material: Material) -> Iterator[Block]:
     elif material.file.experts or run.study.panel.is_confidential:
         ensure_pooled(run)
         yield from (Paragraph(f"{opening} The full bundle, which has each expert's answers, gives these:"), own)
-        yield Paragraph("The pooled bundle, which is the one to pass on where a panel is confidential, gives these:")
+        yield Paragraph("The pooled bundle, which names no expert, gives these:")
         yield _pair(run.pooled_sha256, sha256_of(run.pooled_results))
     else:
         yield from (Paragraph(opening), own)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from engine.notation import in_everyday_terms, period_of
-from engine.study.criteria import VERDICTS
+from engine.study.criteria import VERDICTS, result_verdict
 from reports.content import words
 from reports.content.drivers import explained_ids
 from reports.content.fitting import fits_a_page
@@ -52,18 +52,10 @@ def _blocks(material: Material, findings: int, contributors: int, cautions: list
         yield Paragraph(lead_in(opening, first + clipped(recommended[0], _SENTENCE - 40)))
 
 
-def _verdict(analysis: Analysis, name: str) -> str | None:
-    """The worse of those by its limits and by the risk matrix."""
-    result = analysis.by_id[name]
-    placed = result["risk"][verdicts.leading_cell(result)]["verdict"] if "risk" in result else None
-    given = list(filter(None, [verdicts.limit_verdict(result), placed]))
-    return verdicts.worse(given) if given else None
-
-
 def _leading(analysis: Analysis, most: int) -> list[str]:
     """The study's focus. No worse verdict is left out for it."""
     names = list(analysis.file.focus_ids) or sorted(analysis.by_id, key=partial(leading_figure, analysis), reverse=True)
-    grades = {name: VERDICTS.index(word) for name in analysis.by_id if (word := _verdict(analysis, name))}
+    grades = {name: VERDICTS.index(word) for name, one in analysis.by_id.items() if (word := result_verdict(one))}
     worst = max(grades, key=grades.__getitem__, default=None)
     if worst and grades[worst] > max(grades.get(name, 0) for name in names[:most]):
         return list(dict.fromkeys([worst, *names]))
@@ -112,7 +104,7 @@ def _finding(analysis: Analysis, name: str) -> Finding:
         else f"its fuzzy value is {words.fuzzy_value_of(result)}"
     )
     limits = [f"{kind} up to {number(limit)}" for kind, limit in verdicts.limits_of(element).items()]
-    verdict = _verdict(analysis, name)
+    verdict = result_verdict(result)
     detail = sentences(
         "Only these bounds are known." if bounds.is_bounded(result) else _everyday(value, unit),
         is_fuzzy and f"It could lie anywhere from {words.range_of(result)}, and {other}.",
@@ -166,12 +158,13 @@ def _contributors(analysis: Analysis, leading: list[str], most: int) -> Iterator
     yield Items([lead_in(f"{words.percent(shares[one])}:", clipped(analysis.name_of(one), _NAME)) for one in shown])
 
 
-def _cautions(material: Material) -> Iterator[Text]:
-    """Five at most, the gravest first. All that the Warnings section holds is told in one."""
+def general_cautions(material: Material) -> Iterator[Text]:
+    """Those that every edition has. All that the Warnings section holds is told in one."""
     analysis, awaited = material.analysis, material.subject.run.awaited
     split = sum(bool(result.get("split")) for result in analysis.results["events"].values())
     warnings = apart_from_splits(analysis)
     notes = [
+        "is out of date" if material.subject.changes else "",
         f"is provisional (it awaits {counted(len(awaited), 'expert')})" if awaited else "",
         f"has only bounds for {counted(len(material.bounded_ids), 'result')}" if material.bounded_ids else "",
         f"rests on a panel that is split on {counted(split, 'event')}" if split else "",
@@ -184,6 +177,12 @@ def _cautions(material: Material) -> Iterator[Text]:
             f"{len(remarks):,} sign-offs have a remark. The first is" if remarks[1:] else "A sign-off has a remark"
         )
         yield f"{opening}: “{clipped(remarks[0], _SENTENCE - 80)}” See “Sign-off and verification”."
+
+
+def _cautions(material: Material) -> Iterator[Text]:
+    """Five at most, the gravest first."""
+    analysis = material.analysis
+    yield from general_cautions(material)
     if crossings := first_crossings(analysis):
         yield f"{clipped(crossings[0], _SENTENCE - 30)}. See “Risk over time”."
     if varied := survival(analysis, {}, ""):
@@ -204,9 +203,6 @@ def _worse_at_worst(analysis: Analysis) -> dict[str, str]:
     found = {}
     for name in dict.fromkeys([*analysis.file.focus_ids, *analysis.by_id]):
         result = analysis.by_id[name]
-        if (own := _verdict(analysis, name)) is None:
-            continue
-        at_worst = [result.get("verdict", {}).get("worst"), result.get("risk", {}).get("worst", {}).get("verdict")]
-        if (worst := verdicts.worse([own, *filter(None, at_worst)])) != own:
+        if (worst := verdicts.verdict_at_worst(result)) and worst != result_verdict(result):
             found[name] = worst
     return found

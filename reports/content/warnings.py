@@ -15,6 +15,9 @@ _MOST_OF_A_KIND = 10
 
 def blocks(material: Material) -> Iterator[Block]:
     analysis, awaited = material.analysis, material.subject.run.awaited
+    if changes := material.subject.changes:
+        said = f"When this report was made, the study was no longer as this run analysed it. {' '.join(changes)}"
+        yield Paragraph(lead_in("Out of date.", clipped(said, 2 * LONGEST_CELL), "warn"))
     if awaited:
         who = counted(len(awaited), "expert")
         if not material.is_pooled:

@@ -42,8 +42,8 @@ class _Sheet:
         return False
 
 
-def diagrams_of(analysis: Analysis, most_sheets: int = MOST_SHEETS) -> list[Figure]:
-    folio = Folio(Scene(analysis.file, analysis.results, most_letters=_LONGEST_LABEL))
+def diagrams_of(analysis: Analysis, most_sheets: int = MOST_SHEETS, *, with_figures: bool = True) -> list[Figure]:
+    folio = Folio(Scene(analysis.file, analysis.results if with_figures else None, most_letters=_LONGEST_LABEL))
     sheets: list[_Sheet] = []
     ending = ""
     for piece in _pieces(folio):
@@ -60,7 +60,7 @@ def diagrams_of(analysis: Analysis, most_sheets: int = MOST_SHEETS) -> list[Figu
     for number, sheet in enumerate(sheets, 1):
         folio.current = number
         caption = f"Sheet {number} of {len(sheets)}. " * (len(sheets) > 1) + _subject(sheet, sheets[: number - 1])
-        caption += f" {figures_note(folio.scene)}" * (number == 1) + ending * (number == len(sheets))
+        caption += f" {figures_note(folio.scene)}" * (number == 1 and with_figures) + ending * (number == len(sheets))
         figures.append(_figure(f"sheet-{number}", caption, sheet))
     return figures
 

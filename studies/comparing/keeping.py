@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -9,6 +10,7 @@ from accounts.dispatch import send_on_commit
 from engine.study.problems import Problem, StudyError
 from studies.access import sees_experts
 from studies.models import Comparison, Run
+from studies.runs.pooled import ONLY_ROUNDED, is_rounded
 
 TASK = "elicitree.compare"
 _FAILURE_STANDS_FOR = timedelta(minutes=1)
@@ -23,6 +25,8 @@ def comparison_of(before: Run, after: Run) -> Comparison:
     for run in (before, after):
         if run.status != Run.Status.DONE:
             raise StudyError([Problem("not-done", "runs", f"{run} has no results. Choose two finished runs.")])
+        if is_rounded(run):
+            raise PermissionDenied(ONLY_ROUNDED)
     is_pooled = not sees_experts(after.study)
     comparison, is_new = Comparison.objects.get_or_create(before=before, after=after, is_pooled=is_pooled)
     if is_new:

@@ -8,12 +8,14 @@ from studies.dashboard.scenarios import analysed, premises, scenario_results
 from studies.dashboard.sections import Section
 from studies.dashboard.status import Status
 from studies.models import Run
+from studies.runs.pooled import is_rounded
 from studies.runs.reading import Analysis, analysis_of
 from studies.tables import offered_tables
 
 
 def scenario_page(model: StudyFile, state: Status, chosen_id: str, chosen_profile: str) -> Section:
-    analysis = analysis_of(state.done) if state.done else None
+    is_withheld = is_rounded(state.done)
+    analysis = analysis_of(state.done) if state.done and not is_withheld else None
     entries = [_entry(scenario, analysis, state.failed) for scenario in model.scenarios]
     chosen = next((one for one in entries if one["scenario"].id == chosen_id), entries[0] if entries else None)
     if chosen:
@@ -21,7 +23,8 @@ def scenario_page(model: StudyFile, state: Status, chosen_id: str, chosen_profil
         if analysis and chosen["analysed"]:
             chosen["results"] = scenario_results(analysis, chosen["analysed"], chosen_profile)
     tables = offered_tables(analysis) if analysis else []
-    return {"entries": entries, "chosen": chosen, "tables": tables, "faulty": [one for one in entries if one["errors"]]}
+    faulty = [one for one in entries if one["errors"]]
+    return {"entries": entries, "chosen": chosen, "tables": tables, "faulty": faulty, "is_withheld": is_withheld}
 
 
 def is_about(where: str, scenario_id: str) -> bool:

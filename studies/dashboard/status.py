@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from engine.study.problems import Problem
+from studies.access import finished_runs_of, runs_of
 from studies.files import version_tag
 from studies.freezing import AWAITING, freeze
 from studies.models import Run, Study
@@ -36,8 +37,8 @@ class Status:
 
 def brief_status(study: Study) -> Status:
     """Cheap enough to ask for several times a second."""
-    latest = study.runs.first()
-    done = latest if latest and latest.status == Run.Status.DONE else study.runs.filter(status=Run.Status.DONE).first()
+    latest = runs_of(study).first()
+    done = latest if latest and latest.status == Run.Status.DONE else finished_runs_of(study).first()
     runs = [f"{run.number}{run.status}" for run in (latest, done) if run]
     # Not `version_tag`, which costs a query.
     return Status(done, latest, "-".join([f"{study.revision_number}.{study.panel.version}", *runs]))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.notation import figure, unbroken_figure
-from engine.study.criteria import VERDICTS, Limits, verdict_of
+from engine.study.criteria import VERDICTS, Limits, result_verdict, verdict_of
 from engine.study.parts import Element
 from studies.dashboard import bounds, charts
 from studies.runs.reading import Analysis, Result
@@ -31,6 +31,11 @@ def worse(verdicts: Iterable[str]) -> str:
 def limit_verdict(result: Result) -> str | None:
     """The worse of the point's verdict and the fuzzy value's."""
     return worse(result["verdict"][key] for key in _FIGURES) if "verdict" in result else None
+
+
+def verdict_at_worst(result: Result) -> str | None:
+    """A result's verdict if the top of its range counted too."""
+    return result_verdict(result, (*_FIGURES, "worst"))
 
 
 def worse_over_time(analysis: Analysis, name: str) -> str | None:

@@ -1,13 +1,15 @@
 from studies.models.leased import Leased
 from studies.models.review import Comment, SignOff, Statements, StatementsVersion
-from studies.models.runs import Comparison, Run
+from studies.models.runs import Comparison, Edition, Release, Run
 from studies.models.studies import Membership, Revision, Role, Study
 
 __all__ = [
     "Comment",
     "Comparison",
+    "Edition",
     "Leased",
     "Membership",
+    "Release",
     "Revision",
     "Role",
     "Run",

@@ -1,4 +1,4 @@
-"""An analysis of a frozen study, and a comparison of two."""
+"""An analysis of a frozen study, its release to reviewers, and a comparison of two."""
 
 import json
 from functools import cached_property
@@ -11,6 +11,16 @@ from django.utils import timezone
 from accounts.models import User
 from studies.models.leased import Leased
 from studies.models.studies import Study
+
+
+class Edition(models.TextChoices):
+    """How much of a run a reader gets."""
+
+    FULL = "full"
+    # The same figures, with the panel as one voice.
+    POOLED = "pooled"
+    # The verdicts, and few figures with few digits.
+    ROUNDED = "rounded"
 
 
 class RunManager(models.Manager["Run"]):
@@ -79,6 +89,33 @@ class Run(Leased):
     @property
     def counted_seats(self) -> int:
         return self.seat_count - sum(seat["left_out"] for seat in self.awaited)
+
+
+class ReleaseManager(models.Manager["Release"]):
+    def get_queryset(self) -> models.QuerySet["Release"]:
+        return super().get_queryset().defer("rounded_results")
+
+
+class Release(models.Model):
+    """A run that reviewers see although the panel is confidential. Releases are judged in the order of their keys."""
+
+    run = models.OneToOneField(Run, models.CASCADE, related_name="release")
+    created_at = models.DateTimeField(default=timezone.now)
+    # Sentences on how the pooled edition could be tied to a person. Null until `disclosure.worked_out` has looked.
+    dangers = models.JSONField(null=True, blank=True)
+    rounded_results = models.TextField(blank=True)
+
+    objects = ReleaseManager()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"Release of {str(self.run).lower()}"
+
+    @property
+    def edition(self) -> Edition:
+        return Edition.POOLED if self.dangers == [] else Edition.ROUNDED
 
 
 class Comparison(Leased):

@@ -8,6 +8,7 @@ from studies.documents import Document
 from studies.models import Run
 from studies.records.entries import handles
 from studies.records.forms import measure_of
+from studies.runs.pooled import is_rounded
 from studies.runs.reading import analysis_of
 
 
@@ -34,13 +35,15 @@ def by_handle(document: Document, name: str) -> list[tuple[str, Document]]:
 
 def summary(event: Event, run: Run | None) -> dict[str, Any]:
     """The sums of its records, and its value in the run if that had the same records."""
-    analysed = analysis_of(run).file.elements.get(event.id) if run else None
+    analysis = analysis_of(run) if run and not is_rounded(run) else None
+    analysed = analysis.file.elements.get(event.id) if analysis else None
     had = (analysed.prior_weight, analysed.records) if isinstance(analysed, Event) else None
-    result = analysis_of(run).by_id[event.id] if run and had == (event.prior_weight, event.records) else None
+    result = analysis.by_id[event.id] if analysis and had == (event.prior_weight, event.records) else None
     return {
         "event": event,
         "measure": measure_of(event),
         "count": sum(record.count for record in event.records),
         "out_of": sum(record.out_of for record in event.records),
         "result": result,
+        "is_withheld": is_rounded(run),
     }

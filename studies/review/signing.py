@@ -5,14 +5,15 @@ from dataclasses import asdict
 
 from django.core.exceptions import ValidationError
 from django.dispatch import Signal
+from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from accounts import audit
 from accounts.models import User
 from elicitation import panels
 from engine.signatures import sha256_of, signed_content
-from studies.access import get_study_to_review
-from studies.models import Run, SignOff, Statements, Study
+from studies.access import get_study_to_review, runs_of
+from studies.models import Release, Run, SignOff, Statements, Study
 from studies.review import comments, statements
 from studies.runs.pooled import ensure_pooled
 
@@ -36,7 +37,7 @@ def standing_sign_off(run: Run, by: User, words: Statements) -> SignOff | None:
 
 def latest_signed_run(study: Study) -> Run | None:
     """The signed run with the greatest number. Its `study` is the one given, so it is read by the same user."""
-    return study.runs.filter(sign_offs__isnull=False).first()
+    return runs_of(study).filter(sign_offs__isnull=False).first()
 
 
 def sign(
@@ -44,12 +45,12 @@ def sign(
 ) -> SignOff:
     """Sign the run with the statements and comments that the reviewer saw, by default the present ones.
 
-    Signing the same again gives the first sign-off. Raises PermissionDenied and ValidationError.
+    Signing the same again gives the first sign-off. Raises PermissionDenied, Http404 and ValidationError.
     """
     ensure_pooled(run)
     with panels.locked(run.study_id):
         study = get_study_to_review(by, run.study_id, to_sign=True)
-        run = study.runs.defer(None).get(pk=run.pk)
+        run = get_object_or_404(runs_of(study).defer(None), pk=run.pk)
         if run.status != Run.Status.DONE:
             raise ValidationError("Only a run with results can be signed.")
         number = statements.current_number(study) if statements_number is None else statements_number
@@ -75,6 +76,8 @@ def sign(
         sign_off = run.sign_offs.create(
             user=by, statements_number=number, signed_at=now, content=content, sha256=sha256_of(content), salt=salt
         )
+        # Should a named panel become confidential, its reviewers keep what they signed.
+        Release.objects.get_or_create(run=run)
         audit.record(study.pk, by, "run-signed", run=run.number, sign_off=sign_off.sha256)
         run_signed.send(SignOff, run=run)
     return sign_off

@@ -12,8 +12,8 @@ from django.utils.http import url_has_allowed_host_and_scheme
 
 from accounts.users import signed_in
 from elicitation.views import page_with_form
-from studies.access import get_finished_run, get_study, get_study_to_review, may_sign
-from studies.models import Run, Study
+from studies.access import finished_runs_of, get_finished_run, get_study, get_study_to_review, may_sign
+from studies.models import Study
 from studies.review import comments, signing, statements
 from studies.review.changes import changes_since, changes_since_run
 from studies.review.forms import CommentForm, SignOffForm, StatementsForm
@@ -120,6 +120,6 @@ def sign_off(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
         sign_offs=[(one, changes_since(one)) for one in reversed(sign_offs)],
         open_threads=[thread for thread in threads if thread.is_open],
         changes=changes_since_run(run),
-        newer=study.runs.filter(status=Run.Status.DONE, number__gt=run.number).first(),
+        newer=finished_runs_of(study).filter(number__gt=run.number).first(),
         **results_context(request, pooled.for_reader(run), seat_names(study)),
     )

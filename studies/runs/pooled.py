@@ -1,4 +1,4 @@
-"""What a confidential study shows of its runs to those who do not lead it."""
+"""Which edition of a run its reader gets. A confidential study's reviewers get the pooled or the rounded one."""
 
 import hashlib
 import json
@@ -7,19 +7,24 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
+from django.http import Http404
 
 from engine.study.problems import Problem
 from engine.study.validation import examine
 from studies import files
-from studies.access import sees_experts
+from studies.access import finished_runs_of, sees_experts
 from studies.documents import Document
 from studies.freezing import AWAITING
-from studies.models import Run, Study
+from studies.models import Edition, Release, Run, Study
+from studies.runs import disclosure
 
 # Runs know experts only by their codes. An event with such an id hides a message needlessly, which does no harm.
 _OF_AN_EXPERT = re.compile(r"\bE\d+\b")
 _IN_THE_PANEL = re.compile(r"^experts|^method\.(pairwise|calibration)|\.(ratings|masses|rationales)\b")
 _WITHHELD = "Something in the panel's answers or weights needs a lead's attention. Only leads see what."
+ONLY_ROUNDED = (
+    "This study's panel is confidential, and this could show who said what. Reviewers get the run's rounded results."
+)
 
 
 def as_fields(pooled_file: str, pooled_results: str) -> dict[str, str]:
@@ -41,40 +46,85 @@ def ensure_pooled(run: Run) -> None:
     run.refresh_from_db(fields=["pooled_sha256"])
 
 
-def file_of(run: Run) -> str:
-    if sees_experts(run.study):
-        return run.study_file
-    if run.status != Run.Status.DONE:
-        raise PermissionDenied("This study's panel is confidential, and only a finished run has a pooled file.")
-    ensure_pooled(run)
-    return run.pooled_file
+def release_of(run: Run) -> Release | None:
+    release = Release.objects.filter(run=run.pk).first()
+    return release and disclosure.worked_out(release)
 
 
-def results_of(run: Run) -> str:
+def dangers_of(run: Run) -> list[str]:
+    """How the pooled edition of a finished run could be tied to a person. For leads only."""
+    release = release_of(run)
+    return list(release.dangers or ()) if release else disclosure.dangers_of_pooling(run)
+
+
+def edition_of(run: Run) -> Edition:
+    """The edition for whoever `run.study` was fetched for. A run that is not released to them does not exist."""
     if sees_experts(run.study):
-        return run.results
-    ensure_pooled(run)
-    return run.pooled_results
+        return Edition.FULL
+    if (release := release_of(run)) is None:
+        raise Http404
+    return release.edition
+
+
+def is_rounded(run: Run | None) -> bool:
+    return run is not None and edition_of(run) == Edition.ROUNDED
+
+
+def editions_of(run: Run) -> list[Edition]:
+    """Those that the reader may ask for, the most guarded first."""
+    if not run.study.panel.is_confidential or not sees_experts(run.study):
+        return [edition_of(run)]
+    release = release_of(run)
+    return [Edition.ROUNDED] * bool(release and release.dangers) + [Edition.POOLED, Edition.FULL]
+
+
+def file_of(run: Run, edition: Edition | None = None) -> str:
+    """The frozen study file, by default in the reader's edition. The rounded edition has none."""
+    match edition or edition_of(run):
+        case Edition.FULL:
+            return run.study_file
+        case Edition.POOLED:
+            ensure_pooled(run)
+            return run.pooled_file
+    raise PermissionDenied(ONLY_ROUNDED)
+
+
+def results_of(run: Run, edition: Edition | None = None) -> str:
+    """The results as JSON, by default in the reader's edition."""
+    match edition or edition_of(run):
+        case Edition.FULL:
+            return run.results
+        case Edition.POOLED:
+            ensure_pooled(run)
+            return run.pooled_results
+    return Release.objects.values_list("rounded_results", flat=True).get(run=run.pk)
+
+
+def has_file_for_reader(study: Study) -> bool:
+    if sees_experts(study):
+        return True
+    run = finished_runs_of(study).first()
+    return run is not None and not is_rounded(run)
 
 
 def file_for_reader(study: Study) -> Document:
-    """The study as it stands or, for a reader who does not see its experts, the pooled file of its latest results."""
+    """The study as it stands or, for a reader who does not see its experts, the pooled file of the latest release."""
     if sees_experts(study):
         return files.current_file(study)
-    run = study.runs.filter(status=Run.Status.DONE).first()
+    run = finished_runs_of(study).first()
     if run is None:
-        raise PermissionDenied("This study's panel is confidential, and it has no pooled file until it is analysed.")
+        raise PermissionDenied("This study's panel is confidential, and no lead has released a run of it yet.")
     document: Document = json.loads(file_of(run))
     return document
 
 
-def for_reader(run: Run) -> Run:
+def for_reader(run: Run, edition: Edition | None = None) -> Run:
     """The run, changed in memory so that it tells of no expert if its reader may not see them. Never save it."""
     if not sees_experts(run.study):
         ensure_pooled(run)
-        # The full file's hash would let a reader test guesses at the ratings.
-        run.sha256, run.cause, run.awaited = run.pooled_sha256, "", awaited_for(run.study, run.awaited)
-        run.errors = [one.as_json() for one in problems_for(run.study, [Problem(**error) for error in run.errors])]
+        # The hash of a file that the reader may not have would let them test guesses at it.
+        run.sha256 = run.pooled_sha256 if (edition or edition_of(run)) == Edition.POOLED else ""
+        run.cause, run.awaited = "", awaited_for(run.study, run.awaited)
     return run
 
 

@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 from uuid import UUID
 
+from django.core.exceptions import PermissionDenied
 from pydantic import ValidationError
 from pydantic_core import from_json
 
@@ -16,10 +17,10 @@ from engine.study.common_causes import CausePart, parts_of
 from engine.study.parts import ELEMENT_SECTIONS, Element
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
-from studies.access import sees_experts
-from studies.models import Run
+from studies.documents import read_model
+from studies.models import Edition, Run
 from studies.runs.parts import named_part
-from studies.runs.pooled import ensure_pooled
+from studies.runs.pooled import ONLY_ROUNDED, edition_of, ensure_pooled, results_of
 
 Result = dict[str, Any]
 
@@ -56,13 +57,26 @@ class Analysis:
         return self.element(element_id).name
 
 
-def analysis_of(run: Run) -> Analysis:
-    """The pooled analysis, unless `run.study` was fetched for someone who sees its experts."""
+def analysis_of(run: Run, edition: Edition | None = None) -> Analysis:
+    """The run in this edition, by default that of whoever `run.study` was fetched for.
+
+    The rounded edition is given only to code that asks for it, so a page that knows nothing of it is refused.
+    """
     assert run.status == Run.Status.DONE
-    if sees_experts(run.study):
-        return _load(run.pk, run.finished_at, "study_file", "results")
-    ensure_pooled(run)
-    return _load(run.pk, run.finished_at, "pooled_file", "pooled_results")
+    if edition == Edition.ROUNDED:
+        return Analysis(model_of_run(run), from_json(results_of(run, edition)))
+    match edition or edition_of(run):
+        case Edition.FULL:
+            return _load(run.pk, run.finished_at, "study_file", "results")
+        case Edition.POOLED:
+            ensure_pooled(run)
+            return _load(run.pk, run.finished_at, "pooled_file", "pooled_results")
+    raise PermissionDenied(ONLY_ROUNDED)
+
+
+def model_of_run(run: Run) -> StudyFile:
+    """The revision that it analysed, which holds no expert and no answer."""
+    return read_model(run.study.revisions.get(number=run.revision_number).document)[0]
 
 
 # A finished run never changes, and reading a large one costs more than drawing its page.

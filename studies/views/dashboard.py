@@ -9,9 +9,11 @@ from django.views.decorators.http import require_safe
 
 from studies.access import get_study, sees_experts
 from studies.dashboard.page import results_page
+from studies.dashboard.rounded import rounded_page
 from studies.dashboard.standing import panel_facts
 from studies.dashboard.status import full_status
-from studies.models import Run, Study
+from studies.models import Edition, Run, Study
+from studies.runs.pooled import edition_of
 from studies.runs.reading import analysis_of
 from studies.tables import offered_tables
 from studies.views.pages import is_as_seen, seat_names, study_page
@@ -45,10 +47,11 @@ def awaited_seats(study: Study, awaited: list[dict[str, Any]], names: dict[str, 
 def results_context(request: HttpRequest, run: Run | None, names: dict[str, str]) -> dict[str, Any]:
     if run is None or run.status != Run.Status.DONE:
         return {"run": run}
-    analysis = analysis_of(run)
+    edition, picked = edition_of(run), {key: request.GET.get(key, "") for key in request.GET}
+    analysis = analysis_of(run, edition)
     return {
         "run": run,
-        "results": results_page(analysis, names, {key: request.GET.get(key, "") for key in request.GET}),
+        "results": rounded_page(analysis) if edition == Edition.ROUNDED else results_page(analysis, names, picked),
         "provisional": awaited_seats(run.study, run.awaited, names),
         "tables": offered_tables(analysis),
     }

@@ -33,23 +33,20 @@ def open_psa(request: HttpRequest, study_id: UUID, *, as_file: bool = False) -> 
     return study_page(request, study, "open_psa", notes=exported.notes)
 
 
-def _document(study: Study) -> Document:
+def _document(study: Study, *, needs_ratings: bool = False) -> Document:
     """With the ratings that a run would count."""
     if not sees_experts(study):
         return file_for_reader(study)
     frozen = freeze(study)
-    if faults := [one for one in frozen.problems if one.code not in (AWAITING, "to-be-rated")]:
+    if faults := [one for one in frozen.problems if needs_ratings or one.code not in (AWAITING, "to-be-rated")]:
         raise StudyError(faults)
     document: Document = json.loads(frozen.fields["study_file"])
     return document
 
 
 def bif_download(study: Study) -> HttpResponse:
-    """Of what a run would now analyse. Raises StudyError with what the study still lacks."""
-    frozen = freeze(study)
-    if frozen.problems:
-        raise StudyError(frozen.problems)
-    text = as_bif(validate(json.loads(frozen.fields["study_file"])))
+    """Of what a run would now analyse, or of the latest release. Raises StudyError with what the study still lacks."""
+    text = as_bif(validate(_document(study, needs_ratings=True)))
     return download(text, "text/plain; charset=utf-8", study, ".bif")
 
 

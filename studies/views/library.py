@@ -5,13 +5,13 @@ from typing import Any
 
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
-from django.db.models import Case, Count, Max, When
+from django.db.models import Case, Count, Max, Q, When
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from elicitation.models import Seat
-from studies.access import studies_of
+from studies.access import sees_experts, studies_of
 from studies.models import Run, Study
 
 STUDIES_A_PAGE = 25
@@ -40,6 +40,7 @@ def _rows(studies: Sequence[Study]) -> list[dict[str, Any]]:
     """Seats and runs are counted apart, since one join would pair each seat with each run."""
     ids = [study.pk for study in studies]
     seats = dict(Seat.objects.filter(panel__in=ids, removed_at=None).values_list("panel").annotate(Count("pk")))
-    done = Run.objects.filter(study__in=ids, status=Run.Status.DONE)
+    is_seen = Q(study__in=[study.pk for study in studies if sees_experts(study)]) | Q(release__isnull=False)
+    done = Run.objects.filter(is_seen, study__in=ids, status=Run.Status.DONE)
     analysed = dict(done.values_list("study").annotate(Max("finished_at")))
     return [{"study": one, "seat_count": seats.get(one.pk, 0), "analysed_at": analysed.get(one.pk)} for one in studies]

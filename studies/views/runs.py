@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 from accounts.users import signed_in
 from engine.study.problems import StudyError
 from engine.study.schema import Event
-from studies.access import get_finished_run, get_study
+from studies.access import finished_runs_of, get_finished_run, get_study, runs_of
 from studies.comparing.forms import PairForm, partners_of
 from studies.dashboard.common_causes import explanation
 from studies.dashboard.derivation import derivation
@@ -51,7 +51,8 @@ def cancel(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
 @require_safe
 def run_list(request: HttpRequest, study_id: UUID) -> HttpResponse:
     study = get_study(request.user, study_id)
-    page = Paginator(study.runs.select_related("started_by"), 50).get_page(request.GET.get("page"))
+    runs = runs_of(study).select_related("started_by", "release").defer("release__rounded_results")
+    page = Paginator(runs, 50).get_page(request.GET.get("page"))
     for run in page:
         pooled.for_reader(run)
     any_active = any(run.is_active for run in page)
@@ -62,8 +63,8 @@ def run_list(request: HttpRequest, study_id: UUID) -> HttpResponse:
 @require_safe
 def run_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     study = get_study(request.user, study_id)
-    run = pooled.for_reader(get_object_or_404(study.runs, number=number))
-    superseded = study.runs.filter(number__gt=number, status=Run.Status.DONE).exists()
+    run = pooled.for_reader(get_object_or_404(runs_of(study), number=number))
+    superseded = finished_runs_of(study).filter(number__gt=number).exists()
     results = results_context(request, run, seat_names(study))
     return study_page(request, study, "run", superseded=superseded, partners=partners_of(run), **results)
 
@@ -72,7 +73,7 @@ def run_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRespons
 @require_safe
 def progress(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     """One line, so that a page can follow a long run without drawing its last results again each second."""
-    run = get_object_or_404(get_study(request.user, study_id).runs, number=number)
+    run = get_object_or_404(runs_of(get_study(request.user, study_id)), number=number)
     return render(request, "studies/parts/progress.html", {"active": run})
 
 
@@ -80,7 +81,7 @@ def progress(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
 @require_safe
 def frozen_file(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     study = get_study(request.user, study_id)
-    run = get_object_or_404(study.runs.exclude(sha256=""), number=number)
+    run = get_object_or_404(runs_of(study).exclude(sha256=""), number=number)
     return download(pooled.file_of(run), "application/json", study, f"-run-{number}.json")
 
 

@@ -6,7 +6,7 @@ import io
 from elicitation.models import Panel
 from studies.review import signing
 from studies.runs import queueing
-from tests.people import replace, script_of, tank_rated, url, work
+from tests.people import release_as_pooled, replace, script_of, tank_rated, url, work
 
 
 def test_the_latest_and_the_latest_signed_run_answer_directly(study, lead, reviewer, lead_script):
@@ -53,6 +53,7 @@ def test_a_reviewer_of_a_confidential_study_gets_the_pooled_results(study, lead,
     Panel.objects.update(is_confidential=True)
     queueing.start(study, lead)
     [run] = work()
+    release_as_pooled(study)
     signing.sign(run, reviewer)
     script = script_of(reviewer)
     for which in ("latest", "latest-signed"):

@@ -15,7 +15,7 @@ from reports.models import Export
 from studies.comparing import attempts as comparing
 from studies.models import Comparison
 from studies.runs import queueing
-from tests.people import create, replace, script_of, tank, tank_rated, url, work
+from tests.people import create, release_as_pooled, replace, script_of, tank, tank_rated, url, work
 
 
 def codes_of(reply):
@@ -77,6 +77,7 @@ def test_a_run_is_compared_with_the_one_before_or_with_any_other(runs, lead_scri
 
 def test_a_confidential_comparison_names_no_expert_to_a_reviewer(runs, reviewer, lead_script):
     Panel.objects.update(is_confidential=True)
+    release_as_pooled(runs[0].study)
     assert "E1" in compared(lead_script, runs[1]).text
     assert "E1" not in compared(script_of(reviewer), runs[1]).text
 
@@ -114,4 +115,4 @@ def test_a_lead_asks_for_the_pooled_edition(runs, lead_script):
     Panel.objects.update(is_confidential=True)
     assert [lead_script.get(address, {"edition": typed}).status_code for typed in ("", "poled")] == [400, 400]
     assert_waiting(lead_script.get(address, {"edition": "pooled"}))
-    assert Export.objects.get().is_pooled
+    assert Export.objects.get().edition == "pooled"

@@ -34,7 +34,7 @@ LABELS = ["=1+1", "<b>x</b>", "#let x", "$a_b$", "泄漏"]
 
 
 def report_of(file, lead, *change):
-    return document_of(subject_of(finished(create(file, lead), lead, *change), is_pooled=False))
+    return document_of(subject_of(finished(create(file, lead), lead, *change)))
 
 
 def said(part):
@@ -68,7 +68,7 @@ def test_every_output_has_the_figures_of_the_results(lead, lead_browser):
     for element in (*file["event_trees"][0]["outcomes"], *file["groups"]):
         element["label"] = element["id"].capitalize()
     run = finished(create(file, lead), lead)
-    results, subject = json.loads(run.results), subject_of(run, is_pooled=False)
+    results, subject = json.loads(run.results), subject_of(run)
     document = document_of(subject)
     dashboard = words_on(lead_browser.get(url("studies:dashboard", run.study)))
     in_csv = {row["id"]: row for row in csv_rows(lead_browser, run, "outcomes")}
@@ -97,7 +97,7 @@ def test_labels_stay_text_in_every_output(lead, lead_browser):
     study = create({"format": 1, "title": LABELS[1], "events": events, "gates": [gate]}, lead)
     statements.save(study, Statements(LABELS[2], tuple(LABELS), tuple(LABELS)), lead)
     run = finished(study, lead)
-    subject = subject_of(run, is_pooled=False)
+    subject = subject_of(run)
     dashboard = lead_browser.get(url("studies:dashboard", study)).text
     book = load_workbook(io.BytesIO(file_of(subject, "xlsx")))
     cells = [cell for sheet in book for row in sheet for cell in row]
@@ -128,7 +128,7 @@ def test_labels_stay_text_in_every_output(lead, lead_browser):
 )
 def test_the_method_is_the_studys_own(name, used, unused, lead):
     run = finished(files.create_study(example(name), lead, "Copied"), lead)
-    document = document_of(subject_of(run, is_pooled=False))
+    document = document_of(subject_of(run))
     tables = [block for one in document.sections for block in one.blocks if isinstance(block, Table)]
 
     assert [words for words in used if words not in said(document)] == []
@@ -167,11 +167,13 @@ def test_a_pooled_report_shows_no_expert(lead):
     study.panel.is_confidential = True
     study.panel.save()
     run = finished(study, lead)
-    full, pooled = (said(document_of(subject_of(run, is_pooled=is_pooled))) for is_pooled in (False, True))
+    full, pooled = (said(document_of(subject_of(run, edition))) for edition in ("full", "pooled"))
     for_leads = ["Planted name", "Planted reason", "Technician", "E2, who", "leads only", run.sha256]
 
     assert [words for words in for_leads if words not in full] == []
-    assert [words for words in (*for_leads, run.sha256[:12], "'E1", "weigh the same") if words in pooled] == []
+    secrets = (*(set(for_leads) - {"leads only"}), run.sha256[:12], "'E1", "weigh the same")
+    assert [words for words in secrets if words in pooled] == []
+    assert "leads only. It is pooled, but could be solved for who said what." in pooled
     assert [words for words in ("planted@", "Planted conflict") if words in full + pooled] == []
     assert run.pooled_sha256 in pooled
     assert "These results await 1 expert." in pooled
@@ -182,7 +184,7 @@ def test_a_signed_report_has_the_words_that_were_signed(study, lead, reviewer):
     run = finished(study, lead)
     sign_off = signing.sign(run, reviewer, "Agreed")
     statements.save(study, Statements("Tank 5"), lead)
-    document = document_of(subject_of(run, is_pooled=False))
+    document = document_of(subject_of(run))
 
     assert document.status.text == "Signed off with remarks (see “Sign-off”) · Provisional"
     assert "Sign-off and verification" in dict(document.cover.pairs)["Remarks"]
@@ -228,7 +230,7 @@ def test_the_fullest_summary_fits_its_page(lead):
         element["label"] = f"{element['id']} {long}"
     study = create(file, lead)
     statements.save(study, Statements(long, (long,), (long, long)), lead)
-    document = document_of(subject_of(finished(study, lead), is_pooled=False))
+    document = document_of(subject_of(finished(study, lead)))
     _, summary, after = pdf_pages(as_pdf(replace(document, sections=[section(document, "Sign-off and verification")])))
 
     assert all(words in summary for words in ("Scope.", "Maincontributors", "Beforerelying", "Thefirstof2"))

@@ -21,7 +21,7 @@ from studies.access import get_run
 from studies.models import Run
 from studies.review import signing, statements
 from studies.runs import queueing
-from tests.people import browser_of, replace, tank, url, work
+from tests.people import browser_of, release_as_pooled, replace, tank, url, work
 from tests.processes import ROOT
 
 HTMX = {"HX-Request": "true"}
@@ -71,7 +71,7 @@ def test_a_draft_follows_edits_and_a_signed_file_stays(run, lead, reviewer):
     replace(run.study, tank(title="Another title"), lead)
     assert keeping.export_of(run, "xlsx").content == signed.content
     assert Export.objects.get(kind="xlsx").pk == signed.pk
-    assert subject_of(run, is_pooled=False).statements.scope == "Second scope"
+    assert subject_of(run).statements.scope == "Second scope"
 
 
 def test_an_edit_before_the_file_is_begun_is_not_kept_under_the_earlier_state(run, lead):
@@ -83,12 +83,13 @@ def test_an_edit_before_the_file_is_begun_is_not_kept_under_the_earlier_state(ru
 
 def test_bundles_are_repeatable_verify_and_keep_confidence(run, lead, reviewer, tmp_path):
     consent.set_confidential(run.study_id, True, lead)
+    release_as_pooled(run.study)
     sign_off = signing.sign(run, reviewer)
     for user, is_told in ((lead, True), (reviewer, False)):
         export = made(get_run(user, run.pk), "bundle")
         assert [secret in text_of(export) for secret in (run.sha256, sign_off.salt, '"E1"')] == [is_told] * 3
         assert "Telltalename" not in text_of(export)
-        assert making.file_of(subject_of(run, is_pooled=not is_told), "bundle") == export.content
+        assert making.file_of(subject_of(run, "full" if is_told else "pooled"), "bundle") == export.content
         (tmp_path / "bundle.zip").write_bytes(export.content)
         assert main(["verify", str(tmp_path / "bundle.zip")]) == 0
 
@@ -108,6 +109,7 @@ def test_a_panel_made_confidential_gives_a_reviewer_no_earlier_file(run, lead, r
     made(get_run(reviewer, run.pk), "xlsx")
     consent.set_confidential(run.study_id, True, lead)
     assert not Export.objects.exists()
+    release_as_pooled(run.study)
     made(get_run(lead, run.pk), "xlsx")
     for kind in ("docx", "xlsx", "charts"):
         text = text_of(made(get_run(reviewer, run.pk), kind))
@@ -142,7 +144,7 @@ def test_a_crash_is_logged_with_a_reference_and_tried_again_later(run, caplog):
 
 def test_drafts_do_not_pile_up(run, lead, reviewer):
     Export.objects.bulk_create(
-        Export(run=run, kind="xlsx", is_pooled=False, state=str(number), is_signed=False, status="done")
+        Export(run=run, kind="xlsx", edition="full", state=str(number), is_signed=False, status="done")
         for number in range(keeping.MOST_DRAFTS + 5)
     )
     signing.sign(run, reviewer)

@@ -30,8 +30,8 @@ def hashes_in(text):
     return re.findall(r"\b[0-9a-f]{64}\b", text)
 
 
-def closing(of, is_pooled=False):
-    return said(section(document_of(subject_of(of, is_pooled=is_pooled)), "Sign-off and verification"))
+def closing(of, edition="full"):
+    return said(section(document_of(subject_of(of, edition)), "Sign-off and verification"))
 
 
 def test_no_sign_off_is_dropped_by_a_later_one_or_by_a_lead(run, lead, reviewer, tmp_path, capsys):
@@ -42,7 +42,7 @@ def test_no_sign_off_is_dropped_by_a_later_one_or_by_a_lead(run, lead, reviewer,
     state_scope(run, lead, "First")
     printed = verified(made(run, "bundle"), tmp_path, capsys)
     assert hashes_in(printed)[2:] == [first.sha256, second.sha256]
-    assert subject_of(run, is_pooled=False).statements.scope == "Second"
+    assert subject_of(run).statements.scope == "Second"
     own, _, others = closing(run).partition("Sign-offs of another wording")
     assert (hashes_in(own), hashes_in(others)[0]) == ([second.sha256], first.sha256)
     assert all(words in text for words in ("Only with a trip", VERIFIED) for text in (others, printed))
@@ -52,9 +52,9 @@ def test_no_sign_off_is_dropped_by_a_later_one_or_by_a_lead(run, lead, reviewer,
 def test_signing_queues_the_reports_which_date_what_was_not_signed(run, lead, reviewer):
     consent.set_confidential(run.study_id, True, lead)
     signing.sign(run, reviewer)
-    queued = Export.objects.filter(status="queued", is_signed=True).values_list("kind", "is_pooled")
+    queued = Export.objects.filter(status="queued", is_signed=True).values_list("kind", "edition")
     assert sorted(queued) == [("docx", False), ("docx", True), ("pdf", False), ("pdf", True)]
-    making.execute(Export.objects.get(kind="docx", is_pooled=False).pk)
+    making.execute(Export.objects.get(kind="docx", edition="full").pk)
     seats.update_seat(run.study.panel.seats.get(number=1), lead, name="Latername")
     text = text_of(keeping.export_of(run, "docx"))
     assert ("Telltalename" in text, "Latername" in text) == (True, False)
@@ -65,7 +65,7 @@ def test_a_request_that_was_overtaken_by_a_sign_off_keeps_the_signed_file(run, r
     signing.sign(run, reviewer)
     signed = made(run, "bundle")
     assert keeping._queue(run, "bundle", False).pk == signed.pk
-    draft = Export.objects.create(run=run, kind="bundle", is_pooled=False, state="stale", is_signed=False)
+    draft = Export.objects.create(run=run, kind="bundle", edition="full", state="stale", is_signed=False)
     keeping._discard_older(draft, run.study_id)
     assert Export.objects.filter(pk=signed.pk).exists()
 
@@ -76,8 +76,8 @@ def test_a_lead_gets_the_pooled_edition_and_both_reports_give_its_hashes(run, le
     consent.set_confidential(run.study_id, True, lead)
     assert f'action="{address}"' in lead_browser.get(url("reports:report", run.study)).text
     lead_browser.post(address)
-    making.execute(Export.objects.get(is_pooled=True).pk)
+    making.execute(Export.objects.get(edition="pooled").pk)
     reply = lead_browser.get(address)
     assert reply["Content-Disposition"].endswith('-run-1-pooled-bundle.zip"')
     pooled, full = (hashes_in(verified(one, tmp_path, capsys)) for one in (reply, made(run, "bundle")))
-    assert (hashes_in(closing(run, is_pooled=True)), hashes_in(closing(run))) == (pooled, full + pooled)
+    assert (hashes_in(closing(run, "pooled")), hashes_in(closing(run))) == (pooled, full + pooled)

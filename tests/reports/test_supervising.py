@@ -50,7 +50,7 @@ def test_a_file_over_a_limit_fails_once_and_the_next_is_made(run, maker, setting
     assert f"Export {Export.objects.get().pk} ended as failed (memory-limit) after" in caplog.text
 
     settings.RUN_MEGABYTES = 4096
-    assert attempted(run, "bundle").content == making.file_of(subject_of(run, is_pooled=False), "bundle")
+    assert attempted(run, "bundle").content == making.file_of(subject_of(run), "bundle")
 
     settings.RUN_SECONDS = 0.001
     assert_stopped(attempted(run, "docx"), "time-limit", "after 0.001 seconds. Have ELICITREE_RUN_SECONDS raised")

@@ -28,7 +28,7 @@ def test_the_summary_says_what_is_intolerable_at_worst_and_quotes_a_remark(lead,
     study.memberships.create(user=reviewer, role="reviewer")
     run = finished(study, lead)
     signing.sign(run, reviewer, "Only if tested.")
-    document = document_of(subject_of(run, is_pooled=False))
+    document = document_of(subject_of(run))
 
     assert all(words in said(document.summary) for words in ("is tolerable", "would be intolerable", "Only if tested."))
     assert "It has 1 minimal cut set: 1 with 1 event. Its probability is 0.0400." in said(document)
@@ -37,7 +37,7 @@ def test_the_summary_says_what_is_intolerable_at_worst_and_quotes_a_remark(lead,
 def test_a_split_is_told_once_and_a_typed_answer_is_marked(lead, lead_browser):
     run = finished(create(split_tank(), lead), lead)
     Rating.objects.filter(pk=Rating.objects.first().pk).update(channel=Channel.LEAD)
-    document = document_of(subject_of(run, is_pooled=False))
+    document = document_of(subject_of(run))
     varied = section(document, "Does the answer survive?").blocks
     order = [type(block) for block in varied if isinstance(block, Figure | Subheading)]
 

@@ -31,7 +31,7 @@ def test_the_workbook_has_a_cover_and_the_tables_numbers(run, lead, reviewer):
     scope = "word " * 1500 + "\nSecond paragraph."
     statements.save(run.study, statements.Statements(scope, TEXTS, ("Test the valve.",)), lead)
     signing.sign(get_run(reviewer, run.pk), reviewer, remark="Checked.")
-    subject = subject_of(run, is_pooled=False)
+    subject = subject_of(run)
     book = load_workbook(io.BytesIO(as_workbook(subject)))
 
     cover = {cell.value: cell.data_type for cell in book["Cover"]["B"] if cell.value}
@@ -51,7 +51,7 @@ def test_the_workbook_has_a_cover_and_the_tables_numbers(run, lead, reviewer):
 
 
 def test_a_pooled_workbook_has_no_experts_and_no_hash_of_the_full_file(run):
-    book = load_workbook(io.BytesIO(as_workbook(subject_of(run, is_pooled=True))))
+    book = load_workbook(io.BytesIO(as_workbook(subject_of(run, "pooled"))))
     assert "Experts" not in book.sheetnames
     assert run.sha256 not in [cell.value for cell in book["Cover"]["B"]]
 
@@ -67,7 +67,7 @@ def test_a_table_beyond_a_sheets_limits_goes_on_with_its_header_and_first_column
 
 
 def test_the_archive_has_each_chart_in_both_forms(run):
-    with zipfile.ZipFile(io.BytesIO(as_chart_files(subject_of(run, is_pooled=False)))) as archive:
+    with zipfile.ZipFile(io.BytesIO(as_chart_files(subject_of(run)))) as archive:
         names = [line.split(",")[0] for line in archive.read("captions.csv").decode().splitlines()[1:]]
         assert len(archive.namelist()) == 2 * len(names) + 1 > 5
         for name in names:

@@ -9,6 +9,7 @@ ROUTES = {
     "api:invitations": {"POST": LEADS},
     "api:runs": {"GET": MEMBERS, "POST": LEADS},
     "api:run": {"GET": MEMBERS},
+    "api:release": {"POST": LEADS},
     "api:results": {"GET": MEMBERS},
     "api:table": {"GET": MEMBERS},
     "api:latest-results": {"GET": MEMBERS},

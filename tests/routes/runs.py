@@ -9,6 +9,7 @@ ROUTES = {
     "studies:run": {"GET": MEMBERS},
     "studies:run-progress": {"GET": MEMBERS},
     "studies:cancel": {"POST": LEADS},
+    "studies:release": {"GET": LEADS, "POST": LEADS},
     "studies:frozen-file": {"GET": MEMBERS},
     "studies:event": {"GET": MEMBERS},
 }

@@ -14,7 +14,7 @@ from studies.models import Run
 from studies.runs import attempts, queueing
 from studies.runs.limits import Limits, out_of_memory, out_of_time
 from studies.tables import TABLES
-from tests.people import browser_of, create, replace, tank_rated, url
+from tests.people import browser_of, create, release_as_pooled, replace, tank_rated, url
 from tests.scenarios import pumps, words_on
 from tests.studies.industrial import bounded, three_pumps
 from tests.studies.test_dashboard import finished, fire
@@ -110,6 +110,7 @@ def test_a_reviewer_of_a_confidential_panel_gets_no_samples_of_its_experts(study
     replace(study, file | {"experts": [{"id": "E1"}, {"id": "E2"}], "method": {"weighting": "equal"}}, lead)
     Panel.objects.update(is_confidential=True)
     run = finished(study, lead)
+    release_as_pooled(study)
     mean = repr(json.loads(run.results)["monte_carlo"]["results"]["TOP"]["mean"])
 
     for user, sees in ((lead, True), (reviewer, False)):

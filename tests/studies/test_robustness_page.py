@@ -14,7 +14,7 @@ from studies.dashboard.survival import sentence
 from studies.dashboard.variations import Variation
 from studies.models import Role
 from studies.tables import TABLES
-from tests.people import browser_of, create, url
+from tests.people import browser_of, create, release_as_pooled, url
 from tests.studies.test_dashboard import finished, words_on
 
 
@@ -229,6 +229,7 @@ def test_a_reviewer_of_a_confidential_panel_sees_the_pooled_results(lead, lead_b
     study.panel.is_confidential = True
     study.panel.save()
     run, browser = finished(study, lead), browser_of(reviewer)
+    release_as_pooled(study)
     address = run.get_absolute_url() if page_name == "run" else study.get_absolute_url()
 
     assert "without Inspector E2" in said(lead_browser.get(address))[0]

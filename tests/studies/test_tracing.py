@@ -10,7 +10,7 @@ import pytest
 from elicitation.models import Panel
 from engine.study.parts import as_document
 from studies.examples import SUMMARIES, example
-from tests.people import browser_of, create, url
+from tests.people import browser_of, create, release_as_pooled, url
 from tests.scenarios import words_on
 from tests.studies.industrial import three_pumps
 from tests.studies.test_dashboard import finished
@@ -198,6 +198,7 @@ def test_a_reviewer_of_a_confidential_study_starts_at_the_pooled_shape(traced, r
     study = trace.run.study
     study.memberships.create(user=reviewer, role="reviewer")
     Panel.objects.filter(pk=study.panel.pk).update(is_confidential=True)
+    release_as_pooled(study)
     event = next(id for id, one in trace.results["events"].items() if "aggregate" in one)
 
     assert {"Σ AA", "a", "Score, M"} <= set(checked(trace(id=event)))

@@ -95,7 +95,7 @@ def test_one_message_is_enough_for_all_that_waits(study, other, lead):
 
 def test_reports_take_turns_too(study, other):
     for run in (*add_runs(study, 3), *add_runs(other, 1)):
-        Export.objects.create(run=run, kind="pdf", is_pooled=False, is_signed=False)
+        Export.objects.create(run=run, kind="pdf", edition="full", is_signed=False)
     served = []
     for job in turns.in_turn({Export: "run__study"}):
         making.finish(making.claim(job.pk), b"")

@@ -16,7 +16,7 @@ from studies.editing.references import rename
 from studies.models import Comparison, Run
 from studies.review.signing import sign
 from studies.runs import queueing, recovery
-from tests.people import browser_of, replace, url
+from tests.people import browser_of, release_as_pooled, replace, url
 from tests.scenarios import analysed, finish_runs, pumps, words_on
 
 PAIR = {"before": 1, "after": 2}
@@ -127,6 +127,7 @@ def test_a_reviewer_of_a_confidential_study_compares_the_pooled_files(study, exp
     run_again(study, lead)
     expert.rate("H", "H")
     finish_runs()
+    release_as_pooled(study)
     full, pooled = (document_of(browser, study) for browser in (lead_browser, browser_of(reviewer)))
     assert [part["name"] for part in full["parts"]] == ["Expert “E2” added"]
     assert [change["id"] for change in pooled["changes"]] == ["GAUGE", "ALARM"]

@@ -14,7 +14,7 @@ from studies import files
 from studies.freezing import freeze
 from studies.models import Study
 from studies.runs import queueing
-from tests.people import Expert, browser_of, create, replace, script_of, tank, tank_rated, url, work
+from tests.people import Expert, browser_of, create, release_as_pooled, replace, script_of, tank, tank_rated, url, work
 
 
 def make(browser, study, kind):
@@ -69,6 +69,7 @@ def test_a_reviewer_verifies_the_pooled_file(study, expert, lead_browser, review
     expert.rate("H", "VL")
     (run,) = work()
     assert run.pooled_file
+    release_as_pooled(study)
     if is_old:
         study.runs.update(pooled_file="", pooled_results="", pooled_sha256="")
     script = script_of(reviewer)

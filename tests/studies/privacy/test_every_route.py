@@ -16,10 +16,10 @@ from django.urls import get_resolver, reverse
 from elicitation import consent, panels, rounds, seats
 from elicitation.models import Channel, Panel
 from engine.formats.tables.reading import TABLES as TEMPLATES
-from studies.models import Run
+from studies.models import Release, Run
 from studies.runs import queueing
 from studies.tables import TABLES
-from tests.people import Expert, browser_of, create, replace, tank_rated, work
+from tests.people import Expert, browser_of, create, release_as_pooled, replace, tank_rated, work
 from tests.studies.test_access import ROUTES, VALUES, routes_of
 
 OF_EXPERTS = {
@@ -186,6 +186,7 @@ def test_only_a_lead_finds_what_is_confidential(study, expert, lead, reviewer, o
     secrets = secrets_of(study)
     # The lead goes first, and so fills every cache.
     assert set(walk(browser_of(lead), study, expert, secrets, queries=["id=GAUGE"])) == set(secrets) - set(DRAFTS)
+    release_as_pooled(study)
     assert walk(browser_of(reviewer), study, expert, secrets) == {}
     found = walk(expert, study, expert, secrets)
     assert {"own draft", "rationale"} <= set(found) <= FOR_THE_EXPERT, found
@@ -202,6 +203,8 @@ def test_nor_does_a_reviewer_while_the_study_awaits_its_experts(study, expert, l
         one.update(title="Engineer", years=37.25, education="Master")
     replace(study, file, lead)
     assert "E701" in browser_of(lead).get(reverse("api:bif", args=[study.pk])).text
+    for run in study.runs.filter(status="done"):
+        Release.objects.create(run=run)
     assert walk(browser_of(reviewer), study, expert, secrets, queries=["preset=four-level"]) == {}
 
 
@@ -230,6 +233,7 @@ def test_nor_does_anyone_find_what_the_weights_came_from(study, expert, lead, re
     run = work()[-1]
     assert run.status == "done"
     assert secret in browser_of(lead).get(reverse("studies:frozen-file", args=[study.pk, run.number])).text
+    release_as_pooled(study)
     assert walk(browser_of(reviewer), study, expert, secrets, queries=[]) == {}
     expert.seat.quantiles.all().delete()
     assert expert.get(expert.at("calibration")).status_code == 200

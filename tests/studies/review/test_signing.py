@@ -20,7 +20,7 @@ from studies.review.signing import latest_signed_run, sign, sign_offs_of
 from studies.review.statements import Statements
 from studies.runs import queueing
 from tests.editor import Panel, stored
-from tests.people import browser_of, create, replace, tank, tank_rated, url, work
+from tests.people import browser_of, create, release_as_pooled, replace, tank, tank_rated, url, work
 from tests.studies.industrial import bounded
 from tests.studies.test_dashboard import finished
 from tests.studies.test_robustness_page import panel_of_three
@@ -146,6 +146,7 @@ def test_before_signing_tells_of_verdicts_that_are_intolerable_or_change_and_of_
 
 def test_a_confidential_reviewer_gets_no_hash_to_test_guesses_with(study, run, lead, reviewer, expert):
     consent.set_confidential(study.pk, True, lead)
+    release_as_pooled(study)
     signed, browser = sign(run, reviewer), browser_of(reviewer)
     expert.rate("H", "L")
     pages = "".join(browser.get(one).text for one in (url("studies:sign-off", study, 1), url("studies:audit", study)))

@@ -1,0 +1,76 @@
+"""The sections of the rounded edition that differ from the others'. They set the tables that its page shows."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from reports.content import words
+from reports.content.material import Material
+from reports.content.panel import standing
+from reports.content.summary import general_cautions
+from reports.content.words import LONGEST_CELL, clipped, counted, lead_in, left_out, named, numbers, sentences
+from reports.document import Block, Column, Finding, Items, Paragraph, Subheading, Table, Text
+from studies.dashboard import rounded
+
+_MOST_FINDINGS, _NAME, _SENTENCE = 3, 56, 240
+
+
+def summary(material: Material) -> Iterator[Block]:
+    page, stated = material.rounded_page, material.subject.statements
+    if stated.scope:
+        yield Paragraph(lead_in("Scope.", clipped(stated.scope, _SENTENCE)))
+    edition = f"The panel is confidential, so this is the rounded edition. {rounded.WHAT_IT_IS}"
+    if judged := page["verdicts"]:
+        opening = f"The risk {'becomes' if judged['without_time'] else 'is'} {judged['verdict']}."
+        matrix = page["by_default_matrix"] and "It is judged on Elicitree's default risk matrix, which is invented."
+        yield Paragraph(lead_in(opening, sentences(matrix, edition), words.verdict(judged["verdict"]).tone))
+    else:
+        yield Paragraph(f"The study sets no limits, so this report gives no verdict. {edition}")
+    for row in page["results"][0].rows[:_MOST_FINDINGS] if page["results"] else ():
+        point, fuzzy = row.cells
+        detail = sentences(fuzzy != rounded.WITHHELD and f"That is its point. Its fuzzy value is {fuzzy}.", *row.notes)
+        verdict = words.verdict(row.verdict) if row.verdict else None
+        yield Finding(clipped(row.element.name, _NAME), clipped(point, _NAME), clipped(detail, _SENTENCE), verdict)
+    if cautions := [*general_cautions(material), *_fragile(material)[:1]]:
+        yield from (Subheading("Before relying on this"), Items(cautions))
+
+
+def panel(material: Material) -> Iterator[Block]:
+    experts, events = (
+        counted(material.subject.run.counted_seats, "expert"),
+        counted(len(material.judged_events), "event"),
+    )
+    yield Paragraph(
+        f"The results rest on the answers of {experts} about {events}. The panel is confidential, so this edition has "
+        "no expert's name, background, weight, answer or reason, and no pooled answer that could be solved for them."
+    )
+    yield Paragraph(standing(material))
+
+
+def results(material: Material) -> Iterator[Block]:
+    yield from _tables("results", material)
+    if fragile := _fragile(material):
+        yield from (Subheading("Verdicts that do not survive a variation"), Items(fragile))
+
+
+def _fragile(material: Material) -> list[Text]:
+    found = material.rounded_page["survival"]["fragile"]
+    return [lead_in(f"{clipped(one['element'].name, _NAME)}:", one["sentence"]) for one in found]
+
+
+def _tables(part: str, material: Material) -> Iterator[Block]:
+    table: rounded.Table
+    for table in material.rounded_page[part]:
+        first, *figures = table.columns
+        is_judged = table.is_judged
+        yield Table(
+            clipped(table.title, LONGEST_CELL),
+            [Column(first, 4), *(numbers(title, 1.7) for title in figures), *[Column("Verdict", 1.4)] * is_judged],
+            [
+                [named(row.element, *row.notes), *row.cells, *[words.verdict(row.verdict)] * is_judged]
+                for row in table.rows
+            ],
+            sentences(table.note, left_out(table.hidden, "row")),
+        )
+
+
+inputs, drivers, scenarios = (partial(_tables, part) for part in ("events", "drivers", "scenarios"))

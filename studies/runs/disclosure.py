@@ -1,0 +1,92 @@
+"""What a run would give away of single experts, alone or beside the runs that were released before it."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+from uuid import UUID
+
+from engine.analysis.rounding import rounded
+from engine.judgement import anonymity
+from engine.judgement.anonymity import FEWEST_TO_POOL, Judged
+from engine.study.problems import listed
+from engine.study.schema import Study as StudyFile
+from engine.study.validation import examine
+from studies.documents import Document
+from studies.models import Release, Run
+from studies.revisions import document_at
+
+_UNEQUAL = "The experts do not weigh the same, so whoever knows their weights can solve for who gave which answer."
+_FEW = "Fewer than three experts judged {}, so the pooled answer shows what they said."
+_CLOSE = "Only one or two experts' answers differ from those of released {}, so the difference shows them."
+_ANEW = "The same answers were pooled in another way in released {}, and the two together tell who gave which."
+
+
+@dataclass(frozen=True)
+class _Answers:
+    """Those of one run's events, by id, with the key that outlives each id."""
+
+    judged: dict[str, Judged]
+    keys: dict[str, str]
+    names: dict[str, str]
+
+
+def dangers_of_pooling(run: Run) -> list[str]:
+    """Say how the pooled edition of a finished run could be tied to a person. Empty if it could not."""
+    own = _answers_of(run.pk, run.finished_at)
+    few = [f"“{own.names[id]}”" for id, one in own.judged.items() if len(one.counted) < FEWEST_TO_POOL]
+    return [
+        *([] if all(one.has_equal_weights for one in own.judged.values()) else [_UNEQUAL]),
+        *([_FEW.format(listed(few, most=3))] if few else []),
+        *dict.fromkeys(danger for _, danger in _beside_earlier_releases(run)),
+    ]
+
+
+def rounded_results(run: Run) -> Document:
+    """The results of the rounded edition, without each point that could be tied to a person."""
+    file, results = _stored(run.pk)
+    # From a hash that reviewers never see, so that they cannot repeat the search and learn from where it stopped.
+    seed = int(Run.objects.values_list("sha256", flat=True).get(pk=run.pk), 16)
+    withheld = anonymity.telling_points(file, _answers_of(run.pk, run.finished_at).judged, seed)
+    withheld |= {id for id, _ in _beside_earlier_releases(run)}
+    return rounded(file, results, withheld)
+
+
+def worked_out(release: Release) -> Release:
+    """Fill in what a release shows, when it is first read. That is then kept, so it stays what its reviewers saw."""
+    if release.dangers is None:
+        dangers = dangers_of_pooling(release.run)
+        results = json.dumps(rounded_results(release.run), allow_nan=False) if dangers else ""
+        Release.objects.filter(pk=release.pk, dangers__isnull=True).update(dangers=dangers, rounded_results=results)
+        release.refresh_from_db(fields=["dangers"])
+    return release
+
+
+def _beside_earlier_releases(run: Run) -> Iterator[tuple[str, str]]:
+    """Each event whose figure would say too much beside an earlier one, with the reason."""
+    own, earlier = _answers_of(run.pk, run.finished_at), Release.objects.filter(run__study=run.study_id)
+    if release := earlier.filter(run=run.pk).first():
+        earlier = earlier.filter(pk__lt=release.pk)
+    for run_id, finished_at, number in earlier.values_list("run", "run__finished_at", "run__number"):
+        other = _answers_of(run_id, finished_at)
+        by_key = {other.keys[id]: one for id, one in other.judged.items()}
+        for id, now in own.judged.items():
+            for before in filter(None, [by_key.get(own.keys[id]), other.judged.get(id)]):
+                if anonymity.differs_by_few(now, before):
+                    yield id, _CLOSE.format(f"run {number}")
+                elif anonymity.is_pooled_anew(now, before):
+                    yield id, _ANEW.format(f"run {number}")
+
+
+def _stored(run_id: UUID) -> tuple[StudyFile, Document]:
+    study_file, results = Run.objects.values_list("study_file", "results").get(pk=run_id)
+    return examine(json.loads(study_file))[0], json.loads(results)
+
+
+# A run that a restore has put back in the queue finishes again, and may then hold another study.
+@lru_cache(maxsize=16)
+def _answers_of(run_id: UUID, finished_at: datetime | None) -> _Answers:
+    run, (file, results) = Run.objects.get(pk=run_id), _stored(run_id)
+    keys = {event["id"]: event["key"] for event in document_at(run.study, run.revision_number)["events"]}
+    return _Answers(anonymity.judged_events(file, results), keys, {event.id: event.name for event in file.events})
