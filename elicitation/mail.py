@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from django.core.mail import EmailMessage
+from django.db.models import F
 from django.template.loader import render_to_string
 from django.utils import timezone
 
@@ -36,6 +37,10 @@ def send(invitation_id: int) -> None:
     token = new_secret()
     row = Invitation.objects.filter(pk=invitation_id)
     outbox.withdraw(row.filter(seat__panel__is_closed=True), "the study was archived first.")
+    # A delayed reminder may have outlived its round.
+    outbox.withdraw(
+        row.filter(is_reminder=True, seat__panel__rounds__closed_at__gt=F("created_at")), "the round was closed first."
+    )
     if outbox.claim(row.filter(revoked_at=None), token_hash=hashed(token)):
         whole = row.select_related("seat__panel", "invited_by")
         outbox.deliver(row, lambda: _message(whole.get(), token), f"Invitation {invitation_id}")
