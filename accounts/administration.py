@@ -5,8 +5,8 @@ from django.db import transaction
 from django.db.models import F
 from django.http import HttpRequest
 
-from accounts import audit, tokens
-from accounts.links import password_link
+from accounts import audit, notices, tokens
+from accounts.links import COPIED_TOKENS, password_link
 from accounts.models import User
 from accounts.users import signed_in
 
@@ -19,8 +19,15 @@ def get_administrator(request: HttpRequest) -> User:
 
 
 def copy_password_link(user: User, by: User | str) -> str:
-    audit.record(None, by, "password-link-copied", user=user.email)
-    return password_link(user)
+    notices.tell(user, by, "password-link-copied")
+    return password_link(user, COPIED_TOKENS)
+
+
+@transaction.atomic
+def give_api_token(user: User, by: str) -> str:
+    """Make a token for somebody who is not its user, and return its key."""
+    notices.tell(user, by, "token-given")
+    return tokens.create_api_token(user, f"Made by {by}")
 
 
 @transaction.atomic
@@ -39,8 +46,7 @@ def deactivate(user: User, by: User) -> None:
     _keep_an_administrator(without=user)
     if User.objects.filter(pk=user.pk, is_active=True).update(is_active=False, deactivations=F("deactivations") + 1):
         audit.record(None, by, "user-deactivated", user=user.email)
-        for token in user.api_tokens.filter(revoked_at=None):
-            tokens.revoke_api_token(token, by)
+        tokens.revoke_all(user, by)
     user.refresh_from_db()
 
 
@@ -52,9 +58,11 @@ def reactivate(user: User, by: User | str) -> None:
 
 @transaction.atomic
 def unlink(user: User, by: User) -> None:
-    """Let the account be linked to another identity at the sign-on provider."""
+    """Let the account be linked to another identity at the provider, and end the former one's sessions and tokens."""
     if user.identities.all().delete()[0]:
-        audit.record(None, by, "sign-on-unlinked", user=user.email)
+        User.objects.filter(pk=user.pk).update(deactivations=F("deactivations") + 1)
+        notices.tell(user, by, "sign-on-unlinked")
+        tokens.revoke_all(user, by)
 
 
 def appoint(user: User, by: str) -> None:

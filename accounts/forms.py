@@ -1,13 +1,14 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib.auth import forms as auth_forms
 from django.db import transaction
 from django.http import HttpRequest, QueryDict
 
-from accounts import audit, guessing
+from accounts import audit, guessing, notices, tokens
 from accounts.models import User
-from accounts.users import LONGEST_ADDRESS, signed_in
+from accounts.users import LONGEST_ADDRESS, hold_session, signed_in
 
 
 class AddressField(forms.EmailField):
@@ -34,9 +35,14 @@ class SignInForm(auth_forms.AuthenticationForm):
         with guessing.counted(self.request, self.cleaned_data["username"]):
             return super().clean()
 
+    def confirm_login_allowed(self, user: User) -> None:
+        super().confirm_login_allowed(user)
+        if not user.may_use_password:
+            raise forms.ValidationError(f"This account uses no password. Sign in with {settings.OIDC_NAME}.")
 
-class NewPasswordForm(auth_forms.SetPasswordForm):
-    action = "password-set"
+
+class _PasswordForm(auth_forms.SetPasswordForm):
+    tokens_ended = 0
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
@@ -44,32 +50,64 @@ class NewPasswordForm(auth_forms.SetPasswordForm):
         first.help_text = "Use at least 10 characters, and no common password."
         second.label, second.help_text = "The same again", ""
 
-    @transaction.atomic
-    def save(self, commit: bool = True) -> User:
+    def _store(self, *, ends_tokens: bool) -> User:
         user: User = super().save(commit=False)
         # Saving the whole row would undo what an administrator has changed meanwhile.
         user.save(update_fields=["password"])
         guessing.forget(user.email)
-        audit.record(None, user, self.action)
+        if ends_tokens:
+            self.tokens_ended = tokens.revoke_all(user, user)
         return user
 
 
-class ChangePasswordForm(NewPasswordForm):
-    action = "password-changed"
+class NewPasswordForm(_PasswordForm):
+    """For whoever holds a link. Unless it is the account's first use, that is a reset, and ends its tokens."""
+
+    def __init__(self, *arguments: Any, is_link_copied: bool, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.is_link_copied = is_link_copied
+
+    @transaction.atomic
+    def save(self, commit: bool = True) -> User:
+        hold_session(self.user)
+        if self.is_link_copied:
+            audit.record(None, self.user, "password-set")
+            notices.tell(self.user, "Somebody", "copied-link-used")
+        else:
+            audit.record_about(self.user, self.user, "password-set")
+        return self._store(ends_tokens=self.user.is_in_use)
+
+
+class ChangePasswordForm(_PasswordForm):
     field_order = ["old_password"]
 
     old_password = forms.CharField(
         label="Current password", strip=False, widget=forms.PasswordInput(attrs={"autocomplete": "current-password"})
     )
+    ends_tokens = forms.BooleanField(
+        required=False,
+        initial=True,
+        label="End my API tokens",
+        help_text="Anyone who knew the old password may have made one.",
+    )
 
     def __init__(self, request: HttpRequest, data: QueryDict | None) -> None:
         super().__init__(signed_in(request), data)
         self.request = request
+        if not self.user.api_tokens.filter(revoked_at=None).exists():
+            # There is nothing to ask about, and one that is made meanwhile must not stay.
+            self.fields["ends_tokens"].widget = forms.HiddenInput()
 
     def clean_old_password(self) -> None:
         with guessing.counted(self.request, self.user.email):
             if not self.user.check_password(self.cleaned_data["old_password"]):
                 raise forms.ValidationError("That is not your current password.")
+
+    @transaction.atomic
+    def save(self, commit: bool = True) -> User:
+        hold_session(self.user)
+        audit.record(None, self.user, "password-changed")
+        return self._store(ends_tokens=self.cleaned_data["ends_tokens"])
 
 
 class ForgottenForm(forms.Form):

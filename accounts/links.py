@@ -16,10 +16,21 @@ class _PasswordTokens(PasswordResetTokenGenerator):
         return f"{super()._make_hash_value(user, timestamp)}{user.deactivations or ''}"
 
     def check_token(self, user: User | None, token: str | None) -> bool:
-        return user is not None and user.is_active and super().check_token(user, token)
+        return user is not None and user.is_active and user.may_use_password and super().check_token(user, token)
 
 
-PASSWORD_TOKENS = _PasswordTokens()
+class _CopiedTokens(_PasswordTokens):
+    """Signed apart, so that the use of a link that passed through other hands can be told."""
+
+    key_salt = "accounts.copied-link"
+
+
+class _AnyTokens(PasswordResetTokenGenerator):
+    def check_token(self, user: User | None, token: str | None) -> bool:
+        return MAILED_TOKENS.check_token(user, token) or COPIED_TOKENS.check_token(user, token)
+
+
+MAILED_TOKENS, COPIED_TOKENS, ANY_TOKENS = _PasswordTokens(), _CopiedTokens(), _AnyTokens()
 
 
 def absolute_url(path: str) -> str:
@@ -30,9 +41,9 @@ def sign_in_link() -> str:
     return absolute_url(reverse("accounts:sign-in"))
 
 
-def password_link(user: User) -> str:
+def password_link(user: User, kind: PasswordResetTokenGenerator = MAILED_TOKENS) -> str:
     """Works once, for three days."""
-    arguments = [urlsafe_base64_encode(str(user.pk).encode()), PASSWORD_TOKENS.make_token(user)]
+    arguments = [urlsafe_base64_encode(str(user.pk).encode()), kind.make_token(user)]
     return absolute_url(reverse("accounts:set-password", args=arguments))
 
 

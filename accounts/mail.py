@@ -1,10 +1,10 @@
-"""Password links by email."""
+"""Mail to users: password links and notices."""
 
 from datetime import timedelta
 
-from django.conf import settings
 from django.core.mail import EmailMessage
 from django.db import transaction
+from django.db.models import QuerySet
 from django.template.loader import render_to_string
 from django.utils import timezone
 
@@ -22,22 +22,40 @@ _BETWEEN_MAILS = timedelta(minutes=5)
 def mail_password_link(user: User, reason: PasswordMail.Reason, by: User | None) -> None:
     """Only an administrator can send one mail right after another, so that nobody else can flood a mailbox."""
     User.objects.select_for_update(no_key=True).get(pk=user.pk)
-    recent = user.password_mails.filter(created_at__gt=timezone.now() - _BETWEEN_MAILS)
+    recent = links_of(user).filter(created_at__gt=timezone.now() - _BETWEEN_MAILS)
     if reason == Reason.ADMINISTRATOR or not recent.exclude(delivery=PasswordMail.Delivery.FAILED).exists():
         mail = user.password_mails.create(reason=reason, asked_by=by)
-        audit.record(None, by or "anonymous", "password-link-mailed", user=user.email)
+        if by and reason == Reason.ADMINISTRATOR and user.may_use_password:
+            audit.record_about(user, by, "password-link-mailed", user=user.email)
+        else:
+            action = "password-link-mailed" if user.may_use_password else "sign-in-link-mailed"
+            audit.record(None, by or "anonymous", action, user=user.email)
         send_on_commit(TASK, mail.pk)
+
+
+def mail_notice(user: User, notice: str) -> None:
+    send_on_commit(TASK, user.password_mails.create(reason=Reason.NOTICE, notice=notice).pk)
+
+
+def links_of(user: User) -> QuerySet[PasswordMail]:
+    return user.password_mails.exclude(reason=Reason.NOTICE)
 
 
 def send(mail_id: int) -> None:
     row = PasswordMail.objects.filter(pk=mail_id)
+    outbox.withdraw(
+        row.filter(user__is_active=False).exclude(reason=Reason.NOTICE), "the account was deactivated first."
+    )
     if outbox.claim(row):
-        outbox.deliver(row, lambda: _message(row.select_related("user", "asked_by").get()), f"Password link {mail_id}")
+        outbox.deliver(row, lambda: _message(row.select_related("user", "asked_by").get()), f"Account mail {mail_id}")
 
 
 def _message(mail: PasswordMail) -> EmailMessage:
     # No Reply-To: a reply that quotes the link would hand the account to the lead who added the address.
-    if settings.PASSWORD_SIGN_IN:
+    if mail.reason == Reason.NOTICE:
+        subject, template = "Somebody else had a way into your account in Elicitree", "accounts/notice.txt"
+        link = sign_in_link()
+    elif mail.user.may_use_password:
         subject, template = "Set your password for Elicitree", "accounts/password_link.txt"
         link = password_link(mail.user)
     else:

@@ -1,9 +1,13 @@
+from datetime import datetime, timedelta
 from typing import Any, ClassVar, NoReturn
 
 from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.utils import timezone
+
+# The provider does not say when it shuts somebody out.
+TOKENS_OUTLAST_SIGN_ON = timedelta(days=30)
 
 
 class UserManager(BaseUserManager["User"]):
@@ -17,31 +21,56 @@ class User(AbstractBaseUser):
     is_active = models.BooleanField(default=True)
     may_create_studies = models.BooleanField(default=False)
     is_administrator = models.BooleanField(default=False)
-    # Sessions and password links are signed with this, so that reactivating brings none of them back.
+    # Sessions and password links are signed with this, so raising it ends them for good. Unlinking raises it too.
     deactivations = models.PositiveIntegerField(default=0)
+    # It had no password at its first sign-on. Unlinking leaves this as it is.
+    is_sign_on_only = models.BooleanField(default=False)
+    warned_at = models.DateTimeField(null=True, blank=True)  # when their pages last began to point to a notice
     created_at = models.DateTimeField(default=timezone.now)
 
     USERNAME_FIELD = EMAIL_FIELD = "email"
     objects: ClassVar[UserManager] = UserManager()
 
     @property
-    def can_sign_in(self) -> bool:
-        if not settings.PASSWORD_SIGN_IN:
-            return self.is_active and self.identities.filter(issuer=settings.OIDC_ISSUER).exists()
+    def may_use_password(self) -> bool:
+        """Whether the account may get a password, and sign in with one. Every way to a password asks this."""
+        return settings.PASSWORD_SIGN_IN and not (self.is_sign_on_only and settings.OIDC_ISSUER)
+
+    @property
+    def is_in_use(self) -> bool:
         # The demo's lead has no password, and signs in by a link.
-        return self.is_active and (self.has_usable_password() or self.last_login is not None)
+        return self.has_usable_password() or self.last_login is not None
+
+    @property
+    def tokens_lapse_at(self) -> datetime | None:
+        """When the API tokens of an account that relies on the provider stop working, until it signs on again."""
+        relies_on_provider = self.is_sign_on_only or not settings.PASSWORD_SIGN_IN
+        if self.last_login and relies_on_provider and not (self.may_use_password and self.has_usable_password()):
+            return self.last_login + TOKENS_OUTLAST_SIGN_ON
+        return None
+
+    @property
+    def have_tokens_lapsed(self) -> bool:
+        return self.tokens_lapse_at is not None and self.tokens_lapse_at <= timezone.now()
+
+    @property
+    def can_sign_in(self) -> bool:
+        if not self.may_use_password:
+            return self.is_active and self.identities.filter(issuer=settings.OIDC_ISSUER).exists()
+        return self.is_active and self.is_in_use
 
     def get_session_auth_hash(self) -> str:
         return f"{super().get_session_auth_hash()}{self.deactivations or ''}"
 
 
 class PasswordMail(models.Model):
-    """One mail with a link to set a password. The link is made as the mail is sent, so it is never stored."""
+    """One mail with a link to set a password, or with a notice. A link is made as it is sent, and never stored."""
 
     class Reason(models.TextChoices):
         ADMINISTRATOR = "administrator"
         MEMBER = "member"
         FORGOTTEN = "forgotten"
+        NOTICE = "notice"
 
     class Delivery(models.TextChoices):
         QUEUED = "queued"
@@ -51,6 +80,7 @@ class PasswordMail(models.Model):
 
     user = models.ForeignKey(User, models.CASCADE, related_name="password_mails")
     reason = models.CharField(max_length=20, choices=Reason)
+    notice = models.TextField(blank=True)
     asked_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
     delivery = models.CharField(max_length=20, choices=Delivery, default=Delivery.QUEUED, db_index=True)
     delivery_changed_at = models.DateTimeField(default=timezone.now)

@@ -34,6 +34,14 @@ def revoke_api_token(token: ApiToken, by: User) -> None:
         audit.record(None, by, "token-revoked", token=token.pk)
 
 
+def revoke_all(user: User, by: User) -> int:
+    """Revoke every token of the user, and return how many there were."""
+    live = list(user.api_tokens.filter(revoked_at=None))
+    for token in live:
+        revoke_api_token(token, by)
+    return len(live)
+
+
 def find_api_token(key: str) -> ApiToken | None:
     valid = ApiToken.objects.filter(revoked_at=None, user__is_active=True)
     return valid.select_related("user").filter(key_hash=hashed(key)).first()

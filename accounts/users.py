@@ -39,9 +39,19 @@ def allow_creating(user: User, allowed: bool, by: User | str) -> None:
     user.may_create_studies = allowed
 
 
-def require_passwords() -> None:
+def require_passwords(user: User | None = None) -> None:
+    """Raise PermissionDenied if the server, or this account, uses no passwords."""
     if not settings.PASSWORD_SIGN_IN:
         raise PermissionDenied(f"This server uses no passwords. Sign in with {settings.OIDC_NAME}.")
+    if user and not user.may_use_password:
+        raise PermissionDenied(f"This account uses no password. Sign in with {settings.OIDC_NAME}.")
+
+
+def hold_session(user: User) -> None:
+    """Keep a reset from passing until this transaction ends. Raises PermissionDenied if one has passed already."""
+    current = User.objects.select_for_update(no_key=True).get(pk=user.pk)
+    if current.get_session_auth_hash() != user.get_session_auth_hash():
+        raise PermissionDenied("You have been signed out. Sign in again.")
 
 
 def signed_in(request: HttpRequest) -> User:

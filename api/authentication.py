@@ -6,7 +6,7 @@ from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
-from accounts.models import ApiToken, User
+from accounts.models import TOKENS_OUTLAST_SIGN_ON, ApiToken, User
 from accounts.tokens import find_api_token, note_use
 
 
@@ -23,6 +23,11 @@ class TokenAuthentication(authentication.TokenAuthentication):
         token = find_api_token(key)
         if token is None:
             raise AuthenticationFailed("This token is not known, or was revoked. Make one on your account page.")
+        if token.user.have_tokens_lapsed:
+            days = TOKENS_OUTLAST_SIGN_ON.days
+            raise AuthenticationFailed(
+                f"This token has lapsed after {days} days without a sign-in. Sign in to renew it."
+            )
         note_use(token)
         return token.user, token
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from accounts import notices
 from accounts.models import AuditEntry
 from studies.access import is_lead, sees_experts
 from studies.models import Study
@@ -18,6 +19,8 @@ _ABOUT_NO_EXPERT = {
     *("comment", "version", "sign_off"),
 }
 _SOMEONE = "an expert"
+# What such a reviewer gets for an action that is not in _PHRASES: even its name and its actor may be private.
+_WITHHELD = "withheld"
 _FOR_LEADS = ("conflict-declared", "conflict-withdrawn")
 _PHRASES = {
     "study-created": "created the study",
@@ -33,6 +36,7 @@ _PHRASES = {
     "member-removed": "removed {user} from the study",
     "run-started": "started run {run}",
     "run-cancelled": "cancelled run {run}",
+    "run-released": "released run {run} to the reviewers",
     "run-signed": "signed off run {run}, with the SHA-256 {sign_off}",
     "statements-saved": "saved version {version} of the scope, assumptions and recommendations",
     "comment-added": "made comment {comment}",
@@ -68,6 +72,10 @@ _PHRASES = {
     "panel-made-confidential": "made the panel confidential",
     "panel-made-named": "made the panel named",
     "confidentiality-inherited": "copied a confidential panel, which stays confidential",
+    "password-link-mailed": "had a password link mailed to {user}",
+    "password-set": "set a new password by a mailed link",
+    **notices.PHRASES,
+    _WITHHELD: "did something that only the leads see",
 }
 
 
@@ -121,6 +129,8 @@ def entries_of(study: Study) -> QuerySet[AuditEntry]:
 def line_of(study: Study, entry: AuditEntry) -> Line:
     actor, detail = entry.actor, entry.detail
     if not sees_experts(study):
+        if entry.action not in _PHRASES:
+            return Line(entry.pk, entry.at, "Somebody", _WITHHELD, {})
         actor = "An expert" if _SEAT_CODE.fullmatch(actor) else actor
         detail = {key: value for key, value in detail.items() if key in _ABOUT_NO_EXPERT}
         if "seat" in entry.detail:

@@ -27,6 +27,7 @@ _ATTEMPT_LASTS = timedelta(minutes=15)
 _SESSION_LASTS = timedelta(hours=12)
 # A browser drops a cookie of over 4 kB.
 _LONGEST_NEXT = 500
+_REFUSED = "A sign-on was refused: %s."
 
 
 @require_GET
@@ -58,7 +59,8 @@ def callback(request: HttpRequest) -> HttpResponse:
     attempt = json.loads(request.get_signed_cookie(_cookie_name(), "", max_age=_ATTEMPT_LASTS) or "{}")
     if not attempt or not constant_time_compare(attempt["state"], request.GET.get("state", "")):
         stale = "This sign-in took too long, or was begun in another tab or browser. It needs cookies to be allowed."
-        return _failed(request, SignOnFailed(stale, 400), "")
+        cause = "the state is that of another attempt" if attempt else "the attempt's cookie is missing or too old"
+        return _failed(request, SignOnFailed(stale, 400, cause=cause), "")
     try:
         user = identities.account_of(provider.finish(_code(request), attempt))
     except SignOnFailed as failure:
@@ -76,13 +78,19 @@ def _count_step(request: HttpRequest) -> None:
     """Each step makes this server call the provider."""
     if not settings.OIDC_ISSUER:
         raise Http404
-    limits.SIGN_ON_STEPS.take(limits.client_of(request))
+    try:
+        limits.SIGN_ON_STEPS.take(limits.client_of(request))
+    except limits.LimitReached:
+        logger.warning(_REFUSED, "its client is over ELICITREE_LIMIT_SIGN_INS")
+        raise
 
 
 def _code(request: HttpRequest) -> str:
     if "error" in request.GET or not request.GET.get("code"):
-        logger.warning("The sign-on provider refused: %r", request.GET.get("error", "")[:100])
-        raise SignOnFailed("The sign-on service refused, or you cancelled. If you should have access, ask who runs it.")
+        message = "The sign-on service refused, or you cancelled. If you should have access, ask who runs it."
+        raise SignOnFailed(
+            message, cause=f"the provider sent no code, and the error {request.GET.get('error', '')[:100]!r}"
+        )
     return request.GET["code"]
 
 
@@ -91,5 +99,6 @@ def _cookie_name() -> str:
 
 
 def _failed(request: HttpRequest, failure: SignOnFailed, next_page: str) -> HttpResponse:
+    logger.warning(_REFUSED, failure.cause)
     context = {"reason": str(failure), "next": next_page}
     return render(request, "accounts/sign_on_failed.html", context, status=failure.status)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.conf import settings
+from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.forms import AuthenticationForm
@@ -15,7 +16,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from accounts import guessing, link_requests, mail
 from accounts.forms import ForgottenForm, NewPasswordForm, SignInForm
-from accounts.links import DEMO_SALT, PASSWORD_TOKENS
+from accounts.links import ANY_TOKENS, COPIED_TOKENS, DEMO_SALT
 from accounts.models import User
 from accounts.users import require_passwords, signed_in
 
@@ -38,7 +39,7 @@ class SignIn(auth_views.LoginView):
 class SetPassword(auth_views.PasswordResetConfirmView):
     template_name = "accounts/set_password.html"
     form_class = NewPasswordForm
-    token_generator = PASSWORD_TOKENS
+    token_generator = ANY_TOKENS
     post_reset_login = True
     success_url = reverse_lazy("studies:list")
 
@@ -46,8 +47,18 @@ class SetPassword(auth_views.PasswordResetConfirmView):
         require_passwords()
         return super().dispatch(*arguments, **options)
 
+    def get_form_kwargs(self) -> dict[str, Any]:
+        options = super().get_form_kwargs()
+        token = self.request.session.get(auth_views.INTERNAL_RESET_SESSION_TOKEN)
+        return options | {"is_link_copied": COPIED_TOKENS.check_token(options["user"], token)}
+
     def form_valid(self, form: Any) -> HttpResponse:
-        return guessing.remember_browser(super().form_valid(form), signed_in(self.request))
+        response = super().form_valid(form)
+        if form.tokens_ended:
+            messages.info(
+                self.request, "Your API tokens have ended with the old password. Make new ones under Account."
+            )
+        return guessing.remember_browser(response, signed_in(self.request))
 
 
 sign_out = auth_views.LogoutView.as_view()

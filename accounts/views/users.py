@@ -51,7 +51,7 @@ def user_detail(request: HttpRequest, user_id: int) -> HttpResponse:
         "form": form,
         "can_mail": settings.MAIL_CONFIGURED,
         "identity": person.identities.filter(issuer=settings.OIDC_ISSUER).first(),
-        "last_mail": person.password_mails.last(),
+        "last_mail": mail.links_of(person).last(),
     }
     return render(request, "accounts/user.html", context)
 
@@ -70,15 +70,18 @@ def new_link(request: HttpRequest, user_id: int) -> HttpResponse:
 
 
 def _give_link(request: HttpRequest, person: User, by: User) -> HttpResponse:
+    """Mail a link. Only on a server without mail does the administrator get to see one."""
     if not person.is_active:
         messages.warning(request, "A deactivated account gets no link. Reactivate it first.")
-    elif "mail" in request.POST and settings.MAIL_CONFIGURED:
+    elif settings.MAIL_CONFIGURED:
         mail.mail_password_link(person, mail.Reason.ADMINISTRATOR, by)
-        purpose = "set a password" if settings.PASSWORD_SIGN_IN else "sign in"
+        purpose = "set a password" if person.may_use_password else "sign in"
         messages.success(request, f"A link to {purpose} is on its way.")
-    elif settings.PASSWORD_SIGN_IN:
+    elif person.may_use_password:
         link = administration.copy_password_link(person, by)
         return render(request, "accounts/link.html", {"person": person, "link": link})
+    else:
+        messages.info(request, f"They need no password, and sign in with {settings.OIDC_NAME}.")
     return redirect("accounts:user", person.pk)
 
 

@@ -10,9 +10,8 @@ from engine.study.problems import shown
 
 def run(options: Namespace) -> int:
     application.set_up(migrate=True)
-    from accounts.administration import appoint, copy_password_link
+    from accounts.administration import appoint, copy_password_link, give_api_token
     from accounts.links import sign_in_link
-    from accounts.tokens import create_api_token
     from accounts.users import add_user
 
     try:
@@ -25,8 +24,10 @@ def run(options: Namespace) -> int:
     if not user.is_active:
         print(f"elicitree: {user.email} is deactivated, and shut out until that is undone.", file=sys.stderr)
     if options.token:
-        print(create_api_token(user, "Made by adduser"))
-    elif not settings.PASSWORD_SIGN_IN:
+        if user.have_tokens_lapsed:
+            print(f"elicitree: this token works only once {user.email} has signed in again.", file=sys.stderr)
+        print(give_api_token(user, by="adduser"))
+    elif not user.may_use_password:
         print(f"{user.email} needs no password, and signs in with {settings.OIDC_NAME} here:", file=sys.stderr)
         print(sign_in_link())
     else:

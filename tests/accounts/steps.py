@@ -5,6 +5,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
+import requests
 from django.db import connections
 from django.test import Client
 
@@ -39,6 +40,29 @@ def set_password(link, password=PASSWORD):
 
 def works(link):
     return Client().get(link, follow=True).context["validlink"]
+
+
+def way_back(browser, next_page=""):
+    """The address to which the provider sends a browser that it has let in."""
+    there = browser.get(url("accounts:sso"), {"next": next_page}).url
+    return requests.post(there, allow_redirects=False, timeout=30).headers["Location"]
+
+
+def signed_on():
+    return signed_on_browser().get(url("accounts:account")).context["user"]
+
+
+def refusal(status=403):
+    browser = Client()
+    reply = browser.get(way_back(browser))
+    assert (reply.status_code, is_let_in(browser)) == (status, False)
+    return reply.text
+
+
+def signed_on_browser():
+    browser = Client()
+    assert browser.get(way_back(browser)).status_code == 302
+    return browser
 
 
 def send_mail():

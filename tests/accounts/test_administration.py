@@ -5,7 +5,6 @@ import pytest
 from accounts.administration import appoint
 from accounts.links import password_link
 from accounts.models import User
-from accounts.users import add_user
 from tests.accounts.steps import (
     at_once,
     is_let_in,
@@ -22,13 +21,6 @@ from tests.processes import free_port
 
 
 @pytest.fixture
-def administrator(transactional_db):
-    user = add_user("administrator@example.org", by="tests")
-    appoint(user, by="tests")
-    return user
-
-
-@pytest.fixture
 def browser(administrator):
     return browser_of(administrator)
 
@@ -42,7 +34,7 @@ def test_a_new_user_gets_in_by_a_copied_link(administrator, browser):
 
 
 def test_a_new_user_gets_in_by_a_mailed_link(browser, mail_server):
-    browser.post(url("accounts:users"), {"email": "new@example.org", "is_administrator": "on", "mail": ""})
+    browser.post(url("accounts:users"), {"email": "new@example.org", "is_administrator": "on"})
     send_mail()
     (message,) = mail_server
     theirs = set_password(link_in(message))
@@ -50,12 +42,15 @@ def test_a_new_user_gets_in_by_a_mailed_link(browser, mail_server):
     assert [theirs.get(url(page)).status_code for page in ("accounts:users", "studies:new")] == [200, 403]
 
 
-def test_a_mail_that_fails_is_shown(browser, lead, mail_server, settings):
+def test_a_mail_that_is_delayed_is_shown(browser, lead, mail_server, settings):
     settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
     settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", free_port()
-    browser.post(url("accounts:new-link", lead), {"mail": ""})
+    browser.post(url("accounts:new-link", lead))
     send_mail()
-    assert "The last mail was not sent" in browser.get(url("accounts:user", lead)).text
+    assert (
+        "The last mail is delayed: the mail server could not be reached."
+        in browser.get(url("accounts:user", lead)).text
+    )
 
 
 @pytest.mark.parametrize("email", ["LEAD@example.org", "lead", "a" * 250 + "@example.org"], ids=len)

@@ -1,10 +1,7 @@
 import base64
 import json
-import socket
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-import requests
 from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
 from django.test import Client
@@ -13,44 +10,21 @@ from joserfc import jwt
 from accounts import administration
 from accounts.links import password_link
 from accounts.models import Identity, User
-from accounts.provider import begin
-from tests.accounts.openid_provider import new_key, openid_provider
-from tests.accounts.steps import PASSWORD, is_let_in, link_in, logged, send_mail, signs_in, with_password
+from tests.accounts.openid_provider import new_key
+from tests.accounts.steps import (
+    PASSWORD,
+    is_let_in,
+    link_in,
+    logged,
+    refusal,
+    send_mail,
+    signed_on,
+    signs_in,
+    way_back,
+    with_password,
+)
 from tests.people import browser_of, url
 from tests.processes import free_port
-
-
-@pytest.fixture(scope="module")
-def running_provider():
-    with openid_provider() as provider:
-        yield provider
-
-
-@pytest.fixture
-def provider(running_provider, settings, lead):
-    running_provider.reset()
-    for name, value in running_provider.environment.items():
-        setattr(settings, name, value)
-    return running_provider
-
-
-def way_back(browser, next_page=""):
-    """The address to which the provider sends a browser that it has let in."""
-    there = browser.get(url("accounts:sso"), {"next": next_page}).url
-    return requests.post(there, allow_redirects=False, timeout=30).headers["Location"]
-
-
-def signed_on():
-    browser = Client()
-    assert browser.get(way_back(browser)).status_code == 302
-    return browser.get(url("accounts:account")).context["user"]
-
-
-def refusal(status=403):
-    browser = Client()
-    reply = browser.get(way_back(browser))
-    assert (reply.status_code, is_let_in(browser)) == (status, False)
-    return reply.text
 
 
 def test_a_verified_address_links_the_account_and_then_only_the_subject_counts(provider, lead, outsider):
@@ -221,16 +195,3 @@ def test_without_passwords_only_an_administrator_who_has_signed_on_counts(provid
     outsider.identities.create(issuer=provider.issuer, subject="1002")
     administration.set_administrator(lead, False, lead)
     assert User.objects.get(is_administrator=True) == outsider
-
-
-def test_a_provider_that_hangs_holds_two_threads_only(provider, settings, client):
-    with ThreadPoolExecutor(2) as pool, socket.create_server(("127.0.0.1", 0)) as silent:
-        silent.settimeout(30)
-        settings.OIDC_ISSUER = f"http://127.0.0.1:{silent.getsockname()[1]}"
-        for _ in range(2):
-            pool.submit(begin)
-        with silent.accept()[0], silent.accept()[0]:
-            reply = client.get(url("accounts:sso"))
-    assert reply.status_code == 503 and "is busy" in reply.text
-    settings.OIDC_ISSUER = provider.issuer
-    assert client.get(url("accounts:sso")).status_code == 302
