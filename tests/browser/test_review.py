@@ -1,4 +1,5 @@
 import json
+import re
 
 from playwright.sync_api import expect
 
@@ -9,19 +10,20 @@ from tests.people import tank
 REVIEWER = "signer@example.org"
 
 
-def new_reviewer(lead, new_page):
+def new_reviewer(lead, new_page, mailbox):
     follow(lead, "Users")
     lead.get_by_label("Email").fill(REVIEWER)
-    press(lead, "Add and get a link")
-    reviewer = new_page(lead.get_by_label("The link").input_value())
+    mails = len(mailbox.messages)
+    press(lead, "Add and email a link")
+    reviewer = new_page(re.search(r"http://\S+", mailbox.wait_for_message(mails + 1).get_content())[0])
     for field in reviewer.locator("[type=password]").all():
         field.fill("a long enough password")
     press(reviewer, "Save and sign in")
     return reviewer
 
 
-def test_a_reviewer_comments_and_signs_and_a_later_edit_is_marked(lead, new_page):
-    reviewer = new_reviewer(lead, new_page)
+def test_a_reviewer_comments_and_signs_and_a_later_edit_is_marked(lead, new_page, mailbox):
+    reviewer = new_reviewer(lead, new_page, mailbox)
     upload(lead, json.dumps(tank(title="Tank under review")))
     expect(lead.locator("[data-result='TOP']").first).to_be_visible()
     study = lead.url
