@@ -44,8 +44,9 @@ x-elicitree: &elicitree
     OIDC_SIGN_UP_DOMAINS:
     OIDC_VERIFIED_CLAIM:
     OIDC_ONLY:
-    # A path inside the container.
+    # Paths inside the container, to a private certificate authority: for sign-on, and for mail.
     REQUESTS_CA_BUNDLE:
+    SSL_CERT_FILE:
 
 x-often: &often
   interval: 10s

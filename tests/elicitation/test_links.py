@@ -104,7 +104,7 @@ def test_mail_that_cannot_be_sent_is_shown_to_the_lead(study, addressed_seat, le
     work()
     progress = progress_of(study.panel)[1]
     assert (progress.stage, progress.awaits_mail) == ("not-invited", True)
-    assert "not a directory" in progress.last_mail.failure
+    assert "something went wrong on this server" in progress.last_mail.failure
 
 
 def test_mail_that_a_dead_worker_was_sending_is_queued_again(addressed_seat, lead, mail_server):

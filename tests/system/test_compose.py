@@ -26,6 +26,8 @@ def test_every_setting_is_passed_on(settings):
     source = (ROOT / "config" / "settings.py").read_text()
     read = set(re.findall(r'(?:environ\.get|env\.\w+|environment\.\w+)\(\s*"([A-Z_]+)"', source))
     read |= {f"ELICITREE_LIMIT_{name.upper()}" for name in settings.LIMITS}
+    # Libraries read these, for a private certificate authority.
+    read |= {"REQUESTS_CA_BUNDLE", "SSL_CERT_FILE"}
 
     assert read - set(SERVICES["web"]["environment"]) == {"ELICITREE_DEBUG", "ELICITREE_DEMO"}
     assert SERVICES["worker"]["environment"] == SERVICES["web"]["environment"]

@@ -194,19 +194,20 @@ def test_the_web_process_is_killed_during_autosave(site):
         assert top(site.api, study.rate("VH")) > 0
 
 
-@pytest.mark.parametrize(("fault", "reason"), [("refuses", "The disk is full"), ("hangs up", "closed")])
+@pytest.mark.parametrize(("fault", "reason"), [("refuses", "just now (code 451)"), ("hangs up", "hung up")])
 def test_the_mail_server_fails(site, study, fault, reason, monkeypatch):
     site.workers(1)
     with monkeypatch.context() as meanwhile:
         meanwhile.setattr(site.mail, "fault", fault)
         invitation = study.invite()
         run = study.rate("H")
-        failed = "SELECT failure FROM elicitation_invitation WHERE id = %s AND delivery = 'failed'"
-        (failure,) = wait_until(lambda: site.sql(failed, invitation), "the mail to fail")
+        delayed = "SELECT failure FROM elicitation_invitation WHERE id = %s AND delivery = 'queued' AND failure <> ''"
+        (failure,) = wait_until(lambda: site.sql(delayed, invitation), "the mail to be delayed")
 
     assert reason in failure
     assert top(site.api, run) > 0
-    study.invite()
+    earlier = "created_at = now() - interval '61 seconds', delivery_changed_at = now() - interval '1 minute'"
+    site.sql(f"UPDATE elicitation_invitation SET {earlier} WHERE id = %s AND failure <> ''", invitation)
     study.assert_last_link_opens()
     assert len(study.mail()) == 1
     study.assert_nothing_lost()
