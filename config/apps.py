@@ -1,4 +1,4 @@
-"""`config` is an app only so that every Django process has the Celery app before it queues a task."""
+"""`config` is an app so that every Django process has the Celery app, and leaves no erased name in SQLite's log."""
 
 from django.apps import AppConfig
 
@@ -8,3 +8,7 @@ class Config(AppConfig):
 
     def ready(self) -> None:
         import config.celery  # noqa: F401
+        from config.sqlite_files import empty_log_on_commit
+        from elicitation.signals import experts_hidden
+
+        experts_hidden.connect(empty_log_on_commit)

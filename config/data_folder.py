@@ -22,6 +22,18 @@ def data_folder() -> Path:
     return folder.resolve()
 
 
+def keep_private(database: Path) -> None:
+    """Make a SQLite database readable by its owner alone. SQLite gives the files beside it the same mode."""
+    # Where it cannot be made, connecting says why. Opening one that exists would end this process's locks on it.
+    with suppress(OSError):
+        database.touch(mode=0o600, exist_ok=False)
+    for ending in ("", "-wal", "-shm"):
+        # Some file systems have no modes, and only a file's owner can change one.
+        with suppress(OSError):
+            path = Path(f"{database.resolve()}{ending}")
+            path.chmod(path.stat().st_mode & 0o700)
+
+
 def generated_secret_key(folder: Path) -> str:
     path = folder / "secret-key"
     if not path.exists():

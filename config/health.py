@@ -1,11 +1,14 @@
-"""The state of the database, the broker and the workers, found out within a deadline."""
+"""The state of the database, the broker, the workers and the disk, found out within a deadline."""
 
 import secrets
+import shutil
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import closing, contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import redis
@@ -21,6 +24,10 @@ _WORKERS = "elicitree.workers"
 _THIS_WORKER = secrets.token_hex(8)
 _reported_here = float("-inf")
 _reporting = threading.Lock()
+# Less than the largest upload needs.
+_LEAST_FREE_BYTES = 20 * 2**20
+_FULL_FOR_SECONDS = 60
+_found_full = float("-inf")
 
 
 @contextmanager
@@ -71,6 +78,20 @@ def _query() -> int:
     return 1
 
 
+def note_full_disk() -> None:
+    """A failed write is all that shows of PostgreSQL's disk, or of a quota."""
+    global _found_full
+    _found_full = time.monotonic()
+
+
+def _has_room() -> int:
+    folders = [Path(tempfile.gettempdir())]
+    if connection.vendor == "sqlite":
+        folders.append(Path(connection.settings_dict["NAME"]).resolve().parent)
+    is_low = any(shutil.disk_usage(folder).free < _LEAST_FREE_BYTES for folder in folders)
+    return not is_low and time.monotonic() - _found_full > _FULL_FOR_SECONDS
+
+
 class _Probe:
     """Asks in a thread, and only once at a time, so that a server that hangs holds one thread and no more."""
 
@@ -93,18 +114,20 @@ class _Probe:
             answer.set_result(None)
 
 
-_PROBES = _Probe(_query), _Probe(_count_workers)
+_PROBES = _Probe(_query), _Probe(_count_workers), _Probe(_has_room)
 
 
 def state() -> dict[str, Any]:
-    """`status` says only whether pages can be served: without a broker or workers, work waits in the database."""
+    """`status` says whether pages can be served and saved. Without a broker or workers, work waits in the database."""
     answers = [probe.begin() for probe in _PROBES]
     wait(answers, _DEADLINE_SECONDS)
-    database, workers = (answer.result() if answer.done() else None for answer in answers)
+    database, workers, has_room = (answer.result() if answer.done() else None for answer in answers)
+    disk = "unknown" if has_room is None else "ok" if has_room else "full"
     return {
-        "status": "ok" if database else "down",
+        "status": "down" if not database else "degraded" if disk == "full" else "ok",
         "database": "ok" if database else "down",
         "broker": "down" if workers is None else "ok",
         "workers": "unknown" if workers is None else "ok" if workers else "none",
         "workers_alive": workers,
+        "disk": disk,
     }

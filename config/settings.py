@@ -1,6 +1,7 @@
 """Everything that differs between installations comes from the environment; docs/running.md lists it."""
 
 import os
+import ssl
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -9,7 +10,7 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from config import environment
-from config.data_folder import SQLITE_FILE, data_folder, generated_secret_key, last_address
+from config.data_folder import SQLITE_FILE, data_folder, generated_secret_key, keep_private, last_address
 from engine.study.limits import FILE_BYTES
 from engine.version import VERSION
 
@@ -125,8 +126,12 @@ if environment.url("DATABASE_URL", "postgres://", "postgresql://", "psql://", "p
 else:
     _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_FOLDER / SQLITE_FILE}
 if "sqlite" in _database["ENGINE"]:
+    if _database["NAME"] != ":memory:":
+        keep_private(Path(_database["NAME"]))
+    # What is deleted is overwritten, which is the default of only some builds.
+    _pragmas = "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON"
     # Readers must not wait for writers, and a writer must wait for its turn when it begins, not fail midway.
-    _database["OPTIONS"] = {"init_command": "PRAGMA journal_mode=WAL", "transaction_mode": "IMMEDIATE", "timeout": 30}
+    _database["OPTIONS"] = {"init_command": _pragmas, "transaction_mode": "IMMEDIATE", "timeout": 30}
 else:
     # By default, a host that has vanished would keep a request waiting for many minutes. DATABASE_URL may overrule.
     _patience = {"connect_timeout": 5, "keepalives_idle": 10, "keepalives_interval": 5, "tcp_user_timeout": 30_000}
@@ -172,6 +177,9 @@ with environment.parsing_url("REDIS_URL", "redis://:PASSWORD@HOST:6379/0"):
     _ = urlsplit(REDIS_URL).port
 # The host is never contacted, but Kombu warns at each connection if there is none.
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
+if REDIS_URL.startswith("rediss://"):
+    # Kombu would take any certificate. Options in the URL, such as ssl_ca_certs, overrule these.
+    CELERY_BROKER_USE_SSL = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
 # Kombu's own retries would hold a request for seconds while Redis is down.
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     {"socket_connect_timeout": 2, "socket_timeout": 5, "max_retries": 0} if REDIS_URL else {"polling_interval": 0.05}

@@ -9,9 +9,9 @@ from django.template.loader import render_to_string
 from django.views.decorators.http import require_safe
 
 from accounts.limits import LimitReached
-from accounts.outages import database_is_away
+from accounts.outages import database_is_away, disk_is_full
 from api.errors import error_response
-from config.health import state
+from config.health import note_full_disk, state
 from config.logs import request_id
 from engine.study.limits import FILE_BYTES
 from studies.forms.importing import TABLE_MEGABYTES
@@ -26,7 +26,7 @@ _SIZE_LIMITS = (
 @require_safe
 def health(request: HttpRequest) -> HttpResponse:
     found = state()
-    return JsonResponse(found, status=200 if found["status"] == "ok" else 503)
+    return JsonResponse(found, status=503 if found["status"] == "down" else 200)
 
 
 def _is_for_api(request: HttpRequest) -> bool:
@@ -74,9 +74,13 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    # A link could not repeat a form's post, and would lose what was typed.
+    retry = "try again" if _is_for_api(request) or request.method == "GET" else "reload this page to send it again"
+    if disk_is_full(sys.exception()):
+        note_full_disk()
+        advice = f"What you saved before is kept. Ask whoever runs the server to make room, then {retry}."
+        return _refusal(request, 503, "unavailable", "The server's disk is full", advice)
     if database_is_away(sys.exception()):
-        # A link could not repeat a form's post, and would lose what was typed.
-        retry = "try again" if _is_for_api(request) or request.method == "GET" else "reload this page to send it again"
         advice = f"What you saved before is kept. Wait a moment, then {retry}."
         response = _refusal(request, 503, "unavailable", "The database is not answering", advice)
         response["Retry-After"] = "5"

@@ -15,13 +15,15 @@ from pathlib import Path
 from celery.worker import WorkController
 from celery.worker.consumer.consumer import CONNECTION_ERROR, CONNECTION_RETRY  # type: ignore[attr-defined]
 from django.conf import settings
+from django.contrib.sessions.models import Session
 from django.db import Error, close_old_connections, connection
+from django.utils import timezone
 from redis import RedisError
 
 from accounts import limits
 from accounts import mail as password_mail
-from accounts.outages import BROKER_OUTAGE, DATABASE_OUTAGE, database_is_away
-from config import health
+from accounts.outages import BROKER_OUTAGE, DATABASE_OUTAGE, database_is_away, disk_is_full
+from config import health, sqlite_files
 from config.celery import app, new_app
 from elicitation import mail, reminders
 from reports import making, supervising
@@ -106,6 +108,15 @@ def _sweep(at_start: bool) -> None:
     password_mail.sweep(at_start=at_start)
     reminders.sweep()
     limits.sweep()
+    _clear_expired_sessions()
+    sqlite_files.sweep()
+
+
+def _clear_expired_sessions() -> None:
+    expired = Session.objects.filter(expire_date__lt=timezone.now())
+    # On SQLite, even deleting nothing would make others wait to write.
+    if expired.exists():
+        expired.delete()
 
 
 def _sweep_forever(consumers: list[threading.Thread], alive_file: Path | None) -> None:
@@ -124,6 +135,8 @@ def _sweep_forever(consumers: list[threading.Thread], alive_file: Path | None) -
             _report_alive(consumers, alive_file)
         except Exception as error:
             database_was_away = isinstance(error, Error)
+            if disk_is_full(error):
+                health.note_full_disk()
             if database_is_away(error):
                 DATABASE_OUTAGE.begin(error)
             else:

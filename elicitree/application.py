@@ -14,6 +14,7 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 
+from accounts.outages import disk_is_full
 from config.data_folder import data_folder
 
 _MIGRATION_LOCK = 0xE11C17
@@ -23,10 +24,12 @@ _MIGRATION_LOCK = 0xE11C17
 def plain_errors() -> Iterator[None]:
     try:
         yield
-    except (DatabaseError, sqlite3.Error) as error:
+    except (DatabaseError, sqlite3.Error, OSError) as error:
+        if disk_is_full(error):
+            sys.exit(f"elicitree: the disk is full. Make room for the data folder and the database.\n{error}")
+        if isinstance(error, OSError):
+            sys.exit(f"elicitree: the data folder cannot be used. Check ELICITREE_DATA.\n{error}")
         sys.exit(f"elicitree: the database cannot be used. Check DATABASE_URL, and that it is running.\n{error}")
-    except OSError as error:
-        sys.exit(f"elicitree: the data folder cannot be used. Check ELICITREE_DATA.\n{error}")
     except (ImproperlyConfigured, ValueError) as error:
         sys.exit(f"elicitree: a setting cannot be used: {error}")
 

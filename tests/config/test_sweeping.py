@@ -1,12 +1,22 @@
-"""The worker's sweeps while the database is away."""
+"""The worker's sweeps."""
 
+from datetime import timedelta
 from types import SimpleNamespace
 
 import pytest
+from django.contrib.sessions.models import Session
 from django.db import OperationalError
+from django.utils import timezone
 
 from accounts.outages import Outage
 from config import worker
+
+
+def test_expired_sessions_are_cleared(transactional_db):
+    for key, days in (("expired", -1), ("live", 1)):
+        Session.objects.create(session_key=key, expire_date=timezone.now() + timedelta(days=days))
+    worker._sweep(at_start=False)
+    assert [session.session_key for session in Session.objects.all()] == ["live"]
 
 
 def test_a_database_that_connects_but_takes_no_sweep_is_not_said_to_be_back(transactional_db, monkeypatch, caplog):

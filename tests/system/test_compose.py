@@ -111,20 +111,20 @@ def test_the_services_come_up_work_and_tell_their_state(tmp_path, services, admi
     with stack.up("web") as web:
         web.wait_for_output("Elicitree is at")
         wait_until(lambda: stack.is_healthy("web"), "the web service, without a worker")
-        assert stack.health() == (200, "ok", "ok", "ok", "none", 0)
+        assert stack.health() == (200, "ok", "ok", "ok", "none", 0, "ok")
         token = lead_token(stack.data, **stack.env)
         api = Api(stack.env["ELICITREE_URL"], token)
 
         with stack.up("worker") as worker:
             worker.wait_for_output("The worker is ready")
             wait_until(lambda: stack.is_healthy("worker"), "the worker")
-            assert stack.health() == (200, "ok", "ok", "ok", "ok", 1)
+            assert stack.health() == (200, "ok", "ok", "ok", "ok", 1, "ok")
             study = create(api, SMALL)
             run = start_run(api, study)
             assert "TOP" in results_of(api, run)["gates"]
             worker.wait_for_output(rf"(?s)Run {run} started.*Run {run} ended as done")
             worker_log = worker.output
-        assert stack.health() == (200, "ok", "ok", "ok", "none", 0)
+        assert stack.health() == (200, "ok", "ok", "ok", "none", 0, "ok")
 
         link = api.post(f"studies/{study}/invitations/", {"expert": "E1"})["url"]
         Visitor().open(link)
@@ -141,7 +141,7 @@ def test_the_services_come_up_work_and_tell_their_state(tmp_path, services, admi
 
 def check_a_broker_that_hangs(stack, services):
     with redis.Redis.from_url(services["REDIS_URL"]) as broker, hanging(psutil.Process(broker.info()["process_id"])):
-        assert stack.health() == (200, "ok", "ok", "down", "unknown", None)
+        assert stack.health() == (200, "ok", "ok", "down", "unknown", None, "ok")
     wait_until(lambda: stack.health()[3] == "ok", "the broker to answer again")
 
 
