@@ -14,7 +14,8 @@ from django.utils import timezone
 
 from accounts import audit
 from accounts.models import User
-from config.backups import archive, databases, rows, saving, schema
+from config import sqlite_files
+from config.backups import archive, databases, decisions, rows, saving, schema, withdrawing
 from config.backups.archive import BackupError, Manifest
 
 # More than any row has had. A worker that was busy with a row before the restore then no longer holds it.
@@ -39,10 +40,16 @@ def restore(path: Path, *, replace: bool, migrate: Callable[[], object], tell: C
             with databases.rewriting(models):
                 # Again, now that nobody else can write.
                 _refuse_to_lose_data(replace)
+                replaced = withdrawing.read_installation()
                 notes = _exchange_rows(current_file, current, models)
                 _release_work(models)
-                made_at = manifest.made_at.isoformat()
-                audit.record(None, "restore", "backup-restored", made_at=made_at, version=manifest.version)
+                since = decisions.unknown_here(replaced.decisions)
+                notes += withdrawing.withdraw_again(since, replaced)
+                detail = {"made_at": manifest.made_at.isoformat(), "version": manifest.version}
+                # Handed on, since the next restore may bring back somebody whom this backup does not hold.
+                handed_on = [one.as_json() for one in since]
+                audit.record(None, decisions.ACTOR, decisions.RESTORED, **detail, decisions=handed_on)
+    sqlite_files.empty_log()
     if manifest.key_fingerprint != saving.key_fingerprint():
         notes.append(_OTHER_KEY)
     for note in notes:
