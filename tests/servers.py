@@ -97,10 +97,10 @@ def running_postgresql():
 
 
 @contextmanager
-def running_redis(port=None):
+def running_redis(port=None, *options):
     port = port or free_port()
     url = f"redis://127.0.0.1:{port}/0"
-    arguments = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
+    arguments = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", "", *map(str, options)]
     with (
         tempfile.TemporaryDirectory(prefix="elicitree-redis-") as folder,
         redis.Redis.from_url(url) as client,
