@@ -15,6 +15,11 @@ from elicitree.application import exit_on_terminate, plain_errors
 from engine.study.limits import FILE_BYTES
 
 _EVERY_ADDRESS = ("0.0.0.0", "::")
+# Browsers keep their connections open, and Waitress's default of 100 would shut out the rest of a large panel.
+_CONNECTIONS = 900
+# Beside connections, for the database, the worker's pipes, templates and uploads.
+_OTHER_FILES = 124
+_FILES_WANTED = 4096
 
 
 def listen(host: str, *ports: int) -> socket.socket:
@@ -38,6 +43,11 @@ def listen(host: str, *ports: int) -> socket.socket:
 
 def serve(listener: socket.socket, greeting: str) -> None:
     exit_on_terminate()
+    files = _raise_open_file_limit()
+    connections = min(_CONNECTIONS, max(files - _OTHER_FILES, files // 4))
+    if connections < _CONNECTIONS:
+        limit = f"this process may open {files} files, so it takes {connections} connections at once"
+        print(f"elicitree: {limit}. Others wait their turn.", file=sys.stderr)
     from config.wsgi import application
 
     print(greeting)
@@ -45,8 +55,7 @@ def serve(listener: socket.socket, greeting: str) -> None:
         application,
         sockets=[listener],
         _dispatcher=_Dispatcher(threads=8),
-        # Browsers keep their connections open, and the default of 100 would shut out the rest of a large panel.
-        connection_limit=900,
+        connection_limit=connections,
         asyncore_use_poll=True,
         ident="Elicitree",
         # Above the study file's limit, so that most oversized files are refused on the page with their form.
@@ -54,6 +63,19 @@ def serve(listener: socket.socket, greeting: str) -> None:
         # A proxy's headers are read only when the settings say that one is in front.
         clear_untrusted_proxy_headers=not (settings.PROXIES or settings.PUBLIC_URL.startswith("https:")),
     )
+
+
+def _raise_open_file_limit() -> int:
+    """Raise it as far as is wanted and allowed, and return it. macOS starts a process with 256."""
+    if sys.platform == "win32":
+        return 512  # the most sockets that select() watches there
+    import resource
+
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    soft, hard = (sys.maxsize if limit == resource.RLIM_INFINITY else limit for limit in limits)
+    if soft < (wanted := min(hard, _FILES_WANTED)):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, limits[1]))
+    return max(soft, wanted)
 
 
 class _TooLarge(RequestEntityTooLarge):
