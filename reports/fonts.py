@@ -1,5 +1,6 @@
 """Which font sets which character. The machine's fonts are opened only for what the package's own lack."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,6 +15,19 @@ from engine.study.problems import Problem, StudyError
 FOLDER = Path(__file__).with_name("typefaces")
 SCRIPTS_OF_EAST_ASIA = ("CJK", "HIRAGANA", "KATAKANA", "HANGUL", "BOPOMOFO", "IDEOGRAPHIC", "FULLWIDTH", "HALFWIDTH")
 MOST_NAMED = 12
+MARK = "\ufffd"
+PRIVATE_USE = re.compile("[\ue000-\uf8ff\U000f0000-\U0010ffff]")
+# Word keeps a character of Symbol or Wingdings as U+F000 plus its number, and pasting loses the font. These are its
+# usual bullets and arrows. The others are not guessed: U+F06D, for one, is a micro sign or a bullet.
+FROM_WORD = {
+    "\uf0b7": "•",
+    "\uf0a7": "▪",
+    "\uf076": "❖",
+    "\uf0d8": "➢",
+    "\uf0fc": "✓",
+    "\uf0e0": "→",
+    "\uf0df": "←",
+}
 
 
 @dataclass(frozen=True)
@@ -30,9 +44,10 @@ SYMBOLS = Face("DejaVu Sans", FOLDER / "DejaVuSans.ttf")
 
 @cache
 def characters_of(face: Face) -> frozenset[str]:
+    """Without those for private use, where each font has signs of its own."""
     try:
         with TTFont(face.path, fontNumber=face.index, lazy=True) as font:
-            return frozenset(map(chr, font.getBestCmap() or ()))
+            return frozenset(PRIVATE_USE.sub("", "".join(map(chr, font.getBestCmap() or ()))))
     except (OSError, TTLibError, KeyError):  # somebody else's broken font is no reason to fail
         return frozenset()
 
@@ -49,6 +64,37 @@ def needs_glyph(character: str) -> bool:
     """Spaces, joiners, marks of direction and variation selectors are set without one."""
     is_selector = "VARIATION SELECTOR" in unicodedata.name(character, "")
     return not (character.isspace() or is_selector or unicodedata.category(character) == "Cf")
+
+
+def without_private_use(text: str) -> str:
+    r"""Replace each character that only the writer's own font could show.
+
+    >>> without_private_use("\uf0b7 10 \uf06dm")
+    '• 10 �m'
+    """
+    return PRIVATE_USE.sub(lambda found: FROM_WORD.get(found[0], MARK), text)
+
+
+def stand_in(character: str) -> str | None:
+    """What to set where no font has a character. A letter of another script has none, since words would be lost.
+
+    >>> stand_in("𝑥"), stand_in("🛢"), stand_in("क")
+    ('x', '�', None)
+    """
+    plain = unicodedata.normalize("NFKC", character)
+    if character.isalnum() and plain.isalnum() and characters_of(TEXT).issuperset(plain):
+        return plain
+    return None if unicodedata.category(character).startswith("L") else MARK
+
+
+def settable(text: str, faces: Iterable[Face]) -> str:
+    """The text with a stand-in for each character that these faces lack. It may be JSON, and then stays valid."""
+    text = without_private_use(text)
+    return text.translate({ord(one): stand_in(one) or MARK for one in lacking_in(faces, text)})
+
+
+def lacking_in(faces: Iterable[Face], text: str) -> set[str]:
+    return set(filter(needs_glyph, set(text))).difference(*map(characters_of, faces))
 
 
 def suggestion(character: str) -> tuple[str, str]:
@@ -80,9 +126,9 @@ def installed_faces() -> list[Face]:
 
 
 def faces_for(texts: Iterable[str]) -> list[Face]:
-    """Enough to set these, in the order in which to try them."""
+    """Those that help to set these, in the order in which to try them. Raises StudyError for letters that none has."""
     faces = [TEXT, SYMBOLS]
-    lacking = set(filter(needs_glyph, set("".join(texts)))) - characters_of(TEXT) - characters_of(SYMBOLS)
+    lacking = lacking_in(faces, without_private_use("".join(texts)))
     if not lacking:
         return faces
     likely = tuple({suggestion(character)[0] for character in lacking})
@@ -100,7 +146,9 @@ def faces_for(texts: Iterable[str]) -> list[Face]:
             lacking -= found
         if not lacking:
             return faces
-    raise no_font_for(sorted(lacking))
+    if letters := sorted(one for one in lacking if not stand_in(one)):
+        raise no_font_for(letters)
+    return faces
 
 
 def no_font_for(characters: list[str]) -> StudyError:

@@ -10,7 +10,7 @@ from typing import Any, assert_never
 
 from reports import layout, table_layout
 from reports.document import Document, Facts, Figure, Finding, Items, Paragraph, Subheading, Table, Text
-from reports.fonts import faces_for
+from reports.fonts import faces_for, settable
 from reports.layout import BODY_SIZE, CELL_PADDING, CELL_SIZE, NAME_WIDTH, TEXT_WIDTH, Heading, Placed, ems
 from reports.pictures import drawing_of
 from reports.typesetter import typeset
@@ -130,4 +130,5 @@ def as_pdf(document: Document) -> bytes:
         ],
     }
     data = json.dumps(report, ensure_ascii=False)
-    return typeset(TEMPLATE.read_bytes(), data, faces_for([data]), format="pdf")[0]
+    faces = faces_for([data])
+    return typeset(TEMPLATE.read_bytes(), settable(data, faces), faces, format="pdf")[0]

@@ -163,6 +163,7 @@ def set_pages(pages: Pages, document: Document, *, is_turned: bool, has_cover: b
     pages.page_width, pages.page_height = width, height
     pages.left_margin = pages.right_margin = side
     pages.top_margin, pages.bottom_margin = (Pt(54), Pt(52)) if is_turned else (Pt(64), Pt(60))
+    pages.gutter = Pt(0)  # the schema requires it
     pages.header_distance = pages.footer_distance = Pt(28 if is_turned else 34)
     pages.different_first_page_header_footer = has_cover
     tab = f'<w:tabs><w:tab w:val="right" w:pos="{twips(width.pt - 2 * side.pt)}"/></w:tabs>'

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from xml.sax.saxutils import escape
 
 from reports.document import Span, Text
+from reports.fonts import without_private_use
 from reports.layout import spans_of
 from reports.word_styles import letters, style_id, twips
 
@@ -15,6 +16,7 @@ TAB = "<w:r><w:tab/></w:r>"
 
 
 def run(text: str, looks: str = "") -> str:
+    text = without_private_use(text)
     lines = "<w:br/>".join(f'<w:t xml:space="preserve">{escape(line)}</w:t>' for line in text.split("\n"))
     return f"<w:r><w:rPr>{looks}</w:rPr>{lines}</w:r>" if looks else f"<w:r>{lines}</w:r>"
 

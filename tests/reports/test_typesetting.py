@@ -1,6 +1,7 @@
 """A Document as PDF and as DOCX, read back with other libraries."""
 
 import re
+import unicodedata
 from dataclasses import replace
 from io import BytesIO
 from zipfile import ZipFile
@@ -12,7 +13,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 from engine.study.problems import StudyError
-from reports import layout, table_layout
+from reports import fonts, layout, table_layout
 from reports.document import (
     Column,
     Document,
@@ -33,7 +34,12 @@ from reports.word import as_docx
 from studies.diagrams.svg import escaped
 
 COLUMNS = [Column("Id"), Column("Label", 3), Column("Probability", is_number=True)]
-UNASSIGNED = "\u0378"
+DEVANAGARI = "क"
+
+
+@pytest.fixture
+def no_installed_fonts(monkeypatch):
+    monkeypatch.setattr(fonts, "installed_faces", list)
 
 
 def figure(markup="", width=200, height=100, **changes):
@@ -91,6 +97,36 @@ def test_control_characters_leave_a_mark():
     assert opened(document).core_properties.title == "a�b�c�d�e f"
 
 
+def test_bullets_from_word_are_bullets_and_no_other_private_character_is_guessed():
+    document = everywhere("\uf0b7a\uf0a7b\uf0d8c\uf0fc\uf0e0d\uf06d\ue000\U0010fffde")
+    assert pages_of(document)[2].extract_text().count("•a▪b➢c✓→d���e") == 15
+    assert "".join(opened(document).element.xpath("//w:t/text()")).count("•a▪b➢c✓→d���e") == 14
+
+
+def test_a_sign_that_no_font_has_leaves_a_mark_and_a_styled_letter_is_set_plain(no_installed_fonts):
+    assert pages_of(everywhere("a🛢b\u0378c𝑥＂"))[2].extract_text().count("a�b�cx�") == 15
+
+
+def test_nothing_but_a_letter_can_block_a_report(no_installed_fonts):
+    by_category = {}
+    for character in map(chr, range(0x110000)):
+        by_category.setdefault(unicodedata.category(character), []).append(character)
+    pasted = [chr(code) for code in range(0xF020, 0xF100)]
+    for category, characters in by_category.items():
+        if not category.startswith("L"):
+            pasted += characters if len(characters) < 200 else characters[:: len(characters) // 40]
+    lines = ["".join(pasted[start : start + 40]) for start in range(0, len(pasted), 40)]
+    document = report(*map(Paragraph, lines), lettered("".join(lines)), Paragraph("The end"), title=lines[0])
+    assert "The end" in pages_of(document)[-1].extract_text()
+    assert opened(document).paragraphs[-1].text == "The end"
+
+
+def test_the_margins_of_a_docx_have_every_attribute_that_its_schema_requires():
+    margins = opened(report(figure(is_landscape=True))).element.xpath("//w:pgMar")
+    required = {"top", "right", "bottom", "left", "header", "footer", "gutter"}
+    assert [{name.partition("}")[2] for name in one.attrib} for one in margins] == [required] * 2
+
+
 def test_the_same_report_gives_the_same_bytes_and_no_time_but_its_own():
     document = everywhere("Leak")
     assert as_pdf(document) == as_pdf(document)
@@ -102,20 +138,20 @@ def test_the_same_report_gives_the_same_bytes_and_no_time_but_its_own():
 @pytest.mark.parametrize(
     ("make", "subject"),
     [
-        (as_pdf, report(Paragraph(UNASSIGNED))),
-        (as_pdf, report(lettered(UNASSIGNED))),
-        (as_docx, report(lettered(UNASSIGNED))),
-        (as_pngs, [lettered(UNASSIGNED)]),
+        (as_pdf, report(Paragraph(DEVANAGARI))),
+        (as_pdf, report(lettered(DEVANAGARI))),
+        (as_docx, report(lettered(DEVANAGARI))),
+        (as_pngs, [lettered(DEVANAGARI)]),
     ],
 )
-def test_a_character_that_no_font_has_is_named(make, subject):
-    with pytest.raises(StudyError, match=r"No font on the server has .*U\+0378.*Install") as raised:
+def test_a_letter_that_no_font_has_is_named(make, subject, no_installed_fonts):
+    with pytest.raises(StudyError, match=r"No font on the server has .*U\+0915.*Noto Sans Devanagari") as raised:
         make(subject)
     assert raised.value.problems[0].code == "missing-font"
 
 
-def test_the_text_of_a_docx_needs_no_font_here():
-    assert opened(report(Paragraph(UNASSIGNED))).paragraphs[-1].text == UNASSIGNED
+def test_the_text_of_a_docx_needs_no_font_here(no_installed_fonts):
+    assert opened(report(Paragraph(DEVANAGARI))).paragraphs[-1].text == DEVANAGARI
 
 
 def test_european_and_semitic_scripts_need_only_the_fonts_of_the_package():
