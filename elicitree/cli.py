@@ -4,6 +4,7 @@ import argparse
 import importlib
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -25,6 +26,14 @@ def _port(typed: str) -> int:
     if not typed.isdecimal() or int(typed) > 65535:
         raise argparse.ArgumentTypeError(f"{typed} is not a port from 0 to 65535")
     return int(typed)
+
+
+def _sha256(typed: str) -> str:
+    # A hash that is copied from a report may be broken over two lines.
+    digits = "".join(typed.split()).lower()
+    if not re.fullmatch("[0-9a-f]{64}", digits):
+        raise argparse.ArgumentTypeError(f"{typed!r} is not a whole SHA-256, which has 64 of the signs 0-9 and a-f")
+    return digits
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -69,7 +78,16 @@ def _parser() -> argparse.ArgumentParser:
 
     verify = command("verify", "check a run's bundle and recompute its results, without a database")
     verify.add_argument("bundle", metavar="BUNDLE", help="the zip archive, or the folder that it was unpacked to")
-    verify.epilog = "Exits with 0 if the figures hold, 1 if the bundle was altered, 2 if it is no bundle, "
+    verify.add_argument(
+        "--expect",
+        type=_sha256,
+        default=[],
+        action="append",
+        metavar="HASH",
+        help="a SHA-256 from the report: a sign-off's, which is unconfirmed without it, or a file's. Can be repeated",
+    )
+    verify.epilog = "Exits with 0 if the figures hold, 1 if the bundle was altered or lacks an expected hash, "
+    verify.epilog += "2 if it is no bundle, "
     verify.epilog += "and 3 if it is intact but this version computes otherwise."
     return parser
 

@@ -14,7 +14,7 @@ _HOLDS, _ALTERED, _NO_BUNDLE, _COMPUTES_OTHERWISE = 0, 1, 2, 3
 
 def run(options: Namespace) -> int:
     try:
-        found = verify(Path(options.bundle))
+        found = verify(Path(options.bundle), options.expect)
     except StudyError as error:
         print_problems(options.bundle, error)
         return _NO_BUNDLE
@@ -41,7 +41,8 @@ def _identity(found: Verification) -> Iterator[str]:
             yield f"  {words:<10}  SHA-256 {sha256_of(bundle.files[name])}"
     for name, signed in bundle.sign_offs.items():
         signer, time = (shown(found.documents.get(name, {}).get(key)) for key in ("signer", "signed_at"))
-        yield f"  Sign-off    SHA-256 {sha256_of(signed.content)}"
+        standing = "confirmed" if name in found.confirmed else "UNCONFIRMED"
+        yield f"  Sign-off    SHA-256 {sha256_of(signed.content)}  {standing}"
         remark = found.documents.get(name, {}).get("remark")
         yield f"              by {signer} at {time}" + (f", with the remark: {shown(remark, 600)}" if remark else "")
     if not bundle.sign_offs:
@@ -56,12 +57,27 @@ def _titled(title: str, lines: list[str]) -> Iterator[str]:
 
 def _conclusion(found: Verification, status: int) -> Iterator[str]:
     if status == _ALTERED:
-        yield "FAILED: the bundle was altered or damaged. Get it again from its source."
+        yield "FAILED: the bundle was altered or damaged, or is not the one expected. Get it again from its source."
     elif status == _COMPUTES_OTHERWISE:
         yield f"NOT CONFIRMED: the bundle matches its hashes, but this version, {VERSION}, computes otherwise."
-        yield "Hashes can be redone after an edit, so compare those above with the report's."
         if found.made_by != VERSION:
-            yield f"If they are the same, verify it with the version that made it: {found.made_by}."
+            yield f"If it is the report's bundle, verify it with the version that made it: {found.made_by}."
+        yield from _provenance(found)
     else:
         yield VERIFIED
-        yield "It is the bundle of a report if that report gives the hashes above."
+        yield from _provenance(found)
+
+
+def _provenance(found: Verification) -> Iterator[str]:
+    """Whoever edits a bundle can redo its hashes, so only one from elsewhere shows whose it is."""
+    signed = found.bundle.sign_offs.keys()
+    if unconfirmed := len(signed - found.confirmed):
+        which = "the sign-off" if len(signed) == 1 else f"{unconfirmed} of the {len(signed)} sign-offs"
+        yield f"UNCONFIRMED: {which}. Anyone can change a signer, a remark or the study, and redo the hashes."
+        yield "Take each sign-off's SHA-256 from the report, not from above, and add: --expect HASH"
+    elif signed:
+        yield "CONFIRMED: each sign-off has an expected hash, and binds this study file and these results."
+    elif {STUDY, RESULTS} <= found.confirmed:
+        yield "CONFIRMED: the study file and the results have the expected hashes. Nobody has signed them."
+    else:
+        yield "It is the bundle of a report if that report gives the hashes above. --expect HASH compares one."

@@ -1,5 +1,6 @@
 """All checks of a bundle: its hashes, its sign-offs and its figures."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -20,10 +21,15 @@ class Verification:
     # The JSON files that could be read, by name.
     documents: dict[str, dict[str, Any]] = field(default_factory=dict)
     made_by: str = ""
+    # The names of the files that have an expected hash. Empty if the bundle was altered.
+    confirmed: set[str] = field(default_factory=set)
 
 
-def verify(path: Path) -> Verification:
-    """An altered bundle is recomputed too, to show where. Raises StudyError for what is no bundle."""
+def verify(path: Path, expected: Collection[str] = ()) -> Verification:
+    """Check a bundle, which must have a file with each expected SHA-256. Raises StudyError for what is no bundle.
+
+    An altered bundle is recomputed too, to show where.
+    """
     bundle = unpacked(path)
     found = Verification(bundle, list(bundle.alterations))
     for name in (STUDY, RESULTS, *bundle.sign_offs):
@@ -40,11 +46,27 @@ def verify(path: Path) -> Verification:
                 ]
         found.made_by = shown(found.documents[RESULTS].get("engine", "unknown"))
         found.findings = _recomputed(found.documents[STUDY], found.documents.pop(RESULTS), bundle.manifest["pooled"])
+    _check_expected(found, expected)
     if bundle.strays:
         found.findings.notes.append(
             f"No part of the bundle, and not checked: {listed(map(shown, bundle.strays), most=8)}."
         )
     return found
+
+
+def _check_expected(found: Verification, expected: Collection[str]) -> None:
+    # Not the other files that a manifest may list: the true sign-off could be put among them, beside a false one.
+    files = found.bundle.files
+    hashes = {
+        name: signatures.sha256_of(files[name]) for name in (STUDY, RESULTS, *found.bundle.sign_offs) if name in files
+    }
+    found.alterations += [
+        f"No sign-off, study file or results have the expected SHA-256 {one}."
+        for one in dict.fromkeys(expected)
+        if one not in hashes.values()
+    ]
+    if not found.alterations:
+        found.confirmed = {name for name, one in hashes.items() if one in expected}
 
 
 def _against(signed: Signed, particulars: dict[str, Any], bundle: Bundle) -> list[str]:

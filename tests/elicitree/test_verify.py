@@ -37,7 +37,7 @@ def files():
 def verify(tmp_path, capsys):
     """The exit code and all that is printed, for a path, an archive's bytes, or its files."""
 
-    def run(bundle, method=zipfile.ZIP_DEFLATED):
+    def run(bundle, method=zipfile.ZIP_DEFLATED, expect=()):
         path = bundle if isinstance(bundle, Path) else tmp_path / "bundle.zip"
         if isinstance(bundle, bytes):
             path.write_bytes(bundle)
@@ -45,7 +45,7 @@ def verify(tmp_path, capsys):
             with zipfile.ZipFile(path, "w", method) as archive:
                 for name, content in bundle.items():
                     archive.writestr(name, content)
-        return main(["verify", str(path)]), "".join(capsys.readouterr())
+        return main(["verify", str(path), *(f"--expect={one}" for one in expect)]), "".join(capsys.readouterr())
 
     return run
 
@@ -153,6 +153,57 @@ def test_an_alteration_is_named(verify, files, alter, words):
     status, said = verify(files)
     assert status == 1
     assert words in said
+
+
+def forge(files):
+    edit(files, SIGN_OFF, lambda signed: signed.update(signer="other@example.org", remark="No reservations"))
+    rehash(files)
+
+
+def test_a_sign_off_is_confirmed_only_by_the_hash_in_the_report(verify, files):
+    in_report = sha256_of(files[SIGN_OFF])
+    status, said = verify(files, expect=[f"{in_report[:40].upper()}\n{in_report[40:]}"])
+    assert (status, "UNCONFIRMED" in said, said.splitlines()[-1].startswith("CONFIRMED")) == (0, False, True)
+    forge(files)
+    for expect in ([], [sha256_of(files[name]) for name in ("study.json", "results.json")]):
+        status, said = verify(files, expect=expect)
+        assert (status, "\nUNCONFIRMED: the sign-off" in said, "--expect HASH" in said) == (0, True, True)
+    status, said = verify(files, expect=[in_report])
+    assert (status, "OK" in said, f"the expected SHA-256 {in_report}" in said) == (1, False, True)
+
+
+@pytest.mark.parametrize(("place", "expected"), [("sign-offs/2.json", 0), ("elsewhere.json", 1)])
+def test_a_true_sign_off_does_not_vouch_for_a_false_one_beside_it(verify, files, place, expected):
+    files[place] = files[SIGN_OFF]
+    edit(files, "manifest.json", lambda manifest: manifest["salts"].update({place: manifest["salts"][SIGN_OFF]}))
+    forge(files)
+    status, said = verify(files, expect=[sha256_of(files[place])])
+    assert (status, "\nCONFIRMED" in said) == (expected, False)
+    assert f"{sha256_of(files[SIGN_OFF])}  UNCONFIRMED" in said
+
+
+def test_the_expected_sign_off_confirms_no_changed_study_and_cannot_be_taken_out(verify, files):
+    in_report = [sha256_of(files[SIGN_OFF])]
+    edit(files, "study.json", lambda study: study.update(title="Another plant"))
+    rehash(files)
+    status, said = verify(files, expect=in_report)
+    assert (status, " confirmed" in said) == (1, False)
+    del files[SIGN_OFF]
+    rehash(files)
+    assert (verify(files)[0], verify(files, expect=in_report)[0]) == (0, 1)
+
+
+def test_an_unsigned_bundle_is_confirmed_by_the_hashes_of_its_files(verify, files):
+    del files[SIGN_OFF]
+    rehash(files)
+    both = [sha256_of(files[name]) for name in ("study.json", "results.json")]
+    assert ["CONFIRMED" in verify(files, expect=expect)[1] for expect in (both[:1], both)] == [False, True]
+
+
+def test_the_start_of_a_hash_is_refused(verify, files, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        verify(files, expect=[sha256_of(files[SIGN_OFF])[:12]])
+    assert "not a whole SHA-256" in capsys.readouterr().err
 
 
 def test_a_flipped_byte_is_damage(verify):
