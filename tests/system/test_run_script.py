@@ -3,6 +3,7 @@
 import json
 import shutil
 import sys
+import tarfile
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
@@ -109,3 +110,38 @@ def test_a_failed_installation_says_so_and_is_tried_again(checkout):
     assert (failed.returncode, failed.stdout) == (1, "")
     assert "could not be installed" in failed.stderr
     assert report(run(checkout / "run"))["version"] == 5
+
+
+def test_a_package_without_a_wheel_is_not_compiled(checkout, tmp_path):
+    pin(checkout, 6)
+    next(checkout.glob("pinned-6-*.whl")).unlink()
+    (tmp_path / "setup.py").write_text("raise SystemExit('compiling')")
+    with tarfile.open(checkout / "pinned-6.tar.gz", "w:gz") as source:
+        source.add(tmp_path, "pinned-6")
+
+    failed = run(checkout / "run")
+
+    assert failed.returncode == 1 and "No matching distribution found for pinned==6" in failed.stderr
+    assert "is not built for Python" in failed.stderr
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "build", "named"),
+    [
+        ("Darwin", "x86_64", "macosx-10.13-universal2", "Intel Macs"),
+        ("Windows", "ARM64", "win-arm64", "Windows on ARM"),
+    ],
+)
+def test_a_platform_without_wheels_is_told_so_before_anything_is_made(tmp_path, system, machine, build, named):
+    shutil.copy(ROOT / "run", tmp_path)
+    elsewhere = (
+        "import platform, runpy, sysconfig\n"
+        f"platform.system, platform.machine = lambda: {system!r}, lambda: {machine!r}\n"
+        f"sysconfig.get_platform = lambda: {build!r}\n"
+        "runpy.run_path('run', run_name='__main__')"
+    )
+
+    failed = run("-c", elsewhere, "demo", cwd=tmp_path)
+
+    assert (failed.returncode, len(failed.stderr.splitlines())) == (1, 1) and named in failed.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["run"]
