@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
+from uuid import UUID
 
 from django.contrib.auth.hashers import make_password
 from django.db.models import QuerySet
@@ -135,7 +136,7 @@ def _revoke_token(decision: Decision) -> str | None:
 
 
 def _lower_role(decision: Decision) -> str | None:
-    member = Membership.objects.filter(study=decision.study, user__email=decision.subject).first()
+    member = Membership.objects.filter(study=UUID(decision.study), user__email=decision.subject).first()
     if member is None or decision.state in (member.role, Role.LEAD):
         return None
     if decision.state == "off":
@@ -163,7 +164,7 @@ def _keep_leads(decisions: list[Decision]) -> Iterator[str]:
 
 
 def _seats(decision: Decision) -> QuerySet[Seat]:
-    own = Seat.objects.filter(panel=decision.study)
+    own = Seat.objects.filter(panel=UUID(decision.study))
     is_code = decision.subject.startswith("E")
     return own.filter(number=int(decision.subject[1:])) if is_code else own.filter(pk=decision.subject)
 
@@ -217,7 +218,8 @@ def _erase(decision: Decision) -> str | None:
 
 
 def _make_confidential(decision: Decision) -> str | None:
-    if decision.state != "off" or not (panel := Panel.objects.filter(pk=decision.study, is_confidential=False).first()):
+    panel = Panel.objects.filter(pk=UUID(decision.study), is_confidential=False).first()
+    if decision.state != "off" or panel is None:
         return None
     with _opened(panel):
         consent.set_confidential(panel.pk, True, _RESTORE)
