@@ -49,7 +49,7 @@ def restore(path: Path, *, replace: bool, migrate: Callable[[], object], tell: C
                 # Handed on, since the next restore may bring back somebody whom this backup does not hold.
                 handed_on = [one.as_json() for one in since]
                 audit.record(None, decisions.ACTOR, decisions.RESTORED, **detail, decisions=handed_on)
-    sqlite_files.empty_log()
+                sqlite_files.empty_log_on_commit()
     if manifest.key_fingerprint != saving.key_fingerprint():
         notes.append(_OTHER_KEY)
     for note in notes:
