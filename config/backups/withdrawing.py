@@ -227,7 +227,8 @@ def _make_confidential(decision: Decision) -> str | None:
 
 
 def _archive(decision: Decision) -> str | None:
-    if decision.state != "off" or not (study := Study.objects.filter(pk=decision.study, archived_at=None).first()):
+    study = Study.objects.filter(pk=UUID(decision.study), archived_at=None).first()
+    if decision.state != "off" or study is None:
         return None
     lifecycle.archive(study, _RESTORE)
     return f"archived {_title(study.panel)}"
