@@ -15,7 +15,7 @@ from xml.etree.ElementTree import Element, register_namespace, tostring
 from defusedxml.ElementTree import fromstring
 
 from reports.document import Figure
-from reports.fonts import TEXT, characters_of, faces_for
+from reports.fonts import TEXT, characters_of, faces_for, settable
 from reports.layout import one_line
 from reports.typesetter import typeset
 
@@ -105,5 +105,6 @@ def drawing_of(figure: Figure) -> dict[str, Any]:
 def as_pngs(figures: Sequence[Figure]) -> list[bytes]:
     pages = [(drawing_of(figure), figure.width, figure.height) for figure in figures]
     faces = faces_for(span[1] for drawing, _, _ in pages for line in drawing["lines"] for span in line["spans"])
-    batches = (json.dumps(pages[start : start + AT_ONCE]) for start in range(0, len(pages), AT_ONCE))
+    starts = range(0, len(pages), AT_ONCE)
+    batches = (settable(json.dumps(pages[start : start + AT_ONCE], ensure_ascii=False), faces) for start in starts)
     return [png for batch in batches for png in typeset(ONE_A_PAGE, batch, faces, format="png", ppi=72 * PIXELS_A_UNIT)]

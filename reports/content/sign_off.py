@@ -31,17 +31,18 @@ def blocks(material: Material) -> Iterator[Block]:
         yield from (_facts(one, "Signed by") for one in others)
     yield Subheading("How to verify this report")
     yield from _hashes(material)
+    signed = [one.sha256 for one in (*sign_offs, *others)]
+    expected = "".join(f"\n--expect {one}" for one in signed or (run.sha256, material.subject.results_sha256))
     yield Items(
         [
             f"Download the bundle of run {run.number} from the study's Report page, and keep it with this report.",
             [
-                Span("On any computer with Elicitree, run "),
-                Span("elicitree verify BUNDLE.zip", "code"),
-                Span(". It needs no server. It computes the study again, and names any figure that differs."),
+                Span("On any computer with Elicitree, run this as one line:\n"),
+                Span(f"elicitree verify BUNDLE.zip{expected}", "code"),
+                Span("\nIt needs no server. It computes the study again, and names any figure that differs."),
             ],
             [Span("Check that it prints "), Span(VERIFIED, "code")],
-            "Check that it prints the hashes above: those of the study file, the results and each sign-off. "
-            "A bundle that was downloaded later may hold further sign-offs.",
+            "A bundle that was downloaded later may hold further sign-offs. It calls those unconfirmed.",
         ],
         is_numbered=True,
     )

@@ -20,14 +20,14 @@ from tests.reports.test_keeping import made, state_scope, text_of
 run = test_keeping.run
 
 
-def verified(export, tmp_path, capsys):
+def verified(export, tmp_path, capsys, *options):
     (tmp_path / "bundle.zip").write_bytes(export.content)
-    assert main(["verify", str(tmp_path / "bundle.zip")]) == 0
+    assert main(["verify", str(tmp_path / "bundle.zip"), *options]) == 0
     return capsys.readouterr().out
 
 
 def hashes_in(text):
-    return re.findall(r"\b[0-9a-f]{64}\b", text)
+    return re.findall(r"(?<!--expect )\b[0-9a-f]{64}\b", text)
 
 
 def closing(of, edition="full"):
@@ -47,6 +47,16 @@ def test_no_sign_off_is_dropped_by_a_later_one_or_by_a_lead(run, lead, reviewer,
     assert (hashes_in(own), hashes_in(others)[0]) == ([second.sha256], first.sha256)
     assert all(words in text for words in ("Only with a trip", VERIFIED) for text in (others, printed))
     assert "Only with a trip" in text_of(made(run, "xlsx"))
+
+
+def test_the_command_in_a_report_confirms_its_bundle(run, reviewer, lead_browser, tmp_path, capsys):
+    def options_in(text):
+        return " ".join(re.findall(r"--expect [0-9a-f]{64}", text)).split()
+
+    assert "\nCONFIRMED: the study" in verified(made(run, "bundle"), tmp_path, capsys, *options_in(closing(run)))
+    signing.sign(run, reviewer)
+    for text in (closing(run), lead_browser.get(url("studies:sign-off", run.study, 1)).text):
+        assert "\nCONFIRMED: each sign-off" in verified(made(run, "bundle"), tmp_path, capsys, *options_in(text))
 
 
 def test_signing_queues_the_reports_which_date_what_was_not_signed(run, lead, reviewer):

@@ -107,6 +107,11 @@ def test_a_sign_that_no_font_has_leaves_a_mark_and_a_styled_letter_is_set_plain(
     assert pages_of(everywhere("a🛢b\u0378c𝑥＂"))[2].extract_text().count("a�b�cx�") == 15
 
 
+def test_a_picture_has_the_same_stand_ins(no_installed_fonts):
+    pasted, plain = as_pngs([lettered("\uf0b7 a \ue000 🛢"), lettered("• a � �")])
+    assert pasted == plain
+
+
 def test_nothing_but_a_letter_can_block_a_report(no_installed_fonts):
     by_category = {}
     for character in map(chr, range(0x110000)):
