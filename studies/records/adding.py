@@ -9,6 +9,7 @@ from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from studies.documents import Document
 from studies.records.entries import Entry, Fault, Refused, fingerprint, takes_records
+from studies.records.rules import faults_of
 
 _MOST_FAULTS = 200
 _MOST_GUESSES = 10
@@ -54,6 +55,8 @@ def add_to(document: Document, file: StudyFile, entries: Sequence[Entry]) -> Add
         elif (event.id, record_id) in by_id:
             message = f"Another record of {event.name} has the id {shown(record_id)}, and says something else."
             faults.append(Fault(position, "id", "id-taken", message))
+        elif broken := faults_of(event, entry.record):
+            faults += [Fault(position, key, "invalid-value", message) for key, message in broken.items()]
         else:
             if record_id:
                 by_id[event.id, record_id] = entry.record

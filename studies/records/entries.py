@@ -14,6 +14,7 @@ from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from studies.documents import Document
 
+Content = frozenset[tuple[str, Any]]
 MOST_AT_ONCE = 10_000
 _LONGEST_TEXT = 1_000
 
@@ -96,6 +97,21 @@ def read_entry(given: object, position: int, faults: list[Fault]) -> Entry | Non
 
 def takes_records(file: StudyFile, event: Event) -> bool:
     return not (event.same_as or (file.timeline and event.is_changing))
+
+
+def content_of(record: Document) -> Content:
+    """The record as a value that can be counted or looked up."""
+    return frozenset(record.items())
+
+
+def without(records: list[Document], others: list[Document]) -> list[Document]:
+    """The records that are left when each of the others cancels one like it."""
+    spare, left = Counter(map(content_of, others)), []
+    for record in records:
+        spare[content := content_of(record)] -= 1
+        if spare[content] < 0:
+            left.append(record)
+    return left
 
 
 def fingerprint(content: object) -> str:

@@ -1,12 +1,10 @@
-from datetime import timedelta
 from typing import Any
 
 from django import forms
-from django.utils import timezone
 
 from engine.notation import period_of
 from engine.study import values
-from engine.study.network import moment_of, read_date
+from engine.study.network import read_date
 from engine.study.problems import shown
 from engine.study.schema import Event
 from studies.documents import Document
@@ -32,11 +30,18 @@ def _typed(value: Any) -> Any:
 
 
 class WeightForm(forms.Form):
+    # It shares a form with the record, and either may be sent without the other.
+    use_required_attribute = False
     prior_weight = _number()
 
     def __init__(self, event: Event, data: Any = None) -> None:
         super().__init__(data, initial={"prior_weight": _typed(event.prior_weight)})
         field, measure = self.fields["prior_weight"], measure_of(event)
+        # So that a weight left as it was shown does not overwrite one that another lead has set since.
+        field.show_hidden_initial = True
+        field.error_messages["required"] = (
+            "Give a prior weight. It decides how much a record counts, so there is no default."
+        )
         field.label = f"Prior weight, in {measure}"
         field.help_text = (
             f"How many {measure} the event's own value is worth. With 10, records of 10 {measure} move it half way "
@@ -52,6 +57,7 @@ class WeightForm(forms.Form):
 
 
 class RecordForm(forms.Form):
+    use_required_attribute = False
     count = _number("Failures")
     out_of = _number("Demands")
     date = forms.CharField(label="Date (optional)", help_text="Such as 2024-03-01.", required=False)
@@ -69,13 +75,9 @@ class RecordForm(forms.Form):
     def clean_date(self) -> str:
         typed: str = self.cleaned_data["date"]
         try:
-            date = typed and read_date(as_iso(typed))
+            return typed and read_date(as_iso(typed))
         except ValueError as error:
             raise forms.ValidationError(f"“{shown(typed)}” {error}") from None
-        # A day's grace, for leads east of UTC.
-        if date and moment_of(date) > timezone.now() + timedelta(days=1):
-            raise forms.ValidationError(f"“{shown(typed)}” is in the future. A record tells of what has happened.")
-        return date
 
     def clean(self) -> None:
         faults: list[Fault] = []

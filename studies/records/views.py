@@ -12,6 +12,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from accounts.users import signed_in
+from elicitation import panels
 from elicitation.views import page_with_form
 from engine.formats.tables.merge import Undecided
 from engine.study.problems import StudyError
@@ -19,9 +20,10 @@ from engine.study.schema import Event
 from studies import revisions
 from studies.access import get_study
 from studies.dashboard.status import full_status
+from studies.documents import Document
 from studies.forms.importing import PASTED
 from studies.models import Role, Study
-from studies.records import listing, saving
+from studies.records import listing, rules, saving
 from studies.records.entries import Refused, takes_records
 from studies.records.forms import ImportForm, RecordForm, WeightForm
 from studies.records.tables import Table, read_table
@@ -29,7 +31,7 @@ from studies.views.pages import is_as_seen, role_for, study_page
 
 _PAGE = 50
 _PREVIEWED = 200
-_STALE = "That record has been changed or removed in the meantime. Nothing was saved."
+_STALE = "That record has been changed or removed in the meantime, so your change to it was not saved."
 
 
 @login_required
@@ -45,16 +47,19 @@ def records(request: HttpRequest, study_id: UUID) -> HttpResponse:
         rows = listing.by_handle(revisions.current_document(study), event.id)
         handle = request.GET.get("record", "")
         record = dict(rows).get(handle)
-        action = request.POST.get("do", "save") if request.method == "POST" else ""
-        weight = WeightForm(event, request.POST if action == "weigh" else None)
-        form = RecordForm(event, request.POST if action == "save" else None, record)
-        if action and _saved(request, study, event, weight, form, handle):
-            return redirect(_address(study, event))
+        weight, form = _forms(request, event, record)
+        if request.method == "POST" and _saved(request, study, event, weight, form, handle):
+            if request.POST.get("do") != "weigh" or not (typed := _typed_record(request, event, record)):
+                return redirect(_address(study, event))
+            # A record that was typed is not added unasked, and stays in its fields.
+            file, event = revisions.current_model(study), _event(request, study) or event
+            weight, form = WeightForm(event), RecordForm(event, None, typed)
         if handle and not record:
             messages.error(request, _STALE)
             return redirect(_address(study, event))
         page = Paginator(rows, _PAGE).get_page(request.GET.get("page"))
         context = {"weight": weight, "form": form, "record": record, "page": page}
+        context["rows"] = [(name, one, rules.faults_of(event, one).values()) for name, one in page]
         context["takes_records"] = takes_records(file, event)
     state = full_status(study)
     shown = [event] if event else [one for one in file.events if one.records or one.prior_weight is not None]
@@ -76,33 +81,63 @@ def _address(study: Study, event: Event | None) -> str:
     return reverse("studies:records", args=[study.pk]) + (f"?{urlencode({'id': event.id})}" if event else "")
 
 
+def _typed_record(request: HttpRequest, event: Event, record: Document | None) -> Document | None:
+    """The record's fields as they were posted, if they are not as they were shown."""
+    form = RecordForm(event, request.POST, record)
+    return {name: request.POST.get(name, "") for name in form.fields} if form.has_changed() else None
+
+
+def _forms(request: HttpRequest, event: Event, record: Document | None) -> tuple[WeightForm, RecordForm]:
+    """The page's two parts, each bound if it is to be saved. A changed weight is saved by every button."""
+    if request.method != "POST":
+        return WeightForm(event), RecordForm(event, None, record)
+    action = request.POST["do"] if request.POST.get("do") in ("weigh", "remove") else "save"
+    typed = _typed_record(request, event, record)
+    weight = WeightForm(event, request.POST)
+    is_first = event.prior_weight is None and action == "save"
+    weighs = action == "weigh" or weight.has_changed() or is_first
+    # Enter in the weight's field presses the record's button.
+    saves = action == "save" and (bool(typed) or not weighs)
+    form = RecordForm(event, request.POST, record) if saves else RecordForm(event, None, typed or record)
+    return weight if weighs else WeightForm(event), form
+
+
 def _saved(request: HttpRequest, study: Study, event: Event, weight: WeightForm, form: RecordForm, handle: str) -> bool:
-    """Whether the request is dealt with. If not, a form says why."""
-    user = signed_in(request)
+    """Save both parts or neither, and say whether the request is dealt with. If not, a form says why."""
+    if weight.errors or form.errors:
+        return False
     try:
-        if request.POST.get("do") == "remove":
-            saving.remove(study, event.id, handle, user)
-            messages.success(request, "The record is removed. The model's history can undo that.")
-        elif weight.is_valid():
-            saving.set_weight(study, event.id, weight.cleaned_data["prior_weight"], user)
-            messages.success(request, "The prior weight is saved.")
-        elif not form.is_valid() or form.entry is None:
-            return False
-        elif handle:
-            saving.correct(study, handle, form.entry, user)
-            messages.success(request, "The record is corrected.")
-        else:
-            saving.add(study, [form.entry], user)
-            messages.success(request, "The record is added.")
-    except saving.Stale:
-        messages.error(request, _STALE)
+        with panels.locked(study.pk):
+            _save(request, study, event, weight, form, handle)
     except Refused as refused:
         form.show(refused.faults)
-        return False
     except StudyError as error:
-        (weight if weight.is_bound else form).add_error(None, str(error))
-        return False
-    return True
+        (form if form.is_bound else weight).add_error(None, str(error))
+    else:
+        return True
+    study.refresh_from_db()
+    return False
+
+
+def _save(request: HttpRequest, study: Study, event: Event, weight: WeightForm, form: RecordForm, handle: str) -> None:
+    user, said = signed_in(request), []
+    try:
+        if weight.is_bound:
+            saving.set_weight(study, event.id, weight.cleaned_data["prior_weight"], user)
+            said.append("The prior weight is saved.")
+        if request.POST.get("do") == "remove":
+            saving.remove(study, event.id, handle, user)
+            said.append("The record is removed. The model's history can undo that.")
+        elif form.entry and handle:
+            saving.correct(study, handle, form.entry, user)
+            said.append("The record is corrected.")
+        elif form.entry:
+            saving.add(study, [form.entry], user)
+            said.append("The record is added.")
+    except saving.Stale:
+        messages.error(request, _STALE)
+    if said:
+        messages.success(request, " ".join(said))
 
 
 @login_required

@@ -53,6 +53,10 @@ def test_a_retry_changes_nothing_not_even_a_weight_that_was_changed_since(study,
         ({"out_of": 0}, "invalid-value", "out_of"),
         ({"date": "01/02/2024"}, "invalid-value", "date"),
         ({"date": "2024-02-30"}, "invalid-value", "date"),
+        ({"date": "2252-03-01"}, "invalid-value", "date"),
+        ({"date": "0202-03-01"}, "invalid-value", "date"),
+        ({"count": 0.5}, "invalid-value", "count"),
+        ({"out_of": 2.5}, "invalid-value", "out_of"),
         ({"source": "a\0b"}, "invalid-value", "source"),
         ({"data": "2024-02-01"}, "unknown-key", "data"),
     ],
@@ -73,7 +77,7 @@ def test_what_is_no_record_is_refused(post, body):
 def test_a_frequency_may_exceed_its_exposure_and_a_changing_event_takes_no_records(lead, lead_script):
     events = [{"id": "F", "frequency": 2, "unit": "per year"}, {"id": "P", "probability": 0.1, "over": 10}]
     study = create({"format": 1, "events": events, "timeline": {"step": 1, "steps": 2}}, lead)
-    bodies = [RECORD | {"event": "F", "count": 90}, RECORD | {"event": "P"}]
+    bodies = [RECORD | {"event": "F", "count": 90, "out_of": 2.5}, RECORD | {"event": "P"}]
     replies = [lead_script.post(url("api:records", study), body, "application/json") for body in bodies]
     assert [reply.status_code for reply in replies] == [201, 400]
     assert "changes along the timeline" in replies[1].json()["errors"][0]["message"]

@@ -39,8 +39,8 @@ def links_to_records(browser, page):
 
 
 def test_there_is_no_default_weight(study, page, lead_browser):
-    assert "Save a prior weight first" in lead_browser.get(page).text
-    assert "has no prior weight yet" in lead_browser.post(page, {"count": "1", "out_of": "4"}).text
+    assert lead_browser.get(page).context["weight"]["prior_weight"].value() is None
+    assert "Give a prior weight" in lead_browser.post(page, {"count": "1", "out_of": "4"}).text
     assert "is below 0" in lead_browser.post(page, {"do": "weigh", "prior_weight": "-1"}).text
     assert (valve(study).prior_weight, study.revision_number) == (None, 1)
 
@@ -64,6 +64,9 @@ def test_a_record_moves_the_value_and_a_reviewer_reads_it(study, page, add, revi
         ("out_of", "1,000", "holds a comma"),
         ("date", "01/02/2024", "could be 2 January or 1 February"),
         ("date", "2252-03-01", "is in the future"),
+        ("date", "0202-03-01", "is before 1900"),
+        ("count", "0.5", "not a whole number of failures"),
+        ("out_of", "2.5", "not a whole number of demands"),
     ],
 )
 def test_an_error_stands_beside_its_field_with_what_was_typed(study, add, field, typed, said):
@@ -91,6 +94,36 @@ def test_remove_pressed_twice_takes_one_of_two_equal_records(study, page, add, l
     for _ in range(2):
         lead_browser.post(link, {"do": "remove"})
     assert counts(study) == [(1, 10, None)]
+
+
+def test_a_weight_typed_beside_a_record_is_saved_with_it(study, add):
+    add("1", "40", prior_weight="200", do="save")
+    assert (valve(study).prior_weight, counts(study)) == (200, [(1, 40, None)])
+
+
+def test_the_first_weight_and_record_go_together_or_not_at_all(study, page, lead_browser):
+    typed = {"prior_weight": "60", "count": "41", "out_of": "40", "do": "save"}
+    reply = lead_browser.post(page, typed)
+    assert "more than the 40 demands" in reply.text and 'value="60"' in reply.text
+    assert (valve(study).prior_weight, study.revision_number, study.runs.count()) == (None, 1, 0)
+    lead_browser.post(page, typed | {"count": "1"})
+    assert (valve(study).prior_weight, counts(study)) == (60, [(1, 40, None)])
+
+
+def test_saving_the_weight_leaves_a_typed_record_in_its_fields(study, add):
+    reply = add("1", "40", source="Proof tests", prior_weight="200", do="weigh")
+    assert 'value="Proof tests"' in reply.text and "The prior weight is saved" in reply.text
+    assert (valve(study).prior_weight, counts(study)) == (200, [])
+
+
+def test_enter_in_the_weights_field_saves_it_without_a_record(study, add):
+    assert add("", "", prior_weight="200").status_code == 302
+    assert (valve(study).prior_weight, counts(study)) == (200, [])
+
+
+def test_a_weight_left_as_shown_does_not_overwrite_a_newer_one(study, add):
+    add("1", "40", **{"prior_weight": "10", "initial-prior_weight": "10"})
+    assert (valve(study).prior_weight, counts(study)) == (60, [(1, 40, None)])
 
 
 @pytest.fixture
@@ -127,9 +160,9 @@ def test_the_table_of_the_docs_is_previewed_imported_and_known_the_next_time(stu
 
 
 def test_import_pressed_twice_adds_once_and_warns(study, add, bring):
-    confirmed = confirmation(bring("?id=VALVE", pasted="Failures;Demands;Shift\n1;12,5;night"))
+    confirmed = confirmation(bring("?id=VALVE", pasted="Failures;Demands;Shift\n1;12,0;night"))
     first, second = bring("?id=VALVE", **confirmed), bring("?id=VALVE", **confirmed)
-    assert (first.status_code, second.status_code, counts(study)) == (302, 409, [(1, 12.5, None)])
+    assert (first.status_code, second.status_code, counts(study)) == (302, 409, [(1, 12, None)])
     assert "count twice" in second.text and "the column Shift" in second.text
 
 
@@ -151,6 +184,10 @@ def test_a_workbook_keeps_its_dates_and_the_lead_chooses_the_sheet(study, add, b
     [
         ("VALVE,1,9,01/02/2024", "Cell D3: “01/02/2024” could be 2 January or 1 February"),
         ("VALVE,10,9", "Cell B3: 10 is more than the 9 demands"),
+        ("VALVE,1,9,2252-03-01", "Cell D3: “2252-03-01” is in the future"),
+        ("VALVE,1,9,1 Mar 0202", "Cell D3: “0202-03-01” is before 1900"),
+        ("VALVE,0.5,9", "Cell B3: 0.5 is not a whole number"),
+        ("VALVE,1,2.5", "Cell C3: 2.5 is not a whole number"),
         ("VALVE,5%,9", "Cell B3: “5%” is not a plain number"),
         ("VALVE,,9", "Cell B3: The record has no count"),
         ("VALVE,1,1,000,2024-01-01", "Cell E3: “2024-01-01” has no header"),
