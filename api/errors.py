@@ -20,7 +20,7 @@ _MEANINGS = {
     401: "The token is missing or not known.",
     403: "Your role does not allow this, the study is archived, or the token is read only.",
     404: "There is no such thing, or you have no role in its study.",
-    409: "The study or the run is not ready for this, what was asked for could not be made, or a record's id is taken.",
+    409: "The study or the run is not ready for this, what was asked for could not be made, or records conflict.",
     412: "The study has changed since the ETag in If-Match.",
     413: "The study file is over the size limit.",
     415: "The body was not sent as application/json.",

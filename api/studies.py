@@ -18,11 +18,13 @@ from api.formats import LeftUnread
 from api.schema import STUDY_FILE, reply_header
 from engine.formats import XLSX_TYPE, read_any
 from engine.study.encoding import refuse_oversized
-from engine.study.problems import Problem, StudyError
+from engine.study.problems import Problem, StudyError, listed
 from engine.study.schema import Study as StudyFile
 from studies import files
 from studies.access import get_creator, get_study, sees_experts, studies_of
 from studies.models import Role, Study
+from studies.records import rules
+from studies.records.keeping import RecordsAtStake, counted
 from studies.runs.pooled import file_for_reader, problems_for
 from studies.views.exporting import bif_download
 
@@ -33,8 +35,15 @@ _STUDY_FILE = {
     "application/xml": OpenApiTypes.BINARY,
     "application/zip": OpenApiTypes.BINARY,
 }
-_IF_MATCH = OpenApiParameter("If-Match", str, OpenApiParameter.HEADER, description="The ETag of the file you fetched.")
+_IF_MATCH = OpenApiParameter(
+    "If-Match",
+    str,
+    OpenApiParameter.HEADER,
+    description="The ETag of the file you fetched. Only with it are records deleted.",
+)
 _ETAG = reply_header("ETag", str, "For If-Match. A pooled file has none.", required=False)
+# Ends the tag of a reply to a PUT that kept records, which its sender has not seen and so cannot mean to delete.
+_UNSEEN = ".kept"
 
 
 class StudySerializer(serializers.Serializer):
@@ -48,8 +57,8 @@ class StudySerializer(serializers.Serializer):
         return absolute_url(study.get_absolute_url())
 
 
-class ReplacedSerializer(StudySerializer):
-    notes = serializers.SerializerMethodField(help_text="What was not taken over, and what became of answers.")
+class SavedStudySerializer(StudySerializer):
+    notes = serializers.SerializerMethodField(help_text="What may surprise, and what was not taken over.")
 
     def get_notes(self, study: Study) -> list[str]:
         return list(self.context["notes"])
@@ -65,6 +74,15 @@ def _study_file(request: Request) -> StudyFile:
     return read_any(request.body, open_panel=True)
 
 
+def _records_differ(at_stake: RecordsAtStake) -> Problem:
+    reasons = [f"The file would delete {counted(at_stake.deleted)}."] if at_stake.deleted else []
+    if at_stake.disputed:
+        names = listed(at_stake.disputed, most=5)
+        reasons.append(f"The file lacks records of {names}, and has others that may be versions of them.")
+    hint = "Fetch the file, repeat your change, and send its ETag in If-Match."
+    return Problem("records-differ", "If-Match", " ".join([*reasons, hint]))
+
+
 @extend_schema(tags=["Studies"])
 class Studies(GenericAPIView):
     parser_classes = [LeftUnread]
@@ -76,13 +94,17 @@ class Studies(GenericAPIView):
         return self.get_paginated_response(StudySerializer(page, many=True).data)
 
     @extend_schema(
-        operation_id="create_study", request=_STUDY_FILE, responses={201: StudySerializer, **refusals(400, 403, 413)}
+        operation_id="create_study",
+        request=_STUDY_FILE,
+        responses={201: SavedStudySerializer, **refusals(400, 403, 413)},
     )
     def post(self, request: Request) -> Response:
         """Create a study from a study file. Its events may still await their ratings."""
         user = get_creator(request.user)
-        study = files.create_study(_study_file(request), user, "Created through the API")
-        return Response(StudySerializer(study).data, status=201)
+        file = _study_file(request)
+        study = files.create_study(file, user, "Created through the API")
+        notes = [problem.message for problem in rules.problems_in(file)]
+        return Response(SavedStudySerializer(study, context={"notes": notes}).data, status=201)
 
 
 @extend_schema(tags=["Studies"])
@@ -106,22 +128,33 @@ class File(APIView):
         operation_id="replace_study_file",
         request=_STUDY_FILE,
         parameters=[_IF_MATCH, _ETAG],
-        responses={200: ReplacedSerializer, **refusals(400, 403, 412, 413)},
+        responses={200: SavedStudySerializer, **refusals(400, 403, 409, 412, 413)},
     )
     def put(self, request: Request, study_id: UUID) -> Response:
-        """Replace the study file, as a new revision. Invited experts and their answers stay if it leaves them out."""
+        """Replace the study file, as a new revision. Invited experts and their answers stay if it leaves them out.
+
+        So do records, unless If-Match shows that you have seen them.
+        """
         study = get_study(request.user, study_id, role=Role.LEAD)
         tag = request.headers.get("If-Match", "*").removeprefix("W/").strip('"')
+        has_seen_records = tag != "*" and not tag.endswith(_UNSEEN)
         try:
-            file = _study_file(request)
-            notes = files.replace_file(
-                study, file, signed_in(request), "Replaced through the API", if_tag=None if tag == "*" else tag
+            effects = files.replace_file(
+                study,
+                _study_file(request),
+                signed_in(request),
+                "Replaced through the API",
+                if_tag=None if tag == "*" else tag.removesuffix(_UNSEEN),
+                records=files.Records.DELETE if has_seen_records else files.Records.KEEP_OR_REFUSE,
             )
         except files.ChangedSince:
             message = "The study has changed since you fetched its file. Fetch it again and repeat your change."
             raise Refusal(412, [Problem("changed-since", "If-Match", message)]) from None
-        reply = ReplacedSerializer(study, context={"notes": notes}).data
-        return Response(reply, headers={"ETag": f'"{files.version_tag(study)}"'})
+        except files.RecordsInTheWay as error:
+            raise Refusal(409, [_records_differ(error.at_stake)]) from None
+        reply = SavedStudySerializer(study, context={"notes": effects.notes.all}).data
+        ending = _UNSEEN if effects.records.kept else ""
+        return Response(reply, headers={"ETag": f'"{files.version_tag(study)}{ending}"'})
 
 
 @extend_schema(tags=["Studies"])

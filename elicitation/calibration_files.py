@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from accounts.models import User
 from elicitation.calibration import latest_quantiles, put_question, questions_of
+from elicitation.import_notes import Notes
 from elicitation.models import CalibrationQuestion, Channel, Panel, Quantiles, Seat
 from engine.study.problems import listed
 
@@ -34,14 +35,14 @@ def as_in_a_file(panel: Panel, ids: Mapping[Seat, str]) -> list[dict[str, Any]]:
 
 def import_calibration(
     panel: Panel, questions: Sequence[Mapping[str, Any]], seats: Mapping[str, Seat], by: User
-) -> list[str]:
-    """Call with the panel locked. Returns a note on each part that was not taken over, or that may surprise."""
+) -> Notes:
+    """Take over a file's questions, and the quantiles of these seats. Call with the panel locked."""
     before = {question.name: question for question in questions_of(panel)}
     # By name, so that an export with new wording cannot bring an expert's old values in as answers to it.
     own_rows = Quantiles.objects.filter(seat__panel=panel, entered_by=None).order_by("pk")
     own = {(seat, name): values for seat, name, values in own_rows.values_list("seat", "question__name", "values")}
     now = {one["id"]: put_question(panel, one["id"], _fields(one)) for one in questions}
-    notes = _notes_on_changes(before, now, {name for _, name in own})
+    notes = Notes(warnings=_notes_on_changes(before, now, {name for _, name in own}))
     notes += _remove_missing([question for name, question in before.items() if name not in now])
 
     latest, rows, replaced = latest_quantiles(panel), [], []
@@ -60,9 +61,12 @@ def import_calibration(
                     replaced.append(f"{expert} on {question.name}")
         if passed_over:
             names = listed(passed_over, most=5)
-            notes.append(f"The file's quantiles for {seat} on {names} are not those that they submitted, which stay.")
+            note = f"The file's quantiles for {seat} on {names} are not those that they submitted, which stay."
+            notes.passed_over.append(note)
     Quantiles.objects.bulk_create(rows)
-    return notes + ([f"The file changes earlier quantiles: {listed(replaced, most=10)}."] if replaced else [])
+    if replaced:
+        notes.warnings.append(f"The file changes earlier quantiles: {listed(replaced, most=10)}.")
+    return notes
 
 
 def _fields(question: Mapping[str, Any]) -> dict[str, Any]:
@@ -83,7 +87,7 @@ def _notes_on_changes(
     return notes
 
 
-def _remove_missing(missing: Sequence[CalibrationQuestion]) -> list[str]:
+def _remove_missing(missing: Sequence[CalibrationQuestion]) -> Notes:
     """The file may be older than a question, so one that an expert has answered stays."""
     staying, removed = [], []
     for question in missing:
@@ -93,7 +97,10 @@ def _remove_missing(missing: Sequence[CalibrationQuestion]) -> list[str]:
             question.removed_at = timezone.now()
             question.save(update_fields=["removed_at"])
             removed.append(question.name)
-    notes = [f"The file removes {listed(removed, most=10)} from the calibration questions."] if removed else []
+    notes = Notes()
+    if removed:
+        notes.warnings.append(f"The file removes {listed(removed, most=10)} from the calibration questions.")
     if staying:
-        notes.append(f"Calibration keeps {listed(staying, most=10)}, which the file lacks but experts have answered.")
+        names = listed(staying, most=10)
+        notes.passed_over.append(f"Calibration keeps {names}, which the file lacks but experts have answered.")
     return notes

@@ -5,15 +5,16 @@ an address or a link stays on the panel, and one that a lead removed stays off i
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Container, Mapping
 from typing import Any
 
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from accounts.models import User
 from elicitation import masses
 from elicitation.calibration_files import import_calibration
+from elicitation.changes import PROFILE, WEIGHTS, seats_from_files
+from elicitation.import_notes import Notes
 from elicitation.models import Channel, Panel, Question, Rating, Seat
 from elicitation.panels import current_round
 from elicitation.questions import current_questions
@@ -23,37 +24,75 @@ from engine.study.parts import as_document
 from engine.study.problems import Problem, StudyError, listed, shown
 from engine.study.schema import Event, Expert, Study
 
-_PROFILE = {"title", "years", "education", "title_counts_as", "education_counts_as"}
 
+def import_panel(
+    panel: Panel, study: Study, events_by_key: Mapping[str, Event], by: User, *, returning: Container[str] = ()
+) -> Notes:
+    """Take over a whole file. Call with the panel locked and its questions asked.
 
-def import_panel(panel: Panel, study: Study, events_by_key: Mapping[str, Event], by: User) -> list[str]:
-    """Call with the panel locked and its questions asked. Returns a note on each part that was not taken over."""
+    `returning` has the ids of events that had been deleted. One that the file leaves unrated gets its ratings back.
+    """
     before = {seat.pk for seat in panel.seats.all()}
-    seats = _seat_experts(panel, study)
-    _refuse_renamed(panel, seats, [name for name, seat in seats.items() if seat.pk not in before], events_by_key)
-    notes = [note for expert in study.experts for note in _describe(seats[expert.id], expert)]
-    _only_in_files(panel).exclude(pk__in=[seat.pk for seat in seats.values()]).update(removed_at=timezone.now())
+    named = _seat_experts(panel, study)
+    _refuse_renamed(panel, named, [name for name, seat in named.items() if seat.pk not in before], events_by_key)
+    seats, notes = _take_experts(study, named)
+    notes += _remove_others(panel, named.values())
     refuse_if_over(active_seats(panel).count())
     if study.method.pairwise is not None:
         _import_comparisons(panel, seats, study.method.pairwise)
     if study.method.calibration and study.method.calibration.questions:
         notes += import_calibration(panel, as_document(study.method.calibration.questions), seats, by)
-    return notes + _import_ratings(panel, seats, events_by_key, by)
+
+    def speaks_of(expert: str, event: Event) -> bool:
+        return event.id not in returning or bool(event.ratings or event.masses)
+
+    notes += _import_ratings(panel, seats, events_by_key, by, speaks_of)
+    return notes
+
+
+def import_rows(
+    panel: Panel, study: Study, events_by_key: Mapping[str, Event], by: User, rows: Collection[tuple[str, str]]
+) -> Notes:
+    """Like `import_panel`, but only for what a table names: pairs of an expert's id and an event's, or "" for none."""
+    experts = {expert for expert, _ in rows}
+    named = {expert: seat for expert, seat in _seat_experts(panel, study).items() if expert in experts}
+    seats, notes = _take_experts(study, named)
+    refuse_if_over(active_seats(panel).count())
+    notes += _import_ratings(panel, seats, events_by_key, by, lambda expert, event: (expert, event.id) in rows)
+    return notes
+
+
+def _take_experts(study: Study, named: Mapping[str, Seat]) -> tuple[dict[str, Seat], Notes]:
+    """Put these seats on the panel as the file describes them, and return those that a lead has not removed."""
+    seats, notes = {}, Notes()
+    for expert in study.experts:
+        if (seat := named.get(expert.id)) and seat.removed_by_hand:
+            note = f"{seat} was removed from the panel, and stays off it. Restore the seat on the Panel page."
+            notes.passed_over.append(note)
+        elif seat:
+            seats[expert.id] = seat
+            notes.passed_over += _describe(seat, expert)
+    return seats, notes
+
+
+def _remove_others(panel: Panel, named: Collection[Seat]) -> Notes:
+    kept = set(named)
+    if not (others := [seat for seat in seats_from_files(panel) if seat not in kept]):
+        return Notes()
+    panel.seats.filter(pk__in=[seat.pk for seat in others]).update(removed_at=timezone.now())
+    names = listed(map(str, others), most=10)
+    return Notes(warnings=[f"The file takes {names} off the panel, so none of their answers count."])
 
 
 def _answer(event: Event, expert: str) -> Any:
     return as_document(event.masses.get(expert)) if event.masses else (event.ratings or {}).get(expert)
 
 
-def _only_in_files(panel: Panel) -> QuerySet[Seat]:
-    return active_seats(panel).filter(email="", invitations=None).exclude(ratings__channel=Channel.LEAD)
-
-
 def _seat_experts(panel: Panel, study: Study) -> dict[str, Seat]:
     known = {seat.file_id: seat for seat in panel.seats.all()}
     # A run's own file names everyone by code. An invited expert would otherwise get a second seat, and count twice.
     named = {expert.id for expert in study.experts}
-    invited = active_seats(panel).exclude(pk__in=_only_in_files(panel))
+    invited = active_seats(panel).exclude(pk__in=[seat.pk for seat in seats_from_files(panel)])
     known = {seat.code: seat for seat in invited if seat.alias not in named} | known
     erased = {seat.erased_alias: seat for seat in known.values() if seat.erased_alias and seat.code not in named}
     known |= {name: erased[mark] for name in named - set(known) if (mark := hashed_alias(panel, name)) in erased}
@@ -107,16 +146,13 @@ def _describe(seat: Seat, expert: Expert) -> list[str]:
             given |= {key: getattr(expert, key), f"{key}_counts_as": ""}
     changed = {key: value for key, value in given.items() if value not in (None, getattr(seat, key))}
     if seat.erased_at:
-        changed = {key: value for key, value in changed.items() if key in ("weight", "reliability")}
-    if seat.gave_own_profile and not _PROFILE.isdisjoint(changed):
-        changed = {key: value for key, value in changed.items() if key not in _PROFILE}
+        changed = {key: value for key, value in changed.items() if key in WEIGHTS}
+    if seat.gave_own_profile and not changed.keys().isdisjoint(PROFILE):
+        changed = {key: value for key, value in changed.items() if key not in PROFILE}
         notes.append(f"{seat} keeps the profile that they gave, not the file's. Correct it on their seat.")
     for key, value in changed.items():
         setattr(seat, key, value)
-    if seat.removed_by_hand:
-        notes.append(f"{seat} was removed from the panel, and stays off it. Restore the seat on the Panel page.")
-    else:
-        seat.removed_at = None
+    seat.removed_at = None
     seat.save()
     return notes
 
@@ -129,11 +165,18 @@ def _import_comparisons(panel: Panel, seats: Mapping[str, Seat], pairwise: Mappi
     }
     for first, row in pairwise.items():
         for second, ratio in row.items():
-            panel.comparisons.setdefault(seats[first].code, {})[seats[second].code] = ratio
+            if first in seats and second in seats:
+                panel.comparisons.setdefault(seats[first].code, {})[seats[second].code] = ratio
     panel.save(update_fields=["comparisons"])
 
 
-def _import_ratings(panel: Panel, seats: Mapping[str, Seat], events: Mapping[str, Event], by: User) -> list[str]:
+def _import_ratings(
+    panel: Panel,
+    seats: Mapping[str, Seat],
+    events: Mapping[str, Event],
+    by: User,
+    speaks_of: Callable[[str, Event], bool],
+) -> Notes:
     latest, submitted = latest_ratings(panel), submitted_answers(panel)
     origin = {"round": current_round(panel), "channel": Channel.IMPORTED, "entered_by": by}
     rows = []
@@ -144,6 +187,8 @@ def _import_ratings(panel: Panel, seats: Mapping[str, Seat], events: Mapping[str
     for question in current_questions(panel):
         event = events[question.event_key]
         for expert, seat in seats.items():
+            if not speaks_of(expert, event):
+                continue
             answer = _answer(event, expert)
             rationale = None if seat.erased_at else (event.rationales or {}).get(expert)
             stored = latest[seat.pk].get(question.meaning)
@@ -159,16 +204,17 @@ def _import_ratings(panel: Panel, seats: Mapping[str, Seat], events: Mapping[str
                         f"{expert} on {event.id} ({_shown(question, stored.answer)} to {_shown(question, answer)})"
                     )
     Rating.objects.bulk_create(rows)
-    notes = [f"The file changes earlier ratings: {listed(replaced, most=10)}."] if replaced else []
+    notes = Notes(warnings=[f"The file changes earlier ratings: {listed(replaced, most=10)}."] if replaced else [])
     if outdated:
-        notes.append(
+        notes.passed_over.append(
             f"The file's ratings of {listed(dict.fromkeys(outdated), most=5)} answered the question as it was, and do "
             "not count for the new one. If the experts stand by them, enter them on their seats."
         )
-    return notes + [
+    notes.passed_over += [
         f"The file's answer for {seat} on {listed(ids, most=5)} is not the one that they submitted, which stays."
         for seat, ids in passed_over.items()
     ]
+    return notes
 
 
 def _shown(question: Question, answer: Any) -> str:

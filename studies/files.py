@@ -1,24 +1,45 @@
 """Study files into the application and out of it."""
 
+from enum import Enum, auto
+
 from django.db import transaction
 
 from accounts.models import User
 from elicitation import calibration_files, masses, panels
 from elicitation.importing import import_panel
 from elicitation.questions import current_questions
-from elicitation.rewording import notes_on_changed_questions
 from elicitation.standing import Standing, standings
 from engine.study.parts import as_document
-from engine.study.problems import listed, shown
+from engine.study.problems import StudyError, listed, shown
 from engine.study.ratings import ABSTAIN
 from engine.study.schema import Study as StudyFile
 from studies import documents, revisions
 from studies.documents import Document
+from studies.importing.tracking import Effects, tracked
 from studies.models import Study
+from studies.records import rules
+from studies.records.keeping import RecordsAtStake, contents_of, keep_records
 
 
 class ChangedSince(Exception):
     """The study is no longer as it was when the caller fetched its file."""
+
+
+class RecordsInTheWay(Exception):
+    """The file's records and the study's cannot all be kept."""
+
+    def __init__(self, at_stake: RecordsAtStake) -> None:
+        super().__init__(at_stake)
+        self.at_stake = at_stake
+
+
+class Records(Enum):
+    """What becomes of the study's records that a file lacks."""
+
+    KEEP_OR_REFUSE = auto()
+    # For a user who has seen which cannot be kept.
+    KEEP_IF_POSSIBLE = auto()
+    DELETE = auto()
 
 
 def version_tag(study: Study) -> str:
@@ -28,27 +49,40 @@ def version_tag(study: Study) -> str:
 
 
 @transaction.atomic
-def create_study(file: StudyFile, by: User, summary: str) -> Study:
+def create_study(file: StudyFile, by: User, summary: str, *, file_name: str = "") -> Study:
     study = revisions.empty_study(by)
-    replace_file(study, file, by, summary)
+    replace_file(study, file, by, summary, file_name=file_name)
     return study
 
 
-def replace_file(study: Study, file: StudyFile, by: User, summary: str, *, if_tag: str | None = None) -> list[str]:
-    """Returns notes on what the user may not expect."""
-    with panels.locked(study.pk):
-        study.refresh_from_db()
+def replace_file(
+    study: Study,
+    file: StudyFile,
+    by: User,
+    summary: str,
+    *,
+    file_name: str = "",
+    if_tag: str | None = None,
+    records: Records = Records.KEEP_OR_REFUSE,
+) -> Effects:
+    """Save the file as a revision, and take over its panel. Raises ChangedSince, RecordsInTheWay or StudyError."""
+    with tracked(study, by, summary, file_name=file_name) as effects:
         if if_tag not in (None, version_tag(study)):
             raise ChangedSince
-        asked = current_questions(study.panel)
-        method = revisions.current_document(study).get("method")
-        former_keys = _keys_of_removed_events(study)
-        revisions.edit(study, lambda now: documents.from_file(file, now, former_keys), by, summary, based_on=None)
-        notes = import_panel(study.panel, file, documents.events_by_key(revisions.current_document(study), file), by)
-        notes += notes_on_changed_questions(study.panel, asked) + _notes_on_method(method, file)
+        current, deleted = revisions.current_document(study), revisions.deleted_events(study)
+        # A file that the engine reads always opens as a new study, where the Records page marks such records.
+        if current and (problems := rules.problems_in(file, contents_of(current))):
+            raise StudyError(problems)
+        document = documents.from_file(file, current, {name: event["key"] for name, event in deleted.items()})
+        effects.records = keep_records(document, current, deleting=records is Records.DELETE)
+        if records is Records.KEEP_OR_REFUSE and (effects.records.deleted or effects.records.disputed):
+            raise RecordsInTheWay(effects.records)
+        revisions.edit(study, lambda _: document, by, summary, based_on=None)
+        effects.notes += effects.records.notes("file")
+        effects.notes += import_panel(study.panel, file, documents.events_by_key(document, file), by, returning=deleted)
+        effects.notes.warnings += _notes_on_method(current.get("method"), file)
         panels.mark_changed(study.pk, announce=False)
-    study.refresh_from_db()
-    return notes
+    return effects
 
 
 def _notes_on_method(before: Document | None, file: StudyFile) -> list[str]:
@@ -63,21 +97,6 @@ def _notes_on_method(before: Document | None, file: StudyFile) -> list[str]:
         if now.get(key, was) != was
     ]
     return [f"The file changes the method's {listed(changes)}."] if changes else []
-
-
-def _keys_of_removed_events(study: Study) -> dict[str, str]:
-    """By the last id of each, so that the right file after a wrong one brings the experts' ratings back."""
-    removed = set(study.panel.questions.values_list("event_key", flat=True))
-    removed -= {event["key"] for event in revisions.current_document(study).get("events", ())}
-    keys: dict[str, str] = {}
-    for number in range(study.revision_number - 1, 0, -1):
-        if not removed:
-            break
-        for event in revisions.document_at(study, number)["events"]:
-            if event["key"] in removed:
-                removed.remove(event["key"])
-                keys.setdefault(event["id"], event["key"])
-    return keys
 
 
 def current_file(study: Study) -> Document:

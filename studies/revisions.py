@@ -50,6 +50,30 @@ def keys_of_asked_events(study: Study) -> dict[str, str]:
     return {event["id"]: event["key"] for event in events if event.keys() & documents.ANSWER_KEYS}
 
 
+def deleted_events(study: Study) -> dict[str, Document]:
+    """The events that experts were asked about and that are gone, as they last were, by id.
+
+    An import gives an event with such an id the same key, which brings its ratings back.
+    """
+    present = current_document(study).get("events", ())
+    gone = set(study.panel.questions.values_list("event_key", flat=True)) - {event["key"] for event in present}
+    events: dict[str, Document] = {}
+    for number in range(study.revision_number - 1, 0, -1):
+        if not gone:
+            break
+        for event in document_at(study, number)["events"]:
+            if event["key"] in gone:
+                gone.remove(event["key"])
+                events.setdefault(event["id"], event)
+    taken = {event["id"] for event in present}
+    return {name: event for name, event in events.items() if name not in taken}
+
+
+def has_same_model(study: Study, number: int) -> bool:
+    """Whether the current document is that of this revision. An import that changes only the panel leaves it so."""
+    return number == study.revision_number or document_at(study, number) == current_document(study)
+
+
 def edit(
     study: Study,
     change: Callable[[Document], Document],

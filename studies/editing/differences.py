@@ -7,8 +7,10 @@ from engine.study.problems import shown
 from studies.documents import CAUSES, SECTIONS, Document, keyed
 from studies.editing.elements import KINDS, name_of
 from studies.editing.merging import by_keys
+from studies.records.entries import without
 
 _LONGEST_VALUE = 600
+_MOST_RECORDS = 20
 _FIELD_NAMES = {"monte_carlo": "Monte Carlo", "same_as": "value taken from"}
 
 
@@ -53,10 +55,27 @@ def _own_fields(document: Document) -> dict[tuple[str, str], Document]:
 
 def _fields(old: Document, new: Document, old_shown: Document, new_shown: Document) -> list[tuple[str, str, str]]:
     return [
-        (_FIELD_NAMES.get(key, key.replace("_", " ")), _text(key, old_shown.get(key)), _text(key, new_shown.get(key)))
+        (_FIELD_NAMES.get(key, key.replace("_", " ")), *_texts(key, old_shown.get(key), new_shown.get(key)))
         for key in new | old
         if old.get(key) != new.get(key)
     ]
+
+
+def _texts(key: str, old: Any, new: Any) -> tuple[str, str]:
+    if key == "records":
+        return _records(old or [], new or []), _records(new or [], old or [])
+    return _text(key, old), _text(key, new)
+
+
+def _records(own: list[Document], others: list[Document]) -> str:
+    """Spell out the records that only this side has, since a few changes would be lost in a long list."""
+    only = without(own, others)
+    words = []
+    for record in only[:_MOST_RECORDS]:
+        particulars = ", ".join(record[key] for key in ("date", "source", "id") if record.get(key))
+        words.append(f"{record['count']:.15g} in {record['out_of']:.15g}" + f" ({particulars})" * bool(particulars))
+    words += [f"{len(only) - _MOST_RECORDS:,} more"] * (len(only) > _MOST_RECORDS)
+    return "; ".join(words + [f"{len(own) - len(only):,} unchanged"] * (len(own) > len(only)))
 
 
 def _text(key: str, value: Any) -> str:

@@ -1,15 +1,24 @@
 """Undo and restore. Both add a revision, so nothing is ever lost by them."""
 
-from django.db.models import QuerySet
+from collections.abc import Sequence
+
+from django.db.models import F, QuerySet
 
 from accounts.models import User
+from elicitation.changes import Change, Kind, Reversal, combined, reversal_of, take_back
+from engine.study.problems import listed
 from studies import revisions
 from studies.editing import saving
+from studies.importing.panel_lines import panel_lines
+from studies.importing.tracking import Effects, panel_changes, tracked
 from studies.models import Revision, Study
+from studies.records.keeping import keep_records
 
 
 def listing(study: Study) -> QuerySet[Revision]:
-    return study.revisions.defer("document").select_related("author").order_by("-number")
+    """Newest first, each with the `file_name` of its import, which only those who see the experts may read."""
+    rows = study.revisions.defer("document").select_related("author")
+    return rows.annotate(file_name=F("panel_changes__file_name")).order_by("-number")
 
 
 def undone(study: Study) -> set[int]:
@@ -26,14 +35,56 @@ def next_to_undo(study: Study, user: User) -> Revision | None:
     return listing(study).filter(author=user, undoes=None, number__gt=1).exclude(number__in=undone(study)).first()
 
 
-def undo(study: Study, revision: Revision, by: User) -> bool:
-    """Take back one revision and keep the later ones. Raises Clash where those build on it."""
-    before = revisions.document_at(study, revision.number - 1)
-    summary = f"Undid revision {revision.number}: {revision.summary}"
-    return saving.save(study, revision.number, before, by, summary, undoes=revision.number)
+def undo(study: Study, revision: Revision, by: User) -> Effects:
+    """Take back one revision and keep the later ones.
+
+    Raises Clash where those build on it, and StudyError if the panel has no room for the experts who would return.
+    """
+    number, summary = revision.number, f"Undid revision {revision.number}: {revision.summary}"
+    with tracked(study, by, summary, undoes=number) as effects:
+        reversal = reversal_of(study.panel, panel_changes(study, first=number, last=number))
+        _refuse_if_built_on(study, number, reversal)
+        saving.save(study, number, revisions.document_at(study, number - 1), by, summary, undoes=number)
+        _take_back(study, reversal, by, effects)
+    return effects
 
 
-def restore(study: Study, revision: Revision, by: User, *, seen: int) -> None:
-    """Raises EditConflict if there is a revision that the user has not seen."""
-    document = revisions.document_at(study, revision.number)
-    revisions.edit(study, lambda _: document, by, f"Restored revision {revision.number}", based_on=seen)
+def restore(study: Study, revision: Revision, by: User, *, seen: int) -> Effects:
+    """Return to a revision's model, and take back the imports since. Records stay if their events can take them.
+
+    Raises EditConflict if there is a revision that the user has not seen, and StudyError as `undo` does.
+    """
+    summary = f"Restored revision {revision.number}"
+    with tracked(study, by, summary) as effects:
+        document = revisions.document_at(study, revision.number)
+        effects.records = keep_records(document, revisions.current_document(study))
+        effects.notes += effects.records.notes("restored revision")
+        revisions.edit(study, lambda _: document, by, summary, based_on=seen)
+        _take_back(study, reversal_of(study.panel, _changes_since(study, revision.number)), by, effects)
+    return effects
+
+
+def _changes_since(study: Study, number: int) -> list[Change]:
+    return combined(panel_changes(study, first=number + 1, last=study.revision_number))
+
+
+def _refuse_if_built_on(study: Study, number: int, reversal: Reversal) -> None:
+    """Raise Clash if a later import changed the same value, or gave answers to an expert who would leave."""
+    overtaken = {change.key for change in reversal.overtaken}
+    leaving = {key.seat for key, before, _ in reversal.possible if key.kind == Kind.SEAT and before is None}
+    later = [one for one in _changes_since(study, number) if one.key in overtaken or one.key.seat in leaving]
+    if later:
+        authors = study.revisions.filter(number__gt=number).exclude(panel_changes=None)
+        names = sorted(set(authors.values_list("author__email", flat=True)))
+        raise saving.Clash(study.revision_number, names, _in_words(study, later), may_overrule=False)
+
+
+def _take_back(study: Study, reversal: Reversal, by: User, effects: Effects) -> None:
+    take_back(study.panel, reversal.possible, by)
+    if staying := _in_words(study, reversal.protected + reversal.overtaken):
+        note = f"What experts gave or a lead did by hand since then stays: {listed(staying, most=10)}."
+        effects.notes.passed_over.append(note)
+
+
+def _in_words(study: Study, changes: Sequence[Change]) -> list[str]:
+    return [line.phrase for line in panel_lines(study, changes)]

@@ -80,3 +80,16 @@ class Revision(models.Model):
 
     def __str__(self) -> str:
         return f"Revision {self.number}"
+
+
+class PanelChanges(models.Model):
+    """What a revision did to the panel. It stands apart from the revision, since erasure has to rewrite it."""
+
+    revision = models.OneToOneField(Revision, models.CASCADE, primary_key=True, related_name="panel_changes")
+    # A file may be named after an expert, so no summary holds this.
+    file_name = models.TextField(blank=True)
+    # A list of `elicitation.changes.Change`, as JSON text, since jsonb would respell numbers.
+    changes = models.TextField()
+
+    def __str__(self) -> str:
+        return f"Panel changes of {self.revision}"

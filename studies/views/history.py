@@ -1,5 +1,6 @@
 """A study's revisions, with undo and restore."""
 
+from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
@@ -10,13 +11,22 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST, require_safe
 
 from accounts.users import signed_in
-from studies.access import get_study
+from elicitation import panels
+from elicitation.views import page_with_form
+from engine.study.problems import StudyError
+from studies.access import get_study, sees_experts
+from studies.documents import Document
 from studies.editing import history
 from studies.editing.differences import differences
 from studies.editing.saving import Clash
-from studies.models import Role
-from studies.revisions import EditConflict, document_at
+from studies.importing.panel_lines import panel_lines
+from studies.importing.tracking import Effects, panel_changes, rehearsal
+from studies.models import Revision, Role, Study
+from studies.revisions import EditConflict, current_document, document_at, has_same_model
 from studies.views.pages import study_page
+from studies.views.previews import preview_of
+
+_PAGE = 100
 
 
 @login_required
@@ -33,8 +43,11 @@ def revision_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRe
     study = get_study(request.user, study_id)
     revision = get_object_or_404(history.listing(study), number=number)
     changes = differences(document_at(study, number - 1), document_at(study, number))
-    page = Paginator(changes, 100).get_page(request.GET.get("page"))
-    return study_page(request, study, "revision", revision=revision, page=page, undone=history.undone(study))
+    lines = panel_lines(study, panel_changes(study, first=number, last=number)) if sees_experts(study) else []
+    page = Paginator([*changes, *lines], _PAGE).get_page(request.GET.get("page"))
+    of_model = max(len(changes) - (page.number - 1) * _PAGE, 0)
+    context: dict[str, Any] = {"page": page, "changes": page[:of_model], "panel_lines": page[of_model:]}
+    return study_page(request, study, "revision", revision=revision, undone=history.undone(study), **context)
 
 
 @login_required
@@ -43,27 +56,63 @@ def undo(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     study = get_study(request.user, study_id, role=Role.LEAD)
     revision = get_object_or_404(history.listing(study), number=number)
     try:
-        if number > 1 and history.undo(study, revision, signed_in(request)):
-            messages.success(request, f"Undone: {revision.summary}.")
-        else:
-            messages.warning(request, f"There is nothing of revision {number} to undo.")
+        effects = history.undo(study, revision, signed_in(request)) if number > 1 else Effects()
     except Clash as clash:
-        messages.warning(request, f"This cannot be undone alone. Since then, {clash} Undo that first, or restore.")
-        return redirect("studies:history", study.pk)
-    return redirect("studies:model", study.pk)
+        return _refused(
+            request, study, f"This cannot be undone alone. Since then, {clash} Undo that first, or restore."
+        )
+    except StudyError as error:
+        return _refused(request, study, str(error))
+    if effects.is_saved:
+        messages.success(request, f"Undone{' in part' * bool(effects.notes.passed_over)}: {revision.summary}.")
+    else:
+        messages.warning(request, f"There is nothing of revision {number} to undo.")
+    return _afterwards(request, study, effects)
 
 
 @login_required
-@require_POST
+@page_with_form
 def restore(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    """Show what a restore would change, or do it. One that changes records or the panel has to be shown first."""
     study = get_study(request.user, study_id, role=Role.LEAD)
     revision = get_object_or_404(history.listing(study), number=number)
-    # 0 is no revision's number, so any other answer gives the conflict.
-    seen = study.revision_number if request.POST.get("based_on") == str(study.revision_number) else 0
     try:
-        history.restore(study, revision, signed_in(request), seen=seen)
-    except EditConflict as conflict:
-        messages.warning(request, str(conflict))
-        return redirect("studies:history", study.pk)
+        with panels.locked(study.pk):
+            study.refresh_from_db()
+            if request.method != "POST":
+                preview = _preview(request, study, revision, study.revision_number)
+                return study_page(request, study, "restore_preview", revision=revision, **preview)
+            # 0 is no revision's number, so any other answer gives the conflict.
+            seen = study.revision_number if request.POST.get("based_on") == str(study.revision_number) else 0
+            if "confirmed" not in request.POST and _preview(request, study, revision, seen)["must_ask"]:
+                return redirect("studies:restore", study.pk, number)
+            effects = history.restore(study, revision, signed_in(request), seen=seen)
+    except (EditConflict, StudyError) as error:
+        return _refused(request, study, str(error))
     messages.success(request, f"The model is as it was in revision {number}. The later revisions stay in the history.")
-    return redirect("studies:model", study.pk)
+    return _afterwards(request, study, effects)
+
+
+def _preview(request: HttpRequest, study: Study, revision: Revision, seen: int) -> dict[str, Any]:
+    with rehearsal(study):
+        before = current_document(study)
+        effects = history.restore(study, revision, signed_in(request), seen=seen)
+        must_ask = bool(effects.panel) or _records(before) != _records(current_document(study))
+        return preview_of(study, before, effects) | {"must_ask": must_ask}
+
+
+def _records(document: Document) -> dict[str, list[Document]]:
+    return {event["key"]: event["records"] for event in document["events"] if event.get("records")}
+
+
+def _refused(request: HttpRequest, study: Study, reason: str) -> HttpResponse:
+    messages.warning(request, reason)
+    return redirect("studies:history", study.pk)
+
+
+def _afterwards(request: HttpRequest, study: Study, effects: Effects) -> HttpResponse:
+    """Tell the notes, on the page that shows what changed."""
+    for note in effects.notes.all:
+        messages.warning(request, note)
+    is_only_panel = effects.panel and has_same_model(study, study.revision_number - 1)
+    return redirect("studies:panel" if is_only_panel else "studies:model", study.pk)

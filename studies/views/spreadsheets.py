@@ -65,14 +65,14 @@ def import_table(request: HttpRequest, study_id: UUID) -> HttpResponse:
 def _preview_or_apply(request: HttpRequest, study: Study, form: TableForm, upload: Upload) -> HttpResponse:
     user, is_stale = signed_in(request), False
     if tag := request.POST.get("apply"):
-        summary = f"Imported {upload.table} from {form.source_name}"
         try:
-            changes = applying.apply(study, upload, user, summary, if_tag=tag).changes
+            changes = applying.apply(study, upload, user, form.source_name, if_tag=tag).changes
         except files.ChangedSince:
             is_stale = True
         else:
+            summary = f"Imported {upload.table} from {form.source_name}"
             messages.success(request, f"{summary}: {len(changes.added)} added, {len(changes.changed)} changed.")
-            return redirect("studies:model" if upload.table in ("events", "gates") else "studies:panel", study.pk)
+            return redirect("studies:model" if upload.table in applying.MODEL_TABLES else "studies:panel", study.pk)
     report = applying.preview(study, upload, user)
     context = {"form": form, "upload": upload, "report": report, "changes": report.changes, "is_stale": is_stale}
     return study_page(request, study, "importing/preview", status=409 if is_stale else 200, **context)

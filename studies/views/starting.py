@@ -20,7 +20,9 @@ from studies.editing.blanks import BLANKS, blank_document
 from studies.examples import SUMMARIES, example
 from studies.forms.lifecycle import BlankStudyForm
 from studies.forms.uploading import StudyFileForm
+from studies.records import rules
 from studies.runs import queueing
+from studies.views.model_file import UPLOADED
 
 
 @login_required
@@ -35,7 +37,9 @@ def new_study(request: HttpRequest) -> HttpResponse:
     if file := form.study_file():
         if form.notes:
             messages.warning(request, f"Check what was assumed in reading {form.file_name}. {' '.join(form.notes)}")
-        return _create(file, user, f"Uploaded {form.file_name}")
+        if doubts := [problem.message for problem in rules.problems_in(file)]:
+            messages.warning(request, f"Correct the records that are marked under Model → Records. {doubts[0]}")
+        return _create(file, user, UPLOADED, form.file_name)
     examples = [{"name": name, "file": example(name), "summary": summary} for name, summary in SUMMARIES.items()]
     return render(request, "studies/new.html", {"form": form, "examples": examples, "blank": blank, "blanks": BLANKS})
 
@@ -68,8 +72,8 @@ def _unanswered(event: Event) -> Event:
     return event.model_copy(update=emptied | {"rationales": None})
 
 
-def _create(file: StudyFile, user: User, summary: str) -> HttpResponse:
-    study = files.create_study(file, user, summary)
+def _create(file: StudyFile, user: User, summary: str, file_name: str = "") -> HttpResponse:
+    study = files.create_study(file, user, summary, file_name=file_name)
     try:
         queueing.start(study, user)
     except StudyError:

@@ -8,7 +8,7 @@ ROUTES = {
     "studies:history": {"GET": MEMBERS},
     "studies:revision": {"GET": MEMBERS},
     "studies:undo": {"POST": LEADS},
-    "studies:restore": {"POST": LEADS},
+    "studies:restore": {"GET": LEADS, "POST": LEADS},
     "studies:download": {"GET": MEMBERS},
     "studies:replace": {"GET": LEADS, "POST": LEADS},
 }

@@ -17,7 +17,7 @@ from studies.models import Run, Study
 from studies.review import comments, signing, statements
 from studies.runs import attempts, queueing
 from tests.accounts.steps import at_once, logged
-from tests.people import browser_of, create, ratings_in, tank, url, work
+from tests.people import browser_of, create, ratings_in, replace, tank, tank_rated, url, work
 from tests.routes.who import LEADS, MEMBERS
 from tests.studies.test_access import ROUTES, addresses  # noqa: F401
 
@@ -136,6 +136,7 @@ def test_deleting_takes_everything_of_the_study_but_the_audit_log(lead, lead_bro
     create(tank(), lead)
     before = row_counts()
     study, expert, reviewer = map(request.getfixturevalue, ("study", "expert", "reviewer"))
+    replace(study, tank_rated({"E1": "H"}, {"E1": "L"}), lead)
     expert.rate("H", "M")
     known = study.panel.calibration_questions.create(name="DEPTH", answer=2)
     expert.seat.quantiles.create(question=known, values=[1, 2, 3], channel="copied")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
@@ -38,6 +39,8 @@ class Merge:
     # Experts who are off the panel, and the ids of experts by their other names. No new expert takes any of these.
     former_experts: list[Document] = field(default_factory=list)
     expert_aliases: Mapping[str, str] = field(default_factory=dict)
+    # By id, what a new event starts from: the question of a deleted one, which its ratings depend on.
+    former_events: Mapping[str, Document] = field(default_factory=dict)
 
     named: dict[Named, Place | None] = field(default_factory=dict)
     passed_over: list[str] = field(default_factory=list)
@@ -62,7 +65,8 @@ class Merge:
         """The element with this id, added if need be, and where it is in the document."""
         names = self.names[section]
         if id not in names.elements:
-            names.add({"id": id, **if_new})
+            former = self.former_events.get(id, {}) if section == "events" else {}
+            names.add({"id": id, **deepcopy(former), **if_new})
         if (section, id) not in self._paths:
             elements = self.document.setdefault(section, [])
             self._paths[section, id] = (section, len(elements))

@@ -1,9 +1,5 @@
 """Importing a table into a study, through the page."""
 
-import re
-from html import unescape
-from html.parser import HTMLParser
-
 import pytest
 
 from accounts.models import AuditEntry
@@ -14,38 +10,7 @@ from studies import files, revisions
 from studies.editing.blanks import BLANKS
 from studies.models import Study
 from tests.people import ratings_in, upload, url, work
-
-
-class Carried(HTMLParser):
-    """What a browser would post from a page: its hidden fields, and the button that imports."""
-
-    def __init__(self, page):
-        super().__init__()
-        self.fields = {}
-        self.feed(page.text)
-
-    def handle_starttag(self, tag, attributes):
-        given = dict(attributes)
-        if given.get("type") == "hidden" or given.get("name") == "apply":
-            self.fields[given["name"]] = given.get("value", "")
-
-
-def words(page):
-    return " ".join(unescape(re.sub("<[^>]+>", "", page.text)).split())
-
-
-@pytest.fixture
-def preview(lead_browser, study):
-    def post(table, cells, into=study):
-        given = upload(cells, "table.xlsx") if isinstance(cells, bytes) else {"pasted": cells}
-        return lead_browser.post(url("studies:import", into), {"table": table} | given)
-
-    return post
-
-
-@pytest.fixture
-def confirm(lead_browser):
-    return lambda page, **answers: lead_browser.post(page.request["PATH_INFO"], Carried(page).fields | answers)
+from tests.studies.importing.pages import Carried, words
 
 
 def keys_of(study):

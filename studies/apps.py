@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+
+from elicitation.signals import experts_hidden
+
+
+class StudiesConfig(AppConfig):
+    name = "studies"
+
+    def ready(self) -> None:
+        from studies.importing.tracking import forget_erased
+
+        experts_hidden.connect(forget_erased)
