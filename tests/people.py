@@ -59,7 +59,7 @@ def create(file, by):
 
 
 def replace(study, file, by):
-    return files.replace_file(study, validate(file, open_panel=True), by, "Replaced")
+    return files.replace_file(study, validate(file, open_panel=True), by, "Replaced").notes.all
 
 
 def ratings_in(study):

@@ -30,12 +30,22 @@ def blocks(material: Material) -> Iterator[Block]:
         )
         yield from (_facts(one, "Signed by") for one in others)
     yield Subheading("How to verify this report")
-    yield from _hashes(material)
-    signed = [one.sha256 for one in (*sign_offs, *others)]
+    signed, bundle = [one.sha256 for one in (*sign_offs, *others)], f"the bundle of run {run.number}"
+    if material.subject.is_rounded:
+        yield Paragraph(
+            "The rounded edition has no bundle, and no hash of a file against which guesses at the answers could be "
+            "tested. A sign-off binds the full study file and results, which only the study's leads have."
+        )
+        if not signed:
+            return
+        first_step = f"Ask a lead to download {bundle}, and to take these steps."
+    else:
+        yield from _hashes(material)
+        first_step = f"Download {bundle} from the study's Report page, and keep it with this report."
     expected = "".join(f"\n--expect {one}" for one in signed or (run.sha256, material.subject.results_sha256))
     yield Items(
         [
-            f"Download the bundle of run {run.number} from the study's Report page, and keep it with this report.",
+            first_step,
             [
                 Span("On any computer with Elicitree, run this as one line:\n"),
                 Span(f"elicitree verify BUNDLE.zip{expected}", "code"),

@@ -8,6 +8,7 @@ from studies.access import finished_runs_of, runs_of
 from studies.files import version_tag
 from studies.freezing import AWAITING, freeze
 from studies.models import Run, Study
+from studies.revisions import has_same_model
 from studies.runs import pooled
 from studies.runs.reading import collector_paused
 
@@ -63,7 +64,7 @@ def _uncensored_status(study: Study) -> Status:
     status.problems = [problem for problem in problems if problem.code != AWAITING]
     status.unrated_count = len(problems) - len(status.problems)
     if done and (done.sha256, done.awaited) != (sha256, status.awaited):
-        status.outdated_by = "model or its method" if done.revision_number != study.revision_number else "panel"
+        status.outdated_by = "panel" if has_same_model(study, done.revision_number) else "model or its method"
     return status
 
 
