@@ -63,3 +63,11 @@ def revoke(seat: Seat, by: User | str, *, only_to: str | None = None) -> None:
     links = seat.invitations.filter(revoked_at=None)
     if (links if only_to is None else links.filter(email=only_to)).update(revoked_at=timezone.now()):
         audit.record(seat.panel_id, by, "links-revoked", seat=seat.code)
+
+
+def readdress(seat: Seat, email: str, by: User | str) -> None:
+    """Shut out the seat's former address. A copied link went wherever the lead sent it, so it goes on working."""
+    # A link's address also lets in the user who has it, and is where new links are sent on request.
+    seat.invitations.filter(revoked_at=None, delivery=Invitation.Delivery.COPIED).update(email=email)
+    if seat.email:
+        revoke(seat, by, only_to=seat.email)

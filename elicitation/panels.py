@@ -1,7 +1,8 @@
 """A panel as a whole: making one, and changing it under its lock."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from uuid import UUID
 
@@ -71,12 +72,20 @@ def show_numbers(panel: Panel, shown: bool, by: User) -> None:
             audit.record(panel.pk, by, "numbers-shown" if shown else "numbers-hidden")
 
 
-def set_comparisons(panel_id: UUID, comparisons: dict[str, dict[str, float]], by: User) -> None:
+def set_comparisons(panel_id: UUID, comparisons: Mapping[str, Mapping[str, float | None]], by: User) -> None:
+    """Set these pairs, and clear those given as None. Any other pair stays, such as those of an excluded expert."""
     with locked(panel_id) as panel:
         mark_changed(panel_id)
-        panel.comparisons = comparisons
+        rows = defaultdict(dict, panel.comparisons)
+        for first, row in comparisons.items():
+            for second, ratio in row.items():
+                rows[first].pop(second, None)
+                rows[second].pop(first, None)
+                if ratio is not None:
+                    rows[first][second] = ratio
+        panel.comparisons = {first: row for first, row in rows.items() if row}
         panel.save(update_fields=["comparisons"])
-        audit.record(panel_id, by, "comparisons-changed", comparisons=comparisons)
+        audit.record(panel_id, by, "comparisons-changed", comparisons=panel.comparisons)
 
 
 def comparisons_among(panel: Panel, ids: dict[str, str]) -> dict[str, dict[str, float]]:

@@ -54,7 +54,7 @@ def add_seat(panel_id: UUID, by: User, *, name: str = "", email: str = "") -> Se
 
 
 def update_seat(seat: Seat, by: User | str, **values: Any) -> None:
-    """Correct a seat's profile, weight, name or address. Links that went to a former address stop working."""
+    """Correct a seat's profile, weight, name or address. Only links mailed to a former address stop working."""
     with locked(seat.panel_id):
         seat.refresh_from_db()
         for key in ("title", "education"):
@@ -63,8 +63,8 @@ def update_seat(seat: Seat, by: User | str, **values: Any) -> None:
         changed = {key: value for key, value in values.items() if getattr(seat, key) != value}
         if not changed:
             return
-        if "email" in changed and seat.email:
-            invitations.revoke(seat, by, only_to=seat.email)
+        if "email" in changed:
+            invitations.readdress(seat, changed["email"], by)
         for key, value in changed.items():
             setattr(seat, key, value)
         seat.save(update_fields=changed)

@@ -40,14 +40,26 @@ class ComparisonsForm(forms.Form):
                 error_messages={"invalid_choice": "Choose again."},
             )
 
+    def posted_pairs(self) -> dict[str, dict[str, float | None]]:
+        """The pairs that the posted page had, with None for a dash. A seat may have come since it was opened."""
+        rows: dict[str, dict[str, float | None]] = {}
+        for name, value in self.cleaned_data.items():
+            if name in self.data:
+                first, second = name.split("-")
+                rows.setdefault(first, {})[second] = float(value) if value else None
+        return rows
+
     def comparisons(self) -> dict[str, dict[str, float]]:
         """As the page shows them: those posted, or else those saved."""
         rows: dict[str, dict[str, float]] = {}
         for field in self:
             first, second = field.name.split("-")
-            if field.value() and not field.errors:
-                rows.setdefault(first, {})[second] = float(field.value())
+            if (value := self._shown(field)) and not field.errors:
+                rows.setdefault(first, {})[second] = float(value)
         return rows
+
+    def _shown(self, field: forms.BoundField) -> str:
+        return str((field.value() if field.name in self.data else field.initial) or "")
 
     @property
     def matrix(self) -> list[tuple[Seat, list[Cell | None]]]:
@@ -59,7 +71,7 @@ class ComparisonsForm(forms.Form):
     def _cell(self, name: str) -> Cell | None:
         if name not in self.fields:
             return None
-        chosen = self[name].value() or ""
+        chosen = self._shown(self[name])
         return Cell(self[name], [(value, words, value == chosen) for value, words in self.offered[name]])
 
 

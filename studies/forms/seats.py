@@ -7,10 +7,12 @@ from django import forms
 from django.db.models import QuerySet
 
 from elicitation.forms import years_field
-from elicitation.models import Question, Seat
+from elicitation.models import Invitation, Question, Seat
 from elicitation.seats import active_seats
 from engine.study.profiles import find_name
 from engine.study.schema import Method
+
+_NEVER_MAILED = (Invitation.Delivery.COPIED, Invitation.Delivery.FAILED)
 
 
 class NewSeatForm(forms.Form):
@@ -44,7 +46,8 @@ class SeatForm(NewSeatForm):
         help_text="For belief masses only. At 0.8, a fifth of what they say becomes “don't know”. Empty means 1.",
         widget=forms.NumberInput(attrs={"class": "short", "step": "any"}),
     )
-    field_order = ["name", "email", "title", "years", "education", "weight", "reliability"]
+    end_links = forms.BooleanField(label="End the links that were mailed to the former address", required=False)
+    field_order = ["name", "email", "end_links", "title", "years", "education", "weight", "reliability"]
 
     def __init__(self, data: Mapping[str, Any] | None, seat: Seat, method: Method) -> None:
         given_numbers = {key: getattr(seat, key) for key in ("years", "weight", "reliability")}
@@ -67,6 +70,14 @@ class SeatForm(NewSeatForm):
             del self.fields["weight"]
         if seat.reliability is None and not seat.panel.questions.filter(kind=Question.Kind.MASSES).exists():
             del self.fields["reliability"]
+        mailed = seat.invitations.filter(revoked_at=None).exclude(delivery__in=_NEVER_MAILED)
+        new_address = (data or {}).get("email", seat.email).strip().lower()
+        if new_address in (seat.email, (data or {}).get("initial-email")) or not mailed.exists():
+            del self.fields["end_links"]
+        else:
+            fault = f"The links mailed to {seat.email} will stop working, also where one is open. Tick this to go on."
+            self.fields["end_links"].required = True
+            self.fields["end_links"].error_messages["required"] = fault
         self.order_fields(self.field_order)
         # The page sends back what it showed, so that saving a name does not wipe a profile given in the meantime.
         for field in self.fields.values():
@@ -74,9 +85,8 @@ class SeatForm(NewSeatForm):
 
     def changes(self) -> dict[str, Any]:
         """For a title that the table does not list, the expert's own words stay beside what they count as."""
-        return {
-            f"{key}_counts_as" if key in self.unlisted else key: self.cleaned_data[key] for key in self.changed_data
-        }
+        changed = [key for key in self.changed_data if key != "end_links"]
+        return {f"{key}_counts_as" if key in self.unlisted else key: self.cleaned_data[key] for key in changed}
 
 
 class ExclusionForm(forms.Form):

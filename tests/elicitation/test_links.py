@@ -7,7 +7,8 @@ import pytest
 from django.test import Client
 from django.utils import timezone
 
-from accounts.models import AuditEntry
+from accounts.models import AuditEntry, User
+from accounts.users import add_user
 from elicitation import invitations, mail, seats
 from elicitation.models import Invitation
 from elicitation.progress import progress_of
@@ -62,10 +63,35 @@ def test_revoking_ends_the_link_and_the_browser_that_used_it(study, expert, lead
     assert expert.seat.ratings.count() == 2
 
 
-def test_a_new_address_ends_the_links_to_the_old_one(addressed_seat, lead):
+def test_a_corrected_address_keeps_the_copied_link_and_says_so(study, addressed_seat, lead, lead_browser, mail_server):
     expert = Expert(addressed_seat, lead)
-    seats.update_seat(addressed_seat, lead, email="successor@example.org")
-    assert expert.save(0, choice="term:H").status_code == 404
+    page = lead_browser.post(url("studies:seat", study, 2), {"email": "corrected@example.org"}, follow=True)
+    assert "The link that you copied still works" in page.text
+    assert (expert.get(expert.link).status_code, expert.save(0, choice="term:H").status_code) == (200, 200)
+    former = add_user(ADDRESS, by="tests")
+    User.objects.filter(pk=former.pk).update(email_verified_at=timezone.now())
+    assert browser_of(former).get(expert.at("seat")).status_code == 404
+
+
+def test_a_new_address_asks_before_it_ends_the_links_mailed_to_the_old_one(
+    study, addressed_seat, lead, lead_browser, client, mail_server
+):
+    mail.mail_link(addressed_seat, lead)
+    work()
+    link, address, typed = link_in(mail_server[0]), url("studies:seat", study, 2), {"email": "successor@example.org"}
+    assert f"The links mailed to {ADDRESS} will stop working" in lead_browser.post(address, typed).text
+    assert client.post(link).status_code == 302
+    lead_browser.post(address, typed | {"end_links": "on"})
+    assert (client.get(link).status_code, client.get(url("elicitation:seat", addressed_seat)).status_code) == (404, 404)
+
+
+def test_a_script_that_invites_a_new_address_ends_the_links_of_the_old_one(study, lead_script, client):
+    def invite(email):
+        body = {"expert": "E2", "email": email}
+        return lead_script.post(url("api:invitations", study), body, content_type="application/json").json()["url"]
+
+    links = [invite(email) for email in (ADDRESS, "successor@example.org", "successor@example.org")]
+    assert [client.get(link).status_code for link in links] == [404, 200, 200]
 
 
 def test_leaving_takes_the_seat_from_the_browser_until_the_link_is_used_again(expert):

@@ -50,3 +50,18 @@ def test_the_card_has_the_equal_weight_result_beside_the_weighted_one(lead, lead
     for label, weighting in (("As weighted", "given"), ("With equal weights", "equal")):
         point = analyse(validate(file | {"method": {"weighting": weighting}}))["gates"]["TOP"]["point"]
         assert f'data-label="{label}">{figure(point)}' in page
+
+
+def test_saving_keeps_the_comparisons_of_an_expert_who_is_not_on_the_page(lead, lead_browser):
+    pairwise = {"E1": {"E2": 2, "E3": 3}, "E3": {"E2": 5}}
+    study = create(tank(method={"pairwise": pairwise}, experts=[{"id": f"E{n}"} for n in (1, 2, 3)]), lead)
+    address = url("studies:comparisons", study)
+    lead_browser.post(url("studies:exclude-seat", study, 3), {"reason": "On leave"})
+    lead_browser.post(address, {"E1-E2": "4.0"})
+    lead_browser.post(url("studies:restore-seat", study, 3))
+    assert files.current_file(study)["method"]["pairwise"] == {"E1": {"E2": 4, "E3": 3}, "E3": {"E2": 5}}
+    # From a page that was opened before the seat came back.
+    lead_browser.post(address, {"E1-E2": "6.0"})
+    assert files.current_file(study)["method"]["pairwise"] == {"E1": {"E2": 6, "E3": 3}, "E3": {"E2": 5}}
+    lead_browser.post(address, {"E1-E2": "6.0", "E1-E3": "", "E2-E3": "2.0"})
+    assert files.current_file(study)["method"]["pairwise"] == {"E1": {"E2": 6}, "E2": {"E3": 2}}
