@@ -1,10 +1,16 @@
-"""An expert's form between the first click and Submit."""
+"""An expert's form between the first click and Submit.
+
+A draft is a change to what its page showed: its basis. Once the submitted answer is another, or a new round asks about
+it, the draft is set aside. The expert can still read it, but it is neither filled in nor submitted.
+"""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
+
+from django.db.models import Q
 
 from accounts import audit
 from elicitation import answers, masses
@@ -12,12 +18,18 @@ from elicitation.answers import Fields
 from elicitation.hashing import digest
 from elicitation.models import Channel, Draft, Question, Rating, Round, Seat
 from elicitation.panels import current_round, locked, mark_changed
-from elicitation.questions import answer_in_words, current_questions, question_of, questions_by_round
-from elicitation.ratings import Answer, latest_rating, latest_ratings_of
+from elicitation.questions import answer_in_words, current_questions, listed_in, questions_by_round
+from elicitation.ratings import Answer, counting_rating_id, latest_rating, latest_ratings_of
+
+_FORMER_BASIS = "former"
 
 
 class Outdated(Exception):
     """The page that sent this no longer shows what is stored."""
+
+
+class SetAside(Outdated):
+    """That page was opened before this round, or before the answer that now counts."""
 
 
 @dataclass
@@ -30,6 +42,9 @@ class Entry:
     submitted: Rating | None = None
     round_id: int | None = None
     is_asked_anew: bool = False
+    basis: str = ""
+    is_drafted: bool = False
+    set_aside: "Entry | None" = None
 
     @cached_property
     def _reading(self) -> tuple[Answer | None, str]:
@@ -63,8 +78,18 @@ class Entry:
         stored = self.submitted
         return stored is not None and (stored.answer, stored.rationale) == (self.answer, self.fields["rationale"])
 
+    @property
+    def is_unsubmitted(self) -> bool:
+        """Whether the expert has put in something that only Submit would make count."""
+        return self.is_drafted and any(self.fields.values()) and not self.is_submitted
+
     def posted_fields(self, posted: Mapping[str, Any], prefix: str = "") -> Fields:
         return answers.posted_fields(posted, prefix, masses.FIELDS if self.question.asks_masses else answers.FIELDS)
+
+
+def basis_of(round: Round, rating_id: int | None) -> str:
+    """Name what a draft would change. Where nothing is submitted that is empty, so the draft outlives its round."""
+    return f"{round.number}.{rating_id}" if rating_id else ""
 
 
 def blank_entry(question: Question) -> Entry:
@@ -95,6 +120,13 @@ def entries_by_seat(rounds: Mapping[Seat, Round]) -> dict[Seat, list[Entry]]:
     }
 
 
+def unsubmitted_counts(round: Round, seats: Sequence[Seat]) -> dict[Seat, int]:
+    """Count the answers that each of these seats has begun or changed and not submitted, for those that have any."""
+    drafting = set(Draft.objects.filter(seat__in=seats).exclude(fields={}).values_list("seat", flat=True).distinct())
+    entries = entries_by_seat({seat: round for seat in seats if seat.pk in drafting})
+    return {seat: count for seat, own in entries.items() if (count := sum(one.is_unsubmitted for one in own))}
+
+
 def counting_entries(seat: Seat) -> list[Entry]:
     """The seat's answers that count, from whichever round, without its drafts."""
     submitted, questions = latest_ratings_of([seat])[seat.pk], current_questions(seat.panel)
@@ -103,30 +135,50 @@ def counting_entries(seat: Seat) -> list[Entry]:
 
 def posted_entry(seat: Seat, round: Round, posted: Mapping[str, Any]) -> Entry | None:
     """What one autosave holds, or None if the round does not put that question to the seat."""
-    question = question_of(round, posted.get("question", ""))
+    question = listed_in(round, posted.get("question", "")).annotate(rating_id=counting_rating_id(seat)).first()
     if question is None or not round.put_to(seat, [question]):
         return None
     fields = blank_entry(question).posted_fields(posted)
     # This is the server's most frequent request, and only this choice is read from what was submitted.
     kept = latest_rating(seat, question.meaning) if fields["choice"] == answers.KEEP else None
-    return Entry(question, fields, submitted=kept)
+    return Entry(question, fields, submitted=kept, basis=basis_of(round, question.rating_id))
 
 
 def _entry(question: Question, draft: Draft | None, rating: Rating | None, round: Round | None) -> Entry:
     fields_of = masses.fields_of if question.asks_masses else answers.fields_of
     stored = fields_of(rating.answer, rating.rationale) if rating else fields_of(None)
-    fields, sequence = (draft.fields or stored, draft.sequence) if draft else (stored, 0)
-    return Entry(question, fields, sequence, rating, round.pk if round else None)
+    basis = basis_of(round, rating.pk) if round and rating else ""
+    entry = Entry(question, stored, draft.sequence if draft else 0, rating, round.pk if round else None, basis=basis)
+    if draft is None or not draft.fields:
+        return entry
+    drafted = replace(entry, fields=draft.fields, is_drafted=True)
+    if draft.basis == basis:
+        return drafted
+    return replace(entry, set_aside=None if drafted.is_unchanged else drafted)
 
 
-def save_draft(seat: Seat, meaning: str, fields: Fields, sequence: int) -> None:
+def save_entry(seat: Seat, entry: Entry, sequence: int, seen_basis: str | None) -> None:
+    """Store what a page sent as a draft. Raises Outdated, or SetAside if the page showed another basis."""
+    if seen_basis in (None, entry.basis):
+        return save_draft(seat, entry.question.meaning, entry.fields, sequence, entry.basis)
+    draft, _ = Draft.objects.get_or_create(seat=seat, meaning=entry.question.meaning)
+    # It is kept to be read, but never in place of a draft that still stands.
+    free = Draft.objects.filter(Q(fields={}) | ~Q(basis=entry.basis), pk=draft.pk, sequence__lt=sequence)
+    free.update(fields=entry.fields, basis=_FORMER_BASIS)
+    raise SetAside
+
+
+def save_draft(seat: Seat, meaning: str, fields: Fields, sequence: int, basis: str = "") -> None:
     """Overwrite a draft, unless a later save came first. Sending the same save twice does no harm."""
-    first = {"fields": fields, "sequence": sequence} if sequence else {}
-    draft, is_new = Draft.objects.get_or_create(seat=seat, meaning=meaning, defaults=first)
-    if is_new and first:
+    values = {"fields": fields, "sequence": sequence, "basis": basis}
+    draft, is_new = Draft.objects.get_or_create(seat=seat, meaning=meaning, defaults=values if sequence else {})
+    if is_new and sequence:
         return
     row = Draft.objects.filter(pk=draft.pk)
-    if not row.filter(sequence__lt=sequence).update(fields=fields, sequence=sequence) and row.get().fields != fields:
+    if not row.filter(sequence__lt=sequence).update(**values) and row.values_list("fields", "basis").get() != (
+        fields,
+        basis,
+    ):
         raise Outdated
 
 

@@ -210,6 +210,8 @@ class Draft(models.Model):
     # Empty once submitted. The row stays for its sequence number.
     fields = models.JSONField(default=dict)
     sequence = models.PositiveIntegerField(default=0)
+    # The round and the submitted answer that its page showed, as `drafts.basis_of` writes them.
+    basis = models.TextField(blank=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["seat", "meaning"], name="one_draft_a_question")]

@@ -12,6 +12,7 @@ from elicitation.panels import current_round, method_of
 from elicitation.quantities import Quantity
 from elicitation.spread import spreads_for
 from engine.judgement.events import rated_point
+from engine.study.problems import listed
 from engine.study.values import trapezoid
 
 _SECONDS_A_QUESTION = 45
@@ -57,6 +58,7 @@ def rating_form(panel: Panel, entries: list[Entry], seat: Seat | None = None) ->
             "entry": entry,
             "options": options_of(entry.question),
             "spread": spreads.get(entry.question.meaning),
+            "set_aside": set_aside_note(entry.set_aside) if entry.set_aside else "",
             "keepable": _keepable(entry),
             "bar": masses.bar_of(**given) if (given := _masses(entry)) else None,
             **feedback(entry),
@@ -81,6 +83,17 @@ def feedback(entry: Entry) -> dict[str, Any]:
     if given := _masses(entry):
         said_back = masses.meaning_in_words(given)
     return {"answered": entry.answer is not None, "fault": entry.fault, "said_back": said_back}
+
+
+def set_aside_note(draft: Entry) -> str:
+    """Tell the expert what their form held before, so that they can enter it again."""
+    held = [
+        f"“{draft.words}”" if draft.words else "",
+        draft.fields["rationale"] and f"the reason “{draft.fields['rationale']}”",
+    ]
+    if not any(held):
+        return ""
+    return f"Your form earlier held {listed(filter(None, held))}. That is set aside, unless you enter it again."
 
 
 def _masses(entry: Entry) -> dict[str, Any] | None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from elicitation import answers, masses
 from elicitation.hashing import digest
@@ -83,13 +83,12 @@ def questions_by_round(rounds: Iterable[Round]) -> dict[int, list[Question]]:
 
 
 def current_question(panel: Panel, meaning: str) -> Question | None:
-    return question_of(current_round(panel), meaning)
+    return listed_in(current_round(panel), meaning).first()
 
 
-def question_of(round: Round, meaning: str) -> Question | None:
-    if not meaning.isalnum():
-        return None
-    return Question.objects.filter(listings__round=round, meaning=meaning).first()
+def listed_in(round: Round, meaning: str) -> QuerySet[Question]:
+    """The round's question of that meaning, which may be any text that a browser sent."""
+    return Question.objects.filter(listings__round=round, meaning=meaning if meaning.isalnum() else "")
 
 
 def questions_for(seat: Seat) -> list[Question]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from uuid import UUID
 
-from django.db.models import F, Max, QuerySet
+from django.db.models import Case, F, Max, OuterRef, QuerySet, Subquery, When
 
 from elicitation import masses
 from elicitation.models import Channel, Panel, Question, Rating, Seat
@@ -42,6 +42,12 @@ def latest_ratings_of(seats: Iterable[Seat]) -> dict[UUID, dict[str, Rating]]:
 def latest_rating(seat: Seat, meaning: str) -> Rating | None:
     rating = seat.ratings.filter(question__meaning=meaning).last()
     return rating if rating and rating.answer is not None else None
+
+
+def counting_rating_id(seat: Seat) -> Subquery:
+    """The id of `latest_rating`, as an annotation for a query of questions."""
+    rows = Rating.objects.filter(seat=seat, question__meaning=OuterRef("meaning")).order_by("-pk")
+    return Subquery(rows.values(counting=Case(When(answer__isnull=False, then="pk")))[:1])
 
 
 def latest_answers(panel: Panel) -> dict[tuple[UUID, str], Answer | None]:

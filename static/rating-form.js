@@ -16,6 +16,7 @@ const controlsOf = (question) => [...question.querySelectorAll("[name]")];
 const shortName = (control) => control.name.slice(control.name.indexOf("-") + 1);
 const isTicked = (control) => control.type === "radio" || control.type === "checkbox";
 const sequenceOf = (question) => question.querySelector("[name$='-sequence']");
+const basisOf = (question) => question.querySelector("[name$='-basis']").value;
 
 // On a slow line, an expert may answer before this script has arrived.
 const wasTouched = (control) => (isTicked(control) ? control.checked !== control.defaultChecked : control.value !== (control.defaultValue ?? control.value));
@@ -96,12 +97,28 @@ function saveAfter(delay) {
   timer = setTimeout(saveAll, delay);
 }
 
-async function save(question) {
-  const values = valuesOf(question);
+function send(question, values) {
   const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? form.elements.csrfmiddlewaretoken.value;
   const body = new URLSearchParams({ ...values, question: question.dataset.question, csrfmiddlewaretoken: token });
+  return fetch(form.dataset.autosave, { method: "POST", body, signal: AbortSignal.timeout(PATIENCE_MS) });
+}
+
+const forget = (question) => withBackup(question, (key) => [localStorage, sessionStorage].forEach((storage) => storage.removeItem(key)));
+
+// A copy from before this round, or before the answer that now counts, is not filled in. The server keeps it to be read.
+async function setAside(question, values) {
+  const reply = await send(question, values);
+  if (reply.status !== 409) return;
+  const note = question.querySelector("[data-set-aside]");
+  note.textContent = (await reply.json()).set_aside ?? "";
+  note.hidden = !note.textContent;
+  if (!unsaved.has(question)) forget(question);
+}
+
+async function save(question) {
+  const values = valuesOf(question);
   question.wasSent = true;
-  const reply = await fetch(form.dataset.autosave, { method: "POST", body, signal: AbortSignal.timeout(PATIENCE_MS) });
+  const reply = await send(question, values);
   if (reply.status === 403 || reply.status === 404) {
     refusal = "Not saved: this browser no longer has the form. Open your link again, and your answers will be sent.";
     unsaved.delete(question);
@@ -142,14 +159,19 @@ async function saveAll() {
 
 for (const question of form.querySelectorAll(".question")) {
   const backup = withBackup(question, (key) => JSON.parse(localStorage.getItem(key) ?? sessionStorage.getItem(key)));
-  if (backup && Number(backup.sequence) > Number(sequenceOf(question).value)) {
+  const isUnsent = backup && Number(backup.sequence) > Number(sequenceOf(question).value);
+  const basis = backup?.basis ?? "";
+  if (isUnsent && basis === basisOf(question)) {
     fill(question, backup);
     unsaved.add(question);
     saveAfter(0);
   } else if (controlsOf(question).some(wasTouched)) {
     changed(question, 0);
+  } else if (isUnsent) {
+    // If this fails the copy stays, and the next visit tries again.
+    setAside(question, { ...backup, basis }).catch(() => {});
   } else {
-    withBackup(question, (key) => [localStorage, sessionStorage].forEach((storage) => storage.removeItem(key)));
+    forget(question);
   }
   drawPoints(question);
 }

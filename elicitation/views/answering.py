@@ -1,5 +1,7 @@
 """The profile, the questions and the review."""
 
+from dataclasses import replace
+from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
@@ -9,7 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from elicitation import access, calibration, consent, drafts, presenting, seats
 from elicitation.forms import ProfileForm
-from elicitation.models import Seat
+from elicitation.models import Round, Seat
 from elicitation.panels import current_round, method_of
 from elicitation.views import page_with_form, posted_number
 
@@ -18,6 +20,10 @@ def _turn_away(seat: Seat) -> HttpResponse | None:
     """Nothing is taken in a closed round, or before the expert has agreed."""
     if current_round(seat.panel).closed_at:
         return redirect("elicitation:seat", seat.pk)
+    return _ask_consent(seat)
+
+
+def _ask_consent(seat: Seat) -> HttpResponse | None:
     return redirect("elicitation:consent", seat.pk) if consent.is_due(seat) else None
 
 
@@ -37,8 +43,7 @@ def seat_home(request: HttpRequest, seat_id: UUID) -> HttpResponse:
     round = current_round(seat.panel)
     context = {"seat": seat, "panel": seat.panel, "round": round}
     if round.closed_at:
-        kept = {"entries": drafts.counting_entries(seat), "has_drafts": seat.drafts.exclude(fields={}).exists()}
-        return render(request, "elicitation/closed.html", context | kept)
+        return render(request, "elicitation/closed.html", context | _after_closing(seat, round))
     entries = drafts.entries_of(seat)
     has_begun = seat.gave_own_profile or seat.drafts.exists() or seat.ratings.filter(entered_by=None).exists()
     if entries and not has_begun:
@@ -50,10 +55,22 @@ def seat_home(request: HttpRequest, seat_id: UUID) -> HttpResponse:
     return render(request, "elicitation/done.html", context | {"entries": entries})
 
 
+def _after_closing(seat: Seat, round: Round) -> dict[str, Any]:
+    """What counts of the expert's answers, and what they can still give so that those are weighed."""
+    entries = drafts.counting_entries(seat)
+    return {
+        "entries": entries,
+        "has_drafts": bool(drafts.unsubmitted_counts(round, [seat])),
+        "lacks_profile": bool(entries) and not seat.has_profile,
+        "lacks_calibration": seat.pk in calibration.seats_due(seat.panel),
+    }
+
+
 @page_with_form
 def profile(request: HttpRequest, seat_id: UUID) -> HttpResponse:
     seat = access.get_invitation(request, seat_id).seat
-    if away := _turn_away(seat):
+    # A missing profile is taken after closing too, since answers may be left out for want of it.
+    if away := _turn_away(seat) if seat.has_profile else _ask_consent(seat):
         return away
     form = ProfileForm(request.POST if request.method == "POST" else None, seat, method_of(seat.panel).score_table)
     if form.is_valid():
@@ -85,7 +102,9 @@ def _save_whole_form(request: HttpRequest, seat: Seat, entries: list[drafts.Entr
         if f"{prefix}sequence" in request.POST and fields != entry.fields:
             sequence = (posted_number(request, f"{prefix}sequence") or 0) + 1
             try:
-                drafts.save_draft(seat, entry.question.meaning, fields, sequence)
+                drafts.save_entry(seat, replace(entry, fields=fields), sequence, request.POST.get(f"{prefix}basis"))
+            except drafts.SetAside:
+                messages.warning(request, f"Your page was out of date, so “{entry.question}” is not changed. Check it.")
             except drafts.Outdated:
                 messages.warning(request, f"“{entry.question}” was changed in another window. That answer is kept.")
 
@@ -93,8 +112,7 @@ def _save_whole_form(request: HttpRequest, seat: Seat, entries: list[drafts.Entr
 @require_POST
 def autosave(request: HttpRequest, seat_id: UUID) -> HttpResponse:
     seat = access.get_invitation(request, seat_id).seat
-    if (round := current_round(seat.panel)).closed_at:
-        return JsonResponse({"message": f"Sorry, the lead has just closed round {round.number}."}, status=409)
+    round = current_round(seat.panel)
     if consent.is_due(seat):
         # At this status the browser keeps the answer, and sends it once the link has been opened again.
         return JsonResponse({"message": "Your agreement is needed first. Open your link again."}, status=403)
@@ -102,9 +120,15 @@ def autosave(request: HttpRequest, seat_id: UUID) -> HttpResponse:
     if entry is None:
         return JsonResponse({"message": "The lead has changed this question. Reload the page."}, status=409)
     try:
-        drafts.save_draft(seat, entry.question.meaning, entry.fields, posted_number(request, "sequence") or 0)
+        drafts.save_entry(seat, entry, posted_number(request, "sequence") or 0, request.POST.get("basis"))
+    except drafts.SetAside:
+        message = "A new round has opened, or another answer now counts. Reload the page."
+        return JsonResponse({"message": message, "set_aside": presenting.set_aside_note(entry)}, status=409)
     except drafts.Outdated:
         return JsonResponse({"message": "This answer was changed in another window. Reload the page."}, status=409)
+    if round.closed_at:
+        # Only now, since the browser gives up its copy at this status, and the draft is of use in the next round.
+        return JsonResponse({"message": f"Sorry, the lead has just closed round {round.number}."}, status=409)
     return JsonResponse(presenting.feedback(entry))
 
 

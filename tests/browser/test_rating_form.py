@@ -103,3 +103,25 @@ def test_a_reload_that_overtakes_a_save_still_shows_the_answer(expert):
     expert.reload()
     expect(expert.get_by_label("Why?")).to_have_value("Saved in the meantime")
     expect_saved(expert)
+
+
+def test_an_answer_kept_offline_in_one_round_is_not_ticked_in_the_next(lead, expert):
+    context, url = expert.context, expert.url
+    rate(expert, "Seal leaks", "Low")
+    steps.submit(expert)
+    expert.goto(url)
+    # The browser stays without a server for as long as this page lives.
+    expert.evaluate("() => { window.fetch = () => Promise.reject(new TypeError()); }")
+    rate(expert, "Seal leaks", "Very high")
+    expect(expert.get_by_text("Not saved yet")).to_be_visible()
+    expert.close()
+    steps.follow(lead, "Rounds")
+    steps.follow(lead, "Open a round")
+    lead.get_by_label("Close round 1 first").check()
+    press(lead, "Open the round")
+    expect(lead.get_by_text("Round 2 is open").first).to_be_visible()
+    again = context.new_page()
+    for _ in ("from the browser's copy", "from the server's"):
+        again.goto(url)
+        expect(again.get_by_text("Your form earlier held “Very high”")).to_be_visible()
+        expect(again.locator("input:checked")).to_have_value("term:L")
