@@ -4,7 +4,7 @@ A question's row keeps its wording for good. Other wording makes another row of 
 the words that they answered, even those typed into a page that was opened before the change.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from itertools import count
 from typing import Any
@@ -36,8 +36,12 @@ def questions_of(panel: Panel) -> list[CalibrationQuestion]:
 
 def latest_quantiles(panel: Panel) -> dict[UUID, dict[int, Quantiles]]:
     """By seat and question: values, or the expert's own pass. A seat without any gives an empty mapping."""
+    return _latest(Quantiles.objects.filter(question__in=_listed(panel.pk)))
+
+
+def _latest(rows: QuerySet[Quantiles]) -> dict[UUID, dict[int, Quantiles]]:
     latest: dict[UUID, dict[int, Quantiles]] = defaultdict(dict)
-    for row in Quantiles.objects.filter(question__in=_listed(panel.pk)).order_by("pk"):
+    for row in rows.order_by("pk"):
         if row.values is None and row.entered_by_id is not None:
             latest[row.seat_id].pop(row.question_id, None)
         else:
@@ -51,13 +55,21 @@ def open_questions(seat: Seat) -> list[CalibrationQuestion]:
 
 
 def seats_due(panel: Panel) -> set[UUID]:
-    """The seats that have calibration questions still to answer."""
-    if not (asked := _listed(panel.pk).count()):
+    """The seats of this panel that have calibration questions still to answer."""
+    return due_among(active_seats(panel))
+
+
+def due_among(seats: QuerySet[Seat]) -> set[UUID]:
+    """Those of these seats that have calibration questions still to answer, by as many queries for any panels."""
+    listed = CalibrationQuestion.objects.filter(panel__in=seats.values("panel"), removed_at=None)
+    if not (asked := Counter(listed.values_list("panel", flat=True))):
         return set()
-    latest, seats = latest_quantiles(panel), active_seats(panel)
+    latest = _latest(Quantiles.objects.filter(question__in=listed, seat__in=seats))
     # A file has no way to say "passed", so that is what its gaps mean until the expert can be asked.
     from_files = {seat for seat in seats.filter(invitations=None).values_list("pk", flat=True) if latest[seat]}
-    return {seat for seat in seats.values_list("pk", flat=True) if len(latest[seat]) < asked} - from_files
+    # Likewise for an erased expert, who can never be asked.
+    askable = seats.filter(erased_at=None).values_list("pk", "panel")
+    return {seat for seat, panel in askable if len(latest[seat]) < asked[panel]} - from_files
 
 
 def fits_log_axis(question: CalibrationQuestion) -> bool:

@@ -1,4 +1,4 @@
-"""Mail to those whom the open round still awaits."""
+"""Mail to those whose answers are still awaited."""
 
 from datetime import timedelta
 
@@ -20,10 +20,10 @@ _AFTER_OPENING = timedelta(hours=12)
 
 
 def reachable(panel: Panel) -> list[Seat]:
-    """The seats that have yet to submit in the open round, and that mail can reach."""
-    if not settings.MAIL_CONFIGURED or current_round(panel).closed_at:
+    """The seats that still have something to answer, and that mail can reach."""
+    if not settings.MAIL_CONFIGURED:
         return []
-    return [own.seat for own in standings(panel, current_questions(panel)) if own.seat.email and not own.has_answered]
+    return [own.seat for own in standings(panel, current_questions(panel)) if own.is_worth_a_mail]
 
 
 def invite(panel: Panel, by: User) -> int:

@@ -9,7 +9,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from accounts import link_requests
-from elicitation import access, consent, drafts, invitations, mail, own_data, presenting
+from elicitation import access, calibration, consent, drafts, invitations, mail, own_data, presenting
 from elicitation.forms import ConsentForm, ErasureForm, FreshLinksForm
 from elicitation.models import Seat
 from elicitation.panels import current_rounds
@@ -88,6 +88,7 @@ def my_forms(request: HttpRequest) -> HttpResponse:
     context = {
         "forms": [(seat, all(entry.is_submitted for entry in own)) for seat, own in entries.items()],
         "unasked": {seat for seat, own in entries.items() if not own},
+        "to_calibrate": calibration.due_among(Seat.objects.filter(pk__in=[seat.pk for seat in seats])),
         "closed": {seat for seat in seats if rounds[seat.panel_id].closed_at},
     }
     return render(request, "elicitation/my_forms.html", context)

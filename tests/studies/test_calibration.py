@@ -5,12 +5,12 @@ import json
 import pytest
 
 from accounts.models import AuditEntry
-from elicitation import calibration, consent
+from elicitation import calibration, consent, own_data, rounds, seats
 from engine.analysis import analyse
 from engine.study.validation import validate
 from studies import files, lifecycle
 from studies.runs import queueing
-from tests.people import Expert, browser_of, create, replace, tank_rated, upload, url, work
+from tests.people import Expert, browser_of, create, replace, tank, tank_rated, upload, url, work
 
 HOURS = {"label": "Hours of the last shutdown", "answer": "73914.25", "axis": "linear", "source": "Logbook Z9"}
 LEAKS = {"label": "Leaks a year", "answer": "0.0862517", "axis": "log"}
@@ -206,3 +206,29 @@ def test_a_copy_does_not_await_an_expert_who_passed_every_question(study, asked,
     expert.post(expert.at("calibration"), typed(asked, "pass", "pass"))
     copy = lifecycle.copy(study, "Copy", lead, with_panel=True)
     assert copy.panel.seats.get(number=2).pk not in calibration.seats_due(copy.panel)
+
+
+def test_a_closed_round_leads_to_the_calibration_questions(study, lead, expert, lead_browser, mail_server):
+    expert.rate("H", "L")
+    seats.update_seat(expert.seat, lead, email="operations@example.org")
+    rounds.close_round(study.pk, lead)
+    replace(study, tank(method={"weighting": "calibration"}), lead)
+    lead_browser.post(url("studies:calibration", study), HOURS)
+    asked = calibration.questions_of(study.panel)
+    for _ in ("at first", "when asked again"):
+        assert expert.at("calibration") in expert.get(expert.at("seat")).text
+        assert "To be answered" in expert.get(url("elicitation:my-forms")).text
+        assert "Remind 1 expert" in lead_browser.get(url("studies:rounds", study)).text
+        page = expert.post(expert.at("calibration"), typed(asked, (1, 2, 3)), follow=True)
+        assert expert.at("calibration") not in page.text
+        assert quantiles_in(study) == {"Q1": {"E2": [1, 2, 3]}}
+        lead_browser.post(url("studies:ask-calibration-again", study, asked[0], 2))
+
+
+def test_an_erased_expert_is_not_said_to_be_asked(study, asked, lead, expert, lead_browser):
+    expert.post(expert.at("calibration"), typed(asked, (1, 2, 3), "pass"))
+    own_data.erase(expert.seat, lead)
+    lead_browser.post(url("studies:calibration", study), HOURS | {"label": "Days of it"})
+    assert "Still to answer: E1." in lead_browser.get(url("studies:calibration", study)).text
+    assert lead_browser.post(url("studies:ask-calibration-again", study, asked[0], 2)).status_code == 404
+    assert quantiles_in(study)["Q1"] == {"E2": [1, 2, 3]}
