@@ -15,7 +15,7 @@ from accounts.users import signed_in
 from api.errors import refusals
 from api.formats import JSONParser
 from elicitation import invitations, mail, seats
-from elicitation.progress import progress_of
+from elicitation.progress import Progress, progress_of
 from engine.study.problems import Problem, StudyError, listed, shown
 from studies.access import get_study
 from studies.models import Role
@@ -25,7 +25,21 @@ class ExpertSerializer(serializers.Serializer):
     id = serializers.CharField(source="standing.seat.file_id", help_text="In the study file.")
     code = serializers.CharField(source="standing.seat.code", help_text="In runs and their results.")
     name = serializers.CharField(source="standing.seat.name", allow_blank=True)
-    answered = serializers.BooleanField(source="standing.has_answered")
+    answered = serializers.SerializerMethodField(
+        help_text="Whether they have answered on every event, and all that the latest round asks of them."
+    )
+    events_answered = serializers.SerializerMethodField(help_text="In any round, with “can't judge” as an answer.")
+    unsubmitted = serializers.IntegerField(source="drafted", help_text="Answers begun or changed, and not submitted.")
+    awaited = serializers.SerializerMethodField(help_text="Whether a run would be provisional on their account.")
+
+    def get_answered(self, one: Progress) -> bool:
+        return one.standing.has_answered and len(one.standing.ratings) == one.standing.asked
+
+    def get_events_answered(self, one: Progress) -> int:
+        return len(one.standing.ratings)
+
+    def get_awaited(self, one: Progress) -> bool:
+        return bool(one.standing.awaited_because)
 
 
 class InvitationRequestSerializer(serializers.Serializer):
@@ -69,6 +83,9 @@ class Invitations(APIView):
             raise StudyError([Problem("unknown-expert", "expert", f"{shown(expert)} has no seat on the panel. {hint}")])
         mailed = bool(email) and settings.MAIL_CONFIGURED
         with transaction.atomic():
+            if seat.email and email not in ("", seat.email):
+                # A script sends the links that it gets to the address that it named, so they all went there.
+                invitations.revoke(seat, user, only_to=seat.email)
             seats.update_seat(seat, user, email=email or seat.email)
             if mailed:
                 mail.mail_link(seat, user)

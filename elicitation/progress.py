@@ -1,13 +1,14 @@
 """What a lead sees of each seat: how far it has come, and what became of its links. Never a draft's content."""
 
-from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
 from uuid import UUID
 
 from django.utils import timezone
 
-from elicitation.models import Channel, Draft, Invitation, Panel
+from elicitation.drafts import unsubmitted_counts
+from elicitation.models import Channel, Invitation, Panel
+from elicitation.panels import current_round
 from elicitation.questions import current_questions
 from elicitation.standing import Standing, standings
 
@@ -24,6 +25,8 @@ class Progress:
             return "nothing-to-rate"
         if self.standing.has_answered:
             return "answered"
+        if self.standing.seat.erased_at:
+            return "erased"
         if self.standing.round.closed_at:
             return "missed"
         if self.standing.answered or self.drafted:
@@ -52,17 +55,14 @@ class Progress:
     def awaits_mail(self) -> bool:
         """Whether "invite all" should write to this seat."""
         unsent = self.last_mail is None or self.last_mail.delivery == Invitation.Delivery.FAILED
-        is_awaited = not self.standing.has_answered and not self.standing.round.closed_at
-        return bool(self.standing.seat.email) and unsent and is_awaited
+        return unsent and self.standing.is_worth_a_mail
 
 
 def progress_of(panel: Panel) -> list[Progress]:
-    questions = current_questions(panel)
-    meanings = {question.meaning for question in questions}
-    drafts = Draft.objects.filter(seat__panel=panel).exclude(fields={}).values_list("seat_id", "meaning")
-    drafted = Counter(seat for seat, meaning in drafts if meaning in meanings)
+    seats = standings(panel, current_questions(panel))
+    drafted = unsubmitted_counts(current_round(panel), [own.seat for own in seats])
     links: dict[UUID, list[Invitation]] = {}
     for link in Invitation.objects.filter(seat__panel=panel, revoked_at=None).order_by("pk"):
         if link.used_at or link.expires_at > timezone.now():
             links.setdefault(link.seat_id, []).append(link)
-    return [Progress(own, drafted[own.seat.pk], links.get(own.seat.pk, [])) for own in standings(panel, questions)]
+    return [Progress(own, drafted.get(own.seat, 0), links.get(own.seat.pk, [])) for own in seats]

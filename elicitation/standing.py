@@ -11,6 +11,8 @@ from elicitation.seats import active_seats
 from engine.study.profiles import find_name
 from engine.study.schema import Expert, Method
 
+UNCALIBRATED = "has not answered the calibration questions"
+
 
 @dataclass(frozen=True)
 class Standing:
@@ -37,16 +39,42 @@ class Standing:
         return bool(self.counted) if self.asked else not self.lack
 
     @property
+    def is_complete(self) -> bool:
+        """Whether a run takes an answer of theirs to every question of the study, from whichever round."""
+        return len(self.counted) == self.asked
+
+    @property
+    def owes_answers(self) -> bool:
+        """Whether the open round still asks something of an expert who can answer it."""
+        return not (self.has_answered or self.round.closed_at or self.seat.erased_at)
+
+    @property
+    def owes_calibration(self) -> bool:
+        """Whether their answers are left out for want of calibration values, which a closed round still takes."""
+        return bool(self.ratings) and self.lack == UNCALIBRATED
+
+    @property
+    def is_unweighed(self) -> bool:
+        """Whether submitted ratings wait for something to be weighed by, whatever becomes of the round."""
+        return self.counted != self.ratings and not self.seat.erased_at
+
+    @property
+    def is_worth_a_mail(self) -> bool:
+        """Whether the seat has an address, and something that its expert should come and answer."""
+        return bool(self.seat.email) and (self.owes_answers or self.owes_calibration)
+
+    @property
     def awaited_because(self) -> str:
-        """Why the results are provisional on this seat's account, or nothing."""
-        if not self.asked:
+        """Why the results are provisional on this seat's account, or nothing.
+
+        Only what can still come is awaited: answers that the open round asks, and what submitted ones lack to count.
+        """
+        if self.is_unweighed:
+            return f"{self.lack}, so that only their belief masses count" if self.counted else self.lack
+        if not self.owes_answers:
             return ""
         if not self.ratings:
-            return "has not submitted" if self.put else "has not been asked"
-        if self.lack and self.counted:
-            return f"{self.lack}, so that only their belief masses count"
-        if self.lack or self.has_answered or self.round.closed_at:
-            return self.lack
+            return "has not submitted"
         in_round = f" in round {self.round.number}" if self.round.number > 1 else ""
         return f"has answered {self.answered} of {len(self.put)}{in_round}"
 
@@ -83,7 +111,7 @@ def as_expert(seat: Seat, method: Method) -> Expert:
 
 def _lack(seat: Seat, expert: Expert, method: Method, is_uncalibrated: bool) -> str:
     if is_uncalibrated:
-        return "has not answered the calibration questions"
+        return UNCALIBRATED
     if method.weighting == "given" and seat.weight is None:
         return "needs a weight from the lead"
     if method.weighting != "profile":

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,15 +9,13 @@ from elicitation.calibration import questions_of
 from elicitation.panels import method_of
 from elicitation.questions import current_questions
 from elicitation.ratings import last_rating_id
-from elicitation.standing import Standing, standings
+from elicitation.standing import standings
 from engine.study.parts import as_document
-from engine.study.problems import Problem, listed
+from engine.study.problems import Problem
 from engine.study.validation import examine
 from studies import files
 from studies.models import Study
-
-AWAITING = "awaiting-ratings"
-_WITHOUT_RATINGS = ("to-be-rated", "nobody-left")
+from studies.unrated import Unrated, explained, grouped, unrated_events
 
 
 @dataclass(frozen=True)
@@ -27,11 +24,14 @@ class Frozen:
 
     fields: dict[str, Any]
     problems: list[Problem]
+    # The labels of the events that have no rating that counts, in groups, each with why.
+    unrated: list[tuple[list[str], Unrated]]
 
 
 def freeze(study: Study) -> Frozen:
     """For a run, call this with the panel locked and the study fresh."""
-    seats = standings(study.panel, current_questions(study.panel))
+    questions = current_questions(study.panel)
+    seats = standings(study.panel, questions)
     # Pairwise weights come from the whole matrix, so an expert who is still awaited stays in it, with no ratings.
     # Likewise, everyone's quantiles set the ranges that the others' information is measured in.
     weighting = method_of(study.panel).weighting
@@ -48,13 +48,16 @@ def freeze(study: Study) -> Frozen:
         "revision_number": study.revision_number,
         "panel_version": study.panel.version,
         "last_rating_id": last_rating_id(study.panel),
-        "seat_count": len(seats),
+        "seat_count": len(seats) if questions else 0,
+        "counted_seats": sum(bool(own.counted) for own in seats),
+        "partial_seats": sum(bool(own.counted) and not own.is_complete for own in seats),
         "awaited": [
             {"expert": own.seat.code, "reason": own.awaited_because, "left_out": not own.counts} for own in awaited
         ],
     }
-    problems = [_unanswered_calibration(problem, study) for problem in problems]
-    return Frozen(fields, _saying_who_is_awaited(problems, awaited, bool(seats)))
+    events = unrated_events(study, questions, seats, problems)
+    problems = [explained(_unanswered_calibration(problem, study), events) for problem in problems]
+    return Frozen(fields, problems, grouped(events))
 
 
 def _unanswered_calibration(problem: Problem, study: Study) -> Problem:
@@ -62,27 +65,3 @@ def _unanswered_calibration(problem: Problem, study: Study) -> Problem:
     if (problem.code, problem.where) == ("missing-key", "method.calibration") and questions_of(study.panel):
         return replace(problem, message="the experts are weighted by calibration questions, and none is answered yet.")
     return problem
-
-
-def _saying_who_is_awaited(problems: list[Problem], awaited: list[Standing], has_seats: bool) -> list[Problem]:
-    if has_seats and not awaited:
-        return [_nobody_can_judge(problem) if problem.code == "to-be-rated" else problem for problem in problems]
-    codes = listed((own.seat.code for own in awaited), most=12)
-    ending = f"It awaits {codes}." if awaited else "The panel has no seats yet: add one, and invite an expert."
-    ending += "".join([f" {own.seat.code} {own.lack}." for own in awaited if own.ratings and own.lack][:12])
-    return [
-        replace(problem, code=AWAITING, message=f"event {_event_of(problem)} has no rating yet. {ending}")
-        if problem.code in _WITHOUT_RATINGS
-        else problem
-        for problem in problems
-    ]
-
-
-def _nobody_can_judge(problem: Problem) -> Problem:
-    hint = "Ask another expert, or give the event a probability."
-    message = f"event {_event_of(problem)} has no masses that count: every expert abstained. {hint}"
-    return replace(problem, code="nobody-left", message=message)
-
-
-def _event_of(problem: Problem) -> str:
-    return re.sub(r"\.(ratings|masses)$", "", problem.where.removeprefix("events."))

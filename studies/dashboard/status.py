@@ -1,14 +1,18 @@
 """Where a study stands: its latest results, whether they still hold, and what is under way."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from engine.study.problems import Problem
+from studies.access import sees_experts
 from studies.files import version_tag
-from studies.freezing import AWAITING, freeze
+from studies.freezing import Frozen, freeze
 from studies.models import Run, Study
 from studies.runs import pooled
 from studies.runs.reading import collector_paused
+from studies.unrated import EXPLAINED, Unrated
+
+_OF_THE_PANEL = ("experts", "method.pairwise", "method.calibration")
 
 
 @dataclass
@@ -19,6 +23,10 @@ class Status:
     outdated_by: str = ""
     problems: list[Problem] = field(default_factory=list)
     unrated_count: int = 0
+    # Whether an expert has answered on any of those events, to no avail.
+    has_unused_answers: bool = False
+    # Their labels in groups, each with why. Empty for someone who may not see the experts.
+    unrated: list[tuple[list[str], Unrated]] = field(default_factory=list)
     awaited: list[dict[str, str]] = field(default_factory=list)
 
     @property
@@ -32,6 +40,16 @@ class Status:
     @property
     def is_blocked(self) -> bool:
         return bool(self.problems or self.unrated_count)
+
+    @property
+    def unrated_in_words(self) -> str:
+        events = "1 event has" if self.unrated_count == 1 else f"{self.unrated_count} events have"
+        return f"{events} no rating {'that counts' if self.has_unused_answers else 'yet'}"
+
+    @property
+    def has_panel_problems(self) -> bool:
+        """Whether any of the problems is mended on the Panel page, and so not listed on the Model page."""
+        return any(problem.where.startswith(_OF_THE_PANEL) for problem in self.problems)
 
 
 def brief_status(study: Study) -> Status:
@@ -50,6 +68,8 @@ def full_status(study: Study) -> Status:
         pooled.for_reader(run)
     status.awaited = pooled.awaited_for(study, status.awaited)
     status.problems = pooled.problems_for(study, status.problems)
+    if not sees_experts(study):
+        status.unrated = []
     return status
 
 
@@ -58,17 +78,19 @@ def _uncensored_status(study: Study) -> Status:
     done = status.done
     if done and done.has_versions_of(study):
         return status
-    sha256, status.awaited, problems = _as_it_stands(study, version_tag(study))
-    status.problems = [problem for problem in problems if problem.code != AWAITING]
-    status.unrated_count = len(problems) - len(status.problems)
-    if done and (done.sha256, done.awaited) != (sha256, status.awaited):
+    now = _as_it_stands(study, version_tag(study))
+    status.awaited, status.unrated = now.fields["awaited"], now.unrated
+    status.problems = [problem for problem in now.problems if not (now.unrated and problem.code in EXPLAINED)]
+    status.unrated_count = sum(len(events) for events, _ in now.unrated)
+    status.has_unused_answers = any(why.causes for _, why in now.unrated)
+    if done and any(getattr(done, key) != value for key, value in now.fields.items()):
         status.outdated_by = "model or its method" if done.revision_number != study.revision_number else "panel"
     return status
 
 
 @lru_cache(maxsize=32)
-def _as_it_stands(study: Study, version: str) -> tuple[str, list[dict[str, str]], list[Problem]]:
-    """Freezing checks the whole study, so it is done once for each `version` of it."""
+def _as_it_stands(study: Study, version: str) -> Frozen:
+    """Freeze the study, once for each `version` of it, keeping only the fields that can put a run out of date."""
     with collector_paused():
         now = freeze(study)
-    return now.fields["sha256"], now.fields["awaited"], now.problems
+    return replace(now, fields={key: now.fields[key] for key in ("sha256", "awaited", "seat_count")})

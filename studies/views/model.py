@@ -12,11 +12,10 @@ from django.views.decorators.http import require_safe
 from accounts.users import signed_in
 from elicitation.questions import current_questions
 from elicitation.rewording import notes_on_changed_questions
-from elicitation.standing import standings
 from elicitation.views import page_with_form, posted_number
-from engine.study.ratings import ABSTAIN
 from studies import documents, revisions
 from studies.access import get_study
+from studies.dashboard.status import full_status
 from studies.editing import history
 from studies.editing.listing import element_table, matching
 from studies.editing.needs import needs_of
@@ -58,7 +57,8 @@ def model(request: HttpRequest, study_id: UUID) -> HttpResponse:
         form=form,
         needs=needs_of(file, problems[:_MOST_NEEDS]),
         need_count=len(problems),
-        unrated_count=_unrated_count(study),
+        # Only a study that asks its panel is frozen for this, since that checks it all again.
+        state=full_status(study) if current_questions(study.panel) else None,
         to_undo=history.next_to_undo(study, user),
         **element_table(file, request.GET.get("q", ""), request.GET.get("page"), cause or file.elements.get(selected)),
     )
@@ -78,9 +78,3 @@ def suggestions(request: HttpRequest, study_id: UUID) -> HttpResponse:
 def _revision_seen(request: HttpRequest, study: Study) -> Revision:
     number = posted_number(request, "based_on")
     return (study.revisions.filter(number=number).first() if number else None) or study.revision
-
-
-def _unrated_count(study: Study) -> int:
-    questions = current_questions(study.panel)
-    counted = (own.counted for own in standings(study.panel, questions))
-    return len(questions) - len({key for ratings in counted for key, one in ratings.items() if one.answer != ABSTAIN})

@@ -138,7 +138,7 @@ def test_no_run_where_nobody_can_judge(lead):
     assert [problem.message for problem in freeze(study).problems] == ["event KICK has no rating yet. It awaits E1."]
     answer(Expert(study.panel.seats.get(), lead), choice="abstain")
     assert work() == []
-    assert "event KICK has no masses that count: every expert abstained" in freeze(study).problems[0].message
+    assert "event KICK has no rating that counts. E1 abstained. Ask another expert" in freeze(study).problems[0].message
 
 
 def test_a_seat_without_a_weight_counts_for_masses_only(lead):

@@ -32,8 +32,24 @@ def test_a_profile_given_before_rating_changes_the_files_tag(study, expert):
 def test_the_api_pairs_each_experts_id_with_their_code(lead, lead_script):
     study = create(tank(experts=[{"id": "E1", "title": "Worker", "years": 1, "education": "HND"}, {"id": "ops"}]), lead)
     assert lead_script.get(url("api:experts", study)).json()["results"] == [
-        {"id": "E1", "code": "E1", "name": "", "answered": True},
-        {"id": "ops", "code": "E2", "name": "", "answered": False},
+        {
+            "id": "E1",
+            "code": "E1",
+            "name": "",
+            "answered": True,
+            "events_answered": 2,
+            "unsubmitted": 0,
+            "awaited": False,
+        },
+        {
+            "id": "ops",
+            "code": "E2",
+            "name": "",
+            "answered": False,
+            "events_answered": 0,
+            "unsubmitted": 0,
+            "awaited": True,
+        },
     ]
 
 
