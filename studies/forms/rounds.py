@@ -1,15 +1,18 @@
-"""Opening a round, and the quorum."""
+"""Opening and closing a round, and the quorum."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
 from django import forms
 from django.conf import settings
+from django.http import QueryDict
 from django.utils import timezone
 
-from elicitation.models import Question, Round, Seat
+from elicitation.models import Question, Round
+from elicitation.progress import Progress
 from engine.study import limits
+from engine.study.problems import listed
 
 LONGEST_BRIEFING = 10_000
 
@@ -25,7 +28,40 @@ class QuorumForm(forms.Form):
     )
 
 
-class OpenRoundForm(forms.Form):
+class _ClosingForm(forms.Form):
+    """A form that can close the round, on a page that says whom that cuts off."""
+
+    # The codes of the seats whose unsubmitted answers the page told of.
+    told = forms.CharField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, data: QueryDict | None, progress: Sequence[Progress], initial: dict[str, Any]) -> None:
+        self.drafting = [one for one in progress if one.drafted]
+        self.awaited = [one.standing for one in progress if one.standing.owes_answers]
+        self.unweighed = [one.standing for one in progress if one.standing.is_unweighed]
+        told = " ".join(one.standing.seat.code for one in self.drafting)
+        known = data.get("told", "").split() if data else []
+        self.untold = [str(one.standing.seat) for one in self.drafting if one.standing.seat.code not in known]
+        if data is not None:
+            # A page that comes back tells of those who are drafting now.
+            data = data.copy()
+            data["told"] = told
+        super().__init__(data, initial=initial | {"told": told})
+
+    def refuse_if_untold(self) -> None:
+        if self.untold:
+            who = listed(self.untold, most=8)
+            self.add_error(None, f"Nothing was closed, since {who} began to answer meanwhile. Check, and press again.")
+
+
+class CloseRoundForm(_ClosingForm):
+    round = forms.IntegerField(required=False, widget=forms.HiddenInput)
+
+    def clean(self) -> dict[str, Any]:
+        self.refuse_if_untold()
+        return self.cleaned_data
+
+
+class OpenRoundForm(_ClosingForm):
     follows = forms.IntegerField(required=False, widget=forms.HiddenInput)
     close_first = forms.BooleanField(required=False)
     deadline = forms.DateField(
@@ -54,19 +90,20 @@ class OpenRoundForm(forms.Form):
 
     def __init__(
         self,
-        data: Mapping[str, Any] | None,
+        data: QueryDict | None,
         round: Round,
         questions: Sequence[Question],
-        seats: Sequence[Seat],
+        progress: Sequence[Progress],
         chosen: Sequence[str],
         has_answers: bool,
     ) -> None:
         initial = {"scope": "chosen" if chosen else "all", "events": chosen, "follows": round.number}
-        super().__init__(data, initial=initial | {"close_first": bool(chosen)})
-        self.round, self.seats = round, seats
+        super().__init__(data, progress, initial)
+        self.initial["close_first"] = bool(chosen) and not self.drafting
+        self.round, self.seats = round, [one.standing.seat for one in progress]
         choices = [(question.event_key, str(question)) for question in questions]
         self.fields["events"] = _choice_of_questions("Questions", choices)
-        for seat in seats:
+        for seat in self.seats:
             self.fields[seat.code] = _choice_of_questions(f"Questions for {seat}", choices)
             self.initial[seat.code] = chosen
         closing = self.fields["close_first"]
@@ -88,6 +125,8 @@ class OpenRoundForm(forms.Form):
             self.add_error(None, f"{round} was opened in the meantime. Look at the Rounds page first.")
         elif round.opened_by_id and not round.closed_at and not values.get("close_first"):
             self.add_error("close_first", f"{round} is still open, and only one round can be. Tick this to go on.")
+        elif values.get("close_first"):
+            self.refuse_if_untold()
         if values.get("scope") == "chosen" and values.get("events") == []:
             self.add_error("events", "Choose at least one question.")
         if values.get("scope") == "each" and not any(values.get(seat.code) for seat in self.seats):

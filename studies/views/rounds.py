@@ -8,19 +8,21 @@ from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.defaultfilters import pluralize
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from accounts.limits import LimitReached
 from accounts.users import signed_in
-from elicitation import reminders, rounds, seats, tallies
+from elicitation import reminders, rounds, tallies
 from elicitation.panels import current_round, locked
+from elicitation.progress import progress_of
 from elicitation.questions import current_questions
 from elicitation.standing import standings
 from elicitation.views import page_with_form, posted_number
 from engine.study.problems import StudyError
 from studies import revisions
 from studies.access import get_study
-from studies.forms.rounds import OpenRoundForm, QuorumForm
+from studies.forms.rounds import CloseRoundForm, OpenRoundForm, QuorumForm
 from studies.models import Role
 from studies.views.pages import posted, role_for, study_page
 
@@ -59,8 +61,7 @@ def open_round(request: HttpRequest, study_id: UUID) -> HttpResponse:
     round, questions = current_round(study.panel), current_questions(study.panel)
     keys, wanted = revisions.keys_of_asked_events(study), request.GET.getlist("event")
     chosen = [keys[name] for name in wanted if name in keys]
-    panel_seats = list(seats.active_seats(study.panel))
-    form = OpenRoundForm(posted(request), round, questions, panel_seats, chosen, round.ratings.exists())
+    form = OpenRoundForm(posted(request), round, questions, progress_of(study.panel), chosen, round.ratings.exists())
     if form.is_valid():
         values = form.cleaned_data
         try:
@@ -82,12 +83,16 @@ def open_round(request: HttpRequest, study_id: UUID) -> HttpResponse:
 
 
 @login_required
-@require_POST
+@page_with_form
 def close_round(request: HttpRequest, study_id: UUID) -> HttpResponse:
     study = get_study(request.user, study_id, role=Role.LEAD)
-    number = posted_number(request, "round")
+    round = current_round(study.panel)
+    form = CloseRoundForm(posted(request), progress_of(study.panel), {"round": round.number})
+    if not form.is_valid() and not round.closed_at:
+        heading, back = f"Close round {round.number}?", reverse("studies:rounds", args=[study.pk])
+        return study_page(request, study, "asking/close_round", form=form, round=round, heading=heading, back=back)
     try:
-        closed = rounds.close_round(study.pk, signed_in(request), number)
+        closed = rounds.close_round(study.pk, signed_in(request), posted_number(request, "round") or round.number)
     except StudyError as error:
         messages.warning(request, error.problems[0].message)
     else:
@@ -102,5 +107,5 @@ def remind(request: HttpRequest, study_id: UUID) -> HttpResponse:
     if count := reminders.remind(study.panel, signed_in(request)):
         messages.success(request, f"{count} reminder{pluralize(count, ' is,s are')} being sent.")
     else:
-        messages.warning(request, "No reminder was sent: mail reaches nobody who has yet to submit.")
+        messages.warning(request, "No reminder was sent: mail reaches nobody who is awaited.")
     return redirect("studies:rounds", study.pk)

@@ -1,6 +1,7 @@
 """One seat of the panel."""
 
 from dataclasses import replace
+from typing import Any
 from uuid import UUID
 
 from django.conf import settings
@@ -8,6 +9,7 @@ from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from accounts.users import signed_in
@@ -15,7 +17,7 @@ from elicitation import invitations, mail, panels, presenting, seats, workshop
 from elicitation.drafts import blank_entry
 from elicitation.history import history_of
 from elicitation.models import Seat
-from elicitation.progress import progress_of
+from elicitation.progress import Progress, progress_of
 from elicitation.questions import answer_in_words, current_questions
 from elicitation.views import page_with_form
 from engine.study.problems import StudyError, listed
@@ -25,27 +27,35 @@ from studies.models import Role, Study
 from studies.views.pages import posted, role_for, study_page
 
 
-def _get_seat(request: HttpRequest, study_id: UUID, number: int) -> tuple[Study, Seat]:
-    study = get_study(request.user, study_id, role=role_for(request), about_experts=True)
+def _get_seat(request: HttpRequest, study_id: UUID, number: int, role: Role = Role.LEAD) -> tuple[Study, Seat]:
+    study = get_study(request.user, study_id, role=role, about_experts=True)
     return study, get_object_or_404(seats.active_seats(study.panel), number=number)
+
+
+def _progress(study: Study, seat: Seat) -> Progress:
+    return next(one for one in progress_of(study.panel) if one.standing.seat == seat)
+
+
+def _ask_first(request: HttpRequest, study: Study, seat: Seat, page: str, heading: str, **context: Any) -> HttpResponse:
+    """Render the page that asks before an act that ends the seat's links."""
+    back = reverse("studies:seat", args=[study.pk, seat.number])
+    one = _progress(study, seat)
+    return study_page(request, study, f"asking/{page}", heading=heading, back=back, one=one, **context)
 
 
 @login_required
 @page_with_form
 def seat_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    study, seat = _get_seat(request, study_id, number)
+    study, seat = _get_seat(request, study_id, number, role_for(request))
     form = SeatForm(posted(request), seat, panels.method_of(study.panel))
     if form.is_valid():
+        former = seat.email
         seats.update_seat(seat, signed_in(request), **form.changes())
         messages.success(request, f"{seat} is saved.")
+        if former not in ("", seat.email) and _progress(study, seat).links:
+            messages.info(request, "The link that you copied still works. If it went to the wrong person, revoke it.")
         return redirect("studies:panel", study.pk)
-    return _seat_page(request, study, seat, form, ExclusionForm())
-
-
-def _seat_page(
-    request: HttpRequest, study: Study, seat: Seat, form: SeatForm, exclusion: ExclusionForm
-) -> HttpResponse:
-    progress = next(one for one in progress_of(study.panel) if one.standing.seat == seat)
+    progress = _progress(study, seat)
     counting = progress.standing.ratings
     ratings = [
         (question, rating, answer_in_words(question, rating.answer))
@@ -64,7 +74,6 @@ def _seat_page(
         "seat",
         seat=seat,
         form=form,
-        exclusion=exclusion,
         one=progress,
         ratings=ratings,
         earlier=earlier,
@@ -75,8 +84,7 @@ def _seat_page(
 @login_required
 @page_with_form
 def enter_answers(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD)
-    seat = get_object_or_404(seats.active_seats(study.panel), number=number)
+    study, seat = _get_seat(request, study_id, number)
     if (round := panels.current_round(study.panel)).closed_at and request.method != "POST":
         messages.warning(request, f"{round} is closed. Open the next one to enter answers.")
         return redirect("studies:rounds", study.pk)
@@ -104,12 +112,12 @@ def enter_answers(request: HttpRequest, study_id: UUID, number: int) -> HttpResp
 
 
 @login_required
-@require_POST
+@page_with_form
 def exclude(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     study, seat = _get_seat(request, study_id, number)
-    exclusion = ExclusionForm(request.POST)
+    exclusion = ExclusionForm(posted(request))
     if not exclusion.is_valid():
-        return _seat_page(request, study, seat, SeatForm(None, seat, panels.method_of(study.panel)), exclusion)
+        return _ask_first(request, study, seat, "remove_seat", f"Exclude {seat}?", exclusion=exclusion)
     seats.remove_seat(seat, signed_in(request), exclusion.cleaned_data["reason"])
     messages.success(request, f"{seat} is excluded, and the reason is recorded. You can restore the seat below.")
     return redirect("studies:panel", study.pk)
@@ -136,18 +144,22 @@ def mail_link(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse
 
 
 @login_required
-@require_POST
+@page_with_form
 def revoke_links(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     study, seat = _get_seat(request, study_id, number)
+    if request.method != "POST":
+        return _ask_first(request, study, seat, "revoke_links", f"Revoke the links of {seat}?")
     invitations.revoke(seat, signed_in(request))
     messages.success(request, f"No link to {seat} works any more. Their answers are kept.")
     return redirect("studies:panel", study.pk)
 
 
 @login_required
-@require_POST
+@page_with_form
 def remove(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     study, seat = _get_seat(request, study_id, number)
+    if request.method != "POST":
+        return _ask_first(request, study, seat, "remove_seat", f"Remove {seat} from the panel?")
     seats.remove_seat(seat, signed_in(request))
     messages.success(request, f"{seat} is off the panel. You can restore the seat below.")
     return redirect("studies:panel", study.pk)

@@ -97,7 +97,8 @@ def test_two_rounds(lead, new_page, mailbox):
     expect(headline(dashboard, "SEAL")).to_have_text("5.00 × 10⁻³")
 
     lead.reload()
-    press(lead, "Close the round")
+    steps.follow(lead, "Close the round…")
+    press(lead, "Close round 1")
     desk.reload()
     expect(desk.get_by_role("heading", name="Round 1 is closed")).to_be_visible()
     for page, link in zip((desk, phone, keyboard), open_round(lead, mailbox, "Read the reasons."), strict=True):

@@ -8,7 +8,7 @@ ROUTES = {
     "studies:seat": {"GET": MEMBERS, "POST": LEADS},
     "studies:copy-link": {"POST": LEADS},
     "studies:mail-link": {"POST": LEADS},
-    "studies:revoke-links": {"POST": LEADS},
-    "studies:remove-seat": {"POST": LEADS},
+    "studies:revoke-links": {"GET": LEADS, "POST": LEADS},
+    "studies:remove-seat": {"GET": LEADS, "POST": LEADS},
     "studies:restore-seat": {"POST": LEADS},
 }
