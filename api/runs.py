@@ -42,6 +42,9 @@ class RunSerializer(ErrorsSerializer):
                 help_text="The edition that a confidential study's reviewers get, `pooled` or `rounded`, or else null."
             ),
             "awaited": AwaitedSerializer(many=True),
+            "experts": serializers.IntegerField(source="seat_count", help_text="Seats, or 0 if nothing is rated."),
+            "experts_counted": serializers.IntegerField(source="counted_seats", help_text="With answers that count."),
+            "experts_in_part": serializers.IntegerField(source="partial_seats", help_text="Of those, with gaps."),
             "created_at": serializers.DateTimeField(),
             "finished_at": serializers.DateTimeField(allow_null=True),
             "stage": serializers.CharField(

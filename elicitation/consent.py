@@ -18,7 +18,7 @@ _NAMED = (
 _CONFIDENTIAL = (
     "This panel is confidential. Only the study's leads, present and future, see your name, background, weight, and "
     "the answers and reasons that you submit. They can download them.",
-    "Reviewers see only results that a lead releases once everyone has answered. Where pooled figures could be tied "
+    "Reviewers see only results that a lead releases once no answer is awaited. Where pooled figures could be tied "
     "to a person, they get a few rounded ones. Results always say something of the answers: most where the panel or "
     "the study is small, or all answer alike.",
 )

@@ -12,9 +12,10 @@ from elicitation import invitations
 from elicitation.history import PastAnswer, history_of
 from elicitation.models import Question, Seat
 from elicitation.panels import locked, mark_changed, method_of
+from elicitation.questions import current_questions
 from elicitation.seats import hashed_alias
 from elicitation.signals import experts_hidden
-from elicitation.standing import as_expert
+from elicitation.standing import as_expert, standings
 
 _JSON = DjangoJSONEncoder(indent=2, ensure_ascii=False)
 _ERASED = (
@@ -71,6 +72,7 @@ def erase(seat: Seat, by: User | str) -> None:
     with locked(seat.panel_id, even_if_closed=True) as panel:
         seat.refresh_from_db()
         scored = as_expert(seat, method_of(panel))
+        was_awaited = any(own.awaited_because for own in standings(panel, current_questions(panel)) if own.seat == seat)
         invitations.revoke(seat, by)
         seat.invitations.update(email="", token_hash="", failure="")
         seat.ratings.update(rationale="")
@@ -83,6 +85,6 @@ def erase(seat: Seat, by: User | str) -> None:
         seat.exclusion_reason = seat.exclusion_reason and "Erased with the expert's identity."
         seat.erased_at = timezone.now()
         seat.save()
-        mark_changed(panel.pk, announce=False)
+        mark_changed(panel.pk, announce=was_awaited)
         experts_hidden.send(Seat, panel_id=panel.pk)
         audit.record(panel.pk, by, "identity-erased", seat=seat.code)

@@ -17,7 +17,7 @@ from elicitation.panels import locked
 from reports.kinds import KINDS, kinds_in
 from reports.models import Export
 from studies.models import Edition, Run
-from studies.review.changes import changes_since_run
+from studies.dashboard.status import why_out_of_date
 from studies.review.statements import statements_of
 from studies.runs.pooled import ONLY_ROUNDED, dangers_of, edition_of, editions_of
 
@@ -78,7 +78,7 @@ def identity_of(run: Run, kind: str, edition: Edition) -> dict[str, Any]:
     is_signed = bool(shown)
     if KINDS[kind].shows_the_study and not is_signed:
         shown = [repr(statements_of(run.study)), Panel.objects.values_list("version").filter(pk=run.study_id).first()]
-        shown += [changes_since_run(run), dangers_of(run) if edition == Edition.POOLED else []]
+        shown += [why_out_of_date(run), dangers_of(run) if edition == Edition.POOLED else []]
     return {"run_id": run.pk, "kind": kind, "edition": edition, "state": digest(shown), "is_signed": is_signed}
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from engine.signatures import sha256_of
 from studies.models import Edition, Role, Run, SignOff, Statements, Study
-from studies.review.changes import changes_since_run
+from studies.dashboard.status import why_out_of_date
 from studies.review.signing import of_latest_wording
 from studies.review.statements import statements_of
 from studies.runs.pooled import dangers_of, for_reader, results_of
@@ -62,7 +62,7 @@ def subject_of(run: Run, edition: Edition = Edition.FULL) -> Subject:
     every = list(run.sign_offs.all())
     sign_offs = of_latest_wording(every)
     statements = sign_offs[0].statements if sign_offs else statements_of(run.study)
-    return Subject(run, analysis_of(run, edition), edition, statements, sign_offs, every, changes_since_run(run))
+    return Subject(run, analysis_of(run, edition), edition, statements, sign_offs, every, why_out_of_date(run))
 
 
 def _as_read_by_audience(run: Run, edition: Edition) -> Run:

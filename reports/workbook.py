@@ -156,8 +156,10 @@ def _cover(subject: Subject, titles: Sequence[str]) -> Iterator[tuple[str, str]]
     yield "Status", signed if subject.sign_offs else "Draft: not signed off"
     yield "Run", f"Run {run.number}, finished {_moment(subject.analysed_at)}"
     yield "Computed by", f"Elicitree {run.engine_version}"
+    if run.seat_count:
+        yield "Answered by", run.experts_in_words
     if run.awaited:
-        yield "Provisional", "Some experts had not finished when this run was made."
+        yield "Provisional", "When this run was made, some experts had not finished or could not be weighed."
     if subject.changes:
         yield "Out of date", " ".join(["The study has changed since this run.", *subject.changes])
     if subject.is_rounded:

@@ -26,6 +26,7 @@ def blocks(material: Material) -> Iterator[Block]:
             f"The results rest on the answers of {counted(seats, 'expert')} about {counted(judged, 'event')}."
             if judged
             else "No event of this run is judged by the panel, so its weights move no result.",
+            run.shortfall_in_words,
             material.is_pooled
             and "The panel is confidential. This edition has its pooled answers, which give the same risk figures, "
             "and no expert's name, background, weight, answer or reason.",

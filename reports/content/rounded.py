@@ -43,7 +43,7 @@ def panel(material: Material) -> Iterator[Block]:
         f"The results rest on the answers of {experts} about {events}. The panel is confidential, so this edition has "
         "no expert's name, background, weight, answer or reason, and no pooled answer that could be solved for them."
     )
-    yield Paragraph(standing(material))
+    yield Paragraph(sentences(material.subject.run.shortfall_in_words, standing(material)))
 
 
 def results(material: Material) -> Iterator[Block]:

@@ -8,6 +8,7 @@ from studies.access import finished_runs_of, runs_of, sees_experts
 from studies.files import version_tag
 from studies.freezing import Frozen, freeze
 from studies.models import Run, Study
+from studies.review.changes import changes_since_run
 from studies.revisions import has_same_model
 from studies.runs import pooled
 from studies.runs.reading import collector_paused
@@ -84,9 +85,24 @@ def _uncensored_status(study: Study) -> Status:
     status.problems = [problem for problem in now.problems if not (now.unrated and problem.code in EXPLAINED)]
     status.unrated_count = sum(len(events) for events, _ in now.unrated)
     status.has_unused_answers = any(why.causes for _, why in now.unrated)
-    if done and any(getattr(done, key) != value for key, value in now.fields.items()):
+    if done and _is_outdated(done, study):
         status.outdated_by = "panel" if has_same_model(study, done.revision_number) else "model or its method"
     return status
+
+
+def why_out_of_date(run: Run) -> list[str]:
+    """Say how the study has moved on from a finished run, in words that tell of no one expert. Empty if it has not."""
+    # Afresh, since the reader's copy may have been stripped of what is compared.
+    stored = Run.objects.select_related("study__panel").get(pk=run.pk)
+    if not _is_outdated(stored, stored.study):
+        return []
+    return changes_since_run(stored) or ["The panel has other seats, or awaits other experts."]
+
+
+def _is_outdated(run: Run, study: Study) -> bool:
+    if run.has_versions_of(study):
+        return False
+    return any(getattr(run, key) != value for key, value in _as_it_stands(study, version_tag(study)).fields.items())
 
 
 @lru_cache(maxsize=32)

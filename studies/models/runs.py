@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db import models
+from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.utils import timezone
 
@@ -42,7 +43,10 @@ class Run(Leased):
     revision_number = models.PositiveIntegerField(default=0)
     panel_version = models.PositiveIntegerField(default=0)
     last_rating_id = models.BigIntegerField(default=0)
+    # The panel's seats, if it is asked anything; those with an answer that counts; and of these, those with gaps.
     seat_count = models.PositiveIntegerField(default=0)
+    counted_seats = models.PositiveIntegerField(default=0)
+    partial_seats = models.PositiveIntegerField(default=0)
     # [{expert, reason, left_out}]: the seats on whose account the results are provisional.
     awaited = models.JSONField(default=list)
 
@@ -87,8 +91,19 @@ class Run(Leased):
         return max(((self.finished_at or timezone.now()) - self.started_at).total_seconds(), 0)
 
     @property
-    def counted_seats(self) -> int:
-        return self.seat_count - sum(seat["left_out"] for seat in self.awaited)
+    def experts_in_words(self) -> str:
+        """Say how many experts it rests on, as in "2 of 3 experts in full, 1 in part"."""
+        whole = f"{self.counted_seats - self.partial_seats} of {self.seat_count} expert{pluralize(self.seat_count)}"
+        return f"{whole} in full, {self.partial_seats} in part" if self.partial_seats else whole
+
+    @property
+    def shortfall_in_words(self) -> str:
+        """Say how many experts' answers it lacks in whole or in part, or nothing if it has them all."""
+        absent = self.seat_count - self.counted_seats
+        gaps = [f"{self.partial_seats} answered on only some of the events"] if self.partial_seats else []
+        gaps += [f"{absent} {pluralize(absent, 'has,have')} no answer that counts"] if absent else []
+        seats = f"{self.seat_count} expert{pluralize(self.seat_count)}"
+        return f"Of {seats}, {' and '.join(gaps)}. Each event is pooled among those who rated it." if gaps else ""
 
 
 class ReleaseManager(models.Manager["Release"]):

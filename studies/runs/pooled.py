@@ -11,10 +11,9 @@ from django.http import Http404
 
 from engine.study.problems import Problem
 from engine.study.validation import examine
-from studies import files
+from studies import files, unrated
 from studies.access import finished_runs_of, sees_experts
 from studies.documents import Document
-from studies.freezing import AWAITING
 from studies.models import Edition, Release, Run, Study
 from studies.runs import disclosure
 
@@ -139,8 +138,8 @@ def problems_for(study: Study, problems: Iterable[Problem]) -> list[Problem]:
 
 
 def _without_experts(problem: Problem) -> Problem:
-    if problem.code == AWAITING:
-        return Problem(AWAITING, problem.where, "".join(problem.message.partition(" has no rating yet.")[:2]))
+    if problem.code == unrated.AWAITING:
+        return unrated.without_experts(problem)
     if _IN_THE_PANEL.search(problem.where) or _OF_AN_EXPERT.search(f"{problem.where} {problem.message}"):
         return Problem("confidential", "experts", _WITHHELD)
     return problem

@@ -17,7 +17,7 @@ def obstacle_to(run: Run) -> Problem | None:
     if run.awaited:
         message = (
             "A provisional run cannot be released, since a later one would show the awaited answers by the difference. "
-            "Wait for those experts or exclude them, and release the run that follows."
+            "Wait for those experts, close the round or exclude them, and release the run that follows."
         )
         return Problem("provisional", "run", message)
     return None

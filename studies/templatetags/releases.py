@@ -6,7 +6,7 @@ from django import template
 
 from studies.access import is_lead, leads
 from studies.models import Release, Run
-from studies.review.changes import changes_since_run
+from studies.dashboard.status import why_out_of_date
 from studies.runs import pooled
 
 register = template.Library()
@@ -16,7 +16,7 @@ register.filter(pooled.has_file_for_reader)
 @register.inclusion_tag("studies/parts/out_of_date.html")
 def out_of_date(run: Run, *, is_brief: bool = False) -> dict[str, Any]:
     """Say that the study has changed since a finished run and, unless a sign-off says so already, how."""
-    changes = changes_since_run(run) if run.status == Run.Status.DONE else []
+    changes = why_out_of_date(run) if run.status == Run.Status.DONE else []
     return {"run": run, "changes": changes, "is_brief": is_brief}
 
 

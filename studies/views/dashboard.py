@@ -32,7 +32,6 @@ def dashboard(request: HttpRequest, study_id: UUID) -> HttpResponse:
         "dashboard",
         state=state,
         panel_facts=panel_facts(study.panel),
-        awaited=awaited_seats(study, state.awaited, names),
         **results_context(request, state.done, names),
     )
 

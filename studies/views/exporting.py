@@ -13,9 +13,10 @@ from engine.study.problems import StudyError
 from engine.study.validation import validate
 from studies.access import get_study, sees_experts
 from studies.documents import Document
-from studies.freezing import AWAITING, freeze
+from studies.freezing import freeze
 from studies.models import Study
 from studies.runs.pooled import file_for_reader, problems_for
+from studies.unrated import AWAITING
 from studies.views.pages import download, study_page
 
 

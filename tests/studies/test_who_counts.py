@@ -73,7 +73,7 @@ def test_the_report_counts_them_apart_too(after_a_chosen_round, is_pooled):
 
 def test_an_upgrade_counts_the_experts_of_older_runs(after_a_chosen_round):
     Run.objects.update(counted_seats=0, partial_seats=0)
-    import_module("studies.migrations.0008_seats_that_count").count_seats(apps, None)
+    import_module("studies.migrations.0010_seats_that_count").count_seats(apps, None)
     assert Run.objects.first().experts_in_words == "2 of 3 experts in full, 1 in part"
 
 

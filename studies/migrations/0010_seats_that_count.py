@@ -21,7 +21,7 @@ def count_seats(apps: Apps, schema_editor: BaseDatabaseSchemaEditor) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("studies", "0007_comparisons")]
+    dependencies = [("studies", "0009_panel_changes")]
 
     operations = [
         migrations.AddField(model_name="run", name="counted_seats", field=models.PositiveIntegerField(default=0)),
