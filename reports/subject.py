@@ -5,8 +5,8 @@ from datetime import datetime
 from functools import cached_property
 
 from engine.signatures import sha256_of
-from studies.models import Edition, Role, Run, SignOff, Statements, Study
 from studies.dashboard.status import why_out_of_date
+from studies.models import Edition, Role, Run, SignOff, Statements, Study
 from studies.review.signing import of_latest_wording
 from studies.review.statements import statements_of
 from studies.runs.pooled import dangers_of, for_reader, results_of

@@ -35,6 +35,7 @@ _ACTIONS = {
     "links-revoked": ("links", "off"),
     "panel-made-confidential": ("naming", "off"),
     "panel-made-named": ("naming", "on"),
+    "run-released": ("release", "on"),
     "study-archived": ("study", "off"),
     "study-unarchived": ("study", "on"),
     "study-deleted": ("deletion", "off"),
@@ -48,7 +49,7 @@ class Decision:
     at: datetime
     kind: str
     study: str
-    # A user's address, or a seat's id. A deleted study's seats go by their codes, so two readings can differ here.
+    # A user's address, a seat's id or a run's number. A deleted study's seats go by code, so readings can differ here.
     subject: str = field(compare=False)
     state: str = "off"
     # Which token, link or account, in terms that mean the same in every installation.
@@ -76,7 +77,7 @@ def _logged() -> Iterator[Decision]:
     seats = {(seat.panel_id, seat.code): str(seat.pk) for seat in Seat.objects.only("panel", "number")}
     for entry in AuditEntry.objects.filter(action__in=_ACTIONS).exclude(actor=ACTOR).iterator():
         (kind, state), detail = _ACTIONS[entry.action], entry.detail
-        subject = detail.get("user") or detail.get("seat", "")
+        subject = detail.get("user") or detail.get("seat") or str(detail.get("run", ""))
         seat = seats.get((entry.study_id, subject)) if entry.study_id else None
         # An entry on links does not say which, so it counts only where their rows are gone.
         if (kind == "links" and seat) or (kind == "address" and "email" not in detail.get("fields", ())):

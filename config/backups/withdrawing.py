@@ -24,7 +24,8 @@ from elicitation import consent, own_data, seats
 from elicitation.models import Invitation, Panel, Seat
 from engine.study.problems import shown
 from studies import lifecycle
-from studies.models import Membership, Role, Study
+from studies.models import Membership, Release, Role, Run, Study
+from studies.runs.disclosure import RELEASE_LOST
 
 # Never saved. It only names the actor in the audit log.
 _RESTORE = User(email=ACTOR)
@@ -64,6 +65,7 @@ def withdraw_again(decisions: list[Decision], replaced: Replaced) -> list[str]:
         "seat": partial(_remove_seat, replaced),
         "name": _erase,
         "naming": _make_confidential,
+        "release": _remember_release,
         "study": _archive,
     }
     _end_password_links(replaced)
@@ -93,7 +95,9 @@ def _end_password_links(replaced: Replaced) -> None:
         if (later := replaced.users.get(user.email)) and later.created_at == user.created_at:
             user.last_login = max(filter(None, (user.last_login, later.last_login)), default=None)
             user.deactivations = max(user.deactivations, later.deactivations)
-            user.save(update_fields=["last_login", "deactivations"])
+            # Or an account whose first sign-on came after the backup could get a password.
+            user.is_sign_on_only |= later.is_sign_on_only
+            user.save(update_fields=["last_login", "deactivations", "is_sign_on_only"])
 
 
 def _take_right(decision: Decision) -> str | None:
@@ -224,6 +228,20 @@ def _make_confidential(decision: Decision) -> str | None:
     with _opened(panel):
         consent.set_confidential(panel.pk, True, _RESTORE)
     return f"made the panel of {_title(panel)} confidential"
+
+
+def _remember_release(decision: Decision) -> str | None:
+    """Reviewers have seen it, so later releases must be judged beside it."""
+    if (study := Study.objects.filter(pk=UUID(decision.study)).first()) is None:
+        return None
+    if run := study.runs.filter(
+        number=int(decision.subject), finished_at__lte=decision.at, status=Run.Status.DONE
+    ).first():
+        Release.objects.get_or_create(run=run, defaults={"created_at": decision.at})
+        audit.record(study.pk, ACTOR, "run-released", run=run.number)
+        return f"released run {run.number} of {_title(study.panel)}"
+    audit.record(study.pk, ACTOR, RELEASE_LOST, run=int(decision.subject))
+    return f"noted that reviewers of {_title(study.panel)} saw a run that is lost, so later releases are rounded"
 
 
 def _archive(decision: Decision) -> str | None:

@@ -7,6 +7,7 @@ from datetime import datetime
 from functools import lru_cache
 from uuid import UUID
 
+from accounts.models import AuditEntry
 from engine.analysis.rounding import rounded
 from engine.judgement import anonymity
 from engine.judgement.anonymity import FEWEST_TO_POOL, Judged
@@ -17,6 +18,8 @@ from studies.documents import Document
 from studies.models import Release, Run
 from studies.revisions import document_at
 
+RELEASE_LOST = "release-lost"
+_LOST = "A released run was lost when a backup was restored, so nobody can tell what the difference from it shows."
 _UNEQUAL = "The experts do not weigh the same, so whoever knows their weights can solve for who gave which answer."
 _FEW = "Fewer than three experts judged {}, so the pooled answer shows what they said."
 _CLOSE = "Only one or two experts' answers differ from those of released {}, so the difference shows them."
@@ -66,8 +69,11 @@ def worked_out(release: Release) -> Release:
 def _beside_earlier_releases(run: Run) -> Iterator[tuple[str, str]]:
     """Each event whose figure would say too much beside an earlier one, with the reason."""
     own, earlier = _answers_of(run.pk, run.finished_at), Release.objects.filter(run__study=run.study_id)
+    losses = AuditEntry.objects.filter(study_id=run.study_id, action=RELEASE_LOST)
     if release := earlier.filter(run=run.pk).first():
-        earlier = earlier.filter(pk__lt=release.pk)
+        earlier, losses = earlier.filter(pk__lt=release.pk), losses.filter(at__lt=release.created_at)
+    if losses.exists():
+        yield from ((id, _LOST) for id in own.judged)
     for run_id, finished_at, number in earlier.values_list("run", "run__finished_at", "run__number"):
         other = _answers_of(run_id, finished_at)
         by_key = {other.keys[id]: one for id, one in other.judged.items()}

@@ -5,8 +5,8 @@ from typing import Any
 from django import template
 
 from studies.access import is_lead, leads
-from studies.models import Release, Run
 from studies.dashboard.status import why_out_of_date
+from studies.models import Release, Run
 from studies.runs import pooled
 
 register = template.Library()

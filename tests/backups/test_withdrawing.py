@@ -17,11 +17,15 @@ from elicitation.models import Panel, Seat
 from reports.models import Export
 from studies import lifecycle, members
 from studies.models import Membership, Role, Study
+from studies.runs import releasing
+from studies.runs.pooled import release_of
 from tests.accounts.steps import PASSWORD, is_let_in, signs_in, with_password, works
 from tests.backups.test_restoring import members as files_in
 from tests.backups.test_restoring import restored
-from tests.people import browser_of, script_of, url
+from tests.panels import plant
+from tests.people import browser_of, create, script_of, url
 from tests.reports import test_keeping
+from tests.studies.privacy import test_releases
 
 run = test_keeping.run
 NEW_PASSWORD = "another long enough phrase"
@@ -259,3 +263,27 @@ def test_the_password_of_another_installations_account_is_not_taken_over(lead, b
 
     assert restored(backup) == []
     assert signs_in(lead.email)
+
+
+def test_later_releases_are_still_judged_beside_those_since_the_backup(lead, back_up):
+    study = create(plant(test_releases.THREE, "equal"), lead)
+    consent.set_confidential(study.pk, True, lead)
+    kept = test_releases.analysed(study, lead)
+    backup = back_up()
+    releasing.release(kept, lead)
+    test_releases.released(study, lead, plant([["VH"] * 3] * 4, "equal"))
+
+    notes = " ".join(restored(backup))
+
+    assert "released run 1" in notes
+    assert "saw a run that is lost" in notes
+    assert release_of(kept).edition == "pooled"
+    [danger] = test_releases.released(Study.objects.get(), lead).release.dangers
+    assert "was lost when a backup was restored" in danger
+
+
+def test_a_first_sign_on_since_the_backup_still_rules_out_a_password(outsider, back_up):
+    backup = back_up()
+    User.objects.update(is_sign_on_only=True)
+    restored(backup)
+    assert not User.objects.get().may_use_password

@@ -236,6 +236,15 @@ def test_a_lead_is_told_what_the_pooled_files_reveal_and_can_have_them(study, le
     assert elicitree.analyse(json.loads(run.pooled_file))["gates"]["TOP"]["point"] > 0
 
 
+def test_making_a_panel_confidential_for_good_asks_first(lead, lead_browser):
+    study = create(plant(THREE), lead)
+    address = url("studies:confidentiality", study)
+    assert f'action="{address}"' not in lead_browser.get(url("studies:panel", study)).text
+    assert "cannot be undone" in lead_browser.get(address).text
+    study.panel.refresh_from_db()
+    assert not study.panel.is_confidential
+
+
 def test_a_run_signed_while_the_panel_was_named_stays_in_reach(lead, outsider):
     study = create(plant(THREE), lead)
     study.memberships.create(user=outsider, role="reviewer")
