@@ -234,9 +234,8 @@ def _remember_release(decision: Decision) -> str | None:
     """Reviewers have seen it, so later releases must be judged beside it."""
     if (study := Study.objects.filter(pk=UUID(decision.study)).first()) is None:
         return None
-    if run := study.runs.filter(
-        number=int(decision.subject), finished_at__lte=decision.at, status=Run.Status.DONE
-    ).first():
+    finished = study.runs.filter(status=Run.Status.DONE, finished_at__lte=decision.at)
+    if run := finished.filter(number=int(decision.subject)).first():
         Release.objects.get_or_create(run=run, defaults={"created_at": decision.at})
         audit.record(study.pk, ACTOR, "run-released", run=run.number)
         return f"released run {run.number} of {_title(study.panel)}"

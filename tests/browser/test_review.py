@@ -12,7 +12,7 @@ from tests.studies.privacy.test_who_said_what import ANSWERS
 REVIEWER = "signer@example.org"
 
 
-def new_reviewer(lead, new_page, mailbox):
+def new_reviewer(lead, new_page, mailbox, email=REVIEWER):
     follow(lead, "Users")
     lead.get_by_label("Email").fill(email)
     mails = len(mailbox.messages)
@@ -68,9 +68,9 @@ def test_leaving_a_comment_unposted_asks_first(lead):
     assert asked == ["beforeunload"]
 
 
-def test_a_confidential_run_reaches_its_reviewer_when_it_is_released(lead, new_page):
+def test_a_confidential_run_reaches_its_reviewer_when_it_is_released(lead, new_page, mailbox):
     email = "confidant@example.org"
-    reviewer = new_reviewer(lead, new_page, email)
+    reviewer = new_reviewer(lead, new_page, mailbox, email)
     upload(lead, json.dumps(plant(ANSWERS) | {"title": "Confidential plant"}))
     expect(lead.locator("[data-result='TOP']").first).to_be_visible()
     study = lead.url
