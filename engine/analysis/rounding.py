@@ -17,18 +17,19 @@ from engine.study.schema import Event, Study
 Document = dict[str, Any]
 
 _LEADERS = 3
-# Their words come from the model and the answers' spread, and hold no figure of the panel's.
+# Their words come from the model, and hold no figure of the panel's.
 _WARNINGS = {
-    *("split-panel", "incomplete-tree", "not-on-matrix", "mixed-matrix", "bounds-only", "importance-skipped"),
+    *("incomplete-tree", "not-on-matrix", "mixed-matrix", "bounds-only", "importance-skipped"),
     *("variations-skipped", "fixed-chance", "factors-scaled", "capped", "approximation"),
 }
+_SPLIT = "The panel is split on {} event{}, where the pooled value is a compromise that few may hold. Leads see which."
 _CONFLICT = "The experts contradict each other on event {}. Check that they understood the question alike."
 
 
 def rounded(study: Study, results: Document, withheld: Iterable[str]) -> Document:
     """The verdicts, the main results to two significant digits, and the points of all events but those `withheld`."""
     by_id = {id: figures for section in ELEMENT_SECTIONS for id, figures in results.get(section, {}).items()}
-    beneath, totals = rated_events_beneath(study), results.get("expected_loss", ())
+    beneath = rated_events_beneath(study)
     main = [id for id in main_results(study) if id in by_id]
     hidden = _with_cover(set(withheld), [(beneath[id], by_id[id]) for id in main])
     unspent = set(hidden)
@@ -48,17 +49,19 @@ def rounded(study: Study, results: Document, withheld: Iterable[str]) -> Documen
         grade = VERDICTS.index(result_verdict(by_id[id]) or VERDICTS[0])
         return -grade, id not in (study.focus or ()), -len(beneath[id]), by_id[id]["point"]
 
-    entries = {id: value(one, beneath[id]) | _kept(one, "split") for id, one in results["events"].items()}
+    entries = {id: value(one, beneath[id]) for id, one in results["events"].items()}
     for id in sorted(main, key=gravity):
         judged = _kept(by_id[id], "verdict", "risk") | _varied_verdicts(results, id)
-        entries[id] = value(by_id[id], beneath[id], study.elements[id]) | judged | _leaders(by_id[id])
+        shown = value(by_id[id], beneath[id], study.elements[id])
+        has_digits = "point" in shown or "value" in shown.get("fuzzy", ())
+        entries[id] = shown | judged | (_leaders(by_id[id]) if has_digits else {})
     return {
         **_kept(results, "format", "engine"),
         "rounded": True,
         **{key: {id: entries.get(id, {"withheld": True}) for id in results.get(key, ())} for key in ELEMENT_SECTIONS},
         "expected_loss": [
             value(total, {event for id in total["outcomes"] for event in beneath[id]}) | _kept(total, "outcomes")
-            for total in totals
+            for total in results.get("expected_loss", ())
         ],
         "scenarios": {id: _kept(one, "verdicts") | _crossings(one) for id, one in results.get("scenarios", {}).items()},
         **_crossings(results),
@@ -174,7 +177,10 @@ def _crossings(results: Document) -> Document:
     return {"timeline": {"crossings": crossings}} if crossings else {}
 
 
-def _warnings(warnings: Iterable[Document]) -> Iterator[Document]:
+def _warnings(warnings: Sequence[Document]) -> Iterator[Document]:
+    # Not on which events, since that would rule out some of the answers that give the same point.
+    if split := sum(one["code"] == "split-panel" for one in warnings):
+        yield {"code": "split-panel", "where": "events", "message": _SPLIT.format(split, "s" * (split > 1))}
     for one in warnings:
         if one["code"] in _WARNINGS:
             yield one

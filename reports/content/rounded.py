@@ -21,13 +21,13 @@ def summary(material: Material) -> Iterator[Block]:
     edition = f"The panel is confidential, so this is the rounded edition. {rounded.WHAT_IT_IS}"
     if judged := page["verdicts"]:
         opening = f"The risk {'becomes' if judged['without_time'] else 'is'} {judged['verdict']}."
-        matrix = page["by_default_matrix"] and "It is judged on Elicitree's default risk matrix, which is invented."
+        matrix = page["by_default_matrix"] and "Its outcomes are judged on Elicitree's invented default matrix."
         yield Paragraph(lead_in(opening, sentences(matrix, edition), words.verdict(judged["verdict"]).tone))
     else:
         yield Paragraph(f"The study sets no limits, so this report gives no verdict. {edition}")
     for row in page["results"][0].rows[:_MOST_FINDINGS] if page["results"] else ():
         point, fuzzy = row.cells
-        detail = sentences(fuzzy != rounded.WITHHELD and f"That is its point. Its fuzzy value is {fuzzy}.", *row.notes)
+        detail = sentences(fuzzy != rounded.WITHHELD and f"The point is shown; the fuzzy value is {fuzzy}.", *row.notes)
         verdict = words.verdict(row.verdict) if row.verdict else None
         yield Finding(clipped(row.element.name, _NAME), clipped(point, _NAME), clipped(detail, _SENTENCE), verdict)
     if cautions := [*general_cautions(material), *_fragile(material)[:1]]:

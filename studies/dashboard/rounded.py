@@ -85,7 +85,7 @@ def rounded_page(analysis: Analysis) -> Section:
 def _main_results(analysis: Analysis) -> list[str]:
     """The worst verdicts first, and among equals the study's focus."""
     names = [name for name in main_results(analysis.file) if name in analysis.by_id]
-    return sorted(names, key=lambda name: -VERDICTS.index(result_verdict(analysis.by_id[name]) or VERDICTS[0]))
+    return sorted(names, key=lambda name: -(None, *VERDICTS).index(result_verdict(analysis.by_id[name])))
 
 
 def _figure(value: float | None, within: list[float] | None) -> str:

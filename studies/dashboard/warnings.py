@@ -5,8 +5,8 @@ from studies.runs.reading import Analysis, Result
 
 
 def apart_from_splits(analysis: Analysis) -> list[Result]:
-    """A split panel is told on its own, and would otherwise be counted twice."""
-    return [one for one in analysis.results["warnings"] if one["code"] != "split-panel"]
+    """Leave out the warning of each event that is marked as split, which is told on its own."""
+    return [one for one in analysis.results["warnings"] if one["code"] != "split-panel" or one["where"] == "events"]
 
 
 def place_of(analysis: Analysis, warning: Result) -> str:
