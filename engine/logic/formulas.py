@@ -55,11 +55,11 @@ def formulas_of(study: Study) -> dict[str, Formula]:
 
 def draws_of(study: Study) -> dict[str, float]:
     """The numeric chances that are variables, by their names."""
-    chances = (chance for gate in study.gates for chance in _chances(gate).items())
+    chances = (chance for gate in study.gates for chance in chances_of(gate).items())
     return {name: float(chance) for name, chance in chances if not isinstance(chance, str) and 0 < chance < 1}
 
 
-def _chances(gate: Gate) -> dict[str, float | str]:
+def chances_of(gate: Gate) -> dict[str, float | str]:
     """One for each input or row, and last the leak or `otherwise`. Each has the name that it would have in cut sets."""
     if gate.type == "noisy-or":
         strengths = {f"{gate.id} (from {step})": (gate.strengths or {})[step] for step in gate.inputs}
@@ -87,7 +87,7 @@ def _formulas_of_chances(gate: Gate) -> dict[str, Formula]:
             formulas[f"{gate.id} any row"] = _joined("or", formulas)
     else:
         conditions = [*map(_outside_timeline, gate.inputs), (_NEVER, True)]
-    chances = list(_chances(gate).items())
+    chances = list(chances_of(gate).items())
     if not chances[-1][1]:
         del chances[-1], conditions[-1]
     cases = {}

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from engine.logic.formulas import chances_of
 from engine.study.problems import listed
 from engine.study.schema import Gate
 from engine.study.values import parse_step
@@ -52,15 +53,16 @@ def _chances(gate: Gate) -> Iterator[tuple[float | str | None, str]]:
 
 def ways_to_occur(gate: Gate) -> list[tuple[list[str], int]]:
     """Each way as the ids that lead to it by occurring, and how many of them it takes."""
-    ways: list[tuple[tuple[str, ...], float | str | None]]
-    if gate.type == "table":
-        ways = [(row.when, row.then) for row in gate.rows] + [((), gate.otherwise)]
-    elif gate.type == "noisy-or":
-        ways = [((step,), (gate.strengths or {}).get(step)) for step in gate.inputs] + [((), gate.leak)]
-    else:
+    if gate.type not in ("table", "noisy-or"):
         plain = _plain(gate.inputs)
         return [(plain, {"and": len(plain), "atleast": gate.k or 1, "not": 0}.get(gate.type, 1))]
-    needs = [_plain(steps) + ([chance] if isinstance(chance, str) else []) for steps, chance in ways if chance]
+    cases = [*(row.when for row in gate.rows), *((step,) for step in gate.inputs), ()]
+    # A cut set holds a chance under its event's id or, if it is a number below 1, under a name of its own.
+    needs = [
+        _plain(steps) + ([chance] if isinstance(chance, str) else [name] if chance < 1 else [])
+        for steps, (name, chance) in zip(cases, chances_of(gate).items(), strict=True)
+        if chance
+    ]
     return [(names, len(names)) for names in needs]
 
 

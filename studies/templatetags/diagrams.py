@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 from django import template
 
 from engine.study.schema import Study as StudyFile
+from studies.dashboard.drivers import cut_set_member
 from studies.diagrams import pages
 from studies.diagrams.drawing import draw, figures_note
 from studies.diagrams.scene import Scene, View
@@ -27,7 +28,7 @@ def run_diagram(context: template.RequestContext, run: Run, chosen: str | None) 
     cut_set = context["request"].GET.get("cut_set", "")
     scene = pages.run_scene(run, View(selected=chosen or ""), cut_set)
     shown = _shown(scene, "results", run=run.number, selected=scene.view.selected, cut_set=cut_set)
-    return shown and shown | {"cut_set": list(map(analysis_of(run).name_of, scene.view.cut_set))}
+    return shown and shown | {"cut_set": [cut_set_member(analysis_of(run), name).name for name in scene.view.cut_set]}
 
 
 def _shown(scene: Scene, place: str, **query: str | int) -> dict[str, Any] | None:

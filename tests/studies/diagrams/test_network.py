@@ -41,7 +41,15 @@ def test_a_fault_tree_shows_chances_and_never_unfolds_an_earlier_state():
 
 
 @pytest.mark.parametrize(
-    ("cut_set", "lit"), [(("A", "SLIP"), {"WORN", "TOP"}), (("A",), set()), (("CARRIES",), {"TOP"}), (("PUMP",), set())]
+    ("cut_set", "lit"),
+    [
+        (("A", "SLIP", "TOP (from WORN)"), {"WORN", "TOP"}),
+        (("A", "SLIP"), {"WORN"}),
+        (("TOP (leak)",), {"TOP"}),
+        (("A",), set()),
+        (("CARRIES",), {"TOP"}),
+        (("PUMP",), set()),
+    ],
 )
 def test_a_cut_set_lights_a_gate_only_with_the_chance_that_it_needs(cut_set, lit):
     assert set(ids(drawn(models.dependent(), sheet="TOP", cut_set=cut_set), "lit")) & {"WORN", "TOP"} == lit
