@@ -61,6 +61,11 @@ def remove(study: Study, user: User, by: User) -> None:
         audit.record(study.pk, by, "member-left" if user == by else "member-removed", user=user.email)
 
 
+def check_dispensable(study: Study, user: User) -> None:
+    """Raises ValidationError if the study cannot do without this member as a lead."""
+    _keep_a_lead(without=_membership(study, user))
+
+
 def _membership(study: Study, user: User) -> Membership:
     member = study.memberships.filter(user=user).first()
     if member is None:

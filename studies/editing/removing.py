@@ -46,7 +46,7 @@ def consequences(document: Document, found: Found) -> list[str]:
             elif user.element.get("type") in ("table", "noisy-or"):
                 said += [f"The gate “{user.name}” {effect}." for effect in _effects_on_chances(user.element, part)]
             elif user.section != "outcomes":
-                said.append(f"The {user.kind} “{user.name}” loses “{name_of(part)}”.")
+                said.append(f"The {user.kind} “{user.name}” loses “{name_of(part)}”{_then(user, own_ids)}.")
     for tree, order in _trees_that_ask(document, found.id):
         lost = [outcome for branch in barriers.branches_at(tree, found.id, order) for outcome in branch.lost_without]
         ending = f", and with it the outcomes {_names(lost)}" if lost else ""
@@ -62,9 +62,31 @@ def consequences(document: Document, found: Found) -> list[str]:
         said.append("Its branch is left out, so the tree's outcomes no longer add up to the whole.")
     if found.element.get("inputs"):
         said.append("Its inputs stay in the study.")
+    if records := len(found.element.get("records", ())):
+        said.append("Its record goes too." if records == 1 else f"Its {records:,} records go too.")
+    if own_ids.intersection(document.get("focus", ())):
+        said.append("The dashboard then leads with another result.")
     if "ratings" in found.element or "masses" in found.element:
         said.append("Its ratings stop counting. They are kept, and return if you undo this.")
     return said
+
+
+def _then(user: Found, gone: set[str]) -> str:
+    """How a gate, a threat or a group changes in meaning without these ids, as the end of a sentence."""
+    element = user.element
+    steps = [step for key in ("inputs", "path", "outcomes") for step in element.get(key, ())]
+    left = sum(parse_step(step)[0] not in gone for step in steps)
+    if not left:
+        return {"gates": ", its only input", "threats": ", its only barrier"}.get(user.section, ", and is left empty")
+    if element.get("type") == "atleast" and (k := element.get("k")):
+        if k > left:
+            return f". It is {k}-of-{len(steps)}, and is left with too few inputs until you lower k or add one"
+        return f", and goes from {k}-of-{len(steps)} to {k}-of-{left}" + ", which is an AND gate" * (k == left > 1)
+    if element.get("type") == "xor":
+        return ", and needs another in its place"
+    if element.get("type") == "and" or user.section == "threats":
+        return ", and then occurs without it, which can make it far more likely"
+    return ""
 
 
 def _without_cause(members: list[Document]) -> list[str]:
@@ -77,7 +99,8 @@ def _without_cause(members: list[Document]) -> list[str]:
 
 
 def _without_member(cause: Document, members: list[Document], gone: Document) -> list[str]:
-    ending = ", and then needs other factors" if cause["model"] != "beta" else ""
+    ending = f", and goes from {len(members)} to {len(members) - 1}"
+    ending += ". It then needs other factors" * (cause["model"] != "beta")
     ending = ", and is left with too few" if len(members) <= 2 else ending
     said = [f"The common-cause group “{name_of(cause)}” loses this member{ending}."]
     if heir := next((member for member in members if member.get("same_as") == gone["id"]), None):

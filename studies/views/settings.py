@@ -75,14 +75,17 @@ def _way_in(user: User) -> str:
 
 
 @login_required
-@require_POST
+@page_with_form
 def change_member(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    """A GET asks first, for the changes that take access away."""
     study, by = get_study(request.user, study_id, role=Role.LEAD, even_if_archived=True), signed_in(request)
-    form = MemberForm(request.POST, study)
+    form = MemberForm(request.POST if request.method == "POST" else request.GET, study)
     if not form.is_valid():
         messages.warning(request, "That person no longer has a role in this study.")
         return redirect("studies:settings", study.pk)
     user, change = form.cleaned_data["member"], form.cleaned_data["change"]
+    if request.method != "POST":
+        return _ask(request, study, user, change)
     if change == MemberForm.REMOVE:
         return _remove(request, study, user)
     try:
@@ -95,9 +98,21 @@ def change_member(request: HttpRequest, study_id: UUID) -> HttpResponse:
 
 
 @login_required
-@require_POST
+@page_with_form
 def leave(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    return _remove(request, get_study(request.user, study_id), signed_in(request))
+    study, user = get_study(request.user, study_id), signed_in(request)
+    return _remove(request, study, user) if request.method == "POST" else _ask(request, study, user, MemberForm.REMOVE)
+
+
+def _ask(request: HttpRequest, study: Study, user: User, change: str) -> HttpResponse:
+    if change != MemberForm.REMOVE and (user != request.user or change == Role.LEAD):
+        return redirect("studies:settings", study.pk)
+    try:
+        members.check_dispensable(study, user)
+    except ValidationError as error:
+        messages.error(request, error.message)
+        return redirect("studies:settings", study.pk)
+    return study_page(request, study, "end_role", person=user, change=change)
 
 
 def _remove(request: HttpRequest, study: Study, user: User) -> HttpResponse:

@@ -115,6 +115,13 @@ class GateForm(StepsForm, JudgedForm):
         if "to_table" in self.data:
             self._become(element, "table")
         self.write_judgement(element)
+        self._note_other_vote(element)
+
+    def _note_other_vote(self, gate: Document) -> None:
+        """An input more or less changes what the same k means."""
+        k, before, after = gate.get("k"), len(self.steps), len(gate.get("inputs", ()))
+        if k and k == self.initial["k"] and before != after and k <= min(before, after):
+            self.notes.append(f"“{name_of(gate)}” was {k}-of-{before}, and is now {k}-of-{after}.")
 
     def _write_rows(self, gate: Document) -> None:
         gate["rows"] = []
