@@ -51,3 +51,25 @@ document.addEventListener("htmx:afterSwap", () => {
   const announcer = document.getElementById("announcer");
   if (news && news !== announcer.textContent) announcer.textContent = news;
 });
+
+// When the session ends under an open page, the page gives way to the sign-in form, unless that would lose something.
+const signedOut = document.getElementById("signed-out");
+let hasTyped = Boolean(document.querySelector("[data-changed], .faulty"));
+document.addEventListener("input", ({ target }) => (hasTyped ||= target.form?.getAttribute("method") === "post"));
+document.addEventListener("signed-out", () => {
+  if (hasTyped) signedOut.hidden = false;
+  else location.reload();
+});
+
+// Signing in, in another tab, has outdated this page's token. The server's refusal brings a new one.
+document.addEventListener("token-outdated", ({ detail }) => {
+  for (const field of document.getElementsByName("csrfmiddlewaretoken")) field.value = detail.token;
+});
+document.addEventListener("htmx:afterRequest", ({ detail: { successful, xhr, requestConfig: sent } }) => {
+  if (successful && signedOut) signedOut.hidden = true;
+  if (xhr?.getResponseHeader("HX-Trigger")?.includes("token-outdated") && !sent.headers["Is-Second-Try"]) {
+    const options = { source: sent.elt, event: sent.triggeringEvent, headers: { "Is-Second-Try": "true" } };
+    // Once htmx is done with the first.
+    setTimeout(() => htmx.ajax(sent.verb, sent.path, options));
+  }
+});

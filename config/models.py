@@ -1,0 +1,70 @@
+"""What is kept about forms that were posted. Only the browser that posted one can open it: see `config.sealing`."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+from django.dispatch import receiver
+from django.utils import timezone
+
+from elicitation.signals import experts_hidden
+
+REPLY_LASTS = timedelta(minutes=15)
+UNSENT_LASTS = timedelta(days=1)
+
+
+class Receipt(models.Model):
+    """A request that is being answered or that changed something, so that a repeat of it changes nothing."""
+
+    class State(models.TextChoices):
+        UNDER_WAY = "under-way"
+        DONE = "done"
+        # It changed something, and then failed.
+        BROKEN = "broken"
+
+    key = models.CharField(max_length=64, primary_key=True)
+    # The same for all that is sent from one showing of one form.
+    showing = models.CharField(max_length=64, db_index=True)
+    state = models.CharField(max_length=20, choices=State, default=State.UNDER_WAY)
+    sealed_reply = models.BinaryField(null=True)
+    created_at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    class Meta:
+        # Each sweep looks for these few among a month's receipts.
+        indexes = [
+            models.Index(fields=["created_at"], condition=models.Q(sealed_reply__isnull=False), name="kept_replies")
+        ]
+
+    def __str__(self) -> str:
+        return f"Request {self.key}"
+
+
+class UnsentForm(models.Model):
+    """A form that was posted after the session had ended, and that waits while its sender signs in."""
+
+    id = models.UUIDField(primary_key=True)
+    sealed_form = models.BinaryField()
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"Unsent form {self.pk}"
+
+
+@receiver(experts_hidden)
+def _forget_replies(**_: Any) -> None:
+    """A reload must not show an erased name. Nobody can tell which replies hold it, so all go."""
+    Receipt.objects.filter(sealed_reply__isnull=False).update(sealed_reply=None)
+
+
+def sweep() -> None:
+    """Delete what has had its time. A receipt lasts as long as a session, after which its form is out of date."""
+    now = timezone.now()
+    old_replies = Receipt.objects.filter(created_at__lt=now - REPLY_LASTS, sealed_reply__isnull=False)
+    old_receipts = Receipt.objects.filter(created_at__lt=now - timedelta(seconds=settings.SESSION_COOKIE_AGE))
+    # On SQLite, even changing nothing would make others wait to write.
+    if old_replies.exists():
+        old_replies.update(sealed_reply=None)
+    for old in (old_receipts, UnsentForm.objects.filter(created_at__lt=now - UNSENT_LASTS)):
+        if old.exists():
+            old.delete()
