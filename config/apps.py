@@ -1,4 +1,4 @@
-"""`config` is an app so that every Django process has the Celery app, and leaves no erased name in SQLite's log."""
+"""`config` is an app for its models, and so that every process has the Celery app and clears SQLite's log."""
 
 from django.apps import AppConfig
 

@@ -44,7 +44,7 @@ PROXIES = environment.number("ELICITREE_PROXIES", 1 if _public.scheme == "https"
 # Browsers share cookies between ports, and the demo may run beside a real installation.
 SESSION_COOKIE_NAME = "elicitree_demo" if DEMO else "elicitree"
 SESSION_COOKIE_AGE = 30 * 24 * 3600
-CSRF_FAILURE_VIEW = "config.views.stale_form"
+CSRF_FAILURE_VIEW = "config.unsent.stale_form"
 
 INSTALLED_APPS = [
     "whitenoise.runserver_nostatic",
@@ -74,6 +74,7 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "config.middleware.never_stored",
     "config.middleware.utf8_only",
+    "config.repeats.ActsOnce",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -81,7 +82,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "config.middleware.whole_page_sign_in",
+    "config.unsent.keeps_what_was_typed",
     "studies.middleware.DeletedMeanwhile",
 ]
 ROOT_URLCONF = "config.urls"
@@ -102,7 +103,8 @@ TEMPLATES = [
     }
 ]
 FORM_RENDERER = "config.rendering.FormRenderer"
-MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
+# A message travels in the reply's cookie, so that a repeated request gets it too, and no row holds the names in it.
+MESSAGE_STORAGE = "django.contrib.messages.storage.fallback.FallbackStorage"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True

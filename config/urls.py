@@ -1,9 +1,10 @@
 from django.urls import include, path
 
-from config import views
+from config import unsent, views
 
 urlpatterns = [
     path("healthz", views.health, name="health"),
+    path("unsent/<uuid:form_id>/", unsent.kept_form, name="unsent"),
     path("accounts/", include("accounts.urls")),
     path("api/v1/", include("api.urls")),
     path("", include("elicitation.urls")),

@@ -23,7 +23,7 @@ from redis import RedisError
 from accounts import limits
 from accounts import mail as password_mail
 from accounts.outages import BROKER_OUTAGE, DATABASE_OUTAGE, database_is_away, disk_is_full
-from config import health, sqlite_files
+from config import health, models, sqlite_files
 from config.celery import app, new_app
 from elicitation import mail, reminders
 from reports import making, supervising
@@ -108,6 +108,7 @@ def _sweep(at_start: bool) -> None:
     password_mail.sweep(at_start=at_start)
     reminders.sweep()
     limits.sweep()
+    models.sweep()
     _clear_expired_sessions()
     sqlite_files.sweep()
 

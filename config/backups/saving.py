@@ -10,7 +10,8 @@ from config.backups.archive import BackupError, Manifest
 from engine.version import VERSION
 
 # A session's key is stored as it is, and would let whoever reads the backup into the live installation.
-LEFT_EMPTY = {"django_session"}
+# What is kept about posted forms belongs to those sessions.
+LEFT_EMPTY = {"django_session", "config_receipt", "config_unsentform"}
 _USERS = "accounts_user"
 
 

@@ -92,7 +92,7 @@ def _cut_sets(analysis: Analysis, cut_sets: Mapping[str, Any] | None) -> Section
     listed = cut_sets["listed"][:_MOST_CUT_SETS]
     lengths = charts.bar_lengths([one["probability"] for one in listed])
     rows = [
-        one | {"elements": [_member(analysis, name) for name in one["events"]], "length": length}
+        one | {"elements": [cut_set_member(analysis, name) for name in one["events"]], "length": length}
         for one, length in zip(listed, lengths, strict=True)
     ]
     orders = [(int(order), count_in_words(count)) for order, count in cut_sets["by_order"].items()]
@@ -125,7 +125,7 @@ def _is_chance(analysis: Analysis, name: str) -> bool:
     return name not in analysis.file.elements and name not in analysis.parts
 
 
-def _member(analysis: Analysis, name: str) -> Element:
+def cut_set_member(analysis: Analysis, name: str) -> Element:
     if not _is_chance(analysis, name):
         return analysis.element(name)
     gate, _, which = name.removesuffix(")").partition(" (")

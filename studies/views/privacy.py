@@ -8,8 +8,7 @@ from django.core.exceptions import BadRequest, ValidationError
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import reverse
-from django.views.decorators.http import require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from accounts.users import signed_in
 from elicitation import consent, own_data
@@ -22,14 +21,9 @@ from studies.views.pages import posted, study_page
 
 
 @login_required
-@page_with_form
+@require_POST
 def confidentiality(request: HttpRequest, study_id: UUID) -> HttpResponse:
     study, kind = get_study(request.user, study_id, role=Role.LEAD), request.POST.get("panel")
-    if request.method != "POST":
-        back = reverse("studies:panel", args=[study.pk])
-        if study.panel.is_confidential:
-            return redirect(back)
-        return study_page(request, study, "asking/confidential", heading="Make the panel confidential?", back=back)
     if kind not in ("named", "confidential"):
         raise BadRequest("panel must be named or confidential.")
     try:

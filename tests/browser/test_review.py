@@ -75,7 +75,7 @@ def test_a_confidential_run_reaches_its_reviewer_when_it_is_released(lead, new_p
     expect(lead.locator("[data-result='TOP']").first).to_be_visible()
     study = lead.url
     open_tab(lead, "Panel")
-    follow(lead, "Make the panel confidential…")
+    lead.get_by_text("Make the panel confidential…").click()
     press(lead, "Make the panel confidential")
     open_tab(lead, "Settings")
     lead.get_by_label("Email").fill(email)

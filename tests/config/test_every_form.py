@@ -13,7 +13,7 @@ from accounts.links import password_link
 from accounts.tokens import create_api_token
 from accounts.users import add_user
 from config.backups import databases
-from elicitation import invitations, seats
+from elicitation import consent, invitations, seats
 from elicitation.models import Channel
 from studies import revisions
 from studies.models import Role
@@ -178,6 +178,9 @@ def test_every_form_acts_once(study, lead, reviewer_user, seat, mail_server):
     starts = url("studies:seat", study, seat.number), url("accounts:user", reviewer_user), study.get_absolute_url()
     walk.through(real_browser(lead), *starts)
     walk.through(real_browser(reviewer_user), url("studies:sign-off", study, 1))
+    consent.set_confidential(study.pk, True, lead)
+    study.runs.update(awaited=[])
+    walk.through(real_browser(lead), url("studies:release", study, 1))
 
     assert walk.faults == []
     # If a new route is missing here, give the study what it takes for its form to be shown.
@@ -186,4 +189,5 @@ def test_every_form_acts_once(study, lead, reviewer_user, seat, mail_server):
     assert walk.acted >= {
         *("studies:records", "studies:panel", "studies:calibration", "studies:copy-study", "studies:mail-all"),
         *("studies:edit-scenario", "studies:import", "studies:new", "accounts:account", "elicitation:join"),
+        "studies:release",
     }

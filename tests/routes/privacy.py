@@ -4,7 +4,7 @@ ROUTES = {
     "elicitation:consent": {"GET": ITS_EXPERT, "POST": ITS_EXPERT},
     "elicitation:own-answers": {"GET": ITS_EXPERT},
     "elicitation:erase": {"GET": ITS_EXPERT, "POST": ITS_EXPERT},
-    "studies:confidentiality": {"GET": LEADS, "POST": LEADS},
+    "studies:confidentiality": {"POST": LEADS},
     "studies:erase-seat": {"GET": LEADS, "POST": LEADS},
     "studies:audit": {"GET": MEMBERS},
     "api:audit": {"GET": MEMBERS},

@@ -236,15 +236,6 @@ def test_a_lead_is_told_what_the_pooled_files_reveal_and_can_have_them(study, le
     assert elicitree.analyse(json.loads(run.pooled_file))["gates"]["TOP"]["point"] > 0
 
 
-def test_making_a_panel_confidential_for_good_asks_first(lead, lead_browser):
-    study = create(plant(THREE), lead)
-    address = url("studies:confidentiality", study)
-    assert f'action="{address}"' not in lead_browser.get(url("studies:panel", study)).text
-    assert "cannot be undone" in lead_browser.get(address).text
-    study.panel.refresh_from_db()
-    assert not study.panel.is_confidential
-
-
 def test_a_run_signed_while_the_panel_was_named_stays_in_reach(lead, outsider):
     study = create(plant(THREE), lead)
     study.memberships.create(user=outsider, role="reviewer")
@@ -269,3 +260,9 @@ def test_runs_signed_before_there_were_releases_count_as_released_in_the_order_o
     listed = script.get(url("api:runs", study)).json()["results"]
     assert [(run["number"], run["released"]) for run in listed] == [(3, "pooled"), (1, "rounded")]
     assert script.get(url("api:run", unsigned)).status_code == 404
+
+
+def test_making_a_reviewer_a_lead_asks_first(study, reviewer, lead_browser):
+    assert (
+        "A lead sees every expert of this confidential panel" in lead_browser.get(url("studies:settings", study)).text
+    )
