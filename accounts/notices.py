@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
@@ -41,10 +42,15 @@ def warn(user: User) -> None:
     user.save(update_fields=["warned_at"])
 
 
+def entries() -> QuerySet[AuditEntry]:
+    """Every notice, in the server's log and in those of studies, oldest first."""
+    return AuditEntry.objects.filter(action__in=PHRASES).order_by("pk")
+
+
 def history(user: User) -> list[tuple[datetime, str]]:
     """The time and the words of the user's notices, newest first."""
-    entries = AuditEntry.objects.filter(study_id=None, action__in=PHRASES, detail__user=user.email)
-    return [(entry.at, _sentence(entry.actor, entry.action)) for entry in entries.order_by("-pk")[:_MOST_LISTED]]
+    own = entries().filter(study_id=None, detail__user=user.email).reverse()
+    return [(entry.at, _sentence(entry.actor, entry.action)) for entry in own[:_MOST_LISTED]]
 
 
 def is_unseen(request: HttpRequest) -> bool:

@@ -15,12 +15,12 @@ from uuid import UUID
 from django.contrib.auth.hashers import make_password
 from django.db.models import QuerySet
 
-from accounts import audit
-from accounts.models import ApiToken, Identity, User
+from accounts import audit, notices
+from accounts.models import ApiToken, AuditEntry, Identity, User
 from accounts.tokens import hashed
 from accounts.users import user_for
 from config.backups.decisions import ACTOR, Decision, history
-from elicitation import consent, own_data, seats
+from elicitation import consent, invitations, own_data, seats
 from elicitation.models import Invitation, Panel, Seat
 from engine.study.problems import shown
 from studies import lifecycle
@@ -44,11 +44,13 @@ class Replaced:
     decisions: set[Decision]
     users: dict[str, User]
     seats: dict[str, Seat]
+    notices: list[AuditEntry]
 
 
 def read_installation() -> Replaced:
-    own = Seat.objects.only("email", "exclusion_reason")
-    return Replaced(history(), {user.email: user for user in User.objects.all()}, {str(one.pk): one for one in own})
+    users = {user.email: user for user in User.objects.all()}
+    own = {str(seat.pk): seat for seat in Seat.objects.only("email", "exclusion_reason")}
+    return Replaced(history(), users, own, list(notices.entries()))
 
 
 def withdraw_again(decisions: list[Decision], replaced: Replaced) -> list[str]:
@@ -68,7 +70,7 @@ def withdraw_again(decisions: list[Decision], replaced: Replaced) -> list[str]:
         "release": _remember_release,
         "study": _archive,
     }
-    _end_password_links(replaced)
+    _keep_notices(replaced, _carry_over_accounts(replaced))
     had_administrator = _has_administrator()
     # Kind by kind, so that an erasure comes after all that could write to its seat.
     done = Counter(apply(one) for kind, apply in appliers.items() for one in decisions if one.kind == kind)
@@ -89,15 +91,33 @@ def _title(panel: Panel) -> str:
     return f"“{shown(panel.title)}”"
 
 
-def _end_password_links(replaced: Replaced) -> None:
-    """A link is signed with these two fields, so one that a sign-in or a deactivation ended would work again."""
+def _carry_over_accounts(replaced: Replaced) -> set[str]:
+    """Give each account that both sides hold its later state, and return their addresses."""
+    shared = set()
     for user in User.objects.all():
         if (later := replaced.users.get(user.email)) and later.created_at == user.created_at:
-            user.last_login = max(filter(None, (user.last_login, later.last_login)), default=None)
+            # A password link is signed with these two, so one that a sign-in or a deactivation ended would work again.
+            user.last_login = _later(user.last_login, later.last_login)
             user.deactivations = max(user.deactivations, later.deactivations)
             # Or an account whose first sign-on came after the backup could get a password.
             user.is_sign_on_only |= later.is_sign_on_only
-            user.save(update_fields=["last_login", "deactivations", "is_sign_on_only"])
+            user.warned_at = _later(user.warned_at, later.warned_at)
+            user.save(update_fields=["last_login", "deactivations", "is_sign_on_only", "warned_at"])
+            shared.add(user.email)
+    return shared
+
+
+def _later(*times: datetime | None) -> datetime | None:
+    return max(filter(None, times), default=None)
+
+
+def _keep_notices(replaced: Replaced, addresses: set[str]) -> None:
+    """A password that somebody else set is kept, so the entries that tell of it must be too."""
+    known = {(entry.study_id, entry.at, entry.detail["user"]) for entry in notices.entries()}
+    for entry in replaced.notices:
+        if entry.detail["user"] in addresses and (entry.study_id, entry.at, entry.detail["user"]) not in known:
+            entry.pk, entry._state.adding = None, True
+            entry.save()
 
 
 def _take_right(decision: Decision) -> str | None:
@@ -117,16 +137,17 @@ def _keep_password(replaced: Replaced, decision: Decision) -> str | None:
     if later and hashed(later.password) == decision.state and later.has_usable_password():
         same.update(password=later.password)
         return f"kept the newer password of {user.email}"
-    if user.has_usable_password():
-        same.update(password=make_password(None))
-        return f"ended the old password of {user.email}, who needs a link to set another"
-    return None
+    # Also where the backup has none, since that ends the link by which the first was set.
+    same.update(password=make_password(None))
+    ended = f"ended the old password of {user.email}, who needs a link to set another"
+    return ended if user.has_usable_password() else None
 
 
 def _unlink(decision: Decision) -> str | None:
     if not Identity.objects.filter(user__email=decision.subject, created_at__lt=decision.at).delete()[0]:
         return None
-    audit.record(None, ACTOR, "sign-on-unlinked", user=decision.subject)
+    # Under the first action's name, it would be a second notice to the account's owner.
+    audit.record(None, ACTOR, "sign-on-unlinked-again", user=decision.subject)
     return f"unlinked {decision.subject} from single sign-on"
 
 
@@ -185,11 +206,12 @@ def _revoke_links(decision: Decision) -> str | None:
 
 
 def _correct_address(replaced: Replaced, decision: Decision) -> str | None:
-    """Or the next reminder would take a new link to the wrong person."""
+    """Or the user at the former address would have the seat again, and the next reminder would go there."""
     later = replaced.seats.get(decision.subject)
     email = later.email if later else ""
     if not (seat := _seats(decision).exclude(email__in=("", email)).first()):
         return None
+    invitations.readdress(seat, email, ACTOR)
     _seats(decision).update(email=email)
     audit.record(seat.panel_id, ACTOR, "address-changed", seat=seat.code)
     return f"{'corrected' if email else 'cleared'} the address of {seat.code} in {_title(seat.panel)}"

@@ -6,7 +6,7 @@ import pytest
 from django.test import Client
 from django.utils import timezone
 
-from accounts import administration, tokens
+from accounts import administration, notices, tokens
 from accounts.links import password_link
 from accounts.models import ApiToken, AuditEntry, Identity, User
 from accounts.users import add_user, allow_creating
@@ -19,7 +19,7 @@ from studies import lifecycle, members
 from studies.models import Membership, Role, Study
 from studies.runs import releasing
 from studies.runs.pooled import release_of
-from tests.accounts.steps import PASSWORD, is_let_in, signs_in, with_password, works
+from tests.accounts.steps import PASSWORD, is_let_in, set_password, signs_in, with_password, works
 from tests.backups.test_restoring import members as files_in
 from tests.backups.test_restoring import restored
 from tests.panels import plant
@@ -106,6 +106,25 @@ def test_an_old_password_and_ended_password_links_do_not_come_back(lead, outside
     assert User.objects.get(pk=outsider.pk).is_active
 
 
+def test_a_takeover_since_the_backup_still_shows_to_the_owner_and_their_studies(study, lead, outsider, back_up):
+    administration.give_api_token(with_password(lead), by="adduser")
+    Identity.objects.create(user=lead, issuer="https://id.example.org", subject="former")
+    backup = back_up()
+    set_password(administration.copy_password_link(lead, outsider), NEW_PASSWORD)
+    administration.unlink(lead, outsider)
+    told, warned_at = notices.history(lead), User.objects.get(pk=lead.pk).warned_at
+
+    for _ in range(2):
+        restored(backup)
+        lead.refresh_from_db()
+        assert (len(told), notices.history(lead), lead.warned_at) == (4, told, warned_at)
+
+    page = browser_of(lead).get(url("studies:audit", study)).text
+    assert page.count("outsider@example.org copied a link that sets the password of lead@example.org") == 1
+    assert page.count("adduser made an API token") == 1
+    assert "Somebody else had a way into your account" in page
+
+
 def test_roles_are_lowered_and_never_raised(study, lead, back_up):
     with_password(lead)
     given = {"gone": Role.LEAD, "left": Role.REVIEWER, "lowered": Role.LEAD, "raised": Role.REVIEWER, "back": Role.LEAD}
@@ -161,6 +180,24 @@ def test_links_seats_and_addresses_stay_as_the_lead_left_them(study, lead, back_
     assert Seat.objects.get(pk=mistyped.pk).email == "right@example.org"
     log = json.dumps(list(AuditEntry.objects.values_list("detail", flat=True)))
     assert "vendor" not in log and "right@" not in log
+
+
+def test_the_user_at_a_mistyped_address_does_not_get_the_seat_back_by_its_copied_link(study, lead, outsider, back_up):
+    User.objects.update(email_verified_at=timezone.now())
+    seat = seats.add_seat(study.pk, lead, email=outsider.email)
+    link = invitations.copy_link(seat, lead)
+
+    def has_seat():
+        return browser_of(outsider).get(url("elicitation:seat", seat)).status_code != 404
+
+    assert has_seat()
+    backup = back_up()
+    seats.update_seat(seat, lead, email="right@example.org")
+    assert not has_seat()
+
+    restored(backup)
+
+    assert (has_seat(), opens(link)) == (False, True)
 
 
 @pytest.mark.parametrize("is_deleted", [False, True])
@@ -225,6 +262,18 @@ def test_a_second_restore_revives_nobody_whom_the_first_did_not_hold(study, lead
     assert Seat.objects.get(pk=seat.pk).name == ""
 
 
+def test_a_second_restore_revives_no_password_link_that_was_used(lead, back_up):
+    monday = back_up()
+    link = password_link(add_user("new@example.org", lead))
+    tuesday = back_up()
+    set_password(link)
+
+    restored(monday)
+    restored(tuesday)
+
+    assert not works(link)
+
+
 def test_an_erasure_does_not_hit_another_expert_who_had_the_same_code(study, lead, back_up):
     monday = back_up()
     first = seats.add_seat(study.pk, lead, name="First")
@@ -255,14 +304,14 @@ def test_a_newer_backup_overrules_an_installation_that_is_behind_it(study, lead,
     assert signs_in(lead.email, NEW_PASSWORD)
 
 
-def test_the_password_of_another_installations_account_is_not_taken_over(lead, back_up):
+def test_the_password_and_notices_of_another_installations_account_are_not_taken_over(lead, back_up):
     with_password(lead)
     backup = back_up()
     forget_everything()
-    change_password(browser_of(with_password(add_user(lead.email, by="tests"))))
+    change_password(set_password(administration.copy_password_link(add_user(lead.email, by="tests"), "adduser")))
 
     assert restored(backup) == []
-    assert signs_in(lead.email)
+    assert signs_in(lead.email) and not notices.history(lead)
 
 
 def test_later_releases_are_still_judged_beside_those_since_the_backup(lead, back_up):
@@ -282,7 +331,8 @@ def test_later_releases_are_still_judged_beside_those_since_the_backup(lead, bac
     assert "was lost when a backup was restored" in danger
 
 
-def test_a_first_sign_on_since_the_backup_still_rules_out_a_password(outsider, back_up):
+def test_a_first_sign_on_since_the_backup_still_rules_out_a_password(outsider, back_up, settings):
+    settings.OIDC_ISSUER = "https://id.example.org"
     backup = back_up()
     User.objects.update(is_sign_on_only=True)
     restored(backup)
