@@ -56,13 +56,14 @@ def history(user: User) -> list[tuple[datetime, str]]:
 def is_unseen(request: HttpRequest) -> bool:
     """Whether this browser has yet to show the user's newest notice."""
     at = signed_in(request).warned_at
-    return at is not None and at > timezone.now() - _WARNS_FOR and request.session.get(_SEEN) != at.isoformat()
+    return at is not None and at > timezone.now() - _WARNS_FOR and request.session.get(_SEEN) != str(at)
 
 
-def mark_seen(request: HttpRequest) -> None:
-    """End the warning in this session only, since it may be the session of whoever got in."""
-    if at := signed_in(request).warned_at:
-        request.session[_SEEN] = at.isoformat()
+def mark_seen(request: HttpRequest) -> bool:
+    """End the warning, and return whether there was one. Only in this session, which may be that of whoever got in."""
+    if was_unseen := is_unseen(request):
+        request.session[_SEEN] = str(signed_in(request).warned_at)
+    return was_unseen
 
 
 def _sentence(actor: str, action: str) -> str:

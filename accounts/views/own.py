@@ -24,8 +24,7 @@ def account(request: HttpRequest) -> HttpResponse:
         with transaction.atomic():
             hold_session(user)
             new_key, form = tokens.create_api_token(user, **form.cleaned_data), TokenForm()
-    is_news = notices.is_unseen(request)
-    notices.mark_seen(request)
+    is_news = notices.mark_seen(request)
     context = {
         "notices": notices.history(user),
         "is_news": is_news,

@@ -38,6 +38,13 @@ def test_whoever_used_the_link_cannot_end_the_owner_s_warning(administrator, lea
     assert "copied a link" in own.get(url("accounts:account")).text
 
 
+def test_reading_a_notice_again_does_not_prolong_the_session(administrator, lead, settings):
+    own = browser_of(with_password(lead))
+    administration.copy_password_link(lead, administrator)
+    pages = [own.get(url("accounts:account")) for _ in range(2)]
+    assert [settings.SESSION_COOKIE_NAME in page.cookies for page in pages] == [True, False]
+
+
 def test_the_lead_reads_why_a_mail_is_delayed(study, seat, lead, lead_browser, mail_server, settings):
     settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
     settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", free_port()
