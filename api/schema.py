@@ -20,7 +20,9 @@ def _named(component: str) -> Schema:
 
 
 def _object(required: Schema, optional: Schema | None = None, **more: Any) -> Schema:
-    return {"type": "object", "properties": required | (optional or {}), "required": list(required), **more}
+    # OpenAPI 3.0 forbids an empty list here.
+    needed = {"required": list(required)} if required else {}
+    return {"type": "object", "properties": required | (optional or {}), **needed, **more}
 
 
 def _list(item: Schema, **more: Any) -> Schema:

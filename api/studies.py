@@ -159,9 +159,9 @@ class File(APIView):
 
 @extend_schema(tags=["Studies"])
 class Network(APIView):
-    @extend_schema(operation_id="get_network", responses={(200, "text/plain"): OpenApiTypes.STR, **refusals(409)})
+    @extend_schema(operation_id="get_network", responses={(200, "text/plain"): OpenApiTypes.STR, **refusals(403, 409)})
     def get(self, request: Request, study_id: UUID) -> HttpResponse:
-        """The study as it stands, as a Bayesian network in BIF."""
+        """The study as it stands, as a Bayesian network in BIF. Confidential reviewers get the latest release."""
         study = get_study(request.user, study_id)
         try:
             return bif_download(study)

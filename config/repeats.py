@@ -84,11 +84,13 @@ class ActsOnce:
             if is_done:
                 return error_response(409, "already-done", f"This request was answered before. {_SENT}")
             return error_response(409, "outcome-unknown", f"{_UNSURE} Check, then send it under a new key.")
-        if not is_done and (form := unsent.form_of(request)):
-            advice = f"{_UNSURE} Check in another tab before you send it again."
-            return unsent.offer(request, form, "This may be saved already", advice, status=409)
-        context = {"title": "This form was sent already", "advice": f"{_SENT} To do it again, open its page afresh."}
-        return render(request, "refusal.html", context, status=409)
+        if is_done:
+            title, advice = "This form was sent already", f"{_SENT} To do it again, open its page afresh."
+        else:
+            title, advice = "This may be saved already", f"{_UNSURE} Check in another tab before you send it again."
+            if form := unsent.form_of(request):
+                return unsent.offer(request, form, title, advice, status=409)
+        return render(request, "refusal.html", {"title": title, "advice": advice}, status=409)
 
     def _act(self, request: HttpRequest, identity: _Identity) -> HttpResponse:
         with connection.execute_wrapper(writes := _Writes()):

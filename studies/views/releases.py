@@ -20,7 +20,7 @@ from studies.views.pages import study_page
 @login_required
 @page_with_form
 def release(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD, even_if_archived=request.method != "POST")
+    study = get_study(request.user, study_id, role=Role.LEAD)
     run = get_finished_run(study, number)
     made = pooled.release_of(run)
     obstacle = None if made else releasing.obstacle_to(run)

@@ -21,7 +21,7 @@ from reports.keeping import export_of
 from studies.access import get_run
 from studies.comparing import attempts as comparing
 from studies.comparing.keeping import comparison_of
-from studies.models import Role
+from studies.models import Release, Role
 from studies.review import signing
 from studies.runs import queueing
 from tests.people import create, replace, tank, tank_rated, work
@@ -51,11 +51,13 @@ def known(study, lead, reviewer):
     confidential.memberships.create(user=lead, role=Role.REVIEWER)
     Panel.objects.filter(pk=confidential.pk).update(is_confidential=True)
     queueing.start(confidential, reviewer)
-    [pooled] = work()
+    queueing.start(confidential, reviewer)
+    pooled, rounded = work()
+    Release.objects.bulk_create([Release(run=pooled, dangers=[]), Release(run=rounded)])
     unrated = create(tank_rated({}, {}), lead)
     return {
         "study_id": [str(one.pk) for one in (study, confidential, unrated)],
-        "run_id": [str(one.pk) for one in (second, first, pooled, queueing.start(study, lead))],
+        "run_id": [str(one.pk) for one in (second, first, pooled, rounded, queueing.start(study, lead))],
     }
 
 

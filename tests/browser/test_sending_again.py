@@ -20,11 +20,14 @@ def test_a_token_is_made_once_and_still_shown_after_a_double_click_and_a_reload(
         """As on a slow line, where the second click comes before it."""
         if route.request.method == "POST" and not held:
             held.append(route.fetch())
+            route.fulfill(status=204)
         else:
             route.continue_()
 
     lead.route("**/accounts/", lose_the_first_reply)
-    lead.get_by_role("button", name="Make a token").evaluate("b => { b.click(); setTimeout(() => b.click(), 200); }")
+    with lead.expect_response(lambda reply: reply.status == 204):
+        lead.get_by_role("button", name="Make a token").evaluate("button => button.click()")
+    press(lead, "Make a token")
     token = lead.get_by_label("The new token").input_value()
     assert token in held[0].text()
     lead.reload()

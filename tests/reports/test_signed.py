@@ -11,6 +11,7 @@ from reports import keeping, making
 from reports.content import document_of
 from reports.models import Export
 from reports.subject import subject_of
+from studies.models import Release
 from studies.review import signing
 from tests.people import url
 from tests.reports import test_keeping
@@ -61,9 +62,10 @@ def test_the_command_in_a_report_confirms_its_bundle(run, reviewer, lead_browser
 
 def test_signing_queues_the_reports_which_date_what_was_not_signed(run, lead, reviewer):
     consent.set_confidential(run.study_id, True, lead)
+    Release.objects.create(run=run)
     signing.sign(run, reviewer)
     queued = Export.objects.filter(status="queued", is_signed=True).values_list("kind", "edition")
-    assert sorted(queued) == [("docx", False), ("docx", True), ("pdf", False), ("pdf", True)]
+    assert sorted(queued) == [("docx", "full"), ("docx", "rounded"), ("pdf", "full"), ("pdf", "rounded")]
     making.execute(Export.objects.get(kind="docx", edition="full").pk)
     seats.update_seat(run.study.panel.seats.get(number=1), lead, name="Latername")
     text = text_of(keeping.export_of(run, "docx"))
@@ -74,7 +76,7 @@ def test_signing_queues_the_reports_which_date_what_was_not_signed(run, lead, re
 def test_a_request_that_was_overtaken_by_a_sign_off_keeps_the_signed_file(run, reviewer):
     signing.sign(run, reviewer)
     signed = made(run, "bundle")
-    assert keeping._queue(run, "bundle", False).pk == signed.pk
+    assert keeping._queue(run, "bundle", "full").pk == signed.pk
     draft = Export.objects.create(run=run, kind="bundle", edition="full", state="stale", is_signed=False)
     keeping._discard_older(draft, run.study_id)
     assert Export.objects.filter(pk=signed.pk).exists()

@@ -65,9 +65,9 @@ def test_an_expert_who_rated_some_events_is_counted_apart(study, after_a_chosen_
     assert [(one["answered"], one["events_answered"]) for one in experts] == [(True, 2), (True, 2), (False, 1)]
 
 
-@pytest.mark.parametrize("is_pooled", [False, True])
-def test_the_report_counts_them_apart_too(after_a_chosen_round, is_pooled):
-    report = repr(document_of(subject_of(after_a_chosen_round, is_pooled=is_pooled)))
+@pytest.mark.parametrize("edition", ["full", "pooled"])
+def test_the_report_counts_them_apart_too(after_a_chosen_round, edition):
+    report = repr(document_of(subject_of(after_a_chosen_round, edition)))
     assert "Of 3 experts, 1 answered on only some of the events." in report
 
 

@@ -58,7 +58,7 @@ def everything_in_reach(browser, study):
         waiting += [url("studies:diagram", study) + f"?run={run.number}", url("api:table", run, "importance")]
         for route in ("run", "results", "comparison", "pdf", "docx", "xlsx", "bundle"):
             waiting += [url(f"api:{route}", run), url(f"api:{route}", run) + "?edition=pooled"]
-    found = {}
+    found, linked = {}, set()
     while waiting:
         if (address := waiting.pop()) in found:
             continue
@@ -70,8 +70,9 @@ def everything_in_reach(browser, study):
         found[address] = reply
         for link in re.findall(r'href="([^"#]+)', reply.text) if "html" in reply["Content-Type"] else ():
             if (link := html.unescape(link)).startswith((study.get_absolute_url(), "/api/v1/runs/")):
-                assert browser.head(link).status_code < 400, f"{address} links to {link}"
+                linked.add(link)
                 waiting.append(link)
+    assert [link for link in linked if found[link].status_code >= 400] == []
     return {address: reply for address, reply in found.items() if reply.status_code == 200}
 
 

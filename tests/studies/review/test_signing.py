@@ -150,7 +150,8 @@ def test_a_confidential_reviewer_gets_no_hash_to_test_guesses_with(study, run, l
     signed, browser = sign(run, reviewer), browser_of(reviewer)
     expert.rate("H", "L")
     pages = "".join(browser.get(one).text for one in (url("studies:sign-off", study, 1), url("studies:audit", study)))
-    assert pages.count(signed.sha256) == 2
+    # On the page, in its command to verify, and in the log.
+    assert pages.count(signed.sha256) == 3
     assert "other experts count" in pages
     secrets = (run.sha256, hashlib.sha256(run.results.encode()).hexdigest(), signed.salt, "Technician")
     assert [secret for secret in secrets if secret in pages] == []
