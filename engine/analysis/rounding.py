@@ -5,11 +5,13 @@ no ranges, inner gates, importance measures or scenario values. This module does
 """
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from typing import Any
 
 from engine.judgement.anonymity import rated_events_beneath
+from engine.study.common_causes import parts_of
 from engine.study.criteria import ROUNDING, VERDICTS, result_verdict
 from engine.study.parts import ELEMENT_SECTIONS, Element
 from engine.study.schema import Event, Study
@@ -26,13 +28,21 @@ _SPLIT = "The panel is split on {} event{}, where the pooled value is a compromi
 _CONFLICT = "The experts contradict each other on event {}. Check that they understood the question alike."
 
 
-def rounded(study: Study, results: Document, withheld: Iterable[str]) -> Document:
-    """The verdicts, the main results to two significant digits, and the points of all events but those `withheld`."""
+def rounded(
+    study: Study, results: Document, withheld: Collection[str], doubts: Mapping[str, float] | None = None
+) -> Document:
+    """The verdicts, the main results to two significant digits, and the points of all events but those `withheld`.
+
+    `doubts` has the events that the reader has seen before, each with how much of it is still unknown, from 0 to 1.
+    """
     by_id = {id: figures for section in ELEMENT_SECTIONS for id, figures in results.get(section, {}).items()}
-    beneath = rated_events_beneath(study)
+    beneath, doubt = rated_events_beneath(study), defaultdict(lambda: 1.0, doubts or {})
     main = [id for id in main_results(study) if id in by_id]
-    hidden = _with_cover(set(withheld), [(beneath[id], by_id[id]) for id in main])
-    unspent = set(hidden)
+    sources = {name: id for name, part in parts_of(study).items() for id in beneath[part.members[0]]}
+    # An event that the reader knows already needs no cover, and gives none.
+    ranked = [_greatest_first([one for one in beneath[id] if doubt[one]], by_id[id], sources) for id in main]
+    secret = _with_cover({id for id in withheld if doubt[id]}, ranked)
+    hidden, unspent = secret.union(withheld), set(secret)
 
     def value(figures: Document, rated: Collection[str], element: Element | None = None) -> Document:
         """Each figure with digits is an equation in the withheld events, so it takes two that no other has taken."""
@@ -41,7 +51,7 @@ def rounded(study: Study, results: Document, withheld: Iterable[str]) -> Documen
             given = _figures(figures, study, element, ["point"], []) if hidden.isdisjoint(rated) else {"withheld": True}
             return given | _kept(figures, "unit")
         order = ["fuzzy", "point"] if study.method.headline == "fuzzy" else ["point", "fuzzy"]
-        count = len(order) if hidden.isdisjoint(rated) else len(unspent.intersection(rated)) // 2
+        count = len(order) if secret.isdisjoint(rated) else int(sum(doubt[id] for id in rated if id in unspent)) // 2
         unspent.difference_update(rated if count else ())
         return _figures(figures, study, element, order[:count], order[count:]) | _kept(figures, "unit")
 
@@ -132,33 +142,33 @@ def _powers_around(low: float, high: float) -> list[float]:
     return [float(end and f"1e{math.ceil(math.log10(end)) - step}") for end, step in ((low, 1), (high, 0))]
 
 
-def _with_cover(hidden: set[str], results: Sequence[tuple[list[str], Document]]) -> set[str]:
+def _with_cover(hidden: set[str], ranked: Sequence[list[str]]) -> set[str]:
     """Where a result rests on a withheld event, withhold those that contribute most to it too.
 
-    With their points known, the result could be solved for the withheld one.
+    With their points known, the result could be solved for the withheld one. `ranked` has each result's events.
     """
     while True:
-        cover = {
-            id
-            for rated, figures in results
-            if not hidden.isdisjoint(rated)
-            for id in _greatest_first(rated, figures)[:_LEADERS]
-        }
+        cover = {id for events in ranked if not hidden.isdisjoint(events) for id in events[:_LEADERS]}
         if cover <= hidden:
             return hidden
         hidden |= cover
 
 
-def _greatest_first(events: Iterable[str], figures: Document) -> list[str]:
-    """By their criticality for a result. Events that tie, or have none, stay in their order."""
-    measures = figures.get("importance") or {}
-    return sorted(events, key=lambda id: -round(measures.get(id, {}).get("criticality") or 0, 12))
+def _greatest_first(events: Iterable[str], figures: Document, sources: Mapping[str, str]) -> list[str]:
+    """By their criticality for a result. Events that tie, or have none, stay in their order.
+
+    That of a common cause's part counts for the event that `sources` gives it.
+    """
+    criticality = defaultdict[str, float](float)
+    for id, measures in (figures.get("importance") or {}).items():
+        criticality[sources.get(id, id)] += measures["criticality"] or 0
+    return sorted(events, key=lambda id: -round(criticality[id], 12))
 
 
 def _leaders(figures: Document) -> Document:
     """The events that contribute most, sorted by id. In order of size, each would box in its neighbours' values."""
     raising = [id for id, one in (figures.get("importance") or {}).items() if (one["criticality"] or 0) > 0]
-    return {"leaders": sorted(_greatest_first(raising, figures)[:_LEADERS])} if raising[_LEADERS:] else {}
+    return {"leaders": sorted(_greatest_first(raising, figures, {})[:_LEADERS])} if raising[_LEADERS:] else {}
 
 
 def _varied_verdicts(results: Document, id: str) -> Document:

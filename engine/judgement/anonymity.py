@@ -68,6 +68,13 @@ def is_pooled_anew(one: Judged, other: Judged) -> bool:
     return not is_anonymous and one.answers == other.answers and not math.isclose(one.point, other.point)
 
 
+def doubt_beside(one: Judged, seen: Judged) -> float:
+    """How much of an event is unknown, from 0 to 1, to a reader who has seen its figure in another run."""
+    if math.isclose(one.point, seen.point):
+        return 0.0
+    return 0.5 if differs_by_few(one, seen) else 1.0
+
+
 def telling_points(study: Study, judged: Mapping[str, Judged], seed: int) -> set[str]:
     """The events whose points, even to two significant digits, say too much of single answers."""
     return {

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
+from itertools import takewhile
 from uuid import UUID
+
+from django.db.models import Prefetch
 
 from accounts.models import AuditEntry
 from engine.analysis.rounding import rounded
@@ -53,7 +56,7 @@ def rounded_results(run: Run) -> Document:
     seed = int(Run.objects.values_list("sha256", flat=True).get(pk=run.pk), 16)
     withheld = anonymity.telling_points(file, _answers_of(run.pk, run.finished_at).judged, seed)
     withheld |= {id for id, _ in _beside_earlier_releases(run)}
-    return rounded(file, results, withheld)
+    return rounded(file, results, withheld, _doubts(run))
 
 
 def worked_out(release: Release) -> Release:
@@ -68,21 +71,43 @@ def worked_out(release: Release) -> Release:
 
 def _beside_earlier_releases(run: Run) -> Iterator[tuple[str, str]]:
     """Each event whose figure would say too much beside an earlier one, with the reason."""
-    own, earlier = _answers_of(run.pk, run.finished_at), Release.objects.filter(run__study=run.study_id)
+    own = _answers_of(run.pk, run.finished_at)
     losses = AuditEntry.objects.filter(study_id=run.study_id, action=RELEASE_LOST)
-    if release := earlier.filter(run=run.pk).first():
-        earlier, losses = earlier.filter(pk__lt=release.pk), losses.filter(at__lt=release.created_at)
+    if release := Release.objects.filter(run=run.pk).first():
+        losses = losses.filter(at__lt=release.created_at)
     if losses.exists():
         yield from ((id, _LOST) for id in own.judged)
-    for run_id, finished_at, number in earlier.values_list("run", "run__finished_at", "run__number"):
-        other = _answers_of(run_id, finished_at)
-        by_key = {other.keys[id]: one for id, one in other.judged.items()}
-        for id, now in own.judged.items():
-            for before in filter(None, [by_key.get(own.keys[id]), other.judged.get(id)]):
-                if anonymity.differs_by_few(now, before):
-                    yield id, _CLOSE.format(f"run {number}")
-                elif anonymity.is_pooled_anew(now, before):
-                    yield id, _ANEW.format(f"run {number}")
+    for earlier in _earlier_releases(run):
+        for id, _, before in _counterparts(own, earlier.run):
+            if anonymity.differs_by_few(own.judged[id], before):
+                yield id, _CLOSE.format(str(earlier.run).lower())
+            elif anonymity.is_pooled_anew(own.judged[id], before):
+                yield id, _ANEW.format(str(earlier.run).lower())
+
+
+def _doubts(run: Run) -> dict[str, float]:
+    """For each event whose figure an earlier release gave, how much of it is still unknown."""
+    own, doubts = _answers_of(run.pk, run.finished_at), dict[str, float]()
+    for earlier in map(worked_out, _earlier_releases(run)):
+        shown = json.loads(earlier.rounded_results)["events"] if earlier.dangers else None
+        for id, former_id, before in _counterparts(own, earlier.run):
+            if shown is None or "point" in shown[former_id]:
+                doubts[id] = min(doubts.get(id, 1.0), anonymity.doubt_beside(own.judged[id], before))
+    return doubts
+
+
+def _earlier_releases(run: Run) -> list[Release]:
+    releases = Release.objects.filter(run__study=run.study_id).prefetch_related(Prefetch("run", Run.objects.all()))
+    return list(takewhile(lambda release: release.run_id != run.pk, releases))
+
+
+def _counterparts(own: _Answers, run: Run) -> Iterator[tuple[str, str, Judged]]:
+    """Each judged event's id, with its id and answers in another run. It is looked for by its key and by its id."""
+    other = _answers_of(run.pk, run.finished_at)
+    by_key = {other.keys[id]: id for id in other.judged}
+    for id in own.judged:
+        for former_id in {by_key.get(own.keys[id], id), id} & other.judged.keys():
+            yield id, former_id, other.judged[former_id]
 
 
 def _stored(run_id: UUID) -> tuple[StudyFile, Document]:

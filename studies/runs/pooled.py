@@ -21,6 +21,7 @@ from studies.runs import disclosure
 _OF_AN_EXPERT = re.compile(r"\bE\d+\b")
 _IN_THE_PANEL = re.compile(r"^experts|^method\.(pairwise|calibration)|\.(ratings|masses|rationales)\b")
 _WITHHELD = "Something in the panel's answers or weights needs a lead's attention. Only leads see what."
+_PROVISIONAL = "The run is provisional, so a later one would show the awaited answers by the difference."
 ONLY_ROUNDED = (
     "This study's panel is confidential, and this could show who said what. Reviewers get the run's rounded results."
 )
@@ -52,8 +53,9 @@ def release_of(run: Run) -> Release | None:
 
 def dangers_of(run: Run) -> list[str]:
     """How the pooled edition of a finished run could be tied to a person. For leads only."""
-    release = release_of(run)
-    return list(release.dangers or ()) if release else disclosure.dangers_of_pooling(run)
+    if release := release_of(run):
+        return list(release.dangers or ())
+    return [_PROVISIONAL] * bool(run.awaited) + disclosure.dangers_of_pooling(run)
 
 
 def edition_of(run: Run) -> Edition:

@@ -94,6 +94,15 @@ def test_a_withheld_point_does_not_come_out_through_a_twin_a_gate_or_the_other_p
     assert shown["gates"]["ALONE"].keys() == {"withheld", "verdict", "varied_verdicts"}
 
 
+def test_a_common_cause_that_contributes_most_is_withheld_with_the_event_that_it_would_give_away():
+    file = plant([["H", "M", "H", "M"], *[["VL", "L", "VL", "VL"]] * 4, ["H", "H", "M", "H"]])
+    file["events"].append({"id": "TWIN", "same_as": "X6"})
+    file["common_causes"] = [{"id": "PAIR", "members": ["X6", "TWIN"], "model": "beta", "factors": [0.1]}]
+    file["gates"] = [{"id": "TOP", "type": "or", "inputs": [event["id"] for event in file["events"]]}]
+    _, shown = both(file, withheld=["X1"])
+    assert [name for name, one in shown["events"].items() if "point" in one] == ["X3", "X4", "X5"]
+
+
 def test_the_outcomes_of_a_tree_cannot_be_divided_by_each_other_for_its_barriers():
     full, shown = both(barriers(random_answers(4, 4, seed=2)))
     assert [name for name, one in shown["outcomes"].items() if "point" in one] == ["O4"]

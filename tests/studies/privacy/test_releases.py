@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from itertools import product, zip_longest
 
 import pytest
 from django.db import connection
@@ -11,11 +12,13 @@ from django.http import Http404
 import elicitree
 from elicitation import consent, seats
 from reports import making
+from reports.content import document_of
 from reports.models import Export
-from studies.models import Release
+from reports.subject import subject_of
+from studies.models import Edition, Release
 from studies.review import signing
 from studies.runs import queueing, releasing
-from tests.panels import plant
+from tests.panels import TERMS, fits, plant
 from tests.people import browser_of, create, replace, script_of, url, work
 
 THREE = [["L", "M", "H"], ["VL", "L", "L"], ["M", "M", "H"], ["L", "H", "M"]]
@@ -182,6 +185,39 @@ def test_no_point_is_given_that_would_show_a_newcomers_answer(study, lead, revie
     run = released(study, lead, plant([[*given, "H"] for given in FIVE], "equal"))
     events = script_of(reviewer).get(url("api:results", run)).json()["events"]
     assert [name for name, figures in events.items() if "point" in figures] == []
+    assert "point" in script_of(reviewer).get(url("api:results", run)).json()["gates"]["TOP"]
+
+
+@pytest.mark.parametrize("rated", [1, 2])
+def test_no_result_can_be_solved_for_a_newcomers_answers_beside_a_pooled_release(study, lead, reviewer, rated):
+    def with_newcomer(terms):
+        return plant([[*given, term] for given, term in zip_longest(FIVE, terms, fillvalue="abstain")], "equal")
+
+    released(study, lead, plant(FIVE, "equal"))
+    given = ["H", "VL"][:rated]
+    shown = script_of(reviewer).get(url("api:results", released(study, lead, with_newcomer(given)))).json()
+
+    def fits_the_top(terms):
+        top, figures = shown["gates"]["TOP"], elicitree.analyse(with_newcomer(terms))["gates"]["TOP"]
+        return fits(figures["point"], top.get("point"), top.get("point_within")) and fits(
+            figures["fuzzy"]["value"], top["fuzzy"].get("value"), top["fuzzy"].get("within")
+        )
+
+    # The reviewer has the others' pooled answers, and tries other terms for the newcomer.
+    assert fits_the_top(given)
+    for event in range(rated):
+        others = (terms for terms in product(TERMS, repeat=rated) if terms[event] != given[event])
+        assert any(map(fits_the_top, others)), f"The newcomer's answer on X{event + 1} is certain."
+    assert ["point" in one for one in shown["events"].values()] == [event >= rated for event in range(4)]
+
+
+def test_a_lead_is_not_told_to_issue_the_pooled_files_of_a_provisional_run(study, lead, lead_browser):
+    seats.add_seat(study.pk, lead)
+    run = analysed(study, lead)
+    page = lead_browser.get(url("reports:report", study)).text
+    assert ("Pooled edition, to issue" in page, "would show the awaited answers" in page) == (False, True)
+    assert "Release the run" not in page
+    assert "leads only" in str(document_of(subject_of(run, Edition.POOLED)).cover)
 
 
 def test_the_same_answers_are_not_given_pooled_after_they_were_given_weighted(study, lead):
