@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from typing import Any
 
-from engine.judgement.anonymity import rated_events_beneath
+from engine.judgement.anonymity import judged_events, rated_events_beneath
 from engine.study.common_causes import parts_of
 from engine.study.criteria import ROUNDING, VERDICTS, result_verdict
 from engine.study.parts import ELEMENT_SECTIONS, Element
@@ -36,7 +36,9 @@ def rounded(
     `doubts` has the events that the reader has seen before, each with how much of it is still unknown, from 0 to 1.
     """
     by_id = {id: figures for section in ELEMENT_SECTIONS for id, figures in results.get(section, {}).items()}
-    beneath, doubt = rated_events_beneath(study), defaultdict(lambda: 1.0, doubts or {})
+    beneath = rated_events_beneath(study)
+    own_doubt = defaultdict(float, {id: one.doubt for id, one in judged_events(study, results).items()})
+    doubt = own_doubt | dict(doubts or {})
     main = [id for id in main_results(study) if id in by_id]
     sources = {name: id for name, part in parts_of(study).items() for id in beneath[part.members[0]]}
     # An event that the reader knows already needs no cover, and gives none.
@@ -46,8 +48,8 @@ def rounded(
 
     def value(figures: Document, rated: Collection[str], element: Element | None = None) -> Document:
         """Each figure with digits is an equation in the withheld events, so it takes two that no other has taken."""
-        if len(rated) == 1:
-            # It is that event in other words, and gets no more than the event does.
+        if rated and sum(own_doubt[id] for id in rated) <= 1:
+            # It is one event, or two single answers, in other words, and gets no more than they do.
             given = _figures(figures, study, element, ["point"], []) if hidden.isdisjoint(rated) else {"withheld": True}
             return given | _kept(figures, "unit")
         order = ["fuzzy", "point"] if study.method.headline == "fuzzy" else ["point", "fuzzy"]

@@ -38,6 +38,11 @@ class Judged:
         return {expert: answer for expert, answer in self.answers.items() if self.weights[expert] > 0}
 
     @property
+    def doubt(self) -> float:
+        """How much it counts as an unknown, to a reader who solves a result for answers. One answer is soon guessed."""
+        return 1.0 if len(self.counted) > 1 else 0.5
+
+    @property
     def has_equal_weights(self) -> bool:
         return math.isclose(min(self.weights.values()), max(self.weights.values()), rel_tol=1e-9)
 
@@ -69,10 +74,10 @@ def is_pooled_anew(one: Judged, other: Judged) -> bool:
 
 
 def doubt_beside(one: Judged, seen: Judged) -> float:
-    """How much of an event is unknown, from 0 to 1, to a reader who has seen its figure in another run."""
+    """An event's `doubt` to a reader who has seen its figure in another run."""
     if math.isclose(one.point, seen.point):
         return 0.0
-    return 0.5 if differs_by_few(one, seen) else 1.0
+    return 0.5 if differs_by_few(one, seen) else one.doubt
 
 
 def telling_points(study: Study, judged: Mapping[str, Judged], seed: int) -> set[str]:

@@ -62,9 +62,10 @@ def edition_of(run: Run) -> Edition:
     """The edition for whoever `run.study` was fetched for. A run that is not released to them does not exist."""
     if sees_experts(run.study):
         return Edition.FULL
-    if (release := release_of(run)) is None:
+    # Through the run, which keeps it, since a page may ask once for each event.
+    if not hasattr(run, "release"):
         raise Http404
-    return release.edition
+    return disclosure.worked_out(run.release).edition
 
 
 def is_rounded(run: Run | None) -> bool:

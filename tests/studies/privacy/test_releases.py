@@ -8,6 +8,7 @@ import pytest
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.http import Http404
+from django.test.utils import CaptureQueriesContext
 
 import elicitree
 from elicitation import consent, seats
@@ -209,6 +210,22 @@ def test_no_result_can_be_solved_for_a_newcomers_answers_beside_a_pooled_release
         others = (terms for terms in product(TERMS, repeat=rated) if terms[event] != given[event])
         assert any(map(fits_the_top, others)), f"The newcomer's answer on X{event + 1} is certain."
     assert ["point" in one for one in shown["events"].values()] == [event >= rated for event in range(4)]
+
+
+@pytest.mark.parametrize(("events", "given"), [(2, "withheld"), (3, "point_within"), (4, "point")])
+def test_a_figure_needs_four_answers_of_an_expert_who_judged_alone(study, lead, reviewer, events, given):
+    run = released(study, lead, plant([terms[:1] for terms in THREE[:events]]))
+    top = script_of(reviewer).get(url("api:results", run)).json()["gates"]["TOP"]
+    assert (top.keys() & {"withheld", "point_within", "point"}, "verdict" in top) == ({given}, True)
+
+
+def test_a_reviewers_records_page_asks_once_for_the_edition(study, lead, reviewer):
+    file = plant(FIVE)
+    released(study, lead, file | {"events": [event | {"prior_weight": 10} for event in file["events"]]})
+    browser = browser_of(reviewer)
+    with CaptureQueriesContext(connection) as queries:
+        assert browser.get(url("studies:records", study)).status_code == 200
+    assert sum('FROM "studies_release"' in query["sql"] for query in queries) == 1
 
 
 def test_a_lead_is_not_told_to_issue_the_pooled_files_of_a_provisional_run(study, lead, lead_browser):
