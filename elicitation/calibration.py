@@ -67,9 +67,7 @@ def due_among(seats: QuerySet[Seat]) -> set[UUID]:
     latest = _latest(Quantiles.objects.filter(question__in=listed, seat__in=seats))
     # A file has no way to say "passed", so that is what its gaps mean until the expert can be asked.
     from_files = {seat for seat in seats.filter(invitations=None).values_list("pk", flat=True) if latest[seat]}
-    # Likewise for an erased expert, who can never be asked.
-    askable = seats.filter(erased_at=None).values_list("pk", "panel")
-    return {seat for seat, panel in askable if len(latest[seat]) < asked[panel]} - from_files
+    return {seat for seat, panel in seats.values_list("pk", "panel") if len(latest[seat]) < asked[panel]} - from_files
 
 
 def fits_log_axis(question: CalibrationQuestion) -> bool:

@@ -12,6 +12,7 @@ from engine.study.profiles import find_name
 from engine.study.schema import Expert, Method
 
 UNCALIBRATED = "has not answered the calibration questions"
+ERASED_UNCALIBRATED = "was erased before answering all calibration questions"
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ def as_expert(seat: Seat, method: Method) -> Expert:
 
 def _lack(seat: Seat, expert: Expert, method: Method, is_uncalibrated: bool) -> str:
     if is_uncalibrated:
-        return UNCALIBRATED
+        return ERASED_UNCALIBRATED if seat.erased_at else UNCALIBRATED
     if method.weighting == "given" and seat.weight is None:
         return "needs a weight from the lead"
     if method.weighting != "profile":

@@ -11,7 +11,7 @@ from django.urls import reverse
 from elicitation.models import Panel, Question, Round, Seat
 from elicitation.panels import current_round, method_of
 from elicitation.ratings import latest_ratings_of
-from elicitation.standing import UNCALIBRATED, Standing
+from elicitation.standing import ERASED_UNCALIBRATED, UNCALIBRATED, Standing
 from engine.study.problems import Problem, listed
 from engine.study.ratings import ABSTAIN
 from studies import revisions
@@ -125,6 +125,8 @@ class _WaysOut:
 def _cause(own: Standing, key: str, ways: _WaysOut) -> Cause:
     if own.ratings[key].answer == ABSTAIN:
         return Cause(own.seat, "abstained")
+    if own.lack == ERASED_UNCALIBRATED:
+        return Cause(own.seat, own.lack)
     # A rating that a run takes, on an event that has none that counts, can only weigh 0.
     return Cause(own.seat, own.lack or "weighs 0", ways.to_count(own), is_mendable=bool(own.lack))
 

@@ -61,7 +61,7 @@ def calibration_questions(request: HttpRequest, study_id: UUID) -> HttpResponse:
             for question in calibration.questions_of(panel)
         ],
         seat_count=len(active),
-        due=[seat for seat in active if seat.pk in due],
+        due=[seat for seat in active if seat.pk in due and not seat.erased_at],
         is_in_use=panels.method_of(panel).weighting == "calibration",
     )
 

@@ -232,3 +232,22 @@ def test_an_erased_expert_is_not_said_to_be_asked(study, asked, lead, expert, le
     assert "Still to answer: E1." in lead_browser.get(url("studies:calibration", study)).text
     assert lead_browser.post(url("studies:ask-calibration-again", study, asked[0], 2)).status_code == 404
     assert quantiles_in(study)["Q1"] == {"E2": [1, 2, 3]}
+
+
+def test_erasing_an_expert_with_open_questions_moves_no_result(lead, lead_browser):
+    study = create(seeded(), lead)
+    sharp = Expert(study.panel.seats.get(alias="SHARP"), lead).seat
+    queueing.start(study, lead)
+    [before] = work()
+    own_data.erase(sharp, lead)
+    [after] = work()
+    assert (len(before.awaited), after.awaited) == (1, [])
+    assert after.sha256 == before.sha256
+
+
+def test_nobody_is_told_to_send_an_erased_expert_their_link(lead, lead_browser):
+    study = create(seeded() | {"events": [{"id": "X", "ratings": {"SHARP": "L"}}]}, lead)
+    own_data.erase(Expert(study.panel.seats.get(alias="SHARP"), lead).seat, lead)
+    page = lead_browser.get(study.get_absolute_url()).text
+    assert "E2 was erased before answering all calibration questions." in page
+    assert "Send them their link" not in page
