@@ -34,11 +34,12 @@ class WeightForm(forms.Form):
     use_required_attribute = False
     prior_weight = _number()
 
-    def __init__(self, event: Event, data: Any = None) -> None:
+    def __init__(self, event: Event, data: Any = None, *, may_clear: bool = False) -> None:
         super().__init__(data, initial={"prior_weight": _typed(event.prior_weight)})
         field, measure = self.fields["prior_weight"], measure_of(event)
         # So that a weight left as it was shown does not overwrite one that another lead has set since.
         field.show_hidden_initial = True
+        field.required = not may_clear
         field.error_messages["required"] = (
             "Give a prior weight. It decides how much a record counts, so there is no default."
         )
@@ -48,8 +49,9 @@ class WeightForm(forms.Form):
             "to what they show. With 0, only the records count."
         )
 
-    def clean_prior_weight(self) -> float:
-        typed = self.cleaned_data["prior_weight"]
+    def clean_prior_weight(self) -> float | None:
+        if not (typed := self.cleaned_data["prior_weight"]):
+            return None
         try:
             return values.number_within(0)(typed)
         except ValueError as error:

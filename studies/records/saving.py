@@ -101,8 +101,16 @@ def remove(study: Study, name: str, handle: str, by: User) -> None:
         draft.summary = f"Removed a record of {draft.called(name)}"
 
 
-def set_weight(study: Study, name: str, weight: float, by: User) -> None:
+def set_weight(study: Study, name: str, weight: float | None, by: User) -> None:
+    """None removes it. Raises StudyError if records need it."""
     with _editing(study, by) as draft:
-        if draft.event(name).get("prior_weight") != weight:
-            draft.event(name)["prior_weight"] = weight
+        if (event := draft.event(name)).get("prior_weight") == weight:
+            return
+        if weight is None:
+            if event.get("records"):
+                raise refusal("missing-key", "Records need a prior weight. Remove the records first, or give one.")
+            del event["prior_weight"]
+            draft.summary = f"Removed the prior weight of {draft.called(name)}"
+        else:
+            event["prior_weight"] = weight
             draft.summary = f"Set the prior weight of {draft.called(name)} to {weight:g}"

@@ -93,13 +93,13 @@ def _forms(request: HttpRequest, event: Event, record: Document | None) -> tuple
         return WeightForm(event), RecordForm(event, None, record)
     action = request.POST["do"] if request.POST.get("do") in ("weigh", "remove") else "save"
     typed = _typed_record(request, event, record)
-    weight = WeightForm(event, request.POST)
     is_first = event.prior_weight is None and action == "save"
-    weighs = action == "weigh" or weight.has_changed() or is_first
+    weighs = action == "weigh" or WeightForm(event, request.POST).has_changed() or is_first
     # Enter in the weight's field presses the record's button.
     saves = action == "save" and (bool(typed) or not weighs)
     form = RecordForm(event, request.POST, record) if saves else RecordForm(event, None, typed or record)
-    return weight if weighs else WeightForm(event), form
+    may_clear = event.prior_weight is not None and not saves
+    return WeightForm(event, request.POST if weighs else None, may_clear=may_clear), form
 
 
 def _saved(request: HttpRequest, study: Study, event: Event, weight: WeightForm, form: RecordForm, handle: str) -> bool:
@@ -123,8 +123,8 @@ def _save(request: HttpRequest, study: Study, event: Event, weight: WeightForm, 
     user, said = signed_in(request), []
     try:
         if weight.is_bound:
-            saving.set_weight(study, event.id, weight.cleaned_data["prior_weight"], user)
-            said.append("The prior weight is saved.")
+            saving.set_weight(study, event.id, value := weight.cleaned_data["prior_weight"], user)
+            said.append(f"The prior weight is {'removed' if value is None else 'saved'}.")
         if request.POST.get("do") == "remove":
             saving.remove(study, event.id, handle, user)
             said.append("The record is removed. The model's history can undo that.")

@@ -126,6 +126,17 @@ def test_a_weight_left_as_shown_does_not_overwrite_a_newer_one(study, add):
     assert (valve(study).prior_weight, counts(study)) == (60, [(1, 40, None)])
 
 
+def test_a_weight_can_be_cleared_once_no_record_needs_it(study, page, add, lead_browser):
+    cleared = {"prior_weight": "", "initial-prior_weight": "60"}
+    assert "Give a prior weight" in add("1", "40", **cleared).text
+    add("1", "40")
+    assert "Remove the records first" in lead_browser.post(page, cleared | {"do": "weigh"}).text
+    lead_browser.post(links_to_records(lead_browser, page)[0], {"do": "remove"})
+    assert valve(study).prior_weight == 60
+    assert "The prior weight is removed" in lead_browser.post(page, cleared | {"do": "weigh"}, follow=True).text
+    assert valve(study).prior_weight is None
+
+
 @pytest.fixture
 def bring(study, lead_browser):
     return lambda query="", **data: lead_browser.post(url("studies:import-records", study) + query, data)
