@@ -76,6 +76,8 @@ def _study_file(request: Request) -> StudyFile:
 
 def _records_differ(at_stake: RecordsAtStake) -> Problem:
     reasons = [f"The file would delete {counted(at_stake.deleted)}."] if at_stake.deleted else []
+    if at_stake.revived:
+        reasons.append(f"The file would bring back {counted(at_stake.revived)}, which had been removed.")
     if at_stake.disputed:
         names = listed(at_stake.disputed, most=5)
         reasons.append(f"The file lacks records of {names}, and has others that may be versions of them.")

@@ -18,7 +18,7 @@ from studies.documents import Document
 from studies.importing.tracking import Effects, tracked
 from studies.models import Study
 from studies.records import rules
-from studies.records.keeping import RecordsAtStake, contents_of, keep_records
+from studies.records.keeping import RecordsAtStake, contents_of, keep_records, revived_records
 
 
 class ChangedSince(Exception):
@@ -26,7 +26,7 @@ class ChangedSince(Exception):
 
 
 class RecordsInTheWay(Exception):
-    """The file's records and the study's cannot all be kept."""
+    """The file's records and the study's cannot all be kept, or the file has one that was removed."""
 
     def __init__(self, at_stake: RecordsAtStake) -> None:
         super().__init__(at_stake)
@@ -74,11 +74,13 @@ def replace_file(
         if current and (problems := rules.problems_in(file, contents_of(current))):
             raise StudyError(problems)
         document = documents.from_file(file, current, {name: event["key"] for name, event in deleted.items()})
-        effects.records = keep_records(document, current, deleting=records is Records.DELETE)
-        if records is Records.KEEP_OR_REFUSE and (effects.records.deleted or effects.records.disputed):
-            raise RecordsInTheWay(effects.records)
+        at_stake = effects.records = keep_records(document, current, deleting=records is Records.DELETE)
+        if records is not Records.DELETE:
+            at_stake.revived = revived_records(study, document, current)
+        if records is Records.KEEP_OR_REFUSE and (at_stake.deleted or at_stake.disputed or at_stake.revived):
+            raise RecordsInTheWay(at_stake)
         revisions.edit(study, lambda _: document, by, summary, based_on=None)
-        effects.notes += effects.records.notes("file")
+        effects.notes += at_stake.notes("file")
         effects.notes += import_panel(study.panel, file, documents.events_by_key(document, file), by, returning=deleted)
         effects.notes.warnings += _notes_on_method(current.get("method"), file)
         panels.mark_changed(study.pk, announce=False)

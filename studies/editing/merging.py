@@ -34,7 +34,7 @@ def by_keys(document: Document) -> Document:
 def merge(base: Document, mine: Document, theirs: Document) -> Merge:
     """`theirs`, with the changes that lead from `base` to `mine`."""
     sides = [by_keys(base), by_keys(mine), by_keys(theirs)]
-    result = Merge(clashes=_judged_while_forked(*sides))
+    result = Merge(clashes=_judged_while_forked(*sides) + _recorded_in_another_unit(*sides))
     result.document = _merge(sides, "the study", "", result.clashes)
     kept = [element for _, element in elements(result.document)]
     _make_ids_unique(kept, {element["id"]: element["key"] for _, element in elements(theirs)})
@@ -64,6 +64,20 @@ def _judged_while_forked(base: Document, mine: Document, theirs: Document) -> li
         for key, (name, path, judgement) in before.items()
         if all(key in side for side in after)
         if any(one[key][1] != path and other[key][2] != judgement for one, other in (after, after[::-1]))
+    ]
+
+
+def _recorded_in_another_unit(base: Document, mine: Document, theirs: Document) -> list[str]:
+    """One side's records of demands must not become records of years by the other side's change."""
+    before, *after = ({event["key"]: event for event in side.get("events", ())} for side in (base, mine, theirs))
+    return [
+        f"“{name_of(event)}”, whose unit one changes while the other gives it records"
+        for key, event in before.items()
+        if all(key in side for side in after) and after[0][key].get("unit") != after[1][key].get("unit")
+        if any(
+            one[key].get("unit") != event.get("unit") and other[key].get("records") not in (None, event.get("records"))
+            for one, other in (after, after[::-1])
+        )
     ]
 
 

@@ -4,6 +4,8 @@ import json
 from collections import Counter
 from dataclasses import dataclass, field
 
+from django.db.models import F
+
 from elicitation.import_notes import Notes
 from engine.formats.tables.units import is_same_unit
 from engine.study.problems import listed
@@ -12,15 +14,18 @@ from engine.study.schema import Study as StudyFile
 from studies import documents
 from studies.documents import Document
 from studies.editing.elements import name_of
+from studies.models import Study
 from studies.records.entries import Content, content_of, takes_records, without
 
 
 @dataclass
 class RecordsAtStake:
-    """How many of the study's records the other model lacks, by their event's name."""
+    """How many records the study and the other model disagree on, by their event's name."""
 
     kept: Counter[str] = field(default_factory=Counter)
     deleted: Counter[str] = field(default_factory=Counter)
+    # The other model has them, and the study had them once.
+    revived: Counter[str] = field(default_factory=Counter)
     # The events whose other records were left out, since each may be an old or a new version of a kept one.
     disputed: list[str] = field(default_factory=list)
 
@@ -28,6 +33,8 @@ class RecordsAtStake:
         notes = Notes()
         if self.deleted:
             notes.warnings.append(f"The {source} deletes {counted(self.deleted)}.")
+        if self.revived:
+            notes.warnings.append(f"The {source} brings back {counted(self.revived)}, which had been removed.")
         if self.kept:
             notes.passed_over.append(f"The study keeps {counted(self.kept)}, which the {source} lacks.")
         if self.disputed:
@@ -75,6 +82,28 @@ def keep_records(document: Document, current: Document, *, deleting: bool = Fals
         if "prior_weight" in old:
             new.setdefault("prior_weight", old["prior_weight"])
     return at_stake
+
+
+def revived_records(study: Study, document: Document, current: Document) -> Counter[str]:
+    """Count the records that the document adds to the study's events, and that were once removed from them."""
+    now, revived = records_by_key(current), Counter[str]()
+    names = {event["key"]: f"“{name_of(event)}”" for event in current.get("events", ())}
+    brought = {key: without(own, now.get(key, [])) for key, own in records_by_key(document).items() if key in names}
+    if not any(brought.values()):
+        return revived
+    # Adding records makes most of a long history, and the revision before an addition has none that the next lacks.
+    additions = study.revisions.filter(summary__regex=r"^Added (a record|[0-9,]+ records) to ")
+    earlier = study.revisions.exclude(number__in=additions.values(before=F("number") - 1))
+    for text in earlier.values_list("document", flat=True).iterator(chunk_size=20):
+        for key, records in records_by_key(json.loads(text)).items():
+            if own := brought.get(key):
+                brought[key] = without(own, without(records, now.get(key, [])))
+                revived[names[key]] += len(own) - len(brought[key])
+    return +revived
+
+
+def records_by_key(document: Document) -> dict[str, list[Document]]:
+    return {event["key"]: event["records"] for event in document.get("events", ()) if event.get("records")}
 
 
 def _likest(lists: list[list[Document]], records: list[Document]) -> list[Document]:

@@ -4,6 +4,9 @@ import pytest
 
 from engine.formats import XLSX_TYPE, as_workbook
 from studies import files
+from studies.records import saving
+from studies.records.listing import by_handle
+from studies.revisions import current_document
 from tests.people import create, tank, upload, url, work
 from tests.studies.importing.pages import words
 
@@ -64,6 +67,33 @@ def test_records_with_other_ids_join_those_that_are_kept(study, post, put):
     post(POSTED | {"id": "a"})
     assert put(with_records(OTHER | {"id": "b"})).status_code == 200
     assert records_of(study) == [POSTED | {"id": "a"}, OTHER | {"id": "b"}]
+
+
+@pytest.mark.parametrize("record", [OLD, OLD | {"id": "a"}], ids=["no id", "id"])
+def test_an_older_file_brings_back_no_removed_record_unasked(study, lead, lead_script, lead_browser, post, put, record):
+    post(record), post(POSTED)
+    old = files.current_file(study)
+    saving.remove(study, "VALVE", by_handle(current_document(study), "VALVE")[-1][0], lead)
+    post(OTHER | {"id": "b"})
+    refused = put(old)
+    assert (refused.status_code, records_of(study)) == (409, [POSTED, OTHER | {"id": "b"}])
+    assert "would bring back 1 record of “Valve stays open”" in refused.json()["errors"][0]["message"]
+    assert "brings back 1 record" in words(lead_browser.post(url("studies:replace", study), upload(old)))
+    assert put(old, lead_script.get(url("api:file", study))["ETag"]).status_code == 200
+    assert records_of(study) == [record, POSTED]
+
+
+def test_a_file_may_add_a_record_that_equals_one_which_the_study_has(study, post, put):
+    post(POSTED), put(tank(title="Renamed"))
+    assert put(with_records(POSTED, POSTED)).status_code == 200
+
+
+def test_undo_does_not_put_later_records_in_another_unit(study, lead_browser, post, put):
+    put(a_frequency())
+    post(POSTED)
+    page = lead_browser.post(url("studies:undo", study, 2), follow=True)
+    assert "cannot be undone alone" in words(page) and "unit" in words(page)
+    assert files.current_file(study)["events"][2]["unit"] == "per year"
 
 
 def a_frequency():
