@@ -1,16 +1,18 @@
 """Undo and restore. Both add a revision, so nothing is ever lost by them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from django.db.models import F, QuerySet
 
 from accounts.models import User
+from elicitation import panels
 from elicitation.changes import Change, Kind, Reversal, combined, reversal_of, take_back
 from engine.study.problems import listed
 from studies import revisions
 from studies.editing import saving
 from studies.importing.panel_lines import panel_lines
-from studies.importing.tracking import Effects, panel_changes, tracked
+from studies.importing.tracking import Effects, panel_changes, tracked, unknown_imports
 from studies.models import Revision, Study
 from studies.records.keeping import keep_records
 
@@ -41,11 +43,9 @@ def undo(study: Study, revision: Revision, by: User) -> Effects:
     Raises Clash where those build on it, and StudyError if the panel has no room for the experts who would return.
     """
     number, summary = revision.number, f"Undid revision {revision.number}: {revision.summary}"
-    with tracked(study, by, summary, undoes=number) as effects:
-        reversal = reversal_of(study.panel, panel_changes(study, first=number, last=number))
+    with _taking_back(study, by, summary, first=number, last=number, undoes=number) as (effects, reversal):
         _refuse_if_built_on(study, number, reversal)
         saving.save(study, number, revisions.document_at(study, number - 1), by, summary, undoes=number)
-        _take_back(study, reversal, by, effects)
     return effects
 
 
@@ -55,35 +55,46 @@ def restore(study: Study, revision: Revision, by: User, *, seen: int) -> Effects
     Raises EditConflict if there is a revision that the user has not seen, and StudyError as `undo` does.
     """
     summary = f"Restored revision {revision.number}"
-    with tracked(study, by, summary) as effects:
+    with _taking_back(study, by, summary, first=revision.number + 1, last=seen) as (effects, _):
         document = revisions.document_at(study, revision.number)
         effects.records = keep_records(document, revisions.current_document(study))
         effects.notes += effects.records.notes("restored revision")
         revisions.edit(study, lambda _: document, by, summary, based_on=seen)
-        _take_back(study, reversal_of(study.panel, _changes_since(study, revision.number)), by, effects)
     return effects
 
 
-def _changes_since(study: Study, number: int) -> list[Change]:
-    return combined(panel_changes(study, first=number + 1, last=study.revision_number))
+@contextmanager
+def _taking_back(
+    study: Study, by: User, summary: str, *, first: int, last: int, undoes: int | None = None
+) -> Iterator[tuple[Effects, Reversal]]:
+    """Let the caller save the model, and then take back what these revisions did to the panel."""
+    with panels.locked(study.pk):
+        changes = combined(panel_changes(study, first=first, last=last))
+        with tracked(study, by, summary, undoes=undoes, model_only=not changes) as effects:
+            reversal = reversal_of(study.panel, changes) if changes else Reversal()
+            yield effects, reversal
+            if reversal.possible:
+                take_back(study.panel, reversal.possible, by)
+    if staying := _in_words(study, reversal.protected + reversal.overtaken):
+        note = f"What experts gave or a lead did by hand since then stays: {listed(staying, most=10)}."
+        effects.notes.passed_over.append(note)
+    if unknown := unknown_imports(study, first=first, last=last):
+        effects.notes.passed_over.append(
+            f"History does not hold what revision{'s' * (len(unknown) > 1)} {listed(map(str, unknown), most=5)} did to "
+            "the panel, since an earlier version made the import. To bring experts and ratings back, restore their "
+            "seats on the Panel page, or import the earlier file."
+        )
 
 
 def _refuse_if_built_on(study: Study, number: int, reversal: Reversal) -> None:
     """Raise Clash if a later import changed the same value, or gave answers to an expert who would leave."""
     overtaken = {change.key for change in reversal.overtaken}
     leaving = {key.seat for key, before, _ in reversal.possible if key.kind == Kind.SEAT and before is None}
-    later = [one for one in _changes_since(study, number) if one.key in overtaken or one.key.seat in leaving]
-    if later:
+    since = combined(panel_changes(study, first=number + 1, last=study.revision_number))
+    if later := [one for one in since if one.key in overtaken or one.key.seat in leaving]:
         authors = study.revisions.filter(number__gt=number).exclude(panel_changes=None)
         names = sorted(set(authors.values_list("author__email", flat=True)))
         raise saving.Clash(study.revision_number, names, _in_words(study, later), may_overrule=False)
-
-
-def _take_back(study: Study, reversal: Reversal, by: User, effects: Effects) -> None:
-    take_back(study.panel, reversal.possible, by)
-    if staying := _in_words(study, reversal.protected + reversal.overtaken):
-        note = f"What experts gave or a lead did by hand since then stays: {listed(staying, most=10)}."
-        effects.notes.passed_over.append(note)
 
 
 def _in_words(study: Study, changes: Sequence[Change]) -> list[str]:

@@ -21,8 +21,7 @@ from elicitation.models import Seat
 from elicitation.questions import current_questions
 from elicitation.rewording import notes_on_changed_questions
 from studies import revisions
-from studies.models import Study
-from studies.models.studies import PanelChanges
+from studies.models import PanelChanges, Study
 from studies.records.keeping import RecordsAtStake
 
 
@@ -37,18 +36,19 @@ class Effects:
 
 @contextmanager
 def tracked(
-    study: Study, by: User, summary: str, *, file_name: str = "", undoes: int | None = None
+    study: Study, by: User, summary: str, *, file_name: str = "", undoes: int | None = None, model_only: bool = False
 ) -> Iterator[Effects]:
     """Lock the study for one step, and keep what that does to the panel with its revision.
 
-    A step that changes only the panel gets a revision with this summary.
+    A step that changes only the panel gets a revision with this summary. `model_only` spares reading a large panel.
     """
     with panels.locked(study.pk):
         study.refresh_from_db()
-        number, asked, state = study.revision_number, current_questions(study.panel), state_of(study.panel)
-        yield (effects := Effects())
+        number, asked = study.revision_number, current_questions(study.panel)
         # Nothing comes before a study's first revision, so that is never taken back.
-        effects.panel = changes_between(state, state_of(study.panel)) if number else []
+        state = state_of(study.panel) if number and not model_only else None
+        yield (effects := Effects())
+        effects.panel = [] if state is None else changes_between(state, state_of(study.panel))
         if effects.panel:
             panels.mark_changed(study.pk, announce=False)
             if study.revision_number == number:
@@ -73,8 +73,17 @@ def rehearsal(study: Study) -> Iterator[None]:
 
 def panel_changes(study: Study, *, first: int, last: int) -> list[Change]:
     """What the revisions with these numbers, and those between, did to the panel. Oldest first."""
-    rows = _rows(study.pk).filter(revision__number__range=(first, last)).order_by("revision__number")
+    rows = _rows_between(study, first, last)
     return without_identities((change for row in rows for change in _read(row)), _erased(study.pk))
+
+
+def unknown_imports(study: Study, *, first: int, last: int) -> list[int]:
+    """The numbers of those among them that may have changed the panel in ways that were not kept."""
+    return list(_rows_between(study, first, last).filter(is_unknown=True).values_list("revision__number", flat=True))
+
+
+def _rows_between(study: Study, first: int, last: int) -> QuerySet[PanelChanges]:
+    return _rows(study.pk).filter(revision__number__range=(first, last)).order_by("revision__number")
 
 
 def forget_erased(panel_id: UUID, **_: Any) -> None:

@@ -1,7 +1,7 @@
 from studies.models.leased import Leased
 from studies.models.review import Comment, SignOff, Statements, StatementsVersion
 from studies.models.runs import Comparison, Edition, Release, Run
-from studies.models.studies import Membership, Revision, Role, Study
+from studies.models.studies import Membership, PanelChanges, Revision, Role, Study
 
 __all__ = [
     "Comment",
@@ -9,6 +9,7 @@ __all__ = [
     "Edition",
     "Leased",
     "Membership",
+    "PanelChanges",
     "Release",
     "Revision",
     "Role",

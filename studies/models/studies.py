@@ -90,6 +90,8 @@ class PanelChanges(models.Model):
     file_name = models.TextField(blank=True)
     # A list of `elicitation.changes.Change`, as JSON text, since jsonb would respell numbers.
     changes = models.TextField()
+    # An import from before these rows were kept, which may have done anything to the panel.
+    is_unknown = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return f"Panel changes of {self.revision}"

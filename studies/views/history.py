@@ -6,6 +6,7 @@ from uuid import UUID
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST, require_safe
@@ -15,13 +16,13 @@ from elicitation import panels
 from elicitation.views import page_with_form
 from engine.study.problems import StudyError
 from studies.access import get_study, sees_experts
-from studies.documents import Document
 from studies.editing import history
 from studies.editing.differences import differences
 from studies.editing.saving import Clash
 from studies.importing.panel_lines import panel_lines
 from studies.importing.tracking import Effects, panel_changes, rehearsal
 from studies.models import Revision, Role, Study
+from studies.records.keeping import records_by_key
 from studies.revisions import EditConflict, current_document, document_at, has_same_model
 from studies.views.pages import study_page
 from studies.views.previews import preview_of
@@ -77,32 +78,29 @@ def restore(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     study = get_study(request.user, study_id, role=Role.LEAD)
     revision = get_object_or_404(history.listing(study), number=number)
     try:
+        if request.method != "POST":
+            preview = _preview(request, study, revision)
+            return study_page(request, study, "restore_preview", revision=revision, **preview)
+        # 0 is no revision's number, so any other answer gives the conflict.
+        seen = study.revision_number if request.POST.get("based_on") == str(study.revision_number) else 0
         with panels.locked(study.pk):
-            study.refresh_from_db()
-            if request.method != "POST":
-                preview = _preview(request, study, revision, study.revision_number)
-                return study_page(request, study, "restore_preview", revision=revision, **preview)
-            # 0 is no revision's number, so any other answer gives the conflict.
-            seen = study.revision_number if request.POST.get("based_on") == str(study.revision_number) else 0
-            if "confirmed" not in request.POST and _preview(request, study, revision, seen)["must_ask"]:
-                return redirect("studies:restore", study.pk, number)
+            records = records_by_key(current_document(study))
             effects = history.restore(study, revision, signed_in(request), seen=seen)
+            must_ask = effects.panel or records != records_by_key(current_document(study))
+            if must_ask and "confirmed" not in request.POST:
+                transaction.set_rollback(True)
+                return redirect("studies:restore", study.pk, number)
     except (EditConflict, StudyError) as error:
         return _refused(request, study, str(error))
     messages.success(request, f"The model is as it was in revision {number}. The later revisions stay in the history.")
     return _afterwards(request, study, effects)
 
 
-def _preview(request: HttpRequest, study: Study, revision: Revision, seen: int) -> dict[str, Any]:
+def _preview(request: HttpRequest, study: Study, revision: Revision) -> dict[str, Any]:
     with rehearsal(study):
-        before = current_document(study)
+        before, seen = current_document(study), study.revision_number
         effects = history.restore(study, revision, signed_in(request), seen=seen)
-        must_ask = bool(effects.panel) or _records(before) != _records(current_document(study))
-        return preview_of(study, before, effects) | {"must_ask": must_ask}
-
-
-def _records(document: Document) -> dict[str, list[Document]]:
-    return {event["key"]: event["records"] for event in document["events"] if event.get("records")}
+        return preview_of(study, before, effects) | {"based_on": seen}
 
 
 def _refused(request: HttpRequest, study: Study, reason: str) -> HttpResponse:

@@ -1,14 +1,19 @@
 """What an import does to the panel is previewed, stands in History, and can be taken back."""
 
 import json
+from importlib import import_module
 
 import pytest
 from django.apps import apps
+from django.db import connection
+from django.db.migrations.loader import MigrationLoader
+from django.test.utils import CaptureQueriesContext
 
 from elicitation import calibration, consent, own_data, panels, rounds, seats
 from elicitation.models import Channel
 from elicitation.ratings import ratings_by_round
 from studies import files, revisions
+from studies.models import PanelChanges, Revision
 from tests.people import PROFILE, Expert, browser_of, create, ratings_in, replace, tank, tank_rated, upload, url, work
 from tests.studies.importing.pages import words
 
@@ -218,6 +223,49 @@ def test_a_confidential_panels_reviewer_reads_nothing_of_the_experts(study, lead
     read = history_pages(browser, study)
     assert "5. Imported ratings" in read
     assert not [secret for secret in ("Secret", "E3", "Very high", "Very low", "Gauge sticks →") if secret in read]
+
+
+def as_if_made_before_the_upgrade(study, *summaries):
+    """History then held a file's name in the summary, and nothing of the panel."""
+    PanelChanges.objects.all().delete()
+    for number, summary in enumerate(summaries, 1):
+        Revision._base_manager.filter(study=study, number=number).update(summary=summary)
+    state = MigrationLoader(None).project_state()
+    import_module("studies.migrations.0011_earlier_imports").mark_earlier_imports(state.apps, None)
+
+
+@pytest.mark.parametrize("summary", ["Uploaded second.yaml", "Replaced through the API"])
+def test_an_import_from_before_the_upgrade_is_not_said_to_be_undone_in_full(lead, lead_browser, undo, summary):
+    study = create(FIRST, lead)
+    replace(study, SECOND | {"title": "Second"}, lead)
+    as_if_made_before_the_upgrade(study, "Created", summary)
+    said = undo(2, study)
+    assert "Undone in part" in said and "History does not hold what revision 2 did to the panel" in said
+    assert files.current_file(study)["title"] == FIRST["title"]
+    assert "what revision 2 did to the panel" in words(lead_browser.get(url("studies:restore", study, 1)))
+    assert "did to the panel" not in words(lead_browser.get(url("studies:restore", study, 2)))
+
+
+@pytest.mark.parametrize("erased", ["before", "after"])
+def test_erasure_reaches_the_names_of_files_from_before_the_upgrade(study, lead, seat, lead_browser, undo, erased):
+    replace(study, tank(title="Second"), lead), replace(study, tank(title="Third"), lead), undo(3)
+    if erased == "before":
+        own_data.erase(seat, lead)
+    table = "Imported ratings from Secret.csv"
+    as_if_made_before_the_upgrade(study, "Uploaded Secret.yaml", "Created", table, f"Undid revision 3: {table}")
+    if erased == "after":
+        assert "1. Uploaded a file From Secret.yaml" in history_pages(lead_browser, study).replace("From", " From")
+        own_data.erase(seat, lead)
+    assert "Secret" not in history_pages(lead_browser, study)
+
+
+def test_undoing_an_edit_reads_no_imported_rating(study, lead, lead_browser):
+    revisions.edit(study, lambda now: now | {"title": "Renamed"}, lead, "Renamed", based_on=None)
+    with CaptureQueriesContext(connection) as queries:
+        lead_browser.post(url("studies:undo", study, 2))
+        lead_browser.post(url("studies:restore", study, 2), {"based_on": 3})
+    assert not [query for query in queries if '"elicitation_rating"."answer"' in query["sql"]]
+    assert (files.current_file(study)["title"], study.revision_number) == ("Renamed", 4)
 
 
 def delete_event(study, lead, name):
