@@ -92,6 +92,11 @@ def basis_of(round: Round, rating_id: int | None) -> str:
     return f"{round.number}.{rating_id}" if rating_id else ""
 
 
+def _stands(basis: str, basis_now: str) -> bool:
+    """Whether a draft still stands. One whose answer was taken back does, since it can hide no other."""
+    return basis_now in ("", basis)
+
+
 def blank_entry(question: Question) -> Entry:
     return _entry(question, None, None, None)
 
@@ -152,14 +157,14 @@ def _entry(question: Question, draft: Draft | None, rating: Rating | None, round
     if draft is None or not draft.fields:
         return entry
     drafted = replace(entry, fields=draft.fields, is_drafted=True)
-    if draft.basis == basis:
+    if _stands(draft.basis, basis):
         return drafted
     return replace(entry, set_aside=None if drafted.is_unchanged else drafted)
 
 
 def save_entry(seat: Seat, entry: Entry, sequence: int, seen_basis: str | None) -> None:
     """Store what a page sent as a draft. Raises Outdated, or SetAside if the page showed another basis."""
-    if seen_basis in (None, entry.basis):
+    if seen_basis is None or _stands(seen_basis, entry.basis):
         return save_draft(seat, entry.question.meaning, entry.fields, sequence, entry.basis)
     draft, _ = Draft.objects.get_or_create(seat=seat, meaning=entry.question.meaning)
     # It is kept to be read, but never in place of a draft that still stands.

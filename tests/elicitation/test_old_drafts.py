@@ -82,6 +82,18 @@ def test_an_answer_from_the_lead_sets_an_older_draft_aside_but_not_a_newer(study
     assert "not yet submitted the change" in form_of(expert)
 
 
+def test_a_draft_stands_when_the_import_that_it_changed_is_undone(study, lead, lead_browser, expert):
+    expert.give_profile()
+    import_(study, lead, lead_browser)
+    open_page = hidden_fields(expert)
+    expert.save(0, **open_page | {"choice": "term:VH", "sequence": 1})
+    lead_browser.post(url("studies:undo", study, 2))
+    assert ticked(expert) == ["VH"]
+    assert "<li>E2: 1 answer</li>" in lead_browser.get(url("studies:close-round", study)).text
+    assert expert.save(0, **open_page | {"choice": "term:H", "sequence": 2}).status_code == 200
+    assert ticked(expert) == ["H"]
+
+
 def test_an_answer_entered_in_this_round_is_not_shown_under_the_former_one(study, lead, lead_browser, expert):
     expert.rate("VH", "M")
     next_round(study, lead)
