@@ -49,6 +49,11 @@ class Status:
         return f"{events} no rating {'that counts' if self.has_unused_answers else 'yet'}"
 
     @property
+    def needs_more_than_waiting(self) -> bool:
+        """Whether any of those events has answers that do not count, or needs another round."""
+        return self.has_unused_answers or any(why.way_out for _, why in self.unrated)
+
+    @property
     def has_panel_problems(self) -> bool:
         """Whether any of the problems is mended on the Panel page, and so not listed on the Model page."""
         return any(problem.where.startswith(_OF_THE_PANEL) for problem in self.problems)

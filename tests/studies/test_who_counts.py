@@ -10,7 +10,7 @@ from elicitation import consent, own_data, rounds, seats
 from elicitation.questions import current_questions
 from reports.content import document_of
 from reports.subject import subject_of
-from studies.models import Role, Run
+from studies.models import Edition, Role, Run
 from studies.runs import queueing
 from tests.people import PROFILE, Expert, browser_of, create, script_of, tank, tank_rated, url, work
 
@@ -65,9 +65,9 @@ def test_an_expert_who_rated_some_events_is_counted_apart(study, after_a_chosen_
     assert [(one["answered"], one["events_answered"]) for one in experts] == [(True, 2), (True, 2), (False, 1)]
 
 
-@pytest.mark.parametrize("is_pooled", [False, True])
-def test_the_report_counts_them_apart_too(after_a_chosen_round, is_pooled):
-    report = repr(document_of(subject_of(after_a_chosen_round, is_pooled=is_pooled)))
+@pytest.mark.parametrize("edition", [Edition.FULL, Edition.POOLED])
+def test_the_report_counts_them_apart_too(after_a_chosen_round, edition):
+    report = repr(document_of(subject_of(after_a_chosen_round, edition)))
     assert "Of 3 experts, 1 answered on only some of the events." in report
 
 
@@ -167,6 +167,7 @@ def test_an_event_awaits_only_those_who_are_asked_about_it(unrated, lead, lead_b
     page = lead_browser.get(unrated.get_absolute_url())
     assert "Gauge sticks · Alarm is missed Round 1 is closed: open a round" in words(page)
     assert url("studies:open-round", unrated) in page.text
+    assert "2 events have no rating yet." in words(lead_browser.get(url("studies:model", unrated)))
 
 
 def test_an_excluded_experts_ratings_are_given_as_the_cause(lead, lead_browser):
