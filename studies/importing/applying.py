@@ -8,9 +8,11 @@ from accounts.models import User
 from elicitation import panels
 from elicitation.importing import import_rows
 from elicitation.ratings import latest_answers
+from elicitation.seats import hashed_alias
 from engine.formats.tables.merge import Merge, Named
 from engine.formats.tables.reading import Upload, merge_table
 from engine.study.problems import Problem, listed
+from engine.study.schema import Study as StudyFile
 from studies import documents, files, revisions
 from studies.documents import Document
 from studies.importing.changes import Changes, changes_of
@@ -49,9 +51,9 @@ def apply(study: Study, upload: Upload, by: User, source_name: str, *, if_tag: s
             former = _former_questions(study, deleted, upload.table)
             if is_model:
                 merge = Merge(documents.drop_keys(revisions.current_document(study)), former_events=former)
+                file = merge_table(upload, merge)
             else:
-                merge = _merge_with_panel(study, documents.copy_of(before), former)
-            file = merge_table(upload, merge)
+                merge, file = _merge_with_panel(study, upload, before, former)
             _refuse_recounting(before, merge)
             _save_model(study, merge.document, deleted, by, summary)
             if not is_model:
@@ -84,11 +86,23 @@ def _notes_on_returning(merge: Merge) -> list[str]:
     return [f"The earlier question and ratings of {names} come back. If you mean a different event, give it a new id."]
 
 
-def _merge_with_panel(study: Study, file: Document, former_events: Mapping[str, Document]) -> Merge:
+def _merge_with_panel(
+    study: Study, upload: Upload, before: Document, former_events: Mapping[str, Document]
+) -> tuple[Merge, StudyFile]:
     seats = list(study.panel.seats.all())
     former = [{"id": seat.file_id} | ({"label": seat.name} if seat.name else {}) for seat in seats if seat.removed_at]
     aliases = {name: seat.file_id for seat in seats for name in (seat.code, seat.email) if name}
-    return Merge(file, former, aliases, former_events)
+
+    def merged(other_names: Mapping[str, str]) -> tuple[Merge, StudyFile]:
+        merge = Merge(documents.copy_of(before), former, other_names, former_events)
+        return merge, merge_table(upload, merge)
+
+    merge, file = merged(aliases)
+    # An erased id is kept only as a hash, so it is recognised only once the table has named it as a new expert's.
+    erased = {seat.erased_alias: seat.file_id for seat in seats if seat.erased_alias}
+    new = {expert.id for expert in file.experts} - {seat.file_id for seat in seats}
+    found = {name: erased[mark] for name in new if (mark := hashed_alias(study.panel, name)) in erased}
+    return merged(aliases | found) if found else (merge, file)
 
 
 def _rows(merge: Merge) -> set[tuple[str, str]]:

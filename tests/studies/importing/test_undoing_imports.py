@@ -215,6 +215,14 @@ def test_erasure_reaches_the_history_and_undo_revives_no_name(study, lead, lead_
     assert "Secret" not in json.dumps([list(model.objects.values()) for model in models], default=str)
 
 
+def test_an_older_table_finds_an_erased_expert_by_their_former_id(study, lead, named_imports, bring):
+    own_data.erase(study.panel.seats.get(number=3), lead)
+    bring("experts", "Id,Name,Weight\nSecret-id,Secret name,2")
+    bring("ratings", "Event,Expert,Rating,Rationale\nGAUGE,Secret-id,VH,Secret reason")
+    assert ratings_in(study)["GAUGE"] == {"E1": "M", "E3": "VH"}
+    assert "Secret" not in json.dumps(files.current_file(study))
+
+
 def test_a_confidential_panels_reviewer_reads_nothing_of_the_experts(study, lead, reviewer, named_imports, undo):
     undo(5)
     browser = browser_of(reviewer)
