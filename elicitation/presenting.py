@@ -87,9 +87,10 @@ def feedback(entry: Entry) -> dict[str, Any]:
 
 def set_aside_note(draft: Entry) -> str:
     """Tell the expert what their form held before, so that they can enter it again."""
+    reason = draft.fields["rationale"]
     held = [
         f"“{draft.words}”" if draft.words else "",
-        draft.fields["rationale"] and f"the reason “{draft.fields['rationale']}”",
+        f"the reason “{reason}”" if reason and not (draft.submitted and draft.submitted.rationale == reason) else "",
     ]
     if not any(held):
         return ""

@@ -73,3 +73,10 @@ document.addEventListener("htmx:afterRequest", ({ detail: { successful, xhr, req
     setTimeout(() => htmx.ajax(sent.verb, sent.path, options));
   }
 });
+
+// Back loads the page afresh, and the browser would fill in a sent form again, ready to be sent as a new one.
+document.addEventListener("submit", ({ target: form, defaultPrevented }) => {
+  const isSent = form.getAttribute("method") === "post" && !defaultPrevented;
+  if (!isSent || form.querySelector("[type=password]")) return;
+  for (const field of form.elements) field.setAttribute("autocomplete", "off");
+});

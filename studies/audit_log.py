@@ -93,6 +93,8 @@ class Line:
     def sentence(self) -> str:
         if self.action == "seat-changed" and "@" not in self.actor:
             return f"{self.actor} gave their profile."
+        if self.action == "identity-erased" and self.actor in (self.detail.get("seat"), _SOMEONE.capitalize()):
+            return f"{self.actor} erased their own identity."
         phrase = _PHRASES.get(self.action, "")
         used = re.findall(r"{(\w+)}", phrase)
         if not phrase or not self.detail.keys() >= set(used):

@@ -30,7 +30,7 @@ def blocks(material: Material) -> Iterator[Block]:
             left_out(len(events) - len(shown), "event"),
         ),
     )
-    yield from _records(events)
+    yield from records(events)
     if len(shown) == len(events):
         yield from material.charts("panel", only="events")
 
@@ -57,9 +57,9 @@ def _row(material: Material, event: Event) -> list[Text]:
     return [named(event, event.description), basis, point, words.range_of(result)]
 
 
-def _records(events: Sequence[Event]) -> Iterator[Block]:
-    records = [(event, record) for event in events for record in event.records]
-    if not records:
+def records(events: Sequence[Event]) -> Iterator[Block]:
+    every = [(event, record) for event in events for record in event.records]
+    if not every:
         return
     yield Table(
         "Records that update the values",
@@ -72,7 +72,7 @@ def _records(events: Sequence[Event]) -> Iterator[Block]:
                 f"{record.out_of:,.12g}",
                 clipped(record.source or NOTHING, LONGEST_CELL),
             ]
-            for event, record in records[:_MOST_RECORDS]
+            for event, record in every[:_MOST_RECORDS]
         ],
-        left_out(len(records) - _MOST_RECORDS, "record", "the study file"),
+        left_out(len(every) - _MOST_RECORDS, "record", "the study file"),
     )

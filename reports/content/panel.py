@@ -68,6 +68,7 @@ def standing(material: Material) -> str:
     found = sentences(
         facts["excluded"] and f"A lead had excluded {counted(facts['excluded'], 'expert')} who had answered.",
         facts["spoken_for"] and f"A lead had entered answers for {counted(facts['spoken_for'], 'expert')}.",
+        facts["imported"] and f"A lead had imported or copied answers for {counted(facts['imported'], 'expert')}.",
         facts["below_quorum"]
         and f"The quorum of {of_study.quorum} was not met for {counted(facts['below_quorum'], 'event')}.",
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from reports.content import words
+from reports.content.inputs import records
 from reports.content.material import Material
 from reports.content.panel import standing
 from reports.content.summary import general_cautions
@@ -46,6 +47,11 @@ def panel(material: Material) -> Iterator[Block]:
     yield Paragraph(sentences(material.subject.run.shortfall_in_words, standing(material)))
 
 
+def inputs(material: Material) -> Iterator[Block]:
+    yield from _tables("events", material)
+    yield from records(material.file.events)
+
+
 def results(material: Material) -> Iterator[Block]:
     yield from _tables("results", material)
     if fragile := _fragile(material):
@@ -73,4 +79,4 @@ def _tables(part: str, material: Material) -> Iterator[Block]:
         )
 
 
-inputs, drivers, scenarios = (partial(_tables, part) for part in ("events", "drivers", "scenarios"))
+drivers, scenarios = partial(_tables, "drivers"), partial(_tables, "scenarios")

@@ -99,9 +99,9 @@ def why_out_of_date(run: Run) -> list[str]:
     """Say how the study has moved on from a finished run, in words that tell of no one expert. Empty if it has not."""
     # Afresh, since the reader's copy may have been stripped of what is compared.
     stored = Run.objects.select_related("study__panel").get(pk=run.pk)
-    if not _is_outdated(stored, stored.study):
-        return []
-    return changes_since_run(stored) or ["The panel has other seats, or awaits other experts."]
+    if changes := changes_since_run(stored):
+        return changes
+    return ["The panel has other seats, or awaits other experts."] if _is_outdated(stored, stored.study) else []
 
 
 def _is_outdated(run: Run, study: Study) -> bool:

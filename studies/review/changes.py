@@ -45,11 +45,11 @@ def _changes(run_id: UUID, study: Study, version: str) -> tuple[str, ...]:
         return ()
     before, after = document_at(study, run.revision_number), document_at(study, study.revision_number)
     old_file, new_file = json.loads(run.study_file), json.loads(now["study_file"])
-    found = [
-        *_in_the_document(before, after),
-        *_in_the_ratings(_answers(before, old_file), _answers(after, new_file), after),
-        *_in_the_panel(old_file, new_file),
-    ]
+    rerated = list(_in_the_ratings(_answers(before, old_file), _answers(after, new_file), after))
+    if rerated and study.panel.is_confidential:
+        # Whoever knows who was asked again would learn which answers they revised.
+        rerated = ["The panel's answers changed."]
+    found = [*_in_the_document(before, after), *rerated, *_in_the_panel(old_file, new_file)]
     return tuple(found or ["The order of the study's elements or experts changed."])
 
 

@@ -72,17 +72,18 @@ def worked_out(release: Release) -> Release:
 def _beside_earlier_releases(run: Run) -> Iterator[tuple[str, str]]:
     """Each event whose figure would say too much beside an earlier one, with the reason."""
     own = _answers_of(run.pk, run.finished_at)
-    losses = AuditEntry.objects.filter(study_id=run.study_id, action=RELEASE_LOST)
+    losses = AuditEntry.objects.filter(study_id__in=_with_the_same_panel(run.study_id), action=RELEASE_LOST)
     if release := Release.objects.filter(run=run.pk).first():
         losses = losses.filter(at__lt=release.created_at)
     if losses.exists():
         yield from ((id, _LOST) for id in own.judged)
     for earlier in _earlier_releases(run):
+        which = str(earlier.run).lower() + " of a study with the same panel" * (earlier.run.study_id != run.study_id)
         for id, _, before in _counterparts(own, earlier.run):
             if anonymity.differs_by_few(own.judged[id], before):
-                yield id, _CLOSE.format(str(earlier.run).lower())
+                yield id, _CLOSE.format(which)
             elif anonymity.is_pooled_anew(own.judged[id], before):
-                yield id, _ANEW.format(str(earlier.run).lower())
+                yield id, _ANEW.format(which)
 
 
 def _doubts(run: Run) -> dict[str, float]:
@@ -97,8 +98,22 @@ def _doubts(run: Run) -> dict[str, float]:
 
 
 def _earlier_releases(run: Run) -> list[Release]:
-    releases = Release.objects.filter(run__study=run.study_id).prefetch_related(Prefetch("run", Run.objects.all()))
+    related = Release.objects.filter(run__study__in=_with_the_same_panel(run.study_id))
+    releases = related.prefetch_related(Prefetch("run", Run.objects.all()))
     return list(takewhile(lambda release: release.run_id != run.pk, releases))
+
+
+def _with_the_same_panel(study_id: UUID) -> set[UUID]:
+    """The study, and all that its panel was copied from or to. Their experts have the same codes."""
+    family, new = set[UUID](), {study_id}
+    while new:
+        family |= new
+        made = AuditEntry.objects.filter(study_id__in=new, action="study-created")
+        originals = [one.detail["copy_of"] for one in made if "copy_of" in one.detail]
+        copies = AuditEntry.objects.filter(study_id__in=[*new, *originals], action="study-copied")
+        pairs = [{one.study_id, UUID(one.detail["copy"])} for one in copies if one.detail.get("with_panel")]
+        new = {id for pair in pairs if pair & new for id in pair if id} - family
+    return family
 
 
 def _counterparts(own: _Answers, run: Run) -> Iterator[tuple[str, str, Judged]]:

@@ -1,10 +1,12 @@
 """Double clicks, reloads and sessions that end, as Chromium meets them."""
 
+import json
 from urllib.parse import urljoin
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import follow, open_study, open_tab, press
+from tests.browser.steps import follow, open_study, open_tab, press, upload
+from tests.people import tank
 
 
 def end_session(page):
@@ -59,3 +61,21 @@ def test_a_page_with_nothing_typed_gives_way_to_the_sign_in_form(lead):
     open_study(lead, "Kick while drilling an offshore section")
     end_session(lead)
     expect(lead.get_by_role("heading", name="Sign in")).to_be_visible()
+
+
+def test_back_does_not_fill_in_a_form_that_was_sent_but_keeps_one_that_was_not(lead):
+    upload(lead, json.dumps(tank(title="Back and forth")))
+    open_tab(lead, "Panel")
+    lead.get_by_label("Name").fill("Not sent")
+    open_tab(lead, "Runs")
+    expect(lead.get_by_role("heading", name="Runs")).to_be_visible()
+    lead.go_back()
+    expect(lead.get_by_label("Name")).to_have_value("Not sent")
+
+    follow(lead, "Account")
+    lead.get_by_label("What is the token for?").fill("Made once")
+    press(lead, "Make a token")
+    expect(lead.get_by_label("The new token")).to_be_visible()
+    lead.go_back()
+    expect(lead.get_by_role("row", name="Made once")).to_have_count(1)
+    expect(lead.get_by_label("What is the token for?")).to_have_value("")

@@ -184,3 +184,10 @@ def test_a_confidential_panels_reviewer_learns_no_cause(unrated, lead, lead_brow
     replies = [browser.get(url(f"studies:{name}", unrated)) for name in ("dashboard", "model", "scenarios", "bif")]
     replies.append(script_of(outsider).get(url("api:bif", unrated)))
     assert not re.search(r"\bE[12]\b|Operations|Design|complete profile", " ".join(map(words, replies)))
+
+
+def test_a_report_does_not_pass_off_imported_answers_as_the_experts_own(lead):
+    queueing.start(create(tank(), lead), lead)
+    report = repr(document_of(subject_of(work()[-1])))
+    assert "A lead had imported or copied answers for 1 expert." in report
+    assert "no lead had entered answers" not in report

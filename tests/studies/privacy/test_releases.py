@@ -16,6 +16,7 @@ from reports import making
 from reports.content import document_of
 from reports.models import Export
 from reports.subject import subject_of
+from studies import lifecycle
 from studies.models import Edition, Release
 from studies.review import signing
 from studies.runs import queueing, releasing
@@ -106,6 +107,7 @@ def test_every_file_stays_that_of_the_release_while_answers_change(study, lead, 
     assert browser_of(lead).get(texts[0]).text != before[0]
     assert browser.get(url("api:comparison", first), {"before": later.pk}).status_code == 404
     assert browser.get(url("studies:compare", study), {"before": 1, "after": 2}).status_code == 400
+    assert "The panel&#x27;s answers changed." in browser.get(first.get_absolute_url()).text
     assert "Newer results appear once a lead releases them." in browser.get(study.get_absolute_url()).text
 
 
@@ -319,3 +321,12 @@ def test_making_a_reviewer_a_lead_asks_first(study, reviewer, lead_browser):
     assert (
         "A lead sees every expert of this confidential panel" in lead_browser.get(url("studies:settings", study)).text
     )
+
+
+@pytest.mark.parametrize("is_copy_first", [False, True])
+def test_a_copy_of_the_panel_is_judged_beside_the_originals_releases(study, lead, is_copy_first):
+    copy = lifecycle.copy(lifecycle.copy(study, "Copy", lead, with_panel=True), "Its copy", lead, with_panel=True)
+    first, second = (copy, study) if is_copy_first else (study, copy)
+    released(first, lead, plant(THREE))
+    [danger] = released(second, lead).release.dangers
+    assert "pooled in another way in released run 1 of a study with the same panel" in danger
