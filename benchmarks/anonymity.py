@@ -40,7 +40,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--panels", type=int, default=30)
     panels = parser.parse_args().panels
-    print("| Study | Experts | Pooled | Two digits, every point | Rounded edition | Points shown | ms an event |")
+    print("| Study | Experts | Pooled | Rounded, no point withheld | Rounded edition | Points shown | ms an event |")
     for name, build, events in STUDIES:
         for experts in (4, 6):
             print(f"| {name}, {events} rated events | {experts} | {' | '.join(row(build, events, experts, panels))} |")

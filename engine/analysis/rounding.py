@@ -5,6 +5,7 @@ no ranges, inner gates, importance measures or scenario values. This module does
 """
 
 import math
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
@@ -19,6 +20,8 @@ from engine.study.schema import Event, Study
 Document = dict[str, Any]
 
 _LEADERS = 3
+# How many withheld events a result must rest on for one figure with digits, and for both.
+_UNKNOWNS_FOR = (2, 5)
 # Their words come from the model, and hold no figure of the panel's.
 _WARNINGS = {
     *("incomplete-tree", "not-on-matrix", "mixed-matrix", "bounds-only", "importance-skipped"),
@@ -47,15 +50,19 @@ def rounded(
     hidden, unspent = secret.union(withheld), set(secret)
 
     def value(figures: Document, rated: Collection[str], element: Element | None = None) -> Document:
-        """Each figure with digits is an equation in the withheld events, so it takes two that no other has taken."""
+        """Each figure with digits is an equation in the withheld events, so it takes some that no other has taken."""
         if rated and sum(own_doubt[id] for id in rated) <= 1:
             # It is one event, or two single answers, in other words, and gets no more than they do.
             given = _figures(figures, study, element, ["point"], []) if hidden.isdisjoint(rated) else {"withheld": True}
             return given | _kept(figures, "unit")
         order = ["fuzzy", "point"] if study.method.headline == "fuzzy" else ["point", "fuzzy"]
-        count = len(order) if secret.isdisjoint(rated) else int(sum(doubt[id] for id in rated if id in unspent)) // 2
+        if secret.isdisjoint(rated):
+            # Beside the points of only a few events, a fuzzy value would tell apart the answers that give them.
+            order, count = (["point", "fuzzy"], 1) if 0 < len(rated) < _UNKNOWNS_FOR[1] else (order, 2)
+        else:
+            count = bisect(_UNKNOWNS_FOR, sum(doubt[id] for id in rated if id in unspent))
         unspent.difference_update(rated if count else ())
-        return _figures(figures, study, element, order[:count], order[count:]) | _kept(figures, "unit")
+        return _figures(figures, study, element, order[:count], order[count : count + 1]) | _kept(figures, "unit")
 
     def gravity(id: str) -> tuple[float, ...]:
         grade = VERDICTS.index(result_verdict(by_id[id]) or VERDICTS[0])

@@ -52,10 +52,7 @@ def dangers_of_pooling(run: Run) -> list[str]:
 def rounded_results(run: Run) -> Document:
     """The results of the rounded edition, without each point that could be tied to a person."""
     file, results = _stored(run.pk)
-    # From a hash that reviewers never see, so that they cannot repeat the search and learn from where it stopped.
-    seed = int(Run.objects.values_list("sha256", flat=True).get(pk=run.pk), 16)
-    withheld = anonymity.telling_points(file, _answers_of(run.pk, run.finished_at).judged, seed)
-    withheld |= {id for id, _ in _beside_earlier_releases(run)}
+    withheld = _telling_points(run.pk, run.finished_at) | {id for id, _ in _beside_earlier_releases(run)}
     return rounded(file, results, withheld, _doubts(run))
 
 
@@ -136,3 +133,11 @@ def _answers_of(run_id: UUID, finished_at: datetime | None) -> _Answers:
     run, (file, results) = Run.objects.get(pk=run_id), _stored(run_id)
     keys = {event["id"]: event["key"] for event in document_at(run.study, run.revision_number)["events"]}
     return _Answers(anonymity.judged_events(file, results), keys, {event.id: event.name for event in file.events})
+
+
+@lru_cache(maxsize=16)
+def _telling_points(run_id: UUID, finished_at: datetime | None) -> frozenset[str]:
+    """Search once for a run's preview and its release."""
+    # From a hash that reviewers never see, so that they cannot repeat the search and learn from where it stopped.
+    seed = int(Run.objects.values_list("sha256", flat=True).get(pk=run_id), 16)
+    return frozenset(anonymity.telling_points(_stored(run_id)[0], _answers_of(run_id, finished_at).judged, seed))

@@ -82,6 +82,12 @@ def test_an_event_gets_its_point_alone_and_inner_gates_nothing():
     assert shown["gates"]["TOP"]["fuzzy"] == {"value": two_digits(full["gates"]["TOP"]["fuzzy"]["value"])}
 
 
+def test_beside_the_points_of_few_events_a_fuzzy_value_gets_no_digits():
+    full, shown = both(plant([["H", "M", "H", "M"], ["VH", "M", "VH", "H"]]), withheld=[])
+    assert shown["gates"]["TOP"]["point"] == two_digits(full["gates"]["TOP"]["point"])
+    assert shown["gates"]["TOP"]["fuzzy"] == {"within": [1e-4, 1e-3]}
+
+
 def test_a_withheld_point_does_not_come_out_through_a_twin_a_gate_or_the_other_points():
     file = plant(random_answers(4, 8, seed=2))
     file["events"] += [{"id": "TWIN", "same_as": "X1"}, {"id": "KNOWN", "probability": 0.123}]

@@ -145,8 +145,8 @@ class Expert(Visitor):
         assert self.url == self._form
 
 
-def signed_in_lead(data, **env):
+def signed_in_lead(data, email="lead@example.org", **env):
     lead = Visitor()
-    lead.open(command(data, "adduser", "lead@example.org", **env).stdout.strip())
+    lead.open(command(data, "adduser", email, **env).stdout.strip())
     lead.post(lead.url, {"new_password1": "two pumps in parallel", "new_password2": "two pumps in parallel"})
     return lead

@@ -203,7 +203,7 @@ def test_no_result_can_be_solved_for_a_newcomers_answers_beside_a_pooled_release
     def fits_the_top(terms):
         top, figures = shown["gates"]["TOP"], elicitree.analyse(with_newcomer(terms))["gates"]["TOP"]
         return fits(figures["point"], top.get("point"), top.get("point_within")) and fits(
-            figures["fuzzy"]["value"], top["fuzzy"].get("value"), top["fuzzy"].get("within")
+            figures["fuzzy"]["value"], top.get("fuzzy", {}).get("value"), top.get("fuzzy", {}).get("within")
         )
 
     # The reviewer has the others' pooled answers, and tries other terms for the newcomer.
