@@ -68,7 +68,9 @@ def try_again(export: Export) -> None:
 
 
 def as_download(export: Export) -> HttpResponse:
-    disposition = content_disposition_header(as_attachment=True, filename=export.filename)
+    # A signed file is never made again, so only its name can say that the study has since moved on.
+    name = "out-of-date-" * bool(export.is_signed and why_out_of_date(export.run)) + export.filename
+    disposition = content_disposition_header(as_attachment=True, filename=name)
     return HttpResponse(export.content, content_type=export.content_type, headers={"Content-Disposition": disposition})
 
 

@@ -37,3 +37,15 @@ def test_a_run_that_is_signed_out_of_date_says_so_in_its_files(study, lead, lead
     replace(study, tank_rated({"E1": "VH"}, {"E1": "L"}), lead)
     signing.sign(run, reviewer)
     assert told(run, lead_browser) == [True] * 4
+
+
+def test_a_signed_file_stays_as_it_was_and_its_name_says_so(study, lead, lead_browser, reviewer):
+    queueing.start(study, lead)
+    run, address = get_run(lead, work()[0].pk), url("reports:file", study, 1, "pdf")
+    signing.sign(run, reviewer)
+    made(run, "pdf")
+    before = lead_browser.get(address)
+    replace(study, tank_rated({"E1": "VH"}, {"E1": "L"}), lead)
+    after = lead_browser.get(address)
+    assert after.content == before.content
+    assert ['filename="out-of-date-' in one["Content-Disposition"] for one in (before, after)] == [False, True]
