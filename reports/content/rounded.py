@@ -26,13 +26,21 @@ def summary(material: Material) -> Iterator[Block]:
         yield Paragraph(lead_in(opening, sentences(matrix, edition), words.verdict(judged["verdict"]).tone))
     else:
         yield Paragraph(f"The study sets no limits, so this report gives no verdict. {edition}")
-    for row in page["results"][0].rows[:_MOST_FINDINGS] if page["results"] else ():
-        point, fuzzy = row.cells
-        detail = sentences(fuzzy != rounded.WITHHELD and f"The point is shown; the fuzzy value is {fuzzy}.", *row.notes)
-        verdict = words.verdict(row.verdict) if row.verdict else None
-        yield Finding(clipped(row.element.name, _NAME), clipped(point, _NAME), clipped(detail, _SENTENCE), verdict)
+    rows = page["results"][0].rows if page["results"] else []
+    yield from map(
+        _finding, [row for row in rows if row.verdict or set(row.cells) != {rounded.WITHHELD}][:_MOST_FINDINGS]
+    )
     if cautions := [*general_cautions(material), *_fragile(material)[:1]]:
         yield from (Subheading("Before relying on this"), Items(cautions))
+
+
+def _finding(row: rounded.Row) -> Finding:
+    point, fuzzy = row.cells
+    shown, which = point, fuzzy != rounded.WITHHELD and f"The point is shown; the fuzzy value is {fuzzy}."
+    if which and point == rounded.WITHHELD:
+        shown, which = fuzzy, "The fuzzy value is shown."
+    detail, verdict = sentences(which, *row.notes), words.verdict(row.verdict) if row.verdict else None
+    return Finding(clipped(row.element.name, _NAME), clipped(shown, _NAME), clipped(detail, _SENTENCE), verdict)
 
 
 def panel(material: Material) -> Iterator[Block]:

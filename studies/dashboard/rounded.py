@@ -94,16 +94,20 @@ def _figure(value: float | None, within: list[float] | None) -> str:
     return WITHHELD if value is None else unbroken_figure(value, digits=2)
 
 
+def _with_unit(figure: str, result: Result) -> str:
+    return figure if figure == WITHHELD else f"{figure} {result.get('unit') or ''}".strip()
+
+
 def _point(result: Result) -> str:
     low = f"{_figure(result['point_bounds'][0], None)} to " if is_bounded(result) else ""
-    point = low + _figure(result.get("point"), result.get("point_within"))
-    return point if point == WITHHELD else f"{point} {result.get('unit') or ''}".strip()
+    return _with_unit(low + _figure(result.get("point"), result.get("point_within")), result)
 
 
 def _figures(result: Result) -> list[str]:
-    fuzzy = result.get("fuzzy", {})
-    is_a_bound = is_bounded(result) and "value" in fuzzy
-    return [_point(result), "≤\u00a0" * is_a_bound + _figure(fuzzy.get("value"), fuzzy.get("within"))]
+    """The point and the fuzzy value. The first that is shown has the unit."""
+    point, fuzzy = _point(result), result.get("fuzzy", {})
+    value = "≤\u00a0" * (is_bounded(result) and "value" in fuzzy) + _figure(fuzzy.get("value"), fuzzy.get("within"))
+    return [point, _with_unit(value, result) if point == WITHHELD else value]
 
 
 def _results(analysis: Analysis, names: list[str]) -> Table:

@@ -14,13 +14,14 @@ import elicitree
 from elicitation import consent, seats
 from reports import making
 from reports.content import document_of
+from reports.document import Finding
 from reports.models import Export
 from reports.subject import subject_of
 from studies import lifecycle
 from studies.models import Edition, Release
 from studies.review import signing
 from studies.runs import queueing, releasing
-from tests.panels import TERMS, fits, plant
+from tests.panels import TERMS, barriers, fits, plant
 from tests.people import browser_of, create, replace, script_of, url, work
 
 THREE = [["L", "M", "H"], ["VL", "L", "L"], ["M", "M", "H"], ["L", "H", "M"]]
@@ -330,3 +331,13 @@ def test_a_copy_of_the_panel_is_judged_beside_the_originals_releases(study, lead
     released(first, lead, plant(THREE))
     [danger] = released(second, lead).release.dangers
     assert "pooled in another way in released run 1 of a study with the same panel" in danger
+
+
+def test_a_rounded_report_leads_with_the_figure_that_it_has_and_keeps_its_unit(study, lead):
+    file = barriers(THREE)
+    file["method"]["headline"] = "fuzzy"
+    file["events"][0] |= {"range": [0.001, 1], "unit": "per year"}
+    summary = document_of(subject_of(released(study, lead, file), Edition.ROUNDED)).summary
+    findings = [block for block in summary.blocks if isinstance(block, Finding)]
+    assert [one.figure.endswith(" per year") for one in findings] == [True] * 3
+    assert findings[0].detail == "The fuzzy value is shown."
