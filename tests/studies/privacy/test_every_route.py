@@ -46,6 +46,8 @@ DRAFTS = {"another's draft": "Telltaledraft", "own draft": "Telltalemine"}
 FOR_THE_EXPERT = {"own draft", "rationale", "single rating", "single masses"}
 # Its seconds can spell a secret by chance, as 11:40:37.25 spells the years.
 TIME_OF_DAY = re.compile(r"(?<=\d{4}-\d\d-\d\dT)\d\d:\d\d:\d\d\.\d{1,6}")
+# So can what is drawn afresh for each reply, as the request id 93d597531435 spells the calibration answer.
+FORM_TOKEN = re.compile(r'(?<=name="csrfmiddlewaretoken" value=")\w+')
 QUERIES = (
     "id=GAUGE&event=GAUGE&run=1",
     "id=LEAK&run=2&selected=TOP&detail=most&words=a",
@@ -156,7 +158,7 @@ def walk(browser, study, expert, secrets, *, queries=QUERIES):
         browser.cookies.load(cookies)
         path = address.partition("?")[0]
         text = text.replace(path, "").replace(quote(path, safe=""), "")
-        text = TIME_OF_DAY.sub("", text)
+        text = FORM_TOKEN.sub("", TIME_OF_DAY.sub("", text)).replace(reply["X-Request-ID"], "")
         for secret, value in secrets.items():
             if value in text:
                 found[secret].add(f"{method} {name}")
