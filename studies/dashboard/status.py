@@ -11,7 +11,7 @@ from studies.models import Run, Study
 from studies.review.changes import changes_since_run
 from studies.revisions import has_same_model
 from studies.runs import pooled
-from studies.runs.reading import collector_paused
+from studies.runs.stored import collector_paused
 from studies.unrated import EXPLAINED, Unrated
 
 _OF_THE_PANEL = ("experts", "method.pairwise", "method.calibration")

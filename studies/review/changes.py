@@ -15,7 +15,7 @@ from studies.freezing import freeze
 from studies.models import Run, SignOff, Study
 from studies.review.statements import parts_changed, statements_of
 from studies.revisions import document_at
-from studies.runs.reading import collector_paused
+from studies.runs.stored import collector_paused
 
 _MOST_NAMED = 6
 _SETTINGS = {"Monte Carlo": "Monte Carlo settings"}

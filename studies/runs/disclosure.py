@@ -15,11 +15,10 @@ from engine.analysis.rounding import rounded
 from engine.judgement import anonymity
 from engine.judgement.anonymity import FEWEST_TO_POOL, Judged
 from engine.study.problems import listed
-from engine.study.schema import Study as StudyFile
-from engine.study.validation import examine
 from studies.documents import Document
 from studies.models import Release, Run
 from studies.revisions import document_at
+from studies.runs.stored import read_stored
 
 RELEASE_LOST = "release-lost"
 _LOST = "A released run was lost when a backup was restored, so nobody can tell what the difference from it shows."
@@ -51,7 +50,7 @@ def dangers_of_pooling(run: Run) -> list[str]:
 
 def rounded_results(run: Run) -> Document:
     """The results of the rounded edition, without each point that could be tied to a person."""
-    file, results = _stored(run.pk)
+    file, results = read_stored(run.pk)
     withheld = _telling_points(run.pk, run.finished_at) | {id for id, _ in _beside_earlier_releases(run)}
     return rounded(file, results, withheld, _doubts(run))
 
@@ -122,15 +121,10 @@ def _counterparts(own: _Answers, run: Run) -> Iterator[tuple[str, str, Judged]]:
             yield id, former_id, other.judged[former_id]
 
 
-def _stored(run_id: UUID) -> tuple[StudyFile, Document]:
-    study_file, results = Run.objects.values_list("study_file", "results").get(pk=run_id)
-    return examine(json.loads(study_file))[0], json.loads(results)
-
-
 # A run that a restore has put back in the queue finishes again, and may then hold another study.
 @lru_cache(maxsize=16)
 def _answers_of(run_id: UUID, finished_at: datetime | None) -> _Answers:
-    run, (file, results) = Run.objects.get(pk=run_id), _stored(run_id)
+    run, (file, results) = Run.objects.get(pk=run_id), read_stored(run_id)
     keys = {event["id"]: event["key"] for event in document_at(run.study, run.revision_number)["events"]}
     return _Answers(anonymity.judged_events(file, results), keys, {event.id: event.name for event in file.events})
 
@@ -140,4 +134,4 @@ def _telling_points(run_id: UUID, finished_at: datetime | None) -> frozenset[str
     """Search once for a run's preview and its release."""
     # From a hash that reviewers never see, so that they cannot repeat the search and learn from where it stopped.
     seed = int(Run.objects.values_list("sha256", flat=True).get(pk=run_id), 16)
-    return frozenset(anonymity.telling_points(_stored(run_id)[0], _answers_of(run_id, finished_at).judged, seed))
+    return frozenset(anonymity.telling_points(read_stored(run_id)[0], _answers_of(run_id, finished_at).judged, seed))

@@ -1,8 +1,5 @@
 """A finished run's study file and results, side by side."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property, lru_cache
@@ -10,17 +7,16 @@ from typing import Any
 from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
-from pydantic import ValidationError
 from pydantic_core import from_json
 
 from engine.study.common_causes import CausePart, parts_of
 from engine.study.parts import ELEMENT_SECTIONS, Element
 from engine.study.schema import Study as StudyFile
-from engine.study.validation import examine
 from studies.documents import read_model
 from studies.models import Edition, Run
 from studies.runs.parts import named_part
 from studies.runs.pooled import ONLY_ROUNDED, edition_of, ensure_pooled, results_of
+from studies.runs.stored import read_stored
 
 Result = dict[str, Any]
 
@@ -83,27 +79,4 @@ def model_of_run(run: Run) -> StudyFile:
 # A run that a restore has put back in the queue finishes again, and may then hold another study.
 @lru_cache(maxsize=6)
 def _load(run_id: UUID, finished_at: datetime | None, file_column: str, results_column: str) -> Analysis:
-    study_file, results = Run.objects.values_list(file_column, results_column).get(pk=run_id)
-    with collector_paused():
-        return Analysis(_read_checked(from_json(study_file)), from_json(results))
-
-
-def _read_checked(document: dict[str, Any]) -> StudyFile:
-    """A run's file passed every check when it was frozen. Only one that this version would refuse needs them again."""
-    try:
-        terms = StudyFile.model_validate({"scale": document["scale"]}).terms
-        return StudyFile.model_validate(document, context=terms)
-    except ValidationError:
-        return examine(document)[0]
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Reading a large study makes a few hundred thousand objects, and the collector would walk them again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
+    return Analysis(*read_stored(run_id, file_column, results_column))
