@@ -42,6 +42,11 @@ def unbroken_figure(value: float | None, *, digits: int = 3) -> str:
     return "∞" if value == math.inf else figure(value, digits=digits).replace(" ", "\u00a0")
 
 
+def rounded_to(value: float, digits: int, way: str) -> float:
+    """To so many significant digits, in one of the `decimal` module's ways of rounding."""
+    return float(Context(prec=digits, rounding=way).create_decimal(repr(value)))
+
+
 def rounded_outwards(ends: Sequence[float]) -> list[float]:
     """A low and a high bound in three figures, which still enclose what they did.
 
@@ -49,7 +54,7 @@ def rounded_outwards(ends: Sequence[float]) -> list[float]:
     [1.23e-05, 0.0401]
     """
     ways = (ROUND_FLOOR, ROUND_CEILING)
-    return [float(Context(prec=3, rounding=way).create_decimal(repr(end))) for end, way in zip(ends, ways, strict=True)]
+    return [rounded_to(end, 3, way) for end, way in zip(ends, ways, strict=True)]
 
 
 def power_of_ten(exponent: int) -> str:

@@ -8,10 +8,11 @@ import math
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
 from typing import Any
 
 from engine.judgement.anonymity import judged_events, rated_events_beneath
+from engine.notation import rounded_to
 from engine.study.common_causes import parts_of
 from engine.study.criteria import ROUNDING, VERDICTS, result_verdict
 from engine.study.parts import ELEMENT_SECTIONS, Element
@@ -105,12 +106,8 @@ def two_digits(value: float, limits: Iterable[float] = (), starts: Iterable[floa
     def sides(one: float) -> list[bool]:
         return [*(one <= limit * ROUNDING for limit in limits), *(one * ROUNDING >= start for start in starts)]
 
-    choices = [_round(value, way) for way in (ROUND_HALF_EVEN, ROUND_CEILING, ROUND_FLOOR)]
+    choices = [rounded_to(value, 2, way) for way in (ROUND_HALF_EVEN, ROUND_CEILING, ROUND_FLOOR)]
     return next((one for one in choices if sides(one) == sides(value)), choices[0])
-
-
-def _round(value: float, way: str) -> float:
-    return float(Context(prec=2, rounding=way).create_decimal(repr(value)))
 
 
 def _kept(figures: Document, *keys: str) -> Document:
@@ -125,12 +122,12 @@ def _figures(
     starts = [band.from_ for band in study.matrix.likelihoods if "risk" in figures] + [1.0] * ("unit" not in figures)
     bounds = figures.get("point_bounds")
     point, fuzzy = (
-        _round(one, ROUND_CEILING) if bounds else two_digits(one, limits, starts)
+        rounded_to(one, 2, ROUND_CEILING) if bounds else two_digits(one, limits, starts)
         for one in (figures["point"], figures["fuzzy"]["value"])
     )
     found: Document = {}
     if "point" in rounded:
-        found = {"point": point} | ({"point_bounds": [_round(bounds[0], ROUND_FLOOR), point]} if bounds else {})
+        found = {"point": point} | ({"point_bounds": [rounded_to(bounds[0], 2, ROUND_FLOOR), point]} if bounds else {})
     elif "point" in banded:
         found = {"point_within": _powers_around(*bounds or [figures["point"]] * 2)}
     if "fuzzy" in rounded:
