@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ class Judged:
     weights: Mapping[str, float]
     point: float  # before any records
 
-    @property
+    @cached_property
     def counted(self) -> dict[str, object]:
         return {expert: answer for expert, answer in self.answers.items() if self.weights[expert] > 0}
 

@@ -22,8 +22,8 @@ class PairForm(forms.Form):
     after = forms.TypedChoiceField(label="Later run", coerce=int, error_messages={"invalid_choice": _NOT_FINISHED})
 
     def __init__(self, study: Study, data: Any = None) -> None:
-        self.study = study
-        runs = list(_comparable(study).values_list("number", "revision_number"))
+        self._comparable = _comparable(study)
+        runs = list(self._comparable.values_list("number", "revision_number"))
         self.has_a_pair = len(runs) > 1
         super().__init__(data, initial={"before": runs[1][0], "after": runs[0][0]} if self.has_a_pair else None)
         for field in self.fields.values():
@@ -36,7 +36,7 @@ class PairForm(forms.Form):
 
     def runs(self) -> tuple[Run, Run]:
         """The earlier first, whichever way round they were chosen."""
-        before, after = _comparable(self.study).filter(number__in=self.cleaned_data.values()).order_by("number")
+        before, after = self._comparable.filter(number__in=self.cleaned_data.values()).order_by("number")
         return before, after
 
 
