@@ -180,10 +180,8 @@ def save_draft(seat: Seat, meaning: str, fields: Fields, sequence: int, basis: s
     if is_new and sequence:
         return
     row = Draft.objects.filter(pk=draft.pk)
-    if not row.filter(sequence__lt=sequence).update(**values) and row.values_list("fields", "basis").get() != (
-        fields,
-        basis,
-    ):
+    is_saved = row.filter(sequence__lt=sequence).update(**values)
+    if not is_saved and row.values_list("fields", "basis").get() != (fields, basis):
         raise Outdated
 
 

@@ -33,7 +33,7 @@ class Material:
 
     @property
     def is_pooled(self) -> bool:
-        """True of the rounded edition too, which is cut from the pooled one."""
+        """True of the rounded edition too, since it shows no expert either."""
         return not self.subject.shows_experts
 
     @property
