@@ -48,9 +48,10 @@ def export_of(run: Run, kind: str, edition: Edition | None = None) -> Export:
     return export
 
 
-def kept_export(run: Run, kind: str, edition: Edition) -> Export | None:
-    """Like `export_of`, but it queues nothing."""
-    return Export.objects.filter(**identity_of(run, kind, edition)).first()
+def kept_exports(run: Run, edition: Edition) -> dict[str, Export | None]:
+    """Like `export_of`, for each kind of an edition, but it queues nothing."""
+    identities = _identities_of(run, kinds_in(edition), edition)
+    return {kind: Export.objects.filter(**identity).first() for kind, identity in identities.items()}
 
 
 def queue_signed_reports(run: Run, **_: Any) -> None:
@@ -76,12 +77,30 @@ def as_download(export: Export) -> HttpResponse:
 
 def identity_of(run: Run, kind: str, edition: Edition) -> dict[str, Any]:
     """What tells one kept file from another. Only a draft's depends on the study as it stands."""
-    shown: list[Any] = [one.sha256 for one in run.sign_offs.all()] if KINDS[kind].shows_sign_offs else []
-    is_signed = bool(shown)
-    if KINDS[kind].shows_the_study and not is_signed:
-        shown = [repr(statements_of(run.study)), Panel.objects.values_list("version").filter(pk=run.study_id).first()]
-        shown += [why_out_of_date(run), dangers_of(run) if edition == Edition.POOLED else []]
-    return {"run_id": run.pk, "kind": kind, "edition": edition, "state": digest(shown), "is_signed": is_signed}
+    return _identities_of(run, [kind], edition)[kind]
+
+
+def _identities_of(run: Run, kinds: list[str], edition: Edition) -> dict[str, dict[str, Any]]:
+    sign_offs = [one.sha256 for one in run.sign_offs.all()]
+    identities, standing = {}, list[Any]()
+    for kind in kinds:
+        shown: list[Any] = sign_offs if KINDS[kind].shows_sign_offs else []
+        is_signed = bool(shown)
+        if KINDS[kind].shows_the_study and not is_signed:
+            shown = standing = standing or _as_it_stands(run, edition)
+        state = digest(shown)
+        identities[kind] = {"run_id": run.pk, "kind": kind, "edition": edition, "state": state, "is_signed": is_signed}
+    return identities
+
+
+def _as_it_stands(run: Run, edition: Edition) -> list[Any]:
+    """All that a draft shows and that can change after its run."""
+    return [
+        repr(statements_of(run.study)),
+        Panel.objects.values_list("version").filter(pk=run.study_id).first(),
+        why_out_of_date(run),
+        dangers_of(run) if edition == Edition.POOLED else [],
+    ]
 
 
 def _queue(run: Run, kind: str, edition: Edition) -> Export:

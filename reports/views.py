@@ -11,8 +11,8 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_safe
 
-from reports.keeping import as_download, export_of, kept_export, try_again
-from reports.kinds import KINDS, kinds_in
+from reports.keeping import as_download, export_of, kept_exports, try_again
+from reports.kinds import KINDS
 from reports.models import Export
 from studies.access import finished_runs_of, get_finished_run, get_study, is_lead, leads, sees_experts
 from studies.models import Edition, Run, SignOff, Study
@@ -88,16 +88,16 @@ def _files_of(run: Run) -> dict[str, Any]:
     """A lead of a confidential study gets several editions, the one to issue first."""
     offered = editions_of(run)
     has_several = len(offered) > 1
-    editions = {
-        edition.value if has_several else "": [_file_of(run, name, edition, has_several) for name in kinds_in(edition)]
-        for edition in offered
-    }
+    editions = {edition.value if has_several else "": _files_in(run, edition, has_several) for edition in offered}
     exports = [file["export"] for files in editions.values() for file in files]
     any_active = any(one and one.is_active for one in exports)
     return {"run": run, "editions": editions, "any_active": any_active, "dangers": has_several and dangers_of(run)}
 
 
-def _file_of(run: Run, name: str, edition: Edition, has_several: bool) -> dict[str, Any]:
+def _files_in(run: Run, edition: Edition, has_several: bool) -> list[dict[str, Any]]:
     query = f"?edition={edition}" if has_several and edition != Edition.FULL else ""
-    address = reverse("reports:file", args=[run.study_id, run.number, name]) + query
-    return {"name": name, "kind": KINDS[name], "address": address, "export": kept_export(run, name, edition)}
+    files = []
+    for name, export in kept_exports(run, edition).items():
+        address = reverse("reports:file", args=[run.study_id, run.number, name]) + query
+        files.append({"name": name, "kind": KINDS[name], "address": address, "export": export})
+    return files
