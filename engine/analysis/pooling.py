@@ -8,7 +8,7 @@ from typing import Any
 
 from engine.evaluation.ranking import ranks
 from engine.judgement.masses import combine
-from engine.study.criteria import VERDICTS
+from engine.study.criteria import VERDICTS, result_verdict
 from engine.study.parts import as_document
 from engine.study.schema import Event, Mass, Method, Study
 
@@ -83,8 +83,7 @@ def _pooled_robustness(robustness: Document) -> Document:
 
 
 def _range(base: Document, figures: list[Document]) -> Document:
-    judged = (one["verdict"] for one in figures if "verdict" in one)
-    verdicts = {max(verdict["point"], verdict["fuzzy"], key=VERDICTS.index) for verdict in judged}
+    verdicts = set(filter(None, map(result_verdict, figures)))
     return {
         "count": len(figures),
         **{key: [min(one[key] for one in figures), max(one[key] for one in figures)] for key in ("point", "fuzzy")},
