@@ -14,8 +14,8 @@ from api.schema import COMPARISON
 from api.waiting import RETRY_AFTER, WAITING, not_made
 from engine.study.problems import Problem
 from studies.access import finished_runs_of
-from studies.comparing.keeping import comparison_of, tried_again_in_time
 from studies.models import Run
+from studies.runs.comparisons import comparison_of, tried_again_in_time
 
 
 class BeforeSerializer(serializers.Serializer):

@@ -15,9 +15,9 @@ from api.formats import JSONParser
 from engine.study.problems import Problem
 from studies import revisions
 from studies.access import get_study
+from studies.editing.records import MOST_AT_ONCE, Entry, Fault, Refused, read_entry
 from studies.models import Role
 from studies.records import listing, saving
-from studies.records.entries import MOST_AT_ONCE, Entry, Fault, Refused, read_entry
 
 
 class RecordSerializer(serializers.Serializer):

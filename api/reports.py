@@ -16,8 +16,8 @@ from api.waiting import RETRY_AFTER, WAITING, not_made
 from engine.study.problems import Problem
 from reports import keeping
 from reports.kinds import KINDS
+from studies.editions import editions_of
 from studies.models import Edition, Run
-from studies.runs.pooled import editions_of
 
 
 class EditionSerializer(serializers.Serializer):

@@ -16,13 +16,12 @@ from api.errors import Refusal, refusals
 from api.runs import finished_run
 from api.schema import RESULTS, reply_header
 from engine.study.problems import Problem, listed, shown
-from studies import tables
+from studies import editions, tables
 from studies.access import finished_runs_of, get_study, sees_experts
 from studies.models import Edition, Run
+from studies.pages import download
+from studies.results import analysis_of
 from studies.review.signing import latest_signed_run
-from studies.runs import pooled
-from studies.runs.reading import analysis_of
-from studies.views.pages import download
 
 _WHICH = OpenApiParameter(
     "which",
@@ -63,7 +62,7 @@ def _latest_run(request: Request, study_id: UUID, which: str) -> Run:
 
 
 def _results(run: Run) -> HttpResponse:
-    return HttpResponse(pooled.results_of(run), content_type="application/json")
+    return HttpResponse(editions.results_of(run), content_type="application/json")
 
 
 def _asks_for(request: Request, option: str) -> bool:
@@ -79,9 +78,9 @@ def _table(request: Request, run: Run, name: str) -> HttpResponse:
     if name not in tables.TABLES:
         message = f"There is no table {shown(name)}. Use {listed(tables.TABLES, 'or')}."
         raise Refusal(404, [Problem("not-found", "name", message)])
-    edition = pooled.edition_of(run)
+    edition = editions.edition_of(run)
     if edition == Edition.ROUNDED and name not in tables.ROUNDED_TABLES:
-        raise PermissionDenied(pooled.ONLY_ROUNDED)
+        raise PermissionDenied(editions.ONLY_ROUNDED)
     rows = tables.TABLES[name](analysis_of(run, edition))
     text = tables.as_csv(_numbered(rows, run) if _asks_for(request, "run_number") else rows)
     mark = "\ufeff" if _asks_for(request, "bom") else ""

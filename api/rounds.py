@@ -18,8 +18,8 @@ from engine.study import limits
 from engine.study.problems import Problem, StudyError, shown
 from studies import revisions
 from studies.access import get_study
-from studies.forms.rounds import LONGEST_BRIEFING, refuse_past
 from studies.models import Role, Study
+from studies.panel.round_forms import LONGEST_BRIEFING, refuse_past
 
 
 class TallySerializer(serializers.Serializer):

@@ -14,9 +14,10 @@ from accounts.links import absolute_url
 from accounts.users import signed_in
 from api.errors import ErrorsSerializer, Refusal, refusals
 from engine.study.problems import Problem, StudyError
+from studies import editions, queueing
 from studies.access import get_run, get_study, runs_of
 from studies.models import Role, Run
-from studies.runs import pooled, queueing, releasing
+from studies.runs import releasing
 
 
 class AwaitedSerializer(serializers.Serializer):
@@ -64,12 +65,12 @@ class RunSerializer(ErrorsSerializer):
         return run.sign_offs.exists()
 
     def get_released(self, run: Run) -> str | None:
-        release = pooled.release_of(run) if run.study.panel.is_confidential else None
+        release = editions.release_of(run) if run.study.panel.is_confidential else None
         return release.edition if release else None
 
 
 def finished_run(request: Request, run_id: UUID, *, where: str = "run") -> Run:
-    run = pooled.for_reader(get_run(request.user, run_id))
+    run = editions.for_reader(get_run(request.user, run_id))
     if run.status != Run.Status.DONE:
         advice = "Ask again when it is done." if run.is_active else "Start another."
         state = Problem(f"run-{run.status}", where, f"The run has no results: its status is {run.status}. {advice}")
@@ -83,7 +84,7 @@ class Runs(GenericAPIView):
     def get(self, request: Request, study_id: UUID) -> Response:
         """A study's runs, newest first."""
         page = self.paginate_queryset(runs_of(get_study(request.user, study_id))) or []
-        return self.get_paginated_response(RunSerializer([pooled.for_reader(run) for run in page], many=True).data)
+        return self.get_paginated_response(RunSerializer([editions.for_reader(run) for run in page], many=True).data)
 
     @extend_schema(operation_id="start_run", request=None, responses={202: RunSerializer, **refusals(403, 409)})
     def post(self, request: Request, study_id: UUID) -> Response:
@@ -101,7 +102,7 @@ class OneRun(APIView):
     @extend_schema(operation_id="get_run", responses={200: RunSerializer, **refusals()})
     def get(self, request: Request, run_id: UUID) -> Response:
         """A run's status, what it analysed, and why it failed if it did."""
-        return Response(RunSerializer(pooled.for_reader(get_run(request.user, run_id))).data)
+        return Response(RunSerializer(editions.for_reader(get_run(request.user, run_id))).data)
 
 
 @extend_schema(tags=["Runs"])

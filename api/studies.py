@@ -22,11 +22,11 @@ from engine.study.problems import Problem, StudyError, listed
 from engine.study.schema import Study as StudyFile
 from studies import files
 from studies.access import get_creator, get_study, sees_experts, studies_of
+from studies.editing import records
+from studies.editing.records import RecordsAtStake, counted
+from studies.editions import file_for_reader, problems_for
+from studies.imports.export_views import bif_download
 from studies.models import Role, Study
-from studies.records import rules
-from studies.records.keeping import RecordsAtStake, counted
-from studies.runs.pooled import file_for_reader, problems_for
-from studies.views.exporting import bif_download
 
 _STUDY_FILE = {
     "application/json": STUDY_FILE,
@@ -105,7 +105,7 @@ class Studies(GenericAPIView):
         user = get_creator(request.user)
         file = _study_file(request)
         study = files.create_study(file, user, "Created through the API")
-        notes = [problem.message for problem in rules.problems_in(file)]
+        notes = [problem.message for problem in records.problems_in(file)]
         return Response(SavedStudySerializer(study, context={"notes": notes}).data, status=201)
 
 

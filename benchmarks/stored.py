@@ -17,15 +17,14 @@ from elicitation.models import Listing, Panel, Question, Rating, Round, Seat
 from elicitation.questions import current_questions
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import validate
-from studies import files
+from studies import files, queueing, statements
 from studies.access import get_study
-from studies.comparing import attempts as comparing
-from studies.comparing.keeping import comparison_of
 from studies.examples import example
 from studies.examples.statements import STATEMENTS
 from studies.models import Membership, Revision, Role, Run, Study
-from studies.review import signing, statements
-from studies.runs import attempts, computing, queueing
+from studies.review import signing
+from studies.runs import attempts, comparison_attempts, computing
+from studies.runs.comparisons import comparison_of
 
 _QUESTIONS = 20
 _PROFILE = {"title": "Engineer", "years": 12, "education": "Master"}
@@ -137,7 +136,7 @@ def _viewed_study(lead: User, ratings_an_answer: int) -> Study:
     _rate_again(study, ratings_an_answer - 1)
     study = get_study(lead, study.pk)
     first, second = (study.runs.get(pk=_analysed(study, lead).pk) for _ in range(2))
-    comparing.execute(comparison_of(first, second).pk)
+    comparison_attempts.execute(comparison_of(first, second).pk)
     reviewer = user_for("reviewer@example.org", lead)
     study.memberships.create(user=reviewer, role=Role.REVIEWER)
     signing.sign(second, reviewer)

@@ -201,7 +201,7 @@ CELERY_TASK_ROUTES = {
     "elicitree.mail_password_link": {"queue": "elicitree.mail"},
 }
 
-PANEL_CHANGED = "studies.runs.queueing.panel_changed"
+PANEL_CHANGED = "studies.queueing.panel_changed"
 RUN_SECONDS = environment.number("ELICITREE_RUN_SECONDS", 600.0, above_zero=True)
 RUN_MEGABYTES = environment.number("ELICITREE_RUN_MEGABYTES", 4096, above_zero=True)
 # A worker reports after each sweep, and with longer pauses config.health would take it for dead.

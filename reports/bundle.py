@@ -2,7 +2,7 @@
 
 from engine.verifying.bundles import Signed, packed
 from reports.subject import Subject
-from studies.runs.pooled import file_of, results_of
+from studies.editions import file_of, results_of
 
 
 def as_bundle(subject: Subject) -> bytes:

@@ -16,10 +16,10 @@ from elicitation.models import Panel
 from elicitation.panels import locked
 from reports.kinds import KINDS, kinds_in
 from reports.models import Export
-from studies.dashboard.status import why_out_of_date
+from studies.editions import ONLY_ROUNDED, dangers_of, edition_of, editions_of
 from studies.models import Edition, Run
-from studies.review.statements import statements_of
-from studies.runs.pooled import ONLY_ROUNDED, dangers_of, edition_of, editions_of
+from studies.statements import statements_of
+from studies.status import why_out_of_date
 
 TASK = "elicitree.export"
 MOST_DRAFTS = 25

@@ -5,12 +5,13 @@ from datetime import datetime
 from functools import cached_property
 
 from engine.signatures import sha256_of
-from studies.dashboard.status import why_out_of_date
+from presentation.analysis import Analysis
+from studies.editions import dangers_of, for_reader, results_of
 from studies.models import Edition, Role, Run, SignOff, Statements, Study
+from studies.results import analysis_of
 from studies.review.signing import of_latest_wording
-from studies.review.statements import statements_of
-from studies.runs.pooled import dangers_of, for_reader, results_of
-from studies.runs.reading import Analysis, analysis_of
+from studies.statements import statements_of
+from studies.status import why_out_of_date
 
 
 @dataclass(frozen=True)

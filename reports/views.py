@@ -15,9 +15,9 @@ from reports.keeping import as_download, export_of, kept_exports, try_again
 from reports.kinds import KINDS
 from reports.models import Export
 from studies.access import finished_runs_of, get_finished_run, get_study, is_lead, leads, sees_experts
+from studies.editions import dangers_of, editions_of, for_reader, is_rounded
 from studies.models import Edition, Run, SignOff, Study
 from studies.review.signing import latest_signed_run
-from studies.runs.pooled import dangers_of, editions_of, for_reader, is_rounded
 
 # An open round makes a run for every answer. Older ones are reached from their own pages.
 _RUNS_OFFERED = 50

@@ -7,6 +7,6 @@ class StudiesConfig(AppConfig):
     name = "studies"
 
     def ready(self) -> None:
-        from studies.importing.tracking import forget_erased
+        from studies.tracking import forget_erased
 
         experts_hidden.connect(forget_erased)

@@ -7,12 +7,11 @@ from accounts.models import User
 from accounts.users import add_user
 from elicitation import seats
 from elicitation.models import Seat
-from studies import files
+from studies import files, queueing, statements
 from studies.examples import SUMMARIES, example
 from studies.examples.statements import STATEMENTS
 from studies.models import Run, Study
-from studies.review import statements
-from studies.runs import attempts, queueing
+from studies.runs import attempts
 
 LEAD = "lead@example.org"
 _OPEN_TITLE = "Gas leak from an offshore pipeline: your turn to rate"

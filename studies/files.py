@@ -15,10 +15,10 @@ from engine.study.ratings import ABSTAIN
 from engine.study.schema import Study as StudyFile
 from studies import documents, revisions
 from studies.documents import Document
-from studies.importing.tracking import Effects, tracked
+from studies.editing import records as rules
+from studies.editing.records import RecordsAtStake, contents_of, keep_records, revived_records
 from studies.models import Study
-from studies.records import rules
-from studies.records.keeping import RecordsAtStake, contents_of, keep_records, revived_records
+from studies.tracking import Effects, tracked
 
 
 class ChangedSince(Exception):

@@ -4,11 +4,11 @@ import csv
 import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from presentation.analysis import Analysis, Result
 from studies.dashboard.bounds import is_bounded
 from studies.dashboard.leverage import with_ranks
 from studies.dashboard.monte_carlo import PERCENTILES
 from studies.dashboard.verdicts import limit_verdict, limits_of
-from studies.runs.reading import Analysis, Result
 
 Cell = str | float | int | bool | None
 Rows = Iterator[list[Cell]]

@@ -2,10 +2,9 @@
 
 from celery import shared_task
 
-from studies.comparing import attempts as comparing
-from studies.comparing import keeping
+from studies import queueing
 from studies.models import Run
-from studies.runs import attempts, computing, queueing, turns
+from studies.runs import attempts, comparison_attempts, comparisons, computing, turns
 
 
 @shared_task(name=queueing.TASK)
@@ -13,7 +12,7 @@ def analyse(run_id: str) -> None:
     _work_off_the_queue()
 
 
-@shared_task(name=keeping.TASK)
+@shared_task(name=comparisons.TASK)
 def compare(comparison_id: str) -> None:
     _work_off_the_queue()
 
@@ -23,5 +22,5 @@ def _work_off_the_queue() -> None:
     for job in turns.in_turn(turns.ANALYSES):
         if computing.COMPUTER.is_stopping:
             return
-        execute = attempts.execute if job.model is Run else comparing.execute
+        execute = attempts.execute if job.model is Run else comparison_attempts.execute
         execute(job.pk)

@@ -5,8 +5,9 @@ import json
 import re
 
 import elicitree
+from studies import queueing
 from studies.models import Run
-from studies.runs import attempts, queueing
+from studies.runs import attempts
 from tests.people import create
 
 

@@ -23,9 +23,9 @@ from config.backups.decisions import ACTOR, Decision, history
 from elicitation import consent, invitations, own_data, seats
 from elicitation.models import Invitation, Panel, Seat
 from engine.study.problems import shown
-from studies import lifecycle
+from studies.disclosure import RELEASE_LOST
+from studies.library import lifecycle
 from studies.models import Membership, Release, Role, Run, Study
-from studies.runs.disclosure import RELEASE_LOST
 
 # Never saved. It only names the actor in the audit log.
 _RESTORE = User(email=ACTOR)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from presentation.analysis import Analysis
 from reports.content.material import Material
 from reports.content.words import (
     LONGEST_CELL,
@@ -21,7 +22,6 @@ from reports.document import Block, Column, Paragraph, Subheading, Table
 from reports.figures.bars import importance_chart
 from studies.dashboard.drivers import drivers
 from studies.dashboard.measures import MEASURES
-from studies.runs.reading import Analysis
 
 _MOST_RESULTS = 4
 # More would not fit across a page. The ranking measure comes first.

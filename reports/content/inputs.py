@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from engine.study.schema import Event
+from presentation.analysis import Analysis
 from reports.content import words
 from reports.content.material import Material
 from reports.content.words import LONGEST_CELL, NOTHING, clipped, left_out, named, numbers, sentences
 from reports.document import Block, Column, Span, Table, Text
 from studies.dashboard import charts
 from studies.dashboard.wording import value_source
-from studies.runs.reading import Analysis
 
 _MOST_EVENTS = 100
 _MOST_RECORDS = 60

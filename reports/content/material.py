@@ -8,6 +8,7 @@ from elicitation.questions import question_for
 from elicitation.ratings import ratings_behind
 from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
+from presentation.analysis import Analysis
 from reports.document import Figure
 from reports.figures.charts import charts_of
 from reports.subject import Subject
@@ -16,7 +17,6 @@ from studies.dashboard.rounded import rounded_page
 from studies.dashboard.sections import Section
 from studies.documents import Document
 from studies.revisions import document_at
-from studies.runs.reading import Analysis
 
 
 @dataclass(frozen=True)

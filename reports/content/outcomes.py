@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from engine.study.parts import Element
 from engine.study.schema import Group
+from presentation.analysis import Analysis
 from reports.content import words
 from reports.content.material import Material
 from reports.content.words import clipped, counted, joined, left_out, named, numbers, sentences
 from reports.document import Block, Column, Items, Paragraph, Span, Subheading, Table, Text
 from studies.dashboard import verdicts
 from studies.dashboard.sections import greatest_first
-from studies.runs.reading import Analysis
 
 _MOST_ROWS = 60
 _MOST_TREES = 10

@@ -7,8 +7,8 @@ from engine.verifying.bundles import VERIFIED
 from reports.content.material import Material
 from reports.content.words import moment
 from reports.document import Block, Facts, Items, Paragraph, Span, Subheading, Text
+from studies.editions import ensure_pooled
 from studies.models import SignOff
-from studies.runs.pooled import ensure_pooled
 
 
 def blocks(material: Material) -> Iterator[Block]:

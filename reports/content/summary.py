@@ -5,6 +5,7 @@ from functools import partial
 
 from engine.notation import in_everyday_terms, period_of
 from engine.study.criteria import VERDICTS, result_verdict
+from presentation.analysis import Analysis, Result
 from reports.content import words
 from reports.content.drivers import explained_ids
 from reports.content.fitting import fits_a_page
@@ -16,7 +17,6 @@ from studies.dashboard.profiles import first_crossings
 from studies.dashboard.sections import leading_figure, leads_with_fuzzy
 from studies.dashboard.survival import survival
 from studies.dashboard.warnings import apart_from_splits
-from studies.runs.reading import Analysis, Result
 
 # How many results and contributors.
 _SIZES = ((3, 5), (3, 3), (2, 5), (2, 3), (1, 3), (1, 1))

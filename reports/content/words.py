@@ -8,9 +8,9 @@ from datetime import UTC, datetime
 from engine.notation import unbroken_figure
 from engine.study.parts import Element
 from engine.study.problems import listed
+from presentation.analysis import Result
 from reports.document import Column, Span, Tone
 from studies.dashboard import bounds, charts
-from studies.runs.reading import Result
 
 NOTHING = "–"
 # Text that a table's cell holds. A row must fit on a page.

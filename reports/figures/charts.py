@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from engine.study.parts import Element
+from presentation.analysis import Analysis
 from reports.document import Figure
 from reports.figures import bars, plots, ranges
 from reports.figures.matrix import matrix_chart
@@ -12,7 +13,6 @@ from studies.dashboard.page import results_page
 from studies.dashboard.record_history import record_history
 from studies.dashboard.scenarios import scenario_results
 from studies.dashboard.sections import Section
-from studies.runs.reading import Analysis
 
 _MOST_DRIVEN = 4
 _MOST_RANGE_CHARTS = 20

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from presentation.analysis import Analysis
 from reports.document import LANDSCAPE, PORTRAIT, Figure
 from reports.figures.canvas import MARGIN, figure_of
 from reports.figures.event_trees import EventTreeCutter
@@ -12,7 +13,6 @@ from reports.figures.pieces import TURNED, UPRIGHT, ZOOM, Folio, Piece, Room, fi
 from studies.diagrams.drawing import figures_note
 from studies.diagrams.scene import Scene
 from studies.diagrams.svg import Block
-from studies.runs.reading import Analysis
 
 MOST_SHEETS = 60
 _LONGEST_LABEL = 140

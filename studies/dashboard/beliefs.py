@@ -1,7 +1,7 @@
 """The events that experts judged by belief masses."""
 
+from presentation.analysis import Analysis
 from studies.dashboard.sections import Section
-from studies.runs.reading import Analysis
 
 _MOST_ROWS = 30
 

@@ -3,7 +3,7 @@
 import math
 
 from engine.notation import rounded_outwards, unbroken_figure
-from studies.runs.reading import Result
+from presentation.analysis import Result
 
 
 def is_bounded(result: Result) -> bool:

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from engine.notation import figure, power_of_ten
+from presentation.analysis import Result
 from studies.dashboard import bounds
-from studies.runs.reading import Result
 
 _MOST_TICKS = 5
 _MOST_DECADES = 24

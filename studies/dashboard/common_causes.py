@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from engine.study.common_causes import CausePart
 from engine.study.schema import CommonCause
+from presentation.analysis import Analysis, Result
 from studies.dashboard.charts import is_fuzzy
 from studies.dashboard.sections import Section
 from studies.editing.causes import MODEL_NAMES
-from studies.runs.reading import Analysis, Result
 
 _MOST_GROUPS = 30
 _MOST_MEMBERS = 8

@@ -9,10 +9,10 @@ from engine.evaluation.ranking import ranks
 from engine.notation import power_of_ten
 from engine.study.parts import Element
 from engine.study.values import split_literal
+from presentation.analysis import Analysis
 from studies.dashboard import charts
 from studies.dashboard.measures import MEASURES
 from studies.dashboard.sections import Section, row
-from studies.runs.reading import Analysis
 
 _MOST_DRIVERS = 15
 _MOST_CUT_SETS = 20

@@ -1,9 +1,9 @@
 """Ask where it matters: the rated events by how far their answers move a result."""
 
 from engine.evaluation.ranking import ranks
+from presentation.analysis import Analysis, Result
 from studies.dashboard import charts
 from studies.dashboard.sections import Section, leading_figure, leads_with_fuzzy
-from studies.runs.reading import Analysis, Result
 
 _MOST_ROWS = 15
 _TICKED = 5

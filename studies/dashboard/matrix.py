@@ -4,9 +4,9 @@ from collections import defaultdict
 from typing import Any
 
 from engine.study.criteria import VERDICTS
+from presentation.analysis import Analysis
 from studies.dashboard.bounds import is_bounded
 from studies.dashboard.verdicts import leading_cell
-from studies.runs.reading import Analysis
 
 _MOST_ROWS = 100
 _MOST_IN_A_CELL = 6

@@ -2,10 +2,10 @@
 
 from itertools import pairwise
 
+from presentation.analysis import Analysis, Result
 from studies.dashboard import bounds, charts
 from studies.dashboard.sections import Section, leading_ids
 from studies.dashboard.verdicts import limit_in_words, limits_of
-from studies.runs.reading import Analysis, Result
 
 _MOST_CARDS = 4
 _MOST_ROWS = 100

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from engine.study.parts import Element
 from engine.study.schema import Outcome
 from engine.study.values import trapezoid
+from presentation.analysis import Analysis, Result
 from studies.dashboard import bounds, charts, common_causes, verdicts
 from studies.dashboard.beliefs import beliefs
 from studies.dashboard.drivers import drivers
@@ -20,7 +21,6 @@ from studies.dashboard.scenarios import summaries
 from studies.dashboard.sections import Section, card, card_of, greatest_first, range_table, table_of
 from studies.dashboard.survival import survival
 from studies.dashboard.warnings import apart_from_splits
-from studies.runs.reading import Analysis, Result
 
 _MOST_CARDS = 4
 _MOST_PLAIN_EVENTS = 30

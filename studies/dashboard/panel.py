@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 
+from presentation.analysis import Analysis
 from studies.dashboard import charts
 from studies.dashboard.sections import Section, leading_figure, leads_with_fuzzy, row
 from studies.dashboard.variations import with_equal_weights
 from studies.dashboard.verdicts import limit_verdict
-from studies.runs.reading import Analysis
 
 _MOST_DISPUTED = 15
 _MOST_SPLIT = 30

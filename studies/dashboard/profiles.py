@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from engine.study.schema import Scenario
+from presentation.analysis import Analysis
 from studies.dashboard import lines
 from studies.dashboard.clock import Clock, clock_of
 from studies.dashboard.sections import Section, leading_ids
 from studies.dashboard.verdicts import limit_in_words, limits_of
-from studies.runs.reading import Analysis
 
 Timeline = Mapping[str, Any]
 

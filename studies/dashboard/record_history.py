@@ -5,10 +5,10 @@ from itertools import pairwise
 from typing import Any
 
 from engine.study.network import moment_of
+from presentation.analysis import Analysis
 from studies.dashboard import lines
 from studies.dashboard.sections import Section, leading_ids
 from studies.dashboard.verdicts import limits_of
-from studies.runs.reading import Analysis
 
 _MOST_RESULTS = 8
 _MOST_EVENTS = 6

@@ -9,13 +9,13 @@ from engine.notation import power_of_ten, unbroken_figure
 from engine.study.criteria import VERDICTS, result_verdict
 from engine.study.parts import Element
 from engine.study.problems import listed
+from presentation.analysis import Analysis, Result
 from studies.dashboard import verdicts
 from studies.dashboard.bounds import is_bounded
 from studies.dashboard.clock import clock_of
 from studies.dashboard.scenarios import premises
 from studies.dashboard.sections import Section
 from studies.dashboard.wording import value_source
-from studies.runs.reading import Analysis, Result
 
 WITHHELD = "Withheld"
 WHAT_IT_IS = (

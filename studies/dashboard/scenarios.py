@@ -8,12 +8,12 @@ from engine.notation import figure
 from engine.study.schema import Event, Scenario
 from engine.study.schema import Study as StudyFile
 from engine.study.values import split_literal
+from presentation.analysis import Analysis
 from studies.dashboard import charts
 from studies.dashboard.clock import clock_of
 from studies.dashboard.profiles import risk_profile
 from studies.dashboard.sections import Section, leading_ids
 from studies.dashboard.verdicts import limits_of, worse
-from studies.runs.reading import Analysis
 
 _MOST_ROWS = 40
 _MOST_CAUSES = 25

@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any
 
 from engine.study.parts import Element
+from presentation.analysis import Analysis
 from studies.dashboard import bounds, charts, verdicts
 from studies.dashboard.variations import with_equal_weights
-from studies.runs.reading import Analysis
 
 Section = dict[str, Any]
 

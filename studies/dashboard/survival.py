@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from engine.notation import unbroken_figure
 from engine.study.criteria import VERDICTS, Limits, verdict_of
 from engine.study.problems import listed
+from presentation.analysis import Analysis
 from studies.dashboard import charts
 from studies.dashboard.sections import Section, leads_with_fuzzy
 from studies.dashboard.variations import Span, Variation, own_figures, variations_of
 from studies.dashboard.verdicts import limits_of, limits_passed
-from studies.runs.reading import Analysis
 
 _MOST_SHOWN = 4
 _MOST_NAMED = 4

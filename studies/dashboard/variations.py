@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from presentation.analysis import Analysis, Result
 from studies.dashboard.verdicts import limit_verdict
-from studies.runs.reading import Analysis, Result
 
 Span = tuple[float, float]
 

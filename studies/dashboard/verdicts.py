@@ -8,8 +8,8 @@ from typing import Any
 from engine.notation import figure, unbroken_figure
 from engine.study.criteria import VERDICTS, Limits, result_verdict, verdict_of
 from engine.study.parts import Element
+from presentation.analysis import Analysis, Result
 from studies.dashboard import bounds, charts
-from studies.runs.reading import Analysis, Result
 
 _MOST_EXPLAINED = 12
 _FIGURES = {"point": "point", "fuzzy": "fuzzy value"}

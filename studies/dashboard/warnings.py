@@ -1,7 +1,7 @@
 """A run's warnings, for a reader who knows its elements by their labels."""
 
 from engine.study.parts import ELEMENT_SECTIONS
-from studies.runs.reading import Analysis, Result
+from presentation.analysis import Analysis, Result
 
 
 def apart_from_splits(analysis: Analysis) -> list[Result]:

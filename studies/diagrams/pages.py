@@ -16,7 +16,7 @@ from studies.diagrams.scene import Scene, View
 from studies.diagrams.sheets import Sheet
 from studies.editing.listing import matching
 from studies.models import Run, Study
-from studies.runs.reading import analysis_of
+from studies.results import analysis_of
 
 _MOST_SHEETS = 200
 _MOST_HITS = 12

@@ -7,7 +7,7 @@ from engine.study.problems import shown
 from studies.documents import CAUSES, SECTIONS, Document, keyed
 from studies.editing.elements import KINDS, name_of
 from studies.editing.merging import by_keys
-from studies.records.entries import without
+from studies.editing.records import without
 
 _LONGEST_VALUE = 600
 _MOST_RECORDS = 20

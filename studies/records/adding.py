@@ -8,8 +8,7 @@ from engine.study.problems import shown, suggestion
 from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from studies.documents import Document
-from studies.records.entries import Entry, Fault, Refused, fingerprint, takes_records
-from studies.records.rules import faults_of
+from studies.editing.records import Entry, Fault, Refused, faults_of, fingerprint, takes_records
 
 _MOST_FAULTS = 200
 _MOST_GUESSES = 10

@@ -8,9 +8,9 @@ from engine.study.network import read_date
 from engine.study.problems import shown
 from engine.study.schema import Event
 from studies.documents import Document
+from studies.editing.records import Entry, Fault, read_entry
 from studies.forms.importing import TableForm
 from studies.records.dates import as_iso
-from studies.records.entries import Entry, Fault, read_entry
 
 
 def measure_of(event: Event) -> str:

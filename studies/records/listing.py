@@ -5,11 +5,11 @@ from typing import Any
 from engine.study.network import moment_of
 from engine.study.schema import Event
 from studies.documents import Document
+from studies.editing.records import handles
+from studies.editions import is_rounded
 from studies.models import Run
-from studies.records.entries import handles
 from studies.records.forms import measure_of
-from studies.runs.pooled import is_rounded
-from studies.runs.reading import analysis_of
+from studies.results import analysis_of
 
 
 def all_records(document: Document) -> list[Document]:

@@ -13,12 +13,11 @@ from elicitation import panels
 from engine.study import limits
 from engine.study.problems import listed, refusal
 from engine.study.schema import Study as StudyFile
-from studies import revisions
+from studies import queueing, revisions
 from studies.documents import Document
+from studies.editing.records import Entry, handles
 from studies.models import Study
 from studies.records.adding import Addition, add_to
-from studies.records.entries import Entry, handles
-from studies.runs import queueing
 
 
 class Stale(Exception):

@@ -17,8 +17,8 @@ from engine.formats.tables.names import Names
 from engine.formats.tables.reading import table_text
 from engine.study.problems import StudyError, listed, refusal, shown
 from engine.study.schema import Study as StudyFile
+from studies.editing.records import MOST_AT_ONCE, Entry, Fault, read_entry
 from studies.records.dates import as_iso
-from studies.records.entries import MOST_AT_ONCE, Entry, Fault, read_entry
 
 _HEADERS = {
     "event": ("event", "eventid", "eventlabel", "basicevent"),

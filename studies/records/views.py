@@ -19,15 +19,16 @@ from engine.study.problems import StudyError
 from engine.study.schema import Event
 from studies import revisions
 from studies.access import get_study
-from studies.dashboard.status import full_status
 from studies.documents import Document
+from studies.editing import records as rules
+from studies.editing.records import Refused, takes_records
 from studies.forms.importing import PASTED
 from studies.models import Role, Study
-from studies.records import listing, rules, saving
-from studies.records.entries import Refused, takes_records
+from studies.pages import is_as_seen, role_for, study_page
+from studies.records import listing, saving
 from studies.records.forms import ImportForm, RecordForm, WeightForm
 from studies.records.tables import Table, read_table
-from studies.views.pages import is_as_seen, role_for, study_page
+from studies.status import full_status
 
 _PAGE = 50
 _PREVIEWED = 200

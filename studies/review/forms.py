@@ -6,8 +6,9 @@ from django.core.validators import MaxLengthValidator, MaxValueValidator
 from django.http import QueryDict
 
 from accounts.models import User
+from studies import statements
 from studies.models import Comment, Run, SignOff, Statements, Study
-from studies.review import comments, signing, statements
+from studies.review import comments, signing
 from studies.review.subjects import elements_at
 
 _LONGEST_COMMENT = 10_000

@@ -12,10 +12,11 @@ from accounts import audit
 from accounts.models import User
 from elicitation import panels
 from engine.signatures import sha256_of, signed_content
+from studies import statements
 from studies.access import get_study_to_review, runs_of
+from studies.editions import ensure_pooled
 from studies.models import Release, Run, SignOff, Statements, Study
-from studies.review import comments, statements
-from studies.runs.pooled import ensure_pooled
+from studies.review import comments
 
 # Sent with `run`, under the panel's lock.
 run_signed = Signal()

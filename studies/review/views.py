@@ -12,15 +12,15 @@ from django.utils.http import url_has_allowed_host_and_scheme
 
 from accounts.users import signed_in
 from elicitation.views import page_with_form
+from studies import editions, statements
 from studies.access import finished_runs_of, get_finished_run, get_study, get_study_to_review, may_sign
+from studies.changes_since import changes_since, changes_since_run
 from studies.models import Study
-from studies.review import comments, signing, statements
-from studies.review.changes import changes_since, changes_since_run
+from studies.pages import posted, role_for, seat_names, study_page
+from studies.review import comments, signing
 from studies.review.forms import CommentForm, SignOffForm, StatementsForm
 from studies.review.subjects import About, elements_at
-from studies.runs import pooled
-from studies.views.dashboard import results_context
-from studies.views.pages import posted, role_for, seat_names, study_page
+from studies.runs.dashboard import results_context
 
 _THREADS_A_PAGE = 50
 _VERSIONS_A_PAGE = 10
@@ -121,5 +121,5 @@ def sign_off(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
         open_threads=[thread for thread in threads if thread.is_open],
         changes=changes_since_run(run),
         newer=finished_runs_of(study).filter(number__gt=run.number).first(),
-        **results_context(request, pooled.for_reader(run), seat_names(study)),
+        **results_context(request, editions.for_reader(run), seat_names(study)),
     )

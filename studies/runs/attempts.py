@@ -14,9 +14,10 @@ from elicitation.models import Panel
 from elicitation.panels import locked
 from engine.study.problems import Problem, StudyError
 from engine.version import VERSION
+from studies import editions
 from studies.freezing import freeze
 from studies.models import Comparison, Run, Study
-from studies.runs import computing, pooled, turns
+from studies.runs import computing, turns
 from studies.runs.leases import claimed, end, hand_back, held, logged, renew
 from studies.runs.limits import Limits, OverLimit
 
@@ -60,7 +61,7 @@ def _freeze_if_automatic(run_id: UUID | str) -> None:
 
 
 def finish(run: Run, results: str, pooled_file: str = "", pooled_results: str = "") -> None:
-    fields = {"results": results} | (pooled.as_fields(pooled_file, pooled_results) if pooled_file else {})
+    fields = {"results": results} | (editions.as_fields(pooled_file, pooled_results) if pooled_file else {})
     held(run).update(status=Run.Status.DONE, stage="", engine_version=VERSION, finished_at=timezone.now(), **fields)
 
 

@@ -9,7 +9,7 @@ from engine.analysis.pooling import pooled
 from engine.garbage import collect_rarely
 from engine.study.syntax import parse
 from engine.study.validation import validate
-from studies.comparing.aligning import REQUEST, read_request
+from studies.runs.aligning import REQUEST, read_request
 from studies.runs.replying import serve
 
 

@@ -9,9 +9,9 @@ from django.utils import timezone
 
 from accounts.dispatch import send_on_commit
 from engine.study.problems import Problem
-from studies.comparing import keeping
+from studies import queueing
 from studies.models import Comparison, Leased, Run
-from studies.runs import queueing
+from studies.runs import comparisons
 
 logger = logging.getLogger(__name__)
 
@@ -21,7 +21,7 @@ _RESEND_AFTER = timedelta(seconds=30)
 
 def sweep(*, at_start: bool = False) -> None:
     sweep_rows(Run.objects.all(), queueing.TASK, "run", at_start, stage="")
-    sweep_rows(Comparison.objects.all(), keeping.TASK, "comparison", at_start, stage="")
+    sweep_rows(Comparison.objects.all(), comparisons.TASK, "comparison", at_start, stage="")
 
 
 def sweep_rows(rows: QuerySet[Any], task: str, what: str, at_start: bool, **cleared: str) -> None:

@@ -4,8 +4,8 @@ from accounts import audit
 from accounts.models import User
 from elicitation.panels import locked
 from engine.study.problems import Problem, StudyError
+from studies.disclosure import worked_out
 from studies.models import Release, Run
-from studies.runs.disclosure import worked_out
 
 
 def obstacle_to(run: Run) -> Problem | None:

@@ -12,7 +12,7 @@ from studies.diagrams import pages
 from studies.diagrams.drawing import draw, figures_note
 from studies.diagrams.scene import Scene, View
 from studies.models import Run, Study
-from studies.runs.reading import analysis_of
+from studies.results import analysis_of
 
 register = template.Library()
 

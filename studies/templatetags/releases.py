@@ -4,13 +4,13 @@ from typing import Any
 
 from django import template
 
+from studies import editions
 from studies.access import is_lead, leads
-from studies.dashboard.status import why_out_of_date
 from studies.models import Release, Run
-from studies.runs import pooled
+from studies.status import why_out_of_date
 
 register = template.Library()
-register.filter(pooled.has_file_for_reader)
+register.filter(editions.has_file_for_reader)
 
 
 @register.inclusion_tag("studies/parts/out_of_date.html")
@@ -27,4 +27,4 @@ def release_state(run: Run) -> dict[str, Any]:
     if not (is_lead(study) and study.panel.is_confidential and run.status == Run.Status.DONE):
         return {}
     latest = Release.objects.filter(run__study=study).order_by("-run__number").first()
-    return {"run": run, "made": pooled.release_of(run), "latest": latest and latest.run, "leads": leads(study)}
+    return {"run": run, "made": editions.release_of(run), "latest": latest and latest.run, "leads": leads(study)}

@@ -4,9 +4,9 @@ from django import template
 
 from studies.dashboard.record_history import record_history
 from studies.dashboard.sections import Section
+from studies.editions import is_rounded
 from studies.models import Run
-from studies.runs.pooled import is_rounded
-from studies.runs.reading import analysis_of
+from studies.results import analysis_of
 
 register = template.Library()
 

@@ -5,10 +5,11 @@ from typing import Any
 
 from django import template
 
+from studies import statements
 from studies.access import may_sign
+from studies.changes_since import changes_since
 from studies.models import Run, SignOff, Statements, Study
-from studies.review import comments, signing, statements, subjects
-from studies.review.changes import changes_since
+from studies.review import comments, signing, subjects
 from studies.review.comments import Thread
 
 register = template.Library()

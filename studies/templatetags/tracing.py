@@ -3,11 +3,11 @@
 from django import template
 
 from engine.study.schema import EventTree, Gate, Group, Outcome, Threat
-from studies.tracing import links
+from studies.runs import trace_links
 
 register = template.Library()
-register.simple_tag(links.trace_url)
-register.filter(links.query_of)
+register.simple_tag(trace_links.trace_url)
+register.filter(trace_links.query_of)
 
 
 @register.filter

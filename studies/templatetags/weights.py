@@ -5,7 +5,7 @@ from django import template
 from elicitation.panels import method_of
 from studies.access import sees_experts
 from studies.models import Study
-from studies.weights.card import card_of
+from studies.panel.weights import card_of
 
 register = template.Library()
 

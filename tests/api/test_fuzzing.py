@@ -18,12 +18,12 @@ from accounts.tokens import create_api_token
 from elicitation.models import Panel
 from reports import making
 from reports.keeping import export_of
+from studies import queueing
 from studies.access import get_run
-from studies.comparing import attempts as comparing
-from studies.comparing.keeping import comparison_of
 from studies.models import Release, Role
 from studies.review import signing
-from studies.runs import queueing
+from studies.runs import comparison_attempts
+from studies.runs.comparisons import comparison_of
 from tests.people import create, replace, tank, tank_rated, work
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "3"))
@@ -45,7 +45,7 @@ def known(study, lead, reviewer):
     first, second = work()
     signing.sign(second, reviewer)
     making.execute(export_of(get_run(lead, second.pk), "bundle").pk)
-    comparing.execute(comparison_of(first, get_run(lead, second.pk)).pk)
+    comparison_attempts.execute(comparison_of(first, get_run(lead, second.pk)).pk)
 
     confidential = create(tank(), reviewer)
     confidential.memberships.create(user=lead, role=Role.REVIEWER)

@@ -4,8 +4,8 @@ import csv
 import io
 
 from elicitation.models import Panel
+from studies import queueing
 from studies.review import signing
-from studies.runs import queueing
 from tests.people import release_as_pooled, replace, script_of, tank_rated, url, work
 
 

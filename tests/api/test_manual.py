@@ -10,8 +10,8 @@ from django.test import Client
 from pypdf import PdfReader
 
 from accounts.tokens import create_api_token
+from studies import queueing
 from studies.review import signing
-from studies.runs import queueing
 from tests.people import tank, work
 from tests.processes import ROOT, command, serve
 from tests.system.scenes import lead_api

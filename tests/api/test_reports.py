@@ -12,9 +12,9 @@ from django.utils import timezone
 from elicitation.models import Panel
 from reports import making
 from reports.models import Export
-from studies.comparing import attempts as comparing
+from studies import queueing
 from studies.models import Comparison
-from studies.runs import queueing
+from studies.runs import comparison_attempts
 from tests.people import create, release_as_pooled, replace, script_of, tank, tank_rated, url, work
 
 
@@ -63,7 +63,7 @@ def runs(study, lead):
 
 def compared(script, after, **query):
     assert_waiting(script.get(url("api:comparison", after), query))
-    comparing.execute(Comparison.objects.get(status="queued").pk)
+    comparison_attempts.execute(Comparison.objects.get(status="queued").pk)
     return script.get(url("api:comparison", after), query)
 
 

@@ -7,10 +7,9 @@ import json
 import pytest
 
 import elicitree
-from studies import files
+from studies import files, queueing
 from studies.examples import SUMMARIES, example
 from studies.models import Run
-from studies.runs import queueing
 from studies.tables import TABLES
 from tests.people import create, tank, tank_rated, url, work
 

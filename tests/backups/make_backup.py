@@ -29,14 +29,14 @@ def fill():
     from accounts.users import add_user
     from elicitation import own_data, rounds
     from reports import keeping, making
-    from studies import files, lifecycle
+    from studies import files, queueing, statements
     from studies.access import get_run
-    from studies.comparing import attempts as comparing
-    from studies.comparing.keeping import comparison_of
     from studies.examples import example
+    from studies.library import lifecycle
     from studies.models import Role
-    from studies.review import comments, signing, statements
-    from studies.runs import attempts, queueing
+    from studies.review import comments, signing
+    from studies.runs import attempts, comparison_attempts
+    from studies.runs.comparisons import comparison_of
     from tests.people import Expert, create, tank, work
 
     settings.ALLOWED_HOSTS.append("testserver")
@@ -62,7 +62,7 @@ def fill():
     expert.rate("M", "L")
     queueing.start(study, lead)
     run = get_run(lead, work()[-1].pk)
-    comparing.execute(comparison_of(get_run(lead, first.pk), run).pk)
+    comparison_attempts.execute(comparison_of(get_run(lead, first.pk), run).pk)
     statements.save(study, statements.Statements("The tank", ("It is full",), ("Test the gauge",)), lead)
     comments.start(study, "Why?", reviewer)
     sign_off = signing.sign(get_run(reviewer, run.pk), reviewer, "Agreed")

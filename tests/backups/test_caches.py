@@ -1,12 +1,11 @@
 """A server that runs through a restore sees the same revision numbers again, with other content."""
 
 from config.backups.saving import save
-from studies import revisions
-from studies.dashboard.status import full_status
+from studies import queueing, revisions
+from studies.changes_since import changes_since_run
 from studies.models import Run, Study
-from studies.review.changes import changes_since_run
 from studies.review.subjects import elements_at
-from studies.runs import queueing
+from studies.status import full_status
 from tests.backups.test_restoring import restored
 from tests.people import replace, script_of, tank, url
 

@@ -18,10 +18,11 @@ from config.backups import databases, rows, schema
 from config.backups.archive import BackupError
 from config.backups.restoring import restore
 from config.backups.saving import save
+from studies import queueing
+from studies.changes_since import changes_since
 from studies.models import Run
-from studies.review.changes import changes_since
 from studies.review.signing import sign_offs_of
-from studies.runs import attempts, queueing, recovery
+from studies.runs import attempts, recovery
 from studies.runs.leases import held
 from tests.accounts.steps import at_once
 from tests.people import browser_of, url

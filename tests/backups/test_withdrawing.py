@@ -15,10 +15,11 @@ from config.backups.saving import save
 from elicitation import consent, invitations, own_data, seats
 from elicitation.models import Panel, Seat
 from reports.models import Export
-from studies import lifecycle, members
+from studies.editions import release_of
+from studies.library import lifecycle
 from studies.models import Membership, Role, Study
 from studies.runs import releasing
-from studies.runs.pooled import release_of
+from studies.settings import members
 from tests.accounts.steps import PASSWORD, is_let_in, set_password, signs_in, with_password, works
 from tests.backups.test_restoring import members as files_in
 from tests.backups.test_restoring import restored

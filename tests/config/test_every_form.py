@@ -15,9 +15,8 @@ from accounts.users import add_user
 from config.backups import databases
 from elicitation import consent, invitations, seats
 from elicitation.models import Channel
-from studies import revisions
+from studies import queueing, revisions
 from studies.models import Role
-from studies.runs import queueing
 from tests.accounts.steps import PASSWORD, with_password
 from tests.markup import Markup, crawl, real_browser
 from tests.people import Expert, create, replace, tank, upload, url

@@ -13,7 +13,7 @@ from django.db import connection
 from config import worker
 from config.backups import databases, schema
 from elicitation import own_data, seats
-from studies import lifecycle
+from studies.library import lifecycle
 from tests.config import test_settings
 
 read = test_settings.read

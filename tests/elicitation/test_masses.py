@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 
 from elicitation import masses
 from elicitation.questions import current_questions
-from studies import files, lifecycle
+from studies import files
 from studies.dashboard.wording import value_source
 from studies.examples import SUMMARIES
 from studies.freezing import freeze
+from studies.library import lifecycle
 from studies.models import Study
 from studies.revisions import current_document, current_model
 from tests.people import Expert, create, replace, url, work

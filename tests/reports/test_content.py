@@ -21,11 +21,11 @@ from reports.making import file_of
 from reports.pdf import as_pdf
 from reports.subject import subject_of
 from reports.word import as_docx
-from studies import files
+from studies import files, statements
 from studies.examples import SUMMARIES, example
 from studies.examples.statements import STATEMENTS
 from studies.models import Statements
-from studies.review import signing, statements
+from studies.review import signing
 from tests.people import create, tank, tank_rated, url
 from tests.studies.industrial import bounded, three_pumps
 from tests.studies.test_dashboard import finished, fire, one_gate, words_on

@@ -9,12 +9,12 @@ from elicitree import analyse
 from engine.notation import figure
 from engine.study.parts import as_document
 from engine.study.validation import validate
+from presentation.analysis import Analysis
 from reports.document import LANDSCAPE, PORTRAIT
 from reports.figures.charts import charts_of
 from reports.figures.diagrams import diagrams_of
 from studies.dashboard.charts import is_fuzzy
 from studies.examples import SUMMARIES, example
-from studies.runs.reading import Analysis
 
 LABELS = ["=1+1", "<b>x</b>", "#let x", "$a_b$", "泄漏" * 90, "A long label " * 30]
 

@@ -16,11 +16,11 @@ from elicitree.cli import main
 from reports import keeping, making
 from reports.models import Export
 from reports.subject import subject_of
-from studies import lifecycle
+from studies import queueing, statements
 from studies.access import get_run
+from studies.library import lifecycle
 from studies.models import Run
-from studies.review import signing, statements
-from studies.runs import queueing
+from studies.review import signing
 from tests.people import browser_of, release_as_pooled, replace, tank, url, work
 from tests.processes import ROOT
 

@@ -5,9 +5,9 @@ import io
 from openpyxl import load_workbook
 from pypdf import PdfReader
 
+from studies import queueing
 from studies.access import get_run
 from studies.review import signing
-from studies.runs import queueing
 from tests.people import replace, tank, tank_rated, url, work
 from tests.reports.test_keeping import made
 

@@ -5,8 +5,8 @@ from reports.content import document_of
 from reports.document import Figure, Subheading
 from reports.figures.charts import charts_of
 from reports.subject import subject_of
+from studies.results import analysis_of
 from studies.review import signing
-from studies.runs.reading import analysis_of
 from tests.people import create, tank_rated, url
 from tests.reports.test_content import report_of, said, section
 from tests.studies.comparing.test_comparisons import edit, page_of

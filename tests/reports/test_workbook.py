@@ -7,9 +7,9 @@ from openpyxl import load_workbook
 from reports.chart_files import as_chart_files
 from reports.subject import subject_of
 from reports.workbook import as_workbook, sheets_of
+from studies import queueing, statements
 from studies.access import get_run
-from studies.review import signing, statements
-from studies.runs import queueing
+from studies.review import signing
 from studies.tables import TABLES
 from tests.people import work
 

@@ -10,7 +10,7 @@ from django.urls import URLResolver, get_resolver, resolve, reverse
 from accounts.models import ApiToken
 from accounts.tokens import create_api_token
 from elicitation.questions import current_questions
-from studies.runs import queueing
+from studies import queueing
 from tests.people import browser_of, script_of, work
 from tests.processes import ROOT
 from tests.routes.who import IN, METHODS, PEOPLE, SIGN_IN

@@ -9,8 +9,8 @@ from django.utils.html import strip_tags
 
 from elicitation import invitations, seats
 from elicitree.cli import main
+from studies import queueing
 from studies.models import Study
-from studies.runs import queueing
 from tests.people import Expert, create, tank, tank_rated, upload, url, work
 
 FAULTY_FILES = {

@@ -8,8 +8,8 @@ from accounts.models import AuditEntry
 from elicitation import calibration, consent, own_data, rounds, seats
 from engine.analysis import analyse
 from engine.study.validation import validate
-from studies import files, lifecycle
-from studies.runs import queueing
+from studies import files, queueing
+from studies.library import lifecycle
 from tests.people import Expert, browser_of, create, replace, tank, tank_rated, upload, url, work
 
 HOURS = {"label": "Hours of the last shutdown", "answer": "73914.25", "axis": "linear", "source": "Logbook Z9"}

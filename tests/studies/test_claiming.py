@@ -3,8 +3,9 @@
 from itertools import count
 from unittest.mock import Mock
 
-from studies import lifecycle
-from studies.runs import attempts, queueing
+from studies import queueing
+from studies.library import lifecycle
+from studies.runs import attempts
 from tests.people import create, tank
 from tests.studies.test_races import interrupted
 

@@ -10,11 +10,11 @@ from django.test.utils import CaptureQueriesContext
 
 import elicitree
 from engine.study.validation import examine
-from studies import files, revisions
+from studies import files, queueing, revisions
 from studies.examples import SUMMARIES, example
 from studies.models import Run
-from studies.runs import attempts, queueing
-from studies.runs.reading import analysis_of
+from studies.results import analysis_of
+from studies.runs import attempts
 from studies.tables import TABLES
 from tests.people import create, tank, url
 from tests.scenarios import wearing

@@ -9,9 +9,8 @@ from elicitation.models import Rating
 from engine.study.problems import StudyError
 from engine.study.reading import load, read
 from engine.study.writing import as_yaml
-from studies import files, revisions
+from studies import files, queueing, revisions
 from studies.models import Study
-from studies.runs import queueing
 from tests.engine.worked_cases import FOLDERS, figures_of, flattened
 from tests.people import PROFILE, Expert, create, ratings_in, replace, tank, tank_rated, url, work
 

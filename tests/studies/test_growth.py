@@ -12,9 +12,8 @@ from elicitation import invitations, rounds
 from elicitation.models import Rating
 from elicitation.questions import current_questions
 from elicitation.ratings import latest_rating, latest_ratings
-from studies import lifecycle
+from studies.library import lifecycle, views
 from studies.models import Run
-from studies.views import library
 from tests.people import create, tank, url
 
 
@@ -39,7 +38,7 @@ def titles(page):
 
 
 def test_the_list_has_pages_whose_cost_does_not_grow(lead, lead_browser, monkeypatch):
-    monkeypatch.setattr(library, "STUDIES_A_PAGE", 2)
+    monkeypatch.setattr(views, "STUDIES_A_PAGE", 2)
 
     def listed(**query):
         return lead_browser.get(url("studies:list"), query)

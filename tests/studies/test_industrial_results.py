@@ -10,8 +10,9 @@ import pytest
 from django.utils import timezone
 
 from elicitation.models import Panel
+from studies import queueing
 from studies.models import Run
-from studies.runs import attempts, queueing
+from studies.runs import attempts
 from studies.runs.limits import Limits, out_of_memory, out_of_time
 from studies.tables import TABLES
 from tests.people import browser_of, create, release_as_pooled, replace, tank_rated, url

@@ -10,12 +10,13 @@ from django.test import Client
 from elicitation import mail, panels, seats
 from elicitation.models import Draft, Invitation, Panel, Rating
 from engine.study.problems import StudyError
-from studies import files, lifecycle, revisions
+from studies import files, queueing, revisions, statements
 from studies.access import get_run
-from studies.comparing.keeping import comparison_of
+from studies.library import lifecycle
 from studies.models import Run, Study
-from studies.review import comments, signing, statements
-from studies.runs import attempts, queueing
+from studies.review import comments, signing
+from studies.runs import attempts
+from studies.runs.comparisons import comparison_of
 from tests.accounts.steps import at_once, logged
 from tests.people import browser_of, create, ratings_in, replace, tank, tank_rated, url, work
 from tests.routes.who import LEADS, MEMBERS

@@ -5,8 +5,9 @@ import html
 import pytest
 
 from engine.study.parts import as_document
-from studies import files, presets
+from studies import files
 from studies.examples import example
+from studies.method import presets
 from tests.people import browser_of, create, ratings_in, replace, tank, url
 
 

@@ -12,9 +12,10 @@ from django.urls import reverse
 from accounts.models import AuditEntry
 from elicitation import drafts, invitations
 from elicitation.models import Panel
-from studies import lifecycle
+from studies import queueing
+from studies.library import lifecycle
 from studies.models import Run, Study
-from studies.runs import attempts, queueing
+from studies.runs import attempts
 from tests.accounts.steps import at_once
 from tests.people import Expert, browser_of, create, script_of, tank, url
 from tests.scenarios import finish_runs

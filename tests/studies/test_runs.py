@@ -8,9 +8,10 @@ import pytest
 import elicitree
 from elicitation import seats
 from engine.study.problems import StudyError
-from studies.dashboard.status import full_status
+from studies import queueing
 from studies.models import Run, Study
-from studies.runs import attempts, queueing
+from studies.runs import attempts
+from studies.status import full_status
 from tests.people import PROFILE, Expert, create, replace, tank, tank_rated, url, work
 
 

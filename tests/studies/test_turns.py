@@ -8,10 +8,9 @@ from django.utils import timezone
 
 from reports import making
 from reports.models import Export
-from studies import tasks
-from studies.comparing import attempts as comparing
+from studies import queueing, tasks
 from studies.models import Comparison, Run
-from studies.runs import attempts, leases, queueing, turns
+from studies.runs import attempts, comparison_attempts, leases, turns
 from tests.people import create, tank
 
 
@@ -30,7 +29,7 @@ def add_runs(study, count, *, seconds_ago=0, status="queued"):
 
 def take(*, finish=False):
     job = next(turns.in_turn(turns.ANALYSES))
-    module = attempts if job.model is Run else comparing
+    module = attempts if job.model is Run else comparison_attempts
     row = module.claim(job.pk)
     if finish:
         module.finish(row, "{}")

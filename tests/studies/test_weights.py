@@ -7,8 +7,7 @@ import pytest
 from elicitation.templatetags.notation import figure
 from engine.analysis import analyse
 from engine.study.validation import validate
-from studies import files
-from studies.runs import queueing
+from studies import files, queueing
 from tests.people import create, tank, tank_rated, url, work
 
 

@@ -10,8 +10,8 @@ from elicitation import consent, own_data, rounds, seats
 from elicitation.questions import current_questions
 from reports.content import document_of
 from reports.subject import subject_of
+from studies import queueing
 from studies.models import Edition, Role, Run
-from studies.runs import queueing
 from tests.people import PROFILE, Expert, browser_of, create, script_of, tank, tank_rated, url, work
 
 THREE = [{"id": f"E{n}", "label": name} for n, name in enumerate(("Operations", "Design", "Inspection"), 1)]

@@ -8,14 +8,14 @@ from django.utils import timezone
 
 from elicitation.models import Panel
 from engine.study.problems import StudyError
-from studies import lifecycle, revisions
-from studies.comparing import attempts
-from studies.comparing.keeping import comparison_of
+from studies import queueing, revisions
 from studies.documents import elements
 from studies.editing.references import rename
+from studies.library import lifecycle
 from studies.models import Comparison, Run
 from studies.review.signing import sign
-from studies.runs import queueing, recovery
+from studies.runs import comparison_attempts, recovery
+from studies.runs.comparisons import comparison_of
 from tests.people import browser_of, release_as_pooled, replace, url
 from tests.scenarios import analysed, finish_runs, pumps, words_on
 
@@ -30,7 +30,7 @@ def run_again(study, lead):
 def page_of(browser, study, **query):
     browser.get(url("studies:compare", study), PAIR | query)
     for comparison in Comparison.objects.all():
-        attempts.execute(comparison.pk)
+        comparison_attempts.execute(comparison.pk)
     return browser.get(url("studies:compare", study), PAIR | query)
 
 
@@ -139,13 +139,13 @@ def test_a_reviewer_of_a_confidential_study_compares_the_pooled_files(study, exp
 def test_a_second_delivery_and_a_lost_worker_change_nothing(twice, lead_browser):
     lead_browser.get(url("studies:compare", twice), PAIR)
     row = Comparison.objects.get()
-    lost = attempts.claim(row.pk)
-    assert attempts.claim(row.pk) is None
+    lost = comparison_attempts.claim(row.pk)
+    assert comparison_attempts.claim(row.pk) is None
     Comparison.objects.update(lease_until=timezone.now() - timedelta(seconds=1))
     recovery.sweep()
-    attempts.execute(row.pk)
-    attempts.execute(row.pk)
-    attempts.finish(lost, "{}")
+    comparison_attempts.execute(row.pk)
+    comparison_attempts.execute(row.pk)
+    comparison_attempts.finish(lost, "{}")
     row.refresh_from_db()
     assert (row.status, row.attempt, row.losses) == ("done", 2, 1)
     assert row.document["attributions"][0]["point"]["effects"] == pytest.approx([0.32])
@@ -154,7 +154,7 @@ def test_a_second_delivery_and_a_lost_worker_change_nothing(twice, lead_browser)
 def test_one_that_loses_three_workers_fails_and_can_be_tried_again(twice, lead_browser):
     lead_browser.get(url("studies:compare", twice), PAIR)
     for _ in range(3):
-        attempts.claim(Comparison.objects.get().pk)
+        comparison_attempts.claim(Comparison.objects.get().pk)
         Comparison.objects.update(lease_until=timezone.now() - timedelta(seconds=1))
         recovery.sweep()
     assert "stopped three times during this comparison" in page_of(lead_browser, twice).text

@@ -4,8 +4,7 @@ from xml.etree import ElementTree
 import pytest
 from django.template.loader import render_to_string
 
-from studies import revisions
-from studies.runs import queueing
+from studies import queueing, revisions
 from tests.people import create, tank, tank_rated, url, work
 
 

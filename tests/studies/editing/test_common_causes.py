@@ -3,10 +3,11 @@ import pytest
 import elicitree
 from accounts.users import add_user
 from elicitation.questions import current_questions
-from studies import files, lifecycle
+from studies import files
 from studies.diagrams.drawing import draw
 from studies.diagrams.scene import Scene, View
 from studies.editing.differences import differences
+from studies.library import lifecycle
 from studies.models import Role
 from studies.revisions import current_model, document_at
 from tests.editor import Panel, stored

@@ -10,10 +10,9 @@ from django.test import Client
 import elicitree
 from accounts import audit
 from elicitation import consent, invitations, own_data, seats
-from studies import files
+from studies import files, queueing
 from studies.freezing import freeze
 from studies.models import Study
-from studies.runs import queueing
 from tests.people import Expert, browser_of, create, release_as_pooled, replace, script_of, tank, tank_rated, url, work
 
 

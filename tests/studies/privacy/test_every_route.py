@@ -16,8 +16,8 @@ from django.urls import get_resolver, reverse
 from elicitation import consent, panels, rounds, seats
 from elicitation.models import Channel, Panel
 from engine.formats.tables.reading import TABLES as TEMPLATES
+from studies import queueing
 from studies.models import Release, Run
-from studies.runs import queueing
 from studies.tables import TABLES
 from tests.people import Expert, browser_of, create, release_as_pooled, replace, tank_rated, work
 from tests.studies.test_access import ROUTES, VALUES, routes_of

@@ -17,10 +17,11 @@ from reports.content import document_of
 from reports.document import Finding
 from reports.models import Export
 from reports.subject import subject_of
-from studies import lifecycle
+from studies import queueing
+from studies.library import lifecycle
 from studies.models import Edition, Release
 from studies.review import signing
-from studies.runs import queueing, releasing
+from studies.runs import releasing
 from tests.panels import TERMS, barriers, fits, plant
 from tests.people import browser_of, create, replace, script_of, url, work
 

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from studies import revisions
-from studies.editing import history
+from studies.editor import history
 from studies.records.dates import as_iso
 from tests.people import browser_of, upload, url, work
 from tests.processes import ROOT

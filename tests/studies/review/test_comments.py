@@ -1,7 +1,7 @@
 import pytest
 
 from accounts.models import AuditEntry
-from studies import lifecycle
+from studies.library import lifecycle
 from studies.review import comments
 from tests.editor import Panel, stored
 from tests.people import browser_of, url

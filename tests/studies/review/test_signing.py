@@ -10,15 +10,16 @@ from elicitation import consent, own_data, seats
 from engine.analysis import analyse
 from engine.signatures import differences
 from engine.study.validation import validate
-from studies import lifecycle, members, revisions
+from studies import queueing, revisions, statements
 from studies.access import get_study
-from studies.editing import history
+from studies.changes_since import changes_since
+from studies.editor import history
+from studies.library import lifecycle
 from studies.models import Role, SignOff
-from studies.review import comments, statements
-from studies.review.changes import changes_since
+from studies.review import comments
 from studies.review.signing import latest_signed_run, sign, sign_offs_of
-from studies.review.statements import Statements
-from studies.runs import queueing
+from studies.settings import members
+from studies.statements import Statements
 from tests.editor import Panel, stored
 from tests.people import browser_of, create, release_as_pooled, replace, tank, tank_rated, url, work
 from tests.studies.industrial import bounded

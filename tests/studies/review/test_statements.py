@@ -1,6 +1,7 @@
-from studies import lifecycle
-from studies.review import comments, statements
-from studies.review.statements import Statements, statements_of
+from studies import statements
+from studies.library import lifecycle
+from studies.review import comments
+from studies.statements import Statements, statements_of
 from tests.people import browser_of, url
 
 

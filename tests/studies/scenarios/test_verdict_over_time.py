@@ -1,4 +1,4 @@
-from studies.runs import queueing
+from studies import queueing
 from tests.people import create, url, work
 
 

@@ -1,0 +1,1 @@
+"""One way to queue, claim, lease, retry and stop work."""

@@ -1,0 +1,58 @@
+"""A study file and its results, side by side."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from engine.study.common_causes import CausePart, parts_of
+from engine.study.parts import ELEMENT_SECTIONS, Element
+from engine.study.schema import Study as StudyFile
+
+Result = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    file: StudyFile
+    results: dict[str, Any]
+
+    @cached_property
+    def by_id(self) -> dict[str, Result]:
+        """The result of everything that has a value."""
+        return {name: result for section in ELEMENT_SECTIONS for name, result in self.results.get(section, {}).items()}
+
+    @cached_property
+    def headline_kinds(self) -> dict[str, str]:
+        """The results that a study is done for, each with what it is."""
+        return (
+            {group.id: "group" for group in self.file.groups}
+            | {tree.id: "bow-tie top event" for tree in self.file.event_trees if tree.threats}
+            | {gate.id: "top event" for gate in self.file.top_gates}
+            | {outcome.id: "outcome" for outcome in self.file.outcomes}
+        )
+
+    @cached_property
+    def parts(self) -> dict[str, CausePart]:
+        return parts_of(self.file)
+
+    def element(self, name: str) -> Element:
+        """An element of the study, or a part of one of its common-cause groups."""
+        return self.file.elements.get(name) or named_part(self.file, self.parts[name])
+
+    def name_of(self, element_id: str) -> str:
+        return self.element(element_id).name
+
+
+class NamedPart(Element):
+    part: CausePart
+
+
+def named_part(file: StudyFile, part: CausePart) -> NamedPart:
+    cause = file.cause_of[part.members[0]]
+    if len(part.members) == len(cause.members) > 2:
+        who = f"all {len(part.members)} members together"
+    else:
+        names = " + ".join(file.elements[member].name for member in part.members)
+        who = f"{names}, {'together' if len(part.members) > 1 else 'alone'}"
+    # Not validated, since a part's name is no id.
+    return NamedPart.model_construct(id=part.name, label=f"{cause.name}: {who}", part=part)

@@ -1,0 +1,102 @@
+"""How a study differs from what a run analysed and a reviewer signed. The words tell of no one expert."""
+
+import json
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+from uuid import UUID
+
+from engine.study.problems import listed
+from studies.documents import ANSWER_KEYS, Document
+from studies.editing.differences import differences
+from studies.editing.elements import name_of
+from studies.files import version_tag
+from studies.freezing import freeze
+from studies.models import Run, SignOff, Study
+from studies.revisions import document_at
+from studies.statements import parts_changed, statements_of
+from studies.stored_runs import collector_paused
+
+_MOST_NAMED = 6
+_SETTINGS = {"Monte Carlo": "Monte Carlo settings"}
+
+
+def changes_since(sign_off: SignOff) -> list[str]:
+    """A sentence for each change. Empty if the study is as it was signed, even by way of an undo."""
+    run = sign_off.run
+    parts = parts_changed(sign_off.statements, statements_of(run.study))
+    return [*changes_since_run(run), *(f"The {part} changed." for part in parts)]
+
+
+def changes_since_run(run: Run) -> list[str]:
+    study = Study.objects.select_related("panel").get(pk=run.study_id)
+    if run.has_versions_of(study):
+        return []
+    return list(_changes(run.pk, study, version_tag(study)))
+
+
+@lru_cache(maxsize=64)
+def _changes(run_id: UUID, study: Study, version: str) -> tuple[str, ...]:
+    """Freezing checks the whole study, so it is done once for each `version` of it."""
+    run = Run.objects.get(pk=run_id)
+    with collector_paused():
+        now = freeze(study).fields
+    if now["sha256"] == run.sha256:
+        return ()
+    before, after = document_at(study, run.revision_number), document_at(study, study.revision_number)
+    old_file, new_file = json.loads(run.study_file), json.loads(now["study_file"])
+    rerated = list(_in_the_ratings(_answers(before, old_file), _answers(after, new_file), after))
+    if rerated and study.panel.is_confidential:
+        # Whoever knows who was asked again would learn which answers they revised.
+        rerated = ["The panel's answers changed."]
+    found = [*_in_the_document(before, after), *rerated, *_in_the_panel(old_file, new_file)]
+    return tuple(found or ["The order of the study's elements or experts changed."])
+
+
+def _in_the_document(before: Document, after: Document) -> Iterator[str]:
+    elements, recorded = [], []
+    for one in differences(before, after):
+        fields = [name for name, _, _ in one.fields]
+        if one.subject == "the study":
+            yield from (f"The study's {_SETTINGS.get(name, name)} changed." for name in fields)
+        elif one.subject == "the method":
+            yield f"The method changed: {listed(fields)}."
+        elif one.verb != "Changed":
+            elements.append(f"{one.subject} was {one.verb.lower()}")
+        else:
+            if "records" in fields:
+                fields.remove("records")
+                recorded.append(one.subject)
+            if fields:
+                elements.append(f"{one.subject} ({', '.join(fields)})")
+    if elements:
+        more = f"; and {len(elements) - _MOST_NAMED:,} more" if len(elements) > _MOST_NAMED else ""
+        yield f"The model changed: {'; '.join(elements[:_MOST_NAMED])}{more}."
+    if recorded:
+        yield f"The precursor records of {listed(recorded, most=_MOST_NAMED)} changed."
+
+
+def _answers(document: Document, file: Document) -> dict[str, Any]:
+    """By key, so that a new id is no change of ratings."""
+    by_id = {event["id"]: event.get("ratings", event.get("masses")) for event in file["events"]}
+    return {event["key"]: by_id.get(event["id"]) for event in document["events"] if event.keys() & ANSWER_KEYS}
+
+
+def _in_the_ratings(before: dict[str, Any], after: dict[str, Any], document: Document) -> Iterator[str]:
+    changed = {key for key in before.keys() & after.keys() if before[key] != after[key]}
+    if names := [f"“{name_of(event)}”" for event in document["events"] if event["key"] in changed]:
+        yield f"The ratings of {listed(names, most=_MOST_NAMED)} changed."
+
+
+def _in_the_panel(before: Document, after: Document) -> Iterator[str]:
+    old, new = ({expert["id"]: expert for expert in file.get("experts", ())} for file in (before, after))
+    if old.keys() != new.keys():
+        yield "The panel changed: other experts count."
+    if any(old[code] != new[code] for code in old.keys() & new.keys()):
+        yield "An expert's profile, weight or reliability changed."
+    methods = before["method"], after["method"]
+    if methods[0].get("pairwise") != methods[1].get("pairwise"):
+        yield "The pairwise comparisons of the experts changed."
+    old_seeds, new_seeds = (method.get("calibration", {}).get("questions") for method in methods)
+    if old_seeds != new_seeds:
+        yield "The calibration questions or their answers changed."

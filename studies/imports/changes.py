@@ -1,0 +1,82 @@
+"""What a table's import does, read from the study before and after it."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from engine.formats.sheets.ratings import rating_in_words
+from engine.formats.tables.merge import Merge, Named
+from engine.formats.workbook.layout import layout_of, terms_of
+from studies.change_lines import Line, differing, in_words
+from studies.documents import Document
+
+_Elements = dict[tuple[str, str], Document]
+
+
+@dataclass(frozen=True)
+class Changes:
+    added: list[Line] = field(default_factory=list)
+    changed: list[Line] = field(default_factory=list)
+    unchanged: list[Line] = field(default_factory=list)
+    # In these, `old` is what stays and `new` is what the table has.
+    refused: list[Line] = field(default_factory=list)
+
+
+def changes_of(merge: Merge, before: Document, after: Document, of_panel: list[Line]) -> Changes:
+    """Sort into kinds whatever differs, and whatever the table names. `of_panel` is what differs on the panel."""
+    changes, terms = Changes(), {term.id: term.name for term in terms_of(after)}
+    files = [_by_id(file) for file in (before, merge.document, after)]
+    others = [Named(*place) for place, one in files[2].items() if place[0] != "experts" and one != files[0].get(place)]
+    for named in sorted(dict.fromkeys([*merge.named, *others]), key=lambda named: bool(named.expert)):
+        old, wanted, new = (_facts(named, elements, terms) for elements in files)
+        line = _line(named, files[1])
+        if named.expert or named.section == "experts":
+            refused = [one for one in differing(new, wanted) if one.new]
+            if refused or new is None:
+                changes.refused.append(replace(line, details=refused))
+            elif old == new:
+                changes.unchanged.append(line)
+        elif old is None:
+            changes.added.append(replace(line, details=differing(old, new)))
+        elif named in merge.named and old == new:
+            changes.unchanged.append(line)
+        elif details := [one for one in differing(old, new) if named in merge.named or one.what != "Value"]:
+            changes.changed.append(replace(line, details=details))
+    for line in of_panel:
+        (changes.added if line.is_new else changes.changed).append(line)
+    return changes
+
+
+def _by_id(file: Document) -> _Elements:
+    return {(section, one["id"]): one for section in ("events", "gates", "experts") for one in file.get(section, ())}
+
+
+def _line(named: Named, elements: _Elements) -> Line:
+    name = elements[named.section, named.id].get("label") or named.id
+    if not named.expert:
+        return Line(named.section[:-1].capitalize(), name, named.id)
+    return Line(f"Rating by {elements['experts', named.expert].get('label') or named.expert}", name, named.id)
+
+
+def _facts(named: Named, elements: _Elements, terms: dict[str, str]) -> dict[str, str] | None:
+    """What a file says of an element or a rating, in words. None where it does not have it."""
+    if (element := elements.get((named.section, named.id))) is None:
+        return None
+    if named.expert:
+        if (rating := element.get("ratings", {}).get(named.expert)) is None:
+            return None
+        rationale = element.get("rationales", {}).get(named.expert)
+        return {"Rating": _rating(rating, terms)} | ({"Rationale": rationale} if rationale else {})
+    columns = [one for one in layout_of(named.section).columns if not one.is_spare and one.keys != ("id",)]
+    facts = {one.header: in_words(value) for one in columns if (value := one.get(element)) not in (None, "", [])}
+    if "ratings" in element:
+        count = len(element["ratings"])
+        facts["Value"] = f"{count} rating{'s' * (count > 1)} by the panel" if count else "to be rated by the panel"
+    elif "masses" in element:
+        facts["Value"] = "belief masses by the panel"
+    return facts
+
+
+def _rating(rating: Any, terms: dict[str, str]) -> str:
+    if isinstance(rating, dict) and "between" in rating:
+        return " to ".join(terms.get(end, end) for end in rating["between"])
+    return terms.get(rating, rating) if isinstance(rating, str) else rating_in_words(rating)

@@ -1,0 +1,138 @@
+"""Saving a table in a study. A preview is the import itself, rolled back, so it shows exactly what that does."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from accounts import audit
+from accounts.models import User
+from elicitation import panels
+from elicitation.importing import import_rows
+from elicitation.ratings import latest_answers
+from elicitation.seats import hashed_alias
+from engine.formats.tables.merge import Merge, Named
+from engine.formats.tables.reading import Upload, merge_table
+from engine.study.problems import Problem, listed
+from engine.study.schema import Study as StudyFile
+from studies import documents, files, revisions
+from studies.change_lines import panel_lines
+from studies.documents import Document
+from studies.editing.records import count_alike
+from studies.imports.changes import Changes, changes_of
+from studies.models import Study
+from studies.tracking import rehearsal, tracked
+
+MODEL_TABLES = ("events", "gates")
+_ASKED = ("label", "description", "question", "conditions", "range", "unit", "masses")
+
+
+@dataclass(frozen=True)
+class Report:
+    tag: str  # of the study before the import
+    changes: Changes
+    passed_over: list[str]
+    warnings: list[str]
+    gaps: list[Problem]
+
+
+def preview(study: Study, upload: Upload, by: User) -> Report:
+    with rehearsal(study):
+        return apply(study, upload, by, "", if_tag=None)
+
+
+def apply(study: Study, upload: Upload, by: User, source_name: str, *, if_tag: str | None) -> Report:
+    """All or nothing. Raises files.ChangedSince, Undecided or StudyError."""
+    is_model = upload.table in MODEL_TABLES
+    summary = f"Imported {upload.table} from {source_name}" if is_model else f"Imported {upload.table}"
+    with panels.locked(study.pk):
+        with tracked(study, by, summary, file_name="" if is_model else source_name) as effects:
+            before, tag, deleted = files.current_file(study), files.version_tag(study), revisions.deleted_events(study)
+            if if_tag not in (None, tag):
+                raise files.ChangedSince
+            former = _former_questions(study, deleted, upload.table)
+            if is_model:
+                merge = Merge(documents.drop_keys(revisions.current_document(study)), former_events=former)
+                file = merge_table(upload, merge)
+            else:
+                merge, file = _merge_with_panel(study, upload, before, former)
+            _refuse_recounting(before, merge)
+            _save_model(study, merge.document, deleted, by, summary)
+            if not is_model:
+                events = documents.events_by_key(revisions.current_document(study), file)
+                # Its warnings are left out, since the report has a line for each change.
+                effects.notes.passed_over += import_rows(study.panel, file, events, by, _rows(merge)).passed_over
+        after = files.current_file(study)
+        changes = changes_of(merge, before, after, panel_lines(study, effects.panel))
+        if effects.is_saved:
+            audit.record(study.pk, by, "table-imported", table=upload.table)
+    warnings = merge.warnings + effects.notes.warnings + _notes_on_returning(merge)
+    return Report(tag, changes, merge.passed_over + effects.notes.passed_over, warnings, merge.gaps)
+
+
+def _former_questions(study: Study, deleted: Mapping[str, Document], table: str) -> dict[str, Document]:
+    """What was asked about each deleted event that has answers. A table of ratings takes none with belief masses."""
+    answers = latest_answers(study.panel) if deleted else {}
+    answered = {key for (_, key), answer in answers.items() if answer is not None}
+    return {
+        name: {key: value for key, value in event.items() if key in _ASKED}
+        for name, event in deleted.items()
+        if event["key"] in answered and ("ratings" in event or ("masses" in event and table != "ratings"))
+    }
+
+
+def _notes_on_returning(merge: Merge) -> list[str]:
+    asked = [event["id"] for event in merge.document.get("events", ()) if event.keys() & documents.ANSWER_KEYS]
+    if not (names := listed((name for name in asked if name in merge.former_events), most=5)):
+        return []
+    return [f"The earlier question and ratings of {names} come back. If you mean a different event, give it a new id."]
+
+
+def _merge_with_panel(
+    study: Study, upload: Upload, before: Document, former_events: Mapping[str, Document]
+) -> tuple[Merge, StudyFile]:
+    seats = list(study.panel.seats.all())
+    former = [{"id": seat.file_id} | ({"label": seat.name} if seat.name else {}) for seat in seats if seat.removed_at]
+    aliases = {name: seat.file_id for seat in seats for name in (seat.code, seat.email) if name}
+
+    def merged(other_names: Mapping[str, str]) -> tuple[Merge, StudyFile]:
+        merge = Merge(documents.copy_of(before), former, other_names, former_events)
+        return merge, merge_table(upload, merge)
+
+    merge, file = merged(aliases)
+    # An erased id is kept only as a hash, so it is recognised only once the table has named it as a new expert's.
+    erased = {seat.erased_alias: seat.file_id for seat in seats if seat.erased_alias}
+    new = {expert.id for expert in file.experts} - {seat.file_id for seat in seats}
+    found = {name: erased[mark] for name in new if (mark := hashed_alias(study.panel, name)) in erased}
+    return merged(aliases | found) if found else (merge, file)
+
+
+def _rows(merge: Merge) -> set[tuple[str, str]]:
+    experts = {(named.id, "") for named in merge.named if named.section == "experts"}
+    return experts | {(named.expert, named.id) for named in merge.named if named.expert}
+
+
+def _refuse_recounting(before: Document, merge: Merge) -> None:
+    """Records of demands must not turn into records of years, or those into records of hours."""
+    for old in before["events"]:
+        place = merge.named.get(Named("events", old["id"]))
+        if place and old.get("records") and not count_alike(old, merge.names["events"].elements[old["id"]]):
+            reason = f"this row changes the unit of {old['id']}, so that its records would come to mean something else."
+            merge.faults.add(place, f"{reason} Remove them under Precursor records first.")
+    merge.faults.refuse_if_any()
+
+
+def _save_model(study: Study, merged: Document, deleted: Mapping[str, Document], by: User, summary: str) -> None:
+    """The merged events and gates as a new revision, if they differ. A table changes no id, so ids find the keys."""
+    stored = revisions.current_document(study)
+    document = documents.copy_of(stored)
+    for section in MODEL_TABLES:
+        known = (*(deleted.values() if section == "events" else ()), *stored.get(section, ()))
+        keys = {element["id"]: element["key"] for element in known}
+        if merged.get(section):
+            document[section] = [_as_stored(element, keys.get(element["id"])) for element in merged[section]]
+    if document != stored:
+        revisions.edit(study, lambda _: document, by, summary, based_on=study.revision_number)
+
+
+def _as_stored(element: Document, key: str | None) -> Document:
+    kept = documents.drop_answers({name: value for name, value in element.items() if name != "rationales"})
+    return kept | {"key": key or documents.new_key()}

@@ -1,0 +1,216 @@
+"""The Method page's choices, and the presets that fill them in."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.utils.text import capfirst
+
+from engine.study import limits
+from engine.study.calibration import Calibration
+from engine.study.problems import listed
+from engine.study.validation import examine
+from studies import documents, revisions
+from studies.documents import Document
+from studies.forms.editing import EditForm
+from studies.method.presets import choices_of, presets
+from studies.method.profile_scores import newly_unscored
+from studies.method.scale import ask_again_field, confirm_new_scale
+from studies.models import Study
+
+OWN = "own"
+PRESETS_OWN = "preset"
+# These are a name, or a whole list or table.
+_NAMED = ("scale", "profile_scores")
+
+
+def _choice(label: str, help_text: str, **choices: str) -> forms.ChoiceField:
+    options = [(key.replace("_", "-"), text) for key, text in choices.items()]
+    return forms.ChoiceField(label=label, help_text=help_text, choices=options)
+
+
+class MethodForm(EditForm):
+    summary = "Changed the method"
+
+    preset = forms.CharField(required=False, widget=forms.HiddenInput)
+    scale = _choice(
+        "Scale",
+        "The words that experts choose from.",
+        seven_term="Seven terms",
+        five_term="Five terms",
+        subsea="Seven probabilities (subsea)",
+    )
+    ask_again = ask_again_field()
+    weighting = _choice(
+        "Weighting",
+        "How much each expert counts. What a weighting needs is entered on the Panel page.",
+        equal="Equal",
+        profile="By title, years and education",
+        pairwise="By comparing experts in pairs",
+        given="Given by the lead",
+        calibration="By questions with known answers",
+    )
+    overshoot = forms.FloatField(
+        label="Overshoot",
+        help_text="How far a calibration question's range reaches past all values given, as a part of its length.",
+        required=False,
+        max_value=100,
+        widget=forms.NumberInput(attrs={"class": "short", "step": "any"}),
+    )
+    cutoff = forms.FloatField(
+        label="Cutoff",
+        help_text="An expert whose calibration is below this weighs nothing. At 0, nobody is cut off.",
+        required=False,
+        min_value=0,
+        max_value=1,
+        widget=forms.NumberInput(attrs={"class": "short", "step": "any"}),
+    )
+    profile_scores = _choice(
+        "Profile scores",
+        "The titles and educations that experts choose from, and their scores.",
+        five_level="Five levels (Senior academic to Worker)",
+        four_level="Four levels (Professor to Worker)",
+    )
+    aggregation = _choice(
+        "Pooling",
+        "Similarity gives more say to experts who agree with the others.",
+        linear="Linear: by weight alone",
+        similarity="Similarity: by weight and agreement",
+    )
+    beta = forms.FloatField(
+        label="β",
+        help_text="In similarity pooling, the part that weights play: 1 is weights alone, 0 is agreement alone.",
+        min_value=0,
+        max_value=1,
+        widget=forms.NumberInput(attrs={"class": "short", "step": "any"}),
+    )
+    combination = _choice(
+        "Combining belief masses",
+        "Where experts contradict each other, Yager's rule counts that as not knowing, and Dempster's sets it aside.",
+        yager="Yager's rule",
+        dempster="Dempster's rule",
+    )
+    conversion = _choice(
+        "Conversion",
+        "Onisawa's curve turns a possibility of 0.5 into a probability of 0.005.",
+        onisawa="Onisawa",
+        none="None: the scale is in probabilities",
+    )
+    convert = _choice(
+        "What is converted",
+        "Converting only the corners and joining them by straight lines gives a somewhat higher fuzzy value.",
+        cuts="Every α-cut",
+        corners="The four corners",
+    )
+    score = _choice(
+        "Score",
+        "How a fuzzy shape becomes one number.",
+        centroid="Centroid: the centre of its area",
+        total_integral="Total integral: the mean of its corners",
+        left_right="Left and right score",
+        peak="Peak: the middle of its top",
+    )
+    score_on = _choice(
+        "When to score",
+        "Scoring afterwards also applies to events with error factors or a shape.",
+        possibility="Before the conversion",
+        probability="After the conversion",
+    )
+    headline = _choice(
+        "Headline figure",
+        "The figure that is shown first and that ranks outcomes.",
+        point="The point, from single values",
+        fuzzy="The fuzzy value",
+    )
+    group_bounds = _choice(
+        "A group's fuzzy range",
+        "Adding up its outcomes' ranges is wider, since they cannot all be at their ends at once.",
+        exact="Exact",
+        sum="The sum of its outcomes' ranges",
+    )
+    alpha_levels = forms.IntegerField(
+        label="α levels",
+        help_text="The number of slices through each fuzzy value. Simpson's rule needs an odd number.",
+        min_value=3,
+        max_value=limits.ALPHA_LEVELS,
+        widget=forms.NumberInput(attrs={"class": "short"}),
+    )
+    integration = _choice(
+        "Integration", "How the slices add up to the fuzzy value.", simpson="Simpson's rule", trapezoid="Trapezoid rule"
+    )
+    cut_sets_listed = forms.IntegerField(
+        label="Cut sets listed",
+        help_text="The most probable are listed. Counts and sums always cover all.",
+        min_value=0,
+        max_value=limits.CUT_SETS_LISTED,
+        widget=forms.NumberInput(attrs={"class": "short"}),
+    )
+
+    def __init__(self, data: Mapping[str, Any] | None, study: Study, preset: str = "") -> None:
+        """A preset only fills the form in, so that it is checked and confirmed like any other change."""
+        self.model = revisions.current_model(study)
+        self.saved = choices_of(self.model)
+        self.chosen_preset = presets().get(data.get("preset", "") if data else preset)
+        self.offered = self.chosen_preset.choices if self.chosen_preset else self.saved
+        self.calibration = documents.calibration_settings(self.model.method.calibration)
+        super().__init__(
+            data, study, self.offered | self.calibration | {"preset": preset if self.chosen_preset else ""}
+        )
+        for key in _NAMED:
+            self._offer_unnamed(key, self.offered, PRESETS_OWN, "The preset's own")
+            self._offer_unnamed(key, self.saved, OWN, "This study's own")
+
+    def _offer_unnamed(self, key: str, choices: Mapping[str, Any], value: str, words: str) -> None:
+        field = self.fields[key]
+        if isinstance(choices[key], str) or (value == PRESETS_OWN and choices[key] == self.saved[key]):
+            return
+        assert isinstance(field, forms.ChoiceField)
+        field.choices = [(value, words), *field.choices]  # type: ignore[misc]
+        if choices[key] == self.offered[key]:
+            self.initial[key] = value
+
+    @property
+    def changed_by_preset(self) -> list[str]:
+        return [str(field.label) for key, field in self.fields.items() if self.offered.get(key) != self.saved.get(key)]
+
+    @property
+    def unscored_by_preset(self) -> list[str]:
+        return self.unscored_by(self.offered)
+
+    def unscored_by(self, choices: Mapping[str, Any]) -> list[str]:
+        is_used = choices["weighting"] == "profile"
+        return newly_unscored(self.study, self.model.method, choices["profile_scores"]) if is_used else []
+
+    @property
+    def chosen(self) -> dict[str, Any]:
+        unnamed = {OWN: self.saved, PRESETS_OWN: self.offered}
+        typed = {key: value for key, value in self.cleaned_data.items() if key in self.saved}
+        return self.saved | typed | {key: unnamed[typed[key]][key] for key in _NAMED if typed.get(key) in unnamed}
+
+    def clean_overshoot(self) -> float | None:
+        overshoot: float | None = self.cleaned_data["overshoot"]
+        if overshoot is not None and overshoot <= 0:
+            raise forms.ValidationError("Give a number above 0. The usual one is 0.1.")
+        return overshoot
+
+    def clean(self) -> dict[str, Any]:
+        if not self.errors:
+            for problem in examine(documents.drop_keys(self.apply(revisions.current_document(self.study))))[1]:
+                section, _, key = problem.where.partition(".")
+                if section == "method" and key in self.fields:
+                    self.add_error(key, capfirst(problem.message.removeprefix("the method: ")))
+        ranged = [event.name for event in self.model.events if event.range]
+        if self.chosen["scale"] == "subsea" and ranged:
+            reason = "The subsea terms are probabilities already, so they cannot be spread over an event's own range"
+            self.add_error("scale", f"{reason}. Choose another scale, or take the range off {listed(ranged, most=5)}.")
+        elif self.chosen["scale"] != self.saved["scale"]:
+            confirm_new_scale(self, self.study)
+        return self.cleaned_data
+
+    def apply(self, document: Document) -> Document:
+        method = self.chosen
+        document["scale"] = method.pop("scale")
+        document["method"] |= method
+        typed = {key: value for key in self.calibration if (value := self.cleaned_data.get(key)) is not None}
+        documents.set_calibration(document, Calibration.model_validate(self.calibration | typed))
+        return document

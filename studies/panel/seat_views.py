@@ -1,0 +1,179 @@
+"""One seat of the panel."""
+
+from dataclasses import replace
+from typing import Any
+from uuid import UUID
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from accounts.users import signed_in
+from elicitation import invitations, mail, panels, presenting, seats, workshop
+from elicitation.drafts import blank_entry
+from elicitation.history import history_of
+from elicitation.models import Seat
+from elicitation.progress import Progress, progress_of
+from elicitation.questions import answer_in_words, current_questions
+from elicitation.views import page_with_form
+from engine.study.problems import StudyError, listed
+from studies.access import get_study
+from studies.models import Role, Study
+from studies.pages import posted, role_for, study_page
+from studies.panel.seat_forms import ExclusionForm, SeatForm
+
+
+def _get_seat(request: HttpRequest, study_id: UUID, number: int, role: Role = Role.LEAD) -> tuple[Study, Seat]:
+    study = get_study(request.user, study_id, role=role, about_experts=True)
+    return study, get_object_or_404(seats.active_seats(study.panel), number=number)
+
+
+def _progress(study: Study, seat: Seat) -> Progress:
+    return next(one for one in progress_of(study.panel) if one.standing.seat == seat)
+
+
+def _ask_first(request: HttpRequest, study: Study, seat: Seat, page: str, heading: str, **context: Any) -> HttpResponse:
+    """Render the page that asks before an act that ends the seat's links."""
+    back = reverse("studies:seat", args=[study.pk, seat.number])
+    one = _progress(study, seat)
+    return study_page(request, study, f"asking/{page}", heading=heading, back=back, one=one, **context)
+
+
+@login_required
+@page_with_form
+def seat_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    study, seat = _get_seat(request, study_id, number, role_for(request))
+    form = SeatForm(posted(request), seat, panels.method_of(study.panel))
+    if form.is_valid():
+        former = seat.email
+        seats.update_seat(seat, signed_in(request), **form.changes())
+        messages.success(request, f"{seat} is saved.")
+        if former not in ("", seat.email) and _progress(study, seat).links:
+            messages.info(request, "The link that you copied still works. If it went to the wrong person, revoke it.")
+        return redirect("studies:panel", study.pk)
+    progress = _progress(study, seat)
+    counting = progress.standing.ratings
+    ratings = [
+        (question, rating, answer_in_words(question, rating.answer))
+        for question in current_questions(study.panel)
+        if (rating := counting.get(question.event_key))
+    ]
+    counted = {rating.pk for rating in counting.values()}
+    earlier = [
+        (past, "Taken back" if past.answer is None else answer_in_words(past.question, past.answer))
+        for past in reversed(history_of(seat))
+        if past.rating_id not in counted
+    ]
+    return study_page(
+        request,
+        study,
+        "seat",
+        seat=seat,
+        form=form,
+        one=progress,
+        ratings=ratings,
+        earlier=earlier,
+        can_mail=settings.MAIL_CONFIGURED,
+    )
+
+
+@login_required
+@page_with_form
+def enter_answers(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    study, seat = _get_seat(request, study_id, number)
+    if (round := panels.current_round(study.panel)).closed_at and request.method != "POST":
+        messages.warning(request, f"{round} is closed. Open the next one to enter answers.")
+        return redirect("studies:rounds", study.pk)
+    entries, fault = [blank_entry(question) for question in current_questions(study.panel)], ""
+    if request.method == "POST":
+        entries = [replace(one, fields=one.posted_fields(request.POST, f"{one.question.meaning}-")) for one in entries]
+        begun = [entry for entry in entries if any(entry.fields.values())]
+        shown = {name.removesuffix("-sequence") for name in request.POST if name.endswith("-sequence")}
+        if shown - {entry.question.meaning for entry in entries}:
+            fault = "Nothing was saved, since a question has changed in the meantime. Check them, and save again."
+        elif unfinished := [f"“{entry.question}”" for entry in begun if entry.answer is None]:
+            fault = f"Nothing was saved. Finish the answer on {listed(unfinished, most=5)}."
+        elif not begun:
+            fault = "Give at least one answer."
+        else:
+            try:
+                workshop.enter_answers(seat, begun, signed_in(request))
+            except StudyError as error:
+                fault = error.problems[0].message
+            else:
+                messages.success(request, f"The answers for {seat} are saved, and marked as entered by the lead.")
+                return redirect("studies:seat", study.pk, number)
+    context = presenting.rating_form(study.panel, entries)
+    return study_page(request, study, "rounds/enter", seat=seat, fault=fault, **context)
+
+
+@login_required
+@page_with_form
+def exclude(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    study, seat = _get_seat(request, study_id, number)
+    exclusion = ExclusionForm(posted(request))
+    if not exclusion.is_valid():
+        return _ask_first(request, study, seat, "remove_seat", f"Exclude {seat}?", exclusion=exclusion)
+    seats.remove_seat(seat, signed_in(request), exclusion.cleaned_data["reason"])
+    messages.success(request, f"{seat} is excluded, and the reason is recorded. You can restore the seat below.")
+    return redirect("studies:panel", study.pk)
+
+
+@login_required
+@require_POST
+def copy_link(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    study, seat = _get_seat(request, study_id, number)
+    link = invitations.copy_link(seat, signed_in(request))
+    return study_page(request, study, "link", seat=seat, link=link, days=invitations.LIFETIME.days)
+
+
+@login_required
+@require_POST
+def mail_link(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    study, seat = _get_seat(request, study_id, number)
+    if settings.MAIL_CONFIGURED and seat.email:
+        mail.mail_link(seat, signed_in(request))
+        messages.success(request, f"An invitation is being sent to {seat.email}.")
+    else:
+        messages.warning(request, "Mail needs an address on the seat and a mail server. Copy a link instead.")
+    return redirect("studies:panel", study.pk)
+
+
+@login_required
+@page_with_form
+def revoke_links(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    study, seat = _get_seat(request, study_id, number)
+    if request.method != "POST":
+        return _ask_first(request, study, seat, "revoke_links", f"Revoke the links of {seat}?")
+    invitations.revoke(seat, signed_in(request))
+    messages.success(request, f"No link to {seat} works any more. Their answers are kept.")
+    return redirect("studies:panel", study.pk)
+
+
+@login_required
+@page_with_form
+def remove(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    study, seat = _get_seat(request, study_id, number)
+    if request.method != "POST":
+        return _ask_first(request, study, seat, "remove_seat", f"Remove {seat} from the panel?")
+    seats.remove_seat(seat, signed_in(request))
+    messages.success(request, f"{seat} is off the panel. You can restore the seat below.")
+    return redirect("studies:panel", study.pk)
+
+
+@login_required
+@require_POST
+def restore(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    study = get_study(request.user, study_id, role=Role.LEAD)
+    seat = get_object_or_404(study.panel.seats, number=number)
+    try:
+        seats.restore_seat(seat, signed_in(request))
+    except StudyError as error:
+        messages.warning(request, str(error))
+    else:
+        messages.success(request, f"{seat} is back on the panel. They need a new link.")
+    return redirect("studies:panel", study.pk)

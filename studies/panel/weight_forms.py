@@ -1,0 +1,145 @@
+"""Comparing experts in pairs, to weigh them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+from django import forms
+
+from elicitation import calibration
+from elicitation.calibration_forms import AmountField
+from elicitation.models import CalibrationQuestion, Panel, Seat
+
+RATIOS = (*map(float, range(9, 0, -1)), *(1 / n for n in range(2, 10)))
+
+
+@dataclass(frozen=True)
+class Cell:
+    field: forms.BoundField
+    options: list[tuple[str, str, bool]]  # the value, its words, and whether it is chosen
+
+
+class ComparisonsForm(forms.Form):
+    """One choice for each pair of seats."""
+
+    def __init__(self, data: Mapping[str, Any] | None, panel: Panel, seats: Sequence[Seat]) -> None:
+        super().__init__(data)
+        self.seats = seats
+        self.offered: dict[str, list[tuple[str, str]]] = {}
+        for first, second in combinations(seats, 2):
+            stored = panel.comparisons.get(first.code, {}).get(second.code)
+            if reverse := panel.comparisons.get(second.code, {}).get(first.code):
+                stored = 1 / reverse
+            ratios = sorted({*RATIOS, *([float(stored)] if stored else [])}, reverse=True)
+            name = f"{first.code}-{second.code}"
+            self.offered[name] = [("", "–"), *((repr(ratio), as_fraction(ratio)) for ratio in ratios)]
+            self.fields[name] = forms.ChoiceField(
+                label=f"{first} against {second}",
+                choices=self.offered[name],
+                required=False,
+                initial=repr(float(stored)) if stored else "",
+                error_messages={"invalid_choice": "Choose again."},
+            )
+
+    def posted_pairs(self) -> dict[str, dict[str, float | None]]:
+        """The pairs that the posted page had, with None for a dash. A seat may have come since it was opened."""
+        rows: dict[str, dict[str, float | None]] = {}
+        for name, value in self.cleaned_data.items():
+            if name in self.data:
+                first, second = name.split("-")
+                rows.setdefault(first, {})[second] = float(value) if value else None
+        return rows
+
+    def comparisons(self) -> dict[str, dict[str, float]]:
+        """As the page shows them: those posted, or else those saved."""
+        rows: dict[str, dict[str, float]] = {}
+        for field in self:
+            first, second = field.name.split("-")
+            if (value := self._shown(field)) and not field.errors:
+                rows.setdefault(first, {})[second] = float(value)
+        return rows
+
+    def _shown(self, field: forms.BoundField) -> str:
+        return str((field.value() if field.name in self.data else field.initial) or "")
+
+    @property
+    def matrix(self) -> list[tuple[Seat, list[Cell | None]]]:
+        """The half above the diagonal, since the other half follows from it."""
+        return [
+            (row, [self._cell(f"{row.code}-{column.code}") for column in self.seats[1:]]) for row in self.seats[:-1]
+        ]
+
+    def _cell(self, name: str) -> Cell | None:
+        if name not in self.fields:
+            return None
+        chosen = self._shown(self[name])
+        return Cell(self[name], [(value, words, value == chosen) for value, words in self.offered[name]])
+
+
+def as_fraction(ratio: float) -> str:
+    return f"{ratio:.3g}" if ratio >= 1 else f"1/{1 / ratio:.3g}"
+
+
+_FIELDS = ("label", "description", "answer", "axis", "source")
+
+
+class CalibrationQuestionForm(forms.Form):
+    label = forms.CharField(
+        label="Question",
+        help_text="Say the unit, as in “How many hours did the last shutdown take?”",
+        max_length=500,
+    )
+    description = forms.CharField(
+        label="Background",
+        help_text="Optional. Experts read this too, so keep the answer out of it.",
+        max_length=5000,
+        required=False,
+        widget=forms.Textarea(attrs={"rows": 2}),
+    )
+    answer = AmountField(label="Known answer", help_text="In that unit. It is never sent to an expert.")
+    axis = forms.ChoiceField(
+        label="Axis",
+        help_text="Logarithmic suits rates, and whatever may be out by a factor of ten.",
+        choices=[("linear", "Linear"), ("log", "Logarithmic: above 0 only")],
+    )
+    source = forms.CharField(
+        label="Source of the answer", help_text="Optional. Experts do not see it.", max_length=1000, required=False
+    )
+    ask_again = forms.BooleanField(label="Set their answers aside, and ask again", required=False)
+
+    def __init__(self, data: Mapping[str, Any] | None, question: CalibrationQuestion | None = None) -> None:
+        initial = {key: getattr(question, key) for key in _FIELDS} if question else {}
+        super().__init__(
+            data, initial=initial | ({"answer": repr(question.answer).removesuffix(".0")} if question else {})
+        )
+        self.question = question
+        # A file's question may have only an id, and its answer must be correctable without rewording it.
+        self.fields["label"].required = not question or bool(question.label)
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        if values.get("axis") == "log" and values.get("answer", 1) <= 0:
+            self.add_error("answer", "On a logarithmic axis, the answer must be above 0.")
+        if self.question and not self.errors:
+            for key in ("label", "description"):
+                # A browser sends other line breaks and spaces than a file had.
+                if values[key].split() == getattr(self.question, key).split():
+                    values[key] = getattr(self.question, key)
+            if (reason := self._why_asked_again(self.question)) and not values["ask_again"]:
+                self.add_error("ask_again", f"{reason} Tick this to go on.")
+        return values
+
+    def _why_asked_again(self, question: CalibrationQuestion) -> str:
+        values = self.cleaned_data
+        if not any(question.pk in given for given in calibration.latest_quantiles(question.panel).values()):
+            return ""
+        if (values["label"], values["description"]) != (question.label, question.description):
+            return "Experts have answered the former wording, and their numbers may not fit the new one."
+        if values["axis"] == "log" and not calibration.fits_log_axis(question):
+            return "An expert gave a value of 0 or less, which a logarithmic axis cannot hold."
+        return ""
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {key: self.cleaned_data[key] for key in _FIELDS}

@@ -1,0 +1,125 @@
+"""The Weights card of the Panel page: only what the latest run stored."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from elicitation.models import Seat
+from engine.judgement.weights import CONSISTENT_UP_TO, consistency, expert_weights
+from engine.study.panel import comparison_matrix
+from engine.study.schema import Study as StudyFile
+from presentation.analysis import Analysis
+from studies.access import sees_experts
+from studies.dashboard.panel import beside_equal_weights
+from studies.dashboard.sections import Section
+from studies.models import Run, Study
+from studies.pages import seat_names
+from studies.panel.weight_forms import RATIOS, as_fraction
+from studies.results import analysis_of
+
+# The usual level for a test of significance. It only chooses the words.
+_POORLY_CALIBRATED_BELOW = 0.05
+
+
+@dataclass(frozen=True)
+class Weighed:
+    name: str
+    result: dict[str, Any]
+    remark: str
+
+
+@dataclass(frozen=True)
+class Card:
+    run: Run
+    is_outdated: bool
+    weighting: dict[str, Any]
+    experts: list[Weighed]
+    beside: list[Section]
+    why_not_beside: str
+
+
+def card_of(study: Study) -> Card | None:
+    if (run := study.runs.filter(status=Run.Status.DONE).first()) is None:
+        return None
+    analysis = analysis_of(run)
+    names = seat_names(study)
+    results = analysis.results.get("experts", {}) if sees_experts(study) else {}
+    cutoff = analysis.file.method.calibration.cutoff if analysis.file.method.calibration else 0
+    return Card(
+        run,
+        not run.has_versions_of(study),
+        analysis.results.get("weighting", {}) if sees_experts(study) else {},
+        [Weighed(names.get(code, code), result, _remark(result, cutoff)) for code, result in results.items()],
+        *_beside_equal_weights(analysis),
+    )
+
+
+def _remark(result: dict[str, Any], cutoff: float) -> str:
+    if "calibration" not in result:
+        return ""
+    if not result["calibration"] and not result["information"]:
+        return "Answered no calibration question"
+    if result["calibration"] < cutoff:
+        return f"Calibration is below the cutoff of {cutoff:g}"
+    if result["calibration"] < _POORLY_CALIBRATED_BELOW:
+        return "The true answers did not fall where this expert expected"
+    return "The true answers are in keeping with this expert's ranges"
+
+
+def _beside_equal_weights(analysis: Analysis) -> tuple[list[Section], str]:
+    """Each leading figure both ways, or why there is none."""
+    if (robustness := analysis.results.get("robustness")) is None:
+        is_rated = any(event.ratings for event in analysis.file.events)
+        return [], "Analyse again to see the result with equal weights." if is_rated else ""
+    equal = next((one for one in robustness["variations"] if one["kind"] == "weights"), None)
+    if equal is None:
+        return [], "The weights are equal already, so the result with equal weights is the same."
+    if equal["figures"] is None:
+        return [], f"There is no result with equal weights: {equal.get('reason', '')}"
+    return beside_equal_weights(analysis, robustness["results"]), ""
+
+
+@dataclass(frozen=True)
+class WorstPair:
+    first: Seat
+    second: Seat
+    given: str
+    fitting: str  # the nearest choice to what the other comparisons suggest
+    ratio_without: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    weights: list[tuple[Seat, float, str]]  # each with the length of its bar
+    left_out: list[Seat]
+    missing: int
+    ratio: float
+    worst: WorstPair | None
+
+    @property
+    def is_consistent(self) -> bool:
+        return self.ratio <= CONSISTENT_UP_TO
+
+
+def outcome_of(seats: Sequence[Seat], comparisons: Mapping[str, Mapping[str, float]]) -> Outcome | None:
+    """Among the experts whose comparisons with each other are complete. None until two are compared."""
+    if not comparisons:
+        return None
+    by_code = {seat.code: seat for seat in seats}
+    method = {"weighting": "pairwise", "pairwise": comparisons}
+    file = StudyFile.model_validate({"experts": [{"id": code} for code in by_code], "method": method})
+    codes, matrix = comparison_matrix(file)
+    weights, (ratio, pair) = expert_weights(file), consistency(codes, matrix)
+    worst = None
+    if pair:
+        nearest = min(RATIOS, key=lambda choice: abs(math.log(choice / pair["suggested"])))
+        first, second = (by_code[code] for code in pair["experts"])
+        worst = WorstPair(first, second, as_fraction(pair["given"]), as_fraction(nearest), pair["ratio_without"])
+    return Outcome(
+        [(by_code[code], weights[code], f"{100 * weights[code] / max(weights.values()):.1f}") for code in codes],
+        [seat for seat in seats if seat.code not in codes],
+        math.comb(len(seats), 2) - sum(map(len, comparisons.values())),
+        ratio,
+        worst,
+    )

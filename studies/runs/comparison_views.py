@@ -1,0 +1,99 @@
+import json
+from typing import Any
+from uuid import UUID
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.views.decorators.http import require_POST, require_safe
+
+from studies.access import finished_runs_of, get_study, sees_experts
+from studies.editions import is_rounded
+from studies.models import Comparison, Run, Study
+from studies.pages import download, seat_names, study_page
+from studies.results import analysis_of
+from studies.review.signing import latest_signed_run
+from studies.runs import comparisons
+from studies.runs.comparison_page import Names, comparison_page
+
+_NOT_FINISHED = "That run has no results to compare. Choose one of those listed."
+
+
+def _comparable(study: Study) -> QuerySet[Run]:
+    """The finished runs that the reader gets whole or pooled. Rounded figures cannot be taken apart."""
+    runs = finished_runs_of(study)
+    return runs if sees_experts(study) else runs.filter(pk__in=[run.pk for run in runs if not is_rounded(run)])
+
+
+class PairForm(forms.Form):
+    before = forms.TypedChoiceField(label="Earlier run", coerce=int, error_messages={"invalid_choice": _NOT_FINISHED})
+    after = forms.TypedChoiceField(label="Later run", coerce=int, error_messages={"invalid_choice": _NOT_FINISHED})
+
+    def __init__(self, study: Study, data: Any = None) -> None:
+        self._comparable = _comparable(study)
+        runs = list(self._comparable.values_list("number", "revision_number"))
+        self.has_a_pair = len(runs) > 1
+        super().__init__(data, initial={"before": runs[1][0], "after": runs[0][0]} if self.has_a_pair else None)
+        for field in self.fields.values():
+            assert isinstance(field, forms.ChoiceField)
+            field.choices = [(number, f"Run {number}, of revision {revision}") for number, revision in runs]
+
+    def clean(self) -> None:
+        if not self.errors and self.cleaned_data["before"] == self.cleaned_data["after"]:
+            self.add_error("after", "Choose two different runs.")
+
+    def runs(self) -> tuple[Run, Run]:
+        """The earlier first, whichever way round they were chosen."""
+        before, after = self._comparable.filter(number__in=self.cleaned_data.values()).order_by("number")
+        return before, after
+
+
+def partners_of(run: Run) -> list[tuple[str, Run]]:
+    """The runs that a run's page offers to compare it with, each with what it is."""
+    if run.status != Run.Status.DONE or is_rounded(run):
+        return []
+    previous = _comparable(run.study).filter(number__lt=run.number).first()
+    signed = latest_signed_run(run.study)
+    partners = (("previous", None if previous == signed else previous), ("signed", signed))
+    return [(what, other) for what, other in partners if other and other != run and not is_rounded(other)]
+
+
+@login_required
+@require_safe
+def compare(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id)
+    form = PairForm(study, request.GET if request.GET.keys() & PairForm.base_fields else None)
+    if not form.is_valid():
+        return study_page(request, study, "comparing/choose", status=400 if form.is_bound else 200, pair=form)
+    comparison = comparisons.comparison_of(*form.runs())
+    document = comparison.document
+    if document and "download" in request.GET:
+        ending = f"-runs-{comparison.before.number}-and-{comparison.after.number}.json"
+        return download(json.dumps(document), "application/json", study, ending)
+    page = {}
+    if document:
+        before, after = analysis_of(comparison.before).file, analysis_of(comparison.after).file
+        page = comparison_page(document, request.GET, Names(before, after, seat_names(study)))
+    return study_page(request, study, "comparing/comparison", comparison=comparison, **page)
+
+
+@login_required
+@require_POST
+def discard(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    """Cancel a comparison, or try a failed one again. Whoever may ask for it may do this."""
+    study = get_study(request.user, study_id)
+    form = PairForm(study, request.POST)
+    if not form.is_valid():
+        return study_page(request, study, "comparing/choose", status=400, pair=form)
+    before, after = form.runs()
+    unfinished = comparisons.unfinished(before, after)
+    if "again" in request.POST:
+        unfinished.filter(status=Comparison.Status.FAILED).delete()
+    elif unfinished.delete()[0]:
+        messages.success(request, "The comparison was cancelled.")
+        return redirect("studies:runs", study.pk)
+    return redirect(reverse("studies:compare", args=[study.pk], query={"before": before.number, "after": after.number}))

@@ -1,0 +1,224 @@
+"""Which derivation an address asks for, and the words around its steps."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.http import Http404, QueryDict
+
+from elicitation.answers import in_words
+from engine.study.parts import Element
+from engine.study.schema import Event, EventTree, Gate, Group, Outcome, Threat
+from engine.tracing import cut_sets, importance, losses, results, scenarios, verdicts, weights
+from engine.tracing.model import Figures, Model, is_fuzzy
+from presentation.analysis import Analysis, Result
+from studies.dashboard import sections
+from studies.dashboard.drivers import path_in_words
+from studies.dashboard.sections import leads_with_fuzzy
+from studies.dashboard.variations import own_figures, variations_of
+
+Page = dict[str, Any]
+
+
+def variation_page(analysis: Analysis, id: str, place: str, seat_names: Mapping[str, str]) -> Page:
+    """`place` counts the result's variations from 1, as the dashboard lists them."""
+    robustness = analysis.results.get("robustness", {})
+    if id not in robustness.get("base", ()):
+        raise Http404
+    variations = {str(number): one for number, one in enumerate(variations_of(analysis, id, seat_names), 1)}
+    if place not in variations:
+        raise Http404
+    varied, stored = variations[place], robustness["variations"][int(place) - 1 : int(place)]
+    return {
+        "title": varied.words[:1].upper() + varied.words[1:],
+        "lede": "The whole study was analysed again with this one change. It is not the study's result.",
+        "change": _change(analysis, stored[0], varied.expert)
+        if stored
+        else "Each expert in turn is left out. The panel is confidential, so only the least and greatest are shown.",
+        "answers": _answers_of(analysis, stored[0]["value"]) if varied.expert else [],
+        "variations": [own_figures(analysis, id), varied],
+    }
+
+
+def _change(analysis: Analysis, variation: Result, expert: str) -> str:
+    kind, value = variation["kind"], variation["value"]
+    if expert:
+        return f"The answers of {expert} are left out, and the other experts' are pooled again."
+    setting, own = {
+        "weights": ("weighting", analysis.file.method.weighting),
+        "pooling": ("pooling rule", analysis.file.method.aggregation),
+        "score": ("score", analysis.file.method.score),
+    }[kind]
+    # A pooled file has the settings of its one voice, which are not the study's.
+    former = "" if analysis.results.get("pooled") else f", in place of “{own}”"
+    return f"The {setting} is “{value}”{former}. The experts' answers are the same."
+
+
+def _answers_of(analysis: Analysis, expert: str) -> list[tuple[str, str]]:
+    return [
+        (event.name, in_words(event.ratings[expert], analysis.file.terms, event.unit))
+        for event in analysis.file.events
+        if event.ratings and expert in event.ratings
+    ]
+
+
+def leverage_page(analysis: Analysis, id: str, event_id: str, seat_names: Mapping[str, str]) -> Page:
+    """A pooled run has no such figures, since they would reveal single answers."""
+    rows = (analysis.results.get("leverage") or {}).get(id) or ()
+    row = next((one for one in rows if one["event"] == event_id and "swing" in one), None)
+    event, result = analysis.file.elements.get(event_id), analysis.by_id[id]
+    if row is None or not isinstance(event, Event):
+        raise Http404
+    fuzzy_first = leads_with_fuzzy(analysis, id)
+    return {
+        "title": f"Leverage of {event.name}",
+        "lede": "The result was computed twice more with this one event changed. Neither is the study's result.",
+        "change": f"“{event.name}” takes the lowest and then the highest of these answers, as if the whole panel had "
+        "given it. Every other event keeps its pooled value.",
+        "answers": [
+            (seat_names.get(expert, expert), in_words(rating, analysis.file.terms, event.unit))
+            for expert, rating in (event.ratings or {}).items()
+        ],
+        "leverage": row
+        | {"figure": "fuzzy value" if fuzzy_first else "point"}
+        | {"own": result["fuzzy"]["value"] if fuzzy_first else result["point"]},
+    }
+
+
+_MOST_FIXED = 24
+_MOST_USERS = 20
+_GATES = {
+    "and": "An AND gate: it occurs when all of its inputs do.",
+    "or": "An OR gate: it occurs when any of its inputs does.",
+    "atleast": "A voting gate: it occurs when at least {k} of its inputs do.",
+    "not": "A NOT gate: it occurs when its input does not.",
+    "xor": "An exclusive OR gate: it occurs when exactly one of its two inputs does.",
+    "noisy-or": "A noisy OR gate: each input that occurs causes it with a chance of its own, and so may a leak.",
+    "table": "A table gate: it occurs with the chance of the row that holds.",
+}
+
+
+def model_of(analysis: Analysis) -> Model:
+    """Made once, and kept for as long as the analysis is."""
+    kept = vars(analysis)
+    if "traced" not in kept:
+        kept["traced"] = Model(analysis.file, analysis.results)
+    model: Model = kept["traced"]
+    return model
+
+
+def level_choice(analysis: Analysis, typed: str) -> Page:
+    """The level whose cut is worked out beside the support and the core: by default the middle one."""
+    count = analysis.file.method.alpha_levels
+    levels = {str(level): level / (count - 1) for level in range(count)}
+    level = int(typed) if typed in levels else count // 2
+    return {"level": level, "levels": list(enumerate(levels.values())), "opened": f"cut-{typed}"}
+
+
+def trace_page(analysis: Analysis, query: QueryDict, seat_names: Mapping[str, str]) -> Page:
+    """Raises Http404 if the run has no such figure."""
+    model, id, choice = model_of(analysis), query.get("id", ""), level_choice(analysis, query.get("level", ""))
+    subject = query.get("of", "")
+    if subject == "weights":
+        return _weights(model, seat_names)
+    if subject == "total-loss":
+        return _total_loss(model, query.get("unit", ""), choice)
+    if id not in analysis.by_id:
+        raise Http404
+    element, figures = analysis.file.elements[id], analysis.by_id[id]
+    page = {"element": element, "unit": figures.get("unit"), "is_aspect": True}
+    if "scenario" in query:
+        return page | _in_scenario(model, id, query.get("scenario", ""))
+    if subject == "importance" and (event := query.get("event", "")) in (figures.get("importance") or {}):
+        steps = importance.importance_steps(model, id, event)
+        return page | {"title": f"Importance of {analysis.name_of(event)}", "steps": steps}
+    if subject == "variation":
+        return page | variation_page(analysis, id, query.get("variation", ""), seat_names)
+    if subject == "leverage":
+        return page | leverage_page(analysis, id, query.get("event", ""), seat_names)
+    if subject == "cut-sets" and figures.get("cut_sets"):
+        return page | {"title": "Cut sets", "steps": cut_sets.cut_set_steps(model, id)}
+    if subject == "loss" and isinstance(element, Outcome) and "expected_loss" in figures:
+        loss, steps = figures["expected_loss"], losses.loss_steps(model, element, choice["level"])
+        return page | {"title": "Expected loss", "unit": loss["unit"], "steps": steps} | _if_fuzzy(loss, choice)
+    if subject not in ("", "parts") or id not in model.formulas:
+        raise Http404
+    fixed = dict.fromkeys(query.getlist("with"), 1.0) | dict.fromkeys(query.getlist("without"), 0.0)
+    if fixed:
+        return page | _with_fixed(model, id, fixed)
+    if id in analysis.file.cause_of:
+        return page | {"title": "From its common-cause parts", "steps": results.result_steps(model, id, 0)}
+    return page | _result(analysis, model, element, choice["level"]) | _if_fuzzy(figures, choice)
+
+
+def _if_fuzzy(figures: Figures, choice: Page) -> Page:
+    return choice if is_fuzzy(figures) and "point_bounds" not in figures else {}
+
+
+def _result(analysis: Analysis, model: Model, element: Element, level: int) -> Page:
+    id = element.id
+    return {
+        "title": element.name,
+        "is_aspect": False,
+        "lede": _what_it_is(model, element),
+        "path": path_in_words(analysis, getattr(element, "path", ())),
+        "card": sections.card(analysis, id),
+        "steps": results.result_steps(model, id, level)
+        + verdicts.verdict_steps(model, id)
+        + results.other_steps(model, id),
+        "users": users_of(analysis, id),
+    }
+
+
+def users_of(analysis: Analysis, id: str) -> list[Element]:
+    """The first few results that take this one as an input."""
+    return [analysis.file.elements[one] for one in model_of(analysis).users.get(id, ())[:_MOST_USERS]]
+
+
+def _what_it_is(model: Model, element: Element) -> str:
+    if isinstance(element, Gate):
+        looks_back = " An input from the time step before counts as not occurring here."
+        return _GATES[element.type].format(k=element.k) + looks_back * any("previous " in one for one in element.steps)
+    if isinstance(element, Threat):
+        return "A threat: its initiator, and the failure of each barrier on its path."
+    if isinstance(element, EventTree):
+        return "The top event of a bow-tie: all of its threats together."
+    if isinstance(element, Group):
+        return "A group: all of its outcomes together."
+    tree = model.study.tree_of[element.id]
+    return f"An outcome of “{tree.name}”: {'any threat' if tree.threats else 'its initiator'}, and then its path."
+
+
+def _with_fixed(model: Model, id: str, fixed: Mapping[str, float]) -> Page:
+    known = (one in model.formulas or one in model.figures or one in model.draws for one in fixed)
+    if len(fixed) > _MOST_FIXED or not all(known) or id in fixed:
+        raise Http404
+    words = "; ".join(f"{model.name_of(one)} at {value:g}" for one, value in fixed.items())
+    return {
+        "title": f"With {words}",
+        "lede": "A side calculation on the points. It is not the study's result.",
+        "steps": results.fixed_steps(model, id, fixed),
+    }
+
+
+def _in_scenario(model: Model, id: str, name: str) -> Page:
+    scenario = next((one for one in model.study.scenarios if one.id == name), None)
+    if scenario is None:
+        raise Http404
+    return {"title": f"In the scenario “{scenario.name}”", "steps": scenarios.scenario_steps(model, id, scenario)}
+
+
+def _weights(model: Model, seat_names: Mapping[str, str]) -> Page:
+    page = {"title": "The panel's weights"}
+    if model.results.get("pooled"):
+        return page | {"lede": "The panel is confidential, so only the study's leads see its weights."}
+    if not model.study.experts:
+        return page | {"lede": "This run has no experts."}
+    return page | {"steps": weights.weight_steps(model, seat_names)}
+
+
+def _total_loss(model: Model, unit: str, choice: Page) -> Page:
+    whole = next((one for one in model.results.get("expected_loss", ()) if one["unit"] == unit), None)
+    if whole is None:
+        raise Http404
+    steps = losses.total_loss_steps(model, whole, choice["level"])
+    return {"title": "Expected loss", "unit": unit, "steps": steps} | _if_fuzzy(whole, choice)

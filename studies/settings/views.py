@@ -1,0 +1,127 @@
+"""The study's own particulars, and its people."""
+
+from uuid import UUID
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST
+
+from accounts.models import User
+from accounts.users import signed_in
+from elicitation import panels
+from elicitation.views import page_with_form
+from studies.access import get_study
+from studies.models import Role, Study
+from studies.pages import posted, role_for, study_page
+from studies.settings import members
+from studies.settings.forms import AboutForm, MemberForm, NewMemberForm
+
+
+def _settings_page(request: HttpRequest, study: Study, form: AboutForm, member_form: NewMemberForm) -> HttpResponse:
+    people = study.memberships.select_related("user").order_by("role", "user__email")
+    return study_page(
+        request,
+        study,
+        "settings",
+        form=form,
+        member_form=member_form,
+        members=people,
+        can_mail=settings.MAIL_CONFIGURED,
+    )
+
+
+@login_required
+@page_with_form
+def about(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id, role=role_for(request))
+    form = AboutForm(posted(request), study)
+    if form.save(signed_in(request)):
+        panels.show_numbers(study.panel, form.cleaned_data["shows_numbers"], signed_in(request))
+        messages.success(request, "The settings are saved.")
+        return redirect("studies:settings", study.pk)
+    return _settings_page(request, study, form, NewMemberForm())
+
+
+@login_required
+@require_POST
+def add_member(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id, role=Role.LEAD, even_if_archived=True)
+    form = NewMemberForm(request.POST)
+    if form.is_valid():
+        role = form.cleaned_data["role"]
+        try:
+            user = members.add(study, form.cleaned_data["email"], role, signed_in(request))
+        except ValidationError as error:
+            form.add_error("email", error)
+        else:
+            messages.success(request, f"{user.email} is now a {role}. {_way_in(user)}")
+            return redirect("studies:settings", study.pk)
+    return _settings_page(request, study, AboutForm(None, study), form)
+
+
+def _way_in(user: User) -> str:
+    if user.can_sign_in:
+        return "The study is in their list."
+    if settings.OIDC_ISSUER:
+        return f"They can sign in with {settings.OIDC_NAME}."
+    if settings.MAIL_CONFIGURED:
+        return "They get a link by mail to set a password."
+    return "They have no password yet, and must ask an administrator for a link to set one."
+
+
+@login_required
+@page_with_form
+def change_member(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    """A GET asks first, for the changes that take access away."""
+    study, by = get_study(request.user, study_id, role=Role.LEAD, even_if_archived=True), signed_in(request)
+    form = MemberForm(request.POST if request.method == "POST" else request.GET, study)
+    if not form.is_valid():
+        messages.warning(request, "That person no longer has a role in this study.")
+        return redirect("studies:settings", study.pk)
+    user, change = form.cleaned_data["member"], form.cleaned_data["change"]
+    if request.method != "POST":
+        return _ask(request, study, user, change)
+    if change == MemberForm.REMOVE:
+        return _remove(request, study, user)
+    try:
+        members.change_role(study, user, Role(change), by)
+    except ValidationError as error:
+        messages.error(request, error.message)
+    else:
+        messages.success(request, f"{user.email} is now a {change}.")
+    return redirect("studies:settings", study.pk)
+
+
+@login_required
+@page_with_form
+def leave(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study, user = get_study(request.user, study_id), signed_in(request)
+    return _remove(request, study, user) if request.method == "POST" else _ask(request, study, user, MemberForm.REMOVE)
+
+
+def _ask(request: HttpRequest, study: Study, user: User, change: str) -> HttpResponse:
+    if change != MemberForm.REMOVE and (user != request.user or change == Role.LEAD):
+        return redirect("studies:settings", study.pk)
+    try:
+        members.check_dispensable(study, user)
+    except ValidationError as error:
+        messages.error(request, error.message)
+        return redirect("studies:settings", study.pk)
+    return study_page(request, study, "end_role", person=user, change=change)
+
+
+def _remove(request: HttpRequest, study: Study, user: User) -> HttpResponse:
+    try:
+        members.remove(study, user, signed_in(request))
+    except ValidationError as error:
+        messages.error(request, error.message)
+    else:
+        if user == request.user:
+            messages.success(request, f"You have left “{study.title}”.")
+            return redirect("studies:list")
+        messages.success(request, f"{user.email} no longer has access.")
+    return redirect("studies:settings", study.pk)
