@@ -1,4 +1,4 @@
-"""Numbers as people read and type them."""
+"""Numbers and counts as people read and type them."""
 
 import math
 import re
@@ -34,7 +34,7 @@ def figure(value: float | None, *, plain: bool = False, digits: int = 3) -> str:
 
 
 def unbroken_figure(value: float | None, *, digits: int = 3) -> str:
-    """A figure for a page or a report, which no line break parts.
+    """Write a figure for a page or a report, with spaces at which no line breaks.
 
     >>> unbroken_figure(2e-5), unbroken_figure(math.inf)
     ('2.00\\xa0×\\xa010⁻⁵', '∞')
@@ -43,12 +43,12 @@ def unbroken_figure(value: float | None, *, digits: int = 3) -> str:
 
 
 def rounded_to(value: float, digits: int, way: str) -> float:
-    """To so many significant digits, in one of the `decimal` module's ways of rounding."""
+    """Round to so many significant digits, in one of the `decimal` module's ways of rounding."""
     return float(Context(prec=digits, rounding=way).create_decimal(repr(value)))
 
 
 def rounded_outwards(ends: Sequence[float]) -> list[float]:
-    """A low and a high bound in three figures, which still enclose what they did.
+    """Round a low and a high bound to three figures, so that they still enclose what they did.
 
     >>> rounded_outwards([1.2399e-5, 0.04001])
     [1.23e-05, 0.0401]
@@ -58,7 +58,8 @@ def rounded_outwards(ends: Sequence[float]) -> list[float]:
 
 
 def power_of_ten(exponent: int) -> str:
-    """
+    """Write the power of ten that has this exponent.
+
     >>> power_of_ten(-8), power_of_ten(0), power_of_ten(1)
     ('10⁻⁸', '1', '10')
     """
@@ -66,7 +67,7 @@ def power_of_ten(exponent: int) -> str:
 
 
 def rounded_count(count: float) -> str:
-    """Two significant figures, in words from a million up.
+    """Write a count to two significant figures, in words from a million up.
 
     >>> rounded_count(183_000), rounded_count(9.01e7), rounded_count(2.54)
     ('180,000', '90 million', '2.5')
@@ -80,8 +81,26 @@ def rounded_count(count: float) -> str:
     return f"{count:,.0f}" if count >= 10 else f"{count:g}"
 
 
+def plural(count: float, one: str, many: str = "") -> str:
+    """Choose the form of a word that agrees with a count. `many` is needed only where adding an s does not give it.
+
+    >>> plural(1, "event"), plural(0, "event"), plural(2, "is", "are")
+    ('event', 'events', 'are')
+    """
+    return one if count == 1 else many or f"{one}s"
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    """Write a count with the words that it counts, in the form that agrees with it.
+
+    >>> counted(1, "event"), counted(1200, "event"), counted(2, "invitation is", "invitations are")
+    ('1 event', '1,200 events', '2 invitations are')
+    """
+    return f"{count:,} {plural(count, one, many)}"
+
+
 def odds(probability: float) -> str:
-    """A probability in everyday words.
+    """Put a probability into everyday words.
 
     >>> [odds(p) for p in (0.005, 0.26, 0.9, 0.9996, 0, 1)]
     ['1 in 200', '26 in 100', '90 in 100', 'nearly certain', 'never', 'certain']
@@ -96,13 +115,13 @@ def odds(probability: float) -> str:
 
 
 def period_of(unit: str) -> str | None:
-    """The period of a unit such as "per year", or None for any other unit."""
+    """Return the period of a unit such as "per year", or None for any other unit."""
     period = " ".join(unit.lower().split()).removeprefix("per ")
     return period if period in _HOURS_IN else None
 
 
 def how_often(frequency: float, unit: str) -> str:
-    """A frequency in everyday words.
+    """Put a frequency into everyday words.
 
     >>> [how_often(f, "per year") for f in (0.01, 0.98, 2, 12)], how_often(0.02, "per lift")
     (['once in 100 years', 'once a year', 'twice a year', '12 times a year'], '0.0200 per lift')
@@ -118,12 +137,12 @@ def how_often(frequency: float, unit: str) -> str:
 
 
 def in_everyday_terms(value: float, unit: str | None) -> str:
-    """A frequency of this unit or, without one, a probability."""
+    """Put a frequency of this unit into everyday words or, without a unit, a probability."""
     return odds(value) if unit is None else how_often(value, unit)
 
 
 def ways_to_write(unit: str | None) -> str:
-    """Examples of what may be typed for a frequency of this unit or, without one, for a probability."""
+    """Give examples of what may be typed for a frequency of this unit or, without one, for a probability."""
     if unit is None:
         return _PROBABILITIES
     period = period_of(unit)
@@ -131,7 +150,7 @@ def ways_to_write(unit: str | None) -> str:
 
 
 def read_frequency(typed: str, unit: str) -> float:
-    """A frequency as an expert may type it, in this unit. Raises ValueError with a sentence to show them.
+    """Read a frequency as an expert may type it, in this unit. Raises ValueError with a sentence to show them.
 
     >>> [read_frequency(text, "per year") for text in ("0.5", "1 in 100", "once in 20 years", "twice a month")]
     [0.5, 0.01, 0.05, 24.0]
@@ -149,7 +168,7 @@ def read_frequency(typed: str, unit: str) -> float:
 
 
 def read_quantity(typed: str) -> float:
-    """A number as an expert may type it. Raises ValueError with a sentence to show them.
+    """Read a number as an expert may type it. Raises ValueError with a sentence to show them.
 
     >>> [read_quantity(text) for text in ("0.01", "1 %", "1 in 100", "1/1,000", "0,02", "2e-3", "1 in 2 million")]
     [0.01, 0.01, 0.01, 0.001, 0.02, 0.002, 5e-07]
