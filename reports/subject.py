@@ -5,7 +5,9 @@ from datetime import datetime
 from functools import cached_property
 
 from engine.signatures import sha256_of
+from engine.verifying.bundles import Signed, packed
 from presentation.analysis import Analysis
+from studies import editions
 from studies.editions import dangers_of, for_reader, results_of
 from studies.models import Edition, Role, Run, SignOff, Statements, Study
 from studies.results import analysis_of
@@ -74,3 +76,38 @@ def _as_read_by_audience(run: Run, edition: Edition) -> Run:
     copy = Run.objects.get(pk=run.pk)
     copy.study = study
     return for_reader(copy, edition)
+
+
+def file_of(subject: Subject, kind: str) -> bytes:
+    """Make the file of one of the `KINDS`."""
+    if kind == "bundle":
+        return _bundle(subject)
+    # Imported here, so that a process that makes no file never loads a typesetter.
+    if kind == "xlsx":
+        from reports.workbook import as_workbook
+
+        return as_workbook(subject)
+    if kind == "charts":
+        from reports.chart_files import as_chart_files
+
+        return as_chart_files(subject)
+    from reports.content import document_of
+
+    if kind == "docx":
+        from reports.word import as_docx
+
+        return as_docx(document_of(subject))
+    from reports.pdf import as_pdf
+
+    return as_pdf(document_of(subject))
+
+
+def _bundle(subject: Subject) -> bytes:
+    """Pack the run's files exactly as they are stored, since those bytes are what a sign-off binds."""
+    run = subject.run
+    return packed(
+        editions.file_of(run, subject.edition),
+        results_of(run, subject.edition),
+        [Signed(one.content.encode(), one.salt if subject.shows_experts else "") for one in subject.every_sign_off],
+        {"study": str(run.study_id), "run": run.number, "run_id": str(run.pk), "pooled": not subject.shows_experts},
+    )
