@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from presentation.blocks import Block, Column, Paragraph, Table
+from presentation.words import LONGEST_CELL, clipped, joined, left_out, named, number, numbers, sentences
 from reports.content.material import Material
-from reports.content.words import LONGEST_CELL, clipped, joined, left_out, named, number, numbers, sentences
-from reports.document import Block, Column, Paragraph, Table
 from studies.dashboard.common_causes import explanation, groups
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from presentation.analysis import Analysis
-from reports.content.material import Material
-from reports.content.words import (
+from presentation.blocks import Block, Column, Paragraph, Subheading, Table
+from presentation.words import (
     LONGEST_CELL,
     NOTHING,
     clipped,
@@ -18,7 +18,7 @@ from reports.content.words import (
     sentences,
     titled,
 )
-from reports.document import Block, Column, Paragraph, Subheading, Table
+from reports.content.material import Material
 from reports.figures.bars import importance_chart
 from studies.dashboard.drivers import drivers
 from studies.dashboard.measures import MEASURES

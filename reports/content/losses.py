@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from engine.study.schema import Outcome
 from engine.study.values import trapezoid
-from reports.content import words
+from presentation import words
+from presentation.blocks import Block, Column, Paragraph, Span, Table, Text
+from presentation.words import clipped, counted, left_out, named, numbers, sentences
 from reports.content.material import Material
-from reports.content.words import clipped, counted, left_out, named, numbers, sentences
-from reports.document import Block, Column, Paragraph, Span, Table, Text
 
 _MOST_ROWS = 40
 _MOST_TOTALS = 6

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from reports.content import words
+from presentation import words
+from presentation.blocks import Block, Column, Facts, Paragraph, Subheading, Table
+from presentation.words import LONGEST_CELL, clipped, counted, joined, left_out, named, numbers, sentences
 from reports.content.material import Material
-from reports.content.words import LONGEST_CELL, clipped, counted, joined, left_out, named, numbers, sentences
-from reports.document import Block, Column, Facts, Paragraph, Subheading, Table
 from studies.dashboard.matrix import matrix
 
 

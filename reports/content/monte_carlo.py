@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from presentation.blocks import Block, Column, Items, Paragraph, Table
+from presentation.words import counted, joined, left_out, named, number, numbers, sentences, titled
 from reports.content.material import Material
-from reports.content.words import counted, joined, left_out, named, number, numbers, sentences, titled
-from reports.document import Block, Column, Items, Paragraph, Table
 from studies.dashboard.monte_carlo import PERCENTILES, monte_carlo
 
 

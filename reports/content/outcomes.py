@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from engine.study.parts import Element
 from engine.study.schema import Group
+from presentation import words
 from presentation.analysis import Analysis
-from reports.content import words
+from presentation.blocks import Block, Column, Items, Paragraph, Span, Subheading, Table, Text
+from presentation.words import clipped, counted, joined, left_out, named, numbers, sentences
 from reports.content.material import Material
-from reports.content.words import clipped, counted, joined, left_out, named, numbers, sentences
-from reports.document import Block, Column, Items, Paragraph, Span, Subheading, Table, Text
 from studies.dashboard import verdicts
 from studies.dashboard.sections import greatest_first
 

@@ -6,9 +6,9 @@ from typing import Any
 from django.utils import timezone
 
 from engine.judgement.weights import CONSISTENT_UP_TO
+from presentation.blocks import Block, Column, Paragraph, Span, Table, Text
+from presentation.words import LONGEST_CELL, NOTHING, clipped, counted, left_out, named, number, numbers, sentences
 from reports.content.material import Material
-from reports.content.words import LONGEST_CELL, NOTHING, clipped, counted, left_out, named, number, numbers, sentences
-from reports.document import Block, Column, Paragraph, Span, Table, Text
 from studies.dashboard.panel import panel
 from studies.dashboard.standing import panel_facts
 
@@ -19,7 +19,7 @@ _FIGURES = {"score": "Score", "calibration": "Calibration", "information": "Info
 def blocks(material: Material) -> Iterator[Block]:
     if not material.file.experts:
         return
-    shown, run = panel(material.analysis, material.seat_names), material.subject.run
+    run = material.subject.run
     judged, seats = len(material.judged_events), run.counted_seats
     yield Paragraph(
         sentences(
@@ -37,6 +37,13 @@ def blocks(material: Material) -> Iterator[Block]:
         )
     )
     yield Paragraph(standing(material))
+    yield from of_results(material)
+
+
+def of_results(material: Material) -> Iterator[Block]:
+    if not material.file.experts:
+        return
+    shown = panel(material.analysis, material.seat_names)
     if not material.is_pooled:
         yield _experts(shown["experts"])
         yield from _consistency(shown)

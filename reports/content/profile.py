@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from presentation.blocks import Block, Column, Paragraph, Table
+from presentation.words import NOTHING, left_out, named, number, numbers, sentences
 from reports.content.material import Material
-from reports.content.words import NOTHING, left_out, named, number, numbers, sentences
-from reports.document import Block, Column, Paragraph, Table
 from studies.dashboard.profiles import risk_profile
 from studies.dashboard.record_history import record_history
 

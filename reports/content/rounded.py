@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 
-from reports.content import words
+from presentation import words
+from presentation.blocks import Block, Column, Finding, Items, Paragraph, Subheading, Table, Text
+from presentation.words import LONGEST_CELL, clipped, counted, lead_in, left_out, named, numbers, sentences
 from reports.content.inputs import records
 from reports.content.material import Material
 from reports.content.panel import standing
 from reports.content.summary import general_cautions
-from reports.content.words import LONGEST_CELL, clipped, counted, lead_in, left_out, named, numbers, sentences
-from reports.document import Block, Column, Finding, Items, Paragraph, Subheading, Table, Text
 from studies.dashboard import rounded
 
 _MOST_FINDINGS, _NAME, _SENTENCE = 3, 56, 240

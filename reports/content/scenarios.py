@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from reports.content import words
+from presentation import words
+from presentation.blocks import Block, Column, Paragraph, Subheading, Table
+from presentation.words import clipped, joined, left_out, named, number, numbers, sentences, titled
 from reports.content.material import Material
 from reports.content.profile import profile_table
-from reports.content.words import clipped, joined, left_out, named, number, numbers, sentences, titled
-from reports.document import Block, Column, Paragraph, Subheading, Table
 from reports.figures.charts import scenario_charts
 from studies.dashboard.scenarios import scenario_results
 

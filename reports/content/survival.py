@@ -5,10 +5,10 @@ from typing import Any
 
 from django.utils.text import capfirst
 
-from reports.content import words
+from presentation import words
+from presentation.blocks import Block, Column, Paragraph, Span, Subheading, Table, Text
+from presentation.words import NOTHING, clipped, counted, left_out, named, number, numbers, sentences, titled
 from reports.content.material import Material
-from reports.content.words import NOTHING, clipped, counted, left_out, named, number, numbers, sentences, titled
-from reports.document import Block, Column, Paragraph, Span, Subheading, Table, Text
 from reports.figures.ranges import survival_chart
 from studies.dashboard.leverage import leverage
 from studies.dashboard.survival import survival

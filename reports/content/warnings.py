@@ -5,16 +5,16 @@ from collections.abc import Iterator
 
 from django.utils.text import capfirst
 
+from presentation.blocks import Block, Column, Paragraph, Table
+from presentation.words import LONGEST_CELL, clipped, counted, joined, lead_in, left_out, titled
 from reports.content.material import Material
-from reports.content.words import LONGEST_CELL, clipped, counted, joined, lead_in, left_out, titled
-from reports.document import Block, Column, Paragraph, Table
 from studies.dashboard.warnings import apart_from_splits, place_of
 
 _MOST_OF_A_KIND = 10
 
 
 def blocks(material: Material) -> Iterator[Block]:
-    analysis, awaited = material.analysis, material.subject.run.awaited
+    awaited = material.subject.run.awaited
     if changes := material.subject.changes:
         said = f"When this report was made, the study was no longer as this run analysed it. {' '.join(changes)}"
         yield Paragraph(lead_in("Out of date.", clipped(said, 2 * LONGEST_CELL), "warn"))
@@ -24,6 +24,11 @@ def blocks(material: Material) -> Iterator[Block]:
             names = [material.seat_names.get(one["expert"], one["expert"]) for one in awaited]
             who += ": " + joined(f"{name}, who {one['reason']}" for name, one in zip(names, awaited, strict=True))
         yield Paragraph(lead_in("Provisional.", f"These results await {who}.", "warn"))
+    yield from of_results(material)
+
+
+def of_results(material: Material) -> Iterator[Block]:
+    analysis = material.analysis
     if bounded := material.bounded_ids:
         leading_first = sorted(bounded, key=lambda name: name not in analysis.headline_kinds)
         listed = joined(titled(analysis.element(name)) for name in leading_first)

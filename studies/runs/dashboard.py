@@ -7,6 +7,7 @@ from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
+from presentation.renderers.tables import offered_tables
 from studies.access import get_study, sees_experts
 from studies.dashboard.page import results_page
 from studies.dashboard.rounded import rounded_page
@@ -16,7 +17,6 @@ from studies.models import Edition, Run, Study
 from studies.pages import is_as_seen, seat_names, study_page
 from studies.results import analysis_of
 from studies.status import full_status
-from studies.tables import offered_tables
 
 
 @login_required

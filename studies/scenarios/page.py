@@ -5,13 +5,13 @@ import re
 from engine.study.schema import Scenario
 from engine.study.schema import Study as StudyFile
 from presentation.analysis import Analysis
+from presentation.renderers.tables import offered_tables
 from studies.dashboard.scenarios import analysed, premises, scenario_results
 from studies.dashboard.sections import Section
 from studies.editions import is_rounded
 from studies.models import Run
 from studies.results import analysis_of
 from studies.status import Status
-from studies.tables import offered_tables
 
 
 def scenario_page(model: StudyFile, state: Status, chosen_id: str, chosen_profile: str) -> Section:

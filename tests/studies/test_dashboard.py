@@ -10,12 +10,12 @@ from django.test.utils import CaptureQueriesContext
 
 import elicitree
 from engine.study.validation import examine
+from presentation.renderers.tables import TABLES
 from studies import files, queueing, revisions
 from studies.examples import SUMMARIES, example
 from studies.models import Run
 from studies.results import analysis_of
 from studies.runs import attempts
-from studies.tables import TABLES
 from tests.people import create, tank, url
 from tests.scenarios import wearing
 

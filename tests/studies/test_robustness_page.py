@@ -10,10 +10,10 @@ import pytest
 import elicitree
 from accounts.users import add_user
 from engine.notation import figure
+from presentation.renderers.tables import TABLES
 from studies.dashboard.survival import sentence
 from studies.dashboard.variations import Variation
 from studies.models import Role
-from studies.tables import TABLES
 from tests.people import browser_of, create, release_as_pooled, url
 from tests.studies.test_dashboard import finished, words_on
 
