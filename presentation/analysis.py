@@ -2,24 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
+from engine.results import Result, Results, by_id
+from engine.results.rounded import RoundedResult, RoundedResults, rounded_by_id
 from engine.study.common_causes import CausePart, parts_of
-from engine.study.parts import ELEMENT_SECTIONS, Element
+from engine.study.parts import Element
 from engine.study.schema import Study as StudyFile
-
-Result = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Analysis:
-    file: StudyFile
-    results: dict[str, Any]
+class AnalysedFile:
+    """What the names in any edition's results stand for."""
 
-    @cached_property
-    def by_id(self) -> dict[str, Result]:
-        """The result of everything that has a value."""
-        return {name: result for section in ELEMENT_SECTIONS for name, result in self.results.get(section, {}).items()}
+    file: StudyFile
 
     @cached_property
     def headline_kinds(self) -> dict[str, str]:
@@ -36,11 +31,34 @@ class Analysis:
         return parts_of(self.file)
 
     def element(self, name: str) -> Element:
-        """An element of the study, or a part of one of its common-cause groups."""
+        """Find an element of the study, or a part of one of its common-cause groups."""
         return self.file.elements.get(name) or named_part(self.file, self.parts[name])
 
     def name_of(self, element_id: str) -> str:
         return self.element(element_id).name
+
+
+@dataclass(frozen=True)
+class Analysis(AnalysedFile):
+    """The full or the pooled edition."""
+
+    results: Results
+
+    @cached_property
+    def by_id(self) -> dict[str, Result]:
+        """The result of everything that has a value."""
+        return by_id(self.results)
+
+
+@dataclass(frozen=True)
+class RoundedAnalysis(AnalysedFile):
+    """The rounded edition, beside a file that holds no expert and no answer."""
+
+    results: RoundedResults
+
+    @cached_property
+    def by_id(self) -> dict[str, RoundedResult]:
+        return rounded_by_id(self.results)
 
 
 class NamedPart(Element):
@@ -48,6 +66,7 @@ class NamedPart(Element):
 
 
 def named_part(file: StudyFile, part: CausePart) -> NamedPart:
+    """Make an element of a common-cause group's part, labelled with the members that fail in it."""
     cause = file.cause_of[part.members[0]]
     if len(part.members) == len(cause.members) > 2:
         who = f"all {len(part.members)} members together"

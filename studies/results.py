@@ -8,7 +8,7 @@ from django.core.exceptions import PermissionDenied
 from pydantic_core import from_json
 
 from engine.study.schema import Study as StudyFile
-from presentation.analysis import Analysis
+from presentation.analysis import Analysis, RoundedAnalysis
 from studies.documents import read_model
 from studies.editions import ONLY_ROUNDED, edition_of, ensure_pooled, results_of
 from studies.models import Edition, Run
@@ -30,6 +30,11 @@ def analysis_of(run: Run, edition: Edition | None = None) -> Analysis:
             ensure_pooled(run)
             return _load(run.pk, run.finished_at, "pooled_file", "pooled_results")
     raise PermissionDenied(ONLY_ROUNDED)
+
+
+def rounded_analysis_of(run: Run) -> RoundedAnalysis:
+    """Load the rounded edition of a released run."""
+    return RoundedAnalysis(model_of_run(run), from_json(results_of(run, Edition.ROUNDED)))
 
 
 def model_of_run(run: Run) -> StudyFile:

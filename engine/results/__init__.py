@@ -1,0 +1,343 @@
+"""The types of an analysis's results, which are plain JSON data at run time. Start at `Results`, at the end.
+
+Each field says what a confidential panel's reviewer gets of it: the value itself if it is `Shared`, or what `Instead`
+makes of it. A field that says neither is withheld, at any depth. The API's schema is derived from these types too.
+
+`rounded` and `comparison` have the types of the rounded edition and of a comparison of two runs, and `verdicts` judges
+results. Nothing here loads Numba.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Final, Literal, NotRequired, TypeVar
+
+from pydantic import Field
+
+# Before Python 3.12, pydantic cannot read the standard library's.
+from typing_extensions import TypedDict
+
+
+@dataclass(frozen=True)
+class Instead:
+    """Marks a field of which a reviewer gets `make(value)`. The markers of the fields within that apply too."""
+
+    make: Callable[[Any], object]
+
+
+SHARED: Final = "shared with reviewers"
+_T = TypeVar("_T")
+Shared = Annotated[_T, SHARED]
+
+PANEL = "PANEL"  # the one expert of a pooled study
+Figure = Literal["point", "fuzzy"]
+FIGURES: Final = ("point", "fuzzy")
+Measure = Literal["birnbaum", "reduction", "criticality", "raw", "rrw", "fwi", "fussell_vesely", "structural"]
+Range = Annotated[list[float], Field(min_length=2, max_length=2)]
+# The time at which a result first passes its `acceptable` and its `tolerable` limit, for those that it has.
+Crossings = dict[str, float | None]
+
+
+class Fuzzy(TypedDict):
+    support: Shared[Range]
+    """The bounds at α = 0."""
+    core: Shared[Range]
+    """The bounds at α = 1."""
+    cuts: Shared[list[Annotated[list[float], Field(min_length=3, max_length=3)]]]
+    """α, low and high, from α = 0 up."""
+    lower_integral: Shared[float]
+    upper_integral: Shared[float]
+    value: Shared[float]
+    """The mean of the two integrals, or the upper one beside `point_bounds`."""
+    exact: Shared[bool]
+    """False if the search for the bounds was cut short."""
+
+
+class Value(TypedDict):
+    """A probability, a frequency or an expected loss."""
+
+    point: Shared[float]
+    fuzzy: Shared[Fuzzy]
+    unit: NotRequired[Shared[str]]
+    """A probability has none."""
+    point_bounds: NotRequired[Shared[Range]]
+    """They enclose the point of a tree that was too large to solve exactly."""
+    rank: NotRequired[Shared[int]]
+    """Of an outcome within its tree, or of an expected loss among those of its unit."""
+
+
+class Verdicts(TypedDict):
+    """A result against its limits: `acceptable`, `tolerable` or `intolerable`."""
+
+    point: Shared[str]
+    fuzzy: Shared[str]
+    worst: Shared[str]
+    """At the top of the fuzzy range."""
+
+
+class Cell(TypedDict):
+    likelihood: Shared[str]
+    verdict: Shared[str]
+
+
+class Risk(TypedDict):
+    """An outcome's places on the risk matrix."""
+
+    severity: Shared[str]
+    point: Shared[Cell]
+    fuzzy: Shared[Cell]
+    worst: Shared[Cell]
+
+
+class Measures(TypedDict):
+    """How much one event matters to a result. A measure is null where it has no finite value or was left out."""
+
+    birnbaum: Shared[float]
+    reduction: Shared[float]
+    criticality: Shared[float | None]
+    raw: Shared[float | None]
+    rrw: Shared[float | None]
+    fwi: Shared[float | None]
+    fussell_vesely: NotRequired[Shared[float | None]]
+    structural: NotRequired[Shared[float | None]]
+
+
+class CutSet(TypedDict):
+    events: Shared[list[str]]
+    probability: Shared[float]
+    fussell_vesely: Shared[float | None]
+    reduction: Shared[float | None]
+    rank: Shared[int]
+
+
+class CutSets(TypedDict):
+    count: Shared[int]
+    by_order: Shared[dict[str, int]]
+    sum: Shared[float]
+    listed: Shared[list[CutSet]]
+
+
+class Result(Value):
+    """Of a gate, a threat, a bow-tie's top event, an outcome or a group."""
+
+    importance: NotRequired[Shared[dict[str, Measures]]]
+    """The measures of each event."""
+    cut_sets: NotRequired[Shared[CutSets | None]]
+    """Of a top gate. Null if they pass the size limit."""
+    verdict: NotRequired[Shared[Verdicts]]
+    risk: NotRequired[Shared[Risk]]
+    expected_loss: NotRequired[Shared[Value]]
+
+
+class EventResult(Result, total=False):
+    aggregate: Shared[Annotated[list[float], Field(min_length=4, max_length=4)]]
+    """The pooled shape of a rated event."""
+    score: Shared[float]
+    shares: Annotated[dict[str, float], Instead(lambda _: {PANEL: 1.0})]
+    """Each expert's part in the aggregate."""
+    agreement: Annotated[float | None, Instead(lambda _: None)]
+    split: Shared[bool]
+    """True if the aggregate lies between two camps."""
+    belief: Shared[float]
+    plausibility: Shared[float]
+    conflict: Shared[float]
+    prior: Shared[float]
+    """The point before the event's records."""
+
+
+class CausePartResult(Value):
+    members: Shared[list[str]]
+    share: Shared[float]
+
+
+class CommonCauseResult(TypedDict):
+    parts: Shared[dict[str, CausePartResult]]
+
+
+class TotalLoss(Value):
+    """The sum of the expected losses of one unit."""
+
+    outcomes: Shared[list[str]]
+
+
+class ExpertWeight(TypedDict):
+    weight: float
+    score: NotRequired[float]
+    calibration: NotRequired[float]
+    information: NotRequired[float]
+
+
+class WorstPair(TypedDict):
+    """The pairwise comparison that contradicts the others most."""
+
+    experts: list[str]
+    given: float
+    suggested: float
+    ratio_without: float
+
+
+class Weighting(TypedDict):
+    method: Annotated[str, Instead(lambda _: "equal")]
+    consistency_ratio: NotRequired[float]
+    worst_pair: NotRequired[WorstPair | None]
+
+
+class TimelineResults(TypedDict):
+    times: Shared[list[float]]
+    values: Shared[dict[str, list[float]]]
+    """Each point, at each of the times."""
+    crossings: Shared[dict[str, Crossings]]
+    """When each result first passes each of its limits."""
+
+
+class ScenarioResult(TypedDict):
+    """It has a `timeline` if its evidence has times, and otherwise `values`, `variation` and `verdicts`."""
+
+    evidence_probability: Shared[float]
+    values: NotRequired[Shared[dict[str, float]]]
+    variation: NotRequired[Shared[dict[str, float | None]]]
+    """Each event's change, as a share of its point."""
+    verdicts: NotRequired[Shared[dict[str, str]]]
+    timeline: NotRequired[Shared[TimelineResults]]
+
+
+class RecordHistory(TypedDict):
+    """The points with the undated records alone, and then after each date."""
+
+    dates: Shared[list[str | None]]
+    values: Shared[dict[str, list[float]]]
+    verdicts: Shared[dict[str, list[str]]]
+
+
+class VariedResult(TypedDict):
+    point: Shared[float]
+    fuzzy: Shared[float]
+    verdict: NotRequired[Shared[Verdicts]]
+    leaders: Shared[list[str]]
+    """The events that contribute most, the greatest first."""
+
+
+class VariationResults(TypedDict):
+    kind: Shared[str]
+    """`weights`, `pooling`, `score` or `without`."""
+    value: Shared[str]
+    """The other setting, or the expert who is left out."""
+    figures: Shared[dict[str, VariedResult] | None]
+    reason: NotRequired[Shared[str]]
+    """Why there are no figures."""
+
+
+class WithoutOne(TypedDict):
+    """The range of a result when each expert in turn is left out."""
+
+    count: Shared[int]
+    point: Shared[Range]
+    fuzzy: Shared[Range]
+    verdicts: Shared[list[str]]
+    leader_changes: Shared[bool]
+
+
+def _of_the_method(variations: list[VariationResults]) -> list[VariationResults]:
+    return [one for one in variations if one["kind"] != "without"]
+
+
+class Robustness(TypedDict):
+    """The results in focus under other weights and methods, and without each expert."""
+
+    results: Shared[list[str]]
+    base: Shared[dict[str, VariedResult]]
+    variations: Annotated[list[VariationResults], Instead(_of_the_method)]
+    without_one: NotRequired[Shared[dict[str, WithoutOne]]]
+    """In pooled results, in place of the variations without an expert."""
+    without_one_skipped: NotRequired[Shared[int]]
+
+
+class Swing(TypedDict):
+    """A result with one event at the lowest and at the highest answer given. Pooled results have only its `rank`."""
+
+    event: Shared[str]
+    low: NotRequired[float]
+    high: NotRequired[float]
+    swing: NotRequired[float]
+    rank: NotRequired[Shared[int]]
+
+
+class Histogram(TypedDict):
+    scale: Shared[Literal["log", "linear"]]
+    edges: Shared[list[float]]
+    counts: Shared[list[int]]
+
+
+class SampleSummary(TypedDict):
+    mean: Shared[float]
+    standard_error: Shared[float]
+    percentiles: Shared[dict[str, float]]
+    histogram: Shared[Histogram]
+
+
+class MonteCarloResults(TypedDict):
+    samples: Shared[int]
+    seed: Shared[int]
+    sampled: Shared[list[str]]
+    fixed: Shared[list[str]]
+    """The events with a fuzzy value, which stay at their points."""
+    # A histogram has a hump for each expert's answer. `pooled` puts these back if no answer was sampled.
+    results: Annotated[dict[str, SampleSummary], Instead(lambda _: {})]
+    withheld: NotRequired[Shared[bool]]
+    """True in pooled results that leave out `results`."""
+
+
+class Notice(TypedDict):
+    """A warning beside the figures."""
+
+    code: Shared[str]
+    where: Shared[str]
+    message: Shared[str]
+
+
+def _not_of_the_weights(warnings: list[Notice]) -> list[Notice]:
+    return [one for one in warnings if one["code"] != "inconsistent-comparisons"]
+
+
+class Results(TypedDict):
+    """The results of a study. A release may add keys."""
+
+    format: Shared[int]
+    engine: Shared[str]
+    experts: Annotated[dict[str, ExpertWeight], Instead(lambda _: {})]
+    weighting: Shared[Weighting]
+    events: Shared[dict[str, EventResult]]
+    common_causes: NotRequired[Shared[dict[str, CommonCauseResult]]]
+    gates: Shared[dict[str, Result]]
+    threats: Shared[dict[str, Result]]
+    event_trees: Shared[dict[str, Result]]
+    outcomes: Shared[dict[str, Result]]
+    groups: Shared[dict[str, Result]]
+    expected_loss: Shared[list[TotalLoss]]
+    timeline: NotRequired[Shared[TimelineResults]]
+    scenarios: NotRequired[Shared[dict[str, ScenarioResult]]]
+    record_history: NotRequired[Shared[RecordHistory]]
+    robustness: NotRequired[Shared[Robustness]]
+    leverage: NotRequired[Shared[dict[str, list[Swing]]]]
+    """For each result in focus, the rated events that swing it, the greatest first."""
+    monte_carlo: NotRequired[Shared[MonteCarloResults]]
+    warnings: Shared[list[Notice]]
+    pooled: NotRequired[Shared[bool]]
+    """True where the panel is reduced to one expert, `PANEL`."""
+
+
+SECTIONS: Final = ("events", "gates", "threats", "event_trees", "outcomes", "groups")
+
+
+def by_section(results: Results) -> dict[str, Mapping[str, Result]]:
+    """Collect the results of the study's elements, by the section of the file and the id."""
+    return {section: results[section] for section in SECTIONS}
+
+
+def by_id(results: Results) -> dict[str, Result]:
+    """Collect the result of every element that has a value."""
+    return {id: result for section in by_section(results).values() for id, result in section.items()}
+
+
+def figures_of(value: Value) -> dict[Figure, float]:
+    """Give the two figures that a verdict goes by."""
+    return {"point": value["point"], "fuzzy": value["fuzzy"]["value"]}
