@@ -1,14 +1,24 @@
-"""Who may use a study. Pages and the API fetch and authorise here, and nowhere else."""
+"""Who may use a study. Pages and the API fetch and authorise here, and nowhere else.
 
+A fetched study remembers the role of the user that it was fetched for, who is called its reader.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
 from uuid import UUID
 
 from django.contrib.auth.base_user import AbstractBaseUser
 from django.contrib.auth.models import AnonymousUser
 from django.core.exceptions import PermissionDenied
+from django.db import Error
 from django.db.models import F, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
+from django.urls import ResolverMatch
 
 from accounts.models import User
+from accounts.tokens import hashed
+from elicitation.models import Invitation, Seat
 from studies.models import Role, Run, Study
 
 Visitor = AbstractBaseUser | AnonymousUser
@@ -16,7 +26,7 @@ _ARCHIVED = "This study is archived, so it is read only. A lead can unarchive it
 
 
 def studies_of(user: Visitor) -> QuerySet[Study]:
-    """The user's studies, newest first, each with their `role` in it."""
+    """List the user's studies, newest first, each with their `role` in it."""
     mine = Study.objects.filter(memberships__user=user.pk) if user.is_authenticated else Study.objects.none()
     return mine.annotate(role=F("memberships__role")).select_related("panel").order_by("-created_at", "pk")
 
@@ -29,7 +39,7 @@ def get_study(
     even_if_archived: bool = False,
     about_experts: bool = False,
 ) -> Study:
-    """The study, if the user has at least this role in it. To anyone without a role it does not exist.
+    """Fetch the study, if the user has at least this role in it. To anyone without a role it does not exist.
 
     Asking for it as a lead means asking to change it, which an archived study refuses.
     Whatever shows a name, a profile, a single rating or a weight asks for it `about_experts`.
@@ -45,7 +55,7 @@ def get_study(
 
 
 def get_study_to_review(user: Visitor, study_id: UUID, *, to_sign: bool = False) -> Study:
-    """The study, if the user may comment on it or, `to_sign`, sign off its runs."""
+    """Fetch the study, if the user may comment on it or, `to_sign`, sign off its runs."""
     study = get_study(user, study_id)
     if study.archived_at:
         raise PermissionDenied(_ARCHIVED)
@@ -55,32 +65,37 @@ def get_study_to_review(user: Visitor, study_id: UUID, *, to_sign: bool = False)
 
 
 def sees_experts(study: Study) -> bool:
-    """Whether the user for whom the study was fetched may see names, profiles, single ratings and weights."""
+    """Say whether the study's reader may see names, profiles, single ratings and weights."""
     return is_lead(study) or not study.panel.is_confidential
 
 
 def leads(study: Study) -> bool:
-    """Whether the user for whom the study was fetched may change it. Pages offer their controls by this."""
+    """Say whether the study's reader may change it. Pages offer their controls by this."""
     return is_lead(study) and not study.archived_at
 
 
 def may_sign(study: Study) -> bool:
-    """Whether the user for whom the study was fetched may sign off its runs."""
+    """Say whether the study's reader may sign off its runs."""
     return not is_lead(study) and not study.archived_at
 
 
 def is_lead(study: Study) -> bool:
-    """Whether the user for whom the study was fetched is one of its leads."""
+    """Say whether the study's reader is one of its leads."""
     return getattr(study, "role", None) == Role.LEAD
 
 
 def runs_of(study: Study) -> QuerySet[Run]:
-    """The runs that the user for whom the study was fetched may know of, newest first."""
+    """List the runs that the study's reader may know of, newest first."""
     return study.runs.all() if sees_experts(study) else study.runs.filter(release__isnull=False)
 
 
 def finished_runs_of(study: Study) -> QuerySet[Run]:
     return runs_of(study).filter(status=Run.Status.DONE)
+
+
+def latest_signed_run(study: Study) -> Run | None:
+    """Return the signed run with the greatest number, of those that the study's reader may know of."""
+    return runs_of(study).filter(sign_offs__isnull=False).first()
 
 
 def get_run(user: Visitor, run_id: UUID, *, role: Role = Role.REVIEWER) -> Run:
@@ -96,3 +111,35 @@ def get_creator(user: Visitor) -> User:
     if not isinstance(user, User) or not user.may_create_studies:
         raise PermissionDenied("Your account may not create studies. Ask an administrator.")
     return user
+
+
+_NAMED_BY = {"study_id": Study, "run_id": Run, "seat_id": Seat}
+
+
+class DeletedMeanwhile:
+    """Middleware that answers 404 to a request whose study was deleted just after it was authorised.
+
+    Such a request can fail at any query and in many ways.
+    """
+
+    def __init__(self, respond: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.respond = respond
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        return self.respond(request)
+
+    def process_exception(self, request: HttpRequest, exception: Exception) -> None:
+        # If the database is what failed, the first error stands.
+        with suppress(Error):
+            if request.resolver_match and _is_gone(request.resolver_match):
+                raise Http404 from exception
+
+
+def _is_gone(address: ResolverMatch) -> bool:
+    """Say whether the outermost thing that the address names no longer exists."""
+    if address.view_name == "elicitation:join":
+        return not Invitation.objects.filter(token_hash=hashed(address.kwargs["token"])).exists()
+    for name, model in _NAMED_BY.items():
+        if name in address.kwargs:
+            return not model._default_manager.filter(pk=address.kwargs[name]).exists()
+    return False

@@ -110,7 +110,7 @@ class Line:
 
 
 def _phrase_from(action: str) -> str:
-    """Actions are named thing-done, as in quorum-changed."""
+    """Make a phrase of an action that has none, from its name: quorum-changed is “changed the quorum”."""
     *thing, done = action.split("-")
     if thing and (done.endswith("ed") or done in ("set", "sent", "given", "made")):
         return f"{done} the {' '.join(thing)}"
@@ -126,11 +126,13 @@ def _in_words(value: Any) -> str:
 
 
 def entries_of(study: Study) -> QuerySet[AuditEntry]:
+    """List the entries that the study's reader may know of, newest first."""
     entries = AuditEntry.objects.filter(study_id=study.pk).order_by("-pk")
     return entries if is_lead(study) else entries.exclude(action__in=_FOR_LEADS)
 
 
 def line_of(study: Study, entry: AuditEntry) -> Line:
+    """Word an entry for the study's reader, without what could tell of a confidential panel's experts."""
     actor, detail = entry.actor, entry.detail
     if not sees_experts(study):
         if entry.action not in _PHRASES:

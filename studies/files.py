@@ -15,8 +15,7 @@ from engine.study.ratings import ABSTAIN
 from engine.study.schema import Study as StudyFile
 from studies import documents, revisions
 from studies.documents import Document
-from studies.editing import records as rules
-from studies.editing.records import RecordsAtStake, contents_of, keep_records, revived_records
+from studies.editing.records import RecordsAtStake, contents_of, keep_records, problems_in, revived_records
 from studies.models import Study
 from studies.tracking import Effects, tracked
 
@@ -43,7 +42,7 @@ class Records(Enum):
 
 
 def version_tag(study: Study) -> str:
-    """Changes whenever the study's file does, and never comes again, even after a restore from backup."""
+    """Name the present state of the study's file. A name never comes again, even after a restore from backup."""
     restore = f".{study.restored_at:%Y%m%d%H%M%S%f}" if study.restored_at else ""
     return f"{study.revision_number}.{study.panel.version}{restore}"
 
@@ -71,7 +70,7 @@ def replace_file(
             raise ChangedSince
         current, deleted = revisions.current_document(study), revisions.deleted_events(study)
         # A file that the engine reads always opens as a new study, where the Records page marks such records.
-        if current and (problems := rules.problems_in(file, contents_of(current))):
+        if current and (problems := problems_in(file, contents_of(current))):
             raise StudyError(problems)
         document = documents.from_file(file, current, {name: event["key"] for name, event in deleted.items()})
         at_stake = effects.records = keep_records(document, current, deleting=records is Records.DELETE)
@@ -88,7 +87,7 @@ def replace_file(
 
 
 def _notes_on_method(before: Document | None, file: StudyFile) -> list[str]:
-    """A file that is silent on a choice resets it to the default, which is easy to miss."""
+    """List the choices of method that the file changes. Its silence resets one, which is easy to miss."""
     now = as_document(file.method) | documents.calibration_settings(file.method.calibration)
     if before:
         before = before | documents.calibration_settings(None) | before.get("calibration", {})
@@ -102,7 +101,7 @@ def _notes_on_method(before: Document | None, file: StudyFile) -> list[str]:
 
 
 def current_file(study: Study) -> Document:
-    """The study as it stands, with every seat under the id that it was imported with, and with its rationales."""
+    """Write out the study as it stands, with its rationales and every seat under the id that it was imported with."""
     with panels.locked(study.pk, even_if_closed=True):
         study.refresh_from_db()
         seats = standings(study.panel, current_questions(study.panel))
@@ -124,7 +123,7 @@ def _in_full(standing: Standing) -> Document:
 
 
 def join(study: Study, experts: list[tuple[Standing, Document]], *, with_rationales: bool) -> Document:
-    """The current revision with these experts, their ratings and what weighs them put back in."""
+    """Put these experts, their ratings and what weighs them back into the current revision."""
     document = revisions.current_document(study)
     for event in document["events"]:
         if event.keys() & documents.ANSWER_KEYS:
@@ -147,7 +146,7 @@ def join(study: Study, experts: list[tuple[Standing, Document]], *, with_rationa
 
 
 def _as_masses(answers: Document) -> Document:
-    """Where nobody can judge, the event is still to be asked: ignorance alone would pass for a probability of 0.5."""
+    """Write an event's answers as masses, or none if all abstain: ignorance alone would pass for 0.5."""
     if all(answer == ABSTAIN for answer in answers.values()):
         return {}
     return {expert: masses.as_in_a_file(answer) for expert, answer in answers.items()}

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from elicitation.calibration import questions_of
@@ -15,6 +16,7 @@ from engine.study.problems import Problem
 from engine.study.validation import examine
 from studies import files
 from studies.models import Study
+from studies.stored_runs import collector_paused
 from studies.unrated import Unrated, explained, grouped, unrated_events
 
 
@@ -29,7 +31,7 @@ class Frozen:
 
 
 def freeze(study: Study) -> Frozen:
-    """For a run, call this with the panel locked and the study fresh."""
+    """Make the file that a run would analyse now. For a run, call this with the panel locked and the study fresh."""
     questions = current_questions(study.panel)
     seats = standings(study.panel, questions)
     # Pairwise weights come from the whole matrix, so an expert who is still awaited stays in it, with no ratings.
@@ -60,8 +62,19 @@ def freeze(study: Study) -> Frozen:
     return Frozen(fields, problems, grouped(events))
 
 
+def frozen_now(study: Study) -> Frozen:
+    """Freeze the study for reading only. That checks all of it, so it is done once for each version."""
+    return _frozen_at(study, files.version_tag(study))
+
+
+@lru_cache(maxsize=16)
+def _frozen_at(study: Study, version: str) -> Frozen:
+    with collector_paused():
+        return freeze(study)
+
+
 def _unanswered_calibration(problem: Problem, study: Study) -> Problem:
-    """A run's file has only the questions that were answered, so the engine takes the others for unwritten."""
+    """Reword the engine's complaint of no calibration questions, since a run's file has only the answered ones."""
     if (problem.code, problem.where) == ("missing-key", "method.calibration") and questions_of(study.panel):
         return replace(problem, message="the experts are weighted by calibration questions, and none is answered yet.")
     return problem

@@ -23,7 +23,7 @@ class EditConflict(Exception):
 
 
 def empty_study(by: User, **audited: str) -> Study:
-    """A study with its lead and no revision yet. Call this in the transaction that gives it one."""
+    """Create a study with its lead and no revision yet. Call this in the transaction that gives it one."""
     study = Study.objects.create(panel=panels.create_panel())
     study.memberships.create(user=by, role=Role.LEAD)
     audit.record(study.pk, by, "study-created", **audited)
@@ -31,7 +31,7 @@ def empty_study(by: User, **audited: str) -> Study:
 
 
 def document_at(study: Study, number: int) -> Document:
-    """Empty for 0, which comes before the first revision."""
+    """Read a revision's document. That of 0, which comes before the first revision, is empty."""
     document: Document = json.loads(study.revisions.get(number=number).document) if number else {}
     return document
 
@@ -45,13 +45,13 @@ def current_model(study: Study) -> StudyFile:
 
 
 def keys_of_asked_events(study: Study) -> dict[str, str]:
-    """By id, for the events that experts are asked about."""
+    """Map the ids of the events that experts are asked about to their keys."""
     events = current_document(study).get("events", ())
     return {event["id"]: event["key"] for event in events if event.keys() & documents.ANSWER_KEYS}
 
 
 def deleted_events(study: Study) -> dict[str, Document]:
-    """The events that experts were asked about and that are gone, as they last were, by id.
+    """Find the events that experts were asked about and that are gone, as they last were, by id.
 
     An import gives an event with such an id the same key, which brings its ratings back.
     """
@@ -70,7 +70,7 @@ def deleted_events(study: Study) -> dict[str, Document]:
 
 
 def has_same_model(study: Study, number: int) -> bool:
-    """Whether the current document is that of this revision. An import that changes only the panel leaves it so."""
+    """Say whether the current document is that of this revision, as after an import that changes only the panel."""
     return number == study.revision_number or document_at(study, number) == current_document(study)
 
 

@@ -29,7 +29,7 @@ def current_number(study: Study) -> int:
 
 
 def statements_at(study: Study, number: int) -> Statements:
-    """Version 0 is empty. Raises StatementsVersion.DoesNotExist."""
+    """Read one version of the statements. Version 0 is empty. Raises StatementsVersion.DoesNotExist."""
     return study.statement_versions.get(number=number).statements if number else Statements()
 
 
@@ -38,7 +38,7 @@ def parts_changed(before: Statements, after: Statements) -> list[str]:
 
 
 def save(study: Study, mine: Statements, by: User, *, based_on: int | None = None) -> bool:
-    """Save the parts that differ from the version that the lead saw. Whether that changed anything. Raises Overlap."""
+    """Save the parts that differ from the version that the lead saw, and say whether any did. Raises Overlap."""
     with panels.locked(study.pk):
         get_study(by, study.pk, role=Role.LEAD)
         number, current = current_number(study), statements_of(study)

@@ -1,17 +1,15 @@
 """Where a study stands: its latest results, whether they still hold, and what is under way."""
 
-from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from dataclasses import dataclass, field
 
+from engine.notation import counted
 from engine.study.problems import Problem
 from studies import editions
 from studies.access import finished_runs_of, runs_of, sees_experts
 from studies.changes_since import changes_since_run
-from studies.files import version_tag
-from studies.freezing import Frozen, freeze
+from studies.freezing import frozen_now
 from studies.models import Run, Study
 from studies.revisions import has_same_model
-from studies.stored_runs import collector_paused
 from studies.unrated import EXPLAINED, Unrated
 
 _OF_THE_PANEL = ("experts", "method.pairwise", "method.calibration")
@@ -45,7 +43,7 @@ class Status:
 
     @property
     def unrated_in_words(self) -> str:
-        events = "1 event has" if self.unrated_count == 1 else f"{self.unrated_count} events have"
+        events = counted(self.unrated_count, "event has", "events have")
         return f"{events} no rating {'that counts' if self.has_unused_answers else 'yet'}"
 
     @property
@@ -60,7 +58,7 @@ class Status:
 
 
 def brief_status(study: Study) -> Status:
-    """Cheap enough to ask for several times a second."""
+    """Look up only the latest runs, which is cheap enough to ask several times a second."""
     latest = runs_of(study).first()
     done = latest if latest and latest.status == Run.Status.DONE else finished_runs_of(study).first()
     runs = [f"{run.number}{run.status}" for run in (latest, done) if run]
@@ -69,7 +67,7 @@ def brief_status(study: Study) -> Status:
 
 
 def full_status(study: Study) -> Status:
-    """As the user for whom the study was fetched may see it."""
+    """Work out where the study stands, as its reader may see it."""
     status = _uncensored_status(study)
     for run in filter(None, (status.done, status.latest)):
         editions.for_reader(run)
@@ -85,7 +83,7 @@ def _uncensored_status(study: Study) -> Status:
     done = status.done
     if done and done.has_versions_of(study):
         return status
-    now = _as_it_stands(study, version_tag(study))
+    now = frozen_now(study)
     status.awaited, status.unrated = now.fields["awaited"], now.unrated
     status.problems = [problem for problem in now.problems if not (now.unrated and problem.code in EXPLAINED)]
     status.unrated_count = sum(len(events) for events, _ in now.unrated)
@@ -107,12 +105,5 @@ def why_out_of_date(run: Run) -> list[str]:
 def _is_outdated(run: Run, study: Study) -> bool:
     if run.has_versions_of(study):
         return False
-    return any(getattr(run, key) != value for key, value in _as_it_stands(study, version_tag(study)).fields.items())
-
-
-@lru_cache(maxsize=32)
-def _as_it_stands(study: Study, version: str) -> Frozen:
-    """Freeze the study, once for each `version` of it, keeping only the fields that can put a run out of date."""
-    with collector_paused():
-        now = freeze(study)
-    return replace(now, fields={key: now.fields[key] for key in ("sha256", "awaited", "seat_count")})
+    now = frozen_now(study).fields
+    return any(getattr(run, key) != now[key] for key in ("sha256", "awaited", "seat_count"))

@@ -63,7 +63,7 @@ def tracked(
 
 @contextmanager
 def rehearsal(study: Study) -> Iterator[None]:
-    """Whatever is done to the study in here is rolled back."""
+    """Roll back whatever is done to the study in this block."""
     with panels.locked(study.pk):
         study.refresh_from_db()
         yield
@@ -72,13 +72,13 @@ def rehearsal(study: Study) -> Iterator[None]:
 
 
 def panel_changes(study: Study, *, first: int, last: int) -> list[Change]:
-    """What the revisions with these numbers, and those between, did to the panel. Oldest first."""
+    """List what the revisions with these numbers, and those between, did to the panel. Oldest first."""
     rows = _rows_between(study, first, last)
     return without_identities((change for row in rows for change in _read(row)), _erased(study.pk))
 
 
 def unknown_imports(study: Study, *, first: int, last: int) -> list[int]:
-    """The numbers of those among them that may have changed the panel in ways that were not kept."""
+    """List the numbers of those revisions that may have changed the panel in ways that were not kept."""
     return list(_rows_between(study, first, last).filter(is_unknown=True).values_list("revision__number", flat=True))
 
 

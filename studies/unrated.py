@@ -56,7 +56,7 @@ class Unrated:
         return NOBODY_LEFT if is_final else AWAITING
 
     def message(self, event_id: str) -> str:
-        """For the API and for runs, which know experts only by their codes."""
+        """Explain it for the API and for runs, which know experts only by their codes."""
         codes = listed((one.seat.code for one in self.awaited), most=_MOST_NAMED)
         ending = f"It awaits {codes}." if codes else self.impasse
         if not self.causes:
@@ -113,7 +113,7 @@ class _WaysOut:
         self.seat_url = cache(lambda number: reverse("studies:seat", args=[panel.pk, number]))
 
     def to_count(self, own: Standing) -> WayOut:
-        """How to make the expert's ratings count, where they lack something or weigh 0."""
+        """Say how to make the expert's ratings count, where they lack something or weigh 0."""
         if own.lack == UNCALIBRATED:
             return WayOut("Send them their link", self.seat_url(own.seat.number))
         if own.lack or self.weighting == "given":

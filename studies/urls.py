@@ -2,13 +2,13 @@
 
 from django.urls import URLPattern, URLResolver, include, path
 
-from studies.diagrams import views
+from studies.diagrams import views as diagrams
 from studies.editor import history_views
 from studies.editor import views as model
 from studies.imports import export_views, file_views, table_views
 from studies.library import views as library
 from studies.method import views as method
-from studies.panel import privacy_views, round_views, seat_views, weight_views
+from studies.panel import round_views, seat_views, weight_views
 from studies.panel import views as panel
 from studies.records import views as records
 from studies.review import views as review
@@ -32,9 +32,9 @@ _results = [
     path("runs/<int:number>/study.json", runs.frozen_file, name="frozen-file"),
     path("runs/<int:number>/event/", runs.event_detail, name="event"),
     path("runs/<int:number>/trace/", runs.trace, name="trace"),
-    path("diagram/", views.diagram, name="diagram"),
-    path("diagram/search/", views.search, name="diagram-search"),
-    path("diagram.svg", views.diagram_file, name="diagram-file"),
+    path("diagram/", diagrams.diagram, name="diagram"),
+    path("diagram/search/", diagrams.search, name="diagram-search"),
+    path("diagram.svg", diagrams.diagram_file, name="diagram-file"),
 ]
 _model = [
     path("model/", model.model, name="model"),
@@ -71,7 +71,7 @@ _seat = [
     path("exclude/", seat_views.exclude, name="exclude-seat"),
     path("answers/", seat_views.enter_answers, name="enter-answers"),
     path("restore/", seat_views.restore, name="restore-seat"),
-    path("erase/", privacy_views.erase, name="erase-seat"),
+    path("erase/", panel.erase, name="erase-seat"),
 ]
 _QUESTION = "panel/calibration/<int:question_id>/"
 _panel: list[URLPattern | URLResolver] = [
@@ -79,7 +79,7 @@ _panel: list[URLPattern | URLResolver] = [
     path("panel/mail/", panel.mail_all, name="mail-all"),
     path("panel/preview/", panel.preview, name="preview"),
     path("panel/E<int:number>/", include(_seat)),
-    path("panel/confidentiality/", privacy_views.confidentiality, name="confidentiality"),
+    path("panel/confidentiality/", panel.confidentiality, name="confidentiality"),
     path("panel/rounds/", round_views.overview, name="rounds"),
     path("panel/rounds/open/", round_views.open_round, name="open-round"),
     path("panel/rounds/close/", round_views.close_round, name="close-round"),
@@ -110,7 +110,7 @@ _settings = [
     path("settings/archive/", library.archive, name="archive"),
     path("settings/unarchive/", library.unarchive, name="unarchive"),
     path("settings/delete/", library.delete, name="delete-study"),
-    path("settings/audit/", privacy_views.audit, name="audit"),
+    path("settings/audit/", settings.audit, name="audit"),
 ]
 _study = [*_results, *_model, *_method, *_panel, *_scenarios, *_report, *_settings]
 urlpatterns = [

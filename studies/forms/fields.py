@@ -15,7 +15,7 @@ _MOST_IN_A_LIST = 200
 
 
 def typed(label: str, help_text: str = "", **attrs: str) -> forms.CharField:
-    """A short text that the form reads itself, and only where it applies: a hidden field must not hold up a save."""
+    """Make a field of short text that its form reads only where it applies, so a hidden one holds up no save."""
     widget = forms.TextInput(attrs={"autocomplete": "off", **attrs})
     return forms.CharField(label=label, help_text=help_text, required=False, max_length=250, widget=widget)
 
@@ -36,14 +36,17 @@ def choice(label: str, choices: Mapping[str, str], help_text: str = "") -> forms
 
 
 def number_text(value: float | None) -> str:
-    """Exact, so that saving a form changes no number that was left alone."""
+    """Write a number exactly, so that saving a form changes none that was left alone."""
     if value and 1e4 <= value < 1e15 and value == int(value):
         return f"{value:,.0f}".replace(",", " ")
     return "" if value is None else repr(float(value)).removesuffix(".0").replace("e-0", "e-")
 
 
 def element_choice(label: str, offered: Iterable[Found], help_text: str = "") -> forms.Field:
-    """Gives an id, or "". A list of thousands is no use to a lead and takes a browser a second, so that is searched."""
+    """Make a field that gives an element's id, or nothing.
+
+    A list of thousands is no use to a lead and takes a browser a second, so a long one is searched.
+    """
     elements = list(offered)
     if len(elements) > _MOST_IN_A_LIST:
         return _ElementSearch(elements, label=label, help_text=f"{help_text} Type part of its label or id.".strip())

@@ -26,7 +26,7 @@ _SEAT_FIELDS = (
 
 @transaction.atomic
 def copy(study: Study, title: str, by: User, *, with_panel: bool) -> Study:
-    """A new study that `by` alone leads. It is made from the stored document, so an unfinished model copies too."""
+    """Make a new study that `by` alone leads, from the stored document, so that an unfinished model copies too."""
     with panels.locked(study.pk, even_if_closed=True) as original:
         study.refresh_from_db()
         sees_experts = not original.is_confidential or study.memberships.filter(user=by, role=Role.LEAD).exists()
@@ -49,7 +49,7 @@ def copy(study: Study, title: str, by: User, *, with_panel: bool) -> Study:
 
 
 def _copy_calibration_questions(original: Panel, panel: Panel) -> dict[int, CalibrationQuestion]:
-    """The copies, by the keys of their originals."""
+    """Copy the questions, and return the copies by the keys of their originals."""
     fields = ("pk", "name", "label", "description", "source", "answer", "axis")
     rows: list[dict[str, Any]] = [
         dict(row) for row in original.calibration_questions.filter(removed_at=None).values(*fields)
@@ -98,7 +98,10 @@ def unarchive(study: Study, by: User) -> None:
 
 
 def _set_archived(study: Study, at: datetime | None) -> bool:
-    """Whether that changed anything. The experts' pages know only the panel, so it is closed with the study."""
+    """Set the time of archiving, and say whether that changed anything.
+
+    The experts' pages know only the panel, so it is closed with the study.
+    """
     changed = Study.objects.filter(pk=study.pk, archived_at__isnull=at is not None).update(archived_at=at)
     Panel.objects.filter(pk=study.pk).update(is_closed=at is not None)
     study.refresh_from_db()
@@ -106,7 +109,7 @@ def _set_archived(study: Study, at: datetime | None) -> bool:
 
 
 def delete(study: Study, by: User) -> None:
-    """Everything goes with the panel, except the audit log. A worker finds its run gone, as it would if cancelled."""
+    """Delete all of a study but its audit log. A worker finds its run gone, as it would if cancelled."""
     # Drafts and links are added without the lock. One that comes in mid-deletion undoes it, and goes with the next try.
     for _ in range(_DELETION_RETRIES):
         with suppress(IntegrityError):

@@ -1,15 +1,16 @@
-"""The list of studies."""
+"""The list of studies, and the pages that start, copy, archive and delete one."""
 
 from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
+from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
 from django.db import transaction
 from django.db.models import Case, Count, Max, Q, When
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
@@ -30,9 +31,43 @@ from studies.examples import SUMMARIES, example
 from studies.forms.uploading import StudyFileForm
 from studies.imports.file_views import UPLOADED
 from studies.library import lifecycle
-from studies.library.forms import BlankStudyForm, CopyForm, DeleteForm
 from studies.models import Role, Run, Study
 from studies.pages import posted, study_page
+
+
+class BlankStudyForm(forms.Form):
+    title = forms.CharField(max_length=300)
+    kind = forms.ChoiceField(choices=[(kind, blank.name) for kind, blank in BLANKS.items()], initial="fault-tree")
+
+
+class CopyForm(forms.Form):
+    title = forms.CharField(label="Title of the copy")
+    with_panel = forms.BooleanField(
+        required=False,
+        label="Also copy the panel and its submitted ratings",
+        help_text="The ratings are recorded as imported. Leave this off to have a new panel rate the same model.",
+    )
+
+    def __init__(self, data: QueryDict | None, study: Study) -> None:
+        super().__init__(data, initial={"title": f"{' '.join(study.title.split())} (copy)"})
+        if not sees_experts(study):
+            del self.fields["with_panel"]
+
+
+class DeleteForm(forms.Form):
+    title = forms.CharField(
+        label="To confirm, type the study's title", widget=forms.TextInput(attrs={"autocomplete": "off"})
+    )
+
+    def __init__(self, data: QueryDict | None, study: Study) -> None:
+        super().__init__(data)
+        self.study = study
+
+    def clean_title(self) -> None:
+        # A title from a file may hold line breaks, which cannot be typed here.
+        if self.cleaned_data["title"].split() != self.study.title.split():
+            raise forms.ValidationError("That is not this study's title, so nothing was deleted.")
+
 
 STUDIES_A_PAGE = 25
 
@@ -57,7 +92,7 @@ def study_list(request: HttpRequest) -> HttpResponse:
 
 
 def _rows(studies: Sequence[Study]) -> list[dict[str, Any]]:
-    """Seats and runs are counted apart, since one join would pair each seat with each run."""
+    """Add each study's number of seats and time of analysis, apart, since one join would pair seats with runs."""
     ids = [study.pk for study in studies]
     seats = dict(Seat.objects.filter(panel__in=ids, removed_at=None).values_list("panel").annotate(Count("pk")))
     is_seen = Q(study__in=[study.pk for study in studies if sees_experts(study)]) | Q(release__isnull=False)

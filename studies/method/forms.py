@@ -1,22 +1,82 @@
 """The Method page's choices, and the presets that fill them in."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 from django.utils.text import capfirst
 
 from engine.study import limits
 from engine.study.calibration import Calibration
+from engine.study.parts import as_document
 from engine.study.problems import listed
+from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
 from studies import documents, revisions
 from studies.documents import Document
-from studies.forms.editing import EditForm
-from studies.method.presets import choices_of, presets
+from studies.examples import example
+from studies.forms.settings import EditForm
 from studies.method.profile_scores import newly_unscored
 from studies.method.scale import ask_again_field, confirm_new_scale
 from studies.models import Study
+
+# To add a preset, add an example's name here. Its choices, and the line about them, are read from its file.
+PRESET_EXAMPLES = ("offshore-pipeline", "platform-gas-leak", "subsea-leak", "xinda-pipeline", "drilling-kick")
+_RECONSTRUCTED = {"drilling-kick": "He and others (2018), as we reconstruct it"}
+
+_WEIGHTS = {
+    "equal": "equal experts",
+    "profile": "experts weighted by profile",
+    "pairwise": "experts compared in pairs",
+    "given": "weights given by the lead",
+    "calibration": "experts weighted by questions with known answers",
+}
+_CONVERSIONS = {"onisawa": "Onisawa's conversion", "none": "no conversion"}
+
+
+@dataclass(frozen=True)
+class Preset:
+    key: str
+    file: StudyFile
+
+    @property
+    def name(self) -> str:
+        """The authors and the year."""
+        if self.key in _RECONSTRUCTED:
+            return _RECONSTRUCTED[self.key]
+        authors, bracket, _ = (self.file.source or "").partition(")")
+        return authors + bracket if bracket else self.file.title or self.key
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        return choices_of(self.file)
+
+    @property
+    def line(self) -> str:
+        method, has_masses = self.file.method, any(event.masses for event in self.file.events)
+        parts = [
+            f"{len(self.file.terms)} terms",
+            _WEIGHTS[method.weighting],
+            f"{method.aggregation} pooling",
+            _CONVERSIONS[method.conversion],
+            f"{method.score.replace('-', ' ')} score",
+            *([f"belief masses by {method.combination.title()}'s rule"] if has_masses else []),
+            *(["the fuzzy value first"] if method.headline == "fuzzy" else []),
+        ]
+        return ", ".join(parts) + "."
+
+
+def choices_of(file: StudyFile) -> dict[str, Any]:
+    """Give the scale and the method, without the comparisons and the calibration, which suit only one panel."""
+    method = as_document(file.method.model_copy(update={"pairwise": None, "calibration": None}))
+    return {"scale": as_document(file.scale), **method}
+
+
+def presets() -> dict[str, Preset]:
+    return {name: Preset(name, example(name)) for name in PRESET_EXAMPLES}
+
 
 OWN = "own"
 PRESETS_OWN = "preset"
@@ -146,8 +206,8 @@ class MethodForm(EditForm):
         widget=forms.NumberInput(attrs={"class": "short"}),
     )
 
-    def __init__(self, data: Mapping[str, Any] | None, study: Study, preset: str = "") -> None:
-        """A preset only fills the form in, so that it is checked and confirmed like any other change."""
+    def __init__(self, data: QueryDict | None, study: Study, preset: str = "") -> None:
+        """Start from the saved method or a preset, which is then checked and confirmed like any other change."""
         self.model = revisions.current_model(study)
         self.saved = choices_of(self.model)
         self.chosen_preset = presets().get(data.get("preset", "") if data else preset)
@@ -193,7 +253,7 @@ class MethodForm(EditForm):
             raise forms.ValidationError("Give a number above 0. The usual one is 0.1.")
         return overshoot
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> None:
         if not self.errors:
             for problem in examine(documents.drop_keys(self.apply(revisions.current_document(self.study))))[1]:
                 section, _, key = problem.where.partition(".")
@@ -205,7 +265,6 @@ class MethodForm(EditForm):
             self.add_error("scale", f"{reason}. Choose another scale, or take the range off {listed(ranged, most=5)}.")
         elif self.chosen["scale"] != self.saved["scale"]:
             confirm_new_scale(self, self.study)
-        return self.cleaned_data
 
     def apply(self, document: Document) -> Document:
         method = self.chosen

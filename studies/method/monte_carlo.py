@@ -1,9 +1,7 @@
 """The Monte Carlo settings."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from django import forms
+from django.http import QueryDict
 
 from engine.study import limits
 from engine.study.parts import as_document
@@ -11,7 +9,7 @@ from engine.study.uncertainty import MonteCarlo
 from studies import revisions
 from studies.documents import Document
 from studies.editing.elements import put
-from studies.forms.editing import EditForm
+from studies.forms.settings import EditForm
 from studies.models import Study
 
 
@@ -34,19 +32,18 @@ class MonteCarloForm(EditForm):
         max_value=limits.SEED,
     )
 
-    def __init__(self, data: Mapping[str, Any] | None, study: Study) -> None:
+    def __init__(self, data: QueryDict | None, study: Study) -> None:
         self.model = revisions.current_model(study)
         saved = self.model.monte_carlo
         super().__init__(data, study, {"is_on": saved is not None, **as_document(saved or MonteCarlo())})
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> None:
         for key in ("samples", "seed"):
             if self.cleaned_data["is_on"] and self.cleaned_data.get(key) is None and not self.has_error(key):
                 self.add_error(key, f"Give a whole number, such as {getattr(MonteCarlo(), key)}.")
-        return self.cleaned_data
 
     def counts(self) -> dict[str, int]:
-        """How many events have a distribution and how many are rated, each counting those that take their value."""
+        """Count the events that have a distribution and those that are rated, each with those that take their value."""
         events = {event.id: event for event in self.model.events}
         givers = [events.get(event.same_as or "", event) for event in self.model.events]
         distributed = sum(event.distribution is not None for event in givers)

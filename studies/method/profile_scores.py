@@ -1,9 +1,9 @@
 """The editor of the scores for an expert's title, years and education."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 
 from elicitation.seats import active_seats
 from elicitation.standing import as_expert
@@ -12,12 +12,12 @@ from engine.study.schema import Method
 from studies import revisions
 from studies.access import sees_experts
 from studies.documents import Document
-from studies.forms.rows import QuantityField, RowList, RowsForm, text_field
+from studies.forms.settings import QuantityField, RowList, RowsForm, text_field
 from studies.models import Study
 
 
 def newly_unscored(study: Study, before: Method, scores: str | dict[str, Any]) -> list[str]:
-    """The seats whose title or education has a score now and would have none, each with the words in question."""
+    """List the seats whose title or education has a score now and would have none, with the words in question."""
     if not sees_experts(study):
         return []
     after = before.model_copy(update={"profile_scores": scores})
@@ -50,7 +50,7 @@ class ProfileScoresForm(RowsForm):
 
     leave_unscored = forms.BooleanField(required=False, label="Save, and score these seats afterwards")
 
-    def __init__(self, data: Mapping[str, Any] | None, study: Study) -> None:
+    def __init__(self, data: QueryDict | None, study: Study) -> None:
         self.method = revisions.current_model(study).method
         table = self.method.score_table
         stored: dict[str, list[dict[str, Any]]] = {
@@ -70,12 +70,11 @@ class ProfileScoresForm(RowsForm):
     def unscored(self) -> list[str]:
         return newly_unscored(self.study, self.method, self.scores)
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> None:
         super().clean()
         is_used = self.method.weighting == "profile"
         if not self.errors and is_used and self.unscored and not self.cleaned_data["leave_unscored"]:
             self.add_error("leave_unscored", "Their ratings are left out until you say what those words count as.")
-        return self.cleaned_data
 
     def apply(self, document: Document) -> Document:
         table = score_table(self.scores)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 from django.utils.text import slugify
 
 from engine.study.criteria import VERDICTS, Severity
@@ -13,7 +14,7 @@ from engine.study.values import identifier
 from studies import documents, revisions
 from studies.documents import Document
 from studies.editing.units import usual_spelling
-from studies.forms.rows import FILL_IN, QuantityField, Row, RowList, RowsForm, hidden_field, text_field
+from studies.forms.settings import FILL_IN, QuantityField, Row, RowList, RowsForm, hidden_field, text_field
 from studies.models import Study
 
 _MOST_CLASSES = 30
@@ -56,7 +57,7 @@ class RiskMatrixForm(RowsForm):
         help_text="Such as per year. Only outcomes in this unit are placed. Leave it empty to place all as they are.",
     )
 
-    def __init__(self, data: Mapping[str, Any] | None, study: Study) -> None:
+    def __init__(self, data: QueryDict | None, study: Study) -> None:
         self.model = revisions.current_model(study)
         matrix = self.model.matrix
         stored = {
@@ -79,7 +80,7 @@ class RiskMatrixForm(RowsForm):
 
     @property
     def grid(self) -> dict[str, Any]:
-        """As on the dashboard, with the last band on top."""
+        """The cells as on the dashboard, with the last band on top."""
         severities = self.rows("severities")
         classes = [{"id": f"class-{row.token}", "name": _name(row)} for row in severities]
         bands = [
@@ -93,17 +94,17 @@ class RiskMatrixForm(RowsForm):
         return {"classes": classes, "bands": bands, "headings": ",".join(f"#{one['id']}" for one in classes + bands)}
 
     def _entries(self, name: str) -> list[tuple[Row, dict[str, Any]]]:
-        """Each with an id, which is made from its name where none was typed."""
+        """List the filled rows, each with an id, which is made from its name where none was typed."""
         entries = [(row, own) for row, own in self.filled(name) if not row.is_blank]
         for row, own in entries:
             made = slugify(own["label"], allow_unicode=True)[:_LONGEST_MADE_ID]
             own["id"] = own["id"] or made or (str(row.position) if own["label"] else "")
         return sorted(entries, key=lambda entry: entry[1].get("from", 0))
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> None:
         super().clean()
         if self.errors:
-            return self.cleaned_data
+            return
         severities, bands = self._entries("severities"), self._entries("likelihoods")
         self._check_ids(severities)
         self._check_ids(bands)
@@ -115,7 +116,6 @@ class RiskMatrixForm(RowsForm):
             if not self.cleaned_data[name]:
                 self.add_error(name, "Choose a verdict.")
         self._check_removed_classes()
-        return self.cleaned_data
 
     def _check_ids(self, entries: list[tuple[Row, dict[str, Any]]]) -> None:
         owners: dict[str, int] = {}
@@ -130,7 +130,7 @@ class RiskMatrixForm(RowsForm):
                 self.add_error(row.fields["id"].name, f"“{own['id']}” {error}")
 
     def _new_ids(self) -> dict[str, str]:
-        """By the former id of each class. One that was removed and typed in again counts as kept."""
+        """Map each class's former id to its new one. One that was removed and typed in again counts as kept."""
         entries = [own for _, own in self._entries("severities")]
         typed_again = {own["id"]: own["id"] for own in entries if not own["was"]}
         return typed_again | {own["was"]: own["id"] for own in entries if own["was"]}
@@ -145,7 +145,7 @@ class RiskMatrixForm(RowsForm):
         return f"{reason} Choose another class there first, on the Model page." if users else ""
 
     def _check_removed_classes(self) -> None:
-        """A class may have come into use since its row was removed."""
+        """Refuse to drop a class that has come into use since its row was removed."""
         kept = self._new_ids()
         for severity in self.model.matrix.severities:
             if severity.id not in kept and (reason := self._why_needed(severity)):

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 
 from elicitation.models import Rating
 from engine.judgement.events import rated_point
@@ -14,7 +15,7 @@ from engine.study.values import folded, identifier, trapezoid
 from studies import revisions
 from studies.dashboard import charts
 from studies.documents import Document
-from studies.forms.rows import QuantityField, Row, RowList, RowsForm, hidden_field, text_field
+from studies.forms.settings import QuantityField, Row, RowList, RowsForm, hidden_field, text_field
 from studies.models import Study
 
 
@@ -23,6 +24,7 @@ def ask_again_field() -> forms.BooleanField:
 
 
 def confirm_new_scale(form: forms.Form, study: Study) -> None:
+    """Refuse a new scale that would set ratings aside, until the lead has ticked `ask_again`."""
     if (
         Rating.objects.filter(seat__panel=study.panel, question__kind="term").exists()
         and not form.cleaned_data["ask_again"]
@@ -68,13 +70,13 @@ class ScaleForm(RowsForm):
 
     ask_again = ask_again_field()
 
-    def __init__(self, data: Mapping[str, Any] | None, study: Study) -> None:
+    def __init__(self, data: QueryDict | None, study: Study) -> None:
         self.model = revisions.current_model(study)
         super().__init__(data, study, {"terms": [_as_row(term) for term in self.model.terms]})
 
     @property
     def terms(self) -> tuple[Term, ...]:
-        """From the least to the greatest, unless the study has chosen another order."""
+        """The terms from the least to the greatest, unless the study has chosen another order."""
         terms = [_as_term(own) for _, own in self.filled("terms") if _is_rising(list(_shape(own)))]
         if _is_rising([_middle(term) for term in self.model.terms]):
             terms.sort(key=_middle)
@@ -95,7 +97,7 @@ class ScaleForm(RowsForm):
         left_out = sum(not row.is_blank for row in self.rows("terms")) - len(terms)
         return {"axis": axis, "terms": drawn, "left_out": left_out}
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> None:
         super().clean()
         owners: dict[str, int] = {}
         for row, own in self.filled("terms"):
@@ -104,7 +106,6 @@ class ScaleForm(RowsForm):
                 self.add_error(row.fields["b"].name, "The corners are out of order. None may be below the one before.")
         if not self.errors and (_meanings(self.terms) != _meanings(self.model.terms) or self._changes_fixed_notes()):
             confirm_new_scale(self, self.study)
-        return self.cleaned_data
 
     def _changes_fixed_notes(self) -> bool:
         now, before = ([term.description or "" for term in terms] for terms in (self.terms, self.model.terms))

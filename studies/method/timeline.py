@@ -1,9 +1,7 @@
 """The timeline's steps."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from django import forms
+from django.http import QueryDict
 from django.utils.text import capfirst
 
 from engine.notation import read_quantity
@@ -13,7 +11,7 @@ from studies import documents, revisions
 from studies.documents import Document
 from studies.editing import saving, times
 from studies.editing.elements import put
-from studies.forms.editing import EditForm
+from studies.forms.settings import EditForm
 from studies.models import Study
 
 
@@ -29,14 +27,14 @@ class TimelineForm(EditForm):
     )
     step = forms.CharField(label="Length of a step", required=False, max_length=50)
 
-    def __init__(self, data: Mapping[str, Any] | None, study: Study) -> None:
+    def __init__(self, data: QueryDict | None, study: Study) -> None:
         self.model, self.problems = documents.read_model(study.revision.document)
         timeline, self.sizes = self.model.timeline, sizes(self.model.time_unit)
         step, unit = times.as_typed(timeline.step if timeline else 0, self.model.time_unit, is_rate=False)
         super().__init__(data, study, {"steps": timeline.steps, "step": step, "unit": unit} if timeline else {})
         self.fields["unit"] = forms.ChoiceField(choices=[(one, f"{one.removesuffix('s')}s") for one in self.sizes])
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> None:
         given = self.cleaned_data
         if given.get("steps") and not self.errors:
             try:
@@ -51,7 +49,6 @@ class TimelineForm(EditForm):
             for problem in saving.examined(self.apply(revisions.current_document(self.study)))[1]:
                 if problem not in self.problems:
                     self.add_error(None, capfirst(problem.message))
-        return given
 
     def apply(self, document: Document) -> Document:
         steps, before = self.cleaned_data["steps"], self.model.timeline

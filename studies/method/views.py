@@ -12,16 +12,14 @@ from elicitation.views import page_with_form
 from engine.judgement.events import rated_point
 from engine.study.values import trapezoid
 from studies.access import get_study
-from studies.method.forms import MethodForm
+from studies.method.forms import MethodForm, choices_of, presets
 from studies.method.monte_carlo import MonteCarloForm
-from studies.method.presets import choices_of, presets
 from studies.method.profile_scores import ProfileScoresForm
 from studies.method.risk_matrix import RiskMatrixForm
 from studies.method.scale import ScaleForm
 from studies.method.timeline import TimelineForm
 from studies.models import Study
-from studies.pages import posted, role_for, study_page
-from studies.runs.views import start_and_watch
+from studies.pages import posted, role_for, start_and_watch, study_page
 
 _MOST_SEATS_NAMED = 8
 

@@ -7,7 +7,6 @@ from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
@@ -19,12 +18,13 @@ from elicitation.progress import progress_of
 from elicitation.questions import current_questions
 from elicitation.standing import standings
 from elicitation.views import page_with_form, posted_number
+from engine.notation import counted
 from engine.study.problems import StudyError
 from studies import revisions
 from studies.access import get_study
 from studies.models import Role
 from studies.pages import posted, role_for, study_page
-from studies.panel.round_forms import CloseRoundForm, OpenRoundForm, QuorumForm
+from studies.panel.forms import CloseRoundForm, OpenRoundForm, QuorumForm
 
 
 @login_required
@@ -76,7 +76,7 @@ def open_round(request: HttpRequest, study_id: UUID) -> HttpResponse:
         except LimitReached as refusal:
             form.add_error(None, str(refusal))
         else:
-            sent = f"{mailed} invitation{pluralize(mailed, ' is,s are')} being sent."
+            sent = f"{counted(mailed, 'invitation is', 'invitations are')} being sent."
             messages.success(request, f"{opened} is open. {sent if mailed else 'No mail was sent.'}")
             return redirect("studies:rounds", study.pk)
     return study_page(request, study, "rounds/open", form=form, round=round, has_questions=bool(questions))
@@ -105,7 +105,7 @@ def close_round(request: HttpRequest, study_id: UUID) -> HttpResponse:
 def remind(request: HttpRequest, study_id: UUID) -> HttpResponse:
     study = get_study(request.user, study_id, role=Role.LEAD)
     if count := reminders.remind(study.panel, signed_in(request)):
-        messages.success(request, f"{count} reminder{pluralize(count, ' is,s are')} being sent.")
+        messages.success(request, f"{counted(count, 'reminder is', 'reminders are')} being sent.")
     else:
         messages.warning(request, "No reminder was sent: mail reaches nobody who is awaited.")
     return redirect("studies:rounds", study.pk)

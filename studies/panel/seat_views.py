@@ -24,7 +24,7 @@ from engine.study.problems import StudyError, listed
 from studies.access import get_study
 from studies.models import Role, Study
 from studies.pages import posted, role_for, study_page
-from studies.panel.seat_forms import ExclusionForm, SeatForm
+from studies.panel.forms import ExclusionForm, SeatForm
 
 
 def _get_seat(request: HttpRequest, study_id: UUID, number: int, role: Role = Role.LEAD) -> tuple[Study, Seat]:

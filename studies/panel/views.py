@@ -1,4 +1,4 @@
-"""The panel as a whole."""
+"""The Panel page, the preview of the expert's form, confidentiality and erasure."""
 
 from dataclasses import replace
 from uuid import UUID
@@ -6,24 +6,25 @@ from uuid import UUID
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
+from django.core.exceptions import BadRequest, ValidationError
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import redirect
-from django.template.defaultfilters import pluralize
+from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from accounts.users import signed_in
-from elicitation import mail, panels, presenting, seats, tallies
+from elicitation import consent, mail, own_data, panels, presenting, seats, tallies
 from elicitation.drafts import blank_entry
-from elicitation.forms import ProfileForm
+from elicitation.forms import ErasureForm, ProfileForm
 from elicitation.models import Seat
 from elicitation.progress import progress_of
 from elicitation.questions import current_question, current_questions
 from elicitation.views import page_with_form
+from engine.notation import counted
 from engine.study.problems import StudyError
 from studies.access import get_study
 from studies.models import Role
 from studies.pages import posted, role_for, study_page
-from studies.panel.seat_forms import NewSeatForm
+from studies.panel.forms import NewSeatForm
 
 
 @login_required
@@ -66,14 +67,14 @@ def mail_all(request: HttpRequest, study_id: UUID) -> HttpResponse:
     unmailed = [one.standing.seat for one in progress_of(study.panel) if one.awaits_mail and settings.MAIL_CONFIGURED]
     for seat in unmailed:
         mail.mail_link(seat, signed_in(request))
-    messages.success(request, f"{len(unmailed)} invitation{pluralize(len(unmailed), ' is,s are')} being sent.")
+    messages.success(request, f"{counted(len(unmailed), 'invitation is', 'invitations are')} being sent.")
     return redirect("studies:panel", study.pk)
 
 
 @login_required
 @page_with_form
 def preview(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    """The expert's form, which answers as it would for them and stores nothing."""
+    """Show the expert's form, which answers as it would for them and stores nothing."""
     study = get_study(request.user, study_id)
     if request.method == "POST":
         question = current_question(study.panel, request.POST.get("question", ""))
@@ -86,3 +87,31 @@ def preview(request: HttpRequest, study_id: UUID) -> HttpResponse:
     context = presenting.welcome(study.panel, questions) | presenting.rating_form(study.panel, entries)
     form = ProfileForm(None, Seat(), panels.method_of(study.panel).score_table)
     return study_page(request, study, "preview", form=form, **context)
+
+
+@login_required
+@require_POST
+def confidentiality(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study, kind = get_study(request.user, study_id, role=Role.LEAD), request.POST.get("panel")
+    if kind not in ("named", "confidential"):
+        raise BadRequest("panel must be named or confidential.")
+    try:
+        consent.set_confidential(study.pk, kind == "confidential", signed_in(request))
+    except ValidationError as error:
+        messages.error(request, error.message)
+    else:
+        messages.success(request, f"The panel is {kind}.")
+    return redirect("studies:panel", study.pk)
+
+
+@login_required
+@page_with_form
+def erase(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    """Erase an expert's identity, which they may ask for after the study was archived or they left its panel."""
+    study = get_study(request.user, study_id, role=Role.LEAD, even_if_archived=True)
+    seat, form = get_object_or_404(study.panel.seats, number=number), ErasureForm(posted(request))
+    if form.is_valid():
+        own_data.erase(seat, signed_in(request))
+        messages.success(request, f"The identity of {seat.code} is erased.")
+        return redirect("studies:panel", study.pk)
+    return study_page(request, study, "privacy/erase", seat=seat, form=form)

@@ -1,11 +1,12 @@
-"""Comparing experts in pairs, to weigh them."""
+"""The forms that weigh experts: comparisons in pairs, and questions with known answers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 
 from elicitation import calibration
 from elicitation.calibration_forms import AmountField
@@ -23,7 +24,7 @@ class Cell:
 class ComparisonsForm(forms.Form):
     """One choice for each pair of seats."""
 
-    def __init__(self, data: Mapping[str, Any] | None, panel: Panel, seats: Sequence[Seat]) -> None:
+    def __init__(self, data: QueryDict | None, panel: Panel, seats: Sequence[Seat]) -> None:
         super().__init__(data)
         self.seats = seats
         self.offered: dict[str, list[tuple[str, str]]] = {}
@@ -43,7 +44,7 @@ class ComparisonsForm(forms.Form):
             )
 
     def posted_pairs(self) -> dict[str, dict[str, float | None]]:
-        """The pairs that the posted page had, with None for a dash. A seat may have come since it was opened."""
+        """Give the pairs that the posted page had, with None for a dash. A seat may have come since it was opened."""
         rows: dict[str, dict[str, float | None]] = {}
         for name, value in self.cleaned_data.items():
             if name in self.data:
@@ -52,7 +53,7 @@ class ComparisonsForm(forms.Form):
         return rows
 
     def comparisons(self) -> dict[str, dict[str, float]]:
-        """As the page shows them: those posted, or else those saved."""
+        """Give the comparisons as the page shows them: those posted, or else those saved."""
         rows: dict[str, dict[str, float]] = {}
         for field in self:
             first, second = field.name.split("-")
@@ -108,7 +109,7 @@ class CalibrationQuestionForm(forms.Form):
     )
     ask_again = forms.BooleanField(label="Set their answers aside, and ask again", required=False)
 
-    def __init__(self, data: Mapping[str, Any] | None, question: CalibrationQuestion | None = None) -> None:
+    def __init__(self, data: QueryDict | None, question: CalibrationQuestion | None = None) -> None:
         initial = {key: getattr(question, key) for key in _FIELDS} if question else {}
         super().__init__(
             data, initial=initial | ({"answer": repr(question.answer).removesuffix(".0")} if question else {})
@@ -117,7 +118,7 @@ class CalibrationQuestionForm(forms.Form):
         # A file's question may have only an id, and its answer must be correctable without rewording it.
         self.fields["label"].required = not question or bool(question.label)
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> None:
         values = self.cleaned_data
         if values.get("axis") == "log" and values.get("answer", 1) <= 0:
             self.add_error("answer", "On a logarithmic axis, the answer must be above 0.")
@@ -128,7 +129,6 @@ class CalibrationQuestionForm(forms.Form):
                     values[key] = getattr(self.question, key)
             if (reason := self._why_asked_again(self.question)) and not values["ask_again"]:
                 self.add_error("ask_again", f"{reason} Tick this to go on.")
-        return values
 
     def _why_asked_again(self, question: CalibrationQuestion) -> str:
         values = self.cleaned_data

@@ -1,4 +1,4 @@
-"""How much each expert counts."""
+"""The pages that weigh experts: comparisons in pairs, and questions with known answers."""
 
 from uuid import UUID
 

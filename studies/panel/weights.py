@@ -1,4 +1,4 @@
-"""The Weights card of the Panel page: only what the latest run stored."""
+"""Experts' weights in words: those of the latest run, and those that comparisons in pairs come to."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -40,6 +40,7 @@ class Card:
 
 
 def card_of(study: Study) -> Card | None:
+    """Fill the Panel page's Weights card from what the latest run stored."""
     if (run := study.runs.filter(status=Run.Status.DONE).first()) is None:
         return None
     analysis = analysis_of(run)
@@ -68,7 +69,7 @@ def _remark(result: dict[str, Any], cutoff: float) -> str:
 
 
 def _beside_equal_weights(analysis: Analysis) -> tuple[list[Section], str]:
-    """Each leading figure both ways, or why there is none."""
+    """Give each leading figure with both weightings, or why there is none."""
     if (robustness := analysis.results.get("robustness")) is None:
         is_rated = any(event.ratings for event in analysis.file.events)
         return [], "Analyse again to see the result with equal weights." if is_rated else ""
@@ -103,7 +104,7 @@ class Outcome:
 
 
 def outcome_of(seats: Sequence[Seat], comparisons: Mapping[str, Mapping[str, float]]) -> Outcome | None:
-    """Among the experts whose comparisons with each other are complete. None until two are compared."""
+    """Weigh the experts whose comparisons with each other are complete. None until two are compared."""
     if not comparisons:
         return None
     by_code = {seat.code: seat for seat in seats}

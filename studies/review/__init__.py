@@ -1,4 +1,1 @@
-"""Comments, a study's scope, assumptions and recommendations, and sign-off.
-
-`comments`, `statements` and `signing` hold the rules of each. `changes` tells how a study differs from what was signed.
-"""
+"""Comments, the editing of a study's statements, and sign-off. `comments` and `signing` hold the rules."""

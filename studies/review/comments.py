@@ -1,7 +1,13 @@
-"""Threads of comments, on an element or on the whole study. Nothing in one is ever changed."""
+"""Threads of comments, on an element or on the whole study. Nothing in one is ever changed.
+
+A comment points to an element's key, which outlives its id and the element itself.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+from urllib.parse import urlencode
 
 from django.core.exceptions import ValidationError
 from django.db.models import Max
@@ -10,7 +16,10 @@ from accounts import audit
 from accounts.models import User
 from elicitation import panels
 from studies.access import get_study_to_review, is_lead
+from studies.documents import CAUSES, keyed
+from studies.editing.elements import KINDS, name_of
 from studies.models import Comment, Role, Study
+from studies.revisions import document_at
 
 Act = Comment.Act
 
@@ -38,7 +47,7 @@ class Thread:
 
 
 def threads_of(study: Study, *, element_key: str | None = None, until: int | None = None) -> list[Thread]:
-    """Open ones first, then by age. `until` gives them as they were when that entry was the last."""
+    """List the threads, open ones first and then by age. `until` gives them as they were at that entry."""
     entries = study.comments.select_related("author")
     if element_key is not None:
         entries = entries.filter(element_key=element_key)
@@ -99,3 +108,41 @@ def _append(study: Study, opening: Comment, act: Act, text: str, by: User) -> Co
         author=by,
         role=Role.LEAD if is_lead(study) else Role.REVIEWER,
     )
+
+
+@dataclass(frozen=True)
+class About:
+    key: str = ""
+    name: str = "The whole study"
+    kind: str = ""
+    # What selects it on the Model page: ("id" or "cause", its id). None once it is deleted.
+    place: tuple[str, str] | None = None
+
+    @property
+    def query(self) -> str:
+        return urlencode([self.place]) if self.place else ""
+
+
+def elements_at(study: Study, revision_number: int) -> dict[str, About]:
+    """Map the keys of a revision's elements to what a comment on each is about."""
+    return _elements(study, revision_number, study.restored_at)
+
+
+@lru_cache(maxsize=8)
+def _elements(study: Study, revision_number: int, restored_at: datetime | None) -> dict[str, About]:
+    document = document_at(study, revision_number)
+    return {
+        one["key"]: About(one["key"], name_of(one), KINDS[section], ("cause" if section == CAUSES else "id", one["id"]))
+        for section, one in keyed(document)
+    }
+
+
+def placed(study: Study, revision_number: int, place: tuple[str, str]) -> About | None:
+    return next((one for one in elements_at(study, revision_number).values() if one.place == place), None)
+
+
+def about(study: Study, key: str, former_name: str) -> About:
+    """Describe an element as it is today or, if it is gone, under the name that it had."""
+    if not key:
+        return About()
+    return elements_at(study, study.revision_number).get(key) or About(key, former_name)

@@ -1,3 +1,5 @@
+"""The forms of comments, statements and sign-off."""
+
 import re
 from typing import Any
 
@@ -9,7 +11,7 @@ from accounts.models import User
 from studies import statements
 from studies.models import Comment, Run, SignOff, Statements, Study
 from studies.review import comments, signing
-from studies.review.subjects import elements_at
+from studies.review.comments import elements_at
 
 _LONGEST_COMMENT = 10_000
 _LONGEST_STATEMENT = 50_000
@@ -145,7 +147,7 @@ class SignOffForm(forms.Form):
         self.run = run
 
     def shown(self, name: str) -> int:
-        """A form that comes back with an error is shown with what it was first drawn with."""
+        """Give a number as the page was first drawn with it, also when the form comes back with an error."""
         return int(self.cleaned_data[name] if self.is_bound and name not in self.errors else self.initial[name])
 
     def save(self, by: User) -> SignOff | None:

@@ -13,13 +13,20 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from accounts.users import signed_in
 from elicitation.views import page_with_form
 from studies import editions, statements
-from studies.access import finished_runs_of, get_finished_run, get_study, get_study_to_review, may_sign
+from studies.access import (
+    finished_runs_of,
+    get_finished_run,
+    get_study,
+    get_study_to_review,
+    latest_signed_run,
+    may_sign,
+)
 from studies.changes_since import changes_since, changes_since_run
 from studies.models import Study
 from studies.pages import posted, role_for, seat_names, study_page
 from studies.review import comments, signing
+from studies.review.comments import About, elements_at
 from studies.review.forms import CommentForm, SignOffForm, StatementsForm
-from studies.review.subjects import About, elements_at
 from studies.runs.dashboard import results_context
 
 _THREADS_A_PAGE = 50
@@ -29,7 +36,7 @@ _VERSIONS_A_PAGE = 10
 @login_required
 @page_with_form
 def comment_list(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    """Every comment form posts here, and goes `back` to its page unless it is faulty."""
+    """List the comments. Every comment form posts here, and goes `back` to its page unless it is faulty."""
     if request.method == "POST":
         study, form = get_study_to_review(request.user, study_id), CommentForm(request.POST)
         if form.save(study, signed_in(request)):
@@ -86,7 +93,7 @@ def edit_statements(request: HttpRequest, study_id: UUID) -> HttpResponse:
         form=form,
         fields=[(field, form.theirs.get(field.name)) for field in form.visible_fields()],
         words=statements.statements_of(study),
-        is_signed=bool(signing.latest_signed_run(study)),
+        is_signed=bool(latest_signed_run(study)),
         page=page,
         history=history,
     )

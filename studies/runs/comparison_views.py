@@ -1,22 +1,22 @@
+"""The pages that compare two runs."""
+
 import json
-from typing import Any
 from uuid import UUID
 
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
-from studies.access import finished_runs_of, get_study, sees_experts
+from studies.access import finished_runs_of, get_study, latest_signed_run, sees_experts
 from studies.editions import is_rounded
 from studies.models import Comparison, Run, Study
 from studies.pages import download, seat_names, study_page
 from studies.results import analysis_of
-from studies.review.signing import latest_signed_run
 from studies.runs import comparisons
 from studies.runs.comparison_page import Names, comparison_page
 
@@ -24,7 +24,7 @@ _NOT_FINISHED = "That run has no results to compare. Choose one of those listed.
 
 
 def _comparable(study: Study) -> QuerySet[Run]:
-    """The finished runs that the reader gets whole or pooled. Rounded figures cannot be taken apart."""
+    """List the finished runs that the reader gets whole or pooled. Rounded figures cannot be taken apart."""
     runs = finished_runs_of(study)
     return runs if sees_experts(study) else runs.filter(pk__in=[run.pk for run in runs if not is_rounded(run)])
 
@@ -33,7 +33,7 @@ class PairForm(forms.Form):
     before = forms.TypedChoiceField(label="Earlier run", coerce=int, error_messages={"invalid_choice": _NOT_FINISHED})
     after = forms.TypedChoiceField(label="Later run", coerce=int, error_messages={"invalid_choice": _NOT_FINISHED})
 
-    def __init__(self, study: Study, data: Any = None) -> None:
+    def __init__(self, study: Study, data: QueryDict | None = None) -> None:
         self._comparable = _comparable(study)
         runs = list(self._comparable.values_list("number", "revision_number"))
         self.has_a_pair = len(runs) > 1
@@ -47,13 +47,13 @@ class PairForm(forms.Form):
             self.add_error("after", "Choose two different runs.")
 
     def runs(self) -> tuple[Run, Run]:
-        """The earlier first, whichever way round they were chosen."""
+        """Give the two runs with the earlier first, whichever way round they were chosen."""
         before, after = self._comparable.filter(number__in=self.cleaned_data.values()).order_by("number")
         return before, after
 
 
 def partners_of(run: Run) -> list[tuple[str, Run]]:
-    """The runs that a run's page offers to compare it with, each with what it is."""
+    """List the runs that a run's page offers to compare it with, each with what it is."""
     if run.status != Run.Status.DONE or is_rounded(run):
         return []
     previous = _comparable(run.study).filter(number__lt=run.number).first()

@@ -20,7 +20,7 @@ Page = dict[str, Any]
 
 
 def variation_page(analysis: Analysis, id: str, place: str, seat_names: Mapping[str, str]) -> Page:
-    """`place` counts the result's variations from 1, as the dashboard lists them."""
+    """Explain one variation. `place` counts the result's variations from 1, as the dashboard lists them."""
     robustness = analysis.results.get("robustness", {})
     if id not in robustness.get("base", ()):
         raise Http404
@@ -62,7 +62,7 @@ def _answers_of(analysis: Analysis, expert: str) -> list[tuple[str, str]]:
 
 
 def leverage_page(analysis: Analysis, id: str, event_id: str, seat_names: Mapping[str, str]) -> Page:
-    """A pooled run has no such figures, since they would reveal single answers."""
+    """Explain how far one event's answers move a result. A pooled run has no such figures, which tell answers."""
     rows = (analysis.results.get("leverage") or {}).get(id) or ()
     row = next((one for one in rows if one["event"] == event_id and "swing" in one), None)
     event, result = analysis.file.elements.get(event_id), analysis.by_id[id]
@@ -98,7 +98,7 @@ _GATES = {
 
 
 def model_of(analysis: Analysis) -> Model:
-    """Made once, and kept for as long as the analysis is."""
+    """Give the tracer's model of a run, which is made once and kept for as long as the analysis is."""
     kept = vars(analysis)
     if "traced" not in kept:
         kept["traced"] = Model(analysis.file, analysis.results)
@@ -107,7 +107,7 @@ def model_of(analysis: Analysis) -> Model:
 
 
 def level_choice(analysis: Analysis, typed: str) -> Page:
-    """The level whose cut is worked out beside the support and the core: by default the middle one."""
+    """Choose the level whose cut is worked out beside the support and the core: by default the middle one."""
     count = analysis.file.method.alpha_levels
     levels = {str(level): level / (count - 1) for level in range(count)}
     level = int(typed) if typed in levels else count // 2
@@ -115,7 +115,7 @@ def level_choice(analysis: Analysis, typed: str) -> Page:
 
 
 def trace_page(analysis: Analysis, query: QueryDict, seat_names: Mapping[str, str]) -> Page:
-    """Raises Http404 if the run has no such figure."""
+    """Work out the derivation that the query asks for. Raises Http404 if the run has no such figure."""
     model, id, choice = model_of(analysis), query.get("id", ""), level_choice(analysis, query.get("level", ""))
     subject = query.get("of", "")
     if subject == "weights":
@@ -170,7 +170,7 @@ def _result(analysis: Analysis, model: Model, element: Element, level: int) -> P
 
 
 def users_of(analysis: Analysis, id: str) -> list[Element]:
-    """The first few results that take this one as an input."""
+    """List the first few results that take this one as an input."""
     return [analysis.file.elements[one] for one in model_of(analysis).users.get(id, ())[:_MOST_USERS]]
 
 

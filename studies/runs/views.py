@@ -11,27 +11,18 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from accounts.users import signed_in
-from engine.study.problems import StudyError
 from engine.study.schema import Event
 from presentation.analysis import Analysis
 from studies import editions, queueing
 from studies.access import finished_runs_of, get_finished_run, get_study, runs_of
 from studies.dashboard.common_causes import explanation
-from studies.models import Role, Run, Study
-from studies.pages import download, seat_names, study_page
+from studies.models import Role, Run
+from studies.pages import download, seat_names, start_and_watch, study_page
 from studies.results import analysis_of
 from studies.runs.comparison_views import PairForm, partners_of
 from studies.runs.dashboard import results_context
 from studies.runs.event_page import derivation
 from studies.runs.traces import trace_page
-
-
-def start_and_watch(request: HttpRequest, study: Study) -> HttpResponse:
-    try:
-        queueing.start(study, signed_in(request))
-    except StudyError:
-        messages.warning(request, "The study cannot be analysed yet.")
-    return redirect(study)
 
 
 @login_required
@@ -75,7 +66,7 @@ def run_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRespons
 @login_required
 @require_safe
 def progress(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    """One line, so that a page can follow a long run without drawing its last results again each second."""
+    """Show one line, so that a page can follow a long run without drawing its last results again each second."""
     run = get_object_or_404(runs_of(get_study(request.user, study_id)), number=number)
     return render(request, "studies/parts/progress.html", {"active": run})
 
@@ -91,7 +82,7 @@ def frozen_file(request: HttpRequest, study_id: UUID, number: int) -> HttpRespon
 @login_required
 @require_safe
 def event_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    """Where the value of an event came from, or that of a common-cause group or one of its parts."""
+    """Show where the value of an event came from, or that of a common-cause group or one of its parts."""
     study = get_study(request.user, study_id)
     run = get_finished_run(study, number)
     analysis = analysis_of(run)
@@ -111,7 +102,7 @@ def event_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRespo
 @login_required
 @require_safe
 def trace(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    """Where a figure came from. Ids are in the query, since one may hold a slash."""
+    """Show where a figure came from. Ids are in the query, since one may hold a slash."""
     study = get_study(request.user, study_id)
     run = get_finished_run(study, number)
     analysis = analysis_of(run)
@@ -121,7 +112,7 @@ def trace(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
 
 
 def _asks_for_an_event(request: HttpRequest, analysis: Analysis) -> bool:
-    """In the logic, a member of a common-cause group is a gate over its parts, and can be traced as one."""
+    """Say whether the event's own page answers. A common-cause member can also be traced as a gate over its parts."""
     id = request.GET.get("id", "")
     is_event = id in analysis.parts or id in analysis.results["events"]
     return is_event and "scenario" not in request.GET and request.GET.get("of") != "parts"

@@ -1,11 +1,11 @@
 """Adding and changing a scenario."""
 
 import re
-from collections.abc import Mapping
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.http import QueryDict
 from django.utils.text import capfirst
 
 from engine.notation import read_quantity
@@ -19,7 +19,7 @@ from studies.documents import Document
 from studies.editing.elements import Found, by_id, free_id, put
 from studies.editing.saving import examined
 from studies.forms.fields import can_be_a_step, choice, element_choice, is_frequency, prose
-from studies.forms.rows import FILL_IN, QuantityField, RowList, RowsForm
+from studies.forms.settings import FILL_IN, QuantityField, RowList, RowsForm
 from studies.models import Study
 from studies.scenarios.page import is_about
 
@@ -78,8 +78,8 @@ class ScenarioForm(RowsForm):
     label = forms.CharField(label="Name", max_length=250, widget=forms.TextInput(attrs={"autocomplete": "off"}))
     description = prose("Description", "Optional: why you are asking.")
 
-    def __init__(self, data: Mapping[str, Any] | None, study: Study, document: Document, stored: Document) -> None:
-        """`stored` is empty for a new scenario."""
+    def __init__(self, data: QueryDict | None, study: Study, document: Document, stored: Document) -> None:
+        """Start from the `stored` scenario, which is empty for a new one."""
         self.document, self.stored, self.model = document, stored, revisions.current_model(study)
         self.elements, self.clock = by_id(document), clock_of(self.model)
         self.lists = {
@@ -107,13 +107,13 @@ class ScenarioForm(RowsForm):
         event = element_choice("Event", (one for one in self.elements.values() if one.section == "events"))
         return {"event": _classed(event, "sentence"), "value": _classed(QuantityField("New value"), "words")}
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> None:
         # Unlike other lists, either of these may stay empty.
         self.observations, self.changes = self._complete("observed"), self._complete("set")
         self._check_observations()
         self._check_changes()
         if self.errors:
-            return self.cleaned_data
+            return
         if not self.observations and not self.changes:
             raise ValidationError("Choose something that was observed, or change a value.")
         name = self.cleaned_data["label"] or self.saved_id
@@ -121,10 +121,9 @@ class ScenarioForm(RowsForm):
         for problem in examined(self.apply(self.document))[1]:
             if is_about(problem.where, self.saved_id):
                 self.add_error(None, capfirst(problem.message))
-        return self.cleaned_data
 
     def _complete(self, name: str) -> dict[str, dict[str, Any]]:
-        """The rows that lack nothing, by the start of their fields' names. One that is half filled in is a fault."""
+        """Give the rows that lack nothing, by the start of their fields' names. One half filled in is a fault."""
         complete = {}
         for row in self.rows(name):
             own = row.read()

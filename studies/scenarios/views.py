@@ -44,7 +44,7 @@ def scenarios(request: HttpRequest, study_id: UUID) -> HttpResponse:
 @login_required
 @page_with_form
 def edit(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    """Without an id, this adds a scenario. Ids go in the query, since one may hold a slash."""
+    """Change a scenario or, without an id, add one. Ids go in the query, since one may hold a slash."""
     study = get_study(request.user, study_id, role=Role.LEAD)
     document = revisions.current_document(study)
     stored = stored_scenario(document, request.GET.get("id", ""))
@@ -76,7 +76,7 @@ def delete(request: HttpRequest, study_id: UUID) -> HttpResponse:
 @login_required
 @require_safe
 def suggestions(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    """In a large study, the elements that match what was typed and suit the field that it was typed in."""
+    """Suggest the elements of a large study that match what was typed, and suit the field that it was typed in."""
     file = revisions.current_model(get_study(request.user, study_id))
     field, typed = next(iter(request.GET.dict().items()), ("", ""))
     observable = [*(one for one in file.events if not one.is_frequency), *file.gates, *file.outcomes, *file.groups]

@@ -42,7 +42,7 @@ def add(study: Study, email: str, role: Role, by: User) -> User:
 
 
 def change_role(study: Study, user: User, role: Role, by: User) -> None:
-    """Raises ValidationError."""
+    """Give a member another role. Raises ValidationError."""
     with _changing(study, by):
         member = _membership(study, user)
         if member.role != role:
@@ -53,7 +53,7 @@ def change_role(study: Study, user: User, role: Role, by: User) -> None:
 
 
 def remove(study: Study, user: User, by: User) -> None:
-    """Anyone may leave, and a lead may remove others. Raises ValidationError."""
+    """End a member's role. Anyone may leave, and a lead may remove others. Raises ValidationError."""
     with _changing(study, by, Role.REVIEWER if user == by else Role.LEAD):
         member = _membership(study, user)
         _keep_a_lead(without=member)
@@ -62,7 +62,7 @@ def remove(study: Study, user: User, by: User) -> None:
 
 
 def check_dispensable(study: Study, user: User) -> None:
-    """Raises ValidationError if the study cannot do without this member as a lead."""
+    """Raise ValidationError if the study cannot do without this member as a lead."""
     _keep_a_lead(without=_membership(study, user))
 
 

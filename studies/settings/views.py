@@ -1,24 +1,74 @@
-"""The study's own particulars, and its people."""
+"""The Settings page with its forms, and the audit log."""
 
 from uuid import UUID
 
+from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest, HttpResponse
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
+from accounts.forms import AddressField
 from accounts.models import User
 from accounts.users import signed_in
 from elicitation import panels
 from elicitation.views import page_with_form
+from studies import audit_log, revisions
 from studies.access import get_study
+from studies.documents import Document
+from studies.editing.elements import put
+from studies.forms.fields import TextField
+from studies.forms.settings import EditForm
 from studies.models import Role, Study
 from studies.pages import posted, role_for, study_page
 from studies.settings import members
-from studies.settings.forms import AboutForm, MemberForm, NewMemberForm
+
+
+class AboutForm(EditForm):
+    summary = "Changed the title or the description"
+
+    title = TextField()
+    description = TextField(
+        required=False,
+        help_text="Experts read this before they rate, so leave out results that could sway them.",
+        widget=forms.Textarea(attrs={"rows": 5}),
+    )
+    source = TextField(required=False, help_text="The paper, report or project that the study comes from.")
+    shows_numbers = forms.BooleanField(
+        required=False,
+        label="Show experts the number under each term",
+        help_text="Few would guess that “Medium” can mean 1 in 200. Hide the numbers if they would anchor your panel.",
+    )
+
+    def __init__(self, data: QueryDict | None, study: Study) -> None:
+        model = revisions.current_model(study)
+        initial = {"title": study.title, "description": model.description, "source": model.source}
+        super().__init__(data, study, initial | {"shows_numbers": study.panel.shows_numbers})
+
+    def apply(self, document: Document) -> Document:
+        put(document, **{key: self.cleaned_data[key] for key in ("title", "description", "source")})
+        return document
+
+
+class NewMemberForm(forms.Form):
+    email = AddressField()
+    role = forms.TypedChoiceField(choices=Role.choices, coerce=Role, initial=Role.REVIEWER)
+
+
+class MemberForm(forms.Form):
+    """What the buttons beside a member post."""
+
+    REMOVE = "remove"
+
+    change = forms.ChoiceField(choices=[*Role.choices, (REMOVE, "Remove")])
+
+    def __init__(self, data: QueryDict, study: Study) -> None:
+        super().__init__(data)
+        self.fields["member"] = forms.ModelChoiceField(User.objects.filter(memberships__study=study))
 
 
 def _settings_page(request: HttpRequest, study: Study, form: AboutForm, member_form: NewMemberForm) -> HttpResponse:
@@ -76,7 +126,7 @@ def _way_in(user: User) -> str:
 @login_required
 @page_with_form
 def change_member(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    """A GET asks first, for the changes that take access away."""
+    """Change a member's role, or remove them. A GET asks first, for the changes that take access away."""
     study, by = get_study(request.user, study_id, role=Role.LEAD, even_if_archived=True), signed_in(request)
     form = MemberForm(request.POST if request.method == "POST" else request.GET, study)
     if not form.is_valid():
@@ -125,3 +175,12 @@ def _remove(request: HttpRequest, study: Study, user: User) -> HttpResponse:
             return redirect("studies:list")
         messages.success(request, f"{user.email} no longer has access.")
     return redirect("studies:settings", study.pk)
+
+
+@login_required
+@require_safe
+def audit(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id)
+    page = Paginator(audit_log.entries_of(study), 50).get_page(request.GET.get("page"))
+    lines = [audit_log.line_of(study, entry) for entry in page]
+    return study_page(request, study, "privacy/audit", page=page, lines=lines)

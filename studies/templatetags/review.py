@@ -6,10 +6,10 @@ from typing import Any
 from django import template
 
 from studies import statements
-from studies.access import may_sign
+from studies.access import latest_signed_run, may_sign
 from studies.changes_since import changes_since
 from studies.models import Run, SignOff, Statements, Study
-from studies.review import comments, signing, subjects
+from studies.review import comments, signing
 from studies.review.comments import Thread
 
 register = template.Library()
@@ -19,19 +19,19 @@ register = template.Library()
 def comments_on(
     context: template.Context, element_id: str = "", run: Run | None = None, is_cause: bool = False
 ) -> dict[str, Any]:
-    """The comments on the element that has this id, or had it in the run. Without an id, those on the whole study."""
+    """Show the comments on the element that has this id, or had it in the run, or else on the whole study."""
     study = context["study"]
     revision = run.revision_number if run else study.revision_number
     place = ("cause" if is_cause else "id", str(element_id))
-    about = subjects.placed(study, revision, place) if element_id else subjects.About()
+    about = comments.placed(study, revision, place) if element_id else comments.About()
     threads = comments.threads_of(study, element_key=about.key) if about else []
     back = f"{context['request'].get_full_path()}#comments"
     return {"study": study, "about": about, "revision": revision, "threads": threads, "back": back}
 
 
 @register.simple_tag
-def subject_of(study: Study, thread: Thread) -> subjects.About:
-    return subjects.about(study, thread.opening.element_key, thread.opening.element_name)
+def subject_of(study: Study, thread: Thread) -> comments.About:
+    return comments.about(study, thread.opening.element_key, thread.opening.element_name)
 
 
 @register.simple_tag
@@ -46,7 +46,7 @@ def open_comments_by_place(study: Study) -> dict[tuple[str, str] | None, int]:
 
 @register.filter
 def count_for(counts: dict[tuple[str, str], int], row: dict[str, Any]) -> int:
-    """For a row of the Model page's table."""
+    """Look up the count for a row of the Model page's table."""
     return counts.get((row["parameter"], row["element"].id), 0)
 
 
@@ -57,17 +57,17 @@ def statements_of(study: Study) -> Statements:
 
 @register.inclusion_tag("studies/review/signed_state.html")
 def signed_state(study: Study, run: Run | None = None) -> dict[str, Any]:
-    """Who signed this run, or by default the latest signed one, and what has changed since."""
+    """Show who signed this run, or by default the latest signed one, and what has changed since."""
     is_signable = bool(run and run.status == Run.Status.DONE and may_sign(study))
-    return _state(run or signing.latest_signed_run(study)) | {"study": study, "is_signable": is_signable}
+    return _state(run or latest_signed_run(study)) | {"study": study, "is_signable": is_signable}
 
 
 @register.simple_tag
 def signing_of(study: Study, run: Run | None) -> dict[str, Any]:
-    """For the Report page: the state of this run or, if it is unsigned, of the latest that is signed."""
+    """Give the Report page the state of this run or, if it is unsigned, of the latest that is signed."""
     run = run if run and run.status == Run.Status.DONE else None
     is_signed = bool(run and run.sign_offs.exists())
-    state = _state(run if is_signed else signing.latest_signed_run(study))
+    state = _state(run if is_signed else latest_signed_run(study))
     is_reworded = is_signed and state["sign_offs"][-1].statements != statements.statements_of(study)
     return state | {"offered": run, "is_signed": is_signed, "is_reworded": is_reworded, "may_sign": may_sign(study)}
 

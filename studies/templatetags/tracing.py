@@ -1,13 +1,27 @@
 """Links from a figure to its derivation."""
 
+from urllib.parse import urlencode
+
 from django import template
+from django.urls import reverse
 
 from engine.study.schema import EventTree, Gate, Group, Outcome, Threat
-from studies.runs import trace_links
+from engine.tracing.arithmetic import Source
+from studies.models import Run
 
 register = template.Library()
-register.simple_tag(trace_links.trace_url)
-register.filter(trace_links.query_of)
+
+
+@register.simple_tag
+def trace_url(run: Run, **query: str | list[str]) -> str:
+    return f"{reverse('studies:trace', args=[run.study_id, run.number])}?{urlencode(query, doseq=True)}"
+
+
+@register.filter
+def query_of(source: Source) -> str:
+    fixed = [("with" if value else "without", id) for id, value in source.fixed if value in (0, 1)]
+    named = {"id": source.id, "scenario": source.scenario, "of": source.of}
+    return urlencode([*((key, value) for key, value in named.items() if value), *fixed])
 
 
 @register.filter
