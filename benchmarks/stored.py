@@ -19,8 +19,8 @@ from engine.study.schema import Study as StudyFile
 from engine.study.validation import validate
 from studies import files, queueing, statements
 from studies.access import get_study
+from studies.demo import STATEMENTS
 from studies.examples import example
-from studies.examples.statements import STATEMENTS
 from studies.models import Membership, Revision, Role, Run, Study
 from studies.review import signing
 from studies.runs import attempts, comparison_attempts, computing

@@ -1,6 +1,8 @@
 """A page as a browser without JavaScript reads it: its links, and what each of its buttons would send."""
 
+import re
 from dataclasses import dataclass, field
+from html import unescape
 from html.parser import HTMLParser
 from urllib.parse import urldefrag, urljoin
 
@@ -11,12 +13,16 @@ _LINKS = ("href", "src", "hx-get")
 
 @dataclass
 class Press:
-    """One button of a form that posts. `empty` has the attributes of the fields that are there to be filled in."""
+    """One button of a form that posts. `empty` has the attributes of the fields that are there to be filled in.
+
+    `untouched` is `values` without the button's own.
+    """
 
     label: str
     action: str
     values: dict = field(default_factory=dict)
     empty: dict = field(default_factory=dict)
+    untouched: dict = field(default_factory=dict)
 
     def by(self, browser, follow=True, headers=None, **typed):
         return browser.post(self.action, self.values | typed, follow=follow, headers=headers)
@@ -79,9 +85,9 @@ class Markup(HTMLParser):
         elif tag == "form" and self._form:
             form, self._form = self._form, None
             empty = {name: attrs for name, attrs in form.empty.items() if not any(form.values.get(name, ()))}
-            self.presses += [
-                Press(" ".join(one.label.split()), one.action, form.values | one.values, empty) for one in self._buttons
-            ]
+            for one in self._buttons:
+                label = " ".join(one.label.split())
+                self.presses.append(Press(label, one.action, form.values | one.values, empty, form.values))
 
 
 def crawl(browser, starts, kind_of=str):
@@ -103,3 +109,22 @@ def real_browser(user=None):
     if user:
         browser.force_login(user)
     return browser
+
+
+def typed_on(reply, having):
+    """What the page's form with a field of this name would send untouched, without its token."""
+    pressed = next(one for one in Markup(reply).presses if having in one.values or having in one.empty)
+    values = {name: given[0] if len(given) == 1 else given for name, given in pressed.untouched.items()}
+    return {name: value for name, value in values.items() if name != "csrfmiddlewaretoken"}
+
+
+def words_on(reply):
+    """The page's text on one line, with a space between cells."""
+    return " ".join(unescape(re.sub("<[^>]+>", "", reply.text.replace("</t", " </t"))).split())
+
+
+def faults_on(reply):
+    """The messages that the page shows at its fields, by the fields' names. That of a whole form is under ""."""
+    at_fields = re.findall(r'id="id_([^"]+)_error"[^>]*>(.*?)</', reply.text, re.S)
+    of_form = re.findall(r'class="notice error" role="alert">()(?!Nothing was saved. See)(.*?)</', reply.text, re.S)
+    return {name: " ".join(unescape(message).split()) for name, message in at_fields + of_form}

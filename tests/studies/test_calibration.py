@@ -1,6 +1,7 @@
 """Questions with known answers, from the lead's page to the expert's and into a run."""
 
 import json
+import re
 
 import pytest
 
@@ -10,6 +11,8 @@ from engine.analysis import analyse
 from engine.study.validation import validate
 from studies import files, queueing
 from studies.library import lifecycle
+from studies.models import Study
+from tests.markup import faults_on, typed_on
 from tests.people import Expert, browser_of, create, replace, tank, tank_rated, upload, url, work
 
 HOURS = {"label": "Hours of the last shutdown", "answer": "73914.25", "axis": "linear", "source": "Logbook Z9"}
@@ -71,7 +74,7 @@ def test_a_file_its_export_and_its_copy_all_give_the_engines_results(lead):
 
 def test_questions_that_nobody_has_answered_are_not_called_unwritten(lead, lead_browser):
     study = create(tank_rated({}, {}), lead)
-    shown = lead_browser.get(url("studies:method", study)).context["form"].initial
+    shown = typed_on(lead_browser.get(url("studies:method", study)), "based_on")
     lead_browser.post(url("studies:method", study), shown | {"weighting": "calibration"})
     assert "Write them on the Panel page" in lead_browser.get(study.get_absolute_url()).text
     lead_browser.post(url("studies:calibration", study), HOURS)
@@ -170,14 +173,14 @@ def test_an_expert_from_a_file_is_asked_the_rest_once_invited(lead):
     assert calibration.seats_due(study.panel) == set()
     sharp = Expert(study.panel.seats.get(alias="SHARP"), lead)
     assert calibration.seats_due(study.panel) == {sharp.seat.pk}
-    assert [form.title for form in sharp.get(sharp.at("calibration")).context["forms"]] == ["Q3"]
+    assert re.findall("</span> <span>(.*?)</span></legend>", sharp.get(sharp.at("calibration")).text) == ["Q3"]
 
 
 def test_the_method_page_sets_the_weighting_the_overshoot_and_the_cutoff(study, asked, lead_browser):
     address = url("studies:method", study)
-    shown = {field.name: field.value() for field in lead_browser.get(address).context["form"] if field.value()}
+    shown = typed_on(lead_browser.get(address), "based_on")
     shown |= {"weighting": "calibration", "cutoff": "0.02"}
-    assert list(lead_browser.post(address, shown | {"overshoot": "0"}).context["form"].errors) == ["overshoot"]
+    assert list(faults_on(lead_browser.post(address, shown | {"overshoot": "0"}))) == ["overshoot"]
     assert lead_browser.post(address, shown | {"overshoot": "0.3"}).status_code == 302
     method = files.current_file(study)["method"]
     saved = method["calibration"]
@@ -197,7 +200,8 @@ def test_a_reviewer_of_a_confidential_panel_gets_no_page_about_weights(study, as
 def test_a_downloaded_workbook_holds_the_calibration(lead, lead_browser):
     study = create(seeded(), lead)
     workbook = lead_browser.get(url("studies:workbook", study)).content
-    again = lead_browser.post(url("studies:new"), upload(workbook, "study.xlsx"), follow=True).context["study"]
+    lead_browser.post(url("studies:new"), upload(workbook, "study.xlsx"))
+    again = Study.objects.exclude(pk=study.pk).get()
     assert files.current_file(again)["method"] == files.current_file(study)["method"]
 
 

@@ -1,20 +1,17 @@
 """Presets, and the editors of the scale, the profile scores and the risk matrix."""
 
 import html
+import re
 
 import pytest
 
+from elicitation.templatetags.notation import figure
 from engine.study.parts import as_document
 from studies import files
 from studies.examples import example
-from studies.method import presets
+from studies.method import forms
+from tests.markup import faults_on, typed_on, words_on
 from tests.people import browser_of, create, ratings_in, replace, tank, url
-
-
-def typed_on(page):
-    """What a browser would post if the page's form were sent untouched."""
-    values = {field.name: field.value() for field in page.context["form"]}
-    return {name: value for name, value in values.items() if value is not None and value is not False}
 
 
 class Editor:
@@ -25,21 +22,21 @@ class Editor:
         self.page = browser.get(self.address, query)
 
     def send(self, changes=()):
-        reply = self.browser.post(self.address, typed_on(self.page) | dict(changes))
+        reply = self.browser.post(self.address, typed_on(self.page, "based_on") | dict(changes))
         if reply.status_code == 200:
             self.page = reply
         return reply
 
     def press(self, action, changes=()):
         assert self.send({**dict(changes), "rows": action}).status_code == 200
-        assert not self.page.context["form"].errors
+        assert not faults_on(self.page)
 
     def save(self, changes=()):
         reply = self.send(changes)
-        assert reply.status_code == 302, reply.context["form"].errors
+        assert reply.status_code == 302, faults_on(reply)
 
     def faults(self, changes=()):
-        return {name: " ".join(errors) for name, errors in self.send(changes).context["form"].errors.items()}
+        return faults_on(self.send(changes))
 
 
 @pytest.fixture
@@ -53,7 +50,7 @@ def fire(lead):
     return create({"format": 1, "events": events, "event_trees": trees}, lead)
 
 
-@pytest.mark.parametrize("name", presets.PRESET_EXAMPLES)
+@pytest.mark.parametrize("name", forms.PRESET_EXAMPLES)
 def test_a_preset_gives_its_examples_method_once_it_is_saved(study, lead_browser, name):
     editor = Editor(lead_browser, "method", study, preset=name)
     assert study.revisions.count() == 1
@@ -61,8 +58,8 @@ def test_a_preset_gives_its_examples_method_once_it_is_saved(study, lead_browser
     file, wanted = files.current_file(study), as_document(example(name))
     wanted["method"].pop("pairwise", None)
     assert (file["scale"], file["method"]) == (wanted["scale"], wanted["method"])
-    in_use = [preset.key for preset, is_saved in lead_browser.get(editor.address).context["presets"] if is_saved]
-    assert in_use == [name]
+    page, preset = words_on(lead_browser.get(editor.address)), forms.presets()[name]
+    assert (page.count("In use"), f"{preset.name}{preset.line} In use" in page) == (1, True)
 
 
 def test_a_preset_says_whom_it_unscores_and_its_scale_must_be_confirmed(study, lead_browser):
@@ -92,9 +89,11 @@ def test_terms_are_added_removed_renamed_and_reshaped(study, lead_browser):
     editor.press("remove terms 0")
     editor.press("add terms", {"terms-1-label": "Seldom"})
     editor.press("preview", {"terms-5-id": "X", "terms-5-a": "30%", "terms-5-b": "0,4", "terms-5-d": "1 in 2"})
-    drawn = {one["term"].id: one["value"] for one in editor.page.context["form"].drawing["terms"]}
-    assert list(drawn) == ["L", "X", "M", "H", "VH"]
-    assert drawn["X"] == pytest.approx(10 ** -(2.301 * 1.5 ** (1 / 3)))
+    drawn = dict(
+        re.findall(r'<th scope="row" class="name">(.*?)</th>.*?"Probability">(.*?)</td>', editor.page.text, re.S)
+    )
+    assert list(drawn) == ["Seldom", "X", "Medium", "High", "Very high"]
+    assert drawn["X"] == figure(10 ** -(2.301 * 1.5 ** (1 / 3)))
     assert list(editor.faults()) == ["ask_again"]
     assert study.revisions.count() == 1
 
@@ -146,7 +145,7 @@ def test_faults_stand_beside_their_fields(fire, lead_browser):
 def test_an_odd_value_is_stored_or_refused(fire, lead_browser, odd):
     for route, name in (("scale", "terms"), ("profile-scores", "years"), ("risk-matrix", "severities")):
         editor = Editor(lead_browser, route, fire)
-        typed = typed_on(editor.page)
+        typed = typed_on(editor.page, "based_on")
         every_cell = {key: odd for key in typed if key.startswith(f"{name}-1-")}
         for changes in ({"rows": odd}, {name: odd}, every_cell, every_cell | {"rows": "preview"}):
             assert lead_browser.post(editor.address, typed | changes).status_code in (200, 302)
@@ -156,7 +155,7 @@ def test_a_stale_edit_is_refused_with_its_rows_kept(study, lead, lead_browser):
     editor = Editor(lead_browser, "profile-scores", study)
     replace(study, tank(time_unit="year"), lead)
     editor.press("add title")
-    assert "changed the study" in editor.faults({"title-5-name": "Inspector", "title-5-score": "3,5"})["__all__"]
+    assert "changed the study" in editor.faults({"title-5-name": "Inspector", "title-5-score": "3,5"})[""]
     editor.save()
     file = files.current_file(study)
     assert (file["method"]["profile_scores"]["title"]["Inspector"], file["time_unit"]) == (3.5, "year")
@@ -190,7 +189,7 @@ def test_only_a_class_that_is_not_in_use_can_be_removed(fire, lead_browser):
     editor.press("remove severities 3")
     reason = "Major cannot be removed: it is the severity of Pool fire"
     assert reason in editor.page.text
-    assert typed_on(editor.page)["severities"] == "0 1 2 3 4"
+    assert typed_on(editor.page, "based_on")["severities"] == "0 1 2 3 4"
     assert reason in editor.faults({"severities": "0 1 2 4"})["severities"]
     editor = Editor(lead_browser, "risk-matrix", fire)
     editor.press("remove severities 0")

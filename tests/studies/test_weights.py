@@ -1,13 +1,13 @@
 """Pairwise comparisons, and the Weights card."""
 
+import re
 from itertools import combinations
 
-import pytest
-
-from elicitation.templatetags.notation import figure
+from elicitation.templatetags.notation import figure, percent
 from engine.analysis import analyse
 from engine.study.validation import validate
 from studies import files, queueing
+from tests.markup import words_on
 from tests.people import create, tank, tank_rated, url, work
 
 
@@ -18,9 +18,9 @@ def test_a_preview_of_20_experts_names_the_pair_that_contradicts_and_saves_nothi
     assert lead_browser.get(address).text.count("<select") == 190
     pairs = {f"{a}-{b}": "3.0" if a == "E1" else "1.0" for a, b in combinations(codes, 2)}
 
-    outcome = lead_browser.post(address, pairs | {"preview": "part"}).context["outcome"]
-    assert [weight for _, weight, _ in outcome.weights] == pytest.approx([3 / 22] + [1 / 22] * 19)
-    assert (outcome.ratio, outcome.worst) == (pytest.approx(0, abs=1e-9), None)
+    page = words_on(lead_browser.post(address, pairs | {"preview": "part"}))
+    assert re.findall(r"E\d+ ([\d.]+%)", page) == [percent(3 / 22)] + [percent(1 / 22)] * 19
+    assert ("Consistency ratio 0.000 Consistent enough" in page, "most hurts" in page) == (True, False)
 
     reply = lead_browser.post(address, pairs | {"E1-E7": repr(1 / 9), "preview": "part"})
     assert "E1 against E7</a>. It is 1/9, and <strong>3</strong> would fit" in reply.text
@@ -32,7 +32,7 @@ def test_unfinished_comparisons_say_whom_they_leave_out(lead, lead_browser):
     address = url("studies:comparisons", study)
     refused = lead_browser.post(address, {"E1-E2": "4.0", "E1-E3": "12"})
     assert '<option value="4.0" selected>' in refused.text
-    assert list(refused.context["form"].errors) == ["E1-E3"]
+    assert re.findall(r'<select name="([^"]+)"[^>]*aria-invalid', refused.text) == ["E1-E3"]
     lead_browser.post(address, {"E1-E2": "4.0"})
     assert "2 pairs are not compared yet, so these figures leave out E3." in lead_browser.get(address).text
 

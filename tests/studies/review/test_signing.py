@@ -11,16 +11,17 @@ from engine.analysis import analyse
 from engine.signatures import differences
 from engine.study.validation import validate
 from studies import queueing, revisions, statements
-from studies.access import get_study
+from studies.access import get_study, latest_signed_run
 from studies.changes_since import changes_since
 from studies.editor import history
 from studies.library import lifecycle
 from studies.models import Role, SignOff
 from studies.review import comments
-from studies.review.signing import latest_signed_run, sign, sign_offs_of
+from studies.review.signing import sign, sign_offs_of
 from studies.settings import members
 from studies.statements import Statements
 from tests.editor import Panel, stored
+from tests.markup import typed_on
 from tests.people import browser_of, create, release_as_pooled, replace, tank, tank_rated, url, work
 from tests.studies.industrial import bounded
 from tests.studies.test_dashboard import finished
@@ -45,7 +46,7 @@ def test_what_is_signed_is_what_the_page_showed(study, run, lead, reviewer):
     browser, address = browser_of(reviewer), url("studies:sign-off", study, 1)
     page = browser.get(address)
     assert all(words in page.text for words in ("It is manned", "Why 0.01?", "they await 1 expert", run.sha256))
-    shown = page.context["form"].initial | {"remark": "If the trip is fitted"}
+    shown = typed_on(page, "last_comment") | {"remark": "If the trip is fitted"}
     statements.save(study, Statements("The whole site", WORDS.assumptions), lead)
     comments.start(study, "Another", lead)
     unticked = browser.post(address, shown).text
@@ -121,7 +122,7 @@ def test_only_a_reviewer_changes_which_wording_is_reported(study, run, lead, rev
     assert sign_offs_of(run) == [second]
     browser = browser_of(reviewer)
     assert f"recommendations was signed by {reviewer.email}" in browser.get(url("reports:report", study)).text
-    assert browser.get(url("studies:sign-off", study, 1)).context["form"] is not None
+    assert "Sign off run 1</button>" in browser.get(url("studies:sign-off", study, 1)).text
     again = sign(run, reviewer)
     assert (sign_offs_of(run), sign(run, reviewer)) == ([first, again], again)
 

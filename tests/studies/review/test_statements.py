@@ -2,6 +2,7 @@ from studies import statements
 from studies.library import lifecycle
 from studies.review import comments
 from studies.statements import Statements, statements_of
+from tests.markup import faults_on, typed_on, words_on
 from tests.people import browser_of, url
 
 
@@ -25,8 +26,9 @@ def test_edits_of_one_part_show_both_and_saving_again_keeps_the_other_parts(stud
     statements.save(study, Statements("Their scope", ("Theirs",)), lead)
     reply = send(lead_browser, study, assumptions="Mine", recommendations="Fit a trip")
     assert statements_of(study) == Statements("Their scope", ("Theirs",))
-    assert reply.context["form"].theirs == {"assumptions": "Theirs"}
-    send(lead_browser, study, **{field.name: field.value() for field in reply.context["form"]})
+    assert "Their assumptionsTheirs" in words_on(reply)
+    assert list(faults_on(reply)) == ["assumptions", ""]
+    send(lead_browser, study, **typed_on(reply, "based_on"))
     assert statements_of(study) == Statements("Their scope", ("Mine",), ("Fit a trip",))
 
 

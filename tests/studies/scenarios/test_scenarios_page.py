@@ -7,6 +7,7 @@ import pytest
 
 from studies import revisions
 from studies.models import Run
+from tests.markup import faults_on, typed_on
 from tests.people import browser_of, create, tank, url, work
 from tests.scenarios import analysed, figure_on, finish_runs, pumps, wearing, words_on
 
@@ -77,7 +78,7 @@ def test_observations_at_times_are_read_in_any_unit_and_drawn_over_the_studys_pr
 @pytest.mark.parametrize(
     ("observed", "changes", "field", "reason"),
     [
-        ([], [], "__all__", "Choose something"),
+        ([], [], "", "Choose something"),
         ([("", "occurred", "2")], [], "observed-0-element", "Fill this in"),
         ([("NOTHING", "occurred")], [], "observed-0-element", "valid choice"),
         ([("LOSS", "occurred"), ("LOSS", "not")], [], "observed-1-element", "already"),
@@ -95,7 +96,7 @@ def test_observations_at_times_are_read_in_any_unit_and_drawn_over_the_studys_pr
 def test_a_fault_stands_at_its_field_and_saves_nothing(lead, lead_browser, observed, changes, field, reason):
     study = create(wearing(), lead)
     page = lead_browser.post(editor(study), filled(study, observed, changes))
-    assert list(page.context["form"].errors) == [field]
+    assert list(faults_on(page)) == [field]
     assert reason in words_on(page)
     assert 'value="My question"' in page.text
     assert (stored(study), study.runs.count()) == ([], 0)
@@ -110,8 +111,8 @@ def test_a_form_sent_back_untouched_changes_nothing(lead, lead_browser, step, at
         "observed_at": [{"at": at, "observed": ["not LOSS"]}],
     }
     study = create(wearing(step, 100, scenarios=[scenario]), lead)
-    form = lead_browser.get(editor(study, "a/b.c")).context["form"]
-    reply = lead_browser.post(editor(study, "a/b.c"), {field.name: field.value() or "" for field in form})
+    address = editor(study, "a/b.c")
+    reply = lead_browser.post(address, typed_on(lead_browser.get(address), "based_on"))
     assert (reply.status_code, stored(study), study.revision_number) == (302, [scenario], 1)
 
 
