@@ -10,7 +10,6 @@ from engine.formats.sheets.delimited import read_delimited
 from engine.formats.sheets.escaping import text_of
 from engine.formats.sheets.headers import find_header, plain, rows_below
 from engine.formats.sheets.numbers import Numbers, numbers_of
-from engine.formats.sheets.surveys import Top, are_too_many, over_the_limit
 from engine.formats.sheets.xlsx_reading import read_xlsx
 from engine.formats.tables.merge import Undecided
 from engine.formats.tables.names import Names
@@ -51,7 +50,7 @@ class Table:
 
 def read_table(content: bytes, file: StudyFile, *, event: str = "", encoding: str = "", sheet: str = "") -> Table:
     """`event` is that of a table with no such column. Raises Undecided, or StudyError with each cell's problem."""
-    found, index = _chosen(_sheets(content, encoding, sheet), sheet)
+    found, index = _chosen(_sheets(content, encoding), sheet)
     header, rows = found.rows[index], rows_below(found, index)
     columns = _columns(header, needs_event=not event)
     if len(rows) > MOST_AT_ONCE:
@@ -82,15 +81,10 @@ def read_table(content: bytes, file: StudyFile, *, event: str = "", encoding: st
     return table
 
 
-def _sheets(content: bytes, encoding: str, name: str) -> list[Sheet]:
-    def survey(tops: list[Top]) -> None:
-        top, index = _chosen(tops, name)
-        if are_too_many(top.entries(_columns(top.rows[index], needs_event=False)["count"], 2), MOST_AT_ONCE):
-            raise over_the_limit(MOST_AT_ONCE, "records")
-
+def _sheets(content: bytes, encoding: str) -> list[Sheet]:
     if is_workbook(content):
-        return read_xlsx(content, survey)
-    return [read_delimited(table_text(content, encoding), _key_of, survey)]
+        return read_xlsx(content)
+    return [read_delimited(table_text(content, encoding), _key_of)]
 
 
 def _key_of(header: str) -> str | None:

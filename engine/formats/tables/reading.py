@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from engine.formats import is_workbook
 from engine.formats.sheets.cells import Sheet
 from engine.formats.sheets.delimited import read_delimited
-from engine.formats.sheets.surveys import Top
 from engine.formats.sheets.xlsx_reading import read_xlsx
 from engine.formats.tables import rating_layouts
 from engine.formats.tables.element_columns import column_for
-from engine.formats.tables.elements import merge_elements, survey_elements
+from engine.formats.tables.elements import merge_elements
 from engine.formats.tables.merge import Merge, Undecided
 from engine.formats.tables.ratings import merge_ratings
 from engine.study.encoding import decode
@@ -75,18 +74,12 @@ def _identity(problem: Problem) -> tuple[str, ...]:
 
 
 def _sheets(upload: Upload, merge: Merge) -> list[Sheet]:
-    def survey(tops: list[Top]) -> None:
-        if upload.table == "ratings":
-            rating_layouts.rating_outlines(tops, merge, upload.sheet)
-        else:
-            survey_elements(upload.table, tops, upload.sheet)
-
     if is_workbook(upload.content):
-        return read_xlsx(upload.content, survey)
+        return read_xlsx(upload.content)
     text = table_text(upload.content, upload.encoding)
     if upload.table == "ratings":
-        return [read_delimited(text, lambda header: rating_layouts.meaning_of(header, merge), survey)]
-    return [read_delimited(text, lambda header: column_for(upload.table, header), survey)]
+        return [read_delimited(text, lambda header: rating_layouts.meaning_of(header, merge))]
+    return [read_delimited(text, lambda header: column_for(upload.table, header))]
 
 
 def table_text(content: bytes, encoding: str) -> str:
