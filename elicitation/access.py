@@ -14,6 +14,7 @@ _SESSION_KEY = "seats"
 
 
 def enter(request: HttpRequest, invitation: Invitation) -> None:
+    """Give this browser the invitation's seat."""
     request.session.cycle_key()
     request.session[_SESSION_KEY] = {**request.session.get(_SESSION_KEY, {}), str(invitation.seat_id): invitation.pk}
     Invitation.objects.filter(pk=invitation.pk, used_at=None).update(used_at=timezone.now())
@@ -24,12 +25,13 @@ def enter(request: HttpRequest, invitation: Invitation) -> None:
 
 
 def leave(request: HttpRequest, seat_id: UUID) -> None:
+    """Take the seat away from this browser."""
     seats = request.session.get(_SESSION_KEY, {})
     request.session[_SESSION_KEY] = {seat: link for seat, link in seats.items() if seat != str(seat_id)}
 
 
 def held(request: HttpRequest) -> QuerySet[Invitation]:
-    """The invitations by which this browser has a seat on an open panel."""
+    """Find the invitations by which this browser has a seat on an open panel."""
     return _held_open_or_closed(request).filter(seat__panel__is_closed=False)
 
 
@@ -41,7 +43,7 @@ def _held_open_or_closed(request: HttpRequest) -> QuerySet[Invitation]:
 
 
 def get_invitation(request: HttpRequest, seat_id: UUID, *, even_if_closed: bool = False) -> Invitation:
-    """Fetch and authorise: the invitation that gives this browser the seat, or 404. Raises PanelClosed."""
+    """Fetch and authorise the invitation that gives this browser the seat. Raises Http404 or PanelClosed."""
     invitation = _entered_by(request, seat_id) or _held_open_or_closed(request).filter(seat=seat_id).last()
     if invitation is None:
         raise Http404
@@ -51,6 +53,6 @@ def get_invitation(request: HttpRequest, seat_id: UUID, *, even_if_closed: bool 
 
 
 def _entered_by(request: HttpRequest, seat_id: UUID) -> Invitation | None:
-    """The link by which this browser came to the seat. Each autosave asks, so the query is the plainest."""
+    """Find the link by which this browser came to the seat. Each autosave asks, so the query is the plainest."""
     link = request.session.get(_SESSION_KEY, {}).get(str(seat_id))
     return next(iter(invitations.unrevoked().filter(pk=link, seat=seat_id)), None) if link else None

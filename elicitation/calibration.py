@@ -7,7 +7,6 @@ the words that they answered, even those typed into a page that was opened befor
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from itertools import count
-from typing import Any
 from uuid import UUID
 
 from django.db.models import Min, QuerySet
@@ -29,13 +28,13 @@ def _listed(panel_id: UUID) -> QuerySet[CalibrationQuestion]:
 
 
 def questions_of(panel: Panel) -> list[CalibrationQuestion]:
-    """In the order in which their names first came, so that a reworded question keeps its place."""
+    """List the questions in the order in which their names first came, so that a reworded one keeps its place."""
     places = dict(panel.calibration_questions.order_by().values_list("name").annotate(Min("pk")))
     return sorted(_listed(panel.pk), key=lambda question: places[question.name])
 
 
 def latest_quantiles(panel: Panel) -> dict[UUID, dict[int, Quantiles]]:
-    """By seat and question: values, or the expert's own pass. A seat without any gives an empty mapping."""
+    """Fetch the values or own passes that count, by seat and question. A seat without any gives an empty mapping."""
     return _latest(Quantiles.objects.filter(question__in=_listed(panel.pk)))
 
 
@@ -50,17 +49,18 @@ def _latest(rows: QuerySet[Quantiles]) -> dict[UUID, dict[int, Quantiles]]:
 
 
 def open_questions(seat: Seat) -> list[CalibrationQuestion]:
+    """List the questions that this seat has neither answered nor passed."""
     given = latest_quantiles(seat.panel)[seat.pk]
     return [question for question in questions_of(seat.panel) if question.pk not in given]
 
 
 def seats_due(panel: Panel) -> set[UUID]:
-    """The seats of this panel that have calibration questions still to answer."""
+    """Find the seats of this panel that have calibration questions still to answer."""
     return due_among(active_seats(panel))
 
 
 def due_among(seats: QuerySet[Seat]) -> set[UUID]:
-    """Those of these seats that have calibration questions still to answer, by as many queries for any panels."""
+    """Find those of these seats that have questions still to answer, by as many queries for many panels as for one."""
     listed = CalibrationQuestion.objects.filter(panel__in=seats.values("panel"), removed_at=None)
     if not (asked := Counter(listed.values_list("panel", flat=True))):
         return set()
@@ -71,12 +71,12 @@ def due_among(seats: QuerySet[Seat]) -> set[UUID]:
 
 
 def fits_log_axis(question: CalibrationQuestion) -> bool:
-    """Whether every seat's latest values are above 0."""
+    """Tell whether every seat's latest values are above 0."""
     latest = dict(question.quantiles.order_by("pk").values_list("seat", "values"))
     return all(values[0] > 0 for values in latest.values() if values)
 
 
-def put_question(panel: Panel, name: str, fields: Mapping[str, Any]) -> CalibrationQuestion:
+def put_question(panel: Panel, name: str, fields: Mapping[str, str | float]) -> CalibrationQuestion:
     """Make this the listed question of its name. Call with the panel locked. Former wording brings its answers back."""
     namesakes = panel.calibration_questions.filter(name=name)
     alike = namesakes.filter(label=fields["label"], description=fields["description"])
@@ -91,7 +91,7 @@ def put_question(panel: Panel, name: str, fields: Mapping[str, Any]) -> Calibrat
     return question
 
 
-def add_question(panel_id: UUID, fields: Mapping[str, Any], by: User) -> CalibrationQuestion:
+def add_question(panel_id: UUID, fields: Mapping[str, str | float], by: User) -> CalibrationQuestion:
     with locked(panel_id) as panel:
         taken = set(panel.calibration_questions.values_list("name", flat=True))
         question = put_question(panel, next(f"Q{n}" for n in count(1) if f"Q{n}" not in taken), fields)
@@ -100,7 +100,7 @@ def add_question(panel_id: UUID, fields: Mapping[str, Any], by: User) -> Calibra
     return question
 
 
-def change_question(question: CalibrationQuestion, fields: Mapping[str, Any], by: User) -> None:
+def change_question(question: CalibrationQuestion, fields: Mapping[str, str | float], by: User) -> None:
     with locked(question.panel_id) as panel:
         if (before := _listed(panel.pk).filter(pk=question.pk).first()) is None:
             raise Outdated
@@ -119,7 +119,7 @@ def remove_question(question: CalibrationQuestion, by: User) -> None:
 
 
 def submit(seat: Seat, answers: Mapping[CalibrationQuestion, list[float] | None], channel: Channel) -> None:
-    """None passes a question. Only open questions are taken: an expert could look the others up by now."""
+    """Store an expert's values, None being a pass. Only open questions are taken: the others could be looked up."""
     with locked(seat.panel_id):
         axes = {question.pk: question.axis for question in open_questions(seat)}
         if any(axes.get(question.pk) != question.axis for question in answers):

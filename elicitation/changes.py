@@ -1,6 +1,6 @@
 """What a file can change on a panel, as plain values: reading them, comparing two readings, and taking changes back."""
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple
@@ -18,6 +18,25 @@ PROFILE = ("title", "years", "education", "title_counts_as", "education_counts_a
 WEIGHTS = ("weight", "reliability")
 _DETAILS = ("name", "description", "source", *PROFILE, *WEIGHTS)
 _CALIBRATION = ("id", "label", "description", "source", "answer", "axis")
+
+
+@dataclass
+class Notes:
+    """What an import has to tell its user, sorted by whether it was done."""
+
+    # What the import does, and its user may not expect.
+    warnings: list[str] = field(default_factory=list)
+    # What it leaves as it was, though the file says otherwise.
+    passed_over: list[str] = field(default_factory=list)
+
+    def __iadd__(self, other: "Notes") -> "Notes":
+        self.warnings += other.warnings
+        self.passed_over += other.passed_over
+        return self
+
+    @property
+    def all(self) -> list[str]:
+        return self.warnings + self.passed_over
 
 
 class Kind(StrEnum):
@@ -38,7 +57,7 @@ class Key(NamedTuple):
 
 
 class Change(NamedTuple):
-    """None stands for no value."""
+    """One value before and after. None stands for no value."""
 
     key: Key
     before: Any
@@ -49,7 +68,7 @@ State = dict[Key, Any]
 
 
 def state_of(panel: Panel) -> State:
-    """Every value that a file could have set. Answers that did not come from a file are left out."""
+    """Read every value that a file could have set. Answers that did not come from a file are left out."""
     state: State = {}
     for seat in panel.seats.all():
         state[Key(Kind.SEAT, seat.number)] = seat.removed_at is None or None
@@ -67,7 +86,7 @@ def state_of(panel: Panel) -> State:
 
 
 def _latest_ratings(panel: Panel) -> dict[Key, Any]:
-    """Each seat's newest row on each question, also where that takes a rating back."""
+    """Fetch each seat's newest row on each question, also where that takes a rating back."""
     rows = Rating.objects.filter(seat__panel=panel)
     newest = rows.values("seat", "question__meaning").annotate(newest=Max("pk")).values("newest")
     columns = ("seat__number", "question__meaning", "answer", "rationale", "channel", "entered_by")
@@ -90,7 +109,7 @@ def changes_between(before: State, after: State) -> list[Change]:
 
 
 def combined(changes: Iterable[Change]) -> list[Change]:
-    """What these changes, oldest first, come to together."""
+    """Combine these changes, oldest first, into what they come to together."""
     before: State = {}
     after: State = {}
     for change in changes:
@@ -100,7 +119,7 @@ def combined(changes: Iterable[Change]) -> list[Change]:
 
 
 def without_identities(changes: Iterable[Change], erased: Container[int]) -> list[Change]:
-    """The changes without the names, profiles and reasons of the seats that have these numbers."""
+    """Drop from the changes the names, profiles and reasons of the seats that have these numbers."""
     kept = []
     for key, before, after in changes:
         if key.seat in erased and key.kind == Kind.RATING:
@@ -122,6 +141,7 @@ class Reversal:
 
 
 def reversal_of(panel: Panel, changes: Sequence[Change]) -> Reversal:
+    """Sort these changes by whether they can still be taken back."""
     state, protected = state_of(panel), _protected(panel, changes)
     # A seat that stays keeps who it is, and one that goes keeps its name, for the list of removed seats.
     added = {key for key, before, _ in changes if key.kind == Kind.SEAT and before is None}
@@ -141,7 +161,7 @@ def reversal_of(panel: Panel, changes: Sequence[Change]) -> Reversal:
 
 
 def _protected(panel: Panel, changes: Sequence[Change]) -> set[Key]:
-    """The keys whose changes no undo may take back, by the rules that hold for a file."""
+    """Find the keys whose changes no undo may take back, by the rules that hold for a file."""
     latest = _latest_ratings(panel) | _latest_quantiles(panel)
     keys = {key for key, row in latest.items() if not _is_imported(row)}
     seats = {seat.number: seat for seat in panel.seats.all()}
@@ -159,12 +179,12 @@ def _protected(panel: Panel, changes: Sequence[Change]) -> set[Key]:
 
 
 def seats_from_files(panel: Panel) -> list[Seat]:
-    """The seats that a file may take off the panel: those with no address, link or answer that a lead entered."""
+    """List the seats that a file may take off the panel: those with no address, link or answer that a lead entered."""
     return list(active_seats(panel).filter(email="", invitations=None).exclude(ratings__channel=Channel.LEAD))
 
 
 def _has_answers_in_the_way(panel: Panel, before: Any, after: Any) -> bool:
-    """Whether experts' own quantiles would stop counting, or not fit, if a calibration question were as before."""
+    """Tell whether experts' own quantiles would stop counting, or not fit, if a calibration question were as before."""
     own = Quantiles.objects.filter(question__panel=panel, entered_by=None)
     if after and (not before or before["id"] != after["id"]) and own.filter(question=after["id"]).exists():
         return True
@@ -178,7 +198,6 @@ def take_back(panel: Panel, changes: Sequence[Change], by: User) -> None:
     Raises StudyError if that would overfill the panel.
     """
     seats = {seat.number: seat for seat in panel.seats.all()}
-    origin = {"channel": Channel.IMPORTED, "entered_by": by}
     of_kind = {kind: [change for change in changes if change.key.kind == kind] for kind in Kind}
     for key, before, _ in of_kind[Kind.SEAT]:
         seats[key.seat].removed_at = None if before else timezone.now()
@@ -187,11 +206,9 @@ def take_back(panel: Panel, changes: Sequence[Change], by: User) -> None:
     for number in {change.key.seat for change in (*of_kind[Kind.SEAT], *of_kind[Kind.DETAIL])}:
         seats[number].save()
     refuse_if_over(active_seats(panel).count())
-    Rating.objects.bulk_create(
-        Rating(seat=seats[key.seat], **fields, **origin) for key, fields in _former_ratings(panel, of_kind[Kind.RATING])
-    )
+    _take_back_ratings(panel, seats, of_kind[Kind.RATING], by)
     Quantiles.objects.bulk_create(
-        Quantiles(seat=seats[key.seat], question_id=key.name, values=before, **origin)
+        Quantiles(seat=seats[key.seat], question_id=key.name, values=before, channel=Channel.IMPORTED, entered_by=by)
         for key, before, _ in of_kind[Kind.QUANTILES]
     )
     for key, before, _ in of_kind[Kind.CALIBRATION]:
@@ -202,8 +219,8 @@ def take_back(panel: Panel, changes: Sequence[Change], by: User) -> None:
     _take_back_comparisons(panel, of_kind[Kind.COMPARISON])
 
 
-def _former_ratings(panel: Panel, changes: Sequence[Change]) -> list[tuple[Key, dict[str, Any]]]:
-    """The fields of the rows that take these changes back. A rating returns with its own round and wording."""
+def _take_back_ratings(panel: Panel, seats: Mapping[int, Seat], changes: Sequence[Change], by: User) -> None:
+    """Append the rows that take these changes back. A rating returns with its own round and wording."""
     wanted = {key: before or [None, ""] for key, before, _ in changes}
     rows = Rating.objects.filter(seat__panel=panel, channel=Channel.IMPORTED).order_by("pk")
     found = {}
@@ -212,7 +229,12 @@ def _former_ratings(panel: Panel, changes: Sequence[Change]) -> list[tuple[Key, 
     ):
         if (key := Key(Kind.RATING, seat, meaning)) in wanted and wanted[key][0] in (None, answer):
             found[key] = {"question_id": question, "round_id": round}
-    return [(key, found[key] | {"answer": answer, "rationale": why}) for key, (answer, why) in wanted.items()]
+    Rating.objects.bulk_create(
+        Rating(
+            seat=seats[key.seat], answer=answer, rationale=why, channel=Channel.IMPORTED, entered_by=by, **found[key]
+        )
+        for key, (answer, why) in wanted.items()
+    )
 
 
 def _take_back_comparisons(panel: Panel, changes: Sequence[Change]) -> None:

@@ -35,6 +35,7 @@ class TermsChanged(Exception):
 
 
 def terms(panel: Panel) -> tuple[str, ...]:
+    """Say who sees what of an expert's answers on this panel, a paragraph at a time."""
     return (*(_CONFIDENTIAL if panel.is_confidential else _NAMED), *_ALWAYS)
 
 
@@ -43,12 +44,15 @@ def kind_of(panel: Panel) -> str:
 
 
 def is_due(seat: Seat) -> bool:
-    # Once anyone has agreed, the terms can only become stricter, so nobody is asked twice.
+    """Tell whether the expert has yet to agree. Once anyone has, terms only get stricter, so none is asked twice."""
     return seat.consented_at is None
 
 
 def agree(seat: Seat, *, told: str = "", conflict: str | None = None) -> None:
-    """`told` is the kind of panel that the expert's page described. Without `conflict`, a declared one stays."""
+    """Record an expert's agreement and conflict of interest. Raises TermsChanged.
+
+    `told` is the kind of panel that the expert's page described. Without `conflict`, a declared one stays.
+    """
     with locked(seat.panel_id) as panel:
         seat.refresh_from_db()
         if seat.erased_at and not seat.invitations.filter(revoked_at=None).exists():
@@ -65,7 +69,7 @@ def agree(seat: Seat, *, told: str = "", conflict: str | None = None) -> None:
 
 
 def is_binding(panel: Panel) -> bool:
-    """Whether anyone may be relying on the panel's confidentiality, here or in the study that this was copied from."""
+    """Tell whether anyone may be relying on the panel's confidentiality, here or in the study it was copied from."""
     return (
         panel.seats.exclude(consented_at=None).exists()
         or any(rows.objects.filter(seat__panel=panel).exists() for rows in (Rating, Quantiles, Draft))
@@ -74,6 +78,7 @@ def is_binding(panel: Panel) -> bool:
 
 
 def set_confidential(panel_id: UUID, confidential: bool, by: User) -> None:
+    """Make the panel confidential, or named again while nobody relies on that. Raises ValidationError."""
     with locked(panel_id) as panel:
         if panel.is_confidential == confidential:
             return

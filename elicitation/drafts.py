@@ -1,4 +1,4 @@
-"""An expert's form between the first click and Submit.
+"""An expert's form between the first click and Submit, and the answers that a lead enters on their behalf.
 
 A draft is a change to what its page showed: its basis. Once the submitted answer is another, or a new round asks about
 it, the draft is set aside. The expert can still read it, but it is neither filled in nor submitted.
@@ -8,18 +8,18 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 from django.db.models import Q
 
 from accounts import audit
+from accounts.models import User
 from elicitation import answers, masses
 from elicitation.answers import Fields
-from elicitation.hashing import digest
 from elicitation.models import Channel, Draft, Question, Rating, Round, Seat
 from elicitation.panels import current_round, locked, mark_changed
-from elicitation.questions import answer_in_words, current_questions, listed_in, questions_by_round
+from elicitation.questions import answer_in_words, current_questions, digest, listed_in, questions_by_round
 from elicitation.ratings import Answer, counting_rating_id, latest_rating, latest_ratings_of
+from elicitation.rounds import refuse_if_closed
 
 _FORMER_BASIS = "former"
 
@@ -83,7 +83,7 @@ class Entry:
         """Whether the expert has put in something that only Submit would make count."""
         return self.is_drafted and any(self.fields.values()) and not self.is_submitted
 
-    def posted_fields(self, posted: Mapping[str, Any], prefix: str = "") -> Fields:
+    def posted_fields(self, posted: Mapping[str, str], prefix: str = "") -> Fields:
         return answers.posted_fields(posted, prefix, masses.FIELDS if self.question.asks_masses else answers.FIELDS)
 
 
@@ -93,7 +93,7 @@ def basis_of(round: Round, rating_id: int | None) -> str:
 
 
 def _stands(basis: str, basis_now: str) -> bool:
-    """Whether a draft still stands. One whose answer was taken back does, since it can hide no other."""
+    """Tell whether a draft still stands. One whose answer was taken back does, since it can hide no other."""
     return basis_now in ("", basis)
 
 
@@ -102,7 +102,7 @@ def blank_entry(question: Question) -> Entry:
 
 
 def entries_of(seat: Seat) -> list[Entry]:
-    """The seat's form in the latest round."""
+    """Fetch the seat's form in the latest round."""
     entries = entries_by_seat({seat: current_round(seat.panel)})[seat]
     own = seat.ratings.exclude(channel=Channel.IMPORTED)
     once_answered = set(own.values_list("question__event_key", flat=True).distinct())
@@ -112,7 +112,7 @@ def entries_of(seat: Seat) -> list[Entry]:
 
 
 def entries_by_seat(rounds: Mapping[Seat, Round]) -> dict[Seat, list[Entry]]:
-    """What each seat has put in for its round, by as many queries for many seats as for one."""
+    """Fetch what each seat has put in for its round, by as many queries for many seats as for one."""
     seats = list(rounds)
     questions, submitted = questions_by_round(list(rounds.values())), latest_ratings_of(seats)
     drafts = {(draft.seat_id, draft.meaning): draft for draft in Draft.objects.filter(seat__in=seats)}
@@ -133,13 +133,13 @@ def unsubmitted_counts(round: Round, seats: Sequence[Seat]) -> dict[Seat, int]:
 
 
 def counting_entries(seat: Seat) -> list[Entry]:
-    """The seat's answers that count, from whichever round, without its drafts."""
+    """Fetch the seat's answers that count, from whichever round, without its drafts."""
     submitted, questions = latest_ratings_of([seat])[seat.pk], current_questions(seat.panel)
     return [_entry(one, None, submitted[one.meaning], None) for one in questions if one.meaning in submitted]
 
 
-def posted_entry(seat: Seat, round: Round, posted: Mapping[str, Any]) -> Entry | None:
-    """What one autosave holds, or None if the round does not put that question to the seat."""
+def posted_entry(seat: Seat, round: Round, posted: Mapping[str, str]) -> Entry | None:
+    """Read what one autosave holds, or None if the round does not put that question to the seat."""
     question = listed_in(round, posted.get("question", "")).annotate(rating_id=counting_rating_id(seat)).first()
     if question is None or not round.put_to(seat, [question]):
         return None
@@ -186,7 +186,7 @@ def save_draft(seat: Seat, meaning: str, fields: Fields, sequence: int, basis: s
 
 
 def fingerprint(entries: list[Entry]) -> str:
-    """Stands for the questions and answers on the review page, so that Submit sends exactly what was seen."""
+    """Hash the questions and answers on the review page, so that Submit sends exactly what was seen."""
     return digest([(one.round_id, one.question.fingerprint, one.answer, one.fields["rationale"]) for one in entries])
 
 
@@ -216,9 +216,23 @@ def submit(seat: Seat, reviewed: str, channel: Channel) -> None:
 
 
 def _empty_drafts(seat: Seat, entries: list[Entry]) -> None:
-    """Not one that was saved again meanwhile. Few statements, since on SQLite every other save waits for these."""
+    """Empty the drafts, unless saved again meanwhile, in few statements: on SQLite every other save waits for these."""
     by_sequence = defaultdict(list)
     for entry in entries:
         by_sequence[entry.sequence].append(entry.question.meaning)
     for sequence, meanings in by_sequence.items():
         seat.drafts.filter(meaning__in=meanings, sequence=sequence).update(fields={})
+
+
+def enter_answers(seat: Seat, entries: Sequence[Entry], by: User) -> None:
+    """Store these entries, which all have an answer, on an expert's behalf. Raises StudyError in a closed round."""
+    with locked(seat.panel_id) as panel:
+        round = current_round(panel)
+        refuse_if_closed(round)
+        origin = {"seat": seat, "round": round, "channel": Channel.LEAD, "entered_by": by}
+        Rating.objects.bulk_create(
+            Rating(question=entry.question, answer=entry.answer, rationale=entry.fields["rationale"], **origin)
+            for entry in entries
+        )
+        audit.record(panel.pk, by, "ratings-entered", seat=seat.code, count=len(entries), round=round.number)
+        mark_changed(panel.pk)

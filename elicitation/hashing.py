@@ -1,8 +1,9 @@
-import hashlib
-import json
-from typing import Any
+"""FORWARDER, until its importers are rewritten."""
 
+# ruff: noqa
+import importlib
+import sys
 
-def digest(content: Any) -> str:
-    """Stored questions are known by these hashes, so how they are made must never change."""
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
+from elicitation.questions import *
+
+sys.modules[__name__] = importlib.import_module("elicitation.questions")

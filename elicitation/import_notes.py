@@ -1,20 +1,9 @@
-from dataclasses import dataclass, field
+"""FORWARDER, until its importers are rewritten."""
 
+# ruff: noqa
+import importlib
+import sys
 
-@dataclass
-class Notes:
-    """What an import has to tell, sorted by whether it was done."""
+from elicitation.changes import *
 
-    # What the import does, and its user may not expect.
-    warnings: list[str] = field(default_factory=list)
-    # What it leaves as it was, though the file says otherwise.
-    passed_over: list[str] = field(default_factory=list)
-
-    def __iadd__(self, other: "Notes") -> "Notes":
-        self.warnings += other.warnings
-        self.passed_over += other.passed_over
-        return self
-
-    @property
-    def all(self) -> list[str]:
-        return self.warnings + self.passed_over
+sys.modules[__name__] = importlib.import_module("elicitation.changes")

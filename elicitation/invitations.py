@@ -29,6 +29,7 @@ def link_to(token: str) -> str:
 
 
 def create(seat: Seat, by: User | None, **fields: Any) -> Invitation:
+    """Record an invitation to the seat, which counts against the lead's limit. Raises PermissionDenied if erased."""
     if seat.erased_at:
         raise PermissionDenied("This expert's identity was erased, so no link opens their answers. Add a new seat.")
     # Reminders are counted where a lead sends them, since the worker's own must never be refused.
@@ -41,6 +42,7 @@ def create(seat: Seat, by: User | None, **fields: Any) -> Invitation:
 
 
 def copy_link(seat: Seat, by: User) -> str:
+    """Make a link for a lead to pass on."""
     token = new_secret()
     create(seat, by, delivery=Invitation.Delivery.COPIED, token_hash=hashed(token))
     return link_to(token)
@@ -51,7 +53,10 @@ def unrevoked() -> QuerySet[Invitation]:
 
 
 def find(token: str) -> Invitation | None:
-    """Raises PanelClosed, even for a link that has expired, since no new one would help."""
+    """Find the invitation of a link that still works.
+
+    Raises PanelClosed, even for a link that has expired, since no new one would help.
+    """
     invitation = unrevoked().filter(token_hash=hashed(token)).first()
     if invitation and invitation.seat.panel.is_closed:
         raise PanelClosed

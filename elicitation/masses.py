@@ -1,4 +1,4 @@
-"""Between 100 points that an expert shares out on the form and belief masses as a study file has them."""
+"""An answer in belief masses: the 100 points that an expert shares out, and the masses as a study file has them."""
 
 import re
 from collections.abc import Mapping
@@ -39,6 +39,7 @@ def bar_of(occurs: float, does_not: float) -> Bar:
 
 
 def fields_of(answer: Any, rationale: str = "") -> Fields:
+    """Fill in the fields that show a stored answer."""
     fields = dict.fromkeys(FIELDS, "") | {"rationale": rationale}
     if isinstance(answer, dict):
         # In decimals, so that an imported mass that is submitted unchanged keeps every digit.
@@ -51,7 +52,7 @@ def _as_typed(points: Decimal) -> str:
 
 
 def read_answer(fields: Fields) -> dict[str, float] | str | None:
-    """The masses that the fields give, `abstain`, or None where nothing is filled in. Raises Unreadable."""
+    """Read the masses that the fields give, `abstain`, or None where nothing is filled in. Raises Unreadable."""
     typed = [fields[side] for side in SIDES if fields[side]]
     if fields["choice"] == ABSTAIN:
         if typed:
@@ -74,7 +75,8 @@ def _read_points(typed: str) -> Decimal:
 
 
 def in_words(answer: Mapping[str, float] | str) -> str:
-    """
+    """Write an answer as the points that were shared out.
+
     >>> in_words({"occurs": 0.3, "does_not": 0.6})
     "It occurs 30, it does not 60, I don't know 10"
     """
@@ -85,7 +87,8 @@ def in_words(answer: Mapping[str, float] | str) -> str:
 
 
 def meaning_in_words(answer: Mapping[str, float]) -> str:
-    """
+    """Tell the expert what their points say of the event's chance.
+
     >>> meaning_in_words({"occurs": 0.3, "does_not": 0.6})
     'You put the chance that it occurs at no less than 30%, and no more than 40%.'
     """

@@ -8,7 +8,7 @@ from django.db import models
 from django.utils import timezone
 
 from accounts.models import AppendOnly, User
-from elicitation.quantities import Quantity
+from elicitation.answers import Quantity
 from engine.study.scales import Term
 
 
@@ -74,7 +74,7 @@ class Round(models.Model):
         return self.deadline is not None and self.deadline < timezone.localdate()
 
     def put_to(self, seat: "Seat", questions: Sequence["Question"]) -> list["Question"]:
-        """Those of these questions that the round asks the seat."""
+        """Pick those of these questions that the round asks the seat."""
         chosen = self.assignments.get(seat.code, self.assignments.get(""))
         keys = set(chosen or ())
         return [question for question in questions if chosen is None or question.event_key in keys]

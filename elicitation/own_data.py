@@ -9,13 +9,13 @@ from django.utils import timezone
 from accounts import audit
 from accounts.models import User
 from elicitation import invitations
-from elicitation.history import PastAnswer, history_of
 from elicitation.models import Question, Seat
 from elicitation.panels import locked, mark_changed, method_of
 from elicitation.questions import current_questions
+from elicitation.ratings import PastAnswer, history_of
+from elicitation.seat_status import as_expert, seat_statuses
 from elicitation.seats import hashed_alias
 from elicitation.signals import experts_hidden
-from elicitation.standing import as_expert, standings
 
 _JSON = DjangoJSONEncoder(indent=2, ensure_ascii=False)
 _ERASED = (
@@ -25,7 +25,10 @@ _ERASED = (
 
 
 def as_json(seat: Seat) -> str:
-    """Calibration questions come without their true answers, and so without the scores that would hint at them."""
+    """Write all that is held about an expert as JSON.
+
+    Calibration questions come without their true answers, and so without the scores that would hint at them.
+    """
     held = {
         "study": seat.panel.title,
         "code": seat.code,
@@ -46,7 +49,7 @@ def as_json(seat: Seat) -> str:
 
 
 def _answers_as_json(history: list[PastAnswer]) -> str:
-    """Python indents JSON slowly, and most of each answer is its question, so that part is written once."""
+    """Write the list of answers. Python indents JSON slowly, so each question, the bulk of it, is written once."""
     if not history:
         return "[]"
 
@@ -63,7 +66,7 @@ def _answers_as_json(history: list[PastAnswer]) -> str:
 
 
 def _members(**members: Any) -> str:
-    """What stands between the braces of an object in the list of answers."""
+    """Write what stands between the braces of an object in the list of answers."""
     return _JSON.encode(members).removeprefix("{").removesuffix("\n}").replace("\n", "\n    ")
 
 
@@ -72,7 +75,9 @@ def erase(seat: Seat, by: User | str) -> None:
     with locked(seat.panel_id, even_if_closed=True) as panel:
         seat.refresh_from_db()
         scored = as_expert(seat, method_of(panel))
-        was_awaited = any(own.awaited_because for own in standings(panel, current_questions(panel)) if own.seat == seat)
+        was_awaited = any(
+            own.awaited_because for own in seat_statuses(panel, current_questions(panel)) if own.seat == seat
+        )
         invitations.revoke(seat, by)
         seat.invitations.update(email="", token_hash="", failure="")
         seat.ratings.update(rationale="")

@@ -40,7 +40,7 @@ def method_of(panel: Panel) -> Method:
 
 @contextmanager
 def locked(panel_id: UUID, *, even_if_closed: bool = False) -> Iterator[Panel]:
-    """The panel as it stands, in a transaction during which nobody else changes it or its study.
+    """Give the panel as it stands, in a transaction during which nobody else changes it or its study.
 
     A change that was authorised before the study was archived, and gets the lock after, is refused here.
     """
@@ -60,6 +60,7 @@ def mark_changed(panel_id: UUID, *, announce: bool = True) -> None:
 
 
 def describe(panel: Panel, title: str, briefing: str, method: Method) -> None:
+    """Copy onto the panel what the experts' pages show of the study."""
     # The experts' pages read this, so it must never hold a known answer.
     choices = as_document(method.model_copy(update={"calibration": None}))
     panel.title, panel.briefing, panel.method = title, briefing, json.dumps(choices)
@@ -89,7 +90,7 @@ def set_comparisons(panel_id: UUID, comparisons: Mapping[str, Mapping[str, float
 
 
 def comparisons_among(panel: Panel, ids: dict[str, str]) -> dict[str, dict[str, float]]:
-    """The comparisons between the seats whose codes are given, in their order and under the ids that they map to."""
+    """Pick the comparisons between the seats with these codes, in their order and under the ids that they map to."""
     rows = {
         first: {ids[second]: row[second] for second in ids if second in row}
         for code, first in ids.items()

@@ -1,7 +1,9 @@
-"""Which submitted answers count."""
+"""Which submitted answers count, and the history of all that a seat has had."""
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
 from uuid import UUID
 
 from django.db.models import Case, F, Max, OuterRef, QuerySet, Subquery, When
@@ -15,7 +17,7 @@ Answer = TermAnswer | dict[str, float]
 
 
 def _latest(rows: QuerySet[Rating], *related: str) -> dict[UUID, dict[str, Rating]]:
-    """The database picks them, since every round and every revised answer leaves rows that no longer count."""
+    """Pick each seat's newest ratings in the database, since every round and revision leaves rows that do not count."""
     newest = rows.values("seat", "question__meaning").annotate(newest=Max("pk")).values("newest")
     latest = Rating.objects.filter(pk__in=newest).annotate(meaning=F("question__meaning")).order_by("pk")
     by_seat: dict[UUID, dict[str, Rating]] = defaultdict(dict)
@@ -26,12 +28,12 @@ def _latest(rows: QuerySet[Rating], *related: str) -> dict[UUID, dict[str, Ratin
 
 
 def latest_ratings(panel: Panel) -> dict[UUID, dict[str, Rating]]:
-    """Each seat's latest ratings, by the meaning of their questions. A seat without any gives an empty mapping."""
+    """Fetch each seat's latest ratings, by their questions' meanings. A seat without any gives an empty mapping."""
     return _latest(Rating.objects.filter(seat__panel=panel))
 
 
 def ratings_by_round(panel: Panel, number: int) -> dict[UUID, dict[str, Rating]]:
-    """The same as at the end of that round, for the seats that are still on the panel."""
+    """Fetch the latest ratings as at the end of that round, for the seats that are still on the panel."""
     return _latest(Rating.objects.filter(seat__panel=panel, seat__removed_at=None, round__number__lte=number))
 
 
@@ -45,19 +47,19 @@ def latest_rating(seat: Seat, meaning: str) -> Rating | None:
 
 
 def counting_rating_id(seat: Seat) -> Subquery:
-    """The id of `latest_rating`, as an annotation for a query of questions."""
+    """Select the id of `latest_rating`, as an annotation for a query of questions."""
     rows = Rating.objects.filter(seat=seat, question__meaning=OuterRef("meaning")).order_by("-pk")
     return Subquery(rows.values(counting=Case(When(answer__isnull=False, then="pk")))[:1])
 
 
 def latest_answers(panel: Panel) -> dict[tuple[UUID, str], Answer | None]:
-    """Each seat's latest answer on each event, however it came and whatever the question then was."""
+    """Fetch each seat's latest answer on each event, however it came and whatever the question then was."""
     rows = Rating.objects.filter(seat__panel=panel).order_by("pk")
     return {(seat, key): answer for seat, key, answer in rows.values_list("seat", "question__event_key", "answer")}
 
 
 def submitted_answers(panel: Panel) -> dict[tuple[UUID, str], Answer | None]:
-    """The latest answer that each expert gave, or a lead entered for them, on whatever scale, by seat and event's key.
+    """Fetch the latest answer that each expert gave, or a lead entered, on whatever scale, by seat and event's key.
 
     Only those of the kind that is asked now, and as a file would have them.
     """
@@ -71,7 +73,7 @@ def submitted_answers(panel: Panel) -> dict[tuple[UUID, str], Answer | None]:
 
 
 def ratings_behind(panel: Panel, question: Question, last_id: int) -> dict[str, Rating]:
-    """The ratings of a run's question that counted when `last_id` was the newest, by seat's code."""
+    """Fetch the ratings of a run's question that counted when `last_id` was the newest, by seat's code."""
     reworded = as_fixed(question, panel.fixed_wording or {})
     # The run may be from before the wording was fixed.
     return _ratings_as_of(panel, reworded.meaning, last_id) or _ratings_as_of(panel, question.meaning, last_id)
@@ -85,3 +87,25 @@ def _ratings_as_of(panel: Panel, meaning: str, last_id: int) -> dict[str, Rating
 
 def last_rating_id(panel: Panel) -> int:
     return Rating.objects.filter(seat__panel=panel).order_by("-pk").values_list("pk", flat=True).first() or 0
+
+
+@dataclass(frozen=True)
+class PastAnswer:
+    rating_id: int
+    question: Question
+    round_number: int
+    answer: Answer | None
+    rationale: str
+    came: str
+    at: datetime
+
+
+def history_of(seat: Seat) -> list[PastAnswer]:
+    """List every answer that a seat has had, oldest first. The list only grows, so each question is loaded once."""
+    columns = ("pk", "question", "round__number", "answer", "rationale", "channel", "created_at")
+    rows = list(seat.ratings.order_by("pk").values_list(*columns))
+    questions, came = Question.objects.in_bulk({row[1] for row in rows}), dict(Channel.choices)
+    return [
+        PastAnswer(pk, questions[question], round_number, answer, rationale, came[channel], at)
+        for pk, question, round_number, answer, rationale, channel, at in rows
+    ]

@@ -10,7 +10,7 @@ from accounts import audit
 from accounts.models import User
 from elicitation.models import Panel, Round
 from elicitation.panels import current_round, locked, mark_changed
-from elicitation.questions import current_questions, list_questions, substance
+from elicitation.questions import current_questions, list_questions, wording_hash
 from elicitation.seats import active_seats
 from engine.study.problems import Problem, StudyError
 
@@ -54,7 +54,7 @@ def open_round(
 
 
 def close_round(panel_id: UUID, by: User, number: int | None = None) -> Round:
-    """Raises StudyError if it is closed already, or is not the round of that number."""
+    """Close the open round. Raises StudyError if it is closed already, or is not the round of that number."""
     with locked(panel_id) as panel:
         round, questions = current_round(panel), current_questions(panel)
         if round.closed_at or number not in (None, round.number):
@@ -71,10 +71,11 @@ def close_round(panel_id: UUID, by: User, number: int | None = None) -> Round:
 
 
 def _fix_wording(panel: Panel) -> None:
+    """Hold every question to its present words, so that from here on other words make another question."""
     if panel.fixed_wording is None:
         # A question that is off the form may return, and is then held to its last wording.
         questions = [*panel.questions.order_by("pk"), *current_questions(panel)]
-        panel.fixed_wording = {question.meaning: substance(question) for question in questions}
+        panel.fixed_wording = {question.meaning: wording_hash(question) for question in questions}
         panel.save(update_fields=["fixed_wording"])
 
 

@@ -23,22 +23,24 @@ def active_seats(panel: Panel) -> QuerySet[Seat]:
 
 
 def find_seat(panel: Panel, expert_id: str) -> Seat | None:
-    """The seat with this id in the study file, or with this code."""
+    """Find the seat with this id in the study file, or with this code."""
     seats = list(active_seats(panel))
     by_id = {seat.code: seat for seat in seats} | {seat.alias: seat for seat in seats if seat.alias}
     return by_id.get(expert_id)
 
 
 def hashed_alias(panel: Panel, alias: str) -> str:
+    """Hash an expert's id in a file, so that the file still finds the seat once the id is erased."""
     return salted_hmac(f"alias {panel.pk}", alias, algorithm="sha256").hexdigest()
 
 
 def next_number(panel: Panel) -> int:
-    """Numbers are never used again, so that a code in an old run means the same person."""
+    """Give the next seat's number. None is used again, so that a code in an old run means the same person."""
     return (panel.seats.aggregate(last=Max("number"))["last"] or 0) + 1
 
 
 def refuse_if_over(count: int) -> None:
+    """Raise StudyError if a panel may not have so many experts."""
     if count > limits.EXPERTS:
         message = f"A panel has at most {limits.EXPERTS} experts. Remove a seat first."
         raise StudyError([Problem("too-large", "experts", message)])

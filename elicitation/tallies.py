@@ -8,8 +8,8 @@ from elicitation.models import Channel, Panel, Question, Rating, Round, Seat
 from elicitation.panels import method_of
 from elicitation.questions import questions_of
 from elicitation.ratings import ratings_by_round
+from elicitation.seat_status import SeatStatus
 from elicitation.seats import active_seats
-from elicitation.standing import Standing
 from engine.judgement.pooling import pool
 from engine.study.ratings import ABSTAIN
 from engine.study.schema import Method
@@ -64,7 +64,7 @@ class Movement:
 
 
 def tallies_of(panel: Panel) -> list[RoundTally]:
-    """Oldest first. Excluded experts are left out of every round."""
+    """Tally each round, oldest first. Excluded experts are left out of every round."""
     seats, method = list(active_seats(panel)), method_of(panel)
     return [_round_tally(panel, round, seats, method) for round in panel.rounds.order_by("number")]
 
@@ -112,7 +112,7 @@ def _agreement(question: Question, judged: list[Rating], method: Method) -> floa
 
 
 def movements(tallies: Sequence[RoundTally]) -> list[Movement]:
-    """For the latest round's questions. Agreement on other wording is not compared."""
+    """Follow the agreement on the latest round's questions through the rounds. Other wording is not compared."""
     by_round = [{event.question.meaning: event.agreement for event in one.events} for one in tallies]
     return [
         Movement(event.question, [figures.get(event.question.meaning) for figures in by_round])
@@ -121,8 +121,10 @@ def movements(tallies: Sequence[RoundTally]) -> list[Movement]:
     ]
 
 
-def below_quorum(panel: Panel, questions: Sequence[Question], seats: Sequence[Standing]) -> list[tuple[Question, int]]:
-    """The questions that too few have judged, each with how many have."""
+def below_quorum(
+    panel: Panel, questions: Sequence[Question], seats: Sequence[SeatStatus]
+) -> list[tuple[Question, int]]:
+    """List the questions that too few have judged, each with how many have."""
     judged = [{key for key, rating in own.ratings.items() if rating.answer != ABSTAIN} for own in seats]
     counts = [(question, sum(question.event_key in keys for keys in judged)) for question in questions]
     return [(question, count) for question, count in counts if count < panel.quorum]

@@ -1,23 +1,23 @@
 from django.urls import include, path
 
-from elicitation.views import answering, calibration, joining
+from elicitation import views
 
 _seat = [
-    path("", answering.seat_home, name="seat"),
-    path("consent/", joining.terms, name="consent"),
-    path("profile/", answering.profile, name="profile"),
-    path("calibration/", calibration.questions, name="calibration"),
-    path("questions/", answering.questions, name="questions"),
-    path("autosave/", answering.autosave, name="autosave"),
-    path("review/", answering.review, name="review"),
-    path("answers.json", joining.own_answers, name="own-answers"),
-    path("erase/", joining.erase, name="erase"),
-    path("leave/", joining.leave, name="leave"),
+    path("", views.seat_home, name="seat"),
+    path("consent/", views.terms, name="consent"),
+    path("profile/", views.profile, name="profile"),
+    path("calibration/", views.calibration_questions, name="calibration"),
+    path("questions/", views.questions, name="questions"),
+    path("autosave/", views.autosave, name="autosave"),
+    path("review/", views.review, name="review"),
+    path("answers.json", views.own_answers, name="own-answers"),
+    path("erase/", views.erase, name="erase"),
+    path("leave/", views.leave, name="leave"),
 ]
 app_name = "elicitation"
 urlpatterns = [
-    path("join/<token>/", joining.join, name="join"),
-    path("forms/", joining.my_forms, name="my-forms"),
-    path("forms/links/", joining.fresh_links, name="fresh-links"),
+    path("join/<token>/", views.join, name="join"),
+    path("forms/", views.my_forms, name="my-forms"),
+    path("forms/links/", views.fresh_links, name="fresh-links"),
     path("forms/<uuid:seat_id>/", include(_seat)),
 ]

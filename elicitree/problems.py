@@ -1,22 +1,9 @@
-"""What commands say about a file, on standard error: `pump.yaml:14: gate TOP uses PUMP2, which is not defined.`"""
+"""FORWARDER, until its importers are rewritten."""
 
+# ruff: noqa
+import importlib
 import sys
-from collections.abc import Callable
 
-from engine.study.problems import StudyError
+from elicitree.commands import *
 
-
-def problem_lines(path: str, error: StudyError) -> list[str]:
-    return [f"{path}{f':{problem.line}' if problem.line else ''}: {problem.message}" for problem in error.problems]
-
-
-def note_line(path: str, note: str) -> str:
-    return f"{path}: note: {note}"
-
-
-def print_problems(path: str, error: StudyError) -> None:
-    print(*problem_lines(path, error), sep="\n", file=sys.stderr)
-
-
-def note_printer(path: str) -> Callable[[str], None]:
-    return lambda note: print(note_line(path, note), file=sys.stderr)
+sys.modules[__name__] = importlib.import_module("elicitree.commands")

@@ -1,4 +1,5 @@
 """A study file in, results out. Nothing outside this package computes a risk figure.
 
-The data goes from `study` through `judgement`, `logic` and `evaluation`. Start at `analysis`, which leads it there.
+Start at `analysis`, which leads the data along: `study` validates it, `judgement` gives each event its value, `logic`
+builds the decision diagrams, and `evaluation`, `sampling` and `timeline` compute on them.
 """

@@ -1,33 +1,9 @@
-"""The units of time that rates and times can be converted between, and the ways to spell them."""
+"""FORWARDER, until its importers are rewritten."""
 
-# A year is 365 days, as in reliability data, and a month is a twelfth of it.
-HOURS = {"hour": 1, "day": 24, "month": 730, "year": 8760}
-_OTHER_NAMES = {
-    "h": "hour",
-    "hr": "hour",
-    "d": "day",
-    "mo": "month",
-    "y": "year",
-    "yr": "year",
-    "a": "year",
-    "annum": "year",
-}
+# ruff: noqa
+import importlib
+import sys
 
+from engine.time_units import *
 
-def usual_name(time_unit: str) -> str:
-    """
-    >>> usual_name("Hrs"), usual_name("cycles")
-    ('hour', 'cycle')
-    """
-    name = time_unit.lower().removesuffix("s")
-    return _OTHER_NAMES.get(name, name)
-
-
-def sizes(time_unit: str) -> dict[str, float]:
-    """Each unit on offer, in the study's own. A unit that we do not know cannot be converted to.
-
-    >>> sizes("Days")["year"], sizes("cycle")
-    (365.0, {'cycle': 1.0})
-    """
-    own = HOURS.get(usual_name(time_unit))
-    return {unit: hours / own for unit, hours in HOURS.items()} if own else {time_unit: 1.0}
+sys.modules[__name__] = importlib.import_module("engine.time_units")

@@ -1,8 +1,9 @@
-from django import template
+"""FORWARDER, until its importers are rewritten."""
 
-from elicitation import consent
+# ruff: noqa
+import importlib
+import sys
 
-register = template.Library()
-register.filter("terms", consent.terms)
-register.filter("kind", consent.kind_of)
-register.filter("is_binding", consent.is_binding)
+from elicitation.template_filters import *
+
+sys.modules[__name__] = importlib.import_module("elicitation.template_filters")

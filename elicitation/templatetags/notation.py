@@ -1,75 +1,9 @@
-"""How pages write numbers, times and names. These filters are built in: no template needs to load them."""
+"""FORWARDER, until its importers are rewritten."""
 
-from collections.abc import Sequence
-from datetime import UTC, datetime
+# ruff: noqa
+import importlib
+import sys
 
-from django import template
-from django.utils.html import format_html
+from elicitation.template_filters import *
 
-from elicitation.models import Seat
-from engine import notation
-from engine.study.schema import Event, Expert
-
-register = template.Library()
-register.filter("odds", notation.odds)
-
-
-@register.filter
-def figure(value: float | str | None) -> str:
-    # A template gives "" for a key that is missing.
-    return notation.unbroken_figure(None if isinstance(value, str) else value)
-
-
-@register.filter
-def percent(share: float | None) -> str:
-    if share is None:
-        return "–"
-    return "<\u00a00.1%" if 0 < share < 0.0005 else f"{share:.1%}"
-
-
-@register.filter
-def plain(value: float | None) -> str:
-    """A number that somebody typed, without rounding or a trailing .0."""
-    return "" if value is None else f"{value:.12g}"
-
-
-@register.filter
-def corners(shape: Sequence[float] | None) -> str:
-    return f"({', '.join(f'{corner:.3g}' for corner in shape)})" if shape else "–"
-
-
-@register.filter
-def in_everyday_words(value: float, unit: str | None) -> str:
-    """A rare value as odds, or as the time between events. Nothing where that would not help."""
-    if not 1e-15 < value <= 0.1:
-        return ""
-    if not unit:
-        return f"about {notation.odds(value)}"
-    period = unit.removeprefix("per ")
-    is_time = period in ("hour", "day", "week", "month", "year")
-    return f"about once in {notation.rounded_count(1 / value)} {period}s" if is_time else ""
-
-
-@register.filter
-def moment(at: datetime | None) -> str:
-    """A `time` element. Long lists have one in each row, and Django's `date` is many times slower."""
-    if not at:
-        return ""
-    at = at.astimezone(UTC)
-    return format_html('<time datetime="{}">{} UTC</time>', at.isoformat(), f"{at.day} {at:%b %Y, %H:%M}")
-
-
-@register.filter
-def background(expert: Seat | Expert) -> str:
-    years = "" if expert.years is None else f"{expert.years:g}\u00a0year{'' if expert.years == 1 else 's'}"
-    return ", ".join(filter(None, [expert.title, years, expert.education]))
-
-
-@register.filter
-def spaced(key: str) -> str:
-    return key.replace("-", " ").replace("_", " ")
-
-
-@register.filter
-def is_event(element: object) -> bool:
-    return isinstance(element, Event)
+sys.modules[__name__] = importlib.import_module("elicitation.template_filters")

@@ -1,30 +1,5 @@
-import os
-import sys
-from argparse import Namespace
+"""FORWARDER"""
 
-from config.data_folder import data_folder
-from elicitree import application, serving
-
-
-def run(options: Namespace) -> int:
-    # The demo must never reach the data of a real installation that this shell is set up for.
-    for name in ("DATABASE_URL", "REDIS_URL", "ELICITREE_URL", "SECRET_KEY", "OIDC_ISSUER", "OIDC_ONLY"):
-        os.environ.pop(name, None)
-    with application.plain_errors():
-        folder = data_folder() / "demo"
-    os.environ |= {"ELICITREE_DATA": str(folder), "ELICITREE_DEMO": "1"}
-    listener = serving.listen("127.0.0.1", *([8000, 0] if options.port is None else [options.port]))
-    print(f"Preparing the examples in {folder}. The first time, this compiles the engine.", file=sys.stderr)
-    application.set_up(migrate=True)
-    from accounts.links import demo_link
-    from elicitation.invitations import copy_link
-    from studies import demo
-
-    lead, seat = demo.prepare()
-    lines = [
-        "The Elicitree demo is running. Press Ctrl-C to stop it.",
-        f"  Lead:    {demo_link(lead)}",
-        f"  Expert:  {copy_link(seat, lead)}",
-    ]
-    serving.serve(listener, "\n".join(lines))
-    return 0
+# ruff: noqa
+from elicitree import application
+from elicitree.commands.web import demo as run

@@ -1,17 +1,5 @@
-from argparse import Namespace
+"""FORWARDER"""
 
-from django.conf import settings
-
-from elicitree import application, serving
-
-
-def run(options: Namespace) -> int:
-    listener = serving.listen(options.host, options.port)
-    application.set_up(migrate=True)
-    from accounts.models import User
-
-    greeting = f"Elicitree is at {settings.PUBLIC_URL}/"
-    if not User.objects.exists():
-        greeting += "\nNobody can sign in yet. Add the first lead with: elicitree adduser EMAIL"
-    serving.serve(listener, greeting)
-    return 0
+# ruff: noqa
+from elicitree import application
+from elicitree.commands.web import serve as run

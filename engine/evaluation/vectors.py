@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from engine.cores import in_parallel
 from engine.evaluation import kernels
 from engine.judgement.events import Estimate, EventValue
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.compiled import BoolArray, IntArray
 from engine.logic.diagram import FALSE, TRUE, Diagram
+from engine.runtime import in_parallel
 
 CELL_LIMIT = 2**23
 _CELLS_IN_CPU_CACHE = 2**16

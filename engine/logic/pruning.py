@@ -11,7 +11,6 @@ from functools import partial
 
 import numpy as np
 
-from engine.cores import in_parallel
 from engine.judgement.fuzzy import FloatArray
 from engine.logic import pruning_kernels
 from engine.logic.compiled import IntArray
@@ -20,6 +19,7 @@ from engine.logic.programs import Program
 from engine.logic.race import module_program
 from engine.logic.solved import Solved
 from engine.logic.store import Store, TooLargeError
+from engine.runtime import in_parallel
 
 _TRIAL_WIDTH = 64
 _MOST_STATES = 2**24

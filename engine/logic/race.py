@@ -9,7 +9,6 @@ from functools import partial
 
 import numpy as np
 
-from engine.cores import in_parallel
 from engine.logic.annealing import annealed
 from engine.logic.diagram import TRUE
 from engine.logic.modules import Module
@@ -17,6 +16,7 @@ from engine.logic.programs import Program, program_of
 from engine.logic.solved import Solved, Within
 from engine.logic.store import Store, TooLargeError
 from engine.logic.walks import Walks
+from engine.runtime import in_parallel
 
 FIRST_BUDGET = 2**13
 _OPENING_BUDGET = 2**15

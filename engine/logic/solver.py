@@ -10,7 +10,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.cores import in_parallel
 from engine.logic.circuit import Circuit
 from engine.logic.diagram import FALSE, TRUE, Diagram
 from engine.logic.joining import joined
@@ -20,6 +19,7 @@ from engine.logic.race import solved_at_once, solved_by_race, with_fewer_copies
 from engine.logic.rewriting import rewritten
 from engine.logic.solved import Solved, Within
 from engine.logic.store import NODE_LIMIT, Store, TooLargeError
+from engine.runtime import in_parallel
 
 SHARED_BUDGET = 2**14
 SHARED_NODES_PER_ROW = 8

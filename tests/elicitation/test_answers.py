@@ -7,7 +7,7 @@ TERMS = SCALES["five-term"]
 
 
 def read(fields):
-    return answers.read_answer(answers.posted_fields(fields), TERMS, None)
+    return answers.read_answer(answers.posted_fields(fields), TERMS, None, answers.Quantity())
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,10 @@ def test_an_unfinished_answer_says_what_it_lacks(fields, message):
     ids=str,
 )
 def test_a_stored_answer_survives_being_shown_and_sent_back(answer):
-    assert answers.read_answer(answers.posted_fields(answers.fields_of(answer)), TERMS, answer) == answer
+    assert (
+        answers.read_answer(answers.posted_fields(answers.fields_of(answer)), TERMS, answer, answers.Quantity())
+        == answer
+    )
 
 
 def test_what_a_database_cannot_hold_is_left_out_of_the_fields():

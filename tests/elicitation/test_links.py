@@ -11,7 +11,7 @@ from accounts.models import AuditEntry, User
 from accounts.users import add_user
 from elicitation import invitations, mail, seats
 from elicitation.models import Invitation
-from elicitation.progress import progress_of
+from elicitation.seat_status import progress_of
 from tests.people import Expert, browser_of, replace, tank, url, work
 
 ADDRESS = "expert@example.org"

@@ -1,6 +1,6 @@
 """The expert's way through the pages."""
 
-from elicitation.progress import progress_of
+from elicitation.seat_status import progress_of
 from tests.people import PROFILE, replace, tank, url
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from elicitation.quantities import Quantity
+from elicitation.answers import Quantity
 from elicitation.questions import question_for
 from engine.study.scales import SCALES
 from engine.study.schema import Event

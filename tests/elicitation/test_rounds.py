@@ -12,7 +12,7 @@ from elicitation import drafts, reminders, rounds, seats
 from elicitation.models import Panel, Round
 from elicitation.questions import current_questions, question_for
 from elicitation.ratings import last_rating_id, ratings_behind
-from elicitation.standing import standings
+from elicitation.seat_status import seat_statuses
 from studies import revisions
 from studies.freezing import freeze
 from tests.people import Expert, create, ratings_in, replace, tank, tank_rated, url, work
@@ -250,7 +250,8 @@ def test_calibration_comes_between_the_profile_and_the_questions(lead):
     expert.give_profile()
     assert expert.get(expert.at("questions")).url == expert.at("calibration")
     assert (
-        standings(study.panel, current_questions(study.panel))[1].lack == "has not answered the calibration questions"
+        seat_statuses(study.panel, current_questions(study.panel))[1].lack
+        == "has not answered the calibration questions"
     )
 
 

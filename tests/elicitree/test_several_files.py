@@ -13,7 +13,7 @@ from tests.processes import wait_until
 from tests.system.scenes import has_ended
 
 # The command itself, on as many processes as two cores would give it.
-COMMAND = "import sys, engine.cores as c; c.core_count = lambda: 2; from elicitree.cli import main; sys.exit(main())"
+COMMAND = "import sys, engine.runtime as c; c.core_count = lambda: 2; from elicitree.cli import main; sys.exit(main())"
 # A shell's background jobs, which the tests may be, inherit an order to ignore Ctrl-C.
 AS_IN_A_TERMINAL = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
 

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine import cores
+from engine import runtime
 from engine.analysis import analyse
 from engine.evaluation import apart, pairs
 from engine.evaluation.vectors import Vectors, node_values
@@ -119,7 +119,7 @@ def test_a_race_gives_the_value_of_the_plain_way_on_any_number_of_cores(monkeypa
     raced = results_of(events, gates)["gates"]
     assert [each["point"] for each in raced.values()] == close([each["point"] for each in plain.values()])
     assert raced["TOP"]["cut_sets"]["by_order"] == plain["TOP"]["cut_sets"]["by_order"]
-    monkeypatch.setattr(cores, "core_count", lambda: 1)
+    monkeypatch.setattr(runtime, "core_count", lambda: 1)
     assert results_of(events, gates)["gates"] == raced
 
 
