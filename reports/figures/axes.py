@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from reports.figures.canvas import LEADING, SMALL, WIDTH, lettered, lines_of, rule
+from presentation import svg
+from presentation.figures import LEADING, SMALL, WIDTH, lettered, lines_of, rule
+from presentation.lettering import width_of
+from presentation.svg import Block
 from studies.dashboard.charts import Axis
-from studies.diagrams import svg
-from studies.diagrams.lettering import width_of
-from studies.diagrams.svg import Block
 
 Ticks = Iterable[Mapping[str, Any]]
 

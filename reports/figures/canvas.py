@@ -1,84 +1,9 @@
-"""What all figures share: their lettering, and the SVG document around them."""
+"""FORWARDER, until its importers are rewritten."""
 
-import math
-import re
-from collections.abc import Iterable
+# ruff: noqa
+import importlib
+import sys
 
-from reports.document import Figure
-from studies.diagrams import svg
-from studies.diagrams.lettering import runs_leftwards, width_of, wrap
-from studies.diagrams.svg import Block, tag
+from presentation.figures import *
 
-WIDTH = 780
-TEXT, SMALL, LEADING = 13, 12, 16
-_FONTS = "Inter, 'Liberation Sans', Arial, 'DejaVu Sans', sans-serif"
-MARGIN = 4
-_LONGEST_NAME = 80
-
-
-def figure_of(name: str, caption: str, block: Block, *, zoom: float = 1, is_landscape: bool = False) -> Figure:
-    inner = math.ceil(block.width) + 2 * MARGIN, math.ceil(block.height) + 2 * MARGIN
-    width, height = (round(length * zoom) for length in inner)
-    ground = tag("rect", width=inner[0], height=inner[1], fill=svg.PAPER)
-    document = tag(
-        "svg",
-        tag("title", svg.escaped(caption)) + ground + block.at(MARGIN, MARGIN),
-        xmlns="http://www.w3.org/2000/svg",
-        width=width,
-        height=height,
-        viewBox=f"0 0 {inner[0]} {inner[1]}",
-        font_family=_FONTS,
-        role="img",
-    )
-    file_name = re.sub(r"[^\w-]+", "-", name).strip("-")[:_LONGEST_NAME]
-    return Figure(file_name, caption, document, width, height, is_landscape)
-
-
-def lines_of(words: str, room: float, most: int, size: float = TEXT, *, bold: bool = False) -> list[str]:
-    """
-    >>> lines_of("Relief valve sticks shut", 100, 1)
-    ['Relief valve…']
-    """
-    # No line holds more letters than it has units, so the rest of a long text need not be measured.
-    lines = wrap(words[: int(room * most)], room, size, bold)
-    if len(lines) > most:
-        last = lines[most - 1]
-        while last and width_of(f"{last}…", size, bold) > room:
-            last = last[:-1]
-        lines[most - 1 :] = [f"{last.rstrip()}…"]
-    return [f"\u2067{line}\u2069" for line in lines] if runs_leftwards(words) else lines
-
-
-def lettered(
-    lines: list[str],
-    x: float,
-    middle: float,
-    size: float = TEXT,
-    fill: str = svg.INK,
-    *,
-    anchor: str = "start",
-    bold: bool = False,
-) -> str:
-    top = middle - LEADING * (len(lines) - 1) / 2
-    return "".join(
-        svg.text(line, x, top + LEADING * row, size, fill, bold=bold, anchor=anchor) for row, line in enumerate(lines)
-    )
-
-
-def upright(words: str, x: float, top: float, length: float) -> str:
-    """The title of an upright axis."""
-    lines = lettered(lines_of(words, length, 2, SMALL), 0, 0, SMALL, anchor="middle")
-    return svg.moved(tag("g", lines, transform="rotate(-90)"), x, top + length / 2)
-
-
-def stacked(blocks: Iterable[Block], gap: float = 8) -> Block:
-    parts, width, y = [], 0.0, 0.0
-    for block in blocks:
-        if block.height:
-            parts.append(block.at(0, y))
-            width, y = max(width, block.width), y + block.height + gap
-    return Block("".join(parts), width, max(y - gap, 0))
-
-
-def rule(x1: float, y1: float, x2: float, y2: float, colour: str, width: float = 1, dashes: str | None = None) -> str:
-    return tag("line", x1=x1, y1=y1, x2=x2, y2=y2, stroke=colour, stroke_width=width, stroke_dasharray=dashes)
+sys.modules[__name__] = importlib.import_module("presentation.figures")

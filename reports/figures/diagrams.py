@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from presentation.analysis import Analysis
+from presentation.figures import MARGIN, figure_of
+from presentation.svg import Block
 from reports.document import LANDSCAPE, PORTRAIT, Figure
-from reports.figures.canvas import MARGIN, figure_of
 from reports.figures.event_trees import EventTreeCutter
 from reports.figures.fault_trees import ask_for
 from reports.figures.networks import NetworkCutter, is_network
 from reports.figures.pieces import TURNED, UPRIGHT, ZOOM, Folio, Piece, Room, fits
 from studies.diagrams.drawing import figures_note
 from studies.diagrams.scene import Scene
-from studies.diagrams.svg import Block
 
 MOST_SHEETS = 60
 _LONGEST_LABEL = 140

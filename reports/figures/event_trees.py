@@ -7,16 +7,17 @@ from functools import partial
 
 from engine.study.schema import EventTree, Threat
 from engine.study.values import split_literal
+from presentation import svg
+from presentation.svg import Block
 from reports.figures.fault_trees import Opened, ask_for, ask_for_transfers, nodes_of, whole_branch
 from reports.figures.pieces import TURNED, UPRIGHT, Folio, Piece, Room, fits
 from studies.branches import barrier_order
-from studies.diagrams import svg, symbols
+from studies.diagrams import symbols
 from studies.diagrams.cards import Words, card, placeholder, reference
 from studies.diagrams.causes import threats
 from studies.diagrams.event_trees import OUTCOME_BOX, branching, occurrence
 from studies.diagrams.fault_trees import leftwards
 from studies.diagrams.scene import used_by
-from studies.diagrams.svg import Block
 
 _START_BOX = 146
 # No sheet holds more rows.

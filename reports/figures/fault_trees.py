@@ -3,12 +3,13 @@
 from collections.abc import Container, Hashable, Iterator, Mapping
 from functools import partial
 
+from presentation import svg
+from presentation.svg import Block
 from reports.figures.pieces import TURNED, UPRIGHT, Folio, Piece, Room, fits
-from studies.diagrams import svg, symbols
+from studies.diagrams import symbols
 from studies.diagrams.fault_trees import downwards
 from studies.diagrams.folding import Node
 from studies.diagrams.scene import Scene
-from studies.diagrams.svg import Block
 
 # Each open gate, with the gate under which it is open and the positions of its inputs that are shown.
 Opened = Mapping[str, tuple[str, range]]

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from reports.figures.canvas import SMALL, WIDTH, rule
-from studies.diagrams import svg
-from studies.diagrams.lettering import width_of
-from studies.diagrams.svg import Block, tag
+from presentation import svg
+from presentation.figures import SMALL, WIDTH, rule
+from presentation.lettering import width_of
+from presentation.svg import Block, tag
 
 # Colour, width and dashes.
 STROKES = {

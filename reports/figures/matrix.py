@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 
 from engine.notation import figure
+from presentation import svg
+from presentation.figures import LEADING, SMALL, WIDTH, figure_of, lettered, lines_of, stacked, upright
+from presentation.lettering import width_of
+from presentation.svg import Block, tag
 from reports.document import Figure
-from reports.figures.canvas import LEADING, SMALL, WIDTH, figure_of, lettered, lines_of, stacked, upright
 from studies.dashboard.sections import Section
-from studies.diagrams import svg
-from studies.diagrams.lettering import width_of
-from studies.diagrams.svg import Block, tag
 
 # Darker with each verdict, so that the zones show in grey.
 _GROUNDS = {"acceptable": "#eef6f6", "tolerable": "#f8e2a4", "intolerable": "#e9a39c"}

@@ -4,15 +4,16 @@ from collections import defaultdict
 from functools import partial
 
 from engine.study.schema import Gate
-from reports.figures.canvas import stacked
+from presentation import svg
+from presentation.figures import stacked
+from presentation.svg import Block
 from reports.figures.pieces import TURNED, UPRIGHT, Folio, Piece, fits
-from studies.diagrams import arcs, svg, symbols
+from studies.diagrams import arcs, symbols
 from studies.diagrams.cards import Words, card, placeholder, reference
 from studies.diagrams.graph import Arc, Graph
 from studies.diagrams.inputs import fixed_chance
 from studies.diagrams.network import joined
 from studies.diagrams.scene import Scene
-from studies.diagrams.svg import Block
 
 _BOX = 132
 _MOST_ARCS = 80

@@ -4,11 +4,11 @@ from collections import deque
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 
+from presentation.figures import MARGIN
+from presentation.svg import Block
 from reports.document import LANDSCAPE, PORTRAIT
-from reports.figures.canvas import MARGIN
 from studies.diagrams.cards import Words, reference
 from studies.diagrams.scene import Scene
-from studies.diagrams.svg import Block
 
 # It makes the smallest lettering of a box 6.6 pt.
 ZOOM = 1.1

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine.notation import figure
+from presentation import svg
+from presentation.figures import SMALL, WIDTH, figure_of, rule, stacked, upright
+from presentation.svg import Block, tag
 from reports.document import Figure
 from reports.figures.axes import Ticks, level_axis, quantity, ticks_of, titled
-from reports.figures.canvas import SMALL, WIDTH, figure_of, rule, stacked, upright
 from reports.figures.marks import STROKES, Mark, drawn, legend
 from reports.figures.ranges import point_marks
 from studies.dashboard.charts import linear_axis
 from studies.dashboard.sections import Section
-from studies.diagrams import svg
-from studies.diagrams.svg import Block, tag
 
 _LEFT, _ACROSS, _TOP = 90, WIDTH - 90 - 40, 10
 

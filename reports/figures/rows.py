@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine.study.parts import Element
+from presentation import svg
+from presentation.figures import LEADING, SMALL, TEXT, WIDTH, figure_of, lettered, lines_of, rule, stacked
+from presentation.lettering import width_of
+from presentation.svg import Block
 from reports.document import Figure
 from reports.figures.axes import grid, level_axis, ticks_of, titled
-from reports.figures.canvas import LEADING, SMALL, TEXT, WIDTH, figure_of, lettered, lines_of, rule, stacked
 from reports.figures.marks import Mark, drawn, legend
 from studies.dashboard.charts import Axis
-from studies.diagrams import svg
-from studies.diagrams.lettering import width_of
-from studies.diagrams.svg import Block
 
 _WIDEST_LABEL, _NARROWEST_PLOT = 290, 270
 _TALLEST = 860

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from studies.diagrams import svg, symbols
+from presentation import svg
+from presentation.lettering import width_of
+from presentation.svg import Block, number, route, tag
+from studies.diagrams import symbols
 from studies.diagrams.graph import Arc
-from studies.diagrams.lettering import width_of
-from studies.diagrams.svg import Block, number, route, tag
 
 Point = tuple[float, float]
 _HEAD = 8

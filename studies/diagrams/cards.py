@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 from engine.notation import unbroken_figure
 from engine.study.schema import Event
+from presentation import svg
+from presentation.lettering import runs_leftwards, width_of, wrap
+from presentation.svg import Block, tag
 from studies.dashboard.bounds import is_bounded, outwards
 from studies.dashboard.verdicts import limit_verdict
-from studies.diagrams import svg
 from studies.diagrams.folding import first_shown
-from studies.diagrams.lettering import runs_leftwards, width_of, wrap
 from studies.diagrams.scene import Scene
-from studies.diagrams.svg import Block, tag
 
 _PADDING = 6
 _LEADING = 1.3

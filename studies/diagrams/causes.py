@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from engine.study.schema import EventTree, Threat
 from engine.study.values import split_literal
-from studies.diagrams import svg
+from presentation import svg
+from presentation.svg import Block, number, route, tag, wires
 from studies.diagrams.cards import Words, card, heading, lack, placeholder
 from studies.diagrams.event_trees import Notes, barrier, occurrence
 from studies.diagrams.fault_trees import leftwards
 from studies.diagrams.folding import visible_nodes
 from studies.diagrams.scene import Scene
-from studies.diagrams.svg import Block, number, route, tag, wires
 
 _BOX = 146
 _BARRIER = 126

@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass
 
 from engine.study.schema import EventTree
-from studies.diagrams import svg, symbols
+from presentation import svg
+from presentation.svg import Block, moved, route, tag, wires
+from studies.diagrams import symbols
 from studies.diagrams.cards import Words, button, caption, first_cards, heading
 from studies.diagrams.causes import causes
 from studies.diagrams.event_trees import OUTCOME_BOX, consequences
@@ -13,7 +15,6 @@ from studies.diagrams.folding import visible_nodes
 from studies.diagrams.network import network
 from studies.diagrams.scene import Scene
 from studies.diagrams.sheets import NETWORK, UNUSED, Atlas, Sheet
-from studies.diagrams.svg import Block, moved, route, tag, wires
 
 _MARGIN = 16
 _GAP = 10

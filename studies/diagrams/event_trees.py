@@ -5,13 +5,14 @@ from dataclasses import dataclass, field, replace
 
 from engine.study.schema import EventTree
 from engine.study.values import split_literal
+from presentation import svg
+from presentation.lettering import width_of
+from presentation.svg import Block, moved, route, tag, wires
 from studies.branches import barrier_order
-from studies.diagrams import svg, symbols
+from studies.diagrams import symbols
 from studies.diagrams.cards import Words, button, card, lack, more, placeholder
 from studies.diagrams.folding import first_shown
-from studies.diagrams.lettering import width_of
 from studies.diagrams.scene import Scene
-from studies.diagrams.svg import Block, moved, route, tag, wires
 
 OUTCOME_BOX = 200
 _LEAD_IN = 16

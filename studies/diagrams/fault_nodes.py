@@ -1,12 +1,13 @@
 """One node of a fault tree: its box, and the symbols and buttons that follow it."""
 
 from engine.study.schema import Event, Gate
-from studies.diagrams import svg, symbols
+from presentation import svg
+from presentation.svg import Block, moved, route, wires
+from studies.diagrams import symbols
 from studies.diagrams.cards import Words, button, card, earlier, lack, more, placeholder, reference
 from studies.diagrams.folding import Node, first_shown
 from studies.diagrams.inputs import fixed_chance
 from studies.diagrams.scene import Scene
-from studies.diagrams.svg import Block, moved, route, wires
 from studies.diagrams.symbols import along
 
 STEM = 7

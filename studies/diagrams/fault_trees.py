@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, groupby
 
+from presentation.svg import Block, moved, route, wires
 from studies.diagrams import symbols
 from studies.diagrams.fault_nodes import box_of, tail_of
 from studies.diagrams.folding import Node
 from studies.diagrams.placing import Spot, place
 from studies.diagrams.scene import Scene
-from studies.diagrams.svg import Block, moved, route, wires
 
 _BOX = 132
 _TOP_BOX = 176

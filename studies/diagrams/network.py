@@ -6,13 +6,14 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 
 from engine.study.schema import EventTree, Gate
-from studies.diagrams import arcs, svg, symbols
+from presentation import svg
+from presentation.svg import Block, tag
+from studies.diagrams import arcs, symbols
 from studies.diagrams.cards import Words, button, caption, card, first_cards, heading, lack
 from studies.diagrams.event_trees import OUTCOME_BOX
 from studies.diagrams.graph import Arc, Graph, fold_key, outcomes_key
 from studies.diagrams.layering import Layout, Slot, lay_out
 from studies.diagrams.scene import Scene
-from studies.diagrams.svg import Block, tag
 
 _BOX = 146
 _INSET = 7

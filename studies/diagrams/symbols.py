@@ -1,10 +1,10 @@
 """The symbols of a fault tree. Each starts at the origin and runs down from it or, `sideways`, to the left."""
 
 from engine.study.schema import Gate
-from studies.diagrams import svg
+from presentation import svg
+from presentation.lettering import width_of
+from presentation.svg import tag
 from studies.diagrams.inputs import fixed_chance
-from studies.diagrams.lettering import width_of
-from studies.diagrams.svg import tag
 
 _OR = "M-18 34Q0 24 18 34Q19 11 0 0Q-19 11-18 34Z"
 _GATES = {

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.analysis.results import analyse
+from presentation.lettering import printable, width_of, wrap
 from studies.diagrams.drawing import draw
-from studies.diagrams.lettering import printable, width_of, wrap
 from studies.diagrams.scene import MOST_NODES, Scene, View
 from studies.examples import example
 from tests.studies.diagrams import models
