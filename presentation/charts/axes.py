@@ -25,6 +25,11 @@ class Ruler:
 
     title: str
     ticks: Sequence[Tick]
+    is_log: bool = False
+
+    @property
+    def full_title(self) -> str:
+        return f"{self.title} (logarithmic)" if self.is_log else self.title
 
     @property
     def labelled(self) -> list[Tick]:
@@ -48,16 +53,13 @@ class Axis:
         """Keep the limits that have a place, which one of 0 lacks on a logarithmic axis."""
         return {name: limit for name, limit in limits.items() if limit >= self.low * (1 - 1e-9)}
 
-    def titled(self, title: str) -> str:
-        return f"{title} (logarithmic)" if self.is_log else title
-
     def ruler(self, title: str) -> Ruler:
         ticks = [Tick(self.at(value), label) for value, label in self.labels]
         if self.is_log:
             first, last = (round(math.log10(end)) for end in (self.low, self.high))
             factors = range(1, 10) if last - first < len(self.labels) else [1]
             ticks += [Tick(self.at(factor * 10.0**power), "") for power in range(first, last) for factor in factors]
-        return Ruler(self.titled(title), ticks)
+        return Ruler(title, ticks, self.is_log)
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ class Height:
             factors = (2, 5) if len(axis.labels) == 2 else (3,)
             between = ((factor, *tick) for tick in axis.labels[:-1] for factor in factors)
             labels += [(factor * power, f"{factor}×{label}".removesuffix("×1")) for factor, power, label in between]
-        return Ruler(axis.titled(title), [Tick(self.at(value), label) for value, label in labels])
+        return Ruler(title, [Tick(self.at(value), label) for value, label in labels], axis.is_log)
 
 
 def quantity(unit: str | None) -> str:

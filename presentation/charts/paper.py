@@ -69,7 +69,7 @@ def _plot(plot: Plot) -> Block:
     area = _Area(90, 10, WIDTH - 130, 200 if plot.is_over_time else 150)
     axis = _axis(plot.across, area)
     parts = [
-        turned(plot.up.title, 14, 0, area.height + 2 * area.top),
+        turned(plot.up.full_title, 14, 0, area.height + 2 * area.top),
         area.drawn(level("grid", y=tick.at) for tick in plot.up.ticks),
         *(svg.text(one.label, area.left - 9, area.y(one.at), SMALL, svg.QUIET, anchor="end") for one in plot.up.ticks),
         axis.at(0, area.y(100)),
@@ -89,7 +89,7 @@ def _axis(ruler: Ruler, area: _Area) -> Block:
             parts.append(svg.text(tick.label, min(x, WIDTH - half), 16, SMALL, svg.QUIET))
             taken = x + half + 4
     middle = area.x(50)
-    lines = lines_of(ruler.title, 2 * min(middle, WIDTH - middle), 2, SMALL)
+    lines = lines_of(ruler.full_title, 2 * min(middle, WIDTH - middle), 2, SMALL)
     parts.append(lettered(lines, middle, 26 + LEADING * len(lines) / 2, SMALL, anchor="middle"))
     return Block("".join(parts), WIDTH, 27 + LEADING * len(lines))
 
