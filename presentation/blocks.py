@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from presentation.figures import LANDSCAPE, PORTRAIT, Figure  # noqa: F401  # FORWARD
+
 # Colour only ever repeats what the words say.
 Tone = Literal["plain", "good", "warn", "bad"]
 
@@ -62,22 +64,6 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Text]]
     note: str = ""
-
-
-@dataclass(frozen=True)
-class Figure:
-    """SVG that needs no stylesheet. One of its units is set as 0.6 pt, or less where the page needs that."""
-
-    name: str  # a file name without its extension
-    caption: str
-    svg: str
-    width: int
-    height: int
-    is_landscape: bool = False  # on a turned page, which figures that follow each other may share
-
-
-# In a figure's units: the room that a page has for it, beside a caption and a heading.
-PORTRAIT, LANDSCAPE = (790, 1020), (1200, 660)
 
 
 @dataclass(frozen=True)
