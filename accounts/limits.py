@@ -18,6 +18,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from accounts.models import Counter
+from jobs.models import delete_if_any
 
 # One statement, so that uses at the same moment all count and no lock is held between round trips.
 _ADD = """
@@ -112,7 +113,5 @@ def client_of(request: HttpRequest) -> str:
 
 
 def sweep() -> None:
-    ended = Counter.objects.filter(ends_at__lte=timezone.now())
-    # On SQLite, even deleting nothing would make others wait to write.
-    if ended.exists():
-        ended.delete()
+    """Delete the counts whose period has ended."""
+    delete_if_any(Counter.objects.filter(ends_at__lte=timezone.now()))

@@ -4,16 +4,15 @@ from datetime import timedelta
 
 from django.core.mail import EmailMessage
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.template.loader import render_to_string
 from django.utils import timezone
 
-from accounts import audit, outbox
-from accounts.dispatch import send_on_commit
+from accounts import audit
 from accounts.links import password_link, sign_in_link
 from accounts.models import PasswordMail, User
+from jobs.mail import Delivery, MailKind
 
-TASK = "elicitree.mail_password_link"
 Reason = PasswordMail.Reason
 _BETWEEN_MAILS = timedelta(minutes=5)
 
@@ -23,31 +22,22 @@ def mail_password_link(user: User, reason: PasswordMail.Reason, by: User | None)
     """Only an administrator can send one mail right after another, so that nobody else can flood a mailbox."""
     User.objects.select_for_update(no_key=True).get(pk=user.pk)
     recent = links_of(user).filter(created_at__gt=timezone.now() - _BETWEEN_MAILS)
-    if reason == Reason.ADMINISTRATOR or not recent.exclude(delivery=PasswordMail.Delivery.FAILED).exists():
+    if reason == Reason.ADMINISTRATOR or not recent.exclude(delivery=Delivery.FAILED).exists():
         mail = user.password_mails.create(reason=reason, asked_by=by)
         if by and reason == Reason.ADMINISTRATOR and user.may_use_password:
             audit.record_about(user, by, "password-link-mailed", user=user.email)
         else:
             action = "password-link-mailed" if user.may_use_password else "sign-in-link-mailed"
             audit.record(None, by or "anonymous", action, user=user.email)
-        send_on_commit(TASK, mail.pk)
+        ACCOUNT_MAIL.wake_worker(mail.pk)
 
 
 def mail_notice(user: User, notice: str) -> None:
-    send_on_commit(TASK, user.password_mails.create(reason=Reason.NOTICE, notice=notice).pk)
+    ACCOUNT_MAIL.wake_worker(user.password_mails.create(reason=Reason.NOTICE, notice=notice).pk)
 
 
 def links_of(user: User) -> QuerySet[PasswordMail]:
     return user.password_mails.exclude(reason=Reason.NOTICE)
-
-
-def send(mail_id: int) -> None:
-    row = PasswordMail.objects.filter(pk=mail_id)
-    outbox.withdraw(
-        row.filter(user__is_active=False).exclude(reason=Reason.NOTICE), "the account was deactivated first."
-    )
-    if outbox.claim(row):
-        outbox.deliver(row, lambda: _message(row.select_related("user", "asked_by").get()), f"Account mail {mail_id}")
 
 
 def _message(mail: PasswordMail) -> EmailMessage:
@@ -65,5 +55,10 @@ def _message(mail: PasswordMail) -> EmailMessage:
     return EmailMessage(subject=subject, body=body, to=[mail.user.email])
 
 
-def sweep(*, at_start: bool = False) -> None:
-    outbox.sweep(PasswordMail.objects.all(), TASK, at_start=at_start)
+ACCOUNT_MAIL = MailKind(
+    task="elicitree.mail_password_link",
+    model=PasswordMail,
+    name="Account mail",
+    compose=_message,
+    withdrawn={"the account was deactivated first.": Q(user__is_active=False) & ~Q(reason=Reason.NOTICE)},
+)

@@ -6,6 +6,8 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.utils import timezone
 
+from jobs.mail import Delivery
+
 # The provider does not say when it shuts somebody out.
 TOKENS_OUTLAST_SIGN_ON = timedelta(days=30)
 
@@ -71,12 +73,6 @@ class PasswordMail(models.Model):
         MEMBER = "member"
         FORGOTTEN = "forgotten"
         NOTICE = "notice"
-
-    class Delivery(models.TextChoices):
-        QUEUED = "queued"
-        SENDING = "sending"
-        SENT = "sent"
-        FAILED = "failed"
 
     user = models.ForeignKey(User, models.CASCADE, related_name="password_mails")
     reason = models.CharField(max_length=20, choices=Reason)

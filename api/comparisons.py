@@ -15,7 +15,7 @@ from api.waiting import RETRY_AFTER, WAITING, not_made
 from engine.study.problems import Problem
 from studies.access import finished_runs_of
 from studies.models import Run
-from studies.runs.comparisons import comparison_of, tried_again_in_time
+from studies.runs.comparisons import COMPARISONS, comparison_of
 
 
 class BeforeSerializer(serializers.Serializer):
@@ -45,7 +45,8 @@ class Comparison(APIView):
     def get(self, request: Request, run_id: UUID) -> Response:
         """What changed from another run to this one, and what that moved. Ask again while the status is 202."""
         after = finished_run(request, run_id)
-        comparison = tried_again_in_time(comparison_of(_run_before(request, after), after))
+        comparison = comparison_of(_run_before(request, after), after)
+        COMPARISONS.retry_if_failure_expired(comparison)
         if comparison.status != Run.Status.DONE:
             return not_made("comparison", comparison.status, comparison.errors)
         return Response(comparison.document)

@@ -14,7 +14,7 @@ from api.errors import Refusal, refusals
 from api.runs import finished_run
 from api.waiting import RETRY_AFTER, WAITING, not_made
 from engine.study.problems import Problem
-from reports import keeping
+from reports import exports
 from reports.kinds import KINDS
 from studies.editions import editions_of
 from studies.models import Edition, Run
@@ -56,10 +56,10 @@ def _export_view(kind: str, summary: str) -> Callable[..., HttpResponseBase]:
         )
         def get(self, request: Request, run_id: UUID) -> HttpResponse:
             run = finished_run(request, run_id)
-            export = keeping.export_of(run, kind, _edition_asked(request, run))
+            export = exports.export_of(run, kind, _edition_asked(request, run))
             if export.status != export.Status.DONE:
                 return not_made("export", export.status, export.errors)
-            return keeping.as_download(export)
+            return exports.as_download(export)
 
     return Export.as_view()
 

@@ -21,10 +21,9 @@ def new_app() -> Celery:
 
 @after_task_publish.connect
 def _log_queued(sender: str, body: Any, **_: Any) -> None:
-    """This line leads from a request's id to its run's. A task's only argument is the id of a row."""
+    """Log the line that leads from a request's id to its run's. A task's only argument is the id of a row."""
     logger.info("Queued %s %s", sender, " ".join(map(str, body[0])))
 
 
 app = new_app()
-app.autodiscover_tasks(["accounts", "elicitation", "reports", "studies"])
 app.set_default()

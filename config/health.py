@@ -15,7 +15,7 @@ import redis
 from django.conf import settings
 from django.db import connection
 
-from accounts.outages import BROKER_OUTAGE
+from jobs.outages import BROKER_OUTAGE
 
 _DEADLINE_SECONDS = 2
 # Several sweeps long. Redis holds each worker with the time of its last report, by Redis's own clock.

@@ -20,7 +20,7 @@ from django.conf import settings
 from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponse
 
-from accounts.outages import database_is_away
+from jobs.outages import database_is_away
 
 logger = logging.getLogger("config.requests")
 

@@ -9,6 +9,7 @@ from django.dispatch import receiver
 from django.utils import timezone
 
 from elicitation.signals import experts_hidden
+from jobs.models import delete_if_any
 
 REPLY_LASTS = timedelta(minutes=15)
 UNSENT_LASTS = timedelta(days=1)
@@ -61,10 +62,8 @@ def sweep() -> None:
     """Delete what has had its time. A receipt lasts as long as a session, after which its form is out of date."""
     now = timezone.now()
     old_replies = Receipt.objects.filter(created_at__lt=now - REPLY_LASTS, sealed_reply__isnull=False)
-    old_receipts = Receipt.objects.filter(created_at__lt=now - timedelta(seconds=settings.SESSION_COOKIE_AGE))
     # On SQLite, even changing nothing would make others wait to write.
     if old_replies.exists():
         old_replies.update(sealed_reply=None)
-    for old in (old_receipts, UnsentForm.objects.filter(created_at__lt=now - UNSENT_LASTS)):
-        if old.exists():
-            old.delete()
+    delete_if_any(Receipt.objects.filter(created_at__lt=now - timedelta(seconds=settings.SESSION_COOKIE_AGE)))
+    delete_if_any(UnsentForm.objects.filter(created_at__lt=now - UNSENT_LASTS))

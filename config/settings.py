@@ -83,7 +83,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "config.unsent.keeps_what_was_typed",
-    "studies.middleware.DeletedMeanwhile",
+    "studies.access.DeletedMeanwhile",
 ]
 ROOT_URLCONF = "config.urls"
 WSGI_APPLICATION = "config.wsgi.application"
@@ -98,7 +98,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
-            "builtins": ["elicitation.templatetags.notation", "django.templatetags.static"],
+            "builtins": ["elicitation.template_filters", "django.templatetags.static"],
         },
     }
 ]
@@ -193,13 +193,6 @@ CELERY_TASK_PUBLISH_RETRY = False
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
-CELERY_TASK_ROUTES = {
-    "elicitree.analyse": {"queue": "elicitree.analysis"},
-    "elicitree.compare": {"queue": "elicitree.analysis"},
-    "elicitree.export": {"queue": "elicitree.exports"},
-    "elicitree.mail_invitation": {"queue": "elicitree.mail"},
-    "elicitree.mail_password_link": {"queue": "elicitree.mail"},
-}
 
 PANEL_CHANGED = "studies.queueing.panel_changed"
 RUN_SECONDS = environment.number("ELICITREE_RUN_SECONDS", 600.0, above_zero=True)
@@ -250,7 +243,10 @@ LOGGING = {
     # Below this level, libraries quote what they send and receive.
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
-        **{name: {"level": _level} for name in ("accounts", "api", "config", "elicitation", "reports", "studies")},
+        **{
+            name: {"level": _level}
+            for name in ("accounts", "api", "config", "elicitation", "jobs", "reports", "studies")
+        },
         # Django would log each address, and those of links hold their tokens.
         "django": {"handlers": [], "level": "ERROR"},
         "django.server": {"handlers": [], "level": "CRITICAL"},

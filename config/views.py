@@ -9,11 +9,11 @@ from django.template.loader import render_to_string
 from django.views.decorators.http import require_safe
 
 from accounts.limits import LimitReached
-from accounts.outages import database_is_away, disk_is_full
 from api.errors import error_response
 from config.health import note_full_disk, state
 from config.logs import request_id
 from engine.study.limits import FILE_BYTES
+from jobs.outages import database_is_away, disk_is_full
 from studies.forms.importing import TABLE_MEGABYTES
 
 _TOO_LARGE = "The upload is too large"

@@ -21,40 +21,46 @@ from django.utils import timezone
 from redis import RedisError
 
 from accounts import limits
-from accounts import mail as password_mail
-from accounts.outages import BROKER_OUTAGE, DATABASE_OUTAGE, database_is_away, disk_is_full
+from accounts.mail import ACCOUNT_MAIL
 from config import health, models, sqlite_files
-from config.celery import app, new_app
-from elicitation import mail, reminders
-from reports import making, supervising
-from studies.runs import computing, recovery
+from config.celery import new_app
+from elicitation import reminders
+from elicitation.mail import INVITATION_MAIL
+from jobs.broker import Kind
+from jobs.models import delete_if_any
+from jobs.outages import BROKER_OUTAGE, DATABASE_OUTAGE, database_is_away, disk_is_full
+from reports.exports import EXPORTS, FILES, discard_old_drafts
+from studies.queueing import ANALYSES, RUNS
+from studies.runs.comparisons import COMPARISONS
 
 logger = logging.getLogger(__name__)
 
+KINDS: list[Kind] = [RUNS, COMPARISONS, EXPORTS, INVITATION_MAIL, ACCOUNT_MAIL]
 _RESTART_SECONDS = 5
 
 
 def start(alive_file: Path | None = None) -> None:
+    """Start a consumer for each queue, and the sweeper."""
     # Celery would run Django's system checks for each consumer.
     os.environ["CELERY_SKIP_CHECKS"] = "1"
-    app.loader.import_default_modules()
     logging.getLogger("celery.worker.consumer.consumer").addFilter(_leave_out_reconnecting)
-    computing.COMPUTER.start()
+    # The other child starts when the first file is asked for.
+    ANALYSES.child.start()
     consumers = [
         threading.Thread(target=_consume_forever, args=[queue, _consumer(queue)], name=queue, daemon=True)
-        for queue in sorted({route["queue"] for route in settings.CELERY_TASK_ROUTES.values()})
+        for queue in sorted({kind.queue for kind in KINDS})
     ]
     for consumer in consumers:
         consumer.start()
     threading.Thread(target=_sweep_forever, args=[consumers, alive_file], name="sweeper", daemon=True).start()
     atexit.register(health.report_gone)
     # These hand back the run and the file in progress, so that the next worker need not wait for a lease to end.
-    atexit.register(computing.COMPUTER.stop)
-    atexit.register(supervising.MAKER.stop)
+    atexit.register(ANALYSES.child.stop)
+    atexit.register(FILES.child.stop)
 
 
 def _leave_out_reconnecting(record: logging.LogRecord) -> bool:
-    """A log filter. Each consumer would log each of its tries to reach the broker, and never its success."""
+    """Filter the log, or each consumer would note each of its tries to reach the broker, and never its success."""
     if record.msg == CONNECTION_ERROR and isinstance(record.args, tuple):
         BROKER_OUTAGE.begin(next(part for part in record.args if isinstance(part, BaseException)))
         return False
@@ -73,7 +79,10 @@ def _consume_forever(queue: str, consumer: WorkController) -> None:
 
 def _consumer(queue: str) -> WorkController:
     # An app remembers the queues that its worker reads, so each consumer gets an app of its own.
-    return new_app().WorkController(
+    app = new_app()
+    for kind in KINDS:
+        app.task(name=kind.task, shared=False)(kind.on_message)
+    return app.WorkController(
         hostname=f"{queue}.{os.getpid()}@{socket.gethostname()}",
         queues=[queue],
         pool="solo",
@@ -87,7 +96,7 @@ def _consumer(queue: str) -> WorkController:
 
 
 def _report_alive(consumers: list[threading.Thread], alive_file: Path | None) -> None:
-    """After a sweep, so that a worker counts only while it reaches both the database and the broker."""
+    """Report after a sweep, so that a worker counts only while it reaches both the database and the broker."""
     if not all(consumer.is_alive() for consumer in consumers):
         logger.error("A queue has lost its consumer. Restart this worker.")
         return
@@ -101,23 +110,16 @@ def _report_alive(consumers: list[threading.Thread], alive_file: Path | None) ->
         logger.warning("This worker could not report that it is alive: %s", error)
 
 
-def _sweep(at_start: bool) -> None:
-    recovery.sweep(at_start=at_start)
-    making.sweep(at_start=at_start)
-    mail.sweep(at_start=at_start)
-    password_mail.sweep(at_start=at_start)
+def sweep(*, at_start: bool = False) -> None:
+    """Recover lost jobs, send the reminders that are due, and delete what has had its time."""
+    for kind in KINDS:
+        kind.sweep(at_start=at_start)
     reminders.sweep()
+    discard_old_drafts()
     limits.sweep()
     models.sweep()
-    _clear_expired_sessions()
+    delete_if_any(Session.objects.filter(expire_date__lt=timezone.now()))
     sqlite_files.sweep()
-
-
-def _clear_expired_sessions() -> None:
-    expired = Session.objects.filter(expire_date__lt=timezone.now())
-    # On SQLite, even deleting nothing would make others wait to write.
-    if expired.exists():
-        expired.delete()
 
 
 def _sweep_forever(consumers: list[threading.Thread], alive_file: Path | None) -> None:
@@ -128,7 +130,7 @@ def _sweep_forever(consumers: list[threading.Thread], alive_file: Path | None) -
                 # Leases ran out meanwhile. Live workers get one round to renew theirs before any counts as lost.
                 connection.ensure_connection()
             else:
-                _sweep(at_start)
+                sweep(at_start=at_start)
                 at_start = False
                 # Only now, since SQLite still connects when it is locked or its disk is full.
                 DATABASE_OUTAGE.end()

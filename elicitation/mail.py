@@ -3,25 +3,23 @@
 from datetime import timedelta
 
 from django.core.mail import EmailMessage
-from django.db.models import F
+from django.db.models import F, Q
 from django.template.loader import render_to_string
 from django.utils import timezone
 
-from accounts import outbox
-from accounts.dispatch import send_on_commit
 from accounts.models import User
 from accounts.tokens import hashed, new_secret
 from elicitation import invitations
 from elicitation.models import Invitation, Seat
 from elicitation.panels import current_round
+from jobs.mail import MailKind
 
-TASK = "elicitree.mail_invitation"
 Delivery = Invitation.Delivery
 _BETWEEN_FRESH_LINKS = timedelta(minutes=5)
 
 
 def mail_link(seat: Seat, by: User | None, *, is_reminder: bool = False) -> None:
-    send_on_commit(TASK, invitations.create(seat, by, delivery=Delivery.QUEUED, is_reminder=is_reminder).pk)
+    INVITATION_MAIL.wake_worker(invitations.create(seat, by, delivery=Delivery.QUEUED, is_reminder=is_reminder).pk)
 
 
 def mail_fresh_links(email: str) -> None:
@@ -33,20 +31,10 @@ def mail_fresh_links(email: str) -> None:
         mail_link(seat, None)
 
 
-def send(invitation_id: int) -> None:
+def _message(invitation: Invitation) -> EmailMessage:
+    """Write the mail, with a new link that replaces that of any earlier try."""
     token = new_secret()
-    row = Invitation.objects.filter(pk=invitation_id)
-    outbox.withdraw(row.filter(seat__panel__is_closed=True), "the study was archived first.")
-    # A delayed reminder may have outlived its round.
-    outbox.withdraw(
-        row.filter(is_reminder=True, seat__panel__rounds__closed_at__gt=F("created_at")), "the round was closed first."
-    )
-    if outbox.claim(row.filter(revoked_at=None), token_hash=hashed(token)):
-        whole = row.select_related("seat__panel", "invited_by")
-        outbox.deliver(row, lambda: _message(whole.get(), token), f"Invitation {invitation_id}")
-
-
-def _message(invitation: Invitation, token: str) -> EmailMessage:
+    Invitation.objects.filter(pk=invitation.pk, revoked_at=None).update(token_hash=hashed(token))
     # A title may hold line breaks, which would start new headers.
     title = " ".join(invitation.seat.panel.title.split())[:150]
     round = current_round(invitation.seat.panel)
@@ -61,5 +49,17 @@ def _message(invitation: Invitation, token: str) -> EmailMessage:
     )
 
 
-def sweep(*, at_start: bool = False) -> None:
-    outbox.sweep(Invitation.objects.filter(revoked_at=None), TASK, at_start=at_start)
+INVITATION_MAIL = MailKind(
+    task="elicitree.mail_invitation",
+    model=Invitation,
+    name="Invitation",
+    compose=_message,
+    wanted=Q(revoked_at=None),
+    withdrawn={
+        "the study was archived first.": Q(seat__panel__is_closed=True),
+        # A delayed reminder may have outlived its round.
+        "the round was closed first.": Q(is_reminder=True, seat__panel__rounds__closed_at__gt=F("created_at")),
+    },
+)
+send = INVITATION_MAIL.execute  # FORWARD
+sweep = INVITATION_MAIL.sweep  # FORWARD

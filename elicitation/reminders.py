@@ -12,7 +12,7 @@ from elicitation import mail
 from elicitation.models import Panel, Round, Seat
 from elicitation.panels import current_round
 from elicitation.questions import current_questions
-from elicitation.standing import standings
+from elicitation.seat_status import seat_statuses
 
 _BEFORE_THE_DEADLINE = timedelta(days=1)
 # Or a round with a near deadline would send the reminder on the heels of the invitation.
@@ -23,7 +23,7 @@ def reachable(panel: Panel) -> list[Seat]:
     """The seats that still have something to answer, and that mail can reach."""
     if not settings.MAIL_CONFIGURED:
         return []
-    return [own.seat for own in standings(panel, current_questions(panel)) if own.is_worth_a_mail]
+    return [own.seat for own in seat_statuses(panel, current_questions(panel)) if own.is_worth_a_mail]
 
 
 def invite(panel: Panel, by: User) -> int:

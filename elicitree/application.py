@@ -14,8 +14,8 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 
-from accounts.outages import disk_is_full
 from config.data_folder import data_folder
+from jobs.outages import disk_is_full
 
 _MIGRATION_LOCK = 0xE11C17
 

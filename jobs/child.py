@@ -23,7 +23,7 @@ from typing import IO, Any, Literal, TypeVar, TypeVarTuple
 
 import psutil
 
-from engine.garbage import collect_rarely
+from engine.runtime import collect_rarely
 from engine.study.problems import StudyError
 
 _Arguments = TypeVarTuple("_Arguments")

@@ -7,7 +7,7 @@ class ReportsConfig(AppConfig):
     name = "reports"
 
     def ready(self) -> None:
-        from reports.keeping import discard_those_with_experts, queue_signed_reports
+        from reports.exports import discard_those_with_experts, queue_signed_reports
         from studies.review.signing import run_signed
 
         experts_hidden.connect(discard_those_with_experts)

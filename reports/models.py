@@ -1,7 +1,8 @@
 from django.db import models
 
+from jobs.models import Job
 from reports.kinds import KINDS, filename_of
-from studies.models import Edition, Leased, Run
+from studies.models import Edition, Run
 
 
 class ExportManager(models.Manager["Export"]):
@@ -9,8 +10,8 @@ class ExportManager(models.Manager["Export"]):
         return super().get_queryset().defer("file")
 
 
-class Export(Leased):
-    """A file made from a run, or the promise of one. The row is the truth, not the broker."""
+class Export(Job):
+    """A file made from a run, or the promise of one."""
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="+")
     kind = models.CharField(max_length=20)
@@ -22,8 +23,8 @@ class Export(Leased):
     # An export is never cancelled.
     status = models.CharField(
         max_length=20,
-        choices=[choice for choice in Leased.Status.choices if choice[0] != Leased.Status.CANCELLED],
-        default=Leased.Status.QUEUED,
+        choices=[choice for choice in Job.Status.choices if choice[0] != Job.Status.CANCELLED],
+        default=Job.Status.QUEUED,
         db_index=True,
     )
     # When somebody was first told of the failure.

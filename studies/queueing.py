@@ -1,22 +1,25 @@
-"""Starting and cancelling runs."""
+"""Runs as jobs: starting and cancelling one, and what a worker does with it."""
 
 from contextlib import suppress
-from typing import Any
 from uuid import UUID
 
 from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from accounts import audit
-from accounts.dispatch import send_on_commit
 from accounts.models import AuditEntry, User
 from elicitation.models import Panel
 from elicitation.panels import locked
 from engine.study.problems import Problem, StudyError
+from engine.version import VERSION
+from jobs.broker import RowId
+from jobs.child import Child, OverLimit
+from jobs.leases import Lane, LeasedKind
+from jobs.models import end
+from studies import analysis_child, editions
 from studies.freezing import freeze
 from studies.models import Run, Study
 
-TASK = "elicitree.analyse"
 _CAUSES = {
     "ratings-submitted": "{seat} submitted",
     "seat-added": "{seat} was added",
@@ -30,6 +33,16 @@ _CAUSES = {
     "records-changed": "the precursor records changed",
     "comparisons-changed": "the comparisons changed",
 }
+# By a phrase in the stage's name: what makes that stage smaller.
+_REMEDIES = {
+    "monte carlo": "Ask for fewer Monte Carlo samples",
+    "cut set": "List fewer cut sets, or analyse the tree's subtrees as studies of their own",
+    "variation": "Name fewer results under focus, or use fewer α levels",
+    "scenario": "Keep fewer scenarios, or observe fewer gates in each",
+    "timeline": "Give the timeline fewer steps",
+    "logic": "Analyse independent subtrees as studies of their own, and enter their results as events",
+}
+_OTHERWISE = "Split the study, or use fewer α levels"
 
 
 def start(study: Study, by: User) -> Run:
@@ -48,7 +61,7 @@ def start(study: Study, by: User) -> Run:
         else:
             run = _create(study, started_by=by, **frozen.fields)
         audit.record(study.pk, by, "run-started", run=run.number)
-        send_on_commit(TASK, str(run.pk))
+        RUNS.wake_worker(run.pk)
     return run
 
 
@@ -58,7 +71,7 @@ def panel_changed(study_id: UUID) -> None:
     with suppress(Panel.DoesNotExist), locked(study_id, even_if_closed=True):
         study = Study.objects.select_related("panel").get(pk=study_id)
         if not study.archived_at and not _unfrozen(study).exists() and not freeze(study).problems:
-            send_on_commit(TASK, str(_create(study, cause=_latest_change(study)).pk))
+            RUNS.wake_worker(_create(study, cause=_latest_change(study)).pk)
 
 
 def _latest_change(study: Study) -> str:
@@ -67,7 +80,7 @@ def _latest_change(study: Study) -> str:
 
 
 def cancel(run: Run, by: User) -> None:
-    """The worker finds its lease gone within a second, and ends the computation."""
+    """Cancel a run that has not ended. Its worker finds the lease gone within a second, and ends the computation."""
     active = Run.objects.filter(pk=run.pk, status__in=Run.ACTIVE)
     if active.update(status=Run.Status.CANCELLED, finished_at=timezone.now()):
         audit.record(run.study_id, by, "run-cancelled", run=run.number)
@@ -77,5 +90,47 @@ def _unfrozen(study: Study) -> QuerySet[Run]:
     return study.runs.filter(status=Run.Status.QUEUED, sha256="")
 
 
-def _create(study: Study, **fields: Any) -> Run:
+def _create(study: Study, **fields: object) -> Run:
     return study.runs.create(number=(study.runs.aggregate(last=Max("number"))["last"] or 0) + 1, **fields)
+
+
+def _freeze_if_automatic(run_id: RowId) -> None:
+    """Freeze a run that a change of the panel queued. A frozen run never waits for the panel's lock."""
+    unfrozen = Run.objects.filter(pk=str(run_id), status=Run.Status.QUEUED, sha256="")
+    if (study_id := unfrozen.values_list("study_id", flat=True).first()) is None:
+        return
+    # The study may have been deleted, and the run with it.
+    with suppress(Panel.DoesNotExist), locked(study_id, even_if_closed=True):
+        if not unfrozen.exists():
+            return  # It was frozen or cancelled while this worker waited for the lock.
+        frozen = freeze(Study.objects.select_related("panel").get(pk=study_id))
+        if frozen.problems:
+            end(unfrozen, Run.Status.CANCELLED, frozen.problems)
+        else:
+            unfrozen.update(**frozen.fields)
+
+
+def _analyse(run: Run) -> None:
+    results, pooled_file, pooled_results = ANALYSES.call(run, analysis_child.analyse, run.study_file)
+    run.finish(results=results, engine_version=VERSION, **editions.as_fields(pooled_file, pooled_results))
+
+
+def _explain_limit(over: OverLimit, setting: str) -> str:
+    remedy = next((remedy for phrase, remedy in _REMEDIES.items() if phrase in over.stage.lower()), _OTHERWISE)
+    return (
+        f"The analysis was stopped at its limit of {over.limit}, at the stage “{over.stage}”. "
+        f"{remedy}. Or have {setting} raised on the server."
+    )
+
+
+ANALYSES = Lane(
+    queue="elicitree.analysis",
+    child=Child("engine.analysis:warm_up"),
+    gives_way=True,
+    where="run",
+    activity="The analysis",
+    explain_limit=_explain_limit,
+)
+RUNS = LeasedKind(
+    task="elicitree.analyse", model=Run, study="study", lane=ANALYSES, prepare=_freeze_if_automatic, work=_analyse
+)

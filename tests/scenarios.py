@@ -1,13 +1,10 @@
 """A small network whose figures can be worked out by hand, and ways to read them off a page."""
 
 import html
-import json
 import re
 
-import elicitree
-from studies import queueing
+from studies import analysis_child, editions, queueing
 from studies.models import Run
-from studies.runs import attempts
 from tests.people import create
 
 
@@ -32,8 +29,9 @@ def wearing(step=24, steps=10, **changes):
 def finish_runs():
     """As a worker would, without the cost of its child process."""
     for queued in Run.objects.filter(status=Run.Status.QUEUED).order_by("number"):
-        run = attempts.claim(queued.pk)
-        attempts.finish(run, json.dumps(elicitree.analyse(json.loads(run.study_file))))
+        run = queueing.RUNS.claim(queued.pk)
+        results, *pooled = analysis_child.analyse(run.study_file)
+        run.finish(results=results, **editions.as_fields(*pooled))
 
 
 def analysed(file, lead):

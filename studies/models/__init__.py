@@ -1,4 +1,3 @@
-from studies.models.leased import Leased
 from studies.models.review import Comment, SignOff, Statements, StatementsVersion
 from studies.models.runs import Comparison, Edition, Release, Run
 from studies.models.studies import Membership, PanelChanges, Revision, Role, Study
@@ -7,7 +6,6 @@ __all__ = [
     "Comment",
     "Comparison",
     "Edition",
-    "Leased",
     "Membership",
     "PanelChanges",
     "Release",

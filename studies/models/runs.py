@@ -2,7 +2,6 @@
 
 import json
 from functools import cached_property
-from typing import Any
 
 from django.db import models
 from django.template.defaultfilters import pluralize
@@ -10,7 +9,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import User
-from studies.models.leased import Leased
+from engine.results.comparison import ComparisonDocument, Differences
+from jobs.models import Job
 from studies.models.studies import Study
 
 
@@ -30,7 +30,7 @@ class RunManager(models.Manager["Run"]):
         return super().get_queryset().defer("study_file", "results", "pooled_file", "pooled_results")
 
 
-class Run(Leased):
+class Run(Job):
     study = models.ForeignKey(Study, models.CASCADE, related_name="runs")
     number = models.PositiveIntegerField()
     # Null for a run that a change of the panel started.
@@ -79,12 +79,12 @@ class Run(Leased):
         return reverse("studies:run", args=[self.study_id, self.number])
 
     def has_versions_of(self, study: Study) -> bool:
-        """Whether neither the model nor the panel has changed since it was frozen. A change may bear on no result."""
+        """Tell whether the model and the panel are as they were when it was frozen. A change may bear on no result."""
         return (self.revision_number, self.panel_version) == (study.revision_number, study.panel.version)
 
     @property
     def elapsed_seconds(self) -> float | None:
-        """Since a worker took it up, and until it ended."""
+        """Count the time since a worker took it up, and until it ended."""
         if self.started_at is None or self.status == self.Status.QUEUED:
             return None
         # The worker's clock may be ahead of this machine's.
@@ -133,7 +133,7 @@ class Release(models.Model):
         return Edition.POOLED if self.dangers == [] else Edition.ROUNDED
 
 
-class Comparison(Leased):
+class Comparison(Job):
     """Two finished runs compared."""
 
     before = models.ForeignKey(Run, models.CASCADE, related_name="+")
@@ -153,9 +153,13 @@ class Comparison(Leased):
         return f"{self.before} and {str(self.after).lower()}"
 
     @cached_property
-    def document(self) -> dict[str, Any] | None:
+    def document(self) -> ComparisonDocument | None:
         if self.status != self.Status.DONE:
             return None
-        runs = {"before": self.before, "after": self.after}
-        named = {side: {"id": str(run.pk), "number": run.number} for side, run in runs.items()}
-        return {**named, "pooled": self.is_pooled, **json.loads(self.content)}
+        differences: Differences = json.loads(self.content)
+        return {
+            "before": {"id": str(self.before.pk), "number": self.before.number},
+            "after": {"id": str(self.after.pk), "number": self.after.number},
+            "pooled": self.is_pooled,
+            **differences,
+        }

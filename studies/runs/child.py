@@ -1,30 +1,22 @@
-"""The process that computes. It never loads Django. A request is a study file, or two runs to compare."""
+"""What a worker's child process does for a comparison. It never loads Django."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Sequence
 
-from engine import analysis
-from engine.analysis.comparing.comparison import compare
-from engine.analysis.pooling import pooled
-from engine.garbage import collect_rarely
-from engine.study.syntax import parse
-from engine.study.validation import validate
-from studies.runs.aligning import REQUEST, read_request
-from studies.runs.replying import serve
+from engine.analysis.comparing.moves import Analysed
+from engine.study.validation import examine
+from jobs.child import report_stage
+from studies.runs.aligning import aligned
 
 
-def _answer(request: bytes, on_stage: Callable[[str], None]) -> str:
-    if request.startswith(REQUEST.encode()):
-        on_stage("Reading the two runs")
-        return json.dumps(compare(*read_request(request.decode()), on_stage), allow_nan=False)
-    on_stage("Reading the study")
-    study = validate(parse(request.decode()))
-    results = analysis.analyse(study, on_stage=on_stage)
-    on_stage("Writing the results")
-    # JSON holds no raw tab, so the worker can part the three without parsing them.
-    return "\t".join(json.dumps(part, allow_nan=False) for part in (results, *pooled(study, results)))
+def compare_runs(
+    old_file: str, old_results: str, new_file: str, new_results: str, renamed: Sequence[Sequence[str]]
+) -> str:
+    """Compare two stored runs, and return the differences as JSON."""
+    # Here, since the worker imports this module to name the function, and must not load Numba.
+    from engine.analysis.comparing.comparison import compare
 
-
-if __name__ == "__main__":
-    collect_rarely()
-    serve(_answer, analysis.warm_up)
+    report_stage("Reading the two runs")
+    before, former_ids = aligned(Analysed(examine(json.loads(old_file))[0], json.loads(old_results)), renamed)
+    after = Analysed(examine(json.loads(new_file))[0], json.loads(new_results))
+    return json.dumps(compare(before, after, former_ids, report_stage), allow_nan=False)

@@ -1,23 +1,21 @@
-"""Finding, queueing and discarding comparisons."""
-
-from datetime import timedelta
+"""Comparisons as jobs: finding or queueing one, and what a worker does with it."""
 
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
-from django.utils import timezone
 
-from accounts.dispatch import send_on_commit
 from engine.study.problems import Problem, StudyError
+from jobs.leases import LeasedKind
 from studies.access import sees_experts
+from studies.documents import keyed
 from studies.editions import ONLY_ROUNDED, is_rounded
 from studies.models import Comparison, Run
-
-TASK = "elicitree.compare"
-_FAILURE_STANDS_FOR = timedelta(minutes=1)
+from studies.queueing import ANALYSES
+from studies.revisions import document_at
+from studies.runs.child import compare_runs
 
 
 def comparison_of(before: Run, after: Run) -> Comparison:
-    """The kept comparison for whoever `after.study` was fetched for, queued if there is none. Raises StudyError."""
+    """Find or queue the comparison for whoever `after.study` was fetched for. Raises StudyError."""
     if before.study_id != after.study_id:
         raise StudyError(
             [Problem("other-study", "runs", "The two runs belong to different studies. Choose two of one.")]
@@ -30,26 +28,31 @@ def comparison_of(before: Run, after: Run) -> Comparison:
     is_pooled = not sees_experts(after.study)
     comparison, is_new = Comparison.objects.get_or_create(before=before, after=after, is_pooled=is_pooled)
     if is_new:
-        send_on_commit(TASK, str(comparison.pk))
+        COMPARISONS.wake_worker(comparison.pk)
     comparison.before, comparison.after = before, after
     return comparison
 
 
-def tried_again_in_time(comparison: Comparison) -> Comparison:
-    """For a script, which has no button to press. A failure is the answer for a minute after it was first given."""
-    if comparison.status != Comparison.Status.FAILED:
-        return comparison
-    failed, now = Comparison.objects.filter(pk=comparison.pk, status=Comparison.Status.FAILED), timezone.now()
-    # A failed row is sent to no worker, so a `sent_at` after its end is when the failure was first sent to a script.
-    if comparison.finished_at and comparison.sent_at <= comparison.finished_at:
-        failed.update(sent_at=now)
-    elif now - comparison.sent_at > _FAILURE_STANDS_FOR:
-        failed.delete()
-        return comparison_of(comparison.before, comparison.after)
-    return comparison
-
-
 def unfinished(before: Run, after: Run) -> QuerySet[Comparison]:
-    """Deleting it cancels it, since the worker finds its lease gone, and lets one that failed be tried again."""
+    """Select the reader's comparison unless it is done. Deleting it cancels it, or lets a failure be tried again."""
     own = Comparison.objects.filter(before=before, after=after, is_pooled=not sees_experts(after.study))
     return own.exclude(status=Comparison.Status.DONE)
+
+
+def _compare(comparison: Comparison) -> None:
+    before, after = (Run.objects.get(pk=run_id) for run_id in (comparison.before_id, comparison.after_id))
+    old, new = _ids_by_key(before), _ids_by_key(after)
+    renamed = [(place[0], id, new[place]) for place, id in old.items() if new.get(place, id) != id]
+
+    def texts_of(run: Run) -> tuple[str, str]:
+        return (run.pooled_file, run.pooled_results) if comparison.is_pooled else (run.study_file, run.results)
+
+    comparison.finish(content=ANALYSES.call(comparison, compare_runs, *texts_of(before), *texts_of(after), renamed))
+
+
+def _ids_by_key(run: Run) -> dict[tuple[str, str], str]:
+    document = document_at(run.study, run.revision_number)
+    return {(section, element["key"]): element["id"] for section, element in keyed(document)}
+
+
+COMPARISONS = LeasedKind(task="elicitree.compare", model=Comparison, study="after__study", lane=ANALYSES, work=_compare)

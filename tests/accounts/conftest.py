@@ -4,7 +4,8 @@ import pytest
 
 from accounts.administration import appoint
 from accounts.users import add_user
-from elicitree.commands import adduser
+from elicitree import application
+from elicitree.commands.administration import adduser
 from tests.accounts.openid_provider import openid_provider
 
 
@@ -32,11 +33,11 @@ def provider(running_provider, settings, lead):
 @pytest.fixture
 def run_adduser(capsys, monkeypatch):
     """The command in this process, where Django is set up already. Gives what it prints."""
-    monkeypatch.setattr(adduser.application, "set_up", lambda migrate: None)
+    monkeypatch.setattr(application, "set_up", lambda migrate: None)
 
     def run(email, *, token=False):
         capsys.readouterr()
-        assert adduser.run(Namespace(email=email, admin=False, token=token)) == 0
+        assert adduser(Namespace(email=email, admin=False, token=token)) == 0
         return capsys.readouterr().out.strip()
 
     return run

@@ -67,7 +67,7 @@ def signed_on_browser():
 
 def send_mail():
     for waiting in PasswordMail.objects.order_by("pk"):
-        mail.send(waiting.pk)
+        mail.ACCOUNT_MAIL.execute(waiting.pk)
 
 
 def link_in(message):

@@ -86,12 +86,12 @@ def test_without_a_mail_server_the_page_says_whom_to_ask(client, user):
 
 def test_mail_that_a_dead_worker_left_is_sent_again(user, mail_server):
     mail.mail_password_link(user, mail.Reason.FORGOTTEN, None)
-    PasswordMail.objects.update(delivery=PasswordMail.Delivery.SENDING)
-    mail.sweep()
+    PasswordMail.objects.update(delivery="sending")
+    mail.ACCOUNT_MAIL.sweep()
     send_mail()
     assert mail_server == []
     PasswordMail.objects.update(delivery_changed_at=F("delivery_changed_at") - timedelta(minutes=4))
-    mail.sweep()
+    mail.ACCOUNT_MAIL.sweep()
     send_mail()
     assert len(mail_server) == 1
 

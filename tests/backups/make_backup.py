@@ -28,22 +28,23 @@ def fill():
     from accounts.tokens import create_api_token
     from accounts.users import add_user
     from elicitation import own_data, rounds
-    from reports import keeping, making
+    from reports import exports
     from studies import files, queueing, statements
     from studies.access import get_run
     from studies.examples import example
     from studies.library import lifecycle
     from studies.models import Role
+    from studies.queueing import RUNS
     from studies.review import comments, signing
-    from studies.runs import attempts, comparison_attempts
-    from studies.runs.comparisons import comparison_of
+    from studies.runs.comparisons import COMPARISONS, comparison_of
+    from tests.jobs.steps import make_file
     from tests.people import Expert, create, tank, work
 
     settings.ALLOWED_HOSTS.append("testserver")
     lead, reviewer = (add_user(f"{name}@example.org", by="tests") for name in ("lead", "reviewer"))
     appoint(lead, by="tests")
     reviewer.identities.create(issuer="https://sign-on.example.org", subject="reviewer")
-    reviewer.password_mails.create(reason=PasswordMail.Reason.FORGOTTEN, delivery=PasswordMail.Delivery.SENT)
+    reviewer.password_mails.create(reason=PasswordMail.Reason.FORGOTTEN, delivery="sent")
     Counter.objects.create(key="example", uses=1, ends_at=timezone.now() + timedelta(minutes=1))
 
     study = create(tank(title="Tank overflow, 泄漏"), lead)
@@ -62,21 +63,21 @@ def fill():
     expert.rate("M", "L")
     queueing.start(study, lead)
     run = get_run(lead, work()[-1].pk)
-    comparison_attempts.execute(comparison_of(get_run(lead, first.pk), run).pk)
+    COMPARISONS.execute(comparison_of(get_run(lead, first.pk), run).pk)
     statements.save(study, statements.Statements("The tank", ("It is full",), ("Test the gauge",)), lead)
     comments.start(study, "Why?", reviewer)
     sign_off = signing.sign(get_run(reviewer, run.pk), reviewer, "Agreed")
     expert.save(0, choice="term:VL", rationale="Not yet submitted 🛢")
     kept = {}
     for kind, name in (("pdf", "report.pdf"), ("bundle", "bundle.zip")):
-        making.execute(keeping.export_of(run, kind).pk)
-        export = keeping.export_of(run, kind)
+        make_file(exports.export_of(run, kind).pk)
+        export = exports.export_of(run, kind)
         assert export.content, export.errors
         kept[name] = hashlib.sha256(export.content).hexdigest()
 
     # Belief masses, records, scenarios and a timeline. Its run is left queued, and the tank's next one running.
     queueing.start(files.create_study(example("drilling-kick"), lead, "Created"), lead)
-    running = attempts.claim(queueing.start(study, lead).pk)
+    running = RUNS.claim(queueing.start(study, lead).pk)
     return {
         "token": create_api_token(lead, "tests"),
         "link": expert.link.removeprefix(settings.PUBLIC_URL),

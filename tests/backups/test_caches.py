@@ -4,7 +4,7 @@ from config.backups.saving import save
 from studies import queueing, revisions
 from studies.changes_since import changes_since_run
 from studies.models import Run, Study
-from studies.review.subjects import elements_at
+from studies.review.comments import elements_at
 from studies.status import full_status
 from tests.backups.test_restoring import restored
 from tests.people import replace, script_of, tank, url

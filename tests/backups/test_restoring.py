@@ -21,9 +21,8 @@ from config.backups.saving import save
 from studies import queueing
 from studies.changes_since import changes_since
 from studies.models import Run
+from studies.queueing import RUNS
 from studies.review.signing import sign_offs_of
-from studies.runs import attempts, recovery
-from studies.runs.leases import held
 from tests.accounts.steps import at_once
 from tests.people import browser_of, url
 
@@ -85,8 +84,8 @@ def test_a_kept_backup_gives_the_same_results_hashes_sign_offs_and_reports(trans
     assert add_user("third@example.org", by="tests").pk == User.objects.order_by("pk").last().pk
     assert_that_the_log_is_guarded()
 
-    recovery.sweep(at_start=True)
-    assert attempts.claim(expected["running"]).sha256 == expected["study_file"]
+    RUNS.sweep(at_start=True)
+    assert RUNS.claim(expected["running"]).sha256 == expected["study_file"]
 
 
 def test_every_table_comes_back_as_it_was_but_for_the_sessions(study, lead, expert, tmp_path):
@@ -127,10 +126,10 @@ def test_a_backup_is_of_one_moment_and_holds_up_no_writer(lead, tmp_path):
 def test_a_worker_from_before_the_restore_no_longer_holds_its_run(study, lead, tmp_path):
     run = queueing.start(study, lead)
     save(tmp_path / "backup.zip")
-    former = attempts.claim(run.pk)
+    former = RUNS.claim(run.pk)
     restored(tmp_path / "backup.zip")
-    assert held(attempts.claim(run.pk)).exists()
-    assert not held(former).exists()
+    assert RUNS.claim(run.pk).held().exists()
+    assert not former.held().exists()
 
 
 def test_a_restore_that_is_refused_or_fails_midway_changes_nothing(backup):

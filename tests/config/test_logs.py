@@ -120,7 +120,7 @@ def test_a_failed_task_is_logged_without_the_text_of_its_exception(log):
 
 
 def test_a_mail_servers_refusal_is_logged_by_its_code(log):
-    logging.getLogger("accounts.outbox").warning("Not mailed: %s", smtplib.SMTPDataError(554, f"/join/{SECRET}/"))
+    logging.getLogger("jobs.mail").warning("Not mailed: %s", smtplib.SMTPDataError(554, f"/join/{SECRET}/"))
 
     assert log().endswith("Not mailed: smtplib.SMTPDataError: 554\n")
 

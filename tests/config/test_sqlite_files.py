@@ -70,7 +70,7 @@ def test_an_erased_name_is_in_none_of_the_files(database, study, lead):
         reader.execute("BEGIN").execute("SELECT * FROM elicitation_seat").fetchall()
         own_data.erase(seat, lead)
         assert is_on_the_disk(database)
-    worker._sweep(at_start=False)
+    worker.sweep()
     assert not is_on_the_disk(database)
 
     # As an earlier release leaves it, where SQLite was built not to overwrite what it deletes.
@@ -80,10 +80,10 @@ def test_an_erased_name_is_in_none_of_the_files(database, study, lead):
     own_data.erase(seat, lead)
     connection.cursor().execute("PRAGMA secure_delete=ON").execute("PRAGMA user_version=0")
     assert is_on_the_disk(database)
-    worker._sweep(at_start=True)
+    worker.sweep(at_start=True)
     assert not is_on_the_disk(database)
 
     named()
     lifecycle.delete(study, lead)
-    worker._sweep(at_start=False)
+    worker.sweep()
     assert not is_on_the_disk(database)

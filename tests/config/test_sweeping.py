@@ -8,14 +8,14 @@ from django.contrib.sessions.models import Session
 from django.db import OperationalError
 from django.utils import timezone
 
-from accounts.outages import Outage
 from config import worker
+from jobs.outages import Outage
 
 
 def test_expired_sessions_are_cleared(transactional_db):
     for key, days in (("expired", -1), ("live", 1)):
         Session.objects.create(session_key=key, expire_date=timezone.now() + timedelta(days=days))
-    worker._sweep(at_start=False)
+    worker.sweep()
     assert [session.session_key for session in Session.objects.all()] == ["live"]
 
 
@@ -30,7 +30,7 @@ def test_a_database_that_connects_but_takes_no_sweep_is_not_said_to_be_back(tran
         if not faults:
             raise SystemExit
 
-    monkeypatch.setattr(worker, "_sweep", sweep)
+    monkeypatch.setattr(worker, "sweep", sweep)
     monkeypatch.setattr(worker, "_report_alive", lambda *_: None)
     monkeypatch.setattr(worker, "time", SimpleNamespace(sleep=sleep))
     monkeypatch.setattr(worker, "DATABASE_OUTAGE", Outage("The database"))

@@ -2,25 +2,31 @@
 
 import io
 import json
+import re
 import subprocess
 import sys
 import zipfile
 from datetime import timedelta
 
 import pytest
+from django.db.models import F
 from django.utils import timezone
 
+from config import worker
 from elicitation import consent, own_data, seats
 from elicitation.models import Panel
 from elicitree.cli import main
-from reports import keeping, making
+from reports import exports
+from reports.exports import EXPORTS
 from reports.models import Export
-from reports.subject import subject_of
+from reports.subject import file_of, subject_of
 from studies import queueing, statements
 from studies.access import get_run
 from studies.library import lifecycle
 from studies.models import Run
 from studies.review import signing
+from tests.jobs.steps import make_file
+from tests.markup import words_on
 from tests.people import browser_of, release_as_pooled, replace, tank, url, work
 from tests.processes import ROOT
 
@@ -35,8 +41,8 @@ def run(study, lead):
 
 
 def made(run, kind):
-    making.execute(keeping.export_of(run, kind).pk)
-    export = keeping.export_of(run, kind)
+    make_file(exports.export_of(run, kind).pk)
+    export = exports.export_of(run, kind)
     assert export.status == "done", export.errors
     return export
 
@@ -51,10 +57,10 @@ def state_scope(run, lead, scope):
 
 
 def test_a_file_is_made_once_however_often_it_is_asked_for_or_delivered(run):
-    first = keeping.export_of(run, "bundle")
-    assert (first.status, keeping.export_of(run, "bundle").pk) == ("queued", first.pk)
-    making.execute(first.pk)
-    making.execute(first.pk)
+    first = exports.export_of(run, "bundle")
+    assert (first.status, exports.export_of(run, "bundle").pk) == ("queued", first.pk)
+    make_file(first.pk)
+    make_file(first.pk)
     assert list(Export.objects.values_list("status", "attempt")) == [("done", 1)]
 
 
@@ -69,15 +75,15 @@ def test_a_draft_follows_edits_and_a_signed_file_stays(run, lead, reviewer):
     state_scope(run, lead, "Third scope")
     seats.update_seat(run.study.panel.seats.get(number=1), lead, name="Another name")
     replace(run.study, tank(title="Another title"), lead)
-    assert keeping.export_of(run, "xlsx").content == signed.content
+    assert exports.export_of(run, "xlsx").content == signed.content
     assert Export.objects.get(kind="xlsx").pk == signed.pk
     assert subject_of(run).statements.scope == "Second scope"
 
 
 def test_an_edit_before_the_file_is_begun_is_not_kept_under_the_earlier_state(run, lead):
-    export = keeping.export_of(run, "xlsx")
+    export = exports.export_of(run, "xlsx")
     state_scope(run, lead, "Later")
-    making.execute(export.pk)
+    make_file(export.pk)
     assert not Export.objects.exists()
 
 
@@ -89,7 +95,7 @@ def test_bundles_are_repeatable_verify_and_keep_confidence(run, lead, reviewer, 
         export = made(get_run(user, run.pk), "bundle")
         assert [secret in text_of(export) for secret in (run.sha256, sign_off.salt, '"E1"')] == [is_told] * 3
         assert "Telltalename" not in text_of(export)
-        assert making.file_of(subject_of(run, "full" if is_told else "pooled"), "bundle") == export.content
+        assert file_of(subject_of(run, "full" if is_told else "pooled"), "bundle") == export.content
         (tmp_path / "bundle.zip").write_bytes(export.content)
         assert main(["verify", str(tmp_path / "bundle.zip")]) == 0
 
@@ -97,9 +103,9 @@ def test_bundles_are_repeatable_verify_and_keep_confidence(run, lead, reviewer, 
 def test_erasure_reaches_signed_files_and_those_being_made(run, lead, reviewer):
     signing.sign(run, reviewer)
     assert "Telltalename" in text_of(made(run, "docx"))
-    bundle, begun = made(run, "bundle"), making.claim(keeping.export_of(run, "pdf").pk)
+    bundle, begun = made(run, "bundle"), EXPORTS.claim(exports.export_of(run, "pdf").pk)
     own_data.erase(run.study.panel.seats.get(number=1), lead)
-    making.finish(begun, b"Telltalename")
+    begun.finish(file=b"Telltalename")
     assert Export.objects.get().pk == bundle.pk
     assert "Telltalename" not in text_of(made(run, "docx"))
 
@@ -117,41 +123,42 @@ def test_a_panel_made_confidential_gives_a_reviewer_no_earlier_file(run, lead, r
 
 
 def test_a_lost_worker_is_replaced_and_cannot_finish(run, caplog):
-    export = keeping.export_of(run, "bundle")
+    export = exports.export_of(run, "bundle")
     for status in ("queued", "queued", "failed"):
-        lost = making.claim(export.pk)
-        making.sweep()
-        assert (Export.objects.get().status, making.claim(export.pk)) == ("running", None)
+        lost = EXPORTS.claim(export.pk)
+        EXPORTS.sweep()
+        assert (Export.objects.get().status, EXPORTS.claim(export.pk)) == ("running", None)
         Export.objects.update(lease_until=timezone.now())
-        making.sweep()
-        making.finish(lost, b"late")
+        EXPORTS.sweep()
+        lost.finish(file=b"late")
         assert Export.objects.get().status == status
-    assert keeping.export_of(run, "bundle").errors[0]["code"] == "worker-lost"
+    assert exports.export_of(run, "bundle").errors[0]["code"] == "worker-lost"
     assert caplog.text.count(f"the worker of export {export.pk}") == 3
 
 
 def test_a_crash_is_logged_with_a_reference_and_tried_again_later(run, caplog):
     results = Run.objects.values_list("results", flat=True).get()
     Run.objects.update(results="{")
-    making.execute(keeping.export_of(run, "bundle").pk)
-    [error] = keeping.export_of(run, "bundle").errors
+    make_file(exports.export_of(run, "bundle").pk)
+    [error] = exports.export_of(run, "bundle").errors
     assert (error["code"], error["message"][-9:-1] in caplog.text) == ("crash", True)
-    assert keeping.export_of(run, "bundle").status == "failed"
+    assert exports.export_of(run, "bundle").status == "failed"
     Run.objects.update(results=results)
-    Export.objects.update(told_at=timezone.now() - timedelta(minutes=2))
+    earlier = timedelta(minutes=2)
+    Export.objects.update(told_at=F("told_at") - earlier, finished_at=F("finished_at") - earlier)
     assert made(run, "bundle").errors == []
 
 
 def test_drafts_do_not_pile_up(run, lead, reviewer):
     Export.objects.bulk_create(
         Export(run=run, kind="xlsx", edition="full", state=str(number), is_signed=False, status="done")
-        for number in range(keeping.MOST_DRAFTS + 5)
+        for number in range(exports.MOST_DRAFTS + 5)
     )
     signing.sign(run, reviewer)
     signed = made(run, "bundle")
-    assert Export.objects.filter(is_signed=False).count() == keeping.MOST_DRAFTS
+    assert Export.objects.filter(is_signed=False).count() == exports.MOST_DRAFTS
     Export.objects.update(created_at=timezone.now() - timedelta(days=31))
-    making.sweep()
+    worker.sweep()
     assert Export.objects.exclude(kind__in=("pdf", "docx")).get().pk == signed.pk
     lifecycle.delete(run.study, lead)
     assert not Export.objects.exists()
@@ -162,12 +169,12 @@ def test_the_tab_offers_the_latest_run_and_marks_the_signed_one(study, lead, rev
     assert "Nothing to report yet" in browser.get(page).text
     for _ in range(2):
         queueing.start(study, lead)
-    first, second = work()
+    first, _ = work()
     signing.sign(first, reviewer)
-    reply = browser.get(page)
-    assert reply.context["run"] == second
-    assert [(one.number, one.is_signed) for one in reply.context["runs"]] == [(2, False), (1, True)]
-    assert browser.get(page, {"run": 1}).context["is_signed"]
+    latest = browser.get(page)
+    assert "Files of run 2 Draft" in words_on(latest)
+    assert re.findall(r"<option.*?>(Run \d), [^,]*, (\w+)<", latest.text) == [("Run 2", "latest"), ("Run 1", "signed")]
+    assert "Files of run 1 Signed" in words_on(browser.get(page, {"run": 1}))
     assert {browser.get(page, {"run": typed}).status_code for typed in ("3", "x", "²", "9" * 5000)} == {404}
     assert f"{page}?run=2" in browser.get(url("studies:dashboard", study)).text
 
@@ -180,7 +187,7 @@ def test_a_file_is_asked_for_awaited_and_downloaded(run, lead_browser):
     Export.objects.update(status="failed", errors=[{"code": "missing-font", "where": "", "message": "No <font>"}])
     assert "No &lt;font&gt;" in lead_browser.get(address, follow=True).text
     lead_browser.post(address)
-    making.execute(Export.objects.get().pk)
+    make_file(Export.objects.get().pk)
     progress = lead_browser.get(url("reports:files", run.study, 1), headers=HTMX).text
     assert ("every 1s" in progress, f'href="{address}"' in progress) == (False, True)
     assert lead_browser.get(url("reports:file", run.study, 1, "exe")).status_code == 404
@@ -195,7 +202,7 @@ def test_a_file_is_asked_for_awaited_and_downloaded(run, lead_browser):
 
 def test_serving_loads_no_typesetter(tmp_path):
     script = (
-        "import django, json, sys; django.setup(); import config.urls, config.worker, reports.tasks;"
+        "import django, json, sys; django.setup(); import config.urls, config.worker;"
         "print(json.dumps(sorted({'typst', 'docx', 'fontTools', 'numba'} & set(sys.modules))))"
     )
     environment = {"DJANGO_SETTINGS_MODULE": "config.settings", "ELICITREE_DATA": str(tmp_path)}

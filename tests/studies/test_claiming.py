@@ -5,7 +5,7 @@ from unittest.mock import Mock
 
 from studies import queueing
 from studies.library import lifecycle
-from studies.runs import attempts
+from studies.queueing import RUNS
 from tests.people import create, tank
 from tests.studies.test_races import interrupted
 
@@ -16,7 +16,7 @@ def claims_interrupted_at_each_step(lead, action):
         queueing.panel_changed(study.pk)
         run = study.runs.get()
         with interrupted(step, lambda run=run: action(run)) as acted:
-            claimed = attempts.claim(run.pk)
+            claimed = RUNS.claim(run.pk)
         if not acted:
             return
         run.refresh_from_db()
@@ -24,9 +24,10 @@ def claims_interrupted_at_each_step(lead, action):
 
 
 def test_two_workers_freeze_and_claim_a_run_only_once(transactional_db, lead, monkeypatch):
-    monkeypatch.setattr(attempts, "freeze", freeze := Mock(wraps=attempts.freeze))
-    for run, claimed in claims_interrupted_at_each_step(lead, lambda run: attempts.claim(run.pk)):
-        assert (claimed, run.status, run.attempt, freeze.call_count) == (None, "running", 1, 1)
+    monkeypatch.setattr(queueing, "freeze", freeze := Mock(wraps=queueing.freeze))
+    for run, claimed in claims_interrupted_at_each_step(lead, lambda run: RUNS.claim(run.pk)):
+        # Queueing it tried the freezing too.
+        assert (claimed, run.status, run.attempt, freeze.call_count) == (None, "running", 1, 2)
         freeze.reset_mock()
 
 

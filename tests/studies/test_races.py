@@ -15,7 +15,7 @@ from elicitation.models import Panel
 from studies import queueing
 from studies.library import lifecycle
 from studies.models import Run, Study
-from studies.runs import attempts
+from studies.queueing import RUNS
 from tests.accounts.steps import at_once
 from tests.people import Expert, browser_of, create, script_of, tank, url
 from tests.scenarios import finish_runs
@@ -114,7 +114,7 @@ def test_a_worker_meets_no_fault_when_an_automatic_run_is_deleted_at_any_step(tr
         queueing.panel_changed(study.pk)
         run = study.runs.get()
         with interrupted(step, lambda study=study: lifecycle.delete(study, lead)) as acted:
-            attempts.execute(run.pk)
+            RUNS.execute(run.pk)
         if not acted:
             break
     assert [run.status for run in Run.objects.all()] == ["done"]

@@ -10,7 +10,7 @@ from elicitation import seats
 from engine.study.problems import StudyError
 from studies import queueing
 from studies.models import Run, Study
-from studies.runs import attempts
+from studies.queueing import RUNS
 from studies.status import full_status
 from tests.people import PROFILE, Expert, create, replace, tank, tank_rated, url, work
 
@@ -126,7 +126,7 @@ def test_a_waiting_run_is_cancelled_if_the_study_can_no_longer_be_analysed(study
 def test_a_cancelled_run_is_never_computed_and_a_finished_one_never_cancelled(study, lead):
     first, second = queueing.start(study, lead), queueing.start(study, lead)
     queueing.cancel(first, lead)
-    attempts.execute(first.pk)
+    RUNS.execute(first.pk)
     work()
     queueing.cancel(second, lead)
     assert [(run.status, bool(run.results)) for run in study.runs.all()] == [("done", True), ("cancelled", False)]

@@ -68,7 +68,9 @@ def results_by_command(data, path):
 def computing_child(running):
     def analysing():
         """A worker that has made a report has a second child."""
-        return [one for one in psutil.Process(running.process.pid).children() if "studies.runs.child" in one.cmdline()]
+        return [
+            one for one in psutil.Process(running.process.pid).children() if "engine.analysis:warm_up" in one.cmdline()
+        ]
 
     (child,) = wait_until(analysing, "the computing process")
     return child

@@ -12,10 +12,12 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from kombu.exceptions import OperationalError
 
-from accounts import dispatch
-from accounts.outages import Outage
 from config import health
 from config.celery import new_app
+from elicitation.mail import INVITATION_MAIL
+from jobs import broker
+from jobs.outages import Outage
+from reports.exports import EXPORTS
 from tests import servers
 from tests.config import test_settings
 from tests.processes import free_port, wait_until
@@ -34,8 +36,8 @@ def app_for(read, settings, monkeypatch):
         found["CELERY_BROKER_TRANSPORT_OPTIONS"] |= options
         for name in ("REDIS_URL", "CELERY_BROKER_URL", "CELERY_BROKER_TRANSPORT_OPTIONS", "CELERY_BROKER_USE_SSL"):
             setattr(settings, name, found.get(name))
-        monkeypatch.setattr(dispatch, "current_app", app := new_app())
-        monkeypatch.setattr(dispatch, "BROKER_OUTAGE", Outage("The broker"))
+        monkeypatch.setattr(broker, "current_app", app := new_app())
+        monkeypatch.setattr(broker, "BROKER_OUTAGE", Outage("The broker"))
         monkeypatch.setattr(health, "BROKER_OUTAGE", Outage("The broker"))
         return app
 
@@ -48,21 +50,21 @@ def test_only_the_first_message_waits_for_a_redis_that_hangs(transactional_db, a
     def note(**_):
         tried_by.append(threading.current_thread())
 
-    with servers.redis_server() as url, redis.Redis.from_url(url) as broker:
+    with servers.redis_server() as url, redis.Redis.from_url(url) as server:
         app = app_for(url, socket_timeout=0.3)
         send_task = app.send_task
         app.send_task = lambda *arguments, **options: note() or send_task(*arguments, **options)
-        with hanging(psutil.Process(broker.info()["process_id"])):
+        with hanging(psutil.Process(server.info()["process_id"])):
             for row in range(10):
-                dispatch.send_on_commit("elicitree.mail_invitation", row)
+                INVITATION_MAIL.wake_worker(row)
             assert tried_by.count(threading.current_thread()) == 1
 
         def arrives():
-            dispatch.send_on_commit("elicitree.export", "row")
-            return broker.llen("elicitree.exports")
+            EXPORTS.wake_worker("row")
+            return server.llen("elicitree.exports")
 
         wait_until(arrives, "a message to reach Redis without a sweep")
-        wait_until(lambda: not dispatch.BROKER_OUTAGE.is_away, "the end of the outage")
+        wait_until(lambda: not broker.BROKER_OUTAGE.is_away, "the end of the outage")
 
 
 def certificate_in(folder):

@@ -8,21 +8,23 @@ from django.db.models import F
 
 from accounts import administration
 from accounts import mail as password_mail
+from accounts.mail import ACCOUNT_MAIL
 from elicitation import mail as invitation_mail
 from elicitation import rounds, seats
+from elicitation.mail import INVITATION_MAIL
 from tests.accounts.mail_server import listening, private_authority
 from tests.processes import free_port
 
 
 @pytest.fixture(params=["password link", "invitation"])
 def queued(request, lead, seat, mail_server):
-    """The module that sends it, and its row."""
+    """Its kind, and its row."""
     if request.param == "invitation":
         seats.update_seat(seat, lead, email="expert@example.org")
         invitation_mail.mail_link(seat, lead)
-        return invitation_mail, seat.invitations.all()
+        return INVITATION_MAIL, seat.invitations.all()
     password_mail.mail_password_link(lead, password_mail.Reason.FORGOTTEN, None)
-    return password_mail, lead.password_mails.all()
+    return ACCOUNT_MAIL, lead.password_mails.all()
 
 
 def away_once(at):
@@ -40,11 +42,11 @@ def test_mail_that_could_not_be_read_is_sent_later(queued, mail_server):
     mail, rows = queued
     row_id = rows.get().pk
     with away_once(at=lambda sql: sql.startswith("SELECT")), pytest.raises(OperationalError):
-        mail.send(row_id)
+        mail.execute(row_id)
 
     rows.update(delivery_changed_at=F("delivery_changed_at") - timedelta(minutes=4))
     mail.sweep()
-    mail.send(row_id)
+    mail.execute(row_id)
 
     assert (rows.get().delivery, len(mail_server)) == ("sent", 1)
 
@@ -52,7 +54,7 @@ def test_mail_that_could_not_be_read_is_sent_later(queued, mail_server):
 def test_mail_that_has_gone_is_marked_once_the_database_is_back(queued, mail_server):
     mail, rows = queued
     with away_once(at=lambda _: mail_server):
-        mail.send(rows.get().pk)
+        mail.execute(rows.get().pk)
 
     assert (rows.get().delivery, len(mail_server)) == ("sent", 1)
 
@@ -61,7 +63,7 @@ def test_a_worker_without_a_mail_server_says_so(queued, settings, caplog):
     mail, rows = queued
     settings.MAIL_CONFIGURED, settings.EMAIL_BACKEND = False, "django.core.mail.backends.smtp.EmailBackend"
     settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", free_port()
-    mail.send(rows.get().pk)
+    mail.execute(rows.get().pk)
 
     assert "has no EMAIL_URL" in rows.get().failure
     assert "has no EMAIL_URL" in caplog.text
@@ -71,10 +73,10 @@ def test_a_link_that_was_not_delivered_can_be_asked_for_again_at_once(queued, le
     mail, rows = queued
 
     def ask():
-        if mail is password_mail:
-            mail.mail_password_link(lead, mail.Reason.FORGOTTEN, None)
+        if mail is ACCOUNT_MAIL:
+            password_mail.mail_password_link(lead, password_mail.Reason.FORGOTTEN, None)
         else:
-            mail.mail_fresh_links("expert@example.org")
+            invitation_mail.mail_fresh_links("expert@example.org")
         return rows.count()
 
     count = ask()
@@ -97,7 +99,7 @@ def after(queued, **time):
     passed = timedelta(**time)
     rows.update(created_at=F("created_at") - passed, delivery_changed_at=F("delivery_changed_at") - passed)
     mail.sweep()
-    mail.send(rows.get().pk)
+    mail.execute(rows.get().pk)
     return rows.get()
 
 
@@ -160,7 +162,7 @@ def test_mail_waits_until_a_private_authority_is_trusted(
         assert "certificate is not trusted" in after(queued, seconds=0).failure
         monkeypatch.setenv("SSL_CERT_FILE", str(authority))
         mail.sweep(at_start=True)
-        mail.send(rows.get().pk)
+        mail.execute(rows.get().pk)
     assert (rows.get().delivery, len(mailbox.messages)) == ("sent", 1)
 
 
@@ -168,7 +170,7 @@ def test_delayed_mail_is_dropped_once_it_has_lost_its_point(study, seat, lead, o
     seats.update_seat(seat, lead, email="expert@example.org")
     invitation_mail.mail_link(seat, lead, is_reminder=True)
     password_mail.mail_password_link(outsider, password_mail.Reason.FORGOTTEN, None)
-    both = [(invitation_mail, seat.invitations.all()), (password_mail, outsider.password_mails.all())]
+    both = [(INVITATION_MAIL, seat.invitations.all()), (ACCOUNT_MAIL, outsider.password_mails.all())]
     assert [after(queued, seconds=0).delivery for queued in both] == ["queued", "queued"]
 
     rounds.close_round(study.pk, lead)

@@ -6,11 +6,12 @@ from itertools import islice, permutations
 import pytest
 from django.utils import timezone
 
-from reports import making
+from jobs import leases, turns
+from reports.exports import EXPORTS, FILES
 from reports.models import Export
-from studies import queueing, tasks
+from studies import queueing
 from studies.models import Comparison, Run
-from studies.runs import attempts, comparison_attempts, leases, turns
+from studies.queueing import ANALYSES, RUNS
 from tests.people import create, tank
 
 
@@ -28,11 +29,10 @@ def add_runs(study, count, *, seconds_ago=0, status="queued"):
 
 
 def take(*, finish=False):
-    job = next(turns.in_turn(turns.ANALYSES))
-    module = attempts if job.model is Run else comparison_attempts
-    row = module.claim(job.pk)
+    job = next(turns.in_turn(ANALYSES.tables))
+    row = ANALYSES.kinds[job.model].claim(job.pk)
     if finish:
-        module.finish(row, "{}")
+        row.finish()
     return job
 
 
@@ -60,7 +60,7 @@ def test_a_study_without_a_worker_comes_first_even_if_it_had_the_last(study, oth
 def test_one_study_alone_gets_every_worker_in_the_order_of_its_runs(study):
     runs = add_runs(study, 4, seconds_ago=60)
     assert [take().pk for _ in range(3)] == [run.pk for run in runs[:3]]
-    assert not any(turns.must_give_way(run.pk) for run in runs)
+    assert not any(turns.must_give_way(ANALYSES.tables, run.pk) for run in runs)
 
 
 @pytest.mark.parametrize(("workers", "waited", "gives_way"), [(3, 20, [3]), (3, 0, []), (1, 20, [])])
@@ -69,7 +69,7 @@ def test_only_the_newest_of_several_runs_gives_way_and_only_after_a_wait(study, 
     for _ in runs:
         take()
     add_runs(other, 1, seconds_ago=waited)
-    assert [run.number for run in runs if turns.must_give_way(run.pk)] == gives_way
+    assert [run.number for run in runs if turns.must_give_way(ANALYSES.tables, run.pk)] == gives_way
 
 
 @pytest.mark.parametrize("finish", [True, False])
@@ -78,17 +78,17 @@ def test_no_run_gives_way_to_a_study_that_has_a_worker_or_just_had_one(study, ot
     take(), take()
     add_runs(other, 2, seconds_ago=60)
     take(finish=finish)
-    assert not any(turns.must_give_way(run.pk) for run in runs)
+    assert not any(turns.must_give_way(ANALYSES.tables, run.pk) for run in runs)
 
 
 def test_a_job_that_cannot_be_claimed_holds_up_no_other(study):
     runs = add_runs(study, 2)
-    assert [job.pk for job in turns.in_turn(turns.ANALYSES)] == [run.pk for run in runs]
+    assert [job.pk for job in turns.in_turn(ANALYSES.tables)] == [run.pk for run in runs]
 
 
 def test_one_message_is_enough_for_all_that_waits(study, other, lead):
     runs = [queueing.start(one, lead) for one in (study, study, other)]
-    tasks.analyse(str(runs[1].pk))
+    RUNS.on_message(str(runs[1].pk))
     assert list(Run.objects.filter(status="done").order_by("started_at")) == [runs[0], runs[2], runs[1]]
 
 
@@ -96,8 +96,8 @@ def test_reports_take_turns_too(study, other):
     for run in (*add_runs(study, 3), *add_runs(other, 1)):
         Export.objects.create(run=run, kind="pdf", edition="full", is_signed=False)
     served = []
-    for job in turns.in_turn({Export: "run__study"}):
-        making.finish(making.claim(job.pk), b"")
+    for job in turns.in_turn(FILES.tables):
+        EXPORTS.claim(job.pk).finish()
         served.append(job.study_id)
     assert served == [study.pk, other.pk, study.pk, study.pk]
 
@@ -112,7 +112,7 @@ def test_the_log_says_that_a_run_was_handed_back(study, lead, caplog):
     # The first line is logged just after the claim.
     leases.logger.addFilter(hand_back)
     try:
-        attempts.execute(run.pk)
+        RUNS.execute(run.pk)
     finally:
         leases.logger.removeFilter(hand_back)
     assert f"Run {run.pk} was handed back after" in caplog.text

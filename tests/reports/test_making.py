@@ -10,11 +10,12 @@ from django.db import connection
 from django.utils import timezone
 from openpyxl import Workbook
 
-from reports import child, keeping, making, supervising, tasks
+from jobs import leases
+from jobs.child import Child
+from reports import exports
+from reports.exports import EXPORTS, FILES
 from reports.models import Export
-from reports.subject import subject_of
-from studies.runs import leases
-from studies.runs.computing import Computer
+from reports.subject import file_of, subject_of
 from tests.reports import test_keeping
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -26,14 +27,14 @@ def maker(run, monkeypatch):
     server = urlsplit(os.environ.get("DATABASE_URL", "sqlite://"))
     monkeypatch.setenv("DATABASE_URL", f"{server.scheme}://{server.netloc}/{connection.settings_dict['NAME']}")
     monkeypatch.setenv("DJANGO_SETTINGS_MODULE", "config.settings")
-    monkeypatch.setattr(supervising, "MAKER", Computer("reports.child"))
-    yield supervising.MAKER
-    supervising.MAKER.stop()
+    monkeypatch.setattr(FILES, "child", Child("django:setup"))
+    yield FILES.child
+    FILES.child.stop()
 
 
 def attempted(run, kind):
-    tasks.export(str(keeping.export_of(run, kind).pk))
-    return keeping.export_of(run, kind)
+    EXPORTS.on_message(str(exports.export_of(run, kind).pk))
+    return exports.export_of(run, kind)
 
 
 def assert_stopped(export, code, words):
@@ -46,22 +47,25 @@ def test_a_file_over_a_limit_fails_once_and_the_next_is_made(run, maker, setting
     caplog.set_level("INFO", leases.logger.name)
     first, settings.RUN_MEGABYTES = maker.start(), 20
     assert_stopped(attempted(run, "pdf"), "memory-limit", "than 20 MB of memory. Have ELICITREE_RUN_MEGABYTES raised")
-    assert first.process.poll() is not None
+    assert first.popen.poll() is not None
     assert f"Export {Export.objects.get().pk} ended as failed (memory-limit) after" in caplog.text
 
     settings.RUN_MEGABYTES = 4096
-    assert attempted(run, "bundle").content == making.file_of(subject_of(run), "bundle")
+    assert attempted(run, "bundle").content == file_of(subject_of(run), "bundle")
 
     settings.RUN_SECONDS = 0.001
     assert_stopped(attempted(run, "docx"), "time-limit", "after 0.001 seconds. Have ELICITREE_RUN_SECONDS raised")
 
 
 def test_a_worker_that_stops_hands_its_file_back(run, maker):
-    export = making.claim(keeping.export_of(run, "pdf").pk)
+    export = EXPORTS.claim(exports.export_of(run, "pdf").pk)
+    process = maker.start()
     maker.stop()
-    supervising.make_within_limits(export)
-    assert list(Export.objects.values_list("status", "losses")) == [("queued", 0)]
-    assert maker._child is None
+    with EXPORTS.attempting(export):
+        EXPORTS.work(export)
+    EXPORTS.execute(export.pk)
+    assert list(Export.objects.values_list("status", "attempt", "losses")) == [("queued", 1, 0)]
+    assert process.popen.poll() is not None
 
 
 def test_a_workbook_that_is_cut_short_leaves_no_temporary_file(run, monkeypatch, tmp_path):
@@ -75,18 +79,18 @@ def test_a_workbook_that_is_cut_short_leaves_no_temporary_file(run, monkeypatch,
         raise RuntimeError("Cut short.")
 
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr(making, "file_of", begin)
-    monkeypatch.setattr(supervising.MAKER, "analyse", lambda request, *_, **__: child._answer(request.encode(), print))
+    monkeypatch.setattr("reports.subject.file_of", begin)
+    monkeypatch.setattr(FILES, "call", lambda job, function, *arguments: function(*arguments))
     assert attempted(run, "xlsx").status == "failed"
     assert begun
     assert not list(tmp_path.iterdir())
 
 
 def test_the_lease_is_renewed_while_the_file_is_wanted(run):
-    export = making.claim(keeping.export_of(run, "bundle").pk)
+    export = EXPORTS.claim(exports.export_of(run, "bundle").pk)
     Export.objects.update(lease_until=timezone.now() - timedelta(seconds=1))
-    assert leases.renew(export)
-    making.sweep()
+    assert export.renew()
+    EXPORTS.sweep()
     assert Export.objects.get().status == "running"
     Export.objects.all().delete()
-    assert not leases.renew(export)
+    assert not export.renew()
