@@ -12,6 +12,7 @@ import threading
 import time
 from pathlib import Path
 
+from celery import shared_task
 from celery.worker import WorkController
 from celery.worker.consumer.consumer import CONNECTION_ERROR, CONNECTION_RETRY  # type: ignore[attr-defined]
 from django.conf import settings
@@ -43,6 +44,8 @@ def start(alive_file: Path | None = None) -> None:
     """Start a consumer for each queue, and the sweeper."""
     # Celery would run Django's system checks for each consumer.
     os.environ["CELERY_SKIP_CHECKS"] = "1"
+    for kind in KINDS:
+        shared_task(name=kind.task)(kind.on_message)
     logging.getLogger("celery.worker.consumer.consumer").addFilter(_leave_out_reconnecting)
     # The other child starts when the first file is asked for.
     ANALYSES.child.start()
@@ -79,10 +82,7 @@ def _consume_forever(queue: str, consumer: WorkController) -> None:
 
 def _consumer(queue: str) -> WorkController:
     # An app remembers the queues that its worker reads, so each consumer gets an app of its own.
-    app = new_app()
-    for kind in KINDS:
-        app.task(name=kind.task, shared=False)(kind.on_message)
-    return app.WorkController(
+    return new_app().WorkController(
         hostname=f"{queue}.{os.getpid()}@{socket.gethostname()}",
         queues=[queue],
         pool="solo",
