@@ -3,22 +3,22 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from engine.judgement.answers import Indices, aggregates_of
+from engine.judgement.answers import Indices, RatedEvents, aggregates_of
 from engine.judgement.fuzzy import peak
 from engine.judgement.pooling import rating_shape
-from engine.judgement.rated import RatedEvents
 from engine.judgement.records import Tally, updated
+from engine.results import Results
 from engine.study.parts import Element
-from engine.study.ratings import ABSTAIN
-from engine.study.schema import Event, EventTree, Gate, Group, Outcome, Study, Threat
-from engine.study.values import split_literal, trapezoid
+from engine.study.references import ids_used_by
+from engine.study.scales import ABSTAIN
+from engine.study.schema import Event, EventTree, Outcome, Study
+from engine.study.values import trapezoid
 
 # Of the answers to an event, or of those that changed between two runs.
 FEWEST_TO_POOL = 3
@@ -48,7 +48,7 @@ class Judged:
         return math.isclose(min(self.weights.values()), max(self.weights.values()), rel_tol=1e-9)
 
 
-def judged_events(study: Study, results: Mapping[str, Any]) -> dict[str, Judged]:
+def judged_events(study: Study, results: Results) -> dict[str, Judged]:
     """Collect the answers behind each event that the panel judged, by its id."""
     weights = {expert: one["weight"] for expert, one in results["experts"].items()}
     reliabilities = {one.id: 1.0 if one.reliability is None else one.reliability for one in study.experts}
@@ -63,26 +63,26 @@ def judged_events(study: Study, results: Mapping[str, Any]) -> dict[str, Judged]
 
 
 def differs_by_few(one: Judged, other: Judged) -> bool:
-    """Whether only one or two experts' answers differ, which the difference of the two figures would then show."""
+    """Tell whether only one or two experts' answers differ, which the difference of the two figures would then show."""
     first, second = one.counted, other.counted
     return 0 < sum(first.get(expert) != second.get(expert) for expert in {*first, *second}) < FEWEST_TO_POOL
 
 
 def is_pooled_anew(one: Judged, other: Judged) -> bool:
-    """Whether the same answers gave another figure, under unequal weights. The two together tell whose is which."""
+    """Tell whether the same answers gave another figure under unequal weights. The two together show whose is which."""
     is_anonymous = one.has_equal_weights and other.has_equal_weights
     return not is_anonymous and one.answers == other.answers and not math.isclose(one.point, other.point)
 
 
 def doubt_beside(one: Judged, seen: Judged) -> float:
-    """An event's `doubt` to a reader who has seen its figure in another run."""
+    """Give an event's `doubt` to a reader who has seen its figure in another run."""
     if math.isclose(one.point, seen.point):
         return 0.0
     return 0.5 if differs_by_few(one, seen) else one.doubt
 
 
 def telling_points(study: Study, judged: Mapping[str, Judged], seed: int) -> set[str]:
-    """The events whose points, even to two significant digits, say too much of single answers."""
+    """Find the events whose points, even to two significant digits, say too much of single answers."""
     return {
         event.id
         for event in study.events
@@ -92,7 +92,7 @@ def telling_points(study: Study, judged: Mapping[str, Judged], seed: int) -> set
 
 
 def _gives_away_an_answer(event: Event, judged: Judged, study: Study, seed: int) -> bool:
-    """Whether an event's point, to two significant digits, may leave some expert only one term.
+    """Tell whether an event's point, to two significant digits, may leave some expert only one term.
 
     It does not if, for each expert who chose a term, other answers are found that give the same two digits and in
     which that expert chose another. A search that misses such answers errs towards silence.
@@ -123,7 +123,7 @@ def _gives_away_an_answer(event: Event, judged: Judged, study: Study, seed: int)
 
 
 def _other_choices(own: Indices, terms: int, seed: int) -> Iterator[Indices]:
-    """Batches of a term for each expert: every combination if there are few, and otherwise some near their own."""
+    """Yield batches of a term for each expert: every combination if there are few, or else some near their own."""
     if terms ** len(own) <= _BATCH * _BATCHES:
         yield np.array(list(itertools.product(range(terms), repeat=len(own))))
         return
@@ -137,11 +137,11 @@ def _other_choices(own: Indices, terms: int, seed: int) -> Iterator[Indices]:
 
 
 def rated_events_beneath(study: Study) -> defaultdict[str, list[str]]:
-    """For each id, the events of the panel's that its value rests on, in the order of the file."""
+    """List for each id the events of the panel's that its value rests on, in the order of the file."""
     users, beneath = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
     for element in study.elements.values():
-        for step in _inputs_of(element, study):
-            users[split_literal(step)[0]].append(element.id)
+        for id in _inputs_of(element, study):
+            users[id].append(element.id)
     for event in (one for one in study.events if one.ratings or one.masses):
         reached, waiting = {event.id}, [event.id]
         while waiting:
@@ -152,16 +152,10 @@ def rated_events_beneath(study: Study) -> defaultdict[str, list[str]]:
     return beneath
 
 
-def _inputs_of(element: Element, study: Study) -> Iterable[str]:
-    match element:
-        case Gate():
-            return (*element.steps, *element.chance_events)
-        case Threat():
-            return (element.initiator, *element.path)
-        case EventTree():
-            return [threat.id for threat in element.threats] or [element.initiator]
-        case Outcome():
-            return (study.tree_of[element.id].id, *element.path)
-        case Group():
-            return element.outcomes
-    return filter(None, [getattr(element, "same_as", None)])
+def _inputs_of(element: Element, study: Study) -> list[str]:
+    ids = ids_used_by(element)
+    if type(element) is EventTree:
+        ids += [threat.id for threat in element.threats]
+    elif type(element) is Outcome:
+        ids.append(study.tree_of[element.id].id)
+    return ids

@@ -1,4 +1,7 @@
-"""All ratings of a study in arrays, to pool them again and again under other weights. `pooling` is the reference."""
+"""All ratings of a study in arrays, to pool and value them again and again under other weights and methods.
+
+`pooling` and `events` do the same for one event, and are the reference.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,8 +10,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.judgement.fuzzy import FloatArray, centroid
+from engine.judgement.conversion import geometric, to_probability
+from engine.judgement.fuzzy import FloatArray, alpha_levels, centroid, score
 from engine.judgement.pooling import rating_shape
+from engine.judgement.records import Tally, updated
 from engine.study.schema import Event, Method, Study
 from engine.study.values import Trapezoid
 
@@ -74,12 +79,12 @@ class Answers:
         self._blocks = [self._block(rows) for rows in by_size.values()]
 
     def unanswered(self, weights: Mapping[str, float]) -> list[Event]:
-        """The events on which nobody with a weight is left."""
+        """List the events on which nobody with a weight is left."""
         weighed = {self._experts[expert] for expert, weight in weights.items() if weight > 0}
         return [event for event, given in zip(self.events, self._given, strict=True) if weighed.isdisjoint(given)]
 
     def aggregates(self, weights: Mapping[str, float], method: Method) -> FloatArray:
-        """Somebody must be left on every event."""
+        """Pool every event under these weights. Somebody must be left on each."""
         vector = np.array([*(weights.get(expert, 0.0) for expert in self._experts), 0.0])
         found = np.empty((len(self.events), 4))
         for block in self._blocks:
@@ -87,7 +92,7 @@ class Answers:
         return found
 
     def lowest_and_highest(self) -> tuple[FloatArray, FloatArray]:
-        """Each event's outermost answers, by their centre of area and whatever their weight."""
+        """Find each event's outermost answers, by their centre of area and whatever their weight."""
         ranked = [sorted(set(given.values()), key=lambda shape: (centroid(shape), shape)) for given in self._given]
         return np.array([shapes[0] for shapes in ranked], float), np.array([shapes[-1] for shapes in ranked], float)
 
@@ -104,3 +109,54 @@ class Answers:
         experts = np.array([[*one, *[nobody] * (most - len(one))] for one in given], np.intp)
         corners = np.array([[*one.values(), *[_PADDING] * (most - len(one))] for one in given], float)
         return _Block(rows, experts.T.copy(), corners.transpose(1, 0, 2).copy())
+
+
+class RatedEvents:
+    """Values many rated events at once, from their aggregates."""
+
+    def __init__(self, events: Sequence[Event]) -> None:
+        self._ranged = [row for row, event in enumerate(events) if event.range]
+        self._ranges = np.array([event.range for event in events if event.range]).reshape(-1, 2)
+        self._frequencies = [row for row, event in enumerate(events) if event.is_frequency]
+        self._records = [
+            (row, event.prior_weight or 0.0, Tally().plus(event.records))
+            for row, event in enumerate(events)
+            if event.records
+        ]
+
+    def values(self, aggregates: FloatArray, method: Method) -> tuple[FloatArray, FloatArray]:
+        """Compute the values and their complements. A row has the point, the lower ends, then the upper ends."""
+        corners = self._converted(aggregates, method)
+        if method.score_on == "probability":
+            points = _scores(corners, method)
+        else:
+            points = self._converted(_scores(aggregates, method), method)
+        ends = (
+            _cuts(corners, method)
+            if method.convert == "corners"
+            else self._converted(_cuts(aggregates, method), method)
+        )
+        p = np.hstack((points, ends))
+        q = 1 - p
+        for row, weight, tally in self._records:
+            p[row] = updated(p[row], weight, tally.count, tally.out_of)
+            q[row] = updated(q[row], weight, tally.spared, tally.out_of)
+        q[self._frequencies] = 0.0
+        return p, q
+
+    def _converted(self, possibilities: FloatArray, method: Method) -> FloatArray:
+        converted = to_probability(possibilities, method).copy()
+        converted[self._ranged] = geometric(possibilities[self._ranged], self._ranges[:, :1], self._ranges[:, 1:])
+        return converted
+
+
+def _scores(shapes: FloatArray, method: Method) -> FloatArray:
+    return np.array([score(shape, method.score) for shape in shapes.tolist()]).reshape(-1, 1)
+
+
+def _cuts(shapes: FloatArray, method: Method) -> FloatArray:
+    a, b, c, d = np.hsplit(shapes, 4)
+    alpha = alpha_levels(method.alpha_levels)
+    lower, upper = np.minimum(a + alpha * (b - a), b), np.minimum(c + alpha[::-1] * (d - c), d)
+    lower[:, -1:], upper[:, :1] = b, d
+    return np.hstack((lower, upper))

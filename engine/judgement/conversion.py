@@ -28,7 +28,7 @@ def onisawa(possibility: FloatArray) -> FloatArray:
 
 
 def geometric(possibility: FloatArray, low: float | FloatArray, high: float | FloatArray) -> FloatArray:
-    """low × (high/low)^M, so that equal steps on the scale are equal factors.
+    """Convert by low × (high/low)^M, so that equal steps on the scale are equal factors.
 
     >>> geometric(np.array([0.0, 0.5, 1.0]), 1e-4, 1).tolist()
     [0.0001, 0.01, 1.0]
@@ -38,14 +38,14 @@ def geometric(possibility: FloatArray, low: float | FloatArray, high: float | Fl
 
 
 def to_probability(possibility: FloatArray, method: Method, within: Range = None) -> FloatArray:
-    """By the event's range, which may be of frequencies, or else by the method's conversion."""
+    """Convert by the event's range, which may be of frequencies, or else by the method's conversion."""
     if within:
         return geometric(possibility, *within)
     return onisawa(possibility) if method.conversion == "onisawa" else possibility
 
 
 def to_possibility(probability: float, method: Method, within: Range = None) -> float:
-    """The inverse of the conversion.
+    """Invert `to_probability`.
 
     >>> round(to_possibility(0.005, Method()), 4)
     0.5

@@ -1,23 +1,27 @@
-"""Each event's point and α-cuts, whatever their source."""
+"""Each event's point and α-cuts, and those of the parts of common-cause groups.
 
-from collections.abc import Mapping
+What a source comes to is in `engine.study.sources`. Here it is cut, and updated by the event's records.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
 from engine.judgement.conversion import Range, to_probability
 from engine.judgement.fuzzy import FloatArray, cuts, outline, peak, score
-from engine.judgement.masses import CONFLICT_WARNS_ABOVE, Combined, combine
 from engine.judgement.pooling import Pooled, pool
-from engine.judgement.rates import failed_and_working
 from engine.judgement.records import Tally, updated
-from engine.judgement.splits import split_panel
-from engine.study.criteria import ROUNDING
-from engine.study.problems import Problem
-from engine.study.schema import Event, Method, Study
+from engine.study.common_causes import EQUAL_WITHIN, how_to_equalise, parts_in, valued_members
+from engine.study.panel import raw_weights
+from engine.study.problems import Problem, StudyError
+from engine.study.schema import CommonCause, Event, Method, Study
+from engine.study.sources import masses, probability, rate, ratings
 from engine.study.values import Trapezoid, trapezoid
 
-_APPROXIMATE_ABOVE = 0.1
+Point = tuple[float, float]  # the value and its complement, which is 0 for a frequency
+_Values = TypeVar("_Values", float, FloatArray)
 
 
 @dataclass(frozen=True)
@@ -32,17 +36,16 @@ class EventValue:
     complement: Estimate  # 1 − value, entry by entry; 0 for a frequency
     pooled: Pooled | None = None
     warnings: tuple[Problem, ...] = ()
-    combined: Combined | None = None
+    combined: masses.Combined | None = None
     prior: "EventValue | None" = None  # before its records
 
     @property
-    def point(self) -> tuple[float, float]:
-        """The point and its complement."""
+    def point(self) -> Point:
         return float(self.value.point), float(self.complement.point)
 
 
 def rated_point(shape: Trapezoid, method: Method, within: Range = None) -> float:
-    """The point that the method makes of an aggregate, within the event's range if it has one.
+    """Compute the point that the method makes of an aggregate, within the event's range if it has one.
 
     >>> round(rated_point((0.4, 0.5, 0.5, 0.6), Method()), 5)
     0.005
@@ -53,6 +56,7 @@ def rated_point(shape: Trapezoid, method: Method, within: Range = None) -> float
 
 
 def event_value(event: Event, study: Study, weights: Mapping[str, float]) -> EventValue:
+    """Value an event that has a source of its own, with its records. `weights` are the experts', not normalised."""
     prior = _from_source(event, study, weights)
     return _with_records(event, prior) if event.records else prior
 
@@ -74,26 +78,22 @@ def _with_records(event: Event, prior: EventValue) -> EventValue:
 
 
 def _from_source(event: Event, study: Study, weights: Mapping[str, float]) -> EventValue:
+    method = study.method
     if event.masses is not None:
-        return _from_masses(event, combine(event, study.experts, study.method.combination), study.method)
+        return _from_masses(event, masses.combine(event, study.experts, method.combination), method)
     if event.ratings is not None:
-        return _from_ratings(event, pool(event.ratings, weights, study.terms, study.method, event.range), study.method)
+        return _from_ratings(event, pool(event.ratings, weights, study.terms, method, event.range), method)
     if event.rate is not None:
-        return _from_rate(event, event.rate, study.method)
+        return _from_rate(event, cuts(event.widened(event.rate), method.alpha_levels), method)
     if event.frequency is not None:
-        return _as_frequency(estimate_of(_spread(event.frequency, event), study.method))
+        return _as_frequency(estimate_of(event.widened(event.frequency), method))
     assert event.probability is not None
-    return _from_probability(event, event.probability, study.method)
+    shape, warnings = probability.capped(event, event.widened(event.probability))
+    return _with_complement(estimate_of(shape, method), warnings)
 
 
 def _converted_corners(shape: Trapezoid, method: Method, within: Range) -> Trapezoid:
     return trapezoid(to_probability(np.array(shape, dtype=float), method, within).tolist())
-
-
-def _spread(given: float | tuple[float, ...], event: Event) -> Trapezoid:
-    a, b, c, d = trapezoid(given)
-    lower, upper = event.error_factors or (1.0, 1.0)
-    return a / lower, b, c, d * upper
 
 
 def estimate_of(shape: Trapezoid, method: Method) -> Estimate:
@@ -101,8 +101,8 @@ def estimate_of(shape: Trapezoid, method: Method) -> Estimate:
     return Estimate(point, cuts(shape, method.alpha_levels))
 
 
-def _with_complement(value: Estimate) -> EventValue:
-    return EventValue(value, Estimate(1 - value.point, 1 - value.cuts))
+def _with_complement(value: Estimate, warnings: tuple[Problem, ...] = ()) -> EventValue:
+    return EventValue(value, Estimate(1 - value.point, 1 - value.cuts), warnings=warnings)
 
 
 def _as_frequency(value: Estimate) -> EventValue:
@@ -116,56 +116,107 @@ def _from_ratings(event: Event, pooled: Pooled, method: Method) -> EventValue:
         ends = to_probability(cuts(pooled.aggregate, method.alpha_levels), method, event.range)
     value = Estimate(rated_point(pooled.aggregate, method, event.range), ends)
     judged = _as_frequency(value) if event.is_frequency else _with_complement(value)
-    return replace(judged, pooled=pooled, warnings=(split_panel(event.id),) if pooled.split else ())
+    return replace(judged, pooled=pooled, warnings=(ratings.split_panel(event.id),) if pooled.split else ())
 
 
-def _from_masses(event: Event, combined: Combined, method: Method) -> EventValue:
+def _from_masses(event: Event, combined: masses.Combined, method: Method) -> EventValue:
     def interval(at_belief: float, at_plausibility: float) -> Estimate:
         ends = np.minimum([[at_belief], [at_plausibility]], 1.0)
         return Estimate(float(ends.mean()), ends.repeat(method.alpha_levels, axis=1))
 
-    value = EventValue(
+    return EventValue(
         interval(combined.belief, combined.plausibility),
         interval(combined.does_not + combined.unknown, combined.does_not),
+        warnings=masses.warnings_of(event, combined, method.combination),
         combined=combined,
     )
-    if combined.conflict <= CONFLICT_WARNS_ABOVE:
-        return value
-    treatment = "Yager's rule counts that as not knowing"
-    if method.combination == "dempster":
-        treatment = "Dempster's rule leaves that out, so the result looks surer than the panel is"
-    message = (
-        f"The experts contradict each other on event {event.id}: their conflict is {combined.conflict:.3g}, above "
-        f"{CONFLICT_WARNS_ABOVE}. {treatment}. Check that they understood the question alike."
-    )
-    return replace(value, warnings=(Problem("conflict", f"events.{event.id}", message),))
 
 
-def _from_probability(event: Event, given: float | tuple[float, ...], method: Method) -> EventValue:
-    a, b, c, d = _spread(given, event)
-    value = _with_complement(estimate_of((a, b, c, min(d, 1.0)), method))
-    if d <= ROUNDING:
-        return value
-    message = (
-        f"The upper error factor of event {event.id} takes its probability to {d:.4g}, so it is capped at 1. "
-        "Check the factor, or give the probability as [low, likely, high]."
-    )
-    return replace(value, warnings=(Problem("capped", f"events.{event.id}", message),))
-
-
-def _from_rate(event: Event, rate: float, method: Method) -> EventValue:
-    failed, working = failed_and_working(cuts(_spread(rate, event), method.alpha_levels), event)
+def _from_rate(event: Event, rates: FloatArray, method: Method) -> EventValue:
+    failed, working = rate.failed_and_working(rates, event)
 
     def estimate(ends: FloatArray) -> Estimate:
         point = score(outline(ends), method.score) if method.score_on == "probability" else float(ends[0, -1])
         return Estimate(point, ends)
 
-    value = EventValue(estimate(failed), estimate(working))
-    highest = failed[1, 0]
-    if event.test_interval is None or highest <= _APPROXIMATE_ABOVE * ROUNDING:
-        return value
-    message = (
-        f"For event {event.id}, rate × test interval / 2 reaches {highest:.4g}. Above {_APPROXIMATE_ABOVE} this "
-        "formula noticeably overstates the mean probability of failure. Check the rate and the interval."
-    )
-    return replace(value, warnings=(Problem("approximation", f"events.{event.id}", message),))
+    return EventValue(estimate(failed), estimate(working), warnings=rate.warnings_at(failed[1, 0], event))
+
+
+def event_values(study: Study, events: Iterable[Event] | None = None) -> dict[str, EventValue]:
+    """Value all events, or some that include every member. Raises StudyError where a group's members differ."""
+    # Pooling normalises among those who rated. Doing so beforehand too could round a tiny weight to 0.
+    weights = raw_weights(study)
+    events = list(study.events if events is None else events)
+    own = {event.id: event_value(event, study, weights) for event in events if not event.same_as}
+    if problems := [problem for cause in study.common_causes for problem in _differences(study, cause, own)]:
+        raise StudyError(problems)
+    return {event.id: _bare(own[event.same_as]) if event.same_as else own[event.id] for event in events}
+
+
+def part_values(study: Study, values: Mapping[str, EventValue]) -> dict[str, EventValue]:
+    points = shared_out(study, {id: values[id].point for id in study.cause_of})
+    cuts = shared_out(study, {id: (values[id].value.cuts, values[id].complement.cuts) for id in study.cause_of})
+    return {name: EventValue(Estimate(p, cuts[name][0]), Estimate(q, cuts[name][1])) for name, (p, q) in points.items()}
+
+
+def shared_out(study: Study, members: Mapping[str, tuple[_Values, _Values]]) -> dict[str, tuple[_Values, _Values]]:
+    """Compute each part's value and complement, from those of the members that have a value of their own.
+
+    Members that agree in the study can differ under a variation, or before all records are in. Their mean then counts.
+    """
+    parts = {}
+    for cause in study.common_causes:
+        own = [members[event.id] for event in valued_members(study, cause)]
+        value, complement = _mean([value for value, _ in own]), _mean([complement for _, complement in own])
+        for part in parts_in(cause):
+            parts[part.name] = part.share * value, (1 - part.share) + part.share * complement
+    return parts
+
+
+def _mean(values: Sequence[_Values]) -> _Values:
+    """Average by the differences from the first, so that equal values give exactly that."""
+    mean = values[0]
+    for value in values[1:]:
+        mean = mean + (value - values[0]) / len(values)
+    return mean
+
+
+def _bare(value: EventValue) -> EventValue:
+    """Leave out the panel's answers and the warnings, which belong to the event that was asked about."""
+    return EventValue(value.value, value.complement)
+
+
+def _differences(study: Study, cause: CommonCause, values: Mapping[str, EventValue]) -> Iterator[Problem]:
+    first, *others = (event.id for event in valued_members(study, cause))
+    for other in others:
+        one, two = values[first].value, values[other].value
+        if not np.isclose(one.point, two.point, rtol=EQUAL_WITHIN, atol=0):
+            difference = f"{first} comes to {one.point:.10g} and {other} to {two.point:.10g}"
+        elif not np.allclose(one.cuts, two.cuts, rtol=EQUAL_WITHIN, atol=0):
+            difference = f"{first} and {other} have the same point and different fuzzy values"
+        else:
+            continue
+        message = f"common-cause group {cause.id}: its members must be of equal value, but {difference}."
+        where = f"common_causes.{cause.id}.members"
+        yield Problem("unequal-members", where, f"{message} {how_to_equalise(first, other)}")
+
+
+def point_at(event: Event, value: float) -> Point:
+    return value, 0.0 if event.is_frequency else 1 - value
+
+
+def event_points(study: Study) -> dict[str, Point]:
+    """Compute the events' points alone, sparing the cuts. Raises StudyError where a group's members differ."""
+    plain = {event.id: _plain_point(event, study) for event in study.events if event.id not in study.cause_of}
+    values = event_values(study, (event for event in study.events if not plain.get(event.id)))
+    return {event.id: plain.get(event.id) or values[event.id].point for event in study.events}
+
+
+def _plain_point(event: Event, study: Study) -> Point | None:
+    """Give the point of an event that has it from single numbers."""
+    if event.records or (event.error_factors and study.method.score_on == "probability"):
+        return None
+    if event.rate is not None:
+        return rate.failed_and_working_at(event.rate, event)
+    given = event.frequency if event.probability is None else event.probability
+    return point_at(event, given) if isinstance(given, float) else None

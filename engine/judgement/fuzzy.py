@@ -12,7 +12,7 @@ FloatArray = NDArray[np.float64]
 
 @cache
 def alpha_levels(count: int) -> FloatArray:
-    """Equally spaced levels from 0 to 1.
+    """Give equally spaced levels from 0 to 1.
 
     >>> alpha_levels(5).tolist()
     [0.0, 0.25, 0.5, 0.75, 1.0]
@@ -23,7 +23,7 @@ def alpha_levels(count: int) -> FloatArray:
 
 
 def cuts(shape: Trapezoid, count: int) -> FloatArray:
-    """The lower ends (row 0) and the upper ends (row 1) of the α-cuts.
+    """Compute the lower ends (row 0) and the upper ends (row 1) of the α-cuts.
 
     >>> cuts((0.0, 0.5, 0.5, 1.0), 3).tolist()
     [[0.0, 0.25, 0.5], [1.0, 0.75, 0.5]]
@@ -39,13 +39,13 @@ def cuts(shape: Trapezoid, count: int) -> FloatArray:
 
 
 def outline(ends: FloatArray) -> Trapezoid:
-    """The trapezoid through the support and the core of these cuts."""
+    """Give the trapezoid through the support and the core of these cuts."""
     a, b, c, d = sorted(ends[:, [0, -1]].ravel().tolist())
     return a, b, c, d
 
 
 def centroid(shape: Trapezoid) -> float:
-    """The centre of area.
+    """Compute the centre of area.
 
     >>> centroid((0.0, 0.0, 0.0, 0.75))
     0.25
@@ -68,7 +68,7 @@ def peak(shape: Trapezoid) -> float:
 
 
 def left_right(shape: Trapezoid) -> float:
-    """The mean of the right score and one minus the left score, against the maximising and minimising sets."""
+    """Average the right score and one minus the left score, against the maximising and minimising sets."""
     a, b, c, d = shape
     return (d / (1 + (d - c)) + b / (1 + (b - a))) / 2
 

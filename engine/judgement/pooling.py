@@ -7,11 +7,12 @@ import numpy as np
 
 from engine.judgement.conversion import Range, to_possibility
 from engine.judgement.fuzzy import FloatArray, peak
-from engine.judgement.splits import is_split
-from engine.study.ratings import ABSTAIN, Rating
-from engine.study.scales import Term
+from engine.study.scales import ABSTAIN, Rating, Term
 from engine.study.schema import Method
 from engine.study.values import Trapezoid, trapezoid, triangle_around
+
+_CAMP = 0.25
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Pooled:
 
 
 def rating_shape(rating: Rating, terms: Sequence[Term], method: Method, within: Range = None) -> Trapezoid | None:
-    """A rating as a trapezoid on the scale's axis, or None for an abstention.
+    """Turn a rating into a trapezoid on the scale's axis, or an abstention into None.
 
     >>> from engine.study.scales import SCALES
     >>> rating_shape({"between": ["M", "L"]}, SCALES["seven-term"], Method())
@@ -72,12 +73,30 @@ def pool(
             shares = method.beta * shares + (1 - method.beta) * relative
     # Rounded shares need not sum to 1, but a unanimous panel must get its own term back.
     mean = (shares[:, None] * corners).sum(axis=0).clip(corners.min(axis=0), corners.max(axis=0))
-    split = len(shapes) > 1 and is_split(corners, shares, terms)
+    split = len(shapes) > 1 and _is_split(corners, shares, terms)
     return Pooled(trapezoid(mean.tolist()), dict(zip(shapes, shares.tolist(), strict=True)), agreement, split)
 
 
 def _average_agreements(corners: FloatArray) -> FloatArray:
-    """Each expert's mean similarity with the others."""
+    """Compute each expert's mean similarity with the others."""
     similarity = 1 - np.abs(corners[:, None] - corners[None]).sum(axis=2) / 4
     np.fill_diagonal(similarity, 0)
     return np.asarray(similarity.sum(axis=1) / (len(corners) - 1))
+
+
+def _is_split(corners: FloatArray, shares: FloatArray, terms: Sequence[Term]) -> bool:
+    """Tell whether the lowest and the highest quarter of the answers are half the scale, and two terms or more, apart.
+
+    A quarter is by number or by share. Distances are counted in terms, since a scale's terms need not be evenly spaced.
+    """
+    answers = sorted(zip(((corners[:, 1] + corners[:, 2]) / 2).tolist(), shares.tolist(), strict=True))
+    steps = sorted({peak(trapezoid(term.shape)) for term in terms})
+    low, high = np.interp([_edge_of_camp(answers), _edge_of_camp(answers[::-1])], steps, range(len(steps)))
+    return bool(high - low >= max(2, (len(steps) - 1) / 2) - _ROUNDING)
+
+
+def _edge_of_camp(answers: Sequence[tuple[float, float]]) -> float:
+    count, share = 0, 0.0
+    while count < _CAMP * len(answers) and share < _CAMP - _ROUNDING:
+        count, share = count + 1, share + answers[count][1]
+    return answers[count - 1][0]

@@ -26,7 +26,8 @@ class Tally:
 
 
 def updated(prior: _Values, weight: float, count: float, out_of: float) -> _Values:
-    """
+    """Compute the posterior mean, from a prior that is worth `weight` demands or units of exposure.
+
     >>> updated(0.05, 20, 4, 30)
     0.1
     """

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from engine.judgement.fuzzy import FloatArray
+from engine.results import WorstPair
 from engine.study.panel import raw_weights
 from engine.study.schema import Study
 
@@ -18,14 +18,14 @@ _WORK_FOR_PAIRS = 2**21
 
 
 def expert_weights(study: Study) -> dict[str, float]:
-    """The weights, which sum to 1 unless nobody has one."""
+    """Normalise the experts' weights, so that they sum to 1 unless nobody has one."""
     raw = raw_weights(study)
     total = math.fsum(raw.values())
     return {expert: weight / total if total else 0.0 for expert, weight in raw.items()}
 
 
-def consistency(ids: Sequence[str], matrix: Sequence[Sequence[float]]) -> tuple[float, dict[str, Any] | None]:
-    """The consistency ratio, and the pair that most hurts it, unless nothing does.
+def consistency(ids: Sequence[str], matrix: Sequence[Sequence[float]]) -> tuple[float, WorstPair | None]:
+    """Compute the consistency ratio, and find the pair that most hurts it, unless nothing does.
 
     The ratio is 0 if the comparisons do not contradict each other, and about 1 if they were random.
     The pair is the one whose change to what the other comparisons imply, within 1/9 to 9, leaves the lowest ratio.
@@ -41,7 +41,7 @@ def consistency(ids: Sequence[str], matrix: Sequence[Sequence[float]]) -> tuple[
     implied = np.exp((sums[:, None] - sums - 2 * logs) / (count - 2)).clip(1 / 9, 9)
     rows, columns = np.triu_indices(count, 1)
     misfit = np.abs(np.log(implied) - logs)[rows, columns]
-    worst: dict[str, Any] | None = None
+    worst: WorstPair | None = None
     lowest = ratio
     for pair in sorted(np.argsort(-misfit, kind="stable")[: max(1, _WORK_FOR_PAIRS // count**3)]):
         a, b = int(rows[pair]), int(columns[pair])
@@ -49,8 +49,8 @@ def consistency(ids: Sequence[str], matrix: Sequence[Sequence[float]]) -> tuple[
         mended[a, b], mended[b, a] = implied[a, b], 1 / implied[a, b]
         if (without := _ratio(mended)) < lowest - 1e-12:
             lowest = without
-            values = {"given": float(given[a, b]), "suggested": float(implied[a, b]), "ratio_without": without}
-            worst = {"experts": [ids[a], ids[b]], **values}
+            was, suggested = float(given[a, b]), float(implied[a, b])
+            worst = {"experts": [ids[a], ids[b]], "given": was, "suggested": suggested, "ratio_without": without}
     return ratio, worst
 
 

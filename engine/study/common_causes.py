@@ -11,7 +11,7 @@ EQUAL_WITHIN = 1e-9
 
 @dataclass(frozen=True)
 class CausePart:
-    """Its value is `share` times the value that all members of its group have."""
+    """An event that fails these members together. Its value is `share` times the value that all of the group have."""
 
     group: str
     members: tuple[str, ...]
@@ -23,12 +23,12 @@ class CausePart:
 
 
 def parts_of(study: Study) -> dict[str, CausePart]:
-    """By name, group after group. The study must be valid."""
+    """Give the parts of a valid study's groups by name, group after group."""
     return {part.name: part for cause in study.common_causes for part in parts_in(cause)}
 
 
 def parts_in(cause: CommonCause) -> list[CausePart]:
-    """From single members to all of them."""
+    """List a group's parts, from those that fail single members to the one that fails all."""
     return [
         CausePart(cause.id, members, share)
         for size, share in shares_of(cause).items()
@@ -37,7 +37,7 @@ def parts_in(cause: CommonCause) -> list[CausePart]:
 
 
 def parts_by_member(study: Study) -> dict[str, list[str]]:
-    """The names of the parts that hold each member."""
+    """List the names of the parts that hold each member."""
     holders: dict[str, list[str]] = {}
     for name, part in parts_of(study).items():
         for member in part.members:
@@ -46,7 +46,7 @@ def parts_by_member(study: Study) -> dict[str, list[str]]:
 
 
 def valued_members(study: Study, cause: CommonCause) -> list[Event]:
-    """Those with a value of their own."""
+    """List the members that have a value of their own."""
     members = map(study.elements.get, dict.fromkeys(cause.members))
     return [event for event in members if isinstance(event, Event) and not event.same_as]
 
@@ -56,7 +56,7 @@ def how_to_equalise(first: str, other: str) -> str:
 
 
 def shares_of(cause: CommonCause) -> dict[int, float]:
-    """The share of one part, by the number of members that it fails.
+    """Compute the share of one part, by the number of members that it fails.
 
     >>> shares_of(CommonCause(model="mgl", members=("A", "B", "C"), factors=(0.5, 0.25)))
     {1: 0.5, 2: 0.1875, 3: 0.125}

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from engine.study import values
-from engine.study.parts import Element, Part
+from engine.study.parts import Element, Key, Part
 from engine.study.values import Id, NonNegative, Text, one_of, read_by
 
 VERDICTS = ("acceptable", "tolerable", "intolerable")  # from the best to the worst
@@ -15,6 +15,8 @@ ROUNDING = 1 + 1e-12
 
 
 class Limits(Part):
+    EXAMPLE = "{acceptable: 1e-6, tolerable: 1e-4}"
+
     acceptable: NonNegative | None = None
     tolerable: NonNegative | None = None
 
@@ -40,16 +42,22 @@ def _row_of_verdicts(value: object) -> tuple[str, ...]:
         raise ValueError(f"has an entry that {error}") from None
 
 
+_Verdicts = Annotated[tuple[str, ...], read_by(_row_of_verdicts)]
+
+
 class RiskMatrix(Part):
     REQUIRED = ("severities", "likelihoods", "verdicts")
+    EXAMPLE = "{severities: [...], likelihoods: [...], verdicts: {...}}"
 
     severities: tuple[Severity, ...] = ()
     likelihoods: tuple[Likelihood, ...] = ()
     unit: Text | None = None
-    verdicts: dict[Id, Annotated[tuple[str, ...], read_by(_row_of_verdicts)]] = Field(default_factory=dict)
+    verdicts: Annotated[dict[Id, _Verdicts], Key(example="{rare: [acceptable, tolerable]}")] = Field(
+        default_factory=dict
+    )
 
     def suits(self, unit: str | None) -> bool:
-        """Whether the bands apply to a frequency of this unit or, for None, to a probability."""
+        """Tell whether the bands apply to a frequency of this unit or, for None, to a probability."""
         return not self.unit or values.folded(self.unit) == values.folded(unit or "")
 
 
@@ -64,7 +72,7 @@ _LIKELIHOODS = {"remote": 0.0, "rare": 1e-5, "unlikely": 1e-4, "occasional": 1e-
 
 
 def default_matrix(unit: str | None) -> RiskMatrix:
-    """Elicitree's own invention, from no standard: one step up in severity counts as one step up in likelihood.
+    """Make the default matrix. It is from no standard: one step up in severity counts as one step up in likelihood.
 
     >>> default_matrix(None).verdicts["unlikely"]
     ('acceptable', 'acceptable', 'tolerable', 'tolerable', 'intolerable')
@@ -82,7 +90,8 @@ def default_matrix(unit: str | None) -> RiskMatrix:
 
 
 def verdict_of(value: float, limits: Limits) -> str:
-    """
+    """Judge a value by its limits.
+
     >>> [verdict_of(value, Limits(acceptable=0.01, tolerable=0.1)) for value in (0.1 * 0.1, 0.1, 0.2)]
     ['acceptable', 'tolerable', 'intolerable']
     """

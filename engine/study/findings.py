@@ -1,28 +1,19 @@
-"""The problems found in one document, each with its element and its place."""
+"""The problems found in one document, each with its element and its place, and the checks that many keys share."""
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from engine.study import limits
-from engine.study.problems import Path, Problem, shown, suggestion
+from engine.study.events import Event
+from engine.study.parts import Element, Part, described
+from engine.study.problems import Path, Problem, listed, shown, suggestion
+from engine.study.schema import KINDS, Study
 from engine.study.syntax import Source
+from engine.study.values import split_literal
 
-KINDS = {
-    "scale": "term",
-    "experts": "expert",
-    "events": "event",
-    "gates": "gate",
-    "common_causes": "common-cause group",
-    "event_trees": "event tree",
-    "threats": "threat",
-    "outcomes": "outcome",
-    "groups": "group",
-    "scenarios": "scenario",
-    "severities": "severity",
-    "likelihoods": "likelihood",
-    "questions": "calibration question",
-}
 # The lists within an element whose entries go by their number.
 ENTRIES = {"records": "record", "rows": "row", "observed_at": "observation"}
 _SUBJECTS: dict[Path, str] = {
@@ -40,6 +31,8 @@ _MOST_GUESSES = 25
 @dataclass
 class Findings:
     source: Source
+    # What experts can still supply is then not missed.
+    open_panel: bool = False
     problems: list[Problem] = field(default_factory=list)
     _places: dict[int, tuple[object, Path]] = field(default_factory=dict)
     _unread: dict[Path, set[str]] = field(default_factory=dict)
@@ -56,7 +49,7 @@ class Findings:
         self._unread.setdefault(path, set()).add(key)
 
     def unread(self, part: object) -> set[str]:
-        """A part's keys that were reported already, so that no second problem is made of their absence."""
+        """Give a part's keys that were reported already, so that no second problem is made of their absence."""
         return self.unread_at(self.path_of(part))
 
     def unread_at(self, path: Path) -> set[str]:
@@ -67,7 +60,7 @@ class Findings:
         return suggestion(typed, known, otherwise) if self._guesses <= _MOST_GUESSES else otherwise
 
     def typed(self, part: object, *keys: str | int) -> str:
-        """The value under these keys of a part, as it was typed."""
+        """Write the value under these keys of a part as it was typed."""
         *_, (_, value) = self._walk((*self.path_of(part), *keys))
         return shown(value)
 
@@ -85,7 +78,7 @@ class Findings:
                 given = value.get("id") if isinstance(value, dict) else None
                 is_named = isinstance(given, str | int | float) and given != ""
                 name = shown(given, limits.ID_LENGTH) if is_named else None
-                subject = f"{KINDS[str(path[depth - 1])]} {name or f'number {int(step) + 1}'}"
+                subject = f"{KINDS[str(path[depth - 1])].noun} {name or f'number {int(step) + 1}'}"
                 section = where if path[0] in ("risk_matrix", "method") else [str(path[depth - 1])]
                 where = [*section, name or f"#{int(step) + 1}"]
             elif isinstance(step, int):
@@ -110,3 +103,55 @@ class Findings:
             else:
                 value = None
             yield step, value
+
+
+def kind_of(element: Element, findings: Findings) -> str:
+    kind = KINDS[str(findings.path_of(element)[-2])].noun
+    return f"an {kind}" if kind[0] in "eo" else f"a {kind}"
+
+
+@cache
+def _kinds_allowed(user: type[Part], key: str) -> dict[type[Element], str]:
+    about = described(user)[key]
+    return {KINDS[section].part: KINDS[section].noun for section in about.refers_to or about.keyed_by}
+
+
+def referent(study: Study, user: Part, keys: tuple[str, ...], name: str, findings: Findings) -> Element | None:
+    """Find the element with this id, or report that there is none of a kind that the key may refer to."""
+    element, kinds = study.elements.get(name), _kinds_allowed(type(user), keys[0])
+    if type(element) in kinds:  # isinstance is slow to say no to a Pydantic model
+        return element
+    wanted = listed(kinds.values(), "or")
+    if element is not None:
+        predicate = f"uses {name} in {keys[0]}, but that is {kind_of(element, findings)}. Name an {wanted} there."
+        findings.add("wrong-kind", user, keys, predicate)
+    elif not findings.unread(study) & {"events", "gates", "event_trees", "groups"}:
+        known = (other.id for other in study.elements.values() if type(other) in kinds and other is not user)
+        hint = findings.guess(name, known, f"Add an {wanted} with that id, or take it out.")
+        findings.add("unknown-id", user, keys, f"uses {name} in {keys[0]}, which is not defined. {hint}")
+    return None
+
+
+def check_ids(elements: Iterable[Element], predicate: str, findings: Findings) -> None:
+    """Report each element that has the id of an earlier one."""
+    first: dict[str, Element] = {}
+    for element in elements:
+        if element.id and first.setdefault(element.id, element) is not element:
+            findings.add("id-twice", element, ("id",), predicate)
+
+
+def check_repeats(user: Part, key: str, steps: Sequence[str], findings: Findings) -> None:
+    if len(set(steps)) == len(steps):
+        return
+    for step, count in Counter(steps).items():
+        if count > 1:
+            findings.add("input-twice", user, (key,), f"lists {step} twice in {key}. List it once.")
+
+
+def check_steps(study: Study, user: Part, key: str, steps: Sequence[str], findings: Findings) -> None:
+    check_repeats(user, key, steps, findings)
+    for name in dict.fromkeys(split_literal(step)[0] for step in steps):
+        element = referent(study, user, (key,), name, findings)
+        if type(element) is Event and element.is_frequency:
+            hint = "A frequency can only start an event tree: make it the initiator, or give it a probability."
+            findings.add("frequency-as-input", user, (key,), f"uses {name} in {key}, which is a frequency. {hint}")

@@ -3,11 +3,13 @@
 import math
 from collections import Counter
 from itertools import combinations
-from typing import Any
+from typing import TypeVar
 
-from engine.study.classical import Performance, performances
-from engine.study.ratings import ABSTAIN
+from engine.study.calibration import Performance, performances
+from engine.study.scales import ABSTAIN
 from engine.study.schema import Calibration, Method, Study
+
+_Entry = TypeVar("_Entry")
 
 
 def experts_who_rated(study: Study) -> set[str]:
@@ -15,7 +17,7 @@ def experts_who_rated(study: Study) -> set[str]:
 
 
 def comparisons(study: Study) -> dict[tuple[str, str], float]:
-    """Each given comparison in both directions."""
+    """Give each pairwise comparison in both directions."""
     pairs = {}
     for first, row in (study.method.pairwise or {}).items():
         for second, ratio in row.items():
@@ -24,7 +26,7 @@ def comparisons(study: Study) -> dict[tuple[str, str], float]:
 
 
 def compared_experts(study: Study, rated: set[str] | None = None) -> list[str]:
-    """The experts in the comparison matrix: all who rated, and any other whose comparisons are complete."""
+    """List the experts in the comparison matrix: all who rated, and any other whose comparisons are complete."""
     pairs = comparisons(study)
     kept = experts_who_rated(study) if rated is None else set(rated)
     # The most compared come first, or on a panel that has not rated yet an uncompared expert could shut out the rest.
@@ -46,15 +48,15 @@ def comparison_matrix(study: Study, rated: set[str] | None = None) -> tuple[list
 
 
 def expert_performances(study: Study) -> dict[str, Performance]:
-    """By the calibration questions. All is 0 for an expert who answered none."""
+    """Score every expert by the calibration questions. All is 0 for one who answered none."""
     found = performances(study.method.calibration or Calibration())
     return {one.id: found.get(one.id, Performance()) for one in study.experts}
 
 
 def method_without(method: Method, expert: str) -> Method:
-    """The method less this expert's comparisons and quantiles."""
+    """Copy the method without this expert's comparisons and quantiles."""
 
-    def others(entries: dict[str, Any]) -> dict[str, Any]:
+    def others(entries: dict[str, _Entry]) -> dict[str, _Entry]:
         return {id: entry for id, entry in entries.items() if id != expert}
 
     pairwise = {id: others(row) for id, row in others(method.pairwise or {}).items()}
@@ -65,7 +67,7 @@ def method_without(method: Method, expert: str) -> Method:
 
 
 def raw_weights(study: Study, rated: set[str] | None = None) -> dict[str, float]:
-    """Each expert's weight before normalising, and 0 for one who lacks what the weighting needs.
+    """Weigh each expert, before normalising. One who lacks what the weighting needs gets 0.
 
     `rated` may stand in for the experts who rated some event.
     """

@@ -12,7 +12,7 @@ def opposite(step: str) -> str:
 
 
 def overlaps(paths: Sequence[Sequence[str]]) -> Iterator[tuple[int, list[int]]]:
-    """Each path's index with those of the earlier paths that it does not exclude, where there are any.
+    """Yield each path's index with those of the earlier paths that it does not exclude, where there are any.
 
     >>> list(overlaps([["A"], ["not A"], ["A", "B"]]))
     [(2, [0])]
@@ -28,7 +28,7 @@ def overlaps(paths: Sequence[Sequence[str]]) -> Iterator[tuple[int, list[int]]]:
 
 
 def missing_branch(paths: Iterable[Sequence[str]]) -> list[str] | None:
-    """A branch that these mutually exclusive paths leave out, if there is one.
+    """Find a branch that these mutually exclusive paths leave out, if there is one.
 
     >>> missing_branch([["A", "B"], ["not A"]])
     ['A', 'not B']

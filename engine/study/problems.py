@@ -31,12 +31,12 @@ class StudyError(Exception):
 
 
 def refusal(code: str, message: str, line: int | None = None) -> StudyError:
-    """An error about the file as a whole."""
+    """Make an error about the file as a whole."""
     return StudyError([Problem(code, f"line {line}" if line else "file", message, line)])
 
 
 def shown(value: object, longest: int = 80) -> str:
-    """A value as it was typed, cut short and safe to print.
+    """Write a value as it was typed, cut short and safe to print.
 
     >>> shown(["0.3", "0.2", {"a": None}])
     '[0.3, 0.2, {a: (empty)}]'
@@ -60,7 +60,7 @@ def shown(value: object, longest: int = 80) -> str:
 
 
 def listed(names: Iterable[str], joiner: str = "and", most: int | None = None) -> str:
-    """Names as a phrase.
+    """Join names into a phrase.
 
     >>> listed("ABC"), listed("ABCDE", most=2)
     ('A, B and C', 'A, B and 3 more')

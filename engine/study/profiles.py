@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
+from engine.study.parts import Document
 from engine.study.problems import listed, shown
 from engine.study.values import folded, number_within, one_of, text
 
@@ -18,7 +18,7 @@ class ProfileScores:
         return next((score for start, score in reversed(self.years) if years >= start), 0.0)
 
     def total(self, title: str | None, years: float | None, education: str | None) -> float | None:
-        """The sum of the three scores, or None where one is missing or not in the table."""
+        """Add up the three scores, or give None where one is missing or not in the table."""
         known_title, known_education = find_name(self.title, title), find_name(self.education, education)
         if known_title is None or known_education is None or years is None:
             return None
@@ -50,19 +50,20 @@ PROFILE_SCORES = {
 
 
 def find_name(scores: Mapping[str, float], typed: str | None) -> str | None:
-    """The table's own spelling of a title or an education."""
+    """Find the table's own spelling of a title or an education."""
     return next((name for name in scores if folded(name) == folded(typed or "")), None)
 
 
-def score_table(setting: str | dict[str, Any]) -> ProfileScores:
-    """The table that a valid `method.profile_scores` stands for."""
+def score_table(setting: str | Document) -> ProfileScores:
+    """Give the table that a valid `method.profile_scores` stands for."""
     if isinstance(setting, str):
         return PROFILE_SCORES[setting]
     bands = tuple(sorted((band["from"], band["score"]) for band in setting["years"]))
     return ProfileScores(setting["title"], bands, setting["education"])
 
 
-def read_profile_scores(value: object) -> str | dict[str, Any]:
+def read_profile_scores(value: object) -> str | Document:
+    """Read the name of a table, or a study's own table. The error tells all of its faults."""
     if not isinstance(value, dict):
         return one_of(*PROFILE_SCORES)(value)
     wanted = ("title", "years", "education")

@@ -1,67 +1,63 @@
-"""The study file, format 1, key by key. Rules between keys and between elements are in `checks`."""
+"""The study file, format 1, key by key, and the table of its kinds of element.
+
+Events, gates, criteria and calibration questions have their keys in files of their own, and are gathered here. Rules
+between keys and between elements are in `checks`.
+"""
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any
 
-from pydantic import PlainValidator, ValidationInfo
+from pydantic import Field
 
 from engine.study import limits, values
 from engine.study.calibration import Calibration as Calibration
-from engine.study.calibration import Question as Question
-from engine.study.chances import Chance, Names
-from engine.study.criteria import Limits, RiskMatrix, default_matrix
-from engine.study.network import Mass as Mass
-from engine.study.network import Observation as Observation
-from engine.study.network import Record as Record
-from engine.study.network import Row as Row
-from engine.study.network import Scenario as Scenario
-from engine.study.network import Timeline as Timeline
-from engine.study.parts import Element, Part
+from engine.study.calibration import Question
+from engine.study.criteria import Likelihood, Limits, RiskMatrix, Severity, default_matrix
+from engine.study.events import Event as Event
+from engine.study.events import Mass as Mass
+from engine.study.events import Record as Record
+from engine.study.gates import GATE_TYPES  # noqa: F401  # FORWARD
+from engine.study.gates import Gate as Gate
+from engine.study.gates import Row as Row
+from engine.study.parts import EVENTS, EVENTS_OR_GATES, INERT, Document, Element, Key, Part
 from engine.study.profiles import ProfileScores, read_profile_scores, score_table
-from engine.study.ratings import Rating, read_rating
 from engine.study.scales import SCALES, Term
-from engine.study.uncertainty import Distribution, MonteCarlo
-from engine.study.values import (
-    Condition,
-    Id,
-    NonNegative,
-    Positive,
-    Probability,
-    Step,
-    Text,
-    one_of,
-    parse_step,
-    read_by,
-)
+from engine.study.values import FuzzyAmount, Id, NonNegative, Positive, Probability, Step, Text, one_of, read_by
 from engine.version import FORMAT
 
 WEIGHTINGS = ("equal", "profile", "pairwise", "given", "calibration")
 AGGREGATIONS = ("linear", "similarity")
 CONVERSIONS = ("onisawa", "none")
 SCORES = ("centroid", "total-integral", "left-right", "peak")
-GATE_TYPES = ("and", "or", "atleast", "not", "xor", "noisy-or", "table")
-CAUSE_MODELS = ("beta", "mgl", "alpha")
+CAUSE_MODELS = {"beta": "Beta factor", "mgl": "Multiple Greek letters", "alpha": "Alpha factors"}
+
+_Pairwise = dict[Id, dict[Id, Annotated[float, read_by(values.comparison)]]]
+_Years = Annotated[float, read_by(values.number_within(0, 100))]
+_Path = Annotated[tuple[Step, ...], Key(refers_to=EVENTS_OR_GATES)]
+_Observed = Annotated[tuple[Step, ...], Key(refers_to=("events", "gates", "outcomes", "groups"))]
+_IN_FOCUS = ("events", "gates", "event_trees", "threats", "outcomes", "groups")
 
 
 class Method(Part):
     weighting: Annotated[str, read_by(one_of(*WEIGHTINGS))] = "equal"
-    profile_scores: Annotated[str | dict[str, Any], read_by(read_profile_scores)] = "five-level"
-    pairwise: dict[Id, dict[Id, Annotated[float, read_by(values.comparison)]]] | None = None
-    calibration: Calibration | None = None
+    profile_scores: Annotated[str | Document, read_by(read_profile_scores)] = "five-level"
+    pairwise: Annotated[_Pairwise | None, Key("Pairwise comparisons", example="{E1: {E2: 3}}")] = None
+    calibration: Annotated[Calibration | None, Key("Seed questions")] = None
     aggregation: Annotated[str, read_by(one_of(*AGGREGATIONS))] = "linear"
-    beta: Annotated[float, read_by(values.number_within(0, 1))] = 0.5
+    beta: Annotated[float, read_by(values.number_within(0, 1)), Key("β")] = 0.5
     conversion: Annotated[str, read_by(one_of(*CONVERSIONS))] = "onisawa"
     convert: Annotated[str, read_by(one_of("cuts", "corners"))] = "cuts"
     score: Annotated[str, read_by(one_of(*SCORES))] = "centroid"
     score_on: Annotated[str, read_by(one_of("possibility", "probability"))] = "possibility"
-    alpha_levels: Annotated[int, read_by(values.whole_within(3, limits.ALPHA_LEVELS))] = 21
+    alpha_levels: Annotated[int, read_by(values.whole_within(3, limits.ALPHA_LEVELS)), Key("α levels")] = 21
     integration: Annotated[str, read_by(one_of("simpson", "trapezoid"))] = "simpson"
     group_bounds: Annotated[str, read_by(one_of("exact", "sum"))] = "exact"
     combination: Annotated[str, read_by(one_of("yager", "dempster"))] = "yager"
-    headline: Annotated[str, read_by(one_of("point", "fuzzy"))] = "point"
-    cut_sets_listed: Annotated[int, read_by(values.whole_within(0, limits.CUT_SETS_LISTED))] = 100
+    headline: Annotated[str, read_by(one_of("point", "fuzzy")), INERT] = "point"
+    cut_sets_listed: Annotated[int, read_by(values.whole_within(0, limits.CUT_SETS_LISTED)), INERT] = 100
 
     @property
     def score_table(self) -> ProfileScores:
@@ -69,115 +65,49 @@ class Method(Part):
 
 
 class Expert(Element):
-    title: Text | None = None
-    years: Annotated[float, read_by(values.number_within(0, 100))] | None = None
-    education: Text | None = None
+    title: Annotated[Text | None, Key(synonyms="job title, position, professional position")] = None
+    years: Annotated[
+        _Years | None,
+        Key(dimension="years", synonyms="experience, years of experience, years experience, service time"),
+    ] = None
+    education: Annotated[Text | None, Key(synonyms="education level, degree, qualification")] = None
     weight: NonNegative | None = None
     reliability: Probability | None = None
-
-
-def _rating(value: object, info: ValidationInfo) -> Rating:
-    return read_rating(value, info.context.terms if isinstance(info.context, Names) else info.context)
-
-
-class Event(Element):
-    UNSAID_IF_EMPTY = ("records",)
-
-    question: Text | None = None
-    conditions: Text | None = None
-    range: Annotated[tuple[float, ...], read_by(values.value_range)] | None = None
-    ratings: dict[Id, Annotated[Rating, PlainValidator(_rating)]] | None = None
-    masses: dict[Id, Mass] | None = None
-    rationales: dict[Id, Text] | None = None
-    probability: Annotated[float | tuple[float, ...], read_by(values.number_or_shape(1))] | None = None
-    frequency: Annotated[float | tuple[float, ...], read_by(values.number_or_shape(math.inf))] | None = None
-    unit: Text | None = None
-    rate: NonNegative | None = None
-    test_interval: Positive | None = None
-    mission_time: NonNegative | None = None
-    repair_rate: NonNegative | None = None
-    error_factors: Annotated[tuple[float, ...], read_by(values.error_factors)] | None = None
-    distribution: Distribution | None = None
-    same_as: Id | None = None
-    over: Positive | None = None
-    prior_weight: NonNegative | None = None
-    records: tuple[Record, ...] = ()
-
-    @property
-    def is_changing(self) -> bool:
-        """Whether it fails, and is perhaps repaired, in the course of a timeline."""
-        return self.over is not None or (self.rate is not None and self.test_interval is None)
-
-    @property
-    def is_frequency(self) -> bool:
-        return self.frequency is not None or (self.range is not None and bool(self.unit))
-
-
-class Gate(Element):
-    REQUIRED = ("id", "type")
-
-    type: Annotated[str, read_by(one_of(*GATE_TYPES))] = ""
-    k: Annotated[int, read_by(values.whole_within(1, limits.EVENTS_AND_GATES))] | None = None
-    inputs: tuple[Condition, ...] = ()
-    strengths: dict[Condition, Chance] | None = None
-    leak: Chance | None = None
-    rows: tuple[Row, ...] = ()
-    otherwise: Chance | None = None
-    limits: Limits | None = None
-
-    def says_empty(self, key: str) -> bool:
-        return key != ("inputs" if self.type == "table" else "rows")
-
-    @property
-    def steps(self) -> tuple[str, ...]:
-        """Every condition as written, each once."""
-        return tuple(dict.fromkeys((*self.inputs, *(step for row in self.rows for step in row.when))))
-
-    @property
-    def chance_events(self) -> tuple[str, ...]:
-        chances = (*(self.strengths or {}).values(), self.leak, *(row.then for row in self.rows), self.otherwise)
-        return tuple(dict.fromkeys(chance for chance in chances if isinstance(chance, str)))
-
-    @property
-    def uses(self) -> tuple[str, ...]:
-        """The ids that its state depends on within one slice."""
-        present = (id for id, _, previous in map(parse_step, self.steps) if not previous)
-        return tuple(dict.fromkeys((*present, *self.chance_events)))
 
 
 class Threat(Element):
     REQUIRED = ("id", "initiator")
     UNSAID_IF_EMPTY = ("initiator",)
 
-    initiator: Id = ""
-    path: tuple[Step, ...] = ()
+    initiator: Annotated[Id, Key(refers_to=EVENTS)] = ""
+    path: _Path = ()
 
 
 class Outcome(Element):
     REQUIRED = ("id", "path")
 
-    path: tuple[Step, ...] = ()
-    limits: Limits | None = None
-    severity: Id | None = None
-    loss: Annotated[float | tuple[float, ...], read_by(values.number_or_shape(math.inf))] | None = None
-    loss_unit: Text | None = None
+    path: _Path = ()
+    limits: Annotated[Limits | None, INERT] = None
+    severity: Annotated[Id | None, INERT] = None
+    loss: Annotated[FuzzyAmount | None, INERT] = None
+    loss_unit: Annotated[Text | None, INERT] = None
 
 
 class EventTree(Element):
     REQUIRED = ("id", "outcomes")
     UNSAID_IF_EMPTY = ("initiator", "threats")
 
-    initiator: Id = ""
+    initiator: Annotated[Id, Key(refers_to=EVENTS_OR_GATES)] = ""
     threats: tuple[Threat, ...] = ()
     outcomes: tuple[Outcome, ...] = ()
-    limits: Limits | None = None
+    limits: Annotated[Limits | None, INERT] = None
 
 
 class Group(Element):
     REQUIRED = ("id", "outcomes")
 
-    outcomes: tuple[Id, ...] = ()
-    limits: Limits | None = None
+    outcomes: Annotated[tuple[Id, ...], Key(refers_to=("outcomes",))] = ()
+    limits: Annotated[Limits | None, INERT] = None
 
 
 class CommonCause(Element):
@@ -186,8 +116,48 @@ class CommonCause(Element):
     REQUIRED = ("id", "model", "members", "factors")
 
     model: Annotated[str, read_by(one_of(*CAUSE_MODELS))] = ""
-    members: tuple[Id, ...] = ()
-    factors: tuple[Probability, ...] = ()
+    members: Annotated[tuple[Id, ...], Key(refers_to=EVENTS)] = ()
+    factors: Annotated[tuple[Probability, ...], Key(example="[0.1, 0.3]")] = ()
+
+
+class Timeline(Part):
+    REQUIRED = ("step", "steps")
+    EXAMPLE = "{step: 24, steps: 30}"
+
+    step: Positive = 1.0
+    steps: Annotated[int, read_by(values.whole_within(1, limits.TIME_STEPS))] = 1
+
+    def slice_at(self, time: float) -> int | None:
+        """Give the number of the slice at this time, if there is one.
+
+        >>> [Timeline(step=0.1, steps=5).slice_at(time) for time in (0, 0.3, 0.35, 0.6)]
+        [0, 3, None, None]
+        """
+        nearest = round(min(time / self.step, self.steps))
+        return nearest if math.isclose(time, nearest * self.step, rel_tol=1e-9) else None
+
+
+class Observation(Part):
+    REQUIRED = ("at", "observed")
+    EXAMPLE = "{at: 24, observed: [A]}"
+
+    at: NonNegative = 0.0
+    observed: _Observed = ()
+
+
+class Scenario(Element):
+    UNSAID_IF_EMPTY = ("set", "observed", "observed_at")
+
+    set: Annotated[dict[Id, NonNegative], Key(keyed_by=EVENTS, example="{PUMP: 0.01}")] = Field(default_factory=dict)
+    observed: _Observed = ()
+    observed_at: tuple[Observation, ...] = ()
+
+
+class MonteCarlo(Part):
+    EXAMPLE = "{samples: 10000, seed: 1}"
+
+    samples: Annotated[int, read_by(values.whole_within(2, limits.SAMPLES))] = 10_000
+    seed: Annotated[int, read_by(values.whole_within(0, limits.SEED))] = 1
 
 
 class Study(Part):
@@ -195,11 +165,11 @@ class Study(Part):
     UNSAID_IF_EMPTY = ("common_causes", "scenarios")
 
     format: Annotated[int, read_by(values.whole_within(FORMAT, FORMAT))] = FORMAT
-    title: Text | None = None
-    description: Text | None = None
-    source: Text | None = None
-    time_unit: Text = "hour"
-    focus: tuple[Id, ...] | None = None
+    title: Annotated[Text | None, INERT] = None
+    description: Annotated[Text | None, INERT] = None
+    source: Annotated[Text | None, INERT] = None
+    time_unit: Annotated[Text, INERT] = "hour"
+    focus: Annotated[tuple[Id, ...] | None, Key(refers_to=_IN_FOCUS, is_inert=True)] = None
     scale: str | tuple[Term, ...] = "seven-term"
     method: Method = Method()
     experts: tuple[Expert, ...] = ()
@@ -208,10 +178,10 @@ class Study(Part):
     common_causes: tuple[CommonCause, ...] = ()
     event_trees: tuple[EventTree, ...] = ()
     groups: tuple[Group, ...] = ()
-    risk_matrix: RiskMatrix | None = None
+    risk_matrix: Annotated[RiskMatrix | None, INERT] = None
     timeline: Timeline | None = None
-    scenarios: tuple[Scenario, ...] = ()
-    monte_carlo: MonteCarlo | None = None
+    scenarios: Annotated[tuple[Scenario, ...], INERT] = ()
+    monte_carlo: Annotated[MonteCarlo | None, Key("Monte Carlo", in_history="Monte Carlo", is_inert=True)] = None
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -247,7 +217,7 @@ class Study(Part):
 
     @property
     def all_limits(self) -> list[tuple[str, Limits]]:
-        """Each with the id of the result that it is for."""
+        """All limits, each with the id of the result that it is for."""
         results: tuple[Gate | EventTree | Outcome | Group, ...]
         results = (*self.gates, *self.event_trees, *self.outcomes, *self.groups)
         return [(result.id, result.limits) for result in results if result.limits]
@@ -283,12 +253,12 @@ class Study(Part):
         return list(dict.fromkeys([*self.focus_ids, *(result.id for result in others)]))
 
     def valued(self, event: Event) -> Event:
-        """The event that holds this one's value: itself, or the one that it is the same as."""
+        """Find the event that holds this one's value: itself, or the one that it is the same as."""
         other = self.elements.get(event.same_as) if event.same_as else None
         return other if isinstance(other, Event) else event
 
     def unit_of(self, result: EventTree | Threat | Outcome | Group) -> str | None:
-        """The unit of a frequency, or None for a probability. A tree has that of its outcomes."""
+        """Give the unit of a frequency, or None for a probability. A tree has that of its outcomes."""
         if isinstance(result, EventTree):
             tree = result
         else:
@@ -302,3 +272,28 @@ class Study(Part):
     def __iter__(self) -> Any:
         # Pydantic would also yield the cached properties.
         return ((key, getattr(self, key)) for key in type(self).model_fields)
+
+
+@dataclass(frozen=True)
+class Kind:
+    noun: str
+    plural: str
+    part: type[Element]
+
+
+# Every kind of element, by the key of the list that holds it.
+KINDS = {
+    "scale": Kind("term", "terms", Term),
+    "questions": Kind("calibration question", "calibration questions", Question),
+    "experts": Kind("expert", "experts", Expert),
+    "events": Kind("event", "events", Event),
+    "gates": Kind("gate", "gates", Gate),
+    "common_causes": Kind("common-cause group", "common-cause groups", CommonCause),
+    "event_trees": Kind("event tree", "event trees", EventTree),
+    "threats": Kind("threat", "threats", Threat),
+    "outcomes": Kind("outcome", "outcomes", Outcome),
+    "groups": Kind("group", "groups", Group),
+    "severities": Kind("severity", "severities", Severity),
+    "likelihoods": Kind("likelihood", "likelihoods", Likelihood),
+    "scenarios": Kind("scenario", "scenarios", Scenario),
+}

@@ -6,14 +6,10 @@ from engine.study import limits, values
 from engine.study.building import build_study
 from engine.study.checks.common_causes import check_common_causes
 from engine.study.checks.criteria import check_criteria
-from engine.study.checks.events import check_events
-from engine.study.checks.evidence import check_masses, check_records
+from engine.study.checks.events import check_distributions, check_records, check_sources
 from engine.study.checks.logic import check_logic
-from engine.study.checks.method import check_method, check_scale
-from engine.study.checks.panel import check_panel
+from engine.study.checks.panel import check_method, check_panel, check_scale
 from engine.study.checks.scenarios import check_scenarios
-from engine.study.checks.uncertainty import check_uncertainty
-from engine.study.counting import too_many
 from engine.study.findings import Findings
 from engine.study.problems import Problem, StudyError, refusal, shown
 from engine.study.schema import Study
@@ -22,7 +18,7 @@ from engine.version import FORMAT
 
 
 def validate(document: Any, *, open_panel: bool = False) -> Study:
-    """The study in a document or a Source. With `open_panel`, events may still await their ratings."""
+    """Read the study in a document or a Source, or raise StudyError. With `open_panel`, events may await ratings."""
     study, problems = examine(document, open_panel=open_panel)
     if problems:
         raise StudyError(problems)
@@ -30,24 +26,23 @@ def validate(document: Any, *, open_panel: bool = False) -> Study:
 
 
 def examine(document: Any, *, open_panel: bool = False) -> tuple[Study, list[Problem]]:
-    """As much of the study as can be read, and its problems in the order of the file."""
+    """Read as much of the study as can be read, and list its problems in the order of the file."""
     source = document if isinstance(document, Source) else Source(document)
     _refuse_at_once(source)
-    findings = Findings(source)
+    findings = Findings(source, open_panel)
     study = build_study(source.document, findings)
     if not study.events and "events" not in findings.unread(study):
         findings.add("no-events", study, ("events",), "has no events. Add at least one.")
     check_scale(study, findings)
     check_method(study, findings)
-    check_events(study, findings)
-    check_panel(study, findings, open_panel=open_panel)
-    check_masses(study, findings, open_panel=open_panel)
+    check_sources(study, findings)
+    check_panel(study, findings)
     check_records(study, findings)
     check_logic(study, findings)
     check_common_causes(study, findings)
     check_scenarios(study, findings)
     check_criteria(study, findings)
-    check_uncertainty(study, findings)
+    check_distributions(study, findings)
     return study, sorted(findings.problems, key=lambda problem: problem.line or 0)
 
 
@@ -64,4 +59,5 @@ def _refuse_at_once(source: Source) -> None:
     for keys, limit in ((("events", "gates"), limits.EVENTS_AND_GATES), (("experts",), limits.EXPERTS)):
         count = sum(len(document[key]) for key in keys if isinstance(document.get(key), list | tuple))
         if count > limit:
-            raise too_many(keys, count, limit)
+            message = f"the study has {count:,} {' and '.join(keys)}, over the limit of {limit:,}. Split it."
+            raise StudyError([Problem("too-large", keys[0], message)])

@@ -49,7 +49,7 @@ def text(value: object) -> str:
 
 
 def folded(name: str) -> str:
-    """A name without what differs between keyboards: letter case, spacing, and how an accent or a wide letter is coded.
+    """Take out of a name what differs between keyboards: case, spacing, and how an accent or a wide letter is coded.
 
     >>> folded("Very  LOW"), folded("ＶＬ")
     ('very low', 'vl')
@@ -72,7 +72,7 @@ def identifier(value: object) -> str:
 
 
 def literal(value: object) -> str:
-    """`ID` or `not ID`."""
+    """Read `ID` or `not ID`."""
     if type(value) is str and _PLAIN_ID.fullmatch(value):
         return value
     words = text(value).split()
@@ -86,7 +86,7 @@ def literal(value: object) -> str:
 
 
 def condition(value: object) -> str:
-    """A gate's input or a row's condition: a literal, `previous ID` or `not previous ID`."""
+    """Read a gate's input or a row's condition: a literal, `previous ID` or `not previous ID`."""
     if type(value) is str and _PLAIN_ID.fullmatch(value):
         return value
     words = text(value).split()
@@ -99,7 +99,7 @@ def condition(value: object) -> str:
 
 
 def parse_step(step: str) -> tuple[str, bool, bool]:
-    """The id in a gate's input or a path's step, whether it is negated, and whether it is of the slice before.
+    """Split a gate's input or a path's step into its id, whether it is negated, and whether it looks a slice back.
 
     >>> parse_step("not previous A"), parse_step("not previous")
     (('A', True, True), ('previous', True, False))
@@ -109,7 +109,7 @@ def parse_step(step: str) -> tuple[str, bool, bool]:
 
 
 def split_literal(step: str) -> tuple[str, bool]:
-    """The bare id in a gate's input or a path's step, and whether it is negated.
+    """Split a gate's input or a path's step into its bare id and whether it is negated.
 
     >>> split_literal("not A"), split_literal("previous A")
     (('A', True), ('A', False))
@@ -172,7 +172,7 @@ def whole_within(low: int, high: int) -> Callable[[object], int]:
 
 
 def one_of(*choices: str) -> Callable[[object], str]:
-    """A reader of one of these words."""
+    """Make a reader that takes one of these words, in any letter case."""
 
     def read(value: object) -> str:
         typed = text(value)
@@ -201,7 +201,7 @@ def shape(value: object, high: float = 1.0) -> tuple[float, ...]:
 
 
 def trapezoid(value: float | tuple[float, ...] | list[float]) -> Trapezoid:
-    """The four corners of a number, a triangle or a trapezoid.
+    """Give the four corners of a number, a triangle or a trapezoid.
 
     >>> trapezoid((0.1, 0.2, 0.4))
     (0.1, 0.2, 0.2, 0.4)
@@ -212,7 +212,7 @@ def trapezoid(value: float | tuple[float, ...] | list[float]) -> Trapezoid:
 
 
 def triangle_around(likeliest: float) -> list[float]:
-    """The shape of a most likely value on the scale's axis.
+    """Give the shape of a most likely value on the scale's axis.
 
     >>> triangle_around(0.75)
     [0.625, 0.75, 0.875]
@@ -241,7 +241,7 @@ def value_range(value: object) -> tuple[float, ...]:
 
 
 def is_within(number: float, ends: Sequence[float]) -> bool:
-    """Whether a number is in a range, but for the rounding of a typed percentage or ratio.
+    """Tell whether a number is in a range, but for the rounding of a typed percentage or ratio.
 
     >>> is_within(0.7 / 100, (0.007, 1)), is_within(0.006, (0.007, 1))
     (True, False)
@@ -250,7 +250,7 @@ def is_within(number: float, ends: Sequence[float]) -> bool:
 
 
 def comparison(value: object) -> float:
-    """How many times one expert outweighs another: a number or a fraction from 1/9 to 9."""
+    """Read how many times one expert outweighs another: a number or a fraction from 1/9 to 9."""
     top, slash, bottom = text(value).partition("/")
     ratio = number(top) / positive(bottom) if slash else number(top)
     # 0.111 is how people write 1/9.
@@ -260,6 +260,7 @@ def comparison(value: object) -> float:
 
 
 def read_by(function: Callable[..., Any]) -> PlainValidator:
+    """Have a field read by this function alone, with none of Pydantic's own conversions."""
     return PlainValidator(lambda value: function(value))
 
 
@@ -271,3 +272,4 @@ Probability = Annotated[float, read_by(number_within(0, 1))]
 NonNegative = Annotated[float, read_by(number_within(0))]
 Positive = Annotated[float, read_by(positive)]
 Shape = Annotated[tuple[float, ...], read_by(shape)]
+FuzzyAmount = Annotated[float | tuple[float, ...], read_by(number_or_shape(math.inf))]

@@ -4,10 +4,10 @@ import uuid
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from engine.study import references
 from engine.study.values import split_literal
 from studies.branches import barrier_order, in_order
 from studies.documents import Document
-from studies.editing import references
 from studies.editing.elements import by_id, free_id
 
 MOST_OUTCOMES = 1024
@@ -64,7 +64,7 @@ def ask_on(
             for outcome in branch.outcomes:
                 outcome["path"] = [step for step in outcome["path"] if split_literal(step)[0] != barrier]
     tree["outcomes"] = [outcome for outcome in tree["outcomes"] if outcome["id"] not in gone]
-    references.rewrite(document, lambda _, name: None if name in gone else name)
+    references.forget(document, gone)
 
 
 def _split(

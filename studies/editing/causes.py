@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
+from engine.study.schema import CAUSE_MODELS as MODEL_NAMES  # noqa: F401  # FORWARD
 from studies.documents import CAUSES, Document, copy_of
 from studies.editing.elements import put
 
-MODEL_NAMES = {"beta": "Beta factor", "mgl": "Multiple Greek letters", "alpha": "Alpha factors"}
 # What makes up an event's value, as against its name and its wording.
 VALUE_KEYS = (
     *("ratings", "masses", "range", "probability", "frequency", "unit", "rate", "test_interval", "mission_time"),

@@ -6,13 +6,12 @@ from django.core.paginator import Paginator
 
 from engine.study.parts import Element
 from engine.study.problems import listed
-from engine.study.schema import CommonCause, Event, EventTree, Gate, Group, Outcome, Threat
+from engine.study.schema import CAUSE_MODELS, CommonCause, Event, EventTree, Gate, Group, Outcome, Threat
 from engine.study.schema import Study as StudyFile
+from engine.study.sources import value_in_words
 from engine.study.values import folded, parse_step
-from studies.dashboard.wording import value_source
 from studies.diagrams.inputs import fixed_chance
 from studies.diagrams.symbols import gate_name
-from studies.editing.causes import MODEL_NAMES
 
 _ROWS_A_PAGE = 50
 
@@ -64,7 +63,7 @@ def _described(element: Element, file: StudyFile) -> dict[str, str]:
 
     match element:
         case Event():
-            return {"kind": "Event", "detail": value_source(element, file.time_unit)}
+            return {"kind": "Event", "detail": value_in_words(element, file.time_unit)}
         case Gate() if fixed_chance(element) is not None:
             return {"kind": "Table", "detail": gate_name(element)}
         case Gate() if element.type == "table":
@@ -83,7 +82,7 @@ def _described(element: Element, file: StudyFile) -> dict[str, str]:
             factors = ", ".join(f"{factor:g}" for factor in element.factors)
             return {
                 "kind": "Common cause",
-                "detail": f"{MODEL_NAMES[element.model]} {factors}, for {names(element.members)}",
+                "detail": f"{CAUSE_MODELS[element.model]} {factors}, for {names(element.members)}",
             }
         case Group():
             return {"kind": "Group", "detail": names(element.outcomes, "or")}

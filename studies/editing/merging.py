@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from engine.study import references
 from studies.documents import CAUSES, Document, copy_of, elements
-from studies.editing import references
 from studies.editing.barriers import SHARED_BY_HALVES
 from studies.editing.elements import free_id, name_of, put
 

@@ -11,14 +11,14 @@ from typing import Any
 from django.db.models import F
 from django.utils import timezone
 
-from elicitation.import_notes import Notes
-from engine.formats.tables.units import is_same_unit
+from elicitation.changes import Notes
 from engine.study import values
-from engine.study.network import moment_of, read_date
+from engine.study.events import moment_of, read_date
 from engine.study.parts import as_document
 from engine.study.problems import Problem, listed, shown, suggestion
 from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
+from engine.study.units import is_same_unit
 from studies import documents
 from studies.documents import Document
 from studies.editing.elements import name_of

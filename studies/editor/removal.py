@@ -1,9 +1,10 @@
 """Deleting an element, and saying beforehand what goes with it."""
 
+from engine.study import references
 from engine.study.problems import listed
 from engine.study.values import parse_step
 from studies.documents import ANSWER_KEYS, CAUSES, Document
-from studies.editing import barriers, causes, references
+from studies.editing import barriers, causes
 from studies.editing.elements import Found, by_id, holder_of, name_of, put
 
 
@@ -28,7 +29,7 @@ def remove(document: Document, found: Found) -> None:
         barriers.ask_on(document, tree, found.id, order, chosen=(), seed=tree["key"])
     gone = {element["id"] for element in _with_parts(found)}
     holder_of(document, found)[found.section].remove(found.element)
-    references.rewrite(document, lambda _, name: None if name in gone else name)
+    references.forget(document, gone)
 
 
 def consequences(document: Document, found: Found) -> list[str]:

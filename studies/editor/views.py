@@ -10,8 +10,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from accounts.users import signed_in
-from elicitation.questions import current_questions
-from elicitation.rewording import notes_on_changed_questions
+from elicitation.questions import current_questions, notes_on_changed_questions
 from elicitation.views import page_with_form, posted_number
 from studies import documents, revisions
 from studies.access import get_study

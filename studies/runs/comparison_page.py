@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from elicitation.answers import in_words
-from engine.analysis.comparing.changes import Document
 from engine.notation import figure
+from engine.study.parts import Document
 from engine.study.problems import shown
 from engine.study.schema import Study as StudyFile
 from studies.dashboard.measures import MEASURES

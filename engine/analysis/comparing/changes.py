@@ -5,35 +5,29 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from engine.study.findings import KINDS
-from engine.study.parts import as_document
-from engine.study.schema import Study
+from engine.study.differences import IN_A_TREE, Difference, Place, by_place, diff  # FORWARD
+from engine.study.events import ANSWER_KEYS
+from engine.study.events import ANSWER_KEYS as ANSWERS  # noqa: F401  # FORWARD
+from engine.study.parts import (
+    Document,  # FORWARD
+    as_document,
+    described,
+)
+from engine.study.schema import KINDS, Method, Study
 
-Document = dict[str, Any]
-# The section of a file and an id in it. For "method" and "study", the id is a key.
-Place = tuple[str, str]
-
-_SECTIONS = ("events", "gates", "common_causes", "event_trees", "threats", "outcomes", "groups")
-ELEMENTS = {section: KINDS[section] for section in _SECTIONS}
-IN_A_TREE = ("threats", "outcomes")
-ANSWERS = ("ratings", "masses")
+ELEMENTS = ("events", "gates", "common_causes", "event_trees", "threats", "outcomes", "groups")
+# Beside the elements' places, there is one for each key of these.
+_SETTINGS = {"method": described(Method), "study": described(Study)}
 # Keys that no point or fuzzy value depends on.
 INERT = frozenset(
-    (
-        *("label", "description", "source", "question", "conditions", "rationales", "limits", "severity", "loss"),
-        *("loss_unit", "distribution", "headline", "cut_sets_listed"),
-    )
+    key
+    for kind in (Method, *(KINDS[section].part for section in ELEMENTS))
+    for key, about in described(kind).items()
+    if about.is_inert
 )
-INERT_IN_A_STUDY = ("title", "description", "source", "time_unit", "focus", "risk_matrix", "scenarios", "monte_carlo")
+INERT_IN_A_STUDY = frozenset(key for key, about in described(Study).items() if about.is_inert)
 _OF_WEIGHTS = ("weighting", "profile_scores", "pairwise", "calibration")
 _OF_THE_METHOD = ("scale", "timeline", "monte_carlo", "risk_matrix")
-_SETTINGS = {
-    "pairwise": "Pairwise comparisons",
-    "calibration": "Seed questions",
-    "beta": "β",
-    "alpha_levels": "α levels",
-    "monte_carlo": "Monte Carlo",
-}
 
 
 @dataclass(frozen=True)
@@ -42,12 +36,13 @@ class Change:
     kind: str  # model, ratings, weights or method
     verb: str  # added, deleted or changed
     name: str
-    fields: list[tuple[str, Any, Any]]  # the field, before and after
+    fields: list[Difference[str]]
     is_inert: bool
 
     @property
     def what(self) -> str:
-        return (ELEMENTS | {"experts": "expert", "answers": "answers"}).get(self.place[0], "setting")
+        section = self.place[0]
+        return "setting" if section in _SETTINGS else "answers" if section == "answers" else KINDS[section].noun
 
     @property
     def title(self) -> str:
@@ -64,15 +59,10 @@ class Flat:
     def __init__(self, study: Study) -> None:
         self.study = study
         document = as_document(study)
+        sections = [section for section in ("experts", *ELEMENTS) if section not in IN_A_TREE]
         self.places: dict[Place, Any] = {("method", key): value for key, value in document.pop("method").items()}
-        for section in ("experts", *ELEMENTS):
-            for element in document.pop(section, ()):
-                self.places[section, element["id"]] = element
-                for inner in IN_A_TREE if section == "event_trees" else ():
-                    self.places |= {(inner, one["id"]): one for one in element.get(inner, ())}
-                    if inner in element:
-                        element[inner] = [one["id"] for one in element[inner]]
-        self.places |= {("study", key): value for key, value in document.items()}
+        self.places |= by_place(document, sections)
+        self.places |= {("study", key): value for key, value in document.items() if key not in sections}
 
     @cached_property
     def experts(self) -> frozenset[str]:
@@ -86,88 +76,78 @@ class Flat:
 
     def answers_of(self, expert: str) -> Document:
         events = (element for (section, _), element in self.places.items() if section == "events")
-        return {event["id"]: event[key][expert] for event in events for key in ANSWERS if expert in event.get(key, ())}
+        return {
+            event["id"]: event[key][expert] for event in events for key in ANSWER_KEYS if expert in event.get(key, ())
+        }
 
 
 def changes_between(before: Flat, after: Flat, former_ids: Mapping[Place, str]) -> list[Change]:
+    in_both = before.experts & after.experts
+    old, new = ({place: _as_compared(side, place, in_both) for place in side.places} for side in (before, after))
+    old |= {place: old[place] | {"id": id} for place, id in former_ids.items()}
     found: list[Change] = []
-    for place in after.places | before.places:
-        if place[0] in ("method", "study"):
-            found += _of_setting(place, before, after)
-        elif place[0] == "experts":
-            found += _of_expert(place, before, after)
+    for difference in diff(old, new):
+        if difference.key[0] in _SETTINGS:
+            found.append(_of_setting(difference))
+        elif difference.key[0] == "experts":
+            found.append(_of_expert(difference, before, after))
         else:
-            found += _of_element(place, before, after, former_ids.get(place))
+            found += _of_element(difference, before.experts ^ after.experts)
     return found
 
 
 def shared_answers(old: Document, new: Document) -> str | None:
-    """The key under which the panel answers on an event in both files, if it is the same one."""
-    return next((key for key in ANSWERS if key in old and key in new), None)
+    """Give the key under which the panel answers on an event in both files, if it is the same one."""
+    return next((key for key in ANSWER_KEYS if key in old and key in new), None)
 
 
-def _of_setting(place: Place, before: Flat, after: Flat) -> Iterator[Change]:
-    section, key = place
-    old, new = (_as_compared(side, place, before.experts & after.experts) for side in (before, after))
-    if old == new:
-        return
+def _of_setting(difference: Difference[Place]) -> Change:
+    (section, key), old, new = difference
     kind = "weights" if key in _OF_WEIGHTS else "method" if section == "method" or key in _OF_THE_METHOD else "model"
     in_detail = isinstance(old or {}, dict) and isinstance(new or {}, dict) and bool(old or new)
-    fields = _fields(old or {}, new or {}) if in_detail else [(key, old, new)]
-    name = _SETTINGS.get(key, key.replace("_", " ").capitalize())
-    yield Change(place, kind, _verb(old, new), name, fields, key in INERT or key in INERT_IN_A_STUDY)
+    fields = diff(old or {}, new or {}) if in_detail else [Difference(key, old, new)]
+    about = _SETTINGS[section][key]
+    return Change(difference.key, kind, difference.verb, about.label, fields, about.is_inert)
 
 
 def _as_compared(side: Flat, place: Place, in_both: frozenset[str]) -> Any:
-    """What an expert brings or takes along belongs to that expert's change."""
-    value = side.places.get(place)
-    if value is not None and place == ("method", "pairwise"):
+    """Leave out what an expert brings or takes along, which belongs to that expert's change, and name inner entries."""
+    value = side.places[place]
+    if place == ("method", "pairwise"):
         return {f"{a} over {b}": ratio for pair, (a, b, ratio) in side.pairs.items() if pair <= in_both}
-    if value is not None and place == ("method", "calibration"):
+    if place == ("method", "calibration"):
         compared = {key: inner for key, inner in value.items() if key != "questions"}
         for question in value.get("questions", ()):
             own = {key: inner for key, inner in question.items() if key not in ("id", "quantiles")}
             own |= {expert: given for expert, given in question.get("quantiles", {}).items() if expert in in_both}
             compared |= {f"{question['id']}: {key}": inner for key, inner in own.items()}
         return compared
-    if value is not None and place == ("study", "scenarios"):
+    if place == ("study", "scenarios"):
         return {one["id"]: {key: inner for key, inner in one.items() if key != "id"} for one in value}
     return value
 
 
-def _of_expert(place: Place, before: Flat, after: Flat) -> Iterator[Change]:
-    old, new = before.places.get(place), after.places.get(place)
-    fields = _fields(old or {}, new or {}, apart=("id",))
+def _of_expert(difference: Difference[Place], before: Flat, after: Flat) -> Change:
+    place, old, new = difference
+    fields = diff(old or {}, new or {}, apart=("id",))
     if old and new:
-        if fields:
-            yield Change(place, "weights", "changed", place[1], fields, _are_inert(fields))
-        return
-    answers = _fields(before.answers_of(place[1]), after.answers_of(place[1]))
-    fields += [(f"answer on {event}", *values) for event, *values in answers]  # type: ignore[misc]
-    yield Change(place, "ratings", _verb(old, new), place[1], fields, is_inert=False)
+        return Change(place, "weights", "changed", place[1], fields, _are_inert(fields))
+    answers = diff(before.answers_of(place[1]), after.answers_of(place[1]))
+    fields += [answer._replace(key=f"answer on {answer.key}") for answer in answers]
+    return Change(place, "ratings", difference.verb, place[1], fields, is_inert=False)
 
 
-def _of_element(place: Place, before: Flat, after: Flat, former_id: str | None) -> Iterator[Change]:
-    old, new = before.places.get(place, {}), after.places.get(place, {})
-    name = (new or old).get("label") or (place[1] if new else former_id or place[1])
-    answers = shared_answers(old, new)
-    fields = _fields(old, new, apart=("id", "rationales", answers or ""))
-    is_inert = bool(old and new) and _are_inert(fields)
-    if former_id and new:
-        fields.insert(0, ("id", former_id, place[1]))
-    if fields or not (old and new):
-        yield Change(place, "model", _verb(old or None, new or None), name, fields, is_inert)
-    if answers and (fields := _fields(old[answers], new[answers], apart=tuple(before.experts ^ after.experts))):
+def _of_element(difference: Difference[Place], in_one_file: frozenset[str]) -> Iterator[Change]:
+    """Yield the change to the element, and that to the answers on it of the experts who are in both files."""
+    place, old, new = difference.key, difference.before or {}, difference.after or {}
+    name, answers = (new or old).get("label") or (new or old)["id"], shared_answers(old, new)
+    if not (old and new):
+        yield Change(place, "model", difference.verb, name, diff(old, new, ("id", "rationales")), is_inert=False)
+    elif fields := diff(old, new, apart=("rationales", answers)):
+        yield Change(place, "model", "changed", name, fields, _are_inert(fields))
+    if answers and (fields := diff(old[answers], new[answers], apart=in_one_file)):
         yield Change(("answers", place[1]), "ratings", "changed", name, fields, is_inert=False)
 
 
-def _fields(old: Document, new: Document, apart: tuple[str, ...] = ()) -> list[tuple[str, Any, Any]]:
-    return [(key, old.get(key), new.get(key)) for key in new | old if key not in apart and old.get(key) != new.get(key)]
-
-
-def _are_inert(fields: list[tuple[str, Any, Any]]) -> bool:
-    return all(field in INERT for field, _, _ in fields)
-
-
-def _verb(old: Any, new: Any) -> str:
-    return "added" if old is None else "deleted" if new is None else "changed"
+def _are_inert(fields: list[Difference[str]]) -> bool:
+    return all(field.key in INERT or field.key == "id" for field in fields)

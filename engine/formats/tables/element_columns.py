@@ -11,9 +11,9 @@ from engine.formats.sheets.headers import plain
 from engine.formats.sheets.numbers import Numbers
 from engine.formats.tables.merge import Merge
 from engine.formats.tables.outline import Outline, spellings, split_unit
-from engine.formats.tables.units import is_multiplier, rate_factor, time_factor
 from engine.formats.workbook.layout import layout_of
-from engine.times import usual_name
+from engine.study.units import is_multiplier, rate_factor, time_factor
+from engine.time_units import usual_name
 
 # A column that names the element, by its id or by its label.
 NAME = "name"

@@ -4,19 +4,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from engine.formats.sheets.cells import BadCell, Cell, Row, Sheet
-from engine.formats.sheets.headers import HEADER_WITHIN, plain
-from engine.formats.sheets.surveys import Top, name_too_many, over_the_limit
+from engine.formats.sheets.headers import HEADER_WITHIN
 from engine.formats.tables import gates
 from engine.formats.tables.element_columns import NAME, NAMING, Given, column_for, columns_under, given_by
 from engine.formats.tables.element_rows import Item, Rows, row_items
 from engine.formats.tables.merge import Document, Merge
-from engine.formats.tables.outline import SUMS, Outline, choose, is_blank, note_unread, outlines
-from engine.formats.tables.parent_lists import listed_items, parent_column, parent_columns
-from engine.formats.tables.units import converted, is_same_unit
-from engine.study import limits
+from engine.formats.tables.outline import Outline, choose, is_blank, note_unread, outlines
+from engine.formats.tables.parent_lists import listed_items, parent_columns
+from engine.study.events import SPREAD_KEYS
 from engine.study.problems import listed, refusal, shown
 from engine.study.profiles import find_name, score_table
-from engine.study.uncertainty import SPREAD_KEYS
+from engine.study.units import converted, is_same_unit
 from engine.study.values import folded
 
 _TIMES = ("test_interval", "mission_time", "repair_rate")
@@ -35,22 +33,6 @@ _EXPECTED = {
     "experts": "Id, Name, Title, Years and Education",
 }
 _FOR_GATES = "This looks like a table of gates. Choose Gates as what the table holds."
-
-
-def survey_elements(table: str, tops: list[Top], chosen_sheet: str) -> None:
-    outline = _outline(table, tops, chosen_sheet)
-    header, top = outline.header, next(top for top in tops if top is outline.sheet)
-    columns = {one.keys[0]: index for index, one in columns_under(header, table).items() if one}
-    if not (naming := [columns[key] for key in NAMING if key in columns]):
-        return
-    # A name alone in its row may head a section.
-    names = top.entries(naming[0], min(len(header), 2))
-    # With either column, a row may be only one input of a gate.
-    has_links = "inputs" in columns or bool(parent_column(header))
-    passed_over = {*SUMS, plain(header[naming[0]].text)}
-    if name_too_many(names, limits.EVENTS_AND_GATES, lambda name: has_links or plain(name) in passed_over):
-        is_panel = table == "experts"
-        raise over_the_limit(*((limits.EXPERTS, table) if is_panel else (limits.EVENTS_AND_GATES, "events and gates")))
 
 
 def merge_elements(table: str, sheets: list[Sheet], merge: Merge, chosen_sheet: str) -> None:

@@ -75,6 +75,9 @@ class Merge:
             if len(self.names["events"].elements) + len(self.names["gates"].elements) > limits.EVENTS_AND_GATES:
                 limit = f"the limit of {limits.EVENTS_AND_GATES:,} events and gates"
                 raise refusal("too-large", f"{place}: with this row, the study would be over {limit}. Split it.")
+            if section == "experts" and len(elements) > limits.EXPERTS:
+                self.faults.add(place, f"this expert is over the limit of {limits.EXPERTS}.")
+                self.faults.refuse_if_any()
         self.source.places.setdefault(self._paths[section, id], place)
         return names.elements[id], self._paths[section, id]
 

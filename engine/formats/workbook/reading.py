@@ -1,6 +1,6 @@
 """From a workbook to a valid study."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,14 +8,12 @@ from engine.formats.sheets.cells import BadCell, Cell, CellSource, Faults, Sheet
 from engine.formats.sheets.columns import Column, part_at
 from engine.formats.sheets.headers import plain
 from engine.formats.sheets.numbers import Numbers
-from engine.formats.sheets.surveys import Top, name_too_many
 from engine.formats.sheets.xlsx_reading import read_xlsx
 from engine.formats.workbook import layout as names
 from engine.formats.workbook.grids import positions, read_grids
 from engine.formats.workbook.layout import GRIDS, MAPPINGS, Layout, layouts
 from engine.formats.workbook.mappings import read_mapping
-from engine.formats.workbook.rows import OWN_NOTES, find_owner, header_among, named_rows, numbers_in, unknown_name
-from engine.study import limits
+from engine.formats.workbook.rows import OWN_NOTES, find_owner, named_rows, numbers_in, unknown_name
 from engine.study.problems import Path, Problem, StudyError, listed, refusal, shown, suggestion
 from engine.study.schema import Study
 from engine.study.validation import examine
@@ -47,7 +45,7 @@ def _for_a_workbook(problem: Problem) -> Problem:
 def read_source(content: bytes, known: Sequence[Layout]) -> CellSource:
     source, faults = CellSource({"format": FORMAT}), Faults()
     titles = [*(layout.title for layout in known), *GRIDS, *MAPPINGS]
-    sheets = _by_title(read_xlsx(content, _survey), titles, faults)
+    sheets = _by_title(read_xlsx(content), titles, faults)
     for layout in known:
         if sheet := sheets.get(layout.title):
             (_read_list if layout.is_list else _read_settings)(sheet, layout, source, faults)
@@ -56,26 +54,6 @@ def read_source(content: bytes, known: Sequence[Layout]) -> CellSource:
     read_grids(sheets, source, faults)
     faults.refuse_if_any()
     return source
-
-
-def _survey(tops: list[Top]) -> None:
-    _require_events(tops)
-    wanted = {plain(layout.title): layout for layout in layouts() if layout.route in (("events",), ("gates",))}
-    ids = (id for top in tops if (layout := wanted.get(plain(top.name))) for id in _ids(top, layout))
-    if name_too_many(ids, limits.EVENTS_AND_GATES, _is_id):
-        limit = f"the limit of {limits.EVENTS_AND_GATES:,} events and gates"
-        raise refusal("too-large", f"the sheets Events and Gates are over {limit}. Split the study.")
-
-
-def _ids(top: Top, layout: Layout) -> Iterator[str]:
-    index = header_among(top, (column.header for column in layout.columns))
-    header = {} if index is None else top.rows[index]
-    if column := next((column for column, cell in header.items() if _is_id(cell.text)), None):
-        yield from top.entries(column, 1)
-
-
-def _is_id(header: str) -> bool:
-    return plain(header) == "id"
 
 
 def _require_events(sheets: Sequence[Sheet]) -> None:

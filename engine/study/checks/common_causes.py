@@ -7,15 +7,13 @@ import math
 from collections.abc import Iterable
 
 from engine.study import limits
-from engine.study.checks.references import check_repeats, kind_of, referent
 from engine.study.common_causes import EQUAL_WITHIN, how_to_equalise, parts_in, valued_members
-from engine.study.findings import Findings
+from engine.study.findings import Findings, check_repeats, kind_of, referent
 from engine.study.problems import listed, shown
 from engine.study.schema import CommonCause, Event, Study
-from engine.study.values import trapezoid
+from engine.study.sources.rate import WAYS
 
-_PERIODS = ("test_interval", "mission_time", "repair_rate")
-_VALUE_KEYS = ("probability", "rate", "error_factors", *_PERIODS, "over")
+_VALUE_KEYS = ("probability", "rate", "error_factors", *WAYS.values(), "over")
 
 
 def check_common_causes(study: Study, findings: Findings) -> None:
@@ -33,9 +31,6 @@ def check_common_causes(study: Study, findings: Findings) -> None:
             sound.append(cause)
         _check_values(study, cause, findings)
     _check_parts(study, sound, findings)
-    for event in study.events:
-        if event.same_as:
-            _check_same_as(study, event, event.same_as, findings)
 
 
 def _check_members(study: Study, cause: CommonCause, holders: dict[str, CommonCause], findings: Findings) -> None:
@@ -50,7 +45,7 @@ def _check_members(study: Study, cause: CommonCause, holders: dict[str, CommonCa
         )
         findings.add("too-large", cause, ("members",), predicate)
     for name in dict.fromkeys(cause.members):
-        event = referent(study, cause, ("members",), name, (Event,), findings)
+        event = referent(study, cause, ("members",), name, findings)
         if isinstance(event, Event) and event.is_frequency:
             predicate = f"uses {name} in members, which is a frequency. Only probabilities can share a cause."
             findings.add("frequency-as-input", cause, ("members",), f"{predicate} Take it out.")
@@ -99,21 +94,16 @@ def _surely_differ(first: Event, other: Event) -> bool:
     if first.records or other.records:
         return False
     if first.probability is not None and other.probability is not None:
-        corners = [[min(corner, 1.0) for corner in _corners(one, one.probability or 0.0)] for one in (first, other)]
-    elif first.rate and other.rate and all(getattr(first, key) == getattr(other, key) for key in _PERIODS):
-        corners = [_corners(one, one.rate or 0.0) for one in (first, other)]
+        corners = [[min(corner, 1.0) for corner in one.widened(one.probability or 0.0)] for one in (first, other)]
+    elif first.rate and other.rate and all(getattr(first, key) == getattr(other, key) for key in WAYS.values()):
+        corners = [list(one.widened(one.rate or 0.0)) for one in (first, other)]
     else:
         return False
     return not all(math.isclose(one, two, rel_tol=EQUAL_WITHIN) for one, two in zip(*corners, strict=True))
 
 
-def _corners(event: Event, given: float | tuple[float, ...]) -> list[float]:
-    (a, b, c, d), (lower, upper) = trapezoid(given), event.error_factors or (1.0, 1.0)
-    return [a / lower, b, c, d * upper]
-
-
 def _course(event: Event) -> tuple[float | None, ...]:
-    """What decides, beside its value, how it moves in time."""
+    """Give what decides, beside its value, how an event moves in time."""
     if not event.is_changing:
         return ()
     return event.over, event.rate if event.over is None else None, event.repair_rate or 0.0
@@ -137,24 +127,3 @@ def _check_parts(study: Study, causes: Iterable[CommonCause], findings: Findings
             predicate = f"takes the parts of all groups over the limit of {limits.CAUSE_PARTS:,}."
             findings.add("too-large", cause, ("members",), f"{predicate} Use model beta, or smaller groups.")
             return
-
-
-def _check_same_as(study: Study, event: Event, name: str, findings: Findings) -> None:
-    other = referent(study, event, ("same_as",), name, (Event,), findings)
-    if not isinstance(other, Event):
-        return
-    cause = study.cause_of.get(event.id)
-    if other is event:
-        fault = "names the event itself. Name another member of its common-cause group."
-    elif other.same_as:
-        fault = f"names an event that takes its value from {other.same_as}. Name a member with a value of its own."
-    elif (cause is None or name not in cause.members) and _are_members_read(study, findings):
-        fault = "is only for members of one common-cause group. Put both in a group, or give it a value of its own."
-    else:
-        return
-    findings.add("conflict", event, ("same_as",), f": same_as {name} {fault}")
-
-
-def _are_members_read(study: Study, findings: Findings) -> bool:
-    unread = (findings.unread(cause) for cause in study.common_causes)
-    return "common_causes" not in findings.unread(study) and not any("members" in keys for keys in unread)

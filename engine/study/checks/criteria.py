@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from engine.study.criteria import Limits, RiskMatrix
-from engine.study.findings import Findings
+from engine.study.findings import Findings, check_ids
 from engine.study.problems import listed
 from engine.study.schema import Outcome, Study
 
@@ -33,11 +33,7 @@ def _check_classes(matrix: RiskMatrix, findings: Findings) -> None:
     for key, classes in (("severities", matrix.severities), ("likelihoods", matrix.likelihoods)):
         if not classes and key not in findings.unread(matrix):
             findings.add("missing-key", matrix, (key,), f"has no {key}. Add at least one.")
-        seen = set()
-        for one in classes:
-            if one.id and one.id in seen:
-                findings.add("id-twice", one, ("id",), f"is listed twice in {key}. Give each its own id.")
-            seen.add(one.id)
+        check_ids(classes, f"is listed twice in {key}. Give each its own id.", findings)
 
 
 def _check_bands(matrix: RiskMatrix, findings: Findings) -> None:

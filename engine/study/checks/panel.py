@@ -1,23 +1,56 @@
-"""Every rating comes from an expert who can be weighed, and every rated event has somebody left."""
+"""The scale and the method fit together, every expert who rated can be weighed, and each rated event has one left."""
 
 from engine.study import panel
-from engine.study.checks.calibration import check_calibration, is_calibration_read
-from engine.study.checks.references import report_unknown_expert
-from engine.study.findings import Findings
+from engine.study.calibration import Question
+from engine.study.events import ANSWER_KEYS
+from engine.study.findings import Findings, check_ids
+from engine.study.parts import Part
 from engine.study.problems import listed
 from engine.study.profiles import find_name
-from engine.study.ratings import ABSTAIN
+from engine.study.scales import ABSTAIN
 from engine.study.schema import Event, Expert, Study
+from engine.study.values import folded
 
 
-def check_panel(study: Study, findings: Findings, *, open_panel: bool) -> None:
-    """With `open_panel`, what experts can still supply is not missed."""
-    known = _check_expert_ids(study, findings)
+def check_scale(study: Study, findings: Findings) -> None:
+    if isinstance(study.scale, str):
+        return
+    owners: dict[str, int] = {}
+    for index, term in enumerate(study.scale):
+        for key, name in (("id", term.id), ("label", term.label)):
+            if name and folded(name) == ABSTAIN:
+                findings.add("invalid-value", term, (key,), f": {key} {name} means no rating. Choose another word.")
+            elif name and owners.setdefault(folded(name), index) != index:
+                other = study.scale[owners[folded(name)]].id
+                hint = "Ratings match in any letter case, so give each term its own id and label."
+                findings.add("id-twice", term, (key,), f": {key} {name} also names the term {other}. {hint}")
+
+
+def check_method(study: Study, findings: Findings) -> None:
+    method = study.method
+    if study.scale == "subsea" and method.conversion != "none":
+        predicate = f": conversion {method.conversion} does not suit the subsea scale, whose terms are probabilities."
+        findings.add("conflict", method, ("conversion",), f"{predicate} Use none.")
+    if method.score == "left-right" and method.score_on == "probability":
+        predicate = ": score left-right is for possibilities, but score_on is probability. Change one of the two."
+        findings.add("conflict", method, ("score",), predicate)
+    if (
+        method.integration == "simpson"
+        and method.alpha_levels % 2 == 0
+        and "integration" not in findings.unread(method)
+    ):
+        predicate = f": alpha_levels {findings.typed(method, 'alpha_levels')} is even, and simpson needs an odd number."
+        findings.add("conflict", method, ("alpha_levels",), f"{predicate} Add one, or use integration: trapezoid.")
+
+
+def check_panel(study: Study, findings: Findings) -> None:
+    check_ids(study.experts, "is listed twice. Give each expert an id of their own.", findings)
+    known, open_panel = {expert.id for expert in study.experts if expert.id}, findings.open_panel
     for event in study.events:
-        for key in ("ratings", "masses", "rationales"):
+        for key in (*ANSWER_KEYS, "rationales"):
             for expert in getattr(event, key) or {}:
                 if expert not in known and "experts" not in findings.unread(study):
-                    report_unknown_expert(event, (key, expert), expert, known, findings)
+                    _report_unknown_expert(event, (key, expert), expert, known, findings)
     weights = _checked_weights(study, known, findings)
     if study.method.weighting == "calibration" and (open_panel or not _has_questions(study, findings)):
         weights = None
@@ -29,13 +62,13 @@ def check_panel(study: Study, findings: Findings, *, open_panel: bool) -> None:
         weights = None
     for event in study.events:
         if event.ratings is not None and "ratings" not in findings.unread(event):
-            _check_somebody_is_left(event, known, weights, findings, open_panel)
+            _check_somebody_is_left(event, known, weights, findings)
 
 
 def _has_questions(study: Study, findings: Findings) -> bool:
     if study.method.calibration and study.method.calibration.questions:
         return True
-    if is_calibration_read(study, findings):
+    if _is_calibration_read(study, findings):
         hint = "Write them on the Panel page or, in a file, as in {questions: [{id: Q1, answer: 12, quantiles: ...}]}."
         predicate = f": weighting calibration needs questions with known answers under calibration. {hint}"
         findings.add("missing-key", study.method, ("calibration",), predicate)
@@ -48,22 +81,12 @@ def _how_to_weigh(study: Study) -> str:
     return "Give one a weight above 0."
 
 
-def _check_expert_ids(study: Study, findings: Findings) -> set[str]:
-    known: set[str] = set()
-    for expert in study.experts:
-        if expert.id in known:
-            findings.add("id-twice", expert, ("id",), "is listed twice. Give each expert an id of their own.")
-        elif expert.id:
-            known.add(expert.id)
-    return known
-
-
 def _checked_weights(study: Study, known: set[str], findings: Findings) -> dict[str, float] | None:
-    """The raw weights, or None where a problem keeps them from being known."""
+    """Check what the weighting needs. Give the raw weights, or None where a problem keeps them from being known."""
     before = len(findings.problems)
     _check_comparisons(study, known, findings)
-    check_calibration(study, known, findings)
-    if study.method.weighting == "calibration" and not is_calibration_read(study, findings):
+    _check_calibration(study, known, findings)
+    if study.method.weighting == "calibration" and not _is_calibration_read(study, findings):
         return None
     if findings.unread(study.method) & {"weighting", "profile_scores", "pairwise"}:
         return None
@@ -114,14 +137,14 @@ def _check_comparisons(study: Study, known: set[str], findings: Findings) -> Non
                 findings.add("conflict", study.method, place, predicate)
             seen.add((first, second))
     for name, keys in strangers.items():
-        report_unknown_expert(study.method, keys, name, known, findings)
+        _report_unknown_expert(study.method, keys, name, known, findings)
 
 
 def _check_somebody_is_left(
-    event: Event, known: set[str], weights: dict[str, float] | None, findings: Findings, open_panel: bool
+    event: Event, known: set[str], weights: dict[str, float] | None, findings: Findings
 ) -> None:
     ratings = event.ratings or {}
-    if open_panel and (not ratings or known - set(ratings)):
+    if findings.open_panel and (not ratings or known - set(ratings)):
         return
     if not ratings:
         hint = "Have experts rate it in the application, or add ratings such as {E1: L}."
@@ -133,3 +156,37 @@ def _check_somebody_is_left(
         )
         hint = "Ask another expert, or give the event a probability."
         findings.add("nobody-left", event, ("ratings",), f"has no ratings that count: {reasons}. {hint}")
+
+
+def _check_calibration(study: Study, known: set[str], findings: Findings) -> None:
+    questions = study.method.calibration.questions if study.method.calibration else ()
+    check_ids(questions, "is listed twice. Give each question an id of its own.", findings)
+    for question in questions:
+        for expert in question.quantiles:
+            if expert not in known and "experts" not in findings.unread(study):
+                _report_unknown_expert(question, ("quantiles", expert), expert, known, findings)
+        if question.axis == "log":
+            _check_above_zero(question, findings)
+
+
+def _is_calibration_read(study: Study, findings: Findings) -> bool:
+    model = study.method.calibration
+    parts = (model, *model.questions) if model else ()
+    return "calibration" not in findings.unread(study.method) and not any(map(findings.unread, parts))
+
+
+def _check_above_zero(question: Question, findings: Findings) -> None:
+    hint = "Give numbers above 0, or use axis: linear."
+    if question.answer <= 0:
+        predicate = f": answer {findings.typed(question, 'answer')} is not above 0, which a log axis needs. {hint}"
+        findings.add("invalid-value", question, ("answer",), predicate)
+    for expert, quantiles in question.quantiles.items():
+        if quantiles[0] <= 0:
+            typed = findings.typed(question, "quantiles", expert)
+            predicate = f": quantiles of {expert}: {typed} are not all above 0, which a log axis needs. {hint}"
+            findings.add("invalid-value", question, ("quantiles", expert), predicate)
+
+
+def _report_unknown_expert(user: Part, keys: tuple[str, ...], name: str, known: set[str], findings: Findings) -> None:
+    hint = findings.guess(name, known, "Add it under experts.")
+    findings.add("unknown-expert", user, keys, f": {keys[0]} names {name}, who is not among the experts. {hint}")

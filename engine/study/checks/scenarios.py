@@ -2,21 +2,17 @@
 
 from collections.abc import Sequence
 
-from engine.study.checks.references import referent
 from engine.study.common_causes import valued_members
-from engine.study.findings import Findings
+from engine.study.findings import Findings, check_ids, referent
 from engine.study.parts import Part
 from engine.study.problems import listed, shown
-from engine.study.schema import Event, Gate, Group, Observation, Outcome, Scenario, Study
+from engine.study.schema import Event, Observation, Scenario, Study
 from engine.study.values import split_literal
 
 
 def check_scenarios(study: Study, findings: Findings) -> None:
-    seen = set()
+    check_ids(study.scenarios, "is listed twice. Give each scenario its own id.", findings)
     for scenario in study.scenarios:
-        if scenario.id and scenario.id in seen:
-            findings.add("id-twice", scenario, ("id",), "is listed twice. Give each scenario its own id.")
-        seen.add(scenario.id)
         for name in scenario.set:
             _check_setting(study, scenario, name, findings)
         _check_set_members(study, scenario, findings)
@@ -26,7 +22,7 @@ def check_scenarios(study: Study, findings: Findings) -> None:
 
 
 def _check_setting(study: Study, scenario: Scenario, name: str, findings: Findings) -> None:
-    event = referent(study, scenario, ("set", name), name, (Event,), findings)
+    event = referent(study, scenario, ("set", name), name, findings)
     if not isinstance(event, Event):
         return
     subject = f": set of {name}: {findings.typed(scenario, 'set', name)}"
@@ -39,7 +35,7 @@ def _check_setting(study: Study, scenario: Scenario, name: str, findings: Findin
 
 
 def _check_set_members(study: Study, scenario: Scenario, findings: Findings) -> None:
-    """To move a whole group when one member is named would pass off the loss of all as the loss of one."""
+    """Check that a common-cause group is set whole, or the loss of all would pass for the loss of one."""
     firsts = {study.cause_of[name].id: name for name in reversed(scenario.set) if name in study.cause_of}
     for name in reversed(firsts.values()) if "set" not in findings.unread(scenario) else ():
         cause = study.cause_of[name]
@@ -57,7 +53,7 @@ def _check_set_members(study: Study, scenario: Scenario, findings: Findings) -> 
 
 def _check_observed(study: Study, user: Part, steps: Sequence[str], findings: Findings) -> None:
     for name in dict.fromkeys(split_literal(step)[0] for step in steps):
-        element = referent(study, user, ("observed",), name, (Event, Gate, Outcome, Group), findings)
+        element = referent(study, user, ("observed",), name, findings)
         if isinstance(element, Event) and element.is_frequency:
             hint = "Observe an outcome that follows from it, or change its value with set."
             predicate = f"uses {name} in observed, which is a frequency, and so neither true nor false. {hint}"

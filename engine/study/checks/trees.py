@@ -1,10 +1,9 @@
 """Event trees start from something and branch without overlap, and groups join outcomes of one kind."""
 
-from engine.study.checks.references import check_repeats, check_steps, referent
-from engine.study.findings import Findings
+from engine.study.findings import Findings, check_repeats, check_steps, referent
 from engine.study.paths import overlaps
 from engine.study.problems import listed
-from engine.study.schema import Event, EventTree, Gate, Group, Outcome, Study, Threat
+from engine.study.schema import Event, EventTree, Group, Study, Threat
 
 
 def check_tree(study: Study, tree: EventTree, findings: Findings) -> None:
@@ -26,7 +25,7 @@ def check_tree(study: Study, tree: EventTree, findings: Findings) -> None:
 
 def _check_start(study: Study, tree: EventTree, findings: Findings) -> None:
     if tree.initiator:
-        referent(study, tree, ("initiator",), tree.initiator, (Event, Gate), findings)
+        referent(study, tree, ("initiator",), tree.initiator, findings)
     if tree.initiator and tree.threats:
         findings.add(
             "conflict", tree, ("threats",), f"has initiator {tree.initiator} and threats. Keep one of the two."
@@ -56,7 +55,7 @@ def _check_threats(study: Study, tree: EventTree, findings: Findings) -> None:
 def _checked_unit(study: Study, threat: Threat, findings: Findings) -> str | None:
     if not threat.initiator:
         return None
-    event = referent(study, threat, ("initiator",), threat.initiator, (Event,), findings)
+    event = referent(study, threat, ("initiator",), threat.initiator, findings)
     if not isinstance(event, Event) or findings.unread(event):
         return None
     sources = (event.ratings, event.masses, event.probability, event.rate)
@@ -72,7 +71,7 @@ def check_group(study: Study, group: Group, findings: Findings) -> None:
         findings.add("no-outcomes", group, ("outcomes",), "has no outcomes. List the outcomes that it joins.")
     by_unit: dict[str | None, list[str]] = {}
     for name in group.outcomes:
-        if referent(study, group, ("outcomes",), name, (Outcome,), findings):
+        if referent(study, group, ("outcomes",), name, findings):
             tree = study.tree_of[name]
             if _is_unit_known(study, tree, findings):
                 by_unit.setdefault(study.unit_of(tree), []).append(name)

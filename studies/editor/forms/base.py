@@ -6,10 +6,10 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
-from engine.study import values
+from engine.study import references, values
 from engine.study.problems import Problem, shown
 from studies.documents import Document
-from studies.editing import references, tables
+from studies.editing import tables
 from studies.editing.elements import KINDS, Found, free_id, holder_of, name_of, put
 from studies.editing.needs import place_of
 from studies.editor.forms.drafting import DraftForm

@@ -9,12 +9,11 @@ from engine.notation import read_quantity
 from engine.study import limits
 from engine.study.common_causes import shares_of
 from engine.study.problems import Problem
-from engine.study.schema import CommonCause, Event
+from engine.study.schema import CAUSE_MODELS, CommonCause, Event
 from engine.study.schema import Study as StudyFile
-from studies.dashboard.wording import value_source
+from engine.study.sources import value_in_words
 from studies.documents import ANSWER_KEYS, CAUSES, Document
 from studies.editing import causes
-from studies.editing.causes import MODEL_NAMES
 from studies.editing.elements import Found
 from studies.editing.needs import place_of
 from studies.editor.forms.asking import AskingForm
@@ -55,7 +54,7 @@ class CauseForm(AskingForm):
     layout = (*NAMING, ("", "cause.html"), ("", "ask_again.html"), *NOTES)
 
     # `model` is the study's.
-    kind = forms.ChoiceField(label="Model", choices=list(MODEL_NAMES.items()))
+    kind = forms.ChoiceField(label="Model", choices=list(CAUSE_MODELS.items()))
 
     @property
     def used_by(self) -> list[Found]:
@@ -69,8 +68,8 @@ class CauseForm(AskingForm):
         self.saved_members: list[str] = list(element["members"])
         self._fill_members()
         self.initial["kind"] = element["model"]
-        self.chosen_kind: str = self["kind"].value() if self["kind"].value() in MODEL_NAMES else element["model"]
-        self.meanings = [(kind, MODEL_NAMES[kind], meaning) for kind, meaning in _MEANINGS.items()]
+        self.chosen_kind: str = self["kind"].value() if self["kind"].value() in CAUSE_MODELS else element["model"]
+        self.meanings = [(kind, CAUSE_MODELS[kind], meaning) for kind, meaning in _MEANINGS.items()]
         # Each model has fields of its own, since a factor of one means something else in another.
         self.factor_keys = []
         self.is_too_large = self.chosen_kind != "beta" and len(self.members) > limits.CAUSE_MEMBERS
@@ -118,7 +117,7 @@ class CauseForm(AskingForm):
     def member_rows(self) -> list[dict[str, Any]]:
         events = (self.model.elements[name] for name in self.members)
         return [
-            {"element": event, "value": value_source(event, self.model.time_unit) or "No value yet"}
+            {"element": event, "value": value_in_words(event, self.model.time_unit) or "No value yet"}
             for event in events
             if isinstance(event, Event)
         ]

@@ -3,12 +3,12 @@
 import math
 
 from engine.sampling.distributions import percentiles_of
+from engine.study.events import SPREAD_KEYS
 from engine.study.problems import Problem
-from engine.study.uncertainty import SPREAD_KEYS
+from engine.study.units import to_study
 from engine.study.validation import examine
 from engine.version import FORMAT
 from studies.documents import Document
-from studies.editing import times
 from studies.editing.elements import put
 from studies.editor.forms.base import ElementForm
 from studies.forms.fields import choice, number_text, typed
@@ -71,7 +71,7 @@ class DistributionForm(ElementForm):
             # Converting there and back could move the last digit.
             spread = self.saved_distribution[key]
         elif spread is not None and key in _IN_ITS_UNIT:
-            spread = times.to_study(spread, rate_unit_size, is_rate=True)
+            spread = to_study(spread, rate_unit_size, is_rate=True)
         distribution = {"type": kind, key: spread}
         put(distribution, shared=self.cleaned_data["shared"])
         return distribution

@@ -4,11 +4,11 @@ from typing import Any
 
 from engine.study.problems import Problem
 from engine.study.schema import Study as StudyFile
-from engine.times import sizes
+from engine.study.units import as_typed, to_study, usual_spelling
+from engine.time_units import sizes
 from studies.documents import Document
-from studies.editing import causes, times
+from studies.editing import causes
 from studies.editing.elements import name_of, put
-from studies.editing.units import usual_spelling
 from studies.editor.forms.asking import AskingForm
 from studies.editor.forms.base import NAMING, NOTES
 from studies.editor.forms.distribution import DistributionForm, distribution_layout, span_of
@@ -136,7 +136,7 @@ class EventForm(AskingForm, DistributionForm):
         field = choice("Unit", {unit: f"per {unit}" if is_rate else f"{unit.removesuffix('s')}s" for unit in units})
         field.widget.attrs["aria-label"] = f"Unit of the {key.replace('_', ' ')}"
         self.fields[f"{key}_unit"] = field
-        amount, unit = times.as_typed(value or 0, self.model.time_unit, is_rate=is_rate)
+        amount, unit = as_typed(value or 0, self.model.time_unit, is_rate=is_rate)
         self.initial |= {key: "" if value is None else amount, f"{key}_unit": unit}
 
     def write(self, element: Document) -> None:
@@ -237,7 +237,7 @@ class EventForm(AskingForm, DistributionForm):
         if self.initial[key] and not {key, f"{key}_unit"} & set(self.changed_data):
             return float(element[_KEY_OF.get(key, key)])
         amount, size = self.read(key), self._unit_size(self.cleaned_data[f"{key}_unit"])
-        return None if amount is None else times.to_study(amount, size, is_rate=key.endswith("rate"))
+        return None if amount is None else to_study(amount, size, is_rate=key.endswith("rate"))
 
     def field_for(self, problem: Problem) -> str | None:
         return "value" if problem.code == "frequency-as-input" else super().field_for(problem)

@@ -6,9 +6,9 @@ from typing import Any
 from django import forms
 
 from engine.study import limits
+from engine.study.gates import as_table
 from engine.study.problems import Problem, listed
 from engine.study.schema import Gate
-from engine.study.tables import as_table
 from engine.study.values import folded, parse_step
 from studies.documents import Document
 from studies.editing import barriers, tables

@@ -5,10 +5,10 @@ import re
 from django import forms
 
 from engine.study.problems import listed
+from engine.study.units import usual_spelling
 from engine.study.values import split_literal
 from studies.documents import Document
 from studies.editing.elements import holder_of, name_of, put
-from studies.editing.units import usual_spelling
 from studies.editor.forms.base import NAMING, NOTES, JudgedForm
 from studies.forms.fields import choice, number_text, typed
 

@@ -8,9 +8,9 @@ from django.utils import timezone
 
 from elicitation.models import Panel
 from engine.study.problems import StudyError
+from engine.study.references import rename
 from studies import queueing, revisions
 from studies.documents import elements
-from studies.editing.references import rename
 from studies.library import lifecycle
 from studies.models import Comparison, Run
 from studies.review.signing import sign

@@ -1,0 +1,123 @@
+"""Where a study names an element by its id: under each key whose description has `refers_to` or `keyed_by`."""
+
+from collections import defaultdict
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from functools import cache
+from typing import Any, NamedTuple
+
+from engine.study.parts import Document, Element, Key, Part, described, listed_parts
+from engine.study.schema import KINDS, Study
+from engine.study.values import split_literal
+
+# Given the element or scenario that refers, or the document itself, and the id: the id to put there, or None for none.
+Rewrite = Callable[[Document, str], str | None]
+
+
+class Reference(NamedTuple):
+    """A key that holds ids, in a document that may be a draft."""
+
+    owner: Document  # the element or the scenario, or the document itself
+    part: Document  # the owner, or a row or an observation of it
+    key: str
+    about: Key
+
+
+@cache
+def referring_keys(kind: type[Part]) -> dict[str, type[Part] | None]:
+    """Give a part's keys that hold ids, and those that list parts which do, with the kind of those.
+
+    >>> list(referring_keys(KINDS["gates"].part))
+    ['inputs', 'strengths', 'leak', 'rows', 'otherwise']
+    """
+    lists = listed_parts(kind)
+    return {
+        key: lists.get(key)
+        for key, about in described(kind).items()
+        if about.refers_to or about.keyed_by or (key in lists and referring_keys(lists[key]))
+    }
+
+
+def references(document: Document) -> Iterator[Reference]:
+    """Yield every key of a document that names elements, in the order of the schema."""
+    return _references(Study, [document], document)
+
+
+def _references(kind: type[Part], parts: Iterable[Document], holder: Document) -> Iterator[Reference]:
+    keys, about, is_element = referring_keys(kind).items(), described(kind), issubclass(kind, Element)
+    for part in parts:
+        owner = part if is_element else holder
+        for key, inner in keys:
+            if key in part and inner:
+                yield from _references(inner, part[key], owner)
+            elif key in part:
+                yield Reference(owner, part, key, about[key])
+
+
+def _ids_in(value: Any, about: Key) -> list[str]:
+    """List the ids in a key's value. A chance that is a number names nothing."""
+    if isinstance(value, dict):
+        value = [*(value if about.keyed_by else ()), *value.values()]
+    steps = value if isinstance(value, list | tuple) else [value]
+    return [split_literal(step)[0] for step in steps if step and isinstance(step, str)]
+
+
+def ids_used_by(part: Part) -> list[str]:
+    """List the ids that an element names, its rows included. An event tree's threats and outcomes name their own."""
+    found = []
+    for key, inner in referring_keys(type(part)).items():
+        if (value := getattr(part, key)) and not inner:
+            found += _ids_in(value, described(type(part))[key])
+        elif value and key not in KINDS:
+            found += [id for entry in value for id in ids_used_by(entry)]
+    return found
+
+
+def users(document: Document) -> defaultdict[str, list[Document]]:
+    """List the elements and scenarios that use each id. To be in focus or in a common-cause group is no use."""
+    found = defaultdict[str, list[Document]](list)
+    for owner, part, key, about in references(document):
+        for id in _ids_in(part[key], about) if key not in ("focus", "members", "same_as") else ():
+            if not (found[id] and found[id][-1] is owner):
+                found[id].append(owner)
+    return found
+
+
+def rename(document: Document, names: Mapping[str, str]) -> None:
+    """Put new ids into every reference. The elements themselves keep theirs."""
+    rewrite(document, lambda _, name: names.get(name, name))
+
+
+def forget(document: Document, gone: Container[str]) -> None:
+    """Take these ids out of every reference."""
+    rewrite(document, lambda _, name: None if name in gone else name)
+
+
+def rewrite(document: Document, new_name: Rewrite) -> None:
+    """Replace or take out each id that the document refers to, and drop what then says nothing."""
+    for gate in (gate for gate in document.get("gates", ()) if "rows" in gate):
+        # What is gone never occurs, so the rows that need it go too. The others still exclude each other.
+        needs = [[id for id, negated in map(split_literal, row["when"]) if not negated] for row in gate["rows"]]
+        gate["rows"] = [
+            row for row, ids in zip(gate["rows"], needs, strict=True) if all(new_name(gate, id) for id in ids)
+        ]
+    for owner, part, key, _ in references(document):
+        if (value := _rewritten(part[key], owner, new_name)) is None:
+            del part[key]
+        else:
+            part[key] = value
+    for scenario in (one for one in document.get("scenarios", ()) if one.get("observed_at")):
+        scenario["observed_at"] = [evidence for evidence in scenario["observed_at"] if evidence["observed"]]
+    if document.get("focus") == []:
+        del document["focus"]
+
+
+def _rewritten(value: Any, owner: Document, new_name: Rewrite) -> Any:
+    if isinstance(value, str):
+        old = split_literal(value)[0]
+        return value.removesuffix(old) + new if (new := new_name(owner, old)) else None
+    if isinstance(value, list):
+        return [new for step in value if (new := _rewritten(step, owner, new_name))]
+    if isinstance(value, dict):
+        pairs = ((_rewritten(key, owner, new_name), _rewritten(one, owner, new_name)) for key, one in value.items())
+        return {key: one for key, one in pairs if key and one is not None}
+    return value
