@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from presentation.analysis import Analysis
+from presentation.blocks import LANDSCAPE, PORTRAIT, Figure
 from presentation.figures import MARGIN, figure_of
 from presentation.svg import Block
-from reports.document import LANDSCAPE, PORTRAIT, Figure
 from reports.figures.event_trees import EventTreeCutter
 from reports.figures.fault_trees import ask_for
 from reports.figures.networks import NetworkCutter, is_network

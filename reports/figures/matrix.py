@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from engine.notation import figure
 from presentation import svg
-from presentation.figures import LEADING, SMALL, WIDTH, figure_of, lettered, lines_of, stacked, upright
+from presentation.blocks import Figure
+from presentation.figures import LEADING, SMALL, WIDTH, figure_of, lettered, lines_of, stacked, turned
 from presentation.lettering import width_of
 from presentation.svg import Block, tag
-from reports.document import Figure
 from studies.dashboard.sections import Section
 
 # Darker with each verdict, so that the zones show in grey.
@@ -22,7 +22,7 @@ def matrix_chart(matrix: Section) -> list[Figure]:
         return []
     width = (WIDTH - _LEFT) / len(matrix["severities"])
     body = stacked([_band(row, width) for row in matrix["bands"]], gap=0)
-    title = upright(f"Likelihood, {matrix['unit'] or 'as a probability'}", 14, 0, max(body.height, 160))
+    title = turned(f"Likelihood, {matrix['unit'] or 'as a probability'}", 14, 0, max(body.height, 160))
     names = [lines_of(severity.name, width - 6, 3, SMALL) for severity in matrix["severities"]]
     tallest = LEADING * max(map(len, names))
     foot = "".join(

@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 
+from presentation.blocks import LANDSCAPE, PORTRAIT
 from presentation.figures import MARGIN
 from presentation.svg import Block
-from reports.document import LANDSCAPE, PORTRAIT
 from studies.diagrams.cards import Words, reference
 from studies.diagrams.scene import Scene
 

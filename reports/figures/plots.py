@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from engine.notation import figure
 from presentation import svg
-from presentation.figures import SMALL, WIDTH, figure_of, rule, stacked, upright
+from presentation.blocks import Figure
+from presentation.figures import SMALL, WIDTH, figure_of, rule, stacked, turned
 from presentation.svg import Block, tag
-from reports.document import Figure
 from reports.figures.axes import Ticks, level_axis, quantity, ticks_of, titled
 from reports.figures.marks import STROKES, Mark, drawn, legend
 from reports.figures.ranges import point_marks
@@ -41,7 +41,7 @@ class _Plot:
         )
 
     def framed(self, content: str, ticks: Ticks, across: str, levels: Ticks, up: str) -> Block:
-        parts = [upright(up, 14, 0, self.height + 2 * _TOP)]
+        parts = [turned(up, 14, 0, self.height + 2 * _TOP)]
         for level in levels:
             y = self.y(level["y"])
             parts.append(rule(_LEFT, y, self.x(100), y, svg.RULE))

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from engine.study.parts import Element
 from presentation import svg
+from presentation.blocks import Figure
 from presentation.figures import LEADING, SMALL, TEXT, WIDTH, figure_of, lettered, lines_of, rule, stacked
 from presentation.lettering import width_of
 from presentation.svg import Block
-from reports.document import Figure
 from reports.figures.axes import grid, level_axis, ticks_of, titled
 from reports.figures.marks import Mark, drawn, legend
 from studies.dashboard.charts import Axis

@@ -10,7 +10,7 @@ from engine.notation import figure
 from engine.study.parts import as_document
 from engine.study.validation import validate
 from presentation.analysis import Analysis
-from reports.document import LANDSCAPE, PORTRAIT
+from presentation.blocks import LANDSCAPE, PORTRAIT
 from reports.figures.charts import charts_of
 from reports.figures.diagrams import diagrams_of
 from studies.dashboard.charts import is_fuzzy
