@@ -1,12 +1,10 @@
 """A figure for print, and what the figures of charts and diagrams share: lettering, and the SVG document."""
 
-import math
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from presentation import svg
-from presentation.lettering import runs_leftwards, width_of, wrap
+from presentation.lettering import directed, width_of, wrap
 from presentation.svg import Block, tag
 
 WIDTH = 780
@@ -31,19 +29,8 @@ class Figure:
 
 
 def figure_of(name: str, caption: str, block: Block, *, zoom: float = 1, is_landscape: bool = False) -> Figure:
-    inner = math.ceil(block.width) + 2 * MARGIN, math.ceil(block.height) + 2 * MARGIN
-    width, height = (round(length * zoom) for length in inner)
-    ground = tag("rect", width=inner[0], height=inner[1], fill=svg.PAPER)
-    document = tag(
-        "svg",
-        tag("title", svg.escaped(caption)) + ground + block.at(MARGIN, MARGIN),
-        xmlns="http://www.w3.org/2000/svg",
-        width=width,
-        height=height,
-        viewBox=f"0 0 {inner[0]} {inner[1]}",
-        font_family=_FONTS,
-        role="img",
-    )
+    """Make a figure of a block, with a name that is safe for a file."""
+    document, width, height = svg.document(block, MARGIN, caption, zoom, font_family=_FONTS, role="img")
     file_name = re.sub(r"[^\w-]+", "-", name).strip("-")[:_LONGEST_NAME]
     return Figure(file_name, caption, document, width, height, is_landscape)
 
@@ -61,7 +48,7 @@ def lines_of(words: str, room: float, most: int, size: float = TEXT, *, bold: bo
         while last and width_of(f"{last}…", size, bold) > room:
             last = last[:-1]
         lines[most - 1 :] = [f"{last.rstrip()}…"]
-    return [f"\u2067{line}\u2069" for line in lines] if runs_leftwards(words) else lines
+    return directed(lines, words)
 
 
 def lettered(
@@ -74,6 +61,7 @@ def lettered(
     anchor: str = "start",
     bold: bool = False,
 ) -> str:
+    """Write lines of text around the height `middle`."""
     top = middle - LEADING * (len(lines) - 1) / 2
     return "".join(
         svg.text(line, x, top + LEADING * row, size, fill, bold=bold, anchor=anchor) for row, line in enumerate(lines)
@@ -86,17 +74,9 @@ def turned(words: str, x: float, top: float, length: float) -> str:
     return svg.moved(tag("g", lines, transform="rotate(-90)"), x, top + length / 2)
 
 
-def stacked(blocks: Iterable[Block], gap: float = 8) -> Block:
-    parts, width, y = [], 0.0, 0.0
-    for block in blocks:
-        if block.height:
-            parts.append(block.at(0, y))
-            width, y = max(width, block.width), y + block.height + gap
-    return Block("".join(parts), width, max(y - gap, 0))
-
-
 def rule(x1: float, y1: float, x2: float, y2: float, colour: str, width: float = 1, dashes: str | None = None) -> str:
     return tag("line", x1=x1, y1=y1, x2=x2, y2=y2, stroke=colour, stroke_width=width, stroke_dasharray=dashes)
 
 
 upright = turned  # FORWARD
+stacked = svg.stacked  # FORWARD

@@ -70,11 +70,12 @@ def width_of(text: str, size: float, bold: bool = False) -> float:
 
 
 def printable(text: str) -> str:
+    """Put a space for each character that XML cannot hold."""
     return _NOT_IN_XML.sub(" ", text)
 
 
 def wrap(text: str, room: float, size: float, bold: bool = False) -> list[str]:
-    """Lines no wider than `room`, which together hold all of the text.
+    """Break text into lines no wider than `room`, which together hold all of it.
 
     >>> wrap("Relief valve sticks", 80, 12), wrap("安全弁が開かない", 60, 12)
     (['Relief valve', 'sticks'], ['安全弁が', '開かない'])
@@ -91,7 +92,7 @@ def wrap(text: str, room: float, size: float, bold: bool = False) -> list[str]:
 
 
 def _pieces(text: str, room: float, bold: bool) -> Iterator[str]:
-    """What stays together on a line, with the space before it."""
+    """Yield what stays together on a line, with the space before it."""
     for word in re.findall(r" ?[^ ][^ /_-]*[/_-]*", re.sub(" +", " ", text.strip(" "))):
         for part in [word] if word.isascii() else _cut(word, only_wide=True):
             if width_of(part.lstrip(" "), 1, bold) <= room:
@@ -101,7 +102,7 @@ def _pieces(text: str, room: float, bold: bool) -> Iterator[str]:
 
 
 def _cut(word: str, *, only_wide: bool) -> list[str]:
-    """A word cut between its letters, but never before an accent. Chinese and Japanese may break at any wide one."""
+    """Cut a word between its letters, but never before an accent. Chinese and Japanese may break at any wide one."""
     parts: list[str] = []
     for letter in word:
         clings = unicodedata.category(letter) in ("Mn", "Mc", "Me", "Cf")
@@ -111,6 +112,11 @@ def _cut(word: str, *, only_wide: bool) -> list[str]:
         else:
             parts.append(letter)
     return parts
+
+
+def directed(lines: list[str], text: str) -> list[str]:
+    """Give each line of an Arabic or Hebrew `text` its direction, by an isolate, which leaves its anchor alone."""
+    return [f"\u2067{line}\u2069" for line in lines] if runs_leftwards(text) else lines
 
 
 def runs_leftwards(text: str) -> bool:

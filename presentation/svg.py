@@ -1,5 +1,6 @@
 """SVG markup. Everything is in presentation attributes, so that a drawing needs no stylesheet."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from html import escape
@@ -25,8 +26,47 @@ class Block:
         return moved(self.markup, x, y)
 
 
+def stacked(blocks: Iterable[Block], gap: float = 8) -> Block:
+    """Set blocks one below the other, leaving out empty ones."""
+    parts, width, y = [], 0.0, 0.0
+    for block in blocks:
+        if block.height:
+            parts.append(block.at(0, y))
+            width, y = max(width, block.width), y + block.height + gap
+    return Block("".join(parts), width, max(y - gap, 0))
+
+
+def flowed(blocks: Iterable[Block], room: float, gap: float, row_gap: float) -> Block:
+    """Set blocks side by side, and begin a new row where they would be wider than `room`."""
+    rows: list[Block] = []
+    for block in blocks:
+        if rows and (x := rows[-1].width + gap) + block.width <= room:
+            rows[-1] = Block(rows[-1].markup + block.at(x, 0), x + block.width, max(rows[-1].height, block.height))
+        else:
+            rows.append(block)
+    return stacked(rows, row_gap)
+
+
+def linked(left: Block, right: Block) -> Block:
+    """Set two blocks side by side, with their ports level."""
+    port = max(left.port, right.port)
+    height = port + max(left.height - left.port, right.height - right.port)
+    markup = left.at(0, port - left.port) + right.at(left.width, port - right.port)
+    return Block(markup, left.width + right.width, height, port)
+
+
+def document(block: Block, margin: int, title: str = "", zoom: float = 1, **attributes: str) -> tuple[str, int, int]:
+    """Write a whole SVG document, and give its width and height. One with a `title` stands alone, on white."""
+    across, down = math.ceil(block.width) + 2 * margin, math.ceil(block.height) + 2 * margin
+    width, height = round(across * zoom), round(down * zoom)
+    ground = tag("title", escaped(title)) + tag("rect", width=across, height=down, fill=PAPER) if title else ""
+    root = {"xmlns": "http://www.w3.org/2000/svg", "viewBox": f"0 0 {across} {down}", **attributes}
+    return tag("svg", ground + block.at(margin, margin), width=width, height=height, **root), width, height
+
+
 def tag(name: str, content: str = "", /, **attributes: str | float | None) -> str:
-    """
+    """Write an element. Its attributes are escaped, and its content is not.
+
     >>> tag("g", class_="a<b", stroke_width=1.26, fill=None)
     '<g class="a&lt;b" stroke-width="1.3"/>'
     """
@@ -53,7 +93,7 @@ def moved(markup: str, x: float, y: float) -> str:
 def text(
     words: str, x: float, y: float, size: float, fill: str = INK, *, bold: bool = False, anchor: str = "middle"
 ) -> str:
-    """One line, with `y` at its middle."""
+    """Write one line, with `y` at its middle."""
     weight = "600" if bold else None
     baseline = y + 0.35 * size
     return tag(
@@ -66,7 +106,7 @@ def route(*points: tuple[float, float]) -> str:
 
 
 def wires(routes: Iterable[tuple[str, bool]]) -> str:
-    """Connecting lines, each with whether it is highlighted. Those lie on top, and are thicker."""
+    """Draw connecting routes, each with whether it is highlighted. Those lie on top, and are thicker."""
     both = list(routes)
     return "".join(
         tag("path", class_=name, d=d, fill="none", stroke=colour, stroke_width=width, stroke_linejoin="round")

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from engine.notation import figure
 from engine.study.criteria import Likelihood, RiskMatrix
 from presentation import svg
-from presentation.figures import LEADING, SMALL, WIDTH, Figure, figure_of, lettered, lines_of, stacked, turned
+from presentation.figures import LEADING, SMALL, WIDTH, Figure, figure_of, lettered, lines_of, turned
 from presentation.lettering import width_of
-from presentation.svg import Block, tag
+from presentation.svg import Block, stacked, tag
 
 # Darker with each verdict, so that the zones show in grey.
 _GROUNDS = {"acceptable": "#eef6f6", "tolerable": "#f8e2a4", "intolerable": "#e9a39c"}

@@ -9,11 +9,11 @@ from engine.study.parts import Element
 from presentation import svg
 from presentation.charts.axes import Ruler
 from presentation.charts.chart import Chart, Plot, Row, Strips
-from presentation.charts.marks import LOOKS, Key, Mark, element, level, upright
+from presentation.charts.marks import LOOKS, Key, Mark, dot, element, level, upright
 from presentation.charts.matrix import Matrix, matrix_figure
-from presentation.figures import LEADING, SMALL, TEXT, WIDTH, Figure, figure_of, lettered, lines_of, stacked, turned
+from presentation.figures import LEADING, SMALL, TEXT, WIDTH, Figure, figure_of, lettered, lines_of, turned
 from presentation.lettering import width_of
-from presentation.svg import Block
+from presentation.svg import Block, stacked
 
 _WIDEST_LABEL, _NARROWEST_STRIP, _GAP = 290, 270, 18
 _TALLEST = 860
@@ -97,23 +97,17 @@ def _axis(ruler: Ruler, area: _Area) -> Block:
 def _legend(keys: Iterable[Key], marks: Iterable[Mark], standing: Sequence[str]) -> Block:
     """Set the keys of the kinds that are drawn, each after a sample of its mark."""
     drawn = {mark.kind for mark in marks}
-    parts, x, y = [], 0.0, 9.0
-    for key in (key for key in keys if key.kind in drawn):
-        shape, words = LOOKS[key.kind].shape, f"{key.words} {key.on_paper}".strip()
-        room = 14 if shape == "circle" or key.kind in standing else 26
-        width = room + 5 + width_of(words, SMALL)
-        if x and x + width > WIDTH:
-            x, y = 0, y + 20
-        if shape == "rect":
-            sample = Mark(key.kind, [(0, 10), (100, 90)])
-        elif shape == "circle":
-            sample = Mark(key.kind, [(50, 50)])
-        else:
-            sample = upright(key.kind, 50) if key.kind in standing else level(key.kind)
-        parts.append(_Area(x, y - 8, room, 16).drawn([sample]))
-        parts.append(svg.text(words, x + room + 5, y, SMALL, svg.QUIET, anchor="start"))
-        x += width + 12
-    return Block("".join(parts), WIDTH, y + 9 if parts else 0)
+    return svg.flowed((_key(key, key.kind in standing) for key in keys if key.kind in drawn), WIDTH, 12, 2)
+
+
+def _key(key: Key, stands: bool) -> Block:
+    shape, words = LOOKS[key.kind].shape, f"{key.words} {key.on_paper}".strip()
+    if shape == "circle" or stands:
+        room, sample = 14, upright(key.kind, 50) if stands else dot(key.kind, 50)
+    else:
+        room, sample = 26, Mark(key.kind, [(0, 10), (100, 90)]) if shape == "rect" else level(key.kind)
+    markup = _Area(0, 1, room, 16).drawn([sample]) + svg.text(words, room + 5, 9, SMALL, svg.QUIET, anchor="start")
+    return Block(markup, room + 5 + width_of(words, SMALL), 18)
 
 
 def _tables(strips: Strips, heads: Sequence[str], rows: Sequence[Row]) -> list[Block]:

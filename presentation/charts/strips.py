@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 from engine.notation import figure
 from engine.results import Value
@@ -133,16 +134,17 @@ def shapes(terms: Sequence[Sequence[float]]) -> Strips:
     return Strips(axis.ruler("Place on the scale"), rows)
 
 
-def waterfall(steps: Sequence[tuple[str, float, float]]) -> Strips:
-    """Draw a figure's way from one total to another. A step has its kind of mark, where it starts, and its amount."""
-    levels = [value for _, start, amount in steps for value in (start, start + amount)]
+def waterfall(steps: Sequence[tuple[str, float]]) -> Strips:
+    """Draw a figure's way from one total, through effects, to another. A step is a kind of mark and an amount."""
+    starts = [*accumulate((amount for _, amount in steps[:-2]), initial=0.0), 0.0]
+    levels = [0, *(start + amount for start, (_, amount) in zip(starts, steps, strict=True))]
     low, high = min(levels), max(levels)
 
     def at(value: float) -> float:
         return (100 - _THINNEST) * (value - low) / ((high - low) or 1)
 
     rows = []
-    for index, (kind, start, amount) in enumerate(steps):
+    for index, (start, (kind, amount)) in enumerate(zip(starts, steps, strict=True)):
         first, last = at(start), at(start + amount)
         # A line joins the end of each bar to the start of the next, and the last one to the end of the total.
         if index == len(steps) - 1:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from engine.notation import figure
 from engine.study.parts import Element
-from presentation.blocks import Figure
+from presentation.figures import Figure
 from reports.figures.axes import quantity
 from reports.figures.marks import Mark
 from reports.figures.rows import Row, row_chart

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from engine.study.parts import Element
 from presentation.analysis import Analysis
-from presentation.blocks import Figure
+from presentation.figures import Figure
 from reports.figures import bars, plots, ranges
 from reports.figures.matrix import matrix_chart
 from studies.dashboard.drivers import drivers

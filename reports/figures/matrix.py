@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 from engine.notation import figure
 from presentation import svg
-from presentation.blocks import Figure
-from presentation.figures import LEADING, SMALL, WIDTH, figure_of, lettered, lines_of, stacked, turned
+from presentation.figures import LEADING, SMALL, WIDTH, Figure, figure_of, lettered, lines_of, stacked, turned
 from presentation.lettering import width_of
 from presentation.svg import Block, tag
 from studies.dashboard.sections import Section

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from engine.notation import figure
 from presentation import svg
-from presentation.blocks import Figure
-from presentation.figures import SMALL, WIDTH, figure_of, rule, stacked, turned
+from presentation.figures import SMALL, WIDTH, Figure, figure_of, rule, stacked, turned
 from presentation.svg import Block, tag
 from reports.figures.axes import Ticks, level_axis, quantity, ticks_of, titled
 from reports.figures.marks import STROKES, Mark, drawn, legend

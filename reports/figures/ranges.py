@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from django.utils.text import capfirst
 
 from engine.notation import figure
-from presentation.blocks import Figure
+from presentation.figures import Figure
 from reports.figures.axes import quantity
 from reports.figures.marks import Mark, limit_marks
 from reports.figures.rows import Row, row_chart

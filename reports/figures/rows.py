@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 from engine.study.parts import Element
 from presentation import svg
-from presentation.blocks import Figure
-from presentation.figures import LEADING, SMALL, TEXT, WIDTH, figure_of, lettered, lines_of, rule, stacked
+from presentation.figures import LEADING, SMALL, TEXT, WIDTH, Figure, figure_of, lettered, lines_of, rule, stacked
 from presentation.lettering import width_of
 from presentation.svg import Block
 from reports.figures.axes import grid, level_axis, ticks_of, titled

@@ -1,5 +1,1 @@
-"""Fault trees, event trees, bow-ties and the network as SVG.
-
-Start at `drawing.draw`, a pure function of a `scene.Scene`. `sheets` chooses what is drawn, `fault_trees`,
-`event_trees`, `causes` and `network` lay it out, and `cards` and `symbols` are its parts. Only `pages` knows of runs.
-"""
+"""The diagrams on the Model page and the dashboard. `presentation.diagrams` draws them, and `views` serves them."""

@@ -1,28 +1,66 @@
-"""What a diagram's script asks for: the drawing folded another way, a search, and the drawing as a file."""
+"""The scenes of the pages' diagrams, and what their script asks for: another folding, a search, and a file."""
 
 import json
 from dataclasses import replace
+from urllib.parse import urlencode
 from uuid import UUID
 
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.urls import reverse
 from django.views.decorators.http import require_safe
 
+from engine.study.parts import Element
+from engine.study.schema import Event
+from engine.study.schema import Study as StudyFile
+from engine.study.values import folded
+from presentation.diagrams.scene import MOST_NODES, OPENING_NODES, Scene, View
+from presentation.diagrams.screen import Drawing, draw
 from studies import revisions
 from studies.access import get_finished_run, get_study
-from studies.diagrams import pages
-from studies.diagrams.drawing import Drawing, draw
-from studies.diagrams.scene import MOST_NODES, OPENING_NODES, Scene, View
-from studies.models import Study
+from studies.editing.listing import matching
+from studies.models import Run, Study
 from studies.pages import download
+from studies.results import analysis_of
+
+_MOST_HITS = 12
+
+
+def editor_scene(study: Study, file: StudyFile, view: View) -> Scene:
+    """Make the scene of a draft, in which each element leads to its form."""
+    page = reverse("studies:model", args=[study.pk])
+    return Scene(file, None, view, lambda element: f"{page}?{urlencode({'id': element.id})}#editor")
+
+
+def run_scene(run: Run, view: View, cut_set: str) -> Scene:
+    """Make the scene of a run, in which each element leads to its results.
+
+    `cut_set` counts from 1 among those listed for the selected gate: its rank, unless it ties with one before it.
+    """
+    analysis = analysis_of(run)
+    event_page, trace_page = (
+        reverse(f"studies:{name}", args=[run.study_id, run.number]) for name in ("event", "trace")
+    )
+
+    def link(element: Element) -> str | None:
+        if element.id in analysis.headline_kinds:
+            return f"?{urlencode({'result': element.id})}#drivers"
+        page = event_page if isinstance(element, Event) else trace_page
+        return f"{page}?{urlencode({'id': element.id})}" if element.id in analysis.by_id else None
+
+    gate = analysis.results["gates"].get(view.selected)
+    cut_sets = gate.get("cut_sets") if gate else None
+    listed = cut_sets["listed"] if cut_sets else []
+    events = next((one["events"] for position, one in enumerate(listed, 1) if str(position) == cut_set), ())
+    return Scene(analysis.file, analysis.results, replace(view, cut_set=tuple(events)), link)
 
 
 @login_required
 @require_safe
 def diagram(request: HttpRequest, study_id: UUID) -> HttpResponse:
     drawing = _drawn(_scene(request, get_study(request.user, study_id)))
-    sheets = [{"id": sheet.id, "name": str(sheet)} for sheet in pages.choices(drawing)]
+    sheets = [{"id": sheet.id, "name": str(sheet)} for sheet in drawing.choices]
     return JsonResponse({"svg": drawing.svg, "sheet": drawing.sheet.id, "sheets": sheets, "folds": drawing.folds})
 
 
@@ -37,8 +75,10 @@ def diagram_file(request: HttpRequest, study_id: UUID) -> HttpResponse:
 @login_required
 @require_safe
 def search(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    scene = _scene(request, get_study(request.user, study_id))
-    return JsonResponse(pages.hits(scene.file, request.GET.get("words", "")[:200]))
+    file, words = _scene(request, get_study(request.user, study_id)).file, request.GET.get("words", "")[:200]
+    matches = matching(list(file.elements.values()), words, in_any_order=True) if folded(words) else []
+    hits = [{"id": one.id, "name": one.name} for one in matches[:_MOST_HITS]]
+    return JsonResponse({"count": len(matches), "hits": hits})
 
 
 def _drawn(scene: Scene) -> Drawing:
@@ -58,11 +98,11 @@ def _scene(request: HttpRequest, study: Study) -> Scene:
         folds=_folds(query.get("folds", "{}")),
     )
     if "run" not in query:
-        return pages.editor_scene(study, revisions.current_model(study), view)
+        return editor_scene(study, revisions.current_model(study), view)
     if not query["run"].isdecimal() or len(query["run"]) > 9:
         raise Http404
     run = get_finished_run(study, int(query["run"]))
-    return pages.run_scene(run, view, query.get("cut_set", ""))
+    return run_scene(run, view, query.get("cut_set", ""))
 
 
 def _folds(text: str) -> dict[str, int]:

@@ -1,44 +1,52 @@
 """Tags that draw a study for the page that includes them."""
 
 import json
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 from urllib.parse import urlencode
 
 from django import template
 
 from engine.study.schema import Study as StudyFile
+from presentation.diagrams.scene import Scene, View
+from presentation.diagrams.screen import Drawing, draw
 from studies.dashboard.drivers import cut_set_member
-from studies.diagrams import pages
-from studies.diagrams.drawing import draw, figures_note
-from studies.diagrams.scene import Scene, View
+from studies.diagrams.views import editor_scene, run_scene
 from studies.models import Run, Study
 from studies.results import analysis_of
 
 register = template.Library()
 
 
+@dataclass(frozen=True)
+class Viewer:
+    """A drawing, and what its script and the words around it need."""
+
+    drawing: Drawing
+    place: str  # "model" or "results"
+    query: str
+    note: str
+    cut_set: Sequence[str]
+
+    @property
+    def state(self) -> str:
+        return json.dumps({"sheet": self.drawing.sheet.id, "folds": self.drawing.folds})
+
+
 @register.simple_tag
-def editor_diagram(study: Study, file: StudyFile, selected: str | None) -> dict[str, Any] | None:
+def editor_diagram(study: Study, file: StudyFile, selected: str | None) -> Viewer | None:
     view = View(selected=selected or "")
-    return _shown(pages.editor_scene(study, file, view), "model", selected=view.selected)
+    return _shown(editor_scene(study, file, view), "model", (), selected=view.selected)
 
 
 @register.simple_tag(takes_context=True)
-def run_diagram(context: template.RequestContext, run: Run, chosen: str | None) -> dict[str, Any] | None:
+def run_diagram(context: template.RequestContext, run: Run, chosen: str | None) -> Viewer | None:
     cut_set = context["request"].GET.get("cut_set", "")
-    scene = pages.run_scene(run, View(selected=chosen or ""), cut_set)
-    shown = _shown(scene, "results", run=run.number, selected=scene.view.selected, cut_set=cut_set)
-    return shown and shown | {"cut_set": [cut_set_member(analysis_of(run), name).name for name in scene.view.cut_set]}
+    scene = run_scene(run, View(selected=chosen or ""), cut_set)
+    names = [cut_set_member(analysis_of(run), name).name for name in scene.view.cut_set]
+    return _shown(scene, "results", names, run=run.number, selected=scene.view.selected, cut_set=cut_set)
 
 
-def _shown(scene: Scene, place: str, **query: str | int) -> dict[str, Any] | None:
-    if (drawing := draw(scene)) is None:
-        return None
-    return {
-        "drawing": drawing,
-        "sheets": pages.choices(drawing),
-        "place": place,
-        "query": urlencode(query),
-        "state": json.dumps({"sheet": drawing.sheet.id, "folds": drawing.folds}),
-        "note": figures_note(scene) if scene.results else "",
-    }
+def _shown(scene: Scene, place: str, names: Sequence[str], **query: str | int) -> Viewer | None:
+    drawing = draw(scene)
+    return Viewer(drawing, place, urlencode(query), scene.figures_note, names) if drawing else None

@@ -14,7 +14,7 @@ from studies.diagrams.scene import Scene, View
 from studies.diagrams.svg import FONTS
 from studies.examples import SUMMARIES, example
 from tests.browser.steps import follow, open_study, open_tab, press, upload
-from tests.studies.diagrams import models
+from tests.presentation.diagrams import models
 
 COLLISIONS = """() => [...document.querySelectorAll("body > svg")].flatMap((svg) => {
   const measured = (kind) => [...svg.querySelectorAll(kind)].map((part) => [part, part.getBoundingClientRect()]);

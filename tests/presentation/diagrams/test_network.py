@@ -6,14 +6,13 @@ from collections import Counter
 import pytest
 
 from engine.analysis.results import analyse
-from studies.diagrams.drawing import draw
-from studies.diagrams.pages import choices
-from studies.diagrams.scene import MOST_NODES, Scene
-from studies.diagrams.sheets import NETWORK
+from presentation.diagrams.folding import NETWORK
+from presentation.diagrams.scene import MOST_NODES, Scene
+from presentation.diagrams.screen import draw
 from studies.examples import SUMMARIES, example
-from tests.studies.diagrams import models
-from tests.studies.diagrams.models import draft, events, gate
-from tests.studies.diagrams.test_drawing import drawn, ids, marked, words
+from tests.presentation.diagrams import models
+from tests.presentation.diagrams.models import draft, events, gate
+from tests.presentation.diagrams.test_screen import drawn, ids, marked, words
 
 
 def arrows(drawing):
@@ -107,4 +106,4 @@ def test_a_wide_gate_shows_its_inputs_a_part_at_a_time():
 
 def test_the_network_is_offered_however_many_sheets_there_are():
     file = draft(events=events("A"), gates=[gate(f"G{n}", "A") for n in range(300)])
-    assert choices(draw(Scene(file)))[-1].id == NETWORK
+    assert draw(Scene(file)).choices[-1].id == NETWORK

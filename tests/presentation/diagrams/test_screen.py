@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.analysis.results import analyse
+from presentation.diagrams.scene import MOST_NODES, Scene, View
+from presentation.diagrams.screen import draw
 from presentation.lettering import printable, width_of, wrap
-from studies.diagrams.drawing import draw
-from studies.diagrams.scene import MOST_NODES, Scene, View
 from studies.examples import example
-from tests.studies.diagrams import models
-from tests.studies.diagrams.models import draft, events, gate, tree
+from tests.presentation.diagrams import models
+from tests.presentation.diagrams.models import draft, events, gate, tree
 
 
 def drawn(file, results=None, **view):
@@ -140,3 +140,18 @@ def test_long_lists_are_shown_a_part_at_a_time():
     many = drawn(file, selected="T-255")
     assert marked(many) == {"T-255"}
     assert len(ids(many)) < 30
+
+
+def test_a_chosen_gate_shows_its_inputs_unless_the_reader_folded_it():
+    gates = [gate(f"G{number}", *(f"E{20 * number + n}" for n in range(20))) for number in range(10)]
+    top = gate("TOP", *(one["id"] for one in gates), type="and")
+    file = draft(events=events(*(f"E{n}" for n in range(200))), gates=[top, *gates])
+    views = [{}, {"selected": "G9"}, {"found": "G9"}, {"selected": "G9", "folds": {"G9": 0}}]
+    assert ["E199" in ids(drawn(file, **view)) for view in views] == [False, True, True, False]
+
+
+def test_a_bound_is_drawn_as_one_and_rounded_up():
+    file = draft(events=events("A"), gates=[gate("TOP", "A")])
+    results = analyse(file)
+    results["gates"]["TOP"] |= {"point": 0.04001, "point_bounds": [0.01, 0.04001]}
+    assert "≤\u00a00.0401" in draw(Scene(file, results)).svg

@@ -4,7 +4,10 @@ from xml.etree import ElementTree
 import pytest
 from django.template.loader import render_to_string
 
+from engine.study.validation import validate
 from studies import queueing, revisions
+from studies.editing.listing import matching
+from tests.editor import Panel, stored
 from tests.people import create, tank, tank_rated, url, work
 
 
@@ -30,11 +33,10 @@ def test_in_the_editor_each_node_links_to_its_form_and_the_selected_one_is_marke
     assert [node.get("href") for node in marked.values()] == [url("studies:model", study) + "?id=A%26B%2F%231#editor"]
 
 
-def test_on_the_dashboard_nodes_lead_to_their_results_and_a_cut_set_is_highlighted(run, rf):
+def test_on_the_dashboard_nodes_lead_to_their_results_and_a_cut_set_is_highlighted(run, lead_browser):
     def card(cut_set):
-        context = {"study": run.study, "run": run, "results": {"drivers": {"chosen": {"id": "TOP"}}}}
-        request = rf.get("/", {"cut_set": cut_set})
-        return render_to_string("studies/diagrams/on_dashboard.html", context, request)
+        page = lead_browser.get(url("studies:dashboard", run.study), {"cut_set": cut_set}).text
+        return page.partition('class="diagram-window"')[2].partition("</div>")[0]
 
     assert {name: node.get("href") for name, node in nodes(card("")).items()} == {
         "TOP": "?result=TOP#drivers",
@@ -70,6 +72,31 @@ def test_the_file_holds_the_results_and_nothing_to_press(run, lead_browser):
 def test_search_reads_labels_and_ids(study, lead_browser, words, found):
     reply = lead_browser.get(url("studies:diagram-search", study), {"words": words}).json()
     assert ([hit["id"] for hit in reply["hits"]], reply["count"]) == (found, len(found))
+
+
+def test_the_table_finds_an_id_before_those_that_contain_it():
+    events = [{"id": f"E{number}", "probability": 0.1} for number in reversed(range(200))]
+    file = validate({"format": 1, "events": events})
+    assert [event.id for event in matching(list(file.events), "e19")][:2] == ["E19", "E199"]
+
+
+def test_the_table_finds_a_phrase_and_the_diagram_its_words_in_any_order(lead, lead_browser):
+    labels = {"A": "Open relief valve", "B": "Valve open too long", "C": "Valve open", "D": "Valve shut"}
+    events = [{"id": name, "label": label, "probability": 0.1} for name, label in labels.items()]
+    document = {"format": 1, "events": events, "gates": [{"id": "TOP", "type": "or", "inputs": [*labels]}]}
+    assert [one.id for one in matching(list(validate(document).events), "valve OPEN")] == ["C", "B"]
+    reply = lead_browser.get(url("studies:diagram-search", create(document, lead)), {"words": "valve OPEN"})
+    assert [one["id"] for one in reply.json()["hits"]] == ["C", "A", "B"]
+
+
+def test_a_house_event_is_drawn_complete_and_can_be_switched(lead, lead_browser):
+    house = {"id": "HOUSE", "type": "table", "rows": [{"when": [], "then": 1}]}
+    gates = [{"id": "TOP", "type": "and", "inputs": ["A", "HOUSE"]}, house]
+    study = create({"format": 1, "events": [{"id": "A", "probability": 0.1}], "gates": gates}, lead)
+    panel = Panel(lead_browser, study, id="HOUSE")
+    assert panel.text.count("Always occurs") == 2 and "No inputs yet" not in panel.text
+    panel.save(**{"then-1": "0"})
+    assert stored(study, "HOUSE")["rows"] == [{"when": [], "then": 0}]
 
 
 def test_odd_requests_are_refused(study, lead_browser):

@@ -1,0 +1,211 @@
+"""What a diagram is made from: the study, its results, and what the reader has chosen."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from engine.logic.formulas import chances_of
+from engine.results import Result, Results, by_id
+from engine.study.common_causes import parts_of
+from engine.study.parts import Element
+from engine.study.problems import listed
+from engine.study.schema import EventTree, Gate, Group, Outcome
+from engine.study.schema import Study as StudyFile
+from engine.study.values import parse_step, split_literal
+
+OPENING_NODES = 60
+MOST_NODES = 600
+_FIRST_OF_A_LIST = 24
+
+
+@dataclass(frozen=True)
+class Input:
+    """What leads into a gate, whatever its type."""
+
+    name: str
+    negated: bool = False
+    previous: bool = False
+    is_chance: bool = False
+    # Its part in the gate, in a few words.
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class View:
+    # The id of an event tree or a gate, `folding.NETWORK` or `folding.UNUSED`. If empty, that of what is chosen.
+    sheet: str = ""
+    selected: str = ""
+    # A hit of a search, which comes before the selection.
+    found: str = ""
+    cut_set: tuple[str, ...] = ()
+    # Whether to unfold down to what is chosen, and to leave a sheet that does not hold it.
+    reveal: bool = True
+    # About how many nodes are drawn before the rest is folded.
+    nodes: int = OPENING_NODES
+    # The reader's exceptions to that: how many of a node's branches are shown.
+    folds: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def focus(self) -> str:
+        return self.found or self.selected
+
+
+@dataclass(frozen=True)
+class Scene:
+    file: StudyFile
+    results: Results | None = None
+    view: View = field(default_factory=View)
+    # Where an element leads, if anywhere. Without this the drawing is a still one, with no links or buttons.
+    link: Callable[[Element], str | None] | None = None
+    # On paper, how much of a label a box may hold.
+    most_letters: int | None = None
+
+    def label_of(self, element: Element) -> str:
+        name, most = element.name, self.most_letters
+        return f"{name[: most - 1].rstrip()}…" if most and len(name) > most else name
+
+    def first_shown(self, count: int) -> int:
+        """Say how many of a long list are shown at first."""
+        return min(count, max(_FIRST_OF_A_LIST, self.view.nodes // 3))
+
+    def kind_of(self, tree: EventTree) -> str:
+        return "Bow-tie" if tree.threats or tree.initiator in self.inputs else "Event tree"
+
+    def lacks_inputs(self, gate: Gate) -> bool:
+        """Tell whether a gate still needs inputs. One with a fixed chance needs none."""
+        return not self.drawn_inputs[gate.id] and fixed_chance(gate) is None
+
+    def groups_of(self, tree: EventTree) -> list[Group]:
+        outcomes = {outcome.id for outcome in tree.outcomes}
+        return [group for group in self.file.groups if outcomes.intersection(group.outcomes)]
+
+    @cached_property
+    def by_id(self) -> dict[str, Result]:
+        return by_id(self.results) if self.results else {}
+
+    @property
+    def figures_note(self) -> str:
+        """What the figures in the boxes are, if there are any."""
+        if not self.results:
+            return ""
+        has_bounds = any(one["code"] == "bounds-only" for one in self.results["warnings"])
+        bounds = " One with ≤ is an upper bound." if has_bounds else ""
+        if self.file.method.headline == "fuzzy":
+            return f"Events show their point values, and all else its fuzzy value.{bounds}"
+        return f"The figures are point values.{bounds}"
+
+    @cached_property
+    def drawn_inputs(self) -> dict[str, list[Input]]:
+        return {gate.id: _inputs_of(gate) for gate in self.file.gates}
+
+    @cached_property
+    def inputs(self) -> dict[str, list[str]]:
+        """The ids that each gate uses. An earlier state is no use: it makes no cycle, and is never unfolded."""
+        return {gate: [one.name for one in own if not one.previous] for gate, own in self.drawn_inputs.items()}
+
+    @cached_property
+    def uses(self) -> Counter[str]:
+        """In how many places each event or gate stands."""
+        uses = Counter(name for names in self.inputs.values() for name in names)
+        for tree in self.file.event_trees:
+            uses.update(used_by(tree))
+        return uses
+
+    @cached_property
+    def lit(self) -> frozenset[str]:
+        """The chosen outcome or a group's, or else the cut set and the gates that it makes true."""
+        chosen = self.file.elements.get(self.view.selected)
+        if isinstance(chosen, Outcome):
+            return frozenset([chosen.id])
+        if isinstance(chosen, Group):
+            return frozenset(chosen.outcomes)
+        return _caused_by(self.failed, self.file.gates) if self.view.cut_set else frozenset()
+
+    @cached_property
+    def failed(self) -> tuple[str, ...]:
+        """The events of the cut set, where a part of a common-cause group stands for its members."""
+        parts = parts_of(self.file) if self.view.cut_set else {}
+        names = (one for name in self.view.cut_set for one in (parts[name].members if name in parts else [name]))
+        return tuple(dict.fromkeys(names))
+
+
+def names_in(steps: Iterable[str]) -> list[str]:
+    return [split_literal(step)[0] for step in steps]
+
+
+def used_by(tree: EventTree) -> list[str]:
+    """List the events and gates of an event tree, once for each place in its drawing."""
+    columns = dict.fromkeys(name for outcome in tree.outcomes for name in names_in(outcome.path))
+    causes = [name for threat in tree.threats for name in (threat.initiator, *names_in(threat.path))]
+    return [name for name in (tree.initiator, *causes, *columns) if name]
+
+
+def _caused_by(events: Iterable[str], gates: Iterable[Gate]) -> frozenset[str]:
+    """Find the gates that these events make true, with the events."""
+    users: dict[str, list[tuple[str, int]]] = defaultdict(list)
+    lacking = {}
+    for gate in gates:
+        for way, (names, needed) in enumerate(_ways_to_occur(gate)):
+            lacking[gate.id, way] = needed
+            for name in names:
+                users[name].append((gate.id, way))
+    true = list(events)
+    for name in true:
+        for user in users.pop(name, ()):
+            lacking[user] -= 1
+            if lacking[user] == 0:
+                true.append(user[0])
+    return frozenset(true)
+
+
+def _inputs_of(gate: Gate) -> list[Input]:
+    if gate.type == "table":
+        # Some rows ask for a condition and others for its opposite, so it is drawn once and is not negated.
+        states = dict.fromkeys((name, previous) for name, _, previous in map(parse_step, gate.steps))
+        steps = [Input(name, previous=previous) for name, previous in states]
+    else:
+        steps = [Input(*parse_step(step), note=_strength(gate, step)) for step in gate.inputs]
+    parts: dict[str, list[str]] = {}
+    for chance, part in _chances(gate):
+        if isinstance(chance, str):
+            parts.setdefault(chance, []).append(part)
+    return steps + [Input(name, is_chance=True, note=f"Chance {listed(one, most=2)}") for name, one in parts.items()]
+
+
+def fixed_chance(gate: Gate) -> float | None:
+    """That of a table whose one row always holds, which is how an imported house event is kept."""
+    chance = gate.rows[0].then if len(gate.rows) == 1 and not gate.steps and not gate.chance_events else None
+    return None if isinstance(chance, str) else chance
+
+
+def _strength(gate: Gate, step: str) -> str:
+    chance = (gate.strengths or {}).get(step)
+    return f"Strength {chance:g}" if isinstance(chance, int | float) else ""
+
+
+def _chances(gate: Gate) -> Iterator[tuple[float | str | None, str]]:
+    yield from ((chance, f"given {step}") for step, chance in (gate.strengths or {}).items())
+    yield gate.leak, "of a leak"
+    yield from ((row.then, f"in row {number}") for number, row in enumerate(gate.rows, 1))
+    yield gate.otherwise, "otherwise"
+
+
+def _ways_to_occur(gate: Gate) -> list[tuple[list[str], int]]:
+    """List the ways in which a gate occurs: the ids that lead to it by occurring, and how many of them it takes."""
+    if gate.type not in ("table", "noisy-or"):
+        plain = _plain(gate.inputs)
+        return [(plain, {"and": len(plain), "atleast": gate.k or 1, "not": 0}.get(gate.type, 1))]
+    cases = [*(row.when for row in gate.rows), *((step,) for step in gate.inputs), ()]
+    # A cut set holds a chance under its event's id or, if it is a number below 1, under a name of its own.
+    needs = [
+        _plain(steps) + ([chance] if isinstance(chance, str) else [name] if chance < 1 else [])
+        for steps, (name, chance) in zip(cases, chances_of(gate).items(), strict=True)
+        if chance
+    ]
+    return [(names, len(names)) for names in needs]
+
+
+def _plain(steps: tuple[str, ...]) -> list[str]:
+    # A `previous` step stays as written, and so matches no id.
+    return [step for step in steps if not parse_step(step)[1]]
