@@ -20,8 +20,8 @@ def strip(drawing: Strips, index: int) -> SafeString:
 
 
 @register.simple_tag
-def described_strip(drawing: Strips, index: int, description: str) -> SafeString:
-    return mark_safe(screen.strip(drawing, index, description))
+def described_strip(drawing: Strips, index: int, *words: str) -> SafeString:
+    return mark_safe(screen.strip(drawing, index, " ".join(words)))
 
 
 @register.filter
