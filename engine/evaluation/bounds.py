@@ -1,14 +1,23 @@
-"""A result's α-cuts by the extension principle, and how they move when an event is set to 0."""
+"""A result's α-cuts by the extension principle, and how they move when an event is set to 0.
+
+A result is linear in each event's value, so its least and greatest values lie at corners of the box of cuts. An event
+that acts one way has a known end. Only those that act both ways are tried at both.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.evaluation import kernels
-from engine.evaluation.corners import Corners, least_by_bound
-from engine.evaluation.sensitivity import slopes
-from engine.evaluation.vectors import Vectors, chunks, over_chunks, total
+from engine.evaluation.sensitivity import branch_pairs, slopes
+from engine.evaluation.vectors import Inputs, Vectors, chunks, over_chunks, sum_by_level, total
 from engine.judgement.fuzzy import FloatArray
+from engine.logic.compiled import BoolArray, IntArray, kernel
 from engine.logic.diagram import FALSE, TRUE, Diagram
+from engine.logic.formulas import BOTH_WAYS, LOWERS, RAISES
+from engine.logic.store import TooLargeError
 
 ALWAYS_SEARCHED = 12
 # More events than that are searched while the corners, and nodes × corners, stay below these.
@@ -16,26 +25,139 @@ _CORNER_LIMIT = 2**22
 _WORK_LIMIT = 2**28
 # Makes the best corner win a tie that rounding would otherwise decide.
 _TIE_MARGIN = 1 + 2e-15
+# With this many events that act both ways there is no search, so the others' directions make no difference.
+_NEVER_SEARCHED = 22
+_STATES_TRIED = 64
+
+
+@dataclass(frozen=True)
+class Corners:
+    """The corners at which a result can take its bounds.
+
+    One column is a bound: the lower ones from α = 0 up, then the upper ones. Without any width, there is one of each.
+    """
+
+    start: Vectors
+    searched: NDArray[np.intp]  # levels
+    other_ends: Vectors  # of the searched levels
+
+    @property
+    def bounds(self) -> int:
+        return self.start.width
+
+    @property
+    def per_bound(self) -> int:
+        return 1 << len(self.searched)
+
+    @property
+    def count(self) -> int:
+        return self.bounds * self.per_bound
+
+    @property
+    def signs(self) -> FloatArray:
+        """1 for a lower bound and -1 for an upper one, so that every bound is the least of sign × value."""
+        return np.repeat([1.0, -1.0], self.bounds // 2)
+
+    def vectors(self, run: slice) -> Vectors:
+        """Make corners by number, bound after bound. Bit i of the number puts searched level i at its other end."""
+        number = np.arange(run.start, run.stop)
+        bound = number >> len(self.searched)
+        vectors = Vectors(self.start.p.take(bound, axis=1), self.start.q.take(bound, axis=1))
+        if len(self.searched):
+            flipped = (number >> np.arange(len(self.searched))[:, None]) & 1 == 1
+            for start, other in ((vectors.p, self.other_ends.p), (vectors.q, self.other_ends.q)):
+                start[self.searched] = np.where(flipped, other.take(bound, axis=1), start[self.searched])
+        return vectors
+
+
+def true_directions(diagram: Diagram, written: IntArray, wanted: BoolArray) -> IntArray:
+    """Settle the wanted levels that are written both plain and negated, by what the logic does with them.
+
+    A variable can raise the result if, at some node of its level, some state of the variables below makes the high
+    branch true and the low one false. If that is too large to find out, it stays as written, which is always safe.
+    """
+    doubtful = wanted & (written == BOTH_WAYS)
+    if not doubtful.any():
+        return written
+    # Showing that a variable acts both ways takes two examples. Only showing that it does not takes the pairs.
+    shown = doubtful & _acts_both_ways(diagram)
+    doubtful &= ~shown
+    if not doubtful.any() or shown.sum() > _NEVER_SEARCHED:
+        return written
+    no_values = np.empty((len(diagram), 0))
+    try:
+        pairs = branch_pairs(diagram, doubtful, no_values, no_values)
+    except TooLargeError:
+        return written
+    differ = pairs.a != pairs.b
+    rises = differ & ((pairs.a == TRUE) | (pairs.b == FALSE))
+    # With every weight 1 these are counts of paths, which may overflow but never vanish.
+    ones = np.ones((len(written), 2))
+    paths = pairs.spread(np.column_stack((rises, differ & ~rises)).astype(float), Vectors(ones, ones))
+    found = sum_by_level(diagram, np.ones((len(diagram), 2)), paths, pairs.row_of) > 0
+    return np.where(doubtful, RAISES * found[:, 0] + LOWERS * found[:, 1], written).astype(np.int32)
+
+
+def _acts_both_ways(diagram: Diagram) -> BoolArray:
+    """Find the levels seen to act both ways in a few states, from nearly all variables false to nearly all true."""
+    levels = len(diagram.variables)
+    # Multiples of an irrational number are spread evenly, and are the same in every version of NumPy.
+    draws = np.outer(np.arange(1, levels + 1), np.sqrt(np.arange(_STATES_TRIED) + 0.5)) % 1
+    shares = 1 / (1 + np.exp(np.linspace(-3, 4, _STATES_TRIED)))
+    states = np.packbits(draws < shares, axis=1).view(np.uint64).ravel()
+    rises, falls = np.zeros(levels, np.uint64), np.zeros(levels, np.uint64)
+    _try_states(diagram.nodes, states, rises, falls)
+    return np.asarray((rises != 0) & (falls != 0))
+
+
+@kernel
+def _try_states(
+    nodes: IntArray, states: NDArray[np.uint64], rises: NDArray[np.uint64], falls: NDArray[np.uint64]
+) -> None:
+    """Mark the states, one bit each, in which a level's variable makes a node rise or fall."""
+    truth = np.zeros(len(nodes), np.uint64)
+    truth[1] = ~truth[0]
+    for node in range(2, len(nodes)):
+        level, low, high = nodes[node, 0], truth[nodes[node, 1]], truth[nodes[node, 2]]
+        truth[node] = (states[level] & high) | (~states[level] & low)
+        rises[level] |= high & ~low
+        falls[level] |= low & ~high
+
+
+def corners_of(inputs: Inputs, directions: IntArray) -> Corners:
+    """Put each event that acts one way at its known end, and leave the others that have width to be searched."""
+    ends = inputs.ends if inputs.has_width.any() else inputs.ends.columns([0, 0])
+    others = opposite(ends)
+    lowers = (directions == LOWERS)[:, None]
+    searched = np.flatnonzero(inputs.has_width & (directions == BOTH_WAYS))
+    start = Vectors(np.where(lowers, others.p, ends.p), np.where(lowers, others.q, ends.q))
+    return Corners(start, searched, others.rows(searched))
+
+
+def opposite(ends: Vectors) -> Vectors:
+    """Swap each cut's two ends."""
+    return ends.columns((np.arange(ends.width) + ends.width // 2) % ends.width)
 
 
 def can_search(diagram: Diagram, corners: Corners) -> bool:
+    """Tell whether evaluating every corner is affordable."""
     return len(corners.searched) <= ALWAYS_SEARCHED or corners.count <= min(_CORNER_LIMIT, _WORK_LIMIT // len(diagram))
 
 
 def corner_values(diagram: Diagram, corners: Corners) -> FloatArray:
-    """The result at every corner, one row a bound."""
+    """Evaluate the result at every corner, with one row a bound."""
     values = over_chunks(lambda run: total(diagram, corners.vectors(run)), diagram, corners.count)
     return np.concatenate(values).reshape(corners.bounds, -1)
 
 
 def extremes(values: FloatArray) -> FloatArray:
-    """The bounds, from the corners' values."""
+    """Pick the bounds from the corners' values."""
     lower, upper = np.split(values, 2)
     return np.concatenate((lower.min(axis=1), upper.max(axis=1)))
 
 
 def relaxed_bounds(diagram: Diagram, ends: Vectors, other_ends: Vectors, terminal: int = TRUE) -> FloatArray:
-    """Each root's bounds if every node, rather than every event, could choose its end of the cut.
+    """Compute each root's bounds as if every node, rather than every event, could choose its end of the cut.
 
     They enclose the true bounds. Where no event acts both ways all nodes of a level choose alike, so they are exact.
     """
@@ -52,14 +174,31 @@ def relaxed_bounds(diagram: Diagram, ends: Vectors, other_ends: Vectors, termina
 
 
 def enclosure(diagram: Diagram, corners: Corners) -> FloatArray:
-    """Bounds that enclose the true ones, without a search."""
+    """Compute bounds that enclose the true ones, without a search."""
     others = Vectors(corners.start.p.copy(), corners.start.q.copy())
     others.p[corners.searched], others.q[corners.searched] = corners.other_ends.p, corners.other_ends.q
     return np.asarray(relaxed_bounds(diagram, corners.start, others).sum(axis=0))
 
 
+def least_by_bound(
+    diagram: Diagram, corners: Corners, by_level: Callable[[slice, NDArray[np.intp]], FloatArray]
+) -> FloatArray:
+    """Find, for each level and bound, the least of a figure over that bound's corners.
+
+    `by_level` works the figure out for a run of corners, and is told the bound of each.
+    """
+    least = np.full((len(diagram.variables), corners.bounds), np.inf)
+    # Runs are a power of 2 long, so each lies within one bound or covers whole bounds.
+    for run in chunks(diagram, corners.count):
+        bound = np.arange(run.start, run.stop) // corners.per_bound
+        covered = least[:, bound[0] : bound[-1] + 1]
+        figures = by_level(run, bound).reshape(*covered.shape, min(corners.per_bound, len(bound)))
+        np.minimum(covered, figures.min(axis=2), out=covered)
+    return least
+
+
 def bound_changes(diagram: Diagram, corners: Corners, values: FloatArray) -> FloatArray:
-    """For each level and bound, the bound less what it becomes with that event set to 0.
+    """Compute, for each level and bound, the bound less what it becomes with that event set to 0.
 
     The best corner may change. So each corner's reduction is set against its shortfall from the best corner, both of
     which are known to full precision however small they are beside the result.
@@ -75,7 +214,7 @@ def bound_changes(diagram: Diagram, corners: Corners, values: FloatArray) -> Flo
 
 
 def _shortfalls(diagram: Diagram, corners: Corners, values: FloatArray) -> FloatArray:
-    """How far each corner's value is from its bound."""
+    """Compute how far each corner's value is from its bound."""
     shortfalls = np.abs(values - extremes(values)[:, None])
     close = shortfalls < kernels.CANCELS_BELOW * values
     start, other = corners.start.rows(corners.searched), corners.other_ends
@@ -97,7 +236,7 @@ def _shortfalls(diagram: Diagram, corners: Corners, values: FloatArray) -> Float
 
 
 def _walk_from(origin: int, steps: FloatArray) -> FloatArray:
-    """Each corner's value less the origin's, as the sum of the steps that flip one event at a time."""
+    """Compute each corner's value less the origin's, as the sum of the steps that flip one event at a time."""
     reached, distance = np.array([origin]), np.zeros(steps.shape[1])
     for bit, step in enumerate(steps):
         flipped = reached ^ (1 << bit)

@@ -23,7 +23,7 @@ _STEP_LIMIT = 2**30
 
 
 def given_last_root(diagram: Diagram, point: Vectors) -> tuple[float, FloatArray] | None:
-    """The last root's probability and the others' values given it, or None if it cannot be true.
+    """Compute the last root's probability and the others' values given it, or None if it cannot be true.
 
     Raises TooLargeError.
     """
@@ -50,7 +50,7 @@ def given_last_root(diagram: Diagram, point: Vectors) -> tuple[float, FloatArray
 def weigh_branches(
     nodes: IntArray, chances: FloatArray, value: FloatArray, branches: FloatArray, deepest: IntArray
 ) -> None:
-    """Each node's value, its branches' shares of that, and the deepest level below it.
+    """Fill in each node's value, its branches' shares of that, and the deepest level below it.
 
     Values go up as a mantissa and a power of 2, so that the shares are right where the values fade to 0.
     """
@@ -128,7 +128,7 @@ def _given(
     halves: FloatArray,
     steps: int,
 ) -> tuple[float, int]:
-    """The value of node a given that node b leads to TRUE, and the steps left. A row of the stack is (a, b, side)."""
+    """Compute node a given that node b leads to TRUE, and the steps left. A row of the stack is (a, b, side)."""
     depth, result = 0, 0.0
     while depth >= 0 and steps >= 0:
         a, b, side = stack[depth, 0], stack[depth, 1], stack[depth, 2]

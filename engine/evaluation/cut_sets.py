@@ -1,20 +1,22 @@
 """The figures of a top gate's minimal cut sets. All but the list cover every set without visiting each."""
 
+import heapq
+import itertools
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 
-from engine.evaluation.directions import true_directions
+from engine.evaluation.bounds import true_directions
 from engine.evaluation.importance import ratio
-from engine.evaluation.likeliest import likeliest_sets
 from engine.evaluation.results import Subject
 from engine.evaluation.vectors import Vectors, chunks, node_reach, node_values, sum_by_level, total
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.cut_sets import count_by_order, minimal_cut_sets, rivals
-from engine.logic.diagram import FALSE, HIGH, Diagram
+from engine.logic.diagram import FALSE, HIGH, TRUE, Diagram
 from engine.logic.formulas import BOTH_WAYS, LOWERS, RAISES
 
 MOST_WITH_REDUCTION = 1000
@@ -50,12 +52,12 @@ class CutSets:
 
 
 def family_of(gate: Subject) -> Diagram:
-    """All its minimal cut sets. Raises TooLargeError."""
+    """Build the diagram of all of a gate's minimal cut sets. Raises TooLargeError."""
     return minimal_cut_sets(gate.diagram, coherent=bool((gate.written == RAISES).all()))
 
 
 def cut_sets_of(gate: Subject, listed: int) -> CutSets:
-    """Raises TooLargeError past the size limits."""
+    """Count and sum a gate's minimal cut sets, and list the likeliest. Raises TooLargeError past the size limits."""
     family = family_of(gate)
     by_order = count_by_order(family)
     events = [gate.events[level] for level in family.variables.tolist()]
@@ -82,6 +84,49 @@ def cut_sets_of(gate: Subject, listed: int) -> CutSets:
     )
 
 
+def likeliest_sets(family: Diagram, probabilities: Sequence[float], count: int) -> list[list[int]]:
+    """List the levels in each of the `count` most probable sets, without visiting the rest.
+
+    Each turn takes the best waiting branch, follows it to its best set and queues the branches that it passes. So a
+    turn yields a set however many of them tie. Costs are −ln p, which does not underflow.
+    """
+    root = int(family.roots[0])
+    if root == FALSE or count == 0:
+        return []
+    level, low, high = family.nodes.T.tolist()
+    cost = [-math.log(p) if p else math.inf for p in probabilities]
+    best = [math.inf, 0.0]
+    for node in range(2, len(family)):
+        best.append(min(best[low[node]], cost[level[node]] + best[high[node]]))
+
+    found: list[list[int]] = []
+    arrival = itertools.count()
+    # (cost of its best set, tie-break, node, cost so far, levels so far as a linked list)
+    waiting: list[tuple[float, int, int, float, Any]] = [(best[root], next(arrival), root, 0.0, None)]
+    while waiting and len(found) < count:
+        _, _, node, spent, chosen = heapq.heappop(waiting)
+        while node != TRUE:
+            take = (high[node], spent + cost[level[node]], (level[node], chosen))
+            leave = (low[node], spent, chosen)
+            if best[low[node]] < cost[level[node]] + best[high[node]]:
+                take, leave = leave, take
+            if leave[0] != FALSE:
+                heapq.heappush(waiting, (leave[1] + best[leave[0]], next(arrival), *leave))
+            node, spent, chosen = take
+        found.append(_unlinked(chosen))
+        if len(waiting) > 4 * count + 1000:
+            waiting = heapq.nsmallest(count - len(found), waiting)
+    return found
+
+
+def _unlinked(chosen: Any) -> list[int]:
+    levels = []
+    while chosen:
+        level, chosen = chosen
+        levels.append(level)
+    return levels
+
+
 def _is_coherent(gate: Subject) -> bool:
     if (gate.written == LOWERS).any():
         return False
@@ -94,12 +139,13 @@ def _chance_of_none(gate: Subject, others: Diagram) -> float:
 
 
 def _sums_with(family: Diagram, p: FloatArray) -> FloatArray:
-    """For each level, the sum over the sets that hold it of the product of their members' p."""
+    """Sum for each level, over the sets that hold it, the product of their members' p."""
     vectors = Vectors(p, np.ones_like(p))
     return p * sum_by_level(family, node_reach(family, vectors), node_values(family, vectors), family.nodes[:, HIGH])
 
 
 def _inverse_orders_with(family: Diagram, orders: Collection[int]) -> FloatArray:
+    """Sum for each level 1/order over the sets that hold it."""
     sums = np.zeros(len(family.variables))
     if len(sums):
         points, weights = inverse_as_powers(min(orders), max(orders))
@@ -110,7 +156,7 @@ def _inverse_orders_with(family: Diagram, orders: Collection[int]) -> FloatArray
 
 @cache
 def inverse_as_powers(least: int, most: int) -> tuple[FloatArray, FloatArray]:
-    """Points t and weights w such that Σ w·t^k = 1/k, to rounding, for every order k from `least` to `most`.
+    """Find points t and weights w such that Σ w·t^k = 1/k, to rounding, for every order k from `least` to `most`.
 
     A set of order k weighs t^k when each event weighs t, so this turns Σ 1/order into a few plain sums.
 

@@ -1,18 +1,25 @@
-"""How much each event matters to a result."""
+"""How much each event matters to a result, and what the result would be with another value for one event.
+
+The result is linear in each event, so one pass serves them all.
+"""
 
 import math
 from collections.abc import Container, Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
+from engine.evaluation.bounds import Corners, corners_of, least_by_bound, opposite
 from engine.evaluation.results import Cuts, Subject
 from engine.evaluation.sensitivity import slopes, without_and_with
-
-Measures = dict[str, float | None]
+from engine.evaluation.vectors import Vectors, total
+from engine.judgement.fuzzy import FloatArray
+from engine.logic.compiled import BoolArray, IntArray
+from engine.results import Measures
 
 
 def ratio(top: float, bottom: float) -> float | None:
-    """The quotient, or None where there is no finite one.
+    """Divide, or return None where there is no finite quotient.
 
     >>> ratio(1, 4), ratio(1, 0), ratio(1, 1e-320)
     (0.25, None, None)
@@ -23,6 +30,7 @@ def ratio(top: float, bottom: float) -> float | None:
 def importance(
     subject: Subject, events: Iterable[str], point: float, cuts: Cuts, frequencies: Container[str]
 ) -> dict[str, Measures]:
+    """Compute each event's Birnbaum, risk reduction, criticality, RAW, RRW and fuzzy weighted index."""
     at = subject.inputs.points
     p, q, slope = at.p[:, 0], at.q[:, 0], slopes(subject.diagram, at)[:, 0]
     without, within = without_and_with(subject.diagram, at)
@@ -33,7 +41,7 @@ def importance(
     rows = np.column_stack((slope, reduction, without, within)) + 0.0
     figures = dict(zip(subject.events, rows.tolist(), strict=True))
 
-    measures = {}
+    measures: dict[str, Measures] = {}
     for event in events:
         birnbaum, less, p0, p1 = figures.get(event, (0.0, 0.0, point, point))
         measures[event] = {
@@ -51,3 +59,28 @@ def _fuzzy_weighted_index(cuts: Cuts, event: str) -> float | None:
     if cuts.changes is None:
         return None
     return float(np.abs(cuts.changes[event]).sum()) if event in cuts.changes else 0.0
+
+
+def points_with(subject: Subject, substitutes: Vectors, is_frequency: BoolArray) -> FloatArray:
+    """Compute, for each level, the point with that level's event at its substitute."""
+    at, p, q = subject.inputs.points, substitutes.p[:, 0], substitutes.q[:, 0]
+    without, within = without_and_with(subject.diagram, at)
+    return np.where(is_frequency, without + p * slopes(subject.diagram, at)[:, 0], q * without + p * within)
+
+
+def bounds_with(subject: Subject, directions: IntArray, substitutes: Vectors) -> FloatArray:
+    """Compute, for each level, the result's bounds with that level's event within the cuts of its substitute."""
+    diagram, inputs = subject.diagram, subject.inputs
+    corners = corners_of(inputs, directions)
+    # Events without width need one column for all α levels, but their substitutes may have width.
+    if corners.bounds < inputs.ends.width:
+        corners = Corners(inputs.ends, corners.searched, inputs.ends.rows(corners.searched))
+    signs, ends = corners.signs, (substitutes.p, opposite(substitutes).p)
+
+    def moved(run: slice, bound: NDArray[np.intp]) -> FloatArray:
+        vectors = corners.vectors(run)
+        slope = slopes(diagram, vectors)
+        without = np.maximum(total(diagram, vectors) - vectors.p * slope, 0.0)
+        return np.asarray(np.minimum(*(signs[bound] * (without + end[:, bound] * slope) for end in ends)))
+
+    return np.asarray(np.maximum(signs * least_by_bound(diagram, corners, moved), 0.0))

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.evaluation import bounds
-from engine.evaluation.corners import corners_of, opposite
-from engine.evaluation.directions import true_directions
+from engine.evaluation.bounds import corners_of, opposite, true_directions
 from engine.evaluation.results import Cuts
 from engine.evaluation.vectors import Inputs, node_values
-from engine.logic.diagram import Diagram, extracted
+from engine.logic.diagram import Diagram, extract_diagram
 from engine.logic.formulas import BOTH_WAYS, with_two_way_events, written_directions
 from engine.logic.model import Logic
 
@@ -21,6 +20,7 @@ _WORK_TO_PREPARE_A_NODE = 2**8
 
 
 def inner_gate_values(logic: Logic, inputs: Inputs, ids: Sequence[str]) -> dict[str, tuple[float, Cuts]]:
+    """Compute each gate's point and cuts. Cuts that need a search are exact only while the work allows."""
     if not ids:
         return {}
     diagram = logic.diagram(*ids)
@@ -38,14 +38,14 @@ def inner_gate_values(logic: Logic, inputs: Inputs, ids: Sequence[str]) -> dict[
         if id in cuts:
             searched, work = None, 0
             if work_left > 0:
-                searched, work = _search(extracted(diagram.nodes, np.array([roots[id]], np.int32), scratch), own)
+                searched, work = _search(extract_diagram(diagram.nodes, np.array([roots[id]], np.int32), scratch), own)
             cuts[id] = searched or Cuts(cuts[id].ends, exact=False)
             work_left -= work
     return {id: (point, cuts[id]) for id, point in zip(ids, points[:, 0].tolist(), strict=True)}
 
 
 def _with_two_way_widths(logic: Logic, inputs: Inputs, ids: Sequence[str]) -> list[str]:
-    """The formulas whose relaxed bounds may be too wide, each after its inputs."""
+    """List the formulas whose relaxed bounds may be too wide, each after its inputs."""
     used = {input for id in ids for input, _ in logic.formulas[id].inputs}
     ways = written_directions(logic.formulas, [id for id in ids if id not in used])
     wide = (event for event, has_width in zip(logic.events, inputs.has_width, strict=True) if has_width)
@@ -53,7 +53,7 @@ def _with_two_way_widths(logic: Logic, inputs: Inputs, ids: Sequence[str]) -> li
 
 
 def _search(diagram: Diagram, inputs: Inputs) -> tuple[Cuts | None, int]:
-    """A gate's exact cuts if they are cheap, and the work that was spent."""
+    """Find a gate's exact cuts if they are cheap, and count the work that was spent."""
     work = _WORK_TO_PREPARE_A_GATE + _WORK_TO_PREPARE_A_NODE * len(diagram)
     if work > _WORK_FOR_ONE_SEARCH:
         return None, work

@@ -23,7 +23,7 @@ def upwards(nodes: IntArray, first: int, p: FloatArray, q: FloatArray, value: Fl
 def upwards_least(
     nodes: IntArray, p: FloatArray, q: FloatArray, other_p: FloatArray, other_q: FloatArray, value: FloatArray
 ) -> None:
-    """As `upwards`, but each node takes whichever of two probabilities gives it the smaller value."""
+    """Go as `upwards`, but let each node take whichever of two probabilities gives it the smaller value."""
     for node in range(2, len(nodes)):
         level, low, high = nodes[node, 0], nodes[node, 1], nodes[node, 2]
         for column in range(value.shape[1]):

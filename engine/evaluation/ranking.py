@@ -7,7 +7,7 @@ _EQUAL_WITHIN = 1e-9
 
 
 def ranks(values: Iterable[float]) -> list[int]:
-    """For each value, 1 plus the number of clearly greater ones.
+    """Rank each value as 1 plus the number of clearly greater ones.
 
     >>> ranks([0.9, 0.3, 0.1 + 0.2, 0.0])
     [1, 2, 2, 4]

@@ -1,16 +1,38 @@
 """A result with each event in turn set to 0 and to 1, without subtracting near-equal numbers."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from engine.evaluation import kernels
-from engine.evaluation.pairs import branch_pairs
 from engine.evaluation.vectors import CELL_LIMIT, Vectors, node_reach, node_values, sum_by_level
 from engine.judgement.fuzzy import FloatArray
+from engine.logic.compiled import BoolArray, IntArray
 from engine.logic.diagram import FALSE, HIGH, LEVEL, LOW, Diagram
+from engine.logic.store import TooLargeError
+
+PAIR_LIMIT = 2**24
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """A diagram of the differences a − b between nodes. Its first rows are the pairs that were not split."""
+
+    nodes: IntArray
+    a: IntArray
+    b: IntArray
+    row_of: IntArray  # for each node of the original diagram, the row of (high, low), or -1
+
+    def spread(self, unsplit: FloatArray, vectors: Vectors) -> FloatArray:
+        """Compute every pair's value from those of the pairs that were not split."""
+        value = np.empty((len(self.nodes), vectors.width))
+        value[: len(unsplit)] = unsplit
+        kernels.upwards(self.nodes, len(unsplit), vectors.p, vectors.q, value)
+        return value
 
 
 def slopes(diagram: Diagram, vectors: Vectors) -> FloatArray:
-    """P1 − P0 for each level and each vector of one chunk."""
+    """Compute P1 − P0 for each level and each vector of one chunk."""
     true, false = node_values(diagram, vectors), node_values(diagram, vectors, FALSE)
     reach = node_reach(diagram, vectors)
     slope, size = np.zeros_like(vectors.p), np.zeros_like(vectors.p)
@@ -33,7 +55,7 @@ def slopes(diagram: Diagram, vectors: Vectors) -> FloatArray:
 
 
 def without_and_with(diagram: Diagram, point: Vectors) -> tuple[FloatArray, FloatArray]:
-    """P0 and P1 for each level and one vector, as sums of terms that are never negative."""
+    """Compute P0 and P1 for each level and one vector, as sums of terms that are never negative."""
     value, reach = node_values(diagram, point), node_reach(diagram, point)
     level, low, high = (diagram.nodes[2:, column] for column in (LEVEL, LOW, HIGH))
     # Paths that jump over a level count the same whatever its event does.
@@ -49,3 +71,32 @@ def without_and_with(diagram: Diagram, point: Vectors) -> tuple[FloatArray, Floa
         jumping + sum_by_level(diagram, reach, value, diagram.nodes[:, LOW])[:, 0],
         jumping + sum_by_level(diagram, reach, value, diagram.nodes[:, HIGH])[:, 0],
     )
+
+
+def branch_pairs(diagram: Diagram, levels: BoolArray, true: FloatArray, false: FloatArray) -> Pairs:
+    """Pair each node's high and low branch on these levels, and split a pair wherever subtracting it would cancel."""
+    chosen = np.flatnonzero(levels[diagram.nodes[2:, LEVEL]]) + 2
+    capacity = 1 << (4 * len(chosen) + 256).bit_length()
+    while True:
+        capacity = min(capacity, PAIR_LIMIT)
+        if capacity < len(chosen):
+            raise TooLargeError
+        rows = np.zeros((capacity, 5), np.int32)
+        rows[: len(chosen), 3], rows[: len(chosen), 4] = diagram.nodes[chosen, HIGH], diagram.nodes[chosen, LOW]
+        count = kernels.split_pairs(diagram.nodes, true, false, rows, len(chosen), np.zeros(2 * capacity, np.int32))
+        if count >= 0:
+            break
+        if capacity == PAIR_LIMIT:
+            raise TooLargeError
+        capacity *= 4
+
+    level = rows[:count, LEVEL]
+    unsplit = level < 0
+    order = np.argsort(np.where(unsplit, -len(levels), -level), kind="stable")
+    number = np.empty(count, np.int32)
+    number[order] = np.arange(count, dtype=np.int32)
+    nodes = np.ascontiguousarray(rows[order, :3])
+    nodes[:, 1:] = number[nodes[:, 1:]]
+    row_of = np.full(len(diagram), -1, np.int32)
+    row_of[chosen] = number[: len(chosen)]
+    return Pairs(nodes, rows[:count, 3][unsplit], rows[:count, 4][unsplit], row_of)

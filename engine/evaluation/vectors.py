@@ -49,6 +49,8 @@ class Inputs:
 
 
 def inputs_of(events: Sequence[EventValue], levels: int) -> Inputs:
+    """Lay the events' points and cuts out as vectors."""
+
     def table(estimates: list[Estimate]) -> tuple[FloatArray, FloatArray]:
         points = np.array([estimate.point for estimate in estimates], dtype=float).reshape(-1, 1)
         return points, np.array([estimate.cuts for estimate in estimates], dtype=float).reshape(-1, 2 * levels)
@@ -60,25 +62,26 @@ def inputs_of(events: Sequence[EventValue], levels: int) -> Inputs:
 
 
 def has_width(ends: Vectors) -> BoolArray:
+    """Tell for each row whether its widest cut is more than a point."""
     upper = ends.width // 2
     return np.asarray((ends.p[:, 0] != ends.p[:, upper]) | (ends.q[:, 0] != ends.q[:, upper]))
 
 
 def chunks(diagram: Diagram, width: int) -> Iterator[slice]:
-    """Runs of columns that are small enough to evaluate together. All but the last are the same power of 2 long."""
+    """Split columns into runs small enough to evaluate together. All but the last are the same power of 2 long."""
     fitting = max(1, min(CELL_LIMIT // len(diagram), max(32, _CELLS_IN_CPU_CACHE // len(diagram))))
     step = 1 << (fitting.bit_length() - 1)
     return (slice(start, min(start + step, width)) for start in range(0, width, step))
 
 
 def over_chunks(work: Callable[[slice], FloatArray], diagram: Diagram, width: int) -> list[FloatArray]:
-    """On every core, if there is enough to do."""
+    """Do the work on each run of columns, on every core if there is enough to do."""
     runs = list(chunks(diagram, width))
     return in_parallel(work, runs) if len(diagram) * width >= _CELLS_FOR_THREADS else list(map(work, runs))
 
 
 def node_values(diagram: Diagram, vectors: Vectors, terminal: int = TRUE) -> FloatArray:
-    """Each node's probability of leading to this terminal."""
+    """Compute each node's probability of leading to this terminal."""
     value = np.empty((len(diagram), vectors.width))
     value[FALSE], value[TRUE] = terminal == FALSE, terminal == TRUE
     kernels.upwards(diagram.nodes, 2, vectors.p, vectors.q, value)
@@ -86,7 +89,7 @@ def node_values(diagram: Diagram, vectors: Vectors, terminal: int = TRUE) -> Flo
 
 
 def node_reach(diagram: Diagram, vectors: Vectors) -> FloatArray:
-    """Each node's probability of being reached, summed over the roots."""
+    """Compute each node's probability of being reached, summed over the roots."""
     reach = np.zeros((len(diagram), vectors.width))
     for root in diagram.roots.tolist():
         reach[root] += 1
@@ -95,12 +98,12 @@ def node_reach(diagram: Diagram, vectors: Vectors) -> FloatArray:
 
 
 def total(diagram: Diagram, vectors: Vectors) -> FloatArray:
-    """The sum of the roots' values, for one chunk of vectors."""
+    """Sum the roots' values, for one chunk of vectors."""
     return np.asarray(node_values(diagram, vectors)[diagram.roots].sum(axis=0))
 
 
 def sum_by_level(diagram: Diagram, reach: FloatArray, value: FloatArray, rows: IntArray) -> FloatArray:
-    """For each level, Σ reach × value[rows[node]] over its nodes."""
+    """Sum reach × value[rows[node]] over the nodes of each level."""
     sums = np.zeros((len(diagram.variables), reach.shape[1]))
     kernels.add_by_level(diagram.nodes, reach, value, np.ascontiguousarray(rows), sums)
     return sums

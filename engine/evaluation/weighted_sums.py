@@ -17,7 +17,7 @@ from engine.logic.model import Logic, Term
 
 
 def weighted_cuts(logic: Logic, inputs: Inputs, weights: Mapping[str, FloatArray]) -> Cuts:
-    """Each outcome's weights are laid out as the ends of a result's cuts. Raises TooLargeError."""
+    """Compute the sum's cuts. Each outcome's weights are laid out as the ends of cuts. Raises TooLargeError."""
     ids, table = list(weights), np.array(list(weights.values()))
     levels = table.shape[1] // 2
     columns_by_order: dict[tuple[int, ...], list[int]] = {}
@@ -39,7 +39,7 @@ def weighted_cuts(logic: Logic, inputs: Inputs, weights: Mapping[str, FloatArray
 
 
 def _layers(logic: Logic, heaviest_first: Mapping[str, FloatArray]) -> Iterator[tuple[Term, FloatArray]]:
-    """The same sum as terms "this outcome or a heavier one", each weighing the step down to the next outcome.
+    """Rewrite the sum as terms "this outcome or a heavier one", each weighing the step down to the next outcome.
 
     A barrier whose failure only ever leads to a heavier outcome then acts one way, and needs no search.
     """
@@ -58,7 +58,7 @@ def _layers(logic: Logic, heaviest_first: Mapping[str, FloatArray]) -> Iterator[
 def _subject(
     logic: Logic, inputs: Inputs, layers: Sequence[tuple[Term, FloatArray]], ways: Mapping[str, int]
 ) -> Subject:
-    """The layers' diagram with each one's weight as a variable above it, where it is a factor as a frequency is."""
+    """Build the layers' diagram with each one's weight as a variable above it, a factor as a frequency is."""
     below = logic.diagram_of([term for term, _ in layers])
     # A layer that can never hold would get no level.
     layers = [layer for layer, root in zip(layers, below.roots.tolist(), strict=True) if root != FALSE]

@@ -15,7 +15,8 @@ Parents = dict[int, list[int]]
 
 
 class Circuit:
-    """
+    """A growing set of gates. Each method that makes one returns its literal, or a simpler one that is equal.
+
     >>> circuit = Circuit(2)
     >>> a, b = circuit.variable(0), circuit.variable(1)
     >>> circuit.any_of([a, b, a]) == circuit.at_least(2, [b, TRUE, a]), circuit.all_of([a, b, a ^ 1])
@@ -56,12 +57,12 @@ class Circuit:
         return self._literal_of((k, tuple(sorted(inputs))))
 
     def conjuncts(self, literal: int) -> tuple[int, ...]:
-        """The inputs of an AND that is not negated. Anything else has none."""
+        """Return the inputs of an AND that is not negated. Anything else has none."""
         gate = None if literal & 1 else self.gates.get(literal >> 1)
         return gate[1] if gate and gate[0] == ALL else ()
 
     def in_use(self, roots: Iterable[int]) -> tuple[list[int], Parents]:
-        """The gates under the roots, each after its inputs, and who reads what."""
+        """Find the gates under the roots, each after its inputs, and who reads what."""
         parents: Parents = {root >> 1: [0] for root in roots}
         gates = [node for node in parents if node > self.variables]
         for gate in gates:

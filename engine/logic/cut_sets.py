@@ -16,16 +16,16 @@ _SCRATCH_NODES = 2**18
 
 
 def minimal_cut_sets(gate: Diagram, coherent: bool) -> Diagram:
-    """The minimal sets of events that make the gate true when no other event occurs. Variables are its levels.
+    """Find the minimal sets of events that make the gate true when no other event occurs (Rauzy 1993).
 
-    `coherent` promises that no event can make the gate false, and only saves time.
+    Their variables are the gate's levels. `coherent` promises that no event can make it false, and only saves time.
     """
     store = Store(len(gate.variables), NODE_LIMIT)
     return store.diagram([store.minimal_sets(gate, coherent)])
 
 
 def count_by_order(family: Diagram) -> dict[int, int]:
-    """How many sets there are of each size, as exact integers."""
+    """Count the sets of each size, as exact integers. Raises TooLargeError."""
     root = int(family.roots[0])
     if root <= TRUE:
         return {0: 1} if root == TRUE else {}
@@ -56,7 +56,7 @@ def count_by_order(family: Diagram) -> dict[int, int]:
 
 
 def rivals(family: Diagram, cut_sets: Sequence[Sequence[int]]) -> Iterator[Diagram]:
-    """For each set, given by its levels, the BDD of "another set holds too" when that one does."""
+    """Build for each set, given by its levels, the BDD of "another set holds too" when that one does."""
     levels = len(family.variables)
     rows = family.nodes.tolist()
     # The inputs are FALSE, TRUE and each level's variable. Two rows of the program then turn each node into a BDD.

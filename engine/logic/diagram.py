@@ -26,8 +26,8 @@ class Diagram:
         return len(self.nodes)
 
 
-def extracted(nodes: IntArray, roots: IntArray, scratch: IntArray) -> Diagram:
-    """What the roots need of these nodes, in time that depends on its size and not on theirs.
+def extract_diagram(nodes: IntArray, roots: IntArray, scratch: IntArray) -> Diagram:
+    """Copy out what the roots need of these nodes, in time that depends on its size and not on theirs.
 
     Its variables are levels of the nodes. `scratch` holds a 0 for each node, before and after.
     """
@@ -35,7 +35,7 @@ def extracted(nodes: IntArray, roots: IntArray, scratch: IntArray) -> Diagram:
 
 
 def below_factors(diagram: Diagram, factors: IntArray) -> Diagram:
-    """Each root times the variable given for it, or as it is for -1.
+    """Multiply each root by the variable given for it, or leave it as it is for -1.
 
     A factor stands on top, with FALSE as its low branch, so its value may pass 1 and its complement plays no part.
     """
@@ -50,3 +50,6 @@ def below_factors(diagram: Diagram, factors: IntArray) -> Diagram:
     nodes[: len(diagram), LEVEL] += len(variables)
     roots[scaled] = np.arange(len(diagram), len(nodes))
     return Diagram(nodes, roots, np.concatenate((variables, diagram.variables), dtype=np.int32))
+
+
+extracted = extract_diagram  # FORWARD

@@ -30,7 +30,7 @@ Origin = str
 
 
 def formulas_of(study: Study) -> dict[str, Formula]:
-    """Every id that is not an event, every branch, and the parts of noisy-or and table gates.
+    """Write a formula for every id that is not an event, every branch, and the parts of noisy-or and table gates.
 
     A member of a common-cause group is a formula too: the OR of the parts that hold it, which are the variables.
     A branch is the AND of a start and a path. An outcome of a tree with threats is the sum of one branch a threat.
@@ -38,13 +38,7 @@ def formulas_of(study: Study) -> dict[str, Formula]:
     formulas = {_NEVER: _joined("or", ())}
     formulas |= {member: _joined("or", parts) for member, parts in parts_by_member(study).items()}
     for gate in study.gates:
-        inputs = tuple(map(_outside_timeline, gate.inputs))
-        if gate.type in ("noisy-or", "table"):
-            formulas |= _formulas_of_chances(gate)
-        elif gate.type == "not":
-            formulas[gate.id] = Formula("and", tuple((id, not negated) for id, negated in inputs))
-        else:
-            formulas[gate.id] = Formula(gate.type, inputs, gate.k or 0)
+        formulas |= formulas_of_gate(gate)
     for tree in study.event_trees:
         formulas |= _formulas_of_tree(tree)
     for group in study.groups:
@@ -53,14 +47,27 @@ def formulas_of(study: Study) -> dict[str, Formula]:
     return formulas
 
 
+def formulas_of_gate(gate: Gate) -> dict[str, Formula]:
+    """Write a gate of any type in the basic kinds: under its id, and any helpers under names with a space."""
+    inputs = tuple(map(_outside_timeline, gate.inputs))
+    match gate.type:
+        case "and" | "or" | "atleast" | "xor":
+            return {gate.id: Formula(gate.type, inputs, gate.k or 0)}
+        case "not":
+            return {gate.id: Formula("and", tuple((id, not negated) for id, negated in inputs))}
+        case "noisy-or" | "table":
+            return _formulas_of_chances(gate)
+    raise NotImplementedError(f"no logic for a gate of type {gate.type}")
+
+
 def draws_of(study: Study) -> dict[str, float]:
-    """The numeric chances that are variables, by their names."""
+    """Collect the numeric chances that are variables, by their names."""
     chances = (chance for gate in study.gates for chance in chances_of(gate).items())
     return {name: float(chance) for name, chance in chances if not isinstance(chance, str) and 0 < chance < 1}
 
 
 def chances_of(gate: Gate) -> dict[str, float | str]:
-    """One for each input or row, and last the leak or `otherwise`. Each has the name that it would have in cut sets."""
+    """Collect a gate's chances under their names in cut sets: one an input or row, and last the leak or `otherwise`."""
     if gate.type == "noisy-or":
         strengths = {f"{gate.id} (from {step})": (gate.strengths or {})[step] for step in gate.inputs}
         return strengths | {f"{gate.id} (leak)": gate.leak or 0.0}
@@ -71,12 +78,13 @@ def chances_of(gate: Gate) -> dict[str, float | str]:
 
 
 def _outside_timeline(step: str) -> tuple[str, bool]:
+    """Read a gate's input as (id, negated). Without a timeline, no `previous` state is ever true."""
     id, negated, previous = parse_step(step)
     return _NEVER if previous else id, negated
 
 
 def _formulas_of_chances(gate: Gate) -> dict[str, Formula]:
-    """The gate as the OR of its cases, each the AND of a condition and a chance."""
+    """Write the gate as the OR of its cases, each the AND of a condition and a chance."""
     formulas = {
         f"{gate.id} when {index}": Formula("and", tuple(map(_outside_timeline, row.when)))
         for index, row in enumerate(gate.rows)
@@ -128,7 +136,7 @@ def _branches(tree: EventTree, outcome: Outcome) -> Iterator[tuple[str, Origin]]
 
 
 def origins_of(study: Study) -> dict[str, Origin]:
-    """Each branch's origin. A threat is a branch too, of its tree's own value."""
+    """Give each branch's origin. A threat is a branch too, of its tree's own value."""
     origins = {threat.id: threat.id for threat in study.threats}
     for outcome in study.outcomes:
         origins.update(_branches(study.tree_of[outcome.id], outcome))
@@ -141,7 +149,7 @@ def branches_of(formulas: Formulas, outcome: str) -> list[str]:
 
 
 def inputs_first(starts: Iterable[str], inputs: Mapping[str, Iterable[str]]) -> list[str]:
-    """Everything under the starts, depth first, each id after its inputs.
+    """List everything under the starts, depth first, each id after its inputs.
 
     >>> inputs_first(["TOP"], {"TOP": ["G", "A"], "G": ["A", "B"]})
     ['A', 'B', 'G', 'TOP']
@@ -161,7 +169,7 @@ def inputs_first(starts: Iterable[str], inputs: Mapping[str, Iterable[str]]) -> 
 
 
 def written_directions(formulas: Formulas, starts: Iterable[str]) -> dict[str, int]:
-    """For each event under the starts, the ways in which it could move them, going by the negations alone.
+    """Find the ways in which each event under the starts could move them, going by the negations alone.
 
     >>> written_directions({"G": Formula("and", (("A", False), ("B", True)))}, ["G"]) == {"A": RAISES, "B": LOWERS}
     True
@@ -181,7 +189,7 @@ def written_directions(formulas: Formulas, starts: Iterable[str]) -> dict[str, i
 
 
 def with_two_way_events(formulas: Formulas, events: Iterable[str]) -> list[str]:
-    """The formulas that reach one of these events both plain and negated. Formulas must follow their inputs."""
+    """List the formulas that reach one of these events both plain and negated. Formulas must follow their inputs."""
     masks = {id: (1 << bit, 0) for bit, id in enumerate(events)}
     if not masks:
         return []

@@ -9,8 +9,8 @@ import numpy as np
 from engine.logic.circuit import Circuit
 from engine.logic.diagram import FALSE, TRUE, Diagram, below_factors
 from engine.logic.formulas import Formula, Formulas, Origin, draws_of, formulas_of, inputs_first, origins_of
-from engine.logic.ordering import variable_orders
 from engine.logic.solver import Solver
+from engine.logic.variable_order import variable_orders
 from engine.study.schema import Study
 
 _MOST_ORIGINS_LAYERED = 8
@@ -25,7 +25,7 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True)
 class Logic:
-    """Each result is the sum of its terms."""
+    """A study's circuit with its solver, and each result as a sum of terms."""
 
     circuit: Circuit
     solver: Solver
@@ -39,7 +39,7 @@ class Logic:
         return [term for id in ids for term in self.terms[id]]
 
     def diagram(self, *ids: str) -> Diagram:
-        """With a root for each term. Raises TooLargeError."""
+        """Build the diagram of these results, with a root for each term. Raises TooLargeError."""
         return self.diagram_of(self.terms_of(*ids))
 
     def diagram_of(self, terms: Sequence[Term]) -> Diagram:
@@ -49,6 +49,7 @@ class Logic:
 
 
 def compile_logic(study: Study) -> Logic:
+    """Turn a study into one circuit. No diagram is built until one is asked for."""
     written = formulas_of(study)
     inputs = {id: [input for input, _ in formula.inputs] for id, formula in written.items()}
     formulas = {id: written[id] for id in inputs_first(written, inputs) if id in written}
@@ -81,7 +82,7 @@ def _connect(circuit: Circuit, formula: Formula, operands: Sequence[int]) -> int
 
 
 def _sum_of(circuit: Circuit, branches: Sequence[tuple[Origin, Term]]) -> list[Term]:
-    """Terms in which an event that only moves frequency from one branch to another no longer appears."""
+    """Add up branches as terms in which an event that only moves frequency between them does not appear."""
     by_frequency: dict[int | None, dict[str, list[int]]] = {}
     for origin, term in branches:
         by_frequency.setdefault(term.frequency, {}).setdefault(origin, []).append(term.literal)

@@ -5,11 +5,11 @@ A node that the study does not name is called after its owner, with a space and 
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.judgement.fuzzy import FloatArray
 from engine.logic.formulas import inputs_first
 from engine.study.common_causes import parts_by_member
 from engine.study.schema import Gate, Study
@@ -42,13 +42,16 @@ def owner_of(name: str) -> str:
 
 
 def network_of(study: Study) -> Network:
-    """Frequencies are no nodes. An outcome that is a frequency stands for its own path, and a threat for its path."""
+    """Turn a study into a network.
+
+    Frequencies are no nodes. An outcome that is a frequency stands for its own path, and a threat for its path.
+    """
     network = {ALWAYS: TRUE_NODE} | {event.id: Node("event") for event in study.events if not event.is_frequency}
     for member, parts in parts_by_member(study).items():
         network |= dict.fromkeys(parts, Node("event"))
         network[member] = Node("or", tuple((part, False) for part in parts))
     for gate in study.gates:
-        network[gate.id] = _gate_node(network, gate)
+        network[gate.id] = node_of_gate(network, gate)
     for tree in study.event_trees:
         start = () if study.unit_of(tree) is not None else ((tree.initiator, False),)
         for threat in tree.threats:
@@ -62,8 +65,45 @@ def network_of(study: Study) -> Network:
     return network
 
 
+def node_of_gate(network: Network, gate: Gate) -> Node:
+    """Write a gate of any type as a node of a basic kind, and add the helper nodes that it needs to the network."""
+
+    def literal(step: str) -> Literal:
+        id, negated, previous = parse_step(step)
+        return previous_of(network, id) if previous else id, negated
+
+    def all_of(suffix: str, literals: tuple[Literal, ...]) -> Literal:
+        if len(literals) == 1:
+            return literals[0]
+        network[f"{gate.id} {suffix}"] = Node("and", literals)
+        return f"{gate.id} {suffix}", False
+
+    inputs = tuple(map(literal, gate.inputs))
+    if gate.type in ("and", "or", "atleast", "xor"):
+        return Node(gate.type, inputs, gate.k or 0)
+    if gate.type == "not":
+        return Node("and", tuple((name, not negated) for name, negated in inputs))
+    if gate.type == "noisy-or":
+        strengths = gate.strengths or {}
+        causes = [(input, strengths[step]) for input, step in zip(inputs, gate.inputs, strict=True)]
+        causes.append(((ALWAYS, False), gate.leak or 0.0))
+    elif gate.type == "table":
+        rows = [all_of(f"row {n}", tuple(map(literal, row.when))) for n, row in enumerate(gate.rows, start=1)]
+        causes = [(holds, row.then) for holds, row in zip(rows, gate.rows, strict=True)]
+        if gate.otherwise:
+            causes.append((all_of("otherwise", tuple((name, not negated) for name, negated in rows)), gate.otherwise))
+    else:
+        raise NotImplementedError(f"no logic for a gate of type {gate.type}")
+    weighted = [
+        (all_of(f"cause {n}", (cause, (chance, False))), 1.0) if isinstance(chance, str) else (cause, float(chance))
+        for n, (cause, chance) in enumerate(causes, start=1)
+        if chance
+    ]
+    return noisy(weighted)
+
+
 def terms_of(study: Study) -> dict[str, list[tuple[str | None, str]]]:
-    """Each id that has a point, as a sum of terms: a frequency event or None, times the probability of a node."""
+    """Write each id that has a point as a sum of terms: a frequency event or None, times the probability of a node."""
     terms: dict[str, list[tuple[str | None, str]]] = {}
     for event in study.events:
         terms[event.id] = [(event.id, ALWAYS) if event.is_frequency else (None, event.id)]
@@ -87,52 +127,20 @@ def _branch(outcome: str, threat: str) -> str:
 
 
 def previous_of(network: Network, name: str) -> str:
+    """Name the node that reads this one a slice back, and add it to the network if it is new."""
     network.setdefault(f"{name} before", Node("previous", ((name, False),)))
     return f"{name} before"
 
 
-def _gate_node(network: Network, gate: Gate) -> Node:
-    def literal(step: str) -> Literal:
-        id, negated, previous = parse_step(step)
-        return previous_of(network, id) if previous else id, negated
-
-    def all_of(suffix: str, literals: tuple[Literal, ...]) -> Literal:
-        if len(literals) == 1:
-            return literals[0]
-        network[f"{gate.id} {suffix}"] = Node("and", literals)
-        return f"{gate.id} {suffix}", False
-
-    inputs = tuple(map(literal, gate.inputs))
-    if gate.type == "not":
-        return Node("and", tuple((name, not negated) for name, negated in inputs))
-    if gate.type == "noisy-or":
-        strengths = gate.strengths or {}
-        causes = [(input, strengths[step]) for input, step in zip(inputs, gate.inputs, strict=True)]
-        causes.append(((ALWAYS, False), gate.leak or 0.0))
-    elif gate.type == "table":
-        rows = [all_of(f"row {n}", tuple(map(literal, row.when))) for n, row in enumerate(gate.rows, start=1)]
-        causes = [(holds, row.then) for holds, row in zip(rows, gate.rows, strict=True)]
-        if gate.otherwise:
-            causes.append((all_of("otherwise", tuple((name, not negated) for name, negated in rows)), gate.otherwise))
-    else:
-        return Node(gate.type, inputs, gate.k or 0)
-    weighted = [
-        (all_of(f"cause {n}", (cause, (chance, False))), 1.0) if isinstance(chance, str) else (cause, float(chance))
-        for n, (cause, chance) in enumerate(causes, start=1)
-        if chance
-    ]
-    return noisy(weighted)
-
-
 def noisy(causes: Iterable[tuple[Literal, float]]) -> Node:
-    """A plain OR where nothing is left to chance."""
+    """Make a noisy node of these causes and their chances, or a plain OR where nothing is left to chance."""
     pairs = list(causes)
     inputs, chances = tuple(cause for cause, _ in pairs), tuple(chance for _, chance in pairs)
     return Node("noisy", inputs, chances=chances) if min(chances, default=1) < 1 else Node("or", inputs)
 
 
 def with_draws(name: str, node: Node) -> Network:
-    """A noisy node as an OR, in which each chance is a node of its own that depends on nothing."""
+    """Rewrite a noisy node as an OR, in which each chance is a node of its own that depends on nothing."""
     nodes, inputs = {}, []
     for n, (cause, chance) in enumerate(zip(node.inputs, node.chances, strict=True), start=1):
         if chance < 1:
@@ -143,7 +151,7 @@ def with_draws(name: str, node: Node) -> Network:
 
 
 def cone(network: Network, starts: Iterable[str]) -> Iterator[str]:
-    """The starts and all that they depend on, in this slice or an earlier one."""
+    """Yield the starts and all that they depend on, in this slice or an earlier one."""
     stack = list(dict.fromkeys(starts))
     seen = set(stack)
     while stack:
@@ -155,13 +163,13 @@ def cone(network: Network, starts: Iterable[str]) -> Iterator[str]:
 
 
 def in_slice_order(network: Network, starts: Iterable[str]) -> list[str]:
-    """The starts' cone, each node after those that it reads within its slice."""
+    """List the starts' cone, each node after those that it reads within its slice."""
     names = list(cone(network, starts))
     return inputs_first(names, {name: network[name].reads for name in names if network[name].kind != "previous"})
 
 
-def odds_of(node: Node, states: Mapping[str, NDArray[np.bool_]], cases: int) -> tuple[Any, Any]:
-    """In each case, a noisy node's probability of being false and of being true. Neither is found by subtraction."""
+def odds_of(node: Node, states: Mapping[str, NDArray[np.bool_]], cases: int) -> tuple[FloatArray, FloatArray]:
+    """Compute a noisy node's probability of being false and of being true in each case, neither by subtraction."""
     false, true = np.ones(cases), np.zeros(cases)
     for (name, negated), chance in zip(node.inputs, node.chances, strict=True):
         acting = chance * (states[name] ^ negated)
@@ -171,7 +179,7 @@ def odds_of(node: Node, states: Mapping[str, NDArray[np.bool_]], cases: int) -> 
 
 
 def truth_of(node: Node, states: Mapping[str, NDArray[np.bool_]], cases: int) -> NDArray[np.bool_]:
-    """In each case, the state of an and, or, atleast or xor node."""
+    """Compute the state of an and, or, atleast or xor node in each case."""
     count = np.zeros(cases, np.min_scalar_type(len(node.inputs)))
     for name, negated in node.inputs:
         count += ~states[name] if negated else states[name]

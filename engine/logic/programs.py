@@ -1,7 +1,7 @@
 """A circuit's gates as rows of if-then-else, for a store to run in one call."""
 
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, repeat
 
@@ -10,7 +10,8 @@ import numpy as np
 from engine.logic.circuit import ALL, Circuit
 from engine.logic.compiled import IntArray
 from engine.logic.diagram import FALSE, TRUE
-from engine.logic.store import NODE_LIMIT, TooLargeError
+from engine.logic.modules import Module
+from engine.logic.store import NODE_LIMIT, Store, TooLargeError
 
 # Taken one by one, each operand of a wider gate could cost a copy of all those before it.
 _MOST_IN_TURN = 48
@@ -22,7 +23,7 @@ Lookup = Callable[[int], tuple[int, int] | None]
 
 @dataclass(frozen=True)
 class Program:
-    """A row's operands index the inputs, followed by the rows' results."""
+    """Rows of if-then-else. A row's operands index the inputs, followed by the rows' results."""
 
     inputs: IntArray
     rows: IntArray
@@ -31,9 +32,10 @@ class Program:
 
 
 def program_of(circuit: Circuit, roots: Sequence[int], lookup: Lookup, *, negates_gates: bool = True) -> Program:
-    """Negations move down to the leaves, unless a gate is there already the other way round.
+    """Write the program that builds these literals. Raises TooLargeError.
 
-    Without `negates_gates`, each row but a leaf's negation is (if and then) or else. Raises TooLargeError.
+    Negations move down to the leaves, unless a gate is there already the other way round. Without `negates_gates`, each
+    row but a leaf's negation is (if and then) or else.
     """
     writer = _Writer()
     register, level = {FALSE: _FALSE, TRUE: _TRUE}, {FALSE: 0, TRUE: 0}
@@ -67,8 +69,19 @@ def program_of(circuit: Circuit, roots: Sequence[int], lookup: Lookup, *, negate
     return Program(inputs_array, rows, list(register), np.array(list(register.values()), np.int32) + len(inputs_array))
 
 
+
+def module_program(
+    module: Module, order: list[int], constants: Mapping[int, int], *, negates_gates: bool = True
+) -> tuple[Program, list[int]]:
+    """Write the program for a store whose levels are this order, and give the registers of the module's roots."""
+    leaves = {2 * leaf: (constants.get(leaf, Store.variable(level)), level) for level, leaf in enumerate(order)}
+    program = program_of(module.circuit, module.roots, leaves.get, negates_gates=negates_gates)
+    register = dict(zip(program.literals, program.registers.tolist(), strict=True))
+    return program, [register[root] for root in module.roots]
+
+
 class _Writer:
-    """Numbers inputs from -1 down and rows from 0 up, since how many inputs there are is known last."""
+    """A program being written. Inputs go from -1 down and rows from 0 up, since the number of inputs is known last."""
 
     def __init__(self) -> None:
         self.inputs = [FALSE, TRUE]

@@ -1,4 +1,8 @@
-"""A growing set of decision diagram nodes in which equal functions are the same node."""
+"""A growing set of decision diagram nodes in which equal functions are the same node.
+
+A circuit is built in one call, through `programs`. The timeline builds gate by gate, with the connectives at the end,
+which take their operands in an order that keeps wide gates cheap.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -6,7 +10,7 @@ import numpy as np
 
 from engine.logic import store_kernels
 from engine.logic.compiled import IntArray
-from engine.logic.diagram import FALSE, LEVEL, TRUE, Diagram, extracted
+from engine.logic.diagram import FALSE, LEVEL, TRUE, Diagram, extract_diagram
 
 # With their table, the cache and one evaluation, this many nodes take about 1.5 GB.
 NODE_LIMIT = 2**25
@@ -50,7 +54,7 @@ class Store:
         return int(self._nodes[node, LEVEL])
 
     def ite(self, condition: int, then: int, otherwise: int) -> int:
-        """If-then-else, from which every other connective follows.
+        """Build if-then-else, from which every other connective follows.
 
         >>> store = Store(2)
         >>> a, b = store.variable(0), store.variable(1)
@@ -62,30 +66,31 @@ class Store:
         return int(registers[3])
 
     def run(self, inputs: IntArray, program: IntArray) -> IntArray:
-        """The results of many if-then-else rows. A row's operands index the inputs, followed by earlier results."""
+        """Build many if-then-else rows. A row's operands index the inputs, followed by earlier results."""
         registers = np.concatenate((inputs, np.zeros(len(program), np.int32)), dtype=np.int32)
         self._complete(store_kernels.if_then_else, np.ascontiguousarray(program, np.int32), registers)
         return registers[len(inputs) :]
 
     def advance(self, program: IntArray, registers: IntArray, done: int) -> int:
-        """As `run`, from row `done` until the limit is reached. Returns the row to go on from under a higher one."""
+        """Run from row `done` until the limit is reached, and return the row to go on from under a higher one."""
         return self._advance(store_kernels.if_then_else, program, registers, done)
 
     def minimal_sets(self, source: Diagram, coherent: bool) -> int:
-        """The minimal sets of variables that make the source's one root true, as a zero-suppressed node."""
+        """Build the minimal sets of variables that make the source's one root true, as a zero-suppressed node."""
         families = np.zeros(len(source), np.int32)
         families[TRUE] = TRUE
         self._complete(store_kernels.minimal_sets, source.nodes, families, coherent)
         return int(families[source.roots[0]])
 
     def diagram(self, roots: Sequence[int]) -> Diagram:
-        return extracted(self._nodes[: len(self)], np.array(roots, np.int32), self._scratch)
+        return extract_diagram(self._nodes[: len(self)], np.array(roots, np.int32), self._scratch)
 
     def _complete(self, loop: Callable[..., int], rows: IntArray, results: IntArray, *options: bool) -> None:
         if self._advance(loop, rows, results, 0, *options) < len(rows):
             raise TooLargeError
 
     def _advance(self, loop: Callable[..., int], rows: IntArray, results: IntArray, done: int, *options: bool) -> int:
+        """Call a kernel until it is done or at the limit, growing the table or the cache whenever it stops for room."""
         while done < len(rows):
             if len(self) == len(self._nodes):
                 if len(self) >= self.limit:
@@ -110,3 +115,42 @@ class Store:
         # A result's new slot is its old one in either half, so two copies forget nothing.
         self._cache = np.concatenate((self._cache, self._cache))
         self._state[1] = _STEPS_PER_CACHE_ROW * len(self._cache) if len(self._cache) < _CACHE_LIMIT else _STEP_LIMIT
+
+
+def negation(store: Store, operand: int) -> int:
+    return store.ite(operand, FALSE, TRUE)
+
+
+def all_of(store: Store, operands: Sequence[int]) -> int:
+    return _merge(store, operands, lambda a, b: store.ite(a, b, FALSE)) if operands else TRUE
+
+
+def any_of(store: Store, operands: Sequence[int]) -> int:
+    return _merge(store, operands, lambda a, b: store.ite(a, TRUE, b)) if operands else FALSE
+
+
+def one_of_two(store: Store, operands: Sequence[int]) -> int:
+    upper, lower = sorted(operands, key=store.level)
+    return store.ite(upper, negation(store, lower), lower)
+
+
+def at_least(store: Store, k: int, operands: Sequence[int]) -> int:
+    """Build the node that is true when k or more operands are, in k(n − k + 1) steps."""
+    # reached[j]: at least j of the operands so far. Only counts that can still lead to k are kept up to date.
+    reached = np.full(k + 1, FALSE, np.int32)
+    reached[0] = TRUE
+    for seen, operand in enumerate(sorted(operands, key=store.level, reverse=True), start=1):
+        first, last = max(1, k - (len(operands) - seen)), min(k, seen)
+        counts = np.arange(1, last - first + 2, dtype=np.int32)
+        program = np.column_stack((np.zeros_like(counts), counts, counts + 1))
+        reached[first : last + 1] = store.run(np.append(np.int32(operand), reached[first - 1 : last + 1]), program)
+    return int(reached[k])
+
+
+def _merge(store: Store, operands: Sequence[int], combine: Callable[[int, int], int]) -> int:
+    """Combine neighbours in rounds. One by one, each operand could cost a copy of all those before it."""
+    merged = sorted(operands, key=store.level)
+    while len(merged) > 1:
+        odd = merged[-1:] if len(merged) % 2 else []
+        merged = [combine(a, b) for a, b in zip(merged[::2], merged[1::2], strict=False)] + odd
+    return merged[0]

@@ -20,7 +20,7 @@ def _mix(a: int, b: int, c: int) -> int:
 
 @kernel
 def _node(nodes: IntArray, table: IntArray, state: IntArray, level: int, low: int, high: int) -> int:
-    """The one node with this row, or -1 if there is no room for it."""
+    """Find or make the one node with this row, or return -1 if there is no room for it."""
     mask = len(table) - 1
     slot = _mix(level, low, high) & mask
     while table[slot]:
@@ -129,7 +129,7 @@ def minimal_sets(
     start: int,
     coherent: bool,
 ) -> int:
-    """For each node of the BDD `source`, the zero-suppressed diagram of the minimal sets that make it true.
+    """Build, for each node of the BDD `source`, the zero-suppressed diagram of the minimal sets that make it true.
 
     They are the low branch's sets and, with the node's event added, the high branch's sets `f` less those that hold
     one of the low branch's sets `g`. In a coherent function such a set can only be that set itself, so the much
@@ -191,7 +191,7 @@ def minimal_sets(
 
 @kernel
 def extract(nodes: IntArray, roots: IntArray, number: IntArray) -> tuple[IntArray, IntArray, IntArray]:
-    """The rows, roots and levels of the diagram under the roots. `number` is all 0, before and after."""
+    """Collect the rows, roots and levels of the diagram under the roots. `number` is all 0, before and after."""
     found, count = np.empty(len(nodes), np.int32), 0
     for root in roots:
         if root > 1 and not number[root]:

@@ -8,6 +8,6 @@ figures years later, so none of these steps may change:
 2. Sample n, from 1, takes the nth output of SplitMix64 from each state. With the top 52 bits as k, the uniform numbers
    u and v are (k + ½)/2⁵².
 3. Normal and lognormal values use z = √(−2 ln u)·cos(2πv). The other `distributions` are inverted at u: gamma and beta
-   through a table of 4,096 cells (`quantiles`), which gives a tail's probability to about four digits. A rated event
-   picks its expert with u, the trapezoids being in ascending order, and inverts the trapezoid at v (`events`).
+   through a table of 4,096 cells, which gives a tail's probability to about four digits. A rated event picks its expert
+   with u, the trapezoids being in ascending order, and inverts the trapezoid at v (`variables`).
 """

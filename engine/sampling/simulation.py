@@ -1,5 +1,6 @@
-"""The results' values in every sample, within a fixed amount of memory and of work."""
+"""The results' values in every sample, within a fixed amount of memory and of work, and what they amount to."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -10,6 +11,7 @@ from engine.judgement.fuzzy import FloatArray
 from engine.logic.diagram import Diagram
 from engine.logic.model import Logic
 from engine.logic.store import TooLargeError
+from engine.results import Histogram, SampleSummary
 from engine.sampling.variables import Variables
 
 # The most variables × samples that are drawn at once, and results × samples or diagram nodes that are held at once.
@@ -18,15 +20,21 @@ CELLS = 2**23
 MOST_WORK = 2**38
 _WORK_TO_DRAW = 256
 _WORK_TO_SUM_UP = 128
+PERCENTILES = (5, 50, 95)
+_BINS = 40
+# One sample can lie a hundred powers of ten below the rest, so the outermost ones do not set the histogram's span.
+_SPANNED = (0.001, 0.999)
+_LOGARITHMIC_FROM = 30
+_NO_SPREAD_BELOW = 1e-9
 
 
 def values_of(diagram: Diagram, vectors: Vectors) -> FloatArray:
-    """The sum of the diagram's roots in each column. `vectors` has a row for each of its levels."""
+    """Sum the diagram's roots in each column. `vectors` has a row for each of its levels."""
     return np.concatenate(over_chunks(lambda run: total(diagram, vectors.columns(run)), diagram, vectors.width))
 
 
 class Simulation:
-    """Sample number n is the same state of knowledge in every result, however the work is divided."""
+    """A Monte Carlo run. Sample n is the same state of knowledge in every result, however the work is divided."""
 
     def __init__(self, logic: Logic, variables: Variables, samples: int, cells: int = CELLS) -> None:
         self._logic, self._variables, self._samples, self._cells = logic, variables, samples, cells
@@ -34,12 +42,12 @@ class Simulation:
         self.cut_off: dict[str, int] = {}
 
     def run(self, ids: Iterable[str]) -> Iterator[tuple[str, FloatArray]]:
-        """Each result with its values. Those that would pass the limit of work go to `skipped` instead."""
+        """Yield each result with its values. Those that would pass the limit of work go to `skipped` instead."""
         for batch in self._batches(ids):
             yield from self._evaluate(batch).items()
 
     def _batches(self, ids: Iterable[str]) -> Iterator[dict[str, Diagram]]:
-        """Results that are evaluated together, so that their events are drawn once."""
+        """Group the results that are evaluated together, so that their events are drawn once."""
         batch: dict[str, Diagram] = {}
         drawn: set[int] = set()
         held, work_left = 0, MOST_WORK
@@ -82,3 +90,33 @@ class Simulation:
             if not is_frequency[used.searchsorted(diagram.variables)].any():
                 np.minimum(values[id], 1.0, out=values[id])
         return values
+
+
+def summary_of(values: FloatArray) -> SampleSummary:
+    """Sum up one result's samples as their mean, its standard error, percentiles and a histogram."""
+    ordered = np.sort(values)
+    least, greatest = float(ordered[0]), float(ordered[-1])
+    # Squares of the values themselves could underflow.
+    scaled = ordered / (greatest or 1.0)
+    percentiles = _quantiles(ordered, [percent / 100 for percent in PERCENTILES])
+    return {
+        "mean": max(greatest * float(scaled.mean()), least),
+        "standard_error": greatest * float(scaled.std(ddof=1)) / math.sqrt(len(values)),
+        "percentiles": dict(zip(map(str, PERCENTILES), percentiles, strict=True)),
+        "histogram": _histogram(ordered),
+    }
+
+
+def _quantiles(ordered: FloatArray, shares: list[float]) -> list[float]:
+    places = np.multiply(shares, len(ordered) - 1)
+    return list(map(float, np.interp(places, np.arange(len(ordered)), ordered)))
+
+
+def _histogram(ordered: FloatArray) -> Histogram:
+    """Count the values in bins, the outer two with what lies beyond them. Values without a spread make one bin."""
+    low, high = _quantiles(ordered, list(_SPANNED))
+    bins = _BINS if high - low > max(_NO_SPREAD_BELOW * high, 1e-300) else 1
+    is_logarithmic = bins > 1 and low > 0 and high > _LOGARITHMIC_FROM * low
+    edges = (np.geomspace if is_logarithmic else np.linspace)(low, high, bins + 1)
+    counts = np.diff([0, *ordered.searchsorted(edges[1:-1]), len(ordered)])
+    return {"scale": "log" if is_logarithmic else "linear", "edges": edges.tolist(), "counts": counts.tolist()}

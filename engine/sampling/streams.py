@@ -23,22 +23,23 @@ class Stream:
     keys: tuple[int, int]
 
     def uniforms(self, samples: range, which: int = 0) -> FloatArray:
-        """Never 0 or 1."""
+        """Give the first or the second uniform number of each sample, which is never 0 or 1."""
         return ((split_mix(self.keys[which], samples) >> np.uint64(12)).view(np.int64) + 0.5) * 2.0**-52
 
     def normals(self, samples: range) -> FloatArray:
-        """By the Box-Muller transform."""
+        """Give a standard normal number for each sample, by the Box-Muller transform."""
         radii: FloatArray = np.sqrt(-2 * np.log(self.uniforms(samples)))
         return radii * np.cos(2 * np.pi * self.uniforms(samples, 1))
 
 
 def stream_of(seed: int, name: str) -> Stream:
+    """Derive a stream's two states from the SHA-256 of the seed and the name."""
     digest = hashlib.sha256(f"{seed} {name}".encode(errors="surrogatepass")).digest()
     return Stream((int.from_bytes(digest[:8], "big"), int.from_bytes(digest[8:16], "big")))
 
 
 def split_mix(state: int, places: range) -> NDArray[np.uint64]:
-    """The generator's outputs at these places, counted from 0.
+    """Compute SplitMix64's outputs at these places, counted from 0.
 
     >>> hex(split_mix(0, range(1))[0])
     '0xe220a8397b1dcdaf'

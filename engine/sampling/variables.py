@@ -1,24 +1,22 @@
-"""The logic's variables, a block of samples at a time."""
+"""The logic's variables, a block of samples at a time: each event from its distribution or its experts' ratings."""
 
+import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from engine.evaluation.vectors import Vectors
+from engine.judgement.conversion import to_probability
 from engine.judgement.events import EventValue
-from engine.sampling.events import Sampler, is_sampled
+from engine.judgement.fuzzy import FloatArray
+from engine.judgement.pooling import rating_shape
+from engine.judgement.rates import failed_and_working
+from engine.judgement.records import Tally, updated
+from engine.sampling.distributions import drawn_from, trapezoid_quantiles
+from engine.sampling.streams import Stream, stream_of
 from engine.study.common_causes import parts_of
 from engine.study.schema import Event, Study
-
-
-def sources_of(study: Study) -> dict[str, Event]:
-    """For each event that is sampled, the event whose draws it takes: itself, or one for its whole group."""
-    own = {event.id: event for event in study.events if is_sampled(event)}
-    sources = dict(own)
-    for cause in study.common_causes:
-        if first := min((member for member in cause.members if member in own), default=None):
-            sources |= dict.fromkeys(cause.members, own[first])
-    return sources
 
 
 class Variables:
@@ -33,7 +31,7 @@ class Variables:
         self._points |= {name: (chance, 1 - chance) for name, chance in chances.items()}
 
     def draw(self, names: Sequence[str], samples: range) -> tuple[Vectors, dict[str, int]]:
-        """A row for each name, and by event how many of its draws were cut off."""
+        """Draw a row for each name, and count by event how many of its draws were cut off."""
         vectors = Vectors(np.empty((len(names), len(samples))), np.empty((len(names), len(samples))))
         rows_by_source: dict[str, list[int]] = {}
         for row, name in enumerate(names):
@@ -54,3 +52,67 @@ class Variables:
     def _event_and_share(self, name: str) -> tuple[str, float]:
         part = self._parts.get(name)
         return (part.members[0], part.share) if part else (name, 1.0)
+
+
+@dataclass(frozen=True)
+class Draws:
+    p: FloatArray
+    q: FloatArray  # 1 − p with its own digits; 0 for a frequency
+    cut_off: int = 0  # how many were outside the possible values
+
+
+def sources_of(study: Study) -> dict[str, Event]:
+    """Find for each sampled event the event whose draws it takes: itself, or one for its whole group."""
+    own = {event.id: event for event in study.events if is_sampled(event)}
+    sources = dict(own)
+    for cause in study.common_causes:
+        if first := min((member for member in cause.members if member in own), default=None):
+            sources |= dict.fromkeys(cause.members, own[first])
+    return sources
+
+
+def is_sampled(event: Event) -> bool:
+    return event.distribution is not None or event.ratings is not None
+
+
+class Sampler:
+    """The random values of one event that `is_sampled`."""
+
+    def __init__(self, event: Event, value: EventValue, study: Study, seed: int) -> None:
+        self._event, self._method = event, study.method
+        shared = event.distribution and event.distribution.shared
+        self._stream = stream_of(seed, f"shared {shared}" if shared else f"event {event.id}")
+        if event.ratings is not None and value.pooled:
+            # In the order of the shapes, so that the experts' ids and their order play no part.
+            answers = sorted(
+                (shape, share)
+                for expert, share in value.pooled.shares.items()
+                if (shape := rating_shape(event.ratings[expert], study.terms, study.method, event.range))
+            )
+            self._corners = np.array([shape for shape, _ in answers], float).T
+            self._shares_up_to = np.cumsum([share for _, share in answers])[:-1]
+
+    def draw(self, samples: range) -> Draws:
+        event = self._event
+        draws = _from_distribution(event, self._stream, samples) if event.distribution else self._from_ratings(samples)
+        p, q = draws.p, draws.q
+        if event.records:
+            tally, weight = Tally().plus(event.records), event.prior_weight or 0.0
+            p, q = updated(p, weight, tally.count, tally.out_of), updated(q, weight, tally.spared, tally.out_of)
+        return Draws(p, np.zeros_like(p) if event.is_frequency else q, draws.cut_off)
+
+    def _from_ratings(self, samples: range) -> Draws:
+        experts = self._shares_up_to.searchsorted(self._stream.uniforms(samples), side="right")
+        possibilities = trapezoid_quantiles(self._corners[:, experts], self._stream.uniforms(samples, 1))
+        p = to_probability(possibilities, self._method, self._event.range)
+        return Draws(p, 1 - p)
+
+
+def _from_distribution(event: Event, stream: Stream, samples: range) -> Draws:
+    mean = next(given for given in (event.probability, event.frequency, event.rate) if given is not None)
+    assert event.distribution and not isinstance(mean, tuple)
+    drawn = drawn_from(event.distribution, mean, stream, samples)
+    highest = 1.0 if event.probability is not None else 2 / event.test_interval if event.test_interval else math.inf
+    kept = drawn.clip(0.0, highest)
+    p, q = (kept, 1 - kept) if event.rate is None else failed_and_working(kept, event)
+    return Draws(p, q, int(np.count_nonzero(kept != drawn)))

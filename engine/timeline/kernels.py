@@ -25,7 +25,7 @@ def _log_sum(a: float, b: float) -> float:
 
 @kernel
 def _move(states: FloatArray, first: int, moves: FloatArray, logs: bool) -> None:
-    """One event at a time, so that n events cost n × 2ⁿ and not 4ⁿ."""
+    """Move the events on by a step, one at a time, so that n events cost n × 2ⁿ and not 4ⁿ."""
     for event in range(len(moves)):
         stride = 1 << (first + event)
         stay, fail, mend, remain = moves[event, 0, 0], moves[event, 0, 1], moves[event, 1, 0], moves[event, 1, 1]
@@ -53,6 +53,7 @@ def _spread(
     new: FloatArray,
     logs: bool,
 ) -> None:
+    """Carry the weights in `old` along each allowed case, from its origin to its end, into `new`."""
     new[:] = -math.inf if logs else 0.0
     for case in range(len(weight)):
         if allowed[case]:
@@ -62,6 +63,7 @@ def _spread(
 
 @kernel
 def _allow(truth: BoolArray, seen: Seen, slice: int, allowed: BoolArray) -> None:
+    """Mark the cases that agree with what was seen in this slice."""
     allowed[:] = True
     for node in range(len(truth)):
         if seen[slice, node] >= 0:
@@ -179,7 +181,7 @@ def ascend(
     readings: FloatArray,
     at: int,
 ) -> None:
-    """One layer of the diagram, for a run of slices from `at`, which are the columns of `lower` and `upper`.
+    """Evaluate one layer of the diagram, for a run of slices from `at`, which are the columns of `lower` and `upper`.
 
     Each node gets a row of `upper` for each state of the evidence, from `first` on. With the chain's history h and
     pattern p, the state goes on to `child[state, h]`, and the node to the rows of `lower` from `sources[node, p]`,

@@ -30,7 +30,7 @@ class Process:
         return not self.failure
 
     def moves(self, steps: FloatArray) -> FloatArray:
-        """The probability of each state after so many steps, as [from, to, steps].
+        """Compute the probability of each state after so many steps, as [from, to, steps].
 
         >>> Process(failure=1e-20).moves(np.array([2.0]))[0].tolist()
         [[1.0], [2e-20]]

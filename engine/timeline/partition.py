@@ -45,7 +45,10 @@ class _Sets:
 
 
 def partition_of(model: Model, order: Sequence[str], merged: Iterable[str], most_events: int) -> Partition:
-    """`previous` makes one chain of all that it reads. So does each `merged` node, where the chain stays small."""
+    """Split the network into chains and the logic above them.
+
+    `previous` makes one chain of all that it reads. So does each `merged` node, where the chain stays small.
+    """
     network = dict(model.network)
     varying: set[str] = set()
     for name in order:

@@ -1,20 +1,32 @@
-"""Ways to solve one model as it is written, each with its work counted beforehand."""
+"""Ways to solve a model, whole or taken apart, each with its work counted before any is done."""
 
+import itertools
+import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from engine.logic.network import ALWAYS, Literal, cone, in_slice_order
+import numpy as np
+
+from engine.logic.network import ALWAYS, FALSE_NODE, TRUE_NODE, Literal, cone, in_slice_order
 from engine.timeline.chain import Chain
-from engine.timeline.histories import passages_of
-from engine.timeline.layers import Layers, layerings
+from engine.timeline.layers import Layers, layerings, passages_of
 from engine.timeline.model import CHEAP_WORK, IMPOSSIBLE, WORK_LIMIT, EntangledError, Model, Solution
 from engine.timeline.partition import Partition, partition_of
+from engine.timeline.simplification import (
+    Trends,
+    plainest_evidence,
+    trends_of,
+    with_small_latches,
+    with_wide_gates_opened,
+)
 from engine.timeline.sweep import Sweep
-from engine.timeline.trends import Trends, plainest_evidence, trends_of
 
 # Evidence on a gate over so few events makes one chain of them, where any amount of evidence costs the same.
-_MERGED_EVENTS = (5, 12, 20)
+MERGED_EVENTS = (5, 12, 20)
+_CONDITIONED_EVENTS = (1, 3, 6)
+_MOST_GROUPS = 200
 
 
 @dataclass(frozen=True)
@@ -23,8 +35,29 @@ class Plan:
     solve: Callable[[], Solution]
 
 
+def solve(model: Model) -> Solution:
+    """Solve a model by the cheapest plan.
+
+    Raises EntangledError before any long work, and TooLargeError where one slice's logic does not fit.
+    """
+    return cheapest(planners(model)).solve()
+
+
+def planners(model: Model) -> Iterator[Callable[[], Plan]]:
+    """Yield the ways to plan a model, the likeliest to be cheap first."""
+    rewritten = with_wide_gates_opened(with_small_latches(model))
+    yield partial(plan_of, rewritten)
+    shared = _shared_fixed_events(rewritten)
+    for count in sorted({min(count, len(shared)) for count in _CONDITIONED_EVENTS} - {0}):
+        yield partial(plan_given_events, rewritten, shared[:count])
+    if 1 < len(groups := groups_by_memory(rewritten)) <= _MOST_GROUPS:
+        yield partial(plan_by_groups, rewritten, groups)
+    if rewritten.network != model.network:
+        yield partial(plan_of, model)
+
+
 def cheapest(makers: Iterable[Callable[[], Plan]]) -> Plan:
-    """The first plan that is cheap, or else the cheapest. If there is none, the first one's error is raised."""
+    """Pick the first plan that is cheap, or else the cheapest. If there is none, the first one's error is raised."""
     best, errors = None, []
     for make in makers:
         try:
@@ -41,24 +74,26 @@ def cheapest(makers: Iterable[Callable[[], Plan]]) -> Plan:
 
 
 def plan_of(model: Model) -> Plan:
+    """Plan to solve the model whole, in its cheapest partition into chains."""
     observed = [name for name, _ in model.evidence]
     order = in_slice_order(model.network, [ALWAYS, *model.wanted, *observed])
     trends = trends_of({name: model.network[name] for name in order}, model.processes)
     model = replace(model, evidence=plainest_evidence(model, trends, order))
-    return cheapest(partial(_plan, model, partition, trends) for partition in _partitions(model, order))
+    return cheapest(partial(_plan_partition, model, partition, trends) for partition in _partitions(model, order))
 
 
 def _partitions(model: Model, order: Sequence[str]) -> Iterator[Partition]:
     observed = {name for name, _ in model.evidence}
     last = None
-    for most_events in _MERGED_EVENTS if observed else (0,):
+    for most_events in MERGED_EVENTS if observed else (0,):
         partition = partition_of(model, order, (name for name in order if name in observed), most_events)
         if partition.outer != last:
             yield partition
         last = partition.outer
 
 
-def _plan(model: Model, partition: Partition, trends: Trends) -> Plan:
+def _plan_partition(model: Model, partition: Partition, trends: Trends) -> Plan:
+    """Plan to solve one partition, in its cheapest order of chains. Raises EntangledError."""
     network, outer, wanted = partition.network, set(partition.outer), set(model.wanted)
     read = {input for name in outer for input in network[name].reads}
     chains = []
@@ -87,12 +122,12 @@ def _plan(model: Model, partition: Partition, trends: Trends) -> Plan:
                 raise EntangledError
         except EntangledError:
             raise _blame(model, chains, [name for name, _ in model.evidence if name in outer]) from None
-        return Plan(work_apart + sweep.work, partial(_solve, sweep, apart))
+        return Plan(work_apart + sweep.work, partial(_solve_chains, sweep, apart))
 
     return cheapest(partial(plan_with, layers) for layers in layerings(partition, chains, results, spanning))
 
 
-def _solve(sweep: Sweep, apart: Iterable[Chain]) -> Solution:
+def _solve_chains(sweep: Sweep, apart: Iterable[Chain]) -> Solution:
     solution = sweep.solve()
     log_evidence, values = solution.log_evidence, dict(solution.values)
     for chain in apart:
@@ -103,6 +138,7 @@ def _solve(sweep: Sweep, apart: Iterable[Chain]) -> Solution:
 
 
 def _blame(model: Model, chains: Sequence[Chain], spanning: Sequence[str]) -> EntangledError:
+    """Make the error that names what ties too much together: the evidence that spans chains, or the largest chain."""
     if spanning:
         events = (name for name in cone(model.network, spanning) if model.network[name].kind == "event")
         return EntangledError(observed=spanning, events=events)
@@ -110,3 +146,89 @@ def _blame(model: Model, chains: Sequence[Chain], spanning: Sequence[str]) -> En
     if largest.remembered:
         return EntangledError(remembered=largest.remembered, events=largest.events)
     return EntangledError(observed=(name for _, name, _ in largest.sightings), events=largest.events)
+
+
+def _together(models: Sequence[Model], combine: Callable[[Iterator[Solution]], Solution]) -> Plan:
+    """Plan to solve each of these models, and to combine their solutions."""
+    work = 0.0
+    for model in models:
+        work += plan_of(model).work
+        if work > WORK_LIMIT:
+            raise EntangledError
+    # The plans are made again, so that only one chain's tables are in memory at a time.
+    return Plan(work, lambda: combine(plan_of(model).solve() for model in models))
+
+
+def _shared_fixed_events(model: Model) -> list[str]:
+    """List the events that keep one state and join several memories or observations, those that join most first."""
+    network = model.network
+    names = in_slice_order(network, [*model.wanted, *(name for name, _ in model.evidence)])
+    ties = [name for name in names if network[name].kind == "previous"] + [name for name, _ in model.evidence]
+    under = list(cone(network, ties))
+    users = Counter(input for name in under for input in network[name].reads)
+    # A gate that is used twice makes each of its inputs shared.
+    for name in reversed(names):
+        for input in network[name].reads if network[name].kind != "previous" else ():
+            users[input] = max(users[input], users[name])
+    fixed = [name for name in under if network[name].kind == "event" and model.processes[name].is_fixed]
+    return sorted((name for name in fixed if users[name] > 1), key=lambda name: -users[name])
+
+
+def plan_given_events(model: Model, events: Sequence[str]) -> Plan:
+    """Plan to solve the model for each state of these fixed events, given which the chains are independent."""
+    models, log_priors = [], []
+    for states in itertools.product((True, False), repeat=len(events)):
+        known = dict(zip(events, states, strict=True))
+        starts = [model.processes[event].at_start for event in events]
+        if all(chances := [start if state else 1 - start for start, state in zip(starts, states, strict=True)]):
+            constants = {event: TRUE_NODE if state else FALSE_NODE for event, state in known.items()}
+            models.append(replace(model, network=model.network | constants))
+            log_priors.append(sum(map(math.log, chances)))
+    return _together(models, partial(_mixed, log_priors))
+
+
+def _mixed(log_priors: Sequence[float], solutions: Iterator[Solution]) -> Solution:
+    """Average the solutions, each weighted by its prior times its evidence's probability."""
+    mixed = IMPOSSIBLE
+    for log_prior, solution in zip(log_priors, solutions, strict=True):
+        if solution is IMPOSSIBLE:
+            continue
+        log_joint = log_prior + solution.log_evidence
+        log_total = float(np.logaddexp(mixed.log_evidence, log_joint))
+        old, new = math.exp(mixed.log_evidence - log_total), math.exp(log_joint - log_total)
+        values = {name: old * mixed.values.get(name, 0.0) + new * own for name, own in solution.values.items()}
+        mixed = Solution(log_total, values)
+    return mixed
+
+
+def groups_by_memory(model: Model) -> list[list[str]]:
+    """Group the wanted nodes by the memories that they depend on, those with most first.
+
+    Two latches that share a changing event need no joint state, unless some result or evidence reads both.
+    """
+    order = in_slice_order(model.network, model.wanted)
+    memories: dict[str, int] = {}
+    count = 0
+    for name in order:
+        node, memories[name] = model.network[name], 0
+        if node.kind == "previous":
+            memories[name], count = 1 << count, count + 1
+        for input in node.reads if node.kind != "previous" else ():
+            memories[name] |= memories[input]
+    groups: dict[int, list[str]] = {}
+    for name in model.wanted:
+        groups.setdefault(memories[name], []).append(name)
+    return [groups[key] for key in sorted(groups, key=int.bit_count, reverse=True)]
+
+
+def plan_by_groups(model: Model, groups: Sequence[list[str]]) -> Plan:
+    """Plan to solve the model once for each group of wanted nodes."""
+    return _together([replace(model, wanted=group) for group in groups], _joined)
+
+
+def _joined(solutions: Iterator[Solution]) -> Solution:
+    first = next(solutions)
+    if first is IMPOSSIBLE:
+        return first
+    values = {name: own for solution in (first, *solutions) for name, own in solution.values.items()}
+    return Solution(first.log_evidence, values)

@@ -11,8 +11,7 @@ from engine.judgement.fuzzy import FloatArray
 from engine.logic.compiled import IntArray
 from engine.logic.diagram import FALSE, TRUE
 from engine.timeline import kernels
-from engine.timeline.histories import Passage
-from engine.timeline.layers import Layers
+from engine.timeline.layers import Layers, Passage
 from engine.timeline.model import IMPOSSIBLE, EntangledError, Solution
 
 _ROW_LIMIT = 2**23

@@ -1,4 +1,4 @@
-"""The way that large logic takes: rewriting, modules, the race of orders, joining, and bounds where nothing fits."""
+"""The way that large logic takes: simplifying, modules, the race of orders, joining, and bounds if nothing fits."""
 
 import itertools
 import math
@@ -11,15 +11,14 @@ from hypothesis import strategies as st
 
 from engine import runtime
 from engine.analysis import analyse
-from engine.evaluation import apart, pairs
+from engine.evaluation import module_bounds, sensitivity
 from engine.evaluation.vectors import Vectors, node_values
-from engine.logic import programs, pruning, race, solver
+from engine.logic import programs, pruning, solver
 from engine.logic.circuit import Circuit
-from engine.logic.joining import joined
 from engine.logic.model import compile_logic
-from engine.logic.modules import modules_by_height
-from engine.logic.rewriting import rewritten
-from engine.logic.solved import Solved
+from engine.logic.modules import Solved, join_modules, modules_by_height
+from engine.logic.simplification import simplify
+from engine.logic.solver import solve_at_once
 from engine.logic.store import TooLargeError
 from engine.study.problems import StudyError
 from engine.study.validation import validate
@@ -40,19 +39,19 @@ def too_large(*_):
 
 
 def never_as_written(patch):
-    patch.setattr(solver.Solver, "_as_written", too_large)
+    patch.setattr(solver.Solver, "diagram_as_written", too_large)
 
 
 def unsolved(module, *rest):
-    return Solved(module, module.leaves, None, 0) if module.gates else race.solved_at_once(module, *rest)
+    return Solved(module, module.leaves, None, 0) if module.gates else solve_at_once(module, *rest)
 
 
 def nothing_fits(patch):
     never_as_written(patch)
-    patch.setattr(solver, "solved_at_once", unsolved)
-    patch.setattr(pruning, "_TRIAL_WIDTH", 1)
-    patch.setattr(apart, "WORK", 0)
-    patch.setattr(apart, "_LEAST_WORK", 0)
+    patch.setattr(solver, "solve_at_once", unsolved)
+    patch.setattr(pruning, "TRIAL_WIDTH", 1)
+    patch.setattr(module_bounds, "WORK", 0)
+    patch.setattr(module_bounds, "LEAST_WORK", 0)
 
 
 def random_circuit(random):
@@ -76,7 +75,7 @@ def test_rewritten_modules_join_to_the_same_function(seed):
     random = random_module.Random(seed)
     for _ in range(150):
         circuit, truth, roots = random_circuit(random)
-        diagram = joined(solver.Solver(circuit).modules(roots), 10_000)
+        diagram = join_modules(solver.Solver(circuit).modules(roots), 10_000)
         p = STATES[diagram.variables].astype(float)
         assert (node_values(diagram, Vectors(p, 1 - p))[diagram.roots] == [truth[root] for root in roots]).all()
         level, low, high = diagram.nodes[2:].T
@@ -112,10 +111,10 @@ def test_a_race_gives_the_value_of_the_plain_way_on_any_number_of_cores(monkeypa
     events, gates = tangle(1, events=40, gates=60)
     plain = results_of(events, gates)["gates"]
     never_as_written(monkeypatch)
-    monkeypatch.setattr(race, "FIRST_BUDGET", 1)
-    monkeypatch.setattr(race, "_NODES_PER_ROW", 0)
-    monkeypatch.setattr(race, "_OPENING_BUDGET", 1)
-    monkeypatch.setattr(race, "_BUDGETS", (2**7, 2**9, 2**11))
+    monkeypatch.setattr(solver, "FIRST_BUDGET", 1)
+    monkeypatch.setattr(solver, "RACE_NODES_PER_ROW", 0)
+    monkeypatch.setattr(solver, "OPENING_BUDGET", 1)
+    monkeypatch.setattr(solver, "ROUND_BUDGETS", (2**7, 2**9, 2**11))
     raced = results_of(events, gates)["gates"]
     assert [each["point"] for each in raced.values()] == close([each["point"] for each in plain.values()])
     assert raced["TOP"]["cut_sets"]["by_order"] == plain["TOP"]["cut_sets"]["by_order"]
@@ -130,7 +129,7 @@ def test_subsystems_under_one_gate_are_modules_however_they_are_mixed():
     events = {id: p for values, _ in parts for id, p in values.items()}
     gates = [*(each for _, gates in parts for each in gates[:-1]), gate("TOP", "or", *inputs)]
     logic = compile_logic(validate(document(events, gates)))
-    waves = modules_by_height(*rewritten(logic.circuit, [logic.terms["TOP"][0].literal]))
+    waves = modules_by_height(*simplify(logic.circuit, [logic.terms["TOP"][0].literal]))
     for module in (module for wave in waves for module in wave if len(module.gates) > 1):
         assert len({logic.events[leaf - 1][:2] for leaf in module.leaves if leaf <= len(logic.events)}) <= 1
 
@@ -157,9 +156,9 @@ def test_bounds_enclose_every_true_figure(random):
 @pytest.fixture
 def small_limit(monkeypatch):
     monkeypatch.setattr(solver, "NODE_LIMIT", 512)
-    monkeypatch.setattr(pruning, "_TRIAL_WIDTH", 8)
-    monkeypatch.setattr(apart, "WORK", 2**17)
-    monkeypatch.setattr(apart, "_LEAST_WORK", 2**17)
+    monkeypatch.setattr(pruning, "TRIAL_WIDTH", 8)
+    monkeypatch.setattr(module_bounds, "WORK", 2**17)
+    monkeypatch.setattr(module_bounds, "LEAST_WORK", 2**17)
 
 
 def test_a_tree_that_does_not_fit_gets_bounds_that_are_marked(request):
@@ -214,7 +213,7 @@ def test_an_analysis_reports_its_stages():
 
 
 def test_differences_that_are_too_costly_leave_out_importance_and_nothing_else(monkeypatch):
-    monkeypatch.setattr(pairs, "PAIR_LIMIT", 0)
+    monkeypatch.setattr(sensitivity, "PAIR_LIMIT", 0)
     events, gates = {"A": 0.5, "B": 1e-9, "C": 1e-9}, [gate("G", "and", "B", "C"), gate("TOP", "xor", "A", "G")]
     results = results_of(events, gates)
     assert (results["gates"]["TOP"]["point"], results["gates"]["TOP"]["importance"]) == (close(0.5), {})

@@ -4,13 +4,12 @@
 """
 
 import os
-from dataclasses import replace
 from functools import partial, partialmethod
 
 import pytest
 
 from engine.study.problems import StudyError
-from engine.timeline import chain, plans, rewriting, solving
+from engine.timeline import chain, plans, simplification
 from tests.engine.timeline.models import posterior, prior
 from tests.engine.timeline.random_networks import random_network
 from tests.engine.timeline.unrolled import unrolled
@@ -24,24 +23,22 @@ def as_written(model):
 
 def given_fixed_events(model):
     fixed = [id for id, process in model.processes.items() if process.is_fixed]
-    return [partial(solving._conditioned, model, fixed[:2])]
+    return [partial(plans.plan_given_events, model, fixed[:2])]
 
 
 def memory_by_memory(model):
-    return [
-        partial(solving._together, [replace(model, wanted=one) for one in solving._by_memory(model)], solving._joined)
-    ]
+    return [partial(plans.plan_by_groups, model, plans.groups_by_memory(model))]
 
 
 # Models this small always take the first route, so the others are reached by moving the thresholds.
 ROUTES = {
     "chosen": [],
-    "nothing merged": [(plans, "_MERGED_EVENTS", (0,))],
-    "every gate wide": [(plans, "_MERGED_EVENTS", (0,)), (rewriting, "_NARROW", 0)],
-    "as written, in blocks": [(solving, "_plans", as_written), (chain, "_KEPT_CELLS", 1)],
-    "given fixed events": [(solving, "_plans", given_fixed_events)],
-    "memory by memory": [(solving, "_plans", memory_by_memory)],
-    "in logarithms": [(chain.Chain, "_pass", partialmethod(chain.Chain._pass, logs=True))],
+    "nothing merged": [(plans, "MERGED_EVENTS", (0,))],
+    "every gate wide": [(plans, "MERGED_EVENTS", (0,)), (simplification, "NARROW", 0)],
+    "as written, in blocks": [(plans, "planners", as_written), (chain, "KEPT_CELLS", 1)],
+    "given fixed events": [(plans, "planners", given_fixed_events)],
+    "memory by memory": [(plans, "planners", memory_by_memory)],
+    "in logarithms": [(chain.Chain, "forward_backward", partialmethod(chain.Chain.forward_backward, logs=True))],
 }
 
 
