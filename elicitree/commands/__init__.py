@@ -1,16 +1,32 @@
-"""The commands, and how they write a file's problems: `pump.yaml:14: gate TOP uses PUMP2, which is not defined.`
+"""The commands, and what they share: writing a file, and wording its problems.
 
 `cli` imports a command's module only when it runs, so that `analyse` never loads Django. Whatever needs the models is
 imported inside the command, after `application.set_up`.
 """
 
+import os
 import sys
 from collections.abc import Callable
+from pathlib import Path
 
 from engine.study.problems import StudyError
 
 
+def replace_file(target: Path, content: bytes) -> None:
+    """Write a file all at once, so that a full disk or Ctrl-C leaves the former one as it was."""
+    target = target.resolve()
+    partial = target.with_name(f".{os.urandom(16).hex()}.partial")
+    try:
+        partial.write_bytes(content)
+        if target.is_file():
+            partial.chmod(target.stat().st_mode)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
 def problem_lines(path: str, error: StudyError) -> list[str]:
+    """Word each problem with its place: `pump.yaml:14: gate TOP uses PUMP2, which is not defined.`"""
     return [f"{path}{f':{problem.line}' if problem.line else ''}: {problem.message}" for problem in error.problems]
 
 
@@ -23,4 +39,5 @@ def print_problems(path: str, error: StudyError) -> None:
 
 
 def note_printer(path: str) -> Callable[[str], None]:
+    """Make a function that prints notes on this file to standard error."""
     return lambda note: print(note_line(path, note), file=sys.stderr)
