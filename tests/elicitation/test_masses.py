@@ -15,6 +15,7 @@ from studies.freezing import freeze
 from studies.library import lifecycle
 from studies.models import Study
 from studies.revisions import current_document, current_model
+from tests.markup import words_on
 from tests.people import Expert, create, replace, url, work
 
 
@@ -92,7 +93,7 @@ def test_points_reach_the_run_and_its_trace(study, expert, lead_browser):
     [run] = work()
     assert result_of(run)["belief"] == pytest.approx(0.3 * 0.8)
     page = lead_browser.get(url("studies:event", study, run.number), {"id": "KICK"})
-    assert page.context["masses"][1]["discounted"] == masses.Bar(25, 20)
+    assert "0.5 25 55 20" in words_on(page), "reliability, occurs, don't know, does not"
     for text in ("Seen &lt;b&gt;twice", "By a copied link", "Yager", "0.240"):
         assert text in page.text
     assert files.current_file(study)["experts"][1]["reliability"] == 0.5
@@ -172,7 +173,7 @@ def test_the_trace_warns_of_conflict_and_sets_the_records_apart(lead, lead_brows
     lead_browser.post(url("studies:analyse", study))
     [run] = work()
     page = lead_browser.get(url("studies:event", study, run.number), {"id": "KICK"})
-    assert len(page.context["conflict_warnings"]) == 1
+    assert page.text.partition("3. Combined by")[2].partition("</section>")[0].count('class="notice warning"') == 1
     for text in ("0.500</strong>, before the records", "(10 × x + 1)", "(10 + 10)", "0.300"):
         assert text in page.text
 

@@ -1,6 +1,7 @@
 """The expert's way through the pages."""
 
 from elicitation.seat_status import progress_of
+from tests.markup import Markup, faults_on, words_on
 from tests.people import PROFILE, replace, tank, url
 
 
@@ -24,7 +25,7 @@ def test_the_link_always_leads_to_where_the_expert_left_off(study, lead, expert)
 
 def test_a_faulty_profile_keeps_what_was_typed(expert):
     page = expert.post(expert.at("profile"), PROFILE | {"title": "*other", "years": 101})
-    assert set(page.context["form"].errors) == {"other_title", "years"}
+    assert set(faults_on(page)) == {"other_title", "years"}
     assert 'value="101"' in page.text
 
 
@@ -43,8 +44,8 @@ def test_the_review_page_submits_what_it_shows(expert):
     expert.save(0, choice="between", rationale="Two were found stuck.", **{"from": "L", "to": "M"})
     expert.save(1, choice="abstain")
     page = expert.get(expert.at("review"))
-    for text in ("Between Low and Medium", "Two were found stuck.", page.context["reviewed"]):
+    for text in ("Between Low and Medium", "Two were found stuck."):
         assert text in page.text
-    expert.post(expert.at("review"), {"reviewed": page.context["reviewed"]})
+    expert.post(expert.at("review"), Markup(page).press("Submit").values)
     assert [rating.answer for rating in expert.seat.ratings.order_by("pk")] == [{"between": ["L", "M"]}, "abstain"]
-    assert expert.get(url("elicitation:my-forms")).context["forms"] == [(expert.seat, True)]
+    assert words_on(expert.get(url("elicitation:my-forms"))).count(f"As {expert.seat} Submitted") == 1

@@ -1,11 +1,15 @@
 """Questions with their own wording, range and unit."""
 
+import json
+import re
+
 import pytest
 
 from elicitation.answers import Quantity
 from elicitation.questions import question_for
 from engine.study.scales import SCALES
 from engine.study.schema import Event
+from tests.markup import words_on
 from tests.people import Expert, create, ratings_in, replace, url, work
 
 YEARLY = Quantity((1e-4, 1000), "per year")
@@ -110,7 +114,7 @@ def test_a_unit_that_is_no_time_takes_no_period():
 
 def test_the_form_shows_the_wording_and_each_events_own_numbers(expert):
     page = expert.get(expert.at("questions"))
-    medium = [item["options"][3].value for item in page.context["items"]]
+    medium = re.findall(r'>Medium</span>\s*<span class="term-value">(.*?)<', page.text)
     assert medium == ["once in 100 years", "1 in 10"]
     for text in (DROP["question"], "200 lifts a year &lt;b&gt;", "counted per year"):
         assert text in page.text
@@ -134,7 +138,8 @@ def test_a_frequency_reaches_the_run_and_its_trace(study, expert, lead_browser):
     assert 'value="0.001"' in expert.get(expert.at("questions")).text
     [run] = work()
     page = lead_browser.get(url("studies:event", study, run.number), {"id": "DROP"})
-    assert page.context["card"]["point"] == pytest.approx(0.01)
+    assert json.loads(run.results)["events"]["DROP"]["point"] == pytest.approx(0.01)
+    assert re.search(r"Point ?0\.0100 per year", words_on(page))
     for text in (words, DROP["question"], "0.0001 × (1 / 0.0001)<sup>0.500</sup>", "By a copied link"):
         assert text in page.text
     assert "Onisawa" not in page.text

@@ -2,7 +2,9 @@
 
 import copy
 import json
+import re
 from datetime import timedelta
+from html import unescape
 
 import pytest
 from django.utils import timezone
@@ -15,6 +17,7 @@ from elicitation.ratings import last_rating_id, ratings_behind
 from elicitation.seat_status import seat_statuses
 from studies import revisions
 from studies.freezing import freeze
+from tests.markup import faults_on, typed_on, words_on
 from tests.people import Expert, create, ratings_in, replace, tank, tank_rated, url, work
 
 
@@ -49,7 +52,9 @@ def answer(expert, term, why, alarm="abstain"):
 
 
 def spread_for(expert):
-    return expert.get(expert.at("questions")).context["items"][0]["spread"]
+    """What the form says of earlier rounds under its first question."""
+    shown = re.search(r'class="notice spread">(.*?)</div>', expert.get(expert.at("questions")).text, re.S)[1]
+    return " ".join(unescape(re.sub("<[^>]+>", " ", shown)).split())
 
 
 def awaited(study):
@@ -72,12 +77,7 @@ def test_two_rounds(study, lead, lead_browser, lead_script, experts):
     assert awaited(study)["E1"] == "has answered 0 of 2 in round 2"
 
     answer(first, "M", "Persuaded")
-    spread = spread_for(third)
-    assert [(bar.words, bar.count, bar.is_own) for bar in spread.bars] == [
-        ("Very low", 1, False),
-        ("Medium", 0, True),
-        ("Very high", 1, False),
-    ]
+    assert "answered: Very low 1 of 2 Medium (yours) 0 of 2 Very high 1 of 2 Their reasons" in spread_for(third)
     page = third.get(third.at("questions")).text
     assert "Saw it twice" in page
     assert not any(secret in page for secret in ("Persuaded", "Name 1", "Name 2"))
@@ -85,7 +85,8 @@ def test_two_rounds(study, lead, lead_browser, lead_script, experts):
     assert list(awaited(study)) == ["E2"]
     assert ratings_in(study)["GAUGE"] == {"E1": "M", "E2": "VH", "E3": "M"}
     seat_page = lead_browser.get(url("studies:seat", study, 1))
-    assert [words for _, words in seat_page.context["earlier"]] == ["Cannot judge", "Very low"]
+    earlier = seat_page.text.partition("These no longer count")[2].partition("</table>")[0]
+    assert re.findall("</th><td>([^<]*)", earlier) == ["Cannot judge", "Very low"]
 
     one, two = lead_script.get(url("api:rounds", study)).json()["rounds"]
     counts = [(event["judged"], event["cannot_judge"], event["not_answered"]) for event in two["events"]]
@@ -113,7 +114,7 @@ def test_a_closed_round_takes_no_answers(study, lead, lead_browser, experts):
     assert ratings_in(study)["GAUGE"] == {"E1": "L"}
     page = expert.get(expert.at("questions"), follow=True)
     assert "Round 1 is closed" in page.text
-    assert page.context["entries"][0].words == "Low"
+    assert f"1. {current_questions(study.panel)[0]} Low" in words_on(page)
 
 
 def test_a_confidential_panel_hides_a_lone_answer_and_unties_reasons(study, lead, experts):
@@ -122,10 +123,10 @@ def test_a_confidential_panel_hides_a_lone_answer_and_unties_reasons(study, lead
     answer(experts[1], "VH", "Age")
     rounds.close_round(study.pk, lead)
     rounds.open_round(study.pk, lead)
-    assert spread_for(experts[0]).is_withheld
+    assert "Too few others judged this" in spread_for(experts[0])
     assert "Age" not in experts[0].get(experts[0].at("questions")).text
     experts[2].give_profile()
-    assert spread_for(experts[2]).reasons == [("", "Age"), ("", "Zinc coating")]
+    assert spread_for(experts[2]).endswith("Their reasons: Age Zinc coating")
 
 
 @pytest.mark.parametrize("key", ["question", "conditions", "description"])
@@ -149,10 +150,8 @@ def test_the_editor_asks_before_new_wording_sets_answers_aside(study, lead, lead
     answer(experts[0], "L", "")
     rounds.open_round(study.pk, lead)
     address = url("studies:model", study) + "?id=GAUGE"
-    form = lead_browser.get(address).context["form"]
-    typed = {field.html_name: "" if field.value() is None else field.value() for field in form}
-    typed |= {"conditions": "In winter"}
-    assert list(lead_browser.post(address, typed).context["form"].errors) == ["ask_again"]
+    typed = typed_on(lead_browser.get(address), "conditions") | {"conditions": "In winter"}
+    assert list(faults_on(lead_browser.post(address, typed))) == ["ask_again"]
     lead_browser.post(address, typed | {"ask_again": "on"})
     assert ratings_in(study)["GAUGE"] == {}
 
@@ -160,9 +159,7 @@ def test_the_editor_asks_before_new_wording_sets_answers_aside(study, lead, lead
 def test_each_expert_gets_their_own_set_and_a_changed_question(study, lead, lead_browser, experts):
     answer(experts[0], "L", "")
     address = url("studies:open-round", study)
-    assert lead_browser.get(address + "?event=ALARM&event=NONE").context["form"]["events"].value() == [
-        key_of(study, "ALARM")
-    ]
+    assert typed_on(lead_browser.get(address + "?event=ALARM&event=NONE"), "events")["events"] == key_of(study, "ALARM")
     sets = {"E1": key_of(study, "ALARM"), "E2": key_of(study, "GAUGE")}
     lead_browser.post(address, {"scope": "each", "close_first": "on", **sets})
 
@@ -237,9 +234,11 @@ def test_belief_masses_have_a_spread_and_no_agreement(lead, lead_browser):
     rounds.open_round(study.pk, lead)
     expert = Expert(study.panel.seats.get(number=2), lead)
     expert.give_profile()
-    assert [bar.words for bar in spread_for(expert).bars] == ["It occurs 20, it does not 70, I don't know 10"]
-    shown = lead_browser.get(url("studies:rounds", study)).context["movements"]
-    assert [str(movement.question) for movement in shown] == ["Alarm is missed"]
+    assert spread_for(expert).endswith("answered: It occurs 20, it does not 70, I don't know 10 1 of 1")
+    shown = (
+        lead_browser.get(url("studies:rounds", study)).text.partition("How agreement moved")[2].partition("</table>")[0]
+    )
+    assert re.findall('<th scope="row">(.*?)<', shown) == ["Alarm is missed"]
 
 
 def test_calibration_comes_between_the_profile_and_the_questions(lead):
