@@ -6,8 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from engine.notation import figure, how_often, in_everyday_terms, odds, read_frequency, read_quantity, ways_to_write
-from engine.study.ratings import ABSTAIN, Rating
-from engine.study.scales import Term
+from engine.study.scales import ABSTAIN, Rating, Term
 from engine.study.values import is_within
 
 NUMBERS = ("low", "likely", "high")

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from elicitation.answers import Fields, Unreadable
-from engine.study.ratings import ABSTAIN
+from engine.study.scales import ABSTAIN
 
 SIDES = ("occurs", "does_not")
 FIELDS = ("choice", *SIDES, "rationale")

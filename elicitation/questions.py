@@ -134,7 +134,7 @@ def list_questions(round: Round, question_ids: Sequence[int]) -> None:
 
 
 def _assign_changed(round: Round, questions: Sequence[Question]) -> None:
-    """In a round of chosen questions, put a new one to everyone, and a changed one to all who had answered it."""
+    """Put a new question to everyone, and a changed one to all who had answered it, in a round of chosen ones."""
     before = dict(round.listings.values_list("question__event_key", "question__meaning"))
     changed = [question.event_key for question in questions if before.get(question.event_key) != question.meaning]
     ratings = Rating.objects.filter(seat__panel=round.panel_id, question__event_key__in=changed)

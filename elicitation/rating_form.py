@@ -20,7 +20,7 @@ from elicitation.ratings import ratings_by_round
 from engine.judgement.events import rated_point
 from engine.judgement.pooling import rating_shape
 from engine.study.problems import listed
-from engine.study.ratings import ABSTAIN
+from engine.study.scales import ABSTAIN
 from engine.study.schema import Method
 from engine.study.values import trapezoid
 

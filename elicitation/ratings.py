@@ -11,7 +11,7 @@ from django.db.models import Case, F, Max, OuterRef, QuerySet, Subquery, When
 from elicitation import masses
 from elicitation.models import Channel, Panel, Question, Rating, Seat
 from elicitation.questions import as_fixed, current_questions
-from engine.study.ratings import Rating as TermAnswer
+from engine.study.scales import Rating as TermAnswer
 
 Answer = TermAnswer | dict[str, float]
 

@@ -11,7 +11,7 @@ from elicitation.ratings import ratings_by_round
 from elicitation.seat_status import SeatStatus
 from elicitation.seats import active_seats
 from engine.judgement.pooling import pool
-from engine.study.ratings import ABSTAIN
+from engine.study.scales import ABSTAIN
 from engine.study.schema import Method
 
 

@@ -7,6 +7,8 @@ from engine.study.common_causes import parts_by_member
 from engine.study.schema import EventTree, Gate, Outcome, Study
 from engine.study.values import parse_step, split_literal
 
+# Every type of gate is written in these.
+BASIC_KINDS = ("and", "or", "atleast", "xor")
 # The ways in which an event can move a result, as bits.
 RAISES, LOWERS = 1, 2
 BOTH_WAYS = RAISES | LOWERS
@@ -16,7 +18,7 @@ _NEVER = "never true"
 
 @dataclass(frozen=True)
 class Formula:
-    kind: str  # and, or, atleast, xor, or sum for frequencies, whose inputs are branches
+    kind: str  # one of BASIC_KINDS, or sum for frequencies, whose inputs are branches
     inputs: tuple[tuple[str, bool], ...]  # (id, negated)
     k: int = 0
     keeps_order: bool = False  # whether its inputs' variables should stand in the order given
@@ -50,13 +52,12 @@ def formulas_of(study: Study) -> dict[str, Formula]:
 def formulas_of_gate(gate: Gate) -> dict[str, Formula]:
     """Write a gate of any type in the basic kinds: under its id, and any helpers under names with a space."""
     inputs = tuple(map(_outside_timeline, gate.inputs))
-    match gate.type:
-        case "and" | "or" | "atleast" | "xor":
-            return {gate.id: Formula(gate.type, inputs, gate.k or 0)}
-        case "not":
-            return {gate.id: Formula("and", tuple((id, not negated) for id, negated in inputs))}
-        case "noisy-or" | "table":
-            return _formulas_of_chances(gate)
+    if gate.type in BASIC_KINDS:
+        return {gate.id: Formula(gate.type, inputs, gate.k or 0)}
+    if gate.type == "not":
+        return {gate.id: Formula("and", tuple((id, not negated) for id, negated in inputs))}
+    if gate.has_chances:
+        return _formulas_of_chances(gate)
     raise NotImplementedError(f"no logic for a gate of type {gate.type}")
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.judgement.fuzzy import FloatArray
-from engine.logic.formulas import inputs_first
+from engine.logic.formulas import BASIC_KINDS, inputs_first
 from engine.study.common_causes import parts_by_member
 from engine.study.schema import Gate, Study
 from engine.study.values import parse_step, split_literal
@@ -22,7 +22,7 @@ Literal = tuple[str, bool]  # (name, negated)
 class Node:
     """`noisy` is true when some input is and that input's chance comes up. `previous` reads its input a slice back."""
 
-    kind: str  # event, previous, noisy, and, or, atleast or xor
+    kind: str  # event, previous, noisy, or one of BASIC_KINDS
     inputs: tuple[Literal, ...] = ()
     k: int = 0
     chances: tuple[float, ...] = ()
@@ -79,7 +79,7 @@ def node_of_gate(network: Network, gate: Gate) -> Node:
         return f"{gate.id} {suffix}", False
 
     inputs = tuple(map(literal, gate.inputs))
-    if gate.type in ("and", "or", "atleast", "xor"):
+    if gate.type in BASIC_KINDS:
         return Node(gate.type, inputs, gate.k or 0)
     if gate.type == "not":
         return Node("and", tuple((name, not negated) for name, negated in inputs))

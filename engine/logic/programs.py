@@ -69,7 +69,6 @@ def program_of(circuit: Circuit, roots: Sequence[int], lookup: Lookup, *, negate
     return Program(inputs_array, rows, list(register), np.array(list(register.values()), np.int32) + len(inputs_array))
 
 
-
 def module_program(
     module: Module, order: list[int], constants: Mapping[int, int], *, negates_gates: bool = True
 ) -> tuple[Program, list[int]]:

@@ -58,8 +58,6 @@ def variable_orders(formulas: Formulas, frequencies: Sequence[str]) -> Iterator[
     yield [*frequencies, *reversed(walk(lambda id: -size.get(id, 1)))]
 
 
-
-
 class Walks:
     """Orders of a module's leaves that come from walking it depth first.
 
@@ -121,8 +119,6 @@ class Walks:
                 order.append(node)
                 unplaced ^= below[node]
         return order
-
-
 
 
 def anneal_order(module: Module, order: Sequence[int], sizes: Mapping[int, int], work: int) -> list[int]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.judgement.fuzzy import FloatArray
 from engine.sampling.streams import Stream
-from engine.study.uncertainty import SPREAD_KEYS, Distribution
+from engine.study.events import SPREAD_KEYS, Distribution
 
 _CELLS = 4096
 # Beyond a density of e^−45 times the greatest lies less than the smallest uniform number.

@@ -1,6 +1,5 @@
 """The logic's variables, a block of samples at a time: each event from its distribution or its experts' ratings."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,12 +10,12 @@ from engine.judgement.conversion import to_probability
 from engine.judgement.events import EventValue
 from engine.judgement.fuzzy import FloatArray
 from engine.judgement.pooling import rating_shape
-from engine.judgement.rates import failed_and_working
 from engine.judgement.records import Tally, updated
 from engine.sampling.distributions import drawn_from, trapezoid_quantiles
 from engine.sampling.streams import Stream, stream_of
 from engine.study.common_causes import parts_of
 from engine.study.schema import Event, Study
+from engine.study.sources.rate import failed_and_working, highest_rate
 
 
 class Variables:
@@ -109,10 +108,8 @@ class Sampler:
 
 
 def _from_distribution(event: Event, stream: Stream, samples: range) -> Draws:
-    mean = next(given for given in (event.probability, event.frequency, event.rate) if given is not None)
-    assert event.distribution and not isinstance(mean, tuple)
-    drawn = drawn_from(event.distribution, mean, stream, samples)
-    highest = 1.0 if event.probability is not None else 2 / event.test_interval if event.test_interval else math.inf
-    kept = drawn.clip(0.0, highest)
+    assert event.distribution and isinstance(event.mean, int | float)
+    drawn = drawn_from(event.distribution, event.mean, stream, samples)
+    kept = drawn.clip(0.0, 1.0 if event.probability is not None else highest_rate(event))
     p, q = (kept, 1 - kept) if event.rate is None else failed_and_working(kept, event)
     return Draws(p, q, int(np.count_nonzero(kept != drawn)))

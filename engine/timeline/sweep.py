@@ -38,9 +38,10 @@ class _Stage:
 
 
 class Sweep:
-    """A row holds P(a node of the results' diagram | a state of the evidence, and that the evidence holds).
+    """The pass up the layers, with its work counted beforehand.
 
-    A stage reads only the stage below, so two tables take turns. Each starts with the rows of TRUE.
+    A row holds P(a node of the results' diagram | a state of the evidence, and that the evidence holds). A stage reads
+    only the stage below, so two tables take turns. Each starts with the rows of TRUE.
     """
 
     def __init__(self, layers: Layers, passages: Sequence[Passage], wanted: Sequence[str], slices: int) -> None:
@@ -87,7 +88,7 @@ class Sweep:
             self.work += len(passage.histories) * (chain.work(observed) + 200_000 * observed)
 
     def _leads(self, layers: Layers) -> tuple[list[tuple[IntArray, IntArray]], IntArray]:
-        """For each layer, the nodes at which it is entered and where they lead. Also who first needs each node."""
+        """Find the nodes at which each layer is entered and where they lead, and who first needs each node."""
         results, count = layers.results, len(layers.chains)
         topmost_user = np.full(len(results.layers), count, np.int32)
         topmost_user[results.roots] = results.layers[results.roots]
@@ -107,6 +108,7 @@ class Sweep:
         return leads, topmost_user
 
     def solve(self) -> Solution:
+        """Smooth each chain for each of its histories, and sweep up the layers with those."""
         log_weights, patterns, inner = [], [], []
         for chain, passage in zip(self._chains, self._passages, strict=True):
             smoothed = [chain.smooth(history) for history in passage.histories]
@@ -149,7 +151,7 @@ class Sweep:
 
 
 def _shares(passages: Sequence[Passage], log_weights: Sequence[FloatArray]) -> tuple[float, list[FloatArray]]:
-    """The logarithm of the evidence's probability and, by layer, P(history | state, and that the evidence holds)."""
+    """Compute ln P(evidence) and, by layer, P(history | state, and that the evidence holds)."""
     below, shares = np.zeros(1), []
     for passage, log_weight in zip(reversed(passages), reversed(log_weights), strict=True):
         joint = np.where(passage.child >= 0, log_weight + below[passage.child], -math.inf)

@@ -104,7 +104,7 @@ def test_leaving_takes_the_seat_from_the_browser_until_the_link_is_used_again(ex
 def test_a_mailed_link_is_sent_once_and_marks_its_ratings(addressed_seat, lead, expert, mail_server):
     mail.mail_link(addressed_seat, lead)
     work()
-    mail.send(Invitation.objects.latest("pk").pk)
+    mail.INVITATION_MAIL.execute(Invitation.objects.latest("pk").pk)
     [message] = mail_server
     assert (message.to, message.reply_to) == ([ADDRESS], [lead.email])
     expert.post(link_in(message))
@@ -136,11 +136,11 @@ def test_mail_that_cannot_be_sent_is_shown_to_the_lead(study, addressed_seat, le
 def test_mail_that_a_dead_worker_was_sending_is_queued_again(addressed_seat, lead, mail_server):
     mail.mail_link(addressed_seat, lead)
     Invitation.objects.update(delivery="sending")
-    mail.sweep()
+    mail.INVITATION_MAIL.sweep()
     work()
     assert mail_server == []
     Invitation.objects.update(delivery_changed_at=timezone.now() - timedelta(hours=1))
-    mail.sweep()
+    mail.INVITATION_MAIL.sweep()
     work()
     assert len(mail_server) == 1
 

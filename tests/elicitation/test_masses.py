@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from elicitation import masses
 from elicitation.questions import current_questions
+from engine.study.sources import value_in_words
 from studies import files
-from studies.dashboard.wording import value_source
 from studies.examples import SUMMARIES
 from studies.freezing import freeze
 from studies.library import lifecycle
@@ -197,7 +197,7 @@ def test_the_sources_in_words(lead):
     records = {"prior_weight": 10, "records": [{"count": 1, "out_of": 5}] * 2}
     others = [{"id": "A", "probability": 0.1} | records, {"id": "B", "ratings": {}, "over": 10, "repair_rate": 0.5}]
     events = current_model(create(well(FIRST, *others), lead)).events
-    assert [value_source(event, "shift") for event in events] == [
+    assert [value_in_words(event, "shift") for event in events] == [
         "Belief masses from the panel",
         "Probability 0.1, updated by 2 records",
         "Rated by the panel, over 10 shifts, repair rate 0.5 per shift",

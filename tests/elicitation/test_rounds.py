@@ -262,7 +262,7 @@ def test_an_answer_given_without_consent_to_sharing_is_shown_to_no_other_expert(
     lead_browser.post(url("studies:close-round", study))
     lead_browser.post(url("studies:open-round", study))
     third.give_profile()
-    assert spread_for(third).reasons == [("Very high", "Saw it twice")]
+    assert spread_for(third).endswith("Their reasons: Very high: Saw it twice")
 
 
 def test_a_file_does_not_carry_imported_ratings_over_to_new_wording(lead, lead_browser):

@@ -1,4 +1,4 @@
-"""Large and deep logic, and the size limits."""
+"""Each type of gate, large and deep logic, and the size limits."""
 
 import math
 from fractions import Fraction
@@ -7,11 +7,31 @@ import numba
 import pytest
 
 from engine.logic import compiled, cut_sets, model
+from engine.study.gates import GATE_TYPES
 from engine.study.validation import validate
 from tests.engine.small_studies import close, document, gate, results_of, warned
 
 RARE = [1e-5, 1e-4, 1e-3]
 FEW_LEVELS = {"alpha_levels": 3}
+
+
+# A gate of each type over A = 0.5 and B = 0.2, with its probability.
+ONE_OF_EACH_TYPE = {
+    "and": (gate("TOP", "and", "A", "B"), 0.1),
+    "or": (gate("TOP", "or", "A", "B"), 0.6),
+    "atleast": (gate("TOP", "atleast", "A", "B", k=2), 0.1),
+    "not": (gate("TOP", "not", "B"), 0.8),
+    "xor": (gate("TOP", "xor", "A", "B"), 0.5),
+    "noisy-or": (gate("TOP", "noisy-or", "A", "B", strengths={"A": 0.4, "B": 0.5}), 1 - 0.8 * 0.9),
+    "table": ({"id": "TOP", "type": "table", "rows": [{"when": ["A", "B"], "then": 0.9}], "otherwise": 0.1}, 0.18),
+}
+
+
+@pytest.mark.parametrize("type", GATE_TYPES)
+def test_every_type_of_gate_has_logic_with_and_without_a_timeline(type):
+    top, probability = ONE_OF_EACH_TYPE[type]
+    results = results_of({"A": 0.5, "B": 0.2}, [top], timeline={"step": 1, "steps": 1})
+    assert [results["gates"]["TOP"]["point"], *results["timeline"]["values"]["TOP"]] == close([probability] * 3)
 
 
 def events_of(count, value, prefix="E"):
