@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from django.core.signals import request_started
 
-from engine.garbage import collect_rarely
+from engine.runtime import collect_rarely
 
 LARGE_BYTES = 2**20
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3

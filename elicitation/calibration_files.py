@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from accounts.models import User
 from elicitation.calibration import latest_quantiles, put_question, questions_of
-from elicitation.import_notes import Notes
+from elicitation.changes import Notes
 from elicitation.models import CalibrationQuestion, Channel, Panel, Quantiles, Seat
 from engine.study.problems import listed
 
@@ -15,7 +15,7 @@ _TEXTS = ("label", "description", "source")
 
 
 def as_in_a_file(panel: Panel, ids: Mapping[Seat, str]) -> list[dict[str, Any]]:
-    """The questions with their answers, and the quantiles of these seats under the ids that they map to."""
+    """List the questions with their answers, and the quantiles of these seats under the ids that they map to."""
     latest = latest_quantiles(panel)
     return [
         {
@@ -88,7 +88,7 @@ def _notes_on_changes(
 
 
 def _remove_missing(missing: Sequence[CalibrationQuestion]) -> Notes:
-    """The file may be older than a question, so one that an expert has answered stays."""
+    """Remove the questions that the file lacks. It may be older than one, so those that experts answered stay."""
     staying, removed = [], []
     for question in missing:
         if question.quantiles.filter(entered_by=None).exists():

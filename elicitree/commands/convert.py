@@ -1,11 +1,13 @@
+"""`elicitree convert`: write a study in another format."""
+
 import sys
 import uuid
 from argparse import Namespace
 from pathlib import Path
 
-from elicitree.problems import note_printer, print_problems
+from elicitree.commands import note_printer, print_problems
 from engine.formats import WRITERS, load_any, write_as
-from engine.garbage import collect_rarely
+from engine.runtime import collect_rarely
 from engine.study.parts import as_document
 from engine.study.problems import StudyError, listed
 

@@ -12,8 +12,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from engine.study import limits, reading
 from engine.study.problems import refusal, shown
+from engine.study.reading import file_content, read
 from engine.study.schema import Study
 from engine.study.validation import validate
 from engine.study.writing import as_yaml
@@ -37,11 +37,11 @@ def _is_xml(content: bytes) -> bool:
 
 
 def _unheard(_note: str) -> None:
-    """The notes are also in the study's `source`, or in the written file."""
+    """Drop a note. It is also in the study's `source`, or in the written file."""
 
 
 def read_any(content: bytes, *, open_panel: bool = False, tell: Tell = _unheard) -> Study:
-    """The study in the bytes of a file of any format. Raises StudyError with all of its problems.
+    """Read the study in the bytes of a file of any format. Raises StudyError with all of its problems.
 
     `tell` hears each thing that had to be assumed or changed.
     """
@@ -51,9 +51,9 @@ def read_any(content: bytes, *, open_panel: bool = False, tell: Tell = _unheard)
         if _BIF.search(content):
             hint = "BIF is for export only. Give a study in YAML or JSON, or a workbook."
             raise refusal("not-a-study", f"the file holds a Bayesian network in BIF, which cannot be read. {hint}")
-        return reading.read(content, open_panel=open_panel)
+        return read(content, open_panel=open_panel)
     # Imported here, like each reader below, because they are slow to load and most files need only one.
-    from engine.formats.open_psa.sources import unzipped
+    from engine.formats.open_psa.files import unzipped
 
     if files := unzipped(content):
         return _read_model(files.get, list(files), False, open_panel, tell)
@@ -63,31 +63,39 @@ def read_any(content: bytes, *, open_panel: bool = False, tell: Tell = _unheard)
 
 
 def read_together(files: Mapping[str, bytes], *, open_panel: bool = False, tell: Tell = _unheard) -> Study:
-    """The one study in several Open-PSA files, by name."""
+    """Read the one study in several Open-PSA files, by name."""
     for name, content in files.items():
         _require_xml(name, content)
     return _read_model(files.get, list(files), False, open_panel, tell)
 
 
+def read_with_notes(files: Mapping[str, bytes]) -> tuple[Study, list[str]]:
+    """Read one file or several, whose events may await their ratings, and list what had to be assumed or changed."""
+    notes: list[str] = []
+    if len(files) == 1:
+        return read_any(*files.values(), open_panel=True, tell=notes.append), notes
+    return read_together(files, open_panel=True, tell=notes.append), notes
+
+
 def load_any(
     path: str | PathLike[str], *others: str | PathLike[str], open_panel: bool = False, tell: Tell = _unheard
 ) -> Study:
-    """The study in a file of any format, or in the Open-PSA files of a folder or of several paths."""
+    """Read the study in a file of any format, or in the Open-PSA files of a folder or of several paths."""
     first = Path(path)
     is_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir raises where the name is too long)
-    if not is_folder and not others and not _is_xml(content := _content(first)):
+    if not is_folder and not others and not _is_xml(content := file_content(first)):
         return read_any(content, open_panel=open_panel, tell=tell)
-    from engine.formats.open_psa.sources import from_folder, model_names
+    from engine.formats.open_psa.files import from_folder, model_names
 
     if others:
         paths = [Path(os.path.abspath(one)) for one in (path, *others)]  # noqa: PTH100 (links keep their names)
         folder = Path(os.path.commonpath([one.parent for one in paths]))
-        given = {one.relative_to(folder).as_posix(): _content(one, one.name) for one in paths}
+        given = {one.relative_to(folder).as_posix(): file_content(one, one.name) for one in paths}
         for name, content in given.items():
             _require_xml(name, content)
     elif is_folder:
         folder = first
-        given = {name: _content(first / name, name) for name in model_names(one.name for one in first.glob("*"))}
+        given = {name: file_content(first / name, name) for name in model_names(one.name for one in first.glob("*"))}
         if not given:
             raise refusal("unreadable", "the file cannot be read: it is a directory without Open-PSA files (.xml).")
     else:
@@ -95,15 +103,6 @@ def load_any(
     beside = from_folder(folder)
     alone = not (others or is_folder)
     return _read_model(lambda name: given.get(name) or beside(name), list(given), alone, open_panel, tell)
-
-
-def _content(path: Path, name: str = "") -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(limits.FILE_BYTES + 1)
-    except OSError as error:
-        message = f"{shown(name) if name else 'the file'} cannot be read: {error.strerror}. Check its name."
-        raise refusal("unreadable", message) from None
 
 
 def _require_xml(name: str, content: bytes) -> None:
@@ -143,7 +142,7 @@ def _as_open_psa(document: dict[str, Any], tell: Tell = _unheard) -> bytes:
 
 
 def write_as(extension: str, document: dict[str, Any], tell: Tell) -> bytes:
-    """`tell` hears what the format had to reduce or leave out."""
+    """Write a study in the format of this extension. `tell` hears what the format had to reduce or leave out."""
     return _as_open_psa(document, tell) if extension == ".xml" else WRITERS[extension](document)
 
 

@@ -32,7 +32,7 @@ _KEYWORDS = {"network", "variable", "probability", "property", "type", "discrete
 
 
 def as_bif(study: Study) -> str:
-    """Of a study that awaits no ratings. Raises StudyError where an event has no value or a gate is too wide."""
+    """Write a study that awaits no ratings. Raises StudyError where an event has no value or a gate is too wide."""
     network = {name: FALSE_NODE if node.kind == "previous" else node for name, node in network_of(study).items()}
     names = variable_names(study)
     parents = _parents_by_node(network, list(names))
@@ -57,13 +57,13 @@ def as_bif(study: Study) -> str:
 
 
 def variable_names(study: Study) -> dict[str, str]:
-    """The variable of each event, gate, outcome, group and part of a common cause that has one."""
+    """Name the variable of each event, gate, outcome, group and part of a common cause that has one."""
     events = (event for event in study.events if not event.is_frequency)
     return _names([*(one.id for one in (*events, *study.gates, *study.outcomes, *study.groups)), *parts_of(study)])
 
 
 def _parents_by_node(network: Network, ids: list[str]) -> dict[str, list[str]]:
-    """The study's own nodes and then the helpers, which are added to the network wherever a table would be large."""
+    """Find the parents of the study's own nodes, and of the helpers that this adds wherever a table would be large."""
     parents: dict[str, list[str]] = {}
     queue, own = list(ids), set(ids)
     for name in queue:
@@ -79,7 +79,7 @@ def _parents_by_node(network: Network, ids: list[str]) -> dict[str, list[str]]:
 
 
 def _within(network: Network, name: str, variables: set[str]) -> list[str]:
-    """What lies under a node, as far down as the variables, each after its inputs."""
+    """List what lies under a node, as far down as the variables, each after its inputs."""
     reads, stack = {}, [name]
     while stack:
         inner = stack.pop()
@@ -106,7 +106,7 @@ def _narrow(network: Network, name: str) -> None:
 
 
 def _count(network: Network, name: str, node: Node) -> Literal:
-    """Helpers for "at least j of the first i inputs", for each j that can still lead to k."""
+    """Add helpers for "at least j of the first i inputs", for each j that can still lead to k."""
     total = len(node.inputs)
     if node.k * (total - node.k + 1) > _MOST_COUNTERS:
         message = (
@@ -141,7 +141,7 @@ def _table(network: Network, name: str, parents: list[str]) -> list[tuple[str, f
 
 
 def _names(nodes: list[str], taken: Iterable[str] = ()) -> dict[str, str]:
-    """An id that BIF can hold stays as it is. The others yield to those, and to each other in order."""
+    """Give each node a name that BIF can hold. Ids that are such names come first, and the others follow in order."""
     names = {node: node for node in nodes if _WORD.fullmatch(node) and node not in _KEYWORDS}
     taken, clashes = {*taken, *names}, dict[str, int]()
     for node in nodes:
@@ -168,5 +168,5 @@ def _description(study: Study, node: str, is_part: bool) -> str:
 
 
 def _quoted(text: str) -> str:
-    """On one line and in ASCII. Some readers look for braces and comment marks even inside a comment."""
+    """Quote a text on one line and in ASCII. Some readers look for braces and comment marks even inside a comment."""
     return re.sub(r"[{};/]", lambda found: f"\\u{ord(found[0]):04x}", json.dumps(text))

@@ -3,6 +3,7 @@
 import zipfile
 from typing import IO
 
+from engine.study import limits
 from engine.study.problems import refusal
 
 MOST_ENTRIES = 10_000
@@ -10,7 +11,7 @@ _ENTRY = b"PK\x01\x02"
 
 
 def refuse_many_entries(file: IO[bytes]) -> None:
-    """zipfile reads the whole directory at once, whatever number of entries the archive declares."""
+    """Refuse an archive of too many files, before zipfile reads its whole directory at once."""
     count = 0
     while piece := file.read(2**20):
         if (count := count + piece.count(_ENTRY)) > MOST_ENTRIES:
@@ -18,13 +19,14 @@ def refuse_many_entries(file: IO[bytes]) -> None:
 
 
 def is_packed_plainly(entry: zipfile.ZipInfo) -> bool:
-    """zipfile unpacks the other methods in one go, however little is asked for."""
+    """Tell whether an entry can be unpacked in part. zipfile unpacks the other methods in one go."""
     return entry.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
 
 class Archive(zipfile.ZipFile):
     def read(self, name: str | zipfile.ZipInfo, pwd: bytes | None = None) -> bytes:
-        """ZipFile's own unpacks a gigabyte or more before it cuts an entry to the size that is declared."""
+        """Unpack no more than the entry declares. ZipFile's own unpacks a gigabyte before it cuts that to size."""
         entry = self.getinfo(name) if isinstance(name, str) else name
+        limits.spend(entry.file_size)
         with self.open(entry, pwd=pwd) as file:
             return file.read(entry.file_size + 1)

@@ -1,4 +1,8 @@
-"""The largest study that is accepted."""
+"""The largest study that is accepted, and the allowance that tells a small file from one that only looks small."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 FILE_BYTES = 20 * 1024 * 1024
 EVENTS_AND_GATES = 50_000
@@ -15,3 +19,29 @@ NESTING = 20
 VALUES_FROM_ALIASES = 1_000_000
 BRACKETS = 2_500_000
 ID_LENGTH = 200
+# What a value counts as where only values are known, and how much text counts as one more value.
+BYTES_PER_VALUE = 20
+
+_bytes_left: ContextVar[int | None] = ContextVar("bytes_left", default=None)
+
+
+class AllowanceSpent(Exception):
+    """The file is too large to be read here. It may well be within every limit."""
+
+
+@contextmanager
+def allowance(size: int) -> Iterator[None]:
+    """Stop the reading in this block with AllowanceSpent once it has unpacked more than this many bytes."""
+    token = _bytes_left.set(size)
+    try:
+        yield
+    finally:
+        _bytes_left.reset(token)
+
+
+def spend(size: int) -> None:
+    """Count bytes that an archive, an alias or the like unpacks to. Outside `allowance`, do nothing."""
+    if (left := _bytes_left.get()) is not None:
+        if size > left:
+            raise AllowanceSpent
+        _bytes_left.set(left - size)

@@ -10,14 +10,11 @@ from typing import Any
 import yaml
 
 from engine.study import limits
-from engine.study.counting import refuse_unparsed, size_of, too_many_copies
 from engine.study.problems import Path, StudyError, refusal
 
 Loader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null")
 _MERGE = object()  # the key <<, unless it is in quotes
-# The parser gets through a shorter text in a moment, and tells its faults in their order.
-_LONG_TEXT = 100_000
 
 
 class Repeats(dict[str, Any]):
@@ -28,12 +25,14 @@ class Repeats(dict[str, Any]):
 
 @dataclass
 class Source:
+    """A document with the text that it was read from, so that a problem can name its line."""
+
     document: Any
     text: str = ""
     _entries: dict[yaml.Node, dict[str | int, Any]] = field(default_factory=dict, init=False, repr=False)
 
     def line_of(self, path: Path) -> int | None:
-        """The line of a place in the document, or of the nearest place above it."""
+        """Find the line of a place in the document, or of the nearest place above it."""
         node, line = self._root, None
         for step in path:
             if isinstance(node, yaml.MappingNode):
@@ -62,11 +61,10 @@ class Source:
 
 
 def parse(text: str) -> Source:
+    """Read JSON or YAML, whichever the text is. Raises StudyError."""
     if text.lstrip().startswith("```"):
         line = text.count("\n", 0, text.index("```")) + 1
         raise refusal("syntax", "the file is wrapped in a Markdown code block. Remove the lines with ```.", line)
-    if len(text) > _LONG_TEXT:
-        refuse_unparsed(text)
     if not re.match(r"\s*([{\[]|//|/\*)", text):
         return Source(_parse_yaml(text), text)
     try:
@@ -104,7 +102,7 @@ def _too_deep(line: int | None = None) -> StudyError:
 
 
 def refuse_deep_nesting(document: Any) -> None:
-    """Aliases and plain data can nest without brackets, and the checks that follow recurse."""
+    """Refuse a document that nests too deeply for the checks, which recurse. Aliases nest without brackets."""
     nesting = (dict, list, tuple)
     level = [document] if isinstance(document, nesting) else []
     for _ in range(limits.NESTING):
@@ -135,6 +133,7 @@ class _Open:
         return self.is_mapping and len(self.items) % 2 == 0
 
     def closed(self, line: int) -> Any:
+        """Make the list or the mapping, with the keys that << merges into it."""
         if not self.is_mapping:
             return self.items
         pairs = list(zip(self.items[::2], self.items[1::2], strict=True))
@@ -158,6 +157,7 @@ def _parse_yaml(text: str) -> Any:
 
 
 def _documents(events: Iterable[Any]) -> list[Any]:
+    """Build the documents from the parser's events, within the limits on depth and on what aliases copy."""
     stack = [_Open(is_mapping=False, anchor=None)]
     anchors: dict[str, tuple[Any, int]] = {}
     copied = 0
@@ -174,7 +174,8 @@ def _documents(events: Iterable[Any]) -> list[Any]:
             continue
         if isinstance(event, yaml.ScalarEvent):
             is_null = not event.style and event.value in _NULLS and not stack[-1].awaits_key
-            value, size, anchor = None if is_null else event.value, size_of(event.value), event.anchor
+            value, anchor = None if is_null else event.value, event.anchor
+            size = 1 + len(event.value) // limits.BYTES_PER_VALUE
         elif isinstance(event, yaml.CollectionEndEvent):
             done = stack.pop()
             value, size, anchor = done.closed(line), done.size, done.anchor
@@ -183,7 +184,9 @@ def _documents(events: Iterable[Any]) -> list[Any]:
                 raise refusal("syntax", f"*{event.anchor} repeats nothing above it. If it is text, quote it.", line)
             (value, size), anchor = anchors[event.anchor], None
             if (copied := copied + size) > limits.VALUES_FROM_ALIASES:
-                raise too_many_copies(line)
+                limit = f"the limit of {limits.VALUES_FROM_ALIASES:,} values"
+                raise refusal("too-large", f"the file's aliases expand past {limit}. Use fewer of them.", line)
+            limits.spend(size * limits.BYTES_PER_VALUE)
         else:
             continue
         if stack[-1].awaits_key and not isinstance(value, str):

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from accounts import audit
 from accounts.models import User
 from elicitation import panels
-from elicitation.importing import import_rows
+from elicitation.file_import import import_rows
 from elicitation.ratings import latest_answers
 from elicitation.seats import hashed_alias
 from engine.formats.tables.merge import Merge, Named
-from engine.formats.tables.reading import Upload, merge_table
+from engine.formats.tables.reading import Upload, merged_table
 from engine.study.problems import Problem, listed
 from engine.study.schema import Study as StudyFile
 from studies import documents, files, revisions
@@ -20,6 +20,7 @@ from studies.editing.records import count_alike
 from studies.imports.changes import Changes, changes_of
 from studies.models import Study
 from studies.tracking import rehearsal, tracked
+from studies.uploads import read_upload
 
 MODEL_TABLES = ("events", "gates")
 _ASKED = ("label", "description", "question", "conditions", "range", "unit", "masses")
@@ -34,42 +35,77 @@ class Report:
     gaps: list[Problem]
 
 
+@dataclass(frozen=True)
+class _Merged:
+    """A table merged into the study as that stood at `tag`."""
+
+    tag: str
+    before: Document
+    deleted: Mapping[str, Document]  # events, by id
+    merge: Merge
+    file: StudyFile
+
+
 def preview(study: Study, upload: Upload, by: User) -> Report:
+    """Report what the import would do. Raises Undecided or StudyError."""
+    merged = _merged(study, upload, None)
     with rehearsal(study):
-        return apply(study, upload, by, "", if_tag=None)
+        return _save(study, upload, merged, by, "", None)
 
 
 def apply(study: Study, upload: Upload, by: User, source_name: str, *, if_tag: str | None) -> Report:
-    """All or nothing. Raises files.ChangedSince, Undecided or StudyError."""
+    """Import all of the table or nothing. Raises files.ChangedSince, Undecided or StudyError."""
+    return _save(study, upload, _merged(study, upload, if_tag), by, source_name, if_tag)
+
+
+def _merged(study: Study, upload: Upload, if_tag: str | None) -> _Merged:
+    """Read the table into a copy of the study. That can take a minute, so the lock is held only to make the copy."""
+    is_model = upload.table in MODEL_TABLES
+    with panels.locked(study.pk):
+        before, tag, deleted = files.current_file(study), files.version_tag(study), revisions.deleted_events(study)
+        if if_tag not in (None, tag):
+            raise files.ChangedSince
+        former_events = _former_questions(study, deleted, upload.table)
+        document = documents.drop_keys(revisions.current_document(study)) if is_model else before
+        seats = [] if is_model else list(study.panel.seats.all())
+    former = [{"id": seat.file_id} | ({"label": seat.name} if seat.name else {}) for seat in seats if seat.removed_at]
+
+    def read(aliases: Mapping[str, str]) -> tuple[Merge, StudyFile]:
+        return read_upload(merged_table, upload, document, former, aliases, former_events, size=len(upload.content))
+
+    aliases = {name: seat.file_id for seat in seats for name in (seat.code, seat.email) if name}
+    merge, file = read(aliases)
+    # An erased id is kept only as a hash, so it is recognised only once the table has named it as a new expert's.
+    erased = {seat.erased_alias: seat.file_id for seat in seats if seat.erased_alias}
+    new = {expert.id for expert in file.experts} - {seat.file_id for seat in seats}
+    if found := {name: erased[mark] for name in new if (mark := hashed_alias(study.panel, name)) in erased}:
+        merge, file = read(aliases | found)
+    _refuse_recounting(before, merge)
+    return _Merged(tag, before, deleted, merge, file)
+
+
+def _save(study: Study, upload: Upload, merged: _Merged, by: User, source_name: str, if_tag: str | None) -> Report:
     is_model = upload.table in MODEL_TABLES
     summary = f"Imported {upload.table} from {source_name}" if is_model else f"Imported {upload.table}"
     with panels.locked(study.pk):
         with tracked(study, by, summary, file_name="" if is_model else source_name) as effects:
-            before, tag, deleted = files.current_file(study), files.version_tag(study), revisions.deleted_events(study)
-            if if_tag not in (None, tag):
-                raise files.ChangedSince
-            former = _former_questions(study, deleted, upload.table)
-            if is_model:
-                merge = Merge(documents.drop_keys(revisions.current_document(study)), former_events=former)
-                file = merge_table(upload, merge)
-            else:
-                merge, file = _merge_with_panel(study, upload, before, former)
-            _refuse_recounting(before, merge)
-            _save_model(study, merge.document, deleted, by, summary)
+            if files.version_tag(study) != merged.tag:
+                merged = _merged(study, upload, if_tag)
+            merge = merged.merge
+            _save_model(study, merge.document, merged.deleted, by, summary)
             if not is_model:
-                events = documents.events_by_key(revisions.current_document(study), file)
+                events = documents.events_by_key(revisions.current_document(study), merged.file)
                 # Its warnings are left out, since the report has a line for each change.
-                effects.notes.passed_over += import_rows(study.panel, file, events, by, _rows(merge)).passed_over
-        after = files.current_file(study)
-        changes = changes_of(merge, before, after, panel_lines(study, effects.panel))
+                effects.notes.passed_over += import_rows(study.panel, merged.file, events, by, _rows(merge)).passed_over
+        changes = changes_of(merge, merged.before, files.current_file(study), panel_lines(study, effects.panel))
         if effects.is_saved:
             audit.record(study.pk, by, "table-imported", table=upload.table)
     warnings = merge.warnings + effects.notes.warnings + _notes_on_returning(merge)
-    return Report(tag, changes, merge.passed_over + effects.notes.passed_over, warnings, merge.gaps)
+    return Report(merged.tag, changes, merge.passed_over + effects.notes.passed_over, warnings, merge.gaps)
 
 
 def _former_questions(study: Study, deleted: Mapping[str, Document], table: str) -> dict[str, Document]:
-    """What was asked about each deleted event that has answers. A table of ratings takes none with belief masses."""
+    """Find what was asked about each deleted event that has answers. A table of ratings takes none with masses."""
     answers = latest_answers(study.panel) if deleted else {}
     answered = {key for (_, key), answer in answers.items() if answer is not None}
     return {
@@ -86,32 +122,13 @@ def _notes_on_returning(merge: Merge) -> list[str]:
     return [f"The earlier question and ratings of {names} come back. If you mean a different event, give it a new id."]
 
 
-def _merge_with_panel(
-    study: Study, upload: Upload, before: Document, former_events: Mapping[str, Document]
-) -> tuple[Merge, StudyFile]:
-    seats = list(study.panel.seats.all())
-    former = [{"id": seat.file_id} | ({"label": seat.name} if seat.name else {}) for seat in seats if seat.removed_at]
-    aliases = {name: seat.file_id for seat in seats for name in (seat.code, seat.email) if name}
-
-    def merged(other_names: Mapping[str, str]) -> tuple[Merge, StudyFile]:
-        merge = Merge(documents.copy_of(before), former, other_names, former_events)
-        return merge, merge_table(upload, merge)
-
-    merge, file = merged(aliases)
-    # An erased id is kept only as a hash, so it is recognised only once the table has named it as a new expert's.
-    erased = {seat.erased_alias: seat.file_id for seat in seats if seat.erased_alias}
-    new = {expert.id for expert in file.experts} - {seat.file_id for seat in seats}
-    found = {name: erased[mark] for name in new if (mark := hashed_alias(study.panel, name)) in erased}
-    return merged(aliases | found) if found else (merge, file)
-
-
 def _rows(merge: Merge) -> set[tuple[str, str]]:
     experts = {(named.id, "") for named in merge.named if named.section == "experts"}
     return experts | {(named.expert, named.id) for named in merge.named if named.expert}
 
 
 def _refuse_recounting(before: Document, merge: Merge) -> None:
-    """Records of demands must not turn into records of years, or those into records of hours."""
+    """Refuse rows that would turn records of demands into records of years, or those into records of hours."""
     for old in before["events"]:
         place = merge.named.get(Named("events", old["id"]))
         if place and old.get("records") and not count_alike(old, merge.names["events"].elements[old["id"]]):
@@ -121,7 +138,7 @@ def _refuse_recounting(before: Document, merge: Merge) -> None:
 
 
 def _save_model(study: Study, merged: Document, deleted: Mapping[str, Document], by: User, summary: str) -> None:
-    """The merged events and gates as a new revision, if they differ. A table changes no id, so ids find the keys."""
+    """Save the events and gates as a new revision, if they differ. A table changes no id, so ids find the keys."""
     stored = revisions.current_document(study)
     document = documents.copy_of(stored)
     for section in MODEL_TABLES:

@@ -1,4 +1,5 @@
 """Precursor records: counts of failures that update an event's value.
 
-The form, a table and the API each give `entries`. `adding` checks those against the study, and `saving` keeps them.
+Start at `views`. A form or a table in `forms`, or the API, gives entries. `saving` checks those against the study and
+keeps them, and `listing` shows what is kept.
 """

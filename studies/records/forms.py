@@ -1,20 +1,27 @@
+"""Records as leads give them: one at a time in a form, with the event's prior weight, or many in a table."""
+
+from dataclasses import dataclass
 from typing import Any
 
 from django import forms
 
+from engine.formats.sheets.cells import Faults, Place
+from engine.formats.tables.reading import Upload
+from engine.formats.tables.records import as_iso, read_records
 from engine.notation import period_of
 from engine.study import values
 from engine.study.network import read_date
-from engine.study.problems import shown
+from engine.study.problems import StudyError, refusal, shown
 from engine.study.schema import Event
+from engine.study.schema import Study as StudyFile
 from studies.documents import Document
-from studies.editing.records import Entry, Fault, read_entry
-from studies.forms.importing import TableForm
-from studies.records.dates import as_iso
+from studies.editing.records import MOST_AT_ONCE, Entry, Fault, read_entry
+from studies.forms.uploads import TableForm
+from studies.uploads import read_upload
 
 
 def measure_of(event: Event) -> str:
-    """What the event's records are counted in."""
+    """Name what the event's records are counted in."""
     if not event.is_frequency:
         return "demands"
     period = period_of(event.unit or "")
@@ -92,8 +99,42 @@ class RecordForm(forms.Form):
 
 
 class ImportForm(TableForm):
-    """It carries the file from the choice to the preview and on, as for the model's tables."""
+    """The form for a table of records, which needs no choice of table or of what its numbers are."""
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
         del self.fields["table"], self.fields["numbers"]
+
+
+@dataclass
+class Table:
+    entries: list[Entry]
+    # For each entry, where each of its keys is or would be.
+    places: list[dict[str, Place]]
+    unread_columns: list[str]
+
+    def refusal(self, faults: list[Fault]) -> StudyError:
+        """Make an error that names the cell of each fault."""
+        named = Faults()
+        for fault in faults:
+            places = self.places[fault.position]
+            named.add(places.get(fault.key) or min(places.values()), fault.message)
+        return StudyError(named.problems)
+
+
+def read_table(upload: Upload, file: StudyFile, event: str) -> Table:
+    """Read the entries, for `event` if no column names one. Raises Undecided, or StudyError with each cell's fault."""
+    labels = {one.id: one.label for one in file.events}
+    rows, unread_columns = read_upload(read_records, upload, labels, event, MOST_AT_ONCE, size=len(upload.content))
+    table, faults = Table([], [], unread_columns), Faults()
+    for row in rows:
+        own: list[Fault] = []
+        if not row.faults and (entry := read_entry(row.values, 0, own)):
+            table.entries.append(entry)
+            table.places.append(row.places)
+        for place, message in row.faults + [(row.places.get(one.key, row.start), one.message) for one in own]:
+            faults.add(place, message)
+    faults.refuse_if_any()
+    if not table.entries:
+        raise refusal("no-rows", "There are no records below the header.")
+    return table

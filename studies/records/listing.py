@@ -22,7 +22,7 @@ def all_records(document: Document) -> list[Document]:
 
 
 def by_handle(document: Document, name: str) -> list[tuple[str, Document]]:
-    """An event's records: the latest date first, and then those with none, the last one entered first."""
+    """List an event's records: the latest date first, and then those with none, the last one entered first."""
     records: list[Document] = next(
         (event.get("records", []) for event in document["events"] if event["id"] == name), []
     )
@@ -34,7 +34,7 @@ def by_handle(document: Document, name: str) -> list[tuple[str, Document]]:
 
 
 def summary(event: Event, run: Run | None) -> dict[str, Any]:
-    """The sums of its records, and its value in the run if that had the same records."""
+    """Sum up an event's records, with its value in the run if that had the same records."""
     analysis = analysis_of(run) if run and not is_rounded(run) else None
     analysed = analysis.file.elements.get(event.id) if analysis else None
     had = (analysed.prior_weight, analysed.records) if isinstance(analysed, Event) else None

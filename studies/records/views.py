@@ -1,5 +1,6 @@
 """The page of the precursor records, and their import."""
 
+from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 from uuid import UUID
@@ -14,7 +15,8 @@ from django.urls import reverse
 from accounts.users import signed_in
 from elicitation import panels
 from elicitation.views import page_with_form
-from engine.formats.tables.merge import Undecided
+from engine.formats.tables.reading import Upload
+from engine.notation import counted
 from engine.study.problems import StudyError
 from engine.study.schema import Event
 from studies import revisions
@@ -22,12 +24,10 @@ from studies.access import get_study
 from studies.documents import Document
 from studies.editing import records as rules
 from studies.editing.records import Refused, takes_records
-from studies.forms.importing import PASTED
 from studies.models import Role, Study
 from studies.pages import is_as_seen, role_for, study_page
 from studies.records import listing, saving
-from studies.records.forms import ImportForm, RecordForm, WeightForm
-from studies.records.tables import Table, read_table
+from studies.records.forms import ImportForm, RecordForm, Table, WeightForm, read_table
 from studies.status import full_status
 
 _PAGE = 50
@@ -83,13 +83,13 @@ def _address(study: Study, event: Event | None) -> str:
 
 
 def _typed_record(request: HttpRequest, event: Event, record: Document | None) -> Document | None:
-    """The record's fields as they were posted, if they are not as they were shown."""
+    """Return the record's fields as they were posted, if they are not as they were shown."""
     form = RecordForm(event, request.POST, record)
     return {name: request.POST.get(name, "") for name in form.fields} if form.has_changed() else None
 
 
 def _forms(request: HttpRequest, event: Event, record: Document | None) -> tuple[WeightForm, RecordForm]:
-    """The page's two parts, each bound if it is to be saved. A changed weight is saved by every button."""
+    """Make the page's two forms, each bound if it is to be saved. A changed weight is saved by every button."""
     if request.method != "POST":
         return WeightForm(event), RecordForm(event, None, record)
     action = request.POST["do"] if request.POST.get("do") in ("weigh", "remove") else "save"
@@ -147,47 +147,39 @@ def import_records(request: HttpRequest, study_id: UUID) -> HttpResponse:
     study = get_study(request.user, study_id, role=Role.LEAD)
     event = _event(request, study)
     form = ImportForm(request.POST, request.FILES) if request.method == "POST" else ImportForm()
-    context: dict[str, Any] = {"form": form, "event": event, "back": _address(study, event)}
-    if form.is_valid() and "back" not in request.POST:
-        data = form.cleaned_data
-        answers = {"sheet": data["sheet"], "encoding": "" if form.source_name == PASTED else data["encoding"]}
+    back = _address(study, event)
+
+    def page(template: str, status: int = 200, **context: object) -> HttpResponse:
+        return study_page(request, study, template, status=status, form=form, event=event, back=back, **context)
+
+    def step(upload: Upload) -> HttpResponse:
+        table = read_table(upload, revisions.current_model(study), event.id if event else "")
+        tag = request.POST.get("apply")
         try:
-            file = revisions.current_model(study)
-            table = read_table(data["content"], file, event=event.id if event else "", **answers)
-            try:
-                return _preview_or_import(request, study, table, form, context)
-            except Refused as refused:
-                raise table.refusal(refused.faults) from None
-        except Undecided as undecided:
-            context |= {"reason": str(undecided), "question": form.ask(undecided)}
-        except StudyError as error:
-            context["problems"] = error.problems
-    if form.is_valid() and "question" not in context:
-        form.forget_answers()
-    return study_page(request, study, "records/import", **context)
+            if tag and _imported(request, study, table, form.source_name, tag):
+                return redirect(back)
+            return page("records/preview", 409 if tag else 200, is_stale=bool(tag), **_preview(study, table))
+        except Refused as refused:
+            raise table.refusal(refused.faults) from None
+
+    return form.respond(step, partial(page, "records/import"))
 
 
-def _preview_or_import(
-    request: HttpRequest, study: Study, table: Table, form: ImportForm, context: dict[str, Any]
-) -> HttpResponse:
-    if tag := request.POST.get("apply"):
-        try:
-            added = saving.add(study, table.entries, signed_in(request), origin=f"from {form.source_name}", if_tag=tag)
-        except saving.Stale:
-            context["is_stale"] = True
-        else:
-            count = len(added.added)
-            messages.success(request, f"Imported {count:,} record{'' if count == 1 else 's'} from {form.source_name}.")
-            return redirect(context["back"])
+def _imported(request: HttpRequest, study: Study, table: Table, source_name: str, tag: str) -> bool:
+    """Save the table's records, unless they would do something other than the preview with this tag showed."""
+    try:
+        addition = saving.add(study, table.entries, signed_in(request), origin=f"from {source_name}", if_tag=tag)
+    except saving.Stale:
+        return False
+    messages.success(request, f"Imported {counted(len(addition.added), 'record')} from {source_name}.")
+    return True
+
+
+def _preview(study: Study, table: Table) -> dict[str, object]:
     addition, elements = saving.preview(study, table.entries), revisions.current_model(study).elements
-    return study_page(
-        request,
-        study,
-        "records/preview",
-        status=409 if context.get("is_stale") else 200,
-        addition=addition,
-        rows=[(elements[entry.event], entry.record) for entry in addition.added[:_PREVIEWED]],
-        weights=[(elements[name], *change) for name, change in addition.weights.items()],
-        unread_columns=table.unread_columns,
-        **context,
-    )
+    return {
+        "addition": addition,
+        "rows": [(elements[entry.event], entry.record) for entry in addition.added[:_PREVIEWED]],
+        "weights": [(elements[name], *change) for name, change in addition.weights.items()],
+        "unread_columns": table.unread_columns,
+    }

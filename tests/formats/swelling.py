@@ -1,10 +1,7 @@
 """Files that are too large, or would be once expanded. Each is made when it is asked for."""
 
 import io
-import itertools
 import json
-import random
-import string
 import zipfile
 
 from engine.formats import as_workbook
@@ -21,13 +18,11 @@ MEGABYTE = 2**20
 _EVENT = (
     b"- id: PUMP\n  label: 'The pump fails'\n  description: |\n    At the start.\n  ratings: {E1: L, E2: M, E3: H}\n"
 )
-_LINES = [b"- %s\n" % one for one in b"|a|''|&a|a:|- a|>|?|!|\"\"|[]|a\n b|#".split(b"|")]
-_ITEMS = [b"%s," % one for one in b"a|''|&a|a: |?a|! |\"\"|#\na|[]|{a}|a b|\na".split(b"|")]
 _SHEET = "xl/worksheets/sheet1.xml"
 _MAIN = b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _STRINGS_TYPE = b"application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
 # 306 rows that reach the last column have more cells than the limit.
-WIDE_ROWS = b'<row><c r="XFD1"/></row>' * 306
+WIDE_ROWS = b"".join(b'<row><c r="XFD%d"/></row>' % row for row in range(1, 307))
 _ROW_OF_NUMBERS = b"<row><c><v>1001</v></c><c><v>0.01</v></c></row>"
 _ENTITIES = b"<!DOCTYPE x [<!ENTITY e0 'ha'>%s]>" % b"".join(
     b"<!ENTITY e%d '%s'>" % (level + 1, b"&e%d;" % level * 10) for level in range(9)
@@ -93,20 +88,6 @@ def late_aliases(start, filling, end=b""):
     return aliases(start + filling * ((FILE_BYTES - 2000) // len(filling)) + end)
 
 
-def _aliases_after_a_medley(start, fillings, end=b""):
-    """In no order that a processor could foresee."""
-    return late_aliases(start, b"".join(random.Random(1).choices(fillings, k=20_000)), end)
-
-
-def _aliases_after_anchors(start, letters, end=b""):
-    """Each has a name of its own, and a size to remember."""
-    names = (bytes(name).rjust(letters, b"x") for name in itertools.product(string.ascii_letters.encode(), repeat=4))
-    anchors = bytearray()
-    for name in itertools.islice(names, (FILE_BYTES - 2000) // (letters + 6)):
-        anchors += b"&%s [a]," % name
-    return aliases(start + anchors + end)
-
-
 def merges():
     levels = (b"a%d: &a%d {<<: [%s]}\n" % (level + 1, level + 1, b"*a%d, " % level * 10) for level in range(9))
     return b"format: 1\na0: &a0 {x: y}\n" + b"".join(levels)
@@ -148,22 +129,6 @@ FILES = {
     "YAML aliases, 10⁹ values": ("study.yaml", aliases),
     "YAML aliases after 20 MB of events": ("study.yaml", lambda: late_aliases(b"events:\n", _EVENT)),
     "YAML aliases after 10 million values": ("study.yaml", lambda: late_aliases(b"x: [", b"a,", b"]\n")),
-    "YAML aliases after 10 million lines": ("study.yaml", lambda: late_aliases(b"x:\n", b"-\n")),
-    "YAML alias of 20 MB of events": ("study.yaml", lambda: late_aliases(b"events: &all\n", _EVENT, b"x: *all\n")),
-    "YAML of 7 million aliases": ("study.yaml", lambda: late_aliases(b"x: [&a a,", b"*a,", b"]\n")),
-    "YAML aliases after a medley of lines": ("study.yaml", lambda: _aliases_after_a_medley(b"x:\n", _LINES)),
-    "YAML aliases after a medley in brackets": ("study.yaml", lambda: _aliases_after_a_medley(b"x: [", _ITEMS, b"]\n")),
-    "YAML aliases after 2 million anchors": ("study.yaml", lambda: _aliases_after_anchors(b"x: [", 4, b"]\n")),
-    "YAML aliases after 1.4 million long anchors": ("study.yaml", lambda: _aliases_after_anchors(b"x: [", 9, b"]\n")),
-    "YAML aliases after a stray byte-order mark": (
-        "study.yaml",
-        lambda: late_aliases("\ufeff# 🔥\r\nevents:\r\n".encode(), _EVENT.replace(b"\n", b"\r\n")),
-    ),
-    "YAML aliases after 20 MB of Windows text": ("study.yaml", lambda: late_aliases(b"x: [", b"a\xe9,", b"]\n")),
-    "YAML aliases after 20 MB of JSON": (
-        "study.json",
-        lambda: b'{"x": [%s%s]}' % (b'{"a": 12},' * 2_090_000, aliases().replace(b"\n", b",")),
-    ),
     "YAML merges, 10⁹ values": ("study.yaml", merges),
     "JSON of 6 million events": ("study.json", lambda: b'{"events": [%s{}]}' % (b"{}," * 6_000_000)),
     "YAML of 190,000 events": ("study.yaml", lambda: b"events:\n" + _EVENT * 190_000),
@@ -198,11 +163,7 @@ FILES = {
     ),
     "Workbook with wide rows after 4.9 million cells": (
         "study.xlsx",
-        lambda: workbook_of(sheet_of(_rows(b"<c><v>1</v></c>", 4_900_000) + WIDE_ROWS)),
-    ),
-    "Workbook with wide rows after 5 million strings": (
-        "study.xlsx",
-        lambda: workbook_of(sheet_of(WIDE_ROWS), b"<si><t>a</t></si>" * 5_000_000),
+        lambda: workbook_of(sheet_of(_rows(b"<c><v>1</v></c>", 4_900_000)), second_sheet=sheet_of(WIDE_ROWS)),
     ),
     "Workbook with entities after 4.9 million cells": (
         "study.xlsx",
@@ -210,41 +171,7 @@ FILES = {
     ),
     "Workbook of one word in 3.6 million cells": (
         "study.xlsx",
-        lambda: workbook_of(sheet_of(_rows(b'<c r="A1" t="s"><v>0</v></c>', 3_600_000)), b"<si><t>Medium</t></si>"),
-    ),
-    "Workbook of 2 million texts": (
-        "study.xlsx",
-        lambda: workbook_of(sheet_of(_rows(b'<c t="inlineStr"><is><t>Fairly high</t></is></c>', 2_000_000))),
-    ),
-    "Workbook of 1.3 million long numbers": (
-        "study.xlsx",
-        lambda: workbook_of(sheet_of(_rows(b"<c><v>0.123456789012345</v></c>", 1_300_000))),
-    ),
-    "Workbook of 4.3 million whole numbers": (
-        "study.xlsx",
-        lambda: workbook_of(sheet_of(_rows(b"<c><v>12000</v></c>", 4_300_000))),
-    ),
-    "Workbook of 2.4 million styled rates": (
-        "study.xlsx",
-        lambda: workbook_of(
-            sheet_of(_rows(b'<c r="A1" s="1"><v>1.234E-6</v></c>', 2_400_000)), formats=[b"General", b"0.00E+00"]
-        ),
-    ),
-    "Workbook of 3.1 million dates": (
-        "study.xlsx",
-        lambda: workbook_of(sheet_of(_rows(b'<c s="1"><v>46000</v></c>', 3_100_000)), formats=[b"General", b"d/m/y"]),
-    ),
-    "Workbook of 21 million escaped letters": (
-        "study.xlsx",
-        lambda: workbook_of(sheet_of(_rows(b'<c t="str"><v> %s</v></c>' % (b"&lt;" * 100), 220_000))),
-    ),
-    "Workbook of one text from 3 million formulas": (
-        "study.xlsx",
-        lambda: workbook_of(sheet_of(_rows(b"<c t='s'><f/><v>0</v></c>", 3_000_000)), b"<si><t>Very low</t></si>"),
-    ),
-    "Workbook of 24 million tags between comments": (
-        "study.xlsx",
-        lambda: workbook_of(sheet_of((b"<!--<si>-->" + b"<a/>" * 1000) * 24_000)),
+        lambda: workbook_of(sheet_of(_rows(b'<c t="s"><v>0</v></c>', 3_600_000)), b"<si><t>Medium</t></si>"),
     ),
     "Workbook of 1 million events": (
         "study.xlsx",

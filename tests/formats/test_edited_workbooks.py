@@ -5,7 +5,7 @@ import datetime
 import pytest
 
 from engine.formats import as_workbook, read_any
-from engine.formats.sheets import xlsx_reading
+from engine.formats.sheets import xlsx_archive
 from tests.formats.books import book_of, exported, messages, normal, repacked, saved, under
 from tests.people import tank
 
@@ -75,7 +75,7 @@ def test_a_single_table_is_sent_to_the_import():
     [
         (lambda xml: xml[:200], "damaged"),
         (lambda xml: b'<!DOCTYPE a [<!ENTITY b "c">]>' + xml, "damaged"),
-        (lambda xml: xml + b" " * xlsx_reading.UNPACKED_BYTES, "100 MB when unpacked"),
+        (lambda xml: xml + b" " * xlsx_archive.UNPACKED_BYTES, "100 MB when unpacked"),
         (lambda xml: xml.replace(b"</sheetData>", b'<row r="999999999"/></sheetData>'), "5,000,000 cells"),
     ],
     ids=["cut short", "entities", "swelling", "far row"],

@@ -1,9 +1,10 @@
-"""A long table is judged by its first rows and its length, before the rest is read."""
+"""A long table is read up to the row that passes a limit, and rows that add nothing do not count."""
 
 import pytest
 
 from engine.formats import read_any
-from engine.formats.tables.merge import Merge, Undecided
+from engine.formats.tables.merge import Merge
+from engine.formats.tables.outline import Undecided
 from engine.formats.tables.reading import Upload, merge_table
 from engine.study import limits
 from tests.formats.books import book_of, exported, messages, normal, repacked, saved
@@ -25,14 +26,6 @@ def as_xlsx(rows):
     return saved(book_of(Events=rows))
 
 
-def ending_badly(rows, kind):
-    """Whatever reads the last row reports this fault instead."""
-    if kind is as_csv:
-        return as_csv(rows) + b'"never closed\n'
-    unreadable = b"<row><c><v>x</v></c></row></sheetData>"
-    return repacked(as_xlsx(rows), lambda xml: xml.replace(b"</sheetData>", unreadable))
-
-
 def merged(table, content, **answers):
     merge = Merge(normal(tank()))
     merge_table(Upload(table, content, **answers), merge)
@@ -43,15 +36,15 @@ def merged(table, content, **answers):
 @pytest.mark.parametrize(
     ("table", "header", "said"),
     [
-        ("events", ["Id", "Probability"], "table is over the limit of 1,000 events and gates"),
-        ("experts", ["Id", "Years"], "table is over the limit of 500 experts"),
+        ("events", ["Id", "Probability"], "over the limit of 1,000 events and gates"),
+        ("experts", ["Id", "Years"], "A499: this expert is over the limit of 500"),
         ("events", ["Timestamp", "Reading"], "No header was found"),
         ("ratings", ["Timestamp", "Reading"], "No header was found"),
     ],
 )
-def test_a_table_that_cannot_go_in_is_refused_by_its_top(kind, table, header, said):
+def test_a_table_that_cannot_go_in_is_refused(kind, table, header, said):
     rows = [header, *EVENTS[1:], ["LAST", 0.01]]
-    assert said in messages(merged, table, ending_badly(rows, kind))[0]
+    assert said in messages(merged, table, kind(rows))[0]
 
 
 @pytest.mark.parametrize("kind", [as_csv, as_xlsx])
@@ -76,14 +69,13 @@ def test_rows_that_are_passed_over_do_not_count(kind):
 @pytest.mark.parametrize(
     ("table", "rows"),
     [
-        ("events", [EVENTS[0], *[EVENTS[1]] * 4_000]),
         ("events", [[id] for id, _ in EVENTS]),
         ("gates", [["Inputs", "Id"], *(["PUMP", id] for id, _ in EVENTS[1:])]),
     ],
-    ids=["one row again and again", "ids alone", "gates"],
+    ids=["ids alone", "gates"],
 )
-def test_other_long_tables_are_refused_unread(kind, table, rows):
-    assert "table is over the limit of 1,000" in messages(merged, table, ending_badly(rows, kind))[0]
+def test_other_long_tables_are_refused(kind, table, rows):
+    assert "study would be over the limit of 1,000" in messages(merged, table, kind(rows))[0]
 
 
 @pytest.mark.parametrize("layout", ["inputs", "parents"])
@@ -113,7 +105,12 @@ def test_only_the_sheet_that_is_read_must_be_short():
     with pytest.raises(Undecided):
         merged("events", content)
     assert merged("events", content, sheet="Few")["events"][-1]["id"] == "P0"
-    assert "table is over" in messages(merged, "events", content, sheet="Many")[0]
+    assert "study would be over" in messages(merged, "events", content, sheet="Many")[0]
+
+
+def test_one_row_again_and_again_is_told_no_more_than_200_times():
+    found = messages(merged, "events", as_csv([EVENTS[0], *[EVENTS[1]] * 4_000]))
+    assert len(found) == 201 and "names P0 again" in found[0]
 
 
 def test_empty_rows_do_not_count_and_keep_their_numbers():
@@ -122,10 +119,11 @@ def test_empty_rows_do_not_count_and_keep_their_numbers():
 
 
 @pytest.mark.parametrize(
-    ("name", "said"), [(b"Events", "are over the limit of 1,000 events"), (b"Sales", "no sheet named Events")]
+    ("name", "said"),
+    [(b"Events", "2,001 events and gates, over the limit of 1,000"), (b"Sales", "no sheet named Events")],
 )
 def test_a_whole_workbook_is_refused_by_its_sheets_names_and_lengths(name, said):
-    content = ending_badly([*EVENTS, ["LAST", 0.01]], as_xlsx)
+    content = as_xlsx([*EVENTS, ["LAST", 0.01]])
     renamed = repacked(content, lambda xml: xml.replace(b'name="Events"', b'name="%s"' % name), "workbook.xml")
     assert said in messages(read_any, renamed)[0]
 

@@ -4,7 +4,8 @@ import datetime
 
 import pytest
 
-from engine.formats.tables.merge import Merge, Undecided
+from engine.formats.tables.merge import Merge
+from engine.formats.tables.outline import Undecided
 from engine.formats.tables.reading import Upload, merge_table
 from tests.formats.books import book_of, messages, normal, saved
 from tests.people import tank, tank_rated

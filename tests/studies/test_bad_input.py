@@ -128,4 +128,4 @@ def test_odd_addresses_are_answered(study, lead, lead_browser):
         assert lead_browser.get(address).status_code == 404, address
     for query in ("?result=%00&measure=%00&seen=%00", "?result=GAUGE&measure=x", "runs/?page=x", f"model/?page={huge}"):
         assert lead_browser.get(base + query).status_code == 200, query
-    assert not lead_browser.get("/accounts/password/AA/x/").context["validlink"]
+    assert 'type="password"' not in lead_browser.get("/accounts/password/AA/x/").text

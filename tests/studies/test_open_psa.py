@@ -33,7 +33,7 @@ def test_only_models_are_read_together(lead_browser):
 
 def test_the_preview_of_a_replacement_tells_the_assumptions(lead_browser, study):
     page = lead_browser.post(url("studies:replace", study.pk), upload(DATA, "data.xml"))
-    assert any("taken as 8760 hours" in note for note in page.context["notes"].warnings)
+    assert "taken as 8760 hours" in page.text
 
 
 def test_the_api_takes_a_model(lead_script):

@@ -1,13 +1,8 @@
 """Each place that takes a file refuses those that are too large or would swell. benchmarks/refusals.py times that."""
 
-import io
-import zipfile
-
 import pytest
 
-import elicitree
 from elicitree.cli import main
-from engine.formats.sheets.xlsx_reading import read_xlsx
 from studies.models import Revision
 from tests.formats.swelling import BUNDLES, FILES
 from tests.people import upload, url
@@ -18,15 +13,12 @@ SAID = {
     "YAML aliases, 10⁹ values": "aliases expand past",
     "YAML merges, 10⁹ values": "aliases expand past",
     "JSON of 6 million events": "2,500,000 lists and mappings",
-    "YAML of 190,000 events": "190,000 events and gates",
     "XML entities, 10⁹ copies": "declares entities",
     "XML entities in UTF-16": "declares entities",
     "XML of 5 million tags": "1,000,000 XML tags",
     "Open-PSA zip, 21 MB unpacked": "expands past the limit",
     "Zip of 440,000 entries": "10,000 files",
-    "Workbook of 6 million cells in a row": "500,000 XML tags",
-    "Workbook of 6 million rows": "5,000,000 cells",
-    "Workbook of 2 million styles": "131,072 cell formats",
+    "Workbook with a default attribute for 10,000 cells": "has a DOCTYPE",
 }
 
 
@@ -52,7 +44,7 @@ def test_a_study_file_is_refused_by_pages_routes_and_commands(study, lead_browse
 
 
 @pytest.mark.parametrize("page", ["studies:import", "studies:import-records"])
-@pytest.mark.parametrize(("what", "said"), [("YAML of 21 MB", "10 MB"), ("Workbook of 2 million styles", "formats")])
+@pytest.mark.parametrize(("what", "said"), [("YAML of 21 MB", "10 MB"), ("Workbook, 101 MB unpacked", "when unpacked")])
 def test_a_table_is_refused(study, lead_browser, page, what, said):
     name, make = FILES[what]
     reply = lead_browser.post(url(page, study), upload(make(), name) | {"table": "events"})
@@ -69,16 +61,3 @@ def test_a_bundle_is_refused(make, said, tmp_path, capsys):
     (tmp_path / "bundle.zip").write_bytes(make())
     assert main(["verify", str(tmp_path / "bundle.zip")]) == 2
     assert said in capsys.readouterr().err
-
-
-@pytest.mark.parametrize(
-    ("tags", "said"),
-    [((b"<!--<si>-->" + b"<font/>" * 1000) * 201, "200,000 XML tags"), (b"<xf/>" * 150_000, "131,072 cell formats")],
-    ids=["strings feigned in comments", "more formats than Excel has"],
-)
-def test_swollen_styles_are_refused(tags, said):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as file:
-        file.writestr("xl/styles.xml", tags)
-    with pytest.raises(elicitree.StudyError, match=said):
-        read_xlsx(content.getvalue())

@@ -1,4 +1,6 @@
 """The Open-PSA Model Exchange Format: `reading` makes a study of a model, and `writing` a model of a study.
 
-In reading, `files` parses, `definitions` resolves names, and `events`, `formulas` and `event_trees` fill a `draft`.
+In reading, `files` finds the files, `markup` parses them and `definitions` resolves names. `events`, `gates` and
+`event_trees` then fill a draft of the study, with values from `expressions` and `arithmetic`, and with `paths`.
+In writing, `writers` makes the events and the gates.
 """

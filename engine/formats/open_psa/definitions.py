@@ -1,12 +1,26 @@
-"""Everything that a model defines, and which definition a name means where it stands."""
+"""Everything that a model defines, which definition a name means, and the draft of the study that they become."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 from xml.etree.ElementTree import Element
 
 from engine.formats.open_psa.files import INCLUDES, ROOTS, ModelFiles
-from engine.formats.open_psa.markup import Faults, UnreadError, content_of, misplaced, named, required, unsupported
-from engine.formats.open_psa.nesting import Nested, unwound
+from engine.formats.open_psa.markup import (
+    Faults,
+    Nested,
+    Notes,
+    UnreadError,
+    content_of,
+    misplaced,
+    named,
+    own_attributes,
+    required,
+    unsupported,
+    unwound,
+)
 from engine.study import limits
 from engine.study.problems import refusal, shown, suggestion
 
@@ -29,6 +43,9 @@ _NO_COUNTERPART = {
 }
 # Each guess at a misspelt name compares it with all others.
 _MOST_COMPARED = 10_000
+Entry = dict[str, Any]
+LABELS_LEFT_OUT = "The labels and attributes of {} are left out, since they are not events, gates or sequences."
+_MOST_STEPS = 500_000
 
 
 @dataclass(slots=True, eq=False)
@@ -41,6 +58,8 @@ class Definition:
 
 
 class Definitions:
+    """All that the files define, by kind and by name."""
+
     def __init__(self, files: ModelFiles, paths: list[str], faults: Faults) -> None:
         _refuse_many_events(files.roots)
         self.files, self.faults = files, faults
@@ -122,11 +141,11 @@ class Definitions:
         return definition
 
     def events_seen_from(self, scope: str) -> tuple[dict[str, Definition], dict[str, Definition]]:
-        """The scope's own events and the public ones, which is where nearly every name is found."""
+        """Return the scope's own events and the public ones, which is where nearly every name is found."""
         return self._scoped["event"][scope], self._public["event"]
 
     def find(self, reference: Element, scope: str, kind: str = "", attribute: str = "name") -> Definition:
-        """What a reference means: the container's own, else the public one, else one by its path from further out."""
+        """Resolve a reference: to the container's own, else the public one, else one by its path from further out."""
         name = required(reference, attribute)
         kind = kind or (reference.get("type", "event") if reference.tag == "event" else reference.tag)
         names = _SETS.get(kind, "event")
@@ -172,3 +191,77 @@ def _role(element: Element, inherited: str) -> str:
     if role not in ("public", "private"):
         raise UnreadError(element, f"{named(element)} has the role {shown(role)}. Write public or private.")
     return role
+
+
+class Draft:
+    """The study as it grows out of a model: its elements, where each came from, and what the reader has to tell."""
+
+    def __init__(self, model: Definitions) -> None:
+        self.model = model
+        self.notes = Notes()
+        self.faults = model.faults
+        self.sections: dict[str, list[Entry]] = defaultdict(list)
+        self.origins: dict[str, list[Element]] = defaultdict(list)
+        self.own = {key: value for root in reversed(model.roots) for key, value in own_attributes(root).items()}
+        self.is_exported = bool(self.own)
+        self._steps = 0
+        self._taken: set[str] = set()
+        self._numbers: dict[str, int] = defaultdict(int)
+        for group, members in model.members.items():
+            own = own_attributes(group.element)
+            for member in members:
+                member.id = own.get(f"id-of-{member.element.get('name')}", "")
+        for kind in EVENTS:
+            for one in model.of_kind[kind]:
+                if not one.id:
+                    own = {} if one.element.find("attributes") is None else own_attributes(one.element)
+                    one.id = own.get("id", one.name)
+                    if "group" in own:
+                        continue  # the gate stands for a group of an exported study, and that gets the id back
+                self._taken.add(one.id)
+
+    def add(self, section: str, entry: Entry, origin: Element) -> str:
+        entries = self.sections[section]
+        if len(entries) >= limits.EVENTS_AND_GATES:
+            limit = f"{limits.EVENTS_AND_GATES:,} events and gates"
+            raise refusal("too-large", f"written out, the model is over the limit of {limit}. Split it.")
+        entries.append(entry)
+        self.origins[section].append(origin)
+        id: str = entry["id"]
+        return id
+
+    def spend(self, steps: int = 1) -> None:
+        """Count work against a limit. Branches and rules can use each other, so a small file can ask for any amount."""
+        limits.spend(steps * limits.BYTES_PER_VALUE)
+        self._steps += steps
+        if self._steps > _MOST_STEPS:
+            raise refusal("too-large", f"written out, the event trees take over {_MOST_STEPS:,} steps. Split them.")
+
+    def free_id(self, wanted: str) -> str:
+        """Take this id, or else one like it. The model has several sets of names where a study has one."""
+        if wanted in self._taken or len(wanted) > limits.ID_LENGTH:
+            return self.numbered_id(wanted)
+        self._taken.add(wanted)
+        return wanted
+
+    def id_for(self, name: str) -> str:
+        """Take an id for something that the model names, with a note if it has to differ."""
+        if (id := self.free_id(name)) != name:
+            self.notes.add("A study has one set of ids, so names that were taken got a number: {}.", id)
+        return id
+
+    def numbered_id(self, stem: str) -> str:
+        stem = stem[: limits.ID_LENGTH - 8]
+        while True:
+            self._numbers[stem] += 1
+            if (id := f"{stem}.{self._numbers[stem]}") not in self._taken:
+                self._taken.add(id)
+                return id
+
+    @contextmanager
+    def going_on(self) -> Iterator[None]:
+        """Keep a fault and go on, so that all are reported at once."""
+        try:
+            yield
+        except UnreadError as fault:
+            self.faults.add(fault)

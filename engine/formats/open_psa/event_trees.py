@@ -4,13 +4,11 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
-from engine.formats.open_psa.definitions import Definition
-from engine.formats.open_psa.describing import own_attributes, texts_of
-from engine.formats.open_psa.draft import LABELS_LEFT_OUT, Draft, Entry
+from engine.formats.open_psa.definitions import LABELS_LEFT_OUT, Definition, Draft, Entry
 from engine.formats.open_psa.events import Events
-from engine.formats.open_psa.formulas import Formulas, constant
-from engine.formats.open_psa.markup import counted, misplaced, named, unsupported
-from engine.formats.open_psa.walking import Walker, Way
+from engine.formats.open_psa.gates import Formulas, constant
+from engine.formats.open_psa.markup import counted, misplaced, named, own_attributes, texts_of, unsupported
+from engine.formats.open_psa.paths import Walker, Way
 from engine.study.paths import overlaps
 
 _UNITS = {"years-1": "per year", "hours-1": "per hour", "fit": "per 1e9 hours"}
@@ -159,7 +157,7 @@ class EventTrees:
         return [self.formulas.inner_gate({"type": "or", "inputs": list(dict.fromkeys(each))}, id, origin)]
 
     def _add_groups(self, users: Counter[Definition]) -> None:
-        """The total of a sequence that several frequencies lead to, and the groups of an exported study."""
+        """Add the total of each sequence that several frequencies lead to, and the groups of an exported study."""
         draft = self.draft
         groups: dict[str, tuple[Element, list[str]]] = {}
         for sequence, outcomes in self._outcomes.items():

@@ -3,12 +3,21 @@
 from collections import defaultdict
 from xml.etree.ElementTree import Element
 
-from engine.formats.open_psa.definitions import Definition
-from engine.formats.open_psa.describing import TEXTS, own_attributes, texts_of
-from engine.formats.open_psa.deviates import Spread, unfit
-from engine.formats.open_psa.draft import Draft, Entry
+from engine.formats.open_psa.arithmetic import Spread, unfit
+from engine.formats.open_psa.definitions import Definition, Draft, Entry
 from engine.formats.open_psa.expressions import Expressions, Place, Value
-from engine.formats.open_psa.markup import UnreadError, counted, misplaced, named, required, unsupported, whole_of
+from engine.formats.open_psa.markup import (
+    TEXTS,
+    UnreadError,
+    counted,
+    misplaced,
+    named,
+    own_attributes,
+    required,
+    texts_of,
+    unsupported,
+    whole_of,
+)
 from engine.study.problems import shown
 from engine.study.uncertainty import SPREAD_KEYS
 
@@ -16,7 +25,7 @@ CAUSE_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha"}
 
 
 def lowest_level(model: str, size: int) -> int:
-    """The level of the first factor of a common-cause group with this many members."""
+    """Return the level of the first factor of a common-cause group with this many members."""
     return {"beta": size, "mgl": 2, "alpha": 1}[model]
 
 
@@ -43,7 +52,7 @@ class Events:
         return self.probability(self.expressions.value_of(expressions[0], Place(event.scope)), event.id)
 
     def probability(self, value: Value, id: str) -> Entry:
-        """An event's keys for this value."""
+        """Make an event's keys for this value."""
         if value.rated:
             return value.rated[0] | self.distribution(value.rated[1])
         if value.is_at_one_time:
@@ -122,7 +131,7 @@ class Events:
 
 
 def _plain_probability(constant: Element) -> float | None:
-    """The short way for nearly all events of a large model."""
+    """Read a constant probability, or return None. This is the short way for nearly all events of a large model."""
     typed = constant.get("value", "")
     try:
         number = float(typed)

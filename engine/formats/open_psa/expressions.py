@@ -5,13 +5,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
-from engine.formats.open_psa.definitions import Definition
-from engine.formats.open_psa.describing import FOREVER, own_attributes
-from engine.formats.open_psa.deviates import DEVIATES, Spread, deviate, spread_after, unfit
-from engine.formats.open_psa.draft import Draft
-from engine.formats.open_psa.markup import UnreadError, counted, misplaced, named, required, truth_of, unsupported
-from engine.formats.open_psa.nesting import Nested, unwound
-from engine.formats.open_psa.operations import OPERATIONS
+from engine.formats.open_psa.arithmetic import DEVIATES, OPERATIONS, Spread, deviate, spread_after, unfit
+from engine.formats.open_psa.definitions import Definition, Draft
+from engine.formats.open_psa.markup import (
+    FOREVER,
+    Nested,
+    UnreadError,
+    counted,
+    misplaced,
+    named,
+    own_attributes,
+    required,
+    truth_of,
+    unsupported,
+    unwound,
+)
 from engine.study import values
 from engine.study.problems import shown
 

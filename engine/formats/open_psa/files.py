@@ -1,14 +1,20 @@
-"""The files of one model, with those that they include."""
+"""The files of one model, from a folder, a zip archive or an upload, with those that they include."""
 
+import io
 import posixpath
 import re
-from collections.abc import Callable, Iterator
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 from engine.formats.open_psa.markup import UnreadError, XmlFile, named, parse, problem_in, required, unsupported
+from engine.formats.zips import Archive, is_packed_plainly, refuse_many_entries
 from engine.study import limits
 from engine.study.problems import Problem, refusal, shown
+from engine.study.reading import refuse_oversized
 
 MOST_FILES = 100
 MOST_TAGS = 1_000_000
@@ -69,7 +75,7 @@ class ModelFiles:
         return [file.root for file in self._files.values()]
 
     def take(self, path: str) -> Element | None:
-        """A file's root, but only once: a file that is included twice, or by itself, defines nothing twice."""
+        """Hand out a file's root, but only once, so that one included twice, or by itself, defines nothing twice."""
         if path in self._taken:
             return None
         self._taken.add(path)
@@ -106,3 +112,53 @@ def _target(include: Element, path: str) -> str:
         message = f"{what} names {shown(typed)}, which is outside the model's folder. Put that file beside the model."
         raise UnreadError(include, message, "unreadable")
     return target
+
+
+def from_folder(folder: Path) -> Fetch:
+    def fetch(name: str) -> bytes | None:
+        try:
+            path = (folder / name).resolve()
+            # A link may lead out of the folder, and a pipe may never end.
+            if not path.is_relative_to(folder.resolve()) or not path.is_file():
+                return None
+            with path.open("rb") as file:
+                return file.read(limits.FILE_BYTES + 1)
+        except (OSError, ValueError, RuntimeError):
+            return None
+
+    return fetch
+
+
+def model_names(names: Iterable[str]) -> list[str]:
+    """Pick the names that end in .xml, without the hidden copies that some systems add."""
+    return sorted(
+        name
+        for name in names
+        if name.lower().endswith(".xml") and not any(step.startswith((".", "__MACOSX")) for step in name.split("/"))
+    )
+
+
+def unzipped(content: bytes) -> dict[str, bytes] | None:
+    """Unpack the XML files of an archive. Returns None if it is a workbook, holds none or is no archive."""
+    refuse_oversized(len(content))
+    refuse_many_entries(io.BytesIO(content))
+    try:
+        archive = Archive(io.BytesIO(content))
+    except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
+        return None
+    entries = {posixpath.normpath(entry.filename.replace("\\", "/")): entry for entry in archive.infolist()}
+    names = model_names(entries)
+    if not names or any(name in ("[Content_Types].xml", "mimetype") or name.startswith("xl/") for name in entries):
+        return None
+    if len(names) > MOST_FILES or sum(entries[name].file_size for name in names) > limits.FILE_BYTES:
+        limit = f"{MOST_FILES} files or {limits.FILE_BYTES // 2**20} MB"
+        raise refusal("too-large", f"the archive expands past the limit of {limit}. Split the model.")
+    unreadable = refusal(
+        "unreadable", "the archive is damaged, encrypted or packed in a rare way. Zip the files again."
+    )
+    if not all(is_packed_plainly(entries[name]) for name in names):
+        raise unreadable
+    try:
+        return {name: archive.read(entries[name]) for name in names}
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, OSError):
+        raise unreadable from None

@@ -1,20 +1,33 @@
-"""XML as a tree of elements, each of which can be traced to its line."""
+"""XML as a tree of elements that can be traced to their lines, and the faults and notes that it gives rise to."""
 
 import codecs
 import re
+from collections import defaultdict
+from collections.abc import Generator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, TypeVar
 from xml.etree.ElementTree import Element, ParseError, XMLParser
 from xml.parsers import expat
 
-from engine.study.problems import Problem, StudyError, shown
+from engine.study.problems import Problem, StudyError, listed, refusal, shown
 
 _MOST_FAULTS = 100
+_DEEPEST = 25_000
 _DECLARED = re.compile(rb"<\?xml[^>]{0,200}?encoding\s*=\s*[\"']([\w.-]{1,40})")
 _OWN_ENCODINGS = (b"utf-8", b"utf-16", b"iso-8859-1", b"us-ascii")
 # Python counts these as encodings of text, and takes hours over a long one.
 _FOR_HOST_NAMES = ("punycode", "idna")
+# Attributes whose names start with this carry what the format has no other place for.
+OWN = "elicitree-"
+TEXTS = ("id", "label", "description", "source")
+# The mission time that stands for a repairable component's steady state.
+FOREVER = 1e30
+
+T = TypeVar("T")
+# A function of this kind calls another one by `result = yield other(...)`.
+Nested = Generator[Any, Any, T]
 
 
 class UnreadError(Exception):
@@ -52,7 +65,7 @@ def misplaced(element: Element, wanted: str) -> UnreadError:
 
 
 def named(element: Element) -> str:
-    """An element as its author would search for it."""
+    """Write an element as its author would search for it."""
     name = element.get("name")
     return f"<{shown(element.tag)}>" if name is None else f'<{shown(element.tag)} name="{shown(name)}">'
 
@@ -64,12 +77,12 @@ def required(element: Element, attribute: str) -> str:
 
 
 def content_of(element: Element) -> list[Element]:
-    """The children that do more than describe it."""
+    """List the children that do more than describe the element."""
     return [child for child in element if child.tag != "label" and child.tag != "attributes"]
 
 
 def counted(element: Element, *sizes: int) -> list[Element]:
-    """Its content, which must be of one of these sizes or, without any, not empty."""
+    """List the element's content, which must be of one of these sizes or, without any, not empty."""
     content = content_of(element)
     if len(content) in sizes if sizes else content:
         return content
@@ -92,7 +105,7 @@ def whole_of(element: Element, attribute: str) -> int:
 
 
 def problem_in(file: str, line: int | None, code: str, message: str, where: str = "") -> Problem:
-    """The line of a problem is one of the file that was asked for, so that of any other goes into the message."""
+    """Make a problem at a line. In any file but the one that was asked for, the place goes into the message."""
     if file:
         place = f"{shown(file)}, line {line}" if line else shown(file)
         return Problem(code, where or place, f"{place}: {message}")
@@ -132,7 +145,7 @@ def parse(name: str, content: bytes) -> XmlFile:
 
 
 def _decoded(content: bytes) -> bytes | str:
-    """Expat itself knows few encodings."""
+    """Decode a file whose declared encoding is not among the few that Expat knows."""
     declared = _DECLARED.match(content)
     if declared and declared[1].lower() not in _OWN_ENCODINGS:
         encoding = codecs.lookup(declared[1].decode()).name
@@ -147,7 +160,7 @@ class _PastPrologError(Exception):
 
 
 def _refuse_declarations(name: str, content: bytes | str) -> None:
-    """Entities can expand without bound or read other files, and only a document type can declare them."""
+    """Refuse a document type that can declare entities, since those expand without bound or read other files."""
 
     def at_document_type(_name: str, system: str | None, public: str | None, has_declarations: bool) -> None:
         if system or public or has_declarations:
@@ -161,3 +174,63 @@ def _refuse_declarations(name: str, content: bytes | str) -> None:
     parser.StartDoctypeDeclHandler, parser.StartElementHandler = at_document_type, at_root
     with suppress(_PastPrologError):
         parser.Parse(content, True)
+
+
+def own_attributes(element: Element) -> dict[str, str]:
+    pairs = ((one.get("name", ""), one.get("value", "")) for one in element.iterfind("attributes/attribute"))
+    return {name.removeprefix(OWN): value for name, value in pairs if name.startswith(OWN)}
+
+
+def texts_of(element: Element) -> dict[str, str]:
+    """Gather the keys that describe an element. Other tools' attributes become lines of the description."""
+    texts = {}
+    for child in element:
+        if child.tag == "label" and (label := " ".join("".join(child.itertext()).split())):
+            texts["label"] = label
+        elif child.tag == "attributes":
+            texts |= {key: value for key, value in own_attributes(element).items() if key in TEXTS}
+            others = [one for one in child if not one.get("name", "").startswith(OWN)]
+            lines = [texts.get("description"), *(f"{one.get('name')}: {one.get('value', '')}" for one in others)]
+            if any(lines):
+                texts["description"] = "\n".join(filter(None, lines))
+    return texts
+
+
+def unwound(call: Nested[T]) -> T:
+    """Run a nested call without the call stack, since a file decides how deep it goes. An exception ends all calls.
+
+    >>> def depth(n):
+    ...     return 1 + (yield depth(n - 1)) if n else 0
+    >>> unwound(depth(5000))
+    5000
+    """
+    stack: list[Nested[Any]] = [call]
+    result: Any = None
+    try:
+        while stack:
+            if len(stack) > _DEEPEST:
+                raise refusal("too-large", f"the model is nested over the limit of {_DEEPEST:,} levels. Flatten it.")
+            try:
+                stack.append(stack[-1].send(result))
+                result = None
+            except StopIteration as end:
+                stack.pop()
+                result = end.value
+    finally:
+        for waiting in reversed(stack):
+            waiting.close()
+    return result  # type: ignore[no-any-return]
+
+
+class Notes:
+    """Sentences for the user, each said once with all the names that it is about."""
+
+    def __init__(self) -> None:
+        self._names: dict[str, dict[str, None]] = defaultdict(dict)
+
+    def add(self, sentence: str, name: str = "") -> None:
+        """Note a sentence, which has {} where the names go."""
+        self._names[sentence][name] = None
+
+    def sentences(self) -> list[str]:
+        return [one.replace("{}", listed(map(shown, names), most=8)) for one, names in self._names.items()]

@@ -1,19 +1,9 @@
-"""What reading or writing a model had to assume, change or leave out."""
+"""FORWARDER, until its importers are rewritten."""
 
-from collections import defaultdict
+# ruff: noqa
+import importlib
+import sys
 
-from engine.study.problems import listed, shown
+from engine.formats.open_psa.markup import *
 
-
-class Notes:
-    """Sentences for the user, each said once with all the names that it is about."""
-
-    def __init__(self) -> None:
-        self._names: dict[str, dict[str, None]] = defaultdict(dict)
-
-    def add(self, sentence: str, name: str = "") -> None:
-        """The sentence has {} where the names go."""
-        self._names[sentence][name] = None
-
-    def sentences(self) -> list[str]:
-        return [one.replace("{}", listed(map(shown, names), most=8)) for one, names in self._names.items()]
+sys.modules[__name__] = importlib.import_module("engine.formats.open_psa.markup")

@@ -6,15 +6,13 @@ from pathlib import PurePosixPath
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from engine.formats.open_psa.definitions import Definitions
-from engine.formats.open_psa.describing import texts_of
-from engine.formats.open_psa.draft import LABELS_LEFT_OUT, Draft
+from engine.formats.open_psa.definitions import LABELS_LEFT_OUT, Definitions, Draft
 from engine.formats.open_psa.event_trees import EventTrees
 from engine.formats.open_psa.events import Events
 from engine.formats.open_psa.expressions import Expressions
 from engine.formats.open_psa.files import Fetch, ModelFiles
-from engine.formats.open_psa.formulas import Formulas
-from engine.formats.open_psa.markup import Faults, TooManyFaultsError, UnreadError
+from engine.formats.open_psa.gates import Formulas
+from engine.formats.open_psa.markup import Faults, TooManyFaultsError, UnreadError, texts_of
 from engine.study.problems import Path, Problem, StudyError
 from engine.study.schema import Study
 from engine.study.syntax import Source
@@ -43,7 +41,7 @@ class _ModelSource(Source):
 def read_model(
     fetch: Fetch, paths: list[str], *, alone: bool, open_panel: bool, tell: Callable[[str], object]
 ) -> Study:
-    """The study in these files and those that they include. Raises StudyError with all of its problems.
+    """Read the study in these files and those that they include. Raises StudyError with all of its problems.
 
     `alone` says that the user knows the first file by name. `tell` hears what had to be assumed or changed.
     """

@@ -5,21 +5,17 @@ import io
 import re
 from collections import deque
 from collections.abc import Iterator
-from contextlib import suppress
-from functools import partial
 from itertools import islice, pairwise, starmap
 
-from engine.formats.sheets.cells import Cell, Faults, Place, Row, Sheet
-from engine.formats.sheets.headers import HEADER_WITHIN, Meaning, known_in
-from engine.formats.sheets.surveys import SHORT_ROWS, Survey, Top
+from engine.formats.sheets.cells import HEADER_WITHIN, Cell, Faults, Meaning, Place, Row, Sheet, known_in
 from engine.study.problems import refusal
 
 _SEPARATORS = "\t;,|"
 _DECIMAL_COMMA = re.compile(r"\d+,\d+([eE][-+]?\d+)? ?%?")
 
 
-def read_delimited(text: str, meaning: Meaning, survey: Survey | None = None) -> Sheet:
-    """The separator is the one under which a row near the top has the most headers that are known."""
+def read_delimited(text: str, meaning: Meaning) -> Sheet:
+    """Read the cells, with the separator under which a row near the top has the most headers that are known."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     # What comes along when a table is copied from Markdown: the fence around it and the rule under its header.
     text = re.sub(r"(?m)^(```\w*|\|[-:| ]+)$", "", text)
@@ -27,9 +23,6 @@ def read_delimited(text: str, meaning: Meaning, survey: Survey | None = None) ->
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda one: _fit(text, one, meaning))
-    if survey and len(first := list(islice(_filled_until_fault(text, separator), SHORT_ROWS + 1))) > SHORT_ROWS:
-        top = list(starmap(_row, first[:HEADER_WITHIN]))
-        survey([Top("", top, separator=separator, entries=partial(_entries, text, separator))])
     records: dict[int, list[str]] = {}
     number = 0
     try:
@@ -50,36 +43,21 @@ def _row(number: int, record: list[str]) -> Row:
     return {column: Cell(Place("", number, column), text) for column, text in texts if text}
 
 
-def _entries(text: str, separator: str, column: int, least_cells: int) -> Iterator[str]:
-    for _, record in _filled_until_fault(text, separator):
-        texts = list(map(str.strip, record))
-        if len(texts) >= column and texts[column - 1] and len(texts) - texts.count("") >= least_cells:
-            yield texts[column - 1]
-
-
-def _filled_until_fault(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    with suppress(csv.Error):
-        yield from _filled(text, separator)
-
-
-def _filled(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    return (pair for pair in enumerate(_records(text, separator), 1) if "".join(pair[1]).strip())
-
-
 def _records(text: str, separator: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
 
 
 def _fit(text: str, separator: str, meaning: Meaning) -> tuple[int, int]:
-    top = islice(_filled(text, separator), HEADER_WITHIN)
+    """Rate a separator by the most known headers that it finds in one row, and then by that row's length."""
+    top = islice((record for record in _records(text, separator) if "".join(record).strip()), HEADER_WITHIN)
     try:
-        return max(((known_in(record, meaning), len(record)) for _, record in top), default=(0, 0))
+        return max(((known_in(record, meaning), len(record)) for record in top), default=(0, 0))
     except csv.Error:
         return 0, 0
 
 
 def _refuse_open_quote(text: str, separator: str, records: dict[int, list[str]]) -> None:
-    """An open quote swallows all that follows, and so would also swallow a further row."""
+    """Refuse a quote that is never closed, which shows in that it would also swallow a further row."""
     try:
         [last] = deque(_records(f"{text}\nend", separator), maxlen=1)
     except csv.Error:
@@ -91,7 +69,7 @@ def _refuse_open_quote(text: str, separator: str, records: dict[int, list[str]])
 
 
 def _refuse_slipped_rows(records: dict[int, list[str]], meaning: Meaning) -> None:
-    """An unquoted 0,01 is two cells. If the row's last cell is empty, only its length gives that away."""
+    """Refuse rows in which an unquoted 0,01 became two cells. If the last cell is empty, only the length shows it."""
     rows, faults = iter(records.items()), Faults()
     width = next((len(record) for _, record in rows if known_in(record, meaning) > 1), 0)
     for number, record in rows:

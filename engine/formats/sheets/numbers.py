@@ -21,7 +21,7 @@ class Numbers:
     in_percent: bool = False  # as a header can say of its column
 
     def read(self, cell: Cell) -> float | list[float]:
-        """A number, or several parted by semicolons, or by commas where those are no decimal marks."""
+        """Read a number, or several parted by semicolons, or by commas where those are no decimal marks."""
         if cell.number is not None:
             return _hundredth(cell.number) if self.in_percent and not cell.is_percent else cell.number
         return self.read_text(cell.text, cell)
@@ -63,7 +63,7 @@ def _hundredth(number: float) -> float:
 
 
 def _grouped(text: str) -> str | None:
-    """The plain form of a number with thousands that are parted, where it can be read in only one way.
+    """Take the separators of thousands out of a number, where it can be read in only one way.
 
     >>> [_grouped(text) for text in ("1,234.5", "1.234,5", "1,000,000", "8 760,5", "1,000")]
     ['1234.5', '1234.5', '1000000', '8760.5', None]
@@ -75,7 +75,7 @@ def _grouped(text: str) -> str | None:
 
 
 def numbers_of(cells: Iterable[Cell], separator: str) -> Numbers:
-    """8.760 has a decimal point only if there are no decimal commas, and some sign that points are used.
+    """Tell how a sheet writes numbers. 8.760 is a decimal only with no decimal commas, and some sign of points.
 
     The cells are those that are read as numbers, since an id such as 1.1 is no such sign.
     """
@@ -90,7 +90,7 @@ def numbers_of(cells: Iterable[Cell], separator: str) -> Numbers:
 
 
 def as_entry(number: float) -> str | float:
-    """Spreadsheet programs keep 15 digits, so a number that needs more is written as text.
+    """Return a number for a cell: as text if it needs more than the 15 digits that spreadsheet programs keep.
 
     >>> as_entry(0.25), as_entry(0.1 + 0.2), as_entry(1 / 3)
     (0.25, '0.30000000000000004', '1/3')
@@ -101,7 +101,8 @@ def as_entry(number: float) -> str | float:
 
 
 def as_list(numbers: list[float]) -> str:
-    """
+    """Write numbers for one cell, so that none can be read in two ways.
+
     >>> as_list([0.0, 1e-05, 1.125])
     '0; 1e-05; 1.1250'
     """

@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from engine.formats.sheets.cells import BadCell, Cell, Place
-from engine.formats.sheets.escaping import escaped, is_escaped, kept, text_of, unescaped
+from engine.formats.sheets.cells import BadCell, Cell, Place, escaped, is_escaped, kept, text_of, unescaped
 from engine.formats.sheets.numbers import Numbers, as_list
 from engine.study.problems import listed, suggestion
 from engine.study.ratings import ABSTAIN
@@ -26,7 +25,7 @@ class BareNumber(BadCell):
 
 
 def read_rating(cell: Cell, terms: Sequence[Term], numbers: Numbers, bare_kind: str | None = None) -> Any:
-    """The rating as a study file has it. `bare_kind` is what numbers are where the cell does not say."""
+    """Read a rating as a study file has it. `bare_kind` is what numbers are where the cell does not say."""
     text = text_of(cell)
     if is_escaped(cell):
         return unescaped(cell)

@@ -1,29 +1,24 @@
-"""The cells of an .xlsx file. openpyxl parses its XML through defusedxml."""
+"""The cells of an .xlsx file, read by openpyxl, which parses XML through defusedxml."""
 
 import datetime
+import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import partial
-from itertools import islice
-from operator import itemgetter
+from functools import cached_property
 from typing import Any
 
-from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl import Workbook, load_workbook
+from openpyxl.cell.read_only import EMPTY_CELL, ReadOnlyCell
 
-from engine.formats.sheets import xlsx_limits
-from engine.formats.sheets.cells import Cell, Faults, Place, Row, Sheet
-from engine.formats.sheets.escaping import LONG_NAME, LONG_TEXTS, text_of
-from engine.formats.sheets.headers import HEADER_WITHIN
-from engine.formats.sheets.surveys import SHORT_ROWS, Survey, Top
-from engine.formats.sheets.xlsx_formats import NumberFormat, number_formats
-from engine.formats.sheets.xlsx_limits import Tally
-from engine.formats.sheets.xlsx_strings import Strings, shown_text
-from engine.study.encoding import refuse_oversized
+from engine.formats.sheets.cells import LONG_NAME, LONG_TEXTS, Cell, Faults, Place, Row, Sheet, text_of
+from engine.formats.sheets.xlsx_archive import PERCENT, SAVE_AGAIN, PlainArchive, too_large
+from engine.study import limits
 from engine.study.problems import StudyError, refusal
+from engine.study.reading import refuse_oversized
 
-UNPACKED_BYTES = xlsx_limits.UNPACKED_BYTES  # also importable from here
-_SAVE_AGAIN = "Open it in a spreadsheet program and save it as .xlsx."
+CELLS = 5_000_000  # with the empty ones before and between those that are filled
+_ESCAPE = re.compile("_x(00[01][0-9A-Fa-f])_")
+_ERROR = "is an error in the spreadsheet. Mend its formula, or type the value."
 _DATE = (
     "is a date or a time. Spreadsheets make one of entries such as 1/3 or 1.5: "
     "format the cell as text, and type it again."
@@ -31,116 +26,105 @@ _DATE = (
 _NO_VALUE = "is a formula with no stored value. Open the file in a spreadsheet program and save it, or type the value."
 
 
-def read_xlsx(content: bytes, survey: Survey | None = None) -> list[Sheet]:
+def read_xlsx(content: bytes, _survey: object = None) -> list[Sheet]:
+    """Read every sheet that has cells. Raises StudyError for a file that is damaged or over a limit."""
     refuse_oversized(len(content))
     if not content.startswith(b"PK"):
-        raise refusal("not-a-workbook", f"the file is an old .xls workbook, or has a password. {_SAVE_AGAIN}")
-    with _parsing():
-        book = _Book(content)
-        tops = book.tops() if survey and book.count.rows > SHORT_ROWS else []
-    if survey and tops:
-        survey(tops)
-    with _parsing():
-        sheets = book.sheets()
-    return _with_long_texts(sheets)
-
-
-@contextmanager
-def _parsing() -> Iterator[None]:
+        raise refusal("not-a-workbook", f"the file is an old .xls workbook, or has a password. {SAVE_AGAIN}")
     try:
         with warnings.catch_warnings():
             # They tell of styles and extensions that openpyxl drops, none of which holds a value.
             warnings.filterwarnings("ignore", module="openpyxl")
-            yield
-    except StudyError:
+            sheets = _sheets(PlainArchive(content))
+    except (StudyError, limits.AllowanceSpent, MemoryError):
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file, and raises a dozen kinds
-        raise refusal("not-a-workbook", f"the file is damaged, or is not an .xlsx workbook. {_SAVE_AGAIN}") from error
+        raise refusal("not-a-workbook", f"the file is damaged, or is not an .xlsx workbook. {SAVE_AGAIN}") from error
+    return _with_long_texts(sheets)
 
 
-class _Parser(WorkSheetParser):
-    """Gives a cell's formula beside its stored value.
-
-    openpyxl gives one or the other, and writes a shared formula out for each of its cells, which nothing would limit.
-    """
-
-    def parse_cell(self, element: Any) -> dict[str, Any]:
-        source, formula = super().parse_cell(element), element.find(FORMULA_TAG)
-        source["formula"] = None if formula is None else f"={formula.text or '…'}"
-        source["is_shared"] = element.get("t") == "s"
-        return source
+def _sheets(archive: PlainArchive) -> list[Sheet]:
+    book = load_workbook(archive, read_only=True, data_only=True, keep_links=False)
+    reader = _CellReader(archive)
+    return [Sheet(one.title, reader.rows(one), is_hidden=one.sheet_state != "visible") for one in book.worksheets]
 
 
-class _Book:
-    def __init__(self, content: bytes) -> None:
-        self.count = xlsx_limits.refuse_swelling(content)
-        self._reader = reader = xlsx_limits.open_counted(content)
-        self._strings, self._formats = Strings(reader), number_formats(reader.archive)
-        self._dates = {style for style, one in enumerate(self._formats) if one.is_date}
-        self._durations = {style for style, one in enumerate(self._formats) if one.is_duration}
-        present = set(reader.valid_files)
-        self._parts = [
-            (entry.name, reference.target, entry.state != "visible")
-            for entry, reference in reader.parser.find_sheets()
-            if reference.target in present and "chartsheet" not in reference.Type
-        ]
+class _CellReader:
+    """Reads the sheets of one workbook, within the limits on the cells and the text of all of them."""
 
-    def tops(self) -> list[Top]:
-        tally, entries = Tally(), self.count.entries
-        return [
-            Top(name, self._read(name, part, tally, HEADER_WITHIN), is_hidden, entries=partial(entries, part))
-            for name, part, is_hidden in self._parts
-            if name != LONG_TEXTS
-        ]
+    def __init__(self, archive: PlainArchive) -> None:
+        self._archive = archive
+        self._cells = self._characters = 0
 
-    def sheets(self) -> list[Sheet]:
-        tally = Tally()
-        return [Sheet(name, self._read(name, part, tally), is_hidden) for name, part, is_hidden in self._parts]
+    def rows(self, sheet: Any) -> list[Row]:
+        """Read the rows that are not empty."""
+        rows: dict[int, Row] = {}
+        blanks = set()
+        for sources in _rows_of(sheet):
+            self._count(cells=1 + len(sources))
+            for source in sources:
+                if source is EMPTY_CELL:
+                    continue
+                place = Place(sheet.title, source.row, source.column)
+                if cell := _cell(place, source):
+                    self._count(characters=len(cell.text))
+                    rows.setdefault(place.row, {})[place.column] = cell
+                # A formula whose result is the empty text has the type "str".
+                elif source.value is None and source.data_type != "str":
+                    blanks.add(place)
+        if blanks and self._archive.has_formulas:
+            for cell in self._formulas_at(blanks, sheet.title):
+                row = rows.get(cell.place.row, {}) | {cell.place.column: cell}
+                rows[cell.place.row] = dict(sorted(row.items()))
+        return [rows[number] for number in sorted(rows)]
 
-    def _read(self, name: str, part: str, tally: Tally, most_rows: int | None = None) -> list[Row]:
-        with self._reader.archive.open(part) as file:
-            parser = _Parser(file, self._strings, True, self._reader.wb.epoch, self._dates, self._durations)
-            rows = islice(_rows(name, parser, self._formats, tally), most_rows)
-            return [row for _, row in sorted(rows, key=itemgetter(0))]
+    def _formulas_at(self, places: set[Place], name: str) -> Iterator[Cell]:
+        """Read a sheet again for its formulas, since openpyxl gives either those or their stored values."""
+        for sources in _rows_of(self._with_formulas[name]):
+            for source in sources:
+                if source.data_type == "f" and (place := Place(name, source.row, source.column)) in places:
+                    yield Cell(place, "=…" if source.value == "=" else source.value, fault=_NO_VALUE)
+
+    @cached_property
+    def _with_formulas(self) -> Workbook:
+        return load_workbook(self._archive, read_only=True, keep_links=False)
+
+    def _count(self, *, cells: int = 0, characters: int = 0) -> None:
+        self._cells += cells
+        self._characters += characters
+        if self._cells > CELLS:
+            raise too_large(f"{CELLS:,} cells")
+        if self._characters > limits.FILE_BYTES:
+            raise too_large(f"{limits.FILE_BYTES // 2**20} MB of text")
+        # The archive does not hold the gaps between cells, and holds a text only once for all cells that show it.
+        limits.spend(cells + characters)
 
 
-def _rows(sheet: str, parser: _Parser, formats: list[NumberFormat], tally: Tally) -> Iterator[tuple[int, Row]]:
-    """Those that are not empty, with their numbers."""
-    last_row = 0
-    for number, sources in parser.parse():
-        sources.sort(key=itemgetter("column"))
-        tally.add_cells(max(number - last_row, 1) + (sources[-1]["column"] if sources else 0))
-        last_row = max(last_row, number)
-        row: Row = {}
-        for source in sources:
-            if cell := _cell(Place(sheet, source["row"], source["column"]), source, formats):
-                row[source["column"]] = cell
-                if source["is_shared"]:
-                    tally.add_copied(len(cell.text))
-        if row:
-            yield number, row
+def _rows_of(sheet: Any) -> Iterator[tuple[ReadOnlyCell, ...]]:
+    # Some programs declare a sheet smaller than it is, and openpyxl would stop there.
+    sheet.reset_dimensions()
+    yield from sheet.iter_rows()
 
 
-def _cell(place: Place, source: dict[str, Any], formats: list[NumberFormat]) -> Cell | None:
-    value = source["value"]
+def _cell(place: Place, source: ReadOnlyCell) -> Cell | None:
+    value = source.value
     if value is None:
-        lacks_result = source["formula"] and source["data_type"] != "str"
-        return Cell(place, source["formula"], fault=_NO_VALUE) if lacks_result else None
-    if source["data_type"] == "e":
-        return Cell(place, str(value), fault="is an error in the spreadsheet. Mend its formula, or type the value.")
+        return None
+    if source.data_type == "e":
+        return Cell(place, str(value), fault=_ERROR)
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         return Cell(place, str(value).removesuffix(" 00:00:00"), fault=_DATE)
     if isinstance(value, bool):
         return Cell(place, str(value).upper())
     if isinstance(value, int | float):
-        form = formats[source["style_id"]]
-        return Cell(place, _as_displayed(value, form.zeros), float(value), form.is_percent)
-    text = shown_text(str(value))
+        code = source.number_format
+        return Cell(place, _as_displayed(value, code if code.endswith("0") else ""), float(value), code == PERCENT)
+    text = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), str(value)).replace("\r\n", "\n").strip()
     return Cell(place, text) if text else None
 
 
 def _as_displayed(number: float, zeros: str) -> str:
-    """A number as text, with the zeros that its format adds, since it may be an id.
+    """Write a number with the zeros that its format adds, since it may be an id.
 
     >>> _as_displayed(7, "000"), _as_displayed(1.1, "0.00"), _as_displayed(1.125, "0.00"), _as_displayed(3.0, "")
     ('007', '1.10', '1.125', '3')

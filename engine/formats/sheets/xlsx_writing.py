@@ -10,7 +10,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, NamedStyle, PatternFill
 from openpyxl.utils import get_column_letter
 
-from engine.formats.sheets.escaping import LONG_TEXTS, kept
+from engine.formats.sheets.cells import LONG_TEXTS, kept
 
 Entry = str | float | None
 # A cell holds 32,767 UTF-16 units. A character takes two at most, or six where it is escaped.
@@ -82,7 +82,7 @@ def _add_sheet(book: Workbook, table: Table, long_texts: list[str] | None) -> No
 
 
 def literal_cell(sheet: Any, entry: str | float, style: str) -> Any:
-    """A cell for a write-only sheet, in a named style. Its text is never taken for a formula or an error."""
+    """Make a cell for a write-only sheet, in a named style. Its text is never taken for a formula or an error."""
     cell: Any = WriteOnlyCell(sheet, entry)
     cell.style = style
     if isinstance(entry, str):

@@ -4,10 +4,8 @@ import re
 from functools import cached_property
 from typing import NamedTuple
 
-from engine.formats.sheets.cells import BadCell, Cell
+from engine.formats.sheets.cells import BadCell, Cell, is_escaped, plain, text_of, unescaped
 from engine.formats.sheets.columns import NO_IDS
-from engine.formats.sheets.escaping import is_escaped, text_of, unescaped
-from engine.formats.sheets.headers import plain
 from engine.formats.tables.merge import Document, Merge, Named
 from engine.formats.tables.names import Names, id_for
 from engine.study.problems import shown
@@ -35,7 +33,7 @@ def is_gate_type(text: str) -> bool:
 
 
 def check_joint(read: Steps, gate: Document, merge: Merge) -> None:
-    """Among other inputs, “A and B” may be a gate of its own. Alone, it may be just a list."""
+    """Refuse “A and B” where it may be a gate of its own, and warn where it is taken for just a list."""
     type = gate.get("type")
     for joint, count in read.joints:
         if not type or joint.replace("&", "and") == type:
@@ -89,7 +87,7 @@ class Inputs:
         return Steps(cell, steps, [(joint, len(pieces)) for joint, pieces in joined if joint])
 
     def _unjoined(self, text: str, cell: Cell) -> tuple[str, list[str]]:
-        """A label may hold “and” too, so only pieces that are all known are inputs."""
+        """Split a text at its joint, if all pieces are known. A label may hold “and” too."""
         if self._is_known(text):
             return "", [text]
         spaced = " ".join(text.split())
@@ -109,7 +107,7 @@ class Inputs:
         return [text]
 
     def _split(self, text: str) -> tuple[str, str]:
-        """A label may itself start with `not`."""
+        """Split off a leading `not`, unless it is part of a label."""
         negated = None if self._names.matches(text) else re.fullmatch(r"(?is)not\s+(.+)", text)
         return ("not ", negated[1]) if negated else ("", text)
 
@@ -121,7 +119,7 @@ class Inputs:
         return negation + (self._names.find(name, cell) or id_for(name))
 
     def connect_loose_ends(self) -> None:
-        """A gate that came before its events may call them by label, or in another letter case."""
+        """Connect gates that came before their events, and call them by label or in another letter case."""
         for gate in self.merge.document.get("gates", ()):
             for index, step in enumerate(gate.get("inputs", ())):
                 name, is_negated = split_literal(str(step))

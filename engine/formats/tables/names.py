@@ -23,7 +23,8 @@ def is_id(text: str) -> bool:
 
 
 def id_for(label: str) -> str:
-    """
+    """Make an id of a label.
+
     >>> id_for("Gauge sticks (high)"), id_for("Pump-1")
     ('GAUGE-STICKS-HIGH', 'Pump-1')
     """

@@ -4,24 +4,34 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from engine.formats.sheets.cells import Cell, Row, Sheet
-from engine.formats.sheets.headers import Meaning, find_header, plain, rows_below
+from engine.formats.sheets.cells import Cell, Meaning, Row, Sheet, find_header, plain, rows_below
 from engine.formats.sheets.numbers import Numbers, numbers_of
-from engine.formats.tables.merge import Merge, Undecided
+from engine.formats.tables.merge import Merge
 from engine.formats.workbook.layout import GUIDE
-from engine.study.problems import listed, refusal, shown, suggestion
+from engine.notation import plural
+from engine.study.problems import Problem, StudyError, listed, refusal, shown, suggestion
 
 SUMS = {"total", "totals", "sum", "grandtotal", "subtotal", "mean", "average", "median", "count"}
 _BLANKS = {"-", "–", "—", "n/a", "n.a.", "na"}
 
 
+class Undecided(StudyError):
+    """The table can be read in several ways, and only its owner knows which is right."""
+
+    def __init__(self, key: str, reason: str, options: Sequence[str] = ()) -> None:
+        super().__init__([Problem("undecided", key, reason)])
+        self.key, self.options = key, list(options)
+        self.args = key, reason, options  # from which it is made again when it comes from a child process
+
+
 def spellings(words: Mapping[str, str]) -> dict[str, str]:
-    """From {key: its other names, parted by commas} to {any name, plain: key}."""
+    """Turn {key: its other names, parted by commas} into {any name, plain: key}."""
     return {plain(name): key for key, names in words.items() for name in (key, *filter(None, names.split(",")))}
 
 
 def split_unit(header: str) -> tuple[str, str]:
-    """
+    """Split a header into its plain name and its unit.
+
     >>> split_unit("Rate (per hour)"), split_unit("Probability %"), split_unit("Id")
     (('rate', 'per hour'), ('probability', '%'), ('id', ''))
     """
@@ -31,7 +41,7 @@ def split_unit(header: str) -> tuple[str, str]:
 
 
 def is_blank(cell: Cell) -> bool:
-    """Whether it only says that there is nothing here."""
+    """Tell whether a cell only says that there is nothing here."""
     return cell.text.lower() in _BLANKS
 
 
@@ -51,7 +61,7 @@ class Outline:
         merge.passed_over.append(f"{cell.place}: the column “{shown(cell.text)}” is not read. {guess}".strip())
 
     def account_for_strays(self, merge: Merge) -> None:
-        """Cells with no header above them. Past the last column of a text file, they mean that the row has slipped."""
+        """Note cells with no header above them. Past a text file's last column, they mean that the row has slipped."""
         strays: dict[int, Cell] = {}
         for row in self.rows:
             for column in row.keys() - self.header.keys():
@@ -64,7 +74,7 @@ class Outline:
 
 
 def outlines(sheets: Sequence[Sheet], meaning: Meaning, expected: str) -> list[Outline]:
-    """Those of the sheets that have a header."""
+    """Outline the visible sheets that have a header. Raises StudyError if none has."""
     found = [
         Outline(sheet, sheet.rows[index], rows_below(sheet, index))
         for sheet in sheets
@@ -76,7 +86,7 @@ def outlines(sheets: Sequence[Sheet], meaning: Meaning, expected: str) -> list[O
 
 
 def choose(found: list[Outline], table: str, chosen: str) -> Outline:
-    """The only one, the one that was chosen or the one that is named after the table."""
+    """Pick the sheet that was chosen, the one that is named after the table or the only one. Raises Undecided."""
     for fits in (lambda name: name == chosen, lambda name: plain(name) in (table, table[:-1]), lambda name: True):
         if len(fitting := [one for one in found if fits(one.sheet.name)]) == 1:
             return fitting[0]
@@ -86,4 +96,4 @@ def choose(found: list[Outline], table: str, chosen: str) -> Outline:
 def note_unread(sheets: list[Sheet], read: list[Outline], merge: Merge) -> None:
     names = {one.sheet.name for one in read} | {GUIDE}
     if unread := [f"“{sheet.name}”" for sheet in sheets if sheet.rows and sheet.name not in names]:
-        merge.passed_over.append(f"The sheet{'s' * (len(unread) > 1)} {listed(unread)}: not read.")
+        merge.passed_over.append(f"The {plural(len(unread), 'sheet')} {listed(unread)}: not read.")

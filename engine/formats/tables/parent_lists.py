@@ -2,9 +2,7 @@
 
 import re
 
-from engine.formats.sheets.cells import BadCell, Cell, Row
-from engine.formats.sheets.escaping import text_of
-from engine.formats.sheets.headers import plain
+from engine.formats.sheets.cells import BadCell, Cell, Row, plain, text_of
 from engine.formats.tables.element_columns import NAMING, Given, column_for, columns_under, given_by
 from engine.formats.tables.element_rows import Item, Rows
 from engine.formats.tables.gates import is_gate_type
@@ -23,7 +21,7 @@ def parent_column(header: Row) -> int | None:
 
 
 def parent_columns(outline: Outline) -> tuple[int, int] | None:
-    """Those of Type and Parent, if this is such a list. In a list of equipment, no Type is a gate's."""
+    """Find the columns Type and Parent, if this is such a list. In a list of equipment, no Type is a gate's."""
     keys = {column.keys[0]: index for index, column in columns_under(outline.header, "gates").items() if column}
     parent = parent_column(outline.header)
     if parent is None or "type" not in keys or "inputs" in keys:
@@ -37,7 +35,7 @@ def _is_event_type(text: str) -> bool:
 
 
 def listed_items(outline: Outline, type: int, parent: int, merge: Merge) -> list[Item]:
-    """Every row's element, with each gate's inputs in place."""
+    """Read every row's element, and put each gate's inputs in place."""
     given = _given(outline, parent, merge)
     readers = {table: Rows(table, _own(given, outline, table), outline.rows, merge) for table in ("events", "gates")}
     if not readers["gates"].naming:
@@ -95,7 +93,7 @@ def _table_of(type: Cell | None, name: str, merge: Merge) -> str:
 
 
 def _link(links: list[tuple[Item, Cell]], listed: set[str], merge: Merge) -> None:
-    """A gate that has a row takes the list's inputs. Any other keeps its own too."""
+    """Give each parent its children as inputs. A gate that has no row in the list keeps its own too."""
     gates = Names(merge.document.get("gates", ()))
     children: dict[str, dict[str, Cell]] = {}
     for item, cell in links:

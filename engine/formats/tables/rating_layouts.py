@@ -1,18 +1,21 @@
-"""The four ways to lay out ratings, each read as a list of entries."""
+"""The four ways to lay out ratings, each read as a list of entries, and what their headers say of the numbers."""
 
 import re
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
 
-from engine.formats.sheets.cells import BadCell, Cell, Row, Sheet
-from engine.formats.sheets.headers import plain, rows_below
-from engine.formats.tables.merge import Merge
+from engine.formats.sheets.cells import BadCell, Cell, Row, Sheet, plain, rows_below
+from engine.formats.sheets.numbers import Numbers
+from engine.formats.tables.merge import Document, Merge
 from engine.formats.tables.names import By
 from engine.formats.tables.outline import SUMS, Outline, choose, is_blank, note_unread, outlines, spellings, split_unit
-from engine.formats.tables.rating_units import Heading, heading_of, name_and_heading
+from engine.formats.tables.units import converted, is_multiplier, is_same_unit, per_what, rate_factor
 from engine.formats.workbook.layout import LABELS
 from engine.study.problems import listed, refusal, shown
 
+_KINDS = ("probability", "frequency", "possibility")
 CORNERS = ("low", "likely", "high")
 _WORDS = spellings(
     {
@@ -33,6 +36,74 @@ _WORDS = spellings(
 _EXPECTED = (
     "A table of ratings starts with a row such as Event, E1, E2; or Expert, PUMP, VALVE; or Event, Expert, Rating."
 )
+
+
+@dataclass(frozen=True)
+class Heading:
+    cell: Cell
+    numbers: Numbers
+    unit: str = ""
+    kind: str = ""
+
+
+def heading_of(cell: Cell, numbers: Numbers) -> Heading:
+    word, unit = split_unit(cell.text)
+    unit = "" if re.fullmatch(r"-|0 ?(-|–|to|\.\.) ?1", unit) else unit
+    return Heading(cell, replace(numbers, in_percent=unit == "%"), unit, word if word in _KINDS else "")
+
+
+def name_and_heading(cell: Cell, numbers: Numbers) -> tuple[Cell, Heading]:
+    """Split a header into a new name and a unit. Other words in brackets are part of the name."""
+    heading = heading_of(cell, numbers)
+    if heading.unit == "%" or per_what(heading.unit) or is_multiplier(heading.unit):
+        name = re.sub(r"\s*([(\[][^(\[]*[)\]]|( in )?%)\W*$", "", cell.text)
+        return cell._replace(text=name or cell.text), replace(heading, kind="")
+    return cell, Heading(cell, numbers)
+
+
+def check_unit(cell: Cell | None, headings: list[Heading], event: Document) -> None:
+    """Refuse a Unit cell that differs from the headers or, where they are silent, the event. It converts nothing."""
+    if cell is None or is_blank(cell):
+        return
+    if above := [heading.unit for heading in headings if heading.unit]:
+        if other := next((unit for unit in above if not is_same_unit(cell.text, unit)), None):
+            raise BadCell(cell, f"is not the unit in the header, which is {other}. Keep one of the two.")
+        return
+    own = event.get("unit")
+    if not any(is_same_unit(cell.text, unit) for unit in ([own] if own else ["per demand", "probability"])):
+        has = f"which is rated {own}" if own else "which has none and is rated as a probability"
+        raise BadCell(cell, f"is not the unit of {event['id']}, {has}. Convert the rating, or change the event's unit.")
+
+
+def in_events_unit(rating: Any, headings: list[Heading], cell: Cell, event: Document) -> Any:
+    """Convert each number of a rating from the unit in its header. Terms have no unit."""
+    value: Any
+    if isinstance(rating, float | list):
+        kind, value = "possibility", rating
+    elif isinstance(rating, dict) and rating.keys() in ({"probability"}, {"frequency"}):
+        [(kind, value)] = rating.items()
+    else:
+        return rating
+    factors = [_factor(heading, kind, cell, event) for heading in headings]
+    if 0 < len(bare := [heading.cell.text for heading in headings if not heading.unit]) < len(headings):
+        raise BadCell(cell, f"is one of three numbers, of which “{bare[0]}” has no unit. Give all three headers one.")
+    value = converted(value, factors[0]) if len(factors) == 1 else list(map(converted, value, factors))
+    return value if kind == "possibility" else {kind: value}
+
+
+def _factor(heading: Heading, kind: str, cell: Cell, event: Document) -> Decimal:
+    under = f"is under “{heading.cell.text}”"
+    # A column of probabilities may hold the frequencies of those events that have a unit.
+    if heading.kind not in ("", kind) and (heading.kind, kind) != ("probability", "frequency"):
+        hint = f"Check what the numbers are and whether {event['id']} has a unit, or call the column Rating."
+        raise BadCell(cell, f"{under}, but would be read as a {kind}. {hint}")
+    if heading.unit in ("", "%"):
+        return Decimal(1)
+    own = event.get("unit") if kind == "frequency" else None
+    if own and (factor := rate_factor(heading.unit, own)):
+        return factor
+    wanted = f"a frequency {own}" if own else f"a {kind}"
+    raise BadCell(cell, f"{under}, which cannot be made {wanted}. Convert the numbers, and take the unit out.")
 
 
 @dataclass(frozen=True)
@@ -65,7 +136,7 @@ def _columns(outline: Outline) -> dict[str, int]:
 
 
 def _words(outline: Outline) -> dict[int, str | None]:
-    """Ref is the id only where no other column is."""
+    """Tell what each column is for. Ref is the id only where no other column is."""
     texts = {index: plain(cell.text) for index, cell in outline.header.items()}
     has_id = any(text in ("id", "code", "tag", "eventid", "eventcode") for text in texts.values())
     return {
@@ -75,12 +146,12 @@ def _words(outline: Outline) -> dict[int, str | None]:
 
 
 def _is_listed(outline: Outline) -> bool:
-    """A row for each rating, as opposed to a grid of them."""
+    """Tell whether there is a row for each rating, as opposed to a grid of them."""
     return "rating" in (columns := _columns(outline)) or all(corner in columns for corner in CORNERS)
 
 
 def rating_outlines(sheets: Sequence[Sheet], merge: Merge, chosen_sheet: str) -> list[Outline]:
-    """One for each expert, or one for all."""
+    """Pick the sheets to read: one for each expert, or one for all."""
     found = outlines(sheets, lambda text: meaning_of(text, merge), _EXPECTED)
     personal = [one for one in found if _is_listed(one) and "expert" not in _columns(one)]
     if not personal or any(plain(one.sheet.name) == "ratings" and one not in personal for one in found):
@@ -98,7 +169,7 @@ def entries_of(sheets: list[Sheet], merge: Merge, chosen_sheet: str) -> list[Ent
 
 
 def _by(outline: Outline, names: list[Cell]) -> By:
-    """The first of a row's names is an id if its header says so, or if a label follows."""
+    """Tell how a row names things: by id if the first name's header says so, or if a label follows."""
     header = outline.header[names[0].place.column].text
     return "id" if names[1:] or _word(header) == "id" or plain(header).endswith(("id", "code")) else "either"
 
@@ -203,7 +274,7 @@ def _grid(outline: Outline, merge: Merge) -> Iterator[Entry]:
 
 
 def _under_real_header(outline: Outline, first: int) -> Outline:
-    """Where the header's names are all new, a row of ratings can hold more that the study knows."""
+    """Look further up for the header. Where its names are all new, a row of ratings can hold more known ones."""
     sheet = outline.sheet
     above = [(index, row) for index, row in enumerate(sheet.rows[: sheet.rows.index(outline.header)]) if len(row) > 1]
     for index, row in reversed(above):
@@ -219,7 +290,7 @@ def _under_real_header(outline: Outline, first: int) -> Outline:
 
 
 def _has_events_down(outline: Outline, naming: list[int], across: list[Cell], merge: Merge) -> bool:
-    """By the names that the study knows or else, as in a blank study, by the word in the corner."""
+    """Tell whether rows are events, by the names that the study knows or else by the word in the corner."""
     down = [row[naming[0]] for row in outline.rows if naming[0] in row]
 
     def count(cells: list[Cell], section: str) -> int:

@@ -3,17 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from engine.formats.sheets.cells import BadCell, Cell, Sheet
-from engine.formats.sheets.escaping import text_of
-from engine.formats.sheets.headers import plain
+from engine.formats.sheets.cells import BadCell, Cell, Sheet, plain, text_of
 from engine.formats.sheets.ratings import BareNumber, of_kind, read_rating
-from engine.formats.tables.merge import Document, Merge, Named, Undecided
+from engine.formats.tables.merge import Document, Merge, Named
 from engine.formats.tables.names import By, is_id
-from engine.formats.tables.outline import SUMS
-from engine.formats.tables.rating_layouts import Entry, entries_of
-from engine.formats.tables.rating_units import check_unit, in_events_unit
+from engine.formats.tables.outline import SUMS, Undecided
+from engine.formats.tables.rating_layouts import Entry, check_unit, entries_of, in_events_unit
 from engine.formats.workbook.layout import terms_of
-from engine.study import limits
 from engine.study.problems import Path, shown
 from engine.study.scales import Term
 from engine.study.values import folded
@@ -42,9 +38,6 @@ def merge_ratings(sheets: list[Sheet], merge: Merge, chosen_sheet: str, numbers_
                 _put(entry, rating, event, path, expert, merge)
             except BareNumber:
                 bare.append(entry.values[0])
-        if len(merge.document.get("experts", ())) > limits.EXPERTS:
-            merge.faults.add(entry.expert.place, f"this expert is over the limit of {limits.EXPERTS}.")
-            break
     merge.passed_over += notes
     merge.faults.refuse_if_any()
     if bare:
@@ -55,7 +48,7 @@ def merge_ratings(sheets: list[Sheet], merge: Merge, chosen_sheet: str, numbers_
 
 
 def _without_remarks(entries: list[Entry], terms: Sequence[Term], merge: Merge) -> list[Entry]:
-    """In a grid, a column with a header that the study does not know and with not one rating holds something else."""
+    """Drop each column of a grid whose header the study does not know, and which holds not one rating."""
     columns: dict[Cell, list[Entry]] = {}
     for entry in entries:
         for section, cell in (("events", entry.event), ("experts", entry.expert)):

@@ -1,20 +1,23 @@
 """From a file, or pasted cells, to the document with that table in it."""
 
 import codecs
+import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from engine.formats import is_workbook
-from engine.formats.sheets.cells import Sheet
+from engine.formats.sheets.cells import Meaning, Sheet
 from engine.formats.sheets.delimited import read_delimited
 from engine.formats.sheets.xlsx_reading import read_xlsx
-from engine.formats.tables import rating_layouts
 from engine.formats.tables.element_columns import column_for
 from engine.formats.tables.elements import merge_elements
-from engine.formats.tables.merge import Merge, Undecided
+from engine.formats.tables.merge import Document, Merge
+from engine.formats.tables.outline import Undecided
+from engine.formats.tables.rating_layouts import meaning_of
 from engine.formats.tables.ratings import merge_ratings
-from engine.study.encoding import decode
 from engine.study.parts import as_document
 from engine.study.problems import Problem, StudyError, refusal
+from engine.study.reading import decode
 from engine.study.schema import Study
 from engine.study.validation import examine
 
@@ -44,16 +47,30 @@ class Upload:
     numbers: str = ""  # what ratings that are numbers are: probability or possibility
 
 
+def merged_table(
+    upload: Upload,
+    document: Document,
+    former_experts: list[Document],
+    expert_aliases: Mapping[str, str],
+    former_events: Mapping[str, Document],
+) -> tuple[Merge, Study]:
+    """Do as `merge_table` does, but change no argument, so that the call can be repeated in another process."""
+    document, former_experts = json.loads(json.dumps([document, former_experts]))
+    merge = Merge(document, former_experts, expert_aliases, former_events)
+    return merge, merge_table(upload, merge)
+
+
 def merge_table(upload: Upload, merge: Merge) -> Study:
     """Change the merge's document, and return it as the engine reads it.
 
     Raises Undecided, or StudyError with the problems that the table itself brings.
     """
     known = {_identity(problem) for problem in examine(merge.document, open_panel=True)[1]}
-    sheets = _sheets(upload, merge)
     if upload.table == "ratings":
+        sheets = read_sheets(upload.content, upload.encoding, lambda header: meaning_of(header, merge))
         merge_ratings(sheets, merge, upload.sheet, upload.numbers)
     else:
+        sheets = read_sheets(upload.content, upload.encoding, lambda header: column_for(upload.table, header))
         merge_elements(upload.table, sheets, merge, upload.sheet)
     _check_types(merge)
     merge.faults.refuse_if_any()
@@ -73,16 +90,12 @@ def _identity(problem: Problem) -> tuple[str, ...]:
     return problem.code, problem.where, problem.message.partition(". ")[0]
 
 
-def _sheets(upload: Upload, merge: Merge) -> list[Sheet]:
-    if is_workbook(upload.content):
-        return read_xlsx(upload.content)
-    text = table_text(upload.content, upload.encoding)
-    if upload.table == "ratings":
-        return [read_delimited(text, lambda header: rating_layouts.meaning_of(header, merge))]
-    return [read_delimited(text, lambda header: column_for(upload.table, header))]
+def read_sheets(content: bytes, encoding: str, meaning: Meaning) -> list[Sheet]:
+    """Read a workbook, or delimited text in the code page that its owner chose, if any."""
+    return read_xlsx(content) if is_workbook(content) else [read_delimited(_text_of(content, encoding), meaning)]
 
 
-def table_text(content: bytes, encoding: str) -> str:
+def _text_of(content: bytes, encoding: str) -> str:
     try:
         if encoding and not content.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             content = content.decode(encoding).encode()
@@ -101,7 +114,7 @@ def table_text(content: bytes, encoding: str) -> str:
 
 
 def _check_types(merge: Merge) -> None:
-    """A gate can wait for its inputs, but it cannot be drawn or edited without a type."""
+    """Note a new gate without a type. It can wait for its inputs, but cannot be drawn or edited without that."""
     for named, place in merge.named.items():
         is_untyped = named.section == "gates" and not merge.names["gates"].elements[named.id].get("type")
         if place and is_untyped and not merge.faults.problems:
@@ -109,7 +122,7 @@ def _check_types(merge: Merge) -> None:
 
 
 def _take_normal_forms(merge: Merge, study: Study) -> None:
-    """Such as 2 for a k of 2.0, and a term's id for its label."""
+    """Write the table's values as the engine does, such as 2 for a k of 2.0, and a term's id for its label."""
     touched = {(named.section, named.id) for named in merge.named}
     for section in merge.names:
         for element, read in zip(merge.document.get(section, ()), getattr(study, section), strict=True):

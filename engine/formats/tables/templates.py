@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from engine.formats.sheets.escaping import kept
+from engine.formats.sheets.cells import kept
 from engine.formats.sheets.xlsx_writing import write_xlsx
 from engine.formats.workbook.layout import RATINGS, layout_of, terms_of
 from engine.formats.workbook.writing import HOW_TO_WRITE, grid, guide, list_table

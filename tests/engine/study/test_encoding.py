@@ -2,10 +2,13 @@
 
 import pytest
 
-from engine.study.reading import read
+from engine.study.reading import decode, read
 from tests.engine.study.refusals import only_problem
 
 TEXT = "format: 1\ntitle: Réservoir à fioul\nevents:\n  - {id: PUMP, probability: 0.1}\n"
+SHORT = ["Id,Label\nA,{}\n", "format: 1\ntitle: {}\nevents: [A]\n"]
+WESTERN = ["10 €", "5 °C", "m³/h", "Größe", "créée à côté", "Päästö", "“Süd”", "pump’s", "±5 %", "a–b", "µ"]
+LETTERS = [letter for letter in bytes(range(0xC0, 0x100)).decode("cp1252") if letter.isalpha()]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
@@ -20,17 +23,26 @@ def test_lines_are_counted_under_any_line_end(line_end):
     assert only_problem(TEXT.replace("0.1", "7").replace("\n", line_end).encode()).line == 4
 
 
+@pytest.mark.parametrize("frame", SHORT)
+def test_valid_utf_8_is_never_misread(frame):
+    for word in [*WESTERN, "ΔP≥5", "Ã©", "泄漏", "🔥 ×10⁻³", *(f"a{letter}b" for letter in LETTERS)]:
+        assert decode(frame.format(word).encode()) == frame.format(word)
+
+
+@pytest.mark.parametrize("frame", SHORT)
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16", "utf-16-le"])
+def test_a_short_file_with_one_accented_letter_or_sign_is_read(frame, encoding):
+    for word in [*WESTERN, *LETTERS, *(f"a{letter}b" for letter in LETTERS)]:
+        assert decode(frame.format(word).encode(encoding)) == frame.format(word)
+
+
 @pytest.mark.parametrize(
-    ("title", "encoding"), [("Резервуар", "cp1251"), ("Бак", "cp1251"), ("储罐溢流", "gbk"), ("タンク", "shift_jis")]
+    ("title", "encoding"), [("Насос не запускается при пуске", "cp1251"), ("ポンプ、弁", "shift_jis")]
 )
-def test_another_script_s_code_page_is_not_guessed(title, encoding):
+def test_what_is_garbled_as_western_text_is_refused(title, encoding):
     problem = only_problem(TEXT.replace("Réservoir à fioul", title).encode(encoding))
     assert (problem.code, problem.line) == ("encoding", 2)
     assert "UTF-8" in problem.message
-
-
-def test_a_file_in_two_encodings_is_not_guessed():
-    assert only_problem(TEXT.encode() + "# Größe".encode("cp1252")).code == "encoding"
 
 
 @pytest.mark.parametrize(

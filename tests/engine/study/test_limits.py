@@ -24,6 +24,12 @@ def test_events_and_gates_count_together():
         validate(document({"A": 0.1}, [gate("G", "not", "A")] * 50_000))
 
 
+def test_a_file_with_too_many_events_is_refused():
+    problem = only_problem("events:\n" + "- x\n" * 50_000 + "gates: [y]\n")
+    assert (problem.code, problem.where) == ("too-large", "events")
+    assert "50,001 events and gates" in problem.message
+
+
 def test_500_experts():
     experts = [{"id": f"E{number}"} for number in range(501)]
     assert len(validate(document({"A": 0.1}, experts=experts[:500])).experts) == 500

@@ -6,6 +6,9 @@ from engine.study.problems import StudyError
 from engine.study.reading import read
 from engine.study.validation import validate
 from tests.engine.study.refusals import PUMP, only_problem, problems_of, study_of
+from tests.formats.swelling import aliases
+
+BOMB = aliases().decode().removeprefix("format: 1\n")
 
 IDS = ["NO", "on", "true", "1.10", "1.1", "007", "1e3", "0x1F", "12:30", "2024-01-01", "Null", ".inf", "not", "泵"]
 JOINED_IDS = ["می\u200cشود", "ප්\u200dරධාන"]
@@ -77,6 +80,17 @@ def test_an_alias_bomb_is_refused():
     problem = only_problem("\n".join(["a0: &a0 [x]", *rows]))
     assert problem.code == "too-large"
     assert "1,000,000" in problem.message
+
+
+def test_a_bomb_in_braces_is_not_taken_for_faulty_json():
+    problem = only_problem(("{" + BOMB.replace("\n", ",\n") + "}").encode())
+    assert (problem.code, problem.line) == ("too-large", 7)
+
+
+@pytest.mark.parametrize(("start", "indent", "end"), [("|\n", "  ", ""), ("'\n", "", " '\n"), ("x\n", "# ", "")])
+def test_a_bomb_in_a_text_or_a_comment_is_harmless(start, indent, end):
+    quoted = "".join(indent + line for line in BOMB.splitlines(keepends=True))
+    assert study_of(f"{PUMP}description: {start}{quoted}{end}").events[0].id == "PUMP"
 
 
 def test_aliases_cannot_nest_past_the_limit():

@@ -86,7 +86,8 @@ def test_replacing_says_whom_it_takes_off_the_panel_and_history_says_the_same(le
         assert said in words(page)
     confirm(page)
     history = lead_browser.get(url("studies:revision", study, 2))
-    assert history.context["panel_lines"] == page.context["panel_lines"]
+    before, after = (one.text.split("Changes to the panel")[1].split("</section>")[0] for one in (page, history))
+    assert before == after
 
 
 def test_undo_brings_back_all_that_a_file_changed_and_can_itself_be_undone(lead, undo):

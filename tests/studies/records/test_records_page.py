@@ -6,11 +6,13 @@ import re
 import openpyxl
 import pytest
 
+from engine.formats.tables.records import as_iso
 from studies import revisions
 from studies.editor import history
-from studies.records.dates import as_iso
+from tests.markup import faults_on, typed_on
 from tests.people import browser_of, upload, url, work
 from tests.processes import ROOT
+from tests.studies.importing.pages import Carried
 
 
 def valve(study):
@@ -39,7 +41,7 @@ def links_to_records(browser, page):
 
 
 def test_there_is_no_default_weight(study, page, lead_browser):
-    assert lead_browser.get(page).context["weight"]["prior_weight"].value() is None
+    assert not typed_on(lead_browser.get(page), "prior_weight").get("prior_weight")
     assert "Give a prior weight" in lead_browser.post(page, {"count": "1", "out_of": "4"}).text
     assert "is below 0" in lead_browser.post(page, {"do": "weigh", "prior_weight": "-1"}).text
     assert (valve(study).prior_weight, study.revision_number) == (None, 1)
@@ -71,7 +73,7 @@ def test_a_record_moves_the_value_and_a_reviewer_reads_it(study, page, add, revi
 )
 def test_an_error_stands_beside_its_field_with_what_was_typed(study, add, field, typed, said):
     reply = add(**{"count": "1", "out_of": "40", field: typed})
-    assert list(reply.context["form"].errors) == [field]
+    assert list(faults_on(reply)) == [field]
     assert said in reply.text and f'value="{typed}"' in reply.text
     assert counts(study) == []
 
@@ -143,21 +145,19 @@ def bring(study, lead_browser):
 
 
 def confirmation(preview):
-    return preview.context["form"].data | {"apply": preview.context["addition"].tag}
+    return Carried(preview).fields
 
 
 @pytest.mark.parametrize(
     ("header", "rows", "said"),
     [
         ("Event,Count,Out of", 10_001, "has 10,001 rows, over the limit of 10,000"),
-        ("Event,Count,Out of", 32_000, "over the limit of 10,000 records"),
+        ("Event,Count,Out of", 60_000, "has 60,000 rows, over the limit of 10,000"),
         ("Time,Tag,Reading", 11_000, "The table has no header"),
     ],
 )
 def test_a_long_table_is_refused(study, bring, header, rows, said):
-    # A far longer one is refused by its length, before the open quote in its last row is read.
-    last = '"VALVE,0,1\n' if rows > 10_001 else "VALVE,0,1\n"
-    assert said in bring(pasted=f"{header}\n" + "VALVE,0,1\n" * (rows - 1) + last).text
+    assert said in bring(pasted=f"{header}\n" + "VALVE,0,1\n" * rows).text
     assert counts(study) == []
 
 
@@ -186,7 +186,7 @@ def test_a_workbook_keeps_its_dates_and_the_lead_chooses_the_sheet(study, add, b
     book.save(content)
     asked = bring(**upload(content.getvalue(), "log.xlsx"))
     assert "Several sheets" in asked.text
-    bring(**confirmation(bring(**asked.context["form"].data | {"sheet": "New"})))
+    bring(**confirmation(bring(**Carried(asked).fields | {"sheet": "New"})))
     assert counts(study) == [(0, 12, "2024-02-01")]
 
 

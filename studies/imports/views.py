@@ -1,0 +1,168 @@
+"""The pages that download a study, replace it with a file, and import a table into it."""
+
+import json
+from collections.abc import Sequence
+from functools import partial
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.exceptions import BadRequest
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_safe
+
+from accounts.users import signed_in
+from elicitation.views import page_with_form
+from engine.formats import XLSX_TYPE, as_workbook
+from engine.formats.open_psa.writing import as_open_psa
+from engine.formats.tables.reading import TABLES, Upload
+from engine.formats.tables.templates import template
+from engine.study.parts import as_document
+from engine.study.problems import StudyError, shown
+from engine.study.schema import Study as StudyFile
+from engine.study.writing import as_yaml
+from studies import files, revisions
+from studies.access import get_study
+from studies.editions import file_for_reader, problems_for
+from studies.exports import bif_download, document_to_export
+from studies.forms.uploads import StudyFileForm, TableForm
+from studies.imports import tables
+from studies.models import Role, Study
+from studies.pages import download, study_page
+from studies.previews import preview_of
+from studies.tracking import rehearsal
+from studies.uploads import UPLOADED, ReadingStopped, read_study
+
+
+@login_required
+@require_safe
+def download_file(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id)
+    return download(as_yaml(file_for_reader(study)), "application/yaml; charset=utf-8", study, ".yaml")
+
+
+@login_required
+@page_with_form
+def replace_file(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id, role=Role.LEAD)
+    is_upload = request.method == "POST" and "previewed" not in request.POST
+    form = StudyFileForm(request.POST, request.FILES) if is_upload else StudyFileForm()
+    try:
+        if "previewed" in request.POST:
+            return _replace(request, study)
+        if file := form.study_file():
+            return _preview(request, study, file, form.file_name, form.notes)
+    except StudyError as error:
+        if not is_upload:
+            messages.error(request, f"Nothing was saved. {error}")
+            return redirect("studies:replace", study.pk)
+        form.problems = error.problems
+    return study_page(request, study, "replace", form=form)
+
+
+def _records(request: HttpRequest) -> files.Records:
+    return (
+        files.Records.DELETE
+        if request.POST.get("records") in ("delete", "preview-deleting")
+        else files.Records.KEEP_IF_POSSIBLE
+    )
+
+
+def _preview(request: HttpRequest, study: Study, file: StudyFile, name: str, told: Sequence[str] = ()) -> HttpResponse:
+    with rehearsal(study):
+        tag, before = files.version_tag(study), revisions.current_document(study)
+        effects = files.replace_file(study, file, signed_in(request), UPLOADED, records=_records(request))
+        effects.notes.warnings[:0] = told
+        context = preview_of(study, before, effects)
+    context |= {"file_name": name, "tag": tag, "previewed": json.dumps(as_document(file), ensure_ascii=False)}
+    is_deleting = _records(request) is files.Records.DELETE
+    return study_page(request, study, "replace_preview", is_deleting=is_deleting, **context)
+
+
+def _replace(request: HttpRequest, study: Study) -> HttpResponse:
+    try:
+        file = read_study(request.POST["previewed"].encode())
+    except ReadingStopped:
+        raise
+    except StudyError:
+        raise BadRequest from None
+    name, tag = shown(request.POST.get("file_name", ""), 255), request.POST.get("tag", "")
+    if request.POST.get("records") == "preview-deleting":
+        return _preview(request, study, file, name)
+    try:
+        user = signed_in(request)
+        files.replace_file(study, file, user, UPLOADED, file_name=name, if_tag=tag, records=_records(request))
+    except files.ChangedSince:
+        messages.warning(request, "The study changed while you were looking, so nothing was saved. Check again.")
+        return _preview(request, study, file, name)
+    messages.success(request, f"Saved as revision {study.revision_number}. History can undo it.")
+    return redirect("studies:model", study.pk)
+
+
+@login_required
+@require_safe
+def workbook(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id)
+    return download(as_workbook(file_for_reader(study)), XLSX_TYPE, study, ".xlsx")
+
+
+@login_required
+@require_safe
+def table_template(request: HttpRequest, study_id: UUID, table: str) -> HttpResponse:
+    study = get_study(request.user, study_id)
+    if table not in TABLES:
+        raise Http404
+    return download(template(table, file_for_reader(study)), XLSX_TYPE, study, f"-{table}.xlsx")
+
+
+@login_required
+@page_with_form
+def import_table(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id, role=Role.LEAD)
+    is_posted = request.method == "POST"
+    form = (
+        TableForm(request.POST, request.FILES) if is_posted else TableForm(initial={"table": request.GET.get("table")})
+    )
+    page = partial(study_page, request, study, "importing/choose", form=form)
+    return form.respond(partial(_preview_or_apply, request, study, form), page)
+
+
+def _preview_or_apply(request: HttpRequest, study: Study, form: TableForm, upload: Upload) -> HttpResponse:
+    user, is_stale = signed_in(request), False
+    if tag := request.POST.get("apply"):
+        try:
+            changes = tables.apply(study, upload, user, form.source_name, if_tag=tag).changes
+        except files.ChangedSince:
+            is_stale = True
+        else:
+            summary = f"Imported {upload.table} from {form.source_name}"
+            messages.success(request, f"{summary}: {len(changes.added)} added, {len(changes.changed)} changed.")
+            return redirect("studies:model" if upload.table in tables.MODEL_TABLES else "studies:panel", study.pk)
+    report = tables.preview(study, upload, user)
+    context = {"form": form, "upload": upload, "report": report, "changes": report.changes, "is_stale": is_stale}
+    return study_page(request, study, "importing/preview", status=409 if is_stale else 200, **context)
+
+
+@login_required
+@require_safe
+def open_psa(request: HttpRequest, study_id: UUID, *, as_file: bool = False) -> HttpResponse:
+    """Show what the Open-PSA file leaves out, which a download cannot say, or send that file."""
+    study = get_study(request.user, study_id)
+    try:
+        exported = as_open_psa(document_to_export(study))
+    except StudyError as error:
+        return study_page(request, study, "open_psa", status=409, problems=problems_for(study, error.problems))
+    if as_file:
+        return download(exported.content, "application/xml", study, ".xml")
+    return study_page(request, study, "open_psa", notes=exported.notes)
+
+
+@login_required
+@require_safe
+def bif(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(request.user, study_id)
+    try:
+        return bif_download(study)
+    except StudyError as error:
+        return study_page(request, study, "bif_refused", status=409, problems=problems_for(study, error.problems))

@@ -1,0 +1,51 @@
+"""Reading an upload so that it cannot stall or swell the web server. Every page and route that takes a file asks here.
+
+A small file is read at once. Any other is read in a child process, under the limits on a run's time and memory.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar, TypeVarTuple
+
+from django.conf import settings
+
+from engine.formats import read_with_notes
+from engine.study import limits
+from engine.study.problems import Problem, StudyError
+from engine.study.schema import Study as StudyFile
+from jobs.child import Limits, OverLimit, Pool
+
+# The summary of the revision that an uploaded study becomes.
+UPLOADED = "Uploaded a file"
+# Of the file and all that it unpacks to. That much takes a second or two at worst.
+SMALL_BYTES = 2**19
+
+_Arguments = TypeVarTuple("_Arguments")
+_Value = TypeVar("_Value")
+_READERS = Pool("engine.formats.tables.records", size=2, kept_megabytes=200)
+
+
+class ReadingStopped(StudyError):
+    """The file took more time or memory than the server allows. It may have no fault."""
+
+
+def read_study(content: bytes) -> StudyFile:
+    """Read a study in any format, whose events may still await their ratings. Raises StudyError."""
+    return read_upload(read_with_notes, {"": content}, size=len(content))[0]
+
+
+def read_upload(reader: Callable[[*_Arguments], _Value], *arguments: *_Arguments, size: int) -> _Value:
+    """Return `reader(*arguments)`, for a file of `size` bytes. Raises the reader's StudyError, or ReadingStopped.
+
+    The reader must need no Django and change no argument: a file that unpacks to much is given up here, and read again.
+    """
+    with suppress(limits.AllowanceSpent), limits.allowance(SMALL_BYTES):
+        limits.spend(size)
+        return reader(*arguments)
+    try:
+        return _READERS.call(reader, *arguments, limits=Limits(settings.RUN_SECONDS, settings.RUN_MEGABYTES))
+    except OverLimit as error:
+        setting = "ELICITREE_RUN_SECONDS" if error.code == "time-limit" else "ELICITREE_RUN_MEGABYTES"
+        hint = f"Split it, or have {setting} raised."
+        message = f"reading the file took more than the limit of {error.limit}, and nothing was changed. {hint}"
+        raise ReadingStopped([Problem(error.code, "file", message)]) from None
