@@ -1,7 +1,6 @@
 """Calibration questions and their quantiles, into a study file and out of one."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from django.utils import timezone
 
@@ -9,12 +8,13 @@ from accounts.models import User
 from elicitation.calibration import latest_quantiles, put_question, questions_of
 from elicitation.changes import Notes
 from elicitation.models import CalibrationQuestion, Channel, Panel, Quantiles, Seat
+from engine.study.parts import Document
 from engine.study.problems import listed
 
 _TEXTS = ("label", "description", "source")
 
 
-def as_in_a_file(panel: Panel, ids: Mapping[Seat, str]) -> list[dict[str, Any]]:
+def as_in_a_file(panel: Panel, ids: Mapping[Seat, str]) -> list[Document]:
     """List the questions with their answers, and the quantiles of these seats under the ids that they map to."""
     latest = latest_quantiles(panel)
     return [
@@ -33,9 +33,7 @@ def as_in_a_file(panel: Panel, ids: Mapping[Seat, str]) -> list[dict[str, Any]]:
     ]
 
 
-def import_calibration(
-    panel: Panel, questions: Sequence[Mapping[str, Any]], seats: Mapping[str, Seat], by: User
-) -> Notes:
+def import_calibration(panel: Panel, questions: Sequence[Document], seats: Mapping[str, Seat], by: User) -> Notes:
     """Take over a file's questions, and the quantiles of these seats. Call with the panel locked."""
     before = {question.name: question for question in questions_of(panel)}
     # By name, so that an export with new wording cannot bring an expert's old values in as answers to it.
@@ -69,7 +67,7 @@ def import_calibration(
     return notes
 
 
-def _fields(question: Mapping[str, Any]) -> dict[str, Any]:
+def _fields(question: Document) -> Document:
     texts = {key: question.get(key) or "" for key in _TEXTS}
     return texts | {"answer": question["answer"], "axis": question.get("axis", "linear")}
 

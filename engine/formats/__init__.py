@@ -12,6 +12,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from engine.study.parts import Document
 from engine.study.problems import refusal, shown
 from engine.study.reading import file_content, read
 from engine.study.schema import Study
@@ -119,20 +120,20 @@ def _read_model(
     return read_model(fetch, names, alone=alone, open_panel=open_panel, tell=tell)
 
 
-def as_workbook(document: dict[str, Any]) -> bytes:
+def as_workbook(document: Document) -> bytes:
     from engine.formats.workbook.writing import write_workbook
 
     return write_workbook(document)
 
 
-def _as_bif(document: dict[str, Any]) -> bytes:
+def _as_bif(document: Document) -> bytes:
     # Imported here because only this format needs values, and so NumPy.
     from engine.formats.bif import as_bif
 
     return as_bif(validate(document)).encode()
 
 
-def _as_open_psa(document: dict[str, Any], tell: Tell = _unheard) -> bytes:
+def _as_open_psa(document: Document, tell: Tell = _unheard) -> bytes:
     from engine.formats.open_psa.writing import as_open_psa
 
     export = as_open_psa(document)
@@ -141,13 +142,13 @@ def _as_open_psa(document: dict[str, Any], tell: Tell = _unheard) -> bytes:
     return export.content
 
 
-def write_as(extension: str, document: dict[str, Any], tell: Tell) -> bytes:
+def write_as(extension: str, document: Document, tell: Tell) -> bytes:
     """Write a study in the format of this extension. `tell` hears what the format had to reduce or leave out."""
     return _as_open_psa(document, tell) if extension == ".xml" else WRITERS[extension](document)
 
 
 # By extension, each from a study's document to a file's bytes.
-WRITERS: dict[str, Callable[[dict[str, Any]], bytes]] = {
+WRITERS: dict[str, Callable[[Document], bytes]] = {
     ".yaml": lambda document: as_yaml(document).encode(),
     ".yml": lambda document: as_yaml(document).encode(),
     ".json": lambda document: f"{json.dumps(document, ensure_ascii=False, indent=2)}\n".encode(),

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.judgement.common_causes import event_values, part_values
+from engine.judgement.events import event_values, part_values
 from engine.logic.formulas import inputs_first
 from engine.logic.network import (
     FALSE_NODE,

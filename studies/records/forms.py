@@ -10,7 +10,7 @@ from engine.formats.tables.reading import Upload
 from engine.formats.tables.records import as_iso, read_records
 from engine.notation import period_of
 from engine.study import values
-from engine.study.network import read_date
+from engine.study.events import read_date
 from engine.study.problems import StudyError, refusal, shown
 from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from engine.study.network import moment_of
+from engine.study.events import moment_of
 from engine.study.schema import Event
 from studies.documents import Document
 from studies.editing.records import handles

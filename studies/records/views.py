@@ -1,7 +1,6 @@
 """The page of the precursor records, and their import."""
 
 from functools import partial
-from typing import Any
 from urllib.parse import urlencode
 from uuid import UUID
 
@@ -43,7 +42,7 @@ def records(request: HttpRequest, study_id: UUID) -> HttpResponse:
         return HttpResponse(status=204)
     file = revisions.current_model(study)
     event = _event(request, study)
-    context: dict[str, Any] = {}
+    context: dict[str, object] = {}
     if event:
         rows = listing.by_handle(revisions.current_document(study), event.id)
         handle = request.GET.get("record", "")
@@ -67,7 +66,7 @@ def records(request: HttpRequest, study_id: UUID) -> HttpResponse:
     context |= {"event": event, "state": state, "run": state.done}
     context["summaries"] = [listing.summary(one, state.done) for one in shown]
     context["choices"] = [] if event else [one for one in file.events if takes_records(file, one)]
-    return study_page(request, study, f"records/{'event' if event else 'overview'}", **context)
+    return study_page(request, study, f"records/{'event' if event else 'overview'}", status=200, **context)
 
 
 def _event(request: HttpRequest, study: Study) -> Event | None:

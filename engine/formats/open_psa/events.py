@@ -18,8 +18,8 @@ from engine.formats.open_psa.markup import (
     unsupported,
     whole_of,
 )
+from engine.study.events import SPREAD_KEYS
 from engine.study.problems import shown
-from engine.study.uncertainty import SPREAD_KEYS
 
 CAUSE_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha"}
 

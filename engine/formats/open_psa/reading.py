@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
-from typing import Any
 from xml.etree.ElementTree import Element
 
 from engine.formats.open_psa.definitions import LABELS_LEFT_OUT, Definitions, Draft
@@ -13,6 +12,7 @@ from engine.formats.open_psa.expressions import Expressions
 from engine.formats.open_psa.files import Fetch, ModelFiles
 from engine.formats.open_psa.gates import Formulas
 from engine.formats.open_psa.markup import Faults, TooManyFaultsError, UnreadError, texts_of
+from engine.study.parts import Document
 from engine.study.problems import Path, Problem, StudyError
 from engine.study.schema import Study
 from engine.study.syntax import Source
@@ -70,7 +70,7 @@ def read_model(
     return study
 
 
-def _document(draft: Draft, file_name: str) -> dict[str, Any]:
+def _document(draft: Draft, file_name: str) -> Document:
     expressions = Expressions(draft)
     events, formulas = Events(draft, expressions), Formulas(draft)
     events.add_basic_events()
@@ -81,7 +81,7 @@ def _document(draft: Draft, file_name: str) -> dict[str, Any]:
     formulas.note_unused_houses()
     expressions.note_unused_parameters()
     own = draft.own
-    document: dict[str, Any] = {"format": FORMAT, **_heading(draft, file_name), "events": []}
+    document: Document = {"format": FORMAT, **_heading(draft, file_name), "events": []}
     document |= {section: draft.sections[section] for section in _SECTIONS if draft.sections[section]}
     if 0 < len(trees.sequences) <= _MOST_IN_FOCUS and not draft.is_exported:
         # A sequence in which every system works is the likeliest, and the least of interest.

@@ -4,7 +4,6 @@ import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 from xml.etree.ElementTree import Element, indent, tostring
 
 from engine.formats.open_psa.markup import Notes
@@ -20,6 +19,7 @@ from engine.formats.open_psa.writers import (
     written,
 )
 from engine.study import parts
+from engine.study.parts import Document
 from engine.study.paths import opposite
 from engine.study.problems import StudyError
 from engine.study.schema import EventTree, Group, Study
@@ -39,7 +39,7 @@ class Export:
     notes: list[str]  # what was reduced, changed or left out
 
 
-def as_open_psa(document: dict[str, Any]) -> Export:
+def as_open_psa(document: Document) -> Export:
     """Write a study. Raises StudyError where it is not valid, or a value that the file needs is still to be rated."""
     study, notes = validate(document, open_panel=True), Notes()
     unrated = _unrated(study, document)
@@ -68,7 +68,7 @@ def as_open_psa(document: dict[str, Any]) -> Export:
     return Export(f'<?xml version="1.0" encoding="UTF-8"?>\n{_comment(sentences)}{text}\n'.encode(), sentences)
 
 
-def _unrated(study: Study, document: dict[str, Any]) -> set[str]:
+def _unrated(study: Study, document: Document) -> set[str]:
     """Find the events without a value yet. A basic event can go without one, and a frequency is refused."""
     if not any(event.ratings is not None or event.masses is not None for event in study.events):
         return set()

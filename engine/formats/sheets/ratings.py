@@ -7,8 +7,7 @@ from typing import Any
 from engine.formats.sheets.cells import BadCell, Cell, Place, escaped, is_escaped, kept, text_of, unescaped
 from engine.formats.sheets.numbers import Numbers, as_list
 from engine.study.problems import listed, suggestion
-from engine.study.ratings import ABSTAIN
-from engine.study.scales import Term, find_term
+from engine.study.scales import ABSTAIN, Term, find_term
 from engine.study.values import folded
 
 _ABSTAINING = (ABSTAIN, "abstained", "abstains", "cannot judge")

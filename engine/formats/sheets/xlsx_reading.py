@@ -26,7 +26,7 @@ _DATE = (
 _NO_VALUE = "is a formula with no stored value. Open the file in a spreadsheet program and save it, or type the value."
 
 
-def read_xlsx(content: bytes, _survey: object = None) -> list[Sheet]:
+def read_xlsx(content: bytes) -> list[Sheet]:
     """Read every sheet that has cells. Raises StudyError for a file that is damaged or over a limit."""
     refuse_oversized(len(content))
     if not content.startswith(b"PK"):

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from engine.formats.sheets.cells import BadCell, Cell, is_escaped, plain, text_of, unescaped
 from engine.formats.sheets.columns import NO_IDS
-from engine.formats.tables.merge import Document, Merge, Named
+from engine.formats.tables.merge import Merge, Named
 from engine.formats.tables.names import Names, id_for
+from engine.study.parts import Document
 from engine.study.problems import shown
 from engine.study.values import split_literal
 

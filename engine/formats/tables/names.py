@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from typing import Literal
 
 from engine.formats.sheets.cells import BadCell, Cell
+from engine.study.parts import Document
 from engine.study.problems import listed
 from engine.study.values import folded, identifier
 
@@ -38,8 +39,8 @@ def id_for(label: str) -> str:
 class Names:
     """By the id as typed; else by an id, a label, another name or the id that a label would get, in any letter case."""
 
-    def __init__(self, elements: Iterable[dict[str, Any]], others: Mapping[str, str] | None = None) -> None:
-        self.elements: dict[str, dict[str, Any]] = {}
+    def __init__(self, elements: Iterable[Document], others: Mapping[str, str] | None = None) -> None:
+        self.elements: dict[str, Document] = {}
         self._tiers: list[dict[str, list[str]]] = [defaultdict(list) for _ in range(4)]
         for element in elements:
             self.add(element)
@@ -50,7 +51,7 @@ class Names:
         if id not in self._tiers[2][folded(name)]:
             self._tiers[2][folded(name)].append(id)
 
-    def add(self, element: dict[str, Any]) -> None:
+    def add(self, element: Document) -> None:
         id, label = element["id"], element.get("label")
         self.elements[id] = element
         self._tiers[0][folded(id)].append(id)

@@ -8,12 +8,13 @@ from typing import Any
 
 from engine.formats.sheets.cells import BadCell, Cell, Row, Sheet, plain, rows_below
 from engine.formats.sheets.numbers import Numbers
-from engine.formats.tables.merge import Document, Merge
+from engine.formats.tables.merge import Merge
 from engine.formats.tables.names import By
 from engine.formats.tables.outline import SUMS, Outline, choose, is_blank, note_unread, outlines, spellings, split_unit
-from engine.formats.tables.units import converted, is_multiplier, is_same_unit, per_what, rate_factor
 from engine.formats.workbook.layout import LABELS
+from engine.study.parts import Document
 from engine.study.problems import listed, refusal, shown
+from engine.study.units import converted, is_multiplier, is_same_unit, per_what, rate_factor
 
 _KINDS = ("probability", "frequency", "possibility")
 CORNERS = ("low", "likely", "high")

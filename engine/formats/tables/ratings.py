@@ -5,11 +5,12 @@ from typing import Any
 
 from engine.formats.sheets.cells import BadCell, Cell, Sheet, plain, text_of
 from engine.formats.sheets.ratings import BareNumber, of_kind, read_rating
-from engine.formats.tables.merge import Document, Merge, Named
+from engine.formats.tables.merge import Merge, Named
 from engine.formats.tables.names import By, is_id
 from engine.formats.tables.outline import SUMS, Undecided
 from engine.formats.tables.rating_layouts import Entry, check_unit, entries_of, in_events_unit
 from engine.formats.workbook.layout import terms_of
+from engine.study.parts import Document
 from engine.study.problems import Path, shown
 from engine.study.scales import Term
 from engine.study.values import folded

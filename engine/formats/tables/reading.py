@@ -11,11 +11,11 @@ from engine.formats.sheets.delimited import read_delimited
 from engine.formats.sheets.xlsx_reading import read_xlsx
 from engine.formats.tables.element_columns import column_for
 from engine.formats.tables.elements import merge_elements
-from engine.formats.tables.merge import Document, Merge
+from engine.formats.tables.merge import Merge
 from engine.formats.tables.outline import Undecided
 from engine.formats.tables.rating_layouts import meaning_of
 from engine.formats.tables.ratings import merge_ratings
-from engine.study.parts import as_document
+from engine.study.parts import Document, as_document
 from engine.study.problems import Problem, StudyError, refusal
 from engine.study.reading import decode
 from engine.study.schema import Study

@@ -1,17 +1,16 @@
 """A workbook to fill in for each table, with what the study has so far."""
 
-from typing import Any
-
 from engine.formats.sheets.cells import kept
 from engine.formats.sheets.xlsx_writing import write_xlsx
 from engine.formats.workbook.layout import RATINGS, layout_of, terms_of
 from engine.formats.workbook.writing import HOW_TO_WRITE, grid, guide, list_table
+from engine.study.gates import GATE_TYPES
+from engine.study.parts import Document
 from engine.study.problems import listed
 from engine.study.profiles import score_table
-from engine.study.schema import GATE_TYPES
 
 
-def template(table: str, document: dict[str, Any]) -> bytes:
+def template(table: str, document: Document) -> bytes:
     topics = {"Rows": "A row updates what it names, or adds it. An empty cell changes nothing, and no row deletes."}
     if table == "ratings":
         # Without the ratings so far, since it may go to an expert.
@@ -28,7 +27,7 @@ def template(table: str, document: dict[str, Any]) -> bytes:
     )
 
 
-def _advice(table: str, document: dict[str, Any]) -> dict[str, str]:
+def _advice(table: str, document: Document) -> dict[str, str]:
     if table == "events":
         return {
             "Value": "Give a probability; or a frequency and its unit; or a rate with a test interval, a mission time "

@@ -145,14 +145,15 @@ def bring(study, lead_browser):
 
 
 def confirmation(preview):
-    return Carried(preview).fields
+    # With its token, a form that is sent again would get the first reply.
+    return {name: value for name, value in Carried(preview).fields.items() if name != "csrfmiddlewaretoken"}
 
 
 @pytest.mark.parametrize(
     ("header", "rows", "said"),
     [
         ("Event,Count,Out of", 10_001, "has 10,001 rows, over the limit of 10,000"),
-        ("Event,Count,Out of", 60_000, "has 60,000 rows, over the limit of 10,000"),
+        ("Event,Count,Out of", 40_000, "has 40,000 rows, over the limit of 10,000"),
         ("Time,Tag,Reading", 11_000, "The table has no header"),
     ],
 )
@@ -186,7 +187,7 @@ def test_a_workbook_keeps_its_dates_and_the_lead_chooses_the_sheet(study, add, b
     book.save(content)
     asked = bring(**upload(content.getvalue(), "log.xlsx"))
     assert "Several sheets" in asked.text
-    bring(**confirmation(bring(**Carried(asked).fields | {"sheet": "New"})))
+    bring(**confirmation(bring(**confirmation(asked) | {"sheet": "New"})))
     assert counts(study) == [(0, 12, "2024-02-01")]
 
 
