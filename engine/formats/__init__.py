@@ -10,7 +10,6 @@ import re
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from engine.study.parts import Document
 from engine.study.problems import refusal, shown

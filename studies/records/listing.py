@@ -1,7 +1,8 @@
 """The records as their page and the API list them."""
 
-from typing import Any
+from dataclasses import dataclass
 
+from engine.results import Result
 from engine.study.events import moment_of
 from engine.study.schema import Event
 from studies.documents import Document
@@ -12,7 +13,18 @@ from studies.records.forms import measure_of
 from studies.results import analysis_of
 
 
+@dataclass(frozen=True)
+class Summary:
+    event: Event
+    measure: str
+    count: float
+    out_of: float
+    result: Result | None
+    is_withheld: bool
+
+
 def all_records(document: Document) -> list[Document]:
+    """List every record with its event and that event's prior weight."""
     return [
         {"event": event["id"], "prior_weight": event.get("prior_weight"), "date": None, "source": None, "id": None}
         | one
@@ -33,17 +45,11 @@ def by_handle(document: Document, name: str) -> list[tuple[str, Document]]:
     return dated + [pair for pair in pairs if "date" not in pair[1]]
 
 
-def summary(event: Event, run: Run | None) -> dict[str, Any]:
+def summary(event: Event, run: Run | None) -> Summary:
     """Sum up an event's records, with its value in the run if that had the same records."""
     analysis = analysis_of(run) if run and not is_rounded(run) else None
     analysed = analysis.file.elements.get(event.id) if analysis else None
     had = (analysed.prior_weight, analysed.records) if isinstance(analysed, Event) else None
     result = analysis.by_id[event.id] if analysis and had == (event.prior_weight, event.records) else None
-    return {
-        "event": event,
-        "measure": measure_of(event),
-        "count": sum(record.count for record in event.records),
-        "out_of": sum(record.out_of for record in event.records),
-        "result": result,
-        "is_withheld": is_rounded(run),
-    }
+    count, out_of = sum(one.count for one in event.records), sum(one.out_of for one in event.records)
+    return Summary(event, measure_of(event), count, out_of, result, is_rounded(run))

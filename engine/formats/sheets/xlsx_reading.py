@@ -5,10 +5,11 @@ import re
 import warnings
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from openpyxl import Workbook, load_workbook
-from openpyxl.cell.read_only import EMPTY_CELL, ReadOnlyCell
+from openpyxl.cell.read_only import EmptyCell, ReadOnlyCell
 
 from engine.formats.sheets.cells import LONG_NAME, LONG_TEXTS, Cell, Faults, Place, Row, Sheet, text_of
 from engine.formats.sheets.xlsx_archive import PERCENT, SAVE_AGAIN, PlainArchive, too_large
@@ -63,7 +64,7 @@ class _CellReader:
         for sources in _rows_of(sheet):
             self._count(cells=1 + len(sources))
             for source in sources:
-                if source is EMPTY_CELL:
+                if isinstance(source, EmptyCell):
                     continue
                 place = Place(sheet.title, source.row, source.column)
                 if cell := _cell(place, source):
@@ -80,10 +81,11 @@ class _CellReader:
 
     def _formulas_at(self, places: set[Place], name: str) -> Iterator[Cell]:
         """Read a sheet again for its formulas, since openpyxl gives either those or their stored values."""
-        for sources in _rows_of(self._with_formulas[name]):
-            for source in sources:
-                if source.data_type == "f" and (place := Place(name, source.row, source.column)) in places:
-                    yield Cell(place, "=…" if source.value == "=" else source.value, fault=_NO_VALUE)
+        for source in chain.from_iterable(_rows_of(self._with_formulas[name])):
+            if isinstance(source, EmptyCell) or source.data_type != "f":
+                continue
+            if (place := Place(name, source.row, source.column)) in places:
+                yield Cell(place, "=…" if source.value == "=" else str(source.value), fault=_NO_VALUE)
 
     @cached_property
     def _with_formulas(self) -> Workbook:
@@ -100,7 +102,7 @@ class _CellReader:
         limits.spend(cells + characters)
 
 
-def _rows_of(sheet: Any) -> Iterator[tuple[ReadOnlyCell, ...]]:
+def _rows_of(sheet: Any) -> Iterator[tuple[ReadOnlyCell | EmptyCell, ...]]:
     # Some programs declare a sheet smaller than it is, and openpyxl would stop there.
     sheet.reset_dimensions()
     yield from sheet.iter_rows()
