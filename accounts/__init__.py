@@ -1,6 +1,6 @@
-"""Users and their ways in, and the plumbing that every app above needs.
+"""Users and their ways in. Start at `users`, and at `views` for the pages.
 
-Start at `users`. Passwords are in `guessing`, `links` and `mail`, and single sign-on in `provider` and `identities`.
-`notices` tells users who else had a way into their account.
-Other apps share `audit`, `limits`, `tokens`, `dispatch` (to Celery), `outbox` (mail) and `outages`.
+Passwords are in `forms`, `guessing`, `links` and `mail`. Single sign-on is in `sign_on`, which asks the `provider`.
+`administration` changes other people's accounts, and `notices` tells users who else had a way into theirs.
+The apps above share `audit`, `limits` and `tokens`.
 """

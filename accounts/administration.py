@@ -12,6 +12,7 @@ from accounts.users import signed_in
 
 
 def get_administrator(request: HttpRequest) -> User:
+    """Return the user who is signed in. Raises PermissionDenied unless they are an administrator."""
     user = signed_in(request)
     if not user.is_administrator:
         raise PermissionDenied("Only an administrator can manage users.")
@@ -19,6 +20,7 @@ def get_administrator(request: HttpRequest) -> User:
 
 
 def copy_password_link(user: User, by: User | str) -> str:
+    """Make a password link for somebody who is not its user to pass on, and tell the user so."""
     notices.tell(user, by, "password-link-copied")
     return password_link(user, COPIED_TOKENS)
 
@@ -32,7 +34,7 @@ def give_api_token(user: User, by: str) -> str:
 
 @transaction.atomic
 def set_administrator(user: User, is_one: bool, by: User | str) -> None:
-    """Raises ValidationError if no administrator would be left."""
+    """Give or take the right to manage users. Raises ValidationError if no administrator would be left."""
     if not is_one:
         _keep_an_administrator(without=user)
     if User.objects.filter(pk=user.pk).exclude(is_administrator=is_one).update(is_administrator=is_one):
@@ -66,7 +68,7 @@ def unlink(user: User, by: User) -> None:
 
 
 def appoint(user: User, by: str) -> None:
-    """A command's way to an administrator who can get in, whatever became of the account before."""
+    """Make the user an active administrator, whatever became of the account before."""
     reactivate(user, by)
     set_administrator(user, True, by)
 

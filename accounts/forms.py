@@ -1,3 +1,5 @@
+"""The forms for signing in, passwords, tokens and users."""
+
 from typing import Any
 
 from django import forms

@@ -33,7 +33,7 @@ class _LockedOut(ValidationError):
 
 @contextmanager
 def counted(request: HttpRequest, email: str) -> Iterator[None]:
-    """Around a check that raises if the password is wrong. Raises ValidationError.
+    """Count a guess around a check that raises if the password is wrong. Raises ValidationError at a limit.
 
     The guess is counted first and taken back if it was right, so that guesses sent at once all count.
     """
@@ -68,11 +68,13 @@ def mark_if_locked_out(page: HttpResponse, form: BaseForm) -> HttpResponse:
 
 
 def forget(email: str) -> None:
+    """Clear the wrong guesses at an address."""
     for is_known in (True, False):
         GUESSES.forget(_guesser(email, is_known))
 
 
 def remember_browser(response: HttpResponse, user: User) -> HttpResponse:
+    """Mark the browser as one that knew the current password."""
     response.set_cookie(
         _cookie_name(),
         _mark(user),

@@ -54,18 +54,19 @@ class Limit:
         return settings.LIMITS[self.allowed] if isinstance(self.allowed, str) else self.allowed
 
     def take(self, who: object, uses: int = 1) -> None:
-        """Raises LimitReached, and then nothing is counted."""
+        """Count some uses, or count none and raise LimitReached."""
         if self.most and (counter := self.add(who, uses)).uses > self.most:
             self.give_back(who, uses)
             raise self.reached(counter)
 
     def check(self, who: object) -> None:
-        """Raises LimitReached if nothing is left. It only reads."""
+        """Raise LimitReached if nothing is left, without writing."""
         used_up = Counter.objects.filter(key=self._key(who), uses__gte=self.most, ends_at__gt=timezone.now())
         if self.most and (counter := used_up.first()):
             raise self.reached(counter)
 
     def add(self, who: object, uses: int = 1) -> Counter:
+        """Count some uses, even beyond the limit."""
         now, stored = timezone.now(), connection.ops.adapt_datetimefield_value
         values = {"key": self._key(who), "uses": uses, "now": stored(now), "ends_at": stored(now + self.period)}
         (counter,) = Counter.objects.raw(_ADD, values)
@@ -81,7 +82,7 @@ class Limit:
         return LimitReached(self.refusal.format(most=self.most), counter.ends_at)
 
     def _key(self, who: object) -> str:
-        """Hashed, since most addresses that are counted are no user's."""
+        """Hash who is counted, since most addresses that are counted are no user's."""
         return salted_hmac("accounts.limits", f"{self.name} {who}", algorithm="sha256").hexdigest()
 
 
@@ -103,7 +104,7 @@ API_CALLS = Limit("API", "api_calls", timedelta(minutes=1), "You are over the li
 
 
 def client_of(request: HttpRequest) -> str:
-    """The client's address or, in IPv6, its network, since one machine may use any address in that."""
+    """Name the client by its address or, in IPv6, its network, since one machine may use any address in that."""
     given = request.META.get("REMOTE_ADDR", "")
     try:
         address = ipaddress.IPv6Address(given)

@@ -19,7 +19,7 @@ _BETWEEN_MAILS = timedelta(minutes=5)
 
 @transaction.atomic
 def mail_password_link(user: User, reason: PasswordMail.Reason, by: User | None) -> None:
-    """Only an administrator can send one mail right after another, so that nobody else can flood a mailbox."""
+    """Queue a link, unless one has just gone out. Only an administrator may repeat it, so nobody floods a mailbox."""
     User.objects.select_for_update(no_key=True).get(pk=user.pk)
     recent = links_of(user).filter(created_at__gt=timezone.now() - _BETWEEN_MAILS)
     if reason == Reason.ADMINISTRATOR or not recent.exclude(delivery=Delivery.FAILED).exists():
@@ -37,6 +37,7 @@ def mail_notice(user: User, notice: str) -> None:
 
 
 def links_of(user: User) -> QuerySet[PasswordMail]:
+    """Select the user's mails that hold a link."""
     return user.password_mails.exclude(reason=Reason.NOTICE)
 
 

@@ -1,3 +1,5 @@
+"""Users, their ways in, the counts behind limits, and the audit log."""
+
 from datetime import datetime, timedelta
 from typing import Any, ClassVar, NoReturn
 
@@ -35,7 +37,7 @@ class User(AbstractBaseUser):
 
     @property
     def may_use_password(self) -> bool:
-        """Whether the account may get a password, and sign in with one. Every way to a password asks this."""
+        """Tell whether the account may get a password, and sign in with one. Every way to a password asks this."""
         return settings.PASSWORD_SIGN_IN and not (self.is_sign_on_only and settings.OIDC_ISSUER)
 
     @property
@@ -45,7 +47,7 @@ class User(AbstractBaseUser):
 
     @property
     def tokens_lapse_at(self) -> datetime | None:
-        """When the API tokens of an account that relies on the provider stop working, until it signs on again."""
+        """Find when the API tokens of an account that relies on the provider stop working, until it signs on again."""
         relies_on_provider = self.is_sign_on_only or not settings.PASSWORD_SIGN_IN
         if self.last_login and relies_on_provider and not (self.may_use_password and self.has_usable_password()):
             return self.last_login + TOKENS_OUTLAST_SIGN_ON

@@ -43,18 +43,18 @@ def warn(user: User) -> None:
 
 
 def entries() -> QuerySet[AuditEntry]:
-    """Every notice, in the server's log and in those of studies, oldest first."""
+    """Select every notice, in the server's log and in those of studies, oldest first."""
     return AuditEntry.objects.filter(action__in=PHRASES).order_by("pk")
 
 
 def history(user: User) -> list[tuple[datetime, str]]:
-    """The time and the words of the user's notices, newest first."""
+    """List the time and the words of the user's notices, newest first."""
     own = entries().filter(study_id=None, detail__user=user.email).reverse()
     return [(entry.at, _sentence(entry.actor, entry.action)) for entry in own[:_MOST_LISTED]]
 
 
 def is_unseen(request: HttpRequest) -> bool:
-    """Whether this browser has yet to show the user's newest notice."""
+    """Tell whether this browser has yet to show the user's newest notice."""
     at = signed_in(request).warned_at
     return at is not None and at > timezone.now() - _WARNS_FOR and request.session.get(_SEEN) != str(at)
 

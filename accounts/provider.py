@@ -1,7 +1,7 @@
 """Asking the OpenID Connect provider who somebody is, by the code flow with PKCE. Authlib checks its answers."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -46,13 +46,14 @@ class Person:
 
 
 def begin() -> tuple[str, dict[str, str]]:
-    """Where to send the browser, and the state, nonce and verifier that it must bring back."""
+    """Return where to send the browser, and the state, nonce and verifier that it must bring back."""
     with _provider("begin") as provider:
         attempt = provider.create_authorization_url(_callback())
     return attempt.pop("url"), attempt
 
 
 def finish(code: str, attempt: dict[str, str]) -> Person:
+    """Exchange the code that the browser brought for who signed on."""
     with _provider("finish") as provider:
         token = provider.fetch_access_token(_callback(), code=code, code_verifier=attempt["code_verifier"])
         claims = provider.parse_id_token(token, nonce=attempt["nonce"])
@@ -76,13 +77,14 @@ def finish(code: str, attempt: dict[str, str]) -> Person:
     return person
 
 
-def _vouching_claim(claims: dict[str, Any]) -> str:
+def _vouching_claim(claims: Mapping[str, object]) -> str:
     """Name the claim that vouches for the address. Entra ID sends xms_edov in place of email_verified."""
     named: str = settings.OIDC_VERIFIED_CLAIM
     return "xms_edov" if named == "email_verified" and named not in claims and "xms_edov" in claims else named
 
 
-def _doubt(claims: dict[str, Any]) -> str:
+def _doubt(claims: Mapping[str, object]) -> str:
+    """Say why the address is not to be believed, or nothing if it is."""
     email, claim = claims.get("email"), _vouching_claim(claims)
     if not (email and isinstance(email, str)):
         return "the provider sent no email claim"
@@ -100,7 +102,7 @@ def _callback() -> str:
 
 @contextmanager
 def _provider(step: str) -> Iterator[Any]:
-    """Raises SignOnFailed for whatever goes wrong with it."""
+    """Yield Authlib's client, and raise SignOnFailed for whatever goes wrong with it."""
     try:
         with _turn(step):
             yield _discover()
@@ -145,7 +147,7 @@ def _reason(error: BaseException) -> str:
 
 
 def _discover() -> Any:
-    """Never cached, so that new keys work at once and no browser is sent to a provider that is down."""
+    """Read the provider's description afresh, so that new keys work at once and nobody is sent to one that is down."""
     _require_tls(settings.OIDC_ISSUER)
     provider = OAuth().register(
         "provider",

@@ -18,7 +18,7 @@ def new_secret() -> str:
 
 
 def hashed(secret: str) -> str:
-    """A plain hash is enough: the secret is random and long."""
+    """Hash a secret for storing. A plain hash is enough, since it is random and long."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
@@ -48,7 +48,7 @@ def find_api_token(key: str) -> ApiToken | None:
 
 
 def note_use(token: ApiToken) -> None:
-    """Only now and then, or every request that reads would wait for its turn to write."""
+    """Note that a token was used, only now and then, or every request that reads would wait to write."""
     now = timezone.now()
     if token.last_used_at is None or token.last_used_at <= now - USE_NOTED_EVERY:
         ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)

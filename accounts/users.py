@@ -14,7 +14,7 @@ LONGEST_ADDRESS = 254
 
 
 def user_for(email: str, by: User | str, *, may_create_studies: bool = False) -> User:
-    """The user with this address. One who has to be made has no password. Raises ValidationError."""
+    """Find the user with this address, or make one without a password. Raises ValidationError."""
     email = email.strip().lower()
     validate_email(email)
     MaxLengthValidator(LONGEST_ADDRESS)(email)
@@ -27,7 +27,7 @@ def user_for(email: str, by: User | str, *, may_create_studies: bool = False) ->
 
 @transaction.atomic
 def add_user(email: str, by: User | str) -> User:
-    """The user with this address, made if need be, who may create studies. Raises ValidationError."""
+    """Find or make the user with this address, and let them create studies. Raises ValidationError."""
     user = user_for(email, by, may_create_studies=True)
     allow_creating(user, True, by)
     return user
@@ -55,6 +55,6 @@ def hold_session(user: User) -> None:
 
 
 def signed_in(request: HttpRequest) -> User:
-    """The user of a view that requires one."""
+    """Return the user of a view that requires one."""
     assert isinstance(request.user, User)
     return request.user

@@ -11,6 +11,7 @@ logger = logging.getLogger(__name__)
 
 
 def new_app() -> Celery:
+    """Make an app from Django's settings."""
     path = list(sys.path)
     celery = Celery("elicitree", set_as_current=False)
     # Celery puts the working folder first, where a user's own files would be imported in place of ours.
@@ -20,7 +21,7 @@ def new_app() -> Celery:
 
 
 @after_task_publish.connect
-def _log_queued(sender: str, body: Any, **_: Any) -> None:
+def _log_queued(sender: str, body: Any, **_: object) -> None:
     """Log the line that leads from a request's id to its run's. A task's only argument is the id of a row."""
     logger.info("Queued %s %s", sender, " ".join(map(str, body[0])))
 

@@ -9,11 +9,12 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import redis
 from django.conf import settings
 from django.db import connection
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.views.decorators.http import require_safe
 
 from jobs.outages import BROKER_OUTAGE
 
@@ -59,7 +60,7 @@ def report_alive() -> None:
 
 
 def report_gone() -> None:
-    """At exit. The lock is kept, so that no report follows this one."""
+    """Take this worker off the list as it exits. The lock is kept, so that no report follows this one."""
     if settings.REDIS_URL and _reporting.acquire(timeout=_DEADLINE_SECONDS):
         with suppress(redis.RedisError), _redis() as broker:
             broker.zrem(_WORKERS, _THIS_WORKER)
@@ -79,7 +80,7 @@ def _query() -> int:
 
 
 def note_full_disk() -> None:
-    """A failed write is all that shows of PostgreSQL's disk, or of a quota."""
+    """Remember a write that found no room. That is all that shows of PostgreSQL's disk, or of a quota."""
     global _found_full
     _found_full = time.monotonic()
 
@@ -117,8 +118,8 @@ class _Probe:
 _PROBES = _Probe(_query), _Probe(_count_workers), _Probe(_has_room)
 
 
-def state() -> dict[str, Any]:
-    """`status` says whether pages can be served and saved. Without a broker or workers, work waits in the database."""
+def state() -> dict[str, str | int | None]:
+    """Probe each part. `status` is only about pages, since work waits in the database for a broker or a worker."""
     answers = [probe.begin() for probe in _PROBES]
     wait(answers, _DEADLINE_SECONDS)
     database, workers, has_room = (answer.result() if answer.done() else None for answer in answers)
@@ -131,3 +132,9 @@ def state() -> dict[str, Any]:
         "workers_alive": workers,
         "disk": disk,
     }
+
+
+@require_safe
+def healthz(request: HttpRequest) -> HttpResponse:
+    found = state()
+    return JsonResponse(found, status=503 if found["status"] == "down" else 200)

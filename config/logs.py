@@ -11,7 +11,7 @@ import secrets
 import smtplib
 import time
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextvars import ContextVar
 from typing import Any
 from uuid import UUID
@@ -20,6 +20,7 @@ from django.conf import settings
 from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponse
 
+from config.middleware import View
 from jobs.outages import database_is_away
 
 logger = logging.getLogger("config.requests")
@@ -28,15 +29,15 @@ request_id: ContextVar[str] = ContextVar("request_id", default="-")
 
 _METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
 _PARAMETER = re.compile(r"<(?:\w+:)?(\w+)>")
-# The computing process reports a crash as the text of its traceback, or else by its exit status.
+# A child process reports a crash as the text of its traceback, or else by its exit status.
 _FROM_THE_CHILD = re.compile(
     r'^  File "[^"\n]+", line \d+, in \S+$|^[\w.]+(?:Error|Exception)\b|^The computing process ended with status -?\d+',
     re.MULTILINE,
 )
 
 
-def logged(respond: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
-    """Middleware that gives each request an id and one line."""
+def logged(respond: View) -> View:
+    """Give each request an id and one line in the log."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         began, earlier = time.monotonic(), request_id.set(secrets.token_hex(6))
@@ -54,7 +55,7 @@ def logged(respond: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequ
 
 
 def _route(request: HttpRequest) -> str:
-    """The URL's pattern, with only the ids of rows filled in."""
+    """Name a request by its URL's pattern, with only the ids of rows filled in."""
     match = request.resolver_match
     if match is None:
         return f"{settings.STATIC_URL}<file>" if request.path.startswith(settings.STATIC_URL) else "<unrouted>"
@@ -63,7 +64,7 @@ def _route(request: HttpRequest) -> str:
 
 
 def _summary(error: BaseException) -> str:
-    """The type, and of the text only what is known to quote no data."""
+    """Give an error's type, and of its text only what is known to quote no data."""
     detail = ""
     if database_is_away(error) or isinstance(error, ImportError):
         detail = str(error).partition("\n")[0]
@@ -92,7 +93,7 @@ def _traceback(error: BaseException | None) -> str:
 
 
 class OncePerRequest(logging.Filter):
-    """Django reports every reply of 500 or more with its path, even one that no exception caused."""
+    """Drops Django's own line for a reply of 500 or more that no exception caused, since it holds the path."""
 
     def filter(self, record: logging.LogRecord) -> bool:
         return record.name != "django.request" or bool(record.exc_info)

@@ -1,12 +1,18 @@
-"""What is kept about forms that were posted. Only the browser that posted one can open it: see `config.sealing`."""
+"""What is kept about forms that were posted. It is encrypted under a secret that only the browser holds."""
 
+import base64
+import json
+import zlib
+from collections.abc import Mapping
 from datetime import timedelta
 from typing import Any
 
+from cryptography.fernet import Fernet, InvalidToken
 from django.conf import settings
 from django.db import models
 from django.dispatch import receiver
 from django.utils import timezone
+from django.utils.crypto import salted_hmac
 
 from elicitation.signals import experts_hidden
 from jobs.models import delete_if_any
@@ -53,8 +59,8 @@ class UnsentForm(models.Model):
 
 
 @receiver(experts_hidden)
-def _forget_replies(**_: Any) -> None:
-    """A reload must not show an erased name. Nobody can tell which replies hold it, so all go."""
+def _forget_replies(**_: object) -> None:
+    """Drop every kept reply, since a reload must not show an erased name and nobody can tell which hold it."""
     Receipt.objects.filter(sealed_reply__isnull=False).update(sealed_reply=None)
 
 
@@ -67,3 +73,21 @@ def sweep() -> None:
         old_replies.update(sealed_reply=None)
     delete_if_any(Receipt.objects.filter(created_at__lt=now - timedelta(seconds=settings.SESSION_COOKIE_AGE)))
     delete_if_any(UnsentForm.objects.filter(created_at__lt=now - UNSENT_LASTS))
+
+
+def _cipher(secret: str) -> Fernet:
+    return Fernet(base64.urlsafe_b64encode(salted_hmac("config.sealing", secret, algorithm="sha256").digest()))
+
+
+def seal(content: Mapping[str, object], secret: str) -> bytes:
+    """Encrypt data as JSON."""
+    return _cipher(secret).encrypt(zlib.compress(json.dumps(content).encode()))
+
+
+def unseal(sealed: bytes | memoryview, secret: str, lasts: timedelta) -> Any:
+    """Read the JSON back, or return None if the secret is another or it was sealed longer ago than it `lasts`."""
+    try:
+        packed = _cipher(secret).decrypt(bytes(sealed), ttl=int(lasts.total_seconds()))
+    except InvalidToken:
+        return None
+    return json.loads(zlib.decompress(packed))

@@ -1,3 +1,5 @@
+"""How Django renders forms."""
+
 from django.forms.renderers import TemplatesSetting
 
 

@@ -13,11 +13,12 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Any
+from typing import Any, TypedDict
 
 from django.conf import settings
 from django.contrib import auth
 from django.contrib.sessions.backends.db import SessionStore
+from django.core.files.uploadedfile import UploadedFile
 from django.db import Error, IntegrityError, connection, transaction
 from django.db.models import Subquery
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
@@ -31,8 +32,9 @@ from rest_framework.request import Request
 from api.authentication import TokenAuthentication
 from api.errors import error_response
 from config import unsent
-from config.models import REPLY_LASTS, Receipt
-from config.sealing import seal, unseal
+from config.error_pages import is_for_api
+from config.middleware import View
+from config.models import REPLY_LASTS, Receipt, seal, unseal
 
 logger = logging.getLogger(__name__)
 
@@ -54,10 +56,20 @@ class _Identity:
         return f"{self.showing} {self.content}"
 
 
-class ActsOnce:
-    """It stands outside the session's middleware, so that the reply that it keeps has all of its cookies."""
+class _KeptReply(TypedDict):
+    session_before: str
+    user: str | None
+    session_after: str
+    status: int
+    headers: dict[str, str]
+    cookies: list[tuple[str, str, dict[str, str]]]
+    body: str
 
-    def __init__(self, respond: Callable[[HttpRequest], HttpResponse]) -> None:
+
+class ActsOnce:
+    """The middleware. It stands outside the session's, so that the reply that it keeps has all of its cookies."""
+
+    def __init__(self, respond: View) -> None:
         self.respond = respond
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
@@ -80,7 +92,7 @@ class ActsOnce:
         if earlier is None:
             return None
         is_done = earlier.state == Receipt.State.DONE
-        if _is_for_api(request):
+        if is_for_api(request):
             if is_done:
                 return error_response(409, "already-done", f"This request was answered before. {_SENT}")
             return error_response(409, "outcome-unknown", f"{_UNSURE} Check, then send it under a new key.")
@@ -118,18 +130,14 @@ class _Writes:
         self.are_committed = True
 
 
-def _is_for_api(request: HttpRequest) -> bool:
-    return request.path.startswith("/api/")
-
-
 def _session_cookie(request: HttpRequest) -> str:
     return request.COOKIES.get(settings.SESSION_COOKIE_NAME, "")
 
 
 def _identity_of(request: HttpRequest) -> _Identity | None:
-    """None for a request that is not guarded, such as an autosave, which numbers its own."""
+    """Identify a request, unless it is not guarded, such as an autosave, which numbers its own."""
     address = request.get_full_path()
-    if _is_for_api(request):
+    if is_for_api(request):
         if request.method not in ("POST", "PUT") or not (key := request.headers.get("Idempotency-Key")):
             return None
         sender = request.headers.get("Authorization") or _session_cookie(request)
@@ -137,16 +145,15 @@ def _identity_of(request: HttpRequest) -> _Identity | None:
         return _Identity(json.dumps([sender, key, address, hashlib.sha256(request.body).hexdigest()]), "")
     if not (token := unsent.form_token(request)):
         return None
-    files = []
-    for name, uploads in request.FILES.lists():
-        for upload in uploads:
-            digest = hashlib.sha256()
-            for chunk in upload.chunks():
-                digest.update(chunk)
-            upload.seek(0)
-            files.append([name, upload.name, digest.hexdigest()])
+    files = [[name, upload.name, _digest(upload)] for name, uploads in request.FILES.lists() for upload in uploads]
     content = json.dumps([sorted(request.POST.lists()), files])
     return _Identity(json.dumps([token, address]), hashlib.sha256(content.encode()).hexdigest())
+
+
+def _digest(upload: UploadedFile) -> str:
+    digest = hashlib.file_digest(upload, "sha256").hexdigest()
+    upload.seek(0)
+    return digest
 
 
 def _hashed(text: str) -> str:
@@ -154,7 +161,7 @@ def _hashed(text: str) -> str:
 
 
 def _claim(identity: _Identity) -> Receipt | None:
-    """None if this request may act. Otherwise the receipt of the first, once that has ended or is overdue."""
+    """Return None if this request may act, or else the first one's receipt, once that has ended or is overdue."""
     key = _hashed(identity.secret)
     while True:
         earlier = Receipt.objects.filter(key=key).first()
@@ -178,7 +185,7 @@ def _settle(request: HttpRequest, identity: _Identity, response: HttpResponse, *
     elif response.status_code >= 500:
         receipt.update(state=Receipt.State.BROKEN)
     else:
-        sealed = None if response.streaming else seal(_as_data(request, response), identity.secret)
+        sealed = None if response.streaming else seal(_to_keep(request, response), identity.secret)
         with transaction.atomic():
             receipt.update(state=Receipt.State.DONE, sealed_reply=sealed)
             # A form that sends A, B and then A again means the third.
@@ -186,20 +193,22 @@ def _settle(request: HttpRequest, identity: _Identity, response: HttpResponse, *
             others.filter(created_at__lt=Subquery(receipt.values("created_at"))).delete()
 
 
-def _as_data(request: HttpRequest, response: HttpResponse) -> dict[str, Any]:
+def _to_keep(request: HttpRequest, response: HttpResponse) -> _KeptReply:
     return {
         "session_before": _session_cookie(request),
         "user": request.session.get(auth.SESSION_KEY),
         "session_after": request.session.session_key or "",
         "status": response.status_code,
         "headers": dict(response.headers),
-        "cookies": [[name, cookie.value, dict(cookie)] for name, cookie in response.cookies.items()],
+        "cookies": [(name, cookie.value, dict(cookie)) for name, cookie in response.cookies.items()],
         "body": base64.b64encode(response.content).decode(),
     }
 
 
 def _kept_reply(request: HttpRequest, identity: _Identity, receipt: Receipt) -> HttpResponse | None:
-    kept = unseal(receipt.sealed_reply, identity.secret, REPLY_LASTS) if receipt.sealed_reply else None
+    kept: _KeptReply | None = (
+        unseal(receipt.sealed_reply, identity.secret, REPLY_LASTS) if receipt.sealed_reply else None
+    )
     if kept is None or not _may_see(request, kept):
         return None
     location = kept["headers"].get("Location")
@@ -213,9 +222,9 @@ def _kept_reply(request: HttpRequest, identity: _Identity, receipt: Receipt) -> 
     return response
 
 
-def _may_see(request: HttpRequest, kept: dict[str, Any]) -> bool:
-    """Whether the repeat comes from the first one's sender, who has been neither signed out nor shut out since."""
-    if _is_for_api(request) and "Authorization" in request.headers:
+def _may_see(request: HttpRequest, kept: _KeptReply) -> bool:
+    """Tell whether the repeat comes from the first one's sender, who has not been signed out or shut out since."""
+    if is_for_api(request) and "Authorization" in request.headers:
         try:
             return TokenAuthentication().authenticate(Request(request)) is not None
         except APIException:

@@ -3,14 +3,12 @@
 import os
 import ssl
 from pathlib import Path
-from typing import Any
 from urllib.parse import urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from config import environment
-from config.data_folder import SQLITE_FILE, data_folder, generated_secret_key, keep_private, last_address
 from engine.study.limits import FILE_BYTES
 from engine.version import VERSION
 
@@ -20,12 +18,12 @@ _ROOT = Path(__file__).resolve().parent.parent
 # The wheel holds the templates and static files inside the elicitree package.
 _ASSETS = _ROOT / "elicitree" if (_ROOT / "elicitree" / "templates").is_dir() else _ROOT
 
-DATA_FOLDER = data_folder()
+DATA_FOLDER = environment.data_folder()
 DEBUG = env.bool("ELICITREE_DEBUG", default=False)
 DEMO = env.bool("ELICITREE_DEMO", default=False)
-SECRET_KEY = os.environ.get("SECRET_KEY") or generated_secret_key(DATA_FOLDER)
+SECRET_KEY = os.environ.get("SECRET_KEY") or environment.generated_secret_key(DATA_FOLDER)
 
-PUBLIC_URL = (os.environ.get("ELICITREE_URL") or last_address(DATA_FOLDER)).rstrip("/")
+PUBLIC_URL = (os.environ.get("ELICITREE_URL") or environment.last_address(DATA_FOLDER)).rstrip("/")
 _public = urlsplit(PUBLIC_URL)
 if _public.scheme not in ("http", "https") or not _public.hostname or _public.path:
     raise ImproperlyConfigured(f"ELICITREE_URL is {PUBLIC_URL}. Give an address such as https://risk.example.org.")
@@ -66,10 +64,10 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "config.logs.logged",
-    "config.proxy.client_address",
-    "config.proxy.assume_tls",
+    "config.middleware.client_address",
+    "config.middleware.assume_tls",
     "django.middleware.security.SecurityMiddleware",
-    "config.proxy.drop_assumed_tls",
+    "config.middleware.drop_assumed_tls",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "config.middleware.never_stored",
@@ -93,6 +91,7 @@ TEMPLATES = [
         "DIRS": [_ASSETS / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
+            "libraries": {"ways_in": "accounts.template_tags"},
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
@@ -124,12 +123,12 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000
 
 if environment.url("DATABASE_URL", "postgres://", "postgresql://", "psql://", "pgsql://", "sqlite://"):
     with environment.parsing_url("DATABASE_URL", "postgres://USER:PASSWORD@HOST:5432/NAME"):
-        _database: dict[str, Any] = env.db_url("DATABASE_URL")
+        _database = env.db_url("DATABASE_URL")
 else:
-    _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_FOLDER / SQLITE_FILE}
+    _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_FOLDER / environment.SQLITE_FILE}
 if "sqlite" in _database["ENGINE"]:
     if _database["NAME"] != ":memory:":
-        keep_private(Path(_database["NAME"]))
+        environment.keep_private(Path(_database["NAME"]))
     # What is deleted is overwritten, which is the default of only some builds.
     _pragmas = "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON"
     # Readers must not wait for writers, and a writer must wait for its turn when it begins, not fail midway.
@@ -215,7 +214,7 @@ REST_FRAMEWORK = {
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "api.errors.handle",
     "PAGE_SIZE": 50,
-    # config.proxy has already put the client's address in REMOTE_ADDR.
+    # config.middleware has already put the client's address in REMOTE_ADDR.
     "NUM_PROXIES": 0,
 }
 SPECTACULAR_SETTINGS = {

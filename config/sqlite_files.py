@@ -39,7 +39,7 @@ def empty_log(wait_milliseconds: int = 1000) -> None:
         _pragma(f"busy_timeout = {usual}")
 
 
-def empty_log_on_commit(**_: Any) -> None:
+def empty_log_on_commit(**_: object) -> None:
     transaction.on_commit(empty_log, robust=True)
 
 

@@ -7,7 +7,7 @@ is, and `static/pages.js` hears why.
 import uuid
 from contextlib import suppress
 from datetime import timedelta
-from typing import Any
+from typing import TypedDict
 
 from django.conf import settings
 from django.contrib import messages
@@ -23,12 +23,9 @@ from django_htmx.http import trigger_client_event
 
 from accounts import limits
 from accounts.tokens import new_secret
-from config import views
+from config import error_pages
 from config.middleware import View
-from config.models import UNSENT_LASTS, UnsentForm
-from config.sealing import seal, unseal
-
-Form = dict[str, Any]
+from config.models import UNSENT_LASTS, UnsentForm, seal, unseal
 
 _TOKEN, _KEPT_AS, _COOKIE = "csrfmiddlewaretoken", "unsent_form", "unsent"
 _TITLE = "Not saved yet"
@@ -37,8 +34,17 @@ KILOBYTES_KEPT = limits.Limit("unsent forms", 25_000, timedelta(days=1), "")
 _LEAST_KILOBYTES = 10
 
 
+class Form(TypedDict):
+    """What it takes to post a form again. Of its files only the names are kept."""
+
+    action: str
+    page: str
+    fields: list[tuple[str, str]]
+    files: list[tuple[str, list[str | None]]]
+
+
 def form_token(request: HttpRequest) -> str:
-    """The token that a page drew into the posted form, or "". Scripts that post the cookie's bare secret have none."""
+    """Find the token that a page drew into the posted form. Scripts that post the cookie's bare secret have none."""
     token = request.POST.get(_TOKEN, "") if request.method == "POST" else ""
     return token if len(token) == CSRF_TOKEN_LENGTH else ""
 
@@ -48,7 +54,7 @@ def asks_to_sign_in(response: HttpResponse) -> bool:
 
 
 def form_of(request: HttpRequest) -> Form | None:
-    """What it takes to post the request's form again. None if it holds a password, which no page may carry."""
+    """Copy the request's form, unless it holds a password, which no page may carry."""
     if not form_token(request) or any("password" in name for name in request.POST):
         return None
     page = request.headers.get("Referer", "")
@@ -61,16 +67,16 @@ def form_of(request: HttpRequest) -> Form | None:
 
 
 def offer(request: HttpRequest, form: Form, title: str, advice: str, *, status: int = 200) -> HttpResponse:
-    """A page that holds the form with a new token, shows what is in it, and has a button to send it."""
+    """Show what is in a form, with a new token and a button to send it."""
     filled = [(name, value) for name, value in form["fields"] if value and name != _KEPT_AS]
     # Nothing tells a typed field from a hidden one, but the hidden ones hold no spaces.
     texts = [value for _, value in filled if " " in value]
     context = {"title": title, "advice": advice, "filled": filled, "texts": texts}
-    return render(request, "unsent.html", form | context, status=status)
+    return render(request, "unsent.html", {**form, **context}, status=status)
 
 
 def keeps_what_was_typed(respond: View) -> View:
-    """Middleware for the two ways in which a view says that the session has ended: to a user, and to an expert."""
+    """Keep a posted form when a view says that the session has ended, whether to a user or to an expert."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response = respond(request)
@@ -99,7 +105,7 @@ def _discard(form_id: str) -> None:
 
 
 def _keep_until_signed_in(request: HttpRequest, form: Form) -> HttpResponse:
-    """In the database, since single sign-on leads through another site. The secret goes into a cookie."""
+    """Keep a form in the database, since single sign-on leads through another site. Its secret goes in a cookie."""
     secret = new_secret()
     sealed = seal(form, secret)
     try:
@@ -125,9 +131,9 @@ def _keep_until_signed_in(request: HttpRequest, form: Form) -> HttpResponse:
 @login_required
 @require_safe
 def kept_form(request: HttpRequest, form_id: uuid.UUID) -> HttpResponse:
-    """Where signing in leads back to."""
+    """Offer a kept form once its sender has signed in."""
     row = UnsentForm.objects.filter(pk=form_id).first()
-    form = unseal(row.sealed_form, request.COOKIES.get(_COOKIE, ""), UNSENT_LASTS) if row else None
+    form: Form | None = unseal(row.sealed_form, request.COOKIES.get(_COOKIE, ""), UNSENT_LASTS) if row else None
     if form is None:
         advice = "The form has been sent, is over a day old, or was filled in with another browser."
         return render(request, "refusal.html", {"title": "Nothing waits to be sent", "advice": advice}, status=404)
@@ -136,17 +142,17 @@ def kept_form(request: HttpRequest, form_id: uuid.UUID) -> HttpResponse:
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
-    """Django's CSRF failure view. Signing in changes the CSRF secret, which outdates every form that is open."""
+    """Answer a CSRF failure. Signing in changes the CSRF secret, which outdates every form that is open."""
     has_cookie = reason != REASON_NO_CSRF_COOKIE
     # Django checks the origin before the token, so a form from another site fails for neither of these reasons.
     if not form_token(request) or (has_cookie and reason != "CSRF token from POST incorrect."):
-        return views.stale_form(request)
+        return error_pages.stale_form(request)
     if "HX-Request" in request.headers:
         return trigger_client_event(HttpResponse(status=403), "token-outdated", {"token": get_token(request)})
     if form := form_of(request):
         cause = "somebody has signed in since" if has_cookie else "this browser has lost or refused its cookies"
         return offer(request, form, _TITLE, f"The form was out of date: {cause}. What you typed is kept.", status=403)
     if not has_cookie:
-        return views.stale_form(request)
+        return error_pages.stale_form(request)
     messages.warning(request, "The page was out of date. Enter the password again.")
     return redirect(request.get_full_path())

@@ -20,13 +20,14 @@ _AFTER_OPENING = timedelta(hours=12)
 
 
 def reachable(panel: Panel) -> list[Seat]:
-    """The seats that still have something to answer, and that mail can reach."""
+    """List the seats that still have something to answer, and that mail can reach."""
     if not settings.MAIL_CONFIGURED:
         return []
     return [own.seat for own in seat_statuses(panel, current_questions(panel)) if own.is_worth_a_mail]
 
 
 def invite(panel: Panel, by: User) -> int:
+    """Mail a link to each reachable seat, and return how many there are."""
     seats = reachable(panel)
     for seat in seats:
         mail.mail_link(seat, by)
@@ -34,6 +35,7 @@ def invite(panel: Panel, by: User) -> int:
 
 
 def remind(panel: Panel, by: User) -> int:
+    """Mail a reminder to each reachable seat, and return how many there are. Raises LimitReached."""
     seats = reachable(panel)
     limits.INVITATIONS.take(by.pk, len(seats))
     return _remind(current_round(panel), seats, by, by)

@@ -14,7 +14,7 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 
-from config.data_folder import data_folder
+from config.environment import data_folder
 from jobs.outages import disk_is_full
 
 _MIGRATION_LOCK = 0xE11C17
@@ -22,6 +22,7 @@ _MIGRATION_LOCK = 0xE11C17
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
+    """Exit with a sentence, and no traceback, if the disk, the database or a setting is at fault."""
     try:
         yield
     except (DatabaseError, sqlite3.Error, OSError) as error:
@@ -36,7 +37,7 @@ def plain_errors() -> Iterator[None]:
 
 @contextmanager
 def _migration_lock() -> Iterator[None]:
-    """Commands that start together migrate in turn. Both kinds of lock end with their connection."""
+    """Let commands that start together migrate in turn. Both kinds of lock end with their connection."""
     if connection.vendor == "postgresql":
         with closing(connection), connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
@@ -61,7 +62,7 @@ def set_up(*, migrate: bool) -> None:
 
 
 def _warn_unless_utf_8() -> None:
-    """No refusal, since what such a database holds must still open."""
+    """Warn of another encoding, and do not refuse it, since what such a database holds must still open."""
     if connection.vendor != "postgresql":
         return
     if (encoding := connection.connection.info.parameter_status("server_encoding")) != "UTF8":
@@ -84,5 +85,5 @@ def _is_migrated() -> bool:
 
 
 def exit_on_terminate() -> None:
-    """A plain exit runs the worker's farewell, which hands back the run in progress."""
+    """Make SIGTERM a plain exit, at which the worker hands back the jobs in progress."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))

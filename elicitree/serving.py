@@ -10,7 +10,7 @@ from django.conf import settings
 from waitress.task import ThreadedTaskDispatcher
 from waitress.utilities import RequestEntityTooLarge
 
-from config.data_folder import data_folder, remember_address
+from config.environment import data_folder, remember_address
 from elicitree.application import exit_on_terminate, plain_errors
 from engine.study.limits import FILE_BYTES
 
@@ -66,7 +66,7 @@ def serve(listener: socket.socket, greeting: str) -> None:
 
 
 def _raise_open_file_limit() -> int:
-    """Raise it as far as is wanted and allowed, and return it. macOS starts a process with 256."""
+    """Raise the limit on open files as far as is wanted and allowed, and return it. macOS starts a process with 256."""
     if sys.platform == "win32":
         return 512  # the most sockets that select() watches there
     import resource
@@ -79,13 +79,13 @@ def _raise_open_file_limit() -> int:
 
 
 class _TooLarge(RequestEntityTooLarge):
-    """Waitress's own is a line of plain text, with a limit that no user knows."""
+    """Our refusal of a large upload. Waitress's own is a line of plain text, with a limit that no user knows."""
 
     def __init__(self, path: str) -> None:
         self._path = path
 
     def to_response(self, ident: str | None = None) -> Any:
-        from config.views import too_large
+        from config.error_pages import too_large
 
         response = too_large(self._path)
         return f"{self.code} {self.reason}", list(response.items()), response.content

@@ -1,3 +1,5 @@
+"""The table of files."""
+
 from django.db import models
 
 from jobs.models import Job

@@ -48,7 +48,7 @@ class Manifest(BaseModel):
 
 @contextmanager
 def created(path: Path) -> Iterator[zipfile.ZipFile]:
-    """Only its owner may read it, and it takes its name once all of it is on the disk."""
+    """Open a new backup that only its owner may read. It takes its name once all of it is on the disk."""
     path = path.resolve()
     if path.exists() and not _may_be_replaced(path):
         raise BackupError("it exists and is no backup, so it is not overwritten. Choose another name.")
@@ -79,9 +79,9 @@ def _may_be_replaced(path: Path) -> bool:
 
 
 def rows_in(path: Path, table: str) -> int:
-    """As a backup's manifest says. 0 where there is none to read."""
+    """Count a table's rows by a backup's manifest, or give 0 where there is none to read."""
     with suppress(BackupError, *_DAMAGE), zipfile.ZipFile(path) as archive:
-        return _manifest(json.loads(archive.open(_MANIFEST).read(_MANIFEST_BYTES))).tables[table].rows
+        return _manifest(_stated(archive)).tables[table].rows
     return 0
 
 
@@ -102,14 +102,14 @@ def write_manifest(archive: zipfile.ZipFile, manifest: Manifest) -> None:
 
 @contextmanager
 def opened(path: Path) -> Iterator[tuple[zipfile.ZipFile, Manifest]]:
-    """A backup all of whose checksums hold."""
+    """Open a backup, and check all of its checksums."""
     with path.open("rb") as file:
         try:
             archive = zipfile.ZipFile(file)
             # Python unpacks the other methods without regard to the size that is asked for.
             if any(one.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for one in archive.infolist()):
                 raise zipfile.BadZipFile
-            stated = json.loads(archive.open(_MANIFEST).read(_MANIFEST_BYTES))
+            stated = _stated(archive)
         except _DAMAGE:
             raise BackupError("it is no backup, or only part of one. Give a file from `elicitree backup`.") from None
         manifest = _manifest(stated)
@@ -117,6 +117,10 @@ def opened(path: Path) -> Iterator[tuple[zipfile.ZipFile, Manifest]]:
             if _measured(archive, name) != (table.rows, table.sha256):
                 raise BackupError(f"it is damaged: the table {name} does not match its checksum. Use another copy.")
         yield archive, manifest
+
+
+def _stated(archive: zipfile.ZipFile) -> Any:
+    return json.loads(archive.open(_MANIFEST).read(_MANIFEST_BYTES))
 
 
 def _manifest(stated: Any) -> Manifest:
@@ -133,6 +137,7 @@ def newer_release(version: str) -> BackupError:
 
 
 def _measured(archive: zipfile.ZipFile, name: str) -> tuple[int, str] | None:
+    """Count and hash a table's lines, unless they cannot be read."""
     digest, count = hashlib.sha256(), 0
     try:
         with archive.open(_member(name)) as member:

@@ -23,7 +23,7 @@ def _run(statement: str, *parameters: Any) -> list[Any]:
 
 @contextmanager
 def snapshot() -> Iterator[None]:
-    """Every read sees the same moment, and no writer waits."""
+    """Let every read see the same moment, while no writer waits."""
     if connection.vendor == "postgresql":
         with transaction.atomic():
             _run("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
@@ -39,7 +39,7 @@ def snapshot() -> Iterator[None]:
 
 @contextmanager
 def rewriting(tables: Collection[str]) -> Iterator[None]:
-    """One transaction without the triggers that guard rows. Writers wait, and readers see the old rows."""
+    """Open a transaction without the triggers that guard rows. Writers wait, and readers see the old rows."""
     quoted = connection.ops.quote_name
     with transaction.atomic():
         if connection.vendor == "postgresql":
@@ -63,7 +63,7 @@ def rewriting(tables: Collection[str]) -> Iterator[None]:
 
 
 def _lock(tables: Collection[str]) -> None:
-    """Gives way before PostgreSQL would look for a deadlock, and end a user's transaction for it."""
+    """Lock the tables in short tries, before PostgreSQL would end a user's transaction for a deadlock."""
     names = ", ".join(map(connection.ops.quote_name, tables))
     for _ in range(_LOCK_TRIES):
         try:
@@ -85,7 +85,7 @@ def empty(table: str) -> None:
 
 
 def last_id(model: type[Model]) -> int:
-    """The highest id that the table has ever given, or 0."""
+    """Find the highest id that the table has ever given, or 0."""
     table, key = model._meta.db_table, model._meta.auto_field
     if key is None:
         return 0
@@ -97,7 +97,7 @@ def last_id(model: type[Model]) -> int:
 
 
 def skip_ids(model: type[Model], up_to: int) -> None:
-    """Never backwards, since PostgreSQL does not undo this when the transaction fails."""
+    """Move a table's next id on, and never back, since PostgreSQL does not undo that if the transaction fails."""
     table, key = model._meta.db_table, model._meta.auto_field
     if key is None:
         return
@@ -113,7 +113,7 @@ def skip_ids(model: type[Model], up_to: int) -> None:
 
 @contextmanager
 def scratch_database(path: Path) -> Iterator[None]:
-    """Stands in for the default one in this thread, so that a migration which names no database touches only it."""
+    """Replace the default database in this thread, so that a migration which names none touches only this file."""
     real = connections[DEFAULT_DB_ALIAS]
     options = {"init_command": "PRAGMA synchronous=OFF"}
     with closing(DatabaseWrapper(real.settings_dict | {"NAME": path, "OPTIONS": options})) as scratch:
@@ -125,7 +125,7 @@ def scratch_database(path: Path) -> Iterator[None]:
 
 
 def described() -> str:
-    """Which database is in use, without its password."""
+    """Say which database is in use, without its password."""
     given = connection.settings_dict
     if connection.vendor == "sqlite":
         return f"the SQLite database {given['NAME']}"

@@ -60,12 +60,12 @@ class Decision:
 
 
 def history() -> set[Decision]:
-    """Every decision that the database knows of, with those that earlier restores handed on."""
+    """Read every decision that the database knows of, with those that earlier restores handed on."""
     return {*_logged(), *_revoked(), *_passwords(), *_handed_on()}
 
 
 def unknown_here(decisions: set[Decision]) -> list[Decision]:
-    """Those that this database lacks and that no later decision overrules, oldest first."""
+    """List those that this database lacks and that no later decision overrules, oldest first."""
     known = history()
     in_order = sorted([*known, *(decisions - known)], key=lambda one: one.at)
     latest = {(one.kind, one.study, one.subject, one.row): one for one in in_order}
@@ -87,7 +87,7 @@ def _logged() -> Iterator[Decision]:
 
 
 def _revoked() -> Iterator[Decision]:
-    """Read from the rows, so it does not matter what ended them."""
+    """Read revoked tokens and links from their rows, so that it does not matter what ended them."""
     for at, key_hash in ApiToken.objects.exclude(revoked_at=None).values_list("revoked_at", "key_hash"):
         assert at
         yield Decision(at, "token", "", "", row=key_hash)
@@ -98,7 +98,7 @@ def _revoked() -> Iterator[Decision]:
 
 
 def _passwords() -> Iterator[Decision]:
-    """Each user's password, as of when they last set it or signed in."""
+    """Read each user's password, as of when they last set it or signed in."""
     changes = AuditEntry.objects.filter(study_id=None, action__in=("password-set", "password-changed"))
     changed_at = dict(changes.order_by("at").values_list("actor", "at"))
     for user in User.objects.all():

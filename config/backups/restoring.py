@@ -15,8 +15,9 @@ from django.utils import timezone
 from accounts import audit
 from accounts.models import User
 from config import sqlite_files
-from config.backups import archive, databases, decisions, rows, saving, schema, withdrawing
+from config.backups import archive, databases, decisions, saving, tables, withdrawing
 from config.backups.archive import BackupError, Manifest
+from jobs.models import Job
 
 # More than any row has had. A worker that was busy with a row before the restore then no longer holds it.
 _ATTEMPTS_SKIPPED = 1000
@@ -27,11 +28,11 @@ _OTHER_KEY = (
 
 
 def restore(path: Path, *, replace: bool, migrate: Callable[[], object], tell: Callable[[str], object]) -> Manifest:
-    """`migrate` brings the installation's own tables up to date, and `tell` hears what did not stay as it was."""
+    """Restore a backup. `migrate` updates the installation's own tables, and `tell` hears what came out otherwise."""
     with archive.opened(path) as (file, manifest):
-        if set(manifest.migrations) - schema.known_migrations():
+        if set(manifest.migrations) - tables.known_migrations():
             raise archive.newer_release(manifest.version)
-        if schema.applied_migrations() - schema.known_migrations():
+        if tables.applied_migrations() - tables.known_migrations():
             raise BackupError("the database belongs to a newer release. Restore into an empty database or data folder.")
         _refuse_to_lose_data(replace)
         with _up_to_date(file, manifest) as (current_file, current):
@@ -63,29 +64,29 @@ def _refuse_to_lose_data(replace: bool) -> None:
         raise BackupError("this installation has data. Back it up, then add --replace to delete it for the backup's.")
 
 
-def _models_for(manifest: Manifest) -> schema.Models:
-    models = schema.models_at(manifest.migrations) if manifest.migrations else {}
+def _models_for(manifest: Manifest) -> tables.Models:
+    models = tables.models_at(manifest.migrations) if manifest.migrations else {}
     stated = {name: sorted(table.columns) for name, table in manifest.tables.items()}
-    if not models or stated != {name: rows.columns_of(model) for name, model in models.items()}:
+    if not models or stated != {name: tables.columns_of(model) for name, model in models.items()}:
         raise BackupError("it is damaged: its tables are not those of its migrations. Use another copy.")
     return models
 
 
 @contextmanager
 def _up_to_date(file: ZipFile, manifest: Manifest) -> Iterator[tuple[ZipFile, Manifest]]:
-    """A backup of an older release is loaded as it was, migrated and saved again."""
-    if set(manifest.migrations) == schema.known_migrations():
+    """Yield the backup at this release's migrations. An older one is loaded as it was, migrated and saved again."""
+    if set(manifest.migrations) == tables.known_migrations():
         yield file, manifest
         return
     models = _models_for(manifest)
     with tempfile.TemporaryDirectory(dir=settings.DATA_FOLDER, prefix="restoring-") as folder:
         with databases.scratch_database(Path(folder, "older.sqlite3")):
-            schema.migrate_to(manifest.migrations)
+            tables.migrate_to(manifest.migrations)
             with databases.rewriting(models):
                 _exchange_rows(file, manifest, models)
-            schema.migrate_to(schema.known_migrations())
+            tables.migrate_to(tables.known_migrations())
             # SQLite forgets a table's last id when a migration rebuilds it.
-            for name, model in schema.models_at(schema.known_migrations()).items():
+            for name, model in tables.models_at(tables.known_migrations()).items():
                 if name in manifest.tables:
                     databases.skip_ids(model, manifest.tables[name].last_id)
             saving.save(Path(folder, "migrated"))
@@ -93,13 +94,13 @@ def _up_to_date(file: ZipFile, manifest: Manifest) -> Iterator[tuple[ZipFile, Ma
             yield migrated
 
 
-def _exchange_rows(file: ZipFile, manifest: Manifest, models: schema.Models) -> list[str]:
+def _exchange_rows(file: ZipFile, manifest: Manifest, models: tables.Models) -> list[str]:
     notes = []
     for name in models:
         databases.empty(name)
     for name, table in manifest.tables.items():
         try:
-            replaced = rows.insert(models[name], table.columns, archive.read_table(file, name))
+            replaced = tables.insert(models[name], table.columns, archive.read_table(file, name))
         except (DataError, IntegrityError, ValidationError, ValueError, TypeError, OverflowError) as error:
             raise BackupError(f"a row of the table {name} does not fit this database: {error}") from None
         databases.skip_ids(models[name], table.last_id)
@@ -108,11 +109,9 @@ def _exchange_rows(file: ZipFile, manifest: Manifest, models: schema.Models) -> 
     return notes
 
 
-def _release_work(models: schema.Models) -> None:
+def _release_work(models: tables.Models) -> None:
     """End the leases, so that the next sweep hands out again whatever was queued or running."""
     for model in models.values():
-        if {"status", "attempt", "lease_until"} <= set(rows.columns_of(model)):
-            model._base_manager.filter(status__in=("queued", "running")).update(
-                attempt=F("attempt") + _ATTEMPTS_SKIPPED
-            )
-            model._base_manager.filter(status="running").update(lease_until=timezone.now())
+        if {"status", "attempt", "lease_until"} <= set(tables.columns_of(model)):
+            model._base_manager.filter(status__in=Job.ACTIVE).update(attempt=F("attempt") + _ATTEMPTS_SKIPPED)
+            model._base_manager.filter(status=Job.Status.RUNNING).update(lease_until=timezone.now())

@@ -112,7 +112,7 @@ def _later(*times: datetime | None) -> datetime | None:
 
 
 def _keep_notices(replaced: Replaced, addresses: set[str]) -> None:
-    """A password that somebody else set is kept, so the entries that tell of it must be too."""
+    """Copy the notices that the backup lacks, since a password that somebody else set is kept too."""
     known = {(entry.study_id, entry.at, entry.detail["user"]) for entry in notices.entries()}
     for entry in replaced.notices:
         if entry.detail["user"] in addresses and (entry.study_id, entry.at, entry.detail["user"]) not in known:
@@ -175,7 +175,7 @@ def _lower_role(decision: Decision) -> str | None:
 
 
 def _keep_leads(decisions: list[Decision]) -> Iterator[str]:
-    """A study whose leads have all gone gets those who took over from them."""
+    """Give a study whose leads have all gone those who took over from them."""
     successors = [one for one in decisions if (one.kind, one.state) == ("role", Role.LEAD)]
     led = Membership.objects.filter(role=Role.LEAD, user__is_active=True).values("study")
     gone = {one.subject for one in decisions if (one.kind, one.state) == ("account", "off")}
@@ -206,7 +206,7 @@ def _revoke_links(decision: Decision) -> str | None:
 
 
 def _correct_address(replaced: Replaced, decision: Decision) -> str | None:
-    """Or the user at the former address would have the seat again, and the next reminder would go there."""
+    """Give a seat its later address, or the user at the former one would have the seat and its reminders again."""
     later = replaced.seats.get(decision.subject)
     email = later.email if later else ""
     if not (seat := _seats(decision).exclude(email__in=("", email)).first()):
@@ -219,7 +219,7 @@ def _correct_address(replaced: Replaced, decision: Decision) -> str | None:
 
 @contextmanager
 def _opened(panel: Panel) -> Iterator[None]:
-    """A study that is archived in the backup may have been reopened and changed since."""
+    """Open a panel for a change, since one that is archived in the backup may have been reopened since."""
     row = Panel.objects.filter(pk=panel.pk)
     was_closed = row.filter(is_closed=True).update(is_closed=False)
     yield
@@ -253,7 +253,7 @@ def _make_confidential(decision: Decision) -> str | None:
 
 
 def _remember_release(decision: Decision) -> str | None:
-    """Reviewers have seen it, so later releases must be judged beside it."""
+    """Release a run again. Reviewers have seen it, so later releases must be judged beside it."""
     if (study := Study.objects.filter(pk=UUID(decision.study)).first()) is None:
         return None
     finished = study.runs.filter(status=Run.Status.DONE, finished_at__lte=decision.at)

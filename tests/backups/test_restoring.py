@@ -14,7 +14,7 @@ from django.test import Client
 
 from accounts.models import AuditEntry, User
 from accounts.users import add_user
-from config.backups import databases, rows, schema
+from config.backups import databases, tables
 from config.backups.archive import BackupError
 from config.backups.restoring import restore
 from config.backups.saving import save
@@ -134,7 +134,7 @@ def test_a_worker_from_before_the_restore_no_longer_holds_its_run(study, lead, t
 
 def test_a_restore_that_is_refused_or_fails_midway_changes_nothing(backup):
     add_user("later@example.org", by="tests")
-    before, migrations = save(backup.with_name("before.zip")), sorted(schema.known_migrations())
+    before, migrations = save(backup.with_name("before.zip")), sorted(tables.known_migrations())
     backup.with_name("half.zip").write_bytes(backup.read_bytes()[:2000])
     with pytest.raises(BackupError, match="add --replace"):
         restored(backup, replace=False)
@@ -181,15 +181,15 @@ def test_an_installation_without_users_replaces_only_a_backup_without_any(transa
 
 
 def test_a_backup_of_the_first_release_is_migrated_and_no_id_is_given_twice(transactional_db, tmp_path):
-    first = [one for one in schema.known_migrations() if one[1] == "0001_initial" and one[0] != "reports"]
+    first = [one for one in tables.known_migrations() if one[1] == "0001_initial" and one[0] != "reports"]
     with databases.scratch_database(tmp_path / "first.sqlite3"):
-        schema.migrate_to(first)
-        models = schema.models_at(schema.applied_migrations())
+        tables.migrate_to(first)
+        models = tables.models_at(tables.applied_migrations())
         models["accounts_user"].objects.create(email="first@example.org")
         models["accounts_auditentry"].objects.create(actor="a\0b", action="x", detail={"typed": ["a\0b", "\\u0000"]})
         databases.skip_ids(models["accounts_user"], 10**6)
         save(tmp_path / "first.zip")
-    assert "is_administrator" not in rows.columns_of(models["accounts_user"])
+    assert "is_administrator" not in tables.columns_of(models["accounts_user"])
 
     notes = restored(tmp_path / "first.zip")
 

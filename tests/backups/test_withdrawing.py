@@ -10,7 +10,7 @@ from accounts import administration, notices, tokens
 from accounts.links import password_link
 from accounts.models import ApiToken, AuditEntry, Identity, User
 from accounts.users import add_user, allow_creating
-from config.backups import databases, schema
+from config.backups import databases, tables
 from config.backups.saving import save
 from elicitation import consent, invitations, own_data, seats
 from elicitation.models import Panel, Seat
@@ -57,7 +57,7 @@ def opens(link):
 
 def forget_everything():
     """Leaves an installation that knows nothing of its past, as a new one does."""
-    with databases.rewriting(models := schema.models_at(schema.known_migrations())):
+    with databases.rewriting(models := tables.models_at(tables.known_migrations())):
         for table in models:
             databases.empty(table)
 

@@ -1,6 +1,6 @@
 import pytest
 
-from config.proxy import client_address
+from config.middleware import client_address
 
 
 @pytest.mark.parametrize(

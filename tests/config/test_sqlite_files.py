@@ -11,7 +11,7 @@ import pytest
 from django.db import connection
 
 from config import worker
-from config.backups import databases, schema
+from config.backups import databases, tables
 from elicitation import own_data, seats
 from studies.library import lifecycle
 from tests.config import test_settings
@@ -35,7 +35,7 @@ def database(transactional_db, tmp_path):
         yield Path(connection.settings_dict["NAME"])
         return
     with databases.scratch_database(tmp_path / "own.sqlite3"):
-        schema.migrate_to(schema.known_migrations())
+        tables.migrate_to(tables.known_migrations())
         connection.cursor().execute("PRAGMA journal_mode=WAL").execute("PRAGMA secure_delete=ON")
         yield tmp_path / "own.sqlite3"
 

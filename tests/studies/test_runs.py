@@ -8,6 +8,7 @@ import pytest
 import elicitree
 from elicitation import seats
 from engine.study.problems import StudyError
+from jobs.child import Limits, OverLimit
 from studies import queueing
 from studies.models import Run, Study
 from studies.queueing import RUNS
@@ -157,3 +158,16 @@ def test_results_are_out_of_date_only_after_a_change_that_bears_on_them(study, l
     work()
     expert.rate("H", "H")
     assert status_of(study).outdated_by == "panel"
+
+
+def test_the_advice_at_a_limit_suits_the_stage():
+    def advice(stage):
+        return queueing.ANALYSES.explain_limit(
+            OverLimit("time-limit", Limits(600, 4096), stage), "ELICITREE_RUN_SECONDS"
+        )
+
+    assert advice("Drawing Monte Carlo samples") == (
+        "The analysis was stopped at its limit of 600 seconds, at the stage “Drawing Monte Carlo samples”. "
+        "Ask for fewer Monte Carlo samples. Or have ELICITREE_RUN_SECONDS raised on the server."
+    )
+    assert "Split the study" in advice("Reading the study")

@@ -1,4 +1,4 @@
-"""Single sign-on.
+"""Single sign-on: its two pages, and which account belongs to a person whom the provider vouches for.
 
 It starts from a link, since the content security policy lets no form lead to another host. An attempt is kept in a
 signed cookie, so that one that is never finished leaves no session behind.
@@ -10,15 +10,20 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.contrib.auth import login
+from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render, resolve_url
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.crypto import constant_time_compare
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_GET
 
-from accounts import identities, limits, provider
-from accounts.provider import SignOnFailed
+from accounts import audit, limits, notices, provider
+from accounts.models import Identity, User
+from accounts.provider import Person, SignOnFailed
+from accounts.users import user_for
 
 logger = logging.getLogger(__name__)
 
@@ -32,6 +37,7 @@ _REFUSED = "A sign-on was refused: %s."
 
 @require_GET
 def start(request: HttpRequest) -> HttpResponse:
+    """Send the browser to the provider."""
     _count_step(request)
     wanted = request.GET.get("next", "")
     is_here = wanted.startswith("/") and len(wanted) <= _LONGEST_NEXT and url_has_allowed_host_and_scheme(wanted, None)
@@ -55,6 +61,7 @@ def start(request: HttpRequest) -> HttpResponse:
 
 @require_GET
 def callback(request: HttpRequest) -> HttpResponse:
+    """Sign in whoever the provider has sent back."""
     _count_step(request)
     attempt = json.loads(request.get_signed_cookie(_cookie_name(), "", max_age=_ATTEMPT_LASTS) or "{}")
     if not attempt or not constant_time_compare(attempt["state"], request.GET.get("state", "")):
@@ -62,7 +69,7 @@ def callback(request: HttpRequest) -> HttpResponse:
         cause = "the state is that of another attempt" if attempt else "the attempt's cookie is missing or too old"
         return _failed(request, SignOnFailed(stale, 400, cause=cause), "")
     try:
-        user = identities.account_of(provider.finish(_code(request), attempt))
+        user = _account_of(provider.finish(_code(request), attempt))
     except SignOnFailed as failure:
         response = _failed(request, failure, attempt["next"])
     else:
@@ -75,7 +82,7 @@ def callback(request: HttpRequest) -> HttpResponse:
 
 
 def _count_step(request: HttpRequest) -> None:
-    """Each step makes this server call the provider."""
+    """Count a step against the client's limit, since each makes this server call the provider."""
     if not settings.OIDC_ISSUER:
         raise Http404
     try:
@@ -102,3 +109,55 @@ def _failed(request: HttpRequest, failure: SignOnFailed, next_page: str) -> Http
     logger.warning(_REFUSED, failure.cause)
     context = {"reason": str(failure), "next": next_page}
     return render(request, "accounts/sign_on_failed.html", context, status=failure.status)
+
+
+@transaction.atomic
+def _account_of(person: Person) -> User:
+    """Find the person's account, by their address only the first time, as those change hands. Raises SignOnFailed."""
+    known = Identity.objects.filter(issuer=settings.OIDC_ISSUER, subject=person.subject).first()
+    user = known.user if known else _account_at(person)
+    if not user.is_active:
+        raise SignOnFailed(
+            "Your account is deactivated. An administrator can reactivate it.", cause=f"user {user.pk} is deactivated"
+        )
+    if not known:
+        _link(user, person.subject)
+    return user
+
+
+def _account_at(person: Person) -> User:
+    if person.doubt:
+        message = "The sign-on service gave no verified email address for you. This server's log has the reason."
+        raise SignOnFailed(message, cause=person.doubt)
+    email, domain = person.email, person.email.rpartition("@")[2]
+    if user := User.objects.filter(email=email).first():
+        return user
+    if domain not in settings.OIDC_SIGN_UP_DOMAINS:
+        raise SignOnFailed(
+            f"{email} has no account here. Ask an administrator, or a study's lead, to add you.",
+            cause=f"the address has no account, and {domain[:100]!r} is not in OIDC_SIGN_UP_DOMAINS",
+        )
+    try:
+        return user_for(email, by="sign-on")
+    except ValidationError:
+        message = "The sign-on service gave an email address that is not valid."
+        raise SignOnFailed(message, cause="the email claim is no valid address") from None
+
+
+def _link(user: User, subject: str) -> None:
+    identity, is_new = user.identities.get_or_create(issuer=settings.OIDC_ISSUER, defaults={"subject": subject})
+    if identity.subject != subject:
+        raise SignOnFailed(
+            f"The account of {user.email} is linked to another identity at the sign-on service. "
+            "If it is yours, ask an administrator to unlink it.",
+            cause=f"user {user.pk} is linked to another identity",
+        )
+    if is_new:
+        User.objects.filter(pk=user.pk, email_verified_at=None).update(email_verified_at=timezone.now())
+        if not user.has_usable_password():
+            user.is_sign_on_only = True
+            user.save(update_fields=["is_sign_on_only"])
+        elif notices.history(user):
+            # Somebody else may have set the password before the address's owner ever came.
+            notices.warn(user)
+        audit.record(None, user, "sign-on-linked", issuer=identity.issuer, subject=subject)

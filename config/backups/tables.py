@@ -1,24 +1,53 @@
-"""A table's rows as plain data that is the same on both databases, and back."""
+"""The tables at some set of migrations, and their rows as plain data that is the same on both databases."""
 
 import base64
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
 from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import BinaryField, Field, JSONField, Model, TextField
 from django.db.models.functions import Cast
 from django.utils.duration import duration_iso_string
 
 from config.backups.archive import Row
 
+Migration = tuple[str, str]  # an app and a name
+Models = dict[str, type[Model]]  # by table
+
 # Few, since a row can hold a whole report.
 _ROWS_AT_ONCE = 20
 _NOT_IN_POSTGRESQL = re.compile("[\0\ud800-\udfff]")
+
+
+def known_migrations() -> set[Migration]:
+    return set(MigrationLoader(None).graph.nodes)
+
+
+def applied_migrations() -> set[Migration]:
+    return set(MigrationRecorder(connection).applied_migrations())
+
+
+def models_at(migrations: Collection[Migration]) -> Models:
+    """Build the models from the migrations, so that no list of them has to be kept."""
+    state = MigrationLoader(None).graph.make_state(nodes=sorted(migrations))
+    models = state.apps.get_models(include_auto_created=True)
+    return {model._meta.db_table: model for model in models if model._meta.managed and not model._meta.proxy}
+
+
+def migrate_to(migrations: Collection[Migration]) -> None:
+    """Apply these migrations and those that they need, and undo none."""
+    executor = MigrationExecutor(connection)
+    graph, applied = executor.loader.graph, applied_migrations()
+    wanted = dict.fromkeys(step for target in sorted(migrations) for step in graph.forwards_plan(target))
+    executor.migrate(sorted(migrations), plan=[(graph.nodes[step], False) for step in wanted if step not in applied])
 
 
 def _fields(model: type[Model]) -> "list[Field[Any, Any]]":
@@ -47,7 +76,7 @@ def _plain(value: Any) -> Any:
 
 
 def insert(model: type[Model], columns: list[str], rows: Iterable[Row]) -> int:
-    """Past the models, whose `save` has rules of its own. Returns how many rows had characters replaced."""
+    """Insert rows past the models, whose `save` has rules of its own. Return how many had characters replaced."""
     quoted, by_column = connection.ops.quote_name, {field.column: field for field in _fields(model)}
     fields, replaced = [by_column[column] for column in columns], 0
     names, places = ", ".join(map(quoted, columns)), ", ".join(["%s"] * len(columns))
@@ -75,7 +104,7 @@ def _stored(field: "Field[Any, Any]", value: Any) -> Any:
 
 
 def _for_postgresql(field: "Field[Any, Any]", value: Any) -> Any:
-    """SQLite keeps NUL characters, and halves of surrogate pairs in JSON. PostgreSQL refuses both."""
+    """Replace what SQLite keeps and PostgreSQL refuses: NUL characters, and halves of surrogate pairs in JSON."""
     if not isinstance(value, str):
         return value
     if not isinstance(field, JSONField):

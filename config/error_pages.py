@@ -1,16 +1,15 @@
-"""The health check, and what is shown when no page can be."""
+"""What is shown when no page can be, to a browser or to a script."""
 
 import sys
 
 from django.core.exceptions import RequestDataTooBig
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
-from django.views.decorators.http import require_safe
 
 from accounts.limits import LimitReached
 from api.errors import error_response
-from config.health import note_full_disk, state
+from config.health import note_full_disk
 from config.logs import request_id
 from engine.study.limits import FILE_BYTES
 from jobs.outages import database_is_away, disk_is_full
@@ -23,20 +22,14 @@ _SIZE_LIMITS = (
 )
 
 
-@require_safe
-def health(request: HttpRequest) -> HttpResponse:
-    found = state()
-    return JsonResponse(found, status=503 if found["status"] == "down" else 200)
-
-
-def _is_for_api(request: HttpRequest) -> bool:
+def is_for_api(request: HttpRequest) -> bool:
     return request.path.startswith("/api/")
 
 
 def _refusal(request: HttpRequest, status: int, code: str, title: str, advice: str) -> HttpResponse:
     if status >= 500:
         advice += f" Reference: {request_id.get()}."
-    if _is_for_api(request):
+    if is_for_api(request):
         return error_response(status, code, f"{title}. {advice}")
     context = {"title": title, "advice": advice, "is_outage": status == 503, "was_get": request.method == "GET"}
     if status in (400, 413, 500, 503):
@@ -53,7 +46,7 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def too_large(path: str) -> HttpResponse:
-    """For the web server, which does not pass such a request on."""
+    """Refuse an oversized upload for the web server, which does not pass it on."""
     request = HttpRequest()
     request.path = path
     return _refusal(request, 413, "too-large", _TOO_LARGE, _SIZE_LIMITS)
@@ -75,7 +68,7 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     # A link could not repeat a form's post, and would lose what was typed.
-    retry = "try again" if _is_for_api(request) or request.method == "GET" else "reload this page to send it again"
+    retry = "try again" if is_for_api(request) or request.method == "GET" else "reload this page to send it again"
     if disk_is_full(sys.exception()):
         note_full_disk()
         advice = f"What you saved before is kept. Ask whoever runs the server to make room, then {retry}."
@@ -89,6 +82,6 @@ def server_error(request: HttpRequest) -> HttpResponse:
     return _refusal(request, 500, "server-error", "Something went wrong on the server", advice)
 
 
-def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+def stale_form(request: HttpRequest) -> HttpResponse:
     advice = "Go back, reload the page and try again. Elicitree needs cookies to be allowed."
     return _refusal(request, 403, "forbidden", "This form is out of date", advice)

@@ -1,1 +1,0 @@
-"""What pages say about signing in."""

@@ -1,1 +1,0 @@
-"""Signing in, the account page, and the administrator's pages."""
