@@ -35,25 +35,27 @@ class ProblemSerializer(serializers.Serializer):
 
 
 class ErrorsSerializer(serializers.Serializer):
-    def get_fields(self) -> dict[str, Any]:
+    def get_fields(self) -> dict[str, serializers.Field]:
         # Not declared on the class, where it would hide Serializer.errors.
         return {"errors": ProblemSerializer(many=True)}
 
 
 def refusals(*statuses: int) -> dict[int, OpenApiResponse]:
-    """For the schema: these, and those that every route can give."""
+    """Describe these statuses for the schema, with those that every route can give."""
     return {
         status: OpenApiResponse(ErrorsSerializer, _MEANINGS[status]) for status in sorted({401, 404, 429, *statuses})
     }
 
 
 class Refusal(Exception):
+    """Ends a request with this status and these problems."""
+
     def __init__(self, status: int, problems: Sequence[Problem]) -> None:
         super().__init__(problems)
         self.status, self.problems = status, problems
 
 
-def _body(problems: Iterable[Problem]) -> dict[str, Any]:
+def _body(problems: Iterable[Problem]) -> dict[str, list[dict[str, str]]]:
     return {"errors": [problem.as_json() for problem in problems]}
 
 
@@ -63,13 +65,13 @@ def error_response(status: int, code: str, message: str) -> HttpResponse:
 
 @csrf_exempt
 def no_such_route(request: HttpRequest, rest: str) -> HttpResponse:
-    """Django would redirect to the address with a final slash, and most clients would turn a POST into a GET."""
+    """Answer 404 where Django would redirect to add a final slash, which most clients follow with a GET."""
     message = "There is no such route. All but those of files end with a slash, and /api/v1/docs/ lists them."
     return error_response(404, "not-found", message)
 
 
 def _problems_of(field: str | int, detail: Any, path: str = "") -> Iterator[Problem]:
-    """Django REST framework nests the faults of a list or a mapping by position or key, which `path` gathers."""
+    """Flatten a field's faults, which Django REST framework nests by position or key. `path` gathers those."""
     where = "request" if field == api_settings.NON_FIELD_ERRORS_KEY else str(field)
     if isinstance(detail, dict):
         for key, inner in detail.items():
@@ -83,7 +85,8 @@ def _problems_of(field: str | int, detail: Any, path: str = "") -> Iterator[Prob
         yield Problem(str(getattr(detail, "code", "invalid")).replace("_", "-"), where, str(detail))
 
 
-def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+def handle(error: Exception, context: dict[str, object]) -> Response | None:
+    """Turn an exception into a reply of the one error shape, or give None for one that is a bug."""
     if isinstance(error, Refusal | StudyError):
         return Response(_body(error.problems), status=error.status if isinstance(error, Refusal) else 400)
     if isinstance(error, LimitReached):

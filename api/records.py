@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from accounts.users import signed_in
 from api.errors import Refusal, refusals
-from api.formats import JSONParser
+from api.policies import JSONParser
 from engine.study.problems import Problem
 from studies import revisions
 from studies.access import get_study
@@ -21,7 +21,7 @@ from studies.records import listing, saving
 
 
 class RecordSerializer(serializers.Serializer):
-    def get_fields(self) -> dict[str, Any]:
+    def get_fields(self) -> dict[str, serializers.Field]:
         # Not declared on the class, where `source` would hide that of a Field.
         optional: dict[str, Any] = {"required": False, "allow_null": True}
         return {

@@ -16,12 +16,11 @@ from api.errors import Refusal, refusals
 from api.runs import finished_run
 from api.schema import RESULTS, reply_header
 from engine.study.problems import Problem, listed, shown
-from studies import editions, tables
-from studies.access import finished_runs_of, get_study, sees_experts
-from studies.models import Edition, Run
+from presentation.renderers import tables
+from studies import editions
+from studies.access import finished_runs_of, get_study, latest_signed_run, sees_experts
+from studies.models import Run
 from studies.pages import download
-from studies.results import analysis_of
-from studies.review.signing import latest_signed_run
 
 _WHICH = OpenApiParameter(
     "which",
@@ -31,7 +30,7 @@ _WHICH = OpenApiParameter(
     description="The last run that has results, or the last that a reviewer has signed off.",
 )
 _OF_A_TABLE = [
-    OpenApiParameter("name", str, OpenApiParameter.PATH, enum=list(tables.TABLES)),
+    OpenApiParameter("name", str, OpenApiParameter.PATH, enum=list(tables.table_names())),
     OpenApiParameter("bom", bool, description="Start with a byte order mark, by which Excel knows UTF-8."),
     OpenApiParameter("run_number", bool, description="End each row with the run's number, in a column of this name."),
 ]
@@ -75,20 +74,20 @@ def _numbered(rows: tables.Rows, run: Run) -> tables.Rows:
 
 
 def _table(request: Request, run: Run, name: str) -> HttpResponse:
-    if name not in tables.TABLES:
-        message = f"There is no table {shown(name)}. Use {listed(tables.TABLES, 'or')}."
+    if name not in tables.table_names():
+        message = f"There is no table {shown(name)}. Use {listed(tables.table_names(), 'or')}."
         raise Refusal(404, [Problem("not-found", "name", message)])
-    edition = editions.edition_of(run)
-    if edition == Edition.ROUNDED and name not in tables.ROUNDED_TABLES:
+    is_rounded = editions.is_rounded(run)
+    if name not in tables.table_names(is_rounded=is_rounded):
         raise PermissionDenied(editions.ONLY_ROUNDED)
-    rows = tables.TABLES[name](analysis_of(run, edition))
+    rows = tables.table_rows(editions.rounded_analysis_of(run) if is_rounded else editions.analysis_of(run), name)
     text = tables.as_csv(_numbered(rows, run) if _asks_for(request, "run_number") else rows)
     mark = "\ufeff" if _asks_for(request, "bom") else ""
     return download(mark + text, "text/csv; charset=utf-8", run.study, f"-run-{run.number}-{name}.csv")
 
 
 def _naming_its_run(reply: HttpResponse, run: Run, lasting_path: str) -> HttpResponse:
-    """In place of a redirect, on which a spreadsheet would drop the token."""
+    """Name the run in the reply's headers, since a spreadsheet would drop the token on a redirect."""
     reply["Elicitree-Run"] = str(run.pk)
     reply["Elicitree-Run-Number"] = str(run.number)
     reply["Content-Location"] = absolute_url(lasting_path)

@@ -1,6 +1,5 @@
 """Starting and releasing runs, and asking after them."""
 
-from typing import Any
 from uuid import UUID
 
 from drf_spectacular.utils import extend_schema
@@ -27,7 +26,7 @@ class AwaitedSerializer(serializers.Serializer):
 
 
 class RunSerializer(ErrorsSerializer):
-    def get_fields(self) -> dict[str, Any]:
+    def get_fields(self) -> dict[str, serializers.Field]:
         return {
             "id": serializers.UUIDField(),
             "status": serializers.ChoiceField(Run.Status.choices),
@@ -70,6 +69,7 @@ class RunSerializer(ErrorsSerializer):
 
 
 def finished_run(request: Request, run_id: UUID, *, where: str = "run") -> Run:
+    """Fetch a run for its reader, and refuse one that has no results."""
     run = editions.for_reader(get_run(request.user, run_id))
     if run.status != Run.Status.DONE:
         advice = "Ask again when it is done." if run.is_active else "Start another."

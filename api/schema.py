@@ -1,12 +1,75 @@
-"""The parts of the OpenAPI schema that no serializer describes. Objects are open, since releases may add keys."""
+"""The OpenAPI schema, and the page that shows it.
 
+drf-spectacular describes the routes and their serializers, and the results come from their types in `engine.results`.
+Objects are open, since releases may add keys.
+"""
+
+from functools import cache
 from typing import Any
 
-from drf_spectacular.utils import OpenApiParameter
+from csp.decorators import csp_update
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+from drf_spectacular.generators import SchemaGenerator
+from drf_spectacular.renderers import OpenApiJsonRenderer
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from pydantic import TypeAdapter
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from pydantic_core import core_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
 
-from engine.study.parts import ELEMENT_SECTIONS
+from engine.results import Results
+from engine.results.comparison import ComparisonDocument
+from engine.results.rounded import RoundedResults
 
-Schema = dict[str, Any]
+_REFERENCE = "#/components/schemas/{model}"
+# Clients are generated from the components' names, so these stay whatever the engine calls its types.
+_PUBLISHED_NAMES = {"ComparisonDocument": "Comparison", "ListedChange": "Change", "Notice": "Problem"}
+
+
+def _named(component: str) -> JsonSchemaValue:
+    return {"$ref": _REFERENCE.format(model=component)}
+
+
+STUDY_FILE, COMPARISON = _named("StudyFile"), _named("Comparison")
+RESULTS = {"anyOf": [_named("Results"), _named("RoundedResults")]}
+
+_TEXT = {"type": "string"}
+_ELEMENT = {
+    "type": "object",
+    "properties": dict.fromkeys(("id", "label", "description", "source"), _TEXT),
+    "required": ["id"],
+}
+_ELEMENTS = {"type": "array", "items": _ELEMENT}
+_STUDY_FILE_OUTLINE = {
+    "type": "object",
+    "properties": {
+        "format": {"type": "integer", "enum": [1]},
+        **dict.fromkeys(("title", "description", "source", "time_unit"), _TEXT),
+        "focus": {"type": "array", "items": _TEXT},
+        "scale": {"oneOf": [_TEXT, _ELEMENTS]},
+        **dict.fromkeys(("experts", "events", "gates", "common_causes", "event_trees"), _ELEMENTS),
+        **dict.fromkeys(("groups", "scenarios"), _ELEMENTS),
+        **{key: {"type": "object"} for key in ("method", "risk_matrix", "timeline", "monte_carlo")},
+    },
+    "required": ["format"],
+    "description": "An outline. docs/study-file.md has every key and rule.",
+    "example": {
+        "format": 1,
+        "title": "Tank overflow",
+        "scale": "five-term",
+        "experts": [{"id": "E1"}, {"id": "E2"}],
+        "events": [
+            {"id": "GAUGE", "label": "Gauge sticks", "ratings": {"E1": "M"}},
+            {"id": "VALVE", "label": "Valve stays open", "probability": 0.01},
+        ],
+        "gates": [{"id": "TOP", "label": "Tank overflows", "type": "and", "inputs": ["GAUGE", "VALVE"]}],
+    },
+}
 
 
 def reply_header(
@@ -15,205 +78,59 @@ def reply_header(
     return OpenApiParameter(name, kind, OpenApiParameter.HEADER, required, description, response=[status])
 
 
-def _named(component: str) -> Schema:
-    return {"$ref": f"#/components/schemas/{component}"}
+class _OpenApi30(GenerateJsonSchema):
+    """pydantic's JSON Schema, in the dialect of OpenAPI 3.0, which has no `null` type and no `const`."""
+
+    def nullable_schema(self, schema: core_schema.NullableSchema) -> JsonSchemaValue:
+        inner = self.generate_inner(schema["schema"])
+        return ({"allOf": [inner]} if "$ref" in inner else inner) | {"nullable": True}
+
+    def literal_schema(self, schema: core_schema.LiteralSchema) -> JsonSchemaValue:
+        return {"type": super().literal_schema(schema)["type"], "enum": schema["expected"]}
+
+    def field_title_should_be_set(self, schema: object) -> bool:
+        return False
+
+    def normalize_name(self, name: str) -> str:
+        return _PUBLISHED_NAMES.get(name) or super().normalize_name(name)
 
 
-def _object(required: Schema, optional: Schema | None = None, **more: Any) -> Schema:
-    # OpenAPI 3.0 forbids an empty list here.
-    needed = {"required": list(required)} if required else {}
-    return {"type": "object", "properties": required | (optional or {}), **needed, **more}
+@cache
+def _result_components() -> JsonSchemaValue:
+    every = TypeAdapter[object](
+        Results | RoundedResults | ComparisonDocument, config={"use_attribute_docstrings": True}
+    )
+    components = every.json_schema(ref_template=_REFERENCE, schema_generator=_OpenApi30)["$defs"]
+    return {name: component | {"title": name} for name, component in components.items()}
 
 
-def _list(item: Schema, **more: Any) -> Schema:
-    return {"type": "array", "items": item, **more}
-
-
-def _by_id(value: Schema, **more: Any) -> Schema:
-    return {"type": "object", "additionalProperties": value, **more}
-
-
-def _numbers(count: int, description: str) -> Schema:
-    return _list(_NUMBER, minItems=count, maxItems=count, description=description)
-
-
-def _or_null(value: Schema) -> Schema:
-    return value | {"nullable": True}
-
-
-def _sides(value: Schema) -> Schema:
-    return {"before": value, "after": value}
-
-
-def _figures(value: Schema) -> Schema:
-    return {"point": value, "fuzzy": value}
-
-
-STUDY_FILE, COMPARISON = _named("StudyFile"), _named("Comparison")
-RESULTS = {"anyOf": [_named("Results"), _named("RoundedResults")]}
-_TEXT, _NUMBER, _WHOLE, _FLAG, _OPEN = ({"type": name} for name in ("string", "number", "integer", "boolean", "object"))
-_NAMED = {"id": _TEXT, "name": _TEXT}
-_ELEMENTS = _list(_object({"id": _TEXT}, {"label": _TEXT, "description": _TEXT, "source": _TEXT}))
-_EXAMPLE = {
-    "format": 1,
-    "title": "Tank overflow",
-    "scale": "five-term",
-    "experts": [{"id": "E1"}, {"id": "E2"}],
-    "events": [
-        {"id": "GAUGE", "label": "Gauge sticks", "ratings": {"E1": "M"}},
-        {"id": "VALVE", "label": "Valve stays open", "probability": 0.01},
-    ],
-    "gates": [{"id": "TOP", "label": "Tank overflows", "type": "and", "inputs": ["GAUGE", "VALVE"]}],
-}
-
-_COMPONENTS = {
-    "Change": _object(
-        {
-            "kind": _TEXT | {"description": "`model`, `ratings`, `weights` or `method`."},
-            "verb": _TEXT | {"description": "`added`, `deleted` or `changed`."},
-            "what": _TEXT,
-            **_NAMED,
-            "fields": _list(_object({"field": _TEXT, **_sides({"nullable": True})})),
-            "part": _or_null(_WHOLE) | {"description": "Its place in `parts`, from 0."},
-        }
-    ),
-    "Split": _object(
-        {
-            **_sides(_NUMBER),
-            "move": _NUMBER,
-            "effects": _list(_NUMBER, description="One for each of `parts`."),
-            "engine": _NUMBER | {"description": "What is due to another version of the engine."},
-            "interaction": _NUMBER | {"description": "The rest of the move."},
-        }
-    ),
-    "ResultMove": _object(
-        {
-            **_NAMED,
-            "section": _TEXT,
-            **_sides(
-                _or_null(
-                    _object(
-                        {
-                            **_figures(_NUMBER),
-                            "unit": _or_null(_TEXT),
-                            "rank": _or_null(_WHOLE),
-                            "verdict": _or_null(_OPEN),
-                            "bound_only": _FLAG,
-                        }
-                    )
-                )
-            ),
-            "factor": _object(_figures(_or_null(_NUMBER))),
-        }
-    ),
-    "ImportanceMoves": _object(
-        {
-            "result": _TEXT,
-            "measure": _TEXT,
-            "left_out": _WHOLE,
-            "events": _list(_object(_NAMED | _sides(_or_null(_object({"value": _NUMBER, "rank": _WHOLE}))))),
-        }
-    ),
-    "Comparison": _object(
-        {
-            **_sides(_object({"id": _TEXT | {"format": "uuid"}, "number": _WHOLE})),
-            "pooled": _FLAG,
-            "headline": _TEXT | {"description": "`point` or `fuzzy`."},
-            "changes": _list(_named("Change")),
-            "parts": _list(_object({"name": _TEXT, "kinds": _list(_TEXT), "count": _WHOLE, "grouped": _FLAG})),
-            "attributions": _list(_object({**_NAMED, "unit": _or_null(_TEXT), **_figures(_named("Split"))})),
-            "weights": _list(_object({"expert": _TEXT, **_sides(_or_null(_NUMBER))})),
-            "results": _list(_named("ResultMove")),
-            "importance": _list(_named("ImportanceMoves")),
-            "notes": _list(_TEXT),
-        }
-    ),
-    "StudyFile": _object(
-        {"format": _WHOLE | {"enum": [1]}},
-        {
-            **dict.fromkeys(("title", "description", "source", "time_unit"), _TEXT),
-            "focus": _list(_TEXT),
-            "scale": {"oneOf": [_TEXT, _ELEMENTS]},
-            **dict.fromkeys(("experts", "events", "gates", "common_causes", "event_trees"), _ELEMENTS),
-            **dict.fromkeys(("groups", "scenarios"), _ELEMENTS),
-            **dict.fromkeys(("method", "risk_matrix", "timeline", "monte_carlo"), _OPEN),
-        },
-        description="An outline. docs/study-file.md has every key and rule.",
-        example=_EXAMPLE,
-    ),
-    "Fuzzy": _object(
-        {
-            "value": _NUMBER | {"description": "The mean of the two integrals."},
-            "support": _numbers(2, "The bounds at α = 0."),
-            "core": _numbers(2, "The bounds at α = 1."),
-            "cuts": _list(_numbers(3, "α, low and high.")),
-            "lower_integral": _NUMBER,
-            "upper_integral": _NUMBER,
-            "exact": _FLAG | {"description": "False if the search for the bounds was cut short."},
-        }
-    ),
-    "Result": _object(
-        {"point": _NUMBER, "fuzzy": _named("Fuzzy")},
-        {
-            "unit": _TEXT | {"nullable": True, "description": "Of a frequency."},
-            "point_bounds": _numbers(2, "They enclose the point of a tree that was too large to solve exactly."),
-            "aggregate": _numbers(4, "The pooled shape of a rated event."),
-            "rank": _WHOLE,
-            "verdict": _OPEN,
-            "importance": _by_id(_OPEN, description="The measures of each event."),
-            "cut_sets": _OPEN,
-        },
-    ),
-    "Results": _object(
-        {
-            "format": _WHOLE,
-            "engine": _TEXT,
-            "events": _by_id(_named("Result")),
-            "gates": _by_id(_named("Result")),
-            "warnings": _list(_named("Problem")),
-        },
-        {
-            **dict.fromkeys(("threats", "event_trees", "outcomes", "groups"), _by_id(_named("Result"))),
-            **dict.fromkeys(("experts", "scenarios"), _by_id(_OPEN)),
-            **dict.fromkeys(
-                ("weighting", "timeline", "record_history", "robustness", "leverage", "monte_carlo"), _OPEN
-            ),
-            "expected_loss": _list(_OPEN),
-        },
-        description="An outline. A release may add keys.",
-    ),
-    "RoundedResult": _object(
-        {},
-        {
-            "withheld": _FLAG | {"description": "True in place of the figures."},
-            "point": _NUMBER,
-            "point_within": _numbers(2, "Two powers of ten, in place of the point."),
-            "fuzzy": _object({}, {"value": _NUMBER, "within": _numbers(2, "In place of the value.")}),
-            "unit": _TEXT,
-            "verdict": _OPEN,
-            "leaders": _list(_TEXT, description="The three events that contribute most, sorted by id."),
-        },
-    ),
-    "RoundedResults": _object(
-        {
-            "format": _WHOLE,
-            "engine": _TEXT,
-            "rounded": _FLAG | {"enum": [True]},
-            **dict.fromkeys(ELEMENT_SECTIONS, _by_id(_named("RoundedResult"))),
-            "warnings": _list(_named("Problem")),
-        },
-        description="What a confidential study's reviewers get where pooled figures could be tied to a person.",
-    ),
-}
-
-
-def completed(result: Schema, **_: Any) -> Schema:
+def completed(result: JsonSchemaValue, **_: object) -> JsonSchemaValue:
     """Add the components and the header of a 429, and make the first sentence of each operation its summary."""
-    result["components"]["schemas"] |= _COMPONENTS
+    result["components"]["schemas"] |= _result_components() | {"StudyFile": _STUDY_FILE_OUTLINE}
+    retry_after = {"schema": {"type": "integer"}, "required": True, "description": "In seconds."}
     for operations in result["paths"].values():
         for operation in operations.values():
             summary, _stop, rest = operation["description"].partition(". ")
             operation["summary"], operation["description"] = summary.rstrip(".").replace("`", ""), rest
             if limited := operation["responses"].get("429"):
-                limited["headers"] = {"Retry-After": {"schema": _WHOLE, "required": True, "description": "In seconds."}}
+                limited["headers"] = {"Retry-After": retry_after}
     return result
+
+
+class Schema(APIView):
+    authentication_classes = []
+    permission_classes = []
+    renderer_classes = [OpenApiJsonRenderer]
+
+    @extend_schema(operation_id="get_schema", tags=["Schema"], responses={200: OpenApiTypes.OBJECT})
+    def get(self, request: Request) -> Response:
+        """This schema. It needs no token."""
+        return Response(SchemaGenerator().get_schema(request, public=True))  # type: ignore[no-untyped-call]
+
+
+# Swagger UI's stylesheet holds its icons.
+@csp_update({"img-src": ["'self'", "data:"]})
+@require_safe
+def browse(request: HttpRequest) -> HttpResponse:
+    """Show Swagger UI. drf-spectacular's own page has inline styles, and its script would hold the CSRF token."""
+    return render(request, "api/docs.html")

@@ -1,4 +1,4 @@
-"""Studies and their files."""
+"""Studies, their files and their audit logs."""
 
 from uuid import UUID
 
@@ -14,19 +14,20 @@ from rest_framework.views import APIView
 from accounts.links import absolute_url
 from accounts.users import signed_in
 from api.errors import Refusal, refusals
-from api.formats import LeftUnread
+from api.policies import LeftUnread
 from api.schema import STUDY_FILE, reply_header
-from engine.formats import XLSX_TYPE, read_any
-from engine.study.encoding import refuse_oversized
+from engine.formats import XLSX_TYPE
 from engine.study.problems import Problem, StudyError, listed
+from engine.study.reading import refuse_oversized
 from engine.study.schema import Study as StudyFile
-from studies import files
+from studies import audit_log, files
 from studies.access import get_creator, get_study, sees_experts, studies_of
 from studies.editing import records
 from studies.editing.records import RecordsAtStake, counted
 from studies.editions import file_for_reader, problems_for
-from studies.imports.export_views import bif_download
+from studies.exports import bif_download
 from studies.models import Role, Study
+from studies.uploads import read_study
 
 _STUDY_FILE = {
     "application/json": STUDY_FILE,
@@ -65,13 +66,13 @@ class SavedStudySerializer(StudySerializer):
 
 
 def _study_file(request: Request) -> StudyFile:
-    """Read from the raw body, by the one reader, so that ids stay as typed and a key given twice is noticed."""
+    """Read the raw body with the one reader, so that ids stay as typed and a key given twice is noticed."""
     length = request.headers.get("Content-Length", "")
     try:
         refuse_oversized(int(length) if length.isdecimal() else 0)
     except StudyError as error:
         raise Refusal(413, error.problems) from None
-    return read_any(request.body, open_panel=True)
+    return read_study(request.body)
 
 
 def _records_differ(at_stake: RecordsAtStake) -> Problem:
@@ -169,3 +170,23 @@ class Network(APIView):
             return bif_download(study)
         except StudyError as error:
             raise Refusal(409, problems_for(study, error.problems)) from None
+
+
+class AuditEntrySerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    at = serializers.DateTimeField()
+    actor = serializers.CharField(help_text="A user's address or a seat's code.")
+    action = serializers.CharField()
+    detail = serializers.DictField()
+    sentence = serializers.CharField()
+
+
+@extend_schema(tags=["Studies"])
+class Audit(GenericAPIView):
+    @extend_schema(operation_id="list_audit_entries", responses={200: AuditEntrySerializer(many=True), **refusals()})
+    def get(self, request: Request, study_id: UUID) -> Response:
+        """The study's audit log, newest first."""
+        study = get_study(request.user, study_id)
+        page = self.paginate_queryset(audit_log.entries_of(study)) or []
+        lines = [audit_log.line_of(study, entry) for entry in page]
+        return self.get_paginated_response(AuditEntrySerializer(lines, many=True).data)

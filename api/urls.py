@@ -1,6 +1,8 @@
+"""Every route, under /api/v1/."""
+
 from django.urls import path
 
-from api import audit, comparisons, docs, errors, panel, records, reports, results, rounds, runs, studies
+from api import errors, jobs, panel, records, results, runs, schema, studies
 
 _STUDY, _RUN = "studies/<uuid:study_id>/", "runs/<uuid:run_id>/"
 
@@ -11,11 +13,11 @@ urlpatterns = [
     path(_STUDY + "file/", studies.File.as_view(), name="file"),
     path(_STUDY + "network.bif", studies.Network.as_view(), name="bif"),
     path(_STUDY + "records/", records.Records.as_view(), name="records"),
-    path(_STUDY + "audit/", audit.Audit.as_view(), name="audit"),
+    path(_STUDY + "audit/", studies.Audit.as_view(), name="audit"),
     path(_STUDY + "experts/", panel.Experts.as_view(), name="experts"),
     path(_STUDY + "invitations/", panel.Invitations.as_view(), name="invitations"),
-    path(_STUDY + "rounds/", rounds.Rounds.as_view(), name="rounds"),
-    path(_STUDY + "rounds/close/", rounds.Closing.as_view(), name="close-round"),
+    path(_STUDY + "rounds/", panel.Rounds.as_view(), name="rounds"),
+    path(_STUDY + "rounds/close/", panel.Closing.as_view(), name="close-round"),
     path(_STUDY + "runs/", runs.Runs.as_view(), name="runs"),
     path(_STUDY + "runs/<str:which>/results/", results.LatestResults.as_view(), name="latest-results"),
     path(_STUDY + "runs/<str:which>/tables/<str:name>.csv", results.LatestTable.as_view(), name="latest-table"),
@@ -23,12 +25,12 @@ urlpatterns = [
     path(_RUN + "release/", runs.Releasing.as_view(), name="release"),
     path(_RUN + "results/", results.Results.as_view(), name="results"),
     path(_RUN + "tables/<str:name>.csv", results.Table.as_view(), name="table"),
-    path(_RUN + "comparison/", comparisons.Comparison.as_view(), name="comparison"),
-    path(_RUN + "report.pdf", reports.pdf, name="pdf"),
-    path(_RUN + "report.docx", reports.docx, name="docx"),
-    path(_RUN + "report.xlsx", reports.xlsx, name="xlsx"),
-    path(_RUN + "bundle.zip", reports.bundle, name="bundle"),
-    path("schema/", docs.Schema.as_view(), name="schema"),
-    path("docs/", docs.browse, name="docs"),
+    path(_RUN + "comparison/", jobs.Comparison.as_view(), name="comparison"),
+    path(_RUN + "report.pdf", jobs.pdf, name="pdf"),
+    path(_RUN + "report.docx", jobs.docx, name="docx"),
+    path(_RUN + "report.xlsx", jobs.xlsx, name="xlsx"),
+    path(_RUN + "bundle.zip", jobs.bundle, name="bundle"),
+    path("schema/", schema.Schema.as_view(), name="schema"),
+    path("docs/", schema.browse, name="docs"),
     path("<path:rest>", errors.no_such_route, name="no-such-route"),
 ]

@@ -5,9 +5,9 @@ The rest of this package is the command line, which starts in `cli`.
 
 from collections.abc import Collection, Mapping
 from os import PathLike
-from typing import Any
 
 from engine.formats import load_any
+from engine.results import Results
 from engine.study.problems import StudyError
 from engine.study.schema import Study
 from engine.study.validation import validate
@@ -18,7 +18,7 @@ __version__ = VERSION
 
 
 def load(path: str | PathLike[str], *others: str | PathLike[str]) -> Study:
-    """The study in a YAML, JSON, .xlsx or Open-PSA file. Raises StudyError with all of its problems.
+    """Read the study in a YAML, JSON, .xlsx or Open-PSA file. Raises StudyError with all of its problems.
 
     An Open-PSA model may also be a folder, a zip archive or several paths. The study's `source` says what had to be
     assumed in reading it.
@@ -26,8 +26,8 @@ def load(path: str | PathLike[str], *others: str | PathLike[str]) -> Study:
     return load_any(path, *others)
 
 
-def analyse(study: Study | Mapping[str, Any], skip: Collection[str] = ()) -> dict[str, Any]:
-    """The results of a study from `load`, or of a study file's content as plain data. Raises StudyError.
+def analyse(study: Study | Mapping[str, object], skip: Collection[str] = ()) -> Results:
+    """Analyse a study from `load`, or a study file's content as plain data, into plain data. Raises StudyError.
 
     `skip` may name `inner-gates`, `cut-sets`, `importance`, `variations` and `monte-carlo`.
     """

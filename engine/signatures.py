@@ -7,7 +7,6 @@ from a source that they trust.
 import hashlib
 import json
 from collections.abc import Mapping
-from typing import Any
 
 FORMAT = "elicitree-sign-off/1"
 _PARTS = {"study_file": "study file", "results": "results"}
@@ -17,8 +16,10 @@ def sha256_of(text: str | bytes, salt: str = "") -> str:
     return hashlib.sha256(salt.encode() + (text.encode() if isinstance(text, str) else text)).hexdigest()
 
 
-def signed_content(particulars: Mapping[str, Any], *, full: tuple[str, str], pooled: tuple[str, str], salt: str) -> str:
-    """Canonical JSON of the particulars, with the hashes of the full and of the pooled study file and results.
+def signed_content(
+    particulars: Mapping[str, object], *, full: tuple[str, str], pooled: tuple[str, str], salt: str
+) -> str:
+    """Write the particulars as canonical JSON, with the hashes of the full and the pooled study file and results.
 
     The full ones are salted, since the text is shown to people who could otherwise test guesses at the ratings.
     """
@@ -29,7 +30,7 @@ def signed_content(particulars: Mapping[str, Any], *, full: tuple[str, str], poo
 def differences(
     content: str, study_file: str | bytes, results: str | bytes, *, is_pooled: bool, salt: str
 ) -> list[str]:
-    """Where these files, byte for byte, are not the ones that were signed. Pooled files need no salt."""
+    """Say where these files, byte for byte, are not the ones that were signed. Pooled files need no salt."""
     try:
         signed = json.loads(content)
         if signed["format"] != FORMAT:

@@ -1,20 +1,27 @@
-"""Which edition of a run its reader gets. A confidential study's reviewers get the pooled or the rounded one."""
+"""A run as its reader may see it. A confidential study's reviewers get the pooled or the rounded edition."""
 
 import hashlib
 import json
 import re
 from collections.abc import Iterable
+from datetime import datetime
+from functools import lru_cache
 from typing import Any
+from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
 from django.http import Http404
+from pydantic_core import from_json
 
+from engine.results.rounded import RoundedResults
 from engine.study.problems import Problem
 from engine.study.validation import examine
+from presentation.analysis import Analysis, RoundedAnalysis
 from studies import disclosure, files, unrated
 from studies.access import finished_runs_of, sees_experts
-from studies.documents import Document
+from studies.documents import Document, read_model
 from studies.models import Edition, Release, Run, Study
+from studies.stored_runs import read_stored
 
 # Runs know experts only by their codes. An event with such an id hides a message needlessly, which does no harm.
 _OF_AN_EXPERT = re.compile(r"\bE\d+\b")
@@ -26,7 +33,138 @@ ONLY_ROUNDED = (
 )
 
 
+def release_of(run: Run) -> Release | None:
+    """Fetch a run's release, if it has one, with what that shows filled in."""
+    release = Release.objects.filter(run=run.pk).first()
+    return release and disclosure.assessed(release)
+
+
+def dangers_of(run: Run) -> list[str]:
+    """Say how the pooled edition of a finished run could be tied to a person. For leads only."""
+    if release := release_of(run):
+        return list(release.dangers or ())
+    return [_PROVISIONAL] * bool(run.awaited) + disclosure.Disclosure(run).dangers()
+
+
+def edition_of(run: Run) -> Edition:
+    """Choose the edition for whoever `run.study` was fetched for. A run not released to them does not exist."""
+    if sees_experts(run.study):
+        return Edition.FULL
+    # Through the run, which keeps it, since a page may ask once for each event.
+    if not hasattr(run, "release"):
+        raise Http404
+    return disclosure.assessed(run.release).edition
+
+
+def is_rounded(run: Run | None) -> bool:
+    return run is not None and edition_of(run) == Edition.ROUNDED
+
+
+def editions_of(run: Run) -> list[Edition]:
+    """List the editions that the reader may ask for, the most guarded first."""
+    if not run.study.panel.is_confidential or not sees_experts(run.study):
+        return [edition_of(run)]
+    release = release_of(run)
+    return [Edition.ROUNDED] * bool(release and release.dangers) + [Edition.POOLED, Edition.FULL]
+
+
+def analysis_of(run: Run, edition: Edition | None = None) -> Analysis:
+    """Load a finished run, by default in its reader's edition.
+
+    The rounded edition is refused here, so that a page which knows nothing of it shows nothing.
+    """
+    assert run.status == Run.Status.DONE
+    if edition == Edition.ROUNDED:
+        return Analysis(rounded_analysis_of(run).file, from_json(results_of(run, edition)))
+    edition = edition or edition_of(run)
+    if edition == Edition.ROUNDED:
+        raise PermissionDenied(ONLY_ROUNDED)
+    return _load(run.pk, run.finished_at, edition == Edition.POOLED)
+
+
+# A finished run never changes, and reading a large one costs more than drawing its page.
+# A run that a restore has put back in the queue finishes again, and may then hold another study.
+@lru_cache(maxsize=6)
+def _load(run_id: UUID, finished_at: datetime | None, is_pooled: bool) -> Analysis:
+    return read_stored(run_id, is_pooled=is_pooled)
+
+
+def rounded_analysis_of(run: Run, results: RoundedResults | None = None) -> RoundedAnalysis:
+    """Load the rounded edition of a released run or, given its results, the one that a release would have."""
+    # The revision holds no expert and no answer.
+    file = read_model(run.study.revisions.get(number=run.revision_number).document)[0]
+    return RoundedAnalysis(file, results or from_json(results_of(run, Edition.ROUNDED)))
+
+
+def file_of(run: Run, edition: Edition | None = None) -> str:
+    """Give the frozen study file, by default in the reader's edition. The rounded edition has none."""
+    match edition or edition_of(run):
+        case Edition.FULL:
+            return run.study_file
+        case Edition.POOLED:
+            return run.pooled_file
+    raise PermissionDenied(ONLY_ROUNDED)
+
+
+def results_of(run: Run, edition: Edition | None = None) -> str:
+    """Give the results as JSON, by default in the reader's edition."""
+    match edition or edition_of(run):
+        case Edition.FULL:
+            return run.results
+        case Edition.POOLED:
+            return run.pooled_results
+    return Release.objects.values_list("rounded_results", flat=True).get(run=run.pk)
+
+
+def has_file_for_reader(study: Study) -> bool:
+    if sees_experts(study):
+        return True
+    run = finished_runs_of(study).first()
+    return run is not None and not is_rounded(run)
+
+
+def file_for_reader(study: Study) -> Document:
+    """Give the study as it stands or, to a reader who does not see its experts, the latest release's pooled file."""
+    if sees_experts(study):
+        return files.current_file(study)
+    run = finished_runs_of(study).first()
+    if run is None:
+        raise PermissionDenied("This study's panel is confidential, and no lead has released a run of it yet.")
+    document: Document = json.loads(file_of(run))
+    return document
+
+
+def for_reader(run: Run, edition: Edition | None = None) -> Run:
+    """Change the run in memory, so that it tells of no expert if its reader may not see them. Never save it."""
+    if not sees_experts(run.study):
+        # The hash of a file that the reader may not have would let them test guesses at it.
+        run.sha256 = run.pooled_sha256 if (edition or edition_of(run)) == Edition.POOLED else ""
+        run.cause, run.awaited = "", awaited_for(run.study, run.awaited)
+    return run
+
+
+def awaited_for(study: Study, awaited: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Give the awaited seats or, to a reader who does not see the experts, only how many count."""
+    if sees_experts(study):
+        return awaited
+    return [{"expert": "", "reason": "", "left_out": out} for out in sorted(seat["left_out"] for seat in awaited)]
+
+
+def problems_for(study: Study, problems: Iterable[Problem]) -> list[Problem]:
+    """Give the problems, without what they tell of experts if the reader may not see those."""
+    return list(problems) if sees_experts(study) else [_without_experts(problem) for problem in problems]
+
+
+def _without_experts(problem: Problem) -> Problem:
+    if problem.code == unrated.AWAITING:
+        return unrated.without_experts(problem)
+    if _IN_THE_PANEL.search(problem.where) or _OF_AN_EXPERT.search(f"{problem.where} {problem.message}"):
+        return Problem("confidential", "experts", _WITHHELD)
+    return problem
+
+
 def as_fields(pooled_file: str, pooled_results: str) -> dict[str, str]:
+    """Give the columns of a run that hold its pooled edition."""
     sha256 = hashlib.sha256(pooled_file.encode()).hexdigest()
     return {"pooled_file": pooled_file, "pooled_results": pooled_results, "pooled_sha256": sha256}
 
@@ -43,105 +181,3 @@ def ensure_pooled(run: Run) -> None:
     document, pooled_results = pooled(examine(json.loads(study_file))[0], json.loads(results))
     row.filter(pooled_sha256="").update(**as_fields(json.dumps(document), json.dumps(pooled_results)))
     run.refresh_from_db(fields=["pooled_sha256"])
-
-
-def release_of(run: Run) -> Release | None:
-    release = Release.objects.filter(run=run.pk).first()
-    return release and disclosure.worked_out(release)
-
-
-def dangers_of(run: Run) -> list[str]:
-    """How the pooled edition of a finished run could be tied to a person. For leads only."""
-    if release := release_of(run):
-        return list(release.dangers or ())
-    return [_PROVISIONAL] * bool(run.awaited) + disclosure.dangers_of_pooling(run)
-
-
-def edition_of(run: Run) -> Edition:
-    """The edition for whoever `run.study` was fetched for. A run that is not released to them does not exist."""
-    if sees_experts(run.study):
-        return Edition.FULL
-    # Through the run, which keeps it, since a page may ask once for each event.
-    if not hasattr(run, "release"):
-        raise Http404
-    return disclosure.worked_out(run.release).edition
-
-
-def is_rounded(run: Run | None) -> bool:
-    return run is not None and edition_of(run) == Edition.ROUNDED
-
-
-def editions_of(run: Run) -> list[Edition]:
-    """Those that the reader may ask for, the most guarded first."""
-    if not run.study.panel.is_confidential or not sees_experts(run.study):
-        return [edition_of(run)]
-    release = release_of(run)
-    return [Edition.ROUNDED] * bool(release and release.dangers) + [Edition.POOLED, Edition.FULL]
-
-
-def file_of(run: Run, edition: Edition | None = None) -> str:
-    """The frozen study file, by default in the reader's edition. The rounded edition has none."""
-    match edition or edition_of(run):
-        case Edition.FULL:
-            return run.study_file
-        case Edition.POOLED:
-            ensure_pooled(run)
-            return run.pooled_file
-    raise PermissionDenied(ONLY_ROUNDED)
-
-
-def results_of(run: Run, edition: Edition | None = None) -> str:
-    """The results as JSON, by default in the reader's edition."""
-    match edition or edition_of(run):
-        case Edition.FULL:
-            return run.results
-        case Edition.POOLED:
-            ensure_pooled(run)
-            return run.pooled_results
-    return Release.objects.values_list("rounded_results", flat=True).get(run=run.pk)
-
-
-def has_file_for_reader(study: Study) -> bool:
-    if sees_experts(study):
-        return True
-    run = finished_runs_of(study).first()
-    return run is not None and not is_rounded(run)
-
-
-def file_for_reader(study: Study) -> Document:
-    """The study as it stands or, for a reader who does not see its experts, the pooled file of the latest release."""
-    if sees_experts(study):
-        return files.current_file(study)
-    run = finished_runs_of(study).first()
-    if run is None:
-        raise PermissionDenied("This study's panel is confidential, and no lead has released a run of it yet.")
-    document: Document = json.loads(file_of(run))
-    return document
-
-
-def for_reader(run: Run, edition: Edition | None = None) -> Run:
-    """The run, changed in memory so that it tells of no expert if its reader may not see them. Never save it."""
-    if not sees_experts(run.study):
-        ensure_pooled(run)
-        # The hash of a file that the reader may not have would let them test guesses at it.
-        run.sha256 = run.pooled_sha256 if (edition or edition_of(run)) == Edition.POOLED else ""
-        run.cause, run.awaited = "", awaited_for(run.study, run.awaited)
-    return run
-
-
-def awaited_for(study: Study, awaited: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    if sees_experts(study):
-        return awaited
-    return [{"expert": "", "reason": "", "left_out": out} for out in sorted(seat["left_out"] for seat in awaited)]
-
-
-def problems_for(study: Study, problems: Iterable[Problem]) -> list[Problem]:
-    return list(problems) if sees_experts(study) else [_without_experts(problem) for problem in problems]
-
-
-def _without_experts(problem: Problem) -> Problem:
-    if problem.code == unrated.AWAITING:
-        return unrated.without_experts(problem)
-    if _IN_THE_PANEL.search(problem.where) or _OF_AN_EXPERT.search(f"{problem.where} {problem.message}"):
-        return Problem("confidential", "experts", _WITHHELD)
-    return problem

@@ -1,9 +1,8 @@
-"""Reading a finished run's row, with no regard to who may see it. Pages go through `reading.analysis_of`."""
+"""Reading a finished run's row, with no regard to who may see it. Pages go through `editions.analysis_of`."""
 
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 from uuid import UUID
 
 from pydantic import ValidationError
@@ -11,20 +10,21 @@ from pydantic_core import from_json
 
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
+from presentation.analysis import Analysis
 from studies.documents import Document
 from studies.models import Run
 
 
-def read_stored(
-    run_id: UUID, file_column: str = "study_file", results_column: str = "results"
-) -> tuple[StudyFile, Document]:
-    study_file, results = Run.objects.values_list(file_column, results_column).get(pk=run_id)
+def read_stored(run_id: UUID, *, is_pooled: bool = False) -> Analysis:
+    """Read a run's full or pooled study file and results."""
+    columns = ("pooled_file", "pooled_results") if is_pooled else ("study_file", "results")
+    study_file, results = Run.objects.values_list(*columns).get(pk=run_id)
     with collector_paused():
-        return _read_checked(from_json(study_file)), from_json(results)
+        return Analysis(_read_checked(from_json(study_file)), from_json(results))
 
 
-def _read_checked(document: dict[str, Any]) -> StudyFile:
-    """A run's file passed every check when it was frozen. Only one that this version would refuse needs them again."""
+def _read_checked(document: Document) -> StudyFile:
+    """Read a file that passed every check when it was frozen. Only one that this version refuses needs them again."""
     try:
         terms = StudyFile.model_validate({"scale": document["scale"]}).terms
         return StudyFile.model_validate(document, context=terms)
@@ -34,7 +34,7 @@ def _read_checked(document: dict[str, Any]) -> StudyFile:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Reading a large study makes a few hundred thousand objects, and the collector would walk them again and again."""
+    """Pause the garbage collector, which would walk a large study's objects again and again as they are made."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -1,12 +1,14 @@
+"""`elicitree verify`: check a bundle, and print what was found."""
+
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from elicitree.problems import print_problems
+from elicitree.commands import print_problems
 from engine.signatures import sha256_of
 from engine.study.problems import StudyError, shown
 from engine.verifying.bundles import RESULTS, STUDY, VERIFIED
-from engine.verifying.checking import Verification, verify
+from engine.verifying.verification import Verification, verify
 from engine.version import VERSION
 
 _HOLDS, _ALTERED, _NO_BUNDLE, _COMPUTES_OTHERWISE = 0, 1, 2, 3
@@ -31,6 +33,7 @@ def run(options: Namespace) -> int:
 
 
 def _identity(found: Verification) -> Iterator[str]:
+    """Say which run the bundle holds, with its hashes and its sign-offs."""
     bundle = found.bundle
     if not bundle.manifest:
         return
@@ -69,7 +72,7 @@ def _conclusion(found: Verification, status: int) -> Iterator[str]:
 
 
 def _provenance(found: Verification) -> Iterator[str]:
-    """Whoever edits a bundle can redo its hashes, so only one from elsewhere shows whose it is."""
+    """Say how far the bundle's origin is confirmed. Whoever edits one can redo the hashes in it."""
     signed = found.bundle.sign_offs.keys()
     if unconfirmed := len(signed - found.confirmed):
         which = "the sign-off" if len(signed) == 1 else f"{unconfirmed} of the {len(signed)} sign-offs"

@@ -1,18 +1,19 @@
-"""A study in, its results out. Start at `results.analyse`, which calls each step in turn.
+"""A study in, its results out. Start at `steps.analyse`, which calls each step in turn.
 
-The entry points load on first use, since they need Numba and `pooling` does not.
+`trees` solves the gates and outcomes, `figures` and `risk` make results of those, and `network`, `robustness` and
+`monte_carlo` add their sections. `pooling` and `rounding` make the editions that a confidential panel's reviewers get,
+and `comparing` compares two analyses. The entry points load on first use, since they need Numba and those do not.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from engine.analysis.results import SKIPPABLE, analyse
-    from engine.analysis.scenarios import posteriors
-    from engine.analysis.warming import warm_up
+    from engine.analysis.network import posteriors
+    from engine.analysis.steps import SKIPPABLE, analyse, warm_up
 
 __all__ = ["SKIPPABLE", "analyse", "posteriors", "warm_up"]
-_MODULES = {"SKIPPABLE": "results", "analyse": "results", "posteriors": "scenarios", "warm_up": "warming"}
+_MODULES = {"SKIPPABLE": "steps", "analyse": "steps", "warm_up": "steps", "posteriors": "network"}
 
 
 def __getattr__(name: str) -> Any:

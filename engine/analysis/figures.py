@@ -1,26 +1,25 @@
-"""The parts of the results, as plain JSON data."""
+"""Making the results of single elements from what the evaluation found."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
 
-from engine.evaluation.apart import Enclosed
-from engine.evaluation.cut_sets import CutSets
+from engine.evaluation.cut_sets import CutSets as FoundCutSets
 from engine.evaluation.importance import ratio
+from engine.evaluation.module_bounds import Enclosed
 from engine.evaluation.ranking import ranks
-from engine.evaluation.results import Cuts
-from engine.judgement.events import EventValue
+from engine.evaluation.subjects import Cuts
+from engine.judgement.events import Estimate, EventValue
 from engine.judgement.fuzzy import FloatArray, alpha_levels, score
+from engine.results import CommonCauseResult, CutSet, CutSets, EventResult, Fuzzy, OptionalSections, Result, Value
 from engine.study.common_causes import parts_of
 from engine.study.schema import Event, Method, Study
-
-Figures = dict[str, Any]
 
 
 @cache
 def integration_weights(rule: str, count: int) -> FloatArray:
+    """Give each α level its share in an integral, by Simpson's or the trapezoid rule."""
     weights = np.full(count, 2.0)
     if rule == "simpson":
         weights[1::2] = 4.0
@@ -28,7 +27,8 @@ def integration_weights(rule: str, count: int) -> FloatArray:
     return np.asarray(weights / weights.sum())
 
 
-def value_figures(point: float, cuts: Cuts, method: Method, unit: str | None = None) -> Figures:
+def fuzzy_of(cuts: Cuts, method: Method) -> Fuzzy:
+    """List the cuts, and integrate their ends over α."""
     ends = cuts.ends.reshape(2, -1)
     # Rounding can cross the two ends of a cut that has no width.
     lower, upper = np.minimum(*ends).tolist(), np.maximum(*ends).tolist()
@@ -36,7 +36,7 @@ def value_figures(point: float, cuts: Cuts, method: Method, unit: str | None = N
     # The weights' rounding must not move the integral of a constant.
     lower_integral = min(max(integrals[0], lower[0]), lower[-1])
     upper_integral = min(max(integrals[1], upper[-1]), upper[0])
-    fuzzy = {
+    return {
         "support": [lower[0], upper[0]],
         "core": [lower[-1], upper[-1]],
         "cuts": list(map(list, zip(alpha_levels(method.alpha_levels).tolist(), lower, upper, strict=True))),
@@ -45,60 +45,70 @@ def value_figures(point: float, cuts: Cuts, method: Method, unit: str | None = N
         "value": (lower_integral + upper_integral) / 2,
         "exact": cuts.exact,
     }
-    return {"point": float(point), "fuzzy": fuzzy} | ({} if unit is None else {"unit": unit})
 
 
-def enclosed_figures(found: Enclosed, method: Method, unit: str | None = None) -> Figures:
-    figures = value_figures(found.point[1], found.cuts, method, unit)
-    return figures if found.has_exact_point else with_point_bounds(figures, found.point[0])
+def result_of(point: float, cuts: Cuts, method: Method, unit: str | None = None, lowest: float | None = None) -> Result:
+    """Put a point and its fuzzy value side by side. Given `lowest`, the point is only an upper bound."""
+    result: Result = {"point": float(point), "fuzzy": fuzzy_of(cuts, method)}
+    if unit is not None:
+        result["unit"] = unit
+    if lowest is not None:
+        result["point_bounds"] = [lowest, result["point"]]
+        # The fuzzy value becomes an upper bound too, so that no verdict is too kind.
+        result["fuzzy"] |= {"value": result["fuzzy"]["upper_integral"], "exact": False}
+    return result
 
 
-def with_point_bounds(figures: Figures, low: float) -> Figures:
-    """The point is an upper bound. The fuzzy value becomes one too, so that no verdict is too kind."""
-    fuzzy = figures["fuzzy"] | {"value": figures["fuzzy"]["upper_integral"], "exact": False}
-    return figures | {"point_bounds": [low, figures["point"]], "fuzzy": fuzzy}
+def enclosed_result(found: Enclosed, method: Method, unit: str | None = None) -> Result:
+    """Make the result of logic that was too large for one diagram."""
+    return result_of(found.point[1], found.cuts, method, unit, None if found.has_exact_point else found.point[0])
 
 
-def lowest_point(figures: Figures) -> float:
-    return float(figures.get("point_bounds", [figures["point"]])[0])
+def add_ranks(values: Sequence[Value], method: Method) -> None:
+    """Rank these among themselves, by the figure that the method puts first."""
+    headlines = (one["point"] if method.headline == "point" else one["fuzzy"]["value"] for one in values)
+    for value, rank in zip(values, ranks(headlines), strict=True):
+        value["rank"] = rank
 
 
-def add_ranks(results: Sequence[Figures], method: Method) -> None:
-    """Rank these results among themselves, by the figure that the method puts first."""
-    headlines = (one["point"] if method.headline == "point" else one["fuzzy"]["value"] for one in results)
-    for figures, rank in zip(results, ranks(headlines), strict=True):
-        figures["rank"] = rank
-
-
-def event_figures(event: Event, judged: EventValue, method: Method) -> Figures:
-    cuts = Cuts(judged.value.cuts.ravel(), exact=True)
-    figures = value_figures(judged.value.point, cuts, method, event.unit if event.is_frequency else None)
+def event_result(event: Event, judged: EventValue, method: Method) -> EventResult:
+    result: EventResult = {"point": float(judged.value.point), "fuzzy": _exact_fuzzy(judged.value, method)}
+    if event.is_frequency and event.unit is not None:
+        result["unit"] = event.unit
     if pooled := judged.pooled:
-        figures["aggregate"] = list(pooled.aggregate)
-        figures["score"] = score(pooled.aggregate, method.score)
-        figures["shares"] = pooled.shares
-        figures["agreement"] = pooled.agreement
+        result["aggregate"] = list(pooled.aggregate)
+        result["score"] = score(pooled.aggregate, method.score)
+        result["shares"] = pooled.shares
+        result["agreement"] = pooled.agreement
         if pooled.split:
-            figures["split"] = True
+            result["split"] = True
     if combined := judged.combined:
-        figures |= {"belief": combined.belief, "plausibility": combined.plausibility, "conflict": combined.conflict}
+        result |= {"belief": combined.belief, "plausibility": combined.plausibility, "conflict": combined.conflict}
     if judged.prior:
-        figures["prior"] = float(judged.prior.value.point)
-    return figures
+        result["prior"] = float(judged.prior.value.point)
+    return result
 
 
-def cause_figures(study: Study, values: Mapping[str, EventValue]) -> Figures:
-    """Each common-cause group's parts, from the values of those."""
-    groups: Figures = {cause.id: {"parts": {}} for cause in study.common_causes}
+def cause_results(study: Study, parts: Mapping[str, EventValue]) -> OptionalSections:
+    """List each common-cause group's parts with their values, if the study has groups."""
+    groups = {cause.id: CommonCauseResult(parts={}) for cause in study.common_causes}
     for name, part in parts_of(study).items():
-        value = values[name].value
-        figures = value_figures(value.point, Cuts(value.cuts.ravel(), exact=True), study.method)
-        groups[part.group]["parts"][name] = {"members": list(part.members), "share": part.share, **figures}
-    return groups
+        groups[part.group]["parts"][name] = {
+            "members": list(part.members),
+            "share": part.share,
+            "point": float(parts[name].value.point),
+            "fuzzy": _exact_fuzzy(parts[name].value, study.method),
+        }
+    return {"common_causes": groups} if parts else {}
 
 
-def cut_set_figures(cut_sets: CutSets, position: Mapping[str, int]) -> Figures:
-    listed = [
+def _exact_fuzzy(estimate: Estimate, method: Method) -> Fuzzy:
+    return fuzzy_of(Cuts(estimate.cuts.ravel(), exact=True), method)
+
+
+def cut_set_results(cut_sets: FoundCutSets, position: Mapping[str, int]) -> CutSets:
+    """Rank a gate's cut sets, each with its events in the order of the file."""
+    listed: list[CutSet] = [
         {
             "events": sorted(cut_set.events, key=position.__getitem__),
             "probability": cut_set.probability,

@@ -4,23 +4,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.analysis.figures import Figures, value_figures
+from engine.analysis.figures import result_of
+from engine.analysis.risk import verdicts_of
 from engine.analysis.trees import sums_bounds
-from engine.analysis.verdicts import verdicts_of
-from engine.evaluation.bounds import can_search
-from engine.evaluation.corners import corners_of
-from engine.evaluation.directions import true_directions
-from engine.evaluation.results import Cuts, Subject, cuts_given, point_of, subject_of, summed_cuts
+from engine.evaluation.bounds import can_search, corners_of, true_directions
 from engine.evaluation.sensitivity import slopes
+from engine.evaluation.subjects import Cuts, Subject, cuts_given, point_of, subject_of, summed_cuts
 from engine.evaluation.vectors import Inputs
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.compiled import BoolArray, IntArray
 from engine.logic.model import Logic
+from engine.results import VariedResult
 from engine.study.common_causes import parts_of
 from engine.study.criteria import Limits
 from engine.study.schema import Event, EventTree, Group, Method, Outcome, Study, Threat
 
-LEADERS = 3
+_LEADERS = 3
 _EQUAL_WITHIN = 1e-9
 # Work is counted in nodes × vectors, not in seconds, so that a study always gives the same results.
 _WORK_TO_START = 2**17
@@ -31,6 +30,8 @@ _MOST_WORK_FOR_FWI = 2**20
 
 @dataclass(frozen=True)
 class Prepared:
+    """A result's diagram, with the way in which each event moves it."""
+
     subject: Subject
     directions: IntArray
 
@@ -43,7 +44,7 @@ class Prepared:
 
     @property
     def work(self) -> int:
-        """To find its bounds once."""
+        """The work of finding its bounds once."""
         inputs = self.subject.inputs
         searched = len(corners_of(inputs, self.directions).searched) if self.is_searchable else 1
         return len(self.subject.diagram) * inputs.ends.width << searched
@@ -67,15 +68,17 @@ class Focus:
         parts = [cuts_given(part.at(inputs), part.directions, with_changes=self.by_fwi) for part in self.parts]
         return summed_cuts(parts, self.whole.subject.ceiling) if len(parts) > 1 else parts[0]
 
-    def figure(self, inputs: Inputs, cuts: Cuts, method: Method) -> Figures:
+    def result(self, inputs: Inputs, cuts: Cuts, method: Method) -> VariedResult:
         subject = self.whole.at(inputs)
-        figures = value_figures(point_of(subject), cuts, method)
-        verdict = {"verdict": verdicts_of(figures, self.limits)} if self.limits else {}
+        value = result_of(point_of(subject), cuts, method)
+        point, fuzzy = value["point"], value["fuzzy"]["value"]
         leaders = _greatest(self.causes, self._contributions(subject, cuts))
-        return {"point": figures["point"], "fuzzy": figures["fuzzy"]["value"], **verdict, "leaders": leaders}
+        if self.limits:
+            return {"point": point, "fuzzy": fuzzy, "verdict": verdicts_of(value, self.limits), "leaders": leaders}
+        return {"point": point, "fuzzy": fuzzy, "leaders": leaders}
 
     def _contributions(self, subject: Subject, cuts: Cuts) -> FloatArray:
-        """Each cause's fwi where the cuts carry it, and otherwise its reduction, which ranks as criticality does."""
+        """Give each cause's fwi where the cuts carry it, or else its reduction, which ranks as criticality does."""
         if cuts.changes is None or not self.causes:
             at = subject.inputs.points
             return np.asarray((at.p * slopes(subject.diagram, at))[self.levels, 0])
@@ -83,6 +86,7 @@ class Focus:
 
 
 def focus_of(study: Study, logic: Logic, inputs: Inputs, may_have_width: BoolArray) -> list[Focus]:
+    """Prepare each result in the study's focus. Raises TooLargeError."""
     names = (*(event.id for event in study.events), *parts_of(study))
     position, limits = {name: index for index, name in enumerate(names)}, dict(study.all_limits)
 
@@ -112,9 +116,9 @@ def _is_frequency(study: Study, id: str) -> bool:
 
 
 def _greatest(events: list[str], contributions: FloatArray) -> list[str]:
-    """Of those above 0. Ties go by the order of the file, so that rounding never changes the leader."""
+    """Name the leaders among those above 0. Ties go by the order of the file, so that rounding changes none."""
     left, leaders = contributions.copy(), list[str]()
-    while len(leaders) < LEADERS and (greatest := left.max(initial=0.0)) > 0:
+    while len(leaders) < _LEADERS and (greatest := left.max(initial=0.0)) > 0:
         first = int((left >= greatest * (1 - _EQUAL_WITHIN)).argmax())
         leaders.append(events[first])
         left[first] = 0.0

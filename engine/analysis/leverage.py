@@ -5,26 +5,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.analysis.figures import Figures, integration_weights
+from engine.analysis.figures import integration_weights
 from engine.analysis.focus import Focus, Prepared
+from engine.evaluation.importance import bounds_with, points_with
 from engine.evaluation.ranking import ranks
-from engine.evaluation.results import Subject, cuts_given, point_of
-from engine.evaluation.substitutes import bounds_with, points_with
+from engine.evaluation.subjects import Subject, cuts_given, point_of
 from engine.evaluation.vectors import Inputs, Vectors, has_width
 from engine.judgement.fuzzy import FloatArray
+from engine.results import Swing
 from engine.study.common_causes import parts_in, valued_members
 from engine.study.schema import Event, Method, Study
 
 
-def leverage_of(study: Study, focus: Focus, lowest: Inputs, highest: Inputs) -> list[Figures]:
-    """For the rated events that the result depends on, the greatest swing first."""
+def leverage_of(study: Study, focus: Focus, lowest: Inputs, highest: Inputs) -> list[Swing]:
+    """List the swings of the rated events that the result depends on, the greatest first."""
     own = {event for part in (focus.whole, *focus.parts) for event in part.subject.events}
     events = [event.id for event in study.events if event.ratings and event.id in own]
     lows, highs = (
         _of_events(study, focus, events, answers) | _of_members(study, focus, own, answers)
         for answers in (lowest, highest)
     )
-    rows: list[Figures] = [
+    rows: list[Swing] = [
         {"event": id, "low": lows[id], "high": highs[id], "swing": abs(highs[id] - lows[id])}
         for id in (event.id for event in study.events if event.id in lows)
     ]
@@ -33,6 +34,7 @@ def leverage_of(study: Study, focus: Focus, lowest: Inputs, highest: Inputs) -> 
 
 
 def _of_events(study: Study, focus: Focus, events: Sequence[str], answers: Inputs) -> dict[str, float]:
+    """Compute the headline figure with each event in turn at its value in `answers`."""
     if not events:
         return {}
     if study.method.headline == "point":
@@ -41,7 +43,7 @@ def _of_events(study: Study, focus: Focus, events: Sequence[str], answers: Input
 
 
 def _of_members(study: Study, focus: Focus, own: Set[str], answers: Inputs) -> dict[str, float]:
-    """An answer on a member moves all parts of its group at once, so each group takes an evaluation of its own."""
+    """Do the same for rated members of common-cause groups, whose answers move all parts of their group at once."""
     figures: dict[str, float] = {}
     for cause in study.common_causes:
         rated = [event.id for event in valued_members(study, cause) if event.ratings]
@@ -89,5 +91,6 @@ def _integrated(method: Method, focus: Focus, ends: FloatArray) -> FloatArray:
 
 
 def _by_event(part: Prepared, events: Sequence[str], by_level: FloatArray, unmoved: FloatArray) -> FloatArray:
+    """Pick each event's row, or `unmoved` for one that is not in this diagram."""
     rows = dict(zip(part.subject.events, by_level, strict=True))
     return np.array([rows.get(event, unmoved) for event in events])

@@ -1,12 +1,11 @@
-"""The Monte Carlo part of the results."""
+"""The Monte Carlo section of the results, and its warnings."""
 
 from collections.abc import Collection, Mapping, Sequence
 
-from engine.analysis.figures import Figures
 from engine.judgement.events import EventValue
 from engine.logic.model import Logic
-from engine.sampling.simulation import Simulation
-from engine.sampling.summary import summary_of
+from engine.results import MonteCarloResults, OptionalSections
+from engine.sampling.simulation import Simulation, summary_of
 from engine.sampling.variables import Variables
 from engine.study.problems import Problem, listed
 from engine.study.schema import Study
@@ -16,8 +15,8 @@ _MOST_NAMED = 8
 
 def monte_carlo_results(
     study: Study, logic: Logic, values: Mapping[str, EventValue], without: Collection[str] = ()
-) -> tuple[Figures, list[Problem]]:
-    """The results' `monte_carlo` key, if the study asks for it. `without` names results that have no diagram."""
+) -> tuple[OptionalSections, list[Problem]]:
+    """Draw and summarise the samples, if the study asks for them. `without` names results that have no diagram."""
     if (settings := study.monte_carlo) is None:
         return {}, []
     variables = Variables(study, values, logic.draws, settings.seed)
@@ -36,8 +35,10 @@ def monte_carlo_results(
         warnings.append(_cut_off(simulation.cut_off, settings.samples))
     if simulation.skipped:
         warnings.append(_skipped(simulation.skipped, settings.samples))
-    figures = {"samples": settings.samples, "seed": settings.seed, "sampled": sampled, "fixed": fixed}
-    return {"monte_carlo": figures | {"results": results}}, warnings
+    section = MonteCarloResults(
+        samples=settings.samples, seed=settings.seed, sampled=sampled, fixed=fixed, results=results
+    )
+    return {"monte_carlo": section}, warnings
 
 
 def _has_width(value: EventValue) -> bool:

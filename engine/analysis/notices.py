@@ -1,43 +1,61 @@
-"""The warnings that an analysis gives beside its figures, and the errors that stop it."""
+"""The warnings that an analysis gives beside its figures, and the errors that stop it.
+
+The first four look for their own occasion. The others only word what their callers have found.
+"""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from engine.evaluation.bounds import ALWAYS_SEARCHED
 from engine.judgement.weights import CONSISTENT_UP_TO
+from engine.results import Weighting
+from engine.study.paths import missing_branch
 from engine.study.problems import Problem, StudyError, listed
-from engine.study.schema import CommonCause, Event, Gate, Scenario
+from engine.study.schema import Event, Scenario, Study
+from engine.study.values import parse_step
 
 
-def inconsistent_comparisons(ratio: float) -> Problem:
-    message = (
-        f"The comparisons of the experts contradict each other: their consistency ratio is {ratio:.3g}, "
-        f"above {CONSISTENT_UP_TO}. Review them before you rely on the weights."
-    )
-    return Problem("inconsistent-comparisons", "method.pairwise", message)
-
-
-def unnormalised_factors(causes: Iterable[CommonCause]) -> list[Problem]:
-    """Published alpha factors are rounded, so a sum near 1 passes."""
-    return [
-        Problem(
-            "factors-scaled",
-            f"common_causes.{cause.id}",
-            f"The alpha factors of common-cause group {cause.id} add up to {total:.4g}, not 1. Only their ratios "
-            "count, so they act as if scaled to 1. Check them for a slip.",
+def inconsistent_comparisons(weighting: Weighting) -> Iterator[Problem]:
+    if (ratio := weighting.get("consistency_ratio", 0.0)) > CONSISTENT_UP_TO:
+        message = (
+            f"The comparisons of the experts contradict each other: their consistency ratio is {ratio:.3g}, "
+            f"above {CONSISTENT_UP_TO}. Review them before you rely on the weights."
         )
-        for cause in causes
-        if cause.model == "alpha" and abs((total := math.fsum(cause.factors)) - 1) > 0.005
-    ]
+        yield Problem("inconsistent-comparisons", "method.pairwise", message)
 
 
-def incomplete_tree(tree: str, branch: list[str]) -> Problem:
-    missing = f"the branch with {listed(branch, most=20)}" if branch else "any branch"
-    message = (
-        f"No outcome of event tree {tree} covers {missing}, so its outcomes may add up "
-        "to less than its initiator. Add an outcome for each branch that can happen."
-    )
-    return Problem("incomplete-tree", f"event_trees.{tree}", message)
+def unnormalised_factors(study: Study) -> Iterator[Problem]:
+    for cause in study.common_causes:
+        # Published alpha factors are rounded, so a sum near 1 passes.
+        if cause.model == "alpha" and abs((total := math.fsum(cause.factors)) - 1) > 0.005:
+            message = (
+                f"The alpha factors of common-cause group {cause.id} add up to {total:.4g}, not 1. Only their ratios "
+                "count, so they act as if scaled to 1. Check them for a slip."
+            )
+            yield Problem("factors-scaled", f"common_causes.{cause.id}", message)
+
+
+def incomplete_trees(study: Study) -> Iterator[Problem]:
+    for tree in study.event_trees:
+        if (branch := missing_branch([outcome.path for outcome in tree.outcomes])) is not None:
+            missing = f"the branch with {listed(branch, most=20)}" if branch else "any branch"
+            message = (
+                f"No outcome of event tree {tree.id} covers {missing}, so its outcomes may add up "
+                "to less than its initiator. Add an outcome for each branch that can happen."
+            )
+            yield Problem("incomplete-tree", f"event_trees.{tree.id}", message)
+
+
+def fixed_chances(study: Study) -> Iterator[Problem]:
+    for gate in study.gates if study.timeline else ():
+        if any(parse_step(step)[2] for step in gate.steps) and gate.chance_events:
+            message = (
+                f"Gate {gate.id} reads the previous step, and takes a chance from "
+                f"{listed(gate.chance_events, most=8)}. An event used as a chance is not drawn afresh at each step, so "
+                "the chance does not build up over time as a number would. If it is meant as a chance per step, write "
+                "it as a number."
+            )
+            yield Problem("fixed-chance", f"gates.{gate.id}", message)
 
 
 def fwi_skipped(section: str, id: str) -> Problem:
@@ -96,15 +114,6 @@ def mixed_matrix(units: Iterable[str | None]) -> Problem:
         f"{listed(unit or 'probability' for unit in units)}. Give the matrix a unit, or the outcomes the same one."
     )
     return Problem("mixed-matrix", "risk_matrix", message)
-
-
-def fixed_chance(gate: Gate) -> Problem:
-    message = (
-        f"Gate {gate.id} reads the previous step, and takes a chance from {listed(gate.chance_events, most=8)}. "
-        "An event used as a chance is not drawn afresh at each step, so the chance does not build up over time as a "
-        "number would. If it is meant as a chance per step, write it as a number."
-    )
-    return Problem("fixed-chance", f"gates.{gate.id}", message)
 
 
 def certain_over(event: Event) -> Problem:

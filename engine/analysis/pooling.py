@@ -4,58 +4,49 @@ This module does not load Numba.
 """
 
 import math
-from typing import Any
 
 from engine.evaluation.ranking import ranks
-from engine.judgement.masses import combine
-from engine.study.criteria import VERDICTS, result_verdict
-from engine.study.parts import as_document
+from engine.results import PANEL, MonteCarloResults, Results, Robustness, SampleSummary, Swing, VariedResult, WithoutOne
+from engine.results.markers import for_reviewers
+from engine.results.verdicts import gravity, limit_verdict
+from engine.study.parts import Document, as_document
 from engine.study.schema import Event, Mass, Method, Study
-
-PANEL = "PANEL"
-Document = dict[str, Any]
+from engine.study.sources.masses import combine
 
 
-def pooled(study: Study, results: Document) -> tuple[Document, Document]:
-    """The pooled study file, and its results.
+def pooled(study: Study, results: Results) -> tuple[Document, Results]:
+    """Make the pooled study file, and its results.
 
     They are those of an analysis of that file, and what only the whole panel could show: `robustness`, `leverage`,
-    and where it is split or in conflict. The given results are not changed, but share their other parts with these.
+    and where it is split or in conflict. The given results are not changed, but share some parts with these.
     """
+    has_panel = any(event.ratings or event.masses for event in study.events)
+    # The markers on the types say what stays. What follows adds only figures that tell of no single expert.
+    shown = for_reviewers(Results, results) | {"pooled": True}
+    if has_panel:
+        shown["experts"] = {PANEL: {"weight": 1.0}}
+    if "robustness" in shown:
+        shown["robustness"] = _with_ranges(shown["robustness"], results["robustness"])
+    if "leverage" in shown:
+        shown["leverage"] = {id: _ranked(rows) for id, rows in results["leverage"].items()}
+    if "monte_carlo" in shown:
+        shown["monte_carlo"] = _with_samples(study, shown["monte_carlo"], results["monte_carlo"])
+    return _pooled_file(study, results, has_panel), shown
+
+
+def _pooled_file(study: Study, results: Results, has_panel: bool) -> Document:
     document = as_document(study)
-    results = results | {"events": dict(results["events"])}
     for event, entry in zip(study.events, document["events"], strict=True):
         entry.pop("rationales", None)
         if event.ratings is not None:
-            figures = results["events"][event.id]
-            entry["ratings"] = {PANEL: list(figures["aggregate"])}
-            results["events"][event.id] = figures | {"shares": {PANEL: 1.0}, "agreement": None}
+            entry["ratings"] = {PANEL: list(results["events"][event.id]["aggregate"])}
         elif event.masses is not None:
             del entry["masses"]
             entry |= _pooled_masses(event, study)
-    has_panel = any(event.ratings or event.masses for event in study.events)
     document["experts"] = [{"id": PANEL, "label": "The panel, pooled"}] if has_panel else []
     method = {key: value for key, value in document["method"].items() if key not in ("pairwise", "calibration")}
     document["method"] = method | {"weighting": "equal", "profile_scores": Method().profile_scores}
-    results |= {
-        "experts": {PANEL: {"weight": 1.0}} if has_panel else {},
-        "weighting": {"method": "equal"},
-        "warnings": [one for one in results["warnings"] if one["code"] != "inconsistent-comparisons"],
-        "pooled": True,
-    }
-    if "robustness" in results:
-        results["robustness"] = _pooled_robustness(results["robustness"])
-    if "leverage" in results:
-        results["leverage"] = {id: _ranked(rows) for id, rows in results["leverage"].items()}
-    if "monte_carlo" in results and _samples_experts(study, results["monte_carlo"]["sampled"]):
-        results["monte_carlo"] = results["monte_carlo"] | {"results": {}, "withheld": True}
-    return document, results
-
-
-def _samples_experts(study: Study, sampled: list[str]) -> bool:
-    """Samples are drawn expert by expert, so a histogram has a hump for each answer, as large as its share."""
-    ids = set(sampled)
-    return any(one.ratings or one.masses for one in (study.valued(event) for event in study.events if event.id in ids))
+    return document
 
 
 def _pooled_masses(event: Event, study: Study) -> Document:
@@ -68,30 +59,33 @@ def _pooled_masses(event: Event, study: Study) -> Document:
     return {"probability": [combined.belief, combined.belief, combined.plausibility, combined.plausibility]}
 
 
-def _pooled_robustness(robustness: Document) -> Document:
-    left_out = [one["figures"] for one in robustness["variations"] if one["kind"] == "without"]
-    computed = [figures for figures in left_out if figures is not None]
-    return robustness | {
-        "variations": [one for one in robustness["variations"] if one["kind"] != "without"],
-        "without_one": {
-            id: _range(base, [figures[id] for figures in computed])
-            for id, base in robustness["base"].items()
-            if computed
-        },
-        "without_one_skipped": len(left_out) - len(computed),
-    }
+def _with_ranges(shown: Robustness, full: Robustness) -> Robustness:
+    """Add each result's range over the variations that leave out an expert."""
+    left_out = [one["figures"] for one in full["variations"] if one["kind"] == "without"]
+    computed = [results for results in left_out if results is not None]
+    ranges = {id: _range(base, [one[id] for one in computed]) for id, base in full["base"].items() if computed}
+    return shown | {"without_one": ranges, "without_one_skipped": len(left_out) - len(computed)}
 
 
-def _range(base: Document, figures: list[Document]) -> Document:
-    verdicts = set(filter(None, map(result_verdict, figures)))
+def _range(base: VariedResult, varied: list[VariedResult]) -> WithoutOne:
+    points, fuzzy_values = [one["point"] for one in varied], [one["fuzzy"] for one in varied]
     return {
-        "count": len(figures),
-        **{key: [min(one[key] for one in figures), max(one[key] for one in figures)] for key in ("point", "fuzzy")},
-        "verdicts": sorted(verdicts, key=VERDICTS.index),
-        "leader_changes": any(one["leaders"][:1] != base["leaders"][:1] for one in figures),
+        "count": len(varied),
+        "point": [min(points), max(points)],
+        "fuzzy": [min(fuzzy_values), max(fuzzy_values)],
+        "verdicts": sorted({verdict for one in varied if (verdict := limit_verdict(one))}, key=gravity),
+        "leader_changes": any(one["leaders"][:1] != base["leaders"][:1] for one in varied),
     }
 
 
-def _ranked(rows: list[Document]) -> list[Document]:
+def _ranked(rows: list[Swing]) -> list[Swing]:
     places = ranks(row["swing"] for row in rows)
-    return [{"event": row["event"], "rank": rank} for row, rank in zip(rows, places, strict=True)]
+    return [for_reviewers(Swing, row | {"rank": rank}) for row, rank in zip(rows, places, strict=True)]
+
+
+def _with_samples(study: Study, shown: MonteCarloResults, full: MonteCarloResults) -> MonteCarloResults:
+    """Add the summaries of the samples, unless experts' answers were among what was drawn."""
+    sampled = set(full["sampled"])
+    if any(one.ratings or one.masses for one in (study.valued(event) for event in study.events if event.id in sampled)):
+        return shown | {"withheld": True}
+    return shown | {"results": {id: for_reviewers(SampleSummary, one) for id, one in full["results"].items()}}

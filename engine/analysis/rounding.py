@@ -9,16 +9,17 @@ from bisect import bisect
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
-from typing import Any
 
 from engine.judgement.anonymity import judged_events, rated_events_beneath
-from engine.notation import rounded_to
+from engine.notation import plural, rounded_to
+from engine.results import Notice, Result, Results, ScenarioResult, Value, by_id
+from engine.results.markers import for_reviewers
+from engine.results.rounded import RoundedOverTime, RoundedResult, RoundedResults, RoundedScenario
+from engine.results.verdicts import gravity, limit_verdict, limits_of, result_verdict
 from engine.study.common_causes import parts_of
-from engine.study.criteria import ROUNDING, VERDICTS, result_verdict
-from engine.study.parts import ELEMENT_SECTIONS, Element
+from engine.study.criteria import ROUNDING
+from engine.study.parts import Element
 from engine.study.schema import Event, Study
-
-Document = dict[str, Any]
 
 _LEADERS = 3
 # How many withheld events a result must rest on for one figure with digits, and for both.
@@ -28,69 +29,103 @@ _WARNINGS = {
     *("incomplete-tree", "not-on-matrix", "mixed-matrix", "bounds-only", "importance-skipped"),
     *("variations-skipped", "fixed-chance", "factors-scaled", "capped", "approximation"),
 }
-_SPLIT = "The panel is split on {} event{}, where the pooled value is a compromise that few may hold. Leads see which."
+_SPLIT = "The panel is split on {} {}, where the pooled value is a compromise that few may hold. Leads see which."
 _CONFLICT = "The experts contradict each other on event {}. Check that they understood the question alike."
 
 
 def rounded(
-    study: Study, results: Document, withheld: Collection[str], doubts: Mapping[str, float] | None = None
-) -> Document:
-    """The verdicts, the main results to two significant digits, and the points of all events but those `withheld`.
+    study: Study, results: Results, withheld: Collection[str], doubts: Mapping[str, float] | None = None
+) -> RoundedResults:
+    """Give the verdicts, the main results to two significant digits, and the points of all events but those `withheld`.
 
     `doubts` has the events that the reader has seen before, each with how much of it is still unknown, from 0 to 1.
     """
-    by_id = {id: figures for section in ELEMENT_SECTIONS for id, figures in results.get(section, {}).items()}
-    beneath = rated_events_beneath(study)
-    own_doubt = defaultdict(float, {id: one.doubt for id, one in judged_events(study, results).items()})
-    doubt = own_doubt | dict(doubts or {})
-    main = [id for id in main_results(study) if id in by_id]
-    sources = {name: id for name, part in parts_of(study).items() for id in beneath[part.members[0]]}
-    # An event that the reader knows already needs no cover, and gives none.
-    ranked = [_greatest_first([one for one in beneath[id] if doubt[one]], by_id[id], sources) for id in main]
-    secret = _with_cover({id for id in withheld if doubt[id]}, ranked)
-    hidden, unspent = secret.union(withheld), set(secret)
+    every = by_id(results)
+    main = {id: every[id] for id in main_results(study) if id in every}
+    budget = _Budget(study, results, main, withheld, doubts or {})
+    beneath = budget.beneath
 
-    def value(figures: Document, rated: Collection[str], element: Element | None = None) -> Document:
-        """Each figure with digits is an equation in the withheld events, so it takes some that no other has taken."""
-        if rated and sum(own_doubt[id] for id in rated) <= 1:
+    def precedence(id: str) -> tuple[float, ...]:
+        grade = gravity(result_verdict(main[id]) or "acceptable")
+        return -grade, id not in (study.focus or ()), -len(beneath[id]), main[id]["point"]
+
+    entries = {id: budget.spend_on(event, beneath[id]) for id, event in results["events"].items()}
+    for id in sorted(main, key=precedence):
+        shown = budget.spend_on(main[id], beneath[id], study.elements[id])
+        has_digits = "point" in shown or "value" in shown.get("fuzzy", ())
+        entries[id] = shown | _verdicts(results, id, main[id]) | (_leaders(main[id]) if has_digits else {})
+    totals = [
+        budget.spend_on(total, {event for id in total["outcomes"] for event in beneath[id]})
+        | {"outcomes": total["outcomes"]}
+        for total in results.get("expected_loss", ())
+    ]
+
+    def section(ids: Iterable[str]) -> dict[str, RoundedResult]:
+        return {id: entries.get(id, {"withheld": True}) for id in ids}
+
+    edition: RoundedResults = {
+        "format": results["format"],
+        "engine": results["engine"],
+        "rounded": True,
+        "events": section(results["events"]),
+        "gates": section(results["gates"]),
+        "threats": section(results["threats"]),
+        "event_trees": section(results["event_trees"]),
+        "outcomes": section(results["outcomes"]),
+        "groups": section(results["groups"]),
+        "expected_loss": totals,
+        "scenarios": {id: _scenario(one) for id, one in results.get("scenarios", {}).items()},
+        **_over_time(results),
+        "warnings": list(_warnings(results["warnings"])),
+    }
+    return for_reviewers(RoundedResults, edition)
+
+
+class _Budget:
+    """Each figure with digits is an equation in the withheld events, so it takes some that no other has taken."""
+
+    def __init__(
+        self,
+        study: Study,
+        results: Results,
+        main: Mapping[str, Result],
+        withheld: Collection[str],
+        doubts: Mapping[str, float],
+    ) -> None:
+        self._study, self.beneath = study, rated_events_beneath(study)
+        self._own_doubt = defaultdict(float, {id: one.doubt for id, one in judged_events(study, results).items()})
+        self._doubt = doubt = self._own_doubt | dict(doubts)
+        sources = {name: id for name, part in parts_of(study).items() for id in self.beneath[part.members[0]]}
+        # An event that the reader knows already needs no cover, and gives none.
+        ranked = [_greatest_first([one for one in self.beneath[id] if doubt[one]], main[id], sources) for id in main]
+        self._secret = _with_cover({id for id in withheld if doubt[id]}, ranked)
+        self._hidden, self._unspent = self._secret.union(withheld), set(self._secret)
+
+    def spend_on(self, value: Value, rated: Collection[str], element: Element | None = None) -> RoundedResult:
+        """Give as much of a value as the `rated` events beneath it still allow."""
+        if not rated or sum(self._own_doubt[id] for id in rated) > 1:
+            shown = _figures(value, self._study, element, *self._allowance(rated))
+        elif self._hidden.isdisjoint(rated):
             # It is one event, or two single answers, in other words, and gets no more than they do.
-            given = _figures(figures, study, element, ["point"], []) if hidden.isdisjoint(rated) else {"withheld": True}
-            return given | _kept(figures, "unit")
-        order = ["fuzzy", "point"] if study.method.headline == "fuzzy" else ["point", "fuzzy"]
-        if secret.isdisjoint(rated):
+            shown = _figures(value, self._study, element, ["point"], [])
+        else:
+            shown = {"withheld": True}
+        return shown | {"unit": value["unit"]} if "unit" in value else shown
+
+    def _allowance(self, rated: Collection[str]) -> tuple[list[str], list[str]]:
+        """Choose the figures that get two digits and the one that gets a power of ten, and spend their events."""
+        order = ["fuzzy", "point"] if self._study.method.headline == "fuzzy" else ["point", "fuzzy"]
+        if self._secret.isdisjoint(rated):
             # Beside the points of only a few events, a fuzzy value would tell apart the answers that give them.
             order, count = (["point", "fuzzy"], 1) if 0 < len(rated) < _UNKNOWNS_FOR[1] else (order, 2)
         else:
-            count = bisect(_UNKNOWNS_FOR, sum(doubt[id] for id in rated if id in unspent))
-        unspent.difference_update(rated if count else ())
-        return _figures(figures, study, element, order[:count], order[count : count + 1]) | _kept(figures, "unit")
-
-    def gravity(id: str) -> tuple[float, ...]:
-        grade = VERDICTS.index(result_verdict(by_id[id]) or VERDICTS[0])
-        return -grade, id not in (study.focus or ()), -len(beneath[id]), by_id[id]["point"]
-
-    entries = {id: value(one, beneath[id]) for id, one in results["events"].items()}
-    for id in sorted(main, key=gravity):
-        judged = _kept(by_id[id], "verdict", "risk") | _varied_verdicts(results, id)
-        shown = value(by_id[id], beneath[id], study.elements[id])
-        has_digits = "point" in shown or "value" in shown.get("fuzzy", ())
-        entries[id] = shown | judged | (_leaders(by_id[id]) if has_digits else {})
-    return {
-        **_kept(results, "format", "engine"),
-        "rounded": True,
-        **{key: {id: entries.get(id, {"withheld": True}) for id in results.get(key, ())} for key in ELEMENT_SECTIONS},
-        "expected_loss": [
-            value(total, {event for id in total["outcomes"] for event in beneath[id]}) | _kept(total, "outcomes")
-            for total in results.get("expected_loss", ())
-        ],
-        "scenarios": {id: _kept(one, "verdicts") | _crossings(one) for id, one in results.get("scenarios", {}).items()},
-        **_crossings(results),
-        "warnings": list(_warnings(results["warnings"])),
-    }
+            count = bisect(_UNKNOWNS_FOR, sum(self._doubt[id] for id in rated if id in self._unspent))
+        self._unspent.difference_update(rated if count else ())
+        return order[:count], order[count : count + 1]
 
 
 def main_results(study: Study) -> list[str]:
-    """The ids of the results that the rounded edition tells of, those in focus first."""
+    """List the ids of the results that the rounded edition tells of, those in focus first."""
     ids = dict.fromkeys([*study.reported_ids, *dict(study.all_limits), *(threat.id for threat in study.threats)])
     return [id for id in ids if not isinstance(study.elements[id], Event)]
 
@@ -110,37 +145,33 @@ def two_digits(value: float, limits: Iterable[float] = (), starts: Iterable[floa
     return next((one for one in choices if sides(one) == sides(value)), choices[0])
 
 
-def _kept(figures: Document, *keys: str) -> Document:
-    return {key: figures[key] for key in keys if key in figures}
-
-
 def _figures(
-    figures: Document, study: Study, element: Element | None, rounded: list[str], banded: list[str]
-) -> Document:
-    """Of the `point` and the `fuzzy` value, those that are `rounded` to two digits, and those in a power of ten."""
-    limits = [limit for _, limit in getattr(element, "limits", None) or () if limit is not None]
-    starts = [band.from_ for band in study.matrix.likelihoods if "risk" in figures] + [1.0] * ("unit" not in figures)
-    bounds = figures.get("point_bounds")
+    value: Value, study: Study, element: Element | None, rounded: list[str], banded: list[str]
+) -> RoundedResult:
+    """Give the `point` and the `fuzzy` value to two digits if they are `rounded`, or in a power of ten if `banded`."""
+    limits = limits_of(element).values() if element else ()
+    starts = [band.from_ for band in study.matrix.likelihoods if "risk" in value] + [1.0] * ("unit" not in value)
+    bounds = value.get("point_bounds")
     point, fuzzy = (
         rounded_to(one, 2, ROUND_CEILING) if bounds else two_digits(one, limits, starts)
-        for one in (figures["point"], figures["fuzzy"]["value"])
+        for one in (value["point"], value["fuzzy"]["value"])
     )
-    found: Document = {}
+    shown: RoundedResult = {}
     if "point" in rounded:
-        found = {"point": point} | ({"point_bounds": [rounded_to(bounds[0], 2, ROUND_FLOOR), point]} if bounds else {})
+        shown["point"] = point
+        if bounds:
+            shown["point_bounds"] = [rounded_to(bounds[0], 2, ROUND_FLOOR), point]
     elif "point" in banded:
-        found = {"point_within": _powers_around(*bounds or [figures["point"]] * 2)}
+        shown["point_within"] = _powers_around(*bounds or [value["point"]] * 2)
     if "fuzzy" in rounded:
-        found["fuzzy"] = {"value": fuzzy}
+        shown["fuzzy"] = {"value": fuzzy}
     elif "fuzzy" in banded:
-        found["fuzzy"] = {
-            "within": _powers_around(0 if bounds else figures["fuzzy"]["value"], figures["fuzzy"]["value"])
-        }
-    return found
+        shown["fuzzy"] = {"within": _powers_around(0 if bounds else value["fuzzy"]["value"], value["fuzzy"]["value"])}
+    return shown
 
 
 def _powers_around(low: float, high: float) -> list[float]:
-    """The nearest powers of ten below and above.
+    """Find the nearest powers of ten below and above.
 
     >>> _powers_around(0.03, 0.03), _powers_around(1, 1), _powers_around(0, 0.2)
     ([0.01, 0.1], [0.1, 1.0], [0.0, 1.0])
@@ -160,43 +191,53 @@ def _with_cover(hidden: set[str], ranked: Sequence[list[str]]) -> set[str]:
         hidden |= cover
 
 
-def _greatest_first(events: Iterable[str], figures: Document, sources: Mapping[str, str]) -> list[str]:
-    """By their criticality for a result. Events that tie, or have none, stay in their order.
+def _greatest_first(events: Iterable[str], result: Result, sources: Mapping[str, str]) -> list[str]:
+    """Sort events by their criticality for a result. Those that tie, or have none, stay in their order.
 
     That of a common cause's part counts for the event that `sources` gives it.
     """
     criticality = defaultdict[str, float](float)
-    for id, measures in (figures.get("importance") or {}).items():
+    for id, measures in result.get("importance", {}).items():
         criticality[sources.get(id, id)] += measures["criticality"] or 0
     return sorted(events, key=lambda id: -round(criticality[id], 12))
 
 
-def _leaders(figures: Document) -> Document:
-    """The events that contribute most, sorted by id. In order of size, each would box in its neighbours' values."""
-    raising = [id for id, one in (figures.get("importance") or {}).items() if (one["criticality"] or 0) > 0]
-    return {"leaders": sorted(_greatest_first(raising, figures, {})[:_LEADERS])} if raising[_LEADERS:] else {}
+def _leaders(result: Result) -> RoundedResult:
+    """Name the events that contribute most, sorted by id. In order of size, each would box in its neighbours."""
+    raising = [id for id, one in result.get("importance", {}).items() if (one["criticality"] or 0) > 0]
+    return {"leaders": sorted(_greatest_first(raising, result, {})[:_LEADERS])} if raising[_LEADERS:] else {}
 
 
-def _varied_verdicts(results: Document, id: str) -> Document:
-    """The verdicts met under other weights and methods, and with each expert left out."""
-    varied = [(one["figures"] or {}).get(id, {}) for one in results.get("robustness", {}).get("variations", ())]
-    met = set(filter(None, map(result_verdict, varied)))
-    return {"varied_verdicts": sorted(met, key=VERDICTS.index)} if met else {}
+def _verdicts(results: Results, id: str, result: Result) -> RoundedResult:
+    """Give a result's own verdicts, and those met under other weights and methods and with each expert left out."""
+    verdicts: RoundedResult = {}
+    if "verdict" in result:
+        verdicts["verdict"] = result["verdict"]
+    if "risk" in result:
+        verdicts["risk"] = result["risk"]
+    variations = results["robustness"]["variations"] if "robustness" in results else []
+    varied = [figures[id] for one in variations if id in (figures := one["figures"] or {})]
+    if met := {verdict for one in varied if (verdict := limit_verdict(one))}:
+        verdicts["varied_verdicts"] = sorted(met, key=gravity)
+    return verdicts
 
 
-def _crossings(results: Document) -> Document:
-    """When each result first passes its limits."""
-    crossings = {
-        id: {limit: time and two_digits(time) for limit, time in times.items()}
-        for id, times in results.get("timeline", {}).get("crossings", {}).items()
-    }
+def _scenario(scenario: ScenarioResult) -> RoundedScenario:
+    verdicts: RoundedScenario = {"verdicts": scenario["verdicts"]} if "verdicts" in scenario else {}
+    return {**verdicts, **_over_time(scenario)}
+
+
+def _over_time(results: Results | ScenarioResult) -> RoundedOverTime:
+    """Give of a timeline only when each result first passes its limits."""
+    every = results["timeline"].get("crossings", {}) if "timeline" in results else {}
+    crossings = {id: {limit: time and two_digits(time) for limit, time in times.items()} for id, times in every.items()}
     return {"timeline": {"crossings": crossings}} if crossings else {}
 
 
-def _warnings(warnings: Sequence[Document]) -> Iterator[Document]:
+def _warnings(warnings: Sequence[Notice]) -> Iterator[Notice]:
     # Not on which events, since that would rule out some of the answers that give the same point.
     if split := sum(one["code"] == "split-panel" for one in warnings):
-        yield {"code": "split-panel", "where": "events", "message": _SPLIT.format(split, "s" * (split > 1))}
+        yield {"code": "split-panel", "where": "events", "message": _SPLIT.format(split, plural(split, "event"))}
     for one in warnings:
         if one["code"] in _WARNINGS:
             yield one

@@ -1,93 +1,9 @@
-"""The point and the α-cuts of a top gate, an outcome or a group."""
+"""FORWARDER, until its importers are rewritten."""
 
-import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+# ruff: noqa
+import importlib
+import sys
 
-import numpy as np
+from engine.evaluation.subjects import *
 
-from engine.evaluation import bounds
-from engine.evaluation.corners import corners_of
-from engine.evaluation.directions import true_directions
-from engine.evaluation.vectors import Inputs, total
-from engine.judgement.fuzzy import FloatArray
-from engine.logic.compiled import IntArray
-from engine.logic.diagram import Diagram
-from engine.logic.formulas import written_directions
-from engine.logic.model import Logic
-
-
-@dataclass(frozen=True)
-class Subject:
-    """A result that is ready to evaluate. Arrays go by the levels of its own diagram."""
-
-    diagram: Diagram
-    inputs: Inputs
-    events: list[str]
-    written: IntArray  # the ways in which each event could move it, going by the negations alone
-    referred: list[str]  # also those that make no difference, and so are not in the diagram
-    ceiling: float  # 1 for a probability
-
-
-@dataclass(frozen=True)
-class Cuts:
-    ends: FloatArray  # the lower bounds from α = 0 up, then the upper ones
-    exact: bool
-    # What each bound loses when an event is set to 0. None where that was not worked out.
-    changes: Mapping[str, FloatArray] | None = None
-
-
-def subject_of(logic: Logic, inputs: Inputs, id: str, is_frequency: bool) -> Subject:
-    diagram = logic.diagram(id)
-    ways = written_directions(logic.formulas, [id])
-    events = [logic.events[variable] for variable in diagram.variables.tolist()]
-    written = np.array([ways[event] for event in events], np.int32)
-    ceiling = math.inf if is_frequency else 1.0
-    return Subject(diagram, inputs.rows(diagram.variables), events, written, list(ways), ceiling)
-
-
-def point_of(subject: Subject) -> float:
-    return min(float(total(subject.diagram, subject.inputs.points)[0]), subject.ceiling)
-
-
-def cuts_of(subject: Subject, with_changes: bool) -> Cuts:
-    directions = true_directions(subject.diagram, subject.written, subject.inputs.has_width)
-    return cuts_given(subject, directions, with_changes)
-
-
-def cuts_given(subject: Subject, directions: IntArray, with_changes: bool) -> Cuts:
-    diagram, inputs = subject.diagram, subject.inputs
-    corners = corners_of(inputs, directions)
-    copies = inputs.ends.width // corners.bounds
-    if not bounds.can_search(diagram, corners):
-        return Cuts(np.minimum(bounds.enclosure(diagram, corners), subject.ceiling), exact=False)
-    values = bounds.corner_values(diagram, corners)
-    cuts = Cuts(np.minimum(bounds.extremes(values), subject.ceiling).repeat(copies), exact=True)
-    if not with_changes:
-        return cuts
-    changes = bounds.bound_changes(diagram, corners, values).repeat(copies, axis=1)
-    return replace(cuts, changes=dict(zip(subject.events, changes, strict=True)))
-
-
-def narrower(ends: FloatArray, other_ends: FloatArray) -> FloatArray:
-    """Of two enclosures of the same cuts, the inner end on each side."""
-    (lower, upper), (other_lower, other_upper) = np.split(ends, 2), np.split(other_ends, 2)
-    return np.concatenate((np.maximum(lower, other_lower), np.minimum(upper, other_upper)))
-
-
-def summed_cuts(parts: Sequence[Cuts], ceiling: float) -> Cuts:
-    """The sums of the parts' bounds, up to the ceiling."""
-    ends = np.sum([part.ends for part in parts], axis=0)
-    cuts = Cuts(np.minimum(ends, ceiling), all(part.exact for part in parts))
-    changes: dict[str, FloatArray] = {}
-    for part in parts:
-        if part.changes is None:
-            return cuts
-        for event, change in part.changes.items():
-            changes[event] = changes.get(event, 0.0) + change
-    over = ends - ceiling
-    capped = {
-        event: np.where(over > 0, np.maximum(change - over, 0.0), np.maximum(change, over))
-        for event, change in changes.items()
-    }
-    return replace(cuts, changes=capped)
+sys.modules[__name__] = importlib.import_module("engine.evaluation.subjects")

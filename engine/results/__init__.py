@@ -3,30 +3,19 @@
 Each field says what a confidential panel's reviewer gets of it: the value itself if it is `Shared`, or what `Instead`
 makes of it. A field that says neither is withheld, at any depth. The API's schema is derived from these types too.
 
-`rounded` and `comparison` have the types of the rounded edition and of a comparison of two runs, and `verdicts` judges
-results. Nothing here loads Numba.
+`markers` has those two and applies them. `rounded` and `comparison` have the types of the rounded edition and of a
+comparison of two runs, and `verdicts` judges results. Nothing here loads Numba.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Annotated, Any, Final, Literal, NotRequired, TypeVar
+from collections.abc import Mapping
+from typing import Annotated, Final, Literal, NotRequired
 
 from pydantic import Field
 
 # Before Python 3.12, pydantic cannot read the standard library's.
 from typing_extensions import TypedDict
 
-
-@dataclass(frozen=True)
-class Instead:
-    """Marks a field of which a reviewer gets `make(value)`. The markers of the fields within that apply too."""
-
-    make: Callable[[Any], object]
-
-
-SHARED: Final = "shared with reviewers"
-_T = TypeVar("_T")
-Shared = Annotated[_T, SHARED]
+from engine.results.markers import Instead, Shared
 
 PANEL = "PANEL"  # the one expert of a pooled study
 Figure = Literal["point", "fuzzy"]
@@ -287,7 +276,7 @@ class MonteCarloResults(TypedDict):
 
 
 class Notice(TypedDict):
-    """A warning beside the figures."""
+    """A warning beside the figures, or the reason for a refusal."""
 
     code: Shared[str]
     where: Shared[str]
@@ -298,7 +287,22 @@ def _not_of_the_weights(warnings: list[Notice]) -> list[Notice]:
     return [one for one in warnings if one["code"] != "inconsistent-comparisons"]
 
 
-class Results(TypedDict):
+class OptionalSections(TypedDict, total=False):
+    """What only some results have. A new section is a field here."""
+
+    common_causes: Shared[dict[str, CommonCauseResult]]
+    timeline: Shared[TimelineResults]
+    scenarios: Shared[dict[str, ScenarioResult]]
+    record_history: Shared[RecordHistory]
+    robustness: Shared[Robustness]
+    leverage: Shared[dict[str, list[Swing]]]
+    """For each result in focus, the rated events that swing it, the greatest first."""
+    monte_carlo: Shared[MonteCarloResults]
+    pooled: Shared[bool]
+    """True where the panel is reduced to one expert, `PANEL`."""
+
+
+class Results(OptionalSections):
     """The results of a study. A release may add keys."""
 
     format: Shared[int]
@@ -306,23 +310,13 @@ class Results(TypedDict):
     experts: Annotated[dict[str, ExpertWeight], Instead(lambda _: {})]
     weighting: Shared[Weighting]
     events: Shared[dict[str, EventResult]]
-    common_causes: NotRequired[Shared[dict[str, CommonCauseResult]]]
     gates: Shared[dict[str, Result]]
     threats: Shared[dict[str, Result]]
     event_trees: Shared[dict[str, Result]]
     outcomes: Shared[dict[str, Result]]
     groups: Shared[dict[str, Result]]
     expected_loss: Shared[list[TotalLoss]]
-    timeline: NotRequired[Shared[TimelineResults]]
-    scenarios: NotRequired[Shared[dict[str, ScenarioResult]]]
-    record_history: NotRequired[Shared[RecordHistory]]
-    robustness: NotRequired[Shared[Robustness]]
-    leverage: NotRequired[Shared[dict[str, list[Swing]]]]
-    """For each result in focus, the rated events that swing it, the greatest first."""
-    monte_carlo: NotRequired[Shared[MonteCarloResults]]
-    warnings: Shared[list[Notice]]
-    pooled: NotRequired[Shared[bool]]
-    """True where the panel is reduced to one expert, `PANEL`."""
+    warnings: Annotated[list[Notice], Instead(_not_of_the_weights)]
 
 
 SECTIONS: Final = ("events", "gates", "threats", "event_trees", "outcomes", "groups")

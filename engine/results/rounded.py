@@ -1,62 +1,65 @@
-"""The types of the rounded edition. `engine.analysis.rounding` makes it from these fields alone."""
+"""The types of the rounded edition, which `engine.analysis.rounding` makes."""
 
-from typing import Literal, NotRequired
+from typing import Literal
 
 from typing_extensions import TypedDict
 
 from engine.results import SECTIONS, Crossings, Notice, Range, Risk, Verdicts
+from engine.results.markers import Shared
 
 
 class RoundedFuzzy(TypedDict, total=False):
-    value: float
-    within: Range
+    value: Shared[float]
+    within: Shared[Range]
     """Two powers of ten, in place of the value."""
 
 
 class RoundedResult(TypedDict, total=False):
-    withheld: bool
+    withheld: Shared[bool]
     """True in place of the figures."""
-    point: float
-    point_bounds: Range
-    point_within: Range
+    point: Shared[float]
+    point_bounds: Shared[Range]
+    point_within: Shared[Range]
     """Two powers of ten, in place of the point."""
-    fuzzy: RoundedFuzzy
-    unit: str
-    verdict: Verdicts
-    risk: Risk
-    varied_verdicts: list[str]
+    fuzzy: Shared[RoundedFuzzy]
+    unit: Shared[str]
+    verdict: Shared[Verdicts]
+    risk: Shared[Risk]
+    varied_verdicts: Shared[list[str]]
     """Those met under other weights and methods, and with each expert left out."""
-    leaders: list[str]
+    leaders: Shared[list[str]]
     """The three events that contribute most, sorted by id."""
-    outcomes: list[str]
+    outcomes: Shared[list[str]]
     """Of a total of expected losses."""
 
 
 class RoundedTimeline(TypedDict):
-    crossings: dict[str, Crossings]
+    crossings: Shared[dict[str, Crossings]]
 
 
-class RoundedScenario(TypedDict, total=False):
-    verdicts: dict[str, str]
-    timeline: RoundedTimeline
+class RoundedOverTime(TypedDict, total=False):
+    timeline: Shared[RoundedTimeline]
 
 
-class RoundedResults(TypedDict):
+class RoundedScenario(RoundedOverTime, total=False):
+    verdicts: Shared[dict[str, str]]
+
+
+class RoundedResults(RoundedOverTime):
     """What a confidential study's reviewers get where pooled figures could be tied to a person."""
 
-    format: int
-    engine: str
-    rounded: Literal[True]
-    events: dict[str, RoundedResult]
-    gates: dict[str, RoundedResult]
-    threats: dict[str, RoundedResult]
-    event_trees: dict[str, RoundedResult]
-    outcomes: dict[str, RoundedResult]
-    groups: dict[str, RoundedResult]
-    expected_loss: list[RoundedResult]
-    scenarios: dict[str, RoundedScenario]
-    timeline: NotRequired[RoundedTimeline]
-    warnings: list[Notice]
+    format: Shared[int]
+    engine: Shared[str]
+    rounded: Shared[Literal[True]]
+    events: Shared[dict[str, RoundedResult]]
+    gates: Shared[dict[str, RoundedResult]]
+    threats: Shared[dict[str, RoundedResult]]
+    event_trees: Shared[dict[str, RoundedResult]]
+    outcomes: Shared[dict[str, RoundedResult]]
+    groups: Shared[dict[str, RoundedResult]]
+    expected_loss: Shared[list[RoundedResult]]
+    scenarios: Shared[dict[str, RoundedScenario]]
+    warnings: Shared[list[Notice]]
 
 
 def rounded_by_id(results: RoundedResults) -> dict[str, RoundedResult]:

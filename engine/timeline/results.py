@@ -2,32 +2,33 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.network import Literal, network_of, owner_of, terms_of
 from engine.logic.store import TooLargeError
+from engine.notation import counted
+from engine.results import Crossings, ScenarioResult, TimelineResults
 from engine.study.common_causes import parts_in, parts_of, valued_members
 from engine.study.criteria import ROUNDING, Limits
 from engine.study.problems import Problem, StudyError, listed
 from engine.study.schema import Event, Scenario, Study, Timeline
 from engine.study.values import split_literal
 from engine.timeline.model import IMPOSSIBLE, EntangledError, Model, Process
-from engine.timeline.solving import solve
+from engine.timeline.plans import solve
 
 VALUE_LIMIT = 20_000_000
 _FASTEST = 1e300
 
 
-def timeline_results(study: Study, points: Mapping[str, float]) -> dict[str, Any]:
-    """`times`, `values` and `crossings`. Raises StudyError if the model is too entangled."""
+def timeline_results(study: Study, points: Mapping[str, float]) -> TimelineResults:
+    """Compute every point at each time step. Raises StudyError if the model is too entangled."""
     return _results(study, None, points)[1]
 
 
-def timed_scenario(study: Study, scenario: Scenario, points: Mapping[str, float]) -> dict[str, Any]:
-    """Each slice given all of `observed_at`. `points` are those after the scenario's `set`.
+def timed_scenario(study: Study, scenario: Scenario, points: Mapping[str, float]) -> ScenarioResult:
+    """Compute each time step given all of `observed_at`. `points` are those after the scenario's `set`.
 
     Raises StudyError if the evidence is impossible or the model too entangled.
     """
@@ -35,7 +36,8 @@ def timed_scenario(study: Study, scenario: Scenario, points: Mapping[str, float]
     return {"evidence_probability": probability, "timeline": timeline}
 
 
-def _results(study: Study, scenario: Scenario | None, points: Mapping[str, float]) -> tuple[float, dict[str, Any]]:
+def _results(study: Study, scenario: Scenario | None, points: Mapping[str, float]) -> tuple[float, TimelineResults]:
+    """Give the probability of the scenario's evidence, and the timeline under it."""
     timeline, terms = study.timeline, terms_of(study)
     assert timeline is not None
     slices = timeline.steps + 1
@@ -83,6 +85,7 @@ def _results(study: Study, scenario: Scenario | None, points: Mapping[str, float
 
 
 def _evidence(timeline: Timeline, scenario: Scenario | None) -> dict[Literal, frozenset[int]]:
+    """Collect the slices in which each literal is observed."""
     seen: dict[Literal, set[int]] = {}
     for observation in scenario.observed_at if scenario else ():
         slice = timeline.slice_at(observation.at)
@@ -93,7 +96,7 @@ def _evidence(timeline: Timeline, scenario: Scenario | None) -> dict[Literal, fr
 
 
 def _processes(study: Study, points: Mapping[str, float], step: float) -> dict[str, Process]:
-    """A part of a common-cause group has its share of the members' probability, or of their failure rate."""
+    """Say how each event changes. A part of a common-cause group has its share of the members' probability or rate."""
     valued = (event for event in study.events if not event.is_frequency and not event.same_as)
     own = {event.id: _process(event, points[event.id], step) for event in valued}
     processes = {id: process for id, process in own.items() if id not in study.cause_of}
@@ -117,8 +120,9 @@ def _process(event: Event, point: float, step: float) -> Process:
     return Process(failure=min(rate * step, _FASTEST), repair=min((event.repair_rate or 0.0) * step, _FASTEST))
 
 
-def _crossings(times: list[float], values: FloatArray, limits: Limits) -> dict[str, float | None]:
-    crossings = {}
+def _crossings(times: list[float], values: FloatArray, limits: Limits) -> Crossings:
+    """Find the first time at which the values pass each limit."""
+    crossings: Crossings = {}
     for name, limit in (("acceptable", limits.acceptable), ("tolerable", limits.tolerable)):
         if limit is not None:
             above = np.flatnonzero(values > limit * ROUNDING)
@@ -127,11 +131,13 @@ def _crossings(times: list[float], values: FloatArray, limits: Limits) -> dict[s
 
 
 def _too_entangled(study: Study, scenario: Scenario | None, error: EntangledError) -> StudyError:
+    """Say what ties the events together, and how to loosen it."""
+
     def named(nodes: list[str]) -> str:
         owners = set(map(owner_of, nodes))
         return listed((id for id in (*study.elements, *parts_of(study)) if id in owners), most=5)
 
-    events = f"{len(error.events):,} event{'s' * (len(error.events) != 1)}"
+    events = counted(len(error.events), "event")
     events += f" ({named(error.events)})" if error.events else ""
     if named(error.remembered):
         reason = (
@@ -142,7 +148,7 @@ def _too_entangled(study: Study, scenario: Scenario | None, error: EntangledErro
     elif error.observed and scenario:
         times = len({observation.at for observation in scenario.observed_at})
         reason = (
-            f"its evidence at {times:,} time{'s' * (times != 1)} ties {events} together through "
+            f"its evidence at {counted(times, 'time')} ties {events} together through "
             f"{named(error.observed)}. Simplify it: observe at fewer times, or observe smaller gates or single events."
         )
     else:

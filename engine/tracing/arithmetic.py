@@ -9,12 +9,13 @@ from engine.notation import power_of_ten
 
 # A line takes the first of these that gives its figure. A difference of near-equal numbers needs the later ones.
 _DIGITS = (6, 9, 12, 17)
-AGREES_WITHIN = 1e-5
+_AGREES_WITHIN = 1e-5
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 
 
 def written(value: float, digits: int = _DIGITS[0]) -> str:
-    """
+    """Write a number as a reader would type it.
+
     >>> [written(x) for x in (0.25, 1.23456789e-8, -3, 0.99999995)]
     ['0.25', '1.23457 × 10⁻⁸', '−3', '0.99999995']
     """
@@ -75,13 +76,14 @@ def number(value: "Term | float") -> Term:
 
 
 def _bound(term: Term, binding: int) -> tuple[str, ...]:
+    """Give the term's texts, in brackets if it binds less tightly than this."""
     return term.texts if term.binding >= binding else tuple(f"({text})" for text in term.texts)
 
 
 def _joined(
     left: Term, sign: str, other: Term | float, operation: Callable[..., float], bindings: tuple[int, int, int]
 ) -> Term:
-    """`bindings` are the result's own, and the weakest that each side may have without brackets."""
+    """Join two terms. `bindings` are the result's own, and the weakest that each side may have without brackets."""
     right = number(other)
     texts = zip(_bound(left, bindings[1]), _bound(right, bindings[2]), strict=True)
     values = (_tried(operation, *pair) for pair in zip(left.values, right.values, strict=True))
@@ -99,6 +101,7 @@ _FUNCTIONS: dict[str, Callable[[float], float]] = {"exp": math.exp, "ln": math.l
 
 
 def applied(function: str, term: Term) -> Term:
+    """Apply `exp`, `ln`, `log` or `abs` to a term."""
     texts = tuple(f"{function}({text})" for text in term.texts)
     return Term(texts, tuple(_tried(_FUNCTIONS[function], value) for value in term.values))
 
@@ -116,10 +119,6 @@ def _folded(terms: Iterable[Term | float], operation: Callable[[Term, Term], Ter
     for term in map(number, terms):
         result = term if result is None else operation(result, term)
     return result or number(empty)
-
-
-def agrees(value: float, figure: float) -> bool:
-    return math.isclose(value, figure, rel_tol=AGREES_WITHIN)
 
 
 @dataclass(frozen=True)
@@ -148,7 +147,7 @@ class Line:
 
 
 def worked(name: str, formula: str, term: Term, figure: float | None = None, *, remark: str = "") -> Line:
-    """`figure` is what the run stored, if it stored this step.
+    """Make a line with the fewest digits that give its figure, which is the stored `figure` if there is one.
 
     >>> worked("Both", "A × B", number(0.5) * (1 - number(2e-5)), 0.49999).numbers
     '0.5 × (1 − (2 × 10⁻⁵))'
@@ -157,7 +156,7 @@ def worked(name: str, formula: str, term: Term, figure: float | None = None, *, 
     """
     figure = term.value if figure is None else figure
     for text, value in zip(term.texts, term.values, strict=True):
-        if agrees(value, figure):
+        if math.isclose(value, figure, rel_tol=_AGREES_WITHIN):
             is_bare = term.binding == _ATOM and text in (written(figure), f"({written(figure)})")
             return Line(name, figure, formula, "" if is_bare else text, remark)
     return Line(name, figure, remark="Too fine a difference for a calculator to repeat.", is_unchecked=True)

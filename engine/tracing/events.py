@@ -3,39 +3,39 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from engine.judgement.records import Tally
+from engine.results import EventResult
 from engine.study.schema import Event, Method
 from engine.study.values import trapezoid
-from engine.times import usual_name
+from engine.time_units import usual_name
 from engine.tracing.arithmetic import Line, Step, Term, applied, number, worked
-from engine.tracing.integration import integration_step, levels_shown
-from engine.tracing.model import Figures, Model, Names, is_fuzzy
-from engine.tracing.pooling import mass_step, pooling_steps
+from engine.tracing.model import Model, Names, integration_step, is_fuzzy, levels_shown
+from engine.tracing.panel import mass_step, pooling_steps
 
 # A function of one value: its formula, and that with the value filled in.
 Rule = Callable[[float], tuple[str, Term]]
 
 
 def event_steps(model: Model, event: Event, names: Names, level: int) -> list[Step]:
-    """Pooled results start at the pooled shape, or at belief and plausibility."""
-    figures, method = model.figures[event.id], model.study.method
+    """Trace an event. Pooled results start at the pooled shape, or at belief and plausibility."""
+    result, method = model.results["events"][event.id], model.study.method
     if event.same_as:
         return []
     steps = []
     if not model.results.get("pooled"):
         steps += pooling_steps(model, event, names) if event.ratings else []
         steps += [mass_step(model, event)] if event.masses else []
-    shape, lines = _shape(event, figures)
+    shape, lines = _shape(event, result)
     rule = _rule(event, method)
-    lines += _point(event, figures, method, shape, rule)
+    lines += _point(event, result, method, shape, rule)
     if event.records:
-        lines.append(_updated("Point, with the records", event, figures["prior"], figures["point"]))
+        lines.append(_updated("Point, with the records", event, result["prior"], result["point"]))
     if any(line.numbers for line in lines):
         steps.append(Step("point", "The point", _symbols(event, model.study.time_unit), lines))
-    if is_fuzzy(figures):
+    if is_fuzzy(result):
         for one, title in levels_shown(method, level).items():
-            ends = _cut(event, method, shape, rule, figures["fuzzy"]["cuts"][one])
+            ends = _cut(event, method, shape, rule, result["fuzzy"]["cuts"][one])
             steps.append(Step(f"cut-{one}", title, "", list(ends), is_folded=True))
-        steps.append(integration_step(figures, method))
+        steps.append(integration_step(result, method))
     return steps
 
 
@@ -46,12 +46,12 @@ def _symbols(event: Event, time_unit: str) -> str:
     return "a, b, c and d are the four corners of its shape."
 
 
-def _shape(event: Event, figures: Figures) -> tuple[Sequence[float], list[Line]]:
-    """Its four corners before any conversion, and how error factors gave them."""
-    if "aggregate" in figures:
-        return figures["aggregate"], []
-    if "belief" in figures:
-        return [figures["belief"]] * 2 + [figures["plausibility"]] * 2, []
+def _shape(event: Event, result: EventResult) -> tuple[Sequence[float], list[Line]]:
+    """Give an event's four corners before any conversion, and how error factors gave them."""
+    if "aggregate" in result:
+        return result["aggregate"], []
+    if "belief" in result:
+        return [result["belief"]] * 2 + [result["plausibility"]] * 2, []
     a, b, c, d = trapezoid(next(x for x in (event.rate, event.frequency, event.probability) if x is not None))
     if not event.error_factors:
         return (a, b, c, d), []
@@ -65,6 +65,7 @@ def _shape(event: Event, figures: Figures) -> tuple[Sequence[float], list[Line]]
 
 
 def _rule(event: Event, method: Method) -> Rule | None:
+    """Choose what turns a rate or a rating into a probability, if anything does."""
     if event.rate is not None:
         return lambda rate: _failed(number(rate), event)
     if event.ratings is None:
@@ -83,6 +84,7 @@ def _onisawa(m: float) -> tuple[str, Term]:
 
 
 def _failed(rate: Term, event: Event) -> tuple[str, Term]:
+    """Give the chance that a component with this failure rate is down."""
     if event.test_interval is not None:
         return "λ × τ / 2", rate * event.test_interval / 2
     if not event.repair_rate:
@@ -97,6 +99,7 @@ def _failed(rate: Term, event: Event) -> tuple[str, Term]:
 
 
 def score_term(shape: Sequence[float], name: str) -> tuple[str, Term]:
+    """Reduce a shape to one number by the named score, and give the formula too."""
     a, b, c, d = map(number, shape)
     if name == "peak":
         return "(b + c) / 2, the peak", b if shape[1] == shape[2] else (b + c) / 2
@@ -117,20 +120,21 @@ def _converted(shape: Sequence[float], rule: Rule) -> list[Line]:
     return [worked(f"{corner}, converted", *rule(x)) for corner, x in zip("abcd", shape, strict=True)]
 
 
-def _point(event: Event, figures: Figures, method: Method, shape: Sequence[float], rule: Rule | None) -> list[Line]:
-    name, point = ("Point, before the records", figures["prior"]) if event.records else ("Point", figures["point"])
-    if "belief" in figures:
+def _point(event: Event, result: EventResult, method: Method, shape: Sequence[float], rule: Rule | None) -> list[Line]:
+    name, point = ("Point, before the records", result["prior"]) if event.records else ("Point", result["point"])
+    if "belief" in result:
         return [worked(name, "(belief + plausibility) / 2", (number(shape[0]) + shape[3]) / 2, point)]
     if method.score_on == "probability" and shape[0] < shape[3]:
         lines = _converted(shape, rule) if rule else []
         return [*lines, worked(name, *score_term([line.value or 0.0 for line in lines] or shape, method.score), point)]
     if event.ratings is None:
         return [worked(name, *(rule(shape[1]) if rule else score_term(shape, "peak")), point)]
-    score = worked("Score, M", *score_term(shape, method.score), figures["score"])
-    return [score, worked(name, *rule(figures["score"]), point) if rule else Line(name, point, "M, with no conversion")]
+    score = worked("Score, M", *score_term(shape, method.score), result["score"])
+    return [score, worked(name, *rule(result["score"]), point) if rule else Line(name, point, "M, with no conversion")]
 
 
 def _cut(event: Event, method: Method, shape: Sequence[float], rule: Rule | None, cut: list[float]) -> Iterator[Line]:
+    """Work out both ends of one cut."""
     alpha, *stored = cut
     if rule and event.ratings and method.convert == "corners":
         corners = _converted(shape, rule)
@@ -153,6 +157,7 @@ def _cut(event: Event, method: Method, shape: Sequence[float], rule: Rule | None
 
 
 def _updated(name: str, event: Event, prior: float, figure: float) -> Line:
+    """Work out a figure from its prior and the event's records."""
     tally, weight = Tally().plus(event.records), number(event.prior_weight or 0.0)
     term = (weight * prior + tally.count) / (weight + tally.out_of) if tally.out_of else number(prior)
     return worked(name, "(prior weight × x + Σ counts) / (prior weight + Σ demands or exposure)", term, figure)

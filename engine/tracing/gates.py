@@ -8,8 +8,7 @@ from dataclasses import replace
 from engine.logic.formulas import Formula
 from engine.study.problems import listed
 from engine.tracing.arithmetic import Line, Source, Term, number, product, total, worked
-from engine.tracing.diagram import TooLargeToTraceError
-from engine.tracing.solving import Logic
+from engine.tracing.solving import Logic, TooLargeToTraceError
 
 MOST_INPUTS = 200
 _MOST_SHARED = 4
@@ -22,7 +21,7 @@ Values = Mapping[str, float]
 
 
 def input_lines(logic: Logic, id: str, values: Values, changed: Values) -> list[Line]:
-    """Each leads to its own working, under the same constants."""
+    """List the named inputs with their values. Each leads to its own working, under the same constants."""
     fixed = tuple((one, value) for one, value in changed.items() if one in logic.fixed)
     lines = []
     for one in logic.inputs_of(id)[:MOST_INPUTS]:
@@ -35,7 +34,7 @@ def input_lines(logic: Logic, id: str, values: Values, changed: Values) -> list[
 
 
 def lines_of(logic: Logic, id: str, name: str, values: Values, changed: Values, figure: float | None) -> list[Line]:
-    """The last line is `id` itself. `values` are those of its named inputs, when the events are as `changed` says."""
+    """Work out `id`, in the last line, from the `values` that its named inputs have when the events are `changed`."""
     formula = logic.formulas[id]
     formulas, inputs = logic.pieces_of(id), logic.inputs_of(id)
     if len(inputs) > MOST_INPUTS:
@@ -55,6 +54,7 @@ def lines_of(logic: Logic, id: str, name: str, values: Values, changed: Values, 
 
 
 def _by_cases(logic: Logic, id: str, name: str, shared: list[str], changed: Values, figure: float | None) -> list[Line]:
+    """Work out a formula for each state of what its inputs share, and add up the cases."""
     if len(shared) > _MOST_SHARED:
         raise TooLargeToTraceError
     model, chances = logic.model, logic.values(shared, changed)
@@ -102,6 +102,7 @@ def _literal(value: Term | float, negated: bool) -> Term:
 
 
 def _independent(logic: Logic, id: str, name: str, values: Values, figure: float | None) -> list[Line]:
+    """Work out a formula whose inputs share nothing."""
     formula = logic.formulas[id]
     count = len(formula.inputs)
     if formula.kind == "atleast" and sum(math.comb(count, j) for j in range(formula.k, count + 1)) > _MOST_COMBINATIONS:
@@ -120,6 +121,7 @@ def _terms(logic: Logic, formula: Formula, values: Values) -> list[Term]:
 
 
 def _term(logic: Logic, formula: Formula, values: Values) -> tuple[str, Term]:
+    """Give a formula in words, and with its numbers filled in."""
     terms = _terms(logic, formula, values)
     match formula.kind:
         case "sum":
@@ -150,7 +152,7 @@ def _any_of(terms: list[Term]) -> tuple[str, Term]:
 
 
 def _counted(k: int, terms: list[Term], name: str, figure: float | None) -> list[Line]:
-    """At least k, input by input."""
+    """Work out the chance of at least k, input by input."""
     if k * (len(terms) - k + 1) > _MOST_LINES:
         raise TooLargeToTraceError
     rule = "p × N(j − 1, i − 1) + (1 − p) × N(j, i − 1)"

@@ -1,23 +1,68 @@
-"""The steps to an event's importance for a result."""
+"""The steps to an event's importance for a result, and to the probabilities and shares of a top gate's cut sets."""
 
 from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
 
+from engine.results import CutSets, Measure, Measures
 from engine.study.schema import Group
-from engine.tracing.arithmetic import Line, Source, Step, applied, number, total, worked, written
-from engine.tracing.cut_sets import MOST_CUT_SETS
-from engine.tracing.diagram import TooLargeToTraceError
-from engine.tracing.model import Figures, Model, is_fuzzy
-from engine.tracing.solving import Logic
+from engine.tracing.arithmetic import Line, Source, Step, Term, applied, number, product, total, worked, written
+from engine.tracing.model import Model, is_fuzzy
+from engine.tracing.solving import Logic, TooLargeToTraceError
+
+MOST_CUT_SETS = 100
+
+
+def cut_set_steps(model: Model, id: str) -> list[Step]:
+    """Trace the listed cut sets of a top gate that has some."""
+    cut_sets = model.by_id[id]["cut_sets"]
+    assert cut_sets is not None
+    listed, whole = cut_sets["listed"][:MOST_CUT_SETS], cut_sets["sum"]
+    events = dict.fromkeys(event for one in listed for event in one["events"])
+    inputs = [
+        Line(model.name_of(one), model.point(one), source=None if one in model.draws else Source(one)) for one in events
+    ]
+    products = [
+        worked(
+            f"Cut set {place}",
+            " × ".join(map(model.name_of, one["events"])) or "no event is needed",
+            product(map(model.point, one["events"])),
+            one["probability"],
+        )
+        for place, one in enumerate(listed, start=1)
+    ]
+    summed = total(one["probability"] for one in listed)
+    if cut_sets["count"] == len(listed):
+        sums = [worked("Sum of all", "", summed, whole)]
+    else:
+        remark = "The run added up the others without listing them."
+        sums = [worked(f"Sum of these {len(listed)}", "", summed), Line("Sum of all", whole, remark=remark)]
+    shares = [
+        worked(
+            f"Cut set {place}", "its probability / the sum", number(one["probability"]) / whole, one["fussell_vesely"]
+        )
+        for place, one in enumerate(listed, start=1)
+        if one["fussell_vesely"] is not None
+    ]
+    overlap = "Where cut sets can occur together, their sum is more than the result's point."
+    if cut_sets["count"] == 1:
+        overlap = "There is only one cut set, so the sum is its probability."
+    return [
+        Step("inputs", "Their events", "Follow a name to see where its value came from.", inputs, is_folded=True),
+        Step("products", "Each cut set's probability", "Events are independent, so their points multiply.", products),
+        Step("sum", "Their sum", overlap, [*sums, Line("The result's point", model.point(id), source=Source(id))]),
+        Step("shares", "Each one's share", "", shares, is_folded=True),
+    ]
+
 
 _MOST_LEVELS = 101
 
 
 def importance_steps(model: Model, id: str, event: str) -> list[Step]:
-    figures = model.figures[id]
-    stored, point = figures["importance"][event], figures["point"]
+    """Trace the measures of one event for the result `id`."""
+    result = model.by_id[id]
+    stored, point = result["importance"][event], result["point"]
     # The run keeps the measures, from which P₀ and P₁ follow. Their own pages work them out from the tree.
     without = point / stored["rrw"] if stored["rrw"] else max(point - stored["reduction"], 0.0)
     within = without + stored["birnbaum"] if stored["raw"] is None or not point else stored["raw"] * point
@@ -28,7 +73,7 @@ def importance_steps(model: Model, id: str, event: str) -> list[Step]:
         Line("P₀, with the event at 0", without, source=Source(id, ((event, 0.0),))),
         Line("P₁, with the event at 1", within, source=Source(id, ((event, 1.0),))),
     ]
-    formulas = {
+    formulas: dict[Measure, tuple[str, str, Term]] = {
         "birnbaum": ("Birnbaum", "P₁ − P₀", p1 - p0),
         "reduction": ("Risk reduction", "P − P₀", p - p0),
         "criticality": ("Criticality", "(P − P₀) / P", (p - p0) / p),
@@ -47,14 +92,14 @@ def importance_steps(model: Model, id: str, event: str) -> list[Step]:
         Step("inputs", "The result with and without the event", "Follow a name for its working.", values),
         Step("measures", "The measures", "", measures),
     ]
-    if stored.get("fussell_vesely") is not None:
-        steps.append(_from_cut_sets(figures["cut_sets"], event, stored))
-    if stored["fwi"] is not None and is_fuzzy(figures):
+    if stored.get("fussell_vesely") is not None and (cut_sets := result["cut_sets"]):
+        steps.append(_from_cut_sets(cut_sets, event, stored))
+    if stored["fwi"] is not None and is_fuzzy(result):
         steps.append(_fuzzy_index(model, id, event, stored["fwi"]))
     return steps
 
 
-def _from_cut_sets(cut_sets: Figures, event: str, stored: Figures) -> Step:
+def _from_cut_sets(cut_sets: CutSets, event: str, stored: Measures) -> Step:
     share, count = "Σ P(cut sets with it) / Σ P(all cut sets)", "Σ 1/order of cut sets with it / number of cut sets"
     if cut_sets["count"] > min(len(cut_sets["listed"]), MOST_CUT_SETS):
         note = "These sums cover every cut set, which is more than are listed, so they cannot be repeated here."
@@ -85,6 +130,7 @@ def _fuzzy_index(model: Model, id: str, event: str, figure: float) -> Step:
 
 
 def _moves(model: Model, id: str, event: str) -> Iterator[Line]:
+    """Work out, level by level, how far both ends move when the event is set to 0."""
     element, levels = model.study.elements[id], list(range(model.study.method.alpha_levels))
     tops: tuple[str, ...] = (id,)
     if isinstance(element, Group) and model.study.method.group_bounds == "sum" and model.formulas[id].kind == "sum":
@@ -94,6 +140,6 @@ def _moves(model: Model, id: str, event: str) -> Iterator[Line]:
         logic = Logic(model, top, [event])
         for side, corner in enumerate(logic.corners(levels, {event: 0.0})):
             ends[side] += logic.values([top], {**corner, event: 0.0})[top]
-    for (alpha, *stored), without in zip(model.figures[id]["fuzzy"]["cuts"], ends.T.tolist(), strict=True):
+    for (alpha, *stored), without in zip(model.by_id[id]["fuzzy"]["cuts"], ends.T.tolist(), strict=True):
         term = total(applied("abs", number(x) - y) for x, y in zip(stored, without, strict=True))
         yield worked(f"α = {written(alpha)}", "|Δ lower| + |Δ upper|", term)

@@ -1,32 +1,31 @@
-"""A run's logic beside its stored figures."""
+"""A run's logic beside its stored results, and the steps from any result's cuts to its fuzzy value."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 from engine.logic.formulas import Formula, draws_of, formulas_of
-from engine.study.parts import ELEMENT_SECTIONS
-from engine.study.schema import Study
+from engine.results import Result as Figures  # noqa: F401  # FORWARD
+from engine.results import Results, Value, by_id
+from engine.study.schema import Method, Study
 from engine.study.values import parse_step
+from engine.tracing.arithmetic import Step, number, total, worked, written
 
-Figures = dict[str, Any]
 Names = Mapping[str, str]  # what to call the experts, by their ids
 
 
 class Model:
-    """It never changes once made, so it can be kept between pages."""
+    """A run, as the traces read it. It never changes once made, so it can be kept between pages."""
 
-    def __init__(self, study: Study, results: Figures) -> None:
+    def __init__(self, study: Study, results: Results) -> None:
         self.study, self.results = study, results
         self.formulas, self.draws = formulas_of(study), draws_of(study)
-        self.figures: dict[str, Figures] = {
-            id: one for key in ELEMENT_SECTIONS for id, one in results.get(key, {}).items()
-        }
+        self.by_id = by_id(results)
         self.parts = {
             id: one for group in results.get("common_causes", {}).values() for id, one in group["parts"].items()
         }
-        self.figures |= self.parts
+        # Those of the elements, and of the common causes' parts.
+        self.figures: dict[str, Value] = {**self.by_id, **self.parts}
         # The names of branches and cases are those that `formulas_of` gives them.
         self.labels = {
             f"{threat.id} {outcome.id}": f"Through {threat.name}"
@@ -59,7 +58,7 @@ class Model:
         return f"Row {number}: {' and '.join(steps)}"
 
     def pieces(self, id: str, formulas: Mapping[str, Formula]) -> tuple[list[str], list[str]]:
-        """The formulas that make up `id`, and the named inputs that they take."""
+        """List the formulas that make up `id`, and the named inputs that they take."""
         own, seen, inputs = [id], {id}, dict[str, None]()
         for piece in own:
             for one, _ in formulas[piece].inputs:
@@ -86,13 +85,15 @@ class Model:
         return f"Chance of {id}" if id in self.draws else self.labels.get(id, id)
 
     def is_named(self, id: str) -> bool:
-        """Whether a reader knows it, unlike the formulas that only hold a gate's or an outcome's pieces."""
+        """Tell whether a reader knows it, unlike the formulas that only hold a gate's or an outcome's pieces."""
         return id in self.study.elements or id not in self.formulas
 
-    def stored(self, id: str) -> Figures | None:
-        """Its exact figures in the logic. A member of a common-cause group has none: it stands for its parts."""
-        figures = self.figures.get(id)
-        return None if figures is None or id in self.study.cause_of or "point_bounds" in figures else figures
+    def is_stored(self, id: str) -> bool:
+        """Tell whether the run has its exact value in the logic. A common-cause member has none, only its parts do."""
+        return id in self.figures and id not in self.study.cause_of and "point_bounds" not in self.figures[id]
+
+    def is_frequency(self, id: str) -> bool:
+        return "unit" in self.figures.get(id, ())
 
     def point(self, id: str) -> float:
         return self.draws[id] if id in self.draws else float(self.figures[id]["point"])
@@ -104,6 +105,37 @@ class Model:
         return low, high
 
 
-def is_fuzzy(figures: Figures) -> bool:
-    low, high = figures["fuzzy"]["support"]
-    return bool(low < high)
+def is_fuzzy(value: Value) -> bool:
+    low, high = value["fuzzy"]["support"]
+    return low < high
+
+
+def levels_shown(method: Method, chosen: int) -> dict[int, str]:
+    """Give a title to the support, the core, and the level that the reader chose."""
+    last = method.alpha_levels - 1
+    titles = {
+        chosen: f"The cut at α = {written(chosen / last)}",
+        0: "The support: all that is possible, at α = 0",
+        last: "The core: what is most possible, at α = 1",
+    }
+    return dict(sorted(titles.items()))
+
+
+def integration_step(value: Value, method: Method) -> Step:
+    """Work out the fuzzy value from the cuts."""
+    fuzzy, last = value["fuzzy"], method.alpha_levels - 1
+    lines = []
+    for column, side, integral in ((1, "lower", fuzzy["lower_integral"]), (2, "upper", fuzzy["upper_integral"])):
+        ends = [cut[column] for cut in fuzzy["cuts"]]
+        outer = number(ends[0]) + ends[-1]
+        if method.integration == "simpson":
+            formula = f"(first + last + 4 × Σ odd levels + 2 × Σ even levels between) / (3 × {last})"
+            term = (outer + number(4) * total(ends[1:-1:2]) + number(2) * total(ends[2:-1:2])) / (3 * last)
+        else:
+            formula = f"(first + last + 2 × Σ levels between) / (2 × {last})"
+            term = (outer + number(2) * total(ends[1:-1])) / (2 * last)
+        lines.append(worked(f"Integral of the {side} ends", formula, term, integral))
+    mean = (number(fuzzy["lower_integral"]) + fuzzy["upper_integral"]) / 2
+    rule = "Simpson's rule" if method.integration == "simpson" else "the trapezoid rule"
+    note = f"Each end of the {last + 1} cuts is averaged over α by {rule}. The levels count from 0."
+    return Step("fuzzy", "The fuzzy value", note, [*lines, worked("Fuzzy value", "their mean", mean, fuzzy["value"])])

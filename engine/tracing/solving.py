@@ -1,4 +1,4 @@
-"""The values under one result when some events are not at their points."""
+"""The values under one result when some events are not at their points. Start at `Logic`."""
 
 from collections.abc import Iterable, Mapping
 from functools import reduce
@@ -8,12 +8,20 @@ import numpy as np
 
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.formulas import BOTH_WAYS, LOWERS, Formula, inputs_first, written_directions
-from engine.tracing.diagram import SmallDiagram, TooLargeToTraceError
 from engine.tracing.model import Model
+
+_FALSE, _TRUE = 0, 1
+_MOST_NODES = 20_000
+# Each variable is one level of recursion.
+_MOST_VARIABLES = 300
 
 _MOST_SEARCHED = 12
 _MOST_VISITS = 150_000
 _MOST_CELLS = 20_000_000
+
+
+class TooLargeToTraceError(Exception):
+    """More work than a page may take."""
 
 
 class Logic:
@@ -39,27 +47,28 @@ class Logic:
                 twice |= seen & self._under[one]
                 seen |= self._under[one]
             self._under[id], self._twice[id] = seen, 0 if formula.kind == "sum" else twice & self._free
-        self._diagram, self._nodes = SmallDiagram(), dict[str, list[int]]()
+        self._diagram, self._nodes = _SmallDiagram(), dict[str, list[int]]()
         self._visits = 0
 
     def pieces_of(self, id: str) -> list[str]:
-        """Its own formula, and those without a name that it is made of."""
+        """List its own formula, and those without a name that it is made of."""
         return self.model.pieces(id, self.formulas)[0]
 
     def inputs_of(self, id: str) -> list[str]:
-        """Those that a reader knows by name."""
+        """List the inputs that a reader knows by name."""
         return self.model.pieces(id, self.formulas)[1]
 
     def shared_by(self, ids: Iterable[str]) -> list[str]:
-        """The events that several inputs of any of these formulas have."""
+        """List the events that several inputs of any of these formulas have."""
         mask = reduce(int.__or__, (self._twice[id] for id in ids), 0)
         return [id for id in self.events if self._under[id] & mask] if mask else []
 
     def is_above(self, id: str, others: Iterable[str]) -> bool:
+        """Tell whether `id` is a formula that depends on any of the others."""
         return id in self.formulas and any(self._under[id] & self._under[one] for one in others)
 
     def as_modules(self, id: str, shared: list[str]) -> list[str]:
-        """The shared events, with a gate in place of several of them where they act on `id` through it alone."""
+        """List the shared events, with a gate in place of several of them where they act on `id` through it alone."""
         left, gates = sum(self._under[one] for one in shared), []
         for gate in reversed(self.order):
             mask = self._under[gate] & self._free
@@ -72,7 +81,7 @@ class Logic:
         return gates + [one for one in shared if self._under[one] & left]
 
     def values(self, ids: Iterable[str], changed: Mapping[str, Any]) -> dict[str, Any]:
-        """With those in `changed` at its values, which may be arrays, and all other events at their points."""
+        """Evaluate these, with the values in `changed`, which may be arrays, and all other events at their points."""
         moved = sum(self._under[id] for id in changed if id in self._under and id not in self.formulas)
         found: dict[str, Any] = {}
         stack = list(ids)
@@ -83,7 +92,7 @@ class Logic:
                 continue
             if id not in self.formulas:
                 found[id] = changed[id] if id in changed else self.model.point(id)
-            elif not self._under[id] & moved and self.model.stored(id):
+            elif not self._under[id] & moved and self.model.is_stored(id):
                 found[id] = self.model.point(id)
             elif self._twice[id]:
                 found[id] = self._on_diagram(id, changed)
@@ -96,7 +105,7 @@ class Logic:
         return found
 
     def corners(self, levels: list[int], changed: Mapping[str, float]) -> list[dict[str, FloatArray]]:
-        """Each event's value, by level, where the top is least and where it is greatest."""
+        """Find each event's value, by level, where the top is least and where it is greatest."""
         cuts = {id: np.array([self.model.cut(id, level) for level in levels]).T for id in self.events}
         ways = written_directions(self.formulas, [self.top])
         searched = [id for id, ends in cuts.items() if ways[id] == BOTH_WAYS and (ends[0] < ends[1]).any()]
@@ -146,7 +155,7 @@ class _Inputs(dict[str, list[str]]):
 
 
 def _combined(formula: Formula, inputs: list[Any]) -> Any:
-    """Of independent inputs, or of any that add up."""
+    """Combine the chances of independent inputs, or of any that add up."""
     match formula.kind:
         case "sum":
             return sum(inputs)
@@ -160,3 +169,78 @@ def _combined(formula: Formula, inputs: list[Any]) -> Any:
     for p in inputs:
         at_least[1:] = [p * at_least[j] + (1 - p) * at_least[j + 1] for j in range(formula.k)]
     return at_least[-1]
+
+
+class _SmallDiagram:
+    """A decision diagram in plain Python, for the parts of a trace whose inputs share events."""
+
+    def __init__(self) -> None:
+        self._variables: list[str] = []
+        self._nodes = [(_MOST_VARIABLES, _FALSE, _FALSE), (_MOST_VARIABLES, _TRUE, _TRUE)]
+        self._unique: dict[tuple[int, int, int], int] = {}
+        self._chosen: dict[tuple[int, int, int], int] = {}
+        self.roots: dict[str, int] = {}
+
+    def add(self, id: str, formula: Formula | None) -> None:
+        """Add a formula whose inputs have been added or, without one, a variable."""
+        if formula is None:
+            if len(self._variables) == _MOST_VARIABLES:
+                raise TooLargeToTraceError
+            self.roots[id] = self._node(len(self._variables), _FALSE, _TRUE)
+            self._variables.append(id)
+            return
+        inputs = [self._not(self.roots[one]) if negated else self.roots[one] for one, negated in formula.inputs]
+        if formula.kind == "xor":
+            self.roots[id] = self._if(inputs[0], self._not(inputs[1]), inputs[1])
+            return
+        root = _TRUE if formula.kind == "and" else _FALSE
+        at_least = [_TRUE] + [_FALSE] * formula.k
+        for node in reversed(inputs):
+            if formula.kind == "atleast":
+                at_least[1:] = [self._if(node, at_least[j], at_least[j + 1]) for j in range(formula.k)]
+                root = at_least[-1]
+            else:
+                root = self._if(node, root, _FALSE) if formula.kind == "and" else self._if(node, _TRUE, root)
+        self.roots[id] = root
+
+    def nodes_under(self, id: str) -> list[int]:
+        """List a root's nodes, each after its children."""
+        found, stack = set(), [self.roots[id]]
+        while stack:
+            if (node := stack.pop()) > _TRUE and node not in found:
+                found.add(node)
+                stack += self._nodes[node][1:]
+        return sorted(found)
+
+    def probability(self, id: str, nodes: list[int], values: Mapping[str, Any]) -> Any:
+        """Evaluate a root through its `nodes`. The values may be arrays."""
+        found: dict[int, Any] = {_FALSE: 0.0, _TRUE: 1.0}
+        for node in nodes:
+            level, low, high = self._nodes[node]
+            p = values[self._variables[level]]
+            found[node] = p * found[high] + (1 - p) * found[low]
+        return found[self.roots[id]]
+
+    def _not(self, node: int) -> int:
+        return self._if(node, _FALSE, _TRUE)
+
+    def _node(self, level: int, low: int, high: int) -> int:
+        if low == high:
+            return low
+        if (level, low, high) not in self._unique:
+            self._unique[level, low, high] = len(self._nodes)
+            self._nodes.append((level, low, high))
+        return self._unique[level, low, high]
+
+    def _if(self, condition: int, then: int, otherwise: int) -> int:
+        if condition <= _TRUE or then == otherwise:
+            return then if condition else otherwise
+        key = condition, then, otherwise
+        if key not in self._chosen:
+            if len(self._chosen) > _MOST_NODES:
+                raise TooLargeToTraceError
+            level = min(self._nodes[node][0] for node in key)
+            sides = [self._nodes[node][1:] if self._nodes[node][0] == level else (node, node) for node in key]
+            low, high = zip(*sides, strict=True)
+            self._chosen[key] = self._node(level, self._if(*low), self._if(*high))
+        return self._chosen[key]

@@ -1,17 +1,29 @@
-"""The layout of a bundle. Every later release must go on reading it."""
+"""The layout of a bundle, and reading one from its zip archive or its folder. Every later release must read it."""
 
 import codecs
 import io
 import json
 import zipfile
-from collections.abc import Mapping, Sequence
+import zlib
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from engine.formats.zips import refuse_many_entries
 from engine.signatures import sha256_of
-from engine.study.problems import refusal, shown
-from engine.verifying.archives import MANIFEST, DamagedError, Files, no_bundle, opened
+from engine.study.parts import Document
+from engine.study.problems import StudyError, listed, refusal, shown
+
+MANIFEST = "manifest.json"
+MOST_BYTES = 500 * 2**20
+# The results of a very regular tree shrink some 150 times, and a file of one repeated byte 1,000 times.
+_MOST_EXPANSION = 500
+_ALWAYS_READ = 2**20
+_UNPACK = "Unpack it, and give the folder."
 
 FORMAT = "elicitree-bundle/1"
 STUDY, RESULTS = "study.json", "results.json"
@@ -19,6 +31,10 @@ STUDY, RESULTS = "study.json", "results.json"
 VERIFIED = "OK: the bundle matches its hashes, and the recomputed figures agree to 1e-9."
 _SIGN_OFFS = "sign-offs/"
 _UNIX = 3
+
+
+class DamagedError(Exception):
+    """What is wrong with one file, in words that follow its name."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +45,7 @@ class Signed:
 
 @dataclass
 class Bundle:
-    manifest: dict[str, Any] = field(default_factory=dict)
+    manifest: Document = field(default_factory=dict)
     files: dict[str, bytes] = field(default_factory=dict)
     sign_offs: dict[str, Signed] = field(default_factory=dict)
     # Where it is not as its manifest says.
@@ -37,8 +53,8 @@ class Bundle:
     strays: list[str] = field(default_factory=list)
 
 
-def packed(study_file: str, results: str, sign_offs: Sequence[Signed], particulars: Mapping[str, Any]) -> bytes:
-    """The same bytes whenever it is made."""
+def packed(study_file: str, results: str, sign_offs: Sequence[Signed], particulars: Mapping[str, object]) -> bytes:
+    """Pack a bundle, as the same bytes whenever it is made."""
     signed = {f"{_SIGN_OFFS}{number}.json": one for number, one in enumerate(sign_offs, start=1)}
     files = {STUDY: study_file.encode(), RESULTS: results.encode()} | {
         name: one.content for name, one in signed.items()
@@ -59,8 +75,8 @@ def packed(study_file: str, results: str, sign_offs: Sequence[Signed], particula
 
 
 def unpacked(path: Path) -> Bundle:
-    """Raises StudyError for what is no bundle."""
-    with opened(path) as files:
+    """Read a bundle, and note where it is not as its manifest says. Raises StudyError for what is no bundle."""
+    with _opened(path) as files:
         try:
             bundle = Bundle(_manifest_in(files))
         except DamagedError as error:
@@ -78,8 +94,8 @@ def unpacked(path: Path) -> Bundle:
     return bundle
 
 
-def strict_json(content: bytes) -> dict[str, Any]:
-    """Raises DamagedError for anything but a JSON object that every reader would read alike."""
+def strict_json(content: bytes) -> Document:
+    """Read a JSON object that every reader would read alike. Raises DamagedError for anything else."""
     try:
         data = json.loads(content, object_pairs_hook=_without_twins, parse_constant=_refuse_constant)
     except (ValueError, RecursionError):
@@ -89,7 +105,7 @@ def strict_json(content: bytes) -> dict[str, Any]:
     return data
 
 
-def _without_twins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _without_twins(pairs: list[tuple[str, Any]]) -> Document:
     data = dict(pairs)
     if len(data) < len(pairs):
         raise DamagedError("gives a key twice")
@@ -104,7 +120,57 @@ def _is_sign_off(name: str) -> bool:
     return name.startswith(_SIGN_OFFS)
 
 
-def _manifest_in(files: Files) -> dict[str, Any]:
+def _check_hash(content: bytes, listed: object) -> None:
+    if listed is None:
+        raise DamagedError("is not in the manifest")
+    if sha256_of(content.removeprefix(codecs.BOM_UTF8).rstrip()) == listed != sha256_of(content):
+        raise DamagedError("has gained a line end or a byte order mark, as when an editor saves it. Use the original")
+    if sha256_of(content) != listed:
+        raise DamagedError("does not have the hash that the manifest gives")
+
+
+@dataclass(frozen=True)
+class _Entry:
+    name: str
+    size: int
+    read: Callable[[], bytes]
+
+
+class _Files:
+    """The files beside the manifest, by their paths from there."""
+
+    def __init__(self, entries: list[_Entry]) -> None:
+        entries = [one for one in entries if not _is_litter(one.name)]
+        folders = {one.name.removesuffix(MANIFEST) for one in entries if one.name.split("/")[-1] == MANIFEST}
+        if not folders:
+            raise _no_bundle(f"it holds no {MANIFEST}")
+        if len(folders) > 1:
+            places = listed((shown(folder or "./") for folder in sorted(folders)), most=4)
+            raise refusal("no-bundle", f"it holds several bundles, in {places}. Give one at a time.")
+        [folder] = folders
+        self._entries = defaultdict[str, list[_Entry]](list)
+        self._room = MOST_BYTES
+        for one in entries:
+            name = one.name.removeprefix(folder) if one.name.startswith(folder) else f"../{one.name}"
+            self._entries[name].append(one)
+
+    @property
+    def names(self) -> list[str]:
+        return sorted(self._entries)
+
+    def read(self, name: str) -> bytes:
+        if name not in self._entries:
+            raise DamagedError("is missing")
+        entry, *twins = self._entries[name]
+        if twins:
+            raise DamagedError("is in the archive more than once, and programs differ on which they show")
+        self._room -= entry.size
+        if self._room < 0:
+            raise refusal("too-large", f"it is over the limit of {MOST_BYTES // 2**20} MB when unpacked.")
+        return entry.read()
+
+
+def _manifest_in(files: _Files) -> Document:
     content = files.read(MANIFEST)
     try:
         manifest = strict_json(content)
@@ -114,7 +180,7 @@ def _manifest_in(files: Files) -> dict[str, Any]:
         manifest = {}
     layout = str(manifest.get("format"))
     if not layout.startswith("elicitree-bundle/"):
-        raise no_bundle(f"its {MANIFEST} is not Elicitree's")
+        raise _no_bundle(f"its {MANIFEST} is not Elicitree's")
     if layout != FORMAT:
         raise refusal(
             "no-bundle", f"its format is {shown(layout)}, and this release reads {FORMAT}. Upgrade Elicitree."
@@ -125,10 +191,70 @@ def _manifest_in(files: Files) -> dict[str, Any]:
     return manifest
 
 
-def _check_hash(content: bytes, listed: object) -> None:
-    if listed is None:
-        raise DamagedError("is not in the manifest")
-    if sha256_of(content.removeprefix(codecs.BOM_UTF8).rstrip()) == listed != sha256_of(content):
-        raise DamagedError("has gained a line end or a byte order mark, as when an editor saves it. Use the original")
-    if sha256_of(content) != listed:
-        raise DamagedError("does not have the hash that the manifest gives")
+def _no_bundle(reason: str) -> StudyError:
+    return refusal("no-bundle", f"this is no bundle: {reason}. Download the bundle from a study's Report tab.")
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[_Files]:
+    try:
+        if path.name == MANIFEST and path.is_file():
+            path = path.parent
+        if path.is_dir():
+            yield _Files(list(_in_folder(path)))
+            return
+        with _as_archive(path) as archive:
+            yield _Files([_entry(archive, info) for info in archive.infolist()])
+    except OSError as error:
+        raise refusal("unreadable", f"the file cannot be read: {error.strerror}. Check its name.") from None
+
+
+def _as_archive(path: Path) -> zipfile.ZipFile:
+    if path.stat().st_size > MOST_BYTES:
+        raise refusal("too-large", f"it is over the limit of {MOST_BYTES // 2**20} MB.")
+    if path.is_file():
+        with path.open("rb") as file:
+            refuse_many_entries(file)
+    try:
+        return zipfile.ZipFile(path)
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        raise _no_bundle("it is not a zip archive, or only the start of one") from None
+
+
+def _in_folder(folder: Path) -> Iterator[_Entry]:
+    """List the files in a folder or, since unpacking often adds one, in a folder within it.
+
+    No more is searched, since this may be somebody's whole disk.
+    """
+    manifests = [folder / MANIFEST] if (folder / MANIFEST).exists() else folder.glob(f"*/{MANIFEST}")
+    for manifest in manifests:
+        for file in (*manifest.parent.glob("*"), *manifest.parent.glob("sign-offs/*")):
+            if file.is_file():
+                yield _Entry(file.relative_to(folder).as_posix(), file.stat().st_size, file.read_bytes)
+
+
+def _entry(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> _Entry:
+    name = info.filename.replace("\\", "/").removeprefix("./")
+    return _Entry(name, info.file_size, partial(_inflated, archive, info))
+
+
+def _inflated(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bytes:
+    if info.flag_bits & 1:
+        raise refusal("unreadable", f"the archive has a password. {_UNPACK}")
+    # Python unpacks the other methods without regard to the size that is declared.
+    if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise refusal("unreadable", f"the archive is packed by another method than Deflate. {_UNPACK}")
+    if info.file_size > max(_ALWAYS_READ, _MOST_EXPANSION * info.compress_size):
+        message = f"{shown(info.filename)} would grow over {_MOST_EXPANSION} times when unpacked, as no bundle's does."
+        raise refusal("too-large", message)
+    try:
+        with archive.open(info) as file:
+            return file.read(info.file_size + 1)
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OSError):
+        raise DamagedError("is damaged, and cannot be unpacked") from None
+
+
+def _is_litter(name: str) -> bool:
+    """Tell whether this is a folder, or what Finder and Explorer leave in one."""
+    last = name.split("/")[-1]
+    return "__MACOSX/" in name or last.startswith("._") or last in ("", ".DS_Store", "Thumbs.db", "desktop.ini")

@@ -1,89 +1,9 @@
-"""All checks of a bundle: its hashes, its sign-offs and its figures."""
+"""FORWARDER, until its importers are rewritten."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
+# ruff: noqa
+import importlib
+import sys
 
-from engine import signatures
-from engine.study.problems import StudyError, listed, shown
-from engine.study.validation import validate
-from engine.verifying.archives import DamagedError
-from engine.verifying.bundles import RESULTS, STUDY, Bundle, Signed, strict_json, unpacked
-from engine.verifying.comparing import Findings
+from engine.verifying.verification import *
 
-
-@dataclass
-class Verification:
-    bundle: Bundle
-    alterations: list[str]
-    findings: Findings = field(default_factory=Findings)
-    # The JSON files that could be read, by name.
-    documents: dict[str, dict[str, Any]] = field(default_factory=dict)
-    made_by: str = ""
-    # The names of the files that have an expected hash. Empty if the bundle was altered.
-    confirmed: set[str] = field(default_factory=set)
-
-
-def verify(path: Path, expected: Collection[str] = ()) -> Verification:
-    """Check a bundle, which must have a file with each expected SHA-256. Raises StudyError for what is no bundle.
-
-    An altered bundle is recomputed too, to show where.
-    """
-    bundle = unpacked(path)
-    found = Verification(bundle, list(bundle.alterations))
-    for name in (STUDY, RESULTS, *bundle.sign_offs):
-        try:
-            if name in bundle.files:
-                found.documents[name] = strict_json(bundle.files[name])
-        except DamagedError as error:
-            found.alterations.append(f"{shown(name)} {error}.")
-    if {STUDY, RESULTS} <= found.documents.keys():
-        for name, signed in bundle.sign_offs.items():
-            if name in found.documents:
-                found.alterations += [
-                    f"{shown(name)}: {one}" for one in _against(signed, found.documents[name], bundle)
-                ]
-        found.made_by = shown(found.documents[RESULTS].get("engine", "unknown"))
-        found.findings = _recomputed(found.documents[STUDY], found.documents.pop(RESULTS), bundle.manifest["pooled"])
-    _check_expected(found, expected)
-    if bundle.strays:
-        found.findings.notes.append(
-            f"No part of the bundle, and not checked: {listed(map(shown, bundle.strays), most=8)}."
-        )
-    return found
-
-
-def _check_expected(found: Verification, expected: Collection[str]) -> None:
-    # Not the other files that a manifest may list: the true sign-off could be put among them, beside a false one.
-    files = found.bundle.files
-    hashes = {
-        name: signatures.sha256_of(files[name]) for name in (STUDY, RESULTS, *found.bundle.sign_offs) if name in files
-    }
-    found.alterations += [
-        f"No sign-off, study file or results have the expected SHA-256 {one}."
-        for one in dict.fromkeys(expected)
-        if one not in hashes.values()
-    ]
-    if not found.alterations:
-        found.confirmed = {name for name, one in hashes.items() if one in expected}
-
-
-def _against(signed: Signed, particulars: dict[str, Any], bundle: Bundle) -> list[str]:
-    manifest, files, text = bundle.manifest, bundle.files, signed.content.decode(errors="replace")
-    found = signatures.differences(text, files[STUDY], files[RESULTS], is_pooled=manifest["pooled"], salt=signed.salt)
-    if any(particulars.get(key) != manifest.get(key) for key in ("study", "run", "run_id")):
-        found.append("It signs another run than the manifest names.")
-    return found
-
-
-def _recomputed(document: dict[str, Any], results: dict[str, Any], is_pooled: bool) -> Findings:
-    # Here, so that what is no bundle is refused before Numba loads.
-    from engine.analysis import analyse
-    from engine.verifying.recomputing import findings_of
-
-    try:
-        study = validate(document)
-        return findings_of(study, results, analyse(study), is_pooled=is_pooled)
-    except StudyError as error:
-        return Findings([f"{STUDY} cannot be analysed: {shown(one.message, 600)}" for one in error.problems])
+sys.modules[__name__] = importlib.import_module("engine.verifying.verification")

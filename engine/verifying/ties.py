@@ -10,22 +10,23 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from engine.analysis.trees import TreeAnalysis
+from engine.analysis.trees import inputs_for
 from engine.evaluation.cut_sets import MOST_WITH_REDUCTION, CutSet, cut_sets_of, family_of
-from engine.evaluation.results import Subject, subject_of
-from engine.judgement.common_causes import event_values, part_values
+from engine.evaluation.subjects import Subject, subject_of
+from engine.judgement.events import event_values, part_values
 from engine.logic.diagram import FALSE, TRUE, Diagram
 from engine.logic.model import compile_logic
+from engine.study.parts import Document
 from engine.study.problems import listed, shown
 from engine.study.schema import Study
-from engine.verifying.comparing import TOLERANCE, Findings, Place, Results, agree, is_number
-from engine.verifying.looking import at, rows_at
+from engine.verifying.differences import TOLERANCE, Findings, Place, agree, at, is_number, rows_at
 
 # Each of two tied figures may have moved by the tolerance, and ranks allow as much again.
 _TIED_WITHIN = 3 * TOLERANCE
 
 
-def follow_ties(study: Study, stored: Results, computed: Results, findings: Findings) -> None:
+def follow_ties(study: Study, stored: Document, computed: Document, findings: Findings) -> None:
+    """Take over the stored order of cut sets and swings, and the stored ranks, wherever ties allow them."""
     for gate, figures in computed["gates"].items():
         place = ("gates", gate, "cut_sets", "listed")
         if at(figures, "cut_sets", "listed") and (rows := rows_at(stored, *place)):
@@ -38,14 +39,15 @@ def follow_ties(study: Study, stored: Results, computed: Results, findings: Find
         _follow_ranks(pairs, [at(one, *headline) for one, _ in pairs])
 
 
-def _ranked_together(study: Study, computed: Results) -> list[list[Place]]:
+def _ranked_together(study: Study, computed: Document) -> list[list[Place]]:
     trees: list[list[Place]] = [[("outcomes", one.id) for one in tree.outcomes] for tree in study.event_trees]
     totals = [total["outcomes"] for total in computed["expected_loss"]]
     losses: list[list[Place]] = [[("outcomes", id, "expected_loss") for id in ids] for ids in totals]
     return trees + losses
 
 
-def _follow_ranks(pairs: Sequence[tuple[Any, Results]], values: Sequence[Any]) -> None:
+def _follow_ranks(pairs: Sequence[tuple[Any, Document]], values: Sequence[Any]) -> None:
+    """Take over each stored rank that lies among those of the values that it ties with."""
     if not all(map(is_number, values)):
         return
     rising = sorted(values)
@@ -56,7 +58,7 @@ def _follow_ranks(pairs: Sequence[tuple[Any, Results]], values: Sequence[Any]) -
             computed["rank"] = rank
 
 
-def _follow_leverage(rows: list[Results], own: list[Results], place: Place, findings: Findings) -> None:
+def _follow_leverage(rows: list[Document], own: list[Document], place: Place, findings: Findings) -> None:
     by_event = {row["event"]: row for row in own}
     events = [str(row.get("event")) for row in rows]
     if sorted(events) != sorted(by_event):
@@ -68,7 +70,7 @@ def _follow_leverage(rows: list[Results], own: list[Results], place: Place, find
 
 
 def _follow_cut_sets(
-    rows: list[Results], figures: Results, family: "_Family", place: Place, findings: Findings
+    rows: list[Document], figures: Document, family: "_Family", place: Place, findings: Findings
 ) -> None:
     own = figures["listed"]
     if len(rows) != len(own) or not all(_are_names(row.get("events")) for row in rows):
@@ -101,7 +103,7 @@ def _are_names(events: Any) -> bool:
     return isinstance(events, list) and all(isinstance(event, str) for event in events)
 
 
-def _named(row: Results) -> str:
+def _named(row: Document) -> str:
     return listed(map(shown, row["events"])) or "the empty set"
 
 
@@ -112,6 +114,7 @@ class _Family:
         self._study, self._gate = study, gate
 
     def find(self, events: frozenset[str], count: int) -> CutSet | None:
+        """Find the minimal cut set with these events, if there is one. The gate has `count` in all."""
         if count <= MOST_WITH_REDUCTION:
             return self._every.get(events)
         names, sets = self._subject.events, self._sets
@@ -128,8 +131,8 @@ class _Family:
     @cached_property
     def _subject(self) -> Subject:
         logic, values = compile_logic(self._study), event_values(self._study)
-        trees = TreeAnalysis(self._study, logic, values | part_values(self._study, values), (), lambda _: None)
-        return subject_of(logic, trees.inputs, self._gate, is_frequency=False)
+        inputs = inputs_for(logic, values | part_values(self._study, values), self._study.method)
+        return subject_of(logic, inputs, self._gate, is_frequency=False)
 
     @cached_property
     def _every(self) -> dict[frozenset[str], CutSet]:

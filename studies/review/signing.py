@@ -13,9 +13,12 @@ from accounts.models import User
 from elicitation import panels
 from engine.signatures import sha256_of, signed_content
 from studies import statements
-from studies.access import get_study_to_review, runs_of
-from studies.editions import ensure_pooled
-from studies.models import Release, Run, SignOff, Statements, Study
+from studies.access import (
+    get_study_to_review,
+    latest_signed_run,  # noqa: F401  # FORWARD
+    runs_of,
+)
+from studies.models import Release, Run, SignOff, Statements
 from studies.review import comments
 
 # Sent with `run`, under the panel's lock.
@@ -23,7 +26,7 @@ run_signed = Signal()
 
 
 def sign_offs_of(run: Run) -> list[SignOff]:
-    """Those of the statements that were signed last, oldest first. No edit by a lead changes which they are."""
+    """List the sign-offs of the statements signed last, oldest first. No edit by a lead changes which they are."""
     return of_latest_wording(list(run.sign_offs.all()))
 
 
@@ -32,13 +35,11 @@ def of_latest_wording(every: list[SignOff]) -> list[SignOff]:
 
 
 def standing_sign_off(run: Run, by: User, words: Statements) -> SignOff | None:
-    """None once other words were signed after these, so that signing again can bring these back into the report."""
+    """Find the reviewer's sign-off of these statements.
+
+    There is none once others were signed after them, so that signing again can bring these back into the report.
+    """
     return next((one for one in reversed(sign_offs_of(run)) if one.user_id == by.pk and one.statements == words), None)
-
-
-def latest_signed_run(study: Study) -> Run | None:
-    """The signed run with the greatest number. Its `study` is the one given, so it is read by the same user."""
-    return runs_of(study).filter(sign_offs__isnull=False).first()
 
 
 def sign(
@@ -48,7 +49,6 @@ def sign(
 
     Signing the same again gives the first sign-off. Raises PermissionDenied, Http404 and ValidationError.
     """
-    ensure_pooled(run)
     with panels.locked(run.study_id):
         study = get_study_to_review(by, run.study_id, to_sign=True)
         run = get_object_or_404(runs_of(study).defer(None), pk=run.pk)

@@ -9,19 +9,20 @@ from django.shortcuts import redirect
 
 from accounts.users import signed_in
 from elicitation.views import page_with_form
-from presentation.analysis import Analysis
-from studies import disclosure, editions
+from presentation.analysis import RoundedAnalysis
+from studies import editions
 from studies.access import get_finished_run, get_study
 from studies.dashboard.rounded import rounded_page
-from studies.models import Edition, Role
+from studies.disclosure import Disclosure
+from studies.models import Release, Role, Run
 from studies.pages import study_page
-from studies.results import analysis_of, model_of_run
 from studies.runs import releasing
 
 
 @login_required
 @page_with_form
 def release(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+    """Show what the reviewers get or would get of a run, and release it on a POST."""
     study = get_study(request.user, study_id, role=Role.LEAD)
     run = get_finished_run(study, number)
     made = editions.release_of(run)
@@ -30,12 +31,18 @@ def release(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
         releasing.release(run, signed_in(request))
         messages.success(request, f"{run} is released. The reviewers can now read it and sign it off.")
         return redirect(run)
-    dangers, shown = [] if obstacle else editions.dangers_of(run), None
-    if dangers and made:
-        shown = rounded_page(analysis_of(run, Edition.ROUNDED))
-    elif dangers:
-        shown = rounded_page(Analysis(model_of_run(run), disclosure.rounded_results(run)))
+    dangers, rounded = ([], None) if obstacle else _what_reviewers_get(run, made)
+    shown = rounded and rounded_page(rounded)
     status = 409 if request.method == "POST" else 200
     return study_page(
         request, study, "release", status=status, run=run, made=made, obstacle=obstacle, dangers=dangers, results=shown
     )
+
+
+def _what_reviewers_get(run: Run, made: Release | None) -> tuple[list[str], RoundedAnalysis | None]:
+    """Give the dangers of the pooled edition and, if there are any, the rounded one."""
+    if made:
+        return (made.dangers, editions.rounded_analysis_of(run)) if made.dangers else ([], None)
+    disclosure = Disclosure(run)
+    dangers = disclosure.dangers()
+    return dangers, editions.rounded_analysis_of(run, disclosure.rounded_results()) if dangers else None

@@ -4,7 +4,7 @@ from accounts import audit
 from accounts.models import User
 from elicitation.panels import locked
 from engine.study.problems import Problem, StudyError
-from studies.disclosure import worked_out
+from studies.disclosure import assessed
 from studies.models import Release, Run
 
 
@@ -32,4 +32,4 @@ def release(run: Run, by: User) -> Release:
                 raise StudyError([problem])
             made = Release.objects.create(run=run)
             audit.record(run.study_id, by, "run-released", run=run.number)
-    return worked_out(made)
+    return assessed(made)

@@ -16,14 +16,13 @@ from schemathesis.specs.openapi import checks
 
 from accounts.tokens import create_api_token
 from elicitation.models import Panel
-from reports import making
-from reports.keeping import export_of
+from reports.exports import export_of
 from studies import queueing
 from studies.access import get_run
 from studies.models import Release, Role
 from studies.review import signing
-from studies.runs import comparison_attempts
-from studies.runs.comparisons import comparison_of
+from studies.runs.comparisons import COMPARISONS, comparison_of
+from tests.jobs.steps import make_file
 from tests.people import create, replace, tank, tank_rated, work
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "3"))
@@ -44,8 +43,8 @@ def known(study, lead, reviewer):
     queueing.start(study, lead)
     first, second = work()
     signing.sign(second, reviewer)
-    making.execute(export_of(get_run(lead, second.pk), "bundle").pk)
-    comparison_attempts.execute(comparison_of(first, get_run(lead, second.pk)).pk)
+    make_file(export_of(get_run(lead, second.pk), "bundle").pk)
+    COMPARISONS.execute(comparison_of(first, get_run(lead, second.pk)).pk)
 
     confidential = create(tank(), reviewer)
     confidential.memberships.create(user=lead, role=Role.REVIEWER)

@@ -4,7 +4,7 @@ import pytest
 from django.db import connection
 
 from studies import revisions
-from studies.results import analysis_of
+from studies.editions import analysis_of
 from tests.people import create, script_of, tank, tank_rated, url, work
 
 RECORD = {"event": "VALVE", "count": 1, "out_of": 40, "prior_weight": 60}

@@ -10,11 +10,11 @@ from django.db.models import F
 from django.utils import timezone
 
 from elicitation.models import Panel
-from reports import making
 from reports.models import Export
 from studies import queueing
 from studies.models import Comparison
-from studies.runs import comparison_attempts
+from studies.runs.comparisons import COMPARISONS
+from tests.jobs.steps import make_file
 from tests.people import create, release_as_pooled, replace, script_of, tank, tank_rated, url, work
 
 
@@ -39,7 +39,7 @@ def test_a_file_is_202_until_it_is_made(study, lead, lead_script, kind, ending, 
     work()
     for accept in ("application/zip", "text/html", "nonsense"):
         assert_waiting(lead_script.get(address, headers={"Accept": accept}))
-    making.execute(Export.objects.get(kind=kind).pk)
+    make_file(Export.objects.get(kind=kind).pk)
     reply = lead_script.get(address, headers={"Accept": "application/json"})
     assert member in zipfile.ZipFile(io.BytesIO(reply.content)).namelist()
     assert reply["Content-Disposition"].startswith("attachment")
@@ -63,7 +63,7 @@ def runs(study, lead):
 
 def compared(script, after, **query):
     assert_waiting(script.get(url("api:comparison", after), query))
-    comparison_attempts.execute(Comparison.objects.get(status="queued").pk)
+    COMPARISONS.execute(Comparison.objects.get(status="queued").pk)
     return script.get(url("api:comparison", after), query)
 
 

@@ -7,10 +7,10 @@ import json
 import pytest
 
 import elicitree
+from presentation.renderers.tables import table_names
 from studies import files, queueing
 from studies.examples import SUMMARIES, example
 from studies.models import Run
-from studies.tables import TABLES
 from tests.people import create, tank, tank_rated, url, work
 
 
@@ -64,7 +64,7 @@ def test_a_failed_run_gives_its_reasons_in_place_of_results(study, lead, lead_sc
 def test_the_tables_hold_the_results_at_full_precision(lead, lead_script, name):
     run = finished(files.create_study(example(name), lead, "Copied"), lead)
     results = json.loads(run.results)
-    tables = {table: rows_of(lead_script, run, table) for table in TABLES}
+    tables = {table: rows_of(lead_script, run, table) for table in table_names()}
     sections = ("events", "gates", "threats", "event_trees", "outcomes", "groups")
     by_id = {key: result for section in sections for key, result in results[section].items()}
 
@@ -113,7 +113,7 @@ def test_no_text_in_a_table_is_a_formula(lead, lead_script):
     gate = {"id": "@TOP", "type": "or", "inputs": [event["id"] for event in events]}
     run = finished(create({"format": 1, "events": events, "gates": [gate]}, lead), lead)
     assert [row["label"] for row in rows_of(lead_script, run, "events")] == [f"'{label}" for label in labels]
-    cells = [cell for table in TABLES for row in rows_of(lead_script, run, table) for cell in row.values()]
+    cells = [cell for table in table_names() for row in rows_of(lead_script, run, table) for cell in row.values()]
     assert [cell for cell in cells if cell.startswith(tuple("=+-@"))] == []
 
 

@@ -1,19 +1,22 @@
 """What a token may do, and what is noted of its use."""
 
+import re
+
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
 from accounts.models import ApiToken
 from accounts.tokens import USE_NOTED_EVERY
-from api import throttling
+from api import policies
 from tests.people import url
 from tests.studies.test_access import ROUTES, addresses  # noqa: F401
 
 
 def script_made_on_the_page(browser, **typed):
     page = browser.post(url("accounts:account"), {"name": "<b>Sheet</b>"} | typed)
-    return Client(headers={"Authorization": f"Token {page.context['new_key']}"})
+    [key] = re.findall('value="(.+?)" aria-label="The new token"', page.text)
+    return Client(headers={"Authorization": f"Token {key}"})
 
 
 def test_a_read_only_token_gets_every_route_and_changes_none(addresses, lead_browser, lead_script):  # noqa: F811
@@ -42,7 +45,7 @@ def test_a_tokens_use_is_noted_now_and_then(lead_browser):
     page = lead_browser.get(url("accounts:account")).text
     assert "None recorded" in page and ">Read only</span>" in page and "<b>Sheet" not in page
 
-    throttling.unwritten.clear()
+    policies.unwritten.clear()
     script.get(url("api:studies"))
     first = ApiToken.objects.get().last_used_at
     with CaptureQueriesContext(connection) as queries:

@@ -11,6 +11,7 @@ import elicitree
 from engine.analysis.comparing.attribution import MOST_PARTS
 from engine.analysis.comparing.comparison import compare
 from engine.analysis.comparing.moves import Analysed
+from engine.results import figures_of
 from engine.study.parts import as_document
 from engine.study.syntax import parse
 from engine.study.validation import validate
@@ -190,9 +191,10 @@ def test_an_effect_is_what_a_whole_analysis_of_that_one_change_gives(path):
     index = [part["name"] for part in document["parts"]].index("Score changed")
     assert document["attributions"]
     for one in document["attributions"]:
+        alone_figures = figures_of(alone.by_id[one["id"]])
         for figure in ("point", "fuzzy"):
             split = one[figure]
             assert split["engine"] == 0
-            assert split["before"] + split["effects"][index] == pytest.approx(alone.figures(one["id"])[figure], 1e-9, 0)
+            assert split["before"] + split["effects"][index] == pytest.approx(alone_figures[figure], 1e-9, 0)
             total = math.fsum([split["before"], *split["effects"], split["interaction"]])
             assert total == pytest.approx(split["after"], 1e-12, 0)

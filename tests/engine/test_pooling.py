@@ -5,13 +5,19 @@ import json
 import re
 import subprocess
 import sys
+from typing import Annotated, NotRequired, get_args, get_origin
 
 import pytest
+from typing_extensions import TypedDict, is_typeddict
 
 from engine.analysis import analyse
 from engine.analysis.pooling import pooled
+from engine.analysis.rounding import rounded
+from engine.results import Results
+from engine.results.markers import Instead, Shared, for_reviewers
 from engine.study.reading import load
 from engine.study.validation import validate
+from tests.engine.every_section import WITH_EVERY_SECTION
 from tests.engine.panels import random_study
 from tests.engine.small_studies import close, document, gate
 from tests.engine.worked_cases import FOLDERS, ROOT, flattened
@@ -81,6 +87,57 @@ def test_a_tiny_doubt_is_kept():
     assert analyse(validate(file))["events"]["A"]["fuzzy"]["support"] == close([0, 1e-20])
 
 
-def test_pooling_and_consistency_do_not_load_numba():
-    code = "import sys, engine.analysis.pooling, engine.judgement.weights; assert 'numba' not in sys.modules"
+def plant_in_every_record(value, hint):
+    """Add a key to each object that the types describe by its fields, and name those types."""
+    if is_typeddict(hint):
+        inner = [plant_in_every_record(value[key], hint.__annotations__[key]) for key in value]
+        value["planted"] = "E1 said so"
+        return {hint.__name__}.union(*inner)
+    if value is None or not (arguments := get_args(hint)):
+        return set()
+    if get_origin(hint) in (dict, list):
+        items = value.values() if isinstance(value, dict) else value
+        return set().union(*(plant_in_every_record(item, arguments[-1]) for item in items))
+    return plant_in_every_record(value, arguments[0])
+
+
+def records_in(hint):
+    if is_typeddict(hint):
+        return {hint.__name__}.union(*map(records_in, hint.__annotations__.values()))
+    return set().union(*map(records_in, get_args(hint)))
+
+
+def test_a_key_that_no_type_names_is_withheld_at_every_depth():
+    planted_in = set()
+    for study in map(validate, WITH_EVERY_SECTION):
+        results = analyse(study)
+        expected = json.dumps([pooled(study, results), rounded(study, results, ())])
+        results = json.loads(json.dumps(results))
+        planted_in |= plant_in_every_record(results, Results)
+        assert json.dumps([pooled(study, results), rounded(study, results, ())]) == expected
+    # Only pooled results have that one.
+    assert records_in(Results) - planted_in == {"WithoutOne"}
+
+
+def test_a_field_is_withheld_unless_its_type_says_otherwise():
+    class Inner(TypedDict):
+        shown: Shared[int]
+        unmarked: int
+
+    class Outer(TypedDict):
+        rows: Shared[dict[str, list[Inner | None]]]
+        first: NotRequired[Annotated[list[Inner], Instead(lambda rows: rows[:1])]]
+        unmarked: Inner
+        described: Annotated[int, "a note"]
+
+    inner = {"unmarked": 1, "shown": 2}
+    outer = {"first": [inner, inner], "unmarked": inner, "rows": {"A": [inner, None]}, "described": 3}
+    kept = for_reviewers(Outer, outer)
+    assert list(kept.items()) == [("first", [{"shown": 2}]), ("rows", {"A": [{"shown": 2}, None]})]
+    assert (len(outer), inner) == (4, {"unmarked": 1, "shown": 2})
+
+
+def test_pooling_consistency_and_verdicts_do_not_load_numba():
+    modules = "engine.analysis.pooling, engine.judgement.weights, engine.results.verdicts"
+    code = f"import sys, {modules}; assert 'numba' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)

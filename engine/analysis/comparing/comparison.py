@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping
 
-from engine.analysis.comparing.attribution import attributed
-from engine.analysis.comparing.bundling import Bundle
-from engine.analysis.comparing.changes import Document, Flat, Place, changes_between
+from engine.analysis.comparing.attribution import Bundle, attributed
+from engine.analysis.comparing.changes import Flat, changes_between
 from engine.analysis.comparing.moves import Analysed, importance_moves, name_in, result_moves, weight_moves
 from engine.logic.store import TooLargeError
+from engine.results.comparison import Attribution, Differences
+from engine.study.differences import Place
 from engine.study.problems import StudyError, listed
 
 _MOST_HEADLINES = 24
@@ -18,13 +19,16 @@ def compare(
     after: Analysed,
     former_ids: Mapping[Place, str] | None = None,
     on_stage: Callable[[str], None] = lambda _: None,
-) -> Document:
-    """An element must have the same id in both. `former_ids` says which had another, for the list of changes."""
+) -> Differences:
+    """List what changed and what moved, and split each headline result's move by change.
+
+    An element must have the same id in both. `former_ids` says which had another, for the list of changes.
+    """
     flats = Flat(before.study), Flat(after.study)
     changes = changes_between(*flats, former_ids or {})
     headlines, notes = _headlines(before, after)
     ids = _comparable(before, after, headlines, notes)
-    bundles, attributions = list[Bundle](), list[Document]()
+    bundles, attributions = list[Bundle](), list[Attribution]()
     try:
         if ids:
             bundles, attributions = attributed(before, after, flats, changes, ids, on_stage)
@@ -60,7 +64,7 @@ def compare(
 
 
 def _headlines(before: Analysed, after: Analysed) -> tuple[list[str], list[str]]:
-    """The results in both runs that either is done for, those in focus first; and a note if there are too many."""
+    """List the results in both runs that either is done for, those in focus first, and note any shortfall."""
     ids = [*after.study.focus_ids, *before.study.focus_ids]
     for study in (after.study, before.study):
         ids += [element.id for element in (*study.groups, *study.bow_ties, *study.top_gates, *study.outcomes)]
@@ -72,7 +76,8 @@ def _headlines(before: Analysed, after: Analysed) -> tuple[list[str], list[str]]
 
 
 def _comparable(before: Analysed, after: Analysed, ids: list[str], notes: list[str]) -> list[str]:
-    pairs = {id: (before.by_id[id][1], after.by_id[id][1]) for id in ids}
+    """Keep the results whose move can be split, and add a note on the others."""
+    pairs = {id: (before.by_id[id], after.by_id[id]) for id in ids}
     reasons = {
         "the unit changed": [id for id, (old, new) in pairs.items() if old.get("unit") != new.get("unit")],
         "a run has only bounds": [id for id, pair in pairs.items() if any("point_bounds" in one for one in pair)],

@@ -4,86 +4,102 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Final
 
-from engine.analysis.comparing.changes import Document
 from engine.evaluation.ranking import ranks
+from engine.results import Figure, Measure, Measures, Result, Results, by_id
+from engine.results.comparison import (
+    CauseMove,
+    ComparedResult,
+    ImportanceMoves,
+    RankedMeasure,
+    ResultMove,
+    WeightMove,
+)
 from engine.study.schema import Study
 
-SECTIONS = ("groups", "event_trees", "outcomes", "threats", "gates", "events")
-FIGURES = ("point", "fuzzy")
-MEASURES = ("criticality", "fwi", "fussell_vesely", "birnbaum", "raw", "structural")
+_SECTIONS: Final = ("groups", "event_trees", "outcomes", "threats", "gates", "events")
+_MEASURES: Final = ("criticality", "fwi", "fussell_vesely", "birnbaum", "raw", "structural")
 _MOST_CAUSES = 50
 
 
 @dataclass(frozen=True)
 class Analysed:
+    """One side of a comparison."""
+
     study: Study
-    results: Document
+    results: Results
 
     @cached_property
-    def by_id(self) -> dict[str, tuple[str, Document]]:
-        """Each result with its section."""
-        return {id: (section, one) for section in SECTIONS for id, one in self.results.get(section, {}).items()}
-
-    def figures(self, id: str) -> Document | None:
-        if id not in self.by_id:
-            return None
-        result = self.by_id[id][1]
-        said = {key: result.get(key) for key in ("unit", "rank", "verdict")}
-        return {
-            "point": result["point"],
-            "fuzzy": result["fuzzy"]["value"],
-            **said,
-            "bound_only": "point_bounds" in result,
-        }
+    def by_id(self) -> dict[str, Result]:
+        return by_id(self.results)
 
 
 def name_in(before: Analysed, after: Analysed, id: str) -> str:
+    """Name an element as the later study does, if that has it."""
     element = after.study.elements.get(id) or before.study.elements.get(id)
     return element.name if element else id
 
 
-def weight_moves(before: Analysed, after: Analysed) -> list[Document]:
+def weight_moves(before: Analysed, after: Analysed) -> list[WeightMove]:
     old, new = ({id: one["weight"] for id, one in side.results["experts"].items()} for side in (before, after))
     return [{"expert": id, "before": old.get(id), "after": new.get(id)} for id in old | new]
 
 
-def result_moves(before: Analysed, after: Analysed) -> list[Document]:
-    moves = []
-    # In the later run's order and with its sections, followed by what only the earlier run has.
-    for id, (section, _) in (after.by_id | before.by_id | after.by_id).items():
-        old, new = before.figures(id), after.figures(id)
-        factor = {figure: _factor(old, new, figure) for figure in FIGURES}
-        name = name_in(before, after, id)
-        moves.append({"id": id, "name": name, "section": section, "before": old, "after": new, "factor": factor})
+def result_moves(before: Analysed, after: Analysed) -> list[ResultMove]:
+    """List every result in the later run's order and with its sections, followed by what only the earlier run has."""
+    earlier, later = ({id: section for section in _SECTIONS for id in one.results[section]} for one in (before, after))
+    moves: list[ResultMove] = []
+    for id, section in (later | earlier | later).items():
+        old, new = (_compared(side.by_id[id]) if id in side.by_id else None for side in (before, after))
+        moves.append(
+            {
+                "id": id,
+                "name": name_in(before, after, id),
+                "section": section,
+                "before": old,
+                "after": new,
+                "factor": {"point": _factor(old, new, "point"), "fuzzy": _factor(old, new, "fuzzy")},
+            }
+        )
     return moves
 
 
-def _factor(old: Document | None, new: Document | None, figure: str) -> float | None:
+def _compared(result: Result) -> ComparedResult:
+    return {
+        "point": result["point"],
+        "fuzzy": result["fuzzy"]["value"],
+        "unit": result.get("unit"),
+        "rank": result.get("rank"),
+        "verdict": result.get("verdict"),
+        "bound_only": "point_bounds" in result,
+    }
+
+
+def _factor(old: ComparedResult | None, new: ComparedResult | None, figure: Figure) -> float | None:
     if not (old and new and old[figure]) or old["unit"] != new["unit"] or old["bound_only"] or new["bound_only"]:
         return None
-    factor: float = new[figure] / old[figure]
+    factor = new[figure] / old[figure]
     return factor if math.isfinite(factor) else None
 
 
-def importance_moves(before: Analysed, after: Analysed, ids: Sequence[str]) -> list[Document]:
-    """For each result and measure, the causes that lead in either run."""
-    moves = []
+def importance_moves(before: Analysed, after: Analysed, ids: Sequence[str]) -> list[ImportanceMoves]:
+    """List, for each result and measure, the causes that lead in either run."""
+    moves: list[ImportanceMoves] = []
     for id in ids:
-        for measure in MEASURES:
-            old, new = (_ranked(side.by_id[id][1].get("importance", {}), measure) for side in (before, after))
+        for measure in _MEASURES:
+            old, new = (_ranked(side.by_id[id].get("importance", {}), measure) for side in (before, after))
             if leading := dict.fromkeys([*list(new)[:_MOST_CAUSES], *list(old)[:_MOST_CAUSES]]):
-                events = [
+                events: list[CauseMove] = [
                     {"id": one, "name": name_in(before, after, one), "before": old.get(one), "after": new.get(one)}
                     for one in leading
                 ]
-                moves.append(
-                    {"result": id, "measure": measure, "left_out": len(old | new) - len(events), "events": events}
-                )
+                left_out = len(old | new) - len(events)
+                moves.append({"result": id, "measure": measure, "left_out": left_out, "events": events})
     return moves
 
 
-def _ranked(importance: Mapping[str, Document], measure: str) -> dict[str, Document]:
-    values = {event: own[measure] for event, own in importance.items() if own.get(measure) is not None}
+def _ranked(importance: Mapping[str, Measures], measure: Measure) -> dict[str, RankedMeasure]:
+    values = {event: value for event, own in importance.items() if (value := own.get(measure)) is not None}
     order = sorted(zip(ranks(values.values()), values, strict=True), key=lambda pair: pair[0])
     return {event: {"value": values[event], "rank": rank} for rank, event in order}

@@ -1,17 +1,20 @@
-"""The headline figures of the studies that lie between two files, and the work that they take."""
+"""The studies that lie between two files: the earlier one with some of the changes made, and its headline figures."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from engine.analysis.comparing.bundling import Bundle
-from engine.analysis.comparing.changes import ELEMENTS, Flat
-from engine.analysis.comparing.mixing import mixed
-from engine.analysis.figures import value_figures
+from engine.analysis.comparing.changes import ELEMENTS, INERT, INERT_IN_A_STUDY, Flat, shared_answers
+from engine.analysis.figures import result_of
 from engine.analysis.focus import focus_of
 from engine.analysis.trees import inputs_for
-from engine.evaluation.results import point_of
-from engine.judgement.common_causes import event_values, part_values
+from engine.evaluation.subjects import point_of
+from engine.judgement.events import event_values, part_values
 from engine.logic.model import Logic, compile_logic
+from engine.results import Figure, figures_of
+from engine.study.differences import IN_A_TREE, Place
+from engine.study.events import ANSWER_KEYS
+from engine.study.parts import Document
 from engine.study.schema import Study
 from engine.study.validation import examine, validate
 
@@ -24,11 +27,13 @@ _CHECKS_A_BUNDLE = 12
 
 @dataclass(frozen=True)
 class Trial:
-    figures: dict[str, dict[str, float]]
+    figures: dict[str, dict[Figure, float]]
     work: int
 
 
 class Trials:
+    """Computes the results with these `ids` for any choice of the changes."""
+
     def __init__(self, before: Flat, after: Flat, ids: Sequence[str]) -> None:
         self._before, self._after, self._ids = before, after, tuple(ids)
         self._earlier_logic: Logic | None = None
@@ -37,16 +42,17 @@ class Trials:
     def allow_checks(self, bundles: int) -> None:
         self._checks_left = _CHECKS_A_BUNDLE * (bundles + 4)
 
-    def is_valid(self, bundles: Iterable[Bundle]) -> bool:
-        """Once the checks are spent nothing counts as valid, so that what is in doubt ends in one bundle."""
-        self._checks_left -= 1
-        places = [place for bundle in bundles for place in bundle.places]
-        return self._checks_left >= 0 and not examine(mixed(self._before, self._after, places))[1]
+    def is_valid(self, places: Collection[Place]) -> bool:
+        """Tell whether the changes at these places give a valid study.
 
-    def with_changes(self, bundles: Iterable[Bundle]) -> Trial:
-        """Raises StudyError or TooLargeError."""
-        places = [place for bundle in bundles for place in bundle.places]
-        study = validate(mixed(self._before, self._after, places))
+        Once the checks are spent nothing counts as valid, so that what is in doubt ends in one bundle.
+        """
+        self._checks_left -= 1
+        return self._checks_left >= 0 and not examine(_Mixture(self._before, self._after, places).document())[1]
+
+    def with_changes(self, places: Collection[Place]) -> Trial:
+        """Compute the earlier study with the changes at these places. Raises StudyError or TooLargeError."""
+        study = validate(_Mixture(self._before, self._after, places).document())
         if any(self._changes_logic(*place, study) for place in places):
             logic = compile_logic(study)
         else:
@@ -57,14 +63,90 @@ class Trials:
         figures, work = {}, _WORK_FOR_A_PLACE * len(study.elements) + _WORK_FOR_AN_ANSWER * answers
         for focus in focus_of(study.model_copy(update={"focus": self._ids}), logic, inputs, inputs.has_width):
             plain = replace(focus, by_fwi=False)
-            found = value_figures(point_of(plain.whole.at(inputs)), plain.cuts(inputs), study.method)
-            figures[plain.id] = {"point": found["point"], "fuzzy": found["fuzzy"]["value"]}
+            figures[plain.id] = figures_of(
+                result_of(point_of(plain.whole.at(inputs)), plain.cuts(inputs), study.method)
+            )
             work += plain.work + _WORK_TO_BUILD_A_NODE * len(plain.whole.subject.diagram)
         return Trial(figures, work)
 
     def _changes_logic(self, section: str, id: str, study: Study) -> bool:
-        """A new value for an event leaves the diagrams as they are."""
+        """Tell whether a change needs new diagrams. A new value for an event does not."""
         if section != "events":
             return section in ELEMENTS or (section, id) == ("study", "timeline")
         old, new = self._before.study.elements.get(id), study.elements.get(id)
         return type(old) is not type(new) or getattr(old, "is_frequency", None) != getattr(new, "is_frequency", None)
+
+
+class _Mixture:
+    """The earlier study file, with what the later one has at some places."""
+
+    def __init__(self, before: Flat, after: Flat, places: Collection[Place]) -> None:
+        taken = frozenset(places)
+        self._before, self._after, self._taken = before, after, taken
+        sources = {place: after if place in taken else before for place in before.places | after.places}
+        self._places = {place: side.places[place] for place, side in sources.items() if place in side.places}
+        self._experts = dict.fromkeys(id for section, id in self._places if section == "experts")
+
+    def document(self) -> Document:
+        """Write out what the values depend on. It may be invalid, since a change can need another."""
+        document: Document = {"method": {}}
+        sections: dict[str, dict[str, Document]] = defaultdict(dict)
+        for (section, id), value in self._places.items():
+            if section == "method":
+                document["method"][id] = value
+            elif section != "study":
+                sections[section][id] = {key: inner for key, inner in value.items() if key not in INERT}
+            elif id not in INERT_IN_A_STUDY:
+                document[id] = value
+        for event in sections["events"].values():
+            self._put_answers(event)
+        for tree in sections["event_trees"].values():
+            for inner in tree.keys() & IN_A_TREE:
+                tree[inner] = [sections[inner].get(id, {"id": id}) for id in tree[inner]]
+        self._put_comparisons(document["method"])
+        self._put_quantiles(document["method"])
+        listed = (section for section in ("experts", *ELEMENTS) if section not in IN_A_TREE and sections[section])
+        return document | {section: list(sections[section].values()) for section in listed}
+
+    def _is_later(self, experts: Collection[str], place: Place) -> bool:
+        """Tell whether what these experts said comes from the later file. One who is in one file speaks from that."""
+        if not self._before.experts.issuperset(experts):
+            return True
+        return place in self._taken and self._after.experts.issuperset(experts)
+
+    def _by_expert(self, old: Document, new: Document, place: Place) -> Document:
+        sources = {expert: new if self._is_later([expert], place) else old for expert in self._experts}
+        return {expert: source[expert] for expert, source in sources.items() if expert in source}
+
+    def _put_answers(self, event: Document) -> None:
+        old, new = (side.places.get(("events", event["id"]), {}) for side in (self._before, self._after))
+        for key in event.keys() & ANSWER_KEYS:
+            if key == shared_answers(old, new):
+                event[key] = self._by_expert(old[key], new[key], ("answers", event["id"]))
+            else:
+                event[key] = {expert: answer for expert, answer in event[key].items() if expert in self._experts}
+
+    def _put_comparisons(self, method: Document) -> None:
+        if "pairwise" not in method:
+            return
+        method["pairwise"] = {}
+        for pair in self._before.pairs | self._after.pairs:
+            source = self._after if self._is_later(pair, ("method", "pairwise")) else self._before
+            if pair in source.pairs and pair <= self._experts.keys():
+                a, b, ratio = source.pairs[pair]
+                method["pairwise"].setdefault(a, {})[b] = ratio
+
+    def _put_quantiles(self, method: Document) -> None:
+        place = ("method", "calibration")
+        if not method.get("calibration", {}).get("questions"):
+            return
+        old, new = (_quantiles(side.places.get(place, {})) for side in (self._before, self._after))
+        questions = [
+            one | {"quantiles": self._by_expert(old.get(one["id"], {}), new.get(one["id"], {}), place)}
+            for one in method["calibration"]["questions"]
+        ]
+        method["calibration"] = method["calibration"] | {"questions": questions}
+
+
+def _quantiles(calibration: Document) -> Document:
+    return {question["id"]: question.get("quantiles", {}) for question in calibration.get("questions", ())}

@@ -62,15 +62,12 @@ def test_an_answer_binds_the_panel(study, lead_browser):
     assert make(lead_browser, study, "named") == "confidential"
 
 
-@pytest.mark.parametrize("is_old", [False, True])
-def test_a_reviewer_verifies_the_pooled_file(study, expert, lead_browser, reviewer, is_old):
+def test_a_reviewer_verifies_the_pooled_file(study, expert, lead_browser, reviewer):
     make(lead_browser, study, "confidential")
     expert.rate("H", "VL")
     (run,) = work()
     assert run.pooled_file
     release_as_pooled(study)
-    if is_old:
-        study.runs.update(pooled_file="", pooled_results="", pooled_sha256="")
     script = script_of(reviewer)
     file = browser_of(reviewer).get(url("studies:frozen-file", study, run.number)).content
     assert hashlib.sha256(file).hexdigest() == script.get(url("api:run", run)).json()["sha256"]

@@ -16,9 +16,9 @@ from django.urls import get_resolver, reverse
 from elicitation import consent, panels, rounds, seats
 from elicitation.models import Channel, Panel
 from engine.formats.tables.reading import TABLES as TEMPLATES
+from presentation.renderers.tables import table_names
 from studies import queueing
 from studies.models import Release, Run
-from studies.tables import TABLES
 from tests.people import Expert, browser_of, create, release_as_pooled, replace, tank_rated, work
 from tests.studies.test_access import ROUTES, VALUES, routes_of
 
@@ -87,11 +87,10 @@ def seated(study, lead, **details):
 
 @pytest.fixture
 def expert(study, lead):
-    """Seeds the rest. Round 2 is open. Run 1 is from before pooled files, run 2 awaits experts, and run 3 failed."""
+    """Seeds the rest. Round 2 is open. Run 1 is done, run 2 awaits experts, and run 3 failed."""
     consent.set_confidential(study.pk, True, lead)
     queueing.start(study, lead)
     work()
-    study.runs.update(pooled_file="", pooled_results="", pooled_sha256="")
     other, walker = seated(study, lead, email="telltale@example.org"), seated(study, lead)
     seats.add_seat(study.pk, lead)
     rounds.close_round(study.pk, lead)
@@ -127,7 +126,7 @@ def addresses_of(study, expert):
         "uidb64": ["MQ"],
         "rest": ["nothing/"],
     }
-    every = {"api:table": {"name": list(TABLES)}, "studies:table-template": {"table": list(TEMPLATES)}}
+    every = {"api:table": {"name": list(table_names())}, "studies:table-template": {"table": list(TEMPLATES)}}
     for name, parameters in routes_of(get_resolver()):
         own = {key: [value] for key, value in VALUES.get(name, {}).items()} | every.get(name, {})
         options = [[*choices.get(key, ()), *own.get(key, ())] for key in parameters]

@@ -12,9 +12,8 @@ from django.test.utils import CaptureQueriesContext
 
 import elicitree
 from elicitation import consent, seats
-from reports import making
+from presentation.blocks import Finding
 from reports.content import document_of
-from reports.document import Finding
 from reports.models import Export
 from reports.subject import subject_of
 from studies import queueing
@@ -22,6 +21,8 @@ from studies.library import lifecycle
 from studies.models import Edition, Release
 from studies.review import signing
 from studies.runs import releasing
+from tests.jobs.steps import make_file
+from tests.markup import typed_on
 from tests.panels import TERMS, barriers, fits, plant
 from tests.people import browser_of, create, replace, script_of, url, work
 
@@ -268,10 +269,7 @@ def test_the_rounded_edition_has_no_file_trace_or_comparison(study, lead, review
 def test_a_reviewer_signs_the_full_hashes_of_a_run_that_they_see_rounded(study, lead, reviewer):
     run, browser = released(study, lead, plant(FIVE)), browser_of(reviewer)
     address = url("studies:sign-off", study, 1)
-    form = browser.get(address).context["form"]
-    assert browser.post(
-        address, {field.name: field.value() or 0 for field in form.hidden_fields()} | {"confirmed": "on"}
-    )
+    assert browser.post(address, typed_on(browser.get(address), "confirmed") | {"confirmed": "on"})
     signed = run.sign_offs.get()
     salted = hashlib.sha256((signed.salt + run.results).encode()).hexdigest()
     assert signed.particulars["full"]["results"] == salted
@@ -288,7 +286,7 @@ def test_a_lead_is_told_what_the_pooled_files_reveal_and_can_have_them(study, le
     places = [page.index(words) for words in ("Rounded edition, to issue", "do not weigh the same", "anyway", address)]
     assert places == sorted(places)
     lead_browser.post(address)
-    making.execute(Export.objects.get().pk)
+    make_file(Export.objects.get().pk)
     assert lead_browser.get(address)["Content-Disposition"].endswith('-pooled-bundle.zip"')
     assert elicitree.analyse(json.loads(run.pooled_file))["gates"]["TOP"]["point"] > 0
 

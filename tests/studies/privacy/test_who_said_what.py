@@ -11,10 +11,10 @@ from pypdf import PdfReader
 
 from elicitation import consent
 from engine.notation import figure
-from reports import making
 from reports.models import Export
 from studies.review import signing
 from studies.runs import releasing
+from tests.jobs.steps import make_file
 from tests.panels import PROFILES, answers_tied, plant
 from tests.people import Expert, browser_of, create, url, work
 from tests.studies.privacy.test_every_route import text_of
@@ -65,7 +65,7 @@ def everything_in_reach(browser, study):
         reply = browser.get(address)
         if reply.status_code == 202:
             for export in Export.objects.filter(status="queued").exclude(edition="full"):
-                making.execute(export.pk)
+                make_file(export.pk)
             reply = browser.get(address)
         found[address] = reply
         for link in re.findall(r'href="([^"#]+)', reply.text) if "html" in reply["Content-Type"] else ():
