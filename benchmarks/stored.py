@@ -22,9 +22,9 @@ from studies.access import get_study
 from studies.demo import STATEMENTS
 from studies.examples import example
 from studies.models import Membership, Revision, Role, Run, Study
+from studies.queueing import ANALYSES, RUNS
 from studies.review import signing
-from studies.runs import attempts, comparison_attempts, computing
-from studies.runs.comparisons import comparison_of
+from studies.runs.comparisons import COMPARISONS, comparison_of
 
 _QUESTIONS = 20
 _PROFILE = {"title": "Engineer", "years": 12, "education": "Master"}
@@ -100,7 +100,7 @@ def answers() -> dict[str, dict[str, Any]]:
 
 def _analysed(study: Study, by: User) -> Run:
     run = queueing.start(study, by)
-    attempts.execute(run.pk)
+    RUNS.execute(run.pk)
     return Run.objects.defer(None).get(pk=run.pk, status=Run.Status.DONE)
 
 
@@ -136,7 +136,7 @@ def _viewed_study(lead: User, ratings_an_answer: int) -> Study:
     _rate_again(study, ratings_an_answer - 1)
     study = get_study(lead, study.pk)
     first, second = (study.runs.get(pk=_analysed(study, lead).pk) for _ in range(2))
-    comparison_attempts.execute(comparison_of(first, second).pk)
+    COMPARISONS.execute(comparison_of(first, second).pk)
     reviewer = user_for("reviewer@example.org", lead)
     study.memberships.create(user=reviewer, role=Role.REVIEWER)
     signing.sign(second, reviewer)
@@ -151,7 +151,7 @@ def fill(study_count: int, ratings_an_answer: int) -> dict[str, Any]:
     viewed.memberships.create(user=busy, role=Role.LEAD)
     other = files.create_study(_rated_tree(5), busy, "Created")
     _analysed(other, busy)
-    computing.COMPUTER.stop()
+    ANALYSES.child.stop()
     _multiply(other, study_count - 2)
     if connection.vendor == "postgresql":
         # Autovacuum would, within a minute.

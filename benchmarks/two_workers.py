@@ -16,8 +16,8 @@ import psutil
 from benchmarks.generated import fault_tree
 from benchmarks.installation import installation, processor_seconds
 from benchmarks.measuring import print_table, seconds
-from studies.runs.computing import Computer
-from studies.runs.limits import Limits
+from jobs.child import Child, Limits
+from studies.analysis_child import analyse
 from tests.processes import ROOT, Api, Running
 
 STUDIES = 4
@@ -54,24 +54,24 @@ def drain(api: Api, workers: list[Running], studies: list[str], run_count: int) 
 
 
 def gain_of_bare_processes(study_file: str, run_count: int) -> float:
-    computers = [Computer("studies.runs.child") for _ in range(2)]
+    children = [Child("engine.analysis:warm_up") for _ in range(2)]
 
-    def compute(sharing: list[Computer], count: int) -> None:
+    def compute(sharing: list[Child], count: int) -> None:
         left = iter(range(count))
 
-        def work(computer: Computer) -> None:
+        def work(child: Child) -> None:
             for _ in left:
-                computer.analyse(study_file, Limits(seconds=600, megabytes=4096), still_wanted=lambda stage: True)
+                child.call(analyse, study_file, limits=Limits(seconds=600, megabytes=4096))
 
         with ThreadPoolExecutor() as threads:
             list(threads.map(work, sharing))
 
     try:
-        compute(computers, 4)
-        return seconds(lambda: compute(computers[:1], run_count)) / seconds(lambda: compute(computers, run_count))
+        compute(children, 4)
+        return seconds(lambda: compute(children[:1], run_count)) / seconds(lambda: compute(children, run_count))
     finally:
-        for computer in computers:
-            computer.stop()
+        for child in children:
+            child.stop()
 
 
 def main() -> None:

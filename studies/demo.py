@@ -10,7 +10,7 @@ from elicitation.models import Seat
 from studies import files, queueing, statements
 from studies.examples import SUMMARIES, example
 from studies.models import Run, Statements, Study
-from studies.runs import attempts
+from studies.queueing import RUNS
 
 _REBUILT = "It rebuilds a published study to show the method, and is no assessment of any installation today."
 _INVENTED = "The model and every number are invented, and describe nothing real."
@@ -77,7 +77,7 @@ def prepare() -> tuple[User, Seat]:
                 queueing.start(study, lead)
         seat = _open_seat(lead)
     for run in Run.objects.filter(status=Run.Status.QUEUED):
-        attempts.execute(run.pk)
+        RUNS.execute(run.pk)
     return lead, seat
 
 

@@ -6,12 +6,12 @@ from django.db import transaction
 
 from accounts.models import User
 from elicitation import calibration_files, masses, panels
-from elicitation.importing import import_panel
+from elicitation.file_import import import_panel
 from elicitation.questions import current_questions
-from elicitation.standing import Standing, standings
+from elicitation.seat_status import SeatStatus, seat_statuses
 from engine.study.parts import as_document
 from engine.study.problems import StudyError, listed, shown
-from engine.study.ratings import ABSTAIN
+from engine.study.scales import ABSTAIN
 from engine.study.schema import Study as StudyFile
 from studies import documents, revisions
 from studies.documents import Document
@@ -104,11 +104,11 @@ def current_file(study: Study) -> Document:
     """Write out the study as it stands, with its rationales and every seat under the id that it was imported with."""
     with panels.locked(study.pk, even_if_closed=True):
         study.refresh_from_db()
-        seats = standings(study.panel, current_questions(study.panel))
+        seats = seat_statuses(study.panel, current_questions(study.panel))
         return join(study, [(standing, _in_full(standing)) for standing in seats], with_rationales=True)
 
 
-def _in_full(standing: Standing) -> Document:
+def _in_full(standing: SeatStatus) -> Document:
     seat, expert = standing.seat, standing.expert
     keys = {
         "id": seat.file_id,
@@ -122,7 +122,7 @@ def _in_full(standing: Standing) -> Document:
     return {**as_document(expert), **{key: value for key, value in keys.items() if value}}
 
 
-def join(study: Study, experts: list[tuple[Standing, Document]], *, with_rationales: bool) -> Document:
+def join(study: Study, experts: list[tuple[SeatStatus, Document]], *, with_rationales: bool) -> Document:
     """Put these experts, their ratings and what weighs them back into the current revision."""
     document = revisions.current_document(study)
     for event in document["events"]:

@@ -10,7 +10,7 @@ from elicitation.calibration import questions_of
 from elicitation.panels import method_of
 from elicitation.questions import current_questions
 from elicitation.ratings import last_rating_id
-from elicitation.standing import standings
+from elicitation.seat_status import seat_statuses
 from engine.study.parts import as_document
 from engine.study.problems import Problem
 from engine.study.validation import examine
@@ -33,7 +33,7 @@ class Frozen:
 def freeze(study: Study) -> Frozen:
     """Make the file that a run would analyse now. For a run, call this with the panel locked and the study fresh."""
     questions = current_questions(study.panel)
-    seats = standings(study.panel, questions)
+    seats = seat_statuses(study.panel, questions)
     # Pairwise weights come from the whole matrix, so an expert who is still awaited stays in it, with no ratings.
     # Likewise, everyone's quantiles set the ranges that the others' information is measured in.
     weighting = method_of(study.panel).weighting

@@ -15,11 +15,9 @@ from django.db.models import QuerySet
 
 from accounts.models import User
 from elicitation import panels
-from elicitation.changes import Change, Key, changes_between, state_of, without_identities
-from elicitation.import_notes import Notes
+from elicitation.changes import Change, Key, Notes, changes_between, state_of, without_identities
 from elicitation.models import Seat
-from elicitation.questions import current_questions
-from elicitation.rewording import notes_on_changed_questions
+from elicitation.questions import current_questions, notes_on_changed_questions
 from studies import revisions
 from studies.editing.records import RecordsAtStake
 from studies.models import PanelChanges, Study

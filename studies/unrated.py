@@ -11,9 +11,9 @@ from django.urls import reverse
 from elicitation.models import Panel, Question, Round, Seat
 from elicitation.panels import current_round, method_of
 from elicitation.ratings import latest_ratings_of
-from elicitation.standing import ERASED_UNCALIBRATED, UNCALIBRATED, Standing
+from elicitation.seat_status import ERASED_UNCALIBRATED, UNCALIBRATED, SeatStatus
 from engine.study.problems import Problem, listed
-from engine.study.ratings import ABSTAIN
+from engine.study.scales import ABSTAIN
 from studies import revisions
 from studies.models import Study
 
@@ -66,7 +66,7 @@ class Unrated:
 
 
 def unrated_events(
-    study: Study, questions: Sequence[Question], seats: Sequence[Standing], problems: Sequence[Problem]
+    study: Study, questions: Sequence[Question], seats: Sequence[SeatStatus], problems: Sequence[Problem]
 ) -> dict[str, tuple[Question, Unrated]]:
     """Explain, by its id, each event that the engine's problems leave without a rating."""
     named = {_event_of(problem) for problem in problems if problem.code in _OF_ONE_EVENT}
@@ -112,7 +112,7 @@ class _WaysOut:
         self.scores = WayOut("Change the profile scores", page("profile-scores"))
         self.seat_url = cache(lambda number: reverse("studies:seat", args=[panel.pk, number]))
 
-    def to_count(self, own: Standing) -> WayOut:
+    def to_count(self, own: SeatStatus) -> WayOut:
         """Say how to make the expert's ratings count, where they lack something or weigh 0."""
         if own.lack == UNCALIBRATED:
             return WayOut("Send them their link", self.seat_url(own.seat.number))
@@ -122,7 +122,7 @@ class _WaysOut:
         return self.cutoff if self.weighting == "calibration" else self.scores
 
 
-def _cause(own: Standing, key: str, ways: _WaysOut) -> Cause:
+def _cause(own: SeatStatus, key: str, ways: _WaysOut) -> Cause:
     if own.ratings[key].answer == ABSTAIN:
         return Cause(own.seat, "abstained")
     if own.lack == ERASED_UNCALIBRATED:
@@ -132,7 +132,7 @@ def _cause(own: Standing, key: str, ways: _WaysOut) -> Cause:
 
 
 def _impasse(
-    key: str, causes: Sequence[Cause], seats: Sequence[Standing], round: Round, ways: _WaysOut
+    key: str, causes: Sequence[Cause], seats: Sequence[SeatStatus], round: Round, ways: _WaysOut
 ) -> tuple[str, WayOut | None]:
     """Say how to get another answer on an event that nobody is being asked about."""
     if any(cause.is_mendable and not cause.seat.removed_at for cause in causes):

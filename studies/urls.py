@@ -5,7 +5,7 @@ from django.urls import URLPattern, URLResolver, include, path
 from studies.diagrams import views as diagrams
 from studies.editor import history_views
 from studies.editor import views as model
-from studies.imports import export_views, file_views, table_views
+from studies.imports import views
 from studies.library import views as library
 from studies.method import views as method
 from studies.panel import round_views, seat_views, weight_views
@@ -39,20 +39,20 @@ _results = [
 _model = [
     path("model/", model.model, name="model"),
     path("model/suggestions/", model.suggestions, name="suggestions"),
-    path("model/study.yaml", file_views.download_file, name="download"),
-    path("model/replace/", file_views.replace_file, name="replace"),
+    path("model/study.yaml", views.download_file, name="download"),
+    path("model/replace/", views.replace_file, name="replace"),
     path("model/history/", history_views.revision_list, name="history"),
     path("model/history/<int:number>/", history_views.revision_detail, name="revision"),
     path("model/history/<int:number>/undo/", history_views.undo, name="undo"),
     path("model/history/<int:number>/restore/", history_views.restore, name="restore"),
-    path("model/study.xlsx", table_views.workbook, name="workbook"),
-    path("model/import/", table_views.import_table, name="import"),
-    path("model/import/<slug:table>.xlsx", table_views.table_template, name="table-template"),
+    path("model/study.xlsx", views.workbook, name="workbook"),
+    path("model/import/", views.import_table, name="import"),
+    path("model/import/<slug:table>.xlsx", views.table_template, name="table-template"),
     path("model/records/", records.records, name="records"),
     path("model/records/import/", records.import_records, name="import-records"),
-    path("model/network.bif", export_views.bif, name="bif"),
-    path("model/open-psa/", export_views.open_psa, name="open-psa"),
-    path("model/open-psa.xml", export_views.open_psa, {"as_file": True}, name="open-psa-file"),
+    path("model/network.bif", views.bif, name="bif"),
+    path("model/open-psa/", views.open_psa, name="open-psa"),
+    path("model/open-psa.xml", views.open_psa, {"as_file": True}, name="open-psa-file"),
 ]
 _method = [
     path("method/", method.method, name="method"),

@@ -23,7 +23,7 @@ from elicitation.questions import current_questions
 from engine.study.validation import validate
 from studies import files
 from studies.models import Release, Role, Run
-from studies.runs import attempts
+from studies.queueing import RUNS
 
 PROFILE = {"title": "Engineer", "years": 12, "education": "Master"}
 
@@ -89,10 +89,10 @@ def script_of(user):
 def work():
     """Send the queued mail and execute the queued runs. Returns those runs as they ended."""
     for invitation in Invitation.objects.filter(delivery=Invitation.Delivery.QUEUED):
-        mail.send(invitation.pk)
+        mail.INVITATION_MAIL.execute(invitation.pk)
     queued = list(Run.objects.filter(status=Run.Status.QUEUED).order_by("number").values_list("pk", flat=True))
     for run_id in queued:
-        attempts.execute(run_id)
+        RUNS.execute(run_id)
     return [Run.objects.get(pk=run_id) for run_id in queued]
 
 

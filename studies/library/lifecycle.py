@@ -13,7 +13,7 @@ from accounts.models import User
 from elicitation import consent, panels
 from elicitation.models import CalibrationQuestion, Channel, Panel, Quantiles, Rating, Seat
 from elicitation.questions import current_questions
-from elicitation.standing import standings
+from elicitation.seat_status import seat_statuses
 from studies import queueing, revisions, statements
 from studies.models import Role, Run, Study
 
@@ -61,7 +61,7 @@ def _copy_calibration_questions(original: Panel, panel: Panel) -> dict[int, Cali
 def _copy_panel(original: Panel, panel: Panel, seeds: dict[int, CalibrationQuestion], by: User) -> None:
     questions = {question.event_key: question for question in current_questions(panel)}
     origin = {"round": panels.current_round(panel), "channel": Channel.IMPORTED, "entered_by": by}
-    seats = standings(original, current_questions(original))
+    seats = seat_statuses(original, current_questions(original))
     for own in seats:
         seat = Seat.objects.create(panel=panel, **{name: getattr(own.seat, name) for name in _SEAT_FIELDS})
         Rating.objects.bulk_create(

@@ -28,11 +28,11 @@ from studies.documents import ANSWER_KEYS
 from studies.editing import records
 from studies.editing.blanks import BLANKS, blank_document
 from studies.examples import SUMMARIES, example
-from studies.forms.uploading import StudyFileForm
-from studies.imports.file_views import UPLOADED
+from studies.forms.uploads import StudyFileForm
 from studies.library import lifecycle
 from studies.models import Role, Run, Study
 from studies.pages import posted, study_page
+from studies.uploads import UPLOADED
 
 
 class BlankStudyForm(forms.Form):

@@ -5,7 +5,7 @@ from django.http import QueryDict
 
 from engine.study import limits
 from engine.study.parts import as_document
-from engine.study.uncertainty import MonteCarlo
+from engine.study.schema import MonteCarlo
 from studies import revisions
 from studies.documents import Document
 from studies.editing.elements import put

@@ -5,8 +5,8 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
+from elicitation.seat_status import as_expert
 from elicitation.seats import active_seats
-from elicitation.standing import as_expert
 from engine.study.profiles import PROFILE_SCORES, score_table
 from engine.study.schema import Method
 from studies import revisions

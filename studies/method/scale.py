@@ -9,11 +9,10 @@ from django.http import QueryDict
 from elicitation.models import Rating
 from engine.judgement.events import rated_point
 from engine.study.parts import as_document
-from engine.study.ratings import ABSTAIN
-from engine.study.scales import SCALES, Term
+from engine.study.scales import ABSTAIN, SCALES, Term
 from engine.study.values import folded, identifier, trapezoid
+from presentation.charts import strips
 from studies import revisions
-from studies.dashboard import charts
 from studies.documents import Document
 from studies.forms.settings import QuantityField, Row, RowList, RowsForm, hidden_field, text_field
 from studies.models import Study
@@ -83,19 +82,15 @@ class ScaleForm(RowsForm):
         return tuple(terms)
 
     @property
-    def drawing(self) -> dict[str, Any]:
+    def drawing(self) -> dict[str, object]:
+        """Each term that can be drawn, with its shape and what it comes to, and the number of the others."""
         terms = self.terms
-        axis = charts.shape_axis(term.shape for term in terms)
-        drawn = [
-            {
-                "term": term,
-                "points": charts.trapezoid_points(trapezoid(term.shape), axis),
-                "value": rated_point(trapezoid(term.shape), self.model.method),
-            }
-            for term in terms
-        ]
-        left_out = sum(not row.is_blank for row in self.rows("terms")) - len(terms)
-        return {"axis": axis, "terms": drawn, "left_out": left_out}
+        shapes = [trapezoid(term.shape) for term in terms]
+        return {
+            "terms": [(term, rated_point(shape, self.model.method)) for term, shape in zip(terms, shapes, strict=True)],
+            "strips": strips.shapes(shapes),
+            "left_out": sum(not row.is_blank for row in self.rows("terms")) - len(terms),
+        }
 
     def clean(self) -> None:
         super().clean()

@@ -6,10 +6,11 @@ from django.utils.text import capfirst
 
 from engine.notation import read_quantity
 from engine.study import limits
-from engine.times import sizes
+from engine.study.units import as_typed, to_study
+from engine.time_units import sizes
 from studies import documents, revisions
 from studies.documents import Document
-from studies.editing import saving, times
+from studies.editing import saving
 from studies.editing.elements import put
 from studies.forms.settings import EditForm
 from studies.models import Study
@@ -30,7 +31,7 @@ class TimelineForm(EditForm):
     def __init__(self, data: QueryDict | None, study: Study) -> None:
         self.model, self.problems = documents.read_model(study.revision.document)
         timeline, self.sizes = self.model.timeline, sizes(self.model.time_unit)
-        step, unit = times.as_typed(timeline.step if timeline else 0, self.model.time_unit, is_rate=False)
+        step, unit = as_typed(timeline.step if timeline else 0, self.model.time_unit, is_rate=False)
         super().__init__(data, study, {"steps": timeline.steps, "step": step, "unit": unit} if timeline else {})
         self.fields["unit"] = forms.ChoiceField(choices=[(one, f"{one.removesuffix('s')}s") for one in self.sizes])
 
@@ -38,7 +39,7 @@ class TimelineForm(EditForm):
         given = self.cleaned_data
         if given.get("steps") and not self.errors:
             try:
-                given["length"] = times.to_study(
+                given["length"] = to_study(
                     read_quantity(given["step"] or "0"), self.sizes[given["unit"]], is_rate=False
                 )
             except ValueError as error:

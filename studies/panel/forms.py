@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from elicitation.forms import years_field
 from elicitation.models import Invitation, Question, Round, Seat
-from elicitation.progress import Progress
+from elicitation.seat_status import Progress
 from elicitation.seats import active_seats
 from engine.study import limits
 from engine.study.problems import listed

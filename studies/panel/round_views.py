@@ -14,9 +14,8 @@ from accounts.limits import LimitReached
 from accounts.users import signed_in
 from elicitation import reminders, rounds, tallies
 from elicitation.panels import current_round, locked
-from elicitation.progress import progress_of
 from elicitation.questions import current_questions
-from elicitation.standing import standings
+from elicitation.seat_status import progress_of, seat_statuses
 from elicitation.views import page_with_form, posted_number
 from engine.notation import counted
 from engine.study.problems import StudyError
@@ -48,7 +47,7 @@ def overview(request: HttpRequest, study_id: UUID) -> HttpResponse:
         round=every[-1].round,
         earlier=every[-2::-1],
         movements=tallies.movements(every),
-        below_quorum=tallies.below_quorum(panel, questions, standings(panel, questions)),
+        below_quorum=tallies.below_quorum(panel, questions, seat_statuses(panel, questions)),
         to_remind=len(reminders.reachable(panel)),
         can_mail=settings.MAIL_CONFIGURED,
     )

@@ -13,12 +13,12 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from accounts.users import signed_in
-from elicitation import invitations, mail, panels, presenting, seats, workshop
+from elicitation import drafts, invitations, mail, panels, rating_form, seats
 from elicitation.drafts import blank_entry
-from elicitation.history import history_of
 from elicitation.models import Seat
-from elicitation.progress import Progress, progress_of
 from elicitation.questions import answer_in_words, current_questions
+from elicitation.ratings import history_of
+from elicitation.seat_status import Progress, progress_of
 from elicitation.views import page_with_form
 from engine.study.problems import StudyError, listed
 from studies.access import get_study
@@ -101,13 +101,13 @@ def enter_answers(request: HttpRequest, study_id: UUID, number: int) -> HttpResp
             fault = "Give at least one answer."
         else:
             try:
-                workshop.enter_answers(seat, begun, signed_in(request))
+                drafts.enter_answers(seat, begun, signed_in(request))
             except StudyError as error:
                 fault = error.problems[0].message
             else:
                 messages.success(request, f"The answers for {seat} are saved, and marked as entered by the lead.")
                 return redirect("studies:seat", study.pk, number)
-    context = presenting.rating_form(study.panel, entries)
+    context = rating_form.form_context(study.panel, entries)
     return study_page(request, study, "rounds/enter", seat=seat, fault=fault, **context)
 
 

@@ -12,12 +12,12 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from accounts.users import signed_in
-from elicitation import consent, mail, own_data, panels, presenting, seats, tallies
+from elicitation import consent, mail, own_data, panels, rating_form, seats, tallies
 from elicitation.drafts import blank_entry
 from elicitation.forms import ErasureForm, ProfileForm
 from elicitation.models import Seat
-from elicitation.progress import progress_of
 from elicitation.questions import current_question, current_questions
+from elicitation.seat_status import progress_of
 from elicitation.views import page_with_form
 from engine.notation import counted
 from engine.study.problems import StudyError
@@ -81,10 +81,10 @@ def preview(request: HttpRequest, study_id: UUID) -> HttpResponse:
         if question is None:
             raise Http404
         entry = blank_entry(question)
-        return JsonResponse(presenting.feedback(replace(entry, fields=entry.posted_fields(request.POST))))
+        return JsonResponse(rating_form.feedback(replace(entry, fields=entry.posted_fields(request.POST))))
     questions = current_questions(study.panel)
     entries = [blank_entry(question) for question in questions]
-    context = presenting.welcome(study.panel, questions) | presenting.rating_form(study.panel, entries)
+    context = rating_form.welcome_context(study.panel, questions) | rating_form.form_context(study.panel, entries)
     form = ProfileForm(None, Seat(), panels.method_of(study.panel).score_table)
     return study_page(request, study, "preview", form=form, **context)
 

@@ -9,7 +9,7 @@ from django import forms
 from django.http import QueryDict
 
 from elicitation import calibration
-from elicitation.calibration_forms import AmountField
+from elicitation.forms import AmountField
 from elicitation.models import CalibrationQuestion, Panel, Seat
 
 RATIOS = (*map(float, range(9, 0, -1)), *(1 / n for n in range(2, 10)))

@@ -15,9 +15,10 @@ from django.db.models import Max
 from accounts import audit
 from accounts.models import User
 from elicitation import panels
+from engine.study.schema import KINDS
 from studies.access import get_study_to_review, is_lead
 from studies.documents import CAUSES, keyed
-from studies.editing.elements import KINDS, name_of
+from studies.editing.elements import name_of
 from studies.models import Comment, Role, Study
 from studies.revisions import document_at
 
@@ -130,11 +131,11 @@ def elements_at(study: Study, revision_number: int) -> dict[str, About]:
 
 @lru_cache(maxsize=8)
 def _elements(study: Study, revision_number: int, restored_at: datetime | None) -> dict[str, About]:
-    document = document_at(study, revision_number)
-    return {
-        one["key"]: About(one["key"], name_of(one), KINDS[section], ("cause" if section == CAUSES else "id", one["id"]))
-        for section, one in keyed(document)
-    }
+    elements = {}
+    for section, one in keyed(document_at(study, revision_number)):
+        place = ("cause" if section == CAUSES else "id", one["id"])
+        elements[one["key"]] = About(one["key"], name_of(one), KINDS[section].noun, place)
+    return elements
 
 
 def placed(study: Study, revision_number: int, place: tuple[str, str]) -> About | None:

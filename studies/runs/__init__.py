@@ -1,6 +1,4 @@
-"""A run from its queueing to its results. The row is the truth, not the broker.
+"""The Dashboard and Runs tabs: a run's results, where each figure comes from, comparisons and releases.
 
-`queueing` adds a run, `turns` chooses the next, `attempts` claims it, and `computing` has the `child` process work it
-out. `recovery` picks up after a dead worker. Pages read the results through `reading`. For a confidential panel,
-`releasing` lets reviewers see a run, `disclosure` judges what it gives away, and `pooled` picks each reader's edition.
+Starting a run is in `studies.queueing`, and loading one in `studies.results`, since other features do both.
 """

@@ -11,11 +11,12 @@ from elicitation.questions import question_for
 from elicitation.ratings import ratings_behind
 from engine.judgement.pooling import rating_shape
 from engine.study.schema import Event
+from engine.study.sources import value_in_words
 from engine.tracing.events import event_steps
 from presentation.analysis import Analysis
+from presentation.charts.plots import pooled_shape
 from studies.access import sees_experts
-from studies.dashboard import charts, common_causes, sections
-from studies.dashboard.wording import value_source
+from studies.dashboard import common_causes, sections
 from studies.models import Run
 from studies.revisions import document_at
 from studies.runs.traces import level_choice, model_of, users_of
@@ -25,7 +26,7 @@ def derivation(
     run: Run, analysis: Analysis, event: Event, seat_names: Mapping[str, str], level: str = ""
 ) -> dict[str, Any]:
     file = analysis.file
-    shown: dict[str, Any] = {"card": sections.card(analysis, event.id), "source": value_source(event, file.time_unit)}
+    shown: dict[str, Any] = {"card": sections.card(analysis, event.id), "source": value_in_words(event, file.time_unit)}
     shown |= level_choice(analysis, level) | {"users": users_of(analysis, event.id)}
     shown["steps"] = event_steps(model_of(analysis), event, seat_names, shown["level"])
     shown["own_point"] = shown["card"].get("prior", shown["card"]["point"])
@@ -41,7 +42,7 @@ def derivation(
     question = question_for(key, event, file.terms)
     shown |= {"question": question, "quantity": question.quantity, "method": file.method}
     if event.masses is not None:
-        result = analysis.by_id[event.id]
+        result = analysis.results["events"][event.id]
         shown["combined"] = bar_of(result["belief"], 1 - result["plausibility"])
     if not sees_experts(run.study):
         return shown | _pooled_steps(analysis, event)
@@ -53,9 +54,7 @@ def derivation(
 def _pooled_steps(analysis: Analysis, event: Event) -> dict[str, Any]:
     if event.masses is not None:
         return {"is_pooled": True}
-    aggregate = analysis.by_id[event.id]["aggregate"]
-    axis = charts.shape_axis([aggregate])
-    return {"is_pooled": True, "axis": axis, "pooled_points": charts.trapezoid_points(aggregate, axis)}
+    return {"is_pooled": True, "shapes": pooled_shape(analysis.results["events"][event.id]["aggregate"])}
 
 
 def _mass_steps(
@@ -86,20 +85,17 @@ def _mass_steps(
 def _rating_steps(
     analysis: Analysis, event: Event, stored: Mapping[str, Rating], seat_names: Mapping[str, str]
 ) -> dict[str, Any]:
-    file, result, given = analysis.file, analysis.by_id[event.id], event.ratings or {}
+    file, result, given = analysis.file, analysis.results["events"][event.id], event.ratings or {}
     shapes = {expert: rating_shape(rating, file.terms, file.method, event.range) for expert, rating in given.items()}
-    axis = charts.shape_axis(filter(None, shapes.values()))
     ratings = [
         {
             "name": seat_names.get(expert, expert),
             "words": in_words(rating, file.terms, event.unit),
             "shape": shapes[expert],
-            "points": charts.trapezoid_points(shape, axis) if (shape := shapes[expert]) else "",
             "weight": analysis.results["experts"][expert]["weight"],
             "share": result["shares"].get(expert),
             "stored": stored.get(expert),
         }
         for expert, rating in given.items()
     ]
-    pooled = charts.trapezoid_points(result["aggregate"], axis)
-    return {"ratings": ratings, "axis": axis, "pooled_points": pooled}
+    return {"ratings": ratings, "shapes": pooled_shape(result["aggregate"], list(filter(None, shapes.values())))}

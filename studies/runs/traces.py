@@ -6,11 +6,13 @@ from typing import Any
 from django.http import Http404, QueryDict
 
 from elicitation.answers import in_words
+from engine.results import VariationResults
+from engine.study.gates import GATE_TYPES
 from engine.study.parts import Element
 from engine.study.schema import Event, EventTree, Gate, Group, Outcome, Threat
 from engine.tracing import cut_sets, importance, losses, results, scenarios, verdicts, weights
 from engine.tracing.model import Figures, Model, is_fuzzy
-from presentation.analysis import Analysis, Result
+from presentation.analysis import Analysis
 from studies.dashboard import sections
 from studies.dashboard.drivers import path_in_words
 from studies.dashboard.sections import leads_with_fuzzy
@@ -39,7 +41,7 @@ def variation_page(analysis: Analysis, id: str, place: str, seat_names: Mapping[
     }
 
 
-def _change(analysis: Analysis, variation: Result, expert: str) -> str:
+def _change(analysis: Analysis, variation: VariationResults, expert: str) -> str:
     kind, value = variation["kind"], variation["value"]
     if expert:
         return f"The answers of {expert} are left out, and the other experts' are pooled again."
@@ -86,15 +88,6 @@ def leverage_page(analysis: Analysis, id: str, event_id: str, seat_names: Mappin
 
 _MOST_FIXED = 24
 _MOST_USERS = 20
-_GATES = {
-    "and": "An AND gate: it occurs when all of its inputs do.",
-    "or": "An OR gate: it occurs when any of its inputs does.",
-    "atleast": "A voting gate: it occurs when at least {k} of its inputs do.",
-    "not": "A NOT gate: it occurs when its input does not.",
-    "xor": "An exclusive OR gate: it occurs when exactly one of its two inputs does.",
-    "noisy-or": "A noisy OR gate: each input that occurs causes it with a chance of its own, and so may a leak.",
-    "table": "A table gate: it occurs with the chance of the row that holds.",
-}
 
 
 def model_of(analysis: Analysis) -> Model:
@@ -177,7 +170,8 @@ def users_of(analysis: Analysis, id: str) -> list[Element]:
 def _what_it_is(model: Model, element: Element) -> str:
     if isinstance(element, Gate):
         looks_back = " An input from the time step before counts as not occurring here."
-        return _GATES[element.type].format(k=element.k) + looks_back * any("previous " in one for one in element.steps)
+        meaning = GATE_TYPES[element.type].meaning.format(k=element.k)
+        return meaning + looks_back * any("previous " in one for one in element.steps)
     if isinstance(element, Threat):
         return "A threat: its initiator, and the failure of each barrier on its path."
     if isinstance(element, EventTree):

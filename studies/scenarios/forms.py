@@ -12,7 +12,7 @@ from engine.notation import read_quantity
 from engine.study.problems import listed
 from engine.study.schema import Event
 from engine.study.values import split_literal
-from engine.times import sizes, usual_name
+from engine.time_units import sizes, usual_name
 from studies import revisions
 from studies.dashboard.clock import Clock, clock_of
 from studies.documents import Document

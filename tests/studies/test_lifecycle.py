@@ -14,8 +14,8 @@ from studies import files, queueing, revisions, statements
 from studies.access import get_run
 from studies.library import lifecycle
 from studies.models import Run, Study
+from studies.queueing import RUNS
 from studies.review import comments, signing
-from studies.runs import attempts
 from studies.runs.comparisons import comparison_of
 from tests.accounts.steps import at_once, logged
 from tests.people import browser_of, create, ratings_in, replace, tank, tank_rated, url, work
@@ -97,10 +97,10 @@ def test_the_list_shows_archived_studies_apart(study, lead, lead_browser):
 
 
 def test_archiving_ends_runs_and_starts_none(study, lead):
-    running, queued = attempts.claim(queueing.start(study, lead).pk), queueing.start(study, lead)
+    running, queued = RUNS.claim(queueing.start(study, lead).pk), queueing.start(study, lead)
     lifecycle.archive(Study.objects.get(), lead)
-    attempts.finish(running, "{}")
-    attempts.execute(queued.pk)
+    running.finish(results="{}")
+    RUNS.execute(queued.pk)
     queueing.panel_changed(study.pk)
     with pytest.raises(StudyError, match="archived"):
         queueing.start(study, lead)
@@ -174,7 +174,7 @@ def test_a_worker_whose_study_is_deleted_goes_on_to_the_next(study, lead, caplog
         return result
 
     with connection.execute_wrapper(after_query):
-        attempts.execute(run.pk)
+        RUNS.execute(run.pk)
     queueing.panel_changed(study.pk)
 
     assert not (Panel.objects.filter(pk=study.pk).exists() or Run.objects.exists())

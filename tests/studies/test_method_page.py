@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from elicitation.templatetags.notation import figure
+from elicitation.template_filters import figure
 from engine.study.parts import as_document
 from studies import files
 from studies.examples import example

@@ -3,7 +3,7 @@
 import re
 from itertools import combinations
 
-from elicitation.templatetags.notation import figure, percent
+from elicitation.template_filters import figure, percent
 from engine.analysis import analyse
 from engine.study.validation import validate
 from studies import files, queueing
