@@ -3,9 +3,9 @@
 import io
 import zipfile
 
+from presentation.renderers.typesetter import as_pngs
 from reports.figures.charts import charts_of
 from reports.figures.diagrams import diagrams_of
-from reports.pictures import as_pngs
 from reports.subject import Subject
 from studies.tables import as_csv
 

@@ -94,10 +94,10 @@ def file_of(subject: Subject, kind: str) -> bytes:
     from reports.content import document_of
 
     if kind == "docx":
-        from reports.word import as_docx
+        from presentation.renderers.word import as_docx
 
         return as_docx(document_of(subject))
-    from reports.pdf import as_pdf
+    from presentation.renderers.pdf import as_pdf
 
     return as_pdf(document_of(subject))
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
+from presentation.renderers.layout import ems, spans_of
 from reports.document import Block, Finding, Items, Paragraph, Text
-from reports.layout import ems, spans_of
 
 # Less than a page holds, since a word processor sets the same text a little differently.
 _PAGE_HEIGHT = 700

@@ -15,12 +15,12 @@ from openpyxl import load_workbook
 from pypdf import PdfReader
 
 from engine.notation import figure
+from presentation.renderers.pdf import as_pdf
+from presentation.renderers.word import as_docx
 from reports.content import document_of
 from reports.document import Figure, Finding, Table
 from reports.making import file_of
-from reports.pdf import as_pdf
 from reports.subject import subject_of
-from reports.word import as_docx
 from studies import files, statements
 from studies.examples import SUMMARIES, example
 from studies.examples.statements import STATEMENTS

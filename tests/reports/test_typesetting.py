@@ -13,7 +13,11 @@ from PIL import Image
 from pypdf import PdfReader
 
 from engine.study.problems import StudyError
-from reports import fonts, layout, table_layout
+from presentation.renderers import fonts, layout
+from presentation.renderers.fonts import TEXT, widths_of
+from presentation.renderers.pdf import as_pdf
+from presentation.renderers.typesetter import AT_ONCE, as_pngs
+from presentation.renderers.word import as_docx
 from reports.document import (
     Column,
     Document,
@@ -27,10 +31,6 @@ from reports.document import (
     Subheading,
     Table,
 )
-from reports.fonts import TEXT, widths_of
-from reports.pdf import as_pdf
-from reports.pictures import AT_ONCE, as_pngs
-from reports.word import as_docx
 from studies.diagrams.svg import escaped
 
 COLUMNS = [Column("Id"), Column("Label", 3), Column("Probability", is_number=True)]
@@ -172,12 +172,12 @@ def test_a_word_wider_than_its_cell_is_cut_over_lines_and_keeps_its_letters():
     assert word in "".join(lines)
     widths = widths_of(TEXT)
     widest = max(sum(map(widths.get, part)) for line in lines for part in line.split())
-    assert widest * layout.CELL_SIZE < table_layout.column_widths(table)[1]
+    assert widest * layout.CELL_SIZE < layout.column_widths(table)[1]
 
 
 def test_a_column_widens_to_keep_its_numbers_whole():
     number = "1.234\xa0×\xa010⁻¹²"
-    widths = table_layout.column_widths(Table("", [Column("Label", 50), Column("P", 1, True)], [["a", number]]))
+    widths = layout.column_widths(Table("", [Column("Label", 50), Column("P", 1, True)], [["a", number]]))
     assert widths[1] > layout.ems(number) * layout.CELL_SIZE + 2 * layout.CELL_PADDING
     assert sum(widths) == pytest.approx(layout.TEXT_WIDTH)
 

@@ -2,7 +2,7 @@
 #let data = json(bytes(sys.inputs.data))
 #let fonts = json(bytes(sys.inputs.fonts))
 
-// A figure's SVG, and over it the lines that reports/pictures.py lifted out.
+// A figure's SVG, and over it the lines that typesetter.py lifted out.
 #let drawing(it, width, height, alt: none) = box(width: width, height: height, {
   image(bytes(it.svg), format: "svg", width: width, height: height, fit: "stretch", alt: alt)
   let unit = width / it.width

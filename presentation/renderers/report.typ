@@ -1,4 +1,4 @@
-// Sets what reports/pdf.py hands over. The report's text is only ever shown as strings, and never evaluated.
+// Sets what pdf.py hands over. The report's text is only ever shown as strings, and never evaluated.
 #let report = data
 #let colour = report.colours.pairs().map(((name, hex)) => (name, rgb(hex))).to-dict()
 #let size = report.measures.pairs().map(((name, points)) => (name, points * 1pt)).to-dict()
