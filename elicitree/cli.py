@@ -1,9 +1,9 @@
-"""The command line's options. Each command is the `run` of its module in `commands`."""
+"""The command line's options. Each command names the function in `commands` that runs it."""
 
 import argparse
-import importlib
 import io
 import os
+import pkgutil
 import re
 import sys
 from collections.abc import Sequence
@@ -41,42 +41,44 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"elicitree {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, summary: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=summary, description=summary)
+    def command(name: str, run: str, summary: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary)
+        added.set_defaults(run=run)
+        return added
 
-    demo = command("demo", "serve the example studies, with a link for the lead and one for an expert")
+    demo = command("demo", "web:demo", "serve the example studies, with a link for the lead and one for an expert")
     demo.add_argument("--port", type=_port, help="default: 8000, or any free port if that is taken")
 
-    serve = command("serve", "migrate the database and serve; without REDIS_URL, also run the worker")
+    serve = command("serve", "web:serve", "migrate the database and serve; without REDIS_URL, also run the worker")
     serve.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
     serve.add_argument("--port", type=_port, default=8000, help="default: %(default)s")
 
-    worker = command("worker", "run analyses, make reports and send mail from the Redis queue")
+    worker = command("worker", "worker:run", "run analyses, make reports and send mail from the Redis queue")
     worker.add_argument("--alive-file", type=Path, metavar="FILE", help="touch it after each sweep while all is well")
 
-    adduser = command("adduser", "add a user who may create studies, and print a link to set a password or sign in")
+    adduser = command("adduser", "administration:adduser", "add a user who may create studies, and print a link to set a password or sign in")
     adduser.add_argument("email")
     adduser.add_argument("--token", action="store_true", help="print only a new API token")
     adduser.add_argument("--admin", action="store_true", help="also make the user an administrator")
 
-    backup = command("backup", "write the whole installation to one file, also while it serves")
+    backup = command("backup", "administration:backup", "write the whole installation to one file, also while it serves")
     backup.add_argument("file", metavar="FILE")
 
-    restore = command("restore", "load a backup into this installation, on SQLite or PostgreSQL")
+    restore = command("restore", "administration:restore", "load a backup into this installation, on SQLite or PostgreSQL")
     restore.add_argument("file", metavar="FILE")
     restore.add_argument("--replace", action="store_true", help="delete all that the installation holds first")
 
-    analyse = command("analyse", "analyse study files, without a database")
+    analyse = command("analyse", "analyse:run", "analyse study files, without a database")
     analyse.add_argument("files", nargs="+", metavar="FILE", help="a study file, or a folder of Open-PSA files")
     analyse.add_argument("--together", action="store_true", help="read all files as one Open-PSA model")
     analyse.add_argument("--json", action="store_true", help="print one line of JSON a file")
     analyse.add_argument("--skip", type=_parts, default=[], action="extend", help=f"any of {','.join(_PARTS)}")
 
-    convert = command("convert", "write a study file in another format, without a database")
+    convert = command("convert", "convert:run", "write a study file in another format, without a database")
     convert.add_argument("sources", nargs="+", metavar="IN", help="a study file, or the files of one Open-PSA model")
     convert.add_argument("target", metavar="OUT", help="its extension chooses the format, such as .xlsx or .xml")
 
-    verify = command("verify", "check a run's bundle and recompute its results, without a database")
+    verify = command("verify", "verify:run", "check a run's bundle and recompute its results, without a database")
     verify.add_argument("bundle", metavar="BUNDLE", help="the zip archive, or the folder that it was unpacked to")
     verify.add_argument(
         "--expect",
@@ -97,7 +99,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
     try:
-        status: int = importlib.import_module(f"elicitree.commands.{options.command}").run(options)
+        status: int = pkgutil.resolve_name(f"elicitree.commands.{options.run}")(options)
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:

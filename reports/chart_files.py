@@ -3,11 +3,11 @@
 import io
 import zipfile
 
+from presentation.renderers.tables import as_csv
 from presentation.renderers.typesetter import as_pngs
 from reports.figures.charts import charts_of
 from reports.figures.diagrams import diagrams_of
 from reports.subject import Subject
-from studies.tables import as_csv
 
 
 def as_chart_files(subject: Subject) -> bytes:

@@ -1,113 +1,103 @@
-"""What a file is made from: one run, as one audience may see it."""
+"""Reading from the database what a run's files are made from, as one audience may see it."""
 
-from dataclasses import dataclass
-from datetime import datetime
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, partial
 
+from elicitation.models import Channel
+from elicitation.questions import question_for
+from elicitation.ratings import ratings_behind
 from engine.signatures import sha256_of
+from engine.study.schema import Event, Study as StudyFile
 from engine.verifying.bundles import Signed, packed
-from presentation.analysis import Analysis
+from presentation.report import subject as plain
+from presentation.report.subject import AnswerNote, Hashes, PanelToday, Subject
+from presentation.report import file_of as file_of  # noqa: F401  # FORWARD
 from studies import editions
-from studies.editions import dangers_of, for_reader, results_of
-from studies.models import Edition, Role, Run, SignOff, Statements, Study
-from studies.results import analysis_of
+from studies.dashboard.standing import panel_facts
+from studies.documents import Document
+from studies.models import Edition, Role, Run, SignOff, Study
+from studies.results import analysis_of, rounded_analysis_of
 from studies.review.signing import of_latest_wording
+from studies.revisions import document_at
 from studies.statements import statements_of
 from studies.status import why_out_of_date
 
 
-@dataclass(frozen=True)
-class Subject:
-    # As the audience may see it. Its `sha256` is that of the edition's study file, and the rounded edition has none.
-    run: Run
-    analysis: Analysis
-    edition: Edition
-    statements: Statements
-    # Those of these statements.
-    sign_offs: list[SignOff]
-    # Of any wording, oldest first.
-    every_sign_off: list[SignOff]
-    # How the study now differs from what the run analysed.
-    changes: list[str]
-
-    @property
-    def shows_experts(self) -> bool:
-        return self.edition == Edition.FULL
-
-    @property
-    def is_rounded(self) -> bool:
-        return self.edition == Edition.ROUNDED
-
-    @cached_property
-    def dangers(self) -> list[str]:
-        """How this edition, if it is the pooled one, could be tied to a person."""
-        return dangers_of(self.run) if self.edition == Edition.POOLED else []
-
-    @property
-    def analysed_at(self) -> datetime:
-        return self.run.finished_at or self.run.created_at
-
-    @property
-    def results_sha256(self) -> str:
-        return sha256_of(results_of(self.run, self.edition))
-
-    @property
-    def other_sign_offs(self) -> list[SignOff]:
-        return [one for one in self.every_sign_off if one not in self.sign_offs]
-
-    @property
-    def has_remarks(self) -> bool:
-        return any(one.remark for one in self.every_sign_off)
-
-
 def subject_of(run: Run, edition: Edition = Edition.FULL) -> Subject:
+    """Gather what the files of a finished run show. `presentation.report.file_of` makes them from it."""
     run = _as_read_by_audience(run, edition)
-    every = list(run.sign_offs.all())
-    sign_offs = of_latest_wording(every)
-    statements = sign_offs[0].statements if sign_offs else statements_of(run.study)
-    return Subject(run, analysis_of(run, edition), edition, statements, sign_offs, every, why_out_of_date(run))
+    panel, is_full = run.study.panel, edition == Edition.FULL
+    analysis = rounded_analysis_of(run) if edition == Edition.ROUNDED else analysis_of(run, edition)
+    sign_offs = list(run.sign_offs.all())
+    latest = of_latest_wording(sign_offs)
+    statements = latest[0].statements if latest else statements_of(run.study)
+    revision = cache(partial(document_at, run.study, run.revision_number))
+    seats = panel.seats.all() if is_full else []
+    return Subject(
+        analysis,
+        plain.Run(
+            number=run.number,
+            revision_number=run.revision_number,
+            study_title=run.study.title,
+            hashes=_hashes(run, edition),
+            pooled_hashes=_pooled_hashes(run) if is_full and (analysis.file.experts or panel.is_confidential) else None,
+            counted_experts=run.counted_seats,
+            answered_by=run.experts_in_words if run.seat_count else "",
+            shortfall=run.shortfall_in_words,
+            panel_today=lambda: PanelToday(**panel_facts(panel), quorum=panel.quorum),
+            notes_on=partial(_notes_on, run, analysis.file, revision) if is_full else lambda _: {},
+            bundle=partial(_bundle, run, edition, sign_offs),
+        ),
+        analysed_at=run.finished_at or run.created_at,
+        weighting=analysis.file.method.weighting if is_full else revision().get("method", {}).get("weighting", "equal"),
+        expert_names={seat.code: f"{name} ({seat.code})" for seat in seats if (name := seat.name or seat.alias)},
+        scope=statements.scope,
+        assumptions=statements.assumptions,
+        recommendations=statements.recommendations,
+        sign_offs=[
+            plain.SignOff(one.signer, one.signed_at, one.remark, one.open_comments, one.sha256, one in latest)
+            for one in sign_offs
+        ],
+        changes=why_out_of_date(run),
+        awaited=[(one["expert"], one["reason"]) for one in run.awaited],
+        shows_experts=is_full,
+        is_for_leads_only=is_full and panel.is_confidential and bool(analysis.file.experts),
+        dangers=editions.dangers_of(run) if edition == Edition.POOLED else [],
+    )
 
 
 def _as_read_by_audience(run: Run, edition: Edition) -> Run:
-    """A copy, as the least entitled reader of the file would have fetched it: every rule of access then holds."""
+    """Fetch a copy as the least entitled reader of the file would have, so that every rule of access holds."""
     study = Study.objects.select_related("panel").get(pk=run.study_id)
     study.panel.is_confidential |= edition != Edition.FULL
     vars(study)["role"] = Role.LEAD if study.panel.is_confidential and edition == Edition.FULL else Role.REVIEWER
     copy = Run.objects.get(pk=run.pk)
     copy.study = study
-    return for_reader(copy, edition)
+    return editions.for_reader(copy, edition)
 
 
-def file_of(subject: Subject, kind: str) -> bytes:
-    """Make the file of one of the `KINDS`."""
-    if kind == "bundle":
-        return _bundle(subject)
-    # Imported here, so that a process that makes no file never loads a typesetter.
-    if kind == "xlsx":
-        from reports.workbook import as_workbook
-
-        return as_workbook(subject)
-    if kind == "charts":
-        from reports.chart_files import as_chart_files
-
-        return as_chart_files(subject)
-    from reports.content import document_of
-
-    if kind == "docx":
-        from presentation.renderers.word import as_docx
-
-        return as_docx(document_of(subject))
-    from presentation.renderers.pdf import as_pdf
-
-    return as_pdf(document_of(subject))
+def _hashes(run: Run, edition: Edition) -> Hashes:
+    return Hashes(run.sha256, "" if edition == Edition.ROUNDED else sha256_of(editions.results_of(run, edition)))
 
 
-def _bundle(subject: Subject) -> bytes:
+def _pooled_hashes(run: Run) -> Hashes:
+    results = editions.results_of(run, Edition.POOLED)
+    return Hashes(run.pooled_sha256, sha256_of(results))
+
+
+def _notes_on(run: Run, file: StudyFile, revision: Callable[[], Document], event: Event) -> dict[str, AnswerNote]:
+    """Read an event's reasons from its ratings. No run holds them, so that they can be erased."""
+    key = next(one["key"] for one in revision()["events"] if one["id"] == event.id)
+    ratings = ratings_behind(run.study.panel, question_for(key, event, file.terms), run.last_rating_id)
+    return {expert: AnswerNote(one.rationale, one.channel == Channel.LEAD) for expert, one in ratings.items()}
+
+
+def _bundle(run: Run, edition: Edition, sign_offs: list[SignOff]) -> bytes:
     """Pack the run's files exactly as they are stored, since those bytes are what a sign-off binds."""
-    run = subject.run
+    is_full = edition == Edition.FULL
     return packed(
-        editions.file_of(run, subject.edition),
-        results_of(run, subject.edition),
-        [Signed(one.content.encode(), one.salt if subject.shows_experts else "") for one in subject.every_sign_off],
-        {"study": str(run.study_id), "run": run.number, "run_id": str(run.pk), "pooled": not subject.shows_experts},
+        editions.file_of(run, edition),
+        editions.results_of(run, edition),
+        [Signed(one.content.encode(), one.salt if is_full else "") for one in sign_offs],
+        {"study": str(run.study_id), "run": run.number, "run_id": str(run.pk), "pooled": not is_full},
     )

@@ -4,11 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import lru_cache
 from itertools import groupby, pairwise
 
+from presentation.blocks import LANDSCAPE, PORTRAIT, Block, Facts, Figure, Paragraph, Span, Subheading, Table, Text
 from presentation.renderers.fonts import STRONG, widths_of
-from reports.document import LANDSCAPE, PORTRAIT, Block, Document, Figure, Paragraph, Span, Subheading, Table, Text
 
 # Those of static/elicitree.css. The application has no green: what is good has the accent's colour.
 COLOURS = {
@@ -37,6 +38,26 @@ WORD = re.compile("[^ \n]+")  # a no-break space is part of a word
 
 
 @dataclass(frozen=True)
+class Chapter:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Document:
+    """A cover with the contents, the summary on a page of its own, and then the numbered chapters."""
+
+    title: str
+    subtitle: str
+    status: Span  # such as "Draft: not signed off", on the cover and at the foot of each page
+    cover: Facts
+    reference: str  # what was analysed and the start of its hash, at the foot of each page
+    date: date  # for the file's properties
+    summary: Chapter
+    chapters: Sequence[Chapter]
+
+
+@dataclass(frozen=True)
 class Heading:
     text: str
 
@@ -44,7 +65,7 @@ class Heading:
 @dataclass(frozen=True)
 class Placed:
     block: Block | Heading
-    number: int = 0  # of a section, a table or a figure
+    number: int = 0  # of a chapter, a table or a figure
     is_turned: bool = False
     starts_page: bool = False
     stays_with_next: bool = False
@@ -101,9 +122,9 @@ def stretches_of(document: Document) -> list[tuple[bool, list[Placed]]]:
     """Number everything after the cover, and part it into stretches of pages, each with whether it is turned."""
     placed = []
     counts: Counter[type] = Counter()
-    for number, section in enumerate([document.summary, *document.sections]):
-        placed.append(Placed(Heading(section.title), number, starts_page=number <= 1))
-        for block in section.blocks:
+    for number, chapter in enumerate([document.summary, *document.chapters]):
+        placed.append(Placed(Heading(chapter.title), number, starts_page=number <= 1))
+        for block in chapter.blocks:
             counts[type(block)] += 1
             placed.append(Placed(block, counts[type(block)], isinstance(block, Figure) and block.is_landscape))
     # A low figure among turned ones is turned too, or it would have a page to itself.

@@ -3,10 +3,10 @@
 import json
 import re
 import unicodedata
-from datetime import date
 from pathlib import Path
 from typing import assert_never
 
+from presentation.blocks import Facts, Figure, Finding, Items, Paragraph, Subheading, Table, Text
 from presentation.renderers import layout
 from presentation.renderers.fonts import faces_for, with_stand_ins
 from presentation.renderers.layout import (
@@ -15,11 +15,11 @@ from presentation.renderers.layout import (
     CELL_SIZE,
     NAME_WIDTH,
     TEXT_WIDTH,
+    Document,
     Heading,
     Placed,
 )
 from presentation.renderers.typesetter import drawing_of, typeset
-from reports.document import Document, Facts, Figure, Finding, Items, Paragraph, Subheading, Table, Text
 
 TEMPLATE = Path(__file__).with_name("report.typ")
 SYLLABLE = re.compile(r"[^_./:-]*[_./:-]+|[^_./:-]+")
@@ -48,7 +48,7 @@ def may_cut(before: str, after: str) -> bool:
 
 
 def rich(text: Text, width: float = TEXT_WIDTH - 30, size: float = BODY_SIZE) -> object:
-    """Encode a text as a list of [pieces, style, tone] or, since most cells are plain, as a string where that will do."""
+    """Encode a text as a list of [pieces, style, tone] or, like most cells, as a plain string."""
     spans = [
         (pieces(span.text, width / size, span.style == "code"), span.style, span.tone) for span in layout.spans_of(text)
     ]
@@ -126,7 +126,7 @@ def as_pdf(document: Document) -> bytes:
         "status": rich(document.status),
         "cover": pairs_data(document.cover),
         "reference": rich(document.reference),
-        "date": date.fromisoformat(document.date[:10]).timetuple()[:3],
+        "date": document.date.timetuple()[:3],
         "stretches": [
             (is_turned, [(type(one.block).__name__, one.number, block_data(one)) for one in stretch])
             for is_turned, stretch in layout.stretches_of(document)

@@ -16,9 +16,9 @@ from xml.etree.ElementTree import Element, register_namespace, tostring
 import typst
 from defusedxml.ElementTree import fromstring
 
+from presentation.blocks import Figure
 from presentation.renderers.fonts import FOLDER, TEXT, Face, characters_of, faces_for, with_stand_ins
 from presentation.renderers.layout import one_line
-from reports.document import Figure
 
 DRAWING = Path(__file__).with_name("drawing.typ")
 KEPT_COMPILATIONS = 10
@@ -153,8 +153,8 @@ def drawing_of(figure: Figure) -> Drawing:
 def as_pngs(figures: Sequence[Figure]) -> list[bytes]:
     pages = [(drawing_of(figure), figure.width, figure.height) for figure in figures]
     faces = faces_for(span[1] for drawing, _, _ in pages for line in drawing["lines"] for span in line["spans"])
-    starts = range(0, len(pages), AT_ONCE)
-    batches = (
-        with_stand_ins(json.dumps(pages[start : start + AT_ONCE], ensure_ascii=False), faces) for start in starts
-    )
-    return [png for batch in batches for png in typeset(ONE_A_PAGE, batch, faces, format="png", ppi=72 * PIXELS_A_UNIT)]
+    pngs = []
+    for start in range(0, len(pages), AT_ONCE):
+        batch = with_stand_ins(json.dumps(pages[start : start + AT_ONCE], ensure_ascii=False), faces)
+        pngs += typeset(ONE_A_PAGE, batch, faces, format="png", ppi=72 * PIXELS_A_UNIT)
+    return pngs

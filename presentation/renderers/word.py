@@ -1,7 +1,7 @@
 """A report as a DOCX that can be edited: headings, captions, lists and the contents are Word's own."""
 
 from collections.abc import Iterator, Sequence
-from datetime import datetime
+from datetime import datetime, time
 from io import BytesIO
 from itertools import accumulate
 from typing import assert_never
@@ -17,12 +17,12 @@ from docx.section import Section as Pages
 from docx.shared import Mm, Pt
 from lxml.etree import tostring
 
+from presentation.blocks import Facts, Figure, Finding, Items, Paragraph, Span, Subheading, Table
 from presentation.renderers import layout
 from presentation.renderers import word_markup as w
-from presentation.renderers.layout import NAME_WIDTH, TEXT_WIDTH, Heading, Placed
+from presentation.renderers.layout import NAME_WIDTH, TEXT_WIDTH, Document, Heading, Placed
 from presentation.renderers.typesetter import as_pngs
 from presentation.renderers.word_markup import cell, paragraph, row, run, runs, table
-from reports.document import Document, Facts, Figure, Finding, Items, Paragraph, Span, Subheading, Table
 
 KEEP_WITH_NEXT = "<w:keepNext/>"
 PARAGRAPH_STYLES = {"body": "Normal", "note": "Note", "formula": "Formula"}
@@ -128,12 +128,12 @@ def cover(document: Document) -> Iterator[str]:
     yield paragraph("Status", w.bold_runs(document.status))
     yield facts(document.cover)
     yield paragraph("TOC Heading", runs("Contents"))
-    for number, section in enumerate([document.summary, *document.sections]):
+    for number, chapter in enumerate([document.summary, *document.chapters]):
         # Only the word processor knows where its pages end, so it fills in these numbers: a guess could be wrong.
         page = w.field(rf"PAGEREF {bookmark(number)} \h", "")
-        entry = run(str(number or "")) + w.TAB + runs(section.title) + w.TAB + page
+        entry = run(str(number or "")) + w.TAB + runs(chapter.title) + w.TAB + page
         start = "" if number else w.field_start(r'TOC \o "1-1" \h \z')
-        end = w.field_mark("end") if number == len(document.sections) else ""
+        end = w.field_mark("end") if number == len(document.chapters) else ""
         yield paragraph("toc 1", f'{start}<w:hyperlink w:anchor="{bookmark(number)}">{entry}</w:hyperlink>{end}')
 
 
@@ -174,7 +174,7 @@ def new_file(document: Document) -> File:
             setting.set(qn("w:val"), "15")
     properties = file.core_properties
     properties.title, properties.author, properties.comments = layout.one_line(document.title, 255), "Elicitree", ""
-    properties.created = properties.modified = datetime.fromisoformat(document.date[:10])
+    properties.created = properties.modified = datetime.combine(document.date, time())
     return file
 
 

@@ -15,15 +15,15 @@ from openpyxl import load_workbook
 from pypdf import PdfReader
 
 from engine.notation import figure
+from presentation.blocks import Figure, Finding, Table
 from presentation.renderers.pdf import as_pdf
 from presentation.renderers.word import as_docx
 from reports.content import document_of
-from reports.document import Figure, Finding, Table
 from reports.making import file_of
 from reports.subject import subject_of
 from studies import files, statements
+from studies.demo import STATEMENTS
 from studies.examples import SUMMARIES, example
-from studies.examples.statements import STATEMENTS
 from studies.models import Statements
 from studies.review import signing
 from tests.people import create, tank, tank_rated, url

@@ -13,12 +13,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 from engine.study.problems import StudyError
-from presentation.renderers import fonts, layout
-from presentation.renderers.fonts import TEXT, widths_of
-from presentation.renderers.pdf import as_pdf
-from presentation.renderers.typesetter import AT_ONCE, as_pngs
-from presentation.renderers.word import as_docx
-from reports.document import (
+from presentation.blocks import (
     Column,
     Document,
     Facts,
@@ -31,6 +26,11 @@ from reports.document import (
     Subheading,
     Table,
 )
+from presentation.renderers import fonts, layout
+from presentation.renderers.fonts import TEXT, widths_of
+from presentation.renderers.pdf import as_pdf
+from presentation.renderers.typesetter import AT_ONCE, as_pngs
+from presentation.renderers.word import as_docx
 from studies.diagrams.svg import escaped
 
 COLUMNS = [Column("Id"), Column("Label", 3), Column("Probability", is_number=True)]

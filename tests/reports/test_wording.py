@@ -1,8 +1,8 @@
 """What a reader could misread: one verdict everywhere, and nothing doubled, unmarked or misplaced."""
 
 from elicitation.models import Channel, Rating
+from presentation.blocks import Figure, Subheading
 from reports.content import document_of
-from reports.document import Figure, Subheading
 from reports.figures.charts import charts_of
 from reports.subject import subject_of
 from studies.results import analysis_of

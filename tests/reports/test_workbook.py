@@ -4,13 +4,13 @@ import zipfile
 import pytest
 from openpyxl import load_workbook
 
+from presentation.renderers.tables import TABLES
+from presentation.renderers.workbook import as_workbook, sheets_of
 from reports.chart_files import as_chart_files
 from reports.subject import subject_of
-from reports.workbook import as_workbook, sheets_of
 from studies import queueing, statements
 from studies.access import get_run
 from studies.review import signing
-from studies.tables import TABLES
 from tests.people import work
 
 TEXTS = ("=1+1", "#N/A", "<b>x</b>", "泄漏")

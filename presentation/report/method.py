@@ -1,0 +1,356 @@
+"""The method as this study set it, and nothing that it does not use. docs/methods.md has the whole of it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import zip_longest
+
+from engine.judgement.weights import CONSISTENT_UP_TO
+from engine.study.profiles import ProfileScores
+from engine.study.schema import Calibration
+from engine.study.values import trapezoid
+from presentation.analysis import Analysis
+from presentation.blocks import Block, Column, Items, Paragraph, Subheading, Table
+from engine.notation import counted
+from presentation.words import clipped, named, numbers, sentences, unbroken
+from presentation.report.subject import Subject
+from studies.dashboard import charts
+from studies.dashboard.clock import clock_of
+
+_PAPERS = {
+    "cheliyan": "Cheliyan, A. S. and Bhattacharyya, S. K. (2018). Fuzzy event tree analysis for quantified risk "
+    "assessment due to oil and gas leakage in offshore installations.",
+    "lavasani": "Miri Lavasani, M. R., Wang, J., Yang, Z. and Finlay, J. (2011). Application of fuzzy fault tree "
+    "analysis on oil and gas offshore pipelines.",
+    "hu": "Hu, X., Zhang, H., Duan, M. and Ni, M. (2012). Risk analysis of oil/gas leakage of subsea production "
+    "system based on fuzzy fault tree.",
+    "wang": "Wang, Liu and Huang (2017). Event tree analysis of Xinda oil pipeline leakage based on fuzzy set theory.",
+    "he": "He, R., Li, X., Chen, G., Wang, Y., Jiang, S. and Zhi, C. (2018). A quantitative risk analysis model "
+    "considering uncertain information. Process Safety and Environmental Protection, doi:10.1016/j.psep.2018.06.029. "
+    "Elicitree follows its outline; the details are a reconstruction.",
+}
+
+
+_MOST_TERMS = 30
+_SCORES = {
+    "centroid": "its centre of area",
+    "total-integral": "its total integral, " + unbroken("(a + b + c + d) / 4"),
+    "peak": "its peak, " + unbroken("(b + c) / 2"),
+    "left-right": "its left-right score, " + unbroken("(d / (1 + d − c) + b / (1 + b − a)) / 2"),
+}
+
+
+@dataclass
+class References:
+    """The papers that the method follows, numbered as a report first cites them."""
+
+    cited: list[str] = field(default_factory=list)
+
+    def __call__(self, *keys: str) -> str:
+        """Cite these papers.
+
+        >>> cite = References()
+        >>> cite("hu"), cite("wang", "hu")
+        ('[1]', '[1, 2]')
+        """
+        self.cited += [key for key in keys if key not in self.cited]
+        return f"[{', '.join(map(str, sorted(self.cited.index(key) + 1 for key in keys)))}]"
+
+    @property
+    def listed(self) -> list[str]:
+        return [_PAPERS[key] for key in self.cited]
+
+
+def blocks(subject: Subject) -> Iterator[Block]:
+    cite = References()
+    parts = {
+        "From the experts' answers to values": list(blocks(subject, cite)),
+        "Values from data": list(_data(subject, cite)),
+        "Logic": list(_logic(subject, cite)),
+        "Uncertainty": list(_uncertainty(subject, cite)),
+        "Verdicts": list(_verdicts(subject)),
+        "Scenarios and time": list(_scenarios_and_time(subject, cite)),
+    }
+    for title, part in parts.items():
+        if part:
+            yield Subheading(title)
+            yield from part
+    if cite.listed:
+        yield Subheading("References")
+        yield Items(cite.listed, is_numbered=True)
+
+
+def _panel(subject: Subject, cite: References) -> Iterator[Block]:
+    if any(event.ratings is not None for event in subject.judged_events):
+        yield from _scale(subject)
+        yield from _weights(subject, cite)
+        yield from _pooling(subject, cite)
+        yield from _conversion(subject, cite)
+    if any(event.masses is not None for event in subject.judged_events):
+        yield from _masses(subject, cite)
+    if subject.file.method.score_on == "probability":
+        yield Paragraph(
+            "The point of every event with a fuzzy value is the score of the trapezoid (a, b, c, d) through that "
+            f"value: {_SCORES[subject.file.method.score]}."
+        )
+
+
+def _scale(subject: Subject) -> Iterator[Block]:
+    terms = subject.file.terms
+    yield Paragraph(
+        "Each rating is a trapezoid (a, b, c, d) on a scale from 0 to 1: possible from a to d, and fully plausible "
+        "from b to c."
+    )
+    yield Table(
+        "The rating scale",
+        [Column("Term", 4), *(numbers(corner, 1) for corner in "abcd")],
+        [[named(term), *(f"{corner:.6g}" for corner in trapezoid(term.shape))] for term in terms[:_MOST_TERMS]],
+        "The study file has the other terms." if terms[_MOST_TERMS:] else "",
+    )
+
+
+def _weights(subject: Subject, cite: References) -> Iterator[Block]:
+    scaled = "For each event, the weights w of those who rated it are scaled to add up to 1."
+    match subject.weighting:
+        case "equal":
+            yield Paragraph(f"All experts weigh the same. {scaled}")
+        case "given":
+            given = "The study's lead gave" if subject.run else "The study file gives"
+            yield Paragraph(f"{given} each expert a weight. {scaled}")
+        case "profile":
+            yield Paragraph(
+                "An expert's weight is the sum of three scores, for title, years of experience and education "
+                f"{cite('lavasani', 'hu')}. {scaled}"
+            )
+            # A study's own table may be made from its experts' titles.
+            if subject.shows_experts:
+                yield _profile_scores(subject.file.method.score_table)
+        case "pairwise":
+            yield Paragraph(
+                "The experts were compared in pairs, and an expert's weight is the geometric mean of their row in "
+                f"the matrix of comparisons {cite('wang')}. A consistency ratio above {CONSISTENT_UP_TO} means that "
+                f"the comparisons contradict each other. {scaled}"
+            )
+        case "calibration":
+            settings = subject.file.method.calibration or Calibration()
+            yield Paragraph(
+                sentences(
+                    "Experts are weighed by Cooke's classical model, on questions whose answers are known. Their 5%, "
+                    "50% and 95% values make four bins with the chances p = (0.05, 0.45, 0.45, 0.05). s is the share "
+                    "of the true answers in each bin, r the bin's share of the question's range, and N the fewest "
+                    "questions that any expert answered.",
+                    settings.cutoff and f"A calibration below {settings.cutoff:g} gives no weight.",
+                    scaled,
+                )
+            )
+            yield Paragraph(
+                "calibration = 1 − χ²₃(2N × Σ s ln(s / p))\ninformation = the mean of Σ p ln(p / r)\n"
+                "weight = calibration × information",
+                "formula",
+            )
+
+
+def _profile_scores(table: ProfileScores) -> Table:
+    years = [(f"From {start:g}", score) for start, score in reversed(table.years)]
+    if table.years and table.years[0][0] > 0:
+        years.append((f"Under {table.years[0][0]:g}", 0))
+    lists = {"Title": list(table.title.items()), "Years of experience": years, "Education": [*table.education.items()]}
+    return Table(
+        "The scores of a profile",
+        [column for title in lists for column in (Column(title, 3), numbers("Score", 0.8))],
+        [
+            [cell for one in row for cell in ((clipped(one[0], 100), f"{one[1]:g}") if one else ("", ""))]
+            for row in zip_longest(*lists.values())
+        ],
+    )
+
+
+def _pooling(subject: Subject, cite: References) -> Iterator[Block]:
+    method = subject.file.method
+    if method.aggregation == "linear":
+        yield Paragraph("The ratings are pooled corner by corner, as their mean with the weights w as shares.")
+        return
+    yield Paragraph(
+        "The ratings are pooled corner by corner, as a mean in which an expert's share grows with their agreement "
+        f"with the others, after Hsu and Chen as given by {cite('lavasani')}. The similarity of two ratings is 1 less "
+        "the mean distance of their four corners, and A is an expert's mean similarity with the others:"
+    )
+    yield Paragraph(f"share = β × w + (1 − β) × A / ΣA,  with β = {method.beta:g}", "formula")
+
+
+def _conversion(subject: Subject, cite: References) -> Iterator[Block]:
+    method = subject.file.method
+    rated = [event for event in subject.file.events if event.ratings is not None]
+    is_converted = method.conversion == "onisawa" and any(not event.range for event in rated)
+    if is_converted:
+        yield Paragraph(
+            "A place M on the scale becomes a probability by Onisawa's function, as given by "
+            f"{cite('cheliyan', 'lavasani')}, so that 0.5 means 0.005:"
+        )
+        yield Paragraph("p = 10^(−k),  with k = 2.301 × ((1 − M) / M)^(1/3)", "formula")
+    elif any(not event.range for event in rated):
+        yield Paragraph("A place on the scale is taken as a probability, with no conversion.")
+    if any(event.range for event in rated):
+        is_converted = True
+        yield Paragraph("Where an event has a range of its own, equal steps on the scale are equal factors within it:")
+        yield Paragraph("value = low × (high / low)^M", "formula")
+    shape = "its four corners, joined by straight lines" if method.convert == "corners" else "it level by level"
+    if said := sentences(
+        is_converted and f"The event's fuzzy value comes from the pooled trapezoid, by converting {shape}.",
+        method.score_on == "possibility"
+        and f"The event's point is the pooled trapezoid's score{', converted' if is_converted else ''}. "
+        f"The score is {_SCORES[method.score]}.",
+    ):
+        yield Paragraph(said)
+
+
+def _masses(subject: Subject, cite: References) -> Iterator[Block]:
+    yield Paragraph(
+        "For an event judged by belief masses, each expert splits 1 between “it occurs” (o), “it does not” (n) and "
+        f"“I don't know” (u) {cite('he')}. Their reliability multiplies o and n, and u takes the rest. The experts "
+        "are combined as independent sources:"
+    )
+    yield Paragraph("U = Πu,  F = Π(o + u) − U,  S = Π(n + u) − U,  conflict = 1 − F − S − U", "formula")
+    rule = (
+        "By Yager's rule the conflict is added to U, so disagreement widens the result."
+        if subject.file.method.combination == "yager"
+        else "By Dempster's rule the conflict is dropped, and F, S and U are divided by their sum."
+    )
+    yield Paragraph(f"{rule} The event lies between the belief F and the plausibility F + U; its point is midway.")
+
+
+def _data(subject: Subject, cite: References) -> Iterator[Block]:
+    events = subject.file.events
+    rates = [one for one in events if one.rate is not None]
+    forms = {
+        (one.test_interval is not None, one.repair_rate is not None, one.mission_time is not None) for one in rates
+    }
+    if any(tested for tested, _, _ in forms):
+        yield Paragraph("A part that fails at the rate λ and is tested at the interval τ is down with probability")
+        yield Paragraph("p = λτ / 2", "formula")
+    if (False, False, True) in forms:
+        yield Paragraph("A part that fails at the rate λ does so within the mission time t with probability")
+        yield Paragraph("p = 1 − exp(−λt)", "formula")
+    if (False, True, False) in forms:
+        yield Paragraph("A part that fails at the rate λ and is repaired at the rate μ is down with probability")
+        yield Paragraph("p = λ / (λ + μ)", "formula")
+    if (False, True, True) in forms:
+        yield Paragraph("A part with the failure rate λ and the repair rate μ is down at the time t with probability")
+        yield Paragraph("p = (1 − exp(−(λ + μ)t)) × λ / (λ + μ)", "formula")
+    if any(one.error_factors for one in events):
+        yield Paragraph(
+            "Error factors l and u spread a number x into the triangle (x / l, x, x × u), after Singer as given by "
+            f"{cite('cheliyan')}."
+        )
+    if any(one.records for one in events):
+        yield Paragraph(
+            "Records of k occurrences in n demands, or units of exposure, update a value x whose prior weight is n₀. "
+            "This is the posterior mean of a beta prior for a probability, and of a gamma prior for a frequency:"
+        )
+        yield Paragraph("x′ = (n₀ × x + Σk) / (n₀ + Σn)", "formula")
+
+
+def _logic(subject: Subject, cite: References) -> Iterator[Block]:
+    file = subject.file
+    if not file.gates and not file.event_trees:
+        return
+    yield Paragraph(
+        sentences(
+            "Events are independent of each other, apart from the dependence that the model itself states.",
+            "An event that appears in several places is the same event in all of them.",
+            "The logic is solved on binary decision diagrams, with no rare-event approximation and no cut-off.",
+            subject.bounded_ids and "Where a diagram was too large, the result is given as bounds that enclose it.",
+        )
+    )
+    types = {gate.type for gate in file.gates}
+    if types & {"noisy-or", "table"}:
+        yield Paragraph(
+            sentences(
+                f"Gates with chances make the model a Bayesian network {cite('he')}.",
+                "table" in types and "A table gate is true with the chance of the row that holds.",
+                "noisy-or" in types
+                and "A noisy-OR gate is true by its leak, or if some true input passes with its strength.",
+            )
+        )
+    if file.event_trees:
+        units = [file.unit_of(tree) for tree in file.event_trees if not tree.threats]
+        yield Paragraph(
+            sentences(
+                any(units) and "An outcome's frequency is that of its initiator times the probability of its path.",
+                None in units and "An outcome's probability is that of its initiator and its path both holding.",
+                any(tree.threats for tree in file.event_trees)
+                and "In a bow-tie, each threat's frequency is multiplied by the probability that its barriers fail, "
+                "and the threats add up to the top event. An outcome is the sum, over the threats, of the frequency "
+                "times the probability that the threat's path and the outcome's path both hold.",
+                file.groups and "A group is any one of its outcomes occurring.",
+            )
+        )
+    if any(subject.analysis.by_id[gate.id].get("cut_sets") for gate in file.top_gates):
+        yield Paragraph(
+            "A minimal cut set is a set of events that makes a top event true while no other event occurs, and from "
+            f"which none can be left out {cite('lavasani', 'hu')}. Counts and sums cover every cut set, listed or not."
+        )
+
+
+def _is_fuzzy(subject: Subject) -> bool:
+    # Only a study with a panel has a rounded edition, which holds no ranges to look at.
+    analysis = subject.analysis
+    return not isinstance(analysis, Analysis) or any(map(charts.is_fuzzy, analysis.results["events"].values()))
+
+
+def _uncertainty(subject: Subject, cite: References) -> Iterator[Block]:
+    method, results = subject.file.method, subject.analysis.results
+    if _is_fuzzy(subject):
+        rule, paper = ("Simpson's", "wang") if method.integration == "simpson" else ("the trapezoid", "cheliyan")
+        yield Paragraph(
+            "Each result has two figures. The point is the ordinary calculation, with one number for each event. The "
+            "fuzzy value carries each event's whole shape through the model by the extension principle "
+            f"{cite('cheliyan')}: at each of {method.alpha_levels:,} levels α, from barely possible (0) to fully "
+            "plausible (1), it finds the least value L and the greatest value U that the result can take. By "
+            f"{rule} rule {cite(paper)},"
+        )
+        yield Paragraph("fuzzy value = (∫ L(α) dα + ∫ U(α) dα) / 2", "formula")
+        yield Paragraph(
+            sentences(
+                "The fuzzy range runs from L(0) to U(0). It says what is possible, and is no confidence interval.",
+                f"This study leads with the {'fuzzy value' if method.headline == 'fuzzy' else 'point'}.",
+                method.group_bounds == "sum"
+                and subject.file.groups
+                and "A group's bounds are the sums of its outcomes' bounds, which is wider where they share events.",
+            )
+        )
+    if "monte_carlo" in results:
+        yield Paragraph(
+            "Monte Carlo sampling draws a value for each event that has a distribution, whose mean is the event's "
+            "number, and for each rated event, from the answer of an expert drawn by share. It solves the logic "
+            "exactly for each draw. No verdict or ranking uses the samples."
+        )
+
+
+def _verdicts(subject: Subject) -> Iterator[Block]:
+    file, results = subject.file, subject.analysis.results
+    said = sentences(
+        file.all_limits
+        and "A result with limits is acceptable up to and including its acceptable limit, tolerable up to and "
+        "including its tolerable limit, and otherwise intolerable.",
+        any("risk" in one for one in results["outcomes"].values())
+        and "An outcome with a severity has the verdict of its cell on the risk matrix.",
+    )
+    if said:
+        both = _is_fuzzy(subject) and "Of the point's verdict and the fuzzy value's, the worse counts."
+        yield Paragraph(sentences(said, both))
+
+
+def _scenarios_and_time(subject: Subject, cite: References) -> Iterator[Block]:
+    if subject.analysis.results.get("scenarios"):
+        yield Paragraph(
+            "A scenario works on points. It replaces the values that it sets, and then gives each result R in the "
+            "light of all that it observes, E:"
+        )
+        yield Paragraph("P(R | E) = P(R and E) / P(E)", "formula")
+    if clock := clock_of(subject.file):
+        yield Paragraph(
+            f"Over time the model is a dynamic Bayesian network {cite('he')} of {counted(clock.steps + 1, 'slice')}, "
+            "solved exactly on points. A changing event is false at the start, fails at the rate λ and is repaired "
+            f"at the rate μ. A probability p over a period T gives {unbroken('λ = −ln(1 − p) / T')}. In a step Δ,"
+        )
+        yield Paragraph("P(failure) = (1 − exp(−(λ + μ)Δ)) × λ / (λ + μ)", "formula")
