@@ -56,15 +56,23 @@ def _parser() -> argparse.ArgumentParser:
     worker = command("worker", "worker:run", "run analyses, make reports and send mail from the Redis queue")
     worker.add_argument("--alive-file", type=Path, metavar="FILE", help="touch it after each sweep while all is well")
 
-    adduser = command("adduser", "administration:adduser", "add a user who may create studies, and print a link to set a password or sign in")
+    adduser = command(
+        "adduser",
+        "administration:adduser",
+        "add a user who may create studies, and print a link to set a password or sign in",
+    )
     adduser.add_argument("email")
     adduser.add_argument("--token", action="store_true", help="print only a new API token")
     adduser.add_argument("--admin", action="store_true", help="also make the user an administrator")
 
-    backup = command("backup", "administration:backup", "write the whole installation to one file, also while it serves")
+    backup = command(
+        "backup", "administration:backup", "write the whole installation to one file, also while it serves"
+    )
     backup.add_argument("file", metavar="FILE")
 
-    restore = command("restore", "administration:restore", "load a backup into this installation, on SQLite or PostgreSQL")
+    restore = command(
+        "restore", "administration:restore", "load a backup into this installation, on SQLite or PostgreSQL"
+    )
     restore.add_argument("file", metavar="FILE")
     restore.add_argument("--replace", action="store_true", help="delete all that the installation holds first")
 
@@ -73,6 +81,15 @@ def _parser() -> argparse.ArgumentParser:
     analyse.add_argument("--together", action="store_true", help="read all files as one Open-PSA model")
     analyse.add_argument("--json", action="store_true", help="print one line of JSON a file")
     analyse.add_argument("--skip", type=_parts, default=[], action="extend", help=f"any of {','.join(_PARTS)}")
+    analyse.add_argument(
+        "--report",
+        dest="reports",
+        type=Path,
+        default=[],
+        action="append",
+        metavar="OUT",
+        help="also write one study's report as .pdf or .docx, or its tables as .xlsx. Can be repeated",
+    )
 
     convert = command("convert", "convert:run", "write a study file in another format, without a database")
     convert.add_argument("sources", nargs="+", metavar="IN", help="a study file, or the files of one Open-PSA model")

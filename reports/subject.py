@@ -7,11 +7,12 @@ from elicitation.models import Channel
 from elicitation.questions import question_for
 from elicitation.ratings import ratings_behind
 from engine.signatures import sha256_of
-from engine.study.schema import Event, Study as StudyFile
+from engine.study.schema import Event
+from engine.study.schema import Study as StudyFile
 from engine.verifying.bundles import Signed, packed
+from presentation.report import file_of as file_of  # FORWARD
 from presentation.report import subject as plain
 from presentation.report.subject import AnswerNote, Hashes, PanelToday, Subject
-from presentation.report import file_of as file_of  # noqa: F401  # FORWARD
 from studies import editions
 from studies.dashboard.standing import panel_facts
 from studies.documents import Document

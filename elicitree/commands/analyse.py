@@ -1,44 +1,79 @@
+"""`elicitree analyse`: print the results of study files, and write the report of one."""
+
+import hashlib
 import json
+import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from elicitree import StudyError, analyse
-from elicitree.problems import note_line, problem_lines
-from engine.cores import core_count
+from elicitree.commands import note_line, problem_lines
+from elicitree.commands.convert import _replace
 from engine.formats import load_any
-from engine.garbage import collect_rarely
+from engine.results import Results
+from engine.runtime import collect_rarely, core_count
+from engine.study.problems import listed
+from engine.study.schema import Study
 
 # Further processes take a moment to start, which only this much input repays.
 _BYTES_FOR_PROCESSES = 100_000
 # A large tree can take 2 GB.
 _MOST_PROCESSES = 4
+_REPORT_ENDINGS = (".pdf", ".docx", ".xlsx")
 
-_Reply = tuple[list[str], str | None]  # the lines for standard error, and the results unless the study was refused
+
+class _Reply(NamedTuple):
+    # For standard error. Notes are no failure.
+    notes: list[str]
+    problems: list[str]
+    results: str | None = None
 
 
-def _reply(paths: Sequence[str], skip: Sequence[str], as_json: bool) -> _Reply:
+def run(options: Namespace) -> int:
+    studies = [options.files] if options.together else [[path] for path in options.files]
+    if faults := list(_faults_of_reports(options.reports, studies)):
+        print(*faults, sep="\n", file=sys.stderr)
+        return 2
+    status = 0
+    reply = partial(_reply, skip=options.skip, as_json=options.json, reports=options.reports)
+    with closing(_replies(reply, studies)) as replies:
+        for notes, problems, results in replies:
+            for line in (*notes, *problems):
+                print(line, file=sys.stderr)
+            if problems:
+                status = 2
+            if results is not None:
+                print(results)
+    return status
+
+
+def _reply(paths: Sequence[str], skip: Sequence[str], as_json: bool, reports: Sequence[Path]) -> _Reply:
     collect_rarely()
-    path, lines = " + ".join(paths), list[str]()
+    path, notes = " + ".join(paths), list[str]()
     try:
-        study = load_any(*paths, tell=lambda note: lines.append(note_line(path, note)))
+        study = load_any(*paths, tell=lambda note: notes.append(note_line(path, note)))
+        # Before the analysis, during which a file may be edited.
+        sources = _sources(paths) if reports else None
         results = analyse(study, skip)
+        problems = list(_write_reports(reports, study, results, *sources, skip)) if sources else []
         if as_json:
-            return lines, json.dumps(results, allow_nan=False)
+            return _Reply(notes, problems, json.dumps(results, allow_nan=False))
     except StudyError as error:
-        return lines + problem_lines(path, error), None
+        return _Reply(notes, problem_lines(path, error))
     except MemoryError:
-        return [*lines, f"{path}: the memory ran out. Split the study, or use fewer α levels."], None
+        return _Reply(notes, [f"{path}: the memory ran out. Split the study, or use fewer α levels."])
     from elicitree.printing import results_as_text
 
-    return lines, results_as_text(study, results, path)
+    return _Reply(notes, problems, results_as_text(study, results, path))
 
 
 def _replies(reply: Callable[[list[str]], _Reply], studies: list[list[str]]) -> Generator[_Reply, None, None]:
-    """In the order given."""
+    """Reply for each study in the order given, in several processes where that is quicker."""
     sizes = [sum(_size_of(Path(path)) for path in paths) for paths in studies]
     processes = min(len(studies), core_count(), _MOST_PROCESSES)
     # Only this process is sure to have a pipe open.
@@ -46,9 +81,9 @@ def _replies(reply: Callable[[list[str]], _Reply], studies: list[list[str]]) -> 
     if processes < 2 or sum(sizes) < _BYTES_FOR_PROCESSES or has_pipe:
         yield from map(reply, studies)
         return
-    from elicitree.spreading import spread
+    from elicitree.process_pool import in_processes
 
-    yield from spread(reply, studies, sizes, processes)
+    yield from in_processes(reply, studies, sizes, processes)
 
 
 def _size_of(path: Path) -> int:
@@ -58,15 +93,70 @@ def _size_of(path: Path) -> int:
         return 0
 
 
-def run(options: Namespace) -> int:
-    status = 0
-    studies = [options.files] if options.together else [[path] for path in options.files]
-    with closing(_replies(partial(_reply, skip=options.skip, as_json=options.json), studies)) as replies:
-        for lines, results in replies:
-            for line in lines:
-                print(line, file=sys.stderr)
-            if results is None:
-                status = 2
-            else:
-                print(results)
-    return status
+def _faults_of_reports(reports: Sequence[Path], studies: list[list[str]]) -> Iterator[str]:
+    """Say what is sure to keep a report from being written, so that nobody waits for an analysis to learn it."""
+    if reports and len(studies) > 1:
+        yield (
+            f"A report is of one study, and {len(studies)} were given. "
+            "Give one, or add --together if the files are one Open-PSA model."
+        )
+    for report in reports:
+        try:
+            fault = _fault_of(report, [Path(path) for paths in studies for path in paths])
+        except OSError as error:
+            fault = f"the file cannot be written: {error.strerror}."
+        if fault:
+            yield f"{report}: {fault}"
+
+
+def _fault_of(report: Path, inputs: Sequence[Path]) -> str | None:
+    folder = Path(os.path.realpath(report)).parent
+    if report.suffix.lower() not in _REPORT_ENDINGS:
+        return f"the name does not say which report to write. End it in {listed(_REPORT_ENDINGS, 'or')}."
+    if not folder.is_dir():
+        return f"there is no folder {folder}. Make it, or give another name."
+    if report.is_dir():
+        return "that is a folder. Give the name of a file."
+    if report.exists() and any(one.exists() and report.samefile(one) for one in inputs):
+        return "that is the study itself. Give the report another name."
+    if not os.access(folder, os.W_OK):
+        return f"you may not write in the folder {folder}. Give another name."
+    return None
+
+
+def _sources(paths: Sequence[str]) -> tuple[list[str], dict[str, str]]:
+    """Name what was given, without the folders that lead to it, and hash each file. A pipe cannot be read again."""
+    from engine.formats.open_psa.sources import model_names
+
+    given = [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100 (links keep their names)
+    base, files = os.path.commonpath([one.parent for one in given]), given
+    if given[0].is_dir():
+        files = [given[0] / name for name in model_names(one.name for one in given[0].iterdir())]
+    hashes = {
+        str(file.relative_to(base)): hashlib.sha256(file.read_bytes()).hexdigest() for file in files if file.is_file()
+    }
+    return [str(one.relative_to(base)) for one in given] if hashes else list(paths), hashes
+
+
+def _write_reports(
+    reports: Sequence[Path],
+    study: Study,
+    results: Results,
+    names: list[str],
+    hashes: dict[str, str],
+    skip: Sequence[str],
+) -> Iterator[str]:
+    """Write each report that can be written, and yield the problems of the others."""
+    from presentation.analysis import Analysis
+    from presentation.renderers.fonts import MissingFont
+    from presentation.report import file_of
+    from presentation.report.subject import subject_of_files
+
+    subject = subject_of_files(Analysis(study, results), names, hashes, list(dict.fromkeys(skip)))
+    for report in dict.fromkeys(reports):
+        try:
+            _replace(report, file_of(subject, report.suffix.lower().removeprefix(".")))
+        except MissingFont as error:
+            yield from problem_lines(str(report), MissingFont(error.letters, "this computer"))
+        except OSError as error:
+            yield f"{report}: the file cannot be written: {error.strerror}."

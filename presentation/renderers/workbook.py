@@ -3,7 +3,6 @@
 import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import UTC, datetime
 from itertools import count, islice
 from typing import Any
 
@@ -13,10 +12,8 @@ from openpyxl.utils import get_column_letter
 
 from engine.formats.sheets.escaping import kept
 from engine.formats.sheets.xlsx_writing import literal_cell
-from presentation.renderers.tables import TABLES, Cell, Rows, offered_tables
-from reports.subject import Subject
-from studies.dashboard.rounded import WHAT_IT_IS
-from studies.diagrams.lettering import printable, width_of
+from presentation.lettering import printable, width_of
+from presentation.renderers.tables import Cell, Rows
 
 # What a sheet of Excel holds.
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
@@ -148,5 +145,3 @@ def _parts(text: str) -> list[str]:
     """Part a text into paragraphs, and those into as much as a row can show."""
     pattern = rf".{{1,{_LONGEST_ON_COVER}}}(?: |$)|.{{{_LONGEST_ON_COVER}}}"
     return [part.strip() for line in text.splitlines() for part in re.findall(pattern, printable(line))] or [""]
-
-

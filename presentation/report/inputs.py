@@ -6,8 +6,8 @@ from engine.study.schema import Event
 from presentation import words
 from presentation.analysis import Analysis
 from presentation.blocks import Block, Column, Span, Table, Text
-from presentation.words import LONGEST_CELL, NOTHING, clipped, left_out, named, numbers, sentences
 from presentation.report.subject import Subject
+from presentation.words import LONGEST_CELL, NOTHING, clipped, left_out, named, numbers, sentences
 from reports.figures.diagrams import diagrams_of
 from studies.dashboard import charts
 from studies.dashboard.wording import value_source

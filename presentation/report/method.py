@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from engine.judgement.weights import CONSISTENT_UP_TO
+from engine.notation import counted
 from engine.study.profiles import ProfileScores
 from engine.study.schema import Calibration
 from engine.study.values import trapezoid
 from presentation.analysis import Analysis
 from presentation.blocks import Block, Column, Items, Paragraph, Subheading, Table
-from engine.notation import counted
-from presentation.words import clipped, named, numbers, sentences, unbroken
 from presentation.report.subject import Subject
+from presentation.words import clipped, named, numbers, sentences, unbroken
 from studies.dashboard import charts
 from studies.dashboard.clock import clock_of
 

@@ -5,13 +5,13 @@ from datetime import UTC, datetime
 
 from engine.notation import counted
 from engine.study.ratings import ABSTAIN
+from engine.study.schema import Event
 from presentation.analysis import Analysis
 from presentation.answers import in_words
-from engine.study.schema import Event
 from presentation.blocks import Block, Column, Paragraph, Span, Table, Text
 from presentation.report.inputs import weightiest
-from presentation.words import LONGEST_CELL, NOTHING, clipped, left_out, named, number, numbers, percent, sentences
 from presentation.report.subject import AnswerNote, PanelToday, Subject
+from presentation.words import LONGEST_CELL, NOTHING, clipped, left_out, named, number, numbers, percent, sentences
 
 _MOST_EVENTS = 100
 _MOST_ANSWERS = 300

@@ -1,18 +1,28 @@
 """The summary. It has one page, so every list here is short and every name is clipped."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 from engine.notation import counted, in_everyday_terms, period_of
 from engine.results import Result
-from engine.results.verdicts import Headline, gravity, headline, limit_verdict, limits_of, result_verdict, verdict_at_worst, worse_over_time, worst
+from engine.results.verdicts import (
+    Headline,
+    gravity,
+    headline,
+    limit_verdict,
+    limits_of,
+    result_verdict,
+    verdict_at_worst,
+    worse_over_time,
+    worst,
+)
 from presentation import words
 from presentation.analysis import Analysis, RoundedAnalysis
-from presentation.blocks import Block, Finding, Items, Paragraph, Span, Subheading, Text
+from presentation.blocks import Block, Finding, Items, Paragraph, Subheading, Text
 from presentation.renderers.layout import ems, spans_of
-from presentation.words import clipped, joined, lead_in, number, sentences
 from presentation.report.subject import Subject
+from presentation.words import clipped, joined, lead_in, number, sentences
 from studies.dashboard import bounds, charts, rounded, verdicts
 from studies.dashboard.profiles import first_crossings
 from studies.dashboard.sections import leading_figure, leads_with_fuzzy
@@ -65,7 +75,9 @@ def _lines(text: Text, width: float) -> int:
     return math.ceil(sum(ems(span.text) for span in spans_of(text)) / width)
 
 
-def _blocks(subject: Subject, analysis: Analysis, findings: int, contributors: int, cautions: list[Text]) -> Iterator[Block]:
+def _blocks(
+    subject: Subject, analysis: Analysis, findings: int, contributors: int, cautions: list[Text]
+) -> Iterator[Block]:
     names = _leading(analysis, findings)
     if scope := subject.scope:
         yield Paragraph(lead_in("Scope.", clipped(scope, _SCOPE)))
@@ -250,7 +262,9 @@ def _rounded(subject: Subject, analysis: RoundedAnalysis) -> Iterator[Block]:
     rows = page["results"][0].rows if page["results"] else []
     telling = [row for row in rows if row.verdict or set(row.cells) != {rounded.WITHHELD}]
     yield from map(_rounded_finding, telling[:_MOST_ROUNDED_FINDINGS])
-    fragile = [lead_in(f"{clipped(one['element'].name, _NAME)}:", one["sentence"]) for one in page["survival"]["fragile"]]
+    fragile = [
+        lead_in(f"{clipped(one['element'].name, _NAME)}:", one["sentence"]) for one in page["survival"]["fragile"]
+    ]
     if cautions := [*general_cautions(subject), *fragile[:1]]:
         yield from (Subheading("Before relying on this"), Items(cautions))
 

@@ -18,7 +18,7 @@ from engine.notation import figure
 from presentation.blocks import Figure, Finding, Table
 from presentation.renderers.pdf import as_pdf
 from presentation.renderers.word import as_docx
-from reports.content import document_of
+from presentation.report.contents import document_of
 from reports.making import file_of
 from reports.subject import subject_of
 from studies import files, statements

@@ -7,8 +7,8 @@ from django.utils import timezone
 from elicitation import consent, seats
 from elicitree.cli import main
 from engine.verifying.bundles import VERIFIED
+from presentation.report.contents import document_of
 from reports import keeping, making
-from reports.content import document_of
 from reports.models import Export
 from reports.subject import subject_of
 from studies.models import Release

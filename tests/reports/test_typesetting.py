@@ -31,7 +31,7 @@ from presentation.renderers.fonts import TEXT, widths_of
 from presentation.renderers.pdf import as_pdf
 from presentation.renderers.typesetter import AT_ONCE, as_pngs
 from presentation.renderers.word import as_docx
-from studies.diagrams.svg import escaped
+from presentation.svg import escaped
 
 COLUMNS = [Column("Id"), Column("Label", 3), Column("Probability", is_number=True)]
 DEVANAGARI = "क"

@@ -2,7 +2,7 @@
 
 from elicitation.models import Channel, Rating
 from presentation.blocks import Figure, Subheading
-from reports.content import document_of
+from presentation.report.contents import document_of
 from reports.figures.charts import charts_of
 from reports.subject import subject_of
 from studies.results import analysis_of
