@@ -63,7 +63,7 @@ class References:
 def blocks(subject: Subject) -> Iterator[Block]:
     cite = References()
     parts = {
-        "From the experts' answers to values": list(blocks(subject, cite)),
+        "From the experts' answers to values": list(_panel(subject, cite)),
         "Values from data": list(_data(subject, cite)),
         "Logic": list(_logic(subject, cite)),
         "Uncertainty": list(_uncertainty(subject, cite)),

@@ -4,59 +4,28 @@ import csv
 import html
 import io
 import json
-import re
-from dataclasses import replace
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-import docx
 import pytest
 from openpyxl import load_workbook
-from pypdf import PdfReader
 
 from engine.notation import figure
-from presentation.blocks import Figure, Finding, Table
 from presentation.renderers.pdf import as_pdf
 from presentation.renderers.word import as_docx
+from presentation.report import file_of
 from presentation.report.contents import document_of
-from reports.making import file_of
 from reports.subject import subject_of
-from studies import files, statements
+from studies import statements
 from studies.demo import STATEMENTS
-from studies.examples import SUMMARIES, example
+from studies.examples import SUMMARIES
 from studies.models import Statements
 from studies.review import signing
-from tests.people import create, tank, tank_rated, url
-from tests.studies.industrial import bounded, three_pumps
-from tests.studies.test_dashboard import finished, fire, one_gate, words_on
+from tests.people import create, tank, url
+from tests.presentation.printed import chapter, docx_rows, packed, pdf_pages, said
+from tests.studies.test_dashboard import finished, fire, words_on
 
 LABELS = ["=1+1", "<b>x</b>", "#let x", "$a_b$", "泄漏"]
-
-
-def report_of(file, lead, *change):
-    return document_of(subject_of(finished(create(file, lead), lead, *change)))
-
-
-def said(part):
-    return repr(part).replace("\\xa0", " ")
-
-
-def section(document, title):
-    return next(one for one in document.sections if one.title == title)
-
-
-def packed(text):
-    """Without spaces, which a PDF's text has wherever a line was broken."""
-    return "".join(text.split())
-
-
-def pdf_pages(content):
-    return [packed(page.extract_text()) for page in PdfReader(io.BytesIO(content)).pages]
-
-
-def docx_rows(content):
-    tables = docx.Document(io.BytesIO(content)).tables
-    return [[" ".join(cell.text.split()) for cell in row.cells] for table in tables for row in table.rows]
 
 
 def csv_rows(browser, run, table):
@@ -119,43 +88,8 @@ def test_labels_stay_text_in_every_output(lead, lead_browser):
         assert label in drawn
 
 
-@pytest.mark.parametrize(
-    ("name", "used", "unused"),
-    [
-        ("xinda-pipeline", ["geometric mean", "no conversion", "ratio of 0.61"], ["Onisawa", "Hsu", "cut set"]),
-        ("drilling-kick", ["Yager", "Onisawa", "dynamic Bayesian", "Invented function tests"], ["Dempster", "λτ"]),
-    ],
-)
-def test_the_method_is_the_studys_own(name, used, unused, lead):
-    run = finished(files.create_study(example(name), lead, "Copied"), lead)
-    document = document_of(subject_of(run))
-    tables = [block for one in document.sections for block in one.blocks if isinstance(block, Table)]
-
-    assert [words for words in used if words not in said(document)] == []
-    assert [words for words in unused if words in said(section(document, "Method"))] == []
-    assert all(table.rows and {len(row) for row in table.rows} == {len(table.columns)} for table in tables)
-
-
-def test_the_models_tables_fill_the_page_before_turned_diagrams(lead):
-    file = fire()
-    file["events"] += [{"id": f"A{n}", "probability": 0.1} for n in range(7)]
-    paths = [[*(f"A{n}" for n in range(last)), f"not A{last}"] for last in range(6)] + [[f"A{n}" for n in range(6)]]
-    outcomes = [{"id": f"O{n}", "path": path, "description": "A note"} for n, path in enumerate(paths)]
-    file["event_trees"][0]["outcomes"] = outcomes
-    notes, sheet, *_ = section(report_of(file, lead), "The model").blocks
-
-    assert isinstance(notes, Table) and sheet.is_landscape
-
-
 def test_every_example_has_a_scope():
     assert list(STATEMENTS) == list(SUMMARIES)
-
-
-def test_sections_without_content_are_left_out(lead):
-    document = report_of({"format": 1, "events": [{"id": "A", "probability": 0.1}]}, lead)
-
-    assert [one.title for one in document.sections] == ["Inputs", "Sign-off and verification"]
-    assert document.status.text == "Draft: not signed off"
 
 
 def test_a_pooled_report_shows_no_expert(lead):
@@ -189,59 +123,5 @@ def test_a_signed_report_has_the_words_that_were_signed(study, lead, reviewer):
     assert document.status.text == "Signed off with remarks (see “Sign-off”) · Provisional"
     assert "Sign-off and verification" in dict(document.cover.pairs)["Remarks"]
     assert "Tank 4" in said(document) and "Tank 5" not in said(document)
-    assert "Test the gauge" in said(section(document, "Recommendations"))
-    assert sign_off.sha256 in said(section(document, "Sign-off and verification"))
-
-
-def test_a_bound_never_passes_for_a_value(lead):
-    file = one_gate(0.01, acceptable=0.02)
-    document = report_of(file, lead, bounded(file, "gates", "TOP", 0.001234, 0.04001))
-    finding = next(block for block in document.summary.blocks if isinstance(block, Finding))
-
-    assert (packed(finding.figure), finding.verdict.text) == ("1.23×10⁻³to0.0401", "Intolerable")
-    assert "1.23 × 10⁻³ to 0.0401" in said(section(document, "Results"))
-    assert "Not exact." in said(section(document, "Warnings"))
-
-
-def test_the_summary_shows_the_worst_verdict_whatever_the_focus(lead):
-    document = report_of(fire(focus=["POOL"]), lead)
-    findings = [(one.title, one.verdict.text) for one in document.summary.blocks if isinstance(one, Finding)]
-
-    assert findings[0] == ("FIRE", "Intolerable")
-
-
-def test_common_causes_and_samples_have_their_sections(lead):
-    file = three_pumps(monte_carlo={"samples": 100, "seed": 7})
-    file["events"][0]["distribution"] = {"type": "lognormal", "error_factor": 3}
-    document = report_of(file, lead)
-
-    assert "'0.0100', '3.00 × 10⁻⁴'" in said(section(document, "Common causes"))
-    assert "seed 7" in said(section(document, "Monte Carlo"))
-
-
-def test_the_fullest_summary_fits_its_page(lead):
-    long = "WOMBAT VALVE MALFUNCTION " * 40
-    file = tank_rated({"E1": "VL", "E3": "VH"}, {"E1": "L", "E3": "H"}, timeline={"step": 1, "steps": 2}, title=long)
-    file["experts"].append({"id": "E3", "title": "Engineer", "years": 7, "education": "HND"})
-    file["events"] += [{"id": f"A{n}", "probability": 1e-4, "error_factors": [3, 3], "over": 1} for n in range(6)]
-    inputs, limits = [event["id"] for event in file["events"]], {"acceptable": 1.1e-4, "tolerable": 0.04}
-    file["gates"] = [{"id": f"G{n}", "type": "or", "inputs": inputs, "limits": limits} for n in range(5)]
-    for element in (*file["events"], *file["gates"]):
-        element["label"] = f"{element['id']} {long}"
-    study = create(file, lead)
-    statements.save(study, Statements(long, (long,), (long, long)), lead)
-    document = document_of(subject_of(finished(study, lead)))
-    _, summary, after = pdf_pages(as_pdf(replace(document, sections=[section(document, "Sign-off and verification")])))
-
-    assert all(words in summary for words in ("Scope.", "Maincontributors", "Beforerelying", "Thefirstof2"))
-    assert "Howtoverify" in after
-
-
-def test_a_long_list_keeps_what_matters_and_says_that_it_is_cut(lead):
-    events = [{"id": f"A{place}", "probability": (place + 1) * 1e-6} for place in range(130)]
-    gate = {"id": "TOP", "type": "or", "inputs": [event["id"] for event in events]}
-    document = report_of({"format": 1, "events": events, "gates": [gate]}, lead)
-    (table,) = [block for block in section(document, "Inputs").blocks if not isinstance(block, Figure)]
-
-    assert re.findall(r"A\d+", said(table.rows)) == [f"A{place}" for place in range(30, 130)]
-    assert "30 more events are left out here; the workbook has all." in table.note
+    assert "Test the gauge" in said(chapter(document, "Recommendations"))
+    assert sign_off.sha256 in said(chapter(document, "Sign-off and verification"))

@@ -14,8 +14,8 @@ from reports.subject import subject_of
 from studies.models import Release
 from studies.review import signing
 from tests.people import url
+from tests.presentation.printed import chapter, said
 from tests.reports import test_keeping
-from tests.reports.test_content import said, section
 from tests.reports.test_keeping import made, state_scope, text_of
 
 run = test_keeping.run
@@ -32,7 +32,7 @@ def hashes_in(text):
 
 
 def closing(of, edition="full"):
-    return said(section(document_of(subject_of(of, edition)), "Sign-off and verification"))
+    return said(chapter(document_of(subject_of(of, edition)), "Sign-off and verification"))
 
 
 def test_no_sign_off_is_dropped_by_a_later_one_or_by_a_lead(run, lead, reviewer, tmp_path, capsys):
@@ -43,7 +43,7 @@ def test_no_sign_off_is_dropped_by_a_later_one_or_by_a_lead(run, lead, reviewer,
     state_scope(run, lead, "First")
     printed = verified(made(run, "bundle"), tmp_path, capsys)
     assert hashes_in(printed)[2:] == [first.sha256, second.sha256]
-    assert subject_of(run).statements.scope == "Second"
+    assert subject_of(run).scope == "Second"
     own, _, others = closing(run).partition("Sign-offs of another wording")
     assert (hashes_in(own), hashes_in(others)[0]) == ([second.sha256], first.sha256)
     assert all(words in text for words in ("Only with a trip", VERIFIED) for text in (others, printed))

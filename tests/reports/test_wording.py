@@ -3,14 +3,11 @@
 from elicitation.models import Channel, Rating
 from presentation.blocks import Figure, Subheading
 from presentation.report.contents import document_of
-from reports.figures.charts import charts_of
 from reports.subject import subject_of
-from studies.results import analysis_of
-from studies.review import signing
 from tests.people import create, tank_rated, url
-from tests.reports.test_content import report_of, said, section
+from tests.presentation.printed import chapter, said
 from tests.studies.comparing.test_comparisons import edit, page_of
-from tests.studies.test_dashboard import finished, fire, one_gate, words_on
+from tests.studies.test_dashboard import finished, one_gate, words_on
 
 
 def split_tank():
@@ -19,41 +16,19 @@ def split_tank():
     return file
 
 
-def test_the_summary_says_whose_matrix_it_is(lead):
-    assert "by Elicitree's default risk matrix" in said(report_of(fire(), lead).summary)
-
-
-def test_the_summary_says_what_is_intolerable_at_worst_and_quotes_a_remark(lead, reviewer):
-    study = create(one_gate([0.02, 0.04, 0.15], acceptable=0.01, tolerable=0.1), lead)
-    study.memberships.create(user=reviewer, role="reviewer")
-    run = finished(study, lead)
-    signing.sign(run, reviewer, "Only if tested.")
-    document = document_of(subject_of(run))
-
-    assert all(words in said(document.summary) for words in ("is tolerable", "would be intolerable", "Only if tested."))
-    assert "It has 1 minimal cut set: 1 with 1 event. Its probability is 0.0400." in said(document)
-
-
 def test_a_split_is_told_once_and_a_typed_answer_is_marked(lead, lead_browser):
     run = finished(create(split_tank(), lead), lead)
     Rating.objects.filter(pk=Rating.objects.first().pk).update(channel=Channel.LEAD)
     document = document_of(subject_of(run))
-    varied = section(document, "Does the answer survive?").blocks
+    varied = chapter(document, "Does the answer survive?").blocks
     order = [type(block) for block in varied if isinstance(block, Figure | Subheading)]
 
     assert "This run rests on a panel that is split on 1 event. See" in said(document.summary)
-    assert "events.GAUGE" not in said(section(document, "Warnings"))
+    assert "events.GAUGE" not in said(chapter(document, "Warnings"))
     assert "1 warning" not in words_on(lead_browser.get(run.get_absolute_url()))
-    assert said(section(document, "The experts' answers")).count("Entered by a lead") == 1
-    assert "['Engineer', '3', 'From 10', '3', 'Bachelor', '3']" in said(section(document, "Method"))
+    assert said(chapter(document, "The experts' answers")).count("Entered by a lead") == 1
+    assert "['Engineer', '3', 'From 10', '3', 'Bachelor', '3']" in said(chapter(document, "Method"))
     assert order == [Subheading, Figure] * 3
-
-
-def test_charts_say_where_they_stop(lead):
-    file = fire(scenarios=[{"id": f"S{n}", "observed": ["IGN"]} for n in range(21)])
-    figures = charts_of(analysis_of(finished(create(file, lead), lead)))["scenarios"]
-
-    assert "Only the first 20 of 21 scenarios are drawn" in figures[-1].caption
 
 
 def test_a_comparison_has_the_dashboards_verdict(lead, lead_browser):
@@ -84,10 +59,3 @@ def test_a_variation_and_a_swing_say_what_was_changed(lead, lead_browser):
     assert "The weighting is “equal”, in place of “profile”" in words_on(page(of="variation", variation=1))
     assert "Very high" in words_on(page(of="leverage", event="GAUGE"))
     assert page(of="variation", variation=99).status_code == page(of="leverage", event="VALVE").status_code == 404
-
-
-def test_a_case_of_a_table_names_its_negations_last(lead):
-    gate = {"id": "TOP", "type": "table", "rows": [{"when": ["not A", "B"], "then": 0.5}], "otherwise": 0.1}
-    events = [{"id": name, "probability": 0.1} for name in "AB"]
-    file = one_gate(0.1) | {"events": events, "gates": [gate]}
-    assert "If “B” and not “A”" in said(section(report_of(file, lead), "The model"))

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import replace
+from datetime import date
 from io import BytesIO
 from zipfile import ZipFile
 
@@ -15,19 +16,18 @@ from pypdf import PdfReader
 from engine.study.problems import StudyError
 from presentation.blocks import (
     Column,
-    Document,
     Facts,
     Figure,
     Finding,
     Items,
     Paragraph,
-    Section,
     Span,
     Subheading,
     Table,
 )
 from presentation.renderers import fonts, layout
 from presentation.renderers.fonts import TEXT, widths_of
+from presentation.renderers.layout import Chapter, Document
 from presentation.renderers.pdf import as_pdf
 from presentation.renderers.typesetter import AT_ONCE, as_pngs
 from presentation.renderers.word import as_docx
@@ -52,8 +52,10 @@ def lettered(words):
 
 
 def report(*blocks, **changes):
-    summary, body = Section("Summary", [Paragraph("In short.")]), [Section("Inputs", blocks)]
-    document = Document("Tank", "Report", Span("Draft"), Facts([("Run", "1")]), "Run 1", "2025-03-04", summary, body)
+    summary, body = Chapter("Summary", [Paragraph("In short.")]), [Chapter("Inputs", blocks)]
+    document = Document(
+        "Tank", "Report", Span("Draft"), Facts([("Run", "1")]), "Run 1", date(2025, 3, 4), summary, body
+    )
     return replace(document, **changes)
 
 
@@ -172,12 +174,12 @@ def test_a_word_wider_than_its_cell_is_cut_over_lines_and_keeps_its_letters():
     assert word in "".join(lines)
     widths = widths_of(TEXT)
     widest = max(sum(map(widths.get, part)) for line in lines for part in line.split())
-    assert widest * layout.CELL_SIZE < layout.column_widths(table)[1]
+    assert widest * layout.CELL_SIZE < layout.shape_of(table).widths[1]
 
 
 def test_a_column_widens_to_keep_its_numbers_whole():
     number = "1.234\xa0×\xa010⁻¹²"
-    widths = layout.column_widths(Table("", [Column("Label", 50), Column("P", 1, True)], [["a", number]]))
+    widths = layout.shape_of(Table("", [Column("Label", 50), Column("P", 1, True)], [["a", number]])).widths
     assert widths[1] > layout.ems(number) * layout.CELL_SIZE + 2 * layout.CELL_PADDING
     assert sum(widths) == pytest.approx(layout.TEXT_WIDTH)
 
