@@ -1,5 +1,5 @@
-"""What leaves the application as a file: the report of a run, its workbook, its charts and its bundle.
+"""Keeping and serving the files of a run: its report, its workbook, its charts and its bundle.
 
-`keeping` queues a file, and `making` makes it from a `subject`, in the `child` process that `supervising` watches.
-For a report, `content` and `figures` write a `document` of plain data, which `pdf` and `word` each set.
+`views` has the Report tab, and `kinds` the files that it offers. `exports` queues and keeps each one. `subject` reads
+from the database what a file shows, and `presentation.report` makes it.
 """

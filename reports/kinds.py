@@ -56,7 +56,7 @@ def kinds_in(edition: str) -> list[str]:
 
 
 def filename_of(title: str, run_number: int, kind: str, *, is_signed: bool, edition: str = "full") -> str:
-    """Only the title's letters and digits are kept, in any script.
+    """Name a run's file, keeping only the letters and digits of its title, in any script.
 
     >>> filename_of('../Kick: "well" 7\\r\\n', 3, "pdf", is_signed=False)
     'kick-well-7-run-3-draft-report.pdf'

@@ -1,6 +1,6 @@
 """The Report tab, and the files that it offers."""
 
-from typing import Any
+from typing import NamedTuple
 from uuid import UUID
 
 from django.contrib import messages
@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_safe
 
 from reports.keeping import as_download, export_of, kept_exports, try_again
-from reports.kinds import KINDS
+from reports.kinds import KINDS, Kind
 from reports.models import Export
 from studies.access import finished_runs_of, get_finished_run, get_study, is_lead, leads, sees_experts
 from studies.editions import dangers_of, editions_of, for_reader, is_rounded
@@ -23,13 +23,19 @@ from studies.review.signing import latest_signed_run
 _RUNS_OFFERED = 50
 
 
+class _File(NamedTuple):
+    name: str
+    kind: Kind
+    address: str
+    export: Export | None
+
+
 @login_required
 @require_safe
 def report(request: HttpRequest, study_id: UUID) -> HttpResponse:
     study = get_study(request.user, study_id)
     run = _chosen_run(study, request.GET.get("run", ""))
-    context: dict[str, Any] = {"study": study, "leads": leads(study), "is_lead": is_lead(study)}
-    context["sees_experts"] = sees_experts(study)
+    context = {"study": study, "leads": leads(study), "is_lead": is_lead(study), "sees_experts": sees_experts(study)}
     if run:
         context |= _files_of(for_reader(run)) | {"runs": _offered(study, run)}
         context |= {"is_signed": run.sign_offs.exists(), "signed_run": latest_signed_run(study)}
@@ -47,7 +53,7 @@ def files(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
 @login_required
 @require_http_methods(["GET", "HEAD", "POST"])
 def file(request: HttpRequest, study_id: UUID, number: int, kind: str) -> HttpResponse:
-    """Posting has the file made, also after a failure."""
+    """Download a file, or have it made. Posting also tries again after a failure."""
     run = get_finished_run(get_study(request.user, study_id), number)
     asked = request.GET.get("edition", "")
     is_known = asked in (Edition.POOLED, Edition.ROUNDED) and run.study.panel.is_confidential
@@ -78,26 +84,26 @@ def _chosen_run(study: Study, typed: str) -> Run | None:
 
 
 def _offered(study: Study, chosen: Run) -> list[Run]:
+    """List the latest runs, the signed ones and the chosen one."""
     finished = finished_runs_of(study)
     latest = list(finished.values_list("pk", flat=True)[:_RUNS_OFFERED])
     marked = finished.annotate(is_signed=Exists(SignOff.objects.filter(run=OuterRef("pk"))))
     return list(marked.filter(Q(pk__in=[*latest, chosen.pk]) | Q(is_signed=True)))
 
 
-def _files_of(run: Run) -> dict[str, Any]:
-    """A lead of a confidential study gets several editions, the one to issue first."""
+def _files_of(run: Run) -> dict[str, object]:
+    """List a run's files by edition. A lead of a confidential study gets several, the one to issue first."""
     offered = editions_of(run)
     has_several = len(offered) > 1
-    editions = {edition.value if has_several else "": _files_in(run, edition, has_several) for edition in offered}
-    exports = [file["export"] for files in editions.values() for file in files]
-    any_active = any(one and one.is_active for one in exports)
-    return {"run": run, "editions": editions, "any_active": any_active, "dangers": has_several and dangers_of(run)}
+    dangers = dangers_of(run) if Edition.POOLED in offered else []
+    editions = {one.value if has_several else "": _files_in(run, one, has_several, dangers) for one in offered}
+    any_active = any(file.export and file.export.is_active for files in editions.values() for file in files)
+    return {"run": run, "editions": editions, "any_active": any_active, "dangers": has_several and dangers}
 
 
-def _files_in(run: Run, edition: Edition, has_several: bool) -> list[dict[str, Any]]:
+def _files_in(run: Run, edition: Edition, has_several: bool, dangers: list[str]) -> list[_File]:
     query = f"?edition={edition}" if has_several and edition != Edition.FULL else ""
-    files = []
-    for name, export in kept_exports(run, edition).items():
-        address = reverse("reports:file", args=[run.study_id, run.number, name]) + query
-        files.append({"name": name, "kind": KINDS[name], "address": address, "export": export})
-    return files
+    return [
+        _File(name, KINDS[name], reverse("reports:file", args=[run.study_id, run.number, name]) + query, export)
+        for name, export in kept_exports(run, edition, dangers).items()
+    ]

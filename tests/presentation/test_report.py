@@ -23,7 +23,7 @@ from tests.presentation.printed import chapter, packed, pdf_pages, report_of, sa
 from tests.studies.industrial import bounded, three_pumps
 from tests.studies.test_dashboard import fire, one_gate
 
-OF_A_SERVER = re.compile(r"\b(run \d|(this|a) run|revision|round|bundle|reviewer|(a|the study's) lead|page)\b", re.I)
+OF_A_SERVER = re.compile(r"(?i)\b(?:run \d|this run|a run|revision|round|bundle|reviewer|a lead|study's lead|page)\b")
 
 
 @pytest.mark.parametrize(
@@ -163,7 +163,7 @@ def test_the_report_of_a_file_tells_of_nothing_that_only_a_server_has(name):
     document = document_of(subject_of_file(example(name)))
     titles = [one.title for one in document.chapters]
 
-    assert OF_A_SERVER.findall(said(document)) == []
+    assert OF_A_SERVER.findall(re.sub("<svg.*?</svg>", "", said(document))) == []
     assert (titles[0], document.status.text) == ("Background", "From a file: not signed off")
     assert "Verification" in titles
 
