@@ -107,20 +107,17 @@ def _verifying_files(files: Files, version: str) -> Iterator[Block]:
         yield Paragraph(note, "note")
     given = shlex.join(files.names) if files.sha256 and len(files.names) <= _MOST_FILES else "FILE"
     options = " --together" * bool(files.names[1:]) + f" --skip {','.join(files.skipped)}" * bool(files.skipped)
+    command = f"elicitree analyse {given}{options}"
     yield Items(
         [
-            [Span("Keep the study with this report. Check each file's hash with "), Span("sha256sum", "code")],
+            [Span("Keep the study with this report. Check its hash with "), Span("sha256sum", "code"), Span(".")],
             [
-                Span(f"To compute the results again and check their hash, give Elicitree {version} this command:\n"),
-                Span(f"elicitree analyse {given}{options} --json | sha256sum", "code"),
-                Span("\nAnother version or processor can differ in the last digits. Compare the figures then."),
-            ],
-            [
-                Span("For the workbook, which has every table in full, end the command with "),
-                Span("--report tables.xlsx", "code"),
-                Span(" in place of "),
-                Span("--json | sha256sum", "code"),
+                Span(f"On any computer with Elicitree {version}, check that this gives the results' hash:\n"),
+                Span(f"{command} --json | sha256sum", "code"),
+                Span("\nAnother version or processor can differ in the last digits, so then compare the figures."),
             ],
         ],
         is_numbered=True,
     )
+    whole = Span("The workbook has every table in full, also where this report cuts one short. This writes it:\n")
+    yield Paragraph([whole, Span(f"{command} --report tables.xlsx", "code")])
