@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from engine.notation import figure, how_often, odds
-from engine.study.ratings import ABSTAIN, Rating
-from engine.study.scales import Term
+from engine.study.scales import ABSTAIN, Rating, Term
 
 
 def in_words(answer: Rating, terms: Sequence[Term], unit: str | None = None) -> str:

@@ -11,7 +11,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_safe
 
-from reports.keeping import as_download, export_of, kept_exports, try_again
+from reports.exports import EXPORTS, as_download, export_of, kept_exports
 from reports.kinds import KINDS, Kind
 from reports.models import Export
 from studies.access import finished_runs_of, get_finished_run, get_study, is_lead, leads, sees_experts
@@ -61,7 +61,7 @@ def file(request: HttpRequest, study_id: UUID, number: int, kind: str) -> HttpRe
         raise Http404
     export = export_of(run, kind, Edition(asked) if asked else None)
     if request.method == "POST":
-        try_again(export)
+        EXPORTS.retry(export)
         if "HX-Request" in request.headers:
             return render(request, "reports/files.html", _files_of(run))
     elif export.status == Export.Status.DONE:

@@ -12,8 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from elicitree import StudyError, analyse
-from elicitree.commands import note_line, problem_lines
-from elicitree.commands.convert import _replace
+from elicitree.commands import note_line, problem_lines, replace_file
 from engine.formats import load_any
 from engine.results import Results
 from engine.runtime import collect_rarely, core_count
@@ -155,7 +154,7 @@ def _write_reports(
     subject = subject_of_files(Analysis(study, results), names, hashes, list(dict.fromkeys(skip)))
     for report in dict.fromkeys(reports):
         try:
-            _replace(report, file_of(subject, report.suffix.lower().removeprefix(".")))
+            replace_file(report, file_of(subject, report.suffix.lower().removeprefix(".")))
         except MissingFont as error:
             yield from problem_lines(str(report), MissingFont(error.letters, "this computer"))
         except OSError as error:

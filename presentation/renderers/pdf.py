@@ -6,7 +6,8 @@ import unicodedata
 from pathlib import Path
 from typing import assert_never
 
-from presentation.blocks import Facts, Figure, Finding, Items, Paragraph, Subheading, Table, Text
+from presentation.blocks import Facts, Finding, Items, Paragraph, Subheading, Table, Text
+from presentation.figures import Figure
 from presentation.renderers import layout
 from presentation.renderers.fonts import faces_for, with_stand_ins
 from presentation.renderers.layout import (

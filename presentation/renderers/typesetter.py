@@ -16,7 +16,7 @@ from xml.etree.ElementTree import Element, register_namespace, tostring
 import typst
 from defusedxml.ElementTree import fromstring
 
-from presentation.blocks import Figure
+from presentation.figures import Figure
 from presentation.renderers.fonts import FOLDER, TEXT, Face, characters_of, faces_for, with_stand_ins
 from presentation.renderers.layout import one_line
 

@@ -17,7 +17,8 @@ from docx.section import Section as Pages
 from docx.shared import Mm, Pt
 from lxml.etree import tostring
 
-from presentation.blocks import Facts, Figure, Finding, Items, Paragraph, Span, Subheading, Table
+from presentation.blocks import Facts, Finding, Items, Paragraph, Span, Subheading, Table
+from presentation.figures import Figure
 from presentation.renderers import layout
 from presentation.renderers import word_markup as w
 from presentation.renderers.layout import NAME_WIDTH, TEXT_WIDTH, Document, Heading, Placed

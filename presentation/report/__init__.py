@@ -51,10 +51,10 @@ def _workbook(subject: Subject) -> bytes:
 
 def _charts(analysis: Analysis) -> bytes:
     """Pack each chart and diagram as SVG and as PNG. They name no expert, so they may be kept when one is erased."""
+    from presentation.diagrams.paper import diagrams_of
     from presentation.renderers.chapters import charts_of
     from presentation.renderers.tables import as_csv
     from presentation.renderers.typesetter import as_pngs
-    from reports.figures.diagrams import diagrams_of
 
     sections = {**charts_of(analysis), "diagrams": diagrams_of(analysis)}
     figures = [(section, figure) for section, own in sections.items() for figure in own]

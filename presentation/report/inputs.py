@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from engine.study.schema import Event
+from engine.study.sources import value_in_words
 from presentation import words
 from presentation.analysis import Analysis
 from presentation.blocks import Block, Column, Span, Table, Text
+from presentation.diagrams.paper import diagrams_of
 from presentation.report.subject import Subject
 from presentation.words import LONGEST_CELL, NOTHING, clipped, left_out, named, numbers, sentences
-from reports.figures.diagrams import diagrams_of
 from studies.dashboard import charts
-from studies.dashboard.wording import value_source
 
 _MOST_EVENTS = 100
 _MOST_ROWS = 60
@@ -57,7 +57,7 @@ def weightiest(analysis: Analysis, events: Sequence[Event], most: int) -> list[E
 
 def _row(analysis: Analysis, event: Event) -> list[Text]:
     result = analysis.by_id[event.id]
-    basis = [Span(clipped(value_source(event, analysis.file.time_unit), LONGEST_CELL))]
+    basis = [Span(clipped(value_in_words(event, analysis.file.time_unit), LONGEST_CELL))]
     if event.source:
         basis.append(Span(f"\nSource: {clipped(event.source, LONGEST_CELL)}", "muted"))
     point = [Span(words.point_of(result))]

@@ -8,6 +8,7 @@ from engine.judgement.weights import CONSISTENT_UP_TO
 from engine.notation import counted
 from engine.study.profiles import ProfileScores
 from engine.study.schema import Calibration
+from engine.study.sources import rate
 from engine.study.values import trapezoid
 from presentation.analysis import Analysis
 from presentation.blocks import Block, Column, Items, Paragraph, Subheading, Table
@@ -220,22 +221,8 @@ def _masses(subject: Subject, cite: References) -> Iterator[Block]:
 
 def _data(subject: Subject, cite: References) -> Iterator[Block]:
     events = subject.file.events
-    rates = [one for one in events if one.rate is not None]
-    forms = {
-        (one.test_interval is not None, one.repair_rate is not None, one.mission_time is not None) for one in rates
-    }
-    if any(tested for tested, _, _ in forms):
-        yield Paragraph("A part that fails at the rate λ and is tested at the interval τ is down with probability")
-        yield Paragraph("p = λτ / 2", "formula")
-    if (False, False, True) in forms:
-        yield Paragraph("A part that fails at the rate λ does so within the mission time t with probability")
-        yield Paragraph("p = 1 − exp(−λt)", "formula")
-    if (False, True, False) in forms:
-        yield Paragraph("A part that fails at the rate λ and is repaired at the rate μ is down with probability")
-        yield Paragraph("p = λ / (λ + μ)", "formula")
-    if (False, True, True) in forms:
-        yield Paragraph("A part with the failure rate λ and the repair rate μ is down at the time t with probability")
-        yield Paragraph("p = (1 − exp(−(λ + μ)t)) × λ / (λ + μ)", "formula")
+    for sentence, formula in rate.formulas_of(events):
+        yield from (Paragraph(sentence), Paragraph(formula, "formula"))
     if any(one.error_factors for one in events):
         yield Paragraph(
             "Error factors l and u spread a number x into the triangle (x / l, x, x × u), after Singer as given by "

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 
 from engine.notation import counted
-from engine.study.ratings import ABSTAIN
+from engine.study.scales import ABSTAIN
 from engine.study.schema import Event
 from presentation.analysis import Analysis
 from presentation.answers import in_words

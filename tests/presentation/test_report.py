@@ -10,7 +10,8 @@ import pytest
 from openpyxl import load_workbook
 
 from engine.analysis import SKIPPABLE
-from presentation.blocks import Figure, Finding, Table
+from presentation.blocks import Finding, Table
+from presentation.figures import Figure
 from presentation.renderers.chapters import charts_of
 from presentation.renderers.pdf import as_pdf
 from presentation.renderers.workbook import sheets_of

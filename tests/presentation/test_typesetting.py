@@ -14,17 +14,8 @@ from PIL import Image
 from pypdf import PdfReader
 
 from engine.study.problems import StudyError
-from presentation.blocks import (
-    Column,
-    Facts,
-    Figure,
-    Finding,
-    Items,
-    Paragraph,
-    Span,
-    Subheading,
-    Table,
-)
+from presentation.blocks import Column, Facts, Finding, Items, Paragraph, Span, Subheading, Table
+from presentation.figures import Figure
 from presentation.renderers import fonts, layout
 from presentation.renderers.fonts import TEXT, widths_of
 from presentation.renderers.layout import Chapter, Document

@@ -8,11 +8,12 @@ from elicitation import consent, seats
 from elicitree.cli import main
 from engine.verifying.bundles import VERIFIED
 from presentation.report.contents import document_of
-from reports import keeping, making
+from reports import exports
 from reports.models import Export
 from reports.subject import subject_of
 from studies.models import Release
 from studies.review import signing
+from tests.jobs.steps import make_file
 from tests.people import url
 from tests.presentation.printed import chapter, said
 from tests.reports import test_keeping
@@ -66,9 +67,9 @@ def test_signing_queues_the_reports_which_date_what_was_not_signed(run, lead, re
     signing.sign(run, reviewer)
     queued = Export.objects.filter(status="queued", is_signed=True).values_list("kind", "edition")
     assert sorted(queued) == [("docx", "full"), ("docx", "rounded"), ("pdf", "full"), ("pdf", "rounded")]
-    making.execute(Export.objects.get(kind="docx", edition="full").pk)
+    make_file(Export.objects.get(kind="docx", edition="full").pk)
     seats.update_seat(run.study.panel.seats.get(number=1), lead, name="Latername")
-    text = text_of(keeping.export_of(run, "docx"))
+    text = text_of(exports.export_of(run, "docx"))
     assert ("Telltalename" in text, "Latername" in text) == (True, False)
     assert f"{timezone.now():%B %Y}, when this report was made" in text
 
@@ -76,9 +77,9 @@ def test_signing_queues_the_reports_which_date_what_was_not_signed(run, lead, re
 def test_a_request_that_was_overtaken_by_a_sign_off_keeps_the_signed_file(run, reviewer):
     signing.sign(run, reviewer)
     signed = made(run, "bundle")
-    assert keeping._queue(run, "bundle", "full").pk == signed.pk
+    assert exports._queue(run, "bundle", "full").pk == signed.pk
     draft = Export.objects.create(run=run, kind="bundle", edition="full", state="stale", is_signed=False)
-    keeping._discard_older(draft, run.study_id)
+    exports._discard_older(draft, run.study_id)
     assert Export.objects.filter(pk=signed.pk).exists()
 
 
@@ -88,7 +89,7 @@ def test_a_lead_gets_the_pooled_edition_and_both_reports_give_its_hashes(run, le
     consent.set_confidential(run.study_id, True, lead)
     assert f'action="{address}"' in lead_browser.get(url("reports:report", run.study)).text
     lead_browser.post(address)
-    making.execute(Export.objects.get(edition="pooled").pk)
+    make_file(Export.objects.get(edition="pooled").pk)
     reply = lead_browser.get(address)
     assert reply["Content-Disposition"].endswith('-run-1-pooled-bundle.zip"')
     pooled, full = (hashes_in(verified(one, tmp_path, capsys)) for one in (reply, made(run, "bundle")))

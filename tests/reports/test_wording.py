@@ -1,7 +1,8 @@
 """What a reader could misread: one verdict everywhere, and nothing doubled, unmarked or misplaced."""
 
 from elicitation.models import Channel, Rating
-from presentation.blocks import Figure, Subheading
+from presentation.blocks import Subheading
+from presentation.figures import Figure
 from presentation.report.contents import document_of
 from reports.subject import subject_of
 from tests.people import create, tank_rated, url
