@@ -1,5 +1,6 @@
 """The pages for signing in with a password or a link, for one's own account, and for administrators."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django.conf import settings
@@ -200,11 +201,16 @@ def _give_rights(person: User, form: RightsForm, by: User) -> None:
     allow_creating(person, form.cleaned_data["may_create_studies"], by)
 
 
-@login_required
-@require_POST
-def new_link(request: HttpRequest, user_id: int) -> HttpResponse:
-    by = get_administrator(request)
-    return _give_link(request, get_object_or_404(User, pk=user_id), by)
+def _action_on_user(act: Callable[[HttpRequest, User, User], HttpResponse | None]) -> Callable[..., HttpResponse]:
+    """Make a view that lets an administrator act on a user. Unless `act` has a reply, it leads to that user's page."""
+
+    @login_required
+    @require_POST
+    def view(request: HttpRequest, user_id: int) -> HttpResponse:
+        by, person = get_administrator(request), get_object_or_404(User, pk=user_id)
+        return act(request, person, by) or redirect("accounts:user", person.pk)
+
+    return view
 
 
 def _give_link(request: HttpRequest, person: User, by: User) -> HttpResponse:
@@ -223,32 +229,26 @@ def _give_link(request: HttpRequest, person: User, by: User) -> HttpResponse:
     return redirect("accounts:user", person.pk)
 
 
-@login_required
-@require_POST
-def deactivate(request: HttpRequest, user_id: int) -> HttpResponse:
-    by, person = get_administrator(request), get_object_or_404(User, pk=user_id)
+new_link = _action_on_user(_give_link)
+
+
+@_action_on_user
+def deactivate(request: HttpRequest, person: User, by: User) -> None:
     try:
         administration.deactivate(person, by)
     except ValidationError as error:
         messages.error(request, error.message)
     else:
         messages.success(request, f"{person.email} can no longer sign in.")
-    return redirect("accounts:user", person.pk)
 
 
-@login_required
-@require_POST
-def reactivate(request: HttpRequest, user_id: int) -> HttpResponse:
-    by, person = get_administrator(request), get_object_or_404(User, pk=user_id)
+@_action_on_user
+def reactivate(request: HttpRequest, person: User, by: User) -> None:
     administration.reactivate(person, by)
     messages.success(request, f"{person.email} is active again.")
-    return redirect("accounts:user", person.pk)
 
 
-@login_required
-@require_POST
-def unlink(request: HttpRequest, user_id: int) -> HttpResponse:
-    by, person = get_administrator(request), get_object_or_404(User, pk=user_id)
+@_action_on_user
+def unlink(request: HttpRequest, person: User, by: User) -> None:
     administration.unlink(person, by)
     messages.success(request, f"The next sign-on as {person.email} will be linked to this account.")
-    return redirect("accounts:user", person.pk)

@@ -13,7 +13,7 @@ from config.health import note_full_disk
 from config.logs import request_id
 from engine.study.limits import FILE_BYTES
 from jobs.outages import database_is_away, disk_is_full
-from studies.forms.importing import TABLE_MEGABYTES
+from studies.forms.uploads import TABLE_MEGABYTES
 
 _TOO_LARGE = "The upload is too large"
 _SIZE_LIMITS = (

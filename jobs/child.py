@@ -49,7 +49,10 @@ class OverLimit(Exception):
 
     def __init__(self, code: Literal["time-limit", "memory-limit"], limits: Limits, stage: str) -> None:
         self.code, self.stage = code, stage
-        self.limit = f"{limits.seconds:g} seconds" if code == "time-limit" else f"{limits.megabytes:,} MB of memory"
+        if code == "time-limit":
+            self.limit, self.setting = f"{limits.seconds:g} seconds", "ELICITREE_RUN_SECONDS"
+        else:
+            self.limit, self.setting = f"{limits.megabytes:,} MB of memory", "ELICITREE_RUN_MEGABYTES"
         super().__init__(self.limit)
 
 

@@ -38,7 +38,6 @@ _Value = TypeVar("_Value")
 _Status = Job.Status
 _MOST_LOSSES = 3
 _FAILURE_STANDS_FOR = timedelta(minutes=1)
-_SETTINGS = {"time-limit": "ELICITREE_RUN_SECONDS", "memory-limit": "ELICITREE_RUN_MEGABYTES"}
 
 
 @dataclass(kw_only=True)
@@ -49,10 +48,10 @@ class Lane:
     child: Child
     # Whether a study's further jobs are stopped and queued again for a study that has no worker.
     gives_way: bool = False
-    # How a failure is worded: the problem's `where`, what "crashed", and the message for a limit and its setting.
+    # How a failure is worded: the problem's `where`, what "crashed", and the message for a limit.
     where: str
     activity: str
-    explain_limit: Callable[[OverLimit, str], str]
+    explain_limit: Callable[[OverLimit], str]
     kinds: "dict[type[Job], LeasedKind[Any]]" = field(default_factory=dict, repr=False)
 
     @property
@@ -147,7 +146,7 @@ class LeasedKind(Kind, Generic[_Row]):
         try:
             yield
         except OverLimit as over:
-            problem = Problem(over.code, self.lane.where, self.lane.explain_limit(over, _SETTINGS[over.code]))
+            problem = Problem(over.code, self.lane.where, self.lane.explain_limit(over))
             end(row, _Status.FAILED, [problem], **self.model.at_stage(over.stage))
         except StudyError as error:
             end(row, _Status.FAILED, error.problems, **self.model.at_stage(""))

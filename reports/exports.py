@@ -179,9 +179,9 @@ def _make_within_limits(export: Export) -> None:
         FILES.call(export, _make_in_child, export.pk, export.attempt, folder)
 
 
-def _explain_limit(over: OverLimit, setting: str) -> str:
+def _explain_limit(over: OverLimit) -> str:
     reason = "was not ready after" if over.code == "time-limit" else "needs more than"
-    return f"The file {reason} {over.limit}. Have {setting} raised on the server, or split the study."
+    return f"The file {reason} {over.limit}. Have {over.setting} raised on the server, or split the study."
 
 
 # Not the analyses' lane, or a report would wait for a long run.

@@ -115,11 +115,11 @@ def _analyse(run: Run) -> None:
     run.finish(results=results, engine_version=VERSION, **editions.as_fields(pooled_file, pooled_results))
 
 
-def _explain_limit(over: OverLimit, setting: str) -> str:
+def _explain_limit(over: OverLimit) -> str:
     remedy = next((remedy for phrase, remedy in _REMEDIES.items() if phrase in over.stage.lower()), _OTHERWISE)
     return (
         f"The analysis was stopped at its limit of {over.limit}, at the stage “{over.stage}”. "
-        f"{remedy}. Or have {setting} raised on the server."
+        f"{remedy}. Or have {over.setting} raised on the server."
     )
 
 

@@ -8,7 +8,7 @@ from studies.queueing import ANALYSES
 
 
 def _over(code, setting):
-    return lambda *given: StudyError([Problem(code, "run", ANALYSES.explain_limit(OverLimit(code, *given), setting))])
+    return lambda *given: StudyError([Problem(code, "run", ANALYSES.explain_limit(OverLimit(code, *given)))])
 
 
 out_of_time = _over("time-limit", "ELICITREE_RUN_SECONDS")

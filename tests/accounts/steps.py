@@ -4,13 +4,14 @@ import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from html import unescape
 
 import requests
 from django.db import connections
 from django.test import Client
 
 from accounts import mail
-from accounts.models import AuditEntry, PasswordMail
+from accounts.models import AuditEntry, PasswordMail, User
 from tests.people import url
 
 PASSWORD = "a long enough phrase"
@@ -38,8 +39,17 @@ def set_password(link, password=PASSWORD):
     return browser
 
 
+def copyable_on(page):
+    """The link or the token that a page offers for copying."""
+    return re.search(r'<input id="secret" value="([^"]+)"', page.text)[1]
+
+
+def warns_of_notices(page):
+    return 'class="notice warning">If you did not ask for this' in page.text
+
+
 def works(link):
-    return Client().get(link, follow=True).context["validlink"]
+    return "<h1>Set your password</h1>" in Client().get(link, follow=True).text
 
 
 def way_back(browser, next_page=""):
@@ -49,7 +59,8 @@ def way_back(browser, next_page=""):
 
 
 def signed_on():
-    return signed_on_browser().get(url("accounts:account")).context["user"]
+    page = signed_on_browser().get(url("accounts:account"))
+    return User.objects.get(email=unescape(re.search(r'<h1>Account</h1><p class="lede">(.*?)<', page.text)[1]))
 
 
 def refusal(status=403):

@@ -5,7 +5,7 @@ from django.test import Client
 from accounts.links import demo_link, password_link
 from accounts.models import ApiToken, AuditEntry, User
 from accounts.users import add_user
-from tests.accounts.steps import PASSWORD, is_let_in, logged
+from tests.accounts.steps import PASSWORD, copyable_on, is_let_in, logged, works
 from tests.people import browser_of, url
 
 
@@ -28,7 +28,7 @@ def test_a_password_link_works_once_and_refuses_a_weak_password(client, lead):
     assert not is_let_in(client)
     client.post(form, {"new_password1": PASSWORD, "new_password2": PASSWORD})
     assert is_let_in(client)
-    assert not Client().get(link).context["validlink"]
+    assert not works(link)
 
 
 def test_signing_in_and_out(client, lead):
@@ -54,7 +54,7 @@ def test_the_demo_link_works_only_in_the_demo(client, lead, settings):
 
 def test_a_token_is_shown_once_and_works_until_its_owner_revokes_it(lead_browser, outsider):
     page = lead_browser.post(url("accounts:account"), {"name": "monthly report"})
-    key, token = page.context["new_key"], ApiToken.objects.get()
+    key, token = copyable_on(page), ApiToken.objects.get()
     assert key in page.text
     assert key not in lead_browser.get(url("accounts:account")).text + str(list(ApiToken.objects.values()))
     script = Client(headers={"Authorization": f"Token {key}"})

@@ -7,6 +7,7 @@ from accounts.links import password_link
 from accounts.models import User
 from tests.accounts.steps import (
     at_once,
+    copyable_on,
     is_let_in,
     link_in,
     logged,
@@ -16,6 +17,7 @@ from tests.accounts.steps import (
     with_password,
     works,
 )
+from tests.markup import faults_on
 from tests.people import browser_of, script_of, url
 from tests.processes import free_port
 
@@ -27,8 +29,7 @@ def browser(administrator):
 
 def test_a_new_user_gets_in_by_a_copied_link(administrator, browser):
     page = browser.post(url("accounts:users"), {"email": "New@example.org", "may_create_studies": "on"})
-    assert page.context["link"] in page.text
-    assert set_password(page.context["link"]).get(url("studies:new")).status_code == 200
+    assert set_password(copyable_on(page)).get(url("studies:new")).status_code == 200
     assert signs_in("new@example.org")
     assert logged(actor=administrator.email) == ["user-added", "creating-allowed", "password-link-copied"]
 
@@ -56,7 +57,7 @@ def test_a_mail_that_is_delayed_is_shown(browser, lead, mail_server, settings):
 @pytest.mark.parametrize("email", ["LEAD@example.org", "lead", "a" * 250 + "@example.org"], ids=len)
 def test_a_taken_or_faulty_address_changes_nothing(browser, lead, email):
     page = browser.post(url("accounts:users"), {"email": email, "is_administrator": "on"})
-    assert list(page.context["form"].errors) == ["email"]
+    assert list(faults_on(page)) == ["email"]
     assert (User.objects.count(), User.objects.filter(is_administrator=True).count()) == (2, 1)
 
 

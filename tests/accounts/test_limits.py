@@ -6,7 +6,7 @@ from django.test import Client
 
 from accounts import limits
 from accounts.models import Counter, PasswordMail
-from elicitation import reminders, seats
+from elicitation import mail, seats
 from elicitation.models import Invitation, Round
 from tests.accounts.steps import at_once, is_let_in, signs_in, with_password
 from tests.people import script_of, url
@@ -91,7 +91,7 @@ def test_every_way_to_invite_draws_on_one_limit(study, lead, seat, lead_browser,
 
     now = Invitation.objects.get().created_at
     Round.objects.update(opened_by=lead, opened_at=now - timedelta(days=1), deadline=now.date() + timedelta(days=1))
-    reminders.sweep()
+    mail.send_due_reminders()
     assert Invitation.objects.filter(is_reminder=True).count() == 1
 
 

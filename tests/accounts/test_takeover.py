@@ -10,15 +10,18 @@ from accounts.models import ApiToken, User
 from elicitation import consent
 from tests.accounts.steps import (
     PASSWORD,
+    copyable_on,
     is_let_in,
     link_in,
     send_mail,
     set_password,
     signed_on,
     signed_on_browser,
+    warns_of_notices,
     with_password,
     works,
 )
+from tests.markup import typed_on
 from tests.people import browser_of, script_of, url
 
 
@@ -28,11 +31,11 @@ def owner(lead):
 
 
 def copy_link(administrator, user):
-    return browser_of(administrator).post(url("accounts:new-link", user)).context["link"]
+    return copyable_on(browser_of(administrator).post(url("accounts:new-link", user)))
 
 
 def make_token(browser):
-    key = browser.post(url("accounts:account"), {"name": "mine"}).context["new_key"]
+    key = copyable_on(browser.post(url("accounts:account"), {"name": "mine"}))
     return Client(headers={"Authorization": f"Token {key}"})
 
 
@@ -107,8 +110,7 @@ def test_no_token_is_made_by_a_request_that_a_reset_overtakes(owner):
 
 def test_changing_a_password_ends_the_tokens_unless_the_owner_says_otherwise(owner):
     browser, script = browser_of(owner), script_of(owner)
-    form = browser.get(url("accounts:change-password")).context["form"]
-    assert "checked" in str(form["ends_tokens"])
+    assert typed_on(browser.get(url("accounts:change-password")), "old_password")["ends_tokens"] == "on"
     typed = {"old_password": PASSWORD, "new_password1": "my own at last", "new_password2": "my own at last"}
     page = browser.post(url("accounts:change-password"), typed | {"ends_tokens": "on"}, follow=True)
     assert "Your API tokens have ended" in page.text and not is_let_in(script)
@@ -119,7 +121,7 @@ def test_the_first_password_of_a_new_account_is_no_reset(transactional_db, run_a
     browser = set_password(run_adduser("new@example.org"))
     send_mail()
     assert (is_let_in(script), is_let_in(browser), mail_server) == (True, True, [])
-    assert not browser.get(url("accounts:account")).context["is_news"]
+    assert not warns_of_notices(browser.get(url("accounts:account")))
 
 
 @pytest.mark.parametrize(
@@ -153,7 +155,7 @@ def test_unlinking_tells_the_owner_and_shuts_the_former_identity_out(provider, a
 
 def test_the_first_sign_on_points_to_a_password_that_another_may_have_set(provider, administrator, lead):
     set_password(administration.copy_password_link(lead, administrator))
-    assert signed_on_browser().get(url("accounts:account")).context["is_news"]
+    assert warns_of_notices(signed_on_browser().get(url("accounts:account")))
 
 
 def test_an_action_without_words_shows_a_confidential_panel_s_reviewer_nothing(study, lead, reviewer):

@@ -3,7 +3,7 @@
 from django.db import OperationalError, connection
 
 from tests.accounts.steps import PASSWORD, signs_in, with_password
-from tests.markup import real_browser
+from tests.markup import Markup, real_browser
 from tests.people import url
 
 
@@ -11,7 +11,7 @@ def test_a_change_of_password_that_failed_is_not_called_done_on_a_reload(lead):
     browser, address = real_browser(with_password(lead)), url("accounts:change-password")
     browser.raise_request_exception = False
     typed = {"old_password": PASSWORD, "new_password1": "my own at last", "new_password2": "my own at last"}
-    typed["csrfmiddlewaretoken"] = str(browser.get(address).context["csrf_token"])
+    typed["csrfmiddlewaretoken"] = Markup(browser.get(address)).presses[-1].values["csrfmiddlewaretoken"]
 
     def away_at_the_password(execute, sql, *rest):
         if sql.startswith('UPDATE "accounts_user"'):

@@ -143,7 +143,7 @@ def test_a_failed_run_says_why_and_the_last_good_results_stay(study, lead, lead_
     assert (status.done, status.failed) == (good, bad)
     assert [error["code"] for error in bad.errors] == ["newer-format"]
     page = lead_browser.get(url("studies:dashboard", study))
-    assert page.context["run"] == good
+    assert url("studies:run", study, good.number) in page.text and "TOP" in page.text
     assert "the study is in format 2" in page.text.lower()
 
 
@@ -162,9 +162,7 @@ def test_results_are_out_of_date_only_after_a_change_that_bears_on_them(study, l
 
 def test_the_advice_at_a_limit_suits_the_stage():
     def advice(stage):
-        return queueing.ANALYSES.explain_limit(
-            OverLimit("time-limit", Limits(600, 4096), stage), "ELICITREE_RUN_SECONDS"
-        )
+        return queueing.ANALYSES.explain_limit(OverLimit("time-limit", Limits(600, 4096), stage))
 
     assert advice("Drawing Monte Carlo samples") == (
         "The analysis was stopped at its limit of 600 seconds, at the stage “Drawing Monte Carlo samples”. "
