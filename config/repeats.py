@@ -29,8 +29,8 @@ from django.utils.crypto import salted_hmac
 from rest_framework.exceptions import APIException
 from rest_framework.request import Request
 
-from api.authentication import TokenAuthentication
 from api.errors import error_response
+from api.policies import TokenAuthentication
 from config import unsent
 from config.error_pages import is_for_api
 from config.middleware import View

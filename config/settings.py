@@ -201,15 +201,15 @@ SWEEP_SECONDS = environment.number("ELICITREE_SWEEP_SECONDS", 10.0, above_zero=T
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "api.authentication.TokenAuthentication",
+        "api.policies.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_THROTTLE_CLASSES": ["api.throttling.CallsOfUser"],
+    "DEFAULT_THROTTLE_CLASSES": ["api.policies.CallsOfUser"],
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "api.formats.OneFormat",
-    "DEFAULT_METADATA_CLASS": "api.formats.WithoutFields",
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "api.policies.OneFormat",
+    "DEFAULT_METADATA_CLASS": "api.policies.WithoutFields",
     "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "api.errors.handle",

@@ -25,8 +25,7 @@ from accounts import limits
 from accounts.mail import ACCOUNT_MAIL
 from config import health, models, sqlite_files
 from config.celery import new_app
-from elicitation import mail
-from elicitation.mail import INVITATION_MAIL
+from elicitation.mail import INVITATION_MAIL, send_due_reminders
 from jobs.broker import Kind
 from jobs.models import delete_if_any
 from jobs.outages import BROKER_OUTAGE, DATABASE_OUTAGE, database_is_away, disk_is_full
@@ -114,7 +113,7 @@ def sweep(*, at_start: bool = False) -> None:
     """Recover lost jobs, send the reminders that are due, and delete what has had its time."""
     for kind in KINDS:
         kind.sweep(at_start=at_start)
-    mail.send_due_reminders()
+    send_due_reminders()
     discard_old_drafts()
     limits.sweep()
     models.sweep()

@@ -60,7 +60,7 @@ def export_of(run: Run, kind: str, edition: Edition | None = None) -> Export:
     return export
 
 
-def kept_exports(run: Run, edition: Edition, dangers: list[str] | None = None) -> dict[str, Export | None]:
+def kept_exports(run: Run, edition: Edition, dangers: list[str]) -> dict[str, Export | None]:
     """Find each kind of file in an edition, and queue none. `dangers` spares working out those of the pooled one."""
     identities = _identities_of(run, kinds_in(edition), edition, dangers)
     return {kind: Export.objects.filter(**identity).first() for kind, identity in identities.items()}
@@ -149,7 +149,8 @@ def discard_those_with_experts(panel_id: UUID, **_: object) -> None:
 def make(export: Export) -> None:
     """Make a claimed export's file in this process, and store it."""
     # Here, so that a process that only keeps files does not load what makes them.
-    from reports.subject import file_of, subject_of
+    from presentation.report import file_of
+    from reports.subject import subject_of
 
     edition = Edition(export.edition)
     subject = subject_of(export.run, edition)
@@ -195,4 +196,3 @@ FILES = Lane(
 EXPORTS = LeasedKind(
     task="elicitree.export", model=Export, study="run__study", lane=FILES, work=_make_within_limits, told_at="told_at"
 )
-try_again = EXPORTS.retry  # FORWARD

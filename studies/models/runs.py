@@ -116,7 +116,7 @@ class Release(models.Model):
 
     run = models.OneToOneField(Run, models.CASCADE, related_name="release")
     created_at = models.DateTimeField(default=timezone.now)
-    # Sentences on how the pooled edition could be tied to a person. Null until `disclosure.worked_out` has looked.
+    # Sentences on how the pooled edition could be tied to a person. Null until `disclosure.assessed` has looked.
     dangers = models.JSONField(null=True, blank=True)
     rounded_results = models.TextField(blank=True)
 

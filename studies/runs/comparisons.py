@@ -11,7 +11,7 @@ from studies.editions import ONLY_ROUNDED, is_rounded
 from studies.models import Comparison, Run
 from studies.queueing import ANALYSES
 from studies.revisions import document_at
-from studies.runs.child import compare_runs
+from studies.runs.aligning import compare_runs
 
 
 def comparison_of(before: Run, after: Run) -> Comparison:

@@ -16,10 +16,11 @@ from config import worker
 from elicitation import consent, own_data, seats
 from elicitation.models import Panel
 from elicitree.cli import main
+from presentation.report import file_of
 from reports import exports
 from reports.exports import EXPORTS
 from reports.models import Export
-from reports.subject import file_of, subject_of
+from reports.subject import subject_of
 from studies import queueing, statements
 from studies.access import get_run
 from studies.library import lifecycle
@@ -77,7 +78,7 @@ def test_a_draft_follows_edits_and_a_signed_file_stays(run, lead, reviewer):
     replace(run.study, tank(title="Another title"), lead)
     assert exports.export_of(run, "xlsx").content == signed.content
     assert Export.objects.get(kind="xlsx").pk == signed.pk
-    assert subject_of(run).statements.scope == "Second scope"
+    assert subject_of(run).scope == "Second scope"
 
 
 def test_an_edit_before_the_file_is_begun_is_not_kept_under_the_earlier_state(run, lead):

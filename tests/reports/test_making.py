@@ -12,10 +12,11 @@ from openpyxl import Workbook
 
 from jobs import leases
 from jobs.child import Child
+from presentation.report import file_of
 from reports import exports
 from reports.exports import EXPORTS, FILES
 from reports.models import Export
-from reports.subject import file_of, subject_of
+from reports.subject import subject_of
 from tests.reports import test_keeping
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -79,7 +80,7 @@ def test_a_workbook_that_is_cut_short_leaves_no_temporary_file(run, monkeypatch,
         raise RuntimeError("Cut short.")
 
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr("reports.subject.file_of", begin)
+    monkeypatch.setattr("presentation.report.file_of", begin)
     monkeypatch.setattr(FILES, "call", lambda job, function, *arguments: function(*arguments))
     assert attempted(run, "xlsx").status == "failed"
     assert begun
