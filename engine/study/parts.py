@@ -131,6 +131,9 @@ def _is_part(choice: Any) -> bool:
 
 def as_document(value: Any) -> Any:
     """Turn a part into plain JSON data, with its defaults spelt out."""
+    # Most values are these, and asking whether one is a Part is slow.
+    if type(value) in (str, float, int):
+        return value
     if isinstance(value, Part):
         return {
             key: as_document(inner)

@@ -4,6 +4,8 @@ from typing import Any
 
 import yaml
 
+from engine.study.parts import Document
+
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
     def ignore_aliases(self, data: Any) -> bool:
@@ -18,7 +20,7 @@ def _number(dumper: Any, value: float) -> Any:
 _Dumper.add_representer(float, _number)
 
 
-def as_yaml(document: dict[str, Any]) -> str:
+def as_yaml(document: Document) -> str:
     text: str = yaml.dump(
         document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120
     )

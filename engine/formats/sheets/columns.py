@@ -1,15 +1,13 @@
 """A column for each key of the schema, and how its values are written in cells and read from them."""
 
 import re
-import types
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from typing import Any, Literal
 
-from engine.formats.sheets.cells import BadCell, Cell, Place
-from engine.formats.sheets.escaping import as_json, escaped, is_escaped, kept, text_of, unescaped
+from engine.formats.sheets.cells import BadCell, Cell, Place, as_json, escaped, is_escaped, kept, text_of, unescaped
 from engine.formats.sheets.numbers import Numbers, as_entry, as_list
-from engine.study.parts import Part, keys_of
+from engine.study.parts import Document, Part, inner_parts, items_of, types_of
 from engine.study.problems import StudyError
 from engine.study.syntax import parse
 
@@ -67,18 +65,18 @@ class Column:
             is_exact = False
         return text if is_exact else escaped(value)
 
-    def get(self, part: dict[str, Any]) -> Any:
+    def get(self, part: Document) -> Any:
         value: Any = part
         for key in self.keys:
             value = value.get(key) if isinstance(value, dict) else None
         return value
 
-    def put(self, part: dict[str, Any], value: Any) -> None:
+    def put(self, part: Document, value: Any) -> None:
         part_at(self.keys[:-1], part)[self.keys[-1]] = value
 
 
-def part_at(keys: Sequence[str], document: dict[str, Any]) -> dict[str, Any]:
-    """The mapping that these keys lead to, made where there is none."""
+def part_at(keys: Sequence[str], document: Document) -> Document:
+    """Find the mapping that these keys lead to, making it where there is none."""
     for key in keys:
         if not isinstance(document.get(key), dict):
             document[key] = {}
@@ -86,33 +84,11 @@ def part_at(keys: Sequence[str], document: dict[str, Any]) -> dict[str, Any]:
     return document
 
 
-def choices(annotation: Any) -> list[Any]:
-    """The types that a field may have, apart from None."""
-    if get_origin(annotation) is Annotated:
-        return choices(get_args(annotation)[0])
-    if get_origin(annotation) in (Union, types.UnionType):
-        return [inner for choice in get_args(annotation) for inner in choices(choice)]
-    return [] if annotation is types.NoneType else [annotation]
-
-
-def items_of(choice: Any) -> list[Any]:
-    return choices(get_args(choice)[0]) if get_origin(choice) in (tuple, list) else []
-
-
-def part_among(kinds: list[Any]) -> type[Part] | None:
-    classes = (kind for kind in kinds if isinstance(kind, type) and not get_origin(kind))
-    return next((kind for kind in classes if issubclass(kind, Part)), None)
-
-
-def fields_of(kind: type[Part]) -> Iterator[tuple[str, list[Any]]]:
-    return ((key, choices(kind.model_fields[name].annotation)) for key, name in keys_of(kind).items())
-
-
 def columns_of(kind: type[Part], above: tuple[str, ...] = ()) -> list[Column]:
-    """A part within a part, such as `limits`, has a column for each of its own keys."""
+    """List a part's columns. A part within it, such as `limits`, has a column for each of its own keys."""
     columns = []
-    for key, kinds in fields_of(kind):
-        inner = part_among(kinds)
+    for key, kinds in types_of(kind).items():
+        inner = inner_parts(kind).get(key)
         columns.append(Column((*above, key), _form(kinds), is_spare=inner is not None))
         if inner:
             columns += columns_of(inner, (*above, key))

@@ -3,13 +3,12 @@
 import re
 from dataclasses import dataclass
 
-from engine.formats.sheets.cells import BadCell, Cell, Row
-from engine.formats.sheets.escaping import text_of
-from engine.formats.sheets.headers import plain
+from engine.formats.sheets.cells import BadCell, Cell, Row, plain, text_of
 from engine.formats.tables.element_columns import NAME, NAMING, Given
-from engine.formats.tables.merge import Document, Merge, Named
+from engine.formats.tables.merge import Merge, Named
 from engine.formats.tables.names import By, id_for, is_id
 from engine.formats.tables.outline import SUMS, is_blank
+from engine.study.parts import Document
 from engine.study.problems import Path, shown
 from engine.study.values import folded, split_literal
 
@@ -25,6 +24,8 @@ class Item:
 
 
 class Rows:
+    """Tells what each row is: an element, a heading, or more inputs for the gate above."""
+
     def __init__(self, table: str, given: dict[int, Given], rows: list[Row], merge: Merge) -> None:
         self.table, self.given, self.merge = table, given, merge
         self.at = {one.column.keys[0]: index for index, one in given.items()}
@@ -44,7 +45,7 @@ class Rows:
         return Item(self.table, *found, cells)
 
     def _label_by_description(self, row: Row, element: Document) -> Cell | None:
-        """Where the table has no labels. One that the element has already is never replaced in this way."""
+        """Take the description as the label where the table has no labels, unless the element has one already."""
         cell = row.get(self.at.get("description", 0))
         if not cell or is_blank(cell) or self.table == "experts" or list(self.naming) not in (["id"], [NAME]):
             return None
@@ -58,7 +59,7 @@ class Rows:
         return cell
 
     def continues(self, row: Row) -> bool:
-        """Whether it only brings more inputs for the gate above."""
+        """Tell whether the row only brings more inputs for the gate above."""
         return not self.names_in(row) and any(self._is_input(index) for index in row)
 
     def add_to(self, item: Item, row: Row) -> None:
@@ -74,7 +75,7 @@ class Rows:
         return index in self.given and self.given[index].column.keys == ("inputs",)
 
     def headings(self, rows: list[Row]) -> set[int]:
-        """The positions of the rows that only head a section, each noted as passed over."""
+        """Find the positions of the rows that only head a section, and note each as passed over."""
         first, merge = min(self.given), self.merge
         key = self.given[first].column.keys[0]
         if self.table == "experts" or key not in (*NAMING, "description"):
@@ -120,6 +121,7 @@ def row_items(rows: list[Row], reader: Rows) -> list[Item]:
 def _element(
     table: str, cells: dict[str, Cell], row: Row, merge: Merge, reserved: set[str], *, has_labels: bool
 ) -> tuple[Document, Path] | None:
+    """Find or add the element that these cells name. Give None for a row that sums up the others."""
     if not cells:
         raise BadCell(next(iter(row.values())), f"is in a row that names no {table[:-1]}. Give it an id or a label.")
     key, cell = next(iter(cells.items()))

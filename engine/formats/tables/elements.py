@@ -3,30 +3,21 @@
 from collections.abc import Sequence
 from typing import Any
 
-from engine.formats.sheets.cells import BadCell, Cell, Row, Sheet
-from engine.formats.sheets.headers import HEADER_WITHIN
+from engine.formats.sheets.cells import HEADER_WITHIN, BadCell, Cell, Row, Sheet
 from engine.formats.tables import gates
 from engine.formats.tables.element_columns import NAME, NAMING, Given, column_for, columns_under, given_by
 from engine.formats.tables.element_rows import Item, Rows, row_items
-from engine.formats.tables.merge import Document, Merge
+from engine.formats.tables.merge import Merge
 from engine.formats.tables.outline import Outline, choose, is_blank, note_unread, outlines
 from engine.formats.tables.parent_lists import listed_items, parent_columns
 from engine.study.events import SPREAD_KEYS
+from engine.study.parts import Document
 from engine.study.problems import listed, refusal, shown
 from engine.study.profiles import find_name, score_table
+from engine.study.sources import SOURCES, keys_beside, rate
 from engine.study.units import converted, is_same_unit
 from engine.study.values import folded
 
-_TIMES = ("test_interval", "mission_time", "repair_rate")
-# Each source of an event's value, with the keys that go with it.
-_SOURCES = {
-    "probability": ("error_factors", "distribution"),
-    "frequency": ("unit", "error_factors", "distribution"),
-    "rate": (*_TIMES, "error_factors", "distribution"),
-    "ratings": ("range", "unit"),
-    "masses": (),
-    "same_as": (),
-}
 _EXPECTED = {
     "events": "Id, Label and Probability",
     "gates": "Id, Type and Inputs",
@@ -69,14 +60,15 @@ def _expected(table: str) -> str:
 
 
 def _heads_gates(row: Row) -> bool:
-    """An event may have a Gate or a Type, so those count only where no column is an event's."""
+    """Tell whether a header is that of gates. An event may have a Gate or a Type, so no column may be an event's."""
     keys, own = ({one.keys[0] for one in columns_under(row, table).values() if one} for table in ("gates", "events"))
-    if own & _SOURCES.keys():
+    if own & SOURCES.keys():
         return False
     return {"type", "inputs"} <= keys or (not own and bool(keys & {"id", NAME}) and bool(keys & {"type", "inputs"}))
 
 
 def _fill(item: Item, merge: Merge, inputs: gates.Inputs) -> None:
+    """Read a row's cells into its element."""
     table, element, path, cells = item.table, item.element, item.path, item.cells
     steps: list[gates.Steps] = []
     values: Document = {}
@@ -107,7 +99,7 @@ def _fill(item: Item, merge: Merge, inputs: gates.Inputs) -> None:
 
 
 def _settle_unit(cells: list[tuple[Cell, Given]], values: Document, merge: Merge) -> None:
-    """A frequency's unit may be in its header, in the row or in both."""
+    """Settle a frequency's unit, which may be in its header, in the row or in both."""
     filled = {given.column.keys[0]: (cell, given) for cell, given in cells if given.column.keys[0] in values}
     if "frequency" in filled and (above := filled["frequency"][1].unit):
         if not is_same_unit(str(values.setdefault("unit", above)), above):
@@ -123,26 +115,23 @@ def _update_event(event: Document, values: Document, merge: Merge) -> None:
         values["error_factors"] = [factor, factor]
     if "unit" in values:
         values["unit"] = _usual_spelling(values["unit"], event.get("unit"))
-    given = [source for source in _SOURCES if source in values] or ["ratings"] * ("range" in values)
-    outdated = {key for source in _SOURCES if given and source not in given for key in (source, *_SOURCES[source])}
+    given = [source for source in SOURCES if source in values] or ["ratings"] * ("range" in values)
+    outdated = {key for source in SOURCES if given and source not in given for key in (source, *keys_beside(source))}
     if any(source in event for source in given):
-        outdated -= {key for source in given for key in _SOURCES[source]}
-    if "test_interval" in values:
-        outdated |= {"mission_time", "repair_rate"}
-    elif values.keys() & _TIMES:
-        outdated.add("test_interval")
+        outdated -= {key for source in given for key in keys_beside(source)}
+    outdated |= rate.ruled_out_by(values)
     if any(isinstance(values.get(source), list) for source in given):
         outdated |= {"error_factors", "distribution"}
     if "distribution" in values and "distribution" in event:
         _make_way_for_type(event["distribution"], values["distribution"])
     for key in outdated - values.keys():
         event.pop(key, None)
-    if not (event.keys() | values.keys()) & {*_SOURCES, *_TIMES, "error_factors"}:
+    if not (event.keys() | values.keys()) & {*SOURCES, *rate.WAYS.values(), "error_factors"}:
         values["ratings"] = {}
 
 
 def _make_way_for_type(distribution: Document, values: Document) -> None:
-    """Each type of distribution has a key of its own for the spread."""
+    """Take out the spread of any other type of distribution than the row's."""
     if own := SPREAD_KEYS.get(str(values.get("type")).lower()):
         for key in set(SPREAD_KEYS.values()) - {own}:
             distribution.pop(key, None)

@@ -10,18 +10,9 @@ from typing import Any
 from engine.formats.sheets.cells import CellSource, Faults, Place
 from engine.formats.tables.names import Names, id_for, is_id
 from engine.study import limits
+from engine.study.parts import Document  # FORWARD
 from engine.study.problems import Path, Problem, refusal
 from engine.study.values import folded
-
-Document = dict[str, Any]
-
-
-class Undecided(Exception):
-    """The table can be read in several ways, and only its owner knows which is right."""
-
-    def __init__(self, key: str, reason: str, options: list[str] | None = None) -> None:
-        super().__init__(reason)
-        self.key, self.options = key, options or []
 
 
 @dataclass(frozen=True)
@@ -62,7 +53,7 @@ class Merge:
         self._other_ids = {element["id"] for element in (*trees, *inner, *self.document.get("groups", ()))}
 
     def element(self, section: str, id: str, place: Place, **if_new: Any) -> tuple[Document, Path]:
-        """The element with this id, added if need be, and where it is in the document."""
+        """Find the element with this id, adding it if need be, and where it is in the document."""
         names = self.names[section]
         if id not in names.elements:
             former = self.former_events.get(id, {}) if section == "events" else {}
@@ -82,11 +73,11 @@ class Merge:
         return names.elements[id], self._paths[section, id]
 
     def is_taken(self, id: str) -> bool:
-        """In the one set of ids that all but experts share."""
+        """Tell whether an id is taken, in the one set that all but experts share."""
         return id in self._other_ids or any(self.names[section].with_id(id) for section in ("events", "gates"))
 
     def new_id(self, section: str, name: str, reserved: set[str]) -> str:
-        """For what a table only calls by this name. `reserved` holds the table's other names, folded."""
+        """Make an id for what a table only calls by this name. `reserved` holds the table's other names, folded."""
         if section == "experts":
             if is_id(name) and not self.names[section].with_id(name):
                 return name

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from engine.formats.sheets.columns import Column, columns_of, fields_of, items_of, part_among
-from engine.formats.sheets.headers import plain
-from engine.study.parts import Element, Part
+from engine.formats.sheets.cells import plain
+from engine.formats.sheets.columns import Column, columns_of
+from engine.study.parts import Document, Element, Part, inner_parts, keys_of, listed_parts
 from engine.study.scales import SCALES, Term
 from engine.study.schema import Study
 from engine.study.validation import examine
@@ -34,7 +34,7 @@ _TITLES: dict[Route, str] = {
 
 
 @dataclass(frozen=True)
-class Mapping:
+class MappingSheet:
     """A mapping in each element of a list. Its sheet has a row for each entry, or a bare one where there is none."""
 
     route: Route
@@ -47,18 +47,18 @@ class Mapping:
     def headers(self) -> list[str]:
         return [self.owner_header, self.name_header, *self.columns]
 
-    def elements(self, document: dict[str, Any]) -> Any:
-        """The list whose elements hold the mapping, as far as the document has one."""
+    def elements(self, document: Document) -> Any:
+        """Find the list whose elements hold the mapping, as far as the document has one."""
         return Column(self.route[:-1], "free").get(document)
 
 
 MASSES = "Masses"
 _SIDES = {"Occurs": Column(("occurs",), "numbers"), "Does not": Column(("does_not",), "numbers")}
 MAPPINGS = {
-    MASSES: Mapping(("events", "masses"), "Event", "Expert", _SIDES),
-    "Strengths": Mapping(("gates", "strengths"), "Gate", "Input", {"Strength": Column((), "free")}),
-    "Scenario values": Mapping(("scenarios", "set"), "Scenario", "Event", {VALUE: Column((), "numbers")}),
-    "Quantiles": Mapping(
+    MASSES: MappingSheet(("events", "masses"), "Event", "Expert", _SIDES),
+    "Strengths": MappingSheet(("gates", "strengths"), "Gate", "Input", {"Strength": Column((), "free")}),
+    "Scenario values": MappingSheet(("scenarios", "set"), "Scenario", "Event", {VALUE: Column((), "numbers")}),
+    "Quantiles": MappingSheet(
         ("method", "calibration", "questions", "quantiles"), "Question", "Expert", {"Quantiles": Column((), "numbers")}
     ),
 }
@@ -80,7 +80,7 @@ class Layout:
 
 @cache
 def layouts(study: type[Part] = Study) -> tuple[Layout, ...]:
-    """Each before those that lie within it."""
+    """Lay out the sheets of settings and of lists, each before those that lie within it."""
     top = Layout("Study", (), study, is_list=False)
     found = [top]
     for inner in _within(study, (), None):
@@ -96,14 +96,14 @@ def _title(keys: Route) -> str:
 
 
 def _within(kind: type[Part], route: Route, owner: Layout | None) -> Iterator[Layout]:
-    for key, kinds in fields_of(kind):
-        item = part_among([item for choice in kinds for item in items_of(choice)])
+    for key in keys_of(kind):
+        item = listed_parts(kind).get(key)
         if item and (owner or issubclass(item, Element)):
             title = _TITLES.get((*route, key), _title((key,)))
             yield (layout := Layout(title, (*route, key), item, is_list=True, owner=owner))
             if not route:
                 yield from _within(item, layout.route, layout)
-        elif (part := part_among(kinds)) and not owner:
+        elif (part := inner_parts(kind).get(key)) and not owner:
             if not route:
                 yield Layout(_TITLES.get((key,), _title((key,))), (key,), part, is_list=False)
             yield from _within(part, (*route, key), None)
@@ -126,6 +126,6 @@ def layout_of(*route: str) -> Layout:
     return next(layout for layout in layouts() if layout.route == route)
 
 
-def terms_of(document: dict[str, Any]) -> tuple[Term, ...]:
-    """The scale's terms, as far as they can be read."""
+def terms_of(document: Document) -> tuple[Term, ...]:
+    """Read the scale's terms, as far as they can be read."""
     return examine({"scale": document.get("scale")})[0].terms or SCALES["seven-term"]

@@ -7,16 +7,15 @@ import copy
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from engine.formats.sheets.cells import kept
 from engine.formats.sheets.columns import NO_IDS, Column
-from engine.formats.sheets.escaping import kept
 from engine.formats.sheets.numbers import as_entry
 from engine.formats.sheets.ratings import write_rating
 from engine.formats.sheets.xlsx_writing import Entry, Table, write_xlsx
 from engine.formats.workbook import layout as names
-from engine.formats.workbook.layout import GRIDS, MAPPINGS, Layout, layouts, terms_of
-from engine.formats.workbook.mappings import mapping_table
+from engine.formats.workbook.layout import GRIDS, MAPPINGS, Layout, MappingSheet, layouts, terms_of
+from engine.study.parts import Document
 
-Document = dict[str, Any]
 # Written even when empty, as a place to add the first one.
 _ALWAYS = ("experts", "events", "gates", "event_trees", "outcomes", "groups")
 HOW_TO_WRITE = {
@@ -46,7 +45,7 @@ _GUIDE = {
 def write_workbook(document: Document, sheets: Sequence[Layout] | None = None) -> bytes:
     left, sheets = copy.deepcopy(document), sheets or layouts()
     grids = _grids(left)
-    grids |= {title: table for title in MAPPINGS if (table := mapping_table(title, left))}
+    grids |= {title: table for title in MAPPINGS if (table := _mapping_table(title, left))}
     routes = GRIDS | {title: mapping.route for title, mapping in MAPPINGS.items()}
     tables: list[Table] = []
     for layout in reversed(sheets):
@@ -98,6 +97,7 @@ def _list(layout: Layout, document: Document) -> Table | None:
 
 
 def list_table(layout: Layout, parts: Sequence[Document], owners: Sequence[str] = ()) -> Table:
+    """Give each part a row, after its owner's id where the layout has an owner."""
     entries = [_entries(part, layout.columns) for part in parts]
     columns = [one for one in layout.columns if not one.is_spare or any(one in row for row in entries)]
     headers, is_text = [one.header for one in columns], [one.form != "numbers" for one in columns]
@@ -106,6 +106,23 @@ def list_table(layout: Layout, parts: Sequence[Document], owners: Sequence[str] 
         headers, is_text = [layout.owner_header, *headers], [True, *is_text]
         rows = [[kept(owner), *row] for owner, row in zip(owners, rows, strict=True)]
     return Table(layout.title, headers, rows, [index for index, text in enumerate(is_text) if text])
+
+
+def _mapping_table(title: str, document: Document) -> Table | None:
+    """Take a mapping's entries out of the document, and give each a row."""
+    mapping = MAPPINGS[title]
+    key = mapping.route[-1]
+    rows: list[list[Entry]] = []
+    for element in mapping.elements(document) or ():
+        if isinstance(element.get(key), dict):
+            entries = [[kept(name), *_written(entry, mapping)] for name, entry in element.pop(key).items()]
+            rows += [[kept(element["id"]), *row] for row in entries or [[None] * (len(mapping.headers) - 1)]]
+    texts = [index for index, column in enumerate(mapping.columns.values(), 2) if column.form != "numbers"]
+    return Table(title, mapping.headers, rows, [0, 1, *texts]) if rows else None
+
+
+def _written(entry: Any, mapping: MappingSheet) -> list[Entry]:
+    return [None if (value := one.get(entry)) is None else one.write(value) for one in mapping.columns.values()]
 
 
 def _grids(document: Document) -> dict[str, Table]:
@@ -135,6 +152,7 @@ def grid(
     write: Callable[[Any], Entry],
     labels: dict[str, str | None] | None = None,
 ) -> Table:
+    """Write a sheet that has the entries' names down and their keys across."""
     across = list(dict.fromkeys([*across, *(name for row in entries.values() for name in row)]))
     rows: list[list[Entry]] = []
     for name, row in entries.items():

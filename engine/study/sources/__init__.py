@@ -5,6 +5,7 @@ taken in `engine.judgement.events`, since reading a study must not wait for NumP
 a file here, a line in SOURCES and a case there.
 """
 
+from functools import cache
 from typing import Protocol
 
 from engine.notation import counted
@@ -35,13 +36,14 @@ SOURCES: dict[str, Source] = {
 }
 
 
-def keys_beside(source: str) -> list[str]:
+@cache
+def keys_beside(source: str) -> tuple[str, ...]:
     """List the keys that go with a source.
 
     >>> keys_beside("frequency")
-    ['unit', 'error_factors', 'distribution']
+    ('unit', 'error_factors', 'distribution')
     """
-    return [key for key, about in described(Event).items() if source in about.goes_with]
+    return tuple(key for key, about in described(Event).items() if source in about.goes_with)
 
 
 def value_in_words(event: Event, time_unit: str) -> str:
