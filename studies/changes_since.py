@@ -3,15 +3,16 @@
 import json
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any
 from uuid import UUID
 
+from engine.study.differences import diff
+from engine.study.events import ANSWER_KEYS
+from engine.study.parts import Document
 from engine.study.problems import listed
-from studies.documents import ANSWER_KEYS, Document
-from studies.editing.differences import differences
+from studies.changes import model_changes
 from studies.editing.elements import name_of
 from studies.files import version_tag
-from studies.freezing import freeze
+from studies.freezing import frozen_now
 from studies.models import Run, SignOff, Study
 from studies.revisions import document_at
 from studies.statements import parts_changed, statements_of
@@ -22,7 +23,7 @@ _SETTINGS = {"Monte Carlo": "Monte Carlo settings"}
 
 
 def changes_since(sign_off: SignOff) -> list[str]:
-    """A sentence for each change. Empty if the study is as it was signed, even by way of an undo."""
+    """Give a sentence for each change, and none if the study is as it was signed, even by way of an undo."""
     run = sign_off.run
     parts = parts_changed(sign_off.statements, statements_of(run.study))
     return [*changes_since_run(run), *(f"The {part} changed." for part in parts)]
@@ -37,10 +38,10 @@ def changes_since_run(run: Run) -> list[str]:
 
 @lru_cache(maxsize=64)
 def _changes(run_id: UUID, study: Study, version: str) -> tuple[str, ...]:
-    """Freezing checks the whole study, so it is done once for each `version` of it."""
+    """Word the changes once for each `version` of the study, since freezing checks all of it."""
     run = Run.objects.get(pk=run_id)
     with collector_paused():
-        now = freeze(study).fields
+        now = frozen_now(study).fields
     if now["sha256"] == run.sha256:
         return ()
     before, after = document_at(study, run.revision_number), document_at(study, study.revision_number)
@@ -55,7 +56,7 @@ def _changes(run_id: UUID, study: Study, version: str) -> tuple[str, ...]:
 
 def _in_the_document(before: Document, after: Document) -> Iterator[str]:
     elements, recorded = [], []
-    for one in differences(before, after):
+    for one in model_changes(before, after):
         fields = [name for name, _, _ in one.fields]
         if one.subject == "the study":
             yield from (f"The study's {_SETTINGS.get(name, name)} changed." for name in fields)
@@ -76,14 +77,16 @@ def _in_the_document(before: Document, after: Document) -> Iterator[str]:
         yield f"The precursor records of {listed(recorded, most=_MOST_NAMED)} changed."
 
 
-def _answers(document: Document, file: Document) -> dict[str, Any]:
-    """By key, so that a new id is no change of ratings."""
+def _answers(document: Document, file: Document) -> dict[str, Document | None]:
+    """Give the panel's answers by their event's key, so that a new id is no change of ratings."""
     by_id = {event["id"]: event.get("ratings", event.get("masses")) for event in file["events"]}
     return {event["key"]: by_id.get(event["id"]) for event in document["events"] if event.keys() & ANSWER_KEYS}
 
 
-def _in_the_ratings(before: dict[str, Any], after: dict[str, Any], document: Document) -> Iterator[str]:
-    changed = {key for key in before.keys() & after.keys() if before[key] != after[key]}
+def _in_the_ratings(
+    before: dict[str, Document | None], after: dict[str, Document | None], document: Document
+) -> Iterator[str]:
+    changed = {one.key for one in diff(before, after) if one.verb == "changed"}
     if names := [f"“{name_of(event)}”" for event in document["events"] if event["key"] in changed]:
         yield f"The ratings of {listed(names, most=_MOST_NAMED)} changed."
 

@@ -8,32 +8,32 @@ import json
 import uuid
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from typing import Any
 
 from engine.study.calibration import Calibration
+from engine.study.differences import IN_A_TREE
+from engine.study.events import ANSWER_KEYS as ANSWER_KEYS  # FORWARD
+from engine.study.parts import Document as Document  # FORWARD
 from engine.study.parts import as_document
 from engine.study.problems import Problem
 from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
 
-Document = dict[str, Any]
 SECTIONS = ("events", "gates", "event_trees", "groups")
 CAUSES = "common_causes"
-ANSWER_KEYS = {"ratings", "masses"}
 
 
 def elements(document: Document) -> Iterator[tuple[str, Document]]:
-    """Each element with the name of the list that it is in."""
+    """Yield each element with the name of the list that it is in."""
     for section in SECTIONS:
         for element in document.get(section, ()):
             yield section, element
             if section == "event_trees":
-                yield from ((part, inner) for part in ("threats", "outcomes") for inner in element.get(part, ()))
+                yield from ((part, inner) for part in IN_A_TREE for inner in element.get(part, ()))
 
 
 def keyed(document: Document) -> Iterator[tuple[str, Document]]:
-    """The elements, and then the common-cause groups, whose ids are a set of their own."""
+    """Yield the elements, and then the common-cause groups, whose ids are a set of their own."""
     yield from elements(document)
     yield from ((CAUSES, cause) for cause in document.get(CAUSES, ()))
 
@@ -48,7 +48,7 @@ def new_key() -> str:
 
 
 def from_file(file: StudyFile, previous: Document, former_keys: Mapping[str, str]) -> Document:
-    """The document of a study file.
+    """Make the document of a study file.
 
     An element takes the key of the one with its id in the previous document. An event that had been removed comes back
     with the key that `former_keys` has for its id.
@@ -66,7 +66,7 @@ def from_file(file: StudyFile, previous: Document, former_keys: Mapping[str, str
 
 
 def set_calibration(document: Document, calibration: Calibration) -> None:
-    """Only the settings, and only where they are not the defaults. The questions belong to the panel."""
+    """Keep the calibration's settings, where they are not the defaults. The questions belong to the panel."""
     document["method"].pop("calibration", None)
     if calibration_settings(calibration) != calibration_settings(None):
         document["method"]["calibration"] = calibration_settings(calibration)
@@ -92,11 +92,11 @@ def drop_keys(document: Document) -> Document:
 
 
 def events_by_key(document: Document, file: StudyFile) -> dict[str, Event]:
-    """The events of the file that a document was made from, or was read into."""
+    """Give by key the events of the file that a document was made from, or was read into."""
     return {stored["key"]: event for stored, event in zip(document["events"], file.events, strict=True)}
 
 
 @lru_cache(maxsize=4)
 def read_model(text: str) -> tuple[StudyFile, list[Problem]]:
-    """A stored document as the engine reads it, and what it lacks apart from ratings."""
+    """Read a stored document as the engine does, with what it lacks apart from ratings."""
     return examine(drop_keys(json.loads(text)), open_panel=True)

@@ -1,9 +1,12 @@
 """The editor as a browser uses it: open a form, change some of its fields, and send all of them back."""
 
+import re
+from html import unescape
 from html.parser import HTMLParser
 from urllib.parse import urlencode
 
 from studies import revisions
+from tests.markup import faults_on
 from tests.people import url
 
 
@@ -38,7 +41,13 @@ class Panel:
         self._read(browser.get(self.address))
 
     def _read(self, reply):
-        self.text, self.form, self.values = reply.text, reply.context["form"], _Fields(reply.text).values
+        self.text, self.values = reply.text, _Fields(reply.text).values
+
+    @property
+    def consequences(self):
+        """What a deletion's form says will go with the element."""
+        form = self.text.split('id="editor"')[1].split("</form>")[0]
+        return [unescape(item) for item in re.findall("<li>(.*?)</li>", form)]
 
     def send(self, **changes):
         """The form's errors, which are none if it was saved."""
@@ -46,11 +55,18 @@ class Panel:
         if reply.status_code == 302:
             return {}
         self._read(reply)
-        assert self.form.errors
-        return {field: " ".join(errors) for field, errors in self.form.errors.items()}
+        faults = faults_on(reply)
+        assert faults
+        return {field or "__all__": message for field, message in faults.items()}
 
     def save(self, **changes):
         assert self.send(**changes) == {}
+
+
+def needs_on(reply):
+    """What the Model page says a draft lacks, each with the query that its link opens."""
+    listed = "".join(re.findall('<p id="needs">.*?</ul>', reply.text, re.S))
+    return [(unescape(text), query) for query, text in re.findall(r'href="\?([^"#]*)#editor">(.*?)</a>', listed)]
 
 
 def stored(study, name=None):

@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from engine.study import references
+from engine.study.parts import Document
 from engine.study.values import split_literal
-from studies.branches import barrier_order, in_order
-from studies.documents import Document
+from presentation.diagrams.branches import barrier_order, in_order
 from studies.editing.elements import by_id, free_id
 
 MOST_OUTCOMES = 1024
@@ -28,13 +28,13 @@ class Branch:
 
     @property
     def lost_without(self) -> list[Document]:
-        """Without the barrier, the outcomes in which its event does not occur stand for all."""
+        """The outcomes that go if the barrier does. Those in which its event does not occur then stand for all."""
         occurs = [outcome for outcome in self.outcomes if self.barrier in outcome["path"]]
         return occurs if len(occurs) < len(self.outcomes) else []
 
 
 def key_from(seed: str, name: str) -> str:
-    """A new key that comes out the same if a form is sent twice."""
+    """Make a new key that comes out the same if a form is sent twice."""
     return uuid.uuid5(uuid.UUID(seed), name).hex
 
 
@@ -43,6 +43,7 @@ def barriers_of(tree: Document) -> list[str]:
 
 
 def branches_at(tree: Document, barrier: str, order: Sequence[str]) -> list[Branch]:
+    """Sort a tree's outcomes by the way that they have come when they reach this barrier's column."""
     earlier = set(order[: order.index(barrier)])
     branches: dict[tuple[str, ...], Branch] = {}
     for outcome in tree["outcomes"]:
@@ -70,7 +71,7 @@ def ask_on(
 def _split(
     document: Document, tree: Document, branch: Branch, order: Sequence[str], taken: set[str], seed: str
 ) -> None:
-    """Each new half is judged as its outcome was, and joins its groups, so that no total drops unseen."""
+    """Fork a branch. Each new half is judged as its outcome was, and joins its groups, so no total drops unseen."""
     halves = []
     for outcome in branch.outcomes:
         half: Document = {key: outcome[key] for key in ("label", *SHARED_BY_HALVES) if key in outcome}

@@ -2,17 +2,22 @@
 
 from collections.abc import Iterable
 
+from engine.study.parts import Document, described
 from engine.study.schema import CAUSE_MODELS as MODEL_NAMES  # noqa: F401  # FORWARD
-from studies.documents import CAUSES, Document, copy_of
+from engine.study.schema import Event
+from engine.study.sources import SOURCES
+from studies.documents import CAUSES, copy_of
 from studies.editing.elements import put
 
-# What makes up an event's value, as against its name and its wording.
-VALUE_KEYS = (
-    *("ratings", "masses", "range", "probability", "frequency", "unit", "rate", "test_interval", "mission_time"),
-    *("repair_rate", "error_factors", "distribution", "over", "same_as"),
+# What makes up an event's value, as against its name, its wording and the reasons given for it.
+VALUE_KEYS = tuple(
+    key
+    for key, about in described(Event).items()
+    if key in (*SOURCES, "over") or about.goes_with
+    if key != "rationales"
 )
 WORDING_KEYS = ("question", "conditions")
-_EVIDENCE_KEYS = ("prior_weight", "records")
+EVIDENCE_KEYS = ("prior_weight", "records")
 
 
 def cause_of(document: Document, name: str) -> Document | None:
@@ -29,7 +34,7 @@ def value_of(event: Document) -> Document:
 
 
 def giver_among(members: list[Document]) -> str:
-    """The member whose value all the others take, or "" if there is none."""
+    """Name the member whose value all the others take, or give "" if there is none."""
     givers = {member.get("same_as", member["id"]) for member in members}
     return str(givers.pop()) if len(members) > 1 and len(givers) == 1 else ""
 
@@ -41,7 +46,7 @@ def share_value(members: list[Document], giver: Document) -> None:
         if member is not giver:
             put(member, **dict.fromkeys((*VALUE_KEYS, *WORDING_KEYS)) | {"same_as": giver["id"]})
             # Records that only this member has stay, so that the edit is refused and they are not lost.
-            put(member, **{key: None for key in _EVIDENCE_KEYS if member.get(key) == giver.get(key)})
+            put(member, **{key: None for key in EVIDENCE_KEYS if member.get(key) == giver.get(key)})
 
 
 def separate(members: list[Document]) -> None:
@@ -63,5 +68,5 @@ def _take_own_copy(event: Document, members: list[Document]) -> None:
     waiting = {member["id"]: member for member in members if member is not event}
     while giver := waiting.pop(event.get("same_as"), None):
         del event["same_as"]
-        beside = {key: giver[key] for key in (*WORDING_KEYS, *_EVIDENCE_KEYS) if key in giver and key not in event}
+        beside = {key: giver[key] for key in (*WORDING_KEYS, *EVIDENCE_KEYS) if key in giver and key not in event}
         event |= copy_of(value_of(giver) | beside)

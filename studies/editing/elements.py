@@ -6,17 +6,13 @@ from itertools import count
 
 from django.utils.text import slugify
 
-from studies.documents import CAUSES, Document, elements
+from engine.study import schema
+from engine.study.differences import IN_A_TREE
+from engine.study.parts import Document, Element
+from engine.study.values import folded
+from studies.documents import CAUSES, elements
 
-KINDS = {
-    "events": "event",
-    "gates": "gate",
-    "event_trees": "event tree",
-    "threats": "threat",
-    "outcomes": "outcome",
-    "groups": "group",
-    CAUSES: "common-cause group",
-}
+KINDS = {section: kind.noun for section, kind in schema.KINDS.items()}
 _LONGEST_MADE_ID = 24
 
 
@@ -27,7 +23,7 @@ class Found:
 
     @property
     def kind(self) -> str:
-        return KINDS[self.section]
+        return schema.KINDS[self.section].noun
 
     @property
     def id(self) -> str:
@@ -51,13 +47,13 @@ def causes_by_id(document: Document) -> dict[str, Found]:
 
 
 def holder_of(document: Document, found: Found) -> Document:
-    """The event tree of a threat or an outcome, and the document of any other element."""
-    trees = document.get("event_trees", ()) if found.section in ("threats", "outcomes") else ()
+    """Find the event tree of a threat or an outcome. Any other element is held by the document."""
+    trees = document.get("event_trees", ()) if found.section in IN_A_TREE else ()
     return next((tree for tree in trees if found.element in tree.get(found.section, ())), document)
 
 
 def free_id(taken: Container[str], label: str, stem: str) -> str:
-    """An id made from a label or, without one, from a stem and a number.
+    """Make an id from a label or, without one, from a stem and a number.
 
     >>> free_id({"PUMP-FAILS"}, "Pump fails!", "G"), free_id({"G1"}, "", "G")
     ('PUMP-FAILS-2', 'G2')
@@ -76,3 +72,12 @@ def put(element: Document, **values: object) -> None:
             element.pop(key, None)
         else:
             element[key] = value
+
+
+def matching(elements: list[Element], search: str, *, in_any_order: bool = False) -> list[Element]:
+    """Search by name and id, with exact matches first: in a large tree, G1 is part of a thousand other ids."""
+    if not (phrase := folded(search)):
+        return elements
+    parts = phrase.split() if in_any_order else [phrase]
+    matches = [one for one in elements if all(part in folded(f"{one.name} {one.id}") for part in parts)]
+    return sorted(matches, key=lambda one: phrase not in (folded(one.id), folded(one.name)))

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from engine.study import references
-from studies.documents import CAUSES, Document, copy_of, elements
+from engine.study.parts import Document
+from studies.documents import CAUSES, copy_of, elements
 from studies.editing.barriers import SHARED_BY_HALVES
 from studies.editing.elements import free_id, name_of, put
 
@@ -25,14 +26,14 @@ class Merge:
 
 
 def by_keys(document: Document) -> Document:
-    """A copy that refers to elements by key, so that a new id is one change and not many."""
+    """Copy a document so that it refers to elements by key, which makes a new id one change and not many."""
     copy = copy_of(document)
     references.rename(copy, {element["id"]: element["key"] for _, element in elements(copy)})
     return copy
 
 
 def merge(base: Document, mine: Document, theirs: Document) -> Merge:
-    """`theirs`, with the changes that lead from `base` to `mine`."""
+    """Make in `theirs` the changes that lead from `base` to `mine`."""
     sides = [by_keys(base), by_keys(mine), by_keys(theirs)]
     result = Merge(clashes=_judged_while_forked(*sides) + _recorded_in_another_unit(*sides))
     result.document = _merge(sides, "the study", "", result.clashes)
@@ -57,7 +58,7 @@ def merge(base: Document, mine: Document, theirs: Document) -> Merge:
 
 
 def _judged_while_forked(base: Document, mine: Document, theirs: Document) -> list[str]:
-    """The new half of a forked outcome would miss a loss or a group that the other side gave the whole."""
+    """Find outcomes that one side forks while the other gives them a loss or a group, which the new half would miss."""
     before, *after = (_outcomes(side) for side in (base, mine, theirs))
     return [
         f"“{name}”, whose branch one forks while the other judges it. Check the new outcomes afterwards"
@@ -68,7 +69,7 @@ def _judged_while_forked(base: Document, mine: Document, theirs: Document) -> li
 
 
 def _recorded_in_another_unit(base: Document, mine: Document, theirs: Document) -> list[str]:
-    """One side's records of demands must not become records of years by the other side's change."""
+    """Find events where one side's records of demands would become records of years by the other side's change."""
     before, *after = ({event["key"]: event for event in side.get("events", ())} for side in (base, mine, theirs))
     return [
         f"“{name_of(event)}”, whose unit one changes while the other gives it records"
@@ -95,7 +96,7 @@ def _outcomes(document: Document) -> dict[str, tuple[str, list[str], list[Any]]]
 
 
 def _make_ids_unique(kept: list[Document], holders: dict[str, str]) -> None:
-    """Where both gave out the same id, the element that was saved first keeps it."""
+    """Rename where both sides gave out the same id. The element that was saved first keeps it."""
     taken = {element["id"] for element in kept}
     rightful = {element["id"] for element in kept if holders.get(element["id"]) == element["key"]}
     for element in kept:
@@ -105,6 +106,7 @@ def _make_ids_unique(kept: list[Document], holders: dict[str, str]) -> None:
 
 
 def _merge(sides: list[Any], owner: str, key: str, clashes: list[str]) -> Any:
+    """Merge the base's, my and their value of a key, and add to `clashes` what both changed."""
     base, mine, theirs = sides
     if mine in (base, theirs):
         return theirs
@@ -130,7 +132,7 @@ def _merge(sides: list[Any], owner: str, key: str, clashes: list[str]) -> Any:
 
 
 def _clash(owner: str, key: str, theirs: Any) -> str:
-    """It may hold elements' keys, which `merge` turns into their names."""
+    """Word a clash. The words may hold elements' keys, which `merge` turns into their names."""
     now = f" (now {theirs})" if isinstance(theirs, str | int | float) else ""
     # Only a gate's strengths are kept by element.
     field = f"strength of {key} in" if _KEY.search(key) else f"{key.replace('_', ' ')} of"
@@ -151,7 +153,7 @@ def _merge_elements(*lists: list[Document], clashes: list[str]) -> list[Document
 
 
 def _in_order(theirs: list[str], mine: list[str], not_new: set[str]) -> list[str]:
-    """Their items, with each new one of mine after the item that it follows in my list."""
+    """List their items, with each new one of mine after the item that it follows in my list."""
     known = set(theirs)
     followers: dict[str | None, list[str]] = {}
     last = None

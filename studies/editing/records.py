@@ -1,4 +1,4 @@
-"""A record on its way into a study, whether from the form, a table or the API."""
+"""Records on their way into a study from a form, a table or the API, and those that a new model would put at stake."""
 
 import hashlib
 import json
@@ -14,19 +14,22 @@ from django.utils import timezone
 from elicitation.changes import Notes
 from engine.study import values
 from engine.study.events import moment_of, read_date
-from engine.study.parts import as_document
+from engine.study.parts import Document, as_document
 from engine.study.problems import Problem, listed, shown, suggestion
 from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from engine.study.units import is_same_unit
 from studies import documents
-from studies.documents import Document
 from studies.editing.elements import name_of
 from studies.models import Study
 
 Content = frozenset[tuple[str, Any]]
 MOST_AT_ONCE = 10_000
 _LONGEST_TEXT = 1_000
+_FIRST_YEAR = 1900
+# For those who are east of UTC.
+_GRACE = timedelta(days=1)
+_MOST_PROBLEMS = 200
 
 
 def _short_text(value: object) -> str:
@@ -69,7 +72,7 @@ class Refused(Exception):
     faults: list[Fault] = field(default_factory=list)
 
     def problems(self, *, numbered: bool) -> list[Problem]:
-        """`numbered` is for a request that gave a list: a place is then such as `3.count`, and else `count`."""
+        """Give the faults as problems. With `numbered`, for a list, a place is such as `3.count`, and else `count`."""
 
         def place(fault: Fault) -> str:
             parts = [str(fault.position) if numbered else "", fault.key]
@@ -79,7 +82,7 @@ class Refused(Exception):
 
 
 def read_entry(given: object, position: int, faults: list[Fault]) -> Entry | None:
-    """The entry in a mapping. What is wrong with it is added to `faults`."""
+    """Read the entry in a mapping, or add what is wrong with it to `faults`."""
     if not isinstance(given, Mapping):
         message = f"{shown(given)} is not a record. Give an object with event, count and out_of."
         faults.append(Fault(position, "", "invalid", message))
@@ -110,12 +113,12 @@ def takes_records(file: StudyFile, event: Event) -> bool:
 
 
 def content_of(record: Document) -> Content:
-    """The record as a value that can be counted or looked up."""
+    """Turn a record into a value that can be counted or looked up."""
     return frozenset(record.items())
 
 
 def without(records: list[Document], others: list[Document]) -> list[Document]:
-    """The records that are left when each of the others cancels one like it."""
+    """List the records that are left when each of the others cancels one like it."""
     spare, left = Counter(map(content_of, others)), []
     for record in records:
         spare[content := content_of(record)] -= 1
@@ -129,7 +132,7 @@ def fingerprint(content: object) -> str:
 
 
 def handles(records: list[Document]) -> list[str]:
-    """A name for each record that outlasts others being added or removed, and ends when it is itself changed.
+    """Give each record a name that outlasts others being added or removed, and ends when it is itself changed.
 
     Equal records share one, with their number in it, so that Remove pressed twice takes only one of them.
     """
@@ -138,14 +141,8 @@ def handles(records: list[Document]) -> list[str]:
     return [f"{one}-{counts[one]}" for one in prints]
 
 
-_FIRST_YEAR = 1900
-# For those who are east of UTC.
-_GRACE = timedelta(days=1)
-_MOST_PROBLEMS = 200
-
-
 def faults_of(event: Event, record: Document) -> dict[str, str]:
-    """What cannot have happened as the record says, by its key."""
+    """Say by key what cannot have happened as the record has it."""
     faults = {}
     if record["count"] % 1:
         counted = "occurrences" if event.is_frequency else "failures"
@@ -161,7 +158,7 @@ def faults_of(event: Event, record: Document) -> dict[str, str]:
 
 
 def problems_in(file: StudyFile, known: Container[Content] = ()) -> list[Problem]:
-    """The faults of a file's records, except of those that are known."""
+    """List the faults of a file's records, except of those that are known."""
     return [
         Problem("invalid-value", f"events.{event.id}.records", f"Record {number} of event {event.id}: {message}")
         for event in file.events
@@ -199,7 +196,7 @@ class RecordsAtStake:
 
 
 def counted(records: Counter[str]) -> str:
-    """Numbers of records as a phrase.
+    """Write numbers of records as a phrase.
 
     >>> counted(Counter(A=1, B=2))
     '1 record of A and 2 records of B'
@@ -260,7 +257,7 @@ def records_by_key(document: Document) -> dict[str, list[Document]]:
 
 
 def _likest(lists: list[list[Document]], records: list[Document]) -> list[Document]:
-    """The list that has the most of these records."""
+    """Choose the list that has the most of these records."""
     return min(lists, key=lambda one: len(without(records, one))) if lists and records else []
 
 
@@ -270,7 +267,7 @@ def _fits(file: StudyFile, old: Document, new: Document) -> bool:
 
 
 def count_alike(one: Document, other: Document) -> bool:
-    """Whether the records of two versions of an event are both in demands, or in the same exposure."""
+    """Tell whether the records of two versions of an event are both in demands, or in the same exposure."""
     return is_same_unit(one.get("unit", ""), other.get("unit", ""))
 
 

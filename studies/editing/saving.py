@@ -1,16 +1,31 @@
-"""Saving an edit on top of whatever others have saved since the lead's page was drawn."""
+"""Saving an edit on top of whatever others have saved since the lead's page was drawn, unless it makes a fault."""
 
 import json
+from collections import Counter
+from collections.abc import Container, Sequence
 
 from accounts.models import User
 from elicitation import panels
+from engine.study.parts import Document
 from engine.study.problems import Problem, listed
 from engine.study.schema import Study as StudyFile
 from studies import documents, revisions
-from studies.documents import Document
+from studies.documents import CAUSES
 from studies.editing.merging import merge
-from studies.editing.needs import new_faults
 from studies.models import Study
+
+# The problems that no further step of building could mend.
+_FAULTS = {
+    "overlapping-rows",
+    "two-values",
+    "cycle",
+    "id-twice",
+    "input-twice",
+    "wrong-kind",
+    "frequency-as-input",
+    "overlapping-paths",
+    "too-large",
+}
 
 
 class Clash(Exception):
@@ -71,7 +86,33 @@ def save(
 
 
 def _faults_of_both(mine: Document, theirs: Document, merged: Document) -> list[str]:
-    """Two edits may each be sound and still make a cycle, say."""
+    """Word the first fault that only the two edits together have. Each may be sound, and both make a cycle."""
     faults = new_faults([*examined(mine)[1], *examined(theirs)[1]], examined(merged)[1])
     reasons = [fault.message.split(". ")[0] for fault in faults[:1]]
     return [f"the model, and the two changes do not fit together ({reason})" for reason in reasons]
+
+
+def new_faults(before: Sequence[Problem], after: Sequence[Problem]) -> list[Problem]:
+    """List the faults that an edit brings. A draft may have gaps, which are no faults."""
+    # By their number, since a new id changes the place of an old one.
+    more = Counter(p.code for p in after if _is_fault(p)) - Counter(p.code for p in before if _is_fault(p))
+    return [problem for problem in after if _is_fault(problem) and problem.code in more and problem not in before]
+
+
+def _is_fault(problem: Problem) -> bool:
+    """Tell whether no further step of building could mend a problem. A voting gate may lack inputs for a while."""
+    if problem.code == "invalid-value" and problem.where.startswith(f"{CAUSES}."):
+        # Deleting a member leaves its group short, until the lead gives it another or new factors.
+        return False
+    if problem.code == "conflict":
+        return problem.where.startswith(("events.", f"{CAUSES}.")) or ".limits" in problem.where
+    return problem.code in _FAULTS or (problem.code == "invalid-value" and not problem.where.endswith(".k"))
+
+
+def place_of(problem: Problem, ids: Container[str]) -> tuple[str, str]:
+    """Find the id of a problem's element, if it has one, and the key. An id may itself hold full stops."""
+    steps = problem.where.split(".")[1:]
+    for length in range(len(steps), 0, -1):
+        if (name := ".".join(steps[:length])) in ids:
+            return name, "".join(steps[length : length + 1])
+    return "", ""

@@ -10,7 +10,7 @@ from elicitation import panels
 from elicitation.changes import Change, Kind, Reversal, combined, reversal_of, take_back
 from engine.study.problems import listed
 from studies import revisions
-from studies.change_lines import panel_lines
+from studies.changes import panel_lines
 from studies.editing import saving
 from studies.editing.records import keep_records
 from studies.models import Revision, Study
@@ -18,13 +18,13 @@ from studies.tracking import Effects, panel_changes, tracked, unknown_imports
 
 
 def listing(study: Study) -> QuerySet[Revision]:
-    """Newest first, each with the `file_name` of its import, which only those who see the experts may read."""
+    """List the revisions, newest first, with the `file_name` of an import, which is for those who see the experts."""
     rows = study.revisions.defer("document").select_related("author")
     return rows.annotate(file_name=F("panel_changes__file_name")).order_by("-number")
 
 
 def undone(study: Study) -> set[int]:
-    """The revisions that stand undone. Undoing an undo brings its revision back."""
+    """Find the revisions that stand undone. Undoing an undo brings its revision back."""
     numbers: set[int] = set()
     for number, undoes in listing(study).exclude(undoes=None).values_list("number", "undoes"):
         if number not in numbers and undoes:
@@ -33,7 +33,7 @@ def undone(study: Study) -> set[int]:
 
 
 def next_to_undo(study: Study, user: User) -> Revision | None:
-    """The user's own latest change that still stands."""
+    """Find the user's own latest change that still stands."""
     return listing(study).filter(author=user, undoes=None, number__gt=1).exclude(number__in=undone(study)).first()
 
 

@@ -1,6 +1,5 @@
 """A study's revisions, with undo and restore."""
 
-from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
@@ -16,14 +15,12 @@ from elicitation import panels
 from elicitation.views import page_with_form
 from engine.study.problems import StudyError
 from studies.access import get_study, sees_experts
-from studies.change_lines import panel_lines
-from studies.editing.differences import differences
+from studies.changes import model_changes, panel_lines, preview_of
 from studies.editing.records import records_by_key
 from studies.editing.saving import Clash
 from studies.editor import history
 from studies.models import Revision, Role, Study
 from studies.pages import study_page
-from studies.previews import preview_of
 from studies.revisions import EditConflict, current_document, document_at, has_same_model
 from studies.tracking import Effects, panel_changes, rehearsal
 
@@ -43,12 +40,20 @@ def revision_list(request: HttpRequest, study_id: UUID) -> HttpResponse:
 def revision_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     study = get_study(request.user, study_id)
     revision = get_object_or_404(history.listing(study), number=number)
-    changes = differences(document_at(study, number - 1), document_at(study, number))
+    changes = model_changes(document_at(study, number - 1), document_at(study, number))
     lines = panel_lines(study, panel_changes(study, first=number, last=number)) if sees_experts(study) else []
     page = Paginator([*changes, *lines], _PAGE).get_page(request.GET.get("page"))
     of_model = max(len(changes) - (page.number - 1) * _PAGE, 0)
-    context: dict[str, Any] = {"page": page, "changes": page[:of_model], "panel_lines": page[of_model:]}
-    return study_page(request, study, "revision", revision=revision, undone=history.undone(study), **context)
+    return study_page(
+        request,
+        study,
+        "revision",
+        revision=revision,
+        undone=history.undone(study),
+        page=page,
+        changes=page[:of_model],
+        panel_lines=page[of_model:],
+    )
 
 
 @login_required
@@ -79,8 +84,7 @@ def restore(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     revision = get_object_or_404(history.listing(study), number=number)
     try:
         if request.method != "POST":
-            preview = _preview(request, study, revision)
-            return study_page(request, study, "restore_preview", revision=revision, **preview)
+            return _preview(request, study, revision)
         # 0 is no revision's number, so any other answer gives the conflict.
         seen = study.revision_number if request.POST.get("based_on") == str(study.revision_number) else 0
         with panels.locked(study.pk):
@@ -96,11 +100,12 @@ def restore(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     return _afterwards(request, study, effects)
 
 
-def _preview(request: HttpRequest, study: Study, revision: Revision) -> dict[str, Any]:
+def _preview(request: HttpRequest, study: Study, revision: Revision) -> HttpResponse:
     with rehearsal(study):
         before, seen = current_document(study), study.revision_number
         effects = history.restore(study, revision, signed_in(request), seen=seen)
-        return preview_of(study, before, effects) | {"based_on": seen}
+        preview = preview_of(study, before, effects)
+    return study_page(request, study, "restore_preview", revision=revision, based_on=seen, **preview)
 
 
 def _refused(request: HttpRequest, study: Study, reason: str) -> HttpResponse:

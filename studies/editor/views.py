@@ -1,10 +1,12 @@
 """The editor: the diagram, the table, and the side panel with one form."""
 
+import json
+from collections.abc import Mapping
 from uuid import UUID
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_safe
@@ -14,24 +16,45 @@ from elicitation.questions import current_questions, notes_on_changed_questions
 from elicitation.views import page_with_form, posted_number
 from studies import documents, revisions
 from studies.access import get_study
-from studies.editing.listing import element_table, matching
-from studies.editing.needs import needs_of
+from studies.documents import CAUSES
+from studies.editing import barriers
+from studies.editing.elements import by_id, causes_by_id, matching
 from studies.editor import history
-from studies.editor.forms.choosing import form_for
+from studies.editor.forms.base import DraftForm, ElementForm
+from studies.editor.forms.cause import CauseForm
+from studies.editor.forms.deletion import CauseDeletionForm, DeletionForm
+from studies.editor.forms.event import EventForm
+from studies.editor.forms.gate import GateForm
+from studies.editor.forms.trees import BarrierForm, GroupForm, OutcomeForm, ThreatForm, TreeForm
+from studies.editor.listing import element_table, needs_of
 from studies.models import Revision, Study
 from studies.pages import as_options, posted, role_for, study_page
 from studies.status import full_status
 
 _MOST_NEEDS = 8
 _MOST_SUGGESTIONS = 30
+_FORMS: dict[str, type[ElementForm]] = {
+    form.section: form for form in (EventForm, GateForm, TreeForm, ThreatForm, OutcomeForm, GroupForm, CauseForm)
+}
+# The section of the element that will use a new one, and in which of its keys, with what may be made for it.
+_MAY_ADD = {
+    ("", ""): ("events", "gates", "event_trees", "groups", CAUSES),
+    ("gates", "inputs"): ("events", "gates"),
+    ("gates", "rows"): ("events", "gates"),
+    ("threats", "path"): ("events", "gates"),
+    ("threats", "initiator"): ("events",),
+    ("event_trees", "initiator"): ("events", "gates"),
+    ("event_trees", ""): ("threats",),
+}
 
 
 @login_required
 @page_with_form
 def model(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    """Show the Model page with the form that its query asks for, and save that form when it is sent."""
     study = get_study(request.user, study_id, role=role_for(request))
     user, selected = signed_in(request), request.GET.get("id", "")
-    form = form_for(request.GET, posted(request), _revision_seen(request, study))
+    form = _form_for(request.GET, posted(request), _revision_seen(request, study))
     cause_id = request.GET.get("cause", "")
     if form and form.is_preview:
         if request.headers.get("HX-Request"):
@@ -47,6 +70,8 @@ def model(request: HttpRequest, study_id: UUID) -> HttpResponse:
         messages.warning(request, f"The model has no “{name}” to edit. It may have been renamed or deleted.")
     file, problems = documents.read_model(study.revision.document)
     cause = next((one for one in file.common_causes if one.id == cause_id), None)
+    search = request.GET.get("q", "")
+    page, rows = element_table(file, search, request.GET.get("page"), cause or file.elements.get(selected))
     return study_page(
         request,
         study,
@@ -59,14 +84,16 @@ def model(request: HttpRequest, study_id: UUID) -> HttpResponse:
         # Only a study that asks its panel is frozen for this, since that checks it all again.
         state=full_status(study) if current_questions(study.panel) else None,
         to_undo=history.next_to_undo(study, user),
-        **element_table(file, request.GET.get("q", ""), request.GET.get("page"), cause or file.elements.get(selected)),
+        search=search,
+        page=page,
+        rows=rows,
     )
 
 
 @login_required
 @require_safe
 def suggestions(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    """The events and gates that match what was typed, whichever field it was typed in."""
+    """Offer the events and gates that match what was typed, whichever field it was typed in."""
     file = revisions.current_model(get_study(request.user, study_id))
     # Only events can join a common-cause group.
     gates = () if "joining" in request.GET else file.gates
@@ -75,5 +102,35 @@ def suggestions(request: HttpRequest, study_id: UUID) -> HttpResponse:
 
 
 def _revision_seen(request: HttpRequest, study: Study) -> Revision:
+    """Find the revision that the lead's page showed, which their edit is then made on."""
     number = posted_number(request, "based_on")
     return (study.revisions.filter(number=number).first() if number else None) or study.revision
+
+
+def _form_for(query: Mapping[str, str], data: QueryDict | None, revision: Revision) -> DraftForm | None:
+    """Choose the form that the query asks for, or None if it names nothing that can be edited."""
+    name, new, role = query.get("id", ""), query.get("new", ""), query.get("as", "")
+    if cause := query.get("cause"):
+        document = json.loads(revision.document)
+        kind: type[DeletionForm | ElementForm] = CauseDeletionForm if "delete" in query else CauseForm
+        return kind(data, revision, document, cause) if cause in causes_by_id(document) else None
+    if not name and not new:
+        return None
+    document = json.loads(revision.document)
+    found = by_id(document).get(name)
+    if name and not found:
+        return None
+    section = found.section if found else ""
+    if found and section == "event_trees":
+        if new == "barrier" or query.get("barrier") in barriers.barriers_of(found.element):
+            return BarrierForm(data, revision, document, name, "" if new else query["barrier"])
+        if new and ("threats" in found.element) != (new == "threats"):
+            return None
+    if found and new and section == "gates":
+        # The gate's type may have changed in the very save that led here.
+        role = "rows" if found.element["type"] == "table" else "inputs"
+    if new:
+        may_add = new in _MAY_ADD.get((section, role), ())
+        return _FORMS[new](data, revision, document, "", under=name, role=role) if may_add else None
+    kind = DeletionForm if "delete" in query else _FORMS[section]
+    return kind(data, revision, document, name)

@@ -6,10 +6,10 @@ from typing import Any
 from engine.formats.sheets.ratings import rating_in_words
 from engine.formats.tables.merge import Merge, Named
 from engine.formats.workbook.layout import layout_of, terms_of
-from studies.change_lines import Line, differing, in_words
-from studies.documents import Document
-
-_Elements = dict[tuple[str, str], Document]
+from engine.study.differences import Place, by_place, diff
+from engine.study.parts import Document
+from engine.study.schema import KINDS
+from studies.changes import Line, differing, in_words
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,8 @@ class Changes:
 def changes_of(merge: Merge, before: Document, after: Document, of_panel: list[Line]) -> Changes:
     """Sort into kinds whatever differs, and whatever the table names. `of_panel` is what differs on the panel."""
     changes, terms = Changes(), {term.id: term.name for term in terms_of(after)}
-    files = [_by_id(file) for file in (before, merge.document, after)]
-    others = [Named(*place) for place, one in files[2].items() if place[0] != "experts" and one != files[0].get(place)]
+    files = [by_place(file, ("events", "gates", "experts")) for file in (before, merge.document, after)]
+    others = [Named(*place) for place, _, now in diff(files[0], files[2]) if now and place[0] != "experts"]
     for named in sorted(dict.fromkeys([*merge.named, *others]), key=lambda named: bool(named.expert)):
         old, wanted, new = (_facts(named, elements, terms) for elements in files)
         line = _line(named, files[1])
@@ -46,19 +46,15 @@ def changes_of(merge: Merge, before: Document, after: Document, of_panel: list[L
     return changes
 
 
-def _by_id(file: Document) -> _Elements:
-    return {(section, one["id"]): one for section in ("events", "gates", "experts") for one in file.get(section, ())}
-
-
-def _line(named: Named, elements: _Elements) -> Line:
+def _line(named: Named, elements: dict[Place, Document]) -> Line:
     name = elements[named.section, named.id].get("label") or named.id
     if not named.expert:
-        return Line(named.section[:-1].capitalize(), name, named.id)
+        return Line(KINDS[named.section].noun.capitalize(), name, named.id)
     return Line(f"Rating by {elements['experts', named.expert].get('label') or named.expert}", name, named.id)
 
 
-def _facts(named: Named, elements: _Elements, terms: dict[str, str]) -> dict[str, str] | None:
-    """What a file says of an element or a rating, in words. None where it does not have it."""
+def _facts(named: Named, elements: dict[Place, Document], terms: dict[str, str]) -> dict[str, str] | None:
+    """Word what a file says of an element or a rating. Give None where it does not have it."""
     if (element := elements.get((named.section, named.id))) is None:
         return None
     if named.expert:

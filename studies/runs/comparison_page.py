@@ -1,29 +1,33 @@
 """A comparison's document, chosen from and worded for its page."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from elicitation.answers import in_words
 from engine.notation import figure
-from engine.study.parts import Document
+from engine.results import Figure
+from engine.results.comparison import (
+    CauseMove,
+    ComparedResult,
+    ComparisonDocument,
+    FieldChange,
+    ImportanceMoves,
+    ListedChange,
+    ResultMove,
+    WeightMove,
+)
+from engine.results.verdicts import limit_verdict
 from engine.study.problems import shown
+from engine.study.schema import KINDS
 from engine.study.schema import Study as StudyFile
 from studies.dashboard.measures import MEASURES
-from studies.dashboard.verdicts import limit_verdict
 from studies.runs.waterfall import ROUNDING, waterfall
 
 _KINDS = {"model": "The model", "ratings": "The ratings", "weights": "The weights", "method": "The method"}
-_SECTIONS = {
-    "groups": "Groups",
-    "event_trees": "Bow-tie top events",
-    "outcomes": "Outcomes",
-    "threats": "Threats",
-    "gates": "Gates",
-    "events": "Events",
-}
-_FIGURES = {"point": "Point", "fuzzy": "Fuzzy value"}
+_SECTIONS = ("groups", "event_trees", "outcomes", "threats", "gates", "events")
+_FIGURES: dict[Figure, str] = {"point": "Point", "fuzzy": "Fuzzy value"}
 _MOST_ROWS = 100
 _MOST_FIELDS = 20
 _LONGEST_VALUE = 300
@@ -39,8 +43,40 @@ class Names:
     experts: Mapping[str, str]
 
 
-def comparison_page(document: Document, query: Mapping[str, Any], names: Names) -> Document:
-    which = query["figure"] if query.get("figure") in _FIGURES else document["headline"]
+class ChangeRow(NamedTuple):
+    id: str
+    name: str
+    what: str
+    verb: str
+    part: int | None  # from 1
+    fields: list[tuple[str, str, str]]  # the field, before and after
+    more_fields: int
+
+
+class Side(NamedTuple):
+    """A result in one run. Its verdict goes by both figures, so `goes_by` names the other where that decides."""
+
+    value: float
+    unit: str | None
+    rank: int | None
+    bound_only: bool
+    verdict: str | None
+    goes_by: str
+
+
+class ResultRow(NamedTuple):
+    id: str
+    name: str
+    before: Side | None
+    after: Side | None
+    has_moved: bool
+    move: str
+    distance: float
+
+
+def comparison_page(document: ComparisonDocument, query: Mapping[str, object], names: Names) -> dict[str, object]:
+    """Make the page's context, for the result, the figure and the measure that its query chooses."""
+    which = next(key for wanted in (query.get("figure"), document["headline"]) for key in _FIGURES if key == wanted)
     results = {result["id"]: result for result in document["results"]}
     ids = [*(one["id"] for one in document["attributions"]), *(one["result"] for one in document["importance"])]
     headlines = [results[id] for id in dict.fromkeys(ids)]
@@ -54,9 +90,9 @@ def comparison_page(document: Document, query: Mapping[str, Any], names: Names) 
         "chosen": chosen and _result(chosen, which),
         "waterfall": split and waterfall(document, split),
         "importance": chosen and _importance(document, chosen["id"], query.get("measure")),
-        "changes": [section for kind in _KINDS if (section := _changes(document, kind, names))["rows"]],
+        "changes": list(_changes(document["changes"], names)),
         "weights": [] if document["pooled"] else _weights(document["weights"], names),
-        "results": [moves for name in _SECTIONS if (moves := _results(document, name, which))],
+        "results": list(_results(document["results"], which)),
     }
 
 
@@ -64,28 +100,28 @@ def _differ(old: float | None, new: float | None) -> bool:
     return old != new if old is None or new is None else not math.isclose(old, new, rel_tol=ROUNDING)
 
 
-def _weights(weights: list[Document], names: Names) -> list[Document]:
+def _weights(weights: list[WeightMove], names: Names) -> list[WeightMove]:
     if not any(_differ(one["before"], one["after"]) for one in weights):
         return []
     return [one | {"expert": names.experts.get(one["expert"], one["expert"])} for one in weights]
 
 
-def _changes(document: Document, kind: str, names: Names) -> Document:
-    own = [change for change in document["changes"] if change["kind"] == kind]
-    rows = [
-        change
-        | {
-            "name": names.experts.get(change["id"], change["name"]) if change["what"] == "expert" else change["name"],
-            "fields": [_field(change, field, names) for field in change["fields"][:_MOST_FIELDS]],
-            "more_fields": len(change["fields"][_MOST_FIELDS:]),
-            "part": None if change["part"] is None else change["part"] + 1,
-        }
-        for change in own[:_MOST_ROWS]
-    ]
-    return {"title": _KINDS[kind], "rows": rows, "more": len(own) - len(rows)}
+def _changes(changes: list[ListedChange], names: Names) -> Iterator[dict[str, object]]:
+    for kind, title in _KINDS.items():
+        if own := [change for change in changes if change["kind"] == kind]:
+            rows = [_change(change, names) for change in own[:_MOST_ROWS]]
+            yield {"title": title, "rows": rows, "more": len(own) - len(rows)}
 
 
-def _field(change: Document, field: Document, names: Names) -> tuple[str, str, str]:
+def _change(change: ListedChange, names: Names) -> ChangeRow:
+    name = names.experts.get(change["id"], change["name"]) if change["what"] == "expert" else change["name"]
+    part = None if change["part"] is None else change["part"] + 1
+    fields = [_field(change, field, names) for field in change["fields"][:_MOST_FIELDS]]
+    more = len(change["fields"]) - len(fields)
+    return ChangeRow(change["id"], name, change["what"], change["verb"], part, fields, more)
+
+
+def _field(change: ListedChange, field: FieldChange, names: Names) -> tuple[str, str, str]:
     key, old, new = field["field"], field["before"], field["after"]
     if change["what"] == "answers":
         event, name = change["id"], names.experts.get(key, key)
@@ -119,42 +155,39 @@ def _text(value: Any) -> str:
     return value if isinstance(value, str) and value else shown(value, _LONGEST_VALUE)
 
 
-def _results(document: Document, section: str, which: str) -> Document | None:
-    own = [_result(result, which) for result in document["results"] if result["section"] == section]
-    if not own:
-        return None
-    moved = sorted((row for row in own if row["has_moved"]), key=lambda row: -row["distance"])
-    return {
-        "title": _SECTIONS[section],
-        "rows": moved[:_MOST_ROWS],
-        "more": len(moved[_MOST_ROWS:]),
-        "unmoved": len(own) - len(moved),
-        "has_ranks": section == "outcomes",
-    }
+def _results(results: list[ResultMove], which: Figure) -> Iterator[dict[str, object]]:
+    for section in _SECTIONS:
+        if own := [_result(result, which) for result in results if result["section"] == section]:
+            moved = sorted((row for row in own if row.has_moved), key=lambda row: -row.distance)
+            yield {
+                "title": "Bow-tie top events" if section == "event_trees" else KINDS[section].plural.capitalize(),
+                "rows": moved[:_MOST_ROWS],
+                "more": len(moved[_MOST_ROWS:]),
+                "unmoved": len(own) - len(moved),
+                "has_ranks": section == "outcomes",
+            }
 
 
-def _result(result: Document, which: str) -> Document:
-    old, new = (_side(result[side], which) for side in ("before", "after"))
-    factor = result["factor"][which]
-    has_moved = not (old and new) or _differ(old["value"], new["value"])
-    has_moved = has_moved or any(old[key] != new[key] for key in ("rank", "verdict", "unit"))
-    move = "new" if not old else "deleted" if not new else _move(factor)
+def _result(result: ResultMove, which: Figure) -> ResultRow:
+    old, new, factor = _side(result["before"], which), _side(result["after"], which), result["factor"][which]
     distance = abs(math.log(factor)) if factor else math.inf
-    return result | {"before": old, "after": new, "has_moved": has_moved, "move": move, "distance": distance}
+    if not (old and new):
+        return ResultRow(result["id"], result["name"], old, new, True, "deleted" if old else "new", distance)
+    has_moved = _differ(old.value, new.value) or (old.rank, old.verdict, old.unit) != (new.rank, new.verdict, new.unit)
+    return ResultRow(result["id"], result["name"], old, new, has_moved, _move(factor), distance)
 
 
-def _side(figures: Document | None, which: str) -> Document:
-    """The verdict is the dashboard's, whichever figure is shown, so it says where it goes by the other one."""
+def _side(figures: ComparedResult | None, which: Figure) -> Side | None:
     if not figures:
-        return {}
-    verdict = limit_verdict(figures) if figures["verdict"] else None
-    other = next(name for key, name in _FIGURES.items() if key != which).lower()
-    goes_by = other if verdict and verdict != figures["verdict"][which] else ""
-    return figures | {"value": figures[which], "verdict": verdict, "goes_by": goes_by}
+        return None
+    verdict, other = limit_verdict(figures), next(name for key, name in _FIGURES.items() if key != which)
+    goes_by = other.lower() if verdict != limit_verdict(figures, (which,)) else ""
+    return Side(figures[which], figures["unit"], figures["rank"], figures["bound_only"], verdict, goes_by)
 
 
 def _move(factor: float | None) -> str:
-    """
+    """Word the factor by which a figure moved.
+
     >>> [_move(factor) for factor in (1.0, 1.0001, 1.25, 0.75, 20, 0.05, 0, None)]
     ['none', 'under 0.1%', '+25.0%', '−25.0%', '× 20.0', '÷ 20.0', 'to 0', '–']
     """
@@ -169,17 +202,20 @@ def _move(factor: float | None) -> str:
     return f"× {figure(factor)}" if factor > 1 or math.isinf(1 / factor) else f"÷ {figure(1 / factor)}"
 
 
-def _importance(document: Document, result: str, wanted: str | None) -> Document | None:
-    tables = {one["measure"]: one for one in document["importance"] if one["result"] == result}
+def _importance(document: ComparisonDocument, result: str, wanted: object) -> dict[str, object] | None:
+    tables: dict[str, ImportanceMoves] = {
+        one["measure"]: one for one in document["importance"] if one["result"] == result
+    }
     measures = [measure for measure in MEASURES if measure.key in tables]
     if not measures:
         return None
     measure = next((one for one in measures if one.key == wanted), measures[0])
-    rows = [event | {"move": _rank_move(event["before"], event["after"])} for event in tables[measure.key]["events"]]
+    rows = [{**event, "move": _rank_move(event)} for event in tables[measure.key]["events"]]
     return {"measures": measures, "measure": measure, "rows": rows, "more": tables[measure.key]["left_out"]}
 
 
-def _rank_move(old: Document | None, new: Document | None) -> str:
+def _rank_move(event: CauseMove) -> str:
+    old, new = event["before"], event["after"]
     if not old or not new:
         return "new" if new else "gone"
     places = old["rank"] - new["rank"]

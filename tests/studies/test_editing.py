@@ -1,17 +1,24 @@
 """The lead's forms."""
 
+import re
+
 import pytest
 
+from elicitation.questions import current_questions
 from studies import files
 from studies.examples import SUMMARIES
 from studies.models import Study
+from tests.markup import faults_on, typed_on
 from tests.people import create, ratings_in, replace, tank, upload, url, work
 
 
-def as_shown(browser, address):
-    """What a browser would post if the page's form were sent untouched."""
-    form = browser.get(address).context["form"]
-    return {field.name: field.value() for field in form if field.value() is not None and field.value() is not False}
+def as_shown(browser, address, having="based_on"):
+    """What a browser would post if the page's form with this field were sent untouched."""
+    return typed_on(browser.get(address), having)
+
+
+def newest():
+    return Study.objects.latest("created_at")
 
 
 def test_an_upload_is_analysed_at_once_or_leads_to_its_panel(lead_browser):
@@ -25,12 +32,13 @@ def test_an_upload_is_analysed_at_once_or_leads_to_its_panel(lead_browser):
 
 @pytest.mark.parametrize("name", SUMMARIES)
 def test_an_example_is_copied_with_or_without_its_panel(lead_browser, name):
-    page = lead_browser.post(url("studies:copy-example", name), follow=True)
+    lead_browser.post(url("studies:copy-example", name), follow=True)
     assert [run.status for run in work()] == ["done"]
-    study = page.context["study"]
+    study = newest()
     for route in ("dashboard", "model", "method", "panel", "preview", "comparisons", "runs"):
         assert study.title in lead_browser.get(url(f"studies:{route}", study)).text
-    blank = lead_browser.post(url("studies:copy-example", name), {"unrated": "on"}, follow=True).context["study"]
+    lead_browser.post(url("studies:copy-example", name), {"unrated": "on"}, follow=True)
+    blank = newest()
     assert not blank.panel.seats.exists()
     assert ratings_in(blank) == {event: {} for event in ratings_in(study)}
 
@@ -41,11 +49,11 @@ def test_a_downloaded_file_can_be_uploaded_again(study, lead_browser, expert):
     expert.give_profile()
     expert.submit()
     content = lead_browser.get(url("studies:download", study)).content
-    copy = lead_browser.post(url("studies:new"), upload(content), follow=True).context["study"]
+    lead_browser.post(url("studies:new"), upload(content), follow=True)
+    copy = newest()
     assert "rationales" in files.current_file(copy)["events"][0]
     assert files.current_file(copy) == files.current_file(study)
-    preview = lead_browser.post(url("studies:replace", study), upload(content)).context
-    confirmed = {key: preview[key] for key in ("previewed", "tag", "file_name")}
+    confirmed = typed_on(lead_browser.post(url("studies:replace", study), upload(content)), "previewed")
     assert lead_browser.post(url("studies:replace", study), confirmed).status_code == 302
     assert expert.seat.ratings.count() == 2
 
@@ -63,15 +71,14 @@ def test_the_method_is_saved_as_a_revision_only_if_it_changed(study, lead_browse
 def test_a_method_that_the_engine_refuses_is_refused_beside_its_field(study, lead_browser):
     address = url("studies:method", study)
     page = lead_browser.post(address, as_shown(lead_browser, address) | {"alpha_levels": 20})
-    [message] = page.context["form"].errors["alpha_levels"]
-    assert "odd" in message
+    assert "odd" in faults_on(page)["alpha_levels"]
     assert study.revisions.count() == 1
 
 
 def test_a_new_scale_must_be_confirmed_where_there_are_ratings(study, lead_browser):
     address = url("studies:method", study)
     typed = as_shown(lead_browser, address) | {"scale": "seven-term"}
-    assert list(lead_browser.post(address, typed).context["form"].errors) == ["ask_again"]
+    assert list(faults_on(lead_browser.post(address, typed))) == ["ask_again"]
     lead_browser.post(address, typed | {"ask_again": "on"})
     assert ratings_in(study) == {"GAUGE": {}, "ALARM": {}}
 
@@ -95,7 +102,7 @@ def test_an_edit_conflict_keeps_what_was_typed_and_can_be_saved_again(study, lea
     assert "A long paragraph." in page.text
     assert "description" not in files.current_file(study)
 
-    lead_browser.post(address, typed | {"based_on": page.context["form"]["based_on"].value()})
+    lead_browser.post(address, typed | {"based_on": typed_on(page, "based_on")["based_on"]})
     file = files.current_file(study)
     assert (file["description"], file["time_unit"]) == ("A long paragraph.", "year")
 
@@ -112,7 +119,7 @@ def test_the_lead_can_hide_the_numbers_under_the_terms(study, lead_browser, expe
 def test_the_lead_corrects_a_profile_and_scores_an_unlisted_title(study, lead_browser, expert):
     expert.rate("H", "H", title="*other", other_title="Pilot")
     address = url("studies:seat", study, 2)
-    lead_browser.post(address, as_shown(lead_browser, address) | {"title": "Engineer", "years": 30})
+    lead_browser.post(address, as_shown(lead_browser, address, "years") | {"title": "Engineer", "years": 30})
     expert.seat.refresh_from_db()
     assert (expert.seat.title, expert.seat.title_counts_as, expert.seat.years) == ("Pilot", "Engineer", 30)
     assert work()[0].awaited == []
@@ -131,14 +138,15 @@ def test_a_removed_seat_stops_counting_and_its_number_is_not_used_again(study, l
 def test_comparisons_are_shown_in_either_direction_and_saved(lead, lead_browser):
     study = create(tank(method={"weighting": "pairwise", "pairwise": {"E2": {"E1": 2.5}}}), lead)
     address = url("studies:comparisons", study)
-    assert as_shown(lead_browser, address) == {"E1-E2": "0.4"}
+    assert as_shown(lead_browser, address, "E1-E2") == {"E1-E2": "0.4"}
     lead_browser.post(address, {"E1-E2": "3.0"})
     assert files.current_file(study)["method"]["pairwise"] == {"E1": {"E2": 3}}
 
 
 def test_the_preview_answers_like_the_form_and_stores_nothing(study, seat, lead_browser):
-    [item, _] = lead_browser.get(url("studies:preview", study)).context["items"]
-    typed = {"question": item["entry"].question.meaning, "choice": "between", "from": "L"}
+    [question, _] = current_questions(study.panel)
+    assert question.meaning in lead_browser.get(url("studies:preview", study)).text
+    typed = {"question": question.meaning, "choice": "between", "from": "L"}
     assert lead_browser.post(url("studies:preview", study), typed).json()["fault"] == "Choose both terms."
     assert not seat.drafts.exists()
 
@@ -147,12 +155,12 @@ def test_no_member_sees_a_draft(study, lead_browser, expert):
     expert.save(0, choice="term:H", rationale="Only a first thought")
     for address in (url("studies:panel", study), url("studies:seat", study, 2), url("api:file", study)):
         assert "first thought" not in lead_browser.get(address).text
-    assert lead_browser.get(url("studies:panel", study)).context["progress"][1].stage == "in-progress"
+    assert "In progress" in lead_browser.get(url("studies:panel", study)).text
 
 
 def test_the_dashboard_is_sent_again_only_when_it_would_differ(study, lead_browser):
     address = url("studies:dashboard", study)
-    seen = {"seen": lead_browser.get(address).context["state"].token}
+    seen = {"seen": re.search(r"[?;]seen=([\w.-]+)", lead_browser.get(address).text)[1]}
     assert lead_browser.get(address, seen).status_code == 204
     lead_browser.post(url("studies:analyse", study))
     assert lead_browser.get(address, seen).status_code == 200

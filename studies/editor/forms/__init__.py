@@ -1,5 +1,4 @@
-"""The editor's side panel: one form for each kind of element.
+"""The editor's side panel: one form for each kind of element, laid out by hand.
 
-`choosing.form_for` picks the form. `drafting.DraftForm.save` is what each does when it is sent, and `base.ElementForm`
-has the fields that all elements share.
+Start at `base`, whose `DraftForm.save` is what each does when it is sent.
 """

@@ -1,23 +1,24 @@
 """The form of a common-cause group. Its fields follow the members that it has at the moment."""
 
 import math
-from typing import Any
 
 from django import forms
 
 from engine.notation import read_quantity
 from engine.study import limits
 from engine.study.common_causes import shares_of
+from engine.study.events import ANSWER_KEYS
+from engine.study.parts import Document
 from engine.study.problems import Problem
 from engine.study.schema import CAUSE_MODELS, CommonCause, Event
 from engine.study.schema import Study as StudyFile
 from engine.study.sources import value_in_words
-from studies.documents import ANSWER_KEYS, CAUSES, Document
+from studies.documents import CAUSES
 from studies.editing import causes
 from studies.editing.elements import Found
-from studies.editing.needs import place_of
-from studies.editor.forms.asking import AskingForm
-from studies.editor.forms.base import NAMING, NOTES
+from studies.editing.saving import place_of
+from studies.editor.forms.base import NAMING
+from studies.editor.forms.set_aside import SetAsideForm
 from studies.forms.fields import choice, element_choice, is_frequency, number_text, typed
 
 _MEANINGS = {
@@ -30,9 +31,9 @@ _GREEK = "βγδεζηθικ"
 
 
 def factor_names(model: str, count: int) -> list[tuple[str, str]]:
-    """The symbol and the meaning of each factor, for a group with this many members.
+    """List the symbol and the meaning of each factor, for a group with this many members.
 
-    >>> [[symbol for symbol, _ in factor_names(model, 3)] for model in MODEL_NAMES]
+    >>> [[symbol for symbol, _ in factor_names(model, 3)] for model in CAUSE_MODELS]
     [['β'], ['β', 'γ'], ['α1', 'α2', 'α3']]
     """
     if model == "beta":
@@ -48,10 +49,11 @@ def _spreading(size: int) -> str:
     return f"The share of {among} in which {size} or more fail."
 
 
-class CauseForm(AskingForm):
+class CauseForm(SetAsideForm):
     section, stem, parameter = CAUSES, "CCF", "cause"
+    own_keys = ("model",)
     preview_template = "cause"
-    layout = (*NAMING, ("", "cause.html"), ("", "ask_again.html"), *NOTES)
+    layout = (*NAMING, ("", "cause.html"), ("", "ask_again.html"))
 
     # `model` is the study's.
     kind = forms.ChoiceField(label="Model", choices=list(CAUSE_MODELS.items()))
@@ -78,7 +80,7 @@ class CauseForm(AskingForm):
             self.factor_keys.append(f"{self.chosen_kind}-{position}")
             self.fields[self.factor_keys[-1]] = typed(symbol, meaning)
         saved = {f"{element['model']}-{n}": number_text(factor) for n, factor in enumerate(element["factors"])}
-        self.initial |= saved
+        self.initial.update(saved)
         if self.is_bound:
             self.show_as_sent({key: text for key, text in saved.items() if key not in self.data})
 
@@ -114,13 +116,10 @@ class CauseForm(AskingForm):
             # The field reports this when the form is validated.
             return ""
 
-    def member_rows(self) -> list[dict[str, Any]]:
+    def member_rows(self) -> list[tuple[Event, str]]:
+        """List each member with its value in words."""
         events = (self.model.elements[name] for name in self.members)
-        return [
-            {"element": event, "value": value_in_words(event, self.model.time_unit) or "No value yet"}
-            for event in events
-            if isinstance(event, Event)
-        ]
+        return [(event, value_in_words(event, self.model.time_unit)) for event in events if isinstance(event, Event)]
 
     def factor_fields(self) -> list[forms.BoundField]:
         return [self[key] for key in self.factor_keys]
@@ -132,12 +131,12 @@ class CauseForm(AskingForm):
             return ()
 
     def uneven_sum(self) -> str:
-        """That of alpha factors which do not add up to 1."""
+        """Write the sum of alpha factors that do not add up to 1, and else ""."""
         total = f"{math.fsum(self._typed_factors()):.4g}"
         return total if self.chosen_kind == "alpha" and total != "1" else ""
 
-    def shares(self) -> list[dict[str, Any]]:
-        """For each number of members that can fail together. Nothing until the factors can be read."""
+    def shares(self) -> list[tuple[int, int, float]]:
+        """List each number of members that can fail at once, its sets and their share, once the factors can be read."""
         count, factors = len(self.members), self._typed_factors()
         if (
             count < 2
@@ -148,10 +147,7 @@ class CauseForm(AskingForm):
         ):
             return []
         cause = CommonCause.model_construct(model=self.chosen_kind, members=tuple(self.members), factors=factors)
-        return [
-            {"size": size, "is_all": size == count, "parts": math.comb(count, size), "share": share}
-            for size, share in shares_of(cause).items()
-        ]
+        return [(size, math.comb(count, size), share) for size, share in shares_of(cause).items()]
 
     def write(self, element: Document) -> None:
         if len(self.members) < 2:
@@ -189,7 +185,7 @@ class CauseForm(AskingForm):
         ]
 
     def rename(self) -> None:
-        """Nothing refers to a group."""
+        """Do nothing, since nothing refers to a group."""
 
     def check(self, changed: StudyFile, problems: list[Problem]) -> None:
         if not self.errors:

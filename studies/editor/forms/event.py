@@ -1,20 +1,26 @@
 """The form of an event, with every way in which it can get its value."""
 
-from typing import Any
+import math
+from typing import NamedTuple
 
+from engine.sampling.distributions import percentiles_of
+from engine.study.events import SPREAD_KEYS, Distribution
+from engine.study.parts import Document, described
 from engine.study.problems import Problem
 from engine.study.schema import Study as StudyFile
-from engine.study.units import as_typed, to_study, usual_spelling
-from engine.time_units import sizes
-from studies.documents import Document
+from engine.study.sources import SOURCES
+from engine.study.sources.rate import WAYS, way_of
+from engine.study.units import to_study, usual_spelling
+from engine.study.validation import examine
+from engine.version import FORMAT
 from studies.editing import causes
 from studies.editing.elements import name_of, put
-from studies.editor.forms.asking import AskingForm
-from studies.editor.forms.base import NAMING, NOTES
-from studies.editor.forms.distribution import DistributionForm, distribution_layout, span_of
-from studies.forms.fields import choice, number_text, prose, typed
+from studies.editor.forms.base import NAMING, ElementForm
+from studies.editor.forms.set_aside import SetAsideForm
+from studies.forms.fields import choice, number_text, typed
 
-_SOURCES = {
+# A source of the value may have several: ratings with or without a range, and a rate in each of its ways.
+_CHOICES = {
     "": "Not decided yet",
     "rated": "Experts rate it",
     "rated-range": "Experts rate it, in a range",
@@ -27,25 +33,94 @@ _SOURCES = {
     "repaired": "A failure rate, with repair",
 }
 _RATED, _RANGED = "value=rated|rated-range|rated-frequency|masses", "value=rated-range|rated-frequency"
-_GIVEN, _RATE = "value=probability|frequency", "value=tested|mission|repaired"
-_TIMED = ("rate", "test_interval", "repair_rate", "mission_time")
-_NUMBERS = ("probability", "frequency", "tested", "mission", "repaired")
+_GIVEN, _RATE = "value=probability|frequency", f"value={'|'.join(WAYS)}"
+_NUMBERS = ("probability", "frequency", *WAYS)
 _MAY_CHANGE = ("rated", "rated-range", "masses", "probability")
+_DISTRIBUTIONS = {"": "None", **{kind: kind.capitalize() for kind in SPREAD_KEYS}}
+_NUMBER = f"value={'|'.join(_NUMBERS)}"
 _CHANGING = f"value={'|'.join(_MAY_CHANGE)}"
-# A probability's repair rate has a field of its own, since it stands elsewhere on the form.
-_KEY_OF = {"recovery_rate": "repair_rate"}
 
 
-def _source_of(event: Document) -> str:
+class Percentiles(NamedTuple):
+    low: float
+    high: float
+    unit: str
+
+
+def _choice_of(event: Document) -> str:
     if "ratings" in event:
         return "rated-frequency" if "unit" in event else "rated-range" if "range" in event else "rated"
     if "rate" in event:
-        return "tested" if "test_interval" in event else "repaired" if "repair_rate" in event else "mission"
-    return next((key for key in ("masses", "probability", "frequency", "same_as") if key in event), "")
+        return way_of(event)
+    return next((key for key in SOURCES if key in event), "")
 
 
-class EventForm(AskingForm, DistributionForm):
+def _distribution_layout(when: str) -> tuple[tuple[str, str], ...]:
+    with_any = f"{when}&distribution={'|'.join(SPREAD_KEYS)}"
+    return (
+        (when, "distribution"),
+        *((f"{when}&distribution={kind}", key) for kind, key in SPREAD_KEYS.items()),
+        (with_any, "percentiles.html"),
+        (with_any, "shared"),
+    )
+
+
+def _span_of(element: Document) -> tuple[float, float] | None:
+    """Compute the 5th and the 95th percentile of an event's distribution, unless its value is faulty."""
+    own = {key: value for key, value in element.items() if key != "key"} | {"id": "X"}
+    file, problems = examine({"format": FORMAT, "events": [own]})
+    [event] = file.events
+    if any(problem.where.startswith("events.") for problem in problems):
+        return None
+    assert event.distribution and isinstance(event.mean, int | float)
+    return percentiles_of(event.distribution, event.mean, math.inf if event.probability is None else 1)
+
+
+class DistributionForm(ElementForm):
+    """The fields of an event's distribution."""
+
+    distribution = choice("Distribution for Monte Carlo", _DISTRIBUTIONS, "It takes the value above as its mean.")
+    shared = typed("Shared as", "Optional. Events with one name here rise and fall together.", list="shared-names")
+
+    def fill_distribution(self, event: Document, rate_unit_size: float) -> None:
+        """Set up the fields. `rate_unit_size` is that of the unit that a rate is shown in, or else 1."""
+        self.saved_distribution: Document = event.get("distribution", {})
+        for key in SPREAD_KEYS.values():
+            about, spread = described(Distribution)[key], self.saved_distribution.get(key)
+            if spread is not None and about.dimension == "value" and rate_unit_size != 1:
+                spread = float(f"{spread * rate_unit_size:.12g}")
+            self.fields[key], self.initial[key] = typed(about.label, about.hint), number_text(spread)
+        self.initial["distribution"] = self.saved_distribution.get("type", "")
+        self.initial["shared"] = self.saved_distribution.get("shared", "")
+        self.shown_unit_size = rate_unit_size
+
+    def shared_names(self) -> list[str]:
+        return sorted({one.distribution.shared or "" for one in self.model.events if one.distribution} - {""})[:200]
+
+    def read_distribution(self, rate_unit_size: float) -> Document | None:
+        if not (kind := self.cleaned_data["distribution"]):
+            return None
+        key = SPREAD_KEYS[kind]
+        spread = self.read(key)
+        if key in self.saved_distribution and key not in self.changed_data and rate_unit_size == self.shown_unit_size:
+            # Converting there and back could move the last digit.
+            spread = self.saved_distribution[key]
+        elif spread is not None and described(Distribution)[key].dimension == "value":
+            spread = to_study(spread, rate_unit_size, is_rate=True)
+        distribution = {"type": kind, key: spread}
+        put(distribution, shared=self.cleaned_data["shared"])
+        return distribution
+
+    def field_for(self, problem: Problem) -> str | None:
+        place, _, key = problem.where.rpartition(".")
+        if place == f"events.{self.saved_id}.distribution" and key in self.fields:
+            return key
+        return super().field_for(problem)
+
+
+class EventForm(SetAsideForm, DistributionForm):
     section, stem = "events", "X"
+    own_keys = (*causes.VALUE_KEYS, *causes.WORDING_KEYS, *causes.EVIDENCE_KEYS)
     preview_template = "percentiles"
     fields_of_keys = {
         "probability": "number",
@@ -66,37 +141,32 @@ class EventForm(AskingForm, DistributionForm):
         (_GIVEN, "number"),
         ("value=frequency|rated-frequency", "unit"),
         (_RATE, "rate rate_unit"),
-        ("value=tested", "test_interval test_interval_unit"),
-        ("value=repaired", "repair_rate repair_rate_unit"),
+        *((f"value={way}", f"{WAYS[way]} {WAYS[way]}_unit") for way in ("tested", "repaired")),
         ("value=mission|repaired", "mission_time mission_time_unit"),
-        (f"{_GIVEN}|tested|mission|repaired", "spread"),
-        (f"{_GIVEN}|tested|mission|repaired&spread=factors", "lower_factor upper_factor"),
+        (_NUMBER, "spread"),
+        (f"{_NUMBER}&spread=factors", "lower_factor upper_factor"),
         (f"{_GIVEN}&spread=shape", "low high"),
         (f"{_GIVEN}&spread=shape", "likely_to"),
-        *distribution_layout(f"value={'|'.join(_NUMBERS)}"),
+        *_distribution_layout(_NUMBER),
         (_CHANGING, "over over_unit"),
         (_CHANGING, "recovery_rate recovery_rate_unit"),
         ("", "ask_again.html"),
         ("", "records.html"),
-        *NOTES,
     )
 
-    value = choice("Its value", _SOURCES)
-    question = prose("Question", "Say over what time and for what equipment.")
-    conditions = prose("Conditions", "What experts should assume.")
+    value = choice("Its value", _CHOICES)
     range_low, range_high = typed("Range from"), typed("Range to")
     number = typed("Most likely value", "Such as 0.01, 1e-4, 1% or 1 in 100.")
     unit = typed("Unit", "Frequencies are added up only where their units are the same.", list="frequency-units")
-    rate, repair_rate = typed("Failure rate"), typed("Repair rate")
-    test_interval, mission_time = typed("Test interval"), typed("Mission time")
     spread = choice("Uncertainty", {"": "None", "factors": "Error factors", "shape": "A lowest and a highest value"})
     lower_factor, upper_factor = typed("Lower factor (÷)"), typed("Upper factor (×)")
     low, high = typed("Lowest"), typed("Highest")
     likely_to = typed("Most likely up to", "Only where a whole stretch is most likely.")
 
     def fill(self, element: Document) -> None:
-        self.initial |= {key: element.get(key) for key in causes.WORDING_KEYS}
-        self.initial |= {"value": _source_of(element), "unit": element.get("unit", "per year")}
+        for key in (*causes.WORDING_KEYS, "rate", *WAYS.values()):
+            self.add_key(key, element.get(key))
+        self.initial.update({"value": _choice_of(element), "unit": element.get("unit", "per year")})
         given = element.get("probability", element.get("frequency"))
         numbers = {"number": given}
         if isinstance(given, list):
@@ -107,37 +177,25 @@ class EventForm(AskingForm, DistributionForm):
             self.initial["spread"] = "factors"
             numbers["lower_factor"], numbers["upper_factor"] = element["error_factors"]
         numbers["range_low"], numbers["range_high"] = element.get("range", (None, None))
-        self.initial |= {key: number_text(value) for key, value in numbers.items()}
-        for key in _TIMED:
-            self._fill_timed(key, element.get(key))
-        self.fill_distribution(element, self._unit_size(self.initial["rate_unit"]) if "rate" in element else 1)
+        self.initial.update({key: number_text(value) for key, value in numbers.items()})
+        self.fill_distribution(element, self.unit_size(self.initial["rate_unit"]) if "rate" in element else 1)
         self._fill_cause(element)
         self.record_count = len(element.get("records", ()))
         if self.model.timeline or "over" in element:
-            self.fields["over"] = typed("Arises over", "With a period, it changes in the timeline.")
-            self.fields["recovery_rate"] = typed("Mending rate")
-            self._fill_timed("over", element.get("over"))
-            self._fill_timed("recovery_rate", None if "rate" in element else element.get("repair_rate"))
+            hint = "With a period, it changes in the timeline."
+            self.add_timed("over", "Arises over", hint, element.get("over"), is_rate=False)
+            # A probability's repair rate has a field of its own, since it stands elsewhere on the form.
+            mending = None if "rate" in element else element.get("repair_rate")
+            self.add_timed("recovery_rate", "Mending rate", "", mending, is_rate=True)
 
     def _fill_cause(self, element: Document) -> None:
         self.cause = self.model.cause_of.get(self.name)
         if self.cause:
             others = (name for name in self.cause.members if name != self.name and name in self.known)
             self.fields["same_as"] = choice("Member", {name: self.known[name].name for name in others})
-            sources = {key: words for key, words in _SOURCES.items() if not key.endswith("frequency")}
+            sources = {key: words for key, words in _CHOICES.items() if not key.endswith("frequency")}
             self.fields["value"] = choice("Its value", sources | {"same_as": "That of another member"})
             self.initial["same_as"] = element.get("same_as")
-
-    def _unit_size(self, unit: str) -> float:
-        return sizes(self.model.time_unit).get(unit, 1)
-
-    def _fill_timed(self, key: str, value: float | None) -> None:
-        is_rate, units = key.endswith("rate"), sizes(self.model.time_unit)
-        field = choice("Unit", {unit: f"per {unit}" if is_rate else f"{unit.removesuffix('s')}s" for unit in units})
-        field.widget.attrs["aria-label"] = f"Unit of the {key.replace('_', ' ')}"
-        self.fields[f"{key}_unit"] = field
-        amount, unit = as_typed(value or 0, self.model.time_unit, is_rate=is_rate)
-        self.initial |= {key: "" if value is None else amount, f"{key}_unit": unit}
 
     def write(self, element: Document) -> None:
         members = causes.events_named(self.document, self.cause.members) if self.cause else []
@@ -166,7 +224,7 @@ class EventForm(AskingForm, DistributionForm):
         elif source in ("probability", "frequency"):
             new = {source: self._given(), "error_factors": self._factors()}
         else:
-            new = self._from_rate(source, element) if source else {}
+            new = self._from_rate(source) if source else {}
         if source in _NUMBERS:
             new["distribution"] = self._distribution(is_rate="rate" in new)
         if source.endswith("frequency"):
@@ -176,8 +234,8 @@ class EventForm(AskingForm, DistributionForm):
             if not new["unit"]:
                 self.add_error("unit", "Give a unit, such as per year.")
         if source in _MAY_CHANGE:
-            typed_in = (name for name in ("over", "recovery_rate") if self.cleaned_data.get(name))
-            new |= {_KEY_OF.get(name, name): self._timed(name, element) for name in typed_in}
+            fields = {"over": "over", "repair_rate": "recovery_rate"}
+            new |= {key: self.read_timed(name) for key, name in fields.items() if self.cleaned_data.get(name)}
         if (element.get("records") or "prior_weight" in element) and new.get("unit") != element.get("unit"):
             counted_in = f"exposure for a frequency {element['unit']}" if "unit" in element else "demands"
             reason = f"Its prior weight and its records count {counted_in}, and would come to mean something else."
@@ -191,10 +249,10 @@ class EventForm(AskingForm, DistributionForm):
             reason = "A distribution needs a single value as its mean"
             self.add_error("distribution", f"{reason}. Choose None here, or error factors as the uncertainty.")
             return None
-        return self.read_distribution(self._unit_size(self.cleaned_data["rate_unit"]) if is_rate else 1)
+        return self.read_distribution(self.unit_size(self.cleaned_data["rate_unit"]) if is_rate else 1)
 
-    def percentiles(self) -> dict[str, Any] | None:
-        """Of the distribution as it is typed or, in a form that was not sent, as it is saved."""
+    def percentiles(self) -> Percentiles | None:
+        """Give those of the distribution as it is typed or, in a form that was not sent, as it is saved."""
         event = dict(self.known[self.name].element) if self.name else {}
         if self.is_preview and self.is_valid():
             if self.cleaned_data["value"] not in _NUMBERS:
@@ -203,9 +261,9 @@ class EventForm(AskingForm, DistributionForm):
         if self.errors or "distribution" not in event:
             return None
         unit = self["rate_unit"].value()
-        size, words = (self._unit_size(unit), f"per {unit}") if "rate" in event else (1, event.get("unit", ""))
-        span = span_of(event)
-        return {"low": span[0] * size, "high": span[1] * size, "unit": words} if span else None
+        size, words = (self.unit_size(unit), f"per {unit}") if "rate" in event else (1, event.get("unit", ""))
+        span = _span_of(event)
+        return Percentiles(span[0] * size, span[1] * size, words) if span else None
 
     def _rated(self, source: str) -> Document:
         new: Document = {key: self.cleaned_data[key] for key in causes.WORDING_KEYS}
@@ -224,20 +282,13 @@ class EventForm(AskingForm, DistributionForm):
             return None
         return [self.read("lower_factor"), self.read("upper_factor")]
 
-    def _from_rate(self, source: str, element: Document) -> Document:
+    def _from_rate(self, source: str) -> Document:
         if self.cleaned_data["spread"] == "shape":
             self.add_error("spread", "A rate takes error factors, or none.")
-        keys = ["rate", {"tested": "test_interval", "mission": "mission_time", "repaired": "repair_rate"}[source]]
+        keys = ["rate", WAYS[source]]
         if source == "repaired" and self.cleaned_data["mission_time"]:
             keys.append("mission_time")
-        return {key: self._timed(key, element) for key in keys} | {"error_factors": self._factors()}
-
-    def _timed(self, key: str, element: Document) -> float | None:
-        # Converting there and back could move the last digit.
-        if self.initial[key] and not {key, f"{key}_unit"} & set(self.changed_data):
-            return float(element[_KEY_OF.get(key, key)])
-        amount, size = self.read(key), self._unit_size(self.cleaned_data[f"{key}_unit"])
-        return None if amount is None else to_study(amount, size, is_rate=key.endswith("rate"))
+        return {key: self.read_timed(key) for key in keys} | {"error_factors": self._factors()}
 
     def field_for(self, problem: Problem) -> str | None:
         return "value" if problem.code == "frequency-as-input" else super().field_for(problem)

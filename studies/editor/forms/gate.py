@@ -1,40 +1,93 @@
-"""The form of a gate, with a noisy OR's strengths and a table's rows."""
+"""The form of a gate, with a noisy OR's strengths and a table's rows, and the list of inputs that threats have too."""
 
 import re
-from typing import Any
+from typing import NamedTuple
 
 from django import forms
 
 from engine.study import limits
-from engine.study.gates import as_table
+from engine.study.gates import GATE_TYPES, as_table
+from engine.study.parts import Document
 from engine.study.problems import Problem, listed
 from engine.study.schema import Gate
 from engine.study.values import folded, parse_step
-from studies.documents import Document
 from studies.editing import barriers, tables
-from studies.editing.elements import free_id, name_of, put
-from studies.editor.forms.base import NAMING, NOTES, JudgedForm
-from studies.editor.forms.steps import StepsForm
-from studies.forms.fields import choice, is_frequency, number_text, typed
+from studies.editing.elements import Found, free_id, name_of, put
+from studies.editor.forms.base import NAMING, ElementForm, JudgedForm
+from studies.forms.fields import can_be_a_step, choice, element_choice, is_frequency, number_text, typed
 
-_GATE_TYPES = {
-    "or": "OR: any input occurs",
-    "and": "AND: all inputs occur",
-    "atleast": "Voting: at least k occur",
-    "xor": "XOR: exactly one of two occurs",
-    "not": "NOT: its one input does not",
-    "noisy-or": "Noisy OR: an input may cause it",
-    "table": "Table: a chance for each case",
-}
+# The commonest come first.
+_CHOICES = [(name, GATE_TYPES[name].choice) for name in dict.fromkeys(("or", "and", "atleast", "xor", *GATE_TYPES))]
 _CELLS = {"": "any", "yes": "yes", "no": "no"}
 _ASK = "?"
 
 
+class StepRow(NamedTuple):
+    step: str
+    element: Found
+    negated: bool
+    earlier: bool
+    removed: bool
+    strength: forms.BoundField | None
+
+
+class TableRow(NamedTuple):
+    cells: list[forms.BoundField]
+    chance: forms.BoundField
+    removed: bool
+
+
+class StepsForm(ElementForm):
+    """The list of events and gates that a gate or a threat joins."""
+
+    steps_key = steps_title = ""
+
+    def fill_steps(self, steps: list[str], *, may_look_back: bool = False) -> None:
+        self.steps = list(steps)
+        # One step earlier, even the gate itself can be its input.
+        used = set() if may_look_back else {self.name, *(parse_step(step)[0] for step in self.steps)}
+        offered = (one for one in self.known.values() if can_be_a_step(one) and one.id not in used)
+        self.fields["reuse"] = element_choice("Add one that exists", offered)
+        if may_look_back:
+            self.fields["earlier"] = forms.BooleanField(required=False, label="As it was one time step earlier")
+
+    def ticked(self, name: str) -> set[str]:
+        return set(self.data.getlist(name)) if self.is_bound else set()
+
+    def step_rows(self) -> list[StepRow]:
+        negated, removed, rows = self.ticked("negated"), self.ticked("removed"), []
+        for position, step in enumerate(self.steps):
+            name, is_negated, is_earlier = parse_step(step)
+            is_negated = step in negated if self.is_bound else is_negated
+            strength = self[f"strength-{position}"] if f"strength-{position}" in self.fields else None
+            rows.append(StepRow(step, self.linked(name), is_negated, is_earlier, step in removed, strength))
+        return rows
+
+    def added_step(self) -> str:
+        name: str = self.cleaned_data["reuse"]
+        return name and ("previous " if self.cleaned_data.get("earlier") else "") + name
+
+    def kept_steps(self) -> dict[int, str]:
+        """Give the steps that stay, as they now read, by their former position."""
+        return {
+            position: ("not " if row.negated else "") + row.step.removeprefix("not ")
+            for position, row in enumerate(self.step_rows())
+            if not row.removed
+        }
+
+    def write_steps(self, element: Document) -> None:
+        element[self.steps_key] = [*self.kept_steps().values(), *filter(None, [self.added_step()])]
+
+    def field_for(self, problem: Problem) -> str | None:
+        return "reuse" if problem.code in ("cycle", "input-twice") else super().field_for(problem)
+
+
 class GateForm(StepsForm, JudgedForm):
     section, stem = "gates", "G"
+    own_keys = ("type", "k")
     steps_key, steps_title = "inputs", "Inputs"
 
-    type = forms.ChoiceField(label="It occurs when", choices=list(_GATE_TYPES.items()))
+    type = forms.ChoiceField(label="It occurs when", choices=_CHOICES)
     k = forms.IntegerField(label="How many inputs (k)", required=False, widget=forms.NumberInput({"class": "short"}))
 
     def blank(self) -> Document:
@@ -43,7 +96,7 @@ class GateForm(StepsForm, JudgedForm):
     def fill(self, element: Document) -> None:
         super().fill(element)
         self.saved_type, self.saved_rows = element["type"], element.get("rows", [])
-        self.initial |= {"type": element["type"], "k": element.get("k")}
+        self.initial.update({"type": element["type"], "k": element.get("k")})
         self.saved_chances: dict[str, float | str | None] = {}
         is_table = self.saved_type == "table"
         steps = tables.conditions_of(element) if is_table else element.get("inputs", [])
@@ -56,7 +109,7 @@ class GateForm(StepsForm, JudgedForm):
                 self._add_chance(f"strength-{position}", "Its strength", element.get("strengths", {}).get(step))
             self._add_chance("leak", "Leak: its chance with no input", element.get("leak"))
         logic = (("type=atleast", "k"), ("", "steps.html"), ("", "dependence.html"))
-        self.layout = (*NAMING, ("", "type"), *logic, ("", "limits.html"), *NOTES)
+        self.layout = (*NAMING, ("", "type"), *logic, ("", "limits.html"))
 
     def _add_chance(self, name: str, label: str, chance: float | str | None) -> None:
         self.fields[name] = typed(label, **{"aria-label": label})
@@ -78,15 +131,11 @@ class GateForm(StepsForm, JudgedForm):
         self._add_chance("otherwise", "Chance in any other case", gate.get("otherwise"))
         self.lacks_row = tables.uncovered_case(gate) is not None
 
-    def table_rows(self) -> list[dict[str, Any]]:
-        removed = self.ticked("removed_rows")
+    def table_rows(self) -> list[TableRow]:
+        removed, columns = self.ticked("removed_rows"), range(len(self.steps))
         return [
-            {
-                "cells": [self[f"when-{number}-{column}"] for column in range(len(self.steps))],
-                "chance": self[f"then-{number}"],
-                "removed": str(number) in removed,
-            }
-            for number in range(1, len(self.saved_rows) + 1)
+            TableRow([self[f"when-{row}-{column}"] for column in columns], self[f"then-{row}"], str(row) in removed)
+            for row in range(1, len(self.saved_rows) + 1)
         ]
 
     def _case_in_words(self, steps: list[str]) -> str:
@@ -118,7 +167,7 @@ class GateForm(StepsForm, JudgedForm):
         self._note_other_vote(element)
 
     def _note_other_vote(self, gate: Document) -> None:
-        """An input more or less changes what the same k means."""
+        """Tell the lead if an input more or less has changed what the same k means."""
         k, before, after = gate.get("k"), len(self.steps), len(gate.get("inputs", ()))
         if k and k == self.initial["k"] and before != after and k <= min(before, after):
             self.notes.append(f"“{name_of(gate)}” was {k}-of-{before}, and is now {k}-of-{after}.")
@@ -126,17 +175,17 @@ class GateForm(StepsForm, JudgedForm):
     def _write_rows(self, gate: Document) -> None:
         gate["rows"] = []
         for number, row in enumerate(self.table_rows(), 1):
-            cells = {own: self.cleaned_data[cell.name] for own, cell in zip(self.steps, row["cells"], strict=True)}
+            cells = {own: self.cleaned_data[cell.name] for own, cell in zip(self.steps, row.cells, strict=True)}
             when = [("not " if cell == "no" else "") + own for own, cell in cells.items() if cell]
             # The order of conditions means nothing, so a row that was left alone stays as it was written.
             written = self.saved_rows[number - 1]["when"]
-            if not row["removed"]:
+            if not row.removed:
                 gate["rows"].append({"when": written if set(written) == set(when) else when})
                 put(gate["rows"][-1], then=self._chance(gate, f"then-{number}", when))
         put(gate, otherwise=self._chance(gate, "otherwise", []))
         for step in self.step_rows():
-            if step["removed"]:
-                tables.drop_condition(gate, step["step"])
+            if step.removed:
+                tables.drop_condition(gate, step.step)
         if (condition := self.added_step()) in tables.conditions_of(gate):
             self.add_error("reuse", "That is a condition already.")
         elif condition:
@@ -147,6 +196,7 @@ class GateForm(StepsForm, JudgedForm):
             self.add_error("reuse", f"The table would have over {tables.MOST_ROWS} rows. Join some causes in a gate.")
 
     def _chance(self, gate: Document, field: str, case: list[str]) -> float | str | None:
+        """Read a chance: a number, an event's id or label, or ? for a new event that experts rate."""
         text = self.cleaned_data[field]
         if text == self.initial[field]:
             return self.saved_chances[field]
@@ -174,12 +224,13 @@ class GateForm(StepsForm, JudgedForm):
         return name
 
     def _become(self, gate: Document, kind: str) -> None:
+        """Give the gate this type, keeping its inputs."""
         k = self.cleaned_data["k"] if kind == "atleast" else None
         if kind == "atleast" and not 1 <= (k or 0) <= limits.EVENTS_AND_GATES:
             self.add_error("k", "Say how many of the inputs must occur, from 1 up.")
         if kind != (former := gate["type"]):
             inputs = tables.as_inputs(gate) if former == "table" else gate["inputs"]
-            put(gate, inputs=inputs, rows=None, otherwise=None, strengths=None, leak=None)
+            put(gate, inputs=inputs, **{key: None for one in GATE_TYPES.values() for key in one.keys})
             if kind == "noisy-or":
                 gate["strengths"] = dict.fromkeys(inputs, 1.0)
             elif kind == "table" and inputs and former not in ("and", "or"):

@@ -14,8 +14,7 @@ from studies.documents import elements
 from studies.library import lifecycle
 from studies.models import Comparison, Run
 from studies.review.signing import sign
-from studies.runs import comparison_attempts, recovery
-from studies.runs.comparisons import comparison_of
+from studies.runs.comparisons import COMPARISONS, comparison_of
 from tests.people import browser_of, release_as_pooled, replace, url
 from tests.scenarios import analysed, finish_runs, pumps, words_on
 
@@ -30,7 +29,7 @@ def run_again(study, lead):
 def page_of(browser, study, **query):
     browser.get(url("studies:compare", study), PAIR | query)
     for comparison in Comparison.objects.all():
-        comparison_attempts.execute(comparison.pk)
+        COMPARISONS.execute(comparison.pk)
     return browser.get(url("studies:compare", study), PAIR | query)
 
 
@@ -139,13 +138,13 @@ def test_a_reviewer_of_a_confidential_study_compares_the_pooled_files(study, exp
 def test_a_second_delivery_and_a_lost_worker_change_nothing(twice, lead_browser):
     lead_browser.get(url("studies:compare", twice), PAIR)
     row = Comparison.objects.get()
-    lost = comparison_attempts.claim(row.pk)
-    assert comparison_attempts.claim(row.pk) is None
+    lost = COMPARISONS.claim(row.pk)
+    assert COMPARISONS.claim(row.pk) is None
     Comparison.objects.update(lease_until=timezone.now() - timedelta(seconds=1))
-    recovery.sweep()
-    comparison_attempts.execute(row.pk)
-    comparison_attempts.execute(row.pk)
-    comparison_attempts.finish(lost, "{}")
+    COMPARISONS.sweep()
+    COMPARISONS.execute(row.pk)
+    COMPARISONS.execute(row.pk)
+    lost.finish(content="{}")
     row.refresh_from_db()
     assert (row.status, row.attempt, row.losses) == ("done", 2, 1)
     assert row.document["attributions"][0]["point"]["effects"] == pytest.approx([0.32])
@@ -154,9 +153,9 @@ def test_a_second_delivery_and_a_lost_worker_change_nothing(twice, lead_browser)
 def test_one_that_loses_three_workers_fails_and_can_be_tried_again(twice, lead_browser):
     lead_browser.get(url("studies:compare", twice), PAIR)
     for _ in range(3):
-        comparison_attempts.claim(Comparison.objects.get().pk)
+        COMPARISONS.claim(Comparison.objects.get().pk)
         Comparison.objects.update(lease_until=timezone.now() - timedelta(seconds=1))
-        recovery.sweep()
+        COMPARISONS.sweep()
     assert "stopped three times during this comparison" in page_of(lead_browser, twice).text
     page = lead_browser.post(url("studies:discard-comparison", twice), PAIR | {"again": ""}, follow=True)
     assert "waiting for a worker" in page.text

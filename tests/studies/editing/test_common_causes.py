@@ -1,16 +1,19 @@
+import re
+
 import pytest
 
 import elicitree
 from accounts.users import add_user
 from elicitation.questions import current_questions
+from presentation.diagrams.scene import Scene, View
+from presentation.diagrams.screen import draw
 from studies import files
-from studies.diagrams.drawing import draw
-from studies.diagrams.scene import Scene, View
-from studies.editing.differences import differences
+from studies.changes import model_changes
 from studies.library import lifecycle
 from studies.models import Role
 from studies.revisions import current_model, document_at
-from tests.editor import Panel, stored
+from tests.editor import Panel, needs_on, stored
+from tests.markup import words_on
 from tests.people import browser_of, create, replace, url
 
 PUMPS = {"id": "PUMPS", "label": "Feed pumps", "model": "mgl", "members": ["A", "B", "C"], "factors": [0.1, 0.2]}
@@ -47,7 +50,7 @@ def asked(study):
 
 
 def needs(browser, study):
-    return [(need.text, need.cause_id) for need in browser.get(url("studies:model", study)).context["needs"]]
+    return needs_on(browser.get(url("studies:model", study)))
 
 
 def test_a_group_made_in_the_editor_gives_the_textbook_figure(lead, lead_browser):
@@ -69,9 +72,9 @@ def test_a_preview_has_the_factors_and_shares_of_its_members_and_saves_nothing(p
     panel = Panel(lead_browser, pumps, cause="PUMPS")
     typed = panel.values | {"preview": "", "joining": "D", "mgl-2": "0.5"}
     for headers in ({"HX-Request": "true"}, {}):
-        form = lead_browser.post(panel.address, typed, headers=headers).context["form"]
-        assert [field.label for field in form.factor_fields()] == ["β", "γ", "δ"]
-        assert [row["share"] for row in form.shares()] == pytest.approx([0.9, 0.08 / 3, 0.01 / 3, 0.01])
+        reply = lead_browser.post(panel.address, typed, headers=headers)
+        assert re.findall(r'<label for="id_mgl-\d">(.)<', reply.text) == ["β", "γ", "δ"]
+        assert "One alone 4 0.900 2 together 6 0.0267 3 together 4 3.33 × 10⁻³ All 4 1 0.0100" in words_on(reply)
     typed = panel.values | {"preview": "", "kind": "alpha", "alpha-0": "0.9", "alpha-1": "0.3", "alpha-2": "5%"}
     assert "These add up to 1.25" in lead_browser.post(panel.address, typed).text
     assert cause(pumps) == PUMPS
@@ -80,7 +83,8 @@ def test_a_preview_has_the_factors_and_shares_of_its_members_and_saves_nothing(p
 def test_a_member_that_takes_its_value_has_no_percentiles_to_preview(pumps, lead_browser):
     panel = Panel(lead_browser, pumps, id="A")
     typed = panel.values | {"preview": "", "value": "same_as"}
-    assert lead_browser.post(panel.address, typed, headers={"HX-Request": "true"}).context["form"].percentiles() is None
+    assert "95th percentile:" in panel.text
+    assert "95th percentile:" not in lead_browser.post(panel.address, typed, headers={"HX-Request": "true"}).text
 
 
 def test_a_faulty_group_is_refused_beside_the_field(lead, lead_browser):
@@ -90,13 +94,13 @@ def test_a_faulty_group_is_refused_beside_the_field(lead, lead_browser):
         ({"beta-0": "2"}, "beta-0", "from 0 to 1"),
         ({"kind": "alpha", "alpha-0": "0.9"}, "alpha-1", "Give a number"),
         ({"kind": "alpha", "alpha-0": "0", "alpha-1": "0"}, "alpha-1", "all 0"),
-        ({"kind": "other"}, "kind", "valid choice"),
         ({"joining": "TOP"}, "joining", "valid choice"),
         ({"joining": "C"}, "giver", "one value"),
         ({"joining": "D"}, "giver", "rate apart"),
     ]:
         panel = Panel(lead_browser, study, new="common_causes")
         assert words in panel.send(**{"label": "G", "members": ["A", "B"], "beta-0": "0.1"} | changes)[field]
+    assert "Choose one of these models." in lead_browser.post(panel.address, panel.values | {"kind": "other"}).text
     assert "common_causes" not in stored(study)
 
 
@@ -134,11 +138,11 @@ def test_a_member_that_leaves_keeps_its_value_and_hands_it_on(pumps, lead_browse
 
 def test_a_deleted_member_leaves_a_need_and_undo_brings_all_back(pumps, lead_browser):
     before, panel = stored(pumps), Panel(lead_browser, pumps, id="A", delete="")
-    assert "“Pump B” gives the group's value in its place." in panel.form.consequences
+    assert "“Pump B” gives the group's value in its place." in panel.consequences
     panel.save()
     assert values(pumps) == {"B": TAKERS["A"], "C": {"same_as": "B"}}
     need = "The common-cause group “Feed pumps” needs the factors that suit its members."
-    assert needs(lead_browser, pumps) == [(need, "PUMPS")]
+    assert needs(lead_browser, pumps) == [(need, "cause=PUMPS")]
     lead_browser.post(url("studies:undo", pumps, 2))
     assert stored(pumps) == before
 
@@ -154,7 +158,7 @@ def test_a_group_may_have_the_id_of_an_event(pumps, lead_browser):
     Panel(lead_browser, pumps, cause="A").save(id="B")
     Panel(lead_browser, pumps, id="B").save(id="Z")
     assert cause(pumps) == PUMPS | {"id": "B", "members": ["A", "Z", "C"]}
-    changes = [differences(document_at(pumps, number), document_at(pumps, number + 1)) for number in (2, 3)]
+    changes = [model_changes(document_at(pumps, number), document_at(pumps, number + 1)) for number in (2, 3)]
     assert [[(one.subject, one.fields) for one in found] for found in changes] == [
         [("the common-cause group “Feed pumps”", [("id", "A", "B")])],
         [("the event “Pump B”", [("id", "B", "Z")])],

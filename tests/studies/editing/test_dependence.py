@@ -77,9 +77,9 @@ def test_a_new_id_is_followed_into_rows_strengths_and_scenarios(kick, lead_brows
 
 
 def test_deleting_names_the_tables_and_scenarios_that_depend_on_it(kick, lead_browser):
-    assert "scenario" in " ".join(Panel(lead_browser, kick, id="CIRCULATION", delete="").form.consequences)
+    assert "scenario" in " ".join(Panel(lead_browser, kick, id="CIRCULATION", delete="").consequences)
     panel = Panel(lead_browser, kick, id="POWER", delete="")
-    assert "and the rows in which it occurs" in " ".join(panel.form.consequences)
+    assert "and the rows in which it occurs" in " ".join(panel.consequences)
     panel.save()
     assert stored(kick, "UNSEEN")["rows"] == [{"when": ["SENSOR"], "then": "CREW"}]
 
@@ -119,7 +119,7 @@ def test_a_table_turned_back_keeps_its_negations(lead, lead_browser, kind):
 
 def test_deleting_an_event_that_is_a_chance_says_what_becomes_of_it(lead, lead_browser):
     study = numbered(lead, type="table", rows=[{"when": ["1"], "then": 0.5}], otherwise="3")
-    (consequence,) = Panel(lead_browser, study, id="3", delete="").form.consequences
+    (consequence,) = Panel(lead_browser, study, id="3", delete="").consequences
     assert consequence == "The gate “TOP” then has a chance of 0 in any other case."
 
 

@@ -1,7 +1,9 @@
 import pytest
 
 from elicitation.questions import current_questions
+from engine.notation import figure
 from tests.editor import Panel, stored
+from tests.markup import faults_on, words_on
 from tests.people import create, url
 
 LOGNORMAL = {"type": "lognormal", "error_factor": 3.0, "shared": "seals"}
@@ -31,8 +33,8 @@ def test_a_spread_is_typed_in_the_unit_of_its_rate(study, lead_browser):
 
 
 def test_the_percentiles_are_said_back_as_saved_and_as_typed(study, lead_browser):
-    saved = Panel(lead_browser, study, id="SEAL").form.percentiles()
-    assert [saved["low"], saved["high"]] == pytest.approx([0.0080008 / 3, 0.0080008 * 3], rel=1e-4)
+    saved = words_on(lead_browser.get(url("studies:model", study), {"id": "SEAL"}))
+    assert f"5th to 95th percentile: {figure(0.0080008 / 3)} to {figure(0.0080008 * 3)}" in saved
     panel = Panel(lead_browser, study, id="PUMP")
     for half_width, shown in [("0.01", True), ("much", False), ("-1", False)]:
         typed = panel.values | {"preview": "", "distribution": "uniform", "half_width": half_width}
@@ -63,7 +65,7 @@ def test_an_event_handed_to_the_panel_is_asked_and_says_that_its_distribution_we
 def test_monte_carlo_is_turned_on_and_off(study, lead_browser):
     page, before = url("studies:monte-carlo", study), stored(study)
     refused = lead_browser.post(page, {"based_on": 1, "is_on": "on", "samples": 1, "seed": ""})
-    assert list(refused.context["form"].errors) == ["samples", "seed"]
+    assert list(faults_on(refused)) == ["samples", "seed"]
     lead_browser.post(page, {"based_on": 1, "is_on": "on", "samples": 5000, "seed": 0})
     assert stored(study)["monte_carlo"] == {"samples": 5000, "seed": 0}
     assert "On: 5,000 samples, with the seed 0." in lead_browser.get(url("studies:method", study)).text

@@ -1,11 +1,12 @@
 import pytest
 
 from studies import files
-from studies.editing.blanks import BLANKS
 from studies.editing.elements import by_id
 from studies.examples import example
+from studies.library.blanks import BLANKS
 from studies.models import Study
-from tests.editor import Panel, stored
+from tests.editor import Panel, needs_on, stored
+from tests.markup import typed_on
 from tests.people import create, ratings_in, tank, tank_rated, upload, url
 
 
@@ -133,7 +134,7 @@ def test_a_form_that_is_sent_twice_adds_one_element(study, lead_browser):
 
 def test_deleting_says_what_depends_on_it(bow_tie, lead_browser):
     panel = Panel(lead_browser, bow_tie, id="LOGIC", delete="")
-    assert panel.form.consequences == [
+    assert panel.consequences == [
         "The gate “No trip on high pressure” loses “Shutdown logic fails”.",
         "The gate “No shutdown on gas” loses “Shutdown logic fails”.",
     ]
@@ -143,8 +144,8 @@ def test_deleting_says_what_depends_on_it(bow_tie, lead_browser):
 
 def test_deleting_a_barrier_joins_its_branches(bow_tie, lead_browser):
     panel = Panel(lead_browser, bow_tie, id="IGNITION", delete="")
-    assert "the outcomes “Flash fire” and “Lasting jet fire”" in panel.form.consequences[0]
-    assert "The group “Any fire” loses" in panel.form.consequences[1]
+    assert "the outcomes “Flash fire” and “Lasting jet fire”" in panel.consequences[0]
+    assert "The group “Any fire” loses" in panel.consequences[1]
     panel.save()
     assert [one["path"] for one in stored(bow_tie, "RELEASE")["outcomes"]] == [["not NO-SHUTDOWN"], ["NO-SHUTDOWN"]]
     assert stored(bow_tie, "ignited")["outcomes"] == []
@@ -182,7 +183,7 @@ def test_a_blank_study_weighs_by_profile_and_lists_what_it_needs(lead_browser, k
     page = lead_browser.post(url("studies:new"), {"kind": kind, "title": "Mine"}, follow=True)
     study = Study.objects.get()
     assert stored(study)["method"]["weighting"] == "profile"
-    assert BLANKS[kind].first in [need.element_id for need in page.context["needs"]]
+    assert f"id={BLANKS[kind].first}" in [query for _, query in needs_on(page)]
     for route in ("dashboard", "method", "panel", "download", "workbook", "history"):
         assert lead_browser.get(url(f"studies:{route}", study)).status_code == 200
 
@@ -227,8 +228,6 @@ def test_an_old_file_shows_what_it_would_take_back(study, lead_browser):
     assert "Deleted the event “Pump trips”" in preview.text
     assert "E1 on GAUGE (M to H)" in preview.text
     Panel(lead_browser, study, id="VALVE").save(number="0.5")
-    again = lead_browser.post(
-        url("studies:replace", study), {key: preview.context[key] for key in ("previewed", "tag")}
-    )
+    again = lead_browser.post(url("studies:replace", study), typed_on(preview, "previewed"))
     assert "changed while you were looking" in again.text
     assert (stored(study, "VALVE")["probability"], ratings_in(study)["GAUGE"]) == (0.5, {"E1": "M"})

@@ -1,10 +1,13 @@
 """Each lead opens a form before the other saves."""
 
+import re
+
 import pytest
 
 from accounts.users import add_user
 from studies.models import Role
 from tests.editor import Panel, stored
+from tests.markup import Markup
 from tests.people import browser_of, ratings_in, url
 
 
@@ -70,8 +73,7 @@ def test_two_sound_edits_that_make_a_cycle_together_clash(study, both, lead_brow
 
 
 def undo_latest(browser, study):
-    revision = browser.get(url("studies:model", study)).context["to_undo"]
-    return browser.post(url("studies:undo", study, revision.number), follow=True).text
+    return Markup(browser.get(url("studies:model", study))).press("Undo").by(browser).text
 
 
 def test_undo_walks_back_ones_own_changes_and_keeps_the_others(study, lead_browser, colleague):
@@ -83,7 +85,7 @@ def test_undo_walks_back_ones_own_changes_and_keeps_the_others(study, lead_brows
     assert stored(study, "TOP")["inputs"] == ["GAUGE", "LATE", "VALVE"]
     undo_latest(lead_browser, study)
     assert ratings_in(study)["ALARM"] == {"E1": "L"}
-    assert lead_browser.get(url("studies:model", study)).context["to_undo"] is None
+    assert ">Undo</button>" not in lead_browser.get(url("studies:model", study)).text
     undo_latest(colleague, study)
     assert stored(study) == original
 
@@ -107,8 +109,11 @@ def test_restore_needs_the_latest_revision_to_have_been_seen(study, lead_browser
 def test_history_shows_who_changed_what(study, lead_browser, colleague):
     Panel(colleague, study, id="VALVE").save(number="0.5", id="V1")
     page = lead_browser.get(url("studies:revision", study, 2))
-    (change,) = page.context["page"]
-    assert change.fields == [("id", "VALVE", "V1"), ("probability", "0.01", "0.5")]
+    assert page.text.count("<h2>Changed ") == 1
+    assert re.findall(r'"row">(.*?)<.*?"Before">(.*?)<.*?"After">(.*?)<', page.text) == [
+        ("Id", "VALVE", "V1"),
+        ("Probability", "0.01", "0.5"),
+    ]
     assert "colleague@example.org" in page.text
 
 

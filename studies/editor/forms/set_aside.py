@@ -9,11 +9,11 @@ from elicitation.questions import as_fixed, question_for
 from engine.study.problems import Problem
 from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
-from studies.editing.needs import place_of
+from studies.editing.saving import place_of
 from studies.editor.forms.base import ElementForm
 
 
-class AskingForm(ElementForm):
+class SetAsideForm(ElementForm):
     """A form that can change what experts are asked about events."""
 
     ask_again = forms.BooleanField(required=False, label="Set its ratings aside")
@@ -28,7 +28,7 @@ class AskingForm(ElementForm):
         return super().in_words(problem)
 
     def confirm_set_aside(self, changed: StudyFile, names: Iterable[str]) -> None:
-        """`names` are the ids that the events had before the edit."""
+        """Refuse the edit until it is confirmed, if it sets ratings aside. `names` are the events' ids before it."""
         if self.errors or self.cleaned_data["ask_again"]:
             return
         for name in names:
