@@ -11,11 +11,8 @@ from django.utils import timezone
 from accounts.models import User
 from elicitation import calibration
 from elicitation.models import Channel, Panel, Quantiles, Rating, Seat
-from elicitation.seats import active_seats, refuse_if_over
+from elicitation.seats import PROFILE, WEIGHTS, active_seats, refuse_if_over
 
-PROFILE = ("title", "years", "education", "title_counts_as", "education_counts_as")
-# All that an erased seat takes from a file.
-WEIGHTS = ("weight", "reliability")
 _DETAILS = ("name", "description", "source", *PROFILE, *WEIGHTS)
 _CALIBRATION = ("id", "label", "description", "source", "answer", "axis")
 

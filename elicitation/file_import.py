@@ -13,12 +13,12 @@ from django.utils import timezone
 from accounts.models import User
 from elicitation import masses
 from elicitation.calibration_files import import_calibration
-from elicitation.changes import PROFILE, WEIGHTS, Notes, seats_from_files
+from elicitation.changes import Notes, seats_from_files
 from elicitation.models import Channel, Panel, Question, Rating, Seat
 from elicitation.panels import current_round
 from elicitation.questions import current_questions
 from elicitation.ratings import latest_answers, latest_ratings, submitted_answers
-from elicitation.seats import active_seats, hashed_alias, next_number, refuse_if_over
+from elicitation.seats import PROFILE, WEIGHTS, active_seats, hashed_alias, next_number, refuse_if_over
 from engine.study.parts import as_document
 from engine.study.problems import Problem, StudyError, listed, shown
 from engine.study.schema import Event, Expert, Study

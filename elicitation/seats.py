@@ -15,7 +15,9 @@ from elicitation.panels import locked, mark_changed
 from engine.study import limits
 from engine.study.problems import Problem, StudyError
 
-_WEIGHED = {"title", "years", "education", "title_counts_as", "education_counts_as", "weight", "reliability"}
+# The fields that an expert is weighed by. An erased seat takes only the latter from a file.
+PROFILE = ("title", "years", "education", "title_counts_as", "education_counts_as")
+WEIGHTS = ("weight", "reliability")
 
 
 def active_seats(panel: Panel) -> QuerySet[Seat]:
@@ -73,7 +75,7 @@ def update_seat(seat: Seat, by: User | str, **values: Any) -> None:
         audit.record(seat.panel_id, by, "seat-changed", seat=seat.code, fields=sorted(changed))
         # Until a seat has rated, its profile moves no result.
         counts = seat.ratings.exists() or not seat.panel.questions.exists()
-        mark_changed(seat.panel_id, announce=counts and bool(_WEIGHED & set(changed)))
+        mark_changed(seat.panel_id, announce=counts and not changed.keys().isdisjoint((*PROFILE, *WEIGHTS)))
 
 
 def remove_seat(seat: Seat, by: User, reason: str = "") -> None:
