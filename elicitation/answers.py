@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from engine.notation import figure, how_often, in_everyday_terms, odds, read_frequency, read_quantity, ways_to_write
+from engine.notation import in_everyday_terms, read_frequency, read_quantity, ways_to_write
 from engine.study.scales import ABSTAIN, Rating, Term
 from engine.study.values import is_within
+from presentation.answers import in_words  # noqa: F401  # FORWARD
 
 NUMBERS = ("low", "likely", "high")
 FIELDS = ("choice", "from", "to", *NUMBERS, "rationale")
@@ -115,24 +116,3 @@ def _read_numbers(fields: Fields, quantity: Quantity) -> list[float]:
     if numbers != sorted(numbers):
         raise Unreadable("The numbers must rise from lowest to highest. Note that 1 in 1,000 is lower than 1 in 100.")
     return numbers
-
-
-def in_words(answer: Rating, terms: Sequence[Term], unit: str | None = None) -> str:
-    names = {term.id: term.name for term in terms}
-    match answer:
-        case str():
-            return "Cannot judge" if answer == ABSTAIN else names.get(answer, answer)
-        case {"between": [first, second]}:
-            return f"Between {names.get(first, first)} and {names.get(second, second)}"
-        case {"probability": corners}:
-            return _numbers_in_words(map(odds, corners))
-        case {"frequency": corners}:
-            return _numbers_in_words(how_often(corner, unit or "") for corner in corners)
-        case list():
-            return f"The shape {', '.join(map(figure, answer))} on the scale"
-    return f"About {answer:g} on the scale"
-
-
-def _numbers_in_words(corners: Iterable[str]) -> str:
-    low, *likely, high = corners
-    return f"Most likely {' to '.join(dict.fromkeys(likely))}; at least {low}, at most {high}"

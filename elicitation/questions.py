@@ -9,13 +9,14 @@ from typing import Any
 
 from django.db.models import F, QuerySet
 
-from elicitation import answers, masses
+from elicitation import masses
 from elicitation.models import Channel, Listing, Panel, Question, Rating, Round, Seat
 from elicitation.panels import current_round
 from engine.study.parts import as_document
 from engine.study.problems import listed
 from engine.study.scales import Term
 from engine.study.schema import Event
+from presentation.answers import in_words
 
 
 def digest(content: Any) -> str:
@@ -69,7 +70,7 @@ def as_fixed(question: Question, fixed: Mapping[str, str]) -> Question:
 def answer_in_words(question: Question, answer: Any) -> str:
     if question.asks_masses:
         return masses.in_words(answer)
-    return answers.in_words(answer, question.terms, question.quantity.unit)
+    return in_words(answer, question.terms, question.quantity.unit)
 
 
 def current_questions(panel: Panel) -> list[Question]:

@@ -144,7 +144,7 @@ def _keepable(entry: Entry) -> str:
     stored = entry.submitted
     if stored is None or entry.question.asks_masses or answers.fields_of(stored.answer)["choice"] != answers.KEEP:
         return ""
-    return answers.in_words(stored.answer, entry.question.terms, entry.question.quantity.unit)
+    return answer_in_words(entry.question, stored.answer)
 
 
 def spreads_for(seat: Seat, round: Round, questions: Sequence[Question]) -> dict[str, Spread]:

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from accounts import link_requests
+from accounts import links
 from elicitation import access, calibration, consent, drafts, invitations, mail, own_data, rating_form, seats
 from elicitation.forms import ConsentForm, ErasureForm, FreshLinksForm, ProfileForm, QuantilesForm
 from elicitation.models import Round, Seat
@@ -276,7 +276,7 @@ def my_forms(request: HttpRequest) -> HttpResponse:
 @page_with_form
 def fresh_links(request: HttpRequest) -> HttpResponse:
     promise = "If that address has a seat on a panel, a new link is on its way."
-    return link_requests.page(request, FreshLinksForm, "elicitation/fresh_links.html", mail.mail_fresh_links, promise)
+    return links.request_page(request, FreshLinksForm, "elicitation/fresh_links.html", mail.mail_fresh_links, promise)
 
 
 @require_POST

@@ -10,7 +10,7 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import DatabaseError
 
-from config.data_folder import SQLITE_FILE, named_folder
+from config.environment import SQLITE_FILE, named_folder
 from elicitree import application
 from elicitree.commands import note_printer
 from engine.study.problems import shown

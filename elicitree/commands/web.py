@@ -6,7 +6,7 @@ from argparse import Namespace
 
 from django.conf import settings
 
-from config.data_folder import data_folder
+from config.environment import data_folder
 from elicitree import application, serving
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.evaluation.bounds import true_directions
 from engine.evaluation.importance import ratio
-from engine.evaluation.results import Subject
+from engine.evaluation.subjects import Subject
 from engine.evaluation.vectors import Vectors, chunks, node_reach, node_values, sum_by_level, total
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.cut_sets import count_by_order, minimal_cut_sets, rivals

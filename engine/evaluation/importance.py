@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.evaluation.bounds import Corners, corners_of, least_by_bound, opposite
-from engine.evaluation.results import Cuts, Subject
 from engine.evaluation.sensitivity import slopes, without_and_with
+from engine.evaluation.subjects import Cuts, Subject
 from engine.evaluation.vectors import Vectors, total
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.compiled import BoolArray, IntArray

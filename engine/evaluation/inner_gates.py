@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.evaluation import bounds
 from engine.evaluation.bounds import corners_of, opposite, true_directions
-from engine.evaluation.results import Cuts
+from engine.evaluation.subjects import Cuts
 from engine.evaluation.vectors import Inputs, node_values
 from engine.logic.diagram import Diagram, extract_diagram
 from engine.logic.formulas import BOTH_WAYS, with_two_way_events, written_directions

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.evaluation.bounds import opposite, relaxed_bounds
-from engine.evaluation.results import Cuts, narrower
+from engine.evaluation.subjects import Cuts, narrower
 from engine.evaluation.vectors import Inputs, Vectors
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.diagram import FALSE, TRUE, Diagram

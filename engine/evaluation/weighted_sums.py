@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.evaluation.results import Cuts, Subject, cuts_of
+from engine.evaluation.subjects import Cuts, Subject, cuts_of
 from engine.evaluation.vectors import Inputs, Vectors
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.diagram import FALSE, below_factors
