@@ -10,7 +10,7 @@ import pytest
 from django.utils import timezone
 
 from accounts.models import AuditEntry
-from elicitation import drafts, reminders, rounds, seats
+from elicitation import drafts, mail, rounds, seats
 from elicitation.models import Panel, Round
 from elicitation.questions import current_questions, question_for
 from elicitation.ratings import last_rating_id, ratings_behind
@@ -181,14 +181,14 @@ def test_reminders_go_to_those_who_have_not_submitted(study, lead, lead_browser,
     answer(experts[0], "L", "")
     lead_browser.post(url("studies:remind", study))
     Round.objects.update(opened_at=timezone.now() - timedelta(days=4))
-    reminders.sweep()
+    mail.send_due_reminders()
     work()
     assert sorted(message.to[0][:2] for message in mail_server) == ["e1", "e2", "e2", "e3", "e3"]
     mail_server.clear()
     Round.objects.update(deadline=today + timedelta(days=1))
     lead_browser.post(url("studies:revoke-links", study, 3))
-    reminders.sweep()
-    reminders.sweep()
+    mail.send_due_reminders()
+    mail.send_due_reminders()
     work()
     assert [(message.to, message.subject[:8]) for message in mail_server] == [(["e2@example.org"], "Reminder")]
 
