@@ -1,7 +1,7 @@
 """How long an oversized or swelling file takes to refuse, and how much memory: `python -m benchmarks.refusals`.
 
-A command is timed from its start, and a request from its first byte. Memory is the process's peak. Needs Linux and
-GNU time.
+A command is timed from its start, and a request from its first byte. Memory is the peak of the command or of the web
+server, without the child that reads large uploads. Needs Linux and GNU time, and takes several minutes.
 """
 
 import http.client
@@ -53,7 +53,7 @@ def main() -> None:
         for what, make in BUNDLES.items():
             (path := Path(scratch, "bundle.zip")).write_bytes(make())
             rows.append([what, by_command(data, "verify", path), ""])
-    print_table(["File", "`convert` or `verify`: exit code", "API: status"], rows)
+    print_table(["File", "`convert` or `verify`: exit code", "API: status, and the web server's memory"], rows)
 
 
 if __name__ == "__main__":

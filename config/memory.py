@@ -14,6 +14,7 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def tune() -> None:
+    """Keep a web server from growing with each large upload, whose body it holds while a child reads it."""
     collect_rarely()
     request_started.connect(collect_before_upload)
     if platform.libc_ver()[0] == "glibc":
@@ -24,7 +25,7 @@ def tune() -> None:
 
 
 def collect_before_upload(environ: Mapping[str, str], **_: object) -> None:
-    """An ended request is in a cycle, with its body. The collector counts objects, so large bodies would pile up."""
+    """Free the bodies of ended requests, which are in cycles. The collector counts objects, and not their sizes."""
     length = environ.get("CONTENT_LENGTH", "")
     if length.isdecimal() and float(length) > LARGE_BYTES:
         gc.collect()

@@ -5,7 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from elicitree.commands import note_printer, print_problems, replace_file
-from engine.formats import WRITERS, load_any, write_as
+from engine.formats import EXTENSIONS, load_any, write_as
 from engine.runtime import collect_rarely
 from engine.study.parts import as_document
 from engine.study.problems import StudyError, listed
@@ -14,9 +14,9 @@ from engine.study.problems import StudyError, listed
 def run(options: Namespace) -> int:
     target = Path(options.target)
     extension, source = target.suffix.lower(), " + ".join(options.sources)
-    if extension not in WRITERS:
+    if extension not in EXTENSIONS:
         print(
-            f"{target}: the name does not say which format to write. End it in {listed(WRITERS, 'or')}.",
+            f"{target}: the name does not say which format to write. End it in {listed(EXTENSIONS, 'or')}.",
             file=sys.stderr,
         )
         return 2

@@ -18,6 +18,7 @@ from engine.study.schema import Study
 from engine.study.validation import validate
 from engine.study.writing import as_yaml
 
+EXTENSIONS = (".yaml", ".yml", ".json", ".xlsx", ".bif", ".xml")
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # At the start of a line. With the word first in the pattern, the search is ten times as fast.
@@ -52,7 +53,7 @@ def read_any(content: bytes, *, open_panel: bool = False, tell: Tell = _unheard)
             hint = "BIF is for export only. Give a study in YAML or JSON, or a workbook."
             raise refusal("not-a-study", f"the file holds a Bayesian network in BIF, which cannot be read. {hint}")
         return read(content, open_panel=open_panel)
-    # Imported here, like each reader below, because they are slow to load and most files need only one.
+    # Imported here, like each reader and writer below, because they are slow to load and most files need only one.
     from engine.formats.open_psa.files import unzipped
 
     if files := unzipped(content):
@@ -125,33 +126,21 @@ def as_workbook(document: Document) -> bytes:
     return write_workbook(document)
 
 
-def _as_bif(document: Document) -> bytes:
-    # Imported here because only this format needs values, and so NumPy.
-    from engine.formats.bif import as_bif
-
-    return as_bif(validate(document)).encode()
-
-
-def _as_open_psa(document: Document, tell: Tell = _unheard) -> bytes:
-    from engine.formats.open_psa.writing import as_open_psa
-
-    export = as_open_psa(document)
-    for note in export.notes:
-        tell(note)
-    return export.content
-
-
 def write_as(extension: str, document: Document, tell: Tell) -> bytes:
-    """Write a study in the format of this extension. `tell` hears what the format had to reduce or leave out."""
-    return _as_open_psa(document, tell) if extension == ".xml" else WRITERS[extension](document)
+    """Write a study in the format of one of the EXTENSIONS. `tell` hears what that had to reduce or leave out."""
+    if extension == ".json":
+        return f"{json.dumps(document, ensure_ascii=False, indent=2)}\n".encode()
+    if extension == ".xlsx":
+        return as_workbook(document)
+    if extension == ".bif":
+        from engine.formats.bif import as_bif
 
+        return as_bif(validate(document)).encode()
+    if extension == ".xml":
+        from engine.formats.open_psa.writing import as_open_psa
 
-# By extension, each from a study's document to a file's bytes.
-WRITERS: dict[str, Callable[[Document], bytes]] = {
-    ".yaml": lambda document: as_yaml(document).encode(),
-    ".yml": lambda document: as_yaml(document).encode(),
-    ".json": lambda document: f"{json.dumps(document, ensure_ascii=False, indent=2)}\n".encode(),
-    ".xlsx": as_workbook,
-    ".bif": _as_bif,
-    ".xml": _as_open_psa,
-}
+        export = as_open_psa(document)
+        for note in export.notes:
+            tell(note)
+        return export.content
+    return as_yaml(document).encode()

@@ -7,10 +7,9 @@ from engine.study.events import moment_of
 from engine.study.schema import Event
 from studies.documents import Document
 from studies.editing.records import handles
-from studies.editions import is_rounded
+from studies.editions import analysis_of, is_rounded
 from studies.models import Run
 from studies.records.forms import measure_of
-from studies.results import analysis_of
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from tests.people import tank, upload, url
 from tests.studies.importing.pages import Carried
 
 PADDING = b" " * SMALL_BYTES
-# Each takes a child longer than the least limit, and is no fault in itself.
+# A child is watched every 50 ms, and each of these takes it longer.
 SLOW_STUDY = b"x:\n" + b"- x\n" * 300_000
 SLOW_TABLE = b"Id,Label,Event,Count,Out of\n" + b"A,b,VALVE,0,1\n" * 200_000
 MODEL = model(gate("TOP", of("or", "A")), event("A", 0.1))

@@ -92,6 +92,7 @@ def _parts(content: bytes) -> Iterator[tuple[str, bytes]]:
 
 
 def _plain_part(xml: bytes) -> bytes:
+    """Check a sheet and give it a dimension, or take the named ranges out of any other part."""
     if b"sheetData" not in xml:
         return _NAMES.sub(b"", xml)
     _refuse_disorder(xml)
@@ -100,7 +101,7 @@ def _plain_part(xml: bytes) -> bytes:
 
 
 def _refuse_disorder(sheet: bytes) -> None:
-    """Refuse rows or cells that are out of order, as Excel does. openpyxl would drop them without a word."""
+    """Refuse rows or cells that are out of order, which openpyxl would drop without a word."""
     places = ((int(found[2]), len(found[1]), found[1]) for found in _ADDRESS.finditer(_UNPARSED.sub(b"", sheet)))
     if any(earlier >= later for earlier, later in pairwise(places)):
         raise refusal("not-a-workbook", f"the workbook is damaged: its cells are stored out of order. {SAVE_AGAIN}")

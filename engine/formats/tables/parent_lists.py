@@ -16,14 +16,10 @@ _PARENT = ("parent", "parents", "parentid", "parentgate")
 _EVENT_TYPES = ("basic", "be", "undeveloped", "primary", "")
 
 
-def parent_column(header: Row) -> int | None:
-    return next((index for index, cell in header.items() if plain(cell.text) in _PARENT), None)
-
-
 def parent_columns(outline: Outline) -> tuple[int, int] | None:
     """Find the columns Type and Parent, if this is such a list. In a list of equipment, no Type is a gate's."""
     keys = {column.keys[0]: index for index, column in columns_under(outline.header, "gates").items() if column}
-    parent = parent_column(outline.header)
+    parent = next((index for index, cell in outline.header.items() if plain(cell.text) in _PARENT), None)
     if parent is None or "type" not in keys or "inputs" in keys:
         return None
     types = (row[keys["type"]].text for row in outline.rows if keys["type"] in row)

@@ -151,7 +151,7 @@ def _is_listed(outline: Outline) -> bool:
     return "rating" in (columns := _columns(outline)) or all(corner in columns for corner in CORNERS)
 
 
-def rating_outlines(sheets: Sequence[Sheet], merge: Merge, chosen_sheet: str) -> list[Outline]:
+def _rating_outlines(sheets: Sequence[Sheet], merge: Merge, chosen_sheet: str) -> list[Outline]:
     """Pick the sheets to read: one for each expert, or one for all."""
     found = outlines(sheets, lambda text: meaning_of(text, merge), _EXPECTED)
     personal = [one for one in found if _is_listed(one) and "expert" not in _columns(one)]
@@ -161,7 +161,7 @@ def rating_outlines(sheets: Sequence[Sheet], merge: Merge, chosen_sheet: str) ->
 
 
 def entries_of(sheets: list[Sheet], merge: Merge, chosen_sheet: str) -> list[Entry]:
-    personal = rating_outlines(sheets, merge, chosen_sheet)
+    personal = _rating_outlines(sheets, merge, chosen_sheet)
     note_unread(sheets, personal, merge)
     entries: list[Entry] = []
     for outline in personal:
