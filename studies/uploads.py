@@ -45,7 +45,6 @@ def read_upload(reader: Callable[[*_Arguments], _Value], *arguments: *_Arguments
     try:
         return _READERS.call(reader, *arguments, limits=Limits(settings.RUN_SECONDS, settings.RUN_MEGABYTES))
     except OverLimit as error:
-        setting = "ELICITREE_RUN_SECONDS" if error.code == "time-limit" else "ELICITREE_RUN_MEGABYTES"
-        hint = f"Split it, or have {setting} raised."
+        hint = f"Split it, or have {error.setting} raised."
         message = f"reading the file took more than the limit of {error.limit}, and nothing was changed. {hint}"
         raise ReadingStopped([Problem(error.code, "file", message)]) from None

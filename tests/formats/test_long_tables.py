@@ -37,7 +37,7 @@ def merged(table, content, **answers):
     ("table", "header", "said"),
     [
         ("events", ["Id", "Probability"], "over the limit of 1,000 events and gates"),
-        ("experts", ["Id", "Years"], "A499: this expert is over the limit of 500"),
+        ("experts", ["Id", "Years"], "A500: this expert is over the limit of 500"),
         ("events", ["Timestamp", "Reading"], "No header was found"),
         ("ratings", ["Timestamp", "Reading"], "No header was found"),
     ],
