@@ -1,29 +1,81 @@
-"""A report as plain data, which the PDF and the DOCX both set. Every string is text, never markup."""
+"""What results and reports are written in. Every string is text, never markup.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+A section of results yields `Part`s, whose values are raw. A report sets `Block`s, which are ready words and figures.
+"""
 
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
+
+from engine.study.parts import Element
+from presentation.charts.chart import Chart, Strips
 from presentation.figures import LANDSCAPE, PORTRAIT, Figure  # noqa: F401  # FORWARD
 
 # Colour only ever repeats what the words say.
 Tone = Literal["plain", "good", "warn", "bad"]
+R = TypeVar("R")
+
+
+class Link(NamedTuple):
+    """Where some words lead on the page. Other media ignore it."""
+
+    anchor: str = ""
+    page: Literal["", "trace", "event", "scenarios"] = ""  # by default the page that it is on
+    query: Mapping[str, str | int] | None = None
+
+
+def trace(anchor: str = "", **query: str | int) -> Link:
+    """Lead to the working of a figure."""
+    return Link(anchor, "trace", query)
 
 
 @dataclass(frozen=True)
 class Span:
     text: str
-    style: Literal["plain", "strong", "muted", "code"] = "plain"
+    # A strong span with a tone is a badge on the page. "under" is a line of small print, "unseen" for screen readers.
+    style: Literal["plain", "strong", "muted", "code", "emphasis", "under", "unseen"] = "plain"
     tone: Tone = "plain"
+    link: Link | None = None
+    element: Element | None = None  # which it names: its id follows, and on the page it leads to its own page
 
 
 Text = str | Span | Sequence[Span]  # a line break in it stays one
+Piece = Text | Literal[False, 0] | None  # so that a piece may be `condition and text`
+
+
+def phrase(*pieces: Piece) -> list[Span]:
+    """Join the pieces of a text that are there."""
+    spans: list[Span] = []
+    for piece in pieces:
+        if piece:
+            spans += [Span(piece)] if isinstance(piece, str) else [piece] if isinstance(piece, Span) else piece
+    return spans
+
+
+def spaced(*pieces: Piece, by: Text = " ") -> list[Span]:
+    """Join the pieces that are there with a space, or `by` other words. Small print has its own line instead."""
+    spans: list[Span] = []
+    for own in filter(None, map(phrase, pieces)):
+        spans += phrase(by, own) if spans and own[0].style != "under" else own
+    return spans
+
+
+def name(element: Element, link: Link | None = None) -> Span:
+    """Name an element by its label and its id, since labels repeat."""
+    return Span(element.name, link=link, element=element)
+
+
+@dataclass(frozen=True)
+class Subheading:
+    text: str
 
 
 @dataclass(frozen=True)
 class Paragraph:
     text: Text
-    style: Literal["body", "note", "formula"] = "body"
+    # Only the page tells the last five from the body.
+    style: Literal["body", "note", "formula", "lede", "prose", "quiet", "notice", "warning"] = "body"
+    id: str = ""
 
 
 @dataclass(frozen=True)
@@ -37,6 +89,122 @@ class Facts:
     """Names, each with its value."""
 
     pairs: Sequence[tuple[str, Text]]
+
+
+class Special(NamedTuple):
+    """A part of the page with a look of its own, which a template draws."""
+
+    template: str
+    context: Mapping[str, object]
+
+
+class Select(NamedTuple):
+    """One choice of a picker."""
+
+    name: str  # in the page's query, and so in `View.picked`
+    label: str
+    options: Sequence[tuple[str, str]]  # each value with its words
+    chosen: str
+
+
+def picker(anchor: str, *selects: Select, look: str = "picker", **kept: str) -> Special:
+    """Offer choices on the page, which is then drawn again with them and with the `kept` parts of its query."""
+    return Special("studies/results/picker.html", {"anchor": anchor, "selects": selects, "look": look, "kept": kept})
+
+
+def options(elements: Iterable[Element]) -> list[tuple[str, str]]:
+    return [(one.id, f"{one.name} ({one.id})" if one.label else one.name) for one in elements]
+
+
+Cell = Text | float | Special | None
+
+
+@dataclass(frozen=True)
+class Field(Generic[R]):
+    """A column of words in a `Listing`. Its `value` is asked only of the rows and in the media that show it."""
+
+    key: str  # its name in the CSV file, which is promised to users; "" leaves it out there
+    title: str
+    value: Callable[[R], Cell]
+    beside: Callable[[R], Iterable[Piece]] | None = None  # badges and small print, on the page and in a report
+    _: KW_ONLY
+    shown: bool = True  # to readers
+    share: float = 1.3  # of a report's width, against the other columns' shares
+    link: Callable[[R], Link | None] | None = None
+    look: str | Callable[[R], str] = ""  # the page's classes for its cells
+    label: str | None = None  # before its cells on a narrow screen; a number's title by default
+
+    def besides(self, row: R) -> list[Span]:
+        """Give what follows a row's value, with the space before it."""
+        spans = spaced(*self.beside(row)) if self.beside else []
+        return phrase(" ", spans) if spans and spans[0].style != "under" else spans
+
+
+class Number(Field[R]):
+    """A column of figures, which each medium writes in its own way. Words in it stay as they are."""
+
+
+class Rank(Field[R]):
+    """A column of places, which the page sets before the names. The terminal leaves it out."""
+
+
+@dataclass(frozen=True)
+class Named(Field[R]):
+    """The column that names each row's element. In CSV and the terminal it is two: the id and the label."""
+
+    value: Callable[[R], Element]  # type: ignore[assignment]
+
+
+@dataclass(frozen=True)
+class Listing(Generic[R]):
+    """A table of raw values. One without rows is left out, and on the page one with a caption is a card."""
+
+    caption: str
+    fields: Sequence[Field[R]]
+    rows: Iterable[R]
+    note: Text = ""
+    _: KW_ONLY
+    most: int | None = None  # how many rows readers get; each medium says what it left out
+    noun: str = "row"
+    data: Callable[[R], Mapping[str, object]] | None = None  # further cells of the CSV file, by their keys
+    # The rest is for the page.
+    strips: Strips | None = None  # drawn beside the names
+    look: str = "stacking"  # the table's classes
+    hook: str = ""  # with it, each row has its id in `data-HOOK`, and each figure its value in `data-KEY`
+    instead: Callable[[R], str] | None = None  # words that take the place of a row's figures
+
+    @property
+    def shown_fields(self) -> list[Field[R]]:
+        return [field for field in self.fields if field.shown]
+
+    def cut(self) -> tuple[list[R], int]:
+        """Give the rows that readers get, and how many more there are."""
+        rows = list(self.rows)
+        shown = rows[: self.most]
+        return shown, len(rows) - len(shown)
+
+
+class Legend(NamedTuple):
+    """The key to a listing's strips, on the page. One that opens a card stands beside its title."""
+
+    drawing: Strips
+
+
+class ChartsLeftOut(NamedTuple):
+    """Has the last chart's caption say that only `most` are drawn, since a caption goes wherever its chart does."""
+
+    most: int
+    total: int
+    what: str
+
+
+class Box(NamedTuple):
+    """Parts that the page frames or arranges. Other media set them as they come, without the title."""
+
+    look: Literal["card", "columns", "divided", "fold", "open fold", "sampling", "scrolling", "small-multiples"]
+    title: Text
+    parts: "Iterable[Part]"
+    id: str = ""
 
 
 @dataclass(frozen=True)
@@ -58,7 +226,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Tables and figures are numbered as they are set."""
+    """A table of ready words. Tables and figures are numbered as they are set."""
 
     caption: str
     columns: Sequence[Column]
@@ -66,29 +234,10 @@ class Table:
     note: str = ""
 
 
-@dataclass(frozen=True)
-class Subheading:
-    text: str
+Part = Subheading | Paragraph | Items | Facts | Listing[Any] | Chart | Legend | ChartsLeftOut | Box | Special
+Block = Subheading | Paragraph | Items | Facts | Finding | Table | Figure
 
 
-Block = Paragraph | Items | Facts | Finding | Table | Figure | Subheading
-
-
-@dataclass(frozen=True)
-class Section:
-    title: str
-    blocks: Sequence[Block]
-
-
-@dataclass(frozen=True)
-class Document:
-    """A cover with the contents, the summary on a page of its own, and then the numbered sections."""
-
-    title: str
-    subtitle: str
-    status: Span  # such as "Draft: not signed off", on the cover and at the foot of each page
-    cover: Facts
-    reference: str  # the run and the start of its hash, at the foot of each page
-    date: str  # ISO, for the file's properties
-    summary: Section
-    sections: Sequence[Section]
+def unboxed(parts: Iterable[Part]) -> Iterator[Part]:
+    for part in parts:
+        yield from unboxed(part.parts) if isinstance(part, Box) else [part]

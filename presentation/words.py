@@ -1,18 +1,22 @@
-"""The phrases and cells that the sections share."""
+"""The phrases and cells that the sections and the report's own chapters share."""
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 
-from engine.notation import unbroken_figure
+from engine.notation import counted, plural, rounded_outwards, unbroken_figure
+from engine.results import Value
+from engine.results.rounded import RoundedResult
+from engine.study.criteria import VERDICTS
 from engine.study.parts import Element
 from engine.study.problems import listed
-from presentation.analysis import Result
-from presentation.blocks import Column, Span, Tone
-from studies.dashboard import bounds, charts
+from presentation.blocks import Column, Span, Text, Tone, spaced
+from presentation.charts.marks import is_fuzzy
 
 NOTHING = "–"
+NOT_EXACT, SPLIT_PANEL = Span("Not exact", "strong", "warn"), Span("Split panel", "strong", "warn")
 # Text that a table's cell holds. A row must fit on a page.
 LONGEST_CELL = 600
 _TONES: dict[str, Tone] = {"acceptable": "good", "tolerable": "warn", "intolerable": "bad"}
@@ -26,12 +30,12 @@ def numbers(title: str, share: float = 1.3) -> Column:
 
 
 def unbroken(formula: str) -> str:
-    """For a formula within a sentence, which no line break should part."""
+    """Keep a formula within a sentence on one line."""
     return formula.replace(" ", "\u00a0")
 
 
 def percent(share: float) -> str:
-    """Only all is 100%, and only nothing is 0%.
+    """Write a share for a sentence, where only all is 100% and only nothing is 0%.
 
     >>> [percent(share) for share in (1, 0.9999, 0.456, 0.0123, 1e-5, 0)]
     ['100%', 'over 99%', '46%', '1.2%', 'under 0.1%', '0%']
@@ -43,12 +47,21 @@ def percent(share: float) -> str:
     return f"{share:.1%}" if 0 < share < 0.0995 else f"{share:.0%}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def fine_percent(share: float | None) -> str:
+    """Write a share to a tenth of a percent, for the page's tables."""
+    if share is None:
+        return NOTHING
+    return "<\u00a00.1%" if 0 < share < 0.0005 else f"{share:.1%}"
+
+
+def capitalised(text: str) -> str:
+    """Raise the first letter, and leave the others as they are."""
+    return text[:1].upper() + text[1:]
 
 
 def joined(parts: Iterable[str], most: int = 8) -> str:
-    """
+    """List the first few parts in a phrase, and count the rest.
+
     >>> joined("A"), joined("ABC"), joined("ABCD", most=2)
     ('A', 'A, B and C', 'A, B and 2 more')
     """
@@ -58,8 +71,13 @@ def joined(parts: Iterable[str], most: int = 8) -> str:
     return listed(shown)
 
 
+def first_few(items: Sequence[Text], most: int) -> list[Span]:
+    """List the first few items for the page, parted by semicolons, and count the rest."""
+    return spaced(*items[:most], len(items) > most and f"and {len(items) - most:,} more", by="; ")
+
+
 def clipped(text: str, room: int) -> str:
-    """On one line, and no wider than so many Latin letters.
+    """Put a text on one line, and cut it to the width of so many Latin letters.
 
     >>> clipped("Pump\\nfails", 10), clipped("Pump A fails", 10), clipped("泄漏泄漏泄漏", 10)
     ('Pump fails', 'Pump A fa…', '泄漏泄漏…')
@@ -74,7 +92,7 @@ def clipped(text: str, room: int) -> str:
 
 
 def named(element: Element, *below: str | None) -> list[Span]:
-    """Its label and its id, since labels repeat, and any further lines in small print."""
+    """Name an element in a report's cell: its label, its id, and any further lines in small print."""
     spans = [Span(clipped(element.name, LONGEST_CELL))]
     if element.label and element.label != element.id:
         spans.append(Span(f" ({clipped(element.id, LONGEST_CELL)})", "muted"))
@@ -82,13 +100,38 @@ def named(element: Element, *below: str | None) -> list[Span]:
 
 
 def titled(element: Element) -> str:
-    """For a heading or a caption."""
+    """Name an element in a heading or a caption."""
     name = clipped(element.name, 100)
     return name if element.name == element.id else f"{name} ({clipped(element.id, 40)})"
 
 
 def verdict(word: str | None) -> Span:
     return Span(word.capitalize(), "strong", _TONES[word]) if word else Span(NOTHING)
+
+
+def badge(word: str | None) -> Span | None:
+    """Mark a verdict, if there is one."""
+    return verdict(word) if word else None
+
+
+def under(text: str | None) -> Span | None:
+    """Make a line of small print, if there is any."""
+    return Span(text, "under") if text else None
+
+
+def tally(verdicts: Iterable[str]) -> str:
+    """Count verdicts, the worst first.
+
+    >>> tally(["acceptable", "intolerable", "acceptable"])
+    '1 intolerable, 2 acceptable'
+    """
+    counts = Counter(verdicts)
+    return ", ".join(f"{counts[word]:,} {word}" for word in reversed(VERDICTS) if counts[word])
+
+
+def limit_in_words(name: str, limit: float) -> str:
+    """Name a limit with every digit that was typed."""
+    return f"the {name} limit of {number(limit) if float(f'{limit:.3g}') == limit else f'{limit:.12g}'}"
 
 
 def lead_in(words: str, rest: str, tone: Tone = "plain") -> list[Span]:
@@ -99,47 +142,56 @@ def with_unit(text: str, unit: str | None) -> str:
     return f"{text} {unit}" if unit else text
 
 
-def point_of(result: Result) -> str:
-    """Where only bounds are known, the stored point is the upper one, and must not pass for a value."""
-    if bounds.is_bounded(result):
-        return " to ".join(bounds.outwards(result["point_bounds"]))
-    return number(result["point"])
+def is_bounded(result: Value | RoundedResult) -> bool:
+    """Tell whether a result was too large to solve exactly, so that only its bounds are known."""
+    return "point_bounds" in result
 
 
-def fuzzy_value_of(result: Result) -> str:
-    if not charts.is_fuzzy(result):
-        return NOTHING
-    return ("≤\u00a0" if bounds.is_bounded(result) else "") + number(result["fuzzy"]["value"])
+def outwards(ends: list[float]) -> list[str]:
+    """Write bounds to three figures each, rounded so that they still enclose what they did.
+
+    >>> [end.replace("\\xa0", " ") for end in outwards([1.2399e-5, 0.04001]) + outwards([0.1, 0.3])]
+    ['1.23 × 10⁻⁵', '0.0401', '0.100', '0.300']
+    """
+    return [number(end) for end in rounded_outwards(ends)]
 
 
-def range_of(result: Result) -> str:
-    if not charts.is_fuzzy(result):
-        return NOTHING
+def point_of(result: Value) -> str:
+    """Write a result's point, or else its bounds: the stored point is then the upper one, and no value."""
+    return " to ".join(outwards(result["point_bounds"])) if is_bounded(result) else number(result["point"])
+
+
+def fuzzy_value_of(result: Value) -> str:
+    return "≤\u00a0" * is_bounded(result) + number(result["fuzzy"]["value"]) if is_fuzzy(result) else NOTHING
+
+
+def support_of(result: Value) -> str:
+    """Write the ends of a result's fuzzy range."""
     support = result["fuzzy"]["support"]
-    text = " to ".join(bounds.outwards(support) if bounds.is_bounded(result) else map(number, support))
-    return text if result["fuzzy"]["exact"] else f"{text} (outer bounds)"
+    return " to ".join(outwards(support) if is_bounded(result) else map(number, support))
 
 
-def value_columns(results: Sequence[Result]) -> list[Column]:
-    """Without the fuzzy columns where they would all be empty."""
-    if any(map(charts.is_fuzzy, results)):
-        return [numbers("Point"), numbers("Fuzzy value"), numbers("Fuzzy range", 2.7)]
-    return [numbers("Value", 2.7 if any(map(bounds.is_bounded, results)) else 1.3)]
+def range_of(result: Value) -> str:
+    """Write a result's fuzzy range, if it has one, and say where it is only an outer bound."""
+    if not is_fuzzy(result):
+        return NOTHING
+    return support_of(result) + ("" if result["fuzzy"]["exact"] else " (outer bounds)")
 
 
-def value_cells(result: Result, columns: Sequence[Column]) -> list[str]:
-    return [point_of(result), fuzzy_value_of(result), range_of(result)][: len(columns)]
+def in_export(hidden: int, where: str = "Export") -> str:
+    """Say on the page that a list was cut."""
+    return f"{counted(hidden, 'more is', 'more are')} in {where}." if hidden > 0 else ""
 
 
 def left_out(hidden: int, noun: str, where: str = "the workbook") -> str:
-    """What a note says of a list that was cut."""
+    """Say in a report that a list was cut."""
     if hidden <= 0:
         return ""
-    return f"{counted(hidden, f'more {noun}')} {'is' if hidden == 1 else 'are'} left out here; {where} has all."
+    return f"{counted(hidden, f'more {noun}')} {plural(hidden, 'is', 'are')} left out here; {where} has all."
 
 
 def sentences(*parts: object) -> str:
-    """Those that are there: a part may be `condition and "Sentence."`."""
+    """Join the sentences that are there: a part may be `condition and "Sentence."`."""
     return " ".join(part for part in parts if isinstance(part, str) and part)
 
 

@@ -1,5 +1,10 @@
-"""What `elicitree analyse` prints. `results` gives the order of the tables, and `tables` lays one out."""
+"""What `elicitree analyse` prints."""
 
-from elicitree.printing.results import results_as_text
+from engine.results import Results
+from engine.study.schema import Study
+from presentation.analysis import Analysis
+from presentation.renderers import terminal
 
-__all__ = ["results_as_text"]
+
+def results_as_text(study: Study, results: Results, path: str) -> str:
+    return terminal.results_as_text(Analysis(study, results), path)

@@ -3,20 +3,22 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from elicitation.models import Seat
 from engine.judgement.weights import CONSISTENT_UP_TO, consistency, expert_weights
+from engine.results import ExpertWeight, Weighting
 from engine.study.panel import comparison_matrix
 from engine.study.schema import Study as StudyFile
 from presentation.analysis import Analysis
+from presentation.blocks import Part
+from presentation.charts import strips
+from presentation.charts.chart import Strips
+from presentation.sections.panel import beside_equal_weights
 from studies.access import sees_experts
-from studies.dashboard.panel import beside_equal_weights
-from studies.dashboard.sections import Section
+from studies.editions import analysis_of
 from studies.models import Run, Study
 from studies.pages import seat_names
 from studies.panel.weight_forms import RATIOS, as_fraction
-from studies.results import analysis_of
 
 # The usual level for a test of significance. It only chooses the words.
 _POORLY_CALIBRATED_BELOW = 0.05
@@ -25,7 +27,7 @@ _POORLY_CALIBRATED_BELOW = 0.05
 @dataclass(frozen=True)
 class Weighed:
     name: str
-    result: dict[str, Any]
+    result: ExpertWeight
     remark: str
 
 
@@ -33,9 +35,9 @@ class Weighed:
 class Card:
     run: Run
     is_outdated: bool
-    weighting: dict[str, Any]
+    weighting: Weighting | None
     experts: list[Weighed]
-    beside: list[Section]
+    beside: list[Part]
     why_not_beside: str
 
 
@@ -45,18 +47,18 @@ def card_of(study: Study) -> Card | None:
         return None
     analysis = analysis_of(run)
     names = seat_names(study)
-    results = analysis.results.get("experts", {}) if sees_experts(study) else {}
+    results = analysis.results["experts"] if sees_experts(study) else {}
     cutoff = analysis.file.method.calibration.cutoff if analysis.file.method.calibration else 0
     return Card(
         run,
         not run.has_versions_of(study),
-        analysis.results.get("weighting", {}) if sees_experts(study) else {},
+        analysis.results["weighting"] if sees_experts(study) else None,
         [Weighed(names.get(code, code), result, _remark(result, cutoff)) for code, result in results.items()],
         *_beside_equal_weights(analysis),
     )
 
 
-def _remark(result: dict[str, Any], cutoff: float) -> str:
+def _remark(result: ExpertWeight, cutoff: float) -> str:
     if "calibration" not in result:
         return ""
     if not result["calibration"] and not result["information"]:
@@ -68,7 +70,7 @@ def _remark(result: dict[str, Any], cutoff: float) -> str:
     return "The true answers are in keeping with this expert's ranges"
 
 
-def _beside_equal_weights(analysis: Analysis) -> tuple[list[Section], str]:
+def _beside_equal_weights(analysis: Analysis) -> tuple[list[Part], str]:
     """Give each leading figure with both weightings, or why there is none."""
     if (robustness := analysis.results.get("robustness")) is None:
         is_rated = any(event.ratings for event in analysis.file.events)
@@ -92,7 +94,8 @@ class WorstPair:
 
 @dataclass(frozen=True)
 class Outcome:
-    weights: list[tuple[Seat, float, str]]  # each with the length of its bar
+    weights: list[tuple[Seat, float]]
+    bars: Strips
     left_out: list[Seat]
     missing: int
     ratio: float
@@ -118,7 +121,8 @@ def outcome_of(seats: Sequence[Seat], comparisons: Mapping[str, Mapping[str, flo
         first, second = (by_code[code] for code in pair["experts"])
         worst = WorstPair(first, second, as_fraction(pair["given"]), as_fraction(nearest), pair["ratio_without"])
     return Outcome(
-        [(by_code[code], weights[code], f"{100 * weights[code] / max(weights.values()):.1f}") for code in codes],
+        [(by_code[code], weights[code]) for code in codes],
+        strips.bars([weights[code] for code in codes]),
         [seat for seat in seats if seat.code not in codes],
         math.comb(len(seats), 2) - sum(map(len, comparisons.values())),
         ratio,

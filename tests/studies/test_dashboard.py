@@ -12,9 +12,9 @@ import elicitree
 from engine.study.validation import examine
 from presentation.renderers.tables import TABLES
 from studies import files, queueing, revisions
+from studies.editions import analysis_of
 from studies.examples import SUMMARIES, example
 from studies.models import Run
-from studies.results import analysis_of
 from studies.runs import attempts
 from tests.people import create, tank, url
 from tests.scenarios import wearing

@@ -10,11 +10,12 @@ import pytest
 from django.utils import timezone
 
 from elicitation.models import Panel
+from jobs.child import Limits
 from presentation.renderers.tables import TABLES
 from studies import queueing
 from studies.models import Run
 from studies.runs import attempts
-from studies.runs.limits import Limits, out_of_memory, out_of_time
+from studies.runs.limits import out_of_memory, out_of_time
 from tests.people import browser_of, create, release_as_pooled, replace, tank_rated, url
 from tests.scenarios import pumps, words_on
 from tests.studies.industrial import bounded, three_pumps

@@ -9,7 +9,7 @@ import pytest
 from django.template.loader import render_to_string
 
 from engine.study.validation import validate
-from studies.dashboard.clock import clock_of
+from presentation.clock import clock_of
 from studies.dashboard.lines import height_for
 from tests.people import url
 from tests.scenarios import analysed, figure_on, pumps, wearing, words_on

@@ -1,0 +1,91 @@
+"""The sections of results as aligned plain text, which `elicitree analyse` prints."""
+
+import re
+from collections.abc import Iterator
+
+from engine.notation import figure
+from engine.study.parts import Element
+from engine.study.problems import listed, shown
+from presentation.analysis import Analysis, NamedPart
+from presentation.blocks import (
+    Facts,
+    Field,
+    Items,
+    Listing,
+    Named,
+    Number,
+    Paragraph,
+    Part,
+    R,
+    Rank,
+    Special,
+    Subheading,
+    Text,
+    phrase,
+    unboxed,
+)
+from presentation.sections import View, sections_of
+
+# A terminal would obey these.
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f]")
+
+
+def results_as_text(analysis: Analysis, path: str) -> str:
+    """Write all the results, under the study's title or else its `path`."""
+    view = View(analysis, "terminal")
+    parts = (part for section in sections_of("terminal", Analysis) for part in unboxed(section.write(view)))
+    texts = ("\n".join(_lines(part)) for part in parts)
+    return "\n\n".join([shown(analysis.file.title or path, 200), *filter(None, texts)]) + "\n"
+
+
+def _lines(part: Part) -> Iterator[str]:
+    match part:
+        case Subheading() | Paragraph():
+            yield _text(part.text)
+        case Items():
+            yield from map(_text, part.items)
+        case Facts():
+            yield from (f"{_text(title)}: {_text(value)}" for title, value in part.pairs)
+        case Listing():
+            yield from _table(part)
+
+
+def _table(listing: Listing[R]) -> Iterator[str]:
+    """A column is set to the right if its first cell is a figure."""
+    (rows, hidden), fields = listing.cut(), [field for field in listing.shown_fields if not isinstance(field, Rank)]
+    if not rows:
+        return
+    header = [title for field in fields for title in (("Id", "Label") if isinstance(field, Named) else (field.title,))]
+    cells = [[cell for field in fields for cell in _cells(field, row)] for row in rows]
+    lines = [header, *([cell if isinstance(cell, str) else figure(cell, plain=True) for cell in row] for row in cells)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    layouts = [f"{'<' if isinstance(cell, str) else '>'}{width}" for cell, width in zip(cells[0], widths, strict=True)]
+    yield _text(listing.caption) + (f": the first {len(rows)} of {len(rows) + hidden}" if hidden else "")
+    yield from (f"  {'  '.join(map(format, line, layouts))}".rstrip() for line in lines)
+    if listing.note:
+        yield _text(listing.note)
+
+
+def _cells(field: Field[R], row: R) -> tuple[str | float | None, ...]:
+    if isinstance(field, Named):
+        element = field.value(row)
+        return element.id, shown(_label(element), 50)
+    cell = field.value(row)
+    if cell is None or isinstance(cell, Special):
+        return (None if isinstance(field, Number) else "",)
+    if isinstance(cell, (int, float)):
+        return (cell if isinstance(field, Number) else f"{cell:.12g}",)
+    return (_text(cell),)
+
+
+def _label(element: Element) -> str:
+    if not isinstance(element, NamedPart):
+        return element.label or " "
+    members = element.part.members
+    return f"{members[0]} alone" if len(members) == 1 else f"Common cause of {listed(members, most=3)}"
+
+
+def _text(text: Text) -> str:
+    if not isinstance(text, str):
+        text = "".join(" " * (span.style == "under") + span.text for span in phrase(text) if span.style != "unseen")
+    return _CONTROLS.sub(lambda control: ascii(control[0])[1:-1], text)

@@ -1,0 +1,168 @@
+"""The risk matrix, with the outcomes in its cells."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import Literal, NamedTuple
+
+from engine.notation import counted, plural
+from engine.results import Cell, Result
+from engine.results.verdicts import gravity, leading_cell
+from engine.study.criteria import Likelihood, RiskMatrix, Severity
+from engine.study.schema import Outcome
+from presentation.analysis import AnalysedFile, Analysis
+from presentation.blocks import Box, Facts, Field, Listing, Named, Paragraph, Part, Piece, Rank, Special, Subheading
+from presentation.charts.chart import Chart
+from presentation.charts.matrix import Matrix
+from presentation.sections import AnyEdition, View, section, table
+from presentation.values import BOUND_KEYS, drivers_link, element_cells
+from presentation.words import LONGEST_CELL, NOT_EXACT, clipped, is_bounded, joined, sentences, under, verdict
+
+_MOST_ROWS, _MOST_IN_A_CELL = 100, 6
+_Judged = Literal["point", "fuzzy", "worst"]
+_JUDGED: dict[_Judged, str] = {"point": "Point", "fuzzy": "Fuzzy", "worst": "Greatest"}
+
+
+class Placed(NamedTuple):
+    outcome: Outcome
+    result: Result
+    severity: Severity
+    band: Likelihood
+    verdict: str
+    number: int = 0
+
+    def cell(self, figure: _Judged) -> Cell:
+        return self.result["risk"][figure]
+
+
+def _placed(analysis: Analysis) -> list[Placed]:
+    """Place each outcome by the figure that leads for it, in the order of the file."""
+    grid, placed = analysis.file.matrix, []
+    severities, bands = {one.id: one for one in grid.severities}, {one.id: one for one in grid.likelihoods}
+    for outcome in analysis.file.outcomes:
+        if risk := (result := analysis.by_id[outcome.id]).get("risk"):
+            cell = risk[leading_cell(result)]
+            placed.append(
+                Placed(outcome, result, severities[risk["severity"]], bands[cell["likelihood"]], cell["verdict"])
+            )
+    return placed
+
+
+@section("Risk matrix", question="How bad?")
+def matrix(view: View) -> Iterator[Part]:
+    file = view.file
+    classed = [outcome for outcome in file.outcomes if outcome.severity]
+    if not classed:
+        return
+    grid, placed, is_default = file.matrix, _placed(view.analysis), file.risk_matrix is None
+    if view.is_terminal:
+        fields: list[Field[Placed]] = [
+            Named("", "", lambda row: row.outcome),
+            Field("", "Severity", lambda row: row.severity.id),
+            *(Field("", title, partial(_cell_in_ids, figure)) for figure, title in _JUDGED.items()),
+        ]
+        yield Listing(f"On the {'default ' * is_default}risk matrix", fields, placed)
+        return
+    placed.sort(key=lambda one: (-gravity(one.verdict), -grid.severities.index(one.severity), -one.band.from_))
+    placed = [one._replace(number=number) for number, one in enumerate(placed, 1)]
+    elsewhere = [outcome.name for outcome in classed if "risk" not in view.analysis.by_id[outcome.id]]
+    unclassed = len(view.results["outcomes"]) - len(classed)
+    if view.is_page:
+        other_unit = f"Not placed, since their unit is not the matrix's: {'; '.join(elsewhere)}."
+        no_class = f"{counted(unclassed, 'outcome has', 'outcomes have')} no severity class"
+        parts: list[Part] = [
+            Special(
+                "studies/results/matrix.html", {"grid": grid, "is_default": is_default, "bands": _bands(grid, placed)}
+            ),
+            _outcomes(view, placed),
+            Paragraph(other_unit if elsewhere else "", "warning"),
+            Paragraph(f"{no_class}, and {plural(unclassed, 'is', 'are')} not placed." if unclassed else "", "note"),
+        ]
+        yield Box("card", "", parts, "matrix")
+    elif placed:
+        yield Paragraph(
+            sentences(
+                "Each outcome is placed by its severity and by how likely it is.",
+                "The matrix is Elicitree's default, which follows no standard; the study has set none of its own."
+                if is_default
+                else "The matrix is the study's own.",
+                unclassed and f"Not placed, for lack of a severity: {counted(unclassed, 'outcome')}.",
+                elsewhere
+                and f"Not placed, for being in another unit: {joined(clipped(one, 100) for one in elsewhere)}.",
+            )
+        )
+        caption = "The risk matrix. An outcome stands where its point or its fuzzy value falls, whichever is worse."
+        drawing = Matrix(grid, [(one.outcome.name, one.band.id, one.severity.id) for one in placed])
+        yield from (Chart("risk-matrix", caption, drawing), _outcomes(view, placed))
+        if described := [(one.name, one.description) for one in grid.severities if one.description]:
+            yield Subheading("What the severities mean")
+            yield Facts([(clipped(name, 60), clipped(meaning, LONGEST_CELL)) for name, meaning in described])
+
+
+def _cell_in_ids(figure: _Judged, row: Placed) -> str:
+    return "{likelihood}: {verdict}".format(**row.cell(figure))
+
+
+def _bands(grid: RiskMatrix, placed: list[Placed]) -> list[tuple[Likelihood, list[tuple[str, list[Placed], int]]]]:
+    """Give the rows of the page's matrix. A cell has its verdict, its first outcomes, and how many more it holds."""
+    held = defaultdict[tuple[str, str], list[Placed]](list)
+    for one in placed:
+        held[one.band.id, one.severity.id].append(one)
+    bands = []
+    for band in reversed(grid.likelihoods):
+        cells = zip(grid.verdicts[band.id], (held[band.id, one.id] for one in grid.severities), strict=True)
+        bands.append((band, [(word, own[:_MOST_IN_A_CELL], len(own[_MOST_IN_A_CELL:])) for word, own in cells]))
+    return bands
+
+
+def _outcomes(view: View, placed: list[Placed]) -> Listing[Placed]:
+    bands, is_page = {band.id: band.name for band in view.file.matrix.likelihoods}, view.is_page
+
+    def beside(row: Placed) -> list[Piece]:
+        return [is_page and NOT_EXACT, under("Placed by its upper bound")] if is_bounded(row.result) else []
+
+    def band(figure: _Judged, row: Placed) -> str:
+        return bands[row.cell(figure)["likelihood"]]
+
+    def at_worst(row: Placed) -> str:
+        worst = row.cell("worst")["verdict"]
+        return band("worst", row) + (f", which is {worst}" if worst != row.verdict else "")
+
+    by_page: dict[str, Callable[[Placed], str]] = {
+        "By its point": partial(band, "point"),
+        "By its fuzzy value": partial(band, "fuzzy"),
+        "At worst": at_worst,
+    }
+    fields: list[Field[Placed]] = [
+        Rank("", "No.", lambda row: row.number, share=0.6, look="marker"),
+        Named("", "Outcome", lambda row: row.outcome, beside, share=3.2, link=lambda row: drivers_link(row.outcome.id)),
+        Field(
+            "",
+            "Severity",
+            lambda row: view.pick(clipped(row.severity.name, 100), page=row.severity.name),
+            share=1.5,
+            label="Severity",
+        ),
+        *(Field("", title, value, shown=is_page, label=title) for title, value in by_page.items()),
+        Field("", "Likelihood", lambda row: clipped(row.band.name, 100), shown=not is_page, share=1.5),
+        Field("", "Verdict", lambda row: verdict(row.verdict), share=1.5),
+        Field("", "At worst", lambda row: verdict(row.cell("worst")["verdict"]), shown=not is_page, share=1.5),
+    ]
+    caption = view.say(report="The outcomes on the risk matrix")
+    note = view.say(report="“At worst” is the verdict at the top of the fuzzy range.")
+    return Listing(caption, fields, placed, note, most=_MOST_ROWS, noun="outcome")
+
+
+@table(
+    "risk",
+    f"id label severity {' '.join(f'likelihood_{figure} verdict_{figure}' for figure in _JUDGED)} {BOUND_KEYS}",
+    takes=AnalysedFile,
+)
+def risk_rows(analysis: AnyEdition) -> Iterator[Mapping[str, object]]:
+    for outcome in analysis.file.outcomes:
+        if outcome.severity:
+            cells, risk = element_cells(analysis, outcome), analysis.by_id[outcome.id].get("risk")
+            for figure in _JUDGED:
+                cells[f"likelihood_{figure}"] = risk and risk[figure]["likelihood"]
+                cells[f"verdict_{figure}"] = risk and risk[figure]["verdict"]
+            yield cells | {"severity": outcome.severity}

@@ -1,0 +1,216 @@
+"""The sections of the rounded edition. Each has the name, and so the place, of the one that it stands for."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from engine.analysis.rounding import main_results
+from engine.notation import counted, power_of_ten, unbroken_figure
+from engine.results import FIGURES
+from engine.results.rounded import RoundedResult
+from engine.results.verdicts import (
+    gravity,
+    headline,
+    limit_verdict,
+    limits_of,
+    result_verdict,
+    verdict_at_worst,
+    worse_over_time,
+    worst,
+)
+from engine.study.parts import Element
+from engine.study.problems import listed
+from engine.study.sources import value_in_words
+from presentation.analysis import RoundedAnalysis
+from presentation.blocks import Field, Items, Listing, Named, Number, Paragraph, Part, Special, Subheading
+from presentation.clock import clock_of
+from presentation.sections import View, section
+from presentation.sections.scenarios import premises
+from presentation.words import badge, clipped, is_bounded, lead_in, limit_in_words, under
+
+WITHHELD = "Withheld"
+WHAT_IT_IS = (
+    "The verdicts are those of the full results. Figures have two significant digits. Where those could be solved "
+    "for one expert's answer, a figure is withheld, or given between two powers of ten."
+)
+_MOST_ROWS, _MOST_FRAGILE, _LONGEST_NAME = 100, 4, 56
+_rounded_section = partial(section, takes=RoundedAnalysis)
+
+
+class Row(NamedTuple):
+    element: Element
+    cells: Sequence[str]
+    notes: Sequence[str] = ()
+    verdict: str | None = None
+
+
+class Fragile(NamedTuple):
+    element: Element
+    sentence: str
+
+
+def main_ids(analysis: RoundedAnalysis) -> list[str]:
+    """List the results that the edition shows: the worst verdicts first, and among equals the study's focus."""
+    ids = [id for id in main_results(analysis.file) if id in analysis.by_id]
+    return sorted(ids, key=lambda id: -gravity(result_verdict(analysis.by_id[id])))
+
+
+def main_rows(analysis: RoundedAnalysis) -> list[Row]:
+    results = {id: analysis.by_id[id] for id in main_ids(analysis)}
+    return [
+        Row(analysis.element(id), _figures(one), list(_standing(analysis, id)), result_verdict(one))
+        for id, one in results.items()
+    ]
+
+
+def fragile(analysis: RoundedAnalysis) -> list[Fragile]:
+    """Find the verdicts that change in some variation."""
+    found = []
+    for id in main_ids(analysis):
+        own = limit_verdict(result := analysis.by_id[id])
+        if own and (others := [verdict for verdict in result.get("varied_verdicts", ()) if verdict != own]):
+            but = f"but {listed(others, 'or')} under another method or without one expert"
+            found.append(Fragile(analysis.element(id), f"{own.capitalize()} as analysed, {but}."))
+    return found
+
+
+def bounded_count(analysis: RoundedAnalysis) -> int:
+    return sum(is_bounded(analysis.by_id[id]) for id in main_ids(analysis))
+
+
+@_rounded_section(question="", only=("page",))
+def cautions(view: View[RoundedAnalysis]) -> Iterator[Part]:
+    if bounded := bounded_count(view.analysis):
+        rest = "The logic is too large to solve, so only bounds are given. Verdicts go by the upper one."
+        yield Paragraph(
+            lead_in(f"{counted(bounded, 'result is', 'results are')} not exact.", rest), "warning", "bounded"
+        )
+
+
+@_rounded_section(question="Is the risk tolerable?", only=("page",))
+def verdicts(view: View[RoundedAnalysis]) -> Iterator[Part]:
+    if judged := headline(view.analysis.results):
+        is_default = bool(judged.by_matrix) and view.file.risk_matrix is None
+        context = {"headline": judged, "is_default_matrix": is_default, "fragile": fragile(view.analysis)}
+        yield Special("studies/results/verdicts.html", context)
+
+
+@_rounded_section("Results", question="How likely?")
+def outcomes(view: View[RoundedAnalysis]) -> Iterator[Part]:
+    analysis = view.analysis
+    note = (
+        "The point takes one number for each event, and the fuzzy value allows for each event's range. "
+        "A verdict goes by the worse of the two. A value without a unit is a probability."
+    )
+    yield _listing(view, "Results", ["Result", "Point", "Fuzzy value"], main_rows(analysis), note)
+    totals = [
+        Row(Element.model_construct(id=f"The sum of {counted(len(total['outcomes']), 'outcome')}"), _figures(total))
+        for total in analysis.results["expected_loss"]
+    ]
+    yield _listing(view, "Expected loss", ["Loss", "Point", "Fuzzy value"], totals)
+    if view.is_report and (found := fragile(analysis)[:_MOST_FRAGILE]):
+        yield Subheading("Verdicts that do not survive a variation")
+        yield Items([lead_in(f"{clipped(one.element.name, _LONGEST_NAME)}:", one.sentence) for one in found])
+
+
+@_rounded_section("What drives the risk", question="What drives it?")
+def drivers(view: View[RoundedAnalysis]) -> Iterator[Part]:
+    analysis = view.analysis
+    rows = [
+        Row(analysis.element(id), [], [listed(f"“{analysis.name_of(event)}”" for event in leaders)])
+        for id in main_ids(analysis)
+        if (leaders := analysis.by_id[id].get("leaders"))
+    ]
+    yield _listing(
+        view, "Main contributors", ["Result"], rows, "The three events that contribute most, in no order of size."
+    )
+
+
+@_rounded_section("Scenarios", question="What if?", anchor="scenarios")
+def scenarios(view: View[RoundedAnalysis]) -> Iterator[Part]:
+    rows = []
+    for scenario in view.file.scenarios:
+        judged = view.analysis.results["scenarios"].get(scenario.id, {}).get("verdicts", {})
+        supposed = "; ".join(f"{one.name}: {one.state}" for one in premises(view.file, scenario))
+        rows.append(Row(scenario, [], [supposed], worst(judged.values())))
+    note = "A scenario's figures are withheld. Its verdict is the worst of its points against their limits."
+    yield _listing(view, "Scenarios", ["Scenario"], rows, note)
+
+
+@_rounded_section("Inputs", question="Can I trust it?")
+def events(view: View[RoundedAnalysis]) -> Iterator[Part]:
+    file, by_id = view.file, view.analysis.by_id
+    rows = [Row(one, [_point(by_id[one.id])], [value_in_words(one, file.time_unit)]) for one in file.events]
+    note = (
+        "A point is withheld where fewer than four experts judged the event, or where it could be solved for one "
+        "expert's answer: alone, with the results, or beside an earlier release."
+    )
+    yield _listing(view, "Events", ["Event", "Point"], rows, note * any(WITHHELD in row.cells for row in rows))
+
+
+def _listing(
+    view: View[RoundedAnalysis], title: str, heads: list[str], rows: list[Row], note: str = ""
+) -> Listing[Row]:
+    def cell(place: int, row: Row) -> str:
+        return row.cells[place]
+
+    def look(place: int, row: Row) -> str:
+        return "quiet" * (row.cells[place] == WITHHELD)
+
+    fields: list[Field[Row]] = [
+        Named(
+            "",
+            heads[0],
+            lambda row: row.element,
+            lambda row: map(under, [" ".join(row.notes)] if view.is_page else row.notes),
+            share=4,
+        ),
+        *(
+            Number("", head, partial(cell, place), share=1.7, look=partial(look, place))
+            for place, head in enumerate(heads[1:])
+        ),
+        Field("", "Verdict", lambda row: badge(row.verdict), shown=any(row.verdict for row in rows), share=1.4),
+    ]
+    return Listing(title, fields, rows, note, most=_MOST_ROWS)
+
+
+def _figure(value: float | None, within: list[float] | None = None) -> str:
+    if within:
+        return " to ".join(dict.fromkeys(power_of_ten(round(math.log10(end))) if end else "0" for end in within))
+    return WITHHELD if value is None else unbroken_figure(value, digits=2)
+
+
+def _with_unit(figure: str, result: RoundedResult) -> str:
+    return figure if figure == WITHHELD else f"{figure} {result.get('unit') or ''}".strip()
+
+
+def _point(result: RoundedResult) -> str:
+    low = f"{_figure(result['point_bounds'][0])} to " if is_bounded(result) else ""
+    return _with_unit(low + _figure(result.get("point"), result.get("point_within")), result)
+
+
+def _figures(result: RoundedResult) -> list[str]:
+    """Write the point and the fuzzy value. The first that is shown has the unit."""
+    point, fuzzy = _point(result), result.get("fuzzy", {})
+    value = "≤\u00a0" * (is_bounded(result) and "value" in fuzzy) + _figure(fuzzy.get("value"), fuzzy.get("within"))
+    return [point, _with_unit(value, result) if point == WITHHELD else value]
+
+
+def _standing(analysis: RoundedAnalysis, id: str) -> Iterator[str]:
+    """Say what a result is judged against, and where its verdict would be another."""
+    result, matrix = analysis.by_id[id], analysis.file.matrix
+    if limits := limits_of(analysis.element(id)):
+        yield f"Judged against {listed(limit_in_words(*limit) for limit in limits.items())}."
+    if risk := result.get("risk"):
+        severity = next(one.name for one in matrix.severities if one.id == risk["severity"])
+        bands = [band.name for band in matrix.likelihoods if band.id in (risk[key]["likelihood"] for key in FIGURES)]
+        yield f"On the risk matrix it is “{severity}” and “{' to '.join(bands)}”."
+    if (by_point := result_verdict(result, ["point"])) != result_verdict(result):
+        yield f"The verdict goes by its fuzzy value: its point would be {by_point}."
+    if (at_worst := verdict_at_worst(result)) != result_verdict(result):
+        yield f"At the top of its range it is {at_worst}."
+    if later := worse_over_time(analysis.results, id):
+        times, clock = analysis.results["timeline"]["crossings"][id].values(), clock_of(analysis.file)
+        when = f", after about {clock.said(max(filter(None, times), default=0))}" if clock else ""
+        yield f"It becomes {later} over time{when}."

@@ -1,0 +1,421 @@
+"""The risk over time: ahead along the timeline, and back over the dated records."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import NamedTuple
+
+from engine.notation import counted
+from engine.results import RecordHistory, TimelineResults
+from engine.results.verdicts import limits_of
+from engine.study.events import Event, moment_of
+from engine.study.parts import Element
+from engine.study.problems import shown
+from engine.study.schema import Scenario
+from presentation.analysis import Analysis
+from presentation.blocks import (
+    Box,
+    Field,
+    Listing,
+    Named,
+    Number,
+    Paragraph,
+    Part,
+    Select,
+    Span,
+    Special,
+    options,
+    phrase,
+    picker,
+)
+from presentation.charts import plots
+from presentation.charts.chart import Chart, Plot
+from presentation.clock import Clock, clock_of
+from presentation.sections import View, section, table
+from presentation.values import leading_ids, unit_of
+from presentation.words import badge, capitalised, in_export, left_out, limit_in_words, number, sentences, under
+
+MOST_PROFILES, _MOST_OFFERED = 12, 300
+_MOST_MOVED_RESULTS, _MOST_MOVED_EVENTS = 8, 6
+# The other charts are in their own download.
+_MOST_PROFILES_IN_REPORT, _MOST_HISTORIES_IN_REPORT = 3, 1
+_MOST_TABLE_ROWS, _MOST_COLUMNS = 25, 6
+
+
+def _crossings(timeline: TimelineResults, id: str) -> dict[str, float]:
+    return {limit: time for limit, time in timeline.get("crossings", {}).get(id, {}).items() if time is not None}
+
+
+def _when(clock: Clock, time: float) -> str:
+    return f"after {clock.said(time)}" if time else "from the start"
+
+
+def first_crossings(analysis: Analysis) -> list[str]:
+    """Say when each result crosses its highest limit, the gravest and earliest first."""
+    timeline, clock = analysis.results.get("timeline"), clock_of(analysis.file)
+    if not timeline or not clock:
+        return []
+    crossed = {id: times for id in timeline.get("crossings", ()) if (times := _crossings(timeline, id))}
+    highest = {id: "tolerable" if "tolerable" in times else "acceptable" for id, times in crossed.items()}
+    order = sorted(crossed, key=lambda id: (highest[id] != "tolerable", crossed[id][highest[id]]))
+    return [
+        f"{analysis.name_of(id)} is above its {highest[id]} limit {_when(clock, crossed[id][highest[id]])}"
+        for id in order
+    ]
+
+
+class LimitNews(NamedTuple):
+    limit: str
+    is_crossed: bool
+    sentence: str
+
+
+@dataclass(frozen=True)
+class Profile:
+    """One result over time. A scenario's is set against the study's own."""
+
+    element: Element
+    unit: str | None
+    clock: Clock
+    timeline: TimelineResults
+    without: TimelineResults | None
+    observed: Sequence[int]  # the steps at which the scenario has evidence
+
+    @property
+    def values(self) -> list[float]:
+        return self.timeline["values"][self.element.id]
+
+    @property
+    def before(self) -> list[float]:
+        return self.without["values"][self.element.id] if self.without else []
+
+    @property
+    def end(self) -> str:
+        return self.clock.said(self.clock.end)
+
+    @cached_property
+    def highest_step(self) -> int:
+        return self.values.index(max(self.values))
+
+    @property
+    def peak(self) -> float | None:
+        """The greatest value, where it stands out from the last."""
+        return self.values[self.highest_step] if self.values[self.highest_step] > self.values[-1] * 1.005 else None
+
+    @property
+    def peak_time(self) -> str:
+        return self.clock.said(self.highest_step * self.clock.step)
+
+    @cached_property
+    def crossed(self) -> dict[str, int]:
+        """The step at which it is first above each limit."""
+        return {
+            limit: self.clock.slice_at(time) or 0 for limit, time in _crossings(self.timeline, self.element.id).items()
+        }
+
+    @property
+    def limit_news(self) -> list[LimitNews]:
+        news, id = [], self.element.id
+        for limit, value in limits_of(self.element).items():
+            time, words = _crossings(self.timeline, id).get(limit), limit_in_words(limit, value)
+            if time is None:
+                sentence = f"Stays within {words}"
+            else:
+                sentence = f"{'First crosses' if time else 'Is above'} {words} {_when(self.clock, time)}"
+            if self.without and (own_time := _crossings(self.without, id).get(limit)) != time:
+                otherwise = "within it" if own_time is None else f"above it {_when(self.clock, own_time)}"
+                sentence += f" (without the scenario: {otherwise})"
+            news.append(LimitNews(limit, time is not None, f"{sentence}."))
+        return news
+
+    @property
+    def drawing(self) -> Plot:
+        return plots.over_time(
+            self.element.name,
+            self.values,
+            self.unit,
+            limits_of(self.element),
+            end=self.clock.end / self.clock.size,
+            units=self.clock.units,
+            before=self.before,
+            crossings=list(self.crossed.values()),
+            observed=self.observed,
+        )
+
+    @property
+    def table(self) -> list[Part]:
+        """Some of its steps, folded away under the chart."""
+        steps = _tabled(len(self.values), [*self.crossed.values(), *self.observed, self.highest_step])
+
+        def time(step: int) -> list[Span]:
+            limits = (under(f"First above the {limit} limit") for limit, at in self.crossed.items() if at == step)
+            return phrase(self.clock.said(step * self.clock.step), step in self.observed and under("Observed"), *limits)
+
+        fields: list[Field[int]] = [
+            Field("", "Time", time),
+            Number("", "Without it", self.before.__getitem__, shown=bool(self.without)),
+            Number(
+                "", "Scenario" if self.without else capitalised(self.unit or "probability"), self.values.__getitem__
+            ),
+        ]
+        return [Listing("", fields, steps, "Export has every step." * (len(steps) < len(self.values)), look="")]
+
+
+def profiles(analysis: Analysis, scenario: Scenario | None = None) -> dict[str, Profile]:
+    """Follow every value over time, by the study's timeline or a scenario's."""
+    own, clock = analysis.results.get("timeline"), clock_of(analysis.file)
+    if not own or not clock:
+        return {}
+    timeline = analysis.results["scenarios"][scenario.id]["timeline"] if scenario else own
+    observed = [clock.slice_at(one.at) or 0 for one in scenario.observed_at] if scenario else []
+    without = own if scenario else None
+    return {
+        id: Profile(analysis.element(id), unit_of(analysis, id), clock, timeline, without, observed)
+        for id in timeline["values"]
+    }
+
+
+def leading_profiles(analysis: Analysis, every: Mapping[str, Profile]) -> list[Profile]:
+    """Choose the profiles that a reader looks for, those that cross most limits first."""
+    leading = [every[id] for id in leading_ids(analysis) if id in every] or every.values()
+    return sorted(leading, key=lambda one: -len(one.crossed))
+
+
+@section("Risk over time", question="How does it change over time?", anchor="profile")
+def timeline(view: View) -> Iterator[Part]:
+    if view.is_terminal:
+        yield from plain_timeline(view, "Over time", view.results["timeline"]) if "timeline" in view.results else ()
+    elif view.is_page:
+        yield from profile_cards(view)
+    elif leading := leading_profiles(view.analysis, profiles(view.analysis)):
+        yield Paragraph(
+            f"The study is followed for {leading[0].clock.span}. Each figure is the result's point at that time, which "
+            "can differ from its value elsewhere in this report, since changing events start from a sound state."
+        )
+        yield profile_listing("The risk profile", leading)
+        for one in leading[: view.pick(MOST_PROFILES, report=_MOST_PROFILES_IN_REPORT)]:
+            yield Chart(f"profile-{one.element.id}", f"{one.element.name}: its point over time.", one.drawing)
+
+
+def profile_cards(view: View, scenario: Scenario | None = None) -> Iterator[Part]:
+    """Give a card to each leading result, or to the one that is picked."""
+    if not (every := profiles(view.analysis, scenario)):
+        return
+    leading, chosen = leading_profiles(view.analysis, every), view.picked.get("profile", "")
+    drawn, hidden = ([every[chosen]], []) if chosen in every else (leading[:MOST_PROFILES], leading[MOST_PROFILES:])
+    start = "Events that change with time have not occurred at the start."
+    given = "Each is given all of the evidence, earlier and later." if scenario else start
+    yield Paragraph(f"Point values at each time over {drawn[0].clock.span}. {given}", "lede")
+    offered = list(dict.fromkeys([*(one.element.id for one in leading), *every]))[: max(len(leading), _MOST_OFFERED)]
+    choices = [("", "Top events and outcomes"), *options(every[id].element for id in offered)]
+    yield picker(
+        "profile",
+        Select("profile", "Show the profile of", choices, chosen),
+        **({"id": scenario.id} if scenario else {}),
+    )
+    cards = [Special("studies/results/profile.html", {"profile": one, "place": n}) for n, one in enumerate(drawn, 1)]
+    yield Box("small-multiples", "", cards)
+    crossing = sum(bool(one.crossed) for one in hidden)
+    crossers = f"; {counted(crossing, 'of them crosses', 'of them cross')} a limit" if crossing else ""
+    yield Paragraph(in_export(len(hidden), f"the list above and in Export{crossers}"), "note")
+
+
+def profile_listing(caption: str, leading: list[Profile]) -> Listing[Profile]:
+    def on_the_way(one: Profile) -> str | None:
+        peak = one.peak and f"Peaks at {number(one.peak)} after {one.peak_time}."
+        return sentences(peak, *(news.sentence for news in one.limit_news)) or None
+
+    fields: list[Field[Profile]] = [
+        Named("", "Result", lambda one: one.element, lambda one: [under(one.unit)], share=2.6),
+        Number("", f"After {leading[0].end}", lambda one: one.values[-1], share=1.5),
+        Field("", "On the way", on_the_way, share=5),
+    ]
+    return Listing(caption, fields, leading, most=MOST_PROFILES, noun="result")
+
+
+def plain_timeline(view: View, title: str, timeline: TimelineResults) -> Iterator[Part]:
+    """List a timeline and its crossings, for the terminal."""
+    values = {id: timeline["values"][id] for id in view.file.reported_ids or timeline["values"]}
+    unit = f"time unit: {shown(view.file.time_unit)}"
+    yield _plain_series(view, f"{title} ({unit})", [shown(time) for time in timeline["times"]], values)
+
+    def crossing(limit: str, id: str) -> str:
+        time = _crossings(timeline, id).get(limit)
+        return "-" if time is None else shown(time)
+
+    fields: list[Field[str]] = [Named("", "", view.analysis.element)]
+    fields += [Field("", limit.capitalize(), partial(crossing, limit)) for limit in ("acceptable", "tolerable")]
+    yield Listing(f"First above the limits ({unit})", fields, timeline["crossings"])
+
+
+def _plain_series(view: View, title: str, heads: Sequence[str], values: Mapping[str, list[float]]) -> Listing[str]:
+    """List the first and the last of each series, and a few evenly between them."""
+
+    def value(column: int, id: str) -> float:
+        return values[id][column]
+
+    columns = sorted({step * (len(heads) - 1) // (_MOST_COLUMNS - 1) for step in range(_MOST_COLUMNS)})
+    fields: list[Field[str]] = [Named("", "", view.analysis.element)]
+    return Listing(title, fields + [Number("", heads[column], partial(value, column)) for column in columns], values)
+
+
+def _followed_ids(analysis: Analysis) -> list[str]:
+    return list(analysis.results["timeline"]["values"]) if "timeline" in analysis.results else []
+
+
+@table("timeline", "scenario time", more_columns=_followed_ids, is_offered=lambda results: results.get("timeline"))
+def timeline_rows(analysis: Analysis) -> Iterator[Mapping[str, object]]:
+    """Give each id a column, since a row for each value would soon be more than a spreadsheet holds."""
+    timed = ((id, result.get("timeline")) for id, result in analysis.results.get("scenarios", {}).items())
+    for scenario, own in [(None, analysis.results.get("timeline")), *timed]:
+        if own:
+            for time, *values in zip(
+                own["times"], *map(own["values"].__getitem__, _followed_ids(analysis)), strict=True
+            ):
+                yield {"scenario": scenario, "time": time, "more": values}
+
+
+@dataclass(frozen=True)
+class History:
+    """One result's point before any dated record, and after each date."""
+
+    element: Element
+    unit: str | None
+    dates: Sequence[str]
+    values: Sequence[float]
+    verdicts: Sequence[str]  # none, for a result without limits
+
+    @cached_property
+    def changes(self) -> list[int]:
+        return [step for step in range(1, len(self.verdicts)) if self.verdicts[step] != self.verdicts[step - 1]]
+
+    @property
+    def verdict(self) -> str:
+        return self.verdicts[-1] if self.verdicts else ""
+
+    @property
+    def changed_on(self) -> str:
+        return self._date(self.changes[-1]) if self.changes else ""
+
+    @property
+    def last_date(self) -> str:
+        return self._date(len(self.dates))
+
+    @property
+    def drawing(self) -> Plot:
+        moments = [moment_of(date) for date in self.dates]
+        return plots.stairs(self.element.name, self.values, moments, self.unit, limits_of(self.element))
+
+    @property
+    def table(self) -> list[Part]:
+        """Some of its dates, folded away under the chart."""
+        steps = _tabled(len(self.values), self.changes)
+        fields: list[Field[int]] = [
+            Field("", "After the records of", self._date),
+            Number("", capitalised(self.unit or "probability"), self.values.__getitem__),
+            Field("", "Verdict", lambda step: badge(self.verdicts[step]), shown=bool(self.verdicts)),
+        ]
+        note = "The dashboard's Export has more dates." * (len(steps) < len(self.values))
+        return [Listing("", fields, steps, note, look="")]
+
+    def _date(self, step: int) -> str:
+        if not step:
+            return "No date"
+        date = self.dates[step - 1]
+        moment = moment_of(date)
+        return f"{moment.day} {moment:%b %Y}" + (f", {moment:%H:%M}" if len(date) > len("2025-03-01") else "")
+
+
+@section("Risk over time", question="How has it moved as records came in?", anchor="record-history")
+def record_history(view: View) -> Iterator[Part]:
+    analysis, history = view.analysis, view.results.get("record_history")
+    if view.is_terminal:
+        yield _updated_events(view)
+        if history:
+            dates = [date or "Before" for date in history["dates"]]
+            yield _plain_series(view, "As the records came in", dates, history["values"])
+    elif history:
+        values, events = history["values"], view.results["events"]
+        moved = [id for id in dict.fromkeys([*leading_ids(analysis), *values]) if len(set(values.get(id, ()))) > 1]
+        ids = [id for id in moved if id not in events][:_MOST_MOVED_RESULTS]
+        ids += [id for id in moved if id in events][:_MOST_MOVED_EVENTS]
+        drawn, hidden = [_history(analysis, history, id) for id in ids], len(moved) - len(ids)
+        if view.is_page:
+            yield from _history_cards(drawn, hidden, unmoved=len(values) - len(moved))
+        elif drawn:
+            yield _history_listing(drawn, hidden)
+            for one in drawn[: view.pick(len(drawn), report=_MOST_HISTORIES_IN_REPORT)]:
+                yield Chart(
+                    f"records-{one.element.id}", f"{one.element.name}: its point as records came in.", one.drawing
+                )
+
+
+def _history(analysis: Analysis, history: RecordHistory, id: str) -> History:
+    dates, verdicts = list(filter(None, history["dates"])), history.get("verdicts", {}).get(id, ())
+    return History(analysis.element(id), unit_of(analysis, id), dates, history["values"][id], verdicts)
+
+
+def _history_cards(drawn: list[History], hidden: int, unmoved: int) -> Iterator[Part]:
+    opening = "The point after each date's records. Each line starts from the value without any dated record."
+    yield Paragraph(sentences(opening, not drawn and "The records have moved nothing."), "lede")
+    cards = [Special("studies/results/history.html", {"history": one, "place": n}) for n, one in enumerate(drawn, 1)]
+    yield Box("small-multiples", "", cards)
+    still = drawn and unmoved and f"{counted(unmoved, 'other')} did not move."
+    yield Paragraph(sentences(in_export(hidden, "the dashboard's Export"), still), "note")
+
+
+def _history_listing(drawn: list[History], hidden: int) -> Listing[History]:
+    def verdict(one: History) -> str | None:
+        since = f"since {one.changed_on}" if one.changed_on else "throughout"
+        return f"{one.verdict.capitalize()} {since}" if one.verdict else None
+
+    fields: list[Field[History]] = [
+        Named("", "Result or event", lambda one: one.element, lambda one: [under(one.unit)], share=3.5),
+        Number("", "Before", lambda one: one.values[0]),
+        Number("", "After", lambda one: one.values[-1]),
+        Field("", "Verdict by the point", verdict, share=3),
+    ]
+    note = sentences(f"The last record is of {drawn[0].last_date}.", left_out(hidden, "row"))
+    return Listing("How the dated records moved the points", fields, drawn, note)
+
+
+def _updated_events(view: View) -> Listing[Event]:
+    def records(event: Event) -> str:
+        return f"{sum(one.count for one in event.records):,.10g} in {sum(one.out_of for one in event.records):,.10g}"
+
+    fields: list[Field[Event]] = [
+        Named("", "", lambda event: event),
+        Field("", "Records", records),
+        Number("", "Before", lambda event: view.results["events"][event.id]["prior"]),
+        Number("", "After", lambda event: view.results["events"][event.id]["point"]),
+    ]
+    return Listing("Updated by records", fields, [event for event in view.file.events if event.records])
+
+
+@table("record-history", "date id label point unit verdict", is_offered=lambda results: results.get("record_history"))
+def history_rows(analysis: Analysis) -> Iterator[Mapping[str, object]]:
+    if history := analysis.results.get("record_history"):
+        named = {
+            id: {"id": id, "label": analysis.element(id).label, "unit": unit_of(analysis, id)}
+            for id in history["values"]
+        }
+        for step, date in enumerate(history["dates"]):
+            for id, points in history["values"].items():
+                verdicts = history["verdicts"].get(id)
+                yield {
+                    **named[id],
+                    "date": date,
+                    "point": points[step],
+                    "verdict": verdicts[step] if verdicts else None,
+                }
+
+
+def _tabled(count: int, wanted: Iterable[int]) -> list[int]:
+    """Pick the steps that a chart's table lists: evenly spaced ones, the last, and those that are `wanted`.
+
+    >>> _tabled(101, [42])[8:12]
+    [40, 42, 45, 50]
+    """
+    strides = (factor * 10**power for power in range(9) for factor in (1, 2, 5))
+    stride = next(stride for stride in strides if count <= stride * _MOST_TABLE_ROWS)
+    return sorted({*range(0, count, stride), count - 1, *wanted})

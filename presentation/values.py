@@ -1,0 +1,261 @@
+"""Which results lead, and how a list of values is shown: as a table, as a chart of ranges, and in a CSV file."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from engine.notation import figure, rounded_outwards
+from engine.results import Value
+from engine.results.rounded import RoundedResult
+from engine.results.verdicts import limit_verdict, limits_of
+from engine.study.parts import Element
+from presentation.analysis import Analysis
+from presentation.blocks import (
+    Box,
+    Cell,
+    Field,
+    Legend,
+    Link,
+    Listing,
+    Named,
+    Number,
+    Part,
+    Piece,
+    Rank,
+    Span,
+    phrase,
+    spaced,
+    trace,
+)
+from presentation.charts import strips
+from presentation.charts.chart import Chart, Row
+from presentation.charts.marks import is_fuzzy
+from presentation.sections import AnyEdition, View
+from presentation.words import (
+    NOT_EXACT,
+    SPLIT_PANEL,
+    badge,
+    fuzzy_value_of,
+    is_bounded,
+    outwards,
+    point_of,
+    range_of,
+    support_of,
+    under,
+)
+
+VALUE_KEYS = "point fuzzy support_low core_low core_high support_high exact unit"
+VERDICT_KEYS = "limit_acceptable limit_tolerable verdict_point verdict_fuzzy verdict_worst"
+BOUND_KEYS = "point_exact point_low point_high"
+_MOST_RANGES = 100
+
+
+def focus_ids(analysis: Analysis) -> list[str]:
+    """List the results in focus, without any inner gate that the analysis was told to skip."""
+    return [name for name in analysis.file.focus_ids if name in analysis.by_id]
+
+
+def leading_ids(analysis: Analysis) -> list[str]:
+    """List the results that a reader looks for: the focus, the top events and outcomes, and whatever has limits."""
+    limited = (name for name, _ in analysis.file.all_limits)
+    names = dict.fromkeys([*analysis.file.focus_ids, *analysis.headline_kinds, *limited])
+    return [name for name in names if name in analysis.by_id]
+
+
+def leads_with_fuzzy(analysis: Analysis, name: str) -> bool:
+    # An event goes into the trees with its point, whichever figure leads for their results.
+    return analysis.file.method.headline == "fuzzy" and name not in analysis.results["events"]
+
+
+def leading_figure(analysis: Analysis, name: str) -> float:
+    result = analysis.by_id[name]
+    return result["fuzzy"]["value"] if leads_with_fuzzy(analysis, name) else result["point"]
+
+
+def greatest_first(analysis: Analysis, members: Iterable[Element]) -> list[str]:
+    names = (member.id for member in members if member.id in analysis.by_id)
+    return sorted(names, key=partial(leading_figure, analysis), reverse=True)
+
+
+def unit_of(analysis: Analysis, name: str) -> str | None:
+    return analysis.by_id[name].get("unit") if name in analysis.by_id else None
+
+
+def is_split(analysis: Analysis, name: str) -> bool:
+    events = analysis.results["events"]
+    return name in events and events[name].get("split", False)
+
+
+def drivers_link(name: str) -> Link:
+    return Link("drivers", query={"result": name})
+
+
+class Valued(NamedTuple):
+    """A row of a list of values."""
+
+    element: Element
+    value: Value
+    verdict: str | None = None
+    note: str = ""
+    of: str = ""  # which of the element's figures it is, if not its own value
+    is_inexact: bool = False  # whether it rests on another result's upper bound
+
+    @property
+    def unit(self) -> str | None:
+        return self.value.get("unit")
+
+    def working(self, anchor: str = "") -> Link:
+        return trace(anchor, id=self.element.id, **({"of": self.of} if self.of else {}))
+
+
+def valued(analysis: Analysis, names: Iterable[str]) -> list[Valued]:
+    results = ((name, analysis.by_id[name]) for name in names if name in analysis.by_id)
+    return [Valued(analysis.element(name), result, limit_verdict(result)) for name, result in results]
+
+
+def value_fields(view: View, rows: Sequence[Valued], *, fuzzy_first: bool = False) -> list[Field[Valued]]:
+    """Make the columns of the point and the fuzzy figures. Only the terminal has those that would all be empty."""
+    if view.is_terminal:
+        titles = enumerate(("Point", "Fuzzy", "Least", "Greatest"))
+        return [*(Number("", title, partial(_plain_figure, place)) for place, title in titles), Field("", "", _remark)]
+    has_ranges = any(is_fuzzy(row.value) for row in rows)
+    if view.is_page:
+        point_look, fuzzy_look = ("", "strong") if fuzzy_first else ("strong", "")
+        return [
+            Number(
+                "",
+                "Point",
+                _point,
+                link=Valued.working,
+                look=lambda row: point_look + " bounds" * is_bounded(row.value),
+            ),
+            Number(
+                "",
+                "Fuzzy value",
+                _fuzzy,
+                shown=has_ranges,
+                link=lambda row: row.working("fuzzy"),
+                look=fuzzy_look,
+                label="Fuzzy",
+            ),
+            Number("", "Possible", _possible, shown=has_ranges, look="quiet"),
+        ]
+    share = 2.7 if not has_ranges and any(is_bounded(row.value) for row in rows) else 1.3
+    return [
+        Number("", "Point" if has_ranges else "Value", lambda row: point_of(row.value), share=share),
+        Number("", "Fuzzy value", lambda row: fuzzy_value_of(row.value), shown=has_ranges),
+        Number("", "Fuzzy range", lambda row: range_of(row.value), shown=has_ranges, share=2.7),
+    ]
+
+
+def _plain_figure(place: int, row: Valued) -> float:
+    value, fuzzy = row.value, row.value["fuzzy"]
+    if not is_bounded(value):
+        return (value["point"], fuzzy["value"], *fuzzy["support"])[place]
+    uppers = (rounded_outwards([0.0, upper])[1] for upper in (value["point"], fuzzy["value"]))
+    return (*uppers, *rounded_outwards(fuzzy["support"]))[place]
+
+
+def _remark(row: Valued) -> str:
+    inexact = "(upper bounds, not exact)" if is_bounded(row.value) else "(bounds not exact)"
+    notes = [row.unit, "" if row.value["fuzzy"]["exact"] else inexact, "(split panel)" * bool(row.value.get("split"))]
+    return " ".join(filter(None, notes))
+
+
+def _point(row: Valued) -> Cell:
+    if is_bounded(row.value):
+        return "between\u00a0{}\nand\u00a0{}".format(*outwards(row.value["point_bounds"]))
+    return row.value["point"]
+
+
+def _fuzzy(row: Valued) -> Cell:
+    return row.value["fuzzy"]["value"] if is_fuzzy(row.value) and not is_bounded(row.value) else ""
+
+
+def _possible(row: Valued) -> Cell:
+    is_outer = is_bounded(row.value) or not row.value["fuzzy"]["exact"]
+    return phrase(support_of(row.value), is_outer and under("outer bounds")) if is_fuzzy(row.value) else ""
+
+
+def plain_values(view: View, title: str, rows: Sequence[Valued]) -> Listing[Valued]:
+    """List values in full, for the terminal."""
+    return Listing(title, [Named("", "", lambda row: row.element), *value_fields(view, rows)], rows)
+
+
+def ranges_card(view: View, title: str, rows: Sequence[Valued], *, fuzzy_first: bool, has_sum: bool = False) -> Box:
+    """Show values on the page, each beside its range. With `has_sum`, the first is the sum of the others."""
+    shown = rows[:_MOST_RANGES]
+    drawing, units = strips.ranges([(row.value, _limits(row)) for row in shown]), {row.unit for row in shown}
+    is_ranked = any("rank" in row.value for row in shown)
+
+    def beside(row: Valued) -> Iterator[Piece]:
+        yield Span(f"· {row.unit}", "muted") if row.unit and len(units) > 1 else None
+        yield badge(row.verdict)
+        yield (is_bounded(row.value) or row.is_inexact) and NOT_EXACT
+        yield SPLIT_PANEL if row.value.get("split") else None
+        yield under("All threats together" if has_sum and row is shown[0] else row.note)
+
+    def link(row: Valued) -> Link | None:
+        return drivers_link(row.element.id) if row.element.id in view.analysis.headline_kinds else None
+
+    fields: list[Field[Valued]] = [
+        Rank("", "", lambda row: row.value.get("rank"), shown=is_ranked),
+        Named("", "By rank" if is_ranked else "Name", lambda row: row.element, beside, link=link),
+        *value_fields(view, shown, fuzzy_first=fuzzy_first),
+    ]
+    table = Listing("", fields, rows, most=_MOST_RANGES, strips=drawing, look="ranges summed" if has_sum else "ranges")
+    # A key to the point alone would tell nothing.
+    parts: list[Part] = [Legend(drawing), table] if len(drawing.legend) > 1 else [table]
+    return Box("card", spaced(title, len(units) == 1 and Span(shown[0].unit or "probability", "muted")), parts)
+
+
+def ranges_chart(name: str, caption: str, rows: Sequence[Valued], *, axis: str = "", has_sum: bool = False) -> Chart:
+    """Draw values as a figure, each beside its range. `axis` is its title, if not that of their unit."""
+    shown, lines = rows[:_MOST_RANGES], []
+    heads = ["Point", "Fuzzy value"] if any(is_fuzzy(row.value) for row in shown) else ["Point"]
+    says_unit = len({row.unit for row in shown}) > 1
+    for row in shown:
+        value = row.value
+        cells = [figure(value["point"]), figure(value["fuzzy"]["value"]) if is_fuzzy(value) else ""]
+        if is_bounded(value):
+            cells = [f"≤ {outwards(value['point_bounds'])[1]}", ""]
+        notes = [
+            "all threats together" if has_sum and row is shown[0] else "",
+            row.verdict,
+            "not exact" if is_bounded(value) or row.is_inexact else "",
+            "the panel is split" if value.get("split") else "",
+        ]
+        note = " · ".join(filter(None, [", ".join(filter(None, notes)).capitalize(), row.unit if says_unit else ""]))
+        lines.append(Row(row.element, cells[: len(heads)], note))
+    drawing = strips.ranges([(row.value, _limits(row)) for row in shown], axis)
+    return Chart(name, f"{caption}.", drawing, heads, lines, len(rows) - len(shown))
+
+
+def _limits(row: Valued) -> dict[str, float]:
+    return {} if row.of else limits_of(row.element)
+
+
+def value_cells(result: Value | RoundedResult, *, is_exact: bool = True) -> dict[str, object]:
+    """Give a value's cells under `VALUE_KEYS` and `BOUND_KEYS`. What the rounded edition withholds is left empty."""
+    fuzzy, ends = result.get("fuzzy") or {}, result.get("point_bounds") or result.get("point_within")
+    cells = {"point": result.get("point"), "unit": result.get("unit"), "rank": result.get("rank")}
+    cells |= {"fuzzy": fuzzy.get("value"), "exact": fuzzy.get("exact"), "point_exact": is_exact and not ends}
+    for low, high, pair in (
+        ("support_low", "support_high", fuzzy.get("support")),
+        ("core_low", "core_high", fuzzy.get("core")),
+        ("point_low", "point_high", ends),
+    ):
+        if isinstance(pair, list):
+            cells[low], cells[high] = pair
+    return cells
+
+
+def element_cells(analysis: AnyEdition, element: Element) -> dict[str, object]:
+    """Give an element's id and label, its value's cells, and those under `VERDICT_KEYS`."""
+    result = analysis.by_id[element.id]
+    cells = value_cells(result)
+    cells["id"], cells["label"] = element.id, element.label
+    cells.update((f"limit_{name}", limit) for name, limit in limits_of(element).items())
+    if "verdict" in result:
+        cells.update((f"verdict_{figure}", verdict) for figure, verdict in result["verdict"].items())
+    return cells
