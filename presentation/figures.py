@@ -35,37 +35,28 @@ def figure_of(name: str, caption: str, block: Block, *, zoom: float = 1, is_land
     return Figure(file_name, caption, document, width, height, is_landscape)
 
 
-def lines_of(words: str, room: float, most: int, size: float = TEXT, *, bold: bool = False) -> list[str]:
+def lines_of(words: str, room: float, most: int, size: float = TEXT) -> list[str]:
     """Break words into at most so many lines, ending in an ellipsis if they need more.
 
     >>> lines_of("Relief valve sticks shut", 100, 1)
     ['Relief valve…']
     """
     # No line holds more letters than it has units, so the rest of a long text need not be measured.
-    lines = wrap(words[: int(room * most)], room, size, bold)
+    lines = wrap(words[: int(room * most)], room, size)
     if len(lines) > most:
         last = lines[most - 1]
-        while last and width_of(f"{last}…", size, bold) > room:
+        while last and width_of(f"{last}…", size) > room:
             last = last[:-1]
         lines[most - 1 :] = [f"{last.rstrip()}…"]
     return directed(lines, words)
 
 
 def lettered(
-    lines: list[str],
-    x: float,
-    middle: float,
-    size: float = TEXT,
-    fill: str = svg.INK,
-    *,
-    anchor: str = "start",
-    bold: bool = False,
+    lines: list[str], x: float, middle: float, size: float = TEXT, fill: str = svg.INK, *, anchor: str = "start"
 ) -> str:
     """Write lines of text around the height `middle`."""
     top = middle - LEADING * (len(lines) - 1) / 2
-    return "".join(
-        svg.text(line, x, top + LEADING * row, size, fill, bold=bold, anchor=anchor) for row, line in enumerate(lines)
-    )
+    return "".join(svg.text(line, x, top + LEADING * row, size, fill, anchor=anchor) for row, line in enumerate(lines))
 
 
 def turned(words: str, x: float, top: float, length: float) -> str:

@@ -14,7 +14,7 @@ from presentation.diagrams import symbols
 from presentation.diagrams.cards import Words, button, card, earlier, lack, more, placeholder, reference
 from presentation.diagrams.folding import Node
 from presentation.diagrams.layout import Spot, place
-from presentation.diagrams.scene import Scene, fixed_chance
+from presentation.diagrams.scene import Scene
 from presentation.diagrams.symbols import along
 from presentation.svg import Block, moved, route, wires
 
@@ -182,8 +182,8 @@ def _box_of(scene: Scene, node: Node, width: float, height: float = 0) -> Block:
     if node.kind == "previous":
         return earlier(scene, node.name, width, notes, height)
     gate = scene.file.elements.get(node.name)
-    if isinstance(gate, Gate) and gate.type in ("noisy-or", "table"):
-        notes.append(Words(symbols.gate_name(gate)))
+    if isinstance(gate, Gate) and gate.has_chances:
+        notes.append(Words(gate.type_in_words))
     if node.kind == "folded":
         notes.append(Words(f"{counted(node.hidden, 'input')} folded"))
     elif node.kind == "continued":
@@ -208,7 +208,7 @@ def _tail_of(scene: Scene, node: Node, sideways: bool) -> tuple[str, float]:
         return symbols.basic_event(sideways, node.name in scene.lit), symbols.EVENT_LENGTH
     if not isinstance(element, Gate):
         return symbols.undeveloped(sideways), symbols.EVENT_LENGTH
-    if fixed_chance(element) is not None:
+    if element.fixed_chance is not None:
         return symbols.house(sideways), symbols.EVENT_LENGTH
     if node.kind == "again":
         label = f"Go to the inputs of {element.name}"

@@ -84,7 +84,7 @@ def gate_notes(scene: Scene, node: str) -> list[Words]:
     """Word a gate's type for its box, since a network has no symbols."""
     if not isinstance(gate := scene.file.elements.get(node), Gate):
         return []
-    return [Words(symbols.gate_name(gate)), *([lack("No inputs yet")] if scene.lacks_inputs(gate) else [])]
+    return [Words(gate.type_in_words), *([lack("No inputs yet")] if scene.lacks_inputs(gate) else [])]
 
 
 def _box(scene: Scene, graph: Graph, node: str, folds: dict[str, int]) -> Block:

@@ -17,7 +17,7 @@ from presentation.diagrams.fault_trees import downwards, with_way_up
 from presentation.diagrams.folding import Node
 from presentation.diagrams.graph import Arc, Graph
 from presentation.diagrams.network import gate_notes, joined, legend
-from presentation.diagrams.scene import Scene, fixed_chance
+from presentation.diagrams.scene import Scene
 from presentation.figures import LANDSCAPE, MARGIN, PORTRAIT
 from presentation.svg import Block
 
@@ -200,7 +200,7 @@ def _drawn(folio: Folio, opened: Opened, source: Hashable, room: Room) -> Block:
 def is_network(scene: Scene) -> bool:
     """Tell whether a study has what a tree shows poorly: uncertain links, or states that carry over."""
     gates = scene.file.gates
-    is_uncertain = any(gate.type in ("noisy-or", "table") and fixed_chance(gate) is None for gate in gates)
+    is_uncertain = any(gate.has_chances and gate.fixed_chance is None for gate in gates)
     return is_uncertain or any(one.previous for own in scene.drawn_inputs.values() for one in own)
 
 

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from engine.logic.formulas import chances_of
 from engine.results import Result, Results, by_id
@@ -19,8 +20,7 @@ MOST_NODES = 600
 _FIRST_OF_A_LIST = 24
 
 
-@dataclass(frozen=True)
-class Input:
+class Input(NamedTuple):
     """What leads into a gate, whatever its type."""
 
     name: str
@@ -74,7 +74,7 @@ class Scene:
 
     def lacks_inputs(self, gate: Gate) -> bool:
         """Tell whether a gate still needs inputs. One with a fixed chance needs none."""
-        return not self.drawn_inputs[gate.id] and fixed_chance(gate) is None
+        return not self.drawn_inputs[gate.id] and gate.fixed_chance is None
 
     def groups_of(self, tree: EventTree) -> list[Group]:
         outcomes = {outcome.id for outcome in tree.outcomes}
@@ -160,6 +160,9 @@ def _caused_by(events: Iterable[str], gates: Iterable[Gate]) -> frozenset[str]:
 
 
 def _inputs_of(gate: Gate) -> list[Input]:
+    """List a gate's inputs, and then the events that give it its chances."""
+    if not gate.has_chances:
+        return [Input(*parse_step(step)) for step in gate.inputs]
     if gate.type == "table":
         # Some rows ask for a condition and others for its opposite, so it is drawn once and is not negated.
         states = dict.fromkeys((name, previous) for name, _, previous in map(parse_step, gate.steps))
@@ -171,12 +174,6 @@ def _inputs_of(gate: Gate) -> list[Input]:
         if isinstance(chance, str):
             parts.setdefault(chance, []).append(part)
     return steps + [Input(name, is_chance=True, note=f"Chance {listed(one, most=2)}") for name, one in parts.items()]
-
-
-def fixed_chance(gate: Gate) -> float | None:
-    """That of a table whose one row always holds, which is how an imported house event is kept."""
-    chance = gate.rows[0].then if len(gate.rows) == 1 and not gate.steps and not gate.chance_events else None
-    return None if isinstance(chance, str) else chance
 
 
 def _strength(gate: Gate, step: str) -> str:
@@ -193,7 +190,7 @@ def _chances(gate: Gate) -> Iterator[tuple[float | str | None, str]]:
 
 def _ways_to_occur(gate: Gate) -> list[tuple[list[str], int]]:
     """List the ways in which a gate occurs: the ids that lead to it by occurring, and how many of them it takes."""
-    if gate.type not in ("table", "noisy-or"):
+    if not gate.has_chances:
         plain = _plain(gate.inputs)
         return [(plain, {"and": len(plain), "atleast": gate.k or 1, "not": 0}.get(gate.type, 1))]
     cases = [*(row.when for row in gate.rows), *((step,) for step in gate.inputs), ()]

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from engine.study.schema import Gate
 from presentation import svg
-from presentation.diagrams.scene import fixed_chance
 from presentation.lettering import width_of
 from presentation.svg import tag
 
@@ -68,17 +67,6 @@ def _table(sideways: bool, fill: str, ink: str) -> str:
     frame = tag("rect", x=-15, y=-15, width=30, height=30, rx=2, fill=fill, stroke=svg.ACCENT, stroke_width=1.4)
     rules = tag("path", d="M-15-7.5H15M-15 0H15M-15 7.5H15M5-15V15", stroke=ink, stroke_width=1)
     return svg.moved(frame + rules, *along(15, sideways))
-
-
-def gate_name(gate: Gate) -> str:
-    if gate.type == "noisy-or":
-        return f"Noisy OR, leak {gate.leak:g}" if isinstance(gate.leak, float) and gate.leak else "Noisy OR"
-    if (chance := fixed_chance(gate)) is not None:
-        return {0.0: "Never occurs", 1.0: "Always occurs"}.get(chance, f"Chance {chance:g}")
-    if gate.type == "table":
-        count = len(gate.rows)
-        return f"Table of {count:,} row{'' if count == 1 else 's'}"
-    return f"At least {gate.k or '?'} of {len(gate.inputs)}" if gate.type == "atleast" else gate.type.upper() or "?"
 
 
 def basic_event(sideways: bool, lit: bool) -> str:
