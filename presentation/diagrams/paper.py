@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from presentation.analysis import Analysis
+from presentation.analysis import AnalysedFile, Analysis
 from presentation.diagrams.event_tree_pieces import EventTreeCutter
 from presentation.diagrams.pieces import (
     TURNED,
@@ -49,9 +49,12 @@ class _Sheet:
         return False
 
 
-def diagrams_of(analysis: Analysis, most_sheets: int = MOST_SHEETS, *, with_figures: bool = True) -> list[Figure]:
-    """Draw the whole study for print, as far as `most_sheets` hold it."""
-    folio = Folio(Scene(analysis.file, analysis.results if with_figures else None, most_letters=_LONGEST_LABEL))
+def diagrams_of(
+    analysis: AnalysedFile, most_sheets: int = MOST_SHEETS, *, has_dashboard: bool = True, with_figures: bool = True
+) -> list[Figure]:
+    """Draw the whole study for print, as far as `most_sheets` hold it. The rounded edition's boxes have no figures."""
+    results = analysis.results if isinstance(analysis, Analysis) and with_figures else None
+    folio = Folio(Scene(analysis.file, results, most_letters=_LONGEST_LABEL))
     sheets: list[_Sheet] = []
     ending = ""
     for piece in _pieces(folio):
@@ -59,7 +62,10 @@ def diagrams_of(analysis: Analysis, most_sheets: int = MOST_SHEETS, *, with_figu
         if sheets and sheets[-1].take(piece):
             continue
         if len(sheets) == most_sheets:
-            ending = f" The diagrams stop at {most_sheets} sheets: what is not drawn can be browsed on the dashboard."
+            rest = (
+                "what is not drawn can be browsed on the dashboard" if has_dashboard else "the study file has the rest"
+            )
+            ending = f" The diagrams stop at {most_sheets} sheets: {rest}."
             break
         sheets.append(_Sheet(TURNED if is_turned else UPRIGHT))
         sheets[-1].take(piece)
@@ -68,7 +74,7 @@ def diagrams_of(analysis: Analysis, most_sheets: int = MOST_SHEETS, *, with_figu
     for number, sheet in enumerate(sheets, 1):
         folio.current = number
         caption = f"Sheet {number} of {len(sheets)}. " * (len(sheets) > 1) + _subject(sheet, sheets[: number - 1])
-        caption += f" {folio.scene.figures_note}" * (number == 1 and with_figures) + ending * (number == len(sheets))
+        caption += f" {folio.scene.figures_note}" * (number == 1 and bool(results)) + ending * (number == len(sheets))
         figures.append(_figure(f"sheet-{number}", caption, sheet))
     return figures
 

@@ -19,10 +19,10 @@ from presentation.diagrams.scene import MOST_NODES, OPENING_NODES, Scene, View
 from presentation.diagrams.screen import Drawing, draw
 from studies import revisions
 from studies.access import get_finished_run, get_study
-from studies.editing.listing import matching
+from studies.editing.elements import matching
+from studies.editions import analysis_of
 from studies.models import Run, Study
 from studies.pages import download
-from studies.results import analysis_of
 
 _MOST_HITS = 12
 

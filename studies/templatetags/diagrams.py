@@ -12,8 +12,8 @@ from presentation.diagrams.scene import Scene, View
 from presentation.diagrams.screen import Drawing, draw
 from studies.dashboard.drivers import cut_set_member
 from studies.diagrams.views import editor_scene, run_scene
+from studies.editions import analysis_of
 from studies.models import Run, Study
-from studies.results import analysis_of
 
 register = template.Library()
 

@@ -7,11 +7,11 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import expect
 
-from engine.analysis.results import analyse
+from engine.analysis.steps import analyse
 from engine.study.parts import as_document
-from studies.diagrams.drawing import draw
-from studies.diagrams.scene import Scene, View
-from studies.diagrams.svg import FONTS
+from presentation.diagrams.scene import Scene, View
+from presentation.diagrams.screen import draw
+from presentation.svg import FONTS
 from studies.examples import SUMMARIES, example
 from tests.browser.steps import follow, open_study, open_tab, press, upload
 from tests.presentation.diagrams import models

@@ -6,7 +6,7 @@ from django.template.loader import render_to_string
 
 from engine.study.validation import validate
 from studies import queueing, revisions
-from studies.editing.listing import matching
+from studies.editing.elements import matching
 from tests.editor import Panel, stored
 from tests.people import create, tank, tank_rated, url, work
 

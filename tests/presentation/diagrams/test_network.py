@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from engine.analysis.results import analyse
+from engine.analysis.steps import analyse
 from presentation.diagrams.folding import NETWORK
 from presentation.diagrams.scene import MOST_NODES, Scene
 from presentation.diagrams.screen import draw

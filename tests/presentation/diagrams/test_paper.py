@@ -9,7 +9,7 @@ from elicitree import analyse
 from engine.notation import figure
 from engine.study.parts import as_document
 from engine.study.validation import validate
-from presentation.analysis import Analysis
+from presentation.analysis import AnalysedFile, Analysis
 from presentation.charts.marks import is_fuzzy
 from presentation.diagrams.paper import diagrams_of
 from presentation.figures import LANDSCAPE, PORTRAIT
@@ -74,7 +74,7 @@ def assert_fits(one):
 @pytest.mark.parametrize("make", [wide_gate, tangled_tree, network, long_event_tree, large_bow_tie])
 def test_large_diagrams_are_split_with_nothing_lost(make):
     file = make()
-    sheets = diagrams_of(Analysis(file, {}), with_figures=False)
+    sheets = diagrams_of(AnalysedFile(file))
     assert len(sheets) > 1
     ids = [set(re.findall('data-id="(.+?)"', one.svg)) for one in sheets]
     assert set().union(*ids) >= file.elements.keys() - {"tree"}
@@ -92,14 +92,16 @@ def test_large_diagrams_are_split_with_nothing_lost(make):
 def test_a_limit_on_the_sheets_costs_no_tree_its_top():
     [tree] = as_document(long_event_tree())["event_trees"]
     file = study(23, event_trees=[tree], gates=[{"id": "top", "type": "or", "inputs": ["e1", "e22"]}])
-    sheets = diagrams_of(Analysis(file, {}), most_sheets=2, with_figures=False)
+    sheets = diagrams_of(AnalysedFile(file), most_sheets=2)
     assert any('data-id="top"' in one.svg for one in sheets)
 
 
 def test_the_last_caption_says_that_sheets_are_missing():
-    sheets = diagrams_of(Analysis(tangled_tree(), {}), most_sheets=2, with_figures=False)
+    sheets = diagrams_of(AnalysedFile(tangled_tree()), most_sheets=2)
     assert ["stop at 2 sheets" in one.caption for one in sheets] == [False, True]
     assert "Not drawn" in texts(sheets[0])
+    [alone] = diagrams_of(AnalysedFile(tangled_tree()), most_sheets=1, has_dashboard=False)
+    assert alone.caption.endswith("the study file has the rest.")
 
 
 @pytest.mark.parametrize("name", SUMMARIES)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.analysis.results import analyse
+from engine.analysis.steps import analyse
 from presentation.diagrams.scene import MOST_NODES, Scene, View
 from presentation.diagrams.screen import draw
 from presentation.lettering import printable, width_of, wrap
