@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from itertools import chain
 from types import UnionType
 from typing import Annotated, Any, NotRequired, TypeVar, Union, get_args, get_origin
 
@@ -31,7 +30,7 @@ def for_reviewers(kind: type[_T], value: _T) -> _T:
     >>> for_reviewers(Weighting, {"method": "pairwise", "consistency_ratio": 0.2, "unknown": 1})
     {'method': 'equal'}
     """
-    kept: _T = _fields_of(kind)(value)
+    kept: _T = _fields_of(kind).of_one(value)
     return kept
 
 
@@ -51,22 +50,23 @@ class _Fields:
             elif _AS_IT_IS in markers:
                 self._plain.add(name)
 
-    def __call__(self, fields: Any) -> Any:
-        if self._plain.issuperset(fields):
-            return fields
-        kept = fields.copy()
-        for name in fields.keys() - self._plain:
-            if name in self._filters:
-                kept[name] = self._filters[name](fields[name])
-            else:
-                del kept[name]
-        return kept
+    def of_one(self, record: Any) -> Any:
+        return record if self._plain.issuperset(record) else self.of_table({"": record})[""]
 
     def of_table(self, table: Any) -> Any:
-        # One pass in C, since the importance measures of a large study run into millions.
-        if self._plain.issuperset(chain.from_iterable(table.values())):
+        # Field by field, since a large study has millions of records, and most have only plain fields.
+        names = set().union(*table.values()) - self._plain
+        if not names:
             return table
-        return {id: self(fields) for id, fields in table.items()}
+        kept = {id: record.copy() for id, record in table.items()}
+        for name in names:
+            apply = self._filters.get(name)
+            for record in kept.values():
+                if name in record and apply:
+                    record[name] = apply(record[name])
+                elif name in record:
+                    del record[name]
+        return kept
 
 
 _fields_of = cache(_Fields)
@@ -79,15 +79,15 @@ def _in_turn(first: _Filter, second: _Filter) -> _Filter:
 def _filter_of(hint: Any) -> _Filter | None:
     """Make the filter of a type, or None if it holds no fields."""
     if is_typeddict(hint):
-        return _fields_of(hint)
+        return _fields_of(hint).of_one
     origin, arguments = get_origin(hint), get_args(hint)
     if origin is Annotated:
         return _filter_of(arguments[0])
     if not (filters := list(filter(None, map(_filter_of, arguments)))):
         return None
     [inner] = filters
-    if origin is dict and isinstance(inner, _Fields):
-        return inner.of_table
+    if origin is dict and is_typeddict(arguments[1]):
+        return _fields_of(arguments[1]).of_table
     if origin is dict:
         return lambda table: {id: inner(one) for id, one in table.items()}
     if origin is list:
