@@ -1,6 +1,7 @@
 """Every error is {"errors": [{code, where, message}]}."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -53,6 +54,15 @@ class Refusal(Exception):
     def __init__(self, status: int, problems: Sequence[Problem]) -> None:
         super().__init__(problems)
         self.status, self.problems = status, problems
+
+
+@contextmanager
+def refused_with(status: int) -> Iterator[None]:
+    """Answer a StudyError with this status, in place of 400."""
+    try:
+        yield
+    except StudyError as error:
+        raise Refusal(status, error.problems) from None
 
 
 def _body(problems: Iterable[Problem]) -> dict[str, list[dict[str, str]]]:

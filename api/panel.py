@@ -12,9 +12,10 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.users import signed_in
-from api.errors import Refusal, refusals
+from api.errors import refusals, refused_with
 from api.policies import JSONParser
-from elicitation import invitations, mail, reminders, rounds, seats, tallies
+from elicitation import invitations, mail, rounds, seats, tallies
+from elicitation import mail as reminders
 from elicitation.panels import locked
 from elicitation.seat_status import Progress, progress_of
 from engine.study import limits
@@ -216,10 +217,8 @@ class Rounds(APIView):
         terms = {key: asked[key] for key in ("deadline", "briefing") if key in asked}
         with locked(study.pk) as panel:
             assignments = _assignments(study, asked.get("events"), asked.get("experts", {}))
-            try:
+            with refused_with(409):
                 rounds.open_round(study.pk, user, assignments=assignments, **terms)
-            except StudyError as error:
-                raise Refusal(409, error.problems) from None
             rounds.set_quorum(study.pk, asked.get("quorum", panel.quorum), user)
             if asked["mail"]:
                 reminders.invite(panel, user)
@@ -233,8 +232,6 @@ class Closing(APIView):
     def post(self, request: Request, study_id: UUID) -> Response:
         """Close the open round, so that it takes no more answers."""
         study = get_study(request.user, study_id, role=Role.LEAD)
-        try:
+        with refused_with(409):
             closed = rounds.close_round(study.pk, signed_in(request))
-        except StudyError as error:
-            raise Refusal(409, error.problems) from None
         return Response(RoundSerializer(_rounds_of(study)[closed.number - 1]).data)

@@ -19,6 +19,15 @@ from accounts.limits import API_CALLS
 from accounts.models import TOKENS_OUTLAST_SIGN_ON, ApiToken, User
 from accounts.tokens import find_api_token, note_use
 
+if TYPE_CHECKING:
+    # It imports this module.
+    from rest_framework.views import APIView
+
+_Context = Mapping[str, object] | None
+# Each user's calls that this process has not yet added to the shared count.
+unwritten: Counter[object] = Counter()
+_lock = threading.Lock()
+
 
 class TokenAuthentication(authentication.TokenAuthentication):
     def authenticate(self, request: Request) -> tuple[User, ApiToken] | None:
@@ -30,6 +39,7 @@ class TokenAuthentication(authentication.TokenAuthentication):
         return found
 
     def authenticate_credentials(self, key: str) -> tuple[User, ApiToken]:
+        """Find the token and its user, unless it is revoked or has lapsed."""
         token = find_api_token(key)
         if token is None:
             raise AuthenticationFailed("This token is not known, or was revoked. Make one on your account page.")
@@ -45,14 +55,6 @@ class TokenAuthentication(authentication.TokenAuthentication):
 class _TokenInSchema(TokenScheme):  # type: ignore[no-untyped-call]
     target_class = "api.policies.TokenAuthentication"
     priority = 0
-
-
-if TYPE_CHECKING:
-    # It imports this module.
-    from rest_framework.views import APIView
-
-unwritten: Counter[object] = Counter()
-_lock = threading.Lock()
 
 
 class CallsOfUser(BaseThrottle):
@@ -71,11 +73,8 @@ class CallsOfUser(BaseThrottle):
         return True
 
 
-Context = Mapping[str, Any] | None
-
-
 class JSONParser(parsers.JSONParser):
-    def parse(self, stream: IO[Any], media_type: str | None = None, parser_context: Context = None) -> Any:
+    def parse(self, stream: IO[Any], media_type: str | None = None, parser_context: _Context = None) -> Any:
         try:
             return super().parse(stream, media_type, parser_context)
         except RecursionError:
@@ -87,7 +86,7 @@ class LeftUnread(parsers.BaseParser):
 
     media_type = "*/*"
 
-    def parse(self, stream: IO[Any], media_type: str | None = None, parser_context: Context = None) -> Any:
+    def parse(self, stream: IO[Any], media_type: str | None = None, parser_context: _Context = None) -> Any:
         return {}
 
 
@@ -104,5 +103,5 @@ class OneFormat(DefaultContentNegotiation):
 class WithoutFields(SimpleMetadata):
     """The reply to OPTIONS. No view has one serializer whose fields it could list; the schema has them."""
 
-    def determine_actions(self, request: Request, view: Any) -> dict[str, Any]:
+    def determine_actions(self, request: Request, view: "APIView") -> dict[str, object]:
         return {}

@@ -11,8 +11,8 @@ from rest_framework.views import APIView
 
 from accounts.links import absolute_url
 from accounts.users import signed_in
-from api.errors import ErrorsSerializer, Refusal, refusals
-from engine.study.problems import Problem, StudyError
+from api.errors import ErrorsSerializer, Refusal, refusals, refused_with
+from engine.study.problems import Problem
 from studies import editions, queueing
 from studies.access import get_run, get_study, runs_of
 from studies.models import Role, Run
@@ -90,10 +90,8 @@ class Runs(GenericAPIView):
     def post(self, request: Request, study_id: UUID) -> Response:
         """Queue an analysis of the study as it is now."""
         study = get_study(request.user, study_id, role=Role.LEAD)
-        try:
+        with refused_with(409):
             run = queueing.start(study, signed_in(request))
-        except StudyError as error:
-            raise Refusal(409, error.problems) from None
         return Response(RunSerializer(run).data, status=202)
 
 
@@ -111,8 +109,6 @@ class Releasing(APIView):
     def post(self, request: Request, run_id: UUID) -> Response:
         """Let a confidential study's reviewers see a run. This cannot be undone, and repeating it changes nothing."""
         run = get_run(request.user, run_id, role=Role.LEAD)
-        try:
+        with refused_with(409):
             releasing.release(run, signed_in(request))
-        except StudyError as error:
-            raise Refusal(409, error.problems) from None
         return Response(RunSerializer(run).data)

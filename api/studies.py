@@ -13,7 +13,7 @@ from rest_framework.views import APIView
 
 from accounts.links import absolute_url
 from accounts.users import signed_in
-from api.errors import Refusal, refusals
+from api.errors import Refusal, refusals, refused_with
 from api.policies import LeftUnread
 from api.schema import STUDY_FILE, reply_header
 from engine.formats import XLSX_TYPE
@@ -68,10 +68,8 @@ class SavedStudySerializer(StudySerializer):
 def _study_file(request: Request) -> StudyFile:
     """Read the raw body with the one reader, so that ids stay as typed and a key given twice is noticed."""
     length = request.headers.get("Content-Length", "")
-    try:
+    with refused_with(413):
         refuse_oversized(int(length) if length.isdecimal() else 0)
-    except StudyError as error:
-        raise Refusal(413, error.problems) from None
     return read_study(request.body)
 
 

@@ -14,12 +14,12 @@ from django.http import Http404
 from pydantic_core import from_json
 
 from engine.results.rounded import RoundedResults
+from engine.study.parts import Document
 from engine.study.problems import Problem
-from engine.study.validation import examine
 from presentation.analysis import Analysis, RoundedAnalysis
 from studies import disclosure, files, unrated
 from studies.access import finished_runs_of, sees_experts
-from studies.documents import Document, read_model
+from studies.documents import read_model
 from studies.models import Edition, Release, Run, Study
 from studies.stored_runs import read_stored
 
@@ -167,17 +167,3 @@ def as_fields(pooled_file: str, pooled_results: str) -> dict[str, str]:
     """Give the columns of a run that hold its pooled edition."""
     sha256 = hashlib.sha256(pooled_file.encode()).hexdigest()
     return {"pooled_file": pooled_file, "pooled_results": pooled_results, "pooled_sha256": sha256}
-
-
-def ensure_pooled(run: Run) -> None:
-    """A run from before pooled files were kept gets them when they are first needed."""
-    if run.pooled_sha256 or run.status != Run.Status.DONE:
-        return
-    # Here, so that a web process loads the analysis only for such a run.
-    from engine.analysis.pooling import pooled
-
-    row = Run.objects.filter(pk=run.pk)
-    study_file, results = row.values_list("study_file", "results").get()
-    document, pooled_results = pooled(examine(json.loads(study_file))[0], json.loads(results))
-    row.filter(pooled_sha256="").update(**as_fields(json.dumps(document), json.dumps(pooled_results)))
-    run.refresh_from_db(fields=["pooled_sha256"])

@@ -8,10 +8,10 @@ from uuid import UUID
 from pydantic import ValidationError
 from pydantic_core import from_json
 
+from engine.study.parts import Document
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
 from presentation.analysis import Analysis
-from studies.documents import Document
 from studies.models import Run
 
 

@@ -15,6 +15,7 @@ _HOLDS, _ALTERED, _NO_BUNDLE, _COMPUTES_OTHERWISE = 0, 1, 2, 3
 
 
 def run(options: Namespace) -> int:
+    """Print the findings, and return the exit status."""
     try:
         found = verify(Path(options.bundle), options.expect)
     except StudyError as error:

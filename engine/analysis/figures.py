@@ -72,6 +72,7 @@ def add_ranks(values: Sequence[Value], method: Method) -> None:
 
 
 def event_result(event: Event, judged: EventValue, method: Method) -> EventResult:
+    """Make an event's result, with what its ratings, masses or records add."""
     result: EventResult = {"point": float(judged.value.point), "fuzzy": _exact_fuzzy(judged.value, method)}
     if event.is_frequency and event.unit is not None:
         result["unit"] = event.unit

@@ -35,7 +35,7 @@ def pooled(study: Study, results: Results) -> tuple[Document, Results]:
 
 
 def _pooled_file(study: Study, results: Results, has_panel: bool) -> Document:
-    document = as_document(study)
+    document: Document = as_document(study)
     for event, entry in zip(study.events, document["events"], strict=True):
         entry.pop("rationales", None)
         if event.ratings is not None:

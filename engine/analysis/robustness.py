@@ -24,9 +24,8 @@ from engine.study.schema import AGGREGATIONS, SCORES, Event, Study
 _WORK_FOR_AN_END = 2**5
 _WORK_FOR_A_RATING = 2**8
 _WORK_IN_PYTHON = 2**12
+WORK_LIMIT = 2**32  # for all variations together
 
-# For all variations together, in nodes × vectors.
-WORK_LIMIT = 2**32
 _LEVERAGE_RESULTS = 4
 _TOO_LARGE = "The study is too large to analyse this many times."
 

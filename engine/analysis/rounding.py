@@ -57,7 +57,7 @@ def rounded(
     totals = [
         budget.spend_on(total, {event for id in total["outcomes"] for event in beneath[id]})
         | {"outcomes": total["outcomes"]}
-        for total in results.get("expected_loss", ())
+        for total in results["expected_loss"]
     ]
 
     def section(ids: Iterable[str]) -> dict[str, RoundedResult]:
@@ -180,7 +180,7 @@ def _powers_around(low: float, high: float) -> list[float]:
 
 
 def _with_cover(hidden: set[str], ranked: Sequence[list[str]]) -> set[str]:
-    """Where a result rests on a withheld event, withhold those that contribute most to it too.
+    """Withhold, for each result that rests on a withheld event, those that contribute most to it too.
 
     With their points known, the result could be solved for the withheld one. `ranked` has each result's events.
     """
@@ -229,7 +229,7 @@ def _scenario(scenario: ScenarioResult) -> RoundedScenario:
 
 def _over_time(results: Results | ScenarioResult) -> RoundedOverTime:
     """Give of a timeline only when each result first passes its limits."""
-    every = results["timeline"].get("crossings", {}) if "timeline" in results else {}
+    every = results["timeline"]["crossings"] if "timeline" in results else {}
     crossings = {id: {limit: time and two_digits(time) for limit, time in times.items()} for id, times in every.items()}
     return {"timeline": {"crossings": crossings}} if crossings else {}
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from types import UnionType
-from typing import Annotated, Any, NotRequired, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, NotRequired, Required, TypeVar, Union, get_args, get_origin
 
 from typing_extensions import is_typeddict
 
@@ -23,7 +23,7 @@ class Instead:
     make: _Filter
 
 
-def for_reviewers(kind: type[_T], value: _T) -> _T:
+def for_reviewers(kind: type, value: _T) -> _T:
     """Keep of a TypedDict only what its markers pass on, at every depth. Unchanged parts may be shared, not copied.
 
     >>> from engine.results import Weighting
@@ -41,7 +41,9 @@ class _Fields:
         self._plain: set[str] = set()
         self._filters: dict[str, _Filter] = {}
         for name, hint in kind.__annotations__.items():
-            hint = get_args(hint)[0] if get_origin(hint) is NotRequired else hint
+            wrapper: object = get_origin(hint)
+            if wrapper in (Required, NotRequired):
+                hint = get_args(hint)[0]
             markers, inner = getattr(hint, "__metadata__", ()), _filter_of(hint)
             if instead := next((one for one in markers if isinstance(one, Instead)), None):
                 self._filters[name] = _in_turn(instead.make, inner) if inner else instead.make
@@ -54,7 +56,7 @@ class _Fields:
         return record if self._plain.issuperset(record) else self.of_table({"": record})[""]
 
     def of_table(self, table: Any) -> Any:
-        # Field by field, since a large study has millions of records, and most have only plain fields.
+        """Filter records by id, field by field, since a large study has millions and most have only plain fields."""
         names = set().union(*table.values()) - self._plain
         if not names:
             return table

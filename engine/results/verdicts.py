@@ -60,7 +60,7 @@ def verdict_at_best(result: Result, limits: dict[str, float]) -> str:
 
 def worse_over_time(results: Results | RoundedResults, id: str) -> str | None:
     """Find the verdict that a result comes to in the timeline, if that is worse than its own."""
-    crossings = results["timeline"].get("crossings", {}).get(id, {}) if "timeline" in results else {}
+    crossings = results["timeline"]["crossings"].get(id, {}) if "timeline" in results else {}
     crossed = [limit for limit, time in crossings.items() if time is not None]
     if not crossed:
         return None

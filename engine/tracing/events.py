@@ -116,6 +116,15 @@ def score_term(shape: Sequence[float], name: str) -> tuple[str, Term]:
     return "(a + b + c + d − (d × c − a × b) / (d + c − a − b)) / 3, the centroid", term
 
 
+def ends_of_cut(shape: Sequence[float], alpha: float) -> list[tuple[str, str, Term]]:
+    """Give the name, the formula and the term of each end of a shape's cut."""
+    a, b, c, d = map(number, shape)
+    return [
+        ("Lower end", "a + α × (b − a)", a + number(alpha) * (b - a)),
+        ("Upper end", "c + (1 − α) × (d − c)", c + (1 - number(alpha)) * (d - c)),
+    ]
+
+
 def _converted(shape: Sequence[float], rule: Rule) -> list[Line]:
     return [worked(f"{corner}, converted", *rule(x)) for corner, x in zip("abcd", shape, strict=True)]
 
@@ -140,12 +149,7 @@ def _cut(event: Event, method: Method, shape: Sequence[float], rule: Rule | None
         corners = _converted(shape, rule)
         yield from corners
         shape, rule = [line.value or 0.0 for line in corners], None
-    a, b, c, d = map(number, shape)
-    ends = {
-        "Lower end": ("a + α × (b − a)", a + number(alpha) * (b - a)),
-        "Upper end": ("c + (1 − α) × (d − c)", c + (1 - number(alpha)) * (d - c)),
-    }
-    for (name, (formula, term)), figure in zip(ends.items(), stored, strict=True):
+    for (name, formula, term), figure in zip(ends_of_cut(shape, alpha), stored, strict=True):
         if rule:
             yield worked(f"{name}, {'as a rate' if event.ratings is None else 'on the scale'}", formula, term)
             formula, term = rule(term.value)

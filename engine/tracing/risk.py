@@ -7,7 +7,7 @@ from engine.results import TotalLoss, Value
 from engine.study.schema import Outcome
 from engine.study.values import trapezoid
 from engine.tracing.arithmetic import Line, Source, Step, number, total, worked, written
-from engine.tracing.events import score_term
+from engine.tracing.events import ends_of_cut, score_term
 from engine.tracing.model import Model, integration_step, is_fuzzy, levels_shown
 
 _RULE = "The worse of the point's verdict and the fuzzy value's counts."
@@ -55,19 +55,11 @@ def loss_steps(model: Model, outcome: Outcome, level: int) -> list[Step]:
         worked("Expected loss", "value × loss", number(result["point"]) * loss.value, expected["point"]),
     ]
     steps = [Step("point", "The point", "", lines)]
-    a, b, c, d = map(number, shape)
     for one, title in levels_shown(method, level).items() if is_fuzzy(expected) else ():
-        (alpha, low, high), (_, *stored) = result["fuzzy"]["cuts"][one], expected["fuzzy"]["cuts"][one]
+        (alpha, *own), (_, *stored) = result["fuzzy"]["cuts"][one], expected["fuzzy"]["cuts"][one]
         lines = [
-            worked(
-                "Lower end", "lower end × (a + α × (b − a))", number(low) * (a + number(alpha) * (b - a)), stored[0]
-            ),
-            worked(
-                "Upper end",
-                "upper end × (c + (1 − α) × (d − c))",
-                number(high) * (c + (1 - number(alpha)) * (d - c)),
-                stored[1],
-            ),
+            worked(name, f"{name.lower()} × ({formula})", number(end) * term, figure)
+            for (name, formula, term), end, figure in zip(ends_of_cut(shape, alpha), own, stored, strict=True)
         ]
         steps.append(Step(f"cut-{one}", title, "a, b, c and d are the corners of the loss.", lines, is_folded=True))
     return steps + _integrated(model, expected)

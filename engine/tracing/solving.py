@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import reduce
-from typing import Any
+from typing import overload
 
 import numpy as np
 
@@ -10,11 +10,13 @@ from engine.judgement.fuzzy import FloatArray
 from engine.logic.formulas import BOTH_WAYS, LOWERS, Formula, inputs_first, written_directions
 from engine.tracing.model import Model
 
+# One value, or one for each of many cases at once.
+Chance = float | FloatArray
+
 _FALSE, _TRUE = 0, 1
 _MOST_NODES = 20_000
 # Each variable is one level of recursion.
 _MOST_VARIABLES = 300
-
 _MOST_SEARCHED = 12
 _MOST_VISITS = 150_000
 _MOST_CELLS = 20_000_000
@@ -80,10 +82,14 @@ class Logic:
                     left &= ~mask
         return gates + [one for one in shared if self._under[one] & left]
 
-    def values(self, ids: Iterable[str], changed: Mapping[str, Any]) -> dict[str, Any]:
+    @overload
+    def values(self, ids: Iterable[str], changed: Mapping[str, float]) -> Mapping[str, float]: ...
+    @overload
+    def values(self, ids: Iterable[str], changed: Mapping[str, Chance]) -> Mapping[str, Chance]: ...
+    def values(self, ids: Iterable[str], changed: Mapping[str, Chance]) -> Mapping[str, Chance]:
         """Evaluate these, with the values in `changed`, which may be arrays, and all other events at their points."""
         moved = sum(self._under[id] for id in changed if id in self._under and id not in self.formulas)
-        found: dict[str, Any] = {}
+        found: dict[str, Chance] = {}
         stack = list(ids)
         while stack:
             self._spend(1)
@@ -123,7 +129,7 @@ class Logic:
             found.append(corner)
         return found
 
-    def _on_diagram(self, id: str, changed: Mapping[str, Any]) -> Any:
+    def _on_diagram(self, id: str, changed: Mapping[str, Chance]) -> Chance:
         if id not in self._nodes:
             for one in inputs_first([id], self._inputs):
                 if one not in self._diagram.roots:
@@ -154,18 +160,20 @@ class _Inputs(dict[str, list[str]]):
         return self[id]
 
 
-def _combined(formula: Formula, inputs: list[Any]) -> Any:
+def _combined(formula: Formula, inputs: list[Chance]) -> Chance:
     """Combine the chances of independent inputs, or of any that add up."""
+    never: Chance = 0.0
+    always: Chance = 1.0
     match formula.kind:
         case "sum":
             return sum(inputs)
         case "and":
-            return reduce(lambda a, b: a * b, inputs, 1.0)
+            return reduce(lambda a, b: a * b, inputs, always)
         case "or":
-            return reduce(lambda a, b: a + (1 - a) * b, inputs, 0.0)
+            return reduce(lambda a, b: a + (1 - a) * b, inputs, never)
         case "xor":
             return inputs[0] * (1 - inputs[1]) + (1 - inputs[0]) * inputs[1]
-    at_least: list[Any] = [1.0] + [0.0] * formula.k
+    at_least = [always] + [never] * formula.k
     for p in inputs:
         at_least[1:] = [p * at_least[j] + (1 - p) * at_least[j + 1] for j in range(formula.k)]
     return at_least[-1]
@@ -212,9 +220,9 @@ class _SmallDiagram:
                 stack += self._nodes[node][1:]
         return sorted(found)
 
-    def probability(self, id: str, nodes: list[int], values: Mapping[str, Any]) -> Any:
+    def probability(self, id: str, nodes: list[int], values: Mapping[str, Chance]) -> Chance:
         """Evaluate a root through its `nodes`. The values may be arrays."""
-        found: dict[int, Any] = {_FALSE: 0.0, _TRUE: 1.0}
+        found: dict[int, Chance] = {_FALSE: 0.0, _TRUE: 1.0}
         for node in nodes:
             level, low, high = self._nodes[node]
             p = values[self._variables[level]]

@@ -159,6 +159,7 @@ class _Files:
         return sorted(self._entries)
 
     def read(self, name: str) -> bytes:
+        """Read one file, within the limit for all together. Raises DamagedError."""
         if name not in self._entries:
             raise DamagedError("is missing")
         entry, *twins = self._entries[name]

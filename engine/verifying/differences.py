@@ -102,6 +102,7 @@ class _Walk:
         self.missing = defaultdict[Place, list[Place]](list)
 
     def visit(self, stored: Any, computed: Any, place: Place, shape: Place, above: list[Any]) -> None:
+        """Compare all that is at a place. `above` has the recomputed objects that hold it, the outermost first."""
         if isinstance(stored, dict) and isinstance(computed, dict):
             for key, inner in self._shared_keys(stored, computed, place, shape):
                 self.visit(stored[key], computed[key], (*place, key), inner, [*above, computed])

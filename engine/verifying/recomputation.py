@@ -27,7 +27,6 @@ _LIMIT_WARNINGS = {
     *("bounds-only", "importance-skipped", "cut-sets-skipped", "fwi-skipped"),
     *("variations-skipped", "leverage-skipped", "history-skipped"),
 }
-
 _OF_VARIATIONS = ("variations", "without_one", "without_one_skipped")
 _OF_THE_WHOLE_PANEL = {"split-panel", "conflict", "variations-skipped", "leverage-skipped"}
 # The warnings that the first release with bundles gave. Never add to these: no older bundle could hold a later one.
@@ -126,7 +125,7 @@ def _key(warning: Document) -> tuple[str, str]:
 
 
 def _follow_bounds(stored: Document, computed: Document, findings: Findings) -> bool:
-    """Where this version finds other bounds than the stored ones, name one difference, not one for each figure.
+    """Name stored bounds that differ from this version's as one difference, in place of one for each figure.
 
     Bounds that enclose what this version finds are still a difference, since any that are wide enough would. Returns
     whether there were any.

@@ -10,6 +10,7 @@ from engine.study.validation import validate
 from engine.verifying.comparing import Findings, compare, written
 from engine.verifying.looking import at
 from engine.verifying.recomputing import findings_of
+from tests.engine.every_section import WITH_EVERY_SECTION
 from tests.engine.small_studies import document, gate, per_year, tree
 from tests.engine.test_solver import small_limit, tangle  # noqa: F401
 from tests.processes import ROOT
@@ -73,6 +74,13 @@ def test_only_a_field_that_was_added_since_may_be_missing_and_then_everywhere():
     compare({"gates": {"A": {"new": 1}, "B": {}}}, computed, somewhere, later)
     assert nowhere == Findings([], ["This version also computes gates.*.new, which the bundle does not hold."])
     assert somewhere.differences == ["gates.B.new: missing from the stored results"]
+
+
+def test_no_section_of_the_first_bundles_may_be_missing():
+    for case in map(Case, WITH_EVERY_SECTION):
+        for section in [key for key, value in case.stored.items() if value and key != "engine"]:
+            del case.stored[section]
+            assert f"{section}: missing from the stored results" in case.findings().differences
 
 
 def test_the_version_and_rounding_are_ignored(case):

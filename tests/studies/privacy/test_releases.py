@@ -13,7 +13,7 @@ from django.test.utils import CaptureQueriesContext
 import elicitree
 from elicitation import consent, seats
 from presentation.blocks import Finding
-from reports.content import document_of
+from presentation.report.contents import document_of
 from reports.models import Export
 from reports.subject import subject_of
 from studies import queueing
