@@ -74,8 +74,6 @@ def analysis_of(run: Run, edition: Edition | None = None) -> Analysis:
     The rounded edition is refused here, so that a page which knows nothing of it shows nothing.
     """
     assert run.status == Run.Status.DONE
-    if edition == Edition.ROUNDED:
-        return Analysis(rounded_analysis_of(run).file, from_json(results_of(run, edition)))
     edition = edition or edition_of(run)
     if edition == Edition.ROUNDED:
         raise PermissionDenied(ONLY_ROUNDED)

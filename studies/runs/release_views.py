@@ -12,10 +12,10 @@ from elicitation.views import page_with_form
 from presentation.analysis import RoundedAnalysis
 from studies import editions
 from studies.access import get_finished_run, get_study
-from studies.dashboard.rounded import rounded_page
 from studies.disclosure import Disclosure
 from studies.models import Release, Role, Run
 from studies.pages import study_page
+from studies.results_page import ResultsPage
 from studies.runs import releasing
 
 
@@ -32,7 +32,7 @@ def release(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
         messages.success(request, f"{run} is released. The reviewers can now read it and sign it off.")
         return redirect(run)
     dangers, rounded = ([], None) if obstacle else _what_reviewers_get(run, made)
-    shown = rounded and rounded_page(rounded)
+    shown = rounded and ResultsPage(rounded)
     status = 409 if request.method == "POST" else 200
     return study_page(
         request, study, "release", status=status, run=run, made=made, obstacle=obstacle, dangers=dangers, results=shown

@@ -9,7 +9,7 @@ from engine.analysis import analyse
 from engine.analysis.rounding import rounded, two_digits
 from engine.judgement.anonymity import judged_events, telling_points
 from engine.judgement.events import event_value
-from engine.study.criteria import result_verdict
+from engine.results.verdicts import result_verdict
 from engine.study.parts import ELEMENT_SECTIONS
 from engine.study.validation import validate
 from studies.examples import SUMMARIES, example
