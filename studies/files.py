@@ -9,12 +9,12 @@ from elicitation import calibration_files, masses, panels
 from elicitation.file_import import import_panel
 from elicitation.questions import current_questions
 from elicitation.seat_status import SeatStatus, seat_statuses
-from engine.study.parts import as_document
+from engine.study.events import ANSWER_KEYS
+from engine.study.parts import Document, as_document
 from engine.study.problems import StudyError, listed, shown
 from engine.study.scales import ABSTAIN
 from engine.study.schema import Study as StudyFile
 from studies import documents, revisions
-from studies.documents import Document
 from studies.editing.records import RecordsAtStake, contents_of, keep_records, problems_in, revived_records
 from studies.models import Study
 from studies.tracking import Effects, tracked
@@ -126,7 +126,7 @@ def join(study: Study, experts: list[tuple[SeatStatus, Document]], *, with_ratio
     """Put these experts, their ratings and what weighs them back into the current revision."""
     document = revisions.current_document(study)
     for event in document["events"]:
-        if event.keys() & documents.ANSWER_KEYS:
+        if event.keys() & ANSWER_KEYS:
             given = {one["id"]: own.ratings[event["key"]] for own, one in experts if event["key"] in own.ratings}
             answers = {expert: rating.answer for expert, rating in given.items()}
             event.update({"masses": _as_masses(answers)} if "masses" in event else {"ratings": answers})

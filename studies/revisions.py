@@ -6,9 +6,10 @@ from collections.abc import Callable
 from accounts import audit
 from accounts.models import User
 from elicitation import panels, questions
+from engine.study.events import ANSWER_KEYS
+from engine.study.parts import Document
 from engine.study.schema import Study as StudyFile
 from studies import documents
-from studies.documents import Document
 from studies.models import Revision, Role, Study
 
 UNTITLED = "Untitled study"
@@ -47,7 +48,7 @@ def current_model(study: Study) -> StudyFile:
 def keys_of_asked_events(study: Study) -> dict[str, str]:
     """Map the ids of the events that experts are asked about to their keys."""
     events = current_document(study).get("events", ())
-    return {event["id"]: event["key"] for event in events if event.keys() & documents.ANSWER_KEYS}
+    return {event["id"]: event["key"] for event in events if event.keys() & ANSWER_KEYS}
 
 
 def deleted_events(study: Study) -> dict[str, Document]:

@@ -16,7 +16,7 @@ from django.urls import reverse
 
 from accounts.tokens import create_api_token
 from accounts.users import add_user
-from api import throttling
+from api import policies
 from elicitation import drafts, invitations, mail
 from elicitation.models import Invitation
 from elicitation.questions import current_questions
@@ -82,7 +82,7 @@ def browser_of(user):
 
 def script_of(user):
     # The users of earlier tests had the same numbers.
-    throttling.unwritten.clear()
+    policies.unwritten.clear()
     return Client(headers={"Authorization": f"Token {create_api_token(user, 'tests')}"})
 
 

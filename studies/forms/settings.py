@@ -13,9 +13,9 @@ from django.http import QueryDict
 
 from accounts.models import User
 from engine.notation import read_quantity
+from engine.study.parts import Document
 from engine.study.values import folded, number
 from studies import revisions
-from studies.documents import Document
 from studies.models import Study
 
 

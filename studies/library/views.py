@@ -19,17 +19,17 @@ from accounts.models import User
 from accounts.users import signed_in
 from elicitation.models import Seat
 from elicitation.views import page_with_form
+from engine.study.events import ANSWER_KEYS
 from engine.study.problems import StudyError
 from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from studies import files, queueing, revisions
 from studies.access import get_creator, get_study, sees_experts, studies_of
-from studies.documents import ANSWER_KEYS
 from studies.editing import records
-from studies.editing.blanks import BLANKS, blank_document
 from studies.examples import SUMMARIES, example
 from studies.forms.uploads import StudyFileForm
 from studies.library import lifecycle
+from studies.library.blanks import BLANKS, blank_document
 from studies.models import Role, Run, Study
 from studies.pages import posted, study_page
 from studies.uploads import UPLOADED

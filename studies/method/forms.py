@@ -10,12 +10,11 @@ from django.utils.text import capfirst
 
 from engine.study import limits
 from engine.study.calibration import Calibration
-from engine.study.parts import as_document
+from engine.study.parts import Document, as_document
 from engine.study.problems import listed
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
 from studies import documents, revisions
-from studies.documents import Document
 from studies.examples import example
 from studies.forms.settings import EditForm
 from studies.method.profile_scores import newly_unscored

@@ -4,10 +4,9 @@ from django import forms
 from django.http import QueryDict
 
 from engine.study import limits
-from engine.study.parts import as_document
+from engine.study.parts import Document, as_document
 from engine.study.schema import MonteCarlo
 from studies import revisions
-from studies.documents import Document
 from studies.editing.elements import put
 from studies.forms.settings import EditForm
 from studies.models import Study

@@ -7,11 +7,11 @@ from django.http import QueryDict
 
 from elicitation.seat_status import as_expert
 from elicitation.seats import active_seats
+from engine.study.parts import Document
 from engine.study.profiles import PROFILE_SCORES, score_table
 from engine.study.schema import Method
 from studies import revisions
 from studies.access import sees_experts
-from studies.documents import Document
 from studies.forms.settings import QuantityField, RowList, RowsForm, text_field
 from studies.models import Study
 

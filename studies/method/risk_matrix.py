@@ -8,12 +8,11 @@ from django.http import QueryDict
 from django.utils.text import slugify
 
 from engine.study.criteria import VERDICTS, Severity
-from engine.study.parts import as_document
+from engine.study.parts import Document, as_document
 from engine.study.problems import listed
 from engine.study.units import usual_spelling
 from engine.study.values import identifier
 from studies import documents, revisions
-from studies.documents import Document
 from studies.forms.settings import FILL_IN, QuantityField, Row, RowList, RowsForm, hidden_field, text_field
 from studies.models import Study
 

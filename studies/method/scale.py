@@ -8,12 +8,11 @@ from django.http import QueryDict
 
 from elicitation.models import Rating
 from engine.judgement.events import rated_point
-from engine.study.parts import as_document
+from engine.study.parts import Document, as_document
 from engine.study.scales import ABSTAIN, SCALES, Term
 from engine.study.values import folded, identifier, trapezoid
 from presentation.charts import strips
 from studies import revisions
-from studies.documents import Document
 from studies.forms.settings import QuantityField, Row, RowList, RowsForm, hidden_field, text_field
 from studies.models import Study
 

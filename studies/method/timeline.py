@@ -6,10 +6,10 @@ from django.utils.text import capfirst
 
 from engine.notation import read_quantity
 from engine.study import limits
+from engine.study.parts import Document
 from engine.study.units import as_typed, to_study
 from engine.time_units import sizes
 from studies import documents, revisions
-from studies.documents import Document
 from studies.editing import saving
 from studies.editing.elements import put
 from studies.forms.settings import EditForm

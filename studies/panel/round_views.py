@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 
 from accounts.limits import LimitReached
 from accounts.users import signed_in
-from elicitation import reminders, rounds, tallies
+from elicitation import mail, rounds, tallies
 from elicitation.panels import current_round, locked
 from elicitation.questions import current_questions
 from elicitation.seat_status import progress_of, seat_statuses
@@ -48,7 +48,7 @@ def overview(request: HttpRequest, study_id: UUID) -> HttpResponse:
         earlier=every[-2::-1],
         movements=tallies.movements(every),
         below_quorum=tallies.below_quorum(panel, questions, seat_statuses(panel, questions)),
-        to_remind=len(reminders.reachable(panel)),
+        to_remind=len(mail.reachable(panel)),
         can_mail=settings.MAIL_CONFIGURED,
     )
 
@@ -69,7 +69,7 @@ def open_round(request: HttpRequest, study_id: UUID) -> HttpResponse:
                     rounds.close_round(study.pk, user, round.number)
                 terms = {"deadline": values["deadline"], "briefing": values["briefing"]}
                 opened = rounds.open_round(study.pk, user, assignments=form.assignments(), **terms)
-                mailed = reminders.invite(panel, user) if values.get("send_mail") else 0
+                mailed = mail.invite(panel, user) if values.get("send_mail") else 0
         except StudyError as error:
             form.add_error(None, error.problems[0].message)
         except LimitReached as refusal:
@@ -103,7 +103,7 @@ def close_round(request: HttpRequest, study_id: UUID) -> HttpResponse:
 @require_POST
 def remind(request: HttpRequest, study_id: UUID) -> HttpResponse:
     study = get_study(request.user, study_id, role=Role.LEAD)
-    if count := reminders.remind(study.panel, signed_in(request)):
+    if count := mail.remind(study.panel, signed_in(request)):
         messages.success(request, f"{counted(count, 'reminder is', 'reminders are')} being sent.")
     else:
         messages.warning(request, "No reminder was sent: mail reaches nobody who is awaited.")

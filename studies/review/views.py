@@ -24,10 +24,10 @@ from studies.access import (
 from studies.changes_since import changes_since, changes_since_run
 from studies.models import Study
 from studies.pages import posted, role_for, seat_names, study_page
+from studies.results_page import results_context
 from studies.review import comments, signing
 from studies.review.comments import About, elements_at
 from studies.review.forms import CommentForm, SignOffForm, StatementsForm
-from studies.runs.dashboard import results_context
 
 _THREADS_A_PAGE = 50
 _VERSIONS_A_PAGE = 10

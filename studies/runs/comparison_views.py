@@ -13,10 +13,9 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from studies.access import finished_runs_of, get_study, latest_signed_run, sees_experts
-from studies.editions import is_rounded
+from studies.editions import analysis_of, is_rounded
 from studies.models import Comparison, Run, Study
 from studies.pages import download, seat_names, study_page
-from studies.results import analysis_of
 from studies.runs import comparisons
 from studies.runs.comparison_page import Names, comparison_page
 

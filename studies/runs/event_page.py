@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from elicitation.answers import in_words
 from elicitation.masses import bar_of
 from elicitation.models import Rating
 from elicitation.questions import question_for
@@ -14,11 +13,13 @@ from engine.study.schema import Event
 from engine.study.sources import value_in_words
 from engine.tracing.events import event_steps
 from presentation.analysis import Analysis
+from presentation.answers import in_words
 from presentation.charts.plots import pooled_shape
+from presentation.sections.outcomes import card
 from studies.access import sees_experts
-from studies.dashboard import common_causes, sections
 from studies.models import Run
 from studies.revisions import document_at
+from studies.runs.cause_page import membership
 from studies.runs.traces import level_choice, model_of, users_of
 
 
@@ -26,11 +27,11 @@ def derivation(
     run: Run, analysis: Analysis, event: Event, seat_names: Mapping[str, str], level: str = ""
 ) -> dict[str, Any]:
     file = analysis.file
-    shown: dict[str, Any] = {"card": sections.card(analysis, event.id), "source": value_in_words(event, file.time_unit)}
+    shown: dict[str, Any] = {"card": card(analysis, event.id), "source": value_in_words(event, file.time_unit)}
     shown |= level_choice(analysis, level) | {"users": users_of(analysis, event.id)}
     shown["steps"] = event_steps(model_of(analysis), event, seat_names, shown["level"])
     shown["own_point"] = shown["card"].get("prior", shown["card"]["point"])
-    shown["membership"] = common_causes.membership(analysis, event.id)
+    shown["membership"] = membership(analysis, event.id)
     shown["same_as"] = file.elements.get(event.same_as or "")
     if event.records:
         totals = {key: math.fsum(getattr(record, key) for record in event.records) for key in ("count", "out_of")}

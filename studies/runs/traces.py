@@ -5,18 +5,18 @@ from typing import Any
 
 from django.http import Http404, QueryDict
 
-from elicitation.answers import in_words
-from engine.results import VariationResults
+from engine.results import Value, VariationResults
 from engine.study.gates import GATE_TYPES
 from engine.study.parts import Element
 from engine.study.schema import Event, EventTree, Gate, Group, Outcome, Threat
-from engine.tracing import cut_sets, importance, losses, results, scenarios, verdicts, weights
-from engine.tracing.model import Figures, Model, is_fuzzy
+from engine.tracing import importance, panel, results, risk
+from engine.tracing.model import Model, is_fuzzy
 from presentation.analysis import Analysis
-from studies.dashboard import sections
-from studies.dashboard.drivers import path_in_words
-from studies.dashboard.sections import leads_with_fuzzy
-from studies.dashboard.variations import own_figures, variations_of
+from presentation.answers import in_words
+from presentation.sections.drivers import path_in_words
+from presentation.sections.outcomes import card
+from presentation.sections.survival import own_figures, variations_of
+from presentation.values import leads_with_fuzzy
 
 Page = dict[str, Any]
 
@@ -129,9 +129,9 @@ def trace_page(analysis: Analysis, query: QueryDict, seat_names: Mapping[str, st
     if subject == "leverage":
         return page | leverage_page(analysis, id, query.get("event", ""), seat_names)
     if subject == "cut-sets" and figures.get("cut_sets"):
-        return page | {"title": "Cut sets", "steps": cut_sets.cut_set_steps(model, id)}
+        return page | {"title": "Cut sets", "steps": importance.cut_set_steps(model, id)}
     if subject == "loss" and isinstance(element, Outcome) and "expected_loss" in figures:
-        loss, steps = figures["expected_loss"], losses.loss_steps(model, element, choice["level"])
+        loss, steps = figures["expected_loss"], risk.loss_steps(model, element, choice["level"])
         return page | {"title": "Expected loss", "unit": loss["unit"], "steps": steps} | _if_fuzzy(loss, choice)
     if subject not in ("", "parts") or id not in model.formulas:
         raise Http404
@@ -143,7 +143,7 @@ def trace_page(analysis: Analysis, query: QueryDict, seat_names: Mapping[str, st
     return page | _result(analysis, model, element, choice["level"]) | _if_fuzzy(figures, choice)
 
 
-def _if_fuzzy(figures: Figures, choice: Page) -> Page:
+def _if_fuzzy(figures: Value, choice: Page) -> Page:
     return choice if is_fuzzy(figures) and "point_bounds" not in figures else {}
 
 
@@ -154,9 +154,9 @@ def _result(analysis: Analysis, model: Model, element: Element, level: int) -> P
         "is_aspect": False,
         "lede": _what_it_is(model, element),
         "path": path_in_words(analysis, getattr(element, "path", ())),
-        "card": sections.card(analysis, id),
+        "card": card(analysis, id),
         "steps": results.result_steps(model, id, level)
-        + verdicts.verdict_steps(model, id)
+        + risk.verdict_steps(model, id)
         + results.other_steps(model, id),
         "users": users_of(analysis, id),
     }
@@ -198,7 +198,7 @@ def _in_scenario(model: Model, id: str, name: str) -> Page:
     scenario = next((one for one in model.study.scenarios if one.id == name), None)
     if scenario is None:
         raise Http404
-    return {"title": f"In the scenario “{scenario.name}”", "steps": scenarios.scenario_steps(model, id, scenario)}
+    return {"title": f"In the scenario “{scenario.name}”", "steps": results.scenario_steps(model, id, scenario)}
 
 
 def _weights(model: Model, seat_names: Mapping[str, str]) -> Page:
@@ -207,12 +207,12 @@ def _weights(model: Model, seat_names: Mapping[str, str]) -> Page:
         return page | {"lede": "The panel is confidential, so only the study's leads see its weights."}
     if not model.study.experts:
         return page | {"lede": "This run has no experts."}
-    return page | {"steps": weights.weight_steps(model, seat_names)}
+    return page | {"steps": panel.weight_steps(model, seat_names)}
 
 
 def _total_loss(model: Model, unit: str, choice: Page) -> Page:
     whole = next((one for one in model.results.get("expected_loss", ()) if one["unit"] == unit), None)
     if whole is None:
         raise Http404
-    steps = losses.total_loss_steps(model, whole, choice["level"])
+    steps = risk.total_loss_steps(model, whole, choice["level"])
     return {"title": "Expected loss", "unit": unit, "steps": steps} | _if_fuzzy(whole, choice)

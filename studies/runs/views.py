@@ -15,12 +15,12 @@ from engine.study.schema import Event
 from presentation.analysis import Analysis
 from studies import editions, queueing
 from studies.access import finished_runs_of, get_finished_run, get_study, runs_of
-from studies.dashboard.common_causes import explanation
+from studies.editions import analysis_of
 from studies.models import Role, Run
 from studies.pages import download, seat_names, start_and_watch, study_page
-from studies.results import analysis_of
+from studies.results_page import results_context
+from studies.runs.cause_page import explanation
 from studies.runs.comparison_views import PairForm, partners_of
-from studies.runs.dashboard import results_context
 from studies.runs.event_page import derivation
 from studies.runs.traces import trace_page
 

@@ -9,13 +9,13 @@ from django.http import QueryDict
 from django.utils.text import capfirst
 
 from engine.notation import read_quantity
+from engine.study.parts import Document
 from engine.study.problems import listed
 from engine.study.schema import Event
 from engine.study.values import split_literal
 from engine.time_units import sizes, usual_name
+from presentation.clock import Clock, clock_of
 from studies import revisions
-from studies.dashboard.clock import Clock, clock_of
-from studies.documents import Document
 from studies.editing.elements import Found, by_id, free_id, put
 from studies.editing.saving import examined
 from studies.forms.fields import can_be_a_step, choice, element_choice, is_frequency, prose

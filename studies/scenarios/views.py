@@ -15,8 +15,7 @@ from elicitation.views import page_with_form
 from engine.study.problems import StudyError
 from studies import queueing, revisions
 from studies.access import get_study
-from studies.editing.elements import name_of
-from studies.editing.listing import matching
+from studies.editing.elements import matching, name_of
 from studies.models import Role, Study
 from studies.pages import as_options, is_as_seen, posted, role_for, study_page
 from studies.scenarios.forms import ScenarioForm, stored_scenario, without_scenario

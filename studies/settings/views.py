@@ -17,9 +17,9 @@ from accounts.models import User
 from accounts.users import signed_in
 from elicitation import panels
 from elicitation.views import page_with_form
+from engine.study.parts import Document
 from studies import audit_log, revisions
 from studies.access import get_study
-from studies.documents import Document
 from studies.editing.elements import put
 from studies.forms.fields import TextField
 from studies.forms.settings import EditForm

@@ -96,7 +96,7 @@ def test_so_does_changing_the_inputs_in_the_gates_own_form(lead, lead_browser, c
 
 def test_deleting_says_what_becomes_of_a_common_cause_group_records_and_the_dashboard(lead, lead_browser):
     def said(file, name):
-        return " ".join(Panel(lead_browser, create(file, lead), id=name, delete="").form.consequences)
+        return " ".join(Panel(lead_browser, create(file, lead), id=name, delete="").consequences)
 
     pumps, kick = three_pumps(), as_document(example("drilling-kick"))
     assert "loses this member, and goes from 3 to 2" in said(pumps, pumps["common_causes"][0]["members"][-1])

@@ -8,7 +8,7 @@ from django.apps import apps
 
 from elicitation import consent, own_data, rounds, seats
 from elicitation.questions import current_questions
-from reports.content import document_of
+from presentation.report.contents import document_of
 from reports.subject import subject_of
 from studies import queueing
 from studies.models import Edition, Role, Run
