@@ -1,6 +1,5 @@
 """Reading from the database what a run's files are made from, as one audience may see it."""
 
-from collections.abc import Callable
 from functools import cache, partial
 
 from elicitation.models import Channel
@@ -15,9 +14,8 @@ from presentation.report import subject as plain
 from presentation.report.subject import AnswerNote, Hashes, PanelToday, Subject
 from studies import editions
 from studies.dashboard.standing import panel_facts
-from studies.documents import Document
+from studies.editions import analysis_of, rounded_analysis_of
 from studies.models import Edition, Role, Run, SignOff, Study
-from studies.results import analysis_of, rounded_analysis_of
 from studies.review.signing import of_latest_wording
 from studies.revisions import document_at
 from studies.statements import statements_of
@@ -33,6 +31,7 @@ def subject_of(run: Run, edition: Edition = Edition.FULL) -> Subject:
     latest = of_latest_wording(sign_offs)
     statements = latest[0].statements if latest else statements_of(run.study)
     revision = cache(partial(document_at, run.study, run.revision_number))
+    keys = cache(lambda: {event["id"]: event["key"] for event in revision()["events"]})
     seats = panel.seats.all() if is_full else []
     return Subject(
         analysis,
@@ -46,7 +45,7 @@ def subject_of(run: Run, edition: Edition = Edition.FULL) -> Subject:
             answered_by=run.experts_in_words if run.seat_count else "",
             shortfall=run.shortfall_in_words,
             panel_today=lambda: PanelToday(**panel_facts(panel), quorum=panel.quorum),
-            notes_on=partial(_notes_on, run, analysis.file, revision) if is_full else lambda _: {},
+            notes_on=lambda event: _notes_on(run, analysis.file, event, keys()[event.id]) if is_full else {},
             bundle=partial(_bundle, run, edition, sign_offs),
         ),
         analysed_at=run.finished_at or run.created_at,
@@ -82,13 +81,11 @@ def _hashes(run: Run, edition: Edition) -> Hashes:
 
 
 def _pooled_hashes(run: Run) -> Hashes:
-    results = editions.results_of(run, Edition.POOLED)
-    return Hashes(run.pooled_sha256, sha256_of(results))
+    return Hashes(run.pooled_sha256, sha256_of(run.pooled_results))
 
 
-def _notes_on(run: Run, file: StudyFile, revision: Callable[[], Document], event: Event) -> dict[str, AnswerNote]:
+def _notes_on(run: Run, file: StudyFile, event: Event, key: str) -> dict[str, AnswerNote]:
     """Read an event's reasons from its ratings. No run holds them, so that they can be erased."""
-    key = next(one["key"] for one in revision()["events"] if one["id"] == event.id)
     ratings = ratings_behind(run.study.panel, question_for(key, event, file.terms), run.last_rating_id)
     return {expert: AnswerNote(one.rationale, one.channel == Channel.LEAD) for expert, one in ratings.items()}
 

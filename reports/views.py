@@ -14,10 +14,17 @@ from django.views.decorators.http import require_http_methods, require_safe
 from reports.exports import EXPORTS, as_download, export_of, kept_exports
 from reports.kinds import KINDS, Kind
 from reports.models import Export
-from studies.access import finished_runs_of, get_finished_run, get_study, is_lead, leads, sees_experts
+from studies.access import (
+    finished_runs_of,
+    get_finished_run,
+    get_study,
+    is_lead,
+    latest_signed_run,
+    leads,
+    sees_experts,
+)
 from studies.editions import dangers_of, editions_of, for_reader, is_rounded
 from studies.models import Edition, Run, SignOff, Study
-from studies.review.signing import latest_signed_run
 
 # An open round makes a run for every answer. Older ones are reached from their own pages.
 _RUNS_OFFERED = 50

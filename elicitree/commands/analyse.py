@@ -125,7 +125,7 @@ def _fault_of(report: Path, inputs: Sequence[Path]) -> str | None:
 
 def _sources(paths: Sequence[str]) -> tuple[list[str], dict[str, str]]:
     """Name what was given, without the folders that lead to it, and hash each file. A pipe cannot be read again."""
-    from engine.formats.open_psa.sources import model_names
+    from engine.formats.open_psa.files import model_names
 
     given = [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100 (links keep their names)
     base, files = os.path.commonpath([one.parent for one in given]), given

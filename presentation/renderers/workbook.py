@@ -10,7 +10,7 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font, NamedStyle, PatternFill
 from openpyxl.utils import get_column_letter
 
-from engine.formats.sheets.escaping import kept
+from engine.formats.sheets.cells import kept
 from engine.formats.sheets.xlsx_writing import literal_cell
 from presentation.lettering import printable, width_of
 from presentation.renderers.tables import Cell, Rows
