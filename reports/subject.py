@@ -13,9 +13,9 @@ from presentation.report import file_of as file_of  # FORWARD
 from presentation.report import subject as plain
 from presentation.report.subject import AnswerNote, Hashes, PanelToday, Subject
 from studies import editions
-from studies.dashboard.standing import panel_facts
 from studies.editions import analysis_of, rounded_analysis_of
 from studies.models import Edition, Role, Run, SignOff, Study
+from studies.results_page import panel_facts
 from studies.review.signing import of_latest_wording
 from studies.revisions import document_at
 from studies.statements import statements_of

@@ -66,9 +66,10 @@ def _reply(paths: Sequence[str], skip: Sequence[str], as_json: bool, reports: Se
         return _Reply(notes, problem_lines(path, error))
     except MemoryError:
         return _Reply(notes, [f"{path}: the memory ran out. Split the study, or use fewer α levels."])
-    from elicitree.printing import results_as_text
+    from presentation.analysis import Analysis
+    from presentation.renderers.terminal import results_as_text
 
-    return _Reply(notes, problems, results_as_text(study, results, path))
+    return _Reply(notes, problems, results_as_text(Analysis(study, results), path))
 
 
 def _replies(reply: Callable[[list[str]], _Reply], studies: list[list[str]]) -> Generator[_Reply, None, None]:

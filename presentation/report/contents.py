@@ -16,21 +16,21 @@ _MODEL, _MOST_SHEETS_IN_PLACE = "The model", 8
 
 def document_of(subject: Subject) -> Document:
     """Write the whole report. A chapter with nothing to say is left out."""
-    results = chapters_of(subject.analysis, subject.expert_names)
+    results = chapters_of(subject.analysis, subject.expert_names, is_run=bool(subject.run))
     of_panel, of_inputs, warnings = (results.pop(title, []) for title in ("The panel", "Inputs", "Warnings"))
-    contents = {
-        "Scope and assumptions" if subject.run else "Background": _scope(subject),
-        "Method": method.blocks(subject),
-        "The panel": [*panel.introduction(subject), *of_panel],
-        "Inputs": inputs.events(subject, of_inputs),
-        "The experts' answers": panel.answers(subject),
-        _MODEL: inputs.model(subject),
-        **results,
-        "Warnings": [*_warnings_of_run(subject), *warnings],
-        "Recommendations": [Items(subject.recommendations, is_numbered=True)] if subject.recommendations else [],
-        "Sign-off and verification" if subject.run else "Verification": sign_off.blocks(subject),
-    }
-    chapters = [Chapter(title, blocks) for title, made in contents.items() if (blocks := list(made))]
+    contents = [
+        ("Scope and assumptions" if subject.run else "Background", _scope(subject)),
+        ("Method", method.blocks(subject)),
+        ("The panel", [*panel.introduction(subject), *of_panel]),
+        ("Inputs", inputs.events(subject, of_inputs)),
+        ("The experts' answers", panel.answers(subject)),
+        (_MODEL, inputs.model(subject)),
+        *results.items(),
+        ("Warnings", [*_warnings_of_run(subject), *warnings]),
+        ("Recommendations", [Items(subject.recommendations, is_numbered=True)] if subject.recommendations else []),
+        ("Sign-off and verification" if subject.run else "Verification", sign_off.blocks(subject)),
+    ]
+    chapters = [Chapter(title, blocks) for title, made in contents if (blocks := list(made))]
     # Dozens of diagrams go last, so that they do not stand between the inputs and the results.
     chapters.sort(key=lambda chapter: chapter.title == _MODEL and len(chapter.blocks) > _MOST_SHEETS_IN_PLACE)
     return Document(

@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 
 from presentation.blocks import Facts, Span, Text
 from presentation.report.subject import Files, Run, Subject
+from presentation.sections.rounded import WHAT_IT_IS
 from presentation.words import clipped, joined, moment
-from studies.dashboard.rounded import WHAT_IT_IS
 
 _FROM_A_FILE = "From a file: not signed off"
 _SKIPPED = {

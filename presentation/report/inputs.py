@@ -7,10 +7,10 @@ from engine.study.sources import value_in_words
 from presentation import words
 from presentation.analysis import Analysis
 from presentation.blocks import Block, Column, Span, Table, Text
+from presentation.charts.marks import is_fuzzy
 from presentation.diagrams.paper import diagrams_of
 from presentation.report.subject import Subject
 from presentation.words import LONGEST_CELL, NOTHING, clipped, left_out, named, numbers, sentences
-from studies.dashboard import charts
 
 _MOST_EVENTS = 100
 _MOST_ROWS = 60
@@ -20,9 +20,9 @@ def events(subject: Subject, of_results: Sequence[Block]) -> Iterator[Block]:
     """List the events and their records, beside what the results show: a chart or, if rounded, their own table."""
     analysis, every = subject.analysis, subject.file.events
     if not isinstance(analysis, Analysis):
-        yield from (*of_results, *records(every))
+        yield from (*of_results, *_records(every))
         return
-    yield from (_values(analysis), *records(every))
+    yield from (_values(analysis), *_records(every))
     if len(every) <= _MOST_EVENTS:
         yield from of_results
 
@@ -30,7 +30,7 @@ def events(subject: Subject, of_results: Sequence[Block]) -> Iterator[Block]:
 def _values(analysis: Analysis) -> Table:
     events = analysis.file.events
     shown = weightiest(analysis, events, _MOST_EVENTS)
-    has_ranges = any(charts.is_fuzzy(analysis.by_id[event.id]) for event in shown)
+    has_ranges = any(is_fuzzy(analysis.by_id[event.id]) for event in shown)
     values = [numbers("Point", 1.4), numbers("Fuzzy range", 1.6)] if has_ranges else [numbers("Value", 1.4)]
     return Table(
         "The events and the basis of their values",
@@ -66,7 +66,7 @@ def _row(analysis: Analysis, event: Event) -> list[Text]:
     return [named(event, event.description), basis, point, words.range_of(result)]
 
 
-def records(events: Sequence[Event]) -> Iterator[Block]:
+def _records(events: Sequence[Event]) -> Iterator[Block]:
     every = [(event, record) for event in events for record in event.records]
     if not every:
         return

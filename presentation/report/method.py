@@ -12,10 +12,11 @@ from engine.study.sources import rate
 from engine.study.values import trapezoid
 from presentation.analysis import Analysis
 from presentation.blocks import Block, Column, Items, Paragraph, Subheading, Table
+from presentation.charts.marks import is_fuzzy
+from presentation.clock import clock_of
 from presentation.report.subject import Subject
+from presentation.sections.warnings import bounded_ids
 from presentation.words import clipped, named, numbers, sentences, unbroken
-from studies.dashboard import charts
-from studies.dashboard.clock import clock_of
 
 _PAPERS = {
     "cheliyan": "Cheliyan, A. S. and Bhattacharyya, S. K. (2018). Fuzzy event tree analysis for quantified risk "
@@ -245,7 +246,8 @@ def _logic(subject: Subject, cite: References) -> Iterator[Block]:
             "Events are independent of each other, apart from the dependence that the model itself states.",
             "An event that appears in several places is the same event in all of them.",
             "The logic is solved on binary decision diagrams, with no rare-event approximation and no cut-off.",
-            subject.bounded_ids and "Where a diagram was too large, the result is given as bounds that enclose it.",
+            bounded_ids(subject.analysis)
+            and "Where a diagram was too large, the result is given as bounds that enclose it.",
         )
     )
     types = {gate.type for gate in file.gates}
@@ -281,7 +283,7 @@ def _logic(subject: Subject, cite: References) -> Iterator[Block]:
 def _is_fuzzy(subject: Subject) -> bool:
     # Only a study with a panel has a rounded edition, which holds no ranges to look at.
     analysis = subject.analysis
-    return not isinstance(analysis, Analysis) or any(map(charts.is_fuzzy, analysis.results["events"].values()))
+    return not isinstance(analysis, Analysis) or any(map(is_fuzzy, analysis.results["events"].values()))
 
 
 def _uncertainty(subject: Subject, cite: References) -> Iterator[Block]:

@@ -136,10 +136,6 @@ class Subject:
         """Those whose value comes from the panel."""
         return [one for one in self.file.events if one.ratings is not None or one.masses is not None]
 
-    @cached_property
-    def bounded_ids(self) -> list[str]:
-        return [name for name, result in self.analysis.by_id.items() if "point_bounds" in result]
-
 
 def subject_of_files(
     analysis: Analysis, names: Sequence[str], sha256: Mapping[str, str], skipped: Sequence[str] = ()

@@ -20,14 +20,16 @@ from engine.results.verdicts import (
 from presentation import words
 from presentation.analysis import Analysis, RoundedAnalysis
 from presentation.blocks import Block, Finding, Items, Paragraph, Subheading, Text
+from presentation.charts.marks import is_fuzzy
 from presentation.renderers.layout import ems, spans_of
 from presentation.report.subject import Subject
-from presentation.words import clipped, joined, lead_in, number, sentences
-from studies.dashboard import bounds, charts, rounded, verdicts
-from studies.dashboard.profiles import first_crossings
-from studies.dashboard.sections import leading_figure, leads_with_fuzzy
-from studies.dashboard.survival import survival
-from studies.dashboard.warnings import apart_from_splits
+from presentation.sections.drivers import explained_ids
+from presentation.sections.rounded import WHAT_IT_IS, WITHHELD, Row, fragile, main_rows
+from presentation.sections.survival import first_finding
+from presentation.sections.timeline import first_crossings
+from presentation.sections.warnings import apart_from_splits, bounded_ids
+from presentation.values import focus_ids, leading_figure, leads_with_fuzzy
+from presentation.words import clipped, is_bounded, joined, lead_in, number, sentences, tally
 
 # In points. Less than a page holds, since a word processor sets the same text a little differently.
 _PAGE_HEIGHT = 700
@@ -47,7 +49,7 @@ def blocks(subject: Subject) -> list[Block]:
     analysis = subject.analysis
     if isinstance(analysis, RoundedAnalysis):
         return list(_rounded(subject, analysis))
-    cautions = [*general_cautions(subject), *_cautions(analysis)]
+    cautions = [*_general_cautions(subject), *_cautions(analysis)]
     for findings, contributors in _SIZES:
         shown = list(_blocks(subject, analysis, findings, contributors, cautions))
         if sum(map(_height, shown)) <= _PAGE_HEIGHT:
@@ -79,11 +81,11 @@ def _blocks(
     subject: Subject, analysis: Analysis, findings: int, contributors: int, cautions: list[Text]
 ) -> Iterator[Block]:
     names = _leading(analysis, findings)
-    if scope := subject.scope:
-        yield Paragraph(lead_in("Scope.", clipped(scope, _SCOPE)))
+    if subject.scope:
+        yield Paragraph(lead_in("Scope.", clipped(subject.scope, _SCOPE)))
     yield Paragraph(_conclusion(subject, analysis, len(names[findings:])))
     yield from (_finding(analysis, name) for name in names[:findings])
-    if any(charts.is_fuzzy(analysis.by_id[name]) for name in names[:findings]):
+    if any(is_fuzzy(analysis.by_id[name]) for name in names[:findings]):
         yield Paragraph("A point takes one number for each event. A fuzzy value allows for each event's range.", "note")
     yield from _contributors(analysis, names, contributors)
     if cautions:
@@ -97,8 +99,7 @@ def _blocks(
 
 def _leading(analysis: Analysis, most: int) -> list[str]:
     """Order the results to show: the study's focus, but with no worse verdict left out for it."""
-    focus = [name for name in analysis.file.focus_ids if name in analysis.by_id]
-    names = focus or sorted(analysis.by_id, key=partial(leading_figure, analysis), reverse=True)
+    names = focus_ids(analysis) or sorted(analysis.by_id, key=partial(leading_figure, analysis), reverse=True)
     grades = {name: max(gravity(result_verdict(one)), 0) for name, one in analysis.by_id.items()}
     gravest = max(grades, key=grades.__getitem__)
     if grades[gravest] > max(grades[name] for name in names[:most]):
@@ -123,8 +124,8 @@ def _conclusion(subject: Subject, analysis: Analysis, further: int) -> Text:
         criteria = "this study's limits and " * bool(judged.by_limits) + "Elicitree's default risk matrix"
     rest = sentences(
         judged.without_time != judged.verdict and f"Apart from its course over time, it is {judged.without_time}.",
-        judged.by_limits and f"Results against the study's limits: {verdicts._tally(judged.by_limits.values())}.",
-        judged.by_matrix and f"Outcomes on the risk matrix: {verdicts._tally(judged.by_matrix.values())}.",
+        judged.by_limits and f"Results against the study's limits: {tally(judged.by_limits.values())}.",
+        judged.by_matrix and f"Outcomes on the risk matrix: {tally(judged.by_matrix.values())}.",
         is_default and "The study sets no matrix of its own, and the default's bands and verdicts are invented.",
         basis,
     )
@@ -138,8 +139,8 @@ def _verdict_on_risk(judged: Headline, by: str, rest: str) -> Text:
 
 def _finding(analysis: Analysis, name: str) -> Finding:
     result, element = analysis.by_id[name], analysis.element(name)
-    unit, is_fuzzy = clipped(result.get("unit") or "", _UNIT) or None, charts.is_fuzzy(result)
-    fuzzy_first = is_fuzzy and leads_with_fuzzy(analysis, name) and not bounds.is_bounded(result)
+    unit = clipped(result.get("unit") or "", _UNIT) or None
+    fuzzy_first = is_fuzzy(result) and leads_with_fuzzy(analysis, name) and not is_bounded(result)
     value = result["fuzzy"]["value"] if fuzzy_first else result["point"]
     other = (
         f"its point is {number(result['point'])}"
@@ -149,8 +150,8 @@ def _finding(analysis: Analysis, name: str) -> Finding:
     limits = [f"{kind} up to {number(limit)}" for kind, limit in limits_of(element).items()]
     verdict = result_verdict(result)
     detail = sentences(
-        "Only these bounds are known." if bounds.is_bounded(result) else _everyday(value, unit),
-        is_fuzzy and f"It could lie anywhere from {words.range_of(result)}, and {other}.",
+        "Only these bounds are known." if is_bounded(result) else _everyday(value, unit),
+        is_fuzzy(result) and f"It could lie anywhere from {words.range_of(result)}, and {other}.",
         limits and f"It is {' and '.join(limits)}.",
         _goes_by(result, verdict),
         (later := worse_over_time(analysis.results, name)) and f"It becomes {later} over time.",
@@ -178,8 +179,6 @@ def _everyday(value: float, unit: str | None) -> str:
 
 
 def _contributors(analysis: Analysis, leading: list[str], most: int) -> Iterator[Block]:
-    from reports.content.drivers import explained_ids
-
     explained = explained_ids(analysis)
     name = next((name for name in (*leading, *explained) if name in explained), None)
     if name is None:
@@ -203,15 +202,15 @@ def _contributors(analysis: Analysis, leading: list[str], most: int) -> Iterator
     yield Items([lead_in(f"{words.percent(shares[one])}:", clipped(analysis.name_of(one), _NAME)) for one in shown])
 
 
-def general_cautions(subject: Subject) -> Iterator[Text]:
+def _general_cautions(subject: Subject) -> Iterator[Text]:
     """Give the cautions that every edition has. All that the Warnings chapter holds is told in one."""
     analysis, awaited = subject.analysis, subject.awaited
     split = sum(bool(result.get("split")) for result in analysis.results["events"].values())
-    warnings = apart_from_splits(analysis)
+    warnings, bounded = apart_from_splits(analysis), bounded_ids(analysis)
     notes = [
         "is out of date" if subject.changes else "",
         f"is provisional (it awaits {counted(len(awaited), 'expert')})" if awaited else "",
-        f"has only bounds for {counted(len(subject.bounded_ids), 'result')}" if subject.bounded_ids else "",
+        f"has only bounds for {counted(len(bounded), 'result')}" if bounded else "",
         f"rests on a panel that is split on {counted(split, 'event')}" if split else "",
         f"has {counted(len(warnings), 'other warning' if split else 'warning')}" if warnings else "",
     ]
@@ -228,10 +227,10 @@ def _cautions(analysis: Analysis) -> Iterator[Text]:
     """Give the cautions that need the full figures, the gravest first."""
     if crossings := first_crossings(analysis):
         yield f"{clipped(crossings[0], _SENTENCE - 30)}. See “Risk over time”."
-    if varied := survival(analysis, {}, ""):
-        one = varied["results"][0]
-        said = f"{clipped(one['element'].name, _NAME)}, with the panel's weights, pooling or members varied:"
-        yield clipped(f"{said} {one['sentence'][0].lower()}{one['sentence'][1:]}", _SENTENCE + 80)
+    if varied := first_finding(analysis):
+        element, sentence = varied
+        said = f"{clipped(element.name, _NAME)}, with the panel's weights, pooling or members varied:"
+        yield clipped(f"{said} {sentence[0].lower()}{sentence[1:]}", _SENTENCE + 80)
     if reaching := _worse_at_worst(analysis):
         gravest = worst(reaching.values())
         names = [f"“{clipped(analysis.name_of(name), 40)}”" for name, one in reaching.items() if one == gravest]
@@ -243,36 +242,31 @@ def _cautions(analysis: Analysis) -> Iterator[Text]:
 
 def _worse_at_worst(analysis: Analysis) -> dict[str, str]:
     """Find the results whose verdict is worse at the top of their range, those in focus first."""
-    names = dict.fromkeys([*analysis.file.focus_ids, *analysis.by_id])
-    results = {name: analysis.by_id[name] for name in names if name in analysis.by_id}
+    results = {name: analysis.by_id[name] for name in [*focus_ids(analysis), *analysis.by_id]}
     return {name: end for name, one in results.items() if (end := verdict_at_worst(one)) and end != result_verdict(one)}
 
 
 def _rounded(subject: Subject, analysis: RoundedAnalysis) -> Iterator[Block]:
-    page = rounded.rounded_page(analysis)
     if subject.scope:
         yield Paragraph(lead_in("Scope.", clipped(subject.scope, _ROUNDED_SENTENCE)))
-    edition = f"The panel is confidential, so this is the rounded edition. {rounded.WHAT_IT_IS}"
+    edition = f"The panel is confidential, so this is the rounded edition. {WHAT_IT_IS}"
     if judged := headline(analysis.results):
         is_default = judged.by_matrix and subject.file.risk_matrix is None
         matrix = is_default and "Its outcomes are judged on Elicitree's invented default matrix."
         yield Paragraph(_verdict_on_risk(judged, "", sentences(matrix, edition)))
     else:
         yield Paragraph(f"The study sets no limits, so this report gives no verdict. {edition}")
-    rows = page["results"][0].rows if page["results"] else []
-    telling = [row for row in rows if row.verdict or set(row.cells) != {rounded.WITHHELD}]
+    telling = [row for row in main_rows(analysis) if row.verdict or set(row.cells) != {WITHHELD}]
     yield from map(_rounded_finding, telling[:_MOST_ROUNDED_FINDINGS])
-    fragile = [
-        lead_in(f"{clipped(one['element'].name, _NAME)}:", one["sentence"]) for one in page["survival"]["fragile"]
-    ]
-    if cautions := [*general_cautions(subject), *fragile[:1]]:
+    changing = [lead_in(f"{clipped(one.element.name, _NAME)}:", one.sentence) for one in fragile(analysis)[:1]]
+    if cautions := [*_general_cautions(subject), *changing]:
         yield from (Subheading("Before relying on this"), Items(cautions))
 
 
-def _rounded_finding(row: rounded.Row) -> Finding:
+def _rounded_finding(row: Row) -> Finding:
     point, fuzzy = row.cells
-    shown, which = point, fuzzy != rounded.WITHHELD and f"The point is shown; the fuzzy value is {fuzzy}."
-    if which and point == rounded.WITHHELD:
+    shown, which = point, fuzzy != WITHHELD and f"The point is shown; the fuzzy value is {fuzzy}."
+    if which and point == WITHHELD:
         shown, which = fuzzy, "The fuzzy value is shown."
     detail, verdict = sentences(which, *row.notes), words.verdict(row.verdict) if row.verdict else None
     return Finding(clipped(row.element.name, _NAME), clipped(shown, _NAME), clipped(detail, _ROUNDED_SENTENCE), verdict)
