@@ -199,7 +199,7 @@ def ranges_card(view: View, title: str, rows: Sequence[Valued], *, fuzzy_first: 
         return drivers_link(row.element.id) if row.element.id in view.analysis.headline_kinds else None
 
     fields: list[Field[Valued]] = [
-        Rank("", "", lambda row: row.value.get("rank"), shown=is_ranked),
+        Rank("", "Rank", lambda row: row.value.get("rank"), shown=is_ranked),
         Named("", "By rank" if is_ranked else "Name", lambda row: row.element, beside, link=link),
         *value_fields(view, shown, fuzzy_first=fuzzy_first),
     ]

@@ -50,8 +50,8 @@ _BOXES = {
     "columns": '<div class="columns"{id}>{body}</div>',
     "small-multiples": '<div class="small-multiples"{id}>{body}</div>',
     "divided": '<div class="divided"{id}><h4>{title}</h4>{body}</div>',
-    "fold": '<details class="aside"{id}><summary>{title}</summary>{body}</details>',
-    "open fold": '<details class="aside"{id} open><summary>{title}</summary>{body}</details>',
+    "fold": '<details class="aside"{id}><summary>{title}</summary>\n{body}</details>',
+    "open fold": '<details class="aside"{id} open><summary>{title}</summary>\n{body}</details>',
     "scrolling": '<div class="scrolling"{id} tabindex="0" role="region" aria-label="{title}">{body}</div>',
     "sampling": '<section class="sampling"{id} aria-labelledby="sampling-title">'
     '<h3 id="sampling-title">{title}</h3>{body}</section>',

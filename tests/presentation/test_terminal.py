@@ -1,17 +1,18 @@
 """The tables for Monte Carlo, common causes and results that have only bounds."""
 
 import elicitree
-from elicitree.printing import results_as_text
 from engine.notation import figure
 from engine.study.syntax import parse
 from engine.study.validation import validate
+from presentation.analysis import Analysis
+from presentation.renderers.terminal import results_as_text
 from tests.engine.small_studies import document, gate
 
 BOTH = document({"A": 0.1, "B": 0.1}, [gate("TOP", "and", "A", "B")])
 
 
 def rows(study, results):
-    return [line.split() for line in results_as_text(study, results, "study.yaml").splitlines()]
+    return [line.split() for line in results_as_text(Analysis(study, results), "study.yaml").splitlines()]
 
 
 SAMPLED = """
