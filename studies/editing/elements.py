@@ -6,13 +6,12 @@ from itertools import count
 
 from django.utils.text import slugify
 
-from engine.study import schema
 from engine.study.differences import IN_A_TREE
 from engine.study.parts import Document, Element
+from engine.study.schema import KINDS
 from engine.study.values import folded
 from studies.documents import CAUSES, elements
 
-KINDS = {section: kind.noun for section, kind in schema.KINDS.items()}
 _LONGEST_MADE_ID = 24
 
 
@@ -23,7 +22,7 @@ class Found:
 
     @property
     def kind(self) -> str:
-        return schema.KINDS[self.section].noun
+        return KINDS[self.section].noun
 
     @property
     def id(self) -> str:

@@ -12,6 +12,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from elicitation.changes import Notes
+from engine.notation import plural
 from engine.study import values
 from engine.study.events import moment_of, read_date
 from engine.study.parts import Document, as_document
@@ -201,7 +202,7 @@ def counted(records: Counter[str]) -> str:
     >>> counted(Counter(A=1, B=2))
     '1 record of A and 2 records of B'
     """
-    return listed((f"{count:,} record{'s' * (count > 1)} of {name}" for name, count in records.items()), most=5)
+    return listed((f"{count:,} {plural(count, 'record')} of {name}" for name, count in records.items()), most=5)
 
 
 def keep_records(document: Document, current: Document, *, deleting: bool = False) -> RecordsAtStake:

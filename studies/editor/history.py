@@ -8,6 +8,7 @@ from django.db.models import F, QuerySet
 from accounts.models import User
 from elicitation import panels
 from elicitation.changes import Change, Kind, Reversal, combined, reversal_of, take_back
+from engine.notation import plural
 from engine.study.problems import listed
 from studies import revisions
 from studies.changes import panel_lines
@@ -80,7 +81,7 @@ def _taking_back(
         effects.notes.passed_over.append(note)
     if unknown := unknown_imports(study, first=first, last=last):
         effects.notes.passed_over.append(
-            f"History does not hold what revision{'s' * (len(unknown) > 1)} {listed(map(str, unknown), most=5)} did to "
+            f"History does not hold what {plural(len(unknown), 'revision')} {listed(map(str, unknown), most=5)} did to "
             "the panel, since an earlier version made the import. To bring experts and ratings back, restore their "
             "seats on the Panel page, or import the earlier file."
         )

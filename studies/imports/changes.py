@@ -6,6 +6,7 @@ from typing import Any
 from engine.formats.sheets.ratings import rating_in_words
 from engine.formats.tables.merge import Merge, Named
 from engine.formats.workbook.layout import layout_of, terms_of
+from engine.notation import plural
 from engine.study.differences import Place, by_place, diff
 from engine.study.parts import Document
 from engine.study.schema import KINDS
@@ -66,7 +67,7 @@ def _facts(named: Named, elements: dict[Place, Document], terms: dict[str, str])
     facts = {one.header: in_words(value) for one in columns if (value := one.get(element)) not in (None, "", [])}
     if "ratings" in element:
         count = len(element["ratings"])
-        facts["Value"] = f"{count} rating{'s' * (count > 1)} by the panel" if count else "to be rated by the panel"
+        facts["Value"] = f"{count} {plural(count, 'rating')} by the panel" if count else "to be rated by the panel"
     elif "masses" in element:
         facts["Value"] = "belief masses by the panel"
     return facts

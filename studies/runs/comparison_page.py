@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from elicitation.answers import in_words
 from engine.notation import figure
 from engine.results import Figure
 from engine.results.comparison import (
@@ -22,6 +21,7 @@ from engine.results.verdicts import limit_verdict
 from engine.study.problems import shown
 from engine.study.schema import KINDS
 from engine.study.schema import Study as StudyFile
+from presentation.answers import in_words
 from studies.dashboard.measures import MEASURES
 from studies.runs.waterfall import ROUNDING, waterfall
 

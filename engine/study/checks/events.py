@@ -19,6 +19,7 @@ _WITHOUT_A_MEAN = {
 
 def check_sources(study: Study, findings: Findings) -> None:
     companions = {key: one.goes_with for key, one in described(Event).items() if one.goes_with}
+    beside = {*companions, "over"}
     for event in study.events:
         given = {key for key in event.model_fields_set if getattr(event, key) is not None} | findings.unread(event)
         sources = [key for key in SOURCES if key in given]
@@ -30,7 +31,7 @@ def check_sources(study: Study, findings: Findings) -> None:
             findings.add("no-value", event, (), f"has no value. {hint}")
         else:
             # One that is the same as another takes no other key, and says so itself.
-            if sources != ["same_as"]:
+            if given & beside and sources != ["same_as"]:
                 _check_companions(event, sources[0], given, companions, findings)
             SOURCES[sources[0]].check(event, given, study, findings)
 

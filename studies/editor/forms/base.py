@@ -179,6 +179,7 @@ class ElementForm(DraftForm):
         self.name, self.under, self.role = name, under, role
         element = self.peers[name].element if name else self.blank()
         self.initial.update(label=element.get("label"), id=element.get("id"))
+        # By field, the saved value of each time or rate, and whether it is a rate.
         self._timed: dict[str, tuple[float | None, bool]] = {}
         self.saved_id = name
         if name:
@@ -234,10 +235,8 @@ class ElementForm(DraftForm):
 
     def add_timed(self, name: str, label: str, hint: str, value: float | None, *, is_rate: bool) -> None:
         """Add the field of a time or a rate, and beside it the choice of its unit, as `NAME_unit`."""
-        units = sizes(self.model.time_unit)
-        unit_field = choice(
-            "Unit", {unit: f"per {unit}" if is_rate else f"{unit.removesuffix('s')}s" for unit in units}
-        )
+        units = {one: f"per {one}" if is_rate else f"{one.removesuffix('s')}s" for one in sizes(self.model.time_unit)}
+        unit_field = choice("Unit", units)
         unit_field.widget.attrs["aria-label"] = f"Unit of the {name.replace('_', ' ')}"
         self.fields.update({name: typed(label, hint), f"{name}_unit": unit_field})
         amount, unit = as_typed(value or 0, self.model.time_unit, is_rate=is_rate)

@@ -19,7 +19,7 @@ from studies.editor.forms.base import NAMING, ElementForm
 from studies.editor.forms.set_aside import SetAsideForm
 from studies.forms.fields import choice, number_text, typed
 
-# A source of the value may have several: ratings with or without a range, and a rate in each of its ways.
+# The choices of a value. One source may have several: ratings with or without a range, and a rate in each of its ways.
 _CHOICES = {
     "": "Not decided yet",
     "rated": "Experts rate it",
