@@ -1,7 +1,6 @@
 """What a result is judged against: limits, and the risk matrix."""
 
-from collections.abc import Mapping, Sequence
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
@@ -99,10 +98,3 @@ def verdict_of(value: float, limits: Limits) -> str:
         if limit is not None and value <= limit * ROUNDING:
             return verdict
     return "intolerable"
-
-
-def result_verdict(result: Mapping[str, Any], figures: Sequence[str] = ("point", "fuzzy")) -> str | None:
-    """The worst that these figures of a result get, by its limits and by the risk matrix."""
-    limited, placed = result.get("verdict"), result.get("risk")
-    given = [limited[key] for key in figures if limited] + [placed[key]["verdict"] for key in figures if placed]
-    return max(given, key=VERDICTS.index, default=None)

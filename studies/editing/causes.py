@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 from engine.study.parts import Document, described
-from engine.study.schema import CAUSE_MODELS as MODEL_NAMES  # noqa: F401  # FORWARD
 from engine.study.schema import Event
 from engine.study.sources import SOURCES
 from studies.documents import CAUSES, copy_of

@@ -22,7 +22,7 @@ from engine.study.problems import shown
 from engine.study.schema import KINDS
 from engine.study.schema import Study as StudyFile
 from presentation.answers import in_words
-from studies.dashboard.measures import MEASURES
+from presentation.sections.drivers import MEASURES
 from studies.runs.waterfall import ROUNDING, waterfall
 
 _KINDS = {"model": "The model", "ratings": "The ratings", "weights": "The weights", "method": "The method"}
