@@ -5,10 +5,10 @@ import json
 from django.http import HttpResponse
 
 from engine.formats.bif import as_bif
+from engine.study.parts import Document
 from engine.study.problems import StudyError
 from engine.study.validation import validate
 from studies.access import sees_experts
-from studies.documents import Document
 from studies.editions import file_for_reader
 from studies.freezing import freeze
 from studies.models import Study

@@ -11,11 +11,12 @@ from elicitation.ratings import latest_answers
 from elicitation.seats import hashed_alias
 from engine.formats.tables.merge import Merge, Named
 from engine.formats.tables.reading import Upload, merged_table
+from engine.study.events import ANSWER_KEYS
+from engine.study.parts import Document
 from engine.study.problems import Problem, listed
 from engine.study.schema import Study as StudyFile
 from studies import documents, files, revisions
-from studies.change_lines import panel_lines
-from studies.documents import Document
+from studies.changes import panel_lines
 from studies.editing.records import count_alike
 from studies.imports.changes import Changes, changes_of
 from studies.models import Study
@@ -116,7 +117,7 @@ def _former_questions(study: Study, deleted: Mapping[str, Document], table: str)
 
 
 def _notes_on_returning(merge: Merge) -> list[str]:
-    asked = [event["id"] for event in merge.document.get("events", ()) if event.keys() & documents.ANSWER_KEYS]
+    asked = [event["id"] for event in merge.document.get("events", ()) if event.keys() & ANSWER_KEYS]
     if not (names := listed((name for name in asked if name in merge.former_events), most=5)):
         return []
     return [f"The earlier question and ratings of {names} come back. If you mean a different event, give it a new id."]

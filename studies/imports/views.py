@@ -24,13 +24,13 @@ from engine.study.schema import Study as StudyFile
 from engine.study.writing import as_yaml
 from studies import files, revisions
 from studies.access import get_study
+from studies.changes import preview_of
 from studies.editions import file_for_reader, problems_for
 from studies.exports import bif_download, document_to_export
 from studies.forms.uploads import StudyFileForm, TableForm
 from studies.imports import tables
 from studies.models import Role, Study
 from studies.pages import download, study_page
-from studies.previews import preview_of
 from studies.tracking import rehearsal
 from studies.uploads import UPLOADED, ReadingStopped, read_study
 
@@ -74,10 +74,17 @@ def _preview(request: HttpRequest, study: Study, file: StudyFile, name: str, tol
         tag, before = files.version_tag(study), revisions.current_document(study)
         effects = files.replace_file(study, file, signed_in(request), UPLOADED, records=_records(request))
         effects.notes.warnings[:0] = told
-        context = preview_of(study, before, effects)
-    context |= {"file_name": name, "tag": tag, "previewed": json.dumps(as_document(file), ensure_ascii=False)}
-    is_deleting = _records(request) is files.Records.DELETE
-    return study_page(request, study, "replace_preview", is_deleting=is_deleting, **context)
+        preview = preview_of(study, before, effects)
+    return study_page(
+        request,
+        study,
+        "replace_preview",
+        file_name=name,
+        tag=tag,
+        previewed=json.dumps(as_document(file), ensure_ascii=False),
+        is_deleting=_records(request) is files.Records.DELETE,
+        **preview,
+    )
 
 
 def _replace(request: HttpRequest, study: Study) -> HttpResponse:

@@ -16,11 +16,11 @@ from elicitation import panels
 from elicitation.views import page_with_form
 from engine.formats.tables.reading import Upload
 from engine.notation import counted
+from engine.study.parts import Document
 from engine.study.problems import StudyError
 from engine.study.schema import Event
 from studies import revisions
 from studies.access import get_study
-from studies.documents import Document
 from studies.editing import records as rules
 from studies.editing.records import Refused, takes_records
 from studies.models import Role, Study

@@ -11,12 +11,11 @@ from hypothesis import strategies as st
 
 from engine.analysis import analyse
 from engine.formats import as_workbook, read_any
-from engine.formats.sheets.columns import fields_of, items_of, part_among
 from engine.formats.workbook.layout import layouts
 from engine.formats.workbook.reading import read_source
 from engine.formats.workbook.writing import write_workbook
 from engine.study.criteria import default_matrix
-from engine.study.parts import Element, Part, as_document
+from engine.study.parts import Element, Part, as_document, inner_parts, keys_of, listed_parts
 from engine.study.problems import StudyError
 from engine.study.reading import load
 from engine.study.schema import Study
@@ -136,27 +135,30 @@ def complete():
     return normal(study)
 
 
+def parts_in(kind):
+    return inner_parts(kind) | listed_parts(kind)
+
+
 def parts_of(value, kind, route=()):
     yield route, value
-    for key, kinds in fields_of(kind):
-        if inner := part_among([*kinds, *(item for one in kinds for item in items_of(one))]):
+    for key in keys_of(kind):
+        if inner := parts_in(kind).get(key):
             for part in value[key] if isinstance(value.get(key), list) else [value.get(key)]:
                 if isinstance(part, dict):
                     yield from parts_of(part, inner, (*route, key))
 
 
 def keys_in(kind):
-    for key, kinds in fields_of(kind):
+    for key in keys_of(kind):
         yield kind, key
-        if inner := part_among([*kinds, *(item for one in kinds for item in items_of(one))]):
+        if inner := parts_in(kind).get(key):
             yield from keys_in(inner)
 
 
 def kind_at(route):
     kind = Study
     for key in route:
-        kinds = dict(fields_of(kind))[key]
-        kind = part_among([*kinds, *(item for one in kinds for item in items_of(one))])
+        kind = parts_in(kind)[key]
     return kind
 
 

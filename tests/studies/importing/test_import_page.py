@@ -7,7 +7,7 @@ from elicitation import seats
 from engine.formats import XLSX_TYPE
 from engine.formats.tables.reading import TABLES
 from studies import files, revisions
-from studies.editing.blanks import BLANKS
+from studies.library.blanks import BLANKS
 from studies.models import Study
 from tests.people import ratings_in, upload, url, work
 from tests.studies.importing.pages import Carried, words
