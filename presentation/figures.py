@@ -63,11 +63,3 @@ def turned(words: str, x: float, top: float, length: float) -> str:
     """Set the title of an upright axis."""
     lines = lettered(lines_of(words, length, 2, SMALL), 0, 0, SMALL, anchor="middle")
     return svg.moved(tag("g", lines, transform="rotate(-90)"), x, top + length / 2)
-
-
-def rule(x1: float, y1: float, x2: float, y2: float, colour: str, width: float = 1, dashes: str | None = None) -> str:
-    return tag("line", x1=x1, y1=y1, x2=x2, y2=y2, stroke=colour, stroke_width=width, stroke_dasharray=dashes)
-
-
-upright = turned  # FORWARD
-stacked = svg.stacked  # FORWARD

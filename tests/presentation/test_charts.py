@@ -8,6 +8,7 @@ import pytest
 from defusedxml.ElementTree import fromstring
 
 from elicitree import analyse
+from engine.notation import figure
 from engine.study.validation import validate
 from presentation.charts import plots, screen, strips
 from presentation.charts.chart import Chart, Row
@@ -99,7 +100,7 @@ def test_a_result_that_has_only_bounds_shows_no_point():
 def test_paper_gives_the_figures_that_the_page_has_beside_its_chart():
     curve = plots.membership_curve(FUZZY, {})
     assert '<span class="key point">Point</span>' in screen.legend(curve)
-    assert {"Point 0.00100", "Probability (logarithmic)"} <= set(words(printed(curve)[0].svg))
+    assert {f"Point {figure(0.001)}", "Probability (logarithmic)"} <= set(words(printed(curve)[0].svg))
 
 
 def test_a_mean_beyond_the_histogram_is_told_and_not_drawn():
