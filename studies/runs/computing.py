@@ -1,6 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from studies.queueing import ANALYSES
-
-COMPUTER = ANALYSES.child

@@ -1,6 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from studies.runs.comparisons import COMPARISONS
-
-sweep = COMPARISONS.sweep
