@@ -88,7 +88,7 @@ def _records(events: Sequence[Event]) -> Iterator[Block]:
 
 
 def model(subject: Subject) -> Iterator[Block]:
-    diagrams = diagrams_of(subject.analysis, with_figures=not subject.is_rounded)
+    diagrams = diagrams_of(subject.analysis, has_dashboard=bool(subject.run))
     tables = [*_chances(subject), *_notes(subject)]
     # A turned page cuts the page before it short, so the tables fill that first.
     yield from [*tables, *diagrams] if diagrams and diagrams[0].is_landscape else [*diagrams, *tables]
