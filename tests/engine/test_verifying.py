@@ -7,9 +7,8 @@ import pytest
 
 from engine.analysis import analyse
 from engine.study.validation import validate
-from engine.verifying.comparing import Findings, compare, written
-from engine.verifying.looking import at
-from engine.verifying.recomputing import findings_of
+from engine.verifying.differences import Findings, at, compare, written
+from engine.verifying.recomputation import findings_of
 from tests.engine.every_section import WITH_EVERY_SECTION
 from tests.engine.small_studies import document, gate, per_year, tree
 from tests.engine.test_solver import small_limit, tangle  # noqa: F401
