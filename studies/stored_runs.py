@@ -8,6 +8,7 @@ from uuid import UUID
 from pydantic import ValidationError
 from pydantic_core import from_json
 
+from engine.results import read_results
 from engine.study.parts import Document
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
@@ -20,7 +21,7 @@ def read_stored(run_id: UUID, *, is_pooled: bool = False) -> Analysis:
     columns = ("pooled_file", "pooled_results") if is_pooled else ("study_file", "results")
     study_file, results = Run.objects.values_list(*columns).get(pk=run_id)
     with collector_paused():
-        return Analysis(_read_checked(from_json(study_file)), from_json(results))
+        return Analysis(_read_checked(from_json(study_file)), read_results(results))
 
 
 def _read_checked(document: Document) -> StudyFile:

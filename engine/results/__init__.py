@@ -11,6 +11,7 @@ from collections.abc import Mapping
 from typing import Annotated, Final, Literal, NotRequired
 
 from pydantic import Field
+from pydantic_core import from_json
 
 # Before Python 3.12, pydantic cannot read the standard library's.
 from typing_extensions import TypedDict
@@ -320,6 +321,15 @@ class Results(OptionalSections):
 
 
 SECTIONS: Final = ("events", "gates", "threats", "event_trees", "outcomes", "groups")
+
+
+def read_results(stored: str) -> Results:
+    """Parse a run's stored results, with the sections that the earliest runs lack.
+
+    Those may be signed, so no migration can change them.
+    """
+    results: Results = {"threats": {}, "event_trees": {}, "expected_loss": []} | from_json(stored)
+    return results
 
 
 def by_section(results: Results) -> dict[str, Mapping[str, Result]]:

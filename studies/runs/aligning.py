@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from engine.analysis.comparing.moves import Analysed
-from engine.results import Result
+from engine.results import Result, read_results
 from engine.study.common_causes import parts_of
 from engine.study.differences import Place
 from engine.study.parts import as_document
@@ -28,8 +28,8 @@ def compare_runs(
     from engine.analysis.comparing.comparison import compare
 
     report_stage("Reading the two runs")
-    before, former_ids = aligned(Analysed(examine(json.loads(old_file))[0], json.loads(old_results)), renamed)
-    after = Analysed(examine(json.loads(new_file))[0], json.loads(new_results))
+    before, former_ids = aligned(Analysed(examine(json.loads(old_file))[0], read_results(old_results)), renamed)
+    after = Analysed(examine(json.loads(new_file))[0], read_results(new_results))
     return json.dumps(compare(before, after, former_ids, report_stage), allow_nan=False)
 
 
