@@ -30,7 +30,8 @@ class Strips:
     rows: Sequence[Sequence[Mark]]
     legend: Sequence[Key] = ()
     remark: str = ""  # for the caption
-    are_bars: bool = False  # then a strip is as thin as a bar, and the page shows no grid
+    are_bars: bool = False  # then a strip is as thin as a bar, and the page shows no axis
+    full_bar: float = 100  # the length that fills a cell on the page, where no axis needs a round end
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,7 @@ def histogram(sampled: SampleSummary, samples: int, unit: str | None) -> Plot:
     edges, mean = sampled["histogram"]["edges"], sampled["mean"]
     shares = [100 * count / samples for count in sampled["histogram"]["counts"]]
     axis = axes.bin_axis(edges[0], edges[-1], is_log=sampled["histogram"]["scale"] == "log")
-    height = Height(axes.axis_ending_at(max(shares)))
+    height = Height(axes.linear_axis(max(shares)))
     percentiles = [sampled["percentiles"][rank] for rank in ("5", "50", "95")]
     marks = [
         Mark("bin", [(axis.at(low), height.at(share)), (axis.at(high), 100)])

@@ -14,26 +14,30 @@ from presentation.svg import escaped
 
 
 def plot(drawing: Plot) -> str:
+    """Set a plot. Only one over time shows its upright axis: of the others, the legend says what height means."""
+    levels = drawing.up.labelled if drawing.is_over_time else []
+    parts = [
+        _drawn(level("grid", y=tick.at) for tick in levels),
+        *(f'<text x="-8" y="{tick.at:g}%" dy="4" text-anchor="end">{escape(tick.label)}</text>' for tick in levels),
+        _drawn([level("axis", y=100), *(upright("axis", tick.at, 100, 104) for tick in drawing.across.labelled)]),
+        _labels(drawing.across, 'y="100%" dy="20"'),
+        _drawn(drawing.marks),
+    ]
+    role, content = f'role="img" aria-label="{escaped(drawing.description)}"', "".join(parts)
     if drawing.is_over_time:
-        levels = drawing.up.labelled
-        grid = _drawn(level("grid", y=tick.at) for tick in levels) + "".join(
-            f'<text x="-8" y="{tick.at:g}%" dy="4" text-anchor="end">{escape(tick.label)}</text>' for tick in levels
-        )
-    else:
-        grid = ""
-    axis = [level("axis", y=100), *(upright("axis", tick.at, 100, 104) for tick in drawing.across.labelled)]
-    content = grid + _drawn(axis) + _labels(drawing.across, 'y="100%" dy="20"') + _drawn(drawing.marks)
-    if not drawing.is_over_time:
-        content = f'<svg y="4" height="96">{content}</svg>'
-    frame = "lines" if drawing.is_over_time else "curve"
-    return f'<svg class="{frame}" role="img" aria-label="{escaped(drawing.description)}">{content}</svg>'
+        return f'<svg class="lines" {role}>{content}</svg>'
+    return f'<svg class="curve" {role}><svg y="4" height="96">{content}</svg></svg>'
 
 
 def strip(drawing: Strips, index: int, description: str = "") -> str:
     """Set one row's strip. Without a description it is hidden from screen readers, since its row has the figures."""
-    grid = [] if drawing.are_bars else [upright("grid", tick.at) for tick in drawing.across.labelled]
+    marks = drawing.rows[index]
+    if drawing.are_bars:
+        marks = [Mark(mark.kind, [(100 * x / drawing.full_bar, y) for x, y in mark.points]) for mark in marks]
+    else:
+        marks = [*(upright("grid", tick.at) for tick in drawing.across.labelled), *marks]
     role = f'role="img" aria-label="{escaped(description)}"' if description else 'aria-hidden="true"'
-    return f"<svg {role}>{_drawn([*grid, *drawing.rows[index]])}</svg>"
+    return f"<svg {role}>{_drawn(marks)}</svg>"
 
 
 def axis_labels(drawing: Strips) -> str:
@@ -43,6 +47,7 @@ def axis_labels(drawing: Strips) -> str:
 
 
 def legend(drawing: Plot | Strips) -> str:
+    """Set the entries of a legend. The stylesheet draws the sample of each kind."""
     return " ".join(
         f'<span class="key {key.kind}">{escape(key.words)}</span>' if key.kind else f"<span>{escape(key.words)}</span>"
         for key in drawing.legend

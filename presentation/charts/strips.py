@@ -112,18 +112,20 @@ def beliefs(spans: Sequence[Ends]) -> Strips:
 
 
 def bars(values: Sequence[float | None], title: str = "", up_to: float | None = None) -> Strips:
-    """Draw each value as a bar as long as it is far from 0. The axis ends at `up_to`, or with the longest."""
+    """Draw each value as a bar as long as it is far from 0. On the page, the longest or `up_to` fills its cell."""
     greatest = max((abs(value) for value in values if value and math.isfinite(value)), default=0)
     # An infinite value stands well clear of the others.
     end = up_to or (2 * max(greatest, 1) if math.inf in values else greatest)
-    axis = axes.axis_ending_at(end) if greatest > LEAST_DRAWN else Axis(0, end or 1, False, [])
+    axis = axes.linear_axis(end) if greatest > LEAST_DRAWN else Axis(0, end or 1, False, [])
     if end < 0.01:
         axis = replace(axis, labels=[(value, figure(value)) for value, _ in axis.labels])
     rows = [
         [Mark("positive" if value > 0 else "negative", [(0, 0), (axis.at(abs(value)), 100)])] if value else []
         for value in values
     ]
-    return Strips(axis.ruler(title), rows, [Key("negative", "", "Below 0")], are_bars=True)
+    return Strips(
+        axis.ruler(title), rows, [Key("negative", "", "Below 0")], are_bars=True, full_bar=axis.at(end) or 100
+    )
 
 
 def shapes(terms: Sequence[Sequence[float]]) -> Strips:

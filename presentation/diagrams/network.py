@@ -1,34 +1,132 @@
-"""The study as a network, from causes on the left to effects on the right: its boxes, its arrows and their legend."""
+"""The study as a network, from causes on the left to effects on the right: its graph, its boxes and its arrows.
+
+The outcomes of an event tree exclude each other, so together they are one node with many states.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import Literal
 
 from engine.notation import counted
 from engine.study.schema import EventTree, Gate
+from engine.study.values import split_literal
 from presentation import svg
 from presentation.diagrams import symbols
 from presentation.diagrams.cards import BOX, OUTCOME_BOX, Words, button, caption, card, first_cards, heading, lack
-from presentation.diagrams.graph import Arc, Graph, fold_key, outcomes_key
 from presentation.diagrams.layout import Layout, Slot, lay_out
-from presentation.diagrams.scene import Scene
+from presentation.diagrams.scene import OPENING_NODES, Scene, names_in
 from presentation.lettering import width_of
 from presentation.svg import Block, number, route, tag
 
+Kind = Literal["cause", "negated", "chance"]
 Point = tuple[float, float]
+_FEWEST, _MOST = 12, 200  # nodes
 _HEAD = 8
 _LOOP = 17
 _SAMPLE = 34
+_INSET = 7
+_NARROWEST_GAP, _WIDEST_GAP = 46, 150
+_PORT_PITCH = 11
+
+
+@dataclass(frozen=True)
+class Arc:
+    source: str
+    target: str
+    kind: Kind = "cause"
+    previous: bool = False
+
+
 _MEANINGS = {
     Arc("", ""): "Cause to effect",
     Arc("", "", "negated"): "Negated",
     Arc("", "", "chance"): "Used as a chance",
     Arc("", "", previous=True): "State one step earlier",
 }
-_INSET = 7
-_NARROWEST_GAP, _WIDEST_GAP = 46, 150
-_PORT_PITCH = 11
+
+
+def _outcomes_key(tree: EventTree) -> str:
+    # With a space, which no id has.
+    return f"{tree.id} outcomes"
+
+
+def _fold_key(node: str) -> str:
+    return f"{node} neighbours"
+
+
+class Graph:
+    """The nodes and arcs of a study, and which of them the screen shows."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._scene, file = scene, scene.file
+        self.trees = {_outcomes_key(tree): tree for tree in file.event_trees}
+        # The node that holds each element.
+        self.homes = {name: name for name in file.elements}
+        for key, tree in self.trees.items():
+            self.homes |= {one.id: key for one in (*tree.outcomes, *([] if tree.threats else [tree]))}
+        self.arcs = list(dict.fromkeys(self._arcs()))
+        ends = (name for arc in self.arcs for name in (arc.source, arc.target))
+        self.nodes = list(dict.fromkeys([*self.homes.values(), *self.trees, *ends]))
+
+    def _arcs(self) -> list[Arc]:
+        file, arcs = self._scene.file, []
+        for gate, inputs in self._scene.drawn_inputs.items():
+            for one in inputs:
+                kind: Kind = "chance" if one.is_chance else "negated" if one.negated else "cause"
+                arcs.append(Arc(one.name, gate, kind, one.previous))
+        for key, tree in self.trees.items():
+            for threat in tree.threats:
+                arcs.append(Arc(threat.initiator, threat.id))
+                for name, negated in map(split_literal, threat.path):
+                    arcs.append(Arc(name, threat.id, "negated" if negated else "cause"))
+                arcs.append(Arc(threat.id, tree.id))
+            barriers = (name for outcome in tree.outcomes for name in names_in(outcome.path))
+            arcs += [Arc(name, key) for name in (tree.id if tree.threats else tree.initiator, *barriers)]
+        arcs += [Arc(name, group.id) for group in file.groups for name in group.outcomes]
+        if file.timeline:
+            arcs += [Arc(event.id, event.id, previous=True) for event in file.events if event.is_changing]
+        return [
+            Arc(self.homes.get(arc.source, arc.source), arc.target, arc.kind, arc.previous)
+            for arc in arcs
+            if arc.source
+        ]
+
+    @cached_property
+    def neighbours(self) -> dict[str, list[str]]:
+        """Each node's effects, then its causes."""
+        near: dict[str, dict[str, None]] = defaultdict(dict)
+        for arc in self.arcs:
+            near[arc.source][arc.target] = None
+        for arc in self.arcs:
+            near[arc.target][arc.source] = None
+        return {node: [other for other in near[node] if other != node] for node in self.nodes}
+
+    @cached_property
+    def centre(self) -> str:
+        wanted = (self._scene.view.focus, *self._scene.file.focus_ids)
+        return next((self.homes[name] for name in wanted if name in self.homes), self.nodes[0])
+
+    def shown(self, folds: dict[str, int]) -> list[str]:
+        """List all nodes or, if they are too many, the centre and those nearest to it."""
+        room = min(max(self._scene.view.nodes, _FEWEST), _MOST)
+        if len(self.nodes) <= room:
+            return self.nodes
+        # What cannot be seen whole anyway opens small enough to read.
+        if room == OPENING_NODES:
+            room //= 2
+        asked = folds.get(_fold_key(self.centre), 0)
+        first = self.neighbours[self.centre][: min(max(asked, 2 * room // 3), 3 * _MOST)]
+        shown, waiting = dict.fromkeys([self.centre, *first]), list(first)
+        for node in waiting:
+            new = [other for other in self.neighbours[node] if other not in shown]
+            # All of a node's neighbours or none, so that no gate seems to have fewer inputs than it has.
+            if len(shown) + len(new) <= room:
+                shown |= dict.fromkeys(new)
+                waiting += new
+        return list(shown)
 
 
 def network(scene: Scene, folds: dict[str, int]) -> list[Block]:
@@ -97,7 +195,7 @@ def _outcomes(scene: Scene, tree: EventTree, folds: dict[str, int]) -> Block:
     names = [outcome.id for outcome in tree.outcomes]
     rows = [] if tree.threats else [heading(scene, tree.id, OUTCOME_BOX)]
     rows.append(caption(Words("Outcomes" if names else "No outcomes yet", 11), OUTCOME_BOX))
-    rows += first_cards(scene, outcomes_key(tree), names, "outcome", OUTCOME_BOX, folds)
+    rows += first_cards(scene, _outcomes_key(tree), names, "outcome", OUTCOME_BOX, folds)
     *tops, bottom = accumulate((row.height + 5 for row in rows), initial=_INSET)
     width, height = OUTCOME_BOX + 2 * _INSET, bottom + 2
     frame = tag("rect", class_="outcomes", width=width, height=height, rx=8, fill=svg.GROUND, stroke=svg.WIRE)
@@ -117,7 +215,9 @@ def _with_rest(scene: Scene, graph: Graph, node: str, shown: set[str], block: Bl
     element = (tree.outcomes[0] if tree.outcomes else tree) if tree else scene.file.elements.get(node)
     if element and node == graph.centre:
         shows = len(near) - hidden + 24
-        label = button(scene, label, f"Show more links of {element.name}", fold=fold_key(node), show=shows, more=hidden)
+        label = button(
+            scene, label, f"Show more links of {element.name}", fold=_fold_key(node), show=shows, more=hidden
+        )
     elif element:
         label = button(scene, label, f"Show the network around {element.name}", find=element.id)
     return replace(block, markup=block.markup + svg.moved(label, 0, block.height), height=block.height + 24)

@@ -49,11 +49,9 @@ class _Sheet:
         return False
 
 
-def diagrams_of(
-    analysis: AnalysedFile, most_sheets: int = MOST_SHEETS, *, has_dashboard: bool = True, with_figures: bool = True
-) -> list[Figure]:
+def diagrams_of(analysis: AnalysedFile, most_sheets: int = MOST_SHEETS, *, has_dashboard: bool = True) -> list[Figure]:
     """Draw the whole study for print, as far as `most_sheets` hold it. The rounded edition's boxes have no figures."""
-    results = analysis.results if isinstance(analysis, Analysis) and with_figures else None
+    results = analysis.results if isinstance(analysis, Analysis) else None
     folio = Folio(Scene(analysis.file, results, most_letters=_LONGEST_LABEL))
     sheets: list[_Sheet] = []
     ending = ""

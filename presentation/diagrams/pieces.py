@@ -15,8 +15,7 @@ from presentation.diagrams import symbols
 from presentation.diagrams.cards import Words, card, placeholder, reference
 from presentation.diagrams.fault_trees import downwards, with_way_up
 from presentation.diagrams.folding import Node
-from presentation.diagrams.graph import Arc, Graph
-from presentation.diagrams.network import gate_notes, joined, legend
+from presentation.diagrams.network import Arc, Graph, gate_notes, joined, legend
 from presentation.diagrams.scene import Scene
 from presentation.figures import LANDSCAPE, MARGIN, PORTRAIT
 from presentation.svg import Block

@@ -11,6 +11,7 @@ from elicitree import analyse
 from engine.notation import figure
 from engine.study.validation import validate
 from presentation.charts import plots, screen, strips
+from presentation.charts.axes import height_over
 from presentation.charts.chart import Chart, Row
 from presentation.charts.paper import figures
 
@@ -105,7 +106,7 @@ def test_paper_gives_the_figures_that_the_page_has_beside_its_chart():
 
 def test_a_mean_beyond_the_histogram_is_told_and_not_drawn():
     plot = plots.histogram(SAMPLED, 90, None)
-    assert [one.get("height") for one in marks(screen.plot(plot), "bin")] == ["100%", "50%"]
+    assert [one.get("height") for one in marks(screen.plot(plot), "bin")] == ["83.33%", "41.67%"]
     assert not marks(screen.plot(plot), "own")
     assert printed(plot)[0].caption == "Caption. The mean, 0.500, lies beyond the chart."
 
@@ -118,7 +119,18 @@ def test_a_long_line_is_thinned_and_keeps_its_spike():
     assert len(line.get("points").split()) < 250
 
 
-def test_the_longest_bar_fills_the_axis_and_infinity_stands_clear_of_it():
+def test_a_rare_line_is_logarithmic_and_keeps_0_apart():
+    height = height_over([[0, 1e-6, 1e-5]], {"tolerable": 1e-4})
+    assert [height.at(value) for value in (1e-4, 1e-5, 1e-6, 0)] == [0, 43, 86, 100]
+    assert not height_over([[0, 1e-6, 0.3]], {}).axis.is_log
+
+
+def test_the_longest_bar_fills_its_cell_and_on_paper_has_a_round_value_beyond_it():
+    assert widths(strips.bars([0.57])) == [["100"]]
+    assert "0.6" in words(printed(strips.bars([0.57]))[0].svg)
+
+
+def test_bars_go_by_their_size_and_infinity_stands_clear_of_the_others():
     assert widths(strips.bars([4, -1, 0, None])) == [["100"], ["25"], [], []]
     assert widths(strips.bars([math.inf, 4])) == [["100"], ["50"]]
     assert widths(strips.bars([20], up_to=100)) == [["20"]]
