@@ -21,8 +21,8 @@ from presentation.report.subject import SignOff
 from studies.examples import SUMMARIES, example
 from tests.people import tank, tank_rated
 from tests.presentation.printed import chapter, packed, pdf_pages, report_of, said, subject_of_file
+from tests.presentation.shown import fire, one_gate
 from tests.studies.industrial import bounded, three_pumps
-from tests.studies.test_dashboard import fire, one_gate
 
 OF_A_SERVER = re.compile(r"(?i)\b(?:run \d|this run|a run|revision|round|bundle|reviewer|a lead|study's lead|page)\b")
 
