@@ -1,4 +1,4 @@
-"""What results and reports are written in. Every string is text, never markup.
+"""What results and reports are written in, above the `spans` of their text.
 
 A section of results yields `Part`s, whose values are raw. A report sets `Block`s, which are ready words and figures.
 """
@@ -10,59 +10,9 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar
 from engine.study.parts import Element
 from presentation.charts.chart import Chart, Strips
 from presentation.figures import LANDSCAPE, PORTRAIT, Figure  # noqa: F401  # FORWARD
+from presentation.spans import Link, Piece, Span, Text, phrase, spaced  # FORWARD
 
-# Colour only ever repeats what the words say.
-Tone = Literal["plain", "good", "warn", "bad"]
 R = TypeVar("R")
-
-
-class Link(NamedTuple):
-    """Where some words lead on the page. Other media ignore it."""
-
-    anchor: str = ""
-    page: Literal["", "trace", "event", "scenarios"] = ""  # by default the page that it is on
-    query: Mapping[str, str | int] | None = None
-
-
-def trace(anchor: str = "", **query: str | int) -> Link:
-    """Lead to the working of a figure."""
-    return Link(anchor, "trace", query)
-
-
-@dataclass(frozen=True)
-class Span:
-    text: str
-    # A strong span with a tone is a badge on the page. "under" is a line of small print, "unseen" for screen readers.
-    style: Literal["plain", "strong", "muted", "code", "emphasis", "under", "unseen"] = "plain"
-    tone: Tone = "plain"
-    link: Link | None = None
-    element: Element | None = None  # which it names: its id follows, and on the page it leads to its own page
-
-
-Text = str | Span | Sequence[Span]  # a line break in it stays one
-Piece = Text | Literal[False, 0] | None  # so that a piece may be `condition and text`
-
-
-def phrase(*pieces: Piece) -> list[Span]:
-    """Join the pieces of a text that are there."""
-    spans: list[Span] = []
-    for piece in pieces:
-        if piece:
-            spans += [Span(piece)] if isinstance(piece, str) else [piece] if isinstance(piece, Span) else piece
-    return spans
-
-
-def spaced(*pieces: Piece, by: Text = " ") -> list[Span]:
-    """Join the pieces that are there with a space, or `by` other words. Small print has its own line instead."""
-    spans: list[Span] = []
-    for own in filter(None, map(phrase, pieces)):
-        spans += phrase(by, own) if spans and own[0].style != "under" else own
-    return spans
-
-
-def name(element: Element, link: Link | None = None) -> Span:
-    """Name an element by its label and its id, since labels repeat."""
-    return Span(element.name, link=link, element=element)
 
 
 @dataclass(frozen=True)
@@ -123,11 +73,11 @@ Cell = Text | float | Special | None
 class Field(Generic[R]):
     """A column of words in a `Listing`. Its `value` is asked only of the rows and in the media that show it."""
 
-    key: str  # its name in the CSV file, which is promised to users; "" leaves it out there
     title: str
     value: Callable[[R], Cell]
     beside: Callable[[R], Iterable[Piece]] | None = None  # badges and small print, on the page and in a report
     _: KW_ONLY
+    key: str = ""  # its name in the CSV file, which is promised to users; without one it is not there
     shown: bool = True  # to readers
     share: float = 1.3  # of a report's width, against the other columns' shares
     link: Callable[[R], Link | None] | None = None

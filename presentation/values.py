@@ -10,27 +10,12 @@ from engine.results.rounded import RoundedResult
 from engine.results.verdicts import limit_verdict, limits_of
 from engine.study.parts import Element
 from presentation.analysis import Analysis
-from presentation.blocks import (
-    Box,
-    Cell,
-    Field,
-    Legend,
-    Link,
-    Listing,
-    Named,
-    Number,
-    Part,
-    Piece,
-    Rank,
-    Span,
-    phrase,
-    spaced,
-    trace,
-)
+from presentation.blocks import Box, Cell, Field, Legend, Listing, Named, Number, Part, Rank
 from presentation.charts import strips
 from presentation.charts.chart import Chart, Row
 from presentation.charts.marks import is_fuzzy
 from presentation.sections import AnyEdition, View
+from presentation.spans import Link, Piece, Span, phrase, spaced, trace
 from presentation.words import (
     NOT_EXACT,
     SPLIT_PANEL,
@@ -117,20 +102,15 @@ def value_fields(view: View, rows: Sequence[Valued], *, fuzzy_first: bool = Fals
     """Make the columns of the point and the fuzzy figures. Only the terminal has those that would all be empty."""
     if view.is_terminal:
         titles = enumerate(("Point", "Fuzzy", "Least", "Greatest"))
-        return [*(Number("", title, partial(_plain_figure, place)) for place, title in titles), Field("", "", _remark)]
+        return [*(Number(title, partial(_plain_figure, place)) for place, title in titles), Field("", _remark)]
     has_ranges = any(is_fuzzy(row.value) for row in rows)
     if view.is_page:
         point_look, fuzzy_look = ("", "strong") if fuzzy_first else ("strong", "")
         return [
             Number(
-                "",
-                "Point",
-                _point,
-                link=Valued.working,
-                look=lambda row: point_look + " bounds" * is_bounded(row.value),
+                "Point", _point, link=Valued.working, look=lambda row: point_look + " bounds" * is_bounded(row.value)
             ),
             Number(
-                "",
                 "Fuzzy value",
                 _fuzzy,
                 shown=has_ranges,
@@ -138,13 +118,13 @@ def value_fields(view: View, rows: Sequence[Valued], *, fuzzy_first: bool = Fals
                 look=fuzzy_look,
                 label="Fuzzy",
             ),
-            Number("", "Possible", _possible, shown=has_ranges, look="quiet"),
+            Number("Possible", _possible, shown=has_ranges, look="quiet"),
         ]
     share = 2.7 if not has_ranges and any(is_bounded(row.value) for row in rows) else 1.3
     return [
-        Number("", "Point" if has_ranges else "Value", lambda row: point_of(row.value), share=share),
-        Number("", "Fuzzy value", lambda row: fuzzy_value_of(row.value), shown=has_ranges),
-        Number("", "Fuzzy range", lambda row: range_of(row.value), shown=has_ranges, share=2.7),
+        Number("Point" if has_ranges else "Value", lambda row: point_of(row.value), share=share),
+        Number("Fuzzy value", lambda row: fuzzy_value_of(row.value), shown=has_ranges),
+        Number("Fuzzy range", lambda row: range_of(row.value), shown=has_ranges, share=2.7),
     ]
 
 
@@ -179,7 +159,7 @@ def _possible(row: Valued) -> Cell:
 
 def plain_values(view: View, title: str, rows: Sequence[Valued]) -> Listing[Valued]:
     """List values in full, for the terminal."""
-    return Listing(title, [Named("", "", lambda row: row.element), *value_fields(view, rows)], rows)
+    return Listing(title, [Named("", lambda row: row.element), *value_fields(view, rows)], rows)
 
 
 def ranges_card(view: View, title: str, rows: Sequence[Valued], *, fuzzy_first: bool, has_sum: bool = False) -> Box:
@@ -199,8 +179,8 @@ def ranges_card(view: View, title: str, rows: Sequence[Valued], *, fuzzy_first: 
         return drivers_link(row.element.id) if row.element.id in view.analysis.headline_kinds else None
 
     fields: list[Field[Valued]] = [
-        Rank("", "Rank", lambda row: row.value.get("rank"), shown=is_ranked),
-        Named("", "By rank" if is_ranked else "Name", lambda row: row.element, beside, link=link),
+        Rank("Rank", lambda row: row.value.get("rank"), shown=is_ranked),
+        Named("By rank" if is_ranked else "Name", lambda row: row.element, beside, link=link),
         *value_fields(view, shown, fuzzy_first=fuzzy_first),
     ]
     table = Listing("", fields, rows, most=_MOST_RANGES, strips=drawing, look="ranges summed" if has_sum else "ranges")
@@ -231,6 +211,19 @@ def ranges_chart(name: str, caption: str, rows: Sequence[Valued], *, axis: str =
     return Chart(name, f"{caption}.", drawing, heads, lines, len(rows) - len(shown))
 
 
+def bar_chart(
+    name: str,
+    caption: str,
+    axis: str,
+    head: str,
+    bars: Sequence[tuple[Element | str, float | None, str]],
+    hidden: int = 0,
+) -> Chart:
+    """Draw a bar for each subject and its value, with that value in words under `head`."""
+    rows = [Row(subject, [words]) for subject, _, words in bars]
+    return Chart(name, caption, strips.bars([value for _, value, _ in bars], axis), [head], rows, hidden)
+
+
 def _limits(row: Valued) -> dict[str, float]:
     return {} if row.of else limits_of(row.element)
 
@@ -238,15 +231,18 @@ def _limits(row: Valued) -> dict[str, float]:
 def value_cells(result: Value | RoundedResult, *, is_exact: bool = True) -> dict[str, object]:
     """Give a value's cells under `VALUE_KEYS` and `BOUND_KEYS`. What the rounded edition withholds is left empty."""
     fuzzy, ends = result.get("fuzzy") or {}, result.get("point_bounds") or result.get("point_within")
-    cells = {"point": result.get("point"), "unit": result.get("unit"), "rank": result.get("rank")}
-    cells |= {"fuzzy": fuzzy.get("value"), "exact": fuzzy.get("exact"), "point_exact": is_exact and not ends}
-    for low, high, pair in (
-        ("support_low", "support_high", fuzzy.get("support")),
-        ("core_low", "core_high", fuzzy.get("core")),
-        ("point_low", "point_high", ends),
-    ):
-        if isinstance(pair, list):
-            cells[low], cells[high] = pair
+    cells = {
+        "point": result.get("point"),
+        "fuzzy": fuzzy.get("value"),
+        "exact": fuzzy.get("exact"),
+        "unit": result.get("unit"),
+        "rank": result.get("rank"),
+        "point_exact": is_exact and not ends,
+    }
+    if isinstance(support := fuzzy.get("support"), list) and isinstance(core := fuzzy.get("core"), list):
+        (cells["support_low"], cells["support_high"]), (cells["core_low"], cells["core_high"]) = support, core
+    if isinstance(ends, list):
+        cells["point_low"], cells["point_high"] = ends
     return cells
 
 
@@ -255,7 +251,7 @@ def element_cells(analysis: AnyEdition, element: Element) -> dict[str, object]:
     result = analysis.by_id[element.id]
     cells = value_cells(result)
     cells["id"], cells["label"] = element.id, element.label
-    cells.update((f"limit_{name}", limit) for name, limit in limits_of(element).items())
     if "verdict" in result:
-        cells.update((f"verdict_{figure}", verdict) for figure, verdict in result["verdict"].items())
+        cells |= {f"limit_{name}": limit for name, limit in limits_of(element).items()}
+        cells |= {f"verdict_{figure}": verdict for figure, verdict in result["verdict"].items()}
     return cells

@@ -12,8 +12,9 @@ from engine.results.rounded import RoundedResult
 from engine.study.criteria import VERDICTS
 from engine.study.parts import Element
 from engine.study.problems import listed
-from presentation.blocks import Column, Span, Text, Tone, spaced
+from presentation.blocks import Column
 from presentation.charts.marks import is_fuzzy
+from presentation.spans import Span, Text, Tone, spaced
 
 NOTHING = "–"
 NOT_EXACT, SPLIT_PANEL = Span("Not exact", "strong", "warn"), Span("Split panel", "strong", "warn")

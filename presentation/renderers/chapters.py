@@ -18,19 +18,16 @@ from presentation.blocks import (
     Part,
     R,
     Rank,
-    Span,
     Special,
     Subheading,
     Table,
-    Text,
-    name,
-    phrase,
     unboxed,
 )
 from presentation.charts import paper
 from presentation.charts.chart import Chart
 from presentation.figures import Figure
 from presentation.sections import AnyEdition, View, sections_of
+from presentation.spans import Span, Text, name, phrase, plain
 from presentation.words import LONGEST_CELL, NOTHING, clipped, left_out, named, number, sentences
 
 # What the list of captions calls the sections whose charts it does not list under their own names.
@@ -49,7 +46,10 @@ _CHART_GROUPS = {
 
 def chapters_of(analysis: AnyEdition, seat_names: Mapping[str, str], *, is_run: bool = True) -> dict[str, list[Block]]:
     """Give each chapter's blocks by its title, in order. A chapter with nothing to say has none."""
-    view, chapters = View(analysis, "report", seat_names, is_run=is_run), dict[str, list[Block]]()
+    view, chapters = (
+        View(analysis, "report", seat_names, origin="run" if is_run else "analysis"),
+        dict[str, list[Block]](),
+    )
     for section in sections_of("report", type(analysis)):
         chapters.setdefault(section.title, []).extend(_blocks(section.write(view)))
     return chapters
@@ -91,7 +91,7 @@ def _tables(listing: Listing[R]) -> list[Table]:
     (rows, hidden), fields = listing.cut(), listing.shown_fields
     columns = [Column(field.title, field.share, isinstance(field, Number | Rank)) for field in fields]
     cells = [[_cell(field, row) for field in fields] for row in rows]
-    note = sentences("".join(span.text for span in phrase(listing.note)), left_out(hidden, listing.noun))
+    note = sentences(plain(listing.note), left_out(hidden, listing.noun))
     return [Table(listing.caption, columns, cells, note)] if rows else []
 
 

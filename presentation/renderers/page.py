@@ -14,7 +14,6 @@ from presentation.blocks import (
     Field,
     Items,
     Legend,
-    Link,
     Listing,
     Named,
     Number,
@@ -22,17 +21,13 @@ from presentation.blocks import (
     Part,
     R,
     Rank,
-    Span,
     Special,
     Subheading,
-    Text,
-    name,
-    phrase,
-    spaced,
 )
 from presentation.charts import screen
 from presentation.charts.chart import Chart, Plot, Strips
 from presentation.sections import AnyEdition, Section, View, sections_of
+from presentation.spans import Link, Span, Text, name, phrase, spaced
 from presentation.words import NOTHING, in_export, number
 
 _PARAGRAPHS = {"body": "", "note": "hint", "warning": "notice warning"}  # any other style is its own class
@@ -138,9 +133,7 @@ class PageWriter:
             ("Name", names),
             *zip(chart.heads, zip(*(row.cells for row in chart.rows), strict=True), strict=False),
         ]
-        fields = [
-            (Number if place else Field)("", head, cells.__getitem__) for place, (head, cells) in enumerate(columns)
-        ]
+        fields = [(Number if place else Field)(head, cells.__getitem__) for place, (head, cells) in enumerate(columns)]
         table = Listing("", fields, range(len(names)), in_export(chart.hidden), strips=drawing, look="")
         return self._part(Box("card", chart.caption, [Legend(drawing), table]))
 
@@ -190,7 +183,7 @@ class PageWriter:
             marks = _look(field, row) + _attribute("data-label", label or "")
             if listing.hook and field.key and (value := field.value(row)) is not None:
                 marks += _attribute(f"data-{field.key}", repr(value))
-            yield f"<td{marks}>{content}</td>"
+            yield f"<td{marks}>{content}</td>\n"
         yield "</tr>"
 
     def _cell(self, field: Field[R], row: R) -> str:

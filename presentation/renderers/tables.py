@@ -2,16 +2,18 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
 from presentation.analysis import Analysis, RoundedAnalysis
-from presentation.blocks import Listing, Named, Span, phrase, unboxed
+from presentation.blocks import Listing, Named, R, unboxed
 from presentation.sections import AnyEdition, View, sections_of
+from presentation.spans import Span, plain
 
 Cell = str | float | int | bool | None
 Rows = Iterator[list[Cell]]
+_WRITTEN = {bool, str}  # by `_csv_cell`, which would be slow to call for every number
 
 
 def table_names(*, is_rounded: bool = False) -> list[str]:
@@ -35,30 +37,38 @@ def table_rows(analysis: AnyEdition, name: str) -> Rows:
     more = section.more_columns(analysis) if section.more_columns and isinstance(analysis, Analysis) else ()
     yield [*keys, *more]
     for listing in listings:
-        named = [field for field in listing.fields if field.key and isinstance(field, Named)]
-        plain = [field for field in listing.fields if field.key and not isinstance(field, Named)]
-        for row in listing.rows:
-            cells: dict[str, Any] = {field.key: _raw(field.value(row)) for field in plain}
-            for field in named:
+        for cells in map(_cell_reader(listing), listing.rows):
+            yield [*map(cells.get, keys), *cells["more"]] if more else list(map(cells.get, keys))
+
+
+def _cell_reader(listing: Listing[R]) -> Callable[[R], Mapping[str, Any]]:
+    """Make the function that gives a row's cells by their keys."""
+    fields, data = [field for field in listing.fields if field.key], listing.data
+
+    def cells_of(row: R) -> dict[str, object]:
+        cells: dict[str, object] = {}
+        for field in fields:
+            if isinstance(field, Named):
                 element = field.value(row)
                 cells[field.key], cells["label"] = element.id, element.label
-            if listing.data:
-                cells.update(listing.data(row))
-            yield [*map(cells.get, keys), *cells.get("more", ())]
+            else:
+                cell = field.value(row)
+                cells[field.key] = plain(cell) if isinstance(cell, (Span, list)) else cell
+        if data:
+            cells.update(data(row))
+        return cells
+
+    return data if data and not fields else cells_of
 
 
-def _keys(listing: Listing[Any]) -> list[str]:
+def _keys(listing: Listing[R]) -> list[str]:
     keys = ([field.key, "label"] if isinstance(field, Named) else [field.key] for field in listing.fields if field.key)
     return list(chain.from_iterable(keys))
 
 
-def _raw(cell: object) -> object:
-    return "".join(span.text for span in phrase(cell)) if isinstance(cell, (Span, list)) else cell
-
-
 def as_csv(rows: Iterable[Sequence[Cell]]) -> str:
     text = io.StringIO()
-    csv.writer(text).writerows([cell if type(cell) is float else _csv_cell(cell) for cell in row] for row in rows)
+    csv.writer(text).writerows([_csv_cell(cell) if type(cell) in _WRITTEN else cell for cell in row] for row in rows)
     return text.getvalue()
 
 

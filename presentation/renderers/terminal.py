@@ -20,11 +20,10 @@ from presentation.blocks import (
     Rank,
     Special,
     Subheading,
-    Text,
-    phrase,
     unboxed,
 )
 from presentation.sections import View, sections_of
+from presentation.spans import Text, plain
 
 # A terminal would obey these.
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f]")
@@ -86,6 +85,5 @@ def _label(element: Element) -> str:
 
 
 def _text(text: Text) -> str:
-    if not isinstance(text, str):
-        text = "".join(" " * (span.style == "under") + span.text for span in phrase(text) if span.style != "unseen")
-    return _CONTROLS.sub(lambda control: ascii(control[0])[1:-1], text)
+    words = plain(text)
+    return words if words.isprintable() else _CONTROLS.sub(lambda control: ascii(control[0])[1:-1], words)

@@ -4,8 +4,9 @@ To add one, put a file here. It is found by itself, and shows in every medium:
 
     @section("Loss curve", table="loss-curve")
     def loss_curve(view: View) -> Iterator[Part]:
-        fields = [Number("loss", "At least", itemgetter("loss")), Number("point", "Frequency", itemgetter("point"))]
-        yield Listing("How often each loss is reached", fields, view.results.get("loss_curve", ()))
+        loss = Number("At least", itemgetter("loss"), key="loss")
+        frequency = Number("Frequency", itemgetter("point"), key="point")
+        yield Listing("How often each loss is reached", [loss, frequency], view.results.get("loss_curve", ()))
 
 Where media differ, a section asks its `View` which one it writes for.
 """
@@ -55,7 +56,7 @@ class View(Generic[A]):
     seat_names: Mapping[str, str] = field(default_factory=dict)  # an expert without one goes by their code
     picked: Mapping[str, str] = field(default_factory=dict)  # in the page's pickers
     may_ask_again: bool = False  # whether the reader may open a round on these results
-    is_run: bool = True  # False for a file that is analysed with no server
+    origin: str = "run"  # what the results are called: "analysis" for a file that is analysed with no server
 
     @property
     def file(self) -> StudyFile:

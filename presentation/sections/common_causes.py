@@ -9,8 +9,9 @@ from engine.study.common_causes import CausePart
 from engine.study.problems import shown
 from engine.study.schema import CAUSE_MODELS, CommonCause
 from presentation.analysis import Analysis
-from presentation.blocks import Box, Field, Link, Listing, Named, Number, Paragraph, Part, Span, Text, name, phrase
+from presentation.blocks import Box, Field, Listing, Named, Number, Paragraph, Part
 from presentation.sections import View, section, table
+from presentation.spans import Link, Span, Text, name, phrase
 from presentation.values import VALUE_KEYS, Valued, value_cells, value_fields
 from presentation.words import first_few, joined, under
 
@@ -108,17 +109,12 @@ def _groups(view: View) -> Listing[CommonCause]:
 
     fields: list[Field[CommonCause]] = [
         Named(
-            "",
-            "Group",
-            lambda cause: cause,
-            beside,
-            share=2.2,
-            link=lambda cause: Link("", "event", {"group": cause.id}),
+            "Group", lambda cause: cause, beside, share=2.2, link=lambda cause: Link("", "event", {"group": cause.id})
         ),
-        Field("", "Members", members, share=3),
-        Field("", "Model", model, shown=view.is_report, share=2.2),
-        Number("", view.pick("Q", page="Each member, Q"), lambda cause: member_point(analysis, cause)),
-        Number("", "All together", all_together, share=1.4),
+        Field("Members", members, share=3),
+        Field("Model", model, shown=view.is_report, share=2.2),
+        Number(view.pick("Q", page="Each member, Q"), lambda cause: member_point(analysis, cause)),
+        Number("All together", all_together, share=1.4),
     ]
     caption = view.say(report="The common-cause groups")
     note = view.say(report="“All together” is the part that fails every member.")
@@ -131,10 +127,10 @@ def _sizes(view: View, cause: CommonCause) -> Listing[Valued]:
     sizes = {ids[0]: size for size, ids in by_size.items()}
     rows = [Valued(view.analysis.element(id), parts[id]) for id in sizes]
     fields: list[Field[Valued]] = [
-        Field("", "Members that fail", lambda row: sizes[row.element.id]),
-        Field("", "Parts", lambda row: len(by_size[sizes[row.element.id]])),
-        Field("", "Such as", lambda row: shown(row.element.id)),
-        Number("", "Share", lambda row: parts[row.element.id]["share"]),
+        Field("Members that fail", lambda row: sizes[row.element.id]),
+        Field("Parts", lambda row: len(by_size[sizes[row.element.id]])),
+        Field("Such as", lambda row: shown(row.element.id)),
+        Number("Share", lambda row: parts[row.element.id]["share"]),
         *value_fields(view, rows),
     ]
     return Listing(f"Common-cause group {shown(cause.name)}, by the {cause.model} model", fields, rows)

@@ -10,7 +10,6 @@ from presentation.blocks import (
     Box,
     Field,
     Legend,
-    Link,
     Listing,
     Named,
     Number,
@@ -22,11 +21,11 @@ from presentation.blocks import (
     Subheading,
     options,
     picker,
-    trace,
 )
 from presentation.charts import strips
 from presentation.charts.chart import Chart, Row
 from presentation.sections import View, section
+from presentation.spans import Link, trace
 from presentation.values import is_split, leading_figure, leads_with_fuzzy, unit_of
 from presentation.words import SPLIT_PANEL, clipped, in_export, left_out, number, sentences, with_unit
 
@@ -110,24 +109,24 @@ def _listing(view: View, id: str, rows: list[Swing]) -> Listing[Swing]:
         return Special("studies/results/ask_again.html", context)
 
     fields: list[Field[Swing]] = [
-        Rank("rank", "Rank", lambda one: one["rank"], share=0.7),
+        Rank("Rank", lambda one: one["rank"], key="rank", share=0.7),
         Named(
-            "event",
             view.pick("Event", page="Event, by rank"),
             lambda one: analysis.element(one["event"]),
             lambda one: [view.is_page and is_split(analysis, one["event"]) and SPLIT_PANEL],
+            key="event",
             share=5,
         ),
-        Number("low", low, lambda one: one.get("low"), shown=has_ends, share=1.8, label="Lowest"),
-        Number("high", high, lambda one: one.get("high"), shown=has_ends, share=1.8, label="Highest"),
+        Number(low, lambda one: one.get("low"), key="low", shown=has_ends, share=1.8, label="Lowest"),
+        Number(high, lambda one: one.get("high"), key="high", shown=has_ends, share=1.8, label="Highest"),
         Number(
-            "swing",
             "Swing",
             lambda one: one.get("swing"),
+            key="swing",
             shown=has_ends and not view.is_report,
             look="strong",
             link=working,
         ),
-        Number("", "Ask again", tick_box, shown=has_ends and view.may_ask_again, look="ask"),
+        Number("Ask again", tick_box, shown=has_ends and view.may_ask_again, look="ask"),
     ]
     return Listing("", fields, rows, data=lambda _: {"result": id, "unit": unit_of(analysis, id)})

@@ -9,10 +9,11 @@ from engine.study.parts import Element
 from engine.study.schema import Outcome
 from engine.study.values import trapezoid
 from presentation.analysis import AnalysedFile, Analysis
-from presentation.blocks import Field, Listing, Paragraph, Part, Rank, Span, Special, name, phrase
+from presentation.blocks import Field, Listing, Paragraph, Part, Rank, Special
 from presentation.charts.marks import is_fuzzy
 from presentation.sections import AnyEdition, View, section, table
 from presentation.sections.outcomes import card_of, curve_charts
+from presentation.spans import Span, name, phrase
 from presentation.values import (
     BOUND_KEYS,
     VALUE_KEYS,
@@ -81,9 +82,8 @@ def _under_total(view: View, total: TotalLoss, outcomes: list[Valued]) -> Listin
         )
 
     fields: list[Field[Valued]] = [
-        Rank("", "Rank", lambda row: row.value.get("rank", ""), share=0.7),
+        Rank("Rank", lambda row: row.value.get("rank", ""), share=0.7),
         Field(
-            "",
             "Outcome",
             lambda row: Span("Total", "strong") if row is rows[0] else phrase(name(row.element), under(row.note)),
             share=4,

@@ -11,10 +11,11 @@ from engine.results.verdicts import gravity, leading_cell
 from engine.study.criteria import Likelihood, RiskMatrix, Severity
 from engine.study.schema import Outcome
 from presentation.analysis import AnalysedFile, Analysis
-from presentation.blocks import Box, Facts, Field, Listing, Named, Paragraph, Part, Piece, Rank, Special, Subheading
+from presentation.blocks import Box, Facts, Field, Listing, Named, Paragraph, Part, Rank, Special, Subheading
 from presentation.charts.chart import Chart
 from presentation.charts.matrix import Matrix
 from presentation.sections import AnyEdition, View, section, table
+from presentation.spans import Piece
 from presentation.values import BOUND_KEYS, drivers_link, element_cells
 from presentation.words import LONGEST_CELL, NOT_EXACT, clipped, is_bounded, joined, sentences, under, verdict
 
@@ -57,9 +58,9 @@ def matrix(view: View) -> Iterator[Part]:
     grid, placed, is_default = file.matrix, _placed(view.analysis), file.risk_matrix is None
     if view.is_terminal:
         fields: list[Field[Placed]] = [
-            Named("", "", lambda row: row.outcome),
-            Field("", "Severity", lambda row: row.severity.id),
-            *(Field("", title, partial(_cell_in_ids, figure)) for figure, title in _JUDGED.items()),
+            Named("", lambda row: row.outcome),
+            Field("Severity", lambda row: row.severity.id),
+            *(Field(title, partial(_cell_in_ids, figure)) for figure, title in _JUDGED.items()),
         ]
         yield Listing(f"On the {'default ' * is_default}risk matrix", fields, placed)
         return
@@ -134,19 +135,18 @@ def _outcomes(view: View, placed: list[Placed]) -> Listing[Placed]:
         "At worst": at_worst,
     }
     fields: list[Field[Placed]] = [
-        Rank("", "No.", lambda row: row.number, share=0.6, look="marker"),
-        Named("", "Outcome", lambda row: row.outcome, beside, share=3.2, link=lambda row: drivers_link(row.outcome.id)),
+        Rank("No.", lambda row: row.number, share=0.6, look="marker"),
+        Named("Outcome", lambda row: row.outcome, beside, share=3.2, link=lambda row: drivers_link(row.outcome.id)),
         Field(
-            "",
             "Severity",
             lambda row: view.pick(clipped(row.severity.name, 100), page=row.severity.name),
             share=1.5,
             label="Severity",
         ),
-        *(Field("", title, value, shown=is_page, label=title) for title, value in by_page.items()),
-        Field("", "Likelihood", lambda row: clipped(row.band.name, 100), shown=not is_page, share=1.5),
-        Field("", "Verdict", lambda row: verdict(row.verdict), share=1.5),
-        Field("", "At worst", lambda row: verdict(row.cell("worst")["verdict"]), shown=not is_page, share=1.5),
+        *(Field(title, value, shown=is_page, label=title) for title, value in by_page.items()),
+        Field("Likelihood", lambda row: clipped(row.band.name, 100), shown=not is_page, share=1.5),
+        Field("Verdict", lambda row: verdict(row.verdict), share=1.5),
+        Field("At worst", lambda row: verdict(row.cell("worst")["verdict"]), shown=not is_page, share=1.5),
     ]
     caption = view.say(report="The outcomes on the risk matrix")
     note = view.say(report="“At worst” is the verdict at the top of the fuzzy range.")

@@ -7,27 +7,12 @@ from itertools import pairwise
 from engine.notation import counted, plural
 from engine.results import Histogram, MonteCarloResults, Results
 from engine.results.verdicts import limits_of
-from presentation.blocks import (
-    Box,
-    Field,
-    Items,
-    Link,
-    Listing,
-    Named,
-    Number,
-    Paragraph,
-    Part,
-    Span,
-    Special,
-    name,
-    phrase,
-    spaced,
-    trace,
-)
+from presentation.blocks import Box, Field, Items, Listing, Named, Number, Paragraph, Part, Special
 from presentation.charts import plots
 from presentation.charts.chart import Chart, Plot
 from presentation.charts.marks import is_fuzzy
 from presentation.sections import View, section
+from presentation.spans import Link, Span, name, phrase, spaced, trace
 from presentation.values import focus_ids, leading_ids, unit_of
 from presentation.words import first_few, is_bounded, joined, lead_in, limit_in_words, sentences, titled, under
 
@@ -85,23 +70,23 @@ def _percentiles(view: View, sampling: MonteCarloResults, ids: list[str]) -> Lis
     titles = [f"{rank}th percentile" for rank in _PERCENTILES]
     heads = view.pick(titles, page=[titles[0], "50th", "95th"], terminal=[titles[0], "Median", titles[2]])
     fields: list[Field[str]] = [
-        Field("", "Result", on_page)
+        Field("Result", on_page)
         if view.is_page
-        else Named("id", "Result", analysis.element, lambda id: [under(unit_of(analysis, id))], share=3),
+        else Named("Result", analysis.element, lambda id: [under(unit_of(analysis, id))], key="id", share=3),
         Number(
-            "mean",
             "Mean",
             lambda id: results[id]["mean"],
+            key="mean",
             share=1.4,
             look="strong",
             link=lambda id: trace("monte-carlo", id=id),
         ),
-        Number("standard_error", "Standard error", lambda id: results[id]["standard_error"], share=1.4),
+        Number("Standard error", lambda id: results[id]["standard_error"], key="standard_error", share=1.4),
         *(
-            Number(f"percentile_{rank}", head, partial(percentile, rank), share=1.4, label=title)
+            Number(head, partial(percentile, rank), key=f"percentile_{rank}", share=1.4, label=title)
             for rank, head, title in zip(_PERCENTILES, heads, titles, strict=True)
         ),
-        Field("unit", "", partial(unit_of, analysis), shown=view.is_terminal),
+        Field("", partial(unit_of, analysis), key="unit", shown=view.is_terminal),
     ]
     return Listing(
         view.say(
@@ -234,10 +219,10 @@ def _plain_histogram(id: str, histogram: Histogram) -> Listing[int]:
     merged = {start: sum(counts[start : start + _BINS_IN_A_ROW]) for start in starts}
     # The outer bins also count what lies beyond them.
     fields: list[Field[int]] = [
-        Number("", "From", lambda start: edges[start] if start else None),
-        Number("", "Below", lambda start: None if start == starts[-1] else edges[start + _BINS_IN_A_ROW]),
-        Field("", "Samples", lambda start: f"{merged[start]:,}"),
-        Field("", "", lambda start: "#" * round(_LONGEST_BAR * merged[start] / max(merged.values()))),
+        Number("From", lambda start: edges[start] if start else None),
+        Number("Below", lambda start: None if start == starts[-1] else edges[start + _BINS_IN_A_ROW]),
+        Field("Samples", lambda start: f"{merged[start]:,}"),
+        Field("", lambda start: "#" * round(_LONGEST_BAR * merged[start] / max(merged.values()))),
     ]
     steps = "factors" if histogram["scale"] == "log" else "steps"
     return Listing(f"Monte Carlo samples of {id}, in equal {steps}", fields, starts)

@@ -10,12 +10,13 @@ from engine.study.parts import Element
 from engine.study.problems import shown
 from engine.study.schema import EventTree, Group
 from presentation.analysis import AnalysedFile, Analysis
-from presentation.blocks import Box, ChartsLeftOut, Field, Listing, Named, Number, Paragraph, Part, Piece, Rank, Special
+from presentation.blocks import Box, ChartsLeftOut, Field, Listing, Named, Number, Paragraph, Part, Rank, Special
 from presentation.charts import plots
 from presentation.charts.chart import Chart, Plot
 from presentation.charts.marks import is_fuzzy, is_interval
 from presentation.sections import AnyEdition, View, section, table
 from presentation.sections.survival import EqualWeights, with_equal_weights
+from presentation.spans import Piece
 from presentation.values import (
     BOUND_KEYS,
     VALUE_KEYS,
@@ -171,10 +172,10 @@ def _judged_values(view: View, title: str, names: list[str], note: str = "") -> 
         yield len(units) > 1 and under(row.unit or "probability")
 
     fields: list[Field[Valued]] = [
-        Rank("", "Rank", lambda row: row.value["rank"], shown=is_ranked, share=0.7),
-        Named("", "Result", lambda row: row.element, beside, share=3.4),
+        Rank("Rank", lambda row: row.value["rank"], shown=is_ranked, share=0.7),
+        Named("Result", lambda row: row.element, beside, share=3.4),
         *value_fields(view, first),
-        Field("", "Verdict", lambda row: badge(row.verdict), shown=is_judged, share=1.4),
+        Field("Verdict", lambda row: badge(row.verdict), shown=is_judged, share=1.4),
     ]
     caption = f"{title}, {'as probabilities' if units == {'probability'} else min(units)}" if len(units) == 1 else title
     return Listing(caption, fields, rows, note, most=_MOST_ROWS, noun="result")
@@ -197,10 +198,10 @@ def _in_terminal(view: View) -> Iterator[Part]:
     measured = results["gates"] | results["event_trees"] | results["outcomes"] | results["groups"] | results["threats"]
     bounded = [name for name, one in measured.items() if is_bounded(one) and name not in unlisted]
     fields: list[Field[Valued]] = [
-        Named("", "", lambda row: row.element),
-        Number("", "At least", lambda row: rounded_outwards(row.value["point_bounds"])[0]),
-        Number("", "At most", lambda row: rounded_outwards(row.value["point_bounds"])[1]),
-        Field("", "", lambda row: row.unit),
+        Named("", lambda row: row.element),
+        Number("At least", lambda row: rounded_outwards(row.value["point_bounds"])[0]),
+        Number("At most", lambda row: rounded_outwards(row.value["point_bounds"])[1]),
+        Field("", lambda row: row.unit),
     ]
     yield Listing("Too large to solve exactly: the point lies between these bounds", fields, valued(analysis, bounded))
 

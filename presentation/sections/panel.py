@@ -12,31 +12,17 @@ from engine.notation import figure, plural
 from engine.results.verdicts import limit_verdict
 from engine.study.schema import Expert
 from presentation.analysis import Analysis
-from presentation.blocks import (
-    Box,
-    Cell,
-    Field,
-    Items,
-    Listing,
-    Named,
-    Number,
-    Paragraph,
-    Part,
-    Piece,
-    Span,
-    name,
-    phrase,
-    spaced,
-    trace,
-)
+from presentation.blocks import Box, Cell, Field, Items, Listing, Named, Number, Paragraph, Part
 from presentation.charts import strips
 from presentation.charts.chart import Chart, Row
 from presentation.sections import View, section
 from presentation.sections.survival import with_equal_weights
-from presentation.values import focus_ids, is_split, leading_figure, unit_of
+from presentation.spans import Piece, Span, name, phrase, spaced, trace
+from presentation.values import bar_chart, focus_ids, is_split, leading_figure, unit_of
 from presentation.words import SPLIT_PANEL, badge, fine_percent, in_export, number, sentences, under
 
 _MOST_EXPERTS, _MOST_DISPUTED, _MOST_SPLIT, _MOST_COMPARED, _MOST_BELIEFS = 60, 15, 30, 4, 30
+_DIFFERING = "Where the experts differ most"
 _Weighed = Literal["score", "calibration", "information", "weight"]
 _Mass = Literal["belief", "plausibility", "conflict"]
 _MASSES: tuple[_Mass, ...] = ("belief", "plausibility", "conflict")
@@ -64,19 +50,14 @@ def panel(view: View) -> Iterator[Part]:
     if view.file.experts and not view.results.get("pooled"):
         yield _experts(view)
         yield from _consistency(view)
-        if view.is_paper and len(experts := view.file.experts) > 1:
-            weights = [view.results["experts"][one.id]["weight"] for one in experts]
-            rows = [Row(_seat(view, one.id), [f"{weight:.1%}"]) for one, weight in zip(experts, weights, strict=True)]
-            drawing = strips.bars([100 * weight for weight in weights], "Weight, %")
-            yield Chart("weights", "The panel's weights.", drawing, ["Weight"], rows)
+        if view.is_paper and len(view.file.experts) > 1:
+            weights = ((one.id, view.results["experts"][one.id]["weight"]) for one in view.file.experts)
+            bars = [(_seat(view, code), 100 * weight, f"{weight:.1%}") for code, weight in weights]
+            yield bar_chart("weights", "The panel's weights.", "Weight, %", "Weight", bars)
     if view.is_paper:
-        disputed, title = _disputed(view), "Mean distance between two experts' ratings, % of the scale"
-        first = {id: 1 - disputed[id] for id in list(disputed)[:_MOST_DISPUTED]}
-        rows = [Row(view.analysis.element(id), [f"{distance:.1%}"]) for id, distance in first.items()]
-        drawing = strips.bars([100 * distance for distance in first.values()], title)
-        yield Chart(
-            "disagreement", "Where the experts differ most.", drawing, ["Distance"], rows, len(disputed) - len(rows)
-        )
+        every = [(view.analysis.element(id), 100 * (1 - one), f"{1 - one:.1%}") for id, one in _disputed(view).items()]
+        first, axis = every[:_MOST_DISPUTED], "Mean distance between two experts' ratings, % of the scale"
+        yield bar_chart("disagreement", _DIFFERING + ".", axis, "Distance", first, len(every) - len(first))
 
 
 def _seat(view: View, code: str) -> str:
@@ -96,13 +77,13 @@ def _experts(view: View) -> Listing[Expert]:
     keys: tuple[_Weighed, ...] = ("score", "calibration", "information", "weight")
     has_profiles, has_reliability = any(map(_background, first)), any(one.reliability is not None for one in first)
     fields: list[Field[Expert]] = [
-        Field("id", view.pick("Expert", terminal="Id"), lambda one: _seat(view, one.id), share=2.5),
-        Field("", "Background", lambda one: _background(one) or None, shown=view.is_report and has_profiles, share=4),
+        Field(view.pick("Expert", terminal="Id"), lambda one: _seat(view, one.id), key="id", share=2.5),
+        Field("Background", lambda one: _background(one) or None, shown=view.is_report and has_profiles, share=4),
         *(
-            Number(key, key.capitalize(), partial(value, key), shown=any(key in weights[one.id] for one in first))
+            Number(key.capitalize(), partial(value, key), key=key, shown=any(key in weights[one.id] for one in first))
             for key in view.pick(keys, terminal=("weight", "calibration", "information"))
         ),
-        Number("", "Reliability", reliability, shown=view.is_report and has_reliability),
+        Number("Reliability", reliability, shown=view.is_report and has_reliability),
     ]
     caption, most = (
         view.pick("The experts and their weights", terminal="Experts"),
@@ -176,13 +157,13 @@ def _agreement(view: View, disputed: dict[str, float]) -> Listing[str]:
         return Span("Split", "strong", "warn") if is_split(analysis, id) else "Not split"
 
     fields: list[Field[str]] = [
-        Named("", "Event", analysis.element, lambda id: [is_page and is_split(analysis, id) and SPLIT_PANEL], share=6),
-        Number("", "Distance", lambda id: fine_percent(1 - disputed[id]), shown=is_page),
-        Number("", "Agreement", disputed.get, shown=not is_page),
-        Field("", "Panel", split, shown=not is_page, share=1.2),
+        Named("Event", analysis.element, lambda id: [is_page and is_split(analysis, id) and SPLIT_PANEL], share=6),
+        Number("Distance", lambda id: fine_percent(1 - disputed[id]), shown=is_page),
+        Number("Agreement", disputed.get, shown=not is_page),
+        Field("Panel", split, shown=not is_page, share=1.2),
     ]
     return Listing(
-        view.say(report="Where the experts differ most"),
+        view.say(report=_DIFFERING),
         fields,
         disputed,
         view.say(report="Agreement is the mean similarity of all pairs of ratings, and 1 where all are the same."),
@@ -212,9 +193,7 @@ def _on_page(view: View) -> Iterator[Part]:
         hint = (
             "The mean distance between two experts' ratings, as a part of the whole scale. Agreement is 100% less this."
         )
-        cards.append(
-            Box("card", "Where the experts differ most", [Paragraph(hint, "note"), _agreement(view, disputed)])
-        )
+        cards.append(Box("card", _DIFFERING, [Paragraph(hint, "note"), _agreement(view, disputed)]))
     yield Box("columns", "", cards)
 
 
@@ -239,8 +218,8 @@ def _weights(view: View, rated: list[str]) -> Iterator[Part]:
             yield expert.id not in sharing and under("Has no share in these results")
 
         fields: list[Field[Expert]] = [
-            Field("", "Expert", lambda one: _seat(view, one.id), beside),
-            Number("", "Weight", lambda one: fine_percent(weights[one.id]["weight"])),
+            Field("Expert", lambda one: _seat(view, one.id), beside),
+            Number("Weight", lambda one: fine_percent(weights[one.id]["weight"])),
         ]
         yield Listing(
             "", fields, view.file.experts, strips=strips.bars([weights[one.id]["weight"] for one in view.file.experts])
@@ -265,9 +244,9 @@ def beside_equal_weights(analysis: Analysis, ids: Iterable[str]) -> list[Part]:
         return spaced("Cannot be computed" if value is None else number(value), badge(verdict))
 
     fields: list[Field[str]] = [
-        Field("", "Result", result),
-        Number("", "As weighted", weighted, look="wrapping"),
-        Number("", "With equal weights", unweighted, look="wrapping"),
+        Field("Result", result),
+        Number("As weighted", weighted, look="wrapping"),
+        Number("With equal weights", unweighted, look="wrapping"),
     ]
     return [Listing("", fields, equal)] if equal else []
 
@@ -285,8 +264,8 @@ def beliefs(view: View) -> Iterator[Part]:
     def beside(id: str) -> list[Piece]:
         return [under("Before its records")] if getattr(view.analysis.element(id), "records", None) else []
 
-    fields: list[Field[str]] = [Named("", "Event, most conflict first", view.analysis.element, beside)]
-    fields += [Number(key, key.capitalize(), partial(mass, key)) for key in _MASSES]
+    fields: list[Field[str]] = [Named("Event, most conflict first", view.analysis.element, beside)]
+    fields += [Number(key.capitalize(), partial(mass, key), key=key) for key in _MASSES]
     if view.is_terminal:
         yield Listing(f"Belief masses, by {rule.capitalize()}'s rule", fields, ids)
         return

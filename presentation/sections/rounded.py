@@ -160,17 +160,16 @@ def _listing(
 
     fields: list[Field[Row]] = [
         Named(
-            "",
             heads[0],
             lambda row: row.element,
             lambda row: map(under, [" ".join(row.notes)] if view.is_page else row.notes),
             share=4,
         ),
         *(
-            Number("", head, partial(cell, place), share=1.7, look=partial(look, place))
+            Number(head, partial(cell, place), share=1.7, look=partial(look, place))
             for place, head in enumerate(heads[1:])
         ),
-        Field("", "Verdict", lambda row: badge(row.verdict), shown=any(row.verdict for row in rows), share=1.4),
+        Field("Verdict", lambda row: badge(row.verdict), shown=any(row.verdict for row in rows), share=1.4),
     ]
     return Listing(title, fields, rows, note, most=_MOST_ROWS)
 

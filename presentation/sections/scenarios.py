@@ -19,20 +19,13 @@ from presentation.blocks import (
     ChartsLeftOut,
     Field,
     Legend,
-    Link,
     Listing,
     Named,
     Number,
     Paragraph,
     Part,
-    Piece,
     Rank,
-    Span,
     Subheading,
-    Text,
-    phrase,
-    spaced,
-    trace,
 )
 from presentation.charts import strips
 from presentation.charts.axes import LEAST_DRAWN
@@ -40,7 +33,8 @@ from presentation.charts.chart import Chart, Row, Strips
 from presentation.clock import clock_of
 from presentation.sections import View, section, table
 from presentation.sections.timeline import MOST_PROFILES, leading_profiles, plain_timeline, profile_listing, profiles
-from presentation.values import leading_ids, unit_of
+from presentation.spans import Link, Piece, Span, Text, phrase, spaced, trace
+from presentation.values import bar_chart, leading_ids, unit_of
 from presentation.words import badge, clipped, in_export, joined, left_out, number, sentences, titled, under
 
 _MOST_SCENARIOS, _MOST_DRAWN, _MOST_LINES = 8, 20, 2
@@ -219,17 +213,16 @@ def _summaries(every: list[Findings]) -> Listing[tuple[Findings, Change]]:
         return spaced(change.element.name, change.unit and Span(change.unit, "muted"), peak)
 
     fields: list[Field[tuple[Findings, Change]]] = [
-        Field("", "Scenario", lambda row: scenario(row[0])),
-        Field("", "Result", lambda row: result(*row)),
-        Number("", "Before", lambda row: row[1].before),
+        Field("Scenario", lambda row: scenario(row[0])),
+        Field("Result", lambda row: result(*row)),
+        Number("Before", lambda row: row[1].before),
         Number(
-            "",
             "After",
             lambda row: row[1].after,
             look="strong",
             link=lambda row: trace(id=row[1].element.id, scenario=row[0].scenario.id),
         ),
-        Number("", "Change", lambda row: row[1].in_words),
+        Number("Change", lambda row: row[1].in_words),
     ]
     hidden = len(every) - _MOST_SCENARIOS
     note = phrase(
@@ -256,12 +249,16 @@ def scenario_cards(found: Findings) -> Iterator[Part]:
     if compared := found.compared():
         drawing = _ranges(compared[:_MOST_RESULTS])
         fields: list[Field[Change]] = [
-            Named("", "Result", lambda row: row.element, beside),
-            Number("before", "Before", lambda row: row.before, beside=lambda row: [badge(row.verdict_before)]),
+            Named("Result", lambda row: row.element, beside),
+            Number("Before", lambda row: row.before, key="before", beside=lambda row: [badge(row.verdict_before)]),
             Number(
-                "after", "After", lambda row: row.after, look="strong", beside=lambda row: [badge(row.verdict_after)]
+                "After",
+                lambda row: row.after,
+                key="after",
+                look="strong",
+                beside=lambda row: [badge(row.verdict_after)],
             ),
-            Number("", "Change", lambda row: row.in_words),
+            Number("Change", lambda row: row.in_words),
         ]
         zero = ", and 0 is drawn at its left end" if drawing.remark else ""
         note = sentences(
@@ -273,16 +270,13 @@ def scenario_cards(found: Findings) -> Iterator[Part]:
     causes = found.causes()
     rows, unmoved = found.changes(list(causes)[:_MOST_CAUSES]), len(found.result["variation"]) - len(causes)
     fields = [
-        Rank("", "", lambda row: causes[row.element.id]),
+        Rank("", lambda row: causes[row.element.id]),
         Named(
-            "",
-            "Event, by rank",
-            lambda row: row.element,
-            lambda row: [*beside(row), under(found.given(row.element.id))],
+            "Event, by rank", lambda row: row.element, lambda row: [*beside(row), under(found.given(row.element.id))]
         ),
-        Number("variation", "Variation", lambda row: row.variation, look="strong"),
-        Number("before", "Before", lambda row: row.before),
-        Number("after", "After", lambda row: row.after),
+        Number("Variation", lambda row: row.variation, key="variation", look="strong"),
+        Number("Before", lambda row: row.before, key="before"),
+        Number("After", lambda row: row.after, key="after"),
     ]
     opening = spaced(
         "How far the scenario moves each event, against its own value.",
@@ -326,11 +320,11 @@ def _in_report(found: Findings) -> Iterator[Part]:
 def _changes(caption: str, kind: str, rows: list[Change], given: Callable[[str], str]) -> Listing[Change]:
     is_judged = any(row.verdict_after for row in rows[:_MOST_IN_REPORT])
     fields: list[Field[Change]] = [
-        Named("", kind, lambda row: row.element, lambda row: [under(row.unit), under(given(row.element.id))], share=4),
-        Number("", "Without it", lambda row: row.before, share=1.4),
-        Number("", "With it", lambda row: row.after, share=1.4),
-        Number("", "Change", lambda row: row.in_words, share=1.4),
-        Field("", "Verdict with it, by the point", lambda row: badge(row.verdict_after), shown=is_judged, share=1.6),
+        Named(kind, lambda row: row.element, lambda row: [under(row.unit), under(given(row.element.id))], share=4),
+        Number("Without it", lambda row: row.before, share=1.4),
+        Number("With it", lambda row: row.after, share=1.4),
+        Number("Change", lambda row: row.in_words, share=1.4),
+        Field("Verdict with it, by the point", lambda row: badge(row.verdict_after), shown=is_judged, share=1.6),
     ]
     return Listing(caption, fields, rows, most=_MOST_IN_REPORT, noun=kind.lower())
 
@@ -357,9 +351,9 @@ def _charts(found: Findings) -> Iterator[Part]:
         yield Chart(name, caption, _ranges(first), ["Without", "With", "Change"], rows, len(compared) - len(first))
     if len(causes := list(found.causes())) > 1:
         first = found.changes(causes[:_MOST_CAUSES])
-        drawing = strips.bars([row.variation for row in first], "Variation: (with − without) / without")
-        rows, caption = [Row(row.element, [row.in_words]) for row in first], f"{opening} the events that it moves most."
-        yield Chart(f"{name}-causes", caption, drawing, ["Change"], rows, len(causes) - len(first))
+        bars, hidden = [(row.element, row.variation, row.in_words) for row in first], len(causes) - len(first)
+        caption, axis = f"{opening} the events that it moves most.", "Variation: (with − without) / without"
+        yield bar_chart(f"{name}-causes", caption, axis, "Change", bars, hidden)
 
 
 def _in_terminal(view: View, found: Findings) -> Iterator[Part]:
@@ -374,16 +368,16 @@ def _in_terminal(view: View, found: Findings) -> Iterator[Part]:
         yield from plain_timeline(view, title, result["timeline"])
         return
     fields: list[Field[Change]] = [
-        Named("", "", lambda row: row.element),
-        Number("", "Before", lambda row: row.before),
-        Number("", "After", lambda row: row.after),
+        Named("", lambda row: row.element),
+        Number("Before", lambda row: row.before),
+        Number("After", lambda row: row.after),
     ]
     events = found.changes(result["variation"])
     rows = found.changes(dict.fromkeys([*view.file.reported_ids, *result["verdicts"]])) or events
-    yield Listing(title, [*fields, Field("", "", lambda row: row.verdict_after)], rows)
+    yield Listing(title, [*fields, Field("", lambda row: row.verdict_after)], rows)
     moved = [row for row in events if row.after != row.before]
     moved.sort(key=lambda row: -math.inf if row.variation is None else -row.variation)
-    fields.append(Number("", "Variation", lambda row: row.variation))
+    fields.append(Number("Variation", lambda row: row.variation))
     yield Listing("Its events, by variation", fields, moved, most=_MOST_IN_TERMINAL)
 
 

@@ -22,19 +22,14 @@ from presentation.blocks import (
     Paragraph,
     Part,
     Select,
-    Span,
     Subheading,
-    Text,
-    name,
     options,
-    phrase,
     picker,
-    spaced,
-    trace,
 )
 from presentation.charts import strips
 from presentation.charts.chart import Chart, Row, Strips
 from presentation.sections import View, section
+from presentation.spans import Span, Text, name, phrase, spaced, trace
 from presentation.values import leads_with_fuzzy, unit_of
 from presentation.words import badge, capitalised, clipped, in_export, left_out, number, sentences, titled, under
 
@@ -257,10 +252,10 @@ def _on_page(analysis: Analysis, varied: Varied, place: int) -> Box:
         return "wrapping " * (one.count > 1) + "strong" * is_leading
 
     fields: list[Field[Variation]] = [
-        Field("", "Variation", variation),
-        Number("", "Point", lambda one: _range(one.point), look=partial(look, not varied.fuzzy_first)),
-        Number("", "Fuzzy value", lambda one: _range(one.fuzzy), look=partial(look, varied.fuzzy_first), label="Fuzzy"),
-        Field("", "Leading cause", leader, shown=bool(varied.own.leader), look=leader_look, label="Leading cause"),
+        Field("Variation", variation),
+        Number("Point", lambda one: _range(one.point), look=partial(look, not varied.fuzzy_first)),
+        Number("Fuzzy value", lambda one: _range(one.fuzzy), look=partial(look, varied.fuzzy_first), label="Fuzzy"),
+        Field("Leading cause", leader, shown=bool(varied.own.leader), look=leader_look, label="Leading cause"),
     ]
     table = Listing(
         "",
@@ -290,11 +285,11 @@ def _in_report(analysis: Analysis, varied: Varied) -> Listing[Variation]:
         return Span("The same", "muted") if one.values else None
 
     fields: list[Field[Variation]] = [
-        Field("", "Variation", lambda one: clipped(capitalised(one.words), 120), share=3),
-        Number("", "Point", lambda one: _range(one.point) or "Not computable", share=1.5),
-        Number("", "Fuzzy value", lambda one: _range(one.fuzzy) or None, share=1.5),
-        Field("", "Verdict", verdicts, shown=bool(varied.own.verdicts), share=1.5),
-        Field("", "Leading cause", leader, shown=bool(varied.own.leader), share=3),
+        Field("Variation", lambda one: clipped(capitalised(one.words), 120), share=3),
+        Number("Point", lambda one: _range(one.point) or "Not computable", share=1.5),
+        Number("Fuzzy value", lambda one: _range(one.fuzzy) or None, share=1.5),
+        Field("Verdict", verdicts, shown=bool(varied.own.verdicts), share=1.5),
+        Field("Leading cause", leader, shown=bool(varied.own.leader), share=3),
     ]
     caption = f"Variations of {clipped(varied.element.name, 100)} ({clipped(varied.unit, 40)})"
     return Listing(caption, fields, varied.rows, most=_MOST_IN_REPORT, noun="variation")
@@ -348,10 +343,10 @@ def _as_stored(view: View, robustness: Robustness, id: str) -> Iterator[Part]:
         return view.pick(", ", data=" ").join(one["figures"][id]["leaders"])
 
     fields: list[Field[VariationResults]] = [
-        Field("", "Variation", words),
-        *(Number(key, key.capitalize(), partial(figure, key)) for key in FIGURES),
-        Field("verdict", "Verdict", verdict),
-        Field("leaders", "Leading causes", leaders),
+        Field("Variation", words),
+        *(Number(key.capitalize(), partial(figure, key), key=key) for key in FIGURES),
+        Field("Verdict", verdict, key="verdict"),
+        Field("Leading causes", leaders, key="leaders"),
     ]
     rows = [VariationResults(kind="base", value="", figures=robustness["base"]), *robustness["variations"]]
     yield Listing(f"Variations of {id}", fields, rows, data=lambda one: {**about, **one, "value": one["value"] or None})

@@ -1,4 +1,4 @@
-"""The risk over time: ahead along the timeline, and back over the dated records."""
+"""The risk profile: each result over time, and when it first crosses a limit."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -6,39 +6,24 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 from engine.notation import counted
-from engine.results import RecordHistory, TimelineResults
+from engine.results import TimelineResults
 from engine.results.verdicts import limits_of
-from engine.study.events import Event, moment_of
 from engine.study.parts import Element
 from engine.study.problems import shown
 from engine.study.schema import Scenario
 from presentation.analysis import Analysis
-from presentation.blocks import (
-    Box,
-    Field,
-    Listing,
-    Named,
-    Number,
-    Paragraph,
-    Part,
-    Select,
-    Span,
-    Special,
-    options,
-    phrase,
-    picker,
-)
+from presentation.blocks import Box, Field, Listing, Named, Number, Paragraph, Part, Select, Special, options, picker
 from presentation.charts import plots
 from presentation.charts.chart import Chart, Plot
 from presentation.clock import Clock, clock_of
 from presentation.sections import View, section, table
+from presentation.spans import Span, phrase
 from presentation.values import leading_ids, unit_of
-from presentation.words import badge, capitalised, in_export, left_out, limit_in_words, number, sentences, under
+from presentation.words import capitalised, in_export, limit_in_words, number, sentences, under
 
 MOST_PROFILES, _MOST_OFFERED = 12, 300
-_MOST_MOVED_RESULTS, _MOST_MOVED_EVENTS = 8, 6
 # The other charts are in their own download.
-_MOST_PROFILES_IN_REPORT, _MOST_HISTORIES_IN_REPORT = 3, 1
+_MOST_IN_REPORT = 3
 _MOST_TABLE_ROWS, _MOST_COLUMNS = 25, 6
 
 
@@ -145,18 +130,16 @@ class Profile:
     @property
     def table(self) -> list[Part]:
         """Some of its steps, folded away under the chart."""
-        steps = _tabled(len(self.values), [*self.crossed.values(), *self.observed, self.highest_step])
+        steps = tabled(len(self.values), [*self.crossed.values(), *self.observed, self.highest_step])
 
         def time(step: int) -> list[Span]:
             limits = (under(f"First above the {limit} limit") for limit, at in self.crossed.items() if at == step)
             return phrase(self.clock.said(step * self.clock.step), step in self.observed and under("Observed"), *limits)
 
         fields: list[Field[int]] = [
-            Field("", "Time", time),
-            Number("", "Without it", self.before.__getitem__, shown=bool(self.without)),
-            Number(
-                "", "Scenario" if self.without else capitalised(self.unit or "probability"), self.values.__getitem__
-            ),
+            Field("Time", time),
+            Number("Without it", self.before.__getitem__, shown=bool(self.without)),
+            Number("Scenario" if self.without else capitalised(self.unit or "probability"), self.values.__getitem__),
         ]
         return [Listing("", fields, steps, "Export has every step." * (len(steps) < len(self.values)), look="")]
 
@@ -193,7 +176,7 @@ def timeline(view: View) -> Iterator[Part]:
             "can differ from its value elsewhere in this report, since changing events start from a sound state."
         )
         yield profile_listing("The risk profile", leading)
-        for one in leading[: view.pick(MOST_PROFILES, report=_MOST_PROFILES_IN_REPORT)]:
+        for one in leading[: view.pick(MOST_PROFILES, report=_MOST_IN_REPORT)]:
             yield Chart(f"profile-{one.element.id}", f"{one.element.name}: its point over time.", one.drawing)
 
 
@@ -226,9 +209,9 @@ def profile_listing(caption: str, leading: list[Profile]) -> Listing[Profile]:
         return sentences(peak, *(news.sentence for news in one.limit_news)) or None
 
     fields: list[Field[Profile]] = [
-        Named("", "Result", lambda one: one.element, lambda one: [under(one.unit)], share=2.6),
-        Number("", f"After {leading[0].end}", lambda one: one.values[-1], share=1.5),
-        Field("", "On the way", on_the_way, share=5),
+        Named("Result", lambda one: one.element, lambda one: [under(one.unit)], share=2.6),
+        Number(f"After {leading[0].end}", lambda one: one.values[-1], share=1.5),
+        Field("On the way", on_the_way, share=5),
     ]
     return Listing(caption, fields, leading, most=MOST_PROFILES, noun="result")
 
@@ -237,26 +220,26 @@ def plain_timeline(view: View, title: str, timeline: TimelineResults) -> Iterato
     """List a timeline and its crossings, for the terminal."""
     values = {id: timeline["values"][id] for id in view.file.reported_ids or timeline["values"]}
     unit = f"time unit: {shown(view.file.time_unit)}"
-    yield _plain_series(view, f"{title} ({unit})", [shown(time) for time in timeline["times"]], values)
+    yield plain_series(view, f"{title} ({unit})", [shown(time) for time in timeline["times"]], values)
 
     def crossing(limit: str, id: str) -> str:
         time = _crossings(timeline, id).get(limit)
         return "-" if time is None else shown(time)
 
-    fields: list[Field[str]] = [Named("", "", view.analysis.element)]
-    fields += [Field("", limit.capitalize(), partial(crossing, limit)) for limit in ("acceptable", "tolerable")]
+    fields: list[Field[str]] = [Named("", view.analysis.element)]
+    fields += [Field(limit.capitalize(), partial(crossing, limit)) for limit in ("acceptable", "tolerable")]
     yield Listing(f"First above the limits ({unit})", fields, timeline["crossings"])
 
 
-def _plain_series(view: View, title: str, heads: Sequence[str], values: Mapping[str, list[float]]) -> Listing[str]:
+def plain_series(view: View, title: str, heads: Sequence[str], values: Mapping[str, list[float]]) -> Listing[str]:
     """List the first and the last of each series, and a few evenly between them."""
 
     def value(column: int, id: str) -> float:
         return values[id][column]
 
     columns = sorted({step * (len(heads) - 1) // (_MOST_COLUMNS - 1) for step in range(_MOST_COLUMNS)})
-    fields: list[Field[str]] = [Named("", "", view.analysis.element)]
-    return Listing(title, fields + [Number("", heads[column], partial(value, column)) for column in columns], values)
+    fields: list[Field[str]] = [Named("", view.analysis.element)]
+    return Listing(title, fields + [Number(heads[column], partial(value, column)) for column in columns], values)
 
 
 def _followed_ids(analysis: Analysis) -> list[str]:
@@ -275,145 +258,10 @@ def timeline_rows(analysis: Analysis) -> Iterator[Mapping[str, object]]:
                 yield {"scenario": scenario, "time": time, "more": values}
 
 
-@dataclass(frozen=True)
-class History:
-    """One result's point before any dated record, and after each date."""
-
-    element: Element
-    unit: str | None
-    dates: Sequence[str]
-    values: Sequence[float]
-    verdicts: Sequence[str]  # none, for a result without limits
-
-    @cached_property
-    def changes(self) -> list[int]:
-        return [step for step in range(1, len(self.verdicts)) if self.verdicts[step] != self.verdicts[step - 1]]
-
-    @property
-    def verdict(self) -> str:
-        return self.verdicts[-1] if self.verdicts else ""
-
-    @property
-    def changed_on(self) -> str:
-        return self._date(self.changes[-1]) if self.changes else ""
-
-    @property
-    def last_date(self) -> str:
-        return self._date(len(self.dates))
-
-    @property
-    def drawing(self) -> Plot:
-        moments = [moment_of(date) for date in self.dates]
-        return plots.stairs(self.element.name, self.values, moments, self.unit, limits_of(self.element))
-
-    @property
-    def table(self) -> list[Part]:
-        """Some of its dates, folded away under the chart."""
-        steps = _tabled(len(self.values), self.changes)
-        fields: list[Field[int]] = [
-            Field("", "After the records of", self._date),
-            Number("", capitalised(self.unit or "probability"), self.values.__getitem__),
-            Field("", "Verdict", lambda step: badge(self.verdicts[step]), shown=bool(self.verdicts)),
-        ]
-        note = "The dashboard's Export has more dates." * (len(steps) < len(self.values))
-        return [Listing("", fields, steps, note, look="")]
-
-    def _date(self, step: int) -> str:
-        if not step:
-            return "No date"
-        date = self.dates[step - 1]
-        moment = moment_of(date)
-        return f"{moment.day} {moment:%b %Y}" + (f", {moment:%H:%M}" if len(date) > len("2025-03-01") else "")
-
-
-@section("Risk over time", question="How has it moved as records came in?", anchor="record-history")
-def record_history(view: View) -> Iterator[Part]:
-    analysis, history = view.analysis, view.results.get("record_history")
-    if view.is_terminal:
-        yield _updated_events(view)
-        if history:
-            dates = [date or "Before" for date in history["dates"]]
-            yield _plain_series(view, "As the records came in", dates, history["values"])
-    elif history:
-        values, events = history["values"], view.results["events"]
-        moved = [id for id in dict.fromkeys([*leading_ids(analysis), *values]) if len(set(values.get(id, ()))) > 1]
-        ids = [id for id in moved if id not in events][:_MOST_MOVED_RESULTS]
-        ids += [id for id in moved if id in events][:_MOST_MOVED_EVENTS]
-        drawn, hidden = [_history(analysis, history, id) for id in ids], len(moved) - len(ids)
-        if view.is_page:
-            yield from _history_cards(drawn, hidden, unmoved=len(values) - len(moved))
-        elif drawn:
-            yield _history_listing(drawn, hidden)
-            for one in drawn[: view.pick(len(drawn), report=_MOST_HISTORIES_IN_REPORT)]:
-                yield Chart(
-                    f"records-{one.element.id}", f"{one.element.name}: its point as records came in.", one.drawing
-                )
-
-
-def _history(analysis: Analysis, history: RecordHistory, id: str) -> History:
-    dates, verdicts = list(filter(None, history["dates"])), history.get("verdicts", {}).get(id, ())
-    return History(analysis.element(id), unit_of(analysis, id), dates, history["values"][id], verdicts)
-
-
-def _history_cards(drawn: list[History], hidden: int, unmoved: int) -> Iterator[Part]:
-    opening = "The point after each date's records. Each line starts from the value without any dated record."
-    yield Paragraph(sentences(opening, not drawn and "The records have moved nothing."), "lede")
-    cards = [Special("studies/results/history.html", {"history": one, "place": n}) for n, one in enumerate(drawn, 1)]
-    yield Box("small-multiples", "", cards)
-    still = drawn and unmoved and f"{counted(unmoved, 'other')} did not move."
-    yield Paragraph(sentences(in_export(hidden, "the dashboard's Export"), still), "note")
-
-
-def _history_listing(drawn: list[History], hidden: int) -> Listing[History]:
-    def verdict(one: History) -> str | None:
-        since = f"since {one.changed_on}" if one.changed_on else "throughout"
-        return f"{one.verdict.capitalize()} {since}" if one.verdict else None
-
-    fields: list[Field[History]] = [
-        Named("", "Result or event", lambda one: one.element, lambda one: [under(one.unit)], share=3.5),
-        Number("", "Before", lambda one: one.values[0]),
-        Number("", "After", lambda one: one.values[-1]),
-        Field("", "Verdict by the point", verdict, share=3),
-    ]
-    note = sentences(f"The last record is of {drawn[0].last_date}.", left_out(hidden, "row"))
-    return Listing("How the dated records moved the points", fields, drawn, note)
-
-
-def _updated_events(view: View) -> Listing[Event]:
-    def records(event: Event) -> str:
-        return f"{sum(one.count for one in event.records):,.10g} in {sum(one.out_of for one in event.records):,.10g}"
-
-    fields: list[Field[Event]] = [
-        Named("", "", lambda event: event),
-        Field("", "Records", records),
-        Number("", "Before", lambda event: view.results["events"][event.id]["prior"]),
-        Number("", "After", lambda event: view.results["events"][event.id]["point"]),
-    ]
-    return Listing("Updated by records", fields, [event for event in view.file.events if event.records])
-
-
-@table("record-history", "date id label point unit verdict", is_offered=lambda results: results.get("record_history"))
-def history_rows(analysis: Analysis) -> Iterator[Mapping[str, object]]:
-    if history := analysis.results.get("record_history"):
-        named = {
-            id: {"id": id, "label": analysis.element(id).label, "unit": unit_of(analysis, id)}
-            for id in history["values"]
-        }
-        for step, date in enumerate(history["dates"]):
-            for id, points in history["values"].items():
-                verdicts = history["verdicts"].get(id)
-                yield {
-                    **named[id],
-                    "date": date,
-                    "point": points[step],
-                    "verdict": verdicts[step] if verdicts else None,
-                }
-
-
-def _tabled(count: int, wanted: Iterable[int]) -> list[int]:
+def tabled(count: int, wanted: Iterable[int]) -> list[int]:
     """Pick the steps that a chart's table lists: evenly spaced ones, the last, and those that are `wanted`.
 
-    >>> _tabled(101, [42])[8:12]
+    >>> tabled(101, [42])[8:12]
     [40, 42, 45, 50]
     """
     strides = (factor * 10**power for power in range(9) for factor in (1, 2, 5))

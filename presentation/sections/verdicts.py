@@ -17,11 +17,12 @@ from engine.results.verdicts import (
 from engine.study.criteria import Limits
 from engine.study.parts import Element
 from presentation.analysis import Analysis
-from presentation.blocks import Field, Items, Listing, Named, Number, Paragraph, Part, Span, Special, Subheading
+from presentation.blocks import Field, Items, Listing, Named, Number, Paragraph, Part, Special, Subheading
 from presentation.charts.marks import is_fuzzy
 from presentation.sections import View, section
 from presentation.sections.survival import fragile_verdicts
 from presentation.sections.timeline import first_crossings
+from presentation.spans import Span
 from presentation.words import (
     clipped,
     is_bounded,
@@ -93,12 +94,12 @@ def _item(one: Judgement) -> list[Span]:
 def _against_limits(analysis: Analysis) -> Listing[tuple[str, Limits]]:
     by_id = analysis.by_id
     fields: list[Field[tuple[str, Limits]]] = [
-        Named("", "", lambda row: analysis.element(row[0])),
-        Number("", "Acceptable", lambda row: row[1].acceptable),
-        Number("", "Tolerable", lambda row: row[1].tolerable),
-        Field("", "Point", lambda row: by_id[row[0]]["verdict"]["point"]),
-        Field("", "Fuzzy", lambda row: by_id[row[0]]["verdict"]["fuzzy"]),
-        Field("", "Greatest", lambda row: by_id[row[0]]["verdict"]["worst"]),
+        Named("", lambda row: analysis.element(row[0])),
+        Number("Acceptable", lambda row: row[1].acceptable),
+        Number("Tolerable", lambda row: row[1].tolerable),
+        Field("Point", lambda row: by_id[row[0]]["verdict"]["point"]),
+        Field("Fuzzy", lambda row: by_id[row[0]]["verdict"]["fuzzy"]),
+        Field("Greatest", lambda row: by_id[row[0]]["verdict"]["worst"]),
     ]
     rows = [row for row in analysis.file.all_limits if "verdict" in by_id.get(row[0], ())]
     return Listing("Against the limits", fields, rows)

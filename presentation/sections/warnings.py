@@ -7,8 +7,9 @@ from engine.notation import counted, plural
 from engine.results import Notice
 from engine.study.parts import ELEMENT_SECTIONS
 from presentation.analysis import AnalysedFile, Analysis
-from presentation.blocks import Box, Field, Items, Link, Listing, Paragraph, Part, Span, phrase, spaced
+from presentation.blocks import Box, Field, Items, Listing, Paragraph, Part
 from presentation.sections import AnyEdition, View, section
+from presentation.spans import Link, Span, phrase, spaced
 from presentation.words import capitalised, clipped, is_bounded, joined, lead_in, left_out, sentences, titled
 
 _MOST_ON_PAGE, _MOST_OF_A_KIND = 50, 10
@@ -101,11 +102,11 @@ def _in_report(view: View[AnyEdition]) -> Iterator[Part]:
         if seen[one["code"]] <= _MOST_OF_A_KIND:
             shown.append(one)
     fields: list[Field[Notice]] = [
-        Field("", "Kind", lambda one: capitalised(one["code"].replace("-", " ")), share=2),
-        Field("", "Where", lambda one: clipped(_place(analysis, one["where"]), 100), share=2),
-        Field("", "Warning", lambda one: one["message"], share=6),
+        Field("Kind", lambda one: capitalised(one["code"].replace("-", " ")), share=2),
+        Field("Where", lambda one: clipped(_place(analysis, one["where"]), 100), share=2),
+        Field("Warning", lambda one: one["message"], share=6),
     ]
-    caption = f"The warnings of this {'run' if view.is_run else 'analysis'}"
+    caption = f"The warnings of this {view.origin}"
     yield Listing(caption, fields, shown, left_out(len(others) - len(shown), "warning"))
 
 

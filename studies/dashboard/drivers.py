@@ -1,4 +1,5 @@
 """FORWARDER"""
 
 # ruff: noqa
-from presentation.sections.drivers import cut_set_member, path_in_words
+from presentation.sections.drivers import path_in_words
+from presentation.sections.cut_sets import cut_set_member

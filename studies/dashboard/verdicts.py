@@ -2,4 +2,3 @@
 
 # ruff: noqa
 from engine.results.verdicts import limit_verdict, limits_of, verdict_at_worst
-from presentation.words import tally as _tally

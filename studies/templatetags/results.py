@@ -8,9 +8,11 @@ from django import template
 from django.urls import reverse
 from django.utils.safestring import SafeString, mark_safe
 
-from presentation.blocks import Link, Part, Special
+from presentation.blocks import Part, Special
 from presentation.renderers.page import PageWriter
-from presentation.sections import View, timeline
+from presentation.sections import View
+from presentation.sections.record_history import record_history as history_section
+from presentation.spans import Link
 from studies.editions import analysis_of, is_rounded
 from studies.models import Run
 from studies.results_page import ResultsPage
@@ -30,7 +32,7 @@ def sections(context: template.Context, results: ResultsPage) -> SafeString:
 def record_history(context: template.Context, run: Run | None) -> SafeString:
     if not run or run.status != Run.Status.DONE or is_rounded(run):
         return mark_safe("")
-    return mark_safe(_writer(context).sections(View(analysis_of(run), "page"), [timeline.record_history]))
+    return mark_safe(_writer(context).sections(View(analysis_of(run), "page"), [history_section]))
 
 
 @register.simple_tag(takes_context=True)

@@ -36,8 +36,8 @@ def odds_of_events(view):
     events, results = view.file.events, view.results["events"]
     yield Paragraph("Odds are p / (1 - p).")
     fields = [
-        Named("id", "Event", lambda event: event),
-        Number("odds", "Odds", lambda event: odds(results[event.id]["point"])),
+        Named("Event", lambda event: event, key="id"),
+        Number("Odds", lambda event: odds(results[event.id]["point"]), key="odds"),
     ]
     yield Listing("The odds of each event", fields, events, most=1, noun="event")
     if not view.is_data:

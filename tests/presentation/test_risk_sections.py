@@ -5,6 +5,9 @@ import re
 import pytest
 
 from presentation.blocks import Special
+from presentation.renderers.chapters import chapters_of
+from presentation.renderers.tables import table_names
+from presentation.renderers.terminal import results_as_text
 from studies.examples import example
 from tests.presentation.shown import Shown, fire, one_gate
 from tests.studies.test_dashboard import words_on
@@ -103,3 +106,31 @@ def test_a_cause_that_lowers_the_result_ranks_last_however_great_its_effect(coun
     rows = list(zip(page.column("drivers", "Event, by rank"), page.column("drivers", "Rank"), strict=True))
     assert rows == [*((name, 1) for name in names), *[("GUARD", count + 1)] * is_shown]
     assert ("A hollow bar is negative" in page.text) == is_shown
+
+
+def test_each_medium_keeps_its_order():
+    page = Shown(example("drilling-kick"))
+    assert re.findall('<h2 class="section"[^>]*>(.*?)<', page.text) == [
+        "Is the risk tolerable?",
+        "How likely?",
+        "How does it change over time?",
+        "How has it moved as records came in?",
+        "What drives it?",
+        "What if?",
+        "Can I trust it?",
+    ]
+    assert " / ".join(chapters_of(page.analysis, {})) == (
+        "The panel / Inputs / Results / Risk matrix / Expected loss / What drives the risk / Common causes / "
+        "Monte Carlo / Scenarios / Risk over time / Does the answer survive? / Warnings"
+    )
+    assert " ".join(table_names()) == (
+        "outcomes events gates threats risk expected-loss importance cut-sets common-causes monte-carlo scenarios "
+        "timeline record-history experts variations leverage warnings"
+    )
+    assert " ".join(table_names(is_rounded=True)) == "outcomes events gates threats risk expected-loss warnings"
+
+
+def test_a_terminal_gets_no_control_character_from_a_study():
+    page = Shown(fire())
+    page.results["warnings"].append({"code": "odd", "where": "study", "message": "a \x1b[2J b"})
+    assert "Warning: a \\x1b[2J b" in results_as_text(page.analysis, "study.yaml")
