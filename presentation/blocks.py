@@ -9,7 +9,7 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from engine.study.parts import Element
 from presentation.charts.chart import Chart, Strips
-from presentation.figures import LANDSCAPE, PORTRAIT, Figure  # noqa: F401  # FORWARD
+from presentation.figures import Figure
 from presentation.spans import Link, Piece, Span, Text, phrase, spaced  # FORWARD
 
 R = TypeVar("R")
