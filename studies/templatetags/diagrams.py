@@ -10,7 +10,7 @@ from django import template
 from engine.study.schema import Study as StudyFile
 from presentation.diagrams.scene import Scene, View
 from presentation.diagrams.screen import Drawing, draw
-from presentation.sections.drivers import cut_set_member
+from presentation.sections.cut_sets import cut_set_member
 from studies.diagrams.views import editor_scene, run_scene
 from studies.editions import analysis_of
 from studies.models import Run, Study
