@@ -86,6 +86,3 @@ def request_page(
     time.sleep(max(0, reply_at - time.monotonic()))
     messages.success(request, promise)
     return redirect(request.path)
-
-
-page = request_page  # FORWARD

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from engine.notation import in_everyday_terms, read_frequency, read_quantity, ways_to_write
 from engine.study.scales import ABSTAIN, Rating, Term
 from engine.study.values import is_within
-from presentation.answers import in_words  # noqa: F401  # FORWARD
 
 NUMBERS = ("low", "likely", "high")
 FIELDS = ("choice", "from", "to", *NUMBERS, "rationale")

@@ -119,6 +119,3 @@ INVITATION_MAIL = MailKind(
         "the round was closed first.": Q(is_reminder=True, seat__panel__rounds__closed_at__gt=F("created_at")),
     },
 )
-
-
-sweep = send_due_reminders  # FORWARD

@@ -195,9 +195,3 @@ def _place(question: Question, rating: Rating, method: Method) -> float:
     if question.asks_masses:
         return float(rating.answer["occurs"] - rating.answer["does_not"])
     return sum(rating_shape(rating.answer, question.terms, method, question.quantity.range) or ())
-
-
-welcome = welcome_context  # FORWARD
-
-
-rating_form = form_context  # FORWARD

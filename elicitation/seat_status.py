@@ -187,9 +187,3 @@ def progress_of(panel: Panel) -> list[Progress]:
         if link.used_at or link.expires_at > timezone.now():
             links.setdefault(link.seat_id, []).append(link)
     return [Progress(own, drafted.get(own.seat, 0), links.get(own.seat.pk, [])) for own in seats]
-
-
-standings = seat_statuses  # FORWARD
-
-
-Standing = SeatStatus  # FORWARD

@@ -44,6 +44,3 @@ def _end_with_parent() -> None:
             os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
-
-
-spread = in_processes  # FORWARD

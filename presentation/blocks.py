@@ -10,7 +10,7 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar
 from engine.study.parts import Element
 from presentation.charts.chart import Chart, Strips
 from presentation.figures import Figure
-from presentation.spans import Link, Piece, Span, Text, phrase, spaced  # FORWARD
+from presentation.spans import Link, Piece, Span, Text, phrase, spaced
 
 R = TypeVar("R")
 

@@ -9,7 +9,6 @@ from engine.signatures import sha256_of
 from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from engine.verifying.bundles import Signed, packed
-from presentation.report import file_of as file_of  # FORWARD
 from presentation.report import subject as plain
 from presentation.report.subject import AnswerNote, Hashes, PanelToday, Subject
 from studies import editions

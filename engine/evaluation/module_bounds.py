@@ -128,6 +128,3 @@ def _between(lower: Diagram, upper: Diagram, leaves: Vectors) -> Vectors:
         np.hstack((least_and_greatest(lower, TRUE)[0], least_and_greatest(upper, TRUE)[1])),
         np.hstack((least_and_greatest(lower, FALSE)[1], least_and_greatest(upper, FALSE)[0])),
     )
-
-
-enclosed = enclose_by_modules  # FORWARD

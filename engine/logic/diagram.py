@@ -50,6 +50,3 @@ def below_factors(diagram: Diagram, factors: IntArray) -> Diagram:
     nodes[: len(diagram), LEVEL] += len(variables)
     roots[scaled] = np.arange(len(diagram), len(nodes))
     return Diagram(nodes, roots, np.concatenate((variables, diagram.variables), dtype=np.int32))
-
-
-extracted = extract_diagram  # FORWARD

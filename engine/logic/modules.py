@@ -191,9 +191,3 @@ def _copy_modules(
             depth += 1
             stack[depth, 0], stack[depth, 1], stack[depth, 2] = inner, table_starts[inner] + 2, node
             rows[table_starts[inner]], rows[table_starts[inner] + 1] = low, high
-
-
-joined = join_modules  # FORWARD
-
-
-Within = InnerModules  # FORWARD

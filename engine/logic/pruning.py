@@ -221,6 +221,3 @@ def _reduced(branches: IntArray, starts: IntArray, levels: IntArray, points: Flo
                     count += 1
                 branches[state, 0] = table[slot]
     return rows[: branches[0, 0] + 1].copy(), values[: branches[0, 0] + 1].copy()
-
-
-pruned = pruned_diagrams  # FORWARD

@@ -139,6 +139,3 @@ def _clusters(circuit: Circuit, gates: Sequence[int]) -> Callable[[int], int]:
         for literal in circuit.gates[gate][1]:
             towards[cluster(literal >> 1)] = gate
     return cluster
-
-
-rewritten = simplify  # FORWARD

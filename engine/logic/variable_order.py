@@ -225,6 +225,3 @@ def _estimate(
         size += weights[order[position]] * widths[min(of_inputs, of_gates, len(widths) - 1)]
         of_inputs, of_gates = of_inputs + by_inputs[position], of_gates + by_gates[position]
     return size
-
-
-annealed = anneal_order  # FORWARD

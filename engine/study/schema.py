@@ -19,7 +19,6 @@ from engine.study.criteria import Likelihood, Limits, RiskMatrix, Severity, defa
 from engine.study.events import Event as Event
 from engine.study.events import Mass as Mass
 from engine.study.events import Record as Record
-from engine.study.gates import GATE_TYPES  # noqa: F401  # FORWARD
 from engine.study.gates import Gate as Gate
 from engine.study.gates import Row as Row
 from engine.study.parts import EVENTS, EVENTS_OR_GATES, INERT, Document, Element, Key, Part

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import cached_property
 
 from engine.logic.formulas import Formula, draws_of, formulas_of
-from engine.results import Result as Figures  # noqa: F401  # FORWARD
 from engine.results import Results, Value, by_id
 from engine.study.schema import Method, Study
 from engine.study.values import parse_step

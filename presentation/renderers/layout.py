@@ -8,9 +8,10 @@ from datetime import date
 from functools import lru_cache
 from itertools import groupby, pairwise
 
-from presentation.blocks import Block, Facts, Paragraph, Span, Subheading, Table, Text
+from presentation.blocks import Block, Facts, Paragraph, Subheading, Table
 from presentation.figures import LANDSCAPE, PORTRAIT, Figure
 from presentation.renderers.fonts import STRONG, widths_of
+from presentation.spans import Span, Text
 
 # Those of static/elicitree.css. The application has no green: what is good has the accent's colour.
 COLOURS = {

@@ -6,7 +6,7 @@ import unicodedata
 from pathlib import Path
 from typing import assert_never
 
-from presentation.blocks import Facts, Finding, Items, Paragraph, Subheading, Table, Text
+from presentation.blocks import Facts, Finding, Items, Paragraph, Subheading, Table
 from presentation.figures import Figure
 from presentation.renderers import layout
 from presentation.renderers.fonts import faces_for, with_stand_ins
@@ -21,6 +21,7 @@ from presentation.renderers.layout import (
     Placed,
 )
 from presentation.renderers.typesetter import drawing_of, typeset
+from presentation.spans import Text
 
 TEMPLATE = Path(__file__).with_name("report.typ")
 SYLLABLE = re.compile(r"[^_./:-]*[_./:-]+|[^_./:-]+")

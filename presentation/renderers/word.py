@@ -17,13 +17,14 @@ from docx.section import Section as Pages
 from docx.shared import Mm, Pt
 from lxml.etree import tostring
 
-from presentation.blocks import Facts, Finding, Items, Paragraph, Span, Subheading, Table
+from presentation.blocks import Facts, Finding, Items, Paragraph, Subheading, Table
 from presentation.figures import Figure
 from presentation.renderers import layout
 from presentation.renderers import word_markup as w
 from presentation.renderers.layout import NAME_WIDTH, TEXT_WIDTH, Document, Heading, Placed
 from presentation.renderers.typesetter import as_pngs
 from presentation.renderers.word_markup import cell, paragraph, row, run, runs, table
+from presentation.spans import Span
 
 KEEP_WITH_NEXT = "<w:keepNext/>"
 PARAGRAPH_STYLES = {"body": "Normal", "note": "Note", "formula": "Formula"}

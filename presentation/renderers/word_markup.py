@@ -13,9 +13,9 @@ from docx.enum.style import WD_STYLE_TYPE
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 
-from presentation.blocks import Span, Text
 from presentation.renderers.fonts import without_private_use
 from presentation.renderers.layout import BODY_SIZE, CELL_PADDING, CELL_SIZE, COLOURS, TEXT_WIDTH, spans_of
+from presentation.spans import Span, Text
 
 # Every word processor has these, or twins of the same widths.
 FONT, CODE_FONT = "Arial", "Courier New"

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
-from presentation.blocks import Facts, Span, Text
+from presentation.blocks import Facts
 from presentation.report.subject import Files, Run, Subject
 from presentation.sections.rounded import WHAT_IT_IS
+from presentation.spans import Span, Text
 from presentation.words import clipped, joined, moment
 
 _FROM_A_FILE = "From a file: not signed off"

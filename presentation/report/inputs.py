@@ -6,10 +6,11 @@ from engine.study.schema import Event
 from engine.study.sources import value_in_words
 from presentation import words
 from presentation.analysis import Analysis
-from presentation.blocks import Block, Column, Span, Table, Text
+from presentation.blocks import Block, Column, Table
 from presentation.charts.marks import is_fuzzy
 from presentation.diagrams.paper import diagrams_of
 from presentation.report.subject import Subject
+from presentation.spans import Span, Text
 from presentation.words import LONGEST_CELL, NOTHING, clipped, left_out, named, numbers, sentences
 
 _MOST_EVENTS = 100

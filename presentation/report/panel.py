@@ -8,9 +8,10 @@ from engine.study.scales import ABSTAIN
 from engine.study.schema import Event
 from presentation.analysis import Analysis
 from presentation.answers import in_words
-from presentation.blocks import Block, Column, Paragraph, Span, Table, Text
+from presentation.blocks import Block, Column, Paragraph, Table
 from presentation.report.inputs import weightiest
 from presentation.report.subject import AnswerNote, PanelToday, Subject
+from presentation.spans import Span, Text
 from presentation.words import LONGEST_CELL, NOTHING, clipped, left_out, named, number, numbers, percent, sentences
 
 _MOST_EVENTS = 100

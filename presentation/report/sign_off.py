@@ -4,8 +4,9 @@ import shlex
 from collections.abc import Iterator
 
 from engine.verifying.bundles import VERIFIED
-from presentation.blocks import Block, Facts, Items, Paragraph, Span, Subheading, Text
+from presentation.blocks import Block, Facts, Items, Paragraph, Subheading
 from presentation.report.subject import Files, Hashes, Run, SignOff, Subject
+from presentation.spans import Span, Text
 from presentation.words import clipped, left_out, moment, sentences
 
 _IDENTIFY = "These SHA-256 hashes identify what was analysed and what came out."

@@ -19,7 +19,7 @@ from engine.results.verdicts import (
 )
 from presentation import words
 from presentation.analysis import Analysis, RoundedAnalysis
-from presentation.blocks import Block, Finding, Items, Paragraph, Subheading, Text
+from presentation.blocks import Block, Finding, Items, Paragraph, Subheading
 from presentation.charts.marks import is_fuzzy
 from presentation.renderers.layout import ems, spans_of
 from presentation.report.subject import Subject
@@ -28,6 +28,7 @@ from presentation.sections.rounded import WHAT_IT_IS, WITHHELD, Row, fragile, ma
 from presentation.sections.survival import first_finding
 from presentation.sections.timeline import first_crossings
 from presentation.sections.warnings import apart_from_splits, bounded_ids
+from presentation.spans import Text
 from presentation.values import focus_ids, leading_figure, leads_with_fuzzy
 from presentation.words import clipped, is_bounded, joined, lead_in, number, sentences, tally
 

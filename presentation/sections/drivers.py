@@ -34,7 +34,6 @@ from presentation.sections.cut_sets import (
     cut_set_card,
     cut_set_charts,
     cut_set_listing,
-    cut_set_member,  # noqa: F401  # FORWARD
     how_many_cut_sets,
 )
 from presentation.spans import Link, Span, phrase, spaced, trace

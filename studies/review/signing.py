@@ -13,11 +13,7 @@ from accounts.models import User
 from elicitation import panels
 from engine.signatures import sha256_of, signed_content
 from studies import statements
-from studies.access import (
-    get_study_to_review,
-    latest_signed_run,  # noqa: F401  # FORWARD
-    runs_of,
-)
+from studies.access import get_study_to_review, runs_of
 from studies.models import Release, Run, SignOff, Statements
 from studies.review import comments
 

@@ -8,10 +8,7 @@ from django.views.decorators.http import require_safe
 
 from studies.access import get_study
 from studies.pages import is_as_seen, seat_names, study_page
-from studies.results_page import (
-    panel_facts,
-    results_context,  # FORWARD
-)
+from studies.results_page import panel_facts, results_context
 from studies.status import full_status
 
 

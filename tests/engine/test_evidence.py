@@ -9,7 +9,7 @@ from random import Random
 import pytest
 
 from engine.analysis import analyse, posteriors
-from engine.judgement.points import event_points
+from engine.judgement.events import event_points
 from engine.study.problems import StudyError
 from engine.study.reading import load
 from engine.study.validation import validate

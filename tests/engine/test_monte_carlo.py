@@ -7,16 +7,15 @@ import pytest
 
 from engine.analysis import analyse
 from engine.analysis.monte_carlo import monte_carlo_results
-from engine.judgement.common_causes import event_values
+from engine.judgement.events import event_values
 from engine.logic.model import compile_logic
 from engine.sampling import simulation
-from engine.sampling.distributions import percentiles_of
-from engine.sampling.quantiles import beta_quantiles, gamma_quantiles, trapezoid_quantiles
+from engine.sampling.distributions import beta_quantiles, gamma_quantiles, percentiles_of, trapezoid_quantiles
+from engine.sampling.simulation import summary_of
 from engine.sampling.streams import split_mix, stream_of
-from engine.sampling.summary import summary_of
 from engine.sampling.variables import Variables
+from engine.study.events import Distribution
 from engine.study.problems import StudyError
-from engine.study.uncertainty import Distribution
 from engine.study.validation import validate
 
 SAMPLES = 40_000

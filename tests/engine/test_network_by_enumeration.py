@@ -8,8 +8,8 @@ from random import Random
 import pytest
 
 from engine.analysis import analyse, posteriors
+from engine.study.gates import as_table
 from engine.study.problems import StudyError
-from engine.study.tables import as_table
 from engine.study.validation import validate
 
 VALUES = [0.0, 1.0, 1e-30, 1e-9, 0.05, 0.2, 0.5, 0.9]

@@ -6,11 +6,13 @@ import pytest
 
 from elicitree.cli import main
 from engine.analysis import analyse
-from engine.study import criteria, schema, uncertainty
+from engine.study import criteria, schema
+from engine.study.events import Distribution
 from engine.study.parts import keys_of
 from engine.study.profiles import PROFILE_SCORES
 from engine.study.reading import read
 from engine.study.scales import SCALES, Term
+from engine.study.schema import MonteCarlo
 from engine.study.syntax import parse
 from engine.study.validation import validate
 from tests.engine.worked_cases import ROOT, flattened, study_file
@@ -22,7 +24,7 @@ NAMED = set(re.findall(r"`([\w-]+)[`:]", PAGE))
 PARTS = [schema.Study, schema.Method, schema.Expert, schema.Event, schema.Gate, schema.EventTree, schema.Outcome, Term]
 PARTS += [schema.Threat, schema.Group, criteria.Limits, criteria.RiskMatrix, criteria.Likelihood]
 PARTS += [schema.Mass, schema.Record, schema.Row, schema.Timeline, schema.Scenario, schema.Observation]
-PARTS += [schema.Calibration, schema.Question, schema.CommonCause, uncertainty.Distribution, uncertainty.MonteCarlo]
+PARTS += [schema.Calibration, schema.Question, schema.CommonCause, Distribution, MonteCarlo]
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import pytest
 
 from engine.analysis import analyse
 from engine.judgement.weights import consistency
-from engine.study.classical import chi_squared_tail
+from engine.study.calibration import chi_squared_tail
 from engine.study.validation import examine, validate
 from tests.engine.small_studies import close, document
 

@@ -14,7 +14,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 from engine.study.problems import StudyError
-from presentation.blocks import Column, Facts, Finding, Items, Paragraph, Span, Subheading, Table
+from presentation.blocks import Column, Facts, Finding, Items, Paragraph, Subheading, Table
 from presentation.figures import Figure
 from presentation.renderers import fonts, layout
 from presentation.renderers.fonts import TEXT, widths_of
@@ -22,6 +22,7 @@ from presentation.renderers.layout import Chapter, Document
 from presentation.renderers.pdf import as_pdf
 from presentation.renderers.typesetter import AT_ONCE, as_pngs
 from presentation.renderers.word import as_docx
+from presentation.spans import Span
 from presentation.svg import escaped
 
 COLUMNS = [Column("Id"), Column("Label", 3), Column("Probability", is_number=True)]

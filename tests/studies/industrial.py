@@ -1,6 +1,6 @@
 """Small studies with what industrial trees have: common causes, distributions, and results that are only bounded."""
 
-from engine.analysis.verdicts import add_risks, add_verdicts
+from engine.analysis.risk import add_risks, add_verdicts
 from engine.study.validation import validate
 
 

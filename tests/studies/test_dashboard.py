@@ -17,7 +17,6 @@ from studies.editions import analysis_of
 from studies.examples import SUMMARIES, example
 from studies.models import Run
 from tests.people import create, tank, url
-from tests.presentation.shown import fire, one_gate  # noqa: F401  # FORWARD
 from tests.scenarios import pumps
 
 

@@ -11,7 +11,7 @@ from accounts.users import add_user
 from presentation.renderers.tables import table_names
 from studies.models import Role
 from tests.people import browser_of, create, release_as_pooled, url
-from tests.presentation.shown import panel_of_three  # FORWARD
+from tests.presentation.shown import panel_of_three
 from tests.studies.test_dashboard import finished, words_on
 
 

@@ -5,14 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from engine.study.differences import IN_A_TREE, Difference, Place, by_place, diff  # FORWARD
+from engine.study.differences import IN_A_TREE, Difference, Place, by_place, diff
 from engine.study.events import ANSWER_KEYS
-from engine.study.events import ANSWER_KEYS as ANSWERS  # noqa: F401  # FORWARD
-from engine.study.parts import (
-    Document,  # FORWARD
-    as_document,
-    described,
-)
+from engine.study.parts import Document, as_document, described
 from engine.study.schema import KINDS, Method, Study
 
 ELEMENTS = ("events", "gates", "common_causes", "event_trees", "threats", "outcomes", "groups")

@@ -10,7 +10,7 @@ from typing import Any
 from engine.formats.sheets.cells import CellSource, Faults, Place
 from engine.formats.tables.names import Names, id_for, is_id
 from engine.study import limits
-from engine.study.parts import Document  # FORWARD
+from engine.study.parts import Document
 from engine.study.problems import Path, Problem, refusal
 from engine.study.values import folded
 

@@ -23,9 +23,9 @@ from studies.statements import Statements
 from tests.editor import Panel, stored
 from tests.markup import typed_on
 from tests.people import browser_of, create, release_as_pooled, replace, tank, tank_rated, url, work
+from tests.presentation.shown import panel_of_three
 from tests.studies.industrial import bounded
 from tests.studies.test_dashboard import finished
-from tests.studies.test_robustness_page import panel_of_three
 
 WORDS = Statements("The tank", ("It is manned",), ("Fit a trip",))
 

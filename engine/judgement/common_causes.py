@@ -1,4 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from engine.judgement.events import event_values, part_values, shared_out

@@ -1,4 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from engine.judgement.answers import RatedEvents

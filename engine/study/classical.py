@@ -1,4 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from engine.study.calibration import Performance, chi_squared_tail, performances

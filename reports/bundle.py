@@ -1,3 +1,0 @@
-"""FORWARDER"""
-# ruff: noqa
-from reports.subject import _bundle as as_bundle

@@ -1,3 +1,0 @@
-"""FORWARDER"""
-# ruff: noqa
-from presentation.report.contents import document_of

@@ -1,4 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from presentation.sections.drivers import explained_ids

@@ -1,3 +1,0 @@
-"""FORWARDER"""
-# ruff: noqa
-from presentation.report.subject import Subject as Material

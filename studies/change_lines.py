@@ -1,4 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from studies.changes import Detail, Line, differing, in_words, panel_lines

@@ -1,4 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from presentation.words import is_bounded, outwards

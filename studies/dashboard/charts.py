@@ -1,4 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from presentation.charts.marks import is_fuzzy, is_interval

@@ -1,4 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from studies.runs.cause_page import explanation, membership

@@ -1,4 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from studies.results_page import panel_facts

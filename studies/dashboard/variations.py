@@ -1,4 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from presentation.sections.survival import own_figures, variations_of

@@ -1,4 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from engine.results.verdicts import limit_verdict, limits_of, verdict_at_worst

@@ -1,4 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from presentation.sections.warnings import apart_from_splits

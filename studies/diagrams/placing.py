@@ -1,9 +1,0 @@
-"""FORWARDER, until its importers are rewritten."""
-
-# ruff: noqa
-import importlib
-import sys
-
-from presentation.diagrams.layout import *
-
-sys.modules[__name__] = importlib.import_module("presentation.diagrams.layout")

@@ -1,4 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from studies.changes import model_changes as differences

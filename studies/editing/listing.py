@@ -1,4 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from studies.editing.elements import matching

@@ -1,4 +1,0 @@
-"""FORWARDER"""
-
-# ruff: noqa
-from engine.study.units import usual_spelling
