@@ -27,9 +27,9 @@ from studies.panel.forms import LONGEST_BRIEFING, refuse_past
 
 
 class ExpertSerializer(serializers.Serializer):
-    id = serializers.CharField(source="standing.seat.file_id", help_text="In the study file.")
-    code = serializers.CharField(source="standing.seat.code", help_text="In runs and their results.")
-    name = serializers.CharField(source="standing.seat.name", allow_blank=True)
+    id = serializers.CharField(source="status.seat.file_id", help_text="In the study file.")
+    code = serializers.CharField(source="status.seat.code", help_text="In runs and their results.")
+    name = serializers.CharField(source="status.seat.name", allow_blank=True)
     answered = serializers.SerializerMethodField(
         help_text="Whether they have answered on every event, and all that the latest round asks of them."
     )
@@ -38,13 +38,13 @@ class ExpertSerializer(serializers.Serializer):
     awaited = serializers.SerializerMethodField(help_text="Whether a run would be provisional on their account.")
 
     def get_answered(self, one: Progress) -> bool:
-        return one.standing.has_answered and len(one.standing.ratings) == one.standing.asked
+        return one.status.has_answered and len(one.status.ratings) == one.status.asked
 
     def get_events_answered(self, one: Progress) -> int:
-        return len(one.standing.ratings)
+        return len(one.status.ratings)
 
     def get_awaited(self, one: Progress) -> bool:
-        return bool(one.standing.awaited_because)
+        return bool(one.status.awaited_because)
 
 
 class InvitationRequestSerializer(serializers.Serializer):

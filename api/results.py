@@ -19,8 +19,8 @@ from engine.study.problems import Problem, listed, shown
 from presentation.renderers import tables
 from studies import editions
 from studies.access import finished_runs_of, get_study, latest_signed_run, sees_experts
+from studies.exports import download
 from studies.models import Run
-from studies.pages import download
 
 _WHICH = OpenApiParameter(
     "which",

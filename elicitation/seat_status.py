@@ -136,21 +136,21 @@ def _lack(seat: Seat, expert: Expert, method: Method, is_uncalibrated: bool) -> 
 class Progress:
     """What a lead sees of a seat: its status, how many answers it has begun, and what became of its links."""
 
-    standing: SeatStatus
+    status: SeatStatus
     drafted: int
     links: list[Invitation]  # those that still work, oldest first
 
     @property
     def stage(self) -> str:
-        if not self.standing.put:
+        if not self.status.put:
             return "nothing-to-rate"
-        if self.standing.has_answered:
+        if self.status.has_answered:
             return "answered"
-        if self.standing.seat.erased_at:
+        if self.status.seat.erased_at:
             return "erased"
-        if self.standing.round.closed_at:
+        if self.status.round.closed_at:
             return "missed"
-        if self.standing.answered or self.drafted:
+        if self.status.answered or self.drafted:
             return "in-progress"
         if any(link.used_at for link in self.links):
             return "opened"
@@ -158,15 +158,15 @@ class Progress:
 
     @property
     def answered_at(self) -> datetime | None:
-        return max((rating.created_at for rating in self.standing.ratings.values()), default=None)
+        return max((rating.created_at for rating in self.status.ratings.values()), default=None)
 
     @property
     def is_from_file(self) -> bool:
-        return all(rating.channel == Channel.IMPORTED for rating in self.standing.ratings.values())
+        return all(rating.channel == Channel.IMPORTED for rating in self.status.ratings.values())
 
     @property
     def entered_by_lead(self) -> int:
-        return sum(rating.channel == Channel.LEAD for rating in self.standing.ratings.values())
+        return sum(rating.channel == Channel.LEAD for rating in self.status.ratings.values())
 
     @property
     def last_mail(self) -> Invitation | None:
@@ -176,7 +176,7 @@ class Progress:
     def awaits_mail(self) -> bool:
         """Whether "invite all" should write to this seat."""
         unsent = self.last_mail is None or self.last_mail.delivery == Invitation.Delivery.FAILED
-        return unsent and self.standing.is_worth_a_mail
+        return unsent and self.status.is_worth_a_mail
 
 
 def progress_of(panel: Panel) -> list[Progress]:

@@ -10,8 +10,10 @@ from elicitation import consent
 from elicitation.models import Seat
 from engine import notation
 from engine.study.schema import Event, Expert
+from presentation.words import fine_percent
 
 register = template.Library()
+register.filter("percent", fine_percent)
 register.filter("odds", notation.odds)
 register.filter("consent_terms", consent.terms)
 register.filter("consent_kind", consent.kind_of)
@@ -22,13 +24,6 @@ register.filter("is_binding", consent.is_binding)
 def figure(value: float | str | None) -> str:
     # A template gives "" for a key that is missing.
     return notation.unbroken_figure(None if isinstance(value, str) else value)
-
-
-@register.filter
-def percent(share: float | None) -> str:
-    if share is None:
-        return "–"
-    return "<\u00a00.1%" if 0 < share < 0.0005 else f"{share:.1%}"
 
 
 @register.filter

@@ -1,15 +1,12 @@
 """The Report tab, and the files that it offers."""
 
 from typing import NamedTuple
-from uuid import UUID
 
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.db.models import Exists, OuterRef, Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_safe
 
 from reports.exports import EXPORTS, as_download, export_of, kept_exports
 from reports.kinds import KINDS, Kind
@@ -17,14 +14,11 @@ from reports.models import Export
 from studies.access import (
     finished_runs_of,
     get_finished_run,
-    get_study,
-    is_lead,
     latest_signed_run,
-    leads,
-    sees_experts,
 )
 from studies.editions import dangers_of, editions_of, for_reader, is_rounded
-from studies.models import Edition, Run, SignOff, Study
+from studies.models import Edition, Role, Run, SignOff, Study
+from studies.pages import frame_of, study_view
 
 # An open round makes a run for every answer. Older ones are reached from their own pages.
 _RUNS_OFFERED = 50
@@ -37,12 +31,10 @@ class _File(NamedTuple):
     export: Export | None
 
 
-@login_required
-@require_safe
-def report(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id)
+@study_view(get=Role.REVIEWER)
+def report(request: HttpRequest, study: Study) -> HttpResponse:
     run = _chosen_run(study, request.GET.get("run", ""))
-    context = {"study": study, "leads": leads(study), "is_lead": is_lead(study), "sees_experts": sees_experts(study)}
+    context = frame_of(request, study)
     if run:
         context |= _files_of(for_reader(run)) | {"runs": _offered(study, run)}
         context |= {"is_signed": run.sign_offs.exists(), "signed_run": latest_signed_run(study)}
@@ -50,18 +42,16 @@ def report(request: HttpRequest, study_id: UUID) -> HttpResponse:
     return render(request, "reports/report.html", context | {"run": run})
 
 
-@login_required
-@require_safe
-def files(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    run = get_finished_run(get_study(request.user, study_id), number)
+@study_view(get=Role.REVIEWER)
+def files(request: HttpRequest, study: Study, number: int) -> HttpResponse:
+    run = get_finished_run(study, number)
     return render(request, "reports/files.html", _files_of(run)) if "HX-Request" in request.headers else _to_page(run)
 
 
-@login_required
-@require_http_methods(["GET", "HEAD", "POST"])
-def file(request: HttpRequest, study_id: UUID, number: int, kind: str) -> HttpResponse:
+@study_view(get=Role.REVIEWER, post=Role.REVIEWER)
+def file(request: HttpRequest, study: Study, number: int, kind: str) -> HttpResponse:
     """Download a file, or have it made. Posting also tries again after a failure."""
-    run = get_finished_run(get_study(request.user, study_id), number)
+    run = get_finished_run(study, number)
     asked = request.GET.get("edition", "")
     is_known = asked in (Edition.POOLED, Edition.ROUNDED) and run.study.panel.is_confidential
     if kind not in KINDS or (asked and not is_known):

@@ -57,11 +57,16 @@ def get_study(
 def get_study_to_review(user: Visitor, study_id: UUID, *, to_sign: bool = False) -> Study:
     """Fetch the study, if the user may comment on it or, `to_sign`, sign off its runs."""
     study = get_study(user, study_id)
+    check_reviewable(study, to_sign=to_sign)
+    return study
+
+
+def check_reviewable(study: Study, *, to_sign: bool = False) -> None:
+    """Raise PermissionDenied unless the study's reader may comment on it or, `to_sign`, sign off its runs."""
     if study.archived_at:
         raise PermissionDenied(_ARCHIVED)
     if to_sign and is_lead(study):
         raise PermissionDenied("A lead cannot sign off their own study. Add a reviewer under Settings.")
-    return study
 
 
 def sees_experts(study: Study) -> bool:

@@ -105,11 +105,11 @@ def current_file(study: Study) -> Document:
     with panels.locked(study.pk, even_if_closed=True):
         study.refresh_from_db()
         seats = seat_statuses(study.panel, current_questions(study.panel))
-        return join(study, [(standing, _in_full(standing)) for standing in seats], with_rationales=True)
+        return join(study, [(status, _in_full(status)) for status in seats], with_rationales=True)
 
 
-def _in_full(standing: SeatStatus) -> Document:
-    seat, expert = standing.seat, standing.expert
+def _in_full(status: SeatStatus) -> Document:
+    seat, expert = status.seat, status.expert
     keys = {
         "id": seat.file_id,
         "label": seat.name,

@@ -12,7 +12,7 @@ from studies.panel import round_views, seat_views, weight_views
 from studies.panel import views as panel
 from studies.records import views as records
 from studies.review import views as review
-from studies.runs import comparison_views, dashboard, release_views
+from studies.runs import comparison_views, release_views
 from studies.runs import views as runs
 from studies.scenarios import views as scenarios
 from studies.settings import views as settings
@@ -20,7 +20,7 @@ from studies.settings import views as settings
 app_name = "studies"
 
 _results = [
-    path("", dashboard.dashboard, name="dashboard"),
+    path("", runs.dashboard, name="dashboard"),
     path("analyse/", runs.analyse, name="analyse"),
     path("runs/", runs.run_list, name="runs"),
     path("runs/compare/", comparison_views.compare, name="compare"),

@@ -3,13 +3,10 @@
 import json
 from dataclasses import replace
 from urllib.parse import urlencode
-from uuid import UUID
 
-from django.contrib.auth.decorators import login_required
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.urls import reverse
-from django.views.decorators.http import require_safe
 
 from engine.study.parts import Element
 from engine.study.schema import Event
@@ -18,11 +15,12 @@ from engine.study.values import folded
 from presentation.diagrams.scene import MOST_NODES, OPENING_NODES, Scene, View
 from presentation.diagrams.screen import Drawing, draw
 from studies import revisions
-from studies.access import get_finished_run, get_study
+from studies.access import get_finished_run
 from studies.editing.elements import matching
 from studies.editions import analysis_of
-from studies.models import Run, Study
-from studies.pages import download
+from studies.exports import download
+from studies.models import Role, Run, Study
+from studies.pages import study_view
 
 _MOST_HITS = 12
 
@@ -56,26 +54,22 @@ def run_scene(run: Run, view: View, cut_set: str) -> Scene:
     return Scene(analysis.file, analysis.results, replace(view, cut_set=tuple(events)), link)
 
 
-@login_required
-@require_safe
-def diagram(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    drawing = _drawn(_scene(request, get_study(request.user, study_id)))
+@study_view(get=Role.REVIEWER)
+def diagram(request: HttpRequest, study: Study) -> HttpResponse:
+    drawing = _drawn(_scene(request, study))
     sheets = [{"id": sheet.id, "name": str(sheet)} for sheet in drawing.choices]
     return JsonResponse({"svg": drawing.svg, "sheet": drawing.sheet.id, "sheets": sheets, "folds": drawing.folds})
 
 
-@login_required
-@require_safe
-def diagram_file(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id)
+@study_view(get=Role.REVIEWER)
+def diagram_file(request: HttpRequest, study: Study) -> HttpResponse:
     drawing = _drawn(replace(_scene(request, study), link=None))
     return download(drawing.svg, "image/svg+xml; charset=utf-8", study, "-diagram.svg")
 
 
-@login_required
-@require_safe
-def search(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    file, words = _scene(request, get_study(request.user, study_id)).file, request.GET.get("words", "")[:200]
+@study_view(get=Role.REVIEWER)
+def search(request: HttpRequest, study: Study) -> HttpResponse:
+    file, words = _scene(request, study).file, request.GET.get("words", "")[:200]
     matches = matching(list(file.elements.values()), words, in_any_order=True) if folded(words) else []
     hits = [{"id": one.id, "name": one.name} for one in matches[:_MOST_HITS]]
     return JsonResponse({"count": len(matches), "hits": hits})

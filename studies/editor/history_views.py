@@ -1,44 +1,35 @@
 """A study's revisions, with undo and restore."""
 
-from uuid import UUID
-
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.views.decorators.http import require_POST, require_safe
 
 from accounts.users import signed_in
 from elicitation import panels
-from elicitation.views import page_with_form
 from engine.study.problems import StudyError
-from studies.access import get_study, sees_experts
+from studies.access import sees_experts
 from studies.changes import model_changes, panel_lines, preview_of
 from studies.editing.records import records_by_key
 from studies.editing.saving import Clash
 from studies.editor import history
 from studies.models import Revision, Role, Study
-from studies.pages import study_page
+from studies.pages import study_page, study_view
 from studies.revisions import EditConflict, current_document, document_at, has_same_model
 from studies.tracking import Effects, panel_changes, rehearsal
 
 _PAGE = 100
 
 
-@login_required
-@require_safe
-def revision_list(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id)
+@study_view(get=Role.REVIEWER)
+def revision_list(request: HttpRequest, study: Study) -> HttpResponse:
     page = Paginator(history.listing(study), 50).get_page(request.GET.get("page"))
-    return study_page(request, study, "history", page=page, undone=history.undone(study))
+    return study_page(request, study, "editor/history", page=page, undone=history.undone(study))
 
 
-@login_required
-@require_safe
-def revision_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    study = get_study(request.user, study_id)
+@study_view(get=Role.REVIEWER)
+def revision_detail(request: HttpRequest, study: Study, number: int) -> HttpResponse:
     revision = get_object_or_404(history.listing(study), number=number)
     changes = model_changes(document_at(study, number - 1), document_at(study, number))
     lines = panel_lines(study, panel_changes(study, first=number, last=number)) if sees_experts(study) else []
@@ -47,7 +38,7 @@ def revision_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRe
     return study_page(
         request,
         study,
-        "revision",
+        "editor/revision",
         revision=revision,
         undone=history.undone(study),
         page=page,
@@ -56,10 +47,8 @@ def revision_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRe
     )
 
 
-@login_required
-@require_POST
-def undo(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD)
+@study_view(post=Role.LEAD)
+def undo(request: HttpRequest, study: Study, number: int) -> HttpResponse:
     revision = get_object_or_404(history.listing(study), number=number)
     try:
         effects = history.undo(study, revision, signed_in(request)) if number > 1 else Effects()
@@ -76,11 +65,9 @@ def undo(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     return _afterwards(request, study, effects)
 
 
-@login_required
-@page_with_form
-def restore(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+@study_view(get=Role.LEAD, post=Role.LEAD)
+def restore(request: HttpRequest, study: Study, number: int) -> HttpResponse:
     """Show what a restore would change, or do it. One that changes records or the panel has to be shown first."""
-    study = get_study(request.user, study_id, role=Role.LEAD)
     revision = get_object_or_404(history.listing(study), number=number)
     try:
         if request.method != "POST":
@@ -105,7 +92,7 @@ def _preview(request: HttpRequest, study: Study, revision: Revision) -> HttpResp
         before, seen = current_document(study), study.revision_number
         effects = history.restore(study, revision, signed_in(request), seen=seen)
         preview = preview_of(study, before, effects)
-    return study_page(request, study, "restore_preview", revision=revision, based_on=seen, **preview)
+    return study_page(request, study, "editor/restore_preview", revision=revision, based_on=seen, **preview)
 
 
 def _refused(request: HttpRequest, study: Study, reason: str) -> HttpResponse:

@@ -2,20 +2,16 @@
 
 import json
 from collections.abc import Mapping
-from uuid import UUID
 
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.views.decorators.http import require_safe
 
 from accounts.users import signed_in
 from elicitation.questions import current_questions, notes_on_changed_questions
-from elicitation.views import page_with_form, posted_number
+from elicitation.views import posted_number
 from studies import documents, revisions
-from studies.access import get_study
 from studies.documents import CAUSES
 from studies.editing import barriers
 from studies.editing.elements import by_id, causes_by_id, matching
@@ -27,8 +23,8 @@ from studies.editor.forms.event import EventForm
 from studies.editor.forms.gate import GateForm
 from studies.editor.forms.trees import BarrierForm, GroupForm, OutcomeForm, ThreatForm, TreeForm
 from studies.editor.listing import element_table, needs_of
-from studies.models import Revision, Study
-from studies.pages import as_options, posted, role_for, study_page
+from studies.models import Revision, Role, Study
+from studies.pages import as_options, posted, study_page, study_view
 from studies.status import full_status
 
 _MOST_NEEDS = 8
@@ -48,11 +44,9 @@ _MAY_ADD = {
 }
 
 
-@login_required
-@page_with_form
-def model(request: HttpRequest, study_id: UUID) -> HttpResponse:
+@study_view(get=Role.REVIEWER, post=Role.LEAD)
+def model(request: HttpRequest, study: Study) -> HttpResponse:
     """Show the Model page with the form that its query asks for, and save that form when it is sent."""
-    study = get_study(request.user, study_id, role=role_for(request))
     user, selected = signed_in(request), request.GET.get("id", "")
     form = _form_for(request.GET, posted(request), _revision_seen(request, study))
     cause_id = request.GET.get("cause", "")
@@ -75,7 +69,7 @@ def model(request: HttpRequest, study_id: UUID) -> HttpResponse:
     return study_page(
         request,
         study,
-        "model",
+        "editor/model",
         file=file,
         selected=cause.members[0] if cause and cause.members else selected,
         form=form,
@@ -90,11 +84,10 @@ def model(request: HttpRequest, study_id: UUID) -> HttpResponse:
     )
 
 
-@login_required
-@require_safe
-def suggestions(request: HttpRequest, study_id: UUID) -> HttpResponse:
+@study_view(get=Role.REVIEWER)
+def suggestions(request: HttpRequest, study: Study) -> HttpResponse:
     """Offer the events and gates that match what was typed, whichever field it was typed in."""
-    file = revisions.current_model(get_study(request.user, study_id))
+    file = revisions.current_model(study)
     # Only events can join a common-cause group.
     gates = () if "joining" in request.GET else file.gates
     found = matching([*file.events, *gates], " ".join(request.GET.dict().values()))[:_MOST_SUGGESTIONS]

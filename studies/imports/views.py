@@ -3,17 +3,13 @@
 import json
 from collections.abc import Sequence
 from functools import partial
-from uuid import UUID
 
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.views.decorators.http import require_safe
 
 from accounts.users import signed_in
-from elicitation.views import page_with_form
 from engine.formats import XLSX_TYPE, as_workbook
 from engine.formats.open_psa.writing import as_open_psa
 from engine.formats.tables.reading import TABLES, Upload
@@ -23,29 +19,24 @@ from engine.study.problems import StudyError, shown
 from engine.study.schema import Study as StudyFile
 from engine.study.writing import as_yaml
 from studies import files, revisions
-from studies.access import get_study
 from studies.changes import preview_of
 from studies.editions import file_for_reader, problems_for
-from studies.exports import bif_download, document_to_export
+from studies.exports import bif_download, document_to_export, download
 from studies.forms.uploads import StudyFileForm, TableForm
 from studies.imports import tables
 from studies.models import Role, Study
-from studies.pages import download, study_page
+from studies.pages import study_page, study_view
 from studies.tracking import rehearsal
 from studies.uploads import UPLOADED, ReadingStopped, read_study
 
 
-@login_required
-@require_safe
-def download_file(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id)
+@study_view(get=Role.REVIEWER)
+def download_file(request: HttpRequest, study: Study) -> HttpResponse:
     return download(as_yaml(file_for_reader(study)), "application/yaml; charset=utf-8", study, ".yaml")
 
 
-@login_required
-@page_with_form
-def replace_file(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD)
+@study_view(get=Role.LEAD, post=Role.LEAD)
+def replace_file(request: HttpRequest, study: Study) -> HttpResponse:
     is_upload = request.method == "POST" and "previewed" not in request.POST
     form = StudyFileForm(request.POST, request.FILES) if is_upload else StudyFileForm()
     try:
@@ -58,7 +49,7 @@ def replace_file(request: HttpRequest, study_id: UUID) -> HttpResponse:
             messages.error(request, f"Nothing was saved. {error}")
             return redirect("studies:replace", study.pk)
         form.problems = error.problems
-    return study_page(request, study, "replace", form=form)
+    return study_page(request, study, "imports/replace", form=form)
 
 
 def _records(request: HttpRequest) -> files.Records:
@@ -78,7 +69,7 @@ def _preview(request: HttpRequest, study: Study, file: StudyFile, name: str, tol
     return study_page(
         request,
         study,
-        "replace_preview",
+        "imports/replace_preview",
         file_name=name,
         tag=tag,
         previewed=json.dumps(as_document(file), ensure_ascii=False),
@@ -107,31 +98,25 @@ def _replace(request: HttpRequest, study: Study) -> HttpResponse:
     return redirect("studies:model", study.pk)
 
 
-@login_required
-@require_safe
-def workbook(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id)
+@study_view(get=Role.REVIEWER)
+def workbook(request: HttpRequest, study: Study) -> HttpResponse:
     return download(as_workbook(file_for_reader(study)), XLSX_TYPE, study, ".xlsx")
 
 
-@login_required
-@require_safe
-def table_template(request: HttpRequest, study_id: UUID, table: str) -> HttpResponse:
-    study = get_study(request.user, study_id)
+@study_view(get=Role.REVIEWER)
+def table_template(request: HttpRequest, study: Study, table: str) -> HttpResponse:
     if table not in TABLES:
         raise Http404
     return download(template(table, file_for_reader(study)), XLSX_TYPE, study, f"-{table}.xlsx")
 
 
-@login_required
-@page_with_form
-def import_table(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD)
+@study_view(get=Role.LEAD, post=Role.LEAD)
+def import_table(request: HttpRequest, study: Study) -> HttpResponse:
     is_posted = request.method == "POST"
     form = (
         TableForm(request.POST, request.FILES) if is_posted else TableForm(initial={"table": request.GET.get("table")})
     )
-    page = partial(study_page, request, study, "importing/choose", form=form)
+    page = partial(study_page, request, study, "imports/choose", form=form)
     return form.respond(partial(_preview_or_apply, request, study, form), page)
 
 
@@ -148,28 +133,26 @@ def _preview_or_apply(request: HttpRequest, study: Study, form: TableForm, uploa
             return redirect("studies:model" if upload.table in tables.MODEL_TABLES else "studies:panel", study.pk)
     report = tables.preview(study, upload, user)
     context = {"form": form, "upload": upload, "report": report, "changes": report.changes, "is_stale": is_stale}
-    return study_page(request, study, "importing/preview", status=409 if is_stale else 200, **context)
+    return study_page(request, study, "imports/preview", status=409 if is_stale else 200, **context)
 
 
-@login_required
-@require_safe
-def open_psa(request: HttpRequest, study_id: UUID, *, as_file: bool = False) -> HttpResponse:
+@study_view(get=Role.REVIEWER)
+def open_psa(request: HttpRequest, study: Study, *, as_file: bool = False) -> HttpResponse:
     """Show what the Open-PSA file leaves out, which a download cannot say, or send that file."""
-    study = get_study(request.user, study_id)
     try:
         exported = as_open_psa(document_to_export(study))
     except StudyError as error:
-        return study_page(request, study, "open_psa", status=409, problems=problems_for(study, error.problems))
+        return study_page(request, study, "imports/open_psa", status=409, problems=problems_for(study, error.problems))
     if as_file:
         return download(exported.content, "application/xml", study, ".xml")
-    return study_page(request, study, "open_psa", notes=exported.notes)
+    return study_page(request, study, "imports/open_psa", notes=exported.notes)
 
 
-@login_required
-@require_safe
-def bif(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id)
+@study_view(get=Role.REVIEWER)
+def bif(request: HttpRequest, study: Study) -> HttpResponse:
     try:
         return bif_download(study)
     except StudyError as error:
-        return study_page(request, study, "bif_refused", status=409, problems=problems_for(study, error.problems))
+        return study_page(
+            request, study, "imports/bif_refused", status=409, problems=problems_for(study, error.problems)
+        )

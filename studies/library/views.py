@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from typing import Any
-from uuid import UUID
 
 from django import forms
 from django.contrib import messages
@@ -24,14 +23,14 @@ from engine.study.problems import StudyError
 from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from studies import files, queueing, revisions
-from studies.access import get_creator, get_study, sees_experts, studies_of
+from studies.access import get_creator, sees_experts, studies_of
 from studies.editing import records
 from studies.examples import SUMMARIES, example
 from studies.forms.uploads import StudyFileForm
 from studies.library import lifecycle
 from studies.library.blanks import BLANKS, blank_document
 from studies.models import Role, Run, Study
-from studies.pages import posted, study_page
+from studies.pages import posted, study_page, study_view
 from studies.uploads import UPLOADED
 
 
@@ -88,7 +87,7 @@ def study_list(request: HttpRequest) -> HttpResponse:
         "rows": [row for row in rows if not row["study"].archived_at],
         "archived": [row for row in rows if row["study"].archived_at],
     }
-    return render(request, "studies/list.html", context)
+    return render(request, "studies/library/list.html", context)
 
 
 def _rows(studies: Sequence[Study]) -> list[dict[str, Any]]:
@@ -117,7 +116,9 @@ def new_study(request: HttpRequest) -> HttpResponse:
             messages.warning(request, f"Correct the records that are marked under Model → Records. {doubts[0]}")
         return _create(file, user, UPLOADED, form.file_name)
     examples = [{"name": name, "file": example(name), "summary": summary} for name, summary in SUMMARIES.items()]
-    return render(request, "studies/new.html", {"form": form, "examples": examples, "blank": blank, "blanks": BLANKS})
+    return render(
+        request, "studies/library/new.html", {"form": form, "examples": examples, "blank": blank, "blanks": BLANKS}
+    )
 
 
 def _start_blank(kind: str, title: str, user: User) -> HttpResponse:
@@ -157,43 +158,36 @@ def _create(file: StudyFile, user: User, summary: str, file_name: str = "") -> H
     return redirect(study)
 
 
-@login_required
-@page_with_form
-def copy(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study, user = get_study(request.user, study_id), get_creator(request.user)
+@study_view(get=Role.REVIEWER, post=Role.REVIEWER)
+def copy(request: HttpRequest, study: Study) -> HttpResponse:
+    user = get_creator(request.user)
     form = CopyForm(posted(request), study)
     if form.is_valid():
         with_panel = form.cleaned_data.get("with_panel", False)
         new = lifecycle.copy(study, form.cleaned_data["title"], user, with_panel=with_panel)
         messages.success(request, "This is the copy, and you are its lead.")
         return redirect(new)
-    return study_page(request, study, "copy", form=form)
+    return study_page(request, study, "library/copy", form=form)
 
 
-@login_required
-@require_POST
-def archive(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD, even_if_archived=True)
+@study_view(post=Role.LEAD, even_if_archived=True)
+def archive(request: HttpRequest, study: Study) -> HttpResponse:
     lifecycle.archive(study, signed_in(request))
     return redirect("studies:settings", study.pk)
 
 
-@login_required
-@require_POST
-def unarchive(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD, even_if_archived=True)
+@study_view(post=Role.LEAD, even_if_archived=True)
+def unarchive(request: HttpRequest, study: Study) -> HttpResponse:
     lifecycle.unarchive(study, signed_in(request))
     messages.success(request, "The study can be changed again, and its panel is open.")
     return redirect("studies:settings", study.pk)
 
 
-@login_required
-@page_with_form
-def delete(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD, even_if_archived=True)
+@study_view(get=Role.LEAD, post=Role.LEAD, even_if_archived=True)
+def delete(request: HttpRequest, study: Study) -> HttpResponse:
     form = DeleteForm(posted(request), study)
     if form.is_valid():
         lifecycle.delete(study, signed_in(request))
         messages.success(request, f"“{study.title}” is deleted.")
         return redirect("studies:list")
-    return study_page(request, study, "delete", form=form)
+    return study_page(request, study, "library/delete", form=form)

@@ -1,33 +1,29 @@
 """The Method page, and the pages under it."""
 
-from uuid import UUID
+from collections.abc import Callable
 
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 
 from accounts.users import signed_in
-from elicitation.views import page_with_form
 from engine.judgement.events import rated_point
 from engine.study.values import trapezoid
-from studies.access import get_study
+from studies.forms.settings import EditForm
 from studies.method.forms import MethodForm, choices_of, presets
 from studies.method.monte_carlo import MonteCarloForm
 from studies.method.profile_scores import ProfileScoresForm
 from studies.method.risk_matrix import RiskMatrixForm
 from studies.method.scale import ScaleForm
 from studies.method.timeline import TimelineForm
-from studies.models import Study
-from studies.pages import posted, role_for, start_and_watch, study_page
+from studies.models import Role, Study
+from studies.pages import posted, start_and_watch, study_page, study_view
 
 _MOST_SEATS_NAMED = 8
 
 
-@login_required
-@page_with_form
-def method(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=role_for(request))
+@study_view(get=Role.REVIEWER, post=Role.LEAD)
+def method(request: HttpRequest, study: Study) -> HttpResponse:
     form = MethodForm(posted(request), study, request.GET.get("preset", ""))
     if form.save(signed_in(request)):
         if unscored := form.unscored_by(form.chosen):
@@ -39,7 +35,7 @@ def method(request: HttpRequest, study_id: UUID) -> HttpResponse:
     return study_page(
         request,
         study,
-        "method",
+        "method/method",
         form=form,
         presets=[(preset, preset.choices == choices_of(model)) for preset in presets().values()],
         terms=[(term, rated_point(trapezoid(term.shape), model.method)) for term in model.terms],
@@ -47,48 +43,26 @@ def method(request: HttpRequest, study_id: UUID) -> HttpResponse:
     )
 
 
-@login_required
-@page_with_form
-def scale(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    return _edit(request, study_id, ScaleForm, "scale", "The scale is saved.")
+def _editor(
+    kind: Callable[[QueryDict | None, Study], EditForm], template: str, news: str
+) -> Callable[..., HttpResponse]:
+    """Make the view of a page that is one form."""
+
+    @study_view(get=Role.REVIEWER, post=Role.LEAD)
+    def edit(request: HttpRequest, study: Study) -> HttpResponse:
+        form = kind(posted(request), study)
+        if form.save(signed_in(request)):
+            return _saved(request, study, news)
+        return study_page(request, study, f"method/{template}", form=form)
+
+    return edit
 
 
-@login_required
-@page_with_form
-def profile_scores(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    return _edit(request, study_id, ProfileScoresForm, "profile_scores", "The profile scores are saved.")
-
-
-@login_required
-@page_with_form
-def risk_matrix(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    return _edit(request, study_id, RiskMatrixForm, "risk_matrix", "The risk matrix is saved.")
-
-
-@login_required
-@page_with_form
-def timeline(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    return _edit(request, study_id, TimelineForm, "timeline", "The timeline is saved.")
-
-
-@login_required
-@page_with_form
-def monte_carlo(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    return _edit(request, study_id, MonteCarloForm, "monte_carlo", "The Monte Carlo settings are saved.")
-
-
-def _edit(
-    request: HttpRequest,
-    study_id: UUID,
-    kind: type[ScaleForm | ProfileScoresForm | RiskMatrixForm | TimelineForm | MonteCarloForm],
-    template: str,
-    news: str,
-) -> HttpResponse:
-    study = get_study(request.user, study_id, role=role_for(request))
-    form = kind(posted(request), study)
-    if form.save(signed_in(request)):
-        return _saved(request, study, news)
-    return study_page(request, study, f"method/{template}", form=form)
+scale = _editor(ScaleForm, "scale", "The scale is saved.")
+profile_scores = _editor(ProfileScoresForm, "profile_scores", "The profile scores are saved.")
+risk_matrix = _editor(RiskMatrixForm, "risk_matrix", "The risk matrix is saved.")
+timeline = _editor(TimelineForm, "timeline", "The timeline is saved.")
+monte_carlo = _editor(MonteCarloForm, "monte_carlo", "The Monte Carlo settings are saved.")
 
 
 def _saved(request: HttpRequest, study: Study, news: str) -> HttpResponse:

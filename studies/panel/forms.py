@@ -127,11 +127,11 @@ class _ClosingForm(forms.Form):
 
     def __init__(self, data: QueryDict | None, progress: Sequence[Progress], initial: dict[str, Any]) -> None:
         self.drafting = [one for one in progress if one.drafted]
-        self.awaited = [one.standing for one in progress if one.standing.owes_answers]
-        self.unweighed = [one.standing for one in progress if one.standing.is_unweighed]
-        told = " ".join(one.standing.seat.code for one in self.drafting)
+        self.awaited = [one.status for one in progress if one.status.owes_answers]
+        self.unweighed = [one.status for one in progress if one.status.is_unweighed]
+        told = " ".join(one.status.seat.code for one in self.drafting)
         known = data.get("told", "").split() if data else []
-        self.untold = [str(one.standing.seat) for one in self.drafting if one.standing.seat.code not in known]
+        self.untold = [str(one.status.seat) for one in self.drafting if one.status.seat.code not in known]
         if data is not None:
             # A page that comes back tells of those who are drafting now.
             data = data.copy()
@@ -190,7 +190,7 @@ class OpenRoundForm(_ClosingForm):
         initial = {"scope": "chosen" if chosen else "all", "events": chosen, "follows": round.number}
         super().__init__(data, progress, initial)
         self.initial["close_first"] = bool(chosen) and not self.drafting
-        self.round, self.seats = round, [one.standing.seat for one in progress]
+        self.round, self.seats = round, [one.status.seat for one in progress]
         choices = [(question.event_key, str(question)) for question in questions]
         self.fields["events"] = _choice_of_questions("Questions", choices)
         for seat in self.seats:

@@ -1,14 +1,10 @@
 """The rounds of a panel."""
 
-from uuid import UUID
-
 from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.views.decorators.http import require_POST
 
 from accounts.limits import LimitReached
 from accounts.users import signed_in
@@ -16,20 +12,17 @@ from elicitation import mail, rounds, tallies
 from elicitation.panels import current_round, locked
 from elicitation.questions import current_questions
 from elicitation.seat_status import progress_of, seat_statuses
-from elicitation.views import page_with_form, posted_number
+from elicitation.views import posted_number
 from engine.notation import counted
 from engine.study.problems import StudyError
 from studies import revisions
-from studies.access import get_study
-from studies.models import Role
-from studies.pages import posted, role_for, study_page
+from studies.models import Role, Study
+from studies.pages import posted, study_page, study_view
 from studies.panel.forms import CloseRoundForm, OpenRoundForm, QuorumForm
 
 
-@login_required
-@page_with_form
-def overview(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=role_for(request), about_experts=True)
+@study_view(get=Role.REVIEWER, post=Role.LEAD, about_experts=True)
+def overview(request: HttpRequest, study: Study) -> HttpResponse:
     panel = study.panel
     form = QuorumForm(posted(request), initial={"quorum": panel.quorum})
     if form.is_valid():
@@ -40,7 +33,7 @@ def overview(request: HttpRequest, study_id: UUID) -> HttpResponse:
     return study_page(
         request,
         study,
-        "rounds/overview",
+        "panel/rounds/overview",
         form=form,
         tallies=every,
         latest=every[-1],
@@ -53,10 +46,9 @@ def overview(request: HttpRequest, study_id: UUID) -> HttpResponse:
     )
 
 
-@login_required
-@page_with_form
-def open_round(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study, user = get_study(request.user, study_id, role=Role.LEAD), signed_in(request)
+@study_view(get=Role.LEAD, post=Role.LEAD)
+def open_round(request: HttpRequest, study: Study) -> HttpResponse:
+    user = signed_in(request)
     round, questions = current_round(study.panel), current_questions(study.panel)
     keys, wanted = revisions.keys_of_asked_events(study), request.GET.getlist("event")
     chosen = [keys[name] for name in wanted if name in keys]
@@ -78,18 +70,18 @@ def open_round(request: HttpRequest, study_id: UUID) -> HttpResponse:
             sent = f"{counted(mailed, 'invitation is', 'invitations are')} being sent."
             messages.success(request, f"{opened} is open. {sent if mailed else 'No mail was sent.'}")
             return redirect("studies:rounds", study.pk)
-    return study_page(request, study, "rounds/open", form=form, round=round, has_questions=bool(questions))
+    return study_page(request, study, "panel/rounds/open", form=form, round=round, has_questions=bool(questions))
 
 
-@login_required
-@page_with_form
-def close_round(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD)
+@study_view(get=Role.LEAD, post=Role.LEAD)
+def close_round(request: HttpRequest, study: Study) -> HttpResponse:
     round = current_round(study.panel)
     form = CloseRoundForm(posted(request), progress_of(study.panel), {"round": round.number})
     if not form.is_valid() and not round.closed_at:
         heading, back = f"Close round {round.number}?", reverse("studies:rounds", args=[study.pk])
-        return study_page(request, study, "asking/close_round", form=form, round=round, heading=heading, back=back)
+        return study_page(
+            request, study, "panel/asking/close_round", form=form, round=round, heading=heading, back=back
+        )
     try:
         closed = rounds.close_round(study.pk, signed_in(request), posted_number(request, "round") or round.number)
     except StudyError as error:
@@ -99,10 +91,8 @@ def close_round(request: HttpRequest, study_id: UUID) -> HttpResponse:
     return redirect("studies:rounds", study.pk)
 
 
-@login_required
-@require_POST
-def remind(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD)
+@study_view(post=Role.LEAD)
+def remind(request: HttpRequest, study: Study) -> HttpResponse:
     if count := mail.remind(study.panel, signed_in(request)):
         messages.success(request, f"{counted(count, 'reminder is', 'reminders are')} being sent.")
     else:

@@ -2,15 +2,12 @@
 
 from dataclasses import replace
 from typing import Any
-from uuid import UUID
 
 from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
-from django.views.decorators.http import require_POST
 
 from accounts.users import signed_in
 from elicitation import drafts, invitations, mail, panels, rating_form, seats
@@ -19,34 +16,30 @@ from elicitation.models import Seat
 from elicitation.questions import answer_in_words, current_questions
 from elicitation.ratings import history_of
 from elicitation.seat_status import Progress, progress_of
-from elicitation.views import page_with_form
 from engine.study.problems import StudyError, listed
-from studies.access import get_study
 from studies.models import Role, Study
-from studies.pages import posted, role_for, study_page
+from studies.pages import posted, study_page, study_view
 from studies.panel.forms import ExclusionForm, SeatForm
 
 
-def _get_seat(request: HttpRequest, study_id: UUID, number: int, role: Role = Role.LEAD) -> tuple[Study, Seat]:
-    study = get_study(request.user, study_id, role=role, about_experts=True)
-    return study, get_object_or_404(seats.active_seats(study.panel), number=number)
+def _seat(study: Study, number: int) -> Seat:
+    return get_object_or_404(seats.active_seats(study.panel), number=number)
 
 
 def _progress(study: Study, seat: Seat) -> Progress:
-    return next(one for one in progress_of(study.panel) if one.standing.seat == seat)
+    return next(one for one in progress_of(study.panel) if one.status.seat == seat)
 
 
 def _ask_first(request: HttpRequest, study: Study, seat: Seat, page: str, heading: str, **context: Any) -> HttpResponse:
     """Render the page that asks before an act that ends the seat's links."""
     back = reverse("studies:seat", args=[study.pk, seat.number])
     one = _progress(study, seat)
-    return study_page(request, study, f"asking/{page}", heading=heading, back=back, one=one, **context)
+    return study_page(request, study, f"panel/asking/{page}", heading=heading, back=back, one=one, **context)
 
 
-@login_required
-@page_with_form
-def seat_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    study, seat = _get_seat(request, study_id, number, role_for(request))
+@study_view(get=Role.REVIEWER, post=Role.LEAD, about_experts=True)
+def seat_detail(request: HttpRequest, study: Study, number: int) -> HttpResponse:
+    seat = _seat(study, number)
     form = SeatForm(posted(request), seat, panels.method_of(study.panel))
     if form.is_valid():
         former = seat.email
@@ -56,7 +49,7 @@ def seat_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRespon
             messages.info(request, "The link that you copied still works. If it went to the wrong person, revoke it.")
         return redirect("studies:panel", study.pk)
     progress = _progress(study, seat)
-    counting = progress.standing.ratings
+    counting = progress.status.ratings
     ratings = [
         (question, rating, answer_in_words(question, rating.answer))
         for question in current_questions(study.panel)
@@ -71,7 +64,7 @@ def seat_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRespon
     return study_page(
         request,
         study,
-        "seat",
+        "panel/seat",
         seat=seat,
         form=form,
         one=progress,
@@ -81,10 +74,9 @@ def seat_detail(request: HttpRequest, study_id: UUID, number: int) -> HttpRespon
     )
 
 
-@login_required
-@page_with_form
-def enter_answers(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    study, seat = _get_seat(request, study_id, number)
+@study_view(get=Role.LEAD, post=Role.LEAD, about_experts=True)
+def enter_answers(request: HttpRequest, study: Study, number: int) -> HttpResponse:
+    seat = _seat(study, number)
     if (round := panels.current_round(study.panel)).closed_at and request.method != "POST":
         messages.warning(request, f"{round} is closed. Open the next one to enter answers.")
         return redirect("studies:rounds", study.pk)
@@ -108,13 +100,12 @@ def enter_answers(request: HttpRequest, study_id: UUID, number: int) -> HttpResp
                 messages.success(request, f"The answers for {seat} are saved, and marked as entered by the lead.")
                 return redirect("studies:seat", study.pk, number)
     context = rating_form.form_context(study.panel, entries)
-    return study_page(request, study, "rounds/enter", seat=seat, fault=fault, **context)
+    return study_page(request, study, "panel/rounds/enter", status=200, seat=seat, fault=fault, **context)
 
 
-@login_required
-@page_with_form
-def exclude(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    study, seat = _get_seat(request, study_id, number)
+@study_view(get=Role.LEAD, post=Role.LEAD, about_experts=True)
+def exclude(request: HttpRequest, study: Study, number: int) -> HttpResponse:
+    seat = _seat(study, number)
     exclusion = ExclusionForm(posted(request))
     if not exclusion.is_valid():
         return _ask_first(request, study, seat, "remove_seat", f"Exclude {seat}?", exclusion=exclusion)
@@ -123,18 +114,16 @@ def exclude(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     return redirect("studies:panel", study.pk)
 
 
-@login_required
-@require_POST
-def copy_link(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    study, seat = _get_seat(request, study_id, number)
+@study_view(post=Role.LEAD, about_experts=True)
+def copy_link(request: HttpRequest, study: Study, number: int) -> HttpResponse:
+    seat = _seat(study, number)
     link = invitations.copy_link(seat, signed_in(request))
-    return study_page(request, study, "link", seat=seat, link=link, days=invitations.LIFETIME.days)
+    return study_page(request, study, "panel/link", seat=seat, link=link, days=invitations.LIFETIME.days)
 
 
-@login_required
-@require_POST
-def mail_link(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    study, seat = _get_seat(request, study_id, number)
+@study_view(post=Role.LEAD, about_experts=True)
+def mail_link(request: HttpRequest, study: Study, number: int) -> HttpResponse:
+    seat = _seat(study, number)
     if settings.MAIL_CONFIGURED and seat.email:
         mail.mail_link(seat, signed_in(request))
         messages.success(request, f"An invitation is being sent to {seat.email}.")
@@ -143,10 +132,9 @@ def mail_link(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse
     return redirect("studies:panel", study.pk)
 
 
-@login_required
-@page_with_form
-def revoke_links(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    study, seat = _get_seat(request, study_id, number)
+@study_view(get=Role.LEAD, post=Role.LEAD, about_experts=True)
+def revoke_links(request: HttpRequest, study: Study, number: int) -> HttpResponse:
+    seat = _seat(study, number)
     if request.method != "POST":
         return _ask_first(request, study, seat, "revoke_links", f"Revoke the links of {seat}?")
     invitations.revoke(seat, signed_in(request))
@@ -154,10 +142,9 @@ def revoke_links(request: HttpRequest, study_id: UUID, number: int) -> HttpRespo
     return redirect("studies:panel", study.pk)
 
 
-@login_required
-@page_with_form
-def remove(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    study, seat = _get_seat(request, study_id, number)
+@study_view(get=Role.LEAD, post=Role.LEAD, about_experts=True)
+def remove(request: HttpRequest, study: Study, number: int) -> HttpResponse:
+    seat = _seat(study, number)
     if request.method != "POST":
         return _ask_first(request, study, seat, "remove_seat", f"Remove {seat} from the panel?")
     seats.remove_seat(seat, signed_in(request))
@@ -165,10 +152,8 @@ def remove(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     return redirect("studies:panel", study.pk)
 
 
-@login_required
-@require_POST
-def restore(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD)
+@study_view(post=Role.LEAD)
+def restore(request: HttpRequest, study: Study, number: int) -> HttpResponse:
     seat = get_object_or_404(study.panel.seats, number=number)
     try:
         seats.restore_seat(seat, signed_in(request))

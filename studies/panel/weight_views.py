@@ -1,9 +1,6 @@
 """The pages that weigh experts: comparisons in pairs, and questions with known answers."""
 
-from uuid import UUID
-
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -11,18 +8,14 @@ from django.urls import reverse
 from accounts.users import signed_in
 from elicitation import calibration, panels, seats
 from elicitation.models import CalibrationQuestion
-from elicitation.views import page_with_form
-from studies.access import get_study
 from studies.models import Role, Study
-from studies.pages import posted, role_for, study_page
+from studies.pages import posted, study_page, study_view
 from studies.panel.weight_forms import CalibrationQuestionForm, ComparisonsForm
 from studies.panel.weights import outcome_of
 
 
-@login_required
-@page_with_form
-def comparisons(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=role_for(request), about_experts=True)
+@study_view(get=Role.REVIEWER, post=Role.LEAD, about_experts=True)
+def comparisons(request: HttpRequest, study: Study) -> HttpResponse:
     form = ComparisonsForm(posted(request), study.panel, list(seats.active_seats(study.panel)))
     if form.is_valid() and "preview" not in request.POST:
         panels.set_comparisons(study.pk, form.posted_pairs(), signed_in(request))
@@ -31,17 +24,15 @@ def comparisons(request: HttpRequest, study_id: UUID) -> HttpResponse:
     return study_page(
         request,
         study,
-        "weights/compared" if request.POST.get("preview") == "part" else "weights/comparisons",
+        "panel/weights/compared" if request.POST.get("preview") == "part" else "panel/weights/comparisons",
         form=form,
         outcome=outcome_of(form.seats, form.comparisons()),
         is_in_use=panels.method_of(study.panel).weighting == "pairwise",
     )
 
 
-@login_required
-@page_with_form
-def calibration_questions(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=role_for(request), about_experts=True)
+@study_view(get=Role.REVIEWER, post=Role.LEAD, about_experts=True)
+def calibration_questions(request: HttpRequest, study: Study) -> HttpResponse:
     form = CalibrationQuestionForm(posted(request))
     if form.is_valid():
         question = calibration.add_question(study.pk, form.values, signed_in(request))
@@ -53,7 +44,7 @@ def calibration_questions(request: HttpRequest, study_id: UUID) -> HttpResponse:
     return study_page(
         request,
         study,
-        "weights/calibration",
+        "panel/weights/calibration",
         form=form,
         questions=[
             (question, sum(bool(row.values) for seat in active if (row := latest[seat.pk].get(question.pk))))
@@ -76,7 +67,7 @@ def _ask_first(
     back = reverse("studies:calibration-question", args=[study.pk, question.pk])
     is_in_use = panels.method_of(study.panel).weighting == "calibration"
     return study_page(
-        request, study, f"asking/{page}", heading=heading, back=back, question=question, is_in_use=is_in_use
+        request, study, f"panel/asking/{page}", heading=heading, back=back, question=question, is_in_use=is_in_use
     )
 
 
@@ -85,10 +76,8 @@ def _gone(request: HttpRequest, study: Study) -> HttpResponse:
     return redirect("studies:calibration", study.pk)
 
 
-@login_required
-@page_with_form
-def calibration_question(request: HttpRequest, study_id: UUID, question_id: int) -> HttpResponse:
-    study = get_study(request.user, study_id, role=role_for(request), about_experts=True)
+@study_view(get=Role.REVIEWER, post=Role.LEAD, about_experts=True)
+def calibration_question(request: HttpRequest, study: Study, question_id: int) -> HttpResponse:
     if (question := _question(study, question_id)) is None:
         return _gone(request, study)
     form = CalibrationQuestionForm(posted(request), question)
@@ -101,13 +90,11 @@ def calibration_question(request: HttpRequest, study_id: UUID, question_id: int)
         return redirect("studies:calibration", study.pk)
     latest = calibration.latest_quantiles(study.panel)
     given = [(seat, latest[seat.pk].get(question.pk)) for seat in seats.active_seats(study.panel)]
-    return study_page(request, study, "weights/question", form=form, question=question, given=given)
+    return study_page(request, study, "panel/weights/question", form=form, question=question, given=given)
 
 
-@login_required
-@page_with_form
-def remove_calibration_question(request: HttpRequest, study_id: UUID, question_id: int) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD, about_experts=True)
+@study_view(get=Role.LEAD, post=Role.LEAD, about_experts=True)
+def remove_calibration_question(request: HttpRequest, study: Study, question_id: int) -> HttpResponse:
     if (question := _question(study, question_id)) is None:
         return _gone(request, study)
     if request.method != "POST":
@@ -117,10 +104,8 @@ def remove_calibration_question(request: HttpRequest, study_id: UUID, question_i
     return redirect("studies:calibration", study.pk)
 
 
-@login_required
-@page_with_form
-def ask_calibration_again(request: HttpRequest, study_id: UUID, question_id: int, number: int) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD, about_experts=True)
+@study_view(get=Role.LEAD, post=Role.LEAD, about_experts=True)
+def ask_calibration_again(request: HttpRequest, study: Study, question_id: int, number: int) -> HttpResponse:
     if (question := _question(study, question_id)) is None:
         return _gone(request, study)
     seat = get_object_or_404(seats.active_seats(study.panel), number=number, erased_at=None)

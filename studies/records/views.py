@@ -2,10 +2,8 @@
 
 from functools import partial
 from urllib.parse import urlencode
-from uuid import UUID
 
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -13,18 +11,16 @@ from django.urls import reverse
 
 from accounts.users import signed_in
 from elicitation import panels
-from elicitation.views import page_with_form
 from engine.formats.tables.reading import Upload
 from engine.notation import counted
 from engine.study.parts import Document
 from engine.study.problems import StudyError
 from engine.study.schema import Event
 from studies import revisions
-from studies.access import get_study
 from studies.editing import records as rules
 from studies.editing.records import Refused, takes_records
 from studies.models import Role, Study
-from studies.pages import is_as_seen, role_for, study_page
+from studies.pages import is_as_seen, study_page, study_view
 from studies.records import listing, saving
 from studies.records.forms import ImportForm, RecordForm, Table, WeightForm, read_table
 from studies.status import full_status
@@ -34,10 +30,8 @@ _PREVIEWED = 200
 _STALE = "That record has been changed or removed in the meantime, so your change to it was not saved."
 
 
-@login_required
-@page_with_form
-def records(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=role_for(request))
+@study_view(get=Role.REVIEWER, post=Role.LEAD)
+def records(request: HttpRequest, study: Study) -> HttpResponse:
     if is_as_seen(request, study):
         return HttpResponse(status=204)
     file = revisions.current_model(study)
@@ -140,10 +134,8 @@ def _save(request: HttpRequest, study: Study, event: Event, weight: WeightForm, 
         messages.success(request, " ".join(said))
 
 
-@login_required
-@page_with_form
-def import_records(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD)
+@study_view(get=Role.LEAD, post=Role.LEAD)
+def import_records(request: HttpRequest, study: Study) -> HttpResponse:
     event = _event(request, study)
     form = ImportForm(request.POST, request.FILES) if request.method == "POST" else ImportForm()
     back = _address(study, event)

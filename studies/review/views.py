@@ -1,9 +1,6 @@
 """The pages for comments, statements and sign-off."""
 
-from uuid import UUID
-
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -11,19 +8,17 @@ from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from accounts.users import signed_in
-from elicitation.views import page_with_form
 from studies import editions, statements
 from studies.access import (
+    check_reviewable,
     finished_runs_of,
     get_finished_run,
-    get_study,
-    get_study_to_review,
     latest_signed_run,
     may_sign,
 )
 from studies.changes_since import changes_since, changes_since_run
-from studies.models import Study
-from studies.pages import posted, role_for, seat_names, study_page
+from studies.models import Role, Study
+from studies.pages import posted, seat_names, study_page, study_view
 from studies.results_page import results_context
 from studies.review import comments, signing
 from studies.review.comments import About, elements_at
@@ -33,16 +28,15 @@ _THREADS_A_PAGE = 50
 _VERSIONS_A_PAGE = 10
 
 
-@login_required
-@page_with_form
-def comment_list(request: HttpRequest, study_id: UUID) -> HttpResponse:
+@study_view(get=Role.REVIEWER, post=Role.REVIEWER)
+def comment_list(request: HttpRequest, study: Study) -> HttpResponse:
     """List the comments. Every comment form posts here, and goes `back` to its page unless it is faulty."""
     if request.method == "POST":
-        study, form = get_study_to_review(request.user, study_id), CommentForm(request.POST)
+        check_reviewable(study)
+        form = CommentForm(request.POST)
         if form.save(study, signed_in(request)):
             return redirect(_way_back(request, study))
         return _comment_again(request, study, form)
-    study = get_study(request.user, study_id)
     threads = comments.threads_of(study)
     page = Paginator(threads, _THREADS_A_PAGE).get_page(request.GET.get("page"))
     open_count = sum(thread.is_open for thread in threads)
@@ -73,10 +67,8 @@ def _comment_again(request: HttpRequest, study: Study, form: CommentForm) -> Htt
     )
 
 
-@login_required
-@page_with_form
-def edit_statements(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=role_for(request))
+@study_view(get=Role.REVIEWER, post=Role.LEAD)
+def edit_statements(request: HttpRequest, study: Study) -> HttpResponse:
     form = StatementsForm(posted(request), study)
     if form.is_bound and form.save(signed_in(request)):
         messages.success(request, "Saved.")
@@ -99,12 +91,11 @@ def edit_statements(request: HttpRequest, study_id: UUID) -> HttpResponse:
     )
 
 
-@login_required
-@page_with_form
-def sign_off(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
-    is_signing, user = request.method == "POST", signed_in(request)
-    study = get_study_to_review(user, study_id, to_sign=True) if is_signing else get_study(user, study_id)
-    run = get_finished_run(study, number)
+@study_view(get=Role.REVIEWER, post=Role.REVIEWER)
+def sign_off(request: HttpRequest, study: Study, number: int) -> HttpResponse:
+    if request.method == "POST":
+        check_reviewable(study, to_sign=True)
+    user, run = signed_in(request), get_finished_run(study, number)
     form = SignOffForm(posted(request), run)
     if form.is_bound and (made := form.save(user)):
         messages.success(request, f"You have signed off run {run.number}.")

@@ -1,21 +1,19 @@
 """The pages that compare two runs."""
 
 import json
-from uuid import UUID
 
 from django import forms
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.views.decorators.http import require_POST, require_safe
 
-from studies.access import finished_runs_of, get_study, latest_signed_run, sees_experts
+from studies.access import finished_runs_of, latest_signed_run, sees_experts
 from studies.editions import analysis_of, is_rounded
-from studies.models import Comparison, Run, Study
-from studies.pages import download, seat_names, study_page
+from studies.exports import download
+from studies.models import Comparison, Role, Run, Study
+from studies.pages import seat_names, study_page, study_view
 from studies.runs import comparisons
 from studies.runs.comparison_page import Names, comparison_page
 
@@ -61,13 +59,11 @@ def partners_of(run: Run) -> list[tuple[str, Run]]:
     return [(what, other) for what, other in partners if other and other != run and not is_rounded(other)]
 
 
-@login_required
-@require_safe
-def compare(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id)
+@study_view(get=Role.REVIEWER)
+def compare(request: HttpRequest, study: Study) -> HttpResponse:
     form = PairForm(study, request.GET if request.GET.keys() & PairForm.base_fields else None)
     if not form.is_valid():
-        return study_page(request, study, "comparing/choose", status=400 if form.is_bound else 200, pair=form)
+        return study_page(request, study, "runs/comparison/choose", status=400 if form.is_bound else 200, pair=form)
     comparison = comparisons.comparison_of(*form.runs())
     document = comparison.document
     if document and "download" in request.GET:
@@ -77,17 +73,15 @@ def compare(request: HttpRequest, study_id: UUID) -> HttpResponse:
     if document:
         before, after = analysis_of(comparison.before).file, analysis_of(comparison.after).file
         page = comparison_page(document, request.GET, Names(before, after, seat_names(study)))
-    return study_page(request, study, "comparing/comparison", comparison=comparison, **page)
+    return study_page(request, study, "runs/comparison/comparison", status=200, comparison=comparison, **page)
 
 
-@login_required
-@require_POST
-def discard(request: HttpRequest, study_id: UUID) -> HttpResponse:
+@study_view(post=Role.REVIEWER)
+def discard(request: HttpRequest, study: Study) -> HttpResponse:
     """Cancel a comparison, or try a failed one again. Whoever may ask for it may do this."""
-    study = get_study(request.user, study_id)
     form = PairForm(study, request.POST)
     if not form.is_valid():
-        return study_page(request, study, "comparing/choose", status=400, pair=form)
+        return study_page(request, study, "runs/comparison/choose", status=400, pair=form)
     before, after = form.runs()
     unfinished = comparisons.unfinished(before, after)
     if "again" in request.POST:

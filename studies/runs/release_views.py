@@ -1,29 +1,23 @@
 """The page on which a lead sees what the reviewers would get of a run, and releases it."""
 
-from uuid import UUID
-
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from accounts.users import signed_in
-from elicitation.views import page_with_form
 from presentation.analysis import RoundedAnalysis
 from studies import editions
-from studies.access import get_finished_run, get_study
+from studies.access import get_finished_run
 from studies.disclosure import Disclosure
-from studies.models import Release, Role, Run
-from studies.pages import study_page
+from studies.models import Release, Role, Run, Study
+from studies.pages import study_page, study_view
 from studies.results_page import ResultsPage
 from studies.runs import releasing
 
 
-@login_required
-@page_with_form
-def release(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
+@study_view(get=Role.LEAD, post=Role.LEAD)
+def release(request: HttpRequest, study: Study, number: int) -> HttpResponse:
     """Show what the reviewers get or would get of a run, and release it on a POST."""
-    study = get_study(request.user, study_id, role=Role.LEAD)
     run = get_finished_run(study, number)
     made = editions.release_of(run)
     obstacle = None if made else releasing.obstacle_to(run)
@@ -35,7 +29,15 @@ def release(request: HttpRequest, study_id: UUID, number: int) -> HttpResponse:
     shown = rounded and ResultsPage(rounded)
     status = 409 if request.method == "POST" else 200
     return study_page(
-        request, study, "release", status=status, run=run, made=made, obstacle=obstacle, dangers=dangers, results=shown
+        request,
+        study,
+        "runs/release",
+        status=status,
+        run=run,
+        made=made,
+        obstacle=obstacle,
+        dangers=dangers,
+        results=shown,
     )
 
 

@@ -1,23 +1,18 @@
 """A study's scenarios. Each change to one starts a run."""
 
 from contextlib import suppress
-from uuid import UUID
 
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.views.decorators.http import require_POST, require_safe
 
 from accounts.users import signed_in
-from elicitation.views import page_with_form
 from engine.study.problems import StudyError
 from studies import queueing, revisions
-from studies.access import get_study
 from studies.editing.elements import matching, name_of
 from studies.models import Role, Study
-from studies.pages import as_options, is_as_seen, posted, role_for, study_page
+from studies.pages import as_options, is_as_seen, posted, study_page, study_view
 from studies.scenarios.forms import ScenarioForm, stored_scenario, without_scenario
 from studies.scenarios.page import scenario_page
 from studies.status import full_status
@@ -26,10 +21,8 @@ _MOST_SUGGESTIONS = 20
 _GONE = "That scenario is no longer in the study."
 
 
-@login_required
-@page_with_form
-def scenarios(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=role_for(request))
+@study_view(get=Role.REVIEWER, post=Role.LEAD)
+def scenarios(request: HttpRequest, study: Study) -> HttpResponse:
     chosen = request.GET.get("id", "")
     if request.method == "POST":
         return _analyse_and_show(request, study, chosen)
@@ -40,11 +33,9 @@ def scenarios(request: HttpRequest, study_id: UUID) -> HttpResponse:
     return study_page(request, study, "scenarios/list", state=state, run=state.done, **shown)
 
 
-@login_required
-@page_with_form
-def edit(request: HttpRequest, study_id: UUID) -> HttpResponse:
+@study_view(get=Role.LEAD, post=Role.LEAD)
+def edit(request: HttpRequest, study: Study) -> HttpResponse:
     """Change a scenario or, without an id, add one. Ids go in the query, since one may hold a slash."""
-    study = get_study(request.user, study_id, role=Role.LEAD)
     document = revisions.current_document(study)
     stored = stored_scenario(document, request.GET.get("id", ""))
     if request.GET.get("id") and not stored and request.method != "POST":
@@ -58,10 +49,8 @@ def edit(request: HttpRequest, study_id: UUID) -> HttpResponse:
     return study_page(request, study, "scenarios/edit", form=form)
 
 
-@login_required
-@require_POST
-def delete(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD)
+@study_view(post=Role.LEAD)
+def delete(request: HttpRequest, study: Study) -> HttpResponse:
     stored = stored_scenario(revisions.current_document(study), request.GET.get("id", ""))
     if not stored:
         messages.warning(request, _GONE)
@@ -72,11 +61,10 @@ def delete(request: HttpRequest, study_id: UUID) -> HttpResponse:
     return _analyse_and_show(request, study, "")
 
 
-@login_required
-@require_safe
-def suggestions(request: HttpRequest, study_id: UUID) -> HttpResponse:
+@study_view(get=Role.REVIEWER)
+def suggestions(request: HttpRequest, study: Study) -> HttpResponse:
     """Suggest the elements of a large study that match what was typed, and suit the field that it was typed in."""
-    file = revisions.current_model(get_study(request.user, study_id))
+    file = revisions.current_model(study)
     field, typed = next(iter(request.GET.dict().items()), ("", ""))
     observable = [*(one for one in file.events if not one.is_frequency), *file.gates, *file.outcomes, *file.groups]
     found = matching(list(file.events) if field.startswith("set-") else observable, typed)[:_MOST_SUGGESTIONS]

@@ -1,30 +1,24 @@
 """The Settings page with its forms, and the audit log."""
 
-from uuid import UUID
-
 from django import forms
 from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
-from django.views.decorators.http import require_POST, require_safe
 
 from accounts.forms import AddressField
 from accounts.models import User
 from accounts.users import signed_in
 from elicitation import panels
-from elicitation.views import page_with_form
 from engine.study.parts import Document
 from studies import audit_log, revisions
-from studies.access import get_study
 from studies.editing.elements import put
 from studies.forms.fields import TextField
 from studies.forms.settings import EditForm
 from studies.models import Role, Study
-from studies.pages import posted, role_for, study_page
+from studies.pages import posted, study_page, study_view
 from studies.settings import members
 
 
@@ -76,7 +70,7 @@ def _settings_page(request: HttpRequest, study: Study, form: AboutForm, member_f
     return study_page(
         request,
         study,
-        "settings",
+        "settings/settings",
         form=form,
         member_form=member_form,
         members=people,
@@ -84,10 +78,8 @@ def _settings_page(request: HttpRequest, study: Study, form: AboutForm, member_f
     )
 
 
-@login_required
-@page_with_form
-def about(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=role_for(request))
+@study_view(get=Role.REVIEWER, post=Role.LEAD)
+def about(request: HttpRequest, study: Study) -> HttpResponse:
     form = AboutForm(posted(request), study)
     if form.save(signed_in(request)):
         panels.show_numbers(study.panel, form.cleaned_data["shows_numbers"], signed_in(request))
@@ -96,10 +88,8 @@ def about(request: HttpRequest, study_id: UUID) -> HttpResponse:
     return _settings_page(request, study, form, NewMemberForm())
 
 
-@login_required
-@require_POST
-def add_member(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id, role=Role.LEAD, even_if_archived=True)
+@study_view(post=Role.LEAD, even_if_archived=True)
+def add_member(request: HttpRequest, study: Study) -> HttpResponse:
     form = NewMemberForm(request.POST)
     if form.is_valid():
         role = form.cleaned_data["role"]
@@ -123,11 +113,10 @@ def _way_in(user: User) -> str:
     return "They have no password yet, and must ask an administrator for a link to set one."
 
 
-@login_required
-@page_with_form
-def change_member(request: HttpRequest, study_id: UUID) -> HttpResponse:
+@study_view(get=Role.LEAD, post=Role.LEAD, even_if_archived=True)
+def change_member(request: HttpRequest, study: Study) -> HttpResponse:
     """Change a member's role, or remove them. A GET asks first, for the changes that take access away."""
-    study, by = get_study(request.user, study_id, role=Role.LEAD, even_if_archived=True), signed_in(request)
+    by = signed_in(request)
     form = MemberForm(request.POST if request.method == "POST" else request.GET, study)
     if not form.is_valid():
         messages.warning(request, "That person no longer has a role in this study.")
@@ -146,10 +135,9 @@ def change_member(request: HttpRequest, study_id: UUID) -> HttpResponse:
     return redirect("studies:settings", study.pk)
 
 
-@login_required
-@page_with_form
-def leave(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study, user = get_study(request.user, study_id), signed_in(request)
+@study_view(get=Role.REVIEWER, post=Role.REVIEWER)
+def leave(request: HttpRequest, study: Study) -> HttpResponse:
+    user = signed_in(request)
     return _remove(request, study, user) if request.method == "POST" else _ask(request, study, user, MemberForm.REMOVE)
 
 
@@ -161,7 +149,7 @@ def _ask(request: HttpRequest, study: Study, user: User, change: str) -> HttpRes
     except ValidationError as error:
         messages.error(request, error.message)
         return redirect("studies:settings", study.pk)
-    return study_page(request, study, "end_role", person=user, change=change)
+    return study_page(request, study, "settings/end_role", person=user, change=change)
 
 
 def _remove(request: HttpRequest, study: Study, user: User) -> HttpResponse:
@@ -177,10 +165,8 @@ def _remove(request: HttpRequest, study: Study, user: User) -> HttpResponse:
     return redirect("studies:settings", study.pk)
 
 
-@login_required
-@require_safe
-def audit(request: HttpRequest, study_id: UUID) -> HttpResponse:
-    study = get_study(request.user, study_id)
+@study_view(get=Role.REVIEWER)
+def audit(request: HttpRequest, study: Study) -> HttpResponse:
     page = Paginator(audit_log.entries_of(study), 50).get_page(request.GET.get("page"))
     lines = [audit_log.line_of(study, entry) for entry in page]
-    return study_page(request, study, "privacy/audit", page=page, lines=lines)
+    return study_page(request, study, "settings/audit", page=page, lines=lines)

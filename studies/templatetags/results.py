@@ -1,23 +1,30 @@
-"""Tags that put the sections of results on a page, and a filter for how long a run took."""
+"""Tags for a page that shows a run: its sections, the links to their workings, and whether it still stands."""
 
 from collections.abc import Iterable
 from functools import cache
+from typing import Any
 from urllib.parse import quote, urlencode
 
 from django import template
 from django.urls import reverse
 from django.utils.safestring import SafeString, mark_safe
 
+from engine.study.schema import EventTree, Gate, Group, Outcome, Threat
+from engine.tracing.arithmetic import Source
 from presentation.blocks import Part, Special
 from presentation.renderers.page import PageWriter
 from presentation.sections import View
 from presentation.sections.record_history import record_history as history_section
 from presentation.spans import Link
+from studies import editions
+from studies.access import is_lead, leads
 from studies.editions import analysis_of, is_rounded
-from studies.models import Run
+from studies.models import Release, Run
 from studies.results_page import ResultsPage
+from studies.status import why_out_of_date
 
 register = template.Library()
+register.filter(editions.has_file_for_reader)
 
 
 @register.simple_tag(takes_context=True)
@@ -69,3 +76,39 @@ def duration(seconds: float) -> str:
     """
     minutes, rest = divmod(int(seconds), 60)
     return f"{minutes} min {rest} s" if minutes else f"{rest} s" if rest else "under 1 s"
+
+
+@register.inclusion_tag("studies/parts/out_of_date.html")
+def out_of_date(run: Run, *, is_brief: bool = False) -> dict[str, Any]:
+    """Say that the study has changed since a finished run and, unless a sign-off says so already, how."""
+    changes = why_out_of_date(run) if run.status == Run.Status.DONE else []
+    return {"run": run, "changes": changes, "is_brief": is_brief}
+
+
+@register.inclusion_tag("studies/parts/release_state.html")
+def release_state(run: Run) -> dict[str, Any]:
+    """Tell a lead of a confidential study what its reviewers see, and offer to release this run."""
+    study = run.study
+    if not (is_lead(study) and study.panel.is_confidential and run.status == Run.Status.DONE):
+        return {}
+    latest = Release.objects.filter(run__study=study).order_by("-run__number").first()
+    return {"run": run, "made": editions.release_of(run), "latest": latest and latest.run, "leads": leads(study)}
+
+
+@register.simple_tag
+def trace_url(run: Run, **query: str | list[str]) -> str:
+    return f"{reverse('studies:trace', args=[run.study_id, run.number])}?{urlencode(query, doseq=True)}"
+
+
+@register.filter
+def query_of(source: Source) -> str:
+    fixed = [("with" if value else "without", id) for id, value in source.fixed if value in (0, 1)]
+    named = {"id": source.id, "scenario": source.scenario, "of": source.of}
+    return urlencode([*((key, value) for key, value in named.items() if value), *fixed])
+
+
+@register.filter
+def is_result(element: object) -> bool:
+    return isinstance(element, Gate | Threat | Outcome | Group) or (
+        isinstance(element, EventTree) and bool(element.threats)
+    )
