@@ -24,6 +24,12 @@ class Press:
     empty: dict = field(default_factory=dict)
     untouched: dict = field(default_factory=dict)
 
+    @property
+    def fields(self):
+        """Every field of its form but the token, each with what it holds."""
+        held = dict.fromkeys(self.empty, "") | {name: given[-1] for name, given in self.untouched.items()}
+        return {name: value for name, value in held.items() if name != "csrfmiddlewaretoken"}
+
     def by(self, browser, follow=True, headers=None, **typed):
         return browser.post(self.action, self.values | typed, follow=follow, headers=headers)
 

@@ -9,7 +9,7 @@ from engine.notation import figure
 from presentation.renderers.tables import table_names
 from presentation.sections.survival import Variation, sentence
 from tests.presentation.shown import Shown, panel_of_three
-from tests.studies.test_dashboard import words_on
+from tests.studies.runs.test_dashboard import words_on
 
 
 def said(page):

@@ -10,7 +10,7 @@ from presentation.renderers.tables import table_names
 from presentation.renderers.terminal import results_as_text
 from studies.examples import example
 from tests.presentation.shown import Shown, fire, one_gate
-from tests.studies.test_dashboard import words_on
+from tests.studies.runs.test_dashboard import words_on
 
 
 @pytest.mark.parametrize(

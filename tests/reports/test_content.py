@@ -24,7 +24,7 @@ from studies.review import signing
 from tests.people import create, tank, url
 from tests.presentation.printed import chapter, docx_rows, packed, pdf_pages, said
 from tests.presentation.shown import fire
-from tests.studies.test_dashboard import finished, words_on
+from tests.studies.runs.test_dashboard import finished, words_on
 
 LABELS = ["=1+1", "<b>x</b>", "#let x", "$a_b$", "泄漏"]
 

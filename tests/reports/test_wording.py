@@ -8,8 +8,8 @@ from reports.subject import subject_of
 from tests.people import create, tank_rated, url
 from tests.presentation.printed import chapter, said
 from tests.presentation.shown import one_gate
-from tests.studies.comparing.test_comparisons import edit, page_of
-from tests.studies.test_dashboard import finished, words_on
+from tests.studies.runs.test_comparisons import edit, page_of
+from tests.studies.runs.test_dashboard import finished, words_on
 
 
 def split_tank():

@@ -11,6 +11,7 @@ from elicitation import invitations, seats
 from elicitree.cli import main
 from studies import queueing
 from studies.models import Study
+from tests.markup import Markup
 from tests.people import Expert, create, tank, tank_rated, upload, url, work
 
 FAULTY_FILES = {
@@ -108,9 +109,9 @@ def test_an_odd_value_in_any_field_is_stored_or_refused(lead, lead_browser, mail
         (expert, expert.at("profile")),
     ]
     for browser, address in forms:
-        shown = {field.name: field.value() or "" for field in browser.get(address).context["form"]}
-        for name in shown:
-            assert post_text(browser, address, shown | {name: odd}).status_code in (200, 302), (address, name)
+        own = next(one for one in Markup(browser.get(address)).presses if one.action == address and one.fields)
+        for name in own.fields:
+            assert post_text(browser, address, own.fields | {name: odd}).status_code in (200, 302), (address, name)
     meaning = study.panel.questions.first().meaning
     for name in ("question", "sequence", "choice", "from", "low", "rationale"):
         expert.sequence += 1

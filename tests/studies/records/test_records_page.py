@@ -12,7 +12,7 @@ from studies.editor import history
 from tests.markup import faults_on, typed_on
 from tests.people import browser_of, upload, url, work
 from tests.processes import ROOT
-from tests.studies.importing.pages import Carried
+from tests.studies.imports.pages import Carried
 
 
 def valve(study):

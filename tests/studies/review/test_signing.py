@@ -25,7 +25,7 @@ from tests.markup import typed_on
 from tests.people import browser_of, create, release_as_pooled, replace, tank, tank_rated, url, work
 from tests.presentation.shown import panel_of_three
 from tests.studies.industrial import bounded
-from tests.studies.test_dashboard import finished
+from tests.studies.runs.test_dashboard import finished
 
 WORDS = Statements("The tank", ("It is manned",), ("Fit a trip",))
 

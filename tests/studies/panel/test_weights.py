@@ -3,9 +3,10 @@
 import re
 from itertools import combinations
 
-from elicitation.template_filters import figure, percent
+from elicitation.template_filters import figure
 from engine.analysis import analyse
 from engine.study.validation import validate
+from presentation.words import fine_percent
 from studies import files, queueing
 from tests.markup import words_on
 from tests.people import create, tank, tank_rated, url, work
@@ -19,7 +20,7 @@ def test_a_preview_of_20_experts_names_the_pair_that_contradicts_and_saves_nothi
     pairs = {f"{a}-{b}": "3.0" if a == "E1" else "1.0" for a, b in combinations(codes, 2)}
 
     page = words_on(lead_browser.post(address, pairs | {"preview": "part"}))
-    assert re.findall(r"E\d+ ([\d.]+%)", page) == [percent(3 / 22)] + [percent(1 / 22)] * 19
+    assert re.findall(r"E\d+ ([\d.]+%)", page) == [fine_percent(3 / 22)] + [fine_percent(1 / 22)] * 19
     assert ("Consistency ratio 0.000 Consistent enough" in page, "most hurts" in page) == (True, False)
 
     reply = lead_browser.post(address, pairs | {"E1-E7": repr(1 / 9), "preview": "part"})

@@ -12,7 +12,7 @@ from presentation.renderers.tables import table_names
 from studies.models import Role
 from tests.people import browser_of, create, release_as_pooled, url
 from tests.presentation.shown import panel_of_three
-from tests.studies.test_dashboard import finished, words_on
+from tests.studies.runs.test_dashboard import finished, words_on
 
 
 @pytest.fixture

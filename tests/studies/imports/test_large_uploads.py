@@ -14,7 +14,7 @@ from tests.formats.open_psa.models import event, gate, model, of
 from tests.formats.swelling import FILES, SMALL, sheet_of, workbook_of, zipped
 from tests.markup import words_on
 from tests.people import tank, upload, url
-from tests.studies.importing.pages import Carried
+from tests.studies.imports.pages import Carried
 
 PADDING = b" " * SMALL_BYTES
 # A child is watched every 50 ms, and each of these takes it longer.

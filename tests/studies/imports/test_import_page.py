@@ -10,7 +10,7 @@ from studies import files, revisions
 from studies.library.blanks import BLANKS
 from studies.models import Study
 from tests.people import ratings_in, upload, url, work
-from tests.studies.importing.pages import Carried, words
+from tests.studies.imports.pages import Carried, words
 
 
 def keys_of(study):

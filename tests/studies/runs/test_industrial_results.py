@@ -17,7 +17,7 @@ from studies.models import Run
 from tests.people import browser_of, create, release_as_pooled, replace, tank_rated, url
 from tests.scenarios import pumps, words_on
 from tests.studies.industrial import three_pumps
-from tests.studies.test_dashboard import finished
+from tests.studies.runs.test_dashboard import finished
 
 
 def table(browser, run, name):

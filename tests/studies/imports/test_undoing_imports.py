@@ -15,7 +15,7 @@ from elicitation.ratings import ratings_by_round
 from studies import files, revisions
 from studies.models import PanelChanges, Revision
 from tests.people import PROFILE, Expert, browser_of, create, ratings_in, replace, tank, tank_rated, upload, url, work
-from tests.studies.importing.pages import words
+from tests.studies.imports.pages import words
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.people import upload, url
-from tests.studies.importing.pages import Carried
+from tests.studies.imports.pages import Carried
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from studies.records import saving
 from studies.records.listing import by_handle
 from studies.revisions import current_document
 from tests.people import create, tank, upload, url, work
-from tests.studies.importing.pages import words
+from tests.studies.imports.pages import words
 
 OLD, POSTED, OTHER = ({"count": count, "out_of": 40} for count in (1, 2, 3))
 

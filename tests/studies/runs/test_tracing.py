@@ -13,7 +13,7 @@ from studies.examples import SUMMARIES, example
 from tests.people import browser_of, create, release_as_pooled, url
 from tests.scenarios import words_on
 from tests.studies.industrial import three_pumps
-from tests.studies.test_dashboard import finished
+from tests.studies.runs.test_dashboard import finished
 
 LINE = re.compile(r'<dt>(.*?)</dt>\s*<dd>(.*?)</dd>\s*<dd class="comes-to">.*?<strong>(.*?)</strong>')
 KEYS = {"exp": math.exp, "ln": math.log, "log": math.log10, "abs": abs, "__builtins__": {}}

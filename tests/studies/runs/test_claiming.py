@@ -7,7 +7,7 @@ from studies import queueing
 from studies.library import lifecycle
 from studies.queueing import RUNS
 from tests.people import create, tank
-from tests.studies.test_races import interrupted
+from tests.studies.library.test_races import interrupted
 
 
 def claims_interrupted_at_each_step(lead, action):
