@@ -25,7 +25,7 @@ _MEANINGS = {
     412: "The study has changed since the ETag in If-Match.",
     413: "The study file is over the size limit.",
     415: "The body was not sent as application/json.",
-    429: "You are over the limit on calls or on invitations. Nothing was done.",
+    429: "You are over the limit on calls or on invitations, or too many large files are being read. Nothing was done.",
 }
 
 

@@ -2,13 +2,16 @@
 
 import json
 import os
+import time
+from concurrent.futures import ThreadPoolExecutor, as_completed
 
 import pytest
 
+from accounts.limits import LimitReached
 from engine.formats import as_workbook, read_any
 from studies import files
 from studies.models import Revision
-from studies.uploads import SMALL_BYTES, ReadingStopped, read_study, read_upload
+from studies.uploads import LARGE_AT_ONCE, SMALL_BYTES, ReadingStopped, read_study, read_upload
 from tests.formats.books import book_of, normal, repacked, saved
 from tests.formats.open_psa.models import event, gate, model, of
 from tests.formats.swelling import FILES, SMALL, sheet_of, workbook_of, zipped
@@ -91,6 +94,24 @@ def test_a_file_past_a_limit_is_refused_and_nothing_is_lost(
 
     setattr(settings, setting, usual)
     assert lead_script.put(url("api:file", study), SMALL + PADDING, "application/json").status_code == 200
+
+
+def test_large_uploads_cannot_take_every_thread_of_the_server(lead_browser, lead_script, tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with ThreadPoolExecutor(LARGE_AT_ONCE + 1) as threads:
+        reads = [threads.submit(read_upload, pipe.read_bytes, size=SMALL_BYTES + 1) for _ in range(LARGE_AT_ONCE + 1)]
+        try:
+            assert isinstance(next(as_completed(reads)).exception(), LimitReached)
+            page = lead_browser.post(url("studies:new"), upload(SMALL + PADDING))
+            reply = lead_script.post(url("api:studies"), SMALL + PADDING, "application/json")
+            assert (page.status_code, reply.status_code, reply["Retry-After"]) == (429, 429, "60")
+            assert "reading other large files, so nothing was changed. Try again in a minute." in page.text
+            assert lead_script.post(url("api:studies"), SMALL, "application/json").status_code == 201
+        finally:
+            while not all(one.done() for one in reads):
+                os.close(os.open(pipe, os.O_RDWR))
+                time.sleep(0.02)
+    assert lead_script.post(url("api:studies"), SMALL + PADDING, "application/json").status_code == 201
 
 
 def test_a_child_reads_the_same_study_with_its_notes_and_problems(lead_browser):
