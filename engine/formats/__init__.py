@@ -63,19 +63,14 @@ def read_any(content: bytes, *, open_panel: bool = False, tell: Tell = _unheard)
     return read_workbook(content, open_panel=open_panel)
 
 
-def read_together(files: Mapping[str, bytes], *, open_panel: bool = False, tell: Tell = _unheard) -> Study:
-    """Read the one study in several Open-PSA files, by name."""
-    for name, content in files.items():
-        _require_xml(name, content)
-    return _read_model(files.get, list(files), False, open_panel, tell)
-
-
 def read_with_notes(files: Mapping[str, bytes]) -> tuple[Study, list[str]]:
     """Read one file or several, whose events may await their ratings, and list what had to be assumed or changed."""
     notes: list[str] = []
     if len(files) == 1:
         return read_any(*files.values(), open_panel=True, tell=notes.append), notes
-    return read_together(files, open_panel=True, tell=notes.append), notes
+    for name, content in files.items():
+        _require_xml(name, content)
+    return _read_model(files.get, list(files), False, True, notes.append), notes
 
 
 def load_any(

@@ -1,6 +1,6 @@
 """From plain data to a Study, keeping whatever can be read so that the checks can go on."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
@@ -12,11 +12,7 @@ from engine.study.findings import ENTRIES, Findings
 from engine.study.parts import ELEMENT_SECTIONS, Document, Part, described, inner_parts, keys_of, listed_parts
 from engine.study.problems import Path, listed, shown, suggestion
 from engine.study.scales import SCALES, Term
-from engine.study.schema import (
-    KINDS,
-    Method,
-    Study,
-)
+from engine.study.schema import KINDS, Method, Study
 from engine.study.syntax import Repeats
 
 P = TypeVar("P", bound=Part)
@@ -126,7 +122,7 @@ def _build_masses(raw: dict[Any, Any], path: Path, findings: Findings) -> dict[s
     masses = {}
     for expert, answer in raw.items():
         place = (*path, "masses", expert)
-        if not _is_read_by(values.identifier, expert):
+        if not values.is_read_by(values.identifier, expert):
             findings.add_at("invalid-value", place, "is under a name that is no id. Use the id of an expert.")
         elif not isinstance(answer, dict):
             findings.add_at("invalid-value", place, f"is {shown(answer)}. Write it as {Mass.EXAMPLE}.")
@@ -194,15 +190,7 @@ def _without(given: Document, details: list[ErrorDetails]) -> Document:
         value = given[str(key)]
         if entries and isinstance(value, dict):
             read = values.condition if key == "strengths" else values.identifier
-            kept[str(key)] = {n: v for n, v in value.items() if str(n) not in entries and _is_read_by(read, n)}
+            kept[str(key)] = {n: v for n, v in value.items() if str(n) not in entries and values.is_read_by(read, n)}
         elif entries and isinstance(value, list | tuple):
             kept[str(key)] = [item for index, item in enumerate(value) if str(index) not in entries]
     return kept
-
-
-def _is_read_by(read: Callable[[object], str], value: object) -> bool:
-    try:
-        read(value)
-    except ValueError:
-        return False
-    return True

@@ -145,3 +145,25 @@ def as_document(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [as_document(inner) for inner in value]
     return value.spelling if type(value) is AsTyped else value
+
+
+def at(data: Any, *place: str | int) -> Any:
+    """Look up what is at a place, or None.
+
+    >>> at({"a": [{"b": 2}]}, "a", 0, "b"), at({"a": "text"}, "a", 0), at({"a": []}, "a", 0)
+    (2, None, None)
+    """
+    for key in place:
+        if isinstance(data, list) and isinstance(key, int) and key < len(data):
+            data = data[key]
+        elif isinstance(data, dict):
+            data = data.get(key)
+        else:
+            return None
+    return data
+
+
+def table_at(data: Any, *place: str | int) -> Document:
+    """Look up the object at a place, or an empty one."""
+    found = at(data, *place)
+    return found if isinstance(found, dict) else {}

@@ -273,3 +273,11 @@ NonNegative = Annotated[float, read_by(number_within(0))]
 Positive = Annotated[float, read_by(positive)]
 Shape = Annotated[tuple[float, ...], read_by(shape)]
 FuzzyAmount = Annotated[float | tuple[float, ...], read_by(number_or_shape(math.inf))]
+
+
+def is_read_by(read: Callable[[object], str], value: object) -> bool:
+    try:
+        read(value)
+    except ValueError:
+        return False
+    return True

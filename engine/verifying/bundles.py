@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from engine.formats.zips import refuse_many_entries
+from engine.formats.zips import Archive, is_packed_plainly, refuse_many_entries
 from engine.signatures import sha256_of
 from engine.study.parts import Document
 from engine.study.problems import StudyError, listed, refusal, shown
@@ -210,14 +210,14 @@ def _opened(path: Path) -> Iterator[_Files]:
         raise refusal("unreadable", f"the file cannot be read: {error.strerror}. Check its name.") from None
 
 
-def _as_archive(path: Path) -> zipfile.ZipFile:
+def _as_archive(path: Path) -> Archive:
     if path.stat().st_size > MOST_BYTES:
         raise refusal("too-large", f"it is over the limit of {MOST_BYTES // 2**20} MB.")
     if path.is_file():
         with path.open("rb") as file:
             refuse_many_entries(file)
     try:
-        return zipfile.ZipFile(path)
+        return Archive(path)
     except (zipfile.BadZipFile, NotImplementedError, ValueError):
         raise _no_bundle("it is not a zip archive, or only the start of one") from None
 
@@ -234,23 +234,21 @@ def _in_folder(folder: Path) -> Iterator[_Entry]:
                 yield _Entry(file.relative_to(folder).as_posix(), file.stat().st_size, file.read_bytes)
 
 
-def _entry(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> _Entry:
+def _entry(archive: Archive, info: zipfile.ZipInfo) -> _Entry:
     name = info.filename.replace("\\", "/").removeprefix("./")
     return _Entry(name, info.file_size, partial(_inflated, archive, info))
 
 
-def _inflated(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bytes:
+def _inflated(archive: Archive, info: zipfile.ZipInfo) -> bytes:
     if info.flag_bits & 1:
         raise refusal("unreadable", f"the archive has a password. {_UNPACK}")
-    # Python unpacks the other methods without regard to the size that is declared.
-    if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+    if not is_packed_plainly(info):
         raise refusal("unreadable", f"the archive is packed by another method than Deflate. {_UNPACK}")
     if info.file_size > max(_ALWAYS_READ, _MOST_EXPANSION * info.compress_size):
         message = f"{shown(info.filename)} would grow over {_MOST_EXPANSION} times when unpacked, as no bundle's does."
         raise refusal("too-large", message)
     try:
-        with archive.open(info) as file:
-            return file.read(info.file_size + 1)
+        return archive.read(info)
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OSError):
         raise DamagedError("is damaged, and cannot be unpacked") from None
 

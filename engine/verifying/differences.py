@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from engine.results import SECTIONS, Results
-from engine.study.parts import Document
+from engine.study.parts import Document, at
 from engine.study.problems import listed, shown
 
 TOLERANCE = 1e-9
@@ -147,28 +147,6 @@ def _scale(shape: Place, above: list[Any]) -> float:
     if name == "swing":
         return float(max(above[-1]["low"], above[-1]["high"]))
     return float(above[-1]["mean"]) if name == "standard_error" else 0.0
-
-
-def at(data: Any, *place: str | int) -> Any:
-    """Look up what is at a place, or None.
-
-    >>> at({"a": [{"b": 2}]}, "a", 0, "b"), at({"a": "text"}, "a", 0), at({"a": []}, "a", 0)
-    (2, None, None)
-    """
-    for key in place:
-        if isinstance(data, list) and isinstance(key, int) and key < len(data):
-            data = data[key]
-        elif isinstance(data, dict):
-            data = data.get(key)
-        else:
-            return None
-    return data
-
-
-def table_at(data: Any, *place: str | int) -> Document:
-    """Look up the object at a place, or an empty one."""
-    found = at(data, *place)
-    return found if isinstance(found, dict) else {}
 
 
 def rows_at(data: Any, *place: str | int) -> list[Document]:

@@ -7,20 +7,10 @@ from typing import Any
 from engine.analysis.pooling import pooled
 from engine.results import PANEL, Results
 from engine.study.criteria import VERDICTS
-from engine.study.parts import Document
+from engine.study.parts import Document, at, table_at
 from engine.study.problems import listed, shown
 from engine.study.schema import Study
-from engine.verifying.differences import (
-    TOLERANCE,
-    Findings,
-    Place,
-    agree,
-    at,
-    compare,
-    is_number,
-    rows_at,
-    table_at,
-)
+from engine.verifying.differences import TOLERANCE, Findings, Place, agree, compare, is_number, rows_at
 from engine.verifying.ties import follow_ties
 
 _LIMIT_WARNINGS = {

@@ -16,10 +16,10 @@ from engine.evaluation.subjects import Subject, subject_of
 from engine.judgement.events import event_values, part_values
 from engine.logic.diagram import FALSE, TRUE, Diagram
 from engine.logic.model import compile_logic
-from engine.study.parts import Document
+from engine.study.parts import Document, at
 from engine.study.problems import listed, shown
 from engine.study.schema import Study
-from engine.verifying.differences import TOLERANCE, Findings, Place, agree, at, is_number, rows_at
+from engine.verifying.differences import TOLERANCE, Findings, Place, agree, is_number, rows_at
 
 # Each of two tied figures may have moved by the tolerance, and ranks allow as much again.
 _TIED_WITHIN = 3 * TOLERANCE

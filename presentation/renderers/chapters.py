@@ -46,10 +46,8 @@ _CHART_GROUPS = {
 
 def chapters_of(analysis: AnyEdition, seat_names: Mapping[str, str], *, is_run: bool = True) -> dict[str, list[Block]]:
     """Give each chapter's blocks by its title, in order. A chapter with nothing to say has none."""
-    view, chapters = (
-        View(analysis, "report", seat_names, origin="run" if is_run else "analysis"),
-        dict[str, list[Block]](),
-    )
+    view = View(analysis, "report", seat_names, origin="run" if is_run else "analysis")
+    chapters: dict[str, list[Block]] = {}
     for section in sections_of("report", type(analysis)):
         chapters.setdefault(section.title, []).extend(_blocks(section.write(view)))
     return chapters

@@ -57,10 +57,6 @@ class References:
         self.cited += [key for key in keys if key not in self.cited]
         return f"[{', '.join(map(str, sorted(self.cited.index(key) + 1 for key in keys)))}]"
 
-    @property
-    def listed(self) -> list[str]:
-        return [_PAPERS[key] for key in self.cited]
-
 
 def blocks(subject: Subject) -> Iterator[Block]:
     cite = References()
@@ -76,9 +72,9 @@ def blocks(subject: Subject) -> Iterator[Block]:
         if part:
             yield Subheading(title)
             yield from part
-    if cite.listed:
+    if cite.cited:
         yield Subheading("References")
-        yield Items(cite.listed, is_numbered=True)
+        yield Items([_PAPERS[key] for key in cite.cited], is_numbered=True)
 
 
 def _panel(subject: Subject, cite: References) -> Iterator[Block]:

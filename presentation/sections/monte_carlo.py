@@ -166,10 +166,8 @@ def _on_page(
         )
         yield Paragraph(lead_in("Only leads see these figures.", why), "notice")
     if fixed:
-        who, stay = (
-            plural(len(fixed), "It has", "They have"),
-            plural(len(fixed), "stays at its point", "stay at their points"),
-        )
+        who = plural(len(fixed), "It has", "They have")
+        stay = plural(len(fixed), "stays at its point", "stay at their points")
         rest = f". {who} a fuzzy range but no distribution, and {stay}. The percentiles leave that uncertainty out."
         names = first_few([name(element(id)) for id in fixed], _MOST_FIXED)
         yield Paragraph(phrase(lead_in("Not sampled:", ""), names, rest), "warning", "not-sampled")

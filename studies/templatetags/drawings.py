@@ -10,7 +10,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from engine.study.schema import Study as StudyFile
 from presentation.charts import screen
-from presentation.charts.chart import Plot, Strips
+from presentation.charts.chart import Strips
 from presentation.diagrams.scene import Scene, View
 from presentation.diagrams.screen import Drawing, draw
 from presentation.sections.cut_sets import cut_set_member
@@ -55,26 +55,10 @@ def _shown(scene: Scene, place: str, names: Sequence[str], **query: str | int) -
     return Viewer(drawing, place, urlencode(query), scene.figures_note, names) if drawing else None
 
 
-@register.filter
-def plot(drawing: Plot) -> SafeString:
-    return mark_safe(screen.plot(drawing))
-
-
-@register.filter
-def strip(drawing: Strips, index: int) -> SafeString:
-    return mark_safe(screen.strip(drawing, index))
-
-
 @register.simple_tag
 def described_strip(drawing: Strips, index: int, *words: str) -> SafeString:
     return mark_safe(screen.strip(drawing, index, " ".join(words)))
 
 
-@register.filter
-def axis_labels(drawing: Strips) -> SafeString:
-    return mark_safe(screen.axis_labels(drawing))
-
-
-@register.filter
-def legend(drawing: Plot | Strips) -> SafeString:
-    return mark_safe(screen.legend(drawing))
+for markup in (screen.plot, screen.strip, screen.axis_labels, screen.legend):
+    register.filter(markup.__name__, mark_safe(markup))

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from engine.formats.sheets.cells import BadCell, Cell, Place, as_json, escaped, is_escaped, kept, text_of, unescaped
 from engine.formats.sheets.numbers import Numbers, as_entry, as_list
-from engine.study.parts import Document, Part, inner_parts, items_of, types_of
+from engine.study.parts import Document, Part, at, inner_parts, items_of, types_of
 from engine.study.problems import StudyError
 from engine.study.syntax import parse
 
@@ -66,10 +66,7 @@ class Column:
         return text if is_exact else escaped(value)
 
     def get(self, part: Document) -> Any:
-        value: Any = part
-        for key in self.keys:
-            value = value.get(key) if isinstance(value, dict) else None
-        return value
+        return at(part, *self.keys)
 
     def put(self, part: Document, value: Any) -> None:
         part_at(self.keys[:-1], part)[self.keys[-1]] = value

@@ -1,6 +1,5 @@
 """A table with a row for each event, gate or expert. An empty cell changes nothing."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from engine.formats.sheets.cells import HEADER_WITHIN, BadCell, Cell, Row, Sheet
@@ -8,7 +7,7 @@ from engine.formats.tables import gates
 from engine.formats.tables.element_columns import NAME, NAMING, Given, column_for, columns_under, given_by
 from engine.formats.tables.element_rows import Item, Rows, row_items
 from engine.formats.tables.merge import Merge
-from engine.formats.tables.outline import Outline, choose, is_blank, note_unread, outlines
+from engine.formats.tables.outline import choose, is_blank, note_unread, outlines
 from engine.formats.tables.parent_lists import listed_items, parent_columns
 from engine.study.events import SPREAD_KEYS
 from engine.study.parts import Document
@@ -27,7 +26,9 @@ _FOR_GATES = "This looks like a table of gates. Choose Gates as what the table h
 
 
 def merge_elements(table: str, sheets: list[Sheet], merge: Merge, chosen_sheet: str) -> None:
-    outline = _outline(table, sheets, chosen_sheet)
+    tops = (row for sheet in sheets if not sheet.is_hidden for row in sheet.rows[:HEADER_WITHIN])
+    hint = _FOR_GATES if table != "gates" and any(map(_heads_gates, tops)) else _expected(table)
+    outline = choose(outlines(sheets, lambda text: column_for(table, text), hint), table, chosen_sheet)
     note_unread(sheets, [outline], merge)
     if table != "experts" and (found := parent_columns(outline)):
         outline.account_for_strays(merge)
@@ -47,12 +48,6 @@ def merge_elements(table: str, sheets: list[Sheet], merge: Merge, chosen_sheet: 
         _fill(item, merge, inputs)
     if table != "experts":
         inputs.connect_loose_ends()
-
-
-def _outline(table: str, sheets: Sequence[Sheet], chosen_sheet: str) -> Outline:
-    tops = (row for sheet in sheets if not sheet.is_hidden for row in sheet.rows[:HEADER_WITHIN])
-    hint = _FOR_GATES if table != "gates" and any(map(_heads_gates, tops)) else _expected(table)
-    return choose(outlines(sheets, lambda text: column_for(table, text), hint), table, chosen_sheet)
 
 
 def _expected(table: str) -> str:

@@ -9,18 +9,14 @@ from typing import Literal
 from engine.formats.sheets.cells import BadCell, Cell
 from engine.study.parts import Document
 from engine.study.problems import listed
-from engine.study.values import folded, identifier
+from engine.study.values import folded, identifier, is_read_by
 
 # What a column says that its cells are.
 By = Literal["id", "label", "either"]
 
 
 def is_id(text: str) -> bool:
-    try:
-        identifier(text)
-    except ValueError:
-        return False
-    return True
+    return is_read_by(identifier, text)
 
 
 def id_for(label: str) -> str:

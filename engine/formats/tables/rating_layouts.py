@@ -1,7 +1,7 @@
 """The four ways to lay out ratings, each read as a list of entries, and what their headers say of the numbers."""
 
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
@@ -151,20 +151,15 @@ def _is_listed(outline: Outline) -> bool:
     return "rating" in (columns := _columns(outline)) or all(corner in columns for corner in CORNERS)
 
 
-def _rating_outlines(sheets: Sequence[Sheet], merge: Merge, chosen_sheet: str) -> list[Outline]:
-    """Pick the sheets to read: one for each expert, or one for all."""
-    found = outlines(sheets, lambda text: meaning_of(text, merge), _EXPECTED)
-    personal = [one for one in found if _is_listed(one) and "expert" not in _columns(one)]
-    if not personal or any(plain(one.sheet.name) == "ratings" and one not in personal for one in found):
-        return [choose(found, "ratings", chosen_sheet)]
-    return personal
-
-
 def entries_of(sheets: list[Sheet], merge: Merge, chosen_sheet: str) -> list[Entry]:
-    personal = _rating_outlines(sheets, merge, chosen_sheet)
-    note_unread(sheets, personal, merge)
+    """Read one sheet for each expert, or else one for all."""
+    found = outlines(sheets, lambda text: meaning_of(text, merge), _EXPECTED)
+    chosen = [one for one in found if _is_listed(one) and "expert" not in _columns(one)]
+    if not chosen or any(plain(one.sheet.name) == "ratings" and one not in chosen for one in found):
+        chosen = [choose(found, "ratings", chosen_sheet)]
+    note_unread(sheets, chosen, merge)
     entries: list[Entry] = []
-    for outline in personal:
+    for outline in chosen:
         entries += _listed(outline, merge) if _is_listed(outline) else _grid(outline, merge)
     return entries
 

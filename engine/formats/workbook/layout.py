@@ -7,7 +7,7 @@ from typing import Any
 
 from engine.formats.sheets.cells import plain
 from engine.formats.sheets.columns import Column, columns_of
-from engine.study.parts import Document, Element, Part, inner_parts, keys_of, listed_parts
+from engine.study.parts import Document, Element, Part, at, inner_parts, keys_of, listed_parts
 from engine.study.scales import SCALES, Term
 from engine.study.schema import Study
 from engine.study.validation import examine
@@ -49,7 +49,7 @@ class MappingSheet:
 
     def elements(self, document: Document) -> Any:
         """Find the list whose elements hold the mapping, as far as the document has one."""
-        return Column(self.route[:-1], "free").get(document)
+        return at(document, *self.route[:-1])
 
 
 MASSES = "Masses"

@@ -14,7 +14,7 @@ from engine.formats.sheets.ratings import write_rating
 from engine.formats.sheets.xlsx_writing import Entry, Table, write_xlsx
 from engine.formats.workbook import layout as names
 from engine.formats.workbook.layout import GRIDS, MAPPINGS, Layout, MappingSheet, layouts, terms_of
-from engine.study.parts import Document
+from engine.study.parts import Document, table_at
 
 # Written even when empty, as a place to add the first one.
 _ALWAYS = ("experts", "events", "gates", "event_trees", "outcomes", "groups")
@@ -59,12 +59,6 @@ def guide(topics: dict[str, str]) -> Table:
     return Table(names.GUIDE, ("Topic", "How it works"), list(topics.items()), widest=100)
 
 
-def _holder(layout: Layout, document: Document) -> Document:
-    for key in layout.route[:-1]:
-        document = document.get(key) or {}
-    return document
-
-
 def _entries(part: Document, columns: Sequence[Column]) -> dict[Column, Entry]:
     inner = {column.keys[:-1] for column in columns}
     values = {column: value for column in columns if (value := column.get(part)) is not None}
@@ -85,7 +79,7 @@ def _settings(layout: Layout, document: Document) -> Table | None:
 
 def _list(layout: Layout, document: Document) -> Table | None:
     key = layout.route[-1]
-    holders = document.get(layout.route[0], []) if layout.owner else [_holder(layout, document)]
+    holders = document.get(layout.route[0], []) if layout.owner else [table_at(document, *layout.route[:-1])]
     parts, owners = [], []
     for holder in holders:
         if isinstance(holder.get(key), list) and (holder[key] or key in _ALWAYS):
