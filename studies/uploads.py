@@ -21,8 +21,8 @@ from jobs.child import Limits, OverLimit, Pool
 
 # The summary of the revision that an uploaded study becomes.
 UPLOADED = "Uploaded a file"
-# Of the file and all that it unpacks to. That much takes a second or two at worst.
-SMALL_BYTES = 2**19
+# Of the file, all that it unpacks to and its problems; and the processor time after which it counts as large anyway.
+SMALL_BYTES, _SMALL_SECONDS = 2**19, 2
 
 _Arguments = TypeVarTuple("_Arguments")
 _Value = TypeVar("_Value")
@@ -46,7 +46,7 @@ def read_upload(reader: Callable[[*_Arguments], _Value], *arguments: *_Arguments
 
     The reader must need no Django and change no argument: a file that unpacks to much is given up here, and read again.
     """
-    with suppress(limits.AllowanceSpent), limits.allowance(SMALL_BYTES):
+    with suppress(limits.AllowanceSpent), limits.allowance(SMALL_BYTES, _SMALL_SECONDS):
         limits.spend(size)
         return reader(*arguments)
     if not _PLACES.acquire(blocking=False):

@@ -91,6 +91,7 @@ class Findings:
                 where.append(shown(step))
         joint = "" if predicate.startswith(":") else " "
         message = f"{subject}{joint}{predicate}"
+        limits.spend(len(message))
         self.problems.append(Problem(code, ".".join(where) or "study", message, self.source.line_of(path)))
 
     def _walk(self, path: Path) -> Iterator[tuple[str | int, Any]]:

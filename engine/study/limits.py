@@ -1,5 +1,6 @@
 """The largest study that is accepted, and the allowance that tells a small file from one that only looks small."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -22,7 +23,8 @@ ID_LENGTH = 200
 # What a value counts as where only values are known, and how much text counts as one more value.
 BYTES_PER_VALUE = 20
 
-_bytes_left: ContextVar[int | None] = ContextVar("bytes_left", default=None)
+# The bytes that are left, and the thread's processor time at which the reading must end.
+_allowance: ContextVar[tuple[int, float] | None] = ContextVar("allowance", default=None)
 
 
 class AllowanceSpent(Exception):
@@ -30,18 +32,19 @@ class AllowanceSpent(Exception):
 
 
 @contextmanager
-def allowance(size: int) -> Iterator[None]:
-    """Stop the reading in this block with AllowanceSpent once it has unpacked more than this many bytes."""
-    token = _bytes_left.set(size)
+def allowance(size: int, seconds: float) -> Iterator[None]:
+    """Stop the reading in this block with AllowanceSpent once it has unpacked this many bytes, or taken this long."""
+    token = _allowance.set((size, time.thread_time() + seconds))
     try:
         yield
     finally:
-        _bytes_left.reset(token)
+        _allowance.reset(token)
 
 
 def spend(size: int) -> None:
     """Count bytes that an archive, an alias or the like unpacks to. Outside `allowance`, do nothing."""
-    if (left := _bytes_left.get()) is not None:
-        if size > left:
+    if allowed := _allowance.get():
+        left, deadline = allowed
+        if size > left or time.thread_time() > deadline:
             raise AllowanceSpent
-        _bytes_left.set(left - size)
+        _allowance.set((left - size, deadline))

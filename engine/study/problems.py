@@ -5,6 +5,8 @@ import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from engine.study import limits
+
 Path = tuple[str | int, ...]
 
 
@@ -78,5 +80,6 @@ def suggestion(typed: str, known: Iterable[str], otherwise: str = "") -> str:
     'Did you mean PUMP1?'
     """
     by_fold = {name.casefold(): name for name in known}
+    limits.spend(len(by_fold))
     nearest = difflib.get_close_matches(typed.casefold()[:200], by_fold, n=1, cutoff=0.7)
     return f"Did you mean {by_fold[nearest[0]]}?" if nearest else otherwise

@@ -149,6 +149,13 @@ def test_what_is_no_value_changes_none(part, old, new):
     assert [cell.text for cell in cells_of(content)] == ["Id", "Probability", "A", "0.5"]
 
 
+@pytest.mark.parametrize("font", [b'<family val="34"/>', b'<color rgb="#FF0000"/>', b'<name val="Arial"/>'])
+def test_an_odd_font_in_rich_text_changes_no_value(font):
+    text = b"<si><r><rPr>%s</rPr><t>Pump </t></r><r><t>fails</t></r></si>" % font
+    content = workbook_of(sheet_of(b'<row><c t="s"><v>0</v></c></row>'), text)
+    assert [cell.text for cell in cells_of(content)] == ["Pump fails"]
+
+
 def test_a_strict_open_xml_workbook_is_read():
     def strict(xml):
         usual = rb"http://schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006/"

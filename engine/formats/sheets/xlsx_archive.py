@@ -39,7 +39,7 @@ _FROM_STRICT = {
 }
 _TAG = rb"<(?:[^\s<>:/]+:)?"  # with the prefix of its namespace, if it has one
 _FORMULA = re.compile(rb"(%sf)(?:\s[^<>]*?)?(/?>)" % _TAG)
-_NAMES = re.compile(rb"%sdefinedNames>.*?(?:definedNames>|\Z)" % _TAG, re.DOTALL)
+_NAMES_AND_FONTS = re.compile(rb"%s(definedNames|rPr)>.*?(?:\1>|\Z)" % _TAG, re.DOTALL)
 _UNPARSED = re.compile(rb"<!(?:--.*?(?:-->|\Z)|\[CDATA\[.*?(?:]]>|\Z))", re.DOTALL)
 _ADDRESS = re.compile(rb"""%s(?:row|c)\s(?:[^<>]*?\s)??r=["']([A-Z]*)(\d+)""" % _TAG)
 
@@ -92,9 +92,9 @@ def _parts(content: bytes) -> Iterator[tuple[str, bytes]]:
 
 
 def _plain_part(xml: bytes) -> bytes:
-    """Check a sheet and give it a dimension, or take the named ranges out of any other part."""
+    """Check a sheet and give it a dimension, or take named ranges and the fonts of rich text out of any other part."""
     if b"sheetData" not in xml:
-        return _NAMES.sub(b"", xml)
+        return _NAMES_AND_FONTS.sub(b"", xml)
     _refuse_disorder(xml)
     # openpyxl parses a sheet until it finds its dimension, and so would parse one that has none twice.
     return xml.replace(b"<sheetData>", b'<dimension ref="A1"/><sheetData>', 1)

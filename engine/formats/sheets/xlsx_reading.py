@@ -66,6 +66,8 @@ class _CellReader:
             for source in sources:
                 if isinstance(source, EmptyCell):
                     continue
+                # The archive holds a text only once, for all cells that show it.
+                limits.spend(len(source.value) if isinstance(source.value, str) else 0)
                 place = Place(sheet.title, source.row, source.column)
                 if cell := _cell(place, source):
                     self._count(characters=len(cell.text))
@@ -98,8 +100,8 @@ class _CellReader:
             raise too_large(f"{CELLS:,} cells")
         if self._characters > limits.FILE_BYTES:
             raise too_large(f"{limits.FILE_BYTES // 2**20} MB of text")
-        # The archive does not hold the gaps between cells, and holds a text only once for all cells that show it.
-        limits.spend(cells + characters)
+        # The archive does not hold the gaps between cells.
+        limits.spend(cells)
 
 
 def _rows_of(sheet: Any) -> Iterator[tuple[ReadOnlyCell | EmptyCell, ...]]:

@@ -9,6 +9,7 @@ import pytest
 
 from accounts.limits import LimitReached
 from engine.formats import as_workbook, read_any
+from engine.study import limits
 from studies import files
 from studies.models import Revision
 from studies.uploads import LARGE_AT_ONCE, SMALL_BYTES, ReadingStopped, read_study, read_upload
@@ -61,8 +62,16 @@ def test_a_small_file_needs_no_child(content, settings):
         lambda: workbook_of(
             sheet_of(b'<row><c t="s"><v>0</v></c></row>' * 5_000), b"<si><t>%s</t></si>" % (b"1;" * 2_000)
         ),
+        lambda: workbook_of(
+            sheet_of(b'<row><c t="s"><v>0</v></c></row>' * 5_000), b"<si><t>%s</t></si>" % (b"_x0009_" * 2_000)
+        ),
+        lambda: b'{"format": 1, "groups": [%s{}]}' % (b"{}," * 50_000),
+        lambda: (
+            b"format: 1\nevents: [{id: A, probability: 0.1}]\ngates: [{id: G, type: table, rows: [%s]}]"
+            % (b"{when: [A], then: 1}," * 2_000)
+        ),
     ],
-    ids=["aliases", "zip", "event tree", "far row", "workbook", "one text often"],
+    ids=["aliases", "zip", "event tree", "far row", "workbook", "one text often", "blank", "problems", "overlaps"],
 )
 def test_what_a_small_file_unpacks_to_makes_it_large(make, settings):
     settings.RUN_MEGABYTES, content = 1, make()
@@ -112,6 +121,13 @@ def test_large_uploads_cannot_take_every_thread_of_the_server(lead_browser, lead
                 os.close(os.open(pipe, os.O_RDWR))
                 time.sleep(0.02)
     assert lead_script.post(url("api:studies"), SMALL + PADDING, "application/json").status_code == 201
+
+
+def test_an_allowance_ends_with_its_time():
+    with limits.allowance(100, seconds=60):
+        limits.spend(1)
+    with pytest.raises(limits.AllowanceSpent), limits.allowance(100, seconds=-1):
+        limits.spend(1)
 
 
 def test_a_child_reads_the_same_study_with_its_notes_and_problems(lead_browser):
