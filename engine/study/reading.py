@@ -10,7 +10,7 @@ from engine.study.syntax import parse
 from engine.study.validation import validate
 
 _NOT_TEXT = {b"PK\x03\x04": "a workbook or a zip archive", b"%PDF": "a PDF", b"\xd0\xcf\x11\xe0": "an Office file"}
-_OTHER_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+_WIDE_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 # The share of a text that may look garbled. The library's own 0.2 refuses a short table with a few umlauts.
 _MOST_GARBLED = 0.3
 
@@ -67,7 +67,9 @@ def _text_of(content: bytes) -> str:
         line = content.count(b"\n", 0, error.start) + 1
     from charset_normalizer import from_bytes
 
-    if guess := from_bytes(content, cp_isolation=_OTHER_ENCODINGS, threshold=_MOST_GARBLED).best():
+    # Windows text holds no UTF-8. A file that holds both would have all its accents garbled.
+    encodings = _WIDE_ENCODINGS + ["cp1252"] * content.decode(errors="ignore").isascii()
+    if guess := from_bytes(content, cp_isolation=encodings, threshold=_MOST_GARBLED).best():
         return str(guess)
     message = "the file is not in UTF-8, and its encoding cannot be told for sure. Save it again as UTF-8."
     raise refusal("encoding", message, line)

@@ -53,3 +53,11 @@ def test_what_is_not_text_is_named(content, words):
     problem = only_problem(content)
     assert problem.code == "not-text"
     assert words in problem.message
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+@pytest.mark.parametrize("events", [0, 40])
+def test_a_file_in_two_encodings_is_not_guessed(encoding, events):
+    text = TEXT + "".join(f"  - {{id: E{number}, probability: 0.1}}\n" for number in range(events))
+    problem = only_problem(text.encode(encoding) + "# Größe".encode("cp1252"))
+    assert (problem.code, problem.line) == ("encoding", 5 + events)
