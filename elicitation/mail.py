@@ -18,6 +18,7 @@ from elicitation.panels import current_round
 from elicitation.questions import current_questions
 from elicitation.seat_status import seat_statuses
 from jobs.mail import MailKind
+from jobs.outages import store_patiently
 
 Delivery = Invitation.Delivery
 _BETWEEN_FRESH_LINKS = timedelta(minutes=5)
@@ -92,7 +93,8 @@ def send_due_reminders() -> None:
 def _message(invitation: Invitation) -> EmailMessage:
     """Write the mail, with a new link that replaces that of any earlier try."""
     token = new_secret()
-    Invitation.objects.filter(pk=invitation.pk, revoked_at=None).update(token_hash=hashed(token))
+    row = Invitation.objects.filter(pk=invitation.pk, revoked_at=None)
+    store_patiently(lambda: row.update(token_hash=hashed(token)))
     # A title may hold line breaks, which would start new headers.
     title = " ".join(invitation.seat.panel.title.split())[:150]
     round = current_round(invitation.seat.panel)

@@ -28,6 +28,10 @@ class StudyError(Exception):
         super().__init__(problems)
         self.problems = tuple(problems)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        # An error comes back from a child process pickled, and a subclass may take other arguments than problems.
+        return Exception.__new__, (type(self), *self.args), vars(self)
+
     def __str__(self) -> str:
         return "\n".join(problem.message for problem in self.problems)
 

@@ -17,6 +17,9 @@ from reports import exports
 from reports.exports import EXPORTS, FILES
 from reports.models import Export
 from reports.subject import subject_of
+from studies import queueing
+from studies.access import get_study
+from tests.people import create, tank, work
 from tests.reports import test_keeping
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -56,6 +59,14 @@ def test_a_file_over_a_limit_fails_once_and_the_next_is_made(run, maker, setting
 
     settings.RUN_SECONDS = 0.001
     assert_stopped(attempted(run, "docx"), "time-limit", "after 0.001 seconds. Have ELICITREE_RUN_SECONDS raised")
+
+
+def test_a_missing_font_is_named_by_the_child(lead, maker):
+    study = create(tank(title="Tank \U00016fe1"), lead)
+    queueing.start(study, lead)
+    work()
+    [error] = attempted(get_study(lead, study.pk).runs.get(), "pdf").errors
+    assert "No font on the server has \U00016fe1 (U+16FE1). Install one" in error["message"]
 
 
 def test_a_worker_that_stops_hands_its_file_back(run, maker):
