@@ -119,9 +119,22 @@ def _fault_of(report: Path, inputs: Sequence[Path]) -> str | None:
         return "that is a folder. Give the name of a file."
     if report.exists() and any(one.exists() and report.samefile(one) for one in inputs):
         return "that is the study itself. Give the report another name."
+    if report.is_file() and not os.access(report, os.W_OK):
+        return "that file is read-only. Give another name."
+    if report.is_file() and _is_a_study_workbook(report):
+        return "that is a study's workbook, which the report would replace. Give the report another name."
     if not os.access(folder, os.W_OK):
         return f"you may not write in the folder {folder}. Give another name."
     return None
+
+
+def _is_a_study_workbook(path: Path) -> bool:
+    from engine.formats.sheets.xlsx_reading import read_xlsx
+
+    try:
+        return any(sheet.name.casefold() == "study" for sheet in read_xlsx(path.read_bytes()))
+    except StudyError:
+        return False
 
 
 def _sources(paths: Sequence[str]) -> tuple[list[str], dict[str, str]]:
@@ -152,7 +165,14 @@ def _write_reports(
     from presentation.report import file_of
     from presentation.report.subject import subject_of_files
 
-    subject = subject_of_files(Analysis(study, results), names, hashes, list(dict.fromkeys(skip)))
+    analysis = Analysis(study, results)
+    if unjudged := [id for id in study.all_limits if id not in analysis.by_id]:
+        yield (
+            f"No report was written, since its verdict would leave out the limits of {listed(unjudged, most=8)}. "
+            "Do not skip inner-gates."
+        )
+        return
+    subject = subject_of_files(analysis, names, hashes, list(dict.fromkeys(skip)))
     for report in dict.fromkeys(reports):
         try:
             replace_file(report, file_of(subject, report.suffix.lower().removeprefix(".")))

@@ -33,13 +33,15 @@ def _values(analysis: Analysis) -> Table:
     shown = weightiest(analysis, events, _MOST_EVENTS)
     has_ranges = any(is_fuzzy(analysis.by_id[event.id]) for event in shown)
     values = [numbers("Point", 1.4), numbers("Fuzzy range", 1.6)] if has_ranges else [numbers("Value", 1.4)]
+    is_ranked = any(analysis.by_id[name].get("importance") for name in analysis.headline_kinds)
+    which = f"{len(shown)} events that matter most to the results" if is_ranked else f"first {len(shown)} events"
     return Table(
         "The events and the basis of their values",
         [Column("Event", 3.2), Column("Basis", 3.8), *values],
         [_row(analysis, event)[: 2 + len(values)] for event in shown],
         sentences(
             "A value without a unit is a probability.",
-            len(shown) < len(events) and f"These are the {len(shown)} events that matter most to the results.",
+            len(shown) < len(events) and f"These are the {which}.",
             left_out(len(events) - len(shown), "event"),
         ),
     )

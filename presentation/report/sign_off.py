@@ -106,7 +106,8 @@ def _verifying_files(files: Files, version: str) -> Iterator[Block]:
         any(name.lower().endswith(".xml") for name in files.sha256) and "A file that is only included is not listed.",
     ):
         yield Paragraph(note, "note")
-    given = shlex.join(files.names) if files.sha256 and len(files.names) <= _MOST_FILES else "FILE"
+    names = [f"./{name}" if name.startswith("-") else name for name in files.names]
+    given = shlex.join(names) if files.sha256 and len(files.names) <= _MOST_FILES else "FILE"
     options = " --together" * bool(files.names[1:]) + f" --skip {','.join(files.skipped)}" * bool(files.skipped)
     command = f"elicitree analyse {given}{options}"
     yield Items(

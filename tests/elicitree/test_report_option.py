@@ -106,6 +106,34 @@ def test_a_workbook_is_read_but_never_overwritten(report, capsys):
     assert cover_of("tables.xlsx")["File's SHA-256"] == sha256("tank.xlsx") == before
 
 
+def test_another_study_s_workbook_is_not_overwritten(capsys):
+    assert main(["convert", "tank.yaml", "tank.xlsx"]) == 0
+    before = sha256("tank.xlsx")
+    assert main(["analyse", "tank.yaml", "--report", "tank.xlsx"]) == 2
+    assert ("that is a study's workbook" in capsys.readouterr().err, sha256("tank.xlsx")) == (True, before)
+    assert [main(["analyse", "tank.yaml", "--report", "tables.xlsx"]) for _ in range(2)] == [0, 0]
+
+
+def wide_tree(**inner):
+    ids = [f"E{number}" for number in range(120)]
+    gates = [{"id": "TOP", "type": "and", "inputs": ["E0", "G"]}, {"id": "G", "type": "or", "inputs": ids[1:], **inner}]
+    study = {"format": 1, "events": [{"id": id, "probability": 0.001} for id in ids], "gates": gates}
+    Path("wide.json").write_text(json.dumps(study))
+    return "wide.json"
+
+
+def test_no_report_gives_a_verdict_that_skips_a_limit(capsys):
+    study = wide_tree(limits={"tolerable": 0.01})
+    assert main(["analyse", study, "--skip", "inner-gates", "--report", "a.pdf"]) == 2
+    assert ("would leave out the limits of G" in capsys.readouterr().err, Path("a.pdf").exists()) == (True, False)
+
+
+@pytest.mark.parametrize(("skip", "words"), [("importance", "the first 100 events"), ("cut-sets", "that matter most")])
+def test_events_are_said_to_matter_most_only_if_they_were_ranked(skip, words):
+    assert main(["analyse", wide_tree(), "--skip", skip, "--report", "a.pdf"]) == 0
+    assert packed(words) in "".join(pdf_pages(Path("a.pdf").read_bytes()))
+
+
 def test_a_former_report_is_replaced_unless_the_study_is_refused():
     Path("a.xlsx").write_text("former")
     Path("a.xlsx").chmod(0o600)
