@@ -63,7 +63,11 @@ def _with_ranges(shown: Robustness, full: Robustness) -> Robustness:
     """Add each result's range over the variations that leave out an expert."""
     left_out = [one["figures"] for one in full["variations"] if one["kind"] == "without"]
     computed = [results for results in left_out if results is not None]
-    ranges = {id: _range(base, [one[id] for one in computed]) for id, base in full["base"].items() if computed}
+    ranges = {
+        id: for_reviewers(WithoutOne, _range(base, [one[id] for one in computed]))
+        for id, base in full["base"].items()
+        if computed
+    }
     return shown | {"without_one": ranges, "without_one_skipped": len(left_out) - len(computed)}
 
 

@@ -1,7 +1,7 @@
 """A gate's keys, and the table of its types.
 
 A new type needs a line in GATE_TYPES, and the file, the workbook and the editor then take it. What it computes goes
-into `engine.logic`, and its symbol into the diagrams. The trace and the exports to Open-PSA and BIF spell it out too.
+into `engine.logic`. The Open-PSA writer and the diagrams raise until they know it. The trace and BIF need nothing.
 """
 
 from dataclasses import dataclass

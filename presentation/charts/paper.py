@@ -22,8 +22,6 @@ _SURELY_SHOWN = 30
 # The kinds of line that stand in a chart, and so in its legend.
 _UPRIGHT = ("own", "observed")
 _LIMITS = ("limit acceptable", "limit tolerable")
-# Without its red, a solid line could be taken for the value as analysed.
-_IN_GREY = {"limit tolerable": ' stroke-dasharray="15 3"'}
 
 
 def figures(chart: Chart) -> list[Figure]:
@@ -64,10 +62,7 @@ class _Area:
         return self.top + self.height * percent / 100
 
     def drawn(self, marks: Iterable[Mark]) -> str:
-        return "".join(
-            element(mark.kind, [(self.x(x), self.y(y)) for x, y in mark.points], more=_IN_GREY.get(mark.kind, ""))
-            for mark in marks
-        )
+        return "".join(element(mark.kind, [(self.x(x), self.y(y)) for x, y in mark.points]) for mark in marks)
 
 
 def _plot(plot: Plot) -> Block:

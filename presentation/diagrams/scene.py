@@ -192,7 +192,7 @@ def _ways_to_occur(gate: Gate) -> list[tuple[list[str], int]]:
     """List the ways in which a gate occurs: the ids that lead to it by occurring, and how many of them it takes."""
     if not gate.has_chances:
         plain = _plain(gate.inputs)
-        return [(plain, {"and": len(plain), "atleast": gate.k or 1, "not": 0}.get(gate.type, 1))]
+        return [(plain, {"and": len(plain), "or": 1, "xor": 1, "atleast": gate.k or 1, "not": 0}[gate.type])]
     cases = [*(row.when for row in gate.rows), *((step,) for step in gate.inputs), ()]
     # A cut set holds a chance under its event's id or, if it is a number below 1, under a name of its own.
     needs = [

@@ -2,7 +2,7 @@
 
 To add one, put a file here. It is found by itself, and shows in every medium:
 
-    @section("Loss curve", table="loss-curve")
+    @section("Loss curve", table="loss-curve", is_offered=lambda results: results.get("loss_curve"))
     def loss_curve(view: View) -> Iterator[Part]:
         loss = Number("At least", itemgetter("loss"), key="loss")
         frequency = Number("Frequency", itemgetter("point"), key="point")

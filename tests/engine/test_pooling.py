@@ -43,7 +43,8 @@ def assert_pooled(study):
     expected = apart_from(again, OF_THE_WHOLE_PANEL)
     if any(event.masses for event in study.events):
         expected = {path: close(leaf, 1e-9) if type(leaf) is float else leaf for path, leaf in expected.items()}
-    assert apart_from(shown, OF_THE_WHOLE_PANEL) == expected
+    hint = "Mark a new field of the results `Shared`, or list it in OF_THE_WHOLE_PANEL."
+    assert apart_from(shown, OF_THE_WHOLE_PANEL) == expected, hint
     patterns = OF_THE_WHOLE_PANEL, OF_THE_EXPERTS
     assert apart_from(shown, *patterns) == apart_from(results, *patterns)
     text = json.dumps([file, shown])

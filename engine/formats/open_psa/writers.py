@@ -168,7 +168,7 @@ class GateWriter:
             return any_of(
                 *rows, no_row is not False and all_of(no_row, self._chance(gate, gate.otherwise, "otherwise"))
             )
-        return at_least({"and": len(inputs), "or": 1}.get(gate.type) or gate.k or 1, inputs)
+        return at_least({"and": len(inputs), "or": 1, "atleast": gate.k or 1}[gate.type], inputs)
 
     def _chance(self, gate: Gate, chance: float | str | None, role: str) -> Formula:
         if isinstance(chance, str):

@@ -48,6 +48,8 @@ def columns_by_name(table: str) -> dict[str, Column]:
     columns[NAME] = Column((NAME,), "text")
     synonyms = {key: about.synonyms for key, about in described(KINDS[table].part).items() if about.synonyms}
     keys = spellings(synonyms) | spellings(_NAMED_AS[table])
+    taken = [name for name, key in keys.items() if name in columns and name != plain(key)]
+    assert not taken, f"A key of {table} has the name of another's synonym, and would take its column: {taken}"
     return {name: columns[plain(key)] for name, key in keys.items()} | columns
 
 

@@ -8,13 +8,14 @@ from engine.formats.sheets.cells import BadCell, Cell, is_escaped, plain, text_o
 from engine.formats.sheets.columns import NO_IDS
 from engine.formats.tables.merge import Merge, Named
 from engine.formats.tables.names import Names, id_for
+from engine.study.gates import GATE_TYPES
 from engine.study.parts import Document
 from engine.study.problems import shown
 from engine.study.values import split_literal
 
 _TYPES = dict.fromkeys(("atleast", "vote", "voting", "koon", "kofn", "koutofn", "kn"), "atleast") | {
     "exclusiveor": "xor",
-    **{name: name for name in ("and", "or", "not", "xor")},
+    **{name: name for name, kind in GATE_TYPES.items() if not kind.has_chances},
 }
 _VOTE = re.compile(r"(\d{1,5}) ?(?:oo|of|out of|/) ?(\d{1,5})")
 # What may stand between inputs. Some tables mean OR by a plus, and others AND.

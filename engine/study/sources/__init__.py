@@ -2,7 +2,7 @@
 
 The keys that may stand beside a source are those whose `goes_with` names it, in `engine.study.events`. The α-cuts are
 taken in `engine.judgement.events`, since reading a study must not wait for NumPy to load. A new source needs its key,
-a file here, a line in SOURCES and a case there.
+a file here, a line in SOURCES, a case there, and a choice in the editor's form of an event.
 """
 
 from functools import cache

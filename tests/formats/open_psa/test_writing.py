@@ -7,11 +7,13 @@ import pytest
 import elicitree
 from elicitree.cli import main
 from engine.formats.open_psa.writing import as_open_psa
+from engine.study.gates import GATE_TYPES
 from engine.study.parts import as_document
 from engine.study.problems import StudyError
 from engine.study.validation import validate
 from studies.examples import SUMMARIES, example
 from tests import scram
+from tests.engine.test_logic import ONE_OF_EACH_TYPE
 from tests.formats.open_psa.models import points, read
 
 
@@ -29,6 +31,14 @@ def test_an_example_comes_back_with_its_points(name, tmp_path):
     study = example(name)
     before, after = points(study), points(exported(as_document(study), tmp_path)[0])
     assert {id: after[id] for id in before} == pytest.approx(before, rel=1e-12)
+
+
+@pytest.mark.parametrize("type", GATE_TYPES)
+def test_every_type_of_gate_comes_back_with_its_probability(type, tmp_path):
+    top, probability = ONE_OF_EACH_TYPE[type]
+    events = [{"id": "A", "probability": 0.5}, {"id": "B", "probability": 0.2}]
+    study = exported({"format": 1, "events": events, "gates": [top]}, tmp_path)[0]
+    assert points(study)["TOP"] == pytest.approx(probability, rel=1e-12)
 
 
 def test_ids_and_texts_in_any_script_come_back(tmp_path):
