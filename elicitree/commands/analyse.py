@@ -166,7 +166,7 @@ def _write_reports(
     from presentation.report.subject import subject_of_files
 
     analysis = Analysis(study, results)
-    if unjudged := [id for id in study.all_limits if id not in analysis.by_id]:
+    if unjudged := [id for id, _ in study.all_limits if id not in analysis.by_id]:
         yield (
             f"No report was written, since its verdict would leave out the limits of {listed(unjudged, most=8)}. "
             "Do not skip inner-gates."

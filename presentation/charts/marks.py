@@ -69,8 +69,8 @@ class Key:
     on_paper: str = ""  # what paper adds, which has no table to unfold
 
 
-def element(kind: str, points: Sequence[Point], unit: str = "", more: str = "") -> str:
-    """Write a mark as SVG, at places in the `unit` of the medium, and with `more` attributes than its look has.
+def element(kind: str, points: Sequence[Point], unit: str = "") -> str:
+    """Write a mark as SVG, at places in the `unit` of the medium.
 
     >>> element("own", [(12.5, 0), (12.5, 100)], "%")
     '<line class="own" x1="12.5%" y1="0%" x2="12.5%" y2="100%" stroke="#17242a"/>'
@@ -86,7 +86,7 @@ def element(kind: str, points: Sequence[Point], unit: str = "", more: str = "") 
             "rect": {"x": x, "y": y, "width": x2 - x, "height": y2 - y},
         }[look.shape]
         place = "".join(f' {name}="{round(length, 2):g}{unit}"' for name, length in lengths.items())
-    return f'<{look.shape} class="{kind}"{place}{look.attributes}{more}/>'
+    return f'<{look.shape} class="{kind}"{place}{look.attributes}/>'
 
 
 def dot(kind: str, x: float, y: float = 50) -> Mark:
