@@ -19,7 +19,7 @@ from engine.study.problems import Problem, listed, shown
 from presentation.renderers import tables
 from studies import editions
 from studies.access import finished_runs_of, get_study, latest_signed_run, sees_experts
-from studies.exports import download
+from studies.downloads import download
 from studies.models import Run
 
 _WHICH = OpenApiParameter(

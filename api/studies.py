@@ -22,10 +22,10 @@ from engine.study.reading import refuse_oversized
 from engine.study.schema import Study as StudyFile
 from studies import audit_log, files
 from studies.access import get_creator, get_study, sees_experts, studies_of
+from studies.downloads import bif_download
 from studies.editing import records
 from studies.editing.records import RecordsAtStake, counted
 from studies.editions import file_for_reader, problems_for
-from studies.exports import bif_download
 from studies.models import Role, Study
 from studies.uploads import read_study
 

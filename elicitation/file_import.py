@@ -19,9 +19,10 @@ from elicitation.panels import current_round
 from elicitation.questions import current_questions
 from elicitation.ratings import latest_answers, latest_ratings, submitted_answers
 from elicitation.seats import PROFILE, WEIGHTS, active_seats, hashed_alias, next_number, refuse_if_over
+from engine.study.events import Event
 from engine.study.parts import as_document
 from engine.study.problems import Problem, StudyError, listed, shown
-from engine.study.schema import Event, Expert, Study
+from engine.study.schema import Expert, Study
 
 
 def import_panel(

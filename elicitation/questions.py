@@ -12,10 +12,10 @@ from django.db.models import F, QuerySet
 from elicitation import masses
 from elicitation.models import Channel, Listing, Panel, Question, Rating, Round, Seat
 from elicitation.panels import current_round
+from engine.study.events import Event
 from engine.study.parts import as_document
 from engine.study.problems import listed
 from engine.study.scales import Term
-from engine.study.schema import Event
 from presentation.answers import in_words
 
 

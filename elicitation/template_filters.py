@@ -9,7 +9,8 @@ from django.utils.html import format_html
 from elicitation import consent
 from elicitation.models import Seat
 from engine import notation
-from engine.study.schema import Event, Expert
+from engine.study.events import Event
+from engine.study.schema import Expert
 from presentation.words import fine_percent
 
 register = template.Library()

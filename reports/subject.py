@@ -6,7 +6,7 @@ from elicitation.models import Channel
 from elicitation.questions import question_for
 from elicitation.ratings import ratings_behind
 from engine.signatures import sha256_of
-from engine.study.schema import Event
+from engine.study.events import Event
 from engine.study.schema import Study as StudyFile
 from engine.verifying.bundles import Signed, packed
 from presentation.report import subject as plain

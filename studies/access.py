@@ -74,7 +74,7 @@ def sees_experts(study: Study) -> bool:
     return is_lead(study) or not study.panel.is_confidential
 
 
-def leads(study: Study) -> bool:
+def may_edit(study: Study) -> bool:
     """Say whether the study's reader may change it. Pages offer their controls by this."""
     return is_lead(study) and not study.archived_at
 

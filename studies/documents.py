@@ -12,10 +12,10 @@ from functools import lru_cache
 from engine.study.calibration import Calibration
 from engine.study.differences import IN_A_TREE
 from engine.study.events import ANSWER_KEYS as ANSWER_KEYS
+from engine.study.events import Event
 from engine.study.parts import Document as Document
 from engine.study.parts import as_document
 from engine.study.problems import Problem
-from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
 

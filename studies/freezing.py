@@ -67,7 +67,7 @@ def frozen_now(study: Study) -> Frozen:
     return _frozen_at(study, files.version_tag(study))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=8)
 def _frozen_at(study: Study, version: str) -> Frozen:
     with collector_paused():
         return freeze(study)

@@ -16,7 +16,7 @@ from accounts.users import signed_in
 from engine.study.parts import Element
 from engine.study.problems import StudyError
 from studies import queueing
-from studies.access import get_study, is_lead, leads, sees_experts
+from studies.access import get_study, is_lead, may_edit, sees_experts
 from studies.models import Role, Study
 from studies.status import brief_status
 
@@ -67,7 +67,7 @@ def study_page(
 
 def frame_of(request: HttpRequest, study: Study) -> dict[str, object]:
     """Give what `studies/base.html` needs: the study, its tabs, and what its reader may do."""
-    rights = {"leads": leads(study), "is_lead": is_lead(study), "sees_experts": sees_experts(study)}
+    rights = {"may_edit": may_edit(study), "is_lead": is_lead(study), "sees_experts": sees_experts(study)}
     return {"study": study, "tabs": partial(_tabs, request, study), **rights}
 
 

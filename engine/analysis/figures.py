@@ -14,7 +14,8 @@ from engine.judgement.events import Estimate, EventValue
 from engine.judgement.fuzzy import FloatArray, alpha_levels, score
 from engine.results import CommonCauseResult, CutSet, CutSets, EventResult, Fuzzy, OptionalSections, Result, Value
 from engine.study.common_causes import parts_of
-from engine.study.schema import Event, Method, Study
+from engine.study.events import Event
+from engine.study.schema import Method, Study
 
 
 @cache

@@ -17,7 +17,8 @@ from engine.logic.model import Logic
 from engine.results import VariedResult
 from engine.study.common_causes import parts_of
 from engine.study.criteria import Limits
-from engine.study.schema import Event, EventTree, Group, Method, Outcome, Study, Threat
+from engine.study.events import Event
+from engine.study.schema import EventTree, Group, Method, Outcome, Study, Threat
 
 _LEADERS = 3
 _EQUAL_WITHIN = 1e-9

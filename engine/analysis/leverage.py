@@ -14,7 +14,8 @@ from engine.evaluation.vectors import Inputs, Vectors, has_width
 from engine.judgement.fuzzy import FloatArray
 from engine.results import Swing
 from engine.study.common_causes import parts_in, valued_members
-from engine.study.schema import Event, Method, Study
+from engine.study.events import Event
+from engine.study.schema import Method, Study
 
 
 def leverage_of(study: Study, focus: Focus, lowest: Inputs, highest: Inputs) -> list[Swing]:

@@ -16,9 +16,9 @@ from engine.logic.model import Logic, Term, compile_logic
 from engine.logic.store import TooLargeError
 from engine.results import OptionalSections, RecordHistory, ScenarioResult
 from engine.study.criteria import verdict_of
-from engine.study.events import moment_of
+from engine.study.events import Event, Record, moment_of
 from engine.study.problems import Problem, StudyError
-from engine.study.schema import Event, Group, Outcome, Record, Scenario, Study
+from engine.study.schema import Group, Outcome, Scenario, Study
 from engine.study.values import split_literal
 from engine.timeline import timed_scenario, timeline_results
 

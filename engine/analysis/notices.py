@@ -9,9 +9,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from engine.evaluation.bounds import ALWAYS_SEARCHED
 from engine.judgement.weights import CONSISTENT_UP_TO
 from engine.results import Weighting
+from engine.study.events import Event
 from engine.study.paths import missing_branch
 from engine.study.problems import Problem, StudyError, listed
-from engine.study.schema import Event, Scenario, Study
+from engine.study.schema import Scenario, Study
 from engine.study.values import parse_step
 
 

@@ -9,8 +9,9 @@ from engine.evaluation.ranking import ranks
 from engine.results import PANEL, MonteCarloResults, Results, Robustness, SampleSummary, Swing, VariedResult, WithoutOne
 from engine.results.markers import for_reviewers
 from engine.results.verdicts import gravity, limit_verdict
+from engine.study.events import Event, Mass
 from engine.study.parts import Document, as_document
-from engine.study.schema import Event, Mass, Method, Study
+from engine.study.schema import Method, Study
 from engine.study.sources.masses import combine
 
 

@@ -16,9 +16,10 @@ from engine.logic.model import Logic
 from engine.logic.store import TooLargeError
 from engine.results import OptionalSections, Robustness, VariationResults, VariedResult
 from engine.study.common_causes import parts_in
+from engine.study.events import Event
 from engine.study.panel import experts_who_rated, method_without, raw_weights
 from engine.study.problems import Problem, listed
-from engine.study.schema import AGGREGATIONS, SCORES, Event, Study
+from engine.study.schema import AGGREGATIONS, SCORES, Study
 
 # In the units of a diagram's work, nodes × vectors.
 _WORK_FOR_AN_END = 2**5

@@ -18,8 +18,9 @@ from engine.results.rounded import RoundedOverTime, RoundedResult, RoundedResult
 from engine.results.verdicts import gravity, limit_verdict, limits_of, result_verdict
 from engine.study.common_causes import parts_of
 from engine.study.criteria import ROUNDING
+from engine.study.events import Event
 from engine.study.parts import Element
-from engine.study.schema import Event, Study
+from engine.study.schema import Study
 
 _LEADERS = 3
 # How many withheld events a result must rest on for one figure with digits, and for both.

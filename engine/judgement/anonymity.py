@@ -14,10 +14,11 @@ from engine.judgement.fuzzy import peak
 from engine.judgement.pooling import rating_shape
 from engine.judgement.records import Tally, updated
 from engine.results import Results
+from engine.study.events import Event
 from engine.study.parts import Element
 from engine.study.references import ids_used_by
 from engine.study.scales import ABSTAIN
-from engine.study.schema import Event, EventTree, Outcome, Study
+from engine.study.schema import EventTree, Outcome, Study
 from engine.study.values import trapezoid
 
 # Of the answers to an event, or of those that changed between two runs.

@@ -14,7 +14,8 @@ from engine.judgement.conversion import geometric, to_probability
 from engine.judgement.fuzzy import FloatArray, alpha_levels, centroid, score
 from engine.judgement.pooling import rating_shape
 from engine.judgement.records import Tally, updated
-from engine.study.schema import Event, Method, Study
+from engine.study.events import Event
+from engine.study.schema import Method, Study
 from engine.study.values import Trapezoid
 
 Indices = NDArray[np.intp]

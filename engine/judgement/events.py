@@ -14,9 +14,10 @@ from engine.judgement.fuzzy import FloatArray, cuts, outline, peak, score
 from engine.judgement.pooling import Pooled, pool
 from engine.judgement.records import Tally, updated
 from engine.study.common_causes import EQUAL_WITHIN, how_to_equalise, parts_in, valued_members
+from engine.study.events import Event
 from engine.study.panel import raw_weights
 from engine.study.problems import Problem, StudyError
-from engine.study.schema import CommonCause, Event, Method, Study
+from engine.study.schema import CommonCause, Method, Study
 from engine.study.sources import masses, probability, rate, ratings
 from engine.study.values import Trapezoid, trapezoid
 

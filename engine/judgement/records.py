@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Self, TypeVar
 
 from engine.judgement.fuzzy import FloatArray
-from engine.study.schema import Record
+from engine.study.events import Record
 
 _Values = TypeVar("_Values", float, FloatArray)
 

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from engine.study.common_causes import parts_by_member
-from engine.study.schema import EventTree, Gate, Outcome, Study
+from engine.study.gates import Gate
+from engine.study.schema import EventTree, Outcome, Study
 from engine.study.values import parse_step, split_literal
 
 # Every type of gate is written in these.

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.formulas import BASIC_KINDS, inputs_first
 from engine.study.common_causes import parts_by_member
-from engine.study.schema import Gate, Study
+from engine.study.gates import Gate
+from engine.study.schema import Study
 from engine.study.values import parse_step, split_literal
 
 Literal = tuple[str, bool]  # (name, negated)

@@ -14,7 +14,8 @@ from engine.judgement.records import Tally, updated
 from engine.sampling.distributions import drawn_from, trapezoid_quantiles
 from engine.sampling.streams import Stream, stream_of
 from engine.study.common_causes import parts_of
-from engine.study.schema import Event, Study
+from engine.study.events import Event
+from engine.study.schema import Study
 from engine.study.sources.rate import failed_and_working, highest_rate
 
 

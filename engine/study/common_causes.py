@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from itertools import combinations
 
-from engine.study.schema import CommonCause, Event, Study
+from engine.study.events import Event
+from engine.study.schema import CommonCause, Study
 
 EQUAL_WITHIN = 1e-9
 

@@ -5,9 +5,9 @@ from collections import Counter
 from itertools import combinations
 from typing import TypeVar
 
-from engine.study.calibration import Performance, performances
+from engine.study.calibration import Calibration, Performance, performances
 from engine.study.scales import ABSTAIN
-from engine.study.schema import Calibration, Method, Study
+from engine.study.schema import Method, Study
 
 _Entry = TypeVar("_Entry")
 

@@ -13,14 +13,10 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from engine.study import limits, values
-from engine.study.calibration import Calibration as Calibration
-from engine.study.calibration import Question
+from engine.study.calibration import Calibration, Question
 from engine.study.criteria import Likelihood, Limits, RiskMatrix, Severity, default_matrix
-from engine.study.events import Event as Event
-from engine.study.events import Mass as Mass
-from engine.study.events import Record as Record
-from engine.study.gates import Gate as Gate
-from engine.study.gates import Row as Row
+from engine.study.events import Event
+from engine.study.gates import Gate
 from engine.study.parts import EVENTS, EVENTS_OR_GATES, INERT, Document, Element, Key, Part
 from engine.study.profiles import ProfileScores, read_profile_scores, score_table
 from engine.study.scales import SCALES, Term

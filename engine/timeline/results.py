@@ -12,8 +12,9 @@ from engine.notation import counted
 from engine.results import Crossings, ScenarioResult, TimelineResults
 from engine.study.common_causes import parts_in, parts_of, valued_members
 from engine.study.criteria import ROUNDING, Limits
+from engine.study.events import Event
 from engine.study.problems import Problem, StudyError, listed
-from engine.study.schema import Event, Scenario, Study, Timeline
+from engine.study.schema import Scenario, Study, Timeline
 from engine.study.values import split_literal
 from engine.timeline.model import IMPOSSIBLE, EntangledError, Model, Process
 from engine.timeline.plans import solve

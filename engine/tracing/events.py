@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 from engine.judgement.records import Tally
 from engine.results import EventResult
-from engine.study.schema import Event, Method
+from engine.study.events import Event
+from engine.study.schema import Method
 from engine.study.values import trapezoid
 from engine.time_units import usual_name
 from engine.tracing.arithmetic import Line, Step, Term, applied, number, worked

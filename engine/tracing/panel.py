@@ -6,9 +6,11 @@ from collections.abc import Iterator, Mapping
 
 from engine.judgement.pooling import rating_shape
 from engine.results import ExpertWeight
+from engine.study.calibration import Calibration
+from engine.study.events import Event
 from engine.study.panel import comparison_matrix, raw_weights
 from engine.study.profiles import find_name
-from engine.study.schema import Calibration, Event, Study
+from engine.study.schema import Study
 from engine.study.values import Trapezoid, trapezoid
 from engine.tracing.arithmetic import Line, Step, Term, applied, number, product, total, worked, written
 from engine.tracing.model import Model, Names

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from engine.notation import counted, rounded_outwards, unbroken_figure
 from engine.results.verdicts import limit_verdict
-from engine.study.schema import Event
+from engine.study.events import Event
 from presentation import svg
 from presentation.diagrams.scene import Scene
 from presentation.lettering import directed, runs_leftwards, width_of, wrap

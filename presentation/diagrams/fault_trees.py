@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from itertools import accumulate, groupby
 
 from engine.notation import counted
-from engine.study.schema import Event, Gate
+from engine.study.events import Event
+from engine.study.gates import Gate
 from presentation import svg
 from presentation.diagrams import symbols
 from presentation.diagrams.cards import Words, button, card, earlier, lack, more, placeholder, reference

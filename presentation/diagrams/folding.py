@@ -8,7 +8,8 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from engine.study.schema import EventTree, Gate
+from engine.study.gates import Gate
+from engine.study.schema import EventTree
 from presentation.diagrams.scene import MOST_NODES, OPENING_NODES, Input, Scene, used_by
 
 # With a space, which no id has.

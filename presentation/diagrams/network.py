@@ -11,7 +11,8 @@ from itertools import accumulate, pairwise
 from typing import Literal
 
 from engine.notation import counted
-from engine.study.schema import EventTree, Gate
+from engine.study.gates import Gate
+from engine.study.schema import EventTree
 from engine.study.values import split_literal
 from presentation import svg
 from presentation.diagrams import symbols

@@ -9,9 +9,10 @@ from typing import NamedTuple
 from engine.logic.formulas import chances_of
 from engine.results import Result, Results, by_id
 from engine.study.common_causes import parts_of
+from engine.study.gates import Gate
 from engine.study.parts import Element
 from engine.study.problems import listed
-from engine.study.schema import EventTree, Gate, Group, Outcome
+from engine.study.schema import EventTree, Group, Outcome
 from engine.study.schema import Study as StudyFile
 from engine.study.values import parse_step, split_literal
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from engine.study.schema import Gate
+from engine.study.gates import Gate
 from presentation import svg
 from presentation.lettering import width_of
 from presentation.svg import tag

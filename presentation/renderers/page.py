@@ -4,8 +4,10 @@ from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from html import escape
 
+from engine.study.events import Event
+from engine.study.gates import Gate
 from engine.study.parts import Element
-from engine.study.schema import Event, EventTree, Gate, Group, Outcome, Threat
+from engine.study.schema import EventTree, Group, Outcome, Threat
 from presentation.analysis import NamedPart
 from presentation.blocks import (
     Box,

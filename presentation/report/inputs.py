@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from engine.study.schema import Event
+from engine.study.events import Event
 from engine.study.sources import value_in_words
 from presentation import words
 from presentation.analysis import Analysis

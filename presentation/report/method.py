@@ -6,8 +6,8 @@ from itertools import zip_longest
 
 from engine.judgement.weights import CONSISTENT_UP_TO
 from engine.notation import counted
+from engine.study.calibration import Calibration
 from engine.study.profiles import ProfileScores
-from engine.study.schema import Calibration
 from engine.study.sources import rate
 from engine.study.values import trapezoid
 from presentation.analysis import Analysis

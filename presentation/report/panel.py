@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 
 from engine.notation import counted
+from engine.study.events import Event
 from engine.study.scales import ABSTAIN
-from engine.study.schema import Event
 from presentation.analysis import Analysis
 from presentation.answers import in_words
 from presentation.blocks import Block, Column, Paragraph, Table

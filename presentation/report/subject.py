@@ -11,7 +11,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from engine.signatures import sha256_of
-from engine.study.schema import Event, Study
+from engine.study.events import Event
+from engine.study.schema import Study
 from presentation.analysis import Analysis, RoundedAnalysis
 
 

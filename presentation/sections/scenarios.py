@@ -8,9 +8,10 @@ from engine.evaluation.ranking import ranks
 from engine.notation import counted, figure
 from engine.results import ScenarioResult
 from engine.results.verdicts import limits_of, worst
+from engine.study.events import Event
 from engine.study.parts import Element
 from engine.study.problems import listed, shown
-from engine.study.schema import Event, Scenario
+from engine.study.schema import Scenario
 from engine.study.schema import Study as StudyFile
 from engine.study.values import split_literal
 from presentation.analysis import Analysis

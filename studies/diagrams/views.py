@@ -8,17 +8,17 @@ from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.urls import reverse
 
+from engine.study.events import Event
 from engine.study.parts import Element
-from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from engine.study.values import folded
 from presentation.diagrams.scene import MOST_NODES, OPENING_NODES, Scene, View
 from presentation.diagrams.screen import Drawing, draw
 from studies import revisions
 from studies.access import get_finished_run
+from studies.downloads import download
 from studies.editing.elements import matching
 from studies.editions import analysis_of
-from studies.exports import download
 from studies.models import Role, Run, Study
 from studies.pages import study_view
 

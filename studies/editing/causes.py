@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from engine.study.events import Event
 from engine.study.parts import Document, described
-from engine.study.schema import Event
 from engine.study.sources import SOURCES
 from studies.documents import CAUSES, copy_of
 from studies.editing.elements import put

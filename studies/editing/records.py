@@ -14,10 +14,9 @@ from django.utils import timezone
 from elicitation.changes import Notes
 from engine.notation import plural
 from engine.study import values
-from engine.study.events import moment_of, read_date
+from engine.study.events import Event, moment_of, read_date
 from engine.study.parts import Document, as_document
 from engine.study.problems import Problem, listed, shown, suggestion
-from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from engine.study.units import is_same_unit
 from studies import documents

@@ -6,10 +6,12 @@ from typing import TypedDict
 
 from django.core.paginator import Page, Paginator
 
+from engine.study.events import Event
+from engine.study.gates import Gate
 from engine.study.parts import Element
 from engine.study.problems import Problem, listed
 from engine.study.references import ids_used_by
-from engine.study.schema import CAUSE_MODELS, CommonCause, Event, EventTree, Gate, Group, Outcome, Threat
+from engine.study.schema import CAUSE_MODELS, CommonCause, EventTree, Group, Outcome, Threat
 from engine.study.schema import Study as StudyFile
 from engine.study.sources import value_in_words
 from engine.study.values import parse_step

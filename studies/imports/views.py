@@ -20,8 +20,8 @@ from engine.study.schema import Study as StudyFile
 from engine.study.writing import as_yaml
 from studies import files, revisions
 from studies.changes import preview_of
+from studies.downloads import bif_download, document_to_export, download
 from studies.editions import file_for_reader, problems_for
-from studies.exports import bif_download, document_to_export, download
 from studies.forms.uploads import StudyFileForm, TableForm
 from studies.imports import tables
 from studies.models import Role, Study

@@ -18,9 +18,8 @@ from accounts.models import User
 from accounts.users import signed_in
 from elicitation.models import Seat
 from elicitation.views import page_with_form
-from engine.study.events import ANSWER_KEYS
+from engine.study.events import ANSWER_KEYS, Event
 from engine.study.problems import StudyError
-from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from studies import files, queueing, revisions
 from studies.access import get_creator, sees_experts, studies_of

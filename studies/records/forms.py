@@ -10,10 +10,9 @@ from engine.formats.tables.reading import Upload
 from engine.formats.tables.records import as_iso, read_records
 from engine.notation import period_of
 from engine.study import values
-from engine.study.events import read_date
+from engine.study.events import Event, read_date
 from engine.study.parts import Document
 from engine.study.problems import StudyError, refusal, shown
-from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from studies.editing.records import MOST_AT_ONCE, Entry, Fault, read_entry
 from studies.forms.uploads import TableForm

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from engine.results import Result
-from engine.study.events import moment_of
+from engine.study.events import Event, moment_of
 from engine.study.parts import Document
-from engine.study.schema import Event
 from studies.editing.records import handles
 from studies.editions import analysis_of, is_rounded
 from studies.models import Run

@@ -12,9 +12,9 @@ from accounts import audit
 from accounts.models import User
 from elicitation import panels
 from engine.study import limits
+from engine.study.events import Event
 from engine.study.parts import Document
 from engine.study.problems import listed, refusal, shown, suggestion
-from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from studies import queueing, revisions
 from studies.editing.records import Entry, Fault, Refused, faults_of, fingerprint, handles, takes_records

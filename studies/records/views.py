@@ -13,9 +13,9 @@ from accounts.users import signed_in
 from elicitation import panels
 from engine.formats.tables.reading import Upload
 from engine.notation import counted
+from engine.study.events import Event
 from engine.study.parts import Document
 from engine.study.problems import StudyError
-from engine.study.schema import Event
 from studies import revisions
 from studies.editing import records as rules
 from studies.editing.records import Refused, takes_records

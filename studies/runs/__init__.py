@@ -1,4 +1,4 @@
 """The Dashboard and Runs tabs: a run's results, where each figure comes from, comparisons and releases.
 
-Starting a run is in `studies.queueing`, and loading one in `studies.results`, since other features do both.
+Starting a run is in `studies.queueing`, and loading one in `studies.editions`, since other features do both.
 """

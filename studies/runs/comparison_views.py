@@ -10,8 +10,8 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from studies.access import finished_runs_of, latest_signed_run, sees_experts
+from studies.downloads import download
 from studies.editions import analysis_of, is_rounded
-from studies.exports import download
 from studies.models import Comparison, Role, Run, Study
 from studies.pages import seat_names, study_page, study_view
 from studies.runs import comparisons

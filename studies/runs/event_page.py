@@ -9,7 +9,8 @@ from elicitation.models import Rating
 from elicitation.questions import question_for
 from elicitation.ratings import ratings_behind
 from engine.judgement.pooling import rating_shape
-from engine.study.schema import CommonCause, Event
+from engine.study.events import Event
+from engine.study.schema import CommonCause
 from engine.study.sources import value_in_words
 from engine.tracing.events import event_steps
 from presentation.analysis import Analysis

@@ -6,9 +6,10 @@ from typing import Any
 from django.http import Http404, QueryDict
 
 from engine.results import Value, VariationResults
-from engine.study.gates import GATE_TYPES
+from engine.study.events import Event
+from engine.study.gates import GATE_TYPES, Gate
 from engine.study.parts import Element
-from engine.study.schema import Event, EventTree, Gate, Group, Outcome, Threat
+from engine.study.schema import EventTree, Group, Outcome, Threat
 from engine.tracing import importance, panel, results, risk
 from engine.tracing.model import Model, is_fuzzy
 from presentation.analysis import Analysis

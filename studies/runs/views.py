@@ -7,12 +7,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from accounts.users import signed_in
-from engine.study.schema import Event
+from engine.study.events import Event
 from presentation.analysis import Analysis
 from studies import editions, queueing
 from studies.access import finished_runs_of, get_finished_run, runs_of
+from studies.downloads import download
 from studies.editions import analysis_of
-from studies.exports import download
 from studies.models import Role, Run, Study
 from studies.pages import is_as_seen, seat_names, start_and_watch, study_page, study_view
 from studies.results_page import panel_facts, results_context

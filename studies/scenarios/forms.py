@@ -9,9 +9,9 @@ from django.http import QueryDict
 from django.utils.text import capfirst
 
 from engine.notation import read_quantity
+from engine.study.events import Event
 from engine.study.parts import Document
 from engine.study.problems import listed
-from engine.study.schema import Event
 from engine.study.values import split_literal
 from engine.time_units import sizes, usual_name
 from presentation.clock import Clock, clock_of

@@ -9,7 +9,8 @@ from django import template
 from django.urls import reverse
 from django.utils.safestring import SafeString, mark_safe
 
-from engine.study.schema import EventTree, Gate, Group, Outcome, Threat
+from engine.study.gates import Gate
+from engine.study.schema import EventTree, Group, Outcome, Threat
 from engine.tracing.arithmetic import Source
 from presentation.blocks import Part, Special
 from presentation.renderers.page import PageWriter
@@ -17,7 +18,7 @@ from presentation.sections import View
 from presentation.sections.record_history import record_history as history_section
 from presentation.spans import Link
 from studies import editions
-from studies.access import is_lead, leads
+from studies.access import is_lead, may_edit
 from studies.editions import analysis_of, is_rounded
 from studies.models import Release, Run
 from studies.results_page import ResultsPage
@@ -29,7 +30,7 @@ register.filter(editions.has_file_for_reader)
 
 @register.simple_tag(takes_context=True)
 def sections(context: template.Context, results: ResultsPage) -> SafeString:
-    may_ask_again = bool(context.get("leads")) and not context.get("superseded")
+    may_ask_again = bool(context.get("may_edit")) and not context.get("superseded")
     view = View(results.analysis, "page", results.seat_names, results.picked, may_ask_again)
     # The rounded edition has no pages of events or of workings.
     return mark_safe(_writer(context, has_links=not results.is_rounded).sections(view))
@@ -92,7 +93,7 @@ def release_state(run: Run) -> dict[str, Any]:
     if not (is_lead(study) and study.panel.is_confidential and run.status == Run.Status.DONE):
         return {}
     latest = Release.objects.filter(run__study=study).order_by("-run__number").first()
-    return {"run": run, "made": editions.release_of(run), "latest": latest and latest.run, "leads": leads(study)}
+    return {"run": run, "made": editions.release_of(run), "latest": latest and latest.run, "may_edit": may_edit(study)}
 
 
 @register.simple_tag

@@ -7,8 +7,8 @@ import pytest
 
 from elicitation.answers import Quantity
 from elicitation.questions import question_for
+from engine.study.events import Event
 from engine.study.scales import SCALES
-from engine.study.schema import Event
 from tests.markup import words_on
 from tests.people import Expert, create, ratings_in, replace, url, work
 

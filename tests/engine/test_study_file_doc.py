@@ -7,7 +7,9 @@ import pytest
 from elicitree.cli import main
 from engine.analysis import analyse
 from engine.study import criteria, schema
-from engine.study.events import Distribution
+from engine.study.calibration import Calibration
+from engine.study.events import Distribution, Event, Mass, Record
+from engine.study.gates import Gate, Row
 from engine.study.parts import keys_of
 from engine.study.profiles import PROFILE_SCORES
 from engine.study.reading import read
@@ -21,10 +23,10 @@ PAGE = (ROOT / "docs" / "study-file.md").read_text(encoding="utf-8")
 EXAMPLE, *FRAGMENTS = re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)
 TABLES, PROBLEM = re.findall(r"```text\n(.*?)```", PAGE, re.DOTALL)
 NAMED = set(re.findall(r"`([\w-]+)[`:]", PAGE))
-PARTS = [schema.Study, schema.Method, schema.Expert, schema.Event, schema.Gate, schema.EventTree, schema.Outcome, Term]
+PARTS = [schema.Study, schema.Method, schema.Expert, Event, Gate, schema.EventTree, schema.Outcome, Term]
 PARTS += [schema.Threat, schema.Group, criteria.Limits, criteria.RiskMatrix, criteria.Likelihood]
-PARTS += [schema.Mass, schema.Record, schema.Row, schema.Timeline, schema.Scenario, schema.Observation]
-PARTS += [schema.Calibration, schema.Question, schema.CommonCause, Distribution, MonteCarlo]
+PARTS += [Mass, Record, Row, schema.Timeline, schema.Scenario, schema.Observation]
+PARTS += [Calibration, schema.Question, schema.CommonCause, Distribution, MonteCarlo]
 
 
 @pytest.fixture

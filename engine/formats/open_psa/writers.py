@@ -11,10 +11,11 @@ from engine.formats.open_psa.markup import FOREVER, OWN, Notes
 from engine.judgement.events import event_value
 from engine.study import parts
 from engine.study.common_causes import valued_members
-from engine.study.events import SPREAD_KEYS, Distribution
+from engine.study.events import SPREAD_KEYS, Distribution, Event
+from engine.study.gates import Gate
 from engine.study.panel import raw_weights
 from engine.study.problems import Problem, StudyError
-from engine.study.schema import CommonCause, Event, Gate, Study
+from engine.study.schema import CommonCause, Study
 from engine.study.values import parse_step
 
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*(-[A-Za-z0-9_]+)*")

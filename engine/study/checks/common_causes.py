@@ -8,9 +8,10 @@ from collections.abc import Iterable
 
 from engine.study import limits
 from engine.study.common_causes import EQUAL_WITHIN, how_to_equalise, parts_in, valued_members
+from engine.study.events import Event
 from engine.study.findings import Findings, check_repeats, kind_of, referent
 from engine.study.problems import listed, shown
-from engine.study.schema import CommonCause, Event, Study
+from engine.study.schema import CommonCause, Study
 from engine.study.sources.rate import WAYS
 
 _VALUE_KEYS = ("probability", "rate", "error_factors", *WAYS.values(), "over")

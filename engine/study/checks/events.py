@@ -1,11 +1,11 @@
 """Each event has one source of its value, with the keys, the records and the distribution that suit it."""
 
 from engine.study import limits
-from engine.study.events import NUMBERS, SPREAD_KEYS, Distribution
+from engine.study.events import NUMBERS, SPREAD_KEYS, Distribution, Event, Record
 from engine.study.findings import Findings
 from engine.study.parts import described
 from engine.study.problems import listed
-from engine.study.schema import Event, Record, Study
+from engine.study.schema import Study
 from engine.study.sources import SOURCES
 
 # These have messages of their own.

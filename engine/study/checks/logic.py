@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 
 from engine.study.checks.trees import check_group, check_tree
+from engine.study.events import Event
 from engine.study.findings import Findings, check_steps, kind_of, referent
-from engine.study.gates import GATE_TYPES
+from engine.study.gates import GATE_TYPES, Gate
 from engine.study.parts import Element, Part
 from engine.study.paths import overlaps
 from engine.study.problems import listed
-from engine.study.schema import Event, EventTree, Gate, Study
+from engine.study.schema import EventTree, Study
 from engine.study.values import number, parse_step
 
 _TYPE_WITH = {key: name for name, kind in GATE_TYPES.items() for key in kind.keys}

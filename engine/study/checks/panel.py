@@ -2,13 +2,13 @@
 
 from engine.study import panel
 from engine.study.calibration import Question
-from engine.study.events import ANSWER_KEYS
+from engine.study.events import ANSWER_KEYS, Event
 from engine.study.findings import Findings, check_ids
 from engine.study.parts import Part
 from engine.study.problems import listed
 from engine.study.profiles import find_name
 from engine.study.scales import ABSTAIN
-from engine.study.schema import Event, Expert, Study
+from engine.study.schema import Expert, Study
 from engine.study.values import folded
 
 

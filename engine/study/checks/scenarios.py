@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from engine.study.common_causes import valued_members
+from engine.study.events import Event
 from engine.study.findings import Findings, check_ids, referent
 from engine.study.parts import Part
 from engine.study.problems import listed, shown
-from engine.study.schema import Event, Observation, Scenario, Study
+from engine.study.schema import Observation, Scenario, Study
 from engine.study.values import split_literal
 
 

@@ -1,9 +1,10 @@
 """Event trees start from something and branch without overlap, and groups join outcomes of one kind."""
 
+from engine.study.events import Event
 from engine.study.findings import Findings, check_repeats, check_steps, referent
 from engine.study.paths import overlaps
 from engine.study.problems import listed
-from engine.study.schema import Event, EventTree, Group, Study, Threat
+from engine.study.schema import EventTree, Group, Study, Threat
 
 
 def check_tree(study: Study, tree: EventTree, findings: Findings) -> None:

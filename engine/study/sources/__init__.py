@@ -9,10 +9,10 @@ from functools import cache
 from typing import Protocol
 
 from engine.notation import counted
-from engine.study.events import SPREAD_KEYS, Distribution
+from engine.study.events import SPREAD_KEYS, Distribution, Event
 from engine.study.findings import Findings
 from engine.study.parts import described
-from engine.study.schema import Event, Study
+from engine.study.schema import Study
 from engine.study.sources import frequency, masses, probability, rate, ratings, same_as
 from engine.study.units import in_full
 

@@ -1,7 +1,8 @@
 """A frequency that is given as a number or a shape, with its unit."""
 
+from engine.study.events import Event
 from engine.study.findings import Findings
-from engine.study.schema import Event, Study
+from engine.study.schema import Study
 from engine.study.units import in_full
 
 

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Context, Decimal, localcontext
 
+from engine.study.events import Event
 from engine.study.findings import Findings
 from engine.study.problems import Problem, StudyError, listed
-from engine.study.schema import Event, Expert, Study
+from engine.study.schema import Expert, Study
 
 _MOST_MASS = 1 + 1e-9
 _CONFLICT_WARNS_ABOVE = 0.5

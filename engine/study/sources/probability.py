@@ -1,9 +1,10 @@
 """A probability that is given as a number or a shape."""
 
 from engine.study.criteria import ROUNDING
+from engine.study.events import Event
 from engine.study.findings import Findings
 from engine.study.problems import Problem
-from engine.study.schema import Event, Study
+from engine.study.schema import Study
 from engine.study.units import in_full
 from engine.study.values import Trapezoid
 

@@ -5,10 +5,11 @@ from collections.abc import Collection, Container, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from engine.study.criteria import ROUNDING
+from engine.study.events import Event
 from engine.study.findings import Findings
 from engine.study.parts import described
 from engine.study.problems import Problem, listed, shown
-from engine.study.schema import Event, Study
+from engine.study.schema import Study
 from engine.study.units import as_typed, in_full
 
 if TYPE_CHECKING:

@@ -1,8 +1,9 @@
 """Experts' ratings, perhaps in a range. `checks.panel` checks who gave them, and `judgement.pooling` pools them."""
 
+from engine.study.events import Event
 from engine.study.findings import Findings
 from engine.study.problems import Problem
-from engine.study.schema import Event, Study
+from engine.study.schema import Study
 from engine.study.units import in_full
 from engine.study.values import is_within
 

@@ -1,8 +1,9 @@
 """The whole value of another member of the event's common-cause group."""
 
+from engine.study.events import Event
 from engine.study.findings import Findings, referent
 from engine.study.parts import described
-from engine.study.schema import Event, Study
+from engine.study.schema import Study
 
 
 def check(event: Event, given: set[str], study: Study, findings: Findings) -> None:

@@ -7,10 +7,10 @@ from django import forms
 from engine.notation import read_quantity
 from engine.study import limits
 from engine.study.common_causes import shares_of
-from engine.study.events import ANSWER_KEYS
+from engine.study.events import ANSWER_KEYS, Event
 from engine.study.parts import Document
 from engine.study.problems import Problem
-from engine.study.schema import CAUSE_MODELS, CommonCause, Event
+from engine.study.schema import CAUSE_MODELS, CommonCause
 from engine.study.schema import Study as StudyFile
 from engine.study.sources import value_in_words
 from studies.documents import CAUSES

@@ -6,10 +6,9 @@ from typing import NamedTuple
 from django import forms
 
 from engine.study import limits
-from engine.study.gates import GATE_TYPES, as_table
+from engine.study.gates import GATE_TYPES, Gate, as_table
 from engine.study.parts import Document
 from engine.study.problems import Problem, listed
-from engine.study.schema import Gate
 from engine.study.values import folded, parse_step
 from studies.editing import barriers, tables
 from studies.editing.elements import Found, free_id, name_of, put

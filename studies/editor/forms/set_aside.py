@@ -6,8 +6,8 @@ from django import forms
 
 from elicitation.models import Panel, Question, Rating
 from elicitation.questions import as_fixed, question_for
+from engine.study.events import Event
 from engine.study.problems import Problem
-from engine.study.schema import Event
 from engine.study.schema import Study as StudyFile
 from studies.editing.saving import place_of
 from studies.editor.forms.base import ElementForm

@@ -6,10 +6,10 @@ import sys
 import pytest
 
 from engine.study.differences import by_place, diff
+from engine.study.events import Event
 from engine.study.parts import as_document
 from engine.study.reading import load
 from engine.study.references import forget, rename, users
-from engine.study.schema import Event
 from engine.study.sources import rate, value_in_words
 from engine.study.validation import validate
 from tests.engine.worked_cases import CASES
