@@ -121,5 +121,7 @@ def _verifying_files(files: Files, version: str) -> Iterator[Block]:
         ],
         is_numbered=True,
     )
-    whole = Span("The workbook has every table in full, also where this report cuts one short. This writes it:\n")
+    whole = Span(
+        "The workbook has the tables of results in full, also where this report cuts one short. This writes it:\n"
+    )
     yield Paragraph([whole, Span(f"{command} --report tables.xlsx", "code")])

@@ -112,6 +112,11 @@ def test_another_study_s_workbook_is_not_overwritten(capsys):
     assert main(["analyse", "tank.yaml", "--report", "tank.xlsx"]) == 2
     assert ("that is a study's workbook" in capsys.readouterr().err, sha256("tank.xlsx")) == (True, before)
     assert [main(["analyse", "tank.yaml", "--report", "tables.xlsx"]) for _ in range(2)] == [0, 0]
+    capsys.readouterr()
+    assert main(["analyse", "tables.xlsx"]) == 2
+    assert capsys.readouterr().err.splitlines() == [
+        "tables.xlsx: the workbook holds a report's tables, not a study. Give the study's own file."
+    ]
 
 
 def wide_tree(**inner):

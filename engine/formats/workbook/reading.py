@@ -69,6 +69,9 @@ def read_source(content: bytes, known: Sequence[Layout]) -> CellSource:
 
 
 def _by_title(sheets: list[Sheet], titles: list[str], faults: Faults) -> dict[str, Sheet]:
+    first_rows = {sheet.name: [cell.text for cell in sheet.rows[0].values()] for sheet in sheets if sheet.rows}
+    if "Cover" in first_rows and "point" in first_rows.get("Events", ()):
+        raise refusal("not-a-study", "the workbook holds a report's tables, not a study. Give the study's own file.")
     if not any(plain(sheet.name) == "events" for sheet in sheets):
         hint = "To bring in a single table, open a study and import it there."
         raise refusal("not-a-study", f"the workbook has no sheet named Events, so it is not a whole study. {hint}")
