@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from uuid import UUID
 
+from engine.runtime import collector_paused
 from engine.study.differences import diff
 from engine.study.events import ANSWER_KEYS
 from engine.study.parts import Document
@@ -16,7 +17,6 @@ from studies.freezing import frozen_now
 from studies.models import Run, SignOff, Study
 from studies.revisions import document_at
 from studies.statements import parts_changed, statements_of
-from studies.stored_runs import collector_paused
 
 _MOST_NAMED = 6
 _SETTINGS = {"Monte Carlo": "Monte Carlo settings"}

@@ -9,6 +9,7 @@ import uuid
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
+from engine.runtime import collector_paused
 from engine.study.calibration import Calibration
 from engine.study.differences import IN_A_TREE
 from engine.study.events import ANSWER_KEYS as ANSWER_KEYS
@@ -99,4 +100,5 @@ def events_by_key(document: Document, file: StudyFile) -> dict[str, Event]:
 @lru_cache(maxsize=4)
 def read_model(text: str) -> tuple[StudyFile, list[Problem]]:
     """Read a stored document as the engine does, with what it lacks apart from ratings."""
-    return examine(drop_keys(json.loads(text)), open_panel=True)
+    with collector_paused():
+        return examine(drop_keys(json.loads(text)), open_panel=True)

@@ -10,13 +10,14 @@ from elicitation.calibration import questions_of
 from elicitation.panels import method_of
 from elicitation.questions import current_questions
 from elicitation.ratings import last_rating_id
-from elicitation.seat_status import seat_statuses
-from engine.study.parts import as_document
+from elicitation.seat_status import SeatStatus, seat_statuses
+from engine.runtime import collector_paused
+from engine.study.events import ANSWER_KEYS
+from engine.study.parts import Document, as_document
 from engine.study.problems import Problem
 from engine.study.validation import examine
 from studies import files
 from studies.models import Study
-from studies.stored_runs import collector_paused
 from studies.unrated import Unrated, explained, grouped, unrated_events
 
 
@@ -34,14 +35,7 @@ def freeze(study: Study) -> Frozen:
     """Make the file that a run would analyse now. For a run, call this with the panel locked and the study fresh."""
     questions = current_questions(study.panel)
     seats = seat_statuses(study.panel, questions)
-    # Pairwise weights come from the whole matrix, so an expert who is still awaited stays in it, with no ratings.
-    # Likewise, everyone's quantiles set the ranges that the others' information is measured in.
-    weighting = method_of(study.panel).weighting
-    kept = [
-        own for own in seats if own.counts or weighting == "pairwise" or (weighting == "calibration" and not own.lack)
-    ]
-    experts = [(replace(own, ratings=own.counted), as_document(own.expert)) for own in kept]
-    file, problems = examine(files.join(study, experts, with_rationales=False))
+    file, problems = examine(_with_answers(study, seats))
     text = json.dumps(as_document(file), ensure_ascii=False)
     awaited = [own for own in seats if own.awaited_because]
     fields = {
@@ -60,6 +54,28 @@ def freeze(study: Study) -> Frozen:
     events = unrated_events(study, questions, seats, problems)
     problems = [explained(_unanswered_calibration(problem, study), events) for problem in problems]
     return Frozen(fields, problems, grouped(events))
+
+
+def _with_answers(study: Study, seats: list[SeatStatus]) -> Document:
+    """Put the experts and the answers that count into the current revision."""
+    # Pairwise weights come from the whole matrix, so an expert who is still awaited stays in it, with no ratings.
+    # Likewise, everyone's quantiles set the ranges that the others' information is measured in.
+    weighting = method_of(study.panel).weighting
+    kept = [
+        own for own in seats if own.counts or weighting == "pairwise" or (weighting == "calibration" and not own.lack)
+    ]
+    experts = [(replace(own, ratings=own.counted), as_document(own.expert)) for own in kept]
+    return files.join(study, experts, with_rationales=False)
+
+
+def unrated_now(study: Study) -> list[tuple[list[str], Unrated]]:
+    """Find what `freeze` calls `unrated`, without checking the rest of a large model."""
+    questions = current_questions(study.panel)
+    seats = seat_statuses(study.panel, questions)
+    whole = _with_answers(study, seats)
+    asked = [event for event in whole["events"] if event.keys() & ANSWER_KEYS]
+    panel = {key: whole[key] for key in ("format", "scale", "method", "experts") if key in whole}
+    return grouped(unrated_events(study, questions, seats, examine(panel | {"events": asked})[1]))
 
 
 def frozen_now(study: Study) -> Frozen:

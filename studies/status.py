@@ -7,7 +7,7 @@ from engine.study.problems import Problem
 from studies import editions
 from studies.access import finished_runs_of, runs_of, sees_experts
 from studies.changes_since import changes_since_run
-from studies.freezing import frozen_now
+from studies.freezing import frozen_now, unrated_now
 from studies.models import Run, Study
 from studies.revisions import has_same_model
 from studies.unrated import EXPLAINED, Unrated
@@ -73,9 +73,21 @@ def full_status(study: Study) -> Status:
         editions.for_reader(run)
     status.awaited = editions.awaited_for(study, status.awaited)
     status.problems = editions.problems_for(study, status.problems)
-    if not sees_experts(study):
-        status.unrated = []
     return status
+
+
+def rating_status(study: Study) -> Status:
+    """Work out only which events have no rating that counts, which is quick enough to follow every edit."""
+    status = brief_status(study)
+    if not (status.done and status.done.has_versions_of(study)):
+        _note_unrated(status, study, unrated_now(study))
+    return status
+
+
+def _note_unrated(status: Status, study: Study, unrated: list[tuple[list[str], Unrated]]) -> None:
+    status.unrated = unrated if sees_experts(study) else []
+    status.unrated_count = sum(len(events) for events, _ in unrated)
+    status.has_unused_answers = any(why.causes for _, why in unrated)
 
 
 def _uncensored_status(study: Study) -> Status:
@@ -84,10 +96,9 @@ def _uncensored_status(study: Study) -> Status:
     if done and done.has_versions_of(study):
         return status
     now = frozen_now(study)
-    status.awaited, status.unrated = now.fields["awaited"], now.unrated
+    status.awaited = now.fields["awaited"]
     status.problems = [problem for problem in now.problems if not (now.unrated and problem.code in EXPLAINED)]
-    status.unrated_count = sum(len(events) for events, _ in now.unrated)
-    status.has_unused_answers = any(why.causes for _, why in now.unrated)
+    _note_unrated(status, study, now.unrated)
     if done and _is_outdated(done, study):
         status.outdated_by = "panel" if has_same_model(study, done.revision_number) else "model or its method"
     return status

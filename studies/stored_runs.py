@@ -1,14 +1,12 @@
 """Reading a finished run's row, with no regard to who may see it. Pages go through `editions.analysis_of`."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from uuid import UUID
 
 from pydantic import ValidationError
 from pydantic_core import from_json
 
 from engine.results import read_results
+from engine.runtime import collector_paused
 from engine.study.parts import Document
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
@@ -31,15 +29,3 @@ def _read_checked(document: Document) -> StudyFile:
         return StudyFile.model_validate(document, context=terms)
     except ValidationError:
         return examine(document)[0]
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Pause the garbage collector, which would walk a large study's objects again and again as they are made."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

@@ -25,7 +25,7 @@ from studies.editor.forms.trees import BarrierForm, GroupForm, OutcomeForm, Thre
 from studies.editor.listing import element_table, needs_of
 from studies.models import Revision, Role, Study
 from studies.pages import as_options, posted, study_page, study_view
-from studies.status import full_status
+from studies.status import rating_status
 
 _MOST_NEEDS = 8
 _MOST_SUGGESTIONS = 30
@@ -75,8 +75,7 @@ def model(request: HttpRequest, study: Study) -> HttpResponse:
         form=form,
         needs=needs_of(file, problems[:_MOST_NEEDS]),
         need_count=len(problems),
-        # Only a study that asks its panel is frozen for this, since that checks it all again.
-        state=full_status(study) if current_questions(study.panel) else None,
+        state=rating_status(study) if current_questions(study.panel) else None,
         to_undo=history.next_to_undo(study, user),
         search=search,
         page=page,

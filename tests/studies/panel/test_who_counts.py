@@ -11,6 +11,7 @@ from elicitation.questions import current_questions
 from presentation.report.contents import document_of
 from reports.subject import subject_of
 from studies import queueing
+from studies.freezing import freeze, unrated_now
 from studies.models import Edition, Role, Run
 from tests.people import PROFILE, Expert, browser_of, create, script_of, tank, tank_rated, url, work
 
@@ -23,6 +24,9 @@ def words(reply):
 
 
 def dashboard(study, browser):
+    """The dashboard's words. The Model page finds the same unrated events by a shorter way."""
+    study.refresh_from_db()
+    assert unrated_now(study) == freeze(study).unrated
     return words(browser.get(study.get_absolute_url()))
 
 
