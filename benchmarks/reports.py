@@ -1,8 +1,11 @@
 """The time from asking the API for a run's report to having it, beside LibreOffice making a PDF of the same report.
 
+Then `elicitree analyse --report`, beside the same command without a report. LibreOffice needs its Writer.
+
 .venv/bin/python -m benchmarks.reports
 """
 
+import json
 import subprocess
 import tempfile
 import time
@@ -15,6 +18,7 @@ from pypdf import PdfReader
 
 from benchmarks.generated import fault_tree
 from benchmarks.measuring import lead_of_a_demo, print_table, seconds, spread, upload
+from tests.processes import ELICITREE, ROOT
 
 REPEATS = 3
 POLL_SECONDS = 0.05
@@ -58,6 +62,14 @@ def measured(page: Page, api: str, study: dict[str, str], folder: Path) -> list[
     return [study["title"], pages, f"{len(pdf) / 1e6:.1f}", *map(spread, times.values()), f"{1000 * baseline:,.0f}"]
 
 
+def from_a_file(study: Path, folder: Path) -> list[str]:
+    """Time the whole command, without a report and with each kind."""
+    options = [[], *(["--report", folder / f"out.{kind}"] for kind in ("pdf", "docx", "xlsx"))]
+    commands = [[*ELICITREE, "analyse", study, *option] for option in options]
+    calls = [partial(subprocess.run, one, check=True, capture_output=True) for one in commands]
+    return [study.name, *(spread([seconds(call) for _ in range(REPEATS)]) for call in calls)]
+
+
 def main() -> None:
     with lead_of_a_demo() as (server, page), tempfile.TemporaryDirectory() as folder:
         api = f"{server.url}/api/v1"
@@ -68,6 +80,10 @@ def main() -> None:
         large = next(one for one in studies().json()["results"] if one["id"] in url)
         rows.append(measured(page, api, large, Path(folder)))
     print_table(["Study", "Pages", "MB", "PDF, ms", "DOCX, ms", "LibreOffice, DOCX to PDF, ms"], rows)
+    with tempfile.TemporaryDirectory() as folder:
+        (tree := Path(folder, "2000-gates.json")).write_text(json.dumps(fault_tree(2000)))
+        rows = [from_a_file(one, Path(folder)) for one in (ROOT / "studies/examples/gas-release.yaml", tree)]
+    print_table(["File", "No report, ms", "PDF, ms", "DOCX, ms", "XLSX, ms"], rows)
 
 
 if __name__ == "__main__":
