@@ -5,11 +5,10 @@ import re
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
-from engine.time_units import HOURS
+from engine.time_units import HOURS, per_time
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LOWERED = str.maketrans("⁻−⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
-_HOURS_IN = HOURS | {"week": 7 * HOURS["day"]}
 _PROBABILITIES = "0.01, 1% or 1 in 100"
 _LARGE = (("trillion", 10**12), ("billion", 10**9), ("million", 10**6), ("thousand", 10**3))
 
@@ -116,8 +115,7 @@ def odds(probability: float) -> str:
 
 def period_of(unit: str) -> str | None:
     """Return the period of a unit such as "per year", or None for any other unit."""
-    period = " ".join(unit.lower().split()).removeprefix("per ")
-    return period if period in _HOURS_IN else None
+    return per_time(unit) or per_time(f"per {unit}")
 
 
 def how_often(frequency: float, unit: str) -> str:
@@ -160,9 +158,9 @@ def read_frequency(typed: str, unit: str) -> float:
         raise ValueError(f"“{typed}” is a percentage, but this asks how often. Write it like {examples}.")
     text = re.sub(r"^once\b", "1", re.sub(r"^twice\b", "2", re.sub(r" times?\b", "", text, count=1)))
     period = period_of(unit)
-    timed = re.fullmatch(rf"(.+?)(?: (?:in every|in|every|per|each|an?) | ?/ ?)(.*?) ?({'|'.join(_HOURS_IN)})s?", text)
+    timed = re.fullmatch(rf"(.+?)(?: (?:in every|in|every|per|each|an?) | ?/ ?)(.*?) ?({'|'.join(HOURS)})s?", text)
     if period and timed:
-        scale = _HOURS_IN[period] / _HOURS_IN[timed[3]]
+        scale = HOURS[period] / HOURS[timed[3]]
         return _read_quantity(f"{timed[1]} in {timed[2] or 1}", typed, examples) * scale
     return _read_quantity(text.removesuffix(" ".join(unit.lower().split())).strip() or text, typed, examples)
 

@@ -14,7 +14,7 @@ def analyse(study_file: str) -> tuple[str, str, str]:
     """Return the results, the pooled file and its results. They are JSON, which the worker stores unparsed."""
     report_stage("Reading the study")
     study = validate(parse(study_file))
-    results = analysis.analyse(study, on_stage=report_stage)
+    results = analysis.analyse(study, on_stage=report_stage, scenarios_fail_alone=True)
     report_stage("Writing the results")
     pooled_file, pooled_results = pooled(study, results)
     dumps = partial(json.dumps, allow_nan=False)

@@ -13,6 +13,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404
 from pydantic_core import from_json
 
+from engine.results.earlier import add_rounded_judgements
 from engine.results.rounded import RoundedResults
 from engine.study.parts import Document
 from engine.study.problems import Problem
@@ -91,7 +92,9 @@ def rounded_analysis_of(run: Run, results: RoundedResults | None = None) -> Roun
     """Load the rounded edition of a released run or, given its results, the one that a release would have."""
     # The revision holds no expert and no answer.
     file = read_model(run.study.revisions.get(number=run.revision_number).document)[0]
-    return RoundedAnalysis(file, results or from_json(results_of(run, Edition.ROUNDED)))
+    analysis = RoundedAnalysis(file, results or from_json(results_of(run, Edition.ROUNDED)))
+    add_rounded_judgements(file, analysis.results)
+    return analysis
 
 
 def file_of(run: Run, edition: Edition | None = None) -> str:

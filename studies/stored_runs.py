@@ -6,6 +6,7 @@ from pydantic import ValidationError
 from pydantic_core import from_json
 
 from engine.results import read_results
+from engine.results.earlier import add_judgements, as_computed
 from engine.runtime import collector_paused
 from engine.study.parts import Document
 from engine.study.schema import Study as StudyFile
@@ -19,7 +20,9 @@ def read_stored(run_id: UUID, *, is_pooled: bool = False) -> Analysis:
     columns = ("pooled_file", "pooled_results") if is_pooled else ("study_file", "results")
     study_file, results = Run.objects.values_list(*columns).get(pk=run_id)
     with collector_paused():
-        return Analysis(_read_checked(from_json(study_file)), read_results(results))
+        analysis = Analysis(_read_checked(as_computed(from_json(study_file))), read_results(results))
+    add_judgements(analysis.file, analysis.results)
+    return analysis
 
 
 def _read_checked(document: Document) -> StudyFile:

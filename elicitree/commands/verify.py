@@ -6,7 +6,7 @@ from pathlib import Path
 
 from elicitree.commands import print_problems
 from engine.signatures import sha256_of
-from engine.study.problems import StudyError, shown
+from engine.study.problems import StudyError, listed, shown
 from engine.verifying.bundles import RESULTS, STUDY, VERIFIED
 from engine.verifying.verification import Verification, verify
 from engine.version import VERSION
@@ -26,6 +26,9 @@ def run(options: Namespace) -> int:
         _identity(found),
         _titled("Alterations", found.alterations),
         _titled("Differences from the recomputed results", found.findings.differences),
+        _titled(
+            "Corrections since it was made", [f"{one.name.capitalize()}: {one.reason}" for one in found.corrections]
+        ),
         _titled("Notes", found.findings.notes),
         _conclusion(found, status),
     )
@@ -64,6 +67,9 @@ def _conclusion(found: Verification, status: int) -> Iterator[str]:
         yield "FAILED: the bundle was altered or damaged, or is not the one expected. Get it again from its source."
     elif status == _COMPUTES_OTHERWISE:
         yield f"NOT CONFIRMED: the bundle matches its hashes, but this version, {VERSION}, computes otherwise."
+        if found.corrections:
+            corrected = listed(one.name for one in found.corrections)
+            yield f"Its figures are from before the correction of {corrected}. Analyse the study again."
         if found.made_by != VERSION:
             yield f"If it is the report's bundle, verify it with the version that made it: {found.made_by}."
         yield from _provenance(found)

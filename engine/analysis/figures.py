@@ -1,7 +1,9 @@
 """Making the results of single elements from what the evaluation found."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from itertools import repeat
+from operator import mul
 
 import numpy as np
 
@@ -65,9 +67,10 @@ def enclosed_result(found: Enclosed, method: Method, unit: str | None = None) ->
     return result_of(found.point[1], found.cuts, method, unit, None if found.has_exact_point else found.point[0])
 
 
-def add_ranks(values: Sequence[Value], method: Method) -> None:
-    """Rank these among themselves, by the figure that the method puts first."""
-    headlines = (one["point"] if method.headline == "point" else one["fuzzy"]["value"] for one in values)
+def add_ranks(values: Sequence[Value], method: Method, scales: Iterable[float] = repeat(1.0)) -> None:
+    """Rank these among themselves, by the figure that the method puts first. `scales` bring them to one unit."""
+    figures = (one["point"] if method.headline == "point" else one["fuzzy"]["value"] for one in values)
+    headlines = map(mul, figures, scales)
     for value, rank in zip(values, ranks(headlines), strict=True):
         value["rank"] = rank
 
@@ -101,7 +104,7 @@ def cause_results(study: Study, parts: Mapping[str, EventValue]) -> OptionalSect
             "point": float(parts[name].value.point),
             "fuzzy": _exact_fuzzy(parts[name].value, study.method),
         }
-    return {"common_causes": groups} if parts else {}
+    return {"common_causes": groups} if groups else {}
 
 
 def _exact_fuzzy(estimate: Estimate, method: Method) -> Fuzzy:

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.analysis.cases import Prepared
 from engine.analysis.figures import integration_weights
-from engine.analysis.focus import Focus, Prepared
+from engine.analysis.focus import Focus
 from engine.evaluation.importance import bounds_with, points_with
 from engine.evaluation.ranking import ranks
 from engine.evaluation.subjects import Subject, cuts_given, point_of

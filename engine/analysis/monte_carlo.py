@@ -25,7 +25,7 @@ def monte_carlo_results(
     wanted = [id for id in study.reported_ids if id not in without]
     results = {id: summary_of(drawn) for id, drawn in simulation.run(wanted)}
     sampled = [event.id for event in study.events if event.id in variables.sources]
-    fixed = [event.id for event in study.events if event.id not in variables.sources and _has_width(values[event.id])]
+    fixed = [event.id for event in study.events if event.id not in variables.sources and values[event.id].has_width]
     warnings = []
     if fixed:
         warnings.append(_fixed(fixed))
@@ -39,10 +39,6 @@ def monte_carlo_results(
         samples=settings.samples, seed=settings.seed, sampled=sampled, fixed=fixed, results=results
     )
     return {"monte_carlo": section}, warnings
-
-
-def _has_width(value: EventValue) -> bool:
-    return bool(value.value.cuts[0, 0] != value.value.cuts[1, 0])
 
 
 def _fixed(events: Sequence[str]) -> Problem:

@@ -10,7 +10,6 @@ from engine.evaluation.bounds import ALWAYS_SEARCHED
 from engine.judgement.weights import CONSISTENT_UP_TO
 from engine.results import Weighting
 from engine.study.events import Event
-from engine.study.paths import missing_branch
 from engine.study.problems import Problem, StudyError, listed
 from engine.study.schema import Scenario, Study
 from engine.study.values import parse_step
@@ -37,14 +36,13 @@ def unnormalised_factors(study: Study) -> Iterator[Problem]:
 
 
 def incomplete_trees(study: Study) -> Iterator[Problem]:
-    for tree in study.event_trees:
-        if (branch := missing_branch([outcome.path for outcome in tree.outcomes])) is not None:
-            missing = f"the branch with {listed(branch, most=20)}" if branch else "any branch"
-            message = (
-                f"No outcome of event tree {tree.id} covers {missing}, so its outcomes may add up "
-                "to less than its initiator. Add an outcome for each branch that can happen."
-            )
-            yield Problem("incomplete-tree", f"event_trees.{tree.id}", message)
+    for tree, branch in study.missing_branches.items():
+        missing = f"the branch with {listed(branch, most=20)}" if branch else "any branch"
+        message = (
+            f"No outcome of event tree {tree} covers {missing}, so the study is not fully judged. "
+            "Add an outcome for each branch."
+        )
+        yield Problem("incomplete-tree", f"event_trees.{tree}", message)
 
 
 def fixed_chances(study: Study) -> Iterator[Problem]:
@@ -73,6 +71,30 @@ def cut_sets_skipped(gate: str) -> Problem:
         "structural measures. The gate's other figures do not depend on them."
     )
     return Problem("cut-sets-skipped", f"gates.{gate}", message)
+
+
+def sequences_skipped(ids: Sequence[str]) -> Problem:
+    message = (
+        f"The accident sequences of {listed(ids, most=5)} pass the size limit, so they are left out. "
+        "No other figure depends on them."
+    )
+    return Problem("sequences-skipped", "event_trees", message)
+
+
+def barriers_skipped(ids: Sequence[str]) -> Problem:
+    message = (
+        f"The logic of {listed(ids, most=5)} is too large to solve again for each barrier, so the worth of those that "
+        "are gates is left out. No other figure depends on it."
+    )
+    return Problem("barriers-skipped", "event_trees", message)
+
+
+def verdicts_skipped(what: str, where: str) -> Problem:
+    message = (
+        f"The study is too large to judge again for {what}, so a verdict is given only where it is sure. "
+        "Fewer α levels or time steps would help."
+    )
+    return Problem("verdicts-skipped", where, message)
 
 
 def bounds_only(section: str, id: str) -> Problem:
@@ -104,7 +126,8 @@ def importance_skipped(section: str, id: str) -> Problem:
 def not_on_matrix(outcome: str, unit: str | None, matrix_unit: str | None) -> Problem:
     message = (
         f"Outcome {outcome} is {f'a frequency {unit}' if unit else 'a probability'}, but the bands of the risk matrix "
-        f"are {matrix_unit}, so it is not placed on the matrix. Give the matrix and the outcome the same unit."
+        f"are {matrix_unit}, so it is not placed on the matrix, and the study is not fully judged. "
+        "Give the matrix and the outcome the same unit, or judge the outcome by limits."
     )
     return Problem("not-on-matrix", f"outcomes.{outcome}", message)
 
@@ -140,6 +163,12 @@ def scenario_too_large(scenario: Scenario) -> StudyError:
         "Observe fewer gates and outcomes at once, observe the events below them, or take the scenario out."
     )
     return StudyError([Problem("too-large", f"scenarios.{scenario.id}.observed", message)])
+
+
+def scenario_left_out(problem: Problem) -> Problem:
+    """Turn a scenario's problem into a warning at `scenarios.ID`."""
+    message = f"{problem.message[:1].upper()}{problem.message[1:]} The other results do not depend on it."
+    return Problem(problem.code, problem.where.removesuffix(".observed"), message)
 
 
 def history_skipped() -> Problem:

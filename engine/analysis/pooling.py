@@ -4,15 +4,27 @@ This module does not load Numba.
 """
 
 import math
+from collections.abc import Mapping
 
 from engine.evaluation.ranking import ranks
-from engine.results import PANEL, MonteCarloResults, Results, Robustness, SampleSummary, Swing, VariedResult, WithoutOne
+from engine.results import (
+    PANEL,
+    MonteCarloResults,
+    Results,
+    Robustness,
+    SampleSummary,
+    Swing,
+    VariationResults,
+    VariedResult,
+    WithoutOne,
+)
 from engine.results.markers import for_reviewers
-from engine.results.verdicts import gravity, limit_verdict
+from engine.results.verdicts import gravity
 from engine.study.events import Event, Mass
+from engine.study.panel import raw_weights
 from engine.study.parts import Document, as_document
 from engine.study.schema import Method, Study
-from engine.study.sources.masses import combine
+from engine.study.sources.masses import averaged, combine
 
 
 def pooled(study: Study, results: Results) -> tuple[Document, Results]:
@@ -37,23 +49,24 @@ def pooled(study: Study, results: Results) -> tuple[Document, Results]:
 
 def _pooled_file(study: Study, results: Results, has_panel: bool) -> Document:
     document: Document = as_document(study)
+    weights = raw_weights(study)
     for event, entry in zip(study.events, document["events"], strict=True):
         entry.pop("rationales", None)
         if event.ratings is not None:
             entry["ratings"] = {PANEL: list(results["events"][event.id]["aggregate"])}
         elif event.masses is not None:
             del entry["masses"]
-            entry |= _pooled_masses(event, study)
+            entry |= _pooled_masses(event, study, weights)
     document["experts"] = [{"id": PANEL, "label": "The panel, pooled"}] if has_panel else []
     method = {key: value for key, value in document["method"].items() if key not in ("pairwise", "calibration")}
     document["method"] = method | {"weighting": "equal", "profile_scores": Method().profile_scores}
     return document
 
 
-def _pooled_masses(event: Event, study: Study) -> Document:
-    combined = combine(event, study.experts, study.method.combination)
+def _pooled_masses(event: Event, study: Study, weights: Mapping[str, float]) -> Document:
+    combined = combine(event, study, weights)
     mass = Mass(occurs=combined.belief, does_not=min(combined.does_not, 1.0))
-    again = combine(event.model_copy(update={"masses": {PANEL: mass}}), (), "yager")
+    again = averaged([(mass, 1.0)])
     if math.isclose(again.plausibility, combined.plausibility, rel_tol=1e-11):
         return {"masses": {PANEL: as_document(mass)}}
     # A tiny "don't know" is lost when it is written as what is left of 1. The same interval as a shape keeps it.
@@ -62,23 +75,24 @@ def _pooled_masses(event: Event, study: Study) -> Document:
 
 def _with_ranges(shown: Robustness, full: Robustness) -> Robustness:
     """Add each result's range over the variations that leave out an expert."""
-    left_out = [one["figures"] for one in full["variations"] if one["kind"] == "without"]
-    computed = [results for results in left_out if results is not None]
+    left_out = [one for one in full["variations"] if one["kind"] == "without"]
+    computed = [one for one in left_out if one["figures"] is not None]
     ranges = {
-        id: for_reviewers(WithoutOne, _range(base, [one[id] for one in computed]))
-        for id, base in full["base"].items()
-        if computed
+        id: for_reviewers(WithoutOne, _range(id, base, computed)) for id, base in full["base"].items() if computed
     }
-    return shown | {"without_one": ranges, "without_one_skipped": len(left_out) - len(computed)}
+    overall = sorted({one["verdict"]["overall"] for one in computed}, key=gravity)
+    skipped = len(left_out) - len(computed)
+    return shown | {"without_one": ranges, "without_one_skipped": skipped, "without_one_overall": overall}
 
 
-def _range(base: VariedResult, varied: list[VariedResult]) -> WithoutOne:
+def _range(id: str, base: VariedResult, variations: list[VariationResults]) -> WithoutOne:
+    varied = [figures[id] for one in variations if (figures := one["figures"])]
     points, fuzzy_values = [one["point"] for one in varied], [one["fuzzy"] for one in varied]
     return {
         "count": len(varied),
         "point": [min(points), max(points)],
         "fuzzy": [min(fuzzy_values), max(fuzzy_values)],
-        "verdicts": sorted({verdict for one in varied if (verdict := limit_verdict(one))}, key=gravity),
+        "verdicts": sorted({verdict for one in variations if (verdict := one["judged"].get(id))}, key=gravity),
         "leader_changes": any(one["leaders"][:1] != base["leaders"][:1] for one in varied),
     }
 

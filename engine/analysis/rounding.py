@@ -15,7 +15,7 @@ from engine.notation import plural, rounded_to
 from engine.results import Notice, Result, Results, ScenarioResult, Value, by_id
 from engine.results.markers import for_reviewers
 from engine.results.rounded import RoundedOverTime, RoundedResult, RoundedResults, RoundedScenario
-from engine.results.verdicts import gravity, limit_verdict, limits_of, result_verdict
+from engine.results.verdicts import gravity, limits_of
 from engine.study.common_causes import parts_of
 from engine.study.criteria import ROUNDING
 from engine.study.events import Event
@@ -29,6 +29,7 @@ _UNKNOWNS_FOR = (2, 5)
 _WARNINGS = {
     *("incomplete-tree", "not-on-matrix", "mixed-matrix", "bounds-only", "importance-skipped"),
     *("variations-skipped", "fixed-chance", "factors-scaled", "capped", "approximation"),
+    *("verdicts-skipped", "impossible-evidence", "too-large", "too-entangled", "assumed-mission-time"),
 }
 _SPLIT = "The panel is split on {} {}, where the pooled value is a compromise that few may hold. Leads see which."
 _CONFLICT = "The experts contradict each other on event {}. Check that they understood the question alike."
@@ -47,14 +48,14 @@ def rounded(
     beneath = budget.beneath
 
     def precedence(id: str) -> tuple[float, ...]:
-        grade = gravity(result_verdict(main[id]) or "acceptable")
+        grade = gravity(results["judged"].get(id) or "acceptable")
         return -grade, id not in (study.focus or ()), -len(beneath[id]), main[id]["point"]
 
     entries = {id: budget.spend_on(event, beneath[id]) for id, event in results["events"].items()}
     for id in sorted(main, key=precedence):
         shown = budget.spend_on(main[id], beneath[id], study.elements[id])
         has_digits = "point" in shown or "value" in shown.get("fuzzy", ())
-        entries[id] = shown | _verdicts(results, id, main[id]) | (_leaders(main[id]) if has_digits else {})
+        entries[id] = shown | _verdicts(results, id, main[id]) | (_leaders(main[id], study) if has_digits else {})
     totals = [
         budget.spend_on(total, {event for id in total["outcomes"] for event in beneath[id]})
         | {"outcomes": total["outcomes"]}
@@ -75,6 +76,8 @@ def rounded(
         "outcomes": section(results["outcomes"]),
         "groups": section(results["groups"]),
         "expected_loss": totals,
+        "verdict": results["verdict"],
+        "judged": results["judged"],
         "scenarios": {id: _scenario(one) for id, one in results.get("scenarios", {}).items()},
         **_over_time(results),
         "warnings": list(_warnings(results["warnings"])),
@@ -151,7 +154,10 @@ def _figures(
 ) -> RoundedResult:
     """Give the `point` and the `fuzzy` value to two digits if they are `rounded`, or in a power of ten if `banded`."""
     limits = limits_of(element).values() if element else ()
-    starts = [band.from_ for band in study.matrix.likelihoods if "risk" in value] + [1.0] * ("unit" not in value)
+    factor = study.matrix.factor_for(value.get("unit")) or 1.0
+    starts = [band.from_ / factor for band in study.matrix.likelihoods if "risk" in value] + [1.0] * (
+        "unit" not in value
+    )
     bounds = value.get("point_bounds")
     point, fuzzy = (
         rounded_to(one, 2, ROUND_CEILING) if bounds else two_digits(one, limits, starts)
@@ -203,9 +209,10 @@ def _greatest_first(events: Iterable[str], result: Result, sources: Mapping[str,
     return sorted(events, key=lambda id: -round(criticality[id], 12))
 
 
-def _leaders(result: Result) -> RoundedResult:
+def _leaders(result: Result, study: Study) -> RoundedResult:
     """Name the events that contribute most, sorted by id. In order of size, each would box in its neighbours."""
-    raising = [id for id, one in result.get("importance", {}).items() if (one["criticality"] or 0) > 0]
+    measures = result.get("importance", {}).items()
+    raising = [id for id, one in measures if (one["criticality"] or 0) > 0 and id not in study.conditions]
     return {"leaders": sorted(_greatest_first(raising, result, {})[:_LEADERS])} if raising[_LEADERS:] else {}
 
 
@@ -217,15 +224,18 @@ def _verdicts(results: Results, id: str, result: Result) -> RoundedResult:
     if "risk" in result:
         verdicts["risk"] = result["risk"]
     variations = results["robustness"]["variations"] if "robustness" in results else []
-    varied = [figures[id] for one in variations if id in (figures := one["figures"] or {})]
-    if met := {verdict for one in varied if (verdict := limit_verdict(one))}:
+    if met := {verdict for one in variations if (verdict := one["judged"].get(id))}:
         verdicts["varied_verdicts"] = sorted(met, key=gravity)
     return verdicts
 
 
 def _scenario(scenario: ScenarioResult) -> RoundedScenario:
-    verdicts: RoundedScenario = {"verdicts": scenario["verdicts"]} if "verdicts" in scenario else {}
-    return {**verdicts, **_over_time(scenario)}
+    shown: RoundedScenario = {"verdict": scenario["verdict"], "judged": scenario["judged"]}
+    if "verdicts" in scenario:
+        shown["verdicts"] = scenario["verdicts"]
+    if over_time := _over_time(scenario):
+        shown["timeline"] = over_time["timeline"]
+    return shown
 
 
 def _over_time(results: Results | ScenarioResult) -> RoundedOverTime:

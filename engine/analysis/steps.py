@@ -1,56 +1,73 @@
 """The steps of an analysis, from the panel's weights to the verdicts."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
 
 from engine.analysis import notices
+from engine.analysis.cases import Cases, batch_of
 from engine.analysis.figures import cause_results, event_result
+from engine.analysis.history import history_results
 from engine.analysis.monte_carlo import monte_carlo_results
-from engine.analysis.network import network_results
+from engine.analysis.panel_span import add_panel_spans
 from engine.analysis.risk import add_expected_losses, add_risks, add_verdicts
 from engine.analysis.robustness import panel_results
-from engine.analysis.trees import TreeAnalysis
-from engine.judgement.events import event_values, part_values
+from engine.analysis.scenarios import scenario_results
+from engine.analysis.trees import TreeAnalysis, cases_of
+from engine.judgement.events import EventValue, event_values
 from engine.judgement.weights import consistency, expert_weights
 from engine.logic.model import compile_logic
 from engine.logic.modules import join_modules
 from engine.logic.pruning import pruned_diagrams
 from engine.logic.store import NODE_LIMIT
 from engine.logic.variable_order import anneal_order
-from engine.results import ExpertWeight, OptionalSections, Results, Weighting
+from engine.results import ExpertWeight, Judged, OptionalSections, Result, Results, Weighting
+from engine.results.rule import Rule
 from engine.study.panel import comparison_matrix, expert_performances, raw_weights
-from engine.study.problems import Problem, listed
+from engine.study.problems import Problem, StudyError, listed
 from engine.study.schema import Study
 from engine.study.validation import validate
+from engine.timeline import timeline_results
 from engine.version import FORMAT, VERSION
 
 SKIPPABLE = ("inner-gates", "cut-sets", "importance", "variations", "monte-carlo")
 
 
-def analyse(study: Study, skip: Collection[str] = (), on_stage: Callable[[str], None] = lambda _: None) -> Results:
+def analyse(
+    study: Study,
+    skip: Collection[str] = (),
+    on_stage: Callable[[str], None] = lambda _: None,
+    *,
+    scenarios_fail_alone: bool = False,
+) -> Results:
     """Compute the results of a valid study as plain JSON data, less the parts named in `skip`.
 
-    Raises StudyError if a scenario's evidence is impossible, or a scenario or the timeline is too large.
+    Raises StudyError if the timeline is too large, or if a scenario is or its evidence is impossible. With
+    `scenarios_fail_alone`, such a scenario is left out with a warning.
     """
     if unknown := sorted(set(skip) - set(SKIPPABLE)):
         raise ValueError(f"Cannot skip {listed(unknown)}. Choose from {listed(SKIPPABLE)}.")
-    weighting = _weighting(study)
-    values = event_values(study)
-    parts = part_values(study, values)
-    logic = compile_logic(study)
-    trees = TreeAnalysis(study, logic, values | parts, skip, on_stage)
-    sections = trees.sections()
-    network, network_warnings = network_results(study, values, logic, skip, on_stage)
+    weighting, values, rule = _weighting(study), event_values(study), Rule(study)
+    cases = cases_of(study, compile_logic(study), values)
+    trees = TreeAnalysis(cases, skip, on_stage)
+    sections, unassigned = trees.sections(), trees.unassigned()
+    events = {event.id: event_result(event, values[event.id], study.method) for event in study.events}
+    every: dict[str, Result] = {**events, **{id: one for own in sections.values() for id, one in own.items()}}
+    add_panel_spans(cases, every)
+    timeline = _timeline(study, values, on_stage)
+    scenarios, failures = scenario_results(cases, rule, study.inner_gate_ids if "inner-gates" in skip else (), on_stage)
+    if failures and not scenarios_fail_alone:
+        raise StudyError(failures)
+    history, history_warnings = history_results(cases, rule)
     panel, panel_warnings = OptionalSections(), list[Problem]()
     if "variations" not in skip:
-        panel, panel_warnings = panel_results(study, logic, trees.inputs, on_stage)
+        panel, panel_warnings = panel_results(cases, rule, on_stage)
     sampled, sampling_warnings = OptionalSections(), list[Problem]()
     if study.monte_carlo and "monte-carlo" not in skip:
         on_stage("Drawing Monte Carlo samples")
-        sampled, sampling_warnings = monte_carlo_results(study, logic, values, without=trees.without_diagram)
+        sampled, sampling_warnings = monte_carlo_results(study, cases.logic, values, without=trees.without_diagram)
     add_verdicts(study, sections)
-    matrix_warnings = add_risks(study, sections["outcomes"])
+    matrix_warnings = add_risks(study, rule, sections["outcomes"])
     expected_loss = add_expected_losses(study, sections["outcomes"], trees.weighted_cuts)
     warnings = [
         *notices.inconsistent_comparisons(weighting),
@@ -61,7 +78,8 @@ def analyse(study: Study, skip: Collection[str] = (), on_stage: Callable[[str], 
         *matrix_warnings,
         *notices.fixed_chances(study),
         *panel_warnings,
-        *network_warnings,
+        *map(notices.scenario_left_out, failures),
+        *history_warnings,
         *sampling_warnings,
     ]
     # Stored results are hashed, so the keys keep their order.
@@ -70,19 +88,42 @@ def analyse(study: Study, skip: Collection[str] = (), on_stage: Callable[[str], 
         "engine": VERSION,
         "experts": _expert_weights(study),
         "weighting": weighting,
-        "events": {event.id: event_result(event, values[event.id], study.method) for event in study.events},
-        **cause_results(study, parts),
+        "events": events,
+        **cause_results(study, cases.values),
         "gates": sections["gates"],
         "threats": sections["threats"],
         "event_trees": sections["event_trees"],
         "outcomes": sections["outcomes"],
         "groups": sections["groups"],
         "expected_loss": expected_loss,
-        **network,
+        **unassigned,
+        **_judged(cases, rule, every, timeline),
+        **timeline,
+        **(OptionalSections(scenarios=scenarios) if scenarios else OptionalSections()),
+        **history,
         **panel,
         **sampled,
         "warnings": [{"code": one.code, "where": one.where, "message": one.message} for one in warnings],
     }
+
+
+def _timeline(study: Study, values: Mapping[str, EventValue], on_stage: Callable[[str], None]) -> OptionalSections:
+    points = {id: value.point[0] for id, value in values.items()}
+    if certain := [event for event in study.events if event.over is not None and points[event.id] >= 1]:
+        raise StudyError([notices.certain_over(event) for event in certain])
+    if not study.timeline:
+        return {}
+    on_stage("Following the timeline")
+    return {"timeline": timeline_results(study, points)}
+
+
+def _judged(cases: Cases, rule: Rule, results: Mapping[str, Result], timeline: OptionalSections) -> Judged:
+    """Judge the study as it stands. An inner gate with limits counts even where its figures were skipped."""
+    verdicts = rule.of_values(results)
+    if skipped := [id for id in rule.ids if id not in results]:
+        [again] = cases.verdicts(rule, batch_of([cases.inputs]))
+        verdicts |= {id: again[id] for id in skipped}
+    return rule.judged(rule.over_time(verdicts, rule.peaks_in(timeline["timeline"])) if timeline else verdicts)
 
 
 def _weighting(study: Study) -> Weighting:

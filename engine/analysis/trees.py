@@ -6,46 +6,45 @@ from contextlib import suppress
 from dataclasses import replace
 
 from engine.analysis import notices
+from engine.analysis.cases import Cases, Prepared, sums_bounds
 from engine.analysis.figures import add_ranks, cut_set_results, enclosed_result, result_of
+from engine.analysis.ways import WaysToOutcomes
 from engine.evaluation.cut_sets import cut_sets_of
 from engine.evaluation.importance import importance
 from engine.evaluation.inner_gates import inner_gate_values
 from engine.evaluation.module_bounds import Enclosed, enclose_by_modules, overlap
-from engine.evaluation.subjects import Cuts, Subject, cuts_of, point_of, subject_of, summed_cuts
-from engine.evaluation.vectors import Inputs, inputs_of
+from engine.evaluation.subjects import Cuts, cuts_given, point_of, scaled_cuts, summed_cuts
+from engine.evaluation.vectors import inputs_of
 from engine.evaluation.weighted_sums import weighted_cuts
-from engine.judgement.events import EventValue, constant_value
+from engine.judgement.events import EventValue, constant_value, part_values
 from engine.judgement.fuzzy import FloatArray
+from engine.logic.formulas import unassigned_of
 from engine.logic.model import Logic
 from engine.logic.store import TooLargeError
-from engine.results import Result
+from engine.results import OptionalSections, Result, Value
+from engine.study.parts import Element
 from engine.study.problems import Problem
-from engine.study.schema import EventTree, Group, Method, Study, Threat
+from engine.study.schema import EventTree, Group, Study
 
 
-def inputs_for(logic: Logic, values: Mapping[str, EventValue], method: Method) -> Inputs:
-    """Arrange the values of the events and of the common causes' parts by the logic's variables."""
-    values = {**values, **{name: constant_value(chance, method) for name, chance in logic.draws.items()}}
-    return inputs_of([values[id] for id in logic.events], method.alpha_levels)
+def cases_of(study: Study, logic: Logic, values: Mapping[str, EventValue]) -> Cases:
+    """Arrange the values of the events, of the common causes' parts and of the chances by the logic's variables."""
+    draws = {name: constant_value(chance, study.method) for name, chance in logic.draws.items()}
+    every = {**values, **part_values(study, values), **draws}
+    return Cases(study, logic, every, inputs_of([every[id] for id in logic.events], study.method.alpha_levels))
 
 
 class TreeAnalysis:
     """Solves one study's compiled logic for its event values, and notes what was too large for that."""
 
-    def __init__(
-        self,
-        study: Study,
-        logic: Logic,
-        values: Mapping[str, EventValue],
-        skip: Collection[str],
-        on_stage: Callable[[str], None],
-    ) -> None:
+    def __init__(self, cases: Cases, skip: Collection[str], on_stage: Callable[[str], None]) -> None:
+        study = cases.study
         self.warnings: list[Problem] = []
         self.without_diagram: list[str] = []
         self._study, self._method, self._skip, self._on_stage = study, study.method, skip, on_stage
-        self._logic = logic
-        self.inputs = inputs_for(logic, values, study.method)
-        self._position = {id: position for position, id in enumerate((*values, *logic.draws))}
+        self._cases, self._logic, self.inputs = cases, cases.logic, cases.inputs
+        self._position = {id: position for position, id in enumerate(cases.values)}
+        self._ways = WaysToOutcomes(cases, self._position, skip, on_stage)
         self._frequencies = {event.id for event in study.events if event.is_frequency}
         self._summed = {id for group in study.groups if sums_bounds(self._study, group) for id in group.outcomes}
         self._outcome_cuts: dict[str, Cuts] = {}
@@ -58,14 +57,28 @@ class TreeAnalysis:
         # The inner gates come last, since they matter least and a result that is too large leaves less for the rest.
         tops = {gate.id: self._top_gate(gate.id) for gate in study.top_gates}
         others = {
-            "threats": {threat.id: self._of_bow_tie("threats", threat) for threat in study.threats},
-            "event_trees": {tree.id: self._of_bow_tie("event_trees", tree) for tree in study.bow_ties},
+            "threats": {threat.id: self._of_a_tree("threats", threat) for threat in study.threats},
+            "event_trees": {tree.id: self._of_a_tree("event_trees", tree) for tree in study.bow_ties},
             "outcomes": {id: result for tree in study.event_trees for id, result in self._outcomes(tree).items()},
             "groups": {group.id: self._group(group) for group in study.groups},
         }
         inner = [gate.id for gate in study.gates if gate.id not in tops]
         gates = tops if "inner-gates" in self._skip or not inner else self._inner_gates(inner, tops) | tops
+        self.warnings += self._ways.finish()
         return {"gates": {gate.id: gates[gate.id] for gate in study.gates if gate.id in gates}, **others}
+
+    def unassigned(self) -> OptionalSections:
+        """Compute the value of the branches that have no outcome, for each tree that has any."""
+        found: dict[str, Value] = {}
+        for tree in self._study.missing_branches:
+            id, unit = unassigned_of(tree), self._study.unit_of(self._study.elements[tree])
+            try:
+                prepared = self._cases.prepared(id, is_frequency=unit is not None)
+                cuts = cuts_given(prepared.subject, prepared.directions, with_changes=False)
+                found[tree] = result_of(point_of(prepared.subject), cuts, self._method, unit)
+            except TooLargeError:
+                found[tree] = enclosed_result(self._enclosed([id], unit)[id], self._method, unit)
+        return {"unassigned": found} if found else {}
 
     def weighted_cuts(self, weights: Mapping[str, FloatArray]) -> Cuts:
         """Bound a weighted sum of outcomes. Raises TooLargeError."""
@@ -74,15 +87,17 @@ class TreeAnalysis:
         return weighted_cuts(self._logic, self.inputs, weights)
 
     def _top_gate(self, id: str) -> Result:
-        subject = self._subject(id, None)
-        result = self._result("gates", id, subject, None)
+        prepared = self._prepared(id)
+        result = self._result("gates", id, prepared, None)
         if "cut-sets" in self._skip:
             return result
-        if subject is None:
+        if prepared is None:
             return result | {"cut_sets": None}
         self._on_stage(f"Counting the cut sets of {id}")
         try:
-            cut_sets = cut_sets_of(subject, self._method.cut_sets_listed)
+            cut_sets = cut_sets_of(
+                prepared.subject, self._method.cut_sets_listed, self._logic.timings_in(prepared.subject.diagram)
+            )
         except TooLargeError:
             cut_sets = None
             self.warnings.append(notices.cut_sets_skipped(id))
@@ -110,40 +125,41 @@ class TreeAnalysis:
         self.without_diagram += bounded
         return gates
 
-    def _of_bow_tie(self, section: str, element: Threat | EventTree) -> Result:
-        unit = self._study.unit_of(element)
-        return self._result(section, element.id, self._subject(element.id, unit), unit)
-
     def _outcomes(self, tree: EventTree) -> dict[str, Result]:
-        unit = self._study.unit_of(tree)
-        outcomes = {
-            one.id: self._result("outcomes", one.id, self._subject(one.id, unit), unit) for one in tree.outcomes
-        }
+        outcomes = {one.id: self._of_a_tree("outcomes", one) for one in tree.outcomes}
         add_ranks(list(outcomes.values()), self._method)
         return outcomes
 
     def _group(self, group: Group) -> Result:
-        unit = self._study.unit_of(group)
-        subject, cuts = self._subject(group.id, unit), None
-        if sums_bounds(self._study, group):
-            cuts = summed_cuts([self._outcome_cuts[id] for id in group.outcomes], _ceiling(unit))
-        return self._result("groups", group.id, subject, unit, cuts)
+        if not sums_bounds(self._study, group):
+            return self._of_a_tree("groups", group)
+        scales = {id: self._study.scale_in(group, self._study.elements[id]) for id in group.outcomes}
+        parts = [scaled_cuts(self._outcome_cuts[id], scale) for id, scale in scales.items()]
+        return self._of_a_tree("groups", group, summed_cuts(parts, _ceiling(self._study.unit_of(group))))
 
-    def _subject(self, id: str, unit: str | None) -> Subject | None:
+    def _of_a_tree(self, section: str, element: Element, cuts: Cuts | None = None) -> Result:
+        """Evaluate a threat, a bow-tie, an outcome or a group. All but a threat get their sequences and barriers."""
+        prepared = self._prepared(element.id)
+        result = self._result(section, element.id, prepared, self._study.unit_of(element), cuts)
+        if section != "threats":
+            self._ways.add(element, result, prepared.subject if prepared else None)
+        return result
+
+    def _prepared(self, id: str) -> Prepared | None:
         """Build a result's diagram, or give None if it is too large."""
         self._on_stage(f"Solving the logic of {id}")
         try:
-            return subject_of(self._logic, self.inputs, id, is_frequency=unit is not None)
+            return self._cases.prepared(id)
         except TooLargeError:
             self.without_diagram.append(id)
             return None
 
     def _result(
-        self, section: str, id: str, subject: Subject | None, unit: str | None, cuts: Cuts | None = None
+        self, section: str, id: str, prepared: Prepared | None, unit: str | None, cuts: Cuts | None = None
     ) -> Result:
         """Evaluate a result and rank its causes, or bound it if it has no diagram. Given `cuts` are taken as found."""
         is_ranked = "importance" not in self._skip and section != "threats"
-        if subject is None:
+        if prepared is None:
             found = self._enclosed([id], unit)[id]
             found = replace(found, cuts=cuts or found.cuts)
             self._bounds[id], self._outcome_cuts[id] = found, found.cuts
@@ -152,13 +168,14 @@ class TreeAnalysis:
             result = enclosed_result(found, self._method, unit)
             return result | {"importance": {}} if is_ranked else result
         self._on_stage(f"Ranking the causes of {id}" if is_ranked else f"Evaluating {id}")
+        subject = prepared.subject
         point, measures = point_of(subject), None
         if is_ranked:
             with suppress(TooLargeError):
-                cuts = cuts or cuts_of(subject, with_changes=True)
-                events = sorted(subject.referred - self._logic.draws.keys(), key=self._position.__getitem__)
+                cuts = cuts or cuts_given(subject, prepared.directions, with_changes=True)
+                events = sorted(subject.ways.keys() - self._logic.draws.keys(), key=self._position.__getitem__)
                 measures = importance(subject, events, point, cuts, self._frequencies)
-        cuts = cuts or cuts_of(subject, with_changes=False)
+        cuts = cuts or cuts_given(subject, prepared.directions, with_changes=False)
         if id in self._summed:
             self._outcome_cuts[id] = cuts
         if is_ranked and (measures is None or cuts.changes is None):
@@ -174,9 +191,3 @@ class TreeAnalysis:
 
 def _ceiling(unit: str | None) -> float:
     return 1.0 if unit is None else math.inf
-
-
-def sums_bounds(study: Study, group: Group) -> bool:
-    """Tell whether a group's bounds are the sums of its outcomes'. Probabilities of different trees do not add up."""
-    trees = {study.tree_of[id].id for id in group.outcomes}
-    return study.method.group_bounds == "sum" and (study.unit_of(group) is not None or len(trees) == 1)

@@ -6,13 +6,14 @@ that acts one way has a known end. Only those that act both ways are tried at bo
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.evaluation import kernels
-from engine.evaluation.sensitivity import branch_pairs, slopes
-from engine.evaluation.vectors import Inputs, Vectors, chunks, over_chunks, sum_by_level, total
+from engine.evaluation.sensitivity import branch_pairs, reductions, slopes
+from engine.evaluation.vectors import Inputs, Vectors, chunks, over_chunks, over_time, sum_by_level, total
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.compiled import BoolArray, IntArray, kernel
 from engine.logic.diagram import FALSE, TRUE, Diagram
@@ -141,7 +142,7 @@ def opposite(ends: Vectors) -> Vectors:
 
 def can_search(diagram: Diagram, corners: Corners) -> bool:
     """Tell whether evaluating every corner is affordable."""
-    return len(corners.searched) <= ALWAYS_SEARCHED or corners.count <= min(_CORNER_LIMIT, _WORK_LIMIT // len(diagram))
+    return len(corners.searched) <= ALWAYS_SEARCHED or corners.count <= min(_CORNER_LIMIT, _WORK_LIMIT // diagram.work)
 
 
 def corner_values(diagram: Diagram, corners: Corners) -> FloatArray:
@@ -163,14 +164,16 @@ def relaxed_bounds(diagram: Diagram, ends: Vectors, other_ends: Vectors, termina
     """
     signs = np.repeat([1.0, -1.0], ends.width // 2)
 
-    def bounds(run: slice) -> FloatArray:
-        one, other = ends.columns(run), other_ends.columns(run)
+    def least(own_signs: FloatArray, one: Vectors, other: Vectors) -> FloatArray:
         value = np.empty((len(diagram), one.width))
-        value[FALSE + TRUE - terminal], value[terminal] = 0.0, signs[run]
+        value[FALSE + TRUE - terminal], value[terminal] = 0.0, np.resize(own_signs, one.width)
         kernels.upwards_least(diagram.nodes, one.p, one.q, other.p, other.q, value)
         return np.abs(value[diagram.roots])
 
-    return np.hstack(over_chunks(bounds, diagram, ends.width))
+    def bounds(run: slice) -> FloatArray:
+        return over_time(diagram, partial(least, signs[run]), ends.columns(run), other_ends.columns(run))
+
+    return np.hstack(over_chunks(bounds, diagram, ends.width)) * diagram.root_scales[:, None]
 
 
 def enclosure(diagram: Diagram, corners: Corners) -> FloatArray:
@@ -207,8 +210,7 @@ def bound_changes(diagram: Diagram, corners: Corners, values: FloatArray) -> Flo
     shortfalls = _shortfalls(diagram, corners, values).ravel() * _TIE_MARGIN
 
     def moved(run: slice, bound: NDArray[np.intp]) -> FloatArray:
-        vectors = corners.vectors(run)
-        return np.asarray(shortfalls[run] - signs[bound] * vectors.p * slopes(diagram, vectors))
+        return np.asarray(shortfalls[run] - signs[bound] * reductions(diagram, corners.vectors(run)))
 
     return np.asarray(-signs * least_by_bound(diagram, corners, moved))
 
@@ -216,6 +218,9 @@ def bound_changes(diagram: Diagram, corners: Corners, values: FloatArray) -> Flo
 def _shortfalls(diagram: Diagram, corners: Corners, values: FloatArray) -> FloatArray:
     """Compute how far each corner's value is from its bound."""
     shortfalls = np.abs(values - extremes(values)[:, None])
+    # A tested event's step is not its width times its mean slope.
+    if diagram.moments and np.isin(corners.searched, diagram.moments.rows).any():
+        return np.asarray(shortfalls)
     close = shortfalls < kernels.CANCELS_BELOW * values
     start, other = corners.start.rows(corners.searched), corners.other_ends
     widths = np.where(start.p + other.p <= 1, other.p - start.p, start.q - other.q) * corners.signs

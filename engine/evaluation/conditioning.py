@@ -7,26 +7,57 @@ own probability, however small that is.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.evaluation.vectors import Vectors
 from engine.judgement.fuzzy import FloatArray
+from engine.judgement.moments import Moments, fewest_moments
 from engine.logic.compiled import IntArray, kernel
 from engine.logic.diagram import LEVEL, Diagram
 from engine.logic.store import TooLargeError
+from engine.study.proof_tests import Timing
 
 _CACHE_LIMIT = 2**24
 _STEPS_PER_CACHE_ROW = 4
 _STEP_LIMIT = 2**30
+_WORK_TO_START, _WORK_FOR_ALL_MOMENTS = 2**10, 2**29
 
 
-def given_last_root(diagram: Diagram, point: Vectors) -> tuple[float, FloatArray] | None:
+def given_last_root(
+    diagram: Diagram, point: Vectors, timings: Sequence[Timing | None] = ()
+) -> tuple[float, FloatArray] | None:
     """Compute the last root's probability and the others' values given it, or None if it cannot be true.
 
-    Raises TooLargeError.
+    With tested events, each moment of their cycle counts by how likely it makes the evidence. Raises TooLargeError.
     """
+    found = _at_one_moment(diagram, point)
+    if found is None:
+        return None
+    at_means = found[1]
+    means: dict[int, FloatArray] = {}
+
+    def mean(moments: Moments) -> FloatArray:
+        count = len(moments.weights)
+        if count * (len(diagram) + _WORK_TO_START) > _WORK_FOR_ALL_MOMENTS:
+            raise TooLargeError
+        if count not in means:
+            vectors = (Vectors(*moments.swung(point.p, point.q, slice(one, one + 1))) for one in range(count))
+            each = [_at_one_moment(diagram, now) or (0.0, at_means) for now in vectors]
+            shares = moments.weights * [probability for probability, _ in each]
+            values = np.array([own for _, own in each])
+            average = np.average(values, axis=0, weights=shares if shares.any() else moments.weights)
+            means[count] = np.append(shares.sum(), average.clip(values.min(axis=0), values.max(axis=0)))
+        return means[count]
+
+    if moments := fewest_moments(timings, len(diagram), mean):
+        found = min(float(mean(moments)[0]), 1.0), mean(moments)[1:]
+    return found[0], found[1] * diagram.root_scales[:-1]
+
+
+def _at_one_moment(diagram: Diagram, point: Vectors) -> tuple[float, FloatArray] | None:
     nodes, roots, evidence = diagram.nodes, diagram.roots[:-1], int(diagram.roots[-1])
     chances = np.hstack((point.q, point.p))
     value, branches, deepest = np.empty(len(nodes)), np.zeros((len(nodes), 2)), np.empty(len(nodes), np.int32)

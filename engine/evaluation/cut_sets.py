@@ -1,26 +1,29 @@
 """The figures of a top gate's minimal cut sets. All but the list cover every set without visiting each."""
 
-import heapq
-import itertools
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from engine.evaluation.bounds import true_directions
 from engine.evaluation.importance import ratio
+from engine.evaluation.likeliest import Chances, likeliest_sets
 from engine.evaluation.subjects import Subject
 from engine.evaluation.vectors import Vectors, chunks, node_reach, node_values, sum_by_level, total
 from engine.judgement.fuzzy import FloatArray
+from engine.judgement.moments import Moments, moments_of
+from engine.logic.compiled import IntArray
 from engine.logic.cut_sets import count_by_order, minimal_cut_sets, rivals
-from engine.logic.diagram import FALSE, HIGH, TRUE, Diagram
+from engine.logic.diagram import FALSE, HIGH, Diagram
 from engine.logic.formulas import BOTH_WAYS, LOWERS, RAISES
+from engine.study.proof_tests import Timing
 
 MOST_WITH_REDUCTION = 1000
 _HIGHEST_GAUSS_ORDER = 128
+# The tested members of one set, up to which its mean is right to 1e-7.
+_MOST_TOGETHER = 40
 
 
 @dataclass(frozen=True)
@@ -56,75 +59,44 @@ def family_of(gate: Subject) -> Diagram:
     return minimal_cut_sets(gate.diagram, coherent=bool((gate.written == RAISES).all()))
 
 
-def cut_sets_of(gate: Subject, listed: int) -> CutSets:
+def chances_in(family: Diagram, points: Vectors, timings: Sequence[Timing | None]) -> Chances:
+    """Follow a family's events through their tests. The points and the timings go by the levels of its source."""
+    own = [timings[level] for level in family.variables.tolist()] if timings else []
+    return Chances(family, points.rows(family.variables), moments_of(own, len(family), _MOST_TOGETHER))
+
+
+def sum_of(family: Diagram, chances: Chances) -> float:
+    """Add up the probabilities of all sets."""
+    p = chances.at_moments
+    return float(total(family, Vectors(p, np.ones_like(p))) @ chances.weights)
+
+
+def cut_sets_of(gate: Subject, listed: int, timings: Sequence[Timing | None] = ()) -> CutSets:
     """Count and sum a gate's minimal cut sets, and list the likeliest. Raises TooLargeError past the size limits."""
     family = family_of(gate)
     by_order = count_by_order(family)
     events = [gate.events[level] for level in family.variables.tolist()]
-    p = gate.inputs.points.p[family.variables]
-
-    probabilities = p[:, 0].tolist()
-    sets = likeliest_sets(family, probabilities, listed)
-    # Multiplied in order of size, so that equal factors give equal products.
-    products = [math.prod(sorted(probabilities[level] for level in members), start=1.0) for members in sets]
+    chances = chances_in(family, gate.inputs.points, timings)
+    sets = likeliest_sets(family, chances, listed)
     reductions: Sequence[float | None] = [None] * len(sets)
     if sets and sum(by_order.values()) <= MOST_WITH_REDUCTION and _is_coherent(gate):
-        others = rivals(family, sets)
-        reductions = [product * _chance_of_none(gate, rest) for product, rest in zip(products, others, strict=True)]
-    cut_sets = [
-        CutSet([events[level] for level in members], product, reduction)
-        for members, product, reduction in zip(sets, products, reductions, strict=True)
-    ]
+        others = rivals(family, [one.levels for one in sets])
+        moments = gate.diagram.moments and moments_of(timings, len(family), _MOST_TOGETHER)
+        points = Vectors(*moments.swung(gate.inputs.points.p, gate.inputs.points.q)) if moments else gate.inputs.points
+        reductions = [
+            one.probability * _chance_of_none(rest, points, moments, family.variables[one.levels])
+            for one, rest in zip(sets, others, strict=True)
+        ]
     return CutSets(
         by_order,
-        float(total(family, Vectors(p, np.ones_like(p)))[0]),
-        sorted(cut_sets, key=lambda cut_set: -cut_set.probability),
-        dict(zip(events, _sums_with(family, p)[:, 0].tolist(), strict=True)),
+        sum_of(family, chances),
+        [
+            CutSet([events[level] for level in one.levels], one.probability, reduction)
+            for one, reduction in zip(sets, reductions, strict=True)
+        ],
+        dict(zip(events, (_sums_with(family, chances.at_moments) @ chances.weights).tolist(), strict=True)),
         dict(zip(events, _inverse_orders_with(family, by_order).tolist(), strict=True)),
     )
-
-
-def likeliest_sets(family: Diagram, probabilities: Sequence[float], count: int) -> list[list[int]]:
-    """List the levels in each of the `count` most probable sets, without visiting the rest.
-
-    Each turn takes the best waiting branch, follows it to its best set and queues the branches that it passes. So a
-    turn yields a set however many of them tie. Costs are −ln p, which does not underflow.
-    """
-    root = int(family.roots[0])
-    if root == FALSE or count == 0:
-        return []
-    level, low, high = family.nodes.T.tolist()
-    cost = [-math.log(p) if p else math.inf for p in probabilities]
-    best = [math.inf, 0.0]
-    for node in range(2, len(family)):
-        best.append(min(best[low[node]], cost[level[node]] + best[high[node]]))
-
-    found: list[list[int]] = []
-    arrival = itertools.count()
-    # (cost of its best set, tie-break, node, cost so far, levels so far as a linked list)
-    waiting: list[tuple[float, int, int, float, Any]] = [(best[root], next(arrival), root, 0.0, None)]
-    while waiting and len(found) < count:
-        _, _, node, spent, chosen = heapq.heappop(waiting)
-        while node != TRUE:
-            take = (high[node], spent + cost[level[node]], (level[node], chosen))
-            leave = (low[node], spent, chosen)
-            if best[low[node]] < cost[level[node]] + best[high[node]]:
-                take, leave = leave, take
-            if leave[0] != FALSE:
-                heapq.heappush(waiting, (leave[1] + best[leave[0]], next(arrival), *leave))
-            node, spent, chosen = take
-        found.append(_unlinked(chosen))
-        if len(waiting) > 4 * count + 1000:
-            waiting = heapq.nsmallest(count - len(found), waiting)
-    return found
-
-
-def _unlinked(chosen: Any) -> list[int]:
-    levels = []
-    while chosen:
-        level, chosen = chosen
-        levels.append(level)
-    return levels
 
 
 def _is_coherent(gate: Subject) -> bool:
@@ -133,9 +105,11 @@ def _is_coherent(gate: Subject) -> bool:
     return not (true_directions(gate.diagram, gate.written, gate.written == BOTH_WAYS) & LOWERS).any()
 
 
-def _chance_of_none(gate: Subject, others: Diagram) -> float:
-    point = gate.inputs.points.rows(others.variables)
-    return min(float(node_values(others, point, FALSE)[others.roots[0], 0]), 1.0)
+def _chance_of_none(others: Diagram, points: Vectors, moments: Moments | None, members: IntArray) -> float:
+    """Compute the chance that no other set holds, given that this one does. `points` has a column for each moment."""
+    none = node_values(others, points.rows(others.variables), FALSE)[others.roots[0]]
+    weights = moments and moments.weights * points.p[members].prod(axis=0)
+    return min(float(none[0] if weights is None or not weights.any() else np.average(none, weights=weights)), 1.0)
 
 
 def _sums_with(family: Diagram, p: FloatArray) -> FloatArray:

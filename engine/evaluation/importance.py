@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.evaluation.bounds import Corners, corners_of, least_by_bound, opposite
-from engine.evaluation.sensitivity import slopes, without_and_with
+from engine.evaluation.sensitivity import reductions, slopes, without_and_with
 from engine.evaluation.subjects import Cuts, Subject
 from engine.evaluation.vectors import Vectors, total
 from engine.judgement.fuzzy import FloatArray
@@ -31,13 +31,13 @@ def importance(
     subject: Subject, events: Iterable[str], point: float, cuts: Cuts, frequencies: Container[str]
 ) -> dict[str, Measures]:
     """Compute each event's Birnbaum, risk reduction, criticality, RAW, RRW and fuzzy weighted index."""
-    at = subject.inputs.points
+    at, is_timed = subject.inputs.points, subject.diagram.moments is not None
     p, q, slope = at.p[:, 0], at.q[:, 0], slopes(subject.diagram, at)[:, 0]
-    without, within = without_and_with(subject.diagram, at)
+    without, within = without_and_with(subject.diagram, at)[..., 0]
     # Where two figures are equal by definition, rounding must not part them.
     without = np.where((p == 0) | (slope == 0), point, without)
     within = np.where((q == 0) | (slope == 0), point, within)
-    reduction = np.where(without == 0, point, p * slope)
+    reduction = np.where(without == 0, point, reductions(subject.diagram, at)[:, 0] if is_timed else p * slope)
     rows = np.column_stack((slope, reduction, without, within)) + 0.0
     figures = dict(zip(subject.events, rows.tolist(), strict=True))
 
@@ -64,8 +64,8 @@ def _fuzzy_weighted_index(cuts: Cuts, event: str) -> float | None:
 def points_with(subject: Subject, substitutes: Vectors, is_frequency: BoolArray) -> FloatArray:
     """Compute, for each level, the point with that level's event at its substitute."""
     at, p, q = subject.inputs.points, substitutes.p[:, 0], substitutes.q[:, 0]
-    without, within = without_and_with(subject.diagram, at)
-    return np.where(is_frequency, without + p * slopes(subject.diagram, at)[:, 0], q * without + p * within)
+    without, within = without_and_with(subject.diagram, at)[..., 0]
+    return np.asarray(np.where(is_frequency, without + p * slopes(subject.diagram, at)[:, 0], q * without + p * within))
 
 
 def bounds_with(subject: Subject, directions: IntArray, substitutes: Vectors) -> FloatArray:

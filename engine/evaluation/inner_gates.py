@@ -6,11 +6,12 @@ import numpy as np
 
 from engine.evaluation import bounds
 from engine.evaluation.bounds import corners_of, opposite, true_directions
-from engine.evaluation.subjects import Cuts
-from engine.evaluation.vectors import Inputs, node_values
+from engine.evaluation.subjects import Cuts, Subject, cuts_given, with_moments
+from engine.evaluation.vectors import Inputs, root_values
 from engine.logic.diagram import Diagram, extract_diagram
 from engine.logic.formulas import BOTH_WAYS, with_two_way_events, written_directions
 from engine.logic.model import Logic
+from engine.study.proof_tests import Timing
 
 # Work is counted in nodes × vectors, not in seconds, so that a study always gives the same results.
 _WORK_FOR_ALL_SEARCHES = 2**30
@@ -25,7 +26,9 @@ def inner_gate_values(logic: Logic, inputs: Inputs, ids: Sequence[str]) -> dict[
         return {}
     diagram = logic.diagram(*ids)
     own = inputs.rows(diagram.variables)
-    points = np.minimum(node_values(diagram, own.points)[diagram.roots], 1.0)
+    timings = logic.timings_in(diagram)
+    diagram = with_moments(diagram, timings, own)
+    points = np.minimum(root_values(diagram, own.points), 1.0)
     if own.has_width.any():
         ends = np.minimum(bounds.relaxed_bounds(diagram, own.ends, opposite(own.ends)), 1.0)
     else:
@@ -38,7 +41,8 @@ def inner_gate_values(logic: Logic, inputs: Inputs, ids: Sequence[str]) -> dict[
         if id in cuts:
             searched, work = None, 0
             if work_left > 0:
-                searched, work = _search(extract_diagram(diagram.nodes, np.array([roots[id]], np.int32), scratch), own)
+                gate = extract_diagram(diagram.nodes, np.array([roots[id]], np.int32), scratch)
+                searched, work = _search(gate, own, timings)
             cuts[id] = searched or Cuts(cuts[id].ends, exact=False)
             work_left -= work
     return {id: (point, cuts[id]) for id, point in zip(ids, points[:, 0].tolist(), strict=True)}
@@ -52,16 +56,17 @@ def _with_two_way_widths(logic: Logic, inputs: Inputs, ids: Sequence[str]) -> li
     return with_two_way_events(logic.formulas, (event for event in wide if ways.get(event) == BOTH_WAYS))
 
 
-def _search(diagram: Diagram, inputs: Inputs) -> tuple[Cuts | None, int]:
+def _search(diagram: Diagram, inputs: Inputs, timings: Sequence[Timing | None]) -> tuple[Cuts | None, int]:
     """Find a gate's exact cuts if they are cheap, and count the work that was spent."""
     work = _WORK_TO_PREPARE_A_GATE + _WORK_TO_PREPARE_A_NODE * len(diagram)
     if work > _WORK_FOR_ONE_SEARCH:
         return None, work
     own = inputs.rows(diagram.variables)
+    diagram = with_moments(diagram, [timings[one] for one in diagram.variables.tolist()] if timings else [], own)
     unknown = np.full(len(diagram.variables), BOTH_WAYS, np.int32)
-    corners = corners_of(own, true_directions(diagram, unknown, own.has_width))
-    search = corners.count * len(diagram)
+    directions = true_directions(diagram, unknown, own.has_width)
+    corners = corners_of(own, directions)
+    search = corners.count * diagram.work
     if search > _WORK_FOR_ONE_SEARCH:
         return None, work
-    ends = np.minimum(bounds.extremes(bounds.corner_values(diagram, corners)), 1.0)
-    return Cuts(ends.repeat(own.ends.width // corners.bounds), exact=True), work + search
+    return cuts_given(Subject(diagram, own, [], unknown, {}, 1.0), directions, False, is_affordable=True), work + search

@@ -34,6 +34,15 @@ def upwards_least(
 
 
 @kernel
+def upwards_likeliest(nodes: IntArray, logs: FloatArray, value: FloatArray) -> None:
+    """Fill in the greatest sum of `logs` over the sets of each node of a zero-suppressed diagram."""
+    for node in range(2, len(nodes)):
+        level, low, high = nodes[node, 0], nodes[node, 1], nodes[node, 2]
+        for column in range(value.shape[1]):
+            value[node, column] = max(value[low, column], logs[level, column] + value[high, column])
+
+
+@kernel
 def downwards(nodes: IntArray, p: FloatArray, q: FloatArray, reach: FloatArray) -> None:
     """Spread `reach` from the roots, so that it holds the weight of all paths to each node."""
     for node in range(len(nodes) - 1, 1, -1):
@@ -75,13 +84,15 @@ def add_over_spans(first: IntArray, stop: IntArray, mass: FloatArray, tree: Floa
     for span in range(len(mass)):
         left, right = first[span] + leaves, stop[span] + leaves
         while left < right:
-            if left & 1:
-                tree[left] += mass[span]
-            if right & 1:
-                tree[right - 1] += mass[span]
+            for column in range(tree.shape[1]):
+                if left & 1:
+                    tree[left, column] += mass[span, column]
+                if right & 1:
+                    tree[right - 1, column] += mass[span, column]
             left, right = (left + 1) >> 1, right >> 1
     for branch in range(2, len(tree)):
-        tree[branch] += tree[branch >> 1]
+        for column in range(tree.shape[1]):
+            tree[branch, column] += tree[branch >> 1, column]
 
 
 @kernel

@@ -9,6 +9,7 @@ from engine.evaluation.bounds import opposite, relaxed_bounds
 from engine.evaluation.subjects import Cuts, narrower
 from engine.evaluation.vectors import Inputs, Vectors
 from engine.judgement.fuzzy import FloatArray
+from engine.judgement.moments import moments_of
 from engine.logic.diagram import FALSE, TRUE, Diagram
 from engine.logic.formulas import BOTH_WAYS, written_directions
 from engine.logic.model import Logic
@@ -21,6 +22,9 @@ LEAST_WORK = 2**24
 _ROUNDING = 1 + 1e-12
 # Keeps a bound that is found by subtraction on the safe side of rounding.
 _MARGIN = 1e-15
+# Products of more tested events than this are lost in the width of any bounds.
+_DEGREE = 15
+_MOST_CELLS = 2**25
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ def enclose_by_modules(
     modules = logic.solver.modules([term.literal for term in terms])
     # The point goes along as one more α level, the last, since it too becomes an interval.
     events = Vectors(_with_point(inputs.ends.p, inputs.points.p), _with_point(inputs.ends.q, inputs.points.q))
+    events, weights = _at_moments(logic, events)
     known = {variable + 1: events.rows(variable) for variable in range(len(logic.events))}
     unsolved = sum(solved.diagram is None for solved in modules)
     work = max(WORK >> 2 * results_before, LEAST_WORK) // max(1, unsolved)
@@ -52,10 +57,11 @@ def enclose_by_modules(
     is_unate = all(way != BOTH_WAYS for event, way in written_directions(logic.formulas, ids).items() if event in wide)
     rows, found = iter(roots.p), {}
     for id in ids:
-        own = [next(rows) * (1.0 if term.frequency is None else events.p[term.frequency]) for term in logic.terms[id]]
-        lower, upper = np.minimum(np.sum(own, axis=0), ceiling).reshape(2, -1)
+        factors = (one.scale * (1.0 if one.frequency is None else events.p[one.frequency]) for one in logic.terms[id])
+        by_moment = np.sum([factor * next(rows) for factor in factors], axis=0).reshape(2, len(weights), -1)
+        lower, upper = np.minimum(weights @ by_moment, ceiling)
         is_exact = bool(upper[-1] <= lower[-1] * _ROUNDING)
-        has_exact_cuts = is_unate and (not unsolved or (is_exact and not wide))
+        has_exact_cuts = is_unate and (is_exact or not logic.timings) and (not unsolved or (is_exact and not wide))
         cuts = Cuts(np.concatenate((lower[:-1], upper[:-1])), has_exact_cuts)
         found[id] = Enclosed((float(lower[-1]), float(upper[-1])), cuts, is_exact)
     return found
@@ -65,6 +71,27 @@ def overlap(one: Enclosed, other: Enclosed) -> Enclosed:
     """Narrow two enclosures to what they have in common, since both enclose the true figures."""
     point = max(one.point[0], other.point[0]), min(one.point[1], other.point[1])
     return Enclosed((min(point), max(point)), Cuts(narrower(one.cuts.ends, other.cuts.ends), exact=False), False)
+
+
+def _at_moments(logic: Logic, events: Vectors) -> tuple[Vectors, FloatArray]:
+    """Repeat the lower and the upper ends for each moment, and last as they are, which guides the pruning.
+
+    Gives the weights of those too. A cycle with more moments than fit has its tested events anywhere in their swing.
+    """
+    moments = moments_of([logic.timings.get(id) for id in logic.events], len(logic.events), _DEGREE)
+    if moments is None:
+        return events, np.ones(1)
+    lower, upper = (events.columns(half) for half in np.split(np.arange(events.width), 2))
+    if events.p.size * len(moments.weights) > _MOST_CELLS:
+        sides = zip((lower, upper), (-1.0, 1.0), strict=True)
+        halves = [
+            moments._replace(swings=np.full((len(moments.swings), 1), end)).swung(one.p, one.q) for one, end in sides
+        ]
+        weights = np.ones(1)
+    else:
+        moments = moments._replace(swings=np.pad(moments.swings, ((0, 0), (0, 1))))
+        halves, weights = [moments.swung(one.p, one.q) for one in (lower, upper)], np.append(moments.weights, 0.0)
+    return Vectors(*map(np.hstack, zip(*halves, strict=True))), weights
 
 
 def _with_point(ends: FloatArray, point: FloatArray) -> FloatArray:

@@ -1,11 +1,12 @@
 """A result with each event in turn set to 0 and to 1, without subtracting near-equal numbers."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from engine.evaluation import kernels
-from engine.evaluation.vectors import CELL_LIMIT, Vectors, node_reach, node_values, sum_by_level
+from engine.evaluation.vectors import CELL_LIMIT, Vectors, node_reach, node_values, over_time, sum_by_level
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.compiled import BoolArray, IntArray
 from engine.logic.diagram import FALSE, HIGH, LEVEL, LOW, Diagram
@@ -33,6 +34,20 @@ class Pairs:
 
 def slopes(diagram: Diagram, vectors: Vectors) -> FloatArray:
     """Compute P1 − P0 for each level and each vector of one chunk."""
+    return over_time(diagram, partial(_slopes, diagram), vectors)
+
+
+def reductions(diagram: Diagram, vectors: Vectors) -> FloatArray:
+    """Compute P − P0 for each level and each vector of one chunk."""
+    return over_time(diagram, lambda now: now.p * _slopes(diagram, now), vectors)
+
+
+def without_and_with(diagram: Diagram, vectors: Vectors) -> FloatArray:
+    """Compute P0 and P1 for each level and each vector of one chunk, as sums of terms that are never negative."""
+    return over_time(diagram, partial(_without_and_with, diagram), vectors)
+
+
+def _slopes(diagram: Diagram, vectors: Vectors) -> FloatArray:
     true, false = node_values(diagram, vectors), node_values(diagram, vectors, FALSE)
     reach = node_reach(diagram, vectors)
     slope, size = np.zeros_like(vectors.p), np.zeros_like(vectors.p)
@@ -54,23 +69,18 @@ def slopes(diagram: Diagram, vectors: Vectors) -> FloatArray:
     return slope
 
 
-def without_and_with(diagram: Diagram, point: Vectors) -> tuple[FloatArray, FloatArray]:
-    """Compute P0 and P1 for each level and one vector, as sums of terms that are never negative."""
-    value, reach = node_values(diagram, point), node_reach(diagram, point)
+def _without_and_with(diagram: Diagram, vectors: Vectors) -> FloatArray:
+    value, reach = node_values(diagram, vectors), node_reach(diagram, vectors)
     level, low, high = (diagram.nodes[2:, column] for column in (LEVEL, LOW, HIGH))
     # Paths that jump over a level count the same whatever its event does.
     children = np.concatenate((low, high, diagram.roots))
     first = np.concatenate((level + 1, level + 1, np.zeros_like(diagram.roots)))
-    taken = np.concatenate(
-        (reach[2:, 0] * point.q[level, 0], reach[2:, 0] * point.p[level, 0], np.ones(len(diagram.roots)))
-    )
-    tree = np.zeros(2 * len(diagram.variables))
-    kernels.add_over_spans(first, diagram.nodes[children, LEVEL], taken * value[children, 0], tree)
+    at_roots = diagram.root_scales[:, None].repeat(vectors.width, axis=1)
+    taken = np.concatenate((reach[2:] * vectors.q[level], reach[2:] * vectors.p[level], at_roots))
+    tree = np.zeros((2 * len(diagram.variables), vectors.width))
+    kernels.add_over_spans(first, diagram.nodes[children, LEVEL], taken * value[children], tree)
     jumping = tree[len(diagram.variables) :]
-    return (
-        jumping + sum_by_level(diagram, reach, value, diagram.nodes[:, LOW])[:, 0],
-        jumping + sum_by_level(diagram, reach, value, diagram.nodes[:, HIGH])[:, 0],
-    )
+    return np.array([jumping + sum_by_level(diagram, reach, value, diagram.nodes[:, side]) for side in (LOW, HIGH)])
 
 
 def branch_pairs(diagram: Diagram, levels: BoolArray, true: FloatArray, false: FloatArray) -> Pairs:

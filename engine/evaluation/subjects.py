@@ -1,19 +1,25 @@
 """The point and the α-cuts of a top gate, an outcome or a group."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.evaluation import bounds
-from engine.evaluation.bounds import corners_of, true_directions
-from engine.evaluation.vectors import Inputs, total
+from engine.evaluation.bounds import Corners, corners_of, true_directions
+from engine.evaluation.sensitivity import reductions, without_and_with
+from engine.evaluation.vectors import Inputs, Vectors, chunks, root_values, total
 from engine.judgement.fuzzy import FloatArray
+from engine.judgement.moments import Moments, fewest_moments
 from engine.logic.compiled import IntArray
 from engine.logic.diagram import Diagram
 from engine.logic.formulas import written_directions
 from engine.logic.model import Logic
+from engine.study.proof_tests import Timing
+
+_NEGLIGIBLE = 1e-5
+_MOST_BENDS = 4
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,7 @@ class Subject:
     inputs: Inputs
     events: list[str]
     written: IntArray  # the ways in which each event could move it, going by the negations alone
-    referred: list[str]  # also those that make no difference, and so are not in the diagram
+    ways: Mapping[str, int]  # the same by name, also of those that make no difference, and so are not in the diagram
     ceiling: float  # 1 for a probability
 
 
@@ -43,7 +49,26 @@ def subject_of(logic: Logic, inputs: Inputs, id: str, is_frequency: bool) -> Sub
     events = [logic.events[variable] for variable in diagram.variables.tolist()]
     written = np.array([ways[event] for event in events], np.int32)
     ceiling = math.inf if is_frequency else 1.0
-    return Subject(diagram, inputs.rows(diagram.variables), events, written, list(ways), ceiling)
+    own = inputs.rows(diagram.variables)
+    return Subject(with_moments(diagram, logic.timings_in(diagram), own), own, events, written, ways, ceiling)
+
+
+def with_moments(diagram: Diagram, timings: Sequence[Timing | None], inputs: Inputs) -> Diagram:
+    """Give a diagram the moments that its figures need at these inputs, if several of its events are proof-tested."""
+    if not timings:
+        return diagram
+    points, support = inputs.points, inputs.ends.columns([0, inputs.ends.width // 2])
+    point = points.columns([0])
+
+    def figures(moments: Moments) -> FloatArray:
+        timed = replace(diagram, moments=moments)
+        runs = [points.columns(run) for run in chunks(diagram, points.width)]
+        values = [root_values(timed, vectors) for vectors in (*runs, support)]
+        # A reduction that is lost in the result's rounding need not settle.
+        less = np.abs(reductions(timed, point)) + values[0][:, 0].sum() * _NEGLIGIBLE
+        return np.concatenate([one.ravel() for one in (*values, less, without_and_with(timed, point))])
+
+    return replace(diagram, moments=fewest_moments(timings, len(diagram), figures))
 
 
 def point_of(subject: Subject) -> float:
@@ -56,13 +81,16 @@ def cuts_of(subject: Subject, with_changes: bool) -> Cuts:
     return cuts_given(subject, directions, with_changes)
 
 
-def cuts_given(subject: Subject, directions: IntArray, with_changes: bool) -> Cuts:
+def cuts_given(subject: Subject, directions: IntArray, with_changes: bool, *, is_affordable: bool = False) -> Cuts:
     """Find the cuts as `cuts_of` does, given the way in which each event moves the result."""
     diagram, inputs = subject.diagram, subject.inputs
     corners = corners_of(inputs, directions)
     copies = inputs.ends.width // corners.bounds
-    if not bounds.can_search(diagram, corners):
+    bent = _across_a_half(subject, corners)
+    if len(bent) > _MOST_BENDS or not (is_affordable or bounds.can_search(diagram, corners)):
         return Cuts(np.minimum(bounds.enclosure(diagram, corners), subject.ceiling), exact=False)
+    if bent:
+        return _by_halves(subject, directions, with_changes, bent[0])
     values = bounds.corner_values(diagram, corners)
     cuts = Cuts(np.minimum(bounds.extremes(values), subject.ceiling).repeat(copies), exact=True)
     if not with_changes:
@@ -71,10 +99,45 @@ def cuts_given(subject: Subject, directions: IntArray, with_changes: bool) -> Cu
     return replace(cuts, changes=dict(zip(subject.events, changes, strict=True)))
 
 
+def _across_a_half(subject: Subject, corners: Corners) -> list[int]:
+    """List the searched levels that are tested and reach across ½. A result bends there, so a bound may lie there."""
+    if subject.diagram.moments is None:
+        return []
+    levels = np.intersect1d(corners.searched, subject.diagram.moments.rows)
+    lower, upper = np.split(subject.inputs.ends.p[levels], 2, axis=1)
+    return list(levels[((lower < 0.5) & (upper > 0.5)).any(axis=1)].tolist())
+
+
+def _by_halves(subject: Subject, directions: IntArray, with_changes: bool, level: int) -> Cuts:
+    """Find the cuts with one level below ½ and with it above, and take the outer ends."""
+    ends, halves = subject.inputs.ends, []
+    lower, upper = np.split(ends.p[level], 2)
+    for own in (np.append(lower, np.clip(0.5, lower, upper)), np.append(np.clip(0.5, lower, upper), upper)):
+        half = Vectors(ends.p.copy(), ends.q.copy())
+        half.p[level], half.q[level] = own, 1 - own
+        halves.append(cuts_given(replace(subject, inputs=replace(subject.inputs, ends=half)), directions, with_changes))
+    signs = np.repeat([1.0, -1.0], ends.width // 2)
+
+    def outer(both: Iterable[FloatArray]) -> FloatArray:
+        return np.asarray(signs * np.min([signs * one for one in both], axis=0))
+
+    cuts = Cuts(outer(one.ends for one in halves), exact=True)
+    if not with_changes:
+        return cuts
+    changes = {id: cuts.ends - outer(one.ends - (one.changes or {})[id] for one in halves) for id in subject.events}
+    return replace(cuts, changes=changes)
+
+
 def narrower(ends: FloatArray, other_ends: FloatArray) -> FloatArray:
     """Take the inner end on each side of two enclosures of the same cuts."""
     (lower, upper), (other_lower, other_upper) = np.split(ends, 2), np.split(other_ends, 2)
     return np.concatenate((np.maximum(lower, other_lower), np.minimum(upper, other_upper)))
+
+
+def scaled_cuts(cuts: Cuts, scale: float) -> Cuts:
+    if scale == 1:
+        return cuts
+    return Cuts(cuts.ends * scale, cuts.exact, cuts.changes and {id: one * scale for id, one in cuts.changes.items()})
 
 
 def summed_cuts(parts: Sequence[Cuts], ceiling: float) -> Cuts:

@@ -47,6 +47,12 @@ class Inputs:
     def rows(self, variables: IntArray) -> "Inputs":
         return Inputs(self.points.rows(variables), self.ends.rows(variables), self.has_width[variables])
 
+    def put(self, variables: Sequence[int], rows: "Inputs") -> None:
+        """Overwrite these variables."""
+        for whole, part in ((self.points, rows.points), (self.ends, rows.ends)):
+            whole.p[variables], whole.q[variables] = part.p, part.q
+        self.has_width[variables] = rows.has_width
+
 
 def inputs_of(events: Sequence[EventValue], levels: int) -> Inputs:
     """Lay the events' points and cuts out as vectors."""
@@ -69,19 +75,34 @@ def has_width(ends: Vectors) -> BoolArray:
 
 def chunks(diagram: Diagram, width: int) -> Iterator[slice]:
     """Split columns into runs small enough to evaluate together. All but the last are the same power of 2 long."""
-    fitting = max(1, min(CELL_LIMIT // len(diagram), max(32, _CELLS_IN_CPU_CACHE // len(diagram))))
-    step = 1 << (fitting.bit_length() - 1)
+    step = 1 << (_fitting(diagram).bit_length() - 1)
     return (slice(start, min(start + step, width)) for start in range(0, width, step))
+
+
+def _fitting(diagram: Diagram) -> int:
+    return max(1, min(CELL_LIMIT // len(diagram), max(32, _CELLS_IN_CPU_CACHE // len(diagram))))
+
+
+def over_time(diagram: Diagram, work: Callable[..., FloatArray], *vectors: Vectors) -> FloatArray:
+    """Take the mean of the work over the diagram's moments. Its last axis must be the columns of the vectors."""
+    if (moments := diagram.moments) is None:
+        return work(*vectors)
+    width, mean = vectors[0].width, np.zeros(())
+    step = max(1, _fitting(diagram) // width)
+    for run in (slice(start, start + step) for start in range(0, len(moments.weights), step)):
+        values = work(*(Vectors(*moments.swung(one.p, one.q, run)) for one in vectors))
+        mean = mean + np.einsum("m,...mw->...w", moments.weights[run], values.reshape(*values.shape[:-1], -1, width))
+    return mean
 
 
 def over_chunks(work: Callable[[slice], FloatArray], diagram: Diagram, width: int) -> list[FloatArray]:
     """Do the work on each run of columns, on every core if there is enough to do."""
     runs = list(chunks(diagram, width))
-    return in_parallel(work, runs) if len(diagram) * width >= _CELLS_FOR_THREADS else list(map(work, runs))
+    return in_parallel(work, runs) if diagram.work * width >= _CELLS_FOR_THREADS else list(map(work, runs))
 
 
 def node_values(diagram: Diagram, vectors: Vectors, terminal: int = TRUE) -> FloatArray:
-    """Compute each node's probability of leading to this terminal."""
+    """Compute each node's probability of leading to this terminal, at one moment."""
     value = np.empty((len(diagram), vectors.width))
     value[FALSE], value[TRUE] = terminal == FALSE, terminal == TRUE
     kernels.upwards(diagram.nodes, 2, vectors.p, vectors.q, value)
@@ -91,15 +112,26 @@ def node_values(diagram: Diagram, vectors: Vectors, terminal: int = TRUE) -> Flo
 def node_reach(diagram: Diagram, vectors: Vectors) -> FloatArray:
     """Compute each node's probability of being reached, summed over the roots."""
     reach = np.zeros((len(diagram), vectors.width))
-    for root in diagram.roots.tolist():
-        reach[root] += 1
+    for root, scale in zip(diagram.roots.tolist(), diagram.root_scales.tolist(), strict=True):
+        reach[root] += scale
     kernels.downwards(diagram.nodes, vectors.p, vectors.q, reach)
     return reach
 
 
+def root_values(diagram: Diagram, vectors: Vectors) -> FloatArray:
+    """Compute each root's mean value, for one chunk of vectors."""
+    values = over_time(diagram, lambda now: node_values(diagram, now)[diagram.roots], vectors)
+    return values if diagram.scales is None else values * diagram.scales[:, None]
+
+
 def total(diagram: Diagram, vectors: Vectors) -> FloatArray:
     """Sum the roots' values, for one chunk of vectors."""
-    return np.asarray(node_values(diagram, vectors)[diagram.roots].sum(axis=0))
+    return np.asarray(root_values(diagram, vectors).sum(axis=0))
+
+
+def totals(diagram: Diagram, vectors: Vectors) -> FloatArray:
+    """Sum the roots' values, for any number of vectors."""
+    return np.concatenate(over_chunks(lambda run: total(diagram, vectors.columns(run)), diagram, vectors.width))
 
 
 def sum_by_level(diagram: Diagram, reach: FloatArray, value: FloatArray, rows: IntArray) -> FloatArray:

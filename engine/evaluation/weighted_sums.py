@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.evaluation.subjects import Cuts, Subject, cuts_of
+from engine.evaluation.subjects import Cuts, Subject, cuts_of, with_moments
 from engine.evaluation.vectors import Inputs, Vectors
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.diagram import FALSE, below_factors
-from engine.logic.formulas import RAISES, Origin, branches_of, written_directions
+from engine.logic.formulas import RAISES, Origin, written_directions
 from engine.logic.model import Logic, Term
 
 
@@ -45,8 +45,8 @@ def _layers(logic: Logic, heaviest_first: Mapping[str, FloatArray]) -> Iterator[
     """
     by_origin: dict[Origin, list[tuple[Term, FloatArray]]] = {}
     for id, weight in heaviest_first.items():
-        for branch in branches_of(logic.formulas, id):
-            by_origin.setdefault(logic.origins[branch], []).append((logic.terms[branch][0], weight))
+        for origin, term in logic.terms_by_origin(id).items():
+            by_origin.setdefault(origin, []).append((term, weight * term.scale))
     for branches in by_origin.values():
         so_far, weights = FALSE, np.array([weight for _, weight in branches])
         for (term, _), step in zip(branches, -np.diff(weights, axis=0, append=0.0), strict=True):
@@ -71,7 +71,8 @@ def _subject(
         np.concatenate((np.ones(count, np.bool_), own.has_width)),
     )
     written = [RAISES] * count + [ways[logic.events[variable]] for variable in below.variables.tolist()]
-    return Subject(diagram, values, [], np.array(written, np.int32), [], np.inf)
+    diagram = with_moments(diagram, [*[None] * count, *timings] if (timings := logic.timings_in(below)) else [], values)
+    return Subject(diagram, values, [], np.array(written, np.int32), {}, np.inf)
 
 
 def _below_factors(factors: FloatArray, vectors: Vectors) -> Vectors:

@@ -12,13 +12,13 @@ import numpy as np
 from engine.judgement.answers import Indices, RatedEvents, aggregates_of
 from engine.judgement.fuzzy import peak
 from engine.judgement.pooling import rating_shape
-from engine.judgement.records import Tally, updated
+from engine.judgement.records import tally_of, updated_point
 from engine.results import Results
 from engine.study.events import Event
-from engine.study.parts import Element
-from engine.study.references import ids_used_by
+from engine.study.references import ids_beneath
 from engine.study.scales import ABSTAIN
-from engine.study.schema import EventTree, Outcome, Study
+from engine.study.schema import Study
+from engine.study.sources.masses import mass_weights
 from engine.study.values import trapezoid
 
 # Of the answers to an event, or of those that changed between two runs.
@@ -29,7 +29,7 @@ _BATCH, _BATCHES = 256, 6
 
 @dataclass(frozen=True)
 class Judged:
-    """The answers to one event in one run, by expert. For masses, the weights are the reliabilities."""
+    """The answers to one event in one run, by expert."""
 
     answers: Mapping[str, object]
     weights: Mapping[str, float]
@@ -52,14 +52,14 @@ class Judged:
 def judged_events(study: Study, results: Results) -> dict[str, Judged]:
     """Collect the answers behind each event that the panel judged, by its id."""
     weights = {expert: one["weight"] for expert, one in results["experts"].items()}
-    reliabilities = {one.id: 1.0 if one.reliability is None else one.reliability for one in study.experts}
     found = {}
     for event in study.events:
         given: Mapping[str, object] = event.ratings or event.masses or {}
         if answers := {expert: answer for expert, answer in given.items() if answer != ABSTAIN}:
-            weighed, figures = weights if event.ratings else reliabilities, results["events"][event.id]
+            weighed = weights if event.ratings else mass_weights(event, study, weights)
+            figures = results["events"][event.id]
             point = figures.get("prior", figures["point"])
-            found[event.id] = Judged(answers, {expert: weighed[expert] for expert in answers}, point)
+            found[event.id] = Judged(answers, {expert: weighed.get(expert, 0.0) for expert in answers}, point)
     return found
 
 
@@ -107,11 +107,11 @@ def _gives_away_an_answer(event: Event, judged: Judged, study: Study, seed: int)
     nearest = np.abs(own[:, None] - terms).sum(axis=2).argmin(axis=1)
     weights = np.array([judged.weights[expert] for expert in ratings])
     # Only points are wanted, so few levels will do.
-    method, tally = study.method.model_copy(update={"alpha_levels": 3}), Tally().plus(event.records)
+    method, tally = study.method.model_copy(update={"alpha_levels": 3}), tally_of(event)
     alone = event.model_copy(update={"records": ()})
 
     def shown(point: float) -> str:
-        return f"{updated(point, event.prior_weight or 0.0, tally.count, tally.out_of) if event.records else point:.1e}"
+        return f"{updated_point(point, tally) if event.records else point:.1e}"
 
     for choices in _other_choices(nearest, len(terms), seed):
         corners = np.where((choices == nearest)[..., None], own, terms[choices])
@@ -139,24 +139,4 @@ def _other_choices(own: Indices, terms: int, seed: int) -> Iterator[Indices]:
 
 def rated_events_beneath(study: Study) -> defaultdict[str, list[str]]:
     """List for each id the events of the panel's that its value rests on, in the order of the file."""
-    users, beneath = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
-    for element in study.elements.values():
-        for id in _inputs_of(element, study):
-            users[id].append(element.id)
-    for event in (one for one in study.events if one.ratings or one.masses):
-        reached, waiting = {event.id}, [event.id]
-        while waiting:
-            id = waiting.pop()
-            beneath[id].append(event.id)
-            waiting += {*users[id]} - reached
-            reached.update(users[id])
-    return beneath
-
-
-def _inputs_of(element: Element, study: Study) -> list[str]:
-    ids = ids_used_by(element)
-    if type(element) is EventTree:
-        ids += [threat.id for threat in element.threats]
-    elif type(element) is Outcome:
-        ids.append(study.tree_of[element.id].id)
-    return ids
+    return ids_beneath(study, (one.id for one in study.events if one.ratings or one.masses))

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from engine.judgement.conversion import geometric, to_probability
 from engine.judgement.fuzzy import FloatArray, alpha_levels, centroid, score
 from engine.judgement.pooling import rating_shape
-from engine.judgement.records import Tally, updated
+from engine.judgement.records import tally_of, updated_row
 from engine.study.events import Event
 from engine.study.schema import Method, Study
 from engine.study.values import Trapezoid
@@ -119,11 +119,7 @@ class RatedEvents:
         self._ranged = [row for row, event in enumerate(events) if event.range]
         self._ranges = np.array([event.range for event in events if event.range]).reshape(-1, 2)
         self._frequencies = [row for row, event in enumerate(events) if event.is_frequency]
-        self._records = [
-            (row, event.prior_weight or 0.0, Tally().plus(event.records))
-            for row, event in enumerate(events)
-            if event.records
-        ]
+        self._records = [(row, tally_of(event)) for row, event in enumerate(events) if event.records]
 
     def values(self, aggregates: FloatArray, method: Method) -> tuple[FloatArray, FloatArray]:
         """Compute the values and their complements. A row has the point, the lower ends, then the upper ends."""
@@ -139,9 +135,8 @@ class RatedEvents:
         )
         p = np.hstack((points, ends))
         q = 1 - p
-        for row, weight, tally in self._records:
-            p[row] = updated(p[row], weight, tally.count, tally.out_of)
-            q[row] = updated(q[row], weight, tally.spared, tally.out_of)
+        for row, tally in self._records:
+            p[row], q[row] = updated_row(p[row], q[row], tally)
         q[self._frequencies] = 0.0
         return p, q
 

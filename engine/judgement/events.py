@@ -12,7 +12,7 @@ import numpy as np
 from engine.judgement.conversion import Range, to_probability
 from engine.judgement.fuzzy import FloatArray, cuts, outline, peak, score
 from engine.judgement.pooling import Pooled, pool
-from engine.judgement.records import Tally, updated
+from engine.judgement.records import Tally, tally_of, updated_row
 from engine.study.common_causes import EQUAL_WITHIN, how_to_equalise, parts_in, valued_members
 from engine.study.events import Event
 from engine.study.panel import raw_weights
@@ -44,6 +44,10 @@ class EventValue:
     def point(self) -> Point:
         return float(self.value.point), float(self.complement.point)
 
+    @property
+    def has_width(self) -> bool:
+        return bool(self.value.cuts[0, 0] != self.value.cuts[1, 0])
+
 
 def rated_point(shape: Trapezoid, method: Method, within: Range = None) -> float:
     """Compute the point that the method makes of an aggregate, within the event's range if it has one.
@@ -59,29 +63,24 @@ def rated_point(shape: Trapezoid, method: Method, within: Range = None) -> float
 def event_value(event: Event, study: Study, weights: Mapping[str, float]) -> EventValue:
     """Value an event that has a source of its own, with its records. `weights` are the experts', not normalised."""
     prior = _from_source(event, study, weights)
-    return _with_records(event, prior) if event.records else prior
+    return with_records(prior, tally_of(event)) if event.records else prior
 
 
-def constant_value(chance: float, method: Method) -> EventValue:
-    return _with_complement(estimate_of(trapezoid(chance), method))
+def constant_value(value: float, method: Method, *, is_frequency: bool = False) -> EventValue:
+    return (_as_frequency if is_frequency else _with_complement)(estimate_of(trapezoid(value), method))
 
 
-def _with_records(event: Event, prior: EventValue) -> EventValue:
-    tally, weight = Tally().plus(event.records), event.prior_weight or 0.0
-
-    def estimate(before: Estimate, count: float) -> Estimate:
-        return Estimate(
-            updated(before.point, weight, count, tally.out_of), updated(before.cuts, weight, count, tally.out_of)
-        )
-
-    complement = prior.complement if event.is_frequency else estimate(prior.complement, tally.spared)
-    return replace(prior, value=estimate(prior.value, tally.count), complement=complement, prior=prior)
+def with_records(prior: EventValue, tally: Tally) -> EventValue:
+    p, q = (np.append(one.point, one.cuts) for one in (prior.value, prior.complement))
+    rows = updated_row(p, q, tally)
+    value, complement = (Estimate(float(row[0]), row[1:].reshape(2, -1)) for row in rows)
+    return replace(prior, value=value, complement=complement, prior=prior)
 
 
 def _from_source(event: Event, study: Study, weights: Mapping[str, float]) -> EventValue:
     method = study.method
     if event.masses is not None:
-        return _from_masses(event, masses.combine(event, study.experts, method.combination), method)
+        return _from_masses(event, masses.combine(event, study, weights), study)
     if event.ratings is not None:
         return _from_ratings(event, pool(event.ratings, weights, study.terms, method, event.range), method)
     if event.rate is not None:
@@ -120,15 +119,15 @@ def _from_ratings(event: Event, pooled: Pooled, method: Method) -> EventValue:
     return replace(judged, pooled=pooled, warnings=(ratings.split_panel(event.id),) if pooled.split else ())
 
 
-def _from_masses(event: Event, combined: masses.Combined, method: Method) -> EventValue:
+def _from_masses(event: Event, combined: masses.Combined, study: Study) -> EventValue:
     def interval(at_belief: float, at_plausibility: float) -> Estimate:
         ends = np.minimum([[at_belief], [at_plausibility]], 1.0)
-        return Estimate(float(ends.mean()), ends.repeat(method.alpha_levels, axis=1))
+        return Estimate(float(ends.mean()), ends.repeat(study.method.alpha_levels, axis=1))
 
     return EventValue(
         interval(combined.belief, combined.plausibility),
         interval(combined.does_not + combined.unknown, combined.does_not),
-        warnings=masses.warnings_of(event, combined, method.combination),
+        warnings=tuple(masses.warnings_of(event, combined, study)),
         combined=combined,
     )
 

@@ -15,13 +15,13 @@ _TALLY_BITS_LIMIT = 2**35
 _SCRATCH_NODES = 2**18
 
 
-def minimal_cut_sets(gate: Diagram, coherent: bool) -> Diagram:
+def minimal_cut_sets(gate: Diagram, coherent: bool, limit: int | None = None) -> Diagram:
     """Find the minimal sets of events that make the gate true when no other event occurs (Rauzy 1993).
 
     Their variables are the gate's levels. `coherent` promises that no event can make it false, and only saves time.
     """
-    store = Store(len(gate.variables), NODE_LIMIT)
-    return store.diagram([store.minimal_sets(gate, coherent)])
+    store = Store(len(gate.variables), min(limit or NODE_LIMIT, NODE_LIMIT))
+    return replace(store.diagram(store.minimal_sets(gate, coherent)), scales=gate.scales)
 
 
 def count_by_order(family: Diagram) -> dict[int, int]:

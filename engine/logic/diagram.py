@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.judgement.fuzzy import FloatArray
+from engine.judgement.moments import Moments
 from engine.logic import store_kernels
 from engine.logic.compiled import IntArray
 
@@ -21,9 +23,20 @@ class Diagram:
     nodes: IntArray
     roots: IntArray
     variables: IntArray  # for each level, the number of its variable
+    scales: FloatArray | None = None  # what each root is multiplied by, where units of time differ
+    moments: Moments | None = None  # over which its value is a mean, where events are proof-tested
 
     def __len__(self) -> int:
         return len(self.nodes)
+
+    @property
+    def work(self) -> int:
+        """The nodes that one vector passes through."""
+        return len(self.nodes) * (len(self.moments.weights) if self.moments else 1)
+
+    @property
+    def root_scales(self) -> FloatArray:
+        return np.ones(len(self.roots)) if self.scales is None else self.scales
 
 
 def extract_diagram(nodes: IntArray, roots: IntArray, scratch: IntArray) -> Diagram:

@@ -1,11 +1,13 @@
 """A study's gates, threats, outcomes and groups as one graph of formulas over its events."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from engine.study.common_causes import parts_by_member
 from engine.study.gates import Gate
-from engine.study.schema import EventTree, Outcome, Study
+from engine.study.parts import Element
+from engine.study.schema import EventTree, Study
+from engine.study.units import frequency_factor
 from engine.study.values import parse_step, split_literal
 
 # Every type of gate is written in these.
@@ -23,6 +25,7 @@ class Formula:
     inputs: tuple[tuple[str, bool], ...]  # (id, negated)
     k: int = 0
     keeps_order: bool = False  # whether its inputs' variables should stand in the order given
+    scales: tuple[float, ...] = ()  # of a sum over different units of time, the factor of each input
 
 
 Formulas = Mapping[str, Formula]
@@ -43,10 +46,14 @@ def formulas_of(study: Study) -> dict[str, Formula]:
     for gate in study.gates:
         formulas |= formulas_of_gate(gate)
     for tree in study.event_trees:
-        formulas |= _formulas_of_tree(tree)
+        formulas |= _formulas_of_tree(study, tree)
     for group in study.groups:
-        kind = "or" if study.unit_of(study.tree_of[group.outcomes[0]]) is None else "sum"
-        formulas[group.id] = _joined(kind, (branch for id in group.outcomes for branch in branches_of(formulas, id)))
+        branches = [branch for id in group.outcomes for branch in branches_of(formulas, id)]
+        if study.unit_of(group) is None:
+            formulas[group.id] = _joined("or", branches)
+        else:
+            trees = (study.tree_of[id] for id in group.outcomes)
+            formulas[group.id] = _sum(study, group, branches, [one for tree in trees for one in tree.threats or [tree]])
     return formulas
 
 
@@ -110,38 +117,61 @@ def _formulas_of_chances(gate: Gate) -> dict[str, Formula]:
     return formulas | cases | {gate.id: _joined("or", cases)}
 
 
-def _formulas_of_tree(tree: EventTree) -> dict[str, Formula]:
-    formulas = {threat.id: _branch(threat.initiator, threat.path) for threat in tree.threats}
-    for outcome in tree.outcomes:
-        origins = dict(_branches(tree, outcome))
-        formulas |= {id: _branch(tree.initiator or origin, outcome.path) for id, origin in origins.items()}
+def unassigned_of(tree: str) -> str:
+    """Name the formula of the branches that a tree's outcomes leave out."""
+    return f"{tree} without an outcome"
+
+
+def _formulas_of_tree(study: Study, tree: EventTree) -> dict[str, Formula]:
+    formulas = {threat.id: _branch(threat.initiator, map(split_literal, threat.path)) for threat in tree.threats}
+    if tree.id in study.missing_branches:
+        formulas |= {f"{one.id} own path": Formula("and", tuple(map(split_literal, one.path))) for one in tree.outcomes}
+    for id, path in _paths(study, tree).items():
+        origins = dict(_branches(tree, id))
+        formulas |= {branch: _branch(tree.initiator or origin, path) for branch, origin in origins.items()}
         if tree.threats:
-            formulas[outcome.id] = _joined("sum", origins)
+            formulas[id] = _sum(study, tree, origins, tree.threats)
     if tree.threats:
-        formulas[tree.id] = _joined("sum", (threat.id for threat in tree.threats))
+        formulas[tree.id] = _sum(study, tree, (threat.id for threat in tree.threats), tree.threats)
     return formulas
 
 
-def _branch(start: str, path: Iterable[str]) -> Formula:
-    return Formula("and", ((start, False), *map(split_literal, path)))
+def _paths(study: Study, tree: EventTree) -> dict[str, list[tuple[str, bool]]]:
+    """Give each outcome's path, and that of what they leave out."""
+    paths = {outcome.id: list(map(split_literal, outcome.path)) for outcome in tree.outcomes}
+    if tree.id in study.missing_branches:
+        paths[unassigned_of(tree.id)] = [(f"{outcome.id} own path", True) for outcome in tree.outcomes]
+    return paths
+
+
+def _sum(study: Study, result: Element, branches: Iterable[str], starts: Sequence[Element]) -> Formula:
+    """Add up branches, each in the unit of the tree or the threat at which it starts."""
+    unit = study.unit_of(result)
+    scales = tuple(frequency_factor(study.unit_of(start), unit) or 1.0 for start in starts)
+    return Formula("sum", tuple((id, False) for id in branches), scales=() if set(scales) == {1} else scales)
+
+
+def _branch(start: str, path: Iterable[tuple[str, bool]]) -> Formula:
+    return Formula("and", ((start, False), *path))
 
 
 def _joined(kind: str, ids: Iterable[str]) -> Formula:
     return Formula(kind, tuple((id, False) for id in ids))
 
 
-def _branches(tree: EventTree, outcome: Outcome) -> Iterator[tuple[str, Origin]]:
+def _branches(tree: EventTree, outcome: str) -> Iterator[tuple[str, Origin]]:
     if not tree.threats:
-        yield outcome.id, tree.id
+        yield outcome, tree.id
     for threat in tree.threats:
-        yield f"{threat.id} {outcome.id}", threat.id
+        yield f"{threat.id} {outcome}", threat.id
 
 
 def origins_of(study: Study) -> dict[str, Origin]:
     """Give each branch's origin. A threat is a branch too, of its tree's own value."""
     origins = {threat.id: threat.id for threat in study.threats}
-    for outcome in study.outcomes:
-        origins.update(_branches(study.tree_of[outcome.id], outcome))
+    for tree in study.event_trees:
+        for id in (*(outcome.id for outcome in tree.outcomes), unassigned_of(tree.id)):
+            origins.update(_branches(tree, id))
     return origins
 
 

@@ -104,7 +104,10 @@ def node_of_gate(network: Network, gate: Gate) -> Node:
 
 
 def terms_of(study: Study) -> dict[str, list[tuple[str | None, str]]]:
-    """Write each id that has a point as a sum of terms: a frequency event or None, times the probability of a node."""
+    """Write each id that has a point as a sum of terms: a frequency event or None, times the probability of a node.
+
+    Each frequency is still in its own unit.
+    """
     terms: dict[str, list[tuple[str | None, str]]] = {}
     for event in study.events:
         terms[event.id] = [(event.id, ALWAYS) if event.is_frequency else (None, event.id)]

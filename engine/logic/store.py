@@ -75,12 +75,12 @@ class Store:
         """Run from row `done` until the limit is reached, and return the row to go on from under a higher one."""
         return self._advance(store_kernels.if_then_else, program, registers, done)
 
-    def minimal_sets(self, source: Diagram, coherent: bool) -> int:
-        """Build the minimal sets of variables that make the source's one root true, as a zero-suppressed node."""
+    def minimal_sets(self, source: Diagram, coherent: bool) -> list[int]:
+        """Build the minimal sets of variables that make each root of the source true, as zero-suppressed nodes."""
         families = np.zeros(len(source), np.int32)
         families[TRUE] = TRUE
         self._complete(store_kernels.minimal_sets, source.nodes, families, coherent)
-        return int(families[source.roots[0]])
+        return list(families[source.roots].tolist())
 
     def diagram(self, roots: Sequence[int]) -> Diagram:
         return extract_diagram(self._nodes[: len(self)], np.array(roots, np.int32), self._scratch)

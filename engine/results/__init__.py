@@ -4,7 +4,8 @@ Each field says what a confidential panel's reviewer gets of it: the value itsel
 makes of it. A field that says neither is withheld, at any depth. The API's schema is derived from these types too.
 
 `markers` has those two and applies them. `rounded` and `comparison` have the types of the rounded edition and of a
-comparison of two runs, and `verdicts` judges results. Nothing here loads Numba.
+comparison of two runs, `rule` is how figures are judged, and `verdicts` finds the grounds of a verdict.
+`earlier` reads the results of an earlier release. Nothing here loads Numba.
 """
 
 from collections.abc import Mapping
@@ -64,6 +65,24 @@ class Verdicts(TypedDict):
     """At the top of the fuzzy range."""
 
 
+class Overall(TypedDict):
+    """A whole study, by the figure that `method.judge_by` names."""
+
+    overall: Shared[str | None]
+    """The worst verdict. Null if nothing is judged or something is left out, unless it is `intolerable`."""
+    complete: Shared[bool]
+    """False if a severity is not on the matrix, or a tree has branches without an outcome."""
+
+
+class Judged(TypedDict):
+    verdict: Shared[Overall]
+    judged: Shared[dict[str, str | None]]
+    """The verdict of each result that has limits or a place on the matrix, at its worst in the timeline.
+
+    Null where it cannot be told, as from a point alone.
+    """
+
+
 class Cell(TypedDict):
     likelihood: Shared[str]
     verdict: Shared[str]
@@ -94,16 +113,26 @@ class Measures(TypedDict):
 class CutSet(TypedDict):
     events: Shared[list[str]]
     probability: Shared[float]
-    fussell_vesely: Shared[float | None]
-    reduction: Shared[float | None]
+    """Or its frequency, where the result is one."""
+    fussell_vesely: NotRequired[Shared[float | None]]
+    reduction: NotRequired[Shared[float | None]]
     rank: Shared[int]
+    start: NotRequired[Shared[str]]
+    """The threat or the event tree at which a sequence starts, where it has a frequency."""
 
 
 class CutSets(TypedDict):
     count: Shared[int]
-    by_order: Shared[dict[str, int]]
+    by_order: NotRequired[Shared[dict[str, int]]]
     sum: Shared[float]
     listed: Shared[list[CutSet]]
+
+
+class Worth(TypedDict):
+    """A result's point with one barrier always failing, and with it never failing."""
+
+    failed: Shared[float]
+    perfect: Shared[float]
 
 
 class Result(Value):
@@ -112,7 +141,11 @@ class Result(Value):
     importance: NotRequired[Shared[dict[str, Measures]]]
     """The measures of each event."""
     cut_sets: NotRequired[Shared[CutSets | None]]
-    """Of a top gate. Null if they pass the size limit."""
+    """A top gate's cut sets, or the sequences that lead to another result. Null if they pass the size limit."""
+    barriers: NotRequired[Shared[dict[str, Worth]]]
+    """For each id on its paths and on its threats'."""
+    panel_span: NotRequired[Range]
+    """Its bounds, with each of the panel's events anywhere from its lowest answer to its highest."""
     verdict: NotRequired[Shared[Verdicts]]
     risk: NotRequired[Shared[Risk]]
     expected_loss: NotRequired[Shared[Value]]
@@ -179,7 +212,7 @@ class TimelineResults(TypedDict):
     """When each result first passes each of its limits."""
 
 
-class ScenarioResult(TypedDict):
+class ScenarioPoints(TypedDict):
     """It has a `timeline` if its evidence has times, and otherwise `values`, `variation` and `verdicts`."""
 
     evidence_probability: Shared[float]
@@ -187,7 +220,13 @@ class ScenarioResult(TypedDict):
     variation: NotRequired[Shared[dict[str, float | None]]]
     """Each event's change, as a share of its point."""
     verdicts: NotRequired[Shared[dict[str, str]]]
+    """Of the points against the limits. `judged` goes by the study's own rule."""
     timeline: NotRequired[Shared[TimelineResults]]
+
+
+class ScenarioResult(ScenarioPoints, Judged):
+    fuzzy: NotRequired[Shared[dict[str, Fuzzy]]]
+    """Of the main results, unless its evidence gives only points."""
 
 
 class RecordHistory(TypedDict):
@@ -196,6 +235,9 @@ class RecordHistory(TypedDict):
     dates: Shared[list[str | None]]
     values: Shared[dict[str, list[float]]]
     verdicts: Shared[dict[str, list[str]]]
+    """Of the points against the limits. `judged` goes by the study's own rule."""
+    judged: Shared[dict[str, list[str | None]]]
+    overall: Shared[list[str | None]]
 
 
 class VariedResult(TypedDict):
@@ -206,7 +248,7 @@ class VariedResult(TypedDict):
     """The events that contribute most, the greatest first."""
 
 
-class VariationResults(TypedDict):
+class VariationResults(Judged):
     kind: Shared[str]
     """`weights`, `pooling`, `score` or `without`."""
     value: Shared[str]
@@ -239,6 +281,8 @@ class Robustness(TypedDict):
     without_one: NotRequired[Shared[dict[str, WithoutOne]]]
     """In pooled results, in place of the variations without an expert."""
     without_one_skipped: NotRequired[Shared[int]]
+    without_one_overall: NotRequired[Shared[list[str | None]]]
+    """The study's verdicts that those variations give, each once."""
 
 
 class Swing(TypedDict):
@@ -292,8 +336,11 @@ class OptionalSections(TypedDict, total=False):
     """What only some results have. A new section is a field here."""
 
     common_causes: Shared[dict[str, CommonCauseResult]]
+    unassigned: Shared[dict[str, Value]]
+    """For each event tree that has them, the value of its branches without an outcome."""
     timeline: Shared[TimelineResults]
     scenarios: Shared[dict[str, ScenarioResult]]
+    """A run leaves out one that could not be worked out, and warns at `scenarios.ID`."""
     record_history: Shared[RecordHistory]
     robustness: Shared[Robustness]
     leverage: Shared[dict[str, list[Swing]]]
@@ -303,7 +350,7 @@ class OptionalSections(TypedDict, total=False):
     """True where the panel is reduced to one expert, `PANEL`."""
 
 
-class Results(OptionalSections):
+class Results(OptionalSections, Judged):
     """The results of a study. A release may add keys."""
 
     format: Shared[int]

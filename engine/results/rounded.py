@@ -4,7 +4,7 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from engine.results import SECTIONS, Crossings, Notice, Range, Risk, Verdicts
+from engine.results import SECTIONS, Crossings, Judged, Notice, Range, Risk, Verdicts
 from engine.results.markers import Shared
 
 
@@ -41,11 +41,11 @@ class RoundedOverTime(TypedDict, total=False):
     timeline: Shared[RoundedTimeline]
 
 
-class RoundedScenario(RoundedOverTime, total=False):
+class RoundedScenario(RoundedOverTime, Judged, total=False):
     verdicts: Shared[dict[str, str]]
 
 
-class RoundedResults(RoundedOverTime):
+class RoundedResults(RoundedOverTime, Judged):
     """What a confidential study's reviewers get where pooled figures could be tied to a person."""
 
     format: Shared[int]

@@ -7,19 +7,11 @@ from typing import Literal, NamedTuple
 from engine.results import FIGURES, SECTIONS, Figure, Result, Results, VariedResult, figures_of
 from engine.results.comparison import ComparedResult
 from engine.results.rounded import RoundedResult, RoundedResults
+from engine.results.rule import worst
 from engine.study.criteria import VERDICTS, Limits, verdict_of
 from engine.study.parts import Element
 
 JudgedFigures = Sequence[Literal["point", "fuzzy", "worst"]]
-
-
-def worst(verdicts: Iterable[str | None]) -> str | None:
-    """Find the worst of the verdicts that are given.
-
-    >>> worst(["tolerable", None, "acceptable"]), worst([None])
-    ('tolerable', None)
-    """
-    return max(filter(None, verdicts), key=VERDICTS.index, default=None)
 
 
 def gravity(verdict: str | None) -> int:

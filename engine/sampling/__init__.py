@@ -10,4 +10,5 @@ figures years later, so none of these steps may change:
 3. Normal and lognormal values use z = √(−2 ln u)·cos(2πv). The other `distributions` are inverted at u: gamma and beta
    through a table of 4,096 cells, which gives a tail's probability to about four digits. A rated event picks its expert
    with u, the trapezoids being in ascending order, and inverts the trapezoid at v (`variables`).
+4. An event with records then inverts its posterior at the u of "SEED records ID".
 """

@@ -3,11 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from engine.evaluation.vectors import Vectors, over_chunks, total
+from engine.evaluation.vectors import totals
 from engine.judgement.fuzzy import FloatArray
+from engine.judgement.moments import fewest_moments
 from engine.logic.diagram import Diagram
 from engine.logic.model import Logic
 from engine.logic.store import TooLargeError
@@ -20,17 +22,13 @@ CELLS = 2**23
 MOST_WORK = 2**38
 _WORK_TO_DRAW = 256
 _WORK_TO_SUM_UP = 128
+_SAMPLES_FOR_MOMENTS = 32
 PERCENTILES = (5, 50, 95)
 _BINS = 40
 # One sample can lie a hundred powers of ten below the rest, so the outermost ones do not set the histogram's span.
 _SPANNED = (0.001, 0.999)
 _LOGARITHMIC_FROM = 30
 _NO_SPREAD_BELOW = 1e-9
-
-
-def values_of(diagram: Diagram, vectors: Vectors) -> FloatArray:
-    """Sum the diagram's roots in each column. `vectors` has a row for each of its levels."""
-    return np.concatenate(over_chunks(lambda run: total(diagram, vectors.columns(run)), diagram, vectors.width))
 
 
 class Simulation:
@@ -53,7 +51,7 @@ class Simulation:
         held, work_left = 0, MOST_WORK
         for id in ids:
             try:
-                diagram = self._logic.diagram(id)
+                diagram = self._with_moments(self._logic.diagram(id))
             except TooLargeError:
                 self.skipped.append(id)
                 continue
@@ -61,7 +59,7 @@ class Simulation:
                 yield batch
                 batch, drawn, held = {}, set(), 0
             further = set(diagram.variables.tolist()) - drawn
-            work = self._samples * (len(diagram) + _WORK_TO_DRAW * len(further) + _WORK_TO_SUM_UP)
+            work = self._samples * (diagram.work + _WORK_TO_DRAW * len(further) + _WORK_TO_SUM_UP)
             if work > work_left:
                 self.skipped.append(id)
                 continue
@@ -70,6 +68,15 @@ class Simulation:
             held, work_left = held + self._samples + len(diagram), work_left - work
         if batch:
             yield batch
+
+    def _with_moments(self, diagram: Diagram) -> Diagram:
+        """Choose the moments of the test cycle by the first few samples."""
+        if not (timings := self._logic.timings_in(diagram)):
+            return diagram
+        names = [self._logic.events[variable] for variable in diagram.variables.tolist()]
+        first, _ = self._variables.draw(names, range(_SAMPLES_FOR_MOMENTS))
+        moments = fewest_moments(timings, len(diagram), lambda tried: totals(replace(diagram, moments=tried), first))
+        return replace(diagram, moments=moments)
 
     def _evaluate(self, batch: Mapping[str, Diagram]) -> dict[str, FloatArray]:
         used = np.unique(np.concatenate([diagram.variables for diagram in batch.values()]))
@@ -82,7 +89,7 @@ class Simulation:
             cut_off.update(counts)
             for id, diagram in batch.items():
                 rows = vectors.rows(used.searchsorted(diagram.variables))
-                values[id][block.start : block.stop] = values_of(diagram, rows)
+                values[id][block.start : block.stop] = totals(diagram, rows)
         self.cut_off |= +cut_off
         is_frequency = np.array([name in self._variables.frequencies for name in names], bool)
         for id, diagram in batch.items():

@@ -1,4 +1,4 @@
-"""The logic's variables, a block of samples at a time: each event from its distribution or its experts' ratings."""
+"""The logic's variables, a block of samples at a time: each event from its distribution, its ratings or its records."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from engine.judgement.conversion import to_probability
 from engine.judgement.events import EventValue
 from engine.judgement.fuzzy import FloatArray
 from engine.judgement.pooling import rating_shape
-from engine.judgement.records import Tally, updated
+from engine.judgement.records import drawn_from_posterior, tally_of
 from engine.sampling.distributions import drawn_from, trapezoid_quantiles
 from engine.sampling.streams import Stream, stream_of
 from engine.study.common_causes import parts_of
@@ -66,13 +66,14 @@ def sources_of(study: Study) -> dict[str, Event]:
     own = {event.id: event for event in study.events if is_sampled(event)}
     sources = dict(own)
     for cause in study.common_causes:
-        if first := min((member for member in cause.members if member in own), default=None):
+        sampled = (member for member in cause.members if member in own)
+        if first := min(sampled, key=lambda id: (not (own[id].distribution or own[id].ratings), id), default=None):
             sources |= dict.fromkeys(cause.members, own[first])
     return sources
 
 
 def is_sampled(event: Event) -> bool:
-    return event.distribution is not None or event.ratings is not None
+    return event.distribution is not None or event.ratings is not None or bool(event.records)
 
 
 class Sampler:
@@ -82,6 +83,7 @@ class Sampler:
         self._event, self._method = event, study.method
         shared = event.distribution and event.distribution.shared
         self._stream = stream_of(seed, f"shared {shared}" if shared else f"event {event.id}")
+        self._of_records, self._prior = stream_of(seed, f"records {event.id}"), (value.prior or value).point
         if event.ratings is not None and value.pooled:
             # In the order of the shapes, so that the experts' ids and their order play no part.
             answers = sorted(
@@ -94,11 +96,15 @@ class Sampler:
 
     def draw(self, samples: range) -> Draws:
         event = self._event
-        draws = _from_distribution(event, self._stream, samples) if event.distribution else self._from_ratings(samples)
+        if event.distribution:
+            draws = _from_distribution(event, self._stream, samples)
+        elif event.ratings is not None:
+            draws = self._from_ratings(samples)
+        else:
+            draws = Draws(np.full(len(samples), self._prior[0]), np.full(len(samples), self._prior[1]))
         p, q = draws.p, draws.q
         if event.records:
-            tally, weight = Tally().plus(event.records), event.prior_weight or 0.0
-            p, q = updated(p, weight, tally.count, tally.out_of), updated(q, weight, tally.spared, tally.out_of)
+            p, q = drawn_from_posterior(p, q, tally_of(event), self._of_records.uniforms(samples))
         return Draws(p, np.zeros_like(p) if event.is_frequency else q, draws.cut_off)
 
     def _from_ratings(self, samples: range) -> Draws:

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from engine.study import values
 from engine.study.parts import Element, Key, Part
+from engine.study.units import frequency_factor
 from engine.study.values import Id, NonNegative, Text, one_of, read_by
 
 VERDICTS = ("acceptable", "tolerable", "intolerable")  # from the best to the worst
@@ -55,9 +55,14 @@ class RiskMatrix(Part):
         default_factory=dict
     )
 
-    def suits(self, unit: str | None) -> bool:
-        """Tell whether the bands apply to a frequency of this unit or, for None, to a probability."""
-        return not self.unit or values.folded(self.unit) == values.folded(unit or "")
+    def factor_for(self, unit: str | None) -> float | None:
+        """Give the factor that brings a frequency of this unit, or a probability, to the bands. None if none does."""
+        return frequency_factor(unit, self.unit) if self.unit else 1.0
+
+    def cell_of(self, figure: float, severity: str) -> tuple[str, str]:
+        """Find the band of a figure in the matrix's unit, and the verdict there. A band includes its own start."""
+        band = next(band for band in reversed(self.likelihoods) if figure * ROUNDING >= band.from_)
+        return band.id, self.verdicts[band.id][[one.id for one in self.severities].index(severity)]
 
 
 _SEVERITIES = {

@@ -10,7 +10,7 @@ from typing import Annotated
 from pydantic import PlainValidator, ValidationInfo
 
 from engine.study import values
-from engine.study.parts import EVENTS, Element, Key, Part
+from engine.study.parts import EVENTS, INERT, Element, Key, Part
 from engine.study.scales import Rating, Term, read_rating
 from engine.study.values import FuzzyAmount, Id, NonNegative, Positive, Probability, Text, Trapezoid, one_of, read_by
 
@@ -122,6 +122,7 @@ class Event(Element):
         Text | None, Key(hint="Say over what time and for what equipment.", is_prose=True, is_inert=True)
     ] = None
     conditions: Annotated[Text | None, Key(hint="What experts should assume.", is_prose=True, is_inert=True)] = None
+    role: Annotated[Annotated[str, read_by(one_of("condition"))] | None, INERT] = None
     range: Annotated[_Range | None, Key(goes_with=("ratings",))] = None
     ratings: Annotated[_Ratings | None, Key(example="{E1: L, E2: M}")] = None
     masses: Annotated[dict[Id, Mass] | None, Key(example=f"{{E1: {Mass.EXAMPLE}}}")] = None
@@ -134,6 +135,9 @@ class Event(Element):
     )
     test_interval: Annotated[
         Positive | None, Key(dimension="time", synonyms="proof test interval", goes_with=("rate",))
+    ] = None
+    test_offset: Annotated[
+        NonNegative | None, Key("First test at", dimension="time", synonyms="first test", goes_with=("rate",))
     ] = None
     mission_time: Annotated[NonNegative | None, Key(dimension="time", goes_with=("rate",))] = None
     # With `over`, it goes with any source of a probability.

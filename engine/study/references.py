@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from engine.study.parts import Document, Element, Key, Part, described, listed_parts
-from engine.study.schema import KINDS, Study
+from engine.study.schema import KINDS, EventTree, Group, Outcome, Study
 from engine.study.values import split_literal
 
 # Given the element or scenario that refers, or the document itself, and the id: the id to put there, or None for none.
@@ -70,6 +70,43 @@ def ids_used_by(part: Part) -> list[str]:
         elif value and key not in KINDS:
             found += [id for entry in value for id in ids_used_by(entry)]
     return found
+
+
+def barriers_of(study: Study, result: Element) -> list[str]:
+    """List the ids on the paths of a bow-tie, an outcome or a group, those of the threats first."""
+    if isinstance(result, EventTree):
+        paths = [threat.path for threat in result.threats]
+    else:
+        ids = result.outcomes if isinstance(result, Group) else (result.id,)
+        trees = {study.tree_of[id].id: study.tree_of[id] for id in ids}
+        paths = [threat.path for tree in trees.values() for threat in tree.threats]
+        paths += [outcome.path for outcome in map(study.elements.get, ids) if isinstance(outcome, Outcome)]
+    return list(dict.fromkeys(split_literal(step)[0] for path in paths for step in path))
+
+
+def ids_beneath(study: Study, events: Iterable[str]) -> defaultdict[str, list[str]]:
+    """List for each id those of these events that its value rests on, in their order."""
+    above, beneath = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
+    for element in study.elements.values():
+        for id in _inputs_of(element, study):
+            above[id].append(element.id)
+    for event in events:
+        reached, waiting = {event}, [event]
+        while waiting:
+            id = waiting.pop()
+            beneath[id].append(event)
+            waiting += {*above[id]} - reached
+            reached.update(above[id])
+    return beneath
+
+
+def _inputs_of(element: Element, study: Study) -> list[str]:
+    ids = ids_used_by(element)
+    if type(element) is EventTree:
+        ids += [threat.id for threat in element.threats]
+    elif type(element) is Outcome:
+        ids.append(study.tree_of[element.id].id)
+    return ids
 
 
 def users(document: Document) -> defaultdict[str, list[Document]]:

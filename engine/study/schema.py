@@ -18,8 +18,10 @@ from engine.study.criteria import Likelihood, Limits, RiskMatrix, Severity, defa
 from engine.study.events import Event
 from engine.study.gates import Gate
 from engine.study.parts import EVENTS, EVENTS_OR_GATES, INERT, Document, Element, Key, Part
+from engine.study.paths import missing_branch
 from engine.study.profiles import ProfileScores, read_profile_scores, score_table
 from engine.study.scales import SCALES, Term
+from engine.study.units import frequency_factor, unit_of_sum
 from engine.study.values import FuzzyAmount, Id, NonNegative, Positive, Probability, Step, Text, one_of, read_by
 from engine.version import FORMAT
 
@@ -27,6 +29,8 @@ WEIGHTINGS = ("equal", "profile", "pairwise", "given", "calibration")
 AGGREGATIONS = ("linear", "similarity")
 CONVERSIONS = ("onisawa", "none")
 SCORES = ("centroid", "total-integral", "left-right", "peak")
+COMBINATIONS = ("average", "yager", "dempster")
+JUDGE_BY = ("worse", "point", "fuzzy", "worst")
 CAUSE_MODELS = {"beta": "Beta factor", "mgl": "Multiple Greek letters", "alpha": "Alpha factors"}
 
 _Pairwise = dict[Id, dict[Id, Annotated[float, read_by(values.comparison)]]]
@@ -50,7 +54,9 @@ class Method(Part):
     alpha_levels: Annotated[int, read_by(values.whole_within(3, limits.ALPHA_LEVELS)), Key("α levels")] = 21
     integration: Annotated[str, read_by(one_of("simpson", "trapezoid"))] = "simpson"
     group_bounds: Annotated[str, read_by(one_of("exact", "sum"))] = "exact"
-    combination: Annotated[str, read_by(one_of("yager", "dempster"))] = "yager"
+    combination: Annotated[str, read_by(one_of(*COMBINATIONS))] = "average"
+    proof_tests: Annotated[str, read_by(one_of("together", "independent"))] = "together"
+    judge_by: Annotated[str, read_by(one_of(*JUDGE_BY)), Key("Deciding figure", is_inert=True)] = "worse"
     headline: Annotated[str, read_by(one_of("point", "fuzzy")), INERT] = "point"
     cut_sets_listed: Annotated[int, read_by(values.whole_within(0, limits.CUT_SETS_LISTED)), INERT] = 100
 
@@ -252,17 +258,41 @@ class Study(Part):
         other = self.elements.get(event.same_as) if event.same_as else None
         return other if isinstance(other, Event) else event
 
-    def unit_of(self, result: EventTree | Threat | Outcome | Group) -> str | None:
+    def unit_of(self, result: Element) -> str | None:
         """Give the unit of a frequency, or None for a probability. A tree has that of its outcomes."""
-        if isinstance(result, EventTree):
-            tree = result
-        else:
-            tree = self.tree_of[result.outcomes[0] if isinstance(result, Group) else result.id]
-        for start in tree.threats or (tree,):
-            initiator = self.elements.get(start.initiator)
-            if isinstance(initiator, Event) and initiator.is_frequency:
-                return initiator.unit
+        match result:
+            case Event():
+                return result.unit if result.is_frequency else None
+            case EventTree() if result.threats:
+                return unit_of_sum(filter(None, map(self.unit_of, result.threats)))
+            case EventTree() | Threat():
+                initiator = self.elements.get(result.initiator)
+                return self.unit_of(initiator) if isinstance(initiator, Event) else None
+            case Outcome():
+                return self._units_of_outcomes[result.id]
+            case Group():
+                return unit_of_sum(self._units_of_outcomes[id] for id in result.outcomes)
         return None
+
+    @cached_property
+    def _units_of_outcomes(self) -> dict[str, str | None]:
+        units = ((tree, self.unit_of(tree)) for tree in self.event_trees)
+        return {outcome.id: unit for tree, unit in units for outcome in tree.outcomes}
+
+    def scale_in(self, result: Element, part: Element) -> float:
+        """Give the factor that brings a frequency to the unit of a result that it is added into."""
+        return frequency_factor(self.unit_of(part), self.unit_of(result)) or 1.0
+
+    @cached_property
+    def missing_branches(self) -> dict[str, list[str]]:
+        """For each event tree whose outcomes leave branches out, one of those."""
+        found = ((tree.id, missing_branch([one.path for one in tree.outcomes])) for tree in self.event_trees)
+        return {id: branch for id, branch in found if branch is not None}
+
+    @cached_property
+    def conditions(self) -> frozenset[str]:
+        """The events that are circumstances, such as the weather. None of them is named as a leading cause."""
+        return frozenset(event.id for event in self.events if event.role == "condition")
 
     def __iter__(self) -> Any:
         # Pydantic would also yield the cached properties.

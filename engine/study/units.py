@@ -7,17 +7,9 @@ from typing import Any
 
 from engine.notation import figure, power_of_ten
 from engine.study.values import folded
-from engine.time_units import HOURS, sizes, usual_name
+from engine.time_units import HOURS, per_time, per_what, sizes, usual_name
 
-
-def per_what(unit: str) -> str | None:
-    """Name what a rate or a frequency is counted per, or give None for any other unit.
-
-    >>> [per_what(unit) for unit in ("Per year", "1/h", "yr⁻¹", "per lift", "hours")]
-    ['year', 'hour', 'year', 'lift', None]
-    """
-    found = re.fullmatch(r"(?:per |1? ?/ ?)(.+)|([a-z]+)\^?[-−]1", folded(unit))
-    return usual_name(found[1] or found[2]) if found else None
+PER_YEAR = "per year"
 
 
 def is_multiplier(unit: str) -> bool:
@@ -53,6 +45,35 @@ def rate_factor(given: str, wanted: str) -> Decimal | None:
     return time_factor(periods[0], periods[1]) if periods[0] and periods[1] else None
 
 
+def frequency_factor(given: str | None, wanted: str | None) -> float | None:
+    """Give the factor that turns a result in one unit into one in another, if any does. A probability has no unit.
+
+    >>> frequency_factor("1/h", "per year"), frequency_factor(None, None), frequency_factor(None, "per year")
+    (8760.0, 1.0, None)
+    """
+    if given == wanted:
+        return 1.0
+    factor = rate_factor(given, wanted) if given and wanted else None
+    return None if factor is None else float(factor)
+
+
+def unit_of_sum(units: Iterable[str | None]) -> str | None:
+    """Give the unit of a sum: per year over different units of time, and otherwise the first as it was typed.
+
+    >>> unit_of_sum(["/yr", "1/a"]), unit_of_sum(["/yr", "per hour"])
+    ('/yr', 'per year')
+    """
+    distinct = list(dict.fromkeys(units))
+    if len(distinct) > 1 and len(set(map(per_time, distinct)) - {None}) > 1:
+        return PER_YEAR
+    return distinct[0] if distinct else None
+
+
+def kind_of_unit(unit: str | None) -> str | None:
+    """Give a key that is equal for units whose figures can be added up."""
+    return PER_YEAR if per_time(unit) else unit and (f"per {what}" if (what := per_what(unit)) else folded(unit))
+
+
 def converted(value: Any, factor: Decimal) -> Any:
     """Multiply in decimals, so that 0.1 days are 2.4 hours. What is no number is left for validation to name."""
     if isinstance(value, list):
@@ -82,7 +103,7 @@ def as_typed(value: float, time_unit: str, *, is_rate: bool) -> tuple[str, str]:
 
 
 def usual_spelling(typed: str, in_use: Iterable[str] = ()) -> str:
-    """Give the study's own spelling of a unit, or else the plain one, since units are compared letter for letter.
+    """Give the study's own spelling of a unit, or else the plain one.
 
     >>> usual_spelling("1/yr"), usual_spelling("eur", ["EUR"]), usual_spelling("per year", ["/a"])
     ('per year', 'EUR', '/a')
@@ -93,9 +114,7 @@ def usual_spelling(typed: str, in_use: Iterable[str] = ()) -> str:
 
 
 def _plain(unit: str) -> str:
-    per = re.fullmatch(r"(?:1? ?/ ?|per )([a-z]+)", folded(unit))
-    period = per and usual_name(per[1])
-    return f"per {period}" if period in HOURS else " ".join(unit.split())
+    return f"per {period}" if (period := per_time(unit)) else " ".join(unit.split())
 
 
 def in_full(value: float | tuple[float, ...]) -> str:

@@ -16,11 +16,12 @@ Start with `results`, which makes a `model` of a study. Every stage costs time i
 
 `plans` counts the work of these stages before any is done. Where it is much, it also tries conditioning on fixed
 events that several chains share, solving apart the results that read different latches, and the network as written.
+With proof-tested events, it solves the model at each moment of their cycle.
 
 Probabilities are only added and multiplied, so rare values keep their digits. Passes are rescaled at each observation,
 and repeated in logarithms if a state comes near to underflow under unlikely evidence.
 """
 
-from engine.timeline.results import timed_scenario, timeline_results
+from engine.timeline.results import peaks_of, timed_scenario, timeline_results
 
-__all__ = ["timed_scenario", "timeline_results"]
+__all__ = ["peaks_of", "timed_scenario", "timeline_results"]

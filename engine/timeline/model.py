@@ -69,3 +69,7 @@ class EntangledError(Exception):
     ) -> None:
         super().__init__()
         self.remembered, self.observed, self.events = list(remembered), list(observed), list(events)
+
+
+class TooManyTestsError(EntangledError):
+    """The test cycle has too many moments to solve the model at each."""

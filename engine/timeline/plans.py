@@ -3,16 +3,28 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
+from engine.judgement.fuzzy import FloatArray
+from engine.judgement.moments import Moments, fewest_moments
 from engine.logic.network import ALWAYS, FALSE_NODE, TRUE_NODE, Literal, cone, in_slice_order
+from engine.study.proof_tests import Timing
 from engine.timeline.chain import Chain
 from engine.timeline.layers import Layers, layerings, passages_of
-from engine.timeline.model import CHEAP_WORK, IMPOSSIBLE, WORK_LIMIT, EntangledError, Model, Solution
+from engine.timeline.model import (
+    CHEAP_WORK,
+    IMPOSSIBLE,
+    WORK_LIMIT,
+    EntangledError,
+    Model,
+    Process,
+    Solution,
+    TooManyTestsError,
+)
 from engine.timeline.partition import Partition, partition_of
 from engine.timeline.simplification import (
     Trends,
@@ -27,6 +39,9 @@ from engine.timeline.sweep import Sweep
 MERGED_EVENTS = (5, 12, 20)
 _CONDITIONED_EVENTS = (1, 3, 6)
 _MOST_GROUPS = 200
+_WORK_TO_PLAN_A_NODE = 10**5
+# What solving a timeline once is worth in nodes of a diagram, at the least.
+_NODES_IN_A_SOLUTION = 2**14
 
 
 @dataclass(frozen=True)
@@ -35,12 +50,37 @@ class Plan:
     solve: Callable[[], Solution]
 
 
-def solve(model: Model) -> Solution:
-    """Solve a model by the cheapest plan.
+def solve(model: Model, timings: Mapping[str, Timing] | None = None, most_work: float = WORK_LIMIT) -> Solution:
+    """Solve a model by the cheapest plan, as a mean over the test cycle of the events that have `timings`.
 
     Raises EntangledError before any long work, and TooLargeError where one slice's logic does not fit.
     """
-    return cheapest(planners(model)).solve()
+    plan = cheapest(planners(model))
+    if plan.work > most_work:
+        raise EntangledError
+    used = cone(model.network, [*model.wanted, *(name for name, _ in model.evidence)]) if timings else ()
+    tested = {name: timings[name] for name in used if timings and name in timings and name in model.processes}
+    tested = {name: timing for name, timing in tested.items() if model.processes[name].is_fixed}
+    starts = np.array([[model.processes[name].at_start] for name in tested])
+    work, solutions = plan.work + _WORK_TO_PLAN_A_NODE * len(model.network), dict[int, Solution]()
+
+    def at(values: list[float]) -> Solution:
+        now = {name: Process(at_start=value) for name, value in zip(tested, values, strict=True)}
+        return cheapest(planners(replace(model, processes={**model.processes, **now}))).solve()
+
+    def mean(moments: Moments) -> Solution:
+        if (count := len(moments.weights)) * work > most_work:
+            raise TooManyTestsError
+        if count not in solutions:
+            each = map(at, moments.swung(starts, 1 - starts)[0].T.tolist())
+            solutions[count] = _mixed(np.log(moments.weights).tolist(), each)
+        return solutions[count]
+
+    def figures(moments: Moments) -> FloatArray:
+        return np.hstack([math.exp(mean(moments).log_evidence), *mean(moments).values.values()])
+
+    moments = fewest_moments(list(tested.values()), _NODES_IN_A_SOLUTION, figures)
+    return mean(moments) if moments else plan.solve()
 
 
 def planners(model: Model) -> Iterator[Callable[[], Plan]]:

@@ -1,7 +1,7 @@
 """From a study to the results of its timeline."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -9,18 +9,20 @@ from engine.judgement.fuzzy import FloatArray
 from engine.logic.network import Literal, network_of, owner_of, terms_of
 from engine.logic.store import TooLargeError
 from engine.notation import counted
-from engine.results import Crossings, ScenarioResult, TimelineResults
+from engine.results import Crossings, ScenarioPoints, TimelineResults
 from engine.study.common_causes import parts_in, parts_of, valued_members
 from engine.study.criteria import ROUNDING, Limits
 from engine.study.events import Event
 from engine.study.problems import Problem, StudyError, listed
+from engine.study.proof_tests import timings_of
 from engine.study.schema import Scenario, Study, Timeline
 from engine.study.values import split_literal
-from engine.timeline.model import IMPOSSIBLE, EntangledError, Model, Process
+from engine.timeline.model import IMPOSSIBLE, WORK_LIMIT, EntangledError, Model, Process, TooManyTestsError
 from engine.timeline.plans import solve
 
 VALUE_LIMIT = 20_000_000
 _FASTEST = 1e300
+_Terms = Mapping[str, list[tuple[str | None, str]]]
 
 
 def timeline_results(study: Study, points: Mapping[str, float]) -> TimelineResults:
@@ -28,13 +30,31 @@ def timeline_results(study: Study, points: Mapping[str, float]) -> TimelineResul
     return _results(study, None, points)[1]
 
 
-def timed_scenario(study: Study, scenario: Scenario, points: Mapping[str, float]) -> ScenarioResult:
+def timed_scenario(study: Study, scenario: Scenario, points: Mapping[str, float]) -> ScenarioPoints:
     """Compute each time step given all of `observed_at`. `points` are those after the scenario's `set`.
 
     Raises StudyError if the evidence is impossible or the model too entangled.
     """
     probability, timeline = _results(study, scenario, points)
     return {"evidence_probability": probability, "timeline": timeline}
+
+
+def peaks_of(
+    study: Study, points: Mapping[str, float], ids: Collection[str], fixed: Collection[str] = (), share: float = 1.0
+) -> dict[str, float] | None:
+    """Compute the most that these results come to in the timeline, or give None past this `share` of the work.
+
+    The `fixed` events keep their points throughout.
+    """
+    assert study.timeline is not None
+    try:
+        terms = {id: parts for id, parts in terms_of(study).items() if id in ids}
+        processes = _processes(study, points, study.timeline.step, fixed)
+        model = Model(network_of(study), processes, study.timeline.steps + 1, _nodes_in(terms), {})
+        nodes = solve(model, timings_of(study), share * WORK_LIMIT).values
+    except (EntangledError, TooLargeError, StudyError):
+        return None
+    return {id: float(own.max()) for id, own in _summed(study, terms, points, nodes).items()}
 
 
 def _results(study: Study, scenario: Scenario | None, points: Mapping[str, float]) -> tuple[float, TimelineResults]:
@@ -53,9 +73,8 @@ def _results(study: Study, scenario: Scenario | None, points: Mapping[str, float
 
     evidence = _evidence(timeline, scenario)
     processes = _processes(study, points, timeline.step)
-    wanted = list(dict.fromkeys(node for parts in terms.values() for _, node in parts))
     try:
-        solution = solve(Model(network_of(study), processes, slices, wanted, evidence))
+        solution = solve(Model(network_of(study), processes, slices, _nodes_in(terms), evidence), timings_of(study))
     except EntangledError as error:
         raise _too_entangled(study, scenario, error) from None
     except TooLargeError:
@@ -73,16 +92,28 @@ def _results(study: Study, scenario: Scenario | None, points: Mapping[str, float
     for (name, negated), at in evidence.items():
         if name in nodes:
             nodes[name][list(at)] = not negated
-    values = {
-        id: np.sum([(points[frequency] if frequency else 1.0) * nodes[node] for frequency, node in parts], axis=0)
-        for id, parts in terms.items()
-    }
+    values = _summed(study, terms, points, nodes)
     times = [float(f"{slice * timeline.step:.15g}") for slice in range(slices)]
     return min(math.exp(solution.log_evidence), 1.0), {
         "times": times,
         "values": {id: own.tolist() for id, own in values.items()},
         "crossings": {id: _crossings(times, values[id], limits) for id, limits in study.all_limits if id in values},
     }
+
+
+def _nodes_in(terms: _Terms) -> list[str]:
+    return list(dict.fromkeys(node for parts in terms.values() for _, node in parts))
+
+
+def _summed(
+    study: Study, terms: _Terms, points: Mapping[str, float], nodes: Mapping[str, FloatArray]
+) -> dict[str, FloatArray]:
+    """Add up each result's terms, in its own unit."""
+
+    def factor(id: str, frequency: str | None) -> float:
+        return points[frequency] * study.scale_in(study.elements[id], study.elements[frequency]) if frequency else 1.0
+
+    return {id: np.sum([factor(id, one) * nodes[node] for one, node in parts], axis=0) for id, parts in terms.items()}
 
 
 def _evidence(timeline: Timeline, scenario: Scenario | None) -> dict[Literal, frozenset[int]]:
@@ -96,10 +127,13 @@ def _evidence(timeline: Timeline, scenario: Scenario | None) -> dict[Literal, fr
     return {literal: frozenset(slices) for literal, slices in seen.items()}
 
 
-def _processes(study: Study, points: Mapping[str, float], step: float) -> dict[str, Process]:
+def _processes(
+    study: Study, points: Mapping[str, float], step: float, fixed: Collection[str] = ()
+) -> dict[str, Process]:
     """Say how each event changes. A part of a common-cause group has its share of the members' probability or rate."""
     valued = (event for event in study.events if not event.is_frequency and not event.same_as)
-    own = {event.id: _process(event, points[event.id], step) for event in valued}
+    own = {event.id: _process(event, points[event.id], step) for event in valued if event.id not in fixed}
+    own |= {id: Process(at_start=points[id]) for id in fixed}
     processes = {id: process for id, process in own.items() if id not in study.cause_of}
     for cause in study.common_causes:
         whole = own[valued_members(study, cause)[0].id]
@@ -140,7 +174,12 @@ def _too_entangled(study: Study, scenario: Scenario | None, error: EntangledErro
 
     events = counted(len(error.events), "event")
     events += f" ({named(error.events)})" if error.events else ""
-    if named(error.remembered):
+    if isinstance(error, TooManyTestsError):
+        reason = (
+            "it is solved at every moment of the proof tests' cycle, and that has too many. Give the tested events "
+            "intervals that divide each other, use fewer steps, or choose independent proof tests in the method."
+        )
+    elif named(error.remembered):
         reason = (
             f"the previous state of {named(error.remembered)} ties {events} into one joint state. Simplify what those "
             "gates read: replace a subtree by one event, give independent parts a latch each, or look back through "

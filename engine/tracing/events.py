@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from engine.judgement.records import Tally
+from engine.judgement.records import tally_of
 from engine.results import EventResult
 from engine.study.events import Event
 from engine.study.schema import Method
@@ -163,6 +163,6 @@ def _cut(event: Event, method: Method, shape: Sequence[float], rule: Rule | None
 
 def _updated(name: str, event: Event, prior: float, figure: float) -> Line:
     """Work out a figure from its prior and the event's records."""
-    tally, weight = Tally().plus(event.records), number(event.prior_weight or 0.0)
+    tally, weight = tally_of(event), number(event.prior_weight or 0.0)
     term = (weight * prior + tally.count) / (weight + tally.out_of) if tally.out_of else number(prior)
     return worked(name, "(prior weight × x + Σ counts) / (prior weight + Σ demands or exposure)", term, figure)

@@ -21,7 +21,7 @@ _TABLES = {
     *SECTIONS,
     *("experts", "scenarios", "common_causes"),
     *("parts", "importance", "shares", "values", "variation", "verdicts", "crossings", "base", "figures"),
-    *("leverage", "results", "by_order", "percentiles"),
+    *("leverage", "results", "by_order", "percentiles", "barriers", "judged", "unassigned"),
 }
 # Never add to these: no older bundle could hold a later section.
 _FIRST_SECTIONS = {
@@ -32,7 +32,14 @@ _FIRST_SECTIONS = {
 # A bundle may lack only these. A new section is among them by itself. For a new field within an older section, add its
 # shape, such as ("gates", "*", "name"), or no older bundle will verify.
 ADDED_SINCE_THE_FIRST_BUNDLES: frozenset[Place] = frozenset(
-    (section,) for section in Results.__annotations__.keys() - _FIRST_SECTIONS
+    [
+        *((section,) for section in Results.__annotations__.keys() - _FIRST_SECTIONS),
+        *((section, "*", "panel_span") for section in SECTIONS),
+        *((one, "*", key) for one in ("event_trees", "outcomes", "groups") for key in ("cut_sets", "barriers")),
+        *(("scenarios", "*", key) for key in ("verdict", "judged", "fuzzy")),
+        *(("robustness", "variations", "*", key) for key in ("verdict", "judged")),
+        *(("record_history", key) for key in ("judged", "overall")),
+    ]
 )
 _RELATIVE_TO_ONE = {"criticality", "variation", "consistency_ratio", "conflict", "information"}
 

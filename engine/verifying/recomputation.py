@@ -17,7 +17,7 @@ _LIMIT_WARNINGS = {
     *("bounds-only", "importance-skipped", "cut-sets-skipped", "fwi-skipped"),
     *("variations-skipped", "leverage-skipped", "history-skipped"),
 }
-_OF_VARIATIONS = ("variations", "without_one", "without_one_skipped")
+_OF_VARIATIONS = ("variations", "without_one", "without_one_skipped", "without_one_overall")
 _OF_THE_WHOLE_PANEL = {"split-panel", "conflict", "variations-skipped", "leverage-skipped"}
 # The warnings that the first release with bundles gave. Never add to these: no older bundle could hold a later one.
 _FIRST_WARNINGS = {
@@ -79,7 +79,7 @@ def _require_panel_fields(stored: Document, computed: Document, findings: Findin
     """Check that the fields which cannot be recomputed are there: a whole panel has each that its one voice has."""
     if any(one.get("code") in ("variations-skipped", "leverage-skipped") for one in rows_at(stored, "warnings")):
         return
-    places: list[Place] = [("leverage",), *(("robustness", key) for key in _OF_VARIATIONS)]
+    places: list[Place] = [("leverage",), *(("robustness", key) for key in _OF_VARIATIONS[:3])]
     for place in places:
         if at(computed, *place) is not None and at(stored, *place) is None:
             findings.differ(place, "missing from the stored results")
@@ -87,7 +87,9 @@ def _require_panel_fields(stored: Document, computed: Document, findings: Findin
 
 def _needs_the_panel(warning: Document, is_sampling_withheld: bool) -> bool:
     is_of_sampling = str(warning.get("where")).startswith("monte_carlo")
-    return str(warning.get("code")) in _OF_THE_WHOLE_PANEL or (is_sampling_withheld and is_of_sampling)
+    return str(warning.get("code")) in {*_OF_THE_WHOLE_PANEL, "outside-panel", "verdicts-skipped"} or (
+        is_sampling_withheld and is_of_sampling
+    )
 
 
 def _compare_warnings(stored: Document, computed: Document, findings: Findings, excused: set[str]) -> None:
@@ -133,6 +135,8 @@ def _follow_bounds(stored: Document, computed: Document, findings: Findings) -> 
         for key in ("verdict", "risk"):
             if key in new and _is_no_kinder(old.get(key), new[key]):
                 new[key] = old[key]
+        for key in ("barriers", "panel_span"):
+            new.pop(key, None)
         new |= {
             key: empty for key, empty in (("importance", {}), ("cut_sets", None)) if key in new and not old.get(key)
         }

@@ -3,22 +3,25 @@
 Each function here checks the stored choice, and then makes the recomputed results follow it.
 """
 
-import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from engine.analysis.trees import inputs_for
-from engine.evaluation.cut_sets import MOST_WITH_REDUCTION, CutSet, cut_sets_of, family_of
-from engine.evaluation.subjects import Subject, subject_of
-from engine.judgement.events import event_values, part_values
-from engine.logic.diagram import FALSE, TRUE, Diagram
+from engine.analysis.cases import Cases
+from engine.analysis.trees import cases_of
+from engine.evaluation.cut_sets import MOST_WITH_REDUCTION, CutSet, cut_sets_of
+from engine.evaluation.likeliest import Chances
+from engine.evaluation.sequences import Family, family_of_sequences
+from engine.judgement.events import event_values
+from engine.logic.diagram import FALSE, TRUE
 from engine.logic.model import compile_logic
+from engine.study.gates import Gate
 from engine.study.parts import Document, at
 from engine.study.problems import listed, shown
 from engine.study.schema import Study
+from engine.time_units import per_time
 from engine.verifying.differences import TOLERANCE, Findings, Place, agree, is_number, rows_at
 
 # Each of two tied figures may have moved by the tolerance, and ranks allow as much again.
@@ -27,16 +30,19 @@ _TIED_WITHIN = 3 * TOLERANCE
 
 def follow_ties(study: Study, stored: Document, computed: Document, findings: Findings) -> None:
     """Take over the stored order of cut sets and swings, and the stored ranks, wherever ties allow them."""
-    for gate, figures in computed["gates"].items():
-        place = ("gates", gate, "cut_sets", "listed")
-        if at(figures, "cut_sets", "listed") and (rows := rows_at(stored, *place)):
-            _follow_cut_sets(rows, figures["cut_sets"], _Family(study, gate), place, findings)
+    for section in ("gates", "event_trees", "outcomes", "groups"):
+        for id, figures in computed[section].items():
+            place = (section, id, "cut_sets", "listed")
+            if at(figures, "cut_sets", "listed") and (rows := rows_at(stored, *place)):
+                _follow_cut_sets(rows, figures["cut_sets"], _Family(study, id), place, findings)
     for id, own in computed.get("leverage", {}).items():
         _follow_leverage(rows_at(stored, "leverage", id), own, ("leverage", id), findings)
     headline = ("point",) if study.method.headline == "point" else ("fuzzy", "value")
     for places in _ranked_together(study, computed):
         pairs = [(at(stored, *place), at(computed, *place)) for place in places]
-        _follow_ranks(pairs, [at(one, *headline) for one, _ in pairs])
+        # Figures in different units of time do not rank as they stand.
+        if len({per_time(study.unit_of(study.elements[str(place[1])])) for place in places}) == 1:
+            _follow_ranks(pairs, [at(one, *headline) for one, _ in pairs])
 
 
 def _ranked_together(study: Study, computed: Document) -> list[list[Place]]:
@@ -75,17 +81,19 @@ def _follow_cut_sets(
     own = figures["listed"]
     if len(rows) != len(own) or not all(_are_names(row.get("events")) for row in rows):
         return
-    unmet, least = {frozenset(row["events"]): row for row in own}, own[-1]
+    unmet, least = {(frozenset(row["events"]), row.get("start", "")): row for row in own}, own[-1]
     followed, met = [], set()
     for index, row in enumerate(rows):
-        events = frozenset(row["events"])
-        match = unmet.pop(events, None)
-        other = None if match or events in met else family.find(events, figures["count"])
+        events, start = key = frozenset(row["events"]), str(row.get("start", ""))
+        match = unmet.pop(key, None)
+        other = None if match or key in met else family.find(events, start, figures["count"])
         if other and agree(other.probability, least["probability"]):
-            match = least | {"reduction": other.reduction}
+            match = least | {
+                name: own for name, own in (("reduction", other.reduction), ("start", start)) if name in least
+            }
         if match is None or len(events) < len(row["events"]):
             findings.differ((*place, index), f"{_named(row)} is not one of the likeliest cut sets, or is there twice")
-        met.add(events)
+        met.add(key)
         followed.append(
             row | {"probability": own[index]["probability"]} if match is None else match | {"events": row["events"]}
         )
@@ -108,36 +116,43 @@ def _named(row: Document) -> str:
 
 
 class _Family:
-    """All minimal cut sets of a gate. They are only worked out if a stored one is not in the recomputed list."""
+    """All minimal cut sets of a result. They are only worked out if a stored one is not in the recomputed list."""
 
-    def __init__(self, study: Study, gate: str) -> None:
-        self._study, self._gate = study, gate
+    def __init__(self, study: Study, id: str) -> None:
+        self._study, self._id = study, id
 
-    def find(self, events: frozenset[str], count: int) -> CutSet | None:
-        """Find the minimal cut set with these events, if there is one. The gate has `count` in all."""
-        if count <= MOST_WITH_REDUCTION:
+    def find(self, events: frozenset[str], start: str, count: int) -> CutSet | None:
+        """Find the minimal cut set with these events and this start, if there is one. The result has `count` in all."""
+        if count <= MOST_WITH_REDUCTION and isinstance(self._study.elements[self._id], Gate):
             return self._every.get(events)
-        names, sets = self._subject.events, self._sets
-        node, members = int(sets.roots[0]), list[int]()
+        family = self._family
+        if start not in family.origins:
+            return None
+        root = family.origins.index(start)
+        node, members = int(family.sets.roots[root]), list[int]()
         while node not in (FALSE, TRUE):
-            level, low, high = sets.nodes[node].tolist()
-            if is_member := names[sets.variables[level]] in events:
-                members.append(int(sets.variables[level]))
+            level, low, high = family.sets.nodes[node].tolist()
+            if is_member := family.events[level] in events:
+                members.append(level)
             node = high if is_member else low
         if node == FALSE or len(members) < len(events):
             return None
-        return CutSet(sorted(events), math.prod(self._subject.inputs.points.p[members, 0].tolist(), start=1.0), None)
+        return CutSet(sorted(events), self._chances.mean_of(members) * family.sets.root_scales[root], None)
 
     @cached_property
-    def _subject(self) -> Subject:
-        logic, values = compile_logic(self._study), event_values(self._study)
-        inputs = inputs_for(logic, values | part_values(self._study, values), self._study.method)
-        return subject_of(logic, inputs, self._gate, is_frequency=False)
+    def _cases(self) -> Cases:
+        return cases_of(self._study, compile_logic(self._study), event_values(self._study))
 
     @cached_property
     def _every(self) -> dict[frozenset[str], CutSet]:
-        return {frozenset(one.events): one for one in cut_sets_of(self._subject, MOST_WITH_REDUCTION).listed}
+        subject = self._cases.prepared(self._id).subject
+        every = cut_sets_of(subject, MOST_WITH_REDUCTION, self._cases.logic.timings_in(subject.diagram))
+        return {frozenset(one.events): one for one in every.listed}
 
     @cached_property
-    def _sets(self) -> Diagram:
-        return family_of(self._subject)
+    def _family(self) -> Family:
+        return family_of_sequences(self._cases.logic, self._id, self._cases.prepared(self._id).subject)
+
+    @cached_property
+    def _chances(self) -> Chances:
+        return self._family.chances(self._cases.logic, self._cases.inputs)

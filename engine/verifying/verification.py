@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from engine import signatures
+from engine.results.earlier import Correction, corrections_to
 from engine.study.parts import Document
 from engine.study.problems import StudyError, listed, shown
 from engine.study.validation import validate
@@ -20,6 +21,8 @@ class Verification:
     # The JSON files that could be read, by name.
     documents: dict[str, Document] = field(default_factory=dict)
     made_by: str = ""
+    # Those made since, which explain differences from the recomputed results.
+    corrections: list[Correction] = field(default_factory=list)
     # The names of the files that have an expected hash. Empty if the bundle was altered.
     confirmed: set[str] = field(default_factory=set)
 
@@ -44,7 +47,7 @@ def verify(path: Path, expected: Collection[str] = ()) -> Verification:
                     f"{shown(name)}: {one}" for one in _against(signed, found.documents[name], bundle)
                 ]
         found.made_by = shown(found.documents[RESULTS].get("engine", "unknown"))
-        found.findings = _recomputed(found.documents[STUDY], found.documents.pop(RESULTS), bundle.manifest["pooled"])
+        _recompute(found, found.documents[STUDY], found.documents.pop(RESULTS))
     _check_expected(found, expected)
     if bundle.strays:
         found.findings.notes.append(
@@ -77,13 +80,17 @@ def _against(signed: Signed, particulars: Document, bundle: Bundle) -> list[str]
     return found
 
 
-def _recomputed(document: Document, results: Document, is_pooled: bool) -> Findings:
+def _recompute(found: Verification, document: Document, results: Document) -> None:
     # Here, so that what is no bundle is refused before Numba loads.
     from engine.analysis import analyse
     from engine.verifying.recomputation import findings_of
 
     try:
         study = validate(document)
-        return findings_of(study, results, analyse(study), is_pooled=is_pooled)
+        corrections, analysed = corrections_to(study, document, results), analyse(study, scenarios_fail_alone=True)
     except StudyError as error:
-        return Findings([f"{STUDY} cannot be analysed: {shown(one.message, 600)}" for one in error.problems])
+        problems = [f"{STUDY} cannot be analysed: {shown(one.message, 600)}" for one in error.problems]
+        found.findings = Findings(problems)
+        return
+    found.findings = findings_of(study, results, analysed, is_pooled=found.bundle.manifest["pooled"])
+    found.corrections = corrections if found.findings.differences else []

@@ -6,6 +6,7 @@ from functools import partial
 
 from engine.notation import counted, in_everyday_terms, period_of
 from engine.results import Result
+from engine.results.rule import worst
 from engine.results.verdicts import (
     Headline,
     gravity,
@@ -15,7 +16,6 @@ from engine.results.verdicts import (
     result_verdict,
     verdict_at_worst,
     worse_over_time,
-    worst,
 )
 from presentation import words
 from presentation.analysis import Analysis, RoundedAnalysis

@@ -9,6 +9,7 @@ from engine.analysis.rounding import main_results
 from engine.notation import counted, power_of_ten, unbroken_figure
 from engine.results import FIGURES
 from engine.results.rounded import RoundedResult
+from engine.results.rule import worst
 from engine.results.verdicts import (
     gravity,
     headline,
@@ -17,7 +18,6 @@ from engine.results.verdicts import (
     result_verdict,
     verdict_at_worst,
     worse_over_time,
-    worst,
 )
 from engine.study.parts import Element
 from engine.study.problems import listed
@@ -131,7 +131,7 @@ def drivers(view: View[RoundedAnalysis]) -> Iterator[Part]:
 def scenarios(view: View[RoundedAnalysis]) -> Iterator[Part]:
     rows = []
     for scenario in view.file.scenarios:
-        judged = view.analysis.results["scenarios"].get(scenario.id, {}).get("verdicts", {})
+        judged = own["judged"] if (own := view.analysis.results["scenarios"].get(scenario.id)) else {}
         supposed = "; ".join(f"{one.name}: {one.state}" for one in premises(view.file, scenario))
         rows.append(Row(scenario, [], [supposed], worst(judged.values())))
     note = "A scenario's figures are withheld. Its verdict is the worst of its points against their limits."

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from engine.evaluation.ranking import ranks
 from engine.notation import counted, figure
 from engine.results import ScenarioResult
-from engine.results.verdicts import limits_of, worst
+from engine.results.rule import worst
+from engine.results.verdicts import limits_of
 from engine.study.events import Event
 from engine.study.parts import Element
 from engine.study.problems import listed, shown

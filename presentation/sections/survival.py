@@ -348,7 +348,9 @@ def _as_stored(view: View, robustness: Robustness, id: str) -> Iterator[Part]:
         Field("Verdict", verdict, key="verdict"),
         Field("Leading causes", leaders, key="leaders"),
     ]
-    rows = [VariationResults(kind="base", value="", figures=robustness["base"]), *robustness["variations"]]
+    own, judged_now = view.results["verdict"], view.results["judged"]
+    base = VariationResults(kind="base", value="", figures=robustness["base"], verdict=own, judged=judged_now)
+    rows = [base, *robustness["variations"]]
     yield Listing(f"Variations of {id}", fields, rows, data=lambda one: {**about, **one, "value": one["value"] or None})
     if ranges := robustness.get("without_one", {}).get(id):
         judged = ranges["verdicts"] or [""]

@@ -4,7 +4,7 @@ description: >-
   An illustration of the method of He and others (2018), A quantitative risk analysis model considering uncertain
   information. The model and every number are invented; they are not that paper's case and describe no real well.
 focus: [uncontrolled, KICK]
-method: {weighting: profile, score: left-right}
+method: {weighting: profile, score: left-right, combination: yager}
 timeline: {step: 24, steps: 14}
 experts:
   - {id: E1, title: Engineer, years: 24, education: Master}

@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 from engine.analysis.comparing.changes import ELEMENTS, INERT, INERT_IN_A_STUDY, Flat, shared_answers
 from engine.analysis.figures import result_of
 from engine.analysis.focus import focus_of
-from engine.analysis.trees import inputs_for
+from engine.analysis.trees import cases_of
 from engine.evaluation.subjects import point_of
-from engine.judgement.events import event_values, part_values
+from engine.judgement.events import event_values
 from engine.logic.model import Logic, compile_logic
 from engine.results import Figure, figures_of
 from engine.study.differences import IN_A_TREE, Place
 from engine.study.events import ANSWER_KEYS
 from engine.study.parts import Document
+from engine.study.proof_tests import timings_of
 from engine.study.schema import Study
 from engine.study.validation import examine, validate
 
@@ -57,11 +58,11 @@ class Trials:
             logic = compile_logic(study)
         else:
             logic = self._earlier_logic = self._earlier_logic or compile_logic(study)
-        values = event_values(study)
-        inputs = inputs_for(logic, values | part_values(study, values), study.method)
+        cases = cases_of(study, replace(logic, timings=timings_of(study)), event_values(study))
+        inputs = cases.inputs
         answers = sum(len(event.ratings or event.masses or ()) for event in study.events)
         figures, work = {}, _WORK_FOR_A_PLACE * len(study.elements) + _WORK_FOR_AN_ANSWER * answers
-        for focus in focus_of(study.model_copy(update={"focus": self._ids}), logic, inputs, inputs.has_width):
+        for focus in focus_of(cases, self._ids):
             plain = replace(focus, by_fwi=False)
             figures[plain.id] = figures_of(
                 result_of(point_of(plain.whole.at(inputs)), plain.cuts(inputs), study.method)
@@ -74,7 +75,7 @@ class Trials:
         if section != "events":
             return section in ELEMENTS or (section, id) == ("study", "timeline")
         old, new = self._before.study.elements.get(id), study.elements.get(id)
-        return type(old) is not type(new) or getattr(old, "is_frequency", None) != getattr(new, "is_frequency", None)
+        return type(old) is not type(new) or (old and self._before.study.unit_of(old)) != (new and study.unit_of(new))
 
 
 class _Mixture:

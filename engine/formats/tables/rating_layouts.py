@@ -14,7 +14,8 @@ from engine.formats.tables.outline import SUMS, Outline, choose, is_blank, note_
 from engine.formats.workbook.layout import LABELS
 from engine.study.parts import Document
 from engine.study.problems import listed, refusal, shown
-from engine.study.units import converted, is_multiplier, is_same_unit, per_what, rate_factor
+from engine.study.units import converted, is_multiplier, is_same_unit, rate_factor
+from engine.time_units import per_what
 
 _KINDS = ("probability", "frequency", "possibility")
 CORNERS = ("low", "likely", "high")

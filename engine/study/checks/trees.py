@@ -5,6 +5,7 @@ from engine.study.findings import Findings, check_repeats, check_steps, referent
 from engine.study.paths import overlaps
 from engine.study.problems import listed
 from engine.study.schema import EventTree, Group, Study, Threat
+from engine.study.units import kind_of_unit
 
 
 def check_tree(study: Study, tree: EventTree, findings: Findings) -> None:
@@ -42,14 +43,14 @@ def _check_start(study: Study, tree: EventTree, findings: Findings) -> None:
 
 
 def _check_threats(study: Study, tree: EventTree, findings: Findings) -> None:
-    by_unit: dict[str, list[str]] = {}
+    by_unit: dict[str | None, list[str]] = {}
     for threat in tree.threats:
         check_steps(study, threat, "path", threat.path, findings)
         if unit := _checked_unit(study, threat, findings):
             by_unit.setdefault(unit, []).append(threat.id)
-    if len(by_unit) > 1:
+    if len(set(map(kind_of_unit, by_unit))) > 1:
         kinds = listed(f"{listed(names)} ({unit})" for unit, names in by_unit.items())
-        hint = "Their frequencies are added, so give them one unit."
+        hint = "Their frequencies are added, so give them one unit, or units of time."
         findings.add("mixed-threats", tree, ("threats",), f"mixes the threats {kinds}. {hint}")
 
 
@@ -76,9 +77,9 @@ def check_group(study: Study, group: Group, findings: Findings) -> None:
             tree = study.tree_of[name]
             if _is_unit_known(study, tree, findings):
                 by_unit.setdefault(study.unit_of(tree), []).append(name)
-    if len(by_unit) > 1:
+    if len(set(map(kind_of_unit, by_unit))) > 1:
         kinds = listed(f"{listed(names)} ({unit or 'probability'})" for unit, names in by_unit.items())
-        hint = "A group joins probabilities, or frequencies of one unit."
+        hint = "A group joins probabilities, or frequencies of one unit or of units of time."
         findings.add("mixed-group", group, ("outcomes",), f"mixes the outcomes {kinds}. {hint}")
 
 

@@ -1,16 +1,23 @@
-"""Experts' belief masses, which Yager's rule or Dempster's combines."""
+"""Experts' belief masses, which are averaged, or combined by Yager's rule or Dempster's."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Context, Decimal, localcontext
 
-from engine.study.events import Event
+from engine.study.events import Event, Mass
 from engine.study.findings import Findings
 from engine.study.problems import Problem, StudyError, listed
-from engine.study.schema import Expert, Study
+from engine.study.schema import Study
 
 _MOST_MASS = 1 + 1e-9
 _CONFLICT_WARNS_ABOVE = 0.5
+# In decimals 0.3 and 0.7 leave exactly nothing, and the product over a large panel does not fade to 0.
+_DECIMALS = Context(prec=40)
+_OF_CONFLICT = {
+    "average": "Their average lies between them, and may be what none of them holds",
+    "yager": "Yager's rule counts that as not knowing",
+    "dempster": "Dempster's rule leaves that out, so the result looks surer than the panel is",
+}
 
 
 def check(event: Event, given: set[str], study: Study, findings: Findings) -> None:
@@ -37,7 +44,7 @@ def _check_conflict(study: Study, event: Event, findings: Findings) -> None:
         predicate = (
             f": its masses are in total conflict, with occurs 1 from {listed(sure, most=8)} and does_not 1 from "
             f"{listed(sure_not, most=8)}, so Dempster's rule gives no result. Ask them again, give one a reliability "
-            "below 1, or choose Yager's rule in the method (combination: yager)."
+            "below 1, or choose the average in the method (combination: average)."
         )
         findings.add("total-conflict", event, ("masses",), predicate)
 
@@ -64,16 +71,51 @@ class Combined:
         return min(self.occurs + self.unknown, 1.0)
 
 
-def combine(event: Event, experts: Iterable[Expert], rule: str) -> Combined:
+def mass_weights(event: Event, study: Study, weights: Mapping[str, float]) -> dict[str, float]:
+    """Give how much each answer that counts does. Under the two rules that is its reliability alone.
+
+    Whoever gives no mass to either side abstains.
+    """
+    trust = {one.id: one.reliability for one in study.experts if one.reliability is not None}
+    answered = {id: trust.get(id, 1.0) for id, mass in (event.masses or {}).items() if mass.occurs or mass.does_not}
+    if study.method.combination == "average" and any(weights.get(id) for id in answered):
+        answered = {id: reliability * weights.get(id, 0.0) for id, reliability in answered.items()}
+    return {id: weight for id, weight in answered.items() if weight > 0}
+
+
+def combine(event: Event, study: Study, weights: Mapping[str, float]) -> Combined:
     """Combine the experts' masses. Raises StudyError where Dempster's rule meets total conflict."""
-    reliability = {expert.id: expert.reliability for expert in experts if expert.reliability is not None}
-    # In decimals 0.3 and 0.7 leave exactly nothing, and the product over a large panel does not fade to 0.
-    with localcontext(Context(prec=40)):
+    answers = [((event.masses or {})[id], weight) for id, weight in mass_weights(event, study, weights).items()]
+    rule = study.method.combination
+    return averaged(answers) if rule == "average" else _by_rule(event, answers, rule)
+
+
+def averaged(answers: list[tuple[Mass, float]]) -> Combined:
+    """Take the weighted means of the two ends of the experts' intervals.
+
+    >>> averaged([(Mass(occurs=0.1, does_not=0.9), 1), (Mass(occurs=0.5, does_not=0.3), 3)])
+    Combined(occurs=0.4, does_not=0.45, unknown=0.15, conflict=0.4)
+    """
+    if not answers:
+        return Combined(0.0, 0.0, 1.0, 0.0)
+    with localcontext(_DECIMALS):
+        rows = [(Decimal(repr(weight)), *_discounted(mass, 1.0)) for mass, weight in answers]
+        whole = sum(row[0] for row in rows)
+        occurs, does_not, unknown = (float(sum(row[0] * row[part] for row in rows) / whole) for part in (1, 2, 3))
+        conflict = max(yes for _, yes, _, _ in rows) - min(yes + rest for _, yes, _, rest in rows)
+    return Combined(occurs, does_not, unknown, max(float(conflict), 0.0))
+
+
+def _discounted(mass: Mass, reliability: float) -> tuple[Decimal, Decimal, Decimal]:
+    yes, no = (Decimal(repr(reliability)) * Decimal(repr(one)) for one in (mass.occurs, mass.does_not))
+    return yes, no, max(1 - yes - no, Decimal(0))
+
+
+def _by_rule(event: Event, answers: list[tuple[Mass, float]], rule: str) -> Combined:
+    with localcontext(_DECIMALS):
         occurs, does_not, unknown, conflict = Decimal(0), Decimal(0), Decimal(1), Decimal(0)
-        for expert, mass in (event.masses or {}).items():
-            trust = Decimal(repr(reliability.get(expert, 1.0)))
-            yes, no = trust * Decimal(repr(mass.occurs)), trust * Decimal(repr(mass.does_not))
-            rest = max(1 - yes - no, Decimal(0))
+        for mass, reliability in answers:
+            yes, no, rest = _discounted(mass, reliability)
             conflict += occurs * no + does_not * yes
             occurs, does_not = occurs * (yes + rest) + unknown * yes, does_not * (no + rest) + unknown * no
             unknown *= rest
@@ -87,15 +129,33 @@ def combine(event: Event, experts: Iterable[Expert], rule: str) -> Combined:
     return Combined(float(occurs), float(does_not), float(unknown), min(float(conflict), 1.0))
 
 
-def warnings_of(event: Event, combined: Combined, rule: str) -> tuple[Problem, ...]:
-    """Warn if the experts contradict each other, and say what the rule makes of that."""
-    if combined.conflict <= _CONFLICT_WARNS_ABOVE:
-        return ()
-    treatment = "Yager's rule counts that as not knowing"
-    if rule == "dempster":
-        treatment = "Dempster's rule leaves that out, so the result looks surer than the panel is"
-    message = (
-        f"The experts contradict each other on event {event.id}: their conflict is {combined.conflict:.3g}, above "
-        f"{_CONFLICT_WARNS_ABOVE}. {treatment}. Check that they understood the question alike."
+def points_alone(event: Event, study: Study, weights: Mapping[str, float]) -> list[float]:
+    """Compute the point that each answer which counts would give by itself."""
+    is_discounted = study.method.combination != "average"
+    alone = (
+        _discounted((event.masses or {})[id], weight if is_discounted else 1.0)
+        for id, weight in mass_weights(event, study, weights).items()
     )
-    return (Problem("conflict", f"events.{event.id}", message),)
+    return [min(float(yes + rest / 2), 1.0) for yes, _, rest in alone]
+
+
+def warnings_of(event: Event, combined: Combined, study: Study) -> Iterator[Problem]:
+    """Warn if the experts contradict each other, or if a rule makes of their answers what none of them said."""
+    rule, where = study.method.combination, f"events.{event.id}"
+    if combined.conflict > _CONFLICT_WARNS_ABOVE:
+        message = (
+            f"The experts contradict each other on event {event.id}: their conflict is {combined.conflict:.3g}, above "
+            f"{_CONFLICT_WARNS_ABOVE}. {_OF_CONFLICT[rule]}. Check that they understood the question alike."
+        )
+        yield Problem("conflict", where, message)
+    if rule == "average":
+        return
+    point = (combined.belief + combined.plausibility) / 2
+    answers = [(event.masses or {})[id] for id in mass_weights(event, study, {})]
+    if answers and not any(one.occurs / _MOST_MASS <= point <= (1 - one.does_not) * _MOST_MASS for one in answers):
+        message = (
+            f"{rule.capitalize()}'s rule gives event {event.id} a point of {point:.3g}, which no expert's answer "
+            "allows. The rule treats the answers as independent evidence of a fact. For estimates of a probability, "
+            "choose the average in the method."
+        )
+        yield Problem("outside-panel", where, message)

@@ -30,7 +30,7 @@ def ruled_out_by(keys: Collection[str]) -> set[str]:
     """Give the keys of the ways that cannot stand beside these keys."""
     if "test_interval" in keys:
         return {"mission_time", "repair_rate"}
-    return {"test_interval"} if any(key in keys for key in WAYS.values()) else set()
+    return {"test_interval", "test_offset"} if any(key in keys for key in WAYS.values()) else set()
 
 
 def check(event: Event, given: set[str], study: Study, findings: Findings) -> None:
@@ -59,6 +59,11 @@ def check(event: Event, given: set[str], study: Study, findings: Findings) -> No
             )
             findings.add("invalid-value", event, ("test_interval",), predicate)
 
+    if "test_offset" in given and "test_interval" not in given:
+        fault = "is the time of a proof test, and goes with test_interval. Add that, or remove it."
+        findings.add(
+            "conflict", event, ("test_offset",), f": test_offset {findings.typed(event, 'test_offset')} {fault}"
+        )
     if event.over is not None and "test_interval" not in given and not event.is_frequency:
         fault = f"would give it a second failure rate, beside {_typed(event, findings)}. Remove it."
         findings.add("conflict", event, ("over",), f": over {findings.typed(event, 'over')} {fault}")
@@ -74,7 +79,7 @@ def in_words(event: Event, time_unit: str) -> str:
 
 def times_in_words(event: Event, time_unit: str) -> Iterator[str]:
     """Name each of an event's rates and times, in the unit in which it was most likely typed."""
-    for key in ("rate", "test_interval", "over", "repair_rate", "mission_time"):
+    for key in ("rate", "test_interval", "test_offset", "over", "repair_rate", "mission_time"):
         if (value := getattr(event, key)) is not None:
             about = described(Event)[key]
             amount, unit = as_typed(value, time_unit, is_rate=about.dimension == "rate")

@@ -1,0 +1,176 @@
+"""The moments of the test cycle at which a result is evaluated, so that their weighted sum is its mean over time.
+
+Between two tests, every tested event's probability is a straight line, so a result is a polynomial. Each such stretch
+gets the points of a Gauss rule, whose `order` is their number. This module does not load Numba.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.judgement.fuzzy import FloatArray
+from engine.study.proof_tests import Timing
+
+# The tests in a common period, up to which no two intervals are taken as unrelated, and up to which all are followed.
+_ALL_RELATED, _MOST_TESTS = 4_000, 20_000
+# Intervals in the ratio p:q raise the mean of a product by 1/(3pq).
+_UNRELATED_FROM = 5_000
+_MOST_MOMENTS, _FEWEST_SPREAD = 2**17, 2**12
+_WORK_FOR_SPREAD, _NO_WORK = 2**24, 2**14
+_SPREADS_TRIED = 15
+# How closely two orders must agree, in a cycle of up to _FINE_UP_TO stretches and in a longer one.
+_FINE, _COARSE, _FINE_UP_TO = 2e-8, 1e-4, 1_000
+
+_Counted = tuple[tuple[Timing, int], ...]  # distinct timings, each with its number of variables
+
+
+class Moments(NamedTuple):
+    rows: NDArray[np.intp]  # of the tested variables
+    timing: NDArray[np.intp]  # of each of those, as a row of `swings`
+    swings: FloatArray  # by timing and moment: −1 just after a test, and 1 just before the next
+    weights: FloatArray
+
+    def swung(self, p: FloatArray, q: FloatArray, run: slice = slice(None)) -> tuple[FloatArray, FloatArray]:
+        """Repeat the columns for each of these moments, with the tested rows at their values then."""
+        swings = self.swings[self.timing, run]
+        moved = (swings[:, :, None] * np.minimum(p[self.rows], q[self.rows])[:, None]).reshape(len(self.rows), -1)
+        p, q = np.tile(p, swings.shape[1]), np.tile(q, swings.shape[1])
+        p[self.rows] += moved
+        q[self.rows] -= moved
+        return p, q
+
+
+def moments_of(timings: Sequence[Timing | None], size: int, degree: int | None = None) -> Moments | None:
+    """Choose moments that do for any product of `degree` variables, or of all. None if their means will do.
+
+    `size` is the work of one moment, in nodes.
+
+    >>> found = moments_of([Timing(8760, 0)] * 2, size=4)
+    >>> round(float((1 + found.swings[0]) ** 2 @ found.weights), 12)
+    1.333333333333
+    """
+    tested = sum(map(bool, timings))
+    return _moments(timings, _order_for(min(tested, degree or tested)), size) if tested > 1 else None
+
+
+def fewest_moments(
+    timings: Sequence[Timing | None], size: int, evaluate: Callable[[Moments], FloatArray]
+) -> Moments | None:
+    """Choose moments as `moments_of` does, but only so many that more would not change what `evaluate` finds."""
+    most = _order_for(sum(map(bool, timings)))
+    if most < 2:
+        return None
+    order, chosen = 2, _moments(timings, 2, size)
+    if most == 2 or len(chosen.weights) * most * size <= _NO_WORK:
+        return _moments(timings, most, size)
+    tolerance, found = _FINE if len(chosen.weights) <= 2 * _FINE_UP_TO else _COARSE, evaluate(chosen)
+    while order < most:
+        order = min(order + 1 + order // 4, most)
+        finer = _moments(timings, order, size)
+        if len(finer.weights) == len(chosen.weights):
+            break
+        if np.allclose(found, found := evaluate(finer), rtol=tolerance, atol=0):
+            break
+        chosen = finer
+    return chosen
+
+
+def _order_for(degree: int) -> int:
+    """Give the order that is exact for this degree or, if that is less, the one that errs by under 1e-7."""
+    return min(degree // 2, math.ceil(2 * math.sqrt(degree))) + 1
+
+
+def _moments(timings: Sequence[Timing | None], order: int, size: int) -> Moments:
+    counted = tuple(sorted(Counter(filter(None, timings)).items()))
+    place = {timing: index for index, (timing, _) in enumerate(counted)}
+    rows, timing = np.array([(row, place[one]) for row, one in enumerate(timings) if one], np.intp).T
+    spread = min(max(_WORK_FOR_SPREAD >> size.bit_length(), _FEWEST_SPREAD), _MOST_MOMENTS)
+    return Moments(rows, timing, *(_by_stretches(counted, order) or _spread_evenly(counted, spread)))
+
+
+@lru_cache(maxsize=32)
+def _by_stretches(counted: _Counted, order: int) -> tuple[FloatArray, FloatArray] | None:
+    """Pair every moment of each cycle with every moment of the others. None if those would be too many."""
+    swings, weights = np.empty((len(counted), 1)), np.ones(1)
+    for members, tests in _cycles(counted):
+        if sum(tests) > _MOST_TESTS:
+            return None
+        starts = [counted[one][0].offset / counted[one][0].interval for one in members]
+        times = np.concatenate([(start + np.arange(count)) / count for start, count in zip(starts, tests, strict=True)])
+        edges = np.unique(times.round(12))
+        lengths = np.diff(edges, append=edges[0] + 1)[:, None]
+        enough = _order_for(sum(counted[one][1] for one in members))
+        points, shares = np.polynomial.legendre.leggauss(min(order, enough, _MOST_MOMENTS // len(edges)))
+        moments = (edges[:, None] + lengths * (points + 1) / 2).ravel()
+        if len(weights) * len(moments) > _MOST_MOMENTS:
+            return None
+        swings = np.tile(swings, len(moments))
+        swings[members] = _swings_at(moments, tests, starts).repeat(len(weights), axis=1)
+        weights = np.outer(lengths * shares / 2, weights).ravel()
+    return swings, weights
+
+
+@lru_cache(maxsize=8)
+def _spread_evenly(counted: _Counted, count: int) -> tuple[FloatArray, FloatArray]:
+    """Step through each cycle by an irrational share of it.
+
+    Such steps can chance to keep pace with two intervals, so several are tried, and the most typical is taken.
+    """
+    cycles = _cycles(counted)
+
+    def swings_of(attempt: int) -> FloatArray:
+        swings = np.empty((len(counted), count))
+        for number, (members, tests) in enumerate(cycles):
+            step = int(math.log(2 + attempt * len(cycles) + number) * math.pi % 1 * 2**53) << 11 | 1
+            for one, own in zip(members, tests, strict=True):
+                timing = counted[one][0]
+                # In whole numbers that wrap round, since a cycle can hold more tests than a float has digits.
+                phases = np.arange(count, dtype=np.uint64) * np.uint64(step * own % 2**64) / 2.0**64
+                swings[one] = 2 * ((phases - timing.offset / timing.interval) % 1) - 1
+        return swings
+
+    def products(attempt: int) -> FloatArray:
+        values = 1 + swings_of(attempt)
+        return np.asarray(values @ values.T)
+
+    tried = np.array(list(map(products, range(_SPREADS_TRIED))))
+    best = int(np.abs(tried - np.median(tried, axis=0)).max(axis=(1, 2)).argmin())
+    return swings_of(best), np.full(count, 1 / count)
+
+
+def _swings_at(times: FloatArray, tests: Sequence[int], starts: Sequence[float]) -> FloatArray:
+    return np.asarray(2 * ((np.outer(tests, times) - np.reshape(starts, (-1, 1))) % 1) - 1)
+
+
+@lru_cache(maxsize=32)
+def _cycles(counted: _Counted) -> list[tuple[list[int], list[int]]]:
+    """Sort the timings into cycles that have no bearing on each other, each timing with its tests in one period."""
+    intervals = [timing.interval for timing, _ in counted]
+    groups = [list(range(len(counted)))]
+    if sum(_tests_in_a_period(intervals)) > _ALL_RELATED:
+        related = {interval: {interval} for interval in intervals}
+        for one, other in combinations(related, 2):
+            if math.prod(_tests_in_a_period([one, other])) < _UNRELATED_FROM:
+                joined = related[one] | related[other]
+                related.update(dict.fromkeys(joined, joined))
+        firsts = [min(related[interval]) for interval in intervals]
+        groups = [[index for index, own in enumerate(firsts) if own == first] for first in dict.fromkeys(firsts)]
+    return [(members, _tests_in_a_period([intervals[one] for one in members])) for members in groups]
+
+
+def _tests_in_a_period(intervals: Sequence[float]) -> list[int]:
+    """Count each interval's tests in the shortest period of all.
+
+    >>> _tests_in_a_period([1 / 12, 0.25, 1]), _tests_in_a_period([168, 8760])
+    ([12, 4, 1], [365, 7])
+    """
+    ratios = [(Fraction(one) / Fraction(min(intervals))).limit_denominator(10**5) for one in intervals]
+    period = math.lcm(*(ratio.numerator for ratio in ratios))
+    return [int(period / ratio) for ratio in ratios]
