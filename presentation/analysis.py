@@ -1,6 +1,6 @@
 """A study file and its results, side by side."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from engine.results import Result, Results, by_id
@@ -15,6 +15,8 @@ class AnalysedFile:
     """What the names in any edition's results stand for."""
 
     file: StudyFile
+    # Whether an earlier release computed it, without the corrections in `engine.results.earlier`.
+    is_earlier: bool = field(default=False, kw_only=True)
 
     @cached_property
     def headline_kinds(self) -> dict[str, str]:
