@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from engine.time_units import HOURS, per_time
@@ -10,19 +10,26 @@ from engine.time_units import HOURS, per_time
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LOWERED = str.maketrans("⁻−⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
 _PROBABILITIES = "0.01, 1% or 1 in 100"
+_MOST_DIGITS = 14
 _LARGE = (("trillion", 10**12), ("billion", 10**9), ("million", 10**6), ("thousand", 10**3))
 
 
-def figure(value: float | None, *, plain: bool = False, digits: int = 3) -> str:
+def figure(value: float | None, *, plain: bool = False, digits: int = 3, limits: Collection[float] = ()) -> str:
     """Write a number to three significant `digits`. `plain` keeps to ASCII, for terminals.
+
+    It gets more digits where it would otherwise round up to 1, or on to or across one of the `limits`.
 
     >>> [figure(x) for x in (1.111e-8, 0.05671, 12, 0, -0.002, 1234.5, None)]
     ['1.11 × 10⁻⁸', '0.0567', '12.0', '0', '−2.00 × 10⁻³', '1,230', '–']
+    >>> figure(0.9997), figure(0.10004), figure(0.10004, limits=[0.1])
+    ('0.9997', '0.100', '0.10004')
     """
     if value is None:
         return "-" if plain else "–"
     if value == 0:
         return "0"
+    if limits or 0.9 < value < 1:
+        digits = _digits_needed(value, digits, [*limits, 1] if value < 1 else limits)
     mantissa, exponent = f"{abs(value):.{digits - 1}e}".split("e")
     power = int(exponent)
     if -2 <= power <= 4:
@@ -32,13 +39,23 @@ def figure(value: float | None, *, plain: bool = False, digits: int = 3) -> str:
     return text if value > 0 else ("-" if plain else "−") + text
 
 
-def unbroken_figure(value: float | None, *, digits: int = 3) -> str:
+def _digits_needed(value: float, least: int, limits: Collection[float]) -> int:
+    """Count the digits at which a value stays on its own side of each limit. One that is at a limit has no side."""
+    apart = [limit for limit in limits if not math.isclose(value, limit, rel_tol=1e-12)]
+    for digits in range(least, _MOST_DIGITS):
+        shown = float(f"{value:.{digits - 1}e}")
+        if all(shown != limit and (shown < limit) == (value < limit) for limit in apart):
+            return digits
+    return max(least, _MOST_DIGITS)
+
+
+def unbroken_figure(value: float | None, *, digits: int = 3, limits: Collection[float] = ()) -> str:
     """Write a figure for a page or a report, with spaces at which no line breaks.
 
     >>> unbroken_figure(2e-5), unbroken_figure(math.inf)
     ('2.00\\xa0×\\xa010⁻⁵', '∞')
     """
-    return "∞" if value == math.inf else figure(value, digits=digits).replace(" ", "\u00a0")
+    return "∞" if value == math.inf else figure(value, digits=digits, limits=limits).replace(" ", "\u00a0")
 
 
 def rounded_to(value: float, digits: int, way: str) -> float:

@@ -5,6 +5,8 @@ from functools import cached_property
 
 from engine.results import Result, Results, by_id
 from engine.results.rounded import RoundedResult, RoundedResults, rounded_by_id
+from engine.results.rule import Rule
+from engine.results.verdicts import thresholds_of
 from engine.study.common_causes import CausePart, parts_of
 from engine.study.parts import Element
 from engine.study.schema import Study as StudyFile
@@ -31,6 +33,14 @@ class AnalysedFile:
     @cached_property
     def parts(self) -> dict[str, CausePart]:
         return parts_of(self.file)
+
+    @cached_property
+    def rule(self) -> Rule:
+        return Rule(self.file)
+
+    def thresholds(self, id: str) -> list[float]:
+        """List the values at which a result's verdict or band changes, which none of its figures may round across."""
+        return thresholds_of(self.file, self.rule, id)
 
     def element(self, name: str) -> Element:
         """Find an element of the study, or a part of one of its common-cause groups."""

@@ -3,7 +3,7 @@
 A section of results yields `Part`s, whose values are raw. A report sets `Block`s, which are ready words and figures.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
@@ -83,6 +83,7 @@ class Field(Generic[R]):
     link: Callable[[R], Link | None] | None = None
     look: str | Callable[[R], str] = ""  # the page's classes for its cells
     label: str | None = None  # before its cells on a narrow screen; a number's title by default
+    limits: Callable[[R], Collection[float]] = lambda _: ()  # which a row's figure must not round across
 
     def besides(self, row: R) -> list[Span]:
         """Give what follows a row's value, with the space before it."""

@@ -27,7 +27,8 @@ def trace(anchor: str = "", **query: str | int) -> Link:
 class Span:
     text: str
     # A strong span with a tone is a badge on the page. "under" is a line of small print, "unseen" for screen readers.
-    style: Literal["plain", "strong", "muted", "code", "emphasis", "under", "unseen"] = "plain"
+    # "between" parts two badges, where they are only words.
+    style: Literal["plain", "strong", "muted", "code", "emphasis", "under", "unseen", "between"] = "plain"
     tone: Tone = "plain"
     link: Link | None = None
     element: Element | None = None  # which it names: its id follows, and on the page it leads to its own page

@@ -7,17 +7,27 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 
 from engine.notation import counted, plural, rounded_outwards, unbroken_figure
-from engine.results import Value
+from engine.results import Overall, Value
 from engine.results.rounded import RoundedResult
+from engine.results.rule import JudgedFigure
 from engine.study.criteria import VERDICTS
 from engine.study.parts import Element
 from engine.study.problems import listed
 from presentation.blocks import Column
 from presentation.charts.marks import is_fuzzy
-from presentation.spans import Span, Text, Tone, spaced
+from presentation.spans import Span, Text, Tone, plain, spaced
 
 NOTHING = "–"
 NOT_EXACT, SPLIT_PANEL = Span("Not exact", "strong", "warn"), Span("Split panel", "strong", "warn")
+NOT_FULLY_JUDGED = Span("Not fully judged", "strong", "warn")
+FIGURE_NAMES: dict[JudgedFigure, str] = {"point": "point", "fuzzy": "fuzzy value", "worst": "top of the range"}
+# What follows "judged by", for each `method.judge_by`.
+DECIDING_NAMES = {
+    "worse": "the worse of the point and the fuzzy value",
+    "point": "the point",
+    "fuzzy": "the fuzzy value",
+    "worst": "the top of the fuzzy range",
+}
 # Text that a table's cell holds. A row must fit on a page.
 LONGEST_CELL = 600
 _TONES: dict[str, Tone] = {"acceptable": "good", "tolerable": "warn", "intolerable": "bad"}
@@ -49,9 +59,15 @@ def percent(share: float) -> str:
 
 
 def fine_percent(share: float | None) -> str:
-    """Write a share to a tenth of a percent, for the page's tables."""
+    """Write a share to a tenth of a percent, for the page's tables. Only all is 100.0%, and only nothing 0.0%.
+
+    >>> [fine_percent(share).replace("\\xa0", " ") for share in (1, 0.9997, 0.456, 1e-5, 0)]
+    ['100.0%', '> 99.9%', '45.6%', '< 0.1%', '0.0%']
+    """
     if share is None:
         return NOTHING
+    if 0.9995 <= share < 1 - 1e-12:
+        return ">\u00a099.9%"
     return "<\u00a00.1%" if 0 < share < 0.0005 else f"{share:.1%}"
 
 
@@ -113,6 +129,23 @@ def verdict(word: str | None) -> Span:
 def badge(word: str | None) -> Span | None:
     """Mark a verdict, if there is one."""
     return verdict(word) if word else None
+
+
+def overall_badges(judged: Overall) -> list[Span]:
+    """Mark a whole study's verdict. One that leaves something out never reads as acceptable or tolerable."""
+    word = judged["overall"] if judged["complete"] or judged["overall"] == "intolerable" else None
+    return spaced(badge(word), not judged["complete"] and NOT_FULLY_JUDGED, by=Span(", ", "between"))
+
+
+def overall_words(judged: Overall) -> str:
+    """Say the same in plain words, for a sentence, a chart or a file.
+
+    >>> [overall_words({"overall": word, "complete": False}) for word in (None, "intolerable")]
+    ['Not fully judged', 'Intolerable, not fully judged']
+    >>> [overall_words({"overall": word, "complete": True}) for word in (None, "tolerable")]
+    ['', 'Tolerable']
+    """
+    return plain(overall_badges(judged)).capitalize()
 
 
 def under(text: str | None) -> Span | None:

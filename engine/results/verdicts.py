@@ -7,9 +7,10 @@ from typing import Literal, NamedTuple
 from engine.results import FIGURES, SECTIONS, Figure, Result, Results, VariedResult, figures_of
 from engine.results.comparison import ComparedResult
 from engine.results.rounded import RoundedResult, RoundedResults
-from engine.results.rule import worst
+from engine.results.rule import Rule, worst
 from engine.study.criteria import VERDICTS, Limits, verdict_of
 from engine.study.parts import Element
+from engine.study.schema import Study
 
 JudgedFigures = Sequence[Literal["point", "fuzzy", "worst"]]
 
@@ -71,6 +72,15 @@ def leading_cell(outcome: Result) -> Figure:
 def limits_of(element: Element) -> dict[str, float]:
     """Collect the limits that an element has, by their names."""
     return {name: limit for name, limit in getattr(element, "limits", None) or () if limit is not None}
+
+
+def thresholds_of(study: Study, rule: Rule, id: str) -> list[float]:
+    """List a result's limits and, if it is on the matrix, the starts of the bands in its own unit."""
+    limits = list(limits_of(study.elements[id]).values()) if id in study.elements else []
+    if id not in rule.placed:
+        return limits
+    _, factor = rule.placed[id]
+    return limits + [band.from_ / factor for band in study.matrix.likelihoods]
 
 
 def limits_passed(verdict: str, limits: Iterable[str]) -> list[str]:

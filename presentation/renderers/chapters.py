@@ -98,7 +98,7 @@ def _cell(field: Field[R], row: R) -> Text:
     if cell is None or isinstance(cell, Special):
         cell = NOTHING
     elif isinstance(cell, int | float):
-        cell = number(cell) if isinstance(field, Number) else f"{cell:.12g}"
+        cell = number(cell, limits=field.limits(row)) if isinstance(field, Number) else f"{cell:.12g}"
     elif isinstance(cell, str):
         cell = clipped(cell, LONGEST_CELL)
     return _text(phrase(cell, field.besides(row)) if field.beside else cell)
@@ -115,5 +115,5 @@ def _text(text: Text) -> Text:
         elif span.style == "under":
             spans.append(Span(f"\n{clipped(span.text, LONGEST_CELL)}", "muted"))
         elif span.style != "unseen":
-            spans.append(Span(span.text, "plain" if span.style == "emphasis" else span.style, span.tone))
+            spans.append(Span(span.text, "plain" if span.style in ("emphasis", "between") else span.style, span.tone))
     return spans

@@ -11,7 +11,6 @@ from engine.study.schema import EventTree, Group, Outcome, Threat
 from presentation.analysis import NamedPart
 from presentation.blocks import (
     Box,
-    Cell,
     Facts,
     Field,
     Items,
@@ -41,6 +40,7 @@ _SPANS = {
     "code": '<span class="formula">{}</span>',
     "under": '<span class="under">{}</span>',
     "unseen": '<span class="visually-hidden">{}</span>',
+    "between": '<span class="visually-hidden">{}</span>',
 }
 _BADGES = {"good": "good", "warn": "caution", "bad": "bad"}
 _BOXES = {
@@ -165,7 +165,7 @@ class PageWriter:
         hook = listing.hook and isinstance(first, Named) and _attribute(f"data-{listing.hook}", first.value(row).id)
         yield f'<tr{hook or ""}><th scope="row" class="name">'
         if rank:
-            address, place, look = self._address(rank, row), self._value(rank, rank.value(row)), rank.look or "rank"
+            address, place, look = self._address(rank, row), self._value(rank, row), rank.look or "rank"
             yield (
                 f'<a class="{look}" href="{address}">{place}</a> '
                 if address
@@ -192,18 +192,18 @@ class PageWriter:
         if isinstance(field, Named):
             content = self._span(name(field.value(row), field.link(row) if field.link else None))
         else:
-            content = self._value(field, field.value(row))
+            content = self._value(field, row)
             content = content and _anchor(self._address(field, row), content)
         return content + self.text(field.besides(row)) if field.beside else content
 
     def _address(self, field: Field[R], row: R) -> str:
         return escape(self.address(link)) if field.link and (link := field.link(row)) else ""
 
-    def _value(self, field: Field[R], cell: Cell) -> str:
-        if cell is None:
+    def _value(self, field: Field[R], row: R) -> str:
+        if (cell := field.value(row)) is None:
             return NOTHING if isinstance(field, Number | Rank) else ""
         if isinstance(cell, int | float):
-            return number(cell) if isinstance(field, Number) else f"{cell:.12g}"
+            return number(cell, limits=field.limits(row)) if isinstance(field, Number) else f"{cell:.12g}"
         return self.include(cell) if isinstance(cell, Special) else self.text(cell)
 
     def _span(self, span: Span) -> str:

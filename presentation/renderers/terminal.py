@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from engine.notation import figure
 from engine.study.parts import Element
@@ -27,6 +28,11 @@ from presentation.spans import Text, plain
 
 # A terminal would obey these.
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f]")
+
+
+class _Written(NamedTuple):
+    text: str
+    is_figure: bool = False
 
 
 def results_as_text(analysis: Analysis, path: str) -> str:
@@ -56,25 +62,27 @@ def _table(listing: Listing[R]) -> Iterator[str]:
         return
     header = [title for field in fields for title in (("Id", "Label") if isinstance(field, Named) else (field.title,))]
     cells = [[cell for field in fields for cell in _cells(field, row)] for row in rows]
-    lines = [header, *([cell if isinstance(cell, str) else figure(cell, plain=True) for cell in row] for row in cells)]
+    lines = [header, *([cell.text for cell in row] for row in cells)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    layouts = [f"{'<' if isinstance(cell, str) else '>'}{width}" for cell, width in zip(cells[0], widths, strict=True)]
+    layouts = [f"{'>' if cell.is_figure else '<'}{width}" for cell, width in zip(cells[0], widths, strict=True)]
     yield _text(listing.caption) + (f": the first {len(rows)} of {len(rows) + hidden}" if hidden else "")
     yield from (f"  {'  '.join(map(format, line, layouts))}".rstrip() for line in lines)
     if listing.note:
         yield _text(listing.note)
 
 
-def _cells(field: Field[R], row: R) -> tuple[str | float | None, ...]:
+def _cells(field: Field[R], row: R) -> list[_Written]:
     if isinstance(field, Named):
         element = field.value(row)
-        return element.id, shown(_label(element), 50)
+        return [_Written(element.id), _Written(shown(_label(element), 50))]
     cell = field.value(row)
     if cell is None or isinstance(cell, Special):
-        return (None if isinstance(field, Number) else "",)
-    if isinstance(cell, (int, float)):
-        return (cell if isinstance(field, Number) else f"{cell:.12g}",)
-    return (_text(cell),)
+        return [_Written(figure(None, plain=True), is_figure=True) if isinstance(field, Number) else _Written("")]
+    if not isinstance(cell, (int, float)):
+        return [_Written(_text(cell))]
+    if isinstance(field, Number):
+        return [_Written(figure(cell, plain=True, limits=field.limits(row)), is_figure=True)]
+    return [_Written(f"{cell:.12g}")]
 
 
 def _label(element: Element) -> str:

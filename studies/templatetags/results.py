@@ -1,6 +1,6 @@
 """Tags for a page that shows a run: its sections, the links to their workings, and whether it still stands."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cache
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -9,6 +9,7 @@ from django import template
 from django.urls import reverse
 from django.utils.safestring import SafeString, mark_safe
 
+from engine.results import Overall
 from engine.study.gates import Gate
 from engine.study.schema import EventTree, Group, Outcome, Threat
 from engine.tracing.arithmetic import Source
@@ -17,6 +18,7 @@ from presentation.renderers.page import PageWriter
 from presentation.sections import View
 from presentation.sections.record_history import record_history as history_section
 from presentation.spans import Link
+from presentation.words import number, overall_badges
 from studies import editions
 from studies.access import is_lead, may_edit
 from studies.editions import analysis_of, is_rounded
@@ -66,6 +68,18 @@ def _writer(context: template.Context, *, level: int = 3, has_links: bool = True
             return context.template.engine.get_template(special.template).render(context)
 
     return PageWriter(address, include, level)
+
+
+@register.simple_tag(takes_context=True)
+def overall(context: template.Context, verdict: Overall) -> SafeString:
+    """Badge the verdict of a whole study, scenario or variation."""
+    return mark_safe(_writer(context).text(overall_badges(verdict)))
+
+
+@register.filter
+def against(value: float, limits: Collection[float]) -> str:
+    """Write a figure that does not round across any of these limits."""
+    return number(value, limits=limits)
 
 
 @register.filter

@@ -13,7 +13,10 @@ from tests.engine.small_studies import close
     [
         (0.009996, "0.0100", "0.0100"),
         (0.00999, "9.99 × 10⁻³", "9.99e-3"),
-        (0.9996, "1.00", "1.00"),
+        (0.9996, "0.9996", "0.9996"),
+        (0.99999996, "0.99999996", "0.99999996"),
+        (1 - 1e-16, "1.00", "1.00"),
+        (1.0004, "1.00", "1.00"),
         (99_960, "1.00 × 10⁵", "1.00e5"),
         (-12.34, "−12.3", "-12.3"),
         (-0.0, "0", "0"),
@@ -61,6 +64,26 @@ def test_what_cannot_be_read_for_sure_is_refused(typed, words):
         read_quantity(typed)
 
 
-@given(st.floats(1e-300, 1))
+@given(st.floats(1e-300, 0.999))
 def test_a_figure_can_be_typed_back(value):
     assert read_quantity(figure(value)) == close(float(f"{value:.2e}"))
+
+
+@pytest.mark.parametrize(
+    ("value", "limit", "text"),
+    [
+        (1.0004e-4, 1e-4, "1.0004e-4"),
+        (9.9996e-5, 1e-4, "9.9996e-5"),
+        (1.2344e-4, 1.2342e-4, "1.2344e-4"),
+        (0.1 * 0.1, 0.01, "0.0100"),
+        (7.0123e-5, 1e-4, "7.01e-5"),
+    ],
+)
+def test_a_figure_has_the_digits_that_tell_it_from_its_limit(value, limit, text):
+    assert figure(value, plain=True, limits=[limit]) == text
+
+
+@given(st.floats(1e-30, 1), st.floats(1e-11, 0.1), st.sampled_from([-1, 1]))
+def test_a_figure_stays_on_its_side_of_a_limit(limit, gap, side):
+    shown = float(figure(limit * (1 + side * gap), plain=True, limits=[limit]))
+    assert (shown - limit) * side > 0
