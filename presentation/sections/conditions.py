@@ -1,0 +1,29 @@
+"""Conditions, such as the weather. They are marked as such, and are neither causes nor barriers."""
+
+from engine.study.gates import Gate
+from engine.study.references import ids_used_by
+from presentation.analysis import AnalysedFile
+from presentation.spans import Span
+
+CONDITION = Span("(condition)", "muted")
+
+
+def is_condition(analysis: AnalysedFile, id: str) -> bool:
+    """Tell whether an event is a condition, or a gate or a common cause's part is made of nothing else."""
+    file, waiting, seen = analysis.file, [id], {id}
+    if not file.conditions:
+        return False
+    if id in analysis.parts:
+        return file.conditions.issuperset(analysis.parts[id].members)
+    for one in waiting:
+        if isinstance(gate := file.elements.get(one), Gate) and not gate.has_chances:
+            waiting += (inputs := {*ids_used_by(gate)} - seen)
+            seen |= inputs
+        elif one not in file.conditions:
+            return False
+    return True
+
+
+def role_of(analysis: AnalysedFile, id: str) -> str:
+    """Give the cell that marks a condition in a CSV file and in the terminal."""
+    return "condition" if is_condition(analysis, id) else ""

@@ -1,0 +1,141 @@
+"""The panel's span: how far apart the experts' own answers lie, and how far apart they would put each result.
+
+Its ends are single answers, so the results that a confidential panel's reviewers get have none.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from engine.notation import counted
+from engine.results import Result
+from engine.results.rule import Rule
+from engine.results.verdicts import limits_of
+from engine.study.criteria import verdict_of
+from engine.study.parts import Element
+from presentation.analysis import Analysis
+from presentation.blocks import Box, Field, Legend, Listing, Named, Number, Paragraph, Part, Subheading
+from presentation.charts import extremes
+from presentation.sections import View, section, table
+from presentation.sections.conditions import CONDITION, is_condition
+from presentation.spans import Piece, Span
+from presentation.values import leading_ids
+from presentation.words import capitalised, number, sentences, under, with_unit
+
+_TITLE = "How far apart the experts are"
+_MOST_RESULTS, _MOST_EVENTS, _MOST_EVENTS_ON_PAGE = 6, 6, 15
+_WHAT_IT_IS = (
+    "Pooling a low answer with a high one hides how far apart they were. The panel's span is where a result could lie "
+    "with each rated event anywhere from its lowest answer to its highest. It sets no verdict."
+)
+
+
+class PanelSpan(NamedTuple):
+    element: Element
+    result: Result
+    # The verdicts that its two ends would have, if they differ.
+    verdicts: tuple[str, str] | None
+
+    @property
+    def ends(self) -> list[float]:
+        return self.result["panel_span"]
+
+    @property
+    def has_width(self) -> bool:
+        return not math.isclose(*self.ends, rel_tol=1e-9)
+
+    @property
+    def ratio(self) -> float:
+        low, high = self.ends
+        return high / low if low else math.inf
+
+    @property
+    def crossing(self) -> str:
+        """Say what it reaches across, if anything."""
+        if not self.verdicts:
+            return ""
+        limits = getattr(self.element, "limits", None)
+        is_of_a_limit = limits and len({verdict_of(end, limits) for end in self.ends}) > 1
+        return f"across {'a limit' if is_of_a_limit else 'a boundary of the risk matrix'}"
+
+
+def _spans(analysis: Analysis, ids: Sequence[str]) -> list[PanelSpan]:
+    if not (ids := [id for id in ids if "panel_span" in analysis.by_id.get(id, ())]):
+        return []
+    rule, spans = Rule(analysis.file), []
+    for id in ids:
+        low, high = (rule.of_figure(id, end) for end in analysis.by_id[id]["panel_span"])
+        spans.append(PanelSpan(analysis.element(id), analysis.by_id[id], (low, high) if low != high else None))
+    return spans
+
+
+def span_sentence(analysis: Analysis, id: str) -> str:
+    """Say what the experts' answers span for an event or a result, or nothing if they agree or that is not known."""
+    span = next((one for one in _spans(analysis, [id]) if one.has_width), None)
+    if span is None:
+        return ""
+    ends = with_unit(" to ".join(map(number, span.ends)), span.result.get("unit"))
+    return f"The experts' answers span {', '.join(filter(None, [ends, span.crossing]))}."
+
+
+@section("Results", question="How likely?", only=("page", "report", "terminal"))
+def panel_span(view: View) -> Iterator[Part]:
+    analysis, rated, focus = view.analysis, view.results["events"], set(view.file.focus_ids)
+    results = [one for one in _spans(analysis, leading_ids(analysis)) if one.has_width and one.element.id not in rated]
+    results.sort(key=lambda one: (not one.verdicts, one.element.id not in focus))
+    events = sorted((one for one in _spans(analysis, list(rated)) if one.has_width), key=lambda one: -one.ratio)
+    if not events:
+        return
+    of_results = _listing(view, "Result", results, _MOST_RESULTS)
+    of_events = _listing(view, "Event", events, view.pick(_MOST_EVENTS, page=_MOST_EVENTS_ON_PAGE))
+    crossing = sum(bool(one.verdicts) for one in results)
+    opening = sentences(
+        _WHAT_IT_IS,
+        crossing and f"For {counted(crossing, 'result')}, the verdict depends on which experts are right.",
+    )
+    if view.is_terminal:
+        yield replace(of_results, caption="The panel's span, which sets no verdict")
+        yield replace(of_events, caption="The lowest and the highest answer on each event, the widest first")
+    elif view.is_report:
+        yield from (Subheading(_TITLE), Paragraph(opening))
+        yield replace(of_results, caption="The panel's span of the main results")
+        yield replace(of_events, caption="The events on which the answers lie furthest apart")
+    else:
+        legend = [Legend(of_results.strips)] if results and of_results.strips else []
+        title = f"The {counted(len(events), 'event')} on which the answers differ"
+        fold = Box("fold" if results else "open fold", title, [of_events], "panel-span-events")
+        yield Box("card", _TITLE, [*legend, Paragraph(opening), of_results, fold], "panel-span")
+
+
+def _listing(view: View, title: str, rows: list[PanelSpan], most: int) -> Listing[PanelSpan]:
+    def crossing(row: PanelSpan) -> str:
+        return "{}: from {} to {}".format(row.crossing, *row.verdicts) if row.verdicts else ""
+
+    def beside(row: PanelSpan) -> Iterator[Piece]:
+        yield is_condition(view.analysis, row.element.id) and CONDITION
+        yield (unit := row.result.get("unit")) and Span(f"· {unit}", "muted")
+        yield under(capitalised(crossing(row)))
+
+    fields: list[Field[PanelSpan]] = [
+        Named(title, lambda row: row.element, beside, share=4),
+        Number("Lowest", lambda row: row.ends[0]),
+        Number(view.pick("Best estimate", terminal="Point"), lambda row: row.result["point"], share=1.5),
+        Number("Highest", lambda row: row.ends[1]),
+        Field("", lambda row: sentences(row.result.get("unit"), crossing(row)), shown=view.is_terminal),
+    ]
+    drawn = [(row.ends, row.result["point"], limits_of(row.element)) for row in rows[:most]]
+    strips = extremes.panel_spans(drawn) if view.is_page else None
+    return Listing("", fields, rows, most=most, noun=title.lower(), strips=strips)
+
+
+@table(
+    "panel-span",
+    "id label point low high unit crosses_limit",
+    is_offered=lambda results: any("panel_span" in event for event in results["events"].values()),
+)
+def span_rows(analysis: Analysis) -> Iterator[Mapping[str, object]]:
+    for one in _spans(analysis, list(dict.fromkeys([*leading_ids(analysis), *analysis.results["events"]]))):
+        low, high = one.ends
+        figures = {"point": one.result["point"], "low": low, "high": high, "unit": one.result.get("unit")}
+        yield {"id": one.element.id, "label": one.element.label, **figures, "crosses_limit": bool(one.verdicts)}
