@@ -9,10 +9,11 @@ from elicitation.changes import Change, Key, Kind, Notes
 from elicitation.questions import answer_in_words
 from engine.study.differences import IN_A_TREE, by_place, diff
 from engine.study.events import ANSWER_KEYS
-from engine.study.parts import Document, Part, described
+from engine.study.parts import Document, Part, as_document, described
 from engine.study.problems import shown
 from engine.study.schema import KINDS, EventTree, Method
 from engine.study.schema import Study as StudyFile
+from studies.choices import CHOICES
 from studies.documents import CAUSES, SECTIONS
 from studies.editing.elements import name_of
 from studies.editing.merging import by_keys
@@ -74,7 +75,7 @@ def model_changes(before: Document, after: Document) -> list[ModelChange]:
         ModelChange(subject, "Changed", [_detail(kind, *one) for one in fields])
         for subject, kind, fields in (
             ("the study", StudyFile, diff(before, after, apart)),
-            ("the method", Method, diff(before.get("method", {}), after.get("method", {}))),
+            ("the method", Method, diff(_method_of(before), _method_of(after))),
         )
         if fields
     ]
@@ -91,7 +92,14 @@ def model_changes(before: Document, after: Document) -> list[ModelChange]:
     return found
 
 
+def _method_of(document: Document) -> Document:
+    """Spell out the defaults, since a revision has only the choices that its release knew."""
+    return as_document(Method()) | document["method"] if "method" in document else {}
+
+
 def _detail(kind: type[Part], key: str, old: Any, new: Any) -> Detail:
+    if choice := CHOICES.get(key):
+        return Detail(choice.label.lower(), choice.words.get(old, ""), choice.words.get(new, ""))
     what = described(kind)[key].in_history
     if key == "records":
         return Detail(what, _records(old or [], new or []), _records(new or [], old or []))
@@ -114,7 +122,7 @@ def _text(key: str, value: Any) -> str:
         return ""
     if key in ANSWER_KEYS:
         return "by the panel"
-    if key in ("distribution", "monte_carlo"):
+    if key in ("distribution", "monte_carlo", "limits"):
         return ", ".join(f"{inner.replace('_', ' ')} {shown(part)}" for inner, part in value.items())
     if isinstance(value, list):
         return ", ".join(shown(item, _LONGEST_VALUE) for item in value) or "none"

@@ -46,6 +46,7 @@ class ElementRow(TypedDict):
     parameter: str  # the key in the page's query that selects it
     is_selected: bool
     is_unused: bool
+    is_condition: bool
     cause: CommonCause | None
     kind: str
     detail: str
@@ -66,6 +67,7 @@ def element_table(
             parameter="cause" if isinstance(one, CommonCause) else "id",
             is_selected=one is selected,
             is_unused=isinstance(one, Event) and one.id not in used,
+            is_condition=isinstance(one, Event) and one.id in file.conditions,
             cause=file.cause_of.get(one.id) if isinstance(one, Event) else None,
             kind=kind,
             detail=detail,

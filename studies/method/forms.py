@@ -15,6 +15,7 @@ from engine.study.problems import listed
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
 from studies import documents, revisions
+from studies.choices import CHOICES
 from studies.examples import example
 from studies.forms.settings import EditForm
 from studies.method.profile_scores import newly_unscored
@@ -50,11 +51,17 @@ class Preset:
 
     @property
     def choices(self) -> dict[str, Any]:
-        return choices_of(self.file)
+        """What the paper chose. How a study is judged and how its plant is tested are no part of that."""
+        apart = ("judge_by", "proof_tests", *(() if _has_masses(self.file) else ("combination",)))
+        return {key: value for key, value in choices_of(self.file).items() if key not in apart}
+
+    def is_used_by(self, file: StudyFile) -> bool:
+        saved = choices_of(file)
+        return saved | self.choices == saved
 
     @property
     def line(self) -> str:
-        method, has_masses = self.file.method, any(event.masses for event in self.file.events)
+        method, has_masses = self.file.method, _has_masses(self.file)
         parts = [
             f"{len(self.file.terms)} terms",
             _WEIGHTS[method.weighting],
@@ -65,6 +72,10 @@ class Preset:
             *(["the fuzzy value first"] if method.headline == "fuzzy" else []),
         ]
         return ", ".join(parts) + "."
+
+
+def _has_masses(file: StudyFile) -> bool:
+    return any(event.masses is not None for event in file.events)
 
 
 def choices_of(file: StudyFile) -> dict[str, Any]:
@@ -88,10 +99,21 @@ def _choice(label: str, help_text: str, **choices: str) -> forms.ChoiceField:
     return forms.ChoiceField(label=label, help_text=help_text, choices=options)
 
 
+def _worded_choice(key: str, help_text: str) -> forms.ChoiceField:
+    """Make a field that keeps the saved choice where it is not sent."""
+    label, words = CHOICES[key]
+    return forms.ChoiceField(label=label, help_text=help_text, choices=list(words.items()), required=False)
+
+
 class MethodForm(EditForm):
     summary = "Changed the method"
 
     preset = forms.CharField(required=False, widget=forms.HiddenInput)
+    judge_by = _worded_choice(
+        "judge_by",
+        "Every verdict compares this figure with the limits and the risk matrix. The best estimate (the point) takes "
+        "each event at one value. The cautious estimate (the fuzzy value) takes in its whole range.",
+    )
     scale = _choice(
         "Scale",
         "The words that experts choose from.",
@@ -143,11 +165,15 @@ class MethodForm(EditForm):
         max_value=1,
         widget=forms.NumberInput(attrs={"class": "short", "step": "any"}),
     )
-    combination = _choice(
-        "Combining belief masses",
-        "Where experts contradict each other, Yager's rule counts that as not knowing, and Dempster's sets it aside.",
-        yager="Yager's rule",
-        dempster="Dempster's rule",
+    combination = _worded_choice(
+        "combination",
+        "The average stays within what the experts said. The two rules ignore weights and take each answer as "
+        "independent evidence, so they can give a value that no expert holds.",
+    )
+    proof_tests = _worded_choice(
+        "proof_tests",
+        "Channels that are tested together are at their worst together. Unrelated times multiply their means, "
+        "which for two such channels is a quarter too low.",
     )
     conversion = _choice(
         "Conversion",
@@ -177,7 +203,7 @@ class MethodForm(EditForm):
     )
     headline = _choice(
         "Headline figure",
-        "The figure that is shown first and that ranks outcomes.",
+        "The figure that ranks outcomes. It sets no verdict.",
         point="The point, from single values",
         fuzzy="The fuzzy value",
     )
@@ -210,11 +236,14 @@ class MethodForm(EditForm):
         self.model = revisions.current_model(study)
         self.saved = choices_of(self.model)
         self.chosen_preset = presets().get(data.get("preset", "") if data else preset)
-        self.offered = self.chosen_preset.choices if self.chosen_preset else self.saved
+        of_preset = self.chosen_preset.choices if self.chosen_preset else {}
+        self.offered = self.saved | of_preset
         self.calibration = documents.calibration_settings(self.model.method.calibration)
         super().__init__(
             data, study, self.offered | self.calibration | {"preset": preset if self.chosen_preset else ""}
         )
+        if not _has_masses(self.model) and "combination" not in of_preset:
+            del self.fields["combination"]
         for key in _NAMED:
             self._offer_unnamed(key, self.offered, PRESETS_OWN, "The preset's own")
             self._offer_unnamed(key, self.saved, OWN, "This study's own")
@@ -243,7 +272,7 @@ class MethodForm(EditForm):
     @property
     def chosen(self) -> dict[str, Any]:
         unnamed = {OWN: self.saved, PRESETS_OWN: self.offered}
-        typed = {key: value for key, value in self.cleaned_data.items() if key in self.saved}
+        typed = {key: value for key, value in self.cleaned_data.items() if key in self.saved and value != ""}
         return self.saved | typed | {key: unnamed[typed[key]][key] for key in _NAMED if typed.get(key) in unnamed}
 
     def clean_overshoot(self) -> float | None:
@@ -268,7 +297,7 @@ class MethodForm(EditForm):
     def apply(self, document: Document) -> Document:
         method = self.chosen
         document["scale"] = method.pop("scale")
-        document["method"] |= method
+        document["method"] |= {key: value for key, value in method.items() if value != self.saved[key]}
         typed = {key: value for key in self.calibration if (value := self.cleaned_data.get(key)) is not None}
         documents.set_calibration(document, Calibration.model_validate(self.calibration | typed))
         return document

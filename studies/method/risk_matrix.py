@@ -53,7 +53,8 @@ class RiskMatrixForm(RowsForm):
     unit = forms.CharField(
         label="Unit of the bands",
         required=False,
-        help_text="Such as per year. Only outcomes in this unit are placed. Leave it empty to place all as they are.",
+        help_text="Such as per year. Outcomes in other units of time are converted, and those in any other unit are "
+        "not placed. Leave it empty to place all as they are.",
     )
 
     def __init__(self, data: QueryDict | None, study: Study) -> None:

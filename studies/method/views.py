@@ -10,7 +10,7 @@ from accounts.users import signed_in
 from engine.judgement.events import rated_point
 from engine.study.values import trapezoid
 from studies.forms.settings import EditForm
-from studies.method.forms import MethodForm, choices_of, presets
+from studies.method.forms import MethodForm, presets
 from studies.method.monte_carlo import MonteCarloForm
 from studies.method.profile_scores import ProfileScoresForm
 from studies.method.risk_matrix import RiskMatrixForm
@@ -37,7 +37,7 @@ def method(request: HttpRequest, study: Study) -> HttpResponse:
         study,
         "method/method",
         form=form,
-        presets=[(preset, preset.choices == choices_of(model)) for preset in presets().values()],
+        presets=[(preset, preset.is_used_by(model)) for preset in presets().values()],
         terms=[(term, rated_point(trapezoid(term.shape), model.method)) for term in model.terms],
         table=model.method.score_table,
     )

@@ -75,6 +75,9 @@ def complete():
     study |= {"source": "Invented", "scale": as_document(example("gas-release").terms)}
     study["risk_matrix"] = as_document(default_matrix("per year"))
     study["method"] |= {
+        "judge_by": "worst",
+        "proof_tests": "independent",
+        "combination": "dempster",
         "pairwise": {"E1": {"E2": 1 / 3, "E3": 2.5}, "E4": {"E1": 9}},
         "calibration": {
             "overshoot": 0.2,
@@ -93,6 +96,8 @@ def complete():
     }
     study["experts"][0] |= {"weight": 2, "reliability": 0.8}
     study["events"] += [
+        {"id": "STAGGERED", "rate": 1e-6, "test_interval": 8760, "test_offset": 4380},
+        {"id": "WINDY", "probability": 0.3, "role": "condition"},
         {"id": "WORN", "rate": 1e-5, "mission_time": 24, "repair_rate": 0.1},
         {"id": "ASKED", "question": "How likely?", "conditions": "At night", "rationales": {"E1": "Seen it"}}
         | {"ratings": {"E1": [0.1, 0.2, 0.3, 0.4], "E2": 0.6}},
@@ -185,6 +190,16 @@ def test_every_key_of_the_schema_is_tried():
 def test_nothing_is_lost(documents):
     for name, document in documents.items():
         assert_same(as_workbook(document), name, document)
+
+
+def test_a_workbook_without_the_later_rows_and_columns_takes_their_defaults(documents):
+    book, file = opened(as_workbook(documents["drilling-kick"])), io.BytesIO()
+    for header in ("Role", "Test offset"):
+        book["Events"].delete_cols([cell.value for cell in book["Events"][1]].index(header) + 1)
+    for setting in ("Judge by", "Proof tests"):
+        book["Method"].delete_rows([cell.value for cell in book["Method"]["A"]].index(setting) + 1)
+    book.save(file)
+    assert as_document(read_any(file.getvalue())) == documents["drilling-kick"]
 
 
 def test_calibration_has_rows_of_its_own(documents):

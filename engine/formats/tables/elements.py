@@ -16,6 +16,7 @@ from engine.study.profiles import find_name, score_table
 from engine.study.sources import SOURCES, keys_beside, rate
 from engine.study.units import converted, is_same_unit
 from engine.study.values import folded
+from engine.time_units import HOURS
 
 _EXPECTED = {
     "events": "Id, Label and Probability",
@@ -133,7 +134,7 @@ def _make_way_for_type(distribution: Document, values: Document) -> None:
 
 
 def _usual_spelling(unit: Any, present: str | None) -> Any:
-    usual = [present or "", *(f"per {time}" for time in ("hour", "day", "month", "year"))]
+    usual = [present or "", *(f"per {time}" for time in HOURS)]
     return next((one for one in usual if folded(one) == folded(str(unit))), unit)
 
 

@@ -32,7 +32,7 @@ def _advice(table: str, document: Document) -> dict[str, str]:
         return {
             "Value": "Give a probability; or a frequency and its unit; or a rate with a test interval, a mission time "
             "or a repair rate. An event with none of them is put to the panel.",
-            "Numbers": HOW_TO_WRITE["Numbers"],
+            **{topic: HOW_TO_WRITE[topic] for topic in ("Numbers", "Test offset", "Role")},
             "Time unit": document.get("time_unit", "hour"),
         }
     if table == "gates":

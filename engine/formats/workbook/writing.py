@@ -21,6 +21,8 @@ _ALWAYS = ("experts", "events", "gates", "event_trees", "outcomes", "groups")
 HOW_TO_WRITE = {
     "Numbers": "A number, or a percentage. Several, such as low, likely and high, are parted by semicolons: "
     "0.01; 0.02; 0.05. Rates and times are in the study's time unit.",
+    "Test offset": "The time of a tested event's first proof test. Empty means 0, so that events are tested together.",
+    "Role": "Write condition for an event such as the weather, which is then never named as a leading cause.",
     "Lists of ids": f"Inputs, paths and outcomes are parted by commas: PUMP, not VALVE. An empty list is {NO_IDS}.",
     "Ratings": "A term (L, or Low), two terms (L to M), abstain, or numbers after their kind: "
     "probability 0.01; 0.02; 0.05, or frequency 0.1; 0.2; 1, or possibility 0.6.",

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from django import forms
+
 from engine.sampling.distributions import percentiles_of
 from engine.study.events import SPREAD_KEYS, Distribution
 from engine.study.parts import Document, described
@@ -13,6 +15,7 @@ from engine.study.sources.rate import WAYS, way_of
 from engine.study.units import to_study, usual_spelling
 from engine.study.validation import examine
 from engine.version import FORMAT
+from studies.choices import CHOICES
 from studies.editing import causes
 from studies.editing.elements import name_of, put
 from studies.editor.forms.base import NAMING, ElementForm
@@ -120,7 +123,7 @@ class DistributionForm(ElementForm):
 
 class EventForm(SetAsideForm, DistributionForm):
     section, stem = "events", "X"
-    own_keys = (*causes.VALUE_KEYS, *causes.WORDING_KEYS, *causes.EVIDENCE_KEYS)
+    own_keys = (*causes.VALUE_KEYS, *causes.WORDING_KEYS, *causes.EVIDENCE_KEYS, "role")
     preview_template = "percentiles"
     fields_of_keys = {
         "probability": "number",
@@ -142,6 +145,7 @@ class EventForm(SetAsideForm, DistributionForm):
         ("value=frequency|rated-frequency", "unit"),
         (_RATE, "rate rate_unit"),
         *((f"value={way}", f"{WAYS[way]} {WAYS[way]}_unit") for way in ("tested", "repaired")),
+        ("value=tested", "test_offset test_offset_unit"),
         ("value=mission|repaired", "mission_time mission_time_unit"),
         (_NUMBER, "spread"),
         (f"{_NUMBER}&spread=factors", "lower_factor upper_factor"),
@@ -150,6 +154,7 @@ class EventForm(SetAsideForm, DistributionForm):
         *_distribution_layout(_NUMBER),
         (_CHANGING, "over over_unit"),
         (_CHANGING, "recovery_rate recovery_rate_unit"),
+        ("", "is_condition"),
         ("", "ask_again.html"),
         ("", "records.html"),
     )
@@ -157,15 +162,24 @@ class EventForm(SetAsideForm, DistributionForm):
     value = choice("Its value", _CHOICES)
     range_low, range_high = typed("Range from"), typed("Range to")
     number = typed("Most likely value", "Such as 0.01, 1e-4, 1% or 1 in 100.")
-    unit = typed("Unit", "Frequencies are added up only where their units are the same.", list="frequency-units")
+    unit = typed(
+        "Unit", "Different units of time add up per year. Any other unit adds only to itself.", list="frequency-units"
+    )
     spread = choice("Uncertainty", {"": "None", "factors": "Error factors", "shape": "A lowest and a highest value"})
     lower_factor, upper_factor = typed("Lower factor (÷)"), typed("Upper factor (×)")
     low, high = typed("Lowest"), typed("Highest")
     likely_to = typed("Most likely up to", "Only where a whole stretch is most likely.")
+    is_condition = forms.BooleanField(
+        label=CHOICES["role"].words["condition"],
+        help_text="Such as the weather. It changes no figure, and is never named as a leading cause.",
+        required=False,
+    )
 
     def fill(self, element: Document) -> None:
-        for key in (*causes.WORDING_KEYS, "rate", *WAYS.values()):
+        for key in (*causes.WORDING_KEYS, "rate", *WAYS.values(), "test_offset"):
             self.add_key(key, element.get(key))
+        self.fields["test_offset"].help_text = "Optional. It staggers the tests."
+        self.initial["is_condition"] = element.get("role") == "condition"
         self.initial.update({"value": _choice_of(element), "unit": element.get("unit", "per year")})
         given = element.get("probability", element.get("frequency"))
         numbers = {"number": given}
@@ -200,6 +214,7 @@ class EventForm(SetAsideForm, DistributionForm):
     def write(self, element: Document) -> None:
         members = causes.events_named(self.document, self.cause.members) if self.cause else []
         before = causes.value_of(element)
+        put(element, role="condition" if self.cleaned_data["is_condition"] else None)
         if self.cleaned_data["value"] != "same_as":
             self._write_value(element)
             if len(members) > 1 and causes.value_of(element) != before:
@@ -288,6 +303,8 @@ class EventForm(SetAsideForm, DistributionForm):
         keys = ["rate", WAYS[source]]
         if source == "repaired" and self.cleaned_data["mission_time"]:
             keys.append("mission_time")
+        if source == "tested" and self.cleaned_data["test_offset"]:
+            keys.append("test_offset")
         return {key: self.read_timed(key) for key in keys} | {"error_factors": self._factors()}
 
     def field_for(self, problem: Problem) -> str | None:

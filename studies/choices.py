@@ -1,0 +1,29 @@
+"""Choices that a study file has as keywords, in the words of the forms and of History."""
+
+from typing import NamedTuple
+
+
+class Choice(NamedTuple):
+    label: str
+    words: dict[str, str]
+
+
+CHOICES = {
+    "judge_by": Choice(
+        "Deciding figure",
+        {
+            "worse": "The worse of the two estimates",
+            "point": "The best estimate",
+            "fuzzy": "The cautious estimate",
+            "worst": "The top of the plausible range",
+        },
+    ),
+    "proof_tests": Choice(
+        "Proof tests", {"together": "On schedule, so often together", "independent": "At unrelated times"}
+    ),
+    "combination": Choice(
+        "Combining belief masses",
+        {"average": "Their weighted average", "yager": "Yager's rule", "dempster": "Dempster's rule"},
+    ),
+    "role": Choice("Role", {"condition": "A condition, not a cause"}),
+}
