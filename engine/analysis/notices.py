@@ -1,6 +1,6 @@
 """The warnings that an analysis gives beside its figures, and the errors that stop it.
 
-The first four look for their own occasion. The others only word what their callers have found.
+The first five look for their own occasion. The others only word what their callers have found.
 """
 
 import math
@@ -13,6 +13,18 @@ from engine.study.events import Event
 from engine.study.problems import Problem, StudyError, listed
 from engine.study.schema import Scenario, Study
 from engine.study.values import parse_step
+from engine.time_units import usual_name
+
+
+def assumed_mission_time(study: Study) -> Iterator[Problem]:
+    if time := study.assumed_mission_time:
+        message = (
+            f"Some values rest on a mission time of {time:,g} {usual_name(study.time_unit)}{'s' * (time != 1)}, which "
+            "was assumed when the Open-PSA model was read. Read the model again with its mission time, on the upload "
+            "page or with --mission-time. If the times are right, confirm them under Model → File → Replace the "
+            "whole study, or delete assumed_mission_time from the study file."
+        )
+        yield Problem("assumed-mission-time", "assumed_mission_time", message)
 
 
 def inconsistent_comparisons(weighting: Weighting) -> Iterator[Problem]:

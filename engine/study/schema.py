@@ -170,6 +170,8 @@ class Study(Part):
     description: Annotated[Text | None, INERT] = None
     source: Annotated[Text | None, INERT] = None
     time_unit: Annotated[Text, INERT] = "hour"
+    # Set where an Open-PSA model was read without its mission time. Every run warns for as long as it stands.
+    assumed_mission_time: Annotated[Positive | None, Key(dimension="time", is_inert=True)] = None
     focus: Annotated[tuple[Id, ...] | None, Key(refers_to=_IN_FOCUS, is_inert=True)] = None
     scale: str | tuple[Term, ...] = "seven-term"
     method: Method = Method()
