@@ -4,12 +4,12 @@ Between two tests, every tested event's probability is a straight line, so a res
 gets the points of a Gauss rule, whose `order` is their number. This module does not load Numba.
 """
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -22,9 +22,9 @@ from engine.study.proof_tests import Timing
 _ALL_RELATED, _MOST_TESTS = 4_000, 20_000
 # Intervals in the ratio p:q raise the mean of a product by 1/(3pq).
 _UNRELATED_FROM = 5_000
-_MOST_MOMENTS, _FEWEST_SPREAD = 2**17, 2**12
-_WORK_FOR_SPREAD, _NO_WORK = 2**24, 2**14
-_SPREADS_TRIED = 15
+_MOST_MOMENTS, _FEWEST_SPREAD = 2**17, 2**15
+_WORK_FOR_SPREAD, _NO_WORK = 2**26, 2**14
+_STEPS_TRIED, _WORK_FOR_A_TIMING = 9, 2**5
 # How closely two orders must agree, in a cycle of up to _FINE_UP_TO stretches and in a longer one.
 _FINE, _COARSE, _FINE_UP_TO = 2e-8, 1e-4, 1_000
 
@@ -91,7 +91,10 @@ def _moments(timings: Sequence[Timing | None], order: int, size: int) -> Moments
     counted = tuple(sorted(Counter(filter(None, timings)).items()))
     place = {timing: index for index, (timing, _) in enumerate(counted)}
     rows, timing = np.array([(row, place[one]) for row, one in enumerate(timings) if one], np.intp).T
-    spread = min(max(_WORK_FOR_SPREAD >> size.bit_length(), _FEWEST_SPREAD), _MOST_MOMENTS)
+    spread = min(
+        max(_WORK_FOR_SPREAD >> max(size, _WORK_FOR_A_TIMING * len(counted)).bit_length(), _FEWEST_SPREAD),
+        _MOST_MOMENTS,
+    )
     return Moments(rows, timing, *(_by_stretches(counted, order) or _spread_evenly(counted, spread)))
 
 
@@ -117,32 +120,32 @@ def _by_stretches(counted: _Counted, order: int) -> tuple[FloatArray, FloatArray
     return swings, weights
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=4)
 def _spread_evenly(counted: _Counted, count: int) -> tuple[FloatArray, FloatArray]:
     """Step through each cycle by an irrational share of it.
 
-    Such steps can chance to keep pace with two intervals, so several are tried, and the most typical is taken.
+    Such steps can chance to keep pace with two intervals. So each cycle tries several, and takes the one that ties it
+    least to the cycles before it, and gives the most typical products within it.
     """
-    cycles = _cycles(counted)
+    swings, shares = np.zeros((len(counted), count)), itertools.count(2)
+    for members, tests in _cycles(counted):
+        starts = [counted[one][0].offset / counted[one][0].interval for one in members]
+        tried = np.array(
+            [_stepped(math.log(next(shares)) * math.pi, tests, starts, count) for _ in range(_STEPS_TRIED)]
+        )
+        within, across = tried @ tried.transpose(0, 2, 1), tried @ swings.T
+        errors = (within - np.median(within, axis=0), across, tried.sum(axis=2, keepdims=True))
+        swings[members] = tried[np.abs(np.concatenate(errors, axis=2)).max(axis=(1, 2)).argmin()]
+    return (swings - swings.mean(axis=1, keepdims=True)).clip(-1, 1), np.full(count, 1 / count)
 
-    def swings_of(attempt: int) -> FloatArray:
-        swings = np.empty((len(counted), count))
-        for number, (members, tests) in enumerate(cycles):
-            step = int(math.log(2 + attempt * len(cycles) + number) * math.pi % 1 * 2**53) << 11 | 1
-            for one, own in zip(members, tests, strict=True):
-                timing = counted[one][0]
-                # In whole numbers that wrap round, since a cycle can hold more tests than a float has digits.
-                phases = np.arange(count, dtype=np.uint64) * np.uint64(step * own % 2**64) / 2.0**64
-                swings[one] = 2 * ((phases - timing.offset / timing.interval) % 1) - 1
-        return swings
 
-    def products(attempt: int) -> FloatArray:
-        values = 1 + swings_of(attempt)
-        return np.asarray(values @ values.T)
-
-    tried = np.array(list(map(products, range(_SPREADS_TRIED))))
-    best = int(np.abs(tried - np.median(tried, axis=0)).max(axis=(1, 2)).argmin())
-    return swings_of(best), np.full(count, 1 / count)
+def _stepped(share: float, tests: Sequence[int], starts: Sequence[float], count: int) -> FloatArray:
+    # In whole numbers that wrap round, since a cycle can hold more tests than a float has digits.
+    step = int(share % 1 * 2**53) << 11 | 1
+    phases = np.outer(np.array([step * own % 2**64 for own in tests], np.uint64), np.arange(count, dtype=np.uint64))
+    swings = 2 * ((phases / 2.0**64 - np.reshape(starts, (-1, 1))) % 1) - 1
+    # A timing on its own may as well rise and fall, which has no jump for the steps to miss.
+    return np.asarray(2 * np.abs(swings) - 1 if len(tests) == 1 else swings)
 
 
 def _swings_at(times: FloatArray, tests: Sequence[int], starts: Sequence[float]) -> FloatArray:
@@ -156,7 +159,7 @@ def _cycles(counted: _Counted) -> list[tuple[list[int], list[int]]]:
     groups = [list(range(len(counted)))]
     if sum(_tests_in_a_period(intervals)) > _ALL_RELATED:
         related = {interval: {interval} for interval in intervals}
-        for one, other in combinations(related, 2):
+        for one, other in itertools.combinations(related, 2):
             if math.prod(_tests_in_a_period([one, other])) < _UNRELATED_FROM:
                 joined = related[one] | related[other]
                 related.update(dict.fromkeys(joined, joined))
