@@ -12,6 +12,7 @@ from engine.verifying.verification import Verification, verify
 from engine.version import VERSION
 
 _HOLDS, _ALTERED, _NO_BUNDLE, _COMPUTES_OTHERWISE = 0, 1, 2, 3
+_SHOWN = 8  # of the differences that corrections explain
 
 
 def run(options: Namespace) -> int:
@@ -25,7 +26,11 @@ def run(options: Namespace) -> int:
     parts = (
         _identity(found),
         _titled("Alterations", found.alterations),
-        _titled("Differences from the recomputed results", found.findings.differences),
+        _titled(
+            "Differences from the recomputed results",
+            found.findings.differences,
+            _SHOWN if found.is_explained else None,
+        ),
         _titled(
             "Corrections since it was made", [f"{one.name.capitalize()}: {one.reason}" for one in found.corrections]
         ),
@@ -56,10 +61,11 @@ def _identity(found: Verification) -> Iterator[str]:
         yield "  Sign-off    none"
 
 
-def _titled(title: str, lines: list[str]) -> Iterator[str]:
+def _titled(title: str, lines: list[str], most: int | None = None) -> Iterator[str]:
     if lines:
         yield f"{title} ({len(lines):,}):"
-        yield from (f"  {line}" for line in lines)
+        yield from (f"  {line}" for line in lines[:most])
+        yield from ["  …"] * (len(lines[:most]) < len(lines))
 
 
 def _conclusion(found: Verification, status: int) -> Iterator[str]:

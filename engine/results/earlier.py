@@ -32,12 +32,12 @@ _UNITS = Correction(
 
 def is_earlier(results: Results | RoundedResults | Document) -> bool:
     """Tell whether results were computed before the study had one verdict, and so before the corrections here."""
-    return "verdict" not in results
+    return "verdict" not in results and "judged" not in results
 
 
 def as_computed(document: Document) -> Document:
-    """Name in an earlier run's study file the method that it had no word for."""
-    return document | {"method": {"proof_tests": "independent"} | document["method"]}
+    """Name in an earlier run's study file the method that it did not have to name."""
+    return document | {"method": {"proof_tests": "independent", "combination": "yager"} | table_at(document, "method")}
 
 
 def corrections_to(study: Study, document: Document, results: Document) -> list[Correction]:

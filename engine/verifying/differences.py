@@ -29,11 +29,10 @@ _FIRST_SECTIONS = {
     *("format", "engine", "experts", "weighting", "common_causes", "expected_loss", "timeline", "scenarios"),
     *("record_history", "robustness", "leverage", "monte_carlo", "warnings", "pooled"),
 }
-# A bundle may lack only these. A new section is among them by itself. For a new field within an older section, add its
-# shape, such as ("gates", "*", "name"), or no older bundle will verify.
-ADDED_SINCE_THE_FIRST_BUNDLES: frozenset[Place] = frozenset(
+# What came with the study's one verdict. Only a bundle that has none of it may lack it.
+WITH_THE_VERDICT: frozenset[Place] = frozenset(
     [
-        *((section,) for section in Results.__annotations__.keys() - _FIRST_SECTIONS),
+        *((section,) for section in ("verdict", "judged", "unassigned")),
         *((section, "*", "panel_span") for section in SECTIONS),
         *((one, "*", key) for one in ("event_trees", "outcomes", "groups") for key in ("cut_sets", "barriers")),
         *(("scenarios", "*", key) for key in ("verdict", "judged", "fuzzy")),
@@ -41,6 +40,11 @@ ADDED_SINCE_THE_FIRST_BUNDLES: frozenset[Place] = frozenset(
         *(("record_history", key) for key in ("judged", "overall")),
     ]
 )
+# A bundle may lack only these. A new section is among them by itself. For a new field within an older section, add its
+# shape, such as ("gates", "*", "name"), or no older bundle will verify.
+ADDED_SINCE_THE_FIRST_BUNDLES = WITH_THE_VERDICT | {
+    (section,) for section in Results.__annotations__.keys() - _FIRST_SECTIONS
+}
 _RELATIVE_TO_ONE = {"criticality", "variation", "consistency_ratio", "conflict", "information"}
 
 

@@ -6,11 +6,22 @@ from typing import Any
 
 from engine.analysis.pooling import pooled
 from engine.results import PANEL, Results
+from engine.results.earlier import is_earlier
 from engine.study.criteria import VERDICTS
 from engine.study.parts import Document, at, table_at
 from engine.study.problems import listed, shown
 from engine.study.schema import Study
-from engine.verifying.differences import TOLERANCE, Findings, Place, agree, compare, is_number, rows_at
+from engine.verifying.differences import (
+    ADDED_SINCE_THE_FIRST_BUNDLES,
+    TOLERANCE,
+    WITH_THE_VERDICT,
+    Findings,
+    Place,
+    agree,
+    compare,
+    is_number,
+    rows_at,
+)
 from engine.verifying.ties import follow_ties
 
 _LIMIT_WARNINGS = {
@@ -42,7 +53,8 @@ def findings_of(study: Study, stored: Document, analysed: Results, *, is_pooled:
     has_other_limits = _follow_bounds(stored, computed, findings)
     follow_ties(study, stored, computed, findings)
     _compare_warnings(stored, computed, findings, _LIMIT_WARNINGS if has_other_limits else set())
-    compare(stored, computed, findings)
+    required = frozenset() if is_earlier(stored) else WITH_THE_VERDICT
+    compare(stored, computed, findings, ADDED_SINCE_THE_FIRST_BUNDLES - required)
     return findings
 
 

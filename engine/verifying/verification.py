@@ -1,13 +1,15 @@
 """All checks of a bundle: its hashes, its sign-offs and its figures."""
 
+import copy
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from engine import signatures
-from engine.results.earlier import Correction, corrections_to
+from engine.results.earlier import Correction, as_computed, corrections_to
 from engine.study.parts import Document
 from engine.study.problems import StudyError, listed, shown
+from engine.study.schema import Study
 from engine.study.validation import validate
 from engine.verifying.bundles import RESULTS, STUDY, Bundle, DamagedError, Signed, strict_json, unpacked
 from engine.verifying.differences import Findings
@@ -23,6 +25,7 @@ class Verification:
     made_by: str = ""
     # Those made since, which explain differences from the recomputed results.
     corrections: list[Correction] = field(default_factory=list)
+    is_explained: bool = False  # whether they explain every difference
     # The names of the files that have an expected hash. Empty if the bundle was altered.
     confirmed: set[str] = field(default_factory=set)
 
@@ -81,16 +84,31 @@ def _against(signed: Signed, particulars: Document, bundle: Bundle) -> list[str]
 
 
 def _recompute(found: Verification, document: Document, results: Document) -> None:
-    # Here, so that what is no bundle is refused before Numba loads.
-    from engine.analysis import analyse
-    from engine.verifying.recomputation import findings_of
-
+    is_pooled = found.bundle.manifest["pooled"]
     try:
         study = validate(document)
-        corrections, analysed = corrections_to(study, document, results), analyse(study, scenarios_fail_alone=True)
+        corrections = corrections_to(study, document, results)
+        found.findings = _findings(study, copy.deepcopy(results) if corrections else results, is_pooled)
+        if not (corrections and found.findings.differences):
+            return
+        found.corrections, before = corrections, validate(as_computed(document))
+        # A correction must not be the cover for a figure that was wrong then too.
+        others = found.findings if before == study else _findings(before, results, is_pooled)
     except StudyError as error:
         problems = [f"{STUDY} cannot be analysed: {shown(one.message, 600)}" for one in error.problems]
         found.findings = Findings(problems)
         return
-    found.findings = findings_of(study, results, analysed, is_pooled=found.bundle.manifest["pooled"])
-    found.corrections = corrections if found.findings.differences else []
+    if not others.differences:
+        found.findings.notes.append("By the method of its time, every figure recomputes.")
+        found.is_explained = True
+    elif others is not found.findings:
+        found.findings.differences = others.differences
+        found.findings.notes.append("The differences are those that remain with independent tests and Yager's rule.")
+
+
+def _findings(study: Study, results: Document, is_pooled: bool) -> Findings:
+    # Here, so that what is no bundle is refused before Numba loads.
+    from engine.analysis import analyse
+    from engine.verifying.recomputation import findings_of
+
+    return findings_of(study, results, analyse(study, scenarios_fail_alone=True), is_pooled=is_pooled)

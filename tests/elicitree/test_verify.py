@@ -1,4 +1,4 @@
-"""Never make the files in bundles/ again: they stand for old bundles, which must go on verifying."""
+"""Never make the files in bundles/ again: they stand for old bundles, made by the first release."""
 
 import json
 import subprocess
@@ -30,7 +30,7 @@ def _files(name):
 
 @pytest.fixture
 def files():
-    return dict(_files("bow-tie"))
+    return dict(_files("one-tested"))
 
 
 @pytest.fixture
@@ -69,12 +69,33 @@ def change_a_result(files):
     edit(files, "results.json", lambda results: results["outcomes"]["JET"].update(point=1e-9))
 
 
-@pytest.mark.parametrize("name", ["bow-tie", "bow-tie-pooled", "network"])
+@pytest.mark.parametrize("name", ["one-tested", "one-tested-pooled", "no-records"])
 def test_a_kept_bundle_still_verifies_and_prints_its_hashes(verify, name):
     status, said = verify(BUNDLES / f"{name}.zip")
     assert status == 0, said
     assert all(sha256_of(_files(name)[file]) in said for file in ("study.json", "results.json", SIGN_OFF))
     assert ("Not recomputed" in said) == name.endswith("pooled")
+
+
+@pytest.mark.parametrize(
+    ("name", "correction"),
+    [("bow-tie", "proof tests"), ("bow-tie-pooled", "proof tests"), ("network", "records"), ("units", "units of time")],
+)
+def test_a_kept_bundle_that_a_correction_moves_names_it(verify, name, correction):
+    status, said = verify(BUNDLES / f"{name}.zip")
+    assert (status, f"from before the correction of {correction}. " in said) == (3, True), said
+    assert ("By the method of its time, every figure recomputes." in said) == (correction == "proof tests")
+    assert "Alterations" not in said
+
+
+def test_a_correction_is_no_cover_for_a_changed_result(verify):
+    files = dict(_files("bow-tie"))
+    del files[SIGN_OFF]
+    change_a_result(files)
+    rehash(files)
+    status, said = verify(files)
+    assert (status, "every figure recomputes" in said) == (3, False)
+    assert "recomputed results (1):\n  outcomes.JET.point: stored 1e-09" in said
 
 
 @pytest.mark.parametrize("name", SUMMARIES)
@@ -108,8 +129,8 @@ def test_a_change_is_found_however_well_it_is_covered(verify, files, change):
 @pytest.mark.parametrize(
     ("name", "field"),
     [
-        *(("bow-tie", field) for field in ("robustness", "leverage", "split", "agreement")),
-        *(("bow-tie-pooled", field) for field in ("robustness", "leverage", "agreement")),
+        *(("one-tested", field) for field in ("robustness", "leverage", "split", "agreement")),
+        *(("one-tested-pooled", field) for field in ("robustness", "leverage", "agreement")),
     ],
 )
 def test_a_field_cannot_be_taken_out(verify, name, field):
@@ -217,11 +238,11 @@ def test_a_bundle_may_be_unpacked_or_packed_again(verify, files, tmp_path):
     finder = {f"run 1/{name}": content for name, content in files.items()}
     finder |= {"run 1/": b"", "run 1/.DS_Store": b"\0", "__MACOSX/run 1/._manifest.json": b"\0"}
     status, said = verify(finder)
-    assert (status, "Notes" in said) == (0, False)
+    assert (status, "not checked" in said) == (0, False)
     windows = {f"run\\{name}".replace("/", "\\"): content for name, content in files.items()}
     status, said = verify(windows | {"run\\report.pdf": b"%PDF"}, zipfile.ZIP_STORED)
     assert (status, "not checked: report.pdf" in said) == (0, True)
-    with zipfile.ZipFile(BUNDLES / "bow-tie.zip") as archive:
+    with zipfile.ZipFile(BUNDLES / "one-tested.zip") as archive:
         archive.extractall(tmp_path / "outer" / "inner")
     assert [verify(tmp_path / path)[0] for path in ("outer", "outer/inner", "outer/inner/manifest.json")] == [0, 0, 0]
 
@@ -260,6 +281,6 @@ def test_a_bundle_cannot_write_to_the_terminal(verify, files):
 
 def test_it_needs_no_django():
     script = "import sys; sys.modules['django'] = None; from elicitree.cli import main; sys.exit(main(sys.argv[1:]))"
-    command = [sys.executable, "-c", script, "verify", str(BUNDLES / "network.zip")]
+    command = [sys.executable, "-c", script, "verify", str(BUNDLES / "no-records.zip")]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr
