@@ -38,6 +38,7 @@ IN_TIME = {
     "monte_carlo": {"samples": 100},
     "events": [{"id": id, "rate": 0.1, "repair_rate": 0.2} for id in "AB"],
     "gates": [{"id": "TOP", "type": "or", "inputs": ["A", "B"], "limits": {"acceptable": 0.2}}],
+    "event_trees": [{"id": "TREE", "initiator": "TOP", "outcomes": [{"id": "BOTH", "path": ["A", "B"]}]}],
     "scenarios": [{"id": "seen", "observed_at": [{"at": 2, "observed": ["A"]}]}],
 }
 WITH_EVERY_SECTION = (RATED, IN_TIME)

@@ -42,3 +42,6 @@ def warned(results):
 def close(expected, rel=1e-10):
     """Without pytest's absolute margin, under which every tiny number would pass."""
     return pytest.approx(expected, rel=rel, abs=0)
+
+
+UNJUDGED = {"verdict": {"overall": None, "complete": True}, "judged": {}}

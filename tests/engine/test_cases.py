@@ -22,13 +22,13 @@ def rounding_of_the_reference(path, expected):
     if not inside:
         if ".variation." in path:
             return 1e-12
-        return 1e-12 if path.startswith("weighting.") else 0
+        return 1e-12 if path.startswith("weighting.") or path.endswith(".conflict") else 0
     size = max(expected[f"{owner}.point"], expected[f"{owner}.fuzzy.support.1"])
     return 1e-12 * size if measure.endswith((".birnbaum", ".reduction", ".fwi")) else 1e-12
 
 
 def test_the_cases_are_found():
-    assert (len(EXPECTED), len(PRINTED)) == (21, 6)
+    assert (len(EXPECTED), len(PRINTED)) == (32, 8)
 
 
 @pytest.mark.parametrize("file", EXPECTED, ids=name_of)

@@ -14,7 +14,7 @@ from engine.study.problems import StudyError
 from engine.study.reading import read
 from engine.study.validation import validate
 from tests.engine.panels import changed
-from tests.engine.small_studies import close, document, gate, per_year, results_of, tree, warned
+from tests.engine.small_studies import UNJUDGED, close, document, gate, per_year, results_of, tree, warned
 from tests.engine.worked_cases import ROOT
 
 BOTH = [gate("TOP", "and", "A", "B")]
@@ -142,7 +142,7 @@ def test_a_random_tree_by_enumeration(seed):
     assert set(given["values"]) == {*"ABCX", "G1", "G2", "G3"}
     for id, value in given["values"].items():
         assert value == close(chance(seen, at(0.5), lambda state, id=id: state[id]) / evidence)
-    assert posteriors(study, study.scenarios[0]) == given
+    assert posteriors(study, study.scenarios[0]) | UNJUDGED == given
 
 
 def test_a_tiny_complement_keeps_its_digits():
@@ -254,7 +254,7 @@ def test_a_member_in_focus_is_any_of_its_parts():
 def test_the_pooled_study_gives_the_same_and_names_no_expert():
     study = validate(panel_study(RATED))
     file, shown = pooled(study, analyse(study))
-    again = analyse(validate(file))
+    again = pooled(validate(file), analyse(validate(file)))[1]
     assert all(shown[key] == again[key] for key in ("events", "common_causes", "gates"))
     assert not re.search(r"E\d", str((file, shown)))
 

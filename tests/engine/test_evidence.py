@@ -48,7 +48,11 @@ def test_masses_against_the_intersections_of_their_sets(rule):
             [belief, plausibility, float(mass[()])]
         )
         assert results["gates"]["SAFE"]["fuzzy"]["core"] == pytest.approx([1 - plausibility, 1 - belief])
-        assert [one["code"] for one in results["warnings"]] == ["conflict"] * (mass[()] > 0.5)
+        counted = [one for one, t in zip(answers, trust, strict=True) if t and any(one)]
+        point = (mass[1,] + (mass[0, 1] + spare) / 2) / scale
+        is_outside = bool(counted) and not any(yes <= 10 * point <= 10 - no for yes, no in counted)
+        codes = ["conflict"] * (mass[()] > 0.5) + ["outside-panel"] * is_outside
+        assert [one["code"] for one in results["warnings"]] == codes
 
 
 def test_a_large_split_panel_is_not_total_conflict():

@@ -4,6 +4,7 @@ from statistics import NormalDist
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from engine.analysis import analyse
 from engine.analysis.monte_carlo import monte_carlo_results
@@ -184,7 +185,7 @@ def test_a_rated_event_draws_an_expert_by_share_and_then_from_the_shape():
         ({"range": [0.01, 100], "unit": "per year"}, lambda x: (math.log10(x) + 2) / 4),
         (
             {"range": [0.01, 1], "prior_weight": 10, "records": [{"count": 3, "out_of": 30}]},
-            lambda x: (math.log10((40 * x - 3) / 10) + 2) / 2,
+            lambda x: stats.beta.cdf(x, (a := 10 * 0.01 ** ((np.arange(1000) + 0.5) / 1000) + 3), 40 - a).mean(),
         ),
     ],
 )

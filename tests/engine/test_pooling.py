@@ -24,7 +24,8 @@ from tests.engine.worked_cases import FOLDERS, ROOT, flattened
 
 FILES = [file for folder in FOLDERS for file in sorted(folder.glob("*.yaml"))]
 OF_THE_WHOLE_PANEL = re.compile(
-    r"robustness|leverage|pooled|events\..*\.(split|conflict)|warnings\.(split-panel|conflict)"
+    r"robustness|leverage|pooled|events\..*\.(split|conflict)|warnings\.(split-panel|conflict|outside-panel)"
+    r"|.*\.panel_span"
 )
 OF_THE_EXPERTS = re.compile(r"experts|weighting|events\..*\.(shares|agreement)|warnings\.inconsistent-comparisons")
 
@@ -49,7 +50,9 @@ def assert_pooled(study):
     assert apart_from(shown, *patterns) == apart_from(results, *patterns)
     text = json.dumps([file, shown])
     assert [expert.id for expert in study.experts if f'"{expert.id}"' in text] == []
-    assert not re.search(r'"(rationales|pairwise|calibration|worst_pair|years|reliability|swing|without)"', text)
+    assert not re.search(
+        r'"(panel_span|rationales|pairwise|calibration|worst_pair|years|reliability|swing|without)"', text
+    )
     return file, shown
 
 
@@ -76,6 +79,7 @@ def test_experts_left_out_are_only_a_range():
         "verdicts": ["acceptable", "intolerable"],
         "leader_changes": True,
     }
+    assert shown["robustness"]["without_one_overall"] == ["acceptable", "intolerable"]
     assert shown["robustness"]["without_one_skipped"] == 1
     assert (shown["leverage"], shown["events"]["A"]["split"]) == ({"TOP": [{"event": "A", "rank": 1}]}, True)
 
@@ -83,7 +87,7 @@ def test_experts_left_out_are_only_a_range():
 def test_a_tiny_doubt_is_kept():
     experts = [{"id": f"E{number}"} for number in range(20)]
     masses = {expert["id"]: {"occurs": 0, "does_not": 0.9} for expert in experts}
-    study = validate(document({"A": {"masses": masses}}, experts=experts))
+    study = validate(document({"A": {"masses": masses}}, experts=experts, method={"combination": "yager"}))
     file, _ = pooled(study, analyse(study))
     assert analyse(validate(file))["events"]["A"]["fuzzy"]["support"] == close([0, 1e-20])
 

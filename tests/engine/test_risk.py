@@ -60,7 +60,8 @@ def test_a_band_includes_its_start():
     ("matrix", "placed", "warnings"),
     [
         (MATRIX | {"unit": "Per Year"}, ["T1"], [("not-on-matrix", "outcomes.U1")]),
-        (MATRIX | {"unit": "per hour"}, [], [("not-on-matrix", "outcomes.T1"), ("not-on-matrix", "outcomes.U1")]),
+        (MATRIX | {"unit": "per hour"}, ["T1"], [("not-on-matrix", "outcomes.U1")]),
+        (MATRIX | {"unit": "per lift"}, [], [("not-on-matrix", "outcomes.T1"), ("not-on-matrix", "outcomes.U1")]),
         (MATRIX, ["T1", "U1"], [("mixed-matrix", "risk_matrix")]),
     ],
 )
@@ -72,7 +73,13 @@ def test_no_outcome_of_another_unit_is_placed_silently(matrix, placed, warnings)
 
 
 @pytest.mark.parametrize(
-    ("start", "band"), [(per_year(0.02), "occasional"), (0.02, "occasional"), ({"frequency": 0.02, "unit": "/h"}, None)]
+    ("start", "band"),
+    [
+        (per_year(0.02), "occasional"),
+        (0.02, "occasional"),
+        ({"frequency": 0.02, "unit": "/h"}, "frequent"),
+        ({"frequency": 0.02, "unit": "/lift"}, None),
+    ],
 )
 def test_the_default_matrix_is_for_years_or_probabilities(start, band):
     results = results_of({"F": start, "A": 0.1}, event_trees=[fork("T", "F", "A", {"severity": "major"}, {})])

@@ -9,7 +9,7 @@ from engine.study.reading import load
 
 ROOT = Path(__file__).parents[2]
 CASES = Path(__file__).parent / "cases"
-FOLDERS = (CASES / "core", CASES / "network", CASES / "published", ROOT / "studies" / "examples")
+FOLDERS = (CASES / "core", CASES / "network", CASES / "published", CASES / "verdicts", ROOT / "studies" / "examples")
 
 
 def study_file(name):

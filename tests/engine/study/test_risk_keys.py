@@ -9,7 +9,7 @@ from tests.engine.study.refusals import only_problem
 from tests.engine.worked_cases import study_file
 
 EVENTS = (
-    "events: [{id: A, probability: 0.1}, {id: F, frequency: 2, unit: per year}, {id: H, frequency: 2, unit: per day}]\n"
+    "events: [{id: A, probability: 0.1}, {id: F, frequency: 2, unit: per year}, {id: H, frequency: 2, unit: /km}]\n"
 )
 SEVERITIES = "severities: [{id: s}, {id: A}]"
 BANDS = "likelihoods: [{id: l, from: 0}, {id: m, from: 0.1}]"
@@ -59,7 +59,7 @@ def test_the_subsea_scale_takes_no_range():
             "threats: [{id: X, initiator: F}, {id: Y, initiator: H}]",
             "mixed-threats",
             "event_trees.T.threats",
-            "per day",
+            "/km",
         ),
         ("initiator: F, threats: [{id: X, initiator: F}]", "conflict", "event_trees.T.threats", "Keep one"),
         ("initiator: F, limits: {tolerable: 1}", "conflict", "event_trees.T.limits", "go with threats"),

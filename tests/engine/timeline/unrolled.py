@@ -8,7 +8,20 @@ import pyagrum as gum
 
 
 def unrolled(document, scenario=None):
-    """The probability of the evidence and each id's values, or (0, None)."""
+    """The probability of the evidence and each id's values, or (0, None). All tests fall together."""
+    tested = sum("test_interval" in event for event in document["events"])
+    points, weights = np.polynomial.legendre.leggauss(tested // 2 + 1)
+    moments = [_at_a_moment(document, scenario, 1 + point) for point in points]
+    shares = weights / 2 * [probability for probability, _ in moments]
+    if not shares.any():
+        return 0, None
+    means = {id: np.average([values[id] for _, values in moments], axis=0, weights=shares) for id in moments[0][1]}
+    return shares.sum(), {id: list(values) for id, values in means.items()}
+
+
+def _at_a_moment(document, scenario, factor):
+    events = [one | {"rate": one["rate"] * factor} if "test_interval" in one else one for one in document["events"]]
+    document = document | {"events": events}
     scenario = scenario or {}
     step, slices = document["timeline"]["step"], range(document["timeline"]["steps"] + 1)
     given = {event["id"]: event.get("frequency", event.get("probability")) for event in document["events"]}
