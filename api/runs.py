@@ -2,7 +2,7 @@
 
 from uuid import UUID
 
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
@@ -12,17 +12,28 @@ from rest_framework.views import APIView
 from accounts.links import absolute_url
 from accounts.users import signed_in
 from api.errors import ErrorsSerializer, Refusal, refusals, refused_with
+from engine.results import Overall
 from engine.study.problems import Problem
 from studies import editions, queueing
 from studies.access import get_run, get_study, runs_of
 from studies.models import Role, Run
 from studies.runs import releasing
+from studies.stored_runs import verdict_of
 
 
 class AwaitedSerializer(serializers.Serializer):
     expert = serializers.CharField()
     reason = serializers.CharField()
     left_out = serializers.BooleanField(help_text="False where the ratings that the seat does have count.")
+
+
+class VerdictSerializer(serializers.Serializer):
+    overall = serializers.CharField(
+        allow_null=True,
+        help_text="`acceptable`, `tolerable` or `intolerable`. Null if nothing is judged, or if something is left out "
+        "and the rest is not intolerable.",
+    )
+    complete = serializers.BooleanField(help_text="False if a severity or a branch is left out.")
 
 
 class RunSerializer(ErrorsSerializer):
@@ -37,6 +48,7 @@ class RunSerializer(ErrorsSerializer):
             "sha256": serializers.CharField(allow_blank=True, help_text="Of the frozen study file that you get."),
             "engine": serializers.CharField(source="engine_version", allow_blank=True),
             "provisional": serializers.SerializerMethodField(),
+            "verdict": serializers.SerializerMethodField(help_text="The study's verdict, or null until it is done."),
             "signed": serializers.SerializerMethodField(help_text="Whether a reviewer has signed it off."),
             "released": serializers.SerializerMethodField(
                 help_text="The edition that a confidential study's reviewers get, `pooled` or `rounded`, or else null."
@@ -59,6 +71,10 @@ class RunSerializer(ErrorsSerializer):
 
     def get_provisional(self, run: Run) -> bool:
         return bool(run.awaited)
+
+    @extend_schema_field(VerdictSerializer(allow_null=True))
+    def get_verdict(self, run: Run) -> Overall | None:
+        return verdict_of(run)
 
     def get_signed(self, run: Run) -> bool:
         return run.sign_offs.exists()

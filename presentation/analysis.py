@@ -6,7 +6,7 @@ from functools import cached_property
 from engine.results import Result, Results, by_id
 from engine.results.rounded import RoundedResult, RoundedResults, rounded_by_id
 from engine.results.rule import Rule
-from engine.results.verdicts import thresholds_of
+from engine.results.verdicts import Ground, grounds_of, thresholds_of
 from engine.study.common_causes import CausePart, parts_of
 from engine.study.parts import Element
 from engine.study.schema import Study as StudyFile
@@ -40,7 +40,7 @@ class AnalysedFile:
 
     def thresholds(self, id: str) -> list[float]:
         """List the values at which a result's verdict or band changes, which none of its figures may round across."""
-        return thresholds_of(self.file, self.rule, id)
+        return thresholds_of(self.file, id)
 
     def element(self, name: str) -> Element:
         """Find an element of the study, or a part of one of its common-cause groups."""
@@ -61,6 +61,11 @@ class Analysis(AnalysedFile):
         """The result of everything that has a value."""
         return by_id(self.results)
 
+    @cached_property
+    def grounds(self) -> dict[str, Ground]:
+        """Each verdict with where it came from, the worst first."""
+        return grounds_of(self.file, self.results)
+
 
 @dataclass(frozen=True)
 class RoundedAnalysis(AnalysedFile):
@@ -71,6 +76,10 @@ class RoundedAnalysis(AnalysedFile):
     @cached_property
     def by_id(self) -> dict[str, RoundedResult]:
         return rounded_by_id(self.results)
+
+    @cached_property
+    def grounds(self) -> dict[str, Ground]:
+        return grounds_of(self.file, self.results)
 
 
 class NamedPart(Element):

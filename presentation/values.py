@@ -1,27 +1,29 @@
 """Which results lead, and how a list of values is shown: as a table, as a chart of ranges, and in a CSV file."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from engine.notation import figure, rounded_outwards
 from engine.results import Value
 from engine.results.rounded import RoundedResult
-from engine.results.verdicts import limit_verdict, limits_of
+from engine.results.verdicts import limits_of
 from engine.study.parts import Element
 from presentation.analysis import Analysis
 from presentation.blocks import Box, Cell, Field, Legend, Listing, Named, Number, Part, Rank
 from presentation.charts import strips
 from presentation.charts.chart import Chart, Row
 from presentation.charts.marks import is_fuzzy
+from presentation.deciding import Lead, converted, lead, usual_figure
 from presentation.sections import AnyEdition, View
-from presentation.spans import Link, Piece, Span, phrase, spaced, trace
+from presentation.spans import Link, Piece, Span, Text, phrase, spaced, trace
 from presentation.words import (
     NOT_EXACT,
     SPLIT_PANEL,
     badge,
     fuzzy_value_of,
     is_bounded,
+    number,
     outwards,
     point_of,
     range_of,
@@ -31,6 +33,7 @@ from presentation.words import (
 
 VALUE_KEYS = "point fuzzy support_low core_low core_high support_high exact unit"
 VERDICT_KEYS = "limit_acceptable limit_tolerable verdict_point verdict_fuzzy verdict_worst"
+JUDGED_KEYS = "verdict decided_by"
 BOUND_KEYS = "point_exact point_low point_high"
 _MOST_RANGES = 100
 
@@ -48,8 +51,7 @@ def leading_ids(analysis: Analysis) -> list[str]:
 
 
 def leads_with_fuzzy(analysis: Analysis, name: str) -> bool:
-    # An event goes into the trees with its point, whichever figure leads for their results.
-    return analysis.file.method.headline == "fuzzy" and name not in analysis.results["events"]
+    return usual_figure(analysis.file, analysis.results, name) == "fuzzy"
 
 
 def leading_figure(analysis: Analysis, name: str) -> float:
@@ -84,6 +86,8 @@ class Valued(NamedTuple):
     note: str = ""
     of: str = ""  # which of the element's figures it is, if not its own value
     is_inexact: bool = False  # whether it rests on another result's upper bound
+    lead: Lead | None = None  # the figure that decided the verdict
+    thresholds: Sequence[float] = ()
 
     @property
     def unit(self) -> str | None:
@@ -94,38 +98,81 @@ class Valued(NamedTuple):
 
 
 def valued(analysis: Analysis, names: Iterable[str]) -> list[Valued]:
-    results = ((name, analysis.by_id[name]) for name in names if name in analysis.by_id)
-    return [Valued(analysis.element(name), result, limit_verdict(result)) for name, result in results]
+    return [_valued(analysis, name) for name in names if name in analysis.by_id]
+
+
+def _valued(analysis: Analysis, name: str) -> Valued:
+    element, result = analysis.element(name), analysis.by_id[name]
+    if not (verdict := analysis.results["judged"].get(name)):
+        return Valued(element, result)
+    own = lead(analysis, name)
+    note = (other := converted(analysis, name, own.value)) and f"On the matrix: {other}"
+    return Valued(element, result, verdict, note, lead=own, thresholds=analysis.thresholds(name))
+
+
+def remarks(row: Valued) -> Iterator[Piece]:
+    """Give a row's small print. A verdict that only the timeline gives has its figure here, as no column has it."""
+    if row.lead and row.lead.which == "peak":
+        yield under(f"Over time it reaches {number(row.lead.value, limits=row.thresholds)}")
+    yield under(row.note)
 
 
 def value_fields(view: View, rows: Sequence[Valued], *, fuzzy_first: bool = False) -> list[Field[Valued]]:
     """Make the columns of the point and the fuzzy figures. Only the terminal has those that would all be empty."""
     if view.is_terminal:
         titles = enumerate(("Point", "Fuzzy", "Least", "Greatest"))
-        return [*(Number(title, partial(_plain_figure, place)) for place, title in titles), Field("", _remark)]
+        return [
+            *(Number(title, partial(_plain_figure, place), limits=_thresholds) for place, title in titles),
+            Field("", _remark),
+        ]
     has_ranges = any(is_fuzzy(row.value) for row in rows)
     if view.is_page:
-        point_look, fuzzy_look = ("", "strong") if fuzzy_first else ("strong", "")
+        usual = "fuzzy" if fuzzy_first else "point"
+
+        def look(which: str, row: Valued) -> str:
+            return "strong" * (which == (row.lead.which if row.lead else usual))
+
         return [
             Number(
-                "Point", _point, link=Valued.working, look=lambda row: point_look + " bounds" * is_bounded(row.value)
+                "Point",
+                _point,
+                link=Valued.working,
+                look=lambda row: look("point", row) + " bounds" * is_bounded(row.value),
+                limits=_thresholds,
             ),
             Number(
                 "Fuzzy value",
                 _fuzzy,
                 shown=has_ranges,
                 link=lambda row: row.working("fuzzy"),
-                look=fuzzy_look,
+                look=partial(look, "fuzzy"),
                 label="Fuzzy",
+                limits=_thresholds,
             ),
             Number("Possible", _possible, shown=has_ranges, look="quiet"),
         ]
     share = 2.7 if not has_ranges and any(is_bounded(row.value) for row in rows) else 1.3
+
+    def marked(which: str, write: Callable[[Value, Sequence[float]], str], row: Valued) -> Text:
+        return _marked(row, which, write(row.value, row.thresholds))
+
     return [
-        Number("Point" if has_ranges else "Value", lambda row: point_of(row.value), share=share),
-        Number("Fuzzy value", lambda row: fuzzy_value_of(row.value), shown=has_ranges),
-        Number("Fuzzy range", lambda row: range_of(row.value), shown=has_ranges, share=2.7),
+        Number("Point" if has_ranges else "Value", partial(marked, "point", point_of), share=share),
+        Number("Fuzzy value", partial(marked, "fuzzy", fuzzy_value_of), shown=has_ranges),
+        Number("Fuzzy range", partial(marked, "worst", range_of), shown=has_ranges, share=2.7),
     ]
+
+
+def _thresholds(row: Valued) -> Sequence[float]:
+    return row.thresholds
+
+
+def _marked(row: Valued, which: str, text: str) -> Text:
+    """Set a figure in bold if it decided the row's verdict. Of a range, that is its top."""
+    if not row.lead or row.lead.which != which:
+        return text
+    low, to, high = text.rpartition(" to ")
+    return phrase(low + to, Span(high, "strong"))
 
 
 def _plain_figure(place: int, row: Valued) -> float:
@@ -149,12 +196,15 @@ def _point(row: Valued) -> Cell:
 
 
 def _fuzzy(row: Valued) -> Cell:
-    return row.value["fuzzy"]["value"] if is_fuzzy(row.value) and not is_bounded(row.value) else ""
+    if is_bounded(row.value):
+        return fuzzy_value_of(row.value, row.thresholds) if row.lead and row.lead.which == "fuzzy" else ""
+    return row.value["fuzzy"]["value"] if is_fuzzy(row.value) else ""
 
 
 def _possible(row: Valued) -> Cell:
     is_outer = is_bounded(row.value) or not row.value["fuzzy"]["exact"]
-    return phrase(support_of(row.value), is_outer and under("outer bounds")) if is_fuzzy(row.value) else ""
+    ends = _marked(row, "worst", support_of(row.value, row.thresholds))
+    return phrase(ends, is_outer and under("outer bounds")) if is_fuzzy(row.value) else ""
 
 
 def plain_values(view: View, title: str, rows: Sequence[Valued]) -> Listing[Valued]:
@@ -173,7 +223,8 @@ def ranges_card(view: View, title: str, rows: Sequence[Valued], *, fuzzy_first: 
         yield badge(row.verdict)
         yield (is_bounded(row.value) or row.is_inexact) and NOT_EXACT
         yield SPLIT_PANEL if row.value.get("split") else None
-        yield under("All threats together" if has_sum and row is shown[0] else row.note)
+        yield has_sum and row is shown[0] and under("All threats together")
+        yield from remarks(row)
 
     def link(row: Valued) -> Link | None:
         return drivers_link(row.element.id) if row.element.id in view.analysis.headline_kinds else None
@@ -196,12 +247,13 @@ def ranges_chart(name: str, caption: str, rows: Sequence[Valued], *, axis: str =
     says_unit = len({row.unit for row in shown}) > 1
     for row in shown:
         value = row.value
-        cells = [figure(value["point"]), figure(value["fuzzy"]["value"]) if is_fuzzy(value) else ""]
+        point, fuzzy = (figure(one, limits=row.thresholds) for one in (value["point"], value["fuzzy"]["value"]))
+        cells = [point, fuzzy if is_fuzzy(value) else ""]
         if is_bounded(value):
             cells = [f"≤ {outwards(value['point_bounds'])[1]}", ""]
         notes = [
             "all threats together" if has_sum and row is shown[0] else "",
-            row.verdict,
+            row.verdict and row.verdict + " over time" * bool(row.lead and row.lead.which == "peak"),
             "not exact" if is_bounded(value) or row.is_inexact else "",
             "the panel is split" if value.get("split") else "",
         ]
@@ -247,11 +299,13 @@ def value_cells(result: Value | RoundedResult, *, is_exact: bool = True) -> dict
 
 
 def element_cells(analysis: AnyEdition, element: Element) -> dict[str, object]:
-    """Give an element's id and label, its value's cells, and those under `VERDICT_KEYS`."""
+    """Give an element's id and label, its value's cells, and those under `VERDICT_KEYS` and `JUDGED_KEYS`."""
     result = analysis.by_id[element.id]
     cells = value_cells(result)
     cells["id"], cells["label"] = element.id, element.label
     if "verdict" in result:
         cells |= {f"limit_{name}": limit for name, limit in limits_of(element).items()}
         cells |= {f"verdict_{figure}": verdict for figure, verdict in result["verdict"].items()}
+    if ground := analysis.grounds.get(element.id):
+        cells["verdict"], cells["decided_by"] = ground.verdict, " ".join(ground.figures) or "timeline"
     return cells

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import UTC, datetime
 
 from engine.notation import counted, plural, rounded_outwards, unbroken_figure
@@ -190,26 +190,30 @@ def outwards(ends: list[float]) -> list[str]:
     return [number(end) for end in rounded_outwards(ends)]
 
 
-def point_of(result: Value) -> str:
+def point_of(result: Value, limits: Collection[float] = ()) -> str:
     """Write a result's point, or else its bounds: the stored point is then the upper one, and no value."""
-    return " to ".join(outwards(result["point_bounds"])) if is_bounded(result) else number(result["point"])
+    if is_bounded(result):
+        return " to ".join(outwards(result["point_bounds"]))
+    return number(result["point"], limits=limits)
 
 
-def fuzzy_value_of(result: Value) -> str:
-    return "≤\u00a0" * is_bounded(result) + number(result["fuzzy"]["value"]) if is_fuzzy(result) else NOTHING
+def fuzzy_value_of(result: Value, limits: Collection[float] = ()) -> str:
+    if not is_fuzzy(result):
+        return NOTHING
+    return "≤\u00a0" * is_bounded(result) + number(result["fuzzy"]["value"], limits=limits)
 
 
-def support_of(result: Value) -> str:
+def support_of(result: Value, limits: Collection[float] = ()) -> str:
     """Write the ends of a result's fuzzy range."""
     support = result["fuzzy"]["support"]
-    return " to ".join(outwards(support) if is_bounded(result) else map(number, support))
+    return " to ".join(outwards(support) if is_bounded(result) else (number(end, limits=limits) for end in support))
 
 
-def range_of(result: Value) -> str:
+def range_of(result: Value, limits: Collection[float] = ()) -> str:
     """Write a result's fuzzy range, if it has one, and say where it is only an outer bound."""
     if not is_fuzzy(result):
         return NOTHING
-    return support_of(result) + ("" if result["fuzzy"]["exact"] else " (outer bounds)")
+    return support_of(result, limits) + ("" if result["fuzzy"]["exact"] else " (outer bounds)")
 
 
 def in_export(hidden: int, where: str = "Export") -> str:

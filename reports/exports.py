@@ -20,12 +20,14 @@ from jobs.child import Child, OverLimit
 from jobs.leases import Lane, LeasedKind
 from jobs.models import delete_if_any
 from jobs.outages import DATABASE_AWAY
+from presentation.words import overall_words
 from reports.kinds import KINDS, kinds_in
 from reports.models import Export
 from studies.editions import ONLY_ROUNDED, dangers_of, edition_of, editions_of
 from studies.models import Edition, Run
 from studies.statements import statements_of
 from studies.status import why_out_of_date
+from studies.stored_runs import corrections_of, verdict_of
 
 logger = logging.getLogger(__name__)
 
@@ -107,6 +109,9 @@ def _as_it_stands(run: Run, edition: Edition, dangers: list[str] | None) -> list
         Panel.objects.values_list("version").filter(pk=run.study_id).first(),
         why_out_of_date(run),
         (dangers_of(run) if dangers is None else dangers) if edition == Edition.POOLED else [],
+        # A draft that an earlier release made tells neither of these.
+        (verdict := verdict_of(run)) and overall_words(verdict),
+        [one.name for one in corrections_of(run)],
     ]
 
 

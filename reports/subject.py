@@ -19,6 +19,7 @@ from studies.review.signing import of_latest_wording
 from studies.revisions import document_at
 from studies.statements import statements_of
 from studies.status import why_out_of_date
+from studies.stored_runs import corrections_of
 
 
 def subject_of(run: Run, edition: Edition = Edition.FULL) -> Subject:
@@ -58,6 +59,7 @@ def subject_of(run: Run, edition: Edition = Edition.FULL) -> Subject:
             for one in sign_offs
         ],
         changes=why_out_of_date(run),
+        corrections=corrections_of(run),
         awaited=[(one["expert"], one["reason"]) for one in run.awaited],
         shows_experts=is_full,
         is_for_leads_only=is_full and panel.is_confidential and bool(analysis.file.experts),

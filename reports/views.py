@@ -19,6 +19,7 @@ from studies.access import (
 from studies.editions import dangers_of, editions_of, for_reader, is_rounded
 from studies.models import Edition, Role, Run, SignOff, Study
 from studies.pages import frame_of, study_view
+from studies.stored_runs import corrections_of, verdict_of
 
 # An open round makes a run for every answer. Older ones are reached from their own pages.
 _RUNS_OFFERED = 50
@@ -36,9 +37,10 @@ def report(request: HttpRequest, study: Study) -> HttpResponse:
     run = _chosen_run(study, request.GET.get("run", ""))
     context = frame_of(request, study)
     if run:
-        context |= _files_of(for_reader(run)) | {"runs": _offered(study, run)}
+        runs = _offered(study, run)
+        context |= _files_of(for_reader(run)) | {"runs": runs, "has_newer": runs[0] != run}
         context |= {"is_signed": run.sign_offs.exists(), "signed_run": latest_signed_run(study)}
-        context["is_rounded"] = is_rounded(run)
+        context |= {"is_rounded": is_rounded(run), "verdict": verdict_of(run), "corrections": corrections_of(run)}
     return render(request, "reports/report.html", context | {"run": run})
 
 

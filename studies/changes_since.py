@@ -13,7 +13,7 @@ from engine.study.problems import listed
 from studies.changes import model_changes
 from studies.editing.elements import name_of
 from studies.files import version_tag
-from studies.freezing import frozen_now
+from studies.freezing import frozen_now, has_file_of
 from studies.models import Run, SignOff, Study
 from studies.revisions import document_at
 from studies.statements import parts_changed, statements_of
@@ -42,7 +42,7 @@ def _changes(run_id: UUID, study: Study, version: str) -> tuple[str, ...]:
     run = Run.objects.get(pk=run_id)
     with collector_paused():
         now = frozen_now(study).fields
-    if now["sha256"] == run.sha256:
+    if has_file_of(run, study):
         return ()
     before, after = document_at(study, run.revision_number), document_at(study, study.revision_number)
     old_file, new_file = json.loads(run.study_file), json.loads(now["study_file"])

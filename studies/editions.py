@@ -13,7 +13,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404
 from pydantic_core import from_json
 
-from engine.results.earlier import add_rounded_judgements
+from engine.results.earlier import add_rounded_judgements, as_computed
 from engine.results.rounded import RoundedResults
 from engine.study.parts import Document
 from engine.study.problems import Problem
@@ -22,7 +22,7 @@ from studies import disclosure, files, unrated
 from studies.access import finished_runs_of, sees_experts
 from studies.documents import read_model
 from studies.models import Edition, Release, Run, Study
-from studies.stored_runs import read_stored
+from studies.stored_runs import read_stored, reread
 
 # Runs know experts only by their codes. An event with such an id hides a message needlessly, which does no harm.
 _OF_AN_EXPERT = re.compile(r"\bE\d+\b")
@@ -91,8 +91,9 @@ def _load(run_id: UUID, finished_at: datetime | None, is_pooled: bool) -> Analys
 def rounded_analysis_of(run: Run, results: RoundedResults | None = None) -> RoundedAnalysis:
     """Load the rounded edition of a released run or, given its results, the one that a release would have."""
     # The revision holds no expert and no answer.
-    file = read_model(run.study.revisions.get(number=run.revision_number).document)[0]
-    analysis = RoundedAnalysis(file, results or from_json(results_of(run, Edition.ROUNDED)))
+    document, is_earlier = run.study.revisions.get(number=run.revision_number).document, reread(run) is not None
+    file = read_model(as_computed({"method": {}} | document) if is_earlier else document)[0]
+    analysis = RoundedAnalysis(file, results or from_json(results_of(run, Edition.ROUNDED)), is_earlier=is_earlier)
     add_rounded_judgements(file, analysis.results)
     return analysis
 

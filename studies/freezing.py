@@ -1,7 +1,6 @@
 """Joining the current revision and the ratings into the one file that a run analyses."""
 
 import hashlib
-import json
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -17,7 +16,8 @@ from engine.study.parts import Document, as_document
 from engine.study.problems import Problem
 from engine.study.validation import examine
 from studies import files
-from studies.models import Study
+from studies.models import Run, Study
+from studies.stored_runs import frozen_text, reread
 from studies.unrated import Unrated, explained, grouped, unrated_events
 
 
@@ -36,7 +36,7 @@ def freeze(study: Study) -> Frozen:
     questions = current_questions(study.panel)
     seats = seat_statuses(study.panel, questions)
     file, problems = examine(_with_answers(study, seats))
-    text = json.dumps(as_document(file), ensure_ascii=False)
+    text = frozen_text(file)
     awaited = [own for own in seats if own.awaited_because]
     fields = {
         "study_file": text,
@@ -81,6 +81,12 @@ def unrated_now(study: Study) -> list[tuple[list[str], Unrated]]:
 def frozen_now(study: Study) -> Frozen:
     """Freeze the study for reading only. That checks all of it, so it is done once for each version."""
     return _frozen_at(study, files.version_tag(study))
+
+
+def has_file_of(run: Run, study: Study) -> bool:
+    """Tell whether a run analysed the study as it stands, though an earlier release spelt out fewer defaults."""
+    now = frozen_now(study).fields["sha256"]
+    return now == run.sha256 or bool((earlier := reread(run)) and now == earlier.sha256)
 
 
 @lru_cache(maxsize=8)

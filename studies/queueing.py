@@ -111,8 +111,8 @@ def _freeze_if_automatic(run_id: RowId) -> None:
 
 
 def _analyse(run: Run) -> None:
-    results, pooled_file, pooled_results = ANALYSES.call(run, analysis_child.analyse, run.study_file)
-    run.finish(results=results, engine_version=VERSION, **editions.as_fields(pooled_file, pooled_results))
+    verdict, results, *pooled = ANALYSES.call(run, analysis_child.analyse, run.study_file)
+    run.finish(verdict=verdict, results=results, engine_version=VERSION, **editions.as_fields(*pooled))
 
 
 def _explain_limit(over: OverLimit) -> str:

@@ -11,13 +11,15 @@ from elicitation.models import Channel, Panel, Rating
 from elicitation.questions import current_questions
 from elicitation.seat_status import seat_statuses
 from elicitation.tallies import below_quorum
-from engine.results.verdicts import Headline, headline
+from engine.results.earlier import Correction
 from presentation.analysis import RoundedAnalysis
 from presentation.renderers.tables import offered_tables
 from presentation.sections import AnyEdition, rounded, survival, warnings
+from presentation.sections.verdicts import Headline, headline
 from studies.access import sees_experts
 from studies.editions import analysis_of, is_rounded, rounded_analysis_of
 from studies.models import Run
+from studies.stored_runs import corrections_of
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class ResultsPage:
 
     @cached_property
     def headline(self) -> Headline | None:
-        return headline(self.analysis.results)
+        return headline(self.analysis)
 
     @cached_property
     def fragile(self) -> Sequence[survival.Varied | rounded.Fragile]:
@@ -66,6 +68,7 @@ class ResultsContext(TypedDict, total=False):
     results: ResultsPage
     provisional: Awaited | None
     tables: list[str]
+    corrections: list[Correction]
 
 
 def results_context(request: HttpRequest, run: Run | None, seat_names: Mapping[str, str]) -> ResultsContext:
@@ -78,6 +81,7 @@ def results_context(request: HttpRequest, run: Run | None, seat_names: Mapping[s
         "results": ResultsPage(analysis, seat_names, {key: request.GET.get(key, "") for key in request.GET}),
         "provisional": _awaited(run, seat_names) if run.awaited else None,
         "tables": offered_tables(analysis),
+        "corrections": corrections_of(run),
     }
 
 

@@ -7,7 +7,7 @@ from engine.study.problems import Problem
 from studies import editions
 from studies.access import finished_runs_of, runs_of, sees_experts
 from studies.changes_since import changes_since_run
-from studies.freezing import frozen_now, unrated_now
+from studies.freezing import frozen_now, has_file_of, unrated_now
 from studies.models import Run, Study
 from studies.revisions import has_same_model
 from studies.unrated import EXPLAINED, Unrated
@@ -117,4 +117,4 @@ def _is_outdated(run: Run, study: Study) -> bool:
     if run.has_versions_of(study):
         return False
     now = frozen_now(study).fields
-    return any(getattr(run, key) != now[key] for key in ("sha256", "awaited", "seat_count"))
+    return any(getattr(run, key) != now[key] for key in ("awaited", "seat_count")) or not has_file_of(run, study)

@@ -1,14 +1,19 @@
 """Reading a finished run's row, with no regard to who may see it. Pages go through `editions.analysis_of`."""
 
+import json
+from datetime import datetime
+from functools import lru_cache
+from typing import NamedTuple
 from uuid import UUID
 
 from pydantic import ValidationError
 from pydantic_core import from_json
 
-from engine.results import read_results
-from engine.results.earlier import add_judgements, as_computed
+from engine.results import Overall, read_results
+from engine.results.earlier import Correction, add_judgements, as_computed, corrections_to, is_earlier
 from engine.runtime import collector_paused
-from engine.study.parts import Document
+from engine.signatures import sha256_of
+from engine.study.parts import Document, as_document
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
 from presentation.analysis import Analysis
@@ -20,9 +25,55 @@ def read_stored(run_id: UUID, *, is_pooled: bool = False) -> Analysis:
     columns = ("pooled_file", "pooled_results") if is_pooled else ("study_file", "results")
     study_file, results = Run.objects.values_list(*columns).get(pk=run_id)
     with collector_paused():
-        analysis = Analysis(_read_checked(as_computed(from_json(study_file))), read_results(results))
+        stored = read_results(results)
+        analysis = Analysis(_read_checked(as_computed(from_json(study_file))), stored, is_earlier=is_earlier(stored))
     add_judgements(analysis.file, analysis.results)
     return analysis
+
+
+def verdict_of(run: Run) -> Overall | None:
+    """Give a finished run's verdict, which every edition shares. An earlier run's is worked out once, and kept."""
+    if run.status != Run.Status.DONE:
+        return None
+    if run.verdict is None:
+        run.verdict = read_stored(run.pk).results["verdict"]
+        Run.objects.filter(pk=run.pk, finished_at=run.finished_at).update(verdict=run.verdict)
+    verdict: Overall = run.verdict
+    return verdict
+
+
+class Reread(NamedTuple):
+    """A run as this release would take its study file."""
+
+    sha256: str  # of that file with the defaults that the method has gained since
+    corrections: list[Correction]
+
+
+def reread(run: Run) -> Reread | None:
+    """Read afresh a finished run of an earlier release. None for any other."""
+    return _reread(run.pk, run.finished_at) if run.status == Run.Status.DONE else None
+
+
+# A run that a restore has put back in the queue finishes again, and may then hold another study.
+@lru_cache(maxsize=256)
+def _reread(run_id: UUID, finished_at: datetime | None) -> Reread | None:
+    # Every file that this release freezes names the deciding figure, so the database can pass those over.
+    earlier = Run.objects.filter(pk=run_id).exclude(study_file__contains='"judge_by": ')
+    if not (row := earlier.values_list("study_file", "results").first()):
+        return None
+    with collector_paused():
+        document, results = map(from_json, row)
+        file = _read_checked(document)
+        return Reread(sha256_of(frozen_text(file)), corrections_to(file, document, results))
+
+
+def corrections_of(run: Run) -> list[Correction]:
+    """List the corrections that may move a run's results. They follow from the model, and tell of no expert."""
+    return found.corrections if (found := reread(run)) else []
+
+
+def frozen_text(file: StudyFile) -> str:
+    return json.dumps(as_document(file), ensure_ascii=False)
 
 
 def _read_checked(document: Document) -> StudyFile:

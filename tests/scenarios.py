@@ -30,8 +30,8 @@ def finish_runs():
     """As a worker would, without the cost of its child process."""
     for queued in Run.objects.filter(status=Run.Status.QUEUED).order_by("number"):
         run = queueing.RUNS.claim(queued.pk)
-        results, *pooled = analysis_child.analyse(run.study_file)
-        run.finish(results=results, **editions.as_fields(*pooled))
+        verdict, results, *pooled = analysis_child.analyse(run.study_file)
+        run.finish(verdict=verdict, results=results, **editions.as_fields(*pooled))
 
 
 def analysed(file, lead):

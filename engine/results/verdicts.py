@@ -1,18 +1,17 @@
-"""The verdict of a result and of a whole study, from those that the analysis gave each figure. Start at `headline`."""
+"""What the engine's verdicts rest on: which criterion gave each, and by which figure. Start at `grounds_of`."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from engine.results import FIGURES, SECTIONS, Figure, Result, Results, VariedResult, figures_of
+from engine.results import SECTIONS, Result, Results, VariedResult
 from engine.results.comparison import ComparedResult
 from engine.results.rounded import RoundedResult, RoundedResults
-from engine.results.rule import Rule, worst
+from engine.results.rule import DECIDING, JudgedFigure, judged_figures, worst
 from engine.study.criteria import VERDICTS, Limits, verdict_of
 from engine.study.parts import Element
-from engine.study.schema import Study
+from engine.study.schema import Outcome, Study
 
-JudgedFigures = Sequence[Literal["point", "fuzzy", "worst"]]
+JudgedFigures = Sequence[JudgedFigure]
 
 
 def gravity(verdict: str | None) -> int:
@@ -21,29 +20,78 @@ def gravity(verdict: str | None) -> int:
 
 
 def limit_verdict(
-    result: Result | RoundedResult | VariedResult | ComparedResult, figures: JudgedFigures = FIGURES
+    result: Result | RoundedResult | VariedResult | ComparedResult, figures: JudgedFigures = ("point", "fuzzy")
 ) -> str | None:
-    """Find the worst verdict that a result's limits give these figures."""
+    """Find the worst verdict that a result's limits gave these figures."""
     verdicts = result.get("verdict")
     return worst(verdicts[figure] for figure in figures) if verdicts else None
 
 
-def matrix_verdict(result: Result | RoundedResult, figures: JudgedFigures = FIGURES) -> str | None:
-    """Find the worst verdict that the risk matrix gives these figures of an outcome."""
+def matrix_verdict(result: Result | RoundedResult, figures: JudgedFigures) -> str | None:
+    """Find the worst verdict that the risk matrix gave these figures of an outcome."""
     risk = result.get("risk")
     return worst(risk[figure]["verdict"] for figure in figures) if risk else None
 
 
-def result_verdict(result: Result | RoundedResult, figures: JudgedFigures = FIGURES) -> str | None:
-    """Find the worse of a result's verdicts by its limits and by the risk matrix."""
-    if "risk" not in result:
-        return limit_verdict(result, figures)
-    return worst([limit_verdict(result, figures), matrix_verdict(result, figures)])
+def figure_verdict(result: Result | RoundedResult, figure: JudgedFigure) -> str | None:
+    """Find the worse of the verdicts that the limits and the risk matrix gave one figure."""
+    return worst([limit_verdict(result, [figure]), matrix_verdict(result, [figure])])
 
 
-def verdict_at_worst(result: Result | RoundedResult) -> str | None:
-    """Find the verdict that a result would have if the top of its range counted too."""
-    return result_verdict(result, (*FIGURES, "worst"))
+class Ground(NamedTuple):
+    """One result's verdict, and where it came from. Only `verdict` takes in the timeline."""
+
+    id: str
+    verdict: str
+    by_limits: str | None
+    by_matrix: str | None
+    figures: JudgedFigures  # those of the deciding figures that give the verdict
+
+    @property
+    def without_time(self) -> str | None:
+        return worst([self.by_limits, self.by_matrix])
+
+    @property
+    def is_over_time(self) -> bool:
+        """Whether only the timeline gives the verdict."""
+        return not self.figures
+
+    @property
+    def is_by_matrix(self) -> bool:
+        """Whether the matrix judges it worse than any limits do."""
+        return gravity(self.by_matrix) > gravity(self.by_limits)
+
+
+def ground_of(study: Study, results: Results | RoundedResults, id: str) -> Ground | None:
+    """Trace a result's verdict, if it has one."""
+    if not (verdict := results["judged"].get(id)):
+        return None
+    result = next(results[section][id] for section in SECTIONS if id in results[section])
+    deciding = DECIDING[study.method.judge_by]
+    figures = [figure for figure in deciding if figure_verdict(result, figure) == verdict]
+    return Ground(id, verdict, limit_verdict(result, deciding), matrix_verdict(result, deciding), figures)
+
+
+def grounds_of(study: Study, results: Results | RoundedResults) -> dict[str, Ground]:
+    """Trace every verdict: the worst first, and among equals those in focus, so the first sets the study's."""
+    focus = {id: place for place, id in enumerate(study.focus_ids)}
+    grounds = [ground for id in results["judged"] if (ground := ground_of(study, results, id))]
+    grounds.sort(key=lambda one: (-gravity(one.verdict), focus.get(one.id, len(focus))))
+    return {one.id: one for one in grounds}
+
+
+def worth_explaining(grounds: Collection[Ground]) -> list[Ground]:
+    """Keep the results with limits. Those only on the matrix stay if they are intolerable, or alone set the verdict."""
+    gravest = worst(one.verdict for one in grounds)
+    limited = {one.verdict for one in grounds if one.by_limits}
+    needs_matrix = gravest == "intolerable" or gravest not in ("acceptable", *limited)
+    return [one for one in grounds if one.by_limits or (needs_matrix and one.verdict == gravest)]
+
+
+def placing_figure(outcome: Result, figures: JudgedFigures) -> JudgedFigure:
+    """Choose which of these figures places an outcome on the matrix: that with the worse verdict, or the greater."""
+    values = judged_figures(outcome)
+    return max(figures, key=lambda one: (gravity(outcome["risk"][one]["verdict"]), values[one]))
 
 
 def verdict_at_best(result: Result, limits: dict[str, float]) -> str:
@@ -51,36 +99,23 @@ def verdict_at_best(result: Result, limits: dict[str, float]) -> str:
     return verdict_of(result["point_bounds"][0], Limits(**limits))
 
 
-def worse_over_time(results: Results | RoundedResults, id: str) -> str | None:
-    """Find the verdict that a result comes to in the timeline, if that is worse than its own."""
-    crossings = results["timeline"]["crossings"].get(id, {}) if "timeline" in results else {}
-    crossed = [limit for limit, time in crossings.items() if time is not None]
-    if not crossed:
-        return None
-    own = worst(limit_verdict(results[section][id]) for section in SECTIONS if id in results[section])
-    # Above the acceptable limit, a result is tolerable only if there is a tolerable limit that it stays within.
-    reached = "tolerable" if crossed == ["acceptable"] and "tolerable" in crossings else "intolerable"
-    return reached if own and gravity(reached) > gravity(own) else None
-
-
-def leading_cell(outcome: Result) -> Figure:
-    """Choose the figure that places an outcome on the matrix: that with the worse verdict, or else the greater."""
-    point, fuzzy = ((gravity(outcome["risk"][one]["verdict"]), value) for one, value in figures_of(outcome).items())
-    return "fuzzy" if fuzzy > point else "point"
-
-
 def limits_of(element: Element) -> dict[str, float]:
     """Collect the limits that an element has, by their names."""
     return {name: limit for name, limit in getattr(element, "limits", None) or () if limit is not None}
 
 
-def thresholds_of(study: Study, rule: Rule, id: str) -> list[float]:
+def matrix_factor(study: Study, id: str) -> float | None:
+    """Give the factor from an outcome's unit to that of the matrix, or None if it has no place there."""
+    outcome = study.elements.get(id)
+    has_severity = isinstance(outcome, Outcome) and outcome.severity is not None
+    return study.matrix.factor_for(study.unit_of(outcome)) if outcome and has_severity else None
+
+
+def thresholds_of(study: Study, id: str) -> list[float]:
     """List a result's limits and, if it is on the matrix, the starts of the bands in its own unit."""
     limits = list(limits_of(study.elements[id]).values()) if id in study.elements else []
-    if id not in rule.placed:
-        return limits
-    _, factor = rule.placed[id]
-    return limits + [band.from_ / factor for band in study.matrix.likelihoods]
+    factor = matrix_factor(study, id)
+    return limits + [band.from_ / factor for band in study.matrix.likelihoods] if factor else limits
 
 
 def limits_passed(verdict: str, limits: Iterable[str]) -> list[str]:
@@ -93,48 +128,3 @@ def limits_crossed(result: Result, limits: dict[str, float]) -> list[str]:
     low, high = result["fuzzy"]["support"]
     alone = {name: Limits(acceptable=limit) for name, limit in limits.items()}
     return [name for name, limit in alone.items() if verdict_of(low, limit) != verdict_of(high, limit)]
-
-
-class Ground(NamedTuple):
-    """One verdict that the headline rests on."""
-
-    id: str
-    verdict: str
-    is_on_matrix: bool
-
-
-@dataclass(frozen=True)
-class Headline:
-    verdict: str  # the worst anywhere in the study, at any time of its timeline
-    without_time: str  # the same, leaving out the timeline
-    by_limits: dict[str, str]
-    by_matrix: dict[str, str]
-    bounded: int  # how many of the judged results are known only by their bounds
-
-    def grounds(self, focus: Collection[str]) -> list[Ground]:
-        """List the verdicts to explain, the worst first, and among equals those by limits and those in focus.
-
-        Outcomes on the matrix are among them only if they are intolerable, or alone set the verdict.
-        """
-        overall = self.without_time
-        grounds = [Ground(id, verdict, False) for id, verdict in self.by_limits.items()]
-        if overall == "intolerable" or overall not in ("acceptable", *self.by_limits.values()):
-            grounds += [Ground(id, verdict, True) for id, verdict in self.by_matrix.items() if verdict == overall]
-        return sorted(grounds, key=lambda one: (-gravity(one.verdict), one.is_on_matrix, one.id not in focus))
-
-
-def headline(results: Results | RoundedResults) -> Headline | None:
-    """Judge a whole study by every result that has a verdict, in focus or not. None if no result has one."""
-    judged = {
-        id: result
-        for section in SECTIONS
-        for id, result in results[section].items()
-        if "verdict" in result or "risk" in result
-    }
-    by_limits = {id: verdict for id, result in judged.items() if (verdict := limit_verdict(result))}
-    by_matrix = {id: verdict for id, result in judged.items() if (verdict := matrix_verdict(result))}
-    without_time = worst([*by_limits.values(), *by_matrix.values()])
-    if without_time is None:
-        return None
-    in_time = worst([without_time, *(worse_over_time(results, id) for id in by_limits)]) or without_time
-    return Headline(in_time, without_time, by_limits, by_matrix, sum("point_bounds" in one for one in judged.values()))

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from engine.notation import counted, rounded_outwards, unbroken_figure
-from engine.results.verdicts import limit_verdict
-from engine.study.events import Event
+from engine.results import figures_of
+from engine.results.verdicts import thresholds_of
 from presentation import svg
+from presentation.deciding import lead_of, usual_figure
 from presentation.diagrams.scene import Scene
 from presentation.lettering import directed, runs_leftwards, width_of, wrap
 from presentation.svg import Block, tag
@@ -74,6 +75,8 @@ def card(
         rows.append(Words(f"Repeated ×{scene.uses[name]:,}", 10, "#3d4c53", False, _BADGE_GREY))
     if cause := scene.file.cause_of.get(name):
         rows.append(Words(f"Common cause {cause.id}", 10, svg.INK, True, _BADGE_GREY))
+    if name in scene.file.conditions:
+        rows.append(Words("Condition", 10, svg.INK, False, _BADGE_GREY))
     lettering, height = _lettered([*rows, *notes], width, height)
     fill = svg.ACCENT_PALE if lit else svg.GROUND if is_gate and not leading else svg.PAPER
     stroke = svg.ACCENT if lit or leading or is_selected else svg.WIRE
@@ -169,13 +172,15 @@ def _details(scene: Scene, name: str, room: float) -> Iterator[Row]:
     """Yield an element's id, its figure and its verdict."""
     element, result = scene.file.elements[name], scene.by_id.get(name)
     rows = [Words(name)] if element.name != name else []
-    if result:
-        # An event goes into the trees with its point, whichever figure leads for their results.
-        is_fuzzy = scene.file.method.headline == "fuzzy" and not isinstance(element, Event)
-        number = result["fuzzy"]["value"] if is_fuzzy else result["point"]
-        value = unbroken_figure(number)
+    notes = []
+    if result and scene.results:
+        lead = lead_of(scene.file, scene.results, name, result)
+        value = unbroken_figure(lead.value, limits=thresholds_of(scene.file, name))
         if "point_bounds" in result:
-            value = f"≤\u00a0{unbroken_figure(rounded_outwards([number, number])[1])}"
+            value = f"≤\u00a0{unbroken_figure(rounded_outwards([lead.value, lead.value])[1])}"
+        # The diagram's note names the usual figure.
+        if lead.value != figures_of(result)[usual_figure(scene.file, scene.results, name)]:
+            notes.append(Words(lead.name))
         unit = result.get("unit") or ""
         if width_of(unit, 11, bold=True) <= room:
             unit = unit.replace(" ", "\u00a0")
@@ -184,7 +189,8 @@ def _details(scene: Scene, name: str, room: float) -> Iterator[Row]:
         yield rows[0], rows[1]
     else:
         yield from rows
-    if result and (verdict := limit_verdict(result)):
+    yield from notes
+    if scene.results and (verdict := scene.results["judged"].get(name)):
         yield _VERDICTS[verdict]
 
 

@@ -69,6 +69,8 @@ def _warnings_of_run(subject: Subject) -> Iterator[Block]:
     if changes := subject.changes:
         said = f"When this report was made, the study was no longer as this run analysed it. {' '.join(changes)}"
         yield Paragraph(lead_in("Out of date.", clipped(said, 2 * LONGEST_CELL), "warn"))
+    if subject.corrections:
+        yield Paragraph(lead_in("Corrected since.", subject.corrected, "warn"))
     if awaited := subject.awaited:
         who = counted(len(awaited), "expert")
         if subject.shows_experts:

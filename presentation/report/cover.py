@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from presentation.blocks import Facts
 from presentation.report.subject import Files, Run, Subject
 from presentation.sections.rounded import WHAT_IT_IS
+from presentation.sections.verdicts import verdict_line
 from presentation.spans import Span, Text
 from presentation.words import clipped, joined, moment
 
@@ -35,9 +36,13 @@ def status(subject: Subject) -> Span:
         parts.append("Provisional")
     if subject.changes:
         parts.append("Out of date")
+    if subject.corrections:
+        parts.append("Corrected since")
     if subject.is_for_leads_only or subject.dangers:
         parts.append("Confidential")
-    is_unqualified = subject.signatures and not (subject.remarks or subject.awaited or subject.changes)
+    is_unqualified = subject.signatures and not (
+        subject.remarks or subject.awaited or subject.changes or subject.corrections
+    )
     return Span(" · ".join(parts), "strong", "good" if is_unqualified else "warn")
 
 
@@ -53,17 +58,23 @@ def facts(subject: Subject) -> Facts:
     analysed = f"{moment(subject.analysed_at)}, with Elicitree {subject.analysis.results['engine']}"
     origin = subject.origin
     if isinstance(origin, Files):
-        pairs: list[tuple[str, Text]] = [("Read from", clipped(_names(origin), 200))]
+        pairs: list[tuple[str, Text]] = [*_verdict(subject), ("Read from", clipped(_names(origin), 200))]
         if sha256 := _only_hash(origin):
             pairs.append(("Its SHA-256", Span(sha256, "code")))
         return Facts([*pairs, ("Analysed", analysed), *_skipped(origin)])
-    pairs = [("Run", f"{origin.number}, of revision {origin.revision_number} of the model"), ("Analysed", analysed)]
+    pairs = [
+        *_verdict(subject),
+        ("Run", f"{origin.number}, of revision {origin.revision_number} of the model"),
+        ("Analysed", analysed),
+    ]
     if signers := dict.fromkeys(clipped(one.signer, 60) for one in subject.signatures):
         pairs.append(("Signed off by", joined(signers, most=3)))
     if subject.remarks:
         pairs.append(("Remarks", "Read them under “Sign-off and verification” before relying on this report."))
     if subject.changes:
         pairs.append(("Out of date", "The study had changed since this run when this report was made. See “Warnings”."))
+    if subject.corrections:
+        pairs.append(("Corrected since", "A later release corrects how these results are worked out. See “Warnings”."))
     if subject.is_for_leads_only:
         pairs.append(("Circulation", "The study's leads only. It shows single experts of a confidential panel."))
     elif subject.dangers:
@@ -73,6 +84,10 @@ def facts(subject: Subject) -> Facts:
     elif not subject.shows_experts:
         pairs.append(("Edition", "Pooled. The panel is confidential, so no single expert is shown."))
     return Facts(pairs)
+
+
+def _verdict(subject: Subject) -> list[tuple[str, str]]:
+    return [("Verdict", line)] if (line := verdict_line(subject.analysis)) else []
 
 
 def _names(files: Files) -> str:
@@ -102,6 +117,7 @@ def workbook_facts(subject: Subject) -> list[tuple[str, str]]:
 
 def _rows_of_files(subject: Subject, files: Files) -> Iterator[tuple[str, str]]:
     yield "Status", status(subject).text
+    yield from _verdict(subject)
     yield "Read from", ", ".join(files.names)
     yield "Analysed", _moment(subject.analysed_at)
     yield "Computed by", f"Elicitree {subject.analysis.results['engine']}"
@@ -115,6 +131,7 @@ def _rows_of_files(subject: Subject, files: Files) -> Iterator[tuple[str, str]]:
 def _rows_of_run(subject: Subject, run: Run) -> Iterator[tuple[str, str]]:
     signed = "Signed off with remarks, given below" if subject.remarks else "Signed off"
     yield "Status", signed if subject.signatures else "Draft: not signed off"
+    yield from _verdict(subject)
     yield "Run", f"Run {run.number}, finished {_moment(subject.analysed_at)}"
     yield "Computed by", f"Elicitree {subject.analysis.results['engine']}"
     if run.answered_by:
@@ -123,6 +140,8 @@ def _rows_of_run(subject: Subject, run: Run) -> Iterator[tuple[str, str]]:
         yield "Provisional", "When this run was made, some experts had not finished or could not be weighed."
     if subject.changes:
         yield "Out of date", " ".join(["The study has changed since this run.", *subject.changes])
+    if subject.corrections:
+        yield "Corrected since", subject.corrected
     if subject.is_rounded:
         yield "Confidentiality", f"These are the rounded results. {WHAT_IT_IS}"
     elif subject.dangers:

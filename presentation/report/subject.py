@@ -10,10 +10,12 @@ from datetime import UTC, datetime
 from functools import cached_property
 from typing import NamedTuple
 
+from engine.results.earlier import Correction
 from engine.signatures import sha256_of
 from engine.study.events import Event
 from engine.study.schema import Study
 from presentation.analysis import Analysis, RoundedAnalysis
+from presentation.words import capitalised
 
 
 class Hashes(NamedTuple):
@@ -102,6 +104,8 @@ class Subject:
     sign_offs: Sequence[SignOff] = ()
     # How the study differs from what the run analysed.
     changes: Sequence[str] = ()
+    # Those made since the run was computed that may move its results.
+    corrections: Sequence[Correction] = ()
     # The ids of the experts on whose account the results are provisional, each with why.
     awaited: Sequence[tuple[str, str]] = ()
     # False in the pooled and the rounded edition.
@@ -131,6 +135,13 @@ class Subject:
     @property
     def remarks(self) -> list[str]:
         return [one.remark for one in self.sign_offs if one.remark]
+
+    @property
+    def corrected(self) -> str:
+        """What is to be said of the corrections, if there are any."""
+        said = [f"{capitalised(one.name)}: {one.reason}" for one in self.corrections]
+        opening = "An earlier release computed this run, and a new one may give other results."
+        return " ".join([opening, *said]) if said else ""
 
     @cached_property
     def judged_events(self) -> list[Event]:

@@ -5,32 +5,27 @@ from collections.abc import Iterator
 from functools import partial
 
 from engine.notation import counted, in_everyday_terms, period_of
-from engine.results import Result
+from engine.results import FIGURES
 from engine.results.rule import worst
-from engine.results.verdicts import (
-    Headline,
-    gravity,
-    headline,
-    limit_verdict,
-    limits_of,
-    result_verdict,
-    verdict_at_worst,
-    worse_over_time,
-)
+from engine.results.verdicts import figure_verdict, gravity, limits_of
 from presentation import words
 from presentation.analysis import Analysis, RoundedAnalysis
 from presentation.blocks import Block, Finding, Items, Paragraph, Subheading
 from presentation.charts.marks import is_fuzzy
+from presentation.deciding import Lead, converted, lead, time_of_peak
 from presentation.renderers.layout import ems, spans_of
 from presentation.report.subject import Subject
+from presentation.sections.conditions import is_condition
 from presentation.sections.drivers import explained_ids
+from presentation.sections.panel_span import span_sentence
 from presentation.sections.rounded import WHAT_IT_IS, WITHHELD, Row, fragile, main_rows
 from presentation.sections.survival import first_finding
 from presentation.sections.timeline import first_crossings
+from presentation.sections.verdicts import Headline, headline
 from presentation.sections.warnings import apart_from_splits, bounded_ids
 from presentation.spans import Text
-from presentation.values import focus_ids, leading_figure, leads_with_fuzzy
-from presentation.words import clipped, is_bounded, joined, lead_in, number, sentences, tally
+from presentation.values import focus_ids, leading_figure
+from presentation.words import FIGURE_NAMES, clipped, is_bounded, joined, lead_in, number, sentences
 
 # In points. Less than a page holds, since a word processor sets the same text a little differently.
 _PAGE_HEIGHT = 700
@@ -81,7 +76,7 @@ def _lines(text: Text, width: float) -> int:
 def _blocks(
     subject: Subject, analysis: Analysis, findings: int, contributors: int, cautions: list[Text]
 ) -> Iterator[Block]:
-    names = _leading(analysis, findings)
+    names = _leading(analysis)
     if subject.scope:
         yield Paragraph(lead_in("Scope.", clipped(subject.scope, _SCOPE)))
     yield Paragraph(_conclusion(subject, analysis, len(names[findings:])))
@@ -98,18 +93,14 @@ def _blocks(
         yield Paragraph(lead_in(opening, first + clipped(recommended[0], _SENTENCE - 40)))
 
 
-def _leading(analysis: Analysis, most: int) -> list[str]:
-    """Order the results to show: the study's focus, but with no worse verdict left out for it."""
+def _leading(analysis: Analysis) -> list[str]:
+    """Order the results to show: the one that sets the verdict, and then the study's focus."""
     names = focus_ids(analysis) or sorted(analysis.by_id, key=partial(leading_figure, analysis), reverse=True)
-    grades = {name: max(gravity(result_verdict(one)), 0) for name, one in analysis.by_id.items()}
-    gravest = max(grades, key=grades.__getitem__)
-    if grades[gravest] > max(grades[name] for name in names[:most]):
-        return list(dict.fromkeys([gravest, *names]))
-    return names
+    return list(dict.fromkeys([*list(analysis.grounds)[:1], *names]))
 
 
 def _conclusion(subject: Subject, analysis: Analysis, further: int) -> Text:
-    judged, file = headline(analysis.results), subject.file
+    judged, file = headline(analysis), subject.file
     rated = len(subject.judged_events)
     basis = sentences(
         f"The model has {counted(len(file.events), 'event')}"
@@ -119,55 +110,61 @@ def _conclusion(subject: Subject, analysis: Analysis, further: int) -> Text:
     )
     if judged is None:
         return f"The study sets no limits, so this report says how likely each result is and gives no verdict. {basis}"
-    is_default = bool(judged.by_matrix) and file.risk_matrix is None
     criteria = "this study's criteria"
-    if is_default:
-        criteria = "this study's limits and " * bool(judged.by_limits) + "Elicitree's default risk matrix"
-    rest = sentences(
-        judged.without_time != judged.verdict and f"Apart from its course over time, it is {judged.without_time}.",
-        judged.by_limits and f"Results against the study's limits: {tally(judged.by_limits.values())}.",
-        judged.by_matrix and f"Outcomes on the risk matrix: {tally(judged.by_matrix.values())}.",
-        is_default and "The study sets no matrix of its own, and the default's bands and verdicts are invented.",
-        basis,
-    )
-    return _verdict_on_risk(judged, f" by {criteria}", rest)
+    if judged.is_default_matrix:
+        criteria = "this study's limits and " * judged.has_limits + "Elicitree's default risk matrix"
+    invented = "The study sets no matrix of its own, and the default's bands and verdicts are invented."
+    return _verdict_on_risk(judged, f" by {criteria}", sentences(judged.is_default_matrix and invented, basis))
 
 
 def _verdict_on_risk(judged: Headline, by: str, rest: str) -> Text:
-    opening = f"The risk {'is' if judged.without_time == judged.verdict else 'becomes'} {judged.verdict}{by}."
-    return lead_in(opening, rest, words.verdict(judged.verdict).tone)
+    rest = sentences(
+        judged.without_time and f"Apart from its course over time, it is {judged.without_time}.",
+        judged.tally and f"Results, judged by {judged.judged_by}: {judged.tally}.",
+        rest,
+    )
+    if not (overall := judged.verdict["overall"]):
+        return lead_in("The risk is not fully judged:", f"{judged.gaps}. {rest}", "warn")
+    opening = f"The risk {'becomes' if judged.is_over_time else 'is'} {overall}{by}."
+    gaps = judged.gaps and f"It is not fully judged: {judged.gaps}."
+    return lead_in(opening, sentences(gaps, rest), words.verdict(overall).tone)
 
 
 def _finding(analysis: Analysis, name: str) -> Finding:
-    result, element = analysis.by_id[name], analysis.element(name)
-    unit = clipped(result.get("unit") or "", _UNIT) or None
-    fuzzy_first = is_fuzzy(result) and leads_with_fuzzy(analysis, name) and not is_bounded(result)
-    value = result["fuzzy"]["value"] if fuzzy_first else result["point"]
-    other = (
-        f"its point is {number(result['point'])}"
-        if fuzzy_first
-        else f"its fuzzy value is {words.fuzzy_value_of(result)}"
-    )
-    limits = [f"{kind} up to {number(limit)}" for kind, limit in limits_of(element).items()]
-    verdict = result_verdict(result)
+    result, element, ground = analysis.by_id[name], analysis.element(name), analysis.grounds.get(name)
+    unit, thresholds = clipped(result.get("unit") or "", _UNIT) or None, analysis.thresholds(name)
+    own = lead(analysis, name)
+    if is_bounded(result) and (own.which == "point" or not ground):
+        own, shown = Lead("point", result["point"]), words.point_of(result)
+    else:
+        shown = "≤\u00a0" * is_bounded(result) + number(own.value, limits=thresholds)
+    figures = {"point": words.point_of(result, thresholds), "fuzzy": words.fuzzy_value_of(result, thresholds)}
+    others = [f"its {FIGURE_NAMES[one]} is {figures[one]}" for one in FIGURES if one != own.which]
+    limits = [f"{kind} up to {number(limit, limits=thresholds)}" for kind, limit in limits_of(element).items()]
     detail = sentences(
-        "Only these bounds are known." if is_bounded(result) else _everyday(value, unit),
-        is_fuzzy(result) and f"It could lie anywhere from {words.range_of(result)}, and {other}.",
+        "Only bounds are known." if is_bounded(result) else _everyday(own.value, unit),
+        _which_it_is(analysis, name, own),
+        is_fuzzy(result) and f"{joined([f'Its plausible range is {words.range_of(result, thresholds)}', *others])}.",
+        clipped(span_sentence(analysis, name), _SENTENCE),
         limits and f"It is {' and '.join(limits)}.",
-        _goes_by(result, verdict),
-        (later := worse_over_time(analysis.results, name)) and f"It becomes {later} over time.",
+        (other := converted(analysis, name, own.value)) and f"On the risk matrix that is {other}.",
+        ground and ground.is_by_matrix and "The verdict is that of the risk matrix.",
     )
-    shown = words.with_unit(number(value) if fuzzy_first else words.point_of(result), unit)
-    return Finding(clipped(element.name, _NAME), shown, detail, words.verdict(verdict) if verdict else None)
+    verdict = words.verdict(ground.verdict) if ground else None
+    return Finding(clipped(element.name, _NAME), words.with_unit(shown, unit), detail, verdict)
 
 
-def _goes_by(result: Result, verdict: str | None) -> str:
-    """Say what a verdict goes by, or a figure within its limit could stand beside one that says otherwise."""
-    if verdict != limit_verdict(result):
-        return "The verdict is that of the risk matrix."
-    if not verdict or result["verdict"]["point"] == result["verdict"]["fuzzy"]:
+def _which_it_is(analysis: Analysis, name: str, own: Lead) -> str:
+    """Name the figure in bold, where the verdict goes by it and another might be taken for it."""
+    result, ground = analysis.by_id[name], analysis.grounds.get(name)
+    if not ground:
         return ""
-    return f"The verdict goes by the {'point' if result['verdict']['point'] == verdict else 'fuzzy value'}."
+    if ground.is_over_time:
+        now = "" if is_fuzzy(result) else f"{words.point_of(result, analysis.thresholds(name))}, which is "
+        peak = f"This is its peak in the timeline, {time_of_peak(analysis, name)}."
+        return f"{peak} With time left out it is {now}{ground.without_time}."
+    is_plain = own.which != "worst" and all(figure_verdict(result, one) == ground.verdict for one in FIGURES)
+    return "" if is_plain or not is_fuzzy(result) else f"The verdict goes by this figure, the {own.name}."
 
 
 def _everyday(value: float, unit: str | None) -> str:
@@ -184,7 +181,8 @@ def _contributors(analysis: Analysis, leading: list[str], most: int) -> Iterator
     name = next((name for name in (*leading, *explained) if name in explained), None)
     if name is None:
         return
-    shares = {event: one["criticality"] or 0 for event, one in analysis.by_id[name]["importance"].items()}
+    measures = analysis.by_id[name]["importance"].items()
+    shares = {event: one["criticality"] or 0 for event, one in measures if not is_condition(analysis, event)}
     # Rounded, so that events which tie stay in the order of the file.
     events = sorted((event for event in shares if shares[event] > 0), key=lambda event: -round(shares[event], 12))
     if not events:
@@ -210,6 +208,7 @@ def _general_cautions(subject: Subject) -> Iterator[Text]:
     warnings, bounded = apart_from_splits(analysis), bounded_ids(analysis)
     notes = [
         "is out of date" if subject.changes else "",
+        "predates a correction that may move its results" if subject.corrections else "",
         f"is provisional (it awaits {counted(len(awaited), 'expert')})" if awaited else "",
         f"has only bounds for {counted(len(bounded), 'result')}" if bounded else "",
         f"rests on a panel that is split on {counted(split, 'event')}" if split else "",
@@ -243,31 +242,35 @@ def _cautions(analysis: Analysis) -> Iterator[Text]:
 
 def _worse_at_worst(analysis: Analysis) -> dict[str, str]:
     """Find the results whose verdict is worse at the top of their range, those in focus first."""
-    results = {name: analysis.by_id[name] for name in [*focus_ids(analysis), *analysis.by_id]}
-    return {name: end for name, one in results.items() if (end := verdict_at_worst(one)) and end != result_verdict(one)}
+    grounds = analysis.grounds
+    ends = {id: figure_verdict(analysis.by_id[id], "worst") for id in [*focus_ids(analysis), *grounds] if id in grounds}
+    return {id: end for id, end in ends.items() if end and gravity(end) > gravity(grounds[id].verdict)}
 
 
 def _rounded(subject: Subject, analysis: RoundedAnalysis) -> Iterator[Block]:
     if subject.scope:
         yield Paragraph(lead_in("Scope.", clipped(subject.scope, _ROUNDED_SENTENCE)))
     edition = f"The panel is confidential, so this is the rounded edition. {WHAT_IT_IS}"
-    if judged := headline(analysis.results):
-        is_default = judged.by_matrix and subject.file.risk_matrix is None
-        matrix = is_default and "Its outcomes are judged on Elicitree's invented default matrix."
+    if judged := headline(analysis):
+        matrix = judged.is_default_matrix and "Its outcomes are judged on Elicitree's invented default matrix."
         yield Paragraph(_verdict_on_risk(judged, "", sentences(matrix, edition)))
     else:
         yield Paragraph(f"The study sets no limits, so this report gives no verdict. {edition}")
     telling = [row for row in main_rows(analysis) if row.verdict or set(row.cells) != {WITHHELD}]
-    yield from map(_rounded_finding, telling[:_MOST_ROUNDED_FINDINGS])
+    yield from (_rounded_finding(analysis, row) for row in telling[:_MOST_ROUNDED_FINDINGS])
     changing = [lead_in(f"{clipped(one.element.name, _NAME)}:", one.sentence) for one in fragile(analysis)[:1]]
     if cautions := [*_general_cautions(subject), *changing]:
         yield from (Subheading("Before relying on this"), Items(cautions))
 
 
-def _rounded_finding(row: Row) -> Finding:
+def _rounded_finding(analysis: RoundedAnalysis, row: Row) -> Finding:
     point, fuzzy = row.cells
     shown, which = point, fuzzy != WITHHELD and f"The point is shown; the fuzzy value is {fuzzy}."
+    ground = analysis.grounds.get(row.element.id)
     if which and point == WITHHELD:
         shown, which = fuzzy, "The fuzzy value is shown."
+    elif which and ground and list(ground.figures) == ["fuzzy"]:
+        shown = words.with_unit(fuzzy, analysis.by_id[ground.id].get("unit"))
+        which = f"The fuzzy value is shown; the point is {point}."
     detail, verdict = sentences(which, *row.notes), words.verdict(row.verdict) if row.verdict else None
     return Finding(clipped(row.element.name, _NAME), clipped(shown, _NAME), clipped(detail, _ROUNDED_SENTENCE), verdict)

@@ -39,7 +39,7 @@ _ORDER: dict[Medium, str] = {
         beliefs events""",
     "report": """panel beliefs agreement events verdicts outcomes focus ranges left_out panel_span matrix losses drivers
         sequences barriers common_causes monte_carlo scenarios timeline record_history * survival leverage warnings""",
-    "terminal": """outcomes left_out panel_span monte_carlo verdicts matrix losses importance cut_sets sequences
+    "terminal": """overall outcomes left_out panel_span monte_carlo verdicts matrix losses importance cut_sets sequences
         barriers variations leverage beliefs record_history timeline scenarios * events common_causes panel warnings""",
     "data": """outcomes events gates threats risk unassigned expected-loss importance cut-sets sequences barriers
         common-causes monte-carlo scenarios timeline record-history experts panel-span variations leverage *

@@ -83,7 +83,14 @@ def _percentiles(view: View, sampling: MonteCarloResults, ids: list[str]) -> Lis
         ),
         Number("Standard error", lambda id: results[id]["standard_error"], key="standard_error", share=1.4),
         *(
-            Number(head, partial(percentile, rank), key=f"percentile_{rank}", share=1.4, label=title)
+            Number(
+                head,
+                partial(percentile, rank),
+                key=f"percentile_{rank}",
+                share=1.4,
+                label=title,
+                limits=analysis.thresholds,
+            )
             for rank, head, title in zip(_PERCENTILES, heads, titles, strict=True)
         ),
         Field("", partial(unit_of, analysis), key="unit", shown=view.is_terminal),
@@ -102,6 +109,14 @@ def _percentiles(view: View, sampling: MonteCarloResults, ids: list[str]) -> Lis
         noun="result",
         data=lambda _: {"samples": samples, "seed": seed},
     )
+
+
+def _of_records(view: View, sampling: MonteCarloResults) -> str:
+    """Say how events with records were drawn. An earlier release left out their scatter."""
+    has_records = any(getattr(view.analysis.element(id), "records", None) for id in sampling["sampled"])
+    if not has_records or view.analysis.is_earlier:
+        return ""
+    return "An event with records is drawn from its posterior, so few records give a wide spread."
 
 
 def _passed(view: View, sampling: MonteCarloResults, id: str) -> str:
@@ -131,6 +146,7 @@ def _in_report(
     yield Paragraph(
         sentences(
             f"{samples} samples of {counted(len(sampling['sampled']), 'event')} were drawn from seed {seed}.",
+            _of_records(view, sampling),
             fixed and f"Fuzzy, but held at the point for lack of a distribution: {counted(fixed, 'event')}.",
             "A fuzzy range says what is possible, and a percentile how probable it is, so the two need not agree.",
             bounded and f"Not sampled, having only bounds: {joined(titled(element(id)) for id in bounded)}.",
@@ -185,7 +201,8 @@ def _on_page(
     closing = sentences(
         f"{counted(len(sampled), 'event is', 'events are')} sampled{how}."
         if sampled
-        else "No event has a distribution or a rating, so nothing varies.",
+        else "No event has a distribution, a rating or records, so nothing varies.",
+        _of_records(view, sampling),
         sampled and single and f"{counted(single, 'keeps its single value', 'keep their single values')}.",
         "The standard error is the mean's own error from sampling, and shrinks with more samples. No verdict rests on "
         "these figures.",
@@ -203,6 +220,7 @@ def _card(view: View, sampling: MonteCarloResults, id: str, place: int) -> Speci
         "percentiles": [(rank, sampled["percentiles"][rank]) for rank in _PERCENTILES],
         "passed": _passed(view, sampling, id),
         "own": own,
+        "thresholds": view.analysis.thresholds(id),
         "is_fuzzy": is_fuzzy(own),
         "drawing": _histogram(view, sampling, id),
         "bins": [(*ends, f"{count:,}", count / sampling["samples"]) for ends, count in bins],

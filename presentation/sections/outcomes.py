@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from engine.notation import rounded_outwards
 from engine.results import Value
-from engine.results.verdicts import limit_verdict, limits_of, worse_over_time
+from engine.results.verdicts import limits_of
 from engine.study.parts import Element
 from engine.study.problems import shown
 from engine.study.schema import EventTree, Group
@@ -14,11 +14,13 @@ from presentation.blocks import Box, ChartsLeftOut, Field, Listing, Named, Numbe
 from presentation.charts import plots
 from presentation.charts.chart import Chart, Plot
 from presentation.charts.marks import is_fuzzy, is_interval
+from presentation.deciding import EqualWeights, Lead, converted, lead, time_of_peak, with_equal_weights
 from presentation.sections import AnyEdition, View, section, table
-from presentation.sections.survival import EqualWeights, with_equal_weights
+from presentation.sections.panel_span import span_sentence
 from presentation.spans import Piece
 from presentation.values import (
     BOUND_KEYS,
+    JUDGED_KEYS,
     VALUE_KEYS,
     VERDICT_KEYS,
     Valued,
@@ -29,10 +31,11 @@ from presentation.values import (
     plain_values,
     ranges_card,
     ranges_chart,
+    remarks,
     value_fields,
     valued,
 )
-from presentation.words import badge, clipped, is_bounded, joined, left_out, number, outwards, titled, under
+from presentation.words import badge, clipped, is_bounded, joined, left_out, number, outwards, sentences, titled, under
 
 _MOST_CARDS, _MOST_CUTS, _MOST_RANGE_CHARTS = 4, 21, 20
 _MOST_ROWS, _MOST_TREES = 60, 10
@@ -46,15 +49,18 @@ class Card(Value):
     element: Element
     is_fuzzy: bool
     is_interval: bool
-    fuzzy_first: bool
-    headline: float
+    lead: Lead
+    thresholds: list[float]
     bounds: dict[str, list[str]]
     curve: Plot | None
     cuts: list[list[float]]
     gap: str  # the ratio of the point and the fuzzy value, where it is worth explaining
     is_drivable: bool
     judged: str | None
-    over_time: str | None
+    is_by_matrix: bool
+    peak_time: str
+    converted: str  # the leading figure in the unit of the risk matrix
+    span: str
     equal: EqualWeights | None
 
 
@@ -62,7 +68,18 @@ def card(analysis: Analysis, name: str) -> Card:
     result, element = analysis.by_id[name], analysis.element(name)
     made = card_of(name, element, result, fuzzy_first=leads_with_fuzzy(analysis, name))
     made["is_drivable"], made["equal"] = name in analysis.headline_kinds, with_equal_weights(analysis, name)
-    made["judged"], made["over_time"] = limit_verdict(result), worse_over_time(analysis.results, name)
+    made["thresholds"] = analysis.thresholds(name)
+    return made
+
+
+def _judged_card(analysis: Analysis, name: str) -> Card:
+    """Make the dashboard's card, which has the verdict and leads with the figure that decided it."""
+    made = card(analysis, name)
+    made["span"] = span_sentence(analysis, name)
+    if ground := analysis.grounds.get(name):
+        made["judged"], made["is_by_matrix"], made["lead"] = ground.verdict, ground.is_by_matrix, lead(analysis, name)
+        made["converted"] = converted(analysis, name, made["lead"].value)
+        made["peak_time"] = time_of_peak(analysis, name) if ground.is_over_time else ""
     return made
 
 
@@ -77,15 +94,18 @@ def card_of(id: str, element: Element, value: Value, *, fuzzy_first: bool) -> Ca
         "element": element,
         "is_fuzzy": is_fuzzy(value),
         "is_interval": is_interval(value),
-        "fuzzy_first": fuzzy_first,
-        "headline": fuzzy["value"] if fuzzy_first else value["point"],
+        "lead": Lead("fuzzy", fuzzy["value"]) if fuzzy_first else Lead("point", value["point"]),
+        "thresholds": [],
         "bounds": {key: outwards(pair) for key, pair in ends.items()},
         "curve": plots.membership_curve(value, limits_of(element)) if is_fuzzy(value) else None,
         "cuts": [*cuts[: -1 : math.ceil(len(cuts) / _MOST_CUTS)], cuts[-1]],
         "gap": f"{float(f'{greatest / least:.2g}'):,g}" if least > 0 and greatest / least >= 1.5 else "",
         "is_drivable": False,
         "judged": None,
-        "over_time": None,
+        "is_by_matrix": False,
+        "peak_time": "",
+        "converted": "",
+        "span": "",
         "equal": None,
     }
 
@@ -102,7 +122,7 @@ def curve_charts(name: str, subject: str, value: Value, limits: Mapping[str, flo
 def focus(view: View) -> Iterator[Part]:
     rows = valued(view.analysis, focus_ids(view.analysis)[:_MOST_CARDS])
     if view.is_page:
-        cards = enumerate((card(view.analysis, row.element.id) for row in rows), 1)
+        cards = enumerate((_judged_card(view.analysis, row.element.id) for row in rows), 1)
         yield Box("columns", "", [Special("studies/results/card.html", {"card": one, "place": n}) for n, one in cards])
     elif view.medium == "charts" or view.analysis.headline_kinds:
         for element, value, *_ in rows:
@@ -170,6 +190,7 @@ def _judged_values(view: View, title: str, names: list[str], note: str = "") -> 
     def beside(row: Valued) -> Iterator[Piece]:
         yield isinstance(row.element, Group) and under(f"Any of {joined(row.element.outcomes, most=20)}")
         yield len(units) > 1 and under(row.unit or "probability")
+        yield from remarks(row)
 
     fields: list[Field[Valued]] = [
         Rank("Rank", lambda row: row.value["rank"], shown=is_ranked, share=0.7),
@@ -178,6 +199,9 @@ def _judged_values(view: View, title: str, names: list[str], note: str = "") -> 
         Field("Verdict", lambda row: badge(row.verdict), shown=is_judged, share=1.4),
     ]
     caption = f"{title}, {'as probabilities' if units == {'probability'} else min(units)}" if len(units) == 1 else title
+    note = sentences(
+        note, is_judged and any(is_fuzzy(row.value) for row in first) and "Verdicts go by the bold figures."
+    )
     return Listing(caption, fields, rows, note, most=_MOST_ROWS, noun="result")
 
 
@@ -228,14 +252,16 @@ def _summed_up(rows: list[Valued]) -> str:
     return f"All {len(rows):,} events have single values{span if len({row.unit for row in rows}) == 1 else ''}."
 
 
-@table("outcomes", f"id label kind tree rank {VALUE_KEYS} {VERDICT_KEYS} {BOUND_KEYS}", takes=AnalysedFile)
+@table(
+    "outcomes", f"id label kind tree rank {VALUE_KEYS} {VERDICT_KEYS} {BOUND_KEYS} {JUDGED_KEYS}", takes=AnalysedFile
+)
 def outcome_rows(analysis: AnyEdition) -> Iterator[Mapping[str, object]]:
     for name, kind in analysis.headline_kinds.items():
         tree = analysis.file.tree_of.get(name)
         yield element_cells(analysis, analysis.element(name)) | {"kind": kind, "tree": tree and tree.id}
 
 
-@table("gates", f"id label type {VALUE_KEYS} {VERDICT_KEYS} {BOUND_KEYS}", takes=AnalysedFile)
+@table("gates", f"id label type {VALUE_KEYS} {VERDICT_KEYS} {BOUND_KEYS} {JUDGED_KEYS}", takes=AnalysedFile)
 def gate_rows(analysis: AnyEdition) -> Iterator[Mapping[str, object]]:
     for gate in analysis.file.gates:
         if gate.id in analysis.by_id:

@@ -9,16 +9,15 @@ from typing import Literal
 
 from engine.judgement.weights import CONSISTENT_UP_TO
 from engine.notation import figure, plural
-from engine.results.verdicts import limit_verdict
 from engine.study.schema import Expert
 from presentation.analysis import Analysis
 from presentation.blocks import Box, Cell, Field, Items, Listing, Named, Number, Paragraph, Part
 from presentation.charts import strips
 from presentation.charts.chart import Chart, Row
+from presentation.deciding import Lead, lead, with_equal_weights
 from presentation.sections import View, section
-from presentation.sections.survival import with_equal_weights
 from presentation.spans import Piece, Span, name, phrase, spaced, trace
-from presentation.values import bar_chart, focus_ids, is_split, leading_figure, unit_of
+from presentation.values import bar_chart, focus_ids, is_split, unit_of
 from presentation.words import SPLIT_PANEL, badge, fine_percent, in_export, number, sentences, under
 
 _MOST_EXPERTS, _MOST_DISPUTED, _MOST_SPLIT, _MOST_COMPARED, _MOST_BELIEFS = 60, 15, 30, 4, 30
@@ -26,6 +25,13 @@ _DIFFERING = "Where the experts differ most"
 _Weighed = Literal["score", "calibration", "information", "weight"]
 _Mass = Literal["belief", "plausibility", "conflict"]
 _MASSES: tuple[_Mass, ...] = ("belief", "plausibility", "conflict")
+_COMBINATIONS = {
+    "average": "Each end is the average of the experts' own. Conflict is the widest gap between two experts' "
+    "intervals, and 0 if they all overlap.",
+    "yager": "Conflict is how far they contradict each other: Yager's rule counts it as not knowing.",
+    "dempster": "Conflict is how far they contradict each other: Dempster's rule sets it aside, so a narrow interval "
+    "can hide a dispute.",
+}
 _WEIGHTINGS = {
     "profile": "By the sum of scores for title, years and education.",
     "pairwise": "From comparisons in pairs. Their consistency ratio is {:z.3f}; above 0.1 they contradict each other.",
@@ -52,10 +58,12 @@ def panel(view: View) -> Iterator[Part]:
         yield from _consistency(view)
         if view.is_paper and len(view.file.experts) > 1:
             weights = ((one.id, view.results["experts"][one.id]["weight"]) for one in view.file.experts)
-            bars = [(_seat(view, code), 100 * weight, f"{weight:.1%}") for code, weight in weights]
+            bars = [(_seat(view, code), 100 * weight, fine_percent(weight)) for code, weight in weights]
             yield bar_chart("weights", "The panel's weights.", "Weight, %", "Weight", bars)
     if view.is_paper:
-        every = [(view.analysis.element(id), 100 * (1 - one), f"{1 - one:.1%}") for id, one in _disputed(view).items()]
+        every = [
+            (view.analysis.element(id), 100 * (1 - one), fine_percent(1 - one)) for id, one in _disputed(view).items()
+        ]
         first, axis = every[:_MOST_DISPUTED], "Mean distance between two experts' ratings, % of the scale"
         yield bar_chart("disagreement", _DIFFERING + ".", axis, "Distance", first, len(every) - len(first))
 
@@ -236,12 +244,16 @@ def beside_equal_weights(analysis: Analysis, ids: Iterable[str]) -> list[Part]:
     def result(id: str) -> Cell:
         return spaced(analysis.name_of(id), (unit := unit_of(analysis, id)) and Span(unit, "muted"))
 
+    def judged(id: str, own: Lead, verdict: str | None) -> Cell:
+        is_usual = own.which == analysis.file.method.headline
+        value = number(own.value, limits=analysis.thresholds(id))
+        return spaced(value, not is_usual and Span(own.name, "muted"), badge(verdict))
+
     def weighted(id: str) -> Cell:
-        return spaced(number(leading_figure(analysis, id)), badge(limit_verdict(analysis.by_id[id])))
+        return judged(id, lead(analysis, id), analysis.results["judged"].get(id))
 
     def unweighted(id: str) -> Cell:
-        value, verdict = equal[id]
-        return spaced("Cannot be computed" if value is None else number(value), badge(verdict))
+        return judged(id, own, equal[id].verdict) if (own := equal[id].lead) else "Cannot be computed"
 
     fields: list[Field[str]] = [
         Field("Result", result),
@@ -267,7 +279,8 @@ def beliefs(view: View) -> Iterator[Part]:
     fields: list[Field[str]] = [Named("Event, most conflict first", view.analysis.element, beside)]
     fields += [Number(key.capitalize(), partial(mass, key), key=key) for key in _MASSES]
     if view.is_terminal:
-        yield Listing(f"Belief masses, by {rule.capitalize()}'s rule", fields, ids)
+        how = "averaged" if rule == "average" else f"by {rule.capitalize()}'s rule"
+        yield Listing(f"Belief masses, {how}", fields, ids)
         return
     ids.sort(key=lambda id: -mass("conflict", id))
     first = ids[:_MOST_BELIEFS]
@@ -277,11 +290,9 @@ def beliefs(view: View) -> Iterator[Part]:
         caption, heads = "Belief and plausibility, most conflict first.", [key.capitalize() for key in _MASSES]
         yield Chart("beliefs", caption, drawing, heads, rows, len(ids) - len(first))
         return
-    conflict = "Dempster's rule sets it aside, so a narrow interval can hide a dispute"
     hint = (
         "Belief is what speaks for an event, and plausibility is all that does not speak against it. The interval "
-        "between them is what the experts do not know; its middle goes into the point. Conflict is how far they "
-        "contradict each other: " + ("Yager's rule counts it as not knowing" if rule == "yager" else conflict) + "."
+        "between them is what the experts do not know; its middle goes into the point. " + _COMBINATIONS[rule]
     )
     listing = Listing("", fields, ids, most=_MOST_BELIEFS, strips=drawing, hook="masses")
     yield Box("card", "Belief and plausibility", [Paragraph(hint, "note"), listing], "beliefs")

@@ -7,18 +7,9 @@ from typing import NamedTuple
 
 from engine.analysis.rounding import main_results
 from engine.notation import counted, power_of_ten, unbroken_figure
-from engine.results import FIGURES
+from engine.results import FIGURES, Overall
 from engine.results.rounded import RoundedResult
-from engine.results.rule import worst
-from engine.results.verdicts import (
-    gravity,
-    headline,
-    limit_verdict,
-    limits_of,
-    result_verdict,
-    verdict_at_worst,
-    worse_over_time,
-)
+from engine.results.verdicts import figure_verdict, gravity, limits_of, limits_passed, matrix_factor
 from engine.study.parts import Element
 from engine.study.problems import listed
 from engine.study.sources import value_in_words
@@ -27,7 +18,9 @@ from presentation.blocks import Field, Items, Listing, Named, Number, Paragraph,
 from presentation.clock import clock_of
 from presentation.sections import View, section
 from presentation.sections.scenarios import premises
-from presentation.words import badge, clipped, is_bounded, lead_in, limit_in_words, under
+from presentation.sections.verdicts import headline
+from presentation.spans import Span
+from presentation.words import FIGURE_NAMES, badge, clipped, is_bounded, lead_in, limit_in_words, overall_badges, under
 
 WITHHELD = "Withheld"
 WHAT_IT_IS = (
@@ -43,6 +36,11 @@ class Row(NamedTuple):
     cells: Sequence[str]
     notes: Sequence[str] = ()
     verdict: str | None = None
+    overall: Overall | None = None  # of a scenario, in place of `verdict`
+
+    @property
+    def badges(self) -> list[Span] | Span | None:
+        return overall_badges(self.overall) or None if self.overall else badge(self.verdict)
 
 
 class Fragile(NamedTuple):
@@ -53,13 +51,13 @@ class Fragile(NamedTuple):
 def main_ids(analysis: RoundedAnalysis) -> list[str]:
     """List the results that the edition shows: the worst verdicts first, and among equals the study's focus."""
     ids = [id for id in main_results(analysis.file) if id in analysis.by_id]
-    return sorted(ids, key=lambda id: -gravity(result_verdict(analysis.by_id[id])))
+    return sorted(ids, key=lambda id: -gravity(analysis.results["judged"].get(id)))
 
 
 def main_rows(analysis: RoundedAnalysis) -> list[Row]:
     results = {id: analysis.by_id[id] for id in main_ids(analysis)}
     return [
-        Row(analysis.element(id), _figures(one), list(_standing(analysis, id)), result_verdict(one))
+        Row(analysis.element(id), _figures(one), list(_standing(analysis, id)), analysis.results["judged"].get(id))
         for id, one in results.items()
     ]
 
@@ -68,7 +66,7 @@ def fragile(analysis: RoundedAnalysis) -> list[Fragile]:
     """Find the verdicts that change in some variation."""
     found = []
     for id in main_ids(analysis):
-        own = limit_verdict(result := analysis.by_id[id])
+        own, result = analysis.results["judged"].get(id), analysis.by_id[id]
         if own and (others := [verdict for verdict in result.get("varied_verdicts", ()) if verdict != own]):
             but = f"but {listed(others, 'or')} under another method or without one expert"
             found.append(Fragile(analysis.element(id), f"{own.capitalize()} as analysed, {but}."))
@@ -90,10 +88,8 @@ def cautions(view: View[RoundedAnalysis]) -> Iterator[Part]:
 
 @_rounded_section(question="Is the risk tolerable?", only=("page",))
 def verdicts(view: View[RoundedAnalysis]) -> Iterator[Part]:
-    if judged := headline(view.analysis.results):
-        is_default = bool(judged.by_matrix) and view.file.risk_matrix is None
-        context = {"headline": judged, "is_default_matrix": is_default, "fragile": fragile(view.analysis)}
-        yield Special("studies/results/verdicts.html", context)
+    if judged := headline(view.analysis):
+        yield Special("studies/results/verdicts.html", {"headline": judged, "fragile": fragile(view.analysis)})
 
 
 @_rounded_section("Results", question="How likely?")
@@ -101,7 +97,7 @@ def outcomes(view: View[RoundedAnalysis]) -> Iterator[Part]:
     analysis = view.analysis
     note = (
         "The point takes one number for each event, and the fuzzy value allows for each event's range. "
-        "A verdict goes by the worse of the two. A value without a unit is a probability."
+        "A value without a unit is a probability."
     )
     yield _listing(view, "Results", ["Result", "Point", "Fuzzy value"], main_rows(analysis), note)
     totals = [
@@ -131,10 +127,11 @@ def drivers(view: View[RoundedAnalysis]) -> Iterator[Part]:
 def scenarios(view: View[RoundedAnalysis]) -> Iterator[Part]:
     rows = []
     for scenario in view.file.scenarios:
-        judged = own["judged"] if (own := view.analysis.results["scenarios"].get(scenario.id)) else {}
+        own = view.analysis.results["scenarios"].get(scenario.id)
         supposed = "; ".join(f"{one.name}: {one.state}" for one in premises(view.file, scenario))
-        rows.append(Row(scenario, [], [supposed], worst(judged.values())))
-    note = "A scenario's figures are withheld. Its verdict is the worst of its points against their limits."
+        notes = [supposed] if own else [supposed, "It could not be worked out. See the warnings."]
+        rows.append(Row(scenario, [], notes, overall=own["verdict"] if own else None))
+    note = "A scenario's figures are withheld. It has a verdict where the study's own rule is sure to give one."
     yield _listing(view, "Scenarios", ["Scenario"], rows, note)
 
 
@@ -169,7 +166,7 @@ def _listing(
             Number(head, partial(cell, place), share=1.7, look=partial(look, place))
             for place, head in enumerate(heads[1:])
         ),
-        Field("Verdict", lambda row: badge(row.verdict), shown=any(row.verdict for row in rows), share=1.4),
+        Field("Verdict", lambda row: row.badges, shown=any(row.badges for row in rows), share=1.4),
     ]
     return Listing(title, fields, rows, note, most=_MOST_ROWS)
 
@@ -203,13 +200,24 @@ def _standing(analysis: RoundedAnalysis, id: str) -> Iterator[str]:
         yield f"Judged against {listed(limit_in_words(*limit) for limit in limits.items())}."
     if risk := result.get("risk"):
         severity = next(one.name for one in matrix.severities if one.id == risk["severity"])
-        bands = [band.name for band in matrix.likelihoods if band.id in (risk[key]["likelihood"] for key in FIGURES)]
-        yield f"On the risk matrix it is “{severity}” and “{' to '.join(bands)}”."
-    if (by_point := result_verdict(result, ["point"])) != result_verdict(result):
-        yield f"The verdict goes by its fuzzy value: its point would be {by_point}."
-    if (at_worst := verdict_at_worst(result)) != result_verdict(result):
+        placed = {risk[figure]["likelihood"] for figure in analysis.rule.figures}
+        bands = [band.name for band in matrix.likelihoods if band.id in placed]
+        unit = f", taken {matrix.unit}," * (matrix_factor(analysis.file, id) != 1)
+        yield f"On the risk matrix{unit} it is “{severity}” and “{' to '.join(bands)}”."
+    if not (ground := analysis.grounds.get(id)):
+        return
+    if ground.is_over_time:
+        yield f"It becomes {ground.verdict} over time{_when(analysis, id)}."
+    elif others := [one for one in FIGURES if figure_verdict(result, one) != ground.verdict]:
+        would = listed(f"its {FIGURE_NAMES[one]} would be {figure_verdict(result, one)}" for one in others)
+        yield f"The verdict goes by the {FIGURE_NAMES[ground.figures[0]]}: {would}."
+    if gravity(at_worst := figure_verdict(result, "worst")) > gravity(ground.verdict):
         yield f"At the top of its range it is {at_worst}."
-    if later := worse_over_time(analysis.results, id):
-        times, clock = analysis.results["timeline"]["crossings"][id].values(), clock_of(analysis.file)
-        when = f", after about {clock.said(max(filter(None, times), default=0))}" if clock else ""
-        yield f"It becomes {later} over time{when}."
+
+
+def _when(analysis: RoundedAnalysis, id: str) -> str:
+    """Say when a result passes its last limit. The edition does not tell when one moves on the matrix."""
+    results, clock = analysis.results, clock_of(analysis.file)
+    crossings = results["timeline"]["crossings"].get(id, {}) if "timeline" in results else {}
+    passed = [crossings.get(name) for name in limits_passed(analysis.grounds[id].verdict, crossings)]
+    return f", after about {clock.said(passed[-1])}" if clock and passed and passed[-1] else ""

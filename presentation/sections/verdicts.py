@@ -1,35 +1,43 @@
 """Whether the risk is tolerable, and the reason for each verdict in words. The engine gives the verdicts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from engine.notation import counted, figure
-from engine.results import Figure, Result, figures_of
+from engine.notation import counted
+from engine.results import FIGURES, Overall, Result
+from engine.results.rule import JudgedFigure, judged_figures, worst
 from engine.results.verdicts import (
     Ground,
-    headline,
-    leading_cell,
+    gravity,
     limits_crossed,
     limits_of,
     limits_passed,
+    placing_figure,
     verdict_at_best,
+    worth_explaining,
 )
-from engine.study.criteria import Limits
+from engine.study.criteria import Limits, verdict_of
 from engine.study.parts import Element
-from presentation.analysis import Analysis
+from engine.study.problems import listed
+from presentation.analysis import AnalysedFile, Analysis
 from presentation.blocks import Field, Items, Listing, Named, Number, Paragraph, Part, Special, Subheading
 from presentation.charts.marks import is_fuzzy
-from presentation.sections import View, section
+from presentation.deciding import lead, time_of_peak, written
+from presentation.sections import AnyEdition, View, section, table
 from presentation.sections.survival import fragile_verdicts
 from presentation.sections.timeline import first_crossings
 from presentation.spans import Span
 from presentation.words import (
+    DECIDING_NAMES,
+    FIGURE_NAMES,
+    capitalised,
     clipped,
     is_bounded,
     joined,
     limit_in_words,
     number,
     outwards,
+    overall_words,
     sentences,
     tally,
     titled,
@@ -38,7 +46,67 @@ from presentation.words import (
 )
 
 _MOST_EXPLAINED = 12
-_FIGURES: dict[Figure, str] = {"point": "point", "fuzzy": "fuzzy value"}
+
+
+class Headline(NamedTuple):
+    """The study's verdict, with what is said beside it in every medium."""
+
+    verdict: Overall
+    without_time: str | None  # the verdict with time left out, if the timeline makes it worse and nothing is left out
+    is_over_time: bool
+    judged_by: str
+    tally: str
+    has_limits: bool
+    has_matrix: bool
+    is_default_matrix: bool
+    gaps: str  # what is left out, as a clause
+
+    @property
+    def words(self) -> str:
+        return overall_words(self.verdict) or "No verdict"
+
+
+def headline(analysis: AnyEdition) -> Headline | None:
+    """Gather what is said of a whole study. None if it has nothing to be judged by, and leaves nothing out."""
+    file, overall, grounds = analysis.file, analysis.results["verdict"], analysis.grounds.values()
+    if not analysis.results["judged"] and overall["complete"]:
+        return None
+    without_time, has_matrix = worst(one.without_time for one in grounds), any(one.by_matrix for one in grounds)
+    is_over_time = gravity(overall["overall"]) > gravity(without_time)
+    return Headline(
+        overall,
+        without_time if is_over_time and overall["complete"] else None,
+        is_over_time,
+        DECIDING_NAMES[file.method.judge_by],
+        tally(one.verdict for one in grounds),
+        any(one.by_limits for one in grounds),
+        has_matrix,
+        has_matrix and file.risk_matrix is None,
+        _gaps(analysis),
+    )
+
+
+def _gaps(analysis: AnyEdition) -> str:
+    file, judged = analysis.file, analysis.results["judged"]
+    trees = len(file.missing_branches)
+    unplaced = sum(bool(one.severity) and "risk" not in analysis.by_id[one.id] for one in file.outcomes)
+    skipped = sum(word is None for word in judged.values())
+    gaps = [
+        trees and f"{counted(trees, 'event tree has', 'event trees have')} branches without an outcome",
+        unplaced and f"{counted(unplaced, 'outcome has', 'outcomes have')} no place on the risk matrix",
+        skipped and f"{counted(skipped, 'result with limits was', 'results with limits were')} not worked out",
+    ]
+    return listed([gap for gap in gaps if gap]) if any(gaps) else ""
+
+
+def verdict_line(analysis: AnyEdition) -> str:
+    """Give the study's verdict and what it goes by, for the terminal and a cover. Empty if it has no criteria."""
+    if not (judged := headline(analysis)):
+        return ""
+    if not judged.verdict["overall"]:
+        return f"{judged.words}: {judged.gaps}."
+    said = f"{judged.verdict['overall'].capitalize()}{' over time' * judged.is_over_time}, by {judged.judged_by}."
+    return sentences(said, not judged.verdict["complete"] and f"Not fully judged: {judged.gaps}.")
 
 
 class Judgement(NamedTuple):
@@ -49,6 +117,17 @@ class Judgement(NamedTuple):
     is_exact: bool
 
 
+@section(only=("terminal",))
+def overall(view: View) -> Iterator[Part]:
+    if line := verdict_line(view.analysis):
+        yield Paragraph(f"Verdict: {line}")
+
+
+@table("verdict", "overall complete judge_by", takes=AnalysedFile)
+def verdict_rows(analysis: AnyEdition) -> Iterator[Mapping[str, object]]:
+    yield {**analysis.results["verdict"], "judge_by": analysis.file.method.judge_by}
+
+
 @section("Results", question="Is the risk tolerable?", only=("page", "report", "terminal"))
 def verdicts(view: View) -> Iterator[Part]:
     """Explain every verdict, the worst first, whether or not its result is in focus."""
@@ -56,18 +135,16 @@ def verdicts(view: View) -> Iterator[Part]:
     if view.is_terminal:
         yield _against_limits(analysis)
         return
-    if not (judged := headline(view.results)):
+    if not (judged := headline(analysis)):
         return
-    grounds = judged.grounds(set(view.file.focus_ids))
+    grounds = worth_explaining(analysis.grounds.values())
     judgements, rest = [_judgement(analysis, one) for one in grounds[:_MOST_EXPLAINED]], grounds[_MOST_EXPLAINED:]
     also = list(dict.fromkeys(analysis.name_of(one.id) for one in rest if one.verdict == "intolerable"))
     hidden = sum(one.verdict != "intolerable" for one in rest)
     if view.is_page:
         context = {
             "headline": judged,
-            "by_limits": tally(judged.by_limits.values()),
-            "by_matrix": tally(judged.by_matrix.values()),
-            "is_default_matrix": view.file.risk_matrix is None,
+            "bounded": sum(is_bounded(analysis.by_id[id]) for id in analysis.grounds),
             "judgements": judgements,
             "fragile": fragile_verdicts(analysis, view.seat_names),
             "crossings": first_crossings(analysis),
@@ -77,6 +154,8 @@ def verdicts(view: View) -> Iterator[Part]:
         yield Special("studies/results/verdicts.html", context)
     elif judgements:
         yield Subheading("Verdicts")
+        if not judged.verdict["complete"]:
+            yield Paragraph(f"The study is not fully judged: {judged.gaps}. These verdicts are of single results.")
         yield Items([_item(one) for one in judgements])
         if further := sentences(
             also and f"Also intolerable: {joined((clipped(name, 100) for name in also), most=30)}.",
@@ -91,6 +170,11 @@ def _item(one: Judgement) -> list[Span]:
     return [Span(f"{titled(one.element)}: ", "strong"), verdict(one.verdict), Span(f". {reasons}")]
 
 
+def _plain_verdict(ground: Ground) -> str:
+    source = " over time" if ground.is_over_time else " on the matrix" * ground.is_by_matrix
+    return ground.verdict + source
+
+
 def _against_limits(analysis: Analysis) -> Listing[tuple[str, Limits]]:
     by_id = analysis.by_id
     fields: list[Field[tuple[str, Limits]]] = [
@@ -100,6 +184,7 @@ def _against_limits(analysis: Analysis) -> Listing[tuple[str, Limits]]:
         Field("Point", lambda row: by_id[row[0]]["verdict"]["point"]),
         Field("Fuzzy", lambda row: by_id[row[0]]["verdict"]["fuzzy"]),
         Field("Greatest", lambda row: by_id[row[0]]["verdict"]["worst"]),
+        Field("Verdict", lambda row: _plain_verdict(analysis.grounds[row[0]])),
     ]
     rows = [row for row in analysis.file.all_limits if "verdict" in by_id.get(row[0], ())]
     return Listing("Against the limits", fields, rows)
@@ -107,45 +192,57 @@ def _against_limits(analysis: Analysis) -> Listing[tuple[str, Limits]]:
 
 def _judgement(analysis: Analysis, ground: Ground) -> Judgement:
     element, result = analysis.element(ground.id), analysis.by_id[ground.id]
-    if ground.is_on_matrix:
-        reason, crossing = _on_matrix(analysis, result, ground.verdict)
+    limits = limits_of(element)
+    if ground.is_over_time:
+        reason, crossing = _over_time(analysis, ground, limits), ""
+    elif ground.is_by_matrix:
+        reason, crossing = _on_matrix(analysis, ground)
     else:
-        limits = limits_of(element)
-        reason = (_by_bounds if is_bounded(result) else _by_figures)(result, ground.verdict, limits)
+        reason = (_by_bounds if is_bounded(result) else _by_figures)(analysis, ground, limits)
         crossing = _crossing(result, limits)
-    return Judgement(element, ground.verdict, reason, crossing, not is_bounded(result))
+    is_told = analysis.file.method.judge_by == "worst"
+    return Judgement(element, ground.verdict, reason, "" if is_told else crossing, not is_bounded(result))
 
 
-def _by_figures(result: Result, verdict: str, limits: dict[str, float]) -> str:
-    values = figures_of(result)
-    other, leading = sorted(values, key=values.__getitem__)
-    subject, value = _FIGURES[leading] if is_fuzzy(result) else "value", values[leading]
-    reason = f"Its {subject}, {with_unit(number(value), result.get('unit'))}, is {_standing(value, verdict, limits)}."
-    if result["verdict"][other] != verdict:
-        reason += f" Its {_FIGURES[other]}, {number(values[other])}, would be {result['verdict'][other]}."
-    return reason
+def _its(result: Result, figure: JudgedFigure) -> str:
+    if not is_fuzzy(result):
+        return "its value"
+    return "the top of its range" if figure == "worst" else f"its {FIGURE_NAMES[figure]}"
 
 
-def _by_bounds(result: Result, verdict: str, limits: dict[str, float]) -> str:
-    leading: Figure = "point" if result["verdict"]["point"] == verdict else "fuzzy"
-    reason = f"{_goes_by_bound(result, leading)}, which is {_standing(figures_of(result)[leading], verdict, limits)}."
-    at_best = verdict_at_best(result, limits)
-    return reason + (f" The lower bound would be {at_best}." if at_best != verdict else "")
+def _by_figures(analysis: Analysis, ground: Ground, limits: dict[str, float]) -> str:
+    result, thresholds = analysis.by_id[ground.id], analysis.thresholds(ground.id)
+    values, verdicts = judged_figures(result), result["verdict"]
+    first = max((one for one in ground.figures if verdicts[one] == ground.verdict), key=values.__getitem__)
+    value = written(analysis, ground.id, values[first])
+    return sentences(
+        f"{capitalised(_its(result, first))}, {value}, is {_standing(ground.verdict, limits)}.",
+        *(
+            f"Its {FIGURE_NAMES[other]}, {number(values[other], limits=thresholds)}, would be {verdicts[other]}."
+            for other in FIGURES
+            if verdicts[other] != ground.verdict
+        ),
+    )
 
 
-def _goes_by_bound(result: Result, leading: Figure) -> str:
+def _by_bounds(analysis: Analysis, ground: Ground, limits: dict[str, float]) -> str:
+    reason = f"{_goes_by_bound(analysis, ground.id, ground.figures[0])}, which is {_standing(ground.verdict, limits)}."
+    at_best = verdict_at_best(analysis.by_id[ground.id], limits)
+    return reason + (f" The lower bound would be {at_best}." if at_best != ground.verdict else "")
+
+
+def _goes_by_bound(analysis: Analysis, id: str, figure: JudgedFigure) -> str:
+    result = analysis.by_id[id]
     ends = with_unit(" and ".join(outwards(result["point_bounds"])), result.get("unit"))
-    subject = "point" if is_fuzzy(result) else "value"
-    which = f" of its fuzzy value, {number(result['fuzzy']['value'])}" if leading == "fuzzy" else ""
-    return f"Its {subject} lies between {ends}. The verdict goes by the upper bound{which}"
+    value = number(judged_figures(result)[figure], limits=analysis.thresholds(id))
+    which = {"point": "", "fuzzy": f" of its fuzzy value, {value}", "worst": f" of its range, {value}"}[figure]
+    return f"{capitalised(_its(result, 'point'))} lies between {ends}. The verdict goes by the upper bound{which}"
 
 
-def _standing(value: float, verdict: str, limits: dict[str, float]) -> str:
+def _standing(verdict: str, limits: dict[str, float]) -> str:
     places = [f"within {limit_in_words(verdict, limits[verdict])}"] if verdict in limits else []
     if passed := limits_passed(verdict, limits):
-        limit = limits[passed[-1]]
-        above = "just above" if figure(value) == figure(limit) else "above"
-        places.insert(0, f"{above} {limit_in_words(passed[-1], limit)}")
+        places.insert(0, f"above {limit_in_words(passed[-1], limits[passed[-1]])}")
     return " but ".join(places)
 
 
@@ -154,23 +251,44 @@ def _crossing(result: Result, limits: dict[str, float]) -> str:
     if not crossed or not is_fuzzy(result):
         return ""
     subject = "fuzzy range" if result["fuzzy"]["exact"] else "fuzzy range, given by outer bounds,"
+    top = number(result["fuzzy"]["support"][1], limits=limits.values())
     return (
         f"Its {subject} reaches across {' and '.join(crossed)}: "
-        f"at worst it is {number(result['fuzzy']['support'][1])}, which is {result['verdict']['worst']}."
+        f"at worst it is {top}, which is {result['verdict']['worst']}."
     )
 
 
-def _on_matrix(analysis: Analysis, result: Result, verdict: str) -> tuple[str, str]:
+def _names(analysis: Analysis, id: str, band: str) -> tuple[str, str]:
+    """Name an outcome's severity and a band of the matrix."""
+    matrix, severity = analysis.file.matrix, analysis.by_id[id]["risk"]["severity"]
+    return (
+        next(one.name for one in matrix.severities if one.id == severity),
+        next(one.name for one in matrix.likelihoods if one.id == band),
+    )
+
+
+def _on_matrix(analysis: Analysis, ground: Ground) -> tuple[str, str]:
     """Give the reason for an outcome's verdict on the risk matrix, and what its range reaches up to."""
-    matrix, risk, leading = analysis.file.matrix, result["risk"], leading_cell(result)
-    bands = {band.id: band.name for band in matrix.likelihoods}
-    severity = next(one.name for one in matrix.severities if one.id == risk["severity"])
-    reason, band = f"On the risk matrix, its severity is “{severity}”", bands[risk[leading]["likelihood"]]
+    id, result = ground.id, analysis.by_id[ground.id]
+    risk, figure = result["risk"], placing_figure(result, ground.figures)
+    severity, band = _names(analysis, id, risk[figure]["likelihood"])
+    reason = f"On the risk matrix, its severity is “{severity}”"
     if is_bounded(result):
-        reason += f". {_goes_by_bound(result, leading)}, which is “{band}”."
+        reason += f". {_goes_by_bound(analysis, id, figure)}, which is “{band}”."
     else:
-        value = with_unit(number(figures_of(result)[leading]), result.get("unit"))
-        reason += f", and its {_FIGURES[leading]}, {value}, is “{band}”."
-    worst = risk["worst"]
-    crossing = f"Its fuzzy range reaches up to “{bands[worst['likelihood']]}”, which is {worst['verdict']}."
-    return reason, crossing if worst["verdict"] != verdict else ""
+        reason += f", and {_its(result, figure)}, {written(analysis, id, judged_figures(result)[figure])}, is “{band}”."
+    reason = sentences(reason, ground.by_limits and f"By its limits alone it would be {ground.by_limits}.")
+    _, highest = _names(analysis, id, risk["worst"]["likelihood"])
+    crossing = f"Its fuzzy range reaches up to “{highest}”, which is {risk['worst']['verdict']}."
+    return reason, crossing if risk["worst"]["verdict"] != ground.verdict else ""
+
+
+def _over_time(analysis: Analysis, ground: Ground, limits: dict[str, float]) -> str:
+    id, peak = ground.id, lead(analysis, ground.id).value
+    if limits and verdict_of(peak, Limits(**limits)) == ground.verdict:
+        standing = _standing(ground.verdict, limits)
+    else:
+        severity, band = _names(analysis, id, analysis.rule.cell_of(id, peak)[0])
+        standing = f"“{band}” on the risk matrix, where its severity is “{severity}”"
+    reached = f"In the timeline it reaches {written(analysis, id, peak)} {time_of_peak(analysis, id)}"
+    return f"{reached}, which is {standing}. With time left out it would be {ground.without_time}."

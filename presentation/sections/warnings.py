@@ -13,6 +13,14 @@ from presentation.spans import Link, Span, phrase, spaced
 from presentation.words import capitalised, clipped, is_bounded, joined, lead_in, left_out, sentences, titled
 
 _MOST_ON_PAGE, _MOST_OF_A_KIND = 50, 10
+# For the codes that do not read well as words.
+_KINDS = {
+    "outside-panel": "Outside the experts' answers",
+    "too-large": "Scenario too large",
+    "too-entangled": "Scenario too entangled",
+    "incomplete-tree": "Branches left out",
+    "not-on-matrix": "Not on the matrix",
+}
 
 
 def apart_from_splits(analysis: AnyEdition) -> list[Notice]:
@@ -102,7 +110,7 @@ def _in_report(view: View[AnyEdition]) -> Iterator[Part]:
         if seen[one["code"]] <= _MOST_OF_A_KIND:
             shown.append(one)
     fields: list[Field[Notice]] = [
-        Field("Kind", lambda one: capitalised(one["code"].replace("-", " ")), share=2),
+        Field("Kind", lambda one: _KINDS.get(one["code"]) or capitalised(one["code"].replace("-", " ")), share=2),
         Field("Where", lambda one: clipped(_place(analysis, one["where"]), 100), share=2),
         Field("Warning", lambda one: one["message"], share=6),
     ]
@@ -115,4 +123,6 @@ def _place(analysis: AnyEdition, where: str) -> str:
     part, _, rest = where.partition(".")
     if part in ELEMENT_SECTIONS and rest in analysis.file.elements:
         return analysis.name_of(rest)
+    if scenario := next((one for one in analysis.file.scenarios if part == "scenarios" and one.id == rest), None):
+        return f"Scenario: {scenario.name}"
     return ": ".join(filter(None, [part.replace("_", " ").capitalize(), rest]))

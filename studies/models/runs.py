@@ -52,6 +52,8 @@ class Run(Job):
 
     engine_version = models.CharField(max_length=50, blank=True)
     results = models.TextField(blank=True)
+    # The results' own `verdict`, for lists of runs. `stored_runs.verdict_of` fills in an earlier release's.
+    verdict = models.JSONField(null=True, blank=True)
     # The same study and results with each rated event reduced to its aggregate, so that they tell of no one expert.
     pooled_file = models.TextField(blank=True)
     pooled_results = models.TextField(blank=True)
