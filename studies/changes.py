@@ -13,8 +13,8 @@ from engine.study.parts import Document, Part, as_document, described
 from engine.study.problems import shown
 from engine.study.schema import KINDS, EventTree, Method
 from engine.study.schema import Study as StudyFile
-from studies.choices import CHOICES
 from studies.documents import CAUSES, SECTIONS
+from studies.editing.choices import CHOICES
 from studies.editing.elements import name_of
 from studies.editing.merging import by_keys
 from studies.editing.records import without

@@ -15,7 +15,7 @@ from engine.study.problems import listed
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
 from studies import documents, revisions
-from studies.choices import CHOICES
+from studies.editing.choices import CHOICES
 from studies.examples import example
 from studies.forms.settings import EditForm
 from studies.method.profile_scores import newly_unscored

@@ -15,8 +15,8 @@ from engine.study.sources.rate import WAYS, way_of
 from engine.study.units import to_study, usual_spelling
 from engine.study.validation import examine
 from engine.version import FORMAT
-from studies.choices import CHOICES
 from studies.editing import causes
+from studies.editing.choices import CHOICES
 from studies.editing.elements import name_of, put
 from studies.editor.forms.base import NAMING, ElementForm
 from studies.editor.forms.set_aside import SetAsideForm
