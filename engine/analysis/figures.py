@@ -34,7 +34,7 @@ def fuzzy_of(cuts: Cuts, method: Method) -> Fuzzy:
     """List the cuts, and integrate their ends over α."""
     ends = cuts.ends.reshape(2, -1)
     # Rounding can cross the two ends of a cut that has no width.
-    lower, upper = np.minimum(*ends).tolist(), np.maximum(*ends).tolist()
+    lower, upper = np.minimum(ends[0], ends[1]).tolist(), np.maximum(ends[0], ends[1]).tolist()
     integrals = (ends * integration_weights(method.integration, method.alpha_levels)).sum(axis=1).tolist()
     # The weights' rounding must not move the integral of a constant.
     lower_integral = min(max(integrals[0], lower[0]), lower[-1])

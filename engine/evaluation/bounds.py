@@ -61,13 +61,14 @@ class Corners:
 
     def vectors(self, run: slice) -> Vectors:
         """Make corners by number, bound after bound. Bit i of the number puts searched level i at its other end."""
+        if not len(self.searched):
+            return self.start.columns(run)
         number = np.arange(run.start, run.stop)
         bound = number >> len(self.searched)
         vectors = Vectors(self.start.p.take(bound, axis=1), self.start.q.take(bound, axis=1))
-        if len(self.searched):
-            flipped = (number >> np.arange(len(self.searched))[:, None]) & 1 == 1
-            for start, other in ((vectors.p, self.other_ends.p), (vectors.q, self.other_ends.q)):
-                start[self.searched] = np.where(flipped, other.take(bound, axis=1), start[self.searched])
+        flipped = (number >> np.arange(len(self.searched))[:, None]) & 1 == 1
+        for start, other in ((vectors.p, self.other_ends.p), (vectors.q, self.other_ends.q)):
+            start[self.searched] = np.where(flipped, other.take(bound, axis=1), start[self.searched])
         return vectors
 
 
@@ -128,16 +129,18 @@ def _try_states(
 def corners_of(inputs: Inputs, directions: IntArray) -> Corners:
     """Put each event that acts one way at its known end, and leave the others that have width to be searched."""
     ends = inputs.ends if inputs.has_width.any() else inputs.ends.columns([0, 0])
-    others = opposite(ends)
-    lowers = (directions == LOWERS)[:, None]
     searched = np.flatnonzero(inputs.has_width & (directions == BOTH_WAYS))
-    start = Vectors(np.where(lowers, others.p, ends.p), np.where(lowers, others.q, ends.q))
-    return Corners(start, searched, others.rows(searched))
+    start = ends
+    if len(lowering := np.flatnonzero(inputs.has_width & (directions == LOWERS))):
+        start, others = Vectors(ends.p.copy(), ends.q.copy()), opposite(ends.rows(lowering))
+        start.p[lowering], start.q[lowering] = others.p, others.q
+    return Corners(start, searched, opposite(ends.rows(searched)))
 
 
 def opposite(ends: Vectors) -> Vectors:
     """Swap each cut's two ends."""
-    return ends.columns((np.arange(ends.width) + ends.width // 2) % ends.width)
+    half = ends.width // 2
+    return Vectors(*(np.concatenate((one[:, half:], one[:, :half]), axis=1) for one in (ends.p, ends.q)))
 
 
 def can_search(diagram: Diagram, corners: Corners) -> bool:
@@ -219,7 +222,7 @@ def _shortfalls(diagram: Diagram, corners: Corners, values: FloatArray) -> Float
     """Compute how far each corner's value is from its bound."""
     shortfalls = np.abs(values - extremes(values)[:, None])
     # A tested event's step is not its width times its mean slope.
-    if diagram.moments and np.isin(corners.searched, diagram.moments.rows).any():
+    if not len(corners.searched) or (diagram.moments and np.isin(corners.searched, diagram.moments.rows).any()):
         return np.asarray(shortfalls)
     close = shortfalls < kernels.CANCELS_BELOW * values
     start, other = corners.start.rows(corners.searched), corners.other_ends

@@ -24,7 +24,7 @@ def ratio(top: float, bottom: float) -> float | None:
     >>> ratio(1, 4), ratio(1, 0), ratio(1, 1e-320)
     (0.25, None, None)
     """
-    return top / bottom + 0.0 if bottom and math.isfinite(top / bottom) else None
+    return quotient + 0.0 if bottom and math.isfinite(quotient := top / bottom) else None
 
 
 def importance(
@@ -41,7 +41,7 @@ def importance(
     rows = np.column_stack((slope, reduction, without, within)) + 0.0
     figures = dict(zip(subject.events, rows.tolist(), strict=True))
 
-    measures: dict[str, Measures] = {}
+    indices, measures = _fuzzy_weighted_indices(cuts), dict[str, Measures]()
     for event in events:
         birnbaum, less, p0, p1 = figures.get(event, (0.0, 0.0, point, point))
         measures[event] = {
@@ -50,15 +50,15 @@ def importance(
             "criticality": ratio(less, point),
             "raw": None if event in frequencies else ratio(p1, point),
             "rrw": ratio(point, p0),
-            "fwi": _fuzzy_weighted_index(cuts, event),
+            "fwi": None if indices is None else indices.get(event, 0.0),
         }
     return measures
 
 
-def _fuzzy_weighted_index(cuts: Cuts, event: str) -> float | None:
-    if cuts.changes is None:
-        return None
-    return float(np.abs(cuts.changes[event]).sum()) if event in cuts.changes else 0.0
+def _fuzzy_weighted_indices(cuts: Cuts) -> dict[str, float] | None:
+    if not cuts.changes:
+        return None if cuts.changes is None else {}
+    return dict(zip(cuts.changes, np.abs(list(cuts.changes.values())).sum(axis=1).tolist(), strict=True))
 
 
 def points_with(subject: Subject, substitutes: Vectors, is_frequency: BoolArray) -> FloatArray:

@@ -30,7 +30,7 @@ class Vectors:
         return int(self.p.shape[1])
 
     def rows(self, rows: Any) -> "Vectors":
-        return Vectors(self.p[rows], self.q[rows])
+        return Vectors(self.p.take(rows, axis=0), self.q.take(rows, axis=0))
 
     def columns(self, columns: Any) -> "Vectors":
         return Vectors(np.ascontiguousarray(self.p[:, columns]), np.ascontiguousarray(self.q[:, columns]))

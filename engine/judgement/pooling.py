@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -45,7 +46,10 @@ def rating_shape(rating: Rating, terms: Sequence[Term], method: Method, within: 
 
 
 def _term_shape(id: str, terms: Sequence[Term]) -> Trapezoid:
-    return next(trapezoid(term.shape) for term in terms if term.id == id)
+    for term in terms:
+        if term.id == id:
+            return trapezoid(term.shape)
+    raise KeyError(id)
 
 
 def pool(
@@ -90,9 +94,14 @@ def _is_split(corners: FloatArray, shares: FloatArray, terms: Sequence[Term]) ->
     A quarter is by number or by share. Distances are counted in terms, since a scale's terms need not be evenly spaced.
     """
     answers = sorted(zip(((corners[:, 1] + corners[:, 2]) / 2).tolist(), shares.tolist(), strict=True))
-    steps = sorted({peak(trapezoid(term.shape)) for term in terms})
-    low, high = np.interp([_edge_of_camp(answers), _edge_of_camp(answers[::-1])], steps, range(len(steps)))
+    steps = _peaks(tuple([term.shape for term in terms]))
+    low, high = np.interp([_edge_of_camp(answers), _edge_of_camp(answers[::-1])], steps, np.arange(len(steps)))
     return bool(high - low >= max(2, (len(steps) - 1) / 2) - _ROUNDING)
+
+
+@lru_cache(maxsize=8)
+def _peaks(shapes: tuple[tuple[float, ...], ...]) -> FloatArray:
+    return np.unique([peak(trapezoid(shape)) for shape in shapes])
 
 
 def _edge_of_camp(answers: Sequence[tuple[float, float]]) -> float:

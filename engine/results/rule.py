@@ -1,10 +1,11 @@
 """The one rule by which a study is judged: as it stands, in a scenario, in a variation or at an earlier date."""
 
+from bisect import bisect_right
 from collections.abc import Container, Iterable, Mapping
 from typing import Final, Literal
 
 from engine.results import Judged, TimelineResults, Value
-from engine.study.criteria import VERDICTS, verdict_of
+from engine.study.criteria import ROUNDING, VERDICTS, verdict_of
 from engine.study.schema import Study
 
 JudgedFigure = Literal["point", "fuzzy", "worst"]
@@ -47,6 +48,12 @@ class Rule:
     def __init__(self, study: Study, placed: Container[str] | None = None) -> None:
         self.judge_by, self.figures = study.method.judge_by, DECIDING[study.method.judge_by]
         self._limits, self._matrix = dict(study.all_limits), study.matrix
+        bands = self._matrix.likelihoods
+        self._starts = [band.from_ for band in bands]
+        self._cells = {
+            severity.id: [(band.id, self._matrix.verdicts[band.id][column]) for band in bands]
+            for column, severity in enumerate(self._matrix.severities)
+        }
         # Each outcome on the matrix, with its severity and the factor from its unit to that of the bands.
         self.placed: dict[str, tuple[str, float]] = {}
         self.unplaced: list[str] = []
@@ -64,15 +71,18 @@ class Rule:
     def cell_of(self, id: str, figure: float) -> tuple[str, str]:
         """Find the band of the matrix that one figure of an outcome falls in, and the verdict there."""
         severity, factor = self.placed[id]
-        return self._matrix.cell_of(figure * factor, severity)
+        # A band includes its own start.
+        return self._cells[severity][bisect_right(self._starts, figure * factor * ROUNDING) - 1]
 
     def of_figure(self, id: str, figure: float) -> str:
         """Judge one figure of a result, by the worse of its limits and the matrix."""
-        by_limits = verdict_of(figure, self._limits[id]) if id in self._limits else None
-        return worst([by_limits, self.cell_of(id, figure)[1] if id in self.placed else None]) or VERDICTS[0]
+        if id not in self.placed:
+            return verdict_of(figure, self._limits[id])
+        on_matrix, limits = self.cell_of(id, figure)[1], self._limits.get(id)
+        return max(on_matrix, verdict_of(figure, limits), key=VERDICTS.index) if limits else on_matrix
 
     def of_figures(self, id: str, figures: Mapping[JudgedFigure, float]) -> str:
-        return worst(self.of_figure(id, figures[one]) for one in self.figures) or VERDICTS[0]
+        return max([self.of_figure(id, figures[one]) for one in self.figures], key=VERDICTS.index)
 
     def of_values(self, values: Mapping[str, Value]) -> dict[str, str | None]:
         return {id: self.of_figures(id, judged_figures(values[id])) if id in values else None for id in self.ids}

@@ -59,11 +59,6 @@ class RiskMatrix(Part):
         """Give the factor that brings a frequency of this unit, or a probability, to the bands. None if none does."""
         return frequency_factor(unit, self.unit) if self.unit else 1.0
 
-    def cell_of(self, figure: float, severity: str) -> tuple[str, str]:
-        """Find the band of a figure in the matrix's unit, and the verdict there. A band includes its own start."""
-        band = next(band for band in reversed(self.likelihoods) if figure * ROUNDING >= band.from_)
-        return band.id, self.verdicts[band.id][[one.id for one in self.severities].index(severity)]
-
 
 _SEVERITIES = {
     "slight": "First aid at most. Damage that is mended in normal work",
