@@ -95,7 +95,9 @@ class Viewer {
   showChosen() {
     // The last of a cut set's nodes is an event, and its gate is close by.
     const showsCutSet = !this.state.found && this.all(".lit.leading").length;
-    const chosen = showsCutSet ? this.all(".node.lit").slice(-1) : this.marked;
+    // A bow-tie's sequence is read from its threat on.
+    const start = this.state.found ? [] : this.all(".start .node.lit").slice(0, 1);
+    const chosen = start.length ? start : showsCutSet ? this.all(".node.lit").slice(-1) : this.marked;
     if (chosen.length && !chosen.some((node) => this.camera.sees(node))) this.camera.centreOn(chosen[0]);
   }
 

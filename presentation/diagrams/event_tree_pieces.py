@@ -12,7 +12,7 @@ from presentation import svg
 from presentation.diagrams import symbols
 from presentation.diagrams.branches import barrier_order, in_order
 from presentation.diagrams.cards import BOX, OUTCOME_BOX, Words, card, placeholder, reference
-from presentation.diagrams.event_trees import branching, occurrence, threats
+from presentation.diagrams.event_trees import branching, occurrence, threats, with_unassigned
 from presentation.diagrams.fault_trees import leftwards
 from presentation.diagrams.pieces import (
     TURNED,
@@ -190,7 +190,8 @@ class EventTreeCutter:
     def _rows(self, part: _Part, rows: list[_Part]) -> Block:
         ends = [(row.steps[part.depth :], self._end(row)) for row in rows]
         asked = {split_literal(step)[0] for path, _ in ends for step in path}
-        return branching(self._scene, [name for name in self._order if name in asked], ends, self._folio.notes)
+        branches = branching(self._scene, [name for name in self._order if name in asked], ends, self._folio.notes)
+        return with_unassigned(self._scene, self._tree, branches) if part is self._all else branches
 
     def _end(self, row: _Part) -> Block:
         if row.is_outcome:

@@ -7,6 +7,8 @@ are the `causes`: an initiating event, a fault tree, or threats and their barrie
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+from engine.notation import unbroken_figure
+from engine.study.problems import listed
 from engine.study.schema import EventTree, Threat
 from engine.study.values import split_literal
 from presentation import svg
@@ -18,7 +20,9 @@ from presentation.diagrams.folding import visible_nodes
 from presentation.diagrams.scene import Scene
 from presentation.lettering import width_of
 from presentation.svg import Block, moved, number, route, tag, wires
+from presentation.words import is_bounded, point_of, with_unit
 
+_MOST_FAILURES = 3
 _LEAD_IN = 16
 _ROW_GAP = 7
 _NARROWEST, _WIDEST = 98, 150
@@ -57,6 +61,9 @@ def occurrence(negated: bool) -> str:
 
 def _barrier(scene: Scene, name: str, width: float, notes: Sequence[Words] = (), height: float = 0) -> Block:
     """Draw a barrier's box. A gate has a transfer triangle under it, which leads to its fault tree."""
+    if scene.way and (events := scene.failed_under(name)):
+        by = listed([scene.label_of(event) for event in events], most=_MOST_FAILURES)
+        notes = [*notes, Words(f"Here: {by}", 10, svg.INK)]
     box = card(scene, name, width, notes=notes, height=height)
     if name not in scene.inputs:
         return box
@@ -68,7 +75,18 @@ def _barrier(scene: Scene, name: str, width: float, notes: Sequence[Words] = (),
 def consequences(scene: Scene, tree: EventTree, folds: dict[str, int]) -> Block:
     order = barrier_order([outcome.path for outcome in tree.outcomes])
     root = _root(tree.id, [(outcome.id, outcome.path) for outcome in tree.outcomes], order)
-    return _drawn(scene, order, _visible(scene, root, folds), lambda _: ())
+    return with_unassigned(scene, tree, _drawn(scene, order, _visible(scene, root, folds), lambda _: ()))
+
+
+def with_unassigned(scene: Scene, tree: EventTree, branches: Block) -> Block:
+    """Set the value of a tree's branches without an outcome, if it has any, under its outcomes."""
+    if not scene.results or not (value := scene.results.get("unassigned", {}).get(tree.id)):
+        return branches
+    is_fuzzy = scene.file.method.headline == "fuzzy" and not is_bounded(value)
+    shown = with_unit(unbroken_figure(value["fuzzy"]["value"]) if is_fuzzy else point_of(value), value.get("unit"))
+    box = placeholder([lack("Branches with no outcome"), Words(shown, 11, svg.ACCENT, bold=True)], OUTCOME_BOX)
+    y = branches.height + _ROW_GAP
+    return replace(branches, markup=branches.markup + box.at(branches.width - box.width, y), height=y + box.height)
 
 
 def branching(scene: Scene, order: list[str], ends: Sequence[tuple[Sequence[str], Block]], notes: Notes) -> Block:
@@ -144,7 +162,7 @@ def _visible(scene: Scene, root: _Branch, folds: dict[str, int]) -> list[_Branch
         usual.add(branch)
         waiting += [child for child in branch.children.values() if child.children]
 
-    chosen = {scene.view.focus, *sorted(scene.lit)[: scene.view.nodes]}
+    chosen = {scene.view.focus, *sorted(scene.lit.intersection(root.outcomes))[: scene.view.nodes]}
     branches = [root]
     for branch in branches:
         children = list(branch.children.values())
@@ -194,7 +212,7 @@ def _heads(scene: Scene, order: list[str], edges: list[float], notes: Notes) -> 
     if not order:
         return Block("", 0, 0)
     widths = [edges[column + 1] - edges[column] - 6 for column in range(len(order))]
-    tallest = max(card(scene, name, width, notes=notes(name)).height for name, width in zip(order, widths, strict=True))
+    tallest = max(2 * _barrier(scene, name, width, notes(name)).port for name, width in zip(order, widths, strict=True))
     boxes = [_barrier(scene, name, width, notes(name), tallest) for name, width in zip(order, widths, strict=True)]
     height = max(box.height for box in boxes) + 10
     # diagram.js keeps the heads in sight, so they need something behind them.
@@ -251,7 +269,7 @@ def threats(
 
 
 def _is_lit(scene: Scene, threat: Threat) -> bool:
-    return threat.id == scene.view.selected
+    return threat.id == scene.view.selected or threat.id in scene.way
 
 
 def _lane(scene: Scene, threat: Threat, width: float, across: int, notes: Notes) -> Block:
@@ -279,6 +297,8 @@ def _lane(scene: Scene, threat: Threat, width: float, across: int, notes: Notes)
             x, y = _INSET + BOX + 16 + position * _PITCH, port - box.port
             bar = tag("rect", class_="bar", x=x - 3, y=y - 3, width=6, height=2 * box.port + 6, rx=2, fill=svg.ACCENT)
             parts += [box.at(x, y), bar]
-    ground = tag("rect", width=width, height=height, rx=8, fill=svg.GROUND)
+    outline = {"stroke": svg.ACCENT, "stroke_width": 2} if threat.id in scene.way else {}
+    ground = tag("rect", width=width, height=height, rx=8, fill=svg.GROUND, **outline)
     line = wires([(route(*points, (width, port)), _is_lit(scene, threat))])
-    return Block(ground + line + "".join(parts), width, height, port)
+    markup = ground + line + "".join(parts)
+    return Block(tag("g", markup, class_="start") if threat.id in scene.way else markup, width, height, port)

@@ -63,11 +63,11 @@ class Atlas:
 
     def chosen(self) -> Sheet | None:
         """Find the sheet that the view asks for, or else the one that holds what is chosen."""
-        view = self._scene.view
+        view, sought = self._scene.view, self._scene.sought
         asked = self.sheet(view.sheet)
-        if asked and (not view.reveal or view.focus not in self._scene.file.elements or self._holds(asked, view.focus)):
+        if asked and (not view.reveal or sought not in self._scene.file.elements or self._holds(asked, sought)):
             return asked
-        return self.sheet(self._home_of(view.focus)) or next(iter(self.sheets), None)
+        return self.sheet(self._home_of(sought)) or next(iter(self.sheets), None)
 
     def above(self, gate: str) -> str:
         """Name the gate that this one is an input of, if any."""
@@ -135,6 +135,10 @@ def visible_nodes(scene: Scene, root: str, folds: dict[str, int]) -> list[Node]:
                 folds[above] = scene.first_shown(len(scene.drawn_inputs[above]))
         if (gate_id := scene.view.focus) in kept and gate_id in scene.inputs and gate_id not in usual:
             folds.setdefault(gate_id, scene.first_shown(len(scene.drawn_inputs[gate_id])))
+    elif scene.way and scene.view.nodes:
+        # A barrier's tree opens down to the events of the sequence, but for what the reader has folded.
+        for above in sorted({parents[name] for name in kept} - {"", *usual}):
+            folds.setdefault(above, scene.first_shown(len(scene.drawn_inputs[above])))
 
     nodes = [Node(root, lit=root in scene.lit)]
     met: set[str] = set()

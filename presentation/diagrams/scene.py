@@ -1,12 +1,12 @@
 """What a diagram is made from: the study, its results, and what the reader has chosen."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from engine.logic.formulas import chances_of
+from engine.logic.formulas import inputs_first
 from engine.results import Result, Results, by_id
 from engine.study.common_causes import parts_of
 from engine.study.gates import Gate
@@ -15,6 +15,7 @@ from engine.study.problems import listed
 from engine.study.schema import EventTree, Group, Outcome
 from engine.study.schema import Study as StudyFile
 from engine.study.values import parse_step, split_literal
+from presentation.diagrams.highlight import states, way_to
 
 OPENING_NODES = 60
 MOST_NODES = 600
@@ -39,7 +40,9 @@ class View:
     selected: str = ""
     # A hit of a search, which comes before the selection.
     found: str = ""
-    cut_set: tuple[str, ...] = ()
+    # The events of a cut set or a sequence of the selected result, and the threat or tree at which a sequence starts.
+    cut_set: tuple[str, ...] | None = None
+    start: str = ""
     # Whether to unfold down to what is chosen, and to leave a sheet that does not hold it.
     reveal: bool = True
     # About how many nodes are drawn before the rest is folded.
@@ -113,21 +116,45 @@ class Scene:
             uses.update(used_by(tree))
         return uses
 
+    @property
+    def sought(self) -> str:
+        """What the sheet must hold: a search's hit, the end of a sequence, or else what is selected."""
+        return self.view.found or next(iter(self.way), self.view.selected)
+
     @cached_property
     def lit(self) -> frozenset[str]:
-        """The chosen outcome or a group's, or else the cut set and the gates that it makes true."""
+        """A cut set or a sequence with all that it brings about, or else the chosen outcome or a group's."""
+        if self.view.cut_set is not None:
+            true, true_anyway = self._states
+            return frozenset([*(true - true_anyway), *self.way])
         chosen = self.file.elements.get(self.view.selected)
         if isinstance(chosen, Outcome):
             return frozenset([chosen.id])
-        if isinstance(chosen, Group):
-            return frozenset(chosen.outcomes)
-        return _caused_by(self.failed, self.file.gates) if self.view.cut_set else frozenset()
+        return frozenset(chosen.outcomes if isinstance(chosen, Group) else ())
+
+    @cached_property
+    def way(self) -> list[str]:
+        """The outcome, the top event and the threat of the sequence, as far as it has them."""
+        if self.view.cut_set is None:
+            return []
+        return way_to(self.file, self.file.elements.get(self.view.selected), self.view.start, self._states[0])
+
+    @cached_property
+    def _states(self) -> tuple[set[str], set[str]]:
+        return states(self.file.gates, self.failed)
+
+    def failed_under(self, gate: str) -> list[Element]:
+        """List the events of the cut set by which it makes a gate true."""
+        if gate not in self.lit or gate not in self.inputs:
+            return []
+        under = inputs_first([gate], {name: self.inputs[name] for name in self.lit if name in self.inputs})
+        return [self.file.elements[name] for name in under if name in self.failed]
 
     @cached_property
     def failed(self) -> tuple[str, ...]:
         """The events of the cut set, where a part of a common-cause group stands for its members."""
         parts = parts_of(self.file) if self.view.cut_set else {}
-        names = (one for name in self.view.cut_set for one in (parts[name].members if name in parts else [name]))
+        names = (one for name in self.view.cut_set or () for one in (parts[name].members if name in parts else [name]))
         return tuple(dict.fromkeys(names))
 
 
@@ -140,24 +167,6 @@ def used_by(tree: EventTree) -> list[str]:
     columns = dict.fromkeys(name for outcome in tree.outcomes for name in names_in(outcome.path))
     causes = [name for threat in tree.threats for name in (threat.initiator, *names_in(threat.path))]
     return [name for name in (tree.initiator, *causes, *columns) if name]
-
-
-def _caused_by(events: Iterable[str], gates: Iterable[Gate]) -> frozenset[str]:
-    """Find the gates that these events make true, with the events."""
-    users: dict[str, list[tuple[str, int]]] = defaultdict(list)
-    lacking = {}
-    for gate in gates:
-        for way, (names, needed) in enumerate(_ways_to_occur(gate)):
-            lacking[gate.id, way] = needed
-            for name in names:
-                users[name].append((gate.id, way))
-    true = list(events)
-    for name in true:
-        for user in users.pop(name, ()):
-            lacking[user] -= 1
-            if lacking[user] == 0:
-                true.append(user[0])
-    return frozenset(true)
 
 
 def _inputs_of(gate: Gate) -> list[Input]:
@@ -187,23 +196,3 @@ def _chances(gate: Gate) -> Iterator[tuple[float | str | None, str]]:
     yield gate.leak, "of a leak"
     yield from ((row.then, f"in row {number}") for number, row in enumerate(gate.rows, 1))
     yield gate.otherwise, "otherwise"
-
-
-def _ways_to_occur(gate: Gate) -> list[tuple[list[str], int]]:
-    """List the ways in which a gate occurs: the ids that lead to it by occurring, and how many of them it takes."""
-    if not gate.has_chances:
-        plain = _plain(gate.inputs)
-        return [(plain, {"and": len(plain), "or": 1, "xor": 1, "atleast": gate.k or 1, "not": 0}[gate.type])]
-    cases = [*(row.when for row in gate.rows), *((step,) for step in gate.inputs), ()]
-    # A cut set holds a chance under its event's id or, if it is a number below 1, under a name of its own.
-    needs = [
-        _plain(steps) + ([chance] if isinstance(chance, str) else [name] if chance < 1 else [])
-        for steps, (name, chance) in zip(cases, chances_of(gate).items(), strict=True)
-        if chance
-    ]
-    return [(names, len(names)) for names in needs]
-
-
-def _plain(steps: tuple[str, ...]) -> list[str]:
-    # A `previous` step stays as written, and so matches no id.
-    return [step for step in steps if not parse_step(step)[1]]

@@ -1,4 +1,7 @@
-"""A top event's minimal cut sets. On the page and in a report, `drivers` sets them under its events."""
+"""A top event's minimal cut sets, and what `sequences` shares with them.
+
+On the page and in a report, `drivers` sets them under its events.
+"""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -13,10 +16,12 @@ from presentation.charts import strips
 from presentation.charts.axes import quantity
 from presentation.charts.chart import Chart
 from presentation.sections import View, section
+from presentation.sections.conditions import CONDITION, is_condition
 from presentation.spans import Link, Span, Text, name, phrase, spaced, trace
 from presentation.values import bar_chart, unit_of
 from presentation.words import clipped, fine_percent, joined, number, sentences, titled
 
+AND = phrase(" ", Span("and", "emphasis"), " ")
 _MOST_CUT_SETS = 20
 _MOST_BRIEFLY = 10  # in the terminal and in the chart
 _MOST_ORDERS_IN_WORDS, _MOST_DIGITS = 4, 15
@@ -31,7 +36,7 @@ def cut_sets(view: View) -> Iterator[Part]:
             yield cut_set_listing(view, gate.id, found)
 
 
-def cut_set_charts(analysis: Analysis, id: str) -> Iterator[Chart]:
+def likeliest_chart(analysis: Analysis, id: str, noun: str) -> Iterator[Chart]:
     found = analysis.by_id[id].get("cut_sets")
     if not found or len(first := found["listed"][:_MOST_BRIEFLY]) < 2:
         return
@@ -41,7 +46,7 @@ def cut_set_charts(analysis: Analysis, id: str) -> Iterator[Chart]:
         events = one["events"]
         label = cut_set_member(analysis, events[0]).name if len(events) == 1 else " AND ".join(events)
         bars.append((label, one["probability"], figure(one["probability"])))
-    caption = f"{analysis.name_of(id)}: the likeliest minimal cut sets, of {count_in_words(found['count'])} in all."
+    caption = f"{analysis.name_of(id)}: the likeliest {noun}s, of {count_in_words(found['count'])} in all."
     yield bar_chart(f"cut-sets-{id}", caption, quantity(unit_of(analysis, id)), "Value", bars)
 
 
@@ -51,9 +56,9 @@ def _orders(found: CutSets) -> list[str]:
     ]
 
 
-def _ends_in_a_tie(found: CutSets) -> bool:
+def ends_in_a_tie(found: CutSets, shown: int = _MOST_CUT_SETS) -> bool:
     every = found["listed"]
-    return len(every) > _MOST_CUT_SETS and every[_MOST_CUT_SETS]["rank"] == every[_MOST_CUT_SETS - 1]["rank"]
+    return len(every) > shown and every[shown]["rank"] == every[shown - 1]["rank"]
 
 
 def how_many_cut_sets(found: CutSets) -> str:
@@ -92,7 +97,7 @@ def cut_set_card(view: View, id: str, found: CutSets) -> Iterator[Part]:
         f"Shares are of the sum over all cut sets, {number(found['sum'])}, which can exceed the result since "
         "cut sets overlap.",
         found["count"] > len(first)
-        and f"The most probable are shown{', and others tie with the last' * _ends_in_a_tie(found)}.",
+        and f"The most probable are shown{', and others tie with the last' * ends_in_a_tie(found)}.",
         first and "Follow a rank to see that cut set on the tree.",
     )
     yield Paragraph(hint, "note")
@@ -101,15 +106,8 @@ def cut_set_card(view: View, id: str, found: CutSets) -> Iterator[Part]:
 def cut_set_listing(view: View, id: str, found: CutSets) -> Listing[CutSet]:
     rows = found["listed"][: view.pick(_MOST_CUT_SETS, terminal=_MOST_BRIEFLY, data=len(found["listed"]))]
 
-    def rank(row: CutSet) -> Text | int:
-        words = [Span("Show cut set ", "unseen"), Span(str(row["rank"])), Span(" on the tree", "unseen")]
-        return words if view.is_page else row["rank"]
-
-    def on_tree(row: CutSet) -> Link:
-        return Link("diagram", query={"result": id, "cut_set": rows.index(row) + 1})
-
     fields: list[Field[CutSet]] = [
-        Rank("Rank", rank, share=0.7, link=on_tree),
+        rank_field(view, id, rows, "cut set", "tree"),
         Field(
             view.pick("Events", page="Events, by rank", report="Events that must all occur"),
             lambda row: _members(view, row["events"]),
@@ -133,29 +131,55 @@ def cut_set_listing(view: View, id: str, found: CutSets) -> Listing[CutSet]:
     note = sentences(
         found["count"] > len(rows)
         and f"These are the first {len(rows)}; the workbook has all that the {view.origin} lists.",
-        _ends_in_a_tie(found) and "Others are as probable as the last.",
+        ends_in_a_tie(found) and "Others are as probable as the last.",
     )
     return Listing(
         caption,
         fields,
         rows,
         view.say(report=note),
-        data=lambda row: {**row, "gate": id, "events": _members(view, row["events"]), "order": len(row["events"])},
+        data=lambda row: {**row, "gate": id, "events": member_ids(row["events"]), "order": len(row["events"])},
         strips=strips.bars([row["probability"] for row in rows]) if view.is_page else None,
     )
 
 
+def rank_field(view: View, id: str, rows: list[CutSet], noun: str, drawing: str) -> Rank[CutSet]:
+    """Make the column of ranks, each of which shows its row on the page's diagram."""
+
+    def rank(row: CutSet) -> Text | int:
+        words = [Span(f"Show {noun} ", "unseen"), Span(str(row["rank"])), Span(f" on the {drawing}", "unseen")]
+        return words if view.is_page else row["rank"]
+
+    def highlight(row: CutSet) -> Link:
+        return Link("diagram", query={"result": id, "cut_set": rows.index(row) + 1})
+
+    return Rank("Rank", rank, share=0.7, link=highlight)
+
+
+def member_ids(ids: Sequence[str]) -> str:
+    """Write a set for a CSV file. Spaces part the members, and the name of a gate's chance has some of its own."""
+    return " ".join(id.replace(" ", "_") for id in ids)
+
+
+def plain_members(analysis: Analysis, ids: Sequence[str]) -> str:
+    """Write a set for the terminal."""
+    return " + ".join(_marked(analysis, id, id) for id in ids) or "(empty)"
+
+
+def _marked(analysis: Analysis, id: str, words: str) -> str:
+    return f"{words} {CONDITION.text}" if is_condition(analysis, id) else words
+
+
 def _members(view: View, ids: Sequence[str]) -> Text:
-    if view.is_data:
-        # Spaces part the members, and the name of a gate's chance has some of its own.
-        return " ".join(id.replace(" ", "_") for id in ids)
+    analysis = view.analysis
     if view.is_terminal:
-        return " + ".join(ids) or "(empty)"
-    members = [cut_set_member(view.analysis, id) for id in ids]
+        return plain_members(analysis, ids)
+    members = {id: cut_set_member(analysis, id) for id in ids}
     if view.is_page:
-        return spaced(*map(name, members), by=phrase(" ", Span("and", "emphasis"), " ")) or "No event is needed"
+        linked = (spaced(name(one), is_condition(analysis, id) and CONDITION) for id, one in members.items())
+        return spaced(*linked, by=AND) or "No event is needed"
     # A gate's chance has no id of its own.
-    names = (titled(one) if one.id == id else one.name for id, one in zip(ids, members, strict=True))
+    names = (_marked(analysis, id, titled(one) if one.id == id else one.name) for id, one in members.items())
     return " AND ".join(names) or "None: it is true from the start"
 
 

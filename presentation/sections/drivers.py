@@ -8,6 +8,8 @@ from typing import NamedTuple
 from engine import results
 from engine.evaluation.ranking import ranks
 from engine.notation import counted, figure
+from engine.results.rule import worst
+from engine.study.schema import Outcome
 from engine.study.values import split_literal
 from presentation.analysis import Analysis
 from presentation.blocks import (
@@ -30,17 +32,19 @@ from presentation.charts import strips
 from presentation.charts.chart import Chart
 from presentation.charts.marks import is_fuzzy
 from presentation.sections import View, section
+from presentation.sections.conditions import CONDITION, is_condition, role_of
 from presentation.sections.cut_sets import (
     cut_set_card,
-    cut_set_charts,
     cut_set_listing,
     how_many_cut_sets,
+    likeliest_chart,
 )
 from presentation.spans import Link, Span, phrase, spaced, trace
 from presentation.values import bar_chart, is_split
 from presentation.words import NOT_EXACT, SPLIT_PANEL, clipped, is_bounded, left_out, sentences, titled
 
-_MOST_RESULTS, _MOST_EVENTS, _MOST_IN_TERMINAL = 4, 15, 10
+DRIVERS = "What drives the risk"
+_MOST_RESULTS, _MOST_WAYS, _MOST_EVENTS, _MOST_IN_TERMINAL = 4, 3, 15, 10
 
 
 class Measure(NamedTuple):
@@ -99,7 +103,10 @@ _IN_TERMINAL: tuple[results.Measure, ...] = ("criticality", "birnbaum", "raw", "
 
 
 class Ranking:
-    """The events that matter most to one result, by the measure that is asked for or else by the one that leads."""
+    """The events that matter most to one result, by the measure that is asked for or else by the one that leads.
+
+    Conditions have no rank, and follow the causes.
+    """
 
     def __init__(self, analysis: Analysis, id: str, asked: str = "") -> None:
         self.analysis, self.element, self.result = analysis, analysis.element(id), analysis.by_id[id]
@@ -124,7 +131,8 @@ class Ranking:
     @cached_property
     def ranks(self) -> dict[str, int]:
         """Rank 1 is the greatest value, so an event that lowers the result comes last, however strongly it does."""
-        known = {id: value for id in self.importance if (value := self.value(self.measure.key, id)) is not None}
+        causes = (id for id in self.importance if not is_condition(self.analysis, id))
+        known = {id: value for id in causes if (value := self.value(self.measure.key, id)) is not None}
         stands_for_infinity = 2 * max([1, *(abs(value) for value in known.values() if value != math.inf)])
         return dict(zip(known, ranks([min(value, stands_for_infinity) for value in known.values()]), strict=True))
 
@@ -146,12 +154,45 @@ def explained_ids(analysis: Analysis) -> list[str]:
     return list(dict.fromkeys([*leading, *(gate.id for gate in analysis.file.top_gates if gate.id in ranked)]))
 
 
-def _chosen(view: View) -> str | None:
+def has_ways(analysis: Analysis, id: str) -> bool:
+    """Tell whether a result is a bow-tie's top event, an outcome or a group, which have sequences and barriers."""
+    return id in analysis.headline_kinds and id not in analysis.results["gates"]
+
+
+def main_ways(analysis: Analysis) -> list[str]:
+    """List the few results whose sequences and barriers a report gives: those that set the verdict, and the focus.
+
+    Without a focus or groups, each tree's gravest outcome stands in: that with the most failures on its path.
+    """
+    file, judged = analysis.file, analysis.results["judged"]
+    gravest = worst(judged.values())
+    deciding = [id for id, verdict in judged.items() if verdict == gravest and verdict not in (None, "acceptable")]
+    focus = file.focus or [group.id for group in file.groups]
+    if not focus:
+        ends = (max(tree.outcomes, key=_failures, default=tree) for tree in file.event_trees)
+        focus = [element.id for element in (*ends, *file.bow_ties)]
+    deciding.sort(key=lambda id: id not in focus)
+    # One place is kept for the focus, however many results set the verdict.
+    ids = dict.fromkeys([*deciding[: _MOST_WAYS - 1], *focus, *deciding])
+    return [id for id in ids if has_ways(analysis, id)][:_MOST_WAYS]
+
+
+def _failures(outcome: Outcome) -> int:
+    return sum(not negated for _, negated in map(split_literal, outcome.path))
+
+
+def _cut_sets_of(analysis: Analysis, id: str) -> results.CutSets | None:
+    """Give a top gate's cut sets. Those of other results are sequences, which have a section of their own."""
+    return None if has_ways(analysis, id) else analysis.by_id[id].get("cut_sets")
+
+
+def chosen_id(view: View) -> str | None:
+    """Name the result that the page explains: the one that is picked, or else the first in focus."""
     kinds = view.analysis.headline_kinds
     return next((id for id in (view.picked.get("result"), *view.file.focus_ids, *kinds) if id in kinds), None)
 
 
-@section("What drives the risk", question="What drives it?", anchor="drivers", only=("page", "report", "charts"))
+@section(DRIVERS, question="What drives it?", anchor="drivers", only=("page", "report", "charts"))
 def drivers(view: View) -> Iterator[Part]:
     analysis, kinds = view.analysis, view.analysis.headline_kinds
     if view.is_report:
@@ -160,24 +201,25 @@ def drivers(view: View) -> Iterator[Part]:
         ids = [id for id in view.file.focus_ids if id in kinds] or list(kinds)[:1]
         for id in ids[:_MOST_RESULTS]:
             yield _importance_chart(Ranking(analysis, id))
-            yield from cut_set_charts(analysis, id)
+            if _cut_sets_of(analysis, id):
+                yield from likeliest_chart(analysis, id, "minimal cut set")
         yield ChartsLeftOut(_MOST_RESULTS, len(ids), "results in focus")
-    elif chosen := _chosen(view):
+    elif chosen := chosen_id(view):
         ranking = Ranking(analysis, chosen, view.picked.get("measure", ""))
         yield Box("card", "", _importance_card(view, ranking))
-        if found := ranking.result.get("cut_sets"):
+        if found := _cut_sets_of(analysis, chosen):
             yield Box("card", f"Minimal cut sets of {ranking.element.name}", cut_set_card(view, chosen, found))
 
 
 @section(question="", only=("page",))
 def diagram(view: View) -> Iterator[Part]:
-    yield Special("studies/diagrams/on_dashboard.html", {"chosen": _chosen(view)})
+    yield Special("studies/diagrams/on_dashboard.html", {"chosen": chosen_id(view)})
 
 
 @section(
     only=("terminal", "data"),
     table="importance",
-    columns="result event label birnbaum reduction criticality raw rrw fwi fussell_vesely structural",
+    columns="result event label birnbaum reduction criticality raw rrw fwi fussell_vesely structural role",
 )
 def importance(view: View) -> Iterator[Part]:
     for id in view.file.focus_ids if view.is_terminal else view.analysis.headline_kinds:
@@ -191,9 +233,13 @@ def _every_measure(view: View, id: str) -> Listing[str]:
     def value(key: results.Measure, event: str) -> float | None:
         return measures[event].get(key)
 
+    def place(event: str) -> tuple[bool, float]:
+        return is_condition(view.analysis, event), -(value("criticality", event) or 0)
+
     fields: list[Field[str]] = [Named("", view.analysis.element, key="event")]
     fields += [Number(_SHORT_NAMES[key], partial(value, key)) for key in _IN_TERMINAL]
-    events = measures if view.is_data else sorted(measures, key=lambda event: -(value("criticality", event) or 0))
+    fields.append(Field("", partial(role_of, view.analysis), key="role"))
+    events = measures if view.is_data else sorted(measures, key=place)
     return Listing(
         f"What drives {id}",
         fields,
@@ -224,7 +270,9 @@ def _importance_card(view: View, ranking: Ranking) -> Iterator[Part]:
         return
     yield Paragraph(spaced(measure.meaning, Span(measure.formula, "code")))
     yield _ranked_events(view, ranking)
-    fields: list[Field[str]] = [Field("Event", analysis.name_of)]
+    fields: list[Field[str]] = [
+        Field("Event", analysis.name_of, lambda event: [is_condition(analysis, event) and CONDITION])
+    ]
     fields += [Number(one.name, partial(ranking.value, one.key), look="wrapping") for one in ranking.offered]
     every = Box("scrolling", "All measures", [Listing("", fields, ranking.events, look="")])
     yield Box("fold", "All measures side by side", [every], "all-measures")
@@ -233,12 +281,17 @@ def _importance_card(view: View, ranking: Ranking) -> Iterator[Part]:
 def _ranked_events(view: View, ranking: Ranking) -> Listing[str]:
     analysis, element, measure = view.analysis, ranking.element, ranking.measure
     hidden, tied = ranking.hidden, ranking.tied
+    has_conditions = any(is_condition(analysis, event) for event in ranking.events)
+    unranked = has_conditions and "A condition is no cause, so it has no rank."
     fields: list[Field[str]] = [
         Rank("Rank", ranking.ranks.get, share=0.75),
         Named(
             view.pick("Event", page="Event, by rank"),
             analysis.element,
-            lambda event: [view.is_page and is_split(analysis, event) and SPLIT_PANEL],
+            lambda event: [
+                is_condition(analysis, event) and CONDITION,
+                view.is_page and is_split(analysis, event) and SPLIT_PANEL,
+            ],
             share=3.2,
         ),
     ]
@@ -248,6 +301,7 @@ def _ranked_events(view: View, ranking: Ranking) -> Listing[str]:
         note = sentences(
             f"Ranked by {measure.name.lower()}.",
             ranking.any_negative and "A negative value means that the event lowers the result.",
+            unranked,
             tied and f"The last rank is shared by {counted(tied, 'more event')}.",
             left_out(hidden, "event"),
         )
@@ -262,6 +316,7 @@ def _ranked_events(view: View, ranking: Ranking) -> Listing[str]:
         "P is the result's point; P₀ and P₁ are that with the event's value set to 0 and to 1. Follow a figure for its "
         "working.",
         ranking.any_negative and "A hollow bar is negative: that event makes this result less likely.",
+        unranked,
         any(event in analysis.parts for event in ranking.importance)
         and phrase(
             "Members of a ", Span("common-cause group", link=Link("common-causes")), " are ranked by their parts."
@@ -289,7 +344,7 @@ def _in_report(view: View) -> Iterator[Part]:
     for ranking in rankings:
         # The cut sets' chart would only repeat their table.
         yield from (Subheading(titled(ranking.element)), _ranked_events(view, ranking), _importance_chart(ranking))
-        if found := ranking.result.get("cut_sets"):
+        if found := _cut_sets_of(view.analysis, ranking.element.id):
             yield from (Paragraph(how_many_cut_sets(found)), cut_set_listing(view, ranking.element.id, found))
     if hidden := left_out(len(ids) - _MOST_RESULTS, "result"):
         yield Paragraph(hidden, "note")
@@ -305,7 +360,8 @@ def _importance_chart(ranking: Ranking) -> Chart:
     title = f"{measure.name}, {unit}" if unit and measure.key in ("fwi", "reduction") else measure.name
     caption = f"{element.name}: the events that matter most, by {measure.name.lower()}. {measure.meaning}"
     values = zip(ranking.events, ranking.values, strict=True)
-    bars = [(ranking.analysis.element(event), value, figure(value)) for event, value in values]
+    causes = ((event, value) for event, value in values if not is_condition(ranking.analysis, event))
+    bars = [(ranking.analysis.element(event), value, figure(value)) for event, value in causes]
     return bar_chart(f"importance-{element.id}", caption, title, "Value", bars, ranking.hidden)
 
 

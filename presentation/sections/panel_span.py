@@ -4,13 +4,12 @@ Its ends are single answers, so the results that a confidential panel's reviewer
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from engine.notation import counted
 from engine.results import Result
-from engine.results.rule import Rule
 from engine.results.verdicts import limits_of
 from engine.study.criteria import verdict_of
 from engine.study.parts import Element
@@ -19,7 +18,7 @@ from presentation.blocks import Box, Field, Legend, Listing, Named, Number, Para
 from presentation.charts import extremes
 from presentation.sections import View, section, table
 from presentation.sections.conditions import CONDITION, is_condition
-from presentation.spans import Piece, Span
+from presentation.spans import Link, Piece, Span, trace
 from presentation.values import leading_ids
 from presentation.words import capitalised, number, sentences, under, with_unit
 
@@ -61,11 +60,9 @@ class PanelSpan(NamedTuple):
 
 
 def _spans(analysis: Analysis, ids: Sequence[str]) -> list[PanelSpan]:
-    if not (ids := [id for id in ids if "panel_span" in analysis.by_id.get(id, ())]):
-        return []
-    rule, spans = Rule(analysis.file), []
-    for id in ids:
-        low, high = (rule.of_figure(id, end) for end in analysis.by_id[id]["panel_span"])
+    spans = []
+    for id in (id for id in ids if "panel_span" in analysis.by_id.get(id, ())):
+        low, high = (analysis.rule.of_figure(id, end) for end in analysis.by_id[id]["panel_span"])
         spans.append(PanelSpan(analysis.element(id), analysis.by_id[id], (low, high) if low != high else None))
     return spans
 
@@ -75,7 +72,8 @@ def span_sentence(analysis: Analysis, id: str) -> str:
     span = next((one for one in _spans(analysis, [id]) if one.has_width), None)
     if span is None:
         return ""
-    ends = with_unit(" to ".join(map(number, span.ends)), span.result.get("unit"))
+    low, high = (number(end, limits=analysis.thresholds(id)) for end in span.ends)
+    ends = with_unit(f"{low} to {high}", span.result.get("unit"))
     return f"The experts' answers span {', '.join(filter(None, [ends, span.crossing]))}."
 
 
@@ -89,23 +87,18 @@ def panel_span(view: View) -> Iterator[Part]:
         return
     of_results = _listing(view, "Result", results, _MOST_RESULTS)
     of_events = _listing(view, "Event", events, view.pick(_MOST_EVENTS, page=_MOST_EVENTS_ON_PAGE))
-    crossing = sum(bool(one.verdicts) for one in results)
-    opening = sentences(
-        _WHAT_IT_IS,
-        crossing and f"For {counted(crossing, 'result')}, the verdict depends on which experts are right.",
-    )
     if view.is_terminal:
         yield replace(of_results, caption="The panel's span, which sets no verdict")
         yield replace(of_events, caption="The lowest and the highest answer on each event, the widest first")
     elif view.is_report:
-        yield from (Subheading(_TITLE), Paragraph(opening))
+        yield from (Subheading(_TITLE), Paragraph(_WHAT_IT_IS))
         yield replace(of_results, caption="The panel's span of the main results")
         yield replace(of_events, caption="The events on which the answers lie furthest apart")
     else:
         legend = [Legend(of_results.strips)] if results and of_results.strips else []
         title = f"The {counted(len(events), 'event')} on which the answers differ"
         fold = Box("fold" if results else "open fold", title, [of_events], "panel-span-events")
-        yield Box("card", _TITLE, [*legend, Paragraph(opening), of_results, fold], "panel-span")
+        yield Box("card", _TITLE, [*legend, Paragraph(_WHAT_IT_IS), of_results, fold], "panel-span")
 
 
 def _listing(view: View, title: str, rows: list[PanelSpan], most: int) -> Listing[PanelSpan]:
@@ -117,11 +110,17 @@ def _listing(view: View, title: str, rows: list[PanelSpan], most: int) -> Listin
         yield (unit := row.result.get("unit")) and Span(f"· {unit}", "muted")
         yield under(capitalised(crossing(row)))
 
+    def limits(row: PanelSpan) -> Collection[float]:
+        return view.analysis.thresholds(row.element.id)
+
+    def working(row: PanelSpan) -> Link | None:
+        return None if row.element.id in view.results["events"] else trace("span", id=row.element.id)
+
     fields: list[Field[PanelSpan]] = [
         Named(title, lambda row: row.element, beside, share=4),
-        Number("Lowest", lambda row: row.ends[0]),
-        Number(view.pick("Best estimate", terminal="Point"), lambda row: row.result["point"], share=1.5),
-        Number("Highest", lambda row: row.ends[1]),
+        Number("Lowest", lambda row: row.ends[0], link=working, limits=limits),
+        Number(view.pick("Best estimate", terminal="Point"), lambda row: row.result["point"], share=1.5, limits=limits),
+        Number("Highest", lambda row: row.ends[1], link=working, limits=limits),
         Field("", lambda row: sentences(row.result.get("unit"), crossing(row)), shown=view.is_terminal),
     ]
     drawn = [(row.ends, row.result["point"], limits_of(row.element)) for row in rows[:most]]

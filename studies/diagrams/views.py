@@ -8,10 +8,12 @@ from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.urls import reverse
 
+from engine.results import CutSet
 from engine.study.events import Event
 from engine.study.parts import Element
 from engine.study.schema import Study as StudyFile
 from engine.study.values import folded
+from presentation.analysis import Analysis
 from presentation.diagrams.scene import MOST_NODES, OPENING_NODES, Scene, View
 from presentation.diagrams.screen import Drawing, draw
 from studies import revisions
@@ -32,10 +34,7 @@ def editor_scene(study: Study, file: StudyFile, view: View) -> Scene:
 
 
 def run_scene(run: Run, view: View, cut_set: str) -> Scene:
-    """Make the scene of a run, in which each element leads to its results.
-
-    `cut_set` counts from 1 among those listed for the selected gate: its rank, unless it ties with one before it.
-    """
+    """Make the scene of a run, in which each element leads to its results. `cut_set` is a place in a list."""
     analysis = analysis_of(run)
     event_page, trace_page = (
         reverse(f"studies:{name}", args=[run.study_id, run.number]) for name in ("event", "trace")
@@ -47,11 +46,15 @@ def run_scene(run: Run, view: View, cut_set: str) -> Scene:
         page = event_page if isinstance(element, Event) else trace_page
         return f"{page}?{urlencode({'id': element.id})}" if element.id in analysis.by_id else None
 
-    gate = analysis.results["gates"].get(view.selected)
-    cut_sets = gate.get("cut_sets") if gate else None
-    listed = cut_sets["listed"] if cut_sets else []
-    events = next((one["events"] for position, one in enumerate(listed, 1) if str(position) == cut_set), ())
-    return Scene(analysis.file, analysis.results, replace(view, cut_set=tuple(events)), link)
+    if chosen := chosen_cut_set(analysis, view.selected, cut_set):
+        view = replace(view, cut_set=tuple(chosen["events"]), start=chosen.get("start", ""))
+    return Scene(analysis.file, analysis.results, view, link)
+
+
+def chosen_cut_set(analysis: Analysis, id: str, place: str) -> CutSet | None:
+    """Find a result's cut set or sequence by its place from 1: its rank, unless it ties with one before it."""
+    found = analysis.by_id[id].get("cut_sets") if id in analysis.by_id else None
+    return next((one for own, one in enumerate(found["listed"] if found else (), 1) if str(own) == place), None)
 
 
 @study_view(get=Role.REVIEWER)

@@ -9,16 +9,28 @@ from django import template
 from django.utils.safestring import SafeString, mark_safe
 
 from engine.study.schema import Study as StudyFile
+from presentation.analysis import Analysis
 from presentation.charts import screen
 from presentation.charts.chart import Strips
 from presentation.diagrams.scene import Scene, View
 from presentation.diagrams.screen import Drawing, draw
 from presentation.sections.cut_sets import cut_set_member
-from studies.diagrams.views import editor_scene, run_scene
+from presentation.sections.drivers import has_ways
+from presentation.sections.sequences import Wording, threat_of
+from studies.diagrams.views import chosen_cut_set, editor_scene, run_scene
 from studies.editions import analysis_of
 from studies.models import Run, Study
 
 register = template.Library()
+
+
+@dataclass(frozen=True)
+class Highlight:
+    """The cut set or the sequence that is shown, in words."""
+
+    is_sequence: bool
+    threat: str
+    events: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -29,7 +41,7 @@ class Viewer:
     place: str  # "model" or "results"
     query: str
     note: str
-    cut_set: Sequence[str]
+    highlight: Highlight | None = None
 
     @property
     def state(self) -> str:
@@ -39,20 +51,28 @@ class Viewer:
 @register.simple_tag
 def editor_diagram(study: Study, file: StudyFile, selected: str | None) -> Viewer | None:
     view = View(selected=selected or "")
-    return _shown(editor_scene(study, file, view), "model", (), selected=view.selected)
+    return _shown(editor_scene(study, file, view), "model", None, selected=view.selected)
 
 
 @register.simple_tag(takes_context=True)
 def run_diagram(context: template.RequestContext, run: Run, chosen: str | None) -> Viewer | None:
     cut_set = context["request"].GET.get("cut_set", "")
     scene = run_scene(run, View(selected=chosen or ""), cut_set)
-    names = [cut_set_member(analysis_of(run), name).name for name in scene.view.cut_set]
-    return _shown(scene, "results", names, run=run.number, selected=scene.view.selected, cut_set=cut_set)
+    highlight = _highlight(analysis_of(run), scene.view.selected, cut_set)
+    return _shown(scene, "results", highlight, run=run.number, selected=scene.view.selected, cut_set=cut_set)
 
 
-def _shown(scene: Scene, place: str, names: Sequence[str], **query: str | int) -> Viewer | None:
+def _highlight(analysis: Analysis, id: str, place: str) -> Highlight | None:
+    if (chosen := chosen_cut_set(analysis, id, place)) is None:
+        return None
+    is_sequence, threat = has_ways(analysis, id), threat_of(analysis, chosen)
+    events = Wording(analysis, id).events_of(chosen) if is_sequence else chosen["events"]
+    return Highlight(is_sequence, threat.name if threat else "", [cut_set_member(analysis, one).name for one in events])
+
+
+def _shown(scene: Scene, place: str, highlight: Highlight | None, **query: str | int) -> Viewer | None:
     drawing = draw(scene)
-    return Viewer(drawing, place, urlencode(query), scene.figures_note, names) if drawing else None
+    return Viewer(drawing, place, urlencode(query), scene.figures_note, highlight) if drawing else None
 
 
 @register.simple_tag
