@@ -58,7 +58,9 @@ class Viewer {
       await this.redraw({ sheet, folds, detail }, reveal);
       this.frame.classList.remove("restoring");
     }
-    if (before?.state.sheet === this.state.sheet && before.width === this.frame.clientWidth) {
+    // A sequence adds lines to its barriers, and the window's former height would cut the drawing off.
+    const fits = this.inEditor || !reveal || before?.drawnHeight === this.camera.size.height;
+    if (fits && before?.state.sheet === this.state.sheet && before.width === this.frame.clientWidth) {
       this.width = before.width;
       this.setHeight(before.height);
       this.camera.moveTo(before.camera);
@@ -112,7 +114,7 @@ class Viewer {
   remember() {
     if (!("ready" in this.root.dataset) || document.fullscreenElement) return;
     const { x, y, scale } = this.camera;
-    const size = { width: this.frame.clientWidth, height: this.frame.offsetHeight };
+    const size = { width: this.frame.clientWidth, height: this.frame.offsetHeight, drawnHeight: this.camera.size.height };
     const memory = { state: this.state, subject: this.subject, camera: { x, y, scale }, ...size };
     try {
       sessionStorage.setItem(this.root.dataset.memory, JSON.stringify(memory));

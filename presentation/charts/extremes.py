@@ -32,7 +32,10 @@ def panel_spans(spans: Sequence[tuple[Sequence[float], float, Limits]]) -> Strip
 def barrier_worths(worths: Sequence[Worth], today: float, limits: Limits, unit: str | None) -> Strips:
     """Draw a result with each barrier perfect and with it failed, on either side of its value today."""
     values = [value for one in worths for value in (one["perfect"], one["failed"])]
-    axis = axis_over([today, *limits.values(), *values])
+    drawn = [value for value in (today, *limits.values(), *values) if value]
+    if (axis := axis_over(drawn)).is_log and 0 in values:
+        # A further decade keeps 0, at the left end, clear of the least value.
+        axis = axis_over([*drawn, axis.low / 10])
     lines, rows = [upright("own", axis.at(today)), *limit_marks(limits, axis)], []
     for one in worths:
         perfect, failed = axis.at(one["perfect"]), axis.at(one["failed"])

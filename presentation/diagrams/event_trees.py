@@ -253,8 +253,10 @@ def threats(
         across = min(across, int((room - top.width - _FUNNEL - BOX - 2 * _INSET) // _PITCH))
     width = max(BOX + _PITCH * across, 290) + 2 * _INSET
     parts, ports, y = [], [], 0.0
+    # A barrier that several threats share is lit only where the sequence passes it.
+    unlit = replace(scene, view=replace(scene.view, cut_set=None)) if scene.way else scene
     for threat in shown:
-        lane = _lane(scene, threat, width, across, notes)
+        lane = _lane(scene if threat.id in scene.way else unlit, threat, width, across, notes)
         parts.append(lane.at(0, y))
         ports.append((y + lane.port, _is_lit(scene, threat)))
         y += lane.height + 8

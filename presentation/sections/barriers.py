@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from engine.notation import counted, figure, plural, rounded_count
+from engine.notation import counted, plural, rounded_count
 from engine.results import Worth
 from engine.results.verdicts import limits_of
 from engine.study.parts import Element
@@ -19,7 +19,7 @@ from presentation.sections.conditions import is_condition, role_of
 from presentation.sections.drivers import DRIVERS, chosen_id, has_ways, main_ways
 from presentation.spans import Link, trace
 from presentation.values import unit_of
-from presentation.words import clipped, joined, sentences, under
+from presentation.words import clipped, joined, number, sentences, under
 
 _MOST_ON_PAGE, _MOST_BRIEFLY = 15, 8
 _LONGEST_NAME = 100
@@ -43,7 +43,7 @@ class Barrier(NamedTuple):
     def factor_in_words(self) -> str:
         if self.factor in (0, math.inf):
             return "from 0" if self.factor else "to 0"
-        return f"×\u00a0{rounded_count(self.factor) if self.factor >= 10 else figure(self.factor)}"
+        return f"×\u00a0{number(self.factor)}"
 
 
 def _ranked(analysis: Analysis, id: str) -> list[Barrier]:
@@ -92,7 +92,8 @@ def _most_valuable(analysis: Analysis, id: str, rows: list[Barrier]) -> str:
         return ""
     tied = [f"“{one.element.name}”" for one in rows if math.isclose(one.factor, first.factor, rel_tol=1e-9)]
     return (
-        f"The most rests on {joined(tied, most=3)}: with {plural(len(tied), 'that barrier', 'one of them')} failed, "
+        f"{joined(tied, most=3)} {plural(len(tied), 'matters', 'matter')} most. "
+        f"With {plural(len(tied), 'that barrier', 'any one of them')} failed, "
         f"“{analysis.name_of(id)}” would be {rounded_count(first.factor)} times as likely."
     )
 

@@ -21,7 +21,6 @@ from presentation.spans import Link, Span, Text, name, phrase, spaced, trace
 from presentation.values import bar_chart, unit_of
 from presentation.words import clipped, fine_percent, joined, number, sentences, titled
 
-AND = phrase(" ", Span("and", "emphasis"), " ")
 _MOST_CUT_SETS = 20
 _MOST_BRIEFLY = 10  # in the terminal and in the chart
 _MOST_ORDERS_IN_WORDS, _MOST_DIGITS = 4, 15
@@ -177,7 +176,7 @@ def _members(view: View, ids: Sequence[str]) -> Text:
     members = {id: cut_set_member(analysis, id) for id in ids}
     if view.is_page:
         linked = (spaced(name(one), is_condition(analysis, id) and CONDITION) for id, one in members.items())
-        return spaced(*linked, by=AND) or "No event is needed"
+        return spaced(*linked, by=phrase(" ", Span("and", "emphasis"), " ")) or "No event is needed"
     # A gate's chance has no id of its own.
     names = (_marked(analysis, id, titled(one) if one.id == id else one.name) for id, one in members.items())
     return " AND ".join(names) or "None: it is true from the start"

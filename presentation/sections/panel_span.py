@@ -18,6 +18,7 @@ from presentation.blocks import Box, Field, Legend, Listing, Named, Number, Para
 from presentation.charts import extremes
 from presentation.sections import View, section, table
 from presentation.sections.conditions import CONDITION, is_condition
+from presentation.sections.drivers import main_ways
 from presentation.spans import Link, Piece, Span, trace
 from presentation.values import leading_ids
 from presentation.words import capitalised, number, sentences, under, with_unit
@@ -79,9 +80,9 @@ def span_sentence(analysis: Analysis, id: str) -> str:
 
 @section("Results", question="How likely?", only=("page", "report", "terminal"))
 def panel_span(view: View) -> Iterator[Part]:
-    analysis, rated, focus = view.analysis, view.results["events"], set(view.file.focus_ids)
-    results = [one for one in _spans(analysis, leading_ids(analysis)) if one.has_width and one.element.id not in rated]
-    results.sort(key=lambda one: (not one.verdicts, one.element.id not in focus))
+    analysis, rated, focus = view.analysis, view.results["events"], view.file.focus_ids
+    main = [id for id in dict.fromkeys([*focus, *main_ways(analysis), *view.results["judged"]]) if id not in rated]
+    results = sorted((one for one in _spans(analysis, main) if one.has_width), key=lambda one: not one.verdicts)
     events = sorted((one for one in _spans(analysis, list(rated)) if one.has_width), key=lambda one: -one.ratio)
     if not events:
         return
@@ -96,7 +97,7 @@ def panel_span(view: View) -> Iterator[Part]:
         yield replace(of_events, caption="The events on which the answers lie furthest apart")
     else:
         legend = [Legend(of_results.strips)] if results and of_results.strips else []
-        title = f"The {counted(len(events), 'event')} on which the answers differ"
+        title = f"The answers differ on {counted(len(events), 'event')}"
         fold = Box("fold" if results else "open fold", title, [of_events], "panel-span-events")
         yield Box("card", _TITLE, [*legend, Paragraph(_WHAT_IT_IS), of_results, fold], "panel-span")
 

@@ -15,7 +15,6 @@ from presentation.charts import strips
 from presentation.sections import View, section, table
 from presentation.sections.conditions import CONDITION, is_condition
 from presentation.sections.cut_sets import (
-    AND,
     count_in_words,
     cut_set_member,
     ends_in_a_tie,
@@ -31,7 +30,7 @@ from presentation.words import clipped, fine_percent, is_bounded, number, senten
 
 _MOST_ON_PAGE, _MOST_BRIEFLY = 10, 5
 _LONGEST_NAME = 100
-_WHAT_IT_IS = "A sequence is what starts the accident, with a smallest set of further events that take it there."
+_WHAT_IT_IS = "A sequence is a starting event, with just enough further events to lead to the result."
 
 
 def threat_of(analysis: Analysis, sequence: CutSet) -> Threat | None:
@@ -42,16 +41,16 @@ def threat_of(analysis: Analysis, sequence: CutSet) -> Threat | None:
 class Wording:
     """Puts a result's sequences into words, each with its events in the order in which its tree meets them."""
 
-    def __init__(self, analysis: Analysis, id: str, *, has_links: bool = False) -> None:
-        self._analysis, self._file, self._has_links = analysis, analysis.file, has_links
+    def __init__(self, analysis: Analysis, id: str) -> None:
+        self._analysis, self._file = analysis, analysis.file
         self._result = analysis.element(id)
         self._places: dict[str, dict[str, int]] = {}
 
     def of(self, sequence: CutSet) -> list[Span]:
         threat, events = threat_of(self._analysis, sequence), self.events_of(sequence)
-        members = spaced(*map(self._member, events), by=AND)
+        members = spaced(*map(self._member, events), by=Span(" → ", "muted"))
         return phrase(
-            threat and phrase(Span(clipped(threat.name, _LONGEST_NAME), "strong"), ": "),
+            threat and phrase(Span(f"{clipped(threat.name, _LONGEST_NAME)}:", "strong"), " "),
             members or "No event is needed",
             len(events) == 1 and ", with no other event",
         )
@@ -88,10 +87,9 @@ class Wording:
 
     def _member(self, id: str) -> list[Span]:
         member = cut_set_member(self._analysis, id)
-        link = Link(page="event", query={"id": id}) if self._has_links and member.id == id else None
         is_ambiguous = self._uses_of_labels[member.name] > 1
         return spaced(
-            Span(clipped(member.name, _LONGEST_NAME), link=link),
+            clipped(member.name, _LONGEST_NAME),
             is_ambiguous and Span(f"({id})", "muted"),
             is_condition(self._analysis, id) and CONDITION,
         )
@@ -102,7 +100,9 @@ def sequences(view: View) -> Iterator[Part]:
     analysis = view.analysis
     if view.is_page:
         if (id := chosen_id(view)) and has_ways(analysis, id) and not is_bounded(analysis.by_id[id]):
-            yield Box("card", f"What leads to {analysis.name_of(id)}", _card(view, id), "sequences")
+            unit = unit_of(analysis, id)
+            title = spaced(f"What leads to {analysis.name_of(id)}", unit and Span(unit, "muted"))
+            yield Box("card", title, _card(view, id), "sequences")
         return
     every = {id: found for id in main_ways(analysis) if (found := analysis.by_id[id].get("cut_sets"))}
     if view.is_report and any(found["listed"] for found in every.values()):
@@ -121,14 +121,14 @@ def _card(view: View, id: str) -> Iterator[Part]:
     elif not found["count"]:
         yield Paragraph("No sequence leads to it: its logic can never be true.")
     else:
-        count = f"{count_in_words(found['count'])} {plural(found['count'], 'sequence leads', 'sequences lead')} to it."
-        yield from (Paragraph(f"{_WHAT_IT_IS} In all, {count}"), _listing(view, id, found))
+        count = f"There {plural(found['count'], 'is', 'are')} {count_in_words(found['count'])}."
+        yield from (Paragraph(f"{_WHAT_IT_IS} {count}"), _listing(view, id, found))
 
 
 def _listing(view: View, id: str, found: CutSets) -> Listing[CutSet]:
     analysis, unit = view.analysis, unit_of(view.analysis, id)
     rows = found["listed"][: view.pick(_MOST_BRIEFLY, page=_MOST_ON_PAGE)]
-    wording = Wording(analysis, id, has_links=view.is_page)
+    wording = Wording(analysis, id)
 
     def words(row: CutSet) -> Text:
         if not view.is_terminal:
@@ -143,11 +143,10 @@ def _listing(view: View, id: str, found: CutSets) -> Listing[CutSet]:
         rank_field(view, id, rows, "sequence", "diagram"),
         Field(view.pick("Sequence", page="Sequence, by rank"), words, share=6),
         Number(
-            clipped(f"Frequency, {unit}", 40) if unit else "Probability",
+            view.pick(clipped(f"Frequency, {unit}", 40), page="Frequency") if unit else "Probability",
             lambda row: row["probability"],
             share=1.5,
             link=lambda _: trace(id=id, of="cut-sets"),
-            label="",
         ),
         Number("Share", share, share=1),
     ]
