@@ -24,7 +24,7 @@ def panel_spans(spans: Sequence[tuple[Sequence[float], float, Limits]]) -> Strip
         for ends, point, limits in spans
     ]
     names = sorted({name for _, _, limits in spans for name in axis.reached(limits)})
-    keys = [Key("point", "Best estimate"), Key("core", "The panel's span")]
+    keys = [Key("point", "Point"), Key("core", "The panel's span")]
     keys += [Key(f"limit {name}", f"{name.capitalize()} limit") for name in names]
     return Strips(axis.ruler("In each row's unit"), rows, [*keys, *log_note(axis)])
 

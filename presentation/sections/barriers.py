@@ -115,7 +115,7 @@ def _listing(view: View, id: str, rows: list[Barrier], drawing: Strips | None = 
     falls = any(row.factor < 1 for row in rows[:most])
     is_top_event = isinstance(analysis.element(id), EventTree)
     note = sentences(
-        not view.is_terminal and f"The figures are best estimates{f', {unit}' if unit else ''}.",
+        not view.is_terminal and f"The figures are points{f', {unit}' if unit else ''}.",
         not view.is_terminal and "The factor is “if failed” over today.",
         falls and "A factor below 1 means that this result needs the barrier to work, as a harmless outcome does.",
         falls and not is_top_event and "Its fall is no gain: another outcome takes its place.",

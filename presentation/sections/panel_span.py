@@ -120,7 +120,7 @@ def _listing(view: View, title: str, rows: list[PanelSpan], most: int) -> Listin
     fields: list[Field[PanelSpan]] = [
         Named(title, lambda row: row.element, beside, share=4),
         Number("Lowest", lambda row: row.ends[0], link=working, limits=limits),
-        Number(view.pick("Best estimate", terminal="Point"), lambda row: row.result["point"], share=1.5, limits=limits),
+        Number("Point", lambda row: row.result["point"], limits=limits),
         Number("Highest", lambda row: row.ends[1], link=working, limits=limits),
         Field("", lambda row: sentences(row.result.get("unit"), crossing(row)), shown=view.is_terminal),
     ]
