@@ -105,12 +105,15 @@ def _listing(view: View, id: str, rows: list[Barrier], drawing: Strips | None = 
     def working(row: Barrier) -> Link:
         return trace(id=id, of="barrier", barrier=row.element.id)
 
+    def factor(row: Barrier) -> float | str:
+        return row.factor if view.is_terminal and math.isfinite(row.factor) else row.factor_in_words
+
     fields: list[Field[Barrier]] = [
         Named("Barrier", lambda row: row.element, lambda row: [under(_remark(row))], share=4),
         Number("If perfect", lambda row: row.worth["perfect"], link=working, limits=lambda _: limits),
         Number("Today", lambda row: row.today, look="quiet", limits=lambda _: limits),
         Number("If failed", lambda row: row.worth["failed"], link=working, limits=lambda _: limits),
-        Number("Factor", lambda row: row.factor if view.is_terminal else row.factor_in_words, look="strong", share=1.1),
+        Number("Factor", factor, look="strong", share=1.1),
     ]
     falls = any(row.factor < 1 for row in rows[:most])
     is_top_event = isinstance(analysis.element(id), EventTree)

@@ -10,8 +10,8 @@ from tests.presentation.shown import Shown, one_gate
 def disagreement(**limits):
     """TOP spans 0.02 × 0.5 × 1e-4 to 0.02 × 0.5 × 0.1."""
     events = [
-        {"id": "APART", "ratings": {"A": {"probability": 1e-4}, "B": {"probability": 0.1}}},
-        {"id": "AGREED", "ratings": {"A": {"probability": 0.5}, "B": {"probability": 0.5}}},
+        {"id": "APART", "ratings": {"A": {"probability": [1e-4] * 3}, "B": {"probability": [0.1] * 3}}},
+        {"id": "AGREED", "ratings": {"A": {"probability": [0.5] * 3}, "B": {"probability": [0.5] * 3}}},
         {"id": "DATA", "probability": 0.02},
     ]
     top = {"id": "TOP", "type": "and", "inputs": ["APART", "AGREED", "DATA"]} | ({"limits": limits} if limits else {})

@@ -1,5 +1,6 @@
 from engine.analysis.steps import analyse
 from engine.study.validation import validate
+from presentation.analysis import Analysis
 from presentation.diagrams.paper import diagrams_of
 from tests.presentation.bow_ties import overflow, two_trees
 from tests.presentation.diagrams.models import draft, events, gate
@@ -66,4 +67,4 @@ def test_branches_without_an_outcome_show_their_value():
         results = analyse(file)
         on_screen = " ".join(" ".join(drawn(file, results).itertext()).split())
         assert on_screen.count("Branches with no outcome 0.0820 per year") == count
-        assert repr(diagrams_of(file, results)).count("Branches with no outcome") == count
+        assert repr(diagrams_of(Analysis(file, results))).count("Branches with no outcome") == count

@@ -17,7 +17,7 @@ SIGNS = ("panel_span", "panel-span", "panel&#x27;s span", "panel's span", "answe
 
 @pytest.fixture
 def study(lead):
-    ratings = {"E1": {"probability": 1e-4}, "E2": {"probability": 0.0777}}
+    ratings = {"E1": {"probability": [1e-4] * 3}, "E2": {"probability": [0.0777] * 3}}
     study = create(tank_rated(ratings, {"E1": "L", "E2": "H"}, method={}), lead)
     consent.set_confidential(study.pk, True, lead)
     queueing.start(study, lead)
