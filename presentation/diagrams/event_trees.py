@@ -299,7 +299,7 @@ def _lane(scene: Scene, threat: Threat, width: float, across: int, notes: Notes)
             x, y = _INSET + BOX + 16 + position * _PITCH, port - box.port
             bar = tag("rect", class_="bar", x=x - 3, y=y - 3, width=6, height=2 * box.port + 6, rx=2, fill=svg.ACCENT)
             parts += [box.at(x, y), bar]
-    outline = {"stroke": svg.ACCENT, "stroke_width": 2} if threat.id in scene.way else {}
+    outline: dict[str, str | float] = {"stroke": svg.ACCENT, "stroke_width": 2} if threat.id in scene.way else {}
     ground = tag("rect", width=width, height=height, rx=8, fill=svg.GROUND, **outline)
     line = wires([(route(*points, (width, port)), _is_lit(scene, threat))])
     markup = ground + line + "".join(parts)

@@ -50,7 +50,7 @@ class Wording:
         threat, events = threat_of(self._analysis, sequence), self.events_of(sequence)
         members = spaced(*map(self._member, events), by=Span(" → ", "muted"))
         return phrase(
-            threat and phrase(Span(f"{clipped(threat.name, _LONGEST_NAME)}:", "strong"), " "),
+            threat is not None and phrase(Span(f"{clipped(threat.name, _LONGEST_NAME)}:", "strong"), " "),
             members or "No event is needed",
             len(events) == 1 and ", with no other event",
         )
