@@ -61,11 +61,15 @@ class PanelSpan(NamedTuple):
 
 
 def _spans(analysis: Analysis, ids: Sequence[str]) -> list[PanelSpan]:
-    spans = []
-    for id in (id for id in ids if "panel_span" in analysis.by_id.get(id, ())):
-        low, high = (analysis.rule.of_figure(id, end) for end in analysis.by_id[id]["panel_span"])
-        spans.append(PanelSpan(analysis.element(id), analysis.by_id[id], (low, high) if low != high else None))
-    return spans
+    results = {id: analysis.by_id[id] for id in ids if "panel_span" in analysis.by_id.get(id, ())}
+    return [PanelSpan(analysis.element(id), one, _verdicts_at_ends(analysis, id)) for id, one in results.items()]
+
+
+def _verdicts_at_ends(analysis: Analysis, id: str) -> tuple[str, str] | None:
+    if id not in analysis.results["judged"]:
+        return None
+    low, high = (analysis.rule.of_figure(id, end) for end in analysis.by_id[id]["panel_span"])
+    return (low, high) if low != high else None
 
 
 def span_sentence(analysis: Analysis, id: str) -> str:
