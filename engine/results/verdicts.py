@@ -63,10 +63,10 @@ class Ground(NamedTuple):
 
 
 def ground_of(study: Study, results: Results | RoundedResults, id: str) -> Ground | None:
-    """Trace a result's verdict, if it has one."""
-    if not (verdict := results["judged"].get(id)):
+    """Trace a result's verdict, if it has one. An inner gate that was skipped has no figures to trace it to."""
+    verdict = results["judged"].get(id)
+    if not verdict or not (result := next((results[one][id] for one in SECTIONS if id in results[one]), None)):
         return None
-    result = next(results[section][id] for section in SECTIONS if id in results[section])
     deciding = DECIDING[study.method.judge_by]
     figures = [figure for figure in deciding if figure_verdict(result, figure) == verdict]
     return Ground(id, verdict, limit_verdict(result, deciding), matrix_verdict(result, deciding), figures)

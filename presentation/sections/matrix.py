@@ -9,7 +9,7 @@ from engine import notation
 from engine.notation import counted, plural
 from engine.results import Cell, Result
 from engine.results.rule import JudgedFigure, judged_figures, worst
-from engine.results.verdicts import Ground, figure_verdict, gravity, matrix_factor, placing_figure
+from engine.results.verdicts import figure_verdict, gravity, matrix_factor, placing_figure
 from engine.study.criteria import Likelihood, RiskMatrix, Severity
 from engine.study.schema import Outcome
 from presentation.analysis import AnalysedFile, Analysis
@@ -37,7 +37,9 @@ class Placed(NamedTuple):
     result: Result
     severity: Severity
     band: Likelihood
-    ground: Ground
+    verdict: str | None  # the outcome's own, which may come from its limits or the timeline
+    by_matrix: str
+    is_over_time: bool
     converted: str  # the figure that places it, in the matrix's unit if that is not its own
     number: int = 0
 
@@ -45,19 +47,24 @@ class Placed(NamedTuple):
         return self.result["risk"][figure]
 
 
-def _placed(analysis: Analysis) -> list[Placed]:
+def _placed(analysis: Analysis) -> Iterator[Placed]:
     """Place each outcome by the deciding figure, in the order of the file."""
-    grid, placed = analysis.file.matrix, []
+    grid = analysis.file.matrix
     severities, bands = {one.id: one for one in grid.severities}, {one.id: one for one in grid.likelihoods}
     for outcome in analysis.file.outcomes:
         if risk := (result := analysis.by_id[outcome.id]).get("risk"):
-            figure = placing_figure(result, analysis.rule.figures)
-            value, band = judged_figures(result)[figure], bands[risk[figure]["likelihood"]]
-            both = converted(analysis, outcome.id, value) and written(analysis, outcome.id, value)
-            placed.append(
-                Placed(outcome, result, severities[risk["severity"]], band, analysis.grounds[outcome.id], both)
+            figure, ground = placing_figure(result, analysis.rule.figures), analysis.grounds.get(outcome.id)
+            value = judged_figures(result)[figure]
+            yield Placed(
+                outcome,
+                result,
+                severities[risk["severity"]],
+                bands[risk[figure]["likelihood"]],
+                ground.verdict if ground else None,
+                risk[figure]["verdict"],
+                bool(ground and ground.is_over_time),
+                converted(analysis, outcome.id, value) and written(analysis, outcome.id, value),
             )
-    return placed
 
 
 @section("Risk matrix", question="How bad?")
@@ -66,18 +73,18 @@ def matrix(view: View) -> Iterator[Part]:
     classed = [outcome for outcome in file.outcomes if outcome.severity]
     if not classed:
         return
-    grid, placed, is_default = file.matrix, _placed(view.analysis), file.risk_matrix is None
+    grid, placed, is_default = file.matrix, list(_placed(view.analysis)), file.risk_matrix is None
     if view.is_terminal:
         fields: list[Field[Placed]] = [
             Named("", lambda row: row.outcome),
             Field("Severity", lambda row: row.severity.id),
             *(Field(title, partial(_cell_in_ids, figure)) for figure, title in _JUDGED.items()),
-            Field("Verdict", lambda row: row.ground.verdict),
+            Field("Verdict", lambda row: row.verdict),
             Field("Converted", partial(_plainly_converted, view.analysis), shown=any(one.converted for one in placed)),
         ]
         yield Listing(f"On the {'default ' * is_default}risk matrix", fields, placed)
         return
-    placed.sort(key=lambda one: (-gravity(one.ground.verdict), -grid.severities.index(one.severity), -one.band.from_))
+    placed.sort(key=lambda one: (-gravity(one.verdict), -grid.severities.index(one.severity), -one.band.from_))
     placed = [one._replace(number=number) for number, one in enumerate(placed, 1)]
     elsewhere = [outcome.name for outcome in classed if "risk" not in view.analysis.by_id[outcome.id]]
     unclassed = len(view.results["outcomes"]) - len(classed)
@@ -149,16 +156,15 @@ def _outcomes(view: View, placed: list[Placed]) -> Listing[Placed]:
 
     def elsewhere(row: Placed) -> list[Piece]:
         """Say where a verdict comes from if it is not that of the outcome's cell."""
-        ground = row.ground
-        source = "Over time" if ground.is_over_time else "By its limits"
-        return [ground.verdict != ground.by_matrix and under(f"{source}; its cell is {ground.by_matrix}")]
+        source = "Over time" if row.is_over_time else "By its limits"
+        return [row.verdict not in (None, row.by_matrix) and under(f"{source}; its cell is {row.by_matrix}")]
 
     def band(figure: JudgedFigure, row: Placed) -> str:
         return bands[row.cell(figure)["likelihood"]]
 
     def at_worst(row: Placed) -> str:
         word = row.cell("worst")["verdict"]
-        return band("worst", row) + (f", which is {word}" if word != row.ground.by_matrix else "")
+        return band("worst", row) + (f", which is {word}" if word != row.by_matrix else "")
 
     by_page: dict[str, Callable[[Placed], str]] = {
         "By its point": partial(band, "point"),
@@ -176,10 +182,10 @@ def _outcomes(view: View, placed: list[Placed]) -> Listing[Placed]:
         ),
         *(Field(title, value, shown=is_page, label=title) for title, value in by_page.items()),
         Field("Likelihood", lambda row: clipped(row.band.name, 100), shown=not is_page, share=1.5),
-        Field("Verdict", lambda row: verdict(row.ground.verdict), elsewhere, share=1.5),
+        Field("Verdict", lambda row: verdict(row.verdict), elsewhere, share=1.5),
         Field(
             "At worst",
-            lambda row: verdict(worst([row.ground.verdict, figure_verdict(row.result, "worst")])),
+            lambda row: verdict(worst([row.verdict, figure_verdict(row.result, "worst")])),
             shown=has_at_worst,
             share=1.5,
         ),

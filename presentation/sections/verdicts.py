@@ -8,7 +8,6 @@ from engine.results import FIGURES, Overall, Result
 from engine.results.rule import JudgedFigure, judged_figures, worst
 from engine.results.verdicts import (
     Ground,
-    gravity,
     limits_crossed,
     limits_of,
     limits_passed,
@@ -37,7 +36,6 @@ from presentation.words import (
     limit_in_words,
     number,
     outwards,
-    overall_words,
     sentences,
     tally,
     titled,
@@ -61,10 +59,6 @@ class Headline(NamedTuple):
     is_default_matrix: bool
     gaps: str  # what is left out, as a clause
 
-    @property
-    def words(self) -> str:
-        return overall_words(self.verdict) or "No verdict"
-
 
 def headline(analysis: AnyEdition) -> Headline | None:
     """Gather what is said of a whole study. None if it has nothing to be judged by, and leaves nothing out."""
@@ -72,13 +66,13 @@ def headline(analysis: AnyEdition) -> Headline | None:
     if not analysis.results["judged"] and overall["complete"]:
         return None
     without_time, has_matrix = worst(one.without_time for one in grounds), any(one.by_matrix for one in grounds)
-    is_over_time = gravity(overall["overall"]) > gravity(without_time)
+    is_over_time = without_time != overall["overall"] and any(one.verdict == overall["overall"] for one in grounds)
     return Headline(
         overall,
         without_time if is_over_time and overall["complete"] else None,
         is_over_time,
         DECIDING_NAMES[file.method.judge_by],
-        tally(one.verdict for one in grounds),
+        tally(filter(None, analysis.results["judged"].values())),
         any(one.by_limits for one in grounds),
         has_matrix,
         has_matrix and file.risk_matrix is None,
@@ -94,7 +88,7 @@ def _gaps(analysis: AnyEdition) -> str:
     gaps = [
         trees and f"{counted(trees, 'event tree has', 'event trees have')} branches without an outcome",
         unplaced and f"{counted(unplaced, 'outcome has', 'outcomes have')} no place on the risk matrix",
-        skipped and f"{counted(skipped, 'result with limits was', 'results with limits were')} not worked out",
+        skipped and f"{counted(skipped, 'result')} could not be judged",
     ]
     return listed([gap for gap in gaps if gap]) if any(gaps) else ""
 
@@ -104,7 +98,7 @@ def verdict_line(analysis: AnyEdition) -> str:
     if not (judged := headline(analysis)):
         return ""
     if not judged.verdict["overall"]:
-        return f"{judged.words}: {judged.gaps}."
+        return f"Not fully judged: {judged.gaps}."
     said = f"{judged.verdict['overall'].capitalize()}{' over time' * judged.is_over_time}, by {judged.judged_by}."
     return sentences(said, not judged.verdict["complete"] and f"Not fully judged: {judged.gaps}.")
 
@@ -184,7 +178,7 @@ def _against_limits(analysis: Analysis) -> Listing[tuple[str, Limits]]:
         Field("Point", lambda row: by_id[row[0]]["verdict"]["point"]),
         Field("Fuzzy", lambda row: by_id[row[0]]["verdict"]["fuzzy"]),
         Field("Greatest", lambda row: by_id[row[0]]["verdict"]["worst"]),
-        Field("Verdict", lambda row: _plain_verdict(analysis.grounds[row[0]])),
+        Field("Verdict", lambda row: (ground := analysis.grounds.get(row[0])) and _plain_verdict(ground)),
     ]
     rows = [row for row in analysis.file.all_limits if "verdict" in by_id.get(row[0], ())]
     return Listing("Against the limits", fields, rows)

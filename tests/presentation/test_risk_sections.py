@@ -30,7 +30,7 @@ from tests.studies.runs.test_dashboard import words_on
             "Its fuzzy range reaches across the acceptable limit of 0.350:",
         ),
         (one_gate(0.1, acceptable=0.1), "acceptable", "Its value, 0.100, is within the acceptable limit of 0.100. How"),
-        (one_gate(0.10001, acceptable=0.1), "intolerable", "is just above the acceptable limit of 0.100. How"),
+        (one_gate(0.10001, acceptable=0.1), "intolerable", "0.10001, is above the acceptable limit of 0.100. How"),
         (one_gate([1e-9, 1e-8, 1e-7], tolerable=0), "intolerable", "is above the tolerable limit of 0. How"),
     ],
 )

@@ -1,6 +1,8 @@
 """Small studies with what industrial trees have: common causes, distributions, and results that are only bounded."""
 
 from engine.analysis.risk import add_risks, add_verdicts
+from engine.results import by_id
+from engine.results.rule import Rule
 from engine.study.validation import validate
 
 
@@ -24,8 +26,10 @@ def bounded(file, section, name, low, high):
         fuzzy = {"support": [low, high], "core": [low, high], "cuts": [[0, low, high], [1, low, high]]}
         result["fuzzy"] |= fuzzy | {"value": high, "exact": False}
         result |= {"point": high, "point_bounds": [low, high], "importance": {}, "cut_sets": None}
-        add_verdicts(validate(file), {key: results[key] for key in ("gates", "outcomes")})
-        add_risks(validate(file), results["outcomes"])
+        rule = Rule(study := validate(file))
+        add_verdicts(study, {key: results[key] for key in ("gates", "outcomes")})
+        add_risks(study, rule, results["outcomes"])
+        rule.judge(results, rule.of_values(by_id(results)))
         return results
 
     return change
