@@ -34,10 +34,6 @@ class AnalysedFile:
     def parts(self) -> dict[str, CausePart]:
         return parts_of(self.file)
 
-    @cached_property
-    def rule(self) -> Rule:
-        return Rule(self.file)
-
     def thresholds(self, id: str) -> list[float]:
         """List the values at which a result's verdict or band changes, which none of its figures may round across."""
         return thresholds_of(self.file, id)
@@ -66,6 +62,10 @@ class Analysis(AnalysedFile):
         """Each verdict with where it came from, the worst first."""
         return grounds_of(self.file, self.results)
 
+    @cached_property
+    def rule(self) -> Rule:
+        return _rule_of(self.file, self.results)
+
 
 @dataclass(frozen=True)
 class RoundedAnalysis(AnalysedFile):
@@ -80,6 +80,15 @@ class RoundedAnalysis(AnalysedFile):
     @cached_property
     def grounds(self) -> dict[str, Ground]:
         return grounds_of(self.file, self.results)
+
+    @cached_property
+    def rule(self) -> Rule:
+        return _rule_of(self.file, self.results)
+
+
+def _rule_of(file: StudyFile, results: Results | RoundedResults) -> Rule:
+    """Make the rule that judged these results. An earlier release placed fewer outcomes on the matrix."""
+    return Rule(file, placed={id for id, outcome in results["outcomes"].items() if "risk" in outcome})
 
 
 class NamedPart(Element):

@@ -91,8 +91,8 @@ def _load(run_id: UUID, finished_at: datetime | None, is_pooled: bool) -> Analys
 def rounded_analysis_of(run: Run, results: RoundedResults | None = None) -> RoundedAnalysis:
     """Load the rounded edition of a released run or, given its results, the one that a release would have."""
     # The revision holds no expert and no answer.
-    document, is_earlier = run.study.revisions.get(number=run.revision_number).document, reread(run) is not None
-    file = read_model(as_computed({"method": {}} | document) if is_earlier else document)[0]
+    text, is_earlier = run.study.revisions.get(number=run.revision_number).document, reread(run) is not None
+    file = read_model(json.dumps(as_computed({"method": {}} | json.loads(text))) if is_earlier else text)[0]
     analysis = RoundedAnalysis(file, results or from_json(results_of(run, Edition.ROUNDED)), is_earlier=is_earlier)
     add_rounded_judgements(file, analysis.results)
     return analysis

@@ -28,7 +28,7 @@ CASES = Path(__file__).parents[1] / "engine" / "cases" / "verdicts"
 
 
 def case(name):
-    return parse((CASES / f"{name}.yaml").read_text())
+    return parse((CASES / f"{name}.yaml").read_text()).document
 
 
 def findings(file):
