@@ -95,9 +95,10 @@ class Scene:
             return ""
         has_bounds = any(one["code"] == "bounds-only" for one in self.results["warnings"])
         bounds = " One with ≤ is an upper bound." if has_bounds else ""
+        unless = ", unless a box names another figure" if self.results["judged"] else ""
         if self.file.method.headline == "fuzzy":
-            return f"Events show their point values, and all else its fuzzy value.{bounds}"
-        return f"The figures are point values.{bounds}"
+            return f"Events show their point values, and all else its fuzzy value{unless}.{bounds}"
+        return f"The figures are point values{unless}.{bounds}"
 
     @cached_property
     def drawn_inputs(self) -> dict[str, list[Input]]:
