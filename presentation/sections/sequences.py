@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 from engine.logic.formulas import inputs_first
-from engine.notation import plural
+from engine.notation import counted, plural
 from engine.results import CutSet, CutSets
 from engine.study.references import barriers_of, ids_used_by
 from engine.study.schema import EventTree, Threat
@@ -29,7 +29,8 @@ from presentation.values import unit_of
 from presentation.words import clipped, fine_percent, is_bounded, number, sentences, with_unit
 
 _MOST_ON_PAGE, _MOST_BRIEFLY = 10, 5
-_LONGEST_NAME = 100
+# A row must fit on a page.
+_MOST_EVENTS, _LONGEST_NAME = 15, 100
 _WHAT_IT_IS = "A sequence is a starting event, with just enough further events to lead to the result."
 
 
@@ -48,7 +49,8 @@ class Wording:
 
     def of(self, sequence: CutSet) -> list[Span]:
         threat, events = threat_of(self._analysis, sequence), self.events_of(sequence)
-        members = spaced(*map(self._member, events), by=Span(" → ", "muted"))
+        rest = len(events) > _MOST_EVENTS and counted(len(events) - _MOST_EVENTS, "more event")
+        members = spaced(*map(self._member, events[:_MOST_EVENTS]), rest, by=Span(" → ", "muted"))
         return phrase(
             threat is not None and phrase(Span(f"{clipped(threat.name, _LONGEST_NAME)}:", "strong"), " "),
             members or "No event is needed",

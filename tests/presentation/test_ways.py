@@ -77,6 +77,13 @@ def test_a_sequence_may_need_one_event_or_none_and_an_outcome_may_have_no_sequen
     ]
 
 
+def test_a_long_sequence_is_cut_short():
+    file = overflow()
+    file["events"] += [{"id": f"E{number}", "probability": 0.5} for number in range(20)]
+    file["gates"][0] |= {"type": "and", "inputs": [f"E{number}" for number in range(20)]}
+    assert sequences(Shown(file, result="OVER"))[1].endswith("E12 → E13 → 6 more events")
+
+
 def test_events_of_one_label_are_told_apart():
     file = overflow()
     file["events"][3]["label"] = "Switch fails"
