@@ -119,7 +119,7 @@ def _listing(view: View, title: str, rows: list[PanelSpan], most: int) -> Listin
         return view.analysis.thresholds(row.element.id)
 
     def working(row: PanelSpan) -> Link | None:
-        return None if row.element.id in view.results["events"] else trace("span", id=row.element.id)
+        return None if row.element.id in view.results["events"] else trace("panel-span", id=row.element.id)
 
     fields: list[Field[PanelSpan]] = [
         Named(title, lambda row: row.element, beside, share=4),
