@@ -8,11 +8,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from engine.analysis.comparing.moves import Analysed
-from engine.results import Result, read_results
+from engine.logic.formulas import chances_of
+from engine.results import CutSet, Result, Results, ScenarioResult, TimelineResults, read_results
+from engine.results.earlier import as_computed
 from engine.study.common_causes import parts_of
 from engine.study.differences import Place
 from engine.study.parts import as_document
 from engine.study.references import rename
+from engine.study.schema import Study
 from engine.study.validation import examine
 from jobs.child import report_stage
 from studies.documents import CAUSES, keyed
@@ -28,9 +31,12 @@ def compare_runs(
     from engine.analysis.comparing.comparison import compare
 
     report_stage("Reading the two runs")
-    before, former_ids = aligned(Analysed(examine(json.loads(old_file))[0], read_results(old_results)), renamed)
-    after = Analysed(examine(json.loads(new_file))[0], read_results(new_results))
-    return json.dumps(compare(before, after, former_ids, report_stage), allow_nan=False)
+    before, former_ids = aligned(_read(old_file, old_results), renamed)
+    return json.dumps(compare(before, _read(new_file, new_results), former_ids, report_stage), allow_nan=False)
+
+
+def _read(file: str, results: str) -> Analysed:
+    return Analysed(examine(as_computed(json.loads(file)))[0], read_results(results))
 
 
 def aligned(before: Analysed, renamed: Sequence[Sequence[str]]) -> tuple[Analysed, dict[Place, str]]:
@@ -50,16 +56,65 @@ def aligned(before: Analysed, renamed: Sequence[Sequence[str]]) -> tuple[Analyse
         if new := (causes if section == CAUSES else names).get(element["id"]):
             former_ids[section, new], element["id"] = element["id"], new
     study = examine(document)[0]
-    names |= dict(zip(parts_of(before.study), parts_of(study), strict=True))
-    results = before.results.copy()
+    names |= dict(zip(_derived_names(before.study), _derived_names(study), strict=True))
+    return Analysed(study, _results_renamed(before.results.copy(), names)), former_ids
+
+
+def _derived_names(study: Study) -> list[str]:
+    """List the names that are made from ids: those of the common causes' parts and of the gates' chances."""
+    return [*parts_of(study), *(name for gate in study.gates for name in chances_of(gate))]
+
+
+def _results_renamed(results: Results, names: Mapping[str, str]) -> Results:
+    """Put the new ids into all that a comparison reads, and drop what it does not."""
     results["events"] = _renamed(results["events"], names)
     for key in ("gates", "threats", "event_trees", "outcomes", "groups"):
-        results[key] = {names.get(id, id): _with_causes_renamed(one, names) for id, one in results[key].items()}
-    return Analysed(study, results), former_ids
+        results[key] = {names.get(id, id): _result_renamed(one, names) for id, one in results[key].items()}
+    results["expected_loss"] = [
+        total | {"outcomes": [names.get(id, id) for id in total["outcomes"]]} for total in results["expected_loss"]
+    ]
+    if "judged" in results:
+        results["judged"] = _renamed(results["judged"], names)
+    if "timeline" in results:
+        results["timeline"] = _timeline_renamed(results["timeline"], names)
+    if "scenarios" in results:
+        results["scenarios"] = {id: _scenario_renamed(one.copy(), names) for id, one in results["scenarios"].items()}
+    results.pop("record_history", None)
+    results.pop("robustness", None)
+    return results
 
 
-def _with_causes_renamed(result: Result, names: Mapping[str, str]) -> Result:
-    return result | {"importance": _renamed(result["importance"], names)} if "importance" in result else result
+def _result_renamed(result: Result, names: Mapping[str, str]) -> Result:
+    result = result.copy()
+    if "importance" in result:
+        result["importance"] = _renamed(result["importance"], names)
+    if found := result.get("cut_sets"):
+        result["cut_sets"] = found | {"listed": [_sequence_renamed(one, names) for one in found["listed"]]}
+    return result
+
+
+def _sequence_renamed(sequence: CutSet, names: Mapping[str, str]) -> CutSet:
+    sequence = sequence | {"events": [names.get(id, id) for id in sequence["events"]]}
+    if "start" in sequence:
+        sequence["start"] = names.get(sequence["start"], sequence["start"])
+    return sequence
+
+
+def _timeline_renamed(timeline: TimelineResults, names: Mapping[str, str]) -> TimelineResults:
+    values, crossings = _renamed(timeline["values"], names), _renamed(timeline["crossings"], names)
+    return {"times": timeline["times"], "values": values, "crossings": crossings}
+
+
+def _scenario_renamed(scenario: ScenarioResult, names: Mapping[str, str]) -> ScenarioResult:
+    if "timeline" in scenario:
+        scenario["timeline"] = _timeline_renamed(scenario["timeline"], names)
+    if "values" in scenario:
+        scenario["values"] = _renamed(scenario["values"], names)
+    if "fuzzy" in scenario:
+        scenario["fuzzy"] = _renamed(scenario["fuzzy"], names)
+    if "judged" in scenario:
+        scenario["judged"] = _renamed(scenario["judged"], names)
+    return scenario
 
 
 def _without_clashes(names: dict[str, str], ids: Iterable[str]) -> dict[str, str]:

@@ -15,7 +15,8 @@ from studies.editions import analysis_of, is_rounded
 from studies.models import Comparison, Role, Run, Study
 from studies.pages import seat_names, study_page, study_view
 from studies.runs import comparisons
-from studies.runs.comparison_page import Names, comparison_page
+from studies.runs.comparison_names import Names
+from studies.runs.comparison_page import comparison_page
 
 _NOT_FINISHED = "That run has no results to compare. Choose one of those listed."
 
@@ -71,8 +72,8 @@ def compare(request: HttpRequest, study: Study) -> HttpResponse:
         return download(json.dumps(document), "application/json", study, ending)
     page = {}
     if document:
-        before, after = analysis_of(comparison.before).file, analysis_of(comparison.after).file
-        page = comparison_page(document, request.GET, Names(before, after, seat_names(study)))
+        names = Names(document, analysis_of(comparison.before), analysis_of(comparison.after), seat_names(study))
+        page = comparison_page(document, request.GET, names)
     return study_page(request, study, "runs/comparison/comparison", status=200, comparison=comparison, **page)
 
 

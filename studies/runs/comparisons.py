@@ -3,6 +3,7 @@
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 
+from engine.results.earlier import is_earlier
 from engine.study.problems import Problem, StudyError
 from jobs.leases import LeasedKind
 from studies.access import sees_experts
@@ -26,6 +27,15 @@ def comparison_of(before: Run, after: Run) -> Comparison:
         if is_rounded(run):
             raise PermissionDenied(ONLY_ROUNDED)
     is_pooled = not sees_experts(after.study)
+    comparison = _found_or_queued(before, after, is_pooled=is_pooled)
+    if comparison.document and is_earlier(dict(comparison.document)):
+        # An earlier release's has no verdicts. Unlike a run it is no record, so it is made again.
+        Comparison.objects.filter(pk=comparison.pk).delete()
+        return _found_or_queued(before, after, is_pooled=is_pooled)
+    return comparison
+
+
+def _found_or_queued(before: Run, after: Run, *, is_pooled: bool) -> Comparison:
     comparison, is_new = Comparison.objects.get_or_create(before=before, after=after, is_pooled=is_pooled)
     if is_new:
         COMPARISONS.wake_worker(comparison.pk)

@@ -137,10 +137,10 @@ def test_a_barrier_splits_an_outcome_and_the_ranks_move():
     assert ranks == {"SAFE": (2, 2), "FIRE": (1, 3), "POOL": (None, 1)}
 
 
-def test_figures_in_different_units_are_not_subtracted():
-    document = compared(*(event_tree({"FIRE": ["A"]}, unit, A=0.5) for unit in ("per year", "per hour")))
+def test_figures_in_unrelated_units_are_not_subtracted():
+    document = compared(*(event_tree({"FIRE": ["A"]}, unit, A=0.5) for unit in ("per year", "per lift")))
     assert (document["attributions"], document["results"][0]["factor"]["point"]) == ([], None)
-    assert document["notes"] == ["The moves are not split by change where the unit changed: FIRE."]
+    assert document["notes"] == ["The moves are not split by change where the units cannot be converted: FIRE."]
 
 
 def test_causes_change_places():

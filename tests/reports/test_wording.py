@@ -46,7 +46,7 @@ def test_a_comparison_names_experts_and_terms(study, expert, lead, lead_browser)
     expert.rate("H", "H")
     finished(study, lead)
 
-    assert "answer on “Gauge sticks” High" in words_on(page_of(lead_browser, study))
+    assert "Answer on “Gauge sticks” High" in words_on(page_of(lead_browser, study))
 
 
 def test_a_variation_and_a_swing_say_what_was_changed(lead, lead_browser):

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from engine.analysis.comparing.changes import ELEMENTS, Change, Flat
-from engine.analysis.comparing.moves import Analysed, name_in
+from engine.analysis.comparing.moves import Analysed, conversion, name_in
 from engine.analysis.comparing.trials import Trial, Trials
 from engine.notation import counted
 from engine.results import FIGURES, Figure, figures_of
@@ -63,7 +63,8 @@ def attributed(
     on_stage: Callable[[str], None],
 ) -> tuple[list[Bundle], list[Attribution]]:
     """Try each bundle of changes, and give the bundles with their effects. Raises StudyError or TooLargeError."""
-    trials, bundles = Trials(*flats, ids), _linked([change for change in changes if not change.is_inert])
+    trials = Trials(*flats, {id: after.unit_of(id) for id in ids})
+    bundles = _linked([change for change in changes if not change.is_inert])
     on_stage("Recomputing the two runs")
     start = trials.with_changes([])
     end = trials.with_changes(_places_of(bundles)) if bundles else start
@@ -81,8 +82,9 @@ def attributed(
     attributions: list[Attribution] = []
     for id in ids:
         old, new = figures_of(before.by_id[id]), figures_of(after.by_id[id])
-        point, fuzzy = (_split(id, figure, (old[figure], new[figure]), start, end, tried) for figure in FIGURES)
-        name, unit = name_in(before, after, id), after.by_id[id].get("unit")
+        scale = conversion(before, after, id) or 1.0
+        point, fuzzy = (_split(id, figure, (old[figure] * scale, new[figure]), start, end, tried) for figure in FIGURES)
+        name, unit = name_in(before, after, id), after.unit_of(id)
         attributions.append({"id": id, "name": name, "unit": unit, "point": point, "fuzzy": fuzzy})
     return bundles, attributions
 
@@ -115,14 +117,15 @@ def _size(change: Change, before: Analysed, after: Analysed, ids: Sequence[str])
         return math.inf
     if id not in before.by_id or id not in after.by_id:
         return 0.0 if section in ("events", "gates") else math.inf
-    old, new = before.by_id[id]["point"], after.by_id[id]["point"]
+    scale = conversion(before, after, id) or 1.0
+    old, new = before.by_id[id]["point"] * scale, after.by_id[id]["point"]
     own = abs(new - old) / (max(new, old) or 1)
     if section not in ("events", "answers") or id in ids or id in before.study.cause_of:
         return own
     results = [before.by_id[result] for result in ids]
     ranking = (one for one in results if id in one.get("importance", ()))
     slopes = (abs(one["importance"][id]["birnbaum"] or 0) / (one["point"] or 1) for one in ranking)
-    return max(slopes, default=0.0) * abs(new - old)
+    return max(slopes, default=0.0) * abs(new - old) / scale
 
 
 def _places_of(bundles: Iterable[Bundle]) -> list[Place]:

@@ -23,6 +23,16 @@ INERT = frozenset(
 INERT_IN_A_STUDY = frozenset(key for key, about in described(Study).items() if about.is_inert)
 _OF_WEIGHTS = ("weighting", "profile_scores", "pairwise", "calibration")
 _OF_THE_METHOD = ("scale", "timeline", "monte_carlo", "risk_matrix")
+# Settings whose key says too little by itself.
+_SETTING_NAMES = {
+    "aggregation": "Pooling",
+    "combination": "Combining belief masses",
+    "convert": "What is converted",
+    "focus": "Results in focus",
+    "group_bounds": "A group's fuzzy range",
+    "headline": "Headline figure",
+    "score_on": "When to score",
+}
 
 
 @dataclass(frozen=True)
@@ -102,7 +112,7 @@ def _of_setting(difference: Difference[Place]) -> Change:
     in_detail = isinstance(old or {}, dict) and isinstance(new or {}, dict) and bool(old or new)
     fields = diff(old or {}, new or {}) if in_detail else [Difference(key, old, new)]
     about = _SETTINGS[section][key]
-    return Change(difference.key, kind, difference.verb, about.label, fields, about.is_inert)
+    return Change(difference.key, kind, difference.verb, _SETTING_NAMES.get(key, about.label), fields, about.is_inert)
 
 
 def _as_compared(side: Flat, place: Place, in_both: frozenset[str]) -> Any:

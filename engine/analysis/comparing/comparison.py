@@ -4,7 +4,13 @@ from collections.abc import Callable, Mapping
 
 from engine.analysis.comparing.attribution import Bundle, attributed
 from engine.analysis.comparing.changes import Flat, changes_between
-from engine.analysis.comparing.moves import Analysed, importance_moves, name_in, result_moves, weight_moves
+from engine.analysis.comparing.losses import loss_moves
+from engine.analysis.comparing.moves import Analysed, conversion, importance_moves, name_in, result_moves, weight_moves
+from engine.analysis.comparing.releases import on_one_footing
+from engine.analysis.comparing.scenarios import scenario_moves
+from engine.analysis.comparing.sequences import sequence_moves
+from engine.analysis.comparing.timeline import timeline_moves
+from engine.analysis.comparing.verdicts import study_verdicts
 from engine.logic.store import TooLargeError
 from engine.results.comparison import Attribution, Differences
 from engine.study.differences import Place
@@ -24,6 +30,7 @@ def compare(
 
     An element must have the same id in both. `former_ids` says which had another, for the list of changes.
     """
+    before, after, corrections = on_one_footing(before, after)
     flats = Flat(before.study), Flat(after.study)
     changes = changes_between(*flats, former_ids or {})
     headlines, notes = _headlines(before, after)
@@ -38,6 +45,7 @@ def compare(
         notes.append(f"{_NOT_SPLIT}, since this version refuses a file that it needs: {error.problems[0].message}")
     part_of = {place: index for index, bundle in enumerate(bundles) for place in bundle.places}
     return {
+        "verdict": study_verdicts(before, after),
         "headline": after.study.method.headline,
         "changes": [
             {
@@ -46,6 +54,7 @@ def compare(
                 "what": change.what,
                 "id": change.place[1],
                 "name": change.name,
+                "title": change.title,
                 "fields": [{"field": field, "before": old, "after": new} for field, old, new in change.fields],
                 "part": part_of.get(change.place),
             }
@@ -59,6 +68,11 @@ def compare(
         "weights": weight_moves(before, after),
         "results": result_moves(before, after),
         "importance": importance_moves(before, after, headlines),
+        "scenarios": scenario_moves(before, after),
+        "timeline": timeline_moves(before, after),
+        "sequences": sequence_moves(before, after, headlines),
+        "losses": loss_moves(before, after),
+        "corrections": [{"name": one.name, "reason": one.reason} for one in corrections],
         "notes": notes,
     }
 
@@ -79,7 +93,7 @@ def _comparable(before: Analysed, after: Analysed, ids: list[str], notes: list[s
     """Keep the results whose move can be split, and add a note on the others."""
     pairs = {id: (before.by_id[id], after.by_id[id]) for id in ids}
     reasons = {
-        "the unit changed": [id for id, (old, new) in pairs.items() if old.get("unit") != new.get("unit")],
+        "the units cannot be converted": [id for id in ids if conversion(before, after, id) is None],
         "a run has only bounds": [id for id, pair in pairs.items() if any("point_bounds" in one for one in pair)],
     }
     for reason, own in reasons.items():

@@ -1,7 +1,7 @@
 """The studies that lie between two files: the earlier one with some of the changes made, and its headline figures."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from engine.analysis.comparing.changes import ELEMENTS, INERT, INERT_IN_A_STUDY, Flat, shared_answers
@@ -17,6 +17,7 @@ from engine.study.events import ANSWER_KEYS
 from engine.study.parts import Document
 from engine.study.proof_tests import timings_of
 from engine.study.schema import Study
+from engine.study.units import frequency_factor
 from engine.study.validation import examine, validate
 
 # In the units of a diagram's work, nodes × vectors, so that the same files always give the same parts.
@@ -33,10 +34,10 @@ class Trial:
 
 
 class Trials:
-    """Computes the results with these `ids` for any choice of the changes."""
+    """Computes the results in `units` for any choice of the changes, each in the unit that it has there."""
 
-    def __init__(self, before: Flat, after: Flat, ids: Sequence[str]) -> None:
-        self._before, self._after, self._ids = before, after, tuple(ids)
+    def __init__(self, before: Flat, after: Flat, units: Mapping[str, str | None]) -> None:
+        self._before, self._after, self._units = before, after, units
         self._earlier_logic: Logic | None = None
         self._checks_left = 0
 
@@ -44,12 +45,18 @@ class Trials:
         self._checks_left = _CHECKS_A_BUNDLE * (bundles + 4)
 
     def is_valid(self, places: Collection[Place]) -> bool:
-        """Tell whether the changes at these places give a valid study.
+        """Tell whether the changes at these places give a valid study, whose results can be set against the runs'.
 
         Once the checks are spent nothing counts as valid, so that what is in doubt ends in one bundle.
         """
         self._checks_left -= 1
-        return self._checks_left >= 0 and not examine(_Mixture(self._before, self._after, places).document())[1]
+        if self._checks_left < 0:
+            return False
+        study, problems = examine(_Mixture(self._before, self._after, places).document())
+        return not problems and all(id in study.elements and self._scale(study, id) for id in self._units)
+
+    def _scale(self, study: Study, id: str) -> float | None:
+        return frequency_factor(study.unit_of(study.elements[id]), self._units[id])
 
     def with_changes(self, places: Collection[Place]) -> Trial:
         """Compute the earlier study with the changes at these places. Raises StudyError or TooLargeError."""
@@ -62,11 +69,11 @@ class Trials:
         inputs = cases.inputs
         answers = sum(len(event.ratings or event.masses or ()) for event in study.events)
         figures, work = {}, _WORK_FOR_A_PLACE * len(study.elements) + _WORK_FOR_AN_ANSWER * answers
-        for focus in focus_of(cases, self._ids):
+        for focus in focus_of(cases, self._units):
             plain = replace(focus, by_fwi=False)
-            figures[plain.id] = figures_of(
-                result_of(point_of(plain.whole.at(inputs)), plain.cuts(inputs), study.method)
-            )
+            own = figures_of(result_of(point_of(plain.whole.at(inputs)), plain.cuts(inputs), study.method))
+            scale = self._scale(study, plain.id) or 1.0
+            figures[plain.id] = {figure: value * scale for figure, value in own.items()}
             work += plain.work + _WORK_TO_BUILD_A_NODE * len(plain.whole.subject.diagram)
         return Trial(figures, work)
 

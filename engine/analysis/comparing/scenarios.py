@@ -1,0 +1,79 @@
+"""What moved in each scenario: its verdict, and a few of its results."""
+
+from engine.analysis.comparing.moves import Analysed, conversion, decided_by, distance, factor_between, name_in
+from engine.results import ScenarioResult
+from engine.results.comparison import ComparedScenario, Factors, InScenario, ScenarioMove, ScenarioResultMove
+from engine.results.rule import JudgedFigure
+
+_MOST_RESULTS = 5
+
+
+def scenario_moves(before: Analysed, after: Analysed) -> list[ScenarioMove]:
+    """List the later run's scenarios, followed by those that only the earlier run has."""
+    earlier, later = ({one.id: one.name for one in side.study.scenarios} for side in (before, after))
+    moves: list[ScenarioMove] = []
+    for id, name in (later | earlier | later).items():
+        old, new = (side.results.get("scenarios", {}).get(id) for side in (before, after))
+        results = _moved(before, after, old, new)
+        moves.append(
+            {
+                "id": id,
+                "name": name,
+                "before": _compared(old) if id in earlier else None,
+                "after": _compared(new) if id in later else None,
+                "results": results[:_MOST_RESULTS],
+                "left_out": len(results[_MOST_RESULTS:]),
+            }
+        )
+    return moves
+
+
+def _compared(scenario: ScenarioResult | None) -> ComparedScenario:
+    return {"verdict": scenario["verdict"] if scenario else None}
+
+
+def _moved(
+    before: Analysed, after: Analysed, old: ScenarioResult | None, new: ScenarioResult | None
+) -> list[ScenarioResultMove]:
+    """List the results whose verdict moved, and then those whose figures did, the furthest first."""
+    found: list[tuple[tuple[bool, float], ScenarioResultMove]] = []
+    for id in dict.fromkeys([*after.main_ids, *before.main_ids]):
+        was, now = _in_scenario(before, old, id), _in_scenario(after, new, id)
+        point = fuzzy = None
+        if was and now:
+            scale = conversion(before, after, id) if was["is_peak"] == now["is_peak"] else None
+            point, fuzzy = (factor_between(was[figure], now[figure], scale) for figure in ("point", "fuzzy"))
+            size = was["judged"] != now["judged"], distance(point) or (distance(fuzzy) if fuzzy is not None else 0.0)
+        elif (only := was or now) and not (old and new):
+            usual = (before if was else after).results["judged"].get(id)
+            size = only["judged"] not in (usual, None), distance(only["against_study"])
+        else:
+            continue
+        if any(size):
+            name, factor = name_in(before, after, id), Factors(point=point, fuzzy=fuzzy)
+            found.append((size, {"id": id, "name": name, "before": was, "after": now, "factor": factor}))
+    return [move for _, move in sorted(found, key=lambda pair: pair[0], reverse=True)]
+
+
+def _in_scenario(side: Analysed, scenario: ScenarioResult | None, id: str) -> InScenario | None:
+    if not scenario or id not in side.by_id:
+        return None
+    if "timeline" in scenario and id in scenario["timeline"]["values"]:
+        point, usual = (max(one["values"][id]) for one in (scenario["timeline"], side.results["timeline"]))
+    elif id in scenario.get("values", ()):
+        point, usual = scenario["values"][id], side.by_id[id]["point"]
+    else:
+        return None
+    known: dict[JudgedFigure, float] = {"point": point}
+    if fuzzy := scenario.get("fuzzy", {}).get(id):
+        known |= {"fuzzy": fuzzy["value"], "worst": fuzzy["support"][1]}
+    verdict = scenario["judged"].get(id)
+    return {
+        "point": point,
+        "fuzzy": known.get("fuzzy"),
+        "unit": side.unit_of(id),
+        "is_peak": "timeline" in scenario,
+        "judged": verdict,
+        "decided_by": decided_by(side.rule, id, verdict, known),
+        "against_study": factor_between(usual, point, 1.0),
+    }
