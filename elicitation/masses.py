@@ -11,7 +11,7 @@ from engine.study.scales import ABSTAIN
 
 SIDES = ("occurs", "does_not")
 FIELDS = ("choice", *SIDES, "rationale")
-# How a file says "I can't judge this". Under either rule, it leaves the others' masses as they are.
+# How a file says "I can't judge this". Under every rule, it leaves the others' masses as they are.
 IGNORANCE = {"occurs": 0.0, "does_not": 0.0}
 # As much as the engine lets a file's masses pass 1.
 _MOST_POINTS = Decimal("100.0000001")
@@ -94,7 +94,7 @@ def meaning_in_words(answer: Mapping[str, float]) -> str:
     """
     bar = bar_of(**answer)
     if bar.unknown == 100:
-        return "You have nothing to go on: the chance that it occurs could be anything."
+        return "You have nothing to go on, so the other experts' answers decide."
     if 100 in (bar.occurs, bar.does_not):
         return f"You are certain that it {'occurs' if bar.occurs else 'does not occur'}."
     if not bar.unknown:

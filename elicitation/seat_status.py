@@ -10,14 +10,17 @@ from django.utils import timezone
 from elicitation import calibration
 from elicitation.drafts import unsubmitted_counts
 from elicitation.models import Channel, Invitation, Panel, Question, Rating, Round, Seat
-from elicitation.panels import current_round, method_of
+from elicitation.panels import comparisons_among, current_round, method_of
 from elicitation.questions import current_questions
 from elicitation.ratings import latest_ratings
 from elicitation.seats import active_seats
+from engine.study.panel import compared_experts
 from engine.study.profiles import find_name
-from engine.study.schema import Expert, Method
+from engine.study.scales import ABSTAIN
+from engine.study.schema import Expert, Method, Study
 
 UNCALIBRATED = "has not answered the calibration questions"
+UNCOMPARED = "has not been compared with the other experts"
 ERASED_UNCALIBRATED = "was erased before answering all calibration questions"
 
 
@@ -28,7 +31,7 @@ class SeatStatus:
     ratings: dict[str, Rating]  # by event key
     asked: int
     lack: str  # what keeps the seat from being weighed, if anything
-    counted: dict[str, Rating]  # those of its ratings that a run takes: masses need no weight
+    counted: dict[str, Rating]  # those of its ratings that a run takes: only averaged masses need a weight
     round: Round  # the latest
     put: frozenset[str]  # the keys of the events that it asks this seat
 
@@ -89,20 +92,39 @@ class SeatStatus:
 def seat_statuses(panel: Panel, questions: Sequence[Question]) -> list[SeatStatus]:
     """Work out the status of each seat on the panel, for these questions."""
     method, latest = method_of(panel), latest_ratings(panel)
-    unweighed = {question.event_key for question in questions if question.asks_masses}
+    of_masses = {question.event_key for question in questions if question.asks_masses}
+    unweighed = set() if method.combination == "average" else of_masses
     needs_weights = not questions or len(unweighed) < len(questions)
     round = current_round(panel)
     uncalibrated = calibration.seats_due(panel) if method.weighting == "calibration" else set()
+    answers = {
+        seat: {one.event_key: latest[seat.pk][one.meaning] for one in questions if one.meaning in latest[seat.pk]}
+        for seat in active_seats(panel)
+    }
+    uncompared = _uncompared(panel, answers, of_masses - unweighed) if method.weighting == "pairwise" else set()
     result = []
-    for seat in active_seats(panel):
-        own = latest[seat.pk]
-        ratings = {question.event_key: own[question.meaning] for question in questions if question.meaning in own}
+    for seat, ratings in answers.items():
         expert = as_expert(seat, method)
         lack = _lack(seat, expert, method, seat.pk in uncalibrated) if needs_weights else ""
+        lack = UNCOMPARED if seat.code in uncompared else lack
         put = frozenset(question.event_key for question in round.put_to(seat, questions))
         counted = {key: rating for key, rating in ratings.items() if not lack or key in unweighed}
         result.append(SeatStatus(seat, expert, ratings, len(questions), lack, counted, round, put))
     return result
+
+
+def _uncompared(panel: Panel, answers: dict[Seat, dict[str, Rating]], averaged: set[str]) -> set[str]:
+    """Find the codes of the seats whose averaged masses would weigh nothing for want of comparisons.
+
+    Those who have rated in words are not among them, since no run starts until they are compared.
+    """
+    if not averaged:
+        return set()
+    given = {seat.code: {key for key, one in own.items() if one.answer != ABSTAIN} for seat, own in answers.items()}
+    method = Method(pairwise=comparisons_among(panel, {code: code for code in given}))
+    file = Study(method=method, experts=tuple(Expert(id=code) for code in given))
+    compared = compared_experts(file, rated={code for code, keys in given.items() if keys - averaged})
+    return {code for code, keys in given.items() if keys and code not in compared}
 
 
 def as_expert(seat: Seat, method: Method) -> Expert:

@@ -11,7 +11,7 @@ from django.urls import reverse
 from elicitation.models import Panel, Question, Round, Seat
 from elicitation.panels import current_round, method_of
 from elicitation.ratings import latest_ratings_of
-from elicitation.seat_status import ERASED_UNCALIBRATED, UNCALIBRATED, SeatStatus
+from elicitation.seat_status import ERASED_UNCALIBRATED, UNCALIBRATED, UNCOMPARED, SeatStatus
 from engine.study.problems import Problem, listed
 from engine.study.scales import ABSTAIN
 from studies import revisions
@@ -76,6 +76,7 @@ def unrated_events(
     panel, ids = study.panel, {key: name for name, key in revisions.keys_of_asked_events(study).items()}
     round, ways = current_round(panel), _WaysOut(panel)
     removed = list(panel.seats.exclude(removed_at=None))
+    weighs_masses = method_of(panel).combination == "average"
     set_aside = latest_ratings_of(removed)
 
     def explain(question: Question) -> Unrated:
@@ -94,7 +95,7 @@ def unrated_events(
     return {
         ids[question.event_key]: (question, explain(question))
         for question in questions
-        if ids.get(question.event_key) in named or (all_weigh_0 and not question.asks_masses)
+        if ids.get(question.event_key) in named or (all_weigh_0 and (weighs_masses or not question.asks_masses))
     }
 
 
@@ -110,12 +111,15 @@ class _WaysOut:
         self.rounds = WayOut("Open a round", page("open-round"))
         self.cutoff = WayOut("Change the cutoff or the weighting", page("method", "choices"))
         self.scores = WayOut("Change the profile scores", page("profile-scores"))
+        self.compare = WayOut("Compare the experts", page("comparisons"))
         self.seat_url = cache(lambda number: reverse("studies:seat", args=[panel.pk, number]))
 
     def to_count(self, own: SeatStatus) -> WayOut:
         """Say how to make the expert's ratings count, where they lack something or weigh 0."""
         if own.lack == UNCALIBRATED:
             return WayOut("Send them their link", self.seat_url(own.seat.number))
+        if own.lack == UNCOMPARED:
+            return self.compare
         if own.lack or self.weighting == "given":
             words = "Give a weight" if self.weighting == "given" else "Complete the profile"
             return WayOut(words, self.seat_url(own.seat.number))

@@ -50,7 +50,6 @@ class SeatForm(NewSeatForm):
         required=False,
         min_value=0,
         max_value=1,
-        help_text="For belief masses only. At 0.8, a fifth of what they say becomes “don't know”. Empty means 1.",
         widget=forms.NumberInput(attrs={"class": "short", "step": "any"}),
     )
     end_links = forms.BooleanField(label="End the links that were mailed to the former address", required=False)
@@ -77,6 +76,10 @@ class SeatForm(NewSeatForm):
             del self.fields["weight"]
         if seat.reliability is None and not seat.panel.questions.filter(kind=Question.Kind.MASSES).exists():
             del self.fields["reliability"]
+        else:
+            averaged = method.combination == "average"
+            effect = "their weight is a fifth less" if averaged else "a fifth of what they say becomes “don't know”"
+            self.fields["reliability"].help_text = f"For belief masses only. At 0.8, {effect}. Empty means 1."
         mailed = seat.invitations.filter(revoked_at=None).exclude(delivery__in=_NEVER_MAILED)
         new_address = self.data.get("email", seat.email).strip().lower()
         if new_address in (seat.email, self.data.get("initial-email")) or not mailed.exists():

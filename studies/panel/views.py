@@ -35,7 +35,7 @@ def panel(request: HttpRequest, study: Study) -> HttpResponse:
             messages.success(request, f"{seat} has a seat. Invite them when the form is ready.")
             return redirect("studies:panel", study.pk)
     progress, questions = progress_of(study.panel), current_questions(study.panel)
-    asked = [one.status for one in progress if one.status.put]
+    asked, method = [one.status for one in progress if one.status.put], panels.method_of(study.panel)
     return study_page(
         request,
         study,
@@ -49,7 +49,8 @@ def panel(request: HttpRequest, study: Study) -> HttpResponse:
         question_count=len(questions),
         unmailed=sum(one.awaits_mail for one in progress),
         removed=study.panel.seats.exclude(removed_at=None),
-        weighting=panels.method_of(study.panel).weighting,
+        weighting=method.weighting,
+        combination=method.combination if any(question.asks_masses for question in questions) else "",
         weights_card=card_of(study),
         can_mail=settings.MAIL_CONFIGURED,
     )

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from elicitation import masses
+from elicitation import masses, panels, seats
 from elicitation.questions import current_questions
 from engine.study.sources import value_in_words
 from studies import files
@@ -76,7 +76,8 @@ def test_a_stored_mass_comes_back_from_the_form_unchanged(occurs, share):
     assert masses.read_answer(masses.fields_of(stored)) == stored
 
 
-def test_points_reach_the_run_and_its_trace(study, expert, lead_browser):
+def test_points_reach_the_run_and_its_trace(study, lead, expert, lead_browser):
+    replace(study, well(method={"combination": "yager"}), lead)
     assert freeze(study).fields["awaited"] == [{"expert": "E2", "reason": "has not submitted", "left_out": True}]
     expert.give_profile()
     name = current_questions(study.panel)[0].meaning
@@ -143,9 +144,10 @@ def test_no_run_where_nobody_can_judge(lead):
     assert "event KICK has no rating that counts. E1 abstained. Ask another expert" in freeze(study).problems[0].message
 
 
-def test_a_seat_without_a_weight_counts_for_masses_only(lead):
+def test_under_a_rule_a_seat_without_a_weight_counts_for_masses_only(lead):
     experts = [{"id": "E1", "weight": 1}, {"id": "E2"}]
-    file = well(FIRST, {"id": "BOP", "ratings": {"E1": "L"}}, experts=experts, method={"weighting": "given"})
+    method = {"weighting": "given", "combination": "yager"}
+    file = well(FIRST, {"id": "BOP", "ratings": {"E1": "L"}}, experts=experts, method=method)
     study = create(file, lead)
     expert = Expert(study.panel.seats.get(number=2), lead)
     expert.save(1, choice="term:H")
@@ -155,6 +157,38 @@ def test_a_seat_without_a_weight_counts_for_masses_only(lead):
     assert (list(kick["masses"]), list(bop["ratings"])) == (["E1", "E2"], ["E1"])
     reason = "needs a weight from the lead, so that only their belief masses count"
     assert run.awaited == [{"expert": "E2", "reason": reason, "left_out": False}]
+
+
+def test_averaged_masses_wait_for_their_experts_weight_and_say_so(lead, lead_browser):
+    study = create(well(experts=[{"id": "E1", "weight": 1}, {"id": "E2"}], method={"weighting": "given"}), lead)
+    seat = study.panel.seats.get(number=2)
+    answer(Expert(seat, lead), occurs="70", does_not="30")
+    [run] = work()
+    assert run.awaited == [{"expert": "E2", "reason": "needs a weight from the lead", "left_out": True}]
+    assert result_of(run)["point"] == pytest.approx(0.3)
+    page = words_on(lead_browser.get(url("studies:panel", study)))
+    assert "Left out: needs a weight from the lead." in page
+    assert "Belief masses are averaged by these weights." in page
+
+    seats.update_seat(seat, lead, weight=3)
+    [run] = work()
+    assert (run.awaited, result_of(run)["point"]) == ([], pytest.approx((0.3 + 3 * 0.7) / 4))
+
+
+def test_averaged_masses_wait_for_their_experts_comparisons_and_say_so(lead):
+    study = create(well(FIRST | {"E2": mass(0.7, 0.3)}, method={"weighting": "pairwise"}), lead)
+    reason = "has not been compared with the other experts"
+    assert freeze(study).fields["awaited"] == [{"expert": "E2", "reason": reason, "left_out": True}]
+    panels.set_comparisons(study.pk, {"E1": {"E2": 3}}, lead)
+    [run] = work()
+    assert (run.awaited, result_of(run)["point"]) == ([], pytest.approx((3 * 0.3 + 0.7) / 4))
+
+
+def test_masses_that_only_an_unweighed_expert_gave_are_explained(lead):
+    experts = [{"id": "E1", "weight": 1}, {"id": "E2"}]
+    study = create(well({"E2": mass(0.7, 0.3)}, experts=experts, method={"weighting": "given"}), lead)
+    [(events, why)] = freeze(study).unrated
+    assert (events, [cause.way_out.words for cause in why.causes]) == (["A kick"], ["Give a weight"])
 
 
 def test_total_conflict_names_the_event(lead, lead_browser):
