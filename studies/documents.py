@@ -44,6 +44,11 @@ def copy_of(document: Document) -> Document:
     return copy
 
 
+def as_text(document: Document) -> str:
+    """Write a document as a revision holds it. `read_model` finds its reading of the same text in the cache."""
+    return json.dumps(document, ensure_ascii=False)
+
+
 def new_key() -> str:
     return uuid.uuid4().hex
 

@@ -12,9 +12,9 @@ CHOICES = {
     "judge_by": Choice(
         "Deciding figure",
         {
-            "worse": "The worse of the two estimates",
-            "point": "The best estimate",
-            "fuzzy": "The cautious estimate",
+            "worse": "The worse of the best and the cautious estimate",
+            "point": "The best estimate (point)",
+            "fuzzy": "The cautious estimate (fuzzy value)",
             "worst": "The top of the plausible range",
         },
     ),

@@ -1,6 +1,5 @@
 """Saving an edit on top of whatever others have saved since the lead's page was drawn, unless it makes a fault."""
 
-import json
 from collections import Counter
 from collections.abc import Container, Sequence
 
@@ -11,6 +10,7 @@ from engine.study.problems import Problem, listed
 from engine.study.schema import Study as StudyFile
 from studies import documents, revisions
 from studies.documents import CAUSES
+from studies.editing.limits import misread_in
 from studies.editing.merging import merge
 from studies.models import Study
 
@@ -41,8 +41,7 @@ class _Unchanged(Exception):
 
 
 def examined(document: Document) -> tuple[StudyFile, list[Problem]]:
-    # The same text as a revision's, so that saving and drawing the page find the reading in the cache.
-    return documents.read_model(json.dumps(document, ensure_ascii=False))
+    return documents.read_model(documents.as_text(document))
 
 
 def save(
@@ -87,8 +86,10 @@ def save(
 
 def _faults_of_both(mine: Document, theirs: Document, merged: Document) -> list[str]:
     """Word the first fault that only the two edits together have. Each may be sound, and both make a cycle."""
+    sides = (mine, theirs)
     faults = new_faults([*examined(mine)[1], *examined(theirs)[1]], examined(merged)[1])
     reasons = [fault.message.split(". ")[0] for fault in faults[:1]]
+    reasons = reasons or [f"the limits of “{name}” would change their unit" for name in misread_in(merged, sides)[:1]]
     return [f"the model, and the two changes do not fit together ({reason})" for reason in reasons]
 
 

@@ -17,6 +17,8 @@ from engine.study.problems import Problem, listed
 from engine.study.schema import Study as StudyFile
 from studies import documents, files, revisions
 from studies.changes import panel_lines
+from studies.editing import limits
+from studies.editing.masses import settle_combination
 from studies.editing.records import count_alike
 from studies.imports.changes import Changes, changes_of
 from studies.models import Study
@@ -93,7 +95,7 @@ def _save(study: Study, upload: Upload, merged: _Merged, by: User, source_name: 
             if files.version_tag(study) != merged.tag:
                 merged = _merged(study, upload, if_tag)
             merge = merged.merge
-            _save_model(study, merge.document, merged.deleted, by, summary)
+            effects.notes.warnings += _save_model(study, merge.document, merged.deleted, by, summary)
             if not is_model:
                 events = documents.events_by_key(revisions.current_document(study), merged.file)
                 # Its warnings are left out, since the report has a line for each change.
@@ -138,8 +140,11 @@ def _refuse_recounting(before: Document, merge: Merge) -> None:
     merge.faults.refuse_if_any()
 
 
-def _save_model(study: Study, merged: Document, deleted: Mapping[str, Document], by: User, summary: str) -> None:
-    """Save the events and gates as a new revision, if they differ. A table changes no id, so ids find the keys."""
+def _save_model(study: Study, merged: Document, deleted: Mapping[str, Document], by: User, summary: str) -> list[str]:
+    """Save the events and gates as a new revision, if they differ, and say what else that changes.
+
+    A table changes no id, so ids find the keys.
+    """
     stored = revisions.current_document(study)
     document = documents.copy_of(stored)
     for section in MODEL_TABLES:
@@ -147,8 +152,11 @@ def _save_model(study: Study, merged: Document, deleted: Mapping[str, Document],
         keys = {element["id"]: element["key"] for element in known}
         if merged.get(section):
             document[section] = [_as_stored(element, keys.get(element["id"])) for element in merged[section]]
-    if document != stored:
-        revisions.edit(study, lambda _: document, by, summary, based_on=study.revision_number)
+    if document == stored:
+        return []
+    notes = settle_combination(study, document) + limits.in_words(limits.follow_units(stored, document))
+    revisions.edit(study, lambda _: document, by, summary, based_on=study.revision_number)
+    return notes
 
 
 def _as_stored(element: Document, key: str | None) -> Document:

@@ -22,9 +22,11 @@ from engine.study.schema import KINDS
 from engine.study.schema import Study as StudyFile
 from engine.study.units import as_typed, to_study
 from engine.time_units import sizes
+from presentation.gaps import counted_in
 from studies import documents, revisions
-from studies.editing import saving, tables
+from studies.editing import limits, saving, tables
 from studies.editing.elements import Found, by_id, causes_by_id, free_id, holder_of, name_of, put
+from studies.editing.masses import settle_combination
 from studies.editing.saving import new_faults, place_of
 from studies.forms.fields import TextField, choice, number_text, prose, typed
 from studies.models import Revision
@@ -54,6 +56,7 @@ class DraftForm(forms.Form):
     overruling = forms.IntegerField(widget=forms.HiddenInput, required=False)
     # Drawn with the form, so that sending it twice adds one element and not two.
     new_key = forms.RegexField(r"\A[0-9a-f]{32}\Z", widget=forms.HiddenInput)
+    keep_limits = forms.BooleanField(required=False, label="Keep the limits' numbers")
 
     def __init__(self, data: QueryDict | None, revision: Revision, document: Document) -> None:
         """Start from a revision. `document` is the revision's own, for this form to change."""
@@ -129,16 +132,26 @@ class DraftForm(forms.Form):
             return False
         summary = self.apply()
         if not self.errors:
+            self.notes += settle_combination(self.revision.study, self.document)
+            moved = limits.follow_units(json.loads(self.revision.document), self.document)
             model, problems = saving.examined(self.document)
             for fault in new_faults(self.problems, problems):
                 self.add_error(self.field_for(fault), self.in_words(fault))
             self.check(model, problems)
+            self._confirm_units(moved)
         if not self.errors and self._store(self.document, by, summary):
             return True
         # A refused form is drawn again from the model as it was.
         self.document = json.loads(self.revision.document)
         self.known = by_id(self.document)
         return False
+
+    def _confirm_units(self, moved: list[limits.Moved]) -> None:
+        """Refuse the edit until it is confirmed, if limits that had a unit would keep their numbers in another."""
+        self.notes += limits.in_words(moved)
+        unsure = [one for one in moved if not one.is_converted and one.old is not limits.UNDECIDED]
+        if unsure and not self.cleaned_data["keep_limits"] and set(self.errors) <= {"ask_again"}:
+            self.add_error("keep_limits", " ".join([*limits.in_words(unsure), "Tick this to go on."]))
 
     def _store(self, changed: Document, by: User, summary: str) -> bool:
         overruling = self.cleaned_data["overruling"]
@@ -326,14 +339,16 @@ class JudgedForm(ElementForm):
 
     def fill(self, element: Document) -> None:
         self.initial.update({key: number_text(value) for key, value in element.get("limits", {}).items()})
+        unit = limits.unit_in_draft(self.model, self.model.elements.get(self.name))
+        self.limits_count = "in this result's own unit" if unit is limits.UNDECIDED else counted_in(unit)
         self.initial["focus"] = self.name in self.document.get("focus", ())
 
     def field_for(self, problem: Problem) -> str | None:
         return "tolerable" if ".limits" in problem.where else super().field_for(problem)
 
     def write_judgement(self, element: Document, *, applies: bool = True) -> None:
-        limits = {key: self.read(key, required=False) for key in ("acceptable", "tolerable") if applies}
-        put(element, limits={key: value for key, value in limits.items() if value is not None})
+        given = {key: self.read(key, required=False) for key in ("acceptable", "tolerable") if applies}
+        put(element, limits={key: value for key, value in given.items() if value is not None})
         focus = self.document.get("focus", [])
         if not (applies and self.cleaned_data["focus"]):
             focus = [name for name in focus if name != element["id"]]
