@@ -3,7 +3,7 @@
 from django.urls import URLPattern, URLResolver, include, path
 
 from studies.diagrams import views as diagrams
-from studies.editor import history_views
+from studies.editor import completing_views, history_views
 from studies.editor import views as model
 from studies.imports import views
 from studies.library import views as library
@@ -39,6 +39,8 @@ _results = [
 _model = [
     path("model/", model.model, name="model"),
     path("model/suggestions/", model.suggestions, name="suggestions"),
+    path("model/missing-outcomes/", completing_views.add_outcomes, name="add-outcomes"),
+    path("model/matrix-unit/", completing_views.set_matrix_unit, name="matrix-unit"),
     path("model/study.yaml", views.download_file, name="download"),
     path("model/replace/", views.replace_file, name="replace"),
     path("model/history/", history_views.revision_list, name="history"),

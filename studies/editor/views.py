@@ -14,6 +14,7 @@ from elicitation.views import posted_number
 from studies import documents, revisions
 from studies.documents import CAUSES
 from studies.editing import barriers
+from studies.editing.completing import gaps_of
 from studies.editing.elements import by_id, causes_by_id, matching
 from studies.editor import history
 from studies.editor.forms.base import DraftForm, ElementForm
@@ -75,6 +76,7 @@ def model(request: HttpRequest, study: Study) -> HttpResponse:
         form=form,
         needs=needs_of(file, problems[:_MOST_NEEDS]),
         need_count=len(problems),
+        gaps=gaps_of(file),
         state=rating_status(study) if current_questions(study.panel) else None,
         to_undo=history.next_to_undo(study, user),
         search=search,

@@ -136,6 +136,9 @@ def study(lead, reviewer_user):
     """With something for each button to act on."""
     file = tank(scenarios=[{"id": "WHATIF", "observed": ["GAUGE"]}])
     file["events"][2] |= {"prior_weight": 50, "records": [{"count": 1, "out_of": 20}]}
+    file["events"].append({"id": "FILLING", "frequency": 0.1, "unit": "per delivery"})
+    spill = {"id": "SPILL", "path": ["TOP"], "severity": "minor"}
+    file["event_trees"] = [{"id": "TREE", "initiator": "FILLING", "outcomes": [spill]}]
     study = create(file, lead)
     study.memberships.create(user=reviewer_user, role=Role.REVIEWER)
     replace(study, file | {"description": "Changed"}, lead)
@@ -188,5 +191,5 @@ def test_every_form_acts_once(study, lead, reviewer_user, seat, mail_server):
     assert walk.acted >= {
         *("studies:records", "studies:panel", "studies:calibration", "studies:copy-study", "studies:mail-all"),
         *("studies:edit-scenario", "studies:import", "studies:new", "accounts:account", "elicitation:join"),
-        "studies:release",
+        *("studies:release", "studies:add-outcomes", "studies:matrix-unit"),
     }

@@ -5,6 +5,8 @@ ROUTES = {
     "studies:copy-example": {"POST": USERS},
     "studies:model": {"GET": MEMBERS, "POST": LEADS},
     "studies:suggestions": {"GET": MEMBERS},
+    "studies:add-outcomes": {"POST": LEADS},
+    "studies:matrix-unit": {"POST": LEADS},
     "studies:history": {"GET": MEMBERS},
     "studies:revision": {"GET": MEMBERS},
     "studies:undo": {"POST": LEADS},

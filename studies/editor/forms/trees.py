@@ -6,12 +6,11 @@ from django import forms
 from django.http import QueryDict
 
 from engine.study.parts import Document
-from engine.study.paths import missing_branch
 from engine.study.problems import listed
 from engine.study.units import usual_spelling
 from engine.study.values import split_literal
-from presentation.diagrams.branches import in_order
-from studies.editing import barriers
+from presentation.gaps import branch_in_words
+from studies.editing import barriers, completing
 from studies.editing.elements import free_id, holder_of, name_of, put
 from studies.editor.forms.base import NAMING, DraftForm, JudgedForm
 from studies.editor.forms.gate import StepsForm
@@ -19,6 +18,7 @@ from studies.forms.fields import can_be_a_step, choice, element_choice, is_frequ
 from studies.models import Revision
 
 _NEW = {"new event": "A new event", "new gate": "A new gate, with its own fault tree"}
+_OF_A_GROUP = "The group is any of them. Over different units of time, it and its limits are per year."
 
 
 class ThreatForm(StepsForm):
@@ -64,10 +64,7 @@ class TreeForm(JudgedForm):
         self.threats = [self.known[threat["id"]] for threat in element.get("threats", ())]
         self.outcomes = [self.known[outcome["id"]] for outcome in element.get("outcomes", ())]
         self.barriers = [self.linked(name) for name in barriers.barriers_of(element)] if self.name else []
-        self.lacks_branch = bool(self.name) and self._missing_branch(element) is not None
-
-    def _missing_branch(self, tree: Document) -> list[str] | None:
-        return missing_branch([outcome["path"] for outcome in tree["outcomes"]])
+        self.lacks_branch = self.name in self.model.missing_branches
 
     def write(self, element: Document) -> None:
         has_threats = self.cleaned_data["start"] == "threats"
@@ -77,10 +74,10 @@ class TreeForm(JudgedForm):
         put(element, threats=element.get("threats", []) if has_threats else None)
         self.write_judgement(element, applies=has_threats)
         element.setdefault("outcomes", [])
-        if (not self.name or "complete" in self.data) and (path := self._missing_branch(element)) is not None:
-            key = barriers.key_from(self.cleaned_data["new_key"], "outcome")
-            name = free_id({*self.known, self.saved_id}, "", "O")
-            element["outcomes"].append({"id": name, "path": in_order(path, barriers.barriers_of(element)), "key": key})
+        if not self.name or "complete" in self.data:
+            added = completing.add_outcomes(self.document, [element], self.cleaned_data["new_key"], self.saved_id)
+            if self.name:
+                self.notes.append(completing.advice_on(added) if added else "No outcome could be added.")
 
 
 class BarrierForm(DraftForm):
@@ -118,11 +115,8 @@ class BarrierForm(DraftForm):
         return f"Where “{self.label_of(self.barrier)}” applies" if self.barrier else "New barrier"
 
     def _branch_in_words(self, branch: barriers.Branch) -> str:
-        steps = [
-            f"{self.label_of(name)}: {'no' if negated else 'yes'}" for name, negated in map(split_literal, branch.steps)
-        ]
         lost = listed(map(name_of, branch.lost_without), most=3)
-        return (" → ".join(steps) or "The start") + (f" (unticking deletes {lost})" if lost else "")
+        return branch_in_words(branch.steps, self.label_of) + (f" (unticking deletes {lost})" if lost else "")
 
     def _offer_barriers(self) -> None:
         used = {*self.order, self.known[self.under].element.get("initiator")}
@@ -237,7 +231,7 @@ class GroupForm(JudgedForm):
             choices=[(one["id"], f"{name_of(one)} ({one['id']})" if "label" in one else one["id"]) for one in outcomes],
             widget=forms.CheckboxSelectMultiple,
             required=False,
-            help_text="The group is any of them." if outcomes else "There are none yet. Add an event tree first.",
+            help_text=_OF_A_GROUP if outcomes else "There are none yet. Add an event tree first.",
         )
         self.initial["outcomes"] = element["outcomes"]
 
