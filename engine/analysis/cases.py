@@ -180,7 +180,10 @@ def _scaled(prepared: Prepared, scale: float) -> Prepared:
 
 def _cuts(subject: Subject, prepared: Prepared, batch: Batch) -> tuple[FloatArray, list[bool]]:
     """Find the cuts of each case, as an analysis of it alone would."""
-    count = len(batch.cases)
+    count, width = len(batch.cases), batch.cases[0].ends.width
+    if not subject.inputs.has_width.any():
+        values = totals(subject.diagram, subject.inputs.ends.columns(np.arange(count) * (width // 2)))
+        return values[:, None].repeat(width, axis=1), [True] * count
     if count > 1 and np.count_nonzero(prepared.directions[subject.inputs.has_width] == BOTH_WAYS) > ALWAYS_SEARCHED:
         alone = (replace(subject, inputs=case.rows(subject.diagram.variables)) for case in batch.cases)
         each = [cuts_given(one, prepared.directions, with_changes=False) for one in alone]

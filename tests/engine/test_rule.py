@@ -270,3 +270,11 @@ def test_an_earlier_run_is_judged_by_what_it_stored():
         add_judgements(study, stored)
         assert (stored["verdict"], overall(stored["scenarios"]["S"])) == (verdict, None)
     assert overall(now) == "tolerable"
+
+
+def test_each_crisp_scenario_has_its_own_fuzzy_value():
+    gates = [gate("TOP", "and", "A", "B", limits={"acceptable": 0.01, "tolerable": 0.1})]
+    scenarios = [{"id": f"S{n}", "set": {"A": value}} for n, value in enumerate([0.01, 0.1, 0.9])]
+    found = results_of({"A": 0.5, "B": 0.5}, gates, scenarios=scenarios, method={"judge_by": "fuzzy"})["scenarios"]
+    assert [one["fuzzy"]["TOP"]["support"] for one in found.values()] == [[0.005] * 2, [0.05] * 2, [0.45] * 2]
+    assert list(map(overall, found.values())) == ["acceptable", "tolerable", "intolerable"]
