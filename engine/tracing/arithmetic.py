@@ -106,6 +106,30 @@ def applied(function: str, term: Term) -> Term:
     return Term(texts, tuple(_tried(_FUNCTIONS[function], value) for value in term.values))
 
 
+def least(one: Term | float, other: Term | float) -> Term:
+    return _chosen(min, number(one), number(other))
+
+
+def greatest(one: Term | float, other: Term | float) -> Term:
+    return _chosen(max, number(one), number(other))
+
+
+def _chosen(choose: Callable[[float, float], float], one: Term, other: Term) -> Term:
+    texts = (f"{choose.__name__}({a}, {b})" for a, b in zip(one.texts, other.texts, strict=True))
+    return Term(tuple(texts), tuple(map(choose, one.values, other.values)))
+
+
+def scaled(term: Term | float, factor: float) -> Term:
+    """Convert a frequency to another unit of time, by a factor that a reader knows.
+
+    >>> [scaled(2, factor).texts[0] for factor in (1, 8760, 1 / 12)]
+    ['2', '2 × 8760', '2 / 12']
+    """
+    if factor == 1:
+        return number(term)
+    return number(term) * factor if factor > 1 else number(term) / (1 / factor)
+
+
 def total(terms: Iterable[Term | float]) -> Term:
     return _folded(terms, operator.add, 0)
 

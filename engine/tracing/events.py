@@ -1,16 +1,21 @@
-"""The steps from an event's source to its point and its cuts."""
+"""The steps from an event's source to its point, its cuts and the panel's span."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
-from engine.judgement.records import tally_of
+from engine.judgement.events import rated_point
+from engine.judgement.fuzzy import score
+from engine.judgement.pooling import rating_shape
 from engine.results import EventResult
 from engine.study.events import Event
 from engine.study.schema import Method
+from engine.study.sources.masses import mass_weights, points_alone
 from engine.study.values import trapezoid
 from engine.time_units import usual_name
+from engine.tracing import records
 from engine.tracing.arithmetic import Line, Step, Term, applied, number, worked
 from engine.tracing.model import Model, Names, integration_step, is_fuzzy, levels_shown
-from engine.tracing.panel import mass_step, pooling_steps
+from engine.tracing.panel import mass_steps, pooling_steps, weights_of
 
 # A function of one value: its formula, and that with the value filled in.
 Rule = Callable[[float], tuple[str, Term]]
@@ -24,27 +29,36 @@ def event_steps(model: Model, event: Event, names: Names, level: int) -> list[St
     steps = []
     if not model.results.get("pooled"):
         steps += pooling_steps(model, event, names) if event.ratings else []
-        steps += [mass_step(model, event)] if event.masses else []
+        steps += mass_steps(model, event, names) if event.masses else []
     shape, lines = _shape(event, result)
     rule = _rule(event, method)
-    lines += _point(event, result, method, shape, rule)
-    if event.records:
-        lines.append(_updated("Point, with the records", event, result["prior"], result["point"]))
-    if any(line.numbers for line in lines):
-        steps.append(Step("point", "The point", _symbols(event, model.study.time_unit), lines))
+    update = records.update_of(model, event) if event.records else None
+    if "belief" in result:
+        lines.append(_midway(_name_of_point(event), shape[0], shape[3], result.get("prior", result["point"])))
+    else:
+        lines += _point(event, method, shape, rule, _name_of_point(event), result.get("prior", result["point"]))
+    if update:
+        steps.append(records.tally_step(update))
+        lines.append(records.updated(update, "Point, with the records", result["prior"], result["point"]))
+    if update or any(line.numbers for line in lines):
+        steps.append(Step("point", "The point", _symbols(model, event, shape), lines))
     if is_fuzzy(result):
-        for one, title in levels_shown(method, level).items():
-            ends = _cut(event, method, shape, rule, result["fuzzy"]["cuts"][one])
-            steps.append(Step(f"cut-{one}", title, "", list(ends), is_folded=True))
-        steps.append(integration_step(result, method))
-    return steps
+        steps += [*_cut_steps(model, event, shape, update, level), integration_step(result["fuzzy"], method)]
+    return steps + _span_steps(model, event, names, update)
 
 
-def _symbols(event: Event, time_unit: str) -> str:
-    if event.rate is not None:
-        unit = usual_name(time_unit)
-        return f"λ is the failure rate, μ the repair rate, τ the test interval and t the mission time, in {unit}s."
-    return "a, b, c and d are the four corners of its shape."
+def _name_of_point(event: Event) -> str:
+    return "Point before the records, x" if event.records else "Point"
+
+
+def _symbols(model: Model, event: Event, shape: Sequence[float]) -> str:
+    if event.rate is None:
+        return "a, b, c and d are the four corners of its shape." * (event.masses is None and shape[0] < shape[3])
+    unit = usual_name(model.study.time_unit)
+    symbols = f"λ is the failure rate, μ the repair rate, τ the test interval and t the mission time, in {unit}s."
+    if event.id not in model.timings:
+        return symbols
+    return f"{symbols} This is its mean from one test to the next. The trees follow it as it rises between them."
 
 
 def _shape(event: Event, result: EventResult) -> tuple[Sequence[float], list[Line]]:
@@ -130,39 +144,93 @@ def _converted(shape: Sequence[float], rule: Rule) -> list[Line]:
     return [worked(f"{corner}, converted", *rule(x)) for corner, x in zip("abcd", shape, strict=True)]
 
 
-def _point(event: Event, result: EventResult, method: Method, shape: Sequence[float], rule: Rule | None) -> list[Line]:
-    name, point = ("Point, before the records", result["prior"]) if event.records else ("Point", result["point"])
-    if "belief" in result:
-        return [worked(name, "(belief + plausibility) / 2", (number(shape[0]) + shape[3]) / 2, point)]
+def _midway(name: str, belief: float, plausibility: float, figure: float) -> Line:
+    return worked(name, "(belief + plausibility) / 2", (number(belief) + plausibility) / 2, figure)
+
+
+def _point(
+    event: Event, method: Method, shape: Sequence[float], rule: Rule | None, name: str, point: float, of: str = ""
+) -> list[Line]:
+    """Work out the point of a shape. `of` starts the names of the lines before the last."""
     if method.score_on == "probability" and shape[0] < shape[3]:
-        lines = _converted(shape, rule) if rule else []
+        lines = [replace(line, name=of + line.name) for line in _converted(shape, rule)] if rule else []
         return [*lines, worked(name, *score_term([line.value or 0.0 for line in lines] or shape, method.score), point)]
     if event.ratings is None:
         return [worked(name, *(rule(shape[1]) if rule else score_term(shape, "peak")), point)]
-    score = worked("Score, M", *score_term(shape, method.score), result["score"])
-    return [score, worked(name, *rule(result["score"]), point) if rule else Line(name, point, "M, with no conversion")]
+    m = score((shape[0], shape[1], shape[2], shape[3]), method.score)
+    scored = worked(f"{of}score, M" if of else "Score, M", *score_term(shape, method.score), m)
+    return [scored, worked(name, *rule(m), point) if rule else Line(name, point, "M, with no conversion")]
 
 
-def _cut(event: Event, method: Method, shape: Sequence[float], rule: Rule | None, cut: list[float]) -> Iterator[Line]:
-    """Work out both ends of one cut."""
-    alpha, *stored = cut
+def _cut_steps(
+    model: Model, event: Event, shape: Sequence[float], update: records.Update | None, level: int
+) -> Iterator[Step]:
+    method, fuzzy = model.study.method, model.results["events"][event.id]["fuzzy"]
+    moves: Sequence[float | None] = (None, None)
+    if update and not update.is_plain:
+        before = [term.value for _, _, _, term in _ends(event, method, shape, 0.0)]
+        step, moves = records.scatter_step(update, before, fuzzy["support"][0])
+        yield step
+    for one, title in levels_shown(method, level).items():
+        (alpha, *stored), lines = fuzzy["cuts"][one], []
+        for side, (first, name, formula, term) in enumerate(_ends(event, method, shape, alpha)):
+            lines += first
+            if update:
+                lines.append(worked(f"{name} before the records, x", formula, term))
+                lines += records.cut_end(update, side, alpha, term.value, moves[side], stored[side])
+            else:
+                lines.append(worked(name, formula, term, stored[side]))
+        yield Step(f"cut-{one}", title, "", lines, is_folded=True)
+
+
+def _ends(
+    event: Event, method: Method, shape: Sequence[float], alpha: float
+) -> Iterator[tuple[list[Line], str, str, Term]]:
+    """Give each end of a cut before any records: the lines that lead up to it, its name, its formula and its term."""
+    rule, lines = _rule(event, method), []
     if rule and event.ratings and method.convert == "corners":
-        corners = _converted(shape, rule)
-        yield from corners
-        shape, rule = [line.value or 0.0 for line in corners], None
-    for (name, formula, term), figure in zip(ends_of_cut(shape, alpha), stored, strict=True):
+        lines = _converted(shape, rule)
+        shape, rule = [line.value or 0.0 for line in lines], None
+    for name, formula, term in ends_of_cut(shape, alpha):
         if rule:
-            yield worked(f"{name}, {'as a rate' if event.ratings is None else 'on the scale'}", formula, term)
+            lines = [worked(f"{name}, {'as a rate' if event.ratings is None else 'on the scale'}", formula, term)]
             formula, term = rule(term.value)
-        if event.records:
-            yield worked(f"{name}, before the records", formula, term)
-            yield _updated(name, event, term.value, figure)
-        else:
-            yield worked(name, formula, term, figure)
+        yield lines, name, formula, term
+        lines = []
 
 
-def _updated(name: str, event: Event, prior: float, figure: float) -> Line:
-    """Work out a figure from its prior and the event's records."""
-    tally, weight = tally_of(event), number(event.prior_weight or 0.0)
-    term = (weight * prior + tally.count) / (weight + tally.out_of) if tally.out_of else number(prior)
-    return worked(name, "(prior weight × x + Σ counts) / (prior weight + Σ demands or exposure)", term, figure)
+def _span_steps(model: Model, event: Event, names: Names, update: records.Update | None) -> list[Step]:
+    """Work out the points that the lowest and the highest answer would give alone, if they differ."""
+    span = model.results["events"][event.id].get("panel_span")
+    if not span or span[0] == span[1]:
+        return []
+    points, lines = _points_alone(model, event), []
+    for end, choose, figure in zip(("Lowest", "Highest"), (min, max), span, strict=True):
+        expert = choose(points, key=points.__getitem__)
+        name = f"{end} answer" + " before the records, x" * bool(update)
+        *before, last = _alone(model, event, expert, name, points[expert] if update else figure, f"{end} answer: ")
+        lines += [*before, replace(last, remark=last.remark or f"Given by {names.get(expert, expert)}.")]
+        if update:
+            lines.append(records.updated(update, f"{end} answer", points[expert], figure))
+    note = "The least and the greatest point that one answer which counts would give alone. It sets no verdict."
+    return [Step("panel-span", "The panel's span", note, lines)]
+
+
+def _points_alone(model: Model, event: Event) -> dict[str, float]:
+    study, weights = model.study, weights_of(model.results)
+    if event.ratings is None:
+        return dict(zip(mass_weights(event, study, weights), points_alone(event, study, weights), strict=True))
+    experts = model.results["events"][event.id]["shares"]
+    shapes = {id: rating_shape(event.ratings[id], study.terms, study.method, event.range) for id in experts}
+    return {id: rated_point(shape, study.method, event.range) for id, shape in shapes.items() if shape}
+
+
+def _alone(model: Model, event: Event, expert: str, name: str, point: float, of: str) -> list[Line]:
+    study, method = model.study, model.study.method
+    if event.ratings and (shape := rating_shape(event.ratings[expert], study.terms, method, event.range)):
+        return _point(event, method, shape, _rule(event, method), name, point, of)
+    mass = (event.masses or {})[expert]
+    formula, yes, no = "(occurs + 1 − does not) / 2", number(mass.occurs), number(mass.does_not)
+    if method.combination != "average" and (trust := mass_weights(event, study, {})[expert]) != 1:
+        formula, yes, no = f"{formula}, each times the reliability", yes * trust, no * trust
+    return [worked(name, formula, (yes + 1 - no) / 2, point)]

@@ -3,12 +3,13 @@
 import itertools
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from engine.logic.formulas import Formula
 from engine.study.problems import listed
-from engine.tracing.arithmetic import Line, Source, Term, number, product, total, worked
-from engine.tracing.solving import Logic, TooLargeToTraceError
+from engine.tracing.arithmetic import Line, Source, Term, number, product, scaled, total, worked, written
+from engine.tracing.solving import Logic, TooLargeToTraceError, scales_of
 
 MOST_INPUTS = 200
 _MOST_SHARED = 4
@@ -16,6 +17,12 @@ _MOST_COMBINATIONS = 26
 _MOST_LINES = 400
 # Below this, 1 − Π(1 − p) leaves a ten-digit calculator too few digits.
 _SMALL = 1e-4
+MOST_MOMENTS = 24
+FROM_MEANS = ", from the means"
+# A factor this near to 1 does not show in six digits.
+_NO_FACTOR = 1e-6
+# Twice the error that the run allows itself in a mean over a long test cycle.
+_LONG_CYCLE_ERROR = 2e-3
 
 Values = Mapping[str, float]
 
@@ -36,7 +43,7 @@ def input_lines(logic: Logic, id: str, values: Values, changed: Values) -> list[
 def lines_of(logic: Logic, id: str, name: str, values: Values, changed: Values, figure: float | None) -> list[Line]:
     """Work out `id`, in the last line, from the `values` that its named inputs have when the events are `changed`."""
     formula = logic.formulas[id]
-    formulas, inputs = logic.pieces_of(id), logic.inputs_of(id)
+    inputs = logic.inputs_of(id)
     if len(inputs) > MOST_INPUTS:
         raise TooLargeToTraceError
     if formula.kind == "sum":
@@ -47,10 +54,61 @@ def lines_of(logic: Logic, id: str, name: str, values: Values, changed: Values, 
                 if len(lines) > _MOST_LINES:
                     raise TooLargeToTraceError
             terms.append(values[one] if one in inputs else lines[-1].value or 0.0)
-        return [*lines, worked(name, "their sum", total(terms), figure)]
-    if shared := logic.shared_by(formulas):
+        words = "their sum" + ", each converted to its unit of time" * bool(formula.scales)
+        return [*lines, worked(name, words, total(map(scaled, terms, scales_of(formula))), figure)]
+    if logic.is_tied(id):
+        lines = _from_means(logic, id, name + FROM_MEANS, values, changed, None)
+        if rest := _tested_together(logic, id, name, lines[-1].value or 0.0, changed, figure):
+            return lines + rest
+    return _from_means(logic, id, name, values, changed, figure)
+
+
+def _from_means(logic: Logic, id: str, name: str, values: Values, changed: Values, figure: float | None) -> list[Line]:
+    if shared := logic.shared_by(logic.pieces_of(id)):
         return _by_cases(logic, id, name, logic.as_modules(id, shared), changed, figure)
     return _independent(logic, id, name, values, figure)
+
+
+def _tested_together(
+    logic: Logic, id: str, name: str, plain: float, changed: Values, figure: float | None
+) -> list[Line]:
+    """Lead from the `plain` value that the inputs' means give to the mean over time. Nothing if they are the same."""
+    if not plain:
+        return []
+    with suppress(TooLargeToTraceError):
+        factor = _factor(logic, id, f"{name}: factor from testing together", plain, changed)
+        last = worked(name, "from the means × that factor", number(plain) * (factor.value or 0.0), figure)
+        if not last.is_unchecked:
+            return [factor, last] if abs((factor.value or 0.0) - 1) > _NO_FACTOR else []
+        if not math.isclose(plain * (factor.value or 0.0), last.value or 0.0, rel_tol=_LONG_CYCLE_ERROR):
+            return [last]
+    if figure is None:
+        raise TooLargeToTraceError
+    remark = f"The cycle is too long to repeat here. The run's mean is {written(figure / plain, 4)} times that value."
+    return [Line(name, figure, "its mean over the test cycle", remark=remark)]
+
+
+def _factor(logic: Logic, id: str, name: str, plain: float, changed: Values) -> Line:
+    if n := _channels_in_step(logic, id, changed):
+        remark = "So two equal channels come to (λτ)² / 3, and three to (λτ)³ / 4."
+        term = number(2) ** n / (number(n) + 1)
+        return worked(name, "2ⁿ / (n + 1), for n events that are tested at the same times", term, remark=remark)
+    values, weights = logic.at_moments([id], changed)[id], logic.moments.weights
+    if len(weights) > MOST_MOMENTS:
+        formula = f"its mean over {len(weights):,} moments of the test cycle / from the means"
+        return Line(name, float(values @ weights) / plain, formula, remark="Too many moments to write out.")
+    mean = total(number(weight) * value for weight, value in zip(weights.tolist(), values.tolist(), strict=True))
+    return worked(name, "Σ weight × its value at each moment of the test cycle / from the means", mean / plain)
+
+
+def _channels_in_step(logic: Logic, id: str, changed: Values) -> int:
+    """Count the tested inputs of a product, if all are events that start from 0 at the same times. Otherwise give 0."""
+    model, formula = logic.model, logic.formulas[id]
+    tested = {(one, negated) for one, negated in formula.inputs if logic.count_tested(one)}
+    if formula.kind != "and" or logic.shared_by([id]) or any(no or one in logic.formulas for one, no in tested):
+        return 0
+    is_rising_from_0 = all(changed.get(one, model.point(one)) <= 0.5 for one, _ in tested)
+    return len(tested) if is_rising_from_0 and len({model.timings[one] for one, _ in tested}) == 1 else 0
 
 
 def _by_cases(logic: Logic, id: str, name: str, shared: list[str], changed: Values, figure: float | None) -> list[Line]:
@@ -58,7 +116,7 @@ def _by_cases(logic: Logic, id: str, name: str, shared: list[str], changed: Valu
     if len(shared) > _MOST_SHARED:
         raise TooLargeToTraceError
     model, chances = logic.model, logic.values(shared, changed)
-    inner = Logic(model, id, logic.fixed | set(shared), logic.added)
+    inner = Logic(model, id, logic.fixed | set(shared), logic.added, is_one_moment=logic.is_one_moment)
     names = listed([model.name_of(one) for one in shared])
     lines = [
         Line(f"{name}: its inputs share {names}", remark="So they are not independent, and each case is taken apart."),
@@ -85,7 +143,7 @@ def _by_cases(logic: Logic, id: str, name: str, shared: list[str], changed: Valu
             for one in inner.inputs_of(id)
             if inner.is_above(one, shared)
         ]
-        if has_pages and id in model.study.elements:
+        if has_pages and id in model.study.elements and not inner.is_tied(id):
             last = replace(last, source=_source(logic, id, fixed))
         lines += [*before, last]
         weights = (_literal(chances[one], not state) for one, state in case.items())
@@ -125,7 +183,7 @@ def _term(logic: Logic, formula: Formula, values: Values) -> tuple[str, Term]:
     terms = _terms(logic, formula, values)
     match formula.kind:
         case "sum":
-            return "their sum", total(terms)
+            return "their sum", total(map(scaled, terms, scales_of(formula)))
         case "and":
             negates = any(negated for _, negated in formula.inputs)
             return "their product" + ", with 1 − p for what must not occur" * negates, product(terms)

@@ -1,4 +1,4 @@
-"""The steps to an event's importance for a result, and to the probabilities and shares of a top gate's cut sets."""
+"""The steps to an event's importance for a result."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -7,54 +7,10 @@ import numpy as np
 
 from engine.results import CutSets, Measure, Measures
 from engine.study.schema import Group
-from engine.tracing.arithmetic import Line, Source, Step, Term, applied, number, product, total, worked, written
+from engine.tracing.arithmetic import Line, Source, Step, Term, applied, number, total, worked, written
+from engine.tracing.cut_sets import MOST_CUT_SETS
 from engine.tracing.model import Model, is_fuzzy
 from engine.tracing.solving import Logic, TooLargeToTraceError
-
-MOST_CUT_SETS = 100
-
-
-def cut_set_steps(model: Model, id: str) -> list[Step]:
-    """Trace the listed cut sets of a top gate that has some."""
-    cut_sets = model.by_id[id]["cut_sets"]
-    assert cut_sets is not None
-    listed, whole = cut_sets["listed"][:MOST_CUT_SETS], cut_sets["sum"]
-    events = dict.fromkeys(event for one in listed for event in one["events"])
-    inputs = [
-        Line(model.name_of(one), model.point(one), source=None if one in model.draws else Source(one)) for one in events
-    ]
-    products = [
-        worked(
-            f"Cut set {place}",
-            " × ".join(map(model.name_of, one["events"])) or "no event is needed",
-            product(map(model.point, one["events"])),
-            one["probability"],
-        )
-        for place, one in enumerate(listed, start=1)
-    ]
-    summed = total(one["probability"] for one in listed)
-    if cut_sets["count"] == len(listed):
-        sums = [worked("Sum of all", "", summed, whole)]
-    else:
-        remark = "The run added up the others without listing them."
-        sums = [worked(f"Sum of these {len(listed)}", "", summed), Line("Sum of all", whole, remark=remark)]
-    shares = [
-        worked(
-            f"Cut set {place}", "its probability / the sum", number(one["probability"]) / whole, one["fussell_vesely"]
-        )
-        for place, one in enumerate(listed, start=1)
-        if one["fussell_vesely"] is not None
-    ]
-    overlap = "Where cut sets can occur together, their sum is more than the result's point."
-    if cut_sets["count"] == 1:
-        overlap = "There is only one cut set, so the sum is its probability."
-    return [
-        Step("inputs", "Their events", "Follow a name to see where its value came from.", inputs, is_folded=True),
-        Step("products", "Each cut set's probability", "Events are independent, so their points multiply.", products),
-        Step("sum", "Their sum", overlap, [*sums, Line("The result's point", model.point(id), source=Source(id))]),
-        Step("shares", "Each one's share", "", shares, is_folded=True),
-    ]
-
 
 _MOST_LEVELS = 101
 
@@ -88,8 +44,10 @@ def importance_steps(model: Model, id: str, event: str) -> list[Step]:
         else worked(name, formula, term, stored[key])
         for key, (name, formula, term) in formulas.items()
     ]
+    is_mean = bool(model.timings) and len(Logic(model, id).tested) > 1
+    note = "P, P₀ and P₁ are means over the cycle of the proof tests. " * is_mean + "Follow a name for its working."
     steps = [
-        Step("inputs", "The result with and without the event", "Follow a name for its working.", values),
+        Step("inputs", "The result with and without the event", note, values),
         Step("measures", "The measures", "", measures),
     ]
     if stored.get("fussell_vesely") is not None and (cut_sets := result["cut_sets"]):
@@ -138,8 +96,10 @@ def _moves(model: Model, id: str, event: str) -> Iterator[Line]:
     ends = np.zeros((2, len(levels)))
     for top in tops:
         logic = Logic(model, top, [event])
-        for side, corner in enumerate(logic.corners(levels, {event: 0.0})):
-            ends[side] += logic.values([top], {**corner, event: 0.0})[top]
+        cuts = {one: np.array([model.cut(one, level) for level in levels]).T for one in logic.events}
+        scale = model.study.scale_in(element, model.study.elements[top])
+        for side, corner in enumerate(logic.corners(cuts, {event: 0.0})):
+            ends[side] += scale * logic.values([top], {**corner, event: 0.0})[top]
     for (alpha, *stored), without in zip(model.by_id[id]["fuzzy"]["cuts"], ends.T.tolist(), strict=True):
         term = total(applied("abs", number(x) - y) for x, y in zip(stored, without, strict=True))
         yield worked(f"α = {written(alpha)}", "|Δ lower| + |Δ upper|", term)

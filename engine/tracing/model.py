@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
-from engine.logic.formulas import Formula, draws_of, formulas_of
-from engine.results import Results, Value, by_id
+from engine.judgement.events import shared_out
+from engine.logic.formulas import Formula, draws_of, formulas_of, unassigned_of
+from engine.results import Fuzzy, Results, Value, by_id
+from engine.study.proof_tests import timings_of
 from engine.study.schema import Method, Study
 from engine.study.values import parse_step
 from engine.tracing.arithmetic import Step, number, total, worked, written
@@ -16,28 +18,31 @@ Names = Mapping[str, str]  # what to call the experts, by their ids
 class Model:
     """A run, as the traces read it. It never changes once made, so it can be kept between pages."""
 
-    def __init__(self, study: Study, results: Results) -> None:
-        self.study, self.results = study, results
-        self.formulas, self.draws = formulas_of(study), draws_of(study)
+    def __init__(self, study: Study, results: Results, *, is_earlier: bool = False) -> None:
+        self.study, self.results, self.is_earlier = study, results, is_earlier
+        self.formulas, self.draws, self.timings = formulas_of(study), draws_of(study), timings_of(study)
         self.by_id = by_id(results)
         self.parts = {
             id: one for group in results.get("common_causes", {}).values() for id, one in group["parts"].items()
         }
-        # Those of the elements, and of the common causes' parts.
-        self.figures: dict[str, Value] = {**self.by_id, **self.parts}
+        unassigned = {unassigned_of(tree): value for tree, value in results.get("unassigned", {}).items()}
+        # Those of the elements, of the common causes' parts and of the branches without an outcome.
+        self.figures: dict[str, Value] = {**self.by_id, **self.parts, **unassigned}
         # The names of branches and cases are those that `formulas_of` gives them.
-        self.labels = {
-            f"{threat.id} {outcome.id}": f"Through {threat.name}"
+        self.labels = dict.fromkeys(unassigned, "Without an outcome") | {
+            f"{threat.id} {end}": f"Through {threat.name}"
             for tree in study.event_trees
             for threat in tree.threats
-            for outcome in tree.outcomes
+            for end in (*(outcome.id for outcome in tree.outcomes), unassigned_of(tree.id))
         }
         # A reader knows a group by its outcomes, not by their branches. Those of one tree exclude each other.
         for group in study.groups:
             kind = self.formulas[group.id].kind
             if len({study.tree_of[id].id for id in group.outcomes}) == 1:
                 kind = "sum"
-            self.formulas[group.id] = Formula(kind, tuple((id, False) for id in group.outcomes))
+            scales = tuple(study.scale_in(group, study.elements[id]) for id in group.outcomes)
+            inputs = tuple((id, False) for id in group.outcomes)
+            self.formulas[group.id] = Formula(kind, inputs, scales=() if set(scales) == {1} else scales)
         for gate in study.gates:
             if gate.type == "table":
                 # Rows exclude each other, so their probabilities add up.
@@ -103,6 +108,12 @@ class Model:
         _, low, high = self.figures[id]["fuzzy"]["cuts"][level]
         return low, high
 
+    def with_parts(self, values: Mapping[str, float]) -> dict[str, float]:
+        """Add to some events' values those of the common-cause parts that move with them."""
+        members = {id: values.get(id, self.point(id)) for id in self.study.cause_of}
+        parts = shared_out(self.study, {id: (value, 1 - value) for id, value in members.items()})
+        return {**values, **{name: value for name, (value, _) in parts.items() if value != self.point(name)}}
+
 
 def is_fuzzy(value: Value) -> bool:
     low, high = value["fuzzy"]["support"]
@@ -120,9 +131,9 @@ def levels_shown(method: Method, chosen: int) -> dict[int, str]:
     return dict(sorted(titles.items()))
 
 
-def integration_step(value: Value, method: Method) -> Step:
+def integration_step(fuzzy: Fuzzy, method: Method) -> Step:
     """Work out the fuzzy value from the cuts."""
-    fuzzy, last = value["fuzzy"], method.alpha_levels - 1
+    last = method.alpha_levels - 1
     lines = []
     for column, side, integral in ((1, "lower", fuzzy["lower_integral"]), (2, "upper", fuzzy["upper_integral"])):
         ends = [cut[column] for cut in fuzzy["cuts"]]

@@ -5,12 +5,13 @@ from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 
 from engine.judgement.pooling import rating_shape
-from engine.results import ExpertWeight
+from engine.results import ExpertWeight, Results
 from engine.study.calibration import Calibration
-from engine.study.events import Event
+from engine.study.events import Event, Mass
 from engine.study.panel import comparison_matrix, raw_weights
 from engine.study.profiles import find_name
 from engine.study.schema import Study
+from engine.study.sources.masses import mass_weights
 from engine.study.values import Trapezoid, trapezoid
 from engine.tracing.arithmetic import Line, Step, Term, applied, number, product, total, worked, written
 from engine.tracing.model import Model, Names
@@ -201,10 +202,59 @@ def _shares(model: Model, shares: Mapping[str, float], names: Names, relative: M
             yield worked(names[id], "w / Σ w", own, share)
 
 
-def mass_step(model: Model, event: Event) -> Step:
+def weights_of(results: Results) -> dict[str, float]:
+    return {id: one["weight"] for id, one in results["experts"].items()}
+
+
+def mass_shares(event: Event, study: Study, weights: Mapping[str, float]) -> dict[str, float]:
+    """Give each expert's part in the average of an event's masses. Under the two rules nobody has one."""
+    counts = mass_weights(event, study, weights) if study.method.combination == "average" else {}
+    whole = sum(counts.values())
+    return {id: count / whole for id, count in counts.items()}
+
+
+def mass_steps(model: Model, event: Event, names: Names) -> list[Step]:
     """Trace an event's belief and plausibility from its masses."""
-    figures = model.results["events"][event.id]
     trust = {one.id: one.reliability for one in model.study.experts if one.reliability is not None}
+    if model.study.method.combination != "average":
+        return [_by_rule(model, event, trust)]
+    figures, weights = model.results["events"][event.id], weights_of(model.results)
+    if not (counts := mass_weights(event, model.study, weights)):
+        lines = [Line("Belief", figures["belief"]), Line("Plausibility", figures["plausibility"])]
+        return [Step("combined", "The average", "No answer counts, so the probability could be anything.", lines)]
+    masses, whole = event.masses or {}, total(counts.values())
+    is_weighted = any(weights[id] for id in counts)
+    counted = [
+        worked(names.get(id, id), "weight × reliability", number(weights[id]) * trust.get(id, 1.0), counts[id])
+        if id in counts and is_weighted
+        else _unweighted(names.get(id, id), mass, counts.get(id, 0.0))
+        for id, mass in masses.items()
+    ]
+    lower = total(number(count) * masses[id].occurs for id, count in counts.items())
+    upper = total(number(count) * (1 - number(masses[id].does_not)) for id, count in counts.items())
+    gap = number(max(masses[id].occurs for id in counts)) - (1 - number(max(masses[id].does_not for id in counts)))
+    lines = [
+        worked("Belief", "Σ c × occurs / Σ c", lower / whole.value, figures["belief"]),
+        worked("Plausibility", "Σ c × (1 − does not) / Σ c", upper / whole.value, figures["plausibility"]),
+        worked("Conflict", "the highest lower end − the lowest upper end", gap, figures["conflict"])
+        if figures["conflict"]
+        else Line("Conflict", 0.0, remark="Some value lies in every expert's interval."),
+    ]
+    note = "" if is_weighted else "All who answered weigh 0, so their reliability alone counts."
+    return [
+        Step("counts", "How much each answer counts, c", note, [*counted, worked("Σ c", "", whole)]),
+        Step("combined", "The average", "Each expert gives the interval from “occurs” to 1 − “does not”.", lines),
+    ]
+
+
+def _unweighted(name: str, mass: Mass, count: float) -> Line:
+    if count:
+        return Line(name, count, "reliability")
+    return Line(name, 0.0, remark="Has no weight, or no reliability." if mass.occurs or mass.does_not else "Abstains.")
+
+
+def _by_rule(model: Model, event: Event, trust: Mapping[str, float]) -> Step:
+    figures = model.results["events"][event.id]
     masses = []
     for id, mass in (event.masses or {}).items():
         reliability = trust.get(id, 1.0)

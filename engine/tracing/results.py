@@ -1,58 +1,100 @@
-"""The steps to the point, the fuzzy value and the value in a scenario of a gate, a threat, an outcome or a group."""
+"""The steps to the point and the fuzzy value of a gate, a threat, an outcome or a group, and to a barrier's worth."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from engine.judgement.events import shared_out
-from engine.logic.formulas import LOWERS, Formula, written_directions
+from engine.logic.formulas import unassigned_of
 from engine.study.problems import listed
-from engine.study.schema import Group, Scenario
-from engine.study.values import split_literal
-from engine.tracing.arithmetic import Line, Source, Step, number, total, worked, written
-from engine.tracing.gates import MOST_INPUTS, Values, input_lines, lines_of
-from engine.tracing.model import Model, integration_step, is_fuzzy, levels_shown
+from engine.study.schema import EventTree
+from engine.tracing.arithmetic import Line, Source, Step, number, total, worked
+from engine.tracing.gates import FROM_MEANS, MOST_INPUTS, Values, input_lines, lines_of
+from engine.tracing.model import Model, is_fuzzy
+from engine.tracing.proof_tests import cycle_steps
+from engine.tracing.ranges import ELSEWHERE, fuzzy_steps
 from engine.tracing.solving import Logic, TooLargeToTraceError
 
-_ENDS = ("Lower end", "Upper end")
 _MOST_NAMED = 8
-_ELSEWHERE = "With the run’s bundle, “elicitree verify” repeats the whole calculation."
-_OVER_TIME = (
+OVER_TIME = (
     "The trees are solved at each time step. An event that changes has not occurred at the start, and then fails and "
     "is repaired at its rates, step by step. The states of all steps are carried exactly, which is too much to repeat "
     "by hand."
 )
-
-# No id holds a space.
-_BOTH = "with the evidence"
+_TESTED_TOGETHER = (
+    "Its proof-tested events are at their worst just before a test, and their tests are not independent. So it is a "
+    "mean over the test cycle, and the inputs' own means give it only with a factor."
+)
 
 
 def result_steps(model: Model, id: str, level: int) -> list[Step]:
     """Trace a result's point and, if it is fuzzy, its cuts and its fuzzy value. `level` is the cut asked for."""
     logic, value = Logic(model, id), model.figures[id]
     if id in model.study.cause_of:
-        return _point_steps(logic, {}, None)
+        return point_steps(logic, {}, None)
     if "point_bounds" in value:
         return _bounded(logic)
-    steps = _point_steps(logic, {}, value["point"])
-    if is_fuzzy(value):
-        steps += [_cut_step(logic, one, title) for one, title in levels_shown(model.study.method, level).items()]
-        steps.append(integration_step(value, model.study.method))
-    return steps
+    steps = point_steps(logic, {}, value["point"])
+    return steps + (fuzzy_steps(logic, value["fuzzy"], level) if is_fuzzy(value) else [])
 
 
 def fixed_steps(model: Model, id: str, fixed: Mapping[str, float]) -> list[Step]:
     """Trace a result's point with some events fixed at 0 or 1."""
-    return _point_steps(Logic(model, id, fixed), fixed, None)
+    return point_steps(Logic(model, id, fixed), fixed, None)
+
+
+def barrier_steps(model: Model, id: str, barrier: str) -> list[Step]:
+    """Trace a result's point with one of its barriers failed, and with it perfect."""
+    worth, steps = model.by_id[id]["barriers"][barrier], []
+    for name, state, figure in (("Failed", 1.0, worth["failed"]), ("Perfect", 0.0, worth["perfect"])):
+        inputs, *rest = point_steps(Logic(model, id, [barrier]), {barrier: state}, figure, name)
+        title = f"{name}: with the barrier's event at {state:g}"
+        steps += as_part([replace(inputs, is_folded=True), *rest], name.lower(), title)
+    lines = [Line("As it stands", point := model.point(id), source=Source(id))]
+    if point:
+        lines += [
+            worked("Rise if it failed", "failed / as it stands", number(worth["failed"]) / point),
+            worked("Share left if it were perfect", "perfect / as it stands", number(worth["perfect"]) / point),
+        ]
+    return [*steps, Step("worth", "Beside the study's result", "", lines)]
+
+
+def as_part(steps: list[Step], key: str, title: str) -> list[Step]:
+    """Name the steps to a point as one of several calculations on a page."""
+    return [
+        replace(step, key=f"{key}-{step.key}", title=title if step.key == "point" else step.title) for step in steps
+    ]
+
+
+def unassigned_steps(model: Model, tree: EventTree, level: int) -> list[Step]:
+    """Trace the value of a tree's branches that have no outcome."""
+    id, start = unassigned_of(tree.id), tree.initiator or tree.id
+    logic, value = Logic(model, id), model.figures[id]
+    if "point_bounds" in value:
+        return _bounded(logic)
+    steps = point_steps(logic, {}, value["point"])
+    ids = [start, *(outcome.id for outcome in tree.outcomes)]
+    if all(map(model.is_stored, ids)):
+        rest = number(model.point(start)) - total(map(model.point, ids[1:]))
+        line = worked(model.name_of(id), "the start − Σ outcomes", rest, value["point"])
+        if not line.is_unchecked:
+            inputs = [Line(model.name_of(one), model.point(one), source=Source(one)) for one in ids]
+            note = "The branches exclude each other, and together they make up the start."
+            steps = [
+                Step("inputs", "The start and its outcomes", "", inputs),
+                Step("point", "The point", note, [line]),
+            ]
+    return steps + (fuzzy_steps(logic, value["fuzzy"], level) if is_fuzzy(value) else [])
 
 
 def other_steps(model: Model, id: str) -> list[Step]:
     """Explain a result's Monte Carlo figures and its values over time, in words."""
     steps, sampling, timeline = [], model.results.get("monte_carlo"), model.results.get("timeline")
     if sampling and (sampled := sampling["results"].get(id)):
+        has_posterior = not model.is_earlier and any(event.records for event in model.study.events)
+        drawn = "a distribution or ratings" + ", and from the posterior of each that has records" * has_posterior
         note = (
             f"A separate calculation, of {sampling['samples']:,} samples from seed {sampling['seed']}. Each draws a "
-            "value for every event that has a distribution or ratings, and goes through the same steps as the point. "
+            f"value for every event that has {drawn}, and goes through the same steps as the point. "
             "A percentile is the value below which that share of the samples lies. The samples are not kept, but the "
             "same seed gives them again."
         )
@@ -63,11 +105,11 @@ def other_steps(model: Model, id: str) -> list[Step]:
         steps.append(Step("monte-carlo", "By Monte Carlo", note, lines))
     if timeline and (values := timeline["values"].get(id)):
         lines = [Line("At the start", values[0]), Line("At its peak", max(values)), Line("At the end", values[-1])]
-        steps.append(Step("over-time", "Over time", f"The steps above leave time out. {_OVER_TIME}", lines))
+        steps.append(Step("over-time", "Over time", f"The steps above leave time out. {OVER_TIME}", lines))
     return steps
 
 
-def _point_steps(logic: Logic, changed: Values, figure: float | None, name: str = "") -> list[Step]:
+def point_steps(logic: Logic, changed: Values, figure: float | None, name: str = "") -> list[Step]:
     """List the inputs of the logic's top, and work it out. `figure` is what the run stored for it, if anything."""
     id, model = logic.top, logic.model
     name, inputs = name or model.name_of(id), logic.inputs_of(id)
@@ -86,16 +128,24 @@ def _point_steps(logic: Logic, changed: Values, figure: float | None, name: str 
         )
     ]
     if lines and not lines[-1].is_unchecked:
-        return [*steps, Step("point", "The point", _why_it_holds(logic), lines)]
-    if figure is None:
-        with suppress(TooLargeToTraceError):
-            figure = float(logic.values([id], changed)[id])
-    return [*steps, _unworked(logic, name, values, figure)]
+        steps.append(Step("point", "The point", _why_it_holds(logic, lines), lines))
+    else:
+        if figure is None:
+            with suppress(TooLargeToTraceError):
+                figure = float(logic.values([id], changed)[id])
+        steps.append(_unworked(logic, name, values, figure))
+    return steps + (cycle_steps(logic, name, changed, figure) if logic.is_tied(id) else [])
 
 
-def _why_it_holds(logic: Logic) -> str:
+def _why_it_holds(logic: Logic, lines: list[Line]) -> str:
+    tested = ""
+    if logic.is_tied(logic.top):
+        has_factor = any(line.name.endswith(FROM_MEANS) for line in lines)
+        tested = _TESTED_TOGETHER if has_factor else "Taking the mean over the test cycle changes none of these digits."
     if logic.formulas[logic.top].kind == "sum":
-        return "These are frequencies, or cases that exclude each other, so they add up."
+        return f"These are frequencies, or cases that exclude each other, so they add up. {tested}".strip()
+    if tested:
+        return tested
     if logic.shared_by(logic.pieces_of(logic.top)):
         return "Once the state of what they share is fixed, the inputs are independent. The cases add up exactly."
     return "No event lies under two of the inputs, so they are independent."
@@ -113,6 +163,7 @@ def _unworked(logic: Logic, name: str, values: Values, figure: float | None) -> 
         )
     else:
         note = "This is too long, or needs too many digits, to write out."
+    note += " It is a mean over the cycle of its proof tests." * logic.is_tied(logic.top)
     if formula.kind in ("and", "or") and all(one in values for one, _ in formula.inputs):
         inputs = [1 - values[one] if negated else values[one] for one, negated in formula.inputs]
         note += " What can be checked by hand holds however the inputs depend on each other."
@@ -123,139 +174,15 @@ def _unworked(logic: Logic, name: str, values: Values, figure: float | None) -> 
         # A frequency is a factor that can pass 1.
         elif not any(model.is_frequency(one) for one, _ in formula.inputs):
             lines.append(Line("It is at most", min(inputs), "the least input"))
-    return Step("point", "The point", f"{note} {_ELSEWHERE}", lines)
+    return Step("point", "The point", f"{note} {ELSEWHERE}", lines)
 
 
 def _bounded(logic: Logic) -> list[Step]:
     model, id = logic.model, logic.top
     values = {one: model.point(one) for one in logic.inputs_of(id) if model.is_stored(one)}
     low, high = model.figures[id]["point_bounds"]
-    note = f"Its logic was too large to solve, so the run has only bounds, and no formula gives them. {_ELSEWHERE}"
+    note = f"Its logic was too large to solve, so the run has only bounds, and no formula gives them. {ELSEWHERE}"
     return [
         Step("inputs", "What goes in", "One without a value is not exact either.", input_lines(logic, id, values, {})),
         Step("point", "The point", note, [Line("It is at least", low), Line("It is at most", high)]),
     ]
-
-
-def _cut_step(logic: Logic, level: int, title: str) -> Step:
-    model, id = logic.model, logic.top
-    stored = model.cut(id, level)
-    note = "The least and the greatest value that it takes while each event stays within its own range at this level."
-    if model.figures[id]["fuzzy"]["exact"]:
-        for attempt in (_from_ends_of_inputs, _from_corners):
-            with suppress(TooLargeToTraceError):
-                how, lines = attempt(logic, level)
-                if lines and not any(line.is_unchecked for line in lines):
-                    return Step(f"cut-{level}", title, f"{note} {how}", lines, is_folded=True)
-        note += f" Finding them is too long to write out. {_ELSEWHERE}"
-    else:
-        note = "Outer bounds: the search for the least and the greatest value was too large, and these enclose them."
-    return Step(f"cut-{level}", title, note, list(map(Line, _ENDS, stored)), is_folded=True)
-
-
-def _from_ends_of_inputs(logic: Logic, level: int) -> tuple[str, list[Line]]:
-    """Work out a cut with the inputs all at their own ends. The stored figure shows whether they can be."""
-    model, id = logic.model, logic.top
-    formulas, inputs = logic.pieces_of(id), logic.inputs_of(id)
-    ways = written_directions({one: logic.formulas[one] for one in formulas}, [id])
-    if logic.shared_by(formulas) or not all(one in model.draws or model.is_stored(one) for one in inputs):
-        return "", []
-    cuts = {one: model.cut(one, level) for one in inputs}
-    lines = [
-        Line(model.name_of(one), remark=f"{written(low)} to {written(high)}", source=Source(one))
-        for one, (low, high) in cuts.items()
-        if low < high
-    ]
-    for side, name in enumerate(_ENDS):
-        values = {one: ends[side ^ (ways[one] == LOWERS)] for one, ends in cuts.items()}
-        lines += lines_of(logic, id, name, values, {}, model.cut(id, level)[side])
-    is_summed_group = isinstance(model.study.elements[id], Group) and logic.formulas[id].kind == "sum"
-    if is_summed_group and model.study.method.group_bounds == "sum":
-        return "This study adds up the outcomes' own ends instead, which can be wider.", lines
-    return "Each input is at the same end of its range, or at the opposite end if it must not occur.", lines
-
-
-def _from_corners(logic: Logic, level: int) -> tuple[str, list[Line]]:
-    """Work out a cut from the events' ends at which the result is least and greatest."""
-    model, id = logic.model, logic.top
-    varying = [one for one in logic.events if len(set(model.cut(one, level))) > 1]
-    corners = [{one: float(values[0]) for one, values in corner.items()} for corner in logic.corners([level], {})]
-    lines = [
-        Line(
-            model.name_of(one),
-            remark=f"{written(corners[0][one])} for the lower end, {written(corners[1][one])} for the upper",
-            source=Source(one),
-        )
-        for one in varying[:MOST_INPUTS]
-    ]
-    for name, corner, figure in zip(_ENDS, corners, model.cut(id, level), strict=True):
-        values = logic.values(logic.inputs_of(id), corner)
-        for one in logic.inputs_of(id)[:MOST_INPUTS]:
-            if one in logic.formulas:
-                label = f"{model.name_of(one)}, for the {name.lower()}"
-                try:
-                    below = logic.values(logic.inputs_of(one), corner)
-                    *_, last = found = lines_of(logic, one, label, below, corner, values[one])
-                    lines.append(last if len(found) == 1 and not last.is_unchecked else Line(label, values[one]))
-                except TooLargeToTraceError:
-                    lines.append(Line(label, values[one]))
-        lines += lines_of(logic, id, name, values, corner, figure)
-    how = (
-        "An event has one value in all the places where it acts, so the inputs' own ends need not apply. "
-        "Both ends were tried of each event that can raise and lower the result, and these are the extremes."
-    )
-    return how, lines
-
-
-def scenario_steps(model: Model, id: str, scenario: Scenario) -> list[Step]:
-    """Trace a result's value in a scenario."""
-    found, changed = model.results["scenarios"][scenario.id], _changed_by(model, scenario)
-    premises = [
-        Line(model.name_of(one), x, remark="Set by the scenario.", source=Source(one))
-        for one, x in scenario.set.items()
-    ]
-    evidence = tuple(map(split_literal, scenario.observed))
-    premises += [
-        Line(model.name_of(one), remark=f"Observed {'not ' * negated}to occur.", source=Source(one))
-        for one, negated in evidence
-    ]
-    before = Line("Its point without the scenario", model.point(id), source=Source(id))
-    steps = [Step("premises", "The scenario", "It works on points only.", [*premises, before])]
-    if "values" not in found:
-        note = f"{_OVER_TIME} Each step's value is P(it and all the evidence) / P(the evidence), by Bayes' rule."
-        return [*steps, Step("point", "Over time", note, [Line("P(the evidence)", found["evidence_probability"])])]
-    figure, chance = found["values"][id], found["evidence_probability"]
-    if not evidence:
-        if id not in model.formulas:
-            return [*steps, Step("point", "The point", "", [Line(model.name_of(id), figure)])]
-        return steps + _in_scenario(_point_steps(Logic(model, id), changed, figure), scenario, found["values"])
-    lines = [Line("P(the evidence)", chance), Line("It and the evidence", figure * chance)]
-    note = "The run solved both on the trees' decision diagram, with a frequency kept as a factor."
-    is_sum = id in model.formulas and model.formulas[id].kind == "sum" and model.is_frequency(id)
-    if not is_sum and not any(model.is_frequency(one) for one, _ in evidence):
-        for name, inputs, value in (
-            ("P(the evidence)", evidence, chance),
-            ("It and the evidence", ((id, False), *evidence), figure * chance),
-        ):
-            logic = Logic(model, _BOTH, added={_BOTH: Formula("and", tuple(dict.fromkeys(inputs)))})
-            steps.append(replace(_point_steps(logic, changed, value, name)[-1], key=f"part-{len(steps)}", title=name))
-        lines, note = [], ""
-    rule = "it and the evidence / P(the evidence)"
-    lines.append(worked(model.name_of(id), rule, number(figure * chance) / chance, figure))
-    return [*steps, Step("point", "By Bayes' rule", note, lines)]
-
-
-def _changed_by(model: Model, scenario: Scenario) -> dict[str, float]:
-    """Collect the events that a scenario sets, and the common-cause parts that move with them."""
-    members = {id: scenario.set.get(id, model.point(id)) for id in model.study.cause_of}
-    parts = shared_out(model.study, {id: (value, 1 - value) for id, value in members.items()})
-    return {**scenario.set, **{name: value for name, (value, _) in parts.items() if value != model.point(name)}}
-
-
-def _in_scenario(steps: list[Step], scenario: Scenario, ids: Container[str]) -> list[Step]:
-    """Make each input that has a value in the scenario lead to that value."""
-    inputs = [
-        replace(line, source=line.source and Source(line.source.id, scenario=scenario.id * (line.source.id in ids)))
-        for line in steps[0].lines
-    ]
-    return [replace(steps[0], lines=inputs), *steps[1:]]

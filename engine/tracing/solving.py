@@ -1,12 +1,13 @@
-"""The values under one result when some events are not at their points. Start at `Logic`."""
+"""The values under one result when some events are not at their points, as means over time. Start at `Logic`."""
 
 from collections.abc import Iterable, Mapping
-from functools import reduce
+from functools import cached_property, reduce
 from typing import overload
 
 import numpy as np
 
 from engine.judgement.fuzzy import FloatArray
+from engine.judgement.moments import Moments, moments_of
 from engine.logic.formulas import BOTH_WAYS, LOWERS, Formula, inputs_first, written_directions
 from engine.tracing.model import Model
 
@@ -20,6 +21,8 @@ _MOST_VARIABLES = 300
 _MOST_SEARCHED = 12
 _MOST_VISITS = 150_000
 _MOST_CELLS = 20_000_000
+_MOST_MOMENTS, _MOST_TIMINGS = 5_000, 24
+_CELLS_IN_A_VISIT = 500
 
 
 class TooLargeToTraceError(Exception):
@@ -27,12 +30,22 @@ class TooLargeToTraceError(Exception):
 
 
 class Logic:
-    """The logic under `top`. Those in `fixed` are constants, so that they tie no inputs together."""
+    """The logic under `top`. Those in `fixed` are constants, so that they tie no inputs together.
+
+    With `is_one_moment`, tested events keep the values that they are given, and no mean over time is taken.
+    """
 
     def __init__(
-        self, model: Model, top: str, fixed: Iterable[str] = (), added: Mapping[str, Formula] | None = None
+        self,
+        model: Model,
+        top: str,
+        fixed: Iterable[str] = (),
+        added: Mapping[str, Formula] | None = None,
+        *,
+        is_one_moment: bool = False,
     ) -> None:
         self.model, self.top, self.fixed, self.added = model, top, frozenset(fixed), added or {}
+        self.is_one_moment = is_one_moment
         formulas = {id: one for id, one in (model.formulas | dict(self.added)).items() if id not in self.fixed}
         self._inputs = _Inputs(formulas)
         self.order = inputs_first([top], self._inputs)
@@ -42,6 +55,8 @@ class Logic:
         leaves = [id for id in self.order if id not in formulas]
         self._under = {id: 1 << bit for bit, id in enumerate(leaves)}
         self._free = sum(self._under[id] for id in self.events)
+        self.tested = [] if is_one_moment else [id for id in self.events if id in model.timings]
+        self._tested = sum(self._under[id] for id in self.tested)
         self._twice: dict[str, int] = {}
         for id, formula in self.formulas.items():
             seen = twice = 0
@@ -69,6 +84,29 @@ class Logic:
         """Tell whether `id` is a formula that depends on any of the others."""
         return id in self.formulas and any(self._under[id] & self._under[one] for one in others)
 
+    def count_tested(self, id: str) -> int:
+        """Count the proof-tested events that it rests on."""
+        return (self._under[id] & self._tested).bit_count()
+
+    def is_tied(self, id: str) -> bool:
+        """Tell whether its inputs rise and fall together with their tests, so that their means do not give its own."""
+        if self.count_tested(id) < 2:
+            return False
+        if self.formulas[id].kind == "sum":
+            return any(self.is_tied(one) for one in self._inputs[id] if not self.model.is_named(one))
+        pieces, inputs = self.model.pieces(id, self.formulas)
+        is_shared = any(self._twice[one] & self._tested for one in pieces)
+        return is_shared or sum(self.count_tested(one) > 0 for one in inputs) > 1
+
+    @cached_property
+    def moments(self) -> Moments:
+        """The moments of the test cycle, for a top that rests on several tested events."""
+        timings = [self.model.timings[id] for id in self.tested]
+        moments = moments_of(timings, _MOST_NODES) if len(set(timings)) <= _MOST_TIMINGS else None
+        if moments is None or len(moments.weights) > _MOST_MOMENTS:
+            raise TooLargeToTraceError
+        return moments
+
     def as_modules(self, id: str, shared: list[str]) -> list[str]:
         """List the shared events, with a gate in place of several of them where they act on `id` through it alone."""
         left, gates = sum(self._under[one] for one in shared), []
@@ -88,17 +126,50 @@ class Logic:
     def values(self, ids: Iterable[str], changed: Mapping[str, Chance]) -> Mapping[str, Chance]: ...
     def values(self, ids: Iterable[str], changed: Mapping[str, Chance]) -> Mapping[str, Chance]:
         """Evaluate these, with the values in `changed`, which may be arrays, and all other events at their points."""
-        moved = sum(self._under[id] for id in changed if id in self._under and id not in self.formulas)
+        moved = self._moved(changed)
+        is_timed = {id: self.count_tested(id) > 1 and not self._is_as_stored(id, moved) for id in ids}
+        found = self._evaluated([id for id in is_timed if not is_timed[id]], changed)
+        if timed := [id for id in is_timed if is_timed[id]]:
+            over_time = self.at_moments(timed, changed)
+            means = {id: over_time[id] @ self.moments.weights for id in timed}
+            found |= {id: mean if np.ndim(mean) else float(mean) for id, mean in means.items()}
+        return found
+
+    def at_moments(self, ids: list[str], changed: Mapping[str, Chance]) -> dict[str, FloatArray]:
+        """Evaluate these, which rest on tested events, with a last axis for the moments of the test cycle."""
+        moments = self.moments
+        cells = len(moments.weights) * max(map(np.size, changed.values()), default=1)
+        if cells * len(self.order) > _MOST_CELLS:
+            raise TooLargeToTraceError
+        now = {id: x[..., None] if isinstance(x, np.ndarray) else x for id, x in changed.items()}
+        for id, timing in zip(self.tested, moments.timing, strict=True):
+            if any(self._under[id] & self._under[one] for one in ids):
+                self._spend(1 + cells // _CELLS_IN_A_VISIT)
+                mean = now.get(id, self.model.point(id))
+                now[id] = mean + np.minimum(mean, 1 - mean) * moments.swings[timing]
+        found = self._evaluated(ids, now, 1 + cells // _CELLS_IN_A_VISIT)
+        # One whose tested events make no difference comes out as a single value.
+        return {id: found[id] + np.zeros_like(moments.weights) for id in ids}
+
+    def _moved(self, changed: Iterable[str]) -> int:
+        return sum(self._under[id] for id in changed if id in self._under and id not in self.formulas)
+
+    def _is_as_stored(self, id: str, moved: int) -> bool:
+        return not self._under[id] & moved and self.model.is_stored(id)
+
+    def _evaluated(self, ids: Iterable[str], changed: Mapping[str, Chance], cost: int = 1) -> dict[str, Chance]:
+        """Evaluate these from independent events. `cost` is that of one step, in visits."""
+        moved = self._moved(changed)
         found: dict[str, Chance] = {}
         stack = list(ids)
         while stack:
-            self._spend(1)
+            self._spend(cost)
             id = stack.pop()
             if id in found:
                 continue
             if id not in self.formulas:
                 found[id] = changed[id] if id in changed else self.model.point(id)
-            elif not self._under[id] & moved and self.model.is_stored(id):
+            elif self._is_as_stored(id, moved):
                 found[id] = self.model.point(id)
             elif self._twice[id]:
                 found[id] = self._on_diagram(id, changed)
@@ -106,16 +177,16 @@ class Logic:
                 stack += [id, *missing]
             else:
                 formula = self.formulas[id]
-                self._spend(len(formula.inputs) * formula.k)
+                self._spend(len(formula.inputs) * formula.k * cost)
                 found[id] = _combined(formula, [1 - found[one] if no else found[one] for one, no in formula.inputs])
         return found
 
-    def corners(self, levels: list[int], changed: Mapping[str, float]) -> list[dict[str, FloatArray]]:
-        """Find each event's value, by level, where the top is least and where it is greatest."""
-        cuts = {id: np.array([self.model.cut(id, level) for level in levels]).T for id in self.events}
+    def corners(self, cuts: Mapping[str, FloatArray], changed: Mapping[str, float]) -> list[dict[str, FloatArray]]:
+        """Find each event's value where the top is least and where it is greatest. `cuts` go by end and by level."""
+        levels = max((ends.shape[1] for ends in cuts.values()), default=1)
         ways = written_directions(self.formulas, [self.top])
         searched = [id for id, ends in cuts.items() if ways[id] == BOTH_WAYS and (ends[0] < ends[1]).any()]
-        if len(searched) > _MOST_SEARCHED or len(self.order) * len(levels) << len(searched) > _MOST_CELLS:
+        if len(searched) > _MOST_SEARCHED or len(self.order) * levels << len(searched) > _MOST_CELLS:
             raise TooLargeToTraceError
         choices = np.arange(1 << len(searched))
         tried = {id: cuts[id][choices >> bit & 1] for bit, id in enumerate(searched)}
@@ -124,8 +195,8 @@ class Logic:
             corner = {id: ends[side ^ (ways[id] == LOWERS)] for id, ends in cuts.items()}
             if searched:
                 values = self.values([self.top], {**changed, **corner, **tried})[self.top]
-                chosen = best(np.broadcast_to(values, (len(choices), len(levels))), axis=0)
-                corner |= {id: ends[chosen, np.arange(len(levels))] for id, ends in tried.items()}
+                chosen = best(np.broadcast_to(values, (len(choices), levels)), axis=0)
+                corner |= {id: ends[chosen, np.arange(levels)] for id, ends in tried.items()}
             found.append(corner)
         return found
 
@@ -137,7 +208,7 @@ class Logic:
             self._nodes[id] = self._diagram.nodes_under(id)
         leaves = [one for one in self._diagram.roots if one not in self.formulas]
         values = {one: changed[one] if one in changed else self.model.point(one) for one in leaves}
-        self._spend(len(self._nodes[id]) * (1 + max(map(np.size, values.values())) // 500) + len(leaves))
+        self._spend(len(self._nodes[id]) * (1 + max(map(np.size, values.values())) // _CELLS_IN_A_VISIT) + len(leaves))
         return self._diagram.probability(id, self._nodes[id], values)
 
     def _spend(self, visits: int) -> None:
@@ -160,13 +231,18 @@ class _Inputs(dict[str, list[str]]):
         return self[id]
 
 
+def scales_of(formula: Formula) -> tuple[float, ...]:
+    """Give the factor that brings each input of a sum to the sum's unit."""
+    return formula.scales or (1.0,) * len(formula.inputs)
+
+
 def _combined(formula: Formula, inputs: list[Chance]) -> Chance:
     """Combine the chances of independent inputs, or of any that add up."""
     never: Chance = 0.0
     always: Chance = 1.0
     match formula.kind:
         case "sum":
-            return sum(inputs)
+            return sum(one * scale for one, scale in zip(inputs, scales_of(formula), strict=True))
         case "and":
             return reduce(lambda a, b: a * b, inputs, always)
         case "or":

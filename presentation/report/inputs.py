@@ -66,7 +66,8 @@ def _row(analysis: Analysis, event: Event) -> list[Text]:
     point = [Span(words.point_of(result))]
     if result.get("unit"):
         point.append(Span(f"\n{clipped(result['unit'], 40)}", "muted"))
-    return [named(event, event.description), basis, point, words.range_of(result)]
+    role = event.id in analysis.file.conditions and "A condition: it is never named as a leading cause."
+    return [named(event, event.description, role or None), basis, point, words.range_of(result)]
 
 
 def _records(events: Sequence[Event]) -> Iterator[Block]:

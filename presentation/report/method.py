@@ -1,22 +1,25 @@
 """The method as this study set it, and nothing that it does not use. docs/methods.md has the whole of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
+from engine.judgement.records import tally_of
 from engine.judgement.weights import CONSISTENT_UP_TO
 from engine.notation import counted
 from engine.study.calibration import Calibration
+from engine.study.events import Event
 from engine.study.profiles import ProfileScores
 from engine.study.sources import rate
 from engine.study.values import trapezoid
+from engine.time_units import per_time
 from presentation.analysis import Analysis
 from presentation.blocks import Block, Column, Items, Paragraph, Subheading, Table
 from presentation.charts.marks import is_fuzzy
 from presentation.clock import clock_of
 from presentation.report.subject import Subject
 from presentation.sections.warnings import bounded_ids
-from presentation.words import clipped, named, numbers, sentences, unbroken
+from presentation.words import DECIDING_NAMES, clipped, named, numbers, sentences, unbroken
 
 _PAPERS = {
     "cheliyan": "Cheliyan, A. S. and Bhattacharyya, S. K. (2018). Fuzzy event tree analysis for quantified risk "
@@ -63,7 +66,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
     parts = {
         "From the experts' answers to values": list(_panel(subject, cite)),
         "Values from data": list(_data(subject, cite)),
-        "Logic": list(_logic(subject, cite)),
+        "Logic": [*_logic(subject, cite), *_units(subject)],
         "Uncertainty": list(_uncertainty(subject, cite)),
         "Verdicts": list(_verdicts(subject)),
         "Scenarios and time": list(_scenarios_and_time(subject, cite)),
@@ -78,12 +81,15 @@ def blocks(subject: Subject) -> Iterator[Block]:
 
 
 def _panel(subject: Subject, cite: References) -> Iterator[Block]:
-    if any(event.ratings is not None for event in subject.judged_events):
+    has_ratings = any(event.ratings is not None for event in subject.judged_events)
+    if has_ratings:
         yield from _scale(subject)
         yield from _weights(subject, cite)
         yield from _pooling(subject, cite)
         yield from _conversion(subject, cite)
     if any(event.masses is not None for event in subject.judged_events):
+        if subject.file.method.combination == "average" and not has_ratings:
+            yield from _weights(subject, cite)
         yield from _masses(subject, cite)
     if subject.file.method.score_on == "probability":
         yield Paragraph(
@@ -107,7 +113,7 @@ def _scale(subject: Subject) -> Iterator[Block]:
 
 
 def _weights(subject: Subject, cite: References) -> Iterator[Block]:
-    scaled = "For each event, the weights w of those who rated it are scaled to add up to 1."
+    scaled = "For each event, the weights w of those who answered are scaled to add up to 1."
     match subject.weighting:
         case "equal":
             yield Paragraph(f"All experts weigh the same. {scaled}")
@@ -202,10 +208,24 @@ def _conversion(subject: Subject, cite: References) -> Iterator[Block]:
 
 
 def _masses(subject: Subject, cite: References) -> Iterator[Block]:
-    yield Paragraph(
+    split = (
         "For an event judged by belief masses, each expert splits 1 between “it occurs” (o), “it does not” (n) and "
-        f"“I don't know” (u) {cite('he')}. Their reliability multiplies o and n, and u takes the rest. The experts "
-        "are combined as independent sources:"
+        f"“I don't know” (u) {cite('he')}."
+    )
+    if subject.file.method.combination == "average":
+        yield Paragraph(
+            f"{split} That gives an interval from o to 1 − n, and one who gives u alone abstains. The intervals are "
+            "averaged, each by c, the expert's weight times their reliability:"
+        )
+        yield Paragraph("belief = Σ c × o / Σ c,  plausibility = Σ c × (1 − n) / Σ c", "formula")
+        yield Paragraph(
+            "The event lies between those two, and its point is midway. The conflict is the widest gap between two "
+            "experts' intervals."
+        )
+        return
+    yield Paragraph(
+        f"{split} Their reliability multiplies o and n, and u takes the rest. The experts are combined as independent "
+        "sources:"
     )
     yield Paragraph("U = Πu,  F = Π(o + u) − U,  S = Π(n + u) − U,  conflict = 1 − F − S − U", "formula")
     rule = (
@@ -230,7 +250,36 @@ def _data(subject: Subject, cite: References) -> Iterator[Block]:
             "Records of k occurrences in n demands, or units of exposure, update a value x whose prior weight is n₀. "
             "This is the posterior mean of a beta prior for a probability, and of a gamma prior for a frequency:"
         )
-        yield Paragraph("x′ = (n₀ × x + Σk) / (n₀ + Σn)", "formula")
+        yield Paragraph("x′ = (n₀ × x + Σk) / N,  with N = n₀ + Σn", "formula")
+        if not subject.analysis.is_earlier:
+            yield from _scatter([one for one in events if one.records])
+
+
+def _scatter(events: Sequence[Event]) -> Iterator[Block]:
+    """Say how records are kept from claiming more than they prove."""
+    floors = {
+        "½ / N for a frequency" if one.is_frequency else "½ / (N + 1) for a probability": None
+        for one in events
+        if not tally_of(one).count
+    }
+    yield Paragraph(
+        sentences(
+            floors
+            and f"Records without an occurrence take no value below the floor {' or '.join(floors)}, and a value "
+            "with no prior weight becomes that floor.",
+            "The records' scatter widens the fuzzy range to these quantiles, with a = n₀ × x + Σk at each of its "
+            "former ends:",
+        )
+    )
+    bounds = {
+        False: "probability: from 5% of Beta(a, N − a + 1) to 95% of Beta(a + 1, N − a)",
+        True: "frequency: from 5% of Gamma(a) / N to 95% of Gamma(a + 1) / N",
+    }
+    yield Paragraph("\n".join(bounds[kind] for kind in sorted({one.is_frequency for one in events})), "formula")
+    yield Paragraph(
+        "The cut at each level α moves by 1 − α times as much. Records that are no worse than a prior with some weight "
+        "never raise its top."
+    )
 
 
 def _logic(subject: Subject, cite: References) -> Iterator[Block]:
@@ -246,6 +295,7 @@ def _logic(subject: Subject, cite: References) -> Iterator[Block]:
             and "Where a diagram was too large, the result is given as bounds that enclose it.",
         )
     )
+    yield from _proof_tests(subject)
     types = {gate.type for gate in file.gates}
     if types & {"noisy-or", "table"}:
         yield Paragraph(
@@ -274,6 +324,37 @@ def _logic(subject: Subject, cite: References) -> Iterator[Block]:
             "A minimal cut set is a set of events that makes a top event true while no other event occurs, and from "
             f"which none can be left out {cite('lavasani', 'hu')}. Counts and sums cover every cut set, listed or not."
         )
+    of_trees = [subject.analysis.by_id[one.id] for one in (*file.bow_ties, *file.outcomes, *file.groups)]
+    if said := sentences(
+        any(one.get("cut_sets") for one in of_trees)
+        and "An accident sequence is a set of events that leads to a result while no other event occurs, and from "
+        "which none can be left out. Sequences overlap, and omit the barriers that hold, so their sum can exceed the "
+        "result.",
+        any(one.get("barriers") for one in of_trees)
+        and "A barrier's worth is the result's point with that barrier always failing, and with it never failing, "
+        "wherever it is used.",
+    ):
+        yield Paragraph(said)
+
+
+def _proof_tests(subject: Subject) -> Iterator[Block]:
+    file = subject.file
+    tested = [event.id for event in file.events if file.valued(event).test_interval]
+    if len(tested) < 2:
+        return
+    if file.method.proof_tests == "independent":
+        yield Paragraph(
+            "Proof tests are taken as independent, so the tested parts' mean probabilities are multiplied. For "
+            "channels that are tested together that is too low: two come to (λτ)² / 4, in place of (λτ)² / 3."
+        )
+        return
+    yield Paragraph(
+        "Parts that are proof-tested together are at their worst together, so every result is a mean over the test "
+        "cycle. Each part is tested at the time of its first test, by default 0, and at its interval after that. With "
+        "u the share of the interval that has passed, its mean p stands for"
+    )
+    yield Paragraph("p(u) = p + min(p, 1 − p) × (2u − 1)", "formula")
+    yield Paragraph("So two equal channels that are tested together come to (λτ)² / 3, a third more than p².")
 
 
 def _is_fuzzy(subject: Subject) -> bool:
@@ -303,11 +384,22 @@ def _uncertainty(subject: Subject, cite: References) -> Iterator[Block]:
                 and "A group's bounds are the sums of its outcomes' bounds, which is wider where they share events.",
             )
         )
+    if any("panel_span" in one for one in results["events"].values()):
+        yield Paragraph(
+            "The panel's span of an event runs from the least to the greatest point that one answer would give alone. "
+            "That of a result is its least and greatest value with those events anywhere in their spans, and the "
+            "others at their points. It sets no verdict."
+        )
     if "monte_carlo" in results:
         yield Paragraph(
-            "Monte Carlo sampling draws a value for each event that has a distribution, whose mean is the event's "
-            "number, and for each rated event, from the answer of an expert drawn by share. It solves the logic "
-            "exactly for each draw. No verdict or ranking uses the samples."
+            sentences(
+                "Monte Carlo sampling draws a value for each event that has a distribution, whose mean is the event's "
+                "number, and for each rated event, from the answer of an expert drawn by share.",
+                not subject.analysis.is_earlier
+                and any(event.records for event in subject.file.events)
+                and "An event with records is then drawn from its posterior, Beta(a, N − a) or Gamma(a) / N.",
+                "It solves the logic exactly for each draw. No verdict or ranking uses the samples.",
+            )
         )
 
 
@@ -320,18 +412,50 @@ def _verdicts(subject: Subject) -> Iterator[Block]:
         any("risk" in one for one in results["outcomes"].values())
         and "An outcome with a severity has the verdict of its cell on the risk matrix.",
     )
-    if said:
-        both = _is_fuzzy(subject) and "Of the point's verdict and the fuzzy value's, the worse counts."
-        yield Paragraph(sentences(said, both))
+    if not said:
+        return
+    yield Paragraph(
+        sentences(
+            said,
+            _is_fuzzy(subject) and f"Each result is judged by {DECIDING_NAMES[file.method.judge_by]}.",
+            f"The study's verdict is the worst of them all{', at any time of the timeline' if file.timeline else ''}.",
+            not results["verdict"]["complete"]
+            and "While a branch has no outcome, or a severity no place on the matrix, the study is not fully judged, "
+            "and is never called acceptable or tolerable.",
+        )
+    )
+
+
+def _units(subject: Subject) -> Iterator[Block]:
+    """Say how units of time are converted, if the study has several."""
+    file, outcomes = subject.file, subject.analysis.results["outcomes"]
+    own = {per_time(event.unit) for event in file.events if event.is_frequency} - {None}
+    bands = per_time(file.matrix.unit) if any("risk" in one for one in outcomes.values()) else None
+    is_converted = bool(bands and own - {bands})
+    if not subject.analysis.is_earlier and (len(own) > 1 or is_converted):
+        yield Paragraph(
+            sentences(
+                "A frequency keeps its own unit of time.",
+                len(own) > 1 and "A sum over different units is per year, and so are its limits.",
+                is_converted and f"On the risk matrix it is converted to that of the bands, per {bands}.",
+                "A year is 8,760 hours, a month 730 and a week 168.",
+            )
+        )
 
 
 def _scenarios_and_time(subject: Subject, cite: References) -> Iterator[Block]:
     if subject.analysis.results.get("scenarios"):
+        is_earlier = subject.analysis.is_earlier
         yield Paragraph(
-            "A scenario works on points. It replaces the values that it sets, and then gives each result R in the "
-            "light of all that it observes, E:"
+            f"A scenario {'works on points. It ' * is_earlier}replaces the values that it sets, and then gives each "
+            "result R in the light of all that it observes, E:"
         )
         yield Paragraph("P(R | E) = P(R and E) / P(E)", "formula")
+        if not is_earlier and _is_fuzzy(subject):
+            yield Paragraph(
+                "One that amounts to setting events has the fuzzy values and the verdict of the study with those "
+                "values. Other evidence gives only points, and a verdict only where the points settle it."
+            )
     if clock := clock_of(subject.file):
         yield Paragraph(
             f"Over time the model is a dynamic Bayesian network {cite('he')} of {counted(clock.steps + 1, 'slice')}, "

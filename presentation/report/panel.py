@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from engine.notation import counted
 from engine.study.events import Event
 from engine.study.scales import ABSTAIN
+from engine.tracing.panel import mass_shares, weights_of
 from presentation.analysis import Analysis
 from presentation.answers import in_words
 from presentation.blocks import Block, Column, Paragraph, Table
@@ -49,7 +50,8 @@ def introduction(subject: Subject) -> Iterator[Block]:
 
 
 def _answering(event: Event) -> list[str]:
-    return [*(expert for expert, rating in (event.ratings or {}).items() if rating != ABSTAIN), *(event.masses or ())]
+    rated = [expert for expert, rating in (event.ratings or {}).items() if rating != ABSTAIN]
+    return rated + [expert for expert, mass in (event.masses or {}).items() if mass.occurs or mass.does_not]
 
 
 def _today(subject: Subject, panel: PanelToday) -> str:
@@ -117,7 +119,8 @@ def _pooled_masses(analysis: Analysis, events: list[Event], hidden: int) -> Iter
     ]
     if rows:
         columns = [Column("Event", 5), *map(numbers, ("Belief", "Plausibility", "Conflict"))]
-        yield Table("The panel's combined belief masses", columns, rows, left_out(hidden, "judged event"))
+        how = "averaged" if analysis.file.method.combination == "average" else "combined"
+        yield Table(f"The panel's {how} belief masses", columns, rows, left_out(hidden, "judged event"))
 
 
 def _single_answers(subject: Subject, analysis: Analysis) -> Iterator[Block]:
@@ -138,7 +141,7 @@ def _single_answers(subject: Subject, analysis: Analysis) -> Iterator[Block]:
         [Column("Event", 3.4), Column("Expert", 2.4), Column("Answer", 4), numbers("Share", 0.9)],
         rows,
         sentences(
-            "The share is the expert's part in the pooled rating.",
+            "The share is the expert's part in the pooled answer.",
             not reasons and "No reason is on record for these answers.",
             left_out(len(judged) - len(events), "judged event", "the study file"),
         ),
@@ -162,11 +165,14 @@ def _below_answer(note: AnswerNote) -> Iterator[Span]:
 
 def _rows(subject: Subject, analysis: Analysis, event: Event, notes: Mapping[str, AnswerNote]) -> Iterator[list[Text]]:
     shares = analysis.results["events"][event.id].get("shares", {})
+    if event.masses:
+        shares = mass_shares(event, analysis.file, weights_of(analysis.results))
     said = {
         expert: in_words(rating, subject.file.terms, event.unit) for expert, rating in (event.ratings or {}).items()
     }
     for expert, mass in (event.masses or {}).items():
-        said[expert] = f"Occurs {mass.occurs:.6g}, does not {mass.does_not:.6g}"
+        given = f"Occurs {mass.occurs:.6g}, does not {mass.does_not:.6g}"
+        said[expert] = given if mass.occurs or mass.does_not else in_words(ABSTAIN, subject.file.terms, None)
     for place, (expert, answer) in enumerate(said.items()):
         yield [
             # Every row names its event, since a page may begin with any of them.

@@ -13,6 +13,8 @@ from engine.study.events import Event
 from engine.study.schema import CommonCause
 from engine.study.sources import value_in_words
 from engine.tracing.events import event_steps
+from engine.tracing.panel import mass_shares, weights_of
+from engine.tracing.records import update_of
 from presentation.analysis import Analysis
 from presentation.answers import in_words
 from presentation.charts.marks import is_fuzzy
@@ -88,8 +90,7 @@ def derivation(
     shown["membership"] = membership(analysis, event.id)
     shown["same_as"] = file.elements.get(event.same_as or "")
     if event.records:
-        totals = {key: math.fsum(getattr(record, key) for record in event.records) for key in ("count", "out_of")}
-        shown["record_totals"] = totals
+        shown["update"] = update_of(model_of(analysis), event)
     if event.ratings is None and event.masses is None:
         return shown
     document = document_at(run.study, run.revision_number)
@@ -116,9 +117,13 @@ def _mass_steps(
     analysis: Analysis, event: Event, stored: Mapping[str, Rating], seat_names: Mapping[str, str]
 ) -> dict[str, Any]:
     reliabilities = {one.id: 1.0 if one.reliability is None else one.reliability for one in analysis.file.experts}
+    shares = mass_shares(event, analysis.file, weights_of(analysis.results))
     rows = [
         {
             "name": seat_names.get(expert, expert),
+            "weight": analysis.results["experts"][expert]["weight"],
+            "share": shares.get(expert),
+            "abstains": not (mass.occurs or mass.does_not),
             "given": bar_of(mass.occurs, mass.does_not),
             "reliability": reliabilities[expert],
             "discounted": bar_of(reliabilities[expert] * mass.occurs, reliabilities[expert] * mass.does_not),
@@ -128,11 +133,13 @@ def _mass_steps(
     ]
     return {
         "masses": rows,
+        "is_averaged": analysis.file.method.combination == "average",
+        "is_weighted": any(row["weight"] for row in rows if not row["abstains"]),
         "is_discounted": any(row["reliability"] != 1 for row in rows),
         "conflict_warnings": [
             one
             for one in analysis.results["warnings"]
-            if (one["code"], one["where"]) == ("conflict", f"events.{event.id}")
+            if one["code"] in ("conflict", "outside-panel") and one["where"] == f"events.{event.id}"
         ],
     }
 

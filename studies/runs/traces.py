@@ -10,7 +10,7 @@ from engine.study.events import Event
 from engine.study.gates import GATE_TYPES, Gate
 from engine.study.parts import Element
 from engine.study.schema import EventTree, Group, Outcome, Threat
-from engine.tracing import importance, panel, results, risk
+from engine.tracing import cut_sets, importance, panel, ranges, results, risk, scenarios
 from engine.tracing.model import Model, is_fuzzy
 from presentation.analysis import Analysis
 from presentation.answers import in_words
@@ -18,6 +18,7 @@ from presentation.sections.drivers import path_in_words
 from presentation.sections.outcomes import card
 from presentation.sections.survival import own_figures, variations_of
 from presentation.values import leads_with_fuzzy
+from presentation.words import DECIDING_NAMES
 
 Page = dict[str, Any]
 
@@ -95,7 +96,7 @@ def model_of(analysis: Analysis) -> Model:
     """Give the tracer's model of a run, which is made once and kept for as long as the analysis is."""
     kept = vars(analysis)
     if "traced" not in kept:
-        kept["traced"] = Model(analysis.file, analysis.results)
+        kept["traced"] = Model(analysis.file, analysis.results, is_earlier=analysis.is_earlier)
     model: Model = kept["traced"]
     return model
 
@@ -116,12 +117,14 @@ def trace_page(analysis: Analysis, query: QueryDict, seat_names: Mapping[str, st
         return _weights(model, seat_names)
     if subject == "total-loss":
         return _total_loss(model, query.get("unit", ""), choice)
+    if subject == "unassigned":
+        return _unassigned(analysis, model, id, choice)
     if id not in analysis.by_id:
         raise Http404
     element, figures = analysis.file.elements[id], analysis.by_id[id]
     page = {"element": element, "unit": figures.get("unit"), "is_aspect": True}
     if "scenario" in query:
-        return page | _in_scenario(model, id, query.get("scenario", ""))
+        return page | _in_scenario(model, id, query.get("scenario", ""), choice)
     if subject == "importance" and (event := query.get("event", "")) in (figures.get("importance") or {}):
         steps = importance.importance_steps(model, id, event)
         return page | {"title": f"Importance of {analysis.name_of(event)}", "steps": steps}
@@ -130,7 +133,14 @@ def trace_page(analysis: Analysis, query: QueryDict, seat_names: Mapping[str, st
     if subject == "leverage":
         return page | leverage_page(analysis, id, query.get("event", ""), seat_names)
     if subject == "cut-sets" and figures.get("cut_sets"):
-        return page | {"title": "Cut sets", "steps": importance.cut_set_steps(model, id)}
+        title = "Cut sets" if isinstance(element, Gate) else "Sequences"
+        return page | {"title": title, "steps": cut_sets.cut_set_steps(model, id)}
+    if subject == "barrier" and (barrier := query.get("barrier", "")) in figures.get("barriers", ()):
+        return page | {
+            "title": f"The worth of the barrier “{analysis.name_of(barrier)}”",
+            "lede": "Two side calculations on the points, with it replaced wherever it is used.",
+            "steps": results.barrier_steps(model, id, barrier),
+        }
     if subject == "loss" and isinstance(element, Outcome) and "expected_loss" in figures:
         loss, steps = figures["expected_loss"], risk.loss_steps(model, element, choice["level"])
         return page | {"title": "Expected loss", "unit": loss["unit"], "steps": steps} | _if_fuzzy(loss, choice)
@@ -149,7 +159,7 @@ def _if_fuzzy(figures: Value, choice: Page) -> Page:
 
 
 def _result(analysis: Analysis, model: Model, element: Element, level: int) -> Page:
-    id = element.id
+    id, tree = element.id, analysis.file.tree_of.get(element.id, element)
     return {
         "title": element.name,
         "is_aspect": False,
@@ -157,10 +167,26 @@ def _result(analysis: Analysis, model: Model, element: Element, level: int) -> P
         "path": path_in_words(analysis, getattr(element, "path", ())),
         "card": card(analysis, id),
         "steps": results.result_steps(model, id, level)
-        + risk.verdict_steps(model, id)
+        + ranges.span_steps(model, id)
+        + risk.verdict_steps(model, id, DECIDING_NAMES[analysis.file.method.judge_by])
         + results.other_steps(model, id),
         "users": users_of(analysis, id),
+        "sets": "cut sets" if isinstance(element, Gate) else "sequences",
+        "barriers": [analysis.element(one) for one in analysis.by_id[id].get("barriers", ())],
+        "open_tree": tree.id if tree.id in analysis.results.get("unassigned", ()) else "",
     }
+
+
+def _unassigned(analysis: Analysis, model: Model, id: str, choice: Page) -> Page:
+    tree, value = analysis.file.elements.get(id), analysis.results.get("unassigned", {}).get(id)
+    if value is None or not isinstance(tree, EventTree):
+        raise Http404
+    return {
+        "title": f"Branches of “{tree.name}” without an outcome",
+        "lede": "No limit and no severity applies to them, so the study is not fully judged.",
+        "unit": value.get("unit"),
+        "steps": results.unassigned_steps(model, tree, choice["level"]),
+    } | _if_fuzzy(value, choice)
 
 
 def users_of(analysis: Analysis, id: str) -> list[Element]:
@@ -195,11 +221,18 @@ def _with_fixed(model: Model, id: str, fixed: Mapping[str, float]) -> Page:
     }
 
 
-def _in_scenario(model: Model, id: str, name: str) -> Page:
+def _in_scenario(model: Model, id: str, name: str, choice: Page) -> Page:
     scenario = next((one for one in model.study.scenarios if one.id == name), None)
     if scenario is None:
         raise Http404
-    return {"title": f"In the scenario “{scenario.name}”", "steps": results.scenario_steps(model, id, scenario)}
+    page = {"title": f"In the scenario “{scenario.name}”"}
+    found = model.results.get("scenarios", {}).get(name)
+    if found is None:
+        reasons = [one["message"] for one in model.results["warnings"] if one["where"] == f"scenarios.{name}"]
+        return page | {"lede": "This run could not work out the scenario, so it has no figures.", "reasons": reasons}
+    if id not in found.get("values", (id,)):
+        raise Http404
+    return page | {"steps": scenarios.scenario_steps(model, id, scenario, choice["level"])} | choice
 
 
 def _weights(model: Model, seat_names: Mapping[str, str]) -> Page:

@@ -16,7 +16,7 @@ from tests.studies.industrial import three_pumps
 from tests.studies.runs.test_dashboard import finished
 
 LINE = re.compile(r'<dt>(.*?)</dt>\s*<dd>(.*?)</dd>\s*<dd class="comes-to">.*?<strong>(.*?)</strong>')
-KEYS = {"exp": math.exp, "ln": math.log, "log": math.log10, "abs": abs, "__builtins__": {}}
+KEYS = {"exp": math.exp, "ln": math.log, "log": math.log10, "abs": abs, "min": min, "max": max, "__builtins__": {}}
 
 
 def calculator(text):
