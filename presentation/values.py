@@ -171,7 +171,7 @@ def _marked(row: Valued, which: str, text: str) -> Text:
     """Set a figure in bold if it decided the row's verdict. Of a range, that is its top."""
     if not row.lead or row.lead.which != which:
         return text
-    low, to, high = text.rpartition(" to ")
+    low, to, high = text.rpartition(" to ") if which == "worst" else ("", "", text)
     return phrase(low + to, Span(high, "strong"))
 
 

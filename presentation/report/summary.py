@@ -143,11 +143,11 @@ def _finding(analysis: Analysis, name: str) -> Finding:
     limits = [f"{kind} up to {number(limit, limits=thresholds)}" for kind, limit in limits_of(element).items()]
     detail = sentences(
         "Only bounds are known." if is_bounded(result) else _everyday(own.value, unit),
+        (other := converted(analysis, name, own.value)) and f"On the risk matrix that is {other}.",
         _which_it_is(analysis, name, own),
         is_fuzzy(result) and f"{joined([f'Its plausible range is {words.range_of(result, thresholds)}', *others])}.",
         clipped(span_sentence(analysis, name), _SENTENCE),
         limits and f"It is {' and '.join(limits)}.",
-        (other := converted(analysis, name, own.value)) and f"On the risk matrix that is {other}.",
         ground and ground.is_by_matrix and "The verdict is that of the risk matrix.",
     )
     verdict = words.verdict(ground.verdict) if ground else None
