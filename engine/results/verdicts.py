@@ -91,7 +91,8 @@ def worth_explaining(grounds: Collection[Ground]) -> list[Ground]:
 def placing_figure(outcome: Result, figures: JudgedFigures) -> JudgedFigure:
     """Choose which of these figures places an outcome on the matrix: that with the worse verdict, or the greater."""
     values = judged_figures(outcome)
-    return max(figures, key=lambda one: (gravity(outcome["risk"][one]["verdict"]), values[one]))
+    standing = {one: (gravity(matrix_verdict(outcome, [one])), values[one]) for one in figures}
+    return max(figures, key=standing.__getitem__)
 
 
 def verdict_at_best(result: Result, limits: dict[str, float]) -> str:

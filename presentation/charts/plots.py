@@ -40,7 +40,8 @@ def membership_curve(result: Value, limits: Limits, title: str = "") -> Plot:
     outline = [(low, alpha) for alpha, low, _ in fuzzy["cuts"]]
     outline += [(high, alpha) for alpha, _, high in reversed(fuzzy["cuts"])]
     shape = Mark("shape", [(axis.at(value), 100 - 100 * alpha) for value, alpha in outline])
-    keys = [Key("point", "Point", figure(result["point"])), Key("value", "Fuzzy value", figure(fuzzy["value"]))]
+    point, value = (figure(one, limits=limits.values()) for one in (result["point"], fuzzy["value"]))
+    keys = [Key("point", "Point", point), Key("value", "Fuzzy value", value)]
     if "point_bounds" in result:
         keys = [Key("bounds", "Bounds of the point")]
     what, note = "How possible each value is", "Height: how possible"

@@ -84,7 +84,8 @@ def _number_style(header: Cell, column: Sequence[Cell]) -> str:
     sizes = [abs(one) for one in column if isinstance(one, int | float) and not isinstance(one, bool)]
     if not sizes:
         return "Flag" if any(isinstance(one, bool) for one in column) else "Words"
-    if header in _TYPED_COLUMNS:
+    # Four decimals would show the last as 1.
+    if header in _TYPED_COLUMNS or any(0.99995 <= size < 1 - 1e-12 for size in sizes):
         return "Plain"
     if all(isinstance(size, int) for size in sizes):
         return "Whole"

@@ -208,9 +208,12 @@ def _standing(analysis: RoundedAnalysis, id: str) -> Iterator[str]:
         return
     if ground.is_over_time:
         yield f"It becomes {ground.verdict} over time{_when(analysis, id)}."
-    elif others := [one for one in FIGURES if figure_verdict(result, one) != ground.verdict]:
-        would = listed(f"its {FIGURE_NAMES[one]} would be {figure_verdict(result, one)}" for one in others)
-        yield f"The verdict goes by the {FIGURE_NAMES[ground.figures[0]]}: {would}."
+    elif others := [
+        f"its {FIGURE_NAMES[one]} would be {word}"
+        for one in FIGURES
+        if (word := figure_verdict(result, one)) != ground.verdict
+    ]:
+        yield f"The verdict goes by the {FIGURE_NAMES[ground.figures[0]]}: {listed(others)}."
     if gravity(at_worst := figure_verdict(result, "worst")) > gravity(ground.verdict):
         yield f"At the top of its range it is {at_worst}."
 

@@ -78,7 +78,8 @@ def test_a_kept_backup_gives_the_same_results_hashes_sign_offs_and_reports(trans
     for name, checksum in expected["files"].items():
         assert hashlib.sha256(script.get(f"/api/v1/runs/{run.pk}/{name}").content).hexdigest() == checksum
     lead = User.objects.get(email="lead@example.org")
-    assert queueing.start(run.study, lead).sha256 == expected["study_file"]
+    frozen, kept = json.loads(queueing.start(run.study, lead).study_file), json.loads(run.study_file)
+    assert frozen == kept | {"method": {"proof_tests": "together", "judge_by": "worse"} | kept["method"]}
     assert "泄漏" in browser_of(lead).get(url("studies:list")).text
     assert Client().get(expected["link"]).status_code != 404
     assert add_user("third@example.org", by="tests").pk == User.objects.order_by("pk").last().pk

@@ -1,9 +1,11 @@
 """The study's verdict is the engine's in every medium, and the figure in bold is the one that decided."""
 
+import io
 import re
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 
 import elicitree
 from engine.analysis.rounding import rounded
@@ -14,7 +16,7 @@ from presentation.blocks import Finding, Listing
 from presentation.diagrams.scene import Scene
 from presentation.diagrams.screen import draw
 from presentation.renderers.terminal import results_as_text
-from presentation.report import cover
+from presentation.report import cover, file_of
 from presentation.report.contents import document_of
 from presentation.report.subject import subject_of_files
 from presentation.sections import View
@@ -178,3 +180,10 @@ def test_averaged_masses_are_not_put_down_to_a_rule():
     page = Shown(case("masses-average"))
     assert "Each end is the average of the experts' own." in words_on(page)
     assert "Belief masses, averaged" in results_as_text(page.analysis, "a.yaml")
+
+
+@pytest.mark.parametrize(("probability", "number_format"), [(0.9997, "0.0000"), (0.99997, "General")])
+def test_the_workbook_shows_no_probability_as_one(probability, number_format):
+    book = load_workbook(io.BytesIO(file_of(subject_of_file(one_gate(probability, acceptable=0.5)), "xlsx")))
+    cell = book["Events"]["C2"]
+    assert (cell.value, cell.number_format) == (probability, number_format)

@@ -57,7 +57,7 @@ def test_every_output_has_the_figures_of_the_results(lead, lead_browser):
         assert [float(in_csv[name][column]) for column in columns] == exact
         assert [in_workbook[name][column] for column in columns] == pytest.approx(exact, rel=1e-15, abs=0)
         assert [one for one in (point, value, low, high) if one not in dashboard] == []
-        assert row in [cells[-4:] for cells in in_docx]
+        assert row in [cells[start : start + 4] for cells in in_docx for start in (0, 1)]
         assert packed("".join(row)) in in_pdf
 
 

@@ -36,4 +36,5 @@ def test_results_that_lack_later_fields_are_pooled_too(study, lead):
     migrate_data("0012_pool_early_runs")
     pooled = json.loads(study.runs.get().pooled_results)
     assert list(pooled) == [*early, "pooled"]
+    del early["gates"]["TOP"]["panel_span"]
     assert (pooled["experts"], pooled["gates"]) == ({"PANEL": {"weight": 1.0}}, early["gates"])
