@@ -56,6 +56,8 @@ def leverage(view: View) -> Iterator[Part]:
     rows, hidden, unmoving = moving[:_MOST_ROWS], len(moving[_MOST_ROWS:]), len(every[id]) - len(moving)
     subject, which = analysis.name_of(id), "fuzzy value" if leads_with_fuzzy(analysis, id) else "point"
     own, unit, listing = leading_figure(analysis, id), unit_of(analysis, id), _listing(view, id, rows)
+    limits = analysis.thresholds(id)
+    analysed = with_unit(number(own, limits=limits), unit)
     drawing = None if is_pooled else strips.swings([(one["low"], one["high"]) for one in rows], own, unit)
     if view.is_page:
         choice = Select("moved", "Rank the rated events for", options(map(analysis.element, ids)), id)
@@ -64,7 +66,7 @@ def leverage(view: View) -> Iterator[Part]:
             parts.append(Paragraph(f"No difference between the experts' answers moves the {which} of {subject}."))
         else:
             opening = sentences(
-                f"How far the {which} of {subject}, {with_unit(number(own), unit)}, moves when one event goes from the "
+                f"How far the {which} of {subject}, {analysed}, moves when one event goes from the "
                 "lowest answer given to the highest. Those at the top are most worth asking again.",
                 is_pooled and "Only the order is shown, since the figures would reveal single answers.",
             )
@@ -77,7 +79,7 @@ def leverage(view: View) -> Iterator[Part]:
     elif rows:
         note = sentences(
             "Each event in turn takes the lowest and the highest answer given, as if the whole panel had given it.",
-            f"As analysed, the {which} is {with_unit(number(own), unit)}.",
+            f"As analysed, the {which} is {analysed}.",
             unmoving and f"No answer moves it for {counted(unmoving, 'other event')}.",
             left_out(hidden, "event"),
         )
@@ -86,7 +88,10 @@ def leverage(view: View) -> Iterator[Part]:
             listing, caption=f"The rated events by how far their answers move {clipped(subject, 100)}", note=note
         )
         if drawing:
-            lines = [Row(analysis.element(one["event"]), [figure(one["low"]), figure(one["high"])]) for one in rows]
+            lines = [
+                Row(analysis.element(one["event"]), [figure(end, limits=limits) for end in (one["low"], one["high"])])
+                for one in rows
+            ]
             caption = f"{subject}: how far the experts' answers on each event move its {which}."
             yield Chart(f"leverage-{id}", caption, drawing, _ENDS, lines, hidden)
 
@@ -100,6 +105,9 @@ def _ranked(swings: list[Swing]) -> list[Swing]:
 def _listing(view: View, id: str, rows: list[Swing]) -> Listing[Swing]:
     analysis, has_ends = view.analysis, not view.results.get("pooled")
     low, high = view.pick(_ENDS, report=("With the lowest answer", "With the highest answer"))
+
+    def limits(_: Swing) -> list[float]:
+        return analysis.thresholds(id)
 
     def working(one: Swing) -> Link:
         return trace(id=id, of="leverage", event=one["event"])
@@ -117,8 +125,10 @@ def _listing(view: View, id: str, rows: list[Swing]) -> Listing[Swing]:
             key="event",
             share=5,
         ),
-        Number(low, lambda one: one.get("low"), key="low", shown=has_ends, share=1.8, label="Lowest"),
-        Number(high, lambda one: one.get("high"), key="high", shown=has_ends, share=1.8, label="Highest"),
+        Number(low, lambda one: one.get("low"), key="low", shown=has_ends, share=1.8, label="Lowest", limits=limits),
+        Number(
+            high, lambda one: one.get("high"), key="high", shown=has_ends, share=1.8, label="Highest", limits=limits
+        ),
         Number(
             "Swing",
             lambda one: one.get("swing"),

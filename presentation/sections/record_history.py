@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from engine.notation import counted
-from engine.results import RecordHistory
+from engine.results import Overall, RecordHistory
 from engine.results.verdicts import limits_of
 from engine.study.events import Event, moment_of
 from engine.study.parts import Element
@@ -14,13 +14,26 @@ from presentation.blocks import Box, Field, Listing, Named, Number, Paragraph, P
 from presentation.charts import plots
 from presentation.charts.chart import Chart, Plot
 from presentation.sections import View, section, table
+from presentation.sections.cases import deciding_figure, is_untold, only_points
 from presentation.sections.timeline import plain_series, tabled
+from presentation.spans import Text, spaced
 from presentation.values import leading_ids, unit_of
-from presentation.words import badge, capitalised, in_export, left_out, sentences, under
+from presentation.words import DECIDING_NAMES, badge, capitalised, in_export, left_out, overall_badges, sentences, under
 
-_MOST_RESULTS, _MOST_EVENTS = 8, 6
+_MOST_RESULTS, _MOST_EVENTS, _MOST_CHANGES = 8, 6, 10
 # The other charts are in their own download.
 _MOST_IN_REPORT = 1
+
+
+def _changes(verdicts: Sequence[str | None]) -> list[int]:
+    return [step for step in range(1, len(verdicts)) if verdicts[step] != verdicts[step - 1]]
+
+
+def _date_in_words(date: str | None) -> str:
+    if not date:
+        return "No date"
+    moment = moment_of(date)
+    return f"{moment.day} {moment:%b %Y}" + (f", {moment:%H:%M}" if len(date) > len("2025-03-01") else "")
 
 
 @dataclass(frozen=True)
@@ -31,19 +44,25 @@ class History:
     unit: str | None
     dates: Sequence[str]
     values: Sequence[float]
-    verdicts: Sequence[str]  # none, for a result without limits
+    verdicts: Sequence[str | None]  # none for a result that is not judged, and None where one cannot be told
+    thresholds: Sequence[float]
+    point_decides: bool  # or nothing does, at the last date
 
     @cached_property
     def changes(self) -> list[int]:
-        return [step for step in range(1, len(self.verdicts)) if self.verdicts[step] != self.verdicts[step - 1]]
+        return _changes(self.verdicts)
 
     @property
-    def verdict(self) -> str:
-        return self.verdicts[-1] if self.verdicts else ""
+    def verdict(self) -> str | None:
+        return self.verdicts[-1] if self.verdicts else None
 
     @property
-    def changed_on(self) -> str:
-        return self._date(self.changes[-1]) if self.changes else ""
+    def since(self) -> str:
+        """Say how long the last verdict has stood, as far as that is known."""
+        if not self.changes:
+            return "throughout"
+        step = self.changes[-1]
+        return f"since {self._date(step)}{'' if self.verdicts[step - 1] else ' at least'}"
 
     @property
     def last_date(self) -> str:
@@ -60,18 +79,14 @@ class History:
         steps = tabled(len(self.values), self.changes)
         fields: list[Field[int]] = [
             Field("After the records of", self._date),
-            Number(capitalised(self.unit or "probability"), self.values.__getitem__),
-            Field("Verdict", lambda step: badge(self.verdicts[step]), shown=bool(self.verdicts)),
+            Number(capitalised(self.unit or "probability"), self.values.__getitem__, limits=lambda _: self.thresholds),
+            Field("Verdict", lambda step: badge(self.verdicts[step]), shown=any(self.verdicts)),
         ]
         note = "The dashboard's Export has more dates." * (len(steps) < len(self.values))
         return [Listing("", fields, steps, note, look="")]
 
     def _date(self, step: int) -> str:
-        if not step:
-            return "No date"
-        date = self.dates[step - 1]
-        moment = moment_of(date)
-        return f"{moment.day} {moment:%b %Y}" + (f", {moment:%H:%M}" if len(date) > len("2025-03-01") else "")
+        return _date_in_words(self.dates[step - 1] if step else None)
 
 
 @section("Risk over time", question="How has it moved as records came in?", anchor="record-history")
@@ -82,15 +97,19 @@ def record_history(view: View) -> Iterator[Part]:
         if history:
             dates = [date or "Before" for date in history["dates"]]
             yield plain_series(view, "As the records came in", dates, history["values"])
+            yield from _overall(view, history)
     elif history:
         values, events = history["values"], view.results["events"]
-        moved = [id for id in dict.fromkeys([*leading_ids(analysis), *values]) if len(set(values.get(id, ()))) > 1]
+        judged = history["judged"]
+        every = dict.fromkeys([*(id for id in judged if _changes(judged[id])), *leading_ids(analysis), *values])
+        moved = [id for id in every if len(set(values.get(id, ()))) > 1 or _changes(judged.get(id, ()))]
         ids = [id for id in moved if id not in events][:_MOST_RESULTS]
         ids += [id for id in moved if id in events][:_MOST_EVENTS]
         drawn, hidden = [_history(analysis, history, id) for id in ids], len(moved) - len(ids)
         if view.is_page:
-            yield from _history_cards(drawn, hidden, unmoved=len(values) - len(moved))
+            yield from _history_cards(view, drawn, hidden, unmoved=len(values) - len(moved))
         elif drawn:
+            yield from _overall(view, history)
             yield _history_listing(drawn, hidden)
             for one in drawn[: view.pick(len(drawn), report=_MOST_IN_REPORT)]:
                 yield Chart(
@@ -99,12 +118,47 @@ def record_history(view: View) -> Iterator[Part]:
 
 
 def _history(analysis: Analysis, history: RecordHistory, id: str) -> History:
-    dates, verdicts = list(filter(None, history["dates"])), history.get("verdicts", {}).get(id, ())
-    return History(analysis.element(id), unit_of(analysis, id), dates, history["values"][id], verdicts)
+    dates, values = list(filter(None, history["dates"])), history["values"][id]
+    verdicts = history["judged"].get(id, ())
+    last = verdicts[-1] if verdicts else None
+    point_decides = not last or bool(deciding_figure(analysis, id, {"point": values[-1]}, last))
+    return History(
+        analysis.element(id), unit_of(analysis, id), dates, values, verdicts, analysis.thresholds(id), point_decides
+    )
 
 
-def _history_cards(drawn: list[History], hidden: int, unmoved: int) -> Iterator[Part]:
+def _overall(view: View, history: RecordHistory) -> Iterator[Part]:
+    """Give the whole study's verdict before the dated records, and at each date that changed it."""
+    analysis, overall = view.analysis, history["overall"]
+
+    def verdict_at(step: int) -> Overall:
+        return {"overall": overall[step], "complete": analysis.results["verdict"]["complete"]}
+
+    def date(step: int) -> str:
+        return f"From {_date_in_words(history['dates'][step])}" if step else "Before any dated record"
+
+    def verdict(step: int) -> Text:
+        return overall_badges(verdict_at(step)) or "No verdict"
+
+    if not analysis.results["judged"]:
+        return
+    steps = [0, *_changes(overall)]
+    by = f"Judged by {DECIDING_NAMES[analysis.rule.judge_by]}."
+    note = only_points(analysis) if any(is_untold(verdict_at(step)) for step in steps) else by
+    if len(steps) == 1:
+        yield Paragraph(spaced("The study at every date:", verdict(0), under(note)))
+        return
+    hidden = len(steps) - _MOST_CHANGES
+    note = sentences(
+        note, hidden > 0 and f"Its {counted(hidden, 'earlier verdict is', 'earlier verdicts are')} left out."
+    )
+    fields: list[Field[int]] = [Field("When", date), Field("Verdict", verdict)]
+    yield Listing("The study's verdict as records came in", fields, steps[-_MOST_CHANGES:], note, look="")
+
+
+def _history_cards(view: View, drawn: list[History], hidden: int, unmoved: int) -> Iterator[Part]:
     opening = "The point after each date's records. Each line starts from the value without any dated record."
+    yield from _overall(view, view.results["record_history"])
     yield Paragraph(sentences(opening, not drawn and "The records have moved nothing."), "lede")
     cards = [Special("studies/results/history.html", {"history": one, "place": n}) for n, one in enumerate(drawn, 1)]
     yield Box("small-multiples", "", cards)
@@ -113,15 +167,14 @@ def _history_cards(drawn: list[History], hidden: int, unmoved: int) -> Iterator[
 
 
 def _history_listing(drawn: list[History], hidden: int) -> Listing[History]:
-    def verdict(one: History) -> str | None:
-        since = f"since {one.changed_on}" if one.changed_on else "throughout"
-        return f"{one.verdict.capitalize()} {since}" if one.verdict else None
+    def verdict(one: History) -> Text | None:
+        return spaced(badge(one.verdict), one.since) if one.verdict else None
 
     fields: list[Field[History]] = [
         Named("Result or event", lambda one: one.element, lambda one: [under(one.unit)], share=3.5),
-        Number("Before", lambda one: one.values[0]),
-        Number("After", lambda one: one.values[-1]),
-        Field("Verdict by the point", verdict, share=3),
+        Number("Before", lambda one: one.values[0], limits=lambda one: one.thresholds),
+        Number("After", lambda one: one.values[-1], limits=lambda one: one.thresholds),
+        Field("Verdict", verdict, shown=any(one.verdict for one in drawn), share=3),
     ]
     note = sentences(f"The last record is of {drawn[0].last_date}.", left_out(hidden, "row"))
     return Listing("How the dated records moved the points", fields, drawn, note)
@@ -140,8 +193,13 @@ def _updated_events(view: View) -> Listing[Event]:
     return Listing("Updated by records", fields, [event for event in view.file.events if event.records])
 
 
-@table("record-history", "date id label point unit verdict", is_offered=lambda results: results.get("record_history"))
+@table(
+    "record-history",
+    "date id label point unit verdict judged overall complete",
+    is_offered=lambda results: results.get("record_history"),
+)
 def history_rows(analysis: Analysis) -> Iterator[Mapping[str, object]]:
+    """`verdict` is of the point against the limits, and `judged` and `overall` are by the study's rule."""
     if history := analysis.results.get("record_history"):
         named = {
             id: {"id": id, "label": analysis.element(id).label, "unit": unit_of(analysis, id)}
@@ -149,10 +207,13 @@ def history_rows(analysis: Analysis) -> Iterator[Mapping[str, object]]:
         }
         for step, date in enumerate(history["dates"]):
             for id, points in history["values"].items():
-                verdicts = history["verdicts"].get(id)
+                verdicts, judged = history["verdicts"].get(id), history["judged"].get(id)
                 yield {
                     **named[id],
                     "date": date,
                     "point": points[step],
                     "verdict": verdicts[step] if verdicts else None,
+                    "judged": judged[step] if judged else None,
+                    "overall": history["overall"][step],
+                    "complete": analysis.results["verdict"]["complete"],
                 }

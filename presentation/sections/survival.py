@@ -1,14 +1,15 @@
-"""Whether the answer survives other choices about the panel: each result in focus under each variation."""
+"""Whether the answer survives other choices about the panel: the verdict and the results under each variation."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import starmap
 from typing import NamedTuple
 
-from engine.results import FIGURES, Figure, Robustness, VariationResults, VariedResult
-from engine.results.verdicts import gravity, limit_verdict, limits_of, limits_passed
-from engine.study.criteria import Limits, verdict_of
+from engine.results import FIGURES, Figure, Judged, Overall, Robustness, VariationResults, VariedResult
+from engine.results.rule import JudgedFigure, worst
+from engine.results.verdicts import gravity, limits_of
 from engine.study.parts import Element
 from engine.study.problems import listed
 from presentation.analysis import Analysis
@@ -29,14 +30,29 @@ from presentation.blocks import (
 from presentation.charts import strips
 from presentation.charts.chart import Chart, Row, Strips
 from presentation.sections import View, section
+from presentation.sections.cases import deciding_figure, is_untold, setting_ids
 from presentation.spans import Span, Text, name, phrase, spaced, trace
 from presentation.values import leads_with_fuzzy, unit_of
-from presentation.words import badge, capitalised, clipped, in_export, left_out, number, sentences, titled, under
+from presentation.words import (
+    DECIDING_NAMES,
+    badge,
+    capitalised,
+    clipped,
+    in_export,
+    left_out,
+    number,
+    overall_badges,
+    overall_words,
+    sentences,
+    titled,
+    under,
+)
 
 Ends = tuple[float, float]  # the least and the greatest
 
 _MOST_SHOWN, _MOST_NAMED, _MOST_CHOICES, _MOST_IN_REPORT = 4, 4, 300, 30
 _WORDS = {"weights": "with {} weights", "pooling": "with {} pooling", "score": "with the {} score"}
+_AS_ANALYSED, _ONE_LEFT_OUT = "as analysed", "with one expert left out"
 _SOME_EXPERT = "if a certain expert is left out"
 
 
@@ -49,7 +65,8 @@ class Variation:
     count: int = 1
     point: Ends | None = None  # None where it cannot be computed
     fuzzy: Ends | None = None
-    verdicts: tuple[str, ...] = ()
+    verdicts: tuple[str, ...] = ()  # the result's own
+    deciding: JudgedFigure | None = None
     leader: str | None = None
     leader_changes: bool = False
     leader_may_change: bool = False  # pooled results cannot tell a broken tie from a new leader
@@ -60,10 +77,23 @@ class Variation:
         return (*(self.point or ()), *(self.fuzzy or ()))
 
 
+def _words_of(one: VariationResults, seat_names: Mapping[str, str]) -> Variation:
+    """Name a variation, and give it no figures yet."""
+    expert = seat_names.get(one["value"], one["value"]) if one["kind"] == "without" else ""
+    words = f"without {expert}" if expert else _WORDS[one["kind"]].format(one["value"])
+    return Variation(words, expert, reason=one.get("reason", ""))
+
+
+def _skipped(robustness: Robustness) -> list[Variation]:
+    count = robustness.get("without_one_skipped", 0)
+    words = f"without {'one of the' if count == 1 else f'any one of {count}'} experts"
+    return [Variation(words, count=count)] if count else []
+
+
 def own_figures(analysis: Analysis, id: str) -> Variation:
     """Give a result as analysed, in the form of a variation."""
     base = analysis.results["robustness"]["base"][id]
-    return _computed("as analysed", "", base, set(base["leaders"]))
+    return _computed(analysis, id, Variation(_AS_ANALYSED), base, analysis.results, set(base["leaders"]))
 
 
 def variations_of(analysis: Analysis, id: str, seat_names: Mapping[str, str]) -> list[Variation]:
@@ -71,41 +101,44 @@ def variations_of(analysis: Analysis, id: str, seat_names: Mapping[str, str]) ->
     robustness, leaders = analysis.results["robustness"], _joint_leaders(analysis, id)
     found = []
     for one in robustness["variations"]:
-        expert = seat_names.get(one["value"], one["value"]) if one["kind"] == "without" else ""
-        words = f"without {expert}" if expert else _WORDS[one["kind"]].format(one["value"])
-        if one["figures"]:
-            found.append(_computed(words, expert, one["figures"][id], leaders))
-        else:
-            found.append(Variation(words, expert, reason=one.get("reason", "")))
-    return [*found, *_pooled(robustness, id, is_tied=len(leaders) > 1)]
+        named = _words_of(one, seat_names)
+        found.append(_computed(analysis, id, named, one["figures"][id], one, leaders) if one["figures"] else named)
+    return [*found, *_pooled(analysis, id, is_tied=len(leaders) > 1), *_skipped(robustness)]
 
 
-def _computed(words: str, expert: str, figures: VariedResult, own_leaders: set[str]) -> Variation:
-    verdict, leader = limit_verdict(figures), next(iter(figures["leaders"]), None)
-    return Variation(
-        words,
-        expert,
+def _computed(
+    analysis: Analysis, id: str, named: Variation, figures: VariedResult, case: Judged, own_leaders: set[str]
+) -> Variation:
+    verdict, leader = case["judged"].get(id), next(iter(figures["leaders"]), None)
+    return replace(
+        named,
         point=(figures["point"],) * 2,
         fuzzy=(figures["fuzzy"],) * 2,
         verdicts=(verdict,) if verdict else (),
+        deciding=_deciding(analysis, id, figures, verdict),
         leader=leader,
         leader_changes=leader not in own_leaders if leader else bool(own_leaders),
     )
 
 
-def _pooled(robustness: Robustness, id: str, *, is_tied: bool) -> Iterator[Variation]:
+def _deciding(analysis: Analysis, id: str, figures: VariedResult, verdict: str | None) -> JudgedFigure | None:
+    return deciding_figure(analysis, id, {"point": figures["point"], "fuzzy": figures["fuzzy"]}, verdict)
+
+
+def _pooled(analysis: Analysis, id: str, *, is_tied: bool) -> Iterator[Variation]:
+    robustness = analysis.results["robustness"]
+    # An earlier run has these verdicts by the limits alone.
+    is_by_rule = "without_one_overall" in robustness or not (id in analysis.rule.placed or analysis.file.timeline)
     if ranges := robustness.get("without_one", {}).get(id):
         yield Variation(
-            "with one expert left out",
+            _ONE_LEFT_OUT,
             count=ranges["count"],
             point=(ranges["point"][0], ranges["point"][1]),
             fuzzy=(ranges["fuzzy"][0], ranges["fuzzy"][1]),
-            verdicts=tuple(ranges["verdicts"]),
+            verdicts=tuple(ranges["verdicts"]) if is_by_rule else (),
             leader_changes=ranges["leader_changes"] and not is_tied,
             leader_may_change=ranges["leader_changes"] and is_tied,
         )
-    if skipped := robustness.get("without_one_skipped"):
-        yield Variation(f"without {'one of the' if skipped == 1 else f'any one of {skipped}'} experts", count=skipped)
 
 
 def _joint_leaders(analysis: Analysis, id: str) -> set[str]:
@@ -123,25 +156,69 @@ def _joint_leaders(analysis: Analysis, id: str) -> set[str]:
     }
 
 
-class EqualWeights(NamedTuple):
-    """A result's leading figure if every expert weighed the same."""
+class Ruling(NamedTuple):
+    """The whole study's verdict in a variation. One that stands for several may have more than one."""
 
-    value: float | None  # None where it cannot be computed
-    verdict: str | None
+    variation: Variation
+    verdicts: list[Overall]  # none where it cannot be computed
+    setter: str = ""  # the result that sets it, if that is known and the verdict is worse than acceptable
+
+    @property
+    def words(self) -> list[str]:
+        return [overall_words(one).lower() for one in self.verdicts if not is_untold(one)]
 
 
-def with_equal_weights(analysis: Analysis, id: str) -> EqualWeights | None:
-    """Find what to show beside a weighted result: nothing where no weights enter, or the run has no variations."""
-    robustness = analysis.results.get("robustness")
-    if not robustness or id not in robustness["base"]:
-        return None
-    equal = next((one for one in robustness["variations"] if one["kind"] == "weights"), None)
-    if equal is None:
-        return None
-    if not equal["figures"]:
-        return EqualWeights(None, None)
-    figures = equal["figures"][id]
-    return EqualWeights(figures["fuzzy" if leads_with_fuzzy(analysis, id) else "point"], limit_verdict(figures))
+def _rulings(analysis: Analysis, seat_names: Mapping[str, str]) -> list[Ruling]:
+    """List the study's verdict as analysed, and then in each variation. A study that judges nothing has none."""
+    results, robustness = analysis.results, analysis.results.get("robustness")
+    if not robustness or not results["judged"]:
+        return []
+
+    def ruling(named: Variation, case: Judged) -> Ruling:
+        is_set = gravity(case["verdict"]["overall"]) > gravity("acceptable")
+        return Ruling(named, [case["verdict"]], analysis.name_of(setting_ids(analysis, case)[0]) if is_set else "")
+
+    found = [ruling(Variation(_AS_ANALYSED), results)]
+    for one in robustness["variations"]:
+        named = _words_of(one, seat_names)
+        found.append(Ruling(named, []) if one["figures"] is None else ruling(named, one))
+    if ranges := next(iter(robustness.get("without_one", {}).values()), None):
+        words, is_complete = robustness.get("without_one_overall", [None]), results["verdict"]["complete"]
+        verdicts = [Overall(overall=word, complete=is_complete) for word in words]
+        found.append(Ruling(Variation(_ONE_LEFT_OUT, count=ranges["count"]), verdicts))
+    return [*found, *(Ruling(one, []) for one in _skipped(robustness))]
+
+
+def _other_rulings(rulings: list[Ruling]) -> dict[str, list[Ruling]]:
+    """Gather the variations by each verdict that is not the study's own, from the best to the worst."""
+    own, found = rulings[0].words if rulings else [], dict[str, list[Ruling]]()
+    pairs = [(verdict, one) for one in rulings for verdict in one.verdicts if not is_untold(verdict)]
+    for verdict, one in sorted(pairs, key=lambda pair: gravity(pair[0]["overall"])):
+        if own and (word := overall_words(verdict).lower()) not in own:
+            found.setdefault(word, []).append(one)
+    return found
+
+
+def _ruling_sentence(rulings: list[Ruling]) -> str:
+    """Say what the variations do to the study's verdict."""
+    own, *others = rulings
+    told = [one for one in others if one.verdicts and len(one.words) == len(one.verdicts)]
+    if changes := _other_rulings(rulings):
+
+        def change(word: str, where: list[Ruling]) -> str:
+            setters = {one.setter for one in where}
+            by = f", where “{clipped(where[0].setter, 80)}” sets it" * (len(setters) == 1 and all(setters))
+            return f"{word} {_when(one.variation for one in where)}{by}"
+
+        said = f"{capitalised(own.words[0])} as analysed, but {', and '.join(starmap(change, changes.items()))}."
+    elif told and own.words:
+        which = "judged" if any(one.verdicts and one not in told for one in others) else "computed"
+        among = _among([one.variation for one in told], f" that can be {which}" * (len(told) < len(others)))
+        said = f"{capitalised(own.words[0])} in {among}."
+    else:
+        return "The study's verdict cannot be told in any variation."
+    untold = [one.variation for one in others if one not in told]
+    return f"{said} It cannot be told {_when(untold)}." if untold else said
 
 
 class Varied(NamedTuple):
@@ -152,6 +229,7 @@ class Varied(NamedTuple):
     own: Variation
     variations: list[Variation]
     fuzzy_first: bool
+    thresholds: list[float]
 
     @property
     def rows(self) -> list[Variation]:
@@ -163,7 +241,14 @@ class Varied(NamedTuple):
 
     @property
     def sentence(self) -> str:
-        return sentence(self.own, self.variations, limits_of(self.element), fuzzy_first=self.fuzzy_first)
+        return sentence(self.own, self.variations, fuzzy_first=self.fuzzy_first)
+
+    def figures(self, one: Variation, figure: Figure) -> str:
+        return _range(one.point if figure == "point" else one.fuzzy, self.thresholds)
+
+    def is_bold(self, one: Variation, figure: Figure) -> bool:
+        """Mark the figure that decided or, for a result that is not judged, the one that leads."""
+        return one.deciding == figure if self.own.verdicts else self.fuzzy_first == (figure == "fuzzy")
 
     @property
     def drawing(self) -> Strips:
@@ -174,7 +259,7 @@ class Varied(NamedTuple):
 def _varied(analysis: Analysis, id: str, seat_names: Mapping[str, str]) -> Varied:
     own, variations = own_figures(analysis, id), variations_of(analysis, id, seat_names)
     unit = unit_of(analysis, id) or "probability"
-    return Varied(analysis.element(id), unit, own, variations, leads_with_fuzzy(analysis, id))
+    return Varied(analysis.element(id), unit, own, variations, leads_with_fuzzy(analysis, id), analysis.thresholds(id))
 
 
 def _varied_ids(analysis: Analysis) -> list[str]:
@@ -182,36 +267,74 @@ def _varied_ids(analysis: Analysis) -> list[str]:
     return [id for id in robustness["results"] if id in analysis.by_id] if robustness else []
 
 
-def fragile_verdicts(analysis: Analysis, seat_names: Mapping[str, str]) -> list[Varied]:
-    """Find the results whose verdict changes in some variation."""
-    limited = (_varied(analysis, id, seat_names) for id in _varied_ids(analysis) if limits_of(analysis.element(id)))
-    return [one for one in limited if one.is_fragile]
+class Finding(NamedTuple):
+    """What the variations do to the whole study, or to one result."""
+
+    element: Element
+    sentence: str
+
+
+def _of_study(analysis: Analysis, rulings: list[Ruling]) -> Finding:
+    return Finding(Element.model_construct(id=analysis.file.title or "The study"), _ruling_sentence(rulings))
+
+
+def _fragile_results(analysis: Analysis, seat_names: Mapping[str, str]) -> list[Varied]:
+    judged = (_varied(analysis, id, seat_names) for id in _varied_ids(analysis) if id in analysis.results["judged"])
+    return [one for one in judged if one.is_fragile]
+
+
+def fragile_verdicts(analysis: Analysis, seat_names: Mapping[str, str]) -> list[Finding]:
+    """Say how the study's verdict changes in some variation or, where that cannot be told, how its results' do."""
+    rulings = _rulings(analysis, seat_names)
+    if _other_rulings(rulings):
+        return [_of_study(analysis, rulings)]
+    if any(is_untold(verdict) for one in rulings for verdict in one.verdicts):
+        return [Finding(one.element, one.sentence) for one in _fragile_results(analysis, seat_names)]
+    return []
 
 
 def _fragile_first(analysis: Analysis) -> list[str]:
     """Order the results so that a verdict that does not survive is never left behind the picker by one that does."""
-    return list(dict.fromkeys([*(one.element.id for one in fragile_verdicts(analysis, {})), *_varied_ids(analysis)]))
+    return list(dict.fromkeys([*(one.element.id for one in _fragile_results(analysis, {})), *_varied_ids(analysis)]))
 
 
-def first_finding(analysis: Analysis) -> tuple[Element, str] | None:
-    """Say what the variations do to the result that is shown first."""
-    ids = _fragile_first(analysis)
-    return (analysis.element(ids[0]), _varied(analysis, ids[0], {}).sentence) if ids else None
+def _is_whole_verdict(analysis: Analysis, id: str) -> bool:
+    """Tell whether one result's verdict is the study's, since nothing else is judged or left out."""
+    return analysis.results["verdict"]["complete"] and list(analysis.results["judged"]) == [id]
+
+
+def first_finding(analysis: Analysis) -> Finding | None:
+    """Say what the variations do to the study's verdict, or else to the result that is shown first."""
+    ids, rulings = _fragile_first(analysis), _rulings(analysis, {})
+    if any(one.words for one in rulings[1:]) and not (ids and _is_whole_verdict(analysis, ids[0])):
+        return _of_study(analysis, rulings)
+    return Finding(analysis.element(ids[0]), _varied(analysis, ids[0], {}).sentence) if ids else None
 
 
 @section("Does the answer survive?", question="Can I trust it?", only=("page", "report", "charts"))
 def survival(view: View) -> Iterator[Part]:
     analysis, chosen = view.analysis, view.picked.get("varied", "")
-    if not (ids := _fragile_first(analysis)):
+    ids, rulings = _fragile_first(analysis), _rulings(analysis, view.seat_names)
+    if not ids and not rulings:
         return
     shown = [_varied(analysis, id, view.seat_names) for id in ([chosen] if chosen in ids else ids[:_MOST_SHOWN])]
     hidden = 0 if chosen in ids else len(ids) - len(shown)
+    if any(_is_whole_verdict(analysis, one.element.id) for one in shown):
+        rulings = []
     if view.is_page:
         opening = (
             "The study is analysed again with one thing changed at a time: the weights, the pooling rule, the score, "
             "or one expert left out."
         )
         parts: list[Part] = [Paragraph(opening, "note")]
+        if rulings:
+            is_fragile = bool(_other_rulings(rulings))
+            table = _ruling_listing(view, rulings)
+            fold = Box(
+                "open fold" if is_fragile else "fold", "The verdict in each variation", [table], "verdicts-varied"
+            )
+            finding = Paragraph(_ruling_sentence(rulings), "warning" if is_fragile else "body")
+            parts.append(Box("divided", "The study's verdict", [finding, fold]))
         if len(ids) > _MOST_SHOWN:
             choices = [("", "The first results in focus"), *options(map(analysis.element, ids[:_MOST_CHOICES]))]
             parts.append(picker("survival", Select("varied", "Show the variations of", choices, chosen)))
@@ -219,7 +342,7 @@ def survival(view: View) -> Iterator[Part]:
         parts.append(Paragraph(in_export(hidden, "the list above and in Export"), "note"))
         yield Box("card", "Does the answer survive?", parts, "survival")
         return
-    more_fragile = len(fragile_verdicts(analysis, {})[_MOST_SHOWN:])
+    more_fragile = len(_fragile_results(analysis, {})[_MOST_SHOWN:])
     yield Paragraph(
         sentences(
             "The study was computed again with one choice changed at a time: how the experts are weighed, how "
@@ -228,8 +351,31 @@ def survival(view: View) -> Iterator[Part]:
             more_fragile and f"The verdict changes for {more_fragile:,} of those.",
         )
     )
+    if rulings:
+        yield Subheading("The study's verdict")
+        yield Paragraph(_ruling_sentence(rulings))
+        yield from [_ruling_listing(view, rulings)] if _other_rulings(rulings) else []
     for one in shown:
         yield from (Subheading(titled(one.element)), Paragraph(one.sentence), _in_report(analysis, one), _chart(one))
+
+
+def _ruling_listing(view: View, rulings: list[Ruling]) -> Listing[Ruling]:
+    def verdict(one: Ruling) -> Text:
+        marks = (overall_badges(own) or "Cannot be told" for own in one.verdicts)
+        return spaced(*marks, by=" or ") or "Cannot be computed"
+
+    fields: list[Field[Ruling]] = [
+        Field("Variation", lambda one: clipped(capitalised(one.variation.words), 120), share=3),
+        Field("Verdict", verdict, share=2.5),
+        Field(
+            "Set by", lambda one: one.setter or None, shown=any(one.setter for one in rulings), share=3, label="Set by"
+        ),
+    ]
+    note = f"Judged by {DECIDING_NAMES[view.analysis.rule.judge_by]}, over every result, in focus or not."
+    if view.is_report and len(rulings) > _MOST_IN_REPORT:
+        rulings = [rulings[0], *sorted(rulings[1:], key=lambda one: one.words == rulings[0].words)]
+    caption = view.pick("The study's verdict in each variation", page="")
+    return Listing(caption, fields, rulings, note, most=view.pick(None, report=_MOST_IN_REPORT), noun="variation")
 
 
 def _on_page(analysis: Analysis, varied: Varied, place: int) -> Box:
@@ -242,25 +388,26 @@ def _on_page(analysis: Analysis, varied: Varied, place: int) -> Box:
 
     def leader(one: Variation) -> str:
         if one is not varied.own and not one.leader_changes:
-            return "May change" if one.leader_may_change else "The same"
+            return "May change" if one.leader_may_change else _AS_ANALYSED.capitalize()
         return analysis.name_of(one.leader) if one.leader else "Changes in at least one" if one.count > 1 else "Changes"
 
     def leader_look(one: Variation) -> str:
         return "cause strong" if one.leader_changes else "cause" if one is varied.own else "cause quiet"
 
-    def look(is_leading: bool, one: Variation) -> str:
-        return "wrapping " * (one.count > 1) + "strong" * is_leading
+    def look(figure: Figure, one: Variation) -> str:
+        return "wrapping " * (one.count > 1) + "strong" * varied.is_bold(one, figure)
 
     fields: list[Field[Variation]] = [
         Field("Variation", variation),
-        Number("Point", lambda one: _range(one.point), look=partial(look, not varied.fuzzy_first)),
-        Number("Fuzzy value", lambda one: _range(one.fuzzy), look=partial(look, varied.fuzzy_first), label="Fuzzy"),
+        Number("Point", lambda one: varied.figures(one, "point"), look=partial(look, "point")),
+        Number("Fuzzy value", lambda one: varied.figures(one, "fuzzy"), look=partial(look, "fuzzy"), label="Fuzzy"),
         Field("Leading cause", leader, shown=bool(varied.own.leader), look=leader_look, label="Leading cause"),
     ]
     table = Listing(
         "",
         fields,
         rows,
+        _unshown_ground(analysis, varied),
         strips=drawing,
         look="ranges variations summed",
         instead=lambda one: "" if one.values else f"Cannot be computed. {one.reason}",
@@ -269,6 +416,15 @@ def _on_page(analysis: Analysis, varied: Varied, place: int) -> Box:
     fold = Box("open fold" if place == 1 else "fold", summary, [Legend(drawing), table], f"variations-{place}")
     finding = Paragraph(varied.sentence, "warning" if varied.is_fragile else "body")
     return Box("divided", spaced(name(element), Span(f"· {varied.unit}", "muted")), [finding, fold])
+
+
+def _unshown_ground(analysis: Analysis, varied: Varied) -> str:
+    """Say so where a verdict rests on neither of the figures beside it."""
+    if not any(one.verdicts and not one.deciding and one.count == 1 for one in varied.rows):
+        return ""
+    if analysis.rule.judge_by == "worst":
+        return f"The verdicts go by {DECIDING_NAMES['worst']}, which is not shown here."
+    return "Where no figure is in bold, the timeline sets the verdict." if analysis.file.timeline else ""
 
 
 def _in_report(analysis: Analysis, varied: Varied) -> Listing[Variation]:
@@ -282,24 +438,31 @@ def _in_report(analysis: Analysis, varied: Varied) -> Listing[Variation]:
             return clipped(analysis.name_of(one.leader), 100)
         if not one.leader and (one.leader_changes or one.leader_may_change):
             return "Changes" if one.leader_changes else "May change"
-        return Span("The same", "muted") if one.values else None
+        return Span(_AS_ANALYSED.capitalize(), "muted") if one.values else None
+
+    def figures(figure: Figure, one: Variation) -> Cell:
+        if not one.values:
+            return "Not computable" if figure == "point" else None
+        return Span(varied.figures(one, figure), "strong" if one.deciding == figure else "plain")
 
     fields: list[Field[Variation]] = [
         Field("Variation", lambda one: clipped(capitalised(one.words), 120), share=3),
-        Number("Point", lambda one: _range(one.point) or "Not computable", share=1.5),
-        Number("Fuzzy value", lambda one: _range(one.fuzzy) or None, share=1.5),
+        Number("Point", partial(figures, "point"), share=1.5),
+        Number("Fuzzy value", partial(figures, "fuzzy"), share=1.5),
         Field("Verdict", verdicts, shown=bool(varied.own.verdicts), share=1.5),
         Field("Leading cause", leader, shown=bool(varied.own.leader), share=3),
     ]
     caption = f"Variations of {clipped(varied.element.name, 100)} ({clipped(varied.unit, 40)})"
-    return Listing(caption, fields, varied.rows, most=_MOST_IN_REPORT, noun="variation")
+    return Listing(
+        caption, fields, varied.rows, _unshown_ground(analysis, varied), most=_MOST_IN_REPORT, noun="variation"
+    )
 
 
 def _chart(varied: Varied) -> Chart:
     element, rows = varied.element, []
     for one in varied.rows:
         note = " or ".join(one.verdicts).capitalize() if one.values else "Cannot be computed"
-        rows.append(Row(capitalised(one.words), [_range(one.point), _range(one.fuzzy)], note))
+        rows.append(Row(capitalised(one.words), [varied.figures(one, figure) for figure in FIGURES], note))
     caption = f"{element.name}: the result under each variation."
     return Chart(f"variations-{element.id}", caption, varied.drawing, ["Point", "Fuzzy value"], rows)
 
@@ -307,13 +470,15 @@ def _chart(varied: Varied) -> Chart:
 @section(
     only=("terminal", "data"),
     table="variations",
-    columns="id label kind value point fuzzy unit verdict leaders reason",
+    columns="id label kind value point fuzzy unit verdict leaders reason judged overall complete",
     is_offered=lambda results: results.get("robustness"),
 )
 def variations(view: View) -> Iterator[Part]:
     if robustness := view.results.get("robustness"):
         for id in robustness["results"]:
             yield from _as_stored(view, robustness, id)
+        if view.is_terminal and (rulings := _rulings(view.analysis, {})):
+            yield _ruling_listing(view, rulings)
 
 
 def _as_stored(view: View, robustness: Robustness, id: str) -> Iterator[Part]:
@@ -328,14 +493,18 @@ def _as_stored(view: View, robustness: Robustness, id: str) -> Iterator[Part]:
     def figure(key: Figure, one: VariationResults) -> float | None:
         return one["figures"][id][key] if one["figures"] else None
 
-    def verdict(one: VariationResults) -> str | None:
-        if not one["figures"] or "verdict" not in (figures := one["figures"][id]):
-            return None
-        return (
-            limit_verdict(figures)
-            if view.is_data
-            else " / ".join(dict.fromkeys(figures["verdict"][key] for key in FIGURES))
-        )
+    def cells(one: VariationResults) -> dict[str, object]:
+        """`verdict` is the worse of the two figures' against the limits. The others go by the study's rule."""
+        by_limits = one["figures"][id].get("verdict") if one["figures"] else None
+        return {
+            **about,
+            "kind": one["kind"],
+            "value": one["value"] or None,
+            "reason": one.get("reason"),
+            "verdict": worst(by_limits[key] for key in FIGURES) if by_limits else None,
+            "judged": one["judged"].get(id),
+            **one["verdict"],
+        }
 
     def leaders(one: VariationResults) -> str | None:
         if not one["figures"]:
@@ -344,22 +513,29 @@ def _as_stored(view: View, robustness: Robustness, id: str) -> Iterator[Part]:
 
     fields: list[Field[VariationResults]] = [
         Field("Variation", words),
-        *(Number(key.capitalize(), partial(figure, key), key=key) for key in FIGURES),
-        Field("Verdict", verdict, key="verdict"),
+        *(
+            Number(key.capitalize(), partial(figure, key), key=key, limits=lambda _: view.analysis.thresholds(id))
+            for key in FIGURES
+        ),
+        Field("Verdict", lambda one: one["judged"].get(id)),
         Field("Leading causes", leaders, key="leaders"),
     ]
     own, judged_now = view.results["verdict"], view.results["judged"]
     base = VariationResults(kind="base", value="", figures=robustness["base"], verdict=own, judged=judged_now)
     rows = [base, *robustness["variations"]]
-    yield Listing(f"Variations of {id}", fields, rows, data=lambda one: {**about, **one, "value": one["value"] or None})
+    yield Listing(f"Variations of {id}", fields, rows, data=cells)
     if ranges := robustness.get("without_one", {}).get(id):
-        judged = ranges["verdicts"] or [""]
+        judged, overall = ranges["verdicts"] or [""], robustness.get("without_one_overall") or [None]
+        [pooled] = _pooled(view.analysis, id, is_tied=False)
         ends = [
             {
                 "value": value,
                 "point": ranges["point"][end],
                 "fuzzy": ranges["fuzzy"][end],
                 "verdict": judged[end] or None,
+                "judged": pooled.verdicts[end] if pooled.verdicts else None,
+                "overall": overall[end],
+                "complete": own["complete"],
             }
             for end, value in ((0, "least"), (-1, "greatest"))
         ]
@@ -367,23 +543,27 @@ def _as_stored(view: View, robustness: Robustness, id: str) -> Iterator[Part]:
 
 
 def _other_verdicts(own: Variation, variations: list[Variation]) -> list[str]:
-    return sorted({verdict for one in variations for verdict in one.verdicts} - set(own.verdicts), key=gravity)
+    met = {verdict for one in variations for verdict in one.verdicts}
+    return sorted(met - set(own.verdicts), key=gravity) if own.verdicts else []
 
 
-def sentence(own: Variation, variations: list[Variation], limits: dict[str, float], *, fuzzy_first: bool) -> str:
+def _among(variations: list[Variation], which: str) -> str:
+    count = sum(one.count for one in variations)
+    return {1: "the one variation", 2: "both variations"}.get(count, f"all {count} variations") + which
+
+
+def sentence(own: Variation, variations: list[Variation], *, fuzzy_first: bool) -> str:
     """Say what the variations do to a result's verdict, or else to its figure, and to its leading cause."""
     computed = [one for one in variations if one.values]
     failed = [one for one in variations if not one.values]
     if not computed:
         return "No variation can be computed."
-    count = sum(one.count for one in computed)
-    among = {1: "the one variation", 2: "both variations"}.get(count, f"all {count} variations")
-    among += " that can be computed" if failed else ""
+    among = _among(computed, " that can be computed" * bool(failed))
     if others := _other_verdicts(own, computed):
         changes = (f"{verdict} {_when(one for one in computed if verdict in one.verdicts)}" for verdict in others)
         said = f"{own.verdicts[0].capitalize()} as analysed, but {', and '.join(changes)}"
-    elif own.verdicts:
-        said = _standing(own.verdicts[0], [value for one in computed for value in one.values], limits, among)
+    elif own.verdicts and all(one.verdicts for one in computed):
+        said = f"{own.verdicts[0].capitalize()} in {among}"
     else:
         said = _movement(own, computed, among, fuzzy_first=fuzzy_first)
     if changed := [one for one in computed if one.leader_changes]:
@@ -393,16 +573,6 @@ def sentence(own: Variation, variations: list[Variation], limits: dict[str, floa
     elif own.leader:
         said += "; the leading cause stays the same"
     return f"{said}. It cannot be computed {_when(failed)}." if failed else f"{said}."
-
-
-def _standing(verdict: str, values: list[float], limits: dict[str, float], among: str) -> str:
-    passed = limits_passed(verdict, limits)
-    which = {name: f"the {name} limit" if len(limits) > 1 else "the limit" for name in limits}
-    if not passed:
-        return f"{'Below' if max(values) < limits[verdict] else 'At or below'} {which[verdict]} in {among}"
-    place = f"Above {which[passed[-1]]}" + (f" but within {which[verdict]}" if verdict in limits else "")
-    is_by_both = verdict_of(min(values), Limits(**limits)) == verdict
-    return f"{place} in {among}" + ("" if is_by_both else ", by the worse of its two figures")
 
 
 def _movement(own: Variation, computed: list[Variation], among: str, *, fuzzy_first: bool) -> str:
@@ -421,7 +591,9 @@ def _when(variations: Iterable[Variation]) -> str:
     """Name variations, joined by "or" since each stands on its own."""
     given = list(variations)
     # What is said of a pooled range need not hold for every expert in it.
-    parts = [_SOME_EXPERT if one.count > 1 and one.values else one.words for one in given if not one.expert]
+    parts = [
+        _SOME_EXPERT if one.count > 1 and one.words == _ONE_LEFT_OUT else one.words for one in given if not one.expert
+    ]
     experts = [one.expert for one in given if one.expert]
     if len(experts) > _MOST_NAMED:
         parts.append(f"without any one of {len(experts)} experts")
@@ -430,5 +602,5 @@ def _when(variations: Iterable[Variation]) -> str:
     return listed(parts, "or")
 
 
-def _range(span: Ends | None) -> str:
-    return " to ".join(dict.fromkeys(map(number, span or ())))
+def _range(span: Ends | None, limits: Collection[float] = ()) -> str:
+    return " to ".join(dict.fromkeys(number(end, limits=limits) for end in span or ()))

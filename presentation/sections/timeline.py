@@ -7,19 +7,32 @@ from typing import NamedTuple
 
 from engine.notation import counted
 from engine.results import TimelineResults
-from engine.results.verdicts import limits_of
+from engine.results.verdicts import gravity, ground_of, limits_of
 from engine.study.parts import Element
 from engine.study.problems import shown
 from engine.study.schema import Scenario
 from presentation.analysis import Analysis
-from presentation.blocks import Box, Field, Listing, Named, Number, Paragraph, Part, Select, Special, options, picker
+from presentation.blocks import (
+    Box,
+    Field,
+    Items,
+    Listing,
+    Named,
+    Number,
+    Paragraph,
+    Part,
+    Select,
+    Special,
+    options,
+    picker,
+)
 from presentation.charts import plots
 from presentation.charts.chart import Chart, Plot
 from presentation.clock import Clock, clock_of
 from presentation.sections import View, section, table
-from presentation.spans import Span, phrase
+from presentation.spans import Span, Text, phrase, spaced
 from presentation.values import leading_ids, unit_of
-from presentation.words import capitalised, in_export, limit_in_words, number, sentences, under
+from presentation.words import badge, capitalised, in_export, limit_in_words, number, sentences, under
 
 MOST_PROFILES, _MOST_OFFERED = 12, 300
 # The other charts are in their own download.
@@ -35,18 +48,55 @@ def _when(clock: Clock, time: float) -> str:
     return f"after {clock.said(time)}" if time else "from the start"
 
 
+class Worsening(NamedTuple):
+    """A verdict that a result comes to in a timeline, and that it does not have otherwise."""
+
+    verdict: str
+    otherwise: str
+    step: int
+    when: str
+    is_by_matrix: bool  # and not by its limits
+
+    @property
+    def words(self) -> str:
+        return f"{self.verdict}{' on the risk matrix' * self.is_by_matrix} {self.when}"
+
+
+def worsenings(analysis: Analysis, scenario: Scenario | None = None) -> dict[str, Worsening]:
+    """Find the results that the timeline makes worse or, in a scenario with times, that are worse than the study's."""
+    results, rule, clock = analysis.results, analysis.rule, clock_of(analysis.file)
+    case = results["scenarios"][scenario.id] if scenario else results
+    if "timeline" not in case or not clock:
+        return {}
+    found, timeline = {}, case["timeline"]
+    for id, verdict in case["judged"].items():
+        ground = ground_of(analysis.file, results, id)
+        if not verdict or not ground or id not in timeline["values"]:
+            continue
+        otherwise = ground.verdict if scenario else ground.without_time
+        if not otherwise or gravity(verdict) <= gravity(otherwise):
+            continue
+        reaching = (step for step, value in enumerate(timeline["values"][id]) if rule.of_figure(id, value) == verdict)
+        if (step := next(reaching, None)) is not None:
+            is_by_matrix = id in rule.placed and rule.cell_of(id, timeline["values"][id][step])[1] == verdict
+            found[id] = Worsening(verdict, otherwise, step, _when(clock, timeline["times"][step]), is_by_matrix)
+    return found
+
+
 def first_crossings(analysis: Analysis) -> list[str]:
-    """Say when each result crosses its highest limit, the gravest and earliest first."""
+    """Say when each result gets worse on the matrix or crosses its highest limit, the gravest and earliest first."""
     timeline, clock = analysis.results.get("timeline"), clock_of(analysis.file)
     if not timeline or not clock:
         return []
-    crossed = {id: times for id in timeline.get("crossings", ()) if (times := _crossings(timeline, id))}
-    highest = {id: "tolerable" if "tolerable" in times else "acceptable" for id, times in crossed.items()}
-    order = sorted(crossed, key=lambda id: (highest[id] != "tolerable", crossed[id][highest[id]]))
-    return [
-        f"{analysis.name_of(id)} is above its {highest[id]} limit {_when(clock, crossed[id][highest[id]])}"
-        for id in order
-    ]
+    news: dict[str, tuple[float, str]] = {}
+    for id in timeline.get("crossings", ()):
+        if times := _crossings(timeline, id):
+            highest = "tolerable" if "tolerable" in times else "acceptable"
+            news[id] = times[highest], f"above its {highest} limit {_when(clock, times[highest])}"
+    worse = worsenings(analysis)
+    news |= {id: (timeline["times"][one.step], one.words) for id, one in worse.items() if one.is_by_matrix}
+    order = sorted(news, key=lambda id: (-gravity(analysis.results["judged"].get(id)), news[id][0]))
+    return [f"{analysis.name_of(id)} is {news[id][1]}" for id in order]
 
 
 class LimitNews(NamedTuple):
@@ -65,6 +115,8 @@ class Profile:
     timeline: TimelineResults
     without: TimelineResults | None
     observed: Sequence[int]  # the steps at which the scenario has evidence
+    thresholds: Sequence[float]
+    worsening: Worsening | None
 
     @property
     def values(self) -> list[float]:
@@ -99,6 +151,18 @@ class Profile:
         }
 
     @property
+    def verdict_news(self) -> str:
+        if not self.worsening:
+            return ""
+        otherwise = "Without the scenario" if self.without else "Leaving time out,"
+        return f"It is {self.worsening.words}. {otherwise} it is {self.worsening.otherwise}."
+
+    @property
+    def marked_steps(self) -> list[int]:
+        """The steps at which it first passes a limit, or has a worse verdict."""
+        return sorted({*self.crossed.values(), *([self.worsening.step] if self.worsening else [])})
+
+    @property
     def limit_news(self) -> list[LimitNews]:
         news, id = [], self.element.id
         for limit, value in limits_of(self.element).items():
@@ -123,23 +187,30 @@ class Profile:
             end=self.clock.end / self.clock.size,
             units=self.clock.units,
             before=self.before,
-            crossings=list(self.crossed.values()),
+            crossings=self.marked_steps,
             observed=self.observed,
         )
 
     @property
     def table(self) -> list[Part]:
         """Some of its steps, folded away under the chart."""
-        steps = tabled(len(self.values), [*self.crossed.values(), *self.observed, self.highest_step])
+        steps = tabled(len(self.values), [*self.marked_steps, *self.observed, self.highest_step])
 
         def time(step: int) -> list[Span]:
             limits = (under(f"First above the {limit} limit") for limit, at in self.crossed.items() if at == step)
-            return phrase(self.clock.said(step * self.clock.step), step in self.observed and under("Observed"), *limits)
+            worse = self.worsening
+            matrix = worse and worse.is_by_matrix and worse.step == step and f"First {worse.verdict} on the risk matrix"
+            notes = under("Observed" * (step in self.observed)), *limits, under(matrix or None)
+            return phrase(self.clock.said(step * self.clock.step), *notes)
 
         fields: list[Field[int]] = [
             Field("Time", time),
-            Number("Without it", self.before.__getitem__, shown=bool(self.without)),
-            Number("Scenario" if self.without else capitalised(self.unit or "probability"), self.values.__getitem__),
+            Number("Without it", self.before.__getitem__, shown=bool(self.without), limits=lambda _: self.thresholds),
+            Number(
+                "Scenario" if self.without else capitalised(self.unit or "probability"),
+                self.values.__getitem__,
+                limits=lambda _: self.thresholds,
+            ),
         ]
         return [Listing("", fields, steps, "Export has every step." * (len(steps) < len(self.values)), look="")]
 
@@ -151,23 +222,34 @@ def profiles(analysis: Analysis, scenario: Scenario | None = None) -> dict[str, 
         return {}
     timeline = analysis.results["scenarios"][scenario.id]["timeline"] if scenario else own
     observed = [clock.slice_at(one.at) or 0 for one in scenario.observed_at] if scenario else []
-    without = own if scenario else None
+    without, worse = own if scenario else None, worsenings(analysis, scenario)
     return {
-        id: Profile(analysis.element(id), unit_of(analysis, id), clock, timeline, without, observed)
+        id: Profile(
+            analysis.element(id),
+            unit_of(analysis, id),
+            clock,
+            timeline,
+            without,
+            observed,
+            analysis.thresholds(id),
+            worse.get(id),
+        )
         for id in timeline["values"]
     }
 
 
 def leading_profiles(analysis: Analysis, every: Mapping[str, Profile]) -> list[Profile]:
-    """Choose the profiles that a reader looks for, those that cross most limits first."""
+    """Choose the profiles that a reader looks for, first those that get worst, and then that cross most limits."""
     leading = [every[id] for id in leading_ids(analysis) if id in every] or every.values()
-    return sorted(leading, key=lambda one: -len(one.crossed))
+    return sorted(leading, key=lambda one: (-gravity(one.worsening and one.worsening.verdict), -len(one.crossed)))
 
 
 @section("Risk over time", question="How does it change over time?", anchor="profile")
 def timeline(view: View) -> Iterator[Part]:
     if view.is_terminal:
         yield from plain_timeline(view, "Over time", view.results["timeline"]) if "timeline" in view.results else ()
+        worse = worsenings(view.analysis).items()
+        yield Items([f"{id} is {one.words}. Leaving time out, it is {one.otherwise}." for id, one in worse])
     elif view.is_page:
         yield from profile_cards(view)
     elif leading := leading_profiles(view.analysis, profiles(view.analysis)):
@@ -204,13 +286,14 @@ def profile_cards(view: View, scenario: Scenario | None = None) -> Iterator[Part
 
 
 def profile_listing(caption: str, leading: list[Profile]) -> Listing[Profile]:
-    def on_the_way(one: Profile) -> str | None:
-        peak = one.peak and f"Peaks at {number(one.peak)} after {one.peak_time}."
-        return sentences(peak, *(news.sentence for news in one.limit_news)) or None
+    def on_the_way(one: Profile) -> Text | None:
+        peak = one.peak and f"Peaks at {number(one.peak, limits=one.thresholds)} after {one.peak_time}."
+        news = sentences(one.verdict_news, peak, *(news.sentence for news in one.limit_news))
+        return spaced(one.worsening and badge(one.worsening.verdict), news) or None
 
     fields: list[Field[Profile]] = [
         Named("Result", lambda one: one.element, lambda one: [under(one.unit)], share=2.6),
-        Number(f"After {leading[0].end}", lambda one: one.values[-1], share=1.5),
+        Number(f"After {leading[0].end}", lambda one: one.values[-1], share=1.5, limits=lambda one: one.thresholds),
         Field("On the way", on_the_way, share=5),
     ]
     return Listing(caption, fields, leading, most=MOST_PROFILES, noun="result")
@@ -239,7 +322,8 @@ def plain_series(view: View, title: str, heads: Sequence[str], values: Mapping[s
 
     columns = sorted({step * (len(heads) - 1) // (_MOST_COLUMNS - 1) for step in range(_MOST_COLUMNS)})
     fields: list[Field[str]] = [Named("", view.analysis.element)]
-    return Listing(title, fields + [Number(heads[column], partial(value, column)) for column in columns], values)
+    fields += [Number(heads[column], partial(value, column), limits=view.analysis.thresholds) for column in columns]
+    return Listing(title, fields, values)
 
 
 def _followed_ids(analysis: Analysis) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from engine.results import Result
 from engine.study.events import Event, moment_of
 from engine.study.parts import Document
+from presentation.words import support_of
 from studies.editing.records import handles
 from studies.editions import analysis_of, is_rounded
 from studies.models import Run
@@ -19,6 +20,10 @@ class Summary:
     out_of: float
     result: Result | None
     is_withheld: bool
+
+    @property
+    def range(self) -> str:
+        return support_of(self.result) if self.result else ""
 
 
 def all_records(document: Document) -> list[Document]:

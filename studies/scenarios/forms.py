@@ -21,7 +21,6 @@ from studies.editing.saving import examined
 from studies.forms.fields import can_be_a_step, choice, element_choice, is_frequency, prose
 from studies.forms.settings import FILL_IN, QuantityField, RowList, RowsForm
 from studies.models import Study
-from studies.scenarios.page import is_about
 
 _STATES = {"occurred": "Occurred", "not": "Did not occur"}
 
@@ -119,7 +118,7 @@ class ScenarioForm(RowsForm):
         name = self.cleaned_data["label"] or self.saved_id
         self.summary = f"{'Changed' if self.stored else 'Added'} the scenario “{name}”"
         for problem in examined(self.apply(self.document))[1]:
-            if is_about(problem.where, self.saved_id):
+            if _is_about(problem.where, self.saved_id):
                 self.add_error(None, capfirst(problem.message))
 
     def _complete(self, name: str) -> dict[str, dict[str, Any]]:
@@ -189,3 +188,8 @@ def _classed(field: forms.Field, css_class: str) -> forms.Field:
     if field.help_text:
         field.widget.attrs["placeholder"], field.help_text = field.help_text, ""
     return field
+
+
+def _is_about(where: str, scenario_id: str) -> bool:
+    """Tell whether a problem's place is in this scenario. Another's id may start with this one's and a full stop."""
+    return bool(re.fullmatch(rf"scenarios\.{re.escape(scenario_id)}(\.(set|observed|observed_at)\b.*)?", where))

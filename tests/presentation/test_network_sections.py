@@ -63,7 +63,7 @@ def test_masses_are_shown_as_an_interval():
     masses = {"E1": {"occurs": 0.3, "does_not": 0.7}, "E2": {"occurs": 0.5, "does_not": 0.4}}
     file["events"][0] = {"id": "PUMP", "masses": masses}
     page = Shown(file)
-    expected = {"belief": 0.18, "plausibility": 0.65, "conflict": 0.47}
+    expected = {"belief": (0.3 + 0.5) / 2, "plausibility": (0.3 + 0.6) / 2, "conflict": 0.5 - 0.3}
     assert {name: figure_on(page, 'data-masses="PUMP"', name) for name in expected} == pytest.approx(expected)
     assert "Midway between belief and plausibility" in page.text
     assert page.text.count("An interval: no value in it is favoured") == 2
@@ -79,7 +79,8 @@ def test_the_history_of_records_stands_alone_and_says_when_the_verdict_changed()
     file["events"][0] |= {"prior_weight": 10, "records": [*records, {"count": 15, "out_of": 20, "date": "2024-06-01"}]}
     page = Shown(file)
     assert figure_on(page, 'data-history="PUMP"', "last") == pytest.approx(0.5)
-    assert "From 0.280 to 0.600 by 1 Jun 2024. Its point has been intolerable since 1 Jun 2024." in words_on(page)
+    # In March its point is at the limit of 0.5, and its fuzzy value just above.
+    assert "From 0.280 to 0.600 by 1 Jun 2024. It has been intolerable since 1 Mar 2024." in words_on(page)
     assert [(row["date"], row["verdict"]) for row in page.table("record-history") if row["id"] == "LOSS"] == [
         ("", "tolerable"),
         ("2024-01-01", "acceptable"),
@@ -90,7 +91,9 @@ def test_the_history_of_records_stands_alone_and_says_when_the_verdict_changed()
 
 def test_scenarios_are_summed_up_and_exported():
     page = Shown(pumps(scenarios=[{"id": "new", "label": "=New seals", "set": {"SEAL": 0.1}}]))
-    assert "=New seals Acceptable Flow is lost 0.280 0.190 −32%" in words_on(page)
+    assert "=New seals Acceptable “Flow is lost” becomes acceptable. Flow is lostPoint 0.280 0.190 −32%" in words_on(
+        page
+    )
     rows = {row["id"]: row for row in page.table("scenarios")}
     assert (rows["LOSS"]["verdict_before"], rows["LOSS"]["verdict_after"]) == ("tolerable", "acceptable")
     assert (rows["SEAL"]["scenario_label"], float(rows["SEAL"]["variation"])) == ("'=New seals", -0.5)
@@ -99,7 +102,7 @@ def test_scenarios_are_summed_up_and_exported():
 def test_a_scenario_is_not_summed_up_by_what_it_observes_at_a_time():
     file = wearing(scenarios=[{"id": "LOST", "observed_at": [{"at": 48, "observed": ["LOSS"]}]}])
     file["gates"].append({"id": "BOTH", "type": "and", "inputs": ["PUMP", "SEAL"]})
-    assert "LOST Probability of the evidence: 0.273 BOTHAt its peak" in words_on(Shown(file)).replace("LOSTP", "LOST P")
+    assert "BOTHPoint, at its peak over time" in words_on(Shown(file))
 
 
 def test_a_cut_set_may_hold_a_gates_own_chance():

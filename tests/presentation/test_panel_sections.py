@@ -22,30 +22,23 @@ def varied(point, verdict=None, fuzzy=None, expert="", **others):
     return Variation(words, expert, point=(point,) * 2, fuzzy=(fuzzy or point,) * 2, verdicts=verdicts, **others)
 
 
-ONE, TWO = {"acceptable": 0.2}, {"acceptable": 0.2, "tolerable": 0.5}
-
-
 @pytest.mark.parametrize(
-    ("own", "variations", "limits", "expected"),
+    ("own", "variations", "expected"),
     [
         (
             varied(0.1, "acceptable"),
             [varied(0.2, "acceptable")],
-            ONE,
-            "At or below the limit in the one variation.",
+            "Acceptable in the one variation.",
         ),
         (
             varied(0.3, "tolerable"),
             [varied(0.3, "tolerable"), varied(0.1, "tolerable", 0.4)],
-            TWO,
-            "Above the acceptable limit but within the tolerable limit in both variations, "
-            "by the worse of its two figures.",
+            "Tolerable in both variations.",
         ),
         (
             varied(0.3, "intolerable", leader="A"),
             [varied(0.3, "intolerable")] * 3 + [Variation("without E1", "E1")],
-            ONE,
-            "Above the limit in all 3 variations that can be computed; the leading cause stays the same. "
+            "Intolerable in all 3 variations that can be computed; the leading cause stays the same. "
             "It cannot be computed without E1.",
         ),
         (
@@ -55,27 +48,25 @@ ONE, TWO = {"acceptable": 0.2}, {"acceptable": 0.2, "tolerable": 0.5}
                 varied(0.1, "acceptable", expert="E1"),
                 varied(0.6, "intolerable", expert="E2"),
             ],
-            TWO,
             "Tolerable as analysed, but acceptable with equal weights or without E1, and intolerable without E2.",
         ),
         (
             varied(0.3),
             [varied(0.1 * number, expert=f"E{number}", leader_changes=True) for number in range(1, 6)],
-            {},
             "The point, 0.300 as analysed, runs from 0.100 to 0.500 in all 5 variations; "
             "the leading cause changes without any one of 5 experts.",
         ),
-        (varied(0.3), [varied(0.3)] * 3, {}, "The point stays at 0.300 in all 3 variations."),
-        (varied(0.3), [Variation("without E1", "E1")], {}, "No variation can be computed."),
+        (varied(0.3), [varied(0.3)] * 3, "The point stays at 0.300 in all 3 variations."),
+        (varied(0.3), [Variation("without E1", "E1")], "No variation can be computed."),
     ],
 )
-def test_the_sentence_says_no_more_than_the_figures(own, variations, limits, expected):
-    assert sentence(own, variations, limits, fuzzy_first=False) == expected
+def test_the_sentence_says_no_more_than_the_figures(own, variations, expected):
+    assert sentence(own, variations, fuzzy_first=False) == expected
 
 
 def test_a_verdict_that_survives_is_told_only_under_trust():
     page = Shown(panel_of_three({"acceptable": 0.9}))
-    assert said(page)[0].startswith("Below the limit in all 8 variations; the leading cause changes ")
+    assert said(page)[0].startswith("Acceptable in all 8 variations; the leading cause changes ")
     assert said(page)[0].endswith("without E2.")
     assert 'id="fragile"' not in page.text
     assert "<b>fails" not in page.text
@@ -84,7 +75,7 @@ def test_a_verdict_that_survives_is_told_only_under_trust():
 def test_a_verdict_that_does_not_survive_is_told_beside_it():
     page = Shown(panel_of_three({"acceptable": 0.006}))
     assert said(page)[0].startswith("Intolerable as analysed, but acceptable ")
-    assert said(page)[0] in words_on(page).partition("How likely?")[0]
+    assert said(page)[0].partition(";")[0] in words_on(page).partition("How likely?")[0]
 
 
 def test_a_tie_among_the_leaders_is_no_change():

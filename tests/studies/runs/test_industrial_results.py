@@ -78,7 +78,7 @@ def test_a_part_can_be_the_leading_cause_of_a_rated_group(lead, lead_browser):
     file["scenarios"] = [{"id": "ONE", "observed": ["A"]}]
     run = finished(create(file, lead), lead)
     leaders = re.findall('data-label="Leading cause">(.*?)<', page_of(lead_browser, run).text)
-    assert leaders[0] == "Feed pumps: all 3 members together" and set(leaders[1:]) == {"The same"}
+    assert leaders[0] == "Feed pumps: all 3 members together" and set(leaders[1:]) == {"As analysed"}
     assert "The same value as Pump A fails" in words_on(explained(lead_browser, run, id="C"))
     assert "Pump B fails" in words_on(lead_browser.get(url("studies:scenarios", run.study_id)))
 

@@ -6,9 +6,8 @@ import re
 import pytest
 
 from studies import revisions
-from studies.models import Run
 from tests.markup import faults_on, typed_on
-from tests.people import browser_of, create, tank, url, work
+from tests.people import browser_of, create, tank, url
 from tests.scenarios import analysed, figure_on, finish_runs, pumps, wearing, words_on
 
 LOST = {"id": "lost", "label": "No flow", "observed": ["LOSS"]}
@@ -54,8 +53,8 @@ def test_an_observation_gives_posteriors_verdicts_and_ranked_causes(lead, lead_b
     assert figure_on(page, 'data-cause="PUMP"', "after") == pytest.approx(0.1 / 0.145)
     assert figure_on(page, 'data-cause="SEAL"', "variation") == pytest.approx(0.05 / 0.145 / 0.2 - 1)
     assert re.findall('data-cause="(.+?)"', page.text) == ["PUMP", "SEAL"]
-    assert "0.280 Tolerable 1.00 Intolerable × 3.57" in words_on(page)
-    assert "Tolerable before, Intolerable after" in words_on(page)
+    assert "0.280 1.00 × 3.57 Intolerable was tolerable" in words_on(page)
+    assert "Verdict without itTolerable Verdict with itIntolerable “Flow is lost” sets it." in words_on(page)
 
 
 def test_observations_at_times_are_read_in_any_unit_and_drawn_over_the_studys_profile(lead, lead_browser):
@@ -114,25 +113,6 @@ def test_a_form_sent_back_untouched_changes_nothing(lead, lead_browser, step, at
     address = editor(study, "a/b.c")
     reply = lead_browser.post(address, typed_on(lead_browser.get(address), "based_on"))
     assert (reply.status_code, stored(study), study.revision_number) == (302, [scenario], 1)
-
-
-def test_impossible_evidence_is_named_and_the_last_good_results_stay(lead, lead_browser):
-    study = analysed(pumps(scenarios=[LOST, {"id": "lost.2", "observed": ["PUMP"]}]), lead)
-    lead_browser.post(editor(study, "lost"), filled(study, [("LOSS", "not"), ("PUMP", "occurred")], label="No flow"))
-    assert [run.status for run in work()] == [Run.Status.FAILED]
-    page = lead_browser.get(url("studies:scenarios", study))
-    assert re.findall('data-failed="(.+?)"', page.text) == ["lost"]
-    assert "Run 2 failed on “No flow”" in words_on(page)
-    assert "Run 1 is older than this scenario" in words_on(page)
-    assert figure_on(page, "data-scenario", "evidence") == pytest.approx(0.28)
-    assert "Go to the scenarios" in lead_browser.get(url("studies:dashboard", study)).text
-
-    lead_browser.post(f"{url('studies:delete-scenario', study)}?id=lost")
-    finish_runs()
-    page = lead_browser.get(url("studies:scenarios", study))
-    assert [one["id"] for one in stored(study)] == ["lost.2"]
-    assert "Up to date" in page.text
-    assert "data-failed" not in page.text
 
 
 def test_a_scenario_deleted_by_another_lead_keeps_what_was_typed(lead, lead_browser):

@@ -1,0 +1,56 @@
+"""What scenarios, variations and dates of records share: each is the study again, judged by the study's own rule."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from engine.results import Judged, Overall
+from engine.results.rule import JudgedFigure, worst
+from engine.results.verdicts import gravity
+from presentation.analysis import Analysis
+from presentation.blocks import Cell, Number, R
+from presentation.deciding import usual_figure
+from presentation.sections import View
+from presentation.spans import Span
+from presentation.words import DECIDING_NAMES, number
+
+
+def deciding_figure(
+    analysis: Analysis, id: str, figures: Mapping[JudgedFigure, float], verdict: str | None
+) -> JudgedFigure | None:
+    """Find the figure that gave a verdict, the usual one if two did. None if the timeline or an absent figure did."""
+    rule, usual = analysis.rule, usual_figure(analysis.file, analysis.results, id)
+    # Without a range, the point stands for the others.
+    is_crisp = len(set(figures.values())) == 1
+    counting: list[JudgedFigure] = ["point"] if is_crisp else [one for one in rule.figures if one in figures]
+    giving = [one for one in counting if verdict and rule.of_figure(id, figures[one]) == verdict]
+    return usual if usual in giving else next(iter(giving), None)
+
+
+def setting_ids(analysis: Analysis, case: Judged) -> list[str]:
+    """List the results with a case's worst verdict: first those that moved furthest, and then those in focus."""
+    own, reached = analysis.results["judged"], worst(case["judged"].values())
+    judged = dict.fromkeys([*analysis.file.focus_ids, *case["judged"]])
+    ids = [id for id in judged if reached and case["judged"].get(id) == reached]
+    return sorted(ids, key=lambda id: -abs(gravity(own.get(id)) - gravity(reached)))
+
+
+def is_untold(verdict: Overall) -> bool:
+    """Tell whether a case has neither a verdict nor the mark of a study that is not fully judged."""
+    return verdict["complete"] and not verdict["overall"]
+
+
+def only_points(analysis: Analysis) -> str:
+    return f"Only points are known, and the study is judged by {DECIDING_NAMES[analysis.rule.judge_by]}."
+
+
+def figure_field(
+    view: View, title: str, value: Callable[[R], float | None], decides: Callable[[R], bool], **options: Any
+) -> Number[R]:
+    """Make a column of figures, each in bold where it decided a verdict. It needs `limits` among its options."""
+
+    def cell(row: R) -> Cell:
+        if view.is_report and decides(row):
+            return Span(number(value(row), limits=options["limits"](row)), "strong")
+        return value(row)
+
+    return Number(title, cell, look=lambda row: "strong" * decides(row), **options)

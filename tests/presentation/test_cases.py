@@ -1,0 +1,191 @@
+"""Scenarios, variations, the history of records and the timeline are judged by the study's own rule."""
+
+import re
+
+import pytest
+
+from engine.analysis.pooling import pooled
+from engine.results.earlier import add_judgements
+from engine.study.validation import validate
+from presentation.blocks import Table
+from presentation.renderers.chapters import chapters_of
+from presentation.renderers.terminal import results_as_text
+from presentation.sections.survival import first_finding, fragile_verdicts
+from presentation.sections.timeline import first_crossings
+from presentation.spans import phrase, plain
+from tests.markup import words_on
+from tests.presentation.shown import Shown, fire, panel_of_three
+from tests.scenarios import pumps
+
+# A fire is a catastrophe: tolerable below 1e-4 a year, and intolerable from there. Its point is 0.008 × IGN a year,
+# its fuzzy value 0.03 × IGN, and the top of its range 0.1 × IGN. A pool is tolerable from 0.01 a year.
+SCENARIOS = [
+    {"id": "nothing"},
+    {"id": "fuzzy", "set": {"IGN": 0.01}},
+    {"id": "seen", "observed": ["POOL"]},
+]
+
+
+def guarded_fire(**changes):
+    file = fire(**{"scenarios": SCENARIOS} | changes)
+    file["events"][1]["probability"] = 0.002
+    return file
+
+
+def verdicts_on(page):
+    return [" ".join(plain(cell).split()) for cell in page.column("scenarios", "Verdict")]
+
+
+def tables_in(page, chapter):
+    return [block for block in chapters_of(page.analysis, {})[chapter] if isinstance(block, Table)]
+
+
+def bold_in(row):
+    spans = (span for cell in row for span in phrase(cell))
+    return [span.text.replace("\xa0", " ") for span in spans if span.style == "strong"]
+
+
+def test_a_scenario_is_judged_on_the_matrix_by_the_figure_that_decides():
+    page = Shown(guarded_fire())
+    assert "The study as it stands: Tolerable" in words_on(page)
+    assert verdicts_on(page) == [
+        "Tolerable",
+        "Intolerable “FIRE” sets it.",
+        "No verdict Only points are known, and the study is judged by the worse of the point and the fuzzy value.",
+    ]
+    assert page.column("scenarios", "After")[:2] == pytest.approx([0.03 * 0.998, 3e-4])
+    assert bold_in(tables_in(page, "Scenarios")[1].rows[0]) == ["1.60 × 10⁻⁵", "3.00 × 10⁻⁴", "Intolerable"]
+    assert "Verdict with it: intolerable. Without it: tolerable. “FIRE” sets it." in results_as_text(page.analysis, "")
+
+
+@pytest.mark.parametrize(
+    ("judge_by", "verdicts", "figure"),
+    [("point", ["Tolerable"] * 2, 8e-5), ("worst", ["Intolerable"] * 2, 1e-3)],
+)
+def test_a_scenario_goes_by_the_figure_that_the_lead_chose(judge_by, verdicts, figure):
+    page = Shown(guarded_fire(method={"judge_by": judge_by}))
+    assert verdicts_on(page)[:2] == verdicts
+    assert page.column("scenarios", "After")[1] == pytest.approx(figure)
+
+
+def test_the_scenarios_table_keeps_its_old_verdicts_beside_the_rules():
+    file = guarded_fire()
+    file["event_trees"][0]["outcomes"][1]["limits"] = {"acceptable": 9e-5}
+    [row] = [row for row in Shown(file).table("scenarios") if (row["scenario"], row["id"]) == ("fuzzy", "FIRE")]
+    assert (row["verdict_before"], row["verdict_after"]) == ("acceptable", "acceptable")
+    assert (row["judged_before"], row["judged_after"]) == ("tolerable", "intolerable")
+    assert (row["overall_before"], row["overall_after"], row["complete"]) == ("tolerable", "intolerable", "true")
+    assert [float(row[key]) for key in ("fuzzy_after", "worst_after")] == pytest.approx([3e-4, 1e-3])
+
+
+def test_a_scenario_of_a_study_with_a_missing_branch_is_not_fully_judged():
+    file = guarded_fire(scenarios=SCENARIOS[:2])
+    del file["event_trees"][0]["outcomes"][0]
+    assert verdicts_on(Shown(file)) == ["Not fully judged", "Intolerable, Not fully judged “FIRE” sets it."]
+
+
+def test_the_worst_scenario_is_not_cut_from_a_long_list():
+    page = Shown(guarded_fire(scenarios=[*({"id": f"S{n}"} for n in range(9)), SCENARIOS[1]]))
+    assert verdicts_on(page) == [*["Tolerable"] * 7, "Intolerable “FIRE” sets it."]
+
+
+def test_a_scenarios_figure_does_not_round_on_to_its_limit():
+    page = Shown(pumps(scenarios=[{"id": "s", "set": {"PUMP": 0, "SEAL": 0.25004}}]))
+    assert "0.280 0.25004" in words_on(page)
+
+
+def hidden_fire(**changes):
+    """B is in focus and has no limits. TOP is not, and is acceptable only when E2 counts for less."""
+    file = panel_of_three({"acceptable": 0.006}, focus=["B"], **changes)
+    file["gates"][0]["label"] = "Fire"
+    return file
+
+
+def test_each_variation_has_the_studys_verdict_although_its_result_is_not_in_focus():
+    page, others = Shown(hidden_fire()), hidden_fire()
+    others["experts"].pop(1)
+    for event in others["events"]:
+        del event["ratings"]["E2"]
+    assert (page.results["verdict"]["overall"], Shown(others).results["verdict"]["overall"]) == (
+        "intolerable",
+        "acceptable",
+    )
+    rows = dict(zip(page.column("survival", "Variation"), map(plain, page.column("survival", "Verdict")), strict=True))
+    assert (rows["As analysed"], rows["Without E2"], rows["Without E1"]) == ("Intolerable", "Acceptable", "Intolerable")
+    assert page.column("survival", "Set by")[0] == "Fire"
+    [finding] = fragile_verdicts(page.analysis, {})
+    assert re.fullmatch(r"Intolerable as analysed, but acceptable .*without E2\.", finding.sentence)
+    assert first_finding(page.analysis).sentence == finding.sentence
+    [row] = [row for row in page.table("variations") if row["value"] == "E2"]
+    assert (row["id"], row["verdict"], row["judged"], row["overall"]) == ("B", "", "", "acceptable")
+
+
+def test_a_result_that_moves_beneath_a_worse_one_is_no_change_of_verdict():
+    file = panel_of_three({"acceptable": 0.006})
+    file["events"].append({"id": "D", "probability": 0.5})
+    file["gates"].append({"id": "BAD", "type": "or", "inputs": ["D"], "limits": {"acceptable": 0.1}})
+    page = Shown(file)
+    assert fragile_verdicts(page.analysis, {}) == []
+    study, top, _ = page.paragraphs("survival")
+    assert study == "Intolerable in all 8 variations."
+    assert top.startswith("Intolerable as analysed, but acceptable")
+
+
+def test_pooled_results_give_the_verdicts_without_an_expert_and_name_nobody():
+    file = hidden_fire()
+    page = Shown(file, lambda results: pooled(validate(file), results)[1])
+    assert plain(page.column("survival", "Verdict")[-1]) == "Acceptable or Intolerable"
+    assert page.paragraphs("survival")[0].endswith("if a certain expert is left out.")
+    assert [row["overall"] for row in page.table("variations")[-2:]] == ["acceptable", "intolerable"]
+
+
+def test_an_earlier_run_gives_no_verdict_that_its_figures_cannot_tell():
+    file = hidden_fire(scenarios=[{"id": "s", "set": {"A": 0}}])
+    file["gates"][0]["limits"] = {"acceptable": 0.9}
+
+    def as_stored(results):
+        for case in (results, results["scenarios"]["s"], *results["robustness"]["variations"]):
+            del case["verdict"], case["judged"]
+        del results["scenarios"]["s"]["fuzzy"]
+        add_judgements(validate(file), results)
+        return results
+
+    page = Shown(file, as_stored)
+    assert verdicts_on(page)[0].startswith("No verdict Only points are known")
+    assert page.paragraphs("survival")[0] == "The study's verdict cannot be told in any variation."
+    assert fragile_verdicts(page.analysis, {}) == []
+
+
+def test_the_history_of_records_follows_the_matrix_and_the_whole_study():
+    file = guarded_fire(scenarios=[], method={"judge_by": "point"})
+    # IGN becomes (100 × 0.002 + 5) / 200 = 0.026, and a fire 2.08e-4 a year.
+    file["events"][1] |= {"prior_weight": 100, "records": [{"count": 5, "out_of": 100, "date": "2024-03-01"}]}
+    page = Shown(file)
+    assert page.column("record_history", "When") == ["Before any dated record", "From 1 Mar 2024"]
+    assert list(map(plain, page.column("record_history", "Verdict"))) == ["Tolerable", "Intolerable"]
+    assert "to 2.08 × 10⁻⁴ per year by 1 Mar 2024. It has been intolerable since 1 Mar 2024." in words_on(page)
+    rows = [
+        (row["verdict"], row["judged"], row["overall"]) for row in page.table("record-history") if row["id"] == "FIRE"
+    ]
+    assert rows == [("", "tolerable", "tolerable"), ("", "intolerable", "intolerable")]
+
+
+def test_a_point_that_did_not_decide_its_history_is_not_in_bold():
+    file = guarded_fire(scenarios=[])
+    # IGN becomes 0.006: the fire's point is 4.8e-5 a year, and its fuzzy value above 0.03 × 0.006.
+    file["events"][1] |= {"prior_weight": 100, "records": [{"count": 1, "out_of": 100, "date": "2024-03-01"}]}
+    card = Shown(file).text.partition('data-history="FIRE"')[2].partition("<figure>")[0]
+    assert "intolerable since 1 Mar 2024, although this point alone is not." in card
+    assert "strong" not in card
+
+
+def test_the_timeline_says_when_an_outcome_gets_worse_on_the_matrix():
+    file = guarded_fire(scenarios=[], timeline={"step": 24, "steps": 10})
+    # A fire comes to 1e-4 a year when 1 − exp(−1e-4 t) is 0.0125: after 126 hours.
+    file["events"][1] = {"id": "IGN", "rate": 1e-4, "mission_time": 24}
+    page, news = Shown(file), "intolerable on the risk matrix after 6 days"
+    assert first_crossings(page.analysis) == [f"FIRE is {news}"]
+    assert re.findall('data-profile="(.+?)"', page.text)[0] == "FIRE"
+    assert f"It is {news}. Leaving time out, it is tolerable." in words_on(page)
+    assert news in plain(tables_in(page, "Risk over time")[0].rows[0][2])
+    assert f"FIRE is {news}." in results_as_text(page.analysis, "")
