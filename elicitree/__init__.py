@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping
 from os import PathLike
 
 from engine.formats import load_any
+from engine.formats.mission_time import mission_hours
 from engine.results import Results
 from engine.study.problems import StudyError
 from engine.study.schema import Study
@@ -17,13 +18,14 @@ __all__ = ["StudyError", "analyse", "load"]
 __version__ = VERSION
 
 
-def load(path: str | PathLike[str], *others: str | PathLike[str]) -> Study:
+def load(path: str | PathLike[str], *others: str | PathLike[str], mission_time: str | float | None = None) -> Study:
     """Read the study in a YAML, JSON, .xlsx or Open-PSA file. Raises StudyError with all of its problems.
 
     An Open-PSA model may also be a folder, a zip archive or several paths. The study's `source` says what had to be
-    assumed in reading it.
+    assumed in reading it. `mission_time` is for such a model alone: hours, or a text such as "1 year". Raises
+    ValueError if it is neither.
     """
-    return load_any(path, *others)
+    return load_any(path, *others, mission_hours=None if mission_time is None else mission_hours(mission_time))
 
 
 def analyse(study: Study | Mapping[str, object], skip: Collection[str] = ()) -> Results:

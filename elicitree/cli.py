@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from engine.formats.mission_time import mission_hours
 from engine.version import VERSION
 
 # The engine's own list, SKIPPABLE, would load Numba for every command.
@@ -26,6 +27,13 @@ def _port(typed: str) -> int:
     if not typed.isdecimal() or int(typed) > 65535:
         raise argparse.ArgumentTypeError(f"{typed} is not a port from 0 to 65535")
     return int(typed)
+
+
+def _mission_hours(typed: str) -> float:
+    try:
+        return mission_hours(typed)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _sha256(typed: str) -> str:
@@ -94,6 +102,15 @@ def _parser() -> argparse.ArgumentParser:
     convert = command("convert", "convert:run", "write a study file in another format, without a database")
     convert.add_argument("sources", nargs="+", metavar="IN", help="a study file, or the files of one Open-PSA model")
     convert.add_argument("target", metavar="OUT", help="its extension chooses the format, such as .xlsx or .xml")
+
+    for reader in (analyse, convert):
+        reader.add_argument(
+            "--mission-time",
+            dest="mission_hours",
+            type=_mission_hours,
+            metavar="TIME",
+            help="of an Open-PSA model, such as 24, 72h or '1 year'. Default: 8760 hours, with a warning",
+        )
 
     verify = command("verify", "verify:run", "check a run's bundle and recompute its results, without a database")
     verify.add_argument("bundle", metavar="BUNDLE", help="the zip archive, or the folder that it was unpacked to")

@@ -65,3 +65,39 @@ def solve(*files, order=200, importance=False, samples=0):
     done = run(*options, *files)
     assert done.returncode == 0, done.stderr
     return Report(ElementTree.fromstring(done.stdout).find("results"))
+
+
+def mean_over_time(*files, start, end, step):
+    """Each top gate's mean probability between two times, from the PFD-avg of `--sil`.
+
+    SCRAM averages from time 0, when all is new, so the time before `start` is taken out. Its trapezoids cross the jump
+    at each test, with an error in proportion to the step, which two sizes of step cancel.
+    """
+
+    def areas(until, size):
+        done = run(
+            "--bdd",
+            "--probability",
+            "true",
+            "--ccf",
+            "true",
+            "--sil",
+            "true",
+            "--limit-order",
+            1,
+            "--mission-time",
+            until,
+            "--time-step",
+            size,
+            *files,
+        )
+        assert done.returncode == 0, done.stderr
+        levels = ElementTree.fromstring(done.stdout).iter("safety-integrity-levels")
+        return {one.get("name"): float(one.get("PFD-avg")) * until for one in levels}
+
+    def means(size):
+        before = areas(start, size) if start else {}
+        return {name: (area - before.get(name, 0)) / (end - start) for name, area in areas(end, size).items()}
+
+    fine, coarse = means(step), means(2 * step)
+    return {name: 2 * fine[name] - coarse[name] for name in fine}

@@ -39,7 +39,9 @@ def run(options: Namespace) -> int:
         print(*faults, sep="\n", file=sys.stderr)
         return 2
     status = 0
-    reply = partial(_reply, skip=options.skip, as_json=options.json, reports=options.reports)
+    reply = partial(
+        _reply, skip=options.skip, as_json=options.json, reports=options.reports, mission_hours=options.mission_hours
+    )
     with closing(_replies(reply, studies)) as replies:
         for notes, problems, results in replies:
             for line in (*notes, *problems):
@@ -51,11 +53,13 @@ def run(options: Namespace) -> int:
     return status
 
 
-def _reply(paths: Sequence[str], skip: Sequence[str], as_json: bool, reports: Sequence[Path]) -> _Reply:
+def _reply(
+    paths: Sequence[str], skip: Sequence[str], as_json: bool, reports: Sequence[Path], mission_hours: float | None
+) -> _Reply:
     collect_rarely()
     path, notes = " + ".join(paths), list[str]()
     try:
-        study = load_any(*paths, tell=lambda note: notes.append(note_line(path, note)))
+        study = load_any(*paths, mission_hours=mission_hours, tell=lambda note: notes.append(note_line(path, note)))
         # Before the analysis, during which a file may be edited.
         sources = _sources(paths) if reports else None
         results = analyse(study, skip)

@@ -22,7 +22,9 @@ def run(options: Namespace) -> int:
         return 2
     collect_rarely()
     try:
-        study = load_any(*options.sources, open_panel=True, tell=note_printer(source))
+        study = load_any(
+            *options.sources, open_panel=True, mission_hours=options.mission_hours, tell=note_printer(source)
+        )
         replace_file(target, write_as(extension, as_document(study), note_printer(options.target)))
     except StudyError as error:
         print_problems(source, error)

@@ -41,46 +41,58 @@ def _unheard(_note: str) -> None:
     """Drop a note. It is also in the study's `source`, or in the written file."""
 
 
-def read_any(content: bytes, *, open_panel: bool = False, tell: Tell = _unheard) -> Study:
+def read_any(
+    content: bytes, *, open_panel: bool = False, mission_hours: float | None = None, tell: Tell = _unheard
+) -> Study:
     """Read the study in the bytes of a file of any format. Raises StudyError with all of its problems.
 
-    `tell` hears each thing that had to be assumed or changed.
+    `mission_hours` is for an Open-PSA model. `tell` hears each thing that had to be assumed or changed.
     """
     if _is_xml(content):
-        return _read_model({"": content}.get, [""], True, open_panel, tell)
+        return _read_model({"": content}.get, [""], True, open_panel, mission_hours, tell)
     if not is_workbook(content):
         if _BIF.search(content):
             hint = "BIF is for export only. Give a study in YAML or JSON, or a workbook."
             raise refusal("not-a-study", f"the file holds a Bayesian network in BIF, which cannot be read. {hint}")
-        return read(content, open_panel=open_panel)
+        return _with_its_own_times(read(content, open_panel=open_panel), mission_hours, tell)
     # Imported here, like each reader and writer below, because they are slow to load and most files need only one.
     from engine.formats.open_psa.files import unzipped
 
     if files := unzipped(content):
-        return _read_model(files.get, list(files), False, open_panel, tell)
+        return _read_model(files.get, list(files), False, open_panel, mission_hours, tell)
     from engine.formats.workbook.reading import read_workbook
 
-    return read_workbook(content, open_panel=open_panel)
+    return _with_its_own_times(read_workbook(content, open_panel=open_panel), mission_hours, tell)
 
 
-def read_with_notes(files: Mapping[str, bytes]) -> tuple[Study, list[str]]:
+def _with_its_own_times(study: Study, mission_hours: float | None, tell: Tell) -> Study:
+    if mission_hours:
+        tell("The mission time given is not used. It is for Open-PSA models, and a study has its times in its events.")
+    return study
+
+
+def read_with_notes(files: Mapping[str, bytes], mission_hours: float | None = None) -> tuple[Study, list[str]]:
     """Read one file or several, whose events may await their ratings, and list what had to be assumed or changed."""
     notes: list[str] = []
     if len(files) == 1:
-        return read_any(*files.values(), open_panel=True, tell=notes.append), notes
+        return read_any(*files.values(), open_panel=True, mission_hours=mission_hours, tell=notes.append), notes
     for name, content in files.items():
         _require_xml(name, content)
-    return _read_model(files.get, list(files), False, True, notes.append), notes
+    return _read_model(files.get, list(files), False, True, mission_hours, notes.append), notes
 
 
 def load_any(
-    path: str | PathLike[str], *others: str | PathLike[str], open_panel: bool = False, tell: Tell = _unheard
+    path: str | PathLike[str],
+    *others: str | PathLike[str],
+    open_panel: bool = False,
+    mission_hours: float | None = None,
+    tell: Tell = _unheard,
 ) -> Study:
     """Read the study in a file of any format, or in the Open-PSA files of a folder or of several paths."""
     first = Path(path)
     is_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir raises where the name is too long)
     if not is_folder and not others and not _is_xml(content := file_content(first)):
-        return read_any(content, open_panel=open_panel, tell=tell)
+        return read_any(content, open_panel=open_panel, mission_hours=mission_hours, tell=tell)
     from engine.formats.open_psa.files import from_folder, model_names
 
     if others:
@@ -98,7 +110,9 @@ def load_any(
         folder, given = first.parent, {first.name: content}
     beside = from_folder(folder)
     alone = not (others or is_folder)
-    return _read_model(lambda name: given.get(name) or beside(name), list(given), alone, open_panel, tell)
+    return _read_model(
+        lambda name: given.get(name) or beside(name), list(given), alone, open_panel, mission_hours, tell
+    )
 
 
 def _require_xml(name: str, content: bytes) -> None:
@@ -108,11 +122,16 @@ def _require_xml(name: str, content: bytes) -> None:
 
 
 def _read_model(
-    fetch: Callable[[str], bytes | None], names: list[str], alone: bool, open_panel: bool, tell: Tell
+    fetch: Callable[[str], bytes | None],
+    names: list[str],
+    alone: bool,
+    open_panel: bool,
+    mission_hours: float | None,
+    tell: Tell,
 ) -> Study:
     from engine.formats.open_psa.reading import read_model
 
-    return read_model(fetch, names, alone=alone, open_panel=open_panel, tell=tell)
+    return read_model(fetch, names, alone=alone, open_panel=open_panel, mission_hours=mission_hours, tell=tell)
 
 
 def as_workbook(document: Document) -> bytes:
@@ -128,9 +147,12 @@ def write_as(extension: str, document: Document, tell: Tell) -> bytes:
     if extension == ".xlsx":
         return as_workbook(document)
     if extension == ".bif":
-        from engine.formats.bif import as_bif
+        from engine.formats.bif import as_bif, notes_on
 
-        return as_bif(validate(document)).encode()
+        text = as_bif(study := validate(document))
+        for note in notes_on(study):
+            tell(note)
+        return text.encode()
     if extension == ".xml":
         from engine.formats.open_psa.writing import as_open_psa
 

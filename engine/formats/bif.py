@@ -23,6 +23,7 @@ from engine.logic.network import (
 )
 from engine.study.common_causes import parts_of
 from engine.study.problems import Problem, StudyError
+from engine.study.proof_tests import timings_of
 from engine.study.schema import Study
 
 MOST_PARENTS = 6
@@ -41,6 +42,7 @@ def as_bif(study: Study) -> str:
     values |= (parts := part_values(study, values))
 
     lines = [f"// {_quoted(study.title)}"] if study.title else []
+    lines += [f"// {note}" for note in notes_on(study)]
     lines += ["network study {", "}"]
     for id in parents:
         lines += [f"// {_description(study, id, is_part=id in parts)}", f"variable {names[id]} {{"]
@@ -54,6 +56,16 @@ def as_bif(study: Study) -> str:
         lines += [f"  {f'({states})' if given else 'table'} {false!r}, {true!r};" for states, false, true in rows]
         lines.append("}")
     return "\n".join(lines) + "\n"
+
+
+def notes_on(study: Study) -> list[str]:
+    """Say where the network's results will differ from the study's."""
+    if len(timings_of(study)) < 2:
+        return []
+    return [
+        "BIF has no time, so tested events are independent here, each at its mean. Where several are tested together, "
+        "the network gives less than the study: three quarters for two channels, and half for three."
+    ]
 
 
 def variable_names(study: Study) -> dict[str, str]:

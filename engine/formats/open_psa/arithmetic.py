@@ -75,15 +75,20 @@ def spread_after(operation: Element, numbers: list[float], spreads: list[Spread 
         return spread
     if len(random) == 1 and (tag == "mul" or (tag == "div" and index == 0)):
         factor = math.prod(others) if tag == "mul" else 1 / math.prod(others)
-        if factor == 0:
-            return None
-        if spread.type in _WIDTHS:
-            return replace(spread, size=spread.size * abs(factor), is_mirrored=spread.is_mirrored != (factor < 0))
-        if factor == 1 or (factor > 0 and spread.type != "beta"):
-            return spread
+        return spread_times(spread, factor, operation)
     if len(random) == 1 and tag in ("add", "sub", "neg") and spread.type in _WIDTHS:
         return replace(spread, is_mirrored=spread.is_mirrored != (tag == "neg" or (tag == "sub" and index > 0)))
     return replace(spread, unfit=operation)
+
+
+def spread_times(spread: Spread, factor: float, operation: Element) -> Spread | None:
+    if spread.unfit is not None:
+        return spread
+    if factor == 0:
+        return None
+    if spread.type in _WIDTHS:
+        return replace(spread, size=spread.size * abs(factor), is_mirrored=spread.is_mirrored != (factor < 0))
+    return spread if factor == 1 or (factor > 0 and spread.type != "beta") else replace(spread, unfit=operation)
 
 
 def unfit(spread: Spread, operation: Element, hint: str = "") -> UnreadError:
@@ -108,12 +113,6 @@ def _weibull(scale: float, shape: float, start: float, time: float) -> float:
     return -math.expm1(-math.pow(max(time - start, 0.0) / scale, shape))
 
 
-def _periodic_test(rate: float, interval: float, first_test: float, time: float) -> float:
-    """Compute the probability since the last test, which mends at once, but not yet at its very time."""
-    _require(interval > 0 and first_test >= 0)
-    return _exponential(rate, time if time <= first_test else math.fmod(time - first_test, interval) or interval)
-
-
 def _require(holds: bool) -> None:
     if not holds:
         raise ValueError
@@ -124,12 +123,12 @@ def _folded(function: Callable[[float, float], float]) -> Callable[..., float]:
 
 
 _OF_ONE = ("acos", "asin", "atan", "cos", "cosh", "exp", "log", "log10", "sin", "sinh", "tan", "tanh", "sqrt")
-_COMPARISONS = {"eq": "eq", "df": "ne", "lt": "lt", "gt": "gt", "leq": "le", "geq": "ge"}
+COMPARISONS = {"eq": "eq", "df": "ne", "lt": "lt", "gt": "gt", "leq": "le", "geq": "ge"}
 
 # Each with its numbers of arguments, where none means one or more.
 OPERATIONS: dict[str, tuple[tuple[int, ...], Callable[..., float]]] = {
     **{name: ((1,), getattr(math, name)) for name in (*_OF_ONE, "ceil", "floor")},
-    **{name: ((2,), getattr(operator, own)) for name, own in _COMPARISONS.items()},
+    **{name: ((2,), getattr(operator, own)) for name, own in COMPARISONS.items()},
     "pi": ((0,), lambda: math.pi),
     "neg": ((1,), operator.neg),
     "abs": ((1,), abs),
@@ -148,5 +147,4 @@ OPERATIONS: dict[str, tuple[tuple[int, ...], Callable[..., float]]] = {
     "exponential": ((2,), _exponential),
     "GLM": ((4,), _glm),
     "Weibull": ((4,), _weibull),
-    "periodic-test": ((4,), _periodic_test),
 }

@@ -1,17 +1,20 @@
 """Each initiating event with its event tree. A sequence becomes an outcome, or a group if several paths end in it."""
 
+import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 from engine.formats.open_psa.definitions import LABELS_LEFT_OUT, Definition, Draft, Entry
-from engine.formats.open_psa.events import Events
+from engine.formats.open_psa.events import Events, role_of
 from engine.formats.open_psa.gates import Formulas, constant
 from engine.formats.open_psa.markup import counted, misplaced, named, own_attributes, texts_of, unsupported
 from engine.formats.open_psa.paths import Walker, Way
+from engine.formats.open_psa.units import plain
+from engine.formats.open_psa.values import Value
 from engine.study.paths import overlaps
-
-_UNITS = {"years-1": "per year", "hours-1": "per hour", "fit": "per 1e9 hours"}
+from engine.study.units import PER_YEAR, frequency_factor, kind_of_unit
+from engine.time_units import HOURS
 
 
 @dataclass
@@ -97,15 +100,26 @@ class EventTrees:
             element, value = parameter.element, self.events.expressions.value_of_parameter(parameter)
             texts = texts_of(element)
             id = self.draft.id_for(texts.get("id", parameter.name))
-            unit = own_attributes(element).get("unit") or _UNITS.get(element.get("unit", ""))
-            if not unit:
-                unit = "per year"
-                self.draft.notes.add("Frequencies without a unit are taken as per year: {}.", id)
-            entry = {**texts, "id": id, "frequency": value.number, "unit": unit} | self.events.distribution(
-                value.spread
-            )
+            value, unit = self._in_a_unit(value, element, id)
+            entry = {**texts, **role_of(element), "id": id, "frequency": self.events.steady_number(value, id)}
+            entry |= {"unit": unit} | self.events.distribution(value.spread)
             self._frequencies[parameter] = self.draft.add("events", entry, element), unit
         return self._frequencies[parameter]
+
+    def _in_a_unit(self, value: Value, element: Element, id: str) -> tuple[Value, str]:
+        """Give a frequency per year or per hour, or in the unit that it had in an exported study."""
+        own = own_attributes(element).get("unit")
+        if not value.unit or value.unit.power != -1:
+            if not own:
+                self.draft.notes.add("Frequencies without a unit are taken as per year: {}.", id)
+            return plain(value, element), own or PER_YEAR
+        is_yearly = math.isclose(value.unit.scale, 1 / HOURS["year"])
+        unit, scale = (PER_YEAR, 1.0) if is_yearly else ("per hour", value.unit.scale)
+        if "unit" not in element.attrib:
+            self.draft.notes.add(f"Frequencies that are worked out from a rate {unit} are {unit} too: {{}}.", id)
+        if own and (factor := frequency_factor(unit, own)):
+            unit, scale = own, scale * factor
+        return value.converted(scale, None, element), unit
 
     def _add(self, start: _Start, users: Counter[Definition]) -> None:
         draft = self.draft
@@ -161,7 +175,8 @@ class EventTrees:
         draft = self.draft
         groups: dict[str, tuple[Element, list[str]]] = {}
         for sequence, outcomes in self._outcomes.items():
-            ids, units, texts = [id for id, _ in outcomes], {unit for _, unit in outcomes}, texts_of(sequence.element)
+            ids, texts = [id for id, _ in outcomes], texts_of(sequence.element)
+            units = {kind_of_unit(unit) for _, unit in outcomes}
             if users[sequence] > 1 and len(units) == 1 and "" not in units:
                 id = draft.id_for(texts.get("id", sequence.name))
                 draft.add("groups", {**texts, "id": id, "outcomes": ids}, sequence.element)

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from engine.formats.open_psa.arithmetic import Spread, unfit
 from engine.formats.open_psa.definitions import Definition, Draft, Entry
-from engine.formats.open_psa.expressions import Expressions, Place, Value
+from engine.formats.open_psa.expressions import Expressions, Place
 from engine.formats.open_psa.markup import (
     TEXTS,
     UnreadError,
@@ -18,10 +18,13 @@ from engine.formats.open_psa.markup import (
     unsupported,
     whole_of,
 )
+from engine.formats.open_psa.values import Value
+from engine.study import values
 from engine.study.events import SPREAD_KEYS
 from engine.study.problems import shown
 
 CAUSE_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha"}
+UNTESTED = "none"
 
 
 def lowest_level(model: str, size: int) -> int:
@@ -43,22 +46,35 @@ class Events:
             elif element.tag == "define-basic-event":
                 with draft.going_on():
                     source = self._source(counted(element, 0, 1), event)
-                    draft.add("events", {"id": event.id, **texts_of(element), **source}, element)
+                    draft.add("events", {"id": event.id, **texts_of(element), **role_of(element), **source}, element)
 
     def _source(self, expressions: list[Element], event: Definition) -> Entry:
         if not expressions:
             self.draft.notes.add("Events without a value are left to the panel to rate: {}.", event.id)
             return {"ratings": {}}
-        return self.probability(self.expressions.value_of(expressions[0], Place(event.scope)), event.id)
+        return self.probability(self.expressions.value_of(expressions[0], Place(event.scope, event.id)), event.id)
 
     def probability(self, value: Value, id: str) -> Entry:
         """Make an event's keys for this value."""
         if value.rated:
-            return value.rated[0] | self.distribution(value.rated[1])
+            return value.rated.keys | self.distribution(value.rated.spread)
         if value.is_at_one_time:
             sentence = "A study has no formula for the model of {}, so each has its probability at the model's time."
             self.draft.notes.add(sentence, id)
-        return {"probability": value.number} | self.distribution(value.spread)
+        number = self.steady_number(value, id)
+        # Only the mean need be a probability.
+        return {"probability": min(number, 1.0) if value.number <= 1 else number} | self.distribution(value.spread)
+
+    def steady_number(self, value: Value, id: str) -> float:
+        """Give one number for all times. A mean would be too low in a product with what is tested at the same time."""
+        if not value.swing:
+            return value.number
+        sentence = (
+            "A study has no formula for what {} make of a <periodic-test>, so each has its highest value between "
+            "tests. For the mean, give the <periodic-test> a basic event of its own."
+        )
+        self.draft.notes.add(sentence, id)
+        return value.swing[1]
 
     def distribution(self, spread: Spread | None) -> Entry:
         if spread is None:
@@ -100,12 +116,16 @@ class Events:
                 element, f"{named(element)} takes <members>, <distribution> and <factors>, in that order."
             )
         own = own_attributes(element)
-        first = members[0]
+        apart = {one: own[key] for one in members if (key := f"tests-of-{one.element.get('name')}") in own}
+        first = next((one for one in members if one not in apart), members[0])
         source = self._source(counted(parts[1], 1), first)
         for member in members:
-            keys = {key: f"{key}-of-{member.element.get('name')}" for key in TEXTS}
+            keys = {key: f"{key}-of-{member.element.get('name')}" for key in (*TEXTS, "role")}
             texts = {key: own[attribute] for key, attribute in keys.items() if attribute in own}
             value = source if member is first else {"same_as": first.id}
+            if member in apart and member is not first:
+                mean = self.expressions.value_of(counted(parts[1], 1)[0], Place(first.scope, first.id)).number
+                value = _tested_apart(mean, apart[member], element)
             self.draft.add(
                 "events", {"id": member.id, **texts, **value}, parts[1] if member is first else member.element
             )
@@ -126,8 +146,27 @@ class Events:
             if level in by_level or not lowest <= level < lowest + len(factors):
                 message = f"{named(group.element)} has a <factor> of level {level}."
                 raise UnreadError(factor, f"{message} Give each level once, from {lowest} on.")
-            by_level[level] = self.expressions.plain_number(counted(factor, 1)[0], Place(group.scope), factor)
+            by_level[level] = self.expressions.plain_number(
+                counted(factor, 1)[0], Place(group.scope, group.name), factor
+            )
         return [by_level[level] for level in sorted(by_level)]
+
+
+def role_of(element: Element) -> Entry:
+    own = own_attributes(element)
+    return {"role": own["role"]} if "role" in own else {}
+
+
+def _tested_apart(mean: float, timing: str, group: Element) -> Entry:
+    """Make the keys of an exported group's member that is not tested with the others."""
+    if timing == UNTESTED:
+        return {"probability": mean}
+    try:
+        interval, offset = map(values.number, timing.split())
+        return {"rate": 2 * mean / interval, "test_interval": interval} | ({"test_offset": offset} if offset else {})
+    except (ValueError, ZeroDivisionError):
+        message = f"{named(group)} has the tests {shown(timing)} for a member. Give an interval and a first test."
+        raise UnreadError(group, message) from None
 
 
 def _plain_probability(constant: Element) -> float | None:

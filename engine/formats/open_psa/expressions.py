@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
-from engine.formats.open_psa.arithmetic import DEVIATES, OPERATIONS, Spread, deviate, spread_after, unfit
+from engine.formats.mission_time import ASSUMED_HOURS
+from engine.formats.open_psa import periodic_tests, units
+from engine.formats.open_psa.arithmetic import DEVIATES, OPERATIONS, deviate, spread_after, unfit
 from engine.formats.open_psa.definitions import Definition, Draft
 from engine.formats.open_psa.markup import (
     FOREVER,
@@ -20,11 +22,12 @@ from engine.formats.open_psa.markup import (
     unsupported,
     unwound,
 )
+from engine.formats.open_psa.values import Rated, Value
 from engine.study import values
 from engine.study.problems import shown
+from engine.time_units import HOURS, usual_name
 
-MISSION_TIME = 8760.0
-_OVER_TIME = ("exponential", "GLM", "Weibull", "periodic-test")
+_OVER_TIME = ("exponential", "GLM", "Weibull")
 _NO_COUNTERPART = {
     "histogram": "Use a lognormal, normal, gamma, beta or uniform deviate.",
     "extern-function": "No outside code is run. Give its value as a number.",
@@ -32,42 +35,45 @@ _NO_COUNTERPART = {
 
 
 @dataclass(frozen=True)
-class Value:
-    number: float
-    spread: Spread | None = None
-    # Where a study has the formula: an event's keys for it, and the spread of its rate.
-    rated: tuple[dict[str, float], Spread | None] | None = None
-    is_at_one_time: bool = False
-    complement_of: "Value | None" = field(default=None, repr=False, compare=False)
-
-
-@dataclass(frozen=True)
 class Place:
     """Where an expression stands."""
 
     scope: str = ""
+    owner: str = ""  # what a note calls the holder of the whole expression
     parameter: str = ""
     initiating_event: str | None = None
     states: Mapping[str, str] = field(default_factory=dict)
 
 
 class Expressions:
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: Draft, mission_hours: float | None) -> None:
         self.draft = draft
+        self.study_hours = HOURS.get(usual_name(draft.own.get("time-unit", "hour")), 1)
+        self.needs_mission_time = False
         self._parameters: dict[Definition, Value | UnreadError] = {}
         self._open: dict[Definition, None] = {}
+        self._mission_note = (
+            f"The mission time is {mission_hours:.12g} hours, as given, for {{}}."
+            if mission_hours
+            else f"The model does not hold its mission time, so it is taken as {ASSUMED_HOURS:g} hours for {{}}."
+        )
+        self._mission = Value(mission_hours or ASSUMED_HOURS, unit=units.UNITS["hours"], notes=(self._mission_note,))
 
     def value_of(self, expression: Element, place: Place) -> Value:
-        return self._finished(self._value(expression, place))
+        """Give a value that has no unit, such as a probability."""
+        return self._noted(units.plain(self._finished(self._value(expression, place)), expression), place.owner)
 
     def value_of_parameter(self, parameter: Definition) -> Value:
-        return self._finished(self._parameter(parameter, parameter.element))
+        return self._noted(self._finished(self._parameter(parameter, parameter.element)), parameter.name)
 
     def plain_number(self, expression: Element, place: Place, holder: Element) -> float:
-        value = self.value_of(expression, place)
-        if value.spread:
-            raise unfit(value.spread, holder)
-        return value.number
+        return _fixed(self.value_of(expression, place), holder)
+
+    def _noted(self, value: Value, owner: str) -> Value:
+        for sentence in value.notes:
+            self.draft.notes.add(sentence, owner)
+        self.needs_mission_time |= self._mission_note in value.notes
+        return value
 
     def _finished(self, call: Nested[Value]) -> Value:
         try:
@@ -93,12 +99,11 @@ class Expressions:
             return Value(float(truth_of(element)) if tag == "bool" else _number(element))
         if tag == "parameter":
             value: Value = yield self._parameter(self.draft.model.find(element, place.scope), element)
-            return value
+            return units.as_declared(value, element)
         if tag == "system-mission-time":
-            if element.get("unit", "hours") != "hours":
-                raise unsupported(element, "Give the time as a number.", f"{named(element)} in a unit other than hours")
-            self.draft.notes.add(f"The model does not hold its mission time, so it is taken as {MISSION_TIME:g} hours.")
-            return Value(MISSION_TIME)
+            if element.get("unit", "hours") not in ("hours", "years"):
+                raise UnreadError(element, f"{named(element)} is a time. Give it the unit hours or years.")
+            return units.as_declared(self._mission, element)
         if tag in ("test-initiating-event", "test-functional-event"):
             return Value(float(_test(element, place)))
         if tag in ("ite", "switch"):
@@ -106,21 +111,25 @@ class Expressions:
             return chosen
         if tag in _NO_COUNTERPART:
             raise unsupported(element, _NO_COUNTERPART[tag])
-        if tag == "periodic-test" and len(element) in (5, 11):
-            raise unsupported(element, "Give its value as a number.", f"{named(element)} with {len(element)} arguments")
-        if tag not in OPERATIONS and tag not in DEVIATES:
+        sizes = periodic_tests.SIZES if tag == "periodic-test" else DEVIATES.get(tag)
+        if not sizes and tag not in OPERATIONS:
             raise misplaced(element, 'an expression, such as <float value="0.01"/>,')
         arguments = []
-        for argument in counted(element, *(DEVIATES.get(tag) or OPERATIONS[tag][0])):
+        for argument in counted(element, *(sizes or OPERATIONS[tag][0])):
             arguments.append((yield self._value(argument, place)))
         try:
-            value = _applied(element, arguments, place)
+            value = self._result(element, arguments[:-1] if tag == "periodic-test" else arguments, place)
             if math.isfinite(value.number):
                 return value
         except (ArithmeticError, ValueError):
             pass
         numbers = shown([argument.number for argument in arguments])
         raise UnreadError(element, f"{named(element)} has no value for {numbers}. Check its arguments.")
+
+    def _result(self, element: Element, arguments: list[Value], place: Place) -> Value:
+        arguments, unit, notes = units.in_common_units(element, arguments, self.study_hours)
+        value = _applied(element, arguments, place).converted(1, unit, element)
+        return value.noting(*(note for one in arguments for note in one.notes), *notes)
 
     def _parameter(self, parameter: Definition, reference: Element) -> Nested[Value]:
         if parameter in self._open:
@@ -129,12 +138,13 @@ class Expressions:
         if unit and reference.get("unit", unit) != unit:
             raise UnreadError(reference, f"{named(reference)} is defined in {shown(unit)}. Use it in that unit.")
         if unit in ("years", "years-1", "fit") and reference is not parameter.element:
-            sentence = "Units are not converted, and these are not in hours: {}. Check the times that go with them."
+            sentence = "Values in years or FIT are converted where they meet another unit, as not every tool does: {}."
             self.draft.notes.add(sentence, parameter.name)
         if parameter not in self._parameters:
             self._open[parameter] = None
-            place = Place(parameter.scope, own_attributes(parameter.element).get("shared", parameter.name))
-            self._parameters[parameter] = yield self._value(counted(parameter.element, 1)[0], place)
+            place = Place(parameter.scope, parameter=own_attributes(parameter.element).get("shared", parameter.name))
+            given: Value = yield self._value(counted(parameter.element, 1)[0], place)
+            self._parameters[parameter] = units.as_declared(given, parameter.element)
             del self._open[parameter]
         value = self._parameters[parameter]
         if isinstance(value, UnreadError):
@@ -145,15 +155,23 @@ class Expressions:
         *cases, otherwise = counted(element, 3) if element.tag == "ite" else counted(element)
         if element.tag == "switch" and (others := [case for case in cases if case.tag != "case"]):
             raise misplaced(others[0], "<case>")
+        notes: list[str] = []
         for condition, then in [cases] if element.tag == "ite" else [counted(case, 2) for case in cases]:
             holds: Value = yield self._value(condition, place)
-            if holds.spread:
-                raise unfit(holds.spread, element)
-            if holds.number:
+            notes += holds.notes
+            if _fixed(holds, element):
                 otherwise = then
                 break
         value: Value = yield self._value(otherwise, place)
-        return value
+        return value.noting(*notes)
+
+
+def _fixed(value: Value, holder: Element) -> float:
+    if value.spread:
+        raise unfit(value.spread, holder)
+    if value.swing:
+        raise periodic_tests.varying(holder)
+    return value.number
 
 
 def _number(element: Element) -> float:
@@ -174,18 +192,25 @@ def _test(element: Element, place: Place) -> bool:
 
 def _applied(element: Element, arguments: list[Value], place: Place) -> Value:
     tag, numbers, spreads = element.tag, [one.number for one in arguments], [one.spread for one in arguments]
+    if tag == "periodic-test":
+        return periodic_tests.tested(element, arguments)
     if tag in DEVIATES:
-        if inner := next(filter(None, spreads), None):
-            raise unfit(inner, element)
-        return Value(*deviate(element, numbers, place.parameter))
+        return Value(*deviate(element, [_fixed(one, element) for one in arguments], place.parameter))
     number = float(OPERATIONS[tag][1](*numbers))
-    rated = None
-    if tag == "exponential" and not spreads[1]:
-        rated = {"rate": numbers[0], "mission_time": numbers[1]}, spreads[0]
+    rated = swing = None
+    if any(one.swing for one in arguments):
+        rated, swing = periodic_tests.rated_after(element, arguments), periodic_tests.swing_after(element, arguments)
+    elif tag == "exponential" and not spreads[1]:
+        rated = Rated({"rate": numbers[0], "mission_time": numbers[1]}, spreads[0])
     elif tag == "GLM" and numbers[0] == 0 and not any((spreads[0], *spreads[2:])):
         until = {"mission_time": numbers[3]} if numbers[3] < FOREVER or not any(numbers[1:3]) else {}
-        rated = {"rate": numbers[1], "repair_rate": numbers[2], **until}, spreads[1]
-    is_at_one_time = tag in _OVER_TIME or any(one.is_at_one_time for one in arguments)
+        rated = Rated({"rate": numbers[1], "repair_rate": numbers[2], **until}, spreads[1])
     is_complement = tag == "sub" and len(arguments) == 2 and arguments[0] == Value(1.0)
-    spread = spread_after(element, numbers, spreads)
-    return Value(number, spread, rated, is_at_one_time, arguments[1] if is_complement else None)
+    return Value(
+        number,
+        spread_after(element, numbers, spreads),
+        rated,
+        swing=swing,
+        is_at_one_time=tag in _OVER_TIME or any(one.is_at_one_time for one in arguments),
+        complement_of=arguments[1] if is_complement else None,
+    )

@@ -22,6 +22,8 @@ _FOR_HOST_NAMES = ("punycode", "idna")
 # Attributes whose names start with this carry what the format has no other place for.
 OWN = "elicitree-"
 TEXTS = ("id", "label", "description", "source")
+# The keys of a study's method that still matter once its events have points, each with its attribute.
+METHOD_ATTRIBUTES = {"proof_tests": "proof-tests", "judge_by": "judge-by"}
 # The mission time that stands for a repairable component's steady state.
 FOREVER = 1e30
 

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from engine.formats.open_psa.arithmetic import unfit
 from engine.formats.open_psa.definitions import LABELS_LEFT_OUT, Definition, Draft
 from engine.formats.open_psa.events import Events
-from engine.formats.open_psa.expressions import Place, Value
+from engine.formats.open_psa.expressions import Place
 from engine.formats.open_psa.gates import Formulas
 from engine.formats.open_psa.markup import (
     Nested,
@@ -24,6 +24,8 @@ from engine.formats.open_psa.markup import (
     unsupported,
     unwound,
 )
+from engine.formats.open_psa.periodic_tests import varying
+from engine.formats.open_psa.values import Value
 from engine.study.paths import opposite
 from engine.study.problems import shown
 
@@ -46,7 +48,7 @@ class Way(NamedTuple):
 
     @property
     def place(self) -> Place:
-        return Place(initiating_event=self.initiating_event, states=self.states)
+        return Place(owner=self.initiating_event, initiating_event=self.initiating_event, states=self.states)
 
     def past_start(self) -> "Way":
         return self._replace(steps=self.steps[1:])
@@ -183,6 +185,8 @@ class Walker:
         for value, origin in (factor for way in ways for factor in way.factors):
             if value.spread:
                 raise unfit(value.spread, origin, "Give the fork two paths, of x and 1 − x, or give the mean instead.")
+            if value.swing:
+                raise varying(origin, "Give the fork two paths, of x and 1 − x, or collect a basic event instead.")
         # Each path takes its share of what the earlier ones leave. The rarest come first, to keep their digits.
         order = sorted(range(len(ways)), key=shares.__getitem__)
         choice: list[tuple[str, ...]] = [()] * len(ways)

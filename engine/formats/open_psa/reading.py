@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from xml.etree.ElementTree import Element
 
+from engine.formats.mission_time import ASSUMED_HOURS
 from engine.formats.open_psa.definitions import LABELS_LEFT_OUT, Definitions, Draft
 from engine.formats.open_psa.event_trees import EventTrees
 from engine.formats.open_psa.events import Events
 from engine.formats.open_psa.expressions import Expressions
 from engine.formats.open_psa.files import Fetch, ModelFiles
 from engine.formats.open_psa.gates import Formulas
-from engine.formats.open_psa.markup import Faults, TooManyFaultsError, UnreadError, texts_of
+from engine.formats.open_psa.markup import METHOD_ATTRIBUTES, Faults, TooManyFaultsError, UnreadError, texts_of
 from engine.study.parts import Document
 from engine.study.problems import Path, Problem, StudyError
 from engine.study.schema import Study
@@ -39,7 +40,13 @@ class _ModelSource(Source):
 
 
 def read_model(
-    fetch: Fetch, paths: list[str], *, alone: bool, open_panel: bool, tell: Callable[[str], object]
+    fetch: Fetch,
+    paths: list[str],
+    *,
+    alone: bool,
+    open_panel: bool,
+    mission_hours: float | None,
+    tell: Callable[[str], object],
 ) -> Study:
     """Read the study in these files and those that they include. Raises StudyError with all of its problems.
 
@@ -49,7 +56,7 @@ def read_model(
     faults = Faults()
     try:
         draft = Draft(Definitions(files, files.open(paths), faults))
-        document = _document(draft, PurePosixPath(paths[0]).stem)
+        document = _document(draft, PurePosixPath(paths[0]).stem, mission_hours)
     except UnreadError as fault:
         raise StudyError(_problems(files, [fault])) from None
     except TooManyFaultsError:
@@ -70,8 +77,8 @@ def read_model(
     return study
 
 
-def _document(draft: Draft, file_name: str) -> Document:
-    expressions = Expressions(draft)
+def _document(draft: Draft, file_name: str, mission_hours: float | None) -> Document:
+    expressions = Expressions(draft, mission_hours)
     events, formulas = Events(draft, expressions), Formulas(draft)
     events.add_basic_events()
     events.add_common_causes()
@@ -88,6 +95,14 @@ def _document(draft: Draft, file_name: str) -> Document:
         document["focus"] = sorted(trees.sequences, key=trees.successes.__contains__)
     if "time-unit" in own:
         document["time_unit"] = own["time-unit"]
+    if method := {key: own[attribute] for key, attribute in METHOD_ATTRIBUTES.items() if attribute in own}:
+        document["method"] = method
+    if expressions.needs_mission_time and not mission_hours:
+        document["assumed_mission_time"] = ASSUMED_HOURS / expressions.study_hours
+    elif "assumed-mission-time" in own:
+        document["assumed_mission_time"] = own["assumed-mission-time"]
+    if mission_hours and not expressions.needs_mission_time:
+        draft.notes.add("No value of the model depends on its mission time, so the one given changes nothing.")
     has_deviates = events.share_draws()
     if "samples" in own:
         document["monte_carlo"] = {key: own[key] for key in ("samples", "seed") if key in own}

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from xml.etree.ElementTree import Element, SubElement
 
-from engine.formats.open_psa.events import CAUSE_MODELS, lowest_level
+from engine.formats.open_psa.events import CAUSE_MODELS, UNTESTED, lowest_level
 from engine.formats.open_psa.markup import FOREVER, OWN, Notes
 from engine.judgement.events import event_value
 from engine.study import parts
@@ -16,7 +16,9 @@ from engine.study.gates import Gate
 from engine.study.panel import raw_weights
 from engine.study.problems import Problem, StudyError
 from engine.study.schema import CommonCause, Study
+from engine.study.units import frequency_factor
 from engine.study.values import parse_step
+from engine.time_units import HOURS, per_time, usual_name
 
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*(-[A-Za-z0-9_]+)*")
 # A constant stays a bool for as long as it may still simplify what holds it.
@@ -194,22 +196,35 @@ class EventWriter:
         is_any_rated = any(event.ratings and event.id not in unrated for event in study.events)
         self._weights = raw_weights(study) if is_any_rated else {}
         self._shared: dict[str, tuple[str, float, Distribution]] = {}
+        periods = {per_time(study.unit_of(event)) for event in study.events} - {None}
+        # One for all, since other tools convert nothing where they add frequencies up.
+        self._period = "hour" if periods == {"hour"} else "year"
 
     def event(self, event: Event) -> Element:
         value = self._expression(event)
         kind = "parameter" if event.is_frequency else "basic-event"
-        element = definition(kind, self.names[event.id], event, unit=event.unit)
+        element = definition(kind, self.names[event.id], event, unit=event.unit, role=event.role)
+        if value is not None and (factor := frequency_factor(self.study.unit_of(event), f"per {self._period}")):
+            element.set("unit", f"{self._period}s-1")
+            if factor != 1:
+                self.notes.add("Frequencies are converted to per year: {}.", event.id)
+                value = nest("mul", value, number(factor))
         element.extend([] if value is None else [value])
         return element
 
     def common_cause(self, cause: CommonCause) -> Element:
+        valued = valued_members(self.study, cause)
+        first = next((one for one in valued if one.distribution), valued[0])
         own: dict[str, str | None] = {}
         for id in cause.members:
             member, name = self.study.elements[id], self.names[id]
-            texts = own_texts(member, name) | {"label": member.label}
+            assert isinstance(member, Event)
+            texts = own_texts(member, name) | {"label": member.label, "role": member.role}
+            if (tests := _tests_of(self.study.valued(member))) != _tests_of(first):
+                texts["tests"] = tests
+                sentence = "A common-cause group has one expression, so other tools test all members of {} alike."
+                self.notes.add(sentence, cause.id)
             own |= {f"{key}-of-{name}": text for key, text in texts.items()}
-        valued = valued_members(self.study, cause)
-        first = next((one for one in valued if one.distribution), valued[0])
         value = self._expression(first)
         if value is None:
             message = f"event {first.id} is still to be rated, and its common-cause group {cause.id} needs a value."
@@ -236,16 +251,39 @@ class EventWriter:
         if not isinstance(given, float) or event.records or (is_fuzzy and self.study.method.score_on == "probability"):
             if event.distribution:
                 self.notes.add("Where the point is not the mean, the distribution is left out: {}.", event.id)
+            if event.test_interval:
+                return self._periodic_test(number(2 * value.point / event.test_interval), event)
             return number(value.point)
         mean = self._random(given, event) if event.distribution else number(given)
         if event.rate is None:
             return mean
         if event.test_interval is not None:
-            return nest("mul", mean, number(event.test_interval), number(0.5))
+            return self._periodic_test(mean, event)
         time = number(FOREVER if event.mission_time is None else event.mission_time)
         if event.repair_rate is None:
             return nest("exponential", mean, time)
         return nest("GLM", number(0), mean, number(event.repair_rate), time)
+
+    def _periodic_test(self, rate: Element, event: Event) -> Element:
+        interval, offset = event.test_interval or 0.0, event.test_offset or 0.0
+        if rate.get("value") == "0.0":
+            return rate  # some tools refuse a test of what cannot fail
+        self.notes.add(
+            "Tested events are <periodic-test>, which other tools take at the end of the mission: {}. "
+            "For the study's figures, ask there for the mean over time.",
+            event.id,
+        )
+        if self.study.method.proof_tests == "independent":
+            self.notes.add("The study takes tests as independent. Other tools let them fall together, and differ.")
+        time = Element("system-mission-time")
+        # Rates and times stay in the study's unit, and the mission time is in hours.
+        if (hours := HOURS.get(usual_name(self.study.time_unit))) is None:
+            self.notes.add("Other tools take the time unit, {}, for an hour.", self.study.time_unit)
+        elif hours != 1:
+            time = nest("div", time, number(hours))
+        # In a study, tests have always been regular. In the format, there is none before the first.
+        first_test = offset if offset <= interval else offset % interval
+        return nest("periodic-test", rate, number(interval), number(first_test), time)
 
     def _random(self, mean: float, event: Event) -> Element:
         """Write an event's deviate. Events that are drawn together refer to one parameter, each with a factor."""
@@ -269,6 +307,10 @@ class EventWriter:
             return deviate
         reference = Element("parameter", name=name)
         return reference if factor == 1 else nest("mul", reference, number(factor))
+
+
+def _tests_of(event: Event) -> str:
+    return f"{event.test_interval!r} {event.test_offset or 0.0!r}" if event.test_interval else UNTESTED
 
 
 def _deviate(mean: float, distribution: Distribution) -> Element:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, indent, tostring
 
-from engine.formats.open_psa.markup import Notes
+from engine.formats.open_psa.markup import METHOD_ATTRIBUTES, Notes
 from engine.formats.open_psa.writers import (
     EventWriter,
     GateWriter,
@@ -86,16 +86,23 @@ def _own_attributes(study: Study) -> dict[str, object]:
         "description": study.description,
         "source": study.source,
         "time-unit": study.time_unit,
+        "assumed-mission-time": study.assumed_mission_time,
+        **{
+            attribute: choice
+            for key, attribute in METHOD_ATTRIBUTES.items()
+            if (choice := getattr(study.method, key)) != getattr(Study().method, key)
+        },
         **(dict(study.monte_carlo) if study.monte_carlo else {}),
         **{f"group-label-{index}": label for index, label in enumerate(labels, 1)},
     }
 
 
 def _left_out(study: Study) -> Iterator[str]:
+    usual = dict(Study().method)
     holds = {
         "the experts and their ratings": study.experts,
         "questions": any(event.question or event.conditions for event in study.events),
-        "the method": dict(study.method) != dict(Study().method),
+        "the method": any(choice != usual[key] for key, choice in study.method if key not in METHOD_ATTRIBUTES),
         "the focus": study.focus,
         "limits": study.all_limits,
         "severities and losses": any(one.severity or one.loss is not None for one in study.outcomes),

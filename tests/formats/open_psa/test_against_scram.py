@@ -46,7 +46,6 @@ def random_expression(rng):
             tag("exponential", rng.uniform(1e-6, 3e-5), "<system-mission-time/>"),
             tag("GLM", rng.choice([0.0, 0.02]), rng.uniform(1e-4, 1e-3), 0.01, 150.0),
             tag("Weibull", 9000.0, rng.uniform(1, 3), 100.0, 4000.0),
-            tag("periodic-test", 2e-4, rng.choice([720.0, 730.0]), rng.choice([0.0, 100.0]), 8760.0),
             tag("div", tag("add", models.use("p"), rng.random()), 8.0),
         ]
     )
@@ -78,7 +77,6 @@ def random_study(seed, is_coherent):
     sources = [
         {"probability": rng.uniform(0.01, 0.3)},
         {"probability": [0.01, rng.uniform(0.02, 0.2), 0.3]},
-        {"rate": 1e-5, "test_interval": 8760},
         {"rate": 2e-4, "mission_time": 500, "error_factors": [2, 2]},
         {"rate": 1e-3, "repair_rate": 0.02},
         {"rate": 1e-3, "repair_rate": 0.02, "mission_time": 30},
@@ -210,7 +208,6 @@ SOLVED = [
     "EventTrees/attack",
     "EventTrees/bcd",
     "EventTrees/gas_leak/gas_leak EventTrees/gas_leak/gas_leak_reactive",
-    "HIPPS/HIPPS",
     "Lift/lift",
     "SmallTree/SmallTree",
     "Theatre/theatre",
@@ -219,6 +216,8 @@ SOLVED = [
     "TwoTrain/two_train TwoTrain/event_tree",
     "ne574/ne574",
 ]
+# SCRAM's probability is that of one instant, so `test_periodic_tests` compares its mean over time.
+TESTED = "HIPPS/HIPPS"
 REFUSED = {
     "EventTrees/attack_alignment": "<define-alignment",
     "EventTrees/mef_example": '<gate name="F"',
@@ -231,7 +230,7 @@ REFUSED = {
 
 def test_every_example_of_scram_is_tried():
     installed = {path.relative_to(scram.EXAMPLES).with_suffix("").as_posix() for path in scram.EXAMPLES.rglob("*.xml")}
-    assert installed == {*" ".join(SOLVED).split(), *REFUSED}
+    assert installed == {*" ".join(SOLVED).split(), TESTED, *REFUSED}
 
 
 @pytest.mark.parametrize("names", SOLVED)

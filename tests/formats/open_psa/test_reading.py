@@ -130,7 +130,7 @@ def test_assumptions_are_told():
     rate = parameter("rate", 1e-5, unit="years-1")
     _, notes = read(model(event("A", tag("exponential", use("rate"), "<system-mission-time/>")), rate))
     assert "8760 hours" in notes
-    assert "not in hours: rate" in notes
+    assert "converted where they meet another unit, as not every tool does: rate" in notes
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def test_assumptions_are_told():
     [
         (event("X", tag("histogram", 0.0, tag("bin", 1.0, 1.0))), "<histogram> has no counterpart"),
         (event("X", tag("extern-function", name="f")), '<extern-function name="f"> has no counterpart'),
-        (event("X", tag("periodic-test", *[1.0] * 5)), "<periodic-test> with 5 arguments has no counterpart"),
+        (event("X", tag("periodic-test", *[1.0] * 5)), "<periodic-test> with a repair of over a tenth"),
         (event("X", tag("add", LOGNORMAL, LOGNORMAL)), "<add> of a <lognormal-deviate> has no counterpart"),
         (event("X", tag("exponential", 1e-3, LOGNORMAL)), "<exponential> of a <lognormal-deviate>"),
         (event("X", tag("lognormal-deviate", 0.1, 0.5, 0.95)), "an error factor of 1 or more"),
