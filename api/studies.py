@@ -17,6 +17,7 @@ from api.errors import Refusal, refusals, refused_with
 from api.policies import LeftUnread
 from api.schema import STUDY_FILE, reply_header
 from engine.formats import XLSX_TYPE
+from engine.formats.mission_time import mission_hours
 from engine.study.problems import Problem, StudyError, listed
 from engine.study.reading import refuse_oversized
 from engine.study.schema import Study as StudyFile
@@ -27,7 +28,7 @@ from studies.editing import records
 from studies.editing.records import RecordsAtStake, counted
 from studies.editions import file_for_reader, problems_for
 from studies.models import Role, Study
-from studies.uploads import read_study
+from studies.uploads import read_study_with_notes
 
 _STUDY_FILE = {
     "application/json": STUDY_FILE,
@@ -41,6 +42,11 @@ _IF_MATCH = OpenApiParameter(
     str,
     OpenApiParameter.HEADER,
     description="The ETag of the file you fetched. Only with it are records deleted.",
+)
+_MISSION_TIME = OpenApiParameter(
+    "mission_time",
+    str,
+    description="Of an Open-PSA model, such as 24, 72h or 1 year. Without it, 8760 hours are assumed, with a warning.",
 )
 _ETAG = reply_header("ETag", str, "For If-Match. A pooled file has none.", required=False)
 # Ends the tag of a reply to a PUT that kept records, which its sender has not seen and so cannot mean to delete.
@@ -65,12 +71,16 @@ class SavedStudySerializer(StudySerializer):
         return list(self.context["notes"])
 
 
-def _study_file(request: Request) -> StudyFile:
+def _study_file(request: Request) -> tuple[StudyFile, list[str]]:
     """Read the raw body with the one reader, so that ids stay as typed and a key given twice is noticed."""
     length = request.headers.get("Content-Length", "")
     with refused_with(413):
         refuse_oversized(int(length) if length.isdecimal() else 0)
-    return read_study(request.body)
+    try:
+        hours = mission_hours(typed) if (typed := request.query_params.get("mission_time")) else None
+    except ValueError as error:
+        raise Refusal(400, [Problem("invalid-value", "mission_time", str(error))]) from None
+    return read_study_with_notes(request.body, hours)
 
 
 def _records_differ(at_stake: RecordsAtStake) -> Problem:
@@ -97,14 +107,15 @@ class Studies(GenericAPIView):
     @extend_schema(
         operation_id="create_study",
         request=_STUDY_FILE,
+        parameters=[_MISSION_TIME],
         responses={201: SavedStudySerializer, **refusals(400, 403, 413)},
     )
     def post(self, request: Request) -> Response:
         """Create a study from a study file. Its events may still await their ratings."""
         user = get_creator(request.user)
-        file = _study_file(request)
+        file, notes = _study_file(request)
         study = files.create_study(file, user, "Created through the API")
-        notes = [problem.message for problem in records.problems_in(file)]
+        notes += [problem.message for problem in records.problems_in(file)]
         return Response(SavedStudySerializer(study, context={"notes": notes}).data, status=201)
 
 
@@ -128,7 +139,7 @@ class File(APIView):
     @extend_schema(
         operation_id="replace_study_file",
         request=_STUDY_FILE,
-        parameters=[_IF_MATCH, _ETAG],
+        parameters=[_IF_MATCH, _MISSION_TIME, _ETAG],
         responses={200: SavedStudySerializer, **refusals(400, 403, 409, 412, 413)},
     )
     def put(self, request: Request, study_id: UUID) -> Response:
@@ -139,10 +150,11 @@ class File(APIView):
         study = get_study(request.user, study_id, role=Role.LEAD)
         tag = request.headers.get("If-Match", "*").removeprefix("W/").strip('"')
         has_seen_records = tag != "*" and not tag.endswith(_UNSEEN)
+        file, notes = _study_file(request)
         try:
             effects = files.replace_file(
                 study,
-                _study_file(request),
+                file,
                 signed_in(request),
                 "Replaced through the API",
                 if_tag=None if tag == "*" else tag.removesuffix(_UNSEEN),
@@ -153,7 +165,7 @@ class File(APIView):
             raise Refusal(412, [Problem("changed-since", "If-Match", message)]) from None
         except files.RecordsInTheWay as error:
             raise Refusal(409, [_records_differ(error.at_stake)]) from None
-        reply = SavedStudySerializer(study, context={"notes": effects.notes.all}).data
+        reply = SavedStudySerializer(study, context={"notes": [*notes, *effects.notes.all]}).data
         ending = _UNSEEN if effects.records.kept else ""
         return Response(reply, headers={"ETag": f'"{files.version_tag(study)}{ending}"'})
 

@@ -10,6 +10,11 @@ function showChosenParts() {
     };
     part.hidden = !part.dataset.shownWhen.split("&").every(holds) && !part.querySelector(".faulty");
   }
+  // data-shown-for-files=".a .b" shows it while a chosen file has one of those endings.
+  for (const part of document.querySelectorAll("[data-shown-for-files]")) {
+    const names = [...part.closest("form").elements.file.files].map((file) => file.name.toLowerCase());
+    part.hidden = !part.dataset.shownForFiles.split(" ").some((ending) => names.some((name) => name.endsWith(ending)));
+  }
 }
 
 async function copy(button) {

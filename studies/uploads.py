@@ -38,7 +38,11 @@ class ReadingStopped(StudyError):
 
 def read_study(content: bytes) -> StudyFile:
     """Read a study in any format, whose events may still await their ratings. Raises StudyError."""
-    return read_upload(read_with_notes, {"": content}, size=len(content))[0]
+    return read_study_with_notes(content, None)[0]
+
+
+def read_study_with_notes(content: bytes, mission_hours: float | None) -> tuple[StudyFile, list[str]]:
+    return read_upload(read_with_notes, {"": content}, mission_hours, size=len(content))
 
 
 def read_upload(reader: Callable[[*_Arguments], _Value], *arguments: *_Arguments, size: int) -> _Value:

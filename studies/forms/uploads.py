@@ -9,6 +9,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponse
 
 from engine.formats import read_with_notes
+from engine.formats.mission_time import mission_hours
 from engine.formats.tables.outline import Undecided
 from engine.formats.tables.reading import TABLES, Upload
 from engine.study.problems import Problem, StudyError, listed, refusal, shown
@@ -154,8 +155,20 @@ class StudyFileForm(forms.Form):
         allow_empty_file=True,
         widget=_FilesInput(attrs={"accept": ".xlsx,.yaml,.yml,.json,.txt,.xml,.opsa,.zip"}),
     )
+    mission_time = forms.CharField(
+        label="Mission time of an Open-PSA model",
+        help_text="Such as 24 hours or 1 year. If the model needs one and this is empty, 8,760 hours are assumed.",
+        required=False,
+    )
     problems: tuple[Problem, ...] = ()
     notes: Sequence[str] = ()  # what had to be assumed or changed
+
+    def clean_mission_time(self) -> float | None:
+        try:
+            return mission_hours(typed) if (typed := self.cleaned_data["mission_time"]) else None
+        except ValueError as error:
+            # A browser forgets the file with each page.
+            raise forms.ValidationError(f"{error} Then choose the file again.") from None
 
     @property
     def file_name(self) -> str:
@@ -168,16 +181,16 @@ class StudyFileForm(forms.Form):
         if not self.is_valid():
             return None
         try:
-            study, self.notes = _read(self.cleaned_data["file"])
+            study, self.notes = _read(self.cleaned_data["file"], self.cleaned_data["mission_time"])
         except StudyError as error:
             self.problems = error.problems
             return None
         return study
 
 
-def _read(uploads: list[UploadedFile]) -> tuple[StudyFile, list[str]]:
+def _read(uploads: list[UploadedFile], hours: float | None) -> tuple[StudyFile, list[str]]:
     refuse_oversized(size := sum(one.size or 0 for one in uploads))
     names = [str(one.name) for one in uploads]
     if twice := {shown(name): None for name in names if names.count(name) > 1}:
         raise refusal("unreadable", f"two files are called {listed(twice)}. Zip them with their folders.")
-    return read_upload(read_with_notes, {str(one.name): one.read() for one in uploads}, size=size)
+    return read_upload(read_with_notes, {str(one.name): one.read() for one in uploads}, hours, size=size)

@@ -14,7 +14,7 @@ from engine.formats import XLSX_TYPE, as_workbook
 from engine.formats.open_psa.writing import as_open_psa
 from engine.formats.tables.reading import TABLES, Upload
 from engine.formats.tables.templates import template
-from engine.study.parts import as_document
+from engine.study.parts import Document, as_document
 from engine.study.problems import StudyError, shown
 from engine.study.schema import Study as StudyFile
 from engine.study.writing import as_yaml
@@ -29,6 +29,9 @@ from studies.pages import study_page, study_view
 from studies.tracking import rehearsal
 from studies.uploads import UPLOADED, ReadingStopped, read_study
 
+_ASSUMED = "assumed_mission_time"
+_CHANGED = "The study changed while you were looking, so nothing was saved. Check again."
+
 
 @study_view(get=Role.REVIEWER)
 def download_file(request: HttpRequest, study: Study) -> HttpResponse:
@@ -37,6 +40,8 @@ def download_file(request: HttpRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.LEAD, post=Role.LEAD)
 def replace_file(request: HttpRequest, study: Study) -> HttpResponse:
+    if "confirm_times" in request.POST:
+        return _confirm_times(request, study)
     is_upload = request.method == "POST" and "previewed" not in request.POST
     form = StudyFileForm(request.POST, request.FILES) if is_upload else StudyFileForm()
     try:
@@ -49,7 +54,27 @@ def replace_file(request: HttpRequest, study: Study) -> HttpResponse:
             messages.error(request, f"Nothing was saved. {error}")
             return redirect("studies:replace", study.pk)
         form.problems = error.problems
-    return study_page(request, study, "imports/replace", form=form)
+    document = revisions.current_document(study)
+    return study_page(request, study, "imports/replace", form=form, is_time_assumed=_ASSUMED in document)
+
+
+def _confirm_times(request: HttpRequest, study: Study) -> HttpResponse:
+    """End the warning that the mission time was assumed, unless the lead was looking at an earlier revision."""
+
+    def confirmed(document: Document) -> Document:
+        return {key: value for key, value in document.items() if key != _ASSUMED}
+
+    if not request.POST["confirm_times"].isdecimal() or len(request.POST["confirm_times"]) > 9:
+        raise BadRequest
+    if _ASSUMED in revisions.current_document(study):
+        seen = int(request.POST["confirm_times"])
+        try:
+            revisions.edit(study, confirmed, signed_in(request), "Confirmed the mission time", based_on=seen)
+        except revisions.EditConflict:
+            messages.warning(request, _CHANGED)
+            return redirect("studies:replace", study.pk)
+    messages.success(request, "The mission time is confirmed. The next run will not warn of it.")
+    return redirect("studies:model", study.pk)
 
 
 def _records(request: HttpRequest) -> files.Records:
@@ -92,7 +117,7 @@ def _replace(request: HttpRequest, study: Study) -> HttpResponse:
         user = signed_in(request)
         files.replace_file(study, file, user, UPLOADED, file_name=name, if_tag=tag, records=_records(request))
     except files.ChangedSince:
-        messages.warning(request, "The study changed while you were looking, so nothing was saved. Check again.")
+        messages.warning(request, _CHANGED)
         return _preview(request, study, file, name)
     messages.success(request, f"Saved as revision {study.revision_number}. History can undo it.")
     return redirect("studies:model", study.pk)

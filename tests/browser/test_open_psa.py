@@ -60,3 +60,27 @@ def test_a_refusal_comes_into_view_on_a_phone(lead):
     refusal = lead.get_by_role("alert").filter(has_text="declares entities")
     expect(refusal).to_be_focused()
     expect(refusal).to_be_in_viewport()
+
+
+def test_an_assumed_mission_time_is_warned_of_until_it_is_confirmed(lead):
+    content = model(
+        gate("TOP", of("or", "A", "B")), event("A", tag("exponential", 1e-5, "<system-mission-time/>")), event("B", 0.1)
+    )
+    follow(lead, "Studies")
+    follow(lead, "New study")
+    field, warning = lead.get_by_label("Mission time"), lead.get_by_text("rest on a mission time of 8,760 hours")
+    expect(field).to_be_hidden()
+    lead.get_by_label("Study file").set_input_files({"name": "a.XML", "mimeType": "text/xml", "buffer": content})
+    expect(field).to_be_visible()
+    press(lead, "Upload")
+    expect(warning).to_have_count(1)
+
+    open_tab(lead, "Model")
+    lead.locator("summary", has_text="File").click()
+    follow(lead, "Replace the whole study")
+    expect(field).to_be_visible()
+    assert faults_of(lead) == []
+    press(lead, "The study's times are right")
+    press(lead, "Analyse")
+    expect(headline(lead, "TOP")).to_have_text("0.175")
+    expect(warning).to_have_count(0)
