@@ -167,6 +167,8 @@ class StudyFileForm(forms.Form):
         try:
             return mission_hours(typed) if (typed := self.cleaned_data["mission_time"]) else None
         except ValueError as error:
+            # On a phone, the field is below the first screen.
+            self.fields["mission_time"].widget.attrs["autofocus"] = True
             # A browser forgets the file with each page.
             raise forms.ValidationError(f"{error} Then choose the file again.") from None
 

@@ -70,8 +70,16 @@ def test_an_assumed_mission_time_is_warned_of_until_it_is_confirmed(lead):
     follow(lead, "New study")
     field, warning = lead.get_by_label("Mission time"), lead.get_by_text("rest on a mission time of 8,760 hours")
     expect(field).to_be_hidden()
-    lead.get_by_label("Study file").set_input_files({"name": "a.XML", "mimeType": "text/xml", "buffer": content})
-    expect(field).to_be_visible()
+    lead.get_by_label("Study file").set_input_files(
+        file := {"name": "a.XML", "mimeType": "text/xml", "buffer": content}
+    )
+    lead.set_viewport_size({"width": 375, "height": 600})
+    field.fill("soon")
+    press(lead, "Upload")
+    expect(lead.get_by_text("is not a mission time")).to_be_in_viewport()
+
+    lead.get_by_label("Study file").set_input_files(file)
+    field.fill("")
     press(lead, "Upload")
     expect(warning).to_have_count(1)
 
