@@ -6,7 +6,7 @@ from engine.results import Value
 from engine.results.rule import Rule
 from engine.study.schema import Outcome
 from presentation.analysis import AnalysedFile, Analysis
-from presentation.blocks import Box, Items, Listing, Paragraph, Part, Special
+from presentation.blocks import Box, Items, Listing, Paragraph, Part, Special, Subheading
 from presentation.charts.marks import is_fuzzy
 from presentation.gaps import OpenTree, open_trees, unplaced_in_words, why_unplaced
 from presentation.sections import AnyEdition, View, section
@@ -15,11 +15,13 @@ from presentation.values import BOUND_KEYS, VALUE_KEYS, value_cells
 from presentation.words import LONGEST_CELL, clipped, point_of, range_of, with_unit
 from presentation.words import left_out as more_elsewhere
 
+_TITLE = "What is not judged"
 _MOST_TREES, _MOST_BRANCHES = 20, 6
 
 
 @section(
-    "What is not judged",
+    "Results",
+    question=_TITLE,
     anchor="left-out",
     takes=AnalysedFile,
     table="unassigned",
@@ -51,7 +53,8 @@ def _unplaced(analysis: AnyEdition) -> list[Outcome]:
 def _in_words(
     view: View[AnyEdition], trees: list[OpenTree], unplaced: list[Outcome], values: Mapping[str, Value]
 ) -> Iterator[Part]:
-    yield Paragraph("The verdict leaves out what follows, so the study cannot be called acceptable or tolerable.")
+    if not view.is_page:
+        yield Subheading(_TITLE)
     for one in trees[:_MOST_TREES]:
         are = "this branch" if len(one.branches) == 1 else "these branches"
         opening = f"“{clipped(one.tree.name, 100)}” has no outcome for {are}"

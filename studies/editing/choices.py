@@ -19,7 +19,7 @@ CHOICES = {
         },
     ),
     "proof_tests": Choice(
-        "Proof tests", {"together": "On schedule, so often together", "independent": "At unrelated times"}
+        "Proof tests", {"together": "Together, on their schedules", "independent": "Independent of each other"}
     ),
     "combination": Choice(
         "Combining belief masses",

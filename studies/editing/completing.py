@@ -9,7 +9,6 @@ from engine.study.schema import Outcome
 from engine.study.schema import Study as StudyFile
 from engine.study.units import kind_of_unit
 from presentation.gaps import OpenTree, branch_in_words, counted_in, open_trees, uncovered, unplaced_in_words
-from presentation.words import clipped
 from studies.editing.barriers import MOST_OUTCOMES, key_from
 from studies.editing.elements import by_id, free_id
 from studies.editing.limits import UNDECIDED, unit_in_draft
@@ -71,7 +70,7 @@ def add_outcomes(document: Document, trees: list[Document], seed: str, *reserved
         for path in branches if _has_room(len(tree["outcomes"]), len(branches)) else ():
             words = branch_in_words(path, lambda name: known[name].name if name in known else name)
             outcome: Document = {"id": free_id(taken, "", "O")}
-            outcome |= {"label": clipped(words, _LONGEST_LABEL)} if path else {}
+            outcome |= {"label": _shortened(words)} if path else {}
             outcome |= {"path": path, "key": key_from(seed, f"{tree['key']} {path}")}
             taken.add(outcome["id"])
             tree["outcomes"].append(outcome)
@@ -79,9 +78,14 @@ def add_outcomes(document: Document, trees: list[Document], seed: str, *reserved
     return added
 
 
+def _shortened(words: str) -> str:
+    """Keep the end of a long path, since that is where branches differ."""
+    return words if len(words) <= _LONGEST_LABEL else f"…{words[1 - _LONGEST_LABEL :]}"
+
+
 def advice_on(added: list[Document]) -> str:
     it, new = plural(len(added), "it", "them"), plural(len(added), "outcome", "outcomes")
-    return f"Nothing judges the new {new} yet. Give {it} a severity or limits on the Model page, unless harmless."
+    return f"Nothing judges the new {new} yet. Where there is harm, give {it} a severity or limits."
 
 
 def set_matrix_unit(document: Document, model: StudyFile, unit: str) -> None:

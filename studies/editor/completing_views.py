@@ -7,10 +7,8 @@ from django.shortcuts import redirect
 from accounts.users import signed_in
 from elicitation import panels
 from engine.notation import counted
-from engine.study.problems import listed
 from studies import documents, revisions
 from studies.editing import completing
-from studies.editing.elements import name_of
 from studies.models import Role, Study
 from studies.pages import start_and_watch, study_view
 
@@ -25,8 +23,7 @@ def add_outcomes(request: HttpRequest, study: Study) -> HttpResponse:
             return _unchanged(request, study, "No outcome was added: the model has changed since that page was drawn.")
         summary = f"Added {counted(len(added), 'outcome')} for what the event trees left out"
         revisions.edit(study, lambda _: document, signed_in(request), summary, based_on=None)
-    names = listed((f"“{name_of(outcome)}”" for outcome in added), most=3)
-    messages.success(request, f"Added {names}, as revision {study.revision_number}.")
+    messages.success(request, f"{summary}, as revision {study.revision_number}. The Model page can undo that.")
     messages.warning(request, completing.advice_on(added))
     return _onwards(request, study)
 

@@ -172,8 +172,8 @@ class MethodForm(EditForm):
     )
     proof_tests = _worded_choice(
         "proof_tests",
-        "Channels that are tested together are at their worst together. Unrelated times multiply their means, "
-        "which for two such channels is a quarter too low.",
+        "Channels that are tested together are at their worst together. Taken as independent, such a pair "
+        "comes out a quarter too low.",
     )
     conversion = _choice(
         "Conversion",

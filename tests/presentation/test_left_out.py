@@ -40,7 +40,7 @@ def said(analysis, medium="page"):
         for part in parts
         if isinstance(part, Paragraph | Items)
     )
-    return [" ".join(plain(text).split()) for own in texts for text in own][1:]
+    return [" ".join(plain(text).split()) for own in texts for text in own]
 
 
 @pytest.mark.parametrize("medium", ["page", "report", "terminal"])

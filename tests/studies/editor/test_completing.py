@@ -36,7 +36,7 @@ def test_one_click_adds_the_outcomes_once_analyses_and_can_be_undone(lead):
     study, browser = analysed(leak(), lead), real_browser(lead)
     before, press = stored(study), button(browser, study, "Add the 2 missing outcomes and analyse")
     other_tab = button(browser, study, "Add the 2")
-    assert "Give them a severity or limits" in words_on(press.by(browser))
+    assert "give them a severity or limits" in words_on(press.by(browser))
     press.by(browser)
     assert "No outcome was added" in words_on(other_tab.by(browser))
     assert paths(study) == {
@@ -61,7 +61,7 @@ def test_it_works_on_the_current_revision(lead, lead_browser):
 def test_the_model_page_says_it_before_a_run_and_mends_it_without_one(lead, lead_browser):
     study = create(leak("per km-year", severity="major"), lead)
     page = words_on(lead_browser.get(url("studies:model", study)))
-    assert "“Leaking” has no outcome for Valve <b>open</b>: no; Valve <b>open</b>: yes → SPARK: no." in page
+    assert "“Leaking” has no outcome for: Valve <b>open</b>: no Valve <b>open</b>: yes → SPARK: no" in page
     assert "“Fire” is not on the risk matrix. A frequency per km-year does not convert" in page
     button(lead_browser, study, "Add the 2", "studies:model").by(lead_browser)
     page = button(lead_browser, study, "Use these bands", "studies:model").by(lead_browser, confirmed="on")
