@@ -45,7 +45,7 @@ class ResultsPage:
         return headline(self.analysis)
 
     @cached_property
-    def fragile(self) -> Sequence[survival.Varied | rounded.Fragile]:
+    def fragile(self) -> Sequence[survival.Finding]:
         if isinstance(self.analysis, RoundedAnalysis):
             return rounded.fragile(self.analysis)
         return survival.fragile_verdicts(self.analysis, self.seat_names)

@@ -3,8 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from engine.results import SECTIONS, Result, Results, VariedResult
-from engine.results.comparison import ComparedResult
+from engine.results import SECTIONS, Result, Results
 from engine.results.rounded import RoundedResult, RoundedResults
 from engine.results.rule import DECIDING, JudgedFigure, judged_figures, worst
 from engine.study.criteria import VERDICTS, Limits, verdict_of
@@ -19,9 +18,7 @@ def gravity(verdict: str | None) -> int:
     return VERDICTS.index(verdict) if verdict else -1
 
 
-def limit_verdict(
-    result: Result | RoundedResult | VariedResult | ComparedResult, figures: JudgedFigures = ("point", "fuzzy")
-) -> str | None:
+def limit_verdict(result: Result | RoundedResult, figures: JudgedFigures) -> str | None:
     """Find the worst verdict that a result's limits gave these figures."""
     verdicts = result.get("verdict")
     return worst(verdicts[figure] for figure in figures) if verdicts else None

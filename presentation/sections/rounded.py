@@ -17,7 +17,8 @@ from presentation.analysis import RoundedAnalysis
 from presentation.blocks import Field, Items, Listing, Named, Number, Paragraph, Part, Special, Subheading
 from presentation.clock import clock_of
 from presentation.sections import View, section
-from presentation.sections.scenarios import premises
+from presentation.sections.scenarios import failures_of, premises
+from presentation.sections.survival import Finding
 from presentation.sections.verdicts import headline
 from presentation.spans import Span
 from presentation.words import FIGURE_NAMES, badge, clipped, is_bounded, lead_in, limit_in_words, overall_badges, under
@@ -43,11 +44,6 @@ class Row(NamedTuple):
         return overall_badges(self.overall) or None if self.overall else badge(self.verdict)
 
 
-class Fragile(NamedTuple):
-    element: Element
-    sentence: str
-
-
 def main_ids(analysis: RoundedAnalysis) -> list[str]:
     """List the results that the edition shows: the worst verdicts first, and among equals the study's focus."""
     ids = [id for id in main_results(analysis.file) if id in analysis.by_id]
@@ -62,14 +58,14 @@ def main_rows(analysis: RoundedAnalysis) -> list[Row]:
     ]
 
 
-def fragile(analysis: RoundedAnalysis) -> list[Fragile]:
+def fragile(analysis: RoundedAnalysis) -> list[Finding]:
     """Find the verdicts that change in some variation."""
     found = []
     for id in main_ids(analysis):
         own, result = analysis.results["judged"].get(id), analysis.by_id[id]
         if own and (others := [verdict for verdict in result.get("varied_verdicts", ()) if verdict != own]):
             but = f"but {listed(others, 'or')} under another method or without one expert"
-            found.append(Fragile(analysis.element(id), f"{own.capitalize()} as analysed, {but}."))
+            found.append(Finding(analysis.element(id), f"{own.capitalize()} as analysed, {but}."))
     return found
 
 
@@ -125,11 +121,11 @@ def drivers(view: View[RoundedAnalysis]) -> Iterator[Part]:
 
 @_rounded_section("Scenarios", question="What if?", anchor="scenarios")
 def scenarios(view: View[RoundedAnalysis]) -> Iterator[Part]:
-    rows = []
+    rows, failures = [], {one.scenario.id: one.reason for one in failures_of(view.analysis)}
     for scenario in view.file.scenarios:
         own = view.analysis.results["scenarios"].get(scenario.id)
         supposed = "; ".join(f"{one.name}: {one.state}" for one in premises(view.file, scenario))
-        notes = [supposed] if own else [supposed, "It could not be worked out. See the warnings."]
+        notes = [supposed] if own else [supposed, f"It could not be worked out. {failures[scenario.id]}"]
         rows.append(Row(scenario, [], notes, overall=own["verdict"] if own else None))
     note = "A scenario's figures are withheld. It has a verdict where the study's own rule is sure to give one."
     yield _listing(view, "Scenarios", ["Scenario"], rows, note)

@@ -124,10 +124,13 @@ def test_each_medium_keeps_its_order():
         "Monte Carlo / Scenarios / Risk over time / Does the answer survive? / Warnings"
     )
     assert " ".join(table_names()) == (
-        "outcomes events gates threats risk expected-loss importance cut-sets common-causes monte-carlo scenarios "
-        "timeline record-history experts variations leverage warnings"
+        "outcomes events gates threats risk unassigned expected-loss importance cut-sets sequences barriers "
+        "common-causes monte-carlo scenarios timeline record-history experts panel-span variations leverage verdict "
+        "warnings"
     )
-    assert " ".join(table_names(is_rounded=True)) == "outcomes events gates threats risk expected-loss warnings"
+    assert " ".join(table_names(is_rounded=True)) == (
+        "outcomes events gates threats risk unassigned expected-loss verdict warnings"
+    )
 
 
 def test_a_terminal_gets_no_control_character_from_a_study():
