@@ -9,7 +9,6 @@ from engine.analysis import analyse
 from engine.analysis.rounding import rounded, two_digits
 from engine.judgement.anonymity import judged_events, telling_points
 from engine.judgement.events import event_value
-from engine.results.verdicts import result_verdict
 from engine.study.parts import ELEMENT_SECTIONS
 from engine.study.validation import validate
 from studies.examples import SUMMARIES, example
@@ -122,7 +121,8 @@ def test_every_verdict_of_an_example_is_kept_and_no_third_digit(name):
     full = analyse(study)
     shown = rounded(study, full, telling_points(study, judged_events(study, full), seed=1))
     for section in ELEMENT_SECTIONS:
-        assert [*map(result_verdict, shown[section].values())] == [*map(result_verdict, full[section].values())]
+        for key in ("verdict", "risk"):
+            assert [one.get(key) for one in shown[section].values()] == [one.get(key) for one in full[section].values()]
     digits = []
     json.loads(json.dumps(shown), parse_float=lambda text: digits.append(float(f"{float(text):.2g}") == float(text)))
     assert all(digits)
