@@ -80,7 +80,7 @@ def with_records(prior: EventValue, tally: Tally) -> EventValue:
 def _from_source(event: Event, study: Study, weights: Mapping[str, float]) -> EventValue:
     method = study.method
     if event.masses is not None:
-        return _from_masses(event, masses.combine(event, study, weights), study)
+        return _from_masses(event, study, weights)
     if event.ratings is not None:
         return _from_ratings(event, pool(event.ratings, weights, study.terms, method, event.range), method)
     if event.rate is not None:
@@ -119,7 +119,9 @@ def _from_ratings(event: Event, pooled: Pooled, method: Method) -> EventValue:
     return replace(judged, pooled=pooled, warnings=(ratings.split_panel(event.id),) if pooled.split else ())
 
 
-def _from_masses(event: Event, combined: masses.Combined, study: Study) -> EventValue:
+def _from_masses(event: Event, study: Study, weights: Mapping[str, float]) -> EventValue:
+    combined = masses.combine(event, study, weights)
+
     def interval(at_belief: float, at_plausibility: float) -> Estimate:
         ends = np.minimum([[at_belief], [at_plausibility]], 1.0)
         return Estimate(float(ends.mean()), ends.repeat(study.method.alpha_levels, axis=1))
@@ -127,7 +129,7 @@ def _from_masses(event: Event, combined: masses.Combined, study: Study) -> Event
     return EventValue(
         interval(combined.belief, combined.plausibility),
         interval(combined.does_not + combined.unknown, combined.does_not),
-        warnings=tuple(masses.warnings_of(event, combined, study)),
+        warnings=tuple(masses.warnings_of(event, combined, study, weights)),
         combined=combined,
     )
 

@@ -30,6 +30,7 @@ _LIMIT_WARNINGS = {
 }
 _OF_VARIATIONS = ("variations", "without_one", "without_one_skipped", "without_one_overall")
 _OF_THE_WHOLE_PANEL = {"split-panel", "conflict", "variations-skipped", "leverage-skipped"}
+_NEED_THE_PANEL = {*_OF_THE_WHOLE_PANEL, "outside-panel", "not-counted", "verdicts-skipped"}
 # The warnings that the first release with bundles gave. Never add to these: no older bundle could hold a later one.
 _FIRST_WARNINGS = {
     *_LIMIT_WARNINGS,
@@ -99,9 +100,7 @@ def _require_panel_fields(stored: Document, computed: Document, findings: Findin
 
 def _needs_the_panel(warning: Document, is_sampling_withheld: bool) -> bool:
     is_of_sampling = str(warning.get("where")).startswith("monte_carlo")
-    return str(warning.get("code")) in {*_OF_THE_WHOLE_PANEL, "outside-panel", "verdicts-skipped"} or (
-        is_sampling_withheld and is_of_sampling
-    )
+    return str(warning.get("code")) in _NEED_THE_PANEL or (is_sampling_withheld and is_of_sampling)
 
 
 def _compare_warnings(stored: Document, computed: Document, findings: Findings, excused: set[str]) -> None:

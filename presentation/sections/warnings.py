@@ -15,6 +15,7 @@ from presentation.words import capitalised, clipped, is_bounded, joined, lead_in
 _MOST_ON_PAGE, _MOST_OF_A_KIND = 50, 10
 # For the codes that do not read well as words.
 _KINDS = {
+    "not-counted": "Answers that do not count",
     "outside-panel": "Outside the experts' answers",
     "too-large": "Scenario too large",
     "too-entangled": "Scenario too entangled",

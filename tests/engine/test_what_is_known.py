@@ -99,3 +99,11 @@ def test_the_span_is_that_of_each_answer_alone():
     for section, id in (("events", "A"), ("gates", "TOP")):
         assert whole[section][id]["panel_span"] == close([one[section][id]["point"] for one in ends])
     assert "panel_span" not in whole["events"]["DATA"]
+
+
+@pytest.mark.parametrize(("weighting", "belief", "warnings"), [("given", 0.1, ["not-counted"]), ("pairwise", 0.2, [])])
+def test_an_answer_without_a_weight_is_not_dropped_unseen(weighting, belief, warnings):
+    masses = {"E1": {"occurs": 0.1, "does_not": 0.5}, "E2": {"occurs": 0.3, "does_not": 0.5}}
+    experts = [{"id": "E1", "weight": 1}, {"id": "E2"}]
+    results = results_of({"A": {"masses": masses}}, experts=experts, method={"weighting": weighting})
+    assert (results["events"]["A"]["belief"], [code for code, _ in warned(results)]) == (belief, warnings)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Context, Decimal, localcontext
 
+from engine.notation import counted, plural
 from engine.study.events import Event, Mass
 from engine.study.findings import Findings
 from engine.study.problems import Problem, StudyError, listed
@@ -78,7 +79,9 @@ def mass_weights(event: Event, study: Study, weights: Mapping[str, float]) -> di
     """
     trust = {one.id: one.reliability for one in study.experts if one.reliability is not None}
     answered = {id: trust.get(id, 1.0) for id, mass in (event.masses or {}).items() if mass.occurs or mass.does_not}
-    if study.method.combination == "average" and any(weights.get(id) for id in answered):
+    # With nobody compared, the one weight that pairwise gives is only the first in the file.
+    has_weights = study.method.weighting != "pairwise" or any((study.method.pairwise or {}).values())
+    if study.method.combination == "average" and has_weights and any(weights.get(id) for id in answered):
         answered = {id: reliability * weights.get(id, 0.0) for id, reliability in answered.items()}
     return {id: weight for id, weight in answered.items() if weight > 0}
 
@@ -139,7 +142,7 @@ def points_alone(event: Event, study: Study, weights: Mapping[str, float]) -> li
     return [min(float(yes + rest / 2), 1.0) for yes, _, rest in alone]
 
 
-def warnings_of(event: Event, combined: Combined, study: Study) -> Iterator[Problem]:
+def warnings_of(event: Event, combined: Combined, study: Study, weights: Mapping[str, float]) -> Iterator[Problem]:
     """Warn if the experts contradict each other, or if a rule makes of their answers what none of them said."""
     rule, where = study.method.combination, f"events.{event.id}"
     if combined.conflict > _CONFLICT_WARNS_ABOVE:
@@ -149,6 +152,7 @@ def warnings_of(event: Event, combined: Combined, study: Study) -> Iterator[Prob
         )
         yield Problem("conflict", where, message)
     if rule == "average":
+        yield from _not_counted(event, study, weights)
         return
     point = (combined.belief + combined.plausibility) / 2
     answers = [(event.masses or {})[id] for id in mass_weights(event, study, {})]
@@ -159,3 +163,14 @@ def warnings_of(event: Event, combined: Combined, study: Study) -> Iterator[Prob
             "choose the average in the method."
         )
         yield Problem("outside-panel", where, message)
+
+
+def _not_counted(event: Event, study: Study, weights: Mapping[str, float]) -> Iterator[Problem]:
+    """Warn of answers that count for nothing, unless the lead gave their experts a weight of 0."""
+    meant = {one.id for one in study.experts if one.weight == 0 and study.method.weighting == "given"}
+    if dropped := len(mass_weights(event, study, {}).keys() - mass_weights(event, study, weights).keys() - meant):
+        message = (
+            f"{counted(dropped, 'answer')} on event {event.id} {plural(dropped, 'counts', 'count')} for nothing, "
+            "for lack of a weight. Give each expert what the weighting needs."
+        )
+        yield Problem("not-counted", f"events.{event.id}", message)
