@@ -33,7 +33,9 @@ def cut_set_steps(model: Model, id: str) -> list[Step]:
         remark = "The run added up the others without listing them."
         sums = [worked(f"Sum of these {len(listed)}", "", summed), Line("Sum of all", whole, remark=remark)]
     shares = [
-        worked(name, f"its {value} / the sum", number(one["probability"]) / whole, one.get("fussell_vesely"))
+        worked(
+            f"{name}: share", f"its {value} / the sum", number(one["probability"]) / whole, one.get("fussell_vesely")
+        )
         for name, one in listed.items()
         if whole
     ]
@@ -70,7 +72,7 @@ def _product(model: Model, id: str, name: str, one: CutSet) -> list[Line]:
     if len(points) > MOST_INPUTS:
         return [Line(name, figure, remark="Its mean over the test cycle is too long to write out.")]
     logic = Logic(model, _SET, added={_SET: Formula("and", tuple((event, False) for event in points))})
-    own = f"{name}, in the unit of its start" if converted else name
+    own = f"{name}, {study.unit_of(study.elements[one['start']])}" if converted else name
     first, *rest = lines_of(logic, _SET, own, points, {}, figure / scale)
     lines = [replace(first, formula=formula), *rest]
     return lines + [worked(name, f"that{converted}", scaled(figure / scale, scale), figure)] * bool(converted)

@@ -169,7 +169,7 @@ def _cut_steps(
     moves: Sequence[float | None] = (None, None)
     if update and not update.is_plain:
         before = [term.value for _, _, _, term in _ends(event, method, shape, 0.0)]
-        step, moves = records.scatter_step(update, before, fuzzy["support"][0])
+        step, moves = records.scatter_step(update, before)
         yield step
     for one, title in levels_shown(method, level).items():
         (alpha, *stored), lines = fuzzy["cuts"][one], []

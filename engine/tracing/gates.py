@@ -33,7 +33,7 @@ def input_lines(logic: Logic, id: str, values: Values, changed: Values) -> list[
     lines = []
     for one in logic.inputs_of(id)[:MOST_INPUTS]:
         source = Source(one, fixed if one in logic.formulas else ()) if one not in logic.model.draws else None
-        remark = "Fixed here." if one in logic.fixed else ""
+        remark = "Fixed here." if one in logic.fixed else logic.model.unit_of(one)
         if one in logic.model.study.cause_of and not remark:
             remark, source = "Any of its common-cause parts.", Source(one, fixed, of="parts")
         lines.append(Line(logic.model.name_of(one), values.get(one), remark=remark, source=source))
@@ -54,7 +54,7 @@ def lines_of(logic: Logic, id: str, name: str, values: Values, changed: Values, 
                 if len(lines) > _MOST_LINES:
                     raise TooLargeToTraceError
             terms.append(values[one] if one in inputs else lines[-1].value or 0.0)
-        words = "their sum" + ", each converted to its unit of time" * bool(formula.scales)
+        words = "their sum" + ", with each converted to per year" * bool(formula.scales)
         return [*lines, worked(name, words, total(map(scaled, terms, scales_of(formula))), figure)]
     if logic.is_tied(id):
         lines = _from_means(logic, id, name + FROM_MEANS, values, changed, None)

@@ -99,6 +99,9 @@ class Model:
     def is_frequency(self, id: str) -> bool:
         return "unit" in self.figures.get(id, ())
 
+    def unit_of(self, id: str) -> str:
+        return self.figures[id].get("unit", "") if id in self.figures else ""
+
     def point(self, id: str) -> float:
         return self.draws[id] if id in self.draws else float(self.figures[id]["point"])
 

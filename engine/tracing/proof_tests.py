@@ -30,14 +30,14 @@ def _in_words(timing: Timing, time_unit: str) -> str:
     """Say when an event is tested.
 
     >>> _in_words(Timing(8760, 4380), "hour")
-    'Every 1 year, first at 6 months'
+    'Every year, first at 6 months'
     """
 
     def time(value: float) -> str:
         amount, unit = as_typed(value, time_unit, is_rate=False)
-        return f"{in_full(float(amount))} {unit.removesuffix('s')}{'s' * (amount != '1')}" if value else "0"
+        return f"{in_full(float(amount))} {unit.removesuffix('s')}{'s' * (amount != '1')}" if value else "time 0"
 
-    return f"Every {time(timing.interval)}, first at {time(timing.offset)}"
+    return f"Every {time(timing.interval).removeprefix('1 ')}, first at {time(timing.offset)}"
 
 
 def cycle_steps(logic: Logic, name: str, changed: Values, figure: float | None) -> list[Step]:

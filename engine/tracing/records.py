@@ -9,6 +9,7 @@ from engine.tracing.arithmetic import Line, Step, Term, applied, greatest, least
 from engine.tracing.model import Model
 
 _SIDES = ("Lower", "Upper")
+_FAR_BELOW = 1e-9
 
 
 @dataclass(frozen=True)
@@ -60,13 +61,10 @@ def updated(update: Update, name: str, prior: float, figure: float | None = None
     return worked(name, "max((n₀ × x + k) / N, min(x, h))", greatest(mean, least(prior, tally.floor)), figure)
 
 
-def scatter_step(update: Update, before: Sequence[float], lowest: float) -> tuple[Step, list[float]]:
-    """Work out how far the records' scatter moves each end of the support, which lay at `before`. Give the moves too.
-
-    `lowest` is the stored lower bound, which has lost its digits if it is far below the mean.
-    """
+def scatter_step(update: Update, before: Sequence[float]) -> tuple[Step, list[float]]:
+    """Work out how far the records' scatter moves each end of the support, from `before`. Give the moves too."""
     lines, moves = [], []
-    for side, bound in enumerate((lowest, support_after(before[0], before[1], update.tally)[1])):
+    for side, bound in enumerate(support_after(before[0], before[1], update.tally)):
         name, mean = _SIDES[side], updated(update, f"{_SIDES[side]} end, updated", before[side])
         move = worked(f"{name} move", "bound − updated end", number(bound) - (mean.value or 0.0))
         lines += [Line(f"{name} end of the support before, x", before[side]), mean]
@@ -110,6 +108,9 @@ def cut_end(update: Update, side: int, alpha: float, prior: float, move: float |
     if move is None or alpha == 1:
         return [updated(update, name, prior, figure)]
     mean = updated(update, f"{name}, updated", prior)
+    if not alpha and not side:
+        is_lost = update.tally.weight * prior + update.tally.count > 0 and figure < _FAR_BELOW * (mean.value or 0.0)
+        return [Line(name, figure, "the lower bound", remark="So near 0, the run keeps few of its digits." * is_lost)]
     formula, term = "updated + (1 − α) × move", number(mean.value or 0.0) + (1 - number(alpha)) * move
     if side and update.is_good_news:
         widened = worked(f"{name}, widened", formula, term)

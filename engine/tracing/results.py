@@ -21,8 +21,8 @@ OVER_TIME = (
     "by hand."
 )
 _TESTED_TOGETHER = (
-    "Its proof-tested events are at their worst just before a test, and their tests are not independent. So it is a "
-    "mean over the test cycle, and the inputs' own means give it only with a factor."
+    "Proof-tested events rise from each test to the next, so this is a mean over the test cycle. The inputs' own means "
+    "give it only with a factor."
 )
 
 
@@ -48,12 +48,12 @@ def barrier_steps(model: Model, id: str, barrier: str) -> list[Step]:
     for name, state, figure in (("Failed", 1.0, worth["failed"]), ("Perfect", 0.0, worth["perfect"])):
         inputs, *rest = point_steps(Logic(model, id, [barrier]), {barrier: state}, figure, name)
         title = f"{name}: with the barrier's event at {state:g}"
-        steps += as_part([replace(inputs, is_folded=True), *rest], name.lower(), title)
+        steps += as_part([replace(inputs, title=f"{name}: what goes in", is_folded=True), *rest], name.lower(), title)
     lines = [Line("As it stands", point := model.point(id), source=Source(id))]
     if point:
         lines += [
-            worked("Rise if it failed", "failed / as it stands", number(worth["failed"]) / point),
-            worked("Share left if it were perfect", "perfect / as it stands", number(worth["perfect"]) / point),
+            worked("Factor if it failed", "failed / as it stands", number(worth["failed"]) / point),
+            worked("Factor if it were perfect", "perfect / as it stands", number(worth["perfect"]) / point),
         ]
     return [*steps, Step("worth", "Beside the study's result", "", lines)]
 

@@ -265,7 +265,7 @@ def _scatter(events: Sequence[Event]) -> Iterator[Block]:
     yield Paragraph(
         sentences(
             floors
-            and f"Records without an occurrence take no value below the floor {' or '.join(floors)}, and a value "
+            and f"Records without an occurrence lower no value past the floor {' or '.join(floors)}, and a value "
             "with no prior weight becomes that floor.",
             "The records' scatter widens the fuzzy range to these quantiles, with a = n₀ × x + Σk at each of its "
             "former ends:",

@@ -20,11 +20,10 @@ from presentation.answers import in_words
 from presentation.charts.marks import is_fuzzy
 from presentation.charts.plots import pooled_shape
 from presentation.sections.common_causes import MODELS, factors_in_words, member_point, parts_by_size, parts_of_group
-from presentation.sections.outcomes import card
 from studies.access import sees_experts
 from studies.models import Run
 from studies.revisions import document_at
-from studies.runs.traces import level_choice, model_of, users_of
+from studies.runs.traces import card_with_span, level_choice, model_of, users_of
 
 _MOST_PARTS = 40
 
@@ -83,7 +82,10 @@ def derivation(
     run: Run, analysis: Analysis, event: Event, seat_names: Mapping[str, str], level: str = ""
 ) -> dict[str, Any]:
     file = analysis.file
-    shown: dict[str, Any] = {"card": card(analysis, event.id), "source": value_in_words(event, file.time_unit)}
+    shown: dict[str, Any] = {
+        "card": card_with_span(analysis, event.id),
+        "source": value_in_words(event, file.time_unit),
+    }
     shown |= level_choice(analysis, level) | {"users": users_of(analysis, event.id)}
     shown["steps"] = event_steps(model_of(analysis), event, seat_names, shown["level"])
     shown["own_point"] = shown["card"].get("prior", shown["card"]["point"])

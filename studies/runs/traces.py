@@ -14,8 +14,10 @@ from engine.tracing import cut_sets, importance, panel, ranges, results, risk, s
 from engine.tracing.model import Model, is_fuzzy
 from presentation.analysis import Analysis
 from presentation.answers import in_words
+from presentation.sections.conditions import is_condition
 from presentation.sections.drivers import path_in_words
 from presentation.sections.outcomes import card
+from presentation.sections.panel_span import span_sentence
 from presentation.sections.survival import own_figures, variations_of
 from presentation.values import leads_with_fuzzy
 from presentation.words import DECIDING_NAMES
@@ -39,6 +41,7 @@ def variation_page(analysis: Analysis, id: str, place: str, seat_names: Mapping[
         if stored
         else "Each expert in turn is left out. The panel is confidential, so only the least and greatest are shown.",
         "answers": _answers_of(analysis, stored[0]["value"]) if varied.expert else [],
+        "thresholds": analysis.thresholds(id),
         "variations": [own_figures(analysis, id), varied],
     }
 
@@ -160,19 +163,20 @@ def _if_fuzzy(figures: Value, choice: Page) -> Page:
 
 def _result(analysis: Analysis, model: Model, element: Element, level: int) -> Page:
     id, tree = element.id, analysis.file.tree_of.get(element.id, element)
+    barriers = analysis.by_id[id].get("barriers", ())
     return {
         "title": element.name,
         "is_aspect": False,
         "lede": _what_it_is(model, element),
         "path": path_in_words(analysis, getattr(element, "path", ())),
-        "card": card(analysis, id),
+        "card": card_with_span(analysis, id),
         "steps": results.result_steps(model, id, level)
         + ranges.span_steps(model, id)
         + risk.verdict_steps(model, id, DECIDING_NAMES[analysis.file.method.judge_by])
         + results.other_steps(model, id),
         "users": users_of(analysis, id),
         "sets": "cut sets" if isinstance(element, Gate) else "sequences",
-        "barriers": [analysis.element(one) for one in analysis.by_id[id].get("barriers", ())],
+        "barriers": [analysis.element(one) for one in barriers if not is_condition(analysis, one)],
         "open_tree": tree.id if tree.id in analysis.results.get("unassigned", ()) else "",
     }
 
@@ -187,6 +191,10 @@ def _unassigned(analysis: Analysis, model: Model, id: str, choice: Page) -> Page
         "unit": value.get("unit"),
         "steps": results.unassigned_steps(model, tree, choice["level"]),
     } | _if_fuzzy(value, choice)
+
+
+def card_with_span(analysis: Analysis, id: str) -> Page:
+    return card(analysis, id) | {"span": span_sentence(analysis, id)}
 
 
 def users_of(analysis: Analysis, id: str) -> list[Element]:
