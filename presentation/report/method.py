@@ -378,7 +378,8 @@ def _uncertainty(subject: Subject, cite: References) -> Iterator[Block]:
         yield Paragraph(
             sentences(
                 "The fuzzy range runs from L(0) to U(0). It says what is possible, and is no confidence interval.",
-                f"This study leads with the {'fuzzy value' if method.headline == 'fuzzy' else 'point'}.",
+                f"This study leads with the {'fuzzy value' if method.headline == 'fuzzy' else 'point'}, unless another "
+                "figure decides a verdict.",
                 method.group_bounds == "sum"
                 and subject.file.groups
                 and "A group's bounds are the sums of its outcomes' bounds, which is wider where they share events.",

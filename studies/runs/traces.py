@@ -41,6 +41,7 @@ def variation_page(analysis: Analysis, id: str, place: str, seat_names: Mapping[
         if stored
         else "Each expert in turn is left out. The panel is confidential, so only the least and greatest are shown.",
         "answers": _answers_of(analysis, stored[0]["value"]) if varied.expert else [],
+        "judged_by": DECIDING_NAMES[analysis.file.method.judge_by] if id in analysis.results["judged"] else "",
         "thresholds": analysis.thresholds(id),
         "variations": [own_figures(analysis, id), varied],
     }

@@ -207,7 +207,7 @@ def test_the_trace_warns_of_conflict_and_sets_the_records_apart(lead, lead_brows
     lead_browser.post(url("studies:analyse", study))
     [run] = work()
     page = lead_browser.get(url("studies:event", study, run.number), {"id": "KICK"})
-    assert page.text.partition("3. Combined by")[2].partition("</section>")[0].count('class="notice warning"') == 1
+    assert page.text.partition("3. Averaged")[2].partition("</section>")[0].count('class="notice warning"') == 1
     for text in ("0.500</strong>, before the records", "(10 × x + 1)", "(10 + 10)", "0.300"):
         assert text in page.text
 
