@@ -6,7 +6,7 @@ from functools import cached_property
 
 from engine.notation import counted
 from engine.results import Overall, RecordHistory
-from engine.results.verdicts import limits_of
+from engine.results.verdicts import gravity, limits_of
 from engine.study.events import Event, moment_of
 from engine.study.parts import Element
 from presentation.analysis import Analysis
@@ -46,7 +46,7 @@ class History:
     values: Sequence[float]
     verdicts: Sequence[str | None]  # none for a result that is not judged, and None where one cannot be told
     thresholds: Sequence[float]
-    point_decides: bool  # or nothing does, at the last date
+    by_point: Sequence[bool]  # at each date, whether the point alone gives that verdict
 
     @cached_property
     def changes(self) -> list[int]:
@@ -55,6 +55,16 @@ class History:
     @property
     def verdict(self) -> str | None:
         return self.verdicts[-1] if self.verdicts else None
+
+    @property
+    def point_decides(self) -> bool:
+        """Whether the last point gives the last verdict, if there is one."""
+        return not self.verdict or self.by_point[-1]
+
+    @property
+    def line_decides(self) -> bool:
+        """Whether the points have given the last verdict for as long as it has stood."""
+        return all(self.by_point[max(self.changes, default=0) :])
 
     @property
     def since(self) -> str:
@@ -101,7 +111,9 @@ def record_history(view: View) -> Iterator[Part]:
     elif history:
         values, events = history["values"], view.results["events"]
         judged = history["judged"]
-        every = dict.fromkeys([*(id for id in judged if _changes(judged[id])), *leading_ids(analysis), *values])
+        gravest = sorted(judged, key=lambda id: (not _changes(judged[id]), -gravity(judged[id][-1])))
+        news = [id for id in gravest if _changes(judged[id]) or judged[id][-1] == "intolerable"]
+        every = dict.fromkeys([*news, *leading_ids(analysis), *values])
         moved = [id for id in every if len(set(values.get(id, ()))) > 1 or _changes(judged.get(id, ()))]
         ids = [id for id in moved if id not in events][:_MOST_RESULTS]
         ids += [id for id in moved if id in events][:_MOST_EVENTS]
@@ -120,10 +132,10 @@ def record_history(view: View) -> Iterator[Part]:
 def _history(analysis: Analysis, history: RecordHistory, id: str) -> History:
     dates, values = list(filter(None, history["dates"])), history["values"][id]
     verdicts = history["judged"].get(id, ())
-    last = verdicts[-1] if verdicts else None
-    point_decides = not last or bool(deciding_figure(analysis, id, {"point": values[-1]}, last))
+    pairs = zip(values, verdicts, strict=False)
+    by_point = [bool(deciding_figure(analysis, id, {"point": point}, verdict)) for point, verdict in pairs]
     return History(
-        analysis.element(id), unit_of(analysis, id), dates, values, verdicts, analysis.thresholds(id), point_decides
+        analysis.element(id), unit_of(analysis, id), dates, values, verdicts, analysis.thresholds(id), by_point
     )
 
 
@@ -146,7 +158,13 @@ def _overall(view: View, history: RecordHistory) -> Iterator[Part]:
     by = f"Judged by {DECIDING_NAMES[analysis.rule.judge_by]}."
     note = only_points(analysis) if any(is_untold(verdict_at(step)) for step in steps) else by
     if len(steps) == 1:
-        yield Paragraph(spaced("The study at every date:", verdict(0), under(note)))
+        yield Paragraph(
+            spaced(
+                "The study at every date of its records:",
+                verdict(0),
+                under(note * (not view.is_terminal or is_untold(verdict_at(0)))),
+            )
+        )
         return
     hidden = len(steps) - _MOST_CHANGES
     note = sentences(

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 from engine.evaluation.ranking import ranks
 from engine.notation import counted, figure
@@ -340,7 +341,8 @@ def _summary(found: Findings) -> Summary:
     given = {split_literal(step)[0] for step in steps}
     is_calm = found.verdict == found.own_verdict and found.verdict["overall"] == "acceptable"
     known = found.result["timeline"]["values"] if found.is_timed else found.result["values"]
-    ids = [*([] if is_calm else found.setting_ids), *(leading_ids(analysis) or analysis.by_id)]
+    setting = [] if is_calm else [*found.setting_ids, *setting_ids(analysis, analysis.results)]
+    ids = [*setting, *(leading_ids(analysis) or analysis.by_id)]
     ids = [id for id in ids if id in known and id in analysis.by_id]
     return Summary(found, found.change(next((id for id in ids if id not in given), ids[0])))
 
@@ -397,39 +399,58 @@ def _result_fields(view: View, rows: list[Change]) -> list[Field[Change]]:
         for row in rows
     )
 
-    def column(which: JudgedFigure, side: str) -> Field[Change]:
+    def column(title: str, which: JudgedFigure, *, is_before: bool = False, **options: Any) -> Field[Change]:
         def standing(row: Change) -> Standing:
-            return row.own if side == "before" else row.new
+            return row.own if is_before else row.new
 
         return figure_field(
             view,
-            capitalised(f"{FIGURE_NAMES[which]} {side}" if has_cautious else side),
+            capitalised(title),
             lambda row: standing(row).figures.get(which),
             lambda row: standing(row).deciding == which,
-            key=side if which == "point" else f"{which}-{side}",
-            shown=which == "point" or has_cautious,
             limits=lambda row: analysis.thresholds(row.element.id),
-            share=1.5,
+            share=1.9,
+            **options,
         )
+
+    def former(which: JudgedFigure, row: Change) -> list[Piece]:
+        figure = number(row.own.figures[which], limits=analysis.thresholds(row.element.id))
+        return [which in row.new.figures and under(f"was\u00a0{figure}")]
 
     def verdict(row: Change) -> Text | None:
         if not row.new.verdict:
             return None
         was = row.former_verdict and f"was {row.former_verdict}"
-        by = FIGURE_NAMES[row.new.deciding] if row.new.deciding else ""
-        if view.is_terminal:
-            return ", ".join(filter(None, [row.new.verdict + f" by the {by}" * bool(by and has_cautious), was]))
-        is_by_time = not by and len(row.new.figures) > 1
-        return spaced(badge(row.new.verdict), under(", ".join(filter(None, ["over time" * is_by_time, was]))))
+        if not row.new.deciding:
+            by = "over time" if len(row.new.figures) > 1 else "by a figure not shown"
+        else:
+            # The terminal has no bold.
+            is_news = view.is_terminal and has_cautious and row.new.verdict != "acceptable"
+            by = f"by the {FIGURE_NAMES[row.new.deciding]}" * is_news
+        return spaced(
+            view.pick(badge(row.new.verdict), terminal=Span(row.new.verdict)), under(", ".join(filter(None, [by, was])))
+        )
 
-    return [
-        column("point", "before"),
-        column("point", "after"),
-        Number("Change", lambda row: row.in_words, shown=not view.is_terminal, share=1.1),
-        column(cautious, "before"),
-        column(cautious, "after"),
-        Field("Verdict", verdict, shown=any(row.new.verdict for row in rows), share=1.5),
-    ]
+    change: Field[Change] = Number("Change", lambda row: row.in_words, shown=not view.is_terminal)
+    judged: Field[Change] = Field("Verdict", verdict, shown=any(row.new.verdict for row in rows), share=1.6)
+    if not has_cautious:
+        return [
+            column("before", "point", is_before=True, key="before"),
+            column("after", "point", key="after"),
+            change,
+            judged,
+        ]
+    name = FIGURE_NAMES[cautious]
+    if view.is_terminal:
+        return [
+            column("point before", "point", is_before=True),
+            column("after", "point"),
+            column(f"{name} before", cautious, is_before=True),
+            column("after", cautious),
+            judged,
+        ]
+    point = column("point", "point", key="after", beside=partial(former, "point"))
+    return [point, change, column(name, cautious, beside=partial(former, cautious)), judged]
 
 
 def _judged_by(found: Findings, rows: list[Change]) -> str:
@@ -513,7 +534,7 @@ def _in_report(view: View, found: Findings) -> Iterator[Part]:
     compared = found.compared()
     first = compared[:_MOST_IN_REPORT]
     fields: list[Field[Change]] = [
-        Named("Result", lambda row: row.element, lambda row: [under(row.unit)], share=2.6),
+        Named("Result", lambda row: row.element, lambda row: [under(row.unit)], share=3.4),
         *_result_fields(view, first),
     ]
     yield Listing(

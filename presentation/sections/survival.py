@@ -207,8 +207,8 @@ def _ruling_sentence(rulings: list[Ruling]) -> str:
 
         def change(word: str, where: list[Ruling]) -> str:
             setters = {one.setter for one in where}
-            by = f", where “{clipped(where[0].setter, 80)}” sets it" * (len(setters) == 1 and all(setters))
-            return f"{word} {_when(one.variation for one in where)}{by}"
+            by = f" (set by “{clipped(where[0].setter, 80)}”)" * (len(setters) == 1 and all(setters))
+            return f"{word}{by} {_when(one.variation for one in where)}"
 
         said = f"{capitalised(own.words[0])} as analysed, but {', and '.join(starmap(change, changes.items()))}."
     elif told and own.words:
@@ -364,18 +364,28 @@ def _ruling_listing(view: View, rulings: list[Ruling]) -> Listing[Ruling]:
         marks = (overall_badges(own) or "Cannot be told" for own in one.verdicts)
         return spaced(*marks, by=" or ") or "Cannot be computed"
 
+    def setter(one: Ruling) -> list[Span | None]:
+        """A narrow screen has no room for a third column."""
+        is_news = one is rulings[0] or (one.words, one.setter) != (rulings[0].words, rulings[0].setter)
+        return [under(f"Set by {one.setter}")] if view.is_page and one.setter and is_news else []
+
     fields: list[Field[Ruling]] = [
         Field("Variation", lambda one: clipped(capitalised(one.variation.words), 120), share=3),
-        Field("Verdict", verdict, share=2.5),
+        Field("Verdict", verdict, setter, share=2.5),
         Field(
-            "Set by", lambda one: one.setter or None, shown=any(one.setter for one in rulings), share=3, label="Set by"
+            "Set by",
+            lambda one: one.setter or None,
+            shown=not view.is_page and any(one.setter for one in rulings),
+            share=3,
         ),
     ]
     note = f"Judged by {DECIDING_NAMES[view.analysis.rule.judge_by]}, over every result, in focus or not."
     if view.is_report and len(rulings) > _MOST_IN_REPORT:
         rulings = [rulings[0], *sorted(rulings[1:], key=lambda one: one.words == rulings[0].words)]
     caption = view.pick("The study's verdict in each variation", page="")
-    return Listing(caption, fields, rulings, note, most=view.pick(None, report=_MOST_IN_REPORT), noun="variation")
+    return Listing(
+        caption, fields, rulings, note, most=view.pick(None, report=_MOST_IN_REPORT), noun="variation", look=""
+    )
 
 
 def _on_page(analysis: Analysis, varied: Varied, place: int) -> Box:

@@ -59,7 +59,7 @@ class Worsening(NamedTuple):
 
     @property
     def words(self) -> str:
-        return f"{self.verdict}{' on the risk matrix' * self.is_by_matrix} {self.when}"
+        return f"worsens to {self.verdict}{' on the risk matrix' * self.is_by_matrix} {self.when}"
 
 
 def worsenings(analysis: Analysis, scenario: Scenario | None = None) -> dict[str, Worsening]:
@@ -92,11 +92,11 @@ def first_crossings(analysis: Analysis) -> list[str]:
     for id in timeline.get("crossings", ()):
         if times := _crossings(timeline, id):
             highest = "tolerable" if "tolerable" in times else "acceptable"
-            news[id] = times[highest], f"above its {highest} limit {_when(clock, times[highest])}"
+            news[id] = times[highest], f"is above its {highest} limit {_when(clock, times[highest])}"
     worse = worsenings(analysis)
     news |= {id: (timeline["times"][one.step], one.words) for id, one in worse.items() if one.is_by_matrix}
     order = sorted(news, key=lambda id: (-gravity(analysis.results["judged"].get(id)), news[id][0]))
-    return [f"{analysis.name_of(id)} is {news[id][1]}" for id in order]
+    return [f"{analysis.name_of(id)} {news[id][1]}" for id in order]
 
 
 class LimitNews(NamedTuple):
@@ -155,7 +155,7 @@ class Profile:
         if not self.worsening:
             return ""
         otherwise = "Without the scenario" if self.without else "Leaving time out,"
-        return f"It is {self.worsening.words}. {otherwise} it is {self.worsening.otherwise}."
+        return f"It {self.worsening.words}. {otherwise} it is {self.worsening.otherwise}."
 
     @property
     def marked_steps(self) -> list[int]:
@@ -239,9 +239,9 @@ def profiles(analysis: Analysis, scenario: Scenario | None = None) -> dict[str, 
 
 
 def leading_profiles(analysis: Analysis, every: Mapping[str, Profile]) -> list[Profile]:
-    """Choose the profiles that a reader looks for, first those that get worst, and then that cross most limits."""
+    """Choose the profiles that a reader looks for, first those that get worst or cross most limits."""
     leading = [every[id] for id in leading_ids(analysis) if id in every] or every.values()
-    return sorted(leading, key=lambda one: (-gravity(one.worsening and one.worsening.verdict), -len(one.crossed)))
+    return sorted(leading, key=lambda one: -max(gravity(one.worsening and one.worsening.verdict), len(one.crossed)))
 
 
 @section("Risk over time", question="How does it change over time?", anchor="profile")
@@ -249,7 +249,7 @@ def timeline(view: View) -> Iterator[Part]:
     if view.is_terminal:
         yield from plain_timeline(view, "Over time", view.results["timeline"]) if "timeline" in view.results else ()
         worse = worsenings(view.analysis).items()
-        yield Items([f"{id} is {one.words}. Leaving time out, it is {one.otherwise}." for id, one in worse])
+        yield Items([f"{id} {one.words}. Leaving time out, it is {one.otherwise}." for id, one in worse])
     elif view.is_page:
         yield from profile_cards(view)
     elif leading := leading_profiles(view.analysis, profiles(view.analysis)):

@@ -54,7 +54,7 @@ def test_a_scenario_is_judged_on_the_matrix_by_the_figure_that_decides():
         "No verdict Only points are known, and the study is judged by the worse of the point and the fuzzy value.",
     ]
     assert page.column("scenarios", "After")[:2] == pytest.approx([0.03 * 0.998, 3e-4])
-    assert bold_in(tables_in(page, "Scenarios")[1].rows[0]) == ["1.60 × 10⁻⁵", "3.00 × 10⁻⁴", "Intolerable"]
+    assert bold_in(tables_in(page, "Scenarios")[1].rows[0]) == ["3.00 × 10⁻⁴", "Intolerable"]
     assert "Verdict with it: intolerable. Without it: tolerable. “FIRE” sets it." in results_as_text(page.analysis, "")
 
 
@@ -112,7 +112,7 @@ def test_each_variation_has_the_studys_verdict_although_its_result_is_not_in_foc
     )
     rows = dict(zip(page.column("survival", "Variation"), map(plain, page.column("survival", "Verdict")), strict=True))
     assert (rows["As analysed"], rows["Without E2"], rows["Without E1"]) == ("Intolerable", "Acceptable", "Intolerable")
-    assert page.column("survival", "Set by")[0] == "Fire"
+    assert "Set by Fire" in words_on(page)
     [finding] = fragile_verdicts(page.analysis, {})
     assert re.fullmatch(r"Intolerable as analysed, but acceptable .*without E2\.", finding.sentence)
     assert first_finding(page.analysis).sentence == finding.sentence
@@ -175,7 +175,7 @@ def test_a_point_that_did_not_decide_its_history_is_not_in_bold():
     # IGN becomes 0.006: the fire's point is 4.8e-5 a year, and its fuzzy value above 0.03 × 0.006.
     file["events"][1] |= {"prior_weight": 100, "records": [{"count": 1, "out_of": 100, "date": "2024-03-01"}]}
     card = Shown(file).text.partition('data-history="FIRE"')[2].partition("<figure>")[0]
-    assert "intolerable since 1 Mar 2024, although this point alone is not." in card
+    assert "intolerable since 1 Mar 2024, which its point alone does not show." in card
     assert "strong" not in card
 
 
@@ -183,9 +183,9 @@ def test_the_timeline_says_when_an_outcome_gets_worse_on_the_matrix():
     file = guarded_fire(scenarios=[], timeline={"step": 24, "steps": 10})
     # A fire comes to 1e-4 a year when 1 − exp(−1e-4 t) is 0.0125: after 126 hours.
     file["events"][1] = {"id": "IGN", "rate": 1e-4, "mission_time": 24}
-    page, news = Shown(file), "intolerable on the risk matrix after 6 days"
-    assert first_crossings(page.analysis) == [f"FIRE is {news}"]
+    page, news = Shown(file), "worsens to intolerable on the risk matrix after 6 days"
+    assert first_crossings(page.analysis) == [f"FIRE {news}"]
     assert re.findall('data-profile="(.+?)"', page.text)[0] == "FIRE"
-    assert f"It is {news}. Leaving time out, it is tolerable." in words_on(page)
+    assert f"It {news}. Leaving time out, it is tolerable." in words_on(page)
     assert news in plain(tables_in(page, "Risk over time")[0].rows[0][2])
-    assert f"FIRE is {news}." in results_as_text(page.analysis, "")
+    assert f"FIRE {news}." in results_as_text(page.analysis, "")

@@ -80,7 +80,9 @@ def test_the_history_of_records_stands_alone_and_says_when_the_verdict_changed()
     page = Shown(file)
     assert figure_on(page, 'data-history="PUMP"', "last") == pytest.approx(0.5)
     # In March its point is at the limit of 0.5, and its fuzzy value just above.
-    assert "From 0.280 to 0.600 by 1 Jun 2024. It has been intolerable since 1 Mar 2024." in words_on(page)
+    assert "From 0.280 to 0.600 by 1 Jun 2024. It has been intolerable since 1 Mar 2024, which its point" in words_on(
+        page
+    )
     assert [(row["date"], row["verdict"]) for row in page.table("record-history") if row["id"] == "LOSS"] == [
         ("", "tolerable"),
         ("2024-01-01", "acceptable"),

@@ -47,6 +47,16 @@ def test_there_is_no_default_weight(study, page, lead_browser):
     assert (valve(study).prior_weight, study.revision_number) == (None, 1)
 
 
+def test_a_few_records_without_a_failure_give_half_of_one_and_a_wide_range(study, page, lead_browser):
+    lead_browser.post(page, {"prior_weight": "0", "count": "0", "out_of": "5"})
+    work()
+    text = lead_browser.get(page).text
+    # Half a failure in 5 + 1 demands, and up to 1 − 0.05^(1/5).
+    assert "0.0833</a>, with a plausible range of 0 to 0.451." in text
+    assert "no lower than half a failure" in text
+    assert "0 to 0.451" in lead_browser.get(url("studies:records", study)).text
+
+
 def test_a_record_moves_the_value_and_a_reviewer_reads_it(study, page, add, reviewer):
     add("1", "40", date="1 Mar 2025", source="<b>Tests</b>")
     assert counts(study) == [(1, 40, "2025-03-01")]

@@ -44,6 +44,7 @@ def test_the_run_finishes_and_the_other_scenarios_stand(lead, lead_browser):
 
     trace = url("studies:trace", study, run.number)
     assert lead_browser.get(trace, {"id": "LOSS", "scenario": "lost.2"}).status_code == 200
+    assert "could not work out" in lead_browser.get(trace, {"id": "LOSS", "scenario": "lost"}).text
 
 
 def test_a_scenario_that_is_mended_no_longer_reads_as_failed(lead, lead_browser):
