@@ -195,7 +195,7 @@ def _unassigned(analysis: Analysis, model: Model, id: str, choice: Page) -> Page
 
 
 def card_with_span(analysis: Analysis, id: str) -> Page:
-    return card(analysis, id) | {"span": span_sentence(analysis, id)}
+    return {**card(analysis, id), "span": span_sentence(analysis, id)}
 
 
 def users_of(analysis: Analysis, id: str) -> list[Element]:

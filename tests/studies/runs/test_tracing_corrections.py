@@ -207,3 +207,13 @@ def test_an_earlier_run_is_traced_as_it_was_computed(trace_of):
     assert checked(page := trace(id="SEEN"))["Point, with the records"] == near(0.005)
     assert "floor" not in page.text.lower()
     assert "scatter" not in page.text
+
+
+def test_a_variations_page_names_the_deciding_figure(trace_of):
+    file = case("disagreement")
+    [top] = [one for one in file["gates"] if "limits" in one]
+    page = trace_of(file | {"method": file.get("method", {}) | {"judge_by": "worst"}})(
+        id=top["id"], of="variation", variation=1
+    )
+
+    assert "Each verdict goes by the top of the fuzzy range." in words_on(page)
