@@ -19,7 +19,7 @@ from engine.results import (
     WithoutOne,
 )
 from engine.results.markers import for_reviewers
-from engine.results.verdicts import gravity
+from engine.results.verdicts import gravity, verdicts_met
 from engine.study.events import Event, Mass
 from engine.study.panel import raw_weights
 from engine.study.parts import Document, as_document
@@ -92,7 +92,7 @@ def _range(id: str, base: VariedResult, variations: list[VariationResults]) -> W
         "count": len(varied),
         "point": [min(points), max(points)],
         "fuzzy": [min(fuzzy_values), max(fuzzy_values)],
-        "verdicts": sorted({verdict for one in variations if (verdict := one["judged"].get(id))}, key=gravity),
+        "verdicts": verdicts_met(id, variations),
         "leader_changes": any(one["leaders"][:1] != base["leaders"][:1] for one in varied),
     }
 

@@ -15,7 +15,7 @@ from engine.notation import plural, rounded_to
 from engine.results import Notice, Result, Results, ScenarioResult, Value, by_id
 from engine.results.markers import for_reviewers
 from engine.results.rounded import RoundedOverTime, RoundedResult, RoundedResults, RoundedScenario
-from engine.results.verdicts import gravity, limits_of
+from engine.results.verdicts import gravity, limits_of, verdicts_met
 from engine.study.common_causes import parts_of
 from engine.study.criteria import ROUNDING
 from engine.study.events import Event
@@ -224,8 +224,8 @@ def _verdicts(results: Results, id: str, result: Result) -> RoundedResult:
     if "risk" in result:
         verdicts["risk"] = result["risk"]
     variations = results["robustness"]["variations"] if "robustness" in results else []
-    if met := {verdict for one in variations if (verdict := one["judged"].get(id))}:
-        verdicts["varied_verdicts"] = sorted(met, key=gravity)
+    if met := verdicts_met(id, variations):
+        verdicts["varied_verdicts"] = met
     return verdicts
 
 

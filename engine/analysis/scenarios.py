@@ -25,9 +25,12 @@ from engine.timeline import peaks_of, timed_scenario
 
 
 def scenario_results(
-    cases: Cases, rule: Rule, left_out: Collection[str], on_stage: Callable[[str], None]
+    cases: Cases, rule: Rule, left_out: Collection[str], worsening: Collection[str], on_stage: Callable[[str], None]
 ) -> tuple[dict[str, ScenarioResult], list[Problem]]:
-    """Work out and judge each scenario, without the ids in `left_out`. Give the problems of those that fail."""
+    """Work out and judge each scenario, without the ids in `left_out`. Give the problems of those that fail.
+
+    Points that have no times cannot clear a result that is `worsening` along the study's timeline.
+    """
     study, found, problems = cases.study, dict[str, ScenarioResult](), list[Problem]()
     points = {event.id: cases.values[event.id].point for event in study.events}
     wide = {id for id in points if cases.values[id].has_width} if study.scenarios else set()
@@ -40,7 +43,10 @@ def scenario_results(
             continue
         known = rule.peaks_in(own["timeline"]) if "timeline" in own else own["values"]
         is_fuzzy = any(study.valued(event).id not in scenario.set for event in study.events if event.id in wide)
-        found[scenario.id] = cast("ScenarioResult", {**own, **rule.judged(rule.of_points(known, is_fuzzy=is_fuzzy))})
+        verdicts = rule.of_points(known, is_fuzzy=is_fuzzy)
+        if "timeline" not in own:
+            verdicts |= rule.over_time({id: verdicts[id] for id in worsening}, None)
+        found[scenario.id] = cast("ScenarioResult", {**own, **rule.judged(verdicts)})
     settings = {one.id: values for one in study.scenarios if (values := _as_set(study, one)) is not None}
     settings = {id: values for id, values in settings.items() if id in found}
     for id, (verdicts, fuzzy) in zip(settings, _as_studies(cases, rule, list(settings.values())), strict=True):

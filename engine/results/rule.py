@@ -98,6 +98,12 @@ class Rule:
     def peaks_in(self, timeline: TimelineResults) -> dict[str, float]:
         return {id: max(timeline["values"][id]) for id in self.ids if id in timeline["values"]}
 
+    def worsening(self, timeline: TimelineResults, values: Mapping[str, Value]) -> list[str]:
+        """List the results whose point comes to a worse verdict in the timeline than outside it."""
+        own = {id: self.of_figure(id, values[id]["point"]) if id in values else VERDICTS[0] for id in self.ids}
+        in_time = self.over_time(own, self.peaks_in(timeline))
+        return [id for id in self.ids if in_time[id] != own[id]]
+
     def over_time(self, verdicts: Verdicts, peaks: Mapping[str, float] | None) -> dict[str, str | None]:
         """Take in the most that each result comes to in the timeline, which is None if that is not known."""
         return {

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from engine.results import SECTIONS, Result, Results
+from engine.results import SECTIONS, Result, Results, VariationResults
 from engine.results.rounded import RoundedResult, RoundedResults
 from engine.results.rule import DECIDING, JudgedFigure, judged_figures, worst
 from engine.study.criteria import VERDICTS, Limits, verdict_of
@@ -95,6 +95,12 @@ def placing_figure(outcome: Result, figures: JudgedFigures) -> JudgedFigure:
 def verdict_at_best(result: Result, limits: dict[str, float]) -> str:
     """Judge the lower bound of a point that is known only by its bounds."""
     return verdict_of(result["point_bounds"][0], Limits(**limits))
+
+
+def verdicts_met(id: str, variations: Iterable[VariationResults]) -> list[str]:
+    """List a result's verdicts over the variations that have figures, the best first. None, if one cannot be told."""
+    met = {one["judged"].get(id) for one in variations if one["figures"] is not None}
+    return [] if None in met else sorted(filter(None, met), key=gravity)
 
 
 def limits_of(element: Element) -> dict[str, float]:

@@ -214,13 +214,15 @@ class Findings(NamedTuple):
         """Say which result sets a verdict that is not the study's, or why there is none."""
         if not self.is_judged:
             return ""
+        is_timeless = self.analysis.file.timeline and not self.is_timed and "fuzzy" not in self.result
         if is_untold(self.verdict):
+            if is_timeless:
+                return "Only points are known, and they leave the timeline out."
             return "It is too large to judge." if "fuzzy" in self.result else only_points(self.analysis)
         reached, setter = self.verdict["overall"], ""
         if reached and self.verdict != self.own_verdict:
             name = f"“{clipped(self.analysis.name_of(self.setting_ids[0]), 100)}”"
             setter = f"{name} becomes acceptable." if reached == "acceptable" else f"{name} sets it."
-        is_timeless = self.analysis.file.timeline and not self.is_timed and "fuzzy" not in self.result
         return sentences(setter, reached and is_timeless and "This leaves the timeline out.")
 
     @property

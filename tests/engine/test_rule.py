@@ -209,6 +209,13 @@ def test_the_timeline_counts_on_the_matrix_too():
     ]
 
 
+def test_points_without_times_do_not_clear_what_the_timeline_makes_worse():
+    gates = [gate("TOP", "or", "A", limits={"acceptable": 0.01}), gate("SEEN", "or", "B")]
+    more = {"timeline": {"step": 1000, "steps": 2}, "scenarios": [{"id": "S", "observed": ["SEEN"]}]}
+    results = results_of({"A": {"rate": 1e-4, "mission_time": 1}, "B": 0.5}, gates, **more)
+    assert (overall(results), overall(results["scenarios"]["S"])) == ("intolerable", None)
+
+
 def test_a_variation_is_judged_as_the_study_changed_in_that_way():
     met = set()
     for seed in range(8):
