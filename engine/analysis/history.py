@@ -39,7 +39,7 @@ def history_results(cases: Cases, rule: Rule) -> tuple[OptionalSections, list[Pr
         return {}, []
     moments = _thinned(sorted(typed))
     courses = {event.id: _course(event, cases.values[event.id], moments) for event in recorded}
-    results = (*study.top_gates, *study.bow_ties, *study.outcomes, *study.groups, *recorded)
+    results = (*study.main_results, *recorded)
     ids = list(dict.fromkeys([*study.focus_ids, *(element.id for element in results)]))
     try:
         series = _series(cases, courses, list(dict.fromkeys([*ids, *rule.ids])), len(moments) + 1)

@@ -31,7 +31,7 @@ def add_panel_spans(cases: Cases, results: Mapping[str, Result]) -> None:
     points = cases.inputs.points
     at_points = Inputs(points, points.columns([0, 0]), np.zeros_like(cases.inputs.has_width))
     batch = batch_of([cases.changed(values, at_points)])
-    for result in (*study.top_gates, *study.bow_ties, *study.outcomes, *study.groups):
+    for result in study.main_results:
         with suppress(TooLargeError):
             results[result.id]["panel_span"] = sorted(cases.figures(result.id, batch).ends[0].tolist())
 

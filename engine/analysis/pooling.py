@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from engine.evaluation.ranking import ranks
 from engine.results import (
     PANEL,
+    EventResult,
     MonteCarloResults,
     Results,
     Robustness,
@@ -38,6 +39,9 @@ def pooled(study: Study, results: Results) -> tuple[Document, Results]:
     shown = for_reviewers(Results, results) | {"pooled": True}
     if has_panel:
         shown["experts"] = {PANEL: {"weight": 1.0}}
+    if study.method.combination == "average":
+        # It is then the gap between two single answers.
+        shown["events"] = {id: _without_conflict(one) for id, one in shown["events"].items()}
     if "robustness" in shown:
         shown["robustness"] = _with_ranges(shown["robustness"], results["robustness"])
     if "leverage" in shown:
@@ -45,6 +49,13 @@ def pooled(study: Study, results: Results) -> tuple[Document, Results]:
     if "monte_carlo" in shown:
         shown["monte_carlo"] = _with_samples(study, shown["monte_carlo"], results["monte_carlo"])
     return _pooled_file(study, results, has_panel), shown
+
+
+def _without_conflict(event: EventResult) -> EventResult:
+    if "conflict" in event:
+        event = event.copy()
+        del event["conflict"]
+    return event
 
 
 def _pooled_file(study: Study, results: Results, has_panel: bool) -> Document:

@@ -38,6 +38,8 @@ def _results(cases: Cases, rule: Rule) -> tuple[OptionalSections, list[Problem]]
     affordable = _affordable(variations, varied.work + sum(one.work for one in focus))
     warnings = [notices.variations_skipped(len(variations) - len(affordable))] if affordable != variations else []
 
+    # A score moves only the points, but what records do to the cuts depends on those.
+    has_records = any(event.records for event in study.events)
     base_cuts = [one.cuts(inputs) for one in focus]
 
     def figures(inputs: Inputs, has_base_cuts: bool) -> dict[str, VariedResult]:
@@ -60,7 +62,7 @@ def _results(cases: Cases, rule: Rule) -> tuple[OptionalSections, list[Problem]]
             except NoFiguresError as error:
                 results["reason"] = str(error)
                 continue
-            results["figures"] = figures(own, has_base_cuts=variation.kind == "score")
+            results["figures"] = figures(own, has_base_cuts=variation.kind == "score" and not has_records)
             computed.append((results, varied.points_in(own) if study.timeline else {}))
             yield own
 

@@ -14,7 +14,7 @@ from engine.evaluation.subjects import Cuts
 from engine.judgement.events import Point, constant_value, event_points, point_at
 from engine.logic.model import Logic, Term, compile_logic
 from engine.logic.store import TooLargeError
-from engine.results import Fuzzy, ScenarioPoints, ScenarioResult
+from engine.results import Fuzzy, ScenarioPoints, ScenarioResult, TimelineResults, Value
 from engine.results.rule import Rule, Verdicts
 from engine.study.criteria import verdict_of
 from engine.study.events import Event
@@ -25,32 +25,30 @@ from engine.timeline import peaks_of, timed_scenario
 
 
 def scenario_results(
-    cases: Cases, rule: Rule, left_out: Collection[str], worsening: Collection[str], on_stage: Callable[[str], None]
+    cases: Cases,
+    rule: Rule,
+    results: Mapping[str, Value],
+    timeline: TimelineResults | None,
+    on_stage: Callable[[str], None],
 ) -> tuple[dict[str, ScenarioResult], list[Problem]]:
-    """Work out and judge each scenario, without the ids in `left_out`. Give the problems of those that fail.
-
-    Points that have no times cannot clear a result that is `worsening` along the study's timeline.
-    """
+    """Work out and judge each scenario, for the ids that have `results`. Give the problems of those that fail."""
     study, found, problems = cases.study, dict[str, ScenarioResult](), list[Problem]()
     points = {event.id: cases.values[event.id].point for event in study.events}
     wide = {id for id in points if cases.values[id].has_width} if study.scenarios else set()
     for scenario in study.scenarios:
         on_stage(f"Working out scenario {scenario.id}")
         try:
-            own = _points_in(study, scenario, points, cases.logic, set(left_out).difference(rule.ids))
+            own = _points_in(study, scenario, points, cases.logic, study.elements.keys() - {*results, *rule.ids})
         except StudyError as error:
             problems += error.problems
             continue
-        known = rule.peaks_in(own["timeline"]) if "timeline" in own else own["values"]
         is_fuzzy = any(study.valued(event).id not in scenario.set for event in study.events if event.id in wide)
-        verdicts = rule.of_points(known, is_fuzzy=is_fuzzy)
-        if "timeline" not in own:
-            verdicts |= rule.over_time({id: verdicts[id] for id in worsening}, None)
+        verdicts = rule.of_scenario(own, results, timeline, is_fuzzy=is_fuzzy)
         found[scenario.id] = cast("ScenarioResult", {**own, **rule.judged(verdicts)})
     settings = {one.id: values for one in study.scenarios if (values := _as_set(study, one)) is not None}
     settings = {id: values for id, values in settings.items() if id in found}
-    for id, (verdicts, fuzzy) in zip(settings, _as_studies(cases, rule, list(settings.values())), strict=True):
-        rule.judge(found[id], verdicts)
+    for id, (whole, fuzzy) in zip(settings, _as_studies(cases, rule, list(settings.values())), strict=True):
+        rule.judge(found[id], whole)
         found[id]["fuzzy"] = fuzzy
     return found, problems
 
@@ -129,7 +127,7 @@ def _as_studies(
     )
     for batch in cases.batches(changed):
         figures: dict[str, Figures] = {}
-        for result in (*study.top_gates, *study.bow_ties, *study.outcomes, *study.groups):
+        for result in study.main_results:
             with suppress(TooLargeError):
                 figures[result.id] = cases.figures(result.id, batch)
         for row, verdicts in enumerate(cases.verdicts(rule, batch, figures)):

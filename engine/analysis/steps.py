@@ -55,9 +55,7 @@ def analyse(
     every: dict[str, Result] = {**events, **{id: one for own in sections.values() for id, one in own.items()}}
     add_panel_spans(cases, every)
     timeline = _timeline(study, values, on_stage)
-    worsening = rule.worsening(timeline["timeline"], every) if timeline else []
-    inner = study.inner_gate_ids if "inner-gates" in skip else ()
-    scenarios, failures = scenario_results(cases, rule, inner, worsening, on_stage)
+    scenarios, failures = scenario_results(cases, rule, every, timeline.get("timeline"), on_stage)
     if failures and not scenarios_fail_alone:
         raise StudyError(failures)
     history, history_warnings = history_results(cases, rule)

@@ -36,23 +36,23 @@ def given_last_root(
     found = _at_one_moment(diagram, point)
     if found is None:
         return None
-    at_means = found[1]
-    means: dict[int, FloatArray] = {}
+    at_means, size = found[1], len(diagram) + _WORK_TO_START
+    means: dict[bytes, FloatArray] = {}
 
     def mean(moments: Moments) -> FloatArray:
-        count = len(moments.weights)
-        if count * (len(diagram) + _WORK_TO_START) > _WORK_FOR_ALL_MOMENTS:
+        count, key = len(moments.weights), moments.weights.tobytes()
+        if count * size > _WORK_FOR_ALL_MOMENTS:
             raise TooLargeError
-        if count not in means:
+        if key not in means:
             vectors = (Vectors(*moments.swung(point.p, point.q, slice(one, one + 1))) for one in range(count))
             each = [_at_one_moment(diagram, now) or (0.0, at_means) for now in vectors]
             shares = moments.weights * [probability for probability, _ in each]
             values = np.array([own for _, own in each])
             average = np.average(values, axis=0, weights=shares if shares.any() else moments.weights)
-            means[count] = np.append(shares.sum(), average.clip(values.min(axis=0), values.max(axis=0)))
-        return means[count]
+            means[key] = np.append(shares.sum(), average.clip(values.min(axis=0), values.max(axis=0)))
+        return means[key]
 
-    if moments := fewest_moments(timings, len(diagram), mean):
+    if moments := fewest_moments(timings, size, mean):
         found = min(float(mean(moments)[0]), 1.0), mean(moments)[1:]
     return found[0], found[1] * diagram.root_scales[:-1]
 

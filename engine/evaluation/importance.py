@@ -35,8 +35,9 @@ def importance(
     p, q, slope = at.p[:, 0], at.q[:, 0], slopes(subject.diagram, at)[:, 0]
     without, within = without_and_with(subject.diagram, at)[..., 0]
     # Where two figures are equal by definition, rounding must not part them.
-    without = np.where((p == 0) | (slope == 0), point, without)
-    within = np.where((q == 0) | (slope == 0), point, within)
+    is_idle = (slope == 0) & (not is_timed)
+    without = np.where((p == 0) | is_idle, point, without)
+    within = np.where((q == 0) | is_idle, point, within)
     reduction = np.where(without == 0, point, reductions(subject.diagram, at)[:, 0] if is_timed else p * slope)
     rows = np.column_stack((slope, reduction, without, within)) + 0.0
     figures = dict(zip(subject.events, rows.tolist(), strict=True))

@@ -121,8 +121,8 @@ def _by_halves(subject: Subject, directions: IntArray, with_changes: bool, level
     def outer(both: Iterable[FloatArray]) -> FloatArray:
         return np.asarray(signs * np.min([signs * one for one in both], axis=0))
 
-    cuts = Cuts(outer(one.ends for one in halves), exact=True)
-    if not with_changes:
+    cuts = Cuts(outer(one.ends for one in halves), all(one.exact for one in halves))
+    if not (with_changes and cuts.exact):
         return cuts
     changes = {id: cuts.ends - outer(one.ends - (one.changes or {})[id] for one in halves) for id in subject.events}
     return replace(cuts, changes=changes)

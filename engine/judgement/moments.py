@@ -23,7 +23,8 @@ _ALL_RELATED, _MOST_TESTS = 4_000, 20_000
 # Intervals in the ratio p:q raise the mean of a product by 1/(3pq).
 _UNRELATED_FROM = 5_000
 _MOST_MOMENTS, _FEWEST_SPREAD = 2**17, 2**15
-_WORK_FOR_SPREAD, _NO_WORK = 2**26, 2**14
+_WORK_FOR_SPREAD, _NO_WORK = 2**26, 2**13
+_WORK_WORTH_THINNING, _MOST_PRODUCTS = 2**20, 400
 _STEPS_TRIED, _WORK_FOR_A_TIMING = 9, 2**5
 # How closely two orders must agree, in a cycle of up to _FINE_UP_TO stretches and in a longer one.
 _FINE, _COARSE, _FINE_UP_TO = 2e-8, 1e-4, 1_000
@@ -67,14 +68,16 @@ def fewest_moments(
     most = _order_for(sum(map(bool, timings)))
     if most < 2:
         return None
-    order, chosen = 2, _moments(timings, 2, size)
-    if most == 2 or len(chosen.weights) * most * size <= _NO_WORK:
+    counted = _counted(timings)
+    stretches = len(whole[1]) // 2 if (whole := _by_stretches(counted, 2)) else _MOST_MOMENTS
+    if most == 2 or stretches * most * size <= _NO_WORK:
         return _moments(timings, most, size)
-    tolerance, found = _FINE if len(chosen.weights) <= 2 * _FINE_UP_TO else _COARSE, evaluate(chosen)
+    order, chosen = 2, _moments(timings, 2, size)
+    tolerance, found = _FINE if stretches <= _FINE_UP_TO else _COARSE, evaluate(chosen)
     while order < most:
         order = min(order + 1 + order // 4, most)
         finer = _moments(timings, order, size)
-        if len(finer.weights) == len(chosen.weights):
+        if np.array_equal(finer.weights, chosen.weights):
             break
         if np.allclose(found, found := evaluate(finer), rtol=tolerance, atol=0):
             break
@@ -87,15 +90,53 @@ def _order_for(degree: int) -> int:
     return min(degree // 2, math.ceil(2 * math.sqrt(degree))) + 1
 
 
+def _counted(timings: Sequence[Timing | None]) -> _Counted:
+    return tuple(sorted(Counter(filter(None, timings)).items()))
+
+
 def _moments(timings: Sequence[Timing | None], order: int, size: int) -> Moments:
-    counted = tuple(sorted(Counter(filter(None, timings)).items()))
+    counted = _counted(timings)
     place = {timing: index for index, (timing, _) in enumerate(counted)}
     rows, timing = np.array([(row, place[one]) for row, one in enumerate(timings) if one], np.intp).T
     spread = min(
         max(_WORK_FOR_SPREAD >> max(size, _WORK_FOR_A_TIMING * len(counted)).bit_length(), _FEWEST_SPREAD),
         _MOST_MOMENTS,
     )
-    return Moments(rows, timing, *(_by_stretches(counted, order) or _spread_evenly(counted, spread)))
+    rule = _by_stretches(counted, order) or _spread_evenly(counted, spread)
+    if len(rule[1]) * size > _WORK_WORTH_THINNING:
+        rule = _thinned(counted, order, spread) or rule
+    return Moments(rows, timing, *rule)
+
+
+@lru_cache(maxsize=32)
+def _thinned(counted: _Counted, order: int, spread: int) -> tuple[FloatArray, FloatArray] | None:
+    """Pick a few of the moments, with new weights, that give every product the order is exact for the same mean.
+
+    There always are such, and no more than there are products (Carathéodory). None if that would save little.
+    """
+    # Here, since it is slow to load and only long cycles need it.
+    from scipy.optimize import nnls
+
+    swings, weights = _by_stretches(counted, order) or _spread_evenly(counted, spread)
+    powers: list[tuple[int, ...]] = [()]
+    for _, count in counted:
+        powers = [(*one, power) for one in powers for power in range(min(count, 2 * order - 1 - sum(one)) + 1)]
+        if len(powers) > min(_MOST_PRODUCTS, len(weights) // 2):
+            return None
+    while len(weights) > len(powers):
+        # Twice as many lots as products, of which each round keeps half or fewer.
+        lots = np.array_split(np.arange(len(weights)), min(2 * len(powers), len(weights)))
+        sums = np.array([_products(swings[:, lot], powers) @ weights[lot] for lot in lots]).T
+        factors = nnls(sums, sums.sum(axis=1), maxiter=100 * len(lots))[0]
+        weights = weights * np.repeat(factors, list(map(len, lots)))
+        swings, weights = swings[:, weights > 0], weights[weights > 0]
+    return swings, weights
+
+
+def _products(swings: FloatArray, powers: Sequence[tuple[int, ...]]) -> FloatArray:
+    """Evaluate these products as Legendre polynomials, which stay well apart where plain powers would not."""
+    tables = np.polynomial.legendre.legvander(swings, max(map(max, powers))).transpose(0, 2, 1)
+    return np.asarray(math.prod(table[own] for table, own in zip(tables, np.transpose(powers), strict=True)))
 
 
 @lru_cache(maxsize=32)

@@ -11,6 +11,7 @@ from typing import Self
 import numpy as np
 
 from engine.judgement.fuzzy import FloatArray, alpha_levels
+from engine.study.criteria import ROUNDING
 from engine.study.events import Event, Record
 
 Pair = tuple[FloatArray, FloatArray]
@@ -45,7 +46,7 @@ class Tally:
         return 0.5 / (self.total if self.is_frequency else self.total + 1)
 
     def is_good_news(self, prior_point: float) -> bool:
-        return self.weight > 0 and self.count / self.out_of <= prior_point
+        return self.weight > 0 and self.count / self.out_of <= prior_point * ROUNDING
 
 
 def tally_of(event: Event, records: Sequence[Record] | None = None) -> Tally:

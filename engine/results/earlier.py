@@ -84,11 +84,7 @@ def add_judgements(study: Study, results: Results) -> None:
         verdicts = rule.over_time(verdicts, rule.peaks_in(results["timeline"]))
     rule.judge(results, verdicts)
     for scenario in results.get("scenarios", {}).values():
-        points = rule.peaks_in(scenario["timeline"]) if "timeline" in scenario else scenario["values"]
-        own = rule.of_points(points, is_fuzzy=is_fuzzy)
-        if "timeline" in results and "timeline" not in scenario:
-            own |= rule.over_time({id: own[id] for id in rule.worsening(results["timeline"], values)}, None)
-        rule.judge(scenario, own)
+        rule.judge(scenario, rule.of_scenario(scenario, values, results.get("timeline"), is_fuzzy=is_fuzzy))
     if history := results.get("record_history"):
         series = history["values"]
         dated = [{id: own[place] for id, own in series.items()} for place in range(len(history["dates"]))]

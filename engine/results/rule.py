@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Container, Iterable, Mapping
 from typing import Final, Literal
 
-from engine.results import Judged, TimelineResults, Value
+from engine.results import Judged, ScenarioPoints, TimelineResults, Value
 from engine.study.criteria import ROUNDING, VERDICTS, verdict_of
 from engine.study.schema import Study
 
@@ -98,11 +98,22 @@ class Rule:
     def peaks_in(self, timeline: TimelineResults) -> dict[str, float]:
         return {id: max(timeline["values"][id]) for id in self.ids if id in timeline["values"]}
 
-    def worsening(self, timeline: TimelineResults, values: Mapping[str, Value]) -> list[str]:
-        """List the results whose point comes to a worse verdict in the timeline than outside it."""
-        own = {id: self.of_figure(id, values[id]["point"]) if id in values else VERDICTS[0] for id in self.ids}
-        in_time = self.over_time(own, self.peaks_in(timeline))
-        return [id for id in self.ids if in_time[id] != own[id]]
+    def of_scenario(
+        self, scenario: ScenarioPoints, values: Mapping[str, Value], timeline: TimelineResults | None, *, is_fuzzy: bool
+    ) -> dict[str, str | None]:
+        """Judge a scenario by its points, beside the study's own `values` and `timeline`.
+
+        Its points are either in the timeline or outside it. They do not clear a result that is worse on the other side.
+        """
+        is_timed = "timeline" in scenario
+        points = self.peaks_in(scenario["timeline"]) if is_timed else scenario["values"]
+        verdicts = self.of_points(points, is_fuzzy=is_fuzzy)
+        for id, peak in self.peaks_in(timeline).items() if timeline else ():
+            static = values[id]["point"] if id in values else peak
+            seen, unseen = (self.of_figure(id, one) for one in ((peak, static) if is_timed else (static, peak)))
+            if worst([seen, unseen]) != seen:
+                verdicts[id] = surely_worst([verdicts[id], None])
+        return verdicts
 
     def over_time(self, verdicts: Verdicts, peaks: Mapping[str, float] | None) -> dict[str, str | None]:
         """Take in the most that each result comes to in the timeline, which is None if that is not known."""

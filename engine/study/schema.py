@@ -241,6 +241,10 @@ class Study(Part):
         return tuple(gate for gate in self.gates if gate.id not in used)
 
     @property
+    def main_results(self) -> tuple[Element, ...]:
+        return (*self.top_gates, *self.bow_ties, *self.outcomes, *self.groups)
+
+    @property
     def inner_gate_ids(self) -> set[str]:
         return {gate.id for gate in self.gates} - {gate.id for gate in self.top_gates}
 

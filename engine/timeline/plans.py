@@ -41,7 +41,7 @@ _CONDITIONED_EVENTS = (1, 3, 6)
 _MOST_GROUPS = 200
 _WORK_TO_PLAN_A_NODE = 10**5
 # What solving a timeline once is worth in nodes of a diagram, at the least.
-_NODES_IN_A_SOLUTION = 2**14
+_NODES_IN_A_SOLUTION = 2**16
 
 
 @dataclass(frozen=True)
@@ -62,19 +62,19 @@ def solve(model: Model, timings: Mapping[str, Timing] | None = None, most_work: 
     tested = {name: timings[name] for name in used if timings and name in timings and name in model.processes}
     tested = {name: timing for name, timing in tested.items() if model.processes[name].is_fixed}
     starts = np.array([[model.processes[name].at_start] for name in tested])
-    work, solutions = plan.work + _WORK_TO_PLAN_A_NODE * len(model.network), dict[int, Solution]()
+    work, solutions = plan.work + _WORK_TO_PLAN_A_NODE * len(model.network), dict[bytes, Solution]()
 
     def at(values: list[float]) -> Solution:
         now = {name: Process(at_start=value) for name, value in zip(tested, values, strict=True)}
         return cheapest(planners(replace(model, processes={**model.processes, **now}))).solve()
 
     def mean(moments: Moments) -> Solution:
-        if (count := len(moments.weights)) * work > most_work:
+        if len(moments.weights) * work > most_work:
             raise TooManyTestsError
-        if count not in solutions:
+        if (key := moments.weights.tobytes()) not in solutions:
             each = map(at, moments.swung(starts, 1 - starts)[0].T.tolist())
-            solutions[count] = _mixed(np.log(moments.weights).tolist(), each)
-        return solutions[count]
+            solutions[key] = _mixed(np.log(moments.weights).tolist(), each)
+        return solutions[key]
 
     def figures(moments: Moments) -> FloatArray:
         return np.hstack([math.exp(mean(moments).log_evidence), *mean(moments).values.values()])

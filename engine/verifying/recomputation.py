@@ -53,7 +53,9 @@ def findings_of(study: Study, stored: Document, analysed: Results, *, is_pooled:
         _set_aside_the_whole_panel(study, stored, computed, findings)
     has_other_limits = _follow_bounds(stored, computed, findings)
     follow_ties(study, stored, computed, findings)
-    _compare_warnings(stored, computed, findings, _LIMIT_WARNINGS if has_other_limits else set())
+    # Spellings of one unit of time were once taken for a mixture.
+    excused = {"mixed-matrix"} if is_earlier(stored) else set()
+    _compare_warnings(stored, computed, findings, excused | _LIMIT_WARNINGS if has_other_limits else excused)
     required = frozenset() if is_earlier(stored) else WITH_THE_VERDICT
     compare(stored, computed, findings, ADDED_SINCE_THE_FIRST_BUNDLES - required)
     return findings

@@ -87,11 +87,12 @@ def _recompute(found: Verification, document: Document, results: Document) -> No
     is_pooled = found.bundle.manifest["pooled"]
     try:
         study = validate(document)
-        corrections = corrections_to(study, document, results)
+        corrections = found.corrections = corrections_to(study, document, results)
         found.findings = _findings(study, copy.deepcopy(results) if corrections else results, is_pooled)
         if not (corrections and found.findings.differences):
+            found.corrections = []
             return
-        found.corrections, before = corrections, validate(as_computed(document))
+        before = validate(as_computed(document))
         # A correction must not be the cover for a figure that was wrong then too.
         others = found.findings if before == study else _findings(before, results, is_pooled)
     except StudyError as error:

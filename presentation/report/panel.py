@@ -113,7 +113,7 @@ def _pooled_ratings(analysis: Analysis, events: list[Event], hidden: int) -> Ite
 def _pooled_masses(analysis: Analysis, events: list[Event], hidden: int) -> Iterator[Block]:
     by_id = analysis.results["events"]
     rows: list[list[Text]] = [
-        [_asked(event), *map(number, (result["belief"], result["plausibility"], result["conflict"]))]
+        [_asked(event), *map(number, (result["belief"], result["plausibility"], result.get("conflict")))]
         for event in events
         if "belief" in (result := by_id[event.id])
     ]

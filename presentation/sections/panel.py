@@ -270,8 +270,9 @@ def beliefs(view: View) -> Iterator[Part]:
     if not (ids := [id for id, result in events.items() if "belief" in result]):
         return
 
-    def mass(key: _Mass, id: str) -> float:
-        return events[id][key]
+    def mass(key: _Mass, id: str) -> float | None:
+        # Pooled results withhold the conflict of an average.
+        return events[id].get(key)
 
     def beside(id: str) -> list[Piece]:
         return [under("Before its records")] if getattr(view.analysis.element(id), "records", None) else []
@@ -282,9 +283,9 @@ def beliefs(view: View) -> Iterator[Part]:
         how = "averaged" if rule == "average" else f"by {rule.capitalize()}'s rule"
         yield Listing(f"Belief masses, {how}", fields, ids)
         return
-    ids.sort(key=lambda id: -mass("conflict", id))
+    ids.sort(key=lambda id: -(mass("conflict", id) or 0))
     first = ids[:_MOST_BELIEFS]
-    drawing = strips.beliefs([(mass("belief", id), mass("plausibility", id)) for id in first])
+    drawing = strips.beliefs([(events[id]["belief"], events[id]["plausibility"]) for id in first])
     if view.is_paper:
         rows = [Row(view.analysis.element(id), [figure(mass(key, id)) for key in _MASSES]) for id in first]
         caption, heads = "Belief and plausibility, most conflict first.", [key.capitalize() for key in _MASSES]

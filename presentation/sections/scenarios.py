@@ -218,6 +218,8 @@ class Findings(NamedTuple):
         if is_untold(self.verdict):
             if is_timeless:
                 return "Only points are known, and they leave the timeline out."
+            if self.is_timed and self.analysis.rule.judge_by == "point":
+                return "Only its timeline is known."
             return "It is too large to judge." if "fuzzy" in self.result else only_points(self.analysis)
         reached, setter = self.verdict["overall"], ""
         if reached and self.verdict != self.own_verdict:

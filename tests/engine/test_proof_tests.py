@@ -192,3 +192,21 @@ def test_a_part_of_a_group_is_tested_with_its_first_member():
 def test_an_offset_needs_an_interval(keys):
     with pytest.raises(StudyError, match="event A: test_offset 5 "):
         results_of({"A": keys | {"test_offset": 5}})
+
+
+@pytest.mark.parametrize("intervals", [(168, 730, YEAR), (168, 720, 1000, YEAR), (168, 1000, 1414, YEAR)])
+def test_a_timeline_over_a_long_cycle(intervals):
+    events = {f"E{n}": channel(0.003, intervals[n % len(intervals)]) for n in range(20)}
+    gates = [gate("TWO", "atleast", *events, k=2), gate("TOP", "and", "TWO", "WEAR")]
+    results = results_of(events | {"WEAR": {"rate": 0.1, "mission_time": 2}}, gates, timeline={"step": 1, "steps": 2})
+    times = (np.arange(400_000) * (math.sqrt(5) - 1) / 2 % 1) * math.lcm(*intervals)
+    p = np.array([one["rate"] * (times % one["test_interval"]) for one in events.values()])
+    two = 1 - ((1 - p).prod(axis=0) * (1 + (p / (1 - p)).sum(axis=0))).mean()
+    assert results["gates"]["TWO"]["point"] == close(two, rel=1e-3)
+    is_fine = len(intervals) == 3
+    assert results["timeline"]["values"]["TOP"][2] == close(results["gates"]["TOP"]["point"], 1e-6 if is_fine else 1e-3)
+
+
+def test_an_event_without_a_mean_slope_can_still_matter():
+    top = results_of({"A": channel(0.1), "B": channel(0.5)}, [gate("TOP", "xor", "A", "B")])["gates"]["TOP"]
+    assert top["importance"]["A"]["raw"] == close(0.5 / (0.6 - 2 * 0.05 * 4 / 3))

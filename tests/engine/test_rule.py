@@ -216,6 +216,16 @@ def test_points_without_times_do_not_clear_what_the_timeline_makes_worse():
     assert (overall(results), overall(results["scenarios"]["S"])) == ("intolerable", None)
 
 
+def test_points_in_the_timeline_do_not_clear_what_is_worse_outside_it():
+    scenarios = [{"id": "S", "observed_at": [{"at": 1, "observed": ["B"]}]}]
+    events, gates = (
+        {"A": {"rate": 1e-4, "mission_time": 8760}, "B": 0.5},
+        [gate("TOP", "or", "A", limits={"acceptable": 0.01})],
+    )
+    results = results_of(events, gates, timeline={"step": 1, "steps": 2}, scenarios=scenarios)
+    assert (overall(results), overall(results["scenarios"]["S"])) == ("intolerable", None)
+
+
 def test_a_variation_is_judged_as_the_study_changed_in_that_way():
     met = set()
     for seed in range(8):

@@ -1,5 +1,6 @@
 """Averaged masses, sparse records and the panel's span claim no more than the experts said or the records show."""
 
+import json
 import math
 from itertools import pairwise
 from random import Random
@@ -7,7 +8,10 @@ from random import Random
 import pytest
 from scipy import stats
 
-from tests.engine.small_studies import close, gate, per_year, results_of, warned
+from engine.analysis import analyse
+from engine.analysis.pooling import pooled
+from engine.study.validation import validate
+from tests.engine.small_studies import close, document, gate, per_year, results_of, warned
 
 SIX = [{"id": f"E{n}"} for n in range(6)]
 
@@ -107,3 +111,26 @@ def test_an_answer_without_a_weight_is_not_dropped_unseen(weighting, belief, war
     experts = [{"id": "E1", "weight": 1}, {"id": "E2"}]
     results = results_of({"A": {"masses": masses}}, experts=experts, method={"weighting": weighting})
     assert (results["events"]["A"]["belief"], [code for code, _ in warned(results)]) == (belief, warnings)
+
+
+def test_records_that_match_the_prior_are_good_news():
+    event = results_of({"A": recorded({"probability": [0.05, 0.1, 0.7, 0.7]}, 5, 4, 10)})["events"]["A"]
+    assert event["fuzzy"]["support"][1] == close(0.7)
+
+
+def test_another_score_can_change_what_records_do_to_the_cuts():
+    def results_by(score):
+        events = {"A": recorded({"ratings": {"E0": [0.1, 0.2, 0.2, 0.9]}}, 5, 3, 10)}
+        return results_of(
+            events, [gate("TOP", "or", "A")], experts=SIX[:1], method={"conversion": "none", "score": score}
+        )
+
+    [varied] = (one for one in results_by("centroid")["robustness"]["variations"] if one["value"] == "peak")
+    assert varied["figures"]["TOP"]["fuzzy"] == close(results_by("peak")["gates"]["TOP"]["fuzzy"]["value"])
+
+
+def test_reviewers_do_not_get_the_span_as_a_conflict():
+    masses = {f"E{n}": {"occurs": value, "does_not": 1 - value} for n, value in enumerate([0, 0.125, 0.734375])}
+    study = validate(document({"A": {"masses": masses}}, experts=SIX))
+    shown = pooled(study, analyse(study))[1]
+    assert ("0.734" in json.dumps(shown), warned(shown)) == (False, [("conflict", "events.A")])

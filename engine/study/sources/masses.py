@@ -146,8 +146,10 @@ def warnings_of(event: Event, combined: Combined, study: Study, weights: Mapping
     """Warn if the experts contradict each other, or if a rule makes of their answers what none of them said."""
     rule, where = study.method.combination, f"events.{event.id}"
     if combined.conflict > _CONFLICT_WARNS_ABOVE:
+        # The conflict of an average is the gap between two single answers, and reviewers read this too.
+        figure = "" if rule == "average" else f"{combined.conflict:.3g}, "
         message = (
-            f"The experts contradict each other on event {event.id}: their conflict is {combined.conflict:.3g}, above "
+            f"The experts contradict each other on event {event.id}: their conflict is {figure}above "
             f"{_CONFLICT_WARNS_ABOVE}. {_OF_CONFLICT[rule]}. Check that they understood the question alike."
         )
         yield Problem("conflict", where, message)
