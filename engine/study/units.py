@@ -10,6 +10,7 @@ from engine.study.values import folded
 from engine.time_units import HOURS, per_time, per_what, sizes, usual_name
 
 PER_YEAR = "per year"
+_DIGITS_OF_A_RATE = 5  # with its decimal point
 
 
 def is_multiplier(unit: str) -> bool:
@@ -91,6 +92,8 @@ def as_typed(value: float, time_unit: str, *, is_rate: bool) -> tuple[str, str]:
 
     >>> as_typed(8760, "hour", is_rate=False), as_typed(0.02 / 8760, "hour", is_rate=True)
     (('1', 'year'), ('0.02', 'year'))
+    >>> [as_typed(rate, "hour", is_rate=True) for rate in (2.5e-6, 1.25e-6)]
+    [('2.5e-6', 'hour'), ('1.25e-6', 'hour')]
     """
     units = sizes(time_unit)
     amounts = {unit: to_study(value, size, is_rate=not is_rate) for unit, size in units.items()}
@@ -98,7 +101,9 @@ def as_typed(value: float, time_unit: str, *, is_rate: bool) -> tuple[str, str]:
     def digits(unit: str) -> tuple[int, bool]:
         return len(f"{amounts[unit]:.11e}".split("e")[0].rstrip("0")), units[unit] != 1
 
-    unit = min(amounts, key=digits)
+    own = next(unit for unit, size in units.items() if size == 1)
+    # 2.5e-6 per hour is 6e-5 per day by chance. A rate that was converted has far more digits.
+    unit = own if is_rate and digits(own)[0] <= _DIGITS_OF_A_RATE else min(amounts, key=digits)
     return f"{amounts[unit]:.12g}".replace("e-0", "e-"), unit
 
 
