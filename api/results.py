@@ -98,7 +98,10 @@ def _naming_its_run(reply: HttpResponse, run: Run, lasting_path: str) -> HttpRes
 class Results(APIView):
     @extend_schema(operation_id="get_results", responses=_RESULTS)
     def get(self, request: Request, run_id: UUID) -> HttpResponse:
-        """A run's results. They are what `elicitree analyse --json` prints for its frozen study file."""
+        """A run's results. They are what `elicitree analyse --json` prints for its frozen study file.
+
+        A scenario that makes that command fail is left out, with a warning. A run keeps what its release computed.
+        """
         return _results(finished_run(request, run_id))
 
 

@@ -95,12 +95,22 @@ class _OpenApi30(GenerateJsonSchema):
         return _PUBLISHED_NAMES.get(name) or super().normalize_name(name)
 
 
+# Results are served as they were stored, and the first release's have no verdict of the study.
+_STORED_BY_EARLIER_RELEASES = (
+    *("Results", "ScenarioResult", "VariationResults", "RecordHistory"),
+    *("RoundedResults", "RoundedScenario"),
+)
+
+
 @cache
 def _result_components() -> JsonSchemaValue:
     every = TypeAdapter[object](
         Results | RoundedResults | ComparisonDocument, config={"use_attribute_docstrings": True}
     )
     components = every.json_schema(ref_template=_REFERENCE, schema_generator=_OpenApi30)["$defs"]
+    for name in _STORED_BY_EARLIER_RELEASES:
+        required = [key for key in components[name].pop("required") if key not in ("verdict", "judged", "overall")]
+        components[name] |= {"required": required} if required else {}
     return {name: component | {"title": name} for name, component in components.items()}
 
 

@@ -10,7 +10,14 @@ from pydantic import ValidationError
 from pydantic_core import from_json
 
 from engine.results import Overall, read_results
-from engine.results.earlier import Correction, add_judgements, as_computed, corrections_to, is_earlier
+from engine.results.earlier import (
+    Correction,
+    add_judgements,
+    as_computed,
+    corrections_to,
+    corrections_to_verdict,
+    is_earlier,
+)
 from engine.runtime import collector_paused
 from engine.signatures import sha256_of
 from engine.study.parts import Document, as_document
@@ -64,7 +71,8 @@ def _reread(run_id: UUID, finished_at: datetime | None) -> Reread | None:
     with collector_paused():
         document, results = map(from_json, row)
         file = _read_checked(document)
-        return Reread(sha256_of(frozen_text(file)), corrections_to(file, document, results))
+        corrections = [*corrections_to(file, document, results), *corrections_to_verdict(file, results)]
+        return Reread(sha256_of(frozen_text(file)), corrections)
 
 
 def corrections_of(run: Run) -> list[Correction]:

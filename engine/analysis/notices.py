@@ -174,6 +174,8 @@ def scenario_too_large(scenario: Scenario) -> StudyError:
         f"scenario {scenario.id}: the study's logic, with this evidence, is too large to solve exactly. "
         "Observe fewer gates and outcomes at once, observe the events below them, or take the scenario out."
     )
+    if not scenario.observed:
+        message = f"scenario {scenario.id}: the study's logic is too large to solve exactly. Take the scenario out."
     return StudyError([Problem("too-large", f"scenarios.{scenario.id}.observed", message)])
 
 

@@ -28,6 +28,11 @@ _MASSES = Correction("belief masses", "Experts' masses are averaged, unless the 
 _UNITS = Correction(
     "units of time", "Frequencies in another spelling or unit of time missed the risk matrix, or the total of a loss."
 )
+_LEFT_OUT = Correction(
+    "incomplete verdicts",
+    "A study with a branch that has no outcome, or a severity that is not on the matrix, is not fully judged unless "
+    "it is intolerable, whatever its earlier files say.",
+)
 
 
 def is_earlier(results: Results | RoundedResults | Document) -> bool:
@@ -41,8 +46,18 @@ def as_computed(document: Document) -> Document:
 
 
 def corrections_to(study: Study, document: Document, results: Document) -> list[Correction]:
-    """List the corrections that move an earlier run. `study` is its `document`, as this release reads that."""
+    """List the corrections that move an earlier run's figures. `study` is its `document`, as this release reads that."""
     return list(_corrections(study, document, results)) if is_earlier(results) else []
+
+
+def corrections_to_verdict(study: Study, results: Document) -> list[Correction]:
+    """List the corrections that leave an earlier run's figures as they are, and change what is made of them."""
+    if not is_earlier(results):
+        return []
+    rule = Rule(
+        study, placed={id for id in table_at(results, "outcomes") if "risk" in table_at(results, "outcomes", id)}
+    )
+    return [_LEFT_OUT] if rule.ids and not rule.is_complete else []
 
 
 def _corrections(study: Study, document: Document, results: Document) -> Iterator[Correction]:

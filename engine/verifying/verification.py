@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from engine import signatures
-from engine.results.earlier import Correction, as_computed, corrections_to
+from engine.results.earlier import Correction, as_computed, corrections_to, corrections_to_verdict
 from engine.study.parts import Document
 from engine.study.problems import StudyError, listed, shown
 from engine.study.schema import Study
@@ -88,7 +88,9 @@ def _recompute(found: Verification, document: Document, results: Document) -> No
     try:
         study = validate(document)
         corrections = found.corrections = corrections_to(study, document, results)
+        remarks = [one.reason for one in corrections_to_verdict(study, results)]
         found.findings = _findings(study, copy.deepcopy(results) if corrections else results, is_pooled)
+        found.findings.notes += remarks
         if not (corrections and found.findings.differences):
             found.corrections = []
             return

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from accounts.users import add_user
+from api.schema import completed
 from elicitation import consent, panels
 from engine.signatures import sha256_of
 from presentation.report.contents import document_of
@@ -102,6 +103,17 @@ def test_an_earlier_run_that_a_correction_moves_says_so_until_the_study_is_analy
     finish_runs()
     assert "Corrected since" not in lead_browser.get(url("studies:dashboard", study)).text
     assert "has a newer run" in words_on(lead_browser.get(url("studies:run", study, 1)))
+
+
+def test_an_earlier_run_that_left_a_branch_out_says_why_its_verdict_is_gone(lead, lead_browser):
+    made_earlier(study := analysed(case("missing-branch"), lead))
+    assert all("whatever its earlier files say" in lead_browser.get(address).text for address in pages_of(study))
+
+
+def test_the_schema_requires_nothing_that_an_earlier_run_lacks(lead):
+    run = made_earlier(analysed(one_gate(0.2, tolerable=0.1), lead))
+    required = completed({"components": {"schemas": {}}, "paths": {}})["components"]["schemas"]["Results"]["required"]
+    assert set(required) == json.loads(run.results).keys()
 
 
 def test_an_earlier_run_that_no_correction_moves_says_nothing(lead, lead_browser):
