@@ -14,7 +14,8 @@ from elicitation.tallies import below_quorum
 from engine.results.earlier import Correction
 from presentation.analysis import RoundedAnalysis
 from presentation.renderers.tables import offered_tables
-from presentation.sections import AnyEdition, rounded, survival, warnings
+from presentation.sections import AnyEdition, rounded, warnings
+from presentation.sections.survival_findings import Finding, fragile_verdicts
 from presentation.sections.verdicts import Headline, headline
 from studies.access import sees_experts
 from studies.editions import analysis_of, is_rounded, rounded_analysis_of
@@ -45,10 +46,10 @@ class ResultsPage:
         return headline(self.analysis)
 
     @cached_property
-    def fragile(self) -> Sequence[survival.Finding]:
+    def fragile(self) -> Sequence[Finding]:
         if isinstance(self.analysis, RoundedAnalysis):
             return rounded.fragile(self.analysis)
-        return survival.fragile_verdicts(self.analysis, self.seat_names)
+        return fragile_verdicts(self.analysis, self.seat_names)
 
     @cached_property
     def bounded(self) -> int:

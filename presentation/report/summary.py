@@ -19,7 +19,7 @@ from presentation.sections.conditions import is_condition
 from presentation.sections.drivers import explained_ids
 from presentation.sections.panel_span import span_sentence
 from presentation.sections.rounded import WHAT_IT_IS, WITHHELD, Row, fragile, main_rows
-from presentation.sections.survival import first_finding
+from presentation.sections.survival_findings import first_finding
 from presentation.sections.timeline import first_crossings
 from presentation.sections.verdicts import Headline, headline
 from presentation.sections.warnings import apart_from_splits, bounded_ids

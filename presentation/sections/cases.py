@@ -10,8 +10,8 @@ from presentation.analysis import Analysis
 from presentation.blocks import Cell, Number, R
 from presentation.deciding import usual_figure
 from presentation.sections import View
-from presentation.spans import Span
-from presentation.words import DECIDING_NAMES, number
+from presentation.spans import Span, Text
+from presentation.words import DECIDING_NAMES, number, overall_badges
 
 
 def deciding_figure(
@@ -37,6 +37,10 @@ def setting_ids(analysis: Analysis, case: Judged) -> list[str]:
 def is_untold(verdict: Overall) -> bool:
     """Tell whether a case has neither a verdict nor the mark of a study that is not fully judged."""
     return verdict["complete"] and not verdict["overall"]
+
+
+def case_badges(verdict: Overall) -> Text:
+    return overall_badges(verdict) or "No verdict"
 
 
 def only_points(analysis: Analysis) -> str:

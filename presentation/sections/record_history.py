@@ -14,11 +14,11 @@ from presentation.blocks import Box, Field, Listing, Named, Number, Paragraph, P
 from presentation.charts import plots
 from presentation.charts.chart import Chart, Plot
 from presentation.sections import View, section, table
-from presentation.sections.cases import deciding_figure, is_untold, only_points
+from presentation.sections.cases import case_badges, deciding_figure, is_untold, only_points
 from presentation.sections.timeline import plain_series, tabled
 from presentation.spans import Text, spaced
 from presentation.values import leading_ids, unit_of
-from presentation.words import DECIDING_NAMES, badge, capitalised, in_export, left_out, overall_badges, sentences, under
+from presentation.words import DECIDING_NAMES, badge, capitalised, in_export, left_out, sentences, under
 
 _MOST_RESULTS, _MOST_EVENTS, _MOST_CHANGES = 8, 6, 10
 # The other charts are in their own download.
@@ -150,7 +150,7 @@ def _overall(view: View, history: RecordHistory) -> Iterator[Part]:
         return f"From {_date_in_words(history['dates'][step])}" if step else "Before any dated record"
 
     def verdict(step: int) -> Text:
-        return overall_badges(verdict_at(step)) or "No verdict"
+        return case_badges(verdict_at(step))
 
     if not analysis.results["judged"]:
         return

@@ -17,8 +17,8 @@ from presentation.analysis import RoundedAnalysis
 from presentation.blocks import Field, Items, Listing, Named, Number, Paragraph, Part, Special, Subheading
 from presentation.clock import clock_of
 from presentation.sections import View, section
-from presentation.sections.scenarios import failures_of, premises
-from presentation.sections.survival import Finding
+from presentation.sections.scenario_premises import failures_of, premises
+from presentation.sections.survival_findings import Finding
 from presentation.sections.verdicts import headline
 from presentation.spans import Span
 from presentation.words import FIGURE_NAMES, badge, clipped, is_bounded, lead_in, limit_in_words, overall_badges, under

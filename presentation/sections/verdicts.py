@@ -23,7 +23,7 @@ from presentation.blocks import Field, Items, Listing, Named, Number, Paragraph,
 from presentation.charts.marks import is_fuzzy
 from presentation.deciding import lead, time_of_peak, written
 from presentation.sections import AnyEdition, View, section, table
-from presentation.sections.survival import fragile_verdicts
+from presentation.sections.survival_findings import fragile_verdicts
 from presentation.sections.timeline import first_crossings
 from presentation.spans import Span
 from presentation.words import (

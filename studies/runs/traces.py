@@ -18,7 +18,7 @@ from presentation.sections.conditions import is_condition
 from presentation.sections.drivers import path_in_words
 from presentation.sections.outcomes import card
 from presentation.sections.panel_span import span_sentence
-from presentation.sections.survival import own_figures, variations_of
+from presentation.sections.variation_figures import own_figures, variations_of
 from presentation.values import leads_with_fuzzy
 from presentation.words import DECIDING_NAMES
 

@@ -7,7 +7,9 @@ from engine.study.schema import Study as StudyFile
 from presentation.blocks import Facts
 from presentation.renderers.tables import offered_tables
 from presentation.sections import View
-from presentation.sections.scenarios import Failure, Findings, failures_of, findings_of, premises, scenario_cards
+from presentation.sections.scenario_findings import Findings, findings_of
+from presentation.sections.scenario_page import scenario_cards
+from presentation.sections.scenario_premises import Failure, failures_of, premises
 from presentation.sections.timeline import profile_cards
 from studies.editions import analysis_of, is_rounded
 from studies.status import Status

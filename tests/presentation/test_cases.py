@@ -10,7 +10,7 @@ from engine.study.validation import validate
 from presentation.blocks import Table
 from presentation.renderers.chapters import chapters_of
 from presentation.renderers.terminal import results_as_text
-from presentation.sections.survival import first_finding, fragile_verdicts
+from presentation.sections.survival_findings import first_finding, fragile_verdicts
 from presentation.sections.timeline import first_crossings
 from presentation.spans import phrase, plain
 from tests.markup import words_on

@@ -7,7 +7,8 @@ import pytest
 import elicitree
 from engine.notation import figure
 from presentation.renderers.tables import table_names
-from presentation.sections.survival import Variation, sentence
+from presentation.sections.variation_figures import Variation
+from presentation.sections.variation_words import sentence
 from tests.presentation.shown import Shown, panel_of_three
 from tests.studies.runs.test_dashboard import words_on
 

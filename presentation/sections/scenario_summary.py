@@ -1,0 +1,101 @@
+"""The dashboard's table of scenarios, each summed up by its verdict and one figure."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from engine.notation import counted
+from engine.results.rule import JudgedFigure
+from engine.study.values import split_literal
+from presentation.blocks import (
+    Field,
+    Listing,
+    Number,
+    Paragraph,
+    Part,
+)
+from presentation.sections import View
+from presentation.sections.cases import case_badges, figure_field, setting_ids
+from presentation.sections.scenario_findings import MOST_SCENARIOS, Change, Findings, change_in_words, foremost
+from presentation.spans import Link, Span, Text, phrase, spaced, trace
+from presentation.values import leading_ids
+from presentation.words import (
+    FIGURE_NAMES,
+    capitalised,
+    number,
+    under,
+)
+
+
+class Summary(NamedTuple):
+    """A scenario, by one figure of one result."""
+
+    found: Findings
+    change: Change
+
+    @property
+    def figure(self) -> JudgedFigure:
+        return self.change.new.deciding or "point"
+
+    @property
+    def before(self) -> float:
+        return self.change.own.figures[self.figure]
+
+    @property
+    def after(self) -> float:
+        return self.change.new.figures[self.figure]
+
+
+def _summary(found: Findings) -> Summary:
+    """Choose the result that sets the verdict, or else the first, but none that is observed: that would be no news."""
+    analysis, scenario = found.analysis, found.scenario
+    steps = (*scenario.observed, *(step for one in scenario.observed_at for step in one.observed))
+    given = {split_literal(step)[0] for step in steps}
+    is_calm = found.verdict == found.own_verdict and found.verdict["overall"] == "acceptable"
+    known = found.result["timeline"]["values"] if found.is_timed else found.result["values"]
+    setting = [] if is_calm else [*found.setting_ids, *setting_ids(analysis, analysis.results)]
+    ids = [*setting, *(leading_ids(analysis) or analysis.by_id)]
+    ids = [id for id in ids if id in known and id in analysis.by_id]
+    return Summary(found, found.change(next((id for id in ids if id not in given), ids[0])))
+
+
+def summaries(view: View, every: list[Findings]) -> Iterator[Part]:
+    """Sum each scenario up by its verdict and one result, for the dashboard."""
+
+    def scenario(found: Findings) -> Text:
+        evidence = under(f"Probability of the evidence: {number(found.evidence)}") if found.evidence else None
+        return spaced(Span(found.scenario.name, link=Link(page="scenarios", query={"id": found.scenario.id})), evidence)
+
+    def result(row: Summary) -> Text:
+        which = "Point, at its peak over time" if row.found.is_timed else capitalised(FIGURE_NAMES[row.figure])
+        return spaced(row.change.element.name, under(", ".join(filter(None, [which, row.change.unit]))))
+
+    def limits(row: Summary) -> list[float]:
+        return view.analysis.thresholds(row.change.element.id)
+
+    is_judged = every[0].is_judged
+    fields: list[Field[Summary]] = [
+        Field("Scenario", lambda row: scenario(row.found)),
+        Field("Verdict", lambda row: spaced(case_badges(row.found.verdict), under(row.found.remark)), shown=is_judged),
+        Field("Result", result),
+        Number("Before", lambda row: row.before, limits=limits),
+        figure_field(
+            view,
+            "After",
+            lambda row: row.after,
+            lambda row: bool(row.change.new.deciding) or not is_judged,
+            limits=limits,
+            link=lambda row: trace(id=row.change.element.id, scenario=row.found.scenario.id),
+        ),
+        Number("Change", lambda row: change_in_words(row.before, row.after)),
+    ]
+    hidden = len(every) - MOST_SCENARIOS
+    note = phrase(
+        is_judged and "Each scenario is judged as the study is. A figure in bold decided its result's verdict. ",
+        "The ",
+        Span("Scenarios page", link=Link(page="scenarios")),
+        " has every result and the causes",
+        f", and {counted(hidden, 'more scenario')}." if hidden > 0 else ".",
+    )
+    if is_judged:
+        yield Paragraph(spaced("The study as it stands:", case_badges(every[0].own_verdict)))
+    yield Listing("", fields, list(map(_summary, foremost(every))), note)

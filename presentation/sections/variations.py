@@ -1,0 +1,92 @@
+"""The variations by their kinds and the experts' codes, for the terminal and the CSV file."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from engine.results import FIGURES, Figure, Robustness, VariationResults
+from engine.results.rule import worst
+from presentation.blocks import (
+    Field,
+    Listing,
+    Number,
+    Part,
+)
+from presentation.sections import View, section
+from presentation.sections.variation_figures import pooled_variations
+from presentation.sections.variation_verdicts import ruling_listing, rulings_of
+from presentation.values import unit_of
+
+
+@section(
+    only=("terminal", "data"),
+    table="variations",
+    columns="id label kind value point fuzzy unit verdict leaders reason judged overall complete",
+    is_offered=lambda results: results.get("robustness"),
+)
+def variations(view: View) -> Iterator[Part]:
+    if robustness := view.results.get("robustness"):
+        for id in robustness["results"]:
+            yield from _as_stored(view, robustness, id)
+        if view.is_terminal and (rulings := rulings_of(view.analysis, {})):
+            yield ruling_listing(view, rulings)
+
+
+def _as_stored(view: View, robustness: Robustness, id: str) -> Iterator[Part]:
+    """List a result's variations by their kinds and the experts' codes."""
+    about = {"id": id, "label": view.analysis.element(id).label, "unit": unit_of(view.analysis, id)}
+
+    def words(one: VariationResults) -> str:
+        return {"base": "as analysed", "without": f"without {one['value']}"}.get(
+            one["kind"], "{value} {kind}".format(**one)
+        )
+
+    def figure(key: Figure, one: VariationResults) -> float | None:
+        return one["figures"][id][key] if one["figures"] else None
+
+    def cells(one: VariationResults) -> dict[str, object]:
+        """`verdict` is the worse of the two figures' against the limits. The others go by the study's rule."""
+        by_limits = one["figures"][id].get("verdict") if one["figures"] else None
+        return {
+            **about,
+            "kind": one["kind"],
+            "value": one["value"] or None,
+            "reason": one.get("reason"),
+            "verdict": worst(by_limits[key] for key in FIGURES) if by_limits else None,
+            "judged": one["judged"].get(id),
+            **one["verdict"],
+        }
+
+    def leaders(one: VariationResults) -> str | None:
+        if not one["figures"]:
+            return None if view.is_data else one["reason"]
+        return view.pick(", ", data=" ").join(one["figures"][id]["leaders"])
+
+    fields: list[Field[VariationResults]] = [
+        Field("Variation", words),
+        *(
+            Number(key.capitalize(), partial(figure, key), key=key, limits=lambda _: view.analysis.thresholds(id))
+            for key in FIGURES
+        ),
+        Field("Verdict", lambda one: one["judged"].get(id)),
+        Field("Leading causes", leaders, key="leaders"),
+    ]
+    own, judged_now = view.results["verdict"], view.results["judged"]
+    base = VariationResults(kind="base", value="", figures=robustness["base"], verdict=own, judged=judged_now)
+    rows = [base, *robustness["variations"]]
+    yield Listing(f"Variations of {id}", fields, rows, data=cells)
+    if ranges := robustness.get("without_one", {}).get(id):
+        judged, overall = ranges["verdicts"] or [""], robustness.get("without_one_overall") or [None]
+        [pooled] = pooled_variations(view.analysis, id, is_tied=False)
+        ends = [
+            {
+                "value": value,
+                "point": ranges["point"][end],
+                "fuzzy": ranges["fuzzy"][end],
+                "verdict": judged[end] or None,
+                "judged": pooled.verdicts[end] if pooled.verdicts else None,
+                "overall": overall[end],
+                "complete": own["complete"],
+            }
+            for end, value in ((0, "least"), (-1, "greatest"))
+        ]
+        yield Listing("", (), ends, data=lambda end: {**about, **end, "kind": "without-one"})
