@@ -1,8 +1,9 @@
 """The figure that stands for a result, which is the one that decided its verdict, and the words that go with it."""
 
-from typing import Literal, NamedTuple
+from collections.abc import Mapping
+from typing import Final, Literal, NamedTuple
 
-from engine.results import Figure, Result, Results
+from engine.results import Figure, Result, Results, VariedResult
 from engine.results.rule import JudgedFigure, judged_figures
 from engine.results.verdicts import ground_of, matrix_factor, thresholds_of
 from engine.study.schema import Study as StudyFile
@@ -13,6 +14,11 @@ from presentation.words import FIGURE_NAMES, number, with_unit
 
 # "peak" is the highest point in the timeline.
 Which = JudgedFigure | Literal["peak"]
+_OVER_TIME: Final = "over time"
+
+
+def name_of_figure(which: Which) -> str:
+    return f"peak {_OVER_TIME}" if which == "peak" else FIGURE_NAMES[which]
 
 
 class Lead(NamedTuple):
@@ -23,7 +29,7 @@ class Lead(NamedTuple):
 
     @property
     def name(self) -> str:
-        return "peak over time" if self.which == "peak" else FIGURE_NAMES[self.which]
+        return name_of_figure(self.which)
 
 
 def usual_figure(file: StudyFile, results: Results, id: str) -> Figure:
@@ -68,12 +74,70 @@ def written(analysis: Analysis, id: str, value: float) -> str:
     return f"{own} ({other})" if (other := converted(analysis, id, value)) else own
 
 
+class Standing(NamedTuple):
+    """A result's verdict in a scenario, in a variation or at a date, with the figures that are known of it there."""
+
+    figures: Mapping[Which, float]
+    verdict: str | None
+    deciding: Which | None = None
+    unseen: str = ""  # what gave a verdict that none of the figures does, as in "by the fuzzy value or over time"
+
+    @property
+    def ground(self) -> str:
+        """What to write beside a verdict that the figures outside the timeline do not explain."""
+        return _OVER_TIME if self.deciding == "peak" and self.verdict != "acceptable" else self.unseen
+
+    @property
+    def has_range(self) -> bool:
+        return len({value for which, value in self.figures.items() if which != "peak"}) > 1
+
+
+def standing_of(analysis: Analysis, id: str, figures: Mapping[Which, float], verdict: str | None) -> Standing:
+    """Find the figure that gave a verdict. Of several that did, it is the one that leads in the study as it stands."""
+    rule, found = analysis.rule, Standing(figures, verdict)
+    if not verdict:
+        return found
+    # Without a range, the point stands for the others.
+    counting: list[Which] = [*rule.figures, "peak"] if found.has_range else ["point", "peak"]
+    if giving := [one for one in counting if one in figures and rule.of_figure(id, figures[one]) == verdict]:
+        own = lead(analysis, id).which if id in analysis.by_id else None
+        usual = usual_figure(analysis.file, analysis.results, id)
+        return found._replace(deciding=min(giving, key=lambda one: (one != own, one != usual)))
+    absent = [f"by the {FIGURE_NAMES[one]}" for one in rule.figures if one not in figures]
+    in_time = [_OVER_TIME] if analysis.file.timeline and "peak" not in figures else []
+    return found._replace(unseen=" or ".join([*absent, *in_time]))
+
+
+def own_standing(analysis: Analysis, id: str) -> Standing:
+    """Give a result's standing in the study as it is."""
+    results, verdict = analysis.results, analysis.results["judged"].get(id)
+    course = results["timeline"]["values"].get(id) if "timeline" in results and id in results["judged"] else None
+    figures = with_peak(judged_figures(analysis.by_id[id]), max(course) if course else None)
+    return standing_of(analysis, id, figures, verdict)
+
+
+def with_peak(figures: Mapping[JudgedFigure, float], peak: float | None) -> dict[Which, float]:
+    found: dict[Which, float] = dict(figures.items())
+    return found if peak is None else {**found, "peak": peak}
+
+
+def varied_standing(analysis: Analysis, id: str, varied: VariedResult, verdict: str | None) -> Standing:
+    figures: dict[Which, float] = {"point": varied["point"], "fuzzy": varied["fuzzy"]}
+    if "worst" in varied:
+        figures["worst"] = varied["worst"]
+    return standing_of(analysis, id, figures, verdict)
+
+
 class EqualWeights(NamedTuple):
     """A result if every expert weighed the same."""
 
     lead: Lead | None  # None where it cannot be computed
     verdict: str | None = None
-    decides: bool = True  # False if the verdict goes by a figure that variations do not keep
+    unseen: str = ""  # what gave the verdict, if variations do not keep that figure
+
+    @property
+    def decides(self) -> bool:
+        return not self.unseen
 
 
 def with_equal_weights(analysis: Analysis, id: str) -> EqualWeights | None:
@@ -86,8 +150,6 @@ def with_equal_weights(analysis: Analysis, id: str) -> EqualWeights | None:
         return None
     if not equal["figures"]:
         return EqualWeights(None)
-    figures, verdict, rule = equal["figures"][id], equal["judged"].get(id), analysis.rule
-    order: list[Figure] = ["fuzzy", "point"] if lead(analysis, id).which == "fuzzy" else ["point", "fuzzy"]
-    deciding = [one for one in order if one in rule.figures and verdict and rule.of_figure(id, figures[one]) == verdict]
-    which = (deciding or order)[0]
-    return EqualWeights(Lead(which, figures[which]), verdict, decides=bool(deciding) or not verdict)
+    found = varied_standing(analysis, id, equal["figures"][id], equal["judged"].get(id))
+    which = found.deciding or ("fuzzy" if lead(analysis, id).which == "fuzzy" else "point")
+    return EqualWeights(Lead(which, found.figures[which]), found.verdict, found.unseen)

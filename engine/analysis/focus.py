@@ -13,6 +13,7 @@ from engine.evaluation.subjects import Cuts, Subject, cuts_given, point_of, summ
 from engine.evaluation.vectors import Inputs
 from engine.judgement.fuzzy import FloatArray
 from engine.results import VariedResult
+from engine.results.rule import judged_figures
 from engine.study.common_causes import parts_of
 from engine.study.criteria import Limits
 from engine.study.schema import Method
@@ -47,11 +48,16 @@ class Focus:
     def result(self, inputs: Inputs, cuts: Cuts, method: Method) -> VariedResult:
         subject = self.whole.at(inputs)
         value = result_of(point_of(subject), cuts, method)
-        point, fuzzy = value["point"], value["fuzzy"]["value"]
-        leaders = _greatest(self.causes, self._contributions(subject, cuts))
+        figures = judged_figures(value)
+        found: VariedResult = {
+            "point": figures["point"],
+            "fuzzy": figures["fuzzy"],
+            "worst": figures["worst"],
+            "leaders": _greatest(self.causes, self._contributions(subject, cuts)),
+        }
         if self.limits:
-            return {"point": point, "fuzzy": fuzzy, "verdict": verdicts_of(value, self.limits), "leaders": leaders}
-        return {"point": point, "fuzzy": fuzzy, "leaders": leaders}
+            found["verdict"] = verdicts_of(value, self.limits)
+        return found
 
     def _contributions(self, subject: Subject, cuts: Cuts) -> FloatArray:
         """Give each cause's fwi where the cuts carry it, or else its reduction, which ranks as criticality does."""

@@ -1,6 +1,6 @@
 """Each scenario's points, and its verdict by the study's own rule."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import cast
 
@@ -47,9 +47,12 @@ def scenario_results(
         found[scenario.id] = cast("ScenarioResult", {**own, **rule.judged(verdicts)})
     settings = {one.id: values for one in study.scenarios if (values := _as_set(study, one)) is not None}
     settings = {id: values for id, values in settings.items() if id in found}
-    for id, (whole, fuzzy) in zip(settings, _as_studies(cases, rule, list(settings.values())), strict=True):
-        rule.judge(found[id], whole)
+    for id, (whole, fuzzy) in zip(settings, _as_studies(cases, rule, settings.values()), strict=True):
         found[id]["fuzzy"] = fuzzy
+        peaks = _peaks(cases, rule, settings[id]) if study.timeline and whole else None
+        rule.judge(found[id], rule.over_time(whole, peaks) if study.timeline else whole)
+        if peaks:
+            found[id]["peaks"] = peaks
     return found, problems
 
 
@@ -116,10 +119,10 @@ def _as_set(study: Study, scenario: Scenario) -> dict[str, float] | None:
 
 
 def _as_studies(
-    cases: Cases, rule: Rule, settings: Sequence[Mapping[str, float]]
+    cases: Cases, rule: Rule, settings: Iterable[Mapping[str, float]]
 ) -> Iterator[tuple[Verdicts, dict[str, Fuzzy]]]:
-    """Compute the verdicts and the fuzzy values of the study with each of these settings."""
-    study, method, waiting = cases.study, cases.study.method, iter(settings)
+    """Compute the verdicts, leaving time out, and the fuzzy values of the study with each of these settings."""
+    study, method = cases.study, cases.study.method
     frequencies = {event.id for event in study.events if event.is_frequency}
     changed = (
         cases.changed({id: constant_value(value, method, is_frequency=id in frequencies) for id, value in own.items()})
@@ -132,14 +135,12 @@ def _as_studies(
                 figures[result.id] = cases.figures(result.id, batch)
         for row, verdicts in enumerate(cases.verdicts(rule, batch, figures)):
             fuzzy = {id: fuzzy_of(Cuts(own.ends[row], own.exact[row]), method) for id, own in figures.items()}
-            yield _over_time(cases, rule, verdicts, next(waiting)), fuzzy
+            yield verdicts, fuzzy
 
 
-def _over_time(cases: Cases, rule: Rule, verdicts: Verdicts, setting: Mapping[str, float]) -> Verdicts:
+def _peaks(cases: Cases, rule: Rule, setting: Mapping[str, float]) -> dict[str, float] | None:
     """Follow the timeline with these events set. One that has a period keeps it, unless it is now certain."""
     study = cases.study
-    if not (study.timeline and verdicts):
-        return verdicts
     points = {event.id: cases.values[event.id].value.point for event in study.events} | dict(setting)
     fixed = [one.id for one in study.events if one.id in setting and (one.over is None or setting[one.id] == 1)]
-    return rule.over_time(verdicts, peaks_of(study, points, rule.ids, fixed))
+    return peaks_of(study, points, rule.ids, fixed)

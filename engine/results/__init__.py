@@ -227,6 +227,8 @@ class ScenarioPoints(TypedDict):
 class ScenarioResult(ScenarioPoints, Judged):
     fuzzy: NotRequired[Shared[dict[str, Fuzzy]]]
     """Of the main results, unless its evidence gives only points."""
+    peaks: NotRequired[Shared[dict[str, float]]]
+    """The highest point in the study's timeline of each judged result, where it has `fuzzy` and that can be solved."""
 
 
 class RecordHistory(TypedDict):
@@ -243,6 +245,8 @@ class RecordHistory(TypedDict):
 class VariedResult(TypedDict):
     point: Shared[float]
     fuzzy: Shared[float]
+    worst: NotRequired[float]
+    """The top of the fuzzy range. Pooled results lack it, since it would tell more of the highest answers."""
     verdict: NotRequired[Shared[Verdicts]]
     leaders: Shared[list[str]]
     """The events that contribute most, the greatest first."""

@@ -21,7 +21,7 @@ _TABLES = {
     *SECTIONS,
     *("experts", "scenarios", "common_causes"),
     *("parts", "importance", "shares", "values", "variation", "verdicts", "crossings", "base", "figures"),
-    *("leverage", "results", "by_order", "percentiles", "barriers", "judged", "unassigned"),
+    *("leverage", "results", "by_order", "percentiles", "barriers", "judged", "unassigned", "peaks"),
 }
 # Never add to these: no older bundle could hold a later section.
 _FIRST_SECTIONS = {
@@ -35,8 +35,9 @@ WITH_THE_VERDICT: frozenset[Place] = frozenset(
         *((section,) for section in ("verdict", "judged", "unassigned")),
         *((section, "*", "panel_span") for section in SECTIONS),
         *((one, "*", key) for one in ("event_trees", "outcomes", "groups") for key in ("cut_sets", "barriers")),
-        *(("scenarios", "*", key) for key in ("verdict", "judged", "fuzzy")),
+        *(("scenarios", "*", key) for key in ("verdict", "judged", "fuzzy", "peaks")),
         *(("robustness", "variations", "*", key) for key in ("verdict", "judged")),
+        *(("robustness", *place, "*", "worst") for place in (("base",), ("variations", "*", "figures"))),
         *(("record_history", key) for key in ("judged", "overall")),
     ]
 )

@@ -1,29 +1,16 @@
 """What scenarios, variations and dates of records share: each is the study again, judged by the study's own rule."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 from engine.results import Judged, Overall
-from engine.results.rule import JudgedFigure, worst
+from engine.results.rule import worst
 from engine.results.verdicts import gravity
 from presentation.analysis import Analysis
 from presentation.blocks import Cell, Number, R
-from presentation.deciding import usual_figure
 from presentation.sections import View
 from presentation.spans import Span, Text
 from presentation.words import DECIDING_NAMES, number, overall_badges
-
-
-def deciding_figure(
-    analysis: Analysis, id: str, figures: Mapping[JudgedFigure, float], verdict: str | None
-) -> JudgedFigure | None:
-    """Find the figure that gave a verdict, the usual one if two did. None if the timeline or an absent figure did."""
-    rule, usual = analysis.rule, usual_figure(analysis.file, analysis.results, id)
-    # Without a range, the point stands for the others.
-    is_crisp = len(set(figures.values())) == 1
-    counting: list[JudgedFigure] = ["point"] if is_crisp else [one for one in rule.figures if one in figures]
-    giving = [one for one in counting if verdict and rule.of_figure(id, figures[one]) == verdict]
-    return usual if usual in giving else next(iter(giving), None)
 
 
 def setting_ids(analysis: Analysis, case: Judged) -> list[str]:

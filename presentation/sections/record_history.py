@@ -13,8 +13,9 @@ from presentation.analysis import Analysis
 from presentation.blocks import Box, Field, Listing, Named, Number, Paragraph, Part, Special
 from presentation.charts import plots
 from presentation.charts.chart import Chart, Plot
+from presentation.deciding import name_of_figure, own_standing, standing_of
 from presentation.sections import View, section, table
-from presentation.sections.cases import case_badges, deciding_figure, is_untold, only_points
+from presentation.sections.cases import case_badges, is_untold, only_points
 from presentation.sections.timeline import plain_series, tabled
 from presentation.spans import Text, spaced
 from presentation.values import leading_ids, unit_of
@@ -46,7 +47,7 @@ class History:
     values: Sequence[float]
     verdicts: Sequence[str | None]  # none for a result that is not judged, and None where one cannot be told
     thresholds: Sequence[float]
-    by_point: Sequence[bool]  # at each date, whether the point alone gives that verdict
+    unseen: Sequence[str]  # at each date, what gave that verdict if the point alone does not
 
     @cached_property
     def changes(self) -> list[int]:
@@ -57,14 +58,14 @@ class History:
         return self.verdicts[-1] if self.verdicts else None
 
     @property
-    def point_decides(self) -> bool:
-        """Whether the last point gives the last verdict, if there is one."""
-        return not self.verdict or self.by_point[-1]
+    def ground(self) -> str:
+        """What gave the last verdict, if the last point does not."""
+        return self.unseen[-1] if self.unseen else ""
 
     @property
     def line_decides(self) -> bool:
         """Whether the points have given the last verdict for as long as it has stood."""
-        return all(self.by_point[max(self.changes, default=0) :])
+        return not any(self.unseen[max(self.changes, default=0) :])
 
     @property
     def since(self) -> str:
@@ -90,7 +91,12 @@ class History:
         fields: list[Field[int]] = [
             Field("After the records of", self._date),
             Number(capitalised(self.unit or "probability"), self.values.__getitem__, limits=lambda _: self.thresholds),
-            Field("Verdict", lambda step: badge(self.verdicts[step]), shown=any(self.verdicts)),
+            Field(
+                "Verdict",
+                lambda step: badge(self.verdicts[step]),
+                lambda step: [under(self.unseen[step])],
+                shown=any(self.verdicts),
+            ),
         ]
         note = "The dashboard's Export has more dates." * (len(steps) < len(self.values))
         return [Listing("", fields, steps, note, look="")]
@@ -131,11 +137,14 @@ def record_history(view: View) -> Iterator[Part]:
 
 def _history(analysis: Analysis, history: RecordHistory, id: str) -> History:
     dates, values = list(filter(None, history["dates"])), history["values"][id]
-    verdicts = history["judged"].get(id, ())
+    verdicts = history["judged"].get(id, [])
     pairs = zip(values, verdicts, strict=False)
-    by_point = [bool(deciding_figure(analysis, id, {"point": point}, verdict)) for point, verdict in pairs]
+    unseen = [standing_of(analysis, id, {"point": point}, verdict).unseen for point, verdict in pairs]
+    # The last date is the study as it stands, of which every figure is known.
+    if unseen and unseen[-1] and (own := own_standing(analysis, id)).deciding and own.verdict == verdicts[-1]:
+        unseen[-1] = own.ground or f"by the {name_of_figure(own.deciding)}"
     return History(
-        analysis.element(id), unit_of(analysis, id), dates, values, verdicts, analysis.thresholds(id), by_point
+        analysis.element(id), unit_of(analysis, id), dates, values, verdicts, analysis.thresholds(id), unseen
     )
 
 
@@ -186,7 +195,7 @@ def _history_cards(view: View, drawn: list[History], hidden: int, unmoved: int) 
 
 def _history_listing(drawn: list[History], hidden: int) -> Listing[History]:
     def verdict(one: History) -> Text | None:
-        return spaced(badge(one.verdict), one.since) if one.verdict else None
+        return spaced(badge(one.verdict), one.since, under(one.ground)) if one.verdict else None
 
     fields: list[Field[History]] = [
         Named("Result or event", lambda one: one.element, lambda one: [under(one.unit)], share=3.5),

@@ -4,19 +4,13 @@ from collections.abc import Iterator
 
 from engine.notation import figure
 from engine.results.verdicts import limits_of
-from presentation.blocks import (
-    ChartsLeftOut,
-    Part,
-)
+from presentation.blocks import ChartsLeftOut, Part
 from presentation.charts import strips
 from presentation.charts.chart import Chart, Row, Strips
 from presentation.sections.scenario_findings import MOST_CAUSES, MOST_RESULTS, Change, Findings
 from presentation.sections.timeline import MOST_PROFILES
 from presentation.values import bar_chart
-from presentation.words import (
-    DECIDING_NAMES,
-    sentences,
-)
+from presentation.words import DECIDING_NAMES, sentences
 
 _MOST_LINES = 2
 
@@ -39,8 +33,8 @@ def scenario_charts(found: Findings) -> Iterator[Part]:
         first = compared[:MOST_RESULTS]
         says_unit, rows = len({one.unit for one in first}) > 1, []
         for row in first:
-            verdicts = [row.former_verdict, row.new.verdict]
-            judged = ", then ".join(filter(None, verdicts)).capitalize()
+            standings = [row.own, row.new] if row.former_verdict else [row.new]
+            judged = ", then ".join(sentences(one.verdict, one.ground) for one in standings).capitalize()
             note = " · ".join(filter(None, [judged, row.unit if says_unit else ""]))
             limits = found.analysis.thresholds(row.element.id)
             cells = [figure(row.before, limits=limits), figure(row.after, limits=limits), row.in_words]

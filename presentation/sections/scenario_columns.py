@@ -1,25 +1,17 @@
 """The columns that set results without a scenario beside those with it, in every medium."""
 
 from functools import partial
+from itertools import chain
 from typing import Any
 
-from engine.results.rule import JudgedFigure
-from presentation.blocks import (
-    Field,
-    Number,
-)
+from presentation.analysis import Analysis
+from presentation.blocks import Field, Number
+from presentation.deciding import Standing, Which, name_of_figure
 from presentation.sections import View
 from presentation.sections.cases import figure_field
-from presentation.sections.scenario_findings import Change, Findings, Standing
+from presentation.sections.scenario_findings import Change, Findings
 from presentation.spans import Piece, Span, Text, spaced
-from presentation.words import (
-    DECIDING_NAMES,
-    FIGURE_NAMES,
-    badge,
-    capitalised,
-    number,
-    under,
-)
+from presentation.words import DECIDING_NAMES, badge, capitalised, number, under
 
 
 def point_fields(**options: Any) -> list[Field[Change]]:
@@ -31,15 +23,11 @@ def point_fields(**options: Any) -> list[Field[Change]]:
 
 
 def result_fields(view: View, rows: list[Change]) -> list[Field[Change]]:
-    """Make the columns of results without a scenario and with it: the points, a cautious figure, and the verdict."""
+    """Make the columns of results before and after a scenario: the points, the others that decide, and the verdict."""
     analysis = view.analysis
-    cautious: JudgedFigure = "worst" if analysis.rule.judge_by == "worst" else "fuzzy"
-    has_cautious = any(
-        cautious in row.new.figures and any(len(set(one.figures.values())) > 1 for one in (row.own, row.new))
-        for row in rows
-    )
+    others = _other_figures(analysis, rows)
 
-    def column(title: str, which: JudgedFigure, *, is_before: bool = False, **options: Any) -> Field[Change]:
+    def column(title: str, which: Which, *, is_before: bool = False, **options: Any) -> Field[Change]:
         def standing(row: Change) -> Standing:
             return row.own if is_before else row.new
 
@@ -53,44 +41,51 @@ def result_fields(view: View, rows: list[Change]) -> list[Field[Change]]:
             **options,
         )
 
-    def former(which: JudgedFigure, row: Change) -> list[Piece]:
-        figure = number(row.own.figures[which], limits=analysis.thresholds(row.element.id))
-        return [which in row.new.figures and under(f"was\u00a0{figure}")]
+    def former(which: Which, row: Change) -> list[Piece]:
+        if which not in row.new.figures:
+            return []
+        return [under(f"was\u00a0{number(row.own.figures.get(which), limits=analysis.thresholds(row.element.id))}")]
 
     def verdict(row: Change) -> Text | None:
         if not row.new.verdict:
             return None
         was = row.former_verdict and f"was {row.former_verdict}"
-        if not row.new.deciding:
-            by = "over time" if len(row.new.figures) > 1 else "by a figure not shown"
-        else:
-            # The terminal has no bold.
-            is_news = view.is_terminal and has_cautious and row.new.verdict != "acceptable"
-            by = f"by the {FIGURE_NAMES[row.new.deciding]}" * is_news
+        by = row.new.ground
+        # The terminal has no bold.
+        if view.is_terminal and others and row.new.deciding and row.new.verdict != "acceptable":
+            by = by or f"by the {name_of_figure(row.new.deciding)}"
         return spaced(
             view.pick(badge(row.new.verdict), terminal=Span(row.new.verdict)), under(", ".join(filter(None, [by, was])))
         )
 
     change: Field[Change] = Number("Change", lambda row: row.in_words, shown=not view.is_terminal)
     judged: Field[Change] = Field("Verdict", verdict, shown=any(row.new.verdict for row in rows), share=1.6)
-    if not has_cautious:
+    if not others:
         return [
             column("before", "point", is_before=True, key="before"),
             column("after", "point", key="after"),
             change,
             judged,
         ]
-    name = FIGURE_NAMES[cautious]
     if view.is_terminal:
-        return [
-            column("point before", "point", is_before=True),
-            column("after", "point"),
-            column(f"{name} before", cautious, is_before=True),
-            column("after", cautious),
-            judged,
+        pairs = [
+            (column(f"{name_of_figure(one)} before", one, is_before=True), column("after", one))
+            for one in ("point", *others)
         ]
+        return [*chain.from_iterable(pairs), judged]
     point = column("point", "point", key="after", beside=partial(former, "point"))
-    return [point, change, column(name, cautious, beside=partial(former, cautious)), judged]
+    return [point, change, *(column(name_of_figure(one), one, beside=partial(former, one)) for one in others), judged]
+
+
+def _other_figures(analysis: Analysis, rows: list[Change]) -> list[Which]:
+    """Choose what to show beside the points: a cautious figure if there are ranges, and the peaks if one decided."""
+    cautious: Which = "worst" if analysis.rule.judge_by == "worst" else "fuzzy"
+    found: list[Which] = []
+    if any(cautious in row.new.figures and (row.own.has_range or row.new.has_range) for row in rows):
+        found.append(cautious)
+    if any("peak" in row.new.figures and "peak" in (row.own.deciding, row.new.deciding) for row in rows):
+        found.append("peak")
+    return found
 
 
 def bold_note(found: Findings, rows: list[Change]) -> str:

@@ -11,8 +11,8 @@ from presentation.sections.scenario_premises import failures_of
 @table(
     "scenarios",
     "scenario scenario_label evidence_probability id label before after variation unit verdict_before verdict_after "
-    "fuzzy_before fuzzy_after worst_before worst_after judged_before judged_after overall_before overall_after "
-    "complete reason",
+    "fuzzy_before fuzzy_after worst_before worst_after peak_before peak_after judged_before judged_after "
+    "overall_before overall_after complete reason",
     is_offered=lambda results: (
         results.get("scenarios") or any(one["where"].startswith("scenarios.") for one in results["warnings"])
     ),
@@ -45,6 +45,8 @@ def scenario_rows(analysis: Analysis) -> Iterator[Mapping[str, object]]:
                 "fuzzy_after": change.new.figures.get("fuzzy"),
                 "worst_before": change.own.figures["worst"],
                 "worst_after": change.new.figures.get("worst"),
+                "peak_before": change.own.figures.get("peak"),
+                "peak_after": change.new.figures.get("peak"),
                 "judged_before": change.own.verdict,
                 "judged_after": change.new.verdict,
             }

@@ -1,6 +1,6 @@
 """What follows from a scenario: its verdict, each result before and after, and the causes that it moves."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from engine.evaluation.ranking import ranks
@@ -13,28 +13,17 @@ from engine.study.schema import Scenario
 from engine.study.values import split_literal
 from presentation.analysis import Analysis
 from presentation.charts.axes import LEAST_DRAWN
-from presentation.sections.cases import case_badges, deciding_figure, is_untold, only_points, setting_ids
+from presentation.deciding import Standing, own_standing, standing_of, with_peak
+from presentation.sections.cases import case_badges, is_untold, only_points, setting_ids
 from presentation.sections.scenario_premises import Premise, premises
 from presentation.sections.timeline import Profile, leading_profiles, profiles
 from presentation.spans import Text, spaced
 from presentation.values import leading_ids, unit_of
-from presentation.words import (
-    clipped,
-    sentences,
-    under,
-)
+from presentation.words import clipped, sentences, under
 
 MOST_SCENARIOS, MOST_RESULTS, MOST_CAUSES = 8, 40, 25
 # Less than this is rounding: the scenario says nothing of such an event.
 _UNMOVED = 1e-9
-
-
-class Standing(NamedTuple):
-    """A result's figures and verdict, without a scenario or with it."""
-
-    figures: Mapping[JudgedFigure, float]
-    verdict: str | None
-    deciding: JudgedFigure | None
 
 
 class Change(NamedTuple):
@@ -159,20 +148,16 @@ class Findings(NamedTuple):
     def change(self, id: str) -> Change:
         """Compare a result or, in a scenario with times, its peaks."""
         analysis, result = self.analysis, self.result
-        own: dict[JudgedFigure, float]
-        new: dict[JudgedFigure, float]
+        before, verdict = own_standing(analysis, id), result["judged"].get(id)
         if self.is_timed:
-            own = {"point": max(analysis.results["timeline"]["values"][id])}
-            new = {"point": max(result["timeline"]["values"][id])}
+            own, new = (max(one["timeline"]["values"][id]) for one in (analysis.results, result))
+            before = standing_of(analysis, id, {"point": own}, before.verdict)
+            after = standing_of(analysis, id, {"point": new}, verdict)
         else:
-            own, new = judged_figures(analysis.by_id[id]), {"point": result["values"][id]}
+            figures: dict[JudgedFigure, float] = {"point": result["values"][id]}
             if fuzzy := result.get("fuzzy", {}).get(id):
-                new = judged_figures({"point": new["point"], "fuzzy": fuzzy})
-
-        def standing(figures: Mapping[JudgedFigure, float], verdict: str | None) -> Standing:
-            return Standing(figures, verdict, deciding_figure(analysis, id, figures, verdict))
-
-        before, after = standing(own, analysis.results["judged"].get(id)), standing(new, result["judged"].get(id))
+                figures = judged_figures({"point": figures["point"], "fuzzy": fuzzy})
+            after = standing_of(analysis, id, with_peak(figures, result.get("peaks", {}).get(id)), verdict)
         return Change(analysis.element(id), unit_of(analysis, id), before, after, result.get("variation", {}).get(id))
 
     def compared(self) -> list[Change]:

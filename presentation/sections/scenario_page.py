@@ -3,28 +3,14 @@
 from collections.abc import Iterator
 
 from engine.notation import counted
-from presentation.blocks import (
-    Box,
-    Field,
-    Legend,
-    Listing,
-    Named,
-    Number,
-    Paragraph,
-    Part,
-    Rank,
-)
+from presentation.blocks import Box, Field, Legend, Listing, Named, Number, Paragraph, Part, Rank
 from presentation.charts import strips
 from presentation.sections import View
 from presentation.sections.scenario_charts import change_strips
 from presentation.sections.scenario_columns import bold_note, point_fields, result_fields
 from presentation.sections.scenario_findings import MOST_CAUSES, MOST_RESULTS, Change, Findings
 from presentation.spans import Piece, Span, spaced
-from presentation.words import (
-    in_export,
-    sentences,
-    under,
-)
+from presentation.words import in_export, sentences, under
 
 
 def scenario_cards(view: View, found: Findings) -> Iterator[Part]:

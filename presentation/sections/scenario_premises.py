@@ -8,9 +8,7 @@ from engine.study.schema import Study as StudyFile
 from engine.study.values import split_literal
 from presentation.clock import clock_of
 from presentation.sections import AnyEdition
-from presentation.words import (
-    sentences,
-)
+from presentation.words import sentences
 
 
 class Premise(NamedTuple):

@@ -4,26 +4,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from engine.notation import counted
-from engine.results.rule import JudgedFigure
 from engine.study.values import split_literal
-from presentation.blocks import (
-    Field,
-    Listing,
-    Number,
-    Paragraph,
-    Part,
-)
+from presentation.blocks import Field, Listing, Number, Paragraph, Part
+from presentation.deciding import Which, name_of_figure
 from presentation.sections import View
 from presentation.sections.cases import case_badges, figure_field, setting_ids
 from presentation.sections.scenario_findings import MOST_SCENARIOS, Change, Findings, change_in_words, foremost
 from presentation.spans import Link, Span, Text, phrase, spaced, trace
 from presentation.values import leading_ids
-from presentation.words import (
-    FIGURE_NAMES,
-    capitalised,
-    number,
-    under,
-)
+from presentation.words import capitalised, number, under
 
 
 class Summary(NamedTuple):
@@ -33,7 +22,7 @@ class Summary(NamedTuple):
     change: Change
 
     @property
-    def figure(self) -> JudgedFigure:
+    def figure(self) -> Which:
         return self.change.new.deciding or "point"
 
     @property
@@ -66,8 +55,10 @@ def summaries(view: View, every: list[Findings]) -> Iterator[Part]:
         return spaced(Span(found.scenario.name, link=Link(page="scenarios", query={"id": found.scenario.id})), evidence)
 
     def result(row: Summary) -> Text:
-        which = "Point, at its peak over time" if row.found.is_timed else capitalised(FIGURE_NAMES[row.figure])
-        return spaced(row.change.element.name, under(", ".join(filter(None, [which, row.change.unit]))))
+        which = "Point, at its peak over time" if row.found.is_timed else capitalised(name_of_figure(row.figure))
+        new = row.change.new
+        unseen = new.verdict and new.unseen and f"{new.verdict.capitalize()} {new.unseen}"
+        return spaced(row.change.element.name, under(", ".join(filter(None, [which, row.change.unit]))), under(unseen))
 
     def limits(row: Summary) -> list[float]:
         return view.analysis.thresholds(row.change.element.id)

@@ -23,27 +23,11 @@ from presentation.blocks import (
 from presentation.sections import View, section
 from presentation.sections.scenario_charts import scenario_charts
 from presentation.sections.scenario_columns import bold_note, point_fields, result_fields
-from presentation.sections.scenario_findings import (
-    MOST_SCENARIOS,
-    Change,
-    Findings,
-    findings_of,
-    foremost,
-)
+from presentation.sections.scenario_findings import MOST_SCENARIOS, Change, Findings, findings_of, foremost
 from presentation.sections.scenario_premises import Failure, failures_of, premises
 from presentation.sections.scenario_summary import summaries
 from presentation.sections.timeline import plain_timeline, profile_listing
-from presentation.words import (
-    clipped,
-    joined,
-    lead_in,
-    left_out,
-    number,
-    overall_words,
-    sentences,
-    titled,
-    under,
-)
+from presentation.words import clipped, joined, lead_in, left_out, number, overall_words, sentences, titled, under
 
 _MOST_DRAWN, _MOST_IN_REPORT, _MOST_IN_TERMINAL = 20, 15, 10
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
-from engine.results import FIGURES, Figure
+from engine.results import FIGURES
+from engine.results.rule import JudgedFigure
 from presentation.analysis import Analysis
 from presentation.blocks import (
     Box,
@@ -32,7 +33,7 @@ from presentation.sections.variation_figures import AS_ANALYSED, MOST_IN_REPORT,
 from presentation.sections.variation_verdicts import other_rulings, ruling_listing, ruling_sentence, rulings_of
 from presentation.spans import Span, Text, name, phrase, spaced, trace
 from presentation.words import (
-    DECIDING_NAMES,
+    FIGURE_NAMES,
     badge,
     capitalised,
     clipped,
@@ -44,6 +45,7 @@ from presentation.words import (
 )
 
 _MOST_SHOWN, _MOST_CHOICES = 4, 300
+_SHORT_NAMES = {"fuzzy": "Fuzzy", "worst": "Top"}
 
 
 @section("Does the answer survive?", question="Can I trust it?", only=("page", "report", "charts"))
@@ -100,7 +102,7 @@ def _on_page(analysis: Analysis, varied: Varied, place: int) -> Box:
     def variation(one: Variation) -> Text:
         link = None if one is varied.own else trace(id=element.id, of="variation", variation=rows.index(one))
         over = under(f"The range over {one.count} variations") if one.count > 1 and one.values else None
-        return spaced(Span(capitalised(one.words), link=link), *map(badge, one.verdicts), over)
+        return spaced(Span(capitalised(one.words), link=link), *map(badge, one.verdicts), under(one.unseen), over)
 
     def leader(one: Variation) -> str:
         if one is not varied.own and not one.leader_changes:
@@ -110,20 +112,26 @@ def _on_page(analysis: Analysis, varied: Varied, place: int) -> Box:
     def leader_look(one: Variation) -> str:
         return "cause strong" if one.leader_changes else "cause" if one is varied.own else "cause quiet"
 
-    def look(figure: Figure, one: Variation) -> str:
+    def look(figure: JudgedFigure, one: Variation) -> str:
         return "wrapping " * (one.count > 1) + "strong" * varied.is_bold(one, figure)
 
     fields: list[Field[Variation]] = [
         Field("Variation", variation),
-        Number("Point", lambda one: varied.figures(one, "point"), look=partial(look, "point")),
-        Number("Fuzzy value", lambda one: varied.figures(one, "fuzzy"), look=partial(look, "fuzzy"), label="Fuzzy"),
+        *(
+            Number(
+                capitalised(FIGURE_NAMES[figure]),
+                partial(varied.figures, figure=figure),
+                look=partial(look, figure),
+                label=_SHORT_NAMES.get(figure),
+            )
+            for figure in varied.columns
+        ),
         Field("Leading cause", leader, shown=bool(varied.own.leader), look=leader_look, label="Leading cause"),
     ]
     table = Listing(
         "",
         fields,
         rows,
-        _unshown_ground(analysis, varied),
         strips=drawing,
         look="ranges variations summed",
         instead=lambda one: "" if one.values else f"Cannot be computed. {one.reason}",
@@ -132,15 +140,6 @@ def _on_page(analysis: Analysis, varied: Varied, place: int) -> Box:
     fold = Box("open fold" if place == 1 else "fold", summary, [Legend(drawing), table], f"variations-{place}")
     finding = Paragraph(varied.sentence, "warning" if varied.is_fragile else "body")
     return Box("divided", spaced(name(element), Span(f"· {varied.unit}", "muted")), [finding, fold])
-
-
-def _unshown_ground(analysis: Analysis, varied: Varied) -> str:
-    """Say so where a verdict rests on neither of the figures beside it."""
-    if not any(one.verdicts and not one.deciding and one.count == 1 for one in varied.rows):
-        return ""
-    if analysis.rule.judge_by == "worst":
-        return f"The verdicts go by {DECIDING_NAMES['worst']}, which is not shown here."
-    return "Where no figure is in bold, the timeline sets the verdict." if analysis.file.timeline else ""
 
 
 def _in_report(analysis: Analysis, varied: Varied) -> Listing[Variation]:
@@ -156,28 +155,25 @@ def _in_report(analysis: Analysis, varied: Varied) -> Listing[Variation]:
             return "Changes" if one.leader_changes else "May change"
         return Span(AS_ANALYSED.capitalize(), "muted") if one.values else None
 
-    def figures(figure: Figure, one: Variation) -> Cell:
+    def figures(figure: JudgedFigure, one: Variation) -> Cell:
         if not one.values:
             return "Not computable" if figure == "point" else None
         return Span(varied.figures(one, figure), "strong" if one.deciding == figure else "plain")
 
     fields: list[Field[Variation]] = [
         Field("Variation", lambda one: clipped(capitalised(one.words), 120), share=3),
-        Number("Point", partial(figures, "point"), share=1.5),
-        Number("Fuzzy value", partial(figures, "fuzzy"), share=1.5),
-        Field("Verdict", verdicts, shown=bool(varied.own.verdicts), share=1.5),
+        *(Number(capitalised(FIGURE_NAMES[one]), partial(figures, one), share=1.5) for one in varied.columns),
+        Field("Verdict", verdicts, lambda one: [under(one.unseen)], shown=bool(varied.own.verdicts), share=1.5),
         Field("Leading cause", leader, shown=bool(varied.own.leader), share=3),
     ]
     caption = f"Variations of {clipped(varied.element.name, 100)} ({clipped(varied.unit, 40)})"
-    return Listing(
-        caption, fields, varied.rows, _unshown_ground(analysis, varied), most=MOST_IN_REPORT, noun="variation"
-    )
+    return Listing(caption, fields, varied.rows, most=MOST_IN_REPORT, noun="variation")
 
 
 def _chart(varied: Varied) -> Chart:
     element, rows = varied.element, []
     for one in varied.rows:
-        note = " or ".join(one.verdicts).capitalize() if one.values else "Cannot be computed"
+        note = sentences(" or ".join(one.verdicts).capitalize(), one.unseen) if one.values else "Cannot be computed"
         rows.append(Row(capitalised(one.words), [varied.figures(one, figure) for figure in FIGURES], note))
     caption = f"{element.name}: the result under each variation."
     return Chart(f"variations-{element.id}", caption, varied.drawing, ["Point", "Fuzzy value"], rows)

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from engine.results import Figure
+from engine.results.rule import JudgedFigure
 from engine.results.verdicts import limits_of
 from engine.study.parts import Element
 from presentation.analysis import Analysis
 from presentation.charts import strips
 from presentation.charts.chart import Strips
 from presentation.sections.cases import is_untold
-from presentation.sections.variation_figures import Variation, own_figures, variations_of
+from presentation.sections.variation_figures import Variation, own_figures, shown_figures, variations_of
 from presentation.sections.variation_verdicts import Ruling, other_rulings, ruling_sentence, rulings_of
 from presentation.sections.variation_words import other_verdicts, range_in_words, sentence
 from presentation.values import leads_with_fuzzy, unit_of
@@ -25,6 +25,7 @@ class Varied(NamedTuple):
     variations: list[Variation]
     fuzzy_first: bool
     thresholds: list[float]
+    columns: list[JudgedFigure]
 
     @property
     def rows(self) -> list[Variation]:
@@ -38,10 +39,10 @@ class Varied(NamedTuple):
     def sentence(self) -> str:
         return sentence(self.own, self.variations, fuzzy_first=self.fuzzy_first)
 
-    def figures(self, one: Variation, figure: Figure) -> str:
-        return range_in_words(one.point if figure == "point" else one.fuzzy, self.thresholds)
+    def figures(self, one: Variation, figure: JudgedFigure) -> str:
+        return range_in_words({"point": one.point, "fuzzy": one.fuzzy, "worst": one.worst}[figure], self.thresholds)
 
-    def is_bold(self, one: Variation, figure: Figure) -> bool:
+    def is_bold(self, one: Variation, figure: JudgedFigure) -> bool:
         """Mark the figure that decided or, for a result that is not judged, the one that leads."""
         return one.deciding == figure if self.own.verdicts else self.fuzzy_first == (figure == "fuzzy")
 
@@ -54,7 +55,15 @@ class Varied(NamedTuple):
 def varied_result(analysis: Analysis, id: str, seat_names: Mapping[str, str]) -> Varied:
     own, variations = own_figures(analysis, id), variations_of(analysis, id, seat_names)
     unit = unit_of(analysis, id) or "probability"
-    return Varied(analysis.element(id), unit, own, variations, leads_with_fuzzy(analysis, id), analysis.thresholds(id))
+    return Varied(
+        analysis.element(id),
+        unit,
+        own,
+        variations,
+        leads_with_fuzzy(analysis, id),
+        analysis.thresholds(id),
+        shown_figures(analysis, id),
+    )
 
 
 def _varied_ids(analysis: Analysis) -> list[str]:

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from engine.results import Judged, Robustness, VariationResults, VariedResult
-from engine.results.rule import JudgedFigure
+from engine.results import FIGURES, Judged, Robustness, VariationResults, VariedResult
+from engine.results.rule import JudgedFigure, worst
 from presentation.analysis import Analysis
-from presentation.sections.cases import deciding_figure
+from presentation.deciding import Which, standing_of, varied_standing
 
 Ends = tuple[float, float]  # the least and the greatest
 
@@ -25,8 +25,10 @@ class Variation:
     count: int = 1
     point: Ends | None = None  # None where it cannot be computed
     fuzzy: Ends | None = None
+    worst: Ends | None = None  # which pooled results and earlier runs lack
     verdicts: tuple[str, ...] = ()  # the result's own
-    deciding: JudgedFigure | None = None
+    deciding: Which | None = None
+    unseen: str = ""  # what gave its worst verdict, if none of these figures did
     leader: str | None = None
     leader_changes: bool = False
     leader_may_change: bool = False  # pooled results cannot tell a broken tie from a new leader
@@ -35,6 +37,13 @@ class Variation:
     @property
     def values(self) -> tuple[float, ...]:
         return (*(self.point or ()), *(self.fuzzy or ()))
+
+
+def shown_figures(analysis: Analysis, id: str) -> list[JudgedFigure]:
+    """Choose the columns of a result's variations. The top of the range is one where it decides."""
+    is_kept = "worst" in analysis.results["robustness"]["base"][id]
+    decides = analysis.rule.judge_by == "worst" and id in analysis.results["judged"]
+    return [*FIGURES, "worst"] if is_kept and decides else [*FIGURES]
 
 
 def named_variation(one: VariationResults, seat_names: Mapping[str, str]) -> Variation:
@@ -70,19 +79,18 @@ def _computed(
     analysis: Analysis, id: str, named: Variation, figures: VariedResult, case: Judged, own_leaders: set[str]
 ) -> Variation:
     verdict, leader = case["judged"].get(id), next(iter(figures["leaders"]), None)
+    standing = varied_standing(analysis, id, figures, verdict)
     return replace(
         named,
         point=(figures["point"],) * 2,
         fuzzy=(figures["fuzzy"],) * 2,
+        worst=(figures["worst"],) * 2 if "worst" in figures else None,
         verdicts=(verdict,) if verdict else (),
-        deciding=_deciding(analysis, id, figures, verdict),
+        deciding=standing.deciding,
+        unseen=standing.unseen,
         leader=leader,
         leader_changes=leader not in own_leaders if leader else bool(own_leaders),
     )
-
-
-def _deciding(analysis: Analysis, id: str, figures: VariedResult, verdict: str | None) -> JudgedFigure | None:
-    return deciding_figure(analysis, id, {"point": figures["point"], "fuzzy": figures["fuzzy"]}, verdict)
 
 
 def pooled_variations(analysis: Analysis, id: str, *, is_tied: bool) -> Iterator[Variation]:
@@ -90,12 +98,15 @@ def pooled_variations(analysis: Analysis, id: str, *, is_tied: bool) -> Iterator
     # An earlier run has these verdicts by the limits alone.
     is_by_rule = "without_one_overall" in robustness or not (id in analysis.rule.placed or analysis.file.timeline)
     if ranges := robustness.get("without_one", {}).get(id):
+        verdicts = tuple(ranges["verdicts"]) if is_by_rule else ()
+        greatest = standing_of(analysis, id, {one: ranges[one][1] for one in FIGURES}, worst(verdicts))
         yield Variation(
             ONE_LEFT_OUT,
             count=ranges["count"],
             point=(ranges["point"][0], ranges["point"][1]),
             fuzzy=(ranges["fuzzy"][0], ranges["fuzzy"][1]),
-            verdicts=tuple(ranges["verdicts"]) if is_by_rule else (),
+            verdicts=verdicts,
+            unseen=greatest.unseen,
             leader_changes=ranges["leader_changes"] and not is_tied,
             leader_may_change=ranges["leader_changes"] and is_tied,
         )

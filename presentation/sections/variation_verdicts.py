@@ -7,10 +7,7 @@ from typing import NamedTuple
 from engine.results import Judged, Overall
 from engine.results.verdicts import gravity
 from presentation.analysis import Analysis
-from presentation.blocks import (
-    Field,
-    Listing,
-)
+from presentation.blocks import Field, Listing
 from presentation.sections import View
 from presentation.sections.cases import is_untold, setting_ids
 from presentation.sections.variation_figures import (
@@ -23,14 +20,7 @@ from presentation.sections.variation_figures import (
 )
 from presentation.sections.variation_words import all_of, any_of
 from presentation.spans import Span, Text, spaced
-from presentation.words import (
-    DECIDING_NAMES,
-    capitalised,
-    clipped,
-    overall_badges,
-    overall_words,
-    under,
-)
+from presentation.words import DECIDING_NAMES, capitalised, clipped, overall_badges, overall_words, under
 
 
 class Ruling(NamedTuple):

@@ -5,9 +5,7 @@ from collections.abc import Collection, Iterable
 from engine.results.verdicts import gravity
 from engine.study.problems import listed
 from presentation.sections.variation_figures import ONE_LEFT_OUT, Ends, Variation
-from presentation.words import (
-    number,
-)
+from presentation.words import number
 
 _MOST_NAMED = 4
 _SOME_EXPERT = "if a certain expert is left out"

@@ -3,24 +3,21 @@
 from collections.abc import Iterator
 from functools import partial
 
-from engine.results import FIGURES, Figure, Robustness, VariationResults
-from engine.results.rule import worst
-from presentation.blocks import (
-    Field,
-    Listing,
-    Number,
-    Part,
-)
+from engine.results import FIGURES, Robustness, VariationResults
+from engine.results.rule import JudgedFigure, worst
+from presentation.blocks import Field, Listing, Number, Part
+from presentation.deciding import varied_standing
 from presentation.sections import View, section
-from presentation.sections.variation_figures import pooled_variations
+from presentation.sections.variation_figures import pooled_variations, shown_figures
 from presentation.sections.variation_verdicts import ruling_listing, rulings_of
 from presentation.values import unit_of
+from presentation.words import sentences
 
 
 @section(
     only=("terminal", "data"),
     table="variations",
-    columns="id label kind value point fuzzy unit verdict leaders reason judged overall complete",
+    columns="id label kind value point fuzzy unit verdict leaders reason judged overall complete worst",
     is_offered=lambda results: results.get("robustness"),
 )
 def variations(view: View) -> Iterator[Part]:
@@ -40,8 +37,8 @@ def _as_stored(view: View, robustness: Robustness, id: str) -> Iterator[Part]:
             one["kind"], "{value} {kind}".format(**one)
         )
 
-    def figure(key: Figure, one: VariationResults) -> float | None:
-        return one["figures"][id][key] if one["figures"] else None
+    def figure(key: JudgedFigure, one: VariationResults) -> float | None:
+        return one["figures"][id].get(key) if one["figures"] else None
 
     def cells(one: VariationResults) -> dict[str, object]:
         """`verdict` is the worse of the two figures' against the limits. The others go by the study's rule."""
@@ -53,8 +50,15 @@ def _as_stored(view: View, robustness: Robustness, id: str) -> Iterator[Part]:
             "reason": one.get("reason"),
             "verdict": worst(by_limits[key] for key in FIGURES) if by_limits else None,
             "judged": one["judged"].get(id),
+            "worst": figure("worst", one),
             **one["verdict"],
         }
+
+    def verdict(one: VariationResults) -> str:
+        judged = one["judged"].get(id)
+        return sentences(
+            judged, one["figures"] and varied_standing(view.analysis, id, one["figures"][id], judged).unseen
+        )
 
     def leaders(one: VariationResults) -> str | None:
         if not one["figures"]:
@@ -65,9 +69,9 @@ def _as_stored(view: View, robustness: Robustness, id: str) -> Iterator[Part]:
         Field("Variation", words),
         *(
             Number(key.capitalize(), partial(figure, key), key=key, limits=lambda _: view.analysis.thresholds(id))
-            for key in FIGURES
+            for key in shown_figures(view.analysis, id)
         ),
-        Field("Verdict", lambda one: one["judged"].get(id)),
+        Field("Verdict", verdict),
         Field("Leading causes", leaders, key="leaders"),
     ]
     own, judged_now = view.results["verdict"], view.results["judged"]

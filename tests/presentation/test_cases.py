@@ -1,5 +1,6 @@
 """Scenarios, variations, the history of records and the timeline are judged by the study's own rule."""
 
+import math
 import re
 
 import pytest
@@ -8,11 +9,13 @@ from engine.analysis.pooling import pooled
 from engine.results.earlier import add_judgements
 from engine.study.validation import validate
 from presentation.blocks import Table
+from presentation.deciding import with_equal_weights
 from presentation.renderers.chapters import chapters_of
 from presentation.renderers.terminal import results_as_text
 from presentation.sections.survival_findings import first_finding, fragile_verdicts
 from presentation.sections.timeline import first_crossings
 from presentation.spans import phrase, plain
+from presentation.words import number
 from tests.markup import words_on
 from tests.presentation.shown import Shown, fire, panel_of_three
 from tests.scenarios import pumps
@@ -189,3 +192,71 @@ def test_the_timeline_says_when_an_outcome_gets_worse_on_the_matrix():
     assert f"It {news}. Leaving time out, it is tolerable." in words_on(page)
     assert news in plain(tables_in(page, "Risk over time")[0].rows[0][2])
     assert f"FIRE {news}." in results_as_text(page.analysis, "")
+
+
+def wearing(**changes):
+    """P is 1 − exp(−0.001) in its hour of mission, and 1 − exp(−0.5) = 0.393 at the end of the timeline."""
+    events = [{"id": "P", "rate": 1e-3, "mission_time": 1, "error_factors": [2, 2]}, {"id": "Q", "probability": 1}]
+    gates = [{"id": "T", "type": "and", "inputs": ["P", "Q"], "limits": {"acceptable": 0.01, "tolerable": 0.1}}]
+    return {"format": 1, "timeline": {"step": 100, "steps": 5}, "events": events, "gates": gates} | changes
+
+
+def test_a_scenario_shows_the_peak_where_the_timeline_decided():
+    page = Shown(wearing(scenarios=[{"id": "nothing"}, {"id": "fix", "set": {"P": 0.001}}]))
+    peak = -math.expm1(-0.5)
+    assert page.results["scenarios"]["nothing"]["peaks"] == pytest.approx({"T": peak})
+    assert verdicts_on(page) == ["Intolerable", "Acceptable “T” becomes acceptable."]
+    assert [plain(cell).split() for cell in page.column("scenarios", "Result")] == [["T", "Peak", "over", "time"]] * 2
+    assert page.column("scenarios", "Before") == pytest.approx([peak, peak])
+    assert page.column("scenarios", "After") == pytest.approx([peak, 0.001])
+    assert bold_in(tables_in(page, "Scenarios")[0].rows[0]) == ["0.393", "Intolerable"]
+    assert re.search(r"0\.393 +0\.393 +intolerable over time", results_as_text(page.analysis, ""))
+    [row] = [row for row in page.table("scenarios") if (row["scenario"], row["id"]) == ("fix", "T")]
+    assert [float(row[key]) for key in ("peak_before", "peak_after")] == pytest.approx([peak, 0.001])
+
+
+def rated_wearing(**changes):
+    panel = panel_of_three()
+    file = wearing(**{key: panel[key] for key in ("scale", "method", "experts")} | changes)
+    file["events"][1] = {"id": "Q", "ratings": dict.fromkeys(["E1", "E2", "E3"], "H")}
+    file["gates"][0]["type"] = "or"
+    file["gates"][0]["limits"] = {"acceptable": 0.2, "tolerable": 0.3}
+    return file
+
+
+def test_a_variation_says_that_the_timeline_decided():
+    file = rated_wearing()
+    page = Shown(file)
+    rows = [" ".join(plain(cell).split()) for cell in page.column("survival", "Variation")]
+    assert len(rows) == 9 and all(row.endswith("Intolerable over time") for row in rows)
+    assert results_as_text(page.analysis, "").partition("Variations of T")[2].count("  intolerable over time") == 9
+    assert with_equal_weights(page.analysis, "T").unseen == "over time"
+    for_reviewers = Shown(file, lambda results: pooled(validate(file), results)[1])
+    assert "over time" in plain(for_reviewers.column("survival", "Variation")[-1])
+
+
+def test_a_variation_has_the_top_of_the_range_in_bold_where_that_decides():
+    file = panel_of_three({"acceptable": 0.006}, method={"weighting": "given", "judge_by": "worst"})
+    page, equal = Shown(file), Shown(file | {"method": {"weighting": "equal", "judge_by": "worst"}})
+    top = equal.results["gates"]["TOP"]["fuzzy"]["support"][1]
+    assert with_equal_weights(page.analysis, "TOP").lead == ("worst", pytest.approx(top))
+    [row] = [row for row in page.table("variations") if row["kind"] == "weights"]
+    assert float(row["worst"]) == pytest.approx(top)
+    assert bold_in(tables_in(page, "Does the answer survive?")[0].rows[1])[0] == number(top).replace("\xa0", " ")
+
+
+def test_pooled_variations_lack_the_top_of_the_range_and_say_that_it_decided():
+    file = panel_of_three({"acceptable": 0.006}, method={"weighting": "given", "judge_by": "worst"})
+    page = Shown(file, lambda results: pooled(validate(file), results)[1])
+    assert "worst" not in page.results["robustness"]["variations"][0]["figures"]["TOP"]
+    assert plain(page.column("survival", "Variation")[1]).endswith("by the top of the range")
+
+
+@pytest.mark.parametrize(("judge_by", "before"), [("point", "over time"), ("worse", "by the fuzzy value or over time")])
+def test_the_history_of_records_says_that_the_timeline_decided(judge_by, before):
+    file = wearing(method={"judge_by": judge_by})
+    records = [{"count": 90, "out_of": 100, "date": "2024-03-01"}]
+    file["events"][1] = {"id": "Q", "probability": 0.5, "prior_weight": 100, "records": records}
+    page = Shown(file)
+    assert "T Intolerable over time From" in words_on(page)
+    assert f"Intolerable {before} 1 Mar 2024" in words_on(page)
