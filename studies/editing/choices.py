@@ -12,10 +12,10 @@ CHOICES = {
     "judge_by": Choice(
         "Deciding figure",
         {
-            "worse": "The worse of the best and the cautious estimate",
-            "point": "The best estimate (point)",
-            "fuzzy": "The cautious estimate (fuzzy value)",
-            "worst": "The top of the plausible range",
+            "worse": "Worse of point and fuzzy value",
+            "point": "Point",
+            "fuzzy": "Fuzzy value",
+            "worst": "Top of the fuzzy range",
         },
     ),
     "proof_tests": Choice(

@@ -111,8 +111,8 @@ class MethodForm(EditForm):
     preset = forms.CharField(required=False, widget=forms.HiddenInput)
     judge_by = _worded_choice(
         "judge_by",
-        "Every verdict compares this figure with the limits and the risk matrix. The best estimate (the point) takes "
-        "each event at one value. The cautious estimate (the fuzzy value) takes in its whole range.",
+        "Every verdict compares this figure with the limits and the risk matrix. The point takes each event at one "
+        "value. The fuzzy range holds every value that the events' ranges allow, and the fuzzy value averages over it.",
     )
     scale = _choice(
         "Scale",

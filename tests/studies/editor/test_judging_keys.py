@@ -1,5 +1,7 @@
 """The deciding figure, the timing of proof tests, conditions, and the rule for a study's first belief masses."""
 
+import re
+
 import pytest
 
 from engine.formats.tables.reading import Upload
@@ -56,7 +58,7 @@ def test_history_names_only_the_choice_that_changed_in_an_earlier_study(earlier,
     assert earlier.revisions.count() == 2
     save_method(lead_browser, earlier, method_form(lead_browser, earlier) | {"judge_by": "point"})
     change = last_change(lead_browser, earlier)
-    assert "deciding figure the worse of the best and the cautious estimate the best estimate" in change.lower()
+    assert "deciding figure worse of point and fuzzy value point" in change.lower()
     assert "proof tests" not in change.lower()
 
 
@@ -101,3 +103,10 @@ def test_a_table_brings_the_first_test_and_the_role(study, lead):
     assert (stored(study, "PSV")["test_offset"], stored(study, "WIND")["role"]) == (336, "condition")
     tables.apply(study, Upload("events", b"Id,Probability\nPSV,0.01"), lead, "a table", if_tag=None)
     assert stored(study, "PSV").keys() == {"id", "key", "probability"}
+
+
+def test_the_deciding_figures_have_the_names_that_results_give_them(earlier, lead_browser):
+    page = lead_browser.get(url("studies:method", earlier)).text
+    choices = re.findall(r"<option[^>]*>(.*?)<", re.search(r'name="judge_by".*?</select>', page, re.DOTALL)[0])
+    assert choices == ["Worse of point and fuzzy value", "Point", "Fuzzy value", "Top of the fuzzy range"]
+    assert not re.search("(best|cautious) estimate|plausible range", page)
