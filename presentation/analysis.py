@@ -86,6 +86,11 @@ class RoundedAnalysis(AnalysedFile):
         return _rule_of(self.file, self.results)
 
 
+def is_off_the_matrix(analysis: Analysis | RoundedAnalysis, id: str) -> bool:
+    """Tell whether an outcome has no verdict since it is within its limits and the matrix cannot place it."""
+    return id in analysis.rule.half_judged and not analysis.results["judged"].get(id)
+
+
 def _rule_of(file: StudyFile, results: Results | RoundedResults) -> Rule:
     """Make the rule that judged these results. An earlier release placed fewer outcomes on the matrix."""
     return Rule(file, placed={id for id, outcome in results["outcomes"].items() if "risk" in outcome})

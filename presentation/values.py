@@ -9,18 +9,22 @@ from engine.results import Value
 from engine.results.rounded import RoundedResult
 from engine.results.verdicts import limits_of
 from engine.study.parts import Element
-from presentation.analysis import Analysis
+from presentation.analysis import Analysis, is_off_the_matrix
 from presentation.blocks import Box, Cell, Field, Legend, Listing, Named, Number, Part, Rank
 from presentation.charts import strips
-from presentation.charts.chart import Chart, Row
+from presentation.charts.chart import Chart, Row, Strips
 from presentation.charts.marks import is_fuzzy
 from presentation.deciding import Lead, converted, lead, usual_figure
+from presentation.gaps import counted_in
+from presentation.scales import Scale, scales_of
 from presentation.sections import AnyEdition, View
 from presentation.spans import Link, Piece, Span, Text, phrase, spaced, trace
 from presentation.words import (
     NOT_EXACT,
+    OFF_THE_MATRIX,
     SPLIT_PANEL,
     badge,
+    figure_of,
     fuzzy_value_of,
     is_bounded,
     number,
@@ -29,6 +33,7 @@ from presentation.words import (
     range_of,
     support_of,
     under,
+    with_unit,
 )
 
 VALUE_KEYS = "point fuzzy support_low core_low core_high support_high exact unit"
@@ -60,8 +65,13 @@ def leading_figure(analysis: Analysis, name: str) -> float:
 
 
 def greatest_first(analysis: Analysis, members: Iterable[Element]) -> list[str]:
-    names = (member.id for member in members if member.id in analysis.by_id)
-    return sorted(names, key=partial(leading_figure, analysis), reverse=True)
+    return ids_greatest_first(analysis, (member.id for member in members if member.id in analysis.by_id))
+
+
+def ids_greatest_first(analysis: Analysis, ids: Iterable[str]) -> list[str]:
+    units = {id: unit_of(analysis, id) for id in ids}
+    scales = scales_of(units.values())
+    return sorted(units, key=lambda id: leading_figure(analysis, id) * scales[units[id]].factor, reverse=True)
 
 
 def unit_of(analysis: Analysis, name: str) -> str | None:
@@ -88,23 +98,33 @@ class Valued(NamedTuple):
     is_inexact: bool = False  # whether it rests on another result's upper bound
     lead: Lead | None = None  # the figure that decided the verdict
     thresholds: Sequence[float] = ()
+    scale: Scale | None = None  # in which it is drawn, if its list has several units
+    converted: str = ""  # its leading figure on that scale, if that is another figure
 
     @property
     def unit(self) -> str | None:
         return self.value.get("unit")
+
+    def among_others(self, scale: Scale, figure: float) -> "Valued":
+        """Put the row on its list's scale. `figure` is the one that leads."""
+        converted = with_unit(figure_of(self.value, figure * scale.factor), scale.unit)
+        return self._replace(scale=scale, converted=converted * (scale.factor != 1))
 
     def working(self, anchor: str = "") -> Link:
         return trace(anchor, id=self.element.id, **({"of": self.of} if self.of else {}))
 
 
 def valued(analysis: Analysis, names: Iterable[str]) -> list[Valued]:
-    return [_valued(analysis, name) for name in names if name in analysis.by_id]
+    rows = [_valued(analysis, name) for name in names if name in analysis.by_id]
+    if len(scales := scales_of(row.unit for row in rows)) == 1:
+        return rows
+    return [row.among_others(scales[row.unit], (row.lead or lead(analysis, row.element.id)).value) for row in rows]
 
 
 def _valued(analysis: Analysis, name: str) -> Valued:
     element, result = analysis.element(name), analysis.by_id[name]
     if not (verdict := analysis.results["judged"].get(name)):
-        return Valued(element, result)
+        return Valued(element, result, note=OFF_THE_MATRIX * is_off_the_matrix(analysis, name))
     own = lead(analysis, name)
     note = (other := converted(analysis, name, own.value)) and f"On the matrix: {other}"
     return Valued(element, result, verdict, note, lead=own, thresholds=analysis.thresholds(name))
@@ -114,6 +134,8 @@ def remarks(row: Valued) -> Iterator[Piece]:
     """Give a row's small print. A verdict that only the timeline gives has its figure here, as no column has it."""
     if row.lead and row.lead.which == "peak":
         yield under(f"Over time it reaches {number(row.lead.value, limits=row.thresholds)}")
+    if row.converted and not row.note.endswith(row.converted):
+        yield under(f"That is {row.converted}")
     yield under(row.note)
 
 
@@ -185,7 +207,12 @@ def _plain_figure(place: int, row: Valued) -> float:
 
 def _remark(row: Valued) -> str:
     inexact = "(upper bounds, not exact)" if is_bounded(row.value) else "(bounds not exact)"
-    notes = [row.unit, "" if row.value["fuzzy"]["exact"] else inexact, "(split panel)" * bool(row.value.get("split"))]
+    notes = [
+        row.unit,
+        row.converted and f"({row.converted})",
+        "" if row.value["fuzzy"]["exact"] else inexact,
+        "(split panel)" * bool(row.value.get("split")),
+    ]
     return " ".join(filter(None, notes))
 
 
@@ -215,7 +242,7 @@ def plain_values(view: View, title: str, rows: Sequence[Valued]) -> Listing[Valu
 def ranges_card(view: View, title: str, rows: Sequence[Valued], *, fuzzy_first: bool, has_sum: bool = False) -> Box:
     """Show values on the page, each beside its range. With `has_sum`, the first is the sum of the others."""
     shown = rows[:_MOST_RANGES]
-    drawing, units = strips.ranges([(row.value, _limits(row)) for row in shown]), {row.unit for row in shown}
+    drawing, units = _strips(shown), {row.unit for row in shown}
     is_ranked = any("rank" in row.value for row in shown)
 
     def beside(row: Valued) -> Iterator[Piece]:
@@ -237,7 +264,9 @@ def ranges_card(view: View, title: str, rows: Sequence[Valued], *, fuzzy_first: 
     table = Listing("", fields, rows, most=_MOST_RANGES, strips=drawing, look="ranges summed" if has_sum else "ranges")
     # A key to the point alone would tell nothing.
     parts: list[Part] = [Legend(drawing), table] if len(drawing.legend) > 1 else [table]
-    return Box("card", spaced(title, len(units) == 1 and Span(shown[0].unit or "probability", "muted")), parts)
+    drawn = next((f"drawn {counted_in(row.scale.unit)}" for row in shown if row.scale and row.converted), "")
+    unit = (shown[0].unit or "probability") if len(units) == 1 else drawn
+    return Box("card", spaced(title, unit and Span(unit, "muted")), parts)
 
 
 def ranges_chart(name: str, caption: str, rows: Sequence[Valued], *, axis: str = "", has_sum: bool = False) -> Chart:
@@ -257,10 +286,10 @@ def ranges_chart(name: str, caption: str, rows: Sequence[Valued], *, axis: str =
             "not exact" if is_bounded(value) or row.is_inexact else "",
             "the panel is split" if value.get("split") else "",
         ]
-        note = " · ".join(filter(None, [", ".join(filter(None, notes)).capitalize(), row.unit if says_unit else ""]))
+        unit = f"{row.unit}; drawn as {row.converted}" if row.converted else row.unit
+        note = " · ".join(filter(None, [", ".join(filter(None, notes)).capitalize(), unit if says_unit else ""]))
         lines.append(Row(row.element, cells[: len(heads)], note))
-    drawing = strips.ranges([(row.value, _limits(row)) for row in shown], axis)
-    return Chart(name, f"{caption}.", drawing, heads, lines, len(rows) - len(shown))
+    return Chart(name, f"{caption}.", _strips(shown, axis), heads, lines, len(rows) - len(shown))
 
 
 def bar_chart(
@@ -276,8 +305,16 @@ def bar_chart(
     return Chart(name, caption, strips.bars([value for _, value, _ in bars], axis), [head], rows, hidden)
 
 
-def _limits(row: Valued) -> dict[str, float]:
-    return {} if row.of else limits_of(row.element)
+def _strips(rows: Sequence[Valued], axis: str = "") -> Strips:
+    return strips.ranges([_drawn(row) for row in rows], axis)
+
+
+def _drawn(row: Valued) -> tuple[Value, dict[str, float]]:
+    """Give a row's value and its limits, on its list's scale."""
+    limits = {} if row.of else limits_of(row.element)
+    if not row.scale:
+        return row.value, limits
+    return row.scale.of_value(row.value), row.scale.of_limits(limits)
 
 
 def value_cells(result: Value | RoundedResult, *, is_exact: bool = True) -> dict[str, object]:

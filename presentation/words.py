@@ -1,12 +1,14 @@
 """The phrases and cells that the sections and the report's own chapters share."""
 
+import math
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from datetime import UTC, datetime
+from decimal import ROUND_CEILING
 
-from engine.notation import counted, plural, rounded_outwards, unbroken_figure
+from engine.notation import counted, plural, rounded_outwards, rounded_to, unbroken_figure
 from engine.results import Overall, Value
 from engine.results.rounded import RoundedResult
 from engine.results.rule import JudgedFigure
@@ -20,6 +22,7 @@ from presentation.spans import Span, Text, Tone, plain, spaced
 NOTHING = "–"
 NOT_EXACT, SPLIT_PANEL = Span("Not exact", "strong", "warn"), Span("Split panel", "strong", "warn")
 NOT_FULLY_JUDGED = Span("Not fully judged", "strong", "warn")
+OFF_THE_MATRIX = "Within its limits; not on the matrix"
 FIGURE_NAMES: dict[JudgedFigure, str] = {"point": "point", "fuzzy": "fuzzy value", "worst": "top of the range"}
 # What follows "judged by", for each `method.judge_by`.
 DECIDING_NAMES = {
@@ -190,6 +193,22 @@ def outwards(ends: list[float]) -> list[str]:
     return [number(end) for end in rounded_outwards(ends)]
 
 
+def upwards(bound: float, limits: Collection[float] = ()) -> str:
+    """Write an upper bound, rounded up, with as many digits as keep it from passing a limit.
+
+    >>> upwards(0.1241), upwards(0.1241, [0.1245])
+    ('0.125', '0.1241')
+    """
+    ceiling = min((limit for limit in limits if limit >= bound), default=math.inf)
+    digits = next((count for count in range(3, 12) if rounded_to(bound, count, ROUND_CEILING) <= ceiling), 12)
+    return number(rounded_to(bound, digits, ROUND_CEILING), digits=digits)
+
+
+def figure_of(result: Value, figure: float, limits: Collection[float] = ()) -> str:
+    """Write one of a result's figures, as the upper bound that it is if the result is not exact."""
+    return f"≤\u00a0{upwards(figure, limits)}" if is_bounded(result) else number(figure, limits=limits)
+
+
 def point_of(result: Value, limits: Collection[float] = ()) -> str:
     """Write a result's point, or else its bounds: the stored point is then the upper one, and no value."""
     if is_bounded(result):
@@ -200,7 +219,7 @@ def point_of(result: Value, limits: Collection[float] = ()) -> str:
 def fuzzy_value_of(result: Value, limits: Collection[float] = ()) -> str:
     if not is_fuzzy(result):
         return NOTHING
-    return "≤\u00a0" * is_bounded(result) + number(result["fuzzy"]["value"], limits=limits)
+    return figure_of(result, result["fuzzy"]["value"], limits)
 
 
 def support_of(result: Value, limits: Collection[float] = ()) -> str:

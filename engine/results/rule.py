@@ -66,6 +66,8 @@ class Rule:
             else:
                 self.placed[outcome.id] = outcome.severity, factor
         self.ids = list(self._limits | self.placed)
+        # Those that have limits, and a severity which the matrix might have judged worse.
+        self.half_judged = self._limits.keys() & self.unplaced
         self.is_complete = not self.unplaced and not study.missing_branches
 
     def cell_of(self, id: str, figure: float) -> tuple[str, str]:
@@ -122,8 +124,13 @@ class Rule:
             for id, verdict in verdicts.items()
         }
 
+    def told(self, id: str, verdict: str | None) -> str | None:
+        """Give a result's verdict, unless the matrix might have made it worse had it a place there."""
+        return surely_worst([verdict, None]) if id in self.half_judged else verdict
+
     def judged(self, verdicts: Verdicts) -> Judged:
         """Judge the whole study by its results' verdicts."""
+        verdicts = {id: self.told(id, verdict) for id, verdict in verdicts.items()}
         overall = surely_worst([*verdicts.values(), *([] if self.is_complete else [None])])
         return {"verdict": {"overall": overall, "complete": self.is_complete}, "judged": dict(verdicts)}
 

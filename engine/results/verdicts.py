@@ -85,6 +85,12 @@ def worth_explaining(grounds: Collection[Ground]) -> list[Ground]:
     return [one for one in grounds if one.by_limits or (needs_matrix and one.verdict == gravest)]
 
 
+def unjudged_outcomes(study: Study) -> list[Outcome]:
+    """List the outcomes that nothing judges: they have no severity and no limits, and nor has any group of theirs."""
+    grouped = {id for group in study.groups if group.limits for id in group.outcomes}
+    return [one for one in study.outcomes if not (one.severity or one.limits or one.id in grouped)]
+
+
 def placing_figure(outcome: Result, figures: JudgedFigures) -> JudgedFigure:
     """Choose which of these figures places an outcome on the matrix: that with the worse verdict, or the greater."""
     values = judged_figures(outcome)

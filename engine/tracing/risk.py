@@ -56,7 +56,10 @@ def _by_the_rule(model: Model, id: str, rule: Rule, figures: dict[JudgedFigure, 
         counted["Peak in the timeline"] = peaks[id]
         notes.append("Its peak in the timeline counts too.")
     lines = [Line(name, x, remark=rule.of_figure(id, x).capitalize()) for name, x in counted.items()]
-    verdict = model.results["judged"].get(id) or "cannot be told"
+    verdict = model.results["judged"].get(id)
+    if not verdict and id in rule.half_judged:
+        return Step("verdict", "It has no verdict", "It is within its limits, but the matrix might judge it worse.")
+    verdict = verdict or "cannot be told"
     return Step("verdict", f"Its verdict: {verdict}", " ".join(notes), lines)
 
 

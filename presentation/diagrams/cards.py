@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from engine.notation import counted, rounded_outwards, unbroken_figure
+from engine.notation import counted
 from engine.results import figures_of
 from engine.results.verdicts import thresholds_of
 from presentation import svg
@@ -11,6 +11,7 @@ from presentation.deciding import lead_of, usual_figure
 from presentation.diagrams.scene import Scene
 from presentation.lettering import directed, runs_leftwards, width_of, wrap
 from presentation.svg import Block, tag
+from presentation.words import OFF_THE_MATRIX, figure_of
 
 # The widths of boxes.
 BOX, OUTCOME_BOX = 146, 200
@@ -75,6 +76,8 @@ def card(
         rows.append(Words(f"Repeated ×{scene.uses[name]:,}", 10, "#3d4c53", False, _BADGE_GREY))
     if cause := scene.file.cause_of.get(name):
         rows.append(Words(f"Common cause {cause.id}", 10, svg.INK, True, _BADGE_GREY))
+    if mark := scene.schedule_marks.get(name):
+        rows.append(Words(mark, 10, svg.INK, False, _BADGE_GREY))
     if name in scene.file.conditions:
         rows.append(Words("Condition", 10, svg.INK, False, _BADGE_GREY))
     lettering, height = _lettered([*rows, *notes], width, height)
@@ -175,9 +178,9 @@ def _details(scene: Scene, name: str, room: float) -> Iterator[Row]:
     notes = []
     if result and scene.results:
         lead = lead_of(scene.file, scene.results, name, result)
-        value = unbroken_figure(lead.value, limits=thresholds_of(scene.file, name))
-        if "point_bounds" in result:
-            value = f"≤\u00a0{unbroken_figure(rounded_outwards([lead.value, lead.value])[1])}"
+        value = figure_of(result, lead.value, thresholds_of(scene.file, name))
+        if scale := scene.scales_in_sums.get(name):
+            notes.append(Words(f"=\u00a0{figure_of(result, lead.value * scale.factor)} {scale.unit}"))
         # The diagram's note names the usual figure.
         if lead.value != figures_of(result)[usual_figure(scene.file, scene.results, name)]:
             notes.append(Words(lead.name))
@@ -192,6 +195,8 @@ def _details(scene: Scene, name: str, room: float) -> Iterator[Row]:
     yield from notes
     if scene.results and (verdict := scene.results["judged"].get(name)):
         yield _VERDICTS[verdict]
+    elif scene.results and name in scene.results["judged"] and name in scene.half_judged:
+        yield Words(OFF_THE_MATRIX)
 
 
 def _box(width: float, height: float, **look: str | float) -> str:

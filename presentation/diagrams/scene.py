@@ -8,14 +8,18 @@ from typing import NamedTuple
 
 from engine.logic.formulas import inputs_first
 from engine.results import Result, Results, by_id
+from engine.results.rule import Rule
 from engine.study.common_causes import parts_of
 from engine.study.gates import Gate
 from engine.study.parts import Element
 from engine.study.problems import listed
 from engine.study.schema import EventTree, Group, Outcome
 from engine.study.schema import Study as StudyFile
+from engine.study.units import frequency_factor
 from engine.study.values import parse_step, split_literal
 from presentation.diagrams.highlight import states, way_to
+from presentation.diagrams.proof_tests import MEANINGS, schedule_marks
+from presentation.scales import Scale
 
 OPENING_NODES = 60
 MOST_NODES = 600
@@ -95,10 +99,34 @@ class Scene:
             return ""
         has_bounds = any(one["code"] == "bounds-only" for one in self.results["warnings"])
         bounds = " One with ≤ is an upper bound." if has_bounds else ""
+        tests = "".join(f" {meaning}" for mark, meaning in MEANINGS.items() if mark in self.schedule_marks.values())
         unless = ", unless a box names another figure" if self.results["judged"] else ""
         if self.file.method.headline == "fuzzy":
-            return f"Events show their point values, and all else its fuzzy value{unless}.{bounds}"
-        return f"The figures are point values{unless}.{bounds}"
+            return f"Events show their point values, and all else its fuzzy value{unless}.{bounds}{tests}"
+        return f"The figures are point values{unless}.{bounds}{tests}"
+
+    @cached_property
+    def schedule_marks(self) -> dict[str, str]:
+        return schedule_marks(self.file, self.inputs) if self.results else {}
+
+    @cached_property
+    def half_judged(self) -> set[str]:
+        placed = {id for id, result in self.results["outcomes"].items() if "risk" in result} if self.results else None
+        return Rule(self.file, placed).half_judged
+
+    @cached_property
+    def scales_in_sums(self) -> dict[str, Scale]:
+        """The threats and outcomes that are added up in another unit of time than their own."""
+        file = self.file
+        sums: list[tuple[Element, list[str]]] = [(group, list(group.outcomes)) for group in file.groups]
+        sums += [(tree, [threat.id for threat in tree.threats]) for tree in file.event_trees]
+        units = {id: result.get("unit") for id, result in self.by_id.items()}
+        return {
+            id: Scale(units[whole.id], factor)
+            for whole, parts in sums
+            for id in parts
+            if (factor := frequency_factor(units.get(id), units.get(whole.id)) or 1) != 1
+        }
 
     @cached_property
     def drawn_inputs(self) -> dict[str, list[Input]]:

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 
 from engine.notation import counted, in_everyday_terms, period_of
 from engine.results import FIGURES
 from engine.results.rule import worst
 from engine.results.verdicts import figure_verdict, gravity, limits_of
 from presentation import words
-from presentation.analysis import Analysis, RoundedAnalysis
+from presentation.analysis import Analysis, RoundedAnalysis, is_off_the_matrix
 from presentation.blocks import Block, Finding, Items, Paragraph, Subheading
 from presentation.charts.marks import is_fuzzy
 from presentation.deciding import Lead, converted, lead, time_of_peak
@@ -24,7 +23,7 @@ from presentation.sections.timeline import first_crossings
 from presentation.sections.verdicts import Headline, headline
 from presentation.sections.warnings import apart_from_splits, bounded_ids
 from presentation.spans import Text
-from presentation.values import focus_ids, leading_figure
+from presentation.values import focus_ids, ids_greatest_first
 from presentation.words import FIGURE_NAMES, clipped, is_bounded, joined, lead_in, number, sentences
 
 # In points. Less than a page holds, since a word processor sets the same text a little differently.
@@ -80,6 +79,7 @@ def _blocks(
     if subject.scope:
         yield Paragraph(lead_in("Scope.", clipped(subject.scope, _SCOPE)))
     yield Paragraph(_conclusion(subject, analysis, len(names[findings:])))
+    yield from _unjudged(headline(analysis))
     yield from (_finding(analysis, name) for name in names[:findings])
     if any(is_fuzzy(analysis.by_id[name]) for name in names[:findings]):
         yield Paragraph("A point takes one number for each event. A fuzzy value allows for each event's range.", "note")
@@ -95,7 +95,7 @@ def _blocks(
 
 def _leading(analysis: Analysis) -> list[str]:
     """Order the results to show: the one that sets the verdict, and then the study's focus."""
-    names = focus_ids(analysis) or sorted(analysis.by_id, key=partial(leading_figure, analysis), reverse=True)
+    names = focus_ids(analysis) or ids_greatest_first(analysis, analysis.by_id)
     return list(dict.fromkeys([*list(analysis.grounds)[:1], *names]))
 
 
@@ -115,6 +115,10 @@ def _conclusion(subject: Subject, analysis: Analysis, further: int) -> Text:
         criteria = "this study's limits and " * judged.has_limits + "Elicitree's default risk matrix"
     invented = "The study sets no matrix of its own, and the default's bands and verdicts are invented."
     return _verdict_on_risk(judged, f" by {criteria}", sentences(judged.is_default_matrix and invented, basis))
+
+
+def _unjudged(judged: Headline | None) -> list[Block]:
+    return [Paragraph(judged.unjudged.sentence)] if judged and judged.unjudged else []
 
 
 def _verdict_on_risk(judged: Headline, by: str, rest: str) -> Text:
@@ -137,7 +141,7 @@ def _finding(analysis: Analysis, name: str) -> Finding:
     if is_bounded(result) and (own.which == "point" or not ground):
         own, shown = Lead("point", result["point"]), words.point_of(result)
     else:
-        shown = "≤\u00a0" * is_bounded(result) + number(own.value, limits=thresholds)
+        shown = words.figure_of(result, own.value, thresholds)
     figures = {"point": words.point_of(result, thresholds), "fuzzy": words.fuzzy_value_of(result, thresholds)}
     others = [f"its {FIGURE_NAMES[one]} is {figures[one]}" for one in FIGURES if one != own.which]
     limits = [f"{kind} up to {number(limit, limits=thresholds)}" for kind, limit in limits_of(element).items()]
@@ -145,9 +149,10 @@ def _finding(analysis: Analysis, name: str) -> Finding:
         "Only bounds are known." if is_bounded(result) else _everyday(own.value, unit),
         (other := converted(analysis, name, own.value)) and f"On the risk matrix that is {other}.",
         _which_it_is(analysis, name, own),
-        is_fuzzy(result) and f"{joined([f'Its plausible range is {words.range_of(result, thresholds)}', *others])}.",
+        is_fuzzy(result) and f"{joined([f'Its fuzzy range is {words.range_of(result, thresholds)}', *others])}.",
         clipped(span_sentence(analysis, name), _SENTENCE),
         limits and f"It is {' and '.join(limits)}.",
+        is_off_the_matrix(analysis, name) and f"{words.OFF_THE_MATRIX}.",
         ground and ground.is_by_matrix and "The verdict is that of the risk matrix.",
     )
     verdict = words.verdict(ground.verdict) if ground else None
@@ -254,6 +259,7 @@ def _rounded(subject: Subject, analysis: RoundedAnalysis) -> Iterator[Block]:
     if judged := headline(analysis):
         matrix = judged.is_default_matrix and "Its outcomes are judged on Elicitree's invented default matrix."
         yield Paragraph(_verdict_on_risk(judged, "", sentences(matrix, edition)))
+        yield from _unjudged(judged)
     else:
         yield Paragraph(f"The study sets no limits, so this report gives no verdict. {edition}")
     telling = [row for row in main_rows(analysis) if row.verdict or set(row.cells) != {WITHHELD}]

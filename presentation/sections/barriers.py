@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from engine.notation import counted, plural, rounded_count
+from engine.notation import counted, plural
 from engine.results import Worth
 from engine.results.verdicts import limits_of
 from engine.study.parts import Element
@@ -94,7 +94,7 @@ def _most_valuable(analysis: Analysis, id: str, rows: list[Barrier]) -> str:
     return (
         f"{joined(tied, most=3)} {plural(len(tied), 'matters', 'matter')} most. "
         f"With {plural(len(tied), 'that barrier', 'any one of them')} failed, "
-        f"“{analysis.name_of(id)}” would be {rounded_count(first.factor)} times as likely."
+        f"“{analysis.name_of(id)}” would be {number(first.factor)} times as likely."
     )
 
 

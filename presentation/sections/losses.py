@@ -4,16 +4,18 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from engine.notation import counted
-from engine.results import TotalLoss
+from engine.results import TotalLoss, figures_of
 from engine.study.parts import Element
 from engine.study.schema import Outcome
 from engine.study.values import trapezoid
 from presentation.analysis import AnalysedFile, Analysis
 from presentation.blocks import Field, Listing, Paragraph, Part, Rank, Special
 from presentation.charts.marks import is_fuzzy
+from presentation.deciding import usual_figure
+from presentation.scales import scales_of
 from presentation.sections import AnyEdition, View, section, table
 from presentation.sections.outcomes import card_of, curve_charts
-from presentation.spans import Span, name, phrase
+from presentation.spans import Span, Text, name, phrase
 from presentation.values import (
     BOUND_KEYS,
     VALUE_KEYS,
@@ -21,6 +23,8 @@ from presentation.values import (
     plain_values,
     ranges_card,
     ranges_chart,
+    remarks,
+    unit_of,
     value_cells,
     value_fields,
 )
@@ -61,14 +65,16 @@ def losses(view: View) -> Iterator[Part]:
 
 
 def _rows(view: View, total: TotalLoss) -> list[Valued]:
-    rows = []
+    rows, scales = [], scales_of(unit_of(view.analysis, id) for id in total["outcomes"])
     for id in total["outcomes"]:
         outcome, result = view.analysis.element(id), view.analysis.by_id[id]
         assert isinstance(outcome, Outcome)
         corners = [f"{corner:,.12g}" for corner in trapezoid(outcome.loss or 0.0)]
         loss = " to ".join(dict.fromkeys(corners[::3])) if view.is_page else " / ".join(dict.fromkeys(corners))
         note = f"Loss: {loss} {outcome.loss_unit}"
-        rows.append(Valued(outcome, result["expected_loss"], note=note, of="loss", is_inexact=is_bounded(result)))
+        row = Valued(outcome, result["expected_loss"], note=note, of="loss", is_inexact=is_bounded(result))
+        scale = scales[result.get("unit")]._replace(unit=total["unit"])
+        rows.append(row.among_others(scale, figures_of(row.value)[usual_figure(view.file, view.results, id)]))
     return sorted(rows, key=lambda row: row.value["rank"])
 
 
@@ -81,13 +87,14 @@ def _under_total(view: View, total: TotalLoss, outcomes: list[Valued]) -> Listin
             field, value=lambda row: Span(str(field.value(row)), "strong") if row is rows[0] else field.value(row)
         )
 
+    def named(row: Valued) -> Text:
+        if row is rows[0]:
+            return Span("Total", "strong")
+        return phrase(name(row.element), row.converted and under(f"In {row.unit}"), *remarks(row))
+
     fields: list[Field[Valued]] = [
         Rank("Rank", lambda row: row.value.get("rank", ""), share=0.7),
-        Field(
-            "Outcome",
-            lambda row: Span("Total", "strong") if row is rows[0] else phrase(name(row.element), under(row.note)),
-            share=4,
-        ),
+        Field("Outcome", named, share=4),
         *map(bold_in_total, value_fields(view, rows)),
     ]
     note = sentences(
@@ -95,7 +102,8 @@ def _under_total(view: View, total: TotalLoss, outcomes: list[Valued]) -> Listin
         and "A loss of several numbers is the least, the most likely and the greatest.",
         any(row.is_inexact for row in rows) and "Not exact: some outcomes are known only by their bounds.",
     )
-    caption = f"Expected loss, in {clipped(total['unit'], 60)}"
+    unless = " unless a row names another unit" * any(row.converted for row in rows)
+    caption = f"Expected loss, in {clipped(total['unit'], 60)}{unless}"
     return Listing(caption, fields, rows, note, most=1 + _MOST_ROWS, noun="outcome")
 
 

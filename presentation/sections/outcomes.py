@@ -9,7 +9,7 @@ from engine.results.verdicts import limits_of
 from engine.study.parts import Element
 from engine.study.problems import shown
 from engine.study.schema import EventTree, Group
-from presentation.analysis import AnalysedFile, Analysis
+from presentation.analysis import AnalysedFile, Analysis, is_off_the_matrix
 from presentation.blocks import Box, ChartsLeftOut, Field, Listing, Named, Number, Paragraph, Part, Rank, Special
 from presentation.charts import plots
 from presentation.charts.chart import Chart, Plot
@@ -35,7 +35,20 @@ from presentation.values import (
     value_fields,
     valued,
 )
-from presentation.words import badge, clipped, is_bounded, joined, left_out, number, outwards, sentences, titled, under
+from presentation.words import (
+    OFF_THE_MATRIX,
+    badge,
+    clipped,
+    is_bounded,
+    joined,
+    left_out,
+    number,
+    outwards,
+    sentences,
+    titled,
+    under,
+    upwards,
+)
 
 _MOST_CARDS, _MOST_CUTS, _MOST_RANGE_CHARTS = 4, 21, 20
 _MOST_ROWS, _MOST_TREES = 60, 10
@@ -57,7 +70,9 @@ class Card(Value):
     gap: str  # the ratio of the point and the fuzzy value, where it is worth explaining
     is_drivable: bool
     judged: str | None
+    why_unjudged: str
     is_by_matrix: bool
+    at_most: str  # the leading figure, rounded up for where it is a bound
     peak_time: str
     converted: str  # the leading figure in the unit of the risk matrix
     span: str
@@ -76,9 +91,11 @@ def _judged_card(analysis: Analysis, name: str) -> Card:
     """Make the dashboard's card, which has the verdict and leads with the figure that decided it."""
     made = card(analysis, name)
     made["span"] = span_sentence(analysis, name)
+    made["why_unjudged"] = OFF_THE_MATRIX * is_off_the_matrix(analysis, name)
     if ground := analysis.grounds.get(name):
         made["judged"], made["is_by_matrix"], made["lead"] = ground.verdict, ground.is_by_matrix, lead(analysis, name)
         made["converted"] = converted(analysis, name, made["lead"].value)
+        made["at_most"] = upwards(made["lead"].value, made["thresholds"])
         made["peak_time"] = time_of_peak(analysis, name) if ground.is_over_time else ""
     return made
 
@@ -102,6 +119,8 @@ def card_of(id: str, element: Element, value: Value, *, fuzzy_first: bool) -> Ca
         "gap": f"{float(f'{greatest / least:.2g}'):,g}" if least > 0 and greatest / least >= 1.5 else "",
         "is_drivable": False,
         "judged": None,
+        "why_unjudged": "",
+        "at_most": "",
         "is_by_matrix": False,
         "peak_time": "",
         "converted": "",

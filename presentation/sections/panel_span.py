@@ -16,6 +16,7 @@ from engine.study.parts import Element
 from presentation.analysis import Analysis
 from presentation.blocks import Box, Field, Legend, Listing, Named, Number, Paragraph, Part, Subheading
 from presentation.charts import extremes
+from presentation.scales import scales_of
 from presentation.sections import View, section, table
 from presentation.sections.conditions import CONDITION, is_condition
 from presentation.sections.drivers import main_ways
@@ -107,13 +108,22 @@ def panel_span(view: View) -> Iterator[Part]:
 
 
 def _listing(view: View, title: str, rows: list[PanelSpan], most: int) -> Listing[PanelSpan]:
+    scales = scales_of(row.result.get("unit") for row in rows)
+
     def crossing(row: PanelSpan) -> str:
         return "{}: from {} to {}".format(row.crossing, *row.verdicts) if row.verdicts else ""
 
     def beside(row: PanelSpan) -> Iterator[Piece]:
         yield is_condition(view.analysis, row.element.id) and CONDITION
         yield (unit := row.result.get("unit")) and Span(f"· {unit}", "muted")
+        if (scale := scales[row.result.get("unit")]).factor != 1:
+            yield under(f"That is {' to '.join(number(end * scale.factor) for end in row.ends)} {scale.unit}")
         yield under(capitalised(crossing(row)))
+
+    def drawn(row: PanelSpan) -> tuple[list[float], float, dict[str, float]]:
+        scale = scales[row.result.get("unit")]
+        ends, point = [end * scale.factor for end in row.ends], row.result["point"] * scale.factor
+        return ends, point, scale.of_limits(limits_of(row.element))
 
     def limits(row: PanelSpan) -> Collection[float]:
         return view.analysis.thresholds(row.element.id)
@@ -128,8 +138,7 @@ def _listing(view: View, title: str, rows: list[PanelSpan], most: int) -> Listin
         Number("Highest", lambda row: row.ends[1], link=working, limits=limits),
         Field("", lambda row: sentences(row.result.get("unit"), crossing(row)), shown=view.is_terminal),
     ]
-    drawn = [(row.ends, row.result["point"], limits_of(row.element)) for row in rows[:most]]
-    strips = extremes.panel_spans(drawn) if view.is_page else None
+    strips = extremes.panel_spans([drawn(row) for row in rows[:most]]) if view.is_page else None
     return Listing("", fields, rows, most=most, noun=title.lower(), strips=strips)
 
 

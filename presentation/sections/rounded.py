@@ -13,7 +13,7 @@ from engine.results.verdicts import figure_verdict, gravity, limits_of, limits_p
 from engine.study.parts import Element
 from engine.study.problems import listed
 from engine.study.sources import value_in_words
-from presentation.analysis import RoundedAnalysis
+from presentation.analysis import RoundedAnalysis, is_off_the_matrix
 from presentation.blocks import Field, Items, Listing, Named, Number, Paragraph, Part, Special, Subheading
 from presentation.clock import clock_of
 from presentation.sections import View, section
@@ -21,7 +21,17 @@ from presentation.sections.scenario_premises import failures_of, premises
 from presentation.sections.survival_findings import Finding
 from presentation.sections.verdicts import headline
 from presentation.spans import Span
-from presentation.words import FIGURE_NAMES, badge, clipped, is_bounded, lead_in, limit_in_words, overall_badges, under
+from presentation.words import (
+    FIGURE_NAMES,
+    OFF_THE_MATRIX,
+    badge,
+    clipped,
+    is_bounded,
+    lead_in,
+    limit_in_words,
+    overall_badges,
+    under,
+)
 
 WITHHELD = "Withheld"
 WHAT_IT_IS = (
@@ -200,6 +210,8 @@ def _standing(analysis: RoundedAnalysis, id: str) -> Iterator[str]:
         bands = [band.name for band in matrix.likelihoods if band.id in placed]
         unit = f", taken {matrix.unit}," * (matrix_factor(analysis.file, id) != 1)
         yield f"On the risk matrix{unit} it is “{severity}” and “{' to '.join(bands)}”."
+    if is_off_the_matrix(analysis, id):
+        yield f"{OFF_THE_MATRIX}."
     if not (ground := analysis.grounds.get(id)):
         return
     if ground.is_over_time:

@@ -12,13 +12,14 @@ from engine.results.verdicts import (
     limits_of,
     limits_passed,
     placing_figure,
+    unjudged_outcomes,
     verdict_at_best,
     worth_explaining,
 )
 from engine.study.criteria import Limits, verdict_of
 from engine.study.parts import Element
 from engine.study.problems import listed
-from presentation.analysis import AnalysedFile, Analysis
+from presentation.analysis import AnalysedFile, Analysis, is_off_the_matrix
 from presentation.blocks import Field, Items, Listing, Named, Number, Paragraph, Part, Special, Subheading
 from presentation.charts.marks import is_fuzzy
 from presentation.deciding import lead, time_of_peak, written
@@ -26,11 +27,14 @@ from presentation.sections import AnyEdition, View, section, table
 from presentation.sections.survival_findings import fragile_verdicts
 from presentation.sections.timeline import first_crossings
 from presentation.spans import Span
+from presentation.values import greatest_first, leading_figure, unit_of
 from presentation.words import (
     DECIDING_NAMES,
     FIGURE_NAMES,
+    OFF_THE_MATRIX,
     capitalised,
     clipped,
+    figure_of,
     is_bounded,
     joined,
     limit_in_words,
@@ -39,11 +43,32 @@ from presentation.words import (
     sentences,
     tally,
     titled,
+    upwards,
     verdict,
     with_unit,
 )
 
 _MOST_EXPLAINED = 12
+_MOST_UNJUDGED, _LONGEST_NAME, _LONGEST_UNIT = 3, 60, 24
+
+
+class UnjudgedOutcome(NamedTuple):
+    id: str
+    name: str
+    value: str  # none in the rounded edition
+
+
+class Unjudged(NamedTuple):
+    """The outcomes that a study's verdict takes no account of, the likeliest first."""
+
+    named: list[UnjudgedOutcome]
+    more: int
+
+    @property
+    def sentence(self) -> str:
+        names = [f"“{one.name}”" + f" ({one.value})" * bool(one.value) for one in self.named]
+        more = f"; and {self.more:,} more" * bool(self.more)
+        return f"Not judged, for lack of a severity or limits: {'; '.join(names)}{more}."
 
 
 class Headline(NamedTuple):
@@ -58,6 +83,7 @@ class Headline(NamedTuple):
     has_matrix: bool
     is_default_matrix: bool
     gaps: str  # what is left out, as a clause
+    unjudged: Unjudged | None
 
 
 def headline(analysis: AnyEdition) -> Headline | None:
@@ -77,14 +103,30 @@ def headline(analysis: AnyEdition) -> Headline | None:
         has_matrix,
         has_matrix and file.risk_matrix is None,
         _gaps(analysis),
+        _unjudged(analysis) if overall["overall"] else None,
     )
+
+
+def _unjudged(analysis: AnyEdition) -> Unjudged | None:
+    if not (outcomes := unjudged_outcomes(analysis.file)):
+        return None
+    ids = greatest_first(analysis, outcomes) if isinstance(analysis, Analysis) else [one.id for one in outcomes]
+
+    def named(id: str) -> UnjudgedOutcome:
+        name = clipped(analysis.name_of(id), _LONGEST_NAME)
+        if not isinstance(analysis, Analysis):
+            return UnjudgedOutcome(id, name, "")
+        value = figure_of(analysis.by_id[id], leading_figure(analysis, id))
+        return UnjudgedOutcome(id, name, with_unit(value, clipped(unit_of(analysis, id) or "", _LONGEST_UNIT)))
+
+    return Unjudged([named(id) for id in ids[:_MOST_UNJUDGED]], len(ids[_MOST_UNJUDGED:]))
 
 
 def _gaps(analysis: AnyEdition) -> str:
     file, judged = analysis.file, analysis.results["judged"]
     trees = len(file.missing_branches)
     unplaced = sum(bool(one.severity) and "risk" not in analysis.by_id[one.id] for one in file.outcomes)
-    skipped = sum(word is None for word in judged.values())
+    skipped = sum(word is None and not is_off_the_matrix(analysis, id) for id, word in judged.items())
     gaps = [
         trees and f"{counted(trees, 'event tree has', 'event trees have')} branches without an outcome",
         unplaced and f"{counted(unplaced, 'outcome has', 'outcomes have')} no place on the risk matrix",
@@ -115,6 +157,8 @@ class Judgement(NamedTuple):
 def overall(view: View) -> Iterator[Part]:
     if line := verdict_line(view.analysis):
         yield Paragraph(f"Verdict: {line}")
+    if (judged := headline(view.analysis)) and judged.unjudged:
+        yield Paragraph(judged.unjudged.sentence)
 
 
 @table("verdict", "overall complete judge_by", takes=AnalysedFile)
@@ -164,7 +208,9 @@ def _item(one: Judgement) -> list[Span]:
     return [Span(f"{titled(one.element)}: ", "strong"), verdict(one.verdict), Span(f". {reasons}")]
 
 
-def _plain_verdict(ground: Ground) -> str:
+def _plain_verdict(analysis: Analysis, id: str) -> str | None:
+    if not (ground := analysis.grounds.get(id)):
+        return OFF_THE_MATRIX.lower() if is_off_the_matrix(analysis, id) else None
     source = " over time" if ground.is_over_time else " on the matrix" * ground.is_by_matrix
     return ground.verdict + source
 
@@ -178,7 +224,7 @@ def _against_limits(analysis: Analysis) -> Listing[tuple[str, Limits]]:
         Field("Point", lambda row: by_id[row[0]]["verdict"]["point"]),
         Field("Fuzzy", lambda row: by_id[row[0]]["verdict"]["fuzzy"]),
         Field("Greatest", lambda row: by_id[row[0]]["verdict"]["worst"]),
-        Field("Verdict", lambda row: (ground := analysis.grounds.get(row[0])) and _plain_verdict(ground)),
+        Field("Verdict", lambda row: _plain_verdict(analysis, row[0])),
     ]
     rows = [row for row in analysis.file.all_limits if "verdict" in by_id.get(row[0], ())]
     return Listing("Against the limits", fields, rows)
@@ -228,7 +274,7 @@ def _by_bounds(analysis: Analysis, ground: Ground, limits: dict[str, float]) -> 
 def _goes_by_bound(analysis: Analysis, id: str, figure: JudgedFigure) -> str:
     result = analysis.by_id[id]
     ends = with_unit(" and ".join(outwards(result["point_bounds"])), result.get("unit"))
-    value = number(judged_figures(result)[figure], limits=analysis.thresholds(id))
+    value = upwards(judged_figures(result)[figure], analysis.thresholds(id))
     which = {"point": "", "fuzzy": f" of its fuzzy value, {value}", "worst": f" of its range, {value}"}[figure]
     return f"{capitalised(_its(result, 'point'))} lies between {ends}. The verdict goes by the upper bound{which}"
 
@@ -245,7 +291,8 @@ def _crossing(result: Result, limits: dict[str, float]) -> str:
     if not crossed or not is_fuzzy(result):
         return ""
     subject = "fuzzy range" if result["fuzzy"]["exact"] else "fuzzy range, given by outer bounds,"
-    top = number(result["fuzzy"]["support"][1], limits=limits.values())
+    end = result["fuzzy"]["support"][1]
+    top = upwards(end, limits.values()) if is_bounded(result) else number(end, limits=limits.values())
     return (
         f"Its {subject} reaches across {' and '.join(crossed)}: "
         f"at worst it is {top}, which is {result['verdict']['worst']}."

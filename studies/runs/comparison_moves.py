@@ -22,10 +22,10 @@ from engine.results.comparison import (
     SequenceMoves,
     TimelineMoves,
 )
-from engine.study.schema import KINDS
+from engine.study.schema import KINDS, Threat
 from presentation.clock import clock_of
 from presentation.sections.cut_sets import count_in_words
-from presentation.words import FIGURE_NAMES, NOTHING, number
+from presentation.words import FIGURE_NAMES, NOTHING, number, upwards
 from studies.runs.comparison_names import NamedRun, Names
 
 _SECTIONS = ("groups", "event_trees", "outcomes", "threats", "gates", "events")
@@ -95,7 +95,8 @@ def result_row(result: ResultMove, which: Figure, names: Names) -> Row:
 def _side(figures: ComparedResult | None, which: Figure, id: str, run: NamedRun) -> Side | None:
     if not figures:
         return None
-    text = "at most " * figures["bound_only"] + number(figures[which], limits=run.thresholds(id))
+    value, limits = figures[which], run.thresholds(id)
+    text = f"at most {upwards(value, limits)}" if figures["bound_only"] else number(value, limits=limits)
     return Side(text, figures["unit"], figures["judged"], _goes_by(figures["decided_by"], which))
 
 
@@ -124,22 +125,18 @@ def rank_move(old: RankedMeasure | None, new: RankedMeasure | None) -> str:
     if not old or not new:
         return "new" if new else "gone"
     places = old["rank"] - new["rank"]
-    return f"{'up' if places > 0 else 'down'} {abs(places)}" if places else "none"
+    return f"{'up' if places > 0 else 'down'} {abs(places)}" if places else ""
 
 
 def scenario_cards(scenarios: Sequence[ScenarioMove], which: Figure, names: Names) -> dict[str, Any]:
     """Give the scenarios in which something moved, those with another verdict first, and count the others."""
-    moved = [one for one in scenarios if one["results"] or one["before"] != one["after"] or _has_failed(one)]
+    moved = [one for one in scenarios if one["results"] or one["before"] != one["after"]]
     moved.sort(key=lambda one: one["before"] == one["after"])
     cards = [
         {**one, "rows": [_scenario_row(result, which, names) for result in one["results"]]}
         for one in moved[:_MOST_SCENARIOS]
     ]
     return {"cards": cards, "more": len(moved) - len(cards), "unmoved": len(scenarios) - len(moved)}
-
-
-def _has_failed(scenario: ScenarioMove) -> bool:
-    return any(one and not one["verdict"] for one in (scenario["before"], scenario["after"]))
 
 
 def _scenario_row(result: ScenarioResultMove, which: Figure, names: Names) -> Row:
@@ -152,7 +149,10 @@ def _scenario_row(result: ScenarioResultMove, which: Figure, names: Names) -> Ro
             return None
         kind = "peak " if figures["is_peak"] else "point " if shown != which else ""
         text = kind + number(figures[shown], limits=run.thresholds(id))
-        return Side(text, figures["unit"], figures["judged"], _goes_by(figures["decided_by"], shown))
+        goes_by = _goes_by(figures["decided_by"], shown)
+        if figures["decided_by"] == ["point"] and "point" not in run.analysis.rule.figures:
+            goes_by = "already by its point" * (figures["judged"] == "intolerable")
+        return Side(text, figures["unit"], figures["judged"], goes_by)
 
     factor = result["factor"][shown] if old and new else present[0]["against_study"]
     return Row(id, names.of(id), side(old, names.before), side(new, names.after), move_in_words(factor))
@@ -206,9 +206,20 @@ def sequence_rows(moves: SequenceMoves, names: Names) -> dict[str, Any]:
     context = {"noun": "cut sets" if is_gate else "sequences"}
     if not (moves["before"] and moves["after"]):
         return context | {"lacking": names.after if moves["before"] else names.before, "is_gate": is_gate}
-    rows = [_sequence_row(one, moves["before"], moves["after"], names) for one in moves["sequences"]]
+    rows = [
+        _sequence_row(one, moves["before"], moves["after"], names)
+        | {"name": " + ".join(map(names.of, one["events"])) if is_gate else _in_words(moves["result"], one, names)}
+        for one in moves["sequences"]
+    ]
     counts = [count_in_words(one["count"]) for one in (moves["before"], moves["after"])]
-    return context | {"rows": rows, "counts": counts}
+    return context | {"rows": rows, "counts": counts, "has_ranks": any(row["rank"] for row in rows)}
+
+
+def _in_words(result: str, sequence: SequenceMove, names: Names) -> str:
+    """Write a sequence as the dashboard does: its threat, if any, and then its events in the order of its path."""
+    run, start = names.after if sequence["after"] else names.before, sequence["start"]
+    events = " → ".join(map(names.of, run.in_path_order(result, start, sequence["events"])))
+    return f"{names.of(start)}: {events}" if start and isinstance(run.element(start), Threat) else events
 
 
 def _sequence_row(sequence: SequenceMove, before: SequenceCount, after: SequenceCount, names: Names) -> dict[str, Any]:
@@ -218,8 +229,6 @@ def _sequence_row(sequence: SequenceMove, before: SequenceCount, after: Sequence
     is_unlisted = bool(lacking and lacking["listed"] < lacking["count"])
     return {
         **sequence,
-        "name": " + ".join(map(names.of, sequence["events"])) or "Nothing needs to fail",
-        "start": sequence["start"] and names.of(sequence["start"]),
         "absent": f"not in the first {lacking['listed']:,}" if lacking and is_unlisted else NOTHING,
         "move": move_in_words(sequence["factor"]),
         "rank": ("down or gone" if old else "up or new") if is_unlisted else rank_move(old, new),

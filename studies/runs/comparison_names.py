@@ -5,13 +5,15 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
-from engine.results import PANEL
+from engine.results import PANEL, CutSet
 from engine.results.comparison import ComparisonDocument
 from engine.study.parts import Element
 from engine.study.schema import KINDS
 from engine.study.schema import Study as StudyFile
-from presentation.analysis import Analysis
+from presentation.analysis import Analysis, is_off_the_matrix
 from presentation.sections.cut_sets import cut_set_member
+from presentation.sections.sequences import Wording
+from presentation.words import OFF_THE_MATRIX
 
 
 class NamedRun(NamedTuple):
@@ -30,6 +32,20 @@ class NamedRun(NamedTuple):
 
     def thresholds(self, id: str) -> list[float]:
         return self.analysis.thresholds(self.own_ids.get(id, id))
+
+    def why_unjudged(self, id: str) -> str:
+        return OFF_THE_MATRIX * is_off_the_matrix(self.analysis, self.own_ids.get(id, id))
+
+    def in_path_order(self, result: str, start: str | None, events: list[str]) -> list[str]:
+        """Order a sequence's events as this run's tree meets them."""
+        ids = {self.own_ids.get(id, id): id for id in events}
+        sequence: CutSet = {"events": list(ids), "probability": 0, "rank": 0}
+        if start:
+            sequence["start"] = self.own_ids.get(start, start)
+        # The part of a common cause has another name in the earlier run if its members were renamed.
+        with suppress(KeyError):
+            return [ids[id] for id in Wording(self.analysis, self.own_ids.get(result, result)).events_of(sequence)]
+        return events
 
 
 class Names:

@@ -52,7 +52,7 @@ def comparison_page(document: ComparisonDocument, query: Mapping[str, object], n
         "chosen": chosen and moves.result_row(chosen, which, names),
         "waterfall": split and waterfall(document, split),
         "changes": list(change_sections(document["changes"], names)),
-        "results": list(moves.result_sections(document["results"], which, names)),
+        "results": [one for one in moves.result_sections(document["results"], which, names) if one["rows"]],
         "losses": moves.loss_rows(document["losses"], which, names),
         "scenarios": moves.scenario_cards(document["scenarios"], which, names),
         "timeline": document["timeline"] and moves.timeline_rows(document["timeline"], names),
@@ -71,6 +71,7 @@ def _verdicts(document: ComparisonDocument, names: Names) -> dict[str, object] |
     unmoved = {id for id, own in factors.items() if all(_is_same(one, 1) for one in (own["point"], own["fuzzy"]))}
     rows = [
         {**one, "name": names.of(one["id"]), "why": _why(one, has_moved=one["id"] not in unmoved)}
+        | {"unjudged": [run.why_unjudged(one["id"]) or "No verdict" for run in runs]}
         for one in verdict["moves"][:_MOST_VERDICTS]
     ]
     old, new = (DECIDING_NAMES[run.file.method.judge_by] for run in runs)
@@ -127,4 +128,5 @@ def _importance(document: ComparisonDocument, result: str, wanted: object, names
         {**event, "name": names.of(event["id"]), "move": moves.rank_move(event["before"], event["after"])}
         for event in tables[measure.key]["events"]
     ]
-    return {"measures": measures, "measure": measure, "rows": rows, "more": tables[measure.key]["left_out"]}
+    more, has_ranks = tables[measure.key]["left_out"], any(row["move"] for row in rows)
+    return {"measures": measures, "measure": measure, "rows": rows, "more": more, "has_ranks": has_ranks}

@@ -106,7 +106,7 @@ def test_barriers_come_with_the_most_valuable_first_and_without_conditions():
     assert page.column("barriers", "If perfect") == pytest.approx([0.0149 * 0.05, 0.0876 * 0.05, 0])
     assert list(map(words, page.column("barriers", "Factor"))) == ["× 8.69", "× 5.73", "× 5.00"]
     assert page.paragraphs("barriers")[0].startswith(
-        "“Relief sticks” matters most. With that barrier failed, “Blast” would be 8.7 times as likely."
+        "“Relief sticks” matters most. With that barrier failed, “Blast” would be 8.69 times as likely."
     )
     assert "“No wind” is a condition, not a barrier." in note(page, "barriers")
     assert "no gain" not in page.text

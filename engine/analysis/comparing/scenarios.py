@@ -68,12 +68,14 @@ def _in_scenario(side: Analysed, scenario: ScenarioResult | None, id: str) -> In
     if fuzzy := scenario.get("fuzzy", {}).get(id):
         known |= {"fuzzy": fuzzy["value"], "worst": fuzzy["support"][1]}
     verdict = scenario["judged"].get(id)
+    # Where only points are known, a verdict is given only if the point alone settles it.
+    is_by_point = verdict and "fuzzy" not in scenario
     return {
         "point": point,
         "fuzzy": known.get("fuzzy"),
         "unit": side.unit_of(id),
         "is_peak": "timeline" in scenario,
         "judged": verdict,
-        "decided_by": decided_by(side.rule, id, verdict, known),
+        "decided_by": ["point"] if is_by_point else decided_by(side.rule, id, verdict, known),
         "against_study": factor_between(usual, point, 1.0),
     }

@@ -46,7 +46,8 @@ def _reasons(before: Analysed, after: Analysed, id: str) -> list[str]:
     def verdict(of_figures: int, of_timeline: int, of_judge_by: int, of_criteria: int) -> str | None:
         values = [figures[of_figures][one] * scales[of_figures] for one in sides[of_judge_by].rule.figures]
         values += [peak * scales[of_timeline] for peak in peaks[of_timeline]]
-        return worst(sides[of_criteria].rule.of_figure(id, value / scales[of_criteria]) for value in values)
+        rule = sides[of_criteria].rule
+        return rule.told(id, worst(rule.of_figure(id, value / scales[of_criteria]) for value in values))
 
     verdicts = {choice: verdict(*choice) for choice in product((0, 1), repeat=len(_GROUNDS))}
     reasons: list[str] = []

@@ -54,7 +54,7 @@ def test_a_negated_input_counts():
 def test_threats_keep_their_own_units_and_their_sum_is_per_year():
     file = validate(overflow())
     drawing = drawn(file, analyse(file))
-    assert words(drawing, "SURGE").endswith("1.00 × 10⁻⁵ per hour")
+    assert words(drawing, "SURGE").endswith("1.00 × 10⁻⁵ per hour = 0.0876 per year")
     assert words(drawing, "STUCK").endswith("0.0149 per year")
     assert words(drawing, "SPILL").endswith("0.0820 per year")
 

@@ -65,7 +65,7 @@ def test_the_new_keys_are_worded():
         ("B", "Role", "", "A condition, not a cause"),
         ("B", "First test at", "", "6 months"),
         ("Combining belief masses", "", "Their weighted average", "Yager's rule"),
-        ("Proof tests", "", "On schedule, so often together", "At unrelated times"),
+        ("Proof tests", "", "Together, on their schedules", "Independent of each other"),
         ("Deciding figure", "", "The worse of the point and the fuzzy value", "The top of the fuzzy range"),
     ]
 
@@ -131,6 +131,46 @@ def test_a_study_that_is_not_complete_does_not_read_as_tolerable(lead, lead_brow
     words = said(leak(fire=LIMITED), after, lead, lead_browser)
     assert "Run 1 Tolerable →became Run 2 Not fully judged" in words
     assert "In run 2, some branches of “T” have no outcome." in words
+
+
+def test_a_severity_that_has_no_place_does_not_read_as_a_gain(lead, lead_browser):
+    fire = {"limits": {"acceptable": 0.01}, "severity": "major"}
+    words = said(leak(fire=fire), leak(unit="per transfer", fire=fire), lead, lead_browser)
+    assert "FIRE Tolerable →became Within its limits; not on the matrix Its unit changed." in words
+    assert "Acceptable" not in words
+
+
+def test_a_severity_that_takes_a_verdict_away_is_named_as_the_reason(lead, lead_browser):
+    after = leak(unit="per transfer", fire=LIMITED | {"severity": "major"})
+    words = said(leak(unit="per transfer", fire=LIMITED), after, lead, lead_browser)
+    assert "not on the matrix Its severity changed. Its figures did not move." in words
+
+
+def test_a_scenario_with_only_points_is_not_said_to_go_by_a_range(lead, lead_browser):
+    def file(spark):
+        own = leak(spark=[0.01, spark, 0.5], fire={"limits": {"acceptable": 1e-4}}, method={"judge_by": "worst"})
+        own["events"].append({"id": "DRY", "probability": 0.5})
+        gates = [{"id": "EITHER", "type": "or", "inputs": ["SPARK", "DRY"]}]
+        return own | {"gates": gates, "scenarios": [{"id": "S", "observed": ["EITHER"]}]}
+
+    scenarios = said(file(0.05), file(0.1), lead, lead_browser).partition("What moved most in it")[2]
+    assert scenarios.count("Intolerable already by its point") == 2
+    assert "top of its range" not in scenarios
+
+
+def test_what_did_not_move_is_left_out_and_sequences_follow_their_paths(lead, lead_browser):
+    def file(spark):
+        events = [{"id": "SPARK", "probability": spark}, {"id": "OPEN", "probability": 0.1}]
+        events += [{"id": "LEAK", "frequency": 0.01, "unit": "per year"}, {"id": "NEVER", "probability": 0}]
+        threats = [{"id": "RUST", "initiator": "LEAK", "path": ["OPEN"]}]
+        outcomes = [{"id": "FIRE", "path": ["SPARK"]}, {"id": "SPILL", "path": ["not SPARK"]}]
+        trees = [{"id": "T", "threats": threats, "outcomes": outcomes}]
+        scenarios = [{"id": "S", "observed": ["NEVER"]}]
+        return {"format": 1, "events": events, "event_trees": trees, "scenarios": scenarios, "focus": ["FIRE"]}
+
+    words = said(file(0.05), file(0.1), lead, lead_browser)
+    assert "RUST: LEAK → OPEN → SPARK 5.00 × 10⁻⁵ rank 1 1.00 × 10⁻⁴ rank 1 × 2.00" in words
+    assert not re.search("Could not be worked out|Move in rank|None of the|Nothing moved", words)
 
 
 def test_scenarios_the_timeline_and_cut_sets_are_on_the_page(lead, lead_browser):
