@@ -46,7 +46,7 @@ def as_computed(document: Document) -> Document:
 
 
 def corrections_to(study: Study, document: Document, results: Document) -> list[Correction]:
-    """List the corrections that move an earlier run's figures. `study` is its `document`, as this release reads that."""
+    """List the corrections that move an earlier run's figures. `study` is its `document`, read afresh."""
     return list(_corrections(study, document, results)) if is_earlier(results) else []
 
 

@@ -137,8 +137,8 @@ def test_a_bow_tie_prints_its_threats_verdicts_and_losses(capsys):
     for line in (
         "RELEASE Gas is released 3.28e-3 5.85e-3 5.46e-4 0.0206 per year",
         "IMPACT Impact 1.38e-4 2.32e-4 2.44e-5 7.77e-4 per year",
-        "ignited Any fire 2.50e-4 5.00e-3 acceptable tolerable tolerable",
-        "JET Lasting jet fire catastrophic rare: tolerable rare: tolerable unlikely: intolerable",
+        "ignited Any fire 2.50e-4 5.00e-3 acceptable tolerable tolerable tolerable",
+        "JET Lasting jet fire catastrophic rare: tolerable rare: tolerable unlikely: intolerable tolerable",
         "What drives RELEASE: the first 10 of 11",
     ):
         assert line in lines

@@ -120,7 +120,7 @@ def test_each_medium_keeps_its_order():
         "Can I trust it?",
     ]
     assert " / ".join(chapters_of(page.analysis, {})) == (
-        "The panel / Inputs / Results / What is not judged / Risk matrix / Expected loss / What drives the risk / "
+        "The panel / Inputs / Results / Risk matrix / Expected loss / What drives the risk / "
         "Common causes / Monte Carlo / Scenarios / Risk over time / Does the answer survive? / Warnings"
     )
     assert " ".join(table_names()) == (
