@@ -65,7 +65,7 @@ def test_the_report_converts_them_too():
     assert "That is 8.76 × 10⁻³ per year" in " ".join(said(blocks).split())
     chart = next(ranges.write(View(Shown(mixed_threats()).analysis, "report")))
     assert falls(points_along(chart.drawing))
-    assert chart.drawing.ruler.title == "Frequency, per year"
+    assert chart.drawing.across.title == "Frequency, per year"
     assert chart.rows[1].note.replace("\xa0", " ") == "per hour; drawn as 8.76 × 10⁻³ per year"
 
 
