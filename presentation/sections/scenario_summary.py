@@ -63,6 +63,10 @@ def summaries(view: View, every: list[Findings]) -> Iterator[Part]:
     def limits(row: Summary) -> list[float]:
         return view.analysis.thresholds(row.change.element.id)
 
+    def steps(row: Summary) -> Link | None:
+        """A trace explains the figures outside the timeline, and not a peak."""
+        return None if row.figure == "peak" else trace(id=row.change.element.id, scenario=row.found.scenario.id)
+
     is_judged = every[0].is_judged
     fields: list[Field[Summary]] = [
         Field("Scenario", lambda row: scenario(row.found)),
@@ -75,7 +79,7 @@ def summaries(view: View, every: list[Findings]) -> Iterator[Part]:
             lambda row: row.after,
             lambda row: bool(row.change.new.deciding) or not is_judged,
             limits=limits,
-            link=lambda row: trace(id=row.change.element.id, scenario=row.found.scenario.id),
+            link=steps,
         ),
         Number("Change", lambda row: change_in_words(row.before, row.after)),
     ]

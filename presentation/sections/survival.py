@@ -173,7 +173,8 @@ def _in_report(analysis: Analysis, varied: Varied) -> Listing[Variation]:
 def _chart(varied: Varied) -> Chart:
     element, rows = varied.element, []
     for one in varied.rows:
-        note = sentences(" or ".join(one.verdicts).capitalize(), one.unseen) if one.values else "Cannot be computed"
+        by = f"by the {FIGURE_NAMES['worst']}" if one.deciding == "worst" else one.unseen
+        note = sentences(" or ".join(one.verdicts).capitalize(), by) if one.values else "Cannot be computed"
         rows.append(Row(capitalised(one.words), [varied.figures(one, figure) for figure in FIGURES], note))
     caption = f"{element.name}: the result under each variation."
     return Chart(f"variations-{element.id}", caption, varied.drawing, ["Point", "Fuzzy value"], rows)
