@@ -1,12 +1,14 @@
 """A scenario's charts: its results before and after or over time, and the events that it moves."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from engine.notation import figure
 from engine.results.verdicts import limits_of
 from presentation.blocks import ChartsLeftOut, Part
 from presentation.charts import strips
 from presentation.charts.chart import Chart, Row, Strips
+from presentation.scales import scales_of
 from presentation.sections.scenario_findings import MOST_CAUSES, MOST_RESULTS, Change, Findings
 from presentation.sections.timeline import MOST_PROFILES
 from presentation.values import bar_chart
@@ -16,9 +18,14 @@ _MOST_LINES = 2
 
 
 def change_strips(changes: list[Change]) -> Strips:
-    return strips.changes(
-        [(one.before, one.after, limits_of(one.element)) for one in changes], {one.unit for one in changes}
-    )
+    scales = scales_of(one.unit for one in changes)
+    scaled = [(one, scales[one.unit]) for one in changes]
+    points = [
+        (one.before * by.factor, one.after * by.factor, by.of_limits(limits_of(one.element))) for one, by in scaled
+    ]
+    drawing = strips.changes(points, {scale.unit for scale in scales.values()})
+    converted = next((f"Frequencies are drawn {by.unit}." for by in scales.values() if by.factor != 1), "")
+    return replace(drawing, remark=sentences(converted, drawing.remark))
 
 
 def scenario_charts(found: Findings) -> Iterator[Part]:

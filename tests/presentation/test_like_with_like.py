@@ -10,6 +10,8 @@ from presentation.diagrams.screen import draw
 from presentation.renderers.terminal import results_as_text
 from presentation.sections import View
 from presentation.sections.outcomes import ranges
+from presentation.sections.scenario_charts import change_strips
+from presentation.sections.scenario_findings import findings_of
 from presentation.sections.verdicts import _goes_by_bound
 from tests.markup import words_on
 from tests.presentation.printed import report_of, said
@@ -124,3 +126,11 @@ def test_an_upper_bound_is_rounded_up_but_not_across_a_limit(limit, written):
 
     analysis = Shown(one_gate(0.1241, acceptable=limit), bounded).analysis
     assert _goes_by_bound(analysis, "TOP", "worst").endswith(f"upper bound of its range, {written}")
+
+
+def test_a_scenarios_results_are_drawn_in_one_unit():
+    file = mixed_outcomes() | {"scenarios": [{"id": "S", "set": {"Y": 2e-3}}]}
+    [found] = findings_of(Shown(file).analysis)
+    drawing = change_strips(found.changes(["OH", "OY"]))
+    assert falls(points_along(drawing))
+    assert drawing.remark == "Frequencies are drawn per year."
