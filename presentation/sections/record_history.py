@@ -222,11 +222,10 @@ def _updated_events(view: View) -> Listing[Event]:
 
 @table(
     "record-history",
-    "date id label point unit verdict judged overall complete",
+    "date id label point unit verdict overall complete",
     is_offered=lambda results: results.get("record_history"),
 )
 def history_rows(analysis: Analysis) -> Iterator[Mapping[str, object]]:
-    """`verdict` is of the point against the limits, and `judged` and `overall` are by the study's rule."""
     if history := analysis.results.get("record_history"):
         named = {
             id: {"id": id, "label": analysis.element(id).label, "unit": unit_of(analysis, id)}
@@ -234,13 +233,12 @@ def history_rows(analysis: Analysis) -> Iterator[Mapping[str, object]]:
         }
         for step, date in enumerate(history["dates"]):
             for id, points in history["values"].items():
-                verdicts, judged = history["verdicts"].get(id), history["judged"].get(id)
+                verdicts = history["judged"].get(id)
                 yield {
                     **named[id],
                     "date": date,
                     "point": points[step],
                     "verdict": verdicts[step] if verdicts else None,
-                    "judged": judged[step] if judged else None,
                     "overall": history["overall"][step],
                     "complete": analysis.results["verdict"]["complete"],
                 }

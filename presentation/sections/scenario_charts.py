@@ -55,6 +55,6 @@ def scenario_charts(found: Findings) -> Iterator[Part]:
         )
     if len(causes := list(found.causes())) > 1:
         first = found.changes(causes[:MOST_CAUSES])
-        bars, hidden = [(row.element, row.variation, row.in_words) for row in first], len(causes) - len(first)
+        bars = [(one.element, one.variation, figure(one.variation) if one.variation else one.in_words) for one in first]
         caption, axis = f"{opening} the events that it moves most.", "Variation: (with − without) / without"
-        yield bar_chart(f"{name}-causes", caption, axis, "Change", bars, hidden)
+        yield bar_chart(f"{name}-causes", caption, axis, "Variation", bars, len(causes) - len(first))

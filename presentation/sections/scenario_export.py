@@ -11,14 +11,13 @@ from presentation.sections.scenario_premises import failures_of
 @table(
     "scenarios",
     "scenario scenario_label evidence_probability id label before after variation unit verdict_before verdict_after "
-    "fuzzy_before fuzzy_after worst_before worst_after peak_before peak_after judged_before judged_after "
+    "fuzzy_before fuzzy_after worst_before worst_after peak_before peak_after "
     "overall_before overall_after complete reason",
     is_offered=lambda results: (
         results.get("scenarios") or any(one["where"].startswith("scenarios.") for one in results["warnings"])
     ),
 )
 def scenario_rows(analysis: Analysis) -> Iterator[Mapping[str, object]]:
-    """`verdict_before` and `verdict_after` are of the points against the limits, and the others by the study's rule."""
     for found in findings_of(analysis):
         about = {
             "scenario": found.scenario.id,
@@ -31,24 +30,21 @@ def scenario_rows(analysis: Analysis) -> Iterator[Mapping[str, object]]:
         if found.is_timed:
             yield about
         for change in found.changes(found.result.get("values", ())):
-            id, own = change.element.id, analysis.by_id[change.element.id]
             yield about | {
-                "id": id,
+                "id": change.element.id,
                 "label": change.element.label,
                 "before": change.before,
                 "after": change.after,
                 "variation": change.variation,
                 "unit": change.unit,
-                "verdict_before": own["verdict"]["point"] if "verdict" in own else None,
-                "verdict_after": found.result.get("verdicts", {}).get(id),
+                "verdict_before": change.own.verdict,
+                "verdict_after": change.new.verdict,
                 "fuzzy_before": change.own.figures["fuzzy"],
                 "fuzzy_after": change.new.figures.get("fuzzy"),
                 "worst_before": change.own.figures["worst"],
                 "worst_after": change.new.figures.get("worst"),
                 "peak_before": change.own.figures.get("peak"),
                 "peak_after": change.new.figures.get("peak"),
-                "judged_before": change.own.verdict,
-                "judged_after": change.new.verdict,
             }
     for scenario, reason in failures_of(analysis):
         yield {"scenario": scenario.id, "scenario_label": scenario.label, "reason": reason}

@@ -9,7 +9,7 @@ from engine.results import Overall, ScenarioResult
 from engine.results.rule import JudgedFigure, judged_figures
 from engine.results.verdicts import gravity
 from engine.study.parts import Element
-from engine.study.schema import Scenario
+from engine.study.schema import Group, Outcome, Scenario
 from engine.study.values import split_literal
 from presentation.analysis import Analysis
 from presentation.charts.axes import LEAST_DRAWN
@@ -19,7 +19,7 @@ from presentation.sections.scenario_premises import Premise, premises
 from presentation.sections.timeline import Profile, leading_profiles, profiles
 from presentation.spans import Text, spaced
 from presentation.values import leading_ids, unit_of
-from presentation.words import clipped, sentences, under
+from presentation.words import clipped, joined, sentences, under
 
 MOST_SCENARIOS, MOST_RESULTS, MOST_CAUSES = 8, 40, 25
 # Less than this is rounding: the scenario says nothing of such an event.
@@ -90,6 +90,26 @@ class Findings(NamedTuple):
     def evidence(self) -> float | None:
         """The probability of what is observed, if anything is."""
         return self.result["evidence_probability"] if self.scenario.observed or self.scenario.observed_at else None
+
+    @property
+    def evidence_given(self) -> str:
+        """Say what the evidence's probability is given, as in ", given “Leak”".
+
+        An observed frequency outcome stands for its path alone, which follows its tree's top event or initiator.
+        """
+        file, starts = self.analysis.file, []
+        for id in self.observed_ids:
+            element = file.elements[id]
+            for one in map(file.elements.__getitem__, element.outcomes if isinstance(element, Group) else [id]):
+                if isinstance(one, Outcome) and file.unit_of(one) is not None:
+                    tree = file.tree_of[one.id]
+                    starts.append(f"“{clipped(self.analysis.name_of(tree.initiator or tree.id), 100)}”")
+        return f", given {joined(dict.fromkeys(starts))}" if starts else ""
+
+    @property
+    def observed_ids(self) -> list[str]:
+        steps = (*self.scenario.observed, *(step for one in self.scenario.observed_at for step in one.observed))
+        return [split_literal(step)[0] for step in steps]
 
     @property
     def own_verdict(self) -> Overall:
@@ -177,8 +197,7 @@ class Findings(NamedTuple):
 
     def given(self, id: str) -> str:
         """Say whether the scenario itself fixes an event."""
-        is_observed = any(split_literal(step)[0] == id for step in self.scenario.observed)
-        return "Set by the scenario" if id in self.scenario.set else "Observed" * is_observed
+        return "Set by the scenario" if id in self.scenario.set else "Observed" * (id in self.observed_ids)
 
 
 def findings_of(analysis: Analysis) -> list[Findings]:

@@ -8,7 +8,7 @@ from engine.study.schema import Study as StudyFile
 from engine.study.values import split_literal
 from presentation.clock import clock_of
 from presentation.sections import AnyEdition
-from presentation.words import sentences
+from presentation.words import capitalised, sentences
 
 
 class Premise(NamedTuple):
@@ -53,7 +53,7 @@ def failures_of(analysis: AnyEdition) -> list[Failure]:
     def reason(scenario: Scenario) -> str:
         warning = warnings.get(f"scenarios.{scenario.id}")
         if warning and warning["code"] != "impossible-evidence":
-            return warning["message"]
+            return capitalised(warning["message"].removeprefix(f"Scenario {scenario.id}: "))
         return sentences(
             warning and f"What it observes cannot happen{' with the values that it sets' * bool(scenario.set)}.",
             warning and "Take out an observation that contradicts the others or the model.",

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from engine.notation import counted
-from engine.study.values import split_literal
 from presentation.blocks import Field, Listing, Number, Paragraph, Part
 from presentation.deciding import Which, name_of_figure
 from presentation.sections import View
 from presentation.sections.cases import case_badges, figure_field, setting_ids
 from presentation.sections.scenario_findings import MOST_SCENARIOS, Change, Findings, change_in_words, foremost
 from presentation.spans import Link, Span, Text, phrase, spaced, trace
-from presentation.values import leading_ids
+from presentation.values import leading_ids, unit_of
 from presentation.words import capitalised, number, under
 
 
@@ -35,10 +34,9 @@ class Summary(NamedTuple):
 
 
 def _summary(found: Findings) -> Summary:
-    """Choose the result that sets the verdict, or else the first, but none that is observed: that would be no news."""
-    analysis, scenario = found.analysis, found.scenario
-    steps = (*scenario.observed, *(step for one in scenario.observed_at for step in one.observed))
-    given = {split_literal(step)[0] for step in steps}
+    """Choose the result that sets the verdict, or else the first. An observed probability, now certain, is no news."""
+    analysis = found.analysis
+    given = {id for id in found.observed_ids if id not in analysis.by_id or not unit_of(analysis, id)}
     is_calm = found.verdict == found.own_verdict and found.verdict["overall"] == "acceptable"
     known = found.result["timeline"]["values"] if found.is_timed else found.result["values"]
     setting = [] if is_calm else [*found.setting_ids, *setting_ids(analysis, analysis.results)]
@@ -51,7 +49,8 @@ def summaries(view: View, every: list[Findings]) -> Iterator[Part]:
     """Sum each scenario up by its verdict and one result, for the dashboard."""
 
     def scenario(found: Findings) -> Text:
-        evidence = under(f"Probability of the evidence: {number(found.evidence)}") if found.evidence else None
+        said = f"Probability of the evidence{found.evidence_given}: {number(found.evidence)}"
+        evidence = under(said) if found.evidence else None
         return spaced(Span(found.scenario.name, link=Link(page="scenarios", query={"id": found.scenario.id})), evidence)
 
     def result(row: Summary) -> Text:

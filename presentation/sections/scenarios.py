@@ -66,9 +66,9 @@ def _failure_in_report(view: View, failure: Failure) -> Iterator[Part]:
 
 def _in_report(view: View, found: Findings) -> Iterator[Part]:
     scenario, title = found.scenario, clipped(found.scenario.name, 100)
-    evidence = found.evidence is not None and f"The evidence has a probability of {number(found.evidence)}."
+    evidence = f"The evidence has a probability of {number(found.evidence)}{found.evidence_given}."
     yield Subheading(titled(scenario))
-    yield Paragraph(sentences(_supposed(view.file, scenario), evidence))
+    yield Paragraph(sentences(_supposed(view.file, scenario), found.evidence is not None and evidence))
     yield from [Facts(found.verdicts)] if found.is_judged else []
     if found.is_timed:
         yield profile_listing(f"The results over time: {title}", found.profiles())
@@ -100,7 +100,7 @@ def _in_terminal(view: View, found: Findings) -> Iterator[Part]:
     supposed += [f"{step} at {shown(one.at)}" for one in scenario.observed_at for step in one.observed]
     title = f"Scenario {shown(scenario.name)}: {listed(supposed, most=6) or 'no change'}"
     if found.evidence is not None:
-        title += f"; probability of the evidence {figure(found.evidence, plain=True)}"
+        title += f"; probability of the evidence {figure(found.evidence, plain=True)}{found.evidence_given}"
     if found.is_timed:
         yield from plain_timeline(view, title, result["timeline"])
     else:

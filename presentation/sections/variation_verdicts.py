@@ -1,7 +1,6 @@
 """The whole study's verdict under each variation, as a sentence and as a table."""
 
 from collections.abc import Mapping
-from itertools import starmap
 from typing import NamedTuple
 
 from engine.results import Judged, Overall
@@ -71,13 +70,10 @@ def ruling_sentence(rulings: list[Ruling]) -> str:
     own, *others = rulings
     told = [one for one in others if one.verdicts and len(one.words) == len(one.verdicts)]
     if changes := other_rulings(rulings):
-
-        def change(word: str, where: list[Ruling]) -> str:
-            setters = {one.setter for one in where}
-            by = f" (set by “{clipped(where[0].setter, 80)}”)" * (len(setters) == 1 and all(setters))
-            return f"{word}{by} {any_of(one.variation for one in where)}"
-
-        said = f"{capitalised(own.words[0])} as analysed, but {', and '.join(starmap(change, changes.items()))}."
+        said = " ".join(
+            f"{capitalised(any_of(one.variation for one in where))}, the study would be {word}."
+            for word, where in changes.items()
+        )
     elif told and own.words:
         which = "judged" if any(one.verdicts and one not in told for one in others) else "computed"
         among = all_of([one.variation for one in told], f" that can be {which}" * (len(told) < len(others)))

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
-from engine.results import FIGURES, Robustness, VariationResults
-from engine.results.rule import JudgedFigure, worst
+from engine.results import Robustness, VariationResults
+from engine.results.rule import JudgedFigure
 from presentation.blocks import Field, Listing, Number, Part
 from presentation.deciding import varied_standing
 from presentation.sections import View, section
@@ -17,7 +17,7 @@ from presentation.words import sentences
 @section(
     only=("terminal", "data"),
     table="variations",
-    columns="id label kind value point fuzzy unit verdict leaders reason judged overall complete worst",
+    columns="id label kind value point fuzzy unit verdict leaders reason overall complete worst",
     is_offered=lambda results: results.get("robustness"),
 )
 def variations(view: View) -> Iterator[Part]:
@@ -41,15 +41,12 @@ def _as_stored(view: View, robustness: Robustness, id: str) -> Iterator[Part]:
         return one["figures"][id].get(key) if one["figures"] else None
 
     def cells(one: VariationResults) -> dict[str, object]:
-        """`verdict` is the worse of the two figures' against the limits. The others go by the study's rule."""
-        by_limits = one["figures"][id].get("verdict") if one["figures"] else None
         return {
             **about,
             "kind": one["kind"],
             "value": one["value"] or None,
             "reason": one.get("reason"),
-            "verdict": worst(by_limits[key] for key in FIGURES) if by_limits else None,
-            "judged": one["judged"].get(id),
+            "verdict": one["judged"].get(id),
             "worst": figure("worst", one),
             **one["verdict"],
         }
@@ -79,15 +76,14 @@ def _as_stored(view: View, robustness: Robustness, id: str) -> Iterator[Part]:
     rows = [base, *robustness["variations"]]
     yield Listing(f"Variations of {id}", fields, rows, data=cells)
     if ranges := robustness.get("without_one", {}).get(id):
-        judged, overall = ranges["verdicts"] or [""], robustness.get("without_one_overall") or [None]
+        overall = robustness.get("without_one_overall") or [None]
         [pooled] = pooled_variations(view.analysis, id, is_tied=False)
         ends = [
             {
                 "value": value,
                 "point": ranges["point"][end],
                 "fuzzy": ranges["fuzzy"][end],
-                "verdict": judged[end] or None,
-                "judged": pooled.verdicts[end] if pooled.verdicts else None,
+                "verdict": pooled.verdicts[end] if pooled.verdicts else None,
                 "overall": overall[end],
                 "complete": own["complete"],
             }

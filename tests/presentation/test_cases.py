@@ -71,12 +71,11 @@ def test_a_scenario_goes_by_the_figure_that_the_lead_chose(judge_by, verdicts, f
     assert page.column("scenarios", "After")[1] == pytest.approx(figure)
 
 
-def test_the_scenarios_table_keeps_its_old_verdicts_beside_the_rules():
+def test_the_scenarios_table_has_the_verdicts_of_the_rule():
     file = guarded_fire()
     file["event_trees"][0]["outcomes"][1]["limits"] = {"acceptable": 9e-5}
     [row] = [row for row in Shown(file).table("scenarios") if (row["scenario"], row["id"]) == ("fuzzy", "FIRE")]
-    assert (row["verdict_before"], row["verdict_after"]) == ("acceptable", "acceptable")
-    assert (row["judged_before"], row["judged_after"]) == ("tolerable", "intolerable")
+    assert (row["verdict_before"], row["verdict_after"]) == ("tolerable", "intolerable")
     assert (row["overall_before"], row["overall_after"], row["complete"]) == ("tolerable", "intolerable", "true")
     assert [float(row[key]) for key in ("fuzzy_after", "worst_after")] == pytest.approx([3e-4, 1e-3])
 
@@ -85,6 +84,14 @@ def test_a_scenario_of_a_study_with_a_missing_branch_is_not_fully_judged():
     file = guarded_fire(scenarios=SCENARIOS[:2])
     del file["event_trees"][0]["outcomes"][0]
     assert verdicts_on(Shown(file)) == ["Not fully judged", "Intolerable, Not fully judged “FIRE” sets it."]
+
+
+def test_an_observed_frequency_is_given_its_initiator_and_shows_the_verdict_that_it_sets():
+    page = Shown(guarded_fire(scenarios=[{"id": "s", "observed": ["FIRE"]}]))
+    assert "Probability of the evidence, given “LEAK”: 2.00 × 10⁻³" in words_on(page)
+    assert "probability of the evidence 2.00e-3, given “LEAK”" in results_as_text(page.analysis, "")
+    assert plain(page.column("scenarios", "Result")[0]).startswith("FIRE")
+    assert page.column("scenarios", "After") == pytest.approx([0.008])
 
 
 def test_the_worst_scenario_is_not_cut_from_a_long_list():
@@ -117,10 +124,10 @@ def test_each_variation_has_the_studys_verdict_although_its_result_is_not_in_foc
     assert (rows["As analysed"], rows["Without E2"], rows["Without E1"]) == ("Intolerable", "Acceptable", "Intolerable")
     assert "Set by Fire" in words_on(page)
     [finding] = fragile_verdicts(page.analysis, {})
-    assert re.fullmatch(r"Intolerable as analysed, but acceptable .*without E2\.", finding.sentence)
+    assert re.fullmatch(r"With.* E2, the study would be acceptable\.", finding.sentence)
     assert first_finding(page.analysis).sentence == finding.sentence
     [row] = [row for row in page.table("variations") if row["value"] == "E2"]
-    assert (row["id"], row["verdict"], row["judged"], row["overall"]) == ("B", "", "", "acceptable")
+    assert (row["id"], row["verdict"], row["overall"]) == ("B", "", "acceptable")
 
 
 def test_a_result_that_moves_beneath_a_worse_one_is_no_change_of_verdict():
@@ -138,7 +145,7 @@ def test_pooled_results_give_the_verdicts_without_an_expert_and_name_nobody():
     file = hidden_fire()
     page = Shown(file, lambda results: pooled(validate(file), results)[1])
     assert plain(page.column("survival", "Verdict")[-1]) == "Acceptable or Intolerable"
-    assert page.paragraphs("survival")[0].endswith("if a certain expert is left out.")
+    assert page.paragraphs("survival")[0].endswith("a certain expert is left out, the study would be acceptable.")
     assert [row["overall"] for row in page.table("variations")[-2:]] == ["acceptable", "intolerable"]
 
 
@@ -167,10 +174,8 @@ def test_the_history_of_records_follows_the_matrix_and_the_whole_study():
     assert page.column("record_history", "When") == ["Before any dated record", "From 1 Mar 2024"]
     assert list(map(plain, page.column("record_history", "Verdict"))) == ["Tolerable", "Intolerable"]
     assert "to 2.08 × 10⁻⁴ per year by 1 Mar 2024. It has been intolerable since 1 Mar 2024." in words_on(page)
-    rows = [
-        (row["verdict"], row["judged"], row["overall"]) for row in page.table("record-history") if row["id"] == "FIRE"
-    ]
-    assert rows == [("", "tolerable", "tolerable"), ("", "intolerable", "intolerable")]
+    rows = [(row["verdict"], row["overall"]) for row in page.table("record-history") if row["id"] == "FIRE"]
+    assert rows == [("tolerable", "tolerable"), ("intolerable", "intolerable")]
 
 
 def test_a_point_that_did_not_decide_its_history_is_not_in_bold():

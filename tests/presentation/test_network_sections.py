@@ -86,7 +86,7 @@ def test_the_history_of_records_stands_alone_and_says_when_the_verdict_changed()
     assert [(row["date"], row["verdict"]) for row in page.table("record-history") if row["id"] == "LOSS"] == [
         ("", "tolerable"),
         ("2024-01-01", "acceptable"),
-        ("2024-03-01", "tolerable"),
+        ("2024-03-01", "intolerable"),
         ("2024-06-01", "intolerable"),
     ]
 

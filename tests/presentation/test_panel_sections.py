@@ -76,7 +76,8 @@ def test_a_verdict_that_survives_is_told_only_under_trust():
 def test_a_verdict_that_does_not_survive_is_told_beside_it():
     page = Shown(panel_of_three({"acceptable": 0.006}))
     assert said(page)[0].startswith("Intolerable as analysed, but acceptable ")
-    assert said(page)[0].partition(";")[0] in words_on(page).partition("How likely?")[0]
+    warning = "With equal weights, with similarity pooling or without E2, the study would be acceptable."
+    assert warning in words_on(page).partition("How likely?")[0]
 
 
 def test_a_tie_among_the_leaders_is_no_change():

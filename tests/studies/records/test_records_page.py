@@ -52,7 +52,7 @@ def test_a_few_records_without_a_failure_give_half_of_one_and_a_wide_range(study
     work()
     text = lead_browser.get(page).text
     # Half a failure in 5 + 1 demands, and up to 1 − 0.05^(1/5).
-    assert "0.0833</a>, with a plausible range of 0 to 0.451." in text
+    assert "0.0833</a>, with a fuzzy range of 0 to 0.451." in text
     assert "no lower than half a failure" in text
     assert "0 to 0.451" in lead_browser.get(url("studies:records", study)).text
 

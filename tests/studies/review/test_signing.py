@@ -142,7 +142,8 @@ def test_before_signing_tells_of_verdicts_that_are_intolerable_or_change_and_of_
     results = analyse(validate(file))
     name, base = next(iter(results["robustness"]["base"].items()))
     fragile = cautions_on(panel_of_three({"acceptable": max(base["point"], base["fuzzy"]) * 1.001}), lead)
-    assert "changes in a variation.</a> Acceptable as analysed, but intolerable" in fragile
+    assert "changes in a variation.</a> With" in fragile
+    assert ", the study would be intolerable." in fragile
     assert "Only bounds are known for 1 result." in cautions_on(file, lead, bounded(file, "gates", name, 0.01, 0.5))
 
 
