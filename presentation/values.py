@@ -100,15 +100,16 @@ class Valued(NamedTuple):
     thresholds: Sequence[float] = ()
     scale: Scale | None = None  # in which it is drawn, if its list has several units
     converted: str = ""  # its leading figure on that scale, if that is another figure
+    converted_name: str = ""
 
     @property
     def unit(self) -> str | None:
         return self.value.get("unit")
 
-    def among_others(self, scale: Scale, figure: float) -> "Valued":
-        """Put the row on its list's scale. `figure` is the one that leads."""
-        converted = with_unit(figure_of(self.value, figure * scale.factor), scale.unit)
-        return self._replace(scale=scale, converted=converted * (scale.factor != 1))
+    def among_others(self, scale: Scale, leading: Lead) -> "Valued":
+        """Put the row on its list's scale."""
+        converted = with_unit(figure_of(self.value, leading.value * scale.factor), scale.unit)
+        return self._replace(scale=scale, converted=converted * (scale.factor != 1), converted_name=leading.name)
 
     def working(self, anchor: str = "") -> Link:
         return trace(anchor, id=self.element.id, **({"of": self.of} if self.of else {}))
@@ -118,7 +119,7 @@ def valued(analysis: Analysis, names: Iterable[str]) -> list[Valued]:
     rows = [_valued(analysis, name) for name in names if name in analysis.by_id]
     if len(scales := scales_of(row.unit for row in rows)) == 1:
         return rows
-    return [row.among_others(scales[row.unit], (row.lead or lead(analysis, row.element.id)).value) for row in rows]
+    return [row.among_others(scales[row.unit], lead(analysis, row.element.id)) for row in rows]
 
 
 def _valued(analysis: Analysis, name: str) -> Valued:
@@ -135,7 +136,7 @@ def remarks(row: Valued) -> Iterator[Piece]:
     if row.lead and row.lead.which == "peak":
         yield under(f"Over time it reaches {number(row.lead.value, limits=row.thresholds)}")
     if row.converted and not row.note.endswith(row.converted):
-        yield under(f"That is {row.converted}")
+        yield under(f"Its {row.converted_name} is {row.converted}")
     yield under(row.note)
 
 

@@ -175,4 +175,7 @@ def _own_limit_keys(rows: Iterable[Limits], axis: Axis) -> list[Key]:
 
 
 def _quantities(units: set[str | None]) -> str:
-    return quantity(*units) if len(units) == 1 else "Probability, or frequency in the row's unit"
+    if len(units) == 1:
+        return quantity(*units)
+    only, *others = units - {None} or {None}
+    return "Probability, or frequency in the row's unit" if others or not only else f"Probability, or frequency, {only}"

@@ -11,7 +11,7 @@ from engine.study.values import trapezoid
 from presentation.analysis import AnalysedFile, Analysis
 from presentation.blocks import Field, Listing, Paragraph, Part, Rank, Special
 from presentation.charts.marks import is_fuzzy
-from presentation.deciding import usual_figure
+from presentation.deciding import Lead, usual_figure
 from presentation.scales import scales_of
 from presentation.sections import AnyEdition, View, section, table
 from presentation.sections.outcomes import card_of, curve_charts
@@ -74,7 +74,8 @@ def _rows(view: View, total: TotalLoss) -> list[Valued]:
         note = f"Loss: {loss} {outcome.loss_unit}"
         row = Valued(outcome, result["expected_loss"], note=note, of="loss", is_inexact=is_bounded(result))
         scale = scales[result.get("unit")]._replace(unit=total["unit"])
-        rows.append(row.among_others(scale, figures_of(row.value)[usual_figure(view.file, view.results, id)]))
+        which = usual_figure(view.file, view.results, id)
+        rows.append(row.among_others(scale, Lead(which, figures_of(row.value)[which])))
     return sorted(rows, key=lambda row: row.value["rank"])
 
 

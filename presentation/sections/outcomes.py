@@ -233,7 +233,7 @@ def _in_terminal(view: View) -> Iterator[Part]:
         ("Groups", list(results["groups"])),
     ]
     for tree in file.event_trees:
-        lists.append((f"Threats of {shown(tree.name)}", [threat.id for threat in tree.threats]))
+        lists.append((f"Threats of {shown(tree.name)}", greatest_first(analysis, tree.threats)))
         lists.append((f"Outcomes of {shown(tree.name)}, by rank", _by_rank(analysis, tree)))
     yield from (plain_values(view, title, valued(analysis, names)) for title, names in lists)
 

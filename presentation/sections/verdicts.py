@@ -23,6 +23,7 @@ from presentation.analysis import AnalysedFile, Analysis, is_off_the_matrix
 from presentation.blocks import Field, Items, Listing, Named, Number, Paragraph, Part, Special, Subheading
 from presentation.charts.marks import is_fuzzy
 from presentation.deciding import lead, time_of_peak, written
+from presentation.scales import scales_of
 from presentation.sections import AnyEdition, View, section, table
 from presentation.sections.survival_findings import fragile_verdicts
 from presentation.sections.timeline import first_crossings
@@ -111,13 +112,15 @@ def _unjudged(analysis: AnyEdition) -> Unjudged | None:
     if not (outcomes := unjudged_outcomes(analysis.file)):
         return None
     ids = greatest_first(analysis, outcomes) if isinstance(analysis, Analysis) else [one.id for one in outcomes]
+    scales = scales_of(analysis.by_id[id].get("unit") for id in ids)
 
     def named(id: str) -> UnjudgedOutcome:
         name = clipped(analysis.name_of(id), _LONGEST_NAME)
         if not isinstance(analysis, Analysis):
             return UnjudgedOutcome(id, name, "")
-        value = figure_of(analysis.by_id[id], leading_figure(analysis, id))
-        return UnjudgedOutcome(id, name, with_unit(value, clipped(unit_of(analysis, id) or "", _LONGEST_UNIT)))
+        scale = scales[unit_of(analysis, id)]
+        value = figure_of(analysis.by_id[id], leading_figure(analysis, id) * scale.factor)
+        return UnjudgedOutcome(id, name, with_unit(value, clipped(scale.unit or "", _LONGEST_UNIT)))
 
     return Unjudged([named(id) for id in ids[:_MOST_UNJUDGED]], len(ids[_MOST_UNJUDGED:]))
 

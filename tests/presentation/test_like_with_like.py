@@ -57,14 +57,14 @@ def test_threats_are_ranked_and_drawn_in_the_unit_of_their_sum():
     page = Shown(mixed_threats())
     assert page.column("ranges", "Name") == ["T", "HOURLY", "YEARLY"]
     assert falls(points_along(page.parts("ranges", Listing)[0].strips))
-    assert "HOURLY · per hourThat is 8.76 × 10⁻³ per year 1.00 × 10⁻⁶" in words_on(page)
+    assert "HOURLY · per hourIts point is 8.76 × 10⁻³ per year 1.00 × 10⁻⁶" in words_on(page)
     assert "per hour (8.76 × 10⁻³ per year)" in results_as_text(page.analysis, "a.yaml").replace("\xa0", " ")
     assert "1.00 × 10⁻⁶ per hour = 8.76 × 10⁻³ per year" in diagram_of(mixed_threats())
 
 
 def test_the_report_converts_them_too():
     [blocks] = [one.blocks for one in report_of(mixed_threats()).chapters if one.title == "Results"]
-    assert "That is 8.76 × 10⁻³ per year" in " ".join(said(blocks).split())
+    assert "Its point is 8.76 × 10⁻³ per year" in " ".join(said(blocks).split())
     chart = next(ranges.write(View(Shown(mixed_threats()).analysis, "report")))
     assert falls(points_along(chart.drawing))
     assert chart.drawing.across.title == "Frequency, per year"
@@ -77,7 +77,7 @@ def test_groups_losses_and_events_are_converted_likewise():
     for section in ("ranges", "losses"):
         assert falls(points_along(page.parts(section, Listing)[0].strips))
     assert falls(points_along(page.parts("events", Listing)[0].strips)[::-1])
-    assert "That is 0.0876 EUR per year" in words_on(page)
+    assert "Its point is 0.0876 EUR per year" in words_on(page)
 
 
 def test_the_panels_spans_are_drawn_in_one_unit():

@@ -64,6 +64,13 @@ def test_an_outcome_is_named_only_if_the_study_has_a_verdict_that_passes_it_over
     assert ([one.id for one in unjudged.named] if unjudged else []) == named
 
 
+def test_they_are_given_in_one_unit_of_time():
+    file = completed()
+    file["events"].append({"id": "H", "frequency": 1e-6, "unit": "per hour"})
+    file["event_trees"].append({"id": "T", "initiator": "H", "outcomes": [{"id": "TRIP", "path": []}]})
+    assert f"{OPENING} “TRIP” (8.76 × 10⁻³ per year); “STOPPED”" in words_on(Shown(file))
+
+
 def test_only_the_first_three_are_named():
     file = completed()
     file["event_trees"] += [{"id": id, "initiator": "OPEN", "outcomes": [{"id": f"{id}1", "path": []}]} for id in "AB"]
