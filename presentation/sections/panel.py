@@ -14,7 +14,7 @@ from presentation.analysis import Analysis
 from presentation.blocks import Box, Cell, Field, Items, Listing, Named, Number, Paragraph, Part
 from presentation.charts import strips
 from presentation.charts.chart import Chart, Row
-from presentation.deciding import Lead, lead, with_equal_weights
+from presentation.deciding import Lead, lead, own_standing, with_equal_weights
 from presentation.sections import View, section
 from presentation.spans import Piece, Span, name, phrase, spaced, trace
 from presentation.values import bar_chart, focus_ids, is_split, unit_of
@@ -244,16 +244,23 @@ def beside_equal_weights(analysis: Analysis, ids: Iterable[str]) -> list[Part]:
     def result(id: str) -> Cell:
         return spaced(analysis.name_of(id), (unit := unit_of(analysis, id)) and Span(unit, "muted"))
 
-    def judged(id: str, own: Lead, verdict: str | None) -> Cell:
-        is_usual = own.which == analysis.file.method.headline
-        value = number(own.value, limits=analysis.thresholds(id))
-        return spaced(value, not is_usual and Span(own.name, "muted"), badge(verdict))
+    def judged(id: str, shown: Lead, verdict: str | None, ground: str = "") -> Cell:
+        is_plain = shown.which == lead(analysis, id).which == analysis.file.method.headline and not equal[id].unseen
+        value = number(shown.value, limits=analysis.thresholds(id))
+        return spaced(value, not is_plain and Span(shown.name, "muted"), badge(verdict), under(ground))
 
     def weighted(id: str) -> Cell:
-        return judged(id, lead(analysis, id), analysis.results["judged"].get(id))
+        """Give the same figure as equal weights have, and below it the one that decided, if that is another."""
+        own, other, verdict = lead(analysis, id), equal[id].lead, analysis.results["judged"].get(id)
+        if not other or other.which == own.which:
+            return judged(id, own, verdict)
+        like = Lead(other.which, own_standing(analysis, id).figures[other.which])
+        ground = f"by the {own.name}, {number(own.value, limits=analysis.thresholds(id))}"
+        return judged(id, like, verdict, ground if verdict else "")
 
     def unweighted(id: str) -> Cell:
-        return judged(id, own, equal[id].verdict) if (own := equal[id].lead) else "Cannot be computed"
+        own, verdict, unseen = equal[id]
+        return judged(id, own, verdict, unseen) if own else "Cannot be computed"
 
     fields: list[Field[str]] = [
         Field("Result", result),

@@ -4,18 +4,23 @@ import re
 
 import pytest
 
+import elicitree
+from engine.study.validation import validate
 from presentation.blocks import Listing
 from presentation.diagrams.scene import Scene
 from presentation.diagrams.screen import draw
 from presentation.renderers.terminal import results_as_text
 from presentation.sections import View
 from presentation.sections.outcomes import ranges
+from presentation.sections.panel import beside_equal_weights
 from presentation.sections.scenario_charts import change_strips
 from presentation.sections.scenario_findings import findings_of
 from presentation.sections.verdicts import _goes_by_bound
+from presentation.spans import plain
+from presentation.words import number
 from tests.markup import words_on
 from tests.presentation.printed import report_of, said
-from tests.presentation.shown import Shown, one_gate
+from tests.presentation.shown import Shown, one_gate, panel_of_three
 
 
 def mixed_threats():
@@ -110,6 +115,37 @@ def test_a_gate_that_is_not_the_product_of_its_inputs_says_why(method, offset, t
     assert re.findall("(?<!“)(?:Tested together|Tests staggered)", diagram_of(file)) == marks
     page = Shown(file)
     assert re.findall("“(.*?)” marks", Scene(page.analysis.file, page.results).figures_note) == marks
+
+
+def weighed(change=lambda results: results):
+    """Give the cells beside equal weights of a study judged at worst, and its two results, each analysed alone."""
+    file = panel_of_three({"acceptable": 1e-9}, method={"judge_by": "worst", "weighting": "given"})
+    equal = file | {"experts": [one | {"weight": 1} for one in file["experts"]]}
+    [id] = validate(file).focus_ids
+    [listing] = beside_equal_weights(Shown(file, change).analysis, [id])
+    results = [elicitree.analyse(validate(one))["gates"][id] for one in (file, equal)]
+    return [plain(field.value(id)) for field in listing.fields[1:]], results
+
+
+def test_the_top_of_the_range_stands_beside_that_with_equal_weights():
+    cells, results = weighed()
+    assert cells == [f"{number(one['fuzzy']['support'][1])} top of the range Intolerable" for one in results]
+
+
+def test_points_stand_side_by_side_where_a_variation_lacks_its_top():
+    def without_tops(results):
+        for variation in results["robustness"]["variations"]:
+            for figures in (variation["figures"] or {}).values():
+                del figures["worst"]
+        return results
+
+    page = Shown(panel_of_three({"acceptable": 1e-9}, method={"judge_by": "worst", "weighting": "given"}), without_tops)
+    assert re.search("With equal weights: point [^I]+ Intolerable by the top of the range", words_on(page))
+    cells, (own, equal) = weighed(without_tops)
+    assert cells == [
+        f"{number(own['point'])} point Intolerable by the top of the range, {number(own['fuzzy']['support'][1])}",
+        f"{number(equal['point'])} point Intolerable by the top of the range",
+    ]
 
 
 def test_a_barriers_factor_reads_the_same_in_its_sentence_and_its_row():
