@@ -135,10 +135,6 @@ class EqualWeights(NamedTuple):
     verdict: str | None = None
     unseen: str = ""  # what gave the verdict, if variations do not keep that figure
 
-    @property
-    def decides(self) -> bool:
-        return not self.unseen
-
 
 def with_equal_weights(analysis: Analysis, id: str) -> EqualWeights | None:
     """Find what to show beside a weighted result: nothing where no weights enter, or the run has no variations."""

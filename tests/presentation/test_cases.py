@@ -236,6 +236,7 @@ def test_a_variation_says_that_the_timeline_decided():
     assert len(rows) == 9 and all(row.endswith("Intolerable over time") for row in rows)
     assert results_as_text(page.analysis, "").partition("Variations of T")[2].count("  intolerable over time") == 9
     assert with_equal_weights(page.analysis, "T").unseen == "over time"
+    assert re.search(r"With equal weights: point [\d.]+ Intolerable over time", words_on(page))
     for_reviewers = Shown(file, lambda results: pooled(validate(file), results)[1])
     assert "over time" in plain(for_reviewers.column("survival", "Variation")[-1])
 
