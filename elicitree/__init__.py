@@ -6,7 +6,7 @@ The rest of this package is the command line, which starts in `cli`.
 from collections.abc import Collection, Mapping
 from os import PathLike
 
-from engine.formats import load_any
+from engine.formats import MISSION_TIME_UNUSED, load_any
 from engine.formats.mission_time import mission_hours
 from engine.results import Results
 from engine.study.problems import StudyError
@@ -23,9 +23,16 @@ def load(path: str | PathLike[str], *others: str | PathLike[str], mission_time: 
 
     An Open-PSA model may also be a folder, a zip archive or several paths. The study's `source` says what had to be
     assumed in reading it. `mission_time` is for such a model alone: hours, or a text such as "1 year". Raises
-    ValueError if it is neither.
+    ValueError if it is neither, or if the file is in another format.
     """
-    return load_any(path, *others, mission_hours=None if mission_time is None else mission_hours(mission_time))
+    notes: list[str] = []
+    hours = None if mission_time is None else mission_hours(mission_time)
+    study = load_any(path, *others, mission_hours=hours, tell=notes.append)
+    if MISSION_TIME_UNUSED in notes:
+        raise ValueError(
+            "mission_time is only for an Open-PSA model. Leave it out: a study has its times in its events."
+        )
+    return study
 
 
 def analyse(study: Study | Mapping[str, object], skip: Collection[str] = ()) -> Results:

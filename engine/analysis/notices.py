@@ -16,15 +16,23 @@ from engine.study.values import parse_step
 from engine.time_units import usual_name
 
 
-def assumed_mission_time(study: Study) -> Iterator[Problem]:
-    if time := study.assumed_mission_time:
+def assumed_on_import(study: Study) -> Iterator[Problem]:
+    for key, said in study.assumed or ():
+        if not said:
+            continue
+        if key == "mission_time":
+            what = (
+                f"Some values rest on a mission time of {said:,g} {usual_name(study.time_unit)}{'s' * (said != 1)}, "
+                "which was assumed when the Open-PSA model was read. Read the model again with its mission time, on "
+                "the upload page or with --mission-time."
+            )
+        else:
+            what = f"When the Open-PSA model was read, its {key} left a doubt. {said}"
         message = (
-            f"Some values rest on a mission time of {time:,g} {usual_name(study.time_unit)}{'s' * (time != 1)}, which "
-            "was assumed when the Open-PSA model was read. Read the model again with its mission time, on the upload "
-            "page or with --mission-time. If the times are right, confirm them under Model → File → Replace the "
-            "whole study, or delete assumed_mission_time from the study file."
+            f"{what} If the values are right, confirm them under Model → File → Replace the whole study, or delete "
+            f"{key} under assumed in the study file."
         )
-        yield Problem("assumed-mission-time", "assumed_mission_time", message)
+        yield Problem(f"assumed-{key.replace('_', '-')}", f"assumed.{key}", message)
 
 
 def inconsistent_comparisons(weighting: Weighting) -> Iterator[Problem]:

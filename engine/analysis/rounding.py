@@ -29,7 +29,8 @@ _UNKNOWNS_FOR = (2, 5)
 _WARNINGS = {
     *("incomplete-tree", "not-on-matrix", "mixed-matrix", "bounds-only", "importance-skipped"),
     *("variations-skipped", "fixed-chance", "factors-scaled", "capped", "approximation"),
-    *("verdicts-skipped", "impossible-evidence", "too-large", "too-entangled", "assumed-mission-time"),
+    *("verdicts-skipped", "impossible-evidence", "too-large", "too-entangled"),
+    *("assumed-mission-time", "assumed-units", "assumed-tests"),
 }
 _SPLIT = "The panel is split on {} {}, where the pooled value is a compromise that few may hold. Leads see which."
 _CONFLICT = "The experts contradict each other on event {}. Check that they understood the question alike."

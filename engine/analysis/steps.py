@@ -70,7 +70,7 @@ def analyse(
     matrix_warnings = add_risks(study, rule, sections["outcomes"])
     expected_loss = add_expected_losses(study, sections["outcomes"], trees.weighted_cuts)
     warnings = [
-        *notices.assumed_mission_time(study),
+        *notices.assumed_on_import(study),
         *notices.inconsistent_comparisons(weighting),
         *notices.unnormalised_factors(study),
         *(warning for value in values.values() for warning in value.warnings),

@@ -23,6 +23,9 @@ XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # At the start of a line. With the word first in the pattern, the search is ten times as fast.
 _BIF = re.compile(rb"variable(?<![^\n]variable)\s+[\w.\"-]+\s*\{[^{}]{0,2000}?\btype\s+discrete\b")
+MISSION_TIME_UNUSED = (
+    "The mission time given is not used. It is for Open-PSA models, and a study has its times in its events."
+)
 _XML = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*<[?!A-Za-z]")
 
 Tell = Callable[[str], object]
@@ -67,7 +70,7 @@ def read_any(
 
 def _with_its_own_times(study: Study, mission_hours: float | None, tell: Tell) -> Study:
     if mission_hours:
-        tell("The mission time given is not used. It is for Open-PSA models, and a study has its times in its events.")
+        tell(MISSION_TIME_UNUSED)
     return study
 
 

@@ -161,6 +161,16 @@ class MonteCarlo(Part):
     seed: Annotated[int, read_by(values.whole_within(0, limits.SEED))] = 1
 
 
+class Assumed(Part):
+    """What was assumed in reading an Open-PSA model. Every run warns of each key for as long as it stands."""
+
+    EXAMPLE = "{mission_time: 8760}"
+
+    mission_time: Annotated[Positive | None, Key(dimension="time", is_inert=True)] = None
+    units: Annotated[Text | None, Key(is_prose=True, is_inert=True)] = None
+    tests: Annotated[Text | None, Key(is_prose=True, is_inert=True)] = None
+
+
 class Study(Part):
     REQUIRED = ("format", "events")
     UNSAID_IF_EMPTY = ("common_causes", "scenarios")
@@ -170,8 +180,7 @@ class Study(Part):
     description: Annotated[Text | None, INERT] = None
     source: Annotated[Text | None, INERT] = None
     time_unit: Annotated[Text, INERT] = "hour"
-    # Set where an Open-PSA model was read without its mission time. Every run warns for as long as it stands.
-    assumed_mission_time: Annotated[Positive | None, Key(dimension="time", is_inert=True)] = None
+    assumed: Annotated[Assumed | None, Key("Assumed on import", in_history="what was assumed", is_inert=True)] = None
     focus: Annotated[tuple[Id, ...] | None, Key(refers_to=_IN_FOCUS, is_inert=True)] = None
     scale: str | tuple[Term, ...] = "seven-term"
     method: Method = Method()

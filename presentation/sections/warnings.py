@@ -21,6 +21,8 @@ _KINDS = {
     "too-entangled": "Scenario too entangled",
     "incomplete-tree": "Branches left out",
     "not-on-matrix": "Not on the matrix",
+    "assumed-units": "Units in doubt",
+    "assumed-tests": "Tests approximated",
 }
 
 
@@ -124,6 +126,8 @@ def _place(analysis: AnyEdition, where: str) -> str:
     part, _, rest = where.partition(".")
     if part in ELEMENT_SECTIONS and rest in analysis.file.elements:
         return analysis.name_of(rest)
+    if part == "assumed":
+        return "The imported model"
     if scenario := next((one for one in analysis.file.scenarios if part == "scenarios" and one.id == rest), None):
         return f"Scenario: {scenario.name}"
     return ": ".join(filter(None, [part.replace("_", " ").capitalize(), rest]))

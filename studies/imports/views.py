@@ -29,7 +29,7 @@ from studies.pages import study_page, study_view
 from studies.tracking import rehearsal
 from studies.uploads import UPLOADED, ReadingStopped, read_study
 
-_ASSUMED = "assumed_mission_time"
+_ASSUMED = "assumed"
 _CHANGED = "The study changed while you were looking, so nothing was saved. Check again."
 
 
@@ -40,8 +40,8 @@ def download_file(request: HttpRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.LEAD, post=Role.LEAD)
 def replace_file(request: HttpRequest, study: Study) -> HttpResponse:
-    if "confirm_times" in request.POST:
-        return _confirm_times(request, study)
+    if "confirm_assumed" in request.POST:
+        return _confirm_assumed(request, study)
     is_upload = request.method == "POST" and "previewed" not in request.POST
     form = StudyFileForm(request.POST, request.FILES) if is_upload else StudyFileForm()
     try:
@@ -55,25 +55,25 @@ def replace_file(request: HttpRequest, study: Study) -> HttpResponse:
             return redirect("studies:replace", study.pk)
         form.problems = error.problems
     document = revisions.current_document(study)
-    return study_page(request, study, "imports/replace", form=form, is_time_assumed=_ASSUMED in document)
+    return study_page(request, study, "imports/replace", form=form, assumed=document.get(_ASSUMED))
 
 
-def _confirm_times(request: HttpRequest, study: Study) -> HttpResponse:
-    """End the warning that the mission time was assumed, unless the lead was looking at an earlier revision."""
+def _confirm_assumed(request: HttpRequest, study: Study) -> HttpResponse:
+    """End the warnings of what an import assumed, unless the lead was looking at an earlier revision."""
 
     def confirmed(document: Document) -> Document:
         return {key: value for key, value in document.items() if key != _ASSUMED}
 
-    if not request.POST["confirm_times"].isdecimal() or len(request.POST["confirm_times"]) > 9:
+    if not request.POST["confirm_assumed"].isdecimal() or len(request.POST["confirm_assumed"]) > 9:
         raise BadRequest
     if _ASSUMED in revisions.current_document(study):
-        seen = int(request.POST["confirm_times"])
+        seen = int(request.POST["confirm_assumed"])
         try:
-            revisions.edit(study, confirmed, signed_in(request), "Confirmed the mission time", based_on=seen)
+            revisions.edit(study, confirmed, signed_in(request), "Confirmed what the import assumed", based_on=seen)
         except revisions.EditConflict:
             messages.warning(request, _CHANGED)
             return redirect("studies:replace", study.pk)
-    messages.success(request, "The mission time is confirmed. The next run will not warn of it.")
+    messages.success(request, "The values are confirmed. The next run will not warn of them.")
     return redirect("studies:model", study.pk)
 
 

@@ -88,7 +88,7 @@ def test_an_assumed_mission_time_is_warned_of_until_it_is_confirmed(lead):
     follow(lead, "Replace the whole study")
     expect(field).to_be_visible()
     assert faults_of(lead) == []
-    press(lead, "The study's times are right")
+    press(lead, "The study's values are right")
     press(lead, "Analyse")
     expect(headline(lead, "TOP")).to_have_text("0.175")
     expect(warning).to_have_count(0)

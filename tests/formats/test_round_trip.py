@@ -72,7 +72,11 @@ AWKWARD = {
 def complete():
     """A study with every key of the schema somewhere."""
     study = as_document(example("gas-release"))
-    study |= {"source": "Invented", "assumed_mission_time": 8760, "scale": as_document(example("gas-release").terms)}
+    study |= {
+        "source": "Invented",
+        "assumed": {"mission_time": 8760, "units": "A is in doubt.", "tests": "B is late."},
+        "scale": as_document(example("gas-release").terms),
+    }
     study["risk_matrix"] = as_document(default_matrix("per year"))
     study["method"] |= {
         "judge_by": "worst",

@@ -1,12 +1,13 @@
 """The value of an expression: a number, perhaps with its spread and with the failure rate that it comes from."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from xml.etree.ElementTree import Element
 
 from engine.formats.mission_time import ASSUMED_HOURS
-from engine.formats.open_psa import periodic_tests, units
+from engine.formats.open_psa import periodic_tests, readings, units
 from engine.formats.open_psa.arithmetic import DEVIATES, OPERATIONS, deviate, spread_after, unfit
 from engine.formats.open_psa.definitions import Definition, Draft
 from engine.formats.open_psa.markup import (
@@ -28,6 +29,7 @@ from engine.study.problems import shown
 from engine.time_units import HOURS, usual_name
 
 _OVER_TIME = ("exponential", "GLM", "Weibull")
+_NOT_HOURS = ("years", "years-1", "fit")
 _NO_COUNTERPART = {
     "histogram": "Use a lognormal, normal, gamma, beta or uniform deviate.",
     "extern-function": "No outside code is run. Give its value as a number.",
@@ -46,49 +48,90 @@ class Place:
 
 
 class Expressions:
+    """The values of a model, each in the higher of its readings."""
+
     def __init__(self, draft: Draft, mission_hours: float | None) -> None:
         self.draft = draft
         self.study_hours = HOURS.get(usual_name(draft.own.get("time-unit", "hour")), 1)
         self.needs_mission_time = False
-        self._parameters: dict[Definition, Value | UnreadError] = {}
-        self._open: dict[Definition, None] = {}
+        self.doubts: dict[tuple[str, str], None] = {}  # each value with two readings, and the sentence about it
         self._mission_note = (
             f"The mission time is {mission_hours:.12g} hours, as given, for {{}}."
             if mission_hours
             else f"The model does not hold its mission time, so it is taken as {ASSUMED_HOURS:g} hours for {{}}."
         )
-        self._mission = Value(mission_hours or ASSUMED_HOURS, unit=units.UNITS["hours"], notes=(self._mission_note,))
+        mission = Value(mission_hours or ASSUMED_HOURS, unit=units.UNITS["hours"], notes=(self._mission_note,))
+        self._converted = _Reading(draft, mission, self.study_hours, trusts_the_model=False)
+        self._by_hand = _Reading(draft, mission, self.study_hours, trusts_the_model=True)
 
     def value_of(self, expression: Element, place: Place) -> Value:
         """Give a value that has no unit, such as a probability."""
-        return self._noted(units.plain(self._finished(self._value(expression, place)), expression), place.owner)
+        return self._higher(lambda reading: reading.plain(expression, place), place.owner, is_frequency=False)
 
     def value_of_parameter(self, parameter: Definition) -> Value:
-        return self._noted(self._finished(self._parameter(parameter, parameter.element)), parameter.name)
+        return self._higher(lambda reading: reading.of_parameter(parameter), parameter.name, is_frequency=True)
 
     def plain_number(self, expression: Element, place: Place, holder: Element) -> float:
         return _fixed(self.value_of(expression, place), holder)
 
-    def _noted(self, value: Value, owner: str) -> Value:
+    def _higher(self, read: Callable[["_Reading"], Value], owner: str, *, is_frequency: bool) -> Value:
+        converted, by_hand, fault = None, None, None
+        try:
+            converted = by_hand = read(self._converted)
+        except UnreadError as error:
+            fault = error
+        if self._converted.has_other_units:
+            by_hand = None
+            with suppress(UnreadError):
+                by_hand = read(self._by_hand)
+        if fault and not by_hand:
+            raise fault
+        value, doubt = readings.higher(converted, by_hand, is_frequency=is_frequency)
+        if doubt:
+            self.doubts[owner, doubt] = None
         for sentence in value.notes:
             self.draft.notes.add(sentence, owner)
         self.needs_mission_time |= self._mission_note in value.notes
         return value
 
+    def note_unused_parameters(self) -> None:
+        for parameter in self.draft.model.of_kind["parameter"]:
+            if parameter not in self._converted.parameters and parameter not in self._by_hand.parameters:
+                self.draft.notes.add("Parameters that nothing uses are left out: {}.", parameter.name)
+            elif not own_attributes(parameter.element):
+                self.draft.notes.add("Parameters were replaced by their values: {}.", parameter.name)
+
+
+class _Reading:
+    """Works out expressions. If it trusts the model, it leaves as written what the model may have converted itself."""
+
+    def __init__(self, draft: Draft, mission: Value, study_hours: float, *, trusts_the_model: bool) -> None:
+        self.draft, self.study_hours, self.trusts_the_model = draft, study_hours, trusts_the_model
+        self.has_other_units = False  # than hours, so far
+        self.parameters: dict[Definition, Value | UnreadError] = {}
+        self._open: dict[Definition, None] = {}
+        self._mission = mission
+
+    def plain(self, expression: Element, place: Place) -> Value:
+        value = self._finished(self._value(expression, place))
+        if self.trusts_the_model and readings.hides_a_time(value, expression):
+            return readings.as_written(value).noting(*value.notes)
+        return units.plain(value, expression)
+
+    def of_parameter(self, parameter: Definition) -> Value:
+        return self._finished(self._parameter(parameter, parameter.element))
+
     def _finished(self, call: Nested[Value]) -> Value:
         try:
             return unwound(call)
         except UnreadError as fault:
-            self._parameters.update(dict.fromkeys(self._open, fault))
+            self.parameters.update(dict.fromkeys(self._open, fault))
             self._open.clear()
             raise
 
-    def note_unused_parameters(self) -> None:
-        for parameter in self.draft.model.of_kind["parameter"]:
-            if parameter not in self._parameters:
-                self.draft.notes.add("Parameters that nothing uses are left out: {}.", parameter.name)
-            elif not own_attributes(parameter.element):
-                self.draft.notes.add("Parameters were replaced by their values: {}.", parameter.name)
+    def _declared(self, value: Value, element: Element) -> Value:
+        self.has_other_units |= element.get("unit") in _NOT_HOURS
+        return units.as_declared(value, element)
 
     def _value(self, element: Element, place: Place) -> Nested[Value]:
         tag = element.tag
@@ -99,11 +142,11 @@ class Expressions:
             return Value(float(truth_of(element)) if tag == "bool" else _number(element))
         if tag == "parameter":
             value: Value = yield self._parameter(self.draft.model.find(element, place.scope), element)
-            return units.as_declared(value, element)
+            return self._declared(value, element)
         if tag == "system-mission-time":
             if element.get("unit", "hours") not in ("hours", "years"):
                 raise UnreadError(element, f"{named(element)} is a time. Give it the unit hours or years.")
-            return units.as_declared(self._mission, element)
+            return self._declared(self._mission, element)
         if tag in ("test-initiating-event", "test-functional-event"):
             return Value(float(_test(element, place)))
         if tag in ("ite", "switch"):
@@ -127,9 +170,20 @@ class Expressions:
         raise UnreadError(element, f"{named(element)} has no value for {numbers}. Check its arguments.")
 
     def _result(self, element: Element, arguments: list[Value], place: Place) -> Value:
-        arguments, unit, notes = units.in_common_units(element, arguments, self.study_hours)
-        value = _applied(element, arguments, place).converted(1, unit, element)
-        return value.noting(*(note for one in arguments for note in one.notes), *notes)
+        notes = [note for one in arguments for note in one.notes]
+        stretch = units.stretch_after(element, arguments)
+        if self.trusts_the_model and readings.may_be_by_hand(element, arguments, stretch):
+            value = _applied(element, [readings.as_written(one) for one in arguments], place)
+            return replace(value, is_by_hand=True).noting(*notes)
+        written = None
+        if self.trusts_the_model and units.is_proportional(element) and any(one.has_units for one in arguments):
+            with suppress(ArithmeticError, ValueError, UnreadError):
+                written = _applied(element, [readings.as_written(one) for one in arguments], place)
+        converted = units.in_common_units(element, arguments, self.study_hours)
+        value = replace(
+            _applied(element, converted.arguments, place), unit=converted.unit, stretch=stretch, written=written
+        )
+        return value.noting(*notes, *(note for one in converted.arguments for note in one.notes), *converted.notes)
 
     def _parameter(self, parameter: Definition, reference: Element) -> Nested[Value]:
         if parameter in self._open:
@@ -137,16 +191,16 @@ class Expressions:
         unit = parameter.element.get("unit")
         if unit and reference.get("unit", unit) != unit:
             raise UnreadError(reference, f"{named(reference)} is defined in {shown(unit)}. Use it in that unit.")
-        if unit in ("years", "years-1", "fit") and reference is not parameter.element:
+        if unit in _NOT_HOURS and reference is not parameter.element:
             sentence = "Values in years or FIT are converted where they meet another unit, as not every tool does: {}."
             self.draft.notes.add(sentence, parameter.name)
-        if parameter not in self._parameters:
+        if parameter not in self.parameters:
             self._open[parameter] = None
             place = Place(parameter.scope, parameter=own_attributes(parameter.element).get("shared", parameter.name))
             given: Value = yield self._value(counted(parameter.element, 1)[0], place)
-            self._parameters[parameter] = units.as_declared(given, parameter.element)
+            self.parameters[parameter] = self._declared(given, parameter.element)
             del self._open[parameter]
-        value = self._parameters[parameter]
+        value = self.parameters[parameter]
         if isinstance(value, UnreadError):
             raise value.with_traceback(None)
         return value

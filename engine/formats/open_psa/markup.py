@@ -22,6 +22,7 @@ _FOR_HOST_NAMES = ("punycode", "idna")
 # Attributes whose names start with this carry what the format has no other place for.
 OWN = "elicitree-"
 TEXTS = ("id", "label", "description", "source")
+ASSUMED_ATTRIBUTES = {"mission_time": "assumed-mission-time", "units": "assumed-units", "tests": "assumed-tests"}
 # The keys of a study's method that still matter once its events have points, each with its attribute.
 METHOD_ATTRIBUTES = {"proof_tests": "proof-tests", "judge_by": "judge-by"}
 # The mission time that stands for a repairable component's steady state.
@@ -234,5 +235,7 @@ class Notes:
         """Note a sentence, which has {} where the names go."""
         self._names[sentence][name] = None
 
-    def sentences(self) -> list[str]:
-        return [one.replace("{}", listed(map(shown, names), most=8)) for one, names in self._names.items()]
+    def sentences(self, *only: str) -> list[str]:
+        """Give all sentences, or those among these that were noted."""
+        noted = ((one, names) for one, names in self._names.items() if not only or one in only)
+        return [one.replace("{}", listed(map(shown, names), most=8)) for one, names in noted]

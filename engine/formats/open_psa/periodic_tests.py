@@ -11,11 +11,11 @@ SIZES = (4, 5, 11)
 # A study's tested event rises evenly from one test to the next. A longer repair would be far from that.
 _LONGEST_REPAIR = 0.1
 _RISING = ("add", "mul", "min", "max", "mean", "exp", "pow")
-_WITH_REPAIR = (
+WITH_REPAIR = (
     "A tested event is mended at once, so the rates of {} are raised to keep the mean of λ(τ/2 + 1/μ). "
     "Where their tests are staggered, a result can be too low by a few times the repair's share of the interval."
 )
-_LATE_START = (
+LATE_START = (
     "The first test of {} comes after more than one interval. The study has the mean once tests are regular, "
     "which is lower than the mean until then."
 )
@@ -38,7 +38,7 @@ def tested(element: Element, arguments: list[Value]) -> Value:
         raise unsupported(element, "Give the time under repair a basic event of its own.", what)
     factor = 1 + 2 / (repair[0] * interval) if repair else 1
     keys = {"rate": rate * factor, "test_interval": interval} | ({"test_offset": first_test} if first_test else {})
-    mean, notes = keys["rate"] * interval / 2, [_WITH_REPAIR] * len(repair) + [_LATE_START] * (first_test > interval)
+    mean, notes = keys["rate"] * interval / 2, [WITH_REPAIR] * len(repair) + [LATE_START] * (first_test > interval)
     spread = spread_after(element, numbers, [one.spread for one in arguments])
     rate_spread = arguments[0].spread and spread_times(arguments[0].spread, factor, element)
     is_timed_exactly = not any(one.spread for one in arguments[1:])

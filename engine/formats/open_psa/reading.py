@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from xml.etree.ElementTree import Element
 
-from engine.formats.mission_time import ASSUMED_HOURS
+from engine.formats.open_psa.assumptions import assumed
 from engine.formats.open_psa.definitions import LABELS_LEFT_OUT, Definitions, Draft
 from engine.formats.open_psa.event_trees import EventTrees
 from engine.formats.open_psa.events import Events
@@ -97,10 +97,8 @@ def _document(draft: Draft, file_name: str, mission_hours: float | None) -> Docu
         document["time_unit"] = own["time-unit"]
     if method := {key: own[attribute] for key, attribute in METHOD_ATTRIBUTES.items() if attribute in own}:
         document["method"] = method
-    if expressions.needs_mission_time and not mission_hours:
-        document["assumed_mission_time"] = ASSUMED_HOURS / expressions.study_hours
-    elif "assumed-mission-time" in own:
-        document["assumed_mission_time"] = own["assumed-mission-time"]
+    if assumptions := assumed(draft, expressions, mission_hours):
+        document["assumed"] = assumptions
     if mission_hours and not expressions.needs_mission_time:
         draft.notes.add("No value of the model depends on its mission time, so the one given changes nothing.")
     has_deviates = events.share_draws()

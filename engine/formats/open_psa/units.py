@@ -1,11 +1,12 @@
 """The units of times and rates. A number keeps its declared unit until it meets another, and is converted there.
 
 A number without a unit can be read in two ways where it meets one in years. It gets the reading with the higher
-probability, and a note: a failure rate is per hour, and any other is in the unit of the failure rate.
+probability, and a note: a failure rate is per hour, and any other is in the unit of the failure rate. For numbers
+that may be a conversion themselves, see `readings`.
 """
 
 import math
-from itertools import combinations
+from dataclasses import replace
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -33,21 +34,19 @@ _POWERS = {
     ("periodic-test", 4): (-1, -1, 1, 1),
     ("periodic-test", 10): (-1, -1, -1, 1, 1, 0, 1, 0, 0, 0),
 }
-_PRODUCTS = ("mul", "div", "neg", "pow", "sqrt")
+PRODUCTS = ("mul", "div", "neg", "pow", "sqrt")
 _ROUNDINGS = ("ceil", "floor", "mod")
 _OF_ONE_UNIT = ("add", "sub", "min", "max", "mean", "abs", *_ROUNDINGS, *COMPARISONS, *DEVIATES)
-# A year is also typed as 8,766 or 8,784 hours, or as 52 weeks.
-_SAME_WITHIN = 0.003
-_FACTORS_KEPT = 6
-_UNDECLARED = (
+# Numbers that stay within this are no conversion, since the least is the 12 months of a year.
+MOST_STRETCH = 10.000001
+UNDECLARED = (
     "In {}, a number without a unit meets one in years. As a failure rate it is taken per hour, and otherwise in "
     "the unit of that rate. Declare its unit if that is not what was meant."
 )
-_SUM_OF_RATES = (
-    "In {}, a yearly rate times a number meets a rate in another unit, and both are taken per hour. "
-    "If that number is a time, the value is too low: declare its unit."
+SCALED_IN_YEARS = (
+    "In {}, a rate times plain numbers meets a time in years. If those numbers make the rate hourly, the value is too "
+    "low. Give the product a parameter that declares its unit."
 )
-_BY_HAND = "In {}, the model converts a unit itself, by a factor such as 8760, so that is not done again."
 
 
 class Converted(NamedTuple):
@@ -71,8 +70,10 @@ def as_declared(value: Value, element: Element) -> Value:
     if not (wanted := _declared_by(element)):
         return value
     if value.unit and value.unit.power == wanted.power:
-        return value.converted(value.unit.scale / wanted.scale, wanted, element)
-    return plain(value, element).converted(1, wanted, element)
+        value = value.converted(value.unit.scale / wanted.scale, wanted, element)
+    else:
+        value = plain(value, element).converted(1, wanted, element)
+    return replace(value, stretch=1.0, written=None, is_by_hand=False)
 
 
 def plain(value: Value, element: Element) -> Value:
@@ -81,7 +82,7 @@ def plain(value: Value, element: Element) -> Value:
         return value
     # A yearly rate has then been multiplied by a time without a unit, or stands for one year.
     factor = 1 if unit.power < 0 and _is_yearly(unit) else unit.scale
-    return value.converted(factor, None, element).noting(*[_UNDECLARED] * (_is_yearly(unit) and bool(unit.factors)))
+    return value.converted(factor, None, element).noting(*[UNDECLARED] * (_is_yearly(unit) and unit.has_factor))
 
 
 def in_common_units(element: Element, arguments: list[Value], study_hours: float) -> Converted:
@@ -91,13 +92,46 @@ def in_common_units(element: Element, arguments: list[Value], study_hours: float
     """
     if not any(one.unit for one in arguments):
         return Converted(arguments)
-    if element.tag in _PRODUCTS:
+    if element.tag in PRODUCTS:
         return _multiplied(element, arguments)
     if powers := _POWERS.get((element.tag, len(arguments))):
         return _of_a_component(element, arguments, powers, study_hours)
-    if element.tag in _OF_ONE_UNIT and len({one.unit.power for one in arguments if one.unit}) == 1:
+    if is_of_one_unit(element, arguments):
         return _alike(element, arguments)
     return Converted([plain(one, element) for one in arguments])
+
+
+def is_component(element: Element, arguments: list[Value]) -> bool:
+    return (element.tag, len(arguments)) in _POWERS
+
+
+def is_of_one_unit(element: Element, arguments: list[Value]) -> bool:
+    return element.tag in _OF_ONE_UNIT and len({one.unit.power for one in arguments if one.unit}) == 1
+
+
+def has_bare(element: Element, arguments: list[Value]) -> bool:
+    """Tell whether a sum or a comparison holds a number without a unit."""
+    return element.tag not in DEVIATES and any(one.number and not one.unit for one in arguments)
+
+
+def is_proportional(element: Element) -> bool:
+    """Tell whether a factor on an operation's result could stand for a conversion of its arguments."""
+    return element.tag in (*PRODUCTS, *_OF_ONE_UNIT) and element.tag not in COMPARISONS
+
+
+def stretch_after(element: Element, arguments: list[Value]) -> float:
+    """Work out by how much numbers without a unit have multiplied and divided an operation's result."""
+    if element.tag not in ("mul", "div"):
+        return max((one.stretch for one in arguments), default=1.0) if is_proportional(element) else 1.0
+    sizes = (1.0 if one.has_units else abs(one.number) or 1.0 for one in arguments)
+    return math.prod(max(one.stretch, size, 1 / size) for one, size in zip(arguments, sizes, strict=True))
+
+
+def _scaled_in_years(arguments: list[Value]) -> tuple[str, ...]:
+    """Note a rate that may be hourly by now beside a time in years. Neither reading converts that time alone."""
+    has_years = any(one.unit and one.unit.power > 0 and _is_yearly(one.unit) for one in arguments)
+    rates = (one for one in arguments if one.unit and one.unit.power < 0 and one.unit.scale != 1)
+    return (SCALED_IN_YEARS,) if has_years and any(one.stretch > MOST_STRETCH for one in rates) else ()
 
 
 def _is_yearly(unit: Unit) -> bool:
@@ -111,44 +145,26 @@ def _multiplied(element: Element, arguments: list[Value]) -> Converted:
     else:
         first, others = 0.5 if element.tag == "sqrt" else 1, -1 if element.tag == "div" else 1
         terms = [(one, others if index else first) for index, one in enumerate(arguments)]
-    power, scale, factors = 0.0, 1.0, list[float]()
+    power, scale = 0.0, 1.0
     for one, exponent in terms:
         if one.unit:
             power, scale = power + one.unit.power * exponent, scale * one.unit.scale**exponent
-        factors += [own**exponent for own in (one.unit.factors if one.unit else [abs(one.number)]) if own]
     if not 0 < scale < math.inf:
         raise OverflowError
-    unit = Unit(power, scale, tuple(factors[-_FACTORS_KEPT:]))
-    if not power and math.isclose(scale, 1):
-        return Converted(arguments)
-    if _is_converted_by_hand(unit):
-        return Converted(arguments, notes=() if scale == 1 else (_BY_HAND,))
-    return Converted(arguments, unit=unit)
-
-
-def _is_converted_by_hand(unit: Unit) -> bool:
-    """Tell whether its factors take it to hours or to years, as models do for tools that convert nothing.
-
-    >>> [_is_converted_by_hand(Unit(-1, 1 / 8760, factors)) for factors in [(0.1, 1 / 365, 1 / 24), (0.1,), (1,)]]
-    [True, False, False]
-    """
-    wanted = [unit.scale / other for other in (1, _YEAR**unit.power) if not math.isclose(other, unit.scale)]
-    products = [*unit.factors, *map(math.prod, combinations(unit.factors, 2))]
-    return any(math.isclose(product, one, rel_tol=_SAME_WITHIN) for product in products for one in wanted)
+    unit = Unit(power, scale, any(not one.unit or one.unit.has_factor for one, _ in terms))
+    return Converted(arguments, None if not power and math.isclose(scale, 1) else unit, _scaled_in_years(arguments))
 
 
 def _alike(element: Element, arguments: list[Value]) -> Converted:
     """Bring the arguments of a sum, a comparison or a deviate into one unit."""
     units = [one.unit for one in arguments if one.unit]
     unit = units[0]
-    has_bare = element.tag not in DEVIATES and any(one.number and not one.unit for one in arguments)
-    notes: tuple[str, ...] = (_UNDECLARED,) if has_bare and any(map(_is_yearly, units)) else ()
+    is_bare = has_bare(element, arguments)
+    notes = (UNDECLARED,) if is_bare and any(map(_is_yearly, units)) else ()
     # A time in years that has a factor may be a probability already: that of an hourly rate without a unit.
-    takes_bare = _is_yearly(unit) and (unit.power < 0 or not unit.factors)
-    is_kept = all(math.isclose(one.scale, unit.scale) for one in units) and (takes_bare or not has_bare)
+    takes_bare = _is_yearly(unit) and (unit.power < 0 or not unit.has_factor)
+    is_kept = all(math.isclose(one.scale, unit.scale) for one in units) and (takes_bare or not is_bare)
     if not is_kept or (not unit.power and element.tag in _ROUNDINGS):
-        if unit.power < 0 and any(_is_yearly(one) and one.factors for one in units):
-            notes = (*notes, _SUM_OF_RATES)
         unit = Unit(unit.power, 1.0)
         arguments = [one.converted(one.unit.scale, unit, element) if one.unit else one for one in arguments]
     return Converted(arguments, unit=None if element.tag in COMPARISONS or unit == Unit(0, 1) else unit, notes=notes)
@@ -167,6 +183,6 @@ def _of_a_component(element: Element, arguments: list[Value], powers: tuple[int,
         else:
             scale = one.unit.scale if one.unit else bare_hours**power
             converted.append(one.converted(scale / study_hours**power, None, element))
-    has_bare = any(one.number and not one.unit for one in timed)
+    is_bare = any(one.number and not one.unit for one in timed)
     has_years = any(one.unit and _is_yearly(one.unit) for one in timed)
-    return Converted(converted, notes=(_UNDECLARED,) if has_bare and has_years else ())
+    return Converted(converted, notes=(UNDECLARED,) * (is_bare and has_years) + _scaled_in_years(timed))

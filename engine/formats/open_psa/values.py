@@ -10,7 +10,7 @@ from engine.formats.open_psa.arithmetic import Spread, spread_times
 class Unit(NamedTuple):
     power: float  # of time: 1 for a time, and −1 for a rate
     scale: float  # turns the number into one in hours
-    factors: tuple[float, ...] = ()  # the latest numbers without a unit that it was multiplied by
+    has_factor: bool = False  # it was multiplied by a number without a unit
 
 
 class Rated(NamedTuple):
@@ -32,6 +32,16 @@ class Value:
     # Sentences about whatever takes this value, with {} for its name.
     notes: tuple[str, ...] = field(default=(), compare=False)
     complement_of: "Value | None" = field(default=None, repr=False, compare=False)
+    # By how much numbers without a unit have multiplied and divided it in all: 20 for × 0.1 / 2.
+    stretch: float = field(default=1.0, compare=False)
+    # What products and sums of declared quantities come to if nothing is converted.
+    written: "Value | None" = field(default=None, repr=False, compare=False)
+    is_by_hand: bool = field(default=False, compare=False)  # taken as converted by the model itself
+
+    @property
+    def has_units(self) -> bool:
+        """Tell whether it is a declared quantity, or a product or sum of some."""
+        return bool(self.unit or self.written)
 
     def converted(self, factor: float, unit: Unit | None, element: Element) -> "Value":
         """Bring it into another unit. `element` takes the blame if its distribution does not survive that."""

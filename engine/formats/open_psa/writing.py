@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, indent, tostring
 
-from engine.formats.open_psa.markup import METHOD_ATTRIBUTES, Notes
+from engine.formats.open_psa.markup import ASSUMED_ATTRIBUTES, METHOD_ATTRIBUTES, Notes
 from engine.formats.open_psa.writers import (
     EventWriter,
     GateWriter,
@@ -86,7 +86,7 @@ def _own_attributes(study: Study) -> dict[str, object]:
         "description": study.description,
         "source": study.source,
         "time-unit": study.time_unit,
-        "assumed-mission-time": study.assumed_mission_time,
+        **{ASSUMED_ATTRIBUTES[key]: said for key, said in study.assumed or ()},
         **{
             attribute: choice
             for key, attribute in METHOD_ATTRIBUTES.items()

@@ -81,7 +81,7 @@ def test_a_voting_that_is_read_has_the_mean_of_scram(name, tmp_path):
     assert as_document(study)["events"] == voting(least, timings)["events"]
     assert points(study)["TOP"] == near(mean_in_scram(content, tmp_path)["TOP"])
     assert ("after more than one interval" in notes) == (name == "late first test")
-    assert study.assumed_mission_time is None
+    assert list(as_document(study).get("assumed", ())) == ["tests"] * (name == "late first test")
 
 
 @pytest.mark.parametrize("name", VOTINGS)

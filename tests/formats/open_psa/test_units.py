@@ -54,7 +54,6 @@ RATES = [
     tag("mean", HOURLY, YEARLY, FITS),
     tag("add", tag("mul", 0.25, YEARLY), tag("mul", 0.75, HOURLY)),
     tag("lognormal-deviate", YEARLY, 3.0, 0.95),
-    tag("mul", FITS, 1e-9),
 ]
 TIMES = [
     HOURS,

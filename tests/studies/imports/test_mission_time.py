@@ -6,7 +6,7 @@ import re
 import elicitree
 from studies import files
 from studies.models import Study
-from tests.formats.open_psa.models import event, model, tag
+from tests.formats.open_psa.models import event, model, parameter, tag, use
 from tests.people import browser_of, upload, url
 
 MODEL = model(event("A", tag("exponential", 1e-5, "<system-mission-time/>")))
@@ -59,18 +59,18 @@ def test_a_replacement_with_the_time_ends_the_warning(lead_browser):
 def test_the_lead_confirms_the_times(lead_browser):
     study = assumed(lead_browser)
     address = url("studies:replace", study.pk)
-    assert "The mission time was assumed" in lead_browser.get(address).text
-    assert lead_browser.post(address, {"confirm_times": "x"}).status_code == 400
-    assert "changed while you were looking" in lead_browser.post(address, {"confirm_times": 99}, follow=True).text
+    assert "read without a mission time" in lead_browser.get(address).text
+    assert lead_browser.post(address, {"confirm_assumed": "x"}).status_code == 400
+    assert "changed while you were looking" in lead_browser.post(address, {"confirm_assumed": 99}, follow=True).text
     assert state_of(study) == (8760, ["assumed-mission-time"])
 
-    lead_browser.post(address, {"confirm_times": study.revision_number})
+    lead_browser.post(address, {"confirm_assumed": study.revision_number})
     assert state_of(study) == (8760, [])
-    assert "The mission time was assumed" not in lead_browser.get(address).text
+    assert "read without a mission time" not in lead_browser.get(address).text
 
 
 def test_a_reviewer_cannot_confirm(reviewer, study):
-    confirming = {"confirm_times": study.revision_number}
+    confirming = {"confirm_assumed": study.revision_number}
     assert browser_of(reviewer).post(url("studies:replace", study.pk), confirming).status_code == 403
 
 
@@ -86,3 +86,15 @@ def test_the_api_takes_the_mission_time(lead_script):
     address = f"{url('api:file', study.pk)}?mission_time=1+week"
     assert lead_script.put(address, MODEL, content_type="application/xml").status_code == 200
     assert state_of(study) == (168, [])
+
+
+def test_the_lead_sees_a_doubt_about_units_and_confirms_it(lead_browser):
+    rate = parameter("yearly", 0.1, unit="years-1")
+    content = model(event("A", tag("exponential", tag("div", use("yearly"), 8760.0), 24.0)), rate)
+    lead_browser.post(url("studies:new"), sent("", content))
+    study = Study.objects.get()
+    assert state_of(study)[1] == ["assumed-units"]
+    assert "a number without a unit meets one in years" in lead_browser.get(url("studies:replace", study.pk)).text
+
+    lead_browser.post(url("studies:replace", study.pk), {"confirm_assumed": study.revision_number})
+    assert state_of(study)[1] == []
