@@ -45,7 +45,8 @@ def history_results(cases: Cases, rule: Rule) -> tuple[OptionalSections, list[Pr
         series = _series(cases, courses, list(dict.fromkeys([*ids, *rule.ids])), len(moments) + 1)
     except TooLargeError:
         return {}, [notices.history_skipped()]
-    judged = list(map(rule.judged, _verdicts(cases, rule, courses, series)))
+    dated = list(_verdicts(cases, rule, courses, series))
+    judged, is_skipped = list(map(rule.judged, dated)), any(None in one.values() for one in dated)
     limited = [(id, limits) for id, limits in study.all_limits if id in ids]
     return {
         "record_history": {
@@ -55,9 +56,7 @@ def history_results(cases: Cases, rule: Rule) -> tuple[OptionalSections, list[Pr
             "judged": {id: [one["judged"][id] for one in judged] for id in rule.ids if id in ids},
             "overall": [one["verdict"]["overall"] for one in judged],
         }
-    }, [notices.verdicts_skipped("each date of its records", "events")] * any(
-        None in one["judged"].values() for one in judged
-    )
+    }, [notices.verdicts_skipped("each date of its records", "events")] * is_skipped
 
 
 def _thinned(moments: list[datetime]) -> list[datetime]:

@@ -70,10 +70,13 @@ def _results(cases: Cases, rule: Rule) -> tuple[OptionalSections, list[Problem]]
         verdicts = [own for batch in cases.batches(each_inputs()) for own in cases.verdicts(rule, batch)]
     else:
         verdicts = [dict.fromkeys(rule.ids) for _ in each_inputs()]
+    is_skipped = False
     for (results, points), own in zip(computed, verdicts, strict=True):
         peaks = peaks_of(study, points, rule.ids, share=1 / len(computed)) if points and any(own.values()) else None
-        rule.judge(results, rule.over_time(own, peaks) if study.timeline else own)
-    if any(None in results["judged"].values() for results, _ in computed):
+        whole = rule.over_time(own, peaks) if study.timeline else own
+        is_skipped |= None in whole.values()
+        rule.judge(results, whole)
+    if is_skipped:
         warnings.append(notices.verdicts_skipped("each variation", "focus"))
     robustness: Robustness = {
         "results": [one.id for one in focus],

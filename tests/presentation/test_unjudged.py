@@ -118,3 +118,15 @@ def test_its_limits_can_still_make_it_intolerable():
     assert page.results["judged"]["FIRE"] == "intolerable"
     assert page.results["verdict"] == {"overall": "intolerable", "complete": False}
     assert OFF not in words_on(page)
+
+
+def test_no_variation_or_date_is_called_too_large_for_an_outcome_that_is_off_the_matrix():
+    file = transfers(acceptable=1) | {"experts": [{"id": "E1", "weight": 1}, {"id": "E2", "weight": 2}]}
+    file["events"][0]["records"] = [{"date": "2020-01-01", "count": 1, "out_of": 20}]
+    file["events"][0]["prior_weight"] = 10
+    file["events"][1] = {"id": "SPARK", "ratings": {"E1": "L", "E2": "H"}}
+    page = Shown(file)
+    assert {one["judged"]["FIRE"] for one in page.results["robustness"]["variations"] if one["figures"]} == {None}
+    assert page.results["record_history"]["judged"]["FIRE"] == [None, None]
+    assert "verdicts-skipped" not in [one["code"] for one in page.results["warnings"]]
+    assert "too large" not in words_on(page)
