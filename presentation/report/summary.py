@@ -233,7 +233,7 @@ def _cautions(analysis: Analysis) -> Iterator[Text]:
     if crossings := first_crossings(analysis):
         yield f"{clipped(crossings[0], _SENTENCE - 30)}. See “Risk over time”."
     if varied := first_finding(analysis):
-        element, sentence = varied
+        element, sentence = varied.element, varied.sentence
         said = f"{clipped(element.name, _NAME)}, with the panel's weights, pooling or members varied:"
         yield clipped(f"{said} {sentence[0].lower()}{sentence[1:]}", _SENTENCE + 80)
     if reaching := _worse_at_worst(analysis):

@@ -76,10 +76,13 @@ class Finding(NamedTuple):
 
     element: Element
     sentence: str
+    is_of_study: bool = False  # whose sentence needs no name before it
 
 
 def _of_study(analysis: Analysis, rulings: list[Ruling]) -> Finding:
-    return Finding(Element.model_construct(id=analysis.file.title or "The study"), ruling_sentence(rulings))
+    return Finding(
+        Element.model_construct(id=analysis.file.title or "The study"), ruling_sentence(rulings), is_of_study=True
+    )
 
 
 def fragile_results(analysis: Analysis, seat_names: Mapping[str, str]) -> list[Varied]:

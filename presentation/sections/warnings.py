@@ -1,7 +1,7 @@
 """All that limits how far the results can be relied on: the notices at the top of the page, and the warnings."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from engine.notation import counted, plural
 from engine.results import Notice
@@ -9,6 +9,7 @@ from engine.study.parts import ELEMENT_SECTIONS
 from presentation.analysis import AnalysedFile, Analysis
 from presentation.blocks import Box, Field, Items, Listing, Paragraph, Part
 from presentation.sections import AnyEdition, View, section
+from presentation.sections.scenario_premises import failures_of
 from presentation.spans import Link, Span, phrase, spaced
 from presentation.words import capitalised, clipped, is_bounded, joined, lead_in, left_out, sentences, titled
 
@@ -79,10 +80,19 @@ def warnings(view: View[AnyEdition]) -> Iterator[Part]:
         yield Listing("", (), every, data=lambda one: one)
 
 
+def _as_read(analysis: AnyEdition, warnings: Iterable[Notice]) -> list[Notice]:
+    """Reword the warning of each scenario that failed, which names ids."""
+    failed = {
+        f"scenarios.{scenario.id}": f"The scenario “{scenario.name}” could not be worked out. {reason}"
+        for scenario, reason in failures_of(analysis)
+    }
+    return [one | {"message": failed.get(one["where"], one["message"])} for one in warnings]
+
+
 def _on_page(analysis: AnyEdition) -> Iterator[Part]:
     every = analysis.results["warnings"]
     shown = apart_from_splits(analysis) if isinstance(analysis, Analysis) else every
-    yield from (Paragraph(capitalised(one["message"]), "warning") for one in shown[:_MOST_ON_PAGE])
+    yield from (Paragraph(capitalised(one["message"]), "warning") for one in _as_read(analysis, shown[:_MOST_ON_PAGE]))
     if len(shown) > _MOST_ON_PAGE:
         yield Paragraph(f"Export has all {len(every):,}.", "note")
     elif not shown:
@@ -118,7 +128,7 @@ def _in_report(view: View[AnyEdition]) -> Iterator[Part]:
         Field("Warning", lambda one: one["message"], share=6),
     ]
     caption = f"The warnings of this {view.origin}"
-    yield Listing(caption, fields, shown, left_out(len(others) - len(shown), "warning"))
+    yield Listing(caption, fields, _as_read(analysis, shown), left_out(len(others) - len(shown), "warning"))
 
 
 def _place(analysis: AnyEdition, where: str) -> str:
