@@ -122,7 +122,7 @@ def _text(key: str, value: Any) -> str:
         return ""
     if key in ANSWER_KEYS:
         return "by the panel"
-    if key in ("distribution", "monte_carlo", "limits"):
+    if key in ("distribution", "monte_carlo", "limits", "assumed"):
         return ", ".join(f"{inner.replace('_', ' ')} {shown(part)}" for inner, part in value.items())
     if isinstance(value, list):
         return ", ".join(shown(item, _LONGEST_VALUE) for item in value) or "none"

@@ -72,7 +72,9 @@ def test_channels_tested_together_take_a_factor_that_a_calculator_gives(trace_of
 def test_a_cycle_that_is_too_long_gets_no_arithmetic_for_its_mean(trace_of):
     intervals = {f"E{n}": 1000 * 1.07**n for n in range(25)}
     events = [{"id": id, "rate": 1e-6, "test_interval": interval} for id, interval in intervals.items()]
-    trace = trace_of({"format": 1, "title": "Long", "events": events, "gates": [gate("TOP", "and", ",".join(intervals))]})
+    trace = trace_of(
+        {"format": 1, "title": "Long", "events": events, "gates": [gate("TOP", "and", ",".join(intervals))]}
+    )
 
     for page, name in ((trace(id="TOP"), "TOP"), (trace(id="TOP", of="cut-sets"), "Cut set 1")):
         assert checked(page)[f"{name}, from the means"] == near(math.prod(1e-6 * one / 2 for one in intervals.values()))
