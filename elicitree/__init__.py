@@ -42,7 +42,7 @@ def analyse(study: Study | Mapping[str, object], skip: Collection[str] = ()) -> 
     """
     if not isinstance(study, Study | Mapping):
         raise TypeError(f"expected a study, not {type(study).__name__}. For a file, call analyse(load(path))")
-    # Imported here because Numba is slow to load, and the web process never needs it.
+    # Imported here because the engine is slow to load, and the web process never needs it.
     from engine import analysis
 
     return analysis.analyse(study if isinstance(study, Study) else validate(dict(study)), skip)

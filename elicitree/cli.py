@@ -12,7 +12,7 @@ from pathlib import Path
 from engine.formats.mission_time import mission_hours
 from engine.version import VERSION
 
-# The engine's own list, SKIPPABLE, would load Numba for every command.
+# The engine's own list, SKIPPABLE, would load the engine for every command.
 _PARTS = ("inner-gates", "cut-sets", "importance", "variations", "monte-carlo")
 
 

@@ -3,8 +3,8 @@
 import gc
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import copy_context
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
@@ -27,9 +27,12 @@ def in_parallel(work: Callable[[_Item], _Result], items: Sequence[_Item]) -> lis
     threads = min(len(items), core_count(), _MOST_THREADS)
     if threads < 2:
         return list(map(work, items))
-    pool = ThreadPoolExecutor(threads)
+    # Imported here because it loads logging too, and a small study needs neither.
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool, context = ThreadPoolExecutor(threads), copy_context()
     try:
-        return list(pool.map(work, items))
+        return list(pool.map(lambda item: context.copy().run(work, item), items))
     finally:
         pool.shutdown(cancel_futures=True)
 

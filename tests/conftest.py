@@ -4,6 +4,8 @@ import os
 import pytest
 from hypothesis import settings
 
+from engine.logic.compiled import always_compile
+
 pytest_plugins = ["tests.people"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -11,6 +13,8 @@ settings.load_profile("seeded")
 
 # By default, collecting garbage takes a sixteenth of the tests' time.
 gc.set_threshold(50_000)
+# The commands and servers that tests start still interpret small work.
+always_compile()
 
 
 def pytest_collection_finish():

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Collection, Mapping
 
-import numpy as np
-
 from engine.analysis import notices
 from engine.analysis.cases import Cases, batch_of
 from engine.analysis.figures import cause_results, event_result
@@ -16,21 +14,19 @@ from engine.analysis.scenarios import scenario_results
 from engine.analysis.trees import TreeAnalysis, cases_of
 from engine.judgement.events import EventValue, event_values
 from engine.judgement.weights import consistency, expert_weights
+from engine.logic.compiled import expect_much_work
 from engine.logic.model import compile_logic
-from engine.logic.modules import join_modules
-from engine.logic.pruning import pruned_diagrams
-from engine.logic.store import NODE_LIMIT
-from engine.logic.variable_order import anneal_order
 from engine.results import ExpertWeight, Judged, OptionalSections, Result, Results, Weighting
 from engine.results.rule import Rule
 from engine.study.panel import comparison_matrix, expert_performances, raw_weights
 from engine.study.problems import Problem, StudyError, listed
 from engine.study.schema import Study
-from engine.study.validation import validate
 from engine.timeline import timeline_results
 from engine.version import FORMAT, VERSION
 
 SKIPPABLE = ("inner-gates", "cut-sets", "importance", "variations", "monte-carlo")
+# The bounds and variations of more rated events than this are sure to repay compiled kernels.
+_MANY_RATED = 64
 
 
 def analyse(
@@ -47,6 +43,8 @@ def analyse(
     """
     if unknown := sorted(set(skip) - set(SKIPPABLE)):
         raise ValueError(f"Cannot skip {listed(unknown)}. Choose from {listed(SKIPPABLE)}.")
+    if sum(bool(event.ratings) for event in study.events) > _MANY_RATED:
+        expect_much_work()
     weighting, values, rule = _weighting(study), event_values(study), Rule(study)
     cases = cases_of(study, compile_logic(study), values)
     trees = TreeAnalysis(cases, skip, on_stage)
@@ -143,35 +141,3 @@ def _expert_weights(study: Study) -> dict[str, ExpertWeight]:
         for expert, performance in expert_performances(study).items():
             experts[expert] |= {"calibration": performance.calibration, "information": performance.information}
     return experts
-
-
-# The smallest study that needs every kernel: an inner gate, cut sets, events that act both ways, and evidence.
-_STUDY = {
-    "format": 1,
-    "events": [{"id": id, "probability": [0.1, 0.2, 0.3]} for id in "ABC"],
-    "gates": [{"id": "G", "type": "or", "inputs": ["A", "B"]}, {"id": "TOP", "type": "xor", "inputs": ["G", "C"]}],
-    "scenarios": [{"id": "seen", "observed": ["TOP"]}],
-}
-_TIMELINE = {
-    "format": 1,
-    "timeline": {"step": 1, "steps": 3},
-    "events": [{"id": id, "rate": 0.1, "repair_rate": 0.2} for id in "ABC"],
-    "gates": [
-        {"id": "G", "type": "or", "inputs": ["A", "B"]},
-        {"id": "TOP", "type": "xor", "inputs": ["G", "previous TOP"]},
-        {"id": "ANY", "type": "or", "inputs": ["TOP", "C"]},
-    ],
-    "scenarios": [{"id": "seen", "observed_at": [{"at": 2, "observed": ["TOP"]}]}],
-}
-
-
-def warm_up() -> None:
-    """Load every kernel from the cache, or compile it, before the first real study."""
-    analyse(validate(_STUDY))
-    analyse(validate(_TIMELINE))
-    # Only large studies reach the others by themselves.
-    logic = compile_logic(validate(_STUDY))
-    modules = logic.solver.modules([term.literal for term in logic.terms["TOP"]])
-    join_modules(modules, NODE_LIMIT)
-    anneal_order(modules[0].module, modules[0].order, {}, work=100)
-    pruned_diagrams(modules[0], np.full(len(modules[0].order), 0.5), work=100)

@@ -92,7 +92,7 @@ def weigh_branches(
         deepest[node] = max(level, deepest[low], deepest[high])
         without, without_power = math.frexp(chances[level, 0] * mantissa[low])
         within, within_power = math.frexp(chances[level, 1] * mantissa[high])
-        low_power, high_power = without_power + power[low], within_power + power[high]
+        low_power, high_power = without_power + int(power[low]), within_power + int(power[high])
         top = high_power if without == 0 or (within != 0 and high_power > low_power) else low_power
         without, within = math.ldexp(without, low_power - top), math.ldexp(within, high_power - top)
         mantissa[node], power[node] = without + within, top
@@ -164,7 +164,7 @@ def _given(
     while depth >= 0 and steps >= 0:
         a, b, side = stack[depth, 0], stack[depth, 1], stack[depth, 2]
         pair = a << 32 | b
-        slot = ((a * 0x2545F4914F6CDD1D + b) * 0x5851F42D4C957F2D >> 32) & (len(pairs) - 1)
+        slot = ((int(a) * 0x2545F4914F6CDD1D + int(b)) * 0x5851F42D4C957F2D >> 32) & (len(pairs) - 1)
         if side == 0:
             is_independent = deepest[a] < nodes[b, 0] or deepest[b] < nodes[a, 0]
             if is_independent or a == b or pairs[slot] == pair:

@@ -123,7 +123,7 @@ def split_pairs(
         for branch in range(1, 3 if split else 1):
             next_a = nodes[a, branch] if nodes[a, 0] == level else a
             next_b = nodes[b, branch] if nodes[b, 0] == level else b
-            slot = ((next_a * 0x2545F4914F6CDD1D + next_b) * 0x5851F42D4C957F2D >> 32) & mask
+            slot = ((int(next_a) * 0x2545F4914F6CDD1D + int(next_b)) * 0x5851F42D4C957F2D >> 32) & mask
             while table[slot] and (pairs[table[slot], 3] != next_a or pairs[table[slot], 4] != next_b):
                 slot = (slot + 1) & mask
             if not table[slot]:

@@ -140,7 +140,8 @@ def both_or_third(
                 if h == 1 or (f == 1 and g == 1) or (f == 0 and h == 0):
                     branches[start + state, side] = h == 1 or f == 1
                     continue
-                slot = ((f * 0x2545F4914F6CDD1D + g * 0x1B03738712FAD5C9 + h) * 0x5851F42D4C957F2D >> 32) & (size - 1)
+                mixed = int(f) * 0x2545F4914F6CDD1D + int(g) * 0x1B03738712FAD5C9 + int(h)
+                slot = (mixed * 0x5851F42D4C957F2D >> 32) & (size - 1)
                 while table[slot]:
                     at = table[slot] - 1
                     if found[at, 0] == f and found[at, 1] == g and found[at, 2] == h:
@@ -212,7 +213,7 @@ def _reduced(branches: IntArray, starts: IntArray, levels: IntArray, points: Flo
             low, high = branches[below + low, 0] if low > 1 else low, branches[below + high, 0] if high > 1 else high
             branches[state, 0] = low
             if low != high:
-                slot = ((low * 0x2545F4914F6CDD1D + high) * 0x5851F42D4C957F2D >> 32) & (size - 1)
+                slot = ((int(low) * 0x2545F4914F6CDD1D + int(high)) * 0x5851F42D4C957F2D >> 32) & (size - 1)
                 while table[slot] and (rows[table[slot], 1] != low or rows[table[slot], 2] != high):
                     slot = (slot + 1) & (size - 1)
                 if not table[slot]:

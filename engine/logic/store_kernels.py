@@ -14,7 +14,7 @@ _PENDING = -1
 
 @kernel
 def _mix(a: int, b: int, c: int) -> int:
-    mixed = (a * 0x2545F4914F6CDD1D + b * 0x1B03738712FAD5C9 + c) * 0x5851F42D4C957F2D
+    mixed = (int(a) * 0x2545F4914F6CDD1D + int(b) * 0x1B03738712FAD5C9 + int(c)) * 0x5851F42D4C957F2D
     return mixed >> 32
 
 

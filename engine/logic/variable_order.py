@@ -157,7 +157,9 @@ def _anneal(
             random[draw] = ((state >> 16) + 0.5) / 2**32
         if move & 1:
             first = int(random[0] * leaves)
-            for position in range(first, min(leaves, first + 1 + int(random[1] ** 3 * leaves / 4))):
+            # A power would be rounded once when interpreted, and twice when compiled.
+            cube = random[1] * random[1] * random[1]
+            for position in range(first, min(leaves, first + 1 + int(cube * leaves / 4))):
                 marks[order[position]] = move
         else:
             pending[0], count = int(random[0] * nodes), 1

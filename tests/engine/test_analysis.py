@@ -23,7 +23,7 @@ from engine.study.reading import load
 
 def compiled():
     public = {name: value for name, value in (vars(kernels) | vars(store_kernels)).items() if name[0] != "_"}
-    return {name: len(value.signatures) for name, value in public.items() if hasattr(value, "signatures")}
+    return {name: len(value.compiled.signatures) for name, value in public.items() if hasattr(value, "compiled")}
 
 warm_up()
 assert set(compiled().values()) == {1}, compiled()

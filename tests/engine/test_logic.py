@@ -143,4 +143,4 @@ def test_kernels_compile_where_no_cache_folder_can_be_written(monkeypatch):
 
     monkeypatch.setattr(numba.core.caching._CacheLocator, "ensure_cache_path", read_only)
     double = compiled.kernel(lambda x: 2 * x)
-    assert (double(21), double.stats.cache_path) == (42, None)
+    assert (double(21), double.compiled.stats.cache_path) == (42, None)
