@@ -35,6 +35,8 @@ _ASK_SECONDS = 1
 _NICENESS = 5
 # A reply can be megabytes, so each read takes all that a pipe holds.
 _PIPE_BYTES = 2**16
+# NumPy often hands the interpreter's lock over, and a call must not wait the usual 5 ms each time to get it back.
+_SWITCH_SECONDS = 0.0001
 _STARTING = "Starting the engine"
 
 
@@ -63,12 +65,13 @@ class Abandoned(Exception):
 class Child:
     """A process that answers one call at a time. It is started when it is needed, and ends with its parent."""
 
-    def __init__(self, warm_up: str, *, kept_megabytes: int = 600) -> None:
+    def __init__(self, warm_up: str, *, in_background: bool = False, kept_megabytes: int = 600) -> None:
         """`warm_up` names a module to import, or a `module:function` to call. No limit applies to that.
 
+        With `in_background`, calls are answered while that function runs. Their time counts from its end.
         Python rarely gives memory back, so a process that a call leaves above `kept_megabytes` is replaced.
         """
-        self._warm_up, self._kept_megabytes = warm_up, kept_megabytes
+        self._warm_up, self._in_background, self._kept_megabytes = warm_up, in_background, kept_megabytes
         self._process: _Process | None = None
         self._in_use = threading.Lock()
         self.is_stopping = False
@@ -76,7 +79,7 @@ class Child:
     def start(self) -> "_Process":
         """Start the process unless it is running, and do not wait for it to warm up."""
         if self._process is None or self._process.popen.poll() is not None:
-            self._process = _Process(self._warm_up)
+            self._process = _Process(self._warm_up, self._in_background)
         return self._process
 
     def stop(self) -> None:
@@ -127,10 +130,13 @@ class Child:
         while True:
             with suppress(queue.Empty):
                 outcome, payload = process.replies.get(timeout=_WATCH_SECONDS)
-                if outcome != "ready":
+                if outcome == "ready":
+                    # On Windows, the process that was started only launches the one that computes.
+                    process.pid, process.is_ready = payload, True
+                elif outcome == "warm":
+                    process.is_warm, began = True, time.monotonic()
+                else:
                     return outcome, payload
-                # On Windows, the process that was started only launches the one that computes.
-                process.pid, process.is_ready, began = payload, True, time.monotonic()
             now = time.monotonic()
             if self.is_stopping:
                 raise Abandoned
@@ -138,7 +144,7 @@ class Child:
                 asked = now
                 if not still_wanted(process.stage):
                     raise Abandoned
-            if process.is_ready and now - began > limits.seconds:
+            if process.is_warm and now - began > limits.seconds:
                 raise OverLimit("time-limit", limits, process.stage)
             if process.is_ready and process.megabytes > limits.megabytes:
                 raise OverLimit("memory-limit", limits, process.stage)
@@ -165,10 +171,10 @@ class Pool:
 class _Process:
     """The parent's end of the pipes to one process."""
 
-    def __init__(self, warm_up: str) -> None:
+    def __init__(self, warm_up: str, in_background: bool) -> None:
         paths = [str(Path(__file__).resolve().parents[1]), os.environ.get("PYTHONPATH", "")]
         self.popen = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from jobs.child import serve; serve()", warm_up],
+            [sys.executable, "-P", "-c", f"from jobs.child import serve; serve({in_background})", warm_up],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             bufsize=_PIPE_BYTES,
@@ -176,7 +182,7 @@ class _Process:
             # Ctrl-C is for the worker, which then hands the work back instead of seeing a crash.
             start_new_session=True,
         )
-        self.pid, self.is_ready, self.stage = self.popen.pid, False, _STARTING
+        self.pid, self.is_ready, self.is_warm, self.stage = self.popen.pid, False, False, _STARTING
         _lower_priority(self.pid)
         self.replies: queue.Queue[tuple[str, Any]] = queue.Queue()
         threading.Thread(target=self._read, daemon=True).start()
@@ -247,7 +253,7 @@ def report_stage(stage: str) -> None:
     _reply("stage", stage)
 
 
-def serve() -> None:
+def serve(in_background: bool) -> None:
     """Warm up, and then answer calls until the parent is gone."""
     global _replies
     # A service manager signals the whole group. The worker must hand the work back, and not see a crash.
@@ -260,16 +266,35 @@ def serve() -> None:
     warm_up = pkgutil.resolve_name(sys.argv[1])
     requests: queue.Queue[bytes] = queue.Queue()
     threading.Thread(target=_read_requests, args=[requests], daemon=True).start()
-    if callable(warm_up):
-        warm_up()
-    # What is loaded by now stays for good, so the collector need never walk it again.
-    gc.collect()
-    gc.freeze()
+    answering = threading.Lock()
+    if in_background:
+        gc.freeze()
+        threading.Thread(target=_warm_up, args=[warm_up, answering], daemon=True).start()
+    else:
+        _warm_up(warm_up, answering)
     _reply("ready", os.getpid())
     while True:
-        _reply(*_answer(requests.get()))
+        request = requests.get()
+        with answering:
+            _reply(*_answer(request))
+        del request  # It can be large, and the next may be days away.
         # While the parent stores the reply, so that one call's garbage does not count against the next.
         gc.collect()
+
+
+def _warm_up(warm_up: object, answering: threading.Lock) -> None:
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    try:
+        if callable(warm_up):
+            warm_up()
+    finally:
+        sys.setswitchinterval(usual)
+        _reply("warm", None)
+    # What is loaded by now stays for good, so the collector need never walk it again. A call's objects do not.
+    with answering:
+        gc.collect()
+        gc.freeze()
 
 
 def _read_requests(requests: queue.Queue[bytes]) -> None:

@@ -125,7 +125,7 @@ def _explain_limit(over: OverLimit) -> str:
 
 ANALYSES = Lane(
     queue="elicitree.analysis",
-    child=Child("engine.analysis:warm_up"),
+    child=Child("engine.analysis:warm_up", in_background=True),
     gives_way=True,
     where="run",
     activity="The analysis",

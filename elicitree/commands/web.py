@@ -32,7 +32,7 @@ def demo(options: Namespace) -> int:
         folder = data_folder() / "demo"
     os.environ |= {"ELICITREE_DATA": str(folder), "ELICITREE_DEMO": "1"}
     listener = serving.listen("127.0.0.1", *([8000, 0] if options.port is None else [options.port]))
-    print(f"Preparing the examples in {folder}. The first time, this compiles the engine.", file=sys.stderr)
+    print(f"Preparing the examples in {folder}.", file=sys.stderr)
     application.set_up(migrate=True)
     from accounts.links import demo_link
     from elicitation.invitations import copy_link

@@ -83,3 +83,23 @@ def test_a_pool_serves_many_threads_with_few_processes():
 
     with ThreadPoolExecutor(6) as threads:
         assert len(set(threads.map(pid_after_a_while, range(6)))) == 2
+
+
+def test_calls_are_answered_and_memory_is_limited_during_a_warm_up_in_the_background():
+    child = Child("signal:pause", in_background=True)
+    try:
+        assert child.call(abs, -1, limits=AMPLE) == 1
+        assert run(child, "time.sleep(0.2)", Limits(0, 4096)) is None
+        with pytest.raises(OverLimit, match="100 MB"):
+            run(child, "held = b'x' * 2**27; time.sleep(60)", Limits(60, 100))
+    finally:
+        child.stop()
+
+
+def test_time_is_limited_after_a_warm_up_in_the_background():
+    child = Child("os:getpid", in_background=True)
+    try:
+        with pytest.raises(OverLimit, match="0 seconds"):
+            run(child, "time.sleep(60)", Limits(0, 4096))
+    finally:
+        child.stop()
