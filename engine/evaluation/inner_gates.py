@@ -24,7 +24,7 @@ def inner_gate_values(logic: Logic, inputs: Inputs, ids: Sequence[str]) -> dict[
     """Compute each gate's point and cuts. Cuts that need a search are exact only while the work allows."""
     if not ids:
         return {}
-    diagram = logic.diagram(*ids)
+    diagram = logic.diagram_of_gates(ids)
     own = inputs.rows(diagram.variables)
     timings = logic.timings_in(diagram)
     diagram = with_moments(diagram, timings, own)

@@ -1,7 +1,7 @@
 """Gates, paths and groups as binary decision diagrams (BDDs), and minimal cut sets as zero-suppressed ones.
 
 Start with `model.compile_logic`: it turns a study into `formulas`, and those into one `circuit`. The `solver` first
-builds a result's `diagram` as it is written, by running `programs` in a `store`. If that passes a small budget:
+builds a result's `diagram` as it is written, by running `programs` in a `shared_store`. Past a small budget:
 
 1. `simplification` lets an AND or an OR take in the like gates that only it uses, factors out shared inputs, and gives
    events that only ever act together a gate of their own.
@@ -11,6 +11,9 @@ builds a result's `diagram` as it is written, by running `programs` in a `store`
    under a growing budget, and each round a copy of the leader joins them, improved by annealing.
 4. `modules.join_modules` copies the modules' diagrams into one, on which all α levels, samples and measures are
    evaluated.
+
+The shared store then takes that order, and a copy of the diagram if a later result reads it. The inner gates are built
+in parts, each in the order that was found for a result above it.
 
 `cut_sets` counts minimal cut sets without listing them [2].
 

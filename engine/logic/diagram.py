@@ -1,5 +1,6 @@
 """The part of a store that some roots need, laid out for evaluation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,6 +46,21 @@ def extract_diagram(nodes: IntArray, roots: IntArray, scratch: IntArray) -> Diag
     Its variables are levels of the nodes. `scratch` holds a 0 for each node, before and after.
     """
     return Diagram(*store_kernels.extract(nodes, roots, scratch))
+
+
+def stacked(diagrams: Sequence[Diagram]) -> Diagram:
+    """Put each diagram above those before it, with all their roots in turn. They share only the terminals."""
+    level = sum(len(diagram.variables) for diagram in diagrams)
+    blocks, roots = [np.array([(level, FALSE, FALSE), (level, TRUE, TRUE)], np.int32)], []
+    for diagram in diagrams:
+        level -= len(diagram.variables)
+        row = np.arange(len(diagram), dtype=np.int32)
+        row[2:] += sum(map(len, blocks)) - 2
+        own = diagram.nodes[2:]
+        blocks.append(np.column_stack((own[:, LEVEL] + level, row[own[:, LOW]], row[own[:, HIGH]])))
+        roots.append(row[diagram.roots])
+    variables = np.concatenate([diagram.variables for diagram in reversed(diagrams)])
+    return Diagram(np.concatenate(blocks), np.concatenate(roots), variables)
 
 
 def below_factors(diagram: Diagram, factors: IntArray) -> Diagram:

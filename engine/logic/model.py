@@ -78,6 +78,10 @@ class Logic:
         """Build the diagram of these results, with a root for each term. Raises TooLargeError."""
         return self.diagram_of(self.terms_of(*ids))
 
+    def diagram_of_gates(self, ids: Sequence[str]) -> Diagram:
+        """Build a diagram for evaluating each gate alone: an event may have several levels. Raises TooLargeError."""
+        return self.solver.diagram_by_parts([term.literal for term in self.terms_of(*ids)])
+
     def diagram_of(self, terms: Sequence[Term]) -> Diagram:
         diagram = self.solver.diagram([term.literal for term in terms])
         factors = [-1 if term.frequency is None else term.frequency for term in terms]

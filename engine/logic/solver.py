@@ -16,18 +16,20 @@ from functools import partial
 import numpy as np
 
 from engine.logic.circuit import Circuit
-from engine.logic.diagram import FALSE, TRUE, Diagram
+from engine.logic.diagram import TRUE, Diagram, stacked
 from engine.logic.modules import InnerModules, Module, Solved, join_modules, modules_by_height
-from engine.logic.programs import module_program, program_of
+from engine.logic.programs import module_program
+from engine.logic.shared_store import Plan, SharedStore
 from engine.logic.simplification import simplify
 from engine.logic.store import NODE_LIMIT, Store, TooLargeError
 from engine.logic.variable_order import Walks, anneal_order
 from engine.runtime import in_parallel
 
 SHARED_BUDGET = 2**14
-SHARED_NODES_PER_ROW = 8
 # Without simplification and modules, the same order needs about this many times the nodes.
 _AS_WRITTEN_FACTOR = 4
+# The order says nothing of gates that it was not found for, and a race of their own often takes no more than this.
+_BUDGET_FOR_OTHER_GATES = 2**17
 # A study with one result that is too large usually has more, and each would take long to give up on.
 _LIMIT_AFTER_FAILURE = 2**20
 _NODES_REMEMBERED = 2**24
@@ -53,7 +55,8 @@ class Solver:
         self._diagrams: dict[tuple[int, ...], Diagram] = {}
         self._too_large: set[tuple[int, ...]] = set()
         self._last_failure: dict[tuple[int, ...], list[Solved]] = {}
-        self._start_again(list(range(circuit.variables)), SHARED_BUDGET)
+        self._plans: list[Plan] = []  # of the requests that were hard
+        self._start_again(Plan(list(range(circuit.variables)), SHARED_BUDGET))
 
     def diagram(self, roots: Sequence[int]) -> Diagram:
         """Build the diagram with these literals as its roots. Raises TooLargeError."""
@@ -64,7 +67,7 @@ class Solver:
             return self._diagrams[key]
         with suppress(TooLargeError):
             return self.diagram_as_written(roots)
-        self._start_again(self._order, self._budget)
+        self._start_again(self._shared.plan)
         modules = self.modules(roots)
         try:
             diagram = join_modules(modules, NODE_LIMIT)
@@ -76,9 +79,35 @@ class Solver:
             self._diagrams.clear()
         self._diagrams[key] = diagram
         # Inner gates and other results are likely to do well in the order that was just found.
-        order = list(dict.fromkeys([*diagram.variables.tolist(), *self._order]))
-        self._start_again(order, _AS_WRITTEN_FACTOR * (len(diagram) + sum(each.nodes_built for each in modules)))
+        order = list(dict.fromkeys([*diagram.variables.tolist(), *self._shared.plan.order]))
+        suited = frozenset(self._circuit.in_use(roots)[1])
+        suited_budget = _AS_WRITTEN_FACTOR * (len(diagram) + sum(each.nodes_built for each in modules))
+        budget = min(suited_budget, max(_BUDGET_FOR_OTHER_GATES, _AS_WRITTEN_FACTOR * len(diagram)))
+        self._plans.append(Plan(order, budget, key, suited, suited_budget))
+        self._start_again(self._plans[-1])
         return diagram
+
+    def diagram_by_parts(self, roots: Sequence[int]) -> Diagram:
+        """Build a diagram in which each root may have an order of its own. Raises TooLargeError.
+
+        No one order may suit several hard results, so what lies under each is built in the order that was found for it.
+        A variable can then have several levels, of which each root reads one.
+        """
+        left, parts, last = list(roots), list[tuple[list[int], Diagram]](), self._shared.plan
+        for plan in sorted(self._plans, key=lambda plan: plan.suited_budget):
+            if own := [root for root in left if root >> 1 in plan.suited]:
+                left = [root for root in left if root >> 1 not in plan.suited]
+                self._follow(plan)
+                parts.append((own, self.diagram(own)))
+        # What is asked for next is most like what was asked for last.
+        self._follow(last)
+        if left or not parts:
+            parts.append((left, self.diagram(left)))
+        if len(parts) == 1:
+            return parts[0][1]
+        whole = stacked([diagram for _, diagram in parts])
+        row = dict(zip((root for own, _ in parts for root in own), whole.roots.tolist(), strict=True))
+        return replace(whole, roots=np.array([row[root] for root in roots], np.int32))
 
     def modules(self, roots: Sequence[int]) -> list[Solved]:
         """Solve each module under the roots, after those within it. The last has the roots."""
@@ -96,29 +125,14 @@ class Solver:
 
     def diagram_as_written(self, roots: Sequence[int]) -> Diagram:
         """Build the diagram in the shared store, within its budget. Raises TooLargeError."""
-        store, built = self._store, self._built
+        return self._shared.diagram(roots)
 
-        def lookup(literal: int) -> tuple[int, int] | None:
-            if literal in built:
-                return built[literal], store.level(built[literal])
-            if literal & 1 or literal >> 1 > len(self._levels):
-                return None
-            level = self._levels[(literal >> 1) - 1]
-            return store.variable(level), level
+    def _follow(self, plan: Plan) -> None:
+        if plan is not self._shared.plan:
+            self._start_again(plan)
 
-        if wanted := [root for root in roots if root not in built]:
-            program = program_of(self._circuit, wanted, lookup)
-            store.limit = min(len(store) + self._budget + SHARED_NODES_PER_ROW * len(program.rows), NODE_LIMIT)
-            registers = np.concatenate((program.inputs, store.run(program.inputs, program.rows)))
-            built.update(zip(program.literals, registers[program.registers].tolist(), strict=True))
-        diagram = store.diagram([built[root] for root in roots])
-        return replace(diagram, variables=self._variables[diagram.variables])
-
-    def _start_again(self, order: list[int], budget: int) -> None:
-        """Begin an empty shared store, with this order of the variables."""
-        self._order, self._budget, self._variables = order, budget, np.array(order, np.int32)
-        self._levels: list[int] = np.argsort(self._variables).tolist()
-        self._store, self._built = Store(len(order)), {FALSE: FALSE, TRUE: TRUE}
+    def _start_again(self, plan: Plan) -> None:
+        self._shared = SharedStore(self._circuit, plan, NODE_LIMIT, self._diagrams.get(plan.roots))
 
 
 class _Entrant:

@@ -75,6 +75,15 @@ class Store:
         """Run from row `done` until the limit is reached, and return the row to go on from under a higher one."""
         return self._advance(store_kernels.if_then_else, program, registers, done)
 
+    def copy_of(self, source: Diagram) -> list[int]:
+        """Build the roots of a diagram whose levels are this store's first ones."""
+        inputs = np.arange(self.variable(len(source.variables)), dtype=np.int32)
+        register = np.arange(len(source), dtype=np.int32)
+        register[2:] += len(source.variables)
+        level, low, high = source.nodes[2:].T
+        results = self.run(inputs, np.column_stack((level + self.variable(0), register[high], register[low])))
+        return list(np.concatenate((inputs, results))[register[source.roots]].tolist())
+
     def minimal_sets(self, source: Diagram, coherent: bool) -> list[int]:
         """Build the minimal sets of variables that make each root of the source true, as zero-suppressed nodes."""
         families = np.zeros(len(source), np.int32)

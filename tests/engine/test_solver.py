@@ -122,6 +122,49 @@ def test_a_race_gives_the_value_of_the_plain_way_on_any_number_of_cores(monkeypa
     assert results_of(events, gates)["gates"] == raced
 
 
+def pairs_two_ways(count):
+    """Two ORs of pairs over the same events. An order that keeps one's pairs together is poor for the other's."""
+    events = {f"{side}{n}": 0.1 for n in range(count) for side in "AB"}
+    partners = random_module.Random(0).sample(range(count), count)
+    gates = []
+    for top, others in (("X", range(count)), ("Y", partners)):
+        gates += [gate(f"{top}{n}", "and", f"A{n}", f"B{other}") for n, other in enumerate(others)]
+        gates += [gate(f"{top}-ANY", "or", *(f"{top}{n}" for n in range(count))), gate(top, "and", f"{top}-ANY", "C")]
+    return events | {"C": 0.5}, gates
+
+
+@pytest.mark.parametrize("is_tested", [False, True])
+def test_inner_gates_are_exact_where_no_one_order_suits_all_top_gates(monkeypatch, is_tested):
+    events, gates = pairs_two_ways(40)
+    if is_tested:
+        events |= {id: {"rate": 1e-4, "test_interval": 720} for id in ("A0", "B0", "A1")}
+    alone = {top: results_of(events, [one for one in gates if one["id"][0] == top])["gates"] for top in "XY"}
+    never_as_written(monkeypatch)
+    monkeypatch.setattr(solver, "NODE_LIMIT", 2**12)
+    monkeypatch.setattr(module_bounds, "WORK", 0)
+    monkeypatch.setattr(module_bounds, "LEAST_WORK", 0)
+    got = results_of(events, gates)["gates"]
+    assert {id: one["point"] for id, one in got.items()} == close({id: alone[id[0]][id]["point"] for id in got})
+    assert is_tested or got["Y-ANY"]["point"] == close(1 - 0.99**40)
+
+
+def test_a_hard_gate_is_read_again_without_a_budget_to_build_it(monkeypatch):
+    events, gates = tangle(1, events=40, gates=60)
+    logic = compile_logic(validate(document(events | {"F": 0.5}, gates)))
+    top, other = (logic.terms[id][0].literal for id in ("TOP", "F"))
+    with monkeypatch.context() as patch:
+        never_as_written(patch)
+        patch.setattr(solver, "_AS_WRITTEN_FACTOR", 0)
+        hard = logic.solver.diagram([top])
+    both = logic.solver.diagram_as_written([top, other])
+
+    def point(diagram):
+        p = np.linspace(0.01, 0.3, len(logic.events))[diagram.variables, None]
+        return node_values(diagram, Vectors(p, 1 - p))[diagram.roots[0], 0]
+
+    assert point(both) == close(point(hard))
+
+
 def test_subsystems_under_one_gate_are_modules_however_they_are_mixed():
     parts = [tangle(seed, events=8, gates=12, prefix=f"S{seed}") for seed in range(5)]
     inputs = [input for _, gates in parts for input in gates[-1]["inputs"]]

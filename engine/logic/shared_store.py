@@ -1,0 +1,80 @@
+"""Gates built as they are written, in one order and one store, so that each request can use what earlier ones built."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.logic.circuit import Circuit
+from engine.logic.diagram import FALSE, TRUE, Diagram
+from engine.logic.programs import program_of
+from engine.logic.store import Store
+
+_NODES_PER_ROW = 8
+
+
+class Plan(NamedTuple):
+    """An order of all variables, and the new nodes that a request may take in it."""
+
+    order: list[int]
+    budget: int
+    # Where the order was found for some roots: those, all that is under them, and the budget for that part.
+    roots: tuple[int, ...] = ()
+    suited: frozenset[int] = frozenset()
+    suited_budget: int = 0
+
+
+class SharedStore:
+    """Follows one plan. `solved` is the diagram of the plan's roots, whose levels are the first of its order."""
+
+    def __init__(self, circuit: Circuit, plan: Plan, limit: int, solved: Diagram | None = None) -> None:
+        self.plan = plan
+        self._circuit, self._limit, self._solved = circuit, limit, solved
+        self._variables = np.array(plan.order, np.int32)
+        self._levels: list[int] = np.argsort(self._variables).tolist()
+        self._store, self._built = Store(len(plan.order)), {FALSE: FALSE, TRUE: TRUE}
+
+    def diagram(self, roots: Sequence[int]) -> Diagram:
+        """Build the diagram with these literals as its roots. Raises TooLargeError."""
+        plan = self.plan
+        if suited := self._highest_suited(roots):
+            if self._solved and not {each >> 1 for each in suited}.isdisjoint(root >> 1 for root in plan.roots):
+                self._allow(len(self._solved))
+                self._built.update(zip(plan.roots, self._store.copy_of(self._solved), strict=True))
+                self._solved = None
+            self._build(suited, plan.suited_budget)
+        self._build(roots, plan.budget)
+        diagram = self._store.diagram([self._built[root] for root in roots])
+        return replace(diagram, variables=self._variables[diagram.variables])
+
+    def _highest_suited(self, roots: Sequence[int]) -> list[int]:
+        """Find the literals, not yet built, at which the ways down from the roots first meet a suited gate."""
+        reached, seen, found = list(roots) if self.plan.suited else [], set[int](), []
+        for literal in reached:
+            if literal in seen or literal in self._built or literal >> 1 <= self._circuit.variables:
+                continue
+            seen.add(literal)
+            if literal >> 1 in self.plan.suited:
+                found.append(literal)
+            elif literal ^ 1 not in self._built:
+                reached += [each ^ (literal & 1) for each in self._circuit.gates[literal >> 1][1]]
+        return found
+
+    def _build(self, roots: Sequence[int], budget: int) -> None:
+        if wanted := [root for root in roots if root not in self._built]:
+            program = program_of(self._circuit, wanted, self._lookup)
+            self._allow(budget + _NODES_PER_ROW * len(program.rows))
+            registers = np.concatenate((program.inputs, self._store.run(program.inputs, program.rows)))
+            self._built.update(zip(program.literals, registers[program.registers].tolist(), strict=True))
+
+    def _allow(self, nodes: int) -> None:
+        self._store.limit = min(len(self._store) + nodes, self._limit)
+
+    def _lookup(self, literal: int) -> tuple[int, int] | None:
+        if literal in self._built:
+            return self._built[literal], self._store.level(self._built[literal])
+        if literal & 1 or literal >> 1 > len(self._levels):
+            return None
+        level = self._levels[(literal >> 1) - 1]
+        return Store.variable(level), level
