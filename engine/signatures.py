@@ -6,18 +6,23 @@ from a source that they trust.
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 FORMAT = "elicitree-sign-off/1"
 _PARTS = {"study_file": "study file", "results": "results"}
+# A file, whole or in chunks.
+Content = str | bytes | Iterable[bytes]
 
 
-def sha256_of(text: str | bytes, salt: str = "") -> str:
-    return hashlib.sha256(salt.encode() + (text.encode() if isinstance(text, str) else text)).hexdigest()
+def sha256_of(text: Content, salt: str = "") -> str:
+    found = hashlib.sha256(salt.encode())
+    for chunk in [text.encode()] if isinstance(text, str) else [text] if isinstance(text, bytes) else text:
+        found.update(chunk)
+    return found.hexdigest()
 
 
 def signed_content(
-    particulars: Mapping[str, object], *, full: tuple[str, str], pooled: tuple[str, str], salt: str
+    particulars: Mapping[str, object], *, full: tuple[Content, Content], pooled: tuple[Content, Content], salt: str
 ) -> str:
     """Write the particulars as canonical JSON, with the hashes of the full and the pooled study file and results.
 
@@ -48,5 +53,5 @@ def differences(
     ]
 
 
-def _hashes(files: tuple[str | bytes, str | bytes], salt: str) -> dict[str, str]:
+def _hashes(files: tuple[Content, Content], salt: str) -> dict[str, str]:
     return {part: sha256_of(text, salt) for part, text in zip(_PARTS, files, strict=True)}

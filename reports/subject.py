@@ -78,11 +78,15 @@ def _as_read_by_audience(run: Run, edition: Edition) -> Run:
 
 
 def _hashes(run: Run, edition: Edition) -> Hashes:
-    return Hashes(run.sha256, "" if edition == Edition.ROUNDED else sha256_of(editions.results_of(run, edition)))
+    return Hashes(run.sha256, "" if edition == Edition.ROUNDED else _results_hash(run, edition))
 
 
 def _pooled_hashes(run: Run) -> Hashes:
-    return Hashes(run.pooled_sha256, sha256_of(run.pooled_results))
+    return Hashes(run.pooled_sha256, _results_hash(run, Edition.POOLED))
+
+
+def _results_hash(run: Run, edition: Edition) -> str:
+    return sha256_of(editions.results_of(run, edition)[0])
 
 
 def _notes_on(run: Run, file: StudyFile, event: Event, key: str) -> dict[str, AnswerNote]:
@@ -96,7 +100,7 @@ def _bundle(run: Run, edition: Edition, sign_offs: list[SignOff]) -> bytes:
     is_full = edition == Edition.FULL
     return packed(
         editions.file_of(run, edition),
-        editions.results_of(run, edition),
+        run.results if is_full else run.pooled_results,
         [Signed(one.content.encode(), one.salt if is_full else "") for one in sign_offs],
         {"study": str(run.study_id), "run": run.number, "run_id": str(run.pk), "pooled": not is_full},
     )

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property, lru_cache
+from functools import cached_property
 from uuid import UUID
 
 from django.db.models import Prefetch
@@ -15,11 +15,14 @@ from engine.judgement import anonymity
 from engine.judgement.anonymity import FEWEST_TO_POOL, Judged
 from engine.results.rounded import RoundedResults
 from engine.study.problems import listed
+from studies.caching import cached_within
 from studies.models import Release, Run
 from studies.revisions import document_at
 from studies.stored_runs import read_stored
 
 RELEASE_LOST = "release-lost"
+# About what an id takes in a cache, with its name or an answer.
+_BYTES_PER_ID = 200
 _LOST = "A released run was lost when a backup was restored, so nobody can tell what the difference from it shows."
 _UNEQUAL = "The experts do not weigh the same, so whoever knows their weights can solve for who gave which answer."
 _FEW = "Fewer than three experts judged {}, so the pooled answer shows what they said."
@@ -51,7 +54,7 @@ class Disclosure:
     """One finished run, set beside the earlier releases of its panel."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._own = run, _answers_of(run.pk, run.finished_at)
+        self._run, self._own = run, _answers_of(run, run.finished_at)
         self._studies = _with_the_same_panel(run.study_id)
         related = Release.objects.filter(run__study__in=self._studies)
         releases = list(related.prefetch_related(Prefetch("run", Run.objects.all())))
@@ -70,8 +73,8 @@ class Disclosure:
 
     def rounded_results(self) -> RoundedResults:
         """Make the rounded edition, without each point that could be tied to a person."""
-        run, analysis = self._run, read_stored(self._run.pk)
-        withheld = _telling_points(run.pk, run.finished_at) | {id for id, _ in self._telling_differences}
+        run, analysis = self._run, read_stored(self._run)
+        withheld = _telling_points(run, run.finished_at) | {id for id, _ in self._telling_differences}
         return rounded(analysis.file, analysis.results, withheld, self._doubts())
 
     @cached_property
@@ -103,7 +106,7 @@ class Disclosure:
 
     def _counterparts(self, run: Run) -> Iterator[tuple[str, str, Judged]]:
         """Yield each judged event's id, with its id and answers in another run, found by its key and by its id."""
-        other = _answers_of(run.pk, run.finished_at)
+        other = _answers_of(run, run.finished_at)
         by_key = {other.keys[id]: id for id in other.judged}
         for id in self._own.judged:
             for former_id in {by_key.get(self._own.keys[id], id), id} & other.judged.keys():
@@ -124,17 +127,20 @@ def _with_the_same_panel(study_id: UUID) -> set[UUID]:
 
 
 # A run that a restore has put back in the queue finishes again, and may then hold another study.
-@lru_cache(maxsize=16)
-def _answers_of(run_id: UUID, finished_at: datetime | None) -> _Answers:
-    run, analysis = Run.objects.get(pk=run_id), read_stored(run_id)
+@cached_within(megabytes=32)
+def _answers_of(run: Run, finished_at: datetime | None) -> tuple[_Answers, int]:
+    analysis = read_stored(run)
     keys = {event["id"]: event["key"] for event in document_at(run.study, run.revision_number)["events"]}
     names = {event.id: event.name for event in analysis.file.events}
-    return _Answers(anonymity.judged_events(analysis.file, analysis.results), keys, names)
+    judged = anonymity.judged_events(analysis.file, analysis.results)
+    size = _BYTES_PER_ID * (2 * len(keys) + len(judged) * len(analysis.file.experts))
+    return _Answers(judged, keys, names), size
 
 
-@lru_cache(maxsize=16)
-def _telling_points(run_id: UUID, finished_at: datetime | None) -> frozenset[str]:
+@cached_within(megabytes=4)
+def _telling_points(run: Run, finished_at: datetime | None) -> tuple[frozenset[str], int]:
     """Search for the points that give an answer away, once for a run's preview and its release."""
     # From a hash that reviewers never see, so that they cannot repeat the search and learn from where it stopped.
-    seed = int(Run.objects.values_list("sha256", flat=True).get(pk=run_id), 16)
-    return frozenset(anonymity.telling_points(read_stored(run_id).file, _answers_of(run_id, finished_at).judged, seed))
+    seed = int(Run.objects.values_list("sha256", flat=True).get(pk=run.pk), 16)
+    points = frozenset(anonymity.telling_points(read_stored(run).file, _answers_of(run, finished_at).judged, seed))
+    return points, _BYTES_PER_ID * len(points)

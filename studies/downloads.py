@@ -1,8 +1,10 @@
 """The study as files to download, as both its pages and the API give them."""
 
 import json
+from collections.abc import Iterator
+from itertools import chain
 
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
@@ -15,6 +17,8 @@ from studies.editions import file_for_reader
 from studies.freezing import freeze
 from studies.models import Study
 from studies.unrated import AWAITING
+
+_MOST_BYTES_WHOLE = 8 * 2**20
 
 
 def document_to_export(study: Study, *, needs_ratings: bool = False) -> Document:
@@ -36,6 +40,27 @@ def bif_download(study: Study) -> HttpResponse:
 
 def download(content: str | bytes, content_type: str, study: Study, ending: str) -> HttpResponse:
     """Reply with a file that is named after the study."""
+    return HttpResponse(content, content_type=content_type, headers={"Content-Disposition": _named(study, ending)})
+
+
+def download_in_chunks(chunks: Iterator[bytes], content_type: str, study: Study, ending: str) -> HttpResponseBase:
+    """Do as `download` does, for a file that may be too large to hold."""
+    reply = whole_or_streamed(chunks, content_type)
+    reply["Content-Disposition"] = _named(study, ending)
+    return reply
+
+
+def whole_or_streamed(chunks: Iterator[bytes], content_type: str) -> HttpResponseBase:
+    """Reply at once with what is small, so that a fault still gets its status, and stream what is large."""
+    first, size = [], 0
+    for chunk in chunks:
+        first.append(chunk)
+        size += len(chunk)
+        if size > _MOST_BYTES_WHOLE:
+            return StreamingHttpResponse(chain(first, chunks), content_type=content_type)
+    return HttpResponse(b"".join(first), content_type=content_type)
+
+
+def _named(study: Study, ending: str) -> str:
     name = slugify(study.title, allow_unicode=True)[:80] or "study"
-    disposition = content_disposition_header(as_attachment=True, filename=f"{name}{ending}") or ""
-    return HttpResponse(content, content_type=content_type, headers={"Content-Disposition": disposition})
+    return content_disposition_header(as_attachment=True, filename=f"{name}{ending}") or ""

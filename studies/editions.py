@@ -1,19 +1,16 @@
 """A run as its reader may see it. A confidential study's reviewers get the pooled or the rounded edition."""
 
-import hashlib
 import json
 import re
-from collections.abc import Iterable
-from datetime import datetime
-from functools import lru_cache
+from collections.abc import Iterable, Iterator
 from typing import Any
-from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
 from django.http import Http404
 from pydantic_core import from_json
 
 from engine.results.earlier import add_rounded_judgements, as_computed
+from engine.results.packed import TextName
 from engine.results.rounded import RoundedResults
 from engine.study.parts import Document
 from engine.study.problems import Problem
@@ -78,14 +75,7 @@ def analysis_of(run: Run, edition: Edition | None = None) -> Analysis:
     edition = edition or edition_of(run)
     if edition == Edition.ROUNDED:
         raise PermissionDenied(ONLY_ROUNDED)
-    return _load(run.pk, run.finished_at, edition == Edition.POOLED)
-
-
-# A finished run never changes, and reading a large one costs more than drawing its page.
-# A run that a restore has put back in the queue finishes again, and may then hold another study.
-@lru_cache(maxsize=6)
-def _load(run_id: UUID, finished_at: datetime | None, is_pooled: bool) -> Analysis:
-    return read_stored(run_id, is_pooled=is_pooled)
+    return read_stored(run, is_pooled=edition == Edition.POOLED)
 
 
 def rounded_analysis_of(run: Run, results: RoundedResults | None = None) -> RoundedAnalysis:
@@ -93,7 +83,7 @@ def rounded_analysis_of(run: Run, results: RoundedResults | None = None) -> Roun
     # The revision holds no expert and no answer.
     text, is_earlier = run.study.revisions.get(number=run.revision_number).document, reread(run) is not None
     file = read_model(json.dumps(as_computed({"method": {}} | json.loads(text))) if is_earlier else text)[0]
-    analysis = RoundedAnalysis(file, results or from_json(results_of(run, Edition.ROUNDED)), is_earlier=is_earlier)
+    analysis = RoundedAnalysis(file, results or from_json(_rounded_results(run)), is_earlier=is_earlier)
     add_rounded_judgements(file, analysis.results)
     return analysis
 
@@ -108,13 +98,18 @@ def file_of(run: Run, edition: Edition | None = None) -> str:
     raise PermissionDenied(ONLY_ROUNDED)
 
 
-def results_of(run: Run, edition: Edition | None = None) -> str:
-    """Give the results as JSON, by default in the reader's edition."""
-    match edition or edition_of(run):
-        case Edition.FULL:
-            return run.results
-        case Edition.POOLED:
-            return run.pooled_results
+def results_of(run: Run, edition: Edition | None = None) -> tuple[Iterator[bytes], int]:
+    """Give the results' JSON in chunks, and its size, by default in the reader's edition."""
+    edition = edition or edition_of(run)
+    if edition == Edition.ROUNDED:
+        text = _rounded_results(run).encode()
+        return iter([text]), len(text)
+    packed = run.unpacked()
+    name: TextName = "results" if edition == Edition.FULL else "pooled_results"
+    return packed.chunks(name), packed.size(name)
+
+
+def _rounded_results(run: Run) -> str:
     return Release.objects.values_list("rounded_results", flat=True).get(run=run.pk)
 
 
@@ -163,9 +158,3 @@ def _without_experts(problem: Problem) -> Problem:
     if _IN_THE_PANEL.search(problem.where) or _OF_AN_EXPERT.search(f"{problem.where} {problem.message}"):
         return Problem("confidential", "experts", _WITHHELD)
     return problem
-
-
-def as_fields(pooled_file: str, pooled_results: str) -> dict[str, str]:
-    """Give the columns of a run that hold its pooled edition."""
-    sha256 = hashlib.sha256(pooled_file.encode()).hexdigest()
-    return {"pooled_file": pooled_file, "pooled_results": pooled_results, "pooled_sha256": sha256}

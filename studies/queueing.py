@@ -16,7 +16,7 @@ from jobs.broker import RowId
 from jobs.child import Child, OverLimit
 from jobs.leases import Lane, LeasedKind
 from jobs.models import end
-from studies import analysis_child, editions
+from studies import analysis_child
 from studies.freezing import freeze
 from studies.models import Run, Study
 
@@ -111,8 +111,7 @@ def _freeze_if_automatic(run_id: RowId) -> None:
 
 
 def _analyse(run: Run) -> None:
-    verdict, results, *pooled = ANALYSES.call(run, analysis_child.analyse, run.study_file)
-    run.finish(verdict=verdict, results=results, engine_version=VERSION, **editions.as_fields(*pooled))
+    run.finish(engine_version=VERSION, **ANALYSES.call(run, analysis_child.analyse, run.study_file))
 
 
 def _explain_limit(over: OverLimit) -> str:

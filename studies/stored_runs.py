@@ -9,7 +9,7 @@ from uuid import UUID
 from pydantic import ValidationError
 from pydantic_core import from_json
 
-from engine.results import Overall, read_results
+from engine.results import Overall
 from engine.results.earlier import (
     Correction,
     add_judgements,
@@ -18,24 +18,35 @@ from engine.results.earlier import (
     corrections_to_verdict,
     is_earlier,
 )
+from engine.results.packed import TextName
 from engine.runtime import collector_paused
 from engine.signatures import sha256_of
 from engine.study.parts import Document, as_document
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
 from presentation.analysis import Analysis
+from studies.caching import MODEL_BYTES_PER_CHARACTER, cached_within
 from studies.models import Run
 
 
-def read_stored(run_id: UUID, *, is_pooled: bool = False) -> Analysis:
-    """Read a run's full or pooled study file and results."""
-    columns = ("pooled_file", "pooled_results") if is_pooled else ("study_file", "results")
-    study_file, results = Run.objects.values_list(*columns).get(pk=run_id)
+def read_stored(run: Run, *, is_pooled: bool = False) -> Analysis:
+    """Read a run's full or pooled study file and results. They are shared between readers, so never change them."""
+    return _read(run.pk, run.finished_at, is_pooled)
+
+
+# A finished run never changes, and reading a large one costs more than drawing its page.
+# A run that a restore has put back in the queue finishes again, and may then hold another study.
+@cached_within(megabytes=96)
+def _read(run_id: UUID, finished_at: datetime | None, is_pooled: bool) -> tuple[Analysis, int]:
+    run = Run.objects.defer(None).get(pk=run_id)
+    packed = run.unpacked()
+    study_file = packed.text("pooled_file") if is_pooled else run.study_file
+    name: TextName = "pooled_results" if is_pooled else "results"
     with collector_paused():
-        stored = read_results(results)
+        stored = packed.results(name)
         analysis = Analysis(_read_checked(as_computed(from_json(study_file))), stored, is_earlier=is_earlier(stored))
     add_judgements(analysis.file, analysis.results)
-    return analysis
+    return analysis, packed.parsed_size(name) + MODEL_BYTES_PER_CHARACTER * len(study_file)
 
 
 def verdict_of(run: Run) -> Overall | None:
@@ -43,7 +54,7 @@ def verdict_of(run: Run) -> Overall | None:
     if run.status != Run.Status.DONE:
         return None
     if run.verdict is None:
-        run.verdict = read_stored(run.pk).results["verdict"]
+        run.verdict = read_stored(run).results["verdict"]
         Run.objects.filter(pk=run.pk, finished_at=run.finished_at).update(verdict=run.verdict)
     verdict: Overall = run.verdict
     return verdict
@@ -66,10 +77,10 @@ def reread(run: Run) -> Reread | None:
 def _reread(run_id: UUID, finished_at: datetime | None) -> Reread | None:
     # Every file that this release freezes names the deciding figure, so the database can pass those over.
     earlier = Run.objects.filter(pk=run_id).exclude(study_file__contains='"judge_by": ')
-    if not (row := earlier.values_list("study_file", "results").first()):
+    if not (run := earlier.defer(None).first()):
         return None
     with collector_paused():
-        document, results = map(from_json, row)
+        document, results = from_json(run.study_file), dict(run.unpacked().results("results"))
         file = _read_checked(document)
         corrections = [*corrections_to(file, document, results), *corrections_to_verdict(file, results)]
         return Reread(sha256_of(frozen_text(file)), corrections)

@@ -3,7 +3,8 @@
 import html
 import re
 
-from studies import analysis_child, editions, queueing
+from engine.results.packed import pack
+from studies import analysis_child, queueing
 from studies.models import Run
 from tests.people import create
 
@@ -30,8 +31,14 @@ def finish_runs():
     """As a worker would, without the cost of its child process."""
     for queued in Run.objects.filter(status=Run.Status.QUEUED).order_by("number"):
         run = queueing.RUNS.claim(queued.pk)
-        verdict, results, *pooled = analysis_child.analyse(run.study_file)
-        run.finish(verdict=verdict, results=results, **editions.as_fields(*pooled))
+        run.finish(**analysis_child.analyse(run.study_file))
+
+
+def repack(run, **texts):
+    """Store other `results`, `pooled_results` or `pooled_file` for a finished run."""
+    run = Run.objects.get(pk=run.pk)
+    stored = {name: getattr(run, name) for name in ("results", "pooled_results", "pooled_file")}
+    Run.objects.filter(pk=run.pk).update(packed_results=pack(**stored | texts))
 
 
 def analysed(file, lead):

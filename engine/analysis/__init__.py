@@ -3,7 +3,8 @@
 `trees` solves the gates and outcomes, `ways` finds what leads to those, and `figures` and `risk` make results of them.
 `cases` evaluates them again for `scenarios`, the `history` of records, the `panel_span` and `robustness`. `monte_carlo`
 adds its section. `pooling` and `rounding` make the editions that a confidential panel's reviewers get, and `comparing`
-compares two analyses. The entry points load on first use, since they need the whole engine and those do not.
+compares two analyses. `sizes` refuses what a run could not store. The entry points load on first use, since they need
+the whole engine and those do not.
 """
 
 from importlib import import_module
@@ -11,11 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from engine.analysis.scenarios import posteriors
+    from engine.analysis.sizes import check_estimated_size, check_size
     from engine.analysis.steps import SKIPPABLE, analyse
     from engine.analysis.warming import warm_up
 
-__all__ = ["SKIPPABLE", "analyse", "posteriors", "warm_up"]
+__all__ = ["SKIPPABLE", "analyse", "check_estimated_size", "check_size", "posteriors", "warm_up"]
 _MODULES = {"SKIPPABLE": "steps", "analyse": "steps", "warm_up": "warming", "posteriors": "scenarios"}
+_MODULES |= {"check_estimated_size": "sizes", "check_size": "sizes"}
 
 
 def __getattr__(name: str) -> Any:

@@ -5,7 +5,7 @@ makes of it. A field that says neither is withheld, at any depth. The API's sche
 
 `markers` has those two and applies them. `rounded` and `comparison` have the types of the rounded edition and of a
 comparison of two runs, `rule` is how figures are judged, and `verdicts` finds the grounds of a verdict.
-`earlier` reads the results of an earlier release. Nothing here loads Numba.
+`earlier` reads the results of an earlier release, and `packed` is how a run stores them. Nothing here loads Numba.
 """
 
 from collections.abc import Mapping

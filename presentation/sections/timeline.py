@@ -1,5 +1,6 @@
 """The risk profile: each result over time, and when it first crosses a limit."""
 
+from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -336,9 +337,9 @@ def timeline_rows(analysis: Analysis) -> Iterator[Mapping[str, object]]:
     timed = ((id, result.get("timeline")) for id, result in analysis.results.get("scenarios", {}).items())
     for scenario, own in [(None, analysis.results.get("timeline")), *timed]:
         if own:
-            for time, *values in zip(
-                own["times"], *map(own["values"].__getitem__, _followed_ids(analysis)), strict=True
-            ):
+            # A row needs every curve, and an array takes a quarter of a list's memory.
+            curves = (array("d", own["values"][id]) for id in _followed_ids(analysis))
+            for time, *values in zip(own["times"], *curves, strict=True):
                 yield {"scenario": scenario, "time": time, "more": values}
 
 

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from accounts.models import User
 from engine.results.comparison import ComparisonDocument, Differences
+from engine.results.packed import Packed
 from jobs.models import Job
 from studies.models.studies import Study
 
@@ -27,7 +28,7 @@ class Edition(models.TextChoices):
 class RunManager(models.Manager["Run"]):
     def get_queryset(self) -> models.QuerySet["Run"]:
         # These can be megabytes each, and most readers want neither.
-        return super().get_queryset().defer("study_file", "results", "pooled_file", "pooled_results")
+        return super().get_queryset().defer("study_file", "packed_results")
 
 
 class Run(Job):
@@ -51,12 +52,11 @@ class Run(Job):
     awaited = models.JSONField(default=list)
 
     engine_version = models.CharField(max_length=50, blank=True)
-    results = models.TextField(blank=True)
+    # The results, and the pooled study file and results, in which each rated event is reduced to its aggregate so
+    # that they tell of no one expert. Null until the run is done.
+    packed_results = models.BinaryField(null=True, blank=True)
     # The results' own `verdict`, for lists of runs. `stored_runs.verdict_of` fills in an earlier release's.
     verdict = models.JSONField(null=True, blank=True)
-    # The same study and results with each rated event reduced to its aggregate, so that they tell of no one expert.
-    pooled_file = models.TextField(blank=True)
-    pooled_results = models.TextField(blank=True)
     pooled_sha256 = models.CharField(max_length=64, blank=True)
     # What the analysis is doing, in words, or was doing when it was stopped. Up to a second behind.
     stage = models.TextField(blank=True)
@@ -79,6 +79,24 @@ class Run(Job):
 
     def get_absolute_url(self) -> str:
         return reverse("studies:run", args=[self.study_id, self.number])
+
+    def unpacked(self) -> Packed:
+        """Open a finished run's texts, to read them by part."""
+        assert self.packed_results is not None
+        return Packed(bytes(self.packed_results))
+
+    @property
+    def results(self) -> str:
+        """The whole JSON, which can be hundreds of megabytes. Like the next two, it is empty until the run is done."""
+        return self.unpacked().text("results") if self.packed_results else ""
+
+    @property
+    def pooled_results(self) -> str:
+        return self.unpacked().text("pooled_results") if self.packed_results else ""
+
+    @property
+    def pooled_file(self) -> str:
+        return self.unpacked().text("pooled_file") if self.packed_results else ""
 
     def has_versions_of(self, study: Study) -> bool:
         """Tell whether the model and the panel are as they were when it was frozen. A change may bear on no result."""

@@ -67,9 +67,10 @@ def sign(
             "signed_at": now.isoformat(),
             "remark": remark,
         }
-        content = signed_content(
-            particulars, full=(run.study_file, run.results), pooled=(run.pooled_file, run.pooled_results), salt=salt
-        )
+        packed = run.unpacked()
+        full = run.study_file, packed.chunks("results")
+        pooled = packed.chunks("pooled_file"), packed.chunks("pooled_results")
+        content = signed_content(particulars, full=full, pooled=pooled, salt=salt)
         sign_off = run.sign_offs.create(
             user=by, statements_number=number, signed_at=now, content=content, sha256=sha256_of(content), salt=salt
         )

@@ -5,12 +5,13 @@ This never loads Django, and loads Numba only when it compares.
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from engine.analysis.comparing.moves import Analysed
 from engine.logic.formulas import chances_of
-from engine.results import CutSet, Result, Results, ScenarioResult, TimelineResults, read_results
+from engine.results import CutSet, Result, Results, ScenarioResult, TimelineResults
 from engine.results.earlier import as_computed
+from engine.results.packed import Packed
 from engine.study.common_causes import parts_of
 from engine.study.differences import Place
 from engine.study.parts import as_document
@@ -23,20 +24,26 @@ from studies.documents import CAUSES, keyed
 _T = TypeVar("_T")
 
 
-def compare_runs(
-    old_file: str, old_results: str, new_file: str, new_results: str, renamed: Sequence[Sequence[str]]
-) -> str:
+class StoredRun(NamedTuple):
+    study_file: str | None  # None for the pooled edition, whose file is packed with the results
+    packed_results: bytes
+
+
+def compare_runs(old: StoredRun, new: StoredRun, renamed: Sequence[Sequence[str]]) -> str:
     """Compare two stored runs in a worker's child process, and return the differences as JSON."""
     # Here, since the worker imports this module to name the function, and must not load Numba.
     from engine.analysis.comparing.comparison import compare
 
     report_stage("Reading the two runs")
-    before, former_ids = aligned(_read(old_file, old_results), renamed)
-    return json.dumps(compare(before, _read(new_file, new_results), former_ids, report_stage), allow_nan=False)
+    before, former_ids = aligned(_read(old), renamed)
+    return json.dumps(compare(before, _read(new), former_ids, report_stage), allow_nan=False)
 
 
-def _read(file: str, results: str) -> Analysed:
-    return Analysed(examine(as_computed(json.loads(file)))[0], read_results(results))
+def _read(run: StoredRun) -> Analysed:
+    packed = Packed(run.packed_results)
+    file = packed.text("pooled_file") if run.study_file is None else run.study_file
+    results = packed.results("pooled_results" if run.study_file is None else "results")
+    return Analysed(examine(as_computed(json.loads(file)))[0], results)
 
 
 def aligned(before: Analysed, renamed: Sequence[Sequence[str]]) -> tuple[Analysed, dict[Place, str]]:

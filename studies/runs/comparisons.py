@@ -12,7 +12,7 @@ from studies.editions import ONLY_ROUNDED, is_rounded
 from studies.models import Comparison, Run
 from studies.queueing import ANALYSES
 from studies.revisions import document_at
-from studies.runs.aligning import compare_runs
+from studies.runs.aligning import StoredRun, compare_runs
 
 
 def comparison_of(before: Run, after: Run) -> Comparison:
@@ -54,10 +54,11 @@ def _compare(comparison: Comparison) -> None:
     old, new = _ids_by_key(before), _ids_by_key(after)
     renamed = [(place[0], id, new[place]) for place, id in old.items() if new.get(place, id) != id]
 
-    def texts_of(run: Run) -> tuple[str, str]:
-        return (run.pooled_file, run.pooled_results) if comparison.is_pooled else (run.study_file, run.results)
+    def stored(run: Run) -> StoredRun:
+        assert run.packed_results is not None
+        return StoredRun(None if comparison.is_pooled else run.study_file, bytes(run.packed_results))
 
-    comparison.finish(content=ANALYSES.call(comparison, compare_runs, *texts_of(before), *texts_of(after), renamed))
+    comparison.finish(content=ANALYSES.call(comparison, compare_runs, stored(before), stored(after), renamed))
 
 
 def _ids_by_key(run: Run) -> dict[tuple[str, str], str]:

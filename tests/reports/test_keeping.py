@@ -138,13 +138,13 @@ def test_a_lost_worker_is_replaced_and_cannot_finish(run, caplog):
 
 
 def test_a_crash_is_logged_with_a_reference_and_tried_again_later(run, caplog):
-    results = Run.objects.values_list("results", flat=True).get()
-    Run.objects.update(results="{")
+    results = Run.objects.values_list("packed_results", flat=True).get()
+    Run.objects.update(packed_results=b"{")
     make_file(exports.export_of(run, "bundle").pk)
     [error] = exports.export_of(run, "bundle").errors
     assert (error["code"], error["message"][-9:-1] in caplog.text) == ("crash", True)
     assert exports.export_of(run, "bundle").status == "failed"
-    Run.objects.update(results=results)
+    Run.objects.update(packed_results=results)
     earlier = timedelta(minutes=2)
     Export.objects.update(told_at=F("told_at") - earlier, finished_at=F("finished_at") - earlier)
     assert made(run, "bundle").errors == []

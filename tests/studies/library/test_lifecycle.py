@@ -99,7 +99,7 @@ def test_the_list_shows_archived_studies_apart(study, lead, lead_browser):
 def test_archiving_ends_runs_and_starts_none(study, lead):
     running, queued = RUNS.claim(queueing.start(study, lead).pk), queueing.start(study, lead)
     lifecycle.archive(Study.objects.get(), lead)
-    running.finish(results="{}")
+    running.finish(packed_results=b"{}")
     RUNS.execute(queued.pk)
     queueing.panel_changed(study.pk)
     with pytest.raises(StudyError, match="archived"):

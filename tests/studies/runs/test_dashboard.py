@@ -9,10 +9,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 import elicitree
-from engine.analysis.pooling import pooled
 from engine.study.validation import examine, validate
 from presentation.renderers.tables import table_names
-from studies import editions, files, queueing, revisions
+from studies import files, queueing, revisions
+from studies.analysis_child import columns_of
 from studies.editions import analysis_of
 from studies.examples import SUMMARIES, example
 from studies.models import Run
@@ -24,7 +24,7 @@ def finished(study, lead, change=lambda results: results):
     run = queueing.RUNS.claim(queueing.start(study, lead).pk)
     file = validate(json.loads(run.study_file))
     results = change(elicitree.analyse(file))
-    run.finish(results=json.dumps(results), **editions.as_fields(*map(json.dumps, pooled(file, results))))
+    run.finish(**columns_of(file, results))
     return Run.objects.get(pk=run.pk)
 
 

@@ -6,10 +6,9 @@ import math
 import pytest
 
 from elicitation.models import Panel
-from studies.models import Run
 from tests.people import browser_of, release_as_pooled
 from tests.presentation.test_one_verdict import case
-from tests.scenarios import words_on
+from tests.scenarios import repack, words_on
 from tests.studies.runs.test_tracing import checked, gate, near, traced  # noqa: F401
 from tests.studies.runs.test_verdict_of_a_run import made_earlier
 
@@ -167,7 +166,7 @@ def test_a_scenario_that_failed_says_why(trace_of):
     trace = trace_of(bow_tie(scenarios=[{"id": "odd", "set": {"SPARK": 0.5}}]))
     del trace.results["scenarios"]
     trace.results["warnings"] = [{"code": "scenario-left-out", "where": "scenarios.odd", "message": "It cannot be."}]
-    Run.objects.filter(pk=trace.run.pk).update(results=json.dumps(trace.results))
+    repack(trace.run, results=json.dumps(trace.results))
 
     assert "so it has no figures. It cannot be." in words_on(trace(id="FIRE", scenario="odd"))
 
@@ -201,7 +200,7 @@ def test_an_earlier_run_is_traced_as_it_was_computed(trace_of):
     plain = trace.results["events"]["A"]["fuzzy"] | {"support": [0.005] * 2, "core": [0.005] * 2, "value": 0.005}
     plain["cuts"] = [[alpha, 0.005, 0.005] for alpha, _, _ in plain["cuts"]]
     trace.results["events"]["SEEN"] |= {"point": 0.005, "fuzzy": plain}
-    Run.objects.filter(pk=trace.run.pk).update(results=json.dumps(trace.results))
+    repack(trace.run, results=json.dumps(trace.results))
     made_earlier(trace.run.study)
 
     assert checked(page := trace(id="TOP"))["TOP"] == near(X**2)

@@ -18,7 +18,7 @@ from tests.people import browser_of, script_of, url
 from tests.presentation.printed import said
 from tests.presentation.shown import one_gate, panel_of_three
 from tests.presentation.test_one_verdict import case
-from tests.scenarios import analysed, finish_runs
+from tests.scenarios import analysed, finish_runs, repack
 from tests.studies.runs.test_dashboard import words_on
 
 _NEW_KEYS = ("verdict", "judged", "unassigned", "without_one_overall")
@@ -44,7 +44,9 @@ def made_earlier(study):
             for key in _NEW_KEYS:
                 part.pop(key, None)
         columns[column] = json.dumps(results)
-    Run.objects.filter(pk=run.pk).update(**columns, sha256=sha256_of(columns["study_file"]), verdict=None)
+    study_file = columns.pop("study_file")
+    repack(run, **columns)
+    Run.objects.filter(pk=run.pk).update(study_file=study_file, sha256=sha256_of(study_file), verdict=None)
     return Run.objects.get(pk=run.pk)
 
 
