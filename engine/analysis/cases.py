@@ -13,13 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.analysis.figures import integration_weights
-from engine.evaluation.bounds import ALWAYS_SEARCHED, can_search, corners_of, true_directions
+from engine.evaluation.bounds import ALWAYS_SEARCHED, can_search
+from engine.evaluation.search import Search, search_of
 from engine.evaluation.subjects import Subject, cuts_given, subject_of, with_moments
 from engine.evaluation.vectors import Inputs, Vectors, inputs_of, totals
 from engine.judgement.events import EventValue, part_values
 from engine.judgement.fuzzy import FloatArray
-from engine.logic.compiled import IntArray
-from engine.logic.formulas import BOTH_WAYS
 from engine.logic.model import Logic
 from engine.logic.store import TooLargeError
 from engine.results.rule import Rule
@@ -32,24 +31,26 @@ _CELLS_IN_A_BATCH = 2**21
 
 @dataclass(frozen=True)
 class Prepared:
-    """A result's diagram, with the way in which each event moves it."""
+    """A result's diagram, with the search that its bounds need."""
 
     subject: Subject
-    directions: IntArray
+    search: Search
 
     def at(self, inputs: Inputs) -> Subject:
         return replace(self.subject, inputs=inputs.rows(self.subject.diagram.variables))
 
     @property
     def is_searchable(self) -> bool:
-        return can_search(self.subject.diagram, corners_of(self.subject.inputs, self.directions))
+        return self.search.is_affordable(self.subject.diagram, self.search.corners(self.subject.inputs))
 
     @property
     def work(self) -> int:
-        """The work of finding its bounds once."""
-        inputs, corners = self.subject.inputs, corners_of(self.subject.inputs, self.directions)
-        searched = len(corners.searched) if can_search(self.subject.diagram, corners) else 1
-        return self.subject.diagram.work * inputs.ends.width << searched
+        """The work of finding its bounds once. Pruning is counted on only where it is needed."""
+        diagram, inputs = self.subject.diagram, self.subject.inputs
+        corners = self.search.corners(inputs)
+        if can_search(diagram, every := corners.one_by_one()):
+            return inputs.ends.width * diagram.work * every.per_bound
+        return inputs.ends.width * (self.search.work(diagram, corners) if self.is_searchable else 2 * diagram.work)
 
 
 class Batch(NamedTuple):
@@ -88,7 +89,7 @@ class Cases:
             is_frequency = self.study.unit_of(self.study.elements[id]) is not None
         subject = subject_of(self.logic, self.inputs, id, is_frequency)
         wanted = self._may_have_width[subject.diagram.variables]
-        prepared = Prepared(subject, true_directions(subject.diagram, subject.written, wanted))
+        prepared = Prepared(subject, search_of(subject.diagram, subject.written, wanted))
         if self._nodes_kept + (size := len(subject.diagram) + subject.inputs.ends.p.size // 2) <= _NODES_KEPT:
             self._kept[id], self._nodes_kept = prepared, self._nodes_kept + size
         return prepared
@@ -184,9 +185,9 @@ def _cuts(subject: Subject, prepared: Prepared, batch: Batch) -> tuple[FloatArra
     if not subject.inputs.has_width.any():
         values = totals(subject.diagram, subject.inputs.ends.columns(np.arange(count) * (width // 2)))
         return values[:, None].repeat(width, axis=1), [True] * count
-    if count > 1 and np.count_nonzero(prepared.directions[subject.inputs.has_width] == BOTH_WAYS) > ALWAYS_SEARCHED:
+    if count > 1 and prepared.search.corners(subject.inputs).per_bound > 1 << ALWAYS_SEARCHED:
         alone = (replace(subject, inputs=case.rows(subject.diagram.variables)) for case in batch.cases)
-        each = [cuts_given(one, prepared.directions, with_changes=False) for one in alone]
+        each = [cuts_given(one, prepared.search, with_changes=False) for one in alone]
         return np.array([cuts.ends for cuts in each]), [cuts.exact for cuts in each]
-    cuts = cuts_given(subject, prepared.directions, with_changes=False)
+    cuts = cuts_given(subject, prepared.search, with_changes=False)
     return cuts.ends.reshape(2, count, -1).transpose(1, 0, 2).reshape(count, -1), [cuts.exact] * count

@@ -42,7 +42,7 @@ class Focus:
         return sum(_WORK_TO_START + (_PASSES_FOR_FWI if self.by_fwi else 1) * part.work for part in self.parts)
 
     def cuts(self, inputs: Inputs) -> Cuts:
-        parts = [cuts_given(part.at(inputs), part.directions, with_changes=self.by_fwi) for part in self.parts]
+        parts = [cuts_given(part.at(inputs), part.search, with_changes=self.by_fwi) for part in self.parts]
         return summed_cuts(parts, self.whole.subject.ceiling) if len(parts) > 1 else parts[0]
 
     def result(self, inputs: Inputs, cuts: Cuts, method: Method) -> VariedResult:

@@ -20,7 +20,7 @@ from engine.study.schema import Method, Study
 
 
 def leverage_of(study: Study, focus: Focus, lowest: Inputs, highest: Inputs) -> list[Swing]:
-    """List the swings of the rated events that the result depends on, the greatest first."""
+    """List the swings of the rated events that the result depends on, the greatest first. Raises TooLargeError."""
     own = {event for part in (focus.whole, *focus.parts) for event in part.subject.events}
     events = [event.id for event in study.events if event.ratings and event.id in own]
     lows, highs = (
@@ -54,7 +54,7 @@ def _of_members(study: Study, focus: Focus, own: Set[str], answers: Inputs) -> d
         if study.method.headline == "point":
             figure = point_of(_with_answers(focus.whole, moved, answers))
         else:
-            cuts = (cuts_given(_with_answers(one, moved, answers), one.directions, False) for one in focus.parts)
+            cuts = (cuts_given(_with_answers(one, moved, answers), one.search, False) for one in focus.parts)
             figure = float(_integrated(study.method, focus, np.sum([one.ends for one in cuts], axis=0)))
         figures |= dict.fromkeys(rated, figure)
     return figures
@@ -82,8 +82,8 @@ def _points(study: Study, whole: Prepared, events: Sequence[str], answers: Input
 def _fuzzy_values(method: Method, focus: Focus, events: Sequence[str], answers: Inputs) -> FloatArray:
     ends = np.zeros((len(events), 2 * method.alpha_levels))
     for part in focus.parts:
-        moved = bounds_with(part.subject, part.directions, part.at(answers).inputs.ends)
-        ends += _by_event(part, events, moved, cuts_given(part.subject, part.directions, with_changes=False).ends)
+        moved = bounds_with(part.subject, part.search, part.at(answers).inputs.ends)
+        ends += _by_event(part, events, moved, cuts_given(part.subject, part.search, with_changes=False).ends)
     return _integrated(method, focus, ends)
 
 

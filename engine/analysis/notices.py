@@ -80,7 +80,8 @@ def fixed_chances(study: Study) -> Iterator[Problem]:
 def fwi_skipped(section: str, id: str) -> Problem:
     message = (
         f"More than {ALWAYS_SEARCHED} events with fuzzy values both raise and lower {id}, which is too many to search. "
-        "Its fuzzy bounds enclose the true ones but may be wider, and its fuzzy weighted index (fwi) is left out."
+        "Its fuzzy weighted index (fwi) is left out. Where its fuzzy bounds are marked as outer bounds, they enclose "
+        "the true ones but may be wider."
     )
     return Problem("fwi-skipped", f"{section}.{id}", message)
 

@@ -1,6 +1,7 @@
 """Whether the results in focus and the verdict survive other weights, pooling or scores, or the loss of one expert."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 from engine.analysis import notices
 from engine.analysis.cases import Cases
@@ -87,9 +88,10 @@ def _results(cases: Cases, rule: Rule) -> tuple[OptionalSections, list[Problem]]
     if varied.answers.events:
         lowest, highest = (varied.with_aggregates(shapes, study) for shapes in varied.answers.lowest_and_highest())
         for one in focus[:_LEVERAGE_RESULTS]:
-            if study.method.headline == "point" or all(part.is_searchable for part in one.parts):
-                leverage[one.id] = leverage_of(study, one, lowest, highest)
-            else:
+            with suppress(TooLargeError):
+                if study.method.headline == "point" or all(part.is_searchable for part in one.parts):
+                    leverage[one.id] = leverage_of(study, one, lowest, highest)
+            if one.id not in leverage:
                 warnings.append(notices.leverage_skipped(one.id))
     return {"robustness": robustness, "leverage": leverage}, warnings
 

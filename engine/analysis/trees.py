@@ -74,7 +74,7 @@ class TreeAnalysis:
             id, unit = unassigned_of(tree), self._study.unit_of(self._study.elements[tree])
             try:
                 prepared = self._cases.prepared(id, is_frequency=unit is not None)
-                cuts = cuts_given(prepared.subject, prepared.directions, with_changes=False)
+                cuts = cuts_given(prepared.subject, prepared.search, with_changes=False)
                 found[tree] = result_of(point_of(prepared.subject), cuts, self._method, unit)
             except TooLargeError:
                 found[tree] = enclosed_result(self._enclosed([id], unit)[id], self._method, unit)
@@ -172,10 +172,10 @@ class TreeAnalysis:
         point, measures = point_of(subject), None
         if is_ranked:
             with suppress(TooLargeError):
-                cuts = cuts or cuts_given(subject, prepared.directions, with_changes=True)
+                cuts = cuts or cuts_given(subject, prepared.search, with_changes=True)
                 events = sorted(subject.ways.keys() - self._logic.draws.keys(), key=self._position.__getitem__)
                 measures = importance(subject, events, point, cuts, self._frequencies)
-        cuts = cuts or cuts_given(subject, prepared.directions, with_changes=False)
+        cuts = cuts or cuts_given(subject, prepared.search, with_changes=False)
         if id in self._summed:
             self._outcome_cuts[id] = cuts
         if is_ranked and (measures is None or cuts.changes is None):

@@ -1,7 +1,7 @@
 """A result's α-cuts by the extension principle, and how they move when an event is set to 0.
 
 A result is linear in each event's value, so its least and greatest values lie at corners of the box of cuts. An event
-that acts one way has a known end. Only those that act both ways are tried at both.
+that acts one way has a known end. Only those that act both ways are tried at both, as `search` arranges.
 """
 
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from engine.evaluation import kernels
 from engine.evaluation.sensitivity import branch_pairs, reductions, slopes
-from engine.evaluation.vectors import Inputs, Vectors, chunks, over_chunks, over_time, sum_by_level, total
+from engine.evaluation.vectors import Vectors, chunks, over_chunks, over_time, sum_by_level, total
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.compiled import BoolArray, IntArray, kernel
 from engine.logic.diagram import FALSE, TRUE, Diagram
@@ -26,7 +26,7 @@ _CORNER_LIMIT = 2**22
 _WORK_LIMIT = 2**28
 # Makes the best corner win a tie that rounding would otherwise decide.
 _TIE_MARGIN = 1 + 2e-15
-# With this many events that act both ways there is no search, so the others' directions make no difference.
+# With this many events that act both ways their corners cannot all be tried, so settling the others gains little.
 _NEVER_SEARCHED = 22
 _STATES_TRIED = 64
 
@@ -41,6 +41,8 @@ class Corners:
     start: Vectors
     searched: NDArray[np.intp]  # levels
     other_ends: Vectors  # of the searched levels
+    bits: NDArray[np.intp]  # for each searched level, the bit of a corner's number that puts it at its other end
+    listed: BoolArray | None = None  # if only some corners are tried: by searched level and corner, whether it is there
 
     @property
     def bounds(self) -> int:
@@ -48,7 +50,9 @@ class Corners:
 
     @property
     def per_bound(self) -> int:
-        return 1 << len(self.searched)
+        if self.listed is not None:
+            return int(self.listed.shape[1]) // self.bounds
+        return 2 << int(self.bits[-1]) if len(self.bits) else 1
 
     @property
     def count(self) -> int:
@@ -59,16 +63,28 @@ class Corners:
         """1 for a lower bound and -1 for an upper one, so that every bound is the least of sign × value."""
         return np.repeat([1.0, -1.0], self.bounds // 2)
 
+    def one_by_one(self) -> "Corners":
+        """Let each searched level move on its own."""
+        return Corners(self.start, self.searched, self.other_ends, np.arange(len(self.searched)))
+
+    def flips(self, numbers: NDArray[np.intp]) -> BoolArray:
+        """Tell for each searched level and each of these corners whether it is at its other end."""
+        if self.listed is not None:
+            return self.listed[:, numbers]
+        return np.asarray((numbers >> self.bits[:, None]) & 1 == 1)
+
     def vectors(self, run: slice) -> Vectors:
-        """Make corners by number, bound after bound. Bit i of the number puts searched level i at its other end."""
+        """Make corners by number, bound after bound."""
         if not len(self.searched):
             return self.start.columns(run)
-        number = np.arange(run.start, run.stop)
-        bound = number >> len(self.searched)
+        numbers = np.arange(run.start, run.stop)
+        return self.flipped(numbers // self.per_bound, self.flips(numbers))
+
+    def flipped(self, bound: NDArray[np.intp], flips: BoolArray) -> Vectors:
+        """Make a corner of each of these bounds, with some searched levels at their other ends."""
         vectors = Vectors(self.start.p.take(bound, axis=1), self.start.q.take(bound, axis=1))
-        flipped = (number >> np.arange(len(self.searched))[:, None]) & 1 == 1
         for start, other in ((vectors.p, self.other_ends.p), (vectors.q, self.other_ends.q)):
-            start[self.searched] = np.where(flipped, other.take(bound, axis=1), start[self.searched])
+            start[self.searched] = np.where(flips, other.take(bound, axis=1), start[self.searched])
         return vectors
 
 
@@ -126,17 +142,6 @@ def _try_states(
         falls[level] |= low & ~high
 
 
-def corners_of(inputs: Inputs, directions: IntArray) -> Corners:
-    """Put each event that acts one way at its known end, and leave the others that have width to be searched."""
-    ends = inputs.ends if inputs.has_width.any() else inputs.ends.columns([0, 0])
-    searched = np.flatnonzero(inputs.has_width & (directions == BOTH_WAYS))
-    start = ends
-    if len(lowering := np.flatnonzero(inputs.has_width & (directions == LOWERS))):
-        start, others = Vectors(ends.p.copy(), ends.q.copy()), opposite(ends.rows(lowering))
-        start.p[lowering], start.q[lowering] = others.p, others.q
-    return Corners(start, searched, opposite(ends.rows(searched)))
-
-
 def opposite(ends: Vectors) -> Vectors:
     """Swap each cut's two ends."""
     half = ends.width // 2
@@ -145,7 +150,8 @@ def opposite(ends: Vectors) -> Vectors:
 
 def can_search(diagram: Diagram, corners: Corners) -> bool:
     """Tell whether evaluating every corner is affordable."""
-    return len(corners.searched) <= ALWAYS_SEARCHED or corners.count <= min(_CORNER_LIMIT, _WORK_LIMIT // diagram.work)
+    most = min(_CORNER_LIMIT, _WORK_LIMIT // diagram.work)
+    return corners.per_bound <= 1 << ALWAYS_SEARCHED or corners.count <= most
 
 
 def corner_values(diagram: Diagram, corners: Corners) -> FloatArray:
@@ -228,26 +234,32 @@ def _shortfalls(diagram: Diagram, corners: Corners, values: FloatArray) -> Float
     start, other = corners.start.rows(corners.searched), corners.other_ends
     widths = np.where(start.p + other.p <= 1, other.p - start.p, start.q - other.q) * corners.signs
     for bound in np.flatnonzero((close.sum(axis=1) > 1) & widths.any(axis=0)).tolist():
-        offset = bound * corners.per_bound
-        runs = (slice(offset + run.start, offset + run.stop) for run in chunks(diagram, corners.per_bound))
-        slope = np.hstack([slopes(diagram, corners.vectors(run))[corners.searched] for run in runs])
-        steps = slope * widths[:, bound, None]
-        best = int(shortfalls[bound].argmin())
+        near = np.flatnonzero(close[bound])
+        flips = corners.flips(bound * corners.per_bound + near) & (widths[:, bound, None] != 0)
+        best = int(shortfalls[bound, near].argmin())
         # Each round can see differences that were too fine for the one before.
-        for _ in range(len(steps) + 1):
-            walked = np.where(close[bound], _walk_from(best, steps), shortfalls[bound])
+        for _ in range(len(flips) + 1):
+            walked = _walk_from(best, flips, diagram, corners, bound, widths[:, bound])
             if walked.min() >= 0:
                 break
             best = int(walked.argmin())
-        shortfalls[bound] = np.maximum(walked, 0.0)
+        shortfalls[bound, near] = np.maximum(walked, 0.0)
     return shortfalls
 
 
-def _walk_from(origin: int, steps: FloatArray) -> FloatArray:
+def _walk_from(
+    origin: int, flips: BoolArray, diagram: Diagram, corners: Corners, bound: int, widths: FloatArray
+) -> FloatArray:
     """Compute each corner's value less the origin's, as the sum of the steps that flip one event at a time."""
-    reached, distance = np.array([origin]), np.zeros(steps.shape[1])
-    for bit, step in enumerate(steps):
-        flipped = reached ^ (1 << bit)
-        distance[flipped] = distance[reached] + (-step[reached] if origin >> bit & 1 else step[reached])
-        reached = np.concatenate((reached, flipped))
-    return distance
+    at_origin, rows = flips[:, origin, None], np.arange(len(flips))[:, None]
+    # The last level flips first, so corners with neighbouring numbers share their first steps.
+    is_new = np.logical_or.accumulate((flips != np.roll(flips, 1, axis=1))[::-1])[::-1]
+    is_new[:, 0] = True
+    row, corner = np.nonzero(is_new & (flips != at_origin))
+    steps, signed = np.zeros(flips.shape), np.where(at_origin[:, 0], -widths, widths)
+    for run in chunks(diagram, len(row)):
+        own, count = row[run], run.stop - run.start
+        reached = corners.flipped(np.full(count, bound), np.where(rows > own, flips[:, corner[run]], at_origin))
+        steps[own, corner[run]] = slopes(diagram, reached)[corners.searched[own], np.arange(count)] * signed[own]
+    shared_with = np.maximum.accumulate(is_new * np.arange(flips.shape[1]), axis=1)
+    return np.asarray(np.take_along_axis(steps, shared_with, axis=1)[::-1].sum(axis=0))

@@ -5,16 +5,19 @@ The result is linear in each event, so one pass serves them all.
 
 import math
 from collections.abc import Container, Iterable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.evaluation.bounds import Corners, corners_of, least_by_bound, opposite
+from engine.evaluation.bounds import can_search, least_by_bound, opposite
+from engine.evaluation.search import Search
 from engine.evaluation.sensitivity import reductions, slopes, without_and_with
 from engine.evaluation.subjects import Cuts, Subject
 from engine.evaluation.vectors import Vectors, total
 from engine.judgement.fuzzy import FloatArray
-from engine.logic.compiled import BoolArray, IntArray
+from engine.logic.compiled import BoolArray
+from engine.logic.store import TooLargeError
 from engine.results import Measures
 
 
@@ -69,13 +72,19 @@ def points_with(subject: Subject, substitutes: Vectors, is_frequency: BoolArray)
     return np.asarray(np.where(is_frequency, without + p * slopes(subject.diagram, at)[:, 0], q * without + p * within))
 
 
-def bounds_with(subject: Subject, directions: IntArray, substitutes: Vectors) -> FloatArray:
-    """Compute, for each level, the result's bounds with that level's event within the cuts of its substitute."""
+def bounds_with(subject: Subject, search: Search, substitutes: Vectors) -> FloatArray:
+    """Compute, for each level, the result's bounds with that level's event within the cuts of its substitute.
+
+    Raises TooLargeError.
+    """
     diagram, inputs = subject.diagram, subject.inputs
-    corners = corners_of(inputs, directions)
+    corners = search.corners(inputs)
     # Events without width need one column for all α levels, but their substitutes may have width.
     if corners.bounds < inputs.ends.width:
-        corners = Corners(inputs.ends, corners.searched, inputs.ends.rows(corners.searched))
+        corners = replace(corners, start=inputs.ends, other_ends=inputs.ends.rows(corners.searched))
+    corners = search.pruned(diagram, corners, [substitutes, opposite(substitutes)]) or corners
+    if not can_search(diagram, corners):
+        raise TooLargeError
     signs, ends = corners.signs, (substitutes.p, opposite(substitutes).p)
 
     def moved(run: slice, bound: NDArray[np.intp]) -> FloatArray:

@@ -1,11 +1,13 @@
 """The values of all inner gates at once, so that a node that they share is evaluated once."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 import numpy as np
 
 from engine.evaluation import bounds
-from engine.evaluation.bounds import corners_of, opposite, true_directions
+from engine.evaluation.bounds import opposite
+from engine.evaluation.search import Search, search_of, without_pruning
 from engine.evaluation.subjects import Cuts, Subject, cuts_given, with_moments
 from engine.evaluation.vectors import Inputs, root_values
 from engine.logic.diagram import Diagram, extract_diagram
@@ -15,7 +17,9 @@ from engine.study.proof_tests import Timing
 
 # Work is counted in nodes × vectors, not in seconds, so that a study always gives the same results.
 _WORK_FOR_ALL_SEARCHES = 2**30
+_WORK_FOR_PRUNED_SEARCHES = 2**30  # of the gates that have too many corners to try them all
 _WORK_FOR_ONE_SEARCH = 2**27
+_WORK_TO_PLAN_A_LEVEL = 2**18
 _WORK_TO_PREPARE_A_GATE = 2**17
 _WORK_TO_PREPARE_A_NODE = 2**8
 
@@ -36,15 +40,24 @@ def inner_gate_values(logic: Logic, inputs: Inputs, ids: Sequence[str]) -> dict[
     cuts = {id: Cuts(row, exact=True) for id, row in zip(ids, ends, strict=True)}
 
     roots, scratch = dict(zip(ids, diagram.roots.tolist(), strict=True)), np.zeros(len(diagram), np.int32)
-    work_left = _WORK_FOR_ALL_SEARCHES
-    for id in _with_two_way_widths(logic, inputs, ids):
-        if id in cuts:
-            searched, work = None, 0
-            if work_left > 0:
-                gate = extract_diagram(diagram.nodes, np.array([roots[id]], np.int32), scratch)
-                searched, work = _search(gate, own, timings)
-            cuts[id] = searched or Cuts(cuts[id].ends, exact=False)
+    work_left, pruned_work_left = _WORK_FOR_ALL_SEARCHES, _WORK_FOR_PRUNED_SEARCHES
+    for id in filter(cuts.__contains__, _with_two_way_widths(logic, inputs, ids)):
+        cuts[id] = Cuts(cuts[id].ends, exact=False)
+        if work_left <= 0:
+            continue
+        gate = extract_diagram(diagram.nodes, np.array([roots[id]], np.int32), scratch)
+        work_left -= (work := _WORK_TO_PREPARE_A_GATE + _WORK_TO_PREPARE_A_NODE * len(gate))
+        if work > _WORK_FOR_ONE_SEARCH:
+            continue
+        subject, search = _prepared(gate, own, timings, may_prune=pruned_work_left > 0)
+        corners = search.corners(subject.inputs)
+        pruned_work_left -= search.is_pruned * _WORK_TO_PLAN_A_LEVEL * len(gate.variables)
+        if (work := corners.one_by_one().count * subject.diagram.work) <= _WORK_FOR_ONE_SEARCH:
             work_left -= work
+            cuts[id] = cuts_given(subject, search, False, is_affordable=True)
+        elif (work := corners.bounds * search.work(subject.diagram, corners)) <= _WORK_FOR_ONE_SEARCH:
+            pruned_work_left -= work
+            cuts[id] = cuts_given(subject, search, False)
     return {id: (point, cuts[id]) for id, point in zip(ids, points[:, 0].tolist(), strict=True)}
 
 
@@ -56,17 +69,11 @@ def _with_two_way_widths(logic: Logic, inputs: Inputs, ids: Sequence[str]) -> li
     return with_two_way_events(logic.formulas, (event for event in wide if ways.get(event) == BOTH_WAYS))
 
 
-def _search(diagram: Diagram, inputs: Inputs, timings: Sequence[Timing | None]) -> tuple[Cuts | None, int]:
-    """Find a gate's exact cuts if they are cheap, and count the work that was spent."""
-    work = _WORK_TO_PREPARE_A_GATE + _WORK_TO_PREPARE_A_NODE * len(diagram)
-    if work > _WORK_FOR_ONE_SEARCH:
-        return None, work
+def _prepared(
+    diagram: Diagram, inputs: Inputs, timings: Sequence[Timing | None], may_prune: bool
+) -> tuple[Subject, Search]:
     own = inputs.rows(diagram.variables)
     diagram = with_moments(diagram, [timings[one] for one in diagram.variables.tolist()] if timings else [], own)
     unknown = np.full(len(diagram.variables), BOTH_WAYS, np.int32)
-    directions = true_directions(diagram, unknown, own.has_width)
-    corners = corners_of(own, directions)
-    search = corners.count * diagram.work
-    if search > _WORK_FOR_ONE_SEARCH:
-        return None, work
-    return cuts_given(Subject(diagram, own, [], unknown, {}, 1.0), directions, False, is_affordable=True), work + search
+    with nullcontext() if may_prune else without_pruning():
+        return Subject(diagram, own, [], unknown, {}, 1.0), search_of(diagram, unknown, own.has_width)

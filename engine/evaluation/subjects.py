@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.evaluation import bounds
-from engine.evaluation.bounds import Corners, corners_of, true_directions
+from engine.evaluation.bounds import Corners
+from engine.evaluation.search import Search, search_of
 from engine.evaluation.sensitivity import reductions, without_and_with
 from engine.evaluation.vectors import Inputs, Vectors, chunks, root_values, total
 from engine.judgement.fuzzy import FloatArray
@@ -20,6 +21,8 @@ from engine.study.proof_tests import Timing
 
 _NEGLIGIBLE = 1e-5
 _MOST_BENDS = 4
+# Stages cannot tell corners apart whose values round alike, which matters to changes below this share of the bounds.
+_CHANGES_LOST_BELOW = 1e-5
 
 
 @dataclass(frozen=True)
@@ -77,26 +80,39 @@ def point_of(subject: Subject) -> float:
 
 def cuts_of(subject: Subject, with_changes: bool) -> Cuts:
     """Find a result's cuts and, `with_changes`, what each bound loses when an event is set to 0."""
-    directions = true_directions(subject.diagram, subject.written, subject.inputs.has_width)
-    return cuts_given(subject, directions, with_changes)
+    return cuts_given(subject, search_of(subject.diagram, subject.written, subject.inputs.has_width), with_changes)
 
 
-def cuts_given(subject: Subject, directions: IntArray, with_changes: bool, *, is_affordable: bool = False) -> Cuts:
-    """Find the cuts as `cuts_of` does, given the way in which each event moves the result."""
-    diagram, inputs = subject.diagram, subject.inputs
-    corners = corners_of(inputs, directions)
-    copies = inputs.ends.width // corners.bounds
+def cuts_given(subject: Subject, search: Search, with_changes: bool, *, is_affordable: bool = False) -> Cuts:
+    """Find the cuts as `cuts_of` does, given the search that its diagram needs."""
+    diagram, corners = subject.diagram, search.corners(subject.inputs)
+    can_try_all = is_affordable or bounds.can_search(diagram, corners)
+    if search.goes_by_stages(corners):
+        zeros = Vectors(np.zeros_like(corners.start.p), np.ones_like(corners.start.p))
+        if with_changes and (few := search.pruned(diagram, corners, [zeros])):
+            cuts = _cuts_at(subject, few, with_changes=True)
+            if not (can_try_all and _has_tiny_changes(cuts)):
+                return cuts
+        elif not (with_changes and can_try_all) and (few := search.pruned(diagram, corners)):
+            return _cuts_at(subject, few, with_changes=False)
     bent = _across_a_half(subject, corners)
-    if len(bent) > _MOST_BENDS or not (is_affordable or bounds.can_search(diagram, corners)):
+    if len(bent) > _MOST_BENDS or not can_try_all:
         return Cuts(np.minimum(bounds.enclosure(diagram, corners), subject.ceiling), exact=False)
-    if bent:
-        return _by_halves(subject, directions, with_changes, bent[0])
-    values = bounds.corner_values(diagram, corners)
+    return _by_halves(subject, search, with_changes, bent[0]) if bent else _cuts_at(subject, corners, with_changes)
+
+
+def _cuts_at(subject: Subject, corners: Corners, with_changes: bool) -> Cuts:
+    values, copies = bounds.corner_values(subject.diagram, corners), subject.inputs.ends.width // corners.bounds
     cuts = Cuts(np.minimum(bounds.extremes(values), subject.ceiling).repeat(copies), exact=True)
     if not with_changes:
         return cuts
-    changes = bounds.bound_changes(diagram, corners, values).repeat(copies, axis=1)
+    changes = bounds.bound_changes(subject.diagram, corners, values).repeat(copies, axis=1)
     return replace(cuts, changes=dict(zip(subject.events, changes, strict=True)))
+
+
+def _has_tiny_changes(cuts: Cuts) -> bool:
+    least = _CHANGES_LOST_BELOW * cuts.ends.sum()
+    return any(np.abs(one).sum() < least for one in (cuts.changes or {}).values())
 
 
 def _across_a_half(subject: Subject, corners: Corners) -> list[int]:
@@ -108,14 +124,14 @@ def _across_a_half(subject: Subject, corners: Corners) -> list[int]:
     return list(levels[((lower < 0.5) & (upper > 0.5)).any(axis=1)].tolist())
 
 
-def _by_halves(subject: Subject, directions: IntArray, with_changes: bool, level: int) -> Cuts:
+def _by_halves(subject: Subject, search: Search, with_changes: bool, level: int) -> Cuts:
     """Find the cuts with one level below ½ and with it above, and take the outer ends."""
     ends, halves = subject.inputs.ends, []
     lower, upper = np.split(ends.p[level], 2)
     for own in (np.append(lower, np.clip(0.5, lower, upper)), np.append(np.clip(0.5, lower, upper), upper)):
         half = Vectors(ends.p.copy(), ends.q.copy())
         half.p[level], half.q[level] = own, 1 - own
-        halves.append(cuts_given(replace(subject, inputs=replace(subject.inputs, ends=half)), directions, with_changes))
+        halves.append(cuts_given(replace(subject, inputs=replace(subject.inputs, ends=half)), search, with_changes))
     signs = np.repeat([1.0, -1.0], ends.width // 2)
 
     def outer(both: Iterable[FloatArray]) -> FloatArray:

@@ -21,6 +21,7 @@ from engine.verifying.differences import (
     compare,
     is_number,
     rows_at,
+    written,
 )
 from engine.verifying.ties import follow_ties
 
@@ -59,6 +60,33 @@ def findings_of(study: Study, stored: Document, analysed: Results, *, is_pooled:
     required = frozenset() if is_earlier(stored) else WITH_THE_VERDICT
     compare(stored, computed, findings, ADDED_SINCE_THE_FIRST_BUNDLES - required)
     return findings
+
+
+def has_outer_bounds(stored: Document) -> bool:
+    """Tell whether any fuzzy bounds in the results are marked as not exact. A timeline has none."""
+    waiting: list[Any] = [section for name, section in stored.items() if name != "timeline"]
+    while waiting:
+        if isinstance(one := waiting.pop(), list):
+            waiting += one
+        elif isinstance(one, dict):
+            if one.get("exact") is False:
+                return True
+            waiting += one.values()
+    return False
+
+
+def tighter_bounds(stored: Document, analysed: Results) -> str:
+    """Say that this version finds tighter bounds than the stored ones, and for which results."""
+    places = [
+        written(place)
+        for place in _places(dict(analysed))
+        if at(stored, *place, "fuzzy", "exact") is False and at(analysed, *place, "fuzzy", "exact")
+    ]
+    where = f" for {listed(places, most=5)}" if places else ""
+    return (
+        f"This version finds tighter fuzzy bounds than the stored outer ones{where}. The figures were recomputed with "
+        "the search that gave those, so a new run may have other fuzzy values, ranks and verdicts."
+    )
 
 
 def _set_aside_the_whole_panel(study: Study, stored: Document, computed: Document, findings: Findings) -> None:

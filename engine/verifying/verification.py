@@ -112,6 +112,18 @@ def _recompute(found: Verification, document: Document, results: Document) -> No
 def _findings(study: Study, results: Document, is_pooled: bool) -> Findings:
     # Here, so that what is no bundle is refused before Numba loads.
     from engine.analysis import analyse
-    from engine.verifying.recomputation import findings_of
+    from engine.evaluation.search import without_pruning
+    from engine.verifying.recomputation import findings_of, has_outer_bounds, tighter_bounds
 
-    return findings_of(study, results, analyse(study, scenarios_fail_alone=True), is_pooled=is_pooled)
+    analysed = analyse(study, scenarios_fail_alone=True)
+    if not has_outer_bounds(results):
+        return findings_of(study, results, analysed, is_pooled=is_pooled)
+    note = tighter_bounds(results, analysed)
+    findings = findings_of(study, copy.deepcopy(results), analysed, is_pooled=is_pooled)
+    if not findings.differences:
+        return findings
+    # Verdicts, ranks and much else follow from the bounds, so all must be what the search that gave those gives.
+    with without_pruning():
+        unpruned = findings_of(study, results, analyse(study, scenarios_fail_alone=True), is_pooled=is_pooled)
+    unpruned.notes.append(note)
+    return min(findings, unpruned, key=lambda one: len(one.differences))

@@ -88,6 +88,22 @@ def test_a_kept_bundle_that_a_correction_moves_names_it(verify, name, correction
     assert "Alterations" not in said
 
 
+def test_outer_bounds_that_are_now_tighter_verify_and_are_told_in_a_line(verify):
+    status, said = verify(BUNDLES / "outer-bounds.zip")
+    assert status == 0
+    assert said.count("tighter fuzzy bounds than the stored outer ones for groups.RESULT") == 1
+
+
+def test_outer_bounds_are_no_cover_for_a_changed_result(verify):
+    files = dict(_files("outer-bounds"))
+    edit(files, "results.json", lambda results: results["groups"]["RESULT"]["fuzzy"].update(support=[0.0, 1.0]))
+    rehash(files)
+    status, said = verify(files)
+    assert status == 3
+    assert "groups.RESULT.fuzzy.support[1]" in said
+    assert "fuzzy.cuts" not in said
+
+
 def test_a_correction_is_no_cover_for_a_changed_result(verify):
     files = dict(_files("bow-tie"))
     del files[SIGN_OFF]

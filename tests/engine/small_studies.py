@@ -12,6 +12,12 @@ def gate(id, type, *inputs, **more):
     return {"id": id, "type": type, "inputs": list(inputs), **more}
 
 
+def exactly(id, count, inputs):
+    """Each input acts both ways. From three of two dozen, the corners are too many to search."""
+    at_least = [gate(f"{id}-{k}", "atleast", *inputs, k=k) for k in (count, count + 1)]
+    return [*at_least, gate(id, "and", f"{id}-{count}", f"not {id}-{count + 1}")]
+
+
 def tree(id, initiator, **paths):
     return {"id": id, "initiator": initiator, "outcomes": [{"id": id, "path": path} for id, path in paths.items()]}
 

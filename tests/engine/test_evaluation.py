@@ -9,7 +9,7 @@ import pytest
 from engine.evaluation import vectors
 from engine.evaluation.ranking import ranks
 from engine.logic import model
-from tests.engine.small_studies import close, gate, per_year, results_of, tree, warned
+from tests.engine.small_studies import close, exactly, gate, per_year, results_of, tree, warned
 from tests.engine.test_analysis_by_enumeration import assert_matches_enumeration, random_study
 
 FEW_LEVELS = {"alpha_levels": 3}
@@ -96,15 +96,17 @@ def test_twelve_events_that_act_both_ways_are_searched():
 
 
 def test_a_search_that_is_too_large_gives_enclosing_bounds():
-    results = results_of({f"X{n}": [0.01, 0.02, 0.04] for n in range(30)}, parity(30), method=FEW_LEVELS)
-    assert warned(results) == [("fwi-skipped", "gates.P29")]
-    assert {measures["fwi"] for measures in results["gates"]["P29"]["importance"].values()} == {None}
-    for n in (28, 29):
-        fuzzy = results["gates"][f"P{n}"]["fuzzy"]
+    events = {f"X{n}": [0.01, 0.02, 0.04] for n in range(30)}
+    gates = [*exactly("FIVE", 5, events), *exactly("FEW", 2, list(events)[:6]), gate("TOP", "and", "FIVE", "Y")]
+    results = results_of(events | {"Y": 1.0}, [*gates, gate("OTHER", "and", "FEW", "Y")], method=FEW_LEVELS)
+    assert warned(results) == [("fwi-skipped", "gates.TOP")]
+    assert {measures["fwi"] for measures in results["gates"]["TOP"]["importance"].values()} == {None}
+    for id in ("FIVE", "TOP"):
+        fuzzy = results["gates"][id]["fuzzy"]
         assert not fuzzy["exact"]
-        assert 0 < fuzzy["support"][0] <= (1 - 0.98 ** (n + 1)) / 2
-        assert (1 - 0.92 ** (n + 1)) / 2 <= fuzzy["support"][1] < 1
-    assert results["gates"]["P5"]["fuzzy"]["exact"]
+        assert 0 < fuzzy["support"][0] <= math.comb(30, 5) * 0.01**5 * 0.99**25
+        assert math.comb(30, 5) * 0.04**5 * 0.96**25 <= fuzzy["support"][1] < 1
+    assert results["gates"]["FEW"]["fuzzy"]["exact"]
 
 
 def test_events_without_a_width_need_no_search():
@@ -124,9 +126,9 @@ def test_events_that_are_only_written_both_ways_need_no_search():
 def test_a_summed_group_is_exact_only_if_its_outcomes_are():
     results = results_of(
         {f"X{n}": [0.01, 0.02, 0.04] for n in range(30)} | {"F": per_year(2)},
-        parity(30),
-        event_trees=[tree("t", "F", ODD=["P29"], EVEN=["not P29"])],
-        groups=[{"id": "all", "outcomes": ["ODD", "EVEN"]}],
+        exactly("G", 5, [f"X{n}" for n in range(30)]),
+        event_trees=[tree("t", "F", FIVE=["G"], OTHER=["not G"])],
+        groups=[{"id": "all", "outcomes": ["FIVE", "OTHER"]}],
         method={"group_bounds": "sum", **FEW_LEVELS},
     )
     assert not results["groups"]["all"]["fuzzy"]["exact"]

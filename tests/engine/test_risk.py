@@ -1,8 +1,10 @@
 """Verdicts, the risk matrix and expected losses."""
 
+import math
+
 import pytest
 
-from tests.engine.small_studies import close, gate, per_year, results_of, tree, warned
+from tests.engine.small_studies import close, exactly, gate, per_year, results_of, tree, warned
 
 MATRIX = {
     "severities": [{"id": "small"}, {"id": "big"}],
@@ -116,10 +118,11 @@ def test_a_total_that_is_too_large_to_search_encloses_the_truth():
     events = {f"X{n}": [0.001, 0.002, 0.004] for n in range(40)}
     trees = [fork("T", "F", "G", euros(100), euros(1)), fork("U", "H", "G", euros(1), euros(50))]
     starts = {"F": per_year(1), "H": per_year(1)}
-    [total] = results_of(events | starts, [gate("G", "or", *events)], event_trees=trees)["expected_loss"]
+    [total] = results_of(events | starts, exactly("G", 5, events), event_trees=trees)["expected_loss"]
     low, high = total["fuzzy"]["support"]
+    least, greatest = (51 + 50 * math.comb(40, 5) * p**5 * (1 - p) ** 35 for p in (0.001, 0.004))
     assert not total["fuzzy"]["exact"]
-    assert 45 < low <= 101 - 50 * 0.999**40 < total["point"] < 101 - 50 * 0.996**40 <= high < 65
+    assert 45 < low <= least < total["point"] < greatest <= high < 65
 
 
 def test_a_study_without_losses_has_no_total():

@@ -12,7 +12,7 @@ from engine.study.problems import StudyError
 from engine.study.reading import load
 from engine.study.validation import validate
 from tests.engine.panels import changed, random_study
-from tests.engine.small_studies import close, document, gate, results_of, warned
+from tests.engine.small_studies import close, document, exactly, gate, results_of, warned
 from tests.engine.worked_cases import study_file
 
 EXAMPLES = ["gas-release", "drilling-kick", "xinda-pipeline", "offshore-pipeline", "platform-gas-leak"]
@@ -159,10 +159,10 @@ def test_leverage_where_only_an_answer_that_does_not_count_has_a_width():
 
 def test_bounds_that_are_not_exact_have_variations_but_no_fuzzy_leverage():
     events = {f"X{n}": {"ratings": {"E1": "L", "E2": "M"}} for n in range(24)}
-    gates = [gate(f"G{n}", "xor", f"G{n - 1}" if n > 1 else "X0", f"X{n}") for n in range(1, 24)]
+    gates = exactly("G", 5, events)
     experts = [{"id": "E1"}, {"id": "E2"}]
     results = results_of(events, gates, ["inner-gates"], experts=experts, method={"headline": "fuzzy"})
-    assert results["robustness"]["base"]["G23"]["fuzzy"] == results["gates"]["G23"]["fuzzy"]["value"]
+    assert results["robustness"]["base"]["G"]["fuzzy"] == results["gates"]["G"]["fuzzy"]["value"]
     assert (results["leverage"], warned(results)[-1]) == ({}, ("leverage-skipped", "focus"))
 
 

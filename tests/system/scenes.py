@@ -25,16 +25,15 @@ def endless_study():
     """Many minutes of work in little memory: each top event's bounds are searched over 4,096 corners a level."""
     tops = range(2000)
     names = [*(f"X{number}" for number in range(12)), *(f"S{number}" for number in tops)]
-    parity = [
-        {"id": f"P{number}", "type": "xor", "inputs": [f"P{number - 1}" if number > 1 else "X0", f"X{number}"]}
-        for number in range(1, 12)
-    ]
+    # Exactly five of twelve, which no search can prune.
+    counts = [{"id": f"K{k}", "type": "atleast", "k": k, "inputs": names[:12]} for k in (5, 6)]
     return {
         "format": 1,
         "title": "Endless",
         "method": {"alpha_levels": 101},
         "events": [{"id": name, "probability": [0.1, 0.5, 0.9]} for name in names],
-        "gates": parity + [{"id": f"T{number}", "type": "and", "inputs": ["P11", f"S{number}"]} for number in tops],
+        "gates": counts
+        + [{"id": f"T{number}", "type": "and", "inputs": ["K5", "not K6", f"S{number}"]} for number in tops],
     }
 
 
