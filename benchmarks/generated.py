@@ -47,7 +47,9 @@ def usual_study(
         day = date(2000, 1, 1) + timedelta(days=n)
         event = rated[n % min(events, 10)]
         event["prior_weight"] = 100
-        event.setdefault("records", []).append({"id": f"R{n}", "count": int(n % 7 == 0), "out_of": 10, "date": str(day)})
+        event.setdefault("records", []).append(
+            {"id": f"R{n}", "count": int(n % 7 == 0), "out_of": 10, "date": str(day)}
+        )
     ladders = [_ladder(f"T{n}", ["TOP", *layers]) for n in range(trees)]
     harmful = [outcome["id"] for tree in ladders for outcome in tree["outcomes"][1:]]
     starts = [{"id": tree["initiator"], "frequency": [0.01, 0.1, 0.3], "unit": "per year"} for tree in ladders]

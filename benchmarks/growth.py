@@ -22,6 +22,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.measuring import print_table
+from config import memory
 from elicitree import application
 from engine.study import limits
 from tests import processes
@@ -133,6 +134,7 @@ def main() -> None:
         os.environ.clear()
         os.environ.update(environment)
         application.set_up(migrate=True)
+        memory.tune()
         # The first turn loads modules, templates and kernels.
         measure(USUAL, folder, options.steps, math.inf)
         usual = measure(USUAL, folder, options.steps, options.cap)

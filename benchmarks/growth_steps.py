@@ -30,7 +30,7 @@ from tests.processes import ELICITREE
 
 _PAGES = """
     . model/ model/?id=X0 model/?id=TOP model/?id=T0 model/history/ model/history/1/ model/records/ model/import/
-    model/replace/ model/open-psa/ diagram/ diagram/?id=T0 method/ method/scale/ method/profile-scores/
+    model/replace/ model/open-psa/ diagram/ diagram/?detail=most method/ method/scale/ method/profile-scores/
     method/timeline/ method/monte-carlo/ method/risk-matrix/ panel/ panel/E1/ panel/E1/answers/ panel/preview/
     panel/rounds/ panel/rounds/open/ panel/comparisons/ panel/calibration/ scenarios/ scenarios/edit/ runs/ runs/{last}/
     runs/{last}/event/?id=X0 runs/{last}/trace/?id=TOP runs/compare/?before=1&after={last} report/ report/comments/
@@ -38,7 +38,7 @@ _PAGES = """
 """
 _DOWNLOADS = """
     model/study.yaml model/study.xlsx model/open-psa.xml model/network.bif model/import/ratings.xlsx
-    model/import/events.xlsx diagram.svg runs/{last}/study.json
+    model/import/events.xlsx diagram.svg?detail=most runs/{last}/study.json
 """
 _OF_A_STUDY = ". file/ records/ audit/ experts/ rounds/ runs/ runs/latest/results/ runs/latest/tables/events.csv"
 _OF_A_RUN = ("report.pdf", "report.docx", "report.xlsx", "bundle.zip")
