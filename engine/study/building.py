@@ -25,7 +25,12 @@ def build_study(document: Document, findings: Findings) -> Study:
     scale = _build_scale(document.get("scale"), findings)
     terms = SCALES[scale] if isinstance(scale, str) else scale
     ready = {"method": _build_method(document.get("method"), scale, findings), "scale": scale or ()}
-    return _build(Study, document, (), findings, Names(terms, _ids_in(document)), ready)
+    names = Names(terms, _ids_in(document))
+    if known := findings.known:
+        known.names = known.names or (terms, names.numeric_ids)
+        if known.names != (terms, names.numeric_ids):
+            findings.known = None
+    return _build(Study, document, (), findings, names, ready)
 
 
 def _ids_in(holder: Document) -> Iterator[object]:
@@ -76,13 +81,31 @@ def _build_list(kind: type[P], raw: Any, path: Path, findings: Findings, names: 
         findings.mark_unread(path[:-1], str(path[-1]))
         return ()
     built = []
+    build = _known_or_built if path in (("events",), ("gates",)) else _build
     for index, item in enumerate(raw):
         if isinstance(item, dict):
-            built.append(_build(kind, item, (*path, index), findings, names, {}))
+            built.append(build(kind, item, (*path, index), findings, names, {}))
         else:
             findings.add_at("invalid-value", (*path, index), f"is {shown(item)}. Write it as {kind.EXAMPLE}.")
             findings.mark_unread(path[:-1], str(path[-1]))
     return tuple(built)
+
+
+def _known_or_built(
+    kind: type[P], raw: Document, path: Path, findings: Findings, names: Names | None, ready: dict
+) -> P:
+    if findings.known is None:
+        return _build(kind, raw, path, findings, names, ready)
+    key, count = (kind, str(raw.get("id"))), findings.count
+    read_from, part = findings.known.by_id.get(key, (None, None))
+    if read_from == raw and isinstance(part, kind) and not findings.has(part):
+        findings.remember(part, path)
+        return part
+    built = _build(kind, raw, path, findings, names, ready)
+    # Only one without problems or parts of its own, which each reading must find anew.
+    if findings.count == count + 1:
+        findings.known.by_id.setdefault(key, (raw, built))
+    return built
 
 
 def _build(kind: type[P], raw: Document, path: Path, findings: Findings, names: Names | None, ready: dict) -> P:

@@ -8,7 +8,7 @@ from typing import Any
 
 from engine.study import limits
 from engine.study.events import Event
-from engine.study.parts import Element, Part, described
+from engine.study.parts import Document, Element, Part, described
 from engine.study.problems import Path, Problem, listed, shown, suggestion
 from engine.study.schema import KINDS, Study
 from engine.study.syntax import Source
@@ -29,10 +29,23 @@ _MOST_GUESSES = 25
 
 
 @dataclass
+class KnownParts:
+    """The events and gates of one document, so that reading many that are much like it builds only what differs.
+
+    For documents in normal form, since equal values such as 1 and true count as the same here.
+    """
+
+    # The names that they were read by. None until the first document has been read.
+    names: object = None
+    by_id: dict[tuple[type[Part], str], tuple[Document, Part]] = field(default_factory=dict)
+
+
+@dataclass
 class Findings:
     source: Source
     # What experts can still supply is then not missed.
     open_panel: bool = False
+    known: KnownParts | None = None
     problems: list[Problem] = field(default_factory=list)
     _places: dict[int, tuple[object, Path]] = field(default_factory=dict)
     _unread: dict[Path, set[str]] = field(default_factory=dict)
@@ -41,6 +54,14 @@ class Findings:
     def remember(self, part: object, path: Path) -> None:
         # Equal parts can stand in two places, so they go by identity. Holding the part keeps its identity unique.
         self._places[id(part)] = (part, path)
+
+    @property
+    def count(self) -> int:
+        """How many parts and problems have been found."""
+        return len(self._places) + len(self.problems)
+
+    def has(self, part: object) -> bool:
+        return id(part) in self._places
 
     def path_of(self, part: object) -> Path:
         return self._places[id(part)][1]

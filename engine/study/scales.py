@@ -65,15 +65,16 @@ SCALES = {
 
 def find_term(terms: Sequence[Term], typed: str) -> Term | None:
     """Find the term with this id as typed or, failing that, with this id or label in any letter case."""
+    for term in terms:
+        if term.id == typed:
+            return term
     wanted = values.folded(typed)
-    return (
-        next((term for term in terms if term.id == typed), None)
-        or next((term for term in terms if values.folded(term.id) == wanted), None)
-        or next((term for term in terms if values.folded(term.name) == wanted), None)
-    )
+    by_id = next((term for term in terms if values.folded(term.id) == wanted), None)
+    return by_id or next((term for term in terms if values.folded(term.name) == wanted), None)
 
 
 ABSTAIN = "abstain"
+_SEQUENCES = (list, tuple)
 
 # As plain JSON data: a term's id or ABSTAIN, a most likely value, a shape,
 # {"between": [id, id]}, {"probability": [low, likely, high]} or {"frequency": [low, likely, high]}.
@@ -82,7 +83,7 @@ Rating = str | float | list[float] | dict[str, list[Any]]
 
 def read_rating(value: object, terms: Sequence[Term] | None) -> Rating:
     """Read a rating into its one normal form. Without terms, as when the scale itself is faulty, any word passes."""
-    if isinstance(value, list | tuple):
+    if isinstance(value, _SEQUENCES):
         return list(values.shape(value))
     if isinstance(value, dict):
         return _read_mapping(value, terms)
@@ -91,7 +92,9 @@ def read_rating(value: object, terms: Sequence[Term] | None) -> Rating:
     typed = values.text(value)
     if values.folded(typed) == ABSTAIN:
         return ABSTAIN
-    if terms is not None and values.is_number(typed) and find_term(terms, typed) is None:
+    if terms and (term := find_term(terms, typed)):
+        return term.id
+    if terms is not None and values.is_number(typed):
         return _read_likeliest(typed, terms)
     return _read_term(typed, terms)
 

@@ -10,7 +10,7 @@ from engine.study.checks.events import check_distributions, check_records, check
 from engine.study.checks.logic import check_logic
 from engine.study.checks.panel import check_method, check_panel, check_scale
 from engine.study.checks.scenarios import check_scenarios
-from engine.study.findings import Findings
+from engine.study.findings import Findings, KnownParts
 from engine.study.problems import Problem, StudyError, refusal, shown
 from engine.study.schema import Study
 from engine.study.syntax import Source, refuse_deep_nesting
@@ -25,11 +25,11 @@ def validate(document: Any, *, open_panel: bool = False) -> Study:
     return study
 
 
-def examine(document: Any, *, open_panel: bool = False) -> tuple[Study, list[Problem]]:
+def examine(document: Any, *, open_panel: bool = False, known: KnownParts | None = None) -> tuple[Study, list[Problem]]:
     """Read as much of the study as can be read, and list its problems in the order of the file."""
     source = document if isinstance(document, Source) else Source(document)
     _refuse_at_once(source)
-    findings = Findings(source, open_panel)
+    findings = Findings(source, open_panel, known)
     study = build_study(source.document, findings)
     if not study.events and "events" not in findings.unread(study):
         findings.add("no-events", study, ("events",), "has no events. Add at least one.")

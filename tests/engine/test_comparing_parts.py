@@ -7,8 +7,9 @@ import pytest
 from engine.analysis import analyse
 from engine.analysis.comparing.comparison import compare
 from engine.analysis.comparing.moves import Analysed
+from engine.study.findings import KnownParts
 from engine.study.parts import as_document
-from engine.study.validation import validate
+from engine.study.validation import examine, validate
 from tests.engine.test_comparing import effects, tree
 
 
@@ -247,3 +248,40 @@ def test_a_large_study_gives_a_bounded_comparison():
     assert (len(document["timeline"]["results"]), document["timeline"]["left_out"]) == (24, 17)
     assert (len(document["scenarios"][0]["results"]), document["scenarios"][0]["left_out"]) == (5, 36)
     assert (len(document["sequences"]), len(document["sequences"][0]["sequences"])) == (24, 10)
+
+
+def panel_of(ratings, weights=(1, 2)):
+    events = [{"id": id, "ratings": dict(zip(("E1", "E2"), terms, strict=True))} for id, terms in ratings.items()]
+    events[0] |= {"prior_weight": 10, "records": [{"count": 1, "out_of": 5}]}
+    return {
+        "format": 1,
+        "method": {"weighting": "given"},
+        "experts": [{"id": id, "weight": weight} for id, weight in zip(("E1", "E2"), weights, strict=True)],
+        "events": [*events, {"id": "TWIN", "same_as": "B"}],
+        "common_causes": [{"id": "PAIR", "model": "mgl", "members": ["B", "TWIN"], "factors": [0.1]}],
+        "gates": [
+            {"id": "TOP", "type": "xor", "inputs": ["A", "BOTH"]},
+            {"id": "BOTH", "type": "and", "inputs": ["B", "C", "TWIN"]},
+        ],
+    }
+
+
+def test_each_effect_is_that_of_a_study_analysed_with_only_that_change():
+    old = {"A": ("L", "M"), "B": ("H", "M"), "C": ("VH", "H")}
+    new = {"A": ("M", "M"), "B": ("H", "VH"), "C": ("M", "H")}
+    alone = [panel_of(old, (3, 2)), *(panel_of(old | {id: new[id]}) for id in old)]
+    first, *tops = (analysed(file).by_id["TOP"] for file in (panel_of(old), *alone))
+    [split] = compared(panel_of(old), panel_of(new, (3, 2)))["attributions"]
+    assert split["point"]["effects"] == pytest.approx([top["point"] - first["point"] for top in tops], rel=1e-9)
+    moves = [top["fuzzy"]["value"] - first["fuzzy"]["value"] for top in tops]
+    assert split["fuzzy"]["effects"] == pytest.approx(moves, rel=1e-9)
+
+
+def test_known_parts_are_read_again_only_where_they_or_the_scale_differ():
+    file, known = panel_of({"A": ("L", "M"), "B": ("H", "M"), "C": ("FH", "H")}), KnownParts()
+    first = examine(file, known=known)[0]
+    second, problems = examine(file | {"events": [*file["events"], file["events"][2]]}, known=known)
+    assert second.events[1] is first.events[1]
+    assert [problem.code for problem in problems] == ["id-twice"]
+    rescaled = file | {"scale": "five-term"}
+    assert examine(rescaled, known=known)[1] == examine(rescaled)[1] != []

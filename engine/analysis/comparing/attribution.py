@@ -78,7 +78,7 @@ def attributed(
     tried = []
     for number, bundle in enumerate(bundles, 1):
         on_stage(f"Trying change {number} of {len(bundles)}")
-        tried.append(trials.with_changes(bundle.places) if len(bundles) > 1 else end)
+        tried.append(trials.with_changes(bundle.places, counts_work=False) if len(bundles) > 1 else end)
     attributions: list[Attribution] = []
     for id in ids:
         old, new = figures_of(before.by_id[id]), figures_of(after.by_id[id])
