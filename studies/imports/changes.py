@@ -1,7 +1,9 @@
 """What a table's import does, read from the study before and after it."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.formats.sheets.ratings import rating_in_words
 from engine.formats.tables.merge import Merge, Named
@@ -9,8 +11,11 @@ from engine.formats.workbook.layout import layout_of, terms_of
 from engine.notation import plural
 from engine.study.differences import Place, by_place, diff
 from engine.study.parts import Document
+from engine.study.problems import listed
 from engine.study.schema import KINDS
 from studies.changes import Line, differing, in_words
+
+_MOST_OF_A_KIND = 100
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,26 @@ class Changes:
     # In these, `old` is what stays and `new` is what the table has.
     refused: list[Line] = field(default_factory=list)
 
+    @property
+    def excerpts(self) -> dict[str, "Excerpt"]:
+        return {name: excerpt_of(lines) for name, lines in vars(self).items()}
+
+
+class Excerpt(NamedTuple):
+    lines: list[Line]
+    more: str  # how many of each kind are left out, in words
+
+
+def excerpt_of(lines: Sequence[Line]) -> Excerpt:
+    """Keep every expert and the first lines of each other kind, so that no kind is lost behind another."""
+    seen, kept = Counter[str](), []
+    for line in lines:
+        seen[noun := line.kind.partition(" by ")[0].lower()] += 1
+        if noun == "expert" or seen[noun] <= _MOST_OF_A_KIND:
+            kept.append(line)
+    left = {noun: count - _MOST_OF_A_KIND for noun, count in seen.items() if noun != "expert"}
+    return Excerpt(kept, listed(f"{count:,} more {plural(count, noun)}" for noun, count in left.items() if count > 0))
+
 
 def changes_of(merge: Merge, before: Document, after: Document, of_panel: list[Line]) -> Changes:
     """Sort into kinds whatever differs, and whatever the table names. `of_panel` is what differs on the panel."""
@@ -29,6 +54,8 @@ def changes_of(merge: Merge, before: Document, after: Document, of_panel: list[L
     others = [Named(*place) for place, _, now in diff(files[0], files[2]) if now and place[0] != "experts"]
     for named in sorted(dict.fromkeys([*merge.named, *others]), key=lambda named: bool(named.expert)):
         old, wanted, new = (_facts(named, elements, terms) for elements in files)
+        if named.expert and old != new == wanted:
+            continue  # The panel's lines have it.
         line = _line(named, files[1])
         if named.expert or named.section == "experts":
             refused = [one for one in differing(new, wanted) if one.new]

@@ -11,6 +11,7 @@ from elicitation.ratings import latest_answers
 from elicitation.seats import hashed_alias
 from engine.formats.tables.merge import Merge, Named
 from engine.formats.tables.reading import Upload, merged_table
+from engine.notation import plural
 from engine.study.events import ANSWER_KEYS
 from engine.study.parts import Document
 from engine.study.problems import Problem, listed
@@ -26,6 +27,7 @@ from studies.tracking import rehearsal, tracked
 from studies.uploads import read_upload
 
 MODEL_TABLES = ("events", "gates")
+_MOST_NOTES = 100
 _ASKED = ("label", "description", "question", "conditions", "range", "unit", "masses")
 
 
@@ -103,8 +105,14 @@ def _save(study: Study, upload: Upload, merged: _Merged, by: User, source_name: 
         changes = changes_of(merge, merged.before, files.current_file(study), panel_lines(study, effects.panel))
         if effects.is_saved:
             audit.record(study.pk, by, "table-imported", table=upload.table)
-    warnings = merge.warnings + effects.notes.warnings + _notes_on_returning(merge)
-    return Report(merged.tag, changes, merge.passed_over + effects.notes.passed_over, warnings, merge.gaps)
+    warnings = _first_of(merge.warnings) + effects.notes.warnings + _notes_on_returning(merge)
+    passed_over = _first_of(merge.passed_over) + _first_of(effects.notes.passed_over)
+    return Report(merged.tag, changes, passed_over, warnings, merge.gaps)
+
+
+def _first_of(notes: list[str]) -> list[str]:
+    more = len(notes) - _MOST_NOTES
+    return notes[:_MOST_NOTES] + [f"And {more:,} more {plural(more, 'note')} on the table."] * (more > 0)
 
 
 def _former_questions(study: Study, deleted: Mapping[str, Document], table: str) -> dict[str, Document]:

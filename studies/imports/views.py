@@ -158,6 +158,7 @@ def _preview_or_apply(request: HttpRequest, study: Study, form: TableForm, uploa
             return redirect("studies:model" if upload.table in tables.MODEL_TABLES else "studies:panel", study.pk)
     report = tables.preview(study, upload, user)
     context = {"form": form, "upload": upload, "report": report, "changes": report.changes, "is_stale": is_stale}
+    context["shown"] = report.changes.excerpts
     return study_page(request, study, "imports/preview", status=409 if is_stale else 200, **context)
 
 

@@ -66,6 +66,8 @@ class Names:
         return [id for id in self.with_id(both[2]) if before == folded(id) or id in self._tiers[1].get(before, ())]
 
     def _called(self, typed: str, by: By) -> list[str]:
+        if by != "label" and typed in self.elements:
+            return [typed]
         ids, labels, others, made = self.with_id(typed), *(tier.get(folded(typed), []) for tier in self._tiers[1:])
         # What cannot be an id can only be meant as a label.
         if by == "id" and is_id(typed):

@@ -21,7 +21,7 @@ _OWN_VALUES = {"probability": "a probability", "frequency": "a frequency", "rate
 def merge_ratings(sheets: list[Sheet], merge: Merge, chosen_sheet: str, numbers_are: str) -> None:
     entries, terms = entries_of(sheets, merge, chosen_sheet), terms_of(merge.document)
     entries = _without_remarks(entries, terms, merge)
-    reserved = {folded(cell.text) for entry in entries for cell in (entry.event, entry.expert)}
+    reserved = set(map(folded, {cell.text for entry in entries for cell in (entry.event, entry.expert)}))
     notes: dict[str, None] = {}
     bare: list[Cell] = []
     for entry in entries:
@@ -57,6 +57,8 @@ def _without_remarks(entries: list[Entry], terms: Sequence[Term], merge: Merge) 
             if is_above and (cell in columns or not merge.names[section].matches(cell.text)):
                 columns.setdefault(cell, []).append(entry)
     remarks = {cell: None for cell, below in columns.items() if not any(_is_rating(one, terms) for one in below)}
+    if not remarks:
+        return entries
     kept = [entry for entry in entries if entry.event not in remarks and entry.expert not in remarks]
     if not kept:
         # More likely, the table is on another scale, and its cells had better be named.
@@ -79,7 +81,7 @@ def _is_rating(entry: Entry, terms: Sequence[Term]) -> bool:
 
 def _why_not(entry: Entry, merge: Merge) -> str:
     for section, cell in (("events", entry.event), ("experts", entry.expert)):
-        if plain(cell.text) in SUMS and not merge.names[section].matches(cell.text):
+        if not merge.names[section].matches(cell.text) and plain(cell.text) in SUMS:
             return f"{cell.place}: “{cell.text}” sums up the others, and is not read."
     id = merge.names["events"].find(text_of(entry.event), entry.event, entry.event_by)
     if id is None and merge.names["gates"].matches(entry.event.text, entry.event_by):

@@ -65,7 +65,7 @@ def merge_table(upload: Upload, merge: Merge) -> Study:
 
     Raises Undecided, or StudyError with the problems that the table itself brings.
     """
-    known = {_identity(problem) for problem in examine(merge.document, open_panel=True)[1]}
+    before = json.dumps(merge.document)
     if upload.table == "ratings":
         sheets = read_sheets(upload.content, upload.encoding, lambda header: meaning_of(header, merge))
         merge_ratings(sheets, merge, upload.sheet, upload.numbers)
@@ -77,6 +77,7 @@ def merge_table(upload: Upload, merge: Merge) -> Study:
     if not merge.named and not merge.passed_over:
         raise refusal("no-rows", f"There are no {upload.table} below the header.")
     study, problems = examine(merge.source, open_panel=True)
+    known = set(map(_identity, examine(json.loads(before), open_panel=True)[1])) if problems else set()
     brought = [problem for problem in problems if _identity(problem) not in known]
     if faults := [problem for problem in brought if problem.code not in _GAPS]:
         raise StudyError(merge.source.in_cells(faults))

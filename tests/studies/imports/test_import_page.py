@@ -143,3 +143,22 @@ def test_a_list_with_parents_is_saved_as_gates_and_events(study, preview, confir
     gates = {gate["id"]: gate["inputs"] for gate in files.current_file(study)["gates"]}
     assert (gates["TOP"][-1], gates["TRIP"]) == ("TRIP", ["LT-101", "XV-102"])
     assert list(keys_of(study))[3:] == ["LT-101", "XV-102"]
+
+
+def test_a_long_preview_lists_the_first_of_each_kind_and_counts_the_rest(study, preview, confirm):
+    page = preview("ratings", "Event;E1;Ada\n" + "\n".join(f"N{number};L;M" for number in range(150)))
+    said = words(page)
+    assert "451 added, 0 changed" in said and "And 50 more events and 200 more ratings, which the import adds" in said
+    assert "Expert Seat on the panel" in said and "N99 Event" in said and "N100 Event" not in said
+    assert page.text.count('<th scope="row">') == 201
+
+    confirm(page)
+    assert ratings_in(study)["N149"] == {"E1": "L", "Ada": "M"}
+    again = preview("ratings", "Event;E1\n" + "\n".join(f"N{number};L" for number in range(150)))
+    assert "Show 100 of 150" in words(again)
+
+
+def test_a_preview_counts_the_notes_that_it_leaves_out(study, preview, confirm):
+    confirm(preview("events", "Id;Probability\n" + "\n".join(f"N{number};0,5" for number in range(130))))
+    said = words(preview("ratings", "Event;E1\n" + "\n".join(f"N{number};L" for number in range(130))))
+    assert said.count("has a probability of its own") == 100 and "And 30 more notes on the table." in said
