@@ -69,6 +69,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "config.middleware.drop_assumed_tls",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "config.compression.Compressed",
     "csp.middleware.CSPMiddleware",
     "config.middleware.never_stored",
     "config.middleware.utf8_only",
