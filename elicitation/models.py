@@ -1,8 +1,9 @@
 """Panels and what belongs to them. Questions never change, and answers are only added."""
 
+import json
 import uuid
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from django.db import models
 from django.utils import timezone
@@ -135,6 +136,12 @@ class Seat(models.Model):
         return bool(self.title and self.education) and self.years is not None
 
 
+# Most of a study's questions have one scale.
+@lru_cache(maxsize=8)
+def _terms_of(scale: str) -> tuple[Term, ...]:
+    return tuple(Term.model_construct(**{**term, "shape": tuple(term["shape"])}) for term in json.loads(scale))
+
+
 class Question(models.Model):
     """What an expert was asked. It never changes: other wording makes another question."""
 
@@ -166,7 +173,7 @@ class Question(models.Model):
 
     @cached_property
     def terms(self) -> list[Term]:
-        return [Term.model_construct(**{**term, "shape": tuple(term["shape"])}) for term in self.scale]
+        return list(_terms_of(json.dumps(self.scale)))
 
     @cached_property
     def quantity(self) -> Quantity:

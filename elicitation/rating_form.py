@@ -10,6 +10,10 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypedDict
 
+from django.template.loader import render_to_string
+from django.utils.html import escape
+from django.utils.safestring import SafeString, mark_safe
+
 from elicitation import answers, masses
 from elicitation.answers import Quantity
 from elicitation.drafts import Entry
@@ -20,13 +24,15 @@ from elicitation.ratings import ratings_by_round
 from engine.judgement.events import rated_point
 from engine.judgement.pooling import rating_shape
 from engine.study.problems import listed
-from engine.study.scales import ABSTAIN
+from engine.study.scales import ABSTAIN, Term
 from engine.study.schema import Method
 from engine.study.values import trapezoid
 
 # One other answer beside one's own is plainly the other person's.
 FEWEST_IF_CONFIDENTIAL = 2
 _SECONDS_A_QUESTION = 45
+# Stands for a question's name in rendered markup. No text that was escaped can hold it.
+_ANY_NAME = SafeString("<name>")
 
 
 @dataclass(frozen=True)
@@ -80,24 +86,34 @@ def form_context(panel: Panel, entries: list[Entry], seat: Seat | None = None) -
     method, round = method_of(panel), current_round(panel)
     spreads = spreads_for(seat, round, [entry.question for entry in entries]) if seat else {}
 
-    @cache
-    def value_of(shape: tuple[float, ...], quantity: Quantity) -> str:
-        return quantity.in_words(rated_point(trapezoid(shape), method, quantity.range)) if panel.shows_numbers else ""
+    def value_of(term: Term, quantity: Quantity) -> str:
+        return quantity.in_words(rated_point(trapezoid(term.shape), method, quantity.range))
 
-    def options_of(question: Question) -> list[Option]:
-        quantity = question.quantity
+    @cache
+    def options_of(terms: tuple[Term, ...], quantity: Quantity) -> list[Option]:
+        values = [value_of(term, quantity) if panel.shows_numbers else "" for term in terms]
         return [
-            Option(term.id, term.name, term.description or "", answers.TERM + term.id, value_of(term.shape, quantity))
-            for term in question.terms
+            Option(term.id, term.name, term.description or "", answers.TERM + term.id, value)
+            for term, value in zip(terms, values, strict=True)
         ]
+
+    @cache
+    def rendered(terms: tuple[Term, ...], quantity: Quantity, keepable: str, **fields: str) -> str:
+        context = {"options": options_of(terms, quantity), "quantity": quantity, "keepable": keepable}
+        return render_to_string("elicitation/terms.html", context | {"name": _ANY_NAME, "fields": fields})
+
+    def choices_of(entry: Entry) -> str:
+        """Render the ways to answer in terms. They are most of the form, and alike for most of its questions."""
+        question = entry.question
+        html = rendered(tuple(question.terms), question.quantity, _keepable(entry), **entry.fields | {"rationale": ""})
+        return mark_safe(html.replace(_ANY_NAME, escape(question.meaning)))
 
     items = [
         {
             "entry": entry,
-            "options": options_of(entry.question),
+            "choices": "" if entry.question.asks_masses else choices_of(entry),
             "spread": spreads.get(entry.question.meaning),
             "set_aside": set_aside_note(entry.set_aside) if entry.set_aside else "",
-            "keepable": _keepable(entry),
             "bar": masses.bar_of(**given) if (given := _masses(entry)) else None,
             **feedback(entry),
         }
@@ -142,7 +158,7 @@ def _masses(entry: Entry) -> dict[str, Any] | None:
 def _keepable(entry: Entry) -> str:
     """Word a submitted answer that only a file can give, so that the form can offer to keep it."""
     stored = entry.submitted
-    if stored is None or entry.question.asks_masses or answers.fields_of(stored.answer)["choice"] != answers.KEEP:
+    if stored is None or answers.fields_of(stored.answer)["choice"] != answers.KEEP:
         return ""
     return answer_in_words(entry.question, stored.answer)
 
