@@ -18,6 +18,10 @@ from elicitation.models import Panel, Round
 from engine.study.parts import as_document
 from engine.study.schema import Method
 
+# By the seats' codes, as `Panel.comparisons` has them.
+Comparisons = Mapping[str, Mapping[str, float]]
+Changes = Mapping[str, Mapping[str, float | None]]
+
 
 def create_panel() -> Panel:
     panel = Panel.objects.create()
@@ -73,20 +77,38 @@ def show_numbers(panel: Panel, shown: bool, by: User) -> None:
             audit.record(panel.pk, by, "numbers-shown" if shown else "numbers-hidden")
 
 
-def set_comparisons(panel_id: UUID, comparisons: Mapping[str, Mapping[str, float | None]], by: User) -> None:
-    """Set these pairs, and clear those given as None. Any other pair stays, such as those of an excluded expert."""
+def with_comparisons(stored: Comparisons, changes: Changes) -> dict[str, dict[str, float]]:
+    """Set these pairs in a copy, and clear those given as None. Any other stays, such as an excluded expert's."""
+    rows = defaultdict(dict, {first: dict(row) for first, row in stored.items()})
+    for first, row in changes.items():
+        for second, ratio in row.items():
+            rows[first].pop(second, None)
+            rows[second].pop(first, None)
+            if ratio is not None:
+                rows[first][second] = ratio
+    return {first: row for first, row in rows.items() if row}
+
+
+def ratio_of(comparisons: Comparisons, first: str, second: str) -> float | None:
+    """Find how many times the first outweighs the second, whichever way round the pair is stored."""
+    if reverse := comparisons.get(second, {}).get(first):
+        return 1 / reverse
+    return comparisons.get(first, {}).get(second)
+
+
+def set_comparisons(panel_id: UUID, changes: Changes, by: User) -> None:
+    """Store `with_comparisons`. The log gets these pairs alone, since a large panel is saved in thousands of parts."""
     with locked(panel_id) as panel:
         mark_changed(panel_id)
-        rows = defaultdict(dict, panel.comparisons)
-        for first, row in comparisons.items():
-            for second, ratio in row.items():
-                rows[first].pop(second, None)
-                rows[second].pop(first, None)
-                if ratio is not None:
-                    rows[first][second] = ratio
-        panel.comparisons = {first: row for first, row in rows.items() if row}
+        cleared = [
+            f"{first}-{second}"
+            for first, row in changes.items()
+            for second, ratio in row.items()
+            if ratio is None and ratio_of(panel.comparisons, first, second)
+        ]
+        panel.comparisons = with_comparisons(panel.comparisons, changes)
         panel.save(update_fields=["comparisons"])
-        audit.record(panel_id, by, "comparisons-changed", comparisons=panel.comparisons)
+        audit.record(panel_id, by, "comparisons-changed", comparisons=with_comparisons({}, changes), cleared=cleared)
 
 
 def comparisons_among(panel: Panel, ids: dict[str, str]) -> dict[str, dict[str, float]]:

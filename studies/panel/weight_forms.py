@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Any
 
 from django import forms
@@ -11,6 +10,8 @@ from django.http import QueryDict
 from elicitation import calibration
 from elicitation.forms import AmountField
 from elicitation.models import CalibrationQuestion, Panel, Seat
+from elicitation.panels import Changes, ratio_of
+from studies.panel.pairs import Pair, name_of
 
 RATIOS = (*map(float, range(9, 0, -1)), *(1 / n for n in range(2, 10)))
 
@@ -22,18 +23,15 @@ class Cell:
 
 
 class ComparisonsForm(forms.Form):
-    """One choice for each pair of seats."""
+    """One choice for each of these pairs of seats."""
 
-    def __init__(self, data: QueryDict | None, panel: Panel, seats: Sequence[Seat]) -> None:
+    def __init__(self, data: QueryDict | None, panel: Panel, pairs: Sequence[Pair]) -> None:
         super().__init__(data)
-        self.seats = seats
+        self.pairs = {name_of(pair): pair for pair in pairs}
         self.offered: dict[str, list[tuple[str, str]]] = {}
-        for first, second in combinations(seats, 2):
-            stored = panel.comparisons.get(first.code, {}).get(second.code)
-            if reverse := panel.comparisons.get(second.code, {}).get(first.code):
-                stored = 1 / reverse
+        for name, (first, second) in self.pairs.items():
+            stored = ratio_of(panel.comparisons, first.code, second.code)
             ratios = sorted({*RATIOS, *([float(stored)] if stored else [])}, reverse=True)
-            name = f"{first.code}-{second.code}"
             self.offered[name] = [("", "–"), *((repr(ratio), as_fraction(ratio)) for ratio in ratios)]
             self.fields[name] = forms.ChoiceField(
                 label=f"{first} against {second}",
@@ -43,39 +41,34 @@ class ComparisonsForm(forms.Form):
                 error_messages={"invalid_choice": "Choose again."},
             )
 
-    def posted_pairs(self) -> dict[str, dict[str, float | None]]:
-        """Give the pairs that the posted page had, with None for a dash. A seat may have come since it was opened."""
+    def changes(self) -> Changes:
+        """Give the valid choices that were posted, with None for a dash."""
         rows: dict[str, dict[str, float | None]] = {}
-        for name, value in self.cleaned_data.items():
-            if name in self.data:
-                first, second = name.split("-")
-                rows.setdefault(first, {})[second] = float(value) if value else None
+        for name, (first, second) in self.pairs.items():
+            if self._is_chosen(name) and name not in self.errors:
+                value = self.cleaned_data[name]
+                rows.setdefault(first.code, {})[second.code] = float(value) if value else None
         return rows
 
-    def comparisons(self) -> dict[str, dict[str, float]]:
-        """Give the comparisons as the page shows them: those posted, or else those saved."""
-        rows: dict[str, dict[str, float]] = {}
-        for field in self:
-            first, second = field.name.split("-")
-            if (value := self._shown(field)) and not field.errors:
-                rows.setdefault(first, {})[second] = float(value)
-        return rows
+    def _is_chosen(self, name: str) -> bool:
+        """Tell whether the posted page had this pair, and it differs from what that page says it first showed.
 
-    def _shown(self, field: forms.BoundField) -> str:
-        return str((field.value() if field.name in self.data else field.initial) or "")
+        A pair is on the pages of both its experts, and one left as it was must not undo what the other saved.
+        """
+        return name in self.data and self.data[name] != self.data.get(f"initial-{name}")
+
+    def matrix(self, seats: Sequence[Seat]) -> list[tuple[Seat, list[Cell | None]]]:
+        """Lay out the half above the diagonal, since the other half follows from it."""
+        cells = {cell.field.name: cell for cell in self.cells}
+        return [(row, [cells.get(name_of((row, column))) for column in seats[1:]]) for row in seats[:-1]]
 
     @property
-    def matrix(self) -> list[tuple[Seat, list[Cell | None]]]:
-        """The half above the diagonal, since the other half follows from it."""
-        return [
-            (row, [self._cell(f"{row.code}-{column.code}") for column in self.seats[1:]]) for row in self.seats[:-1]
-        ]
+    def cells(self) -> list[Cell]:
+        return [self._cell(field) for field in self]
 
-    def _cell(self, name: str) -> Cell | None:
-        if name not in self.fields:
-            return None
-        chosen = self._shown(self[name])
-        return Cell(self[name], [(value, words, value == chosen) for value, words in self.offered[name]])
+    def _cell(self, field: forms.BoundField) -> Cell:
+        chosen = field.value() if self._is_chosen(field.name) else field.initial
+        return Cell(field, [(value, words, value == chosen) for value, words in self.offered[field.name]])
 
 
 def as_fraction(ratio: float) -> str:

@@ -10,23 +10,33 @@ from elicitation import calibration, panels, seats
 from elicitation.models import CalibrationQuestion
 from studies.models import Role, Study
 from studies.pages import posted, study_page, study_view
+from studies.panel import pairs
 from studies.panel.weight_forms import CalibrationQuestionForm, ComparisonsForm
 from studies.panel.weights import outcome_of
 
 
 @study_view(get=Role.REVIEWER, post=Role.LEAD, about_experts=True)
 def comparisons(request: HttpRequest, study: Study) -> HttpResponse:
-    form = ComparisonsForm(posted(request), study.panel, list(seats.active_seats(study.panel)))
+    panel, active = study.panel, list(seats.active_seats(study.panel))
+    sheet = pairs.sheet_of(panel, active, request.GET, request.POST)
+    form = ComparisonsForm(posted(request), panel, sheet.pairs)
     if form.is_valid() and "preview" not in request.POST:
-        panels.set_comparisons(study.pk, form.posted_pairs(), signed_in(request))
+        if changes := form.changes():
+            panels.set_comparisons(study.pk, changes, signed_in(request))
         messages.success(request, "The comparisons are saved.")
-        return redirect("studies:panel", study.pk)
+        return redirect("studies:panel", study.pk) if sheet.is_matrix else redirect(request.get_full_path())
+    outcome = outcome_of(active, panels.with_comparisons(panel.comparisons, form.changes()), sheet.seats)
+    worst = outcome.worst if outcome else None
     return study_page(
         request,
         study,
         "panel/weights/compared" if request.POST.get("preview") == "part" else "panel/weights/comparisons",
         form=form,
-        outcome=outcome_of(form.seats, form.comparisons()),
+        seats=active,
+        sheet=sheet,
+        matrix=form.matrix(active) if sheet.is_matrix else None,
+        outcome=outcome,
+        worst_url=sheet.address_of((worst.first, worst.second), active) if worst else "",
         is_in_use=panels.method_of(study.panel).weighting == "pairwise",
     )
 

@@ -1,13 +1,16 @@
 """Experts' weights in words: those of the latest run, and those that comparisons in pairs come to."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from elicitation.models import Seat
+from elicitation.panels import Comparisons
 from engine.judgement.weights import CONSISTENT_UP_TO, consistency, expert_weights
 from engine.results import ExpertWeight, Weighting
 from engine.study.panel import comparison_matrix
+from engine.study.problems import listed
+from engine.study.schema import Expert, Method
 from engine.study.schema import Study as StudyFile
 from presentation.analysis import Analysis
 from presentation.blocks import Part
@@ -18,6 +21,7 @@ from studies.access import sees_experts
 from studies.editions import analysis_of
 from studies.models import Run, Study
 from studies.pages import seat_names
+from studies.panel.pairs import LARGEST_MATRIX
 from studies.panel.weight_forms import RATIOS, as_fraction
 
 # The usual level for a test of significance. It only chooses the words.
@@ -94,9 +98,10 @@ class WorstPair:
 
 @dataclass(frozen=True)
 class Outcome:
+    weighed: int
     weights: list[tuple[Seat, float]]
     bars: Strips
-    left_out: list[Seat]
+    left_out: str
     missing: int
     ratio: float
     worst: WorstPair | None
@@ -106,13 +111,22 @@ class Outcome:
         return self.ratio <= CONSISTENT_UP_TO
 
 
-def outcome_of(seats: Sequence[Seat], comparisons: Mapping[str, Mapping[str, float]]) -> Outcome | None:
-    """Weigh the experts whose comparisons with each other are complete. None until two are compared."""
+def outcome_of(seats: Sequence[Seat], comparisons: Comparisons, shown: Collection[Seat]) -> Outcome | None:
+    """Weigh the experts whose comparisons with each other are complete. None until two are compared.
+
+    Only the weights of those `shown` are listed.
+    """
+    by_code = {seat.code: seat for seat in seats}
+    comparisons = {
+        first: among
+        for first, row in comparisons.items()
+        if first in by_code and (among := {second: ratio for second, ratio in row.items() if second in by_code})
+    }
     if not comparisons:
         return None
-    by_code = {seat.code: seat for seat in seats}
-    method = {"weighting": "pairwise", "pairwise": comparisons}
-    file = StudyFile.model_validate({"experts": [{"id": code} for code in by_code], "method": method})
+    # Each value was checked when it was chosen, and there can be over 100,000.
+    method = Method.model_construct(weighting="pairwise", pairwise=comparisons)
+    file = StudyFile.model_construct(experts=tuple(Expert(id=code) for code in by_code), method=method)
     codes, matrix = comparison_matrix(file)
     weights, (ratio, pair) = expert_weights(file), consistency(codes, matrix)
     worst = None
@@ -120,10 +134,12 @@ def outcome_of(seats: Sequence[Seat], comparisons: Mapping[str, Mapping[str, flo
         nearest = min(RATIOS, key=lambda choice: abs(math.log(choice / pair["suggested"])))
         first, second = (by_code[code] for code in pair["experts"])
         worst = WorstPair(first, second, as_fraction(pair["given"]), as_fraction(nearest), pair["ratio_without"])
+    listed_weights = [(by_code[code], weights[code]) for code in codes if by_code[code] in shown]
     return Outcome(
-        [(by_code[code], weights[code]) for code in codes],
-        strips.bars([weights[code] for code in codes]),
-        [seat for seat in seats if seat.code not in codes],
+        len(codes),
+        listed_weights,
+        strips.bars([weight for _, weight in listed_weights]),
+        listed((code for code in by_code if not weights[code]), most=LARGEST_MATRIX),
         math.comb(len(seats), 2) - sum(map(len, comparisons.values())),
         ratio,
         worst,
