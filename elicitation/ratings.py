@@ -1,30 +1,42 @@
 """Which submitted answers count, and the history of all that a seat has had."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 from uuid import UUID
 
 from django.db.models import Case, F, Max, OuterRef, QuerySet, Subquery, When
 
 from elicitation import masses
-from elicitation.models import Channel, Panel, Question, Rating, Seat
+from elicitation.models import Channel, Panel, Question, Rating, Round, Seat
 from elicitation.questions import as_fixed, current_questions
 from engine.study.scales import Rating as TermAnswer
 
 Answer = TermAnswer | dict[str, float]
 
 
-def _latest(rows: QuerySet[Rating], *related: str) -> dict[UUID, dict[str, Rating]]:
-    """Pick each seat's newest ratings in the database, since every round and revision leaves rows that do not count."""
-    newest = rows.values("seat", "question__meaning").annotate(newest=Max("pk")).values("newest")
-    latest = Rating.objects.filter(pk__in=newest).annotate(meaning=F("question__meaning")).order_by("pk")
+def _newest(rows: QuerySet[Rating], *apart: str) -> QuerySet[Any]:
+    """Pick each seat's newest ratings in the database, since every round and revision leaves rows that do not count.
+
+    Each has its question's `meaning`. With `apart`, there is a newest for each value of those fields.
+    """
+    newest = rows.values("seat", "question__meaning", *apart).annotate(newest=Max("pk")).values("newest")
+    return Rating.objects.filter(pk__in=newest).annotate(meaning=F("question__meaning")).order_by("pk")
+
+
+def _by_seat(newest: Iterable[Any]) -> dict[UUID, dict[str, Rating]]:
     by_seat: dict[UUID, dict[str, Rating]] = defaultdict(dict)
-    for rating in latest.select_related(*related) if related else latest:
+    for rating in newest:
         if rating.answer is not None:
             by_seat[rating.seat_id][rating.meaning] = rating
     return by_seat
+
+
+def _latest(rows: QuerySet[Rating], *related: str) -> dict[UUID, dict[str, Rating]]:
+    newest = _newest(rows)
+    return _by_seat(newest.select_related(*related) if related else newest)
 
 
 def latest_ratings(panel: Panel) -> dict[UUID, dict[str, Rating]]:
@@ -35,6 +47,21 @@ def latest_ratings(panel: Panel) -> dict[UUID, dict[str, Rating]]:
 def ratings_by_round(panel: Panel, number: int) -> dict[UUID, dict[str, Rating]]:
     """Fetch the latest ratings as at the end of that round, for the seats that are still on the panel."""
     return _latest(Rating.objects.filter(seat__panel=panel, seat__removed_at=None, round__number__lte=number))
+
+
+def ratings_after_each(panel: Panel, rounds: Sequence[Round]) -> Iterator[dict[UUID, dict[str, Rating]]]:
+    """Give `ratings_by_round` for each of the panel's rounds, which come oldest first, by one query."""
+    given = defaultdict(list)
+    for rating in _newest(Rating.objects.filter(seat__panel=panel, seat__removed_at=None), "round"):
+        given[rating.round_id].append(rating)
+    so_far: dict[tuple[UUID, str], Rating] = {}
+    for round in rounds:
+        for rating in given[round.pk]:
+            key = rating.seat_id, rating.meaning
+            # Undoing an import adds a rating to an earlier round, and that is then the newest.
+            if key not in so_far or so_far[key].pk < rating.pk:
+                so_far[key] = rating
+        yield _by_seat(so_far.values())
 
 
 def latest_ratings_of(seats: Iterable[Seat]) -> dict[UUID, dict[str, Rating]]:

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
+from uuid import UUID
 
 from elicitation.models import Channel, Panel, Question, Rating, Round, Seat
 from elicitation.panels import method_of
-from elicitation.questions import questions_of
-from elicitation.ratings import ratings_by_round
+from elicitation.questions import questions_by_round
+from elicitation.ratings import ratings_after_each
 from elicitation.seat_status import SeatStatus
 from elicitation.seats import active_seats
 from engine.judgement.pooling import pool
@@ -66,19 +67,36 @@ class Movement:
 def tallies_of(panel: Panel) -> list[RoundTally]:
     """Tally each round, oldest first. Excluded experts are left out of every round."""
     seats, method = list(active_seats(panel)), method_of(panel)
-    return [_round_tally(panel, round, seats, method) for round in panel.rounds.order_by("number")]
+    rounds = list(panel.rounds.order_by("number"))
+    listed = questions_by_round(rounds)
+    asked = Question.objects.filter(panel=panel, pk__in={pk for round in rounds for pk in _asked_of(round, seats)})
+    by_pk = {question.pk: question for question in asked}
+    tallies = []
+    for round, latest in zip(rounds, ratings_after_each(panel, rounds), strict=True):
+        # The latest round's list goes on following the model after it has closed.
+        questions = [*listed[round.pk], *(by_pk[pk] for pk in sorted(_asked_of(round, seats) & by_pk.keys()))]
+        by_event = {question.event_key: question for question in questions}
+        tallies.append(_round_tally(round, seats, list(by_event.values()), latest, method, panel.quorum))
+    return tallies
 
 
-def _round_tally(panel: Panel, round: Round, seats: list[Seat], method: Method) -> RoundTally:
-    latest = ratings_by_round(panel, round.number)
+def _asked_of(round: Round, seats: Sequence[Seat]) -> set[int]:
+    """Collect the ids of the questions that a round had put to these seats when it closed."""
+    return {pk for seat in seats for pk in round.asked_at_close.get(seat.code, ())}
+
+
+def _round_tally(
+    round: Round,
+    seats: list[Seat],
+    questions: list[Question],
+    latest: dict[UUID, dict[str, Rating]],
+    method: Method,
+    quorum: int,
+) -> RoundTally:
     if round.closed_at:
         seats = [seat for seat in seats if seat.code in round.asked_at_close]
         put = {seat: set(round.asked_at_close[seat.code]) for seat in seats}
-        asked = panel.questions.in_bulk({pk for pks in put.values() for pk in pks})
-        # The latest round's list goes on following the model after it has closed.
-        questions = list({one.event_key: one for one in [*questions_of(round), *asked.values()]}.values())
     else:
-        questions = questions_of(round)
         put = {seat: {question.pk for question in round.put_to(seat, questions)} for seat in seats}
 
     def given(seat: Seat, question: Question) -> Rating | None:
@@ -91,7 +109,7 @@ def _round_tally(panel: Panel, round: Round, seats: list[Seat], method: Method) 
         judged = [rating for rating in counting if rating.answer != ABSTAIN]
         tally = _tally(given(seat, question) for seat in seats if question.pk in put[seat])
         agreement = _agreement(question, judged, method)
-        events.append(EventTally(question, tally, len(judged), agreement, len(judged) < panel.quorum))
+        events.append(EventTally(question, tally, len(judged), agreement, len(judged) < quorum))
     experts = [(seat, _tally(given(seat, one) for one in questions if one.pk in put[seat])) for seat in seats]
     return RoundTally(round, experts, events)
 

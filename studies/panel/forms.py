@@ -109,6 +109,7 @@ class ExclusionForm(forms.Form):
 
 
 LONGEST_BRIEFING = 10_000
+_MOST_BOXES = 1000
 
 
 def refuse_past(deadline: date) -> None:
@@ -195,6 +196,7 @@ class OpenRoundForm(_ClosingForm):
         self.initial["close_first"] = bool(chosen) and not self.drafting
         self.round, self.seats = round, [one.status.seat for one in progress]
         choices = [(question.event_key, str(question)) for question in questions]
+        self.box_count = len(self.seats) * len(choices)
         self.fields["events"] = _choice_of_questions("Questions", choices)
         for seat in self.seats:
             self.fields[seat.code] = _choice_of_questions(f"Questions for {seat}", choices)
@@ -208,6 +210,11 @@ class OpenRoundForm(_ClosingForm):
             del self.fields["close_first"]
         if not settings.MAIL_CONFIGURED:
             del self.fields["send_mail"]
+
+    @property
+    def has_many_boxes(self) -> bool:
+        """Whether the sets for each expert are too large to send to a lead who has not asked for them."""
+        return self.box_count > _MOST_BOXES and self.data.get("scope") != "each"
 
     def seat_fields(self) -> list[forms.BoundField]:
         return [self[seat.code] for seat in self.seats]

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib import messages
+from django.db.models import prefetch_related_objects
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -50,6 +51,7 @@ def seat_detail(request: HttpRequest, study: Study, number: int) -> HttpResponse
         return redirect("studies:panel", study.pk)
     progress = _progress(study, seat)
     counting = progress.status.ratings
+    prefetch_related_objects(list(counting.values()), "question", "round")
     ratings = [
         (question, rating, answer_in_words(question, rating.answer))
         for question in current_questions(study.panel)
