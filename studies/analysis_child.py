@@ -29,7 +29,7 @@ def analyse(study_file: str) -> dict[str, object]:
 def columns_of(study: Study, results: Results) -> dict[str, object]:
     """Give the columns of a run that hold these results and their pooled edition."""
     packer, text = Packer(), _dumps(results)
-    analysis.check_size(study, len(text), without_timelines=packer.add("results", text))
+    analysis.check_size(study, results, len(text), without_timelines=packer.add("results", text))
     del text
     pooled_file, pooled_results = pooled(study, results)
     packer.add("pooled_results", _dumps(pooled_results))

@@ -13,6 +13,8 @@ _Value = TypeVar("_Value")
 
 # What a study file takes once it is read, for each character of its JSON.
 MODEL_BYTES_PER_CHARACTER = 16
+# About what an id takes with the little that is kept beside it, such as a key or an answer.
+BYTES_PER_ID = 300
 # So that many tiny values count too.
 _BYTES_PER_ENTRY = 1_000
 

@@ -1,8 +1,8 @@
 """How a study differs from what a run analysed and a reviewer signed. The words tell of no one expert."""
 
 import json
+import sys
 from collections.abc import Iterator
-from functools import lru_cache
 from uuid import UUID
 
 from engine.runtime import collector_paused
@@ -10,6 +10,7 @@ from engine.study.differences import diff
 from engine.study.events import ANSWER_KEYS
 from engine.study.parts import Document
 from engine.study.problems import listed
+from studies.caching import cached_within
 from studies.changes import model_changes
 from studies.editing.elements import name_of
 from studies.files import version_tag
@@ -36,9 +37,14 @@ def changes_since_run(run: Run) -> list[str]:
     return list(_changes(run.pk, study, version_tag(study)))
 
 
-@lru_cache(maxsize=64)
-def _changes(run_id: UUID, study: Study, version: str) -> tuple[str, ...]:
+@cached_within(megabytes=4)
+def _changes(run_id: UUID, study: Study, version: str) -> tuple[tuple[str, ...], int]:
     """Word the changes once for each `version` of the study, since freezing checks all of it."""
+    changes = _worded(run_id, study)
+    return changes, sum(map(sys.getsizeof, changes))
+
+
+def _worded(run_id: UUID, study: Study) -> tuple[str, ...]:
     run = Run.objects.get(pk=run_id)
     with collector_paused():
         now = frozen_now(study).fields

@@ -15,14 +15,12 @@ from engine.judgement import anonymity
 from engine.judgement.anonymity import FEWEST_TO_POOL, Judged
 from engine.results.rounded import RoundedResults
 from engine.study.problems import listed
-from studies.caching import cached_within
+from studies.caching import BYTES_PER_ID, cached_within
 from studies.models import Release, Run
 from studies.revisions import document_at
 from studies.stored_runs import read_stored
 
 RELEASE_LOST = "release-lost"
-# About what an id takes in a cache, with its name or an answer.
-_BYTES_PER_ID = 200
 _LOST = "A released run was lost when a backup was restored, so nobody can tell what the difference from it shows."
 _UNEQUAL = "The experts do not weigh the same, so whoever knows their weights can solve for who gave which answer."
 _FEW = "Fewer than three experts judged {}, so the pooled answer shows what they said."
@@ -133,7 +131,7 @@ def _answers_of(run: Run, finished_at: datetime | None) -> tuple[_Answers, int]:
     keys = {event["id"]: event["key"] for event in document_at(run.study, run.revision_number)["events"]}
     names = {event.id: event.name for event in analysis.file.events}
     judged = anonymity.judged_events(analysis.file, analysis.results)
-    size = _BYTES_PER_ID * (2 * len(keys) + len(judged) * len(analysis.file.experts))
+    size = BYTES_PER_ID * (len(keys) + len(judged) * len(analysis.file.experts))
     return _Answers(judged, keys, names), size
 
 
@@ -143,4 +141,4 @@ def _telling_points(run: Run, finished_at: datetime | None) -> tuple[frozenset[s
     # From a hash that reviewers never see, so that they cannot repeat the search and learn from where it stopped.
     seed = int(Run.objects.values_list("sha256", flat=True).get(pk=run.pk), 16)
     points = frozenset(anonymity.telling_points(read_stored(run).file, _answers_of(run, finished_at).judged, seed))
-    return points, _BYTES_PER_ID * len(points)
+    return points, BYTES_PER_ID * len(points)

@@ -7,7 +7,6 @@ id becomes.
 import json
 import uuid
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
 
 from engine.runtime import collector_paused
 from engine.study.calibration import Calibration
@@ -19,6 +18,7 @@ from engine.study.parts import as_document
 from engine.study.problems import Problem
 from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
+from studies.caching import MODEL_BYTES_PER_CHARACTER, cached_within
 
 SECTIONS = ("events", "gates", "event_trees", "groups")
 CAUSES = "common_causes"
@@ -102,8 +102,8 @@ def events_by_key(document: Document, file: StudyFile) -> dict[str, Event]:
     return {stored["key"]: event for stored, event in zip(document["events"], file.events, strict=True)}
 
 
-@lru_cache(maxsize=4)
-def read_model(text: str) -> tuple[StudyFile, list[Problem]]:
+@cached_within(megabytes=32)
+def read_model(text: str) -> tuple[tuple[StudyFile, list[Problem]], int]:
     """Read a stored document as the engine does, with what it lacks apart from ratings."""
     with collector_paused():
-        return examine(drop_keys(json.loads(text)), open_panel=True)
+        return examine(drop_keys(json.loads(text)), open_panel=True), MODEL_BYTES_PER_CHARACTER * len(text)

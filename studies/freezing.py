@@ -1,8 +1,8 @@
 """Joining the current revision and the ratings into the one file that a run analyses."""
 
 import hashlib
+import sys
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Any
 
 from elicitation.calibration import questions_of
@@ -16,6 +16,7 @@ from engine.study.parts import Document, as_document
 from engine.study.problems import Problem
 from engine.study.validation import examine
 from studies import files
+from studies.caching import cached_within
 from studies.models import Run, Study
 from studies.stored_runs import frozen_text, reread
 from studies.unrated import Unrated, explained, grouped, unrated_events
@@ -89,10 +90,12 @@ def has_file_of(run: Run, study: Study) -> bool:
     return now == run.sha256 or bool((earlier := reread(run)) and now == earlier.sha256)
 
 
-@lru_cache(maxsize=8)
-def _frozen_at(study: Study, version: str) -> Frozen:
+@cached_within(megabytes=16)
+def _frozen_at(study: Study, version: str) -> tuple[Frozen, int]:
     with collector_paused():
-        return freeze(study)
+        frozen = freeze(study)
+    # The problems and the unrated labels can take about as much as the file.
+    return frozen, 2 * sys.getsizeof(frozen.fields["study_file"])
 
 
 def _unanswered_calibration(problem: Problem, study: Study) -> Problem:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from engine.logic.network import network_of, terms_of
 from engine.notation import counted
+from engine.results import Results, by_id
 from engine.study import limits
 from engine.study.common_causes import parts_of
 from engine.study.problems import Problem, StudyError
@@ -47,10 +48,14 @@ def check_estimated_size(study: Study) -> None:
     _check(timelines, others, timelines.size + rest, rest, "would take about")
 
 
-def check_size(study: Study, size: int, without_timelines: int) -> None:
-    """Raise StudyError if results of this many bytes are too large to store."""
+def check_size(study: Study, results: Results, size: int, without_timelines: int) -> None:
+    """Raise StudyError if these results, of this many bytes, are too large to store."""
     if size > limits.RESULT_BYTES or without_timelines > limits.RESULT_BYTES_WITHOUT_TIMELINES:
-        _check(*estimated_shares(study), size, without_timelines, "take")
+        timelines, others = estimated_shares(study)
+        # The estimate leaves out the cut sets of logic in which events repeat.
+        listed = [one for result in by_id(results).values() if (own := result.get("cut_sets")) for one in own["listed"]]
+        cut_sets = _cut_set_share(len(listed), sum(len(one["events"]) for one in listed))
+        _check(timelines, [*others, cut_sets], size, without_timelines, "take")
 
 
 def _check(timelines: Share, others: list[Share], size: int, without_timelines: int, verb: str) -> None:
@@ -83,12 +88,12 @@ def estimated_shares(study: Study) -> tuple[Share, list[Share]]:
     )
 
     fuzzy, valued = _VALUE + levels * _CUT, len(terms) + len(parts_of(study))
-    beneath, measures, cut_sets, cut_set_bytes = _beneath_each(study), 0, 0, 0
+    beneath, measures, cut_sets, members = _beneath_each(study), 0, 0, 0
     for result in main:
         own = _joined("or", [beneath[node] for _, node in terms[result.id] if node in beneath])
         listed = min(own.cut_sets, study.method.cut_sets_listed)
         measures, cut_sets = measures + own.events.bit_count(), cut_sets + listed
-        cut_set_bytes += listed * (_CUT_SET + own.order * _CUT_SET_EVENT)
+        members += listed * own.order
     untimed = len(study.scenarios) - timed
     # Evidence may leave a scenario with points only.
     with_cuts = sum(not scenario.observed and not scenario.observed_at for scenario in study.scenarios)
@@ -105,12 +110,7 @@ def estimated_shares(study: Study) -> tuple[Share, list[Share]]:
             f"the importance of each event to each of {counted(len(main), 'result')}",
             "Join outcomes, keep fewer groups, or split the study",
         ),
-        Share(
-            cut_set_bytes,
-            "method.cut_sets_listed",
-            f"the lists of {counted(cut_sets, 'cut set')} or more",
-            "List fewer cut sets",
-        ),
+        _cut_set_share(cut_sets, members),
         Share(
             untimed * (len(terms) + len(study.events)) * _SCENARIO_POINT + with_cuts * len(main) * fuzzy,
             "scenarios",
@@ -118,6 +118,11 @@ def estimated_shares(study: Study) -> tuple[Share, list[Share]]:
             "Keep fewer scenarios",
         ),
     ]
+
+
+def _cut_set_share(count: int, members: int) -> Share:
+    size, what = count * _CUT_SET + members * _CUT_SET_EVENT, f"the lists of {counted(count, 'cut set')}"
+    return Share(size, "method.cut_sets_listed", what, "List fewer cut sets")
 
 
 def _beneath_each(study: Study) -> dict[str, _Beneath]:

@@ -6,7 +6,6 @@ A comment points to an element's key, which outlives its id and the element itse
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
-from functools import lru_cache
 from urllib.parse import urlencode
 
 from django.core.exceptions import ValidationError
@@ -17,6 +16,7 @@ from accounts.models import User
 from elicitation import panels
 from engine.study.schema import KINDS
 from studies.access import get_study_to_review, is_lead
+from studies.caching import BYTES_PER_ID, cached_within
 from studies.documents import CAUSES, keyed
 from studies.editing.elements import name_of
 from studies.models import Comment, Role, Study
@@ -129,13 +129,13 @@ def elements_at(study: Study, revision_number: int) -> dict[str, About]:
     return _elements(study, revision_number, study.restored_at)
 
 
-@lru_cache(maxsize=8)
-def _elements(study: Study, revision_number: int, restored_at: datetime | None) -> dict[str, About]:
+@cached_within(megabytes=8)
+def _elements(study: Study, revision_number: int, restored_at: datetime | None) -> tuple[dict[str, About], int]:
     elements = {}
     for section, one in keyed(document_at(study, revision_number)):
         place = ("cause" if section == CAUSES else "id", one["id"])
         elements[one["key"]] = About(one["key"], name_of(one), KINDS[section].noun, place)
-    return elements
+    return elements, sum(BYTES_PER_ID + len(one.name) for one in elements.values())
 
 
 def placed(study: Study, revision_number: int, place: tuple[str, str]) -> About | None:

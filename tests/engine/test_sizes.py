@@ -102,7 +102,14 @@ def test_the_estimate_is_near_the_real_size_and_hardly_above_it(file):
     [(501, 1, "take 501 MB, over the limit of 500 MB"), (300, 201, "take 201 MB, over the limit of 200 MB")],
 )
 def test_the_real_size_is_held_to_the_same_limits(size, without_timelines, words):
-    study = validate(pairs(4))
-    check_size(study, limits.RESULT_BYTES, limits.RESULT_BYTES_WITHOUT_TIMELINES)
+    study, results = validate(pairs(4)), elicitree.analyse(pairs(4))
+    check_size(study, results, limits.RESULT_BYTES, limits.RESULT_BYTES_WITHOUT_TIMELINES)
     with pytest.raises(StudyError, match=words):
-        check_size(study, size * 2**20, without_timelines * 2**20)
+        check_size(study, results, size * 2**20, without_timelines * 2**20)
+
+
+def test_cut_sets_that_the_estimate_missed_are_named_by_the_real_check():
+    file = pairs(20, ("or", "and"), method={"cut_sets_listed": 1000})
+    file["gates"][1]["inputs"].append("X0")
+    with pytest.raises(StudyError, match=r"the lists of 768 cut sets\. List fewer cut sets"):
+        check_size(validate(file), elicitree.analyse(file), 2**28, 2**28)

@@ -4,7 +4,7 @@ import json
 from contextlib import contextmanager
 
 import pytest
-from django.db import connection
+from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 
 from config.backups import archive
@@ -29,7 +29,11 @@ def runs_as_text():
     """Yield the runs in the columns of the first release, and then pack them again."""
     loader = MigrationLoader(connection)
     migration = loader.get_migration("studies", "0014_packed_results")
-    state = loader.project_state(("studies", "0013_run_verdict"))
+    # With the columns of later migrations too, which SQLite would lose when it rebuilds the table.
+    state = loader.project_state()
+    state.remove_field("studies", "run", "packed_results")
+    for name in TEXTS:
+        state.add_field("studies", "run", name, models.TextField(blank=True), preserve_default=True)
     with connection.schema_editor() as editor:
         migration.unapply(state.clone(), editor)
     try:
