@@ -36,6 +36,13 @@ class Kind(ABC):
         send = partial(_send, self, str(row_id) if isinstance(row_id, UUID) else row_id)
         transaction.on_commit(partial(_send_or_defer, send))
 
+    def wake_worker_in(self, seconds: float, row_id: UUID) -> threading.Timer:
+        """Tell a worker about a committed row after a while. If this process ends first, a sweep finds the row."""
+        timer = threading.Timer(seconds, _send, [self, str(row_id)])
+        timer.daemon = True
+        timer.start()
+        return timer
+
     def on_message(self, row_id: RowId) -> None:
         """Do what a worker does when it is woken."""
         self.execute(row_id)

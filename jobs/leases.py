@@ -10,11 +10,12 @@ changing or deleting its row: its worker finds the lease gone within a second, a
 
 import logging
 import secrets
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, Generic, TypeVar, TypeVarTuple
 
 from django.conf import settings
@@ -88,6 +89,7 @@ class LeasedKind(Kind, Generic[_Row]):
     prepare: Callable[[RowId], None] = lambda row_id: None
     # The column that notes when a failure was first given as an answer. A failed row is sent to no worker.
     told_at: str = "sent_at"
+    _alarm: threading.Timer | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
         self.queue = self.lane.queue
@@ -95,10 +97,21 @@ class LeasedKind(Kind, Generic[_Row]):
 
     def on_message(self, row_id: RowId) -> None:
         """Do all that waits in the lane, in the studies' turns, whichever row the message named."""
+        began = timezone.now()
         for job in turns.in_turn(self.lane.tables):
             if self.lane.child.is_stopping:
                 return
             self.lane.kinds[job.model].execute(job.pk)
+        self._set_alarm(began)
+
+    def _set_alarm(self, since: datetime) -> None:
+        """Come back when the first job is due that may have been passed over since then."""
+        if self._alarm:
+            self._alarm.cancel()
+        if hasattr(self.model, "due_at"):
+            put_off = self._rows(status=_Status.QUEUED).filter(self.model.put_off_past(since))
+            for row_id, due in put_off.order_by("due_at").values_list("pk", "due_at")[:1]:
+                self._alarm = self.wake_worker_in((due - timezone.now()).total_seconds(), row_id)
 
     def execute(self, row_id: RowId) -> None:
         with self.lane.child.reserved() as available:

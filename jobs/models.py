@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, Self
 
 from django.db import models
@@ -51,6 +51,11 @@ class Job(models.Model):
     def at_stage(cls, stage: str) -> dict[str, str]:
         """Give the fields that store what the job is doing. A table without a `stage` column has none."""
         return {"stage": stage} if hasattr(cls, "stage") else {}
+
+    @classmethod
+    def put_off_past(cls, moment: datetime) -> models.Q:
+        """Select the rows that no worker is to take yet at this moment. A table without `due_at` has none."""
+        return models.Q(due_at__gt=moment) if hasattr(cls, "due_at") else models.Q(pk__in=[])
 
     def held(self) -> models.QuerySet[Self]:
         """Select this row, unless it was cancelled, deleted or taken over since this attempt claimed it."""

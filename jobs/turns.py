@@ -64,11 +64,11 @@ def must_give_way(tables: Tables, pk: UUID) -> bool:
 
 
 def _oldest_first(tables: Tables, **conditions: object) -> list[Turn]:
-    return sorted(
-        Turn._make((*row, model))
-        for model, study in tables.items()
-        for row in model._default_manager.filter(**conditions).values_list("created_at", "pk", study, "attempt")
-    )
+    turns: list[Turn] = []
+    for model, study in tables.items():
+        due = model._default_manager.filter(**conditions).exclude(model.put_off_past(timezone.now()))
+        turns += (Turn._make((*row, model)) for row in due.values_list("created_at", "pk", study, "attempt"))
+    return sorted(turns)
 
 
 def _in_progress(tables: Tables) -> list[Turn]:

@@ -1,6 +1,7 @@
 """Runs as jobs: starting and cancelling one, and what a worker does with it."""
 
 from contextlib import suppress
+from datetime import datetime, timedelta
 from uuid import UUID
 
 from django.db.models import Max, QuerySet
@@ -43,6 +44,9 @@ _REMEDIES = {
     "logic": "Analyse independent subtrees as studies of their own, and enter their results as events",
 }
 _OTHERWISE = "Split the study, or use fewer α levels"
+# Changes of the records that are closer together than this are a burst, whose run waits for such a pause.
+BURST_PAUSE = timedelta(seconds=3)
+LONGEST_WAIT = timedelta(seconds=30)
 
 
 def start(study: Study, by: User) -> Run:
@@ -56,7 +60,7 @@ def start(study: Study, by: User) -> Run:
             raise StudyError(frozen.problems)
         # Taking over a waiting automatic run keeps the numbers in the order of freezing: the latest run is the newest.
         waiting = _unfrozen(study).first()
-        if waiting and _unfrozen(study).update(started_by=by, **frozen.fields):
+        if waiting and _unfrozen(study).update(started_by=by, due_at=None, **frozen.fields):
             run = Run.objects.get(pk=waiting.pk)
         else:
             run = _create(study, started_by=by, **frozen.fields)
@@ -66,12 +70,33 @@ def start(study: Study, by: User) -> Run:
 
 
 def panel_changed(study_id: UUID) -> None:
-    """Queue an automatic run, unless one is waiting already or the study cannot be analysed."""
+    """Queue an automatic run, unless the study cannot be analysed. One that waits already is held back no longer."""
     # The study may have been deleted since the change.
     with suppress(Panel.DoesNotExist), locked(study_id, even_if_closed=True):
         study = Study.objects.select_related("panel").get(pk=study_id)
-        if not study.archived_at and not _unfrozen(study).exists() and not freeze(study).problems:
-            RUNS.wake_worker(_create(study, cause=_latest_change(study)).pk)
+        if (waiting := _unfrozen(study).first()) is None:
+            _queue_automatic(study)
+        elif waiting.due_at:
+            _unfrozen(study).update(due_at=None, cause=_latest_change(study))
+            RUNS.wake_worker(waiting.pk)
+
+
+def records_changed(study: Study, by: User) -> None:
+    """Log a change of the records, under the lock, and see that a run will have it. A burst of changes shares one."""
+    now = timezone.now()
+    last = AuditEntry.objects.filter(study_id=study.pk, action="records-changed").values_list("at", flat=True).last()
+    audit.record(study.pk, by, "records-changed", revision=study.revision_number)
+    if (waiting := _unfrozen(study).first()) is None:
+        is_burst = last is not None and now - last < BURST_PAUSE
+        study.refresh_from_db()
+        _queue_automatic(study, due_at=now + BURST_PAUSE if is_burst else None)
+    elif waiting.due_at:
+        _unfrozen(study).update(due_at=min(now + BURST_PAUSE, waiting.created_at + LONGEST_WAIT))
+
+
+def _queue_automatic(study: Study, due_at: datetime | None = None) -> None:
+    if not study.archived_at and not freeze(study).problems:
+        RUNS.wake_worker(_create(study, cause=_latest_change(study), due_at=due_at).pk)
 
 
 def _latest_change(study: Study) -> str:
@@ -107,7 +132,7 @@ def _freeze_if_automatic(run_id: RowId) -> None:
         if frozen.problems:
             end(unfrozen, Run.Status.CANCELLED, frozen.problems)
         else:
-            unfrozen.update(**frozen.fields)
+            unfrozen.update(due_at=None, **frozen.fields)
 
 
 def _analyse(run: Run) -> None:

@@ -1,7 +1,10 @@
 """Every edit is a function from document to document, saved as a new revision."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Container, Iterator
+
+from django.db.models import Q, Sum
+from django.db.models.functions import Length
 
 from accounts import audit
 from accounts.models import User
@@ -9,8 +12,9 @@ from elicitation import panels, questions
 from engine.study.events import ANSWER_KEYS
 from engine.study.parts import Document
 from engine.study.schema import Study as StudyFile
-from studies import documents
+from studies import documents, patches
 from studies.models import Revision, Role, Study
+from studies.models.studies import texts_backwards
 
 UNTITLED = "Untitled study"
 
@@ -41,6 +45,18 @@ def current_document(study: Study) -> Document:
     return document_at(study, study.revision_number)
 
 
+def documents_backwards(study: Study, *, skipping: Container[int] = ()) -> Iterator[Document]:
+    """Yield the revisions' documents, newest first. That is much quicker than asking for each."""
+    return (json.loads(str(text)) for number, text in texts_backwards(study.revisions.all()) if number not in skipping)
+
+
+def ever_had(study: Study, key: str, word: str) -> bool:
+    """Say whether any revision gives this word as the value of such a key."""
+    phrase = json.dumps({key: word})[1:-1]
+    # Every piece of every revision is in a whole one or, as a JSON string, in a patch.
+    return study.revisions.filter(Q(whole__contains=phrase) | Q(patch__contains=json.dumps(phrase)[1:-1])).exists()
+
+
 def current_model(study: Study) -> StudyFile:
     return documents.read_model(study.revision.document)[0]
 
@@ -59,10 +75,9 @@ def deleted_events(study: Study) -> dict[str, Document]:
     present = current_document(study).get("events", ())
     gone = set(study.panel.questions.values_list("event_key", flat=True)) - {event["key"] for event in present}
     events: dict[str, Document] = {}
-    for number in range(study.revision_number - 1, 0, -1):
-        if not gone:
-            break
-        for event in document_at(study, number)["events"]:
+    earlier = documents_backwards(study, skipping={study.revision_number})
+    while gone and (document := next(earlier, None)):
+        for event in document["events"]:
             if event["key"] in gone:
                 gone.remove(event["key"])
                 events.setdefault(event["id"], event)
@@ -90,13 +105,31 @@ def edit(
         study.panel = panel
         if based_on not in (None, study.revision_number):
             raise EditConflict(study.revision)
-        document = change(current_document(study))
-        text = json.dumps(document, ensure_ascii=False)
+        before = study.revision if study.revision_number else None
+        document = change(json.loads(before.document) if before else {})
+        text = documents.as_text(document)
+        if before:
+            _store_as_patch(before, text)
         study.revision_number += 1
-        study.revisions.create(number=study.revision_number, document=text, summary=summary, author=by, undoes=undoes)
+        study.revisions.create(number=study.revision_number, whole=text, summary=summary, author=by, undoes=undoes)
         study.save(update_fields=["revision_number"])
         audit.record(study.pk, by, "revision-saved", revision=study.revision_number)
         _update_panel(study, document, documents.read_model(text)[0])
+
+
+def _store_as_patch(revision: Revision, following: str) -> None:
+    """Keep only how a revision differs from the one that follows it.
+
+    It stays whole once the patches since the last whole one are as long as it is. So reading any revision fetches about
+    two documents' worth at most, and the whole ones take no more room than the patches would.
+    """
+    patch = patches.patch_between(following, revision.document)
+    earlier = Revision.objects.filter(study=revision.study_id, number__lt=revision.number)
+    last_whole = earlier.filter(patch="").order_by("-number").values_list("number", flat=True).first() or 0
+    patched = earlier.filter(number__gt=last_whole).aggregate(length=Sum(Length("patch"), default=0))["length"]
+    if patched + len(patch) < len(revision.document):
+        # Past the manager that refuses changes: what the revision says stays the same.
+        Revision._base_manager.filter(pk=revision.pk).update(whole="", patch=patch)
 
 
 def _update_panel(study: Study, document: Document, model: StudyFile) -> None:

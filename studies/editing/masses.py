@@ -3,6 +3,7 @@
 from elicitation.models import Question
 from engine.study.parts import Document, table_at
 from studies.models import Study
+from studies.revisions import ever_had
 
 _AVERAGED = "Belief masses are averaged by the experts' weights. The Method page has the other rules."
 
@@ -16,7 +17,7 @@ def settle_combination(study: Study, document: Document) -> list[str]:
     if not (is_yager and any("masses" in event for event in document.get("events", ()))):
         return []
     had_masses = study.panel.questions.filter(kind=Question.Kind.MASSES).exists()
-    if had_masses or study.revisions.filter(document__contains='"combination": "average"').exists():
+    if had_masses or ever_had(study, "combination", "average"):
         return []
     document["method"]["combination"] = "average"
     return [_AVERAGED]

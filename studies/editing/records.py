@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import F
 from django.utils import timezone
 
 from elicitation.changes import Notes
@@ -19,7 +18,7 @@ from engine.study.parts import Document, as_document
 from engine.study.problems import Problem, listed, shown, suggestion
 from engine.study.schema import Study as StudyFile
 from engine.study.units import is_same_unit
-from studies import documents
+from studies import documents, revisions
 from studies.editing.elements import name_of
 from studies.models import Study
 
@@ -243,9 +242,9 @@ def revived_records(study: Study, document: Document, current: Document) -> Coun
         return revived
     # Adding records makes most of a long history, and the revision before an addition has none that the next lacks.
     additions = study.revisions.filter(summary__regex=r"^Added (a record|[0-9,]+ records) to ")
-    earlier = study.revisions.exclude(number__in=additions.values(before=F("number") - 1))
-    for text in earlier.values_list("document", flat=True).iterator(chunk_size=20):
-        for key, records in records_by_key(json.loads(text)).items():
+    before_additions = {number - 1 for number in additions.values_list("number", flat=True)}
+    for earlier in revisions.documents_backwards(study, skipping=before_additions):
+        for key, records in records_by_key(earlier).items():
             if own := brought.get(key):
                 brought[key] = without(own, without(records, now.get(key, [])))
                 revived[names[key]] += len(own) - len(brought[key])

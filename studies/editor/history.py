@@ -20,7 +20,7 @@ from studies.tracking import Effects, panel_changes, tracked, unknown_imports
 
 def listing(study: Study) -> QuerySet[Revision]:
     """List the revisions, newest first, with the `file_name` of an import, which is for those who see the experts."""
-    rows = study.revisions.defer("document").select_related("author")
+    rows = study.revisions.defer("whole", "patch").select_related("author")
     return rows.annotate(file_name=F("panel_changes__file_name")).order_by("-number")
 
 

@@ -37,6 +37,8 @@ class Run(Job):
     # Null for a run that a change of the panel started.
     started_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
     cause = models.TextField(blank=True)
+    # No worker takes it before then, so that a burst of records shares it.
+    due_at = models.DateTimeField(null=True, blank=True)
 
     # What was analysed. An automatic run is frozen only when a worker claims it, and has none of these until then.
     study_file = models.TextField(blank=True)
@@ -101,6 +103,10 @@ class Run(Job):
     def has_versions_of(self, study: Study) -> bool:
         """Tell whether the model and the panel are as they were when it was frozen. A change may bear on no result."""
         return (self.revision_number, self.panel_version) == (study.revision_number, study.panel.version)
+
+    @property
+    def is_gathering_records(self) -> bool:
+        return self.due_at is not None and self.due_at > timezone.now()
 
     @property
     def elapsed_seconds(self) -> float | None:

@@ -1,5 +1,6 @@
 """A study, the people who have a role in it, and its revisions."""
 
+from collections.abc import Iterator
 from datetime import datetime
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from django.utils import timezone
 
 from accounts.models import AppendOnly, AuditEntry, User
 from elicitation.models import Panel
+from studies import patches
 
 
 class Role(models.TextChoices):
@@ -61,12 +63,16 @@ class Membership(models.Model):
 
 
 class Revision(models.Model):
-    """The study without its panel, as one edit left it."""
+    """The study without its panel, as one edit left it.
+
+    The current revision is stored whole. Most earlier ones are stored as a patch to the one that follows them.
+    """
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="revisions")
     number = models.PositiveIntegerField()
-    # JSON as text, since jsonb would reorder keys.
-    document = models.TextField()
+    # One of these two is empty. Read `document`.
+    whole = models.TextField(blank=True)
+    patch = models.TextField(blank=True)
     summary = models.TextField()
     # The number of the revision that this one takes back.
     undoes = models.PositiveIntegerField(null=True, blank=True)
@@ -80,6 +86,34 @@ class Revision(models.Model):
 
     def __str__(self) -> str:
         return f"Revision {self.number}"
+
+    @cached_property
+    def document(self) -> str:
+        """JSON as text, since jsonb would reorder keys."""
+        if self.whole:
+            return self.whole
+        onward = Revision.objects.filter(study=self.study_id, number__gte=self.number)
+        next_whole = onward.filter(patch="").order_by("number").values("number")[:1]
+        # In one query, since an edit may turn that revision into a patch at any moment.
+        texts = texts_backwards(onward.filter(number__lte=models.Subquery(next_whole)), at_once=True)
+        [document] = (str(text) for number, text in texts if number == self.number)
+        return document
+
+
+def texts_backwards(
+    revisions: models.QuerySet[Revision], *, at_once: bool = False
+) -> Iterator[tuple[int, patches.Text]]:
+    """Yield the numbers and documents of consecutive revisions, the last of which is whole, from that one back.
+
+    A text holds only until the next is asked for.
+    """
+    rows, text = revisions.order_by("-number").values_list("number", "whole", "patch"), patches.Text("")
+    for number, whole, patch in rows if at_once else rows.iterator(chunk_size=20):
+        if whole:
+            text = patches.Text(whole)
+        else:
+            text.apply(patch)
+        yield number, text
 
 
 class PanelChanges(models.Model):

@@ -1,4 +1,4 @@
-"""Changing the records. Each change is a revision, made from the current one under the lock, and starts a run."""
+"""Changing the records. Each change is a revision, made from the current one under the lock, and queues a run."""
 
 import json
 from collections import Counter
@@ -6,9 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from django.db import transaction
-
-from accounts import audit
 from accounts.models import User
 from elicitation import panels
 from engine.study import limits
@@ -16,7 +13,7 @@ from engine.study.events import Event
 from engine.study.parts import Document
 from engine.study.problems import listed, refusal, shown, suggestion
 from engine.study.schema import Study as StudyFile
-from studies import queueing, revisions
+from studies import documents, queueing, revisions
 from studies.editing.records import Entry, Fault, Refused, faults_of, fingerprint, handles, takes_records
 from studies.models import Study
 
@@ -157,16 +154,16 @@ class _Draft:
 def _editing(study: Study, by: User) -> Iterator[_Draft]:
     with panels.locked(study.pk):
         study.refresh_from_db(fields=["revision_number"])
-        yield (draft := _Draft(revisions.current_document(study), revisions.current_model(study)))
+        text = study.revision.document
+        yield (draft := _Draft(json.loads(text), documents.read_model(text)[0]))
         if not draft.summary:
             return
-        size = len(json.dumps(draft.document, ensure_ascii=False).encode())
-        if size > limits.FILE_BYTES and size > len(study.revision.document.encode()):
+        size = len(documents.as_text(draft.document).encode())
+        if size > limits.FILE_BYTES and size > len(text.encode()):
             raise refusal("too-large", "The study would be over its size limit. Sum up older records in fewer rows.")
         revisions.edit(study, lambda _: draft.document, by, draft.summary, based_on=None)
-        audit.record(study.pk, by, "records-changed", revision=study.revision_number)
-        # The records are stored by then, so a fault in what follows must not look like a failed save.
-        transaction.on_commit(lambda: queueing.panel_changed(study.pk), robust=True)
+        # In the same transaction, so that no crash leaves a record without a run to come.
+        queueing.records_changed(study, by)
 
 
 def preview(study: Study, entries: Sequence[Entry]) -> Addition:

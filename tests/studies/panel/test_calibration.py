@@ -92,7 +92,7 @@ def test_an_expert_is_never_sent_an_answer(study, asked, expert):
     expert.rate("L", "L")
     replies += [expert.get(expert.at(name), follow=True) for name in ("seat", "profile", "questions", "review")]
     sent = "".join(reply.serialize().decode() for reply in replies)
-    stored = json.dumps([*AuditEntry.objects.values_list("detail"), *study.revisions.values_list("document")])
+    stored = json.dumps([*AuditEntry.objects.values_list("detail"), *study.revisions.values_list("whole", "patch")])
     for secret in ("73914", "862517", "Logbook Z9"):
         assert secret not in sent + stored
 
