@@ -29,6 +29,8 @@ _TIE_MARGIN = 1 + 2e-15
 # With this many events that act both ways their corners cannot all be tried, so settling the others gains little.
 _NEVER_SEARCHED = 22
 _STATES_TRIED = 64
+# Slopes that cancel need a diagram of pairs for each run of columns, so the usual 42 bounds go in one.
+_COLUMNS_FOR_SLOPES = 64
 
 
 @dataclass(frozen=True)
@@ -201,7 +203,7 @@ def least_by_bound(
     """
     least = np.full((len(diagram.variables), corners.bounds), np.inf)
     # Runs are a power of 2 long, so each lies within one bound or covers whole bounds.
-    for run in chunks(diagram, corners.count):
+    for run in chunks(diagram, corners.count, _COLUMNS_FOR_SLOPES):
         bound = np.arange(run.start, run.stop) // corners.per_bound
         covered = least[:, bound[0] : bound[-1] + 1]
         figures = by_level(run, bound).reshape(*covered.shape, min(corners.per_bound, len(bound)))

@@ -24,9 +24,10 @@ class Pairs:
     b: IntArray
     row_of: IntArray  # for each node of the original diagram, the row of (high, low), or -1
 
-    def spread(self, unsplit: FloatArray, vectors: Vectors) -> FloatArray:
-        """Compute every pair's value from those of the pairs that were not split."""
-        value = np.empty((len(self.nodes), vectors.width))
+    def spread(self, unsplit: FloatArray, vectors: Vectors, room: FloatArray | None = None) -> FloatArray:
+        """Compute every pair's value from those of the pairs that were not split, in `room` if it is given."""
+        cells = len(self.nodes) * vectors.width
+        value = (np.empty(cells) if room is None else room[:cells]).reshape(len(self.nodes), vectors.width)
         value[: len(unsplit)] = unsplit
         kernels.upwards(self.nodes, len(unsplit), vectors.p, vectors.q, value)
         return value
@@ -58,12 +59,14 @@ def _slopes(diagram: Diagram, vectors: Vectors) -> FloatArray:
 
     pairs = branch_pairs(diagram, cancelled, true, false)
     step = max(1, CELL_LIMIT // len(pairs.nodes))
+    # Taking this much fresh memory for each part would cost more than the sums.
+    room = np.empty(len(pairs.nodes) * min(step, vectors.width))
     for start in range(0, vectors.width, step):
         part = slice(start, start + step)
         true_a, true_b = true[pairs.a, part], true[pairs.b, part]
         false_a, false_b = false[pairs.a, part], false[pairs.b, part]
         unsplit = np.where(true_a + true_b <= false_a + false_b, true_a - true_b, false_b - false_a)
-        differences = pairs.spread(unsplit, vectors.columns(part))
+        differences = pairs.spread(unsplit, vectors.columns(part), room)
         sums = sum_by_level(diagram, np.ascontiguousarray(reach[:, part]), differences, pairs.row_of)
         slope[cancelled, part] = sums[cancelled]
     return slope
@@ -98,14 +101,16 @@ def branch_pairs(diagram: Diagram, levels: BoolArray, true: FloatArray, false: F
             break
         if capacity == PAIR_LIMIT:
             raise TooLargeError
-        capacity *= 4
+        capacity *= 8
 
     level = rows[:count, LEVEL]
     unsplit = level < 0
-    order = np.argsort(np.where(unsplit, -len(levels), -level), kind="stable")
+    # NumPy sorts 16 bits in linear time.
+    height = np.where(unsplit, 0, len(levels) - level).astype(np.min_scalar_type(len(levels)))
+    order = np.argsort(height, kind="stable")
     number = np.empty(count, np.int32)
     number[order] = np.arange(count, dtype=np.int32)
-    nodes = np.ascontiguousarray(rows[order, :3])
+    nodes = rows[:count, :3].take(order, axis=0)
     nodes[:, 1:] = number[nodes[:, 1:]]
     row_of = np.full(len(diagram), -1, np.int32)
     row_of[chosen] = number[: len(chosen)]

@@ -15,6 +15,7 @@ from engine.runtime import in_parallel
 
 CELL_LIMIT = 2**23
 _CELLS_IN_CPU_CACHE = 2**16
+_FEWEST_COLUMNS = 32  # in a run, as far as CELL_LIMIT allows
 _CELLS_FOR_THREADS = 2**22
 
 
@@ -73,14 +74,14 @@ def has_width(ends: Vectors) -> BoolArray:
     return np.asarray((ends.p[:, 0] != ends.p[:, upper]) | (ends.q[:, 0] != ends.q[:, upper]))
 
 
-def chunks(diagram: Diagram, width: int) -> Iterator[slice]:
+def chunks(diagram: Diagram, width: int, fewest: int = _FEWEST_COLUMNS) -> Iterator[slice]:
     """Split columns into runs small enough to evaluate together. All but the last are the same power of 2 long."""
-    step = 1 << (_fitting(diagram).bit_length() - 1)
+    step = 1 << (_fitting(diagram, fewest).bit_length() - 1)
     return (slice(start, min(start + step, width)) for start in range(0, width, step))
 
 
-def _fitting(diagram: Diagram) -> int:
-    return max(1, min(CELL_LIMIT // len(diagram), max(32, _CELLS_IN_CPU_CACHE // len(diagram))))
+def _fitting(diagram: Diagram, fewest: int = _FEWEST_COLUMNS) -> int:
+    return max(1, min(CELL_LIMIT // len(diagram), max(fewest, _CELLS_IN_CPU_CACHE // len(diagram))))
 
 
 def over_time(diagram: Diagram, work: Callable[..., FloatArray], *vectors: Vectors) -> FloatArray:
