@@ -17,7 +17,7 @@ from elicitation.changes import Notes, seats_from_files
 from elicitation.models import Channel, Panel, Question, Rating, Seat
 from elicitation.panels import current_round
 from elicitation.questions import current_questions
-from elicitation.ratings import latest_answers, latest_ratings, submitted_answers
+from elicitation.ratings import LatestRating, latest_answers, latest_ratings, submitted_answers
 from elicitation.seats import PROFILE, WEIGHTS, active_seats, hashed_alias, next_number, refuse_if_over
 from engine.study.events import Event
 from engine.study.parts import as_document
@@ -183,7 +183,7 @@ def _import_ratings(
 ) -> Notes:
     """Append a rating wherever the file speaks of one and differs, unless the expert has submitted their own."""
     latest, submitted = latest_ratings(panel), submitted_answers(panel)
-    origin = {"round": current_round(panel), "channel": Channel.IMPORTED, "entered_by": by}
+    origin = {"round_id": current_round(panel).pk, "channel": Channel.IMPORTED, "entered_by_id": by.pk}
     rows = []
     replaced: list[str] = []
     passed_over: dict[Seat, list[str]] = {}
@@ -203,7 +203,8 @@ def _import_ratings(
             elif not stored and answer is not None and answer == former.get((seat.pk, question.event_key)):
                 outdated.append(event.id)
             elif _differs(stored, answer, rationale):
-                rows.append(Rating(seat=seat, question=question, answer=answer, rationale=rationale or "", **origin))
+                given = {"answer": answer, "rationale": rationale or ""}
+                rows.append(Rating(seat_id=seat.pk, question_id=question.pk, **given, **origin))
                 if stored and answer != stored.answer:
                     replaced.append(
                         f"{expert} on {event.id} ({_shown(question, stored.answer)} to {_shown(question, answer)})"
@@ -226,7 +227,7 @@ def _shown(question: Question, answer: Any) -> str:
     return f"“{masses.in_words(answer)}”" if question.asks_masses and answer else shown(answer or "none")
 
 
-def _differs(stored: Rating | None, answer: object, rationale: str | None) -> bool:
+def _differs(stored: LatestRating | None, answer: object, rationale: str | None) -> bool:
     if stored is None:
         return answer is not None
     if answer is None:

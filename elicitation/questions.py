@@ -151,8 +151,9 @@ def notes_on_changed_questions(panel: Panel, before: Sequence[Question]) -> list
     """Say what the change from these questions to the current ones does to the answers that experts have submitted."""
     submitted = Rating.objects.filter(seat__panel=panel, seat__removed_at=None).exclude(channel=Channel.IMPORTED)
     answered = set(submitted.values_list("question__meaning", flat=True))
+    if not (touched := [question for question in before if question.meaning in answered]):
+        return []
     now = {question.meaning: question for question in current_questions(panel)}
-    touched = [question for question in before if question.meaning in answered]
     set_aside = [f"“{old}”" for old in touched if old.meaning not in now]
     reworded = [f"“{old}”" for old in touched if old.meaning in now and now[old.meaning].wording != old.wording]
     changed = "scale, range or unit" if panel.fixed_wording is None else "wording, scale, range or unit"

@@ -4,14 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.db.models import Case, F, Max, OuterRef, QuerySet, Subquery, When
 
 from elicitation import masses
 from elicitation.models import Channel, Panel, Question, Rating, Round, Seat
-from elicitation.questions import as_fixed, current_questions
+from elicitation.panels import current_round
+from elicitation.questions import as_fixed
 from engine.study.scales import Rating as TermAnswer
 
 Answer = TermAnswer | dict[str, float]
@@ -39,9 +40,26 @@ def _latest(rows: QuerySet[Rating], *related: str) -> dict[UUID, dict[str, Ratin
     return _by_seat(newest.select_related(*related) if related else newest)
 
 
-def latest_ratings(panel: Panel) -> dict[UUID, dict[str, Rating]]:
+class LatestRating(NamedTuple):
+    """What most work needs of a rating. A panel has thousands, and making a model of each is slow."""
+
+    pk: int
+    round_id: int
+    answer: Any
+    rationale: str
+    channel: str
+    created_at: datetime
+
+
+def latest_ratings(panel: Panel) -> dict[UUID, dict[str, LatestRating]]:
     """Fetch each seat's latest ratings, by their questions' meanings. A seat without any gives an empty mapping."""
-    return _latest(Rating.objects.filter(seat__panel=panel))
+    rows = _newest(Rating.objects.filter(seat__panel=panel))
+    by_number: dict[int, dict[str, LatestRating]] = defaultdict(dict)
+    for number, meaning, *values in rows.values_list("seat__number", "meaning", *LatestRating._fields):
+        if (rating := LatestRating(*values)).answer is not None:
+            by_number[number][meaning] = rating
+    seats = panel.seats.values_list("pk", "number")
+    return defaultdict(dict, {pk: by_number[number] for pk, number in seats if number in by_number})
 
 
 def ratings_by_round(panel: Panel, number: int) -> dict[UUID, dict[str, Rating]]:
@@ -90,7 +108,7 @@ def submitted_answers(panel: Panel) -> dict[tuple[UUID, str], Answer | None]:
 
     Only those of the kind that is asked now, and as a file would have them.
     """
-    kinds = {question.event_key: question.kind for question in current_questions(panel)}
+    kinds = dict(Question.objects.filter(listings__round=current_round(panel)).values_list("event_key", "kind"))
     rows = Rating.objects.filter(seat__panel=panel).exclude(channel=Channel.IMPORTED).order_by("pk")
     return {
         (seat, key): masses.as_in_a_file(answer) if kind == Question.Kind.MASSES else answer

@@ -9,10 +9,10 @@ from django.utils import timezone
 
 from elicitation import calibration
 from elicitation.drafts import unsubmitted_counts
-from elicitation.models import Channel, Invitation, Panel, Question, Rating, Round, Seat
+from elicitation.models import Channel, Invitation, Panel, Question, Round, Seat
 from elicitation.panels import comparisons_among, current_round, method_of
 from elicitation.questions import current_questions
-from elicitation.ratings import latest_ratings
+from elicitation.ratings import LatestRating, latest_ratings
 from elicitation.seats import active_seats
 from engine.study.panel import compared_experts
 from engine.study.profiles import find_name
@@ -28,10 +28,10 @@ ERASED_UNCALIBRATED = "was erased before answering all calibration questions"
 class SeatStatus:
     seat: Seat
     expert: Expert  # as a run sees the seat: by code, with only what the score table knows
-    ratings: dict[str, Rating]  # by event key
+    ratings: dict[str, LatestRating]  # by event key
     asked: int
     lack: str  # what keeps the seat from being weighed, if anything
-    counted: dict[str, Rating]  # those of its ratings that a run takes: only averaged masses need a weight
+    counted: dict[str, LatestRating]  # those of its ratings that a run takes: only averaged masses need a weight
     round: Round  # the latest
     put: frozenset[str]  # the keys of the events that it asks this seat
 
@@ -113,7 +113,7 @@ def seat_statuses(panel: Panel, questions: Sequence[Question]) -> list[SeatStatu
     return result
 
 
-def _uncompared(panel: Panel, answers: dict[Seat, dict[str, Rating]], averaged: set[str]) -> set[str]:
+def _uncompared(panel: Panel, answers: dict[Seat, dict[str, LatestRating]], averaged: set[str]) -> set[str]:
     """Find the codes of the seats whose averaged masses would weigh nothing for want of comparisons.
 
     Those who have rated in words are not among them, since no run starts until they are compared.

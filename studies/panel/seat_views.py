@@ -15,7 +15,7 @@ from elicitation import drafts, invitations, mail, panels, rating_form, seats
 from elicitation.drafts import blank_entry
 from elicitation.models import Seat
 from elicitation.questions import answer_in_words, current_questions
-from elicitation.ratings import history_of
+from elicitation.ratings import history_of, latest_ratings_of
 from elicitation.seat_status import Progress, progress_of
 from engine.study.problems import StudyError, listed
 from studies.models import Role, Study
@@ -50,13 +50,10 @@ def seat_detail(request: HttpRequest, study: Study, number: int) -> HttpResponse
             messages.info(request, "The link that you copied still works. If it went to the wrong person, revoke it.")
         return redirect("studies:panel", study.pk)
     progress = _progress(study, seat)
-    counting = progress.status.ratings
+    questions, latest = current_questions(study.panel), latest_ratings_of([seat])[seat.pk]
+    counting = {question: latest[question.meaning] for question in questions if question.meaning in latest}
     prefetch_related_objects(list(counting.values()), "question", "round")
-    ratings = [
-        (question, rating, answer_in_words(question, rating.answer))
-        for question in current_questions(study.panel)
-        if (rating := counting.get(question.event_key))
-    ]
+    ratings = [(question, rating, answer_in_words(question, rating.answer)) for question, rating in counting.items()]
     counted = {rating.pk for rating in counting.values()}
     earlier = [
         (past, "Taken back" if past.answer is None else answer_in_words(past.question, past.answer))
