@@ -68,7 +68,7 @@ STUDIES = {
 
 def copy_run(data: Path, study_id: str) -> int:
     """Copy a study's one run until it has enough, and give the bytes of its row."""
-    [path] = data.glob("*.sqlite3")
+    [path] = data.rglob("*.sqlite3")
     with closing(sqlite3.connect(path, timeout=60)) as database, database:
         database.row_factory = sqlite3.Row
         row = dict(database.execute("SELECT * FROM studies_run WHERE study_id = ?", [study_id]).fetchone())

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import math
 
 import pytest
 
@@ -13,7 +14,9 @@ from studies import analysis_child, queueing
 from studies.models import Run
 from tests.engine.test_sizes import LONG, pairs, timed
 from tests.people import create, script_of, url, work
-from tests.scenarios import analysed
+from tests.reports.test_keeping import made, text_of
+from tests.scenarios import analysed, wearing
+from tests.studies.runs.test_comparisons import document_of, edit
 
 
 def test_a_run_that_could_not_be_stored_fails_once_and_says_what_to_do(lead, lead_browser):
@@ -47,3 +50,30 @@ def test_large_results_and_tables_are_streamed_whole(lead):
     assert [(row["scenario"], float(row["TOP"])) for row in rows] == [
         ("", value) for value in json.loads(text)["timeline"]["values"]["TOP"]
     ]
+
+
+@pytest.fixture
+def long_run(lead):
+    """Its curves are stored apart. The pump is seen to work after 10 hours."""
+    seen = {"id": "seen", "observed_at": [{"at": 10, "observed": ["not PUMP"]}]}
+    return analysed(wearing(step=1, steps=300, scenarios=[seen]), lead).runs.get()
+
+
+def test_the_pages_read_a_long_timeline(long_run, lead_browser):
+    study = long_run.study
+    assert "First crosses" in (words := lead_browser.get(long_run.get_absolute_url()).text)
+    assert "after 33 hours" in words
+    assert "At its peak" in lead_browser.get(url("studies:trace", study, 1), {"id": "LOSS"}).text
+
+
+@pytest.mark.parametrize("kind", ["docx", "xlsx"])
+def test_files_are_made_from_a_long_timeline(long_run, kind):
+    # 1 − 0.8 exp(−0.6), at the last step.
+    assert {"docx": "0.561", "xlsx": "0.56095"}[kind] in text_of(made(long_run, kind))
+
+
+def test_long_timelines_are_compared_across_a_new_id(long_run, lead, lead_browser):
+    edit(long_run.study, lead, {"LOSS": "FLOW"}, lambda document: document["events"][0].update(rate=0.004))
+    [move] = document_of(lead_browser, long_run.study)["timeline"]["results"]
+    peaks = [move[side]["peak"] for side in ("before", "after")]
+    assert (move["id"], peaks) == ("FLOW", pytest.approx([1 - 0.8 * math.exp(-0.6), 1 - 0.8 * math.exp(-1.2)]))
