@@ -82,9 +82,7 @@ def measured(folder: Path, paths: list[Path]) -> list[list[Any]]:
 
 def main() -> None:
     sizes = [(4, 4), (6, 4), (10, 7), (16, 1), (20, 1), (24, 1)]
-    studies = {
-        f"Exactly one of {size[0]} barriers failed, {size[1]} events each": exactly_one_failed(*size) for size in sizes
-    }
+    studies = {f"Exactly one of {n} barriers, {n * own} events": exactly_one_failed(n, own) for n, own in sizes}
     studies["Noisy-OR network of 100 nodes"] = noisy_or_network(100)
     with tempfile.TemporaryDirectory() as scratch:
         subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, first := Path(scratch, "first")], check=True)
