@@ -28,7 +28,7 @@ _TABLES = ("studies_revision", "studies_run")
 
 
 def _record(study: dict[str, Any], number: int) -> dict[str, Any]:
-    event, day = study["events"][:10][number % 10]["id"], date(2000, 1, 1) + timedelta(days=number)
+    event, day = study["events"][number % 10]["id"], date(2000, 1, 1) + timedelta(days=number)
     counts = {"count": int(number % 7 == 0), "out_of": 10, "prior_weight": 100}
     return {"event": event, "id": f"r{number}", "date": day.isoformat(), **counts}
 
@@ -54,10 +54,8 @@ def measure(study: dict[str, Any], count: int, data: Path, *, apart: bool) -> li
                 began = sum(web.cpu_times()[:2])
                 revision = api.post(f"studies/{study_id}/records/", _record(study, number))["revision"]
                 spent.append(sum(web.cpu_times()[:2]) - began)
-                if apart and (newest := api.get(f"studies/{study_id}/runs/")["results"][0]):
-                    # Asking for a run ends the wait of one that is not frozen yet.
-                    api.wait_for_run(newest["id"] if newest["revision"] else start_run(api, study_id), ["done"])
-            newest = api.wait_for_run(api.get(f"studies/{study_id}/runs/")["results"][0]["id"], ["done"])
+                if apart or number == last - 1:
+                    newest = api.wait_for_run(api.get(f"studies/{study_id}/runs/")["results"][0]["id"], ["done"])
             assert newest["revision"] == revision, "The last record is in no run."
             grown = (f"{now - before:.2f}" for now, before in zip(_megabytes(data), empty, strict=True))
             rows.append([last, f"{1000 * statistics.mean(spent):.0f}", newest["number"] - 1, *grown])
@@ -70,6 +68,8 @@ def main() -> None:
     parser.add_argument("--records", type=int, default=300)
     parser.add_argument("--apart", action="store_true")
     given = parser.parse_args()
+    if given.records < _STEPS:
+        parser.error(f"give at least {_STEPS} records")
     study = json.loads(given.study.read_text()) if given.study else bow_tie(threats=7, causes=5)
     with tempfile.TemporaryDirectory() as data:
         rows = measure(study, given.records, Path(data), apart=given.apart)
