@@ -17,10 +17,12 @@ MODEL_BYTES_PER_CHARACTER = 16
 BYTES_PER_ID = 300
 # So that many tiny values count too.
 _BYTES_PER_ENTRY = 1_000
+# A page that compares two runs or revisions would otherwise read both again for each request.
+_ALWAYS_KEPT = 2
 
 
 class SizedCache(Generic[*_Arguments, _Value]):
-    """A function that remembers its latest values. The very latest is kept even if it is too large by itself."""
+    """A function that remembers its latest values. The last two are kept even if they are too large."""
 
     def __init__(self, function: Callable[[*_Arguments], tuple[_Value, int]], megabytes: float) -> None:
         self._function, self.most_bytes, self.kept_bytes = function, megabytes * 2**20, 0
@@ -40,7 +42,7 @@ class SizedCache(Generic[*_Arguments, _Value]):
             if key not in self._kept:
                 self._kept[key] = value, size + _BYTES_PER_ENTRY
                 self.kept_bytes += size + _BYTES_PER_ENTRY
-            while self.kept_bytes > self.most_bytes and len(self._kept) > 1:
+            while self.kept_bytes > self.most_bytes and len(self._kept) > _ALWAYS_KEPT:
                 self.kept_bytes -= self._kept.popitem(last=False)[1][1]
         return value
 

@@ -23,10 +23,11 @@ def test_the_value_that_was_used_longest_ago_makes_room():
     assert read.kept_bytes <= read.most_bytes
 
 
-def test_a_value_that_is_too_large_is_kept_alone_until_the_next():
+def test_two_values_that_are_too_large_are_kept_until_others_come():
     read = counting([])
-    assert [read("small", 1), read("large", 50), read("large", 50), read("small", 1)] == [1, 2, 2, 3]
-    assert read.kept_bytes < 2 * 2**20
+    assert [read(name, 50) for name in "abab"] == [1, 2, 1, 2]
+    assert [read(name, 1) for name in "cd"] == [3, 4]
+    assert read.kept_bytes < 3 * 2**20
 
 
 def test_a_row_is_known_by_its_key_and_not_kept(study):
