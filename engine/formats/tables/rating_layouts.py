@@ -4,6 +4,7 @@ import re
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from engine.formats.sheets.cells import BadCell, Cell, Row, Sheet, plain, rows_below
@@ -167,8 +168,13 @@ def entries_of(sheets: list[Sheet], merge: Merge, chosen_sheet: str) -> list[Ent
 
 def _by(outline: Outline, names: list[Cell]) -> By:
     """Tell how a row names things: by id if the first name's header says so, or if a label follows."""
-    header = outline.header[names[0].place.column].text
-    return "id" if names[1:] or _word(header) == "id" or plain(header).endswith(("id", "code")) else "either"
+    return "id" if names[1:] or _announces_ids(outline.header[names[0].place.column].text) else "either"
+
+
+# Every cell of a table asks this of the same few headers.
+@lru_cache(maxsize=16)
+def _announces_ids(header: str) -> bool:
+    return _word(header) == "id" or plain(header).endswith(("id", "code"))
 
 
 def _listed(outline: Outline, merge: Merge) -> Iterator[Entry]:
