@@ -19,9 +19,8 @@ class Plan(NamedTuple):
 
     order: list[int]
     budget: int
-    # Where the order was found for some roots: those, all that is under them, and the budget for that part.
-    roots: tuple[int, ...] = ()
-    suited: frozenset[int] = frozenset()
+    roots: tuple[int, ...] = ()  # for which the order was found
+    suited: frozenset[int] = frozenset()  # the nodes that are known to do well in it, and have a budget of their own
     suited_budget: int = 0
 
 
@@ -34,6 +33,7 @@ class SharedStore:
         self._variables = np.array(plan.order, np.int32)
         self._levels: list[int] = np.argsort(self._variables).tolist()
         self._store, self._built = Store(len(plan.order)), {FALSE: FALSE, TRUE: TRUE}
+        self._nodes_used = 0  # without what a request that failed left behind
 
     def diagram(self, roots: Sequence[int]) -> Diagram:
         """Build the diagram with these literals as its roots. Raises TooLargeError."""
@@ -47,6 +47,14 @@ class SharedStore:
         self._build(roots, plan.budget)
         diagram = self._store.diagram([self._built[root] for root in roots])
         return replace(diagram, variables=self._variables[diagram.variables])
+
+    def note_what_suits(self) -> Plan:
+        """Add to the plan that its order suits every gate built so far, and return it."""
+        gates = {literal >> 1 for literal in self._built if literal >> 1 > self._circuit.variables}
+        # As much again is left for their negations.
+        budget = max(self.plan.suited_budget, 2 * self._nodes_used)
+        self.plan = self.plan._replace(suited=self.plan.suited | gates, suited_budget=budget)
+        return self.plan
 
     def _highest_suited(self, roots: Sequence[int]) -> list[int]:
         """Find the literals, not yet built, at which the ways down from the roots first meet a suited gate."""
@@ -67,6 +75,7 @@ class SharedStore:
             self._allow(budget + _NODES_PER_ROW * len(program.rows))
             registers = np.concatenate((program.inputs, self._store.run(program.inputs, program.rows)))
             self._built.update(zip(program.literals, registers[program.registers].tolist(), strict=True))
+            self._nodes_used = len(self._store)
 
     def _allow(self, nodes: int) -> None:
         self._store.limit = min(len(self._store) + nodes, self._limit)

@@ -55,7 +55,7 @@ class Solver:
         self._diagrams: dict[tuple[int, ...], Diagram] = {}
         self._too_large: set[tuple[int, ...]] = set()
         self._last_failure: dict[tuple[int, ...], list[Solved]] = {}
-        self._plans: list[Plan] = []  # of the requests that were hard
+        self._plans: list[Plan] = []  # that the shared store has given up
         self._start_again(Plan(list(range(circuit.variables)), SHARED_BUDGET))
 
     def diagram(self, roots: Sequence[int]) -> Diagram:
@@ -67,6 +67,7 @@ class Solver:
             return self._diagrams[key]
         with suppress(TooLargeError):
             return self.diagram_as_written(roots)
+        self._plans.append(self._shared.note_what_suits())
         self._start_again(self._shared.plan)
         modules = self.modules(roots)
         try:
@@ -83,18 +84,20 @@ class Solver:
         suited = frozenset(self._circuit.in_use(roots)[1])
         suited_budget = _AS_WRITTEN_FACTOR * (len(diagram) + sum(each.nodes_built for each in modules))
         budget = min(suited_budget, max(_BUDGET_FOR_OTHER_GATES, _AS_WRITTEN_FACTOR * len(diagram)))
-        self._plans.append(Plan(order, budget, key, suited, suited_budget))
-        self._start_again(self._plans[-1])
+        self._start_again(Plan(order, budget, key, suited, suited_budget))
         return diagram
 
     def diagram_by_parts(self, roots: Sequence[int]) -> Diagram:
         """Build a diagram in which each root may have an order of its own. Raises TooLargeError.
 
-        No one order may suit several hard results, so what lies under each is built in the order that was found for it.
+        No one order may suit several hard results, so each root is built in an order that is known to suit it.
         A variable can then have several levels, of which each root reads one.
         """
-        left, parts, last = list(roots), list[tuple[list[int], Diagram]](), self._shared.plan
-        for plan in sorted(self._plans, key=lambda plan: plan.suited_budget):
+        if not self._plans:
+            return self.diagram(roots)
+        left, parts, last = list(roots), list[tuple[list[int], Diagram]](), self._shared.note_what_suits()
+        # The store at hand comes first, since much is built in it.
+        for plan in (last, *sorted(self._plans, key=lambda plan: plan.suited_budget)):
             if own := [root for root in left if root >> 1 in plan.suited]:
                 left = [root for root in left if root >> 1 not in plan.suited]
                 self._follow(plan)
