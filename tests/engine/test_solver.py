@@ -196,6 +196,28 @@ def test_bounds_enclose_every_true_figure(random):
                 assert not got["fuzzy"]["exact"] or [lower, upper] == close(cut[1:], 1e-9)
 
 
+def largest_module(events, gates):
+    logic = compile_logic(validate(document(events, gates)))
+    return max(logic.solver.modules([logic.terms["TOP"][0].literal]), key=lambda one: len(one.module.gates))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_pruned_diagrams_enclose_a_module_in_every_state(monkeypatch, seed):
+    monkeypatch.setattr(pruning, "TRIAL_WIDTH", 4)
+    monkeypatch.setattr(pruning, "_MOST_STATES", 4 * 14)
+    monkeypatch.setattr(pruning, "_tighter", lambda one, other, _: one if one.has_stand_ins else other)
+    solved = largest_module(*tangle(seed, events=14, gates=16))
+    states = np.array(list(itertools.product([0.0, 1.0], repeat=len(solved.order)))).T
+    [(lower, upper)] = pruning.pruned_diagrams(solved, np.full(len(solved.order), 0.2), work=2**20)
+    least, true, most = (
+        node_values(one, Vectors(states[one.variables], 1 - states[one.variables]))[one.roots[0]]
+        for one in (lower, solved.diagram, upper)
+    )
+    assert (least <= true).all()
+    assert (true <= most).all()
+    assert 0 < least.sum() < most.sum() < len(true)
+
+
 @pytest.fixture
 def small_limit(monkeypatch):
     monkeypatch.setattr(solver, "NODE_LIMIT", 512)
