@@ -31,7 +31,7 @@ from tests.processes import ELICITREE
 _PAGES = """
     . model/ model/?id=X0 model/?id=TOP model/?id=T0 model/history/ model/history/1/ model/records/ model/import/
     model/replace/ model/open-psa/ diagram/ diagram/?detail=most method/ method/scale/ method/profile-scores/
-    method/timeline/ method/monte-carlo/ method/risk-matrix/ panel/ panel/E1/ panel/E1/answers/ panel/preview/
+    method/timeline/ method/monte-carlo/ method/risk-matrix/ panel/ panel/E1/ panel/preview/
     panel/rounds/ panel/rounds/open/ panel/comparisons/ panel/calibration/ scenarios/ scenarios/edit/ runs/ runs/{last}/
     runs/{last}/event/?id=X0 runs/{last}/trace/?id=TOP runs/compare/?before=1&after={last} report/ report/comments/
     report/statements/ report/sign-off/{last}/ settings/ settings/audit/ settings/copy/ settings/delete/
@@ -151,6 +151,7 @@ def steps(folder: Path, *, rounds: int, runs: int, **sizes: int) -> Iterator[Ste
     yield Step("API: open a round", partial(lead.post, "rounds/"), is_needed=True)
     yield Step("Import: preview ratings", partial(lead.preview, "ratings", ratings))
     yield Step("Import: save ratings", partial(lead.import_table, "ratings", ratings), is_needed=True)
+    yield Step("Page: panel/E1/answers/", partial(_sent, lead.browser.get, lead.page("panel/E1/answers/")))
     yield from _expert(lead)
     yield Step("API: close the round", partial(lead.post, "rounds/close/"), is_needed=True)
     yield Step("Job: the last run", lead.analyse, is_needed=True)
