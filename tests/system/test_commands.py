@@ -48,6 +48,12 @@ def test_adduser_offers_no_password_where_there_is_only_single_sign_on(data):
     assert added.stdout == "http://127.0.0.1:8000/accounts/login/\n"
 
 
+def test_a_command_that_has_ended_leaves_everything_in_the_one_database_file(data):
+    assert command(data, "adduser", "lead@example.org").returncode == 0
+
+    assert [file.name for file in data.glob("*.sqlite3*")] == ["elicitree.sqlite3"]
+
+
 def test_adduser_refuses_what_is_no_address(data):
     assert_plain_refusal(command(data, "adduser", "nobody"), "nobody is not an email address")
 
