@@ -25,11 +25,13 @@ class Plan(NamedTuple):
 
 
 class SharedStore:
-    """Follows one plan. `solved` is the diagram of the plan's roots, whose levels are the first of its order."""
+    """Follows one plan. `solved` is a diagram of the plan's roots, which spares building them if it has that order."""
 
     def __init__(self, circuit: Circuit, plan: Plan, limit: int, solved: Diagram | None = None) -> None:
         self.plan = plan
-        self._circuit, self._limit, self._solved = circuit, limit, solved
+        # Roots that were forgotten and solved again, under a lower limit, can have come out in another order.
+        fits = solved and solved.variables.tolist() == plan.order[: len(solved.variables)]
+        self._circuit, self._limit, self._solved = circuit, limit, solved if fits else None
         self._variables = np.array(plan.order, np.int32)
         self._levels: list[int] = np.argsort(self._variables).tolist()
         self._store, self._built = Store(len(plan.order)), {FALSE: FALSE, TRUE: TRUE}

@@ -17,6 +17,7 @@ from engine.logic import programs, pruning, solver
 from engine.logic.circuit import Circuit
 from engine.logic.model import compile_logic
 from engine.logic.modules import Solved, join_modules, modules_by_height
+from engine.logic.shared_store import Plan, SharedStore
 from engine.logic.simplification import simplify
 from engine.logic.solver import solve_at_once
 from engine.logic.store import TooLargeError
@@ -163,6 +164,16 @@ def test_a_hard_gate_is_read_again_without_a_budget_to_build_it(monkeypatch):
         return node_values(diagram, Vectors(p, 1 - p))[diagram.roots[0], 0]
 
     assert point(both) == close(point(hard))
+
+
+def test_a_diagram_in_another_order_than_the_plans_is_not_copied():
+    logic = compile_logic(validate(document({"A": 0.1, "B": 0.2}, [gate("TOP", "and", "A", "not B")])))
+    top = logic.terms["TOP"][0].literal
+    solved = logic.solver.diagram([top])
+    plan = Plan(solved.variables.tolist()[::-1], 100, (top,), frozenset([top >> 1]), 100)
+    built = SharedStore(logic.solver._circuit, plan, 100, solved).diagram([top])
+    p = np.array([{"A": 0.1, "B": 0.2}[id] for id in logic.events])[built.variables, None]
+    assert node_values(built, Vectors(p, 1 - p))[built.roots[0], 0] == close(0.1 * 0.8)
 
 
 def test_subsystems_under_one_gate_are_modules_however_they_are_mixed():
