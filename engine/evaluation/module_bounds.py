@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.evaluation.bounds import opposite, relaxed_bounds
+from engine.evaluation.search import is_plain
 from engine.evaluation.subjects import Cuts, narrower
 from engine.evaluation.vectors import Inputs, Vectors
 from engine.judgement.fuzzy import FloatArray
@@ -109,7 +110,8 @@ def _bounds(solved: Solved, leaves: Vectors, work: int) -> Vectors:
         return _between(solved.diagram, solved.diagram, leaves)
     points = (leaves.p[:, leaves.width // 2 - 1] + leaves.p[:, -1]) / 2
     circuit, literals = solved.module.circuit, list(dict.fromkeys(solved.module.roots))
-    diagrams = pruned_diagrams(replace(solved, module=replace(solved.module, roots=literals)), points, work)
+    distinct = replace(solved, module=replace(solved.module, roots=literals))
+    diagrams = pruned_diagrams(distinct, points, work, is_plain=is_plain())
     known = {2 * leaf: leaves.rows([row]) for row, leaf in enumerate(solved.order)}
     for literal, (lower, upper) in sorted(zip(literals, diagrams, strict=True), key=lambda pair: pair[0]):
         found = _between(lower, upper, leaves)

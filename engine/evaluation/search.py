@@ -92,7 +92,11 @@ class Search:
 
 @contextmanager
 def without_pruning() -> Iterator[None]:
-    """Within this, a search tries every corner of the single events, and gives outer bounds if those are too many."""
+    """Within this, bounds are found in the plain way, which stored results may have.
+
+    A search tries every corner of the single events, and gives outer bounds if those are too many. A module that is too
+    large gets plain diagrams.
+    """
     token = _is_pruned.set(False)
     try:
         yield
@@ -100,12 +104,17 @@ def without_pruning() -> Iterator[None]:
         _is_pruned.reset(token)
 
 
+def is_plain() -> bool:
+    """Tell whether this is within `without_pruning`."""
+    return not _is_pruned.get()
+
+
 def search_of(diagram: Diagram, written: IntArray, wanted: BoolArray) -> Search:
     """Plan the search for a diagram's bounds, where the wanted levels are those that may have width."""
     directions = true_directions(diagram, written, wanted)
     is_searched, is_reversed, leader = directions == BOTH_WAYS, directions == LOWERS, np.arange(len(directions))
     has_many = int(np.count_nonzero(is_searched & wanted)) > _FEW_EVENTS
-    is_pruned = _is_pruned.get() and has_many and len(diagram) <= _MOST_NODES
+    is_pruned = not is_plain() and has_many and len(diagram) <= _MOST_NODES
     if is_pruned:
         may_join = is_searched.copy()
         if diagram.moments:

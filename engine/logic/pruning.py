@@ -50,8 +50,13 @@ class _Run(NamedTuple):
     has_stand_ins: bool
 
 
-def pruned_diagrams(solved: Solved, points: FloatArray, work: int) -> list[tuple[Diagram, Diagram]]:
-    """Build each root's lower and upper diagram. `points` go by the order, and `work` counts states visited."""
+def pruned_diagrams(
+    solved: Solved, points: FloatArray, work: int, *, is_plain: bool = False
+) -> list[tuple[Diagram, Diagram]]:
+    """Build each root's lower and upper diagram. `points` go by the order, and `work` counts states visited.
+
+    Plain ones have one width throughout, and only constants stand in.
+    """
     try:
         program, roots = module_program(solved.module, solved.order, {}, negates_gates=False)
     except TooLargeError:
@@ -62,9 +67,11 @@ def pruned_diagrams(solved: Solved, points: FloatArray, work: int) -> list[tuple
         with suppress(TooLargeError):
             narrow = np.full(len(program.rows), float(TRIAL_WIDTH))
             found = run(narrow, has_stand_ins=False)
-            if work >= _TRIALS_AFFORDED * max(found.states.sum(), 1):
+            shares, is_affordable = np.ones(len(narrow)), work >= _TRIALS_AFFORDED * max(found.states.sum(), 1)
+            if is_affordable and is_plain:
+                found = run(_widths(found, shares, work), has_stand_ins=False)
+            elif is_affordable:
                 found = trial = _tighter(found, run(narrow, has_stand_ins=True), dropped_as)
-                shares = np.ones(len(narrow))
                 if (little := work // _WORK_PER_TRIAL_OF_SHARES) >= _TRIALS_AFFORDED * trial.states.sum():
                     by_rarity = 1 / np.maximum(np.minimum(trial.values, 1 - trial.values), _RAREST)
                     even = run(_widths(trial, shares, little), trial.has_stand_ins)

@@ -76,16 +76,16 @@ def has_outer_bounds(stored: Document) -> bool:
 
 
 def tighter_bounds(stored: Document, analysed: Results) -> str:
-    """Say that this version finds tighter bounds than the stored ones, and for which results."""
+    """Say that this version finds other bounds than the stored ones, and for which results they are now exact."""
     places = [
         written(place)
         for place in _places(dict(analysed))
         if at(stored, *place, "fuzzy", "exact") is False and at(analysed, *place, "fuzzy", "exact")
     ]
-    where = f" for {listed(places, most=5)}" if places else ""
+    kind, where = ("tighter fuzzy", f" for {listed(places, most=5)}") if places else ("other", "")
     return (
-        f"This version finds tighter fuzzy bounds than the stored outer ones{where}. The figures were recomputed with "
-        "the search that gave those, so a new run may have other fuzzy values, ranks and verdicts."
+        f"This version finds {kind} bounds than the stored outer ones{where}. The figures were recomputed with the "
+        "search that gave those, so a new run may have other values, ranks and verdicts."
     )
 
 

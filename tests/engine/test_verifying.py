@@ -6,11 +6,13 @@ import zipfile
 import pytest
 
 from engine.analysis import analyse
+from engine.evaluation.search import without_pruning
 from engine.study.validation import validate
+from engine.verifying import verification
 from engine.verifying.differences import Findings, at, compare, written
 from engine.verifying.recomputation import findings_of
 from tests.engine.every_section import WITH_EVERY_SECTION
-from tests.engine.small_studies import document, gate, per_year, tree
+from tests.engine.small_studies import close, document, gate, per_year, tree
 from tests.engine.test_solver import small_limit, tangle  # noqa: F401
 from tests.processes import ROOT
 
@@ -163,6 +165,18 @@ def test_ranks_may_differ_only_within_ties():
 def test_leverage_must_stay_in_order(case):
     case.stored["leverage"]["RELEASE"].reverse()
     assert "smaller swing" in case.differences()
+
+
+@pytest.mark.usefixtures("small_limit")
+def test_the_first_releases_bounds_on_a_module_that_is_too_large_still_verify():
+    study = validate(document(*tangle(1, events=40, gates=60)))
+    with without_pruning():
+        stored = json.loads(json.dumps(analyse(study)))
+    # As that release computed them, under the same small limits.
+    assert stored["gates"]["TOP"]["point_bounds"] == close([0.1210625467784248, 0.12414914230166833])
+    findings = verification._findings(study, stored, is_pooled=False)
+    assert findings.differences == []
+    assert any("finds other bounds than the stored" in note for note in findings.notes)
 
 
 def test_bounds_that_merely_enclose_the_result_are_not_confirmed(request):
