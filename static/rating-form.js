@@ -72,6 +72,15 @@ function say(text, failed = false) {
   saveState.classList.toggle("failed", failed || Boolean(refusal));
 }
 
+// In a long form, an expert who comes back would have to scroll for the place where they stopped.
+function pointAhead() {
+  const link = form.querySelector("[data-skip-ahead]");
+  if (!link) return;
+  const open = form.querySelector(".question:not([data-answered])");
+  link.href = `#${open?.id ?? "review"}`;
+  link.textContent = open ? "Next open" : "To the end";
+}
+
 function showFeedback(question, { answered, fault, said_back: saidBack }) {
   question.toggleAttribute("data-answered", answered);
   question.querySelector(".fault").textContent = fault;
@@ -80,6 +89,7 @@ function showFeedback(question, { answered, fault, said_back: saidBack }) {
   const count = form.querySelectorAll(".question[data-answered]").length;
   form.querySelector("progress").value = count;
   form.querySelector("[data-answered-count]").textContent = count;
+  pointAhead();
 }
 
 function changed(question, delay) {
@@ -175,6 +185,7 @@ for (const question of form.querySelectorAll(".question")) {
   }
   drawPoints(question);
 }
+pointAhead();
 
 form.addEventListener("input", ({ target }) => {
   const question = target.closest(".question");
