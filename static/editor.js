@@ -1,4 +1,4 @@
-// For the Model page's side panel, the statements and the comments: asks before leaving a page drops what was typed.
+// For the Model page's side panel, the pairs, the statements and the comments: asks before leaving drops what was typed.
 "use strict";
 
 const editedForm = document.querySelector("[data-guard-changes]");
