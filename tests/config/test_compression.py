@@ -23,7 +23,7 @@ def test_a_form_of_400_questions_is_sent_in_under_150_kb(lead):
 
 
 def test_only_a_client_that_asks_gets_it_compressed(study, lead_script):
-    address = f"/api/v1/studies/{study.pk}/"
+    address = f"/api/v1/studies/{study.pk}/experts/"
     plain, packed = lead_script.get(address), lead_script.get(address, headers=GZIP)
     assert (plain.get("Content-Encoding"), packed["Content-Encoding"]) == (None, "gzip")
     assert gzip.decompress(packed.content) == plain.content

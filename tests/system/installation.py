@@ -107,7 +107,7 @@ class Installation:
             histories = f"SELECT array_agg(w.status ORDER BY w.number) FROM {table} LEFT JOIN witnessed w USING (id)"
             for *before, last in self.sql(f"{histories} GROUP BY id"):
                 assert set(before) <= {"queued", "running"} and last in ("done", "failed")
-        assert not self.sql(f"SELECT id FROM {RUNS} WHERE (status = 'done') <> (results <> '')")
+        assert not self.sql(f"SELECT id FROM {RUNS} WHERE (status = 'done') <> (packed_results IS NOT NULL)")
         assert not self.sql(f"SELECT id FROM {RUNS} WHERE (status = 'failed') <> (errors <> '[]')")
 
 
