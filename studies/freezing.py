@@ -10,10 +10,12 @@ from elicitation.panels import method_of
 from elicitation.questions import current_questions
 from elicitation.ratings import last_rating_id
 from elicitation.seat_status import SeatStatus, seat_statuses
+from engine.analysis.sizes import check_estimated_size
 from engine.runtime import collector_paused
 from engine.study.events import ANSWER_KEYS
 from engine.study.parts import Document, as_document
-from engine.study.problems import Problem
+from engine.study.problems import Problem, StudyError
+from engine.study.schema import Study as StudyFile
 from engine.study.validation import examine
 from studies import files
 from studies.caching import cached_within
@@ -37,6 +39,7 @@ def freeze(study: Study) -> Frozen:
     questions = current_questions(study.panel)
     seats = seat_statuses(study.panel, questions)
     file, problems = examine(_with_answers(study, seats))
+    problems = problems or _too_large(file)
     text = frozen_text(file)
     awaited = [own for own in seats if own.awaited_because]
     fields = {
@@ -55,6 +58,16 @@ def freeze(study: Study) -> Frozen:
     events = unrated_events(study, questions, seats, problems)
     problems = [explained(_unanswered_calibration(problem, study), events) for problem in problems]
     return Frozen(fields, problems, grouped(events))
+
+
+def _too_large(file: StudyFile) -> list[Problem]:
+    """Tell beforehand of a timeline whose results could not be stored. The estimate is too slow for every study."""
+    try:
+        if file.timeline:
+            check_estimated_size(file)
+    except StudyError as error:
+        return list(error.problems)
+    return []
 
 
 def _with_answers(study: Study, seats: list[SeatStatus]) -> Document:

@@ -102,7 +102,7 @@ def _checked_weights(study: Study, known: set[str], findings: Findings) -> dict[
             )
             findings.add("missing-key", expert, (lacking[0],), f"{predicate} Add what is missing.")
     if study.method.weighting == "pairwise" and (missing := panel.missing_comparisons(study)):
-        pairs = listed((f"{first} with {second}" for first, second in missing), most=20)
+        pairs = listed((f"{first} with {second}" for first, second in missing), most=5)
         hint = "Compare them on the Panel page or, in a file, give each pair once, as in {E1: {E2: 3}}."
         findings.add("missing-key", study.method, ("pairwise",), f": pairwise does not compare {pairs}. {hint}")
     if len(findings.problems) > before or any(findings.unread(expert) for expert in study.experts):

@@ -19,8 +19,19 @@ from tests.scenarios import analysed, wearing
 from tests.studies.runs.test_comparisons import document_of, edit
 
 
-def test_a_run_that_could_not_be_stored_fails_once_and_says_what_to_do(lead, lead_browser):
-    queueing.start(create(pairs(400, timeline=LONG, scenarios=timed(3)), lead), lead)
+def test_a_timeline_that_could_not_be_stored_is_refused_before_it_is_run(lead, lead_browser):
+    study = create(pairs(400, timeline=LONG, scenarios=timed(3)), lead)
+    with pytest.raises(StudyError, match="would take about 506 MB, over the limit of 500 MB"):
+        queueing.start(study, lead)
+    assert not study.runs.exists()
+    assert "Use fewer, longer steps" in lead_browser.get(url("studies:dashboard", study)).text
+
+
+def test_a_run_that_could_not_be_stored_fails_once_and_says_what_to_do(lead, lead_browser, monkeypatch):
+    study = create(pairs(400, timeline=LONG, scenarios=timed(3)), lead)
+    with monkeypatch.context() as patch:
+        patch.setattr(limits, "RESULT_BYTES", 2**40)
+        queueing.start(study, lead)
     (run,) = work()
     assert (run.status, run.attempt, run.losses, run.packed_results) == ("failed", 1, 0, None)
     [error] = run.errors
