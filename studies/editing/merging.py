@@ -9,6 +9,7 @@ from engine.study.parts import Document
 from studies.documents import CAUSES, copy_of, elements
 from studies.editing.barriers import SHARED_BY_HALVES
 from studies.editing.elements import free_id, name_of, put
+from studies.editing.records import without
 
 _ABSENT: Any = object()
 # Lists in which one lead's addition does not touch another's.
@@ -118,10 +119,16 @@ def _merge(sides: list[Any], owner: str, key: str, clashes: list[str]) -> Any:
             inner: _merge([side.get(inner, _ABSENT) for side in sides], owner, inner, clashes)
             for inner in theirs | mine
         }
+        if merged.get("prior_weight") is _ABSENT and merged.get("records", _ABSENT) is not _ABSENT:
+            # It came with the first record, and the later ones need it too.
+            merged["prior_weight"] = theirs.get("prior_weight", _ABSENT)
         return {inner: value for inner, value in merged.items() if value is not _ABSENT}
     lists: list[Any] = [[] if side is _ABSENT else side for side in sides]
     if all(isinstance(side, list) and all(_is_element(item) for item in side) for side in lists):
         return _merge_elements(*lists, clashes=clashes)
+    if key == "records" and not without(lists[1], lists[0]) and not without(gone := without(*lists[:2]), lists[2]):
+        # Mine only takes out records, all of which they still have.
+        return without(lists[2], gone) or _ABSENT
     if key in _SETS:
         before, my_own = set(lists[0]), set(lists[1])
         return _in_order([step for step in lists[2] if step in my_own or step not in before], lists[1], before)

@@ -10,10 +10,10 @@ from elicitation import panels
 from elicitation.changes import Change, Kind, Reversal, combined, reversal_of, take_back
 from engine.notation import plural
 from engine.study.problems import listed
-from studies import revisions
+from studies import queueing, revisions
 from studies.changes import panel_lines
 from studies.editing import saving
-from studies.editing.records import keep_records
+from studies.editing.records import keep_records, records_by_key
 from studies.models import Revision, Study
 from studies.tracking import Effects, panel_changes, tracked, unknown_imports
 
@@ -60,7 +60,8 @@ def restore(study: Study, revision: Revision, by: User, *, seen: int) -> Effects
         document = revisions.document_at(study, revision.number)
         effects.records = keep_records(document, revisions.current_document(study))
         effects.notes += effects.records.notes("restored revision")
-        revisions.edit(study, lambda _: document, by, summary, based_on=seen)
+        if seen != study.revision_number or document != revisions.current_document(study):
+            revisions.edit(study, lambda _: document, by, summary, based_on=seen)
     return effects
 
 
@@ -71,11 +72,15 @@ def _taking_back(
     """Let the caller save the model, and then take back what these revisions did to the panel."""
     with panels.locked(study.pk):
         changes = combined(panel_changes(study, first=first, last=last))
+        study.refresh_from_db()
+        records = records_by_key(revisions.current_document(study))
         with tracked(study, by, summary, undoes=undoes, model_only=not changes) as effects:
             reversal = reversal_of(study.panel, changes) if changes else Reversal()
             yield effects, reversal
             if reversal.possible:
                 take_back(study.panel, reversal.possible, by)
+        if records != records_by_key(revisions.current_document(study)):
+            queueing.records_changed(study, by)
     if staying := _in_words(study, reversal.protected + reversal.overtaken):
         note = f"What experts gave or a lead did by hand since then stays: {listed(staying, most=10)}."
         effects.notes.passed_over.append(note)

@@ -83,7 +83,12 @@ def restore(request: HttpRequest, study: Study, number: int) -> HttpResponse:
                 return redirect("studies:restore", study.pk, number)
     except (EditConflict, StudyError) as error:
         return _refused(request, study, str(error))
-    messages.success(request, f"The model is as it was in revision {number}. The later revisions stay in the history.")
+    if effects.is_saved:
+        messages.success(
+            request, f"The model is as it was in revision {number}. The later revisions stay in the history."
+        )
+    else:
+        messages.warning(request, f"There is nothing to restore: the model is already as in revision {number}.")
     return _afterwards(request, study, effects)
 
 
