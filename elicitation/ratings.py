@@ -82,8 +82,8 @@ def ratings_after_each(panel: Panel, rounds: Sequence[Round]) -> Iterator[dict[U
         yield _by_seat(so_far.values())
 
 
-def latest_ratings_of(seats: Iterable[Seat]) -> dict[UUID, dict[str, Rating]]:
-    return _latest(Rating.objects.filter(seat__in=seats))
+def latest_ratings_of(seats: Iterable[Seat], *related: str) -> dict[UUID, dict[str, Rating]]:
+    return _latest(Rating.objects.filter(seat__in=seats), *related)
 
 
 def latest_rating(seat: Seat, meaning: str) -> Rating | None:

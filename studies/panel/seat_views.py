@@ -5,7 +5,6 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib import messages
-from django.db.models import prefetch_related_objects
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -50,9 +49,8 @@ def seat_detail(request: HttpRequest, study: Study, number: int) -> HttpResponse
             messages.info(request, "The link that you copied still works. If it went to the wrong person, revoke it.")
         return redirect("studies:panel", study.pk)
     progress = _progress(study, seat)
-    questions, latest = current_questions(study.panel), latest_ratings_of([seat])[seat.pk]
+    questions, latest = current_questions(study.panel), latest_ratings_of([seat], "question", "round")[seat.pk]
     counting = {question: latest[question.meaning] for question in questions if question.meaning in latest}
-    prefetch_related_objects(list(counting.values()), "question", "round")
     ratings = [(question, rating, answer_in_words(question, rating.answer)) for question, rating in counting.items()]
     counted = {rating.pk for rating in counting.values()}
     earlier = [

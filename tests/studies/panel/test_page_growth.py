@@ -68,3 +68,8 @@ def test_a_large_panels_sets_of_questions_are_sent_only_when_asked_for(lead, lea
     asked = lead_browser.get(next(link for link in Markup(page).links if "sets" in link))
     refused = lead_browser.post(address, {"scope": "each"})
     assert [reply.text.count('name="E26"') for reply in (asked, refused)] == [40, 40]
+
+
+def test_a_seat_with_more_ratings_than_sqlite_nests_conditions_opens(lead, lead_browser):
+    study = panel_of(lead, events=1100, experts=1)
+    assert "X1099" in lead_browser.get(f"{study.get_absolute_url()}panel/E1/").content.decode()
