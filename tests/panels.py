@@ -6,8 +6,8 @@ import random
 import numpy as np
 
 from engine.judgement.conversion import onisawa
-from engine.judgement.fuzzy import centroid
 from engine.study.scales import SCALES
+from engine.study.scores import centroid
 from engine.study.values import trapezoid
 
 TERMS = [term.id for term in SCALES["five-term"]]

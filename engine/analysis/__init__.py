@@ -1,10 +1,12 @@
 """A study in, its results out. Start at `steps.analyse`, which calls each step in turn.
 
 `trees` solves the gates and outcomes, `ways` finds what leads to those, and `figures` and `risk` make results of them.
-`cases` evaluates them again for `scenarios`, the `history` of records, the `panel_span` and `robustness`. `monte_carlo`
-adds its section. `pooling` and `rounding` make the editions that a confidential panel's reviewers get, and `comparing`
-compares two analyses. `sizes` refuses what a run could not store. The entry points load on first use, since they need
-the whole engine and those do not.
+`losses` adds the totals and their curves. `cases`, `loss_figures` and `judging` evaluate all that again for
+`scenarios`, the `history` of records, the `panel_span` and `robustness`. `measures` appraises what could be done: it
+evaluates `plans` on one `switched` model, and `choosing` picks among them. `monte_carlo` adds its section. `pooling`
+and `rounding` make the editions that a confidential panel's reviewers get, and `comparing` compares two analyses.
+`sizes` refuses what a run could not store. The entry points load on first use, since they need the whole engine and
+those do not.
 """
 
 from importlib import import_module

@@ -1,11 +1,10 @@
 """A study's results for other values of its events, many cases at a time.
 
-Scenarios, variations, the history of records and the panel's span are all such cases. Their values stand side by side
-as more columns, so that each result's diagram is walked once for all of them.
+Scenarios, variations, plans, the history of records and the panel's span are all such cases. Their values stand side by
+side as more columns, so that each result's diagram is walked once for all of them.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
@@ -16,17 +15,18 @@ from engine.analysis.figures import integration_weights
 from engine.evaluation.bounds import ALWAYS_SEARCHED, can_search
 from engine.evaluation.search import Search, search_of
 from engine.evaluation.subjects import Subject, cuts_given, subject_of, with_moments
-from engine.evaluation.vectors import Inputs, Vectors, inputs_of, totals
+from engine.evaluation.vectors import Inputs, Vectors, has_width, inputs_of, totals
 from engine.judgement.events import EventValue, part_values
 from engine.judgement.fuzzy import FloatArray
+from engine.logic.formulas import formula_of_group
 from engine.logic.model import Logic
-from engine.logic.store import TooLargeError
-from engine.results.rule import Rule
 from engine.study.common_causes import parts_of
-from engine.study.schema import Group, Study
+from engine.study.losses import Reached
+from engine.study.schema import Group, Method, Study
 
 _NODES_KEPT = 2**22
 _CELLS_IN_A_BATCH = 2**21
+_JOINED = "joined outcomes"
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,19 @@ class Prepared:
 class Batch(NamedTuple):
     """Cases side by side: a point each, and the lower ends of all before their upper ends."""
 
-    cases: Sequence[Inputs]
+    size: int
     inputs: Inputs
+
+    def cases(self) -> Iterator[Inputs]:
+        """Take them apart again."""
+        columns = np.arange(self.inputs.ends.width).reshape(2, self.size, -1)
+        for case in range(self.size):
+            ends = self.inputs.ends.columns(columns[:, case].ravel())
+            yield Inputs(self.inputs.points.columns([case]), ends, has_width(ends))
+
+    def by_case(self, ends: FloatArray) -> FloatArray:
+        """Give each case's ends a row of their own."""
+        return ends.reshape(2, self.size, -1).transpose(1, 0, 2).reshape(self.size, -1)
 
 
 class Figures(NamedTuple):
@@ -66,6 +77,11 @@ class Figures(NamedTuple):
     points: FloatArray
     ends: FloatArray
     exact: list[bool]
+
+    def triples(self, method: Method) -> FloatArray:
+        """Give each case's point, its fuzzy value, and the top of its range."""
+        weights = np.tile(integration_weights(method.integration, method.alpha_levels), 2) / 2
+        return np.column_stack((self.points, self.ends @ weights, self.ends[:, method.alpha_levels]))
 
 
 class Cases:
@@ -78,25 +94,29 @@ class Cases:
         unsure = {one.id for one in study.events if (own := study.valued(one)).ratings or own.masses or own.records}
         unsure |= {name for name, part in parts_of(study).items() if not unsure.isdisjoint(part.members)}
         self._may_have_width = inputs.has_width | np.array([id in unsure for id in logic.events], np.bool_)
-        self._kept: dict[str, Prepared] = {}
+        self._kept: dict[str | Reached, Prepared] = {}
         self._nodes_kept = 0
 
-    def prepared(self, id: str, is_frequency: bool | None = None) -> Prepared:
+    def prepared(self, id: str | Reached, is_frequency: bool | None = None) -> Prepared:
         """Build a result's diagram, or take the one that is kept. Raises TooLargeError."""
         if id in self._kept:
             return self._kept[id]
-        if is_frequency is None:
-            is_frequency = self.study.unit_of(self.study.elements[id]) is not None
-        subject = subject_of(self.logic, self.inputs, id, is_frequency)
+        if isinstance(id, Reached):
+            formula = formula_of_group(self.study, self.logic.formulas, [one for one, _ in id.scales], id.per)
+            subject = subject_of(self.logic.with_formula(_JOINED, formula), self.inputs, _JOINED, id.per is not None)
+        else:
+            if is_frequency is None:
+                is_frequency = self.study.unit_of(self.study.elements[id]) is not None
+            subject = subject_of(self.logic, self.inputs, id, is_frequency)
         wanted = self._may_have_width[subject.diagram.variables]
         prepared = Prepared(subject, search_of(subject.diagram, subject.written, wanted))
         if self._nodes_kept + (size := len(subject.diagram) + subject.inputs.ends.p.size // 2) <= _NODES_KEPT:
             self._kept[id], self._nodes_kept = prepared, self._nodes_kept + size
         return prepared
 
-    def parts(self, id: str) -> list[Prepared]:
+    def parts(self, id: str | Reached) -> list[Prepared]:
         """Prepare the results whose bounds add up to this one's, each in its unit. Raises TooLargeError."""
-        group = self.study.elements[id]
+        group = self.study.elements[id] if isinstance(id, str) else None
         if not (isinstance(group, Group) and sums_bounds(self.study, group)):
             return [self.prepared(id)]
         scales = {one: self.study.scale_in(group, self.study.elements[one]) for one in group.outcomes}
@@ -112,38 +132,26 @@ class Cases:
         return inputs
 
     def batches(self, cases: Iterable[Inputs]) -> Iterator[Batch]:
-        waiting, size = iter(cases), max(1, _CELLS_IN_A_BATCH // max(1, self.inputs.ends.p.size))
-        while some := list(islice(waiting, size)):
+        waiting = iter(cases)
+        while some := list(islice(waiting, self.batch_size)):
             yield batch_of(some)
 
-    def figures(self, id: str, batch: Batch) -> Figures:
+    @property
+    def batch_size(self) -> int:
+        return max(1, _CELLS_IN_A_BATCH // max(1, self.inputs.ends.p.size))
+
+    def points(self, id: str, batch: Batch) -> FloatArray:
+        """Compute a result's point in each case. Raises TooLargeError."""
+        ends = batch.inputs.ends.columns([0, batch.inputs.ends.width // 2])
+        return _points(self._at(self.prepared(id), replace(batch.inputs, ends=ends)))
+
+    def figures(self, id: str | Reached, batch: Batch) -> Figures:
         """Compute a result's point and cuts in each case. Raises TooLargeError."""
         whole, parts = self.prepared(id), self.parts(id)
         subject = self._at(whole, batch.inputs)
         found = [_cuts(subject if part is whole else self._at(part, batch.inputs), part, batch) for part in parts]
         ends = np.minimum(np.sum([ends for ends, _ in found], axis=0), subject.ceiling)
-        points = np.minimum(totals(subject.diagram, subject.inputs.points), subject.ceiling)
-        return Figures(points, ends, list(map(all, zip(*(exact for _, exact in found), strict=True))))
-
-    def verdicts(self, rule: Rule, batch: Batch, known: Mapping[str, Figures] = {}) -> list[dict[str, str | None]]:
-        """Judge each case, but for its timeline. A result that is too large to solve has no verdict."""
-        method, found = self.study.method, [dict.fromkeys(rule.ids) for _ in batch.cases]
-        weights = np.tile(integration_weights(method.integration, method.alpha_levels), 2) / 2
-        for id in rule.ids:
-            with suppress(TooLargeError):
-                points, ends, _ = known.get(id) or self.figures(id, batch)
-                rows = zip(found, points.tolist(), (ends @ weights).tolist(), ends.max(axis=1).tolist(), strict=True)
-                for verdicts, point, fuzzy, worst in rows:
-                    verdicts[id] = rule.of_figures(id, {"point": point, "fuzzy": fuzzy, "worst": worst})
-        return found
-
-    def work_to_judge(self, rule: Rule) -> int:
-        """Count the work of judging one case."""
-        work = 0
-        for id in rule.ids:
-            with suppress(TooLargeError):
-                work += sum(part.work for part in self.parts(id))
-        return work
+        return Figures(_points(subject), ends, list(map(all, zip(*(exact for _, exact in found), strict=True))))
 
     def _at(self, prepared: Prepared, inputs: Inputs) -> Subject:
         subject = prepared.at(inputs)
@@ -155,11 +163,11 @@ class Cases:
 
 def batch_of(cases: Sequence[Inputs]) -> Batch:
     if len(cases) == 1:
-        return Batch(cases, cases[0])
+        return Batch(1, cases[0])
     half = cases[0].ends.width // 2
     sides = [Vectors(one.ends.p[:, side], one.ends.q[:, side]) for side in np.s_[:half, half:] for one in cases]
-    has_width = np.any([one.has_width for one in cases], axis=0)
-    return Batch(cases, Inputs(_side_by_side([one.points for one in cases]), _side_by_side(sides), has_width))
+    wide = np.any([one.has_width for one in cases], axis=0)
+    return Batch(len(cases), Inputs(_side_by_side([one.points for one in cases]), _side_by_side(sides), wide))
 
 
 def sums_bounds(study: Study, group: Group) -> bool:
@@ -179,15 +187,19 @@ def _scaled(prepared: Prepared, scale: float) -> Prepared:
     return prepared if scale == 1 else replace(prepared, subject=scaled)
 
 
+def _points(subject: Subject) -> FloatArray:
+    return np.minimum(totals(subject.diagram, subject.inputs.points), subject.ceiling)
+
+
 def _cuts(subject: Subject, prepared: Prepared, batch: Batch) -> tuple[FloatArray, list[bool]]:
     """Find the cuts of each case, as an analysis of it alone would."""
-    count, width = len(batch.cases), batch.cases[0].ends.width
+    count, width = batch.size, batch.inputs.ends.width // batch.size
     if not subject.inputs.has_width.any():
         values = totals(subject.diagram, subject.inputs.ends.columns(np.arange(count) * (width // 2)))
         return values[:, None].repeat(width, axis=1), [True] * count
     if count > 1 and prepared.search.corners(subject.inputs).per_bound > 1 << ALWAYS_SEARCHED:
-        alone = (replace(subject, inputs=case.rows(subject.diagram.variables)) for case in batch.cases)
+        alone = (replace(subject, inputs=case) for case in Batch(count, subject.inputs).cases())
         each = [cuts_given(one, prepared.search, with_changes=False) for one in alone]
         return np.array([cuts.ends for cuts in each]), [cuts.exact for cuts in each]
     cuts = cuts_given(subject, prepared.search, with_changes=False)
-    return cuts.ends.reshape(2, count, -1).transpose(1, 0, 2).reshape(count, -1), [cuts.exact] * count
+    return batch.by_case(cuts.ends), [cuts.exact] * count

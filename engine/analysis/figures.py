@@ -13,11 +13,12 @@ from engine.evaluation.module_bounds import Enclosed
 from engine.evaluation.ranking import ranks
 from engine.evaluation.subjects import Cuts
 from engine.judgement.events import Estimate, EventValue
-from engine.judgement.fuzzy import FloatArray, alpha_levels, score
+from engine.judgement.fuzzy import FloatArray, alpha_levels
 from engine.results import CommonCauseResult, CutSet, CutSets, EventResult, Fuzzy, OptionalSections, Result, Value
 from engine.study.common_causes import parts_of
 from engine.study.events import Event
 from engine.study.schema import Method, Study
+from engine.study.scores import score
 
 
 @cache

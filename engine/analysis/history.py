@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.analysis import notices
 from engine.analysis.cases import Cases
+from engine.analysis.judging import peaks_at, verdicts_in, work_to_judge
 from engine.analysis.points import ceilings_of, vectors_of
 from engine.evaluation.subjects import with_moments
 from engine.evaluation.vectors import Inputs, Vectors, chunks, root_values
@@ -20,7 +21,6 @@ from engine.results.rule import Rule, Verdicts
 from engine.study.criteria import verdict_of
 from engine.study.events import Event, Record, moment_of
 from engine.study.problems import Problem
-from engine.timeline import peaks_of
 
 _MOST_DATES = 200
 # In nodes × vectors. Past it, the dates are judged by their points alone.
@@ -53,7 +53,11 @@ def history_results(cases: Cases, rule: Rule) -> tuple[OptionalSections, list[Pr
             "dates": [None, *(typed[moment] for moment in moments)],
             "values": {id: series[id] for id in ids},
             "verdicts": {id: [verdict_of(value, limits) for value in series[id]] for id, limits in limited},
-            "judged": {id: [one["judged"][id] for one in judged] for id in rule.ids if id in ids},
+            "judged": {
+                key: [one["judged"][key] for one in judged]
+                for key in judged[0]["judged"]
+                if key in ids or key not in study.elements
+            },
             "overall": [one["verdict"]["overall"] for one in judged],
         }
     }, [notices.verdicts_skipped("each date of its records", "events")] * is_skipped
@@ -106,14 +110,14 @@ def _verdicts(cases: Cases, rule: Rule, courses: _Courses, series: Mapping[str, 
     """Judge the study as it stood at each date, its timeline too."""
     study, count = cases.study, len(next(iter(courses.values())))
     dates = [{id: own[place] for id, own in courses.items()} for place in range(count)]
-    if rule.ids and rule.judge_by != "point" and cases.work_to_judge(rule) * count <= _WORK_FOR_VERDICTS:
-        every = [own for batch in cases.batches(_inputs(cases, dates)) for own in cases.verdicts(rule, batch)]
+    if rule.keys and rule.judge_by != "point" and work_to_judge(cases, rule) * count <= _WORK_FOR_VERDICTS:
+        every = [own for batch in cases.batches(_inputs(cases, dates)) for own in verdicts_in(cases, rule, batch)]
     else:
         every = [rule.of_points({id: own[at] for id, own in series.items()}, is_fuzzy=True) for at in range(count)]
     for verdicts, values in zip(every, dates, strict=True):
         if study.timeline and verdicts:
             points = {one.id: values.get(one.id, cases.values[one.id]).value.point for one in study.events}
-            yield rule.over_time(verdicts, peaks_of(study, points, rule.ids, share=1 / (4 * count)))
+            yield rule.over_time(verdicts, peaks_at(study, rule, points, share=1 / (4 * count)))
         else:
             yield verdicts
 

@@ -10,6 +10,7 @@ from engine.evaluation.bounds import ALWAYS_SEARCHED
 from engine.judgement.weights import CONSISTENT_UP_TO
 from engine.results import Weighting
 from engine.study.events import Event
+from engine.study.measures import Measure
 from engine.study.problems import Problem, StudyError, listed
 from engine.study.schema import Scenario, Study
 from engine.study.values import parse_step
@@ -215,3 +216,36 @@ def leverage_skipped(id: str) -> Problem:
         "With headline: point they would be."
     )
     return Problem("leverage-skipped", "focus", message)
+
+
+def curve_summed(unit: str) -> Problem:
+    message = (
+        f"The curve of {unit} is too large to bound exactly, so some of its steps add up their outcomes' ranges. "
+        "Those may be wider than the true ones."
+    )
+    return Problem("curve-summed", "loss_units", message)
+
+
+def awaits_ratings(measure: Measure) -> Problem:
+    message = (
+        f"Measure {measure.id} is left out of the choice until the panel has rated {listed(measure.awaits, most=5)}."
+    )
+    return Problem("measure-awaits-ratings", f"measures.{measure.id}", message)
+
+
+def measures_skipped() -> Problem:
+    message = "The logic is too large to solve with the measures in it, so they are not appraised. Simplify it."
+    return Problem("measures-skipped", "measures", message)
+
+
+def plans_incomplete(tried: int) -> Problem:
+    message = (
+        f"There are too many plans to try them all, so {tried:,} were tried by adding one measure at a time. A better "
+        "plan may exist. Take out the measures that are not in question."
+    )
+    return Problem("plans-incomplete", "measures", message)
+
+
+def varied_plans_skipped() -> Problem:
+    message = "There are too many plans to choose among them again under each variation."
+    return Problem("varied-plans-skipped", "measures", message)

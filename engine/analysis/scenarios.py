@@ -7,6 +7,7 @@ from typing import cast
 from engine.analysis import notices
 from engine.analysis.cases import Cases, Figures
 from engine.analysis.figures import fuzzy_of
+from engine.analysis.judging import peaks_at, verdicts_in
 from engine.analysis.points import ceilings_of, vectors_of
 from engine.evaluation.conditioning import given_last_root
 from engine.evaluation.importance import ratio
@@ -21,7 +22,7 @@ from engine.study.events import Event
 from engine.study.problems import Problem, StudyError
 from engine.study.schema import Group, Outcome, Scenario, Study
 from engine.study.values import split_literal
-from engine.timeline import peaks_of, timed_scenario
+from engine.timeline import timed_scenario
 
 
 def scenario_results(
@@ -51,7 +52,7 @@ def scenario_results(
         found[id]["fuzzy"] = fuzzy
         peaks = _peaks(cases, rule, settings[id]) if study.timeline and whole else None
         rule.judge(found[id], rule.over_time(whole, peaks) if study.timeline else whole)
-        if peaks:
+        if peaks := {key: peak for key, peak in (peaks or {}).items() if key not in rule.loss_limits}:
             found[id]["peaks"] = peaks
     return found, problems
 
@@ -133,7 +134,7 @@ def _as_studies(
         for result in study.main_results:
             with suppress(TooLargeError):
                 figures[result.id] = cases.figures(result.id, batch)
-        for row, verdicts in enumerate(cases.verdicts(rule, batch, figures)):
+        for row, verdicts in enumerate(verdicts_in(cases, rule, batch, figures)):
             fuzzy = {id: fuzzy_of(Cuts(own.ends[row], own.exact[row]), method) for id, own in figures.items()}
             yield verdicts, fuzzy
 
@@ -143,4 +144,4 @@ def _peaks(cases: Cases, rule: Rule, setting: Mapping[str, float]) -> dict[str, 
     study = cases.study
     points = {event.id: cases.values[event.id].value.point for event in study.events} | dict(setting)
     fixed = [one.id for one in study.events if one.id in setting and (one.over is None or setting[one.id] == 1)]
-    return peaks_of(study, points, rule.ids, fixed)
+    return peaks_at(study, rule, points, fixed)

@@ -1,14 +1,17 @@
 """The steps of an analysis, from the panel's weights to the verdicts."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from engine.analysis import notices
 from engine.analysis.cases import Cases, batch_of
 from engine.analysis.figures import cause_results, event_result
 from engine.analysis.history import history_results
+from engine.analysis.judging import verdicts_in
+from engine.analysis.losses import loss_results
+from engine.analysis.measures import measure_results
 from engine.analysis.monte_carlo import monte_carlo_results
 from engine.analysis.panel_span import add_panel_spans
-from engine.analysis.risk import add_expected_losses, add_risks, add_verdicts
+from engine.analysis.risk import add_risks, add_verdicts
 from engine.analysis.robustness import panel_results
 from engine.analysis.scenarios import scenario_results
 from engine.analysis.trees import TreeAnalysis, cases_of
@@ -16,7 +19,7 @@ from engine.judgement.events import EventValue, event_values
 from engine.judgement.weights import consistency, expert_weights
 from engine.logic.compiled import expect_much_work
 from engine.logic.model import compile_logic
-from engine.results import ExpertWeight, Judged, OptionalSections, Result, Results, Weighting
+from engine.results import ExpertWeight, Judged, OptionalSections, Result, Results, TotalLoss, Weighting
 from engine.results.rule import Rule
 from engine.study.panel import comparison_matrix, expert_performances, raw_weights
 from engine.study.problems import Problem, StudyError, listed
@@ -57,16 +60,17 @@ def analyse(
     if failures and not scenarios_fail_alone:
         raise StudyError(failures)
     history, history_warnings = history_results(cases, rule)
+    measures, choice, measure_warnings = measure_results(cases, on_stage)
     panel, panel_warnings = OptionalSections(), list[Problem]()
     if "variations" not in skip:
-        panel, panel_warnings = panel_results(cases, rule, on_stage)
+        panel, panel_warnings = panel_results(cases, rule, choice, on_stage)
     sampled, sampling_warnings = OptionalSections(), list[Problem]()
     if study.monte_carlo and "monte-carlo" not in skip:
         on_stage("Drawing Monte Carlo samples")
         sampled, sampling_warnings = monte_carlo_results(study, cases.logic, values, without=trees.without_diagram)
     add_verdicts(study, sections)
     matrix_warnings = add_risks(study, rule, sections["outcomes"])
-    expected_loss = add_expected_losses(study, sections["outcomes"], trees.weighted_cuts)
+    expected_loss, loss_warnings = loss_results(cases, sections["outcomes"], trees.without_diagram)
     warnings = [
         *notices.assumed_on_import(study),
         *notices.inconsistent_comparisons(weighting),
@@ -75,6 +79,8 @@ def analyse(
         *notices.incomplete_trees(study),
         *trees.warnings,
         *matrix_warnings,
+        *loss_warnings,
+        *measure_warnings,
         *notices.fixed_chances(study),
         *panel_warnings,
         *map(notices.scenario_left_out, failures),
@@ -96,12 +102,13 @@ def analyse(
         "groups": sections["groups"],
         "expected_loss": expected_loss,
         **unassigned,
-        **_judged(cases, rule, every, timeline),
+        **_judged(cases, rule, every, expected_loss, timeline),
         **timeline,
         **(OptionalSections(scenarios=scenarios) if scenarios else OptionalSections()),
         **history,
         **panel,
         **sampled,
+        **measures,
         "warnings": [{"code": one.code, "where": one.where, "message": one.message} for one in warnings],
     }
 
@@ -116,11 +123,13 @@ def _timeline(study: Study, values: Mapping[str, EventValue], on_stage: Callable
     return {"timeline": timeline_results(study, points)}
 
 
-def _judged(cases: Cases, rule: Rule, results: Mapping[str, Result], timeline: OptionalSections) -> Judged:
+def _judged(
+    cases: Cases, rule: Rule, results: Mapping[str, Result], totals: Sequence[TotalLoss], timeline: OptionalSections
+) -> Judged:
     """Judge the study as it stands. An inner gate with limits counts even where its figures were skipped."""
-    verdicts = rule.of_values(results)
+    verdicts = rule.of_values(results) | rule.of_totals(totals)
     if skipped := [id for id in rule.ids if id not in results]:
-        [again] = cases.verdicts(rule, batch_of([cases.inputs]))
+        [again] = verdicts_in(cases, rule, batch_of([cases.inputs]))
         verdicts |= {id: again[id] for id in skipped}
     return rule.judged(rule.over_time(verdicts, rule.peaks_in(timeline["timeline"])) if timeline else verdicts)
 

@@ -15,9 +15,7 @@ from engine.evaluation.inner_gates import inner_gate_values
 from engine.evaluation.module_bounds import Enclosed, enclose_by_modules, overlap
 from engine.evaluation.subjects import Cuts, cuts_given, point_of, scaled_cuts, summed_cuts
 from engine.evaluation.vectors import inputs_of
-from engine.evaluation.weighted_sums import weighted_cuts
 from engine.judgement.events import EventValue, constant_value, part_values
-from engine.judgement.fuzzy import FloatArray
 from engine.logic.formulas import unassigned_of
 from engine.logic.model import Logic
 from engine.logic.store import TooLargeError
@@ -79,12 +77,6 @@ class TreeAnalysis:
             except TooLargeError:
                 found[tree] = enclosed_result(self._enclosed([id], unit)[id], self._method, unit)
         return {"unassigned": found} if found else {}
-
-    def weighted_cuts(self, weights: Mapping[str, FloatArray]) -> Cuts:
-        """Bound a weighted sum of outcomes. Raises TooLargeError."""
-        if not set(weights).isdisjoint(self.without_diagram):
-            raise TooLargeError
-        return weighted_cuts(self._logic, self.inputs, weights)
 
     def _top_gate(self, id: str) -> Result:
         prepared = self._prepared(id)

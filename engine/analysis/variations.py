@@ -52,7 +52,8 @@ class VariedInputs:
         self._members = {id: cases.values[id] for id in study.cause_of}
         inputs = _stacked(inputs, inputs_of(list(self._members.values()), study.method.alpha_levels))
         self._study, self._base = study, inputs
-        self._level = {id: level for level, id in enumerate((*logic.events, *self._members))}
+        self.names = [*logic.events, *self._members]  # of the rows
+        self._level = {id: level for level, id in enumerate(self.names)}
         self._rated = RatedEvents(self.answers.events)
         self._with_masses = [event for event in study.events if event.masses]
         self._weights, self._raters = raw_weights(study), experts_who_rated(study)

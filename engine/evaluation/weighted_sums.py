@@ -7,10 +7,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.evaluation.subjects import Cuts, Subject, cuts_of, with_moments
 from engine.evaluation.vectors import Inputs, Vectors
 from engine.judgement.fuzzy import FloatArray
+from engine.logic.compiled import BoolArray
 from engine.logic.diagram import FALSE, below_factors
 from engine.logic.formulas import RAISES, Origin, written_directions
 from engine.logic.model import Logic, Term
@@ -18,6 +20,22 @@ from engine.logic.model import Logic, Term
 
 def weighted_cuts(logic: Logic, inputs: Inputs, weights: Mapping[str, FloatArray]) -> Cuts:
     """Compute the sum's cuts. Each outcome's weights are laid out as the ends of cuts. Raises TooLargeError."""
+    ends, exact = np.zeros(inputs.ends.width), True
+    for subject, columns, is_own in _subjects(logic, inputs, weights):
+        cuts = cuts_of(subject, with_changes=False)
+        ends[columns[is_own]], exact = cuts.ends[is_own], exact and cuts.exact
+    return Cuts(ends, exact)
+
+
+def weighted_subjects(logic: Logic, inputs: Inputs, weights: Mapping[str, FloatArray]) -> list[Subject]:
+    """List what `weighted_cuts` searches. Raises TooLargeError."""
+    return [subject for subject, _, _ in _subjects(logic, inputs, weights)]
+
+
+def _subjects(
+    logic: Logic, inputs: Inputs, weights: Mapping[str, FloatArray]
+) -> Iterator[tuple[Subject, NDArray[np.intp], BoolArray]]:
+    """Yield a subject for each order of the weights, with its columns, and which of those have that order."""
     ids, table = list(weights), np.array(list(weights.values()))
     levels = table.shape[1] // 2
     columns_by_order: dict[tuple[int, ...], list[int]] = {}
@@ -25,17 +43,14 @@ def weighted_cuts(logic: Logic, inputs: Inputs, weights: Mapping[str, FloatArray
         columns_by_order.setdefault(tuple(order), []).append(column)
 
     ways = written_directions(logic.formulas, ids)
-    ends, exact = np.zeros(2 * levels), True
     for order, columns in columns_by_order.items():
         alphas = np.unique(np.array(columns) % levels)
         both_ends, own = np.concatenate((alphas, alphas + levels)), np.zeros(2 * levels, np.bool_)
         own[columns] = True
         heaviest_first = {ids[row]: np.where(own, table[row], 0.0)[both_ends] for row in order}
         if layers := list(_layers(logic, heaviest_first)):
-            at_alphas = Inputs(inputs.points, inputs.ends.columns(both_ends), inputs.has_width)
-            cuts = cuts_of(_subject(logic, at_alphas, layers, ways), with_changes=False)
-            ends[own], exact = cuts.ends[own[both_ends]], exact and cuts.exact
-    return Cuts(ends, exact)
+            ends = inputs.ends if len(alphas) == levels else inputs.ends.columns(both_ends)
+            yield _subject(logic, replace(inputs, ends=ends), layers, ways), both_ends, own[both_ends]
 
 
 def _layers(logic: Logic, heaviest_first: Mapping[str, FloatArray]) -> Iterator[tuple[Term, FloatArray]]:
@@ -66,7 +81,7 @@ def _subject(
     diagram = below_factors(replace(below, roots=below.roots[below.roots != FALSE]), np.arange(count, dtype=np.int32))
     own, steps = inputs.rows(below.variables), np.array([step for _, step in layers]).reshape(count, inputs.ends.width)
     values = Inputs(
-        _below_factors(steps[:, :1], own.points),
+        _below_factors(steps[:, :1].repeat(own.points.width, axis=1), own.points),
         _below_factors(steps, own.ends),
         np.concatenate((np.ones(count, np.bool_), own.has_width)),
     )

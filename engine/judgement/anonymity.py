@@ -10,7 +10,6 @@ from functools import cached_property
 import numpy as np
 
 from engine.judgement.answers import Indices, RatedEvents, aggregates_of
-from engine.judgement.fuzzy import peak
 from engine.judgement.pooling import rating_shape
 from engine.judgement.records import tally_of, updated_point
 from engine.results import Results
@@ -18,6 +17,7 @@ from engine.study.events import Event
 from engine.study.references import ids_beneath
 from engine.study.scales import ABSTAIN
 from engine.study.schema import Study
+from engine.study.scores import peak
 from engine.study.sources.masses import mass_weights
 from engine.study.values import trapezoid
 

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.judgement.conversion import geometric, to_probability
-from engine.judgement.fuzzy import FloatArray, alpha_levels, centroid, score
+from engine.judgement.fuzzy import FloatArray, alpha_levels
 from engine.judgement.pooling import rating_shape
 from engine.judgement.records import tally_of, updated_row
 from engine.study.events import Event
 from engine.study.schema import Method, Study
+from engine.study.scores import centroid, score
 from engine.study.values import Trapezoid
 
 Indices = NDArray[np.intp]

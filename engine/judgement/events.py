@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from engine.judgement.conversion import Range, to_probability
-from engine.judgement.fuzzy import FloatArray, cuts, outline, peak, score
+from engine.judgement.fuzzy import FloatArray, cuts, outline
 from engine.judgement.pooling import Pooled, pool
 from engine.judgement.records import Tally, tally_of, updated_row
 from engine.study.common_causes import EQUAL_WITHIN, how_to_equalise, parts_in, valued_members
@@ -18,6 +18,7 @@ from engine.study.events import Event
 from engine.study.panel import raw_weights
 from engine.study.problems import Problem, StudyError
 from engine.study.schema import CommonCause, Method, Study
+from engine.study.scores import point_of_amount, score
 from engine.study.sources import masses, probability, rate, ratings
 from engine.study.values import Trapezoid, trapezoid
 
@@ -77,6 +78,20 @@ def with_records(prior: EventValue, tally: Tally) -> EventValue:
     return replace(prior, value=value, complement=complement, prior=prior)
 
 
+def multiplied(
+    p: FloatArray, q: FloatArray, factor: float | FloatArray, *, is_frequency: bool
+) -> tuple[FloatArray, FloatArray]:
+    """Multiply a value by a factor, and give its complement too. A probability is capped at 1.
+
+    >>> [one.tolist() for one in multiplied(np.array([0.25, 0.75]), np.array([0.75, 0.25]), 2, is_frequency=False)]
+    [[0.5, 1.0], [0.5, 0.0]]
+    """
+    if is_frequency:
+        return p * factor, q
+    capped = np.minimum(p * factor, 1.0)
+    return capped, np.where(factor <= 1, (1 - factor) + factor * q, 1 - capped)
+
+
 def _from_source(event: Event, study: Study, weights: Mapping[str, float]) -> EventValue:
     method = study.method
     if event.masses is not None:
@@ -97,8 +112,7 @@ def _converted_corners(shape: Trapezoid, method: Method, within: Range) -> Trape
 
 
 def estimate_of(shape: Trapezoid, method: Method) -> Estimate:
-    point = score(shape, method.score) if method.score_on == "probability" else peak(shape)
-    return Estimate(point, cuts(shape, method.alpha_levels))
+    return Estimate(point_of_amount(shape, method), cuts(shape, method.alpha_levels))
 
 
 def _with_complement(value: Estimate, warnings: tuple[Problem, ...] = ()) -> EventValue:
@@ -161,13 +175,15 @@ def part_values(study: Study, values: Mapping[str, EventValue]) -> dict[str, Eve
     return {name: EventValue(Estimate(p, cuts[name][0]), Estimate(q, cuts[name][1])) for name, (p, q) in points.items()}
 
 
-def shared_out(study: Study, members: Mapping[str, tuple[_Values, _Values]]) -> dict[str, tuple[_Values, _Values]]:
+def shared_out(
+    study: Study, members: Mapping[str, tuple[_Values, _Values]], causes: Iterable[CommonCause] | None = None
+) -> dict[str, tuple[_Values, _Values]]:
     """Compute each part's value and complement, from those of the members that have a value of their own.
 
     Members that agree in the study can differ under a variation, or before all records are in. Their mean then counts.
     """
     parts = {}
-    for cause in study.common_causes:
+    for cause in study.common_causes if causes is None else causes:
         own = [members[event.id] for event in valued_members(study, cause)]
         value, complement = _mean([value for value, _ in own]), _mean([complement for _, complement in own])
         for part in parts_in(cause):

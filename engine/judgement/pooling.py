@@ -7,9 +7,10 @@ from functools import lru_cache
 import numpy as np
 
 from engine.judgement.conversion import Range, to_possibility
-from engine.judgement.fuzzy import FloatArray, peak
+from engine.judgement.fuzzy import FloatArray
 from engine.study.scales import ABSTAIN, Rating, Term
 from engine.study.schema import Method
+from engine.study.scores import peak
 from engine.study.values import Trapezoid, trapezoid, triangle_around
 
 _CAMP = 0.25

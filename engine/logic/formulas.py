@@ -48,13 +48,17 @@ def formulas_of(study: Study) -> dict[str, Formula]:
     for tree in study.event_trees:
         formulas |= _formulas_of_tree(study, tree)
     for group in study.groups:
-        branches = [branch for id in group.outcomes for branch in branches_of(formulas, id)]
-        if study.unit_of(group) is None:
-            formulas[group.id] = _joined("or", branches)
-        else:
-            trees = (study.tree_of[id] for id in group.outcomes)
-            formulas[group.id] = _sum(study, group, branches, [one for tree in trees for one in tree.threats or [tree]])
+        formulas[group.id] = formula_of_group(study, formulas, group.outcomes, study.unit_of(group))
     return formulas
+
+
+def formula_of_group(study: Study, formulas: Formulas, outcomes: Sequence[str], unit: str | None) -> Formula:
+    """Write the OR of outcomes that are probabilities, or the sum of frequencies in this unit."""
+    branches = [branch for id in outcomes for branch in branches_of(formulas, id)]
+    if unit is None:
+        return _joined("or", branches)
+    trees = (study.tree_of[id] for id in outcomes)
+    return _sum(study, unit, branches, [one for tree in trees for one in tree.threats or [tree]])
 
 
 def formulas_of_gate(gate: Gate) -> dict[str, Formula]:
@@ -130,9 +134,9 @@ def _formulas_of_tree(study: Study, tree: EventTree) -> dict[str, Formula]:
         origins = dict(_branches(tree, id))
         formulas |= {branch: _branch(tree.initiator or origin, path) for branch, origin in origins.items()}
         if tree.threats:
-            formulas[id] = _sum(study, tree, origins, tree.threats)
+            formulas[id] = _sum(study, study.unit_of(tree), origins, tree.threats)
     if tree.threats:
-        formulas[tree.id] = _sum(study, tree, (threat.id for threat in tree.threats), tree.threats)
+        formulas[tree.id] = _sum(study, study.unit_of(tree), (threat.id for threat in tree.threats), tree.threats)
     return formulas
 
 
@@ -144,9 +148,8 @@ def _paths(study: Study, tree: EventTree) -> dict[str, list[tuple[str, bool]]]:
     return paths
 
 
-def _sum(study: Study, result: Element, branches: Iterable[str], starts: Sequence[Element]) -> Formula:
+def _sum(study: Study, unit: str | None, branches: Iterable[str], starts: Sequence[Element]) -> Formula:
     """Add up branches, each in the unit of the tree or the threat at which it starts."""
-    unit = study.unit_of(result)
     scales = tuple(frequency_factor(study.unit_of(start), unit) or 1.0 for start in starts)
     return Formula("sum", tuple((id, False) for id in branches), scales=() if set(scales) == {1} else scales)
 

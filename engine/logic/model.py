@@ -63,6 +63,12 @@ class Logic:
             terms[user] = _terms_of(self.circuit, self.formulas[user], known, self.origins)
         return terms
 
+    def with_formula(self, name: str, formula: Formula) -> "Logic":
+        """Give the same logic with one more result, which nothing uses."""
+        formulas = ChainMap({name: formula}, cast("dict[str, Formula]", self.formulas))
+        own: dict[str, Sequence[Term]] = {name: _terms_of(self.circuit, formula, self.terms, self.origins)}
+        return replace(self, formulas=formulas, terms=ChainMap(own, cast("dict[str, Sequence[Term]]", self.terms)))
+
     @cached_property
     def _users(self) -> dict[str, list[str]]:
         users: dict[str, list[str]] = {}

@@ -79,7 +79,7 @@ class Judged(TypedDict):
     judged: Shared[dict[str, str | None]]
     """The verdict of each result that has limits or a place on the matrix, at its worst in the timeline.
 
-    Null where it cannot be told, as from a point alone.
+    Null where it cannot be told, as from a point alone. A loss's limits are under `total of NAME` and `curve of NAME`.
     """
 
 
@@ -149,6 +149,9 @@ class Result(Value):
     verdict: NotRequired[Shared[Verdicts]]
     risk: NotRequired[Shared[Risk]]
     expected_loss: NotRequired[Shared[Value]]
+    """Of an outcome's `loss`."""
+    expected_losses: NotRequired[Shared[dict[str, Value]]]
+    """Of each of an outcome's `losses`, by its unit."""
 
 
 class EventResult(Result, total=False):
@@ -176,10 +179,92 @@ class CommonCauseResult(TypedDict):
     parts: Shared[dict[str, CausePartResult]]
 
 
+class Driver(TypedDict):
+    """How much less a total would be without one event."""
+
+    reduction: Shared[float]
+    criticality: Shared[float | None]
+
+
+class Curves(TypedDict):
+    """Steps of a loss and how often it is reached, in the total's unit of time, by each of the three figures."""
+
+    point: Shared[list[Range]]
+    fuzzy: Shared[list[Range]]
+    worst: Shared[list[Range]]
+
+
 class TotalLoss(Value):
-    """The sum of the expected losses of one unit."""
+    """The sum of the expected losses of one unit. Earlier runs have nothing after `outcomes`."""
 
     outcomes: Shared[list[str]]
+    loss_unit: NotRequired[Shared[str]]
+    verdict: NotRequired[Shared[Verdicts]]
+    curves: NotRequired[Shared[Curves]]
+    curve_verdict: NotRequired[Shared[Verdicts]]
+    importance: NotRequired[Shared[dict[str, Driver]]]
+
+
+class Triple(TypedDict):
+    """A figure from the points, from the fuzzy values, and from the tops of the fuzzy ranges."""
+
+    point: Shared[float]
+    fuzzy: Shared[float]
+    worst: Shared[float]
+
+
+class Ratios(TypedDict):
+    point: Shared[float | None]
+    fuzzy: Shared[float | None]
+    worst: Shared[float | None]
+
+
+class MeasureResult(Judged):
+    """The study with one measure taken. A total goes by its loss unit or, where that has several, by its `unit`."""
+
+    cost: Shared[float]
+    """With its yearly cost over the appraisal's years, discounted."""
+    values: Shared[dict[str, Result]]
+    expected_loss: Shared[list[TotalLoss]]
+    averted: Shared[dict[str, Triple]]
+    """Each total before less the same after, per year."""
+    cost_per_averted: Shared[dict[str, Ratios]]
+    """Null where nothing is averted."""
+    benefit: Shared[Triple]
+    justified: Shared[Triple]
+    """The most that is worth spending."""
+    worthwhile: Shared[bool]
+
+
+class Plan(TypedDict):
+    measures: Shared[list[str]]
+    cost: Shared[float]
+    verdict: Shared[Overall]
+    benefit: Shared[Triple]
+    justified: Shared[Triple]
+    remaining: Shared[dict[str, Triple]]
+    """Each total with the plan taken, per year."""
+    remaining_worth: Shared[Triple]
+    """What those totals are worth over the appraisal's years, without disproportion."""
+    excess: Shared[float | None]
+    """The greatest ratio of a deciding figure to what is tolerable, leaving time out. Null where none is finite."""
+
+
+class AppraisalResults(TypedDict):
+    annuity: Shared[float]
+    plans: Shared[list[Plan]]
+    """Those that no other beats in cost, verdict and what is justified, the cheapest first."""
+    recommended: Shared[list[str] | None]
+    """Null if every plan is intolerable."""
+    cheapest_tolerable: Shared[list[str] | None]
+    """The cheapest plan that is tolerable or acceptable. It and the recommended one are among `plans`."""
+    nearest: NotRequired[Shared[Plan]]
+    """The plan with the least `excess`, if every plan is intolerable."""
+    without_worth: Shared[list[str]]
+    """The units of loss that were given no worth."""
+    tried: Shared[int]
+    complete: Shared[bool]
+    """False if not every plan was tried."""
 
 
 class ExpertWeight(TypedDict):
@@ -260,6 +345,8 @@ class VariationResults(Judged):
     figures: Shared[dict[str, VariedResult] | None]
     reason: NotRequired[Shared[str]]
     """Why there are no figures."""
+    recommended: NotRequired[Shared[list[str] | None]]
+    """The plan that it recommends, where the study has measures and that was worked out."""
 
 
 class WithoutOne(TypedDict):
@@ -350,6 +437,9 @@ class OptionalSections(TypedDict, total=False):
     leverage: Shared[dict[str, list[Swing]]]
     """For each result in focus, the rated events that swing it, the greatest first."""
     monte_carlo: Shared[MonteCarloResults]
+    measures: Shared[dict[str, MeasureResult]]
+    """A measure that awaits ratings is left out, with a warning."""
+    appraisal: Shared[AppraisalResults]
     pooled: Shared[bool]
     """True where the panel is reduced to one expert, `PANEL`."""
 
@@ -391,6 +481,11 @@ def by_section(results: Results) -> dict[str, Mapping[str, Result]]:
 def by_id(results: Results) -> dict[str, Result]:
     """Collect the result of every element that has a value."""
     return {id: result for section in by_section(results).values() for id, result in section.items()}
+
+
+def expected_loss_of(outcome: Result, loss_unit: str) -> Value:
+    """Give an outcome's part of the total of a unit, which it must have."""
+    return outcome.get("expected_losses", {}).get(loss_unit) or outcome["expected_loss"]
 
 
 def figures_of(value: Value) -> dict[Figure, float]:

@@ -1,11 +1,14 @@
 """The one rule by which a study is judged: as it stands, in a scenario, in a variation or at an earlier date."""
 
+import math
 from bisect import bisect_right
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
+from operator import mul
 from typing import Final, Literal
 
-from engine.results import Judged, ScenarioPoints, TimelineResults, Value
+from engine.results import Judged, ScenarioPoints, TimelineResults, TotalLoss, Value
 from engine.study.criteria import ROUNDING, VERDICTS, verdict_of
+from engine.study.losses import LossLimit, Total, curve_key, limits_on, totals_of
 from engine.study.schema import Study
 
 JudgedFigure = Literal["point", "fuzzy", "worst"]
@@ -43,9 +46,15 @@ def judged_figures(value: Value) -> dict[JudgedFigure, float]:
 
 
 class Rule:
-    """A study's limits, matrix and deciding figure. Given `placed`, no other outcome is on the matrix."""
+    """A study's limits, matrix and deciding figure. Given `placed`, no other outcome is on the matrix.
 
-    def __init__(self, study: Study, placed: Container[str] | None = None) -> None:
+    It gives verdicts by `keys`: the `ids` of results, and a key for each limit on a loss, which `judged` gathers by
+    total and by curve. Given `totals`, those stand for the study's own.
+    """
+
+    def __init__(
+        self, study: Study, placed: Container[str] | None = None, totals: Sequence[Total] | None = None
+    ) -> None:
         self.judge_by, self.figures = study.method.judge_by, DECIDING[study.method.judge_by]
         self._limits, self._matrix = dict(study.all_limits), study.matrix
         bands = self._matrix.likelihoods
@@ -69,6 +78,14 @@ class Rule:
         # Those that have limits, and a severity which the matrix might have judged worse.
         self.half_judged = self._limits.keys() & self.unplaced
         self.is_complete = not self.unplaced and not study.missing_branches
+        self.totals = (totals_of(study) if totals is None else totals) if study.loss_units else []
+        deciding = [one for total in self.totals for one in limits_on(total) if one.figure in (None, *self.figures)]
+        self.loss_limits: dict[str, LossLimit] = {f"{one.key} {number}": one for number, one in enumerate(deciding)}
+        self._limits |= {key: one.limits for key, one in self.loss_limits.items()}
+        self.keys = [*self.ids, *self.loss_limits]
+        # The results from whose points all keys follow.
+        summed = (id for one in self.loss_limits.values() for id, _ in one.weights)
+        self.read_ids = list(dict.fromkeys([*self.ids, *summed]))
 
     def cell_of(self, id: str, figure: float) -> tuple[str, str]:
         """Find the band of the matrix that one figure of an outcome falls in, and the verdict there."""
@@ -83,22 +100,80 @@ class Rule:
         on_matrix, limits = self.cell_of(id, figure)[1], self._limits.get(id)
         return max(on_matrix, verdict_of(figure, limits), key=VERDICTS.index) if limits else on_matrix
 
-    def of_figures(self, id: str, figures: Mapping[JudgedFigure, float]) -> str:
-        return max([self.of_figure(id, figures[one]) for one in self.figures], key=VERDICTS.index)
+    def figures_for(self, key: str) -> list[JudgedFigure]:
+        """List the figures that decide for a key. A step of a curve has only that curve's."""
+        own = self.loss_limits[key].figure if key in self.loss_limits else None
+        return [one for one in self.figures if own in (None, one)]
+
+    def of_figures(self, key: str, figures: Mapping[JudgedFigure, float]) -> str:
+        return max([self.of_figure(key, figures[one]) for one in self.figures_for(key)], key=VERDICTS.index)
+
+    def most_tolerable(self, key: str) -> float:
+        """Give the figure above which a result is intolerable."""
+        limits = self._limits.get(key)
+        most = [limit for _, limit in limits or () if limit is not None][-1:]
+        if key in self.placed:
+            severity, factor = self.placed[key]
+            cells = zip(self._starts, self._cells[severity], strict=True)
+            most += [start / factor for start, (_, verdict) in cells if verdict == "intolerable"]
+        return min(most, default=math.inf)
 
     def of_values(self, values: Mapping[str, Value]) -> dict[str, str | None]:
         return {id: self.of_figures(id, judged_figures(values[id])) if id in values else None for id in self.ids}
 
+    def of_totals(self, results: Sequence[TotalLoss]) -> dict[str, str | None]:
+        """Read the verdict of each limit on a loss from the results of the totals."""
+        if not self.loss_limits:
+            return {}
+        of_curves = {curve_key(total.name): own for total, own in zip(self.totals, results, strict=True)}
+        verdicts: dict[str, str | None] = {}
+        for key, one in self.loss_limits.items():
+            own = (
+                of_curves[curve_key(one.of.name)]["verdict"]
+                if isinstance(one.of, Total)
+                else of_curves[one.key]["curve_verdict"]
+            )
+            verdicts[key] = worst(own[figure] for figure in self.figures_for(key))
+        return verdicts
+
+    def with_losses(self, points: Mapping[str, float]) -> dict[str, float]:
+        """Add the point that each limit on a loss goes by.
+
+        Outcomes that are probabilities in different trees are added too, which errs on the safe side for a curve.
+        """
+        known = {
+            key: one.weights for key, one in self.loss_limits.items() if all(id in points for id, _ in one.weights)
+        }
+        return {**points, **{key: sum(points[id] * weight for id, weight in own) for key, own in known.items()}}
+
     def of_points(self, points: Mapping[str, float], *, is_fuzzy: bool) -> dict[str, str | None]:
         """Judge results of which only the points are known, where that is sure to be what the deciding figure gives."""
-        verdicts = {id: self.of_figure(id, points[id]) if id in points else None for id in self.ids}
-        if self.judge_by == "point" or not is_fuzzy:
+        return self._of_points(self.with_losses(points), is_fuzzy)
+
+    def _of_points(self, points: Mapping[str, float], is_fuzzy: bool) -> dict[str, str | None]:
+        verdicts = {key: self.of_figure(key, points[key]) if key in points else None for key in self.keys}
+        if self.judge_by == "point":
             return verdicts
-        is_sure = self.judge_by != "fuzzy"
-        return {id: verdict if is_sure and verdict == "intolerable" else None for id, verdict in verdicts.items()}
+        for key, verdict in verdicts.items():
+            limit = self.loss_limits.get(key)
+            has_fuzzy_loss = bool(limit and isinstance(limit.of, Total) and limit.of.has_width)
+            # A fuzzy value can lie on either side of the point.
+            is_sure = verdict == "intolerable" and self.figures_for(key) != ["fuzzy"]
+            if (is_fuzzy or has_fuzzy_loss) and not is_sure:
+                verdicts[key] = None
+        return verdicts
 
     def peaks_in(self, timeline: TimelineResults) -> dict[str, float]:
-        return {id: max(timeline["values"][id]) for id in self.ids if id in timeline["values"]}
+        return self.peaks_of(timeline["values"])
+
+    def peaks_of(self, courses: Mapping[str, Sequence[float]]) -> dict[str, float]:
+        """Find the most that each key comes to, given the results' points at each time."""
+        peaks = {id: max(courses[id]) for id in self.ids if id in courses}
+        for key, one in self.loss_limits.items():
+            ids, weights = zip(*one.weights, strict=True)
+            if all(id in courses for id in ids):
+                peaks[key] = max(sum(map(mul, now, weights)) for now in zip(*(courses[id] for id in ids), strict=True))
+        return peaks
 
     def of_scenario(
         self, scenario: ScenarioPoints, values: Mapping[str, Value], timeline: TimelineResults | None, *, is_fuzzy: bool
@@ -108,10 +183,11 @@ class Rule:
         Its points are either in the timeline or outside it. They do not clear a result that is worse on the other side.
         """
         is_timed = "timeline" in scenario
-        points = self.peaks_in(scenario["timeline"]) if is_timed else scenario["values"]
-        verdicts = self.of_points(points, is_fuzzy=is_fuzzy)
+        points = self.peaks_in(scenario["timeline"]) if is_timed else self.with_losses(scenario["values"])
+        verdicts = self._of_points(points, is_fuzzy)
+        statics = self.with_losses({id: values[id]["point"] for id in self.read_ids if id in values})
         for id, peak in self.peaks_in(timeline).items() if timeline else ():
-            static = values[id]["point"] if id in values else peak
+            static = statics.get(id, peak)
             seen, unseen = (self.of_figure(id, one) for one in ((peak, static) if is_timed else (static, peak)))
             if worst([seen, unseen]) != seen:
                 verdicts[id] = surely_worst([verdicts[id], None])
@@ -130,7 +206,13 @@ class Rule:
 
     def judged(self, verdicts: Verdicts) -> Judged:
         """Judge the whole study by its results' verdicts."""
-        verdicts = {id: self.told(id, verdict) for id, verdict in verdicts.items()}
+        # A curve without a step that is judged is acceptable. A limit without a verdict cannot be told.
+        losses: dict[str, str | None] = {
+            curve_key(total.name): "acceptable" for total in self.totals if total.about.curve_limits
+        }
+        for key, one in self.loss_limits.items():
+            losses[one.key] = surely_worst([losses.get(one.key, "acceptable"), verdicts.get(key)])
+        verdicts = {id: self.told(id, one) for id, one in verdicts.items() if id not in self.loss_limits} | losses
         overall = surely_worst([*verdicts.values(), *([] if self.is_complete else [None])])
         return {"verdict": {"overall": overall, "complete": self.is_complete}, "judged": dict(verdicts)}
 

@@ -8,11 +8,11 @@ from pydantic_core import ErrorDetails
 
 from engine.study import values
 from engine.study.events import Mass, Names
-from engine.study.findings import ENTRIES, Findings
+from engine.study.findings import ENTRIES, NOUNS, Findings
 from engine.study.parts import ELEMENT_SECTIONS, Document, Part, described, inner_parts, keys_of, listed_parts
 from engine.study.problems import Path, listed, shown, suggestion
 from engine.study.scales import SCALES, Term
-from engine.study.schema import KINDS, Method, Study
+from engine.study.schema import Method, Study
 from engine.study.syntax import Repeats
 
 P = TypeVar("P", bound=Part)
@@ -75,7 +75,7 @@ def _build_method(raw: Any, scale: object, findings: Findings) -> Method:
 
 def _build_list(kind: type[P], raw: Any, path: Path, findings: Findings, names: Names | None) -> tuple[P, ...]:
     if not isinstance(raw, list | tuple):
-        noun = ENTRIES.get(str(path[-1])) or KINDS[str(path[-1])].noun
+        noun = ENTRIES.get(str(path[-1])) or NOUNS[str(path[-1])]
         hint = f"Start each {noun} with a dash, as in - {kind.EXAMPLE}."
         findings.add_at("invalid-value", path, f": {path[-1]} {shown(raw)} is not a list. {hint}")
         findings.mark_unread(path[:-1], str(path[-1]))

@@ -1,12 +1,13 @@
-"""What a result is judged against: limits, and the risk matrix."""
+"""What a result is judged against: limits, the lines of a loss's curve, and the risk matrix."""
 
+import math
 from typing import Annotated
 
 from pydantic import Field
 
 from engine.study.parts import Element, Key, Part
 from engine.study.units import frequency_factor
-from engine.study.values import Id, NonNegative, Text, one_of, read_by
+from engine.study.values import Id, NonNegative, Positive, Text, number_within, one_of, read_by
 
 VERDICTS = ("acceptable", "tolerable", "intolerable")  # from the best to the worst
 # 0.1 × 0.1 is at a limit of 0.01, although it is just above it as computed.
@@ -18,6 +19,56 @@ class Limits(Part):
 
     acceptable: NonNegative | None = None
     tolerable: NonNegative | None = None
+
+
+class CurveLine(Part):
+    """A straight line on logarithmic axes, through this `frequency` a year at this `loss`."""
+
+    REQUIRED = ("loss", "frequency")
+    EXAMPLE = "{loss: 50, frequency: 2e-4, slope: 1}"
+
+    loss: Positive = 1.0
+    frequency: Positive = 1.0
+    slope: Annotated[float, read_by(number_within(0, 10))] = 1.0
+
+    def allows(self, loss: float) -> float:
+        """Give the frequency a year that the line allows for at least this loss.
+
+        >>> round(CurveLine(loss=50, frequency=2e-4, slope=2).allows(5), 12)
+        0.02
+        """
+        # In logarithms, since a power can overflow.
+        return self.frequency * math.exp(min(self.slope * (math.log(self.loss) - math.log(loss)), 400))
+
+
+class CurveLimits(Part):
+    EXAMPLE = f"{{tolerable: {CurveLine.EXAMPLE}}}"
+
+    acceptable: CurveLine | None = None
+    tolerable: CurveLine | None = None
+    from_: NonNegative = Field(0.0, alias="from")
+
+    def at(self, loss: float) -> Limits | None:
+        """Give the limits on how often a year this loss is reached, or None if it is too small to be judged."""
+        if loss * ROUNDING < self.from_:
+            return None
+        acceptable, tolerable = (line.allows(loss) if line else None for line in (self.acceptable, self.tolerable))
+        # Where the lines have crossed, what is not tolerable is not acceptable either.
+        acceptable = min(acceptable, tolerable) if acceptable is not None and tolerable is not None else acceptable
+        return Limits.model_construct(acceptable=acceptable, tolerable=tolerable)
+
+
+class LossUnit(Part):
+    """What one unit of loss is worth, and what its total and its curve are judged against."""
+
+    REQUIRED = ("unit",)
+    EXAMPLE = "{unit: deaths, limits: {tolerable: 1e-3}}"
+
+    unit: Text = ""
+    worth: NonNegative | None = None
+    disproportion: NonNegative = 1.0
+    limits: Limits | None = None
+    curve_limits: CurveLimits | None = None
 
 
 class Severity(Element):

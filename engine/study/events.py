@@ -123,6 +123,7 @@ class Event(Element):
     ] = None
     conditions: Annotated[Text | None, Key(hint="What experts should assume.", is_prose=True, is_inert=True)] = None
     role: Annotated[Annotated[str, read_by(one_of("condition"))] | None, INERT] = None
+    owner: Annotated[Text | None, INERT] = None
     range: Annotated[_Range | None, Key(goes_with=("ratings",))] = None
     ratings: Annotated[_Ratings | None, Key(example="{E1: L, E2: M}")] = None
     masses: Annotated[dict[Id, Mass] | None, Key(example=f"{{E1: {Mass.EXAMPLE}}}")] = None
@@ -148,6 +149,7 @@ class Event(Element):
     over: Annotated[Positive | None, Key(dimension="time")] = None
     prior_weight: NonNegative | None = None
     records: tuple[Record, ...] = ()
+    factor: Annotated[NonNegative | None, Key(hint="The value is multiplied by this, last of all.")] = None
 
     @property
     def is_changing(self) -> bool:

@@ -15,11 +15,14 @@ from engine.study.syntax import Source
 from engine.study.values import split_literal
 
 # The lists within an element whose entries go by their number.
-ENTRIES = {"records": "record", "rows": "row", "observed_at": "observation"}
+ENTRIES = {"records": "record", "rows": "row", "observed_at": "observation", "changes": "change"}
+# The lists whose entries go by a name.
+NOUNS = {section: kind.noun for section, kind in KINDS.items()} | {"loss_units": "loss unit"}
 _SUBJECTS: dict[Path, str] = {
     ("method",): "the method",
     ("risk_matrix",): "the risk matrix",
     ("timeline",): "the timeline",
+    ("appraisal",): "the appraisal",
     ("monte_carlo",): "the Monte Carlo run",
 }
 # How deep in the document the elements of a section lie, where that is not just 1.
@@ -95,11 +98,11 @@ class Findings:
         in_elements = True
         for depth, (step, value) in enumerate(self._walk(path)):
             is_element = isinstance(step, int) and depth in _DEPTHS.get(path[0], (1,))
-            if is_element and in_elements and path[depth - 1] in KINDS:
-                given = value.get("id") if isinstance(value, dict) else None
+            if is_element and in_elements and path[depth - 1] in NOUNS:
+                given = value.get("unit" if path[0] == "loss_units" else "id") if isinstance(value, dict) else None
                 is_named = isinstance(given, str | int | float) and given != ""
                 name = shown(given, limits.ID_LENGTH) if is_named else None
-                subject = f"{KINDS[str(path[depth - 1])].noun} {name or f'number {int(step) + 1}'}"
+                subject = f"{NOUNS[str(path[depth - 1])]} {name or f'number {int(step) + 1}'}"
                 section = where if path[0] in ("risk_matrix", "method") else [str(path[depth - 1])]
                 where = [*section, name or f"#{int(step) + 1}"]
             elif isinstance(step, int):

@@ -16,7 +16,7 @@ from engine.study.criteria import Limits
 from engine.study.events import Names
 from engine.study.parts import EVENTS, EVENTS_OR_GATES, INERT, Document, Element, Key, Part
 from engine.study.paths import opposite
-from engine.study.values import Condition, one_of, parse_step, read_by
+from engine.study.values import Condition, Text, one_of, parse_step, read_by
 
 
 @dataclass(frozen=True)
@@ -104,6 +104,7 @@ class Gate(Element):
     rows: tuple[Row, ...] = ()
     otherwise: Annotated[Chance | None, Key(refers_to=EVENTS)] = None
     limits: Annotated[Limits | None, INERT] = None
+    owner: Annotated[Text | None, INERT] = None
 
     def says_empty(self, key: str) -> bool:
         return key != ("inputs" if self.type == "table" else "rows")

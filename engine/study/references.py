@@ -109,6 +109,36 @@ def _inputs_of(element: Element, study: Study) -> list[str]:
     return ids
 
 
+def what_gates_use(study: Study) -> dict[str, list[str]]:
+    return {gate.id: ids_used_by(gate) for gate in study.gates}
+
+
+def reachable(starts: Iterable[str], uses: Mapping[str, Iterable[str]]) -> set[str]:
+    """Collect these ids, and all that they use at any depth."""
+    found = set(waiting := list(starts))
+    while waiting:
+        new = set(uses.get(waiting.pop(), ())) - found
+        found |= new
+        waiting += new
+    return found
+
+
+def candidates_of(study: Study) -> frozenset[str]:
+    """Find the events and gates that only measures use. What has limits, or is in focus, is the study's own."""
+    changes = [change for measure in study.measures for change in measure.changes]
+    if not changes:
+        return frozenset()
+    uses = what_gates_use(study) | {id: list(cause.members) for id, cause in study.cause_of.items()}
+    uses |= {one.id: [*uses.get(one.id, ()), one.same_as] for one in study.events if one.same_as}
+    named = {id for one in changes for id in (one.like, one.by) if id}
+    offered = reachable(named, uses)
+    others = (one for one in (*study.elements.values(), *study.scenarios) if one.id not in offered)
+    own = {id for element in others for id in ids_used_by(element)}
+    own |= {*(study.focus or ()), *(id for id, _ in study.all_limits)}
+    own |= {id for one in changes for id in (one.event, one.guard) if id} - named
+    return frozenset(offered - reachable(own, uses))
+
+
 def users(document: Document) -> defaultdict[str, list[Document]]:
     """List the elements and scenarios that use each id. To be in focus or in a common-cause group is no use."""
     found = defaultdict[str, list[Document]](list)
@@ -129,8 +159,8 @@ def forget(document: Document, gone: Container[str]) -> None:
     rewrite(document, lambda _, name: None if name in gone else name)
 
 
-def rewrite(document: Document, new_name: Rewrite) -> None:
-    """Replace or take out each id that the document refers to, and drop what then says nothing."""
+def rewrite(document: Document, new_name: Rewrite, keys: Container[str] | None = None) -> None:
+    """Replace or take out each id that the document refers to, or only under `keys`. Drop what then says nothing."""
     for gate in (gate for gate in document.get("gates", ()) if "rows" in gate):
         # What is gone never occurs, so the rows that need it go too. The others still exclude each other.
         needs = [[id for id, negated in map(split_literal, row["when"]) if not negated] for row in gate["rows"]]
@@ -138,6 +168,8 @@ def rewrite(document: Document, new_name: Rewrite) -> None:
             row for row, ids in zip(gate["rows"], needs, strict=True) if all(new_name(gate, id) for id in ids)
         ]
     for owner, part, key, _ in references(document):
+        if keys is not None and key not in keys:
+            continue
         if (value := _rewritten(part[key], owner, new_name)) is None:
             del part[key]
         else:

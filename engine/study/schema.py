@@ -1,7 +1,7 @@
 """The study file, format 1, key by key, and the table of its kinds of element.
 
-Events, gates, criteria and calibration questions have their keys in files of their own, and are gathered here. Rules
-between keys and between elements are in `checks`.
+Events, gates, criteria, measures and calibration questions have their keys in files of their own, and are gathered
+here. Rules between keys and between elements are in `checks`.
 """
 
 import math
@@ -14,9 +14,10 @@ from pydantic import Field
 
 from engine.study import limits, values
 from engine.study.calibration import Calibration, Question
-from engine.study.criteria import Likelihood, Limits, RiskMatrix, Severity, default_matrix
+from engine.study.criteria import Likelihood, Limits, LossUnit, RiskMatrix, Severity, default_matrix
 from engine.study.events import Event
 from engine.study.gates import Gate
+from engine.study.measures import Appraisal, Change, Measure, Recommendation
 from engine.study.parts import EVENTS, EVENTS_OR_GATES, INERT, Document, Element, Key, Part
 from engine.study.paths import missing_branch
 from engine.study.profiles import ProfileScores, read_profile_scores, score_table
@@ -92,6 +93,13 @@ class Outcome(Element):
     severity: Annotated[Id | None, INERT] = None
     loss: Annotated[FuzzyAmount | None, INERT] = None
     loss_unit: Annotated[Text | None, INERT] = None
+    losses: Annotated[dict[Text, FuzzyAmount] | None, Key(is_inert=True, example="{deaths: 2, EUR: 1e6}")] = None
+
+    @property
+    def all_losses(self) -> dict[str, float | tuple[float, ...]]:
+        """Its losses by unit, with `loss` as one more."""
+        single = {self.loss_unit: self.loss} if self.loss is not None and self.loss_unit else {}
+        return single | (self.losses or {})
 
 
 class EventTree(Element):
@@ -173,7 +181,7 @@ class Assumed(Part):
 
 class Study(Part):
     REQUIRED = ("format", "events")
-    UNSAID_IF_EMPTY = ("common_causes", "scenarios")
+    UNSAID_IF_EMPTY = ("common_causes", "scenarios", "loss_units", "measures", "recommendations")
 
     format: Annotated[int, read_by(values.whole_within(FORMAT, FORMAT))] = FORMAT
     title: Annotated[Text | None, INERT] = None
@@ -194,6 +202,10 @@ class Study(Part):
     timeline: Timeline | None = None
     scenarios: Annotated[tuple[Scenario, ...], INERT] = ()
     monte_carlo: Annotated[MonteCarlo | None, Key("Monte Carlo", in_history="Monte Carlo", is_inert=True)] = None
+    loss_units: Annotated[tuple[LossUnit, ...], Key("Units of loss", in_history="units of loss", is_inert=True)] = ()
+    appraisal: Annotated[Appraisal | None, INERT] = None
+    measures: Annotated[tuple[Measure, ...], INERT] = ()
+    recommendations: Annotated[tuple[Recommendation, ...], INERT] = ()
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -260,7 +272,26 @@ class Study(Part):
     @property
     def focus_ids(self) -> tuple[str, ...]:
         """The results to lead with."""
-        return self.focus or tuple(element.id for element in self.groups or self.top_gates or self.outcomes)
+        gates = [gate for gate in self.top_gates if gate.id not in self.candidates]
+        return self.focus or tuple(element.id for element in self.groups or gates or self.outcomes)
+
+    @cached_property
+    def candidates(self) -> frozenset[str]:
+        """The events and gates that only measures use."""
+        # Here, since references are found by the schema.
+        from engine.study.references import candidates_of
+
+        return candidates_of(self)
+
+    def changed_with(self, event: str) -> tuple[str, ...]:
+        """List the events whose values change with this one's: the members of its common-cause group, or itself."""
+        return self.cause_of[event].members if event in self.cause_of else (event,)
+
+    def replaced_by(self, change: Change) -> set[tuple[str, str]]:
+        """Collect what no other change of a plan may replace too: an outcome with a unit, or an event with none."""
+        if change.event and change.like:
+            return {(member, "") for member in self.changed_with(change.event)}
+        return {(change.outcome, unit) for unit in change.losses or ()} if change.outcome else set()
 
     @property
     def reported_ids(self) -> list[str]:
@@ -336,4 +367,6 @@ KINDS = {
     "severities": Kind("severity", "severities", Severity),
     "likelihoods": Kind("likelihood", "likelihoods", Likelihood),
     "scenarios": Kind("scenario", "scenarios", Scenario),
+    "measures": Kind("measure", "measures", Measure),
+    "recommendations": Kind("recommendation", "recommendations", Recommendation),
 }

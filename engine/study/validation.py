@@ -8,6 +8,8 @@ from engine.study.checks.common_causes import check_common_causes
 from engine.study.checks.criteria import check_criteria
 from engine.study.checks.events import check_distributions, check_records, check_sources
 from engine.study.checks.logic import check_logic
+from engine.study.checks.losses import check_losses
+from engine.study.checks.measures import check_measures
 from engine.study.checks.panel import check_method, check_panel, check_scale
 from engine.study.checks.scenarios import check_scenarios
 from engine.study.findings import Findings, KnownParts
@@ -42,6 +44,8 @@ def examine(document: Any, *, open_panel: bool = False, known: KnownParts | None
     check_common_causes(study, findings)
     check_scenarios(study, findings)
     check_criteria(study, findings)
+    check_losses(study, findings)
+    check_measures(study, findings)
     check_distributions(study, findings)
     return study, sorted(findings.problems, key=lambda problem: problem.line or 0)
 

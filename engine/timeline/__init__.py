@@ -22,6 +22,6 @@ Probabilities are only added and multiplied, so rare values keep their digits. P
 and repeated in logarithms if a state comes near to underflow under unlikely evidence.
 """
 
-from engine.timeline.results import peaks_of, timed_scenario, timeline_results
+from engine.timeline.results import courses_of, timed_scenario, timeline_results
 
-__all__ = ["peaks_of", "timed_scenario", "timeline_results"]
+__all__ = ["courses_of", "timed_scenario", "timeline_results"]

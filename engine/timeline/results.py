@@ -39,10 +39,10 @@ def timed_scenario(study: Study, scenario: Scenario, points: Mapping[str, float]
     return {"evidence_probability": probability, "timeline": timeline}
 
 
-def peaks_of(
+def courses_of(
     study: Study, points: Mapping[str, float], ids: Collection[str], fixed: Collection[str] = (), share: float = 1.0
-) -> dict[str, float] | None:
-    """Compute the most that these results come to in the timeline, or give None past this `share` of the work.
+) -> dict[str, list[float]] | None:
+    """Compute these results at each time step, or give None past this `share` of the work.
 
     The `fixed` events keep their points throughout.
     """
@@ -54,7 +54,7 @@ def peaks_of(
         nodes = solve(model, timings_of(study), share * WORK_LIMIT).values
     except (EntangledError, TooLargeError, StudyError):
         return None
-    return {id: float(own.max()) for id, own in _summed(study, terms, points, nodes).items()}
+    return {id: own.tolist() for id, own in _summed(study, terms, points, nodes).items()}
 
 
 def _results(study: Study, scenario: Scenario | None, points: Mapping[str, float]) -> tuple[float, TimelineResults]:

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from engine.judgement.events import rated_point
-from engine.judgement.fuzzy import score
 from engine.judgement.pooling import rating_shape
 from engine.results import EventResult
 from engine.study.events import Event
 from engine.study.schema import Method
+from engine.study.scores import score
 from engine.study.sources.masses import mass_weights, points_alone
 from engine.study.values import trapezoid
 from engine.time_units import usual_name

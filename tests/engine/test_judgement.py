@@ -7,12 +7,13 @@ import pytest
 
 from engine.judgement.conversion import onisawa, to_possibility
 from engine.judgement.events import rated_point
-from engine.judgement.fuzzy import centroid, cuts, left_right
+from engine.judgement.fuzzy import cuts
 from engine.judgement.pooling import pool, rating_shape
 from engine.judgement.weights import consistency, expert_weights
 from engine.study.panel import comparison_matrix
 from engine.study.scales import SCALES
 from engine.study.schema import Method
+from engine.study.scores import centroid, left_right
 from engine.study.validation import validate
 from tests.engine.small_studies import close, document, gate, per_year, results_of, warned
 from tests.engine.worked_cases import ROOT

@@ -5,11 +5,11 @@ import copy
 import pytest
 
 from engine.analysis import analyse, robustness
-from engine.judgement.fuzzy import centroid
 from engine.judgement.pooling import rating_shape
 from engine.study.parts import as_document
 from engine.study.problems import StudyError
 from engine.study.reading import load
+from engine.study.scores import centroid
 from engine.study.validation import validate
 from tests.engine.panels import changed, random_study
 from tests.engine.small_studies import close, document, exactly, gate, results_of, warned

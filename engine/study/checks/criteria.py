@@ -1,4 +1,4 @@
-"""Limits, the risk matrix, and the severities and losses of outcomes."""
+"""Limits, the risk matrix, and the severities of outcomes."""
 
 from itertools import pairwise
 
@@ -10,17 +10,16 @@ from engine.study.schema import Outcome, Study
 
 def check_criteria(study: Study, findings: Findings) -> None:
     for _, limits in study.all_limits:
-        _check_limits(limits, findings)
+        check_limits(limits, findings)
     if study.risk_matrix:
         _check_classes(study.risk_matrix, findings)
         _check_bands(study.risk_matrix, findings)
         _check_verdicts(study.risk_matrix, findings)
     for outcome in study.outcomes:
         _check_severity(study, outcome, findings)
-        _check_loss(outcome, findings)
 
 
-def _check_limits(limits: Limits, findings: Findings) -> None:
+def check_limits(limits: Limits, findings: Findings) -> None:
     if limits.acceptable is None and limits.tolerable is None and not findings.unread(limits):
         findings.add("missing-key", limits, (), ": limits holds no limit. Give acceptable, tolerable or both.")
     elif limits.acceptable is not None and limits.tolerable is not None and limits.acceptable > limits.tolerable:
@@ -76,14 +75,3 @@ def _check_severity(study: Study, outcome: Outcome, findings: Findings) -> None:
         hint = " ".join(filter(None, [guess, f"Use {listed(known, 'or', most=12)}."]))
         predicate = f": severity {outcome.severity} is not a class of the risk matrix. {hint}"
         findings.add("unknown-name", outcome, ("severity",), predicate)
-
-
-def _check_loss(outcome: Outcome, findings: Findings) -> None:
-    if findings.unread(outcome) & {"loss", "loss_unit"}:
-        return
-    if outcome.loss is not None and not outcome.loss_unit:
-        predicate = f": loss {findings.typed(outcome, 'loss')} has no loss_unit. Add one, such as loss_unit: EUR."
-        findings.add("missing-key", outcome, ("loss_unit",), predicate)
-    elif outcome.loss is None and outcome.loss_unit:
-        predicate = f": loss_unit {findings.typed(outcome, 'loss_unit')} goes with a loss. Add one, or remove the unit."
-        findings.add("conflict", outcome, ("loss_unit",), predicate)

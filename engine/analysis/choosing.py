@@ -1,0 +1,183 @@
+"""Which plans are tried, what each is worth, and which is recommended."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from engine.analysis.judging import quantities_of
+from engine.analysis.loss_figures import Quantity
+from engine.analysis.plans import COLUMNS, Plans
+from engine.analysis.switched import Switched
+from engine.evaluation.vectors import Inputs
+from engine.judgement.fuzzy import FloatArray
+from engine.logic.store import TooLargeError
+from engine.results.rule import DECIDING
+from engine.study.losses import Total
+
+MOST_MEASURES = 12  # of which every plan is tried
+EQUAL_WITHIN = 1e-9
+# In nodes × vectors: for all plans, and again for all variations together.
+WORK_LIMIT = 2**33
+_WORK_FOR_A_BATCH, _WORK_FOR_A_TIMELINE = 2**20, 2**25
+_PLANS_AT_A_TIME = 64
+# A plan that cannot be judged may be intolerable.
+_GRAVITY = {"acceptable": 0, "tolerable": 1, None: 2, "intolerable": 3}
+INTOLERABLE = _GRAVITY["intolerable"]
+
+
+class Choice:
+    """A study's measures, with the plans that are tried. `search` chooses those."""
+
+    def __init__(self, model: Switched) -> None:
+        assert model.study.appraisal is not None
+        self.model, self.annuity = model, model.study.appraisal.annuity
+        self.totals: list[Total] = model.totals_for(0)
+        self._costs = [model.study.appraisal.cost_of(one) for one in model.measures]
+        self._deciding = [COLUMNS.index(figure) for figure in DECIDING[model.study.method.judge_by]]
+        self.tried: list[int] = []
+        self.is_complete = True
+
+    def cost_of(self, plan: int) -> float:
+        return float(sum(cost for place, cost in enumerate(self._costs) if plan >> place & 1))
+
+    def years_of(self, total: Total) -> float:
+        """Give the discounted years over which a total counts. One of probabilities counts once."""
+        return self.annuity if total.per else 1.0
+
+    def worth(self, plans: Plans, some: Sequence[int], *, is_averted: bool, with_disproportion: bool) -> FloatArray:
+        """Compute the three figures of what each plan's totals are worth, or of what it averts of them."""
+        found = np.zeros((len(some), len(COLUMNS)))
+        for place, total in enumerate(self.totals):
+            if price := self.years_of(total) * total.worth * (total.about.disproportion if with_disproportion else 1):
+                remaining = plans.remaining(place, some)
+                found += price * (plans.remaining(place, [0]) - remaining if is_averted else remaining)
+        return found
+
+    def justified(self, plans: Plans, some: Sequence[int]) -> FloatArray:
+        """Compute the deciding figure of the most that is worth spending on each plan."""
+        return np.asarray(
+            self.worth(plans, some, is_averted=True, with_disproportion=True)[:, self._deciding].max(axis=1)
+        )
+
+    def search(self, plans: Plans) -> None:
+        """Try every plan if that is affordable, and otherwise add one measure at a time."""
+        if self._every is not None and self._work(self._every, are_judged=True) <= WORK_LIMIT:
+            self.tried = self._every
+        else:
+            self.is_complete = False
+            self._search_greedily(plans)
+
+    def share_of_timeline(self) -> float:
+        """Give the share of a timeline's work that each plan may take."""
+        return 1 / min(len(self._every or ()) or WORK_LIMIT, WORK_LIMIT // _WORK_FOR_A_TIMELINE)
+
+    def recommended(self, plans: Plans, among: Iterable[int], work_left: float = np.inf) -> int | None:
+        """Find the plan whose worth most exceeds its cost, of those that are allowed.
+
+        It goes from the cheapest up, and stops where even averting all could not pay. Raises TooLargeError.
+        """
+        gravest = min(self.gravities(plans, [0])[0], INTOLERABLE - 1)
+        whole = float(self.worth(plans, [0], is_averted=False, with_disproportion=True)[0, self._deciding].max())
+        waiting, allowed, best = sorted(among, key=self.cost_of), dict[int, tuple[float, int]](), -np.inf
+        while waiting and whole - self.cost_of(waiting[0]) >= best - self._margin(waiting[0], whole):
+            some, waiting = waiting[:_PLANS_AT_A_TIME], waiting[_PLANS_AT_A_TIME:]
+            gains = self.justified(plans, some) - list(map(self.cost_of, some))
+            rivals = {
+                plan: gain for plan, gain in zip(some, gains, strict=True) if gain >= best - self._margin(plan, whole)
+            }
+            if work_left < np.inf:
+                work_left -= self._work(some, are_judged=False) + self._work(list(rivals), are_judged=True)
+                if work_left < 0:
+                    raise TooLargeError
+            for (plan, gain), gravity in zip(rivals.items(), self.gravities(plans, list(rivals)), strict=True):
+                if gravity <= gravest:
+                    allowed[plan], best = (gain, gravity), max(best, gain)
+        tied = [plan for plan, (gain, _) in allowed.items() if gain >= best - self._margin(plan, abs(best))]
+        return min(tied, key=lambda plan: (self.cost_of(plan), allowed[plan][1], plan.bit_count(), plan), default=None)
+
+    def recommended_at(self, names: Sequence[str], inputs: Inputs, share: float) -> list[str] | None:
+        """Recommend one of the plans tried for other values of the events. Raises TooLargeError past this share."""
+        plans = Plans(self.model, names, inputs, self.share_of_timeline() * share)
+        plan = self.recommended(plans, self.tried, WORK_LIMIT * share)
+        return None if plan is None else self.model.ids_of(plan)
+
+    def gravities(self, plans: Plans, some: Sequence[int]) -> list[int]:
+        return [_GRAVITY[one.judged["verdict"]["overall"]] for one in plans.standings(some)]
+
+    def unbeaten(self, plans: Plans) -> list[int]:
+        """List the plans tried that no other beats in cost, verdict and what is justified, the cheapest first."""
+        costs, worth = np.array(list(map(self.cost_of, self.tried))), self.justified(plans, self.tried)
+        gravities, found = np.array(self.gravities(plans, self.tried)), []
+        # A difference of two totals has their rounding.
+        noise = 1e-13 * self.worth(plans, [0], is_averted=False, with_disproportion=True).max()
+        for plan, cost, own, gravity in zip(self.tried, costs, worth, gravities, strict=True):
+            in_cost, in_worth = EQUAL_WITHIN * cost, max(EQUAL_WITHIN * abs(own), noise)
+            as_good = (costs <= cost + in_cost) & (worth >= own - in_worth) & (gravities <= gravity)
+            if not (as_good & ((costs < cost - in_cost) | (worth > own + in_worth) | (gravities < gravity))).any():
+                found.append(plan)
+        return sorted(found, key=lambda plan: (self.cost_of(plan), plan.bit_count(), plan))
+
+    def _margin(self, plan: int, amount: float) -> float:
+        return EQUAL_WITHIN * max(self.cost_of(plan), amount)
+
+    @cached_property
+    def _clashes(self) -> list[int]:
+        """For each measure, those that cannot be taken with it."""
+        study, measures = self.model.study, self.model.measures
+        replaced = [set().union(*map(study.replaced_by, one.changes)) for one in measures]
+        clashes = [0] * len(measures)
+        for (a, one), (b, other) in combinations(enumerate(measures), 2):
+            if one.id in other.excludes or other.id in one.excludes or replaced[a] & replaced[b]:
+                clashes[a] |= 1 << b
+                clashes[b] |= 1 << a
+        return clashes
+
+    @cached_property
+    def _every(self) -> list[int] | None:
+        if len(self._costs) > MOST_MEASURES:
+            return None
+        plans = [0]
+        for place, clashes in enumerate(self._clashes):
+            plans += [plan | 1 << place for plan in plans if not plan & clashes]
+        return plans
+
+    def _search_greedily(self, plans: Plans) -> None:
+        """Add the best measure while any is left, and then drop from the recommended plan what it can spare."""
+        tried: dict[int, None] = {0: None}
+        plan, work = 0, 0
+        while work <= WORK_LIMIT and (larger := self._with_one_more(plan)):
+            tried |= dict.fromkeys(larger)
+            work += self._work(larger, are_judged=True)
+            gains = self.justified(plans, larger) - list(map(self.cost_of, larger))
+            # While no plan is enough, the one that comes nearest goes on.
+            excesses = [max(one.excess, 1.0) for one in plans.standings(larger)]
+            plan = min(zip(excesses, -gains, larger, strict=True))[2]
+        while work <= 2 * WORK_LIMIT and (best := self.recommended(plans, tried)):
+            smaller = [one for place in range(len(self._costs)) if (one := best & ~(1 << place)) not in tried]
+            if not smaller:
+                break
+            tried |= dict.fromkeys(smaller)
+            work += self._work(smaller, are_judged=True)
+        self.tried = list(tried)
+
+    def _with_one_more(self, plan: int) -> list[int]:
+        return [plan | 1 << place for place, clashes in enumerate(self._clashes) if not plan & (clashes | 1 << place)]
+
+    def _work(self, some: Sequence[int], *, are_judged: bool) -> int:
+        """Count the work of these plans' totals and, if they are judged, of their verdicts."""
+        model, needed = self.model, dict[Quantity, set[int]]()
+        by_losses: dict[int, list[int]] = {}
+        for plan in some:
+            by_losses.setdefault(plan & model.of_losses, []).append(plan)
+        for of_losses, own in by_losses.items():
+            judged = quantities_of(model.rule_for(of_losses)) if are_judged else ()
+            for quantity in (*model.totals_for(of_losses), *judged):
+                bearing = model.bearing_on(quantity)
+                needed.setdefault(quantity, set()).update(plan & bearing for plan in own)
+        work = _WORK_FOR_A_TIMELINE * len(some) * bool(are_judged and model.study.timeline and model.rule_for(0).keys)
+        for quantity, distinct in needed.items():
+            batches = len({plan & model.retiming for plan in distinct})
+            work += len(distinct) * model.work_of(quantity) + batches * _WORK_FOR_A_BATCH
+        return work
