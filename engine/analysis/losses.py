@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from functools import cache
+from typing import cast
 
 import numpy as np
 
@@ -70,8 +71,9 @@ def total_result(total: Total, value: Value, of_step: Callable[[Reached], Value]
         return worst(verdict_of(judged_figures(of_step(step))[figure], own) for step, own in steps) or "acceptable"
 
     curves = Curves(point=curve("point"), fuzzy=curve("fuzzy"), worst=curve("worst"))
-    result: TotalLoss = {"unit": total.unit, **value, "outcomes": total.outcomes}
-    result["loss_unit"], result["curves"], limits = total.loss_unit, curves, list(limits_on(total))
+    limits = list(limits_on(total))
+    result = cast("TotalLoss", {"unit": total.unit, **value, "outcomes": total.outcomes})
+    result["loss_unit"], result["curves"] = total.loss_unit, curves
     if total.about.limits:
         result["verdict"] = verdicts_of(value, limits[0].limits)
     if total.about.curve_limits:
