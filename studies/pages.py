@@ -26,6 +26,7 @@ _TABS = {
     "studies:method": "Method",
     "studies:panel": "Panel",
     "studies:scenarios": "Scenarios",
+    "studies:measures": "Measures",
     "studies:runs": "Runs",
     "reports:report": "Report",
     "studies:settings": "Settings",

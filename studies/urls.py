@@ -7,6 +7,7 @@ from studies.editor import completing_views, history_views
 from studies.editor import views as model
 from studies.imports import views
 from studies.library import views as library
+from studies.measures import views as measures
 from studies.method import views as method
 from studies.panel import round_views, seat_views, weight_views
 from studies.panel import views as panel
@@ -98,6 +99,9 @@ _scenarios = [
     path("scenarios/edit/suggestions/", scenarios.suggestions, name="scenario-suggestions"),
     path("scenarios/delete/", scenarios.delete, name="delete-scenario"),
 ]
+_measures = [
+    path("measures/", measures.measures, name="measures"),
+]
 _report = [
     path("report/comments/", review.comment_list, name="comments"),
     path("report/statements/", review.edit_statements, name="statements"),
@@ -114,7 +118,7 @@ _settings = [
     path("settings/delete/", library.delete, name="delete-study"),
     path("settings/audit/", settings.audit, name="audit"),
 ]
-_study = [*_results, *_model, *_method, *_panel, *_scenarios, *_report, *_settings]
+_study = [*_results, *_model, *_method, *_panel, *_scenarios, *_measures, *_report, *_settings]
 urlpatterns = [
     path("", library.study_list, name="list"),
     path("studies/new/", library.new_study, name="new"),

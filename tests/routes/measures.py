@@ -1,0 +1,5 @@
+from tests.routes.who import MEMBERS
+
+ROUTES = {
+    "studies:measures": {"GET": MEMBERS},
+}
