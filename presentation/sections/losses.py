@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from engine.notation import counted
-from engine.results import TotalLoss, figures_of
+from engine.results import TotalLoss, expected_loss_of, figures_of
 from engine.study.parts import Element
 from engine.study.schema import Outcome
 from engine.study.values import trapezoid
@@ -69,10 +69,11 @@ def _rows(view: View, total: TotalLoss) -> list[Valued]:
     for id in total["outcomes"]:
         outcome, result = view.analysis.element(id), view.analysis.by_id[id]
         assert isinstance(outcome, Outcome)
-        corners = [f"{corner:,.12g}" for corner in trapezoid(outcome.loss or 0.0)]
+        unit = total.get("loss_unit") or outcome.loss_unit or ""
+        corners = [f"{corner:,.12g}" for corner in trapezoid(outcome.all_losses[unit])]
         loss = " to ".join(dict.fromkeys(corners[::3])) if view.is_page else " / ".join(dict.fromkeys(corners))
-        note = f"Loss: {loss} {outcome.loss_unit}"
-        row = Valued(outcome, result["expected_loss"], note=note, of="loss", is_inexact=is_bounded(result))
+        note = f"Loss: {loss} {unit}"
+        row = Valued(outcome, expected_loss_of(result, unit), note=note, of="loss", is_inexact=is_bounded(result))
         scale = scales[result.get("unit")]._replace(unit=total["unit"])
         which = usual_figure(view.file, view.results, id)
         rows.append(row.among_others(scale, Lead(which, figures_of(row.value)[which])))
@@ -115,7 +116,7 @@ def loss_rows(analysis: AnyEdition) -> Iterator[Mapping[str, object]]:
         exact = {id: not is_bounded(analysis.by_id[id]) for id in total["outcomes"]}
         yield value_cells(total, is_exact=all(exact.values())) | {"kind": "total"}
         if isinstance(analysis, Analysis):
-            own = {id: analysis.by_id[id]["expected_loss"] for id in exact}
+            own = {id: expected_loss_of(analysis.by_id[id], total.get("loss_unit", "")) for id in exact}
             for id in sorted(own, key=lambda id: own[id]["rank"]):
                 about = {"id": id, "label": analysis.element(id).label, "kind": "outcome"}
                 yield value_cells(own[id], is_exact=exact[id]) | about

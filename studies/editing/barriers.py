@@ -8,10 +8,11 @@ from engine.study import references
 from engine.study.parts import Document
 from engine.study.values import split_literal
 from presentation.diagrams.branches import barrier_order, in_order
+from studies.documents import copy_of
 from studies.editing.elements import by_id, free_id
 
 MOST_OUTCOMES = 1024
-SHARED_BY_HALVES = ("severity", "loss", "loss_unit", "limits")
+SHARED_BY_HALVES = ("severity", "loss", "loss_unit", "losses", "limits")
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def _split(
     """Fork a branch. Each new half is judged as its outcome was, and joins its groups, so no total drops unseen."""
     halves = []
     for outcome in branch.outcomes:
-        half: Document = {key: outcome[key] for key in ("label", *SHARED_BY_HALVES) if key in outcome}
+        half = copy_of({key: outcome[key] for key in ("label", *SHARED_BY_HALVES) if key in outcome})
         half |= {"id": free_id(taken, "", "O"), "key": key_from(seed, outcome["key"])}
         half["path"] = in_order([*outcome["path"], branch.barrier], order)
         outcome["path"] = in_order([*outcome["path"], f"not {branch.barrier}"], order)
