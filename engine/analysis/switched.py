@@ -15,8 +15,8 @@ from engine.judgement.events import constant_value
 from engine.logic.formulas import written_directions
 from engine.logic.model import compile_logic
 from engine.results.rule import Rule
-from engine.study.adopting import add_guard, free_id
 from engine.study.common_causes import parts_in
+from engine.study.guarding import add_guard, free_id
 from engine.study.losses import Total, changed_total, totals_of
 from engine.study.measures import Change
 from engine.study.parts import as_document
@@ -103,5 +103,4 @@ def _with_switches(study: Study, changes: Iterable[tuple[int, Change]]) -> tuple
         barriers.append((str(change.guard), barrier))
     for name, barrier in barriers:
         add_guard(document, study, name, barrier)
-    # A gate may now stand as a chance, which a file may not have but the logic takes.
     return examine(document)[0], switches

@@ -40,6 +40,7 @@ class EventValue:
     warnings: tuple[Problem, ...] = ()
     combined: masses.Combined | None = None
     prior: "EventValue | None" = None  # before its records
+    unmultiplied: "EventValue | None" = None  # before its factors
 
     @property
     def point(self) -> Point:
@@ -62,9 +63,28 @@ def rated_point(shape: Trapezoid, method: Method, within: Range = None) -> float
 
 
 def event_value(event: Event, study: Study, weights: Mapping[str, float]) -> EventValue:
-    """Value an event that has a source of its own, with its records. `weights` are the experts', not normalised."""
+    """Value an event that has a source of its own, before any factor. `weights` are the experts', not normalised."""
     prior = _from_source(event, study, weights)
     return with_records(prior, tally_of(event)) if event.records else prior
+
+
+def with_factors(value: EventValue, event: Event, study: Study) -> EventValue:
+    """Make an event's value from that of its source, which is its own or that of an event that it is the same as."""
+    value = _bare(value) if event.same_as else value
+    if not (factors := study.factors_of(event)):
+        return value
+    p, q = (np.append(one.point, one.cuts) for one in (value.value, value.complement))
+    rows = multiplied_in_turn(p, q, factors, is_frequency=event.is_frequency)
+    product, complement = (Estimate(float(row[0]), row[1:].reshape(2, -1)) for row in rows)
+    return replace(value, value=product, complement=complement, unmultiplied=value)
+
+
+def multiplied_in_turn(
+    p: FloatArray, q: FloatArray, factors: Iterable[float], *, is_frequency: bool
+) -> tuple[FloatArray, FloatArray]:
+    for factor in factors:
+        p, q = multiplied(p, q, factor, is_frequency=is_frequency)
+    return p, q
 
 
 def constant_value(value: float, method: Method, *, is_frequency: bool = False) -> EventValue:
@@ -163,10 +183,12 @@ def event_values(study: Study, events: Iterable[Event] | None = None) -> dict[st
     # Pooling normalises among those who rated. Doing so beforehand too could round a tiny weight to 0.
     weights = raw_weights(study)
     events = list(study.events if events is None else events)
-    own = {event.id: event_value(event, study, weights) for event in events if not event.same_as}
-    if problems := [problem for cause in study.common_causes for problem in _differences(study, cause, own)]:
+    sources = {source.id: source for source in map(study.valued, events)}
+    own = {id: event_value(source, study, weights) for id, source in sources.items()}
+    values = {event.id: with_factors(own[study.valued(event).id], event, study) for event in events}
+    if problems := [problem for cause in study.common_causes for problem in _differences(study, cause, values)]:
         raise StudyError(problems)
-    return {event.id: _bare(own[event.same_as]) if event.same_as else own[event.id] for event in events}
+    return values
 
 
 def part_values(study: Study, values: Mapping[str, EventValue]) -> dict[str, EventValue]:
@@ -232,7 +254,7 @@ def event_points(study: Study) -> dict[str, Point]:
 
 def _plain_point(event: Event, study: Study) -> Point | None:
     """Give the point of an event that has it from single numbers."""
-    if event.records or (event.error_factors and study.method.score_on == "probability"):
+    if event.records or event.factor is not None or (event.error_factors and study.method.score_on == "probability"):
         return None
     if event.rate is not None:
         return rate.failed_and_working_at(event.rate, event)

@@ -47,9 +47,9 @@ def parts_by_member(study: Study) -> dict[str, list[str]]:
 
 
 def valued_members(study: Study, cause: CommonCause) -> list[Event]:
-    """List the members that have a value of their own."""
+    """List the members that do not take their value from another member."""
     members = map(study.elements.get, dict.fromkeys(cause.members))
-    return [event for event in members if isinstance(event, Event) and not event.same_as]
+    return [event for event in members if isinstance(event, Event) and not study.shares_in_group(event)]
 
 
 def how_to_equalise(first: str, other: str) -> str:

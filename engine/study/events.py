@@ -158,7 +158,7 @@ class Event(Element):
 
     @property
     def is_frequency(self) -> bool:
-        return self.frequency is not None or (self.range is not None and bool(self.unit))
+        return self.frequency is not None or (bool(self.unit) and (self.range is not None or bool(self.same_as)))
 
     @property
     def mean(self) -> float | tuple[float, ...] | None:

@@ -299,10 +299,26 @@ class Study(Part):
         others = (*self.top_gates, *self.bow_ties, *self.groups, *self.outcomes)
         return list(dict.fromkeys([*self.focus_ids, *(result.id for result in others)]))
 
+    def givers(self, event: Event) -> list[Event]:
+        """List an event, the one that it is the same as, and so on. A circle is cut off past the limit."""
+        found = [event]
+        while len(found) <= limits.SAME_AS_STEPS and isinstance(
+            one := self.elements.get(found[-1].same_as or ""), Event
+        ):
+            found.append(one)
+        return found
+
     def valued(self, event: Event) -> Event:
-        """Find the event that holds this one's value: itself, or the one that it is the same as."""
-        other = self.elements.get(event.same_as) if event.same_as else None
-        return other if isinstance(other, Event) else event
+        """Find the event that holds the source of this one's value: itself, or one that it is the same as."""
+        return self.givers(event)[-1]
+
+    def factors_of(self, event: Event) -> list[float]:
+        """List what the value of its source is multiplied by, in turn, to give an event's."""
+        return [one.factor for one in reversed(self.givers(event)) if one.factor is not None]
+
+    def shares_in_group(self, event: Event) -> bool:
+        """Tell whether an event is the same as another member of its common-cause group."""
+        return event.id in self.cause_of and event.same_as in self.cause_of[event.id].members
 
     def unit_of(self, result: Element) -> str | None:
         """Give the unit of a frequency, or None for a probability. A tree has that of its outcomes."""

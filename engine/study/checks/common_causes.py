@@ -92,7 +92,7 @@ def _check_values(study: Study, cause: CommonCause, findings: Findings) -> None:
 
 
 def _surely_differ(first: Event, other: Event) -> bool:
-    if first.records or other.records:
+    if first.records or other.records or first.factor != other.factor:
         return False
     if first.probability is not None and other.probability is not None:
         corners = [[min(corner, 1.0) for corner in one.widened(one.probability or 0.0)] for one in (first, other)]

@@ -1,15 +1,18 @@
-"""The whole value of another member of the event's common-cause group."""
+"""The whole value of another event. Members of a common-cause group share theirs so, and so does an adopted rating."""
 
+from engine.study import limits
 from engine.study.events import Event
 from engine.study.findings import Findings, referent
 from engine.study.parts import described
 from engine.study.schema import Study
+from engine.study.units import is_same_unit
 
 
 def check(event: Event, given: set[str], study: Study, findings: Findings) -> None:
-    # A distribution has a message of its own.
-    beside = [key for key, about in described(Event).items() if about.goes_with and key != "distribution"]
-    for key in (*beside, "over", "prior_weight", "records"):
+    # A distribution has a message of its own, and a unit says that it is a frequency.
+    beside = [key for key, about in described(Event).items() if about.goes_with and key not in ("distribution", "unit")]
+    within = ("factor",) if study.shares_in_group(event) else ()
+    for key in (*beside, "over", "prior_weight", "records", *within):
         if getattr(event, key) not in (None, ()):
             other = findings.typed(event, "same_as")
             predicate = f": {key} {findings.typed(event, key)} does not go with same_as, which takes the whole value"
@@ -22,21 +25,22 @@ def _check_giver(study: Study, event: Event, name: str, findings: Findings) -> N
     other = referent(study, event, ("same_as",), name, findings)
     if not isinstance(other, Event):
         return
-    cause = study.cause_of.get(event.id)
+    unit = study.unit_of(other)
     if other is event:
-        fault = "names the event itself. Name another member of its common-cause group."
-    elif other.same_as:
+        fault = "names the event itself. Name another event."
+    elif study.shares_in_group(event) and study.shares_in_group(other):
         fault = f"names an event that takes its value from {other.same_as}. Name a member with a value of its own."
-    elif (cause is None or name not in cause.members) and _are_members_read(study, findings):
-        fault = "is only for members of one common-cause group. Put both in a group, or give it a value of its own."
+    elif len(study.givers(event)) > limits.SAME_AS_STEPS:
+        fault = "leads from one event to the next, and not to a value. Name an event with a value of its own."
+    elif findings.unread(event) or findings.unread(other):
+        return
+    elif unit and not is_same_unit(unit, event.unit or ""):
+        fault = f"names a frequency. Give this event its unit, as in unit: {unit}."
+    elif event.unit and not unit:
+        fault = f"names a probability, which has no unit. Remove unit {findings.typed(event, 'unit')}."
     else:
         return
     findings.add("conflict", event, ("same_as",), f": same_as {name} {fault}")
-
-
-def _are_members_read(study: Study, findings: Findings) -> bool:
-    unread = (findings.unread(cause) for cause in study.common_causes)
-    return "common_causes" not in findings.unread(study) and not any("members" in keys for keys in unread)
 
 
 def in_words(event: Event, time_unit: str) -> str:
