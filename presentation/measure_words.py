@@ -1,0 +1,99 @@
+"""Money, plans and what a measure changes, in plain words."""
+
+from collections.abc import Collection, Sequence
+
+from engine.notation import counted, rounded_count
+from engine.study.measures import Appraisal, Change
+from engine.study.schema import Study as StudyFile
+from engine.study.values import trapezoid
+from presentation.words import clipped, joined, number
+
+_MOST_DIGITS, _LONGEST_NAME = 12, 100
+
+
+def money(amount: float, currency: str, digits: int = 2) -> str:
+    """Write an amount to so many significant digits. With two, as in a summary, millions are in words.
+
+    >>> [money(amount, "GBP").replace("\\xa0", " ") for amount in (251_062, 3e6, 0, -1234, 0.641)]
+    ['GBP 250,000', 'GBP 3 million', 'GBP 0', '−GBP 1,200', 'GBP 0.64']
+    >>> [money(amount, "GBP", 3).replace("\\xa0", " ") for amount in (5_636_158, 12.34, 2.5)]
+    ['GBP 5,640,000', 'GBP 12.30', 'GBP 2.50']
+    """
+    size = float(f"{abs(amount):.{digits}g}")
+    if size >= 1e15 or 0 < size < 0.01:
+        written = number(size, digits=min(digits, 3))
+    elif size >= 1e6 and digits <= 2:
+        written = rounded_count(size)
+    else:
+        written = f"{size:,.2f}".removesuffix(".00")
+    return "−" * (amount < 0) + f"{clipped(currency, 20)} {written}".replace(" ", "\u00a0")
+
+
+def typed_money(amount: float, currency: str) -> str:
+    """Write an amount that was typed, with all its digits."""
+    return money(amount, currency, _MOST_DIGITS)
+
+
+def digits_apart(one: float, other: float, least: int) -> int:
+    """Count the digits at which two amounts that are compared do not read as equal, unless they are.
+
+    >>> digits_apart(251_062, 828_560, 2), digits_apart(251_062, 249_000, 2), digits_apart(5, 5, 2)
+    (2, 3, 2)
+    """
+    return next((count for count in range(least, 10) if f"{one:.{count}g}" != f"{other:.{count}g}"), least)
+
+
+def period_in_words(appraisal: Appraisal) -> str:
+    """Say over what time costs and losses are added up.
+
+    >>> period_in_words(Appraisal(years=20, discount_rate=0.035)), period_in_words(Appraisal(years=1))
+    ('over 20 years, discounted at 3.5% a year', 'over 1 year')
+    """
+    rate = f", discounted at {100 * appraisal.discount_rate:.6g}% a year" if appraisal.discount_rate else ""
+    return f"over {counted(appraisal.years, 'year')}{rate}"
+
+
+def measure_names(file: StudyFile, ids: Collection[str]) -> list[str]:
+    """Name measures in the study's order, with their ids where two share a label."""
+    names = [clipped(one.name, _LONGEST_NAME) for one in file.measures]
+    named = zip(file.measures, names, strict=True)
+    return [name if names.count(name) == 1 else f"{name} ({one.id})" for one, name in named if one.id in ids]
+
+
+def plan_in_words(file: StudyFile, ids: Collection[str]) -> str:
+    """Name a plan within a sentence."""
+    return joined((f"“{name}”" for name in measure_names(file, ids)), most=12) or "doing nothing"
+
+
+def plan_title(file: StudyFile, ids: Collection[str]) -> str:
+    """Name a plan in a cell."""
+    return " + ".join(measure_names(file, ids)) or "Do nothing"
+
+
+def change_in_words(file: StudyFile, change: Change) -> str:
+    """Say what one change of a measure does, with no full stop. An id that the file lacks stands as it is."""
+
+    def called(id: str | None) -> str:
+        return f"“{clipped(file.elements[id].name, _LONGEST_NAME) if id in file.elements else id}”"
+
+    if change.guard:
+        return f"Add the barrier {called(change.by)} to {called(change.guard)}"
+    if change.outcome:
+        losses = (_loss(file, unit, loss) for unit, loss in (change.losses or {}).items())
+        return f"Change the loss of {called(change.outcome)} to {joined(losses)}"
+    if change.like:
+        times = "" if change.factor is None else f", times {change.factor:.12g}"
+        return f"Give {called(change.event)} the value of {called(change.like)}{times}"
+    factor, event = 1 if change.factor is None else change.factor, file.elements.get(change.event or "")
+    if factor == 0:
+        return f"Rule out {called(change.event)}"
+    what = "frequency" if event and file.unit_of(event) else "probability"
+    return f"Multiply the {what} of {called(change.event)} by {factor:.12g}"
+
+
+def _loss(file: StudyFile, unit: str, loss: float | Sequence[float]) -> str:
+    low, *_, high = trapezoid(loss if isinstance(loss, int | float) else tuple(loss))
+    ends = dict.fromkeys((low, high))
+    if file.appraisal and unit == file.appraisal.currency:
+        return "–".join(typed_money(end, unit) for end in ends)
+    return f"{'–'.join(f'{end:,.12g}' for end in ends)} {clipped(unit, _LONGEST_NAME)}"

@@ -1,0 +1,30 @@
+"""The choice among measures: the advice, each measure taken alone, and the plans."""
+
+from collections.abc import Iterator
+
+from presentation.blocks import Box, Paragraph, Part
+from presentation.sections import View, section
+from presentation.sections.choice_findings import NO_EXCUSE, advice_of, harms, premises
+from presentation.sections.choice_measures import measures_table
+from presentation.spans import Span
+from presentation.words import lead_in, sentences
+
+_MOST_HARMS = 5
+
+
+@section("The choice", question="What should we do?", anchor="choice")
+def choice(view: View) -> Iterator[Part]:
+    if not (advice := advice_of(view.analysis)):
+        return
+    said: list[Part] = [Paragraph(lead_in(*advice))]
+    if view.is_page:
+        said = [Paragraph(advice.reasons, "prose")]
+    if "appraisal" not in view.results:
+        yield Box("card", advice.headline, said)
+        return
+    said.append(Paragraph(sentences(*premises(view.analysis)), "prose"))
+    if worse := list(harms(view.analysis)):
+        more = len(worse) > _MOST_HARMS and f"{len(worse) - _MOST_HARMS} more measures make something worse."
+        said.append(Paragraph(sentences(*worse[:_MOST_HARMS], more), "warning"))
+    yield Box("card", advice.headline, [*said, Paragraph(Span(NO_EXCUSE, "emphasis"), "prose")])
+    yield from measures_table(view)
