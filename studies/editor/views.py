@@ -17,13 +17,14 @@ from studies.editing import barriers
 from studies.editing.completing import gaps_of
 from studies.editing.elements import by_id, causes_by_id, matching
 from studies.editor import history
-from studies.editor.forms.base import DraftForm, ElementForm
+from studies.editor.forms.base import ElementForm
 from studies.editor.forms.cause import CauseForm
 from studies.editor.forms.deletion import CauseDeletionForm, DeletionForm
 from studies.editor.forms.event import EventForm
 from studies.editor.forms.gate import GateForm
 from studies.editor.forms.trees import BarrierForm, GroupForm, OutcomeForm, ThreatForm, TreeForm
 from studies.editor.listing import element_table, needs_of
+from studies.forms.drafts import DraftForm
 from studies.models import Revision, Role, Study
 from studies.pages import as_options, posted, study_page, study_view
 from studies.status import rating_status

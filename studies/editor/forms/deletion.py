@@ -11,7 +11,7 @@ from engine.study.values import parse_step
 from studies.documents import CAUSES
 from studies.editing import barriers, causes
 from studies.editing.elements import Found, by_id, holder_of, name_of, put
-from studies.editor.forms.base import DraftForm
+from studies.forms.drafts import DraftForm
 from studies.models import Revision
 
 

@@ -12,8 +12,9 @@ from engine.study.values import split_literal
 from presentation.gaps import branch_in_words
 from studies.editing import barriers, completing
 from studies.editing.elements import free_id, holder_of, name_of, put
-from studies.editor.forms.base import NAMING, DraftForm, JudgedForm
+from studies.editor.forms.base import NAMING, JudgedForm
 from studies.editor.forms.gate import StepsForm
+from studies.forms.drafts import DraftForm
 from studies.forms.fields import can_be_a_step, choice, element_choice, is_frequency, number_text, typed
 from studies.models import Revision
 
