@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from engine.results import Result, Results, by_id
+from engine.results.loss_verdicts import LossCriterion, loss_criteria
 from engine.results.rounded import RoundedResult, RoundedResults, rounded_by_id
 from engine.results.rule import Rule
 from engine.results.verdicts import Ground, grounds_of, thresholds_of
 from engine.study.common_causes import CausePart, parts_of
+from engine.study.criteria import Limits
 from engine.study.parts import Element
 from engine.study.schema import Study as StudyFile
 
@@ -34,12 +36,18 @@ class AnalysedFile:
     def parts(self) -> dict[str, CausePart]:
         return parts_of(self.file)
 
+    @cached_property
+    def loss_criteria(self) -> dict[str, LossCriterion]:
+        return loss_criteria(self.file)
+
     def thresholds(self, id: str) -> list[float]:
         """List the values at which a result's verdict or band changes, which none of its figures may round across."""
         return thresholds_of(self.file, id)
 
     def element(self, name: str) -> Element:
-        """Find an element of the study, or a part of one of its common-cause groups."""
+        """Find an element of the study, a part of a common-cause group, or a judged loss by its key."""
+        if name in self.loss_criteria:
+            return NamedLoss.model_construct(id=self.loss_criteria[name].name, key=name)
         return self.file.elements.get(name) or named_part(self.file, self.parts[name])
 
     def name_of(self, element_id: str) -> str:
@@ -94,6 +102,18 @@ def is_off_the_matrix(analysis: Analysis | RoundedAnalysis, id: str) -> bool:
 def _rule_of(file: StudyFile, results: Results | RoundedResults) -> Rule:
     """Make the rule that judged these results. An earlier release placed fewer outcomes on the matrix."""
     return Rule(file, placed={id for id, outcome in results["outcomes"].items() if "risk" in outcome})
+
+
+class NamedLoss(Element):
+    """A judged total or curve among the results. Its name stands for its id, since its `key` is none to show."""
+
+    key: str
+    limits: Limits | None = None
+
+
+def key_of(element: Element) -> str:
+    """Give the key of an element's verdict in `judged`."""
+    return element.key if isinstance(element, NamedLoss) else element.id
 
 
 class NamedPart(Element):

@@ -1,11 +1,13 @@
 """The figure that stands for a result, which is the one that decided its verdict, and the words that go with it."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Final, Literal, NamedTuple
 
 from engine.results import Figure, Result, Results, VariedResult
 from engine.results.rule import JudgedFigure, judged_figures
 from engine.results.verdicts import ground_of, matrix_factor, thresholds_of
+from engine.study.criteria import Limits, verdict_of
 from engine.study.schema import Study as StudyFile
 from presentation.analysis import Analysis
 from presentation.charts.marks import is_fuzzy
@@ -92,20 +94,28 @@ class Standing(NamedTuple):
         return len({value for which, value in self.figures.items() if which != "peak"}) > 1
 
 
-def standing_of(analysis: Analysis, id: str, figures: Mapping[Which, float], verdict: str | None) -> Standing:
-    """Find the figure that gave a verdict. Of several that did, it is the one that leads in the study as it stands."""
+def standing_of(
+    analysis: Analysis, id: str, figures: Mapping[Which, float], verdict: str | None, limits: Limits | None = None
+) -> Standing:
+    """Find the figure that gave a verdict. Of several that did, it is the one that leads in the study as it stands.
+
+    A loss needs the `limits` on these figures.
+    """
     rule, found = analysis.rule, Standing(figures, verdict)
+    judge = partial(verdict_of, limits=limits) if limits else partial(rule.of_figure, id)
     if not verdict:
         return found
     # Without a range, the point stands for the others.
     counting: list[Which] = [*rule.figures, "peak"] if found.has_range else ["point", "peak"]
-    if giving := [one for one in counting if one in figures and rule.of_figure(id, figures[one]) == verdict]:
+    if giving := [one for one in counting if one in figures and judge(figures[one]) == verdict]:
         own = lead(analysis, id).which if id in analysis.by_id else None
         usual = usual_figure(analysis.file, analysis.results, id)
         return found._replace(deciding=min(giving, key=lambda one: (one != own, one != usual)))
     absent = [f"by the {FIGURE_NAMES[one]}" for one in rule.figures if one not in figures]
     in_time = [_OVER_TIME] if analysis.file.timeline and "peak" not in figures else []
-    return found._replace(unseen=" or ".join([*absent, *in_time]))
+    loss = analysis.loss_criteria.get(id)
+    elsewhere = ["at another step"] if loss and loss.is_curve and not absent else []
+    return found._replace(unseen=" or ".join([*absent, *elsewhere, *in_time]))
 
 
 def own_standing(analysis: Analysis, id: str) -> Standing:

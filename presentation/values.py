@@ -74,6 +74,12 @@ def ids_greatest_first(analysis: Analysis, ids: Iterable[str]) -> list[str]:
     return sorted(units, key=lambda id: leading_figure(analysis, id) * scales[units[id]].factor, reverse=True)
 
 
+def value_of(analysis: Analysis, key: str) -> Value:
+    """Find the value of a result, or the total that the verdict on a loss is about."""
+    criterion = analysis.loss_criteria.get(key)
+    return analysis.results["expected_loss"][criterion.place] if criterion else analysis.by_id[key]
+
+
 def unit_of(analysis: Analysis, name: str) -> str | None:
     return analysis.by_id[name].get("unit") if name in analysis.by_id else None
 

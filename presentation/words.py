@@ -12,6 +12,7 @@ from engine.notation import counted, plural, rounded_outwards, rounded_to, unbro
 from engine.results import Overall, Value
 from engine.results.rounded import RoundedResult
 from engine.results.rule import JudgedFigure
+from engine.results.verdicts import limits_passed
 from engine.study.criteria import VERDICTS
 from engine.study.parts import Element
 from engine.study.problems import listed
@@ -169,6 +170,14 @@ def tally(verdicts: Iterable[str]) -> str:
 def limit_in_words(name: str, limit: float) -> str:
     """Name a limit with every digit that was typed."""
     return f"the {name} limit of {number(limit) if float(f'{limit:.3g}') == limit else f'{limit:.12g}'}"
+
+
+def standing(verdict: str, limits: dict[str, float]) -> str:
+    """Say where a figure with this verdict stands among its limits."""
+    places = [f"within {limit_in_words(verdict, limits[verdict])}"] if verdict in limits else []
+    if passed := limits_passed(verdict, limits):
+        places.insert(0, f"above {limit_in_words(passed[-1], limits[passed[-1]])}")
+    return " but ".join(places)
 
 
 def lead_in(words: str, rest: str, tone: Tone = "plain") -> list[Span]:

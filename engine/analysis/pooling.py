@@ -13,6 +13,7 @@ from engine.results import (
     MonteCarloResults,
     Results,
     Robustness,
+    SamePlan,
     SampleSummary,
     Swing,
     VariationResults,
@@ -20,7 +21,7 @@ from engine.results import (
     WithoutOne,
 )
 from engine.results.markers import for_reviewers
-from engine.results.verdicts import gravity, verdicts_met
+from engine.results.verdicts import gravity, same_plan, verdicts_met
 from engine.study.events import Event, Mass
 from engine.study.panel import raw_weights
 from engine.study.parts import Document, as_document
@@ -44,6 +45,9 @@ def pooled(study: Study, results: Results) -> tuple[Document, Results]:
         shown["events"] = {id: _without_conflict(one) for id, one in shown["events"].items()}
     if "robustness" in shown:
         shown["robustness"] = _with_ranges(shown["robustness"], results["robustness"])
+        left_out = [one for one in results["robustness"]["variations"] if one["kind"] == "without"]
+        if same := same_plan(results, left_out):
+            shown["robustness"]["without_one_recommended"] = for_reviewers(SamePlan, same)
     if "leverage" in shown:
         shown["leverage"] = {id: _ranked(rows) for id, rows in results["leverage"].items()}
     if "monte_carlo" in shown:

@@ -1,7 +1,7 @@
 """Results cut down for a reader who could otherwise solve the pooled figures for single answers.
 
 Only what is named here is passed on. Every further figure would be one more equation in the same answers, so there are
-no ranges, inner gates, importance measures or scenario values. This module does not load Numba.
+no ranges, inner gates, importance measures, curves, or figures of scenarios and measures. This does not load Numba.
 """
 
 import math
@@ -12,14 +12,14 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
 
 from engine.judgement.anonymity import judged_events, rated_events_beneath
 from engine.notation import plural, rounded_to
-from engine.results import Notice, Result, Results, ScenarioResult, Value, by_id
+from engine.results import Notice, Result, Results, ScenarioResult, Value, VariationResults, by_id
+from engine.results.loss_verdicts import LossCriterion, loss_criteria
 from engine.results.markers import for_reviewers
-from engine.results.rounded import RoundedOverTime, RoundedResult, RoundedResults, RoundedScenario
-from engine.results.verdicts import gravity, limits_of, verdicts_met
+from engine.results.rounded import RoundedAppraisal, RoundedOverTime, RoundedResult, RoundedResults, RoundedScenario
+from engine.results.verdicts import gravity, limits_of, same_plan, verdicts_met
 from engine.study.common_causes import parts_of
 from engine.study.criteria import ROUNDING
 from engine.study.events import Event
-from engine.study.parts import Element
 from engine.study.schema import Study
 
 _LEADERS = 3
@@ -31,6 +31,7 @@ _WARNINGS = {
     *("variations-skipped", "fixed-chance", "factors-scaled", "capped", "approximation"),
     *("verdicts-skipped", "impossible-evidence", "too-large", "too-entangled"),
     *("assumed-mission-time", "assumed-units", "assumed-tests"),
+    *("measure-awaits-ratings", "measures-skipped", "plans-incomplete", "varied-plans-skipped", "curve-summed"),
 }
 _SPLIT = "The panel is split on {} {}, where the pooled value is a compromise that few may hold. Leads see which."
 _CONFLICT = "The experts contradict each other on event {}. Check that they understood the question alike."
@@ -54,14 +55,15 @@ def rounded(
 
     entries = {id: budget.spend_on(event, beneath[id]) for id, event in results["events"].items()}
     for id in sorted(main, key=precedence):
-        shown = budget.spend_on(main[id], beneath[id], study.elements[id])
+        shown = budget.spend_on(main[id], beneath[id], limits_of(study.elements[id]).values())
         has_digits = "point" in shown or "value" in shown.get("fuzzy", ())
         entries[id] = shown | _verdicts(results, id, main[id]) | (_leaders(main[id], study) if has_digits else {})
-    totals = [
-        budget.spend_on(total, {event for id in total["outcomes"] for event in beneath[id]})
-        | {"outcomes": total["outcomes"]}
-        for total in results["expected_loss"]
-    ]
+    totals, limits = [], _limits_on_totals(study)
+    for place, total in enumerate(results["expected_loss"]):
+        rated = {event for id in total["outcomes"] for event in beneath[id]}
+        totals.append(budget.spend_on(total, rated, limits.get(place, ())) | {"outcomes": total["outcomes"]})
+    for key, criterion in loss_criteria(study).items():
+        totals[criterion.place] |= _loss_verdicts(results, key, criterion)
 
     def section(ids: Iterable[str]) -> dict[str, RoundedResult]:
         return {id: entries.get(id, {"withheld": True}) for id in ids}
@@ -83,6 +85,10 @@ def rounded(
         **_over_time(results),
         "warnings": list(_warnings(results["warnings"])),
     }
+    if "appraisal" in results:
+        measures = results["measures"].items()
+        edition["measures"] = {id: {"verdict": one["verdict"], "worthwhile": one["worthwhile"]} for id, one in measures}
+        edition["appraisal"] = _appraisal(results)
     return for_reviewers(RoundedResults, edition)
 
 
@@ -106,13 +112,13 @@ class _Budget:
         self._secret = _with_cover({id for id in withheld if doubt[id]}, ranked)
         self._hidden, self._unspent = self._secret.union(withheld), set(self._secret)
 
-    def spend_on(self, value: Value, rated: Collection[str], element: Element | None = None) -> RoundedResult:
+    def spend_on(self, value: Value, rated: Collection[str], limits: Collection[float] = ()) -> RoundedResult:
         """Give as much of a value as the `rated` events beneath it still allow."""
         if not rated or sum(self._own_doubt[id] for id in rated) > 1:
-            shown = _figures(value, self._study, element, *self._allowance(rated))
+            shown = _figures(value, self._study, limits, *self._allowance(rated))
         elif self._hidden.isdisjoint(rated):
             # It is one event, or two single answers, in other words, and gets no more than they do.
-            shown = _figures(value, self._study, element, ["point"], [])
+            shown = _figures(value, self._study, limits, ["point"], [])
         else:
             shown = {"withheld": True}
         return shown | {"unit": value["unit"]} if "unit" in value else shown
@@ -127,6 +133,12 @@ class _Budget:
             count = bisect(_UNKNOWNS_FOR, sum(self._doubt[id] for id in rated if id in self._unspent))
         self._unspent.difference_update(rated if count else ())
         return order[:count], order[count : count + 1]
+
+
+def _limits_on_totals(study: Study) -> dict[int, list[float]]:
+    """Give the limits on each total that has some, in its own unit, by its place."""
+    judged = (one for one in loss_criteria(study).values() if not one.is_curve)
+    return {one.place: [limit / one.to_yearly for _, limit in one.limits_at(None) or () if limit] for one in judged}
 
 
 def main_results(study: Study) -> list[str]:
@@ -151,10 +163,9 @@ def two_digits(value: float, limits: Iterable[float] = (), starts: Iterable[floa
 
 
 def _figures(
-    value: Value, study: Study, element: Element | None, rounded: list[str], banded: list[str]
+    value: Value, study: Study, limits: Collection[float], rounded: list[str], banded: list[str]
 ) -> RoundedResult:
     """Give the `point` and the `fuzzy` value to two digits if they are `rounded`, or in a power of ten if `banded`."""
-    limits = limits_of(element).values() if element else ()
     factor = study.matrix.factor_for(value.get("unit")) or 1.0
     starts = [band.from_ / factor for band in study.matrix.likelihoods if "risk" in value] + [1.0] * (
         "unit" not in value
@@ -224,10 +235,30 @@ def _verdicts(results: Results, id: str, result: Result) -> RoundedResult:
         verdicts["verdict"] = result["verdict"]
     if "risk" in result:
         verdicts["risk"] = result["risk"]
-    variations = results["robustness"]["variations"] if "robustness" in results else []
-    if met := verdicts_met(id, variations):
+    if met := verdicts_met(id, _variations(results)):
         verdicts["varied_verdicts"] = met
     return verdicts
+
+
+def _variations(results: Results) -> list[VariationResults]:
+    return results["robustness"]["variations"] if "robustness" in results else []
+
+
+def _loss_verdicts(results: Results, key: str, criterion: LossCriterion) -> RoundedResult:
+    """Give the same of a total or its curve. Not the step that decided, whose figure the line there would bound."""
+    total, met = results["expected_loss"][criterion.place], verdicts_met(key, _variations(results))
+    shown: RoundedResult = {"loss_unit": total["loss_unit"]}
+    if criterion.is_curve:
+        return shown | {"curve_verdict": total["curve_verdict"], "varied_curve_verdicts": met}
+    return shown | {"verdict": total["verdict"], "varied_verdicts": met}
+
+
+def _appraisal(results: Results) -> RoundedAppraisal:
+    own = results["appraisal"]
+    shown: RoundedAppraisal = {"recommended": own["recommended"], "without_worth": own["without_worth"]}
+    if varied := same_plan(results, _variations(results)):
+        shown["varied"] = varied
+    return shown
 
 
 def _scenario(scenario: ScenarioResult) -> RoundedScenario:

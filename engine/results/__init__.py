@@ -359,6 +359,15 @@ class WithoutOne(TypedDict):
     leader_changes: Shared[bool]
 
 
+class SamePlan(TypedDict):
+    """How the choice of measures fares in some variations, without saying in which."""
+
+    count: Shared[int]
+    """The variations in which a plan was chosen again."""
+    same: Shared[int]
+    """Those of them that recommend what the study does."""
+
+
 def _of_the_method(variations: list[VariationResults]) -> list[VariationResults]:
     return [one for one in variations if one["kind"] != "without"]
 
@@ -374,6 +383,7 @@ class Robustness(TypedDict):
     without_one_skipped: NotRequired[Shared[int]]
     without_one_overall: NotRequired[Shared[list[str | None]]]
     """The study's verdicts that those variations give, each once."""
+    without_one_recommended: NotRequired[Shared[SamePlan]]
 
 
 class Swing(TypedDict):

@@ -1,10 +1,10 @@
 """The types of the rounded edition, which `engine.analysis.rounding` makes."""
 
-from typing import Literal
+from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from engine.results import SECTIONS, Crossings, Judged, Notice, Range, Risk, Verdicts
+from engine.results import SECTIONS, Crossings, Judged, Notice, Overall, Range, Risk, SamePlan, Verdicts
 from engine.results.markers import Shared
 
 
@@ -30,7 +30,25 @@ class RoundedResult(TypedDict, total=False):
     leaders: Shared[list[str]]
     """The three events that contribute most, sorted by id."""
     outcomes: Shared[list[str]]
-    """Of a total of expected losses."""
+    """Of a total of expected losses, as are the keys that follow."""
+    loss_unit: Shared[str]
+    curve_verdict: Shared[Verdicts]
+    varied_curve_verdicts: Shared[list[str]]
+
+
+class RoundedMeasure(TypedDict):
+    """Any figure of a measure would be one more equation in the answers, and the only one in those on its candidate."""
+
+    verdict: Shared[Overall]
+    worthwhile: Shared[bool]
+
+
+class RoundedAppraisal(TypedDict):
+    recommended: Shared[list[str] | None]
+    """Null if every plan is intolerable."""
+    varied: NotRequired[Shared[SamePlan]]
+    """Over the variations of the method and of the panel together."""
+    without_worth: Shared[list[str]]
 
 
 class RoundedTimeline(TypedDict):
@@ -59,6 +77,8 @@ class RoundedResults(RoundedOverTime, Judged):
     groups: Shared[dict[str, RoundedResult]]
     expected_loss: Shared[list[RoundedResult]]
     scenarios: Shared[dict[str, RoundedScenario]]
+    measures: NotRequired[Shared[dict[str, RoundedMeasure]]]
+    appraisal: NotRequired[Shared[RoundedAppraisal]]
     warnings: Shared[list[Notice]]
 
 

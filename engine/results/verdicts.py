@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from engine.results import SECTIONS, Result, Results, VariationResults
+from engine.results import SECTIONS, Result, Results, SamePlan, VariationResults
+from engine.results.loss_verdicts import loss_criteria
 from engine.results.rounded import RoundedResult, RoundedResults
 from engine.results.rule import DECIDING, JudgedFigure, judged_figures, worst
 from engine.study.criteria import VERDICTS, Limits, verdict_of
@@ -36,9 +37,9 @@ def figure_verdict(result: Result | RoundedResult, figure: JudgedFigure) -> str 
 
 
 class Ground(NamedTuple):
-    """One result's verdict, and where it came from. Only `verdict` takes in the timeline."""
+    """The verdict of one result or loss, and where it came from. Only `verdict` takes in the timeline."""
 
-    id: str
+    id: str  # or the key of a total or a curve
     verdict: str
     by_limits: str | None
     by_matrix: str | None
@@ -62,11 +63,21 @@ class Ground(NamedTuple):
 def ground_of(study: Study, results: Results | RoundedResults, id: str) -> Ground | None:
     """Trace a result's verdict, if it has one. An inner gate that was skipped has no figures to trace it to."""
     verdict = results["judged"].get(id)
+    if verdict and id not in study.elements:
+        return _ground_of_loss(study, results, id, verdict)
     if not verdict or not (result := next((results[one][id] for one in SECTIONS if id in results[one]), None)):
         return None
     deciding = DECIDING[study.method.judge_by]
     figures = [figure for figure in deciding if figure_verdict(result, figure) == verdict]
     return Ground(id, verdict, limit_verdict(result, deciding), matrix_verdict(result, deciding), figures)
+
+
+def _ground_of_loss(study: Study, results: Results | RoundedResults, key: str, verdict: str) -> Ground | None:
+    criterion, deciding = loss_criteria(study).get(key), DECIDING[study.method.judge_by]
+    if not criterion or not (verdicts := criterion.verdicts_in(results["expected_loss"])):
+        return None
+    figures = [figure for figure in deciding if verdicts[figure] == verdict]
+    return Ground(key, verdict, worst(verdicts[figure] for figure in deciding), None, figures)
 
 
 def grounds_of(study: Study, results: Results | RoundedResults) -> dict[str, Ground]:
@@ -86,9 +97,10 @@ def worth_explaining(grounds: Collection[Ground]) -> list[Ground]:
 
 
 def unjudged_outcomes(study: Study) -> list[Outcome]:
-    """List the outcomes that nothing judges: they have no severity and no limits, and nor has any group of theirs."""
-    grouped = {id for group in study.groups if group.limits for id in group.outcomes}
-    return [one for one in study.outcomes if not (one.severity or one.limits or one.id in grouped)]
+    """List the outcomes that nothing judges: no severity, and no limits on them, on a group or on a loss of theirs."""
+    judged = {id for group in study.groups if group.limits for id in group.outcomes}
+    judged |= {id for criterion in loss_criteria(study).values() for id in criterion.total.outcomes}
+    return [one for one in study.outcomes if not (one.severity or one.limits or one.id in judged)]
 
 
 def placing_figure(outcome: Result, figures: JudgedFigures) -> JudgedFigure:
@@ -107,6 +119,12 @@ def verdicts_met(id: str, variations: Iterable[VariationResults]) -> list[str]:
     """List a result's verdicts over the variations that have figures, the best first. None, if one cannot be told."""
     met = {one["judged"].get(id) for one in variations if one["figures"] is not None}
     return [] if None in met else sorted(filter(None, met), key=gravity)
+
+
+def same_plan(results: Results, variations: Iterable[VariationResults]) -> SamePlan | None:
+    """Count those of these variations that recommend the study's own plan. None if none of them chose a plan."""
+    plans = [one["recommended"] for one in variations if "recommended" in one]
+    return {"count": len(plans), "same": plans.count(results["appraisal"]["recommended"])} if plans else None
 
 
 def limits_of(element: Element) -> dict[str, float]:

@@ -29,7 +29,7 @@ _LIMIT_WARNINGS = {
     *("bounds-only", "importance-skipped", "cut-sets-skipped", "fwi-skipped"),
     *("variations-skipped", "leverage-skipped", "history-skipped"),
 }
-_OF_VARIATIONS = ("variations", "without_one", "without_one_skipped", "without_one_overall")
+_OF_VARIATIONS = ("variations", "without_one", "without_one_skipped", "without_one_overall", "without_one_recommended")
 _OF_THE_WHOLE_PANEL = {"split-panel", "conflict", "variations-skipped", "leverage-skipped"}
 _NEED_THE_PANEL = {*_OF_THE_WHOLE_PANEL, "outside-panel", "not-counted", "verdicts-skipped"}
 # The warnings that the first release with bundles gave. Never add to these: no older bundle could hold a later one.

@@ -412,6 +412,10 @@ def _verdicts(subject: Subject) -> Iterator[Block]:
         "including its tolerable limit, and otherwise intolerable.",
         any("risk" in one for one in results["outcomes"].values())
         and "An outcome with a severity has the verdict of its cell on the risk matrix.",
+        any(one.limits for one in file.loss_units)
+        and "A total loss with limits is judged by the year, and is within a limit that it does not exceed.",
+        any(one.curve_limits for one in file.loss_units)
+        and "A loss curve has the worst verdict of its steps, each against what the lines allow at that loss.",
     )
     if not said:
         return

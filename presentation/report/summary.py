@@ -1,29 +1,30 @@
 """The summary. It has one page, so every list here is short and every name is clipped."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from engine.notation import counted, in_everyday_terms, period_of
-from engine.results import FIGURES
+from engine.results import FIGURES, Driver, Measures
 from engine.results.rule import worst
 from engine.results.verdicts import figure_verdict, gravity, limits_of
 from presentation import words
-from presentation.analysis import Analysis, RoundedAnalysis, is_off_the_matrix
+from presentation.analysis import Analysis, RoundedAnalysis, is_off_the_matrix, key_of
 from presentation.blocks import Block, Finding, Items, Paragraph, Subheading
 from presentation.charts.marks import is_fuzzy
 from presentation.deciding import Lead, converted, lead, time_of_peak
+from presentation.loss_verdicts import decided
 from presentation.renderers.layout import ems, spans_of
 from presentation.report.subject import Subject
 from presentation.sections.conditions import is_condition
 from presentation.sections.drivers import explained_ids
 from presentation.sections.panel_span import span_sentence
-from presentation.sections.rounded import WHAT_IT_IS, WITHHELD, Row, fragile, main_rows
+from presentation.sections.rounded import WHAT_IT_IS, WITHHELD, Row, fragile, loss_rows, main_rows, recommendation
 from presentation.sections.survival_findings import first_finding
 from presentation.sections.timeline import first_crossings
 from presentation.sections.verdicts import Headline, headline
 from presentation.sections.warnings import apart_from_splits, bounded_ids
 from presentation.spans import Text
-from presentation.values import focus_ids, ids_greatest_first
+from presentation.values import focus_ids, ids_greatest_first, value_of
 from presentation.words import FIGURE_NAMES, clipped, is_bounded, joined, lead_in, number, sentences
 
 # In points. Less than a page holds, since a word processor sets the same text a little differently.
@@ -81,7 +82,7 @@ def _blocks(
     yield Paragraph(_conclusion(subject, analysis, len(names[findings:])))
     yield from _unjudged(headline(analysis))
     yield from (_finding(analysis, name) for name in names[:findings])
-    if any(is_fuzzy(analysis.by_id[name]) for name in names[:findings]):
+    if any(is_fuzzy(value_of(analysis, name)) for name in names[:findings]):
         yield Paragraph("A point takes one number for each event. A fuzzy value allows for each event's range.", "note")
     yield from _contributors(analysis, names, contributors)
     if cautions:
@@ -135,6 +136,9 @@ def _verdict_on_risk(judged: Headline, by: str, rest: str) -> Text:
 
 
 def _finding(analysis: Analysis, name: str) -> Finding:
+    if name in analysis.loss_criteria:
+        loss, title = decided(analysis, name), clipped(analysis.name_of(name), _NAME)
+        return Finding(title, clipped(loss.figure, _NAME), loss.reason, words.verdict(loss.ground.verdict))
     result, element, ground = analysis.by_id[name], analysis.element(name), analysis.grounds.get(name)
     unit, thresholds = clipped(result.get("unit") or "", _UNIT) or None, analysis.thresholds(name)
     own = lead(analysis, name)
@@ -181,13 +185,21 @@ def _everyday(value: float, unit: str | None) -> str:
     return f"A chance of about {said}." if said[0].isdigit() else f"{said.capitalize()}."
 
 
-def _contributors(analysis: Analysis, leading: list[str], most: int) -> Iterator[Block]:
+def _explained(analysis: Analysis, leading: list[str]) -> tuple[str, Mapping[str, Driver | Measures]]:
+    """Name the first result whose events are ranked, and give their measures. A curve's total stands for it."""
     explained = explained_ids(analysis)
-    name = next((name for name in (*leading, *explained) if name in explained), None)
-    if name is None:
-        return
-    measures = analysis.by_id[name]["importance"].items()
-    shares = {event: one["criticality"] or 0 for event, one in measures if not is_condition(analysis, event)}
+    for id in (*leading, *explained):
+        if loss := analysis.loss_criteria.get(id):
+            if drivers := analysis.results["expected_loss"][loss.place].get("importance"):
+                return loss._replace(is_curve=False).name, drivers
+        elif id in explained:
+            return analysis.name_of(id), analysis.by_id[id]["importance"]
+    return "", {}
+
+
+def _contributors(analysis: Analysis, leading: list[str], most: int) -> Iterator[Block]:
+    name, measures = _explained(analysis, leading)
+    shares = {event: one["criticality"] or 0 for event, one in measures.items() if not is_condition(analysis, event)}
     # Rounded, so that events which tie stay in the order of the file.
     events = sorted((event for event in shares if shares[event] > 0), key=lambda event: -round(shares[event], 12))
     if not events:
@@ -197,7 +209,7 @@ def _contributors(analysis: Analysis, leading: list[str], most: int) -> Iterator
     yield Subheading("Main contributors")
     yield Paragraph(
         sentences(
-            f"The part of “{clipped(analysis.name_of(name), _NAME)}” that would go if one event could never occur.",
+            f"The part of “{clipped(name, _NAME)}” that would go if one event could never occur.",
             len(shown) > 1 and "The parts can overlap.",
             shares[shown[0]] == 1 and "At 100%, it cannot happen without that event.",
             tied and f"{counted(tied, 'more event')} {'ties' if tied == 1 else 'tie'} with the last.",
@@ -248,7 +260,13 @@ def _cautions(analysis: Analysis) -> Iterator[Text]:
 def _worse_at_worst(analysis: Analysis) -> dict[str, str]:
     """Find the results whose verdict is worse at the top of their range, those in focus first."""
     grounds = analysis.grounds
-    ends = {id: figure_verdict(analysis.by_id[id], "worst") for id in [*focus_ids(analysis), *grounds] if id in grounds}
+    ends = {
+        id: decided(analysis, id).at_worst
+        if id in analysis.loss_criteria
+        else figure_verdict(analysis.by_id[id], "worst")
+        for id in [*focus_ids(analysis), *grounds]
+        if id in grounds
+    }
     return {id: end for id, end in ends.items() if end and gravity(end) > gravity(grounds[id].verdict)}
 
 
@@ -263,7 +281,11 @@ def _rounded(subject: Subject, analysis: RoundedAnalysis) -> Iterator[Block]:
     else:
         yield Paragraph(f"The study sets no limits, so this report gives no verdict. {edition}")
     telling = [row for row in main_rows(analysis) if row.verdict or set(row.cells) != {WITHHELD}]
+    telling += [row for row in loss_rows(analysis) if row.verdict]
+    telling.sort(key=lambda row: -gravity(row.verdict))
     yield from (_rounded_finding(analysis, row) for row in telling[:_MOST_ROUNDED_FINDINGS])
+    if recommended := recommendation(analysis):
+        yield Paragraph(clipped(recommended, _ROUNDED_SENTENCE))
     changing = [lead_in(f"{clipped(one.element.name, _NAME)}:", one.sentence) for one in fragile(analysis)[:1]]
     if cautions := [*_general_cautions(subject), *changing]:
         yield from (Subheading("Before relying on this"), Items(cautions))
@@ -272,11 +294,12 @@ def _rounded(subject: Subject, analysis: RoundedAnalysis) -> Iterator[Block]:
 def _rounded_finding(analysis: RoundedAnalysis, row: Row) -> Finding:
     point, fuzzy = row.cells
     shown, which = point, fuzzy != WITHHELD and f"The point is shown; the fuzzy value is {fuzzy}."
-    ground = analysis.grounds.get(row.element.id)
+    ground = analysis.grounds.get(key_of(row.element))
     if which and point == WITHHELD:
         shown, which = fuzzy, "The fuzzy value is shown."
     elif which and ground and list(ground.figures) == ["fuzzy"]:
-        shown = words.with_unit(fuzzy, analysis.by_id[ground.id].get("unit"))
+        loss = analysis.loss_criteria.get(ground.id)
+        shown = words.with_unit(fuzzy, loss.total.unit if loss else analysis.by_id[ground.id].get("unit"))
         which = f"The fuzzy value is shown; the point is {point}."
     detail, verdict = sentences(which, *row.notes), words.verdict(row.verdict) if row.verdict else None
     return Finding(clipped(row.element.name, _NAME), clipped(shown, _NAME), clipped(detail, _ROUNDED_SENTENCE), verdict)

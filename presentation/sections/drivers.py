@@ -167,6 +167,7 @@ def main_ways(analysis: Analysis) -> list[str]:
     file, judged = analysis.file, analysis.results["judged"]
     gravest = worst(judged.values())
     deciding = [id for id, verdict in judged.items() if verdict == gravest and verdict not in (None, "acceptable")]
+    deciding = [id for id in deciding if id in file.elements]
     focus = file.focus or [group.id for group in file.groups]
     if not focus:
         ends = (max(tree.outcomes, key=_failures, default=tree) for tree in file.event_trees)

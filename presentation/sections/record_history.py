@@ -6,6 +6,7 @@ from functools import cached_property
 
 from engine.notation import counted
 from engine.results import Overall, RecordHistory
+from engine.results.loss_verdicts import Course
 from engine.results.verdicts import gravity, limits_of
 from engine.study.events import Event, moment_of
 from engine.study.parts import Element
@@ -14,6 +15,7 @@ from presentation.blocks import Box, Field, Listing, Named, Number, Paragraph, P
 from presentation.charts import plots
 from presentation.charts.chart import Chart, Plot
 from presentation.deciding import name_of_figure, own_standing, standing_of
+from presentation.loss_verdicts import course_of, named_course
 from presentation.sections import View, section, table
 from presentation.sections.cases import case_badges, is_untold, only_points
 from presentation.sections.timeline import plain_series, tabled
@@ -115,15 +117,15 @@ def record_history(view: View) -> Iterator[Part]:
             yield plain_series(view, "As the records came in", dates, history["values"])
             yield from _overall(view, history)
     elif history:
-        values, events = history["values"], view.results["events"]
-        judged = history["judged"]
+        courses, events, judged = _courses(analysis, history), view.results["events"], history["judged"]
+        values = history["values"] | {key: course.values for key, course in courses.items()}
         gravest = sorted(judged, key=lambda id: (not _changes(judged[id]), -gravity(judged[id][-1])))
         news = [id for id in gravest if _changes(judged[id]) or judged[id][-1] == "intolerable"]
-        every = dict.fromkeys([*news, *leading_ids(analysis), *values])
-        moved = [id for id in every if len(set(values.get(id, ()))) > 1 or _changes(judged.get(id, ()))]
+        every = (id for id in dict.fromkeys([*news, *courses, *leading_ids(analysis), *values]) if id in values)
+        moved = [id for id in every if len(set(values[id])) > 1 or _changes(judged.get(id, ()))]
         ids = [id for id in moved if id not in events][:_MOST_RESULTS]
         ids += [id for id in moved if id in events][:_MOST_EVENTS]
-        drawn, hidden = [_history(analysis, history, id) for id in ids], len(moved) - len(ids)
+        drawn, hidden = [_history(analysis, history, id, courses.get(id)) for id in ids], len(moved) - len(ids)
         if view.is_page:
             yield from _history_cards(view, drawn, hidden, unmoved=len(values) - len(moved))
         elif drawn:
@@ -135,11 +137,20 @@ def record_history(view: View) -> Iterator[Part]:
                 )
 
 
-def _history(analysis: Analysis, history: RecordHistory, id: str) -> History:
-    dates, values = list(filter(None, history["dates"])), history["values"][id]
+def _courses(analysis: Analysis, history: RecordHistory) -> dict[str, Course]:
+    """Follow each judged total, and the gravest step of each judged curve."""
+    return {key: course for key in analysis.loss_criteria if (course := course_of(analysis, key, history["values"]))}
+
+
+def _history(analysis: Analysis, history: RecordHistory, id: str, loss: Course | None) -> History:
+    dates, values = list(filter(None, history["dates"])), loss.values if loss else history["values"][id]
     verdicts = history["judged"].get(id, [])
-    pairs = zip(values, verdicts, strict=False)
-    unseen = [standing_of(analysis, id, {"point": point}, verdict).unseen for point, verdict in pairs]
+    pairs, limits = zip(values, verdicts, strict=False), loss.limits if loss else None
+    unseen = [standing_of(analysis, id, {"point": point}, verdict, limits).unseen for point, verdict in pairs]
+    if loss:
+        criterion = analysis.loss_criteria[id]
+        element = named_course(criterion, loss)
+        return History(element, criterion.unit, dates, values, verdicts, loss.peak.thresholds, unseen)
     # The last date is the study as it stands, of which every figure is known.
     if unseen and unseen[-1] and (own := own_standing(analysis, id)).deciding and own.verdict == verdicts[-1]:
         unseen[-1] = own.ground or f"by the {name_of_figure(own.deciding)}"
@@ -231,8 +242,12 @@ def history_rows(analysis: Analysis) -> Iterator[Mapping[str, object]]:
             id: {"id": id, "label": analysis.element(id).label, "unit": unit_of(analysis, id)}
             for id in history["values"]
         }
+        series = dict(history["values"])
+        for key, course in _courses(analysis, history).items():
+            criterion, series[key] = analysis.loss_criteria[key], course.values
+            named[key] = {"id": key, "label": named_course(criterion, course).name, "unit": criterion.unit}
         for step, date in enumerate(history["dates"]):
-            for id, points in history["values"].items():
+            for id, points in series.items():
                 verdicts = history["judged"].get(id)
                 yield {
                     **named[id],

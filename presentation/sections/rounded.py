@@ -1,15 +1,17 @@
 """The sections of the rounded edition. Each has the name, and so the place, of the one that it stands for."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from engine.analysis.rounding import main_results
 from engine.notation import counted, power_of_ten, unbroken_figure
 from engine.results import FIGURES, Overall
+from engine.results.loss_verdicts import LossCriterion
 from engine.results.rounded import RoundedResult
-from engine.results.verdicts import figure_verdict, gravity, limits_of, limits_passed, matrix_factor
+from engine.results.rule import JudgedFigure
+from engine.results.verdicts import Ground, figure_verdict, gravity, limits_of, limits_passed, matrix_factor
 from engine.study.parts import Element
 from engine.study.problems import listed
 from engine.study.sources import value_in_words
@@ -27,9 +29,11 @@ from presentation.words import (
     badge,
     clipped,
     is_bounded,
+    joined,
     lead_in,
     limit_in_words,
     overall_badges,
+    sentences,
     under,
 )
 
@@ -68,12 +72,39 @@ def main_rows(analysis: RoundedAnalysis) -> list[Row]:
     ]
 
 
+def loss_rows(analysis: RoundedAnalysis) -> list[Row]:
+    """List each total, and after it its curve if that is judged."""
+    rows, criteria = [], {(one.place, one.is_curve): one for one in analysis.loss_criteria.values()}
+    for place, total in enumerate(analysis.results["expected_loss"]):
+        if limited := criteria.get((place, False)):
+            rows.append(_judged_loss(analysis, limited, _figures(total)))
+        else:
+            name = f"The sum of {counted(len(total['outcomes']), 'outcome')}"
+            cells, unit = _figures(total), total.get("unit", "")
+            rows.append(Row(Element.model_construct(id=name), cells, [f"In {unit}."] * (set(cells) == {WITHHELD})))
+        if curve := criteria.get((place, True)):
+            rows.append(_judged_loss(analysis, curve, [WITHHELD] * 2))
+    return rows
+
+
+def _judged_loss(analysis: RoundedAnalysis, criterion: LossCriterion, cells: list[str]) -> Row:
+    limits = [limit_in_words(name, limit) for name, limit in criterion.total.about.limits or () if limit is not None]
+    against = "its criterion lines, step by step" if criterion.is_curve else f"{listed(limits)} {criterion.unit}"
+    notes, ground = [f"Judged against {against}."], analysis.grounds.get(criterion.key)
+    if ground and (verdicts := criterion.verdicts_in(analysis.results["expected_loss"])):
+        notes += _other_verdicts(ground, verdicts.__getitem__, "")
+    return Row(analysis.element(criterion.key), cells, notes, analysis.results["judged"].get(criterion.key))
+
+
 def fragile(analysis: RoundedAnalysis) -> list[Finding]:
     """Find the verdicts that change in some variation."""
-    found = []
-    for id in main_ids(analysis):
-        own, result = analysis.results["judged"].get(id), analysis.by_id[id]
-        if own and (others := [verdict for verdict in result.get("varied_verdicts", ()) if verdict != own]):
+    found, varied = [], {id: analysis.by_id[id].get("varied_verdicts", []) for id in main_ids(analysis)}
+    for key, one in analysis.loss_criteria.items():
+        total = analysis.results["expected_loss"][one.place]
+        varied[key] = total.get("varied_curve_verdicts", []) if one.is_curve else total.get("varied_verdicts", [])
+    for id, met in varied.items():
+        own = analysis.results["judged"].get(id)
+        if own and (others := [verdict for verdict in met if verdict != own]):
             but = f"but {listed(others, 'or')} under another method or without one expert"
             found.append(Finding(analysis.element(id), f"{own.capitalize()} as analysed, {but}."))
     return found
@@ -106,11 +137,7 @@ def outcomes(view: View[RoundedAnalysis]) -> Iterator[Part]:
         "A value without a unit is a probability."
     )
     yield _listing(view, "Results", ["Result", "Point", "Fuzzy value"], main_rows(analysis), note)
-    totals = [
-        Row(Element.model_construct(id=f"The sum of {counted(len(total['outcomes']), 'outcome')}"), _figures(total))
-        for total in analysis.results["expected_loss"]
-    ]
-    yield _listing(view, "Expected loss", ["Loss", "Point", "Fuzzy value"], totals)
+    yield _listing(view, "Expected loss", ["Loss", "Point", "Fuzzy value"], loss_rows(analysis))
     if view.is_report and (found := fragile(analysis)[:_MOST_FRAGILE]):
         yield Subheading("Verdicts that do not survive a variation")
         yield Items([lead_in(f"{clipped(one.element.name, _LONGEST_NAME)}:", one.sentence) for one in found])
@@ -127,6 +154,37 @@ def drivers(view: View[RoundedAnalysis]) -> Iterator[Part]:
     yield _listing(
         view, "Main contributors", ["Result"], rows, "The three events that contribute most, in no order of size."
     )
+
+
+@_rounded_section("The choice", question="What should we do?", anchor="choice")
+def choice(view: View[RoundedAnalysis]) -> Iterator[Part]:
+    results = view.analysis.results
+    if "appraisal" not in results:
+        return
+    appraisal, rows = results["appraisal"], []
+    for measure in view.file.measures:
+        own = results["measures"].get(measure.id)
+        cell = ("Yes" if own["worthwhile"] else "No") if own else "Not appraised"
+        rows.append(Row(measure, [cell], overall=own["verdict"] if own else None))
+    varied, unpriced = appraisal.get("varied"), listed(f"“{unit}”" for unit in appraisal["without_worth"])
+    rest = sentences(
+        varied and f"The choice is the same in {varied['same']:,} of {counted(varied['count'], 'variation')}.",
+        unpriced and f"No worth was given to {unpriced}.",
+        "A cost-benefit figure does not excuse an intolerable risk or a lapse from good practice.",
+    )
+    yield Paragraph(lead_in(recommendation(view.analysis), rest))
+    note = "Each measure is taken alone, and the verdict is the study's with it. Its figures are withheld."
+    yield _listing(view, "Measures", ["Measure", "Worth its cost"], rows, note)
+
+
+def recommendation(analysis: RoundedAnalysis) -> str:
+    """Name the recommended plan in a sentence, if the run has measures."""
+    if "appraisal" not in analysis.results:
+        return ""
+    if (plan := analysis.results["appraisal"]["recommended"]) is None:
+        return "No plan is enough: the risk is intolerable under each."
+    names = [f"“{clipped(one.name, _LONGEST_NAME)}”" for one in analysis.file.measures if one.id in plan]
+    return f"The recommended plan is {joined(names) if names else 'to take none of the measures'}."
 
 
 @_rounded_section("Scenarios", question="What if?", anchor="scenarios")
@@ -212,17 +270,18 @@ def _standing(analysis: RoundedAnalysis, id: str) -> Iterator[str]:
         yield f"On the risk matrix{unit} it is “{severity}” and “{' to '.join(bands)}”."
     if is_off_the_matrix(analysis, id):
         yield f"{OFF_THE_MATRIX}."
-    if not (ground := analysis.grounds.get(id)):
-        return
+    if ground := analysis.grounds.get(id):
+        yield from _other_verdicts(ground, partial(figure_verdict, result), _when(analysis, id))
+
+
+def _other_verdicts(ground: Ground, verdict_of: Callable[[JudgedFigure], str | None], when: str) -> Iterator[str]:
     if ground.is_over_time:
-        yield f"It becomes {ground.verdict} over time{_when(analysis, id)}."
+        yield f"It becomes {ground.verdict} over time{when}."
     elif others := [
-        f"its {FIGURE_NAMES[one]} would be {word}"
-        for one in FIGURES
-        if (word := figure_verdict(result, one)) != ground.verdict
+        f"its {FIGURE_NAMES[one]} would be {word}" for one in FIGURES if (word := verdict_of(one)) != ground.verdict
     ]:
         yield f"The verdict goes by the {FIGURE_NAMES[ground.figures[0]]}: {listed(others)}."
-    if gravity(at_worst := figure_verdict(result, "worst")) > gravity(ground.verdict):
+    if gravity(at_worst := verdict_of("worst")) > gravity(ground.verdict):
         yield f"At the top of its range it is {at_worst}."
 
 

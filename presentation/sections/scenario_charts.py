@@ -43,7 +43,7 @@ def scenario_charts(found: Findings) -> Iterator[Part]:
             standings = [row.own, row.new] if row.former_verdict else [row.new]
             judged = ", then ".join(sentences(one.verdict, one.ground) for one in standings).capitalize()
             note = " · ".join(filter(None, [judged, row.unit if says_unit else ""]))
-            limits = found.analysis.thresholds(row.element.id)
+            limits = row.thresholds
             cells = [figure(row.before, limits=limits), figure(row.after, limits=limits), row.in_words]
             rows.append(Row(row.element, cells, note))
         caption = sentences(

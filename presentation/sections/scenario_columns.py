@@ -24,8 +24,7 @@ def point_fields(**options: Any) -> list[Field[Change]]:
 
 def result_fields(view: View, rows: list[Change]) -> list[Field[Change]]:
     """Make the columns of results before and after a scenario: the points, the others that decide, and the verdict."""
-    analysis = view.analysis
-    others = _other_figures(analysis, rows)
+    others = _other_figures(view.analysis, rows)
 
     def column(title: str, which: Which, *, is_before: bool = False, **options: Any) -> Field[Change]:
         def standing(row: Change) -> Standing:
@@ -36,7 +35,7 @@ def result_fields(view: View, rows: list[Change]) -> list[Field[Change]]:
             capitalised(title),
             lambda row: standing(row).figures.get(which),
             lambda row: standing(row).deciding == which,
-            limits=lambda row: analysis.thresholds(row.element.id),
+            limits=lambda row: row.thresholds,
             share=1.9,
             **options,
         )
@@ -44,7 +43,7 @@ def result_fields(view: View, rows: list[Change]) -> list[Field[Change]]:
     def former(which: Which, row: Change) -> list[Piece]:
         if which not in row.new.figures:
             return []
-        return [under(f"was\u00a0{number(row.own.figures.get(which), limits=analysis.thresholds(row.element.id))}")]
+        return [under(f"was\u00a0{number(row.own.figures.get(which), limits=row.thresholds)}")]
 
     def verdict(row: Change) -> Text | None:
         if not row.new.verdict:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from presentation.analysis import Analysis
+from presentation.analysis import Analysis, key_of
 from presentation.sections import table
 from presentation.sections.scenario_findings import findings_of
 from presentation.sections.scenario_premises import failures_of
@@ -29,19 +29,19 @@ def scenario_rows(analysis: Analysis) -> Iterator[Mapping[str, object]]:
         }
         if found.is_timed:
             yield about
-        for change in found.changes(found.result.get("values", ())):
+        for change in found.changes([*found.result.get("values", ()), *analysis.loss_criteria]):
             yield about | {
-                "id": change.element.id,
-                "label": change.element.label,
+                "id": (id := key_of(change.element)),
+                "label": change.element.label if id == change.element.id else change.element.name,
                 "before": change.before,
                 "after": change.after,
                 "variation": change.variation,
                 "unit": change.unit,
                 "verdict_before": change.own.verdict,
                 "verdict_after": change.new.verdict,
-                "fuzzy_before": change.own.figures["fuzzy"],
+                "fuzzy_before": change.own.figures.get("fuzzy"),
                 "fuzzy_after": change.new.figures.get("fuzzy"),
-                "worst_before": change.own.figures["worst"],
+                "worst_before": change.own.figures.get("worst"),
                 "worst_after": change.new.figures.get("worst"),
                 "peak_before": change.own.figures.get("peak"),
                 "peak_after": change.new.figures.get("peak"),

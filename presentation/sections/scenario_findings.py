@@ -1,6 +1,6 @@
 """What follows from a scenario: its verdict, each result before and after, and the causes that it moves."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from engine.evaluation.ranking import ranks
@@ -14,6 +14,7 @@ from engine.study.values import split_literal
 from presentation.analysis import Analysis
 from presentation.charts.axes import LEAST_DRAWN
 from presentation.deciding import Standing, own_standing, standing_of, with_peak
+from presentation.loss_verdicts import course_of, named_course
 from presentation.sections.cases import case_badges, is_untold, only_points, setting_ids
 from presentation.sections.scenario_premises import Premise, premises
 from presentation.sections.timeline import Profile, leading_profiles, profiles
@@ -33,6 +34,7 @@ class Change(NamedTuple):
     unit: str | None
     own: Standing
     new: Standing
+    thresholds: Sequence[float]
     variation: float | None = None
 
     @property
@@ -161,13 +163,16 @@ class Findings(NamedTuple):
         return leading_profiles(self.analysis, profiles(self.analysis, self.scenario))
 
     def changes(self, ids: Iterable[str]) -> list[Change]:
-        """Compare those of these results that the study and the scenario both have."""
-        values = self.result.get("values", {})
-        return [self.change(id) for id in ids if id in values and id in self.analysis.by_id]
+        """Compare those of these results and losses that the study and the scenario both have."""
+        return [change for id in ids if (change := self.change(id))] if not self.is_timed else []
 
-    def change(self, id: str) -> Change:
-        """Compare a result or, in a scenario with times, its peaks."""
+    def change(self, id: str) -> Change | None:
+        """Compare a result or, in a scenario with times, its peaks. None if the scenario or the study lacks it."""
         analysis, result = self.analysis, self.result
+        if id in analysis.loss_criteria:
+            return self._change_of_loss(id)
+        if id not in analysis.by_id or id not in (result["timeline"] if self.is_timed else result)["values"]:
+            return None
         before, verdict = own_standing(analysis, id), result["judged"].get(id)
         if self.is_timed:
             own, new = (max(one["timeline"]["values"][id]) for one in (analysis.results, result))
@@ -178,11 +183,28 @@ class Findings(NamedTuple):
             if fuzzy := result.get("fuzzy", {}).get(id):
                 figures = judged_figures({"point": figures["point"], "fuzzy": fuzzy})
             after = standing_of(analysis, id, with_peak(figures, result.get("peaks", {}).get(id)), verdict)
-        return Change(analysis.element(id), unit_of(analysis, id), before, after, result.get("variation", {}).get(id))
+        variation = result.get("variation", {}).get(id)
+        return Change(analysis.element(id), unit_of(analysis, id), before, after, analysis.thresholds(id), variation)
+
+    def _change_of_loss(self, key: str) -> Change | None:
+        """Compare the points of a total, or of the step of a curve that is gravest in the scenario."""
+        analysis, criterion = self.analysis, self.analysis.loss_criteria[key]
+        if self.is_timed:
+            own, new = analysis.results["timeline"]["values"], self.result["timeline"]["values"]
+        else:
+            own = {id: [analysis.by_id[id]["point"]] for id in criterion.total.outcomes}
+            new = {id: [self.result["values"][id]] for id in own if id in self.result["values"]}
+        if not (course := course_of(analysis, key, new)):
+            return None
+        before, after = (
+            standing_of(analysis, key, {"point": one.peak.value}, case["judged"].get(key), course.limits)
+            for one, case in ((course.through(own), analysis.results), (course, self.result))
+        )
+        return Change(named_course(criterion, course), criterion.unit, before, after, course.peak.thresholds)
 
     def compared(self) -> list[Change]:
         """Compare the leading results, first those whose verdict changes and then the gravest."""
-        changes = self.changes(leading_ids(self.analysis))
+        changes = self.changes([*leading_ids(self.analysis), *self.analysis.loss_criteria])
         return sorted(changes, key=lambda one: (not one.former_verdict, -gravity(one.new.verdict)))
 
     def causes(self) -> dict[str, int | None]:

@@ -1,9 +1,10 @@
 """The dashboard's table of scenarios, each summed up by its verdict and one figure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from engine.notation import counted
+from presentation.analysis import NamedLoss
 from presentation.blocks import Field, Listing, Number, Paragraph, Part
 from presentation.deciding import Which, name_of_figure
 from presentation.sections import View
@@ -38,11 +39,9 @@ def _summary(found: Findings) -> Summary:
     analysis = found.analysis
     given = {id for id in found.observed_ids if id not in analysis.by_id or not unit_of(analysis, id)}
     is_calm = found.verdict == found.own_verdict and found.verdict["overall"] == "acceptable"
-    known = found.result["timeline"]["values"] if found.is_timed else found.result["values"]
     setting = [] if is_calm else [*found.setting_ids, *setting_ids(analysis, analysis.results)]
-    ids = [*setting, *(leading_ids(analysis) or analysis.by_id)]
-    ids = [id for id in ids if id in known and id in analysis.by_id]
-    return Summary(found, found.change(next((id for id in ids if id not in given), ids[0])))
+    ids = sorted([*setting, *(leading_ids(analysis) or analysis.by_id)], key=lambda id: id in given)
+    return Summary(found, next(filter(None, map(found.change, ids))))
 
 
 def summaries(view: View, every: list[Findings]) -> Iterator[Part]:
@@ -59,12 +58,15 @@ def summaries(view: View, every: list[Findings]) -> Iterator[Part]:
         unseen = new.verdict and new.unseen and f"{new.verdict.capitalize()} {new.unseen}"
         return spaced(row.change.element.name, under(", ".join(filter(None, [which, row.change.unit]))), under(unseen))
 
-    def limits(row: Summary) -> list[float]:
-        return view.analysis.thresholds(row.change.element.id)
+    def limits(row: Summary) -> Sequence[float]:
+        return row.change.thresholds
 
     def steps(row: Summary) -> Link | None:
         """A trace explains the figures outside the timeline, and not a peak."""
-        return None if row.figure == "peak" else trace(id=row.change.element.id, scenario=row.found.scenario.id)
+        element, scenario = row.change.element, row.found.scenario.id
+        if isinstance(element, NamedLoss):
+            return None if row.found.is_timed else trace(of="judged-loss", key=element.key, scenario=scenario)
+        return None if row.figure == "peak" else trace(id=element.id, scenario=scenario)
 
     is_judged = every[0].is_judged
     fields: list[Field[Summary]] = [

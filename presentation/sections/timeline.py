@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 from engine.notation import counted
 from engine.results import TimelineResults
+from engine.results.loss_verdicts import Course
 from engine.results.verdicts import gravity, ground_of, limits_of
+from engine.study.criteria import verdict_of
 from engine.study.parts import Element
 from engine.study.problems import shown
 from engine.study.schema import Scenario
-from presentation.analysis import Analysis
+from presentation.analysis import Analysis, NamedLoss
 from presentation.blocks import (
     Box,
     Field,
@@ -30,6 +32,7 @@ from presentation.blocks import (
 from presentation.charts import plots
 from presentation.charts.chart import Chart, Plot
 from presentation.clock import Clock, clock_of
+from presentation.loss_verdicts import course_of, named_course
 from presentation.sections import View, section, table
 from presentation.spans import Span, Text, phrase, spaced
 from presentation.values import leading_ids, unit_of
@@ -72,13 +75,17 @@ def worsenings(analysis: Analysis, scenario: Scenario | None = None) -> dict[str
     found, timeline = {}, case["timeline"]
     for id, verdict in case["judged"].items():
         ground = ground_of(analysis.file, results, id)
-        if not verdict or not ground or id not in timeline["values"]:
+        if not verdict or not ground:
             continue
         otherwise = ground.verdict if scenario else ground.without_time
         if not otherwise or gravity(verdict) <= gravity(otherwise):
             continue
-        reaching = (step for step, value in enumerate(timeline["values"][id]) if rule.of_figure(id, value) == verdict)
-        if (step := next(reaching, None)) is not None:
+        if id in analysis.loss_criteria:
+            course = course_of(analysis, id, timeline["values"])
+            verdicts = (verdict_of(value, course.limits) for value in course.values) if course else iter(())
+        else:
+            verdicts = (rule.of_figure(id, value) for value in timeline["values"].get(id, ()))
+        if (step := next((step for step, one in enumerate(verdicts) if one == verdict), None)) is not None:
             is_by_matrix = id in rule.placed and rule.cell_of(id, timeline["values"][id][step])[1] == verdict
             found[id] = Worsening(verdict, otherwise, step, _when(clock, timeline["times"][step]), is_by_matrix)
     return found
@@ -90,10 +97,16 @@ def first_crossings(analysis: Analysis) -> list[str]:
     if not timeline or not clock:
         return []
     news: dict[str, tuple[float, str]] = {}
-    for id in timeline.get("crossings", ()):
+    courses = {key: course_of(analysis, key, timeline["values"]) for key in analysis.loss_criteria}
+    timeline = timeline | {
+        "crossings": timeline.get("crossings", {})
+        | {key: course.crossings(timeline["times"]) for key, course in courses.items() if course}
+    }
+    for id in timeline["crossings"]:
         if times := _crossings(timeline, id):
+            limit = "line" if id in courses and analysis.loss_criteria[id].is_curve else "limit"
             highest = "tolerable" if "tolerable" in times else "acceptable"
-            news[id] = times[highest], f"is above its {highest} limit {_when(clock, times[highest])}"
+            news[id] = times[highest], f"is above its {highest} {limit} {_when(clock, times[highest])}"
     worse = worsenings(analysis)
     news |= {id: (timeline["times"][one.step], one.words) for id, one in worse.items() if one.is_by_matrix}
     order = sorted(news, key=lambda id: (-gravity(analysis.results["judged"].get(id)), news[id][0]))
@@ -224,7 +237,21 @@ def profiles(analysis: Analysis, scenario: Scenario | None = None) -> dict[str, 
     timeline = analysis.results["scenarios"][scenario.id]["timeline"] if scenario else own
     observed = [clock.slice_at(one.at) or 0 for one in scenario.observed_at] if scenario else []
     without, worse = own if scenario else None, worsenings(analysis, scenario)
-    return {
+    losses = {}
+    for key, criterion in analysis.loss_criteria.items():
+        if course := course_of(analysis, key, timeline["values"]):
+            element = named_course(criterion, course)
+            losses[element.id] = Profile(
+                element,
+                criterion.unit,
+                clock,
+                _as_timeline(element.id, course, timeline),
+                without and _as_timeline(element.id, course.through(without["values"]), without),
+                observed,
+                course.peak.thresholds,
+                worse.get(key),
+            )
+    return losses | {
         id: Profile(
             analysis.element(id),
             unit_of(analysis, id),
@@ -239,9 +266,14 @@ def profiles(analysis: Analysis, scenario: Scenario | None = None) -> dict[str, 
     }
 
 
+def _as_timeline(id: str, course: Course, of: TimelineResults) -> TimelineResults:
+    return {"times": of["times"], "values": {id: course.values}, "crossings": {id: course.crossings(of["times"])}}
+
+
 def leading_profiles(analysis: Analysis, every: Mapping[str, Profile]) -> list[Profile]:
     """Choose the profiles that a reader looks for, first those that get worst or cross most limits."""
-    leading = [every[id] for id in leading_ids(analysis) if id in every] or every.values()
+    losses = [id for id, one in every.items() if isinstance(one.element, NamedLoss)]
+    leading = [every[id] for id in (*losses, *leading_ids(analysis)) if id in every] or every.values()
     return sorted(leading, key=lambda one: -max(gravity(one.worsening and one.worsening.verdict), len(one.crossed)))
 
 
@@ -250,7 +282,12 @@ def timeline(view: View) -> Iterator[Part]:
     if view.is_terminal:
         yield from plain_timeline(view, "Over time", view.results["timeline"]) if "timeline" in view.results else ()
         worse = worsenings(view.analysis).items()
-        yield Items([f"{id} {one.words}. Leaving time out, it is {one.otherwise}." for id, one in worse])
+        yield Items(
+            [
+                f"{view.analysis.element(id).id} {one.words}. Leaving time out, it is {one.otherwise}."
+                for id, one in worse
+            ]
+        )
     elif view.is_page:
         yield from profile_cards(view)
     elif leading := leading_profiles(view.analysis, profiles(view.analysis)):

@@ -24,8 +24,19 @@ def variations(view: View) -> Iterator[Part]:
     if robustness := view.results.get("robustness"):
         for id in robustness["results"]:
             yield from _as_stored(view, robustness, id)
+        if view.is_data:
+            yield Listing("", (), _of_losses(view, robustness), data=lambda row: row)
         if view.is_terminal and (rulings := rulings_of(view.analysis, {})):
             yield ruling_listing(view, rulings)
+
+
+def _of_losses(view: View, robustness: Robustness) -> Iterator[dict[str, object]]:
+    """Give the verdict of each judged total and curve. A variation keeps no figures of them."""
+    for key, criterion in view.analysis.loss_criteria.items():
+        cases = [("base", None, view.results), *((one["kind"], one["value"], one) for one in robustness["variations"])]
+        for kind, value, case in cases:
+            about = {"id": key, "label": criterion.name, "kind": kind, "value": value}
+            yield {**about, "verdict": case["judged"].get(key), **case["verdict"]}
 
 
 def _as_stored(view: View, robustness: Robustness, id: str) -> Iterator[Part]:

@@ -10,7 +10,6 @@ from engine.results.verdicts import (
     Ground,
     limits_crossed,
     limits_of,
-    limits_passed,
     placing_figure,
     unjudged_outcomes,
     verdict_at_best,
@@ -23,12 +22,13 @@ from presentation.analysis import AnalysedFile, Analysis, is_off_the_matrix
 from presentation.blocks import Field, Items, Listing, Named, Number, Paragraph, Part, Special, Subheading
 from presentation.charts.marks import is_fuzzy
 from presentation.deciding import lead, time_of_peak, written
+from presentation.loss_verdicts import decided
 from presentation.scales import scales_of
 from presentation.sections import AnyEdition, View, section, table
 from presentation.sections.survival_findings import fragile_verdicts
 from presentation.sections.timeline import first_crossings
 from presentation.spans import Span
-from presentation.values import greatest_first, leading_figure, unit_of
+from presentation.values import greatest_first, leading_figure, unit_of, value_of
 from presentation.words import (
     DECIDING_NAMES,
     FIGURE_NAMES,
@@ -42,6 +42,7 @@ from presentation.words import (
     number,
     outwards,
     sentences,
+    standing,
     tally,
     titled,
     upwards,
@@ -175,6 +176,8 @@ def verdicts(view: View) -> Iterator[Part]:
     analysis = view.analysis
     if view.is_terminal:
         yield _against_limits(analysis)
+        losses = [_judgement(analysis, one) for one in analysis.grounds.values() if one.id in analysis.loss_criteria]
+        yield Items([f"{one.element.name}: {one.verdict}. {one.reason}" for one in losses])
         return
     if not (judged := headline(analysis)):
         return
@@ -185,7 +188,7 @@ def verdicts(view: View) -> Iterator[Part]:
     if view.is_page:
         context = {
             "headline": judged,
-            "bounded": sum(is_bounded(analysis.by_id[id]) for id in analysis.grounds),
+            "bounded": sum(is_bounded(value_of(analysis, id)) for id in analysis.grounds),
             "judgements": judgements,
             "fragile": fragile_verdicts(analysis, view.seat_names),
             "crossings": first_crossings(analysis),
@@ -234,8 +237,11 @@ def _against_limits(analysis: Analysis) -> Listing[tuple[str, Limits]]:
 
 
 def _judgement(analysis: Analysis, ground: Ground) -> Judgement:
-    element, result = analysis.element(ground.id), analysis.by_id[ground.id]
-    limits = limits_of(element)
+    element = analysis.element(ground.id)
+    if ground.id in analysis.loss_criteria:
+        loss = decided(analysis, ground.id)
+        return Judgement(element, ground.verdict, loss.reason, loss.crossing, not is_bounded(loss.result))
+    result, limits = analysis.by_id[ground.id], limits_of(element)
     if ground.is_over_time:
         reason, crossing = _over_time(analysis, ground, limits), ""
     elif ground.is_by_matrix:
@@ -259,7 +265,7 @@ def _by_figures(analysis: Analysis, ground: Ground, limits: dict[str, float]) ->
     first = max((one for one in ground.figures if verdicts[one] == ground.verdict), key=values.__getitem__)
     value = written(analysis, ground.id, values[first])
     return sentences(
-        f"{capitalised(_its(result, first))}, {value}, is {_standing(ground.verdict, limits)}.",
+        f"{capitalised(_its(result, first))}, {value}, is {standing(ground.verdict, limits)}.",
         *(
             f"Its {FIGURE_NAMES[other]}, {number(values[other], limits=thresholds)}, would be {verdicts[other]}."
             for other in FIGURES
@@ -269,7 +275,7 @@ def _by_figures(analysis: Analysis, ground: Ground, limits: dict[str, float]) ->
 
 
 def _by_bounds(analysis: Analysis, ground: Ground, limits: dict[str, float]) -> str:
-    reason = f"{_goes_by_bound(analysis, ground.id, ground.figures[0])}, which is {_standing(ground.verdict, limits)}."
+    reason = f"{_goes_by_bound(analysis, ground.id, ground.figures[0])}, which is {standing(ground.verdict, limits)}."
     at_best = verdict_at_best(analysis.by_id[ground.id], limits)
     return reason + (f" The lower bound would be {at_best}." if at_best != ground.verdict else "")
 
@@ -280,13 +286,6 @@ def _goes_by_bound(analysis: Analysis, id: str, figure: JudgedFigure) -> str:
     value = upwards(judged_figures(result)[figure], analysis.thresholds(id))
     which = {"point": "", "fuzzy": f" of its fuzzy value, {value}", "worst": f" of its range, {value}"}[figure]
     return f"{capitalised(_its(result, 'point'))} lies between {ends}. The verdict goes by the upper bound{which}"
-
-
-def _standing(verdict: str, limits: dict[str, float]) -> str:
-    places = [f"within {limit_in_words(verdict, limits[verdict])}"] if verdict in limits else []
-    if passed := limits_passed(verdict, limits):
-        places.insert(0, f"above {limit_in_words(passed[-1], limits[passed[-1]])}")
-    return " but ".join(places)
 
 
 def _crossing(result: Result, limits: dict[str, float]) -> str:
@@ -330,9 +329,9 @@ def _on_matrix(analysis: Analysis, ground: Ground) -> tuple[str, str]:
 def _over_time(analysis: Analysis, ground: Ground, limits: dict[str, float]) -> str:
     id, peak = ground.id, lead(analysis, ground.id).value
     if limits and verdict_of(peak, Limits(**limits)) == ground.verdict:
-        standing = _standing(ground.verdict, limits)
+        place = standing(ground.verdict, limits)
     else:
         severity, band = _names(analysis, id, analysis.rule.cell_of(id, peak)[0])
-        standing = f"“{band}” on the risk matrix, where its severity is “{severity}”"
+        place = f"“{band}” on the risk matrix, where its severity is “{severity}”"
     reached = f"In the timeline it reaches {written(analysis, id, peak)} {time_of_peak(analysis, id)}"
-    return f"{reached}, which is {standing}. With time left out it would be {ground.without_time}."
+    return f"{reached}, which is {place}. With time left out it would be {ground.without_time}."
