@@ -1,10 +1,14 @@
 """Money, plans and what a measure changes, in plain words."""
 
+import math
 from collections.abc import Collection, Sequence
 
 from engine.notation import counted, rounded_count
+from engine.study.events import Event
 from engine.study.measures import Appraisal, Change
+from engine.study.proof_tests import is_retest
 from engine.study.schema import Study as StudyFile
+from engine.study.units import as_typed
 from engine.study.values import trapezoid
 from presentation.words import clipped, joined, number
 
@@ -74,21 +78,53 @@ def change_in_words(file: StudyFile, change: Change) -> str:
     """Say what one change of a measure does, with no full stop. An id that the file lacks stands as it is."""
 
     def called(id: str | None) -> str:
+        if not id:
+            return "something that was deleted"
         return f"“{clipped(file.elements[id].name, _LONGEST_NAME) if id in file.elements else id}”"
 
-    if change.guard:
-        return f"Add the barrier {called(change.by)} to {called(change.guard)}"
-    if change.outcome:
+    if change.guard or change.by:
+        return f"Add {'the barrier' if change.by else 'as a barrier'} {called(change.by)} to {called(change.guard)}"
+    if change.outcome or change.losses:
         losses = (_loss(file, unit, loss) for unit, loss in (change.losses or {}).items())
         return f"Change the loss of {called(change.outcome)} to {joined(losses)}"
-    if change.like:
-        times = "" if change.factor is None else f", times {change.factor:.12g}"
-        return f"Give {called(change.event)} the value of {called(change.like)}{times}"
-    factor, event = 1 if change.factor is None else change.factor, file.elements.get(change.event or "")
+    event, like = (file.elements.get(id or "") for id in (change.event, change.like))
+    is_frequency, factor = bool(event and file.unit_of(event)), 1.0 if change.factor is None else change.factor
     if factor == 0:
         return f"Rule out {called(change.event)}"
-    what = "frequency" if event and file.unit_of(event) else "probability"
-    return f"Multiply the {what} of {called(change.event)} by {factor:.12g}"
+    if change.factor is not None and not change.like:
+        return f"Make {called(change.event)} {_times(factor, is_frequency)}"
+    said = f"Give {called(change.event)} the value of {called(change.like)}"
+    if isinstance(event, Event) and isinstance(like, Event) and is_retest(file, change):
+        new, old = (_interval(file, one) for one in (like, event))
+        own = math.prod(file.factors_of(event))
+        if new != old and own:
+            said = f"Test {called(change.event)} every {new}, in place of every {old}"
+            factor *= math.prod(file.factors_of(like)) / own
+    return said if math.isclose(factor, 1) else f"{said}, and make it {_times(factor, is_frequency)}"
+
+
+def _times(factor: float, is_frequency: bool) -> str:
+    """Say what a factor does.
+
+    >>> _times(0.1, False), _times(0.3, True), _times(2, False)
+    ('10 times less likely', '3.33 times less frequent', '2 times as likely')
+    """
+    times = f"{float(f'{1 / factor:.3g}'):,.12g} times less" if 0 < factor < 1 else f"{factor:,.12g} times as"
+    return f"{times} {'frequent' if is_frequency else 'likely'}"
+
+
+def _interval(file: StudyFile, event: Event) -> str:
+    return interval_in_words(file.valued(event).test_interval or 0.0, file.time_unit)
+
+
+def interval_in_words(time: float, time_unit: str) -> str:
+    """Word a time to follow “every”.
+
+    >>> interval_in_words(8760, "hour"), interval_in_words(2190, "hour")
+    ('year', '3 months')
+    """
+    amount, unit = as_typed(time, time_unit, is_rate=False)
+    return unit.removesuffix("s") if amount == "1" else f"{float(amount):,.6g} {unit.removesuffix('s')}s"
 
 
 def _loss(file: StudyFile, unit: str, loss: float | Sequence[float]) -> str:

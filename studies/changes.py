@@ -1,19 +1,21 @@
 """Changes to the model and to the panel in words, for History and for the previews of an import or a restore."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypedDict
 
 from elicitation.changes import Change, Key, Kind, Notes
 from elicitation.questions import answer_in_words
-from engine.study.differences import IN_A_TREE, by_place, diff
+from engine.study.differences import IN_A_TREE, Place, by_place, diff
 from engine.study.events import ANSWER_KEYS
+from engine.study.measures import Appraisal
 from engine.study.parts import Document, Part, as_document, described
 from engine.study.problems import shown
 from engine.study.schema import KINDS, EventTree, Method
 from engine.study.schema import Study as StudyFile
-from studies.documents import CAUSES, SECTIONS
+from presentation.measure_words import change_in_words, period_in_words, typed_money
+from studies.documents import ACTIONS, CAUSES, SECTIONS, as_text, read_model
 from studies.editing.choices import CHOICES
 from studies.editing.elements import name_of
 from studies.editing.merging import by_keys
@@ -70,7 +72,7 @@ class Preview(TypedDict):
 
 def model_changes(before: Document, after: Document) -> list[ModelChange]:
     """Word what differs between two revisions: in the study's particulars, in the method, and in each element."""
-    apart = (*SECTIONS, CAUSES, "method")
+    apart = (*SECTIONS, CAUSES, *ACTIONS, "method")
     found = [
         ModelChange(subject, "Changed", [_detail(kind, *one) for one in fields])
         for subject, kind, fields in (
@@ -89,7 +91,39 @@ def model_changes(before: Document, after: Document) -> list[ModelChange]:
         if fields := diff(element.before or {}, element.after or {}, ("key", *inner)):
             details = [_detail(kind.part, key, old.get(key), new.get(key)) for key, _, _ in fields]
             found.append(ModelChange(f"the {kind.noun} “{name_of(new or old)}”", element.verb.capitalize(), details))
-    return found
+    return [*found, *_action_changes(before, after)]
+
+
+def _action_changes(before: Document, after: Document) -> Iterator[ModelChange]:
+    """Word what differs in each measure and recommendation."""
+    sides = (before, after)
+    if not any(side.get(section) for side in sides for section in ACTIONS):
+        return
+    for action in diff(*(by_place(by_keys(side), ACTIONS) for side in sides)):
+        old, new, kind = action.before or {}, action.after or {}, KINDS[action.key[0]]
+        # A file spells out a cost of 0, and a form leaves it out.
+        keys = [key for key, was, now in diff(old, new, ["id"]) if was or now]
+        details = [
+            Detail(described(kind.part)[key].in_history, *(_of_action(side, action.key, key) for side in sides))
+            for key in keys
+        ]
+        if details or action.verb != "changed":
+            yield ModelChange(f"the {kind.noun} “{name_of(new or old)}”", action.verb.capitalize(), details)
+
+
+def _of_action(document: Document, place: Place, key: str) -> str:
+    actions = by_place(document, ACTIONS)
+    if not (value := actions.get(place, {}).get(key)):
+        return ""
+    if key == "changes":
+        model = read_model(as_text(document))[0]
+        changes = (change for one in model.measures if one.id == place[1] for change in one.changes)
+        return " ".join(f"{change_in_words(model, change)}." for change in changes)
+    if key == "excludes":
+        return ", ".join(name_of(actions.get((place[0], id), {"id": id})) for id in value)
+    if key in ("cost", "yearly_cost"):
+        return typed_money(value, document.get("appraisal", {}).get("currency", "")).strip()
+    return _text(key, value)
 
 
 def _method_of(document: Document) -> Document:
@@ -122,6 +156,8 @@ def _text(key: str, value: Any) -> str:
         return ""
     if key in ANSWER_KEYS:
         return "by the panel"
+    if key == "appraisal":
+        return f"in {value['currency']}, {period_in_words(Appraisal.model_construct(**value))}"
     if key in ("distribution", "monte_carlo", "limits", "assumed"):
         return ", ".join(f"{inner.replace('_', ' ')} {shown(part)}" for inner, part in value.items())
     if isinstance(value, list):

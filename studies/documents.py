@@ -22,6 +22,8 @@ from studies.caching import MODEL_BYTES_PER_CHARACTER, cached_within
 
 SECTIONS = ("events", "gates", "event_trees", "groups")
 CAUSES = "common_causes"
+# These have no key, since their ids are never edited.
+ACTIONS = ("measures", "recommendations")
 
 
 def elements(document: Document) -> Iterator[tuple[str, Document]]:

@@ -16,6 +16,7 @@ from engine.study.scales import ABSTAIN
 from engine.study.schema import Study as StudyFile
 from studies import documents, revisions
 from studies.editing.records import RecordsAtStake, contents_of, keep_records, problems_in, revived_records
+from studies.editing.retests import follow_events
 from studies.models import Study
 from studies.tracking import Effects, tracked
 
@@ -78,6 +79,7 @@ def replace_file(
             at_stake.revived = revived_records(study, document, current)
         if records is Records.KEEP_OR_REFUSE and (at_stake.deleted or at_stake.disputed or at_stake.revived):
             raise RecordsInTheWay(at_stake)
+        effects.notes.warnings += follow_events(current, document)
         revisions.edit(study, lambda _: document, by, summary, based_on=None)
         effects.notes += at_stake.notes("file")
         effects.notes += import_panel(study.panel, file, documents.events_by_key(document, file), by, returning=deleted)

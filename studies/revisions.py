@@ -13,6 +13,7 @@ from engine.study.events import ANSWER_KEYS
 from engine.study.parts import Document
 from engine.study.schema import Study as StudyFile
 from studies import documents, patches
+from studies.editing.retests import follow_events
 from studies.models import Revision, Role, Study
 from studies.models.studies import texts_backwards
 
@@ -98,6 +99,7 @@ def edit(
     *,
     based_on: int | None,
     undoes: int | None = None,
+    is_restored: bool = False,
 ) -> None:
     """Save what `change` makes of the current document. Raises EditConflict if that is not the one it is based on."""
     with panels.locked(study.pk) as panel:
@@ -107,6 +109,8 @@ def edit(
             raise EditConflict(study.revision)
         before = study.revision if study.revision_number else None
         document = change(json.loads(before.document) if before else {})
+        if before and document.get("measures") and not is_restored:
+            follow_events(json.loads(before.document), document)
         text = documents.as_text(document)
         if before:
             _store_as_patch(before, text)

@@ -3,10 +3,15 @@
 from typing import NamedTuple
 
 from engine.study.common_causes import parts_of
+from engine.study.events import Event
+from engine.study.measures import Change
+from engine.study.parts import Document, as_document
 from engine.study.schema import Study
 
 # A year is typed as 8,760 or 8,766 hours. Taken apart, such tests would drift and seem to be independent.
 _SAME_WITHIN = 1.01 + 1e-12
+# What a tested event's value rests on, apart from when it is tested and from any factor.
+EQUIPMENT_KEYS = ("rate", "error_factors", "distribution", "over", "repair_rate", "prior_weight", "records")
 
 
 class Timing(NamedTuple):
@@ -30,3 +35,16 @@ def timings_of(study: Study) -> dict[str, Timing]:
     }
     parts = parts_of(study).items()
     return timings | {name: timings[part.members[0]] for name, part in parts if part.members[0] in timings}
+
+
+def equipment_of(study: Study, id: str | None) -> Document | None:
+    """Give the EQUIPMENT_KEYS of the event with this id, or None unless it has proof tests."""
+    event = study.elements.get(id or "")
+    if not isinstance(event, Event) or not (own := study.valued(event)).test_interval:
+        return None
+    return {key: value for key, value in as_document(own).items() if key in EQUIPMENT_KEYS}
+
+
+def is_retest(study: Study, change: Change) -> bool:
+    """Tell whether a change keeps an event's equipment, and tests it at other times."""
+    return (own := equipment_of(study, change.event)) is not None and own == equipment_of(study, change.like)

@@ -63,6 +63,7 @@ def ask_on(
             _split(document, tree, branch, order, taken, seed)
         elif position not in chosen and branch.is_asked:
             gone |= {outcome["id"] for outcome in branch.lost_without}
+            _drop_repeated_changes(document, branch)
             for outcome in branch.outcomes:
                 outcome["path"] = [step for step in outcome["path"] if split_literal(step)[0] != barrier]
     tree["outcomes"] = [outcome for outcome in tree["outcomes"] if outcome["id"] not in gone]
@@ -84,5 +85,25 @@ def _split(
         for members in (document.get("focus", []), *(group["outcomes"] for group in document.get("groups", ()))):
             if outcome["id"] in members:
                 members.append(half["id"])
+        for changes in (measure.get("changes", []) for measure in document.get("measures", ())):
+            changes += [
+                copy_of(one) | {"outcome": half["id"]} for one in changes if one.get("outcome") == outcome["id"]
+            ]
     after = tree["outcomes"].index(branch.outcomes[-1]) + 1
     tree["outcomes"][after:after] = halves
+
+
+def _drop_repeated_changes(document: Document, branch: Branch) -> None:
+    """Before a fork goes, take out a measure's change to the half that goes if it makes the same to the other."""
+    if not document.get("measures"):
+        return
+    others = {
+        (one["id"], other["id"])
+        for one in branch.lost_without
+        for other in branch.outcomes
+        if {*one["path"]} ^ {*other["path"]} == {branch.barrier, f"not {branch.barrier}"}
+    }
+    for measure in (one for one in document.get("measures", ()) if one.get("changes")):
+        changes = measure["changes"]
+        repeated = [one | {"outcome": gone} for one in changes for gone, kept in others if one.get("outcome") == kept]
+        measure["changes"] = [one for one in changes if one not in repeated]

@@ -6,14 +6,14 @@ from typing import Any
 
 from engine.study import references
 from engine.study.parts import Document
-from studies.documents import CAUSES, copy_of, elements
+from studies.documents import ACTIONS, CAUSES, copy_of, elements
 from studies.editing.barriers import SHARED_BY_HALVES
 from studies.editing.elements import free_id, name_of, put
 from studies.editing.records import without
 
 _ABSENT: Any = object()
 # Lists in which one lead's addition does not touch another's.
-_SETS = ("inputs", "outcomes", "focus", "members")
+_SETS = ("inputs", "outcomes", "focus", "members", "excludes")
 # Mappings whose keys mean something only together.
 _WHOLES = ("distribution",)
 _KEY = re.compile("[0-9a-f]{32}")
@@ -36,8 +36,12 @@ def by_keys(document: Document) -> Document:
 def merge(base: Document, mine: Document, theirs: Document) -> Merge:
     """Make in `theirs` the changes that lead from `base` to `mine`."""
     sides = [by_keys(base), by_keys(mine), by_keys(theirs)]
-    result = Merge(clashes=_judged_while_forked(*sides) + _recorded_in_another_unit(*sides))
+    _part_new_actions(*sides)
+    sides = [_with_keyed_actions(side) for side in sides]
+    checks = (_judged_while_forked, _recorded_in_another_unit, _priced_in_another_currency)
+    result = Merge(clashes=[clash for check in checks for clash in check(*sides)])
     result.document = _merge(sides, "the study", "", result.clashes)
+    _tidy_actions(result.document)
     kept = [element for _, element in elements(result.document)]
     _make_ids_unique(kept, {element["id"]: element["key"] for _, element in elements(theirs)})
     causes = result.document.get(CAUSES, [])
@@ -56,6 +60,47 @@ def merge(base: Document, mine: Document, theirs: Document) -> Merge:
     names = {key: f"“{name_of(element)}”" for key, element in former.items()}
     result.clashes = [_KEY.sub(lambda key: names.get(key[0], key[0]), clash) for clash in result.clashes]
     return result
+
+
+def _part_new_actions(base: Document, mine: Document, theirs: Document) -> None:
+    """Give my new measure or recommendation another id, where they have given the same to one of theirs."""
+    for section in ACTIONS:
+        old, others = ({one["id"]: one for one in side.get(section, ())} for side in (base, theirs))
+        own = mine.get(section, ())
+        for action in (one for one in own if one["id"] not in old and others.get(one["id"], one) != one):
+            former, action["id"] = action["id"], free_id({*others, *(one["id"] for one in own)}, "", f"{action['id']}-")
+            for other in (one for one in own if "excludes" in one):
+                other["excludes"] = [action["id"] if id == former else id for id in other["excludes"]]
+
+
+def _with_keyed_actions(document: Document) -> Document:
+    """Give a document in which measures and recommendations have their ids as keys, and so go one by one."""
+    return document | {
+        name: [one | {"key": one["id"]} for one in document[name]] for name in ACTIONS if name in document
+    }
+
+
+def _tidy_actions(document: Document) -> None:
+    """Take the keys of `_with_keyed_actions` off, and let no measure exclude one that is gone."""
+    for section in ACTIONS:
+        ids = {one.pop("key") for one in document.get(section, ())}
+        for action in document.get(section, ()):
+            put(action, excludes=[id for id in action.get("excludes", ()) if id in ids] or None)
+        put(document, **{section: document.get(section) or None})
+
+
+def _priced_in_another_currency(base: Document, mine: Document, theirs: Document) -> list[str]:
+    """Find whether one side's new sums of money would be read in the other side's new currency."""
+
+    def sums(side: Document) -> set[tuple[str, str, float]]:
+        parts = (*side.get("measures", ()), *side.get("loss_units", ()))
+        keys = ("cost", "yearly_cost", "worth")
+        return {(one.get("id") or one["unit"], key, one[key]) for one in parts for key in keys if one.get(key)}
+
+    was, *now = (side.get("appraisal", {}).get("currency") for side in (base, mine, theirs))
+    is_misread = any(own == was and sums(side) - sums(base) for own, side in zip(now, (mine, theirs), strict=True))
+    clash = "sums of money, whose currency one changes while the other gives some. Check them afterwards"
+    return [clash] if was and all(now) and now[0] != now[1] and is_misread else []
 
 
 def _judged_while_forked(base: Document, mine: Document, theirs: Document) -> list[str]:
@@ -85,11 +130,18 @@ def _recorded_in_another_unit(base: Document, mine: Document, theirs: Document) 
 
 def _outcomes(document: Document) -> dict[str, tuple[str, list[str], list[Any]]]:
     groups = [(group["key"], set(group["outcomes"])) for group in document.get("groups", ())]
+    changed: dict[str, list[Document]] = {}
+    for change in (change for one in document.get("measures", ()) for change in one.get("changes", ())):
+        changed.setdefault(change.get("outcome", ""), []).append(change)
     return {
         one["key"]: (
             name_of(one),
             one["path"],
-            [*map(one.get, SHARED_BY_HALVES), *(group for group, members in groups if one["key"] in members)],
+            [
+                *map(one.get, SHARED_BY_HALVES),
+                changed.get(one["key"]),
+                *(group for group, members in groups if one["key"] in members),
+            ],
         )
         for section, one in elements(document)
         if section == "outcomes"

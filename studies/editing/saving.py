@@ -12,6 +12,7 @@ from studies import documents, revisions
 from studies.documents import CAUSES
 from studies.editing.limits import misread_in
 from studies.editing.merging import merge
+from studies.editing.retests import follow_events
 from studies.models import Study
 
 # The problems that no further step of building could mend.
@@ -70,6 +71,7 @@ def save(
                 raise Clash(
                     study.revision_number, sorted(set(authors)), faults or merged.clashes, may_overrule=not faults
                 )
+            follow_events(mine, merged.document)
             mine = merged.document
 
         def change(current: Document) -> Document:

@@ -61,7 +61,7 @@ def restore(study: Study, revision: Revision, by: User, *, seen: int) -> Effects
         effects.records = keep_records(document, revisions.current_document(study))
         effects.notes += effects.records.notes("restored revision")
         if seen != study.revision_number or document != revisions.current_document(study):
-            revisions.edit(study, lambda _: document, by, summary, based_on=seen)
+            revisions.edit(study, lambda _: document, by, summary, based_on=seen, is_restored=True)
     return effects
 
 

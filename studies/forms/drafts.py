@@ -16,6 +16,7 @@ from studies import documents, revisions
 from studies.editing import limits, saving
 from studies.editing.elements import Found, by_id, causes_by_id
 from studies.editing.masses import settle_combination
+from studies.editing.retests import follow_events
 from studies.editing.saving import new_faults
 from studies.forms.quantities import QuantityForm
 from studies.models import Revision
@@ -106,7 +107,9 @@ class DraftForm(QuantityForm):
         summary = self.apply()
         if not self.errors:
             self.notes += settle_combination(self.revision.study, self.document)
-            moved = limits.follow_units(json.loads(self.revision.document), self.document)
+            before = json.loads(self.revision.document)
+            self.notes += follow_events(before, self.document)
+            moved = limits.follow_units(before, self.document)
             model, problems = saving.examined(self.document)
             for fault in new_faults(self.problems, problems):
                 self.add_error(self.field_for(fault), self.in_words(fault))

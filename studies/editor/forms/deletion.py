@@ -8,7 +8,7 @@ from engine.study.gates import GATE_TYPES
 from engine.study.parts import Document
 from engine.study.problems import listed
 from engine.study.values import parse_step
-from studies.documents import CAUSES
+from studies.documents import CAUSES, copy_of
 from studies.editing import barriers, causes
 from studies.editing.elements import Found, by_id, holder_of, name_of, put
 from studies.forms.drafts import DraftForm
@@ -60,7 +60,7 @@ def _consequences(document: Document, found: Found) -> list[str]:
     own_ids = {part["id"] for part in parts}
     said = [f"Its threats and outcomes go too: {_names(parts[1:])}."] if parts[1:] else []
     for part in parts:
-        scenarios = [user for user in users[part["id"]] if "key" not in user]
+        scenarios = [user for user in users[part["id"]] if "key" not in user and "changes" not in user]
         said += [f"The scenario “{name_of(one)}” no longer says anything of “{name_of(part)}”." for one in scenarios]
         for user in (known[user["id"]] for user in users[part["id"]] if "key" in user and user["id"] not in own_ids):
             if user.element.get("initiator") == part["id"]:
@@ -73,11 +73,12 @@ def _consequences(document: Document, found: Found) -> list[str]:
         lost = [outcome for branch in barriers.branches_at(tree, found.id, order) for outcome in branch.lost_without]
         ending = f", and with it the outcomes {_names(lost)}" if lost else ""
         said.append(f"The event tree “{name_of(tree)}” loses this barrier{ending}.")
-        groups = {group["id"]: group for outcome in lost for group in users[outcome["id"]]}
+        groups = {group["id"]: group for outcome in lost for group in users[outcome["id"]] if "changes" not in group}
         said += [
             f"The {'group' if 'key' in one else 'scenario'} “{name_of(one)}” loses some of those outcomes."
             for one in groups.values()
         ]
+    said += _effects_on_measures(document, found)
     if cause := causes.cause_of(document, found.id):
         said += _without_member(cause, causes.events_named(document, cause["members"]), found.element)
     if found.section == "outcomes":
@@ -91,6 +92,17 @@ def _consequences(document: Document, found: Found) -> list[str]:
     if found.element.keys() & ANSWER_KEYS:
         said.append("Its ratings stop counting. They are kept, and return if you undo this.")
     return said
+
+
+def _effects_on_measures(document: Document, found: Found) -> list[str]:
+    if not document.get("measures"):
+        return []
+    _remove(after := copy_of(document), by_id(after)[found.id])
+    return [
+        f"The measure “{name_of(old)}” uses what goes. Until you edit or delete it, the study cannot be analysed."
+        for old, new in zip(document["measures"], after["measures"], strict=True)
+        if any(change not in old["changes"] for change in new.get("changes", ()))
+    ]
 
 
 def _with_parts(found: Found) -> list[Document]:
