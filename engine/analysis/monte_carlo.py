@@ -24,8 +24,9 @@ def monte_carlo_results(
     # Their order matters, since the limit of work may leave out the last.
     wanted = [id for id in study.reported_ids if id not in without]
     results = {id: summary_of(drawn) for id, drawn in simulation.run(wanted)}
-    sampled = [event.id for event in study.events if event.id in variables.sources]
-    fixed = [event.id for event in study.events if event.id not in variables.sources and values[event.id].has_width]
+    own = [event.id for event in study.events if event.id not in study.candidates]
+    sampled = [id for id in own if id in variables.sources]
+    fixed = [id for id in own if id not in variables.sources and values[id].has_width]
     warnings = []
     if fixed:
         warnings.append(_fixed(fixed))

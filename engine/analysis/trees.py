@@ -53,7 +53,7 @@ class TreeAnalysis:
         """Compute the results, by the section of the study file and the id."""
         study = self._study
         # The inner gates come last, since they matter least and a result that is too large leaves less for the rest.
-        tops = {gate.id: self._top_gate(gate.id) for gate in study.top_gates}
+        tops = {gate.id: self._top_gate(gate.id) for gate in study.root_gates}
         others = {
             "threats": {threat.id: self._of_a_tree("threats", threat) for threat in study.threats},
             "event_trees": {tree.id: self._of_a_tree("event_trees", tree) for tree in study.bow_ties},

@@ -258,12 +258,20 @@ class Study(Part):
 
     @cached_property
     def top_gates(self) -> tuple[Gate, ...]:
-        used = {id for gate in self.gates for id in gate.uses}
-        return tuple(gate for gate in self.gates if gate.id not in used)
+        """The top events of the study as it stands: no candidate is one, or puts one below itself."""
+        own = [gate for gate in self.gates if gate.id not in self.candidates]
+        used = {id for gate in own for id in gate.uses}
+        return tuple(gate for gate in own if gate.id not in used)
+
+    @cached_property
+    def root_gates(self) -> tuple[Gate, ...]:
+        """The top gates, and the tops of the candidates' trees."""
+        below = {id for gate in self.gates for id in gate.uses} - {gate.id for gate in self.top_gates}
+        return tuple(gate for gate in self.gates if gate.id not in below)
 
     @property
     def main_results(self) -> tuple[Element, ...]:
-        return (*self.top_gates, *self.bow_ties, *self.outcomes, *self.groups)
+        return (*self.root_gates, *self.bow_ties, *self.outcomes, *self.groups)
 
     @property
     def inner_gate_ids(self) -> set[str]:
@@ -272,8 +280,7 @@ class Study(Part):
     @property
     def focus_ids(self) -> tuple[str, ...]:
         """The results to lead with."""
-        gates = [gate for gate in self.top_gates if gate.id not in self.candidates]
-        return self.focus or tuple(element.id for element in self.groups or gates or self.outcomes)
+        return self.focus or tuple(element.id for element in self.groups or self.top_gates or self.outcomes)
 
     @cached_property
     def candidates(self) -> frozenset[str]:

@@ -37,7 +37,7 @@ class Atlas:
         self._scene, file = scene, scene.file
         self._parents: dict[str, str] = {}
         self._homes: dict[str, str] = {}
-        roots = dict.fromkeys(element.id for element in (*file.event_trees, *file.top_gates))
+        roots = dict.fromkeys(element.id for element in (*file.event_trees, *file.root_gates))
         for name in roots:
             self._claim(self._top_of(name), name)
         # Gates in a cycle have no top gate above them.

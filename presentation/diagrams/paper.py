@@ -94,7 +94,7 @@ def _pieces(folio: Folio) -> Iterator[Piece]:
         ask_for(folio, gate.id)
     yield from cut()
     # A gate that is used only for its earlier state is under no other.
-    for gate in scene.file.gates:
+    for gate in (one for one in scene.file.gates if one.id not in scene.file.candidates):
         ask_for(folio, gate.id)
         yield from cut()
     if is_network(scene):

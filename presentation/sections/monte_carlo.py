@@ -195,7 +195,7 @@ def _on_page(
     yield Box("columns", "", [_card(view, sampling, id, place) for place, id in enumerate(drawn, 1)])
     if set(ids) - set(drawn):
         yield Box("card", "", [_percentiles(view, sampling, ids)])
-    single = len(view.results["events"].keys() - {*sampled, *fixed})
+    single = len(view.results["events"].keys() - {*sampled, *fixed, *view.file.candidates})
     is_rated = any(getattr(element(id), "ratings", None) for id in sampled)
     how = "; a rated one by drawing an expert by share, and then a value from that expert's shape" * is_rated
     closing = sentences(

@@ -88,7 +88,8 @@ def panel_span(view: View) -> Iterator[Part]:
     analysis, rated, focus = view.analysis, view.results["events"], view.file.focus_ids
     main = [id for id in dict.fromkeys([*focus, *main_ways(analysis), *view.results["judged"]]) if id not in rated]
     results = sorted((one for one in _spans(analysis, main) if one.has_width), key=lambda one: not one.verdicts)
-    events = sorted((one for one in _spans(analysis, list(rated)) if one.has_width), key=lambda one: -one.ratio)
+    own = [id for id in rated if id not in view.file.candidates]
+    events = sorted((one for one in _spans(analysis, own) if one.has_width), key=lambda one: -one.ratio)
     if not events:
         return
     of_results = _listing(view, "Result", results, _MOST_RESULTS)
