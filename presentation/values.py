@@ -20,6 +20,7 @@ from presentation.scales import Scale, scales_of
 from presentation.sections import AnyEdition, View
 from presentation.spans import Link, Piece, Span, Text, phrase, spaced, trace
 from presentation.words import (
+    CANDIDATE,
     NOT_EXACT,
     OFF_THE_MATRIX,
     SPLIT_PANEL,
@@ -130,6 +131,8 @@ def valued(analysis: Analysis, names: Iterable[str]) -> list[Valued]:
 
 def _valued(analysis: Analysis, name: str) -> Valued:
     element, result = analysis.element(name), analysis.by_id[name]
+    if name in analysis.file.candidates:
+        return Valued(element, result, note=CANDIDATE)
     if not (verdict := analysis.results["judged"].get(name)):
         return Valued(element, result, note=OFF_THE_MATRIX * is_off_the_matrix(analysis, name))
     own = lead(analysis, name)
@@ -219,6 +222,7 @@ def _remark(row: Valued) -> str:
         row.converted and f"({row.converted})",
         "" if row.value["fuzzy"]["exact"] else inexact,
         "(split panel)" * bool(row.value.get("split")),
+        "(candidate)" * (row.note == CANDIDATE),
     ]
     return " ".join(filter(None, notes))
 
@@ -292,6 +296,7 @@ def ranges_chart(name: str, caption: str, rows: Sequence[Valued], *, axis: str =
             row.verdict and row.verdict + " over time" * bool(row.lead and row.lead.which == "peak"),
             "not exact" if is_bounded(value) or row.is_inexact else "",
             "the panel is split" if value.get("split") else "",
+            "candidate" if row.note == CANDIDATE else "",
         ]
         unit = f"{row.unit}; drawn as {row.converted}" if row.converted else row.unit
         note = " · ".join(filter(None, [", ".join(filter(None, notes)).capitalize(), unit if says_unit else ""]))

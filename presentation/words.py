@@ -23,6 +23,7 @@ from presentation.spans import Span, Text, Tone, plain, spaced
 NOTHING = "–"
 NOT_EXACT, SPLIT_PANEL = Span("Not exact", "strong", "warn"), Span("Split panel", "strong", "warn")
 NOT_FULLY_JUDGED = Span("Not fully judged", "strong", "warn")
+CANDIDATE = "Candidate: only a measure uses it"
 OFF_THE_MATRIX = "Within its limits; not on the matrix"
 FIGURE_NAMES: dict[JudgedFigure, str] = {"point": "point", "fuzzy": "fuzzy value", "worst": "top of the range"}
 # What follows "judged by", for each `method.judge_by`.

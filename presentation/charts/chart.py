@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from engine.study.parts import Element
 from presentation.charts.axes import Ruler
-from presentation.charts.marks import Key, Mark
+from presentation.charts.marks import Key, Label, Mark
 from presentation.charts.matrix import Matrix
 
 
@@ -20,6 +20,7 @@ class Plot:
     legend: Sequence[Key] = ()
     remark: str = ""  # for the caption
     is_over_time: bool = False  # then its heights are values to read, and its limits lie
+    labels: Sequence[Label] = ()
 
 
 @dataclass(frozen=True)

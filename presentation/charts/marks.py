@@ -8,15 +8,15 @@ from typing import Literal
 from engine.notation import figure
 from engine.results import Value
 from presentation.charts.axes import Axis, axis_over
-from presentation.svg import ACCENT, ACCENT_MID, ACCENT_PALE, AMBER, INK, PAPER, QUIET, RED, RULE, WIRE
+from presentation.svg import ACCENT, ACCENT_MID, ACCENT_PALE, AMBER, INK, PAPER, QUIET, RED, RULE, WIRE, moved
 
 Point = tuple[float, float]  # in percent of the drawing, from its top left corner
 Limits = Mapping[str, float]  # by name: acceptable, tolerable
-Shape = Literal["line", "rect", "circle", "polyline", "polygon"]
+Shape = Literal["line", "rect", "circle", "path", "polyline", "polygon"]
 
 
 class Look:
-    """A mark's SVG element and its attributes. A line and a rect take two points, and a circle one."""
+    """A mark's SVG element and its attributes. A line and a rect take two points, and a circle or a path one."""
 
     def __init__(self, shape: Shape, **attributes: str | float) -> None:
         self.shape = shape
@@ -45,6 +45,11 @@ LOOKS = {
     "line before": Look("polyline", fill="none", stroke=WIRE, stroke_width=1.5, stroke_dasharray="7 4"),
     "dot": Look("circle", r=3, fill=ACCENT),
     "crossing": Look("circle", r=4.5, fill=PAPER, stroke=INK, stroke_width=2.5),
+    "plan acceptable": Look("circle", r=5, fill=ACCENT, stroke=PAPER),
+    "plan tolerable": Look("path", d="M0 -6.5 6.5 0 0 6.5 -6.5 0Z", fill=AMBER, stroke=PAPER),
+    "plan intolerable": Look("path", d="M0 -7 6.5 5 -6.5 5Z", fill=RED, stroke=PAPER),
+    "plan unjudged": Look("path", d="M-4 -4H4V4H-4Z", fill=PAPER, stroke=QUIET, stroke_width=2),
+    "ring": Look("circle", r=10, fill="none", stroke=INK, stroke_width=1.5),
     "positive": Look("rect", rx=2, fill=ACCENT),
     "negative": Look("rect", rx=2, fill=PAPER, stroke=ACCENT),
     "total": Look("rect", fill=QUIET),
@@ -58,6 +63,19 @@ LOOKS = {
 class Mark:
     kind: str  # in LOOKS
     points: Sequence[Point]
+
+
+@dataclass(frozen=True)
+class Label:
+    """A few words at a point of a plot, moved from it by lengths that do not grow with the plot."""
+
+    words: str
+    point: Point
+    by: tuple[float, float]  # to the left, it ends there
+
+    @property
+    def anchor(self) -> str:
+        return "end" if self.by[0] < 0 else "start"
 
 
 @dataclass(frozen=True)
@@ -76,6 +94,14 @@ def element(kind: str, points: Sequence[Point], unit: str = "") -> str:
     '<line class="own" x1="12.5%" y1="0%" x2="12.5%" y2="100%" stroke="#17242a"/>'
     """
     look, (x, y), (x2, y2) = LOOKS[kind], points[0], points[-1]
+    if look.shape == "path":
+        # Its outline keeps its size, so only its place is in the unit.
+        outline = f'<path class="{kind}"{look.attributes}/>'
+        return (
+            f'<svg x="{round(x, 2):g}{unit}" y="{round(y, 2):g}{unit}" overflow="visible">{outline}</svg>'
+            if unit
+            else moved(outline, x, y)
+        )
     if look.shape in ("polyline", "polygon"):
         path = " ".join(f"{round(x, 2):g},{round(y, 2):g}" for x, y in points)
         place = f' points="{path}" stroke-linejoin="round" vector-effect="non-scaling-stroke"'

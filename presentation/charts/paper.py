@@ -74,6 +74,17 @@ def _plot(plot: Plot) -> Block:
         *(svg.text(one.label, area.left - 9, area.y(one.at), SMALL, svg.QUIET, anchor="end") for one in plot.up.ticks),
         axis.at(0, area.y(100)),
         area.drawn(plot.marks),
+        *(
+            svg.text(
+                one.words,
+                area.x(one.point[0]) + one.by[0],
+                area.y(one.point[1]) + one.by[1],
+                SMALL,
+                svg.INK,
+                anchor=one.anchor,
+            )
+            for one in plot.labels
+        ),
     ]
     return Block("".join(parts), WIDTH, area.y(100) + axis.height)
 
@@ -102,7 +113,7 @@ def _legend(keys: Iterable[Key], marks: Iterable[Mark], standing: Sequence[str])
 
 def _key(key: Key, stands: bool) -> Block:
     shape, words = LOOKS[key.kind].shape, f"{key.words} {key.on_paper}".strip()
-    if shape == "circle" or stands:
+    if shape in ("circle", "path") or stands:
         room, sample = 14, upright(key.kind, 50) if stands else dot(key.kind, 50)
     else:
         room, sample = 26, Mark(key.kind, [(0, 10), (100, 90)]) if shape == "rect" else level(key.kind)

@@ -9,7 +9,7 @@ from html import escape
 
 from presentation.charts.axes import Ruler
 from presentation.charts.chart import Plot, Strips
-from presentation.charts.marks import LOOKS, Mark, element, level, upright
+from presentation.charts.marks import LOOKS, Label, Mark, element, level, upright
 from presentation.svg import escaped
 
 
@@ -22,6 +22,7 @@ def plot(drawing: Plot) -> str:
         _drawn([level("axis", y=100), *(upright("axis", tick.at, 100, 104) for tick in drawing.across.labelled)]),
         _labels(drawing.across, 'y="100%" dy="20"'),
         _drawn(drawing.marks),
+        *map(_label, drawing.labels),
     ]
     role, content = f'role="img" aria-label="{escaped(drawing.description)}"', "".join(parts)
     if drawing.is_over_time:
@@ -53,6 +54,12 @@ def legend(drawing: Plot | Strips) -> str:
         for key in drawing.legend
         if key.words
     )
+
+
+def _label(label: Label) -> str:
+    (x, y), (dx, dy) = label.point, label.by
+    place = f'x="{x:g}%" y="{y:g}%" dx="{dx:g}" dy="{dy + 4:g}" text-anchor="{label.anchor}"'
+    return f'<text class="label" {place}>{escape(label.words)}</text>'
 
 
 def _labels(ruler: Ruler, place: str) -> str:

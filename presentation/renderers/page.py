@@ -127,7 +127,8 @@ class PageWriter:
         drawing = chart.drawing
         if isinstance(drawing, Plot):
             legend = f'<figcaption class="legend">{screen.legend(drawing)}</figcaption>'
-            return self._card(chart.caption, f"<figure>{screen.plot(drawing)}{legend}</figure>")
+            figure = f"<figure>{screen.plot(drawing)}{legend}</figure>"
+            return self._card(chart.caption, figure) if chart.caption else figure
         if not isinstance(drawing, Strips):
             return ""
         names = [row.subject if isinstance(row.subject, str) else row.subject.name for row in chart.rows]

@@ -7,7 +7,7 @@ from engine.notation import counted
 from presentation.blocks import Block, Items, Paragraph, Subheading
 from presentation.renderers.chapters import chapters_of
 from presentation.renderers.layout import Chapter, Document
-from presentation.report import cover, inputs, method, panel, sign_off, summary
+from presentation.report import cover, inputs, measures, method, panel, sign_off, summary
 from presentation.report.subject import Subject
 from presentation.words import LONGEST_CELL, clipped, joined, lead_in
 
@@ -20,9 +20,10 @@ def document_of(subject: Subject) -> Document:
     of_panel, of_inputs, warnings = (results.pop(title, []) for title in ("The panel", "Inputs", "Warnings"))
     contents = [
         ("Scope and assumptions" if subject.run else "Background", _scope(subject)),
+        ("The choice", results.pop("The choice", [])),
         ("Method", method.blocks(subject)),
         ("The panel", [*panel.introduction(subject), *of_panel]),
-        ("Inputs", inputs.events(subject, of_inputs)),
+        ("Inputs", [*inputs.events(subject, of_inputs), *measures.inputs(subject)]),
         ("The experts' answers", panel.answers(subject)),
         (_MODEL, inputs.model(subject)),
         *results.items(),

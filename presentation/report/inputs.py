@@ -67,7 +67,8 @@ def _row(analysis: Analysis, event: Event) -> list[Text]:
     if result.get("unit"):
         point.append(Span(f"\n{clipped(result['unit'], 40)}", "muted"))
     role = event.id in analysis.file.conditions and "A condition: it is never named as a leading cause."
-    return [named(event, event.description, role or None), basis, point, words.range_of(result)]
+    candidate = words.CANDIDATE if event.id in analysis.file.candidates else None
+    return [named(event, event.description, role or None, candidate), basis, point, words.range_of(result)]
 
 
 def _records(events: Sequence[Event]) -> Iterator[Block]:

@@ -17,6 +17,7 @@ from presentation.analysis import Analysis
 from presentation.blocks import Block, Column, Items, Paragraph, Subheading, Table
 from presentation.charts.marks import is_fuzzy
 from presentation.clock import clock_of
+from presentation.report import measures
 from presentation.report.subject import Subject
 from presentation.sections.warnings import bounded_ids
 from presentation.words import DECIDING_NAMES, clipped, named, numbers, sentences, unbroken
@@ -69,6 +70,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
         "Logic": [*_logic(subject, cite), *_units(subject)],
         "Uncertainty": list(_uncertainty(subject, cite)),
         "Verdicts": list(_verdicts(subject)),
+        "Measures": list(measures.method(subject)),
         "Scenarios and time": list(_scenarios_and_time(subject, cite)),
     }
     for title, part in parts.items():

@@ -15,12 +15,14 @@ from presentation.deciding import Lead, converted, lead, time_of_peak
 from presentation.loss_verdicts import decided
 from presentation.renderers.layout import ems, spans_of
 from presentation.report.subject import Subject
+from presentation.sections.choice_findings import advice_of
 from presentation.sections.conditions import is_condition
 from presentation.sections.drivers import explained_ids
 from presentation.sections.panel_span import span_sentence
 from presentation.sections.rounded import WHAT_IT_IS, WITHHELD, Row, fragile, loss_rows, main_rows, recommendation
 from presentation.sections.survival_findings import first_finding
 from presentation.sections.timeline import first_crossings
+from presentation.sections.variation_plans import other_plans, plan_count, recommendings_of
 from presentation.sections.verdicts import Headline, headline
 from presentation.sections.warnings import apart_from_splits, bounded_ids
 from presentation.spans import Text
@@ -84,6 +86,7 @@ def _blocks(
     yield from (_finding(analysis, name) for name in names[:findings])
     if any(is_fuzzy(value_of(analysis, name)) for name in names[:findings]):
         yield Paragraph("A point takes one number for each event. A fuzzy value allows for each event's range.", "note")
+    yield from _advice(analysis)
     yield from _contributors(analysis, names, contributors)
     if cautions:
         yield Subheading("Before relying on this")
@@ -102,9 +105,10 @@ def _leading(analysis: Analysis) -> list[str]:
 
 def _conclusion(subject: Subject, analysis: Analysis, further: int) -> Text:
     judged, file = headline(analysis), subject.file
-    rated = len(subject.judged_events)
+    own = sum(event.id not in file.candidates for event in file.events)
+    rated = sum(event.id not in file.candidates for event in subject.judged_events)
     basis = sentences(
-        f"The model has {counted(len(file.events), 'event')}"
+        f"The model has {counted(own, 'event')}"
         + (f", of which experts judged {rated:,}." if rated else ", whose values are given in the study."),
         further
         and f"{counted(further, 'further result')} {'is' if further == 1 else 'are'} in the body of the report.",
@@ -183,6 +187,14 @@ def _everyday(value: float, unit: str | None) -> str:
     if unit:
         return f"About {said}."
     return f"A chance of about {said}." if said[0].isdigit() else f"{said.capitalize()}."
+
+
+def _advice(analysis: Analysis) -> Iterator[Block]:
+    if advice := advice_of(analysis):
+        rows = recommendings_of(analysis, {})
+        rest = sentences(clipped(advice.reasons, 2 * _SENTENCE), other_plans(rows) and plan_count(analysis, rows))
+        yield Subheading("What to do")
+        yield Paragraph(lead_in(clipped(advice.headline, _SENTENCE), f"{rest} See “The choice”."))
 
 
 def _explained(analysis: Analysis, leading: list[str]) -> tuple[str, Mapping[str, Driver | Measures]]:

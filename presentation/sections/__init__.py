@@ -43,10 +43,10 @@ _ORDER: dict[Medium, str] = {
         sequences barriers variations leverage beliefs record_history timeline scenarios * events common_causes panel
         warnings""",
     "data": """outcomes events gates threats risk unassigned expected-loss importance cut-sets sequences barriers
-        common-causes monte-carlo scenarios timeline record-history experts panel-span variations leverage *
-        warnings""",
-    "charts": """focus ranges panel_span losses matrix drivers sequences barriers scenarios timeline record_history
-        survival leverage monte_carlo panel beliefs events *""",
+        common-causes monte-carlo scenarios timeline record-history measures plans experts panel-span variations
+        leverage * warnings""",
+    "charts": """focus choice ranges panel_span losses matrix drivers sequences barriers scenarios timeline
+        record_history survival leverage monte_carlo panel beliefs events *""",
 }
 
 

@@ -6,6 +6,8 @@ from presentation.blocks import Box, Paragraph, Part
 from presentation.sections import View, section
 from presentation.sections.choice_findings import NO_EXCUSE, advice_of, harms, premises
 from presentation.sections.choice_measures import measures_table
+from presentation.sections.choice_plans import plan_parts
+from presentation.sections.variation_plans import plan_count, recommendings_of
 from presentation.spans import Span
 from presentation.words import lead_in, sentences
 
@@ -20,11 +22,14 @@ def choice(view: View) -> Iterator[Part]:
     if view.is_page:
         said = [Paragraph(advice.reasons, "prose")]
     if "appraisal" not in view.results:
-        yield Box("card", advice.headline, said)
+        yield Box("card", advice.headline, said, "advice")
         return
-    said.append(Paragraph(sentences(*premises(view.analysis)), "prose"))
+    varied = (rows := recommendings_of(view.analysis, {})) and plan_count(view.analysis, rows)
+    if rests_on := sentences(*premises(view.analysis), varied):
+        said.append(Paragraph(rests_on, "prose"))
     if worse := list(harms(view.analysis)):
         more = len(worse) > _MOST_HARMS and f"{len(worse) - _MOST_HARMS} more measures make something worse."
         said.append(Paragraph(sentences(*worse[:_MOST_HARMS], more), "warning"))
-    yield Box("card", advice.headline, [*said, Paragraph(Span(NO_EXCUSE, "emphasis"), "prose")])
+    yield Box("card", advice.headline, [*said, Paragraph(Span(NO_EXCUSE, "emphasis"), "prose")], "advice")
     yield from measures_table(view)
+    yield from plan_parts(view)

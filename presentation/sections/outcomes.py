@@ -280,11 +280,11 @@ def outcome_rows(analysis: AnyEdition) -> Iterator[Mapping[str, object]]:
         yield element_cells(analysis, analysis.element(name)) | {"kind": kind, "tree": tree and tree.id}
 
 
-@table("gates", f"id label type {VALUE_KEYS} {VERDICT_KEYS} {BOUND_KEYS} {JUDGED_KEYS}", takes=AnalysedFile)
+@table("gates", f"id label type {VALUE_KEYS} {VERDICT_KEYS} {BOUND_KEYS} {JUDGED_KEYS} candidate", takes=AnalysedFile)
 def gate_rows(analysis: AnyEdition) -> Iterator[Mapping[str, object]]:
     for gate in analysis.file.gates:
         if gate.id in analysis.by_id:
-            yield element_cells(analysis, gate) | {"type": gate.type}
+            yield element_cells(analysis, gate) | {"type": gate.type, "candidate": gate.id in analysis.file.candidates}
 
 
 @table("threats", f"id label tree initiator {VALUE_KEYS} {BOUND_KEYS}", takes=AnalysedFile)
@@ -299,12 +299,13 @@ _CORNERS = ("aggregate_a", "aggregate_b", "aggregate_c", "aggregate_d")
 
 @table(
     "events",
-    f"id label {VALUE_KEYS} score {' '.join(_CORNERS)} agreement belief plausibility conflict split",
+    f"id label {VALUE_KEYS} score {' '.join(_CORNERS)} agreement belief plausibility conflict split candidate",
     takes=AnalysedFile,
 )
 def event_rows(analysis: AnyEdition) -> Iterator[Mapping[str, object]]:
     for name, result in analysis.results["events"].items():
         cells = {**result, **element_cells(analysis, analysis.element(name))}
+        cells["candidate"] = name in analysis.file.candidates
         if isinstance(corners := cells.get("aggregate"), list):
             cells.update(zip(_CORNERS, corners, strict=True))
             # A run from before splits were looked for cannot say that there is none.

@@ -18,7 +18,7 @@ from presentation.deciding import Lead, lead, own_standing, with_equal_weights
 from presentation.sections import View, section
 from presentation.spans import Piece, Span, name, phrase, spaced, trace
 from presentation.values import bar_chart, focus_ids, is_split, unit_of
-from presentation.words import SPLIT_PANEL, badge, fine_percent, in_export, number, sentences, under
+from presentation.words import CANDIDATE, SPLIT_PANEL, badge, fine_percent, in_export, number, sentences, under
 
 _MOST_EXPERTS, _MOST_DISPUTED, _MOST_SPLIT, _MOST_COMPARED, _MOST_BELIEFS = 60, 15, 30, 4, 30
 _DIFFERING = "Where the experts differ most"
@@ -164,8 +164,11 @@ def _agreement(view: View, disputed: dict[str, float]) -> Listing[str]:
     def split(id: str) -> Cell:
         return Span("Split", "strong", "warn") if is_split(analysis, id) else "Not split"
 
+    def beside(id: str) -> list[Piece]:
+        return [is_page and is_split(analysis, id) and SPLIT_PANEL, id in view.file.candidates and under(CANDIDATE)]
+
     fields: list[Field[str]] = [
-        Named("Event", analysis.element, lambda id: [is_page and is_split(analysis, id) and SPLIT_PANEL], share=6),
+        Named("Event", analysis.element, beside, share=6),
         Number("Distance", lambda id: fine_percent(1 - disputed[id]), shown=is_page),
         Number("Agreement", disputed.get, shown=not is_page),
         Field("Panel", split, shown=not is_page, share=1.2),
@@ -282,7 +285,8 @@ def beliefs(view: View) -> Iterator[Part]:
         return events[id].get(key)
 
     def beside(id: str) -> list[Piece]:
-        return [under("Before its records")] if getattr(view.analysis.element(id), "records", None) else []
+        has_records = bool(getattr(view.analysis.element(id), "records", None))
+        return [has_records and under("Before its records"), id in view.file.candidates and under(CANDIDATE)]
 
     fields: list[Field[str]] = [Named("Event, most conflict first", view.analysis.element, beside)]
     fields += [Number(key.capitalize(), partial(mass, key), key=key) for key in _MASSES]

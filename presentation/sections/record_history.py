@@ -118,7 +118,8 @@ def record_history(view: View) -> Iterator[Part]:
             yield from _overall(view, history)
     elif history:
         courses, events, judged = _courses(analysis, history), view.results["events"], history["judged"]
-        values = history["values"] | {key: course.values for key, course in courses.items()}
+        values = {id: own for id, own in history["values"].items() if id not in view.file.candidates}
+        values |= {key: course.values for key, course in courses.items()}
         gravest = sorted(judged, key=lambda id: (not _changes(judged[id]), -gravity(judged[id][-1])))
         news = [id for id in gravest if _changes(judged[id]) or judged[id][-1] == "intolerable"]
         every = (id for id in dict.fromkeys([*news, *courses, *leading_ids(analysis), *values]) if id in values)

@@ -24,6 +24,7 @@ from presentation.sections.survival_findings import Finding
 from presentation.sections.verdicts import headline
 from presentation.spans import Span
 from presentation.words import (
+    CANDIDATE,
     FIGURE_NAMES,
     OFF_THE_MATRIX,
     badge,
@@ -202,7 +203,14 @@ def scenarios(view: View[RoundedAnalysis]) -> Iterator[Part]:
 @_rounded_section("Inputs", question="Can I trust it?")
 def events(view: View[RoundedAnalysis]) -> Iterator[Part]:
     file, by_id = view.file, view.analysis.by_id
-    rows = [Row(one, [_point(by_id[one.id])], [value_in_words(one, file.time_unit)]) for one in file.events]
+    rows = [
+        Row(
+            one,
+            [_point(by_id[one.id])],
+            [value_in_words(one, file.time_unit), *[CANDIDATE] * (one.id in file.candidates)],
+        )
+        for one in file.events
+    ]
     note = (
         "A point is withheld where fewer than four experts judged the event, or where it could be solved for one "
         "expert's answer: alone, with the results, or beside an earlier release."

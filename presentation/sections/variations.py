@@ -9,6 +9,7 @@ from presentation.blocks import Field, Listing, Number, Part
 from presentation.deciding import varied_standing
 from presentation.sections import View, section
 from presentation.sections.variation_figures import pooled_variations, shown_figures
+from presentation.sections.variation_plans import plan_listing, recommendings_of
 from presentation.sections.variation_verdicts import ruling_listing, rulings_of
 from presentation.values import unit_of
 from presentation.words import sentences
@@ -17,7 +18,7 @@ from presentation.words import sentences
 @section(
     only=("terminal", "data"),
     table="variations",
-    columns="id label kind value point fuzzy unit verdict leaders reason overall complete worst",
+    columns="id label kind value point fuzzy unit verdict leaders reason overall complete worst recommended same_plan",
     is_offered=lambda results: results.get("robustness"),
 )
 def variations(view: View) -> Iterator[Part]:
@@ -28,6 +29,8 @@ def variations(view: View) -> Iterator[Part]:
             yield Listing("", (), _of_losses(view, robustness), data=lambda row: row)
         if view.is_terminal and (rulings := rulings_of(view.analysis, {})):
             yield ruling_listing(view, rulings)
+        if view.is_terminal and (plans := recommendings_of(view.analysis, {})):
+            yield plan_listing(view, plans)
 
 
 def _of_losses(view: View, robustness: Robustness) -> Iterator[dict[str, object]]:
@@ -60,6 +63,7 @@ def _as_stored(view: View, robustness: Robustness, id: str) -> Iterator[Part]:
             "verdict": one["judged"].get(id),
             "worst": figure("worst", one),
             **one["verdict"],
+            **_plan_cells(view, one),
         }
 
     def verdict(one: VariationResults) -> str:
@@ -101,3 +105,13 @@ def _as_stored(view: View, robustness: Robustness, id: str) -> Iterator[Part]:
             for end, value in ((0, "least"), (-1, "greatest"))
         ]
         yield Listing("", (), ends, data=lambda end: {**about, **end, "kind": "without-one"})
+
+
+def _plan_cells(view: View, one: VariationResults) -> dict[str, object]:
+    """Give a variation's plan by its measures' ids, or in words that no id can be."""
+    appraisal = view.results.get("appraisal")
+    if not appraisal or not (one["kind"] == "base" or "recommended" in one):
+        return {}
+    plan = one.get("recommended", appraisal["recommended"])
+    ids = "(none is enough)" if plan is None else " ".join(plan) or "(do nothing)"
+    return {"recommended": ids, "same_plan": plan == appraisal["recommended"]}

@@ -24,6 +24,11 @@ _KINDS = {
     "not-on-matrix": "Not on the matrix",
     "assumed-units": "Units in doubt",
     "assumed-tests": "Tests approximated",
+    "curve-summed": "Curve not exact",
+    "measure-awaits-ratings": "Measure awaits ratings",
+    "measures-skipped": "Measures not appraised",
+    "plans-incomplete": "Not every plan tried",
+    "varied-plans-skipped": "Choice not varied",
 }
 
 
@@ -81,12 +86,18 @@ def warnings(view: View[AnyEdition]) -> Iterator[Part]:
 
 
 def _as_read(analysis: AnyEdition, warnings: Iterable[Notice]) -> list[Notice]:
-    """Reword the warning of each scenario that failed, which names ids."""
-    failed = {
+    """Reword the warnings that name ids: of each scenario that failed, and each measure that awaits ratings."""
+    reworded = {
         f"scenarios.{scenario.id}": f"The scenario “{scenario.name}” could not be worked out. {reason}"
         for scenario, reason in failures_of(analysis)
     }
-    return [one | {"message": failed.get(one["where"], one["message"])} for one in warnings]
+    reworded |= {
+        f"measures.{one.id}": f"The measure “{one.name}” is left out of the choice until the panel has rated "
+        f"{joined(f'“{name}”' for name in one.awaits)}."
+        for one in analysis.file.measures
+        if one.awaits
+    }
+    return [one | {"message": reworded.get(one["where"], one["message"])} for one in warnings]
 
 
 def _on_page(analysis: AnyEdition) -> Iterator[Part]:
@@ -140,4 +151,8 @@ def _place(analysis: AnyEdition, where: str) -> str:
         return "The imported model"
     if scenario := next((one for one in analysis.file.scenarios if part == "scenarios" and one.id == rest), None):
         return f"Scenario: {scenario.name}"
+    if measure := next((one for one in analysis.file.measures if part == "measures" and one.id == rest), None):
+        return f"Measure: {measure.name}"
+    if part == "loss_units":
+        return ": ".join(filter(None, ["Units of loss", rest]))
     return ": ".join(filter(None, [part.replace("_", " ").capitalize(), rest]))

@@ -1,0 +1,96 @@
+"""The chart of plans: what each costs, against what remains with it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from engine.notation import figure
+from engine.study.criteria import VERDICTS
+from presentation.charts import axes
+from presentation.charts.axes import Axis, Height, Ruler, Tick
+from presentation.charts.chart import Plot
+from presentation.charts.marks import Key, Label, Point, dot
+
+_PREFIXES = (("tn", 1e12), ("bn", 1e9), ("m", 1e6), ("k", 1e3), ("", 1))
+_ROOM_FOR_ZERO, _WIDEST_LINEAR = 14, 20
+# In percent: past this a label stands to the left of its point, and within this two labels would meet.
+_RIGHT_HALF, _NEAR = 45, 12
+
+
+class Placed(NamedTuple):
+    cost: float
+    remaining: float
+    verdict: str | None
+    label: str = ""
+
+
+def plans_plot(plans: Sequence[Placed], cost_title: str, title: str, *, is_money: bool) -> Plot:
+    """Draw plans, each in the shape of its verdict. `title` says what remains, which `is_money` or not."""
+    costs, left = [one.cost for one in plans], [one.remaining for one in plans]
+    across, up = _in_short(_axis(costs)), axes.axis_over(left)
+    if is_money:
+        up = _in_short(up)
+    height = Height(up, has_zero=up.is_log and min(left) <= axes.LEAST_DRAWN)
+    # A plan that costs nothing has a place of its own before a logarithmic axis.
+    start = _ROOM_FOR_ZERO * (across.is_log and min(costs) == 0)
+
+    def x(cost: float) -> float:
+        return round(start + across.at(cost) * (100 - start) / 100, 2) if cost else 0
+
+    places = [(x(one.cost), height.at(one.remaining)) for one in plans]
+    marks = [dot(_kind(one.verdict), *place) for one, place in zip(plans, places, strict=True)]
+    labelled = sorted((place, one.label) for one, place in zip(plans, places, strict=True) if one.label)
+    ticks = [Tick(x(value), label, "middle") for value, label in [*[(0, "0")] * bool(start), *across.labels]]
+    ticks[-1] = replace(ticks[-1], anchor="end")
+    ruler = Ruler(cost_title, ticks, across.is_log)
+    levels = Ruler(title, [Tick(height.at(value), label) for value, label in _levels(height)], up.is_log)
+    verdicts = [word for word in (*reversed(VERDICTS), None) if any(one.verdict == word for one in plans)]
+    keys = [Key(_kind(word), (word or "no verdict").capitalize()) for word in verdicts]
+    return Plot(
+        "Each plan's cost against what remains with it. The table below has the values.",
+        ruler,
+        levels,
+        [*marks, *(dot("ring", *place) for place, _ in labelled)],
+        [*keys, Key("", f"Across: {ruler.full_title}"), Key("", f"Up: {levels.full_title}")],
+        is_over_time=True,
+        labels=list(_labels(labelled)),
+    )
+
+
+def _kind(verdict: str | None) -> str:
+    return f"plan {verdict or 'unjudged'}"
+
+
+def _axis(costs: Sequence[float]) -> Axis:
+    paid = [cost for cost in costs if cost > axes.LEAST_DRAWN] or [1.0]
+    return axes.axis_over(paid) if max(paid) > _WIDEST_LINEAR * min(paid) else axes.linear_axis(max(paid))
+
+
+def _levels(height: Height) -> list[tuple[float, str]]:
+    return [*height.axis.labels, *[(0.0, "0")] * height.has_zero]
+
+
+def _in_short(axis: Axis) -> Axis:
+    """Label an axis of money as money is spoken of.
+
+    >>> [label for _, label in _in_short(axes.linear_axis(1e6)).labels]
+    ['0', '250k', '500k', '750k', '1m']
+    """
+
+    def short(value: float) -> str:
+        if not 1 <= value < 1e15:
+            return figure(value, digits=2) if value < 0.01 or value > 1 else f"{value:g}"
+        prefix, size = next(one for one in _PREFIXES if value >= one[1] or math.isclose(value, one[1]))
+        return f"{value / size:g}{prefix}"
+
+    return replace(axis, labels=[(value, short(value)) for value, _ in axis.labels])
+
+
+def _labels(labelled: Sequence[tuple[Point, str]]) -> Iterator[Label]:
+    """Set each label above its point, or below it where the one before would be in its way."""
+    before = -math.inf
+    for (x, y), words in labelled:
+        is_below = abs(y - before) < _NEAR
+        yield Label(words, (x, y), (-10 if x > _RIGHT_HALF else 10, 19 if is_below else -17))
+        before = y
