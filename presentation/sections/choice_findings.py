@@ -10,7 +10,7 @@ from engine.results.rule import JudgedFigure
 from engine.study.losses import totals_of
 from presentation.analysis import Analysis
 from presentation.measure_words import digits_apart, money, plan_in_words
-from presentation.words import FIGURE_NAMES, capitalised, clipped, joined, number, sentences
+from presentation.words import FIGURE_NAMES, clipped, joined, number, sentences
 
 NO_EXCUSE = "A cost-benefit figure does not excuse an intolerable risk, or a lapse from good practice."
 
@@ -44,7 +44,7 @@ def advice_of(analysis: Analysis) -> Advice | None:
         headline = "No plan is enough." if appraisal["complete"] else "No plan that was tried is enough."
         reasons = _nearest(analysis, appraisal["nearest"])
     elif not ids:
-        headline, reasons = "Recommended: take none of these measures.", _for_nothing(analysis)
+        headline, reasons = _for_nothing(analysis)
     else:
         plan = plan_of(appraisal, ids)
         headline = f"Recommended: {plan_in_words(file, ids)}."
@@ -54,36 +54,36 @@ def advice_of(analysis: Analysis) -> Advice | None:
 
 
 def _for_plan(analysis: Analysis, plan: Plan) -> str:
-    figure, is_needed = deciding_figure(analysis.file, plan["justified"]), _is_intolerable(analysis)
-    after = _afterwards(analysis, plan["verdict"])
+    figure, after = deciding_figure(analysis.file, plan["justified"]), _afterwards(analysis, plan["verdict"])
+    tried = "" if analysis.results["appraisal"]["complete"] else " tried"
+    allowed = "are not intolerable" if _is_intolerable(analysis) else "do not worsen the verdict"
+    among = f"Of the plans{tried} that {allowed}" if _is_held(analysis) else f"Of all the plans{tried}"
     if not has_worth(analysis):
-        why = "It is the cheapest plan that is not intolerable." if is_needed else ""
-        return sentences(f"It costs {_cost(analysis, plan)}.", after, why)
+        why = _is_intolerable(analysis) and f"Of the plans{tried} that {allowed}, it is the cheapest."
+        return sentences(f"This plan costs {_cost(analysis, plan)}.", why, after)
     digits = digits_apart(plan["cost"], plan["justified"][figure], 2)
     cost, worth = _cost(analysis, plan, digits), money(plan["justified"][figure], currency_of(analysis), digits)
     if pays_by(plan, figure):
-        others = (
-            "plan that is not intolerable" if is_needed else "plan" + " that keeps the verdict" * _is_held(analysis)
+        why = f"{among}, its worth exceeds its cost by most."
+        return sentences(f"This plan costs {cost}, and is worth up to {worth}.", why, after)
+    more = f"more than the {worth} that it is worth" if plan["justified"][figure] > 0 else "and saves nothing in money"
+    why = f"An intolerable risk must be reduced all the same. {among}, it costs least beyond its worth."
+    return sentences(f"This plan costs {cost}, {more}.", why, after)
+
+
+def _for_nothing(analysis: Analysis) -> Advice:
+    after = _afterwards(analysis, analysis.results["verdict"])
+    if not has_worth(analysis):
+        # To recommend doing nothing would pass a lack of figures off as a finding.
+        return Advice(
+            "No measure can be shown to be worth its cost.", f"No loss has a worth to set against it. {after}"
         )
-        why = f"No other {others} is worth more beyond its cost."
-        return sentences(f"It costs {cost}, and is worth up to {worth}.", after, why)
-    more = (
-        f"more than the {worth} that it is worth" if plan["justified"][figure] > 0 else "and is worth nothing in money"
-    )
-    why = "It is needed all the same: every plan that falls less short of its cost is intolerable."
-    return sentences(f"It costs {cost}, {more}.", after, why)
-
-
-def _for_nothing(analysis: Analysis) -> str:
-    if has_worth(analysis):
-        why = f"No plan {'that keeps the verdict ' * _is_held(analysis)}is worth more than it costs."
-    else:
-        why = "No plan can be shown to be worth its cost."
-    return sentences(why, _afterwards(analysis, analysis.results["verdict"]))
+    which = " tried" * (not analysis.results["appraisal"]["complete"]) + " that keeps the verdict" * _is_held(analysis)
+    return Advice("Recommended: take none of these measures.", f"No plan{which} is worth more than it costs. {after}")
 
 
 def _is_held(analysis: Analysis) -> bool:
-    """Tell whether some plan was passed over for making the verdict worse, although it gains more."""
+    """Tell whether some plan was passed over for its verdict, although it gains more."""
     appraisal = analysis.results["appraisal"]
 
     def gain(plan: Plan) -> float:
@@ -97,14 +97,13 @@ def _nearest(analysis: Analysis, plan: Plan) -> str:
     excess, remains = plan["excess"], "The risk stays intolerable whichever are taken, so other measures are needed."
     if excess is None:
         return remains
+    left = "within its limits only if time is left out"
     if excess > 1:
-        still = f"the risk is still {number(excess, digits=2, limits=[1])} times what is tolerable"
-    else:
-        still = "the risk is within its limits at first sight, but passes them over time"
+        left = f"at {number(excess, digits=2, limits=[1])} times what is tolerable"
     if not plan["measures"]:
-        return f"{remains} None of these comes nearer than doing nothing: {still}."
+        return f"{remains} No plan comes nearer than doing nothing, which leaves the risk {left}."
     name = plan_in_words(analysis.file, plan["measures"])
-    return f"{remains} Nearest comes {name}, for {_cost(analysis, plan)}: with it {still}."
+    return f"{remains} The nearest plan is {name}. It costs {_cost(analysis, plan)}, and leaves the risk {left}."
 
 
 def _cheapest(analysis: Analysis) -> str:
@@ -188,21 +187,13 @@ def harms(analysis: Analysis) -> Iterator[str]:
     """Say what each measure makes worse, of those that do."""
     file, results, totals = analysis.file, analysis.results, totals_of(analysis.file)
     for id in results["measures"]:
-        raised = {
-            f"“{clipped(name, 60)}”": None
-            for figure in analysis.rule.figures
-            for name, less in averted_by(results, totals, id, figure).items()
-            if less < 0
-        }
+        averted = [averted_by(results, totals, id, figure) for figure in analysis.rule.figures]
+        raised = [f"“{clipped(one.name, 60)}”" for one in totals if any(own.get(one.name, 0) < 0 for own in averted)]
         worse = [
             f"“{clipped(file.elements[key].name, 100)}”" if key in file.elements else f"the {clipped(key, 100)}"
             for key in judged_worse(results, id)
         ]
-        said = [
-            raised and f"raises the expected loss of {joined(raised)}",
-            worse and f"worsens the verdict of {joined(worse)}",
-        ]
-        if raised or worse:
-            yield capitalised(
-                f"{plan_in_words(file, [id])} {', and '.join(one for one in said if isinstance(one, str))}."
-            )
+        said = [f"raises the expected loss in {joined(raised)}"] if raised else []
+        said += [f"worsens the verdict of {joined(worse)}"] if worse else []
+        if said:
+            yield f"{plan_in_words(file, [id])} {', and '.join(said)}."

@@ -14,9 +14,20 @@ from presentation.blocks import Box, Cell, Field, Listing, Named, Number, Part
 from presentation.measure_words import digits_apart, money, period_in_words
 from presentation.sections import View, table
 from presentation.sections.choice_findings import currency_of, has_worth, other_figure
+from presentation.sections.drivers import main_ways
 from presentation.spans import Piece
 from presentation.values import focus_ids
-from presentation.words import FIGURE_NAMES, clipped, joined, number, overall_badges, sentences, under, with_unit
+from presentation.words import (
+    FIGURE_NAMES,
+    NOTHING,
+    clipped,
+    joined,
+    number,
+    overall_badges,
+    sentences,
+    under,
+    with_unit,
+)
 
 FIGURES: tuple[JudgedFigure, ...] = ("point", "fuzzy", "worst")
 _DEATHS = re.compile(r"deaths?|fatality|fatalities|lives( lost)?|loss of life", re.IGNORECASE)
@@ -50,9 +61,9 @@ def yearly_unit(total: Total) -> str:
     return unit_of_expected_loss(total.loss_unit, "per year") if total.per and total.to_yearly else total.unit
 
 
-def amount_of(analysis: Analysis, total: Total, amount: float) -> str:
-    """Write an amount of a total without its time, and with its unit only if that is money."""
-    return money(amount, total.loss_unit, 3) if total.loss_unit == currency_of(analysis) else number(amount)
+def amount_of(analysis: Analysis, total: Total, amount: float) -> str | float:
+    """Give an amount of a total for a cell, written out if it is money."""
+    return money(amount, total.loss_unit, 3) if total.loss_unit == currency_of(analysis) else amount
 
 
 def measures_table(view: View) -> Iterator[Part]:
@@ -87,7 +98,7 @@ def _rows(analysis: Analysis) -> list[_Row]:
 def _leading(analysis: Analysis) -> list[str]:
     """List the result that stands for the risk of a study without losses, if the measures' results have one."""
     values = [one["values"] for one in analysis.results["measures"].values()]
-    ids = (*analysis.grounds, *focus_ids(analysis), *values[0])
+    ids = (*analysis.grounds, *main_ways(analysis), *focus_ids(analysis), *values[0])
     return [id for id in ids if id in analysis.by_id and all(id in own for own in values)][:1]
 
 
@@ -158,18 +169,17 @@ def _averted_fields(analysis: Analysis, telling: Total) -> list[Field[_Row]]:
         # Money always, and any other total only where the row would otherwise seem to avert nothing.
         own = averted(row)
         for total in [one for one in totals if one.name in own and one.name != telling.name][:_MOST_OTHER_TOTALS]:
-            amount, unit = amount_of(analysis, total, own[total.name]), clipped(yearly_unit(total), 60)
+            amount, unit = own[total.name], yearly_unit(total)
             if total.loss_unit == currency_of(analysis):
-                yield under(f"and {amount}{unit.removeprefix(total.loss_unit)}")
+                yield under(f"and {money(amount, total.loss_unit, 3)}{clipped(unit, 60).removeprefix(total.loss_unit)}")
             elif telling.name not in own:
-                yield under(f"and {amount} {unit}")
+                yield under(f"and {number(amount)} {clipped(unit, 60)}")
 
     def cost_per(row: _Row) -> Cell:
         ratio = row.result["cost_per_averted"][telling.name][row.figure]
-        return None if ratio is None else money(ratio, currency_of(analysis), 3)
+        return NOTHING if ratio is None else money(ratio, currency_of(analysis), 3)
 
-    one = "death" if _is_deaths(telling) else clipped(telling.loss_unit, 40)
-    one = one if _is_deaths(telling) or telling.loss_unit == currency_of(analysis) else f"unit of {one}"
+    one = clipped(telling.loss_unit, 20) if telling.loss_unit == currency_of(analysis) else "unit"
     return [
         Number(
             f"Averts, {clipped(yearly_unit(telling), 60)}",
@@ -177,7 +187,12 @@ def _averted_fields(analysis: Analysis, telling: Total) -> list[Field[_Row]]:
             others,
             share=2.2,
         ),
-        Number(f"Cost per {one} averted", cost_per, shown=bool(telling.to_yearly), share=2),
+        Number(
+            f"Cost per {'death' if _is_deaths(telling) else one} averted",
+            cost_per,
+            shown=bool(telling.to_yearly),
+            share=2,
+        ),
     ]
 
 

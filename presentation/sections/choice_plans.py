@@ -16,7 +16,7 @@ from presentation.measure_words import money, plan_title
 from presentation.sections import View, table
 from presentation.sections.choice_findings import currency_of, has_worth
 from presentation.sections.choice_measures import amount_of, telling_total, triple_cells, triple_keys, yearly_unit
-from presentation.words import FIGURE_NAMES, clipped, number, overall_badges, sentences, under
+from presentation.words import FIGURE_NAMES, clipped, overall_badges, sentences, under
 
 _TITLE = "Plans: cost against what remains"
 _MOST_ON_PAGE, _MOST_ELSEWHERE = 60, 12
@@ -27,7 +27,7 @@ class _Remains(NamedTuple):
 
     title: str
     of: Callable[[Plan], float]
-    write: Callable[[float], str]
+    write: Callable[[float], str | float]
     is_money: bool = False
     note: str = ""
 
@@ -105,7 +105,7 @@ def _remains(analysis: Analysis, plans: list[Plan]) -> _Remains | None:
             note=sentences(note, by),
         )
     if all(one["excess"] is not None for one in plans):
-        return _Remains("Risk, as a multiple of what is tolerable", lambda one: one["excess"] or 0.0, number)
+        return _Remains("Risk, as a multiple of what is tolerable", lambda one: one["excess"] or 0.0, float)
     return None
 
 
