@@ -14,15 +14,15 @@ from presentation.charts.marks import Key, Label, Point, dot
 
 _PREFIXES = (("tn", 1e12), ("bn", 1e9), ("m", 1e6), ("k", 1e3), ("", 1))
 _ROOM_FOR_ZERO, _WIDEST_LINEAR = 14, 20
-# In percent: past this a label stands to the left of its point, and within this two labels would meet.
-_RIGHT_HALF, _NEAR = 45, 12
+# The width of a plot on a phone, and of a label's letter. Within so many percent of height, two labels would meet.
+_NARROWEST, _LETTER, _NEAR = 250, 7, 12
 
 
 class Placed(NamedTuple):
     cost: float
     remaining: float
     verdict: str | None
-    label: str = ""
+    labels: Sequence[str] = ()
 
 
 def plans_plot(plans: Sequence[Placed], cost_title: str, title: str, *, is_money: bool) -> Plot:
@@ -40,7 +40,7 @@ def plans_plot(plans: Sequence[Placed], cost_title: str, title: str, *, is_money
 
     places = [(x(one.cost), height.at(one.remaining)) for one in plans]
     marks = [dot(_kind(one.verdict), *place) for one, place in zip(plans, places, strict=True)]
-    labelled = sorted((place, one.label) for one, place in zip(plans, places, strict=True) if one.label)
+    labelled = sorted((place, words) for one, place in zip(plans, places, strict=True) for words in one.labels)
     ticks = [Tick(x(value), label, "middle") for value, label in [*[(0, "0")] * bool(start), *across.labels]]
     ticks[-1] = replace(ticks[-1], anchor="end")
     ruler = Ruler(cost_title, ticks, across.is_log)
@@ -51,7 +51,7 @@ def plans_plot(plans: Sequence[Placed], cost_title: str, title: str, *, is_money
         "Each plan's cost against what remains with it. The table below has the values.",
         ruler,
         levels,
-        [*marks, *(dot("ring", *place) for place, _ in labelled)],
+        [*marks, *(dot("ring", *place) for place in dict(labelled))],
         [*keys, Key("", f"Across: {ruler.full_title}"), Key("", f"Up: {levels.full_title}")],
         is_over_time=True,
         labels=list(_labels(labelled)),
@@ -88,9 +88,13 @@ def _in_short(axis: Axis) -> Axis:
 
 
 def _labels(labelled: Sequence[tuple[Point, str]]) -> Iterator[Label]:
-    """Set each label above its point, or below it where the one before would be in its way."""
+    """Set each label above and to the right of its point, where there are no better plans, if it has room there."""
     before = -math.inf
     for (x, y), words in labelled:
-        is_below = abs(y - before) < _NEAR
-        yield Label(words, (x, y), (-10 if x > _RIGHT_HALF else 10, 19 if is_below else -17))
+        has_room = _NARROWEST * x / 100 + _LETTER * len(words) <= _NARROWEST
+        if abs(y - before) >= _NEAR:
+            down = -17
+        else:
+            down = 19 if y < 100 - _NEAR else -32
+        yield Label(words, (x, y), (8 if has_room else -8, down))
         before = y

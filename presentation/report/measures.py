@@ -6,6 +6,7 @@ from engine.notation import counted
 from engine.study.gates import Gate
 from engine.study.losses import totals_of
 from engine.study.measures import Measure
+from engine.study.problems import listed
 from engine.study.references import reachable, what_gates_use
 from engine.study.schema import Study as StudyFile
 from presentation.analysis import Analysis
@@ -16,7 +17,6 @@ from presentation.spans import Span, Text
 from presentation.words import FIGURE_NAMES, LONGEST_CELL, NOTHING, clipped, joined, named, numbers, sentences
 
 _MOST_LINES = 8
-_LOGIC = {"or": "any of", "and": "all of"}
 
 
 def inputs(subject: Subject) -> Iterator[Block]:
@@ -64,10 +64,10 @@ def _changes(file: StudyFile, measure: Measure) -> Text:
 
 
 def _logic(file: StudyFile, gate: Gate) -> str:
-    names = joined(f"“{clipped(file.elements[id].name, 100)}”" for id in gate.uses)
-    is_plain = gate.type in _LOGIC and list(gate.inputs) == list(gate.uses)
-    how = f"needs {_LOGIC[gate.type]}" if is_plain else "follows, as the study file says, from"
-    return f"“{clipped(gate.name, 100)}” {how} {names}."
+    names = [f"“{clipped(file.elements[id].name, 100)}”" for id in gate.uses]
+    if gate.type in ("and", "or") and list(gate.inputs) == list(gate.uses):
+        return f"“{clipped(gate.name, 100)}” means {listed(names, gate.type)}."
+    return f"“{clipped(gate.name, 100)}” follows from {joined(names)}, as the study file says."
 
 
 def method(subject: Subject) -> Iterator[Block]:

@@ -65,8 +65,12 @@ def _for_plan(analysis: Analysis, plan: Plan) -> str:
     cost, worth = _cost(analysis, plan, digits), money(plan["justified"][figure], currency_of(analysis), digits)
     if pays_by(plan, figure):
         why = f"{among}, its worth exceeds its cost by most."
-        return sentences(f"This plan costs {cost}, and is worth up to {worth}.", why, after)
-    more = f"more than the {worth} that it is worth" if plan["justified"][figure] > 0 else "and saves nothing in money"
+        return sentences(f"This plan costs {cost}, and up to {worth} is worth spending on it.", why, after)
+    more = (
+        f"more than the {worth} that is worth spending on it"
+        if plan["justified"][figure] > 0
+        else "and saves nothing in money"
+    )
     why = f"An intolerable risk must be reduced all the same. {among}, it costs least beyond its worth."
     return sentences(f"This plan costs {cost}, {more}.", why, after)
 

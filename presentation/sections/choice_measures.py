@@ -20,6 +20,7 @@ from presentation.values import focus_ids
 from presentation.words import (
     FIGURE_NAMES,
     NOTHING,
+    capitalised,
     clipped,
     joined,
     number,
@@ -129,7 +130,7 @@ def _fields(view: View, rows: list[_Row], *, is_fuzzy: bool, decides: bool = Tru
         return money(amount, currency, digits_apart(row.result["cost"], row.result["justified"][row.figure], 3))
 
     def beside_worth(row: _Row) -> Iterator[Piece]:
-        yield under("Worth its cost" if pays_by(row.result, row.figure) else "Less than its cost")
+        yield under("Worth its cost" if pays_by(row.result, row.figure) else "Not worth its cost")
         if is_fuzzy and not view.is_page:
             other = other_figure(row.figure)
             yield under(f"{FIGURE_NAMES[other].capitalize()}: {money(row.result['justified'][other], currency, 3)}")
@@ -169,11 +170,12 @@ def _averted_fields(analysis: Analysis, telling: Total) -> list[Field[_Row]]:
         # Money always, and any other total only where the row would otherwise seem to avert nothing.
         own = averted(row)
         for total in [one for one in totals if one.name in own and one.name != telling.name][:_MOST_OTHER_TOTALS]:
-            amount, unit = own[total.name], yearly_unit(total)
+            amount, per = own[total.name], yearly_unit(total).removeprefix(total.loss_unit)
+            per = "" if yearly_unit(telling).removeprefix(telling.loss_unit) == per else per or " in all"
             if total.loss_unit == currency_of(analysis):
-                yield under(f"and {money(amount, total.loss_unit, 3)}{clipped(unit, 60).removeprefix(total.loss_unit)}")
+                yield under(f"and {money(amount, total.loss_unit, 3)}{per}")
             elif telling.name not in own:
-                yield under(f"and {number(amount)} {clipped(unit, 60)}")
+                yield under(f"and {number(amount)} {clipped(total.loss_unit, 60)}{per}")
 
     def cost_per(row: _Row) -> Cell:
         ratio = row.result["cost_per_averted"][telling.name][row.figure]
@@ -182,7 +184,7 @@ def _averted_fields(analysis: Analysis, telling: Total) -> list[Field[_Row]]:
     one = clipped(telling.loss_unit, 20) if telling.loss_unit == currency_of(analysis) else "unit"
     return [
         Number(
-            f"Averts, {clipped(yearly_unit(telling), 60)}",
+            f"{capitalised(clipped(yearly_unit(telling), 60))} averted",
             lambda row: amount_of(analysis, telling, averted(row).get(telling.name, 0.0)),
             others,
             share=2.2,

@@ -58,7 +58,12 @@ def plan_parts(view: View) -> Iterator[Part]:
     if not remains:
         yield listing
         return
-    placed = [Placed(one["cost"], remains.of(one), one["verdict"]["overall"], _label(appraisal, one)) for one in plans]
+    placed = [
+        Placed(
+            one["cost"], remains.of(one), one["verdict"]["overall"], [*map(str.capitalize, roles_of(appraisal, one))]
+        )
+        for one in plans
+    ]
     title = f"{remains.title}, {currency}" if remains.is_money and has_worth(analysis) else remains.title
     chart = Chart(
         "plans", _TITLE + "." * view.is_paper, plans_plot(placed, f"Cost, {currency}", title, is_money=remains.is_money)
@@ -71,11 +76,6 @@ def plan_parts(view: View) -> Iterator[Part]:
         )
     else:
         yield from (chart, listing)
-
-
-def _label(appraisal: AppraisalResults, plan: Plan) -> str:
-    roles = roles_of(appraisal, plan)
-    return "Recommended and cheapest" if len(roles) > 1 else "".join(roles).capitalize()
 
 
 def _remains(analysis: Analysis, plans: list[Plan]) -> _Remains | None:
