@@ -92,9 +92,7 @@ def _labels(labelled: Sequence[tuple[Point, str]]) -> Iterator[Label]:
     before = -math.inf
     for (x, y), words in labelled:
         has_room = _NARROWEST * x / 100 + _LETTER * len(words) <= _NARROWEST
-        if abs(y - before) >= _NEAR:
-            down = -17
-        else:
-            down = 19 if y < 100 - _NEAR else -32
+        aside = 19 if y < 100 - _NEAR else -32
+        down = -17 if abs(y - before) >= _NEAR else aside
         yield Label(words, (x, y), (8 if has_room else -8, down))
         before = y

@@ -22,7 +22,7 @@ from presentation.sections.panel_span import span_sentence
 from presentation.sections.rounded import WHAT_IT_IS, WITHHELD, Row, fragile, loss_rows, main_rows, recommendation
 from presentation.sections.survival_findings import first_finding
 from presentation.sections.timeline import first_crossings
-from presentation.sections.variation_plans import other_plans, plan_count, recommendings_of
+from presentation.sections.variation_plans import plan_changes, plan_count, recommendings_of
 from presentation.sections.verdicts import Headline, headline
 from presentation.sections.warnings import apart_from_splits, bounded_ids
 from presentation.spans import Text
@@ -192,7 +192,7 @@ def _everyday(value: float, unit: str | None) -> str:
 def _advice(analysis: Analysis) -> Iterator[Block]:
     if advice := advice_of(analysis):
         rows = recommendings_of(analysis, {})
-        rest = sentences(clipped(advice.reasons, 2 * _SENTENCE), other_plans(rows) and plan_count(analysis, rows))
+        rest = sentences(clipped(advice.reasons, 2 * _SENTENCE), plan_changes(rows) and plan_count(rows))
         yield Subheading("What to do")
         yield Paragraph(lead_in(clipped(advice.headline, _SENTENCE), f"{rest} See “The choice”."))
 

@@ -24,7 +24,7 @@ def choice(view: View) -> Iterator[Part]:
     if "appraisal" not in view.results:
         yield Box("card", advice.headline, said, "advice")
         return
-    varied = (rows := recommendings_of(view.analysis, {})) and plan_count(view.analysis, rows)
+    varied = (rows := recommendings_of(view.analysis, {})) and plan_count(rows)
     if rests_on := sentences(*premises(view.analysis), varied):
         said.append(Paragraph(rests_on, "prose"))
     if worse := list(harms(view.analysis)):

@@ -8,11 +8,13 @@ from engine.results import Overall, Plan
 from engine.results.choice import averted_by, deciding_figure, judged_worse, pays_by, plan_of
 from engine.results.rule import JudgedFigure
 from engine.study.losses import totals_of
-from presentation.analysis import Analysis
+from presentation.analysis import AnalysedFile, Analysis
 from presentation.measure_words import digits_apart, money, plan_in_words
 from presentation.words import FIGURE_NAMES, clipped, joined, number, sentences
 
 NO_EXCUSE = "A cost-benefit figure does not excuse an intolerable risk, or a lapse from good practice."
+# Where no loss has a worth, to recommend doing nothing would pass a lack of figures off as a finding.
+NOT_SHOWN = "No measure can be shown to be worth its cost."
 
 
 class Advice(NamedTuple):
@@ -24,7 +26,7 @@ def currency_of(analysis: Analysis) -> str:
     return analysis.file.appraisal.currency if analysis.file.appraisal else ""
 
 
-def has_worth(analysis: Analysis) -> bool:
+def has_worth(analysis: AnalysedFile) -> bool:
     return any(total.worth for total in totals_of(analysis.file))
 
 
@@ -78,10 +80,7 @@ def _for_plan(analysis: Analysis, plan: Plan) -> str:
 def _for_nothing(analysis: Analysis) -> Advice:
     after = _afterwards(analysis, analysis.results["verdict"])
     if not has_worth(analysis):
-        # To recommend doing nothing would pass a lack of figures off as a finding.
-        return Advice(
-            "No measure can be shown to be worth its cost.", f"No loss has a worth to set against it. {after}"
-        )
+        return Advice(NOT_SHOWN, f"No loss has a worth to set against it. {after}")
     which = " tried" * (not analysis.results["appraisal"]["complete"]) + " that keeps the verdict" * _is_held(analysis)
     return Advice("Recommended: take none of these measures.", f"No plan{which} is worth more than it costs. {after}")
 
@@ -193,10 +192,7 @@ def harms(analysis: Analysis) -> Iterator[str]:
     for id in results["measures"]:
         averted = [averted_by(results, totals, id, figure) for figure in analysis.rule.figures]
         raised = [f"“{clipped(one.name, 60)}”" for one in totals if any(own.get(one.name, 0) < 0 for own in averted)]
-        worse = [
-            f"“{clipped(file.elements[key].name, 100)}”" if key in file.elements else f"the {clipped(key, 100)}"
-            for key in judged_worse(results, id)
-        ]
+        worse = [f"“{clipped(analysis.name_of(key), 100)}”" for key in judged_worse(results, id)]
         said = [f"raises the expected loss in {joined(raised)}"] if raised else []
         said += [f"worsens the verdict of {joined(worse)}"] if worse else []
         if said:

@@ -19,6 +19,7 @@ from presentation.analysis import RoundedAnalysis, is_off_the_matrix
 from presentation.blocks import Field, Items, Listing, Named, Number, Paragraph, Part, Special, Subheading
 from presentation.clock import clock_of
 from presentation.sections import View, section
+from presentation.sections.choice_findings import NO_EXCUSE, NOT_SHOWN, has_worth
 from presentation.sections.scenario_premises import failures_of, premises
 from presentation.sections.survival_findings import Finding
 from presentation.sections.verdicts import headline
@@ -171,7 +172,7 @@ def choice(view: View[RoundedAnalysis]) -> Iterator[Part]:
     rest = sentences(
         varied and f"The choice is the same in {varied['same']:,} of {counted(varied['count'], 'variation')}.",
         unpriced and f"No worth was given to {unpriced}.",
-        "A cost-benefit figure does not excuse an intolerable risk or a lapse from good practice.",
+        NO_EXCUSE,
     )
     yield Paragraph(lead_in(recommendation(view.analysis), rest))
     note = "Each measure is taken alone, and the verdict is the study's with it. Its figures are withheld."
@@ -184,6 +185,8 @@ def recommendation(analysis: RoundedAnalysis) -> str:
         return ""
     if (plan := analysis.results["appraisal"]["recommended"]) is None:
         return "No plan is enough: the risk is intolerable under each."
+    if not (plan or has_worth(analysis)):
+        return NOT_SHOWN
     names = [f"“{clipped(one.name, _LONGEST_NAME)}”" for one in analysis.file.measures if one.id in plan]
     return f"The recommended plan is {joined(names) if names else 'to take none of the measures'}."
 

@@ -30,7 +30,7 @@ from presentation.sections.survival_findings import (
     varied_result,
 )
 from presentation.sections.variation_figures import AS_ANALYSED, MOST_IN_REPORT, Variation
-from presentation.sections.variation_plans import other_plans, plan_listing, plan_sentence, recommendings_of
+from presentation.sections.variation_plans import plan_changes, plan_listing, plan_sentence, recommendings_of
 from presentation.sections.variation_verdicts import other_rulings, ruling_listing, ruling_sentence, rulings_of
 from presentation.spans import Span, Text, name, phrase, spaced, trace
 from presentation.words import (
@@ -75,9 +75,8 @@ def survival(view: View) -> Iterator[Part]:
             finding = Paragraph(ruling_sentence(rulings), "warning" if is_fragile else "body")
             parts.append(Box("divided", "The study's verdict", [finding, fold]))
         if plans:
-            changes = bool(other_plans(plans))
             fold = Box("fold", "The plan in each variation", [plan_listing(view, plans)], "plans-varied")
-            finding = Paragraph(plan_sentence(analysis, plans), "warning" if changes else "body")
+            finding = Paragraph(plan_sentence(analysis, plans), "warning" if plan_changes(plans) else "body")
             parts.append(Box("divided", "The recommended plan", [finding, fold]))
         if len(ids) > _MOST_SHOWN:
             choices = [("", "The first results in focus"), *options(map(analysis.element, ids[:_MOST_CHOICES]))]
@@ -101,7 +100,7 @@ def survival(view: View) -> Iterator[Part]:
         yield from [ruling_listing(view, rulings)] if other_rulings(rulings) else []
     if plans:
         yield from (Subheading("The recommended plan"), Paragraph(plan_sentence(analysis, plans)))
-        yield from [plan_listing(view, plans)] if other_plans(plans) else []
+        yield from [plan_listing(view, plans)] if plan_changes(plans) else []
     for one in shown:
         yield from (Subheading(titled(one.element)), Paragraph(one.sentence), _in_report(analysis, one), _chart(one))
 
