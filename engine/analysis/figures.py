@@ -92,6 +92,8 @@ def event_result(event: Event, judged: EventValue, method: Method) -> EventResul
         result |= {"belief": combined.belief, "plausibility": combined.plausibility, "conflict": combined.conflict}
     if judged.prior:
         result["prior"] = float(judged.prior.value.point)
+    if (plain := judged.unmultiplied) and not event.same_as:
+        result["unmultiplied"] = {"point": float(plain.value.point), "fuzzy": _exact_fuzzy(plain.value, method)}
     return result
 
 

@@ -13,7 +13,7 @@ from engine.analysis.judging import peaks_at, verdicts_in, work_to_judge
 from engine.analysis.points import ceilings_of, vectors_of
 from engine.evaluation.subjects import with_moments
 from engine.evaluation.vectors import Inputs, Vectors, chunks, root_values
-from engine.judgement.events import EventValue, shared_out, with_records
+from engine.judgement.events import EventValue, shared_out, with_factors, with_records
 from engine.judgement.records import Tally, tally_of
 from engine.logic.store import TooLargeError
 from engine.results import OptionalSections
@@ -26,7 +26,7 @@ _MOST_DATES = 200
 # In nodes × vectors. Past it, the dates are judged by their points alone.
 _WORK_FOR_VERDICTS = 2**30
 
-# For each event with records, its value at each date.
+# For each event that records move, its value at each date.
 _Courses = Mapping[str, Sequence[EventValue]]
 
 
@@ -39,6 +39,11 @@ def history_results(cases: Cases, rule: Rule) -> tuple[OptionalSections, list[Pr
         return {}, []
     moments = _thinned(sorted(typed))
     courses = {event.id: _course(event, cases.values[event.id], moments) for event in recorded}
+    courses = {
+        event.id: [with_factors(value, event, study) for value in courses[study.valued(event).id]]
+        for event in study.events
+        if study.valued(event).records
+    }
     results = (*study.main_results, *recorded)
     ids = list(dict.fromkeys([*study.focus_ids, *(element.id for element in results)]))
     try:
@@ -70,7 +75,7 @@ def _thinned(moments: list[datetime]) -> list[datetime]:
 
 
 def _course(event: Event, value: EventValue, moments: Sequence[datetime]) -> list[EventValue]:
-    """Follow an event through its undated records, and then through those up to each moment."""
+    """Follow an event through its undated records, and then through those up to each moment, before any factor."""
     arrivals: list[list[Record]] = [[] for _ in range(len(moments) + 1)]
     for record in event.records:
         arrivals[1 + bisect_left(moments, moment_of(record.date)) if record.date else 0].append(record)
@@ -87,9 +92,8 @@ def _series(cases: Cases, courses: _Courses, ids: Sequence[str], count: int) -> 
     points = {event.id: cases.values[event.id].point for event in study.events}
     vectors, moving = vectors_of(study, logic, points).columns([0] * count), {}
     for event in study.events:
-        if event.records or event.id in study.cause_of:
-            own = study.valued(event).id
-            p, q = np.transpose([one.point for one in courses.get(own, [cases.values[own]] * count)])
+        if event.id in courses or event.id in study.cause_of:
+            p, q = np.transpose([one.point for one in courses.get(event.id, [cases.values[event.id]] * count)])
             moving[event.id] = p, q
     moving |= shared_out(study, moving)
     for level, id in enumerate(logic.events):

@@ -14,7 +14,7 @@ from engine.evaluation.subjects import Subject, cuts_given, point_of
 from engine.evaluation.vectors import Inputs, Vectors, has_width
 from engine.judgement.fuzzy import FloatArray
 from engine.results import Swing
-from engine.study.common_causes import parts_in, valued_members
+from engine.study.common_causes import parts_in
 from engine.study.events import Event
 from engine.study.schema import Method, Study
 
@@ -24,7 +24,7 @@ def leverage_of(study: Study, focus: Focus, lowest: Inputs, highest: Inputs) -> 
     own = {event for part in (focus.whole, *focus.parts) for event in part.subject.events}
     events = [event.id for event in study.events if event.ratings and event.id in own]
     lows, highs = (
-        _of_events(study, focus, events, answers) | _of_members(study, focus, own, answers)
+        _of_events(study, focus, events, answers) | _of_shared(study, focus, own, answers)
         for answers in (lowest, highest)
     )
     rows: list[Swing] = [
@@ -44,20 +44,29 @@ def _of_events(study: Study, focus: Focus, events: Sequence[str], answers: Input
     return dict(zip(events, _fuzzy_values(study.method, focus, events, answers).tolist(), strict=True))
 
 
-def _of_members(study: Study, focus: Focus, own: Set[str], answers: Inputs) -> dict[str, float]:
-    """Do the same for rated members of common-cause groups, whose answers move all parts of their group at once."""
+def _of_shared(study: Study, focus: Focus, own: Set[str], answers: Inputs) -> dict[str, float]:
+    """Do the same for rated events whose answers move several variables: their group's parts, or events like them."""
     figures: dict[str, float] = {}
-    for cause in study.common_causes:
-        rated = [event.id for event in valued_members(study, cause) if event.ratings]
-        if not rated or not (moved := own & {part.name for part in parts_in(cause)}):
+    for rated, variables in _moved_together(study).items():
+        if not (moved := own & variables):
             continue
         if study.method.headline == "point":
             figure = point_of(_with_answers(focus.whole, moved, answers))
         else:
             cuts = (cuts_given(_with_answers(one, moved, answers), one.search, False) for one in focus.parts)
             figure = float(_integrated(study.method, focus, np.sum([one.ends for one in cuts], axis=0)))
-        figures |= dict.fromkeys(rated, figure)
+        figures[rated] = figure
     return figures
+
+
+def _moved_together(study: Study) -> dict[str, set[str]]:
+    found: dict[str, set[str]] = {}
+    parts = {cause.id: [part.name for part in parts_in(cause)] for cause in study.common_causes}
+    for event in study.events:
+        if (event.same_as or event.id in study.cause_of) and (source := study.valued(event)).ratings:
+            cause = study.cause_of.get(event.id)
+            found.setdefault(source.id, {source.id}).update(parts[cause.id] if cause else [event.id])
+    return found
 
 
 def _with_answers(prepared: Prepared, moved: Set[str], answers: Inputs) -> Subject:

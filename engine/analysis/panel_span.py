@@ -8,23 +8,27 @@ import numpy as np
 
 from engine.analysis.cases import Cases, batch_of
 from engine.evaluation.vectors import Inputs
-from engine.judgement.events import Estimate, EventValue, rated_point
+from engine.judgement.events import Estimate, EventValue, multiplied_points, rated_point
 from engine.judgement.pooling import rating_shape
 from engine.judgement.records import tally_of, updated_point
 from engine.logic.store import TooLargeError
-from engine.results import Result
+from engine.results import EventResult, Result
 from engine.study.events import Event
 from engine.study.panel import raw_weights
 from engine.study.sources.masses import points_alone
 
 
-def add_panel_spans(cases: Cases, results: Mapping[str, Result]) -> None:
+def add_panel_spans(cases: Cases, results: Mapping[str, Result], events: Mapping[str, EventResult]) -> None:
     """Give the panel's events and the main results their `panel_span`. A result that is too large to solve has none."""
     study = cases.study
     if not (spans := _event_spans(cases)):
         return
-    for id, span in spans.items():
-        results[id]["panel_span"] = span
+    for event in (one for one in study.events if study.valued(one).id in spans and not study.shares_in_group(one)):
+        result, of_source = events[event.id], spans[study.valued(event).id]
+        result["panel_span"] = multiplied_points(of_source, event, study)
+        if "unmultiplied" in result:
+            result["unmultiplied"]["panel_span"] = of_source
+    spans = {id: result["panel_span"] for id, result in events.items() if "panel_span" in result}
     # A span is one cut, and the other events have none but their point.
     ranges = {id: [cases.values[id].value.point] * 2 for id in study.cause_of} | spans
     values = {id: _between(cases.values[id], ends, study.unit_of(study.elements[id])) for id, ends in ranges.items()}
@@ -37,7 +41,7 @@ def add_panel_spans(cases: Cases, results: Mapping[str, Result]) -> None:
 
 
 def _event_spans(cases: Cases) -> dict[str, list[float]]:
-    """Find the least and the greatest point that one answer which counts would give alone."""
+    """Find the least and the greatest point that one answer which counts would give alone, before any factor."""
     study, weights = cases.study, raw_weights(cases.study)
     point_of = cache(lambda shape, within: rated_point(shape, study.method, within))
 
@@ -56,7 +60,8 @@ def _event_spans(cases: Cases) -> dict[str, list[float]]:
         ends = [end(points) for end in (min, max)] if (points := alone(event)) else []
         if event.records:
             ends = [updated_point(end, tally_of(event)) for end in ends]
-        spans[event.id] = ends or [float(cases.values[event.id].value.point)] * 2
+        value = cases.values[event.id]
+        spans[event.id] = ends or [float((value.unmultiplied or value).value.point)] * 2
     return spans
 
 

@@ -112,14 +112,11 @@ class Plans:
                     p, q = (np.tile(one, (len(plans), 1)) for one in self._values[id])
                     found[id], factors[id] = (p, q), np.ones((len(plans), 1))
                 if change.like:
-                    found[id][0][rows], found[id][1][rows] = self._values[self._valued(change.like)]
+                    found[id][0][rows], found[id][1][rows] = self._values[change.like]
                 if change.factor is not None:
                     factors[id][rows] *= change.factor
         is_frequency = {id: self._study.unit_of(self._study.elements[id]) is not None for id in found}
         return {id: multiplied(p, q, factors[id], is_frequency=is_frequency[id]) for id, (p, q) in found.items()}
-
-    def _valued(self, id: str) -> str:
-        return getattr(self._study.elements[id], "same_as", None) or id
 
     def _batch(self, plans: Sequence[int]) -> Batch:
         model, size = self.model, len(plans)

@@ -43,7 +43,7 @@ def scenario_results(
         except StudyError as error:
             problems += error.problems
             continue
-        is_fuzzy = any(study.valued(event).id not in scenario.set for event in study.events if event.id in wide)
+        is_fuzzy = any(study.holder_of(event) not in scenario.set for event in study.events if event.id in wide)
         verdicts = rule.of_scenario(own, results, timeline, is_fuzzy=is_fuzzy)
         found[scenario.id] = cast("ScenarioResult", {**own, **rule.judged(verdicts)})
     settings = {one.id: values for one in study.scenarios if (values := _as_set(study, one)) is not None}
@@ -113,7 +113,7 @@ def _as_set(study: Study, scenario: Scenario) -> dict[str, float] | None:
     values = dict(scenario.set)
     for id, negated in map(split_literal, scenario.observed):
         event = study.elements[id]
-        if not isinstance(event, Event) or event.test_interval or id in study.cause_of:
+        if not isinstance(event, Event) or study.valued(event).test_interval or id in study.cause_of:
             return None
         values[id] = float(not negated)
     return values
@@ -143,5 +143,7 @@ def _peaks(cases: Cases, rule: Rule, setting: Mapping[str, float]) -> dict[str, 
     """Follow the timeline with these events set. One that has a period keeps it, unless it is now certain."""
     study = cases.study
     points = {event.id: cases.values[event.id].value.point for event in study.events} | dict(setting)
-    fixed = [one.id for one in study.events if one.id in setting and (one.over is None or setting[one.id] == 1)]
+    fixed = [
+        one.id for one in study.events if one.id in setting and (study.valued(one).over is None or setting[one.id] == 1)
+    ]
     return peaks_at(study, rule, points, fixed)

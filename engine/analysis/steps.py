@@ -54,7 +54,7 @@ def analyse(
     sections, unassigned = trees.sections(), trees.unassigned()
     events = {event.id: event_result(event, values[event.id], study.method) for event in study.events}
     every: dict[str, Result] = {**events, **{id: one for own in sections.values() for id, one in own.items()}}
-    add_panel_spans(cases, every)
+    add_panel_spans(cases, every, events)
     timeline = _timeline(study, values, on_stage)
     scenarios, failures = scenario_results(cases, rule, every, timeline.get("timeline"), on_stage)
     if failures and not scenarios_fail_alone:

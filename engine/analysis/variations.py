@@ -8,7 +8,7 @@ import numpy as np
 from engine.analysis.cases import Cases
 from engine.evaluation.vectors import Inputs, Vectors, has_width, inputs_of
 from engine.judgement.answers import Answers, RatedEvents
-from engine.judgement.events import event_value, shared_out
+from engine.judgement.events import event_value, multiplied, shared_out, with_factors
 from engine.judgement.fuzzy import FloatArray
 from engine.study.events import Event
 from engine.study.panel import experts_who_rated, method_without, raw_weights
@@ -54,6 +54,7 @@ class VariedInputs:
         self._study, self._base = study, inputs
         self.names = [*logic.events, *self._members]  # of the rows
         self._level = {id: level for level, id in enumerate(self.names)}
+        self._takers = sorted((one for one in study.events if one.same_as), key=lambda one: len(study.givers(one)))
         self._rated = RatedEvents(self.answers.events)
         self._with_masses = [event for event in study.events if event.masses]
         self._weights, self._raters = raw_weights(study), experts_who_rated(study)
@@ -89,7 +90,7 @@ class VariedInputs:
         inputs = self.with_aggregates(self.answers.aggregates(weights, study.method), study)
         if others:
             levels = [self._level[event.id] for event in others]
-            values = [event_value(event, study, weights) for event in others]
+            values = [with_factors(event_value(event, study, weights), event, study) for event in others]
             inputs.put(levels, inputs_of(values, study.method.alpha_levels))
             self._share_out(inputs)
         return inputs
@@ -108,10 +109,16 @@ class VariedInputs:
         return {event.id: points[self._level[event.id]] for event in self._study.events}
 
     def _share_out(self, inputs: Inputs) -> None:
-        """Bring the parts of common-cause groups into line with their members."""
-        if not self._members:
+        """Bring events into line with those that they are the same as, and the parts of groups with their members."""
+        if not (self._members or self._takers):
             return
         for vectors in (inputs.points, inputs.ends):
+            for event in self._takers:
+                row, giver = self._level[event.id], self._level[str(event.same_as)]
+                value = vectors.p[giver], vectors.q[giver]
+                if event.factor is not None:
+                    value = multiplied(*value, event.factor, is_frequency=event.is_frequency)
+                vectors.p[row], vectors.q[row] = value
             members = {id: (vectors.p[self._level[id]], vectors.q[self._level[id]]) for id in self._members}
             for name, (p, q) in shared_out(self._study, members).items():
                 vectors.p[self._level[name]], vectors.q[self._level[name]] = p, q

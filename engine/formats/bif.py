@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.formats.decisions import decisions_in
 from engine.judgement.events import event_values, part_values
 from engine.logic.formulas import inputs_first
 from engine.logic.network import (
@@ -59,13 +60,17 @@ def as_bif(study: Study) -> str:
 
 
 def notes_on(study: Study) -> list[str]:
-    """Say where the network's results will differ from the study's."""
-    if len(timings_of(study)) < 2:
-        return []
-    return [
-        "BIF has no time, so tested events are independent here, each at its mean. Where several are tested together, "
-        "the network gives less than the study: three quarters for two channels, and half for three."
-    ]
+    """Say where the network's results will differ from the study's, and what it leaves out."""
+    notes = []
+    if len(timings_of(study)) > 1:
+        notes.append(
+            "BIF has no time, so tested events are independent here, each at its mean. Where several are tested "
+            "together, the network gives less than the study: three quarters for two channels, and half for three."
+        )
+    holds = {"losses": any(one.all_losses for one in study.outcomes), **decisions_in(study)}
+    if left_out := [what for what, is_held in holds.items() if is_held]:
+        notes.append(f"Left out, since the format has no place for them: {'; '.join(left_out)}.")
+    return notes
 
 
 def variable_names(study: Study) -> dict[str, str]:

@@ -10,9 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from engine.judgement.answers import Indices, RatedEvents, aggregates_of
+from engine.judgement.events import multiplied_points
 from engine.judgement.pooling import rating_shape
 from engine.judgement.records import tally_of, updated_point
-from engine.results import Results
+from engine.results import Results, from_source
 from engine.study.events import Event
 from engine.study.references import ids_beneath
 from engine.study.scales import ABSTAIN
@@ -33,7 +34,7 @@ class Judged:
 
     answers: Mapping[str, object]
     weights: Mapping[str, float]
-    point: float  # before any records
+    point: float  # before any records and factor
 
     @cached_property
     def counted(self) -> dict[str, object]:
@@ -57,8 +58,7 @@ def judged_events(study: Study, results: Results) -> dict[str, Judged]:
         given: Mapping[str, object] = event.ratings or event.masses or {}
         if answers := {expert: answer for expert, answer in given.items() if answer != ABSTAIN}:
             weighed = weights if event.ratings else mass_weights(event, study, weights)
-            figures = results["events"][event.id]
-            point = figures.get("prior", figures["point"])
+            point = from_source(results["events"][event.id])
             found[event.id] = Judged(answers, {expert: weighed.get(expert, 0.0) for expert in answers}, point)
     return found
 
@@ -108,15 +108,16 @@ def _gives_away_an_answer(event: Event, judged: Judged, study: Study, seed: int)
     weights = np.array([judged.weights[expert] for expert in ratings])
     # Only points are wanted, so few levels will do.
     method, tally = study.method.model_copy(update={"alpha_levels": 3}), tally_of(event)
-    alone = event.model_copy(update={"records": ()})
+    alone = event.model_copy(update={"records": (), "factor": None})
 
-    def shown(point: float) -> str:
-        return f"{updated_point(point, tally) if event.records else point:.1e}"
+    def shown(points: list[float]) -> list[str]:
+        updated = [updated_point(point, tally) for point in points] if event.records else points
+        return [f"{point:.1e}" for point in multiplied_points(updated, event, study)]
 
     for choices in _other_choices(nearest, len(terms), seed):
         corners = np.where((choices == nearest)[..., None], own, terms[choices])
         points = RatedEvents([alone] * len(choices)).values(aggregates_of(corners, weights, method), method)[0][:, 0]
-        is_alike = np.array(list(map(shown, points.tolist()))) == shown(judged.point)
+        is_alike = np.array(shown(points.tolist())) == shown([judged.point])[0]
         exposed &= (corners[is_alike] == own).all(axis=(0, 2))
         if not exposed.any():
             return False

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.judgement.conversion import geometric, to_probability
+from engine.judgement.events import multiplied
 from engine.judgement.fuzzy import FloatArray, alpha_levels
 from engine.judgement.pooling import rating_shape
 from engine.judgement.records import tally_of, updated_row
@@ -121,6 +122,9 @@ class RatedEvents:
         self._ranges = np.array([event.range for event in events if event.range]).reshape(-1, 2)
         self._frequencies = [row for row, event in enumerate(events) if event.is_frequency]
         self._records = [(row, tally_of(event)) for row, event in enumerate(events) if event.records]
+        self._factors = [
+            (row, one.factor, one.is_frequency) for row, one in enumerate(events) if one.factor is not None
+        ]
 
     def values(self, aggregates: FloatArray, method: Method) -> tuple[FloatArray, FloatArray]:
         """Compute the values and their complements. A row has the point, the lower ends, then the upper ends."""
@@ -139,6 +143,8 @@ class RatedEvents:
         for row, tally in self._records:
             p[row], q[row] = updated_row(p[row], q[row], tally)
         q[self._frequencies] = 0.0
+        for row, factor, is_frequency in self._factors:
+            p[row], q[row] = multiplied(p[row], q[row], factor, is_frequency=is_frequency)
         return p, q
 
     def _converted(self, possibilities: FloatArray, method: Method) -> FloatArray:

@@ -79,6 +79,15 @@ def with_factors(value: EventValue, event: Event, study: Study) -> EventValue:
     return replace(value, value=product, complement=complement, unmultiplied=value)
 
 
+def multiplied_points(points: Iterable[float], event: Event, study: Study) -> list[float]:
+    """Make what an event's point would be from each of these points of its source."""
+    p = np.array(list(points), float)
+    found: list[float] = multiplied_in_turn(p, 1 - p, study.factors_of(event), is_frequency=event.is_frequency)[
+        0
+    ].tolist()
+    return found
+
+
 def multiplied_in_turn(
     p: FloatArray, q: FloatArray, factors: Iterable[float], *, is_frequency: bool
 ) -> tuple[FloatArray, FloatArray]:

@@ -9,7 +9,7 @@ comparison of two runs, `rule` is how figures are judged, and `verdicts` finds t
 """
 
 from collections.abc import Mapping
-from typing import Annotated, Final, Literal, NotRequired
+from typing import Annotated, Final, Literal, NotRequired, cast
 
 from pydantic import Field
 from pydantic_core import from_json
@@ -154,6 +154,10 @@ class Result(Value):
     """Of each of an outcome's `losses`, by its unit."""
 
 
+class Unmultiplied(Value):
+    panel_span: NotRequired[Range]
+
+
 class EventResult(Result, total=False):
     aggregate: Shared[Annotated[list[float], Field(min_length=4, max_length=4)]]
     """The pooled shape of a rated event."""
@@ -168,6 +172,18 @@ class EventResult(Result, total=False):
     conflict: Shared[float]
     prior: Shared[float]
     """The point before the event's records."""
+    unmultiplied: Shared[Unmultiplied]
+    """The value before the event's `factor`, if that is its own source's."""
+
+
+def before_factor(result: EventResult) -> EventResult:
+    """Give an event's result as it would be without its `factor`."""
+    return cast("EventResult", {**result, **result.get("unmultiplied", {})})
+
+
+def from_source(result: EventResult) -> float:
+    """Give the point that an event's source gives, before any records and factor."""
+    return result.get("prior", before_factor(result)["point"])
 
 
 class CausePartResult(Value):

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.evaluation.vectors import Vectors
 from engine.judgement.conversion import to_probability
-from engine.judgement.events import EventValue
+from engine.judgement.events import EventValue, multiplied_in_turn
 from engine.judgement.fuzzy import FloatArray
 from engine.judgement.pooling import rating_shape
 from engine.judgement.records import drawn_from_posterior, tally_of
@@ -25,7 +25,8 @@ class Variables:
     def __init__(self, study: Study, values: Mapping[str, EventValue], chances: Mapping[str, float], seed: int) -> None:
         self.sources = sources_of(study)
         self.frequencies = {event.id for event in study.events if event.is_frequency}
-        self._samplers = {one.id: Sampler(one, values[one.id], study, seed) for one in self.sources.values()}
+        self._study, valued = study, {one.id: one for one in map(study.valued, self.sources.values())}
+        self._samplers = {id: Sampler(one, values[id], study, seed) for id, one in valued.items()}
         self._parts = parts_of(study)
         self._points = {id: value.point for id, value in values.items()}
         self._points |= {name: (chance, 1 - chance) for name, chance in chances.items()}
@@ -42,8 +43,11 @@ class Variables:
                 vectors.p[row], vectors.q[row] = self._points[event]
         cut_off = {}
         for id, rows in rows_by_source.items():
-            draws = self._samplers[id].draw(samples)
-            vectors.p[rows], vectors.q[rows], cut_off[id] = draws.p, draws.q, draws.cut_off
+            source = self.sources[id]
+            valued, factors = self._study.valued(source).id, self._study.factors_of(source)
+            draws = self._samplers[valued].draw(samples)
+            p, q = multiplied_in_turn(draws.p, draws.q, factors, is_frequency=source.is_frequency)
+            vectors.p[rows], vectors.q[rows], cut_off[valued] = p, q, draws.cut_off
         for row, name in enumerate(names):
             if (share := self._event_and_share(name)[1]) != 1:
                 vectors.p[row], vectors.q[row] = share * vectors.p[row], (1 - share) + share * vectors.q[row]
@@ -63,11 +67,16 @@ class Draws:
 
 def sources_of(study: Study) -> dict[str, Event]:
     """Find for each sampled event the event whose draws it takes: itself, or one for its whole group."""
-    own = {event.id: event for event in study.events if is_sampled(event)}
+    own = {
+        event.id: event
+        for event in study.events
+        if is_sampled(study.valued(event)) and not study.shares_in_group(event)
+    }
     sources = dict(own)
     for cause in study.common_causes:
         sampled = (member for member in cause.members if member in own)
-        if first := min(sampled, key=lambda id: (not (own[id].distribution or own[id].ratings), id), default=None):
+        drawn = {id: study.valued(own[id]) for id in sampled}
+        if first := min(drawn, key=lambda id: (not (drawn[id].distribution or drawn[id].ratings), id), default=None):
             sources |= dict.fromkeys(cause.members, own[first])
     return sources
 
@@ -77,13 +86,16 @@ def is_sampled(event: Event) -> bool:
 
 
 class Sampler:
-    """The random values of one event that `is_sampled`."""
+    """The random values of one event that `is_sampled`, before any factor."""
 
     def __init__(self, event: Event, value: EventValue, study: Study, seed: int) -> None:
         self._event, self._method = event, study.method
         shared = event.distribution and event.distribution.shared
         self._stream = stream_of(seed, f"shared {shared}" if shared else f"event {event.id}")
-        self._of_records, self._prior = stream_of(seed, f"records {event.id}"), (value.prior or value).point
+        self._of_records, self._prior = (
+            stream_of(seed, f"records {event.id}"),
+            (value.prior or value.unmultiplied or value).point,
+        )
         if event.ratings is not None and value.pooled:
             # In the order of the shapes, so that the experts' ids and their order play no part.
             answers = sorted(

@@ -149,7 +149,7 @@ class Event(Element):
     over: Annotated[Positive | None, Key(dimension="time")] = None
     prior_weight: NonNegative | None = None
     records: tuple[Record, ...] = ()
-    factor: Annotated[NonNegative | None, Key(hint="The value is multiplied by this, last of all.")] = None
+    factor: Annotated[NonNegative | None, Key(hint="Its value is multiplied by this, last of all.")] = None
 
     @property
     def is_changing(self) -> bool:

@@ -327,6 +327,10 @@ class Study(Part):
         """Tell whether an event is the same as another member of its common-cause group."""
         return event.id in self.cause_of and event.same_as in self.cause_of[event.id].members
 
+    def holder_of(self, event: Event) -> str:
+        """Name the event whose value a scenario sets to set this one's: itself, or another member of its group."""
+        return str(event.same_as) if self.shares_in_group(event) else event.id
+
     def unit_of(self, result: Element) -> str | None:
         """Give the unit of a frequency, or None for a probability. A tree has that of its outcomes."""
         match result:

@@ -131,8 +131,8 @@ def _processes(
     study: Study, points: Mapping[str, float], step: float, fixed: Collection[str] = ()
 ) -> dict[str, Process]:
     """Say how each event changes. A part of a common-cause group has its share of the members' probability or rate."""
-    valued = (event for event in study.events if not event.is_frequency and not event.same_as)
-    own = {event.id: _process(event, points[event.id], step) for event in valued if event.id not in fixed}
+    valued = (event for event in study.events if not event.is_frequency and not study.shares_in_group(event))
+    own = {event.id: _process(study, event, points[event.id], step) for event in valued if event.id not in fixed}
     own |= {id: Process(at_start=points[id]) for id in fixed}
     processes = {id: process for id, process in own.items() if id not in study.cause_of}
     for cause in study.common_causes:
@@ -142,16 +142,16 @@ def _processes(
     return processes
 
 
-def _process(event: Event, point: float, step: float) -> Process:
-    if not event.is_changing:
+def _process(study: Study, own: Event, point: float, step: float) -> Process:
+    if not (event := study.valued(own)).is_changing:
         return Process(at_start=point)
     if event.over is None:
-        rate = event.rate or 0.0
+        rate = (event.rate or 0.0) * math.prod(study.factors_of(own))
     elif point < 1:
         rate = -math.log1p(-point) / event.over
     else:
-        message = f"Event {event.id} has over, which needs a probability below 1, but its value comes to 1."
-        raise StudyError([Problem("conflict", f"events.{event.id}", f"{message} Lower that, or remove over.")])
+        message = f"Event {own.id} has over, which needs a probability below 1, but its value comes to 1."
+        raise StudyError([Problem("conflict", f"events.{own.id}", f"{message} Lower that, or remove over.")])
     return Process(failure=min(rate * step, _FASTEST), repair=min((event.repair_rate or 0.0) * step, _FASTEST))
 
 

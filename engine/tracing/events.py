@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from engine.judgement.events import rated_point
 from engine.judgement.pooling import rating_shape
-from engine.results import EventResult
+from engine.results import EventResult, before_factor
 from engine.study.events import Event
 from engine.study.schema import Method
 from engine.study.scores import score
@@ -23,9 +23,10 @@ Rule = Callable[[float], tuple[str, Term]]
 
 def event_steps(model: Model, event: Event, names: Names, level: int) -> list[Step]:
     """Trace an event. Pooled results start at the pooled shape, or at belief and plausibility."""
-    result, method = model.results["events"][event.id], model.study.method
+    every, method = model.results["events"], model.study.method
     if event.same_as:
-        return []
+        return _factor_steps(model, event, every[event.same_as], level)
+    result = before_factor(every[event.id])
     steps = []
     if not model.results.get("pooled"):
         steps += pooling_steps(model, event, names) if event.ratings else []
@@ -43,12 +44,36 @@ def event_steps(model: Model, event: Event, names: Names, level: int) -> list[St
     if update or any(line.numbers for line in lines):
         steps.append(Step("point", "The point", _symbols(model, event, shape), lines))
     if is_fuzzy(result):
-        steps += [*_cut_steps(model, event, shape, update, level), integration_step(result["fuzzy"], method)]
-    return steps + _span_steps(model, event, names, update)
+        steps += _cut_steps(model, event, shape, update, level)
+        steps += [integration_step(result["fuzzy"], method)] if event.factor is None else []
+    return steps + _span_steps(model, event, names, update) + _factor_steps(model, event, result, level)
+
+
+def _factor_steps(model: Model, event: Event, before: EventResult, level: int) -> list[Step]:
+    """Multiply the figures of an event's source, or of the event that it is the same as, by its factor."""
+    if (factor := event.factor) is None:
+        return []
+    after, method = model.results["events"][event.id], model.study.method
+
+    def times(name: str, x: float, figure: float) -> Line:
+        if (product := number(x) * factor).value > 1 and not event.is_frequency:
+            return Line(name, figure, remark="x × factor is above 1, so it is capped.")
+        return worked(name, "x × factor", product, figure)
+
+    lines = [times("Point", before["point"], after["point"])]
+    for one, title in levels_shown(method, level).items() if is_fuzzy(before) else ():
+        for side, name in enumerate(("lower end", "upper end"), 1):
+            lines.append(times(f"{title}, {name}", *(own["fuzzy"]["cuts"][one][side] for own in (before, after))))
+    if (span := before.get("panel_span")) and span[0] != span[1]:
+        lines += map(times, ("Lowest answer", "Highest answer"), span, after["panel_span"])
+    note = f"x is each figure {f'of {model.name_of(event.same_as)}' if event.same_as else 'so far'}."
+    return [Step("factor", "The factor", note, lines), *([integration_step(after["fuzzy"], method)] * is_fuzzy(after))]
 
 
 def _name_of_point(event: Event) -> str:
-    return "Point before the records, x" if event.records else "Point"
+    if event.records:
+        return "Point before the records, x"
+    return "Point" if event.factor is None else "Point before the factor"
 
 
 def _symbols(model: Model, event: Event, shape: Sequence[float]) -> str:
@@ -165,7 +190,7 @@ def _point(
 def _cut_steps(
     model: Model, event: Event, shape: Sequence[float], update: records.Update | None, level: int
 ) -> Iterator[Step]:
-    method, fuzzy = model.study.method, model.results["events"][event.id]["fuzzy"]
+    method, fuzzy = model.study.method, before_factor(model.results["events"][event.id])["fuzzy"]
     moves: Sequence[float | None] = (None, None)
     if update and not update.is_plain:
         before = [term.value for _, _, _, term in _ends(event, method, shape, 0.0)]
@@ -201,7 +226,7 @@ def _ends(
 
 def _span_steps(model: Model, event: Event, names: Names, update: records.Update | None) -> list[Step]:
     """Work out the points that the lowest and the highest answer would give alone, if they differ."""
-    span = model.results["events"][event.id].get("panel_span")
+    span = before_factor(model.results["events"][event.id]).get("panel_span")
     if not span or span[0] == span[1]:
         return []
     points, lines = _points_alone(model, event), []

@@ -88,7 +88,7 @@ class Graph:
             arcs += [Arc(name, key) for name in (tree.id if tree.threats else tree.initiator, *barriers)]
         arcs += [Arc(name, group.id) for group in file.groups for name in group.outcomes]
         if file.timeline:
-            arcs += [Arc(event.id, event.id, previous=True) for event in file.events if event.is_changing]
+            arcs += [Arc(event.id, event.id, previous=True) for event in file.events if file.valued(event).is_changing]
         return [
             Arc(self.homes.get(arc.source, arc.source), arc.target, arc.kind, arc.previous)
             for arc in arcs

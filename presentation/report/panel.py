@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 
 from engine.notation import counted
+from engine.results import from_source
 from engine.study.events import Event
 from engine.study.scales import ABSTAIN
 from engine.tracing.panel import mass_shares, weights_of
@@ -92,7 +93,7 @@ def _pooled_ratings(analysis: Analysis, events: list[Event], hidden: int) -> Ite
         [
             _asked(event),
             *(f"{corner:.3f}" for corner in (*result["aggregate"], result["score"])),
-            number(result.get("prior", result["point"])),
+            number(from_source(result)),
         ]
         for event in events
         if "aggregate" in (result := by_id[event.id])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from engine.notation import counted
-from engine.results import Overall, RecordHistory
+from engine.results import Overall, RecordHistory, before_factor
 from engine.results.loss_verdicts import Course
 from engine.results.verdicts import gravity, limits_of
 from engine.study.events import Event, moment_of
@@ -227,7 +227,7 @@ def _updated_events(view: View) -> Listing[Event]:
         Named("", lambda event: event),
         Field("Records", records),
         Number("Before", lambda event: view.results["events"][event.id]["prior"]),
-        Number("After", lambda event: view.results["events"][event.id]["point"]),
+        Number("After", lambda event: before_factor(view.results["events"][event.id])["point"]),
     ]
     return Listing("Updated by records", fields, [event for event in view.file.events if event.records])
 

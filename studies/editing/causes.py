@@ -12,7 +12,7 @@ from studies.editing.elements import put
 VALUE_KEYS = tuple(
     key
     for key, about in described(Event).items()
-    if key in (*SOURCES, "over") or about.goes_with
+    if key in (*SOURCES, "over", "factor") or about.goes_with
     if key != "rationales"
 )
 WORDING_KEYS = ("question", "conditions")
@@ -32,9 +32,13 @@ def value_of(event: Document) -> Document:
     return {key: event[key] for key in VALUE_KEYS if key in event}
 
 
+def takes_from(event: Document, members: list[Document]) -> bool:
+    return any(event.get("same_as") == member["id"] for member in members)
+
+
 def giver_among(members: list[Document]) -> str:
     """Name the member whose value all the others take, or give "" if there is none."""
-    givers = {member.get("same_as", member["id"]) for member in members}
+    givers = {member["same_as"] if takes_from(member, members) else member["id"] for member in members}
     return str(givers.pop()) if len(members) > 1 and len(givers) == 1 else ""
 
 

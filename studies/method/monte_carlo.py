@@ -43,8 +43,7 @@ class MonteCarloForm(EditForm):
 
     def counts(self) -> dict[str, int]:
         """Count the events that have a distribution and those that are rated, each with those that take their value."""
-        events = {event.id: event for event in self.model.events}
-        givers = [events.get(event.same_as or "", event) for event in self.model.events]
+        givers = list(map(self.model.valued, self.model.events))
         distributed = sum(event.distribution is not None for event in givers)
         rated = sum(event.ratings is not None for event in givers)
         return {"distributed": distributed, "rated": rated, "others": len(givers) - distributed - rated}

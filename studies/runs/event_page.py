@@ -9,6 +9,7 @@ from elicitation.models import Rating
 from elicitation.questions import question_for
 from elicitation.ratings import ratings_behind
 from engine.judgement.pooling import rating_shape
+from engine.results import before_factor, from_source
 from engine.study.events import Event
 from engine.study.schema import CommonCause
 from engine.study.sources import value_in_words
@@ -84,11 +85,12 @@ def derivation(
     file = analysis.file
     shown: dict[str, Any] = {
         "card": card_with_span(analysis, event.id),
-        "source": value_in_words(event, file.time_unit),
+        "source": value_in_words(event.model_copy(update={"factor": None}), file.time_unit),
     }
     shown |= level_choice(analysis, level) | {"users": users_of(analysis, event.id)}
     shown["steps"] = event_steps(model_of(analysis), event, seat_names, shown["level"])
-    shown["own_point"] = shown["card"].get("prior", shown["card"]["point"])
+    shown["own_point"] = from_source(analysis.results["events"][event.id])
+    shown["plain"] = before_factor(analysis.results["events"][event.id])
     shown["membership"] = membership(analysis, event.id)
     shown["same_as"] = file.elements.get(event.same_as or "")
     if event.records:

@@ -154,7 +154,7 @@ class ScenarioForm(RowsForm):
             event = self.model.elements.get(one["event"])
             if one["event"] in seen:
                 self.add_error(f"{row}-event", "An earlier row has this already. Give each once.")
-            elif self._is_timed and isinstance(event, Event) and event.is_changing:
+            elif self._is_timed and isinstance(event, Event) and self.model.valued(event).is_changing:
                 reason = "This event changes with time, so it has no one value to set beside observations at times."
                 self.add_error(f"{row}-event", reason)
             elif one["value"] > 1 and not is_frequency(self.elements[one["event"]]):

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from engine.formats.open_psa.events import CAUSE_MODELS, UNTESTED, lowest_level
 from engine.formats.open_psa.markup import FOREVER, OWN, Notes
-from engine.judgement.events import event_value
+from engine.judgement.events import event_value, with_factors
 from engine.study import parts
 from engine.study.common_causes import valued_members
 from engine.study.events import SPREAD_KEYS, Distribution, Event
@@ -220,7 +220,7 @@ class EventWriter:
             member, name = self.study.elements[id], self.names[id]
             assert isinstance(member, Event)
             texts = own_texts(member, name) | {"label": member.label, "role": member.role}
-            if (tests := _tests_of(self.study.valued(member))) != _tests_of(first):
+            if (tests := _tests_of(self.study.valued(member))) != _tests_of(self.study.valued(first)):
                 texts["tests"] = tests
                 sentence = "A common-cause group has one expression, so other tools test all members of {} alike."
                 self.notes.add(sentence, cause.id)
@@ -237,18 +237,24 @@ class EventWriter:
         element.extend([nest("distribution", value), nest("factors", *factors)])
         return element
 
-    def _expression(self, event: Event) -> Element | None:
+    def _expression(self, own: Event) -> Element | None:
+        event, factors = self.study.valued(own), self.study.factors_of(own)
         if event.id in self.unrated:
-            self.notes.add("Events that are still to be rated have no value: {}.", event.id)
+            self.notes.add("Events that are still to be rated have no value: {}.", own.id)
             return None
-        value = event_value(event, self.study, self._weights).value
+        if own.same_as:
+            self.notes.add("An event that is the same as another has a copy of its value: {}.", own.id)
+        if factors:
+            self.notes.add("Factors are multiplied into the values: {}.", own.id)
+        value = with_factors(event_value(event, self.study, self._weights), own, self.study).value
         is_fuzzy = value.cuts[0, 0] != value.cuts[1, 0]
         if is_fuzzy:
             self.notes.add("Fuzzy values are reduced to their points: {}.", event.id)
         if event.records:
             self.notes.add("Records are left out, and the value is the point after them: {}.", event.id)
         given = next((one for one in (event.probability, event.frequency, event.rate) if one is not None), None)
-        if not isinstance(given, float) or event.records or (is_fuzzy and self.study.method.score_on == "probability"):
+        is_scored = is_fuzzy and self.study.method.score_on == "probability"
+        if not isinstance(given, float) or event.records or factors or is_scored:
             if event.distribution:
                 self.notes.add("Where the point is not the mean, the distribution is left out: {}.", event.id)
             if event.test_interval:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, indent, tostring
 
+from engine.formats.decisions import decisions_in
 from engine.formats.open_psa.markup import ASSUMED_ATTRIBUTES, METHOD_ATTRIBUTES, Notes
 from engine.formats.open_psa.writers import (
     EventWriter,
@@ -105,7 +106,8 @@ def _left_out(study: Study) -> Iterator[str]:
         "the method": any(choice != usual[key] for key, choice in study.method if key not in METHOD_ATTRIBUTES),
         "the focus": study.focus,
         "limits": study.all_limits,
-        "severities and losses": any(one.severity or one.loss is not None for one in study.outcomes),
+        "severities and losses": any(one.severity or one.all_losses for one in study.outcomes),
+        **decisions_in(study),
         "the risk matrix": study.risk_matrix,
         "the timeline": study.timeline or any(event.over for event in study.events),
         "scenarios": study.scenarios,

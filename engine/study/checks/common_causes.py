@@ -14,7 +14,7 @@ from engine.study.problems import listed, shown
 from engine.study.schema import CommonCause, Study
 from engine.study.sources.rate import WAYS
 
-_VALUE_KEYS = ("probability", "rate", "error_factors", *WAYS.values(), "over")
+_VALUE_KEYS = ("probability", "rate", "error_factors", *WAYS.values(), "over", "same_as", "factor")
 
 
 def check_common_causes(study: Study, findings: Findings) -> None:
@@ -83,7 +83,7 @@ def _check_values(study: Study, cause: CommonCause, findings: Findings) -> None:
         first = members[0]
         if _surely_differ(first, other):
             rule = "be of equal value"
-        elif study.timeline and _course(first) != _course(other):
+        elif study.timeline and _course(study, first) != _course(study, other):
             rule = "change alike along the timeline"
         else:
             continue
@@ -103,11 +103,12 @@ def _surely_differ(first: Event, other: Event) -> bool:
     return not all(math.isclose(one, two, rel_tol=EQUAL_WITHIN) for one, two in zip(*corners, strict=True))
 
 
-def _course(event: Event) -> tuple[float | None, ...]:
+def _course(study: Study, member: Event) -> tuple[float | None, ...]:
     """Give what decides, beside its value, how an event moves in time."""
-    if not event.is_changing:
+    if not (event := study.valued(member)).is_changing:
         return ()
-    return event.over, event.rate if event.over is None else None, event.repair_rate or 0.0
+    rate = (event.rate or 0.0) * math.prod(study.factors_of(member))
+    return event.over, rate if event.over is None else None, event.repair_rate or 0.0
 
 
 def _described(event: Event, findings: Findings) -> str:

@@ -61,6 +61,8 @@ def value_in_words(event: Event, time_unit: str) -> str:
         parts.append(_distribution_in_words(event.distribution))
     if event.records:
         parts.append(f"updated by {counted(len(event.records), 'record')}")
+    if parts and event.factor is not None:
+        parts.append(f"times {in_full(event.factor)}")
     line = ", ".join(parts)
     return line[:1].upper() + line[1:]
 

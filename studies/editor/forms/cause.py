@@ -172,7 +172,7 @@ class CauseForm(SetAsideForm):
         elif self.initial["giver"]:
             causes.separate(members)
         is_regrouped = self.members != self.saved_members or giver != self.initial["giver"]
-        givers = [member for member in members if "same_as" not in member]
+        givers = [member for member in members if not causes.takes_from(member, members)]
         if is_regrouped and len(givers) > 1 and any(member.keys() & ANSWER_KEYS for member in givers):
             self.add_error("giver", f"What experts rate apart will not come out equal. {_CHOOSE_GIVER}")
 

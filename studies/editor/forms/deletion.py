@@ -81,6 +81,9 @@ def _consequences(document: Document, found: Found) -> list[str]:
     said += _effects_on_measures(document, found)
     if cause := causes.cause_of(document, found.id):
         said += _without_member(cause, causes.events_named(document, cause["members"]), found.element)
+    fellows = cause["members"] if cause else ()
+    if takers := [one for one in document["events"] if one.get("same_as") == found.id and one["id"] not in fellows]:
+        said.append(f"The value that it gives to {_names(takers)} goes too, so that needs another.")
     if found.section == "outcomes":
         said.append("Its branch is left out, so the tree's outcomes no longer add up to the whole.")
     if found.element.get("inputs"):
@@ -135,7 +138,7 @@ def _then(user: Found, gone: set[str]) -> str:
 
 def _without_cause(members: list[Document]) -> list[str]:
     said = ["Its members stay, and fail independently. That can make the results far lower."] if members else []
-    if takers := [member for member in members if "same_as" in member]:
+    if takers := [member for member in members if causes.takes_from(member, members)]:
         said.append(f"The value that {_names(takers)} took from another member is copied.")
         if any(member.keys() & ANSWER_KEYS for member in members):
             said.append("The panel is then asked about each.")

@@ -154,6 +154,7 @@ class EventForm(SetAsideForm, DistributionForm):
         *_distribution_layout(_NUMBER),
         (_CHANGING, "over over_unit"),
         (_CHANGING, "recovery_rate recovery_rate_unit"),
+        ("", "factor"),
         ("", "is_condition"),
         ("", "ask_again.html"),
         ("", "records.html"),
@@ -194,6 +195,9 @@ class EventForm(SetAsideForm, DistributionForm):
         self.initial.update({key: number_text(value) for key, value in numbers.items()})
         self.fill_distribution(element, self.unit_size(self.initial["rate_unit"]) if "rate" in element else 1)
         self._fill_cause(element)
+        if "factor" in element:
+            self.add_key("factor", element["factor"])
+            self.fields["factor"].help_text += " Clear it once the value above includes it."
         self.record_count = len(element.get("records", ()))
         if self.model.timeline or "over" in element:
             hint = "With a period, it changes in the timeline."
@@ -210,6 +214,11 @@ class EventForm(SetAsideForm, DistributionForm):
             sources = {key: words for key, words in _CHOICES.items() if not key.endswith("frequency")}
             self.fields["value"] = choice("Its value", sources | {"same_as": "That of another member"})
             self.initial["same_as"] = element.get("same_as")
+        if (giver := element.get("same_as")) and not (self.cause and giver in self.cause.members):
+            # An adopted measure leaves such a link. It can be kept or replaced by a value, but not made here.
+            self.fields["same_as"] = choice("Event", {giver: self.label_of(giver)})
+            self.fields["value"] = choice("Its value", _CHOICES | {"same_as": "That of another event"})
+            self.initial["same_as"] = giver
 
     def write(self, element: Document) -> None:
         members = causes.events_named(self.document, self.cause.members) if self.cause else []
@@ -223,6 +232,8 @@ class EventForm(SetAsideForm, DistributionForm):
             self.add_error("same_as", "Choose the member whose value it takes.")
         elif giver != element.get("same_as"):
             self._share(members, self.known[giver].element)
+        elif "factor" in self.fields:
+            put(element, factor=self.read("factor", required=False))
         if "distribution" in before and "distribution" not in element and self.cleaned_data.get("distribution"):
             self.notes.append(f"“{name_of(element)}” no longer has its {before['distribution']['type']} distribution.")
 
@@ -248,6 +259,7 @@ class EventForm(SetAsideForm, DistributionForm):
             new["unit"] = unit if unit == element.get("unit") else usual_spelling(unit, others)
             if not new["unit"]:
                 self.add_error("unit", "Give a unit, such as per year.")
+        new["factor"] = self.read("factor", required=False)
         if source in _MAY_CHANGE:
             fields = {"over": "over", "repair_rate": "recovery_rate"}
             new |= {key: self.read_timed(name) for key, name in fields.items() if self.cleaned_data.get(name)}
