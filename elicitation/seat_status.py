@@ -1,7 +1,7 @@
 """How far each seat has come, and whether its ratings can be weighed. Never a draft's content."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence, Set
+from dataclasses import dataclass, replace
 from datetime import datetime
 from uuid import UUID
 
@@ -34,6 +34,11 @@ class SeatStatus:
     counted: dict[str, LatestRating]  # those of its ratings that a run takes: only averaged masses need a weight
     round: Round  # the latest
     put: frozenset[str]  # the keys of the events that it asks this seat
+
+    def apart_from(self, keys: Set[str]) -> "SeatStatus":
+        """Give the status as it would be if the questions on these events, which are on the form, were not."""
+        ratings, counted = ({key: one[key] for key in one if key not in keys} for one in (self.ratings, self.counted))
+        return replace(self, ratings=ratings, counted=counted, asked=self.asked - len(keys), put=self.put - keys)
 
     @property
     def answered(self) -> int:

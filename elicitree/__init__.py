@@ -23,7 +23,7 @@ def load(path: str | PathLike[str], *others: str | PathLike[str], mission_time: 
 
     An Open-PSA model may also be a folder, a zip archive or several paths. The study's `source` says what had to be
     assumed in reading it. `mission_time` is for such a model alone: hours, or a text such as "1 year". Raises
-    ValueError if it is neither, or if the file is in another format.
+    ValueError if it is neither, or if the file is in another format. Candidates that nobody has rated are left out.
     """
     notes: list[str] = []
     hours = None if mission_time is None else mission_hours(mission_time)

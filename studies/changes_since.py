@@ -86,7 +86,7 @@ def _in_the_document(before: Document, after: Document) -> Iterator[str]:
 def _answers(document: Document, file: Document) -> dict[str, Document | None]:
     """Give the panel's answers by their event's key, so that a new id is no change of ratings."""
     by_id = {event["id"]: event.get("ratings", event.get("masses")) for event in file["events"]}
-    return {event["key"]: by_id.get(event["id"]) for event in document["events"] if event.keys() & ANSWER_KEYS}
+    return {event["key"]: by_id.get(event["id"], {}) for event in document["events"] if event.keys() & ANSWER_KEYS}
 
 
 def _in_the_ratings(

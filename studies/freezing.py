@@ -2,10 +2,12 @@
 
 import hashlib
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from elicitation.calibration import questions_of
+from elicitation.models import Question
 from elicitation.panels import method_of
 from elicitation.questions import current_questions
 from elicitation.ratings import last_rating_id
@@ -16,8 +18,8 @@ from engine.study.events import ANSWER_KEYS
 from engine.study.parts import Document, as_document
 from engine.study.problems import Problem, StudyError
 from engine.study.schema import Study as StudyFile
-from engine.study.validation import examine
-from studies import files
+from engine.study.validation import examine, to_analyse
+from studies import files, revisions
 from studies.caching import cached_within
 from studies.models import Run, Study
 from studies.stored_runs import frozen_text, reread
@@ -38,19 +40,23 @@ def freeze(study: Study) -> Frozen:
     """Make the file that a run would analyse now. For a run, call this with the panel locked and the study fresh."""
     questions = current_questions(study.panel)
     seats = seat_statuses(study.panel, questions)
-    file, problems = examine(_with_answers(study, seats))
+    file, problems = to_analyse(*examine(_with_answers(study, seats)))
     problems = problems or _too_large(file)
     text = frozen_text(file)
-    awaited = [own for own in seats if own.awaited_because]
+    candidates = _asked_candidates(study, questions) if file.measures else {}
+    left_out = {key for key, id in candidates.items() if id not in file.elements}
+    # Today's results are whole without the answers on candidates.
+    awaited = [own for own in seats if own.apart_from(candidates.keys()).awaited_because]
+    analysed = [own.apart_from(left_out) for own in seats]
     fields = {
         "study_file": text,
         "sha256": hashlib.sha256(text.encode()).hexdigest(),
         "revision_number": study.revision_number,
         "panel_version": study.panel.version,
         "last_rating_id": last_rating_id(study.panel),
-        "seat_count": len(seats) if questions else 0,
-        "counted_seats": sum(bool(own.counted) for own in seats),
-        "partial_seats": sum(bool(own.counted) and not own.is_complete for own in seats),
+        "seat_count": len(seats) if len(questions) > len(left_out) else 0,
+        "counted_seats": sum(bool(own.counted) for own in analysed),
+        "partial_seats": sum(bool(own.counted) and not own.is_complete for own in analysed),
         "awaited": [
             {"expert": own.seat.code, "reason": own.awaited_because, "left_out": not own.counts} for own in awaited
         ],
@@ -82,10 +88,21 @@ def _with_answers(study: Study, seats: list[SeatStatus]) -> Document:
     return files.join(study, experts, with_rationales=False)
 
 
-def unrated_now(study: Study) -> list[tuple[list[str], Unrated]]:
-    """Find what `freeze` calls `unrated`, without checking the rest of a large model."""
+def _asked_candidates(study: Study, questions: Sequence[Question]) -> dict[str, str]:
+    """Give by key the ids of the candidates that the panel is asked about."""
+    if not (questions and (candidates := revisions.current_model(study).candidates)):
+        return {}
+    return {key: id for id, key in revisions.keys_of_asked_events(study).items() if id in candidates}
+
+
+def unrated_now(study: Study, *, of_candidates: bool = False) -> list[tuple[list[str], Unrated]]:
+    """Find what `freeze` calls `unrated`, or the same of candidates, without checking the rest of a large model."""
     questions = current_questions(study.panel)
+    candidates = _asked_candidates(study, questions)
+    if of_candidates and not candidates:
+        return []
     seats = seat_statuses(study.panel, questions)
+    questions = [one for one in questions if (one.event_key in candidates) == of_candidates]
     whole = _with_answers(study, seats)
     asked = [event for event in whole["events"] if event.keys() & ANSWER_KEYS]
     panel = {key: whole[key] for key in ("format", "scale", "method", "experts") if key in whole}

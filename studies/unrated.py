@@ -12,13 +12,13 @@ from elicitation.models import Panel, Question, Round, Seat
 from elicitation.panels import current_round, method_of
 from elicitation.ratings import latest_ratings_of
 from elicitation.seat_status import ERASED_UNCALIBRATED, UNCALIBRATED, UNCOMPARED, SeatStatus
+from engine.study.awaiting import UNRATED
 from engine.study.problems import Problem, listed
 from engine.study.scales import ABSTAIN
 from studies import revisions
 from studies.models import Study
 
 AWAITING, NOBODY_LEFT = "awaiting-ratings", "nobody-left"
-_OF_ONE_EVENT = ("to-be-rated", NOBODY_LEFT)
 _ALL_WEIGH_0 = "no-weight"
 # The codes of the problems that an `Unrated` explains.
 EXPLAINED = (AWAITING, NOBODY_LEFT, _ALL_WEIGH_0)
@@ -69,7 +69,7 @@ def unrated_events(
     study: Study, questions: Sequence[Question], seats: Sequence[SeatStatus], problems: Sequence[Problem]
 ) -> dict[str, tuple[Question, Unrated]]:
     """Explain, by its id, each event that the engine's problems leave without a rating."""
-    named = {_event_of(problem) for problem in problems if problem.code in _OF_ONE_EVENT}
+    named = {_event_of(problem) for problem in problems if problem.code in UNRATED}
     all_weigh_0 = any(problem.code == _ALL_WEIGH_0 for problem in problems)
     if not named and not all_weigh_0:
         return {}
@@ -151,7 +151,7 @@ def _impasse(
 
 def explained(problem: Problem, unrated: dict[str, tuple[Question, Unrated]]) -> Problem:
     """Reword one of the engine's problems, which knows only of the ratings that a run takes."""
-    if problem.code not in _OF_ONE_EVENT or (event_id := _event_of(problem)) not in unrated:
+    if problem.code not in UNRATED or (event_id := _event_of(problem)) not in unrated:
         return problem
     _, why = unrated[event_id]
     return replace(problem, code=why.code, message=why.message(event_id))

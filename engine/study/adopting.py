@@ -12,7 +12,7 @@ from engine.study.events import ANSWER_KEYS, Event
 from engine.study.guarding import add_guard, free_id, new_id
 from engine.study.measures import Measure
 from engine.study.parts import Document, keys_of
-from engine.study.references import ids_used_by, reachable, users
+from engine.study.references import ids_used_by, reachable, users, what_elements_need
 from engine.study.schema import Study
 from engine.study.validation import examine
 
@@ -173,10 +173,8 @@ def _tidy(document: Document, before: Study) -> None:
     givers = {one.same_as for study in (before, after) for one in study.events if one.same_as}
     spare = before.candidates | {id for id in givers if not used[id] and id not in before.cause_of}
     spare -= {*(after.focus or ())}
-    needs = {id: ids_used_by(one) for id, one in after.elements.items()}
-    needs |= {id: [*needs[id], *cause.members] for id, cause in after.cause_of.items()}
     named = [id for one in (*after.measures, *after.scenarios) for id in ids_used_by(one)]
-    needed = reachable([*named, *(after.elements.keys() - spare)], needs)
+    needed = reachable([*named, *(after.elements.keys() - spare)], what_elements_need(after))
     for section in ("events", "gates"):
         _put(document, section, [one for one in document.get(section, ()) if one["id"] in needed])
     causes = document.get("common_causes", ())

@@ -113,6 +113,12 @@ def what_gates_use(study: Study) -> dict[str, list[str]]:
     return {gate.id: ids_used_by(gate) for gate in study.gates}
 
 
+def what_elements_need(study: Study) -> dict[str, list[str]]:
+    """List for each element the ids that it names and, for a member of a common-cause group, all the members."""
+    needs = {id: ids_used_by(element) for id, element in study.elements.items()}
+    return needs | {id: [*needs.get(id, ()), *cause.members] for id, cause in study.cause_of.items()}
+
+
 def reachable(starts: Iterable[str], uses: Mapping[str, Iterable[str]]) -> set[str]:
     """Collect these ids, and all that they use at any depth."""
     found = set(waiting := list(starts))

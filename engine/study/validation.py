@@ -3,6 +3,7 @@
 from typing import Any
 
 from engine.study import limits, values
+from engine.study.awaiting import unrated_candidates, without_unrated
 from engine.study.building import build_study
 from engine.study.checks.common_causes import check_common_causes
 from engine.study.checks.criteria import check_criteria
@@ -20,11 +21,24 @@ from engine.version import FORMAT
 
 
 def validate(document: Any, *, open_panel: bool = False) -> Study:
-    """Read the study in a document or a Source, or raise StudyError. With `open_panel`, events may await ratings."""
+    """Read the study in a document or a Source, or raise StudyError.
+
+    With `open_panel`, events may await ratings. Without, only candidates may, and they are left out.
+    """
     study, problems = examine(document, open_panel=open_panel)
+    study, problems = (study, problems) if open_panel else to_analyse(study, problems)
     if problems:
         raise StudyError(problems)
     return study
+
+
+def to_analyse(study: Study, problems: list[Problem]) -> tuple[Study, list[Problem]]:
+    """Leave the unrated candidates out of what `examine` found."""
+    if not (unrated := unrated_candidates(study, problems)):
+        return study, problems
+    if others := [one for one in problems if one not in unrated]:
+        return study, others
+    return examine(without_unrated(study, set(unrated.values())))
 
 
 def examine(document: Any, *, open_panel: bool = False, known: KnownParts | None = None) -> tuple[Study, list[Problem]]:

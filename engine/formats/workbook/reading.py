@@ -25,7 +25,7 @@ from engine.formats.workbook.layout import GRIDS, MAPPINGS, Layout, MappingSheet
 from engine.study.parts import Document
 from engine.study.problems import Path, Problem, StudyError, listed, refusal, shown, suggestion
 from engine.study.schema import Study
-from engine.study.validation import examine
+from engine.study.validation import examine, to_analyse
 from engine.version import FORMAT
 
 _OWN_NOTES = f"To keep notes of your own, start the name with {names.NOTES}."
@@ -39,6 +39,7 @@ def read_workbook(content: bytes, *, open_panel: bool = False) -> Study:
     source = read_source(content, layouts())
     try:
         study, problems = examine(source, open_panel=open_panel)
+        study, problems = (study, problems) if open_panel else to_analyse(study, problems)
     except StudyError as error:
         raise StudyError(source.in_cells(list(error.problems))) from None
     if problems:
