@@ -96,7 +96,9 @@ class Plans:
             return verdicts
         document = as_document(self._study)
         take(document, self._study, self.model.ids_of(plan))
-        points = {event.id: float(self._values[event.id][0][0]) for event in self._study.events}
+        # An event that was added only to keep an earlier value is in no result.
+        points = {event["id"]: 0.0 for event in document["events"]}
+        points |= {event.id: float(self._values[event.id][0][0]) for event in self._study.events}
         points |= {id: float(p[0, 0]) for id, (p, _) in self._changed([plan]).items()}
         return rule.over_time(verdicts, peaks_at(examine(document)[0], rule, points, share=self._share_of_timeline))
 

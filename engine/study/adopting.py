@@ -44,7 +44,7 @@ def adopt(document: Document, study: Study, measure_id: str) -> None:
         _put(other, "excludes", [id for id in other.get("excludes", ()) if id not in gone])
         _keep_factors(other, study, measure)
     _put(document, "measures", document["measures"])
-    _tidy(document, study)
+    _tidy(document, study, [one for one in study.measures if one.id in gone])
 
 
 def displaced_by(study: Study, measure: Measure) -> list[Measure]:
@@ -166,12 +166,13 @@ def _keep_factors(other: Document, study: Study, adopted: Measure) -> None:
                 change["factor"] = change.get("factor", 1.0) * made.factor
 
 
-def _tidy(document: Document, before: Study) -> None:
+def _tidy(document: Document, before: Study, gone: list[Measure]) -> None:
     """Remove the candidates that nothing needs any more, and let an event hold a value that it alone takes."""
     after = examine(_without_keys(document), open_panel=True)[0]
-    used = users(document)
+    touched = reachable([id for one in gone for id in ids_used_by(one)], what_elements_need(before))
+    touched |= after.elements.keys() - before.elements.keys()
     givers = {one.same_as for study in (before, after) for one in study.events if one.same_as}
-    spare = before.candidates | {id for id in givers if not used[id] and id not in before.cause_of}
+    spare = before.candidates | (givers & touched) - before.cause_of.keys()
     spare -= {*(after.focus or ())}
     named = [id for one in (*after.measures, *after.scenarios) for id in ids_used_by(one)]
     needed = reachable([*named, *(after.elements.keys() - spare)], what_elements_need(after))

@@ -35,7 +35,8 @@ def flat(value, place=()):
 def assert_says_the_same(promised, found):
     """Whatever is promised is found, to rounding."""
     promised, found = flat(promised), flat(found)
-    assert {place: found.get(place) for place in promised} == pytest.approx(promised, rel=1e-9, abs=1e-18)
+    for place, one in promised.items():
+        assert found[place] == (pytest.approx(one, rel=1e-9, abs=1e-18) if isinstance(one, float) else one), place
 
 
 def assert_kept(promise, after):
@@ -86,7 +87,7 @@ def any_change(draw):
 
 
 def any_study(seed):
-    draw, has_timeline = random.Random(seed), seed % 4 == 0  # noqa: S311
+    draw, has_timeline = random.Random(seed), seed % 4 == 0
     events = {id: any_value(draw, changing=has_timeline) for id in ("A", "B", "C", "D", "M1", "N1", "N2")} | {
         "M2": {"same_as": "M1"},
         "F1": per_year([0.05, 0.1, 0.3]),

@@ -65,7 +65,19 @@ AWKWARD = {
         {"id": "TABLE", "type": "table", "rows": [{"when": IDS, "then": 1 / 3}, {"when": ["not 007"], "then": "1"}]},
     ],
     "scenarios": [{"id": id, "set": {id: 0.125}, "observed": [id]} for id in IDS] + [{"id": "NOTHING"}],
-    "event_trees": [{"id": "1.20", "initiator": "WIDE", "outcomes": [{"id": "ALL", "path": []}]}],
+    "event_trees": [
+        {
+            "id": "1.20",
+            "initiator": "WIDE",
+            "outcomes": [{"id": "ALL", "path": [], "losses": dict.fromkeys([*IDS, "a: b", "bell\a"], 1.125)}],
+        }
+    ],
+    "loss_units": [{"unit": id, "limits": {"tolerable": 1.125}} for id in IDS],
+    "appraisal": {"currency": "007", "years": 1},
+    "measures": [
+        {"id": id, "changes": [{"outcome": "ALL", "losses": {id: 1.125, "a: b": [1, 2, 3]}}], "due": "2024-01-02"}
+        for id in IDS
+    ],
 }
 
 
@@ -138,6 +150,25 @@ def complete():
     study["gates"].append({"id": "VOTE", "type": "atleast", "k": 1, "inputs": ["WORN", "not ASKED"], "limits": limits})
     outcome = {"id": "ONLY", "path": [], "severity": "major", "loss": [1, 2, 5], "loss_unit": "days"}
     study["event_trees"].append({"id": "SECOND", "initiator": "OPENING", "outcomes": [outcome]})
+    outcome["losses"] = {"deaths": [0, 1, 4], "€": 2.5e6, "$": 1.125}
+    study["events"] += [{"id": "BETTER", "probability": 0.01, "factor": 0.5, "owner": "Maintenance"}]
+    study["gates"][-1]["owner"] = "Operations"
+    lines = {"acceptable": {"loss": 1, "frequency": 1e-5}, "tolerable": {"loss": 50, "frequency": 2e-4, "slope": 2}}
+    study["loss_units"] = [
+        {"unit": "deaths", "worth": 2e6, "disproportion": 6, "limits": limits, "curve_limits": lines | {"from": 1}}
+    ]
+    study["appraisal"] = {"currency": "€", "years": 20, "discount_rate": 0.035}
+    duty = {"owner": "Operations", "due": "2030-01-31", "state": "rejected", "reason": "Too late."}
+    changes = [
+        {"event": "WINDY", "like": "BETTER", "factor": 0.5},
+        {"outcome": "ONLY", "losses": {"deaths": [0, 0, 1], "days": 0}},
+        {"guard": "VOTE", "by": "BETTER"},
+    ]
+    study["measures"] = [
+        {"id": "ALL", "cost": 1e5, "yearly_cost": 1.125, "excludes": ["LATE"], "changes": changes} | duty,
+        {"id": "LATE", "awaits": ["Pump, or valve", "Alarm"]},
+    ]
+    study["recommendations"] = [{"id": "TRAIN"} | duty]
     for route, part in parts_of(study, Study):
         if "id" in part and route[-1] != "records":
             part |= {key: part.get(key) or f"{key} of {part['id']}" for key in ("label", "description", "source")}
@@ -235,6 +266,48 @@ def test_evidence_and_dependence_have_rows_of_their_own(documents):
     assert list(book["Observed at"].values)[1:] == [("LATER", 24, "not HELD"), ("LATER", 48, "HELD")]
     texts = [str(cell.value) for title in ("Events", "Gates", "Scenarios") for row in book[title] for cell in row]
     assert not [text for text in texts if text.startswith(("[", "{", "json:"))]
+
+
+def filled(sheet):
+    header, *rows = sheet.values
+    return [{name: one for name, one in zip(header, row, strict=True) if one is not None} for row in rows]
+
+
+def test_losses_and_measures_have_cells_of_their_own(documents):
+    book = opened(as_workbook(documents["complete"]))
+    assert filled(book["Outcomes"])[-1].items() >= {"Losses: deaths": "0; 1; 4", "Losses: €": 2.5e6}.items()
+    assert filled(book["Changes"]) == [
+        {"Measure": "ALL", "Event": "WINDY", "Like": "BETTER", "Factor": 0.5},
+        {"Measure": "ALL", "Outcome": "ONLY", "Losses: deaths": "0; 0; 1", "Losses: days": 0},
+        {"Measure": "ALL", "Guard": "VOTE", "By": "BETTER"},
+    ]
+    assert filled(book["Loss units"])[0]["Curve limits: tolerable: slope"] == 2
+    titles = ("Study", "Outcomes", "Loss units", "Appraisal", "Measures", "Changes", "Recommendations")
+    assert not [cell.value for title in titles for row in book[title] for cell in row if str(cell.value)[0] in "[{"]
+
+
+@pytest.mark.parametrize(
+    ("header", "value", "words"),
+    [
+        ("losses :injuries", 3, None),
+        ("Losses: injuries", "many", "cell {}: “many”"),
+        ("Losses: injuries", -1, "cell {}: outcome ONLY"),
+        ("Losses: Deaths", 1, "Spell it one way"),
+        ("losses: deaths", 1, "is there twice"),
+        ("Losses", "{injuries: 1}", "have columns of their own too"),
+    ],
+)
+def test_a_column_for_another_loss_can_be_added(documents, header, value, words):
+    book, file = opened(as_workbook(documents["complete"])), io.BytesIO()
+    sheet = book["Outcomes"]
+    cell = sheet.cell(sheet.max_row, sheet.max_column + 1, value)
+    sheet.cell(1, cell.column, header)
+    book.save(file)
+    if words:
+        with pytest.raises(StudyError, match=re.escape(words.format(cell.coordinate))):
+            read_any(file.getvalue())
+    else:
+        assert read_any(file.getvalue()).elements["ONLY"].losses["injuries"] == 3
 
 
 @pytest.mark.parametrize(

@@ -72,6 +72,15 @@ class Column:
         part_at(self.keys[:-1], part)[self.keys[-1]] = value
 
 
+@dataclass(frozen=True)
+class EntryColumn(Column):
+    """One entry of a mapping of amounts, such as an outcome's loss in one unit. Its name is the user's own text."""
+
+    @property
+    def header(self) -> str:
+        return f"{self.keys[0].capitalize()}: {self.keys[1]}"
+
+
 def part_at(keys: Sequence[str], document: Document) -> Document:
     """Find the mapping that these keys lead to, making it where there is none."""
     for key in keys:

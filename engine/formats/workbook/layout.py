@@ -1,12 +1,12 @@
 """Which sheet holds which keys. It follows the schema, so a new key has its column, or a new list its sheet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 from engine.formats.sheets.cells import plain
-from engine.formats.sheets.columns import Column, columns_of
+from engine.formats.sheets.columns import Column, EntryColumn, columns_of
 from engine.study.parts import Document, Element, Part, at, inner_parts, keys_of, listed_parts
 from engine.study.scales import SCALES, Term
 from engine.study.schema import Study
@@ -25,6 +25,10 @@ GRIDS: dict[str, Route] = {
 NOTES = "Notes"
 LABELS = f"{NOTES}: label"
 SETTING, VALUE = "Setting", "Value"
+# A mapping that has a column for each of its units, such as "Losses: deaths".
+LOSSES = "losses"
+# These have a column only where it holds something.
+_SPARE = ((LOSSES,), ("awaits",))
 _LAST = ("question", "conditions", "description", "source")
 _TITLES: dict[Route, str] = {
     ("gates", "rows"): "Table rows",
@@ -98,7 +102,7 @@ def _title(keys: Route) -> str:
 def _within(kind: type[Part], route: Route, owner: Layout | None) -> Iterator[Layout]:
     for key in keys_of(kind):
         item = listed_parts(kind).get(key)
-        if item and (owner or issubclass(item, Element)):
+        if item and (owner or not route or issubclass(item, Element)):
             title = _TITLES.get((*route, key), _title((key,)))
             yield (layout := Layout(title, (*route, key), item, is_list=True, owner=owner))
             if not route:
@@ -111,11 +115,29 @@ def _within(kind: type[Part], route: Route, owner: Layout | None) -> Iterator[La
 
 def _columns(layout: Layout, elsewhere: set[Route], own_settings: set[Route]) -> tuple[Column, ...]:
     columns = [
-        replace(column, is_spare=True) if (*layout.route, *column.keys) in elsewhere else column
+        replace(column, is_spare=True)
+        if (*layout.route, *column.keys) in elsewhere or column.keys in _SPARE
+        else column
         for column in columns_of(layout.kind)
         if len(column.keys) == 1 or (*layout.route, column.keys[0]) not in own_settings
     ]
     return tuple(sorted(columns, key=lambda column: layout.is_list and column.keys[0] in _LAST))
+
+
+def loss_columns(layout: Layout, units: Iterable[str]) -> list[Column]:
+    """Make a column for each of these units, if the layout's parts have losses."""
+    has_losses = any(column.keys == (LOSSES,) for column in layout.columns)
+    return [EntryColumn((LOSSES, unit), "numbers") for unit in dict.fromkeys(units)] if has_losses else []
+
+
+def unit_under(header: str) -> str:
+    """Give the unit that a column of losses names, or nothing.
+
+    >>> unit_under("losses:  GBP"), unit_under("Losses"), unit_under("Limits: tolerable")
+    ('GBP', '', '')
+    """
+    key, _, unit = header.partition(":")
+    return unit.strip() if plain(key) == LOSSES else ""
 
 
 def is_note(name: str) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from engine.formats.sheets.cells import (
+    HEADER_WITHIN,
     BadCell,
     Cell,
     CellSource,
@@ -116,7 +117,9 @@ def _read_settings(sheet: Sheet, layout: Layout, source: CellSource, faults: Fau
 
 
 def _read_list(sheet: Sheet, layout: Layout, source: CellSource, faults: Faults) -> None:
-    columns, key = {column.header: column for column in layout.columns}, layout.route[-1]
+    units = (names.unit_under(cell.text) for row in sheet.rows[:HEADER_WITHIN] for cell in row.values())
+    every = (*layout.columns, *names.loss_columns(layout, filter(None, units)))
+    columns, key = {column.header: column for column in every}, layout.route[-1]
     owners = _positions(source.document.get(layout.route[0])) if layout.owner else {}
     rows = list(_named_rows(sheet, [*filter(None, [layout.owner_header]), *columns], faults))
     numbers = _numbers_in(sheet, ((columns.get(header), cell) for row in rows for header, cell in row.items()))
@@ -138,6 +141,8 @@ def _read_list(sheet: Sheet, layout: Layout, source: CellSource, faults: Faults)
             source.places.setdefault(path[:-1], first.place)
             for header, cell in row.items():
                 with faults.noting():
+                    if columns[header].keys == (names.LOSSES,) and any(map(names.unit_under, row)):
+                        raise BadCell(cell, "gives losses that have columns of their own too. Keep one of the two.")
                     _put(columns[header], cell, numbers, part, path, source)
 
 
@@ -270,8 +275,8 @@ def _read_verdicts(sheet: Sheet, source: CellSource, faults: Faults) -> None:
 
 def _named_rows(sheet: Sheet, headers: Sequence[str], faults: Faults) -> Iterator[dict[str, Cell]]:
     """Yield each row's cells by their header."""
-    wanted = {plain(header): header for header in headers}
-    index = find_header(sheet, lambda text: wanted.get(plain(text)))
+    wanted = {_essence(header): header for header in headers}
+    index = find_header(sheet, lambda text: wanted.get(_essence(text)))
     if index is None:
         first = next(iter(sheet.rows[0].values()))
         faults.add(first.place, f"the sheet has no header. Its columns are {listed(headers)}.")
@@ -284,10 +289,15 @@ def _named_rows(sheet: Sheet, headers: Sequence[str], faults: Faults) -> Iterato
             yield cells
 
 
+def _essence(header: str) -> str:
+    """Reduce a header to what tells it from others. A unit stays whole, since it may be only a sign such as €."""
+    return f"{names.LOSSES}:{unit}" if (unit := names.unit_under(header)) else plain(header)
+
+
 def _columns(header: Row, wanted: dict[str, str], faults: Faults) -> dict[int, str]:
     columns: dict[int, str] = {}
     for column, cell in header.items():
-        if (name := wanted.get(plain(cell.text))) in columns.values():
+        if (name := wanted.get(_essence(cell.text))) in columns.values():
             faults.add(cell.place, f"the column {name} is there twice. Keep one of the two.")
         elif name:
             columns[column] = name

@@ -18,6 +18,7 @@ from engine.study.parts import Document, table_at
 
 # Written even when empty, as a place to add the first one.
 _ALWAYS = ("experts", "events", "gates", "event_trees", "outcomes", "groups")
+_LONGEST_UNIT = 200
 HOW_TO_WRITE = {
     "Numbers": "A number, or a percentage. Several, such as low, likely and high, are parted by semicolons: "
     "0.01; 0.02; 0.05. Rates and times are in the study's time unit.",
@@ -36,7 +37,12 @@ _GUIDE = {
     "A row with only the event has the panel asked.",
     "Chances": "A strength, a leak and the chances of a table are each a number or the id of an event.",
     "Common causes": "The sheet Common causes has Id, Model (beta, mgl or alpha), Members and Factors, such as "
-    "0.1; 0.3. Under Same as, a member names the other member whose value it takes.",
+    "0.1; 0.3. Under Same as, a member names the event whose value it takes.",
+    "Losses": "On the sheets Outcomes and Changes, give each unit of loss a column, such as Losses: deaths. "
+    "The sheet Loss units has Unit, Worth, Disproportion and the limits.",
+    "Measures": "The sheet Measures has Id, Label, Cost and Yearly cost, and needs Currency and Years as settings on "
+    "the sheet Appraisal. Each row of the sheet Changes names a Measure, and then an Event with Like or Factor, "
+    "a Guard with By, or an Outcome with its new losses.",
     "Comparisons": "How many times the expert of the row outweighs the expert of the column. Give each pair once.",
     "Quantiles": "An expert's 5%, 50% and 95% quantiles for a calibration question, such as 2; 10; 40.",
     "Your own notes": f"Sheets and columns whose names start with {names.NOTES} are not read.",
@@ -84,7 +90,7 @@ def _list(layout: Layout, document: Document) -> Table | None:
     holders = document.get(layout.route[0], []) if layout.owner else [table_at(document, *layout.route[:-1])]
     parts, owners = [], []
     for holder in holders:
-        if isinstance(holder.get(key), list) and (holder[key] or key in _ALWAYS):
+        if isinstance(holder.get(key), list) and (holder[key] or key in (*_ALWAYS, "changes")):
             owners += [holder.get("id", "")] * len(holder[key])
             parts += holder.pop(key)
     if not parts and key not in _ALWAYS:
@@ -94,8 +100,13 @@ def _list(layout: Layout, document: Document) -> Table | None:
 
 def list_table(layout: Layout, parts: Sequence[Document], owners: Sequence[str] = ()) -> Table:
     """Give each part a row, after its owner's id where the layout has an owner."""
-    entries = [_entries(part, layout.columns) for part in parts]
-    columns = [one for one in layout.columns if not one.is_spare or any(one in row for row in entries)]
+    every, units = list(layout.columns), [unit for part in parts for unit in part.get(names.LOSSES, ())]
+    # A unit that a header could not hold leaves all losses in the one column that takes anything.
+    if units and all(kept(unit) == unit and "\n" not in unit and len(unit) <= _LONGEST_UNIT for unit in units):
+        place = [one.keys for one in every].index((names.LOSSES,))
+        every[place:place] = names.loss_columns(layout, units)
+    entries = [_entries(part, every) for part in parts]
+    columns = [one for one in every if not one.is_spare or any(one in row for row in entries)]
     headers, is_text = [one.header for one in columns], [one.form != "numbers" for one in columns]
     rows = [[row.get(one) for one in columns] for row in entries]
     if layout.owner:
