@@ -32,9 +32,10 @@ _WHICH = OpenApiParameter(
     enum=["latest", "latest-signed"],
     description="The last run that has results, or the last that a reviewer has signed off.",
 )
+BOM = OpenApiParameter("bom", bool, description="Start with a byte order mark, by which Excel knows UTF-8.")
 _OF_A_TABLE = [
     OpenApiParameter("name", str, OpenApiParameter.PATH, enum=list(tables.table_names())),
-    OpenApiParameter("bom", bool, description="Start with a byte order mark, by which Excel knows UTF-8."),
+    BOM,
     OpenApiParameter("run_number", bool, description="End each row with the run's number, in a column of this name."),
 ]
 _OF_THE_RUN = [
@@ -71,7 +72,7 @@ def _results(run: Run) -> HttpResponseBase:
     return reply
 
 
-def _asks_for(request: Request, option: str) -> bool:
+def asks_for(request: Request, option: str) -> bool:
     return request.query_params.get(option) in ("true", "1")
 
 
@@ -88,7 +89,7 @@ def _table(request: Request, run: Run, name: str) -> HttpResponseBase:
     if name not in tables.table_names(is_rounded=is_rounded):
         raise PermissionDenied(editions.ONLY_ROUNDED)
     rows = tables.table_rows(editions.rounded_analysis_of(run) if is_rounded else editions.analysis_of(run), name)
-    chunks = _csv_chunks(_numbered(rows, run) if _asks_for(request, "run_number") else rows, _asks_for(request, "bom"))
+    chunks = _csv_chunks(_numbered(rows, run) if asks_for(request, "run_number") else rows, asks_for(request, "bom"))
     return download_in_chunks(chunks, "text/csv; charset=utf-8", run.study, f"-run-{run.number}-{name}.csv")
 
 
@@ -142,5 +143,5 @@ class LatestTable(APIView):
         """One table of a study's latest, or latest signed, results. The reply's headers name the run."""
         run = _latest_run(request, study_id, which)
         reply = _table(request, run, name)
-        options = "&".join(f"{option}=true" for option in ("bom", "run_number") if _asks_for(request, option))
+        options = "&".join(f"{option}=true" for option in ("bom", "run_number") if asks_for(request, option))
         return _naming_its_run(reply, run, f"{reverse('api:table', args=[run.pk, name])}?{options}".rstrip("?"))

@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from api import errors, jobs, panel, records, results, runs, schema, studies
+from api import errors, jobs, panel, records, register, results, runs, schema, studies
 
 _STUDY, _RUN = "studies/<uuid:study_id>/", "runs/<uuid:run_id>/"
 
@@ -13,6 +13,8 @@ urlpatterns = [
     path(_STUDY + "file/", studies.File.as_view(), name="file"),
     path(_STUDY + "network.bif", studies.Network.as_view(), name="bif"),
     path(_STUDY + "records/", records.Records.as_view(), name="records"),
+    path(_STUDY + "register/", register.Register.as_view(), name="register"),
+    path(_STUDY + "register.csv", register.RegisterTable.as_view(), name="register-table"),
     path(_STUDY + "audit/", studies.Audit.as_view(), name="audit"),
     path(_STUDY + "experts/", panel.Experts.as_view(), name="experts"),
     path(_STUDY + "invitations/", panel.Invitations.as_view(), name="invitations"),

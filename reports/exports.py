@@ -20,12 +20,13 @@ from jobs.child import Child, OverLimit
 from jobs.leases import Lane, LeasedKind
 from jobs.models import delete_if_any
 from jobs.outages import DATABASE_AWAY
+from presentation.register import is_worth_reporting
 from presentation.words import overall_words
 from reports.kinds import KINDS, kinds_in
 from reports.models import Export
+from studies.duties import register_of
 from studies.editions import ONLY_ROUNDED, dangers_of, edition_of, editions_of
 from studies.models import Edition, Run
-from studies.statements import statements_of
 from studies.status import why_out_of_date
 from studies.stored_runs import corrections_of, verdict_of
 
@@ -104,8 +105,11 @@ def _identities_of(
 
 def _as_it_stands(run: Run, edition: Edition, dangers: list[str] | None) -> list[object]:
     """List all that a draft shows and that can change after its run."""
+    register, today = register_of(run.study), timezone.now().date()
+    is_reported = is_worth_reporting(register.entries)
     return [
-        repr(statements_of(run.study)),
+        repr(register.wording),
+        [[repr(one), one.is_overdue(today)] for one in register.entries if is_reported],
         Panel.objects.values_list("version").filter(pk=run.study_id).first(),
         why_out_of_date(run),
         (dangers_of(run) if dangers is None else dangers) if edition == Edition.POOLED else [],

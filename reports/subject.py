@@ -2,6 +2,8 @@
 
 from functools import cache, partial
 
+from django.utils import timezone
+
 from elicitation.models import Channel
 from elicitation.questions import question_for
 from elicitation.ratings import ratings_behind
@@ -12,12 +14,12 @@ from engine.verifying.bundles import Signed, packed
 from presentation.report import subject as plain
 from presentation.report.subject import AnswerNote, Hashes, PanelToday, Subject
 from studies import editions
+from studies.duties import register_of
 from studies.editions import analysis_of, rounded_analysis_of
 from studies.models import Edition, Role, Run, SignOff, Study
 from studies.results_page import panel_facts
 from studies.review.signing import of_latest_wording
 from studies.revisions import document_at
-from studies.statements import statements_of
 from studies.status import why_out_of_date
 from studies.stored_runs import corrections_of
 
@@ -29,7 +31,11 @@ def subject_of(run: Run, edition: Edition = Edition.FULL) -> Subject:
     analysis = rounded_analysis_of(run) if edition == Edition.ROUNDED else analysis_of(run, edition)
     sign_offs = list(run.sign_offs.all())
     latest = of_latest_wording(sign_offs)
-    statements = latest[0].statements if latest else statements_of(run.study)
+    if latest:
+        statements, entries, at = latest[-1].statements, latest[-1].register, latest[-1].signed_at
+    else:
+        today = register_of(run.study)
+        statements, entries, at = today.wording, today.entries, timezone.now()
     revision = cache(partial(document_at, run.study, run.revision_number))
     keys = cache(lambda: {event["id"]: event["key"] for event in revision()["events"]})
     seats = panel.seats.all() if is_full else []
@@ -54,6 +60,8 @@ def subject_of(run: Run, edition: Edition = Edition.FULL) -> Subject:
         scope=statements.scope,
         assumptions=statements.assumptions,
         recommendations=statements.recommendations,
+        register=entries,
+        register_day=at.date(),
         sign_offs=[
             plain.SignOff(one.signer, one.signed_at, one.remark, one.open_comments, one.sha256, one in latest)
             for one in sign_offs

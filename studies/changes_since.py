@@ -8,16 +8,18 @@ from uuid import UUID
 from engine.runtime import collector_paused
 from engine.study.differences import diff
 from engine.study.events import ANSWER_KEYS
+from engine.study.measures import without_duties
 from engine.study.parts import Document
 from engine.study.problems import listed
 from studies.caching import cached_within
 from studies.changes import model_changes
+from studies.duties import register_of
 from studies.editing.elements import name_of
 from studies.files import version_tag
 from studies.freezing import frozen_now, has_file_of
 from studies.models import Run, SignOff, Study
 from studies.revisions import document_at
-from studies.statements import parts_changed, statements_of
+from studies.statements import parts_changed
 
 _MOST_NAMED = 6
 _SETTINGS = {"Monte Carlo": "Monte Carlo settings"}
@@ -26,7 +28,7 @@ _SETTINGS = {"Monte Carlo": "Monte Carlo settings"}
 def changes_since(sign_off: SignOff) -> list[str]:
     """Give a sentence for each change, and none if the study is as it was signed, even by way of an undo."""
     run = sign_off.run
-    parts = parts_changed(sign_off.statements, statements_of(run.study))
+    parts = parts_changed(sign_off.statements, register_of(run.study).wording)
     return [*changes_since_run(run), *(f"The {part} changed." for part in parts)]
 
 
@@ -50,7 +52,7 @@ def _worded(run_id: UUID, study: Study) -> tuple[str, ...]:
         now = frozen_now(study).fields
     if has_file_of(run, study):
         return ()
-    before, after = document_at(study, run.revision_number), document_at(study, study.revision_number)
+    before, after = (without_duties(document_at(study, one.revision_number)) for one in (run, study))
     old_file, new_file = json.loads(run.study_file), json.loads(now["study_file"])
     rerated = list(_in_the_ratings(_answers(before, old_file), _answers(after, new_file), after))
     if rerated and study.panel.is_confidential:

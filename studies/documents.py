@@ -24,6 +24,8 @@ SECTIONS = ("events", "gates", "event_trees", "groups")
 CAUSES = "common_causes"
 # These have no key, since their ids are never edited.
 ACTIONS = ("measures", "recommendations")
+# Begins the id of a recommendation that was a line of the statements. See `studies.duties`.
+STATED = "STATED-"
 
 
 def elements(document: Document) -> Iterator[tuple[str, Document]]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.utils import timezone
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
@@ -12,7 +13,10 @@ from engine.formats.bif import as_bif
 from engine.study.parts import Document
 from engine.study.problems import StudyError
 from engine.study.validation import validate
+from presentation.register import rows_of
+from presentation.renderers.tables import as_csv
 from studies.access import sees_experts
+from studies.duties import register_of
 from studies.editions import file_for_reader
 from studies.freezing import freeze
 from studies.models import Study
@@ -36,6 +40,12 @@ def bif_download(study: Study) -> HttpResponse:
     """Export what a run would analyse, or the latest release. Raises StudyError with what the study still lacks."""
     text = as_bif(validate(document_to_export(study, needs_ratings=True)))
     return download(text, "text/plain; charset=utf-8", study, ".bif")
+
+
+def register_download(study: Study, *, has_mark: bool) -> HttpResponse:
+    """Give who does what as CSV, with or without the byte order mark by which Excel knows UTF-8."""
+    text = as_csv(rows_of(register_of(study).entries, timezone.now().date()))
+    return download("\ufeff" * has_mark + text, "text/csv; charset=utf-8", study, "-register.csv")
 
 
 def download(content: str | bytes, content_type: str, study: Study, ending: str) -> HttpResponse:

@@ -15,6 +15,7 @@ from elicitation.seat_status import SeatStatus, seat_statuses
 from engine.analysis.sizes import check_estimated_size
 from engine.runtime import collector_paused
 from engine.study.events import ANSWER_KEYS
+from engine.study.measures import without_duties
 from engine.study.parts import Document, as_document
 from engine.study.problems import Problem, StudyError
 from engine.study.schema import Study as StudyFile
@@ -85,7 +86,7 @@ def _with_answers(study: Study, seats: list[SeatStatus]) -> Document:
         own for own in seats if own.counts or weighting == "pairwise" or (weighting == "calibration" and not own.lack)
     ]
     experts = [(replace(own, ratings=own.counted), as_document(own.expert)) for own in kept]
-    return files.join(study, experts, with_rationales=False)
+    return without_duties(files.join(study, experts, with_rationales=False))
 
 
 def _asked_candidates(study: Study, questions: Sequence[Question]) -> dict[str, str]:

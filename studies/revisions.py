@@ -10,6 +10,7 @@ from accounts import audit
 from accounts.models import User
 from elicitation import panels, questions
 from engine.study.events import ANSWER_KEYS
+from engine.study.measures import without_duties
 from engine.study.parts import Document
 from engine.study.schema import Study as StudyFile
 from studies import documents, patches
@@ -87,8 +88,10 @@ def deleted_events(study: Study) -> dict[str, Document]:
 
 
 def has_same_model(study: Study, number: int) -> bool:
-    """Say whether the current document is that of this revision, as after an import that changes only the panel."""
-    return number == study.revision_number or document_at(study, number) == current_document(study)
+    """Say whether a run would analyse this revision as it would the current one: who does what may differ."""
+    if number == study.revision_number:
+        return True
+    return without_duties(document_at(study, number)) == without_duties(current_document(study))
 
 
 def edit(

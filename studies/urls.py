@@ -12,6 +12,7 @@ from studies.method import views as method
 from studies.panel import round_views, seat_views, weight_views
 from studies.panel import views as panel
 from studies.records import views as records
+from studies.register import views as register
 from studies.review import views as review
 from studies.runs import comparison_views, release_views
 from studies.runs import views as runs
@@ -102,6 +103,11 @@ _scenarios = [
 _measures = [
     path("measures/", measures.measures, name="measures"),
 ]
+_register = [
+    path("measures/register/", register.register, name="register"),
+    path("measures/register.csv", register.register_file, name="register-file"),
+    path("measures/register/recommendation/", register.recommendation, name="recommendation"),
+]
 _report = [
     path("report/comments/", review.comment_list, name="comments"),
     path("report/statements/", review.edit_statements, name="statements"),
@@ -118,7 +124,7 @@ _settings = [
     path("settings/delete/", library.delete, name="delete-study"),
     path("settings/audit/", settings.audit, name="audit"),
 ]
-_study = [*_results, *_model, *_method, *_panel, *_scenarios, *_measures, *_report, *_settings]
+_study = [*_results, *_model, *_method, *_panel, *_scenarios, *_measures, *_register, *_report, *_settings]
 urlpatterns = [
     path("", library.study_list, name="list"),
     path("studies/new/", library.new_study, name="new"),

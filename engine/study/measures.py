@@ -5,12 +5,27 @@ from datetime import date
 from typing import Annotated
 
 from engine.study import values
-from engine.study.parts import EVENTS, EVENTS_OR_GATES, INERT, Element, Key, Part
+from engine.study.parts import EVENTS, EVENTS_OR_GATES, INERT, Document, Element, Key, Part
 from engine.study.values import FuzzyAmount, Id, NonNegative, Probability, Text, one_of, read_by
 
 STATES = ("proposed", "accepted", "rejected", "done")
 # The keys that say who does what. No figure depends on them.
 DUTY_KEYS = ("owner", "due", "state", "reason")
+# The lists whose entries can have them.
+OWNED = ("events", "gates", "measures", "recommendations")
+
+
+def without_duties(document: Document) -> Document:
+    """Give a study's document without who does what, and without its recommendations.
+
+    >>> without_duties({"events": [{"id": "A", "owner": "Operations"}], "recommendations": [{"id": "R1"}]})
+    {'events': [{'id': 'A'}]}
+    """
+    return {
+        key: [{k: v for k, v in one.items() if k not in DUTY_KEYS} for one in value] if key in OWNED else value
+        for key, value in document.items()
+        if key != "recommendations"
+    }
 
 
 def read_day(value: object) -> str:

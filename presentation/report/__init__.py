@@ -7,6 +7,7 @@ a report has are here: `cover`, `summary`, `method`, `panel`, `inputs` and `sign
 import io
 import zipfile
 
+from presentation import register
 from presentation.analysis import Analysis
 from presentation.report import cover
 from presentation.report.subject import Subject
@@ -40,10 +41,13 @@ def _workbook(subject: Subject) -> bytes:
     from presentation.renderers.workbook import as_workbook
 
     held = "two significant digits" if subject.is_rounded else "full precision, and show it rounded"
+    tables = {name: table_rows(subject.analysis, name) for name in offered_tables(subject.analysis)}
+    if register.is_worth_reporting(subject.register):
+        tables["register"] = register.rows_of(subject.register, subject.register_day)
     return as_workbook(
         cover.workbook_title(subject),
         cover.workbook_facts(subject),
-        {name: table_rows(subject.analysis, name) for name in offered_tables(subject.analysis)},
+        tables,
         of_numbers=f"The cells hold {held}. A value with no unit is a probability.",
         in_full="the CSV file" if subject.run else "the study file or its results",
     )

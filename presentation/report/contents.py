@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from engine.notation import counted
+from presentation import register
 from presentation.blocks import Block, Items, Paragraph, Subheading
 from presentation.renderers.chapters import chapters_of
 from presentation.renderers.layout import Chapter, Document
@@ -28,7 +29,8 @@ def document_of(subject: Subject) -> Document:
         (_MODEL, inputs.model(subject)),
         *results.items(),
         ("Warnings", [*_warnings_of_run(subject), *warnings]),
-        ("Recommendations", [Items(subject.recommendations, is_numbered=True)] if subject.recommendations else []),
+        ("Recommendations", _recommendations(subject)),
+        (register.TITLE, register.blocks(subject.register, subject.register_day, is_signed=bool(subject.signatures))),
         ("Sign-off and verification" if subject.run else "Verification", sign_off.blocks(subject)),
     ]
     chapters = [Chapter(title, blocks) for title, made in contents if (blocks := list(made))]
@@ -60,6 +62,14 @@ def _scope(subject: Subject) -> Iterator[Block]:
     if subject.assumptions:
         yield Subheading("Assumptions")
         yield Items(subject.assumptions, is_numbered=True)
+
+
+def _recommendations(subject: Subject) -> Iterator[Block]:
+    rejected = subject.rejected
+    if items := [
+        lead_in("Rejected:", text) if place in rejected else text for place, text in enumerate(subject.recommendations)
+    ]:
+        yield Items(items, is_numbered=True)
 
 
 def _paragraphs(text: str) -> list[Paragraph]:

@@ -1,8 +1,9 @@
 """The covers of the report and of the workbook: what each is of, and how far it can be relied on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 
+from presentation import register
 from presentation.blocks import Facts
 from presentation.report.subject import Files, Run, Subject
 from presentation.sections.rounded import WHAT_IT_IS
@@ -126,6 +127,7 @@ def _rows_of_files(subject: Subject, files: Files) -> Iterator[tuple[str, str]]:
         listed = "\n".join(f"{sha256}  {name}" for name, sha256 in files.sha256.items())
         yield ("File's SHA-256", sha256) if (sha256 := _only_hash(files)) else ("Files' SHA-256", listed)
     yield "Results' SHA-256", files.results_sha256
+    yield from _actions(subject)
 
 
 def _rows_of_run(subject: Subject, run: Run) -> Iterator[tuple[str, str]]:
@@ -159,10 +161,22 @@ def _rows_of_run(subject: Subject, run: Run) -> Iterator[tuple[str, str]]:
         yield "Sign-off's SHA-256", sign_off.sha256
     if subject.scope:
         yield from (_GAP, ("Scope", subject.scope))
-    for name, items in (("Assumption", subject.assumptions), ("Recommendation", subject.recommendations)):
-        if items:
-            yield _GAP
-            yield from ((f"{name} {number}", item) for number, item in enumerate(items, 1))
+    yield from _numbered("Assumption", subject.assumptions)
+    yield from _actions(subject)
+
+
+def _actions(subject: Subject) -> Iterator[tuple[str, str]]:
+    rejected = subject.rejected
+    texts = ["Rejected: " * (place in rejected) + text for place, text in enumerate(subject.recommendations)]
+    yield from _numbered("Recommendation", texts)
+    if register.is_worth_reporting(subject.register):
+        yield from (_GAP, ("Register", register.dated(subject.register_day, is_signed=bool(subject.signatures))))
+
+
+def _numbered(name: str, items: Sequence[str]) -> Iterator[tuple[str, str]]:
+    if items:
+        yield _GAP
+        yield from ((f"{name} {number}", item) for number, item in enumerate(items, 1))
 
 
 def _moment(at: datetime) -> str:

@@ -7,7 +7,7 @@ from engine.verifying.bundles import VERIFIED
 from presentation.blocks import Block, Facts, Items, Paragraph, Subheading
 from presentation.report.subject import Files, Hashes, Run, SignOff, Subject
 from presentation.spans import Span, Text
-from presentation.words import clipped, left_out, moment, sentences
+from presentation.words import clipped, joined, left_out, moment, sentences
 
 _IDENTIFY = "These SHA-256 hashes identify what was analysed and what came out."
 _MOST_FILES = 20
@@ -24,9 +24,10 @@ def blocks(subject: Subject) -> Iterator[Block]:
 def _sign_offs(subject: Subject, run: Run) -> Iterator[Block]:
     yield Subheading("Sign-off")
     if subject.signatures:
+        words = joined(["scope", "assumptions", "recommendations", *["register"] * bool(subject.register)])
         yield Paragraph(
-            f"A sign-off is bound by hash to run {run.number}'s study file and results, and to the scope, "
-            "assumptions and recommendations as they then stood. It does not cover later changes to the study."
+            f"A sign-off is bound by hash to run {run.number}'s study file and results, and to the {words} as they "
+            "then stood. It does not cover later changes to the study."
         )
     else:
         yield Paragraph("No reviewer has signed off this run, so this report is a draft.")

@@ -5,8 +5,8 @@ A subject holds only what its readers may see.
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import UTC, datetime
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from engine.signatures import sha256_of
 from engine.study.events import Event
 from engine.study.schema import Study
 from presentation.analysis import Analysis, RoundedAnalysis
+from presentation.register import Entry, entries_of, in_words
 from presentation.words import capitalised
 
 
@@ -95,11 +96,14 @@ class Subject:
     weighting: str
     # By expert's id. Never an address, since a report is passed around.
     expert_names: Mapping[str, str]
+    recommendations: Sequence[str] = ()
+    # Who does what, which starts with those recommendations, and the day on which it stood so.
+    register: Sequence[Entry] = ()
+    register_day: date = field(default_factory=lambda: datetime.now(UTC).date())
 
     # Only a run has the rest.
     scope: str = ""
     assumptions: Sequence[str] = ()
-    recommendations: Sequence[str] = ()
     # Of any wording, oldest first.
     sign_offs: Sequence[SignOff] = ()
     # How the study differs from what the run analysed.
@@ -133,6 +137,13 @@ class Subject:
         return [one for one in self.sign_offs if one.is_of_this_wording]
 
     @property
+    def rejected(self) -> set[int]:
+        """The places in `recommendations` of those that were rejected."""
+        return {
+            place for place, one in enumerate(self.register) if (one.kind, one.state) == ("recommendation", "rejected")
+        }
+
+    @property
     def remarks(self) -> list[str]:
         return [one.remark for one in self.sign_offs if one.remark]
 
@@ -160,4 +171,6 @@ def subject_of_files(
         analysed_at=datetime.now(UTC),
         weighting=analysis.file.method.weighting,
         expert_names={one.id: f"{one.label} ({one.id})" for one in analysis.file.experts if one.name != one.id},
+        recommendations=[in_words(one) for one in analysis.file.recommendations],
+        register=entries_of(analysis.file, analysis.file.recommendations),
     )

@@ -91,10 +91,11 @@ def _blocks(
     if cautions:
         yield Subheading("Before relying on this")
         yield Items(cautions)
-    if recommended := subject.recommendations:
+    rejected = subject.rejected
+    if recommended := [text for place, text in enumerate(subject.recommendations) if place not in rejected]:
         first = f"The first of {len(recommended):,}: " if len(recommended) > 1 else ""
         opening = "Recommendations." if first else "Recommendation."
-        yield Paragraph(lead_in(opening, first + clipped(recommended[0], _SENTENCE - 40)))
+        yield Paragraph(lead_in(opening, first + clipped(recommended[0].partition("\n")[0], _SENTENCE - 40)))
 
 
 def _leading(analysis: Analysis) -> list[str]:

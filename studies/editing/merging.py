@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.study import references
 from engine.study.parts import Document
-from studies.documents import ACTIONS, CAUSES, copy_of, elements
+from studies.documents import ACTIONS, CAUSES, STATED, copy_of, elements
 from studies.editing.barriers import SHARED_BY_HALVES
 from studies.editing.elements import free_id, name_of, put
 from studies.editing.records import without
@@ -66,7 +66,8 @@ def _part_new_actions(base: Document, mine: Document, theirs: Document) -> None:
     """Give my new measure or recommendation another id, where they have given the same to one of theirs."""
     for section in ACTIONS:
         old, others = ({one["id"]: one for one in side.get(section, ())} for side in (base, theirs))
-        own = mine.get(section, ())
+        # Where both have edited one line of the statements, it is the same recommendation.
+        own = [one for one in mine.get(section, ()) if section == "measures" or not one["id"].startswith(STATED)]
         for action in (one for one in own if one["id"] not in old and others.get(one["id"], one) != one):
             former, action["id"] = action["id"], free_id({*others, *(one["id"] for one in own)}, "", f"{action['id']}-")
             for other in (one for one in own if "excludes" in one):

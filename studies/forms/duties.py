@@ -11,14 +11,13 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from engine.study import values
-from engine.study.measures import DUTY_KEYS, STATES, read_day
+from engine.study.measures import DUTY_KEYS, OWNED, STATES, read_day
 from engine.study.parts import Document
 from studies.editing.elements import put
 from studies.forms.fields import choice, prose
 
 # Rows of a DraftForm's layout.
 DUTY_ROWS = (("", "owner"), ("", "due state"), ("state=rejected", "reason"))
-_OWNED = ("events", "gates", "measures", "recommendations")
 
 
 class _OwnerInput(forms.TextInput):
@@ -35,10 +34,7 @@ class _OwnerInput(forms.TextInput):
 
 class _OwnerField(forms.CharField):
     def to_python(self, value: Any) -> str:
-        try:
-            return values.text(" ".join((super().to_python(value) or "").split()))
-        except ValueError as error:
-            raise forms.ValidationError(f"This {error}") from None
+        return " ".join((super().to_python(value) or "").split())
 
 
 class _DayField(forms.CharField):
@@ -51,7 +47,7 @@ class _DayField(forms.CharField):
 
 
 def _owned(document: Document) -> Iterator[Document]:
-    return (one for section in _OWNED for one in document.get(section, ()) if one.get("owner"))
+    return (one for section in OWNED for one in document.get(section, ()) if one.get("owner"))
 
 
 def owners_in(document: Document) -> dict[str, str]:
@@ -77,12 +73,14 @@ def add_duty_fields(form: forms.Form, document: Document, element: Document, key
 def write_duties(form: forms.Form, document: Document, element: Document) -> None:
     """Put a valid form's fields into an element of the document, or add an error."""
     given = form.cleaned_data
-    put(element, owner=_spelt_once(given["owner"], document, element))
+    if "owner" in form.changed_data:
+        put(element, owner=_spelt_once(given["owner"], document, element))
     if "state" not in form.fields:
         return
     state = given["state"] or STATES[0]
     if state == "rejected" and not given["reason"]:
         form.add_error("reason", "Say why it was rejected.")
+        return
     put(element, due=given["due"])
     # What a file gave stays as it is until the state changes, so that saving an untouched form changes nothing.
     if state != element.get("state", STATES[0]):

@@ -1,5 +1,6 @@
 """Controls that several of the lead's forms share."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -12,6 +13,8 @@ from engine.study.values import folded
 from studies.editing.elements import Found
 
 _MOST_IN_A_LIST = 200
+# Of a pasted list: "1. ", "(2) ", "- ". The space tells them from "1.5 bar" and "-40 °C".
+_LIST_MARKERS = re.compile(r"^(?:(?:\(?[0-9]{1,3}[.)]|[-*•])(?:\s+|$))+")
 
 
 def typed(label: str, help_text: str = "", **attrs: str) -> forms.CharField:
@@ -29,6 +32,11 @@ class TextField(forms.CharField):
 
 def prose(label: str, help_text: str = "") -> forms.CharField:
     return TextField(label=label, help_text=help_text, required=False, widget=forms.Textarea(attrs={"rows": 2}))
+
+
+def listed_lines(text: str) -> tuple[str, ...]:
+    """Read a list that was typed one item a line, without its numbers and bullets."""
+    return tuple(filter(None, (_LIST_MARKERS.sub("", line.strip()) for line in text.splitlines())))
 
 
 def choice(label: str, choices: Mapping[str, str], help_text: str = "") -> forms.ChoiceField:

@@ -10,13 +10,14 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import User, WrittenOnce
+from presentation.register import Entry
 from studies.models.runs import Run
 from studies.models.studies import Role, Study
 
 
 @dataclass(frozen=True)
 class Statements:
-    """What a study says in words. It is no part of the study file."""
+    """What a study says in words. It is no part of the study file, but see `studies.duties` on recommendations."""
 
     scope: str = ""
     assumptions: tuple[str, ...] = ()
@@ -120,3 +121,7 @@ class SignOff(WrittenOnce):
     def statements(self) -> Statements:
         signed = self.particulars
         return Statements(signed["scope"], tuple(signed["assumptions"]), tuple(signed["recommendations"]))
+
+    @property
+    def register(self) -> list[Entry]:
+        return [Entry(**one) for one in self.particulars.get("register", ())]

@@ -23,6 +23,7 @@ from studies.models import Run, Study
 from studies.pages import seat_names
 from studies.panel.pairs import LARGEST_MATRIX
 from studies.panel.weight_forms import RATIOS, as_fraction
+from studies.revisions import has_same_model
 
 # The usual level for a test of significance. It only chooses the words.
 _POORLY_CALIBRATED_BELOW = 0.05
@@ -55,7 +56,7 @@ def card_of(study: Study) -> Card | None:
     cutoff = analysis.file.method.calibration.cutoff if analysis.file.method.calibration else 0
     return Card(
         run,
-        not run.has_versions_of(study),
+        run.panel_version != study.panel.version or not has_same_model(study, run.revision_number),
         analysis.results["weighting"] if sees_experts(study) else None,
         [Weighed(names.get(code, code), result, _remark(result, cutoff)) for code, result in results.items()],
         *_beside_equal_weights(analysis),

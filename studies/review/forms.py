@@ -1,6 +1,6 @@
 """The forms of comments, statements and sign-off."""
 
-import re
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -9,14 +9,13 @@ from django.http import QueryDict
 
 from accounts.models import User
 from studies import statements
+from studies.forms.fields import listed_lines
 from studies.models import Comment, Run, SignOff, Statements, Study
 from studies.review import comments, signing
 from studies.review.comments import elements_at
 
 _LONGEST_COMMENT = 10_000
 _LONGEST_STATEMENT = 50_000
-# Of a pasted list: "1. ", "(2) ", "- ". The space tells them from "1.5 bar" and "-40 °C".
-_LIST_MARKERS = re.compile(r"^(?:(?:\(?[0-9]{1,3}[.)]|[-*•])(?:\s+|$))+")
 
 
 class Prose(forms.CharField):
@@ -84,9 +83,6 @@ class StatementsForm(forms.Form):
         8,
         help_text="What the results take for granted. One a line: they are numbered for you.",
     )
-    recommendations = Prose(
-        "Recommendations", _LONGEST_STATEMENT, 8, help_text="What should be done. One a line, the most important first."
-    )
 
     def __init__(self, data: QueryDict | None, study: Study) -> None:
         number = statements.current_number(study)
@@ -100,7 +96,8 @@ class StatementsForm(forms.Form):
         if not self.is_valid():
             return False
         typed = self.cleaned_data
-        mine = Statements(typed["scope"], _lines(typed["assumptions"]), _lines(typed["recommendations"]))
+        seen = statements.statements_at(self.study, typed["based_on"])
+        mine = replace(seen, scope=typed["scope"], assumptions=listed_lines(typed["assumptions"]))
         try:
             statements.save(self.study, mine, by, based_on=typed["based_on"])
         except statements.Overlap as overlap:
@@ -118,19 +115,15 @@ class StatementsForm(forms.Form):
             self.add_error(part, "Their text is below. Take from it what should stay, then save again.")
 
 
-def _lines(text: str) -> tuple[str, ...]:
-    return tuple(filter(None, (_LIST_MARKERS.sub("", line.strip()) for line in text.splitlines())))
-
-
 def _as_typed(words: Statements) -> dict[str, Any]:
-    lists = {"assumptions": "\n".join(words.assumptions), "recommendations": "\n".join(words.recommendations)}
-    return {"scope": words.scope} | lists
+    return {"scope": words.scope, "assumptions": "\n".join(words.assumptions)}
 
 
 class SignOffForm(forms.Form):
     """Carries what the page showed, so that this is what gets signed."""
 
     statements_number = _hidden_number()
+    revision_number = forms.IntegerField(widget=forms.HiddenInput, min_value=1)
     last_comment = forms.IntegerField(widget=forms.HiddenInput, min_value=0)
     remark = Prose("Remark", _LONGEST_COMMENT, 3, help_text="Optional: any condition or reservation. It is signed too.")
     confirmed = forms.BooleanField(
@@ -139,7 +132,10 @@ class SignOffForm(forms.Form):
     )
 
     def __init__(self, data: QueryDict | None, run: Run) -> None:
-        latest = {"statements_number": statements.current_number(run.study)}
+        latest = {
+            "statements_number": statements.current_number(run.study),
+            "revision_number": run.study.revision_number,
+        }
         latest["last_comment"] = comments.last_entry(run.study)
         super().__init__(data, initial=latest)
         for name, number in latest.items():
@@ -153,7 +149,7 @@ class SignOffForm(forms.Form):
     def save(self, by: User) -> SignOff | None:
         if not self.is_valid():
             return None
-        shown = {name: self.shown(name) for name in ("statements_number", "last_comment")}
+        shown = {name: self.shown(name) for name in ("statements_number", "revision_number", "last_comment")}
         try:
             return signing.sign(self.run, by, self.cleaned_data["remark"], **shown)
         except forms.ValidationError as error:

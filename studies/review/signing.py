@@ -1,4 +1,4 @@
-"""A reviewer's sign-off of one finished run, with the statements that they read."""
+"""A reviewer's sign-off of one finished run, with the statements and the register that they read."""
 
 import secrets
 from dataclasses import asdict
@@ -12,8 +12,10 @@ from accounts import audit
 from accounts.models import User
 from elicitation import panels
 from engine.signatures import sha256_of, signed_content
+from presentation.register import is_worth_reporting
 from studies import statements
 from studies.access import get_study_to_review, runs_of
+from studies.duties import register_of
 from studies.models import Release, Run, SignOff, Statements
 from studies.review import comments
 
@@ -39,9 +41,15 @@ def standing_sign_off(run: Run, by: User, words: Statements) -> SignOff | None:
 
 
 def sign(
-    run: Run, by: User, remark: str = "", *, statements_number: int | None = None, last_comment: int | None = None
+    run: Run,
+    by: User,
+    remark: str = "",
+    *,
+    statements_number: int | None = None,
+    revision_number: int | None = None,
+    last_comment: int | None = None,
 ) -> SignOff:
-    """Sign the run with the statements and comments that the reviewer saw, by default the present ones.
+    """Sign the run with the statements, register and comments that the reviewer saw, by default the present ones.
 
     Signing the same again gives the first sign-off. Raises PermissionDenied, Http404 and ValidationError.
     """
@@ -51,7 +59,8 @@ def sign(
         if run.status != Run.Status.DONE:
             raise ValidationError("Only a run with results can be signed.")
         number = statements.current_number(study) if statements_number is None else statements_number
-        words = statements.statements_at(study, number)
+        register = register_of(study, revision_number, number)
+        words = register.wording
         if earlier := standing_sign_off(run, by, words):
             if earlier.remark != remark:
                 raise ValidationError("You have signed this already, and a sign-off cannot be changed.")
@@ -67,6 +76,8 @@ def sign(
             "signed_at": now.isoformat(),
             "remark": remark,
         }
+        if is_worth_reporting(register.entries):
+            particulars["register"] = list(map(asdict, register.entries))
         packed = run.unpacked()
         full = run.study_file, packed.chunks("results")
         pooled = packed.chunks("pooled_file"), packed.chunks("pooled_results")

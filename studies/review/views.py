@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from accounts.users import signed_in
+from presentation.register import is_worth_reporting
 from studies import editions, statements
 from studies.access import (
     check_reviewable,
@@ -17,6 +18,7 @@ from studies.access import (
     may_sign,
 )
 from studies.changes_since import changes_since, changes_since_run
+from studies.duties import register_of
 from studies.models import Role, Study
 from studies.pages import posted, seat_names, study_page, study_view
 from studies.results_page import results_context
@@ -84,7 +86,7 @@ def edit_statements(request: HttpRequest, study: Study) -> HttpResponse:
         "review/edit_statements",
         form=form,
         fields=[(field, form.theirs.get(field.name)) for field in form.visible_fields()],
-        words=statements.statements_of(study),
+        words=register_of(study).wording,
         is_signed=bool(latest_signed_run(study)),
         page=page,
         history=history,
@@ -99,13 +101,14 @@ def sign_off(request: HttpRequest, study: Study, number: int) -> HttpResponse:
     form = SignOffForm(posted(request), run)
     if form.is_bound and (made := form.save(user)):
         messages.success(request, f"You have signed off run {run.number}.")
-        if made.statements_number != statements.current_number(study):
+        if made.statements != register_of(study).wording:
             note = "A lead changed the scope, assumptions or recommendations meanwhile. You signed what you saw."
             messages.warning(request, note)
         if comments.last_entry(study) > form.shown("last_comment"):
             messages.warning(request, "The comments have changed since you opened the page.")
         return redirect("studies:sign-off", study.pk, run.number)
-    words = statements.statements_at(study, form.shown("statements_number"))
+    register = register_of(study, form.shown("revision_number"), form.shown("statements_number"))
+    words = register.wording
     sign_offs = list(run.sign_offs.all())
     has_signed = signing.standing_sign_off(run, user, words) is not None
     threads = comments.threads_of(study, until=form.shown("last_comment"))
@@ -115,6 +118,7 @@ def sign_off(request: HttpRequest, study: Study, number: int) -> HttpResponse:
         "review/sign",
         form=form if form.is_bound or (may_sign(study) and not has_signed) else None,
         words=words,
+        entries=register.entries if is_worth_reporting(register.entries) else [],
         sign_offs=[(one, changes_since(one)) for one in reversed(sign_offs)],
         open_threads=[thread for thread in threads if thread.is_open],
         changes=changes_since_run(run),

@@ -1,13 +1,16 @@
 """Comments and the state of sign-off, for any page of a study."""
 
 from collections import Counter
+from datetime import datetime
 from typing import Any
 
 from django import template
+from django.utils import timezone
 
-from studies import statements
+from presentation.register import Entry, by_owner, is_worth_reporting
 from studies.access import latest_signed_run, may_sign
 from studies.changes_since import changes_since
+from studies.duties import register_of
 from studies.models import Run, SignOff, Statements, Study
 from studies.review import comments, signing
 from studies.review.comments import Thread
@@ -52,7 +55,14 @@ def count_for(counts: dict[tuple[str, str], int], row: dict[str, Any]) -> int:
 
 @register.simple_tag
 def statements_of(study: Study) -> Statements:
-    return statements.statements_of(study)
+    return register_of(study).wording
+
+
+@register.inclusion_tag("studies/register/table.html")
+def register_table(entries: list[Entry], at: datetime | None = None) -> dict[str, Any]:
+    """Show a register to be read, with what is overdue at this time or now."""
+    day = (at or timezone.now()).date()
+    return {"rows": [(owner, one, one.is_overdue(day)) for owner, own in by_owner(entries) for one in own]}
 
 
 @register.inclusion_tag("studies/review/signed_state.html")
@@ -68,7 +78,7 @@ def signing_of(study: Study, run: Run | None) -> dict[str, Any]:
     run = run if run and run.status == Run.Status.DONE else None
     is_signed = bool(run and run.sign_offs.exists())
     state = _state(run if is_signed else latest_signed_run(study))
-    is_reworded = is_signed and state["sign_offs"][-1].statements != statements.statements_of(study)
+    is_reworded = is_signed and state["sign_offs"][-1].statements != statements_of(study)
     return state | {"offered": run, "is_signed": is_signed, "is_reworded": is_reworded, "may_sign": may_sign(study)}
 
 
@@ -89,4 +99,10 @@ def _state(run: Run | None) -> dict[str, Any]:
         "sign_offs": sign_offs,
         "others": [one for one in every if one not in sign_offs],
         "changes": changes_since(sign_offs[-1]) if sign_offs else [],
+        "has_other_register": lambda: bool(sign_offs) and _has_other_register(sign_offs[-1]),
     }
+
+
+def _has_other_register(sign_off: SignOff) -> bool:
+    entries = register_of(sign_off.run.study).entries
+    return entries != sign_off.register if sign_off.register else is_worth_reporting(entries)

@@ -33,7 +33,7 @@ def test_a_reviewer_comments_and_signs_and_a_later_edit_is_marked(lead, new_page
     lead.get_by_label("Email").fill(REVIEWER)
     press(lead, "Add")
     open_tab(lead, "Report")
-    follow(lead, "Write them")
+    follow(lead, "Edit the scope and assumptions")
     lead.get_by_label("Scope").fill("The tank and its inlet.")
     press(lead, "Save")
 

@@ -5,6 +5,8 @@ ROUTES = {
     "api:studies": {"GET": USERS, "POST": USERS},
     "api:study": {"GET": MEMBERS},
     "api:file": {"GET": MEMBERS, "PUT": LEADS},
+    "api:register": {"GET": MEMBERS},
+    "api:register-table": {"GET": MEMBERS},
     "api:experts": {"GET": MEMBERS},
     "api:invitations": {"POST": LEADS},
     "api:runs": {"GET": MEMBERS, "POST": LEADS},

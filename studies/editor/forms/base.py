@@ -18,10 +18,12 @@ from studies.editing import limits, tables
 from studies.editing.elements import Found, free_id, holder_of, name_of, put
 from studies.editing.saving import place_of
 from studies.forms.drafts import DraftForm
+from studies.forms.duties import add_duty_fields, write_duties
 from studies.forms.fields import TextField, number_text, prose, typed
 from studies.models import Revision
 
 NAMING = (("", "label"), ("", "id"))
+_MAY_BE_BARRIERS = ("events", "gates")
 
 
 class ElementForm(DraftForm):
@@ -52,6 +54,10 @@ class ElementForm(DraftForm):
         for key in self._plain:
             self.add_key(key, element.get(key))
         self.layout += tuple(("", f"{key} {key}_unit") for key in self._plain)
+        if self.section in _MAY_BE_BARRIERS:
+            add_duty_fields(self, document, element, ["owner"])
+            self.fields["owner"].help_text = "If it is a barrier: who keeps it working. Reviewers and reports show it."
+            self.layout += (("", "owner"),)
 
     @property
     def title(self) -> str:
@@ -79,7 +85,9 @@ class ElementForm(DraftForm):
         kind = KINDS[self.section].part
         simple = (key for key, types in types_of(kind).items() if types in ([str], [float], [int]))
         return [
-            key for key in simple if key not in ("id", "label", *self.own_keys) and not described(kind)[key].refers_to
+            key
+            for key in simple
+            if key not in ("id", "label", "owner", *self.own_keys) and not described(kind)[key].refers_to
         ]
 
     def add_key(self, key: str, value: Any) -> None:
@@ -122,6 +130,8 @@ class ElementForm(DraftForm):
         self.saved_id = given["id"] or free_id(self.peers.keys() - {self.name}, given["label"], self.stem)
         element = self.peers[self.name].element if self.name else self._add()
         put(element, label=given["label"], **{key: self._read_plain(key) for key in self._plain})
+        if self.section in _MAY_BE_BARRIERS:
+            write_duties(self, self.document, element)
         self.write(element)
         if self.name and self.saved_id != self.name:
             element["id"] = self.saved_id

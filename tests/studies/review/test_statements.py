@@ -23,9 +23,9 @@ def test_edits_of_different_parts_are_merged_and_every_version_is_kept(study, le
 
 
 def test_edits_of_one_part_show_both_and_saving_again_keeps_the_other_parts(study, lead, lead_browser):
-    statements.save(study, Statements("Their scope", ("Theirs",)), lead)
-    reply = send(lead_browser, study, assumptions="Mine", recommendations="Fit a trip")
-    assert statements_of(study) == Statements("Their scope", ("Theirs",))
+    statements.save(study, Statements("Their scope", ("Theirs",), ("Fit a trip",)), lead)
+    reply = send(lead_browser, study, assumptions="Mine")
+    assert statements_of(study) == Statements("Their scope", ("Theirs",), ("Fit a trip",))
     assert "Their assumptionsTheirs" in words_on(reply)
     assert list(faults_on(reply)) == ["assumptions", ""]
     send(lead_browser, study, **typed_on(reply, "based_on"))
@@ -48,5 +48,5 @@ def test_a_copy_has_the_statements_and_no_comments(study, lead):
 
 def test_the_markers_of_a_pasted_list_are_removed_and_numbers_are_not(study, lead_browser):
     kept = ("1.5 bar at most", "-40 °C at least", "2 pumps - one spare", "2019. A dry year")
-    send(lead_browser, study, assumptions="1. One\n (2) Two\n•\tThree\n- 4) Four\n-", recommendations="\n".join(kept))
-    assert statements_of(study) == Statements("", ("One", "Two", "Three", "Four"), kept)
+    send(lead_browser, study, assumptions="\n".join(["1. One\n (2) Two\n•\tThree\n- 4) Four\n-", *kept]))
+    assert statements_of(study) == Statements("", ("One", "Two", "Three", "Four", *kept))

@@ -1,0 +1,1 @@
+"""The page of who does what, and the recommendations."""
