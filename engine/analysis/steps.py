@@ -7,10 +7,12 @@ from engine.analysis.cases import Cases, batch_of
 from engine.analysis.figures import cause_results, event_result
 from engine.analysis.history import history_results
 from engine.analysis.judging import verdicts_in
+from engine.analysis.layers import worksheets
 from engine.analysis.losses import loss_results
 from engine.analysis.measures import measure_results
 from engine.analysis.monte_carlo import monte_carlo_results
 from engine.analysis.panel_span import add_panel_spans
+from engine.analysis.reductions import reductions
 from engine.analysis.risk import add_risks, add_verdicts
 from engine.analysis.robustness import panel_results
 from engine.analysis.scenarios import scenario_results
@@ -71,6 +73,11 @@ def analyse(
     add_verdicts(study, sections)
     matrix_warnings = add_risks(study, rule, sections["outcomes"])
     expected_loss, loss_warnings = loss_results(cases, sections["outcomes"], trees.without_diagram)
+    layers = OptionalSections()
+    if "importance" not in skip and (sheets := worksheets(cases, every)):
+        peaks = rule.peaks_in(timeline["timeline"]) if timeline else {}
+        needed = reductions(cases, rule, every, expected_loss, peaks, trees.without_diagram)
+        layers["layers"] = {"worksheets": sheets, "reductions": needed}
     warnings = [
         *notices.assumed_on_import(study),
         *notices.inconsistent_comparisons(weighting),
@@ -109,6 +116,7 @@ def analyse(
         **panel,
         **sampled,
         **measures,
+        **layers,
         "warnings": [{"code": one.code, "where": one.where, "message": one.message} for one in warnings],
     }
 

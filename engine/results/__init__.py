@@ -283,6 +283,71 @@ class AppraisalResults(TypedDict):
     """False if not every plan was tried."""
 
 
+class Layer(TypedDict):
+    id: Shared[str]
+    negated: Shared[bool]
+    chance: Shared[float | None]
+    """The point of this step of the path, taken by itself. Null for an inner gate that was skipped."""
+
+
+class Dependence(TypedDict):
+    """Why some layers are not independent."""
+
+    kind: Shared[str]
+    """They share an `event`, have members of a `common-cause` group, or both have events with proof `tests`."""
+    layers: Shared[list[str]]
+    ids: Shared[list[str]]
+    """The first 20 of those events or groups."""
+    count: Shared[int]
+
+
+class Worksheet(TypedDict):
+    """The way from a threat to its top event, or from a tree's initiator to its outcome of most failures, in points."""
+
+    start: Shared[str]
+    """The threat or the tree."""
+    initiator: Shared[str]
+    result: Shared[str]
+    """The threat or the outcome."""
+    frequency: Shared[float]
+    layers: Shared[list[Layer]]
+    product: Shared[float | None]
+    """The frequency times each layer's chance."""
+    exact: Shared[float]
+    dependences: Shared[list[Dependence]]
+
+
+class Alone(TypedDict):
+    start: Shared[str]
+    factor: Shared[float | None]
+    """Null if the others pass the limit without it."""
+
+
+class Reduction(TypedDict):
+    """A limit that is not met, and the further factor of reduction that it needs."""
+
+    of: Shared[str]
+    """Its key in `judged`."""
+    verdict: Shared[str]
+    """That meeting it would give: `tolerable` or `acceptable`."""
+    limit: Shared[float]
+    figure: Shared[str]
+    """The greatest of those that decide: `point`, `fuzzy`, `worst`, or the `peak` in the timeline."""
+    value: Shared[float]
+    loss: NotRequired[Shared[float]]
+    """Of the step of a curve that is furthest above the line."""
+    factor: Shared[float | None]
+    """For all starts of the `trees` together. Null for a limit of 0."""
+    trees: Shared[list[str]]
+    alone: NotRequired[Shared[list[Alone]]]
+    """For each start, if only its initiating event is reduced. Left out where that is too much work."""
+
+
+class Layers(TypedDict):
+    worksheets: Shared[list[Worksheet]]
+    reductions: Shared[list[Reduction]]
+
+
 class ExpertWeight(TypedDict):
     weight: float
     score: NotRequired[float]
@@ -466,6 +531,8 @@ class OptionalSections(TypedDict, total=False):
     measures: Shared[dict[str, MeasureResult]]
     """A measure that awaits ratings is left out, with a warning."""
     appraisal: Shared[AppraisalResults]
+    layers: Shared[Layers]
+    """The layers of protection of the trees that have a frequency."""
     pooled: Shared[bool]
     """True where the panel is reduced to one expert, `PANEL`."""
 

@@ -118,6 +118,18 @@ class Rule:
             most += [start / factor for start, (_, verdict) in cells if verdict == "intolerable"]
         return min(most, default=math.inf)
 
+    def most_acceptable(self, key: str) -> float | None:
+        """Give the figure above which a result is not acceptable, or None if no figure is."""
+        limits = self._limits.get(key)
+        if limits and limits.acceptable is None:
+            return None
+        most = [limits.acceptable or 0.0] if limits else []
+        if key in self.placed:
+            severity, factor = self.placed[key]
+            cells = zip(self._starts, self._cells[severity], strict=True)
+            most += [start / factor for start, (_, verdict) in cells if verdict != "acceptable"]
+        return min(most, default=math.inf) or None
+
     def of_values(self, values: Mapping[str, Value]) -> dict[str, str | None]:
         return {id: self.of_figures(id, judged_figures(values[id])) if id in values else None for id in self.ids}
 

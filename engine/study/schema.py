@@ -101,6 +101,11 @@ class Outcome(Element):
         single = {self.loss_unit: self.loss} if self.loss is not None and self.loss_unit else {}
         return single | (self.losses or {})
 
+    @property
+    def failures(self) -> int:
+        """How many barriers fail on its path."""
+        return sum(not negated for _, negated in map(values.split_literal, self.path))
+
 
 class EventTree(Element):
     REQUIRED = ("id", "outcomes")

@@ -9,7 +9,6 @@ from engine import results
 from engine.evaluation.ranking import ranks
 from engine.notation import counted, figure
 from engine.results.rule import worst
-from engine.study.schema import Outcome
 from engine.study.values import split_literal
 from presentation.analysis import Analysis
 from presentation.blocks import (
@@ -170,16 +169,12 @@ def main_ways(analysis: Analysis) -> list[str]:
     deciding = [id for id in deciding if id in file.elements]
     focus = file.focus or [group.id for group in file.groups]
     if not focus:
-        ends = (max(tree.outcomes, key=_failures, default=tree) for tree in file.event_trees)
+        ends = (max(tree.outcomes, key=lambda one: one.failures, default=tree) for tree in file.event_trees)
         focus = [element.id for element in (*ends, *file.bow_ties)]
     deciding.sort(key=lambda id: id not in focus)
     # One place is kept for the focus, however many results set the verdict.
     ids = dict.fromkeys([*deciding[: _MOST_WAYS - 1], *focus, *deciding])
     return [id for id in ids if has_ways(analysis, id)][:_MOST_WAYS]
-
-
-def _failures(outcome: Outcome) -> int:
-    return sum(not negated for _, negated in map(split_literal, outcome.path))
 
 
 def _cut_sets_of(analysis: Analysis, id: str) -> results.CutSets | None:

@@ -1,4 +1,4 @@
-"""Two small studies whose results, between them, hold every type of `engine.results`."""
+"""Small studies whose results, between them, hold every type of `engine.results`."""
 
 RATED = {
     "format": 1,
@@ -41,4 +41,17 @@ IN_TIME = {
     "event_trees": [{"id": "TREE", "initiator": "TOP", "outcomes": [{"id": "BOTH", "path": ["A", "B"]}]}],
     "scenarios": [{"id": "seen", "observed_at": [{"at": 2, "observed": ["A"]}]}],
 }
-WITH_EVERY_SECTION = (RATED, IN_TIME)
+LAYERED = {
+    "format": 1,
+    "events": [{"id": "F", "frequency": 1, "unit": "per year"}, {"id": "A", "probability": 0.1}],
+    "gates": [{"id": "G", "type": "or", "inputs": ["A"]}],
+    "event_trees": [
+        {
+            "id": "TREE",
+            "threats": [{"id": "T", "initiator": "F", "path": ["A", "G"]}],
+            "limits": {"tolerable": 0.01},
+            "outcomes": [{"id": "O", "path": []}],
+        }
+    ],
+}
+WITH_EVERY_SECTION = (RATED, IN_TIME, LAYERED)

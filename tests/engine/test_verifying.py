@@ -79,7 +79,7 @@ def test_only_a_field_that_was_added_since_may_be_missing_and_then_everywhere():
 
 def test_no_section_of_the_first_bundles_may_be_missing():
     for case in map(Case, WITH_EVERY_SECTION):
-        for section in [key for key, value in case.stored.items() if value and key != "engine"]:
+        for section in [key for key, value in case.stored.items() if value and key not in ("engine", "layers")]:
             del case.stored[section]
             assert f"{section}: missing from the stored results" in case.findings().differences
 
