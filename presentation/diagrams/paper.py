@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from engine.study.schema import Study as StudyFile
 from presentation.analysis import AnalysedFile, Analysis
 from presentation.diagrams.event_tree_pieces import EventTreeCutter
 from presentation.diagrams.pieces import (
@@ -52,7 +53,7 @@ class _Sheet:
 def diagrams_of(analysis: AnalysedFile, most_sheets: int = MOST_SHEETS, *, has_dashboard: bool = True) -> list[Figure]:
     """Draw the whole study for print, as far as `most_sheets` hold it. The rounded edition's boxes have no figures."""
     results = analysis.results if isinstance(analysis, Analysis) else None
-    folio = Folio(Scene(analysis.file, results, most_letters=_LONGEST_LABEL))
+    folio = Folio(Scene(_without_candidates(analysis.file), results, most_letters=_LONGEST_LABEL))
     sheets: list[_Sheet] = []
     ending = ""
     for piece in _pieces(folio):
@@ -77,6 +78,19 @@ def diagrams_of(analysis: AnalysedFile, most_sheets: int = MOST_SHEETS, *, has_d
     return figures
 
 
+def _without_candidates(file: StudyFile) -> StudyFile:
+    """Give the model as it stands, so that a candidate is neither drawn nor counted among an event's uses."""
+    if not file.candidates:
+        return file
+    own = {
+        "events": tuple(one for one in file.events if one.id not in file.candidates),
+        "gates": tuple(one for one in file.gates if one.id not in file.candidates),
+        "common_causes": tuple(one for one in file.common_causes if file.candidates.isdisjoint(one.members)),
+        "measures": (),
+    }
+    return StudyFile.model_construct(**dict(file) | own)
+
+
 def _pieces(folio: Folio) -> Iterator[Piece]:
     """Yield the top of every tree before the details of any, so that a limit on the sheets costs only details."""
     scene = folio.scene
@@ -94,7 +108,7 @@ def _pieces(folio: Folio) -> Iterator[Piece]:
         ask_for(folio, gate.id)
     yield from cut()
     # A gate that is used only for its earlier state is under no other.
-    for gate in (one for one in scene.file.gates if one.id not in scene.file.candidates):
+    for gate in scene.file.gates:
         ask_for(folio, gate.id)
         yield from cut()
     if is_network(scene):
