@@ -309,7 +309,8 @@ def profile_cards(view: View, scenario: Scenario | None = None) -> Iterator[Part
     start = "Events that change with time have not occurred at the start."
     given = "Each is given all of the evidence, earlier and later." if scenario else start
     yield Paragraph(f"Point values at each time over {drawn[0].clock.span}. {given}", "lede")
-    offered = list(dict.fromkeys([*(one.element.id for one in leading), *every]))[: max(len(leading), _MOST_OFFERED)]
+    others = (id for id in every if id not in view.file.candidates)
+    offered = list(dict.fromkeys([*(one.element.id for one in leading), *others]))[: max(len(leading), _MOST_OFFERED)]
     choices = [("", "Top events and outcomes"), *options(every[id].element for id in offered)]
     yield picker(
         "profile",

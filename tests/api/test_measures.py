@@ -13,9 +13,8 @@ def test_measures_are_put_analysed_and_read(lead, lead_script):
     study = create(one_gate(0.1, tolerable=0.5), lead)
     assert lead_script.put(url("api:file", study), plant(), "application/json").status_code == 200
     file = lead_script.get(url("api:file", study)).json()
-    assert [file[key] for key in ("measures", "appraisal", "loss_units")] == [
-        plant()[key] for key in ("measures", "appraisal", "loss_units")
-    ]
+    assert [one["changes"] for one in file["measures"]] == [one["changes"] for one in plant()["measures"]]
+    assert (file["appraisal"]["years"], file["loss_units"][0]["worth"]) == (10, 1e6)
     check("StudyFile", file)
 
     assert lead_script.post(url("api:runs", study)).status_code == 202

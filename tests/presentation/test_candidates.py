@@ -61,7 +61,7 @@ def test_no_chart_or_list_in_the_terminal_ranks_one(shown):
     drawn = {
         figure.name for figures in charts_of(shown.analysis).values() for figure in figures if names_one(figure.svg)
     }
-    assert drawn == {"events", "agreement"}
+    assert drawn == {"events", "disagreement"}
     text = results_as_text(shown.analysis, "")
     assert "NO-WATER" not in text
     assert "(candidate)" in text

@@ -242,9 +242,12 @@ def test_the_variations_say_whether_they_recommend_the_same():
     ("change", "words"),
     [
         ({"guard": "WALL", "by": "PUMP"}, "Add the barrier “Pump stalls” to “Wall fails”"),
-        ({"event": "LEAK", "factor": 0.3}, "Multiply the frequency of “Leak” by 0.3"),
+        ({"event": "LEAK", "factor": 0.3}, "Make “Leak” 3.33 times less frequent"),
         ({"event": "WALL", "factor": 0}, "Rule out “Wall fails”"),
-        ({"event": "WALL", "like": "PUMP", "factor": 2}, "Give “Wall fails” the value of “Pump stalls”, times 2"),
+        (
+            {"event": "WALL", "like": "PUMP", "factor": 2},
+            "Give “Wall fails” the value of “Pump stalls”, and make it 2 times as likely",
+        ),
         (
             {"outcome": "FIRE", "losses": {"EUR": 12345, "deaths": [0, 1, 2]}},
             "Change the loss of “Fire” to EUR 12,345 and 0–2 deaths",
@@ -265,6 +268,6 @@ def test_the_files_of_a_report_have_the_choice_and_keep_names_as_text():
     for words in (NO_EXCUSE, "“No water” means “Pump stalls”", "All 4 plans were tried", "Measure awaits ratings"):
         assert "".join(pages).count(packed(words)) == 1, words
     rows = docx_rows(file_of(subject, "docx"))
-    assert ["Better seals (seals)", "Multiply the frequency of “Leak” by 0.5.", "EUR 2,000", "–"] in rows
+    assert ["Better seals (seals)", "Make “Leak” 2 times less frequent.", "EUR 2,000", "–"] in rows
     assert any("plans" in name for name in zipfile.ZipFile(io.BytesIO(file_of(subject, "charts"))).namelist())
     assert "<b>#" not in Shown(file).text
