@@ -89,7 +89,9 @@ def row_of(name: str, study: Study) -> list[str]:
     assert (len(study.events), analyse(study, SKIPPABLE)["appraisal"]["tried"]) == (200, 1024)
     plans = [with_plan(study, [one.id for one in study.measures if draw.random() < 0.5]) for _ in range(SAMPLED)]
     together = min(cpu_seconds(study, ["variations"]) - cpu_seconds(today, ["variations"]) for _ in range(3))
-    apart, least = (1024 * sum(cpu_seconds(one, skip) for one in plans) / SAMPLED for skip in (["variations"], SKIPPABLE))
+    apart, least = (
+        1024 * sum(cpu_seconds(one, skip) for one in plans) / SAMPLED for skip in (["variations"], SKIPPABLE)
+    )
     shares = (f"{whole:.0f} (1/{whole / together:.0f})" for whole in (apart, least))
     return [name, f"{together:.2f}", *shares, f"{cpu_seconds(study, ()):.1f} ({cpu_seconds(today, ()):.1f} without)"]
 

@@ -46,6 +46,14 @@ STATEMENTS = {
             "The chance of ignition is the same for a brief and for a lasting release.",
         ),
     ),
+    "tank-farm": Statements(
+        f"Overfilling one petrol tank, what can follow for people and property, and what to do about it. {_INVENTED}",
+        (
+            "One power supply serves the alarm, the trip and any second trip.",
+            "The high-high switch and the inlet valve are tested together, once a year.",
+            "The worth of a life and the criteria are invented too, and are no advice.",
+        ),
+    ),
     "drilling-kick": Statements(
         f"A kick during the 14 days of drilling one offshore section, and whether it becomes a blowout. {_INVENTED}",
         (

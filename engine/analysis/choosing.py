@@ -18,9 +18,12 @@ from engine.study.losses import Total
 
 MOST_MEASURES = 12  # of which every plan is tried
 EQUAL_WITHIN = 1e-9
+# A difference of two totals has their rounding, which is this share of them.
+_NOISE = 1e-13
 # In nodes × vectors: for all plans, and again for all variations together.
 WORK_LIMIT = 2**33
 _WORK_FOR_A_BATCH, _WORK_FOR_A_TIMELINE = 2**20, 2**25
+_MOST_TIMELINES = WORK_LIMIT // _WORK_FOR_A_TIMELINE
 _PLANS_AT_A_TIME = 64
 # A plan that cannot be judged may be intolerable.
 _GRAVITY = {"acceptable": 0, "tolerable": 1, None: 2, "intolerable": 3}
@@ -71,7 +74,7 @@ class Choice:
 
     def share_of_timeline(self) -> float:
         """Give the share of a timeline's work that each plan may take."""
-        return 1 / min(len(self._every or ()) or WORK_LIMIT, WORK_LIMIT // _WORK_FOR_A_TIMELINE)
+        return 1 / min(len(self._every or ()) or _MOST_TIMELINES, _MOST_TIMELINES)
 
     def recommended(self, plans: Plans, among: Iterable[int], work_left: float = np.inf) -> int | None:
         """Find the plan whose worth most exceeds its cost, of those that are allowed.
@@ -80,21 +83,21 @@ class Choice:
         """
         gravest = min(self.gravities(plans, [0])[0], INTOLERABLE - 1)
         whole = float(self.worth(plans, [0], is_averted=False, with_disproportion=True)[0, self._deciding].max())
-        waiting, allowed, best = sorted(among, key=self.cost_of), dict[int, tuple[float, int]](), -np.inf
-        while waiting and whole - self.cost_of(waiting[0]) >= best - self._margin(waiting[0], whole):
+        waiting, allowed = sorted(among, key=self.cost_of), dict[int, tuple[float, int]]()
+        least = -np.inf  # the gain that still ties with the best so far
+        while waiting and whole - self.cost_of(waiting[0]) >= least:
             some, waiting = waiting[:_PLANS_AT_A_TIME], waiting[_PLANS_AT_A_TIME:]
             gains = self.justified(plans, some) - list(map(self.cost_of, some))
-            rivals = {
-                plan: gain for plan, gain in zip(some, gains, strict=True) if gain >= best - self._margin(plan, whole)
-            }
+            rivals = {plan: gain for plan, gain in zip(some, gains, strict=True) if gain >= least}
             if work_left < np.inf:
                 work_left -= self._work(some, are_judged=False) + self._work(list(rivals), are_judged=True)
                 if work_left < 0:
                     raise TooLargeError
             for (plan, gain), gravity in zip(rivals.items(), self.gravities(plans, list(rivals)), strict=True):
                 if gravity <= gravest:
-                    allowed[plan], best = (gain, gravity), max(best, gain)
-        tied = [plan for plan, (gain, _) in allowed.items() if gain >= best - self._margin(plan, abs(best))]
+                    allowed[plan] = gain, gravity
+                    least = max(least, gain - max(EQUAL_WITHIN * (abs(gain) + self.cost_of(plan)), _NOISE * whole))
+        tied = [plan for plan, (gain, _) in allowed.items() if gain >= least]
         return min(tied, key=lambda plan: (self.cost_of(plan), allowed[plan][1], plan.bit_count(), plan), default=None)
 
     def recommended_at(self, names: Sequence[str], inputs: Inputs, share: float) -> list[str] | None:
@@ -110,17 +113,13 @@ class Choice:
         """List the plans tried that no other beats in cost, verdict and what is justified, the cheapest first."""
         costs, worth = np.array(list(map(self.cost_of, self.tried))), self.justified(plans, self.tried)
         gravities, found = np.array(self.gravities(plans, self.tried)), []
-        # A difference of two totals has their rounding.
-        noise = 1e-13 * self.worth(plans, [0], is_averted=False, with_disproportion=True).max()
+        noise = _NOISE * self.worth(plans, [0], is_averted=False, with_disproportion=True).max()
         for plan, cost, own, gravity in zip(self.tried, costs, worth, gravities, strict=True):
             in_cost, in_worth = EQUAL_WITHIN * cost, max(EQUAL_WITHIN * abs(own), noise)
             as_good = (costs <= cost + in_cost) & (worth >= own - in_worth) & (gravities <= gravity)
             if not (as_good & ((costs < cost - in_cost) | (worth > own + in_worth) | (gravities < gravity))).any():
                 found.append(plan)
         return sorted(found, key=lambda plan: (self.cost_of(plan), plan.bit_count(), plan))
-
-    def _margin(self, plan: int, amount: float) -> float:
-        return EQUAL_WITHIN * max(self.cost_of(plan), amount)
 
     @cached_property
     def _clashes(self) -> list[int]:

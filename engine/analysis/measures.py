@@ -42,6 +42,9 @@ def measure_results(
     except TooLargeError:
         return {}, None, [*warnings, notices.measures_skipped()]
     warnings += [] if choice.is_complete else [notices.plans_incomplete(len(choice.tried))]
+    half_judged = choice.model.rule_for(0).half_judged
+    untold = {key for one in plans.standings(choice.tried) for key, own in one.judged["judged"].items() if own is None}
+    warnings += [notices.verdicts_skipped("each plan", "measures")] if untold - half_judged else []
     return {"measures": measures, "appraisal": appraisal}, choice, warnings
 
 

@@ -12,6 +12,7 @@ SUMMARIES = {
     "subsea-leak": "A fault tree with a panel of twenty, whose ratings are already pooled.",
     "xinda-pipeline": "An event tree. Five experts, weighted by comparing them in pairs.",
     "gas-release": "A bow-tie of four threats, with rated frequencies, limits and losses. Its numbers are invented.",
+    "tank-farm": "A bow-tie with deaths, money and five measures to choose among. Its numbers are invented.",
     "drilling-kick": "A dynamic network, with belief masses, records and scenarios. Its numbers are invented.",
 }
 

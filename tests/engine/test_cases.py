@@ -20,6 +20,8 @@ def rounding_of_the_reference(path, expected):
     """The expected differences were found by plain subtraction, so they carry their operands' rounding error."""
     owner, inside, measure = path.partition(".importance.")
     if not inside:
+        if ".averted." in path:
+            return 1e-12 if abs(expected[path]) < 1e-12 else 0
         if ".variation." in path:
             return 1e-12
         return 1e-12 if path.startswith("weighting.") or path.endswith(".conflict") else 0
@@ -28,7 +30,7 @@ def rounding_of_the_reference(path, expected):
 
 
 def test_the_cases_are_found():
-    assert (len(EXPECTED), len(PRINTED)) == (32, 8)
+    assert (len(EXPECTED), len(PRINTED)) == (34, 9)
 
 
 @pytest.mark.parametrize("file", EXPECTED, ids=name_of)

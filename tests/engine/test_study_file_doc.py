@@ -6,7 +6,7 @@ import pytest
 
 from elicitree.cli import main
 from engine.analysis import analyse
-from engine.study import criteria, schema
+from engine.study import criteria, measures, schema
 from engine.study.calibration import Calibration
 from engine.study.events import Distribution, Event, Mass, Record
 from engine.study.gates import Gate, Row
@@ -27,6 +27,8 @@ PARTS = [schema.Study, schema.Method, schema.Expert, Event, Gate, schema.EventTr
 PARTS += [schema.Threat, schema.Group, criteria.Limits, criteria.RiskMatrix, criteria.Likelihood]
 PARTS += [Mass, Record, Row, schema.Timeline, schema.Scenario, schema.Observation]
 PARTS += [Calibration, schema.Question, schema.CommonCause, Distribution, MonteCarlo]
+PARTS += [criteria.LossUnit, criteria.CurveLimits, criteria.CurveLine, measures.Measure, measures.Change]
+PARTS += [measures.Appraisal]
 
 
 @pytest.fixture
@@ -80,11 +82,11 @@ def test_every_key_of_the_file_is_named():
     assert {key for part in PARTS for key in keys_of(part)} - NAMED == set()
 
 
-@pytest.mark.parametrize("name", [None, "gas-release", "drilling-kick"])
+@pytest.mark.parametrize("name", [None, "gas-release", "drilling-kick", "tank-farm"])
 def test_every_key_of_the_results_is_named(name):
     study = read(study_file(name).read_bytes() if name else EXAMPLE.encode())
     keys = {key for path in flattened(analyse(study)) for key in path.split(".") if re.fullmatch("[a-z_]+", key)}
-    assert keys - NAMED - set(study.elements) == set()
+    assert keys - NAMED - {*study.elements, *(one.id for one in study.measures), "deaths"} == set()
 
 
 def test_the_defaults_are_true():

@@ -9,7 +9,10 @@ from engine.study.reading import load
 
 ROOT = Path(__file__).parents[2]
 CASES = Path(__file__).parent / "cases"
-FOLDERS = (CASES / "core", CASES / "network", CASES / "published", CASES / "verdicts", ROOT / "studies" / "examples")
+FOLDERS = (
+    *(CASES / name for name in ("core", "network", "published", "verdicts", "decisions")),
+    ROOT / "studies" / "examples",
+)
 
 
 def study_file(name):
