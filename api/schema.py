@@ -53,8 +53,15 @@ _STUDY_FILE_OUTLINE = {
         "focus": {"type": "array", "items": _TEXT},
         "scale": {"oneOf": [_TEXT, _ELEMENTS]},
         **dict.fromkeys(("experts", "events", "gates", "common_causes", "event_trees"), _ELEMENTS),
-        **dict.fromkeys(("groups", "scenarios"), _ELEMENTS),
-        **{key: {"type": "object"} for key in ("method", "risk_matrix", "timeline", "monte_carlo")},
+        **dict.fromkeys(("groups", "scenarios", "measures", "recommendations"), _ELEMENTS),
+        "loss_units": {
+            "type": "array",
+            "items": {"type": "object", "properties": {"unit": _TEXT}, "required": ["unit"]},
+        },
+        **{
+            key: {"type": "object"}
+            for key in ("method", "risk_matrix", "timeline", "monte_carlo", "appraisal", "assumed")
+        },
     },
     "required": ["format"],
     "description": "An outline. docs/study-file.md has every key and rule.",

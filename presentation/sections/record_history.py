@@ -110,15 +110,15 @@ class History:
 @section("Risk over time", question="How has it moved as records came in?", anchor="record-history")
 def record_history(view: View) -> Iterator[Part]:
     analysis, history = view.analysis, view.results.get("record_history")
+    values = {id: own for id, own in history["values"].items() if id not in view.file.candidates} if history else {}
     if view.is_terminal:
         yield _updated_events(view)
         if history:
             dates = [date or "Before" for date in history["dates"]]
-            yield plain_series(view, "As the records came in", dates, history["values"])
+            yield plain_series(view, "As the records came in", dates, values)
             yield from _overall(view, history)
     elif history:
         courses, events, judged = _courses(analysis, history), view.results["events"], history["judged"]
-        values = {id: own for id, own in history["values"].items() if id not in view.file.candidates}
         values |= {key: course.values for key, course in courses.items()}
         gravest = sorted(judged, key=lambda id: (not _changes(judged[id]), -gravity(judged[id][-1])))
         news = [id for id in gravest if _changes(judged[id]) or judged[id][-1] == "intolerable"]

@@ -13,7 +13,8 @@ from engine.analysis.comparing.comparison import compare
 from engine.analysis.comparing.moves import Analysed
 from engine.analysis.pooling import pooled
 from engine.analysis.rounding import rounded
-from engine.study.parts import as_document
+from engine.study.parts import as_document, keys_of
+from engine.study.schema import Study
 from engine.study.validation import validate
 from studies.examples import SUMMARIES, example
 from tests.engine.every_section import RATED, WITH_EVERY_SECTION
@@ -51,6 +52,11 @@ def test_each_example_and_every_edition_of_its_results_are_as_the_schema_says(na
     check("Results", results)
     check("Results", pooled(file, results)[1])
     check("RoundedResults", rounded(file, results, ()))
+
+
+def test_the_outline_of_a_study_file_has_every_key():
+    components = completed({"paths": {}, "components": {"schemas": {}}})["components"]["schemas"]
+    assert components["StudyFile"]["properties"].keys() == keys_of(Study).keys()
 
 
 def test_a_comparison_is_as_the_schema_says():

@@ -29,7 +29,10 @@ class Shown:
 
     @cached_property
     def text(self):
-        """The page's HTML, without the diagram, which needs a stored run."""
+        return self.html()
+
+    def html(self, *only):
+        """The page's HTML, or that of these sections, without the diagram, which needs a stored run."""
         study = SimpleNamespace(pk=uuid4())
         context = {"study": study, "run": SimpleNamespace(study_id=study.pk, number=1)}
 
@@ -39,7 +42,7 @@ class Shown:
             )
 
         return PageWriter(lambda link: f"{link.page}?{urlencode(link.query or {})}#{link.anchor}", include).sections(
-            self.view
+            self.view, only
         )
 
     def parts(self, section, kind):

@@ -4,7 +4,6 @@ import pytest
 
 from engine.study.validation import validate
 from presentation.renderers.chapters import charts_of
-from presentation.renderers.page import PageWriter
 from presentation.renderers.terminal import results_as_text
 from presentation.sections import sections_of
 from presentation.words import CANDIDATE
@@ -39,9 +38,7 @@ def shown(file):
 
 
 def test_only_the_lists_of_events_name_a_candidate_and_they_mark_it(shown):
-    writer, texts = PageWriter(lambda link: "", lambda special: repr(special.context)), {}
-    for section in sections_of("page", type(shown.analysis)):
-        texts[section.name] = "" if section.name == "diagram" else writer.parts(section.write(shown.view))
+    texts = {section.name: shown.html(section) for section in sections_of("page", type(shown.analysis))}
     naming = {name: text for name, text in texts.items() if names_one(text)}
     assert set(naming) == {"events", "panel"}
     assert all(CANDIDATE in text for text in naming.values())
