@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypedDict
 
 from elicitation.changes import Change, Key, Kind, Notes
 from elicitation.questions import answer_in_words
+from engine.study.criteria import LossUnit
 from engine.study.differences import IN_A_TREE, Place, by_place, diff
 from engine.study.events import ANSWER_KEYS
 from engine.study.measures import Appraisal
@@ -14,10 +15,12 @@ from engine.study.parts import Document, Part, as_document, described
 from engine.study.problems import shown
 from engine.study.schema import KINDS, EventTree, Method
 from engine.study.schema import Study as StudyFile
+from presentation.loss_words import loss_in_words, unit_in_words
 from presentation.measure_words import change_in_words, period_in_words, typed_money
 from studies.documents import ACTIONS, CAUSES, SECTIONS, as_text, read_model
 from studies.editing.choices import CHOICES
 from studies.editing.elements import name_of
+from studies.editing.losses import UNITS, losses_of
 from studies.editing.merging import by_keys
 from studies.editing.records import without
 from studies.models import Study
@@ -72,7 +75,7 @@ class Preview(TypedDict):
 
 def model_changes(before: Document, after: Document) -> list[ModelChange]:
     """Word what differs between two revisions: in the study's particulars, in the method, and in each element."""
-    apart = (*SECTIONS, CAUSES, *ACTIONS, "method")
+    apart = (*SECTIONS, CAUSES, *ACTIONS, UNITS, "method")
     found = [
         ModelChange(subject, "Changed", [_detail(kind, *one) for one in fields])
         for subject, kind, fields in (
@@ -89,9 +92,28 @@ def model_changes(before: Document, after: Document) -> list[ModelChange]:
         old, new, kind = old_ones.get(element.key, {}), new_ones.get(element.key, {}), KINDS[element.key[0]]
         inner = IN_A_TREE if kind.part is EventTree else ()
         if fields := diff(element.before or {}, element.after or {}, ("key", *inner)):
-            details = [_detail(kind.part, key, old.get(key), new.get(key)) for key, _, _ in fields]
+            keys = (key for key, _, _ in fields if key not in ("loss", "loss_unit", "losses"))
+            details = [_detail(kind.part, key, old.get(key), new.get(key)) for key in keys]
+            details += differing(_losses_in_words(old), _losses_in_words(new))
             found.append(ModelChange(f"the {kind.noun} “{name_of(new or old)}”", element.verb.capitalize(), details))
-    return [*found, *_action_changes(before, after)]
+    return [*found, *_unit_changes(before, after), *_action_changes(before, after)]
+
+
+def _losses_in_words(outcome: Document) -> dict[str, str]:
+    return {f"loss in {unit}": loss_in_words(loss) for unit, loss in losses_of(outcome).items()}
+
+
+def _unit_changes(before: Document, after: Document) -> Iterator[ModelChange]:
+    """Word what differs in the limits, the lines and the worth of each unit of loss."""
+
+    def said_in(side: Document) -> dict[str, dict[str, str]]:
+        currency = side.get("appraisal", {}).get("currency", "")
+        return {one["unit"]: dict(unit_in_words(LossUnit.model_validate(one), currency)) for one in side.get(UNITS, ())}
+
+    old, new = said_in(before), said_in(after)
+    for unit in old | new:
+        if details := differing(old.get(unit), new.get(unit)):
+            yield ModelChange(f"the unit of loss “{unit}”", "Changed", details)
 
 
 def _action_changes(before: Document, after: Document) -> Iterator[ModelChange]:

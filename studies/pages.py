@@ -13,11 +13,12 @@ from django.utils.html import format_html_join
 from django.views.decorators.http import require_http_methods
 
 from accounts.users import signed_in
+from elicitation.views import posted_number
 from engine.study.parts import Element
 from engine.study.problems import StudyError
 from studies import queueing
 from studies.access import get_study, is_lead, may_edit, sees_experts
-from studies.models import Role, Study
+from studies.models import Revision, Role, Study
 from studies.status import brief_status
 
 _TABS = {
@@ -82,6 +83,12 @@ def _tabs(request: HttpRequest, study: Study) -> list[dict[str, object]]:
 
 def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
+
+
+def revision_seen(request: HttpRequest, study: Study) -> Revision:
+    """Find the revision that the lead's page showed, which their edit is then made on."""
+    number = posted_number(request, "based_on")
+    return (study.revisions.filter(number=number).first() if number else None) or study.revision
 
 
 def is_as_seen(request: HttpRequest, study: Study) -> bool:

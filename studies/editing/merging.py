@@ -9,13 +9,14 @@ from engine.study.parts import Document
 from studies.documents import ACTIONS, CAUSES, STATED, copy_of, elements
 from studies.editing.barriers import SHARED_BY_HALVES
 from studies.editing.elements import free_id, name_of, put
+from studies.editing.losses import UNITS, used_while_removed
 from studies.editing.records import without
 
 _ABSENT: Any = object()
 # Lists in which one lead's addition does not touch another's.
 _SETS = ("inputs", "outcomes", "focus", "members", "excludes")
 # Mappings whose keys mean something only together.
-_WHOLES = ("distribution",)
+_WHOLES = ("distribution", "acceptable", "tolerable")
 _KEY = re.compile("[0-9a-f]{32}")
 
 
@@ -38,7 +39,7 @@ def merge(base: Document, mine: Document, theirs: Document) -> Merge:
     sides = [by_keys(base), by_keys(mine), by_keys(theirs)]
     _part_new_actions(*sides)
     sides = [_with_keyed_actions(side) for side in sides]
-    checks = (_judged_while_forked, _recorded_in_another_unit, _priced_in_another_currency)
+    checks = (_judged_while_forked, _recorded_in_another_unit, _priced_in_another_currency, used_while_removed)
     result = Merge(clashes=[clash for check in checks for clash in check(*sides)])
     result.document = _merge(sides, "the study", "", result.clashes)
     _tidy_actions(result.document)
@@ -166,6 +167,8 @@ def _merge(sides: list[Any], owner: str, key: str, clashes: list[str]) -> Any:
         return theirs
     if theirs == base:
         return mine
+    if key in ("losses", UNITS):
+        return _merge_by_unit(sides, owner, key, clashes)
     if key not in _WHOLES and all(isinstance(side, dict) for side in sides):
         owner = f"“{name_of(theirs)}”" if "key" in theirs else owner
         merged = {
@@ -189,6 +192,22 @@ def _merge(sides: list[Any], owner: str, key: str, clashes: list[str]) -> Any:
     deleted = " by deleting it" if theirs is _ABSENT else ""
     clashes.append(f"“{name_of(element)}”{deleted}" if element else _clash(owner, key, theirs))
     return mine
+
+
+def _merge_by_unit(sides: list[Any], owner: str, key: str, clashes: list[str]) -> Any:
+    """Merge an outcome's losses, or the study's units of loss, one unit at a time."""
+    tables = [{} if side is _ABSENT else {one["unit"]: one for one in side} if key == UNITS else side for side in sides]
+    merged = {}
+    for unit in tables[2] | tables[1]:
+        own = [table.get(unit, _ABSENT) for table in tables]
+        if key == UNITS:
+            # An entry that is not there says nothing, so two leads may each say something of the same unit.
+            entry = _merge([{} if one is _ABSENT else one for one in own], f"“{unit}”", "", clashes)
+            merged[unit] = entry | {"unit": unit} if entry.keys() - {"unit"} else _ABSENT
+        else:
+            merged[unit] = _merge(own, f"“{unit}” in {owner}", "loss", clashes)
+    kept = {unit: value for unit, value in merged.items() if value is not _ABSENT}
+    return (list(kept.values()) if key == UNITS else kept) or _ABSENT
 
 
 def _clash(owner: str, key: str, theirs: Any) -> str:

@@ -26,6 +26,8 @@ _FAULTS = {
     "frequency-as-input",
     "overlapping-paths",
     "too-large",
+    "unit-spelt-twice",
+    "unused-unit",
 }
 
 

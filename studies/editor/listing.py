@@ -37,6 +37,7 @@ _ROUTES = {
     "scale": "studies:scale",
     "risk_matrix": "studies:risk-matrix",
     "timeline": "studies:timeline",
+    "loss_units": "studies:loss-units",
     "scenarios": "studies:scenarios",
 }
 
@@ -131,7 +132,7 @@ def needs_of(file: StudyFile, problems: Sequence[Problem]) -> list[Need]:
         name, key = place_of(problem, file.elements)
         ending = name and _IN_THE_EDITOR.get((problem.code, key))
         text = f"“{file.elements[name].name}” {ending}" if ending else problem.message
-        route = _ROUTES.get(problem.where.split(".")[0], "")
+        route = _ROUTES.get("loss_units" if problem.code == "unit-spelt-twice" else problem.where.split(".")[0], "")
         needs.append(Need(text, "" if route else name, route))
     return needs
 

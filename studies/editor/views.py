@@ -10,7 +10,6 @@ from django.urls import reverse
 
 from accounts.users import signed_in
 from elicitation.questions import current_questions, notes_on_changed_questions
-from elicitation.views import posted_number
 from studies import documents, revisions
 from studies.documents import CAUSES
 from studies.editing import barriers
@@ -22,11 +21,12 @@ from studies.editor.forms.cause import CauseForm
 from studies.editor.forms.deletion import CauseDeletionForm, DeletionForm
 from studies.editor.forms.event import EventForm
 from studies.editor.forms.gate import GateForm
-from studies.editor.forms.trees import BarrierForm, GroupForm, OutcomeForm, ThreatForm, TreeForm
+from studies.editor.forms.outcome import OutcomeForm
+from studies.editor.forms.trees import BarrierForm, GroupForm, ThreatForm, TreeForm
 from studies.editor.listing import element_table, needs_of
 from studies.forms.drafts import DraftForm
 from studies.models import Revision, Role, Study
-from studies.pages import as_options, posted, study_page, study_view
+from studies.pages import as_options, posted, revision_seen, study_page, study_view
 from studies.status import rating_status
 
 _MOST_NEEDS = 8
@@ -50,7 +50,7 @@ _MAY_ADD = {
 def model(request: HttpRequest, study: Study) -> HttpResponse:
     """Show the Model page with the form that its query asks for, and save that form when it is sent."""
     user, selected = signed_in(request), request.GET.get("id", "")
-    form = _form_for(request.GET, posted(request), _revision_seen(request, study))
+    form = _form_for(request.GET, posted(request), revision_seen(request, study))
     cause_id = request.GET.get("cause", "")
     if form and form.is_preview:
         if request.headers.get("HX-Request"):
@@ -94,12 +94,6 @@ def suggestions(request: HttpRequest, study: Study) -> HttpResponse:
     gates = () if "joining" in request.GET else file.gates
     found = matching([*file.events, *gates], " ".join(request.GET.dict().values()))[:_MOST_SUGGESTIONS]
     return as_options(found)
-
-
-def _revision_seen(request: HttpRequest, study: Study) -> Revision:
-    """Find the revision that the lead's page showed, which their edit is then made on."""
-    number = posted_number(request, "based_on")
-    return (study.revisions.filter(number=number).first() if number else None) or study.revision
 
 
 def _form_for(query: Mapping[str, str], data: QueryDict | None, revision: Revision) -> DraftForm | None:

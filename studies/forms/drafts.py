@@ -10,11 +10,12 @@ from django.utils.text import capfirst
 
 from accounts.models import User
 from engine.study.parts import Document
-from engine.study.problems import Problem
+from engine.study.problems import Problem, listed
 from engine.study.schema import Study as StudyFile
 from studies import documents, revisions
 from studies.editing import limits, saving
 from studies.editing.elements import Found, by_id, causes_by_id
+from studies.editing.losses import drop_unused_units
 from studies.editing.masses import settle_combination
 from studies.editing.retests import follow_events
 from studies.editing.saving import new_faults
@@ -46,6 +47,7 @@ class DraftForm(QuantityForm):
     # Drawn with the form, so that sending it twice adds one element and not two.
     new_key = forms.RegexField(r"\A[0-9a-f]{32}\Z", widget=forms.HiddenInput)
     keep_limits = forms.BooleanField(required=False, label="Keep the limits' numbers")
+    drop_units = forms.BooleanField(required=False, label="Remove the unit too")
 
     def __init__(self, data: QueryDict | None, revision: Revision, document: Document) -> None:
         """Start from a revision. `document` is the revision's own, for this form to change."""
@@ -110,11 +112,13 @@ class DraftForm(QuantityForm):
             before = json.loads(self.revision.document)
             self.notes += follow_events(before, self.document)
             moved = limits.follow_units(before, self.document)
+            dropped = drop_unused_units(before, self.document)
             model, problems = saving.examined(self.document)
             for fault in new_faults(self.problems, problems):
                 self.add_error(self.field_for(fault), self.in_words(fault))
             self.check(model, problems)
             self._confirm_units(moved)
+            self._confirm_dropped(dropped)
         if not self.errors and self._store(self.document, by, summary):
             return True
         # A refused form is drawn again from the model as it was.
@@ -128,6 +132,15 @@ class DraftForm(QuantityForm):
         unsure = [one for one in moved if not one.is_converted and one.old is not limits.UNDECIDED]
         if unsure and not self.cleaned_data["keep_limits"] and set(self.errors) <= {"ask_again"}:
             self.add_error("keep_limits", " ".join([*limits.in_words(unsure), "Tick this to go on."]))
+
+    def _confirm_dropped(self, units: list[str]) -> None:
+        """Refuse the edit until it is confirmed, if a unit's limits or worth go with its last loss."""
+        names = listed((f"“{unit}”" for unit in units), most=5)
+        if units and not self.cleaned_data["drop_units"]:
+            said = f"No loss of {names} would be left, so the limits and the worth given to that would go too."
+            self.add_error("drop_units", f"{said} Tick this to go on.")
+        elif units:
+            self.notes.append(f"The limits and the worth of {names} are removed. Undo brings them back.")
 
     def _store(self, changed: Document, by: User, summary: str) -> bool:
         overruling = self.cleaned_data["overruling"]

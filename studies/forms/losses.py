@@ -39,7 +39,9 @@ def read_loss(form: forms.Form, name: str, saved: Loss | None = None, *, require
     corners = []
     for field in (low, likely, high) if texts[low] or texts[high] else (likely,):
         try:
-            corners.append(read_amount(texts[field]))
+            # A saved 1.125 would be refused if it were typed.
+            is_saved = texts[field] and field not in form.changed_data
+            corners.append(read_quantity(texts[field]) if is_saved else read_amount(texts[field]))
         except ValueError as error:
             both = "Give both the lowest and the highest, or neither."
             form.add_error(field, str(error) if texts[field] or field == likely else both)

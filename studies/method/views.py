@@ -1,5 +1,6 @@
 """The Method page, and the pages under it."""
 
+import json
 from collections.abc import Callable
 
 from django.contrib import messages
@@ -8,16 +9,18 @@ from django.shortcuts import redirect
 
 from accounts.users import signed_in
 from engine.judgement.events import rated_point
-from engine.study.values import trapezoid
+from engine.study.values import folded, trapezoid
+from studies.documents import read_model
 from studies.forms.settings import EditForm
 from studies.method.forms import MethodForm, presets
+from studies.method.loss_units import LossUnitForm, listed_units
 from studies.method.monte_carlo import MonteCarloForm
 from studies.method.profile_scores import ProfileScoresForm
 from studies.method.risk_matrix import RiskMatrixForm
 from studies.method.scale import ScaleForm
 from studies.method.timeline import TimelineForm
 from studies.models import Role, Study
-from studies.pages import posted, start_and_watch, study_page, study_view
+from studies.pages import posted, revision_seen, start_and_watch, study_page, study_view
 
 _MOST_SEATS_NAMED = 8
 
@@ -65,6 +68,21 @@ timeline = _editor(TimelineForm, "timeline", "The timeline is saved.")
 monte_carlo = _editor(MonteCarloForm, "monte_carlo", "The Monte Carlo settings are saved.")
 
 
-def _saved(request: HttpRequest, study: Study, news: str) -> HttpResponse:
+@study_view(get=Role.REVIEWER, post=Role.LEAD)
+def loss_units(request: HttpRequest, study: Study) -> HttpResponse:
+    """List the units of loss, or show and save the form of the one that the query names."""
+    revision, name = revision_seen(request, study), request.GET.get("unit", "")
+    units = listed_units(json.loads(revision.document), read_model(revision.document)[0])
+    if not (chosen := next((one for one in units if folded(one.unit) == folded(name)), None)):
+        if name:
+            messages.warning(request, f"The study has no unit “{name}”. It may have been renamed or removed.")
+        return study_page(request, study, "method/loss_units", units=units)
+    form = LossUnitForm(posted(request), revision, chosen)
+    if not form.save(signed_in(request)):
+        return study_page(request, study, "method/loss_unit", form=form)
+    return _saved(request, study, "The unit is saved.", then="studies:loss-units")
+
+
+def _saved(request: HttpRequest, study: Study, news: str, then: str = "studies:method") -> HttpResponse:
     messages.success(request, news)
-    return start_and_watch(request, study) if "analyse" in request.POST else redirect("studies:method", study.pk)
+    return start_and_watch(request, study) if "analyse" in request.POST else redirect(then, study.pk)

@@ -1,21 +1,17 @@
-"""The forms of event trees and their threats, barriers and outcomes, and of groups of outcomes."""
-
-import re
+"""The forms of event trees and their threats and barriers, and of groups of outcomes."""
 
 from django import forms
 from django.http import QueryDict
 
 from engine.study.parts import Document
 from engine.study.problems import listed
-from engine.study.units import usual_spelling
-from engine.study.values import split_literal
 from presentation.gaps import branch_in_words
 from studies.editing import barriers, completing
-from studies.editing.elements import free_id, holder_of, name_of, put
+from studies.editing.elements import free_id, name_of, put
 from studies.editor.forms.base import NAMING, JudgedForm
 from studies.editor.forms.gate import StepsForm
 from studies.forms.drafts import DraftForm
-from studies.forms.fields import can_be_a_step, choice, element_choice, is_frequency, number_text, typed
+from studies.forms.fields import can_be_a_step, choice, element_choice, is_frequency
 from studies.models import Revision
 
 _NEW = {"new event": "A new event", "new gate": "A new gate, with its own fault tree"}
@@ -155,67 +151,6 @@ class BarrierForm(DraftForm):
         self.document.setdefault("gates" if kind == "new gate" else "events", []).append(element)
         self.afterwards = {"id": element["id"]}
         return str(element["id"])
-
-
-class OutcomeForm(JudgedForm):
-    section, stem = "outcomes", "O"
-    own_keys = ("severity", "loss_unit")
-    layout = (
-        ("", "path.html"),
-        *NAMING,
-        ("", "severity"),
-        ("", "loss loss_unit"),
-        ("", "loss_low loss_high"),
-        ("", "limits.html"),
-    )
-
-    loss, loss_unit = typed("Loss", "Each time."), typed("Unit of loss", "Such as EUR or days.")
-    loss_low, loss_high = typed("Lowest loss", "If uncertain."), typed("Highest loss")
-
-    def fill(self, element: Document) -> None:
-        super().fill(element)
-        classes = {severity.id: severity.name for severity in self.model.matrix.severities}
-        self.fields["severity"] = choice("Severity", {"": "Not classed", **classes}, "Places it on the risk matrix.")
-        loss = element.get("loss")
-        low, likely, high = (loss[0], loss[1], loss[-1]) if isinstance(loss, list) else (None, loss, None)
-        self.initial.update({"loss": number_text(likely), "loss_low": number_text(low), "loss_high": number_text(high)})
-        self.loss_units = [one.loss_unit for one in self.model.outcomes if one.loss_unit and one.id != self.name]
-        if self.loss_units:
-            others = listed(dict.fromkeys(self.loss_units), most=3)
-            self.fields["loss_unit"].help_text = f"Others are in {others}. Each unit has its own total."
-        units = iter(self.loss_units)
-        self.initial.update(
-            {"severity": element.get("severity"), "loss_unit": element.get("loss_unit") or next(units, "")}
-        )
-        self.tree = self.known[holder_of(self.document, self.known[self.name])["id"]]
-        self.path = [(self.linked(name), negated) for name, negated in map(split_literal, element["path"])]
-
-    def write(self, element: Document) -> None:
-        put(element, severity=self.cleaned_data["severity"])
-        # A trapezoid from a file has a fourth corner, which stays unless the loss is edited.
-        if {"loss", "loss_low", "loss_high"} & set(self.changed_data):
-            is_shape = self.cleaned_data["loss_low"] or self.cleaned_data["loss_high"]
-            names = ("loss_low", "loss", "loss_high")
-            put(
-                element,
-                loss=[self._amount(name) for name in names] if is_shape else self._amount("loss", required=False),
-            )
-        unit = self.cleaned_data["loss_unit"]
-        unit = unit if unit == element.get("loss_unit") else usual_spelling(unit, self.loss_units)
-        put(element, loss_unit=unit if "loss" in element else None)
-        if "loss" in element and "loss_unit" not in element:
-            self.add_error("loss_unit", "Give the unit of the loss.")
-        self.write_judgement(element)
-
-    def _amount(self, name: str, *, required: bool = True) -> float | None:
-        """Read a loss. In a sum of money, 1.500 is as likely to mean thousands as 1,500 is."""
-        text = self.cleaned_data[name]
-        if re.fullmatch(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(\1[0-9]{3})+", text):
-            return float(re.sub("[.,]", "", text))
-        if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}|.*[0-9] ?[kKmM]", text):
-            self.add_error(name, f"“{text}” can be read in two ways. Write it like 1500, 1 500 or 1.5 million.")
-            return None
-        return self.read(name, required=required)
 
 
 class GroupForm(JudgedForm):

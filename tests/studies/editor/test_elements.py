@@ -214,11 +214,11 @@ def test_in_a_large_study_an_input_is_searched_for(lead, lead_browser):
     ("typed", "expected"), [("2.000.000", 2e6), ("1.5 million", 1.5e6), ("1.500", None), ("250k", None)]
 )
 def test_a_loss_is_read_as_money_is_typed(bow_tie, lead_browser, typed, expected):
-    errors = Panel(lead_browser, bow_tie, id="JET").send(loss=typed, loss_low="", loss_high="", loss_unit="eur")
+    errors = Panel(lead_browser, bow_tie, id="JET").send(loss0=typed, loss0_low="", loss0_high="")
     if expected:
         assert (stored(bow_tie, "JET")["loss"], stored(bow_tie, "JET")["loss_unit"]) == (expected, "EUR")
     else:
-        assert "two ways" in errors["loss"]
+        assert "two ways" in errors["loss0"]
 
 
 def test_an_old_file_shows_what_it_would_take_back(study, lead_browser):

@@ -1,0 +1,64 @@
+"""Losses, and what is said of their units, in words."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from engine.study.criteria import CurveLine, LossUnit
+from presentation.words import number
+
+# The unit of an individual risk.
+PERSON = "chance that {} dies"
+
+
+def person_in(unit: str) -> str:
+    """Find whose individual risk a unit is, if it is one.
+
+    >>> person_in("Chance that the operator dies"), person_in("deaths")
+    ('the operator', '')
+    """
+    found = re.fullmatch(PERSON.format("(.+)"), unit, re.IGNORECASE)
+    return found[1] if found else ""
+
+
+def as_typed(value: float) -> str:
+    """Write a number that a lead gave, with all its digits.
+
+    >>> [as_typed(value).replace("\\xa0", " ") for value in (2e8, 0.25, 2e-4, 1.2345e-6)]
+    ['200,000,000', '0.25', '2 × 10⁻⁴', '1.2345 × 10⁻⁶']
+    """
+    if value == 0 or 0.01 <= value < 1e12:
+        return f"{value:,.12g}"
+    return number(value, digits=len(f"{value:.11e}".split("e")[0].rstrip("0").replace(".", "")))
+
+
+def loss_in_words(loss: float | Sequence[float]) -> str:
+    """Write a loss as it was given.
+
+    >>> loss_in_words(2), loss_in_words([1, 2, 5]), loss_in_words([1, 2, 3, 5])
+    ('2', '2 (from 1 to 5)', '2 to 3 (from 1 to 5)')
+    """
+    corners = [loss] if isinstance(loss, int | float) else loss
+    likely = " to ".join(dict.fromkeys(map(as_typed, corners[1:-1])))
+    ends = " to ".join(dict.fromkeys(map(as_typed, (corners[0], corners[-1]))))
+    return f"{likely} (from {ends})" if likely not in ("", ends) else ends
+
+
+def line_in_words(line: CurveLine) -> str:
+    return f"{as_typed(line.loss)} or more at most {as_typed(line.frequency)} a year, slope {as_typed(line.slope)}"
+
+
+def unit_in_words(about: LossUnit, currency: str) -> Iterator[tuple[str, str]]:
+    """Yield each thing that is said of a unit, with its name."""
+    for name, limit in about.limits or ():
+        if limit is not None:
+            yield f"{name} up to", as_typed(limit)
+    if lines := about.curve_limits:
+        for name, line in (("acceptable", lines.acceptable), ("tolerable", lines.tolerable)):
+            if line:
+                yield f"{name} line", line_in_words(line)
+        if lines.from_:
+            yield "lines apply from", as_typed(lines.from_)
+    if about.worth is not None:
+        yield "worth of one", f"{as_typed(about.worth)} {currency}".strip()
+    if about.disproportion != 1:
+        yield "disproportion", as_typed(about.disproportion)
