@@ -10,7 +10,7 @@ from engine.results.packed import Packer
 from engine.signatures import sha256_of
 from engine.study.schema import Study
 from engine.study.syntax import parse
-from engine.study.validation import validate
+from engine.study.validation import validate_stored
 from jobs.child import report_stage
 
 _dumps = partial(json.dumps, allow_nan=False)
@@ -19,7 +19,7 @@ _dumps = partial(json.dumps, allow_nan=False)
 def analyse(study_file: str) -> dict[str, object]:
     """Return the columns of the finished run. Raises StudyError, as for results that are too large to store."""
     report_stage("Reading the study")
-    study = validate(parse(study_file))
+    study = validate_stored(parse(study_file))
     analysis.check_estimated_size(study)
     results = analysis.analyse(study, on_stage=report_stage, scenarios_fail_alone=True)
     report_stage("Writing the results")

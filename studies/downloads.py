@@ -12,7 +12,7 @@ from django.utils.text import slugify
 from engine.formats.bif import as_bif
 from engine.study.parts import Document
 from engine.study.problems import StudyError
-from engine.study.validation import validate
+from engine.study.validation import validate_stored
 from presentation.register import rows_of
 from presentation.renderers.tables import as_csv
 from studies.access import sees_experts
@@ -38,7 +38,7 @@ def document_to_export(study: Study, *, needs_ratings: bool = False) -> Document
 
 def bif_download(study: Study) -> HttpResponse:
     """Export what a run would analyse, or the latest release. Raises StudyError with what the study still lacks."""
-    text = as_bif(validate(document_to_export(study, needs_ratings=True)))
+    text = as_bif(validate_stored(document_to_export(study, needs_ratings=True)))
     return download(text, "text/plain; charset=utf-8", study, ".bif")
 
 

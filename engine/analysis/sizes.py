@@ -4,6 +4,8 @@ Nothing here limits an analysis that is not stored.
 """
 
 import math
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from engine.logic.network import network_of, terms_of
@@ -11,6 +13,7 @@ from engine.notation import counted
 from engine.results import Results, by_id
 from engine.study import limits
 from engine.study.common_causes import parts_of
+from engine.study.losses import totals_of
 from engine.study.problems import Problem, StudyError
 from engine.study.schema import Study
 
@@ -20,6 +23,7 @@ _VALUE, _CUT = 200, 40
 _MEASURES = 140
 _CUT_SET, _CUT_SET_EVENT = 60, 6
 _SCENARIO_POINT = 20
+_STEP, _DRIVER = 20, 50
 _MEGABYTE = 2**20
 
 
@@ -87,13 +91,18 @@ def estimated_shares(study: Study) -> tuple[Share, list[Share]]:
         "Use fewer, longer steps" + ", or keep fewer scenarios with times" * bool(timed),
     )
 
-    fuzzy, valued = _VALUE + levels * _CUT, len(terms) + len(parts_of(study))
-    beneath, measures, cut_sets, members = _beneath_each(study), 0, 0, 0
+    totals = totals_of(study)
+    fuzzy, losses = _VALUE + levels * _CUT, sum(len(total.shares) for total in totals)
+    valued = len(terms) + len(parts_of(study)) + losses + len(totals)
+    curves = 3 * _STEP * sum(len({share.point for share in total.shares if share.point}) for total in totals)
+    beneath, measures, cut_sets, members, events = _beneath_each(study), 0, 0, 0, dict[str, int]()
     for result in main:
         own = _joined("or", [beneath[node] for _, node in terms[result.id] if node in beneath])
         listed = min(own.cut_sets, study.method.cut_sets_listed)
         measures, cut_sets = measures + own.events.bit_count(), cut_sets + listed
-        members += listed * own.order
+        members, events[result.id] = members + listed * own.order, own.events
+    drivers = sum(reduce(or_, (events[id] for id in total.outcomes)).bit_count() for total in totals)
+    appraised = sum(not measure.awaits for measure in study.measures)
     untimed = len(study.scenarios) - timed
     # Evidence may leave a scenario with points only.
     with_cuts = sum(not scenario.observed and not scenario.observed_at for scenario in study.scenarios)
@@ -105,7 +114,7 @@ def estimated_shares(study: Study) -> tuple[Share, list[Share]]:
             "Use fewer α levels",
         ),
         Share(
-            measures * _MEASURES,
+            measures * _MEASURES + drivers * _DRIVER + curves,
             "study",
             f"the importance of each event to each of {counted(len(main), 'result')}",
             "Join outcomes, keep fewer groups, or split the study",
@@ -116,6 +125,12 @@ def estimated_shares(study: Study) -> tuple[Share, list[Share]]:
             "scenarios",
             f"{counted(len(terms), 'result')} in each of {counted(untimed, 'scenario')}",
             "Keep fewer scenarios",
+        ),
+        Share(
+            appraised * ((len(main) + len(totals)) * fuzzy + curves),
+            "measures",
+            f"{counted(len(main) + len(totals), 'result')} under each of {counted(appraised, 'measure')}",
+            "Keep fewer measures, or use fewer α levels",
         ),
     ]
 

@@ -3,7 +3,7 @@
 Each run's figures and times are in its own units. A factor or a split converts the earlier run's to the later one's.
 """
 
-from typing import Annotated, Any
+from typing import Annotated, Any, NotRequired
 
 from pydantic import Field
 from typing_extensions import TypedDict
@@ -119,6 +119,7 @@ class ImportanceMoves(TypedDict):
 
 class VerdictMove(TypedDict):
     id: str
+    """Or the key of a total or a curve, as in the results' `judged`."""
     name: str
     before: str | None
     after: str | None
@@ -243,6 +244,37 @@ class LossMoves(TypedDict):
     totals: list[ResultMove]
     """One for each unit, which is its `id`."""
     outcomes: list[ResultMove]
+    """One for each loss of each outcome."""
+
+
+class ComparedMeasure(TypedDict):
+    cost: float
+    justified: float
+    """The deciding figure of the most that is worth spending."""
+    worthwhile: bool
+    verdict: Overall
+    """Of the study with the measure taken."""
+
+
+class MeasureMove(TypedDict):
+    id: str
+    name: str
+    before: ComparedMeasure | None
+    """Null if that run lacks it, or did not appraise it."""
+    after: ComparedMeasure | None
+
+
+class ComparedChoice(TypedDict):
+    recommended: list[str] | None
+    """Null if every plan is intolerable."""
+    currency: str
+
+
+class ChoiceMoves(TypedDict):
+    before: ComparedChoice | None
+    """Null if that run appraised no measure."""
+    after: ComparedChoice | None
+    measures: list[MeasureMove]
 
 
 class NamedCorrection(TypedDict):
@@ -266,6 +298,7 @@ class Differences(TypedDict):
     timeline: TimelineMoves | None
     sequences: list[SequenceMoves]
     losses: LossMoves
+    choice: NotRequired[ChoiceMoves | None]
     corrections: list[NamedCorrection]
     """Those that this release would make to a run of an earlier one."""
     notes: list[str]

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from operator import mul
 from typing import NamedTuple
 
-from engine.results import Crossings, TotalLoss, Verdicts
+from engine.results import Crossings, Results, ScenarioResult, TotalLoss, Verdicts
 from engine.results.rounded import RoundedResult
 from engine.results.rule import JudgedFigure, judged_figures
 from engine.study.criteria import ROUNDING, VERDICTS, Limits, verdict_of
@@ -128,6 +128,13 @@ class LossCriterion(NamedTuple):
             if (limits := self.limits_at(loss))
         )
         return max(courses, key=lambda one: one.peak.standing, default=None)
+
+    def series_in(self, results: Results, scenario: ScenarioResult) -> tuple[Series, Series]:
+        """Give the outcomes' points without a scenario and with it: over time if it has times, and else just one."""
+        if "timeline" in scenario:
+            return results["timeline"]["values"], scenario["timeline"]["values"]
+        own = {id: [results["outcomes"][id]["point"]] for id in self.total.outcomes}
+        return own, {id: [scenario["values"][id]] for id in own if id in scenario["values"]}
 
     def _weights(self, figures: Iterable[JudgedFigure]) -> Iterator[tuple[float | None, tuple[tuple[str, float], ...]]]:
         if self.is_curve:

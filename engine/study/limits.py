@@ -16,7 +16,7 @@ CUT_SETS_LISTED = 100_000
 CAUSE_MEMBERS = 10
 CAUSE_PARTS = 100_000
 SAMPLES = 1_000_000
-# A run's results as JSON, which is also the most that a bundle may unpack to. Only a run is held to these two.
+# A run's results as JSON. Only a run is held to these two.
 RESULT_BYTES = 500 * 1024 * 1024
 # A timeline is read a curve at a time, but all the rest is parsed for a page.
 RESULT_BYTES_WITHOUT_TIMELINES = 200 * 1024 * 1024

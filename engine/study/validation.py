@@ -25,11 +25,7 @@ def validate(document: Any, *, open_panel: bool = False) -> Study:
 
     With `open_panel`, events may await ratings. Without, only candidates may, and they are left out.
     """
-    study, problems = examine(document, open_panel=open_panel)
-    study, problems = (study, problems) if open_panel else to_analyse(study, problems)
-    if problems:
-        raise StudyError(problems)
-    return study
+    return _valid(*examine(document, open_panel=open_panel), open_panel)
 
 
 def to_analyse(study: Study, problems: list[Problem]) -> tuple[Study, list[Problem]]:
@@ -39,6 +35,24 @@ def to_analyse(study: Study, problems: list[Problem]) -> tuple[Study, list[Probl
     if others := [one for one in problems if one not in unrated]:
         return study, others
     return examine(without_unrated(study, set(unrated.values())))
+
+
+def validate_stored(document: Any, *, open_panel: bool = False) -> Study:
+    """Read a study that may have been stored by an earlier release, or raise StudyError."""
+    study, problems = examine(document, open_panel=open_panel)
+    return _valid(study, stored_problems(study, problems), open_panel)
+
+
+def _valid(study: Study, problems: list[Problem], open_panel: bool) -> Study:
+    study, problems = (study, problems) if open_panel else to_analyse(study, problems)
+    if problems:
+        raise StudyError(problems)
+    return study
+
+
+def stored_problems(study: Study, problems: list[Problem]) -> list[Problem]:
+    """Leave out what the first release allowed: "EUR" beside "eur", as two totals that nothing judges or prices."""
+    return [one for one in problems if one.code != "unit-spelt-twice" or study.loss_units or study.appraisal]
 
 
 def examine(document: Any, *, open_panel: bool = False, known: KnownParts | None = None) -> tuple[Study, list[Problem]]:

@@ -153,6 +153,7 @@ class Source:
     fixed: tuple[tuple[str, float], ...] = ()
     scenario: str = ""
     of: str = ""  # a figure of the element other than its value
+    unit: str = ""  # of a loss
 
 
 @dataclass(frozen=True)

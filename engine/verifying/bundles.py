@@ -15,11 +15,13 @@ from typing import Any
 
 from engine.formats.zips import Archive, is_packed_plainly, refuse_many_entries
 from engine.signatures import sha256_of
+from engine.study import limits
 from engine.study.parts import Document
 from engine.study.problems import StudyError, listed, refusal, shown
 
 MANIFEST = "manifest.json"
-MOST_BYTES = 500 * 2**20
+# The largest results, and beside them a study file, which grows when it is frozen, the sign-offs and the manifest.
+MOST_BYTES = limits.RESULT_BYTES + 5 * limits.FILE_BYTES
 # The results of a very regular tree shrink some 150 times, and a file of one repeated byte 1,000 times.
 _MOST_EXPANSION = 500
 _ALWAYS_READ = 2**20

@@ -22,6 +22,7 @@ _TABLES = {
     *("experts", "scenarios", "common_causes"),
     *("parts", "importance", "shares", "values", "variation", "verdicts", "crossings", "base", "figures"),
     *("leverage", "results", "by_order", "percentiles", "barriers", "judged", "unassigned", "peaks"),
+    *("expected_losses", "measures", "averted", "cost_per_averted", "remaining"),
 }
 # Never add to these: no older bundle could hold a later section.
 _FIRST_SECTIONS = {
@@ -41,11 +42,15 @@ WITH_THE_VERDICT: frozenset[Place] = frozenset(
         *(("record_history", key) for key in ("judged", "overall")),
     ]
 )
+# What came with the keys for losses and measures. Only a bundle whose study has none of those may lack it.
+WITH_DECISIONS: frozenset[Place] = frozenset(
+    [("measures",), ("appraisal",), *(("expected_loss", "*", key) for key in ("loss_unit", "curves", "importance"))]
+)
 # A bundle may lack only these. A new section is among them by itself. For a new field within an older section, add its
 # shape, such as ("gates", "*", "name"), or no older bundle will verify.
-ADDED_SINCE_THE_FIRST_BUNDLES = WITH_THE_VERDICT | {
-    (section,) for section in Results.__annotations__.keys() - _FIRST_SECTIONS
-}
+ADDED_SINCE_THE_FIRST_BUNDLES = (
+    WITH_THE_VERDICT | WITH_DECISIONS | {(section,) for section in Results.__annotations__.keys() - _FIRST_SECTIONS}
+)
 _RELATIVE_TO_ONE = {"criticality", "variation", "consistency_ratio", "conflict", "information"}
 
 
@@ -151,7 +156,7 @@ def _scale(shape: Place, above: list[Any]) -> float:
     if shape[-3:-1] == ("importance", "*"):
         result, measures = above[-3], above[-1]
         scales = {
-            "birnbaum": result["point"] * max(measures["raw"] or 1.0, 1.0),
+            "birnbaum": result["point"] * max(measures.get("raw") or 1.0, 1.0),
             "reduction": result["point"],
             "fwi": result["fuzzy"]["support"][1],
         }

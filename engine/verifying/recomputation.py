@@ -11,9 +11,11 @@ from engine.study.criteria import VERDICTS
 from engine.study.parts import Document, at, table_at
 from engine.study.problems import listed, shown
 from engine.study.schema import Study
+from engine.verifying.decisions import follow_decisions
 from engine.verifying.differences import (
     ADDED_SINCE_THE_FIRST_BUNDLES,
     TOLERANCE,
+    WITH_DECISIONS,
     WITH_THE_VERDICT,
     Findings,
     Place,
@@ -31,7 +33,7 @@ _LIMIT_WARNINGS = {
 }
 _OF_VARIATIONS = ("variations", "without_one", "without_one_skipped", "without_one_overall", "without_one_recommended")
 _OF_THE_WHOLE_PANEL = {"split-panel", "conflict", "variations-skipped", "leverage-skipped"}
-_NEED_THE_PANEL = {*_OF_THE_WHOLE_PANEL, "outside-panel", "not-counted", "verdicts-skipped"}
+_NEED_THE_PANEL = {*_OF_THE_WHOLE_PANEL, "outside-panel", "not-counted", "verdicts-skipped", "varied-plans-skipped"}
 # The warnings that the first release with bundles gave. Never add to these: no older bundle could hold a later one.
 _FIRST_WARNINGS = {
     *_LIMIT_WARNINGS,
@@ -54,10 +56,13 @@ def findings_of(study: Study, stored: Document, analysed: Results, *, is_pooled:
         _set_aside_the_whole_panel(study, stored, computed, findings)
     has_other_limits = _follow_bounds(stored, computed, findings)
     follow_ties(study, stored, computed, findings)
+    follow_decisions(study, stored, computed)
     # Spellings of one unit of time were once taken for a mixture.
     excused = {"mixed-matrix"} if is_earlier(stored) else set()
     _compare_warnings(stored, computed, findings, excused | _LIMIT_WARNINGS if has_other_limits else excused)
     required = frozenset() if is_earlier(stored) else WITH_THE_VERDICT
+    if study.loss_units or study.appraisal or any(outcome.losses for outcome in study.outcomes):
+        required = WITH_THE_VERDICT | WITH_DECISIONS
     compare(stored, computed, findings, ADDED_SINCE_THE_FIRST_BUNDLES - required)
     return findings
 
@@ -199,6 +204,7 @@ def _places(computed: Document) -> Iterator[Place]:
             yield section, id
             if "expected_loss" in figures:
                 yield section, id, "expected_loss"
+            yield from ((section, id, "expected_losses", unit) for unit in figures.get("expected_losses", ()))
     yield from (("expected_loss", index) for index in range(len(computed["expected_loss"])))
 
 

@@ -47,8 +47,12 @@ def follow_ties(study: Study, stored: Document, computed: Document, findings: Fi
 
 def _ranked_together(study: Study, computed: Document) -> list[list[Place]]:
     trees: list[list[Place]] = [[("outcomes", one.id) for one in tree.outcomes] for tree in study.event_trees]
-    totals = [total["outcomes"] for total in computed["expected_loss"]]
-    losses: list[list[Place]] = [[("outcomes", id, "expected_loss") for id in ids] for ids in totals]
+
+    def part(id: str, unit: str) -> Place:
+        own = computed["outcomes"][id].get("expected_losses", ())
+        return ("outcomes", id, "expected_losses", unit) if unit in own else ("outcomes", id, "expected_loss")
+
+    losses = [[part(id, total["loss_unit"]) for id in total["outcomes"]] for total in computed["expected_loss"]]
     return trees + losses
 
 

@@ -10,7 +10,7 @@ from engine.results.earlier import Correction, as_computed, corrections_to, corr
 from engine.study.parts import Document
 from engine.study.problems import StudyError, listed, shown
 from engine.study.schema import Study
-from engine.study.validation import validate
+from engine.study.validation import validate_stored
 from engine.verifying.bundles import RESULTS, STUDY, Bundle, DamagedError, Signed, strict_json, unpacked
 from engine.verifying.differences import Findings
 
@@ -86,7 +86,7 @@ def _against(signed: Signed, particulars: Document, bundle: Bundle) -> list[str]
 def _recompute(found: Verification, document: Document, results: Document) -> None:
     is_pooled = found.bundle.manifest["pooled"]
     try:
-        study = validate(document)
+        study = validate_stored(document)
         corrections = found.corrections = corrections_to(study, document, results)
         remarks = [one.reason for one in corrections_to_verdict(study, results)]
         found.findings = _findings(study, copy.deepcopy(results) if corrections else results, is_pooled)
@@ -94,7 +94,7 @@ def _recompute(found: Verification, document: Document, results: Document) -> No
         if not (corrections and found.findings.differences):
             found.corrections = []
             return
-        before = validate(as_computed(document))
+        before = validate_stored(as_computed(document))
         # A correction must not be the cover for a figure that was wrong then too.
         others = found.findings if before == study else _findings(before, results, is_pooled)
     except StudyError as error:

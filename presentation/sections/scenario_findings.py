@@ -189,11 +189,7 @@ class Findings(NamedTuple):
     def _change_of_loss(self, key: str) -> Change | None:
         """Compare the points of a total, or of the step of a curve that is gravest in the scenario."""
         analysis, criterion = self.analysis, self.analysis.loss_criteria[key]
-        if self.is_timed:
-            own, new = analysis.results["timeline"]["values"], self.result["timeline"]["values"]
-        else:
-            own = {id: [analysis.by_id[id]["point"]] for id in criterion.total.outcomes}
-            new = {id: [self.result["values"][id]] for id in own if id in self.result["values"]}
+        own, new = criterion.series_in(analysis.results, self.result)
         if not (course := course_of(analysis, key, new)):
             return None
         before, after = (

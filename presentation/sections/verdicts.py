@@ -155,6 +155,7 @@ class Judgement(NamedTuple):
     reason: str
     crossing: str  # what the fuzzy range reaches across, if anything
     is_exact: bool
+    working: tuple[str, str] | None = None  # of a loss: the `of` and the `unit` of its trace
 
 
 @section(only=("terminal",))
@@ -240,7 +241,8 @@ def _judgement(analysis: Analysis, ground: Ground) -> Judgement:
     element = analysis.element(ground.id)
     if ground.id in analysis.loss_criteria:
         loss = decided(analysis, ground.id)
-        return Judgement(element, ground.verdict, loss.reason, loss.crossing, not is_bounded(loss.result))
+        working = "curve" if loss.criterion.is_curve else "total-loss", loss.result["unit"]
+        return Judgement(element, ground.verdict, loss.reason, loss.crossing, not is_bounded(loss.result), working)
     result, limits = analysis.by_id[ground.id], limits_of(element)
     if ground.is_over_time:
         reason, crossing = _over_time(analysis, ground, limits), ""

@@ -51,9 +51,13 @@ def aligned(before: Analysed, renamed: Sequence[Sequence[str]]) -> tuple[Analyse
 
     `renamed` has a section, an old id and a new id for each.
     """
+    study = before.study
+    # Adopting a rated candidate hands its key to the event that it replaces, which is a change of that event's value.
+    adopted = {(change.like, change.event) for measure in study.measures for change in measure.changes}
+    renamed = [(section, old, new) for section, old, new in renamed if (old, new) not in adopted]
     if not renamed:
         return before, {}
-    study, document = before.study, as_document(before.study)
+    document = as_document(study)
     names = _without_clashes({old: new for section, old, new in renamed if section != CAUSES}, study.elements)
     causes = {old: new for section, old, new in renamed if section == CAUSES}
     causes = _without_clashes(causes, (cause.id for cause in study.common_causes))

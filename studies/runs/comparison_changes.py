@@ -7,11 +7,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
+from engine.analysis.comparing.changes import LISTED_BY
 from engine.notation import plural
 from engine.results.comparison import FieldChange, ListedChange
+from engine.study.criteria import LossUnit
 from engine.study.differences import diff
 from engine.study.events import ANSWER_KEYS, Distribution
 from engine.study.gates import GATE_TYPES
+from engine.study.measures import Appraisal
 from engine.study.parts import Document, described
 from engine.study.problems import listed
 from engine.study.schema import CAUSE_MODELS, KINDS
@@ -25,7 +28,9 @@ from studies.editing.choices import CHOICES
 from studies.runs.comparison_names import NamedRun, Names
 
 _KINDS = {"model": "The model", "ratings": "The ratings", "weights": "The weights", "method": "The method"}
-_PARTS = {kind.noun: kind.part for kind in KINDS.values()}
+_UNIT = "unit of loss"
+_PARTS = {kind.noun: kind.part for kind in KINDS.values()} | {_UNIT: LossUnit}
+_ENTRIES = {section: KINDS[section].noun if section in KINDS else _UNIT for section in LISTED_BY}
 _MOST_ROWS = 100
 _MOST_LINES = 20
 _MOST_ITEMS = 8
@@ -91,14 +96,14 @@ class ChangeRow(NamedTuple):
 
 def change_sections(changes: Sequence[ListedChange], names: Names) -> Iterator[dict[str, object]]:
     for kind, title in _KINDS.items():
-        own = [one for change in changes if change["kind"] == kind for one in _one_for_each_scenario(change)]
+        own = [one for change in changes if change["kind"] == kind for one in _one_for_each_entry(change)]
         if own:
             rows = [_row(change, names) for change in own[:_MOST_ROWS]]
             yield {"title": title, "rows": rows, "more": len(own) - len(rows)}
 
 
-def _one_for_each_scenario(change: ListedChange) -> Iterator[ListedChange]:
-    if (change["what"], change["id"]) != ("setting", "scenarios"):
+def _one_for_each_entry(change: ListedChange) -> Iterator[ListedChange]:
+    if change["what"] != "setting" or change["id"] not in LISTED_BY:
         yield change
         return
     for one in change["fields"]:
@@ -106,7 +111,7 @@ def _one_for_each_scenario(change: ListedChange) -> Iterator[ListedChange]:
         verb = "added" if old is None else "deleted" if new is None else "changed"
         fields = [FieldChange(field=key, before=was, after=now) for key, was, now in diff(old or {}, new or {})]
         name = (old if new is None else new).get("label") or id
-        yield change | {"what": "scenario", "id": id, "name": name, "verb": verb, "fields": fields}
+        yield change | {"what": _ENTRIES[change["id"]], "id": id, "name": name, "verb": verb, "fields": fields}
 
 
 def _row(change: ListedChange, names: Names) -> ChangeRow:
@@ -155,8 +160,18 @@ def _of_field(change: ListedChange, field: FieldChange, names: Names) -> list[Li
 
 def _facts(change: ListedChange, key: str, value: Any, other: Any, run: NamedRun, names: Names) -> _Facts:
     """Word a key of an element in one run. `other` is what the other run has there."""
-    element = run.element(change["id"])
+    element = run.element(change["id"]) if change["what"] not in _ENTRIES.values() else None
     match key:
+        case "losses":
+            return {f"Loss in {unit}": _amount(loss) for unit, loss in value.items()}
+        case "curve_limits":
+            return _of_lines(value)
+        case "changes":
+            return dict(fact for one in value for fact in _of_change(one, names))
+        case "excludes" | "awaits":
+            measures = {one.id: one.name for one in run.file.measures} if key == "excludes" else {}
+            label = "Cannot go with" if key == "excludes" else "Awaits ratings of"
+            return {label: listed(f"“{measures.get(id, id)}”" for id in value)}
         case "limits":
             unit = run.file.unit_of(element) if element else None
             return {f"{name.capitalize()} limit": with_unit(in_full(limit), unit) for name, limit in value.items()}
@@ -185,6 +200,29 @@ def _facts(change: ListedChange, key: str, value: Any, other: Any, run: NamedRun
     if key == "frequency":
         return {label: with_unit(_amount(value), getattr(element, "unit", None))}
     return {label: _value(key, value, other or (), run.file, names)}
+
+
+def _of_lines(lines: Document) -> _Facts:
+    facts = {
+        f"{name.capitalize()} line": "{frequency} a year at a loss of {loss}, with slope {slope}".format(
+            **{key: in_full(value) for key, value in ({"slope": 1} | lines[name]).items()}
+        )
+        for name in ("acceptable", "tolerable")
+        if name in lines
+    }
+    return facts | ({"Lines apply from a loss of": in_full(lines["from"])} if lines.get("from") else {})
+
+
+def _of_change(change: Document, names: Names) -> Iterator[tuple[str, str]]:
+    """Word one of the things that a measure does."""
+    if "like" in change:
+        yield f"Replaces “{names.of(change['event'])}” by", f"“{names.of(change['like'])}”"
+    if "factor" in change:
+        yield f"Multiplies “{names.of(change['event'])}” by", in_full(change["factor"])
+    if "guard" in change:
+        yield f"Guards “{names.of(change['guard'])}” by “{names.of(change['by'])}”", "A new barrier"
+    for unit, loss in change.get("losses", {}).items():
+        yield f"Sets the loss of “{names.of(change['outcome'])}” in {unit} to", _amount(loss)
 
 
 def _value(key: str, value: Any, other: Any, file: StudyFile, names: Names) -> str:
@@ -304,6 +342,8 @@ def _of_setting(change: ListedChange, side: _Side, run: NamedRun, names: Names) 
         case "timeline":
             clock = clock_of(file)
             return {"Length": clock.said(clock.end), "Step": clock.said(clock.step)} if clock else {}
+        case "appraisal":
+            return {described(Appraisal)[inner].label: _plain(inner, value) for inner, value in given.items()}
         case "monte_carlo":
             return {inner.capitalize(): str(value) for inner, value in given.items()}
         case "pairwise":

@@ -4,10 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from engine.analysis.comparing.moves import distance
+from engine.analysis.comparing.moves import distance, factor_between
 from engine.notation import figure
 from engine.results import Figure
 from engine.results.comparison import (
+    ChoiceMoves,
+    ComparedChoice,
+    ComparedMeasure,
     ComparedResult,
     Course,
     CourseMove,
@@ -25,7 +28,7 @@ from engine.results.comparison import (
 from engine.study.schema import KINDS, Threat
 from presentation.clock import clock_of
 from presentation.sections.cut_sets import count_in_words
-from presentation.words import FIGURE_NAMES, NOTHING, number, upwards
+from presentation.words import FIGURE_NAMES, NOTHING, joined, number, upwards
 from studies.runs.comparison_names import NamedRun, Names
 
 _SECTIONS = ("groups", "event_trees", "outcomes", "threats", "gates", "events")
@@ -68,6 +71,45 @@ def loss_rows(losses: LossMoves, which: Figure, names: Names) -> dict[str, Any]:
     totals = [result_row(one, which, names)._replace(name="Total") for one in losses["totals"]]
     outcomes = _moved_among(losses["outcomes"], which, names)
     return outcomes | {"rows": totals + outcomes["rows"]}
+
+
+def choice_card(choice: ChoiceMoves) -> dict[str, Any]:
+    """Give each run's recommended plan, and the measures whose appraisal moved, those with another finding first."""
+    names, sides = {one["id"]: one["name"] for one in choice["measures"]}, (choice["before"], choice["after"])
+
+    def plan(own: ComparedChoice | None) -> str:
+        if not own or own["recommended"] is None:
+            return "No plan is enough" if own else "No measure was appraised"
+        return joined(f"“{names[id]}”" for id in own["recommended"]) or "Take none of the measures"
+
+    def side(measure: ComparedMeasure | None, own: ComparedChoice | None) -> Side | None:
+        if not (measure and own):
+            return None
+        figures = f"costs {number(measure['cost'])}, worth {number(measure['justified'])} {own['currency']}"
+        text = "Worthwhile" if measure["worthwhile"] else "Not worthwhile"
+        return Side(
+            text, f"({figures})", measure["verdict"]["overall"], "with it" * bool(measure["verdict"]["overall"])
+        )
+
+    rows, same_money = [], len({own["currency"] for own in sides if own}) == 1
+    for one in choice["measures"]:
+        old, new = one["before"], one["after"]
+        move = "gone" if old else "new"
+        if old and new:
+            factor = factor_between(old["justified"], new["justified"], 1.0 if same_money else None)
+            move = move_in_words(factor if factor is None or factor >= 0 else None)
+        row = Row(one["id"], one["name"], side(old, sides[0]), side(new, sides[1]), move)
+        if row.before != row.after:
+            rows.append(row)
+    rows.sort(key=lambda row: bool(row.before and row.after and row.before.text == row.after.text))
+    plans = [sorted(own["recommended"]) if own and own["recommended"] else plan(own) for own in sides]
+    return {
+        "plans": list(map(plan, sides)),
+        "has_moved": plans[0] != plans[1],
+        "rows": rows[:_MOST_ROWS],
+        "more": len(rows[_MOST_ROWS:]),
+        "unmoved": len(names) - len(rows),
+    }
 
 
 def _moved_among(results: Sequence[ResultMove], which: Figure, names: Names) -> dict[str, Any]:

@@ -71,10 +71,12 @@ class Names:
         return f"{label} ({id})" if self._counts[label] > 1 and label != id else label
 
     def of(self, id: str) -> str:
-        """Name an element, a part of a common cause or a gate's chance."""
+        """Name an element, a judged loss, a part of a common cause or a gate's chance."""
         if name := self._names.get(id):
             return self.told_apart(id, name)
         for run in (self.after, self.before):
+            if id in run.analysis.loss_criteria:
+                return run.analysis.name_of(id)
             with suppress(KeyError):
                 return cut_set_member(run.analysis, id).name
         return id

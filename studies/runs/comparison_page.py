@@ -54,6 +54,7 @@ def comparison_page(document: ComparisonDocument, query: Mapping[str, object], n
         "changes": list(change_sections(document["changes"], names)),
         "results": [one for one in moves.result_sections(document["results"], which, names) if one["rows"]],
         "losses": moves.loss_rows(document["losses"], which, names),
+        "choice": (choice := document.get("choice")) and moves.choice_card(choice),
         "scenarios": moves.scenario_cards(document["scenarios"], which, names),
         "timeline": document["timeline"] and moves.timeline_rows(document["timeline"], names),
         "sequences": sequences and moves.sequence_rows(sequences, names),

@@ -5,12 +5,12 @@ from typing import Any
 
 from django.http import Http404, QueryDict
 
-from engine.results import Value, VariationResults
+from engine.results import Value, VariationResults, expected_loss_of
 from engine.study.events import Event
 from engine.study.gates import GATE_TYPES, Gate
 from engine.study.parts import Element
 from engine.study.schema import EventTree, Group, Outcome, Threat
-from engine.tracing import cut_sets, importance, panel, ranges, results, risk, scenarios
+from engine.tracing import cut_sets, importance, losses, panel, ranges, results, risk, scenarios
 from engine.tracing.model import Model, is_fuzzy
 from presentation.analysis import Analysis
 from presentation.answers import in_words
@@ -21,6 +21,7 @@ from presentation.sections.panel_span import span_sentence
 from presentation.sections.variation_figures import own_figures, variations_of
 from presentation.values import leads_with_fuzzy
 from presentation.words import DECIDING_NAMES
+from studies.runs.loss_traces import OF_LOSSES
 
 Page = dict[str, Any]
 
@@ -119,8 +120,9 @@ def trace_page(analysis: Analysis, query: QueryDict, seat_names: Mapping[str, st
     subject = query.get("of", "")
     if subject == "weights":
         return _weights(model, seat_names)
-    if subject == "total-loss":
-        return _total_loss(model, query.get("unit", ""), choice)
+    if subject in OF_LOSSES:
+        page = OF_LOSSES[subject](analysis, model, query, choice["level"])
+        return page | _if_fuzzy(page["value"], choice) if "value" in page else page
     if subject == "unassigned":
         return _unassigned(analysis, model, id, choice)
     if id not in analysis.by_id:
@@ -145,8 +147,10 @@ def trace_page(analysis: Analysis, query: QueryDict, seat_names: Mapping[str, st
             "lede": "Two side calculations on the points, with it replaced wherever it is used.",
             "steps": results.barrier_steps(model, id, barrier),
         }
-    if subject == "loss" and isinstance(element, Outcome) and "expected_loss" in figures:
-        loss, steps = figures["expected_loss"], risk.loss_steps(model, element, choice["level"])
+    if subject == "loss" and isinstance(element, Outcome):
+        if (unit := query.get("unit") or next(iter(element.all_losses), "")) not in element.all_losses:
+            raise Http404
+        loss, steps = expected_loss_of(figures, unit), losses.loss_steps(model, element, unit, choice["level"])
         return page | {"title": "Expected loss", "unit": loss["unit"], "steps": steps} | _if_fuzzy(loss, choice)
     if subject not in ("", "parts") or id not in model.formulas:
         raise Http404
@@ -178,6 +182,7 @@ def _result(analysis: Analysis, model: Model, element: Element, level: int) -> P
         "users": users_of(analysis, id),
         "sets": "cut sets" if isinstance(element, Gate) else "sequences",
         "barriers": [analysis.element(one) for one in barriers if not is_condition(analysis, one)],
+        "loss_units": list(element.all_losses) if isinstance(element, Outcome) else [],
         "open_tree": tree.id if tree.id in analysis.results.get("unassigned", ()) else "",
     }
 
@@ -251,11 +256,3 @@ def _weights(model: Model, seat_names: Mapping[str, str]) -> Page:
     if not model.study.experts:
         return page | {"lede": "This run has no experts."}
     return page | {"steps": panel.weight_steps(model, seat_names)}
-
-
-def _total_loss(model: Model, unit: str, choice: Page) -> Page:
-    whole = next((one for one in model.results.get("expected_loss", ()) if one["unit"] == unit), None)
-    if whole is None:
-        raise Http404
-    steps = risk.total_loss_steps(model, whole, choice["level"])
-    return {"title": "Expected loss", "unit": unit, "steps": steps} | _if_fuzzy(whole, choice)

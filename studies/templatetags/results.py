@@ -118,7 +118,7 @@ def trace_url(run: Run, **query: str | list[str]) -> str:
 @register.filter
 def query_of(source: Source) -> str:
     fixed = [("with" if value else "without", id) for id, value in source.fixed if value in (0, 1)]
-    named = {"id": source.id, "scenario": source.scenario, "of": source.of}
+    named = {"id": source.id, "scenario": source.scenario, "of": source.of, "unit": source.unit}
     return urlencode([*((key, value) for key, value in named.items() if value), *fixed])
 
 

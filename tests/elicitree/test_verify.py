@@ -77,6 +77,11 @@ def test_a_kept_bundle_still_verifies_and_prints_its_hashes(verify, name):
     assert ("Not recomputed" in said) == name.endswith("pooled")
 
 
+def test_a_kept_bundle_with_a_unit_of_loss_in_two_spellings_verifies(verify):
+    status, said = verify(BUNDLES / "two-spellings.zip")
+    assert status == 0, said
+
+
 @pytest.mark.parametrize(
     ("name", "correction"),
     [("bow-tie", "proof tests"), ("bow-tie-pooled", "proof tests"), ("network", "records"), ("units", "units of time")],

@@ -38,3 +38,21 @@ def rated_blast(**judged):
         "appraisal": {"currency": "EUR", "years": 10},
         "measures": [{"id": "guard", "cost": 8000, "changes": [{"guard": "IGN", "by": "NEW"}]}],
     }
+
+
+def two_losses():
+    """Fuzzy deaths and money, with a measure of each kind."""
+    judged = {"limits": {"tolerable": 1e-3}, "curve_limits": LINES, "worth": 2e6, "disproportion": 3}
+    file = blast({"frequency": [0.004, 0.01, 0.06]}, **judged)
+    file["events"][2]["probability"] = [0.05, 0.1, 0.2]
+    file["events"] += [{"id": "NEW", "probability": [0.01, 0.1, 0.3]}, {"id": "BETTER", "probability": 0.002}]
+    _, fire, crowded = file["event_trees"][0]["outcomes"]
+    fire |= {"loss": 1e5, "loss_unit": "EUR"}
+    crowded["losses"] = {"deaths": [20, 50, 120], "EUR": 1e7}
+    measures = [
+        {"id": "guard", "cost": 5e4, "yearly_cost": 100, "changes": [{"guard": "IGN", "by": "NEW"}]},
+        {"id": "less", "cost": 1e4, "changes": [{"event": "LEAK", "factor": 0.5}]},
+        {"id": "swap", "cost": 3e4, "changes": [{"event": "IGN", "like": "BETTER"}]},
+        {"id": "move", "cost": 1e6, "changes": [{"outcome": "BLAST", "losses": {"deaths": 2}}]},
+    ]
+    return file | {"appraisal": {"currency": "EUR", "years": 20, "discount_rate": 0.035}, "measures": measures}

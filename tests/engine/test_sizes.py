@@ -53,6 +53,15 @@ TOO_LARGE = {
         "200 MB",
         "Keep fewer scenarios",
     ),
+    "measures": (
+        lambda: (
+            with_outcomes(pairs(4, method={"alpha_levels": 1001}), 5)
+            | {"appraisal": {"currency": "EUR", "years": 1}}
+            | {"measures": [{"id": f"M{n}", "changes": [{"event": "X0", "factor": 0.5}]} for n in range(200)]}
+        ),
+        "200 MB",
+        "Keep fewer measures",
+    ),
 }
 
 

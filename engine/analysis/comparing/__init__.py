@@ -2,6 +2,6 @@
 
 Start at `comparison.compare`. It lists the `changes` and the `moves`. The `attribution` sorts the changes into bundles
 that can be made alone, and `trials` makes each in the earlier file and computes that. `verdicts`, `scenarios`,
-`timeline`, `sequences` and `losses` each compare that part of what the runs stored. `releases` prepares an earlier
-release's run for all of it.
+`timeline`, `sequences`, `losses` and `measures` each compare that part of what the runs stored. `releases` prepares an
+earlier release's run for all of it.
 """

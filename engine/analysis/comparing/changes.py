@@ -13,6 +13,8 @@ from engine.study.schema import KINDS, Method, Study
 ELEMENTS = ("events", "gates", "common_causes", "event_trees", "threats", "outcomes", "groups")
 # Beside the elements' places, there is one for each key of these.
 _SETTINGS = {"method": described(Method), "study": described(Study)}
+# The settings that are lists, each with the key that names an entry.
+LISTED_BY = {"scenarios": "id", "measures": "id", "recommendations": "id", "loss_units": "unit"}
 # Keys that no point or fuzzy value depends on.
 INERT = frozenset(
     key
@@ -127,8 +129,8 @@ def _as_compared(side: Flat, place: Place, in_both: frozenset[str]) -> Any:
             own |= {expert: given for expert, given in question.get("quantiles", {}).items() if expert in in_both}
             compared |= {f"{question['id']}: {key}": inner for key, inner in own.items()}
         return compared
-    if place == ("study", "scenarios"):
-        return {one["id"]: {key: inner for key, inner in one.items() if key != "id"} for one in value}
+    if place[0] == "study" and (name := LISTED_BY.get(place[1])):
+        return {one[name]: {key: inner for key, inner in one.items() if key != name} for one in value}
     return value
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from engine.analysis.comparing.attribution import Bundle, attributed
 from engine.analysis.comparing.changes import Flat, changes_between
 from engine.analysis.comparing.losses import loss_moves
+from engine.analysis.comparing.measures import choice_moves
 from engine.analysis.comparing.moves import Analysed, conversion, importance_moves, name_in, result_moves, weight_moves
 from engine.analysis.comparing.releases import on_one_footing
 from engine.analysis.comparing.scenarios import scenario_moves
@@ -72,6 +73,7 @@ def compare(
         "timeline": timeline_moves(before, after),
         "sequences": sequence_moves(before, after, headlines),
         "losses": loss_moves(before, after),
+        "choice": choice_moves(before, after),
         "corrections": [{"name": one.name, "reason": one.reason} for one in corrections],
         "notes": notes,
     }

@@ -17,6 +17,7 @@ from engine.results.comparison import (
     ResultMove,
     WeightMove,
 )
+from engine.results.loss_verdicts import LossCriterion, loss_criteria
 from engine.results.rule import JudgedFigure, Rule, judged_figures
 from engine.study.schema import Study
 from engine.study.units import frequency_factor
@@ -45,6 +46,10 @@ class Analysed:
         return Rule(self.study, placed={id for id, one in self.results["outcomes"].items() if "risk" in one})
 
     @cached_property
+    def loss_criteria(self) -> dict[str, LossCriterion]:
+        return loss_criteria(self.study)
+
+    @cached_property
     def main_ids(self) -> list[str]:
         """The results that a reader would look for, and every other one that is judged."""
         return list(dict.fromkeys([*self.study.reported_ids, *self.rule.ids]))
@@ -54,7 +59,9 @@ class Analysed:
 
 
 def name_in(before: Analysed, after: Analysed, id: str) -> str:
-    """Name an element as the later study does, if that has it."""
+    """Name an element or a judged loss as the later study does, if that has it."""
+    if loss := after.loss_criteria.get(id) or before.loss_criteria.get(id):
+        return loss.name
     element = after.study.elements.get(id) or before.study.elements.get(id)
     return element.name if element else id
 

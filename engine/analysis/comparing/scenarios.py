@@ -37,11 +37,13 @@ def _moved(
 ) -> list[ScenarioResultMove]:
     """List the results whose verdict moved, and then those whose figures did, the furthest first."""
     found: list[tuple[tuple[bool, float], ScenarioResultMove]] = []
-    for id in dict.fromkeys([*after.main_ids, *before.main_ids]):
+    for id in dict.fromkeys([*after.main_ids, *before.main_ids, *after.loss_criteria, *before.loss_criteria]):
         was, now = _in_scenario(before, old, id), _in_scenario(after, new, id)
         point = fuzzy = None
         if was and now:
             scale = conversion(before, after, id) if was["is_peak"] == now["is_peak"] else None
+            if id in after.loss_criteria and was["unit"] != now["unit"]:
+                scale = None
             point, fuzzy = (factor_between(was[figure], now[figure], scale) for figure in ("point", "fuzzy"))
             size = was["judged"] != now["judged"], distance(point) or (distance(fuzzy) if fuzzy is not None else 0.0)
         elif (only := was or now) and not (old and new):
@@ -56,6 +58,8 @@ def _moved(
 
 
 def _in_scenario(side: Analysed, scenario: ScenarioResult | None, id: str) -> InScenario | None:
+    if scenario and id in side.loss_criteria:
+        return _loss_in_scenario(side, scenario, id)
     if not scenario or id not in side.by_id:
         return None
     if "timeline" in scenario and id in scenario["timeline"]["values"]:
@@ -78,4 +82,23 @@ def _in_scenario(side: Analysed, scenario: ScenarioResult | None, id: str) -> In
         "judged": verdict,
         "decided_by": ["point"] if is_by_point else decided_by(side.rule, id, verdict, known),
         "against_study": factor_between(usual, point, 1.0),
+    }
+
+
+def _loss_in_scenario(side: Analysed, scenario: ScenarioResult, key: str) -> InScenario | None:
+    """Give the point of a total, or of a curve's gravest step, whose loss is then told with its unit."""
+    criterion, verdict = side.loss_criteria[key], scenario["judged"].get(key)
+    own, new = criterion.series_in(side.results, scenario)
+    if not (course := criterion.course(new, side.rule.figures)):
+        return None
+    others: list[str] = [one for one in side.rule.figures if one != "point"]
+    step = f"at {course.loss:.6g} or more" if course.loss else None
+    return {
+        "point": course.peak.value,
+        "fuzzy": None,
+        "unit": " ".join(filter(None, [criterion.unit, step])) or None,
+        "is_peak": "timeline" in scenario,
+        "judged": verdict,
+        "decided_by": [] if not verdict else ["point"] if course.peak.verdict == verdict else others or ["timeline"],
+        "against_study": factor_between(course.through(own).peak.value, course.peak.value, 1.0),
     }

@@ -20,7 +20,7 @@ from engine.study.problems import Problem, StudyError
 from engine.study.proof_tests import timings_of
 from engine.study.schema import Study
 from engine.study.units import frequency_factor
-from engine.study.validation import examine
+from engine.study.validation import examine, stored_problems
 
 # In the units of a diagram's work, nodes × vectors, so that the same files always give the same parts.
 _WORK_FOR_A_PLACE = 2**15
@@ -72,7 +72,8 @@ class Trials:
     def _examined(self, places: Collection[Place]) -> tuple[Study, list[Problem]]:
         if study := self._valid.pop(frozenset(places), None):
             return study, []
-        return examine(_Mixture(self._before, self._after, places).document(), known=self._known)
+        study, problems = examine(_Mixture(self._before, self._after, places).document(), known=self._known)
+        return study, stored_problems(study, problems)
 
     def _values(self, study: Study) -> dict[str, EventValue]:
         """Value the events, but for those that are as they were in the first trial. Raises StudyError."""

@@ -1,12 +1,16 @@
 """The verdict of the study in each run, and why that of a result moved."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import product
 
 from engine.analysis.comparing.moves import Analysed, conversion, distance, factor_between, name_in
 from engine.results.comparison import StudyVerdicts, VerdictMove
+from engine.results.loss_verdicts import LossCriterion
 from engine.results.rule import judged_figures, worst
 from engine.results.verdicts import gravity
+from engine.study.losses import totals_of
+from engine.study.units import kind_of_unit
 
 # What a verdict rests on. The criteria are the limits, the severity and the matrix.
 _GROUNDS = ("figures", "timeline", "judge_by", "criteria")
@@ -31,6 +35,8 @@ def study_verdicts(before: Analysed, after: Analysed) -> StudyVerdicts:
 
 def _reasons(before: Analysed, after: Analysed, id: str) -> list[str]:
     """Name each ground that changes the verdict when it alone is taken from the other run, whatever the rest is."""
+    if id in before.loss_criteria or id in after.loss_criteria:
+        return _reasons_of_loss(before, after, id)
     if id not in before.by_id or id not in after.by_id:
         return ["added" if id in after.by_id else "deleted"]
     scale = conversion(before, after, id)
@@ -49,12 +55,43 @@ def _reasons(before: Analysed, after: Analysed, id: str) -> list[str]:
         rule = sides[of_criteria].rule
         return rule.told(id, worst(rule.of_figure(id, value / scales[of_criteria]) for value in values))
 
+    return [
+        reason
+        for ground in _grounds_that_matter(verdict)
+        for reason in (_other_criteria(before, after, id, scale) if ground == "criteria" else [ground])
+    ]
+
+
+def _grounds_that_matter(verdict: Callable[[int, int, int, int], str | None]) -> Iterator[str]:
+    """`verdict` takes, for each of the grounds, 0 for the earlier run's or 1 for the later one's."""
     verdicts = {choice: verdict(*choice) for choice in product((0, 1), repeat=len(_GROUNDS))}
-    reasons: list[str] = []
     for place, ground in enumerate(_GROUNDS):
         if any(own != verdicts[(*choice[:place], 1, *choice[place + 1 :])] for choice, own in verdicts.items()):
-            reasons += _other_criteria(before, after, id, scale) if ground == "criteria" else [ground]
-    return reasons
+            yield ground
+
+
+def _reasons_of_loss(before: Analysed, after: Analysed, key: str) -> list[str]:
+    """Do the same for a total or a curve. Its losses count among its figures."""
+    sides = before, after
+    if key not in before.loss_criteria or key not in after.loss_criteria:
+        side, other = sides if key in before.loss_criteria else (after, before)
+        if any(total.name == side.loss_criteria[key].total.name for total in totals_of(other.study)):
+            return ["limits"]
+        return ["added" if side is after else "deleted"]
+    criteria = [side.loss_criteria[key] for side in sides]
+    if len({kind_of_unit(one.total.per) for one in criteria}) > 1:
+        return ["unit"]
+
+    def verdict(of_figures: int, of_timeline: int, of_judge_by: int, of_criteria: int) -> str | None:
+        def criterion(of: int) -> LossCriterion:
+            return criteria[of]._replace(total=replace(criteria[of].total, about=criteria[of_criteria].total.about))
+
+        figures, timeline = sides[of_judge_by].rule.figures, sides[of_timeline].results.get("timeline")
+        reading = criterion(of_figures).deciding(sides[of_figures].results["expected_loss"], figures)
+        course = criterion(of_timeline).course(timeline["values"], figures) if timeline else None
+        return worst(["acceptable", reading and reading.verdict, course and course.peak.verdict])
+
+    return ["limits" if ground == "criteria" else ground for ground in _grounds_that_matter(verdict)]
 
 
 def _other_criteria(before: Analysed, after: Analysed, id: str, scale: float) -> Iterator[str]:

@@ -24,7 +24,7 @@ from engine.study.parts import Document
 from engine.study.paths import opposite
 from engine.study.problems import StudyError
 from engine.study.schema import EventTree, Group, Study
-from engine.study.validation import examine, validate
+from engine.study.validation import examine, validate_stored
 from engine.study.values import split_literal
 from engine.version import FORMAT
 
@@ -42,7 +42,7 @@ class Export:
 
 def as_open_psa(document: Document) -> Export:
     """Write a study. Raises StudyError where it is not valid, or a value that the file needs is still to be rated."""
-    study, notes = validate(document, open_panel=True), Notes()
+    study, notes = validate_stored(document, open_panel=True), Notes()
     unrated = _unrated(study, document)
     names = Names(study.elements)
     events, gates = EventWriter(study, names, notes, unrated), GateWriter(study, names, notes)
