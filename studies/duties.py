@@ -30,10 +30,15 @@ class Register:
 
     @cached_property
     def recommendations(self) -> list[Document]:
-        """Each as the document has it or would have it: the statements' lines first, in their order."""
+        """Each as the document has it or would have it. While some are only lines, the lines' order leads."""
         own = {one["id"]: one for one in self.document.get("recommendations", ())}
-        lines = lines_by_id(self.statements.recommendations)
-        return list(({id: {"id": id, "label": line} for id, line in lines.items()} | own).values())
+        lines = {id: {"id": id, "label": line} for id, line in lines_by_id(self.statements.recommendations).items()}
+        return list((lines | own if lines.keys() - own.keys() else own).values())
+
+    def in_order(self, recommendations: Iterable[Document]) -> list[Document]:
+        """Sort a list for the document, so that no recommendation moves when the last line becomes an entry."""
+        places = {one["id"]: place for place, one in enumerate(self.recommendations)}
+        return sorted(recommendations, key=lambda one: places.get(one["id"], len(places)))
 
     @cached_property
     def entries(self) -> list[Entry]:

@@ -10,6 +10,7 @@ from elicitation.file_import import import_panel
 from elicitation.questions import current_questions
 from elicitation.seat_status import SeatStatus, seat_statuses
 from engine.study.events import ANSWER_KEYS
+from engine.study.measures import without_duties
 from engine.study.parts import Document, as_document
 from engine.study.problems import StudyError, listed, shown
 from engine.study.scales import ABSTAIN
@@ -19,6 +20,8 @@ from studies.editing.records import RecordsAtStake, contents_of, keep_records, p
 from studies.editing.retests import follow_events
 from studies.models import Study
 from studies.tracking import Effects, tracked
+
+_NO_DUTIES = "The file has no owners, dates, states or recommendations, so those of the study go."
 
 
 class ChangedSince(Exception):
@@ -84,6 +87,8 @@ def replace_file(
         effects.notes += at_stake.notes("file")
         effects.notes += import_panel(study.panel, file, documents.events_by_key(document, file), by, returning=deleted)
         effects.notes.warnings += _notes_on_method(current.get("method"), file)
+        if current != without_duties(current) and document == without_duties(document):
+            effects.notes.warnings.append(_NO_DUTIES)
         panels.mark_changed(study.pk, announce=False)
     return effects
 

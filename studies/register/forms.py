@@ -47,7 +47,7 @@ class _RegisterDraft(DraftForm):
         """Find a recommendation in the document, or put it there if it is still a line of the statements."""
         listed: list[Document] = self.document.setdefault("recommendations", [])
         if not (found := next((one for one in listed if one["id"] == recommendation["id"]), None)):
-            listed.append(found := dict(recommendation))
+            listed[:] = self.register.in_order([*listed, found := dict(recommendation)])
         return found
 
 
@@ -151,11 +151,23 @@ def delete(study: Study, recommendation: Document, by: User) -> bool:
         if line := lines.get(recommendation["id"]):
             # It becomes an entry first, so that History has a deletion to undo. So do repeats, whose keys would shift.
             if alike := [one for one in now.recommendations if lines.get(one["id"]) == line and one not in entries]:
-                save(entries := [*entries, *alike], f"Entered {_named(recommendation)} in the register")
+                save(entries := now.in_order([*entries, *alike]), f"Entered {_named(recommendation)} in the register")
             left = tuple(one for one in lines.values() if one != line)
             statements.save(study, replace(now.statements, recommendations=left), by)
         save([one for one in entries if one != recommendation], f"Deleted {_named(recommendation)}")
     return True
+
+
+def put_first(study: Study, recommendation: Document, by: User) -> bool:
+    """Make a recommendation the first. False if it is no longer as given."""
+    with panels.locked(study.pk):
+        now = register_of(study)
+        if recommendation in now.recommendations[1:]:
+            moved = now.document | {
+                "recommendations": sorted(now.recommendations, key=lambda one: one != recommendation)
+            }
+            revisions.edit(study, lambda _: moved, by, f"Put {_named(recommendation)} first", based_on=None)
+        return recommendation in now.recommendations
 
 
 def _named(recommendation: Document) -> str:

@@ -16,9 +16,10 @@ from studies.duties import Register, register_of
 from studies.forms.drafts import DraftForm
 from studies.models import Role, Study
 from studies.pages import posted, study_page, study_view
-from studies.register.forms import RecommendationForm, RegisterForm, delete
+from studies.register.forms import RecommendationForm, RegisterForm, delete, put_first
 
 _ENTRIES_A_PAGE = 100
+_ACTS = {"delete": delete, "first": put_first}
 
 
 @study_view(get=Role.REVIEWER, post=Role.LEAD)
@@ -48,17 +49,17 @@ def register_file(request: HttpRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.LEAD, post=Role.LEAD)
 def recommendation(request: HttpRequest, study: Study) -> HttpResponse:
-    """Add recommendations, or edit or delete the one with the query's `id`."""
+    """Add recommendations, or edit, move or delete the one with the query's `id`."""
     seen, id = _register_seen(request, study), request.GET.get("id")
     stored = next((one for one in seen.recommendations if one["id"] == id), None)
     if id and not stored:
         messages.warning(request, "That recommendation has been deleted.")
         return redirect("studies:register", study.pk)
-    if stored and "delete" in request.POST:
-        if not delete(study, stored, signed_in(request)):
-            messages.warning(request, "Nothing was deleted, since this recommendation has changed. Here it is now.")
+    if stored and (act := _ACTS.get(request.POST.get("act", ""))):
+        if not act(study, stored, signed_in(request)):
+            messages.warning(request, "Nothing was done, since this recommendation has changed. Here it is now.")
             return redirect(request.get_full_path())
-        messages.success(request, f"Deleted, as revision {study.revision_number}. History can undo it.")
+        messages.success(request, f"{study.revision.summary}. History can undo that.")
         return redirect("studies:register", study.pk)
     form = RecommendationForm(posted(request), seen, stored)
     if form.is_bound and _saved(request, study, form):

@@ -149,10 +149,10 @@ def test_recommendations_are_added_edited_and_deleted(lead, lead_browser):
     assert (wording(study), entry(study, "N2").owner) == (("One", "Two"), "Operations")
     stale = Page(lead_browser, study, "N1")
     Page(lead_browser, study, "N1").save(label="First", description="In full")
-    stale.save(delete="")
+    stale.save(act="delete")
     assert wording(study) == ("First\nIn full", "Two")
     for _ in range(2):
-        Page(lead_browser, study, "N1").save(delete="")
+        Page(lead_browser, study, "N1").save(act="delete")
     assert stored(study) == before
     assert "has been deleted" in lead_browser.get(stale.address, follow=True).text
 
@@ -165,7 +165,8 @@ def test_lines_of_the_statements_are_listed_and_stay_whole(lead, lead_browser):
     Page(lead_browser, study, "N2").save(label="Train all")
     assert wording(study) == wording(lifecycle.copy(study, "Copy", lead, with_panel=False))
     assert wording(study) == ("Fit a trip", "Train all", "Fit a trip")
-    replace(study, tank(), lead)
+    assert "so those of the study go" in " ".join(replace(study, tank(), lead))
+    assert "so those" not in " ".join(replace(study, tank(), lead))
     assert wording(study) == statements.statements_of(study).recommendations == LINES
 
 
@@ -179,11 +180,24 @@ def test_two_leads_who_edit_one_line_do_not_make_two_of_it(lead, lead_browser):
     assert (wording(study), entry(study, "N2").owner) == (LINES, "Operations")
 
 
+def test_the_order_holds_until_a_lead_puts_another_first(lead, lead_browser):
+    study = create(tank(), lead)
+    statements.save(study, Statements(recommendations=("A", "B")), lead)
+    Page(lead_browser, study, "").save(label="C")
+    for name in ("N2", "N1"):
+        Page(lead_browser, study).save(**{name: {"state": "accepted"}})
+        assert wording(study) == ("A", "B", "C")
+    Page(lead_browser, study, "N3").save(act="first")
+    assert wording(study) == ("C", "A", "B")
+    undo(study, lead)
+    assert wording(study) == ("A", "B", "C")
+
+
 def test_deleting_a_line_can_be_undone(lead, lead_browser):
     study = create(tank(), lead)
     statements.save(study, Statements("Scope", recommendations=LINES), lead)
     Page(lead_browser, study, "N3").save(label="Fit a second trip")
-    Page(lead_browser, study, "N1").save(delete="")
+    Page(lead_browser, study, "N1").save(act="delete")
     assert register_of(study).wording == Statements("Scope", recommendations=("Train the crew", "Fit a second trip"))
     undo(study, lead)
     assert sorted(wording(study)) == ["Fit a second trip", "Fit a trip", "Train the crew"]
