@@ -1,7 +1,7 @@
 """Each measure taken alone: the table for readers, and the CSV file with every figure."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from engine.results import MeasureResult
@@ -15,7 +15,7 @@ from presentation.measure_words import digits_apart, money, period_in_words
 from presentation.sections import View, table
 from presentation.sections.choice_findings import currency_of, has_worth, other_figure
 from presentation.sections.drivers import main_ways
-from presentation.spans import Piece
+from presentation.spans import Link, Piece, trace
 from presentation.values import focus_ids
 from presentation.words import (
     FIGURE_NAMES,
@@ -137,7 +137,7 @@ def _fields(view: View, rows: list[_Row], *, is_fuzzy: bool, decides: bool = Tru
 
     return [
         Named("Measure", lambda row: row.measure, beside_name, share=2.3),
-        Number("Cost", lambda row: compared(row, row.result["cost"]), share=1.7),
+        Number("Cost", lambda row: compared(row, row.result["cost"]), share=1.7, link=_working("cost")),
         *(
             _averted_fields(analysis, telling)
             if telling
@@ -148,6 +148,7 @@ def _fields(view: View, rows: list[_Row], *, is_fuzzy: bool, decides: bool = Tru
             lambda row: compared(row, row.result["justified"][row.figure]),
             beside_worth,
             shown=has_worth(analysis),
+            link=_working("justified"),
             share=2.2,
         ),
         Field(
@@ -158,6 +159,10 @@ def _fields(view: View, rows: list[_Row], *, is_fuzzy: bool, decides: bool = Tru
             share=1.5,
         ),
     ]
+
+
+def _working(anchor: str) -> Callable[[_Row], Link]:
+    return lambda row: trace(anchor, of="measure", measure=row.measure.id)
 
 
 def _averted_fields(analysis: Analysis, telling: Total) -> list[Field[_Row]]:
@@ -188,11 +193,13 @@ def _averted_fields(analysis: Analysis, telling: Total) -> list[Field[_Row]]:
             lambda row: amount_of(analysis, telling, averted(row).get(telling.name, 0.0)),
             others,
             share=2.2,
+            link=_working("averted"),
         ),
         Number(
             f"Cost per {'death' if _is_deaths(telling) else one} averted",
             cost_per,
             shown=bool(telling.to_yearly),
+            link=_working("cost-per-averted"),
             share=2,
         ),
     ]

@@ -31,7 +31,8 @@ def test_its_runs_show_export_compare_and_verify_and_its_study_asks_for_one_spel
             assert "Step by step" in browser.get(url("studies:trace", study, run.number), query).text
         for kind in ("pdf", "xlsx", "bundle"):
             make_file(exports.export_of(run, kind).pk)
-            assert (content := exports.export_of(run, kind).content)
+            content = exports.export_of(run, kind).content
+            assert content, kind
         (tmp_path / "bundle.zip").write_bytes(content)
         found = verify(tmp_path / "bundle.zip")
         assert found.alterations + found.findings.differences == []

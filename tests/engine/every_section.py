@@ -7,7 +7,7 @@ RATED = {
     "experts": [{"id": "E1"}, {"id": "E2"}, {"id": "E3"}],
     "monte_carlo": {"samples": 100},
     "events": [
-        {"id": "A", "ratings": {"E1": "L", "E2": "M", "E3": "H"}},
+        {"id": "A", "ratings": {"E1": "L", "E2": "M", "E3": "H"}, "factor": 0.5},
         {"id": "B", "masses": {"E1": {"occurs": 0.1, "does_not": 0.8}}},
         {
             "id": "C",
@@ -31,6 +31,8 @@ RATED = {
         }
     ],
     "scenarios": [{"id": "seen", "observed": ["TOP"]}],
+    "appraisal": {"currency": "EUR", "years": 10},
+    "measures": [{"id": "less", "cost": 100, "changes": [{"event": "C", "factor": 0.5}]}],
 }
 IN_TIME = {
     "format": 1,

@@ -120,8 +120,8 @@ def test_a_key_that_no_type_names_is_withheld_at_every_depth():
         results = json.loads(json.dumps(results))
         planted_in |= plant_in_every_record(results, Results)
         assert json.dumps([pooled(study, results), rounded(study, results, ())]) == expected
-    # Only pooled results have that one.
-    assert records_in(Results) - planted_in == {"WithoutOne"}
+    # Only pooled results have these.
+    assert records_in(Results) - planted_in == {"WithoutOne", "SamePlan"}
 
 
 def test_a_field_is_withheld_unless_its_type_says_otherwise():

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zipfile
 
 import pytest
@@ -174,3 +175,13 @@ def test_the_rounded_edition_gives_the_verdicts_and_the_plan_and_no_figure():
     assert "The recommended plan is “guard”." in said(report.summary)
     assert "Judged against its criterion lines" in said(report)
     assert "Intolerable as analysed, but tolerable under another method" in said(report)
+
+
+def test_the_pooled_edition_has_no_span_of_a_rated_event_with_a_factor():
+    file = rated_blast()
+    file["events"][0]["factor"] = 0.5
+    study = validate(file)
+    results = elicitree.analyse(study)
+
+    assert "panel_span" in json.dumps(results)
+    assert not re.search(r"panel_span|\bE\d\b", json.dumps(pooled(study, results)))
