@@ -24,7 +24,7 @@ _NOISE = 1e-13
 WORK_LIMIT = 2**33
 _WORK_FOR_A_BATCH, _WORK_FOR_A_TIMELINE = 2**20, 2**25
 _MOST_TIMELINES = WORK_LIMIT // _WORK_FOR_A_TIMELINE
-_PLANS_AT_A_TIME = 64
+_PLANS_AT_A_TIME = 256
 # A plan that cannot be judged may be intolerable.
 _GRAVITY = {"acceptable": 0, "tolerable": 1, None: 2, "intolerable": 3}
 INTOLERABLE = _GRAVITY["intolerable"]
@@ -41,6 +41,8 @@ class Choice:
         self._deciding = [COLUMNS.index(figure) for figure in DECIDING[model.study.method.judge_by]]
         self.tried: list[int] = []
         self.is_complete = True
+        # Once one variation has spent its share in vain, the others are spared that.
+        self._is_too_much_to_vary = False
 
     def cost_of(self, plan: int) -> float:
         return float(sum(cost for place, cost in enumerate(self._costs) if plan >> place & 1))
@@ -85,25 +87,36 @@ class Choice:
         whole = float(self.worth(plans, [0], is_averted=False, with_disproportion=True)[0, self._deciding].max())
         waiting, allowed = sorted(among, key=self.cost_of), dict[int, tuple[float, int]]()
         least = -np.inf  # the gain that still ties with the best so far
+
+        def spend(some: Sequence[int], *, are_judged: bool) -> None:
+            nonlocal work_left
+            if work_left < np.inf and (work_left := work_left - self._work(some, are_judged=are_judged)) < 0:
+                raise TooLargeError
+
         while waiting and whole - self.cost_of(waiting[0]) >= least:
             some, waiting = waiting[:_PLANS_AT_A_TIME], waiting[_PLANS_AT_A_TIME:]
-            gains = self.justified(plans, some) - list(map(self.cost_of, some))
-            rivals = {plan: gain for plan, gain in zip(some, gains, strict=True) if gain >= least}
-            if work_left < np.inf:
-                work_left -= self._work(some, are_judged=False) + self._work(list(rivals), are_judged=True)
-                if work_left < 0:
-                    raise TooLargeError
-            for (plan, gain), gravity in zip(rivals.items(), self.gravities(plans, list(rivals)), strict=True):
-                if gravity <= gravest:
-                    allowed[plan] = gain, gravity
-                    least = max(least, gain - max(EQUAL_WITHIN * (abs(gain) + self.cost_of(plan)), _NOISE * whole))
+            spend(some, are_judged=False)
+            gains = dict(zip(some, self.justified(plans, some) - list(map(self.cost_of, some)), strict=True))
+            # The best is usually allowed, and then few others need a verdict.
+            rivals, count = sorted(some, key=gains.__getitem__, reverse=True), 1
+            while judged := [plan for plan in rivals[:count] if gains[plan] >= least]:
+                rivals, count = rivals[count:], 4 * count
+                spend(judged, are_judged=True)
+                for plan, gravity in zip(judged, self.gravities(plans, judged), strict=True):
+                    if gravity <= gravest:
+                        gain, allowed[plan] = gains[plan], (gains[plan], gravity)
+                        least = max(least, gain - max(EQUAL_WITHIN * (abs(gain) + self.cost_of(plan)), _NOISE * whole))
         tied = [plan for plan, (gain, _) in allowed.items() if gain >= least]
         return min(tied, key=lambda plan: (self.cost_of(plan), allowed[plan][1], plan.bit_count(), plan), default=None)
 
     def recommended_at(self, names: Sequence[str], inputs: Inputs, share: float) -> list[str] | None:
         """Recommend one of the plans tried for other values of the events. Raises TooLargeError past this share."""
         plans = Plans(self.model, names, inputs, self.share_of_timeline() * share)
+        if self._is_too_much_to_vary:
+            raise TooLargeError
+        self._is_too_much_to_vary = True
         plan = self.recommended(plans, self.tried, WORK_LIMIT * share)
+        self._is_too_much_to_vary = False
         return None if plan is None else self.model.ids_of(plan)
 
     def gravities(self, plans: Plans, some: Sequence[int]) -> list[int]:
@@ -143,16 +156,19 @@ class Choice:
         return plans
 
     def _search_greedily(self, plans: Plans) -> None:
-        """Add the best measure while any is left, and then drop from the recommended plan what it can spare."""
+        """Add the best measure while that helps, and then drop from the recommended plan what it can spare."""
         tried: dict[int, None] = {0: None}
-        plan, work = 0, 0
+        plan, work, standing = 0, 0, (np.inf, 0.0)
         while work <= WORK_LIMIT and (larger := self._with_one_more(plan)):
             tried |= dict.fromkeys(larger)
             work += self._work(larger, are_judged=True)
             gains = self.justified(plans, larger) - list(map(self.cost_of, larger))
             # While no plan is enough, the one that comes nearest goes on.
             excesses = [max(one.excess, 1.0) for one in plans.standings(larger)]
-            plan = min(zip(excesses, -gains, larger, strict=True))[2]
+            excess, loss, plan = min(zip(excesses, -gains, larger, strict=True))
+            if excess == 1 and (excess, loss) >= standing:
+                break
+            standing = excess, loss
         while work <= 2 * WORK_LIMIT and (best := self.recommended(plans, tried)):
             smaller = [one for place in range(len(self._costs)) if (one := best & ~(1 << place)) not in tried]
             if not smaller:
@@ -171,8 +187,9 @@ class Choice:
         for plan in some:
             by_losses.setdefault(plan & model.of_losses, []).append(plan)
         for of_losses, own in by_losses.items():
+            totals = model.totals_for(of_losses)
             judged = quantities_of(model.rule_for(of_losses)) if are_judged else ()
-            for quantity in (*model.totals_for(of_losses), *judged):
+            for quantity in (*(one for one in totals if are_judged or one.worth), *judged):
                 bearing = model.bearing_on(quantity)
                 needed.setdefault(quantity, set()).update(plan & bearing for plan in own)
         work = _WORK_FOR_A_TIMELINE * len(some) * bool(are_judged and model.study.timeline and model.rule_for(0).keys)
