@@ -96,18 +96,23 @@ def _asked_candidates(study: Study, questions: Sequence[Question]) -> dict[str, 
     return {key: id for id, key in revisions.keys_of_asked_events(study).items() if id in candidates}
 
 
-def unrated_now(study: Study, *, of_candidates: bool = False) -> list[tuple[list[str], Unrated]]:
-    """Find what `freeze` calls `unrated`, or the same of candidates, without checking the rest of a large model."""
+def unrated_now(study: Study) -> list[tuple[list[str], Unrated]]:
+    """Find what `freeze` calls `unrated`, without checking the rest of a large model."""
+    return grouped(unrated_by_id(study, of_candidates=False))
+
+
+def unrated_by_id(study: Study, *, of_candidates: bool) -> dict[str, tuple[Question, Unrated]]:
+    """Explain each of today's events, or else each candidate, that has no rating that counts."""
     questions = current_questions(study.panel)
     candidates = _asked_candidates(study, questions)
     if of_candidates and not candidates:
-        return []
+        return {}
     seats = seat_statuses(study.panel, questions)
     questions = [one for one in questions if (one.event_key in candidates) == of_candidates]
     whole = _with_answers(study, seats)
     asked = [event for event in whole["events"] if event.keys() & ANSWER_KEYS]
     panel = {key: whole[key] for key in ("format", "scale", "method", "experts") if key in whole}
-    return grouped(unrated_events(study, questions, seats, examine(panel | {"events": asked})[1]))
+    return unrated_events(study, questions, seats, examine(panel | {"events": asked})[1])
 
 
 def frozen_now(study: Study) -> Frozen:
