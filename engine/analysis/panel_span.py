@@ -24,10 +24,10 @@ def add_panel_spans(cases: Cases, results: Mapping[str, Result], events: Mapping
     if not (spans := _event_spans(cases)):
         return
     for event in (one for one in study.events if study.valued(one).id in spans and not study.shares_in_group(one)):
-        result, of_source = events[event.id], spans[study.valued(event).id]
-        result["panel_span"] = multiplied_points(of_source, event, study)
-        if "unmultiplied" in result:
-            result["unmultiplied"]["panel_span"] = of_source
+        own, of_source = events[event.id], spans[study.valued(event).id]
+        own["panel_span"] = multiplied_points(of_source, event, study)
+        if "unmultiplied" in own:
+            own["unmultiplied"]["panel_span"] = of_source
     spans = {id: result["panel_span"] for id, result in events.items() if "panel_span" in result}
     # A span is one cut, and the other events have none but their point.
     ranges = {id: [cases.values[id].value.point] * 2 for id in study.cause_of} | spans

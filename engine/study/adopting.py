@@ -150,12 +150,11 @@ def _set_losses(outcome: Document, losses: Document) -> None:
 
 
 def _recommend(document: Document, measure: Document) -> None:
-    kept = {key: measure[key] for key in ("label", "description", "source", "owner", "due") if key in measure}
-    taken, id = {one["id"] for one in document.setdefault("recommendations", [])}, measure["id"]
-    state = "done" if measure.get("state") == "done" else "accepted"
-    document["recommendations"].append(
-        {"id": free_id(id, "ADOPTED", taken) if id in taken else id, **kept, "state": state}
-    )
+    kept = {key: measure[key] for key in ("id", "label", "description", "source", "owner", "due") if key in measure}
+    if measure["id"] in (taken := {one["id"] for one in document.setdefault("recommendations", [])}):
+        kept["id"] = free_id(measure["id"], "ADOPTED", taken)
+    kept["state"] = "done" if measure.get("state") == "done" else "accepted"
+    document["recommendations"].append(kept)
 
 
 def _keep_factors(other: Document, study: Study, adopted: Measure) -> None:
@@ -183,8 +182,9 @@ def _tidy(document: Document, before: Study, gone: list[Measure]) -> None:
     used = users(document)
     for giver in [one for one in document["events"] if one["id"] in spare - after.cause_of.keys()]:
         takers = [one for one in document["events"] if one.get("same_as") == giver["id"]]
-        first, second = (one.get("factor", 1.0) for one in (giver, *takers, {})[:2])
-        if len(takers) == 1 and not used[giver["id"]] and _are_one(first, second):
+        if len(takers) != 1 or used[giver["id"]]:
+            continue
+        if _are_one(first := giver.get("factor", 1.0), second := takers[0].get("factor", 1.0)):
             _move_value(giver, takers[0])
             takers[0] |= {"factor": first * second} if second != 1 else {}
             document["events"].remove(giver)

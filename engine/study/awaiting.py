@@ -25,7 +25,8 @@ def without_unrated(study: Study, unrated: Collection[str]) -> Document:
 
     All the candidates of such a measure go, unless another needs them, since they would pass for today's events.
     """
-    document, needs, offered = as_document(study), what_elements_need(study), list[str]()
+    document: Document = as_document(study)
+    needs, offered = what_elements_need(study), list[str]()
     for measure, entry in zip(study.measures, document["measures"], strict=True):
         needed = reachable(ids_used_by(measure), needs)
         if awaits := [event.name for event in study.events if event.id in unrated and event.id in needed]:

@@ -87,7 +87,7 @@ def test_the_pooled_edition_has_the_factor_and_no_span():
     study = validate(document({"A": RATED | {"factor": 0.5}, "B": {"same_as": "A"}}, TOP, **PANEL))
     file, shown = pooled(study, results := analyse(study))
     assert "panel_span" not in json.dumps(shown)
-    assert_says_the_same(shown["events"], analyse(validate(file))["events"])
+    assert_says_the_same(pooled(again := validate(file), analyse(again))[1]["events"], shown["events"])
     assert judged_events(study, results)["A"].point == close(2 * results["events"]["A"]["point"])
 
 

@@ -164,3 +164,11 @@ def test_a_member_that_takes_anothers_value_takes_no_ratings():
     merge = merged("ratings", "Event,E1\nB,H\nC,L", pumps())
     assert ratings_of(merge) == {"C": {"E1": "L"}}
     assert "The ratings of B are not read, since it takes the value of A. Rate that event instead." in merge.passed_over
+
+
+def test_a_value_that_a_factor_will_multiply_is_pointed_out():
+    first = merged("events", "Id;Probability;Factor\nA;0,2;3\nB;0,2;", plant())
+    again = merged("events", "Id;Probability\nA;0,3", first.document)
+    assert by_id(again, "events")["A"].items() >= {"probability": 0.3, "factor": 3}.items()
+    for merge in (first, again):
+        assert [one.split(". ")[0] for one in merge.warnings] == ["The value of A is multiplied by its factor, 3"]

@@ -15,6 +15,7 @@ from studies.status import full_status, rating_status, why_out_of_date
 from tests.editor import Panel, stored
 from tests.markup import words_on
 from tests.people import PROFILE, Expert, create, ratings_in, tank_rated, url, work
+from tests.studies.runs.test_comparisons import page_of
 from tests.studies.runs.test_tracing import checked
 
 BOTH = {"E1": "M", "E2": "L"}
@@ -94,6 +95,7 @@ def test_ratings_go_on_counting_after_adoption_and_undo_brings_all_back(measures
         figures = checked(lead_browser.get(url("studies:trace", study, run.number), {"id": id}, follow=True))
         if "factor" in stored(study, id):
             assert figures["Point"] == pytest.approx(results["events"][id]["point"], rel=1e-4)
+    assert "The model" in words_on(page_of(lead_browser, study, before=run.number - 1, after=run.number))
 
     lead_browser.post(url("studies:undo", study, study.revision_number))
     assert (stored(study), ratings_in(study)) == (before, ratings)
@@ -106,7 +108,7 @@ def test_the_form_of_an_event_keeps_what_adoption_left_and_shows_a_factor_only_i
     Panel(lead_browser, study, id="VALVE").save(label="Renamed")
     assert stored(study, "VALVE").items() >= {"same_as": "NEW", "factor": 0.5}.items()
     assert "factor" in Panel(lead_browser, study, id="VALVE").send(factor="-1")
-    assert "gives to “Renamed”" in " ".join(Panel(lead_browser, study, delete="NEW").consequences)
+    assert "gives to “Renamed”" in " ".join(Panel(lead_browser, study, id="NEW", delete="").consequences)
     Panel(lead_browser, study, id="VALVE").save(value="probability", number="0.1", factor="")
     assert stored(study, "VALVE").keys() == {"id", "key", "label", "probability"}
 

@@ -120,10 +120,19 @@ def _update_event(event: Document, values: Document, merge: Merge) -> None:
         outdated |= {"error_factors", "distribution"}
     if "distribution" in values and "distribution" in event:
         _make_way_for_type(event["distribution"], values["distribution"])
+    _warn_of_factor(event, values, merge)
     for key in outdated - values.keys():
         event.pop(key, None)
     if not (event.keys() | values.keys()) & {*SOURCES, *rate.WAYS.values(), "error_factors"}:
         values["ratings"] = {}
+
+
+def _warn_of_factor(event: Document, values: Document, merge: Merge) -> None:
+    """Say so where a new value will not count as it stands. A table's Factor may also have meant an error factor."""
+    is_new = any(values[key] != event.get(key) for key in values.keys() & {*SOURCES, "factor"})
+    if is_new and (factor := values.get("factor", event.get("factor", 1))) != 1:
+        hint = "To take it as it stands, give it the Factor 1. A spread goes under Error factors."
+        merge.warnings.append(f"The value of {event['id']} is multiplied by its factor, {shown(factor)}. {hint}")
 
 
 def _make_way_for_type(distribution: Document, values: Document) -> None:
