@@ -61,9 +61,9 @@ def _factor_steps(model: Model, event: Event, before: EventResult, level: int) -
         return worked(name, "x × factor", product, figure)
 
     lines = [times("Point", before["point"], after["point"])]
-    for one, title in levels_shown(method, level).items() if is_fuzzy(before) else ():
-        for side, name in enumerate(("lower end", "upper end"), 1):
-            lines.append(times(f"{title}, {name}", *(own["fuzzy"]["cuts"][one][side] for own in (before, after))))
+    for one in levels_shown(method, level) if is_fuzzy(before) else ():
+        (alpha, *ends), (_, *products) = (own["fuzzy"]["cuts"][one] for own in (before, after))
+        lines += map(times, (f"{end} end at α = {alpha:g}" for end in ("Lower", "Upper")), ends, products)
     if (span := before.get("panel_span")) and span[0] != span[1]:
         lines += map(times, ("Lowest answer", "Highest answer"), span, after["panel_span"])
     note = f"x is each figure {f'of {model.name_of(event.same_as)}' if event.same_as else 'so far'}."

@@ -84,7 +84,8 @@ def answers(subject: Subject) -> Iterator[Block]:
 
 
 def _asked(event: Event) -> list[Span]:
-    return named(event, event.question, event.conditions and f"Conditions: {event.conditions}")
+    factor = None if event.factor is None else f"The model multiplies what the panel gave by {event.factor:g}."
+    return named(event, event.question, event.conditions and f"Conditions: {event.conditions}", factor)
 
 
 def _pooled_ratings(analysis: Analysis, events: list[Event], hidden: int) -> Iterator[Block]:

@@ -99,7 +99,9 @@ def test_what_cannot_be_read_for_sure_is_named(content, start, said):
 
 
 def test_what_is_not_read_is_named():
-    book = book_of(Events=[["Id", "Probabilty", "Vendor"], ["A", 0.1, "Operations", "stray"], ["Total", 0.1]], Old=[[1]])
+    book = book_of(
+        Events=[["Id", "Probabilty", "Vendor"], ["A", 0.1, "Operations", "stray"], ["Total", 0.1]], Old=[[1]]
+    )
     assert merged("events", book).passed_over == [
         "The sheet “Old”: not read.",
         "Sheet Events, cell B1: the column “Probabilty” is not read. Did you mean Probability?",
