@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from presentation.blocks import Box, Paragraph, Part
+from presentation.blocks import Box, Items, Paragraph, Part
 from presentation.sections import View, section
 from presentation.sections.choice_findings import NO_EXCUSE, advice_of, harms, premises
 from presentation.sections.choice_measures import measures_table
@@ -25,8 +25,8 @@ def choice(view: View) -> Iterator[Part]:
         yield Box("card", advice.headline, said, "advice")
         return
     varied = (rows := recommendings_of(view.analysis, {})) and plan_count(rows)
-    if rests_on := sentences(*premises(view.analysis), varied):
-        said.append(Paragraph(rests_on, "prose"))
+    if rests_on := [*premises(view.analysis), *([varied] if varied else [])]:
+        said.append(Items(rests_on))
     if worse := list(harms(view.analysis)):
         more = len(worse) > _MOST_HARMS and f"{len(worse) - _MOST_HARMS} more measures make something worse."
         said.append(Paragraph(sentences(*worse[:_MOST_HARMS], more), "warning"))

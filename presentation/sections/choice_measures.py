@@ -79,9 +79,9 @@ def measures_table(view: View) -> Iterator[Part]:
     if not view.is_page:
         yield Listing(title, fields, rows, note)
         return
-    parts: list[Part] = [Listing("", fields, rows, note, look="stacking measures", hook="measure")]
+    parts: list[Part] = [Listing("", fields, rows, note, look="measures", hook="measure")]
     if is_fuzzy:
-        same = Listing("", _fields(view, others, is_fuzzy=True, decides=False), others, look="stacking measures")
+        same = Listing("", _fields(view, others, is_fuzzy=True, decides=False), others, look="measures")
         parts.append(Box("fold", f"The same by {_by(others, 'the other figure')}", [same]))
     yield Box("card", title, parts)
 
@@ -155,7 +155,7 @@ def _fields(view: View, rows: list[_Row], *, is_fuzzy: bool, decides: bool = Tru
             "Verdict afterwards",
             lambda row: overall_badges(row.result["verdict"]),
             shown=decides and any(overall_badges(row.result["verdict"]) for row in rows),
-            label="Afterwards",
+            label="Verdict afterwards",
             share=1.5,
         ),
     ]

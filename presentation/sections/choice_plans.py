@@ -136,7 +136,7 @@ def _listing(view: View, plans: list[Plan], remains: _Remains | None) -> Listing
             "Verdict afterwards",
             lambda one: overall_badges(one["verdict"]),
             shown=any(overall_badges(one["verdict"]) for one in plans),
-            label="Afterwards",
+            label="Verdict afterwards",
             share=1.5,
         ),
         Field("", roles, shown=view.is_terminal),
@@ -147,7 +147,7 @@ def _listing(view: View, plans: list[Plan], remains: _Remains | None) -> Listing
         remains and remains.note,
     )
     caption = "" if view.is_page and remains else "The plans, the cheapest first"
-    return Listing(caption, fields, rows, note, most=most, noun="plan", look="stacking measures")
+    return Listing(caption, fields, rows, note, most=most, noun="plan", look="measures")
 
 
 @table(
