@@ -6,6 +6,8 @@ from datetime import date
 from typing import NamedTuple
 
 from engine.notation import counted
+from engine.study.events import Event
+from engine.study.gates import Gate
 from engine.study.measures import STATES, Action, Recommendation
 from engine.study.schema import Study
 from engine.study.values import folded, split_literal
@@ -54,13 +56,15 @@ class Holding(NamedTuple):
 
 def entries_of(file: Study, recommendations: Iterable[Recommendation]) -> list[Entry]:
     """List these recommendations in their order, then the study's measures and its barriers. It may be a draft."""
-    steps = {split_literal(step)[0] for part in (*file.threats, *file.outcomes) for step in part.path}
+    paths = [one.path for one in file.threats] + [one.path for one in file.outcomes]
+    steps = {split_literal(step)[0] for path in paths for step in path}
+    elements: list[Event | Gate] = [*file.events, *file.gates]
     return [
         *(_entry("recommendation", one, in_words(one)) for one in recommendations),
         *(_entry("measure", one, one.name) for one in file.measures),
         *(
             Entry("barrier", one.id, one.name, one.owner or None)
-            for one in (*file.events, *file.gates)
+            for one in elements
             if one.owner or (one.id in steps and not is_made_of_conditions(file, one.id))
         ),
     ]
@@ -98,7 +102,8 @@ def records_of(entries: Iterable[Entry], day: date) -> list[dict[str, str | bool
 def rows_of(entries: Iterable[Entry], day: date) -> Iterator[list[str | float | int | bool | None]]:
     """Yield the table's header and then its rows."""
     yield list(COLUMNS)
-    yield from ([record[column] for column in COLUMNS] for record in records_of(entries, day))
+    for record in records_of(entries, day):
+        yield [record[column] for column in COLUMNS]
 
 
 def standing(entries: Sequence[Entry], day: date) -> str:
