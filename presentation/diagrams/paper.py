@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from engine.study.schema import Study as StudyFile
 from presentation.analysis import AnalysedFile, Analysis
@@ -82,7 +83,7 @@ def _without_candidates(file: StudyFile) -> StudyFile:
     """Give the model as it stands, so that a candidate is neither drawn nor counted among an event's uses."""
     if not file.candidates:
         return file
-    own = {
+    own: dict[str, Any] = {
         "events": tuple(one for one in file.events if one.id not in file.candidates),
         "gates": tuple(one for one in file.gates if one.id not in file.candidates),
         "common_causes": tuple(one for one in file.common_causes if file.candidates.isdisjoint(one.members)),

@@ -15,6 +15,7 @@ from presentation.words import FIGURE_NAMES, clipped, joined, number, sentences
 NO_EXCUSE = "A cost-benefit figure does not excuse an intolerable risk, or a lapse from good practice."
 # Where no loss has a worth, to recommend doing nothing would pass a lack of figures off as a finding.
 NOT_SHOWN = "No measure can be shown to be worth its cost."
+_LONGEST_HEADLINE = 150
 
 
 class Advice(NamedTuple):
@@ -48,9 +49,12 @@ def advice_of(analysis: Analysis) -> Advice | None:
     elif not ids:
         headline, reasons = _for_nothing(analysis)
     else:
-        plan = plan_of(appraisal, ids)
-        headline = f"Recommended: {plan_in_words(file, ids)}."
-        reasons = sentences(plan and _for_plan(analysis, plan), _cheapest(analysis))
+        plan, name = plan_of(appraisal, ids), plan_in_words(file, ids)
+        is_long = len(name) > _LONGEST_HEADLINE
+        headline = f"Recommended: {f'a plan of {len(ids)} measures' if is_long else name}."
+        reasons = sentences(
+            plan and _for_plan(analysis, plan), is_long and f"Its measures are {name}.", _cheapest(analysis)
+        )
     incomplete = f"Only {counted(appraisal['tried'], 'plan was', 'plans were')} tried, so a better one may exist."
     return Advice(headline, sentences(reasons, not appraisal["complete"] and incomplete, _awaited(analysis)))
 

@@ -115,7 +115,7 @@ def _by(rows: list[_Row], several: str = "the greater of the point and the fuzzy
 
 def _fields(view: View, rows: list[_Row], *, is_fuzzy: bool, decides: bool = True) -> list[Field[_Row]]:
     analysis, currency, telling = view.analysis, currency_of(view.analysis), telling_total(view.analysis)
-    chosen = analysis.results["appraisal"]["recommended"] or ()
+    totals, chosen = totals_of(analysis.file), analysis.results["appraisal"]["recommended"] or ()
     is_mixed = is_fuzzy and len({row.figure for row in rows}) > 1
 
     def beside_name(row: _Row) -> Iterator[Piece]:
@@ -128,6 +128,11 @@ def _fields(view: View, rows: list[_Row], *, is_fuzzy: bool, decides: bool = Tru
 
     def compared(row: _Row, amount: float) -> str:
         return money(amount, currency, digits_apart(row.result["cost"], row.result["justified"][row.figure], 3))
+
+    def worth(row: _Row) -> str:
+        # What is left of two equal totals is rounding.
+        averts = averted_by(analysis.results, totals, row.measure.id, row.figure)
+        return compared(row, row.result["justified"][row.figure] if averts else 0)
 
     def beside_worth(row: _Row) -> Iterator[Piece]:
         yield under("Worth its cost" if pays_by(row.result, row.figure) else "Not worth its cost")
@@ -145,7 +150,7 @@ def _fields(view: View, rows: list[_Row], *, is_fuzzy: bool, decides: bool = Tru
         ),
         Number(
             "Most worth spending",
-            lambda row: compared(row, row.result["justified"][row.figure]),
+            worth,
             beside_worth,
             shown=has_worth(analysis),
             link=_working("justified"),

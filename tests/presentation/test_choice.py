@@ -271,3 +271,12 @@ def test_the_files_of_a_report_have_the_choice_and_keep_names_as_text():
     assert ["Better seals (seals)", "Make “Leak” 2 times less frequent.", "EUR 2,000", "–"] in rows
     assert any("plans" in name for name in zipfile.ZipFile(io.BytesIO(file_of(subject, "charts"))).namelist())
     assert "<b>#" not in Shown(file).text
+
+
+def test_a_plan_of_many_long_names_leaves_the_summary_on_its_page():
+    label = "Replace the seals of every pump and valve in the northern tank farm, and inspect them each month"
+    file = plant(*(SEALS | {"id": f"s{n}", "label": f"{n} {label}", "cost": 10} for n in range(8)))
+    pages = pdf_pages(file_of(subject_of_file(file), "pdf"))
+    assert packed("Recommended: a plan of 8 measures. This plan costs EUR 80") in pages[1]
+    assert packed("Main contributors") in pages[1]
+    assert packed(NO_EXCUSE) in pages[2]
