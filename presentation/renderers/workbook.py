@@ -22,8 +22,16 @@ _LONGEST = 5_000
 # A row is at most 409 pt high, so a longer statement goes on in the next row.
 _LONGEST_ON_COVER = 1_200
 _WIDEST, _COVER_WIDTHS = 60, (24, 110)
-_FORMATS = {"Words": "@", "Plain": "General", "Whole": "0", "Decimal": "0.0000", "Scientific": "0.000E+00"}
+_FORMATS = {
+    "Words": "@",
+    "Plain": "General",
+    "Whole": "0",
+    "Decimal": "0.0000",
+    "Scientific": "0.000E+00",
+    "Money": "#,##0",
+}
 _TYPED_COLUMNS = ("time",)
+_MONEY_COLUMNS = re.compile(r"cost|(benefit|justified|remaining_worth)_(point|fuzzy|worst)")
 _REPEATED_COLUMNS = 2
 
 
@@ -87,6 +95,8 @@ def _number_style(header: Cell, column: Sequence[Cell]) -> str:
     # Four decimals would show the last as 1.
     if header in _TYPED_COLUMNS or any(0.99995 <= size < 1 - 1e-12 for size in sizes):
         return "Plain"
+    if _MONEY_COLUMNS.fullmatch(str(header)) and all(10 <= size < 1e12 for size in sizes if size):
+        return "Money"
     if all(isinstance(size, int) for size in sizes):
         return "Whole"
     return "Decimal" if all(0.01 <= size < 1e5 for size in sizes if size) else "Scientific"
@@ -104,7 +114,8 @@ def _fill(sheet: Any, rows: list[list[Cell]], in_full: str) -> None:
         styles.append(_number_style(title, column))
         texts = {one[:_WIDEST] for one in column if isinstance(one, str)}
         # The header shares its cell with the filter's button.
-        widths.append(min(max(_letters(str(title)) + 5, 11, *(_letters(one) + 2 for one in texts)), _WIDEST))
+        least = 16 if styles[-1] == "Money" else 11
+        widths.append(min(max(_letters(str(title)) + 5, least, *(_letters(one) + 2 for one in texts)), _WIDEST))
         sheet.column_dimensions[get_column_letter(index)].width = widths[-1]
     sheet.freeze_panes = "B2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(rows)}"

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 
+import openpyxl
 import pytest
 
 from engine.analysis.pooling import pooled
@@ -270,6 +271,8 @@ def test_the_files_of_a_report_have_the_choice_and_keep_names_as_text():
     rows = docx_rows(file_of(subject, "docx"))
     assert ["Better seals (seals)", "Make “Leak” 2 times less frequent.", "EUR 2,000", "–"] in rows
     assert any("plans" in name for name in zipfile.ZipFile(io.BytesIO(file_of(subject, "charts"))).namelist())
+    cost = openpyxl.load_workbook(io.BytesIO(file_of(subject, "xlsx")))["Measures"]["D2"]
+    assert (cost.value, cost.number_format) == (10_000, "#,##0")
     assert "<b>#" not in Shown(file).text
 
 
