@@ -129,12 +129,21 @@ class LossCriterion(NamedTuple):
         )
         return max(courses, key=lambda one: one.peak.standing, default=None)
 
-    def series_in(self, results: Results, scenario: ScenarioResult) -> tuple[Series, Series]:
-        """Give the outcomes' points without a scenario and with it: over time if it has times, and else just one."""
+    def point_course(self, series: Series, figures: Sequence[JudgedFigure]) -> Course | None:
+        """Do the same outside the timeline, where a point is judged only on its own curve if that is among these."""
+        return self.course(series, ["point"] if "point" in figures else figures)
+
+    def in_scenario(
+        self, results: Results, scenario: ScenarioResult, figures: Sequence[JudgedFigure]
+    ) -> tuple[Course, Course] | None:
+        """Follow what is gravest in a scenario, without it and with it: over time if it has times, or else once."""
         if "timeline" in scenario:
-            return results["timeline"]["values"], scenario["timeline"]["values"]
-        own = {id: [results["outcomes"][id]["point"]] for id in self.total.outcomes}
-        return own, {id: [scenario["values"][id]] for id in own if id in scenario["values"]}
+            own, course = results["timeline"]["values"], self.course(scenario["timeline"]["values"], figures)
+        else:
+            own = {id: [results["outcomes"][id]["point"]] for id in self.total.outcomes}
+            points = {id: [scenario["values"][id]] for id in own if id in scenario["values"]}
+            course = self.point_course(points, figures)
+        return course and (course.through(own), course)
 
     def _weights(self, figures: Iterable[JudgedFigure]) -> Iterator[tuple[float | None, tuple[tuple[str, float], ...]]]:
         if self.is_curve:

@@ -6,7 +6,7 @@ from engine.results import ScenarioResult, TotalLoss, Value, expected_loss_of
 from engine.results.loss_verdicts import LossCriterion, Reading, loss_criteria
 from engine.results.rule import DECIDING, JudgedFigure, judged_figures
 from engine.study.criteria import CurveLimits
-from engine.study.losses import Reached, Total, curve_key, total_key, totals_of
+from engine.study.losses import Reached, Share, Total, curve_key, total_key, totals_of
 from engine.study.schema import Outcome
 from engine.study.units import frequency_factor, unit_of_sum
 from engine.study.values import trapezoid
@@ -115,7 +115,7 @@ def curve_steps(model: Model, whole: TotalLoss, judged_by: str) -> list[Step]:
         Line(
             model.name_of(share.outcome),
             model.point(share.outcome),
-            remark=f"Its loss: {written(share.point)}",
+            remark=_loss_in_words(share),
             source=Source(share.outcome),
         )
         for share in own.shares
@@ -124,6 +124,14 @@ def curve_steps(model: Model, whole: TotalLoss, judged_by: str) -> list[Step]:
     for figure in _CURVES if is_fuzzy(whole) else ["point"]:
         steps.append(_curve(model, whole, own, criterion, figure))
     return steps + ([_by_the_rule(model, criterion, judged_by)] if criterion else [])
+
+
+def _loss_in_words(share: Share) -> str:
+    if share.loss[0] == share.loss[3]:
+        return f"Its loss is {written(share.point)}."
+    point, fuzzy, top = (written(share.figure(one)) for one in _CURVES)
+    corners = ", ".join(map(written, share.loss))
+    return f"Its loss has the point {point}, the fuzzy value {fuzzy} (the mean of {corners}) and the top {top}."
 
 
 def _curve(model: Model, whole: TotalLoss, own: Total, criterion: LossCriterion | None, figure: JudgedFigure) -> Step:
@@ -141,7 +149,7 @@ def _curve(model: Model, whole: TotalLoss, own: Total, criterion: LossCriterion 
                 lines += _against_lines(own.about.curve_limits, readings[loss], value, criterion.to_yearly)
     notes = [
         f"The first {_MOST_STEPS} of {len(steps):,} steps, and the gravest." * (len(steps) > _MOST_STEPS),
-        f"Each outcome's value and its loss are both taken at their {NAMES[figure].lower()}." * (figure != "point"),
+        "Each outcome's value and its loss are both taken so." * (figure != "point"),
         _AS_A_GROUP * (not is_summed),
     ]
     is_folded = is_fuzzy(whole) and figure not in DECIDING[model.study.method.judge_by]
@@ -193,14 +201,11 @@ def _reading_line(name: str, reading: Reading) -> Line:
 
 def scenario_loss_steps(model: Model, criterion: LossCriterion, id: str, scenario: ScenarioResult) -> list[Step]:
     """Trace the point of a judged total, or of a curve's gravest step, in a scenario without times."""
-    series = criterion.series_in(model.results, scenario)[1]
-    if not (course := criterion.course(series, DECIDING[model.study.method.judge_by])):
+    if not (courses := criterion.in_scenario(model.results, scenario, DECIDING[model.study.method.judge_by])):
         return []
-    inputs = [Line(model.name_of(one), series[one][0], source=Source(one, scenario=id)) for one, _ in course.weights]
-    terms = (
-        scaled(series[one][0], weight) if course.loss else number(series[one][0]) * weight
-        for one, weight in course.weights
-    )
+    course, points = courses[1], scenario["values"]
+    inputs = [Line(model.name_of(one), points[one], source=Source(one, scenario=id)) for one, _ in course.weights]
+    terms = (scaled(points[one], by) if course.loss else number(points[one]) * by for one, by in course.weights)
     name = f"A loss of {written(course.loss)} or more" if course.loss else "Expected loss"
     formula = ("their sum" if course.loss else "Σ value × loss") + ", in a year" * (criterion.to_yearly != 1)
     lines = [worked(name, formula, total(terms), course.peak.value)]

@@ -21,8 +21,8 @@ def follow_decisions(study: Study, stored: Document, computed: Document) -> None
     """Take over the stored steps, differences and choice of plans, wherever ties and rounding allow them."""
     for results in (stored, computed):
         for case in (results, *table_at(results, "measures").values()):
-            for total in rows_at(case, "expected_loss"):
-                curves = table_at(total, "curves")
+            for row in rows_at(case, "expected_loss"):
+                curves = table_at(row, "curves")
                 curves |= {figure: _without_tied_steps(steps) for figure, steps in curves.items()}
     if not (study.appraisal and "appraisal" in computed):
         return

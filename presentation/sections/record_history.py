@@ -15,7 +15,7 @@ from presentation.blocks import Box, Field, Listing, Named, Number, Paragraph, P
 from presentation.charts import plots
 from presentation.charts.chart import Chart, Plot
 from presentation.deciding import name_of_figure, own_standing, standing_of
-from presentation.loss_verdicts import course_of, named_course
+from presentation.loss_verdicts import named_course
 from presentation.sections import View, section, table
 from presentation.sections.cases import case_badges, is_untold, only_points
 from presentation.sections.timeline import plain_series, tabled
@@ -140,7 +140,10 @@ def record_history(view: View) -> Iterator[Part]:
 
 def _courses(analysis: Analysis, history: RecordHistory) -> dict[str, Course]:
     """Follow each judged total, and the gravest step of each judged curve."""
-    return {key: course for key in analysis.loss_criteria if (course := course_of(analysis, key, history["values"]))}
+    courses = (
+        (key, one.point_course(history["values"], analysis.rule.figures)) for key, one in analysis.loss_criteria.items()
+    )
+    return {key: course for key, course in courses if course}
 
 
 def _history(analysis: Analysis, history: RecordHistory, id: str, loss: Course | None) -> History:

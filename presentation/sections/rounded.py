@@ -94,7 +94,7 @@ def _judged_loss(analysis: RoundedAnalysis, criterion: LossCriterion, cells: lis
     against = "its criterion lines, step by step" if criterion.is_curve else f"{listed(limits)} {criterion.unit}"
     notes, ground = [f"Judged against {against}."], analysis.grounds.get(criterion.key)
     if ground and (verdicts := criterion.verdicts_in(analysis.results["expected_loss"])):
-        notes += _other_verdicts(ground, verdicts.__getitem__, "")
+        notes += _other_verdicts(ground, lambda figure: verdicts[figure], "")
     return Row(analysis.element(criterion.key), cells, notes, analysis.results["judged"].get(criterion.key))
 
 
@@ -210,7 +210,7 @@ def events(view: View[RoundedAnalysis]) -> Iterator[Part]:
         Row(
             one,
             [_point(by_id[one.id])],
-            [value_in_words(one, file.time_unit), *[CANDIDATE] * (one.id in file.candidates)],
+            [value_in_words(one, file.time_unit) + f". {CANDIDATE}" * (one.id in file.candidates)],
         )
         for one in file.events
     ]

@@ -14,7 +14,7 @@ from engine.study.values import split_literal
 from presentation.analysis import Analysis
 from presentation.charts.axes import LEAST_DRAWN
 from presentation.deciding import Standing, own_standing, standing_of, with_peak
-from presentation.loss_verdicts import course_of, named_course
+from presentation.loss_verdicts import named_course
 from presentation.sections.cases import case_badges, is_untold, only_points, setting_ids
 from presentation.sections.scenario_premises import Premise, premises
 from presentation.sections.timeline import Profile, leading_profiles, profiles
@@ -189,12 +189,12 @@ class Findings(NamedTuple):
     def _change_of_loss(self, key: str) -> Change | None:
         """Compare the points of a total, or of the step of a curve that is gravest in the scenario."""
         analysis, criterion = self.analysis, self.analysis.loss_criteria[key]
-        own, new = criterion.series_in(analysis.results, self.result)
-        if not (course := course_of(analysis, key, new)):
+        if not (courses := criterion.in_scenario(analysis.results, self.result, analysis.rule.figures)):
             return None
+        course = courses[1]
         before, after = (
             standing_of(analysis, key, {"point": one.peak.value}, case["judged"].get(key), course.limits)
-            for one, case in ((course.through(own), analysis.results), (course, self.result))
+            for one, case in zip(courses, (analysis.results, self.result), strict=True)
         )
         return Change(named_course(criterion, course), criterion.unit, before, after, course.peak.thresholds)
 

@@ -167,7 +167,8 @@ def _facts(change: ListedChange, key: str, value: Any, other: Any, run: NamedRun
         case "curve_limits":
             return _of_lines(value)
         case "changes":
-            return dict(fact for one in value for fact in _of_change(one, names))
+            pairs = [fact for one in value for fact in _of_change(one, names)]
+            return {label: listed(text for own, text in pairs if own == label) for label, _ in pairs}
         case "excludes" | "awaits":
             measures = {one.id: one.name for one in run.file.measures} if key == "excludes" else {}
             label = "Cannot go with" if key == "excludes" else "Awaits ratings of"
@@ -220,7 +221,7 @@ def _of_change(change: Document, names: Names) -> Iterator[tuple[str, str]]:
     if "factor" in change:
         yield f"Multiplies “{names.of(change['event'])}” by", in_full(change["factor"])
     if "guard" in change:
-        yield f"Guards “{names.of(change['guard'])}” by “{names.of(change['by'])}”", "A new barrier"
+        yield f"New barrier “{names.of(change['by'])}” guards", f"“{names.of(change['guard'])}”"
     for unit, loss in change.get("losses", {}).items():
         yield f"Sets the loss of “{names.of(change['outcome'])}” in {unit} to", _amount(loss)
 

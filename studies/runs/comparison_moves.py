@@ -27,6 +27,7 @@ from engine.results.comparison import (
 )
 from engine.study.schema import KINDS, Threat
 from presentation.clock import clock_of
+from presentation.measure_words import digits_apart, money
 from presentation.sections.cut_sets import count_in_words
 from presentation.words import FIGURE_NAMES, NOTHING, joined, number, upwards
 from studies.runs.comparison_names import NamedRun, Names
@@ -85,8 +86,10 @@ def choice_card(choice: ChoiceMoves) -> dict[str, Any]:
     def side(measure: ComparedMeasure | None, own: ComparedChoice | None) -> Side | None:
         if not (measure and own):
             return None
-        figures = f"costs {number(measure['cost'])}, worth {number(measure['justified'])} {own['currency']}"
-        text = "Worthwhile" if measure["worthwhile"] else "Not worthwhile"
+        digits = digits_apart(measure["cost"], measure["justified"], 3)
+        cost, worth = (money(amount, own["currency"], digits) for amount in (measure["cost"], measure["justified"]))
+        figures = f"{cost} for a worth of {worth}"
+        text = "Worth its cost" if measure["worthwhile"] else "Not worth its cost"
         return Side(
             text, f"({figures})", measure["verdict"]["overall"], "with it" * bool(measure["verdict"]["overall"])
         )

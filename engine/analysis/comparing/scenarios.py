@@ -88,9 +88,9 @@ def _in_scenario(side: Analysed, scenario: ScenarioResult | None, id: str) -> In
 def _loss_in_scenario(side: Analysed, scenario: ScenarioResult, key: str) -> InScenario | None:
     """Give the point of a total, or of a curve's gravest step, whose loss is then told with its unit."""
     criterion, verdict = side.loss_criteria[key], scenario["judged"].get(key)
-    own, new = criterion.series_in(side.results, scenario)
-    if not (course := criterion.course(new, side.rule.figures)):
+    if not (courses := criterion.in_scenario(side.results, scenario, side.rule.figures)):
         return None
+    own, course = courses
     others: list[str] = [one for one in side.rule.figures if one != "point"]
     step = f"at {course.loss:.6g} or more" if course.loss else None
     return {
@@ -100,5 +100,5 @@ def _loss_in_scenario(side: Analysed, scenario: ScenarioResult, key: str) -> InS
         "is_peak": "timeline" in scenario,
         "judged": verdict,
         "decided_by": [] if not verdict else ["point"] if course.peak.verdict == verdict else others or ["timeline"],
-        "against_study": factor_between(course.through(own).peak.value, course.peak.value, 1.0),
+        "against_study": factor_between(own.peak.value, course.peak.value, 1.0),
     }
