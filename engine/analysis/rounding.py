@@ -82,9 +82,10 @@ def rounded(
         "verdict": results["verdict"],
         "judged": results["judged"],
         "scenarios": {id: _scenario(one) for id, one in results.get("scenarios", {}).items()},
-        **_over_time(results),
         "warnings": list(_warnings(results["warnings"])),
     }
+    if over_time := _over_time(results):
+        edition["timeline"] = over_time["timeline"]
     if "appraisal" in results:
         measures = results["measures"].items()
         edition["measures"] = {id: {"verdict": one["verdict"], "worthwhile": one["worthwhile"]} for id, one in measures}

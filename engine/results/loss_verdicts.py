@@ -100,7 +100,7 @@ class LossCriterion(NamedTuple):
 
     def limits_at(self, loss: float | None) -> Limits | None:
         about = self.total.about
-        return about.limits if loss is None else about.curve_limits and about.curve_limits.at(loss)
+        return about.curve_limits.at(loss) if loss is not None and about.curve_limits else about.limits
 
     def readings(self, totals: Sequence[TotalLoss], figure: JudgedFigure) -> list[Reading]:
         """List what is judged of one figure: the total, or each step of that curve that the lines apply to."""

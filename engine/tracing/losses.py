@@ -121,8 +121,7 @@ def curve_steps(model: Model, whole: TotalLoss, judged_by: str) -> list[Step]:
         for share in own.shares
     ]
     steps = [Step("inputs", "The outcomes with such a loss", "A step adds up those with at least its loss.", inputs)]
-    for figure in _CURVES if is_fuzzy(whole) else ["point"]:
-        steps.append(_curve(model, whole, own, criterion, figure))
+    steps += [_curve(model, whole, own, criterion, one) for one in _CURVES if one == "point" or is_fuzzy(whole)]
     return steps + ([_by_the_rule(model, criterion, judged_by)] if criterion else [])
 
 
@@ -181,7 +180,7 @@ def _by_the_rule(model: Model, criterion: LossCriterion, judged_by: str) -> Step
     """Set out the figures that count. Of a curve, those are its gravest steps."""
     totals, deciding = model.results["expected_loss"], DECIDING[model.study.method.judge_by]
     has_range = is_fuzzy(totals[criterion.place])
-    counted = {NAMES[one]: criterion.deciding(totals, [one]) for one in (deciding if has_range else ["point"])}
+    counted = {NAMES[one]: criterion.deciding(totals, [one]) for one in (deciding if has_range else DECIDING["point"])}
     notes = [f"This study is judged by {judged_by}."] * has_range
     if criterion.is_curve and (lines := criterion.total.about.curve_limits):
         notes.append("A step at a line is within it, and the worst step counts.")

@@ -40,7 +40,7 @@ def _totals(side: Analysed) -> dict[Hashable, _Loss]:
     for place, one in enumerate(side.results["expected_loss"]):
         figures, per = compared(one), unit_of_sum(map(side.unit_of, one["outcomes"]))
         if ground := place in judged and ground_of(side.study, side.results, judged[place]):
-            by = [*ground.figures] or ["timeline"]
+            by = list[str](ground.figures) or ["timeline"]
             figures |= {"verdict": one["verdict"], "judged": ground.verdict, "decided_by": by}
         totals.append(_Loss(one["unit"], figures, per))
         kinds.append((one.get("loss_unit") or loss_units[one["outcomes"][0]], kind_of_unit(per)))
