@@ -1,5 +1,6 @@
 """Study → workbook → study loses nothing."""
 
+import datetime
 import io
 import re
 import shutil
@@ -284,6 +285,14 @@ def test_losses_and_measures_have_cells_of_their_own(documents):
     assert filled(book["Loss units"])[0]["Curve limits: tolerable: slope"] == 2
     titles = ("Study", "Outcomes", "Loss units", "Appraisal", "Measures", "Changes", "Recommendations")
     assert not [cell.value for title in titles for row in book[title] for cell in row if str(cell.value)[0] in "[{"]
+
+
+def test_a_due_date_may_be_the_spreadsheets_own(documents):
+    book, file = opened(as_workbook(documents["complete"])), io.BytesIO()
+    cell = book["Measures"].cell(2, [one.value for one in book["Measures"][1]].index("Due") + 1)
+    cell.value, cell.number_format = datetime.date(2031, 2, 1), "dd/mm/yyyy"
+    book.save(file)
+    assert read_any(file.getvalue()).measures[0].due == "2031-02-01"
 
 
 @pytest.mark.parametrize(

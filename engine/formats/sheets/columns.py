@@ -16,6 +16,8 @@ Form = Literal["text", "numbers", "ids", "free"]
 NO_IDS = "(none)"
 # Lists of numbers that may have a single entry, which a cell cannot tell from a number.
 _ONE_OR_MORE = (("factors",),)
+# Only here is a spreadsheet's own date what was meant.
+_DATES, _DAY = (("due",), ("date",)), re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Column:
         return ": ".join(self.keys).replace("_", " ").capitalize()
 
     def read(self, cell: Cell, numbers: Numbers) -> Any:
+        if self.keys in _DATES and _DAY.fullmatch(cell.text):
+            return cell.text
         text = text_of(cell)
         if is_escaped(cell):
             return unescaped(cell)
