@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from engine.study.criteria import CurveLine, LossUnit
+from engine.study.criteria import CurveLimits, LossUnit
 from presentation.words import number
 
 # The unit of an individual risk.
@@ -43,8 +43,14 @@ def loss_in_words(loss: float | Sequence[float]) -> str:
     return f"{likely} (from {ends})" if likely not in ("", ends) else ends
 
 
-def line_in_words(line: CurveLine) -> str:
-    return f"{as_typed(line.loss)} or more at most {as_typed(line.frequency)} a year, slope {as_typed(line.slope)}"
+def lines_in_words(lines: CurveLimits | None) -> Iterator[tuple[str, str]]:
+    """Yield each criterion line with its name, and where they start to apply."""
+    for name, line in (("acceptable", lines.acceptable), ("tolerable", lines.tolerable)) if lines else ():
+        if line:
+            loss, frequency, slope = map(as_typed, (line.loss, line.frequency, line.slope))
+            yield f"{name} line", f"through {frequency} a year at a loss of {loss}, with a slope of {slope}"
+    if lines and lines.from_:
+        yield "lines apply from", as_typed(lines.from_)
 
 
 def unit_in_words(about: LossUnit, currency: str) -> Iterator[tuple[str, str]]:
@@ -52,12 +58,7 @@ def unit_in_words(about: LossUnit, currency: str) -> Iterator[tuple[str, str]]:
     for name, limit in about.limits or ():
         if limit is not None:
             yield f"{name} up to", as_typed(limit)
-    if lines := about.curve_limits:
-        for name, line in (("acceptable", lines.acceptable), ("tolerable", lines.tolerable)):
-            if line:
-                yield f"{name} line", line_in_words(line)
-        if lines.from_:
-            yield "lines apply from", as_typed(lines.from_)
+    yield from lines_in_words(about.curve_limits)
     if about.worth is not None:
         yield "worth of one", f"{as_typed(about.worth)} {currency}".strip()
     if about.disproportion != 1:

@@ -108,6 +108,7 @@ class Valued(NamedTuple):
     scale: Scale | None = None  # in which it is drawn, if its list has several units
     converted: str = ""  # its leading figure on that scale, if that is another figure
     converted_name: str = ""
+    of_unit: str = ""  # which of an outcome's losses it is
 
     @property
     def unit(self) -> str | None:
@@ -119,7 +120,8 @@ class Valued(NamedTuple):
         return self._replace(scale=scale, converted=converted * (scale.factor != 1), converted_name=leading.name)
 
     def working(self, anchor: str = "") -> Link:
-        return trace(anchor, id=self.element.id, **({"of": self.of} if self.of else {}))
+        which = {"of": self.of, "unit": self.of_unit}
+        return trace(anchor, id=self.element.id, **{key: value for key, value in which.items() if value})
 
 
 def valued(analysis: Analysis, names: Iterable[str]) -> list[Valued]:

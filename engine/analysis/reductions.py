@@ -61,7 +61,7 @@ def reductions(
             over = [one for one, value in values.items() if gravity(rule.of_figure(key, value)) > gravity(verdict)]
             limit = rule.most_tolerable(key) if verdict == "tolerable" else rule.most_acceptable(key)
             # Where nothing is merely tolerable, the two limits are one.
-            if not over or limit is None or (verdict == "tolerable" and limit == rule.most_acceptable(key)):
+            if not over or limit is None or (verdict == "acceptable" and limit == rule.most_tolerable(key)):
                 continue
             greatest = next(one for one in over if values[one] * _CLOSE >= max(map(values.__getitem__, over)))
             figures = rule.figures_for(key)
@@ -168,7 +168,7 @@ class _OneAlone:
         low, high = np.zeros(len(events)), np.ones(len(events))
         at_low, at_high = at(low), np.tile(passed.values, (len(events), 1))
         room = passed.limit - at_low
-        is_open = (room > 0).all(axis=1)
+        is_open = room.min(axis=1) > 0
         for attempt in range(_MOST_ROUNDS):
             if not is_open.any():
                 break

@@ -329,7 +329,7 @@ class Reduction(TypedDict):
     of: Shared[str]
     """Its key in `judged`."""
     verdict: Shared[str]
-    """That meeting it would give: `tolerable` or `acceptable`."""
+    """That meeting it would give at least: `tolerable` or `acceptable`."""
     limit: Shared[float]
     figure: Shared[str]
     """The greatest of those that decide: `point`, `fuzzy`, `worst`, or the `peak` in the timeline."""

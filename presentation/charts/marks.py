@@ -43,6 +43,8 @@ LOOKS = {
     "observed": Look("line", stroke=INK, stroke_width=1.5, stroke_dasharray="1.5 2.5"),
     "line": Look("polyline", fill="none", stroke=ACCENT, stroke_width=2.25),
     "line before": Look("polyline", fill="none", stroke=WIRE, stroke_width=1.5, stroke_dasharray="7 4"),
+    "steps-line": Look("polyline", fill="none", stroke=INK, stroke_width=1.25),
+    "band": Look("polygon", fill=ACCENT, fill_opacity=0.14),
     "dot": Look("circle", r=3, fill=ACCENT),
     "crossing": Look("circle", r=4.5, fill=PAPER, stroke=INK, stroke_width=2.5),
     "plan acceptable": Look("circle", r=5, fill=ACCENT, stroke=PAPER),

@@ -117,6 +117,8 @@ def _key(key: Key, stands: bool) -> Block:
         room, sample = 14, upright(key.kind, 50) if stands else dot(key.kind, 50)
     else:
         room, sample = 26, Mark(key.kind, [(0, 10), (100, 90)]) if shape == "rect" else level(key.kind)
+        if shape == "polygon":
+            sample = Mark(key.kind, [(0, 10), (100, 10), (100, 90), (0, 90)])
     markup = _Area(0, 1, room, 16).drawn([sample]) + svg.text(words, room + 5, 9, SMALL, svg.QUIET, anchor="start")
     return Block(markup, room + 5 + width_of(words, SMALL), 18)
 

@@ -35,16 +35,17 @@ T = TypeVar("T")
 _ORDER: dict[Medium, str] = {
     # Is the risk tolerable? How likely? How bad? Over time? What drives it? What if? Can I trust it?
     "page": """cautions verdicts left_out choice focus panel_span monte_carlo ranges outcomes matrix losses timeline
-        record_history drivers sequences barriers common_causes diagram scenarios * survival warnings panel leverage
-        beliefs events""",
+        record_history drivers sequences barriers common_causes diagram layers scenarios * survival warnings panel
+        leverage beliefs events""",
     "report": """panel beliefs agreement events verdicts outcomes focus ranges left_out panel_span matrix losses drivers
-        sequences barriers common_causes monte_carlo scenarios timeline record_history * survival leverage warnings""",
-    "terminal": """overall choice outcomes left_out panel_span monte_carlo verdicts matrix losses importance cut_sets
-        sequences barriers variations leverage beliefs record_history timeline scenarios * events common_causes panel
+        sequences barriers layers common_causes monte_carlo scenarios timeline record_history * survival leverage
         warnings""",
-    "data": """outcomes events gates threats risk unassigned expected-loss importance cut-sets sequences barriers
-        common-causes monte-carlo scenarios timeline record-history measures plans experts panel-span variations
-        leverage * warnings""",
+    "terminal": """overall choice outcomes left_out panel_span monte_carlo verdicts matrix losses importance cut_sets
+        sequences barriers layers variations leverage beliefs record_history timeline scenarios * events common_causes
+        panel warnings""",
+    "data": """outcomes events gates threats risk unassigned expected-loss loss-curves loss-drivers importance cut-sets
+        sequences barriers layers reductions common-causes monte-carlo scenarios timeline record-history measures plans
+        experts panel-span variations leverage * warnings""",
     "charts": """focus choice ranges panel_span losses matrix drivers sequences barriers scenarios timeline
         record_history survival leverage monte_carlo panel beliefs events *""",
 }

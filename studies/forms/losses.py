@@ -24,7 +24,19 @@ def add_loss_fields(form: forms.Form, name: str, saved: Loss | None = None, of: 
     corners = (saved[1], saved[0], saved[-1]) if isinstance(saved, list) else (saved, None, None)
     for field, title, corner in zip(loss_names(name), (label, "Lowest", "Highest"), corners, strict=True):
         form.fields[field] = typed(title, **({"aria-label": f"{title}: {of}"} if of else {}))
-        form.initial[field] = number_text(corner)
+        form.initial[field] = _in_short(corner)
+
+
+def _in_short(amount: float | None) -> str:
+    """Write an amount exactly, in words where that fits a narrow field better.
+
+    >>> [_in_short(amount) for amount in (2e8, 1.5e9, 1_234_567.0)]
+    ['200 million', '1.5 billion', '1 234 567']
+    """
+    for word, size in (("billion", 1e9), ("million", 1e6)):
+        if amount and 1 <= amount / size < 999 and read_quantity(text := f"{amount / size:.3g} {word}") == amount:
+            return text
+    return number_text(amount)
 
 
 def read_loss(form: forms.Form, name: str, saved: Loss | None = None, *, required: bool = False) -> Loss | None:

@@ -100,7 +100,7 @@ def test_limits_on_losses_and_the_matrix_count_in_the_unit_of_the_threats():
             ("FIRE", "tolerable"): 1.99,
             ("FIRE", "acceptable"): 199,
             ("curve of deaths", "tolerable"): 1.99,
-            ("total of deaths", "acceptable"): 1.99,
+            ("total of deaths", "tolerable"): 1.99,
         }
     )
     assert found["curve of deaths", "tolerable"]["loss"] == 10

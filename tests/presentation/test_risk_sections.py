@@ -86,7 +86,7 @@ def test_an_outcome_of_another_unit_is_named_and_not_placed():
 def test_outcomes_are_ranked_by_expected_loss():
     page = Shown(fire())
     assert (page.column("losses", "By rank"), page.column("losses", "Rank")) == (["FIRE", "POOL"], [1, 2])
-    assert "Expected loss 168 EUR per year Point, from single values Fuzzy value 630" in words_on(page)
+    assert re.search("EUR 168 EUR per year Point .* Fuzzy value 630 Possible", words_on(page))
 
 
 def test_a_bow_ties_top_event_has_a_card_threats_and_drivers():
@@ -120,13 +120,13 @@ def test_each_medium_keeps_its_order():
         "Can I trust it?",
     ]
     assert " / ".join(chapters_of(page.analysis, {})) == (
-        "The panel / Inputs / Results / Risk matrix / Expected loss / What drives the risk / "
-        "Common causes / Monte Carlo / Scenarios / Risk over time / Does the answer survive? / Warnings"
+        "The panel / Inputs / Results / Risk matrix / Expected loss / What drives the risk / Layers of protection / "
+        "Common causes / Monte Carlo / Scenarios / Risk over time / The choice / Does the answer survive? / Warnings"
     )
     assert " ".join(table_names()) == (
-        "outcomes events gates threats risk unassigned expected-loss importance cut-sets sequences barriers "
-        "common-causes monte-carlo scenarios timeline record-history experts panel-span variations leverage verdict "
-        "warnings"
+        "outcomes events gates threats risk unassigned expected-loss loss-curves loss-drivers importance cut-sets "
+        "sequences barriers layers reductions common-causes monte-carlo scenarios timeline record-history measures "
+        "plans experts panel-span variations leverage verdict warnings"
     )
     assert " ".join(table_names(is_rounded=True)) == (
         "outcomes events gates threats risk unassigned expected-loss verdict warnings"

@@ -1,7 +1,7 @@
 """The form of an outcome, with its severity, its losses and its limits."""
 
 import re
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from django import forms
 
@@ -19,7 +19,8 @@ _DEATHS = "deaths"
 _MOST_OFFERED = 6
 
 
-class LossRow(NamedTuple):
+@dataclass(frozen=True)
+class LossRow:
     title: str
     fields: list[forms.BoundField]
     first: list[forms.BoundField]  # that say what it is a loss of
