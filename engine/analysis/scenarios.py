@@ -8,6 +8,7 @@ from engine.analysis import notices
 from engine.analysis.cases import Cases, Figures
 from engine.analysis.figures import fuzzy_of
 from engine.analysis.judging import peaks_at, verdicts_in
+from engine.analysis.loss_figures import figures_of
 from engine.analysis.points import ceilings_of, vectors_of
 from engine.evaluation.conditioning import given_last_root
 from engine.evaluation.importance import ratio
@@ -19,6 +20,7 @@ from engine.results import Fuzzy, ScenarioPoints, ScenarioResult, TimelineResult
 from engine.results.rule import Rule, Verdicts
 from engine.study.criteria import verdict_of
 from engine.study.events import Event
+from engine.study.losses import Total
 from engine.study.problems import Problem, StudyError
 from engine.study.schema import Group, Outcome, Scenario, Study
 from engine.study.values import split_literal
@@ -134,8 +136,12 @@ def _as_studies(
         for result in study.main_results:
             with suppress(TooLargeError):
                 figures[result.id] = cases.figures(result.id, batch)
+        kept = dict(figures)
+        for limit in (one for one in rule.loss_limits.values() if isinstance(one.of, Total)):
+            with suppress(TooLargeError):
+                kept[limit.key] = figures_of(cases, limit.of, batch, figures)
         for row, verdicts in enumerate(verdicts_in(cases, rule, batch, figures)):
-            fuzzy = {id: fuzzy_of(Cuts(own.ends[row], own.exact[row]), method) for id, own in figures.items()}
+            fuzzy = {id: fuzzy_of(Cuts(own.ends[row], own.exact[row]), method) for id, own in kept.items()}
             yield verdicts, fuzzy
 
 

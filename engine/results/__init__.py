@@ -392,7 +392,7 @@ class ScenarioPoints(TypedDict):
 
 class ScenarioResult(ScenarioPoints, Judged):
     fuzzy: NotRequired[Shared[dict[str, Fuzzy]]]
-    """Of the main results, unless its evidence gives only points."""
+    """Of the main results and, by their keys in `judged`, of the totals with limits. Not if it gives only points."""
     peaks: NotRequired[Shared[dict[str, float]]]
     """The highest point in the study's timeline of each judged result, where it has `fuzzy` and that can be solved."""
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from operator import mul
 from typing import NamedTuple
 
-from engine.results import Crossings, Results, ScenarioResult, TotalLoss, Verdicts
+from engine.results import Crossings, Fuzzy, Results, ScenarioResult, TotalLoss, Verdicts
 from engine.results.rounded import RoundedResult
 from engine.results.rule import JudgedFigure, judged_figures
 from engine.study.criteria import ROUNDING, VERDICTS, Limits, verdict_of
@@ -144,6 +144,10 @@ class LossCriterion(NamedTuple):
             points = {id: [scenario["values"][id]] for id in own if id in scenario["values"]}
             course = self.point_course(points, figures)
         return course and (course.through(own), course)
+
+    def fuzzy_figures(self, fuzzy: Fuzzy) -> dict[JudgedFigure, float]:
+        """Give a total's fuzzy value and the top of its range, as they are judged."""
+        return {"fuzzy": fuzzy["value"] * self.to_yearly, "worst": fuzzy["support"][1] * self.to_yearly}
 
     def _weights(self, figures: Iterable[JudgedFigure]) -> Iterator[tuple[float | None, tuple[tuple[str, float], ...]]]:
         if self.is_curve:

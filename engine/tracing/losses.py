@@ -208,11 +208,14 @@ def scenario_loss_steps(model: Model, criterion: LossCriterion, id: str, scenari
     name = f"A loss of {written(course.loss)} or more" if course.loss else "Expected loss"
     formula = ("their sum" if course.loss else "Σ value × loss") + ", in a year" * (criterion.to_yearly != 1)
     lines = [worked(name, formula, total(terms), course.peak.value)]
+    if (fuzzy := scenario.get("fuzzy", {}).get(criterion.key)) and len(set(fuzzy["support"])) > 1:
+        remark = "Searched over the events' ranges, as in the study itself."
+        lines += [Line(NAMES[one], x, remark=remark) for one, x in criterion.fuzzy_figures(fuzzy).items()]
     lines += [Line(f"{kind.capitalize()} up to", limit) for kind, limit in course.limits if limit is not None]
     verdict = scenario["judged"].get(criterion.key)
-    note = "" if verdict == course.peak.verdict else "The verdict goes by more than this point, which alone is kept."
+    note = "" if verdict == course.peak.verdict else "The point alone does not give it."
     return [
         Step("inputs", "Each outcome in the scenario", "", inputs),
-        Step("point", "The point", "", lines),
+        Step("point", "Against its limits", "", lines),
         Step("verdict", f"Its verdict: {verdict or 'cannot be told'}", note),
     ]

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from engine.evaluation.ranking import ranks
 from engine.notation import figure
-from engine.results import Overall, ScenarioResult
+from engine.results import Fuzzy, Overall, ScenarioResult
+from engine.results.loss_verdicts import Course
 from engine.results.rule import JudgedFigure, judged_figures
 from engine.results.verdicts import gravity
 from engine.study.parts import Element
@@ -19,7 +20,7 @@ from presentation.sections.cases import case_badges, is_untold, only_points, set
 from presentation.sections.scenario_premises import Premise, premises
 from presentation.sections.timeline import Profile, leading_profiles, profiles
 from presentation.spans import Text, spaced
-from presentation.values import leading_ids, unit_of
+from presentation.values import leading_ids, unit_of, value_of
 from presentation.words import clipped, joined, sentences, under
 
 MOST_SCENARIOS, MOST_RESULTS, MOST_CAUSES = 8, 40, 25
@@ -187,15 +188,18 @@ class Findings(NamedTuple):
         return Change(analysis.element(id), unit_of(analysis, id), before, after, analysis.thresholds(id), variation)
 
     def _change_of_loss(self, key: str) -> Change | None:
-        """Compare the points of a total, or of the step of a curve that is gravest in the scenario."""
+        """Compare a total, or the points of the step of a curve that is gravest in the scenario."""
         analysis, criterion = self.analysis, self.analysis.loss_criteria[key]
         if not (courses := criterion.in_scenario(analysis.results, self.result, analysis.rule.figures)):
             return None
-        course = courses[1]
-        before, after = (
-            standing_of(analysis, key, {"point": one.peak.value}, case["judged"].get(key), course.limits)
-            for one, case in zip(courses, (analysis.results, self.result), strict=True)
-        )
+        (own, course), fuzzy = courses, self.result.get("fuzzy", {}).get(key)
+
+        def standing(of: Course, fuzzy: Fuzzy | None, verdict: str | None) -> Standing:
+            figures = (criterion.fuzzy_figures(fuzzy) if fuzzy else {}) | {"point": of.peak.value}
+            return standing_of(analysis, key, with_peak(figures, None), verdict, of.limits)
+
+        before = standing(own, fuzzy and value_of(analysis, key)["fuzzy"], analysis.results["judged"].get(key))
+        after = standing(course, fuzzy, self.result["judged"].get(key))
         return Change(named_course(criterion, course), criterion.unit, before, after, course.peak.thresholds)
 
     def compared(self) -> list[Change]:

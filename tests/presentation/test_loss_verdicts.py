@@ -96,6 +96,16 @@ def test_a_scenario_is_summed_up_by_the_loss_that_sets_its_verdict():
     assert float(rows["dry"]["before"]) == pytest.approx(6.8e-4)
 
 
+def test_a_scenario_sets_in_bold_the_fuzzy_value_of_a_total_that_it_decides():
+    scenarios = [{"id": "drier", "set": {"IGN": 0.012}}]
+    shown = Shown(blast({"frequency": [0, 0.01, 0.06]}, limits={"tolerable": 1.5e-3}) | {"scenarios": scenarios})
+
+    assert "Total (deaths) Fuzzy value, deaths per year" in words(shown)
+    assert shown.column("scenarios", "Before") + shown.column("scenarios", "After") == pytest.approx(
+        [1.36e-3, 1.632e-3]
+    )
+
+
 def test_the_timeline_says_when_a_total_and_a_step_pass_their_limits():
     shown = Shown(wearing_blast(limits={"tolerable": 0.01}, curve_limits={"tolerable": LINES["tolerable"]}))
     text = words(shown)
