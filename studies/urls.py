@@ -103,6 +103,11 @@ _scenarios = [
 ]
 _measures = [
     path("measures/", measures.measures, name="measures"),
+    path("measures/edit/", measures.edit, name="edit-measure"),
+    path("measures/edit/suggestions/", measures.suggestions, name="measure-suggestions"),
+    path("measures/delete/", measures.delete, name="delete-measure"),
+    path("measures/appraisal/", measures.appraisal, name="appraisal"),
+    path("measures/adopt/", measures.adopt, name="adopt-measure"),
 ]
 _register = [
     path("measures/register/", register.register, name="register"),

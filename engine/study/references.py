@@ -129,15 +129,9 @@ def reachable(starts: Iterable[str], uses: Mapping[str, Iterable[str]]) -> set[s
     return found
 
 
-def what_values_need(study: Study) -> dict[str, list[str]]:
-    """List for each gate what it uses, and for each event its giver and the members of its common-cause group."""
-    uses = what_gates_use(study) | {id: list(cause.members) for id, cause in study.cause_of.items()}
-    return uses | {one.id: [*uses.get(one.id, ()), one.same_as] for one in study.events if one.same_as}
-
-
 def candidates_by_measure(study: Study) -> dict[str, list[str]]:
     """List each measure's candidates, those that its changes name first."""
-    uses, found = what_values_need(study) if study.candidates else {}, {}
+    uses, found = what_elements_need(study) if study.candidates else {}, {}
     for measure in study.measures:
         named = [id for one in measure.changes for id in (one.like, one.by) if id]
         found[measure.id] = [
@@ -151,7 +145,7 @@ def candidates_of(study: Study) -> frozenset[str]:
     changes = [change for measure in study.measures for change in measure.changes]
     if not changes:
         return frozenset()
-    uses = what_values_need(study)
+    uses = what_elements_need(study)
     named = {id for one in changes for id in (one.like, one.by) if id}
     offered = reachable(named, uses)
     others = (one for one in (*study.elements.values(), *study.scenarios) if one.id not in offered)

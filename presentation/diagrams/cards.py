@@ -19,6 +19,10 @@ _PADDING = 6
 _LEADING = 1.3
 _BETWEEN = 7
 _BADGE_GREY = "#e9eef0"
+_INSET, _MOST_INSETS = 4, 3
+# The class and the outline of a candidate.
+CANDIDATE = "candidate"
+DASHED: dict[str, str | float] = {"stroke": svg.ACCENT, "stroke_dasharray": "6 3"}
 
 
 @dataclass(frozen=True)
@@ -64,8 +68,14 @@ def card(
     height: float = 0,
     leading: bool = False,
     counts_uses: bool = True,
+    in_lane: bool = False,
+    is_proposed: bool = False,
 ) -> Block:
-    """Draw the box of an element. A `leading` one is what its sheet is about."""
+    """Draw the box of an element. A `leading` one is what its sheet is about.
+
+    What measures would put there is set into the box, apart from the barriers that follow it `in_lane`. A candidate is
+    dashed, and so is one of today's elements in a place where it only `is_proposed`.
+    """
     element = scene.file.elements.get(name)
     if element is None:
         return placeholder([Words(name, 12, svg.INK), lack("Not defined"), *notes], width, height)
@@ -80,11 +90,32 @@ def card(
         rows.append(Words(mark, 10, svg.INK, False, _BADGE_GREY))
     if name in scene.file.conditions:
         rows.append(Words("Condition", 10, svg.INK, False, _BADGE_GREY))
-    lettering, height = _lettered([*rows, *notes], width, height)
-    fill = svg.ACCENT_PALE if lit else svg.GROUND if is_gate and not leading else svg.PAPER
-    stroke = svg.ACCENT if lit or leading or is_selected else svg.WIRE
-    markup = _box(width, height, fill=fill, stroke=stroke, stroke_width=2 if lit or is_selected else 1) + lettering
-    return _node(scene, name, Block(markup, width, height, height / 2), "node" + " lit" * lit + " leading" * leading)
+    if is_candidate := is_proposed or name in scene.file.candidates:
+        rows.insert(0, Words("Candidate", 10, svg.ACCENT, True))
+    insets = _insets(scene, name, width - 2 * _INSET, with_barriers=not in_lane)
+    below = insets.height and insets.height + _INSET
+    lettering, height = _lettered([*rows, *notes], width, height - below)
+    lettering, height = lettering + (insets.at(_INSET, height) if below else ""), height + below
+    fill = svg.ACCENT_PALE if lit else svg.GROUND if is_gate and not leading and not is_candidate else svg.PAPER
+    look: dict[str, str | float] = {"stroke": svg.ACCENT if lit or leading or is_selected else svg.WIRE}
+    look |= DASHED if is_candidate else {}
+    markup = _box(width, height, fill=fill, stroke_width=2 if lit or is_selected else 1, **look) + lettering
+    classes = "node" + " lit" * lit + " leading" * leading + f" {CANDIDATE}" * is_candidate
+    return _node(scene, name, Block(markup, width, height, height / 2), classes)
+
+
+def _insets(scene: Scene, name: str, width: float, *, with_barriers: bool) -> Block:
+    """Draw the candidates that would guard or replace an element, as small dashed boxes."""
+    proposed = [one for one in scene.proposed.get(name, ()) if with_barriers or not one.is_barrier]
+    boxes = []
+    for one in proposed[:_MOST_INSETS]:
+        title = Words(f"Candidate {'barrier' if one.is_barrier else 'instead'}", 10, svg.ACCENT, True)
+        lettering, height = _lettered([title, Words(scene.label_of(scene.file.elements[one.name]))], width, 0, 3)
+        frame = tag("rect", width=width, height=height, rx=4, fill=svg.PAPER, **DASHED)
+        boxes.append(Block(tag("g", frame + lettering, class_=CANDIDATE, data_candidate=one.name), width, height))
+    if rest := len(proposed[_MOST_INSETS:]):
+        boxes.append(caption(Words(f"+ {counted(rest, 'candidate')}"), width))
+    return svg.stacked(boxes, _INSET)
 
 
 def earlier(scene: Scene, name: str, width: float, notes: Sequence[Words], height: float) -> Block:

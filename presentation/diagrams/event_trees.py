@@ -14,7 +14,7 @@ from engine.study.values import split_literal
 from presentation import svg
 from presentation.diagrams import symbols
 from presentation.diagrams.branches import barrier_order
-from presentation.diagrams.cards import BOX, OUTCOME_BOX, Words, button, card, heading, lack, more, placeholder
+from presentation.diagrams.cards import BOX, DASHED, OUTCOME_BOX, Words, button, card, heading, lack, more, placeholder
 from presentation.diagrams.fault_trees import leftwards
 from presentation.diagrams.folding import visible_nodes
 from presentation.diagrams.scene import Scene
@@ -59,12 +59,14 @@ def occurrence(negated: bool) -> str:
     return "Does not occur" if negated else "Occurs"
 
 
-def _barrier(scene: Scene, name: str, width: float, notes: Sequence[Words] = (), height: float = 0) -> Block:
+def _barrier(
+    scene: Scene, name: str, width: float, notes: Sequence[Words] = (), height: float = 0, **look: bool
+) -> Block:
     """Draw a barrier's box. A gate has a transfer triangle under it, which leads to its fault tree."""
     if scene.way and (events := scene.failed_under(name)):
         by = listed([scene.label_of(event) for event in events], most=_MOST_FAILURES)
         notes = [*notes, Words(f"Here: {by}", 10, svg.INK)]
-    box = card(scene, name, width, notes=notes, height=height)
+    box = card(scene, name, width, notes=notes, height=height, **look)
     if name not in scene.inputs:
         return box
     label = f"Show the fault tree of {scene.file.elements[name].name}"
@@ -232,10 +234,10 @@ def causes(scene: Scene, tree: EventTree, folds: dict[str, int]) -> Block:
     return _initiator(scene, tree.initiator, leading=True)
 
 
-def _initiator(scene: Scene, name: str, *, leading: bool = False, notes: Sequence[Words] = ()) -> Block:
+def _initiator(scene: Scene, name: str, notes: Sequence[Words] = (), **look: bool) -> Block:
     if not name:
         return placeholder([lack("No initiator yet")], BOX)
-    return card(scene, name, BOX, leading=leading, notes=notes)
+    return card(scene, name, BOX, notes=notes, **look)
 
 
 def threats(
@@ -248,7 +250,7 @@ def threats(
 ) -> Block:
     """Draw the threats' lanes and the top event that they lead to. A lane that is too long for a given `room` turns."""
     top = card(scene, tree.id, BOX, leading=True, height=76, notes=top_notes)
-    across = max(1, *(len(threat.path) for threat in shown))
+    across = max(1, *(len(_steps(scene, threat)) for threat in shown))
     if room:
         across = min(across, int((room - top.width - _FUNNEL - BOX - 2 * _INSET) // _PITCH))
     width = max(BOX + _PITCH * across, 290) + 2 * _INSET
@@ -274,14 +276,26 @@ def _is_lit(scene: Scene, threat: Threat) -> bool:
     return threat.id == scene.view.selected or threat.id in scene.way
 
 
+def _steps(scene: Scene, threat: Threat) -> list[tuple[str, bool]]:
+    """List the steps of a lane, each with whether it is only proposed. Such a barrier follows what it would guard."""
+    steps = []
+    for step in threat.path:
+        steps += [(step, False), *((name, True) for name in scene.barriers_proposed_at(step))]
+    steps += [(name, True) for name in scene.barriers_proposed_at(threat.initiator, threat.id)]
+    return list(dict.fromkeys(steps))
+
+
 def _lane(scene: Scene, threat: Threat, width: float, across: int, notes: Notes) -> Block:
     """Draw a threat's name over its initiator and the barriers in its way, in rows of `across`."""
     title = heading(scene, threat.id, width - 2 * _INSET)
-    first = _initiator(scene, threat.initiator, notes=notes(threat.initiator))
-    boxes = [
-        _barrier(scene, name, _BARRIER, [*([Words(occurrence(negated))] if negated else []), *notes(name)])
-        for name, negated in map(split_literal, threat.path)
-    ]
+    first = _initiator(scene, threat.initiator, notes(threat.initiator), in_lane=True)
+    steps, boxes = _steps(scene, threat), []
+    for step, is_proposed in steps:
+        name, negated = split_literal(step)
+        said = [*([Words(occurrence(negated))] if negated else []), *notes(name)]
+        boxes.append(
+            _barrier(scene, name, _BARRIER, said, in_lane=not (negated or is_proposed), is_proposed=is_proposed)
+        )
     parts, height = [title.at(_INSET, 4)], title.height
     points: list[tuple[float, float]] = []
     for start in range(0, len(boxes) or 1, across):
@@ -297,7 +311,8 @@ def _lane(scene: Scene, threat: Threat, width: float, across: int, notes: Notes)
         height = port + max(box.height - box.port for box in standing) + _INSET
         for position, box in enumerate(row):
             x, y = _INSET + BOX + 16 + position * _PITCH, port - box.port
-            bar = tag("rect", class_="bar", x=x - 3, y=y - 3, width=6, height=2 * box.port + 6, rx=2, fill=svg.ACCENT)
+            look = {"fill": svg.PAPER, **DASHED} if steps[start + position][1] else {"fill": svg.ACCENT}
+            bar = tag("rect", class_="bar", x=x - 3, y=y - 3, width=6, height=2 * box.port + 6, rx=2, **look)
             parts += [box.at(x, y), bar]
     outline: dict[str, str | float] = {"stroke": svg.ACCENT, "stroke_width": 2} if threat.id in scene.way else {}
     ground = tag("rect", width=width, height=height, rx=8, fill=svg.GROUND, **outline)

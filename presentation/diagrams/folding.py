@@ -1,7 +1,7 @@
 """Which part of a study the screen shows: its sheet, and the nodes of a fault tree that are unfolded.
 
-There is a sheet for each event tree and top gate, one for what no tree uses, and one for the network. A gate that is
-used again is unfolded only where it is first met.
+There is a sheet for each event tree and top gate, one for the candidates, one for what no tree uses, and one for the
+network. A gate that is used again is unfolded only where it is first met.
 """
 
 from collections.abc import Container, Mapping
@@ -13,7 +13,7 @@ from engine.study.schema import EventTree
 from presentation.diagrams.scene import MOST_NODES, OPENING_NODES, Input, Scene, used_by
 
 # With a space, which no id has.
-UNUSED, NETWORK = "not used", "as a network"
+UNUSED, NETWORK, CANDIDATES = "not used", "as a network", "of measures"
 # A fault tree that goes deeper continues on a sheet of its own.
 DEEPEST = 12
 _LEVELS_ABOVE = 4
@@ -37,9 +37,15 @@ class Atlas:
         self._scene, file = scene, scene.file
         self._parents: dict[str, str] = {}
         self._homes: dict[str, str] = {}
-        roots = dict.fromkeys(element.id for element in (*file.event_trees, *file.root_gates))
-        for name in roots:
+        roots = dict.fromkeys(element.id for element in (*file.event_trees, *file.top_gates, *file.root_gates))
+        for name in (name for name in roots if name not in file.candidates):
             self._claim(self._top_of(name), name)
+        # What today's trees show is at home there, even if a candidate uses it too.
+        for tree in file.event_trees if file.candidates else ():
+            for name in (name for name in self._shown_on(tree) if name not in scene.inputs):
+                self._homes.setdefault(name, tree.id)
+        for name in (name for name in roots if name in file.candidates):
+            self._claim(name, name)
         # Gates in a cycle have no top gate above them.
         for gate in file.gates:
             if gate.id not in self._homes:
@@ -48,15 +54,18 @@ class Atlas:
         for tree in file.event_trees:
             for name in self._shown_on(tree):
                 self._homes.setdefault(name, tree.id)
+        self._homes = dict.fromkeys(file.candidates, CANDIDATES) | self._homes
         self.unused = [name for name in file.elements if name not in self._homes]
-        self.sheets = [sheet for name in (*roots, UNUSED, NETWORK) if (sheet := self.sheet(name))]
+        self.sheets = [sheet for name in (*roots, CANDIDATES, UNUSED, NETWORK) if (sheet := self.sheet(name))]
 
     def sheet(self, name: str) -> Sheet | None:
         element = self._scene.file.elements.get(name)
         if isinstance(element, EventTree):
             return Sheet(name, self._scene.kind_of(element), element.name)
         if isinstance(element, Gate):
-            return Sheet(name, "Fault tree", element.name)
+            return Sheet(name, self._scene.kind_of_gate(name), element.name)
+        if name == CANDIDATES and self._scene.file.candidates:
+            return Sheet(CANDIDATES, "Candidates, by measure", "")
         if name == NETWORK and (self._scene.file.gates or self._scene.file.event_trees):
             return Sheet(NETWORK, "The study as a network", "")
         return Sheet(UNUSED, "Not in any tree", "") if name == UNUSED and self.unused else None
@@ -82,6 +91,8 @@ class Atlas:
     def _holds(self, sheet: Sheet, name: str) -> bool:
         if sheet.id == NETWORK:
             return True
+        if sheet.id == CANDIDATES:
+            return name in self._scene.file.candidates
         element = self._scene.file.elements.get(sheet.id)
         if isinstance(element, EventTree) and name in self._shown_on(element):
             return True
@@ -101,7 +112,8 @@ class Atlas:
 
     def _shown_on(self, tree: EventTree) -> list[str]:
         own = (tree, *tree.threats, *tree.outcomes, *self._scene.groups_of(tree))
-        return [*(element.id for element in own), *used_by(tree)]
+        places = (name for threat in tree.threats for name in (threat.id, threat.initiator, *threat.path))
+        return [*(element.id for element in own), *used_by(tree), *self._scene.barriers_proposed_at(*places)]
 
 
 @dataclass(eq=False)

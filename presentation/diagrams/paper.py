@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
-from engine.study.schema import Study as StudyFile
 from presentation.analysis import AnalysedFile, Analysis
+from presentation.diagrams.cards import CANDIDATE
 from presentation.diagrams.event_tree_pieces import EventTreeCutter
 from presentation.diagrams.pieces import (
     TURNED,
@@ -54,7 +53,7 @@ class _Sheet:
 def diagrams_of(analysis: AnalysedFile, most_sheets: int = MOST_SHEETS, *, has_dashboard: bool = True) -> list[Figure]:
     """Draw the whole study for print, as far as `most_sheets` hold it. The rounded edition's boxes have no figures."""
     results = analysis.results if isinstance(analysis, Analysis) else None
-    folio = Folio(Scene(_without_candidates(analysis.file), results, most_letters=_LONGEST_LABEL))
+    folio = Folio(Scene(analysis.file, results, most_letters=_LONGEST_LABEL))
     sheets: list[_Sheet] = []
     ending = ""
     for piece in _pieces(folio):
@@ -74,22 +73,11 @@ def diagrams_of(analysis: AnalysedFile, most_sheets: int = MOST_SHEETS, *, has_d
     for number, sheet in enumerate(sheets, 1):
         folio.current = number
         caption = f"Sheet {number} of {len(sheets)}. " * (len(sheets) > 1) + _subject(sheet, sheets[: number - 1])
-        caption += f" {folio.scene.figures_note}" * (number == 1 and bool(results)) + ending * (number == len(sheets))
+        caption += f" {folio.scene.figures_note}" * (number == 1 and bool(results))
+        has_candidates = any(f'{CANDIDATE}" data-' in piece.draft.markup for piece in sheet.pieces)
+        caption += f" {folio.scene.candidates_note}" * has_candidates + ending * (number == len(sheets))
         figures.append(_figure(f"sheet-{number}", caption, sheet))
     return figures
-
-
-def _without_candidates(file: StudyFile) -> StudyFile:
-    """Give the model as it stands, so that a candidate is neither drawn nor counted among an event's uses."""
-    if not file.candidates:
-        return file
-    own: dict[str, Any] = {
-        "events": tuple(one for one in file.events if one.id not in file.candidates),
-        "gates": tuple(one for one in file.gates if one.id not in file.candidates),
-        "common_causes": tuple(one for one in file.common_causes if file.candidates.isdisjoint(one.members)),
-        "measures": (),
-    }
-    return StudyFile.model_construct(**dict(file) | own)
 
 
 def _pieces(folio: Folio) -> Iterator[Piece]:
@@ -108,8 +96,8 @@ def _pieces(folio: Folio) -> Iterator[Piece]:
     for gate in scene.file.top_gates:
         ask_for(folio, gate.id)
     yield from cut()
-    # A gate that is used only for its earlier state is under no other.
-    for gate in scene.file.gates:
+    # Then the candidates' trees. A gate that is used only for its earlier state is under no other.
+    for gate in (*scene.file.root_gates, *scene.file.gates):
         ask_for(folio, gate.id)
         yield from cut()
     if is_network(scene):

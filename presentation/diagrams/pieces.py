@@ -85,7 +85,7 @@ def ask_for(folio: Folio, gate: str, title: str = "", source: Hashable = None) -
     """Queue a gate's fault tree, unless it has a place. `source` is the key of the piece that refers to it."""
     if folio.scene.drawn_inputs.get(gate) and gate not in folio.claimed:
         folio.claimed.add(gate)
-        title = title or f"Fault tree: {folio.scene.label_of(folio.scene.file.elements[gate])}"
+        title = title or f"{folio.scene.kind_of_gate(gate)}: {folio.scene.label_of(folio.scene.file.elements[gate])}"
         folio.waiting.append(partial(_piece, folio, gate, title, source, 0))
 
 

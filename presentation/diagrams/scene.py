@@ -24,6 +24,7 @@ from presentation.scales import Scale
 OPENING_NODES = 60
 MOST_NODES = 600
 _FIRST_OF_A_LIST = 24
+_CANDIDATES_NOTE = "A dashed candidate belongs to a measure, and counts in none of today's results."
 
 
 class Input(NamedTuple):
@@ -35,6 +36,13 @@ class Input(NamedTuple):
     is_chance: bool = False
     # Its part in the gate, in a few words.
     note: str = ""
+
+
+class Proposal(NamedTuple):
+    """An event or a gate that a measure would add as a barrier, or else put in an event's place."""
+
+    name: str
+    is_barrier: bool
 
 
 @dataclass(frozen=True)
@@ -105,6 +113,31 @@ class Scene:
             return f"Events show their point values, and all else its fuzzy value{unless}.{bounds}{tests}"
         return f"The figures are point values{unless}.{bounds}{tests}"
 
+    @property
+    def candidates_note(self) -> str:
+        """What the dashed boxes of candidates are, if the study has any."""
+        return _CANDIDATES_NOTE if self.proposed or self.file.candidates else ""
+
+    @property
+    def note(self) -> str:
+        return f"{self.figures_note} {self.candidates_note}".strip()
+
+    @cached_property
+    def proposed(self) -> dict[str, list[Proposal]]:
+        """The barriers and replacements that measures would bring, by the id of the place where they would act."""
+        found: dict[str, list[Proposal]] = {}
+        for change in (change for measure in self.file.measures for change in measure.changes):
+            one = Proposal(change.by or change.like or "", is_barrier=bool(change.by))
+            if one.name in self.file.elements and (place := change.guard or change.event):
+                found[place] = list(dict.fromkeys([*found.get(place, ()), one]))
+        return found
+
+    def barriers_proposed_at(self, *names: str) -> list[str]:
+        return list(dict.fromkeys(one.name for name in names for one in self.proposed.get(name, ()) if one.is_barrier))
+
+    def kind_of_gate(self, gate: str) -> str:
+        return "Candidate" if gate in self.file.candidates else "Fault tree"
+
     @cached_property
     def schedule_marks(self) -> dict[str, str]:
         return schedule_marks(self.file, self.inputs) if self.results else {}
@@ -139,8 +172,14 @@ class Scene:
 
     @cached_property
     def uses(self) -> Counter[str]:
-        """In how many places each event or gate stands."""
-        uses = Counter(name for names in self.inputs.values() for name in names)
+        """In how many places each event or gate stands. For today's, a place under a candidate does not count."""
+        candidates = self.file.candidates
+        uses = Counter(
+            name
+            for gate, names in self.inputs.items()
+            for name in names
+            if name in candidates or gate not in candidates
+        )
         for tree in self.file.event_trees:
             uses.update(used_by(tree))
         return uses

@@ -1,14 +1,16 @@
 """One sheet of a study as an SVG document: with links and buttons for the page, or still for a download."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from engine.study.references import candidates_by_measure
 from engine.study.schema import EventTree
 from presentation import svg
 from presentation.diagrams import symbols
 from presentation.diagrams.cards import OUTCOME_BOX, Words, button, caption, first_cards, heading
 from presentation.diagrams.event_trees import causes, consequences
 from presentation.diagrams.fault_trees import downwards, with_way_up
-from presentation.diagrams.folding import NETWORK, UNUSED, Atlas, Sheet, visible_nodes
+from presentation.diagrams.folding import CANDIDATES, NETWORK, UNUSED, Atlas, Sheet, visible_nodes
 from presentation.diagrams.network import network
 from presentation.diagrams.scene import Scene
 from presentation.svg import Block
@@ -45,10 +47,12 @@ def draw(scene: Scene) -> Drawing | None:
         blocks = [_fault_tree(scene, element.id, atlas.above(element.id), folds)]
     elif sheet.id == NETWORK:
         blocks = network(scene, folds)
+    elif sheet.id == CANDIDATES:
+        blocks = list(_candidates(scene, folds))
     else:
         blocks = [_grid(scene, UNUSED, atlas.unused, 780, folds)]
-    if scene.link is None and scene.results:
-        blocks.append(caption(Words(scene.figures_note, 11), max(blocks[-1].width, 300)))
+    if scene.link is None and scene.note:
+        blocks.append(caption(Words(scene.note, 11), max(blocks[-1].width, 300)))
     document, _, _ = svg.document(
         svg.stacked(blocks, _GAP),
         _MARGIN,
@@ -87,6 +91,13 @@ def _with_groups(scene: Scene, tree: EventTree, branches: Block, folds: dict[str
     x, y = branches.width - grid.width, branches.height + _GAP
     markup = branches.markup + title.at(x, y) + grid.at(x, y + 20)
     return Block(markup, branches.width, y + 20 + grid.height, branches.port)
+
+
+def _candidates(scene: Scene, folds: dict[str, int]) -> Iterator[Block]:
+    names = candidates_by_measure(scene.file)
+    for measure in (one for one in scene.file.measures if names[one.id]):
+        yield caption(Words(scene.label_of(measure), 12, svg.INK, bold=True), 2 * OUTCOME_BOX)
+        yield _grid(scene, f"{measure.id} {CANDIDATES}", names[measure.id], 780, folds)
 
 
 def _grid(scene: Scene, key: str, names: list[str], room: float, folds: dict[str, int]) -> Block:

@@ -8,6 +8,7 @@ from django.core.paginator import Page, Paginator
 
 from engine.study.events import Event
 from engine.study.gates import Gate
+from engine.study.measures import Measure
 from engine.study.parts import Element
 from engine.study.problems import Problem, listed
 from engine.study.references import ids_used_by
@@ -17,6 +18,7 @@ from engine.study.sources import value_in_words
 from engine.study.values import parse_step
 from studies.documents import CAUSES
 from studies.editing.elements import matching
+from studies.editing.measures import Offer, fault_of, measures_at, offers_at
 from studies.editing.saving import place_of
 
 _ROWS_A_PAGE = 50
@@ -39,6 +41,8 @@ _ROUTES = {
     "timeline": "studies:timeline",
     "loss_units": "studies:loss-units",
     "scenarios": "studies:scenarios",
+    "measures": "studies:measures",
+    "appraisal": "studies:appraisal",
 }
 
 
@@ -47,6 +51,7 @@ class ElementRow(TypedDict):
     parameter: str  # the key in the page's query that selects it
     is_selected: bool
     is_unused: bool
+    is_candidate: bool
     is_condition: bool
     cause: CommonCause | None
     kind: str
@@ -61,13 +66,14 @@ def element_table(
     matches = matching([*users, *file.common_causes, *file.gates, *file.events], search)
     position = next((index for index, one in enumerate(matches) if one is selected), 0)
     page = Paginator(matches, _ROWS_A_PAGE).get_page(page_number or 1 + position // _ROWS_A_PAGE)
-    used = {id for user in (*users, *file.gates) for id in ids_used_by(user)}
+    used = {id for user in (*users, *file.gates) for id in ids_used_by(user)} | file.candidates
     return page, [
         ElementRow(
             element=one,
             parameter="cause" if isinstance(one, CommonCause) else "id",
             is_selected=one is selected,
             is_unused=isinstance(one, Event) and one.id not in used,
+            is_candidate=isinstance(one, Event | Gate) and one.id in file.candidates,
             is_condition=isinstance(one, Event) and one.id in file.conditions,
             cause=file.cause_of.get(one.id) if isinstance(one, Event) else None,
             kind=kind,
@@ -114,6 +120,30 @@ def _step_in_words(step: str, file: StudyFile) -> str:
 
 
 @dataclass(frozen=True)
+class CouldBeDone:
+    id: str
+    offers: list[Offer]
+    measures: list[Measure]
+    is_candidate: bool
+    hint: str
+
+
+def could_be_done(file: StudyFile, id: str) -> CouldBeDone | None:
+    """Give the side panel what could be done at an element, and the measures that concern it."""
+    if not (element := file.elements.get(id)) or isinstance(element, Group):
+        return None
+    offers, is_candidate = offers_at(file, element), id in file.candidates
+    hint = ""
+    if isinstance(element, Gate) and not is_candidate:
+        hint = "To improve or test a part of it, select that event."
+    elif isinstance(element, Outcome) and not offers:
+        hint = "Once it has a loss, a measure can reduce that."
+    elif isinstance(element, EventTree) and not offers:
+        hint = "Select a threat, a barrier or an outcome of it."
+    return CouldBeDone(id, offers, measures_at(file, element), is_candidate, hint)
+
+
+@dataclass(frozen=True)
 class Need:
     text: str
     element_id: str
@@ -128,6 +158,10 @@ def needs_of(file: StudyFile, problems: Sequence[Problem]) -> list[Need]:
     for problem in problems:
         if problem.where.startswith(f"{CAUSES}."):
             needs.append(_need_of_cause(file, problem))
+            continue
+        if (fault := fault_of(file, problem)) and fault.measure:
+            measure = next(one for one in file.measures if one.id == fault.measure)
+            needs.append(Need(f"The measure “{measure.name}” needs mending.", "", _ROUTES["measures"]))
             continue
         name, key = place_of(problem, file.elements)
         ending = name and _IN_THE_EDITOR.get((problem.code, key))

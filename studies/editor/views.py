@@ -23,7 +23,7 @@ from studies.editor.forms.event import EventForm
 from studies.editor.forms.gate import GateForm
 from studies.editor.forms.outcome import OutcomeForm
 from studies.editor.forms.trees import BarrierForm, GroupForm, ThreatForm, TreeForm
-from studies.editor.listing import element_table, needs_of
+from studies.editor.listing import could_be_done, element_table, needs_of
 from studies.forms.drafts import DraftForm
 from studies.models import Revision, Role, Study
 from studies.pages import as_options, posted, revision_seen, study_page, study_view
@@ -75,6 +75,7 @@ def model(request: HttpRequest, study: Study) -> HttpResponse:
         file=file,
         selected=cause.members[0] if cause and cause.members else selected,
         form=form,
+        could_be_done=could_be_done(file, selected) if isinstance(form, ElementForm) and form.name else None,
         needs=needs_of(file, problems[:_MOST_NEEDS]),
         need_count=len(problems),
         gaps=gaps_of(file),

@@ -23,7 +23,6 @@ from studies.forms.quantities import QuantityForm
 from studies.models import Revision
 
 _OVERRULE = "Save again to put yours in its place; theirs stays in the history."
-_START_AGAIN = "Select the element again to see how it now stands. What you typed stays here until you do."
 
 
 class LayoutRow(NamedTuple):
@@ -34,6 +33,8 @@ class LayoutRow(NamedTuple):
 
 class DraftForm(QuantityForm):
     data: QueryDict
+    # What to do about a clash that cannot be overruled.
+    start_again = "Select the element again to see how it now stands. What you typed stays here until you do."
     template = "form"
     # The part of the form that follows what is typed, before anything is saved.
     preview_template = ""
@@ -84,6 +85,9 @@ class DraftForm(QuantityForm):
     def in_words(self, problem: Problem) -> str:
         return capfirst(problem.message)
 
+    def refuse(self, problem: Problem) -> None:
+        self.add_error(self.field_for(problem), self.in_words(problem))
+
     def check(self, changed: StudyFile, problems: list[Problem]) -> None:
         """Add errors that only the changed model can show."""
 
@@ -115,7 +119,7 @@ class DraftForm(QuantityForm):
             dropped = drop_unused_units(before, self.document)
             model, problems = saving.examined(self.document)
             for fault in new_faults(self.problems, problems):
-                self.add_error(self.field_for(fault), self.in_words(fault))
+                self.refuse(fault)
             self.check(model, problems)
             self._confirm_units(moved)
             self._confirm_dropped(dropped)
@@ -147,7 +151,7 @@ class DraftForm(QuantityForm):
         try:
             saving.save(self.revision.study, self.revision.number, changed, by, summary, overruling=overruling)
         except saving.Clash as clash:
-            advice = _OVERRULE if clash.may_overrule else _START_AGAIN
+            advice = _OVERRULE if clash.may_overrule else self.start_again
             self.add_error(None, f"While you were working, {clash} Nothing of yours is saved yet. {advice}")
             self.show_as_sent({"overruling": str(clash.latest)})
             return False

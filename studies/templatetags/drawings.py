@@ -72,7 +72,7 @@ def _highlight(analysis: Analysis, id: str, place: str) -> Highlight | None:
 
 def _shown(scene: Scene, place: str, highlight: Highlight | None, **query: str | int) -> Viewer | None:
     drawing = draw(scene)
-    return Viewer(drawing, place, urlencode(query), scene.figures_note, highlight) if drawing else None
+    return Viewer(drawing, place, urlencode(query), scene.note, highlight) if drawing else None
 
 
 @register.simple_tag

@@ -15,7 +15,7 @@ from engine.study.schema import EventTree, Group, Outcome, Threat
 from engine.tracing.arithmetic import Source
 from presentation.blocks import Part, Special
 from presentation.renderers.page import PageWriter
-from presentation.sections import View
+from presentation.sections import View, sections_of
 from presentation.sections.record_history import record_history as history_section
 from presentation.spans import Link
 from presentation.words import number, overall_badges
@@ -31,11 +31,15 @@ register.filter(editions.has_file_for_reader)
 
 
 @register.simple_tag(takes_context=True)
-def sections(context: template.Context, results: ResultsPage) -> SafeString:
+def sections(context: template.Context, results: ResultsPage, anchor: str = "") -> SafeString:
+    """Write all of a run's sections, or only the one under this anchor, if the reader's edition has it."""
+    only = [one for one in sections_of("page", type(results.analysis)) if anchor and one.anchor == anchor]
+    if anchor and not only:
+        return mark_safe("")
     may_ask_again = bool(context.get("may_edit")) and not context.get("superseded")
     view = View(results.analysis, "page", results.seat_names, results.picked, may_ask_again)
     # The rounded edition has no pages of events or of workings.
-    return mark_safe(_writer(context, has_links=not results.is_rounded).sections(view))
+    return mark_safe(_writer(context, has_links=not results.is_rounded).sections(view, only))
 
 
 @register.simple_tag(takes_context=True)

@@ -14,6 +14,7 @@ EDITOR_PAGES = [
 OTHER_WORKBENCH_PAGES = ["model/history/", "model/import/", "settings/copy/", "settings/delete/"]
 OTHER_WORKBENCH_PAGES += ["method/scale/", "method/profile-scores/", "method/risk-matrix/"]
 OTHER_WORKBENCH_PAGES += ["model/?new=common_causes"]
+OTHER_WORKBENCH_PAGES += ["measures/", "measures/edit/?at=LOGIC", "measures/appraisal/"]
 NETWORK_PAGES = ["scenarios/", "scenarios/edit/", "model/?id=UNSEEN", "model/?id=KICK", "method/timeline/"]
 NETWORK_PAGES += ["model/records/?id=RAMS", "model/records/import/"]
 

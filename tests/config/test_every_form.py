@@ -139,6 +139,8 @@ def study(lead, reviewer_user):
     file["events"].append({"id": "FILLING", "frequency": 0.1, "unit": "per delivery"})
     spill = {"id": "SPILL", "path": ["TOP"], "severity": "minor"}
     file["event_trees"] = [{"id": "TREE", "initiator": "FILLING", "outcomes": [spill]}]
+    file["appraisal"] = {"currency": "EUR", "years": 10}
+    file["measures"] = [{"id": "BETTER", "changes": [{"event": "VALVE", "factor": 0.1}]}]
     study = create(file, lead)
     study.memberships.create(user=reviewer_user, role=Role.REVIEWER)
     replace(study, file | {"description": "Changed"}, lead)
@@ -191,5 +193,6 @@ def test_every_form_acts_once(study, lead, reviewer_user, seat, mail_server):
     assert walk.acted >= {
         *("studies:records", "studies:panel", "studies:calibration", "studies:copy-study", "studies:mail-all"),
         *("studies:edit-scenario", "studies:import", "studies:new", "accounts:account", "elicitation:join"),
+        *("studies:edit-measure", "studies:delete-measure", "studies:adopt-measure"),
         *("studies:release", "studies:add-outcomes", "studies:matrix-unit"),
     }

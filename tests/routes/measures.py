@@ -1,5 +1,10 @@
-from tests.routes.who import MEMBERS
+from tests.routes.who import LEADS, MEMBERS
 
 ROUTES = {
-    "studies:measures": {"GET": MEMBERS},
+    "studies:measures": {"GET": MEMBERS, "POST": LEADS},
+    "studies:edit-measure": {"GET": LEADS, "POST": LEADS},
+    "studies:measure-suggestions": {"GET": MEMBERS},
+    "studies:delete-measure": {"GET": LEADS, "POST": LEADS},
+    "studies:appraisal": {"GET": LEADS, "POST": LEADS},
+    "studies:adopt-measure": {"GET": LEADS, "POST": LEADS},
 }
