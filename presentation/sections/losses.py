@@ -133,6 +133,12 @@ class Total:
         return ", ".join(f"{verdict} up to {as_typed(limit)}" for verdict, limit in self.limits.items())
 
     @property
+    def about_curve(self) -> str:
+        criterion = criterion_on(self.analysis, self.place, is_curve=True)
+        verdict = criterion and self.analysis.results["judged"].get(criterion.key)
+        return f"Its curve is {verdict}" if verdict else ""
+
+    @property
     def strip(self) -> Strips | None:
         return strips.ranges([(self.value, self.limits)]) if self.limits or is_fuzzy(self.value) else None
 
@@ -233,7 +239,7 @@ def _of_totals(view: View, totals: list[Total], count: int) -> Listing[Valued]:
 
     def named(row: Valued) -> Text:
         total = of_row[id(row)]
-        return phrase(total.unit, under(capitalised(total.limits_in_words)), *remarks(row))
+        return phrase(total.unit, under(capitalised(total.limits_in_words)), under(total.about_curve), *remarks(row))
 
     fields: list[Field[Valued]] = [Field("Total", named, share=4), *value_fields(view, rows)]
     fields.append(Field("Verdict", lambda row: badge(row.verdict), shown=any(row.verdict for row in rows), share=1.4))

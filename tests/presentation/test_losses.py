@@ -95,6 +95,7 @@ def test_a_total_names_outcomes_that_are_counted_apart_and_branches_without_one(
 def test_the_drivers_are_shares_and_never_a_condition(farm):
     words = card(farm, "deaths per year")
     assert "By outcome 87% Explosion in office hours 13% Explosion at night" in words
+    assert "Its curve is tolerable" in words
     assert "88% Gauge sticks during a fill" in words
     assert farm.results["expected_loss"][1]["importance"]["CALM"]["criticality"] == pytest.approx(1)
     assert "Wind" not in words
@@ -166,8 +167,8 @@ def test_a_unit_stays_text():
 def test_a_worksheet_names_what_its_layers_share_and_what_the_limits_need(farm):
     words = words_on(farm)
     assert "Not independent Shares “Instrument power is lost” with “High-high trip fails”. 0.0518" in words
-    assert "Plain product 2.92 × 10⁻⁵ Exact , per year 4.45 × 10⁻⁵" in words.replace("Exact,", "Exact ,")
-    assert "to be tolerable Set by “Any explosion”. Reducing this one alone takes 1.25-fold. 1.03-fold" in words
+    assert "Plain product 2.92 × 10⁻⁵ Exact, per year 4.45 × 10⁻⁵" in words
+    assert "Set by “Any explosion”. Reducing this one alone takes 1.25-fold. 1.03-fold" in words
     assert len(tables(farm, "Layers of protection")) == 3
     rows = [row for row in farm.table("layers") if row["start"] == "MISCOUNT"]
     assert math.prod(float(row["value"]) for row in rows[:4]) == pytest.approx(float(rows[4]["value"]))
