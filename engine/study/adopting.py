@@ -150,6 +150,7 @@ def _set_losses(outcome: Document, losses: Document) -> None:
 
 
 def _recommend(document: Document, measure: Document) -> None:
+    kept: Document
     kept = {key: measure[key] for key in ("id", "label", "description", "source", "owner", "due") if key in measure}
     if measure["id"] in (taken := {one["id"] for one in document.setdefault("recommendations", [])}):
         kept["id"] = free_id(measure["id"], "ADOPTED", taken)
