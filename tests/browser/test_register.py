@@ -41,7 +41,13 @@ def test_a_lead_assigns_actions_and_follows_them_up_after_a_sign_off(lead, new_p
     expect(lead.get_by_role("heading", name="Civil works")).to_be_visible()
     lead.reload()
 
-    reviewer.goto(f"{study}measures/register/")
+    follow(lead, "Inspect the bund")
+    assert faults_of(lead) == []
+    lead.get_by_role("button", name="Put first in the report").dblclick()
+    expect(lead.get_by_role("heading", name="Who does what")).to_be_visible()
+
+    reviewer.goto(f"{study}measures/")
+    follow(reviewer, "Who does what")
     expect(reviewer.get_by_role("row", name="Radar gauge")).to_contain_text("The roof cannot carry it.")
     assert faults_of(reviewer) == []
     reviewer.goto(f"{study}report/sign-off/1/")
