@@ -15,7 +15,7 @@ from presentation.charts.loss_curves import curve_plot
 from presentation.loss_verdicts import amount, decided
 from presentation.loss_words import lines_in_words, person_in
 from presentation.sections import View, table
-from presentation.spans import Span, spaced
+from presentation.spans import Span, spaced, trace
 from presentation.words import FIGURE_NAMES, NOTHING, badge, capitalised, clipped, figure_of, is_bounded, sentences
 
 _MOST_STEPS = 24
@@ -51,7 +51,8 @@ def curve_parts(view: View, place: int) -> Iterator[Part]:
     drawing = curve_plot(curves, criterion.total.about.curve_limits if criterion else None, unit, per, ring)
     title, steps = f"How often each loss of {unit} is reached", _steps(view, total, curves, criterion, reading, per)
     if view.is_page:
-        parts: list[Part] = [Chart("", "", drawing), Paragraph(found.reason if found else "", "note")]
+        working = Span("Where it comes from", link=trace(of="curve", unit=total["unit"]))
+        parts: list[Part] = [Chart("", "", drawing), Paragraph(spaced(found and found.reason, working), "note")]
         yield Box("card", spaced(f"Loss curve (F-N) of {unit}", found and badge(found.ground.verdict)), parts)
         framed = Box("card", "", [Box("scrolling", f"Steps of the curve of {unit}", [steps])])
         yield Box("fold", f"The curve of {unit} as a table", [framed], f"loss-curve-{place + 1}")

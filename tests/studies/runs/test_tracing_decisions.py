@@ -69,7 +69,7 @@ def test_each_link_from_the_results_to_a_loss_or_a_measure_leads_to_its_working(
     links = {html.unescape(one) for one in re.findall(r'href="([^"#]*\?[^"#]*of=[^"#]*)', page.text)}
     links = {one: of[1] for one in links if (of := re.search("of=(total-loss|loss|curve|judged-loss|measure)", one))}
 
-    assert set(links.values()) >= {"total-loss", "curve", "judged-loss", "measure"}
+    assert set(links.values()) >= {"total-loss", "loss", "curve", "judged-loss", "measure"}
     for link in links:
         checked(lead_browser.get(link))
 
