@@ -14,7 +14,7 @@ class Link(NamedTuple):
     """Where some words lead on the page. Other media ignore it."""
 
     anchor: str = ""
-    page: Literal["", "trace", "event", "scenarios"] = ""  # by default the page that it is on
+    page: Literal["", "trace", "event", "scenarios", "adopt-measure"] = ""  # by default the page that it is on
     query: Mapping[str, str | int] | None = None
 
 

@@ -59,7 +59,7 @@ class View(Generic[A]):
     medium: Medium
     seat_names: Mapping[str, str] = field(default_factory=dict)  # an expert without one goes by their code
     picked: Mapping[str, str] = field(default_factory=dict)  # in the page's pickers
-    may_ask_again: bool = False  # whether the reader may open a round on these results
+    may_ask_again: bool = False  # whether the reader may act on these results: open a round, or adopt a measure
     origin: str = "run"  # what the results are called: "analysis" for a file that is analysed with no server
 
     @property

@@ -15,7 +15,7 @@ from presentation.measure_words import digits_apart, money, period_in_words
 from presentation.sections import View, table
 from presentation.sections.choice_findings import currency_of, has_worth, other_figure
 from presentation.sections.drivers import main_ways
-from presentation.spans import Link, Piece, trace
+from presentation.spans import Link, Piece, Span, trace
 from presentation.values import focus_ids
 from presentation.words import (
     FIGURE_NAMES,
@@ -79,9 +79,9 @@ def measures_table(view: View) -> Iterator[Part]:
     if not view.is_page:
         yield Listing(title, fields, rows, note)
         return
-    parts: list[Part] = [Listing("", fields, rows, note, look="measures", hook="measure")]
+    parts: list[Part] = [Listing("", fields, rows, note, look="appraised", hook="measure")]
     if is_fuzzy:
-        same = Listing("", _fields(view, others, is_fuzzy=True, decides=False), others, look="measures")
+        same = Listing("", _fields(view, others, is_fuzzy=True, decides=False), others, look="appraised")
         parts.append(Box("fold", f"The same by {_by(others, 'the other figure')}", [same]))
     yield Box("card", title, parts)
 
@@ -119,12 +119,11 @@ def _fields(view: View, rows: list[_Row], *, is_fuzzy: bool, decides: bool = Tru
     is_mixed = is_fuzzy and len({row.figure for row in rows}) > 1
 
     def beside_name(row: _Row) -> Iterator[Piece]:
-        yield (
-            decides
-            and row.measure.id in chosen
-            and under("Recommended" if len(chosen) == 1 else "In the recommended plan")
-        )
+        is_chosen = decides and row.measure.id in chosen
+        yield is_chosen and under("Recommended" if len(chosen) == 1 else "In the recommended plan")
         yield is_mixed and under(f"By the {FIGURE_NAMES[row.figure]}")
+        if decides and view.may_ask_again:
+            yield Span("Adopt", "under", link=Link(page="adopt-measure", query={"id": row.measure.id}))
 
     def compared(row: _Row, amount: float) -> str:
         return money(amount, currency, digits_apart(row.result["cost"], row.result["justified"][row.figure], 3))

@@ -147,7 +147,7 @@ def _listing(view: View, plans: list[Plan], remains: _Remains | None) -> Listing
         remains and remains.note,
     )
     caption = "" if view.is_page and remains else "The plans, the cheapest first"
-    return Listing(caption, fields, rows, note, most=most, noun="plan", look="measures")
+    return Listing(caption, fields, rows, note, most=most, noun="plan", look="appraised")
 
 
 @table(

@@ -57,7 +57,7 @@ def parts(context: template.Context, parts: Iterable[Part], level: int = 3) -> S
 def _writer(context: template.Context, *, level: int = 3, has_links: bool = True) -> PageWriter:
     @cache
     def path(page: str) -> str:
-        run = [] if page == "scenarios" else [context["run"].number]
+        run = [] if page in ("scenarios", "adopt-measure") else [context["run"].number]
         return reverse(f"studies:{page}", args=[context["study"].pk, *run])
 
     def address(link: Link) -> str:

@@ -255,3 +255,14 @@ def test_a_new_owner_starts_no_run(full, lead, lead_browser):
     work()
     assert "Up to date" in words_on(Page(lead_browser, full, id="gas").save(owner="Operations", state="accepted"))
     assert full.runs.count() == 1
+
+
+def test_the_dashboard_offers_a_lead_alone_to_adopt_each_measure(full, lead, lead_browser, reviewer):
+    full.memberships.create(user=reviewer, role=Role.REVIEWER)
+    queueing.start(full, lead)
+    work()
+    link, dashboard = f"{url('studies:adopt-measure', full)}?id=gauge", url("studies:dashboard", full)
+    assert link in Markup(lead_browser.get(dashboard)).links
+    reply = browser_of(reviewer).get(dashboard)
+    assert "Each measure, taken alone" in words_on(reply)
+    assert link not in Markup(reply).links
