@@ -13,7 +13,7 @@ from presentation.charts.chart import Plot
 from presentation.charts.marks import Key, Label, Point, dot
 
 _PREFIXES = (("tn", 1e12), ("bn", 1e9), ("m", 1e6), ("k", 1e3), ("", 1))
-_ROOM_FOR_ZERO, _WIDEST_LINEAR = 14, 20
+_INSET, _ROOM_FOR_ZERO, _WIDEST_LINEAR = 5, 14, 20
 # The width of a plot on a phone, and of a label's letter. Within so many percent of height, two labels would meet.
 _NARROWEST, _LETTER, _NEAR = 250, 7, 12
 
@@ -28,20 +28,21 @@ class Placed(NamedTuple):
 def plans_plot(plans: Sequence[Placed], cost_title: str, title: str, *, is_money: bool) -> Plot:
     """Draw plans, each in the shape of its verdict. `title` says what remains, which `is_money` or not."""
     costs, left = [one.cost for one in plans], [one.remaining for one in plans]
-    across, up = _in_short(_axis(costs)), axes.axis_over(left)
-    if is_money:
+    across, up = _in_short(_axis(costs)), _axis(left)
+    if is_money or not up.is_log:
         up = _in_short(up)
     height = Height(up, has_zero=up.is_log and min(left) <= axes.LEAST_DRAWN)
     # A plan that costs nothing has a place of its own before a logarithmic axis.
-    start = _ROOM_FOR_ZERO * (across.is_log and min(costs) == 0)
+    has_zero = across.is_log and min(costs) == 0
+    start = _INSET + _ROOM_FOR_ZERO * has_zero
 
     def x(cost: float) -> float:
-        return round(start + across.at(cost) * (100 - start) / 100, 2) if cost else 0
+        return round(start + across.at(cost) * (100 - start) / 100, 2) if cost else _INSET
 
     places = [(x(one.cost), height.at(one.remaining)) for one in plans]
     marks = [dot(_kind(one.verdict), *place) for one, place in zip(plans, places, strict=True)]
     labelled = sorted((place, words) for one, place in zip(plans, places, strict=True) for words in one.labels)
-    ticks = [Tick(x(value), label, "middle") for value, label in [*[(0, "0")] * bool(start), *across.labels]]
+    ticks = [Tick(x(value), label, "middle") for value, label in [*[(0, "0")] * has_zero, *across.labels]]
     ticks[-1] = replace(ticks[-1], anchor="end")
     ruler = Ruler(cost_title, ticks, across.is_log)
     levels = Ruler(title, [Tick(height.at(value), label) for value, label in _levels(height)], up.is_log)
@@ -62,9 +63,9 @@ def _kind(verdict: str | None) -> str:
     return f"plan {verdict or 'unjudged'}"
 
 
-def _axis(costs: Sequence[float]) -> Axis:
-    paid = [cost for cost in costs if cost > axes.LEAST_DRAWN] or [1.0]
-    return axes.axis_over(paid) if max(paid) > _WIDEST_LINEAR * min(paid) else axes.linear_axis(max(paid))
+def _axis(values: Sequence[float]) -> Axis:
+    drawn = [value for value in values if value > axes.LEAST_DRAWN] or [1.0]
+    return axes.axis_over(drawn) if max(drawn) > _WIDEST_LINEAR * min(drawn) else axes.linear_axis(max(drawn))
 
 
 def _levels(height: Height) -> list[tuple[float, str]]:
@@ -80,7 +81,8 @@ def _in_short(axis: Axis) -> Axis:
 
     def short(value: float) -> str:
         if not 1 <= value < 1e15:
-            return figure(value, digits=2) if value < 0.01 or value > 1 else f"{value:g}"
+            is_plain = 0.01 <= value < 1
+            return f"{value:g}" if is_plain else figure(value, digits=2).replace(".0 ", " ").replace(" ", "")
         prefix, size = next(one for one in _PREFIXES if value >= one[1] or math.isclose(value, one[1]))
         return f"{value / size:g}{prefix}"
 
@@ -92,7 +94,11 @@ def _labels(labelled: Sequence[tuple[Point, str]]) -> Iterator[Label]:
     before = -math.inf
     for (x, y), words in labelled:
         has_room = _NARROWEST * x / 100 + _LETTER * len(words) <= _NARROWEST
-        aside = 19 if y < 100 - _NEAR else -32
-        down = -17 if abs(y - before) >= _NEAR else aside
-        yield Label(words, (x, y), (8 if has_room else -8, down))
+        if y < _NEAR:
+            aside, down = 15, 16 if abs(y - before) < _NEAR else 0
+        elif abs(y - before) < _NEAR:
+            aside, down = 8, 19 if y < 100 - _NEAR else -32
+        else:
+            aside, down = 8, -17
+        yield Label(words, (x, y), (aside if has_room else -aside, down))
         before = y
