@@ -195,7 +195,8 @@ class Findings(NamedTuple):
         (own, course), fuzzy = courses, self.result.get("fuzzy", {}).get(key)
 
         def standing(of: Course, fuzzy: Fuzzy | None, verdict: str | None) -> Standing:
-            figures = (criterion.fuzzy_figures(fuzzy) if fuzzy else {}) | {"point": of.peak.value}
+            figures = criterion.fuzzy_figures(fuzzy) if fuzzy else {}
+            figures["point"] = of.peak.value
             return standing_of(analysis, key, with_peak(figures, None), verdict, of.limits)
 
         before = standing(own, fuzzy and value_of(analysis, key)["fuzzy"], analysis.results["judged"].get(key))
