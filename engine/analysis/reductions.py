@@ -20,7 +20,7 @@ from engine.study.losses import Reached, curve_key
 from engine.study.schema import EventTree, Group, Threat
 
 # In nodes × vectors, for all of a study's limits, and for each evaluation besides its own.
-_WORK, _WORK_FOR_A_ROUND = 2**26, 2**18
+_WORK, _WORK_FOR_A_ROUND = 2**24, 2**18
 _MOST_ROUNDS = 8
 _CLOSE, _NEAR = 1 + 1e-9, 1e-3
 _COLUMNS: tuple[JudgedFigure, ...] = ("point", "fuzzy", "worst")

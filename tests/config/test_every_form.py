@@ -137,7 +137,7 @@ def study(lead, reviewer_user):
     file = tank(scenarios=[{"id": "WHATIF", "observed": ["GAUGE"]}])
     file["events"][2] |= {"prior_weight": 50, "records": [{"count": 1, "out_of": 20}]}
     file["events"].append({"id": "FILLING", "frequency": 0.1, "unit": "per delivery"})
-    spill = {"id": "SPILL", "path": ["TOP"], "severity": "minor"}
+    spill = {"id": "SPILL", "path": ["TOP"], "severity": "minor", "losses": {"litres": 100}}
     file["event_trees"] = [{"id": "TREE", "initiator": "FILLING", "outcomes": [spill]}]
     file["appraisal"] = {"currency": "EUR", "years": 10}
     file["measures"] = [{"id": "BETTER", "changes": [{"event": "VALVE", "factor": 0.1}]}]
