@@ -39,14 +39,15 @@ class SharedStore:
 
     def diagram(self, roots: Sequence[int]) -> Diagram:
         """Build the diagram with these literals as its roots. Raises TooLargeError."""
-        plan = self.plan
+        plan, before = self.plan, len(self._store)
         if suited := self._highest_suited(roots):
             if self._solved and not {each >> 1 for each in suited}.isdisjoint(root >> 1 for root in plan.roots):
                 self._allow(len(self._solved))
                 self._built.update(zip(plan.roots, self._store.copy_of(self._solved), strict=True))
                 self._solved = None
             self._build(suited, plan.suited_budget)
-        self._build(roots, plan.budget)
+        # A race would have to build the suited gates again, so the few above them may take as much as those did.
+        self._build(roots, max(plan.budget, len(self._store) - before))
         diagram = self._store.diagram([self._built[root] for root in roots])
         return replace(diagram, variables=self._variables[diagram.variables])
 
