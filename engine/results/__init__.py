@@ -21,7 +21,7 @@ from engine.results.markers import Instead, Shared
 
 PANEL = "PANEL"  # the one expert of a pooled study
 Figure = Literal["point", "fuzzy"]
-FIGURES: Final = ("point", "fuzzy")
+FIGURES: Final[tuple[Literal["point"], Literal["fuzzy"]]] = ("point", "fuzzy")
 Measure = Literal["birnbaum", "reduction", "criticality", "raw", "rrw", "fwi", "fussell_vesely", "structural"]
 Range = Annotated[list[float], Field(min_length=2, max_length=2)]
 # The time at which a result first passes its `acceptable` and its `tolerable` limit, for those that it has.

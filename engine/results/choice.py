@@ -14,7 +14,8 @@ _NOISE = 1e-9
 
 def deciding_figure(study: Study, *triples: Triple) -> JudgedFigure:
     """Find the figure that counts: of those that `judge_by` names, the greatest. Later triples break a tie."""
-    return max(DECIDING[study.method.judge_by], key=lambda figure: [triple[figure] for triple in triples])
+    sizes = {figure: [triple[figure] for triple in triples] for figure in DECIDING[study.method.judge_by]}
+    return max(sizes, key=sizes.__getitem__)
 
 
 def pays_by(plan: Plan | MeasureResult, figure: JudgedFigure) -> bool:
