@@ -27,22 +27,27 @@ class CannotAdopt(ValueError):
     """Its message is for a lead."""
 
 
-def adopt(document: Document, study: Study, measure_id: str) -> None:
-    """Make a measure part of the model, and leave a recommendation in its place. Raises CannotAdopt.
+def adopt(document: Document, study: Study, *ids: str) -> None:
+    """Make a plan's measures part of the model together, and leave recommendations in their place. Raises CannotAdopt.
 
-    `study` is the document as it reads beforehand. The measures that remain then do what they did in a plan with it.
+    `study` is the document as it reads beforehand. The measures that remain then do what they did in a plan with them.
     """
-    if not (measure := next((one for one in study.measures if one.id == measure_id), None)):
+    plan = [one for one in study.measures if one.id in ids]
+    if len(plan) < len({*ids}):
         raise CannotAdopt("This measure is no longer in the study.")
-    if not measure.changes:
-        raise CannotAdopt(f"“{measure.name}” changes nothing in the model yet, so there is nothing to adopt.")
-    gone = {measure.id, *(one.id for one in displaced_by(study, measure))}
-    _recommend(document, next(one for one in document["measures"] if one["id"] == measure.id))
-    take(document, study, [measure.id])
+    if idle := next((one for one in plan if not one.changes), None):
+        raise CannotAdopt(f"“{idle.name}” changes nothing in the model yet, so there is nothing to adopt.")
+    displaced = {one.id for measure in plan for one in displaced_by(study, measure)}
+    if not displaced.isdisjoint(ids):
+        raise CannotAdopt("These measures cannot all go together.")
+    gone = displaced.union(ids)
+    for measure in (one for one in document["measures"] if one["id"] in ids):
+        _recommend(document, measure)
+    take(document, study, ids)
     document["measures"] = [one for one in document["measures"] if one["id"] not in gone]
     for other in document["measures"]:
         _put(other, "excludes", [id for id in other.get("excludes", ()) if id not in gone])
-        _keep_factors(other, study, measure)
+        _keep_factors(other, study, plan)
     _put(document, "measures", document["measures"])
     _tidy(document, study, [one for one in study.measures if one.id in gone])
 
@@ -158,10 +163,10 @@ def _recommend(document: Document, measure: Document) -> None:
     document["recommendations"].append(kept)
 
 
-def _keep_factors(other: Document, study: Study, adopted: Measure) -> None:
+def _keep_factors(other: Document, study: Study, adopted: list[Measure]) -> None:
     """Repeat the adopted factors where another measure replaces the value that they are now part of."""
     for change in (one for one in other.get("changes", ()) if "like" in one):
-        for made in adopted.changes:
+        for made in (one for measure in adopted for one in measure.changes):
             if made.factor is not None and made.event in study.changed_with(change["event"]):
                 change["factor"] = change.get("factor", 1.0) * made.factor
 

@@ -98,14 +98,11 @@ def adopt(request: HttpRequest, study: Study) -> HttpResponse:
     chosen = [one for one in model.measures if one.id in ids]
     if not chosen or len(chosen) < len(ids):
         return _gone(request, study)
-    displaced = [one for one in model.measures if any(one in displaced_by(model, other) for other in chosen)]
+    gone = {one.id for measure in chosen for one in displaced_by(model, measure)}
     before = after = revisions.current_document(study)
     names, refusal = listed((f"“{one.name}”" for one in chosen), most=5), ""
     try:
-        if any(one in chosen for one in displaced):
-            raise CannotAdopt("These measures cannot all go together.")
-        for measure in chosen:
-            after = adopted(after, measure.id)
+        after = adopted(before, *ids)
         if request.method == "POST":
             # 0 is no revision's number, so any other answer gives the conflict.
             seen = study.revision_number if request.POST.get("based_on") == str(study.revision_number) else 0
@@ -124,7 +121,7 @@ def adopt(request: HttpRequest, study: Study) -> HttpResponse:
         "measures/adopt",
         chosen=[(one, [change_in_words(model, change) for change in one.changes]) for one in chosen],
         refusal=refusal,
-        displaced=displaced,
+        displaced=[one for one in model.measures if one.id in gone],
         given_up=[said for one in chosen for said in given_up_by(model, one)],
         awaits=[name for one in chosen for name in awaited.get(one.id, ())],
         changes=changes[:_MOST_CHANGES_SHOWN],

@@ -151,7 +151,7 @@ def test_any_plan_keeps_its_promise(seed):
     study = any_study(seed)
     results = analyse(study, QUICK)
     for plan in (one for one in results["appraisal"]["plans"] if len(one["measures"]) > 1):
-        take(taken := as_document(study), study, plan["measures"])
+        adopt(taken := as_document(study), study, *plan["measures"])
         after = analyse(validate(taken | {"measures": []}), QUICK)
         assert after["verdict"] == plan["verdict"]
         worth = {"deaths": 1e6, "EUR": 1}
@@ -218,3 +218,11 @@ def test_a_rated_value_moves_where_one_event_takes_it_and_is_shared_where_more_d
 def test_what_cannot_be_adopted_says_why(id, words):
     with pytest.raises(CannotAdopt, match=words):
         adopted(small({"id": "idle"}), id)
+
+
+def test_a_plan_is_adopted_as_it_was_appraised_with_no_cap_between_its_factors():
+    worse, better = ({"id": f"m{factor}", "changes": [{"event": "B", "factor": factor}]} for factor in (10, 0.1))
+    study = small(worse, better)
+    adopt(changed := as_document(study), study, "m10", "m0.1")
+    assert analyse(validate(changed), QUICK)["events"]["B"]["point"] == pytest.approx(0.2)
+    assert [one["id"] for one in changed["recommendations"]] == ["m10", "m0.1"]
