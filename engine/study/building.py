@@ -167,7 +167,8 @@ def _build_inner(kind: type[Part], key: str, raw: Any, path: Path, findings: Fin
 
 def _may_be_empty(kind: type[Part], key: str) -> bool:
     """Tell whether a key without a value counts as left out. One with a default of substance does not."""
-    return key in (*kind.REQUIRED, *kind.UNSAID_IF_EMPTY) or kind.model_fields[key].default in (None, (), "")
+    default = kind.model_fields[keys_of(kind)[key]].default
+    return key in (*kind.REQUIRED, *kind.UNSAID_IF_EMPTY) or default in (None, (), "")
 
 
 def _report_unknown_key(kind: type[Part], key: object, value: object, path: Path, findings: Findings) -> None:

@@ -65,6 +65,11 @@ def test_a_faulty_change(changes, where, words):
         ("loss_units: [{unit: death}]", "loss_units.death.unit", "Did you mean deaths?"),
         ("loss_units: [{unit: Deaths}]", "loss_units.Deaths.unit", "is written deaths elsewhere"),
         ("loss_units: [{unit: EUR}, {unit: EUR}]", "loss_units.EUR.unit", "listed twice"),
+        (
+            "loss_units: [{unit: deaths, curve_limits: {from: , tolerable: {loss: 1, frequency: 1}}}]",
+            "loss_units.deaths.curve_limits.from",
+            "(empty) is not a number",
+        ),
         ("loss_units: [{unit: deaths, curve_limits: {from: 2}}]", "loss_units.deaths.curve_limits", "holds no line"),
         (
             "loss_units: [{unit: deaths, curve_limits: {acceptable: {loss: 1, frequency: 2}, tolerable: {loss: 1, "
