@@ -19,9 +19,10 @@ def document_of(subject: Subject) -> Document:
     """Write the whole report. A chapter with nothing to say is left out."""
     results = chapters_of(subject.analysis, subject.expert_names, is_run=bool(subject.run))
     of_panel, of_inputs, warnings = (results.pop(title, []) for title in ("The panel", "Inputs", "Warnings"))
+    choice = results.pop("The choice", [])
     contents = [
         ("Scope and assumptions" if subject.run else "Background", _scope(subject)),
-        ("The choice", results.pop("The choice", [])),
+        ("The choice", [*choice[:1], *measures.rejections(subject), *choice[1:]] if choice else []),
         ("Method", method.blocks(subject)),
         ("The panel", [*panel.introduction(subject), *of_panel]),
         ("Inputs", [*inputs.events(subject, of_inputs), *measures.inputs(subject)]),

@@ -2,21 +2,33 @@
 
 from collections.abc import Iterator
 
-from engine.notation import counted
+from engine.notation import counted, plural
 from engine.study.gates import Gate
 from engine.study.losses import totals_of
 from engine.study.measures import Measure
 from engine.study.problems import listed
 from engine.study.references import reachable, what_gates_use
 from engine.study.schema import Study as StudyFile
+from presentation import register
 from presentation.analysis import Analysis
 from presentation.blocks import Block, Column, Paragraph, Table
 from presentation.measure_words import change_in_words, period_in_words, plan_in_words, typed_money
 from presentation.report.subject import Subject
 from presentation.spans import Span, Text
-from presentation.words import FIGURE_NAMES, LONGEST_CELL, NOTHING, clipped, joined, named, numbers, sentences
+from presentation.words import FIGURE_NAMES, LONGEST_CELL, NOTHING, clipped, joined, lead_in, named, numbers, sentences
 
-_MOST_LINES = 8
+_MOST_LINES, _LONGEST_NAMES = 8, 150
+
+
+def rejections(subject: Subject) -> list[Block]:
+    """Warn where the recommended plan has a measure that the register rejects, of which a run knows nothing."""
+    appraisal = subject.analysis.results.get("appraisal")
+    rejected = {one.id for one in subject.register if (one.kind, one.state) == ("measure", "rejected")}
+    if not (ids := rejected.intersection((appraisal and appraisal["recommended"]) or ())):
+        return []
+    names = clipped(plan_in_words(subject.file, ids), _LONGEST_NAMES)
+    said = f"Its figures and its verdict count on {names}, which {plural(len(ids), 'was', 'were')} rejected."
+    return [Paragraph(lead_in("This plan is not agreed.", f"{said} See “{register.TITLE}”.", "warn"))]
 
 
 def inputs(subject: Subject) -> Iterator[Block]:

@@ -14,6 +14,7 @@ from presentation.charts.marks import is_fuzzy
 from presentation.deciding import Lead, converted, lead, time_of_peak
 from presentation.loss_verdicts import decided
 from presentation.renderers.layout import ems, spans_of
+from presentation.report.measures import rejections
 from presentation.report.subject import Subject
 from presentation.sections.choice_findings import advice_of
 from presentation.sections.conditions import is_condition
@@ -87,6 +88,7 @@ def _blocks(
     if any(is_fuzzy(value_of(analysis, name)) for name in names[:findings]):
         yield Paragraph("A point takes one number for each event. A fuzzy value allows for each event's range.", "note")
     yield from _advice(analysis)
+    yield from rejections(subject)
     yield from _contributors(analysis, names, contributors)
     if cautions:
         yield Subheading("Before relying on this")
@@ -299,6 +301,7 @@ def _rounded(subject: Subject, analysis: RoundedAnalysis) -> Iterator[Block]:
     yield from (_rounded_finding(analysis, row) for row in telling[:_MOST_ROUNDED_FINDINGS])
     if recommended := recommendation(analysis):
         yield Paragraph(clipped(recommended, _ROUNDED_SENTENCE))
+        yield from rejections(subject)
     changing = [lead_in(f"{clipped(one.element.name, _NAME)}:", one.sentence) for one in fragile(analysis)[:1]]
     if cautions := [*_general_cautions(subject), *changing]:
         yield from (Subheading("Before relying on this"), Items(cautions))

@@ -283,3 +283,11 @@ def test_a_plan_of_many_long_names_leaves_the_summary_on_its_page():
     assert packed("Recommended: a plan of 8 measures. This plan costs EUR 80") in pages[1]
     assert packed("Main contributors") in pages[1]
     assert packed(NO_EXCUSE) in pages[2]
+
+
+@pytest.mark.parametrize(("rejected", "times"), [("deluge", 1), ("seals", 0)])
+def test_a_report_warns_of_a_rejected_measure_in_the_recommended_plan(rejected, times):
+    decision = {"state": "rejected", "reason": "No room"}
+    report = report_of(plant(*(one | decision if one["id"] == rejected else one for one in (DELUGE, SEALS))))
+    for part in (report.summary, chapter(report, "The choice")):
+        assert said(part).count("which was rejected") == said(part).count("verdict count on “Deluge”") == times
