@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from presentation.blocks import Box, Items, Paragraph, Part
 from presentation.sections import View, section
-from presentation.sections.choice_findings import NO_EXCUSE, advice_of, harms, premises
+from presentation.sections.choice_findings import NO_EXCUSE, advice_of, harms, passed_over, premises
 from presentation.sections.choice_measures import measures_table
 from presentation.sections.choice_plans import plan_parts
 from presentation.sections.variation_plans import plan_count, recommendings_of
@@ -25,7 +25,7 @@ def choice(view: View) -> Iterator[Part]:
         yield Box("card", advice.headline, said, "advice")
         return
     varied = (rows := recommendings_of(view.analysis, {})) and plan_count(rows)
-    if rests_on := [*premises(view.analysis), *([varied] if varied else [])]:
+    if rests_on := [one for one in (passed_over(view.analysis), *premises(view.analysis), varied) if one]:
         said.append(Items(rests_on))
     if worse := list(harms(view.analysis)):
         more = len(worse) > _MOST_HARMS and f"{len(worse) - _MOST_HARMS} more measures make something worse."

@@ -9,6 +9,7 @@ from engine.results.choice import averted_by, deciding_figure, judged_worse, pay
 from engine.results.rule import JudgedFigure
 from engine.study.losses import totals_of
 from presentation.analysis import AnalysedFile, Analysis
+from presentation.loss_words import person_in
 from presentation.measure_words import digits_apart, money, plan_in_words
 from presentation.words import FIGURE_NAMES, clipped, joined, number, sentences
 
@@ -190,14 +191,31 @@ def _without_worth(analysis: Analysis) -> str:
     return f"No worth was given to {joined(units)}, so averting {its} adds nothing to a plan's worth." if units else ""
 
 
+def passed_over(analysis: Analysis) -> str:
+    """Name the measures that pay alone and yet are not in the recommended plan, if all plans were tried."""
+    appraisal = analysis.results["appraisal"]
+    if not (appraisal["complete"] and appraisal["recommended"] and has_worth(analysis)):
+        return ""
+    ids = [
+        id
+        for id, one in analysis.results["measures"].items()
+        if id not in appraisal["recommended"] and pays_by(one, deciding_figure(analysis.file, one["justified"]))
+    ]
+    pays = plural(len(ids), "is worth its cost alone, but no plan with it", "each pay alone, but no plan with them")
+    return f"{plan_in_words(analysis.file, ids)} {pays} is better than this one." if ids else ""
+
+
 def harms(analysis: Analysis) -> Iterator[str]:
     """Say what each measure makes worse, of those that do."""
     file, results, totals = analysis.file, analysis.results, totals_of(analysis.file)
     for id in results["measures"]:
         averted = [averted_by(results, totals, id, figure) for figure in analysis.rule.figures]
-        raised = [f"“{clipped(one.name, 60)}”" for one in totals if any(own.get(one.name, 0) < 0 for own in averted)]
+        greater = [one.name for one in totals if any(own.get(one.name, 0) < 0 for own in averted)]
+        raised = [f"“{clipped(name, 60)}”" for name in greater if not person_in(name)]
+        chances = [f"the {clipped(name, 100)}" for name in greater if person_in(name)]
         worse = [f"“{clipped(analysis.name_of(key), 100)}”" for key in judged_worse(results, id)]
         said = [f"raises the expected loss in {joined(raised)}"] if raised else []
+        said += [f"raises {joined(chances)}"] if chances else []
         said += [f"worsens the verdict of {joined(worse)}"] if worse else []
         if said:
             yield f"{plan_in_words(file, [id])} {', and '.join(said)}."

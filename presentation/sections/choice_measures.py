@@ -228,8 +228,12 @@ def _result_field(analysis: Analysis, id: str) -> Field[_Row]:
 def _basis(analysis: Analysis) -> str:
     assert analysis.file.appraisal is not None
     period = period_in_words(analysis.file.appraisal)
+    discounted = bool(analysis.file.appraisal.discount_rate and analysis.results["expected_loss"]) and (
+        f"What is averted is discounted too, so a yearly amount counts {analysis.results['appraisal']['annuity']:.4g} "
+        "times."
+    )
     if not has_worth(analysis):
-        return f"Costs are added up {period}."
+        return sentences(f"Costs are added up {period}.", discounted)
     factors = {
         f"{total.about.disproportion:.6g} for {clipped(total.loss_unit, 60)}": None
         for total in totals_of(analysis.file)
@@ -237,6 +241,7 @@ def _basis(analysis: Analysis) -> str:
     }
     return sentences(
         f"Costs and worth are added up {period}.",
+        discounted,
         factors and f"The most worth spending includes a factor of disproportion of {joined(factors)}.",
         len(analysis.results["measures"]) > 1 and "Measures against one cause are worth less together than their sum.",
     )

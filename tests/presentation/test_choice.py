@@ -141,6 +141,25 @@ def test_the_table_of_measures():
     assert shown.text.count(NO_EXCUSE) == 1
 
 
+def test_the_cost_per_death_follows_from_the_table_and_its_note():
+    shown = Shown(plant(DELUGE, appraisal={"currency": "EUR", "years": 10, "discount_rate": 0.05}))
+    assert "What is averted is discounted too, so a yearly amount counts 7.722 times." in shown.text
+    assert spaced(shown.column("choice", "Cost per death averted")) == [f"EUR {round(1e4 / 1.8e-3 / 7.722, -3):,.0f}"]
+    assert "discounted" not in Shown(plant()).text
+
+
+def test_a_measure_that_pays_only_alone_is_explained():
+    assert "“Better seals” is worth its cost alone, but no plan with it is better" in Shown(plant()).text
+    for cost in (100, 1e5):
+        assert "cost alone" not in Shown(plant(DELUGE, SEALS | {"cost": cost})).text
+
+
+def test_a_raised_individual_risk_is_told_as_a_chance():
+    worse = SEALS | {"changes": [{"event": "LEAK", "factor": 3}]}
+    shown = Shown(plant(worse, losses={"chance that the driver dies": 0.1}, tolerable=None))
+    assert list(harms(shown.analysis)) == ["“Better seals” raises the chance that the driver dies."]
+
+
 def test_without_deaths_another_harm_is_told_and_without_losses_the_result():
     oil = Shown(plant(losses={"EUR": 1e6, "tonnes of oil": 20}))
     assert oil.column("choice", "Tonnes of oil per year averted") == pytest.approx([0.018, 0.01])
