@@ -10,6 +10,7 @@ from engine.study.criteria import Limits
 from presentation.analysis import Analysis, NamedLoss
 from presentation.charts.marks import is_fuzzy
 from presentation.clock import clock_of
+from presentation.loss_words import unit_after_figure
 from presentation.words import FIGURE_NAMES, capitalised, clipped, figure_of, number, sentences, standing, with_unit
 
 _LONGEST_UNIT = 60
@@ -60,7 +61,8 @@ class Decided(NamedTuple):
         """The deciding figure, with its unit."""
         if not self.reading:
             return ""
-        return with_unit(self._written(self.reading), clipped(self.criterion.unit or "", _LONGEST_UNIT))
+        unit = unit_after_figure(self.criterion.unit or "", self.criterion.total.loss_unit)
+        return with_unit(self._written(self.reading), clipped(unit, _LONGEST_UNIT))
 
     @property
     def reason(self) -> str:
@@ -81,6 +83,8 @@ class Decided(NamedTuple):
                 f"is {self.figure} at the {name}" if name == FIGURE_NAMES["worst"] else f"has a {name} of {self.figure}"
             )
             said = f"{capitalised(self._step(reading))} {its}. {_lines(reading)}"
+            if all(loss != reading.loss for loss, _ in self.result["curves"]["point"]):
+                said += f" The {amount(reading.loss)} is the {name} of an uncertain loss."
         return sentences(said, *map(self._otherwise, FIGURES))
 
     @property

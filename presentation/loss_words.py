@@ -20,6 +20,15 @@ def person_in(unit: str) -> str:
     return found[1] if found else ""
 
 
+def unit_after_figure(unit: str, loss_unit: str) -> str:
+    """Shorten the unit of an individual risk, whose name already says whose it is.
+
+    >>> unit_after_figure("chance that a driver dies per year", "chance that a driver dies")
+    'per year'
+    """
+    return unit.removeprefix(loss_unit).strip() if person_in(loss_unit) else unit
+
+
 def as_typed(value: float) -> str:
     """Write a number that a lead gave, with all its digits.
 

@@ -12,7 +12,7 @@ from presentation.analysis import Analysis
 from presentation.blocks import Box, Cell, Field, Listing, Number, Paragraph, Part
 from presentation.deciding import name_of_figure
 from presentation.loss_verdicts import amount
-from presentation.loss_words import person_in
+from presentation.loss_words import person_in, unit_after_figure
 from presentation.sections import View, section, table
 from presentation.sections.conditions import CONDITION, is_condition, role_of
 from presentation.spans import Span, Text, name, phrase, spaced
@@ -72,6 +72,9 @@ def layers(view: View) -> Iterator[Part]:
     how = sentences(
         "The figures are points. The plain product takes the layers as independent, and the exact figure does not.",
         needs and "A further reduction goes by the figure that decides the verdict, and is for all threats together.",
+        any(tree.threats and any(one.path for one in tree.outcomes) for tree in view.file.event_trees)
+        and "A threat's worksheet ends at the top event. The barriers after that count in a further reduction, but "
+        "what they share with a threat's layers is not marked.",
         in_export(hidden) if view.is_page else left_out(hidden, "worksheet"),
     )
     if not view.is_page:
@@ -151,7 +154,10 @@ def _most_needed(analysis: Analysis, sheet: Worksheet, fed: list[Reduction]) -> 
         ("to meet every limit", fed),
     ):
         if own and (most := max(own, key=lambda one: one["factor"] or math.inf)) is not before:
-            said = f"Set by {_limited(analysis, most)}. {_by_itself(sheet, own)}".strip()
+            now, limit = number(most["value"], limits=[most["limit"]]), number(most["limit"], limits=[most["value"]])
+            said = sentences(
+                f"Set by {_limited(analysis, most)}: {now} against a limit of {limit}.", _by_itself(sheet, own)
+            )
             yield Line(f"Further reduction {words}", _factor(most["factor"]), said)
             before = most
 
@@ -198,7 +204,9 @@ def _needs(view: View, reductions: list[Reduction]) -> Listing[Reduction]:
 
     def how(row: Reduction) -> str:
         which = _FIGURES[row["figure"]]
-        return f"By its {which}, {clipped(_unit_of(analysis, row), _LONGEST_NAME)}"
+        unit, criterion = _unit_of(analysis, row), analysis.loss_criteria.get(row["of"])
+        unit = unit_after_figure(unit, criterion.total.loss_unit) if criterion else unit
+        return f"By its {which}, {clipped(unit, _LONGEST_NAME)}"
 
     def alone(row: Reduction) -> str:
         if "alone" not in row:

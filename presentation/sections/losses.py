@@ -21,7 +21,7 @@ from presentation.charts.chart import Strips
 from presentation.charts.marks import is_fuzzy
 from presentation.deciding import Lead, Which, usual_figure
 from presentation.loss_verdicts import decided
-from presentation.loss_words import as_typed, loss_in_words, person_in
+from presentation.loss_words import as_typed, loss_in_words, person_in, unit_after_figure
 from presentation.scales import Scale, scales_of
 from presentation.sections import AnyEdition, View, section, table
 from presentation.sections.loss_curves import criterion_on, curve_parts
@@ -102,7 +102,7 @@ class Total:
     @property
     def headline_unit(self) -> str:
         """Its unit, less a long name that its title has said."""
-        return self.unit.removeprefix(self.loss_unit).strip() if person_in(self.loss_unit) else self.unit
+        return unit_after_figure(self.unit, self.loss_unit)
 
     @property
     def about_headline(self) -> str:

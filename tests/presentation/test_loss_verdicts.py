@@ -18,6 +18,7 @@ from presentation.report import file_of
 from presentation.report.contents import document_of
 from presentation.report.subject import subject_of_files
 from tests.engine.judged_losses import LINES, blast, rated_blast, wearing_blast
+from tests.presentation.decisions import plant
 from tests.presentation.printed import report_of, said, subject_of_file
 from tests.presentation.shown import Shown
 from tests.studies.runs.test_dashboard import words_on
@@ -59,6 +60,22 @@ def test_a_curve_names_the_step_that_decided_and_what_the_lines_allow_there():
     assert f"Intolerable Loss curve (deaths) {reason}" in words(Shown(file))
     assert reason in said(first_finding(file))
     assert "worst verdict of its steps" in said(report_of(file))
+
+
+@pytest.mark.parametrize(("deaths", "times"), [([4, 12, 30], 1), (14.5, 0)])
+def test_a_step_that_nobody_typed_is_explained(deaths, times):
+    file = plant(losses={"deaths": deaths}, tolerable=None, loss_units=[{"unit": "deaths", "curve_limits": LINES}])
+    reason = said(first_finding(file))
+    assert "A loss of 14.5 deaths or more" in reason
+    assert reason.count("The 14.5 is the fuzzy value of an uncertain loss.") == times
+
+
+def test_an_individual_risk_reads_as_a_chance_a_year():
+    unit = "chance that the driver dies"
+    file = plant(losses={unit: 0.5}, tolerable=None, loss_units=[{"unit": unit, "limits": {"tolerable": 1e-4}}])
+    text = words(Shown(file))
+    assert f"Total ({unit}) Its value, 5.00 × 10⁻⁴ per year, is above" in text
+    assert f"The {unit} By its point, per year" in text
 
 
 def test_a_curve_below_the_start_of_its_lines_is_acceptable():

@@ -168,7 +168,9 @@ def test_a_worksheet_names_what_its_layers_share_and_what_the_limits_need(farm):
     words = words_on(farm)
     assert "Not independent Shares “Instrument power is lost” with “High-high trip fails”. 0.0518" in words
     assert "Plain product 2.92 × 10⁻⁵ Exact, per year 4.45 × 10⁻⁵" in words
-    assert "Set by “Any explosion”. Reducing this one alone takes 1.25-fold. 1.03-fold" in words
+    assert "Set by “Any explosion”: 1.03 × 10⁻⁴ against a limit of 1.00 × 10⁻⁴." in words
+    assert "Reducing this one alone takes 1.25-fold. 1.03-fold" in words
+    assert "A threat's worksheet ends at the top event." in words
     assert len(tables(farm, "Layers of protection")) == 3
     rows = [row for row in farm.table("layers") if row["start"] == "MISCOUNT"]
     assert math.prod(float(row["value"]) for row in rows[:4]) == pytest.approx(float(rows[4]["value"]))
