@@ -1,15 +1,16 @@
 """Money, plans and what a measure changes, in plain words."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from engine.notation import counted, rounded_count
 from engine.study.events import Event
 from engine.study.measures import Appraisal, Change
 from engine.study.proof_tests import is_retest
+from engine.study.schema import Outcome
 from engine.study.schema import Study as StudyFile
 from engine.study.units import as_typed
-from engine.study.values import trapezoid
+from presentation.loss_words import loss_in_words, person_in
 from presentation.words import clipped, joined, number
 
 _MOST_DIGITS, _LONGEST_NAME = 12, 100
@@ -85,8 +86,11 @@ def change_in_words(file: StudyFile, change: Change) -> str:
     if change.guard or change.by:
         return f"Add {'the barrier' if change.by else 'as a barrier'} {called(change.by)} to {called(change.guard)}"
     if change.outcome or change.losses:
-        losses = (_loss(file, unit, loss) for unit, loss in (change.losses or {}).items())
-        return f"Change the loss of {called(change.outcome)} to {joined(losses)}"
+        outcome, losses = file.elements.get(change.outcome or ""), change.losses or {}
+        today = outcome.all_losses if isinstance(outcome, Outcome) else {}
+        before = losses_in_words(file, {unit: today[unit] for unit in losses if unit in today})
+        said = f"Change the loss of {called(change.outcome)} to {losses_in_words(file, losses)}"
+        return f"{said}, in place of {before}" if before else said
     event, like = (file.elements.get(id or "") for id in (change.event, change.like))
     is_frequency, factor = bool(event and file.unit_of(event)), 1.0 if change.factor is None else change.factor
     if factor == 0:
@@ -127,9 +131,12 @@ def interval_in_words(time: float, time_unit: str) -> str:
     return unit.removesuffix("s") if amount == "1" else f"{float(amount):,.6g} {unit.removesuffix('s')}s"
 
 
-def _loss(file: StudyFile, unit: str, loss: float | Sequence[float]) -> str:
-    low, *_, high = trapezoid(loss if isinstance(loss, int | float) else tuple(loss))
-    ends = dict.fromkeys((low, high))
-    if file.appraisal and unit == file.appraisal.currency:
-        return "–".join(typed_money(end, unit) for end in ends)
-    return f"{'–'.join(f'{end:,.12g}' for end in ends)} {clipped(unit, _LONGEST_NAME)}"
+def losses_in_words(file: StudyFile, losses: Mapping[str, float | Sequence[float]]) -> str:
+    """Write losses with their units, each with its likeliest value and any range."""
+
+    def written(unit: str, loss: float | Sequence[float]) -> str:
+        if file.appraisal and unit == file.appraisal.currency:
+            return f"{clipped(unit, 20)}\u00a0{loss_in_words(loss)}"
+        return f"{'a ' * bool(person_in(unit))}{loss_in_words(loss)} {clipped(unit, _LONGEST_NAME)}"
+
+    return joined([written(unit, loss) for unit, loss in losses.items()]) if losses else ""

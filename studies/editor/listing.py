@@ -16,6 +16,7 @@ from engine.study.schema import CAUSE_MODELS, CommonCause, EventTree, Group, Out
 from engine.study.schema import Study as StudyFile
 from engine.study.sources import value_in_words
 from engine.study.values import parse_step
+from presentation.measure_words import losses_in_words
 from studies.documents import CAUSES
 from studies.editing.elements import matching
 from studies.editing.measures import Offer, fault_of, measures_at, offers_at
@@ -108,7 +109,9 @@ def _kind_and_detail(element: Element, file: StudyFile) -> tuple[str, str]:
         case Group():
             return "Group", names(element.outcomes, "or")
         case Outcome():
-            return "Outcome", " → ".join(_step_in_words(step, file) for step in element.path)
+            path = " → ".join(_step_in_words(step, file) for step in element.path)
+            losses = losses_in_words(file, element.all_losses)
+            return "Outcome", ". ".join(filter(None, (path, losses and f"Losses: {losses}")))
     assert isinstance(element, Threat)
     return "Threat", names(tuple(filter(None, (element.initiator, *element.path))))
 

@@ -270,7 +270,7 @@ def test_the_variations_say_whether_they_recommend_the_same():
         ),
         (
             {"outcome": "FIRE", "losses": {"EUR": 12345, "deaths": [0, 1, 2]}},
-            "Change the loss of “Fire” to EUR 12,345 and 0–2 deaths",
+            "Change the loss of “Fire” to EUR 12,345 and 1 (from 0 to 2) deaths, in place of EUR 1,000,000 and 2 deaths",
         ),
     ],
 )

@@ -15,6 +15,7 @@ from studies.forms.fields import choice, typed
 from studies.forms.losses import Loss, add_loss_fields, loss_names, read_loss
 
 _DEATHS = "deaths"
+_UNNAMED = {"dying": "Say who.", "money": "Give the currency.", "loss": "Give the unit of the loss."}
 # Beside the outcome's own, so that a study of many units keeps a short form.
 _MOST_OFFERED = 6
 
@@ -108,7 +109,7 @@ class OutcomeForm(JudgedForm):
     def _add_loss(self, name: str, losses: dict[str, Loss]) -> None:
         naming = next(iter(self._ready[name][2]), "")
         if not (given := self.cleaned_data[naming] if naming else _DEATHS):
-            self.add_error(naming, "Say who." if name == "dying" else "Give the unit of the loss.")
+            self.add_error(naming, _UNNAMED[name])
         if re.search(r"[\x00-\x1f\x7f-\x9f]", given):
             self.add_error(naming, "It holds a character that is not text. Type it again.")
         unit = PERSON.format(person_in(given) or given) if name == "dying" else given
