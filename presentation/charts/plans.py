@@ -1,7 +1,7 @@
 """The chart of plans: what each costs, against what remains with it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,8 +14,12 @@ from presentation.charts.marks import Key, Label, Point, dot
 
 _PREFIXES = (("tn", 1e12), ("bn", 1e9), ("m", 1e6), ("k", 1e3), ("", 1))
 _INSET, _ROOM_FOR_ZERO, _WIDEST_LINEAR = 5, 14, 20
-# The width of a plot on a phone, and of a label's letter. Within so many percent of height, two labels would meet.
-_NARROWEST, _LETTER, _NEAR = 250, 7, 12
+# In pixels: a plot on a phone, on paper and on a desk, and then a label's letter, its line and a plan's radius.
+_WIDTHS, _HEIGHT = (250, 600, 1000), 200
+_LETTER, _LINE, _DOT = 7.5, 13, 5
+# Plans run from the top left to the bottom right, so the other two corners come first.
+_OFFSETS = ((8, -17), (-8, 17), (15, 0), (-15, 0), (8, 17), (-8, -17), (8, -32), (-8, 32), (8, 32), (-8, -32))
+_GRAVE = 1000
 
 
 class Placed(NamedTuple):
@@ -55,7 +59,7 @@ def plans_plot(plans: Sequence[Placed], cost_title: str, title: str, *, is_money
         [*marks, *(dot("ring", *place) for place in dict(labelled))],
         [*keys, Key("", f"Across: {ruler.full_title}"), Key("", f"Up: {levels.full_title}")],
         is_over_time=True,
-        labels=list(_labels(labelled)),
+        labels=_labels(labelled, places),
     )
 
 
@@ -89,16 +93,29 @@ def _in_short(axis: Axis) -> Axis:
     return replace(axis, labels=[(value, short(value)) for value, _ in axis.labels])
 
 
-def _labels(labelled: Sequence[tuple[Point, str]]) -> Iterator[Label]:
-    """Set each label above and to the right of its point, where there are no better plans, if it has room there."""
-    before = -math.inf
-    for (x, y), words in labelled:
-        has_room = _NARROWEST * x / 100 + _LETTER * len(words) <= _NARROWEST
-        if y < _NEAR:
-            aside, down = 15, 16 if abs(y - before) < _NEAR else 0
-        elif abs(y - before) < _NEAR:
-            aside, down = 8, 19 if y < 100 - _NEAR else -32
-        else:
-            aside, down = 8, -17
-        yield Label(words, (x, y), (aside if has_room else -aside, down))
-        before = y
+def _labels(labelled: Sequence[tuple[Point, str]], places: Sequence[Point]) -> list[Label]:
+    """Set each label where it covers the fewest plans, and no other label, at any width of the plot."""
+    labels: list[Label] = []
+
+    def faults(label: Label) -> int:
+        count = 0
+        for width in _WIDTHS:
+            left, right, y = _extent(label, width)
+            count += _GRAVE * (left < 0 or right > width or not -_LINE / 2 <= y <= _HEIGHT - _LINE / 2)
+            others = [(_GRAVE, *_extent(one, width)) for one in labels]
+            others += [(1, width * x / 100 - _DOT, width * x / 100 + _DOT, _HEIGHT * up / 100) for x, up in places]
+            count += sum(
+                weight for weight, start, end, at in others if start < right and left < end and abs(at - y) < _LINE
+            )
+        return count
+
+    for place, words in labelled:
+        labels.append(min((Label(words, place, by) for by in _OFFSETS), key=faults))
+    return labels
+
+
+def _extent(label: Label, width: float) -> tuple[float, float, float]:
+    """Give where a label starts and ends, and its height, in a plot of this width."""
+    (x, y), (aside, down), length = label.point, label.by, _LETTER * len(label.words)
+    left = width * x / 100 + aside - length * (aside < 0)
+    return left, left + length, _HEIGHT * y / 100 + down

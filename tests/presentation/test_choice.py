@@ -12,6 +12,7 @@ from engine.study.validation import validate
 from presentation.analysis import Analysis
 from presentation.blocks import Listing
 from presentation.charts.chart import Chart
+from presentation.charts.plans import Placed, plans_plot
 from presentation.measure_words import change_in_words
 from presentation.renderers.tables import offered_tables
 from presentation.renderers.terminal import results_as_text
@@ -209,6 +210,14 @@ def test_the_chart_shapes_each_plan_by_its_verdict_and_labels_two():
         "EUR 3,000",
         "EUR 1,500",
     ]
+
+
+def test_a_label_of_the_chart_is_not_set_over_the_plan_before():
+    plans = [Placed(0, 4e5, "intolerable"), Placed(17e3, 3.7e5, "intolerable"), Placed(40e3, 66e3, "intolerable")]
+    plans += [Placed(57e3, 28e3, "tolerable", ["Recommended", "Cheapest tolerable"]), Placed(6e5, 5e3, "tolerable")]
+    labels = plans_plot(plans, "Cost", "Remains", is_money=True).labels
+    sides = {label.words: (label.anchor, label.by[1] > 0) for label in labels}
+    assert sides == {"Cheapest tolerable": ("end", True), "Recommended": ("start", False)}
 
 
 def test_a_long_list_of_plans_keeps_the_recommended_one():
