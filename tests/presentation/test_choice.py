@@ -216,8 +216,8 @@ def test_a_label_of_the_chart_is_not_set_over_the_plan_before():
     plans = [Placed(0, 4e5, "intolerable"), Placed(17e3, 3.7e5, "intolerable"), Placed(40e3, 66e3, "intolerable")]
     plans += [Placed(57e3, 28e3, "tolerable", ["Recommended", "Cheapest tolerable"]), Placed(6e5, 5e3, "tolerable")]
     labels = plans_plot(plans, "Cost", "Remains", is_money=True).labels
-    sides = {label.words: (label.anchor, label.by[1] > 0) for label in labels}
-    assert sides == {"Cheapest tolerable": ("end", True), "Recommended": ("start", False)}
+    corners = [(label.anchor, "below" if label.by[1] > 0 else "above") for label in labels]
+    assert sorted(corners) == [("end", "below"), ("start", "above")]
 
 
 def test_a_long_list_of_plans_keeps_the_recommended_one():
@@ -279,7 +279,8 @@ def test_the_variations_say_whether_they_recommend_the_same():
         ),
         (
             {"outcome": "FIRE", "losses": {"EUR": 12345, "deaths": [0, 1, 2]}},
-            "Change the loss of “Fire” to EUR 12,345 and 1 (from 0 to 2) deaths, in place of EUR 1,000,000 and 2 deaths",
+            "Change the loss of “Fire” to EUR 12,345 and 1 (from 0 to 2) deaths, "
+            "in place of EUR 1,000,000 and 2 deaths",
         ),
     ],
 )

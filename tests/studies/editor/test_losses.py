@@ -9,6 +9,7 @@ from studies import revisions
 from studies.changes import model_changes
 from studies.documents import read_model
 from tests.editor import Panel, stored
+from tests.markup import words_on
 from tests.people import create, url
 
 OPERATOR = "chance that the operator dies"
@@ -61,6 +62,13 @@ def test_an_outcome_takes_every_ready_unit_at_once(lead, lead_browser):
     # The next outcome has a row for each.
     Panel(lead_browser, study, id="POOL").save(loss2="500")
     assert stored(study, "POOL")["losses"] == {"EUR": 500}
+
+
+def test_the_table_of_elements_gives_each_outcome_its_losses(lead, lead_browser):
+    study = create(fire({"losses": {"deaths": [1, 2, 5], OPERATOR: 0.03}}), lead)
+    words = words_on(lead_browser.get(url("studies:model", study)))
+    assert f"“IGN”. Losses: 2 (from 1 to 5) deaths and a 0.03 {OPERATOR}" in words
+    assert words.count("Losses:") == 1
 
 
 def test_presence_is_multiplied_in_once_however_often_the_form_is_saved(lead, lead_browser):
