@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -12,8 +12,11 @@ from pydantic_core import from_json
 from engine.results.earlier import add_rounded_judgements, as_computed
 from engine.results.packed import TextName
 from engine.results.rounded import RoundedResults
+from engine.study.awaiting import without_unrated
 from engine.study.parts import Document
 from engine.study.problems import Problem
+from engine.study.schema import Study as StudyFile
+from engine.study.validation import examine
 from presentation.analysis import Analysis, RoundedAnalysis
 from studies import disclosure, files, unrated
 from studies.access import finished_runs_of, sees_experts
@@ -83,9 +86,18 @@ def rounded_analysis_of(run: Run, results: RoundedResults | None = None) -> Roun
     # The revision holds no expert and no answer.
     text, is_earlier = run.study.revisions.get(number=run.revision_number).document, reread(run) is not None
     file = read_model(json.dumps(as_computed({"method": {}} | json.loads(text))) if is_earlier else text)[0]
-    analysis = RoundedAnalysis(file, results or from_json(_rounded_results(run)), is_earlier=is_earlier)
-    add_rounded_judgements(file, analysis.results)
+    results = results or from_json(_rounded_results(run))
+    analysis = RoundedAnalysis(_as_analysed(file, results["events"], run), results, is_earlier=is_earlier)
+    add_rounded_judgements(analysis.file, results)
     return analysis
+
+
+def _as_analysed(file: StudyFile, events: Container[str], run: Run) -> StudyFile:
+    """Leave out of a run's revision the candidates that awaited ratings, which are not among its results' events."""
+    if not (left_out := [one for one in file.events if one.id not in events]):
+        return file
+    awaited = {name for measure in json.loads(run.study_file)["measures"] for name in measure.get("awaits", ())}
+    return examine(without_unrated(file, {one.id for one in left_out if one.name in awaited}), open_panel=True)[0]
 
 
 def file_of(run: Run, edition: Edition | None = None) -> str:

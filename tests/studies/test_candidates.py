@@ -14,7 +14,7 @@ from studies.editing.adopting import CannotAdopt, adopted
 from studies.status import full_status, rating_status, why_out_of_date
 from tests.editor import Panel, stored
 from tests.markup import words_on
-from tests.people import PROFILE, Expert, create, ratings_in, tank_rated, url, work
+from tests.people import PROFILE, Expert, browser_of, create, ratings_in, tank_rated, url, work
 from tests.studies.runs.test_comparisons import page_of
 from tests.studies.runs.test_tracing import checked
 
@@ -59,6 +59,20 @@ def test_todays_results_do_not_wait_for_a_candidate(lead, lead_browser):
     assert (later.awaited, later.experts_in_words) == ([], "1 of 2 experts in full, 1 in part")
     assert list(json.loads(later.results)["measures"]) == ["renew"]
     assert json.loads(later.results)["gates"]["TOP"]["point"] == results["gates"]["TOP"]["point"]
+
+
+def test_a_confidential_run_is_released_while_a_candidate_awaits_ratings(lead, lead_browser, reviewer):
+    study = create(with_candidate({}, RENEW, {"id": "less", "changes": [{"event": "VALVE", "factor": 0.5}]}), lead)
+    study.memberships.create(user=reviewer, role="reviewer")
+    study.panel.is_confidential = True
+    study.panel.save(update_fields=["is_confidential"])
+    release = url("studies:release", study, analysed(study, lead)[0].number)
+    assert "Fewer than three experts" in words_on(lead_browser.get(release))
+    lead_browser.post(release)
+
+    words = words_on(browser_of(reviewer).get(url("studies:dashboard", study)))
+    assert "these results are rounded" in words
+    assert "is left out of the choice until the panel has rated “New valve fails”" in words
 
 
 def test_a_candidate_that_comes_after_the_round_can_be_asked_alone(lead, lead_browser):
