@@ -8,7 +8,7 @@ from presentation.renderers.terminal import results_as_text
 from presentation.sections import sections_of
 from presentation.words import CANDIDATE
 from tests.presentation.decisions import plant, rated_plant
-from tests.presentation.printed import report_of, said
+from tests.presentation.printed import chapter, report_of, said
 from tests.presentation.shown import Shown
 
 NAMES = ("Pump stalls", "No water", "PUMP", "NO-WATER")
@@ -44,13 +44,15 @@ def test_only_the_lists_of_events_name_a_candidate_and_they_mark_it(shown):
     assert all(CANDIDATE in text for text in naming.values())
 
 
-def test_a_report_has_candidates_only_among_its_inputs(file):
+def test_a_report_has_candidates_only_among_its_inputs_and_dashed_in_its_diagrams(file):
     report = report_of(file)
     assert {one.title for one in report.chapters if names_one(said(one))} == {
         "The panel",
         "Inputs",
         "The experts' answers",
+        "The model",
     }
+    assert "A dashed candidate belongs to a measure" in said(chapter(report, "The model"))
     assert not names_one(said(report.summary))
 
 
