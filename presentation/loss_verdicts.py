@@ -34,10 +34,10 @@ def named_course(criterion: LossCriterion, course: Course) -> NamedLoss:
 def amount(loss: float) -> str:
     """Write the loss of a step.
 
-    >>> amount(4.0), amount(65.25), amount(20_000)
-    ('4', '65.25', '20,000')
+    >>> amount(4.0), amount(65.25), amount(20_000), amount(2_512_345.6)
+    ('4', '65.25', '20,000', '2,512,350')
     """
-    return f"{loss:,.6g}" if 1e-3 <= loss < 1e6 else number(loss)
+    return f"{float(f'{loss:.6g}'):,.12g}" if 1e-3 <= loss < 1e11 else number(loss)
 
 
 class Decided(NamedTuple):

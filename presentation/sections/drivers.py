@@ -8,6 +8,7 @@ from typing import NamedTuple
 from engine import results
 from engine.evaluation.ranking import ranks
 from engine.notation import counted, figure
+from engine.results.loss_shares import outcome_shares
 from engine.results.rule import worst
 from engine.study.values import split_literal
 from presentation.analysis import Analysis
@@ -184,8 +185,16 @@ def _cut_sets_of(analysis: Analysis, id: str) -> results.CutSets | None:
 
 def chosen_id(view: View) -> str | None:
     """Name the result that the page explains: the one that is picked, or else the first in focus."""
-    kinds = view.analysis.headline_kinds
-    return next((id for id in (view.picked.get("result"), *view.file.focus_ids, *kinds) if id in kinds), None)
+    kinds, harm = view.analysis.headline_kinds, None if view.file.focus else _main_harm(view.analysis)
+    return next((id for id in (view.picked.get("result"), harm, *view.file.focus_ids, *kinds) if id in kinds), None)
+
+
+def _main_harm(analysis: Analysis) -> str | None:
+    """Name the outcome with the greatest part of a loss, if that loss sets the study's verdict."""
+    if not (loss := analysis.loss_criteria.get(next(iter(analysis.grounds), ""))):
+        return None
+    total = analysis.results["expected_loss"][loss.place]
+    return next(iter(outcome_shares(analysis.file, analysis.results, total)), None)
 
 
 @section(DRIVERS, question="What drives it?", anchor="drivers", only=("page", "report", "charts"))

@@ -78,6 +78,12 @@ def test_an_individual_risk_reads_as_a_chance_a_year():
     assert f"The {unit} By its point, per year" in text
 
 
+@pytest.mark.parametrize(("focus", "explained"), [({}, "Fire"), ({"focus": ["HELD"]}, "HELD")])
+def test_the_page_explains_the_outcome_behind_a_loss_that_sets_the_verdict(focus, explained):
+    units = [{"unit": "deaths", "limits": {"tolerable": 1e-4}}]
+    assert f"What leads to {explained}" in words(Shown(plant(tolerable=None, loss_units=units, **focus)))
+
+
 def test_a_curve_below_the_start_of_its_lines_is_acceptable():
     file = blast(curve_limits=LINES | {"from": 100}) | {"scenarios": SCENARIOS}
     assert "Acceptable Loss curve (deaths) No outcome has a loss that its lines apply to." in words(Shown(file))
