@@ -85,7 +85,7 @@ class Decided(NamedTuple):
             said = f"{capitalised(self._step(reading))} {its}. {_lines(reading)}"
             if all(loss != reading.loss for loss, _ in self.result["curves"]["point"]):
                 said += f" The {amount(reading.loss)} is the {name} of an uncertain loss."
-        return sentences(said, *map(self._otherwise, FIGURES))
+        return sentences(said, *(self._otherwise(figure) for figure in FIGURES))
 
     @property
     def at_worst(self) -> str | None:
