@@ -12,6 +12,7 @@ from engine.study.losses import LossLimit, Total, curve_key, limits_on, totals_o
 from engine.study.schema import Study
 
 JudgedFigure = Literal["point", "fuzzy", "worst"]
+JUDGED_FIGURES: Final[tuple[JudgedFigure, ...]] = ("point", "fuzzy", "worst")
 Verdicts = Mapping[str, str | None]  # None where it cannot be told
 # The figures whose worst verdict counts, under each `judge_by`.
 DECIDING: Final[dict[str, tuple[JudgedFigure, ...]]] = {

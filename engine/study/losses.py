@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from engine.study.criteria import Limits, LossUnit
+from engine.study.criteria import ROUNDING, Limits, LossUnit
 from engine.study.measures import Change
 from engine.study.schema import Study
 from engine.study.scores import point_of_amount, total_integral
@@ -62,8 +62,12 @@ class Total:
     def steps(self, figure: str) -> Iterator[tuple[float, Reached]]:
         """Yield the steps of one of its curves: each distinct loss above 0, rising, and the outcomes that reach it."""
         losses = [(share.figure(figure), (share.outcome, share.scale)) for share in self.shares]
-        for least in sorted({loss for loss, _ in losses if loss > 0}):
-            yield least, Reached(tuple(scaled for loss, scaled in losses if loss >= least), self.per)
+        last = 0.0
+        for least in sorted(loss for loss, _ in losses):
+            # The fuzzy value of [0.2, 0.3, 0.4] is 0.3, although it is just above that as computed.
+            if least > last * ROUNDING:
+                yield least, Reached(tuple(scaled for loss, scaled in losses if loss >= least), self.per)
+                last = least
 
 
 class LossLimit(NamedTuple):

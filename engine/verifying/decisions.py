@@ -1,58 +1,33 @@
-"""What another version may give otherwise of curves, measures and plans: ties, and the last digits of a difference.
+"""What another version may give otherwise of measures and plans: ties, and the last digits of a difference.
 
 Each function here checks the stored choice, and then makes the recomputed results follow it.
 """
 
 from collections.abc import Mapping
-from typing import Any
 
 from engine.analysis.choosing import EQUAL_WITHIN
-from engine.results.rule import DECIDING, judged_figures
+from engine.results.rule import DECIDING, JUDGED_FIGURES, judged_figures
 from engine.study.losses import totals_of
 from engine.study.parts import Document, at, table_at
 from engine.study.schema import Study
 from engine.verifying.differences import NOISE, agree, is_number, rows_at
 
-_FIGURES = ("point", "fuzzy", "worst")
 _Scales = Mapping[str, float]  # by figure
 
 
 def follow_decisions(study: Study, stored: Document, computed: Document) -> None:
-    """Take over the stored steps, differences and choice of plans, wherever ties and rounding allow them."""
-    for results in (stored, computed):
-        for case in (results, *table_at(results, "measures").values()):
-            for row in rows_at(case, "expected_loss"):
-                curves = table_at(row, "curves")
-                curves |= {figure: _without_tied_steps(steps) for figure, steps in curves.items()}
+    """Take over the stored differences and choice of plans, wherever ties and rounding allow them."""
     if not (study.appraisal and "appraisal" in computed):
         return
-    wholes, worth = dict[str, _Scales](), dict.fromkeys(_FIGURES, 0.0)
+    wholes = dict[str, _Scales]()
+    worth: _Scales = dict.fromkeys(JUDGED_FIGURES, 0.0)
     for total, result in zip(totals_of(study), computed["expected_loss"], strict=True):
         whole = wholes[total.name] = {key: x * (total.to_yearly or 1.0) for key, x in judged_figures(result).items()}
         price = (study.appraisal.annuity if total.per else 1) * total.worth * max(total.about.disproportion, 1)
-        worth = {figure: worth[figure] + price * whole[figure] for figure in _FIGURES}
+        worth = {figure: worth[figure] + price * whole[figure] for figure in JUDGED_FIGURES}
     for id, own in computed["measures"].items():
         _follow_measure(table_at(stored, "measures", id), own, wholes, worth)
     _follow_plans(study, stored, computed, worth)
-
-
-def _without_tied_steps(steps: Any) -> Any:
-    """Drop each step whose loss ties with that of the one before, which has its outcomes too.
-
-    >>> _without_tied_steps([[4.0, 0.3], [4.000000000000001, 0.1], [9.0, 0.1]])
-    [[4.0, 0.3], [9.0, 0.1]]
-    """
-    if not isinstance(steps, list) or not all(_is_step(one) for one in steps):
-        return steps
-    kept = steps[:1]
-    for loss, value in steps[1:]:
-        if not (agree(loss, float(kept[-1][0])) and 0 <= value <= kept[-1][1] * (1 + EQUAL_WITHIN)):
-            kept.append([loss, value])
-    return kept
-
-
-def _is_step(step: Any) -> bool:
-    return isinstance(step, list) and len(step) == 2 and all(map(is_number, step))
 
 
 def _follow_figures(stored: Document, computed: Document, scales: _Scales) -> None:

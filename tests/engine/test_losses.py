@@ -55,6 +55,15 @@ def test_each_curve_takes_the_losses_by_its_own_figure(figure, verdict):
     assert results["verdict"]["overall"] == verdict
 
 
+def test_losses_that_differ_only_by_rounding_are_one_step():
+    outcomes = [
+        {"id": "ONE", "path": ["A"], "losses": {"deaths": [0.2, 0.3, 0.4]}},
+        {"id": "OTHER", "path": ["not A"], "losses": {"deaths": 0.3}},
+    ]
+    [total] = results_of(EVENTS, event_trees=[{"id": "T", "initiator": "START", "outcomes": outcomes}])["expected_loss"]
+    assert total["curves"]["fuzzy"] == [[0.3, close(0.1)]]
+
+
 def test_a_step_of_probabilities_in_two_trees_is_their_union():
     trees = [
         {"id": f"T{id}", "initiator": id, "outcomes": [{"id": f"O{id}", "path": [], "losses": {"deaths": 1}}]}

@@ -11,7 +11,7 @@ from engine.study.validation import validate
 from engine.verifying import bundles
 from engine.verifying.differences import at, written
 from engine.verifying.recomputation import findings_of
-from tests.engine.judged_losses import blast, rated_blast, two_losses
+from tests.engine.judged_losses import rated_blast, two_losses
 from tests.engine.test_verifying import Case
 
 
@@ -70,15 +70,6 @@ def test_twin_plans_may_change_places_and_no_others():
     assert "appraisal.recommended" in case.differences()
     case.stored["appraisal"]["plans"].reverse()
     assert "appraisal.plans" in case.differences()
-
-
-def test_steps_whose_losses_tie_may_be_one_or_two():
-    file = blast()
-    file["event_trees"][0]["outcomes"][2]["losses"] = {"deaths": 2}
-    case = Case(file)
-    for step, is_allowed in (([2 + 1e-15, 1e-5], True), ([2 + 1e-15, 1.0], False), ([2.1, 1e-5], False)):
-        case.stored["expected_loss"][0]["curves"]["point"].append(step)
-        assert (not case.differences()) == is_allowed
 
 
 def test_a_pooled_bundle_with_a_rated_candidate_verifies():
