@@ -41,8 +41,12 @@ def adopt(document: Document, study: Study, *ids: str) -> None:
     if not displaced.isdisjoint(ids):
         raise CannotAdopt("These measures cannot all go together.")
     gone = displaced.union(ids)
-    for measure in (one for one in document["measures"] if one["id"] in ids):
-        _recommend(document, measure)
+    for entry in document["measures"]:
+        if entry["id"] in ids:
+            _recommend(document, entry, {"state": "done" if entry.get("state") == "done" else "accepted"})
+        elif entry["id"] in displaced and entry.get("state") == "rejected":
+            # Why an alternative was not taken is part of the case for the one that was.
+            _recommend(document, entry, {"state": "rejected", "reason": entry["reason"]})
     take(document, study, ids)
     document["measures"] = [one for one in document["measures"] if one["id"] not in gone]
     for other in document["measures"]:
@@ -154,13 +158,12 @@ def _set_losses(outcome: Document, losses: Document) -> None:
             outcome.setdefault("losses", {})[unit] = loss
 
 
-def _recommend(document: Document, measure: Document) -> None:
+def _recommend(document: Document, measure: Document, standing: Document) -> None:
     kept: Document
     kept = {key: measure[key] for key in ("id", "label", "description", "source", "owner", "due") if key in measure}
     if measure["id"] in (taken := {one["id"] for one in document.setdefault("recommendations", [])}):
-        kept["id"] = free_id(measure["id"], "ADOPTED", taken)
-    kept["state"] = "done" if measure.get("state") == "done" else "accepted"
-    document["recommendations"].append(kept)
+        kept["id"] = free_id(measure["id"], "REJECTED" if "reason" in standing else "ADOPTED", taken)
+    document["recommendations"].append(kept | standing)
 
 
 def _keep_factors(other: Document, study: Study, adopted: list[Measure]) -> None:

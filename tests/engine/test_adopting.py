@@ -199,6 +199,13 @@ def test_what_can_no_longer_be_taken_goes_with_its_candidates():
     assert as_document(study.recommendations[1]) == kept
 
 
+def test_a_rejected_alternative_stays_on_record_with_its_reason():
+    rival = {"id": "rival", "label": "Rebuild", "state": "rejected", "reason": "No room."}
+    renew = {"id": "x", "changes": [{"event": "A", "like": "N"}]}
+    study = adopted(small(renew, rival | {"changes": [{"event": "A", "like": "R"}]}), "x")
+    assert (study.measures, as_document(study.recommendations[1])) == ((), rival)
+
+
 def test_a_rated_value_moves_where_one_event_takes_it_and_is_shared_where_more_do():
     study = small(
         {"id": "x", "state": "done", "changes": [{"event": "A", "like": "R", "factor": 0.5}]},
