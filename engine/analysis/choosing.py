@@ -8,12 +8,12 @@ import numpy as np
 
 from engine.analysis.judging import quantities_of
 from engine.analysis.loss_figures import Quantity
-from engine.analysis.plans import COLUMNS, Plans
+from engine.analysis.plans import Plans
 from engine.analysis.switched import Switched
 from engine.evaluation.vectors import Inputs
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.store import TooLargeError
-from engine.results.rule import DECIDING
+from engine.results.rule import DECIDING, JUDGED_FIGURES
 from engine.study.losses import Total
 
 MOST_MEASURES = 12  # of which every plan is tried
@@ -38,7 +38,7 @@ class Choice:
         self.model, self.annuity = model, model.study.appraisal.annuity
         self.totals: list[Total] = model.totals_for(0)
         self._costs = [model.study.appraisal.cost_of(one) for one in model.measures]
-        self._deciding = [COLUMNS.index(figure) for figure in DECIDING[model.study.method.judge_by]]
+        self._deciding = [JUDGED_FIGURES.index(figure) for figure in DECIDING[model.study.method.judge_by]]
         self.tried: list[int] = []
         self.is_complete = True
         # Once one variation has spent its share in vain, the others are spared that.
@@ -53,7 +53,7 @@ class Choice:
 
     def worth(self, plans: Plans, some: Sequence[int], *, is_averted: bool, with_disproportion: bool) -> FloatArray:
         """Compute the three figures of what each plan's totals are worth, or of what it averts of them."""
-        found = np.zeros((len(some), len(COLUMNS)))
+        found = np.zeros((len(some), len(JUDGED_FIGURES)))
         for place, total in enumerate(self.totals):
             if price := self.years_of(total) * total.worth * (total.about.disproportion if with_disproportion else 1):
                 remaining = plans.remaining(place, some)

@@ -15,12 +15,11 @@ from engine.judgement.events import multiplied, shared_out
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.store import TooLargeError
 from engine.results import Judged
-from engine.results.rule import Rule, Verdicts
+from engine.results.rule import JUDGED_FIGURES, Rule, Verdicts
 from engine.study.adopting import take
 from engine.study.parts import as_document
 from engine.study.validation import examine
 
-COLUMNS = ("point", "fuzzy", "worst")
 # A value and its complement. Each is a point followed by the ends of its cuts, and may have a row for each plan.
 _Value = tuple[FloatArray, FloatArray]
 _Key = TypeVar("_Key", bound=Hashable)
@@ -66,7 +65,7 @@ class Plans:
 
     def remaining(self, place: int, plans: Sequence[int]) -> FloatArray:
         """Give the three figures of the total at this place under each plan, per year. Raises TooLargeError."""
-        found = np.empty((len(plans), len(COLUMNS)))
+        found = np.empty((len(plans), len(JUDGED_FIGURES)))
         for of_losses, rows in _rows_by(plans, lambda plan: plan & self.model.of_losses).items():
             own = self.model.totals_for(of_losses)[place]
             found[rows] = self.triples(own, [plans[row] for row in rows]) * (own.to_yearly or 1.0)
@@ -144,7 +143,7 @@ class Plans:
 
 
 def _excess(rule: Rule, key: str, triples: FloatArray) -> FloatArray:
-    deciding = triples[:, [COLUMNS.index(figure) for figure in rule.figures_for(key)]].max(axis=1)
+    deciding = triples[:, [JUDGED_FIGURES.index(figure) for figure in rule.figures_for(key)]].max(axis=1)
     with np.errstate(all="ignore"):
         return np.asarray(deciding / rule.most_tolerable(key))
 

@@ -14,7 +14,7 @@ from engine.evaluation.vectors import Inputs
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.store import TooLargeError
 from engine.results import Alone, Reduction, Result, TotalLoss
-from engine.results.rule import JudgedFigure, Rule, judged_figures
+from engine.results.rule import JUDGED_FIGURES, JudgedFigure, Rule, judged_figures
 from engine.results.verdicts import gravity
 from engine.study.losses import Reached, curve_key
 from engine.study.schema import EventTree, Group, Threat
@@ -23,7 +23,6 @@ from engine.study.schema import EventTree, Group, Threat
 _WORK, _WORK_FOR_A_ROUND = 2**24, 2**18
 _MOST_ROUNDS = 8
 _CLOSE, _NEAR = 1 + 1e-9, 1e-3
-_COLUMNS: tuple[JudgedFigure, ...] = ("point", "fuzzy", "worst")
 
 
 class _Passed(NamedTuple):
@@ -158,7 +157,7 @@ class _OneAlone:
         """
         self._spend(0)
         work = len(events) * (work_of(self._cases, passed.quantity) + self._cases.inputs.ends.p.size)
-        columns = [_COLUMNS.index(one) for one in passed.figures]
+        columns = [JUDGED_FIGURES.index(one) for one in passed.figures]
 
         def at(shares: FloatArray) -> FloatArray:
             self._spend(work)

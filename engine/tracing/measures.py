@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from engine.results import MeasureResult, TotalLoss
+from engine.results import MeasureResult
+from engine.results.choice import averted_by
 from engine.results.rule import DECIDING, JudgedFigure, judged_figures
 from engine.study.losses import Total, changed_total, totals_of
 from engine.study.measures import Appraisal, Measure
@@ -10,9 +11,6 @@ from engine.tracing.arithmetic import Line, Source, Step, Term, number, scaled, 
 from engine.tracing.gates import MOST_INPUTS
 from engine.tracing.model import Model, is_fuzzy
 from engine.tracing.risk import NAMES
-
-# A smaller part of a total is what rounding leaves of no change.
-_NOTHING = 1e-9
 
 
 class _Appraised:
@@ -30,9 +28,8 @@ class _Appraised:
     def name(self, what: str, figure: JudgedFigure) -> str:
         return f"{what}, {NAMES[figure].lower()}" if self.has_range else what
 
-    def averts(self, own: Total, before: TotalLoss, figure: JudgedFigure) -> bool:
-        whole = judged_figures(before)[figure] * (own.to_yearly or 1.0)
-        return abs(self.result["averted"][own.name][figure]) > _NOTHING * whole
+    def averts(self, own: Total, figure: JudgedFigure) -> bool:
+        return own.name in averted_by(self.model.results, [one for one, _, _ in self.totals], self.measure.id, figure)
 
     def over_the_years(self, own: Total, figure: JudgedFigure) -> Term:
         averted = number(self.result["averted"][own.name][figure])
@@ -92,7 +89,7 @@ def _averted(one: _Appraised) -> Iterator[Line]:
                 one.name(f"Averted ({own.name})", figure),
                 (judged_figures(x)[figure] for x in (before, after)),
             )
-            if one.averts(own, before, figure):
+            if one.averts(own, figure):
                 term = scaled(number(old) - new, own.to_yearly or 1.0)
                 yield worked(name, "before − after", term, one.result["averted"][own.name][figure])
             else:
@@ -116,7 +113,7 @@ def _worth(one: _Appraised, *, is_justified: bool, note: str) -> Step:
     )
     formula, lines = "Σ A × averted × worth" + " × disproportion" * is_justified, []
     for figure in one.figures:
-        priced = [own for own, before, _ in one.totals if own.worth and one.averts(own, before, figure)]
+        priced = [own for own, _, _ in one.totals if own.worth and one.averts(own, figure)]
         terms = [one.over_the_years(own, figure) * own.worth for own in priced]
         if is_justified:
             terms = [term * own.about.disproportion for term, own in zip(terms, priced, strict=True)]
