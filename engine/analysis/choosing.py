@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.analysis.judging import quantities_of
 from engine.analysis.loss_figures import Quantity
-from engine.analysis.plans import Plans
+from engine.analysis.plans import NOISE, Plans
 from engine.analysis.switched import Switched
 from engine.evaluation.vectors import Inputs
 from engine.judgement.fuzzy import FloatArray
@@ -18,8 +18,6 @@ from engine.study.losses import Total
 
 MOST_MEASURES = 12  # of which every plan is tried
 EQUAL_WITHIN = 1e-9
-# A difference of two totals has their rounding, which is this share of them.
-_NOISE = 1e-13
 # In nodes × vectors: for all plans, and again for all variations together.
 WORK_LIMIT = 2**33
 _WORK_FOR_A_BATCH, _WORK_FOR_A_TIMELINE = 2**20, 2**25
@@ -56,8 +54,7 @@ class Choice:
         found = np.zeros((len(some), len(JUDGED_FIGURES)))
         for place, total in enumerate(self.totals):
             if price := self.years_of(total) * total.worth * (total.about.disproportion if with_disproportion else 1):
-                remaining = plans.remaining(place, some)
-                found += price * (plans.remaining(place, [0]) - remaining if is_averted else remaining)
+                found += price * (plans.averted if is_averted else plans.remaining)(place, some)
         return found
 
     def justified(self, plans: Plans, some: Sequence[int]) -> FloatArray:
@@ -105,7 +102,7 @@ class Choice:
                 for plan, gravity in zip(judged, self.gravities(plans, judged), strict=True):
                     if gravity <= gravest:
                         gain, allowed[plan] = gains[plan], (gains[plan], gravity)
-                        least = max(least, gain - max(EQUAL_WITHIN * (abs(gain) + self.cost_of(plan)), _NOISE * whole))
+                        least = max(least, gain - max(EQUAL_WITHIN * (abs(gain) + self.cost_of(plan)), NOISE * whole))
         tied = [plan for plan, (gain, _) in allowed.items() if gain >= least]
         return min(tied, key=lambda plan: (self.cost_of(plan), allowed[plan][1], plan.bit_count(), plan), default=None)
 
@@ -126,7 +123,7 @@ class Choice:
         """List the plans tried that no other beats in cost, verdict and what is justified, the cheapest first."""
         costs, worth = np.array(list(map(self.cost_of, self.tried))), self.justified(plans, self.tried)
         gravities, found = np.array(self.gravities(plans, self.tried)), []
-        noise = _NOISE * self.worth(plans, [0], is_averted=False, with_disproportion=True).max()
+        noise = NOISE * self.worth(plans, [0], is_averted=False, with_disproportion=True).max()
         for plan, cost, own, gravity in zip(self.tried, costs, worth, gravities, strict=True):
             in_cost, in_worth = EQUAL_WITHIN * cost, max(EQUAL_WITHIN * abs(own), noise)
             as_good = (costs <= cost + in_cost) & (worth >= own - in_worth) & (gravities <= gravity)

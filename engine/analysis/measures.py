@@ -58,11 +58,11 @@ def _measures(choice: Choice, plans: Plans) -> dict[str, MeasureResult]:
     for row, (measure, plan) in enumerate(zip(choice.model.measures, singles, strict=True)):
         cost, averted, cost_per_averted = choice.cost_of(plan), {}, {}
         for place, total in enumerate(choice.totals):
-            before, after = plans.remaining(place, [0, plan])
-            averted[total.name] = _triple(before - after)
+            [before], [own] = plans.remaining(place, [0]), plans.averted(place, [plan])
+            averted[total.name] = _triple(own)
             point, fuzzy, worst = (
                 ratio(cost, choice.years_of(total) * less) if less > EQUAL_WITHIN * whole else None
-                for whole, less in zip(before.tolist(), (before - after).tolist(), strict=True)
+                for whole, less in zip(before.tolist(), own.tolist(), strict=True)
             )
             cost_per_averted[total.name] = Ratios(point=point, fuzzy=fuzzy, worst=worst)
         found[measure.id] = {

@@ -20,6 +20,8 @@ from engine.study.adopting import take
 from engine.study.parts import as_document
 from engine.study.validation import examine
 
+# A difference of two totals has their rounding, which is this share of them.
+NOISE = 1e-13
 # A value and its complement. Each is a point followed by the ends of its cuts, and may have a row for each plan.
 _Value = tuple[FloatArray, FloatArray]
 _Key = TypeVar("_Key", bound=Hashable)
@@ -70,6 +72,11 @@ class Plans:
             own = self.model.totals_for(of_losses)[place]
             found[rows] = self.triples(own, [plans[row] for row in rows]) * (own.to_yearly or 1.0)
         return found
+
+    def averted(self, place: int, plans: Sequence[int]) -> FloatArray:
+        """Give what each plan averts of those figures. What only rounding leaves is 0. Raises TooLargeError."""
+        less = (before := self.remaining(place, [0])) - self.remaining(place, plans)
+        return np.where(abs(less) <= NOISE * before, 0.0, less)
 
     def standings(self, plans: Sequence[int]) -> list[Standing]:
         """Judge each plan by the study's own rule. A result that is too large to solve has no verdict."""

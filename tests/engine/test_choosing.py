@@ -102,6 +102,19 @@ def test_a_measure_that_makes_things_worse_averts_less_than_nothing():
     assert (own["averted"]["EUR"]["point"], own["cost_per_averted"]["EUR"]["point"]) == (close(-9000), None)
 
 
+def test_moving_frequency_between_equal_losses_averts_exactly_nothing():
+    paths = {"ONE": ["A"], "OTHER": ["not A"]}
+    outcomes = [{"id": id, "path": path, "losses": {"EUR": 7e5}} for id, path in paths.items()]
+    results = results_of(
+        {"START": per_year(0.3), "A": 0.37},
+        event_trees=[{"id": "TREE", "initiator": "START", "outcomes": outcomes}],
+        appraisal={"currency": "EUR", "years": 10},
+        measures=[measure(f"m{n}", 0, better("A", n / 13)) for n in range(13)],
+    )
+    for own in results["measures"].values():
+        assert ({*own["averted"]["EUR"].values(), *own["justified"].values()}, own["worthwhile"]) == ({0}, True)
+
+
 def test_past_twelve_measures_the_search_is_greedy_and_says_so():
     some = [measure(f"m{n}", 1000 + n, better("A", 0.5)) for n in range(13)]
     results = choice(*some)
