@@ -24,6 +24,7 @@ def worksheets(cases: Cases, results: Mapping[str, Result]) -> list[Worksheet]:
     """Follow each threat to its top event, and any other tree that has a frequency to the outcome of most failures."""
     study, found = cases.study, list[Worksheet]()
     dependences = _Dependences(cases)
+    later = {tree.id: _after_the_top_event(tree) for tree in study.event_trees}
     for start in (start for tree in study.event_trees for start in starts_of(study, tree)):
         end = start if isinstance(start, Threat) else max(start.outcomes, key=lambda one: one.failures)
         layers = [_layer(*split_literal(step), results) for step in end.path]
@@ -38,10 +39,15 @@ def worksheets(cases: Cases, results: Mapping[str, Result]) -> list[Worksheet]:
                 "layers": layers,
                 "product": frequency * math.prod(known) if known == chances else None,
                 "exact": results[end.id]["point"],
-                "dependences": dependences.among([one["id"] for one in layers]),
+                "dependences": dependences.among([one["id"] for one in layers], later[study.tree_of[end.id].id]),
             }
         )
     return found
+
+
+def _after_the_top_event(tree: EventTree) -> list[str]:
+    steps = (step for outcome in tree.outcomes for step in outcome.path) if tree.threats else ()
+    return list(dict.fromkeys(split_literal(step)[0] for step in steps))
 
 
 def _layer(id: str, negated: bool, results: Mapping[str, Result]) -> Layer:
@@ -61,13 +67,17 @@ class _Dependences:
         self._beneath = cache(self._chances_beneath)
         self._place = {id: place for place, id in enumerate(cases.study.elements)}
 
-    def among(self, barriers: Sequence[str]) -> list[Dependence]:
-        if len(barriers) < 2:
+    def among(self, layers: Sequence[str], later: Sequence[str]) -> list[Dependence]:
+        """Find what the layers have in common with each other, and with the barriers after the top event."""
+        # Barriers go by their places in this list, since one can stand on both sides of the top event.
+        barriers = [*dict.fromkeys(layers), *later]
+        first_later = len(barriers) - len(later)
+        if not layers or len(barriers) < 2:
             return []
-        holders: dict[str, list[str]] = {}
-        for barrier in dict.fromkeys(barriers):
+        holders: dict[str, list[int]] = {}
+        for place, barrier in enumerate(barriers):
             for id in self._beneath(barrier):
-                holders.setdefault(id, []).append(barrier)
+                holders.setdefault(id, []).append(place)
         causes, timings = self._study.cause_of, self._timings
         shared = self._gathered((id, own) for id, own in holders.items() if len(own) > 1)
         groups = self._gathered(
@@ -76,9 +86,16 @@ class _Dependences:
         tests = _tied(holders, timings.__contains__)
         kinds = (("event", shared), ("common-cause", groups), ("tests", list(tests)))
         return [
-            Dependence(kind=kind, layers=sorted(own, key=barriers.index), ids=ids[:_MOST_NAMED], count=len(ids))
+            Dependence(
+                kind=kind,
+                layers=[barriers[place] for place in sorted(own) if place < first_later],
+                later=[barriers[place] for place in sorted(own) if place >= first_later],
+                ids=ids[:_MOST_NAMED],
+                count=len(ids),
+            )
             for kind, found in kinds
             for ids, own in found
+            if min(own) < first_later
         ]
 
     def _chances_beneath(self, barrier: str) -> list[str]:
@@ -89,15 +106,15 @@ class _Dependences:
         return sorted(ids, key=self._place.__getitem__)
 
     @staticmethod
-    def _gathered(found: Iterable[tuple[str, list[str]]]) -> list[tuple[list[str], list[str]]]:
+    def _gathered(found: Iterable[tuple[str, list[int]]]) -> list[tuple[list[str], list[int]]]:
         """Put together the ids that the same barriers have in common."""
-        alike: dict[frozenset[str], list[str]] = {}
+        alike: dict[frozenset[int], list[str]] = {}
         for id, barriers in found:
             alike.setdefault(frozenset(barriers), []).append(id)
         return [(ids, list(barriers)) for barriers, ids in alike.items()]
 
 
-def _tied(holders: Mapping[str, list[str]], tie_of: Callable[[str], object]) -> Iterator[tuple[list[str], list[str]]]:
+def _tied(holders: Mapping[str, list[int]], tie_of: Callable[[str], object]) -> Iterator[tuple[list[str], list[int]]]:
     """Yield each set of events with one tie, and the barriers that hold them, where there are several of each."""
     tied: dict[object, list[str]] = {}
     for id in holders:

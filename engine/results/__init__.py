@@ -296,6 +296,8 @@ class Dependence(TypedDict):
     kind: Shared[str]
     """They share an `event`, have members of a `common-cause` group, or both have events with proof `tests`."""
     layers: Shared[list[str]]
+    later: Shared[list[str]]
+    """The barriers after a threat's top event that have the same in common with those layers."""
     ids: Shared[list[str]]
     """The first 20 of those events or groups."""
     count: Shared[int]

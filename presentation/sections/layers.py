@@ -73,8 +73,7 @@ def layers(view: View) -> Iterator[Part]:
         "The figures are points. The plain product takes the layers as independent, and the exact figure does not.",
         needs and "A further reduction goes by the figure that decides the verdict, and is for all threats together.",
         any(tree.threats and any(one.path for one in tree.outcomes) for tree in view.file.event_trees)
-        and "A threat's worksheet ends at the top event. The barriers after that count in a further reduction, but "
-        "what they share with a threat's layers is not marked.",
+        and "A threat's worksheet ends at the top event. The barriers after that count in a further reduction.",
         in_export(hidden) if view.is_page else left_out(hidden, "worksheet"),
     )
     if not view.is_page:
@@ -132,7 +131,9 @@ def _shared(analysis: Analysis, sheet: Worksheet, layer: Layer) -> str:
 
     causes, said = {one.id: one for one in analysis.file.common_causes}, []
     for one in [one for one in sheet["dependences"] if layer["id"] in one["layers"]][:_MOST_SHARED]:
-        others = names(analysis.element(id) for id in one["layers"] if id != layer["id"])
+        before = [analysis.element(id) for id in one["layers"] if id != layer["id"]]
+        after = one["later"] and f"{names(map(analysis.element, one['later']))} after the top event"
+        others = ", and with ".join(filter(None, [before and names(before), after]))
         what = names(
             map(causes.__getitem__ if one["kind"] == "common-cause" else analysis.element, one["ids"]), one["count"]
         )

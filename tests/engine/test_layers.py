@@ -42,8 +42,27 @@ def test_the_exact_figure_stands_beside_the_product_of_barriers_that_share_an_ev
     shared, single = layers_of(bow_tie())["worksheets"]
     assert [one["chance"] for one in shared["layers"]] == pytest.approx([0.118, 0.118])
     assert (shared["product"], shared["exact"]) == pytest.approx((0.1 * 0.118**2, 0.1 * (0.02 + 0.98 * 0.01)))
-    assert shared["dependences"] == [{"kind": "event", "layers": ["NO-A", "NO-B"], "ids": ["POWER"], "count": 1}]
+    assert shared["dependences"] == [
+        {"kind": "event", "layers": ["NO-A", "NO-B"], "later": [], "ids": ["POWER"], "count": 1}
+    ]
     assert (single["product"], single["exact"], single["dependences"]) == (pytest.approx(1e-3), pytest.approx(1e-3), [])
+
+
+@pytest.mark.parametrize(("step", "marked"), [("NO-DELUGE", []), ("A", [(["A"], ["A"], ["A"])])])
+def test_a_layer_is_marked_for_what_it_shares_with_a_barrier_after_the_top_event(step, marked):
+    file = bow_tie()
+    file["gates"].append({"id": "NO-DELUGE", "type": "or", "inputs": ["IGN", "POWER"]})
+    file["event_trees"][0]["outcomes"] = [{"id": "FIRE", "path": [step]}, {"id": "SAFE", "path": [f"not {step}"]}]
+    shared, single = (
+        [(one["layers"], one["later"], one["ids"]) for one in sheet["dependences"]]
+        for sheet in layers_of(file)["worksheets"]
+    )
+    assert single == marked
+    assert shared == (
+        [(["NO-A"], ["A"], ["A"]), (["NO-A", "NO-B"], [], ["POWER"])]
+        if marked
+        else [(["NO-A", "NO-B"], ["NO-DELUGE"], ["POWER"])]
+    )
 
 
 def of_two(a, b, **changes):
@@ -59,7 +78,9 @@ def test_members_of_a_common_cause_group_are_not_independent():
     cause = {"id": "BOTH-PUMPS", "model": "beta", "members": ["A", "B"], "factors": [0.1]}
     sheet = of_two({"probability": 0.01}, {"same_as": "A"}, common_causes=[cause])
     assert (sheet["start"], sheet["result"]) == ("T", "BOTH")
-    assert sheet["dependences"] == [{"kind": "common-cause", "layers": ["A", "B"], "ids": ["BOTH-PUMPS"], "count": 1}]
+    assert sheet["dependences"] == [
+        {"kind": "common-cause", "layers": ["A", "B"], "later": [], "ids": ["BOTH-PUMPS"], "count": 1}
+    ]
     assert sheet["exact"] > 10 * sheet["product"]
 
 

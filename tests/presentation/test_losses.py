@@ -13,6 +13,7 @@ from presentation.renderers.chapters import chapters_of, charts_of
 from presentation.renderers.terminal import results_as_text
 from presentation.spans import plain
 from studies.examples import example
+from tests.engine.test_layers import bow_tie
 from tests.markup import words_on
 from tests.presentation.shown import Shown, fire
 
@@ -177,6 +178,12 @@ def test_a_worksheet_names_what_its_layers_share_and_what_the_limits_need(farm):
     assert [bool(row["not_independent"]) for row in rows] == [False, False, True, True, False, False]
     needs = [(row["verdict"], row["enough_alone"]) for row in farm.table("reductions") if row["of"] == "blast"]
     assert needs == [("tolerable", "true"), ("acceptable", "false")] * 2
+
+
+def test_a_worksheet_names_a_barrier_after_the_top_event_that_shares_an_event():
+    file = bow_tie()
+    file["event_trees"][0]["outcomes"] = [{"id": "FIRE", "path": ["POWER"]}, {"id": "SAFE", "path": ["not POWER"]}]
+    assert "Shares “POWER” with “NO-B”, and with “POWER” after the top event." in words_on(Shown(file))
 
 
 def test_a_worksheet_names_a_common_cause_and_tests():
