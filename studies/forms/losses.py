@@ -9,6 +9,7 @@ from django import forms
 
 from engine.notation import read_quantity
 from engine.study import values
+from presentation.loss_words import person_in
 from studies.forms.fields import number_text, typed
 
 Loss = float | list[float]
@@ -39,7 +40,9 @@ def _in_short(amount: float | None) -> str:
     return number_text(amount)
 
 
-def read_loss(form: forms.Form, name: str, saved: Loss | None = None, *, required: bool = False) -> Loss | None:
+def read_loss(
+    form: forms.Form, name: str, unit: str, saved: Loss | None = None, *, required: bool = False
+) -> Loss | None:
     """Read a loss from a valid form. Give None if its fields are empty, or if an error was added to one of them."""
     names = likely, low, high = loss_names(name)
     # A trapezoid from a file has a fourth corner, which stays unless the loss is edited.
@@ -61,6 +64,9 @@ def read_loss(form: forms.Form, name: str, saved: Loss | None = None, *, require
         return None
     if corners != sorted(corners):
         form.add_error(likely, "It must lie between the lowest and the highest.")
+        return None
+    if person_in(unit) and corners[-1] > 1:
+        form.add_error(likely, "A chance is at most 1, or 100%.")
         return None
     return corners if corners[0] < corners[-1] else corners[0]
 

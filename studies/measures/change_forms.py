@@ -99,7 +99,8 @@ class ChangeForm(QuantityForm):
             self.losses[title] = [self[name] for name in loss_names(f"loss{number}")]
 
     def read_losses(self) -> Document:
-        read = {unit: read_loss(self, f"loss{n}", old) for n, (unit, old) in enumerate(self._saved_losses.items())}
+        saved = enumerate(self._saved_losses.items())
+        read = {unit: read_loss(self, f"loss{number}", unit, old) for number, (unit, old) in saved}
         if not (losses := {unit: loss for unit, loss in read.items() if loss is not None}) and not self.errors:
             self.add_error("loss0", "Give at least one loss as it would be afterwards.")
         return losses
@@ -231,7 +232,7 @@ class NewChangeForm(ChangeForm):
             return {"event": target.id, "like": self._add("events", self.read_retested(target), f"{target.id} tested")}
         if kind == "barrier":
             return {"guard": target.id, "by": self._candidate(kind, f"{name}: the new barrier fails", None)}
-        label = f"{clipped(target.name, _LONGEST_NAME)}, after “{name}”"
+        label = f"{clipped(target.name, _LONGEST_NAME)} (after: {name})"
         return {"event": target.id, "like": self._candidate(kind, label, self.model.unit_of(target))}
 
     def _candidate(self, kind: str, label: str, unit: str | None) -> str:

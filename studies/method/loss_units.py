@@ -101,8 +101,8 @@ class LossUnitForm(DraftForm):
             self.add_error("lines_from", "This goes with a line. Give one, or leave this empty.")
         put(entry, worth=self._number("worth"), disproportion=self._number("disproportion"), limits=limits)
         put(entry, curve_limits=lines and lines | {"from": start or 0.0})
-        if entry.get("disproportion") == 0:
-            self.add_error("disproportion", "Give a number above 0.")
+        if "disproportion" in self.changed_data and entry.get("disproportion", 1) < 1:
+            self.add_error("disproportion", "Give 1 or more. Less would reject a measure that pays for itself.")
         if self._saved.keys() & set(self.changed_data):
             set_entry(self.document, entry_of(self.document, self.unit).get("unit", self.unit), entry)
         name = self._renamed()

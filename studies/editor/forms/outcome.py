@@ -98,7 +98,7 @@ class OutcomeForm(JudgedForm):
         put(element, severity=self.cleaned_data["severity"])
         losses = {}
         for name, unit in self._units.items():
-            if (loss := self._loss(name, unit, self._saved.get(unit))) is not None:
+            if (loss := read_loss(self, name, unit, self._saved.get(unit))) is not None:
                 losses[unit] = loss
         for row, name in zip(self.ready_rows, self._ready, strict=True):
             if any(self.cleaned_data[field.name] for field in (*row.first, *row.fields)):
@@ -114,19 +114,13 @@ class OutcomeForm(JudgedForm):
             self.add_error(naming, "It holds a character that is not text. Type it again.")
         unit = PERSON.format(person_in(given) or given) if name == "dying" else given
         unit = next((one for one in losses if folded(one) == folded(unit)), spelt_as_in(self.document, unit))
-        loss = self._loss(name, unit, required=True)
+        loss = read_loss(self, name, unit, required=True)
         if name == "dying":
             loss = self._with_presence(loss)
         elif unit in losses:
             self.add_error(naming or name, f"It has a loss of “{unit}” already. Give each unit once.")
         if loss is not None:
             losses[unit] = loss
-
-    def _loss(self, name: str, unit: str, saved: Loss | None = None, *, required: bool = False) -> Loss | None:
-        loss = read_loss(self, name, saved, required=required)
-        if person_in(unit) and loss not in (None, saved) and (loss[-1] if isinstance(loss, list) else loss or 0) > 1:
-            self.add_error(name, "A chance is at most 1, or 100%.")
-        return loss
 
     def _with_presence(self, dying: Loss | None) -> Loss | None:
         presence = self.read("presence")

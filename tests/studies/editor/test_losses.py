@@ -167,6 +167,7 @@ LINE = {"tolerable_loss": "1", "tolerable_frequency": "1e-3"}
         ({"acceptable": "0.1"}, "acceptable"),
         ({"worth": "2m"}, "worth"),
         ({"disproportion": "0"}, "disproportion"),
+        ({"disproportion": "0.5"}, "disproportion"),
         ({"tolerable_loss": "5"}, "tolerable_frequency"),
         ({"lines_from": "5"}, "lines_from"),
         (LINE | {"tolerable_loss": "0"}, "tolerable_loss"),

@@ -134,6 +134,14 @@ def test_a_faulty_change_is_refused_at_its_place(study, lead_browser, at, typed,
     assert "measures" not in stored(study)
 
 
+def test_a_persons_chance_of_dying_stays_at_most_1(lead, lead_browser):
+    file = depot(appraisal=APPRAISAL)
+    file["event_trees"][0]["outcomes"][1]["losses"] = {"chance that the driver dies": 0.5}
+    page = Page(lead_browser, create(file, lead), at="FIRE")
+    assert page.press(**NAMED, change0__loss0="5").keys() == {"change0-loss0"}
+    assert "A chance is at most 1" in page.reply.text
+
+
 def test_changes_are_added_and_removed_before_anything_is_saved(full, lead_browser):
     page = Page(lead_browser, full, id="gas")
     assert page.press("Add a change", where="FIRE", label="Typed so far") == {}
