@@ -1,4 +1,4 @@
-"""A rejected measure is still appraised, so the Measures page warns if the advice counts on it."""
+"""A rejected measure is still appraised, so the pages warn if the advice counts on it."""
 
 import pytest
 
@@ -9,9 +9,10 @@ from tests.studies.measures.depot import GAUGE, depot
 
 
 @pytest.mark.parametrize(("state", "cost", "times"), [("rejected", 1, 1), ("rejected", 1e9, 0), ("accepted", 1, 0)])
-def test_the_page_warns_of_a_rejected_measure_that_is_recommended(lead, lead_browser, state, cost, times):
+@pytest.mark.parametrize("page", ["measures", "dashboard"])
+def test_the_page_warns_of_a_rejected_measure_that_is_recommended(lead, lead_browser, page, state, cost, times):
     study = create(depot(GAUGE | {"state": state, "reason": "No room", "cost": cost}), lead)
     queueing.start(study, lead)
     work()
-    words = words_on(lead_browser.get(url("studies:measures", study)))
+    words = words_on(lead_browser.get(url(f"studies:{page}", study)))
     assert words.count("The recommended plan counts on “Gauge”, which was rejected.") == times
