@@ -224,7 +224,9 @@ def test_an_example_for_a_new_panel_lacks_only_answers(lead_browser, name):
     lead_browser.post(url("studies:copy-example", name), {"unrated": ""})
     study = Study.objects.get()
     problems = freeze(study).problems
-    assert [problem.code for problem in problems] == ["awaiting-ratings"] * len(current_questions(study.panel))
+    # Today's results do not wait for a candidate.
+    asked = len(current_questions(study.panel)) - (name == "tank-farm")
+    assert [problem.code for problem in problems] == ["awaiting-ratings"] * asked
 
 
 def test_the_sources_in_words(lead):

@@ -48,7 +48,8 @@ def assert_pooled(study):
     assert apart_from(shown, OF_THE_WHOLE_PANEL) == expected, hint
     patterns = OF_THE_WHOLE_PANEL, OF_THE_EXPERTS
     assert apart_from(shown, *patterns) == apart_from(results, *patterns)
-    text = json.dumps([file, shown])
+    # The appraisal's years are no expert's.
+    text = json.dumps([file | {"appraisal": None}, shown])
     assert [expert.id for expert in study.experts if f'"{expert.id}"' in text] == []
     assert not re.search(
         r'"(panel_span|rationales|pairwise|calibration|worst_pair|years|reliability|swing|without)"', text

@@ -20,8 +20,8 @@ def keys_of(study):
 
 def test_a_preview_saves_nothing_and_the_import_does_what_it_said(study, preview, confirm):
     before, keys, entries = files.current_file(study), keys_of(study), AuditEntry.objects.count()
-    page = preview("events", "Id\tLabel\tProbability\tOwner\ngauge\t<b>Jams\nVALVE\t\t2%\nALARM\nSEAL\t\t0,5")
-    for said in ("1 added, 2 changed, 1 unchanged", "Probability 0.01 → 0.02", "Gauge sticks → <b>Jams", "“Owner”"):
+    page = preview("events", "Id\tLabel\tProbability\tColor\ngauge\t<b>Jams\nVALVE\t\t2%\nALARM\nSEAL\t\t0,5")
+    for said in ("1 added, 2 changed, 1 unchanged", "Probability 0.01 → 0.02", "Gauge sticks → <b>Jams", "“Color”"):
         assert said in words(page)
     assert (files.current_file(study), AuditEntry.objects.count()) == (before, entries)
 
