@@ -278,7 +278,7 @@ def test_losses_and_measures_have_cells_of_their_own(documents):
     book = opened(as_workbook(documents["complete"]))
     assert filled(book["Outcomes"])[-1].items() >= {"Losses: deaths": "0; 1; 4", "Losses: €": 2.5e6}.items()
     assert filled(book["Changes"]) == [
-        {"Measure": "ALL", "Event": "WINDY", "Like": "BETTER", "Factor": 0.5},
+        {"Measure": "ALL", "Event": "WINDY", "Like": "BETTER", "Multiplied by": 0.5},
         {"Measure": "ALL", "Outcome": "ONLY", "Losses: deaths": "0; 0; 1", "Losses: days": 0},
         {"Measure": "ALL", "Guard": "VOTE", "By": "BETTER"},
     ]

@@ -166,8 +166,14 @@ def test_a_member_that_takes_anothers_value_takes_no_ratings():
     assert "The ratings of B are not read, since it takes the value of A. Rate that event instead." in merge.passed_over
 
 
+def test_a_column_called_factor_multiplies_nothing():
+    merge = merged("events", "Id;Probability;FACTOR\nA;0,00072;24", plant())
+    assert "factor" not in by_id(merge, "events")["A"]
+    assert any("“FACTOR”" in one for one in merge.passed_over)
+
+
 def test_a_value_that_a_factor_will_multiply_is_pointed_out():
-    first = merged("events", "Id;Probability;Factor\nA;0,2;3\nB;0,2;", plant())
+    first = merged("events", "Id;Probability;Multiplied by\nA;0,2;3\nB;0,2;", plant())
     again = merged("events", "Id;Probability\nA;0,3", first.document)
     assert by_id(again, "events")["A"].items() >= {"probability": 0.3, "factor": 3}.items()
     for merge in (first, again):

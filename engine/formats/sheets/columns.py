@@ -16,6 +16,8 @@ Form = Literal["text", "numbers", "ids", "free"]
 NO_IDS = "(none)"
 # Lists of numbers that may have a single entry, which a cell cannot tell from a number.
 _ONE_OR_MORE = (("factors",),)
+# In other programs' tables, Factor is a mission time or an error factor, and must not multiply the value beside it.
+_HEADERS: dict[tuple[str, ...], str] = {("factor",): "Multiplied by"}
 # Only here is a spreadsheet's own date what was meant.
 _DATES, _DAY = (("due",), ("date",)), re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
@@ -29,7 +31,7 @@ class Column:
 
     @property
     def header(self) -> str:
-        return ": ".join(self.keys).replace("_", " ").capitalize()
+        return _HEADERS.get(self.keys) or ": ".join(self.keys).replace("_", " ").capitalize()
 
     def read(self, cell: Cell, numbers: Numbers) -> Any:
         if self.keys in _DATES and _DAY.fullmatch(cell.text):

@@ -128,10 +128,10 @@ def _update_event(event: Document, values: Document, merge: Merge) -> None:
 
 
 def _warn_of_factor(event: Document, values: Document, merge: Merge) -> None:
-    """Say so where a new value will not count as it stands. A table's Factor may also have meant an error factor."""
+    """Say so where a new value will not count as it stands."""
     is_new = any(values[key] != event.get(key) for key in values.keys() & {*SOURCES, "factor"})
     if is_new and (factor := values.get("factor", event.get("factor", 1))) != 1:
-        hint = "To take it as it stands, give it the Factor 1. A spread goes under Error factors."
+        hint = "To take it as it stands, give it 1 under Multiplied by. A spread goes under Error factors."
         merge.warnings.append(f"The value of {event['id']} is multiplied by its factor, {shown(factor)}. {hint}")
 
 

@@ -41,7 +41,7 @@ _GUIDE = {
     "Losses": "On the sheets Outcomes and Changes, give each unit of loss a column, such as Losses: deaths. "
     "The sheet Loss units has Unit, Worth, Disproportion and the limits.",
     "Measures": "The sheet Measures has Id, Label, Cost and Yearly cost, and needs Currency and Years as settings on "
-    "the sheet Appraisal. Each row of the sheet Changes names a Measure, and then an Event with Like or Factor, "
+    "the sheet Appraisal. Each row of the sheet Changes names a Measure, and then an Event with Like or Multiplied by, "
     "a Guard with By, or an Outcome with its new losses.",
     "Comparisons": "How many times the expert of the row outweighs the expert of the column. Give each pair once.",
     "Quantiles": "An expert's 5%, 50% and 95% quantiles for a calibration question, such as 2; 10; 40.",
