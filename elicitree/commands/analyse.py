@@ -21,6 +21,8 @@ from engine.study.schema import Study
 
 # Further processes take a moment to start, which only this much input repays.
 _BYTES_FOR_PROCESSES = 100_000
+# So much input is sure to repay compiled kernels in each of them.
+_BYTES_FOR_KERNELS = 500_000
 # A large tree can take 2 GB.
 _MOST_PROCESSES = 4
 _REPORT_ENDINGS = (".pdf", ".docx", ".xlsx")
@@ -87,7 +89,15 @@ def _replies(reply: Callable[[list[str]], _Reply], studies: list[list[str]]) -> 
         return
     from elicitree.process_pool import in_processes
 
-    yield from in_processes(reply, studies, sizes, processes)
+    work = partial(_with_kernels, reply) if sum(sizes) >= _BYTES_FOR_KERNELS else reply
+    yield from in_processes(work, studies, sizes, processes)
+
+
+def _with_kernels(reply: Callable[[list[str]], _Reply], paths: list[str]) -> _Reply:
+    from engine.logic.compiled import expect_much_work
+
+    expect_much_work()
+    return reply(paths)
 
 
 def _size_of(path: Path) -> int:
