@@ -132,8 +132,10 @@ def _shared(analysis: Analysis, sheet: Worksheet, layer: Layer) -> str:
     causes, said = {one.id: one for one in analysis.file.common_causes}, []
     for one in [one for one in sheet["dependences"] if layer["id"] in one["layers"]][:_MOST_SHARED]:
         before = [analysis.element(id) for id in one["layers"] if id != layer["id"]]
-        after = one["later"] and f"{names(map(analysis.element, one['later']))} after the top event"
-        others = ", and with ".join(filter(None, [before and names(before), after]))
+        sides = [names(before)] if before else []
+        if one["later"]:
+            sides.append(f"{names(map(analysis.element, one['later']))} after the top event")
+        others = ", and with ".join(sides)
         what = names(
             map(causes.__getitem__ if one["kind"] == "common-cause" else analysis.element, one["ids"]), one["count"]
         )
