@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import combinations
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from engine.evaluation.vectors import Inputs
 from engine.judgement.fuzzy import FloatArray
 from engine.logic.store import TooLargeError
 from engine.results.rule import DECIDING, JUDGED_FIGURES
+from engine.study.adopting import displaced_by
 from engine.study.losses import Total
 
 MOST_MEASURES = 12  # of which every plan is tried
@@ -135,13 +135,8 @@ class Choice:
     def _clashes(self) -> list[int]:
         """For each measure, those that cannot be taken with it."""
         study, measures = self.model.study, self.model.measures
-        replaced = [set().union(*map(study.replaced_by, one.changes)) for one in measures]
-        clashes = [0] * len(measures)
-        for (a, one), (b, other) in combinations(enumerate(measures), 2):
-            if one.id in other.excludes or other.id in one.excludes or replaced[a] & replaced[b]:
-                clashes[a] |= 1 << b
-                clashes[b] |= 1 << a
-        return clashes
+        bits = {one.id: 1 << place for place, one in enumerate(measures)}
+        return [sum(bits.get(other.id, 0) for other in displaced_by(study, one)) for one in measures]
 
     @cached_property
     def _every(self) -> list[int] | None:

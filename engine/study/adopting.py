@@ -62,12 +62,8 @@ def displaced_by(study: Study, measure: Measure) -> list[Measure]:
     def replaced(one: Measure) -> set[tuple[str, str]]:
         return {what for change in one.changes for what in study.replaced_by(change)}
 
-    return [
-        one
-        for one in study.measures
-        if one is not measure
-        and (one.id in measure.excludes or measure.id in one.excludes or replaced(one) & replaced(measure))
-    ]
+    own, others = replaced(measure), (one for one in study.measures if one is not measure)
+    return [one for one in others if one.is_alternative_to(measure) or replaced(one) & own]
 
 
 def take(document: Document, study: Study, measures: Collection[str]) -> None:

@@ -77,6 +77,10 @@ class Measure(Action):
     # The names of its candidates that nobody has rated yet. Such a measure is not appraised.
     awaits: tuple[Text, ...] = ()
 
+    def is_alternative_to(self, other: "Measure") -> bool:
+        """Tell whether either of the two excludes the other."""
+        return other.id in self.excludes or self.id in other.excludes
+
 
 class Appraisal(Part):
     REQUIRED = ("currency", "years")

@@ -65,7 +65,7 @@ def entries_of(study: Study) -> list[Entry]:
             for change, said in zip(measure.changes, own[1:], strict=True)
         ]
         unfinished = [model.elements[id] for id in candidates[measure.id] if id in lacking and id in model.elements]
-        excluded = (one for one in model.measures if one.id in measure.excludes or measure.id in one.excludes)
+        excluded = (one for one in model.measures if one.is_alternative_to(measure))
         names = listed((f"“{one.name}”" for one in excluded), "or", most=5)
         entries.append(
             Entry(measure, _cost(model, measure), lines, own[0], unfinished, awaited.get(measure.id, []), names)
