@@ -153,7 +153,7 @@ class LossCriterion(NamedTuple):
         if self.is_curve:
             yield from ((loss, step.scales) for figure in figures for loss, step in self.total.steps(figure))
         else:
-            yield None, tuple((share.outcome, share.point * share.scale) for share in self.total.shares)
+            yield None, self.total.weights
 
 
 def loss_criteria(study: Study) -> dict[str, LossCriterion]:

@@ -59,6 +59,11 @@ class Total:
     def outcomes(self) -> list[str]:
         return [share.outcome for share in self.shares]
 
+    @property
+    def weights(self) -> tuple[tuple[str, float], ...]:
+        """What each outcome's point counts for in its point."""
+        return tuple((share.outcome, share.point * share.scale) for share in self.shares)
+
     def steps(self, figure: str) -> Iterator[tuple[float, Reached]]:
         """Yield the steps of one of its curves: each distinct loss above 0, rising, and the outcomes that reach it."""
         losses = [(share.figure(figure), (share.outcome, share.scale)) for share in self.shares]
@@ -79,11 +84,9 @@ class LossLimit(NamedTuple):
     figure: str | None = None  # that of its curve
 
     @property
-    def weights(self) -> list[tuple[str, float]]:
+    def weights(self) -> tuple[tuple[str, float], ...]:
         """What each outcome's point counts for in it."""
-        if isinstance(self.of, Reached):
-            return list(self.of.scales)
-        return [(share.outcome, share.point * share.scale) for share in self.of.shares]
+        return self.of.scales if isinstance(self.of, Reached) else self.of.weights
 
 
 def limits_on(total: Total) -> Iterator[LossLimit]:

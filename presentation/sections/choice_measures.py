@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from engine.results import MeasureResult
 from engine.results.choice import averted_by, deciding_figure, pays_by
-from engine.results.rule import JudgedFigure, judged_figures
+from engine.results.rule import JUDGED_FIGURES, JudgedFigure, judged_figures
 from engine.study.losses import Total, totals_of, unit_of_expected_loss
 from engine.study.measures import Measure
 from presentation.analysis import Analysis
@@ -30,7 +30,6 @@ from presentation.words import (
     with_unit,
 )
 
-FIGURES: tuple[JudgedFigure, ...] = ("point", "fuzzy", "worst")
 _DEATHS = re.compile(r"deaths?|fatality|fatalities|lives( lost)?|loss of life", re.IGNORECASE)
 _MOST_OTHER_TOTALS = 2
 
@@ -248,11 +247,11 @@ def _basis(analysis: Analysis) -> str:
 
 
 def triple_keys(*names: str) -> str:
-    return " ".join(f"{name}_{figure}" for name in names for figure in FIGURES)
+    return " ".join(f"{name}_{figure}" for name in names for figure in JUDGED_FIGURES)
 
 
 def triple_cells(**triples: Mapping[str, object]) -> dict[str, object]:
-    return {f"{name}_{figure}": triple[figure] for name, triple in triples.items() for figure in FIGURES}
+    return {f"{name}_{figure}": triple[figure] for name, triple in triples.items() for figure in JUDGED_FIGURES}
 
 
 @table(
