@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
-from typing import NamedTuple
 
 from engine.notation import counted
 from engine.study.events import Event
@@ -49,11 +48,6 @@ class Entry:
         return bool(self.is_open and self.due and self.due < day.isoformat())
 
 
-class Holding(NamedTuple):
-    owner: str | None
-    entries: list[Entry]
-
-
 def entries_of(file: Study, recommendations: Iterable[Recommendation]) -> list[Entry]:
     """List these recommendations in their order, then the study's measures and its barriers. It may be a draft."""
     paths = [one.path for one in file.threats] + [one.path for one in file.outcomes]
@@ -80,26 +74,26 @@ def _entry(kind: str, action: Action, label: str) -> Entry:
     return Entry(kind, action.id, label, action.owner or None, action.due, action.state or STATES[0], reason)
 
 
-def by_owner(entries: Iterable[Entry]) -> list[Holding]:
-    """Group the entries by owner, and those without one last. Open actions lead each group, the earliest first."""
-    holdings: dict[str, Holding] = {}
-    for entry in entries:
-        holdings.setdefault(folded(entry.owner or ""), Holding(entry.owner, [])).entries.append(entry)
-    for holding in holdings.values():
-        holding.entries.sort(key=lambda one: (not one.is_open, not one.state, not one.due, one.due or ""))
-    return [holdings[name] for name in sorted(holdings, key=lambda name: (not name, name))]
+def by_owner(entries: Sequence[Entry]) -> list[tuple[str | None, Entry]]:
+    """Sort the entries by owner, and those without one last. Open actions lead each owner's, the earliest first.
+
+    Each comes with its owner as that is first spelt.
+    """
+    owners = {folded(one.owner or ""): one.owner for one in reversed(entries)}
+
+    def place(one: Entry) -> tuple[bool | str, ...]:
+        owner = folded(one.owner or "")
+        return not owner, owner, not one.is_open, not one.state, not one.due, one.due or ""
+
+    return [(owners[folded(one.owner or "")], one) for one in sorted(entries, key=place)]
 
 
-def records_of(entries: Iterable[Entry], day: date) -> list[dict[str, str | bool | None]]:
+def records_of(entries: Sequence[Entry], day: date) -> list[dict[str, str | bool | None]]:
     """Give the cells of each entry by their `COLUMNS`, in the order of the owners."""
-    return [
-        asdict(entry) | {"owner": owner, "overdue": entry.is_overdue(day)}
-        for owner, own in by_owner(entries)
-        for entry in own
-    ]
+    return [asdict(entry) | {"owner": owner, "overdue": entry.is_overdue(day)} for owner, entry in by_owner(entries)]
 
 
-def rows_of(entries: Iterable[Entry], day: date) -> Iterator[list[str | float | int | bool | None]]:
+def rows_of(entries: Sequence[Entry], day: date) -> Iterator[list[str | float | int | bool | None]]:
     """Yield the table's header and then its rows."""
     yield list(COLUMNS)
     for record in records_of(entries, day):
@@ -135,7 +129,7 @@ def blocks(entries: Sequence[Entry], day: date, *, is_signed: bool) -> Iterator[
         return
     yield Paragraph(f"{dated(day, is_signed=is_signed)} {standing(entries, day)}")
     numbers = {one: number for number, one in enumerate(entries, 1) if one.kind == "recommendation"}
-    listed = [(owner, entry) for owner, own in by_owner(entries) for entry in own]
+    listed = by_owner(entries)
     # Barriers give way first, so that no action is dropped for them.
     kept = set(sorted(listed, key=lambda pair: (not pair[1].is_open, not pair[1].state))[:_MOST_IN_REPORT])
     rows = [_row(owner, entry, numbers.get(entry), day) for owner, entry in listed if (owner, entry) in kept]

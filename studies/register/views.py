@@ -28,8 +28,7 @@ def register(request: HttpRequest, study: Study) -> HttpResponse:
     form = RegisterForm(posted(request), seen)
     if form.is_bound and _saved(request, study, form):
         return redirect(request.get_full_path())
-    listed = [(owner, entry) for owner, own in by_owner(seen.entries) for entry in own]
-    page = Paginator(listed, _ENTRIES_A_PAGE).get_page(request.GET.get("page"))
+    page = Paginator(by_owner(seen.entries), _ENTRIES_A_PAGE).get_page(request.GET.get("page"))
     return study_page(
         request,
         study,

@@ -62,7 +62,7 @@ def statements_of(study: Study) -> Statements:
 def register_table(entries: list[Entry], at: datetime | None = None) -> dict[str, Any]:
     """Show a register to be read, with what is overdue at this time or now."""
     day = (at or timezone.now()).date()
-    return {"rows": [(owner, one, one.is_overdue(day)) for owner, own in by_owner(entries) for one in own]}
+    return {"rows": [(owner, one, one.is_overdue(day)) for owner, one in by_owner(entries)]}
 
 
 @register.inclusion_tag("studies/review/signed_state.html")
