@@ -108,9 +108,9 @@ class Choice:
 
     def recommended_at(self, names: Sequence[str], inputs: Inputs, share: float) -> list[str] | None:
         """Recommend one of the plans tried for other values of the events. Raises TooLargeError past this share."""
-        plans = Plans(self.model, names, inputs, self.share_of_timeline() * share)
         if self._is_too_much_to_vary:
             raise TooLargeError
+        plans = Plans(self.model, names, inputs, self.share_of_timeline() * share)
         self._is_too_much_to_vary = True
         plan = self.recommended(plans, self.tried, WORK_LIMIT * share)
         self._is_too_much_to_vary = False

@@ -70,9 +70,8 @@ def measures_table(view: View) -> Iterator[Part]:
     """List the measures by the deciding figure. The page folds the same by the other figure below it."""
     analysis, rows = view.analysis, _rows(view.analysis)
     others = [row._replace(figure=other_figure(row.figure)) for row in rows]
-    is_fuzzy = any(
-        _figures(analysis, one) != _figures(analysis, other) for one, other in zip(rows, others, strict=True)
-    )
+    leading = _leading(analysis)
+    is_fuzzy = any(_figures(one, leading) != _figures(other, leading) for one, other in zip(rows, others, strict=True))
     fields = _fields(view, rows, is_fuzzy=is_fuzzy)
     title, note = "Each measure, taken alone", sentences(is_fuzzy and f"Figures go by {_by(rows)}.", _basis(analysis))
     if not view.is_page:
@@ -87,10 +86,11 @@ def measures_table(view: View) -> Iterator[Part]:
 
 def _rows(analysis: Analysis) -> list[_Row]:
     file, found, telling, rows = analysis.file, analysis.results["measures"], telling_total(analysis), []
+    leading = _leading(analysis)
     for measure in (one for one in file.measures if one.id in found):
         result = found[measure.id]
         ties = [result["averted"][telling.name]] if telling else []
-        ties += [judged_figures(result["values"][id]) for id in _leading(analysis)]  # type: ignore[misc]
+        ties += [judged_figures(result["values"][id]) for id in leading]  # type: ignore[misc]
         rows.append(_Row(measure, result, deciding_figure(file, result["justified"], *ties)))
     return rows
 
@@ -102,9 +102,9 @@ def _leading(analysis: Analysis) -> list[str]:
     return [id for id in ids if id in analysis.by_id and all(id in own for own in values)][:1]
 
 
-def _figures(analysis: Analysis, row: _Row) -> list[str]:
+def _figures(row: _Row, leading: list[str]) -> list[str]:
     """Write the figures that a row's choice of figure bears on."""
-    values = [judged_figures(row.result["values"][id])[row.figure] for id in _leading(analysis)]
+    values = [judged_figures(row.result["values"][id])[row.figure] for id in leading]
     return [number(one) for one in (*values, *(own[row.figure] for own in row.result["averted"].values()))]
 
 
