@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, cached_property
 
 from engine.analysis.cases import Cases
 from engine.results import Dependence, Layer, Result, Worksheet
@@ -63,7 +63,6 @@ class _Dependences:
 
     def __init__(self, cases: Cases) -> None:
         self._study, self._timings, self._formulas = cases.study, cases.logic.timings, cases.logic.formulas
-        self._uses: dict[str, list[str]] = {}
         self._beneath = cache(self._chances_beneath)
         self._place = {id: place for place, id in enumerate(cases.study.elements)}
 
@@ -98,9 +97,12 @@ class _Dependences:
             if min(own) < first_later
         ]
 
+    @cached_property
+    def _uses(self) -> dict[str, list[str]]:
+        return {id: [one for one, _ in own.inputs] for id, own in self._formulas.items()}
+
     def _chances_beneath(self, barrier: str) -> list[str]:
         """List the events beneath a barrier, and the gates there that have chances of their own."""
-        self._uses = self._uses or {id: [one for one, _ in own.inputs] for id, own in self._formulas.items()}
         elements = map(self._study.elements.get, reachable([barrier], self._uses))
         ids = (one.id for one in elements if isinstance(one, Event) or (isinstance(one, Gate) and one.has_chances))
         return sorted(ids, key=self._place.__getitem__)

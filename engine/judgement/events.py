@@ -82,9 +82,8 @@ def with_factors(value: EventValue, event: Event, study: Study) -> EventValue:
 def multiplied_points(points: Iterable[float], event: Event, study: Study) -> list[float]:
     """Make what an event's point would be from each of these points of its source."""
     p = np.array(list(points), float)
-    found: list[float] = multiplied_in_turn(p, 1 - p, study.factors_of(event), is_frequency=event.is_frequency)[
-        0
-    ].tolist()
+    products, _ = multiplied_in_turn(p, 1 - p, study.factors_of(event), is_frequency=event.is_frequency)
+    found: list[float] = products.tolist()
     return found
 
 

@@ -64,7 +64,6 @@ def _changes(file: StudyFile, measure: Measure) -> Text:
     changes = [f"{change_in_words(file, change)}." for change in measure.changes]
     barriers = reachable([change.by for change in measure.changes if change.by], what_gates_use(file))
     excluded = [one.id for one in file.measures if one.is_alternative_to(measure)]
-    # The report's trees leave out the logic beneath a candidate, so it stands here.
     notes = [_logic(file, gate) for gate in file.gates if gate.id in barriers and gate.id in file.candidates]
     notes += [f"Not together with {plan_in_words(file, excluded)}."] if excluded else []
     notes += [f"Awaits ratings of {joined(f'“{name}”' for name in measure.awaits)}."] if measure.awaits else []
