@@ -16,6 +16,7 @@ from studies.pages import as_options, is_as_seen, posted, study_page, study_view
 from studies.scenarios.forms import ScenarioForm, stored_scenario, without_scenario
 from studies.scenarios.page import scenario_page
 from studies.status import full_status
+from studies.stored_runs import corrections_of
 
 _MOST_SUGGESTIONS = 20
 _GONE = "That scenario is no longer in the study."
@@ -30,7 +31,8 @@ def scenarios(request: HttpRequest, study: Study) -> HttpResponse:
         return HttpResponse(status=204)
     state = full_status(study)
     shown = scenario_page(revisions.current_model(study), state, chosen, request.GET.get("profile", ""))
-    return study_page(request, study, "scenarios/list", state=state, run=state.done, **shown)
+    corrections = corrections_of(state.done) if state.done else []
+    return study_page(request, study, "scenarios/list", state=state, run=state.done, corrections=corrections, **shown)
 
 
 @study_view(get=Role.LEAD, post=Role.LEAD)

@@ -107,6 +107,14 @@ def test_an_earlier_run_that_a_correction_moves_says_so_until_the_study_is_analy
     assert "has a newer run" in words_on(lead_browser.get(url("studies:run", study, 1)))
 
 
+def test_the_scenarios_of_an_earlier_run_that_a_correction_moves_are_not_called_up_to_date(lead, lead_browser):
+    file = two_channels()
+    made_earlier(study := analysed(file | {"scenarios": [{"id": "S", "set": {file["events"][0]["id"]: 1}}]}, lead))
+    words = words_on(lead_browser.get(url("studies:scenarios", study)))
+    assert "Corrected since" in words and "Proof tests. Channels that are tested together" in words
+    assert "Up to date" not in words
+
+
 def test_an_earlier_run_that_left_a_branch_out_says_why_its_verdict_is_gone(lead, lead_browser):
     made_earlier(study := analysed(case("missing-branch"), lead))
     assert all("whatever its earlier files say" in lead_browser.get(address).text for address in pages_of(study))
