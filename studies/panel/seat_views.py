@@ -49,9 +49,14 @@ def seat_detail(request: HttpRequest, study: Study, number: int) -> HttpResponse
             messages.info(request, "The link that you copied still works. If it went to the wrong person, revoke it.")
         return redirect("studies:panel", study.pk)
     progress = _progress(study, seat)
-    questions, latest = current_questions(study.panel), latest_ratings_of([seat], "question", "round")[seat.pk]
+    questions, latest = current_questions(study.panel), latest_ratings_of([seat], "question")[seat.pk]
     counting = {question: latest[question.meaning] for question in questions if question.meaning in latest}
-    ratings = [(question, rating, answer_in_words(question, rating.answer)) for question, rating in counting.items()]
+    # Not joined to each rating, since a closed round holds the list of all its questions.
+    numbers = dict(study.panel.rounds.values_list("pk", "number"))
+    ratings = [
+        (question, rating, answer_in_words(question, rating.answer), numbers[rating.round_id])
+        for question, rating in counting.items()
+    ]
     counted = {rating.pk for rating in counting.values()}
     earlier = [
         (past, "Taken back" if past.answer is None else answer_in_words(past.question, past.answer))
